@@ -1,0 +1,34 @@
+"""Array types, and small array helpers that every layer needs."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+
+def runs(mask: Bools) -> Ints:
+    """The (first, stop) indices of each run of True, shape (runs, 2)."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def sigmoid(logit: ArrayLike) -> Floats:
+    return np.asarray(0.5 + 0.5 * np.tanh(0.5 * np.asarray(logit)))
+
+
+def group_means(groups: Ints, values: Floats, count: int) -> Floats:
+    """The mean of the finite values in each of `count` groups; NaN for a group without any."""
+    known = np.isfinite(values)
+    sizes = np.bincount(groups[known], minlength=count)
+    sums = np.bincount(groups[known], values[known], minlength=count)
+    return np.where(sizes > 0, sums / np.maximum(sizes, 1), np.nan)
+
+
+def row_quantiles(rows: Floats, q: float) -> Floats:
+    """A quantile along the last axis that skips NaN; many times faster than np.nanquantile."""
+    ordered = np.sort(rows, axis=-1)
+    last = np.maximum(np.isfinite(rows).sum(axis=-1, keepdims=True) - 1, 0)
+    return np.take_along_axis(ordered, np.rint(q * last).astype(int), axis=-1)[..., 0]

@@ -1,0 +1,49 @@
+"""The failures that a user can cause or cure. Each message names the file and the cause."""
+
+from collections.abc import Sequence
+
+
+class AfviewerError(Exception):
+    """Base of the errors that are shown as one line, without a traceback."""
+
+
+class RecordingError(AfviewerError):
+    """A recording is missing, damaged, or no ECG."""
+
+
+class RateNeeded(RecordingError):
+    """A file does not say its sampling rate. `preview` shows its first rows."""
+
+    def __init__(self, message: str, preview: str = "") -> None:
+        super().__init__(message)
+        self.preview = preview
+
+
+class LeadsNeeded(RecordingError):
+    """The user has to say which of `channels` are ECG."""
+
+    def __init__(self, message: str, channels: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.channels = channels
+
+
+class ReviewError(AfviewerError):
+    """A review cannot be read or written."""
+
+
+class DamagedReviewError(ReviewError):
+    """A file has a review's name, but its bytes cannot be read as one."""
+
+
+class ModelError(AfviewerError):
+    """A model file is missing or damaged."""
+
+
+class Cancelled(Exception):
+    """The caller asked for a long job to stop."""
+
+
+def cause(error: BaseException) -> str:
+    """What went wrong, on one line and without the path that an OSError repeats."""
+    text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
+    return " ".join(text.split()) or type(error).__name__

@@ -1,0 +1,75 @@
+"""A step function of time: which code holds when."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from afviewer.arrays import Floats, Ints, runs
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Timeline:
+    """`codes[i]` holds from `edges_s[i]` up to `edges_s[i + 1]`. Neighbouring codes differ."""
+
+    edges_s: Floats
+    codes: Ints
+
+    @classmethod
+    def of(cls, edges_s: ArrayLike, codes: ArrayLike) -> Self:
+        """A timeline from steps that may be empty or repeat their neighbour's code."""
+        edges, steps = np.asarray(edges_s, np.float64), np.asarray(codes, np.int8)
+        lasting = np.diff(edges) > 0
+        starts, steps = edges[:-1][lasting], steps[lasting]
+        new = np.diff(steps, prepend=-128) != 0
+        return cls(np.append(starts[new], edges[-1]), steps[new])
+
+    @classmethod
+    def constant(cls, code: int, duration_s: float) -> Self:
+        return cls.of([0.0, duration_s], [code])
+
+    def at(self, times_s: ArrayLike) -> Ints:
+        """The code at each time. Times beyond either end get the nearest code."""
+        step = np.searchsorted(self.edges_s, np.asarray(times_s), side="right") - 1
+        return np.asarray(self.codes[np.clip(step, 0, len(self.codes) - 1)])
+
+    def spans(
+        self, start_s: float = 0, end_s: float = np.inf
+    ) -> Iterator[tuple[float, float, int]]:
+        """Each (start_s, end_s, code) in a range, cut to that range."""
+        first = max(int(np.searchsorted(self.edges_s, start_s, side="right")) - 1, 0)
+        stop = int(np.searchsorted(self.edges_s, end_s))
+        edges = np.clip(self.edges_s[first : stop + 1], start_s, end_s).tolist()
+        return zip(edges, edges[1:], self.codes[first:stop].tolist(), strict=False)
+
+    def where(self, codes: Iterable[int]) -> Floats:
+        """The (start_s, end_s) of each unbroken stretch of any of the codes, shape (n, 2)."""
+        return self.edges_s[runs(np.isin(self.codes, list(codes)))]
+
+    def time_in(self, codes: Iterable[int], starts_s: ArrayLike, ends_s: ArrayLike) -> Floats:
+        """The seconds that any of the codes holds, between each start and its end."""
+        held = np.diff(self.edges_s) * np.isin(self.codes, list(codes))
+        total = np.append(0.0, np.cumsum(held))
+        ends = np.interp(np.asarray(ends_s), self.edges_s, total)
+        return np.asarray(ends - np.interp(np.asarray(starts_s), self.edges_s, total))
+
+    def total_s(self, codes: Iterable[int]) -> float:
+        return float(self.time_in(codes, 0.0, self.edges_s[-1]))
+
+    def prevailing(self, edges_s: Floats) -> Ints:
+        """The code that holds longest between each pair of neighbouring edges."""
+        present = np.unique(self.codes)
+        times = [self.time_in([code], edges_s[:-1], edges_s[1:]) for code in present]
+        return np.asarray(present[np.argmax(np.round(times, 6), axis=0)])
+
+    def painted(self, spans: Iterable[tuple[float, float, int]]) -> "Timeline":
+        """A copy with each (start_s, end_s, code) laid over it, later ones on top."""
+        table = np.array(list(spans), np.float64).reshape(-1, 3)
+        bounds = np.clip(table[:, :2], self.edges_s[0], self.edges_s[-1])
+        edges = np.union1d(self.edges_s, bounds)
+        codes = self.at(edges[:-1])
+        for (first, stop), code in zip(np.searchsorted(edges, bounds), table[:, 2], strict=True):
+            codes[first:stop] = code
+        return Timeline.of(edges, codes)

@@ -1,0 +1,85 @@
+"""Times and labels in words, the same in the window and on the command line."""
+
+from dataclasses import dataclass
+from datetime import time
+
+from afviewer.labels import Label
+
+DAY_S = 86_400
+
+TITLES = {
+    Label.SINUS: "Sinus",
+    Label.ECTOPY: "Ectopy",
+    Label.AF: "AF",
+    Label.AF_REGULAR: "Regular-RR AF",
+    Label.FLUTTER: "Flutter",
+    Label.OTHER: "Other",
+    Label.NOISE: "Noise",
+}
+# The detector is no diagnosis.
+_UNREVIEWED_TITLES = {Label.SINUS: "No AF found", Label.AF_REGULAR: "Regular-RR AF, suspected"}
+
+
+def title(label: Label, reviewed: bool) -> str:
+    return TITLES[label] if reviewed else _UNREVIEWED_TITLES.get(label, TITLES[label])
+
+
+def duration(seconds: float, brief: bool = False) -> str:
+    if brief and seconds >= 100:
+        return f"{seconds / 60:.0f} min" if seconds < 5970 else f"{seconds / 3600:.1f} h"
+    if seconds < 9.95:
+        return f"{seconds:.1f} s"
+    minutes, rest = divmod(int(seconds + 0.05), 60)  # down, so that 29.6 s is not an episode's 30
+    hours, minutes = divmod(minutes, 60)
+    if hours >= 48:
+        return f"{hours // 24} d {hours % 24} h"
+    if hours:
+        return f"{hours} h {minutes:02} min"
+    return f"{minutes} min {rest:02} s" if minutes and not brief else f"{60 * minutes + rest} s"
+
+
+def percent(share: float) -> str:
+    """Never 0% for some, nor 100% for less than all."""
+    if 0 < share < 0.001:
+        return "<0.1%"
+    return ">99.9%" if 0.999 < share < 1 - 1e-9 else f"{100 * share:.1f}%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+@dataclass(frozen=True, slots=True)
+class Clock:
+    """The time of day within a recording, or the elapsed time if its start is unknown."""
+
+    start_time: time | None
+    duration_s: float
+
+    @property
+    def offset_s(self) -> float:
+        t = self.start_time
+        return t.hour * 3600 + t.minute * 60 + t.second + t.microsecond / 1e6 if t else 0.0
+
+    def text(self, time_s: float, seconds: bool = True, day: bool = True) -> str:
+        days, rest = divmod(int(self.offset_s + time_s + 1e-6), DAY_S)
+        clock = f"{rest // 3600:02}:{rest // 60 % 60:02}" + (f":{rest % 60:02}" if seconds else "")
+        return f"D{days + 1} {clock}" if day and self.duration_s > DAY_S else clock
+
+    def parse(self, text: str) -> float:
+        """Seconds into the recording for "14:05", "14:05:30" or "D2 14:05". Raises ValueError."""
+        day, _, clock = text.strip().upper().rpartition(" ")
+        try:
+            parts = [int(part) for part in clock.split(":")]
+            if not 2 <= len(parts) <= 3:
+                raise ValueError
+            of_day_s = Clock(time(*parts), 0).offset_s  # type: ignore[arg-type]
+            time_s = of_day_s - int(self.offset_s)
+            time_s = time_s + (int(day.removeprefix("D")) - 1) * DAY_S if day else time_s % DAY_S
+        except (ValueError, OverflowError):
+            raise ValueError("Give a time such as 14:05, 14:05:30 or D2 14:05.") from None
+        if not 0 <= time_s <= self.duration_s:
+            raise ValueError(
+                f"The recording is from {self.text(0)} to {self.text(self.duration_s)}."
+            )
+        return max(time_s - self.offset_s % 1, 0.0)

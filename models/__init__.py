@@ -1,0 +1,1 @@
+"""The shipped models, as a package so that importlib.resources finds them."""

@@ -1,0 +1,1 @@
+"""Icons and themes, as a package so that importlib.resources finds them."""
