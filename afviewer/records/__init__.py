@@ -1,0 +1,137 @@
+"""Recordings, and one reader per file format."""
+
+import os
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from afviewer.errors import LeadsNeeded, RecordingError, cause
+from afviewer.records.channels import Unnamed, with_ecg_leads
+from afviewer.records.edf import is_edf, open_edf
+from afviewer.records.hdf5_arrays import is_hdf5, open_hdf5
+from afviewer.records.ishne import is_ishne, open_ishne
+from afviewer.records.limits import FASTEST_HZ, SLOWEST_HZ, check_claims
+from afviewer.records.physionet import download, is_remote
+from afviewer.records.recording import Lead, Recording
+from afviewer.records.wfdb_header import header_of, read_header
+from afviewer.records.wfdb_record import open_wfdb
+
+__all__ = ["Lead", "Recording", "find_recordings", "is_recording_file", "open_recording"]
+
+_HEAD_BYTES = 512
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+_OWN_OUTPUT = (
+    ".afreview.h5",
+    ".segments.csv",
+    ".episodes.csv",
+    ".annotations.edf",
+    ".last-good.h5",
+)
+_NO_RECORDINGS = ("summary.csv", "index.csv", "sha256sums.txt", "readme.txt", "license.txt")
+
+
+@dataclass(frozen=True, slots=True)
+class _Reader:
+    recognises: Callable[[bytes], bool]  # by the file's first bytes
+    open: Callable[[Path, float | None], Recording]
+    unnamed: Unnamed
+
+
+def _open_text(path: Path, fs: float | None) -> Recording:
+    from afviewer.records.text import open_text  # it imports pandas
+
+    return open_text(path, fs)
+
+
+_BINARY = (
+    _Reader(is_edf, lambda path, fs: open_edf(path), Unnamed.ARE_NOT),
+    _Reader(is_ishne, lambda path, fs: open_ishne(path), Unnamed.ARE_LEADS),
+    _Reader(is_hdf5, open_hdf5, Unnamed.ARE_LEADS),
+)
+_TEXT = _Reader(lambda head: True, _open_text, Unnamed.ARE_LEADS)
+
+
+def open_recording(
+    path: str | os.PathLike[str], leads: Sequence[str] | None = None, fs: float | None = None
+) -> Recording:
+    """Open a file, recognised by its content, or `physionet:DATABASE/RECORD`.
+
+    `leads` names the channels to use; by default they are those that look like ECG. `fs` is the
+    rate of a text or HDF5 file in Hz. Raises RecordingError.
+    """
+    if fs is not None and not SLOWEST_HZ <= fs <= FASTEST_HZ:
+        raise RecordingError(
+            f"{path}: {fs:g} Hz is outside the {SLOWEST_HZ} to {FASTEST_HZ} Hz of an ECG."
+        )
+    try:
+        recording = _open(download(str(path)) if is_remote(path) else Path(path), leads, fs)
+    except OSError as error:
+        raise RecordingError(f"{path}: {cause(error)}.") from error
+    except (ValueError, OverflowError) as error:  # a name or a number that the system cannot take
+        raise RecordingError(f"{path}: it cannot be read: {cause(error)[:120]}.") from error
+    if fs and not recording.given_fs:
+        ignored = f"It states its own rate, so the {fs:g} Hz that was given is not used."
+        return replace(recording, warnings=(*recording.warnings, ignored))
+    return recording
+
+
+def find_recordings(folder: Path) -> list[Path]:
+    """The recordings in a folder, each once, without this program's own output."""
+    try:
+        files = sorted(path for path in folder.iterdir() if path.is_file())
+    except (OSError, ValueError):
+        return []
+    parts: set[str] = set()
+    for path in files:
+        with suppress(RecordingError):  # it is reported when the recording is opened
+            if path.suffix.lower() == ".hea":
+                parts.update(f"{name}.hea" for name, _ in read_header(path).segments)
+    return [
+        path
+        for path in files
+        if path.name not in parts and not path.name.startswith(".") and ".damaged-" not in path.name
+        if not path.name.lower().endswith(_OWN_OUTPUT) and path.name.lower() not in _NO_RECORDINGS
+        if path.suffix.lower() in (".hea", ".edf", ".bdf", ".ecg", *_TEXT_SUFFIXES)
+        or _reader(path) is not _TEXT
+    ]
+
+
+def is_recording_file(path: Path) -> bool:
+    """Whether a file holds a recording, a part of one, or its reference annotations."""
+    if path.suffix.lower() in (".hea", ".dat", ".mat", ".atr", ".qrs"):
+        return True
+    try:
+        open_recording(path)
+    except LeadsNeeded:
+        return True
+    except RecordingError:
+        return _reader(path) is not _TEXT and not path.name.lower().endswith(_OWN_OUTPUT)
+    return True
+
+
+def _open(path: Path, leads: Sequence[str] | None, fs: float | None) -> Recording:
+    if header := header_of(path):
+        recording = open_wfdb(header)
+        check_claims(path, recording.duration_s)
+        return with_ecg_leads(recording, leads, Unnamed.FOR_WANT_OF_ANY)
+    if path.is_dir():
+        what = (
+            "a folder, not one recording"
+            if find_recordings(path)
+            else "a folder without recordings"
+        )
+        raise RecordingError(f"{path}: this is {what}.")
+    if path.stat().st_size == 0:
+        raise RecordingError(f"{path}: the file is empty.")
+    reader = _reader(path)
+    recording = reader.open(path, fs)
+    check_claims(path, recording.duration_s)
+    return with_ecg_leads(recording, leads, reader.unnamed)
+
+
+def _reader(path: Path) -> _Reader:
+    head = b""
+    with suppress(OSError), path.open("rb") as file:  # the text reader will meet and report it
+        head = file.read(_HEAD_BYTES)
+    return next((reader for reader in _BINARY if reader.recognises(head)), _TEXT)

@@ -1,0 +1,56 @@
+"""WFDB annotation files: beats, and changes of rhythm."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from afviewer.arrays import Floats
+from afviewer.errors import RecordingError, cause
+from afviewer.labels import Label
+from afviewer.records.wfdb_header import read_header
+
+_BEATS = list("NLRBAaJSVrFejnE/fQ?")
+UNKNOWN = "UNKNOWN"
+# Any other rhythm is `other`. The first of each is the one that is written.
+NOTES = {
+    Label.SINUS: ("N", "NSR", "SBR"),
+    Label.ECTOPY: ("ECTOPY", "B", "T", "AB", "HGEA"),
+    Label.AF: ("AFIB", "AF"),
+    Label.FLUTTER: ("AFL",),
+    Label.NOISE: ("NOISE",),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Annotations:
+    changes: list[tuple[float, str]]  # time_s, and the rhythm from then on, such as "AFIB"
+    beats_s: Floats
+    beat_symbols: np.ndarray
+
+    def rhythms(self, duration_s: float) -> list[tuple[float, float, str]]:
+        ends_s = [time_s for time_s, _ in self.changes[1:]] + [duration_s]
+        spans = zip(self.changes, ends_s, strict=False)
+        return [(a, min(b, duration_s), note) for (a, note), b in spans if a < min(b, duration_s)]
+
+
+def label_of(note: str) -> Label | None:
+    known = (label for label, notes in NOTES.items() if note in notes)
+    return None if note == UNKNOWN else next(known, Label.OTHER)
+
+
+def read_annotations(path: Path) -> Annotations:
+    import wfdb
+
+    header_fs = read_header(path.with_suffix(".hea")).fs
+    try:
+        found = wfdb.rdann(str(path.with_suffix("")), path.suffix[1:])
+    except Exception as error:  # wfdb raises all kinds on damaged bytes
+        raise RecordingError(f"{path}: the annotations cannot be read: {cause(error)}.") from error
+    times_s, symbols = found.sample / (found.fs or header_fs), np.array(found.symbol, str)
+    notes = ((i, found.aux_note[i].strip("\0 ")) for i in np.flatnonzero(symbols == "+"))
+    changes = [(max(float(times_s[i]), 0.0), note[1:]) for i, note in notes if note.startswith("(")]
+    beats = np.isin(symbols, _BEATS)
+    return Annotations(
+        sorted(changes, key=lambda change: change[0]), times_s[beats], symbols[beats]
+    )

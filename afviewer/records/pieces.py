@@ -1,0 +1,46 @@
+"""Puts the pieces of a recording with gaps back at their true times."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from afviewer.arrays import Floats, Ints
+from afviewer.records.recording import Fetch
+
+
+@dataclass(frozen=True, slots=True)
+class Pieces:
+    """Piece i is the file's units `firsts[i]` up to `firsts[i + 1]`, and starts at `starts_s[i]`."""
+
+    firsts: Ints
+    starts_s: Floats
+    unit_s: float  # a unit is a row of text, or a data record of EDF
+
+    @property
+    def ends_s(self) -> Floats:
+        return self.starts_s + np.diff(self.firsts) * self.unit_s
+
+    @property
+    def duration_s(self) -> float:
+        return float(self.ends_s[-1])
+
+    @property
+    def gaps(self) -> tuple[tuple[float, float], ...]:
+        spans = zip(self.ends_s.tolist(), self.starts_s[1:].tolist(), strict=False)
+        return tuple((end_s, start_s) for end_s, start_s in spans if start_s - end_s > 1e-6)
+
+    def placed(self, fetch: Fetch, per_unit: int) -> Fetch:
+        """From a fetch by place in the file to one by place in time."""
+        stored = self.firsts * per_unit
+        starts = np.rint(self.starts_s * per_unit / self.unit_s).astype(np.int64)
+        stops = starts + np.diff(stored)
+
+        def fetch_in_time(first: int, stop: int) -> Floats:
+            signal = np.full(stop - first, np.nan)
+            for i in range(np.searchsorted(stops, first, "right"), np.searchsorted(starts, stop)):
+                low, high = max(first, int(starts[i])), min(stop, int(stops[i]))
+                shift = int(stored[i] - starts[i])
+                signal[low - first : high - first] = fetch(low + shift, high + shift)
+            return signal
+
+        return fetch_in_time

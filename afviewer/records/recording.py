@@ -1,0 +1,98 @@
+"""The one form in which every file format reaches the rest of the program."""
+
+import hashlib
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import date, datetime, time
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from afviewer.arrays import Floats
+from afviewer.errors import RecordingError, cause
+
+Fetch = Callable[[int, int], Floats]  # (first, stop) to samples; only asked within the recording
+
+_FINGERPRINT_PLACES = 16
+_FINGERPRINT_SAMPLES = 1024
+
+
+@dataclass(frozen=True, slots=True)
+class Lead:
+    """One channel. A reader gives it in the file's own unit; `open_recording` gives it in mV."""
+
+    name: str
+    fs: float
+    fetch: Fetch = field(repr=False, compare=False)
+    unit: str = "mV"  # empty if the file does not say
+
+
+@dataclass(frozen=True)
+class Recording:
+    """An ECG that is read piece by piece, and never written."""
+
+    path: Path
+    leads: tuple[Lead, ...]
+    duration_s: float
+    start_date: date | None = None
+    start_time: time | None = None
+    gaps: tuple[tuple[float, float], ...] = ()
+    marks: tuple[tuple[float, str], ...] = ()  # the patient's event marks: time_s and text
+    warnings: tuple[str, ...] = ()
+    synthetic: bool = False
+    given_fs: float | None = None  # the rate that the user gave, for a file that has none
+    annotations: Path | None = None  # a WFDB file with the recording's own rhythm labels
+    # What the fingerprint is taken of, whichever leads were chosen.
+    identifying: tuple[Lead, ...] = field(default=(), repr=False)
+
+    @property
+    def start(self) -> datetime | None:
+        """None unless both date and time are known."""
+        if self.start_date is None or self.start_time is None:
+            return None
+        return datetime.combine(self.start_date, self.start_time)
+
+    def read(self, lead: int, start_s: float, end_s: float) -> Floats:
+        """One lead in mV at its own rate, with NaN where nothing was recorded."""
+        fs = self.leads[lead].fs
+        return self.read_samples(lead, _sample_at(start_s, fs), _sample_at(end_s, fs))
+
+    def read_samples(self, lead: int, first: int, stop: int) -> Floats:
+        """As `read`, by sample number."""
+        return self._read(self.leads[lead], first, stop)
+
+    def excerpts(self, lead: Lead) -> list[Floats]:
+        """Short stretches of a channel, from places all through the recording."""
+        length = _sample_at(self.duration_s, lead.fs)
+        places = min(length // (2 * _FINGERPRINT_SAMPLES) + 1, _FINGERPRINT_PLACES)
+        firsts = [length * place // places for place in range(places)]
+        return [self._read(lead, first, first + _FINGERPRINT_SAMPLES) for first in firsts]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the length and of excerpts: the same wherever the file is."""
+        digest = hashlib.sha256(f"{self.duration_s:.3f}".encode())
+        for lead in self.identifying or self.leads:
+            digest.update(np.nan_to_num(self.excerpts(lead)).astype("<f4").tobytes())
+        return digest.hexdigest()
+
+    def _read(self, lead: Lead, first: int, stop: int) -> Floats:
+        signal = np.full(max(stop - first, 0), np.nan)
+        low, high = max(first, 0), min(stop, _sample_at(self.duration_s, lead.fs))
+        if low < high:
+            try:
+                signal[low - first : high - first] = lead.fetch(low, high)
+            except Exception as error:  # the decoders raise all kinds on damaged bytes
+                raise RecordingError(
+                    f"{self.path}: the signal cannot be read at {low / lead.fs:.0f} s: "
+                    f"{cause(error)[:120]}."
+                ) from error
+        signal[~(np.abs(signal) < 1e15)] = np.nan
+        return signal
+
+
+def _sample_at(time_s: float, fs: float) -> int:
+    """The first sample at or after a time, forgiving the rounding of `samples / fs`."""
+    return math.ceil(time_s * fs - 1e-4)

@@ -1,0 +1,132 @@
+"""What a text file's heading says: its columns' names and units, its rate, and its start."""
+
+import json
+import re
+import unicodedata
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date, time
+
+from afviewer.records.channels import mv_per_unit
+from afviewer.records.text.layout import Layout, is_value
+from afviewer.records.text.stamps import SECONDS_PER_UNIT, read_moment
+
+_BRACKETED_UNIT = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]")
+_TRAILING_UNIT = re.compile(r"(.+?)(?: in |[ _/.,-]+)([^ _/.,-]+)")
+_RATE_NAME = re.compile(
+    r"sampl\w*[ _-]?(rate|freq)|\bfs\b|\bsr\b|messrate|abtast|サンプル|サンプリング|échantillonnage"
+    r"|muestreo|campionamento|amostragem|采样|取樣|hertz|ヘルツ|^\W*(rate|frequency)\b",
+    re.IGNORECASE,
+)
+_RATE_VALUE = re.compile(r"(\d+(?:[.,]\d+)?)\W*(k(?=hz))?", re.IGNORECASE)
+_START_NAME = re.compile(
+    r"record|start|begin|aufzeichn|記録|開始|enregistr|^\W*(date|datum|time)\W*\d", re.IGNORECASE
+)
+_BITALINO_MV = 3.3 / 1100 * 1000  # its supply over its ECG sensor's gain
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    name: str  # empty if the file gives none
+    unit: str = ""
+    gain: float = 1.0
+    offset: float = 0.0
+
+
+@dataclass(slots=True)
+class Heading:
+    columns: list[Column]
+    fs: float | None = None
+    day: date | None = None
+    time_of_day: time | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_heading(layout: Layout) -> Heading:
+    lines = [unicodedata.normalize("NFKC", line) for line in layout.heading if line.strip()]
+    with suppress(ValueError, LookupError, TypeError, AttributeError, OverflowError):
+        if "OpenSignals" in lines[0]:
+            return _opensignals(layout, lines[1].lstrip("# "))
+    heading = Heading(_columns(layout, lines))
+    for line in lines:
+        named = _RATE_NAME.search(line)
+        if named and (value := _RATE_VALUE.search(line, named.end()) or _RATE_VALUE.search(line)):
+            heading.fs = heading.fs or float(value[1].replace(",", ".")) * (1000 if value[2] else 1)
+        elif _START_NAME.search(line):
+            day, time_of_day = read_moment(line)
+            heading.day, heading.time_of_day = (
+                heading.day or day,
+                heading.time_of_day or time_of_day,
+            )
+    return heading
+
+
+def _columns(layout: Layout, lines: list[str]) -> list[Column]:
+    stated = next(
+        (
+            word
+            for line in lines
+            if _is_unit(word := re.split(r"[\s,;:=|]+", line.strip("\"' \t,;"))[-1].strip("\"'"))
+            and mv_per_unit(word)
+            and word != "V"
+        ),
+        "",
+    )
+    rows = [cells for line in lines[-3:] if any(cells := layout.split(line.lstrip("#% ")))]
+    if layout.width == 1 and (lead := _lead_of_pairs(lines)):
+        return [Column(lead, stated)]
+    rows = [
+        [*row, ""][: layout.width]
+        for row in rows
+        if len(row) + 1 >= layout.width and not any(row[layout.width + 3 :])
+    ]
+    units = [""] * layout.width
+    if len(rows) > 1 and any(_is_unit(cell.strip("[]()")) for cell in rows[-1]):
+        units, stated = [cell.strip("[]()") for cell in rows.pop()], ""
+    names = rows[-1] if rows and not _RATE_NAME.search(" ".join(rows[-1])) else [""] * layout.width
+    columns = [
+        _column("" if is_value(name) else name, unit)
+        for name, unit in zip(names, units, strict=True)
+    ]
+    stated = stated if not any(mv_per_unit(column.unit) for column in columns) else ""
+    return [Column(column.name, column.unit or stated) for column in columns]
+
+
+def _lead_of_pairs(lines: list[str]) -> str:
+    """Apple Watch ends its heading with the pairs "Lead,Lead I" and "Unit,µV", in any language."""
+    pairs = [re.split(r"[,;\t|]", line.replace('"', "").strip(" ,;\t|")) for line in lines[-2:]]
+    if [len(pair) for pair in pairs] == [2, 2] and mv_per_unit(pairs[1][1]):
+        return pairs[0][1].strip() if not _RATE_NAME.search(lines[-2]) else "ECG"
+    return ""
+
+
+def _column(title: str, unit: str) -> Column:
+    if parts := _BRACKETED_UNIT.fullmatch(title):
+        if _is_unit(parts[2]) or re.fullmatch(r"mmHg|m?g|bpm|%|°C|dps|m/s.*", parts[2]):
+            return Column(parts[1], parts[2])
+    elif _is_unit(title) and title != "V":
+        return Column("", title)
+    elif (parts := _TRAILING_UNIT.fullmatch(title)) and _is_unit(parts[2]) and parts[2] != "V":
+        return Column(parts[1], parts[2])
+    return Column(title, unit)
+
+
+def _is_unit(word: str) -> bool:
+    return bool(mv_per_unit(word)) or word.lower() in SECONDS_PER_UNIT
+
+
+def _opensignals(layout: Layout, description: str) -> Heading:
+    """BITalino's counts. Its digital lines and other sensors get a unit that is no voltage."""
+    (device,) = json.loads(description).values()
+    columns = [Column(name, "no ECG") for name in device["column"]]
+    bits = device["resolution"][-len(device["label"]) :]
+    for label, sensor, width in zip(device["label"], device["sensor"], bits, strict=True):
+        name, place = f"{label} ({sensor})", device["column"].index(label)
+        if "ECG" in sensor.upper() and "bitalino" in device["device"]:
+            columns[place] = Column(name, "mV", _BITALINO_MV / 2.0**width, -_BITALINO_MV / 2)
+        else:
+            columns[place] = Column(name, "" if sensor.upper() in ("ECG", "RAW") else "no ECG")
+    if len(columns) != layout.width:
+        raise ValueError
+    day, time_of_day = read_moment(f"{device.get('date')} {device.get('time')}")
+    return Heading(columns, float(device["sampling rate"]), day, time_of_day)

@@ -1,0 +1,166 @@
+"""The shape of a table in a text file: its separators, where its numbers begin, and its names."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from afviewer.errors import RecordingError
+from afviewer.records.limits import check_claims
+from afviewer.records.text.encoding import decode_head
+
+WHITESPACE = " "
+NO_DELIMITER = "\x1f"  # for a single column
+INVALID = ("", "-", "--", "nan", "NaN", "NAN", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None")
+NUMBER = re.compile(r"[+\-−]?(\d[\d.,'’\u00a0\u202f ]*|[.,]\d+)([eE][+-]?\d+)?")
+CLOCK = re.compile(
+    r"\[?(?P<date>.*?)[ T]?(?P<clock>\d{1,3}:\d\d(:\d\d)?([.,]\d+)?)(?P<rest>.*?)\]?"
+)
+DATE = re.compile(r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}")
+
+_HEAD_BYTES = 128_000
+_DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
+_SAMPLE_ROWS = 1500
+_BODY_ROWS = 12  # of values in a row, to be the table and not a number in its heading
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    encoding: str
+    delimiter: str
+    decimal_comma: bool
+    heading: list[str]  # the lines before the first row of values
+    rows: list[list[str]]  # the first rows of values
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0])
+
+    def split(self, line: str) -> list[str]:
+        return _split(line, self.delimiter)
+
+    @property
+    def preview(self) -> str:
+        rows = ["   ".join(row) for row in self.rows[:8]]
+        return "\n".join([line for line in self.heading if line.strip()][-6:] + rows)
+
+
+def find_layout(path: Path) -> Layout:
+    with path.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+    if not (decoded := decode_head(head)):
+        raise RecordingError(
+            f"{path}: not a recording: it is not EDF, BDF, ISHNE, HDF5 or text, and has no WFDB header (.hea) beside it."
+        )
+    lines = re.split(r"\r\n|\r|\n", decoded[1].rstrip("\0"))[:_SAMPLE_ROWS]
+    lines = lines[:-1] if len(head) == _HEAD_BYTES else lines
+    found = [
+        (delimiter, *table)
+        for delimiter in (*_DELIMITERS, NO_DELIMITER)
+        if (table := _table([_split(line, delimiter) for line in lines]))
+        if len(table[1][0]) > 1 or delimiter in (NO_DELIMITER, ",", ";", "\t")
+    ]
+    if not found:
+        raise RecordingError(
+            f"{path}: not a recording: no table of numbers was found in this text."
+        )
+    delimiter, first, rows = next((f for f in found if len(f[2][0]) > 1), found[0])
+    if delimiter == "," and _is_one_column(lines[:first], rows):
+        delimiter, first, rows = found[-1]
+    check_claims(path, channels=len(rows[0]))
+    return Layout(decoded[0], delimiter, _has_decimal_comma(rows, delimiter), lines[:first], rows)
+
+
+def is_value(cell: str) -> bool:
+    if NUMBER.fullmatch(cell):
+        return True
+    return bool(
+        (stamp := CLOCK.fullmatch(cell))
+        and not re.search(r"[^\W\d]{4}|[;,|\t]", stamp["date"] + stamp["rest"])
+    )
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == WHITESPACE:
+        cells = re.findall(r""""[^"]*"|'[^']*'|\S+""", line)
+    else:
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        except csv.Error:
+            return []
+    return [cell.strip().strip("'\"") for cell in cells]
+
+
+def _table(rows: list[list[str]]) -> tuple[int, list[list[str]]] | None:
+    """The first line of the table's values, and its rows, cut or padded to its usual width."""
+    filled = [(i, row) for i, row in enumerate(rows) if any(row) and not row[0].startswith("#")]
+    kinds = [_kinds(row) for _, row in filled]
+    tally = Counter(kind for kind in kinds[len(kinds) // 2 :] if "n" in kind)
+    if not tally:
+        return None
+    usual = tally.most_common(1)[0][0]
+
+    def fits(kind: str) -> bool:
+        """Text only where the table usually has no number."""
+        padded = zip(kind, usual.ljust(len(kind), "-"), strict=False)
+        return all(own != "t" or other != "n" for own, other in padded) and len(kind) > 0
+
+    fitting = [fits(kind) for kind in kinds]
+    needed = min(_BODY_ROWS, tally.total())
+    first = next(
+        (
+            i
+            for i in range(len(kinds))
+            if sum(fitting[i : i + needed]) >= needed - needed // 6
+            and fitting[i]
+            and fitting[i + 1 : i + 2] != [False]
+        ),
+        None,
+    )
+    if first is None or sum(fitting[first:]) < max(0.8 * len(fitting[first:]), 3):
+        return None
+    body = [row for (_, row), fit in zip(filled[first:], fitting[first:], strict=True) if fit]
+    width = max(
+        len(usual), *(kind.rfind("n") + 1 for kind, n in tally.items() if n > tally.total() / 20), 1
+    )
+    return filled[first][0], [(row + [""] * width)[:width] for row in body]
+
+
+def _kinds(row: list[str]) -> str:
+    """Per cell: n for a number or a time, - for a mark of no value, t for text."""
+    while row and not row[-1]:
+        row = row[:-1]
+    return "".join("-" if cell in INVALID else "n" if is_value(cell) else "t" for cell in row)
+
+
+def _is_one_column(heading: list[str], rows: list[list[str]]) -> bool:
+    """Whether rows such as "-12,345" are one number each, with a decimal comma."""
+    if len(rows[0]) != 2 or not all(
+        re.fullmatch(r"[+\-−]?\d+,\d*([eE][+-]?\d+)?", ",".join(row)) for row in rows
+    ):
+        return False
+    if any(row[0] == "-0" or re.match(r"0\d", row[1]) for row in rows):
+        return True  # no one writes whole numbers so
+    names = next((_split(line, ",") for line in reversed(heading) if line.strip()), [])
+    return len([name for name in names if name]) == 1 or bool(
+        re.fullmatch(r".{1,2}V", "".join(names[1:]))
+    )
+
+
+def _has_decimal_comma(rows: list[list[str]], delimiter: str) -> bool:
+    """A mark that can only be the decimal one decides; "1,234" alone follows the delimiter."""
+    votes: Counter[str] = Counter()
+    numbers = [
+        cell for row in rows for cell in row if NUMBER.fullmatch(cell) and not DATE.fullmatch(cell)
+    ]
+    for cell in numbers:
+        marks = re.findall(r"[.,]", cell)
+        grouped = re.fullmatch(r"[+\-−]?[1-9]\d{0,2}([.,]\d{3})+", cell) and len(set(marks)) == 1
+        if marks and not grouped:
+            votes[marks[-1]] += 1
+    if votes:
+        return votes[","] > votes["."]
+    # With thousands marks, every number under a thousand would have no mark at all.
+    marked = Counter(mark for cell in numbers for mark in ",." if mark in cell)
+    return marked[","] > marked["."] and (delimiter != "," or marked[","] > len(rows) / 2)

@@ -1,0 +1,113 @@
+"""Dates and clock times as people and programs write them."""
+
+import re
+from contextlib import suppress
+from datetime import date, time
+
+import numpy as np
+import pandas as pd
+
+from afviewer.arrays import Floats
+
+SECONDS_PER_UNIT = {
+    spelling: seconds
+    for seconds, spellings in {
+        60.0: "min minutes",
+        1.0: "s sec secs second seconds sekunden 秒",
+        1e-3: "ms msec millis millisecond milliseconds ミリ秒",
+        1e-6: "us μs usec microseconds",
+        1e-9: "ns nanoseconds",
+    }.items()
+    for spelling in spellings.split()
+}
+_DAY_S = 86_400
+_DATE = re.compile(
+    r"(?<![\d:.])(\d{1,4})([-./年])(\d{1,2}|[A-Za-z]{3})[-./月](\d{2,4}|\d)(?![\d:])"
+)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_TIME = re.compile(
+    r"(?<![\d:+])(?:(\d{1,3}):)?(\d{1,2}):(\d{1,2}(?:[.,]\d+)?)\s*([AaPp](?=\.?[Mm]))?"
+)
+_ZONE = re.compile(r"(?<=\d) ?([+-])(\d\d):?(\d\d)$")
+
+
+def possible_dates(text: str) -> list[date]:
+    """Two for a date such as 01/02/2024, which does not say whether the day comes first."""
+    if not (found := _DATE.search(text)):
+        return []
+    first, mark, middle, last = found.groups()
+    named = middle.lower() in _MONTHS
+    if not (named or middle.isdigit()):
+        return []
+    a, b, c = int(first), _MONTHS.index(middle.lower()) + 1 if named else int(middle), int(last)
+    year = c + 2000 * (c < 100)
+    orders = (
+        [(a, b, c)]
+        if len(first) == 4
+        else [(year, b, a), (year, a, b)][: 1 if named or mark == "." else 2]
+    )
+    dates = []
+    for order in dict.fromkeys(orders):
+        with suppress(ValueError):
+            dates.append(date(*order))
+    return dates
+
+
+def read_moment(text: str) -> tuple[date | None, time | None]:
+    """The date in a text, unless it is ambiguous, and the time of day."""
+    dates, time_of_day = possible_dates(text), None
+    if found := _TIME.search(_DATE.sub(" ", text)):
+        hours, minutes, seconds, half = found.groups()
+        if hours is None and seconds.isdigit():  # 14:05 is no 14 minutes
+            hours, minutes, seconds = minutes, seconds, "0"
+        with suppress(ValueError):
+            whole, micro = divmod(round(float(seconds.replace(",", ".")) * 1e6), 1_000_000)
+            hour = int(hours or 0) % 12 + 12 * (half in "Pp") if half else int(hours or 0)
+            time_of_day = time(hour, int(minutes), whole, micro)
+    return dates[0] if len(dates) == 1 else None, time_of_day
+
+
+class StampReader:
+    """Turns a column of stamps into seconds, block after block, across midnight."""
+
+    def __init__(self) -> None:
+        self._days: dict[str, float] = {"": 0.0}  # each date as written, from the first
+        self._last_dates: list[date] = []
+        self._last_s, self._wraps = np.nan, 0
+
+    def seconds(self, stamps: pd.Series) -> Floats:
+        """NaN for a cell that is no stamp."""
+        stamps = stamps.astype(str).fillna("")
+        # A second's stamps differ only in their fractions, so the rest is parsed once for all.
+        parts = stamps.str.extract(r"^(.*:\d\d?)(?:[.,](\d+))?(.*)$").fillna("")
+        codes, wholes = pd.factorize(parts[0] + parts[2])
+        fractions = ("0." + parts[1]).to_numpy(float)
+        return np.array([self._whole_seconds(text) for text in wholes])[codes] + fractions  # type: ignore[no-any-return]
+
+    def _whole_seconds(self, text: str) -> float:
+        dated, zone = _DATE.search(text), _ZONE.search(text)
+        if not (found := _TIME.search(_DATE.sub(" ", text))):
+            return np.nan
+        hours = (
+            int(found[1] or 0) % 12 + 12 * (found[4] in "Pp") if found[4] else int(found[1] or 0)
+        )
+        seconds = hours * 3600 + int(found[2]) * 60 + float(found[3].replace(",", "."))
+        if zone and zone.start() >= (dated.end() if dated else 0):
+            seconds -= int(zone[1] + "1") * (int(zone[2]) * 3600 + int(zone[3]) * 60)
+        if dated:
+            return seconds + _DAY_S * self._day(dated[0])
+        period_s = _DAY_S if found[1] else 3600  # a spreadsheet's mm:ss.0 starts anew each hour
+        self._wraps += bool(seconds < self._last_s - period_s / 2)
+        self._last_s = seconds
+        return seconds + period_s * self._wraps
+
+    def _day(self, text: str) -> float:
+        """Where the order of day and month is open, the smallest step forward is taken."""
+        if text not in self._days:
+            dates = possible_dates(text)
+            if not dates:
+                return np.nan
+            steps = [(new - old).days for new in dates for old in self._last_dates]
+            step = min(steps, key=lambda days: (days < 0, abs(days)), default=0)
+            self._days[text], self._last_dates = list(self._days.values())[-1] + step, dates
+        return self._days[text]

@@ -1,0 +1,122 @@
+"""The signal files of one WFDB segment, decoded by wfdb a stretch at a time."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from afviewer.arrays import Floats, Ints
+from afviewer.errors import RecordingError, cause
+from afviewer.records.wfdb_header import Header, Signal
+
+# Format: bytes per sample (None: FLAC), and the width in bits whose lowest value means "invalid".
+_FORMATS: dict[str, tuple[float | None, int | None]] = {
+    "8": (1, None),
+    "16": (2, 16),
+    "24": (3, 24),
+    "32": (4, 32),
+    "61": (2, 16),
+    "80": (1, 8),
+    "160": (2, 16),
+    "212": (3 / 2, 12),
+    "310": (4 / 3, 10),
+    "311": (4 / 3, 10),
+    "508": (None, 8),
+    "516": (None, 16),
+    "524": (None, 24),
+}
+
+
+class SignalFiles:
+    """The signals of a single-segment record. `promised` frames are 0 if no length is given."""
+
+    def __init__(self, header: Header, promised: int) -> None:
+        self.header, self.promised = header, promised
+        self._groups: dict[str, list[Signal]] = defaultdict(list)
+        for signal in header.signals:
+            self._groups[signal.file_name].append(signal)
+        self._groups.pop("~", None)
+        stored = min(self._stored_frames(group) for group in self._groups.values())
+        self.frames = min(stored, promised or stored)
+
+    def read(self, channel: int, first: int, stop: int) -> Floats:
+        """Samples of a channel in its own unit, NaN where marked invalid."""
+        signal = self.header.signals[channel]
+        first_frame, stop_frame = first // signal.per_frame, -(-stop // signal.per_frame)
+        if signal.fmt == "8":
+            first_frame, stop_frame = 0, self.frames  # differences only add up from the start
+        place = next(i for i, other in enumerate(self._groups[signal.file_name]) if other is signal)
+        decoded = _decode(self, signal.file_name, first_frame, stop_frame)[place]
+        counts = decoded[first - first_frame * signal.per_frame :][: stop - first]
+        values = (counts - float(signal.baseline)) / signal.gain
+        if bits := _FORMATS[signal.fmt][1]:
+            values[counts == -(2 ** (bits - 1))] = np.nan
+        return values
+
+    def decode(self, file_name: str, first_frame: int, stop_frame: int) -> list[Ints]:
+        # wfdb.rdrecord would parse the header again, and cannot window a record without a length.
+        from wfdb.io._signal import _rd_segment
+
+        group, path = self._groups[file_name], self._path(file_name)
+        decoded: list[Ints] = _rd_segment(
+            file_name=[path.name] * len(group),
+            dir_name=str(path.parent.absolute()),
+            pn_dir=None,
+            fmt=[signal.fmt for signal in group],
+            n_sig=len(group),
+            sig_len=self.frames,
+            byte_offset=[signal.byte_offset for signal in group],
+            samps_per_frame=[signal.per_frame for signal in group],
+            skew=[signal.skew for signal in group],
+            init_value=[signal.first_value for signal in group],
+            sampfrom=first_frame,
+            sampto=stop_frame,
+            channels=list(range(len(group))),
+            ignore_skew=False,
+        )
+        return decoded
+
+    def _path(self, file_name: str) -> Path:
+        """A copy through another file system may have changed the case of the name."""
+        path = self.header.path.parent / file_name
+        others = (path.with_suffix(path.suffix.upper()), path.with_name(path.name.upper()))
+        return next((found for found in (path, *others) if found.exists()), path)
+
+    def _stored_frames(self, group: list[Signal]) -> int:
+        signal = group[0]
+        if any(other.fmt != signal.fmt for other in group) or signal.fmt not in _FORMATS:
+            raise RecordingError(f"{self.header.path}: {signal.file_name} has no valid format.")
+        sample_bytes = _FORMATS[signal.fmt][0]
+        try:
+            path = self._path(signal.file_name)
+            if sample_bytes is None:
+                return max(_flac_samples(path) - signal.byte_offset, 0) // signal.per_frame
+            samples = int(max(path.stat().st_size - signal.byte_offset, 0) / sample_bytes + 1e-6)
+        except (OSError, RuntimeError, ValueError) as error:
+            reason = "not valid FLAC" if isinstance(error, RuntimeError) else cause(error)
+            raise RecordingError(
+                f"{self.header.path}: its signal file {signal.file_name} cannot be read: {reason}."
+            ) from error
+        return samples // sum(other.per_frame for other in group)
+
+
+def _flac_samples(path: Path) -> int:
+    """How many can be decoded, which in a file that was cut off is fewer than it says."""
+    import soundfile
+
+    def unreadable(sample: int) -> bool:
+        try:
+            with path.open("rb") as file:
+                return len(soundfile.read(file, 1, sample, dtype="int32")[0]) == 0
+        except RuntimeError:
+            return True
+
+    with path.open("rb") as file:
+        claimed = min(int(soundfile.info(file).frames), 2**40)
+    return bisect_left(range(claimed), True, key=unreadable) if unreadable(claimed - 1) else claimed
+
+
+# Leads are interleaved and read one after another, so the last few stretches are kept.
+_decode = lru_cache(maxsize=4)(SignalFiles.decode)
