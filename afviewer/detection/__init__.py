@@ -1,0 +1,1 @@
+"""The detector: from a recording to an analysis."""

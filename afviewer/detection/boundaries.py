@@ -1,0 +1,28 @@
+"""Moves AF's onsets and ends from segment boundaries to beats."""
+
+import numpy as np
+
+from afviewer.detection.evidence import Evidence
+from afviewer.dsp.grid import SEGMENT_S
+from afviewer.labels import LABELS, Label
+from afviewer.timeline import Timeline
+
+
+def refined(labels: Timeline, evidence: Evidence) -> Timeline:
+    """Each boundary goes to the beat, within a segment of it, that best splits the beats' votes."""
+    edges_s = labels.edges_s.copy()
+    for i in range(1, len(labels.codes)):
+        before, after = LABELS[labels.codes[i - 1]], LABELS[labels.codes[i]]
+        if before.is_af == after.is_af or Label.NOISE in (before, after):
+            continue
+        # Less than half of each neighbour, so that boundaries never cross.
+        reach_s = np.minimum(0.45 * np.diff(labels.edges_s[i - 1 : i + 2]), SEGMENT_S)
+        first, stop = np.searchsorted(evidence.beats_s, labels.edges_s[i] + reach_s * [-1, 1])
+        regular = Label.AF_REGULAR in (before, after)
+        votes = (evidence.beat_logit_b if regular else evidence.beat_logit_context)[first:stop]
+        if np.isfinite(votes).sum() < 3:
+            continue
+        # A beat's vote is on the interval that ends at it.
+        for_before = np.nan_to_num(votes - np.nanmean(votes) / 2) * (1 if before.is_af else -1)
+        edges_s[i] = evidence.beats_s[first + np.argmax(np.cumsum(for_before))]
+    return Timeline.of(edges_s, labels.codes)

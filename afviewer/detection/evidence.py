@@ -1,0 +1,101 @@
+"""Measurements summed up per segment: all that a decision rests on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from afviewer.arrays import Bools, Floats, group_means
+from afviewer.detection.analysis import Signal
+from afviewer.detection.measure import Measurements
+from afviewer.detection.models import Network
+from afviewer.detection.rhythm import context_logits, segment_rhythms
+from afviewer.detection.signal_state import intervals, signal_states
+from afviewer.dsp.grid import SEGMENT_S, segment_edges
+from afviewer.timeline import Timeline
+
+REGULAR = 0.035  # irregularity; AF that conducts to the ventricles is seldom under 0.06
+_UNREADABLE = 0.6
+_FASTEST_FOR_B = 96  # a minute; any faster, and the last T wave fills stage B's window
+
+
+@dataclass(frozen=True, slots=True)
+class Evidence:
+    edges_s: Floats
+    signal: Timeline
+    # Per beat
+    beats_s: Floats
+    beat_logit_b: Floats
+    beat_logit_context: Floats
+    # Per segment
+    logit_a: Floats
+    logit_context: Floats  # 0 where there are no intervals
+    logit_b: Floats  # NaN where too few beats are clean
+    ectopic: Bools
+    p_noise: Floats
+    clear_leads: Floats  # how many, by their quality
+    ventricular: Floats  # share of the segment
+    per_minute: Floats
+    irregularity: Floats
+
+    @property
+    def unreadable(self) -> Bools:
+        return self.p_noise > _UNREADABLE
+
+    @property
+    def regular(self) -> Bools:
+        return self.irregularity < REGULAR
+
+    @property
+    def fast(self) -> Bools:
+        return self.per_minute > _FASTEST_FOR_B
+
+    @property
+    def b_can_see(self) -> Bools:
+        return self.regular & ~self.fast & np.isfinite(self.logit_b) & ~self.unreadable
+
+    @property
+    def doubt_b(self) -> Floats:
+        """What is taken off stage B's logit, for the ways in which sinus rhythm fools it.
+
+        Noise looks like f-waves; a P wave can hide from one lead; and an escape rhythm or a
+        pacemaker is steadier than the sinus node. The weights were chosen by cross-validation.
+        """
+        lone_lead = np.clip(2 - self.clear_leads, 0, 1)
+        wander = np.maximum(np.nan_to_num(self.irregularity) - 0.012, 0)
+        return np.asarray(0.1 + 6 * self.p_noise + 0.7 * lone_lead + 70 * wander)
+
+
+def gather(measured: Measurements, duration_s: float, context: Network) -> Evidence:
+    """Sum up the measurements of a recording's first segments, or of all."""
+    count = len(measured.logits_a)
+    edges_s = segment_edges(duration_s)[: count + 1]
+    signal = signal_states(measured, duration_s)
+    inside = (measured.beats_s >= 0) & (measured.beats_s < edges_s[-1])
+    beats_s, beat_logit_b = measured.beats_s[inside], measured.vote_b[inside]
+    segments = (beats_s // SEGMENT_S).astype(int).clip(max=count - 1)
+    rr_s = intervals(beats_s, signal)
+    beat_logit_context = context_logits(rr_s, context)
+    median_rr_s, irregularity = segment_rhythms(beats_s, rr_s, edges_s)
+
+    seconds = np.arange(max(int(edges_s[-1]), 1))
+    p_noise = group_means(seconds // SEGMENT_S, measured.p_noise[seconds], count)
+    if np.isnan(p_noise[-1]):  # a last segment of under a second is as its neighbour
+        p_noise[-1] = p_noise[-2]
+    sinus, af, ectopy = measured.logits_a.T
+    return Evidence(
+        edges_s=edges_s,
+        signal=signal,
+        beats_s=beats_s,
+        beat_logit_b=beat_logit_b,
+        beat_logit_context=beat_logit_context,
+        logit_a=af - np.logaddexp(sinus, ectopy),
+        logit_context=np.nan_to_num(group_means(segments, beat_logit_context, count)),
+        logit_b=measured.logit_b,
+        ectopic=ectopy > sinus,
+        p_noise=p_noise,
+        clear_leads=measured.lead_quality.sum(axis=1),
+        ventricular=signal.time_in([Signal.VENTRICULAR], edges_s[:-1], edges_s[1:])
+        / np.diff(edges_s),
+        per_minute=60 / median_rr_s,
+        irregularity=irregularity,
+    )

@@ -1,0 +1,78 @@
+"""The trained networks, run by ONNX Runtime."""
+
+import hashlib
+import json
+import os
+from dataclasses import dataclass, fields
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import onnxruntime
+
+from afviewer.arrays import Floats
+from afviewer.errors import ModelError, cause
+
+# Batches of about this many input values keep a network's activations in the core's cache.
+_BATCH_VALUES = 32_000
+
+
+class Network:
+    """`NAME.onnx`, and the card `NAME.json` that describes it."""
+
+    def __init__(self, folder: Path, name: str) -> None:
+        path = folder / f"{name}.onnx"
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = 1  # the pipeline runs chunks side by side instead
+        options.log_severity_level = 4
+        try:
+            weights = path.read_bytes()
+            self._session = onnxruntime.InferenceSession(weights, options, ["CPUExecutionProvider"])
+            path = path.with_suffix(".json")
+            card = path.read_bytes()
+            self.card: dict[str, Any] = json.loads(card)
+            self._inputs = list(self.card["inputs"])
+        except Exception as error:  # ONNX Runtime's errors share no base class
+            raise ModelError(
+                f"{path}: the model cannot be loaded: {cause(error)[:160]}. "
+                "Reinstall afviewer, or train it again."
+            ) from error
+        self.sha256 = hashlib.sha256(weights + card).hexdigest()
+
+    def __call__(self, *inputs: Floats) -> list[Floats]:
+        """The network's outputs for a batch of one row or more."""
+        rows = max(_BATCH_VALUES // inputs[0][0].size, 1)
+        batches = [
+            self._session.run(
+                None, {name: x[i : i + rows] for name, x in zip(self._inputs, inputs, strict=True)}
+            )
+            for i in range(0, len(inputs[0]), rows)
+        ]
+        return [np.concatenate(output) for output in zip(*batches, strict=True)]
+
+
+@dataclass(frozen=True, slots=True)
+class Models:
+    screen: Network
+    stage_a: Network
+    context: Network
+    stage_b: Network
+
+    @classmethod
+    def load(cls, folder: str | os.PathLike[str]) -> Self:
+        return cls(*(Network(Path(folder), field.name) for field in fields(cls)))
+
+    @property
+    def hashes(self) -> dict[str, str]:
+        return {field.name: getattr(self, field.name).sha256 for field in fields(self)}
+
+
+def shipped_folder() -> Path:
+    return Path(str(files("afviewer.models")))
+
+
+@cache
+def shipped_models() -> Models:
+    return Models.load(shipped_folder())

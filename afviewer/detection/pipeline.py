@@ -1,0 +1,130 @@
+"""From a recording to its analysis, a chunk at a time."""
+
+import os
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import asdict
+
+import numpy as np
+
+from afviewer.arrays import Floats, Ints, sigmoid
+from afviewer.detection.analysis import Analysis, Source
+from afviewer.detection.boundaries import refined
+from afviewer.detection.cascade import Settings, decide
+from afviewer.detection.evidence import Evidence, gather
+from afviewer.detection.findings import signal_findings
+from afviewer.detection.measure import Measurements, measure
+from afviewer.detection.models import Models, shipped_models
+from afviewer.detection.reading import read_windows
+from afviewer.dsp.grid import FS, segment_edges
+from afviewer.errors import Cancelled
+from afviewer.labels import Label
+from afviewer.records import Recording
+from afviewer.timeline import Timeline
+
+_CHUNK_LEAD_SEGMENTS = 240  # about 30 MB in each thread
+_MOST_THREADS = 4
+_PREVIEW_EVERY_S = 0.5
+_PREVIEW_SHARE = 0.2  # of the time, at most
+_SHIPPED_SETTINGS = Settings()
+
+
+def analyze(
+    recording: Recording,
+    *,
+    models: Models | None = None,
+    progress: Callable[[float], object] = lambda share: None,
+    cancelled: Callable[[], bool] = lambda: False,
+    preview: Callable[[Analysis], object] | None = None,
+    chunk_segments: int | None = None,
+    threads: int | None = None,
+) -> Analysis:
+    """Find the rhythms in a recording. The result depends on neither chunk size nor threads.
+
+    `progress` gets the share that is done, and `preview` the analysis so far. Once `cancelled`
+    returns true, this raises Cancelled.
+    """
+    models = models or shipped_models()
+    source, count = Source.of(recording), len(segment_edges(recording.duration_s)) - 1
+    parts: list[Measurements] = []
+
+    def so_far() -> Analysis:
+        evidence = gather(Measurements.joined(parts), source.duration_s, models.context)
+        return conclude(source, evidence, models)
+
+    done, preview_due = 0, time.monotonic()
+    for part in _measure_chunks(recording, models, chunk_segments, threads):
+        if cancelled():
+            raise Cancelled
+        parts.append(part)
+        done += len(part.logits_a)
+        progress(done / count)
+        if preview and done < count and (began := time.monotonic()) >= preview_due:
+            preview(so_far())
+            preview_due = began + max(_PREVIEW_EVERY_S, (time.monotonic() - began) / _PREVIEW_SHARE)
+    return so_far()
+
+
+def examine(recording: Recording, models: Models) -> Evidence:
+    """The evidence alone, on which `conclude` can then be tried with other settings."""
+    measured = Measurements.joined(list(_measure_chunks(recording, models)))
+    return gather(measured, recording.duration_s, models.context)
+
+
+def _measure_chunks(
+    recording: Recording,
+    models: Models,
+    chunk_segments: int | None = None,
+    threads: int | None = None,
+) -> Iterator[Measurements]:
+    """Each chunk's measurements, in order. Only a few chunks of signal exist at a time."""
+    segments = range(len(segment_edges(recording.duration_s)) - 1)
+    load = sum(max(lead.fs / (4 * FS), 1) for lead in recording.leads)
+    size = chunk_segments or max(round(_CHUNK_LEAD_SEGMENTS / load), 1)
+    threads = threads or min(os.cpu_count() or 1, _MOST_THREADS)
+
+    def work(chunk: range) -> Measurements:
+        return measure(read_windows(recording, chunk), chunk.start, models)
+
+    with ThreadPoolExecutor(threads) as pool:
+        running: deque[Future[Measurements]] = deque()
+        for first in segments[::size]:
+            running.append(pool.submit(work, segments[first : first + size]))
+            if len(running) > threads:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+
+
+def conclude(
+    source: Source, evidence: Evidence, models: Models, settings: Settings = _SHIPPED_SETTINGS
+) -> Analysis:
+    """Decide on the evidence, which may cover only the first part of the recording."""
+    decision = decide(evidence, models, settings)
+    edges_s = segment_edges(source.duration_s)
+    unseen = (0, len(edges_s) - len(evidence.edges_s))
+
+    def probabilities(logits: Floats) -> Floats:
+        return np.pad(sigmoid(logits), unseen, constant_values=np.nan).astype(np.float32)
+
+    def codes(labels: Ints) -> Ints:
+        return np.pad(labels, unseen, constant_values=Label.NOISE.code)
+
+    labels = Timeline.of(edges_s, codes(decision.after_viterbi))
+    return Analysis(
+        source=source,
+        analysed_s=float(evidence.edges_s[-1]),
+        labels=refined(labels, evidence) if settings.refine else labels,
+        signal=evidence.signal,
+        findings=tuple(signal_findings(evidence.signal, edges_s, decision.fast_regular)),
+        beats_s=evidence.beats_s,
+        beat_p_b=sigmoid(evidence.beat_logit_b).astype(np.float32),
+        p_af=probabilities(decision.logit),
+        p_af_a=probabilities(decision.logit_a),
+        p_af_b=probabilities(decision.logit_b),
+        before_viterbi=codes(decision.before_viterbi),
+        after_viterbi=codes(decision.after_viterbi),
+        provenance={"models": models.hashes, "settings": asdict(settings)},
+    )

@@ -1,0 +1,63 @@
+"""Where the signal can be read, and so which intervals between beats are real."""
+
+import numpy as np
+
+from afviewer.arrays import Bools, Floats, runs
+from afviewer.detection.analysis import Signal
+from afviewer.detection.measure import Measurements
+from afviewer.dsp.grid import SEGMENT_S
+from afviewer.timeline import Timeline
+
+_NOISY = 0.6
+_VENTRICULAR = 0.6
+_SHORTEST_VENTRICULAR_S = 2
+_SHORTEST_FLAT_S = 6
+_QUIET = 0.15  # of the lead's usual QRS
+_ANY_QRS_MV = 0.3  # stands in for the usual QRS in a recording that has none
+
+
+def signal_states(measured: Measurements, duration_s: float) -> Timeline:
+    quiet = _quiet(measured) & ~measured.missing
+    ventricular = measured.p_ventricular > _VENTRICULAR
+    states = np.select(
+        [
+            measured.missing,
+            _lasting(ventricular, _SHORTEST_VENTRICULAR_S),
+            _lasting(quiet, _SHORTEST_FLAT_S),
+            (measured.p_noise > _NOISY) & ~quiet,
+        ],
+        [Signal.MISSING, Signal.VENTRICULAR, Signal.FLAT, Signal.NOISY],
+        Signal.CLEAR,
+    )
+    edges_s = np.minimum([*range(len(states) + 1), duration_s], duration_s)
+    return Timeline.of(edges_s, np.append(states, Signal.MISSING))
+
+
+def intervals(beats_s: Floats, signal: Timeline) -> Floats:
+    """The RR interval that ends at each beat; NaN where a beat may hide or be false within it."""
+    rr_s = np.diff(beats_s, prepend=np.nan)
+    doubtful = [Signal.NOISY, Signal.FLAT, Signal.MISSING]
+    rr_s[1:][signal.time_in(doubtful, beats_s[:-1], beats_s[1:]) > 1e-6] = np.nan
+    return rr_s
+
+
+def _quiet(measured: Measurements) -> Bools:
+    """The seconds with nothing like a QRS in any of the leads that usually show one.
+
+    The networks scale each view to its own height, so only this tells P waves alone from beats.
+    """
+    seconds = measured.beats_s.astype(int).clip(0, len(measured.p_noise) - 1)
+    seconds = seconds[measured.p_noise[seconds] < 0.5]
+    if len(seconds) < 3:
+        return np.asarray((measured.activity_mv < _QUIET * _ANY_QRS_MV).all(axis=1))
+    quality = measured.lead_quality[seconds // SEGMENT_S].mean(axis=0)
+    activity_mv = measured.activity_mv[:, quality >= 0.5 * quality.max()]
+    return np.asarray((activity_mv < _QUIET * np.median(activity_mv[seconds], axis=0)).all(axis=1))
+
+
+def _lasting(mask: Bools, shortest: int) -> Bools:
+    found = runs(mask)
+    lengths = found[:, 1] - found[:, 0]
+    kept = mask.copy()
+    kept[mask] = np.repeat(lengths >= shortest, lengths)
+    return kept

@@ -1,0 +1,57 @@
+"""The trace as a clinician sees it. These filters shift no phase, so P waves stay as they are."""
+
+import math
+from enum import StrEnum
+
+import numpy as np
+
+from afviewer.arrays import Floats
+from afviewer.dsp.preprocess import fill_missing
+
+MARGIN_S = 8  # of signal on each side, for the filters to settle
+_BASELINE_HZ = 0.3
+_NOTCH_WIDTH_HZ = 1.0
+
+
+class Filter(StrEnum):
+    RAW = "Raw"
+    BASELINE = "Baseline removed"
+    NOTCH_50 = "Baseline and 50 Hz removed"
+    NOTCH_60 = "Baseline and 60 Hz removed"
+
+
+_MAINS_HZ = {Filter.NOTCH_50: 50, Filter.NOTCH_60: 60}
+
+
+def filtered(signal: Floats, fs: float, kind: Filter) -> Floats:
+    """A signal with MARGIN_S to spare at each end. NaN stays NaN."""
+    if kind is Filter.RAW:
+        return signal
+    whole = fill_missing(signal)
+    whole = whole - np.linspace(whole[0], whole[-1], len(whole))  # the transform joins the ends
+    length = 2 ** math.ceil(math.log2(len(whole)))
+    hertz = np.fft.rfftfreq(length, 1 / fs)
+    gain = 1 - 1 / (1 + (hertz / _BASELINE_HZ) ** 4)
+    if mains := _MAINS_HZ.get(kind):
+        for harmonic in np.arange(mains, fs / 2 + 1, mains):
+            gain *= 1 - np.exp(-(((hertz - harmonic) / _NOTCH_WIDTH_HZ) ** 4))
+    result = np.fft.irfft(np.fft.rfft(whole, length) * gain, length)[: len(signal)]
+    return np.where(np.isnan(signal), np.nan, result)
+
+
+def decimated(signal: Floats, first: int, per_pixel: float) -> tuple[Floats, Floats]:
+    """Sample numbers and values to draw: each pixel's lowest and highest, so no QRS is lost.
+
+    `first` is the first sample's number. Bins are fixed to those, so a trace does not shimmer.
+    """
+    size = int(per_pixel)
+    if size < 3:
+        return first + np.arange(len(signal), dtype=float), signal
+    skipped = -first % size
+    bins = signal[skipped : skipped + max(len(signal) - skipped, 0) // size * size].reshape(
+        -1, size
+    )
+    low, high = np.fmin.reduce(bins, axis=1), np.fmax.reduce(bins, axis=1)
+    rising = bins[:, 0] <= bins[:, -1]
+    values = np.column_stack([np.where(rising, low, high), np.where(rising, high, low)]).ravel()
+    return first + skipped + (np.arange(len(values)) + 0.5) * size / 2, values

@@ -1,0 +1,65 @@
+"""Descriptions of RR intervals: the networks' inputs, and how regular a rhythm is."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from afviewer.arrays import Floats, Ints, row_quantiles
+
+VECTOR_LENGTH = 20
+VECTOR_FEATURES = 3
+CONTEXT_FEATURES = 9
+CROWD_REACH = 16  # beats on each side among which a Poincaré point looks for neighbours
+
+_LAGS = (1, 2, 3, 4)
+_PLAUSIBLE_S = (0.15, 4.0)
+
+
+def padded_rows(rows: Ints, values: Floats, count: int, length: int) -> Floats:
+    """Values, sorted by their row, as a (count, length) table that is cut or padded with NaN."""
+    columns = np.arange(len(rows)) - np.searchsorted(rows, rows)
+    table = np.full((count, length), np.nan)
+    fits = columns < length
+    table[rows[fits], columns[fits]] = values[fits]
+    return table
+
+
+def rr_vectors(rr_s: Floats) -> Floats:
+    """(segments, VECTOR_LENGTH) intervals as (segments, VECTOR_LENGTH, mask + log RR + change)."""
+    log_rr = _log(rr_s)
+    change = _squash(np.diff(log_rr, axis=-1, prepend=np.nan))
+    return np.nan_to_num(np.stack([np.isfinite(log_rr), log_rr, change], -1)).astype(np.float32)
+
+
+def context_features(rr_s: Floats) -> Floats:
+    """(..., beats) intervals, NaN where unknown, as (..., CONTEXT_FEATURES, beats).
+
+    Bigeminy and grouped beats repeat at some lag and crowd in the Poincaré plot. AF does neither.
+    """
+    log_rr = _log(rr_s).astype(np.float32)
+    padding = [(0, 0)] * (log_rr.ndim - 1) + [(CROWD_REACH + 1, CROWD_REACH)]
+    around = sliding_window_view(
+        np.pad(log_rr, padding, constant_values=np.nan), 2 * CROWD_REACH + 2, axis=-1
+    )
+    own = CROWD_REACH + 1
+    changes = [_squash(log_rr - around[..., own - lag]) for lag in _LAGS]
+    distances = np.maximum(
+        np.abs(around[..., 1:] - around[..., own, None]),
+        np.abs(around[..., :-1] - around[..., own - 1, None]),
+    )
+    nearest = np.sort(distances, axis=-1)  # the first is the point itself
+    crowding = [_squash(nearest[..., rank]) for rank in (1, 3, 8)]
+    features = np.stack([np.isfinite(log_rr), log_rr, *changes, *crowding], axis=-2)
+    return np.nan_to_num(features).astype(np.float32)
+
+
+def irregularity(rr_s: Floats) -> Floats:
+    """The median change from one interval to the next over the median interval, per row."""
+    return row_quantiles(np.abs(np.diff(rr_s, axis=-1)), 0.5) / row_quantiles(rr_s, 0.5)
+
+
+def _log(rr_s: Floats) -> Floats:
+    return np.log(np.clip(rr_s, *_PLAUSIBLE_S) / 0.8)
+
+
+def _squash(log_ratio: Floats) -> Floats:
+    return 0.5 * np.arcsinh(log_ratio / 0.03)
