@@ -1,0 +1,1 @@
+"""What people decided about an analysis, and what follows from it."""

@@ -1,0 +1,86 @@
+"""The append-only log of what people did, and which of it is in force."""
+
+import getpass
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+
+from afviewer.labels import Label
+
+
+class Action(StrEnum):
+    ACCEPT = "accept"
+    RELABEL = "relabel"
+    ADD_BEAT = "add_beat"
+    REMOVE_BEAT = "remove_beat"
+    CONFIRM = "confirm"  # a finding, flag or symptom was looked at and stands; `text` is its kind
+    DISMISS = "dismiss"  # it does not stand
+    FLAG = "flag"
+    SYMPTOM = "symptom"
+    SIGN = "sign"  # `text` is the conclusion
+    REANALYSE = "reanalyse"  # other models or leads now lie under the edits; it cannot be undone
+    UNDO = "undo"  # `text` is the id of the edit
+    REDO = "redo"
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """An accepted span keeps its label here too, so that a new analysis cannot alter it."""
+
+    action: Action
+    start_s: float = 0.0
+    end_s: float = 0.0
+    label: Label | None = None
+    text: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Edit:
+    """One step of one person: its changes are undone together."""
+
+    id: str
+    reviewer: str
+    time: datetime  # with its time zone
+    changes: tuple[Change, ...]
+
+
+Log = tuple[Edit, ...]
+
+
+def replay(log: Log) -> tuple[list[Edit], list[Edit]]:
+    """The edits in force, oldest first, and those that can be redone, the next one last."""
+    made: dict[str, Edit] = {}
+    undone: set[str] = set()
+    redoable: list[str] = []
+    for edit in log:
+        action, target = edit.changes[0].action, edit.changes[0].text
+        if action is Action.UNDO:
+            undone.add(target)
+            redoable.append(target)
+        elif action is Action.REDO:
+            undone.discard(target)
+            redoable = [other for other in redoable if other != target]
+        elif action is not Action.REANALYSE:
+            made[edit.id] = edit
+            redoable = []
+    return [e for e in made.values() if e.id not in undone], [
+        made[i] for i in redoable if i in made
+    ]
+
+
+def merged(first: Log, second: Log) -> Log:
+    """Both logs' edits, each once, in the order of their times."""
+    edits = {edit.id: edit for edit in (*first, *second)}
+    return tuple(sorted(edits.values(), key=lambda edit: (edit.time, edit.id)))
+
+
+def changes_of(edits: Iterable[Edit], *actions: Action) -> list[Change]:
+    return [change for edit in edits for change in edit.changes if change.action in actions]
+
+
+def login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # a user without an entry in the system's list
+        return "unknown"

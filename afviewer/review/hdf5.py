@@ -1,0 +1,197 @@
+"""The layout of a review file, as docs/review-file.md describes it."""
+
+import json
+import os
+from collections.abc import Iterable, Sequence
+from datetime import datetime, time
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from afviewer.detection.analysis import Analysis, Finding, Kind, Signal, Source
+from afviewer.dsp.grid import segment_edges
+from afviewer.labels import LABELS, Label
+from afviewer.review.edits import Action, Change, Edit, Log
+from afviewer.review.state import State
+from afviewer.review.tables import Table, segment_table
+from afviewer.timeline import Timeline
+
+FORMAT = "afviewer review"
+VERSION = 1
+
+_SIGNALS = [signal.name.lower() for signal in Signal]
+
+
+class OtherFormat(Exception):
+    """The file is sound HDF5, but not a review that this version may read or replace."""
+
+
+def write(file: h5py.File, state: State, folder: Path) -> None:
+    analysis = state.analysis
+    file.attrs.update(format=FORMAT, version=VERSION)
+    about = {
+        "recording": _source_entry(analysis.source, folder),
+        "analysed_s": analysis.analysed_s,
+        "shortest_episode_s": state.shortest_episode_s,
+        "provenance": analysis.provenance,
+    }
+    findings = [(f.start_s, f.end_s, f.kind) for f in analysis.findings]
+    tables = {
+        "about": {"json": np.array([json.dumps(about)])},
+        "segments": segment_table(state),
+        "detected": _timeline_table(analysis.labels, "label", LABELS),
+        "signal": _timeline_table(analysis.signal, "state", _SIGNALS),
+        "findings": _columns(findings, start_s=float, end_s=float, kind=str),
+        "beats": {"time_s": analysis.beats_s, "p_af_b": analysis.beat_p_b},
+        "edits": _edit_table(state.log),
+    }
+    for name, table in tables.items():
+        columns = [_encoded(c) if c.dtype.kind == "U" else c for c in table.values()]
+        rows = np.rec.fromarrays(columns, names=list(table))
+        file.create_dataset(
+            name, data=rows, fletcher32=True, compression="gzip", compression_opts=1
+        )
+
+
+def read(file: h5py.File, folder: Path) -> State:
+    if file.attrs.get("format") != FORMAT:
+        raise OtherFormat("not an afviewer review")
+    if file.attrs["version"] > VERSION:
+        raise OtherFormat("saved by a newer afviewer; upgrade to open it")
+    about = json.loads(_table(file, "about")["json"][0])
+    segments, beats = _table(file, "segments"), _table(file, "beats")
+    source = _source(about["recording"], folder)
+    if len(segments["p_af"]) != len(segment_edges(source.duration_s)) - 1:
+        raise ValueError("its segments do not cover the recording")
+    analysis = Analysis(
+        source=source,
+        analysed_s=about["analysed_s"],
+        labels=_timeline(_table(file, "detected"), "label", LABELS),
+        signal=_timeline(_table(file, "signal"), "state", _SIGNALS),
+        findings=tuple(
+            Finding(Kind(kind), start_s, end_s)
+            for start_s, end_s, kind in _rows(_table(file, "findings"), "start_s end_s kind")
+        ),
+        beats_s=beats["time_s"],
+        beat_p_b=beats["p_af_b"],
+        p_af=segments["p_af"],
+        p_af_a=segments["p_af_a"],
+        p_af_b=segments["p_af_b"],
+        before_viterbi=_codes(segments["before_viterbi"], LABELS),
+        after_viterbi=_codes(segments["after_viterbi"], LABELS),
+        provenance=about["provenance"],
+    )
+    return State(analysis, _log(_table(file, "edits")), about["shortest_episode_s"])
+
+
+def _source_entry(source: Source, folder: Path) -> dict[str, Any]:
+    try:
+        relative = Path(os.path.relpath(source.path, folder)).as_posix()
+    except ValueError:  # another drive
+        relative = source.path.name
+    return {
+        "path": str(source.path),
+        "relative_path": relative,
+        "fingerprint": source.fingerprint,
+        "duration_s": source.duration_s,
+        "leads": source.leads,
+        "start": source.start and source.start.isoformat(),
+        "start_time": source.start_time and source.start_time.isoformat(),
+        "synthetic": source.synthetic,
+        "fs": source.fs,
+    }
+
+
+def _source(entry: dict[str, Any], folder: Path) -> Source:
+    moved_along = Path(os.path.normpath(folder / entry["relative_path"]))
+    return Source(
+        path=moved_along if moved_along.exists() else Path(entry["path"]),
+        fingerprint=entry["fingerprint"],
+        duration_s=entry["duration_s"],
+        leads=tuple(entry["leads"]),
+        start=entry["start"] and datetime.fromisoformat(entry["start"]),
+        start_time=entry["start_time"] and time.fromisoformat(entry["start_time"]),
+        synthetic=entry["synthetic"],
+        fs=entry["fs"],
+    )
+
+
+_EDIT_COLUMNS: dict[str, type] = {
+    "id": str,
+    "reviewer": str,
+    "time": str,
+    "action": str,
+    "start_s": float,
+    "end_s": float,
+    "label": str,
+    "text": str,
+}
+
+
+def _edit_table(log: Log) -> Table:
+    rows = [
+        (e.id, e.reviewer, e.time.isoformat(), c.action, c.start_s, c.end_s, c.label or "", c.text)
+        for e in log
+        for c in e.changes
+    ]
+    return _columns(rows, **_EDIT_COLUMNS)
+
+
+def _log(table: Table) -> Log:
+    steps = groupby(_rows(table, " ".join(_EDIT_COLUMNS)), key=lambda row: row[:3])
+    return tuple(
+        Edit(
+            edit_id,
+            reviewer,
+            datetime.fromisoformat(when),
+            tuple(
+                Change(Action(action), start_s, end_s, Label(label) if label else None, text)
+                for *_, action, start_s, end_s, label, text in rows
+            ),
+        )
+        for (edit_id, reviewer, when), rows in steps
+    )
+
+
+def _timeline_table(timeline: Timeline, column: str, names: Sequence[str]) -> Table:
+    edges_s = timeline.edges_s
+    return {"start_s": edges_s[:-1], "end_s": edges_s[1:], column: np.array(names)[timeline.codes]}
+
+
+def _timeline(table: Table, column: str, names: Sequence[str]) -> Timeline:
+    return Timeline.of([*table["start_s"], table["end_s"][-1]], _codes(table[column], names))
+
+
+def _codes(column: np.ndarray, names: Sequence[str]) -> np.ndarray:
+    present, inverse = np.unique(column, return_inverse=True)
+    return np.array([names.index(name) for name in present], np.int8)[inverse]
+
+
+def _columns(rows: Sequence[tuple[Any, ...]], **types: type) -> Table:
+    return {
+        name: np.array([row[i] for row in rows], kind)
+        for i, (name, kind) in enumerate(types.items())
+    }
+
+
+def _rows(table: Table, names: str) -> Iterable[tuple[Any, ...]]:
+    return zip(*(table[name].tolist() for name in names.split()), strict=True)
+
+
+def _encoded(column: np.ndarray) -> np.ndarray:
+    # Text of fixed width is inside the checksummed chunks; HDF5's variable-length text is not.
+    raw = np.strings.encode(column, "utf-8", "replace")
+    return raw.astype(h5py.string_dtype("utf-8", max(raw.itemsize, 1)))
+
+
+def _table(file: h5py.File, name: str) -> Table:
+    rows = file[name][()]
+    return {
+        column: np.strings.decode(rows[column], "utf-8")
+        if rows[column].dtype.kind == "S"
+        else np.ascontiguousarray(rows[column])
+        for column in rows.dtype.names
+    }

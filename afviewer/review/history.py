@@ -1,0 +1,48 @@
+"""The log in words."""
+
+from itertools import pairwise
+
+from afviewer.review.edits import Action, Edit, Log
+from afviewer.review.worklist import TITLES as KIND_TITLES
+from afviewer.wording import TITLES, Clock, duration
+
+_SENTENCES = {
+    Action.ACCEPT: "Accepted {label}, {span}",
+    Action.RELABEL: "Relabelled as {label}, {span}",
+    Action.ADD_BEAT: "Added a beat at {time}",
+    Action.REMOVE_BEAT: "Removed the beat at {time}",
+    Action.CONFIRM: "Confirmed “{kind}”, {span}",
+    Action.DISMISS: "Dismissed “{kind}”, {span}",
+    Action.FLAG: "Flagged {span}",
+    Action.SYMPTOM: "Noted a symptom at {time}",
+    Action.SIGN: "Signed off",
+    Action.REANALYSE: "Analysed again with other models or leads",
+}
+
+
+def describe(edit: Edit, clock: Clock) -> str:
+    """An edit that is no undo or redo."""
+    first = edit.changes[0]
+    alike = [change for change in edit.changes if change.action is first.action]
+    length = duration(sum(change.end_s - change.start_s for change in alike))
+    places = 1 + sum(a.end_s != b.start_s for a, b in pairwise(alike))
+    sentence = _SENTENCES[first.action].format(
+        label=", ".join(dict.fromkeys(TITLES[change.label] for change in alike if change.label)),
+        span=f"{length} from {clock.text(first.start_s)}"
+        if places == 1
+        else f"{length} in {places} places",
+        time=clock.text(first.start_s),
+        kind=KIND_TITLES.get(first.text, ""),
+    )
+    commented = first.text and first.action not in (Action.CONFIRM, Action.DISMISS)
+    return f"{sentence}: {first.text}" if commented else sentence
+
+
+def history(log: Log, clock: Clock) -> list[tuple[str, str, str]]:
+    """When, who and what, for each edit."""
+    said: dict[str, str] = {}
+    for edit in log:
+        action, target = edit.changes[0].action, edit.changes[0].text
+        verb = {Action.UNDO: "Undid", Action.REDO: "Redid"}.get(action)
+        said[edit.id] = f"{verb}: {said.get(target, '')}" if verb else describe(edit, clock)
+    return [(f"{edit.time:%Y-%m-%d %H:%M:%S}", edit.reviewer, said[edit.id]) for edit in log]

@@ -1,0 +1,14 @@
+"""A recording's own rhythm annotations, as the relabellings that would adopt them."""
+
+from pathlib import Path
+
+from afviewer.records.annotations import label_of, read_annotations
+from afviewer.review.edits import Action, Change
+
+
+def reference_labels(path: Path, duration_s: float) -> list[Change]:
+    return [
+        Change(Action.RELABEL, start_s, end_s, label, f"Reference: {note}")
+        for start_s, end_s, note in read_annotations(path).rhythms(duration_s)
+        if (label := label_of(note))
+    ]

@@ -1,0 +1,120 @@
+"""A review: an analysis, and the commands by which people decide about it."""
+
+import math
+import os
+import uuid
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Self
+
+from afviewer.detection.analysis import Analysis
+from afviewer.errors import ReviewError
+from afviewer.labels import LABELS, Label
+from afviewer.review.edits import Action, Change, Edit, login_name, merged
+from afviewer.review.state import SHORTEST_EPISODE_S, Episode, State
+from afviewer.review.storage import load_state, save_state
+
+
+class Review:
+    """Every command appends to a log; `state` has all that follows from it."""
+
+    def __init__(self, analysis: Analysis, shortest_episode_s: float = SHORTEST_EPISODE_S) -> None:
+        self.state = State(analysis, (), shortest_episode_s)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Open a saved review. Raises ReviewError."""
+        state = load_state(Path(path))
+        review = cls(state.analysis)
+        review.state = state
+        return review
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the review, or raise ReviewError and leave the file as it was.
+
+        Edits that the file already holds are kept, and become part of this review.
+        """
+        self.take_up(save_state(Path(path), self.state))
+
+    def label_at(self, time_s: float) -> Label:
+        """The label in force."""
+        if not 0 <= time_s <= self.state.duration_s:
+            raise ValueError(f"{time_s} s is outside the recording's {self.state.duration_s:g} s")
+        return LABELS[int(self.state.labels.at(time_s))]
+
+    def episodes(self) -> list[Episode]:
+        """The runs of AF that last `shortest_episode_s` or more."""
+        return [run for run in self.state.af_runs if self.state.is_episode(run)]
+
+    def short_runs(self) -> list[Episode]:
+        """The runs of AF that are too short to be episodes."""
+        return [run for run in self.state.af_runs if not self.state.is_episode(run)]
+
+    def relabel(
+        self, start_s: float, end_s: float, label: str, reviewer: str = "", comment: str = ""
+    ) -> None:
+        """Give a span a label. The reviewer is by default the login name."""
+        self.apply([self.relabelling(start_s, end_s, label, comment)], reviewer)
+
+    def accept(self, start_s: float, end_s: float, reviewer: str = "", comment: str = "") -> None:
+        """Agree with the labels in force in a span."""
+        self.apply(self.acceptance(start_s, end_s, comment), reviewer)
+
+    def undo(self, reviewer: str = "") -> None:
+        """Take back the last edit in force, if there is one. The log keeps both."""
+        if self.state.in_force:
+            self.apply([Change(Action.UNDO, text=self.state.in_force[-1].id)], reviewer)
+
+    def redo(self, reviewer: str = "") -> None:
+        if self.state.redoable:
+            self.apply([Change(Action.REDO, text=self.state.redoable[-1].id)], reviewer)
+
+    # What follows serves the window and the commands, and is not part of the public interface.
+
+    def relabelling(self, start_s: float, end_s: float, label: str, comment: str = "") -> Change:
+        if label not in LABELS:
+            raise ValueError(f"{label!r} is no label; the labels are {', '.join(LABELS)}")
+        return Change(Action.RELABEL, *self._within(start_s, end_s), Label(label), comment)
+
+    def acceptance(self, start_s: float, end_s: float, comment: str = "") -> list[Change]:
+        start_s, end_s = self._within(start_s, end_s)
+        end_s = min(end_s, self.state.analysis.analysed_s)
+        spans = self.state.labels.spans(start_s, end_s) if start_s < end_s else ()
+        return [Change(Action.ACCEPT, a, b, LABELS[code], comment) for a, b, code in spans]
+
+    def apply(self, changes: list[Change], reviewer: str = "") -> None:
+        """Append changes to the log as one step."""
+        if not changes:
+            return
+        now, log = datetime.now().astimezone(), self.state.log
+        if log:  # the log is ordered by time, even if a clock is coarse or was put back
+            now = max(now, log[-1].time + timedelta(microseconds=1))
+        edit = Edit(uuid.uuid4().hex, reviewer or login_name(), now, tuple(changes))
+        self.state = replace(self.state, log=(*log, edit))
+
+    def set_analysis(self, analysis: Analysis) -> None:
+        """Put a newer analysis of the same recording under the same human decisions."""
+        old = self.state.analysis
+        if analysis.source.fingerprint != old.source.fingerprint:
+            raise ReviewError(f"{analysis.source.path}: the review is of another recording.")
+        self.state = replace(self.state, analysis=analysis)
+        same = (analysis.provenance, analysis.source.leads) == (old.provenance, old.source.leads)
+        if self.state.log and old.complete and not same:  # this reopens a signed review
+            self.apply([Change(Action.REANALYSE)])
+
+    def take_up(self, saved: State) -> bool:
+        """Add the edits that others have saved; true if there were any."""
+        log = merged(self.state.log, saved.log)
+        if new := len(log) > len(self.state.log):
+            self.state = replace(self.state, log=log)
+        return new
+
+    def _within(self, start_s: float, end_s: float) -> tuple[float, float]:
+        """The span, cut to the recording."""
+        duration_s = self.state.duration_s
+        if math.isnan(start_s + end_s) or max(start_s, 0) >= min(end_s, duration_s):
+            raise ValueError(
+                f"{start_s} to {end_s} s is no span within the {duration_s:g} s recorded"
+            )
+        return float(max(start_s, 0)), float(min(end_s, duration_s))

@@ -1,0 +1,151 @@
+"""Everything that follows from an analysis and a log. Window and exports all read it here."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+from afviewer.detection.analysis import Analysis, Finding, Kind
+from afviewer.detection.findings import escape_rhythms
+from afviewer.labels import AF_CODES, Label, Status
+from afviewer.review.beats import Beats, beats_in_force
+from afviewer.review.edits import Action, Change, Edit, Log, changes_of, replay
+from afviewer.timeline import Timeline
+
+SHORTEST_EPISODE_S = 30.0
+_KINDS = tuple(Kind)
+
+
+@dataclass(frozen=True, slots=True)
+class Episode:
+    """An unbroken run of AF. It is `af_regular` if most of it is."""
+
+    start_s: float
+    end_s: float
+    label: Label
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """A review at one moment. It never changes, so any thread may read it."""
+
+    analysis: Analysis
+    log: Log = ()
+    shortest_episode_s: float = SHORTEST_EPISODE_S
+
+    @property
+    def duration_s(self) -> float:
+        return self.analysis.source.duration_s
+
+    @cached_property
+    def in_force(self) -> list[Edit]:
+        return replay(self.log)[0]
+
+    @cached_property
+    def redoable(self) -> list[Edit]:
+        return replay(self.log)[1]
+
+    def changes(self, *actions: Action) -> list[Change]:
+        return changes_of(self.in_force, *actions)
+
+    @cached_property
+    def labels(self) -> Timeline:
+        decided = self.changes(Action.ACCEPT, Action.RELABEL)
+        return self.analysis.labels.painted(
+            (c.start_s, c.end_s, c.label.code) for c in decided if c.label
+        )
+
+    @cached_property
+    def statuses(self) -> Timeline:
+        """Accepting what a person has relabelled leaves it relabelled."""
+        order = ((Action.ACCEPT, Status.ACCEPTED), (Action.RELABEL, Status.RELABELLED))
+        return Timeline.constant(Status.UNREVIEWED.code, self.duration_s).painted(
+            (c.start_s, c.end_s, status.code)
+            for action, status in order
+            for c in self.changes(action)
+        )
+
+    def unreviewed_s(self, start_s: float, end_s: float) -> float:
+        return float(self.statuses.time_in([Status.UNREVIEWED.code], start_s, end_s))
+
+    @cached_property
+    def beats(self) -> Beats:
+        changes = tuple(self.changes(Action.ADD_BEAT, Action.REMOVE_BEAT))
+        return beats_in_force(self.analysis, changes, tuple(map(tuple, self._excluded.where([1]))))
+
+    @cached_property
+    def af_runs(self) -> list[Episode]:
+        """Episodes and shorter runs alike."""
+        starts_s, ends_s = self.labels.where(AF_CODES).T
+        regular = self.labels.time_in([Label.AF_REGULAR.code], starts_s, ends_s)
+        return [
+            Episode(start_s, end_s, Label.AF_REGULAR if 2 * held > end_s - start_s else Label.AF)
+            for start_s, end_s, held in zip(
+                starts_s.tolist(), ends_s.tolist(), regular, strict=True
+            )
+        ]
+
+    def is_episode(self, run: Episode) -> bool:
+        return run.duration_s >= self.shortest_episode_s - 1e-6
+
+    @cached_property
+    def all_findings(self) -> list[Finding]:
+        """Dismissed ones included, the most urgent kind first."""
+        found = [
+            *self.analysis.findings,
+            *self.beats.findings,
+            *escape_rhythms(self.beats.times_s, self.labels),
+        ]
+        return sorted(found, key=lambda finding: (_KINDS.index(finding.kind), finding.start_s))
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """Those that no one has dismissed or excluded as noise."""
+        return [
+            f
+            for f in self.all_findings
+            if self.verdict(f.kind, f.start_s, f.end_s) is not Action.DISMISS
+        ]
+
+    def verdict(self, kind: str, start_s: float, end_s: float) -> Action | None:
+        """CONFIRM or DISMISS, if a person has judged this finding, flag or symptom.
+
+        A judgement holds only for what it covered, so a finding that has grown is open again.
+        """
+        is_finding = kind in _KINDS
+        if is_finding and all(excluded for *_, excluded in self._excluded.spans(start_s, end_s)):
+            return Action.DISMISS
+        slack_s = 1.0 if is_finding else 0.0
+        for change in reversed(self._verdicts.get(kind, [])):
+            if change.start_s - slack_s <= start_s and end_s <= change.end_s + slack_s:
+                return None if change.action is Action.FLAG else change.action
+        return None
+
+    @property
+    def signature(self) -> Edit | None:
+        """The sign-off, unless an edit has followed it."""
+        signed = self.last_signature
+        return signed if signed and signed is self.log[-1] else None
+
+    @cached_property
+    def last_signature(self) -> Edit | None:
+        signed = [edit for edit in self.in_force if edit.changes[0].action is Action.SIGN]
+        return signed[-1] if signed else None
+
+    @cached_property
+    def _verdicts(self) -> dict[str, list[Change]]:
+        """By the kind that they judge. Flagging a span anew cancels the verdict on its flag."""
+        by_kind = defaultdict(list)
+        for change in self.changes(Action.CONFIRM, Action.DISMISS, Action.FLAG):
+            by_kind[change.action if change.action is Action.FLAG else change.text].append(change)
+        return by_kind
+
+    @cached_property
+    def _excluded(self) -> Timeline:
+        """1 where a person has relabelled as noise. Accepting the detector's noise hides nothing."""
+        return Timeline.constant(0, self.duration_s).painted(
+            (c.start_s, c.end_s, c.label is Label.NOISE) for c in self.changes(Action.RELABEL)
+        )

@@ -1,0 +1,75 @@
+"""The figures of a whole recording."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Self
+
+from afviewer.detection.analysis import Kind
+from afviewer.labels import AF_CODES, Label, Status
+from afviewer.review.state import State
+from afviewer.wording import counted, duration, percent
+
+FINDING_TITLES = {
+    Kind.VENTRICULAR: "Possible VT or VF",
+    Kind.ASYSTOLE: "Asystole or leads off",
+    Kind.PAUSE: "Pause",
+    Kind.AV_BLOCK: "Possible complete AV block",
+    Kind.SLOW: "Rate under 40",
+    Kind.FAST_REGULAR: "Flutter or SVT?",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    duration_s: float
+    analysed_s: float  # all but noise
+    af_s: float  # short runs included
+    regular_af_s: float
+    reviewed_s: float
+    episodes: int
+    regular_stretches: int
+    short_runs: int
+    longest_s: float
+    findings: Counter[Kind]
+
+    @classmethod
+    def of(cls, state: State) -> Self:
+        episodes = [run for run in state.af_runs if state.is_episode(run)]
+        return cls(
+            duration_s=state.duration_s,
+            analysed_s=state.labels.total_s(x.code for x in Label if x is not Label.NOISE),
+            af_s=state.labels.total_s(AF_CODES),
+            regular_af_s=state.labels.total_s([Label.AF_REGULAR.code]),
+            reviewed_s=state.statuses.total_s([Status.ACCEPTED.code, Status.RELABELLED.code]),
+            episodes=len(episodes),
+            regular_stretches=len(state.labels.where([Label.AF_REGULAR.code])),
+            short_runs=len(state.af_runs) - len(episodes),
+            longest_s=max((episode.duration_s for episode in episodes), default=0.0),
+            findings=Counter(finding.kind for finding in state.findings),
+        )
+
+    @property
+    def burden(self) -> float | None:
+        """AF's share of the analysed time; None if nothing could be read."""
+        return self.af_s / self.analysed_s if self.analysed_s > 0 else None
+
+    def headline(self) -> str:
+        if self.burden is None:
+            return "No readable ECG"
+        parts = [f"AF burden {percent(self.burden)}", counted(self.episodes, "episode")]
+        if self.short_runs:
+            parts.append(counted(self.short_runs, "short run"))
+        if self.regular_stretches:
+            parts.append(f"{self.regular_stretches} regular-RR")
+        return ", ".join(parts)
+
+    def lines(self) -> list[str]:
+        noise_s = self.duration_s - self.analysed_s
+        lines = [self.headline(), f"Analysed {duration(self.analysed_s)}"]
+        if noise_s > 0.05:
+            lines[-1] += f", with {duration(noise_s)} of noise left out"
+        if self.episodes:
+            lines.append(f"Longest episode {duration(self.longest_s)}")
+        if self.regular_af_s:
+            lines.append(f"Regular-RR AF {duration(self.regular_af_s)}")
+        return lines + [f"Look at: {FINDING_TITLES[k]} ({n})" for k, n in self.findings.items()]

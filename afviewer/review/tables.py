@@ -1,0 +1,42 @@
+"""A review's segments and episodes as columns, for the HDF5 file and the exports alike."""
+
+import numpy as np
+
+from afviewer.labels import LABELS, STATUSES, Status
+from afviewer.review.state import State
+
+Table = dict[str, np.ndarray]
+
+
+def segment_table(state: State) -> Table:
+    analysis, names = state.analysis, np.array(LABELS, str)
+    edges_s = analysis.edges_s
+    return {
+        "start_s": edges_s[:-1],
+        "end_s": edges_s[1:],
+        "p_af": analysis.p_af,
+        "p_af_a": analysis.p_af_a,
+        "p_af_b": analysis.p_af_b,
+        "detected": names[analysis.detected],
+        "label": names[state.labels.prevailing(edges_s)],
+        "status": np.array(STATUSES, str)[state.statuses.prevailing(edges_s)],
+        "before_viterbi": names[analysis.before_viterbi],
+        "after_viterbi": names[analysis.after_viterbi],
+    }
+
+
+def episode_table(state: State) -> Table:
+    episodes = [run for run in state.af_runs if state.is_episode(run)]
+    return {
+        "start_s": np.array([episode.start_s for episode in episodes]),
+        "end_s": np.array([episode.end_s for episode in episodes]),
+        "duration_s": np.array([episode.duration_s for episode in episodes]),
+        "label": np.array([episode.label for episode in episodes], str),
+        "status": np.array([span_status(state, e.start_s, e.end_s) for e in episodes], str),
+    }
+
+
+def span_status(state: State, start_s: float, end_s: float) -> Status:
+    """Unreviewed while any of the span is; else relabelled if any of it is."""
+    held = {STATUSES[code] for a, b, code in state.statuses.spans(start_s, end_s) if b - a > 1e-6}
+    return next((s for s in (Status.UNREVIEWED, Status.RELABELLED) if s in held), Status.ACCEPTED)
