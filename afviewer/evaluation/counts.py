@@ -1,0 +1,109 @@
+"""What there is to count when one record's analysis is laid against its reference."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from afviewer.arrays import Floats
+from afviewer.detection.analysis import Analysis
+from afviewer.dsp.grid import SEGMENT_S
+from afviewer.evaluation.corpus import Entry
+from afviewer.evaluation.reference import NOT_AF, Reference, Rhythm
+from afviewer.labels import AF_CODES, LABELS
+from afviewer.review.state import SHORTEST_EPISODE_S
+from afviewer.timeline import Timeline
+
+Counts = dict[str, float]
+CALIBRATION_BINS = 10
+_BEAT_TOLERANCE_S = 0.15
+_SCORED = [Rhythm.AF, *NOT_AF]
+
+
+@dataclass(frozen=True, slots=True)
+class Scored:
+    entry: Entry
+    counts: Counts
+
+
+def count(analysis: Analysis, reference: Reference) -> Counts:
+    return (
+        _segments(analysis, reference)
+        | count_episodes(analysis.labels, reference.rhythm)
+        | count_beats(analysis.beats_s, reference)
+    )
+
+
+def _segments(analysis: Analysis, reference: Reference) -> Counts:
+    """Per 10 s segment that is at least 80% one label, which a short last one may not be."""
+    starts_s = analysis.edges_s[:-1]
+    rhythms = reference.segment_rhythms(starts_s, starts_s + SEGMENT_S)
+    is_af, scored = rhythms == Rhythm.AF, np.isin(rhythms, _SCORED)
+    called = np.isin(analysis.detected, AF_CODES)
+    counts: Counts = defaultdict(
+        float,
+        tp=np.sum(is_af & called),
+        fn=np.sum(is_af & ~called),
+        fp=np.sum(scored & ~is_af & called),
+        tn=np.sum(scored & ~is_af & ~called),
+    )
+    for code in analysis.detected[rhythms == Rhythm.FLUTTER]:
+        counts[f"flutter_as_{LABELS[code]}"] += 1
+    rated = scored & np.isfinite(analysis.p_af)
+    p_af = analysis.p_af[rated]
+    bins = np.minimum(p_af * CALIBRATION_BINS, CALIBRATION_BINS - 1).astype(int)
+    excess = np.bincount(bins, p_af - is_af[rated], CALIBRATION_BINS)
+    counts |= {f"excess_{i}": value for i, value in enumerate(excess)} | {"rated": rated.sum()}
+    return {name: float(value) for name, value in counts.items()}
+
+
+def count_episodes(labels: Timeline, rhythm: Timeline) -> Counts:
+    """EC57's episode and duration counts. Flutter, noise and unknown time count for nothing."""
+    true, found = rhythm.where([Rhythm.AF]), labels.where(AF_CODES)
+    found_in_af_s = rhythm.time_in([Rhythm.AF], *found.T)
+    found_scored_s = rhythm.time_in(_SCORED, *found.T)
+    true_episodes = true[np.diff(true)[:, 0] >= SHORTEST_EPISODE_S]
+    episodes = (np.diff(found)[:, 0] >= SHORTEST_EPISODE_S - 1e-6) & (found_scored_s > 1e-6)
+    af_s, scored_s = rhythm.total_s([Rhythm.AF]), rhythm.total_s(_SCORED)
+    af_free = len(true) == 0
+    counts = {
+        "af_s": af_s,
+        "found_s": found_scored_s.sum(),
+        "both_s": found_in_af_s.sum(),
+        "episodes": len(true_episodes),
+        "episodes_hit": np.sum(labels.time_in(AF_CODES, *true_episodes.T) > 1e-6),
+        "found": episodes.sum(),
+        "found_true": np.sum(episodes & (found_in_af_s > 1e-6)),
+        "af_free_s": scored_s * af_free,
+        "af_free_episodes": episodes.sum() * af_free,
+        "records": scored_s > 0,
+        "burden_error": abs(found_scored_s.sum() - af_s) / max(scored_s, 1e-6),
+    }
+    for name, hits, of in (
+        ("episode_se", "episodes_hit", "episodes"),
+        ("episode_ppv", "found_true", "found"),
+        ("duration_se", "both_s", "af_s"),
+        ("duration_ppv", "both_s", "found_s"),
+    ):
+        defined = counts[of] > 0
+        counts |= {
+            f"{name}_sum": counts[hits] / counts[of] if defined else 0,
+            f"{name}_records": defined,
+        }
+    return {name: float(value) for name, value in counts.items()}
+
+
+def count_beats(found_s: Floats, reference: Reference) -> Counts:
+    """Beats matched one to one within 150 ms."""
+    true_s = reference.beats_s
+    if len(true_s) == 0:
+        return {}
+    matches = i = j = 0
+    while i < len(true_s) and j < len(found_s):
+        if abs(true_s[i] - found_s[j]) <= _BEAT_TOLERANCE_S:
+            matches, i, j = matches + 1, i + 1, j + 1
+        elif true_s[i] < found_s[j]:
+            i += 1
+        else:
+            j += 1
+    return {"beats_matched": matches, "beats_true": len(true_s), "beats_found": len(found_s)}

@@ -1,0 +1,67 @@
+"""Figures from counts, with intervals bootstrapped over subjects."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from afviewer.arrays import Floats
+from afviewer.evaluation.counts import CALIBRATION_BINS, Scored
+from afviewer.wording import DAY_S
+
+_RESAMPLES = 1000
+
+
+class Figure(NamedTuple):
+    """A value and its 95% interval; NaN where there was nothing to count."""
+
+    value: float
+    low: float
+    high: float
+
+
+def figures(records: Sequence[Scored]) -> dict[str, Figure]:
+    subjects = {subject: i for i, subject in enumerate(sorted({r.entry.subject for r in records}))}
+    by_subject: dict[str, Floats] = defaultdict(lambda: np.zeros(len(subjects)))
+    for record in records:
+        for name, value in record.counts.items():
+            by_subject[name][subjects[record.entry.subject]] += value
+    even = np.full(len(subjects), 1 / len(subjects))
+    draws = np.random.default_rng(0).multinomial(len(subjects), even, _RESAMPLES)
+    weights = np.vstack([np.ones(len(subjects)), draws])  # the first row is the sample itself
+    totals: dict[str, Floats] = defaultdict(lambda: np.zeros(len(weights)))
+    totals |= {name: weights @ values for name, values in by_subject.items()}
+    return {name: _figure(values) for name, values in _derived(totals).items()}
+
+
+def _derived(c: dict[str, Floats]) -> dict[str, Floats]:
+    ec57 = ("episode_se", "episode_ppv", "duration_se", "duration_ppv")
+    ratios = {
+        "se": (c["tp"], c["tp"] + c["fn"]),
+        "sp": (c["tn"], c["tn"] + c["fp"]),
+        "ppv": (c["tp"], c["tp"] + c["fp"]),
+        "f1": (2 * c["tp"], 2 * c["tp"] + c["fp"] + c["fn"]),
+        "episode_se": (c["episodes_hit"], c["episodes"]),
+        "episode_ppv": (c["found_true"], c["found"]),
+        "duration_se": (c["both_s"], c["af_s"]),
+        "duration_ppv": (c["both_s"], c["found_s"]),
+        "duration_f1": (2 * c["both_s"], c["af_s"] + c["found_s"]),
+        **{f"mean_{name}": (c[f"{name}_sum"], c[f"{name}_records"]) for name in ec57},
+        "false_episodes_per_day": (c["af_free_episodes"] * DAY_S, c["af_free_s"]),
+        "burden_error": (c["burden_error"], c["records"]),
+        "calibration_error": (
+            np.abs([c[f"excess_{i}"] for i in range(CALIBRATION_BINS)]).sum(axis=0),
+            c["rated"],
+        ),
+        "beat_f1": (2 * c["beats_matched"], c["beats_true"] + c["beats_found"]),
+    }
+    return {
+        name: above / np.where(below > 0, below, np.nan) for name, (above, below) in ratios.items()
+    }
+
+
+def _figure(values: Floats) -> Figure:
+    if np.isnan(values[0]):
+        return Figure(np.nan, np.nan, np.nan)
+    return Figure(float(values[0]), *np.nanquantile(values[1:], [0.025, 0.975]).tolist())

@@ -1,0 +1,77 @@
+"""Reference annotations: the rhythm and beats that a database's annotators gave a record."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from pathlib import Path
+
+import numpy as np
+
+from afviewer.arrays import Bools, Floats, Ints
+from afviewer.records.annotations import NOTES, UNKNOWN, read_annotations
+from afviewer.timeline import Timeline
+
+
+class Rhythm(IntEnum):
+    UNKNOWN = 0
+    SINUS = 1
+    ECTOPY = 2
+    AF = 3
+    FLUTTER = 4
+    NOISE = 5
+    OTHER = 6  # not AF; it may be sinus, ectopy or anything else
+    VENTRICULAR = 7  # tachycardia, flutter or fibrillation
+    ASYSTOLE = 8
+    PACED = 9
+
+
+NOT_AF = (
+    Rhythm.SINUS,
+    Rhythm.ECTOPY,
+    Rhythm.OTHER,
+    Rhythm.VENTRICULAR,
+    Rhythm.ASYSTOLE,
+    Rhythm.PACED,
+)
+PURITY = 0.8  # of a segment that must be one rhythm for it to be trained or scored on
+
+_NOTES = {
+    UNKNOWN: Rhythm.UNKNOWN,
+    **{note: Rhythm[label.name] for label, notes in NOTES.items() for note in notes},
+    **dict.fromkeys(("VT", "VF", "VFL", "VFIB"), Rhythm.VENTRICULAR),
+    **dict.fromkeys(("P", "PM"), Rhythm.PACED),
+    "ASYS": Rhythm.ASYSTOLE,
+}
+_PREMATURE = list("AaJSVrF")
+
+
+@dataclass(frozen=True, slots=True)
+class Reference:
+    rhythm: Timeline
+    beats_s: Floats  # empty if the source gives none
+    premature: Bools
+
+    def segment_rhythms(self, starts_s: Floats, ends_s: Floats) -> Ints:
+        """Each segment's rhythm: OTHER for a mix without AF, UNKNOWN for any other mix."""
+        rhythms = np.full(len(starts_s), Rhythm.UNKNOWN, np.int8)
+        needed_s = PURITY * (ends_s - starts_s) - 1e-6
+        rhythms[self.rhythm.time_in(NOT_AF, starts_s, ends_s) >= needed_s] = Rhythm.OTHER
+        for code in np.unique(self.rhythm.codes):
+            rhythms[self.rhythm.time_in([code], starts_s, ends_s) >= needed_s] = code
+        return rhythms
+
+
+def read_reference(stem: Path, duration_s: float | None = None) -> Reference:
+    """Read `stem.atr`, and the beats in `stem.qrs` if it has none itself."""
+    rhythms = beats = read_annotations(Path(f"{stem}.atr"))
+    # Where beats are labelled, EC57 counts the time before any rhythm is named as not AF.
+    codes = [Rhythm.OTHER if len(beats.beats_s) else Rhythm.UNKNOWN]
+    codes += [_NOTES.get(note, Rhythm.OTHER) for _, note in rhythms.changes]
+    edges_s = [0.0, *(time_s for time_s, _ in rhythms.changes)]
+    if len(beats.beats_s) == 0 and Path(f"{stem}.qrs").exists():
+        beats = read_annotations(Path(f"{stem}.qrs"))
+    end_s = duration_s or max(edges_s[-1], beats.beats_s.max(initial=1.0))
+    return Reference(
+        rhythm=Timeline.of(np.minimum([*edges_s, end_s], end_s), codes),
+        beats_s=beats.beats_s,
+        premature=np.isin(beats.beat_symbols, _PREMATURE),
+    )

@@ -1,0 +1,104 @@
+"""Scores as Markdown tables, which read well in a terminal too."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from afviewer.evaluation.corpus import HOLTER_SOURCES, SET_APART
+from afviewer.evaluation.counts import Scored
+from afviewer.evaluation.figures import Figure, figures
+from afviewer.evaluation.variants import SHIPPED
+from afviewer.labels import LABELS
+
+_RESTING_SOURCES = ("chapman", "ptbxl", "cpsc2018")
+_SEGMENT_FIGURES = {"se": "Se", "sp": "Sp", "ppv": "PPV", "f1": "F1"}
+_EC57_FIGURES = {
+    "episode_se": "Episode Se",
+    "episode_ppv": "Episode PPV",
+    "duration_se": "Duration Se",
+    "duration_ppv": "Duration PPV",
+}
+_OTHER_FIGURES = {
+    "false_episodes_per_day": "False episodes per AF-free day",
+    "burden_error": "Burden error",
+    "calibration_error": "Calibration error",
+    "beat_f1": "Beat F1",
+}
+_ABLATION_FIGURES = {**_SEGMENT_FIGURES, "duration_f1": "Duration F1"} | {
+    "false_episodes_per_day": _OTHER_FIGURES["false_episodes_per_day"]
+}
+
+
+def report(variants: Mapping[str, Sequence[Scored]]) -> str:
+    records = variants[SHIPPED]
+    groups = grouped(records)
+    by_group = {f"{name} ({len(group)})": figures(group) for name, group in groups.items()}
+    means = {f"mean_{key}": title for key, title in _EC57_FIGURES.items()}
+    sections = {
+        "AF per 10 s segment (95% intervals over subjects)": _rows(by_group, _SEGMENT_FIGURES),
+        "EC57, pooled": _rows(by_group, _EC57_FIGURES),
+        "EC57, mean over records": _rows(by_group, means),
+        "False alarms, burden (mean absolute), calibration, beats": _rows(by_group, _OTHER_FIGURES),
+        "What flutter is called (segments)": _flutter(records),
+        "Records with errors, the worst first (segments)": _worst(records),
+    }
+    if len(variants) > 1:
+        main = next(iter(groups))
+        by_variant = {name: figures(grouped(scored)[main]) for name, scored in variants.items()}
+        sections[f"Ablation on {main}"] = _rows(by_variant, _ABLATION_FIGURES)
+    if "afpdb" in groups:
+        sections["Note"] = "The AF spans of afpdb are model-labelled, not its source's."
+    return "\n\n".join(f"## {title}\n\n{body}" for title, body in sections.items())
+
+
+def grouped(records: Sequence[Scored]) -> dict[str, list[Scored]]:
+    """The pools, then each source, then the records that no pool may hold."""
+    pooled = [record for record in records if record.entry.record not in SET_APART]
+    sources = sorted({record.entry.source for record in pooled})
+    pools: dict[str, Sequence[str]] = {
+        "Holter": HOLTER_SOURCES,
+        "Holter without afpdb": [source for source in HOLTER_SOURCES if source != "afpdb"],
+        "resting": _RESTING_SOURCES,
+        "all": sources,
+    }
+    pools = {name: pool for name, pool in pools.items() if len(set(pool) & set(sources)) > 1}
+    pools |= {source: [source] for source in sources}
+    groups = {name: [r for r in pooled if r.entry.source in pool] for name, pool in pools.items()}
+    return groups | {
+        f"{r.entry.record}, apart": [r] for r in records if r.entry.record in SET_APART
+    }
+
+
+def table(head: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    cells = [[str(cell) for cell in row] for row in (head, *rows)]
+    widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+    return "\n".join(f"| {' | '.join(map(str.ljust, row, widths))} |" for row in cells)
+
+
+def shown(figure: Figure) -> str:
+    if math.isnan(figure.value):
+        return "-"
+    digits = 1 if figure.high > 1 else 3
+    return "{:.{n}f} ({:.{n}f}-{:.{n}f})".format(*figure, n=digits)
+
+
+def _rows(named: Mapping[str, Mapping[str, Figure]], columns: Mapping[str, str]) -> str:
+    rows = [[name, *(shown(found[key]) for key in columns)] for name, found in named.items()]
+    return table(["", *columns.values()], rows)
+
+
+def _flutter(records: Sequence[Scored]) -> str:
+    totals = Counter({x: sum(r.counts.get(f"flutter_as_{x}", 0) for r in records) for x in LABELS})
+    return ", ".join(f"{x} {n:.0f}" for x, n in totals.most_common() if n) or "No flutter."
+
+
+def _worst(records: Sequence[Scored]) -> str:
+    ranked = sorted(records, key=lambda record: -record.counts["fp"] - record.counts["fn"])
+    rows = [
+        [record.entry.record, *(f"{record.counts[key]:.0f}" for key in ("fn", "fp", "tp", "tn"))]
+        for record in ranked
+        if record.counts["fp"] + record.counts["fn"]
+    ]
+    head = ["Record", "Missed", "False", "Found", "Rightly not AF"]
+    return table(head, rows) if rows else "None."

@@ -1,0 +1,1 @@
+"""Fits the detector's networks. The only package that imports torch."""

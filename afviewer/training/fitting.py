@@ -1,0 +1,62 @@
+"""The fitting loop: seeded, and resumable from its checkpoint with the same result."""
+
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import nn
+from tqdm import tqdm
+
+from afviewer.errors import AfviewerError
+from afviewer.files import replaced_atomically
+from afviewer.training.task import Task
+
+_CHECKPOINT_EVERY = 250
+
+
+def fit(task: Task, steps: int, seed: int, checkpoint: Path, run_id: str) -> nn.Module:
+    """Fit a task's network. `run_id` stands for the data and settings that a checkpoint is of."""
+    torch.manual_seed(seed)
+    network = task.network().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+    optimiser = torch.optim.AdamW(network.parameters(), task.learning_rate, weight_decay=0.05)
+    done = 0
+    if checkpoint.exists():
+        state = torch.load(checkpoint)
+        if state["run_id"] != run_id:
+            raise AfviewerError(
+                f"{checkpoint}: it is of a run with other records or settings. "
+                "Delete it, or give another --out."
+            )
+        network.load_state_dict(state["network"])
+        optimiser.load_state_dict(state["optimiser"])
+        done = state["done"]
+
+    half_precision = bool(torch.cpu.get_capabilities().get("avx512_bf16"))
+    bar = tqdm(range(done, steps), task.name, steps, initial=done, mininterval=5)
+    average = 0.0
+    for step in bar:
+        # Each step has a seed of its own, so no generator's state needs saving.
+        rng = np.random.default_rng([seed, step])
+        torch.manual_seed(int(rng.integers(2**31)))
+        inputs, targets = ([torch.from_numpy(x).float() for x in part] for part in task.batch(rng))
+        with torch.autocast("cpu", torch.bfloat16, enabled=half_precision):
+            outputs = network(*inputs)
+        loss = task.loss([output.float() for output in outputs], targets)
+        optimiser.param_groups[0]["lr"] = task.learning_rate * _schedule((step + 0.5) / steps)
+        optimiser.zero_grad()
+        loss.backward()  # type: ignore[no-untyped-call]
+        nn.utils.clip_grad_norm_(network.parameters(), 2.0, error_if_nonfinite=True)
+        optimiser.step()
+        average += (loss.item() - average) / min(step - done + 1, 100)
+        bar.set_postfix(loss=f"{average:.3f}", refresh=False)
+        if (step + 1) % _CHECKPOINT_EVERY == 0 or step + 1 == steps:
+            states = {"network": network.state_dict(), "optimiser": optimiser.state_dict()}
+            with replaced_atomically(checkpoint) as draft:
+                torch.save({**states, "done": step + 1, "run_id": run_id}, draft)
+    trained: nn.Module = network.eval()
+    return trained
+
+
+def _schedule(progress: float) -> float:
+    """A short warm-up, then a straight line down to nothing."""
+    return min(progress / 0.05, (1 - progress) / 0.95)

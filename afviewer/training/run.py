@@ -1,0 +1,125 @@
+"""A whole training run: from a corpus to a folder of models."""
+
+import hashlib
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import torch
+from tqdm import tqdm
+
+from afviewer.detection.models import Models, Network
+from afviewer.errors import AfviewerError, cause
+from afviewer.evaluation.corpus import INDEX, SET_APART, Entry, list_corpus
+from afviewer.evaluation.reference import NOT_AF, Rhythm
+from afviewer.training.calibration import calibrate_a, calibrate_b, transitions
+from afviewer.training.context_task import ContextTask
+from afviewer.training.fitting import fit
+from afviewer.training.onnx_export import amend_card, export
+from afviewer.training.rebuilt import rebuild
+from afviewer.training.screen_task import ScreenTask
+from afviewer.training.series import Series
+from afviewer.training.specimens import Specimen, load_specimen, screened
+from afviewer.training.stage_a_task import StageATask
+from afviewer.training.stage_b_task import StageBTask
+from afviewer.training.task import Task
+
+_CONSTRUCTED = 4000  # of each kind
+_VALID_EVERY = 7  # records, in a corpus that has no index
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    train: list[Entry]
+    valid: list[Entry]  # for calibration
+    days: list[Entry]  # annotations without signals
+    seed: int = 1
+    steps: int | None = None  # by default each task's own
+    stage_a: type[StageATask] = StageATask
+
+    @classmethod
+    def of(
+        cls, corpus: Path, beat_series: Path | None, seed: int = 1, steps: int | None = None
+    ) -> Self:
+        """Never with the split `test`."""
+        entries = [entry for entry in list_corpus(corpus) if entry.record not in SET_APART]
+        if (corpus / INDEX).exists():
+            train, valid = (
+                [e for e in entries if e.split == split] for split in ("train", "valid")
+            )
+        else:
+            valid = entries[_VALID_EVERY - 1 :: _VALID_EVERY]
+            train = [entry for entry in entries if entry not in valid]
+        return cls(
+            train, valid, list_corpus(beat_series, ("train",)) if beat_series else [], seed, steps
+        )
+
+    def provenance(self, task: Task) -> dict[str, Any]:
+        names = "\n".join(entry.record for entry in self.train + self.days)
+        return {
+            "task": type(task).__name__,
+            "steps": self.steps or task.steps,
+            "seed": self.seed,
+            "records": dict(Counter(entry.source for entry in self.train + self.days)),
+            "records_sha256": hashlib.sha256(names.encode()).hexdigest(),
+        }
+
+
+def train(plan: Plan, folder: Path) -> None:
+    """Write the four networks into a folder, going on from any checkpoints in it."""
+    try:
+        (folder / "checkpoints").mkdir(parents=True, exist_ok=True)
+        _train(plan, folder)
+    except OSError as error:
+        raise AfviewerError(f"{error.filename or folder}: {cause(error)}.") from error
+
+
+def _train(plan: Plan, folder: Path) -> None:
+    def run(task: Task) -> None:
+        provenance = plan.provenance(task)
+        checkpoint = folder / "checkpoints" / f"{task.name}.pt"
+        network = fit(task, provenance["steps"], plan.seed, checkpoint, str(provenance))
+        export(task, network, folder, provenance | {"torch": torch.__version__})
+
+    rng = np.random.default_rng(plan.seed)
+    constructed = min(_CONSTRUCTED, plan.steps or _CONSTRUCTED)
+    specimens = _load(plan.train)
+    _check_rhythms(specimens, folder)
+    run(ScreenTask(specimens, rebuild(specimens, constructed // 5, rng).steady))
+
+    screen = Network(folder, ScreenTask.name)
+    specimens = [screened(specimen, screen) for specimen in specimens]
+    _check_rhythms(specimens, folder)
+    rebuilt = rebuild(specimens, constructed, rng)
+    run(plan.stage_a(specimens, rebuilt))
+    run(StageBTask(specimens, rebuilt))
+
+    annotated = [(entry, entry.reference()) for entry in tqdm(plan.days, "reading", mininterval=5)]
+    days = [Series(e.source, e.subject, found.beats_s, found) for e, found in annotated]
+    detected = [Series(s.source, s.subject, s.beats_s, s.reference) for s in specimens]
+    run(ContextTask(days, [series for series in detected if len(series.beats_s) > 5]))
+
+    models, valid = Models.load(folder), [screened(s, screen) for s in _load(plan.valid)]
+    counts = transitions([series.reference for series in days + detected])
+    amend_card(
+        folder, StageATask.name, calibration=calibrate_a(valid, models), transitions=counts.tolist()
+    )
+    amend_card(
+        folder,
+        StageBTask.name,
+        calibration=calibrate_b(rebuild(valid, constructed // 8, rng).steady, models),
+    )
+
+
+def _load(entries: list[Entry]) -> list[Specimen]:
+    return [load_specimen(entry) for entry in tqdm(entries, "reading", mininterval=5)]
+
+
+def _check_rhythms(specimens: list[Specimen], folder: Path) -> None:
+    for name, rhythms in (("AF", [Rhythm.AF]), ("a rhythm other than AF", list(NOT_AF))):
+        if not any((np.isin(s.rhythms, rhythms) & s.sure & s.whole()).any() for s in specimens):
+            raise AfviewerError(
+                f"{folder}: nothing was trained, as no record has 10 s of readable {name}."
+            )

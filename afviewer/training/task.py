@@ -1,0 +1,32 @@
+"""What the fitting loop needs to know about a network."""
+
+from typing import ClassVar, Protocol
+
+import numpy as np
+from torch import Tensor, nn
+from torch.nn import functional
+
+from afviewer.arrays import Floats
+
+Batch = tuple[list[Floats], list[Floats]]  # inputs, targets
+
+
+class Task(Protocol):
+    name: ClassVar[str]
+    inputs: ClassVar[dict[str, str]]  # name to description, for the model's card
+    outputs: ClassVar[dict[str, str]]
+    steps: int
+    learning_rate: float
+
+    def network(self) -> nn.Module: ...
+    def batch(self, rng: np.random.Generator) -> Batch: ...
+    def loss(self, outputs: list[Tensor], targets: list[Tensor]) -> Tensor: ...
+
+
+def known_loss(logits: Tensor, targets: Tensor) -> Tensor:
+    """Binary cross-entropy where the target is not NaN: a mean over each row, then over rows."""
+    known = targets.isfinite()
+    losses = functional.binary_cross_entropy_with_logits(
+        logits, targets.nan_to_num(), reduction="none"
+    )
+    return ((losses * known).sum(dim=-1) / known.sum(dim=-1).clamp(min=1)).mean()
