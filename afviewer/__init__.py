@@ -1,0 +1,20 @@
+"""Find and review atrial fibrillation in Holter ECG. docs/python.md has the public interface."""
+
+# On Windows, onnxruntime's DLLs fail to load after Qt's; importing the pipeline here settles it.
+from afviewer.detection.pipeline import analyze
+from afviewer.errors import AfviewerError, Cancelled, ModelError, RecordingError, ReviewError
+from afviewer.labels import Label
+from afviewer.records import open_recording
+from afviewer.review.review import Review
+
+__all__ = [
+    "AfviewerError",
+    "Cancelled",
+    "Label",
+    "ModelError",
+    "RecordingError",
+    "Review",
+    "ReviewError",
+    "analyze",
+    "open_recording",
+]

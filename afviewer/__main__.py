@@ -1,0 +1,5 @@
+import sys
+
+from afviewer.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Evidence that helps a reviewer decide."""

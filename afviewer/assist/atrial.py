@@ -1,0 +1,129 @@
+"""What the atria do in a stretch of one lead: the picture that a diagnosis of AF rests on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from afviewer.arrays import Bools, Floats, Ints
+from afviewer.dsp.grid import FS
+from afviewer.dsp.preprocess import fill_missing
+
+PRE_R = np.arange(-64, 4)  # samples; the QRS's upstroke is in, to give the eye its bearings
+BAND_HZ = (3.0, 12.0)
+
+_BEFORE_QRS = slice(-48, -14)  # of a pre-R window: where a P wave would be
+_BEAT = np.arange(-40, 62)
+_QRS = np.arange(-9, 11)
+_SPECTRUM_SAMPLES = 4 * FS
+_SMALLEST_WAVE_MV = 0.004
+_ALIKE = 0.8  # correlation of a beat's QRS with the usual one
+
+
+@dataclass(frozen=True, slots=True)
+class Atria:
+    """Signals are in mV at the detector's rate."""
+
+    windows: Floats  # (beats, PRE_R), of the beats of the usual shape
+    residual: Floats  # the stretch less its average beat; NaN where nothing was recorded
+    hertz: Floats
+    power: Floats  # of the residual
+
+    @property
+    def average(self) -> Floats:
+        return np.asarray(np.median(self.windows, axis=0))
+
+    @property
+    def locked_mv(self) -> float:
+        """The height of what precedes every QRS alike: a P wave, or flutter at a fixed ratio."""
+        return float(np.ptp(_detrended(self.average[_BEFORE_QRS])))
+
+    @property
+    def loose_mv(self) -> float:
+        """The height of what differs from beat to beat there: f-waves, or noise."""
+        loose = _detrended((self.windows - self.average)[:, _BEFORE_QRS])
+        return float(np.median(np.ptp(loose, axis=1)))
+
+    @property
+    def dominant_hz(self) -> float:
+        return float(self.hertz[np.argmax(self.power)])
+
+    @property
+    def full_power(self) -> float:
+        """That of the smallest f-waves worth the name. A plot should not magnify any less."""
+        return (_SMALLEST_WAVE_MV * min(len(self.residual), _SPECTRUM_SAMPLES) / 4) ** 2
+
+    @property
+    def has_waves(self) -> bool:
+        """Whether the spectrum has a peak whose rate means anything."""
+        peak = self.power.max()
+        return bool(
+            peak > self.full_power
+            and peak > 3 * np.median(self.power)
+            and np.argmax(self.power) > 0
+        )
+
+
+def examine_atria(signal: Floats, beats_s: Floats) -> Atria | None:
+    """`beats_s` count from the signal's start. None with fewer than three whole, like beats."""
+    ecg = _band_passed(signal)
+    beats = beats_s * FS  # between samples, or each QRS would leave a spike behind
+    beats = beats[(beats + PRE_R[0] >= 0) & (beats + _BEAT[-1] < len(ecg) - 1)]
+    beats = beats[~np.isnan(_around(signal, beats, PRE_R)).any(axis=1)]
+    usual = _usual(ecg, beats) if len(beats) >= 3 else np.zeros(0, bool)
+    if usual.sum() < 3:
+        return None
+    residual = _cancelled(ecg, beats[usual], beats[~usual].astype(int))
+    hertz, power = _spectrum(residual)
+    windows = _around(ecg, beats[usual], PRE_R)
+    windows = windows - np.median(windows[:, _BEFORE_QRS], axis=1, keepdims=True)
+    return Atria(windows, np.where(np.isnan(signal), np.nan, residual), hertz, power)
+
+
+def _band_passed(signal: Floats, low_hz: float = 0.5, high_hz: float = 32.0) -> Floats:
+    padded = np.pad(fill_missing(signal), 2 * FS, mode="reflect")
+    hertz = np.fft.rfftfreq(len(padded), 1 / FS)
+    gain = (1 - 1 / (1 + (hertz / low_hz) ** 4)) / (1 + (hertz / high_hz) ** 10)
+    return np.fft.irfft(np.fft.rfft(padded) * gain, len(padded))[2 * FS : -2 * FS]
+
+
+def _around(signal: Floats, beats: Floats, offsets: Ints) -> Floats:
+    return np.asarray(np.interp(beats[:, None] + offsets, np.arange(len(signal)), signal))
+
+
+def _usual(ecg: Floats, beats: Floats) -> Bools:
+    shapes = _detrended(_around(ecg, beats, _QRS))
+    shapes /= np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-12
+    alike = shapes @ shapes.T > _ALIKE
+    return np.asarray(alike[np.argmax(alike.sum(axis=1))])
+
+
+def _cancelled(ecg: Floats, usual: Floats, odd: Ints) -> Floats:
+    """Average beat subtraction. What is left of each QRS, and each odd beat whole, is blanked."""
+    residual, taper = ecg.copy(), np.clip(np.minimum(_BEAT - _BEAT[0], _BEAT[-1] - _BEAT) / 6, 0, 1)
+    whole = usual.astype(int)
+    for _ in range(4):  # beats overlap at a high rate, so their average is found in steps
+        step = 0.8 * taper * np.median(_around(residual, usual, _BEAT), axis=0)
+        shifted = np.interp(_BEAT - (usual - whole)[:, None], _BEAT, step)
+        np.subtract.at(residual, whole[:, None] + _BEAT, shifted)
+    residual[whole[:, None] + _QRS[1:]] = np.nan
+    residual[odd[:, None] + _BEAT[_BEAT > -14]] = np.nan
+    residual[: odd.min(initial=whole[0]) + _BEAT[0]] = np.nan
+    residual[odd.max(initial=whole[-1]) + _BEAT[-1] :] = np.nan
+    return _band_passed(residual, BAND_HZ[0] - 0.5, 20.0)
+
+
+def _spectrum(residual: Floats) -> tuple[Floats, Floats]:
+    """The median over overlapping 4 s pieces, which a burst of noise does not sway."""
+    length = min(len(residual), _SPECTRUM_SAMPLES)
+    pieces = sliding_window_view(residual, length)[:: length // 4] * np.hanning(length)
+    power = np.median(np.abs(np.fft.rfft(pieces, 2 * _SPECTRUM_SAMPLES)) ** 2, axis=0)
+    hertz = np.fft.rfftfreq(2 * _SPECTRUM_SAMPLES, 1 / FS)
+    band = (hertz >= BAND_HZ[0]) & (hertz <= BAND_HZ[1])
+    return hertz[band], power[band]
+
+
+def _detrended(rows: Floats) -> Floats:
+    ramp = np.linspace(-1, 1, rows.shape[-1])
+    slope = (rows @ ramp / (ramp @ ramp))[..., None]
+    return np.asarray(rows - rows.mean(axis=-1, keepdims=True) - slope * ramp)

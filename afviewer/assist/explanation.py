@@ -1,0 +1,71 @@
+"""One plain sentence on why the detector called a stretch as it did."""
+
+import numpy as np
+
+from afviewer.detection.analysis import Kind, Signal
+from afviewer.detection.evidence import REGULAR
+from afviewer.dsp.intervals import irregularity
+from afviewer.labels import LABELS, Label
+from afviewer.review.state import State
+
+
+def explain(state: State, start_s: float, end_s: float) -> str:
+    analysis, span = state.analysis, np.array([start_s, end_s])
+    if start_s >= analysis.analysed_s:
+        return "Not analysed yet."
+    label = LABELS[analysis.labels.prevailing(span)[0]]
+    if label is Label.NOISE:
+        return _NOISE_REASONS.get(analysis.signal.prevailing(span)[0], _NOISE_REASONS[Signal.NOISY])
+
+    rhythm, atria = _rhythm(state, start_s, end_s), _atria(state, start_s, end_s)
+    if label is Label.OTHER:
+        found = {f.kind for f in analysis.findings if f.start_s < end_s and f.end_s > start_s}
+        if Kind.VENTRICULAR in found:
+            return (
+                "Called other, as the complexes are fast and wide or chaotic: VT, VF or artefact?"
+            )
+        return f"Called other, as the rhythm is {rhythm} with no P wave seen: flutter or SVT?"
+    sentence = f"{_OPENINGS[label]}: the rhythm is {rhythm}{atria}"
+    segments = slice(
+        np.searchsorted(analysis.edges_s, start_s, "right") - 1,
+        np.searchsorted(analysis.edges_s, end_s),
+    )
+    if analysis.overruled[segments].mean() > 0.5:
+        sentence += f"; by itself it looked {'not ' * label.is_af}like AF, but its neighbours overruled that"
+    return f"{sentence}."
+
+
+_NOISE_REASONS = {
+    Signal.MISSING: "Called noise, as nothing was recorded here.",
+    Signal.FLAT: "Called noise, as every lead is flat: asystole, or the electrodes are off.",
+    Signal.NOISY: "Called noise, as no lead can be read for most of it.",
+}
+_OPENINGS = {
+    Label.SINUS: "No AF found",
+    Label.ECTOPY: "Premature beats, not AF",
+    Label.AF: "Called AF",
+    Label.AF_REGULAR: "Regular-RR AF suspected",
+}
+
+
+def _rhythm(state: State, start_s: float, end_s: float) -> str:
+    rr_s = state.beats.rr_s[state.beats.between(start_s, end_s)]
+    if np.isfinite(np.diff(rr_s)).sum() < 2:
+        return "unclear"
+    uneven = float(irregularity(rr_s))
+    word = (
+        "regular" if uneven < REGULAR else "nearly regular" if uneven < 2 * REGULAR else "irregular"
+    )
+    return f"{word} at {60 / np.nanmean(rr_s):.0f}/min"
+
+
+def _atria(state: State, start_s: float, end_s: float) -> str:
+    votes = state.analysis.beat_p_b[
+        slice(*np.searchsorted(state.analysis.beats_s, [start_s, end_s]))
+    ]
+    voted, without = int(np.isfinite(votes).sum()), int(np.sum(votes > 0.5))
+    if voted < 3:
+        return ", and too noisy to look for P waves"
+    if 2 * without > voted:
+        return f", and {without} of {voted} beats show no P wave"
+    return f", and {voted - without} of {voted} beats show a P wave"

@@ -1,0 +1,55 @@
+"""Traces ready to draw, from a small cache of filtered blocks."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from afviewer.arrays import Floats
+from afviewer.dsp.display import MARGIN_S, Filter, decimated, filtered
+from afviewer.errors import RecordingError
+from afviewer.records import Recording
+
+_BLOCK_S = 48
+_CACHED_SAMPLES = 4_000_000
+
+
+class Traces:
+    def __init__(self, recording: Recording) -> None:
+        self.recording = recording
+        self.trouble = ""  # why a stretch could not be read, which is then drawn as a gap
+        block_samples = _BLOCK_S * max(lead.fs for lead in recording.leads)
+        self._block = lru_cache(max(int(_CACHED_SAMPLES / block_samples), 32))(self._read_block)
+
+    def samples(self, lead: int, start_s: float, end_s: float, kind: Filter) -> tuple[int, Floats]:
+        """The number of the first sample, and the mV from just before a span to just after."""
+        fs = self.recording.leads[lead].fs
+        size, first, stop = (
+            round(_BLOCK_S * fs),
+            math.floor(start_s * fs),
+            math.ceil(end_s * fs) + 1,
+        )
+        try:
+            blocks = [
+                self._block(lead, i, kind) for i in range(first // size, (stop - 1) // size + 1)
+            ]
+        except RecordingError as error:
+            self.trouble = str(error)
+            return first, np.full(stop - first, np.nan)
+        return first, np.concatenate(blocks)[first % size :][: stop - first]
+
+    def curve(
+        self, lead: int, start_s: float, end_s: float, kind: Filter, pixels: float
+    ) -> tuple[Floats, Floats]:
+        """Seconds and mV, at most a few points to a pixel. A raw trace is centred on zero."""
+        first, signal = self.samples(lead, start_s, end_s, kind)
+        if kind is Filter.RAW and not np.isnan(signal).all():
+            signal = signal - np.nanmedian(signal)
+        numbers, values = decimated(signal, first, len(signal) / max(pixels, 1))
+        return numbers / self.recording.leads[lead].fs, values
+
+    def _read_block(self, lead: int, index: int, kind: Filter) -> Floats:
+        fs = self.recording.leads[lead].fs
+        size, margin = round(_BLOCK_S * fs), round(MARGIN_S * fs)
+        raw = self.recording.read_samples(lead, index * size - margin, (index + 1) * size + margin)
+        return filtered(raw, fs, kind)[margin:-margin].astype(np.float32)

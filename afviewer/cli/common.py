@@ -1,0 +1,81 @@
+"""Options and messages that several commands share."""
+
+import math
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from contextlib import suppress
+from pathlib import Path
+from typing import NoReturn
+
+from tqdm import tqdm
+
+from afviewer.detection.models import Models, shipped_models
+from afviewer.errors import AfviewerError, cause
+from afviewer.records import Recording, open_recording
+from afviewer.records.physionet import download, is_remote
+
+
+def add_reading_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--leads", type=names, metavar="NAME,...", help="the channels to use (default: all ECG)"
+    )
+    parser.add_argument("--fs", type=_rate, metavar="HZ", help="the rate of a text or HDF5 file")
+
+
+def open_given(path: Path, options: Namespace) -> Recording:
+    """Open a recording as the options say, downloading it first if need be, and show its warnings."""
+    if is_remote(path):
+        with progress_bar(str(path)) as bar:
+            path = download(str(path), lambda name, share: bar.update(share - bar.n))
+    recording = open_recording(path, options.leads, options.fs)
+    warn([f"{recording.path}: {warning}" for warning in recording.warnings])
+    return recording
+
+
+def progress_bar(title: str) -> "tqdm[NoReturn]":
+    """From 0 to 1, on a terminal only."""
+    shape = "{desc} {percentage:3.0f}% |{bar}| {remaining}"
+    return tqdm(total=1, desc=title, bar_format=shape, leave=False, disable=None)
+
+
+def _rate(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < (fs := float(text.replace(",", "."))) < math.inf:
+            return fs
+    raise ArgumentTypeError(f"{text!r} is no rate in Hz")
+
+
+def add_models(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--models", type=Path, metavar="DIR", help="models from `afviewer train` (default: shipped)"
+    )
+
+
+def load_models(folder: Path | None) -> Models:
+    return Models.load(folder) if folder else shipped_models()
+
+
+def names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise ArgumentTypeError(f"{text!r} is no whole number above 0")
+    return int(text)
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise AfviewerError(f"{folder}: the folder cannot be made: {cause(error)}.") from error
+
+
+def complain(error: AfviewerError) -> None:
+    tqdm.write(f"afviewer: {error}", sys.stderr)
+
+
+def warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        tqdm.write(f"afviewer: warning: {warning}", sys.stderr)

@@ -1,0 +1,28 @@
+"""Open the built-in synthetic Holter."""
+
+from argparse import ArgumentParser, Namespace
+
+from afviewer.cli.analyze import analyse_and_save
+from afviewer.detection.models import shipped_models
+from afviewer.records import open_recording
+from afviewer.records.demo import write_demo
+from afviewer.review.places import user_folder
+from afviewer.ui.display import check_qt, has_display
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """It has none."""
+
+
+def run(options: Namespace) -> int:
+    header, display = write_demo(user_folder() / "demo"), has_display()
+    if not display:
+        analyse_and_save(open_recording(header), None, shipped_models(), None)
+    check_qt(offscreen=not display)
+    from afviewer.ui.app import run_window, save_picture
+
+    if display:
+        return run_window(str(header))
+    save_picture(header, header.with_suffix(".png"))
+    print(f"There is no display, so a picture of the window is in {header.with_suffix('.png')}")
+    return 0

@@ -1,0 +1,42 @@
+"""Score the detector on a folder of annotated WFDB records."""
+
+from argparse import ArgumentParser, Namespace
+from collections import defaultdict
+from pathlib import Path
+
+from tqdm import tqdm
+
+from afviewer.cli import common
+from afviewer.errors import AfviewerError
+from afviewer.evaluation.corpus import list_corpus
+from afviewer.evaluation.report import report
+from afviewer.evaluation.variants import score
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("corpus", type=Path, metavar="CORPUS")
+    parser.add_argument(
+        "--split", type=common.names, default=[], help="of index.csv (default: all)"
+    )
+    parser.add_argument(
+        "--ablation",
+        action="store_true",
+        help="also score a baseline and each part of the detector",
+    )
+    common.add_models(parser)
+
+
+def run(options: Namespace) -> int:
+    entries = list_corpus(options.corpus, tuple(options.split))
+    models = common.load_models(options.models)
+    variants, failed = defaultdict(list), 0
+    for entry in tqdm(entries, unit="record", leave=False, disable=None):
+        try:
+            for name, scored in score(entry, models, options.ablation).items():
+                variants[name].append(scored)
+        except AfviewerError as error:
+            common.complain(error)
+            failed += 1
+    if variants:
+        print(f"# {len(entries) - failed} of {len(entries)} records scored\n\n{report(variants)}")
+    return int(failed > 0)

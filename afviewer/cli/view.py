@@ -1,0 +1,23 @@
+"""Open the window."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from afviewer.errors import AfviewerError
+from afviewer.review.opening import open_pair
+from afviewer.ui.display import check_qt, has_display
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a recording or a review")
+
+
+def run(options: Namespace) -> int:
+    if not has_display():
+        if options.file:
+            open_pair(Path(options.file))  # a bad file is the more useful thing to be told of
+        raise AfviewerError("there is no display for the window. `afviewer analyze` needs none.")
+    check_qt()
+    from afviewer.ui.app import run_window
+
+    return run_window(options.file)

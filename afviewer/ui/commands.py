@@ -1,0 +1,186 @@
+"""Every command on an open recording. The menus, keys, buttons and key sheet all come from here."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from afviewer.export import FORMATS
+from afviewer.labels import Label
+from afviewer.ui import decisions, prompts, safekeeping
+from afviewer.ui.workspace import Workspace
+from afviewer.wording import TITLES
+
+
+@dataclass(frozen=True, slots=True)
+class Command:
+    title: str
+    keys: str  # separated by spaces
+    run: Callable[[], object]
+    tip: str = ""
+    button: bool = False  # in the footer
+    popup: bool = False  # in the strip's own menu
+    label: Label | None = None
+
+
+def commands(workspace: Workspace) -> dict[str, list[list[Command]]]:
+    """Each menu's groups."""
+    return {"&Review": _review(workspace), "&Go": _go(workspace), "&View": _view(workspace)}
+
+
+def file_commands(workspace: Workspace) -> list[Command]:
+    return [
+        Command("Save the review elsewhere…", "", partial(safekeeping.save_elsewhere, workspace)),
+        *(
+            Command(f"Export {form.title}…", "", partial(prompts.export_as, workspace, name))
+            for name, form in FORMATS.items()
+        ),
+    ]
+
+
+def _review(workspace: Workspace) -> list[list[Command]]:
+    s = workspace.session
+    edge = partial(decisions.move_edge_to_cursor, s)
+    return [
+        [
+            Command(
+                "Accept",
+                "Return Enter",
+                partial(decisions.accept, s),
+                "Agree with the selected labels, or confirm the finding",
+                button=True,
+            ),
+            *(
+                Command(
+                    TITLES[label],
+                    str(label.code + 1),
+                    partial(decisions.relabel, s, label),
+                    f"Relabel the selection as {TITLES[label]}",
+                    button=True,
+                    label=label,
+                )
+                for label in Label
+            ),
+            Command(
+                "Dismiss",
+                "Delete Backspace",
+                partial(decisions.dismiss, s),
+                "The selected finding is not real",
+                button=True,
+            ),
+        ],
+        [
+            Command(
+                "Accept all of this kind",
+                "Shift+Return Shift+Enter",
+                partial(decisions.accept_all, s),
+            ),
+            Command(
+                "Accept all outside the worklist",
+                "Ctrl+Shift+Return",
+                partial(decisions.accept_rest, s),
+            ),
+        ],
+        [
+            Command("Undo", "Ctrl+Z", partial(decisions.undo, s)),
+            Command("Redo", "Ctrl+Shift+Z Ctrl+Y", partial(decisions.redo, s)),
+        ],
+        [
+            Command("Move the onset to the cursor", "I", partial(edge, onset=True), popup=True),
+            Command("Move the end to the cursor", "O", partial(edge, onset=False), popup=True),
+            Command(
+                "Split the episode at the cursor", "S", partial(decisions.split, s), popup=True
+            ),
+            Command("Merge with the next episode", "M", partial(decisions.merge, s), popup=True),
+            Command(
+                "Add or remove a beat at the cursor",
+                "B",
+                partial(decisions.toggle_beat, s),
+                popup=True,
+            ),
+        ],
+        [
+            Command(
+                "Flag…",
+                "F",
+                partial(prompts.flag, workspace),
+                "Put the selection at the top of the worklist, with a comment",
+                button=True,
+                popup=True,
+            ),
+            Command(
+                "Add a symptom from the diary…",
+                "Y",
+                partial(prompts.symptom, workspace),
+                popup=True,
+            ),
+        ],
+        [
+            Command("History…", "H", partial(prompts.show_history, workspace)),
+            Command("Import the reference labels", "", partial(decisions.import_reference, s)),
+            Command("Analyse again", "", s.analyser.start),
+            Command(
+                "Sign off…",
+                "Ctrl+Return Ctrl+Enter",
+                partial(prompts.sign, workspace),
+                "Record who has read this recording, and when",
+                button=True,
+            ),
+        ],
+    ]
+
+
+def _go(workspace: Workspace) -> list[list[Command]]:
+    s, view = workspace.session, workspace.session.view
+    return [
+        [
+            Command("Next item", "Down N", partial(decisions.step_item, s, 1)),
+            Command("Previous item", "Up P", partial(decisions.step_item, s, -1)),
+            Command("Onset of the selection", "[", lambda: view.show_time(view.selection.start_s)),
+            Command("End of the selection", "]", lambda: view.show_time(view.selection.end_s)),
+        ],
+        [
+            Command("Next segment", "Right", partial(view.step_segment, 1)),
+            Command("Previous segment", "Left", partial(view.step_segment, -1)),
+            Command(
+                "Extend the selection on", "Shift+Right", partial(view.step_segment, 1, extend=True)
+            ),
+            Command(
+                "Extend the selection back",
+                "Shift+Left",
+                partial(view.step_segment, -1, extend=True),
+            ),
+            Command(
+                "Select the whole episode", "E", partial(decisions.select_stretch, s), popup=True
+            ),
+        ],
+        [
+            Command("Cursor on by half a beat", ".", partial(decisions.step_cursor, s, 1)),
+            Command("Cursor back by half a beat", ",", partial(decisions.step_cursor, s, -1)),
+        ],
+        [
+            Command("Scroll on a second", "Ctrl+Right", partial(view.scroll, 1)),
+            Command("Scroll back a second", "Ctrl+Left", partial(view.scroll, -1)),
+            Command("Next page", "PgDown", partial(workspace.turn_page, 1)),
+            Command("Previous page", "PgUp", partial(workspace.turn_page, -1)),
+            Command("Start", "Home", partial(view.go_to, 0)),
+            Command("End", "End", partial(view.go_to, view.duration_s)),
+            Command("Go to a time…", "G Ctrl+G", partial(prompts.go_to, workspace)),
+            Command("Auto-scroll", "Space", workspace.toggle_auto_scroll),
+        ],
+    ]
+
+
+def _view(workspace: Workspace) -> list[list[Command]]:
+    step = workspace.session.preferences.step
+    return [
+        [
+            Command("Full disclosure", "D", workspace.toggle_disclosure),
+            Command("Calipers", "C", workspace.toggle_calipers, popup=True),
+        ],
+        [
+            Command("Zoom in (mm/s)", "+ =", partial(step, "speed_mm_s", 1)),
+            Command("Zoom out (mm/s)", "-", partial(step, "speed_mm_s", -1)),
+            Command("Taller (mm/mV)", "Shift+Up", partial(step, "gain_mm_mv", 1)),
+            Command("Shorter (mm/mV)", "Shift+Down", partial(step, "gain_mm_mv", -1)),
+        ],
+    ]

@@ -1,0 +1,198 @@
+"""What the reviewer's keys do to the review, and where the view goes next."""
+
+from collections.abc import Callable
+
+from afviewer.detection.analysis import Kind
+from afviewer.dsp.grid import SEGMENT_S
+from afviewer.labels import Label
+from afviewer.review import reshaping
+from afviewer.review.beats import SAME_BEAT_S
+from afviewer.review.edits import Action, Change, Edit
+from afviewer.review.history import describe
+from afviewer.review.state import Episode
+from afviewer.review.worklist import FLAG, SYMPTOM, Item
+from afviewer.ui.session import Session
+from afviewer.ui.view import Span
+
+_SNAP_S = 1.0
+# Confirming one of these says nothing about the labels under it.
+_NOT_OF_RHYTHM = (SYMPTOM, Kind.PAUSE, Kind.SLOW, Kind.ASYSTOLE)
+_NOTHING_WRONG = (Label.SINUS, Label.ECTOPY, Label.NOISE)
+
+
+def accept(session: Session) -> None:
+    """Confirm the current finding, or else accept the labels in the selection."""
+    changes = _acceptance(session, session.item, session.view.selection)
+    _decide(session, changes, "This has not been analysed yet.")
+
+
+def relabel(session: Session, label: Label) -> None:
+    changes, item = [session.review.relabelling(*session.view.selection, label)], session.item
+    if item and not item.is_span_of_labels:
+        # A pause in sinus rhythm is still a pause, but sinus rhythm is no VT, block or flutter.
+        stands = item.kind in (FLAG, *_NOT_OF_RHYTHM) or label not in _NOTHING_WRONG
+        changes.append(item.verdict(stands))
+    _decide(session, changes, "")
+
+
+def dismiss(session: Session) -> None:
+    item = session.item
+    changes = [item.verdict(False)] if item and not item.is_span_of_labels else []
+    _decide(
+        session, changes, "Only a finding, flag or symptom can be dismissed. For AF, relabel it."
+    )
+
+
+def accept_all(session: Session) -> None:
+    """All that remains of the current item's kind."""
+    kind = session.item.kind if session.item else ""
+    remaining = [item for item in session.items if item.kind == kind and not item.done]
+    spans = [(item, Span(item.start_s, item.end_s)) for item in remaining]
+    changes = [change for item, span in spans for change in _acceptance(session, item, span)]
+    _decide(
+        session,
+        changes,
+        "Nothing of this kind remains." if kind else "Select an item in the worklist first.",
+    )
+
+
+def accept_rest(session: Session) -> None:
+    """Accept all the time that no open item covers."""
+    state = session.state
+    still_open = ((item.start_s, item.end_s, 1) for item in session.items if not item.done)
+    spans = state.statuses.painted(still_open).where([0])
+    changes = [change for span in spans for change in session.review.acceptance(*span)]
+    _edit(session, changes, "All the time outside the worklist is reviewed.")
+
+
+def step_item(session: Session, steps: int) -> None:
+    items = session.arrange()
+    if session.item in items:
+        session.show_item(items[min(max(items.index(session.item) + steps, 0), len(items) - 1)])
+    elif items:
+        session.show_item(next((item for item in items if not item.done), items[0]))
+
+
+def undo(session: Session) -> None:
+    _take_step(session, "Undone", session.state.in_force[-1:], session.review.undo)
+
+
+def redo(session: Session) -> None:
+    _take_step(session, "Redone", session.state.redoable[-1:], session.review.redo)
+
+
+def snapped(session: Session, time_s: float) -> float:
+    """The nearest beat, if there is one near."""
+    time_s = min(max(time_s, 0), session.state.duration_s)
+    beat_s = session.state.beats.nearest(time_s, _SNAP_S)
+    return time_s if beat_s is None else beat_s
+
+
+def select_stretch(session: Session) -> None:
+    cursor_s = session.view.cursor_s
+    _select(session, Span(*reshaping.stretch_at(session.state, cursor_s)), cursor_s)
+
+
+def step_cursor(session: Session, steps: int) -> None:
+    """To the next beat, or half-way there, which is where a missed beat would be."""
+    view, beats = session.view, session.state.beats
+    at_s = view.cursor_s if view.start_s <= view.cursor_s <= view.end_s else view.middle_s
+    near = beats.times_s[beats.between(at_s - 3 * SEGMENT_S, at_s + 3 * SEGMENT_S)]
+    stops = sorted([*near, *(near[1:] + near[:-1]) / 2], reverse=steps < 0)
+    view.set_cursor(next((s for s in stops if (s - at_s) * steps > 1e-6), at_s + steps / 2))
+
+
+def move_edge_to_cursor(session: Session, onset: bool) -> None:
+    """Of the run that is selected, or else of the nearest that can start or end there."""
+    state, (start_s, end_s) = session.state, session.view.selection
+    to_s = snapped(session, session.view.cursor_s)
+    runs = [r for r in state.af_runs if (r.end_s > to_s if onset else r.start_s < to_s)]
+    reach_s = session.view.width_s + SEGMENT_S
+    runs = [r for r in runs if r.start_s - reach_s < end_s and r.end_s + reach_s > start_s]
+    if runs:
+        move_edge(session, runs[0 if onset else -1], onset, to_s)
+    else:
+        session.said.emit("Put the cursor in or near an episode first.")
+
+
+def move_edge(session: Session, run: Episode, onset: bool, to_s: float) -> None:
+    """The run is then selected, ready to be accepted."""
+    _edit(session, reshaping.move_edge(session.state, run, onset, to_s), "")
+    if moved := reshaping.run_at(session.state, to_s + (1e-6 if onset else -1e-6)):
+        _select(session, Span(moved.start_s, moved.end_s), to_s)
+
+
+def import_reference(session: Session) -> None:
+    _edit(session, session.reference, "This recording has no rhythm annotations of its own.")
+
+
+def split(session: Session) -> None:
+    changes = reshaping.split(session.state, session.view.cursor_s)
+    _edit(session, changes, "Click between two beats within an episode first.")
+
+
+def merge(session: Session) -> None:
+    changes = reshaping.merge(session.state, *session.view.selection)
+    _edit(session, changes, "Select two episodes, or one that another follows.")
+
+
+def toggle_beat(session: Session) -> None:
+    """Remove the beat at the cursor, or add one if there is none."""
+    cursor_s = session.view.cursor_s
+    beat_s = session.state.beats.nearest(cursor_s, SAME_BEAT_S)
+    action, time_s = (Action.ADD_BEAT, cursor_s) if beat_s is None else (Action.REMOVE_BEAT, beat_s)
+    _edit(session, [Change(action, time_s, time_s)], "")
+
+
+def _select(session: Session, span: Span, cursor_s: float) -> None:
+    """Select a span, as its item if it is one."""
+    listed = (i for i in session.items if i.is_span_of_labels and (i.start_s, i.end_s) == span)
+    session.item = next(listed, None)
+    session.view.select(span, cursor_s)
+
+
+def _acceptance(session: Session, item: Item | None, span: Span) -> list[Change]:
+    if item is None or item.is_span_of_labels:
+        return session.review.acceptance(*span)
+    labels = [] if item.kind in _NOT_OF_RHYTHM else session.review.acceptance(*span)
+    return [item.verdict(True), *labels]
+
+
+def _edit(session: Session, changes: list[Change], otherwise: str) -> None:
+    session.apply(changes)
+    session.said.emit(describe(session.state.log[-1], session.clock) if changes else otherwise)
+
+
+def _decide(session: Session, changes: list[Change], otherwise: str) -> None:
+    """Edit, and move on: from an item to the next open one, from a segment to the next."""
+    view, item, before = session.view, session.item, session.arrange()
+    _edit(session, changes, otherwise)
+    if not changes:
+        return
+    if item:
+        passed = {i.key for i in before[: before.index(item)]} if item in before else set()
+        remaining = [i for i in session.arrange() if not i.done]
+        if remaining:
+            session.show_item(next((i for i in remaining if i.key not in passed), remaining[0]))
+        elif all(i.done for i in session.items):
+            session.said.emit("The worklist is done. Sign off with Ctrl+Enter.")
+    elif view.selection == view.segment_at(view.selection.start_s):
+        view.show(view.segment_at(view.selection.end_s))
+
+
+def _take_step(session: Session, verb: str, edits: list[Edit], step: Callable[[str], None]) -> None:
+    """Undo or redo, and show the place."""
+    if not edits:
+        session.said.emit(f"Nothing can be {verb.lower()}.")
+        return
+    step(session.preferences.reviewer)
+    session.edited()
+    session.said.emit(f"{verb}: {describe(edits[0], session.clock)}")
+    first, last = edits[0].changes[0], edits[0].changes[-1]
+    span = Span(first.start_s, max(first.end_s, last.end_s))
+    if item := next((i for i in session.items if (i.start_s, i.end_s) == span), None):
+        session.show_item(item)
+    elif first.start_s < first.end_s:
+        session.view.show(Span(first.start_s, first.end_s))
+    elif first.action is not Action.SIGN:
+        session.view.set_cursor(first.start_s)

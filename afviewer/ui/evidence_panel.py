@@ -1,0 +1,103 @@
+"""The evidence for the selection."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QComboBox, QGridLayout, QSizePolicy, QWidget
+
+from afviewer.assist.evidence import Evidence, evidence_for, examined_span
+from afviewer.ui import evidence_plots as plots
+from afviewer.ui.painting import small_font
+from afviewer.ui.session import Session
+from afviewer.ui.text import plain_label, set_colour
+from afviewer.wording import duration
+
+_DELAY_MS = 60
+
+
+class EvidencePanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.evidence: Evidence | None = None
+        self._session = session
+        self._asked_for: tuple[object, ...] = ()
+        self._job = session.new_job()
+        self._job.done.connect(self._show)
+        self._job.failed.connect(lambda error: self._show(None, str(error)))
+        self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
+        self._timer.timeout.connect(self._request)
+
+        self.where, self.why = plain_label(bold=True), plain_label(wrap=True)
+        self.where.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.why.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.why.setFont(small_font())
+        self.why.setMinimumHeight(3 * self.why.fontMetrics().lineSpacing() + 2)
+        self.lead = QComboBox(
+            toolTip="The lead that the plots are of", focusPolicy=Qt.FocusPolicy.NoFocus
+        )
+        self.lead.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.lead.setMinimumContentsLength(7)
+        self.lead.addItems(["Best lead", *(lead.name for lead in session.recording.leads)])
+        self.plots = [
+            plots.PreR(),
+            plots.Atrial(),
+            plots.Spectrum(),
+            plots.Poincare(),
+            plots.Votes(),
+        ]
+
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 6, 0)
+        grid.setSpacing(4)
+        grid.addWidget(self.where, 0, 0, 1, 3)
+        grid.addWidget(self.lead, 0, 3)
+        grid.addWidget(self.why, 1, 0, 1, 4)
+        places = ((2, 0, 1, 4), (3, 0, 1, 4), (4, 0, 1, 2), (4, 2, 1, 2), (5, 0, 1, 4))
+        for plot, place, stretch in zip(self.plots, places, (5, 3, 4, 4, 0), strict=True):
+            grid.addWidget(plot, *place)
+            grid.setRowStretch(place[0], stretch)
+        for column in range(4):
+            grid.setColumnStretch(column, 1)
+        self.setMinimumWidth(240)
+        for signal in (
+            session.changed,
+            session.view.selected,
+            session.view.moved,
+            self.lead.activated,
+        ):
+            signal.connect(self._on_change)
+        session.looks_changed.connect(lambda: self._show(self.evidence, self.why.text()))
+
+    def _wanted(self) -> tuple[tuple[float, float], int | None]:
+        session = self._session
+        span = examined_span(session.state, session.view.selection, session.view.middle_s)
+        return span, self.lead.currentIndex() - 1 if self.lead.currentIndex() else None
+
+    def _on_change(self) -> None:
+        if self.evidence and (self.evidence.start_s, self.evidence.end_s) != self._wanted()[0]:
+            self._show(None)  # never another stretch's evidence beside this one's trace
+        if not self._timer.isActive():
+            self._timer.start()
+
+    def _request(self) -> None:
+        session, wanted = self._session, self._wanted()
+        if self._asked_for != (asked := (session.state, *wanted)) or not (
+            self.evidence or self._job.busy
+        ):
+            self._asked_for = asked
+            self._job.request(partial(evidence_for, session.recording, session.state, *wanted))
+
+    def _show(self, evidence: Evidence | None, otherwise: str = "") -> None:
+        session, (start_s, end_s) = self._session, self._wanted()[0]
+        if evidence and (evidence.start_s, evidence.end_s) != (start_s, end_s):
+            return
+        self.evidence = evidence
+        self.where.setText(
+            f"{duration(end_s - start_s, brief=True)} from {session.clock.text(start_s)}"
+        )
+        self.why.setText(evidence.why if evidence else otherwise)
+        set_colour(self.why, session.theme.text)
+        for plot in self.plots:
+            plot.show_evidence(evidence, session)

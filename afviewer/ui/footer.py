@@ -1,0 +1,118 @@
+"""The lines under everything: the decisions with their keys, and what is going on."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QAction, QIcon, QPixmap
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QProgressBar,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from afviewer.labels import Label
+from afviewer.ui.session import Session
+from afviewer.ui.text import plain_label, plain_tip, set_colour
+from afviewer.wording import duration
+
+_REMARK_MS = 8000
+
+
+class Footer(QWidget):
+    save_elsewhere = Signal()
+
+    def __init__(self, session: Session, actions: Sequence[QAction]) -> None:
+        super().__init__()
+        self._session = session
+        self.buttons = {action: _button(_with_key(action), action.toolTip()) for action in actions}
+        decisions = QHBoxLayout()
+        for action, button in self.buttons.items():
+            button.clicked.connect(action.trigger)
+            decisions.addWidget(button)
+
+        self.selection, self.remark, self.saved = (
+            plain_label(bold=True),
+            plain_label(),
+            plain_label(),
+        )
+        self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.progress = QProgressBar(format="Analysing %p%", maximumWidth=170, maximumHeight=18)
+        self.cancel = _button("Cancel", "Stop the analysis. Edits are kept.")
+        self.resume = _button("Analyse", "The analysis is unfinished")
+        self.elsewhere = _button("Save elsewhere…", "The edits are kept until they can be saved")
+        self.cancel.clicked.connect(session.analyser.cancel)
+        self.resume.clicked.connect(session.analyser.start)
+        self.elsewhere.clicked.connect(self.save_elsewhere)
+        status = QHBoxLayout()
+        status.setSpacing(12)
+        for widget in (
+            self.selection,
+            self.remark,
+            self.progress,
+            self.cancel,
+            self.resume,
+            self.saved,
+            self.elsewhere,
+        ):
+            widget.setFixedHeight(22)
+            status.addWidget(widget, stretch=int(widget is self.remark))
+
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(6, 4, 6, 2)
+        layout.setSpacing(2)
+        layout.addLayout(decisions)
+        layout.addLayout(status)
+        self._fade = QTimer(self, singleShot=True, interval=_REMARK_MS)
+        self._fade.timeout.connect(self.remark.clear)
+        session.said.connect(self._say)
+        session.looks_changed.connect(self._colour_buttons)
+        for signal in (
+            session.changed,
+            session.looks_changed,
+            session.view.selected,
+            session.view.moved,
+            session.analyser.changed,
+            session.saver.changed,
+        ):
+            signal.connect(self._refresh)
+        self._colour_buttons()
+        self._refresh()
+
+    def _say(self, text: str) -> None:
+        self.remark.setText(" ".join(text.split()))
+        self._fade.start()
+
+    def _refresh(self) -> None:
+        session, saver, share = self._session, self._session.saver, self._session.analyser.progress
+        view, (start_s, end_s) = session.view, session.view.selection
+        away = "" if start_s < view.end_s and end_s > view.start_s else " (out of view)"
+        self.selection.setText(
+            f"Selected: {duration(end_s - start_s)} from {session.clock.text(start_s)}{away}"
+        )
+        self.progress.setValue(round(100 * (share or 0)))
+        self.progress.setVisible(share is not None)
+        self.cancel.setVisible(share is not None)
+        self.resume.setVisible(share is None and not session.state.analysis.complete)
+        self.elsewhere.setVisible(bool(saver.error))
+        saved = f"Saved {saver.saved_at:%H:%M:%S}" if saver.saved_at else ""
+        self.saved.setText("NOT SAVED" if saver.error else "Saving…" if saver.pending else saved)
+        self.saved.setToolTip(plain_tip(saver.error or str(saver.path)))
+        set_colour(self.saved, session.theme.alarm if saver.error else session.theme.faint)
+
+    def _colour_buttons(self) -> None:
+        for action, button in self.buttons.items():
+            if action.data() in list(Label):
+                swatch = QPixmap(10, 10)
+                swatch.fill(self._session.theme.labels[Label(action.data())])
+                button.setIcon(QIcon(swatch))
+
+
+def _button(text: str, tip: str) -> QPushButton:
+    return QPushButton(text, toolTip=tip, focusPolicy=Qt.FocusPolicy.NoFocus)
+
+
+def _with_key(action: QAction) -> str:
+    return f"{action.iconText()}  [{action.shortcut().toString().replace('Return', 'Enter')}]"

@@ -1,0 +1,96 @@
+"""The main window. It only wires the parts together."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSize, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QMainWindow
+
+from afviewer.records import Recording
+from afviewer.review.places import Place
+from afviewer.ui import safekeeping
+from afviewer.ui.dialogs import tell
+from afviewer.ui.footer import Footer
+from afviewer.ui.menus import MenuBar
+from afviewer.ui.opener import Opener
+from afviewer.ui.preferences import Preferences
+from afviewer.ui.session import Session
+from afviewer.ui.welcome import Welcome
+from afviewer.ui.workspace import Workspace
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__(acceptDrops=True)
+        self.workspace: Workspace | None = None
+        self.preferences = Preferences(self)
+        self.preferences.changed.connect(self._apply_theme)
+        self.opener = Opener(self, before=self._secure_edits)
+        self.opener.opened.connect(self.show_recording)
+        self._apply_theme()
+        self.resize(self.screen().availableSize().boundedTo(QSize(1600, 900)))
+        self.restoreGeometry(QByteArray.fromHex(self.preferences.now.geometry.encode()))
+        self._welcome()
+
+    def show_recording(self, recording: Recording, place: Place) -> Workspace:
+        self._release()
+        session = Session(recording, place.review, place.path, self.preferences)
+        workspace = self.workspace = Workspace(session)
+        commands = self._set_menus(workspace).commands
+        self.footer = Footer(session, [action for action, c in commands.items() if c.button])
+        self.footer.save_elsewhere.connect(partial(safekeeping.save_elsewhere, workspace))
+        workspace.column.addWidget(self.footer)
+        workspace.strip.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        workspace.strip.addActions([action for action, c in commands.items() if c.popup])
+        session.failed.connect(lambda error: tell(workspace, str(error)))
+        session.saver.began_failing.connect(partial(safekeeping.tell_failure, workspace))
+        self.setCentralWidget(workspace)
+        self.setWindowTitle(f"{recording.path.name} – afviewer")
+        self.preferences.opened(place.path if place.review else recording.path, recording.path)
+        workspace.begin()
+        safekeeping.tell_notes(workspace, place)
+        return workspace
+
+    def close_recording(self) -> None:
+        if self._secure_edits():
+            self._release()
+            self._welcome()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.setAccepted(self._secure_edits())
+        if event.isAccepted():
+            self.opener.close()
+            self._release()
+            self.preferences.set(geometry=bytes(self.saveGeometry().data()).hex())
+            self.preferences.store()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()[:1]))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.opener.open(Path(event.mimeData().urls()[0].toLocalFile()))
+
+    def _welcome(self) -> None:
+        self.setCentralWidget(Welcome(self.opener, self.preferences.now.recent))
+        self.setWindowTitle("afviewer")
+        self._set_menus(None)
+
+    def _set_menus(self, workspace: Workspace | None) -> MenuBar:
+        self.menus = MenuBar(self, self.opener, self.preferences, workspace, self.close_recording)
+        self.setMenuBar(self.menus)
+        return self.menus
+
+    def _release(self) -> None:
+        if workspace := self.workspace:
+            self.workspace = None
+            self.menus.setEnabled(False)  # its keys must not outlive it
+            workspace.end()
+
+    def _secure_edits(self) -> bool:
+        return self.workspace is None or safekeeping.secure_edits(self.workspace)
+
+    def _apply_theme(self) -> None:
+        palette = self.preferences.theme.palette()
+        if QApplication.palette().window() != palette.window():
+            QApplication.setPalette(palette)

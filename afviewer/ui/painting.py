@@ -1,0 +1,179 @@
+"""Drawing that the strip, the lane, the overview and the full-disclosure page share."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from pyqtgraph import arrayToQPath
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QFont, QPainter, QPen
+from PySide6.QtWidgets import QApplication
+
+from afviewer.arrays import Floats
+from afviewer.labels import LABELS, STATUSES, Label, Status
+from afviewer.review.state import State
+from afviewer.ui.theme import Theme, faded
+from afviewer.wording import Clock, title
+
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+CENTRE = Qt.AlignmentFlag.AlignCenter
+
+_PLAIN = (Label.SINUS, Label.ECTOPY)
+# Colour never stands alone: these labels have a texture too, and the rest their name.
+_TEXTURES = {Label.AF_REGULAR: Qt.BrushStyle.VerPattern, Label.NOISE: Qt.BrushStyle.BDiagPattern}
+_TICKS_S = (
+    1,
+    2,
+    5,
+    10,
+    30,
+    60,
+    120,
+    300,
+    600,
+    1800,
+    3600,
+    7200,
+    10800,
+    21600,
+    43200,
+    86400,
+    259200,
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Scale:
+    """A span of time laid over a range of pixels."""
+
+    start_s: float
+    end_s: float
+    left: float
+    width: float
+
+    def x(self, time_s: float) -> float:
+        return self.left + (time_s - self.start_s) * self.per_s
+
+    def xs(self, times_s: Floats) -> Floats:
+        return self.left + (times_s - self.start_s) * self.per_s
+
+    def time_s(self, x: float) -> float:
+        return self.start_s + (x - self.left) / self.per_s
+
+    @property
+    def per_s(self) -> float:
+        return max(self.width, 1) / (self.end_s - self.start_s)
+
+    def rect(self, start_s: float, end_s: float, top: float, height: float) -> QRectF:
+        """At least a pixel wide, and never far outside the range."""
+        left = min(max(self.x(start_s), self.left - 4), self.left + self.width + 4)
+        right = min(self.x(end_s), self.left + self.width + 4)
+        return QRectF(left, top, max(right - left, 1), height)
+
+
+def small_font(bold: bool = False, italic: bool = False) -> QFont:
+    font = QApplication.font()
+    font.setPointSizeF(font.pointSizeF() * 0.9)
+    font.setBold(bold)
+    font.setItalic(italic)
+    return font
+
+
+def line(painter: QPainter, x1: float, y1: float, x2: float, y2: float) -> None:
+    painter.drawLine(QPointF(x1, y1), QPointF(x2, y2))
+
+
+def draw_trace(painter: QPainter, xs: Floats, ys: Floats, colour: QColor) -> None:
+    """NaN leaves a gap. The pen is one device pixel wide, as any wider is many times slower."""
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QPen(colour, 0))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.drawPath(arrayToQPath(xs, ys, connect="finite"))
+    painter.restore()
+
+
+def draw_bands(
+    painter: QPainter,
+    theme: Theme,
+    state: State,
+    scale: Scale,
+    top: float,
+    height: float,
+    opacity: float,
+) -> None:
+    """Tint the time that is not plainly sinus, and grey out what is still to be analysed."""
+    analysed_s = state.analysis.analysed_s
+    spans = state.labels.spans(max(scale.start_s, 0), scale.end_s)
+    bands = [(LABELS[code], a, b) for a, b, code in spans if LABELS[code] not in _PLAIN]
+    for label, start_s, end_s in sorted(bands, key=lambda band: band[0].is_af):  # AF on top
+        if label is Label.NOISE and (end_s := min(end_s, analysed_s)) <= start_s:
+            continue
+        rect = scale.rect(start_s, end_s, top, height)
+        painter.fillRect(rect, faded(theme.labels[label], opacity))
+        if label in _TEXTURES and opacity > 0.2:
+            painter.fillRect(rect, QBrush(faded(theme.labels[label], 0.45), _TEXTURES[label]))
+    if analysed_s < min(scale.end_s, state.duration_s):
+        painter.fillRect(
+            scale.rect(analysed_s, state.duration_s, top, height), faded(theme.line, 0.25)
+        )
+
+
+def draw_label(
+    painter: QPainter, theme: Theme, rect: QRectF, label: Label, status: Status, text: str
+) -> None:
+    """A person's label is solid, bold and ticked. The detector's is a dashed outline in italics."""
+    colour, human = theme.labels[label], status is not Status.UNREVIEWED
+    painter.fillRect(rect, colour if human else theme.panel)
+    if not human:
+        painter.fillRect(rect, faded(colour, 0.12))
+        painter.setPen(QPen(colour, 1, Qt.PenStyle.DashLine))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRect(rect.adjusted(0.5, 0.5, -0.5, -0.5))
+    painter.setFont(small_font(bold=human, italic=not human))
+    painter.setPen(theme.panel if human else theme.text)
+    mark = {Status.ACCEPTED: "✓ ", Status.RELABELLED: "✎ "}.get(status, "")
+    room = rect.adjusted(6, 0, -2, 0)
+    shown = painter.fontMetrics().elidedText(
+        mark + text, Qt.TextElideMode.ElideRight, int(room.width())
+    )
+    painter.drawText(room, LEFT, shown)
+
+
+def draw_labels(
+    painter: QPainter,
+    theme: Theme,
+    state: State,
+    scale: Scale,
+    top: float,
+    height: float,
+    short: bool,
+) -> None:
+    """A bar of the labels in force."""
+    end_s = min(scale.end_s, state.duration_s)
+    for start_s, stop_s, status in state.statuses.spans(max(scale.start_s, 0), end_s):
+        if STATUSES[status] is Status.UNREVIEWED:
+            stop_s = min(stop_s, state.analysis.analysed_s)
+        for a, b, code in state.labels.spans(start_s, stop_s) if start_s < stop_s else ():
+            label, reviewed = LABELS[code], STATUSES[status] is not Status.UNREVIEWED
+            text = title(label, reviewed)
+            if not short:
+                text += f"  ·  {STATUSES[status] if reviewed else 'detector'}"
+            draw_label(painter, theme, scale.rect(a, b, top, height), label, STATUSES[status], text)
+
+
+def draw_time_axis(
+    painter: QPainter, theme: Theme, clock: Clock, scale: Scale, top: float, height: float
+) -> None:
+    """Ticks at round clock times."""
+    painter.setFont(small_font())
+    painter.setPen(theme.faint)
+    room = painter.fontMetrics().horizontalAdvance(clock.text(0)) + 24
+    step_s = next((s for s in _TICKS_S if s * scale.per_s >= room), _TICKS_S[-1] * 3)
+    first = math.ceil((max(scale.start_s, 0) + clock.offset_s) / step_s) * step_s - clock.offset_s
+    for time_s in np.arange(first, min(scale.end_s, clock.duration_s), step_s):
+        x, text = scale.x(time_s), clock.text(time_s, seconds=step_s < 60)
+        line(painter, x, top, x, top + 5)
+        if x + 3 + painter.fontMetrics().horizontalAdvance(text) <= scale.left + scale.width:
+            painter.drawText(QRectF(x + 3, top, room, height), LEFT, text)

@@ -1,0 +1,94 @@
+"""What the user has chosen, remembered from one start to the next."""
+
+import json
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QGuiApplication
+
+from afviewer.dsp.display import Filter
+from afviewer.files import replaced_atomically
+from afviewer.review.edits import login_name
+from afviewer.ui.theme import NAMES, Theme, load_theme
+
+SPEEDS_MM_S = (1.5625, 3.125, 6.25, 12.5, 25.0, 50.0)
+GAINS_MM_MV = (2.5, 5.0, 10.0, 20.0, 40.0)
+_RECENT_FILES = 8
+
+
+@dataclass(frozen=True, slots=True)
+class Choices:
+    theme: str = ""  # by default the system's
+    speed_mm_s: float = 25.0
+    gain_mm_mv: float = 10.0
+    filter: str = Filter.BASELINE
+    reviewer: str = ""  # by default the login name
+    recent: list[str] = field(default_factory=list)
+    geometry: str = ""  # as Qt saves them, in hexadecimal
+    panes: str = ""
+
+
+_ALLOWED = {
+    "theme": NAMES,
+    "speed_mm_s": SPEEDS_MM_S,
+    "gain_mm_mv": GAINS_MM_MV,
+    "filter": tuple(Filter),
+}
+
+
+class Preferences(QObject):
+    changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.now = Choices()
+        self._path = platformdirs.user_config_path("afviewer", appauthor=False) / "preferences.json"
+        with suppress(OSError, ValueError, AttributeError):  # a damaged file gives the defaults
+            saved = json.loads(self._path.read_bytes()).items()
+            self.now = Choices(**{name: value for name, value in saved if _valid(name, value)})
+
+    @property
+    def theme(self) -> Theme:
+        dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+        return load_theme(self.now.theme or NAMES[dark])
+
+    @property
+    def filter(self) -> Filter:
+        return Filter(self.now.filter)
+
+    @property
+    def reviewer(self) -> str:
+        return self.now.reviewer or login_name()
+
+    def set(self, **choices: Any) -> None:
+        self.now = replace(self.now, **choices)
+        self.changed.emit()
+
+    def step(self, name: str, steps: int) -> None:
+        """Move a speed or a gain along its list."""
+        values = _ALLOWED[name]
+        index = values.index(getattr(self.now, name)) + steps
+        self.set(**{name: values[min(max(index, 0), len(values) - 1)]})
+
+    def opened(self, path: Path, alias: Path) -> None:
+        """Put a file first among the recent ones, in place of its other name."""
+        names = [str(path.absolute()), str(alias.absolute())]
+        self.set(recent=[names[0], *(p for p in self.now.recent if p not in names)][:_RECENT_FILES])
+
+    def store(self) -> None:
+        with suppress(OSError):  # not worth keeping a window from closing
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            with replaced_atomically(self._path) as draft:
+                draft.write_text(json.dumps(asdict(self.now), indent=1))
+
+
+def _valid(name: str, value: object) -> bool:
+    if name in _ALLOWED:
+        return value in _ALLOWED[name]
+    if name == "recent":
+        return isinstance(value, list) and all(isinstance(path, str) for path in value)
+    return hasattr(Choices(), name) and isinstance(value, str)

@@ -1,0 +1,130 @@
+"""The commands that have to ask for something first."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from afviewer.errors import AfviewerError
+from afviewer.export import FORMATS, export
+from afviewer.review.edits import Action, Change
+from afviewer.review.history import history
+from afviewer.review.storage import SUFFIX
+from afviewer.review.summary import Summary
+from afviewer.ui.dialogs import Form, Sheet, tell
+from afviewer.ui.preferences import Preferences
+from afviewer.ui.workspace import Workspace
+from afviewer.wording import counted
+
+_MOUSE = (
+    ("Select a segment and place the cursor", "Click"),
+    ("Select the whole episode", "Double-click"),
+    ("Select from beat to beat", "Shift+drag"),
+    ("Scroll", "Drag, or wheel"),
+    ("Zoom", "Ctrl+wheel"),
+    ("Move an onset or end", "Drag its line"),
+)
+
+
+def go_to(workspace: Workspace) -> None:
+    view, clock = workspace.session.view, workspace.session.clock
+    Form(
+        workspace,
+        "Go",
+        {"Time": clock.text(view.middle_s)},
+        lambda text: view.go_to(clock.parse(text)),
+    )
+
+
+def flag(workspace: Workspace) -> None:
+    session, span = workspace.session, workspace.session.view.selection
+    Form(
+        workspace,
+        "Flag",
+        {"Comment": ""},
+        lambda text: session.apply([Change(Action.FLAG, *span, text=text)]),
+    )
+
+
+def symptom(workspace: Workspace) -> None:
+    session = workspace.session
+
+    def add(when: str, text: str) -> None:
+        time_s = session.clock.parse(when)
+        session.apply([Change(Action.SYMPTOM, time_s, time_s, text=text or "symptom")])
+
+    Form(
+        workspace,
+        "Add symptom",
+        {"Time": session.clock.text(session.view.cursor_s), "Symptom": ""},
+        add,
+    )
+
+
+def sign(workspace: Workspace) -> None:
+    session, state = workspace.session, workspace.session.state
+    if not state.analysis.complete:
+        tell(workspace, "The analysis has to finish before the review can be signed.")
+        return
+
+    def submit(conclusion: str, name: str) -> None:
+        if not name:
+            raise ValueError("A signature needs a name.")
+        if session.state is not state:
+            raise ValueError("The review has changed meanwhile. Cancel, and look at it again.")
+        session.preferences.set(reviewer=name)
+        session.apply([Change(Action.SIGN, text=conclusion)])
+
+    lines = Summary.of(state).lines()
+    if remaining := sum(not item.done for item in session.items):
+        lines.append(f"\nNot yet looked at: {counted(remaining, 'worklist item')}.")
+    earlier = state.last_signature.changes[0].text if state.last_signature else ""
+    fields = {"Conclusion": earlier, "Signed by": session.preferences.reviewer}
+    Form(workspace, "Sign off", fields, submit, "\n".join(lines))
+
+
+def reviewer(parent: QWidget, preferences: Preferences) -> None:
+    preface = "Your edits carry this name."
+    Form(
+        parent,
+        "Set name",
+        {"Name": preferences.reviewer},
+        lambda name: preferences.set(reviewer=name),
+        preface,
+    )
+
+
+def show_history(workspace: Workspace) -> None:
+    session = workspace.session
+    Sheet(
+        workspace,
+        "History",
+        ("When", "Who", "What"),
+        history(session.state.log, session.clock)[::-1],
+    )
+
+
+def show_keys(parent: QWidget, actions: Iterable[QAction]) -> None:
+    rows = [
+        (
+            action.iconText(),
+            "  or  ".join(dict.fromkeys(k.toString().replace("Return", "Enter") for k in keys)),
+        )
+        for action in actions
+        if (keys := action.shortcuts())
+    ]
+    Sheet(parent, "Keys and mouse", ("To do this", "Use"), [*rows, *_MOUSE])
+
+
+def export_as(workspace: Workspace, name: str) -> None:
+    session, suffix = workspace.session, FORMATS[name].suffix
+    suggestion = session.saver.path.with_name(session.saver.path.name.removesuffix(SUFFIX) + suffix)
+    chosen, _ = QFileDialog.getSaveFileName(workspace, "Export", str(suggestion))
+    if not chosen:
+        return
+    try:
+        export(session.state, name, Path(chosen))
+        session.said.emit(f"Exported {chosen}")
+    except AfviewerError as error:
+        tell(workspace, str(error))

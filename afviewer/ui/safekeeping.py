@@ -1,0 +1,64 @@
+"""What the reviewer is told and offered when a review's file is in trouble."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QMessageBox
+
+from afviewer.review.places import Place
+from afviewer.review.storage import SUFFIX
+from afviewer.ui.dialogs import message_box, tell
+from afviewer.ui.workspace import Workspace
+from afviewer.wording import counted
+
+
+def tell_notes(workspace: Workspace, place: Place) -> None:
+    """What was found on opening."""
+    session, text = workspace.session, "\n\n".join(place.notes)
+    if copy := place.last_good_copy:
+        text += f"\n\nIts last good copy holds {counted(len(copy.state.log), 'edit')}."
+        tell(workspace, text, Restore_them=partial(session.restore, copy.state))
+    elif place.mishap:
+        tell(workspace, text)
+    elif notes := [*session.recording.warnings, *place.notes]:
+        session.said.emit(" ".join(notes))
+
+
+def tell_failure(workspace: Workspace, error: str) -> None:
+    text = f"{error}\n\nYour edits are kept in this window, and saving is tried again every few seconds."
+    tell(workspace, text, Save_elsewhere=partial(save_elsewhere, workspace))
+
+
+def save_elsewhere(workspace: Workspace) -> bool:
+    session, saver = workspace.session, workspace.session.saver
+    chosen, _ = QFileDialog.getSaveFileName(
+        workspace,
+        "Save the review as",
+        str(Path.home() / saver.path.name),
+        f"Reviews (*{SUFFIX})",
+        options=QFileDialog.Option.DontConfirmOverwrite,  # saving merges or refuses, never replaces
+    )
+    if not chosen:
+        return False
+    if trouble := saver.save_now(Path(chosen if chosen.endswith(SUFFIX) else chosen + SUFFIX)):
+        tell(workspace, trouble)
+        return False
+    session.preferences.opened(saver.path, session.recording.path)
+    return True
+
+
+def secure_edits(workspace: Workspace) -> bool:
+    """Before leaving a recording: true once no edit is unsaved, or the user gives them up."""
+    session = workspace.session
+    while (trouble := session.saver.save_now()) and session.saver.has_unsaved_edits:
+        box = message_box(workspace, f"{trouble}\n\nYour latest edits are not saved.")
+        elsewhere = box.addButton("Save elsewhere", QMessageBox.ButtonRole.AcceptRole)
+        discard = box.addButton("Lose the edits", QMessageBox.ButtonRole.DestructiveRole)
+        box.addButton(QMessageBox.StandardButton.Cancel)
+        box.setDefaultButton(elsewhere)
+        box.exec()
+        if box.clickedButton() is discard:
+            session.saver.give_up()
+        elif box.clickedButton() is not elsewhere or not save_elsewhere(workspace):
+            return False
+    return True

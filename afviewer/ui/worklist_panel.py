@@ -1,0 +1,82 @@
+"""The list of what there is to look at."""
+
+from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtWidgets import QComboBox, QHeaderView, QPushButton, QTreeView, QVBoxLayout, QWidget
+
+from afviewer.review.worklist import TITLES
+from afviewer.ui import decisions
+from afviewer.ui.painting import small_font
+from afviewer.ui.session import Session
+from afviewer.ui.text import plain_label
+from afviewer.ui.worklist_model import EVERYTHING, OPEN, WorklistModel
+
+
+class WorklistPanel(QWidget):
+    """None of it takes the focus, so the keys go on acting on the strip."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.model = WorklistModel(session)
+        session.arrange = lambda: self.model.items
+
+        self.filter = QComboBox(toolTip="Which items to list")
+        for key, text in {EVERYTHING: "Everything", OPEN: "Still to do", **TITLES}.items():
+            self.filter.addItem(text, key)
+        self.filter.currentIndexChanged.connect(lambda: self.model.show(self.filter.currentData()))
+
+        self.table = QTreeView(
+            rootIsDecorated=False, uniformRowHeights=True, accessibleName="Worklist"
+        )
+        self.table.setModel(self.model)
+        self.table.setFont(small_font())
+        self.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
+        self.table.setSortingEnabled(True)
+        self.table.pressed.connect(self._on_pressed)
+        header, metrics = self.table.header(), self.table.fontMetrics()
+        header.setStretchLastSection(False)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        header.resizeSection(
+            1, metrics.horizontalAdvance(session.clock.text(session.state.duration_s)) + 12
+        )
+        header.resizeSection(2, metrics.horizontalAdvance("88 min") + 16)
+
+        self.count = plain_label()
+        self.accept_all = QPushButton("Accept all of this kind")
+        self.accept_all.setToolTip(
+            "Accept every open item like the selected one, as one step (Shift+Enter)"
+        )
+        self.accept_all.clicked.connect(lambda: decisions.accept_all(session))
+
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(6, 0, 0, 0)
+        layout.setSpacing(4)
+        for widget in (self.filter, self.table, self.count, self.accept_all):
+            widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            layout.addWidget(widget)
+        self.model.modelReset.connect(self._follow)
+        session.view.selected.connect(self._follow)
+        self._follow()
+
+    def _on_pressed(self, index: QModelIndex) -> None:
+        self._session.touch()
+        self._session.show_item(self.model.items[index.row()])
+
+    def _follow(self) -> None:
+        session, items = self._session, self.model.items
+        listed = session.item in items
+        self.table.setCurrentIndex(
+            self.model.index(items.index(session.item), 0)
+            if session.item and listed
+            else QModelIndex()
+        )
+        self.accept_all.setEnabled(session.item is not None)
+        remaining = sum(not item.done for item in session.items)
+        if session.items:
+            self.count.setText(
+                f"{remaining} of {len(session.items)} to do" if remaining else "All done"
+            )
+        else:
+            self.count.setText(
+                "Nothing found" if session.state.analysis.complete else "Nothing found so far"
+            )
