@@ -9,10 +9,13 @@ from pathlib import Path
 
 
 @contextmanager
-def replaced_atomically(path: Path) -> Iterator[Path]:
-    """Give a draft to write, which takes the file's place if the block ends without an error."""
+def replaced_atomically(path: Path, locked: bool = False) -> Iterator[Path]:
+    """Give a draft to write, which takes the file's place if the block ends without an error.
+
+    Under a lock the draft's name is fixed, so that the next write clears what a killed one left.
+    """
     path = path.resolve()  # write through a link, not over it
-    draft = path.with_name(f".{secrets.token_hex(6)}.afviewer-draft")
+    draft = path.with_name(f".{path.name if locked else secrets.token_hex(6)}.draft")
     try:
         yield draft
         with draft.open("r+b") as file:

@@ -98,7 +98,8 @@ def _sinus_starts(state: State, span: tuple[float, float]) -> Floats:
     sure = (analysis.p_af < 0.05) | reviewed
     apart = (ends_s <= span[0] - SEGMENT_S) | (starts_s >= span[1] + SEGMENT_S)
     found = starts_s[sinus & sure & apart]
-    return found[np.argsort(np.abs(found - sum(span) / 2), kind="stable")[:_SINUS_SEGMENTS]]
+    nearest = np.argsort(np.abs(found - sum(span) / 2), kind="stable")
+    return np.asarray(found[nearest[:_SINUS_SEGMENTS]])
 
 
 def _clarity(atria: Atria | None) -> float:

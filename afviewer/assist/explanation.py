@@ -31,7 +31,8 @@ def explain(state: State, start_s: float, end_s: float) -> str:
         np.searchsorted(analysis.edges_s, end_s),
     )
     if analysis.overruled[segments].mean() > 0.5:
-        sentence += f"; by itself it looked {'not ' * label.is_af}like AF, but its neighbours overruled that"
+        alone = "did not look" if label.is_af else "looked"
+        sentence += f"; by itself it {alone} like AF, but its neighbours overruled that"
     return f"{sentence}."
 
 

@@ -23,7 +23,7 @@ def add_reading_options(parser: ArgumentParser) -> None:
 
 
 def open_given(path: Path, options: Namespace) -> Recording:
-    """Open a recording as the options say, downloading it first if need be, and show its warnings."""
+    """Open a recording as the options say, downloading it if need be, and show its warnings."""
     if is_remote(path):
         with progress_bar(str(path)) as bar:
             path = download(str(path), lambda name, share: bar.update(share - bar.n))
@@ -73,7 +73,7 @@ def make_folder(folder: Path) -> None:
 
 
 def complain(error: AfviewerError) -> None:
-    tqdm.write(f"afviewer: {error}", sys.stderr)
+    tqdm.write(f"afviewer: {' '.join(str(error).splitlines())}", sys.stderr)
 
 
 def warn(warnings: list[str]) -> None:

@@ -13,7 +13,7 @@ from afviewer.labels import Label
 # What the second Viterbi is told of a segment on which B is silent, as logits of AF.
 _FOUND_BY_A, _MAY_BE_REGULAR, _NOT_REGULAR = 30.0, -1.0, -4.0
 _METRONOMIC = 0.02  # irregularity; fast AF is more regular than slow AF, but not this regular
-_TOO_FAST_FOR_SINUS = 160  # a minute; the P wave, if any, is within the T wave
+_P_WAVE_HIDDEN = 140  # a minute; any P wave is then within the T wave, so its absence cannot be seen
 _MOSTLY = 0.5
 
 
@@ -73,7 +73,7 @@ def decide(evidence: Evidence, models: Models, settings: Settings) -> Decision:
     fast_regular = (
         (e.irregularity < _METRONOMIC)
         & e.fast
-        & (by_a | (no_p_wave > 0) | (e.per_minute >= _TOO_FAST_FOR_SINUS))
+        & (by_a | (no_p_wave > 0) | (e.per_minute >= _P_WAVE_HIDDEN))
         & ~silent
         & (settings.limit_b and settings.stage_b)
     )

@@ -15,6 +15,7 @@ from afviewer.timeline import Timeline
 
 REGULAR = 0.035  # irregularity; AF that conducts to the ventricles is seldom under 0.06
 _UNREADABLE = 0.6
+_LONGEST_RR_S = 3  # a longer segment without a beat shows no rhythm to name
 _FASTEST_FOR_B = 96  # a minute; any faster, and the last T wave fills stage B's window
 
 
@@ -81,6 +82,7 @@ def gather(measured: Measurements, duration_s: float, context: Network) -> Evide
     p_noise = group_means(seconds // SEGMENT_S, measured.p_noise[seconds], count)
     if np.isnan(p_noise[-1]):  # a last segment of under a second is as its neighbour
         p_noise[-1] = p_noise[-2]
+    p_noise[(np.bincount(segments, minlength=count) == 0) & (np.diff(edges_s) > _LONGEST_RR_S)] = 1
     sinus, af, ectopy = measured.logits_a.T
     return Evidence(
         edges_s=edges_s,

@@ -46,8 +46,9 @@ def screen(windows: Floats, network: Network) -> Screening:
     beat_logits, states = network(screen_input(views.ecg.reshape(-1, length)))
     p_noise, p_ventricular = sigmoid(states).reshape(count, leads, 2, -1).transpose(2, 0, 1, 3)
 
-    missing = views.missing.reshape(count, leads, -1, STATE_STRIDE).any(axis=-1)
-    dead = missing | is_dead(windows[..., WINDOW_MARGIN : WINDOW_MARGIN + SEGMENT])[..., None]
+    missing = views.missing.reshape(count, leads, -1, STATE_STRIDE).max(axis=-1)
+    raw = windows[..., WINDOW_MARGIN : WINDOW_MARGIN + SEGMENT]
+    dead = missing | is_dead(raw, views.scale_mv)[..., None]
     p_noise = np.where(dead, 1, p_noise)
     quality = np.square(np.square(1 - p_noise)) + np.float32(1e-9)
     weights = quality / quality.sum(axis=1, keepdims=True)
@@ -64,7 +65,7 @@ def screen(windows: Floats, network: Network) -> Screening:
         lead_quality=lead_quality,
         p_noise=_per_second(p_noise.min(axis=1)).mean(axis=-1),
         p_ventricular=_per_second((p_ventricular * weights * ~dead).sum(axis=1)).mean(axis=-1),
-        missing=_per_second(missing.all(axis=1)).any(axis=-1),
+        missing=_per_second(missing.min(axis=1)).max(axis=-1),
         beat_views=beat_views[own],
         beat_samples=samples[own],
     )

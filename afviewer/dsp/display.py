@@ -53,5 +53,5 @@ def decimated(signal: Floats, first: int, per_pixel: float) -> tuple[Floats, Flo
     )
     low, high = np.fmin.reduce(bins, axis=1), np.fmax.reduce(bins, axis=1)
     rising = bins[:, 0] <= bins[:, -1]
-    values = np.column_stack([np.where(rising, low, high), np.where(rising, high, low)]).ravel()
+    values = np.where(rising, [low, high], [high, low]).T.ravel()
     return first + skipped + (np.arange(len(values)) + 0.5) * size / 2, values

@@ -14,7 +14,7 @@ _LAGS = (1, 2, 3, 4)
 _PLAUSIBLE_S = (0.15, 4.0)
 
 
-def padded_rows(rows: Ints, values: Floats, count: int, length: int) -> Floats:
+def padded_rows(rows: Ints, values: Floats | Ints, count: int, length: int) -> Floats:
     """Values, sorted by their row, as a (count, length) table that is cut or padded with NaN."""
     columns = np.arange(len(rows)) - np.searchsorted(rows, rows)
     table = np.full((count, length), np.nan)
@@ -27,7 +27,9 @@ def rr_vectors(rr_s: Floats) -> Floats:
     """(segments, VECTOR_LENGTH) intervals as (segments, VECTOR_LENGTH, mask + log RR + change)."""
     log_rr = _log(rr_s)
     change = _squash(np.diff(log_rr, axis=-1, prepend=np.nan))
-    return np.nan_to_num(np.stack([np.isfinite(log_rr), log_rr, change], -1)).astype(np.float32)
+    return np.asarray(
+        np.nan_to_num(np.stack([np.isfinite(log_rr), log_rr, change], -1)), np.float32
+    )
 
 
 def context_features(rr_s: Floats) -> Floats:
@@ -49,7 +51,7 @@ def context_features(rr_s: Floats) -> Floats:
     nearest = np.sort(distances, axis=-1)  # the first is the point itself
     crowding = [_squash(nearest[..., rank]) for rank in (1, 3, 8)]
     features = np.stack([np.isfinite(log_rr), log_rr, *changes, *crowding], axis=-2)
-    return np.nan_to_num(features).astype(np.float32)
+    return np.asarray(np.nan_to_num(features), np.float32)
 
 
 def irregularity(rr_s: Floats) -> Floats:
@@ -58,8 +60,8 @@ def irregularity(rr_s: Floats) -> Floats:
 
 
 def _log(rr_s: Floats) -> Floats:
-    return np.log(np.clip(rr_s, *_PLAUSIBLE_S) / 0.8)
+    return np.asarray(np.log(np.clip(rr_s, *_PLAUSIBLE_S) / 0.8))
 
 
 def _squash(log_ratio: Floats) -> Floats:
-    return 0.5 * np.arcsinh(log_ratio / 0.03)
+    return np.asarray(0.5 * np.arcsinh(log_ratio / 0.03))

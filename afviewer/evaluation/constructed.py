@@ -39,7 +39,7 @@ class Parts:
     def without_p_wave(self) -> tuple["Parts", Floats]:
         """The beat from its QRS on, and the template of what came before that."""
         p_wave = _levelled(self.template[:, _BEAT < _P_END]) * tukey(np.sum(_BEAT < _P_END), 0.3)
-        p_wave = np.pad(p_wave, ((0, 0), (0, np.sum(_BEAT >= _P_END))))
+        p_wave = np.pad(p_wave, ((0, 0), (0, int(np.sum(_BEAT >= _P_END)))))
         return Parts(self.template - p_wave, self.rest, self.whole_beats[:0]), p_wave
 
     def with_ventricles_of(self, donor: "Parts", rng: np.random.Generator) -> "Parts":

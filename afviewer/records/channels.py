@@ -26,7 +26,8 @@ _MV_PER_UNIT = {
 }
 _UNKNOWN_UNITS = ("", "-", "?", "n/a", "au", "a.u.", "adu", "adc", "raw", "count", "counts", "lsb")
 _ECG_NAME = re.compile(
-    r"e[ck]g|心電|^(lead|ableitung)?[ _-]?(ml)?(i{1,3}|av[rlf]|v[1-9]?r?|mcl\d?|mv\d|c[mcs]\d|nasa|v[xyz])$"
+    r"e[ck]g|心電"
+    r"|^(lead|ableitung)?[ _-]?(ml)?(i{1,3}|av[rlf]|v[1-9]?r?|mcl\d?|mv\d|c[mcs]\d|nasa|v[xyz])$"
 )
 _OTHER_SENSOR = re.compile(
     r"eeg|eog|emg|resp|pleth|ppg|sp?a?o2|press|accel|gyro|magnet|temp|annot|marker|event|status"
@@ -138,7 +139,7 @@ def _guess_unit(recording: Recording, leads: list[Lead]) -> str:
 
 
 def _in_mv(lead: Lead) -> Lead:
-    scale = mv_per_unit(lead.unit)
+    scale = _MV_PER_UNIT[_plain(lead.unit)]
     fetch = lead.fetch if scale == 1 else partial(_scaled, lead.fetch, scale)
     return Lead(lead.name, float(lead.fs), fetch)
 

@@ -106,7 +106,7 @@ def _counts(header: Header, signal: Signal, block: Ints) -> Ints:
     raw = np.ascontiguousarray(block[:, signal.place])
     if header.sample_bytes == 2:
         return raw.view("<i2").ravel()
-    return np.pad(raw.reshape(-1, 3), ((0, 0), (1, 0))).view("<i4").ravel() >> 8
+    return np.asarray(np.pad(raw.reshape(-1, 3), ((0, 0), (1, 0))).view("<i4").ravel() >> 8)
 
 
 def _gain(signal: Signal) -> float:
@@ -123,7 +123,7 @@ def _fetch(header: Header, signal: Signal, first: int, stop: int) -> Floats:
 
 
 def _scan(header: Header, records: int) -> tuple[Floats, list[tuple[float, str]], Ints]:
-    """Each record's onset, the patient's annotations, and the records in which a button went down."""
+    """Each record's onset, the patient's annotations, and the records with a button press."""
     texts = [signal for signal in header.signals if signal.is_annotations]
     buttons = [signal for signal in header.signals if _BUTTON.search(signal.label)]
     onsets_s, pressed = np.arange(records) * header.record_s, np.zeros(records, bool)

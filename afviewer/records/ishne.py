@@ -57,7 +57,7 @@ def open_ishne(path: Path) -> Recording:
         count, fs = _shorts(header, 156, 1)[0], _shorts(header, 272, 1)[0]
         if not (_FIXED_BYTES <= offset < _LARGEST_HEADER and 1 <= count <= 12 and fs > 0):
             raise RecordingError(
-                f"{path}: its ISHNE header is damaged: {count} leads at {fs} Hz, from byte {offset}."
+                f"{path}: its ISHNE header is damaged: {count} leads, {fs} Hz, offset {offset}."
             )
         header += file.read(offset - _FIXED_BYTES)
     frames = (path.stat().st_size - offset) // (2 * count)

@@ -10,7 +10,7 @@ from afviewer.records.recording import Fetch
 
 @dataclass(frozen=True, slots=True)
 class Pieces:
-    """Piece i is the file's units `firsts[i]` up to `firsts[i + 1]`, and starts at `starts_s[i]`."""
+    """Piece i starts at `starts_s[i]`, and is the file's units `firsts[i]` to `firsts[i + 1]`."""
 
     firsts: Ints
     starts_s: Floats

@@ -41,5 +41,5 @@ def beats_in_force(
         added = [change.start_s] if change.action is Action.ADD_BEAT else []
         times_s = np.concatenate([times_s[:first], added, times_s[stop:]])
     signal = analysis.signal.painted((*span, Signal.MISSING) for span in excluded)
-    noise = ((*span, Signal.NOISY) for span in analysis.labels.where([Label.NOISE.code]))
+    noise = ((a, b, Signal.NOISY) for a, b in analysis.labels.where([Label.NOISE.code]))
     return Beats(times_s, intervals(times_s, signal.painted(noise)), beat_findings(times_s, signal))

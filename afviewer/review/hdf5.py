@@ -50,7 +50,9 @@ def write(file: h5py.File, state: State, folder: Path) -> None:
     }
     for name, table in tables.items():
         columns = [_encoded(c) if c.dtype.kind == "U" else c for c in table.values()]
-        rows = np.rec.fromarrays(columns, names=list(table))
+        rows = np.rec.fromarrays(
+            columns, [(name, c.dtype) for name, c in zip(table, columns, strict=True)]
+        )
         file.create_dataset(
             name, data=rows, fletcher32=True, compression="gzip", compression_opts=1
         )

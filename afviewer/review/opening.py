@@ -1,40 +1,73 @@
 """A recording together with its review, from the path of either."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from afviewer.detection.analysis import Source
-from afviewer.errors import RecordingError, ReviewError
+from afviewer.errors import DamagedReviewError, LeadsNeeded, RateNeeded, RecordingError, ReviewError
 from afviewer.records import Recording, find_recordings, open_recording
 from afviewer.review.places import Place, find_place
 from afviewer.review.review import Review
-from afviewer.review.storage import is_review
+from afviewer.review.storage import SUFFIX, copy_of, is_review
 
 
 class RecordingLost(ReviewError):
-    """A review's recording is no longer where it was."""
+    """A review's recording is not where it was."""
 
 
 def open_pair(
     path: Path, leads: list[str] | None = None, fs: float | None = None
 ) -> tuple[Recording, Place]:
     if not is_review(path):
-        recording = open_recording(path, leads, fs)
+        recording = _open_as_before(path, leads, fs)
         return recording, find_place(recording)
-    source = Review.load(path).state.analysis.source
-    nearby = [source.path, *find_recordings(path.parent), *find_recordings(source.path.parent)]
-    nearby.sort(key=lambda other: other.name != source.path.name)
-    for candidate in dict.fromkeys(nearby):
-        try:
-            return open_pair_at(path, candidate)
-        except (RecordingError, RecordingLost):
-            continue
-    raise RecordingLost(f"{path}: its recording is no longer at {source.path}, nor beside it.")
+    source = _source(path)
+    for candidate in _whereabouts(source.path, path.parent):
+        with suppress(RecordingError, RecordingLost):
+            return open_pair_at(path, candidate, source)
+    raise RecordingLost(f"{path}: its recording is not at {source.path}, nor beside the review.")
 
 
-def open_pair_at(path: Path, recording_path: Path) -> tuple[Recording, Place]:
+def open_pair_at(
+    path: Path, recording_path: Path, source: Source | None = None
+) -> tuple[Recording, Place]:
     """A review, and a file that has to be its recording."""
-    source: Source = Review.load(path).state.analysis.source
+    source = source or _source(path)
     recording = open_recording(recording_path, source.leads, source.fs)
     if recording.fingerprint != source.fingerprint:
         raise RecordingLost(f"{recording_path}: this is not the recording that {path.name} is of.")
     return recording, find_place(recording, named=path)
+
+
+def _open_as_before(path: Path, leads: list[str] | None, fs: float | None) -> Recording:
+    """What a file does not say was asked once, and its review has the answers."""
+    try:
+        return open_recording(path, leads, fs)
+    except (RateNeeded, LeadsNeeded):
+        with suppress(RecordingError, ReviewError):
+            source = _source(path.with_name(path.stem + SUFFIX))
+            recording = open_recording(path, leads or source.leads, fs or source.fs)
+            if recording.fingerprint == source.fingerprint:
+                return recording
+        raise
+
+
+def _source(path: Path) -> Source:
+    try:
+        return Review.load(path).state.analysis.source
+    except DamagedReviewError as damage:
+        try:
+            return Review.load(copy_of(path)).state.analysis.source
+        except ReviewError:
+            raise damage from None
+
+
+def _whereabouts(last_seen: Path, folder: Path) -> Iterator[Path]:
+    yield from (last_seen, folder / last_seen.name)
+    for near in dict.fromkeys((folder.absolute(), last_seen.parent)):
+        yield from (
+            path
+            for path in find_recordings(near)
+            if path.suffix.lower() == last_seen.suffix.lower()
+        )

@@ -1,6 +1,7 @@
 """Where a recording's review is kept."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -39,9 +40,9 @@ def find_place(
     home, stem = folder or recording.path.parent, recording.path.stem
     unique = f"{stem}.{recording.fingerprint[:8]}{SUFFIX}"
     spare = [] if folder else [user_folder() / "reviews" / unique]
-    candidates = [*([named] if named else []), home / f"{stem}{SUFFIX}", home / unique, *spare]
-    place, own, free, strangers = Place(candidates[0]), [], [], []
-    for path in dict.fromkeys(candidates):
+    here = [*([named] if named else []), home / f"{stem}{SUFFIX}", home / unique]
+    place, own, free, strangers = Place(here[0]), [], [], []
+    for path in dict.fromkeys(here + spare):
         review = _load(path, recording, place)
         if review is None:
             free.append(path)
@@ -56,18 +57,41 @@ def find_place(
             f"{strangers[0]} is the review of another recording, and was left alone."
         )
         place.mishap = True
+    if not own and not folder and (left := _left_behind(recording)):
+        place.review = Review.load(left)
+        place.notes.append(f"The recording has moved, so its review was taken over from {left}.")
     # The spare place is for when there is no other, even if it has been used before.
     usable = [path for path in own + free if path not in spare and _writable(path)] + spare
     if not usable:
         raise ReviewError(f"{home}: no review can be saved there, as it is read-only.")
     place.path = usable[0]
+    if place.review:  # so that the next save says where the recording is now
+        place.review.relocate(recording.path)
     if place.path in spare:
         place.notes.append(f"{home} is read-only, so the review is kept in {place.path}.")
         try:
             place.path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise ReviewError(f"{home} is read-only, and {place.path}: {cause(error)}.") from error
+    with suppress(OSError):
+        _signpost(recording).parent.mkdir(parents=True, exist_ok=True)
+        _signpost(recording).write_bytes(os.fsencode(place.path.absolute()))
     return place
+
+
+def _signpost(recording: Recording) -> Path:
+    """A file in the user's folder that says where a recording's review was last kept."""
+    return user_folder() / "places" / recording.fingerprint[:32]
+
+
+def _left_behind(recording: Recording) -> Path | None:
+    """The review of a recording that has moved without it. A mere copy starts afresh."""
+    with suppress(OSError, ReviewError):
+        path = Path(os.fsdecode(_signpost(recording).read_bytes()))
+        source = Review.load(path).state.analysis.source
+        if source.fingerprint == recording.fingerprint and not source.path.exists():
+            return path
+    return None
 
 
 def _load(path: Path, recording: Recording, place: Place) -> Review | None:

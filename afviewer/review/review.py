@@ -103,6 +103,10 @@ class Review:
         if self.state.log and old.complete and not same:  # this reopens a signed review
             self.apply([Change(Action.REANALYSE)])
 
+    def relocate(self, recording_path: Path) -> None:
+        source = replace(self.state.analysis.source, path=recording_path.absolute())
+        self.state = replace(self.state, analysis=replace(self.state.analysis, source=source))
+
     def take_up(self, saved: State) -> bool:
         """Add the edits that others have saved; true if there were any."""
         log = merged(self.state.log, saved.log)

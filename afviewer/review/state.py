@@ -145,7 +145,7 @@ class State:
 
     @cached_property
     def _excluded(self) -> Timeline:
-        """1 where a person has relabelled as noise. Accepting the detector's noise hides nothing."""
+        """1 where a person relabelled as noise. Accepting the detector's noise hides nothing."""
         return Timeline.constant(0, self.duration_s).painted(
             (c.start_s, c.end_s, c.label is Label.NOISE) for c in self.changes(Action.RELABEL)
         )

@@ -61,10 +61,10 @@ def save_state(path: Path, state: State) -> State:
             content = io.BytesIO()
             with h5py.File(content, "w", libver=("v110", "v110")) as file:  # checksums its indexes
                 hdf5.write(file, state, path.absolute().parent)
-            with replaced_atomically(path) as draft:
+            with replaced_atomically(path, locked=True) as draft:
                 draft.write_bytes(content.getbuffer())
             if state.log:
-                with suppress(OSError), replaced_atomically(copy_of(path)) as draft:
+                with suppress(OSError), replaced_atomically(copy_of(path), locked=True) as draft:
                     draft.write_bytes(content.getbuffer())
     except Timeout as error:
         raise ReviewError(f"{path}: another program is still saving this review.") from error

@@ -85,7 +85,7 @@ class Noise:
         """Half of the time, a window with noise of up to `most` of its QRS height."""
         if rng.random() < 0.5:
             return window
-        return window + self.draw(rng) * envelope(rng) * most * np.exp(rng.uniform(-3, 0))
+        return window + self.draw(rng) * envelope(rng) * float(most * np.exp(rng.uniform(-3, 0)))
 
 
 def envelope(rng: np.random.Generator) -> Floats:

@@ -28,7 +28,7 @@ def transitions(references: Sequence[Reference]) -> Ints:
 
 def calibrate_a(specimens: Sequence[Specimen], models: Models) -> dict[str, float]:
     """The weights that join stage A and the RR context."""
-    features, states = [np.zeros((0, 3))], [np.zeros(0)]
+    features, states = [np.zeros((0, 3))], [np.zeros(0, int)]
     for specimen in specimens:
         e = _evidence(specimen, models)
         usable = (_states(specimen.rhythms) >= 0) & ~e.unreadable
@@ -56,7 +56,7 @@ def _states(rhythms: Ints) -> Ints:
     return np.select([rhythms == Rhythm.AF, np.isin(rhythms, NOT_AF)], [1, 0], -1)
 
 
-def _logistic(features: Floats, is_af: Floats, start: list[float]) -> list[float]:
+def _logistic(features: Floats, is_af: Ints, start: list[float]) -> list[float]:
     def cost(weights: Floats) -> float:
         losses = np.logaddexp(0, (1 - 2 * is_af) * (features @ weights))
         return float(losses.sum() + _PULL * np.square(weights - start).sum())

@@ -119,7 +119,7 @@ def _load(entries: list[Entry]) -> list[Specimen]:
 
 def _check_rhythms(specimens: list[Specimen], folder: Path) -> None:
     for name, rhythms in (("AF", [Rhythm.AF]), ("a rhythm other than AF", list(NOT_AF))):
-        if not any((np.isin(s.rhythms, rhythms) & s.sure & s.whole()).any() for s in specimens):
+        if not any(s.holds(rhythms).any() for s in specimens):
             raise AfviewerError(
                 f"{folder}: nothing was trained, as no record has 10 s of readable {name}."
             )

@@ -61,4 +61,4 @@ class Mixture(Generic[Item]):
 
     def draw(self, rng: np.random.Generator) -> tuple[Item, int]:
         chosen = np.searchsorted(self._cumulative, rng.random() * self._cumulative[-1])
-        return self._pools[chosen].draw(rng)
+        return self._pools[int(chosen)].draw(rng)

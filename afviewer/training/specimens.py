@@ -1,5 +1,6 @@
 """Annotated records in memory, with the beats and lead qualities that training needs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,7 +15,7 @@ from afviewer.dsp.intervals import padded_rows
 from afviewer.dsp.peaks import beat_times, centre_on_qrs, distinct, qrs_energy, wavelet_peaks
 from afviewer.dsp.preprocess import preprocess, windows_of
 from afviewer.evaluation.corpus import Entry
-from afviewer.evaluation.reference import Reference
+from afviewer.evaluation.reference import Reference, Rhythm
 from afviewer.records import open_recording
 
 # A wavelet peak is a beat above the second height, none below the first, and in doubt between.
@@ -60,6 +61,10 @@ class Specimen:
     def whole(self) -> Bools:
         """The segments that are long enough to train on."""
         return np.diff(self.edges_s) >= 6
+
+    def holds(self, rhythms: Sequence[Rhythm]) -> Bools:
+        """The whole segments of some rhythms whose beats can be relied on."""
+        return np.isin(self.rhythms, rhythms) & self.sure & self.whole()
 
 
 def load_specimen(entry: Entry) -> Specimen:

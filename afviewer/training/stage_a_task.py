@@ -37,10 +37,10 @@ class StageATask:
 
     def __init__(self, real: Sequence[Specimen], rebuilt: Rebuilt) -> None:
         def af(s: Specimen) -> Bools:
-            return (s.rhythms == Rhythm.AF) & s.sure & s.whole()
+            return s.holds([Rhythm.AF])
 
         def not_af(s: Specimen) -> Bools:
-            return np.isin(s.rhythms, NOT_AF) & s.sure & s.whole()
+            return s.holds(NOT_AF)
 
         self._noise = Noise(real)
         self._mixture = Mixture(

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 from torch import Tensor, nn
 
-from afviewer.arrays import Bools, row_quantiles
+from afviewer.arrays import Bools, Floats, row_quantiles
 from afviewer.detection.inputs import stage_b_inputs
 from afviewer.dsp.grid import FS
 from afviewer.dsp.preprocess import preprocess
@@ -40,10 +40,10 @@ class StageBTask:
             return row_quantiles(s.rr_s, 0.5) >= 0.6
 
         def af(s: Specimen) -> Bools:
-            return (s.rhythms == Rhythm.AF) & s.sure & s.whole()
+            return s.holds([Rhythm.AF])
 
         def not_af(s: Specimen) -> Bools:
-            return np.isin(s.rhythms, _WITH_P_WAVES) & s.sure & s.whole()
+            return s.holds(_WITH_P_WAVES)
 
         self._noise = Noise(real)
         # Fast rhythms are in too: there B makes no call, but prompts the finding "flutter or SVT?"
@@ -61,7 +61,8 @@ class StageBTask:
         return StageB()
 
     def batch(self, rng: np.random.Generator) -> Batch:
-        windows, samples, is_af = [], np.full((_BATCH, _BEATS), np.nan), np.zeros(_BATCH)
+        windows: list[Floats] = []
+        samples, is_af = np.full((_BATCH, _BEATS), np.nan), np.zeros(_BATCH)
         misses = 0  # bounded, for a corpus with nothing but fast AF
         while (row := len(windows)) < _BATCH:
             specimen, segment = self._mixture.draw(rng)

@@ -50,7 +50,9 @@ class Form(QDialog):
         submit: Callable[..., object],
         preface: str = "",
     ) -> None:
-        super().__init__(parent, windowTitle=title, minimumWidth=460)
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setMinimumWidth(460)
         self.fields = {name: QLineEdit(text) for name, text in fields.items()}
         self.complaint = plain_label(bold=True, wrap=True)
         self._submit = submit
@@ -87,8 +89,9 @@ class Choice(QDialog):
         names: Sequence[str],
         submit: Callable[[list[str]], object],
     ) -> None:
-        super().__init__(parent, windowTitle="afviewer")
-        self.list = QListWidget(selectionMode=QListWidget.SelectionMode.MultiSelection)
+        super().__init__(parent)
+        self.list = QListWidget()
+        self.list.setSelectionMode(QListWidget.SelectionMode.MultiSelection)
         self.list.addItems(list(names))
         buttons = QDialogButtonBox(_Buttons.Open | _Buttons.Cancel)
         go = buttons.button(_Buttons.Open)
@@ -111,8 +114,11 @@ class Sheet(QDialog):
     def __init__(
         self, parent: QWidget, title: str, head: Sequence[str], rows: Sequence[Sequence[str]]
     ) -> None:
-        super().__init__(parent, windowTitle=title)
-        self.table = QTreeWidget(rootIsDecorated=False, alternatingRowColors=True)
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.table = QTreeWidget()
+        self.table.setRootIsDecorated(False)
+        self.table.setAlternatingRowColors(True)
         self.table.setHeaderLabels(list(head))
         self.table.addTopLevelItems([QTreeWidgetItem(list(row)) for row in rows])
         for column in range(len(head)):

@@ -61,3 +61,10 @@ def _x_is_there(display: str) -> bool:
             if connection.connect_ex(f"{prefix}/tmp/.X11-unix/X{local[1]}") == 0:
                 return True
     return False
+
+
+if __name__ == "__main__":  # for `make test`, since pytest-qt would fail with a traceback
+    try:
+        check_qt(offscreen=True)
+    except AfviewerError as missing_library:
+        sys.exit(str(missing_library))

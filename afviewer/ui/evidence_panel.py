@@ -32,9 +32,9 @@ class EvidencePanel(QWidget):
         self.why.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.why.setFont(small_font())
         self.why.setMinimumHeight(3 * self.why.fontMetrics().lineSpacing() + 2)
-        self.lead = QComboBox(
-            toolTip="The lead that the plots are of", focusPolicy=Qt.FocusPolicy.NoFocus
-        )
+        self.lead = QComboBox()
+        self.lead.setToolTip("The lead that the plots are of")
+        self.lead.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.lead.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )

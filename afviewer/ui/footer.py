@@ -39,7 +39,8 @@ class Footer(QWidget):
             plain_label(),
         )
         self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.progress = QProgressBar(format="Analysing %p%", maximumWidth=170, maximumHeight=18)
+        self.progress = QProgressBar(format="Analysing %p%")
+        self.progress.setMaximumWidth(170)
         self.cancel = _button("Cancel", "Stop the analysis. Edits are kept.")
         self.resume = _button("Analyse", "The analysis is unfinished")
         self.elsewhere = _button("Save elsewhere…", "The edits are kept until they can be saved")
@@ -111,7 +112,10 @@ class Footer(QWidget):
 
 
 def _button(text: str, tip: str) -> QPushButton:
-    return QPushButton(text, toolTip=tip, focusPolicy=Qt.FocusPolicy.NoFocus)
+    button = QPushButton(text)
+    button.setToolTip(tip)
+    button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return button
 
 
 def _with_key(action: QAction) -> str:

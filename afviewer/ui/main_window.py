@@ -22,7 +22,8 @@ from afviewer.ui.workspace import Workspace
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
-        super().__init__(acceptDrops=True)
+        super().__init__()
+        self.setAcceptDrops(True)
         self.workspace: Workspace | None = None
         self.preferences = Preferences(self)
         self.preferences.changed.connect(self._apply_theme)

@@ -33,7 +33,7 @@ class Overview(QWidget):
         self.setAccessibleName("Overview")
         self.setToolTip(
             "RR intervals: sinus rhythm is a line, ectopy draws bands, and AF is a cloud.\n"
-            "Regular-RR AF is a line too, so it is striped. Triangles are findings. Click to go there."
+            "Regular-RR AF is a line too, so it is striped. Triangles are findings."
         )
         self.setFixedHeight(_MARKS + _PICTURE + _REVIEWED + _AXIS)
         session.changed.connect(self._redraw)

@@ -25,7 +25,7 @@ def tell_notes(workspace: Workspace, place: Place) -> None:
 
 
 def tell_failure(workspace: Workspace, error: str) -> None:
-    text = f"{error}\n\nYour edits are kept in this window, and saving is tried again every few seconds."
+    text = f"{error}\n\nYour edits are kept in this window, and saving is tried again and again."
     tell(workspace, text, Save_elsewhere=partial(save_elsewhere, workspace))
 
 

@@ -31,9 +31,8 @@ class Welcome(QWidget):
         if recent:
             widgets.append(plain_label("\nRecent", bold=True))
         for path in map(Path, recent[:_MOST_RECENT]):
-            button = QPushButton(
-                plain_menu_text(path.name), flat=True, toolTip=plain_tip(str(path))
-            )
+            button = QPushButton(plain_menu_text(path.name), flat=True)
+            button.setToolTip(plain_tip(str(path)))
             button.clicked.connect(lambda _=False, path=path: opener.open(path))
             widgets.append(button)
         widgets.append(plain_label("\nA research and review aid, not a certified medical device."))

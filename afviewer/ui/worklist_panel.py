@@ -20,14 +20,14 @@ class WorklistPanel(QWidget):
         self.model = WorklistModel(session)
         session.arrange = lambda: self.model.items
 
-        self.filter = QComboBox(toolTip="Which items to list")
+        self.filter = QComboBox()
+        self.filter.setToolTip("Which items to list")
         for key, text in {EVERYTHING: "Everything", OPEN: "Still to do", **TITLES}.items():
             self.filter.addItem(text, key)
         self.filter.currentIndexChanged.connect(lambda: self.model.show(self.filter.currentData()))
 
-        self.table = QTreeView(
-            rootIsDecorated=False, uniformRowHeights=True, accessibleName="Worklist"
-        )
+        self.table = QTreeView(rootIsDecorated=False, uniformRowHeights=True)
+        self.table.setAccessibleName("Worklist")
         self.table.setModel(self.model)
         self.table.setFont(small_font())
         self.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)

@@ -14,14 +14,23 @@ from afviewer.records.channels import mv_per_unit
 from afviewer.records.pieces import Pieces
 from afviewer.records.recording import Lead, Recording
 from afviewer.records.text.columns import Column, Heading, read_heading
-from afviewer.records.text.layout import CLOCK, DATE, INVALID, NUMBER, Layout, find_layout
+from afviewer.records.text.layout import (
+    CLOCK,
+    DATE,
+    INVALID,
+    NUMBER,
+    Layout,
+    ends_in_mid_row,
+    find_layout,
+)
 from afviewer.records.text.spool import Spool, spool_table
 from afviewer.records.text.stamps import SECONDS_PER_UNIT, read_moment
 from afviewer.records.text.timing import find_pieces, unit_of, usual_step
 
 _TIME_NAME = re.compile(r"time|zeit|temps|tiempo|elapsed|epoch|時間|時刻|^(t|ts)$", re.IGNORECASE)
 _COUNTER_NAME = re.compile(
-    r"^(#|n|no\.?|nr\.?|id|idx|index|row|n?seq\w*|samples?([ _]?(#|no\.?|nr|num\w*|id\w*|index))?|counter|番号)$",
+    r"^(#|n|no\.?|nr\.?|id|idx|index|row|n?seq\w*|counter|番号"
+    r"|samples?([ _]?(#|no\.?|nr|num\w*|id\w*|index))?)$",
     re.IGNORECASE,
 )
 _EPOCH_S = (1e9, 4e9)  # 2001 to 2096
@@ -57,6 +66,8 @@ def open_text(path: Path, given_fs: float | None) -> Recording:
         raise RecordingError(f"{path}: its table cannot be read: {cause(error)}.") from error
     if spool.rows < 2:
         raise RecordingError(f"{path}: its table has no rows of numbers.")
+    if ends_in_mid_row(path, layout):
+        heading.warnings.append("The file was cut off in mid-row, and is read as far as it goes.")
     if unreadable:
         heading.warnings.append(f"{unreadable} cells are no numbers, and were left out.")
 
@@ -68,7 +79,7 @@ def open_text(path: Path, given_fs: float | None) -> Recording:
     pieces = _timing(
         path, layout, heading, spool, {i: (columns[i], heads[i]) for i in times}, given_fs
     )
-    signals = [i for i in range(len(columns)) if i not in times]
+    signals = [i for i in range(len(columns)) if i not in times and spool.has_values(i)]
     leads = (
         Lead(
             columns[i].name or f"ECG{number}",

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +14,7 @@ from afviewer.records.text.encoding import decode_head
 WHITESPACE = " "
 NO_DELIMITER = "\x1f"  # for a single column
 INVALID = ("", "-", "--", "nan", "NaN", "NAN", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None")
-NUMBER = re.compile(r"[+\-−]?(\d[\d.,'’\u00a0\u202f ]*|[.,]\d+)([eE][+-]?\d+)?")
+NUMBER = re.compile(r"[+\-−]?(\d[\d.,'’\u00a0\u202f ]*(?<!,)|[.,]\d+)([eE][+-]?\d+)?")
 CLOCK = re.compile(
     r"\[?(?P<date>.*?)[ T]?(?P<clock>\d{1,3}:\d\d(:\d\d)?([.,]\d+)?)(?P<rest>.*?)\]?"
 )
@@ -51,7 +52,8 @@ def find_layout(path: Path) -> Layout:
         head = file.read(_HEAD_BYTES)
     if not (decoded := decode_head(head)):
         raise RecordingError(
-            f"{path}: not a recording: it is not EDF, BDF, ISHNE, HDF5 or text, and has no WFDB header (.hea) beside it."
+            f"{path}: not a recording: it is not EDF, BDF, ISHNE, HDF5 or text, "
+            "and has no WFDB header (.hea) beside it."
         )
     lines = re.split(r"\r\n|\r|\n", decoded[1].rstrip("\0"))[:_SAMPLE_ROWS]
     lines = lines[:-1] if len(head) == _HEAD_BYTES else lines
@@ -72,6 +74,16 @@ def find_layout(path: Path) -> Layout:
     return Layout(decoded[0], delimiter, _has_decimal_comma(rows, delimiter), lines[:first], rows)
 
 
+def ends_in_mid_row(path: Path, layout: Layout) -> bool:
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 4096, 0))
+        last = re.split(rb"[\r\n]", file.read())[-1].replace(b"\0", b"").decode("latin-1")
+    cells = [cell for cell in layout.split(last) if cell]
+    return 0 < len(cells) < min(sum(map(bool, row)) for row in layout.rows[:20]) and is_value(
+        cells[0]
+    )
+
+
 def is_value(cell: str) -> bool:
     if NUMBER.fullmatch(cell):
         return True
@@ -89,7 +101,7 @@ def _split(line: str, delimiter: str) -> list[str]:
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
         except csv.Error:
             return []
-    return [cell.strip().strip("'\"") for cell in cells]
+    return [unicodedata.normalize("NFKC", cell).strip().strip("'\"") for cell in cells]
 
 
 def _table(rows: list[list[str]]) -> tuple[int, list[list[str]]] | None:
@@ -102,9 +114,9 @@ def _table(rows: list[list[str]]) -> tuple[int, list[list[str]]] | None:
     usual = tally.most_common(1)[0][0]
 
     def fits(kind: str) -> bool:
-        """Text only where the table usually has no number."""
-        padded = zip(kind, usual.ljust(len(kind), "-"), strict=False)
-        return all(own != "t" or other != "n" for own, other in padded) and len(kind) > 0
+        """Where the table usually has numbers: more numbers than text, or only marks of none."""
+        own = [cell for cell, other in zip(kind, usual, strict=False) if other == "n"]
+        return own.count("n") > own.count("t") or "t" not in kind
 
     fitting = [fits(kind) for kind in kinds]
     needed = min(_BODY_ROWS, tally.total())

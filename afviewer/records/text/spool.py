@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from afviewer.arrays import Floats
-from afviewer.records.text.layout import INVALID, WHITESPACE, Layout
+from afviewer.records.text.layout import INVALID, WHITESPACE, Layout, is_value
 from afviewer.records.text.stamps import StampReader
 
 BLOCK_ROWS = 100_000
@@ -34,6 +34,9 @@ class Spool:
             raw = self._file.read((stop - first) * self.width * 8)
         return np.frombuffer(raw, np.float64)[index :: self.width]
 
+    def has_values(self, index: int) -> bool:
+        return any(np.isfinite(block).any() for _, block in self.blocks(index))
+
     def blocks(self, index: int) -> Iterator[tuple[int, Floats]]:
         """A column in blocks that overlap by one row, each with its first row's number."""
         for first in range(0, max(self.rows - 1, 1), BLOCK_ROWS):
@@ -51,6 +54,8 @@ def spool_table(
     wanted = numeric + ([] if stamps is None else [stamps])
     spool, reader, unreadable = Spool(len(wanted)), StampReader(), 0
     for block in _blocks(path, layout, wanted):
+        if layout.width > 1 and is_value(layout.rows[0][0]) and _is_words(str(block.iloc[-1, 0])):
+            block = block.iloc[:-1]  # a row of totals
         columns = [_numbers(block[index], layout.decimal_comma) for index in numeric]
         columns += [] if stamps is None else [reader.seconds(block[stamps])]
         values = np.column_stack(columns)
@@ -87,11 +92,17 @@ def _blocks(path: Path, layout: Layout, wanted: list[int]) -> Iterator[pd.DataFr
         )
 
 
+def _is_words(cell: str) -> bool:
+    return cell.strip() not in INVALID and not is_value(cell.strip())
+
+
 def _numbers(cells: pd.Series, decimal_comma: bool) -> Floats:
     if cells.dtype.kind not in "iuf":
         thousands = "." if decimal_comma else ","
-        cleaned = cells.astype(str).str.translate(
-            str.maketrans(",−", ".-", f"{thousands}'’\u00a0\u202f \0")
+        cleaned = (
+            cells.astype(str)
+            .str.normalize("NFKC")
+            .str.translate(str.maketrans(",−", ".-", f"{thousands}'’\u00a0\u202f \0"))
         )
         cells = pd.to_numeric(cleaned, errors="coerce")
     return np.asarray(cells.to_numpy(float, na_value=np.nan))

@@ -22,7 +22,7 @@ SECONDS_PER_UNIT = {
 }
 _DAY_S = 86_400
 _DATE = re.compile(
-    r"(?<![\d:.])(\d{1,4})([-./年])(\d{1,2}|[A-Za-z]{3})[-./月](\d{2,4}|\d)(?![\d:])"
+    r"(?<![\d:.])(\d{1,4})([-./年]| (?=[A-Z]))(\d{1,2}|[A-Za-z]{3,9})[-./月 ](\d{1,4})(?![\d:])"
 )
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _TIME = re.compile(
@@ -36,10 +36,10 @@ def possible_dates(text: str) -> list[date]:
     if not (found := _DATE.search(text)):
         return []
     first, mark, middle, last = found.groups()
-    named = middle.lower() in _MONTHS
+    named = middle[:3].lower() in _MONTHS
     if not (named or middle.isdigit()):
         return []
-    a, b, c = int(first), _MONTHS.index(middle.lower()) + 1 if named else int(middle), int(last)
+    a, b, c = int(first), _MONTHS.index(middle[:3].lower()) + 1 if named else int(middle), int(last)
     year = c + 2000 * (c < 100)
     orders = (
         [(a, b, c)]

@@ -34,7 +34,8 @@ def find_pieces(path: Path, spool: Spool, index: int, unit_s: float, fs: float |
     firsts, first_times, last_times = [0], [], []
     row, time = -1, np.nan  # the last row that had a time
     for first, block in spool.blocks(index):
-        known = np.flatnonzero(np.isfinite(block))
+        # The last row's time may have been cut short.
+        known = np.flatnonzero(np.isfinite(block[: max(spool.rows - 1, 2) - first]))
         if len(known) == 0:
             continue
         if row < 0:

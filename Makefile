@@ -1,0 +1,24 @@
+PYTHON ?= python3
+EXTRAS ?= test
+BIN := .venv/bin
+INSTALLED := .venv/installed-$(EXTRAS)
+
+.PHONY: run test lint
+
+run: $(INSTALLED)
+	$(BIN)/afviewer demo
+
+test: $(INSTALLED)
+	@$(BIN)/python -m afviewer.ui.display
+	$(BIN)/pytest
+
+lint: .venv/installed-test,lint,train
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
+
+.venv/installed-%: pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@

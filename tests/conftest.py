@@ -1,0 +1,86 @@
+import os
+import shutil
+from pathlib import Path
+
+import platformdirs
+import pytest
+from hypothesis import HealthCheck, settings
+
+import afviewer
+from afviewer.records.demo import write_demo
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+DATA = Path(os.environ.get("AFVIEWER_DATA", Path(__file__).parents[2] / "shared")).absolute()
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _refuse_skip((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _refuse_skip((yield))
+
+
+def _refuse_skip(report):
+    if report.skipped and os.environ.get("AFVIEWER_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"No test may skip here: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """Keeps every test, and the processes that it starts, out of the user's own folders."""
+    folder = tmp_path_factory.mktemp("home")
+    for kind, variable in {
+        "data": "DATA",
+        "config": "CONFIG",
+        "cache": "CACHE",
+        "log": "STATE",
+    }.items():
+        monkeypatch.setenv(f"XDG_{variable}_HOME", str(folder / kind))
+        place = folder / kind / "afviewer"
+        monkeypatch.setattr(platformdirs, f"user_{kind}_path", lambda *_, place=place, **__: place)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not (DATA / "corpus").is_dir():
+        pytest.skip(f"no data in {DATA}; set AFVIEWER_DATA")
+    return DATA
+
+
+@pytest.fixture
+def real(data, tmp_path):
+    """Copies a record of the corpus to where its review may be written, and gives its header."""
+
+    def copy(record):
+        for path in (data / "corpus" / record).parent.glob(f"{Path(record).name}.*"):
+            shutil.copyfile(path, tmp_path / path.name)
+        return tmp_path / f"{Path(record).name}.hea"
+
+    return copy
+
+
+@pytest.fixture(scope="session")
+def demo_analysis(tmp_path_factory):
+    return afviewer.analyze(afviewer.open_recording(write_demo(tmp_path_factory.mktemp("demo"))))
+
+
+@pytest.fixture
+def demo(demo_analysis, tmp_path):
+    """The header of a copy of the synthetic demo."""
+    for path in demo_analysis.source.path.parent.glob("synthetic-demo.[hd]??"):
+        shutil.copyfile(path, tmp_path / path.name)
+    return tmp_path / "synthetic-demo.hea"

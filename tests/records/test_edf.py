@@ -1,0 +1,77 @@
+import edfio
+import numpy as np
+import pytest
+from support import ecg, write_edf
+
+from afviewer import RecordingError, open_recording
+
+SIGNALS = 3  # two leads and the annotations
+UNIT, PHYSICAL_MIN, PHYSICAL_MAX, DIGITAL_MIN = (256 + n * SIGNALS for n in (96, 104, 112, 120))
+
+
+@pytest.fixture
+def edf(tmp_path):
+    return write_edf(
+        tmp_path / "a.edf", ecg(), annotations=[(0, "Recording starts"), (75.5, "dizzy")]
+    )
+
+
+def patch(path, offset, field):
+    content = bytearray(path.read_bytes())
+    content[offset : offset + 8] = field.ljust(8)
+    path.write_bytes(content)
+
+
+def test_it_reads_what_edfio_reads_and_keeps_the_patients_marks(edf):
+    recording = open_recording(edf)
+    np.testing.assert_allclose(
+        recording.read(1, 0, 300) * 1000, edfio.read_edf(edf).signals[1].data, atol=1e-6
+    )
+    assert recording.marks == ((75.5, "dizzy"),)
+
+
+@pytest.mark.parametrize("count", [b"300", b"-1"])
+def test_a_file_cut_off_by_a_pulled_battery_opens_with_a_warning(edf, count):
+    patch(edf, 236, count)
+    edf.write_bytes(edf.read_bytes()[:-1000])
+    recording = open_recording(edf)
+    assert (recording.duration_s, len(recording.warnings)) == (298, 1)
+
+
+@pytest.mark.parametrize("encoding", ["latin-1", "utf-8"])
+def test_a_micro_sign_is_a_micro_sign(edf, encoding):
+    patch(edf, UNIT, "µV".encode(encoding))
+    np.testing.assert_allclose(open_recording(edf).read(0, 0, 300), ecg()[0], atol=3e-4)
+
+
+def test_an_inverted_physical_range_inverts(edf):
+    patch(edf, PHYSICAL_MIN, b"8000")
+    patch(edf, PHYSICAL_MAX, b"-8000")
+    np.testing.assert_allclose(open_recording(edf).read(0, 0, 300), -ecg()[0], atol=3e-4)
+
+
+def test_a_lead_without_a_scale_reads_as_not_recorded_and_says_so(edf):
+    patch(edf, DIGITAL_MIN, b"32767")
+    recording = open_recording(edf)
+    assert np.isnan(recording.read(0, 0, 10)).all()
+    assert np.isfinite(recording.read(1, 0, 10)).all()
+    assert "ECG II has no valid scale" in recording.warnings[0]
+
+
+def test_a_claim_of_years_is_refused(edf):
+    patch(edf, 236, b"99999999")
+    with pytest.raises(RecordingError, match="45 days"):
+        open_recording(edf)
+
+
+def test_without_a_recognisable_lead_the_user_chooses(tmp_path):
+    path = write_edf(tmp_path / "a.edf", ecg(), leads=("Fp1", "Fp1"))
+    with pytest.raises(RecordingError, match=r"--leads from: Fp1 \(uV\), Fp1 #2"):
+        open_recording(path)
+    np.testing.assert_allclose(
+        open_recording(path, ["Fp1 #2"]).read(0, 0, 300), ecg()[1], atol=3e-4
+    )
+
+
+def test_the_event_button_of_a_faros_is_a_mark(data):
+    assert open_recording(data / "formats/edf/faros180.EDF").marks == ((72, "event button"),)

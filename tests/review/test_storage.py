@@ -1,0 +1,165 @@
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from support import made_up_analysis
+
+from afviewer import Review, ReviewError
+from afviewer.review.hdf5 import VERSION
+from afviewer.review.tables import segment_table
+from afviewer.review.worklist import worklist
+
+SAVES_FOR_EVER = """
+import sys, afviewer
+review = afviewer.Review.load(sys.argv[1])
+while True:
+    review.relabel(0, 10, "flutter")
+    review.save(sys.argv[1])
+    print(len(review.state.log), flush=True)
+"""
+
+
+@pytest.fixture
+def saved(tmp_path):
+    review = Review(made_up_analysis((100, 200, "af")))
+    review.relabel(300, 360, "af_regular", reviewer="Åsa", comment="=1+1 <b>")
+    review.save(tmp_path / "a.afreview.h5")
+    return tmp_path / "a.afreview.h5"
+
+
+def test_a_real_analysis_opens_again_as_it_was_left(demo_analysis, tmp_path):
+    review = Review(demo_analysis)
+    review.relabel(60.25, 120, "af")
+    review.save(tmp_path / "a.h5")
+    loaded = Review.load(tmp_path / "a.h5").state
+    np.testing.assert_equal(segment_table(loaded), segment_table(review.state))
+    np.testing.assert_array_equal(loaded.beats.rr_s, review.state.beats.rr_s)
+    assert worklist(loaded) == worklist(review.state)
+    assert (loaded.analysis.source, loaded.analysis.provenance) == (
+        demo_analysis.source,
+        demo_analysis.provenance,
+    )
+
+
+def test_plain_h5py_reads_the_segments(saved):
+    with h5py.File(saved) as file:
+        row = file["segments"][30]
+    assert (row["start_s"], row["detected"], row["label"], row["status"]) == (
+        300,
+        b"sinus",
+        b"af_regular",
+        b"relabelled",
+    )
+
+
+@pytest.mark.parametrize("version", range(1, VERSION + 1))
+def test_a_review_of_every_format_version_opens_whole(version):
+    review = Review.load(Path(__file__).with_name(f"version-{version}.h5"))
+    assert [(e.start_s, e.end_s, e.label) for e in review.episodes()] == [
+        (100, 200, "af"),
+        (300, 360, "af_regular"),
+    ]
+    assert (review.state.signature.reviewer, review.state.signature.changes[0].text) == (
+        "CD",
+        "Paroxysmal AF",
+    )
+    assert [(i.kind, i.done, i.note) for i in worklist(review.state)[:2]] == [
+        ("flag", True, "AB: P waves?"),
+        ("symptom", False, "dizzy"),
+    ]
+    assert (len(review.state.log), len(review.state.beats.times_s)) == (11, 600)
+
+
+def test_a_review_from_a_newer_version_is_neither_read_nor_replaced(saved):
+    with h5py.File(saved, "r+") as file:
+        file.attrs["version"] = VERSION + 1
+    for attempt in (Review.load, Review(made_up_analysis()).save):
+        with pytest.raises(ReviewError, match="newer afviewer"):
+            attempt(saved)
+
+
+def test_damage_anywhere_is_noticed_or_harmless(saved):
+    sound, truth = saved.read_bytes(), Review.load(saved).state
+    refused = 0
+    for place in range(0, len(sound), 23):
+        saved.write_bytes(sound[:place] + bytes([sound[place] ^ 0x10]) + sound[place + 1 :])
+        try:
+            state = Review.load(saved).state
+        except ReviewError:
+            refused += 1
+        else:
+            assert state.log == truth.log
+            np.testing.assert_equal(segment_table(state), segment_table(truth))
+    assert refused > 100
+
+
+@pytest.mark.parametrize("content", [b"a recording, or anything else", None])
+def test_saving_never_replaces_another_file_or_another_recordings_review(saved, content):
+    saved.write_bytes(content := content or saved.read_bytes())
+    with pytest.raises(ReviewError, match="left as it is"):
+        Review(made_up_analysis(fingerprint="0" * 64)).save(saved)
+    assert saved.read_bytes() == content
+
+
+def test_reviewers_at_once_lose_none_of_each_others_edits(saved):
+    def work(number):
+        review = Review.load(saved)
+        for i in range(5):
+            review.relabel(50 * number + 10 * i, 50 * number + 10 * i + 10, "other")
+            review.save(saved)
+
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(work, range(3)))
+    assert {Review.load(saved).label_at(t) for t in range(150)} == {"other"}
+
+
+def test_a_kill_at_any_moment_leaves_a_whole_review_and_blocks_no_later_save(saved):
+    for delay_s in (0, 0.002, 0.005, 0.009):
+        with subprocess.Popen(
+            [sys.executable, "-c", SAVES_FOR_EVER, saved], stdout=subprocess.PIPE
+        ) as child:
+            first = child.stdout.readline()
+            time.sleep(delay_s)
+            child.kill()
+            promised = int([first, *child.stdout.read().split()][-1])
+        review = Review.load(saved)
+        assert len(review.state.log) in (promised, promised + 1)
+        review.accept(0, 10)
+        review.save(saved)
+    assert not list(saved.parent.glob("*draft*"))
+
+
+def test_a_write_that_fails_half_way_keeps_the_old_file_and_the_new_edits(saved):
+    review, before = Review.load(saved), saved.read_bytes()
+    review.relabel(0, 10, "flutter")
+    limits, handler = (
+        resource.getrlimit(resource.RLIMIT_FSIZE),
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN),
+    )
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, limits[1]))  # as a full disk does
+    try:
+        with pytest.raises(ReviewError, match=r"a\.afreview\.h5: the review cannot be saved"):
+            review.save(saved)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        signal.signal(signal.SIGXFSZ, handler)
+    assert saved.read_bytes() == before
+    review.save(saved)
+    assert Review.load(saved).label_at(5) == "flutter"
+
+
+def test_a_vanished_folder_is_reported_and_not_made_anew(saved):
+    review = Review.load(saved)
+    shutil.rmtree(saved.parent)
+    with pytest.raises(ReviewError, match="folder does not exist"):
+        review.save(saved)
+    assert not os.path.lexists(saved.parent)

@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+from support import ecg, run, write_corpus
+
+from afviewer.detection.inputs import screen_input, stage_a_ecg, stage_a_rr, stage_b_inputs
+from afviewer.detection.models import Models, Network, shipped_folder
+from afviewer.detection.reading import read_windows
+from afviewer.dsp.intervals import context_features
+from afviewer.dsp.preprocess import preprocess, windows_of
+from afviewer.evaluation.corpus import list_corpus
+from afviewer.records import open_recording
+
+torch = pytest.importorskip("torch")
+
+from afviewer.training import fitting, networks  # noqa: E402
+from afviewer.training.onnx_export import load_weights  # noqa: E402
+from afviewer.training.run import Plan  # noqa: E402
+from afviewer.training.specimens import load_specimen  # noqa: E402
+from afviewer.training.stage_a_task import PublishedStageATask  # noqa: E402
+
+NETWORKS = {
+    "screen": networks.Screen,
+    "stage_a": networks.StageA,
+    "stage_b": networks.StageB,
+    "context": networks.Context,
+}
+
+
+def assert_onnx_agrees_with_torch(folder):
+    views = preprocess(windows_of(ecg(fs=128))).ecg[:, 0]
+    samples = np.tile([200.5, 330, 480, 900, np.nan], (len(views), 1))
+    rr_s = np.random.default_rng(0).uniform(0.4, 1.2, (3, 77))
+    inputs = {
+        "screen": [screen_input(views)],
+        "stage_a": [
+            stage_a_ecg(views),
+            stage_a_rr(np.arange(120) // 4, samples[:, :4].ravel(), 30),
+        ],
+        "stage_b": stage_b_inputs(views, samples),
+        "context": [context_features(rr_s)],
+    }
+    for name, kind in NETWORKS.items():
+        with torch.no_grad():
+            expected = load_weights(kind(), folder / f"{name}.npz")(
+                *map(torch.from_numpy, inputs[name])
+            )
+        for got, wanted in zip(Network(folder, name)(*inputs[name]), expected, strict=True):
+            np.testing.assert_allclose(got, wanted, atol=1e-3)
+
+
+def test_the_shipped_onnx_models_agree_with_torch_and_fit_in_5_mb():
+    assert_onnx_agrees_with_torch(shipped_folder())
+    assert sum(path.stat().st_size for path in shipped_folder().glob("*.*")) < 5e6
+
+
+def test_an_interrupted_run_resumes_to_the_same_models_and_never_reads_test(
+    tmp_path, capsys, monkeypatch
+):
+    corpus = write_corpus(tmp_path / "made")
+    (corpus / "r3.dat").unlink()
+    command = ("train", corpus, "--steps", 4, "--out")
+    assert run(capsys, *command, tmp_path / "whole")[0] == 0
+    assert_onnx_agrees_with_torch(tmp_path / "whole")
+
+    schedule, steps = fitting._schedule, iter(range(1000))
+
+    def interrupted(progress):
+        if next(steps) == 7:
+            raise KeyboardInterrupt
+        return schedule(progress)
+
+    monkeypatch.setattr(fitting, "_CHECKPOINT_EVERY", 2)
+    monkeypatch.setattr(fitting, "_schedule", interrupted)
+    assert run(capsys, *command, tmp_path / "resumed")[0] == 130
+    assert run(capsys, *command, tmp_path / "resumed")[0] == 0
+    assert next(steps) == 4 * 4 + 2  # only the steps since the last checkpoint were taken again
+    assert Models.load(tmp_path / "resumed").hashes == Models.load(tmp_path / "whole").hashes
+
+    status, _, errors = run(capsys, *command, tmp_path / "resumed", "--seed", 2)
+    assert (status, "other records or settings" in errors) == (1, True)
+
+
+def test_training_sees_the_very_windows_that_inference_sees(tmp_path):
+    entry = list_corpus(write_corpus(tmp_path))[0]
+    inference = read_windows(open_recording(entry.stem), range(15))
+    np.testing.assert_array_equal(windows_of(load_specimen(entry).signal), inference)
+
+
+def test_the_reference_configuration_has_47_convolutions_and_a_finite_gradient_at_its_target():
+    task = object.__new__(PublishedStageATask)
+    convolutions = [m for m in task.network().modules() if isinstance(m, torch.nn.Conv2d)]
+    assert sum(m.kernel_size[1] > 1 for m in convolutions) == 47
+    logits = torch.tensor([[-40.0, 40.0, -40.0]], requires_grad=True)
+    task.loss([logits], [torch.tensor([[0.0, 1.0, 0.0]])]).backward()
+    assert logits.grad.isfinite().all()
+
+
+def test_the_shipped_models_were_fitted_on_train_alone(data):
+    plan = Plan.of(data / "corpus", data / "beat-series")
+    assert {entry.split for entry in plan.train + plan.days} == {"train"}
+    assert "mitdb/217" not in {entry.record for entry in plan.train}
+    wanted = plan.provenance(object.__new__(PublishedStageATask))["records_sha256"]
+    for name in NETWORKS:
+        assert Network(shipped_folder(), name).card["provenance"]["records_sha256"] == wanted
