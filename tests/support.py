@@ -112,7 +112,7 @@ def run(capsys, *arguments):
 
 
 def write_corpus(folder, subjects=4):
-    """Synthetic annotated records, with an index: the last subject is `test`, the one before `valid`."""
+    """Synthetic annotated records, with an index. The last two are `valid` and `test`."""
     import wfdb
 
     folder.mkdir(exist_ok=True)

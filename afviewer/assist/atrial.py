@@ -15,8 +15,10 @@ BAND_HZ = (3.0, 12.0)
 _BEFORE_QRS = slice(-48, -14)  # of a pre-R window: where a P wave would be
 _BEAT = np.arange(-40, 62)
 _QRS = np.arange(-9, 11)
+_BLANKED = np.arange(-8, 13)
+_SLOWEST_ATRIA_HZ = 3.6  # what is left of T waves peaks below this
 _SPECTRUM_SAMPLES = 4 * FS
-_SMALLEST_WAVE_MV = 0.004
+_PLAIN_WAVE_MV = 0.007
 _ALIKE = 0.8  # correlation of a beat's QRS with the usual one
 
 
@@ -50,18 +52,15 @@ class Atria:
 
     @property
     def full_power(self) -> float:
-        """That of the smallest f-waves worth the name. A plot should not magnify any less."""
-        return (_SMALLEST_WAVE_MV * min(len(self.residual), _SPECTRUM_SAMPLES) / 4) ** 2
+        """That of plain f-waves. A plot should not magnify any less."""
+        return (_PLAIN_WAVE_MV * min(len(self.residual), _SPECTRUM_SAMPLES) / 4) ** 2
 
     @property
     def has_waves(self) -> bool:
         """Whether the spectrum has a peak whose rate means anything."""
         peak = self.power.max()
-        return bool(
-            peak > self.full_power
-            and peak > 3 * np.median(self.power)
-            and np.argmax(self.power) > 0
-        )
+        stands_out = peak > max(self.full_power / 4, 3 * np.median(self.power))
+        return bool(stands_out and self.dominant_hz > _SLOWEST_ATRIA_HZ)
 
 
 def examine_atria(signal: Floats, beats_s: Floats) -> Atria | None:
@@ -106,11 +105,13 @@ def _cancelled(ecg: Floats, usual: Floats, odd: Ints) -> Floats:
         step = 0.8 * taper * np.median(_around(residual, usual, _BEAT), axis=0)
         shifted = np.interp(_BEAT - (usual - whole)[:, None], _BEAT, step)
         np.subtract.at(residual, whole[:, None] + _BEAT, shifted)
-    residual[whole[:, None] + _QRS[1:]] = np.nan
-    residual[odd[:, None] + _BEAT[_BEAT > -14]] = np.nan
-    residual[: odd.min(initial=whole[0]) + _BEAT[0]] = np.nan
-    residual[odd.max(initial=whole[-1]) + _BEAT[-1] :] = np.nan
-    return _band_passed(residual, BAND_HZ[0] - 0.5, 20.0)
+    kept = np.ones(len(ecg))
+    kept[whole[:, None] + _BLANKED] = kept[odd[:, None] + _BEAT[_BEAT > -14]] = 0
+    kept[: odd.min(initial=whole[0]) + _BEAT[0]] = kept[
+        odd.max(initial=whole[-1]) + _BEAT[-1] :
+    ] = 0
+    waves = _band_passed(np.where(kept, residual, np.nan), BAND_HZ[0] - 0.5, 20.0)
+    return waves * np.convolve(kept, np.ones(5) / 5, "same") ** 2
 
 
 def _spectrum(residual: Floats) -> tuple[Floats, Floats]:

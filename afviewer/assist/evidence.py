@@ -4,17 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afviewer.arrays import Floats
+from afviewer.arrays import Floats, group_means
 from afviewer.assist.atrial import Atria, examine_atria
 from afviewer.assist.explanation import explain
 from afviewer.detection.reading import read_resampled
 from afviewer.dsp.grid import FS, SEGMENT_S
-from afviewer.labels import Label, Status
+from afviewer.labels import Label
 from afviewer.records import Recording
 from afviewer.review.state import State
 
 LONGEST_S = 60.0
 _SINUS_SEGMENTS = 6
+_CLEAR_P_WAVES = 0.15  # stage B's mean vote; "no AF found" alone may be paced or junctional
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,8 +95,8 @@ def _sinus_starts(state: State, span: tuple[float, float]) -> Floats:
     analysis = state.analysis
     starts_s, ends_s = analysis.edges_s[:-1], analysis.edges_s[1:]
     sinus = state.labels.time_in([Label.SINUS.code], starts_s, ends_s) > SEGMENT_S - 1e-6
-    reviewed = state.statuses.at(starts_s) != Status.UNREVIEWED.code
-    sure = (analysis.p_af < 0.05) | reviewed
+    segments = (analysis.beats_s // SEGMENT_S).astype(int).clip(max=len(starts_s) - 1)
+    sure = group_means(segments, analysis.beat_p_b, len(starts_s)) < _CLEAR_P_WAVES
     apart = (ends_s <= span[0] - SEGMENT_S) | (starts_s >= span[1] + SEGMENT_S)
     found = starts_s[sinus & sure & apart]
     nearest = np.argsort(np.abs(found - sum(span) / 2), kind="stable")

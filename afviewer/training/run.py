@@ -26,7 +26,7 @@ from afviewer.training.stage_a_task import StageATask
 from afviewer.training.stage_b_task import StageBTask
 from afviewer.training.task import Task
 
-_CONSTRUCTED = 4000  # of each kind
+CONSTRUCTED = 4000  # of each kind
 _VALID_EVERY = 7  # records, in a corpus that has no index
 
 
@@ -37,7 +37,6 @@ class Plan:
     days: list[Entry]  # annotations without signals
     seed: int = 1
     steps: int | None = None  # by default each task's own
-    stage_a: type[StageATask] = StageATask
 
     @classmethod
     def of(
@@ -84,7 +83,7 @@ def _train(plan: Plan, folder: Path) -> None:
         export(task, network, folder, provenance | {"torch": torch.__version__})
 
     rng = np.random.default_rng(plan.seed)
-    constructed = min(_CONSTRUCTED, plan.steps or _CONSTRUCTED)
+    constructed = min(CONSTRUCTED, plan.steps or CONSTRUCTED)
     specimens = _load(plan.train)
     _check_rhythms(specimens, folder)
     run(ScreenTask(specimens, rebuild(specimens, constructed // 5, rng).steady))
@@ -93,7 +92,7 @@ def _train(plan: Plan, folder: Path) -> None:
     specimens = [screened(specimen, screen) for specimen in specimens]
     _check_rhythms(specimens, folder)
     rebuilt = rebuild(specimens, constructed, rng)
-    run(plan.stage_a(specimens, rebuilt))
+    run(StageATask(specimens, rebuilt))
     run(StageBTask(specimens, rebuilt))
 
     annotated = [(entry, entry.reference()) for entry in tqdm(plan.days, "reading", mininterval=5)]

@@ -171,7 +171,7 @@ class Poincare(Plot):
 
 
 class Votes(Plot):
-    title = "P wave, beat by beat"
+    title = "P wave, per beat"
     tip = "Stage B's vote on each beat: down for a P wave, up for none."
 
     def draw(self, painter: QPainter, area: QRectF, evidence: Evidence, session: Session) -> str:
@@ -184,7 +184,7 @@ class Votes(Plot):
             painter.fillRect(
                 bar.normalized(), theme.labels[Label.AF if vote > 0.5 else Label.SINUS]
             )
-        return f"none in {np.sum(votes > 0.5)} of {len(votes)}" if len(votes) else "no votes"
+        return f"seen in {np.sum(votes <= 0.5)} of {len(votes)}" if len(votes) else "no votes"
 
 
 def _text(

@@ -32,6 +32,8 @@ def test_af_has_no_such_wave_beside_the_patients_own_sinus_and_has_f_waves(data)
 def test_junctional_rhythm_has_neither_a_p_wave_nor_f_waves(data):
     evidence = examine(data, "mitdb/124", "NOD")
     assert not evidence.atria.has_waves
+    assert evidence.atria.locked_mv < 0.02
+    assert evidence.atria.loose_mv < 0.04
 
 
 def test_flutter_has_waves_that_survive_averaging(data):

@@ -176,7 +176,10 @@ def test_without_a_display_the_demo_saves_a_picture_and_the_window_says_why_not(
 
 
 def test_analysis_imports_neither_torch_nor_qt(header):
-    script = "import sys, afviewer.cli as c; c.main(['analyze', sys.argv[1]]); print({'torch', 'PySide6'} & set(sys.modules))"
+    script = (
+        "import sys, afviewer.cli; afviewer.cli.main(['analyze', sys.argv[1]]); "
+        "print({'torch', 'PySide6'} & set(sys.modules))"
+    )
     assert in_a_process("-c", script, header).stdout.endswith("set()\n")
 
 

@@ -129,7 +129,7 @@ def test_rounded_times_give_the_true_rate_and_no_gaps(tmp_path, digits):
     [
         ("Name,X\nSample Rate,511.562 hertz\n\n\nLead,Lead I\nUnit,µV\n", "."),
         (
-            'Name,X\nGerät,"Watch5,1"\nMessrate,511,562 Hertz\n\n\nAbleitung,Ableitung I\nEinheit,µV\n',
+            'Gerät,"Watch5,1"\nMessrate,511,562 Hertz\n\n\nAbleitung,Ableitung I\nEinheit,µV\n',
             ",",
         ),
         ("名前,X\nサンプルレート,511.562ヘルツ\n\n\nリード,リードI\n単位,µV\n", "."),

@@ -112,7 +112,8 @@ def test_the_worklist_leads_with_flags_and_danger_and_then_with_what_is_at_stake
         [Change(Action.SYMPTOM, 590, 590, text="dizzy"), Change(Action.FLAG, 0, 10, text="?")]
     )
     assert [(i.kind, i.time_s) for i in worklist(review.state)] == [
-        ("flag", 0), ("pause", 49), ("symptom", 590), ("regular", 500), ("episode", 200), ("episode", 60), ("short_run", 110),
+        ("flag", 0), ("pause", 49), ("symptom", 590),
+        ("regular", 500), ("episode", 200), ("episode", 60), ("short_run", 110),
     ]  # fmt: skip
 
 

@@ -4,7 +4,7 @@ import threading
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
+from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLabel
@@ -162,7 +162,7 @@ def test_the_empty_window_takes_a_drop_and_then_offers_it_as_recent(new_user, de
     user, data = new_user(), QMimeData()
     data.setUrls([QUrl.fromLocalFile(demo)])
     how = (Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier)
-    QApplication.sendEvent(user.window, QDragEnterEvent(QPoint(9, 9), *how))
+    QApplication.sendEvent(user.window, QDragEnterEvent(QPointF(9, 9), *how))
     QApplication.sendEvent(user.window, QDropEvent(QPointF(9, 9), *how))
     user.until(lambda: user.window.workspace)
     user.press("Ctrl+W")

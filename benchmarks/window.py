@@ -1,0 +1,125 @@
+"""The window on one day and on ten, beside mne-qt-browser. Run it under a display:
+
+xvfb-run -s "-screen 0 1920x1080x24" python benchmarks/window.py
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from itertools import pairwise
+from pathlib import Path
+
+from common import own_home, peak_mb, write_days
+
+SIZE = (1600, 900)
+
+
+def timed(app, step: Callable[[int], object], count: int) -> float:
+    """The 95th percentile in ms of a step and the painting that it causes."""
+    times = []
+    for i in range(count):
+        began = time.perf_counter()
+        step(i)
+        app.processEvents()
+        times.append(1000 * (time.perf_counter() - began))
+        wait(app, lambda until=began + 0.03: time.perf_counter() > until)
+    return sorted(times)[int(0.95 * count)]
+
+
+def wait(app, condition: Callable[[], object]) -> None:
+    while not condition():
+        app.processEvents()
+        time.sleep(0.001)
+
+
+def ours(header: Path, launched: float) -> dict[str, float]:
+    import afviewer.cli  # noqa: F401 - as the command does
+    from afviewer.ui.app import application
+    from afviewer.ui.main_window import MainWindow
+    from afviewer.ui.strip import Strip
+
+    painted, draw = [], Strip.drawForeground
+    Strip.drawForeground = lambda *args: (draw(*args), painted.append(time.time()))
+    app, window = application(), MainWindow()
+    window.opener.open(header)
+    window.resize(*SIZE)
+    window.show()
+    wait(app, lambda: painted)
+    session, turns = window.workspace.session, []
+    wait(app, lambda: turns.append(time.perf_counter()) or session.state.analysis.complete)
+    wait(
+        app,
+        lambda: (
+            turns.append(time.perf_counter())
+            or (window.workspace.drawn and not session.saver.pending)
+        ),
+    )
+    view, (relabel,) = session.view, (a for a in window.menus.commands if a.text() == "Flutter")
+    figures = {
+        "Launch to first trace, s": painted[0] - launched,
+        "Longest stall during analysis, ms": 1000 * max(b - a for a, b in pairwise(turns)),
+        "Scroll step, p95 ms": timed(app, lambda i: view.scroll(view.width_s / 4), 200),
+        "Jump, p95 ms": timed(app, lambda i: view.go_to(i * 0.618 % 1 * view.duration_s), 60),
+        "Relabel and redraw, p95 ms": timed(app, lambda i: relabel.trigger(), 60),
+    }
+    wait(app, lambda: not session.saver.pending)
+    began = time.perf_counter()
+    relabel.trigger()
+    wait(app, lambda: not session.saver.pending)
+    figures |= {"Edit to saved, s": time.perf_counter() - began, "Peak memory, MB": peak_mb()}
+    window.close()
+    return figures
+
+
+def peer(header: Path, launched: float) -> dict[str, float]:
+    """The same size, seconds on screen and step; its data is in memory beforehand."""
+    import mne
+    import numpy as np
+    from PySide6.QtWidgets import QApplication
+
+    signals = np.fromfile(header.with_suffix(".dat"), "<i2").reshape(-1, 2).T / 200e3
+    mne.viz.set_browser_backend("qt", verbose=False)
+    raw = mne.io.RawArray(signals, mne.create_info(2, 128, "ecg"), verbose=False)
+    browser = raw.plot(duration=10.7, precompute=False, use_opengl=False, show=True)
+    browser.resize(*SIZE)
+    app = QApplication.instance()
+    wait(app, lambda until=time.time() + 2: time.time() > until)
+    return {
+        "Scroll step, p95 ms": timed(app, lambda i: browser.hscroll("right"), 200),
+        "Peak memory, MB": peak_mb(),
+    }
+
+
+def main() -> None:
+    from afviewer.evaluation.report import table
+
+    with tempfile.TemporaryDirectory() as name:
+        own_home(folder := Path(name))
+        day = write_days(folder)
+        runs = {
+            "One day": ("ours", day),
+            "Ten days": ("ours", write_days(folder, 10)),
+            "mne-qt-browser, one day": ("peer", day),
+        }
+        columns = [
+            json.loads(
+                subprocess.check_output(
+                    [sys.executable, __file__, *run, str(time.time())]
+                ).splitlines()[-1]
+            )
+            for run in runs.values()
+        ]
+    rows = [
+        [name, *(f"{c[name]:.3g}" if name in c else "" for c in columns)] for name in columns[0]
+    ]
+    print(table(["", *runs], rows))
+
+
+if __name__ == "__main__":
+    if len(sys.argv) > 1:
+        print(json.dumps(globals()[sys.argv[1]](Path(sys.argv[2]), float(sys.argv[3]))))
+    else:
+        main()
