@@ -3,7 +3,7 @@ EXTRAS ?= test
 BIN := .venv/bin
 INSTALLED := .venv/installed-$(EXTRAS)
 
-.PHONY: run test lint
+.PHONY: run test lint bundle
 
 run: $(INSTALLED)
 	$(BIN)/afviewer demo
@@ -17,6 +17,9 @@ lint: .venv/installed-test,lint,train
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+bundle: .venv/installed-bundle
+	$(BIN)/python packaging/build.py
 
 .venv/installed-%: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv

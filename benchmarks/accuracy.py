@@ -46,6 +46,10 @@ def analyse(signal, models, fs=FS):
     return afviewer.analyze(recording_of(signal, fs), models=models)
 
 
+def total(scored, key):
+    return sum(record.counts.get(key, 0) for record in scored)
+
+
 def constructed(splits, models):
     """Real AF, and real sinus rhythm as the control, at a constant 30 to 90 a minute.
 
@@ -91,7 +95,7 @@ def constructed(splits, models):
         [
             name,
             *(
-                f"{shown(figures(s)[key])} of {sum(r.counts.get(a, 0) + r.counts.get(b, 0) for r in s)}"
+                f"{shown(figures(s)[key])} of {total(s, a) + total(s, b)}"
                 for key, a, b in (("se", "tp", "fn"), ("sp", "tn", "fp"))
             ),
         ]
@@ -161,9 +165,7 @@ def findings(splits, models):
                     hit = any(
                         f.kind in urgent and f.start_s < end_s and f.end_s > start_s for f in found
                     )
-                    counts[
-                        f"vfdb: {rhythm.name.lower()} stretches {'with' if hit else 'WITHOUT'} a finding"
-                    ] += 1
+                    counts[f"vfdb: {rhythm.name.lower()}, {'found' if hit else 'missed'}"] += 1
     for _, signal in records(splits, HOLTER_SOURCES):
         counts.update(f"Holter: {f.kind} findings" for f in State(analyse(signal, models)).findings)
         counts["Holter: hours"] += signal.shape[1] / FS / 3600
@@ -184,10 +186,10 @@ def robustness(splits, models):
         "1 mV of 50 Hz hum": lambda x, t: x + np.sin(2 * np.pi * 50 * t),
         "resampled to 500 Hz": lambda x, t: resample_poly(x, 500, FS, axis=1, padtype="line"),
     }
-    changed, total = Counter(), 0
+    changed, segments = Counter(), 0
     for _, signal in records(splits, HOLTER_SOURCES):
         before = np.isin(analyse(signal, models).detected, AF_CODES)
-        total += len(before)
+        segments += len(before)
         for name, change in changes.items():
             after = analyse(
                 change(signal, np.arange(signal.shape[1]) / FS),
@@ -195,7 +197,7 @@ def robustness(splits, models):
                 500 if "500" in name else FS,
             )
             changed[name] += int(np.sum(np.isin(after.detected[: len(before)], AF_CODES) != before))
-    return table(["Change", f"Of {total} segments, changed"], list(changed.items()))
+    return table(["Change", f"Of {segments} segments, changed"], list(changed.items()))
 
 
 def paced(splits, models):

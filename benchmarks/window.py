@@ -86,7 +86,8 @@ def peer(header: Path, launched: float) -> dict[str, float]:
     browser = raw.plot(duration=10.7, precompute=False, use_opengl=False, show=True)
     browser.resize(*SIZE)
     app = QApplication.instance()
-    wait(app, lambda until=time.time() + 2: time.time() > until)
+    settled = time.time() + 2
+    wait(app, lambda: time.time() > settled)
     return {
         "Scroll step, p95 ms": timed(app, lambda i: browser.hscroll("right"), 200),
         "Peak memory, MB": peak_mb(),

@@ -14,6 +14,13 @@ _BLOCK_S = 48
 _CACHED_SAMPLES = 4_000_000
 
 
+def leads_to_show(recording: Recording, count: int) -> list[int]:
+    """The first few, but before them those in which the atria show best."""
+    names = [lead.name for lead in recording.leads]
+    ranked = sorted(range(len(names)), key=lambda lead: names[lead] not in ("II", "V1"))
+    return sorted(ranked[:count])
+
+
 class Traces:
     def __init__(self, recording: Recording) -> None:
         self.recording = recording

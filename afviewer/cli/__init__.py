@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from afviewer.cli import analyze, demo, evaluate, export, info, train, view
+from afviewer.cli import analyze, compare, corpus, demo, evaluate, export, info, train, view
 from afviewer.cli.common import complain
 from afviewer.errors import AfviewerError
 
@@ -16,6 +16,8 @@ _COMMANDS = {
     "info": info,
     "analyze": analyze,
     "export": export,
+    "compare": compare,
+    "corpus": corpus,
     "evaluate": evaluate,
     "train": train,
 }

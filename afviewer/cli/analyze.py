@@ -1,18 +1,21 @@
 """Find AF in recordings, and save a review of each."""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from contextlib import closing
 from pathlib import Path
 
+from tqdm import tqdm
+
+from afviewer.batch import Outcome, Task, process, process_all, summary_table
 from afviewer.cli import common
-from afviewer.detection.models import Models
-from afviewer.detection.pipeline import analyze
-from afviewer.errors import AfviewerError
-from afviewer.export import FORMATS, export
-from afviewer.records import Recording, find_recordings
-from afviewer.review.places import find_place
-from afviewer.review.review import Review
-from afviewer.review.storage import SUFFIX
-from afviewer.review.summary import Summary
+from afviewer.detection.models import load_models
+from afviewer.detection.pipeline import usual_threads
+from afviewer.export import FORMATS, exported
+from afviewer.export.csv_tables import write_table
+from afviewer.records import find_recordings
+from afviewer.review.places import is_writable, user_folder
+
+SUMMARY = "afviewer-summary.csv"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,54 +29,71 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--jobs", type=common.positive, metavar="N", help="cores to use (default: up to 4)"
     )
     common.add_models(parser)
+    common.add_export_options(parser)
 
 
 def run(options: Namespace) -> int:
-    models = common.load_models(options.models)
-    failed = False
-    for given in options.paths:
-        for path in find_recordings(given) or [given]:
-            try:
-                _process(path, models, options)
-            except AfviewerError as error:
-                common.complain(error)
-                failed = True
-    return int(failed)
-
-
-def analyse_and_save(
-    recording: Recording, folder: Path | None, models: Models, jobs: int | None
-) -> tuple[Review, Path]:
-    """Analyse under the edits that a review may already hold, save, and print the summary."""
-    place = find_place(recording, folder)
-    if place.last_good_copy:
-        place.notes.append("The edits in its last good copy were restored.")
-    common.warn(place.notes)
-    with common.progress_bar(recording.path.name) as bar:
-        analysis = analyze(
-            recording, models=models, threads=jobs, progress=lambda share: bar.update(share - bar.n)
-        )
-    review = place.review or Review(analysis)
-    if place.last_good_copy:
-        review.take_up(place.last_good_copy.state)
-    review.set_analysis(analysis)
-    review.save(place.path)
-    print(f"{recording.path}{' (synthetic)' if recording.synthetic else ''}")
-    print(
-        *(f"  {line}" for line in [*Summary.of(review.state).lines(), f"Saved {place.path}"]),
-        sep="\n",
-    )
-    return review, place.path
-
-
-def _process(path: Path, models: Models, options: Namespace) -> None:
-    recording = common.open_given(path, options)
+    load_models(options.models)  # so that bad models fail once, and at once
     if options.out:
         common.make_folder(options.out)
-    review, saved = analyse_and_save(recording, options.out, models, options.jobs)
-    stem = saved.name.removesuffix(SUFFIX)
-    for name in options.export:
-        export(review.state, name, saved.with_name(stem + FORMATS[name].suffix))
+    jobs = options.jobs or usual_threads()
+    task = Task(
+        options.out,
+        options.leads,
+        options.fs,
+        options.models,
+        options.export,
+        common.export_options(options),
+        jobs,
+    )
+    paths = list(
+        dict.fromkeys(path for given in options.paths for path in find_recordings(given) or [given])
+    )
+    if paths == options.paths[:1]:
+        path = common.local(paths[0])
+        with common.progress_bar(path.name) as bar:
+            outcome = process(path, task, lambda share: bar.update(share - bar.n))
+        return int(not show(outcome))
+
+    outcomes: list[Outcome] = []
+    try:
+        with closing(process_all(paths, task, jobs)) as coming:
+            for outcome in tqdm(coming, total=len(paths), unit="recording", disable=None):
+                outcomes.append(outcome)
+                show(outcome)
+    finally:  # after Ctrl-C too
+        done = {outcome.path for outcome in outcomes}
+        _write_summary(
+            [*outcomes, *(Outcome(path) for path in paths if path not in done)],
+            options.out or paths[0].parent,
+        )
+    return int(any(outcome.error for outcome in outcomes))
+
+
+def show(outcome: Outcome) -> bool:
+    """Print an outcome; true if all went well."""
+    common.warn(list(outcome.warnings))
+    if outcome.summary:
+        saved = f"{'Analysed before:' if outcome.skipped else 'Saved'} {outcome.review_path}"
+        lines = [
+            f"{outcome.path}{' (synthetic)' * outcome.synthetic}",
+            *outcome.summary.lines(),
+            saved,
+        ]
+        tqdm.write("\n  ".join(lines))
+    if outcome.error:
+        common.complain(outcome.error)
+    return not outcome.error
+
+
+def _write_summary(outcomes: list[Outcome], folder: Path) -> None:
+    if not any(outcome.summary for outcome in outcomes):
+        return
+    if not is_writable(folder / SUMMARY):
+        common.make_folder(folder := user_folder())
+    with exported(folder / SUMMARY) as draft:
+        write_table(summary_table(outcomes), draft)
+    print(f"Summary of all: {folder / SUMMARY}")
 
 
 def _formats(text: str) -> list[str]:

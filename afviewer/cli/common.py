@@ -9,8 +9,8 @@ from typing import NoReturn
 
 from tqdm import tqdm
 
-from afviewer.detection.models import Models, shipped_models
 from afviewer.errors import AfviewerError, cause
+from afviewer.export.options import PAPERS, Options
 from afviewer.records import Recording, open_recording
 from afviewer.records.physionet import download, is_remote
 
@@ -24,12 +24,16 @@ def add_reading_options(parser: ArgumentParser) -> None:
 
 def open_given(path: Path, options: Namespace) -> Recording:
     """Open a recording as the options say, downloading it if need be, and show its warnings."""
-    if is_remote(path):
-        with progress_bar(str(path)) as bar:
-            path = download(str(path), lambda name, share: bar.update(share - bar.n))
-    recording = open_recording(path, options.leads, options.fs)
+    recording = open_recording(local(path), options.leads, options.fs)
     warn([f"{recording.path}: {warning}" for warning in recording.warnings])
     return recording
+
+
+def local(path: Path) -> Path:
+    if not is_remote(path):
+        return path
+    with progress_bar(str(path)) as bar:
+        return download(str(path), lambda name, share: bar.update(share - bar.n))
 
 
 def progress_bar(title: str) -> "tqdm[NoReturn]":
@@ -45,14 +49,21 @@ def _rate(text: str) -> float:
     raise ArgumentTypeError(f"{text!r} is no rate in Hz")
 
 
+def add_export_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--reviewed-only", action="store_true", help="export only what a person has reviewed")
+    add("--anonymous", action="store_true", help="export no names, comments or dates")
+    add("--paper", type=str.capitalize, choices=PAPERS, default=PAPERS[0], help="of the report")
+
+
+def export_options(options: Namespace) -> Options:
+    return Options(options.reviewed_only, options.anonymous, options.paper)
+
+
 def add_models(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--models", type=Path, metavar="DIR", help="models from `afviewer train` (default: shipped)"
     )
-
-
-def load_models(folder: Path | None) -> Models:
-    return Models.load(folder) if folder else shipped_models()
 
 
 def names(text: str) -> list[str]:
@@ -72,7 +83,7 @@ def make_folder(folder: Path) -> None:
         raise AfviewerError(f"{folder}: the folder cannot be made: {cause(error)}.") from error
 
 
-def complain(error: AfviewerError) -> None:
+def complain(error: AfviewerError | str) -> None:
     tqdm.write(f"afviewer: {' '.join(str(error).splitlines())}", sys.stderr)
 
 

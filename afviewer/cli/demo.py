@@ -2,9 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from afviewer.cli.analyze import analyse_and_save
-from afviewer.detection.models import shipped_models
-from afviewer.records import open_recording
+from afviewer.batch import Task, process
+from afviewer.cli.analyze import show
 from afviewer.records.demo import write_demo
 from afviewer.review.places import user_folder
 from afviewer.ui.display import check_qt, has_display
@@ -16,8 +15,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     header, display = write_demo(user_folder() / "demo"), has_display()
-    if not display:
-        analyse_and_save(open_recording(header), None, shipped_models(), None)
+    if not display and not show(process(header, Task())):
+        return 1
     check_qt(offscreen=not display)
     from afviewer.ui.app import run_window, save_picture
 

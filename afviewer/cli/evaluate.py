@@ -7,6 +7,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from afviewer.cli import common
+from afviewer.detection.models import load_models
 from afviewer.errors import AfviewerError
 from afviewer.evaluation.corpus import list_corpus
 from afviewer.evaluation.report import report
@@ -28,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     entries = list_corpus(options.corpus, tuple(options.split))
-    models = common.load_models(options.models)
+    models = load_models(options.models)
     variants, failed = defaultdict(list), 0
     for entry in tqdm(entries, unit="record", leave=False, disable=None):
         try:

@@ -10,10 +10,11 @@ from typing import Any, Self
 import numpy as np
 
 from afviewer.arrays import Bools, Floats, Ints
-from afviewer.dsp.grid import segment_edges
+from afviewer.dsp.grid import FS, segment_edges
 from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
 from afviewer.timeline import Timeline
+from afviewer.wording import Clock
 
 
 class Signal(IntEnum):
@@ -55,7 +56,13 @@ class Source:
     start: datetime | None
     start_time: time | None
     synthetic: bool
-    fs: float | None = None  # as the user gave it
+    given_fs: float | None = None
+    frame_fs: float = FS  # of the recording's own sample numbers
+    marks: tuple[tuple[float, str], ...] = ()
+
+    @property
+    def clock(self) -> Clock:
+        return Clock(self.start_time, self.duration_s)
 
     @classmethod
     def of(cls, recording: Recording) -> Self:
@@ -68,6 +75,8 @@ class Source:
             recording.start_time,
             recording.synthetic,
             recording.given_fs,
+            recording.frame_fs or recording.leads[0].fs,
+            recording.marks,
         )
 
 

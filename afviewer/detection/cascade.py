@@ -57,6 +57,8 @@ def decide(evidence: Evidence, models: Models, settings: Settings) -> Decision:
     logit_a = e.logit_a
     if settings.context:
         logit_a = weights["a"] * logit_a + weights["context"] * e.logit_context + weights["bias"]
+        # Where B may not make a call, whether it sees P waves still tips a close one.
+        logit_a += weights["b"] * np.nan_to_num(e.logit_b) * settings.stage_b
     logit_a = np.where(silent, np.nan, logit_a)
     counts = np.array(models.stage_a.card["transitions"])
     by_a = _corrected(logit_a, counts, settings)

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from dataclasses import dataclass, fields
-from functools import cache
+from functools import lru_cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, Self
@@ -73,6 +73,12 @@ def shipped_folder() -> Path:
     return Path(str(files("afviewer.models")))
 
 
-@cache
-def shipped_models() -> Models:
-    return Models.load(shipped_folder())
+def load_models(folder: Path | None = None) -> Models:
+    """By default the shipped ones. They are loaded once, unless their files change."""
+    folder = folder or shipped_folder()
+    return _cached(folder, tuple(path.stat().st_mtime_ns for path in sorted(folder.glob("*.json"))))
+
+
+@lru_cache(maxsize=2)
+def _cached(folder: Path, stamps: tuple[int, ...]) -> Models:
+    return Models.load(folder)

@@ -6,6 +6,9 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import asdict
+from functools import cache
+from importlib.metadata import version
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +19,7 @@ from afviewer.detection.cascade import Settings, decide
 from afviewer.detection.evidence import Evidence, gather
 from afviewer.detection.findings import signal_findings
 from afviewer.detection.measure import Measurements, measure
-from afviewer.detection.models import Models, shipped_models
+from afviewer.detection.models import Models, load_models
 from afviewer.detection.reading import read_windows
 from afviewer.dsp.grid import FS, segment_edges
 from afviewer.errors import Cancelled
@@ -46,7 +49,7 @@ def analyze(
     `progress` gets the share that is done, and `preview` the analysis so far. Once `cancelled`
     returns true, this raises Cancelled.
     """
-    models = models or shipped_models()
+    models = models or load_models()
     source, count = Source.of(recording), len(segment_edges(recording.duration_s)) - 1
     parts: list[Measurements] = []
 
@@ -67,6 +70,15 @@ def analyze(
     return so_far()
 
 
+def usual_threads() -> int:
+    return min(os.cpu_count() or 1, _MOST_THREADS)
+
+
+def provenance(models: Models, settings: Settings = _SHIPPED_SETTINGS) -> dict[str, Any]:
+    """All that an analysis depends on, besides the signal."""
+    return {"afviewer": _version(), "models": models.hashes, "settings": asdict(settings)}
+
+
 def examine(recording: Recording, models: Models) -> Evidence:
     """The evidence alone, on which `conclude` can then be tried with other settings."""
     measured = Measurements.joined(list(_measure_chunks(recording, models)))
@@ -83,7 +95,7 @@ def _measure_chunks(
     segments = range(len(segment_edges(recording.duration_s)) - 1)
     load = sum(max(lead.fs / (4 * FS), 1) for lead in recording.leads)
     size = chunk_segments or max(round(_CHUNK_LEAD_SEGMENTS / load), 1)
-    threads = threads or min(os.cpu_count() or 1, _MOST_THREADS)
+    threads = threads or usual_threads()
 
     def work(chunk: range) -> Measurements:
         return measure(read_windows(recording, chunk), chunk.start, models)
@@ -126,5 +138,10 @@ def conclude(
         p_af_b=probabilities(decision.logit_b),
         before_viterbi=codes(decision.before_viterbi),
         after_viterbi=codes(decision.after_viterbi),
-        provenance={"models": models.hashes, "settings": asdict(settings)},
+        provenance=provenance(models, settings),
     )
+
+
+@cache
+def _version() -> str:
+    return version("afviewer")

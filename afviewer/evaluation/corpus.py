@@ -13,7 +13,7 @@ HOLTER_SOURCES = ("mitdb", "afpdb", "aftdb", "cpsc2021")
 # AF under a ventricular pacemaker, which its source labels "paced" and so not AF.
 SET_APART = ("mitdb/217",)
 
-_COLUMNS = ("record", "source", "subject", "split")
+COLUMNS = ("record", "source", "subject", "split")
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,11 +54,9 @@ def _indexed(folder: Path) -> list[Entry]:
     index = folder / INDEX
     try:
         with index.open(newline="", encoding="utf-8-sig") as file:
-            rows = [
-                [row[column] for column in _COLUMNS] for row in csv.DictReader(file, restval="")
-            ]
+            rows = [[row[column] for column in COLUMNS] for row in csv.DictReader(file, restval="")]
     except KeyError as error:
-        raise AfviewerError(f"{index}: it needs the columns {', '.join(_COLUMNS)}.") from error
+        raise AfviewerError(f"{index}: it needs the columns {', '.join(COLUMNS)}.") from error
     except (OSError, UnicodeDecodeError, csv.Error) as error:
         raise AfviewerError(f"{index}: {cause(error)}.") from error
     entries = [Entry(folder / row[0], *row) for row in rows]

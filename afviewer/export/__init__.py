@@ -1,13 +1,19 @@
 """One writer per format."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import codecs
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from afviewer.errors import AfviewerError, cause
+from afviewer.export.annotations import write_edf, write_wfdb
 from afviewer.export.csv_tables import write_episodes, write_segments
+from afviewer.export.json_review import write_json
+from afviewer.export.options import Options, Subject, without_identities
 from afviewer.files import replaced_atomically
 from afviewer.records import is_recording_file
+from afviewer.review.opening import recording_of_review
 from afviewer.review.state import State
 from afviewer.review.storage import is_review
 
@@ -16,25 +22,60 @@ from afviewer.review.storage import is_review
 class Format:
     title: str
     suffix: str
-    write: Callable[[State, Path], None]
+    write: Callable[[Subject, Path], None]
+
+
+def _write_report(subject: Subject, path: Path) -> None:
+    from afviewer.export.report import write_report  # reportlab is slow to import
+
+    write_report(subject, path)
 
 
 FORMATS = {
+    "pdf": Format("the report as PDF", ".report.pdf", _write_report),
     "segments": Format("the segments as CSV", ".segments.csv", write_segments),
     "episodes": Format("the episodes as CSV", ".episodes.csv", write_episodes),
+    "json": Format("as JSON", ".afreview.json", write_json),
+    "wfdb": Format("WFDB annotations", ".af", write_wfdb),
+    "edf": Format("EDF+ annotations", ".annotations.edf", write_edf),
 }
 
 
-def export(state: State, format_name: str, path: Path) -> None:
+def export(state: State, review_path: Path, format_name: str, path: Path, options: Options) -> None:
     """Write a review in one of FORMATS. Raises AfviewerError."""
     if not state.analysis.complete:
         raise AfviewerError(
             f"{path}: not written, as the analysis is unfinished. Analyse it again."
         )
-    if path.exists() and (is_review(path.resolve()) or is_recording_file(path.resolve())):
-        raise AfviewerError(f"{path}: not written, as that would replace a recording or a review.")
+    source = state.analysis.source
+    state = replace(
+        without_identities(state) if options.anonymous else state,
+        reviewed_only=options.reviewed_only,
+    )
+    with exported(path) as draft:
+        subject = Subject(state, options, lambda: recording_of_review(source, review_path))
+        FORMATS[format_name].write(subject, draft)
+
+
+@contextmanager
+def exported(path: Path) -> Iterator[Path]:
+    """A draft that becomes the file, unless that would replace a recording or a review."""
     try:
+        real = path.resolve()
+        if real.is_file() and not _is_export(real) and (is_review(real) or is_recording_file(real)):
+            raise AfviewerError(
+                f"{path}: not written, as that would replace a recording, annotations or a review."
+            )
         with replaced_atomically(path) as draft:
-            FORMATS[format_name].write(state, draft)
+            yield draft
     except OSError as error:
         raise AfviewerError(f"{path}: it cannot be written: {cause(error)}.") from error
+
+
+def _is_export(path: Path) -> bool:
+    """One of this program's own, which could pass for a recording."""
+    with path.open("rb") as file:
+        head = file.read(256).removeprefix(codecs.BOM_UTF8)
+    return head.startswith((b"start_s,end_s,", b"recording,")) or (
+        b" afviewer " in head[88:168] and head[252:] == b"1   "
+    )

@@ -1,29 +1,49 @@
-"""The segments and the episodes as CSV."""
+"""Tables as CSV that Excel and pandas both open as they are meant."""
 
 import csv
 import math
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
+from afviewer.export.options import Subject
+from afviewer.labels import Status
 from afviewer.review.state import State
 from afviewer.review.tables import Table, episode_table, segment_table
 
 
-def write_segments(state: State, path: Path) -> None:
-    _write(segment_table(state), path)
+def write_segments(subject: Subject, path: Path) -> None:
+    write_table(_with_clock(subject.state, exported_segments(subject.state)), path)
 
 
-def write_episodes(state: State, path: Path) -> None:
-    _write(episode_table(state), path)
+def write_episodes(subject: Subject, path: Path) -> None:
+    write_table(_with_clock(subject.state, episode_table(subject.state)), path)
 
 
-def _write(table: Table, path: Path) -> None:
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file)
-        writer.writerow(table)
-        writer.writerows(zip(*(map(_cell, c.tolist()) for c in table.values()), strict=True))
+def exported_segments(state: State) -> Table:
+    table = segment_table(replace(state, reviewed_only=False))
+    kept = (table["status"] != Status.UNREVIEWED.value) | (not state.reviewed_only)
+    return {name: column[kept] for name, column in table.items()}
+
+
+def write_table(table: Table, path: Path) -> None:
+    rows = list(zip(*(map(_cell, column.tolist()) for column in table.values()), strict=True))
+    # Excel needs a byte-order mark to see UTF-8; ASCII is spared it, for simpler readers' sake.
+    plain = all(cell.isascii() for row in rows for cell in row)
+    with path.open(
+        "w", newline="", encoding="utf-8" if plain else "utf-8-sig", errors="replace"
+    ) as file:
+        csv.writer(file).writerows([table, *rows])
+
+
+def _with_clock(state: State, table: Table) -> Table:
+    return table | {
+        "clock": np.array([state.analysis.source.clock.text(s) for s in table["start_s"]], str)
+    }
 
 
 def _cell(value: float | str) -> str:
-    if isinstance(value, str):
-        return value
+    if isinstance(value, str):  # a spreadsheet would run these as formulas
+        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
     return "" if math.isnan(value) else f"{value:.4f}".rstrip("0").rstrip(".")

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from afviewer.errors import LeadsNeeded, RecordingError, cause
+from afviewer.errors import LeadsNeeded, RateNeeded, RecordingError, cause
 from afviewer.records.channels import Unnamed, with_ecg_leads
 from afviewer.records.edf import is_edf, open_edf
 from afviewer.records.hdf5_arrays import is_hdf5, open_hdf5
@@ -21,6 +21,7 @@ __all__ = ["Lead", "Recording", "find_recordings", "is_recording_file", "open_re
 
 _HEAD_BYTES = 512
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+_WFDB_SUFFIXES = (".hea", ".dat", ".mat", ".atr", ".qrs", ".qrsc", ".ari", ".ecg", ".man", ".ref")
 _OWN_OUTPUT = (
     ".afreview.h5",
     ".segments.csv",
@@ -28,7 +29,13 @@ _OWN_OUTPUT = (
     ".annotations.edf",
     ".last-good.h5",
 )
-_NO_RECORDINGS = ("summary.csv", "index.csv", "sha256sums.txt", "readme.txt", "license.txt")
+_NO_RECORDINGS = (
+    "afviewer-summary.csv",
+    "index.csv",
+    "sha256sums.txt",
+    "readme.txt",
+    "license.txt",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,15 +105,15 @@ def find_recordings(folder: Path) -> list[Path]:
 
 
 def is_recording_file(path: Path) -> bool:
-    """Whether a file holds a recording, a part of one, or its reference annotations."""
-    if path.suffix.lower() in (".hea", ".dat", ".mat", ".atr", ".qrs"):
+    """Whether a file may hold a recording, a part of one, or its reference annotations."""
+    if path.suffix.lower() in _WFDB_SUFFIXES:
         return True
     try:
         open_recording(path)
-    except LeadsNeeded:
+    except (LeadsNeeded, RateNeeded):
         return True
     except RecordingError:
-        return _reader(path) is not _TEXT and not path.name.lower().endswith(_OWN_OUTPUT)
+        return _reader(path) is not _TEXT
     return True
 
 

@@ -1,5 +1,7 @@
 """WFDB annotation files: beats, and changes of rhythm."""
 
+import shutil
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -37,6 +39,33 @@ class Annotations:
 def label_of(note: str) -> Label | None:
     known = (label for label, notes in NOTES.items() if note in notes)
     return None if note == UNKNOWN else next(known, Label.OTHER)
+
+
+def note_of(label: Label) -> str:
+    return NOTES.get(Label.AF if label.is_af else label, ("OTHER",))[0]
+
+
+def write_annotations(
+    path: Path, fs: float, changes: list[tuple[float, str]], beats_s: Floats
+) -> None:
+    """Beats are not classified, so all are `N`, as is usual for a detector."""
+    import wfdb
+
+    samples = np.rint(np.append([time_s for time_s, _ in changes], beats_s) * fs).astype(np.int64)
+    notes = [f"({note}" for _, note in changes] + [""] * len(beats_s)
+    order = np.argsort(samples, kind="stable")
+    symbols = ["+" if notes[i] else "N" for i in order]
+    with tempfile.TemporaryDirectory() as folder:  # wfdb allows only some names
+        wfdb.wrann(
+            "a",
+            "b",
+            samples[order],
+            symbols,
+            aux_note=[notes[i] for i in order],
+            fs=fs,
+            write_dir=folder,
+        )
+        shutil.copyfile(Path(folder, "a.b"), path)
 
 
 def read_annotations(path: Path) -> Annotations:

@@ -7,8 +7,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError, cause
-from afviewer.files import replaced_atomically
-from afviewer.records.wfdb_record import SYNTHETIC_COMMENT
+from afviewer.records.wfdb_record import write_wfdb
 
 FS = 200
 START = datetime(2025, 1, 1, 23, 40)
@@ -48,22 +47,12 @@ _VENTRICULAR: _Waves = (
 
 def write_demo(folder: Path) -> Path:
     """Write the demo as a WFDB record, and return its header."""
-    header = folder / "synthetic-demo.hea"
-    counts = np.rint(synthesise(SCRIPT).T * 1000).astype("<i2")
-    lines = [
-        f"{header.stem} 2 {FS} {len(counts)} {START:%H:%M:%S %d/%m/%Y}",
-        *(f"{header.stem}.dat 16 1000/mV 16 0 0 0 0 {name}" for name in ("II", "V1")),
-        f"# {SYNTHETIC_COMMENT}\n",
-    ]
-    contents = {header.with_suffix(".dat"): counts.tobytes(), header: "\n".join(lines).encode()}
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for path, content in contents.items():
-            with replaced_atomically(path) as draft:
-                draft.write_bytes(content)
+        stem = folder / "synthetic-demo"
+        return write_wfdb(stem, synthesise(SCRIPT), FS, ("II", "V1"), START, synthetic=True)
     except OSError as error:
         raise RecordingError(f"{folder}: the demo cannot be written: {cause(error)}.") from error
-    return header
 
 
 def synthesise(script: tuple[tuple[str, int], ...], seed: int = 0) -> Floats:

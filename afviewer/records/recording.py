@@ -43,6 +43,7 @@ class Recording:
     warnings: tuple[str, ...] = ()
     synthetic: bool = False
     given_fs: float | None = None  # the rate that the user gave, for a file that has none
+    frame_fs: float | None = None  # what WFDB counts samples in, if leads may differ from it
     annotations: Path | None = None  # a WFDB file with the recording's own rhythm labels
     # What the fingerprint is taken of, whichever leads were chosen.
     identifying: tuple[Lead, ...] = field(default=(), repr=False)

@@ -1,20 +1,23 @@
 """A WFDB record, of one segment or many, as a Recording."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from afviewer.arrays import Floats
+from afviewer.arrays import Floats, row_quantiles
 from afviewer.errors import RecordingError
+from afviewer.files import replaced_atomically
 from afviewer.records.channels import mv_per_unit
 from afviewer.records.limits import check_claims, cut_short
 from afviewer.records.recording import Lead, Recording
 from afviewer.records.wfdb_header import Header, Signal, read_header
 from afviewer.records.wfdb_signals import SignalFiles
 
-SYNTHETIC_COMMENT = "synthetic"
+_SYNTHETIC = "synthetic"
 _ABSENT = "~"
 
 
@@ -71,9 +74,31 @@ def open_wfdb(path: Path) -> Recording:
             for s in segments
             if s.files.promised > s.files.frames
         ),
-        synthetic=SYNTHETIC_COMMENT in header.comments,
+        synthetic=_SYNTHETIC in header.comments,
+        frame_fs=header.fs,
         annotations=annotations if annotations.is_file() else None,
     )
+
+
+def write_wfdb(
+    stem: Path,
+    signals_mv: Floats,
+    fs: int,
+    names: Sequence[str],
+    start: datetime | None = None,
+    synthetic: bool = False,
+) -> Path:
+    """Write (leads, time) in steps of 2 µV around each lead's median, and return the header."""
+    centred = signals_mv - np.nan_to_num(row_quantiles(signals_mv, 0.5))[:, None]
+    counts = np.nan_to_num(np.rint(centred.T * 500).clip(-32767, 32767), nan=-32768).astype("<i2")
+    when = f" {start:%H:%M:%S %d/%m/%Y}" if start else ""
+    lines = [f"{stem.name} {len(names)} {fs} {len(counts)}{when}"]
+    lines += [f"{stem.name}.dat 16 500/mV 16 0 0 0 0 {name}" for name in names]
+    lines += [f"# {_SYNTHETIC}"] * synthetic
+    for suffix, content in ((".dat", counts.tobytes()), (".hea", "\n".join([*lines, ""]).encode())):
+        with replaced_atomically(stem.with_suffix(suffix)) as draft:
+            draft.write_bytes(content)
+    return stem.with_suffix(".hea")
 
 
 def _segment(

@@ -18,6 +18,7 @@ class Action(StrEnum):
     DISMISS = "dismiss"  # it does not stand
     FLAG = "flag"
     SYMPTOM = "symptom"
+    PICK = "pick"  # a strip for the report
     SIGN = "sign"  # `text` is the conclusion
     REANALYSE = "reanalyse"  # other models or leads now lie under the edits; it cannot be undone
     UNDO = "undo"  # `text` is the id of the edit

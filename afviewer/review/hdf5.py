@@ -103,7 +103,9 @@ def _source_entry(source: Source, folder: Path) -> dict[str, Any]:
         "start": source.start and source.start.isoformat(),
         "start_time": source.start_time and source.start_time.isoformat(),
         "synthetic": source.synthetic,
-        "fs": source.fs,
+        "given_fs": source.given_fs,
+        "frame_fs": source.frame_fs,
+        "marks": source.marks,
     }
 
 
@@ -117,7 +119,9 @@ def _source(entry: dict[str, Any], folder: Path) -> Source:
         start=entry["start"] and datetime.fromisoformat(entry["start"]),
         start_time=entry["start_time"] and time.fromisoformat(entry["start_time"]),
         synthetic=entry["synthetic"],
-        fs=entry["fs"],
+        given_fs=entry["given_fs"],
+        frame_fs=entry["frame_fs"],
+        marks=tuple((time_s, text) for time_s, text in entry["marks"]),
     )
 
 

@@ -15,6 +15,7 @@ _SENTENCES = {
     Action.DISMISS: "Dismissed “{kind}”, {span}",
     Action.FLAG: "Flagged {span}",
     Action.SYMPTOM: "Noted a symptom at {time}",
+    Action.PICK: "Put in or took out the report's strip at {time}",
     Action.SIGN: "Signed off",
     Action.REANALYSE: "Analysed again with other models or leads",
 }

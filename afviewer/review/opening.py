@@ -22,22 +22,31 @@ def open_pair(
     if not is_review(path):
         recording = _open_as_before(path, leads, fs)
         return recording, find_place(recording)
-    source = _source(path)
-    for candidate in _whereabouts(source.path, path.parent):
-        with suppress(RecordingError, RecordingLost):
-            return open_pair_at(path, candidate, source)
-    raise RecordingLost(f"{path}: its recording is not at {source.path}, nor beside the review.")
-
-
-def open_pair_at(
-    path: Path, recording_path: Path, source: Source | None = None
-) -> tuple[Recording, Place]:
-    """A review, and a file that has to be its recording."""
-    source = source or _source(path)
-    recording = open_recording(recording_path, source.leads, source.fs)
-    if recording.fingerprint != source.fingerprint:
-        raise RecordingLost(f"{recording_path}: this is not the recording that {path.name} is of.")
+    recording = recording_of_review(_source(path), path)
     return recording, find_place(recording, named=path)
+
+
+def open_pair_at(path: Path, recording_path: Path) -> tuple[Recording, Place]:
+    """A review, and a file that has to be its recording."""
+    recording = _verified(recording_path, _source(path))
+    return recording, find_place(recording, named=path)
+
+
+def recording_of_review(source: Source, review_path: Path) -> Recording:
+    """Where it was, or under any name in that folder or the review's."""
+    for candidate in _whereabouts(source.path, review_path.parent):
+        with suppress(RecordingError, RecordingLost):
+            return _verified(candidate, source)
+    raise RecordingLost(
+        f"{review_path}: its recording is not at {source.path}, nor beside the review."
+    )
+
+
+def _verified(path: Path, source: Source) -> Recording:
+    recording = open_recording(path, source.leads, source.given_fs)
+    if recording.fingerprint != source.fingerprint:
+        raise RecordingLost(f"{path}: this is not the recording that the review is of.")
+    return recording
 
 
 def _open_as_before(path: Path, leads: list[str] | None, fs: float | None) -> Recording:
@@ -47,7 +56,7 @@ def _open_as_before(path: Path, leads: list[str] | None, fs: float | None) -> Re
     except (RateNeeded, LeadsNeeded):
         with suppress(RecordingError, ReviewError):
             source = _source(path.with_name(path.stem + SUFFIX))
-            recording = open_recording(path, leads or source.leads, fs or source.fs)
+            recording = open_recording(path, leads or source.leads, fs or source.given_fs)
             if recording.fingerprint == source.fingerprint:
                 return recording
         raise

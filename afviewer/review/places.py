@@ -30,12 +30,12 @@ def user_folder() -> Path:
 
 
 def find_place(
-    recording: Recording, folder: Path | None = None, named: Path | None = None
+    recording: Recording, folder: Path | None = None, named: Path | None = None, tidy: bool = True
 ) -> Place:
     """The place in `folder`; by default beside the recording, or else in the user's data folder.
 
     Another recording's review under the same name is left alone. `named` is a review that the
-    user asked for, and comes first.
+    user asked for, and comes first. A damaged review is set aside, or without `tidy` raised.
     """
     home, stem = folder or recording.path.parent, recording.path.stem
     unique = f"{stem}.{recording.fingerprint[:8]}{SUFFIX}"
@@ -43,7 +43,7 @@ def find_place(
     here = [*([named] if named else []), home / f"{stem}{SUFFIX}", home / unique]
     place, own, free, strangers = Place(here[0]), [], [], []
     for path in dict.fromkeys(here + spare):
-        review = _load(path, recording, place)
+        review = _load(path, recording, place, tidy)
         if review is None:
             free.append(path)
         elif review.state.analysis.source.fingerprint == recording.fingerprint:
@@ -61,7 +61,7 @@ def find_place(
         place.review = Review.load(left)
         place.notes.append(f"The recording has moved, so its review was taken over from {left}.")
     # The spare place is for when there is no other, even if it has been used before.
-    usable = [path for path in own + free if path not in spare and _writable(path)] + spare
+    usable = [path for path in own + free if path not in spare and is_writable(path)] + spare
     if not usable:
         raise ReviewError(f"{home}: no review can be saved there, as it is read-only.")
     place.path = usable[0]
@@ -94,13 +94,15 @@ def _left_behind(recording: Recording) -> Path | None:
     return None
 
 
-def _load(path: Path, recording: Recording, place: Place) -> Review | None:
+def _load(path: Path, recording: Recording, place: Place, tidy: bool) -> Review | None:
     """The review at a path. A damaged one is set aside, which frees the path."""
     if not os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises in a forbidden folder
         return None
     try:
         return Review.load(path)
     except DamagedReviewError as damage:
+        if not tidy:
+            raise
         aside = path.with_name(f"{path.name}.damaged-{datetime.now():%Y%m%d-%H%M%S-%f}")
         try:
             path.rename(aside)
@@ -119,7 +121,7 @@ def _load(path: Path, recording: Recording, place: Place) -> Review | None:
     return None
 
 
-def _writable(path: Path) -> bool:
+def is_writable(path: Path) -> bool:
     """A folder or file that is marked read-only is so for an administrator too."""
     present = [p for p in (path.parent, path) if os.path.exists(p)]  # noqa: PTH110
     return bool(present) and all(

@@ -45,7 +45,7 @@ class Review:
 
     def episodes(self) -> list[Episode]:
         """The runs of AF that last `shortest_episode_s` or more."""
-        return [run for run in self.state.af_runs if self.state.is_episode(run)]
+        return list(self.state.episodes)
 
     def short_runs(self) -> list[Episode]:
         """The runs of AF that are too short to be episodes."""

@@ -1,6 +1,6 @@
 """Everything that follows from an analysis and a log. Window and exports all read it here."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -35,6 +35,8 @@ class State:
     analysis: Analysis
     log: Log = ()
     shortest_episode_s: float = SHORTEST_EPISODE_S
+    # For exports: unreviewed time is left out as noise is, and so are unconfirmed findings.
+    reviewed_only: bool = False
 
     @property
     def duration_s(self) -> float:
@@ -53,10 +55,13 @@ class State:
 
     @cached_property
     def labels(self) -> Timeline:
-        decided = self.changes(Action.ACCEPT, Action.RELABEL)
-        return self.analysis.labels.painted(
-            (c.start_s, c.end_s, c.label.code) for c in decided if c.label
-        )
+        blank = Timeline.constant(Label.NOISE.code, self.duration_s)
+        return self._decided_over(blank if self.reviewed_only else self.analysis.labels)
+
+    @cached_property
+    def reviewed_labels(self) -> Timeline:
+        """-1 where no one has decided."""
+        return self._decided_over(Timeline.constant(-1, self.duration_s))
 
     @cached_property
     def statuses(self) -> Timeline:
@@ -88,6 +93,22 @@ class State:
             )
         ]
 
+    @cached_property
+    def episodes(self) -> list[Episode]:
+        return [run for run in self.af_runs if self.is_episode(run)]
+
+    @cached_property
+    def symptoms(self) -> list[tuple[float, str]]:
+        """The patient's marks in the recording, and the entries of their diary."""
+        diary = ((change.start_s, change.text) for change in self.changes(Action.SYMPTOM))
+        return sorted([*self.analysis.source.marks, *diary])
+
+    @cached_property
+    def picked_s(self) -> list[float]:
+        """The middles of the strips picked for the report. A second pick takes one out again."""
+        picks = Counter(change.start_s for change in self.changes(Action.PICK))
+        return sorted(time_s for time_s, count in picks.items() if count % 2)
+
     def is_episode(self, run: Episode) -> bool:
         return run.duration_s >= self.shortest_episode_s - 1e-6
 
@@ -104,10 +125,9 @@ class State:
     @cached_property
     def findings(self) -> list[Finding]:
         """Those that no one has dismissed or excluded as noise."""
+        unwanted = (Action.DISMISS, None) if self.reviewed_only else (Action.DISMISS,)
         return [
-            f
-            for f in self.all_findings
-            if self.verdict(f.kind, f.start_s, f.end_s) is not Action.DISMISS
+            f for f in self.all_findings if self.verdict(f.kind, f.start_s, f.end_s) not in unwanted
         ]
 
     def verdict(self, kind: str, start_s: float, end_s: float) -> Action | None:
@@ -134,6 +154,10 @@ class State:
     def last_signature(self) -> Edit | None:
         signed = [edit for edit in self.in_force if edit.changes[0].action is Action.SIGN]
         return signed[-1] if signed else None
+
+    def _decided_over(self, ground: Timeline) -> Timeline:
+        decided = self.changes(Action.ACCEPT, Action.RELABEL)
+        return ground.painted((c.start_s, c.end_s, c.label.code) for c in decided if c.label)
 
     @cached_property
     def _verdicts(self) -> dict[str, list[Change]]:

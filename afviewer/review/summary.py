@@ -34,7 +34,7 @@ class Summary:
 
     @classmethod
     def of(cls, state: State) -> Self:
-        episodes = [run for run in state.af_runs if state.is_episode(run)]
+        episodes = state.episodes
         return cls(
             duration_s=state.duration_s,
             analysed_s=state.labels.total_s(x.code for x in Label if x is not Label.NOISE),

@@ -26,7 +26,7 @@ def segment_table(state: State) -> Table:
 
 
 def episode_table(state: State) -> Table:
-    episodes = [run for run in state.af_runs if state.is_episode(run)]
+    episodes = state.episodes
     return {
         "start_s": np.array([episode.start_s for episode in episodes]),
         "end_s": np.array([episode.end_s for episode in episodes]),

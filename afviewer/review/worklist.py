@@ -61,10 +61,9 @@ class Item:
         return Change(action, self.start_s, self.end_s, text=self.kind)
 
 
-def worklist(state: State, marks: tuple[tuple[float, str], ...] = ()) -> list[Item]:
-    """`marks` are the patient's own, from the recording."""
+def worklist(state: State) -> list[Item]:
     items = [
-        *_notes(state, marks),
+        *_notes(state),
         *(_finding(state, f) for f in state.all_findings),
         *_spans(state),
     ]
@@ -74,10 +73,6 @@ def worklist(state: State, marks: tuple[tuple[float, str], ...] = ()) -> list[It
         return rank, -item.stake_s, item.start_s
 
     return sorted(items, key=order)
-
-
-def symptoms(state: State, marks: tuple[tuple[float, str], ...]) -> list[tuple[float, str]]:
-    return sorted([*marks, *((c.start_s, c.text) for c in state.changes(Action.SYMPTOM))])
 
 
 def _judged(
@@ -92,7 +87,7 @@ def _finding(state: State, finding: Finding) -> Item:
     return _judged(state, str(finding.kind), finding.start_s, finding.end_s, length_s / 2, "")
 
 
-def _notes(state: State, marks: tuple[tuple[float, str], ...]) -> Iterator[Item]:
+def _notes(state: State) -> Iterator[Item]:
     flags: dict[tuple[float, float], str] = {}
     for edit in state.in_force:
         for c in edit.changes:
@@ -101,7 +96,7 @@ def _notes(state: State, marks: tuple[tuple[float, str], ...]) -> Iterator[Item]
                 flags[c.start_s, c.end_s] = f"{earlier}\n{edit.reviewer}: {c.text}".strip()
     for span, note in flags.items():
         yield _judged(state, FLAG, *span, 0, note)
-    for time_s, text in symptoms(state, marks):
+    for time_s, text in state.symptoms:
         span = max(time_s - _SYMPTOM_REACH_S, 0), min(time_s + _SYMPTOM_REACH_S, state.duration_s)
         if span[0] < span[1]:
             yield replace(_judged(state, SYMPTOM, *span, 0, text), moment_s=time_s)

@@ -1,11 +1,11 @@
 """Turns the networks' logits into probabilities, and counts Viterbi's transitions."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy.optimize import minimize
 
-from afviewer.arrays import Floats, Ints
+from afviewer.arrays import Floats, Ints, sigmoid
 from afviewer.detection.evidence import Evidence
 from afviewer.detection.models import Models
 from afviewer.detection.pipeline import examine
@@ -16,7 +16,10 @@ from afviewer.records.memory import recording_of
 from afviewer.training.specimens import Specimen
 
 _HIGHEST_ORDER = 4
-_PULL = 10.0  # towards the starting weights, which decides when there is little to fit on
+# Rounded from fits on cross-validated predictions, which cover far more subjects than `valid`.
+_USUAL = {"a": 0.55, "context": 0.55, "b": 0.2, "bias": -0.45}
+_WRONG_LABELS = 0.01  # allowed for, or a few of them would flatten every probability
+_PULL = 60.0  # towards the starting weights, which decides when there is little to fit on
 
 
 def transitions(references: Sequence[Reference]) -> Ints:
@@ -26,16 +29,20 @@ def transitions(references: Sequence[Reference]) -> Ints:
     return count_transitions(states, 2, _HIGHEST_ORDER)
 
 
-def calibrate_a(specimens: Sequence[Specimen], models: Models) -> dict[str, float]:
-    """The weights that join stage A and the RR context."""
-    features, states = [np.zeros((0, 3))], [np.zeros(0, int)]
+def calibrate_a(
+    specimens: Sequence[Specimen], models: Models, start: Mapping[str, float] = _USUAL
+) -> dict[str, float]:
+    """The weights that join stage A, the RR context, and whether B sees P waves."""
+    features, states, shares = [np.zeros((0, 4))], [np.zeros(0, int)], [np.zeros(0)]
     for specimen in specimens:
         e = _evidence(specimen, models)
         usable = (_states(specimen.rhythms) >= 0) & ~e.unreadable
-        features.append(np.column_stack([e.logit_a, e.logit_context, np.ones(len(usable))])[usable])
+        features.append(np.column_stack([e.logit_a, e.logit_context, np.nan_to_num(e.logit_b), np.ones(len(usable))])[usable])
         states.append(_states(specimen.rhythms)[usable])
-    weights = _logistic(np.concatenate(features), np.concatenate(states), [0.5, 0.5, 0.0])
-    return dict(zip(("a", "context", "bias"), weights, strict=True))
+        # A record's segments err together, so a long one counts for less than its length.
+        shares.append(np.full(usable.sum(), max(usable.sum(), 1) ** -0.5))
+    weights = _logistic(np.concatenate(features), np.concatenate(states), [start[k] for k in _USUAL], np.concatenate(shares))
+    return dict(zip(_USUAL, weights, strict=True))
 
 
 def calibrate_b(constructed: Sequence[Specimen], models: Models) -> dict[str, float]:
@@ -56,9 +63,10 @@ def _states(rhythms: Ints) -> Ints:
     return np.select([rhythms == Rhythm.AF, np.isin(rhythms, NOT_AF)], [1, 0], -1)
 
 
-def _logistic(features: Floats, is_af: Ints, start: list[float]) -> list[float]:
+def _logistic(features: Floats, is_af: Ints, start: list[float], shares: Floats | float = 1.0) -> list[float]:
     def cost(weights: Floats) -> float:
-        losses = np.logaddexp(0, (1 - 2 * is_af) * (features @ weights))
-        return float(losses.sum() + _PULL * np.square(weights - start).sum())
+        right = sigmoid((2 * is_af - 1) * (features @ weights))
+        losses = -np.log(_WRONG_LABELS + (1 - 2 * _WRONG_LABELS) * right)
+        return float((shares * losses).sum() + _PULL * np.square(weights - start).sum())
 
     return [round(float(weight), 4) for weight in minimize(cost, start).x]

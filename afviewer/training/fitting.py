@@ -9,16 +9,26 @@ from tqdm import tqdm
 
 from afviewer.errors import AfviewerError
 from afviewer.files import replaced_atomically
+from afviewer.training.onnx_export import load_weights
 from afviewer.training.task import Task
 
 _CHECKPOINT_EVERY = 250
+_GENTLER = 0.1
 
 
-def fit(task: Task, steps: int, seed: int, checkpoint: Path, run_id: str) -> nn.Module:
-    """Fit a task's network. `run_id` stands for the data and settings that a checkpoint is of."""
+def fit(
+    task: Task, steps: int, seed: int, checkpoint: Path, run_id: str, start: Path | None = None
+) -> nn.Module:
+    """Fit a task's network. `run_id` stands for the data and settings that a checkpoint is of.
+
+    From the weights in `start`, the steps are smaller, so that less is forgotten.
+    """
     torch.manual_seed(seed)
     network = task.network().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
-    optimiser = torch.optim.AdamW(network.parameters(), task.learning_rate, weight_decay=0.05)
+    if start:
+        _take_up(network, start)
+    learning_rate = task.learning_rate * (_GENTLER if start else 1)
+    optimiser = torch.optim.AdamW(network.parameters(), learning_rate, weight_decay=0.05)
     done = 0
     if checkpoint.exists():
         state = torch.load(checkpoint)
@@ -42,7 +52,7 @@ def fit(task: Task, steps: int, seed: int, checkpoint: Path, run_id: str) -> nn.
         with torch.autocast("cpu", torch.bfloat16, enabled=half_precision):
             outputs = network(*inputs)
         loss = task.loss([output.float() for output in outputs], targets)
-        optimiser.param_groups[0]["lr"] = task.learning_rate * _schedule((step + 0.5) / steps)
+        optimiser.param_groups[0]["lr"] = learning_rate * _schedule((step + 0.5) / steps)
         optimiser.zero_grad()
         loss.backward()  # type: ignore[no-untyped-call]
         nn.utils.clip_grad_norm_(network.parameters(), 2.0, error_if_nonfinite=True)
@@ -55,6 +65,13 @@ def fit(task: Task, steps: int, seed: int, checkpoint: Path, run_id: str) -> nn.
                 torch.save({**states, "done": step + 1, "run_id": run_id}, draft)
     trained: nn.Module = network.eval()
     return trained
+
+
+def _take_up(network: nn.Module, weights: Path) -> None:
+    """A few patients' statistics must not replace those of the whole corpus."""
+    for module in load_weights(network, weights).train().modules():
+        if isinstance(module, nn.BatchNorm2d):
+            module.eval()
 
 
 def _schedule(progress: float) -> float:

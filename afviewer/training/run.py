@@ -1,8 +1,10 @@
 """A whole training run: from a corpus to a folder of models."""
 
 import hashlib
+import shutil
 from collections import Counter
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -27,6 +29,7 @@ from afviewer.training.stage_b_task import StageBTask
 from afviewer.training.task import Task
 
 CONSTRUCTED = 4000  # of each kind
+_ADAPTING_SHORTER = 10
 _VALID_EVERY = 7  # records, in a corpus that has no index
 
 
@@ -37,6 +40,7 @@ class Plan:
     days: list[Entry]  # annotations without signals
     seed: int = 1
     steps: int | None = None  # by default each task's own
+    start: Path | None = None  # models to adapt: their stages A and B go on learning
 
     @classmethod
     def of(
@@ -59,29 +63,61 @@ class Plan:
         names = "\n".join(entry.record for entry in self.train + self.days)
         return {
             "task": type(task).__name__,
-            "steps": self.steps or task.steps,
+            "steps": self.steps or task.steps // (_ADAPTING_SHORTER if self.start else 1),
             "seed": self.seed,
             "records": dict(Counter(entry.source for entry in self.train + self.days)),
             "records_sha256": hashlib.sha256(names.encode()).hexdigest(),
-        }
+        } | ({"started_from": Models.load(self.start).hashes[task.name]} if self.start else {})
 
 
 def train(plan: Plan, folder: Path) -> None:
     """Write the four networks into a folder, going on from any checkpoints in it."""
     try:
         (folder / "checkpoints").mkdir(parents=True, exist_ok=True)
-        _train(plan, folder)
+        (_adapt if plan.start else _train)(plan, folder)
     except OSError as error:
         raise AfviewerError(f"{error.filename or folder}: {cause(error)}.") from error
 
 
-def _train(plan: Plan, folder: Path) -> None:
-    def run(task: Task) -> None:
-        provenance = plan.provenance(task)
-        checkpoint = folder / "checkpoints" / f"{task.name}.pt"
-        network = fit(task, provenance["steps"], plan.seed, checkpoint, str(provenance))
-        export(task, network, folder, provenance | {"torch": torch.__version__})
+def _fit(task: Task, plan: Plan, folder: Path) -> None:
+    provenance, checkpoint = plan.provenance(task), folder / "checkpoints" / f"{task.name}.pt"
+    start = plan.start and plan.start / f"{task.name}.npz"
+    network = fit(task, provenance["steps"], plan.seed, checkpoint, str(provenance), start)
+    export(task, network, folder, provenance | {"torch": torch.__version__})
 
+
+def _adapt(plan: Plan, folder: Path) -> None:
+    """Reviews say nothing of beats or signal quality, so the other two networks are kept."""
+    assert plan.start
+    earlier, rng = Models.load(plan.start), np.random.default_rng(plan.seed)
+    if plan.start.resolve() == folder.resolve():
+        raise AfviewerError(
+            f"{folder}: the models to start from would be replaced. Give another --out."
+        )
+    for name in (ScreenTask.name, ContextTask.name):
+        for path in plan.start.glob(f"{name}.*"):
+            shutil.copyfile(path, folder / path.name)
+    specimens, valid = (
+        [screened(s, earlier.screen) for s in _load(part)] for part in (plan.train, plan.valid)
+    )
+    _check_rhythms(specimens, folder)
+    rebuilt = rebuild(
+        specimens, min(CONSTRUCTED // _ADAPTING_SHORTER, plan.steps or CONSTRUCTED), rng
+    )
+    _fit(StageATask(specimens, rebuilt), plan, folder)
+    _fit(StageBTask(specimens, rebuilt), plan, folder)
+    calibration = calibrate_a(valid, Models.load(folder), earlier.stage_a.card["calibration"])
+    amend_card(
+        folder,
+        StageATask.name,
+        calibration=calibration,
+        transitions=earlier.stage_a.card["transitions"],
+    )
+    amend_card(folder, StageBTask.name, calibration=earlier.stage_b.card["calibration"])
+
+
+def _train(plan: Plan, folder: Path) -> None:
+    run = partial(_fit, plan=plan, folder=folder)
     rng = np.random.default_rng(plan.seed)
     constructed = min(CONSTRUCTED, plan.steps or CONSTRUCTED)
     specimens = _load(plan.train)

@@ -6,7 +6,6 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from afviewer.detection.analysis import Analysis
-from afviewer.detection.models import Models, shipped_models
 from afviewer.detection.pipeline import analyze
 from afviewer.errors import AfviewerError
 from afviewer.records import Recording
@@ -18,10 +17,10 @@ class Analyser(QObject):
     produced = Signal(Analysis)  # the analysis so far, and at last the whole
     failed = Signal(AfviewerError)
 
-    def __init__(self, parent: QObject, recording: Recording, models: Models | None) -> None:
+    def __init__(self, parent: QObject, recording: Recording) -> None:
         super().__init__(parent)
         self.progress: float | None = None  # None unless it is running
-        self._recording, self._models = recording, models
+        self._recording = recording
         self._job: Job | None = None
         self._stop = threading.Event()
 
@@ -34,7 +33,6 @@ class Analyser(QObject):
         job.request(
             lambda: analyze(
                 self._recording,
-                models=self._models or shipped_models(),
                 progress=lambda share: job.post(partial(self._set_progress, share)),
                 cancelled=stop.is_set,
                 preview=lambda analysis: job.post(partial(self.produced.emit, analysis)),

@@ -6,7 +6,7 @@ from functools import partial
 
 from afviewer.export import FORMATS
 from afviewer.labels import Label
-from afviewer.ui import decisions, prompts, safekeeping
+from afviewer.ui import decisions, exporting, prompts, safekeeping
 from afviewer.ui.workspace import Workspace
 from afviewer.wording import TITLES
 
@@ -28,12 +28,14 @@ def commands(workspace: Workspace) -> dict[str, list[list[Command]]]:
 
 
 def file_commands(workspace: Workspace) -> list[Command]:
+    export = partial(exporting.export_review, workspace)
     return [
         Command("Save the review elsewhere…", "", partial(safekeeping.save_elsewhere, workspace)),
         *(
-            Command(f"Export {form.title}…", "", partial(prompts.export_as, workspace, name))
+            Command(f"Export {form.title}…", "Ctrl+P" * (name == "pdf"), partial(export, name))
             for name, form in FORMATS.items()
         ),
+        Command("Export the strip as PNG or SVG…", "", partial(exporting.export_strip, workspace)),
     ]
 
 
@@ -115,6 +117,13 @@ def _review(workspace: Workspace) -> list[list[Command]]:
             ),
         ],
         [
+            Command(
+                "Put the strip in the report, or take it out",
+                "R",
+                partial(decisions.toggle_pick, s),
+                popup=True,
+            ),
+            Command("Figures…", "T", partial(prompts.show_figures, workspace)),
             Command("History…", "H", partial(prompts.show_history, workspace)),
             Command("Import the reference labels", "", partial(decisions.import_reference, s)),
             Command("Analyse again", "", s.analyser.start),

@@ -122,6 +122,14 @@ def move_edge(session: Session, run: Episode, onset: bool, to_s: float) -> None:
         _select(session, Span(moved.start_s, moved.end_s), to_s)
 
 
+def toggle_pick(session: Session) -> None:
+    """Put the strip that is in view into the report, or take it out."""
+    view = session.view
+    here = (s for s in session.state.picked_s if view.start_s <= s <= view.end_s)
+    time_s = next(here, min(max(view.middle_s, 0), view.duration_s))
+    _edit(session, [Change(Action.PICK, time_s, time_s)], "")
+
+
 def import_reference(session: Session) -> None:
     _edit(session, session.reference, "This recording has no rhythm annotations of its own.")
 

@@ -11,6 +11,7 @@ from afviewer.records import Recording
 from afviewer.review.places import Place
 from afviewer.ui import safekeeping
 from afviewer.ui.dialogs import tell
+from afviewer.ui.folder_view import FolderView
 from afviewer.ui.footer import Footer
 from afviewer.ui.menus import MenuBar
 from afviewer.ui.opener import Opener
@@ -25,10 +26,13 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.setAcceptDrops(True)
         self.workspace: Workspace | None = None
+        self.folder: FolderView | None = None
+        self._folder_path: Path | None = None  # that closing a recording goes back to
         self.preferences = Preferences(self)
         self.preferences.changed.connect(self._apply_theme)
         self.opener = Opener(self, before=self._secure_edits)
         self.opener.opened.connect(self.show_recording)
+        self.opener.opened_folder.connect(self.show_folder)
         self._apply_theme()
         self.resize(self.screen().availableSize().boundedTo(QSize(1600, 900)))
         self.restoreGeometry(QByteArray.fromHex(self.preferences.now.geometry.encode()))
@@ -53,8 +57,21 @@ class MainWindow(QMainWindow):
         safekeeping.tell_notes(workspace, place)
         return workspace
 
+    def show_folder(self, path: Path) -> None:
+        self._release()
+        self.folder, self._folder_path = FolderView(path, self.opener, self.preferences), path
+        self.setCentralWidget(self.folder)
+        self.setWindowTitle(f"{path.name} – afviewer")
+        self._set_menus(None)
+        self.preferences.opened(path, path)
+        self.folder.table.setFocus()
+
     def close_recording(self) -> None:
-        if self._secure_edits():
+        if not self._secure_edits():
+            return
+        if self._folder_path:
+            self.show_folder(self._folder_path)
+        else:
             self._release()
             self._welcome()
 
@@ -83,6 +100,9 @@ class MainWindow(QMainWindow):
         return self.menus
 
     def _release(self) -> None:
+        if self.folder:
+            self.folder.end()
+            self.folder = None
         if workspace := self.workspace:
             self.workspace = None
             self.menus.setEnabled(False)  # its keys must not outlive it

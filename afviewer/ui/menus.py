@@ -8,6 +8,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar, QWidget
 
 from afviewer.dsp.display import Filter
+from afviewer.export.options import PAPERS
 from afviewer.ui import prompts
 from afviewer.ui.commands import Command, commands, file_commands
 from afviewer.ui.opener import Opener
@@ -34,7 +35,16 @@ class MenuBar(QMenuBar):
         self.commands: dict[QAction, Command] = {}
         self.lists: dict[str, QMenu] = {}
         file = self.addMenu("&File")
-        self._add(file, [[Command("Open…", "Ctrl+O", opener.browse)]], separate=False)
+        self._add(
+            file,
+            [
+                [
+                    Command("Open…", "Ctrl+O", opener.browse),
+                    Command("Open a folder…", "Ctrl+Shift+O", opener.browse_folder),
+                ]
+            ],
+            separate=False,
+        )
         self._add_list(
             file,
             "Open recent",
@@ -51,9 +61,9 @@ class MenuBar(QMenuBar):
             separate=False,
         )
         if workspace:
-            self._add(
-                file, [file_commands(workspace), [Command("Close", "Ctrl+W", close_recording)]]
-            )
+            self._add(file, [file_commands(workspace)])
+            self._add_list(file, "Export options", partial(_export_options, preferences))
+            self._add(file, [[Command("Close", "Ctrl+W", close_recording)]])
         self._add(
             file,
             [
@@ -138,6 +148,23 @@ class MenuBar(QMenuBar):
             "Invert",
             lambda: [(n, i in view.inverted, partial(view.toggle_inversion, i)) for i, n in leads],
         )
+
+
+def _export_options(preferences: Preferences) -> list[Entry]:
+    now, choose = preferences.now, preferences.set
+    return [
+        (
+            "Reviewed labels only",
+            now.reviewed_only,
+            partial(choose, reviewed_only=not now.reviewed_only),
+        ),
+        (
+            "Leave out names, comments and dates",
+            now.anonymous,
+            partial(choose, anonymous=not now.anonymous),
+        ),
+        *((f"{p} paper", p == preferences.paper, partial(choose, paper=p)) for p in PAPERS),
+    ]
 
 
 def _choices(

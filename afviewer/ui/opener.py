@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QProgressDialog, QWidget
 
 from afviewer.errors import AfviewerError, Cancelled, LeadsNeeded, RateNeeded
-from afviewer.records import Recording
+from afviewer.records import Recording, find_recordings
 from afviewer.records.demo import write_demo
 from afviewer.records.physionet import SCHEME, download, is_remote
 from afviewer.review.opening import RecordingLost, open_pair, open_pair_at
@@ -25,6 +25,7 @@ _WAIT_SHOWN_AFTER_MS = 600
 
 class Opener(QObject):
     opened = Signal(Recording, Place)
+    opened_folder = Signal(Path)
 
     def __init__(self, window: QWidget, before: Callable[[], bool]) -> None:
         """`before` may forbid the opening."""
@@ -35,6 +36,10 @@ class Opener(QObject):
 
     def browse(self) -> None:
         if chosen := QFileDialog.getOpenFileName(self._window, "Open", "", _FILTER)[0]:
+            self.open(Path(chosen))
+
+    def browse_folder(self) -> None:
+        if chosen := QFileDialog.getExistingDirectory(self._window, "Open a folder"):
             self.open(Path(chosen))
 
     def open_demo(self) -> None:
@@ -50,7 +55,11 @@ class Opener(QObject):
             local = download(str(path), partial(self._report, job)) if is_remote(path) else path
             return open_pair(local, leads, fs)
 
-        self._start(path.name, work, partial(self._ask, path, leads, fs))
+        if not find_recordings(path):
+            self._start(path.name, work, partial(self._ask, path, leads, fs))
+        elif self._before():
+            self.close()
+            self.opened_folder.emit(path)
 
     def close(self) -> None:
         """Give up whatever is being opened."""

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import platformdirs
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QLocale, QObject, Qt, Signal
 from PySide6.QtGui import QGuiApplication
 
 from afviewer.dsp.display import Filter
+from afviewer.export.options import PAPERS
 from afviewer.files import replaced_atomically
 from afviewer.review.edits import login_name
 from afviewer.ui.theme import NAMES, Theme, load_theme
@@ -27,6 +28,9 @@ class Choices:
     gain_mm_mv: float = 10.0
     filter: str = Filter.BASELINE
     reviewer: str = ""  # by default the login name
+    paper: str = ""  # by default as the region has it
+    reviewed_only: bool = False  # in exports
+    anonymous: bool = False
     recent: list[str] = field(default_factory=list)
     geometry: str = ""  # as Qt saves them, in hexadecimal
     panes: str = ""
@@ -34,6 +38,7 @@ class Choices:
 
 _ALLOWED = {
     "theme": NAMES,
+    "paper": PAPERS,
     "speed_mm_s": SPEEDS_MM_S,
     "gain_mm_mv": GAINS_MM_MV,
     "filter": tuple(Filter),
@@ -59,6 +64,11 @@ class Preferences(QObject):
     @property
     def filter(self) -> Filter:
         return Filter(self.now.filter)
+
+    @property
+    def paper(self) -> str:
+        letter = QLocale().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
+        return self.now.paper or PAPERS[letter]
 
     @property
     def reviewer(self) -> str:
@@ -91,4 +101,4 @@ def _valid(name: str, value: object) -> bool:
         return value in _ALLOWED[name]
     if name == "recent":
         return isinstance(value, list) and all(isinstance(path, str) for path in value)
-    return hasattr(Choices(), name) and isinstance(value, str)
+    return hasattr(Choices(), name) and type(value) is type(getattr(Choices(), name))

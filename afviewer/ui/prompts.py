@@ -1,16 +1,13 @@
 """The commands that have to ask for something first."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
-from afviewer.errors import AfviewerError
-from afviewer.export import FORMATS, export
 from afviewer.review.edits import Action, Change
+from afviewer.review.figures import figure_rows
 from afviewer.review.history import history
-from afviewer.review.storage import SUFFIX
 from afviewer.review.summary import Summary
 from afviewer.ui.dialogs import Form, Sheet, tell
 from afviewer.ui.preferences import Preferences
@@ -95,6 +92,10 @@ def reviewer(parent: QWidget, preferences: Preferences) -> None:
     )
 
 
+def show_figures(workspace: Workspace) -> None:
+    Sheet(workspace, "Figures, as in the report", ("", ""), figure_rows(workspace.session.state))
+
+
 def show_history(workspace: Workspace) -> None:
     session = workspace.session
     Sheet(
@@ -115,16 +116,3 @@ def show_keys(parent: QWidget, actions: Iterable[QAction]) -> None:
         if (keys := action.shortcuts())
     ]
     Sheet(parent, "Keys and mouse", ("To do this", "Use"), [*rows, *_MOUSE])
-
-
-def export_as(workspace: Workspace, name: str) -> None:
-    session, suffix = workspace.session, FORMATS[name].suffix
-    suggestion = session.saver.path.with_name(session.saver.path.name.removesuffix(SUFFIX) + suffix)
-    chosen, _ = QFileDialog.getSaveFileName(workspace, "Export", str(suggestion))
-    if not chosen:
-        return
-    try:
-        export(session.state, name, Path(chosen))
-        session.said.emit(f"Exported {chosen}")
-    except AfviewerError as error:
-        tell(workspace, str(error))

@@ -8,7 +8,6 @@ from PySide6.QtCore import QObject, Signal
 
 from afviewer.assist.traces import Traces
 from afviewer.detection.analysis import Analysis, Source
-from afviewer.detection.models import Models
 from afviewer.errors import AfviewerError
 from afviewer.records import Recording
 from afviewer.review.edits import Change
@@ -37,7 +36,6 @@ class Session(QObject):
         review: Review | None,
         path: Path,
         preferences: Preferences,
-        models: Models | None = None,
     ) -> None:
         super().__init__()
         self.recording, self.preferences = recording, preferences
@@ -45,11 +43,11 @@ class Session(QObject):
         self.clock = Clock(recording.start_time, recording.duration_s)
         self.traces = Traces(recording)
         self.view = View(self, recording)
-        self.items = worklist(self.state, recording.marks)
+        self.items = worklist(self.state)
         self.item: Item | None = None  # the one that the selection is
         self.arrange: Callable[[], list[Item]] = lambda: self.items  # as the worklist shows them
         self.saver = Saver(self, self.review, path)
-        self.analyser = Analyser(self, recording, models)
+        self.analyser = Analyser(self, recording)
         self._jobs: list[Job] = []
         self.reference: list[Change] = []  # the recording's own rhythm annotations
         self._untouched = True
@@ -126,7 +124,7 @@ class Session(QObject):
         self.saver.request()
 
     def _refresh(self) -> None:
-        self.items = worklist(self.state, self.recording.marks)
+        self.items = worklist(self.state)
         key = self.item and self.item.key
         self.item = next((item for item in self.items if item.key == key), None)
         self.changed.emit()

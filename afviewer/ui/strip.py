@@ -1,8 +1,11 @@
 """The strip chart: the leads on ECG paper."""
 
+from pathlib import Path
+
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QBuffer, QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
+from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QFrame, QGraphicsView
 
 from afviewer.ui import strip_marks
@@ -21,6 +24,7 @@ class Strip(pg.GraphicsView):  # type: ignore[misc]
         super().__init__(background=None)
         self.session = session
         self.gestures = Gestures(session)
+        self._with_notes = True
         self.curves = [pg.PlotCurveItem(antialias=True) for _ in session.recording.leads]
         for curve in self.curves:
             curve.setSegmentedLineMode("off")
@@ -49,6 +53,23 @@ class Strip(pg.GraphicsView):  # type: ignore[misc]
             len(view.leads),
         )
 
+    def save_picture(self, path: Path, svg: bool, with_notes: bool) -> None:
+        """As it is shown. Notes may hold names and comments."""
+        self._with_notes, content = with_notes, QBuffer()
+        content.open(QBuffer.OpenModeFlag.WriteOnly)
+        if svg:
+            drawing = QSvgGenerator()
+            drawing.setOutputDevice(content)
+            drawing.setSize(self.size())
+            drawing.setViewBox(self.rect())
+            drawing.setResolution(self.logicalDpiX())
+            with QPainter(drawing) as painter:
+                QGraphicsView.render(self, painter)
+        else:
+            self.grab().save(content, "PNG")
+        self._with_notes = True
+        path.write_bytes(content.data().data())
+
     def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
         paper, theme = self.paper, self.session.theme
         draw_paper(painter, theme, paper)
@@ -63,7 +84,7 @@ class Strip(pg.GraphicsView):  # type: ignore[misc]
         )
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
-        strip_marks.draw(painter, self.session, self.paper, self.gestures)
+        strip_marks.draw(painter, self.session, self.paper, self.gestures, self._with_notes)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from afviewer.detection.analysis import Signal
 from afviewer.detection.findings import PAUSE_S
 from afviewer.review.edits import Action
-from afviewer.review.worklist import FLAG, SYMPTOM, TITLES, symptoms
+from afviewer.review.worklist import FLAG, SYMPTOM, TITLES
 from afviewer.ui.gestures import Gestures
 from afviewer.ui.painting import CENTRE, RIGHT, draw_labels, draw_time_axis, line, small_font
 from afviewer.ui.paper import AXIS, BEAT_ROW, LABEL_BAR, Paper, draw_calibration
@@ -18,7 +18,9 @@ _TAG_HEIGHT = 17
 _MOST_CALIPER_STEPS = 200
 
 
-def draw(painter: QPainter, session: Session, paper: Paper, gestures: Gestures) -> None:
+def draw(
+    painter: QPainter, session: Session, paper: Paper, gestures: Gestures, notes: bool
+) -> None:
     theme, scale = session.theme, paper.scale
     painter.fillRect(QRectF(0, 0, scale.width, paper.top), faded(theme.panel, 0.85))
     painter.fillRect(QRectF(0, paper.bottom, scale.width, AXIS), theme.panel)
@@ -27,7 +29,8 @@ def draw(painter: QPainter, session: Session, paper: Paper, gestures: Gestures) 
     _beats(painter, session, paper)
     _selection(painter, session, paper)
     _edges(painter, session, paper, gestures.edge_s)
-    _notes(painter, session, paper)
+    if notes:
+        _notes(painter, session, paper)
     _leads(painter, session, paper)
     if gestures.calipers:
         _calipers(painter, session, paper, *gestures.calipers)
@@ -119,7 +122,7 @@ def _notes(painter: QPainter, session: Session, paper: Paper) -> None:
         if item.start_s < scale.end_s and item.end_s > scale.start_s
         if not (item.is_span_of_labels or item.dismissed or item.kind == SYMPTOM)
     ]
-    for time_s, text in symptoms(state, session.recording.marks):
+    for time_s, text in state.symptoms:
         if scale.start_s <= time_s <= scale.end_s:
             notes.append((time_s, f"◆ Patient: {text}", theme.accent))
     end_s = min(scale.end_s, state.analysis.analysed_s)
@@ -128,6 +131,9 @@ def _notes(painter: QPainter, session: Session, paper: Paper) -> None:
             notes.append((start_s, "Not recorded", theme.faint))
     if state.analysis.analysed_s < min(scale.end_s, state.duration_s):
         notes.append((state.analysis.analysed_s, "Not analysed yet", theme.faint))
+    for time_s in state.picked_s:
+        if scale.start_s <= time_s <= scale.end_s:
+            notes.append((time_s, "★ In the report", theme.accent))
     if session.traces.trouble:
         notes.insert(0, (scale.start_s, session.traces.trouble, theme.alarm))
     painter.setFont(small_font(bold=True))

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
+from afviewer.assist.traces import leads_to_show
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.records import Recording
 
 _LEADS_AT_FIRST = 3
-_BEST_FOR_ATRIA = ("II", "V1", "V5")
 # The strip may start this share of its width before the recording, to clear the lead names.
 _OVERHANG = 0.06
 
@@ -30,9 +30,7 @@ class View(QObject):
         self.selection = self.segment_at(0)
         self.cursor_s = 0.0
         self.anchor = self.selection  # what a selection is extended from
-        names = [lead.name for lead in recording.leads]
-        ranked = sorted(range(len(names)), key=lambda lead: names[lead] not in _BEST_FOR_ATRIA)
-        self.leads = sorted(ranked[:_LEADS_AT_FIRST])
+        self.leads = leads_to_show(recording, _LEADS_AT_FIRST)
         self.inverted: set[int] = set()
 
     @property

@@ -19,6 +19,8 @@ class Welcome(QWidget):
         font.setPointSizeF(font.pointSizeF() * 2.4)
         title.setFont(font)
         self.browse_button = QPushButton("Open a recording or a review…", default=True)
+        self.folder_button = QPushButton("Open a folder of recordings…")
+        self.folder_button.clicked.connect(opener.browse_folder)
         self.demo_button = QPushButton("Try the synthetic demo")
         self.browse_button.clicked.connect(opener.browse)
         self.demo_button.clicked.connect(opener.open_demo)
@@ -26,6 +28,7 @@ class Welcome(QWidget):
             title,
             plain_label("Drop a Holter recording here to find and review its AF."),
             self.browse_button,
+            self.folder_button,
             self.demo_button,
         ]
         if recent:

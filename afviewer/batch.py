@@ -1,0 +1,218 @@
+"""Analyses recordings without a window: one, or a morning's worth."""
+
+import multiprocessing
+import signal
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from afviewer.detection.models import Models, load_models
+from afviewer.detection.pipeline import analyze, provenance
+from afviewer.errors import AfviewerError, ReviewError
+from afviewer.export import FORMATS, export
+from afviewer.export.options import Options
+from afviewer.records import Recording, open_recording
+from afviewer.review.places import Place, find_place
+from afviewer.review.review import Review
+from afviewer.review.state import State
+from afviewer.review.storage import SUFFIX
+from afviewer.review.summary import Summary
+from afviewer.review.tables import Table
+from afviewer.review.worklist import FLAG, URGENT, worklist
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """What to do with each recording."""
+
+    out: Path | None = None
+    leads: list[str] | None = None
+    fs: float | None = None
+    models: Path | None = None
+    exports: Sequence[str] = ()
+    options: Options = field(default_factory=Options)
+    threads: int | None = None
+    renew: bool = True  # an analysis by other models or of other leads
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    path: Path
+    review_path: Path | None = None
+    summary: Summary | None = None  # None until it is analysed
+    status: str = "not analysed"
+    open_flags: int = 0
+    open_urgent: int = 0
+    synthetic: bool = False
+    skipped: bool = False  # as it was analysed already
+    warnings: tuple[str, ...] = ()
+    error: str = ""
+
+    @property
+    def urgency(self) -> tuple[object, ...]:
+        """Sorts the most urgent first, and what is signed last."""
+        s = self.summary
+        found = (-bool(s.regular_stretches), -(s.burden or 0)) if s else (0, 0)
+        return (
+            self.status == "signed",
+            -bool(self.open_urgent),
+            -bool(self.open_flags),
+            *found,
+            not self.error,
+            self.path,
+        )
+
+
+def look_up(path: Path) -> Outcome:
+    """As far as the review beside a recording tells, without analysing anything."""
+    try:
+        recording = open_recording(path)
+        place = find_place(recording, tidy=False)
+    except AfviewerError as error:
+        return Outcome(path, status="failed", error=str(error))
+    done = place.review and place.review.state.analysis.complete
+    return (
+        _outcome(recording, place.path, place.review.state)
+        if place.review and done
+        else Outcome(path)
+    )
+
+
+def process(
+    path: Path,
+    task: Task,
+    progress: Callable[[float], object] = lambda share: None,
+    cancelled: Callable[[], bool] = lambda: False,
+) -> Outcome:
+    """Analyse under the edits that a review may already hold, save, and export."""
+    outcome = Outcome(path, status="failed")
+    try:
+        recording, models = open_recording(path, task.leads, task.fs), load_models(task.models)
+        place = find_place(recording, task.out)
+        if place.last_good_copy:
+            place.notes.append("The edits in its last good copy were restored.")
+        warnings = (*(f"{path}: {warning}" for warning in recording.warnings), *place.notes)
+        outcome, review = replace(outcome, warnings=warnings), place.review
+        if not (skipped := bool(review and _is_current(review.state, recording, models, task))):
+            analysis = analyze(
+                recording,
+                models=models,
+                threads=task.threads,
+                progress=progress,
+                cancelled=cancelled,
+            )
+            review = review or Review(analysis)
+            review.set_analysis(analysis)
+        assert review
+        saved = _save(review, recording, place, task)
+        outcome = replace(
+            _outcome(recording, saved, review.state), skipped=skipped, warnings=warnings
+        )
+        for name in task.exports:
+            target = saved.with_name(saved.name.removesuffix(SUFFIX) + FORMATS[name].suffix)
+            export(review.state, saved, name, target, task.options)
+    except AfviewerError as error:
+        return replace(outcome, error=str(error))
+    return outcome
+
+
+def process_all(paths: Sequence[Path], task: Task, jobs: int) -> Generator[Outcome, None, None]:
+    """Each outcome as it comes. Closing the iterator stops the work within a chunk."""
+    if jobs == 1:
+        yield from (process(path, replace(task, threads=1)) for path in paths)
+        return
+    stop = multiprocessing.Event()
+    with ProcessPoolExecutor(
+        min(jobs, len(paths)), initializer=_start_worker, initargs=(stop.is_set,)
+    ) as pool:
+        try:
+            futures = {pool.submit(_work, path, replace(task, threads=1)): path for path in paths}
+            for future in as_completed(futures):
+                try:
+                    yield future.result()
+                except BrokenExecutor:
+                    yield Outcome(
+                        futures[future], error=f"{futures[future]}: a job was killed. Run it again."
+                    )
+        finally:
+            stop.set()
+            pool.shutdown(cancel_futures=True)
+
+
+def summary_table(outcomes: Sequence[Outcome]) -> Table:
+    """A row for each recording, the most urgent first."""
+    ordered = sorted(outcomes, key=lambda outcome: outcome.urgency)
+    figures = (
+        "duration_s",
+        "analysed_s",
+        "af_s",
+        "burden",
+        "episodes",
+        "longest_s",
+        "regular_af_s",
+        "reviewed_s",
+    )
+    return {
+        "recording": np.array([o.path.name for o in ordered], str),
+        "status": np.array([o.status for o in ordered], str),
+        **{
+            name: np.array([getattr(o.summary, name, None) for o in ordered], float)
+            for name in figures
+        },
+        "open_urgent": np.array([o.open_urgent if o.summary else None for o in ordered], float),
+        "open_flags": np.array([o.open_flags if o.summary else None for o in ordered], float),
+        "findings": np.array(
+            [" ".join(o.summary.findings) if o.summary else "" for o in ordered], str
+        ),
+        "review": np.array([str(o.review_path or "") for o in ordered], str),
+        "error": np.array([o.error for o in ordered], str),
+    }
+
+
+_cancelled: Callable[[], bool] = bool
+
+
+def _start_worker(cancelled: Callable[[], bool]) -> None:
+    global _cancelled
+    _cancelled = cancelled
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+
+
+def _work(path: Path, task: Task) -> Outcome:
+    return process(path, task, cancelled=_cancelled)
+
+
+def _is_current(state: State, recording: Recording, models: Models, task: Task) -> bool:
+    leads = tuple(lead.name for lead in recording.leads)
+    same = (state.analysis.provenance, state.analysis.source.leads) == (provenance(models), leads)
+    return state.analysis.complete and (same or not task.renew)
+
+
+def _save(review: Review, recording: Recording, place: Place, task: Task) -> Path:
+    if place.last_good_copy:
+        review.take_up(place.last_good_copy.state)
+    try:
+        review.save(place.path)
+    except ReviewError:  # another job may have just taken the place, for a file of the same stem
+        if (other := find_place(recording, task.out).path) == place.path:
+            raise
+        review.save(other)
+        return other
+    return place.path
+
+
+def _outcome(recording: Recording, review_path: Path, state: State) -> Outcome:
+    waiting = [item.kind for item in worklist(state) if not item.done]
+    begun = "reopened" if state.last_signature else "in review" if state.in_force else "unreviewed"
+    return Outcome(
+        path=recording.path,
+        review_path=review_path,
+        summary=Summary.of(state),
+        status="signed" if state.signature else begun,
+        open_flags=waiting.count(FLAG),
+        open_urgent=sum(kind in URGENT for kind in waiting),
+        synthetic=recording.synthetic,
+    )

@@ -1,0 +1,47 @@
+"""Compare two reviews of one recording."""
+
+import math
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import numpy as np
+
+from afviewer.errors import ReviewError
+from afviewer.evaluation.report import table
+from afviewer.labels import AF_CODES, Status
+from afviewer.review.agreement import differences, kappa
+from afviewer.review.review import Review
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("first", type=Path, metavar="REVIEW")
+    parser.add_argument("second", type=Path, metavar="OTHER_REVIEW")
+
+
+def run(options: Namespace) -> int:
+    states = [Review.load(path).state for path in (options.first, options.second)]
+    if len({state.analysis.source.fingerprint for state in states}) > 1:
+        raise ReviewError(f"{options.second}: it is of another recording than {options.first}.")
+    edges_s = states[0].analysis.edges_s
+    labels = np.array([state.labels.prevailing(edges_s) for state in states])
+    seen = np.all(
+        [s.statuses.prevailing(edges_s) != Status.UNREVIEWED.code for s in states], axis=0
+    )
+    # Where neither has looked, both have the detector's label, which flatters their agreement.
+    rows = [
+        [name, part.shape[1], *(_shown(kappa(*codes)) for codes in (part, np.isin(part, AF_CODES)))]
+        for name, part in (("reviewed by both", labels[:, seen]), ("all", labels))
+    ]
+    print(table(["Segments", "Count", "Cohen's kappa", "Kappa, AF or not"], rows), end="\n\n")
+    clock = states[0].analysis.source.clock
+    spans = [[f"{a:.1f}", f"{b:.1f}", clock.text(a), *both] for a, b, *both in differences(*states)]
+    print(
+        table(["start_s", "end_s", "Time", "First", "Second"], spans)
+        if spans
+        else "No span differs."
+    )
+    return 0
+
+
+def _shown(value: float) -> str:
+    return "undefined" if math.isnan(value) else f"{value:.3f}"

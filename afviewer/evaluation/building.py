@@ -1,0 +1,90 @@
+"""Reviews as a corpus. Only what a person accepted or relabelled gets a label."""
+
+import csv
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from afviewer.detection.reading import read_resampled
+from afviewer.dsp.grid import FS, SEGMENT_S
+from afviewer.errors import AfviewerError, cause
+from afviewer.evaluation.corpus import COLUMNS, INDEX, list_corpus
+from afviewer.files import replaced_atomically
+from afviewer.labels import LABELS, Status
+from afviewer.records import Recording
+from afviewer.records.annotations import UNKNOWN, note_of, write_annotations
+from afviewer.records.wfdb_record import write_wfdb
+from afviewer.review.opening import recording_of_review
+from afviewer.review.state import State
+from afviewer.review.storage import load_state
+from afviewer.timeline import Timeline
+
+SOURCE = "reviews"
+_MARGIN_S = 40  # of unlabelled signal around a span, for the RR context
+_LONGEST_S = 1800
+_SPLITS = ("train", "train", "valid", "test", "train", "train", "train")  # of new subjects, in turn
+
+
+def add_review(path: Path, folder: Path) -> float:
+    """Put a review into a corpus, in place of its earlier self. Returns the seconds labelled.
+
+    Each recording counts as a subject, and keeps its split from one time to the next.
+    """
+    state = load_state(path)
+    entries = list_corpus(folder) if (folder / INDEX).exists() else []
+    if any(entry.source != SOURCE for entry in entries):
+        raise AfviewerError(
+            f"{folder}: it is a corpus that was not made from reviews. Give another --out."
+        )
+    name, checked = state.analysis.source.fingerprint[:12], state.reviewed_labels
+    earlier = [entry for entry in entries if entry.record.startswith(name)]
+    turn = len({entry.subject for entry in entries}) % len(_SPLITS)
+    subject, split = (earlier[0].subject, earlier[0].split) if earlier else (name, _SPLITS[turn])
+    rows = [[e.record, e.source, e.subject, e.split] for e in entries if e not in earlier]
+    pieces = list(_pieces(state))
+    if not pieces and not earlier:
+        return 0.0
+    recording = recording_of_review(state.analysis.source, path)
+    try:
+        for start_s, end_s in pieces:
+            rows.append([f"{name}-{start_s}", SOURCE, subject, split])
+            _write(folder / rows[-1][0], recording, checked, start_s, end_s)
+        with (
+            replaced_atomically(folder / INDEX) as draft,
+            draft.open("w", newline="", encoding="utf-8") as file,
+        ):
+            csv.writer(file).writerows([COLUMNS, *rows])
+    except OSError as error:
+        raise AfviewerError(f"{folder}: the corpus cannot be written: {cause(error)}.") from error
+    return checked.total_s(range(len(LABELS)))
+
+
+def _pieces(state: State) -> Iterator[tuple[int, float]]:
+    """They start on the review's own segments."""
+    reviewed = state.statuses.where([Status.ACCEPTED.code, Status.RELABELLED.code])
+    wanted = Timeline.constant(0, state.duration_s).painted(
+        ((a - _MARGIN_S) // SEGMENT_S * SEGMENT_S, b + _MARGIN_S, 1) for a, b in reviewed
+    )
+    for start_s, end_s in wanted.where([1]):
+        for first_s in range(int(start_s), math.ceil(end_s), _LONGEST_S):
+            if end_s - first_s >= 1:
+                yield first_s, min(first_s + _LONGEST_S, end_s)
+
+
+def _write(stem: Path, recording: Recording, checked: Timeline, start_s: int, end_s: float) -> None:
+    signals = read_resampled(recording, start_s * FS, int(end_s * FS))
+    write_wfdb(
+        stem,
+        signals,
+        FS,
+        [f"ECG{i + 1}" for i in range(len(signals))],
+        synthetic=recording.synthetic,
+    )
+    changes = [
+        (a - start_s, note_of(LABELS[code]) if code >= 0 else UNKNOWN)
+        for a, _, code in checked.spans(start_s, end_s)
+    ]
+    with replaced_atomically(stem.with_suffix(".atr")) as draft:
+        write_annotations(draft, FS, changes, np.zeros(0))

@@ -1,0 +1,52 @@
+"""The labels as annotations for other ECG software."""
+
+from itertools import groupby
+from pathlib import Path
+
+from afviewer.export.options import Subject
+from afviewer.labels import LABELS, Label
+from afviewer.records.annotations import UNKNOWN, note_of, write_annotations
+from afviewer.review.state import State
+from afviewer.timeline import Timeline
+
+_EDF_YEARS = range(1985, 2085)
+
+
+def write_wfdb(subject: Subject, path: Path) -> None:
+    """As in the MIT-BIH databases, sinus rhythm with premature beats is `(N`."""
+    state, labels = subject.state, _labels(subject.state)
+    notes = [
+        (
+            start_s,
+            UNKNOWN
+            if code < 0
+            else note_of(Label.SINUS if LABELS[code] is Label.ECTOPY else LABELS[code]),
+        )
+        for start_s, _, code in labels.spans()
+    ]
+    changes = [next(same) for _, same in groupby(notes, key=lambda change: change[1])]
+    under = labels.at(state.beats.times_s)
+    beats_s = state.beats.times_s[(under >= 0) & (under != Label.NOISE.code)]
+    write_annotations(path, state.analysis.source.frame_fs, changes, beats_s)
+
+
+def write_edf(subject: Subject, path: Path) -> None:
+    import edfio
+
+    state, source = subject.state, subject.state.analysis.source
+    spans = [(a, b, str(LABELS[code])) for a, b, code in _labels(state).spans() if code >= 0]
+    spans += [(f.start_s, f.end_s, f"finding: {f.kind}") for f in state.findings]
+    day = source.start.date() if source.start and source.start.year in _EDF_YEARS else None
+    edfio.Edf(
+        [],
+        recording=edfio.Recording(startdate=day, equipment_code="afviewer"),
+        starttime=source.start_time,
+        annotations=[
+            edfio.EdfAnnotation(round(a, 4), round(b - a, 4), text)
+            for a, b, text in sorted(spans) or [(0, source.duration_s, "unreviewed")]
+        ],
+    ).write(path)
+
+
+def _labels(state: State) -> Timeline:
+    return state.reviewed_labels if state.reviewed_only else state.labels

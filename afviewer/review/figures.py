@@ -1,0 +1,111 @@
+"""A review's figures in words. The window and the report both show these very rows."""
+
+from afviewer.detection.analysis import Kind
+from afviewer.labels import LABELS, Label
+from afviewer.review.edits import Action
+from afviewer.review.rates import heart_rates
+from afviewer.review.state import State
+from afviewer.review.summary import FINDING_TITLES, Summary
+from afviewer.timeline import Timeline
+from afviewer.wording import counted, duration, percent, title
+
+Row = tuple[str, str]
+
+
+def figure_rows(state: State) -> list[Row]:
+    return [*rhythm_rows(state), *finding_rows(state), ("Reviewed", reviewers(state))]
+
+
+def rhythm_rows(state: State) -> list[Row]:
+    summary, clock = Summary.of(state), state.analysis.source.clock
+    excluded = duration(summary.duration_s - summary.analysed_s)
+    rows = [("Analysed", f"{duration(summary.analysed_s)}; excluded: {excluded}")]
+    if summary.burden is None:
+        return [*rows, ("AF burden", "unknown, as no ECG could be read")]
+    episodes = f"{summary.episodes} of {state.shortest_episode_s:g} s or more"
+    if state.episodes:
+        longest = max(state.episodes, key=lambda episode: episode.duration_s)
+        episodes += (
+            f"; the longest {duration(longest.duration_s)}, from {clock.text(longest.start_s)}"
+        )
+    if summary.short_runs:
+        episodes += f"; and {counted(summary.short_runs, 'shorter run')}"
+    return [
+        *rows,
+        (
+            "AF burden",
+            percent(summary.burden) + f" ({duration(summary.af_s)})" * bool(summary.af_s),
+        ),
+        ("AF episodes", episodes),
+        ("Of it, regular-RR AF", _time_as(state, Label.AF_REGULAR, "none")),
+        ("Flutter, not in the burden", _time_as(state, Label.FLUTTER, "none labelled")),
+        ("Heart rate in AF", _rates(state, in_af=True)),
+        ("Heart rate outside AF", _rates(state, in_af=False)),
+    ]
+
+
+def finding_rows(state: State) -> list[Row]:
+    rows = []
+    for kind in Kind:
+        if found := [finding for finding in state.findings if finding.kind is kind]:
+            longest = max(found, key=lambda finding: finding.end_s - finding.start_s)
+            unseen = sum(state.verdict(kind, f.start_s, f.end_s) is None for f in found)
+            text = f"{len(found)}; the longest {duration(longest.end_s - longest.start_s)}"
+            text += f", at {state.analysis.source.clock.text(longest.start_s)}"
+            rows.append(
+                (
+                    FINDING_TITLES[kind],
+                    text + (f"; {unseen} not yet looked at" if unseen else "; confirmed"),
+                )
+            )
+    return rows or [("Pauses and urgent findings", "none found")]
+
+
+def rhythm_at(state: State, time_s: float) -> str:
+    label = LABELS[int(state.labels.at(time_s))]
+    reviewed = state.unreviewed_s(time_s - 1e-3, time_s + 1e-3) == 0
+    rr_s = [rr for rr in state.beats.rr_s[state.beats.between(time_s - 5, time_s + 5)] if rr == rr]
+    near = {
+        FINDING_TITLES[f.kind] for f in state.findings if f.start_s - 30 < time_s < f.end_s + 30
+    }
+    rate = (
+        [f"{60 * len(rr_s) / sum(rr_s):.0f}/min"]
+        if len(rr_s) >= 3 and label is not Label.NOISE
+        else []
+    )
+    return ", ".join([title(label, reviewed), *rate, *sorted(near)])
+
+
+def reviewers(state: State) -> str:
+    """Each person's share is the time that they accepted or relabelled; shares may overlap."""
+    spans: dict[str, list[tuple[float, float, int]]] = {}
+    for edit in state.in_force:
+        decided = (c for c in edit.changes if c.action in (Action.ACCEPT, Action.RELABEL))
+        spans.setdefault(edit.reviewer, []).extend((c.start_s, c.end_s, 1) for c in decided)
+    blank = Timeline.constant(0, state.duration_s)
+    shares = [
+        f"{who} {percent(blank.painted(own).total_s([1]) / state.duration_s)}"
+        for who, own in spans.items()
+        if own
+    ]
+    whole = f"{percent(Summary.of(state).reviewed_s / state.duration_s)} of the recording"
+    return f"{whole} ({', '.join(shares)})" if shares else "none of the recording"
+
+
+def _time_as(state: State, label: Label, otherwise: str) -> str:
+    spans = state.labels.where([label.code])
+    if len(spans) == 0:
+        return otherwise
+    text = f"{duration(state.labels.total_s([label.code]))} in {counted(len(spans), 'period')}"
+    suspected_s = sum(state.unreviewed_s(start_s, end_s) for start_s, end_s in spans)
+    return text + f"; {duration(suspected_s)} of it only suspected" * (suspected_s > 0.05)
+
+
+def _rates(state: State, in_af: bool) -> str:
+    if not (rates := heart_rates(state, in_af)):
+        return "–"
+    at = state.analysis.source.clock.text
+    return (
+        f"mean {rates.mean:.0f}/min; lowest {rates.lowest:.0f} at {at(rates.lowest_at_s)}; "
+        f"highest {rates.highest:.0f} at {at(rates.highest_at_s)}"
+    )

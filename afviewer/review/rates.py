@@ -1,0 +1,64 @@
+"""Heart rates, from the intervals that can be trusted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from afviewer.arrays import Floats
+from afviewer.labels import AF_CODES, Label
+from afviewer.review.state import State
+
+_LEAST_COVERED = 0.6  # of a stretch, by trusted intervals, for it to have a rate
+
+
+@dataclass(frozen=True, slots=True)
+class Rates:
+    """Beats a minute. The lowest and the highest are of 10 s segments."""
+
+    mean: float
+    lowest: float
+    lowest_at_s: float
+    highest: float
+    highest_at_s: float
+
+
+def rates_between(state: State, edges_s: Floats, least_covered: float = _LEAST_COVERED) -> Floats:
+    """The mean rate between each pair of neighbouring edges; NaN where too little is known."""
+    beats, covered_s = _tally(state, edges_s)
+    enough = (covered_s >= least_covered * np.diff(edges_s)) & (beats >= 3)
+    return np.where(enough, 60 * beats / np.maximum(covered_s, 1e-9), np.nan)
+
+
+def heart_rates(state: State, in_af: bool) -> Rates | None:
+    """Over the segments that are all AF, or else free of both AF and noise."""
+    edges_s = state.analysis.edges_s
+    others = (
+        [x.code for x in Label if x.code not in AF_CODES]
+        if in_af
+        else [*AF_CODES, Label.NOISE.code]
+    )
+    pure = state.labels.time_in(others, edges_s[:-1], edges_s[1:]) < 1e-6
+    rates = np.where(pure, rates_between(state, edges_s), np.nan)
+    if np.isnan(rates).all():
+        return None
+    beats, covered_s = (part[np.isfinite(rates)].sum() for part in _tally(state, edges_s))
+    low, high, middles_s = (
+        np.nanargmin(rates),
+        np.nanargmax(rates),
+        (edges_s[:-1] + edges_s[1:]) / 2,
+    )
+    return Rates(
+        *map(
+            float,
+            (60 * beats / covered_s, rates[low], middles_s[low], rates[high], middles_s[high]),
+        )
+    )
+
+
+def _tally(state: State, edges_s: Floats) -> tuple[Floats, Floats]:
+    """How many trusted intervals end between the edges, and how long they are together."""
+    known, firsts = np.isfinite(state.beats.rr_s), np.searchsorted(state.beats.times_s, edges_s)
+    counts, lengths_s = (
+        np.append(0.0, np.cumsum(x)) for x in (known, np.nan_to_num(state.beats.rr_s))
+    )
+    return np.diff(counts[firsts]), np.diff(lengths_s[firsts])

@@ -1,0 +1,112 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pypdf import PdfReader
+from reportlab.graphics.shapes import PolyLine
+from reportlab.lib.units import mm
+from support import made_up_analysis, run
+
+from afviewer import Review
+from afviewer.assist.traces import Traces
+from afviewer.export.options import Options, Subject
+from afviewer.export.report import contents, drawings, write_report
+from afviewer.records import Lead, Recording
+from afviewer.records.memory import recording_of
+from afviewer.review.edits import Action, Change
+from afviewer.review.figures import figure_rows
+from afviewer.review.rates import heart_rates
+from afviewer.review.state import State
+
+
+def pages(path):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
+
+
+def test_page_one_has_the_windows_own_figures_and_is_a_draft_until_signed(saved, export):
+    review, draft = Review.load(saved), pages(export("pdf", "a.pdf"))
+    assert all("DRAFT" in page for page in draft)
+    for name, value in figure_rows(review.state):
+        assert f"{name} {value}" in draft[0]
+    assert "23:59:40 dizzy & <i>faint AF, " in draft[0]
+    assert "(Ann <b>Lee 43.3%)" in draft[0]
+    assert review.state.analysis.provenance["models"]["stage_a"][:8] in draft[0]
+
+    review.apply([Change(Action.PICK, 40, 40)])
+    review.apply([Change(Action.SIGN, text="<u>Paroxysmal</u> AF; 心房細動")], "CD")
+    review.save(saved)
+    signed = " ".join(pages(export("pdf", "a.pdf")))
+    assert "DRAFT" not in signed
+    for words in (
+        "<u>Paroxysmal</u> AF",
+        "心房細動",
+        "Signed by CD",
+        "23:58:40 Picked by the reviewer",
+        "Onset of episode 1",
+    ):
+        assert words in signed
+
+
+def test_paper_and_anonymity(export):
+    path = export("pdf", "a.pdf", "--paper", "letter", "--anonymous")
+    assert list(PdfReader(path).pages[0].mediabox)[2:] == [612, 792]
+    assert not [word for word in ("Doe", "Ann ", "dizzy", "2020") if word in " ".join(pages(path))]
+    assert PdfReader(export("pdf", "b.pdf")).pages[0].mediabox.width == pytest.approx(
+        210 * mm, abs=0.1
+    )
+
+
+def test_strips_are_at_25_mm_a_second_and_10_mm_a_millivolt():
+    pulses = np.zeros((1, 60 * 500))
+    pulses[0, 10_000::1000] = 1.5
+    drawing = drawings.strip(
+        State(made_up_analysis()), Traces(recording_of(pulses, 500)), [0], 29, None
+    )
+    xs, ys = (
+        np.reshape(next(s for s in drawing.contents if isinstance(s, PolyLine)).points, (-1, 2)).T
+        / mm
+    )
+    assert np.diff(xs[ys > np.median(ys) + 5]) == pytest.approx([50, 50], abs=0.02)
+    assert ys.max() - np.median(ys) == pytest.approx(15, abs=0.1)
+
+
+def test_heart_rates_keep_af_noise_and_the_rest_apart():
+    beats_s = [
+        *np.arange(0, 100),
+        *np.arange(100, 200, 0.5),
+        *np.arange(200, 300, 0.25),
+        *np.arange(300, 600, 1.25),
+    ]
+    state = State(made_up_analysis((100, 200, "af"), (200, 300, "noise"), beats_s=beats_s))
+    inside, outside = heart_rates(state, in_af=True), heart_rates(state, in_af=False)
+    assert (inside.highest, outside.highest, outside.lowest) == (120, 60, 48)
+    assert outside.mean == pytest.approx(51, abs=0.2)
+
+
+def test_two_weeks_with_500_episodes_are_by_the_day_and_page_one_stays_one_page(tmp_path):
+    days_s = 14 * 86_400.0
+    analysis = made_up_analysis(
+        *((s, s + 600, "af") for s in range(1000, 1_201_000, 2400)), duration_s=days_s
+    )
+    marks = tuple((1000.0 * i, "palpitations " * 30) for i in range(40))
+    state = State(replace(analysis, source=replace(analysis.source, marks=marks)))
+    recording = Recording(tmp_path, (Lead("II", 128, lambda a, b: np.zeros(b - a)),), days_s)
+    write_report(Subject(state, Options(), lambda: recording), tmp_path / "a.pdf")
+    first, second, *rest = pages(tmp_path / "a.pdf")
+    assert "500 of 30 s or more" in first
+    assert "Signed by not signed" in first
+    assert "By the day" in second
+    assert "500 D14 20:56:40" in " ".join(rest)
+    assert sum(int(row[4]) for row in contents.period_rows(state)[1][1:]) == 500
+
+
+def test_without_its_recording_it_says_so(saved, capsys):
+    saved.with_name("Doe.hea").unlink()
+    status, _, errors = run(
+        capsys, "export", saved, "--format", "pdf", "--out", saved.with_name("a.pdf")
+    )
+    assert (status, "its recording is not at" in errors, saved.with_name("a.pdf").exists()) == (
+        1,
+        True,
+        False,
+    )

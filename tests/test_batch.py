@@ -1,0 +1,58 @@
+import os
+import signal
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from support import ecg, run, write_wfdb
+
+from afviewer import Review, batch
+
+
+@pytest.fixture
+def folder(tmp_path):
+    for name, rhythm in (("a", "sinus"), ("=b", "af"), ("c", "af_regular")):
+        write_wfdb(tmp_path / name, ecg((rhythm, 60)))
+    (tmp_path / "bad.edf").write_bytes(b"\0\1")
+    return tmp_path
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_folder_is_analysed_past_a_bad_file_and_summed_up_most_urgent_first(folder, capsys, jobs):
+    status, _, errors = run(capsys, "analyze", folder, "--jobs", jobs, "--export", "segments")
+    table = pd.read_csv(folder / "afviewer-summary.csv")
+    assert (status, errors.count("\n"), len(list(folder.glob("*.segments.csv")))) == (1, 1, 3)
+    assert list(table.recording) == ["c.hea", "'=b.hea", "bad.edf", "a.hea"]
+    assert list(table.burden.fillna(-1)) == [1, 1, -1, 0]
+    assert "not a recording" in table.error[2]
+
+
+def test_what_is_done_is_skipped_but_not_what_has_changed(folder, capsys, monkeypatch):
+    run(capsys, "analyze", folder, "--jobs", 1)
+    write_wfdb(folder / "a", ecg(("af", 70)))
+    analysed, analyze = [], batch.analyze
+    monkeypatch.setattr(
+        batch, "analyze", lambda r, **options: analysed.append(r.path.name) or analyze(r, **options)
+    )
+    output = run(capsys, "analyze", folder, "--jobs", 1)[1]
+    assert (analysed, output.count("Analysed before")) == (["a.hea"], 2)
+
+
+def test_ctrl_c_keeps_what_is_done_and_the_next_run_finishes(tmp_path, capsys):
+    for i in range(60):
+        write_wfdb(tmp_path / f"r{i}", ecg() * (1 + i / 100))
+    command = [sys.executable, "-u", "-m", "afviewer", "analyze", tmp_path, "--jobs", "2"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True
+    ) as child:
+        child.stdout.readline()
+        os.killpg(child.pid, signal.SIGINT)  # as a terminal does
+        errors = child.communicate(timeout=60)[1]
+    assert (child.returncode, errors) == (130, b"Interrupted.\n")
+    assert set(pd.read_csv(tmp_path / "afviewer-summary.csv").status) == {
+        "unreviewed",
+        "not analysed",
+    }
+    assert run(capsys, "analyze", tmp_path, "--jobs", 1)[0] == 0
+    assert [len(Review.load(path).episodes()) for path in tmp_path.glob("*.h5")] == [2] * 60

@@ -1,0 +1,45 @@
+from xml.etree import ElementTree
+
+import pytest
+from pypdf import PdfReader
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QFileDialog
+
+
+@pytest.fixture
+def export(user, tmp_path, monkeypatch):
+    def write(title, name):
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / name), ""))
+        (action,) = (a for a in user.window.menus.commands if title in a.text())
+        action.trigger()
+        user.until(lambda: f"Exported {tmp_path / name}" in user.window.footer.remark.text())
+        return tmp_path / name
+
+    return write
+
+
+def test_the_report_has_the_strip_that_was_picked_and_the_figures_that_are_shown(user, export):
+    user.go("23:45")
+    user.press("R", "T")
+    table = user.dialog().table
+    text = " ".join(
+        " ".join(page.extract_text() for page in PdfReader(export("PDF", "a.pdf")).pages).split()
+    )
+    assert "23:45:00 Picked by the reviewer" in text
+    assert all(table.topLevelItem(i).text(1) in text for i in range(table.topLevelItemCount()))
+
+
+def test_the_options_apply(user, export):
+    user.press("Home", "Return")
+    user.choose("Export options", "Reviewed labels only")
+    assert len(export("segments", "a.csv").read_text().splitlines()) == 2
+
+
+def test_the_strip_is_exported_as_it_is_shown_or_without_its_comments(user, export):
+    assert QImage(str(export("PNG", "a.png"))).size() == user.strip.size()
+    user.press("F")
+    user.fill("ask <Doe>")
+    assert "ask <Doe>" in "".join(ElementTree.parse(export("SVG", "a.svg")).getroot().itertext())
+    user.choose("Export options", "Leave out names, comments and dates")
+    drawing = export("SVG", "b.svg").read_text()
+    assert ("Doe" in drawing, "<image" in drawing, "25 mm/s" in drawing) == (False, False, True)
