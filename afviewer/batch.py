@@ -11,7 +11,7 @@ import numpy as np
 
 from afviewer.detection.models import Models, load_models
 from afviewer.detection.pipeline import analyze, provenance
-from afviewer.errors import AfviewerError, ReviewError
+from afviewer.errors import AfviewerError, Cancelled, ReviewError, cause
 from afviewer.export import FORMATS, export
 from afviewer.export.options import Options
 from afviewer.records import Recording, open_recording
@@ -116,6 +116,12 @@ def process(
             export(review.state, saved, name, target, task.options)
     except AfviewerError as error:
         return replace(outcome, error=str(error))
+    except Cancelled:
+        raise
+    except Exception as error:  # a fault of ours on one file must not cost the rest of a batch
+        return replace(
+            outcome, error=f"{path}: an unexpected {type(error).__name__}: {cause(error)}."
+        )
     return outcome
 
 

@@ -22,9 +22,10 @@ def write_days(folder: Path, days: int = 1) -> Path:
 
     corpus, length = DATA / "corpus", 1800 * 128
     stems = [corpus / "mitdb" / name for name in ("201", "202", "203", "119")]
-    stems += sorted((corpus / "afpdb").glob("p*.hea"))[:44]
+    stems += sorted((corpus / "afpdb").glob("[pt]*.hea"))[:44]
     recordings = [open_recording(stem) for stem in stems]
     day = np.hstack([[r.read_samples(lead, 0, length) for lead in (0, 1)] for r in recordings])
+    assert day.shape[1] == 86_400 * 128
     counts = np.rint(np.nan_to_num(day).T * 200).astype("<i2").tobytes()
     header = folder / f"days{days}.hea"
     with header.with_suffix(".dat").open("wb") as file:

@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-import pywt
-import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 
 from afviewer.arrays import Bools, Floats
@@ -42,6 +40,8 @@ def windows_of(signals: Floats) -> Floats:
 
 def preprocess(windows: Floats) -> Views:
     """Filter and scale raw windows in mV, shape (..., WINDOW), with NaN for missing samples."""
+    import scipy.fft  # thrice as fast as numpy's here, but too slow to import at start-up
+
     missing = np.isnan(windows)
     centred = np.array(windows, np.float32, order="C")
     for row in map(tuple, np.argwhere(missing.any(axis=-1))):
@@ -78,10 +78,12 @@ def _band_pass() -> Floats:
 @cache
 def _qrs_band() -> Floats:
     """The band-pass times levels 2 and 3 (8–32 Hz) of the stationary coif1 transform."""
+    import pywt
+
     impulse = np.zeros(WINDOW)
     impulse[0] = 1
     _, level_3, level_2, _ = pywt.swt(impulse, "coif1", level=3, trim_approx=True, norm=True)
-    gain = (np.abs(scipy.fft.rfft([level_2, level_3])) ** 2).sum(axis=0)
+    gain = (np.abs(np.fft.rfft([level_2, level_3])) ** 2).sum(axis=0)
     return np.asarray(gain * _band_pass(), np.float32)
 
 
@@ -90,4 +92,4 @@ def _low_pass(cutoff_hz: float, half_width: int, beta: float) -> Floats:
     offsets = np.arange(-half_width, half_width + 1)
     taps = np.zeros(WINDOW)
     taps[offsets] = np.sinc(2 * cutoff_hz / FS * offsets) * np.kaiser(len(offsets), beta)
-    return np.asarray(scipy.fft.rfft(taps / taps.sum()).real, np.float32)
+    return np.asarray(np.fft.rfft(taps / taps.sum()).real, np.float32)

@@ -37,11 +37,20 @@ def calibrate_a(
     for specimen in specimens:
         e = _evidence(specimen, models)
         usable = (_states(specimen.rhythms) >= 0) & ~e.unreadable
-        features.append(np.column_stack([e.logit_a, e.logit_context, np.nan_to_num(e.logit_b), np.ones(len(usable))])[usable])
+        features.append(
+            np.column_stack(
+                [e.logit_a, e.logit_context, np.nan_to_num(e.logit_b), np.ones(len(usable))]
+            )[usable]
+        )
         states.append(_states(specimen.rhythms)[usable])
         # A record's segments err together, so a long one counts for less than its length.
         shares.append(np.full(usable.sum(), max(usable.sum(), 1) ** -0.5))
-    weights = _logistic(np.concatenate(features), np.concatenate(states), [start[k] for k in _USUAL], np.concatenate(shares))
+    weights = _logistic(
+        np.concatenate(features),
+        np.concatenate(states),
+        [start[k] for k in _USUAL],
+        np.concatenate(shares),
+    )
     return dict(zip(_USUAL, weights, strict=True))
 
 
@@ -63,7 +72,9 @@ def _states(rhythms: Ints) -> Ints:
     return np.select([rhythms == Rhythm.AF, np.isin(rhythms, NOT_AF)], [1, 0], -1)
 
 
-def _logistic(features: Floats, is_af: Ints, start: list[float], shares: Floats | float = 1.0) -> list[float]:
+def _logistic(
+    features: Floats, is_af: Ints, start: list[float], shares: Floats | float = 1.0
+) -> list[float]:
     def cost(weights: Floats) -> float:
         right = sigmoid((2 * is_af - 1) * (features @ weights))
         losses = -np.log(_WRONG_LABELS + (1 - 2 * _WRONG_LABELS) * right)
