@@ -47,3 +47,8 @@ def cause(error: BaseException) -> str:
     """What went wrong, on one line and without the path that an OSError repeats."""
     text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
     return " ".join(text.split()) or type(error).__name__
+
+
+def complaint(error: AfviewerError | str) -> str:
+    """The line for stderr."""
+    return f"afviewer: {' '.join(str(error).splitlines())}"

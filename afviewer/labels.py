@@ -16,7 +16,7 @@ class Label(StrEnum):
 
     @property
     def code(self) -> int:
-        return LABELS.index(self)
+        return _CODES[self]
 
     @property
     def is_af(self) -> bool:
@@ -32,9 +32,10 @@ class Status(StrEnum):
 
     @property
     def code(self) -> int:
-        return STATUSES.index(self)
+        return _CODES[self]
 
 
 LABELS = tuple(Label)
 STATUSES = tuple(Status)
+_CODES = {member: code for members in (LABELS, STATUSES) for code, member in enumerate(members)}
 AF_CODES = tuple(label.code for label in Label if label.is_af)

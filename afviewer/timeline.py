@@ -1,13 +1,13 @@
 """A step function of time: which code holds when."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from afviewer.arrays import Floats, Ints, runs
+from afviewer.arrays import Bools, Floats, Ints, runs
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -16,6 +16,7 @@ class Timeline:
 
     edges_s: Floats
     codes: Ints
+    _found: dict[tuple[int, ...], Floats] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, edges_s: ArrayLike, codes: ArrayLike) -> Self:
@@ -46,11 +47,13 @@ class Timeline:
 
     def where(self, codes: Iterable[int]) -> Floats:
         """The (start_s, end_s) of each unbroken stretch of any of the codes, shape (n, 2)."""
-        return self.edges_s[runs(np.isin(self.codes, list(codes)))]
+        if (key := tuple(codes)) not in self._found:  # a window asks for each frame
+            self._found[key] = self.edges_s[runs(self._is_any(key))]
+        return self._found[key]
 
     def time_in(self, codes: Iterable[int], starts_s: ArrayLike, ends_s: ArrayLike) -> Floats:
         """The seconds that any of the codes holds, between each start and its end."""
-        held = np.diff(self.edges_s) * np.isin(self.codes, list(codes))
+        held = np.diff(self.edges_s) * self._is_any(codes)
         total = np.append(0.0, np.cumsum(held))
         ends = np.interp(np.asarray(ends_s), self.edges_s, total)
         return np.asarray(ends - np.interp(np.asarray(starts_s), self.edges_s, total))
@@ -64,10 +67,17 @@ class Timeline:
         times = [self.time_in([code], edges_s[:-1], edges_s[1:]) for code in present]
         return np.asarray(present[np.argmax(np.round(times, 6), axis=0)])
 
+    def _is_any(self, codes: Iterable[int]) -> Bools:
+        wanted = np.zeros(256, bool)  # a table, as np.isin is many times slower
+        wanted[list(codes)] = True
+        return wanted[self.codes]
+
     def painted(self, spans: Iterable[tuple[float, float, int]]) -> "Timeline":
         """A copy with each (start_s, end_s, code) laid over it, later ones on top."""
         table = np.array(list(spans), np.float64).reshape(-1, 3)
         bounds = np.clip(table[:, :2], self.edges_s[0], self.edges_s[-1])
+        if len(table) == 0:
+            return self
         edges = np.union1d(self.edges_s, bounds)
         codes = self.at(edges[:-1])
         for (first, stop), code in zip(np.searchsorted(edges, bounds), table[:, 2], strict=True):

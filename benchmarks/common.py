@@ -1,5 +1,6 @@
 """What the benchmarks share."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -55,6 +56,7 @@ def peak_mb() -> float:
 
 
 def own_home(folder: Path) -> None:
-    """Keep preferences and signposts out of the user's folders."""
+    """Keep out of the user's folders, and have the source compiled as an installed one is."""
+    compileall.compile_dir(Path(__file__).parents[1] / "afviewer", quiet=1)
     for kind in ("DATA", "CONFIG", "STATE"):
         os.environ[f"XDG_{kind}_HOME"] = str(folder / "home")

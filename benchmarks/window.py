@@ -36,7 +36,7 @@ def wait(app, condition: Callable[[], object]) -> None:
 
 
 def ours(header: Path, launched: float) -> dict[str, float]:
-    import afviewer.cli  # noqa: F401 - as the command does
+    import afviewer.cli.view  # noqa: F401 - as the command does
     from afviewer.ui.app import application
     from afviewer.ui.main_window import MainWindow
     from afviewer.ui.strip import Strip

@@ -2,7 +2,7 @@
 import sys
 from pathlib import Path
 
-from PyInstaller.utils.hooks import copy_metadata
+from PyInstaller.utils.hooks import collect_submodules, copy_metadata
 
 HERE = Path(SPECPATH)
 ROOT = HERE.parent
@@ -16,8 +16,8 @@ analysis = Analysis(
         *((str(path), "afviewer/resources") for path in (ROOT / "resources").glob("*.*")),
         *copy_metadata("afviewer"),
     ],
-    # wfdb asks fsspec for its local file system by name.
-    hiddenimports=["fsspec.implementations.local"],
+    # These are imported by name.
+    hiddenimports=["fsspec.implementations.local", *collect_submodules("afviewer.cli")],
     hooksconfig={"matplotlib": {"backends": "Agg"}},
     excludes=["afviewer.training", "torch", "onnx", "mne", "pytest", "hypothesis", "mypy", "tkinter", "sympy"],
 )

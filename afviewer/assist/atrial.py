@@ -27,7 +27,7 @@ class Atria:
     """Signals are in mV at the detector's rate."""
 
     windows: Floats  # (beats, PRE_R), of the beats of the usual shape
-    residual: Floats  # the stretch less its average beat; NaN where nothing was recorded
+    residual: Floats  # the stretch less its average beat; NaN where blanked or not recorded
     hertz: Floats
     power: Floats  # of the residual
 
@@ -73,7 +73,7 @@ def examine_atria(signal: Floats, beats_s: Floats) -> Atria | None:
     if usual.sum() < 3:
         return None
     residual = _cancelled(ecg, beats[usual], beats[~usual].astype(int))
-    hertz, power = _spectrum(residual)
+    hertz, power = _spectrum(np.nan_to_num(residual))
     windows = _around(ecg, beats[usual], PRE_R)
     windows = windows - np.median(windows[:, _BEFORE_QRS], axis=1, keepdims=True)
     return Atria(windows, np.where(np.isnan(signal), np.nan, residual), hertz, power)
@@ -111,7 +111,7 @@ def _cancelled(ecg: Floats, usual: Floats, odd: Ints) -> Floats:
         odd.max(initial=whole[-1]) + _BEAT[-1] :
     ] = 0
     waves = _band_passed(np.where(kept, residual, np.nan), BAND_HZ[0] - 0.5, 20.0)
-    return waves * np.convolve(kept, np.ones(5) / 5, "same") ** 2
+    return np.where(kept, waves * np.convolve(kept, np.ones(5) / 5, "same") ** 2, np.nan)
 
 
 def _spectrum(residual: Floats) -> tuple[Floats, Floats]:

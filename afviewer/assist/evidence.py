@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afviewer.arrays import Floats, group_means
+from afviewer.arrays import Floats
 from afviewer.assist.atrial import Atria, examine_atria
-from afviewer.assist.explanation import explain
+from afviewer.assist.explanation import clear_votes, explain
 from afviewer.detection.reading import read_resampled
 from afviewer.dsp.grid import FS, SEGMENT_S
-from afviewer.labels import Label
+from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
 from afviewer.review.state import State
 
@@ -60,23 +60,21 @@ def evidence_for(
             np.median([_clarity(a) for a in atria]) for atria in zip(*sinus, here, strict=True)
         ]
         lead = int(np.argmax(np.where([a is None for a in here], -1, clarity)))
-    middle_s, analysis = sum(span) / 2, state.analysis
-    votes = analysis.beat_p_b[slice(*np.searchsorted(analysis.beats_s, span))]
     return Evidence(
         *span,
         lead=lead,
         atria=here[lead],
         sinus_average=averages[lead],
-        rr_s=state.beats.rr_s[state.beats.between(*_minute(state, span, middle_s))],
-        votes=votes[np.isfinite(votes)],
+        rr_s=state.beats.rr_s[state.beats.between(*_minute(state, span))],
+        votes=clear_votes(state.analysis, *span),
         why=explain(state, *span),
     )
 
 
-def _minute(state: State, span: tuple[float, float], middle_s: float) -> tuple[float, float]:
+def _minute(state: State, span: tuple[float, float]) -> tuple[float, float]:
     """The minute around a span, as far as the rhythm is AF or not AF as in its middle."""
-    runs = [(run.start_s, run.end_s) for run in state.af_runs]
-    edges_s = np.array([0, *np.ravel(runs), state.duration_s])
+    middle_s = sum(span) / 2
+    edges_s = np.array([0, *state.labels.where(AF_CODES).ravel(), state.duration_s])
     after = int(np.searchsorted(edges_s, middle_s, "right").clip(1, len(edges_s) - 1))
     start_s = max(middle_s - LONGEST_S / 2, edges_s[after - 1])
     return min(start_s, span[0]), max(min(middle_s + LONGEST_S / 2, edges_s[after]), span[1])
@@ -95,8 +93,7 @@ def _sinus_starts(state: State, span: tuple[float, float]) -> Floats:
     analysis = state.analysis
     starts_s, ends_s = analysis.edges_s[:-1], analysis.edges_s[1:]
     sinus = state.labels.time_in([Label.SINUS.code], starts_s, ends_s) > SEGMENT_S - 1e-6
-    segments = (analysis.beats_s // SEGMENT_S).astype(int).clip(max=len(starts_s) - 1)
-    sure = group_means(segments, analysis.beat_p_b, len(starts_s)) < _CLEAR_P_WAVES
+    sure = analysis.mean_vote_b < _CLEAR_P_WAVES
     apart = (ends_s <= span[0] - SEGMENT_S) | (starts_s >= span[1] + SEGMENT_S)
     found = starts_s[sinus & sure & apart]
     nearest = np.argsort(np.abs(found - sum(span) / 2), kind="stable")

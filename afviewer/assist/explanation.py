@@ -2,11 +2,14 @@
 
 import numpy as np
 
-from afviewer.detection.analysis import Kind, Signal
+from afviewer.arrays import Floats
+from afviewer.detection.analysis import Analysis, Kind, Signal
 from afviewer.detection.evidence import REGULAR
 from afviewer.dsp.intervals import irregularity
 from afviewer.labels import LABELS, Label
 from afviewer.review.state import State
+
+_CLEAR_RR_S = 0.6
 
 
 def explain(state: State, start_s: float, end_s: float) -> str:
@@ -24,7 +27,7 @@ def explain(state: State, start_s: float, end_s: float) -> str:
             return (
                 "Called other, as the complexes are fast and wide or chaotic: VT, VF or artefact?"
             )
-        return f"Called other, as the rhythm is {rhythm} with no P wave seen: flutter or SVT?"
+        return f"Called other, as the rhythm is {rhythm} and no P wave can be made out: flutter or SVT?"
     sentence = f"{_OPENINGS[label]}: the rhythm is {rhythm}{atria}"
     segments = slice(
         np.searchsorted(analysis.edges_s, start_s, "right") - 1,
@@ -49,6 +52,13 @@ _OPENINGS = {
 }
 
 
+def clear_votes(analysis: Analysis, start_s: float, end_s: float) -> Floats:
+    """Stage B's votes on the beats whose window is clean, and clear of the last T wave."""
+    beats = np.arange(*np.searchsorted(analysis.beats_s, [start_s, end_s]))
+    rr_s, votes = analysis.beats_s[beats] - analysis.beats_s[beats - 1], analysis.beat_p_b[beats]
+    return np.asarray(votes[np.isfinite(votes) & (rr_s >= _CLEAR_RR_S)])
+
+
 def _rhythm(state: State, start_s: float, end_s: float) -> str:
     rr_s = state.beats.rr_s[state.beats.between(start_s, end_s)]
     if np.isfinite(np.diff(rr_s)).sum() < 2:
@@ -61,12 +71,10 @@ def _rhythm(state: State, start_s: float, end_s: float) -> str:
 
 
 def _atria(state: State, start_s: float, end_s: float) -> str:
-    votes = state.analysis.beat_p_b[
-        slice(*np.searchsorted(state.analysis.beats_s, [start_s, end_s]))
-    ]
-    voted, without = int(np.isfinite(votes).sum()), int(np.sum(votes > 0.5))
+    votes = clear_votes(state.analysis, start_s, end_s)
+    voted, without = len(votes), int(np.sum(votes > 0.5))
     if voted < 3:
-        return ", and too noisy to look for P waves"
+        return ", and too fast or too noisy to look for P waves"
     if 2 * without > voted:
         return f", and {without} of {voted} beats show no P wave"
     return f", and {voted - without} of {voted} beats show a P wave"

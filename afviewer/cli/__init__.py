@@ -5,21 +5,21 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.metadata import version
 
-from afviewer.cli import analyze, compare, corpus, demo, evaluate, export, info, train, view
-from afviewer.cli.common import complain
-from afviewer.errors import AfviewerError
+from afviewer.errors import AfviewerError, complaint
 
+# Each is a module here, imported only when it is asked for.
 _COMMANDS = {
-    "demo": demo,
-    "info": info,
-    "analyze": analyze,
-    "export": export,
-    "compare": compare,
-    "corpus": corpus,
-    "evaluate": evaluate,
-    "train": train,
+    "demo": "Open the built-in synthetic Holter.",
+    "info": "Describe a recording.",
+    "analyze": "Find AF in recordings, and save a review of each.",
+    "export": "Write a saved review in another format.",
+    "compare": "Compare two reviews of one recording.",
+    "corpus": "Turn a folder of reviews into a corpus for train and evaluate.",
+    "evaluate": "Score the detector on a folder of annotated WFDB records.",
+    "train": "Fit the detector's networks on a corpus. Run it again to resume.",
 }
 _INTERRUPTED = 130
 
@@ -29,11 +29,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a file name that the console cannot show
             stream.reconfigure(errors="backslashreplace")
-    options = _parser(command=bool(arguments) and arguments[0] in _COMMANDS).parse_args(arguments)
+    command = arguments.pop(0) if arguments and arguments[0] in _COMMANDS else None
+    options = _parser(command).parse_args(arguments)
     try:
         return int(options.run(options))
     except AfviewerError as error:
-        complain(error)
+        print(complaint(error), file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
@@ -43,24 +44,23 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
 
 
-def _parser(command: bool) -> argparse.ArgumentParser:
-    """argparse cannot take either a file or a command, so there is one parser for each."""
-    listing = "\n".join(f"  {name:10}{module.__doc__}" for name, module in _COMMANDS.items())
-    parser = argparse.ArgumentParser(
-        prog="afviewer",
-        usage=None if command else "afviewer [FILE]\n       afviewer COMMAND ...",
-        description="Find and review atrial fibrillation in Holter ECG.",
-        epilog=f"commands (each has --help):\n{listing}",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
-    parser.add_argument("--version", action="version", version=f"afviewer {version('afviewer')}")
-    if not command:
-        view.add_arguments(parser)
-        parser.set_defaults(run=view.run)
-        return parser
-    commands = parser.add_subparsers()
-    for name, module in _COMMANDS.items():
-        subparser = commands.add_parser(name, description=module.__doc__)
-        module.add_arguments(subparser)
-        subparser.set_defaults(run=module.run)
+def _parser(command: str | None) -> argparse.ArgumentParser:
+    """argparse cannot take either a file or a command, so there is a parser for each."""
+    if command:
+        parser = argparse.ArgumentParser(f"afviewer {command}", description=_COMMANDS[command])
+    else:
+        listing = "\n".join(f"  {name:10}{purpose}" for name, purpose in _COMMANDS.items())
+        parser = argparse.ArgumentParser(
+            prog="afviewer",
+            usage="afviewer [FILE]\n       afviewer COMMAND ...",
+            description="Find and review atrial fibrillation in Holter ECG.",
+            epilog=f"commands (each has --help):\n{listing}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        parser.add_argument(
+            "--version", action="version", version=f"afviewer {version('afviewer')}"
+        )
+    module = import_module(f"afviewer.cli.{command or 'view'}")
+    module.add_arguments(parser)
+    parser.set_defaults(run=module.run)
     return parser

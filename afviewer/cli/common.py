@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from tqdm import tqdm
 
-from afviewer.errors import AfviewerError, cause
+from afviewer.errors import AfviewerError, cause, complaint
 from afviewer.export.options import PAPERS, Options
 from afviewer.records import Recording, open_recording
 from afviewer.records.physionet import download, is_remote
@@ -84,7 +84,7 @@ def make_folder(folder: Path) -> None:
 
 
 def complain(error: AfviewerError | str) -> None:
-    tqdm.write(f"afviewer: {' '.join(str(error).splitlines())}", sys.stderr)
+    tqdm.write(complaint(error), sys.stderr)
 
 
 def warn(warnings: list[str]) -> None:

@@ -9,8 +9,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from afviewer.arrays import Bools, Floats, Ints
-from afviewer.dsp.grid import FS, segment_edges
+from afviewer.arrays import Bools, Floats, Ints, group_means
+from afviewer.dsp.grid import FS, SEGMENT_S, segment_edges
 from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
 from afviewer.timeline import Timeline
@@ -131,6 +131,14 @@ class Analysis:
     def detected(self) -> Ints:
         """Each segment's final label."""
         return self.labels.prevailing(self.edges_s)
+
+    @cached_property
+    def mean_vote_b(self) -> Floats:
+        """Per segment, over its beats."""
+        count = len(self.p_af)
+        return group_means(
+            (self.beats_s // SEGMENT_S).astype(int).clip(max=count - 1), self.beat_p_b, count
+        )
 
     @cached_property
     def overruled(self) -> Bools:

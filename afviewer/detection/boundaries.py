@@ -26,7 +26,7 @@ def refined(labels: Timeline, evidence: Evidence) -> Timeline:
         if np.isfinite(votes).sum() < 3:
             continue
         # A beat's vote is on the interval that ends at it.
-        for_before = np.nan_to_num(votes - np.nanmean(votes) / 2) * (1 if before.is_af else -1)
+        for_before = np.nan_to_num(votes) * (1 if before.is_af else -1)
         edges_s[i] = evidence.beats_s[first + np.argmax(np.cumsum(for_before))]
     return Timeline.of(edges_s, labels.codes)
 

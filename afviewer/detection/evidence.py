@@ -71,17 +71,21 @@ def gather(measured: Measurements, duration_s: float, context: Network) -> Evide
     count = len(measured.logits_a)
     edges_s = segment_edges(duration_s)[: count + 1]
     signal = signal_states(measured, duration_s)
-    inside = (measured.beats_s >= 0) & (measured.beats_s < edges_s[-1])
+    inside = slice(*np.searchsorted(measured.beats_s, [0, edges_s[-1]]))
     beats_s, beat_logit_b = measured.beats_s[inside], measured.vote_b[inside]
-    segments = (beats_s // SEGMENT_S).astype(int).clip(max=count - 1)
+    segments = (beats_s // SEGMENT_S).astype(np.int32).clip(max=count - 1)
     rr_s = intervals(beats_s, signal)
     beat_logit_context = context_logits(rr_s, context)
     median_rr_s, irregularity = segment_rhythms(beats_s, rr_s, edges_s)
 
-    seconds = np.arange(max(int(edges_s[-1]), 1))
-    p_noise = group_means(seconds // SEGMENT_S, measured.p_noise[seconds], count)
-    if np.isnan(p_noise[-1]):  # a last segment of under a second is as its neighbour
-        p_noise[-1] = p_noise[-2]
+    p_noise = measured.p_noise.reshape(count, SEGMENT_S).mean(axis=1)
+    whole_seconds = measured.p_noise[(count - 1) * SEGMENT_S : int(edges_s[-1])]
+    # A last segment of under a second is as the second before it.
+    p_noise[-1] = (
+        whole_seconds.mean()
+        if len(whole_seconds)
+        else measured.p_noise[max(int(edges_s[-1]) - 1, 0)]
+    )
     p_noise[(np.bincount(segments, minlength=count) == 0) & (np.diff(edges_s) > _LONGEST_RR_S)] = 1
     sinus, af, ectopy = measured.logits_a.T
     return Evidence(

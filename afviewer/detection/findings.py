@@ -35,12 +35,13 @@ def beat_findings(beats_s: Floats, signal: Timeline) -> list[Finding]:
 
 def escape_rhythms(beats_s: Floats, labels: Timeline) -> list[Finding]:
     """Slow regular-RR AF: the atria may not reach the ventricles at all."""
-    slow = [
-        span
-        for span in labels.where([Label.AF_REGULAR.code])
-        if len(rr_s := np.diff(beats_s[slice(*np.searchsorted(beats_s, span))]))
-        and np.quantile(rr_s, 0.75) > 60 / _ESCAPE_PER_MINUTE
-    ]
+    slow = []
+    for span in labels.where([Label.AF_REGULAR.code]):
+        long = runs(
+            np.diff(beats_s[slice(*np.searchsorted(beats_s, span))]) > 60 / _ESCAPE_PER_MINUTE
+        )
+        if (np.diff(long) >= _SLOW_INTERVALS).any():
+            slow.append(span)
     return _joined(Kind.AV_BLOCK, slow)
 
 

@@ -54,8 +54,8 @@ def analyze(
     parts: list[Measurements] = []
 
     def so_far() -> Analysis:
-        evidence = gather(Measurements.joined(parts), source.duration_s, models.context)
-        return conclude(source, evidence, models)
+        parts[:] = [Measurements.joined(parts)]  # not both the pieces and the whole
+        return conclude(source, gather(parts[0], source.duration_s, models.context), models)
 
     done, preview_due = 0, time.monotonic()
     for part in _measure_chunks(recording, models, chunk_segments, threads):

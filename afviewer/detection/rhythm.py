@@ -6,7 +6,7 @@ from afviewer.arrays import Floats, row_quantiles
 from afviewer.detection.models import Network
 from afviewer.dsp.intervals import CROWD_REACH, context_features, irregularity
 
-_BLOCK = 8192  # beats
+_BLOCK = 4096  # beats or segments
 _MARGIN = CROWD_REACH + 48  # more than a beat's logit depends on
 _AROUND_S = 3.0
 _MOST_INTERVALS = 48
@@ -14,7 +14,7 @@ _MOST_INTERVALS = 48
 
 def context_logits(rr_s: Floats, network: Network) -> Floats:
     """Each beat's logit of AF from the intervals around it; NaN where its own is unknown."""
-    logits = np.full(len(rr_s), np.nan)
+    logits = np.full(len(rr_s), np.nan, np.float32)
     for first in range(0, len(rr_s), _BLOCK):
         low = max(first - _MARGIN, 0)
         (block,) = network(context_features(rr_s[None, low : first + _BLOCK + _MARGIN]))
@@ -26,6 +26,10 @@ def segment_rhythms(beats_s: Floats, rr_s: Floats, edges_s: Floats) -> tuple[Flo
     """Each segment's median RR and irregularity; NaN with fewer than two known intervals."""
     first = np.searchsorted(beats_s, np.minimum(edges_s[:-1], edges_s[1:] - 10) - _AROUND_S / 2)
     stop = np.searchsorted(beats_s, edges_s[1:] + _AROUND_S)
-    index = first[:, None] + np.arange(_MOST_INTERVALS)
-    table = np.append(rr_s, np.nan).astype(np.float32)[np.where(index < stop[:, None], index, -1)]
-    return row_quantiles(table, 0.5), irregularity(table)
+    known, parts = np.append(rr_s, np.nan).astype(np.float32), []
+    for low in range(0, len(first), _BLOCK):  # so that weeks need no more memory than a day
+        index = first[low : low + _BLOCK, None] + np.arange(_MOST_INTERVALS)
+        table = known[np.where(index < stop[low : low + _BLOCK, None], index, -1)]
+        parts.append((row_quantiles(table, 0.5), irregularity(table)))
+    median_rr_s, uneven = np.hstack(parts)
+    return median_rr_s, uneven

@@ -36,8 +36,9 @@ def signal_states(measured: Measurements, duration_s: float) -> Timeline:
 def intervals(beats_s: Floats, signal: Timeline) -> Floats:
     """The RR interval that ends at each beat; NaN where a beat may hide or be false within it."""
     rr_s = np.diff(beats_s, prepend=np.nan)
-    doubtful = [Signal.NOISY, Signal.FLAT, Signal.MISSING]
-    rr_s[1:][signal.time_in(doubtful, beats_s[:-1], beats_s[1:]) > 1e-6] = np.nan
+    doubtful = signal.where([Signal.NOISY, Signal.FLAT, Signal.MISSING])
+    for first, last in np.searchsorted(beats_s, doubtful + np.array([1e-6, -1e-6])).tolist():
+        rr_s[first : last + 1] = np.nan
     return rr_s
 
 

@@ -23,6 +23,7 @@ def write_episodes(subject: Subject, path: Path) -> None:
 
 def exported_segments(state: State) -> Table:
     table = segment_table(replace(state, reviewed_only=False))
+    table = {name: c.astype(str) if c.dtype.kind == "S" else c for name, c in table.items()}
     kept = (table["status"] != Status.UNREVIEWED.value) | (not state.reviewed_only)
     return {name: column[kept] for name, column in table.items()}
 

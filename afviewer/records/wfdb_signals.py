@@ -56,10 +56,14 @@ class SignalFiles:
         return values
 
     def decode(self, file_name: str, first_frame: int, stop_frame: int) -> list[Ints]:
+        group, path = self._groups[file_name], self._path(file_name)
+        if group[0].fmt in ("16", "212") and all(s.per_frame == 1 and not s.skew for s in group):
+            # Most Holters are so, and importing wfdb would take longer than showing them.
+            counts = _unpacked(path, group[0], first_frame * len(group), stop_frame * len(group))
+            return list(counts.reshape(stop_frame - first_frame, len(group)).T)
         # wfdb.rdrecord would parse the header again, and cannot window a record without a length.
         from wfdb.io._signal import _rd_segment
 
-        group, path = self._groups[file_name], self._path(file_name)
         decoded: list[Ints] = _rd_segment(
             file_name=[path.name] * len(group),
             dir_name=str(path.parent.absolute()),
@@ -100,6 +104,21 @@ class SignalFiles:
                 f"{self.header.path}: its signal file {signal.file_name} cannot be read: {reason}."
             ) from error
         return samples // sum(other.per_frame for other in group)
+
+
+def _unpacked(path: Path, signal: Signal, first: int, stop: int) -> Ints:
+    """Interleaved samples of format 16, or of 212, which packs two into three bytes."""
+    if signal.fmt == "16":
+        return np.fromfile(path, "<i2", stop - first, offset=signal.byte_offset + 2 * first)
+    raw = np.fromfile(
+        path,
+        np.uint8,
+        3 * ((stop + 1) // 2 - first // 2),
+        offset=signal.byte_offset + first // 2 * 3,
+    )
+    a, b, c = np.pad(raw, (0, -len(raw) % 3)).reshape(-1, 3).astype(np.int16).T
+    pairs = np.column_stack([a | (b & 0x0F) << 8, c | (b & 0xF0) << 4])
+    return np.asarray(pairs.ravel()[first % 2 :][: stop - first] << 4 >> 4)
 
 
 def _flac_samples(path: Path) -> int:

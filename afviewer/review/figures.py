@@ -18,11 +18,12 @@ def figure_rows(state: State) -> list[Row]:
 
 def rhythm_rows(state: State) -> list[Row]:
     summary, clock = Summary.of(state), state.analysis.source.clock
-    excluded = duration(summary.duration_s - summary.analysed_s)
+    excluded_s = summary.duration_s - summary.analysed_s
+    excluded = duration(excluded_s) if excluded_s > 0.05 else "none"
     rows = [("Analysed", f"{duration(summary.analysed_s)}; excluded: {excluded}")]
     if summary.burden is None:
         return [*rows, ("AF burden", "unknown, as no ECG could be read")]
-    episodes = f"{summary.episodes} of {state.shortest_episode_s:g} s or more"
+    episodes = f"{summary.episodes or 'none'} lasting {state.shortest_episode_s:g} s or more"
     if state.episodes:
         longest = max(state.episodes, key=lambda episode: episode.duration_s)
         episodes += (
@@ -37,7 +38,7 @@ def rhythm_rows(state: State) -> list[Row]:
             percent(summary.burden) + f" ({duration(summary.af_s)})" * bool(summary.af_s),
         ),
         ("AF episodes", episodes),
-        ("Of it, regular-RR AF", _time_as(state, Label.AF_REGULAR, "none")),
+        ("Regular-RR AF, in the burden", _time_as(state, Label.AF_REGULAR, "none")),
         ("Flutter, not in the burden", _time_as(state, Label.FLUTTER, "none labelled")),
         ("Heart rate in AF", _rates(state, in_af=True)),
         ("Heart rate outside AF", _rates(state, in_af=False)),
@@ -50,7 +51,8 @@ def finding_rows(state: State) -> list[Row]:
         if found := [finding for finding in state.findings if finding.kind is kind]:
             longest = max(found, key=lambda finding: finding.end_s - finding.start_s)
             unseen = sum(state.verdict(kind, f.start_s, f.end_s) is None for f in found)
-            text = f"{len(found)}; the longest {duration(longest.end_s - longest.start_s)}"
+            text = f"{len(found)}, the longest " if len(found) > 1 else "1, lasting "
+            text += duration(longest.end_s - longest.start_s)
             text += f", at {state.analysis.source.clock.text(longest.start_s)}"
             rows.append(
                 (

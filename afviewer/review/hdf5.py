@@ -49,21 +49,29 @@ def write(file: h5py.File, state: State, folder: Path) -> None:
         "edits": _edit_table(state.log),
     }
     for name, table in tables.items():
-        columns = [_encoded(c) if c.dtype.kind == "U" else c for c in table.values()]
+        columns = [_encoded(c) if c.dtype.kind in "US" else c for c in table.values()]
         rows = np.rec.fromarrays(
             columns, [(name, c.dtype) for name, c in zip(table, columns, strict=True)]
         )
-        file.create_dataset(
-            name, data=rows, fletcher32=True, compression="gzip", compression_opts=1
-        )
+        file.create_dataset(name, data=rows, fletcher32=True)
 
 
-def read(file: h5py.File, folder: Path) -> State:
+def read_work(file: h5py.File) -> tuple[str, float, Log]:
+    """The recording's fingerprint, how far it is analysed, and the edits: quick at any size."""
+    about = _about(file)
+    return about["recording"]["fingerprint"], about["analysed_s"], _log(_table(file, "edits"))
+
+
+def _about(file: h5py.File) -> Any:
     if file.attrs.get("format") != FORMAT:
         raise OtherFormat("not an afviewer review")
     if file.attrs["version"] > VERSION:
         raise OtherFormat("saved by a newer afviewer; upgrade to open it")
-    about = json.loads(_table(file, "about")["json"][0])
+    return json.loads(_table(file, "about")["json"][0])
+
+
+def read(file: h5py.File, folder: Path) -> State:
+    about = _about(file)
     segments, beats = _table(file, "segments"), _table(file, "beats")
     source = _source(about["recording"], folder)
     if len(segments["p_af"]) != len(segment_edges(source.duration_s)) - 1:
@@ -172,8 +180,10 @@ def _timeline(table: Table, column: str, names: Sequence[str]) -> Timeline:
 
 
 def _codes(column: np.ndarray, names: Sequence[str]) -> np.ndarray:
-    present, inverse = np.unique(column, return_inverse=True)
-    return np.array([names.index(name) for name in present], np.int8)[inverse]
+    codes = np.select([column == str(name) for name in names], range(len(names)), -1)
+    if (codes < 0).any():
+        raise ValueError("it holds an unknown label")
+    return codes.astype(np.int8)
 
 
 def _columns(rows: Sequence[tuple[Any, ...]], **types: type) -> Table:
@@ -189,15 +199,19 @@ def _rows(table: Table, names: str) -> Iterable[tuple[Any, ...]]:
 
 def _encoded(column: np.ndarray) -> np.ndarray:
     # Text of fixed width is inside the checksummed chunks; HDF5's variable-length text is not.
-    raw = np.strings.encode(column, "utf-8", "replace")
+    try:
+        raw = column.astype(bytes, copy=False)  # far quicker, for long columns of labels
+    except UnicodeEncodeError:
+        raw = np.strings.encode(column, "utf-8", "replace")
     return raw.astype(h5py.string_dtype("utf-8", max(raw.itemsize, 1)))
 
 
 def _table(file: h5py.File, name: str) -> Table:
     rows = file[name][()]
-    return {
-        column: np.strings.decode(rows[column], "utf-8")
-        if rows[column].dtype.kind == "S"
-        else np.ascontiguousarray(rows[column])
-        for column in rows.dtype.names
-    }
+    return {column: _decoded(np.ascontiguousarray(rows[column])) for column in rows.dtype.names}
+
+
+def _decoded(column: np.ndarray) -> np.ndarray:
+    if column.dtype.kind != "S":
+        return column
+    return column.astype(str) if column.tobytes().isascii() else np.strings.decode(column, "utf-8")

@@ -12,7 +12,7 @@ from afviewer.review.edits import Action, Change, Edit, Log, changes_of, replay
 from afviewer.timeline import Timeline
 
 SHORTEST_EPISODE_S = 30.0
-_KINDS = tuple(Kind)
+_KINDS = {kind: rank for rank, kind in enumerate(Kind)}
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,7 +120,7 @@ class State:
             *self.beats.findings,
             *escape_rhythms(self.beats.times_s, self.labels),
         ]
-        return sorted(found, key=lambda finding: (_KINDS.index(finding.kind), finding.start_s))
+        return sorted(found, key=lambda finding: (_KINDS[finding.kind], finding.start_s))
 
     @cached_property
     def findings(self) -> list[Finding]:
@@ -136,7 +136,11 @@ class State:
         A judgement holds only for what it covered, so a finding that has grown is open again.
         """
         is_finding = kind in _KINDS
-        if is_finding and all(excluded for *_, excluded in self._excluded.spans(start_s, end_s)):
+        if (
+            is_finding
+            and self._excludes_any
+            and all(excluded for *_, excluded in self._excluded.spans(start_s, end_s))
+        ):
             return Action.DISMISS
         slack_s = 1.0 if is_finding else 0.0
         for change in reversed(self._verdicts.get(kind, [])):
@@ -166,6 +170,10 @@ class State:
         for change in self.changes(Action.CONFIRM, Action.DISMISS, Action.FLAG):
             by_kind[change.action if change.action is Action.FLAG else change.text].append(change)
         return by_kind
+
+    @cached_property
+    def _excludes_any(self) -> bool:
+        return bool(self._excluded.codes.any())
 
     @cached_property
     def _excluded(self) -> Timeline:

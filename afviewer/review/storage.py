@@ -1,7 +1,8 @@
 """Loads and saves a review file without anything being lost."""
 
 import io
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -34,14 +35,20 @@ def copy_of(path: Path) -> Path:
 
 
 def load_state(path: Path) -> State:
-    # HDF5 only ever sees memory: its own locking fails on network shares.
+    with _opened(path) as file:
+        return hdf5.read(file, path.absolute().parent)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[h5py.File]:
+    """HDF5 never opens a file itself, since its locking fails on network shares."""
     try:
         content = path.read_bytes()
     except OSError as error:
         raise ReviewError(f"{path}: the review cannot be read: {cause(error)}.") from error
     try:
         with h5py.File(io.BytesIO(content), "r") as file:
-            return hdf5.read(file, path.absolute().parent)
+            yield file
     except hdf5.OtherFormat as error:
         raise ReviewError(f"{path}: {error}.") from error
     except Exception as error:  # damage can surface as any error
@@ -75,11 +82,13 @@ def save_state(path: Path, state: State) -> State:
 
 def _with_saved_work(state: State, path: Path) -> State:
     try:
-        saved = load_state(path)
+        with _opened(path) as file:
+            fingerprint, analysed_s, log = hdf5.read_work(file)
     except ReviewError as error:
         raise type(error)(f"{error} {_WAY_OUT}") from error
-    if saved.analysis.source.fingerprint != state.analysis.source.fingerprint:
+    if fingerprint != state.analysis.source.fingerprint:
         raise ReviewError(f"{path}: this is the review of another recording. {_WAY_OUT}")
-    further = saved.analysis.analysed_s > state.analysis.analysed_s
-    analysis = saved.analysis if further else state.analysis
-    return replace(state, analysis=analysis, log=merged(saved.log, state.log))
+    if analysed_s > state.analysis.analysed_s:
+        state = replace(state, analysis=load_state(path).analysis)
+    log = merged(log, state.log)
+    return state if log == state.log else replace(state, log=log)

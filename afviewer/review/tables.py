@@ -9,7 +9,8 @@ Table = dict[str, np.ndarray]
 
 
 def segment_table(state: State) -> Table:
-    analysis, names = state.analysis, np.array(LABELS, str)
+    """Its text is bytes, which take a quarter of the memory and need no encoding."""
+    analysis, names = state.analysis, np.array(LABELS, bytes)
     edges_s = analysis.edges_s
     return {
         "start_s": edges_s[:-1],
@@ -19,7 +20,7 @@ def segment_table(state: State) -> Table:
         "p_af_b": analysis.p_af_b,
         "detected": names[analysis.detected],
         "label": names[state.labels.prevailing(edges_s)],
-        "status": np.array(STATUSES, str)[state.statuses.prevailing(edges_s)],
+        "status": np.array(STATUSES, bytes)[state.statuses.prevailing(edges_s)],
         "before_viterbi": names[analysis.before_viterbi],
         "after_viterbi": names[analysis.after_viterbi],
     }

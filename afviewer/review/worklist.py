@@ -1,12 +1,13 @@
 """What a reviewer should look at, in the order in which it matters."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from afviewer.arrays import Floats, runs
-from afviewer.detection.analysis import Finding, Kind
+from afviewer.detection.analysis import Analysis, Finding, Kind
 from afviewer.labels import AF_CODES, Label, Status
 from afviewer.review.edits import Action, Change
 from afviewer.review.state import State
@@ -25,15 +26,14 @@ TITLES: dict[str, str] = {
 }
 URGENT = (Kind.VENTRICULAR, Kind.ASYSTOLE, Kind.PAUSE, Kind.AV_BLOCK, Kind.SLOW)
 # These lead the list, in this order. The other kinds follow together, by what is at stake.
-_LEADING = (FLAG, *URGENT, SYMPTOM)
+_RANKS = {kind: rank for rank, kind in enumerate((FLAG, *URGENT, SYMPTOM))}
 _SYMPTOM_REACH_S = 30.0
 _UNCERTAIN_P = 0.3
 # The least chance that a call is wrong, whatever the detector's own confidence.
 _DOUBT = {REGULAR: 0.5, EPISODE: 0.05, SHORT_RUN: 0.05, UNCERTAIN: 0.0}
 
 
-@dataclass(frozen=True, slots=True)
-class Item:
+class Item(NamedTuple):
     kind: str
     start_s: float
     end_s: float
@@ -69,8 +69,7 @@ def worklist(state: State) -> list[Item]:
     ]
 
     def order(item: Item) -> tuple[int, float, float]:
-        rank = _LEADING.index(item.kind) if item.kind in _LEADING else len(_LEADING)
-        return rank, -item.stake_s, item.start_s
+        return _RANKS.get(item.kind, len(_RANKS)), -item.stake_s, item.start_s
 
     return sorted(items, key=order)
 
@@ -99,15 +98,21 @@ def _notes(state: State) -> Iterator[Item]:
     for time_s, text in state.symptoms:
         span = max(time_s - _SYMPTOM_REACH_S, 0), min(time_s + _SYMPTOM_REACH_S, state.duration_s)
         if span[0] < span[1]:
-            yield replace(_judged(state, SYMPTOM, *span, 0, text), moment_s=time_s)
+            yield _judged(state, SYMPTOM, *span, 0, text)._replace(moment_s=time_s)
+
+
+@lru_cache(maxsize=1)
+def _doubts(analysis: Analysis) -> tuple[Floats, Floats]:
+    """The stretches that were nearly called AF, and the expected wrong seconds up to each edge."""
+    called_af = np.isin(analysis.detected, AF_CODES)
+    p_wrong = np.nan_to_num(np.where(called_af, 1 - analysis.p_af, analysis.p_af))
+    uncertain = analysis.edges_s[runs(~called_af & (p_wrong > _UNCERTAIN_P))]
+    return uncertain, np.append(0, np.cumsum(p_wrong * np.diff(analysis.edges_s)))
 
 
 def _spans(state: State) -> Iterator[Item]:
     analysis = state.analysis
-    called_af = np.isin(analysis.detected, AF_CODES)
-    p_wrong = np.nan_to_num(np.where(called_af, 1 - analysis.p_af, analysis.p_af))
-    wrong_s = np.append(0, np.cumsum(p_wrong * np.diff(analysis.edges_s)))
-
+    uncertain, wrong_s = _doubts(analysis)
     af = state.labels.where(AF_CODES)
     plain = state.labels.time_in([Label.AF.code], *af.T) > 1e-6
     long = np.array([state.is_episode(run) for run in state.af_runs], bool)
@@ -115,7 +120,7 @@ def _spans(state: State) -> Iterator[Item]:
         REGULAR: state.labels.where([Label.AF_REGULAR.code]),
         EPISODE: af[plain & long],
         SHORT_RUN: af[plain & ~long],
-        UNCERTAIN: analysis.edges_s[runs(~called_af & (p_wrong > _UNCERTAIN_P))],
+        UNCERTAIN: uncertain,
     }
     for kind, found in spans.items():
         expected_s = np.diff(np.interp(found, analysis.edges_s, wrong_s))[:, 0]

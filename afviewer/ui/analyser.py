@@ -9,6 +9,8 @@ from afviewer.detection.analysis import Analysis
 from afviewer.detection.pipeline import analyze
 from afviewer.errors import AfviewerError
 from afviewer.records import Recording
+from afviewer.review.state import State
+from afviewer.review.worklist import worklist
 from afviewer.ui.jobs import Job
 
 
@@ -31,11 +33,15 @@ class Analyser(QObject):
         job.done.connect(self._on_done)
         job.failed.connect(self._on_failed)
         job.request(
-            lambda: analyze(
-                self._recording,
-                progress=lambda share: job.post(partial(self._set_progress, share)),
-                cancelled=stop.is_set,
-                preview=lambda analysis: job.post(partial(self.produced.emit, analysis)),
+            lambda: _prepared(
+                analyze(
+                    self._recording,
+                    progress=lambda share: job.post(partial(self._set_progress, share)),
+                    cancelled=stop.is_set,
+                    preview=lambda analysis: job.post(
+                        partial(self.produced.emit, _prepared(analysis))
+                    ),
+                )
             )
         )
         self._set_progress(0.0)
@@ -58,3 +64,9 @@ class Analyser(QObject):
     def _on_failed(self, error: AfviewerError) -> None:
         self._set_progress(None)
         self.failed.emit(error)
+
+
+def _prepared(analysis: Analysis) -> Analysis:
+    """Fill, off the UI thread, the caches that showing an analysis draws on."""
+    worklist(State(analysis))
+    return analysis

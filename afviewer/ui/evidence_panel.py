@@ -12,7 +12,7 @@ from afviewer.ui.session import Session
 from afviewer.ui.text import plain_label, set_colour
 from afviewer.wording import duration
 
-_DELAY_MS = 60
+_DELAY_MS = 80
 
 
 class EvidencePanel(QWidget):
@@ -41,11 +41,8 @@ class EvidencePanel(QWidget):
         self.lead.setMinimumContentsLength(7)
         self.lead.addItems(["Best lead", *(lead.name for lead in session.recording.leads)])
         self.plots = [
-            plots.PreR(),
-            plots.Atrial(),
-            plots.Spectrum(),
-            plots.Poincare(),
-            plots.Votes(),
+            kind(session)
+            for kind in (plots.PreR, plots.Atrial, plots.Spectrum, plots.Poincare, plots.Votes)
         ]
 
         grid = QGridLayout(self)
@@ -78,8 +75,7 @@ class EvidencePanel(QWidget):
     def _on_change(self) -> None:
         if self.evidence and (self.evidence.start_s, self.evidence.end_s) != self._wanted()[0]:
             self._show(None)  # never another stretch's evidence beside this one's trace
-        if not self._timer.isActive():
-            self._timer.start()
+        self._timer.start()  # anew, so that the panel waits for the strip to come to rest
 
     def _request(self) -> None:
         session, wanted = self._session, self._wanted()
@@ -100,4 +96,4 @@ class EvidencePanel(QWidget):
         self.why.setText(evidence.why if evidence else otherwise)
         set_colour(self.why, session.theme.text)
         for plot in self.plots:
-            plot.show_evidence(evidence, session)
+            plot.show_evidence(evidence)

@@ -27,19 +27,19 @@ class Plot(QWidget):
 
     title = tip = ""
 
-    def __init__(self) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__(toolTip=self.tip, accessibleName=self.title)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumHeight(2 * _TEXT + 8)
-        self._shown: tuple[Evidence | None, Session] | None = None
+        self._evidence: Evidence | None = None
+        self._session = session
 
-    def show_evidence(self, evidence: Evidence | None, session: Session) -> None:
-        self._shown = evidence, session
+    def show_evidence(self, evidence: Evidence | None) -> None:
+        self._evidence = evidence
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self._shown is None:
-            return
-        evidence, session = self._shown
+        evidence, session = self._evidence, self._session
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), session.theme.panel)
             painter.setFont(small_font())
@@ -104,7 +104,7 @@ class PreR(Plot):
 class Atrial(Plot):
     title = "QRST removed"
     tip = (
-        "The signal less its average beat. AF leaves f-waves;\n"
+        "The signal less its average beat, with gaps at the QRS. AF leaves f-waves;\n"
         "sinus and junctional rhythm leave a nearly flat line."
     )
 
@@ -112,7 +112,10 @@ class Atrial(Plot):
         if evidence.atria is None:
             return ""
         residual, length = evidence.atria.residual, int(_ATRIAL_S * FS)
-        part = residual[max(len(residual) - length, 0) // 2 :][:length]
+        parts = [residual[first : first + length] for first in range(0, len(residual), FS)]
+        whole = 0.9 * max(np.isfinite(part).sum() for part in parts)  # few odd beats or none
+        parts = [part for part in parts if np.isfinite(part).sum() >= whole]
+        part = parts[len(parts) // 2]
         reach_mv = max(0.1, 1.2 * float(np.quantile(np.abs(np.nan_to_num(part)), 0.98)))
         per_mv = session.view.sign(evidence.lead) * area.height() / 2 / reach_mv
         xs = np.linspace(area.left(), area.right(), length)[: len(part)]

@@ -73,26 +73,28 @@ class Footer(QWidget):
         for signal in (
             session.changed,
             session.looks_changed,
-            session.view.selected,
-            session.view.moved,
             session.analyser.changed,
             session.saver.changed,
         ):
             signal.connect(self._refresh)
+        session.view.selected.connect(self._name_selection)
+        session.view.moved.connect(self._name_selection)
         self._colour_buttons()
+        self._name_selection()
         self._refresh()
 
     def _say(self, text: str) -> None:
         self.remark.setText(" ".join(text.split()))
         self._fade.start()
 
+    def _name_selection(self) -> None:
+        view, (start_s, end_s) = self._session.view, self._session.view.selection
+        away = "" if start_s < view.end_s and end_s > view.start_s else " (out of view)"
+        start = self._session.clock.text(start_s)
+        self.selection.setText(f"Selected: {duration(end_s - start_s)} from {start}{away}")
+
     def _refresh(self) -> None:
         session, saver, share = self._session, self._session.saver, self._session.analyser.progress
-        view, (start_s, end_s) = session.view, session.view.selection
-        away = "" if start_s < view.end_s and end_s > view.start_s else " (out of view)"
-        self.selection.setText(
-            f"Selected: {duration(end_s - start_s)} from {session.clock.text(start_s)}{away}"
-        )
         self.progress.setValue(round(100 * (share or 0)))
         self.progress.setVisible(share is not None)
         self.cancel.setVisible(share is not None)

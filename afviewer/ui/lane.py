@@ -32,6 +32,7 @@ class Lane(QWidget):
         super().__init__()
         self._session = session
         self.setAccessibleName("Segments")
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFixedHeight(
             _TRACE + _GAUGE + _LABELS + 2 + _REFERENCE * bool(session.recording.annotations)
         )

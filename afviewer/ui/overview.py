@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
@@ -27,6 +27,7 @@ class Overview(QWidget):
         self.density: Floats | None = None
         self._session = session
         self._still: QPixmap | None = None  # all but the view's place, which moves far more often
+        self._drawn_place = QRect()
         self._asked_for: tuple[object, int] = (None, 0)
         self._job = session.new_job()
         self._job.done.connect(self._on_density)
@@ -38,7 +39,7 @@ class Overview(QWidget):
         self.setFixedHeight(_MARKS + _PICTURE + _REVIEWED + _AXIS)
         session.changed.connect(self._redraw)
         session.looks_changed.connect(self._redraw)
-        session.view.moved.connect(self.update)
+        session.view.moved.connect(self._follow)
 
     @property
     def scale(self) -> Scale:
@@ -46,15 +47,12 @@ class Overview(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self._still is None or self._still.size() != self.size() * self.devicePixelRatioF():
-            self._still = self._draw_still()
-        view = self._session.view
+            self._still, self._drawn_place = self._draw_still(), self._place()
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._still)
-            place = self.scale.rect(
-                max(view.start_s, 0), view.end_s, _MARKS - 2, _PICTURE + _REVIEWED + 3
-            )
+
             painter.setPen(QPen(self._session.theme.accent, 2))
-            painter.drawRect(place.adjusted(-1, 0, 1, 0))
+            painter.drawRect(self._place())
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._session.touch()
@@ -65,6 +63,20 @@ class Overview(QWidget):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         scroll_by_wheel(self._session, event)
+
+    def _place(self) -> QRect:
+        view = self._session.view
+        place = self.scale.rect(
+            max(view.start_s, 0), view.end_s, _MARKS - 2, _PICTURE + _REVIEWED + 3
+        )
+        return place.toRect().adjusted(-1, 0, 1, 0)
+
+    def _follow(self) -> None:
+        """Repaint only where the view was and where it is."""
+        before, self._drawn_place = self._drawn_place, self._place()
+        if before != self._drawn_place:
+            for place in (before, self._drawn_place):
+                self.update(place.adjusted(-3, -3, 3, 3))
 
     def _on_density(self, picture: Floats) -> None:
         self.density = picture

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from pyqtgraph import arrayToQPath
@@ -19,7 +20,7 @@ LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
 
-_PLAIN = (Label.SINUS, Label.ECTOPY)
+_TINTED = (Label.NOISE, Label.OTHER, Label.FLUTTER, Label.AF, Label.AF_REGULAR)  # the last on top
 # Colour never stands alone: these labels have a texture too, and the rest their name.
 _TEXTURES = {Label.AF_REGULAR: Qt.BrushStyle.VerPattern, Label.NOISE: Qt.BrushStyle.BDiagPattern}
 _TICKS_S = (
@@ -72,11 +73,13 @@ class Scale:
         return QRectF(left, top, max(right - left, 1), height)
 
 
-def small_font(bold: bool = False, italic: bool = False) -> QFont:
+@cache
+def small_font(bold: bool = False, italic: bool = False, struck: bool = False) -> QFont:
     font = QApplication.font()
     font.setPointSizeF(font.pointSizeF() * 0.9)
     font.setBold(bold)
     font.setItalic(italic)
+    font.setStrikeOut(struck)
     return font
 
 
@@ -105,15 +108,18 @@ def draw_bands(
 ) -> None:
     """Tint the time that is not plainly sinus, and grey out what is still to be analysed."""
     analysed_s = state.analysis.analysed_s
-    spans = state.labels.spans(max(scale.start_s, 0), scale.end_s)
-    bands = [(LABELS[code], a, b) for a, b, code in spans if LABELS[code] not in _PLAIN]
-    for label, start_s, end_s in sorted(bands, key=lambda band: band[0].is_af):  # AF on top
-        if label is Label.NOISE and (end_s := min(end_s, analysed_s)) <= start_s:
-            continue
-        rect = scale.rect(start_s, end_s, top, height)
-        painter.fillRect(rect, faded(theme.labels[label], opacity))
-        if label in _TEXTURES and opacity > 0.2:
-            painter.fillRect(rect, QBrush(faded(theme.labels[label], 0.45), _TEXTURES[label]))
+    for label in _TINTED:
+        spans = state.labels.where([label.code])
+        if label is Label.NOISE:
+            spans = spans.clip(max=analysed_s)
+        spans = spans[
+            (spans[:, 1] > np.maximum(spans[:, 0], scale.start_s)) & (spans[:, 0] < scale.end_s)
+        ]
+        for start_s, end_s in spans.tolist():
+            rect = scale.rect(start_s, end_s, top, height)
+            painter.fillRect(rect, faded(theme.labels[label], opacity))
+            if label in _TEXTURES and opacity > 0.2:
+                painter.fillRect(rect, QBrush(faded(theme.labels[label], 0.45), _TEXTURES[label]))
     if analysed_s < min(scale.end_s, state.duration_s):
         painter.fillRect(
             scale.rect(analysed_s, state.duration_s, top, height), faded(theme.line, 0.25)

@@ -1,13 +1,15 @@
 """The strip's geometry, and the ECG paper behind its traces."""
 
+import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtCore import QLineF, QPointF, QRectF, QSizeF
+from PySide6.QtGui import QImage, QPaintEngine, QPainter, QPen
 
 from afviewer.ui.painting import Scale
-from afviewer.ui.theme import Theme
+from afviewer.ui.theme import Theme, load_theme
 
 LABEL_BAR, BEAT_ROW, AXIS = 22, 18, 18  # heights in pixels
 
@@ -40,15 +42,38 @@ class Paper:
 
 
 def draw_paper(painter: QPainter, theme: Theme, paper: Paper) -> None:
-    scale = paper.scale
-    painter.fillRect(QRectF(0, 0, scale.width, paper.height), theme.paper)
-    for colour, millimetres in ((theme.grid_minor, 1), (theme.grid_major, 5)):
-        step = millimetres * paper.per_mm
-        across = np.arange(scale.x(0) % step, scale.width, step).tolist()
-        down = np.arange(paper.top, paper.bottom, step).tolist()
+    """On screen the grid is a picture that is only shifted; in a vector file it is lines."""
+    box, ratio = 5 * paper.per_mm, painter.device().devicePixelRatioF()
+    size = QSizeF(paper.scale.width + box, paper.bottom - paper.top)
+    painter.save()
+    painter.translate(round((paper.scale.x(0) % box - box) * ratio) / ratio, paper.top)
+    if painter.paintEngine().type() == QPaintEngine.Type.Raster:
+        painter.drawImage(
+            0, 0, _grid_picture(theme.name, size.width(), size.height(), paper.per_mm, ratio)
+        )
+    else:
+        _draw_grid(painter, theme, size, paper.per_mm)
+    painter.restore()
+
+
+@lru_cache(maxsize=2)
+def _grid_picture(theme: str, width: float, height: float, per_mm: float, ratio: float) -> QImage:
+    picture = QImage(
+        math.ceil(width * ratio), max(math.ceil(height * ratio), 1), QImage.Format.Format_RGB32
+    )
+    picture.setDevicePixelRatio(ratio)
+    with QPainter(picture) as painter:
+        _draw_grid(painter, load_theme(theme), QSizeF(width + 1, height + 1), per_mm)
+    return picture
+
+
+def _draw_grid(painter: QPainter, theme: Theme, size: QSizeF, per_mm: float) -> None:
+    width, height = size.width(), size.height()
+    painter.fillRect(QRectF(0, 0, width, height), theme.paper)
+    for colour, step in ((theme.grid_minor, per_mm), (theme.grid_major, 5 * per_mm)):
         painter.setPen(QPen(colour, 0))
-        painter.drawLines([QLineF(x, paper.top, x, paper.bottom) for x in across])
-        painter.drawLines([QLineF(0, y, scale.width, y) for y in down])
+        painter.drawLines([QLineF(x, 0, x, height) for x in np.arange(0, width, step)])
+        painter.drawLines([QLineF(0, y, width, y) for y in np.arange(0, height, step)])
 
 
 def draw_calibration(painter: QPainter, theme: Theme, paper: Paper, row: int) -> None:

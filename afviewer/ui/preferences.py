@@ -51,6 +51,9 @@ class Preferences(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.now = Choices()
+        self._system_theme = NAMES[
+            QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+        ]
         self._path = platformdirs.user_config_path("afviewer", appauthor=False) / "preferences.json"
         with suppress(OSError, ValueError, AttributeError):  # a damaged file gives the defaults
             saved = json.loads(self._path.read_bytes()).items()
@@ -58,8 +61,7 @@ class Preferences(QObject):
 
     @property
     def theme(self) -> Theme:
-        dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
-        return load_theme(self.now.theme or NAMES[dark])
+        return load_theme(self.now.theme or self._system_theme)
 
     @property
     def filter(self) -> Filter:

@@ -22,7 +22,7 @@ def draw(
     painter: QPainter, session: Session, paper: Paper, gestures: Gestures, notes: bool
 ) -> None:
     theme, scale = session.theme, paper.scale
-    painter.fillRect(QRectF(0, 0, scale.width, paper.top), faded(theme.panel, 0.85))
+    painter.fillRect(QRectF(0, 0, scale.width, paper.top), theme.panel)
     painter.fillRect(QRectF(0, paper.bottom, scale.width, AXIS), theme.panel)
     draw_labels(painter, theme, session.state, scale, 1, LABEL_BAR - 2, short=False)
     draw_time_axis(painter, theme, session.clock, scale, paper.bottom, AXIS)

@@ -27,6 +27,8 @@ def plain_menu_text(text: str) -> str:
 
 
 def set_colour(label: QLabel, colour: QColor) -> None:
+    if label.palette().color(QPalette.ColorRole.WindowText) == colour:
+        return
     palette = QPalette()
     palette.setColor(QPalette.ColorRole.WindowText, colour)
     label.setPalette(palette)

@@ -9,7 +9,7 @@ from afviewer.detection.analysis import Kind
 from afviewer.labels import Label
 from afviewer.review import worklist
 from afviewer.review.worklist import FLAG, SYMPTOM, TITLES, URGENT, Item
-from afviewer.ui.painting import RIGHT, small_font
+from afviewer.ui.painting import LEFT, RIGHT, small_font
 from afviewer.ui.session import Session
 from afviewer.ui.text import plain_tip
 from afviewer.wording import duration
@@ -33,6 +33,10 @@ _SHORT_TITLES: dict[str, str] = {
     Kind.ASYSTOLE: "Asystole?",
     Kind.VENTRICULAR: "VT or VF?",
 }
+_ROLES = tuple(
+    getattr(Qt.ItemDataRole, f"{name}Role").value
+    for name in ("Display", "ToolTip", "Foreground", "Font", "TextAlignment")
+)
 _ROOT = QModelIndex()
 
 
@@ -40,9 +44,11 @@ class WorklistModel(QAbstractTableModel):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.items: list[Item] = []
+        self._cells: dict[int, list[dict[int, object]]] = {}  # of the rows that have been shown
         self._session = session
         self._shown, self._column, self._descending = EVERYTHING, 0, False
         session.changed.connect(self._arrange)
+        session.looks_changed.connect(lambda: self._show(self.items))
         self._arrange()
 
     def show(self, shown: str) -> None:
@@ -65,25 +71,30 @@ class WorklistModel(QAbstractTableModel):
         return _HEADS[section] if across and role == Qt.ItemDataRole.DisplayRole else None
 
     def data(self, index: Index, role: int = 0) -> Any:
-        item, column, theme = self.items[index.row()], index.column(), self._session.theme
-        match role:
-            case Qt.ItemDataRole.DisplayRole:
-                return self._texts(item)[column]
-            case Qt.ItemDataRole.ToolTipRole:
-                return plain_tip(f"{TITLES[item.kind]}\n{item.note}".strip())
-            case Qt.ItemDataRole.ForegroundRole if item.done:
-                return theme.faint
-            case Qt.ItemDataRole.ForegroundRole if column == 0 and item.kind in URGENT:
-                return theme.alarm
-            case Qt.ItemDataRole.ForegroundRole if column == 0 and item.kind in _LABELS:
-                return theme.labels[_LABELS[item.kind]]
-            case Qt.ItemDataRole.FontRole:
-                font = small_font(bold=column == 0 and not item.done)
-                font.setStrikeOut(item.dismissed)
-                return font
-            case Qt.ItemDataRole.TextAlignmentRole if column == 2:
-                return RIGHT
-        return None
+        if role not in _ROLES:
+            return None
+        if (row := index.row()) not in self._cells:
+            self._cells[row] = self._cells_of(self.items[row])
+        return self._cells[row][index.column()].get(role)
+
+    def _cells_of(self, item: Item) -> list[dict[int, object]]:
+        theme, tip = self._session.theme, plain_tip(f"{TITLES[item.kind]}\n{item.note}".strip())
+        plain = theme.faint if item.done else theme.text
+        colour = theme.labels[_LABELS[item.kind]] if item.kind in _LABELS else plain
+        colour = theme.alarm if item.kind in URGENT else colour
+        looks = (
+            (
+                plain if item.done else colour,
+                small_font(bold=not item.done, struck=item.dismissed),
+                LEFT,
+            ),
+            (plain, small_font(struck=item.dismissed), LEFT),
+            (plain, small_font(struck=item.dismissed), RIGHT),
+        )
+        return [
+            dict(zip(_ROLES, (text, tip, *look), strict=True))
+            for text, look in zip(self._texts(item), looks, strict=True)
+        ]
 
     def _texts(self, item: Item) -> tuple[str, str, str]:
         mark = (
@@ -98,10 +109,15 @@ class WorklistModel(QAbstractTableModel):
         return mark + name, self._session.clock.text(item.time_s), length
 
     def _arrange(self) -> None:
-        self.beginResetModel()
-        self.items = [
+        items = [
             item
             for item in sorted(self._session.items, key=_ORDERS[self._column])
             if self._shown in (EVERYTHING, item.kind) or (self._shown == OPEN and not item.done)
         ][:: -1 if self._descending else 1]
+        if items != self.items:
+            self._show(items)
+
+    def _show(self, items: list[Item]) -> None:
+        self.beginResetModel()
+        self.items, self._cells = items, {}
         self.endResetModel()

@@ -55,6 +55,7 @@ class WorklistPanel(QWidget):
             widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             layout.addWidget(widget)
         self.model.modelReset.connect(self._follow)
+        session.changed.connect(self._follow)
         session.view.selected.connect(self._follow)
         self._follow()
 

@@ -93,7 +93,7 @@ def test_two_weeks_with_500_episodes_are_by_the_day_and_page_one_stays_one_page(
     recording = Recording(tmp_path, (Lead("II", 128, lambda a, b: np.zeros(b - a)),), days_s)
     write_report(Subject(state, Options(), lambda: recording), tmp_path / "a.pdf")
     first, second, *rest = pages(tmp_path / "a.pdf")
-    assert "500 of 30 s or more" in first
+    assert "500 lasting 30 s or more" in first
     assert "Signed by not signed" in first
     assert "By the day" in second
     assert "500 D14 20:56:40" in " ".join(rest)

@@ -95,3 +95,22 @@ def test_segments_are_joined_by_lead_name_with_their_gaps(tmp_path):
     assert (recording.duration_s, recording.gaps) == (20, ((10, 15),))
     np.testing.assert_allclose(recording.read(1, 15, 20), ecg()[1, 3000:4000], atol=6e-4)
     assert np.isnan(recording.read(0, 10, 20)).all()
+
+
+@pytest.mark.parametrize(("fmt", "leads"), [("16", 2), ("212", 1), ("212", 3)])
+def test_any_window_is_what_wfdb_reads(tmp_path, fmt, leads):
+    counts = np.random.default_rng(0).integers(-2048, 2048, (101, leads))
+    each = {"units": "mV", "fmt": fmt, "adc_gain": 200, "baseline": 7}
+    wfdb.wrsamp(
+        "a",
+        FS,
+        sig_name=["I", "II", "III"][:leads],
+        d_signal=counts,
+        write_dir=str(tmp_path),
+        **{k: [v] * leads for k, v in each.items()},
+    )
+    truth, recording = wfdb.rdrecord(tmp_path / "a").p_signal[:, -1], open_recording(tmp_path / "a")
+    for first, stop in ((0, 101), (1, 2), (3, 100), (4, 101), (100, 101)):
+        np.testing.assert_array_equal(
+            recording.read_samples(leads - 1, first, stop), truth[first:stop]
+        )

@@ -51,7 +51,7 @@ def test_an_episode_runs_on_through_regular_af_and_is_named_by_the_greater_part(
 def test_status_tells_accepted_from_relabelled_and_the_detectors_label_stays(review):
     review.relabel(100, 110, "flutter", reviewer="AB")
     review.accept(100, 120)
-    table = segment_table(review.state)
+    table = {name: column.astype(str) for name, column in segment_table(review.state).items()}
     assert list(table["label"][10:13]) == ["flutter", "af", "af"]
     assert list(table["detected"][10:13]) == ["af", "af", "af"]
     assert list(table["status"][10:13]) == ["relabelled", "accepted", "unreviewed"]

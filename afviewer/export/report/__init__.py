@@ -35,7 +35,7 @@ from afviewer.export.report.style import (
     load_fonts,
     text,
 )
-from afviewer.review.figures import finding_rows, reviewers, rhythm_at, rhythm_rows
+from afviewer.review.figures import finding_rows, reviewers, rhythm_rows
 from afviewer.wording import duration
 
 _PAGES = {"A4": A4, "Letter": LETTER}
@@ -109,7 +109,7 @@ def _page_one(subject: Subject) -> list[Flowable]:
     ]
     conclusion = signed.changes[0].text if signed else ""
     return [
-        text("Holter report: atrial fibrillation", 16, bold=True),
+        text("Holter report", 16, bold=True),
         Spacer(0, 3 * mm),
         _pairs([*about, *rhythm_rows(state)], stress="AF burden"),
         heading("Findings"),
@@ -150,8 +150,7 @@ def _strips(subject: Subject) -> list[Flowable]:
     strips: list[Flowable] = []
     for caption, time_s, marked in contents.moments(state):
         start_s = max(min(time_s - STRIP_S / 2, state.duration_s - STRIP_S), 0)
-        rhythm = "" if caption.startswith(("Onset", "End")) else f"  ·  {rhythm_at(state, time_s)}"
-        words = text(f"{clock.text(time_s)}  {caption}{rhythm}", bold=True, before=8)
+        words = text(f"{clock.text(time_s)}  {caption}", bold=True, before=8)
         drawing = drawings.strip(state, traces, leads, start_s, time_s if marked else None)
         strips.append(KeepTogether([*opening, words, drawing]))
         opening = []

@@ -94,7 +94,9 @@ def symptom_rows(state: State) -> list[tuple[str, str]]:
 
 def moments(state: State) -> list[Moment]:
     """All that the reviewer picked, and the longest or first few of everything else."""
-    shown = [Moment("Picked by the reviewer", time_s, marked=False) for time_s in state.picked_s]
+    shown = [
+        Moment(f"Picked by the reviewer: {rhythm_at(state, s)}", s, False) for s in state.picked_s
+    ]
     for kind in Kind:
         found = sorted(
             (f for f in state.findings if f.kind is kind), key=lambda f: f.start_s - f.end_s
@@ -115,13 +117,19 @@ def moments(state: State) -> list[Moment]:
         shown += inside or [Moment(f"Episode {number}", episode.duration_s / 2, False)]
     for label in (Label.AF_REGULAR, Label.FLUTTER):
         for span in sorted(state.labels.where([label.code]), key=np.ptp)[::-1][:_REGULAR_SHOWN]:
-            shown.append(Moment("Within the period", float(span.mean()), False))
+            shown.append(Moment(rhythm_at(state, middle_s := float(span.mean())), middle_s, False))
     for in_af, where in ((True, "in AF"), (False, "outside AF")):
         if rates := heart_rates(state, in_af):
-            shown.append(Moment(f"Lowest rate {where}", rates.lowest_at_s, False))
-            shown += [Moment(f"Highest rate {where}", rates.highest_at_s, False)][
-                : rates.highest > rates.lowest
-            ]
+            shown.append(
+                Moment(f"Lowest rate {where}, {rates.lowest:.0f}/min", rates.lowest_at_s, False)
+            )
+            if rates.highest > rates.lowest:
+                shown.append(
+                    Moment(
+                        f"Highest rate {where}, {rates.highest:.0f}/min", rates.highest_at_s, False
+                    )
+                )
     return shown + [
-        Moment(f"Symptom {words[:80]}".strip(), s) for s, words in state.symptoms[:_SYMPTOMS_SHOWN]
+        Moment(f"Symptom {words[:80]}: {rhythm_at(state, s)}", s)
+        for s, words in state.symptoms[:_SYMPTOMS_SHOWN]
     ]
