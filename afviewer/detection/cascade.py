@@ -23,7 +23,7 @@ _MOSTLY = 0.5
 class Settings:
     """The defaults are what ships. The switches are for measuring what each part is worth."""
 
-    order: int = 1  # of Viterbi's Markov chain; 0 for no Viterbi
+    order: int = 2  # of Viterbi's Markov chain; 0 for no Viterbi
     block: int | None = None  # segments that Viterbi decodes at a time; by default all
     gate: bool = True
     context: bool = True

@@ -29,8 +29,8 @@ def transition_log_probabilities(counts: Ints, order: int) -> Floats:
 def viterbi(log_emissions: Floats, log_transitions: Floats, block: int | None = None) -> Ints:
     """Decode (steps, states) in independent blocks of `block` steps; by default in one.
 
-    The chain's order k is `log_transitions.ndim - 1`. A block's first k states are equally
-    likely beforehand.
+    The chain's order k is `log_transitions.ndim - 1`. A block starts in any state alike, and is
+    taken to have been in it before.
     """
     block = block or max(len(log_emissions), 1)
     starts = range(0, len(log_emissions), block)
@@ -41,18 +41,14 @@ def viterbi(log_emissions: Floats, log_transitions: Floats, block: int | None = 
 def _decode(log_emissions: Floats, log_transitions: Floats) -> list[int]:
     # A history is the last k states as one number, the oldest as its leading digit.
     order, states = log_transitions.ndim - 1, log_emissions.shape[1]
-    if len(log_emissions) <= order:
-        return list(log_emissions.argmax(axis=1))
-    scores = np.zeros(1)
-    for emission in log_emissions[:order]:
-        scores = np.add.outer(scores, emission).ravel()
-    gains = log_transitions.reshape(states, -1, states) + log_emissions[order:, None, None, :]
+    scores = np.full((states,) * order, -np.inf)
+    scores[np.diag_indices(states, order)] = log_emissions[0]
+    gains = log_transitions.reshape(states, -1, states) + log_emissions[1:, None, None, :]
     for gain in gains:  # each becomes the score of every (oldest, kept, new) path to its step
         gain += scores.reshape(states, -1, 1)
         scores = np.maximum.reduce(gain)
     history, path = int(scores.argmax()), []
-    for oldest in reversed(gains.argmax(axis=1).reshape(len(gains), -1).tolist()):
+    for oldest in reversed(gains.argmax(axis=1).reshape(len(gains), states**order).tolist()):
         path.append(history % states)
         history = oldest[history] * states ** (order - 1) + history // states
-    path += [history // states**digit % states for digit in range(order)]
-    return path[::-1]
+    return [history % states, *reversed(path)]

@@ -17,17 +17,17 @@ from afviewer.records import Recording, open_recording
 from afviewer.timeline import Timeline
 
 SHIPPED = "as shipped"
-_IRREGULAR = 0.09  # the baseline's threshold: the best on the Holter records of `train`
+_IRREGULAR = 0.13  # the baseline's threshold: the best on the Holter records of `train`
 
 _A = Settings(order=0, gate=False, context=False, stage_b=False, limit_b=False, refine=False)
 _ON_FIRST_LEAD = {
     "A, first lead": _A,
     "A + B, first lead": replace(_A, stage_b=True),
-    "A + Viterbi, first lead": replace(_A, order=1),
-    "A + B + Viterbi, first lead": replace(_A, order=1, stage_b=True),
+    "A + Viterbi, first lead": replace(_A, order=Settings().order),
+    "A + B + Viterbi, first lead": replace(_A, order=Settings().order, stage_b=True),
 }
 _ON_ALL_LEADS = {
-    "+ all leads, by quality": replace(_A, order=1, stage_b=True),
+    "+ all leads, by quality": replace(_A, order=Settings().order, stage_b=True),
     "+ quality gate": Settings(context=False, limit_b=False, refine=False),
     "+ RR context, calibration": Settings(limit_b=False, refine=False),
     "+ B only where it can see": Settings(refine=False),

@@ -17,7 +17,8 @@ from afviewer.training.specimens import Specimen
 
 _HIGHEST_ORDER = 4
 # Rounded from fits on cross-validated predictions, which cover far more subjects than `valid`.
-_USUAL = {"a": 0.55, "context": 0.55, "b": 0.2, "bias": -0.45}
+# The bias is 0.3 above theirs, since a miss costs more than a second look.
+_USUAL = {"a": 0.55, "context": 0.55, "b": 0.2, "bias": -0.15}
 _WRONG_LABELS = 0.01  # allowed for, or a few of them would flatten every probability
 _PULL = 60.0  # towards the starting weights, which decides when there is little to fit on
 

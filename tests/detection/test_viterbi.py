@@ -10,7 +10,8 @@ def brute_force(emissions, transitions):
     order = transitions.ndim - 1
 
     def score(path):
-        steps = sum(transitions[path[i - order : i + 1]] for i in range(order, len(path)))
+        longer = path[:1] * (order - 1) + path
+        steps = sum(transitions[longer[i : i + order + 1]] for i in range(len(path) - 1))
         return steps + emissions[range(len(path)), path].sum()
 
     return list(max(product(range(emissions.shape[1]), repeat=len(emissions)), key=score))
