@@ -10,6 +10,7 @@ from afviewer.labels import LABELS, Label
 from afviewer.review.state import State
 
 _CLEAR_RR_S = 0.6
+_PLAIN_P_WAVE = 0.2  # a vote nearer a half only says "hardly AF", as in junctional rhythm
 
 
 def explain(state: State, start_s: float, end_s: float) -> str:
@@ -75,6 +76,8 @@ def _atria(state: State, start_s: float, end_s: float) -> str:
     voted, without = len(votes), int(np.sum(votes > 0.5))
     if voted < 3:
         return ", and too fast or too noisy to look for P waves"
-    if 2 * without > voted:
+    if without >= 0.7 * voted:
         return f", and {without} of {voted} beats show no P wave"
-    return f", and {voted - without} of {voted} beats show a P wave"
+    if (seen := int(np.sum(votes < _PLAIN_P_WAVE))) >= 0.7 * voted:
+        return f", and {seen} of {voted} beats show a P wave"
+    return ", and the P waves are unclear"

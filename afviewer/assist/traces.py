@@ -24,6 +24,7 @@ def leads_to_show(recording: Recording, count: int) -> list[int]:
 class Traces:
     def __init__(self, recording: Recording) -> None:
         self.recording = recording
+        self._ranges: dict[int, Floats] = {}
         self.trouble = ""  # why a stretch could not be read, which is then drawn as a gap
         block_samples = _BLOCK_S * max(lead.fs for lead in recording.leads)
         self._block = lru_cache(max(int(_CACHED_SAMPLES / block_samples), 32))(self._read_block)
@@ -54,6 +55,21 @@ class Traces:
             signal = signal - np.nanmedian(signal)
         numbers, values = decimated(signal, first, len(signal) / max(pixels, 1))
         return numbers / self.recording.leads[lead].fs, values
+
+    def in_row(self, lead: int, millivolts: Floats) -> Floats:
+        """From 0 to 1 for a small row, in which the lead's usual QRS just fits."""
+        if lead not in self._ranges:
+            try:
+                parts = [
+                    known
+                    for e in self.recording.excerpts(self.recording.leads[lead])
+                    if len(known := e[e == e])
+                ]
+            except RecordingError:
+                parts = []
+            ranges = [np.quantile(part, [0, 1]) - np.median(part) for part in parts]
+            self._ranges[lead] = np.median(ranges or [np.zeros(2)], axis=0) * 1.25 + [-0.1, 0.1]
+        return np.asarray(np.interp(millivolts, self._ranges[lead], [0, 1]))
 
     def _read_block(self, lead: int, index: int, kind: Filter) -> Floats:
         fs = self.recording.leads[lead].fs

@@ -63,7 +63,6 @@ class Disclosure(QWidget):
             self._job.request(
                 partial(self._read, lead, {row: self.scale(row) for row in self.rows})
             )
-        per_mv = session.view.sign(lead) * session.preferences.now.gain_mm_mv * 1.4
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.paper)
             for row in self.rows:
@@ -81,7 +80,10 @@ class Disclosure(QWidget):
                 )
                 if row in self.curves:
                     times_s, millivolts = self.curves[row]
-                    ys = np.clip((_ROW - _BAR) * 0.58 - millivolts * per_mv, -4, _ROW - _BAR + 2)
+                    heights = session.view.sign(lead) * (
+                        session.traces.in_row(lead, millivolts) - 0.5
+                    )
+                    ys = (_ROW - _BAR) / 2 - (_ROW - _BAR - 4) * heights
                     draw_trace(painter, scale.xs(times_s), top + ys, theme.trace)
                 if selection.start_s < scale.end_s and selection.end_s > scale.start_s:
                     painter.setPen(QPen(theme.accent, 2))

@@ -174,8 +174,8 @@ class Poincare(Plot):
 
 
 class Votes(Plot):
-    title = "P wave, per beat"
-    tip = "Stage B's vote on each beat: down for a P wave, up for none."
+    title = "B's vote per beat"
+    tip = "Stage B's vote on each beat that it can see: up for AF, down for a P wave."
 
     def draw(self, painter: QPainter, area: QRectF, evidence: Evidence, session: Session) -> str:
         theme, votes, middle = session.theme, evidence.votes, area.center().y()
@@ -187,7 +187,7 @@ class Votes(Plot):
             painter.fillRect(
                 bar.normalized(), theme.labels[Label.AF if vote > 0.5 else Label.SINUS]
             )
-        return f"seen in {np.sum(votes <= 0.5)} of {len(votes)}" if len(votes) else "no votes"
+        return f"{np.sum(votes > 0.5)} of {len(votes)} for AF" if len(votes) else "no votes"
 
 
 def _text(

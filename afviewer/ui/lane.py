@@ -71,7 +71,7 @@ class Lane(QWidget):
             if view.selection.start_s < scale.end_s and view.selection.end_s > scale.start_s:
                 painter.setPen(QPen(theme.accent, 2))
                 painter.setBrush(Qt.BrushStyle.NoBrush)
-                painter.drawRect(scale.rect(*view.selection, 1, self.height() - 2))
+                painter.drawRect(scale.rect(*view.selection, 1, _TRACE + _GAUGE + _LABELS))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         view = self._session.view
@@ -127,8 +127,9 @@ class Lane(QWidget):
         times_s, millivolts = session.traces.curve(
             lead, scale.start_s, scale.end_s, Filter.BASELINE, scale.width
         )
-        per_mv = session.view.sign(lead) * _TRACE / 3 * session.preferences.now.gain_mm_mv / 10
-        ys = np.clip(_TRACE * 0.55 - millivolts * per_mv, 1, _TRACE - 1)
+        ys = _TRACE / 2 - session.view.sign(lead) * (_TRACE - 4) * (
+            session.traces.in_row(lead, millivolts) - 0.5
+        )
         draw_trace(painter, scale.xs(times_s), ys, session.theme.faint)
 
     def _draw_reference(self, painter: QPainter, scale: Scale) -> None:
