@@ -15,6 +15,7 @@ from afviewer.errors import AfviewerError, Cancelled, ReviewError, cause
 from afviewer.export import FORMATS, export
 from afviewer.export.options import Options
 from afviewer.records import Recording, open_recording
+from afviewer.review.opening import open_as_before
 from afviewer.review.places import Place, find_place
 from afviewer.review.review import Review
 from afviewer.review.state import State
@@ -57,7 +58,7 @@ class Outcome:
         s = self.summary
         found = (-bool(s.regular_stretches), -(s.burden or 0)) if s else (0, 0)
         return (
-            self.status == "signed",
+            self.status == "signed" and not (self.open_urgent or self.open_flags),
             -bool(self.open_urgent),
             -bool(self.open_flags),
             *found,
@@ -69,7 +70,7 @@ class Outcome:
 def look_up(path: Path) -> Outcome:
     """As far as the review beside a recording tells, without analysing anything."""
     try:
-        recording = open_recording(path)
+        recording = open_as_before(path)
         place = find_place(recording, tidy=False)
     except AfviewerError as error:
         return Outcome(path, status="failed", error=str(error))
@@ -90,12 +91,16 @@ def process(
     """Analyse under the edits that a review may already hold, save, and export."""
     outcome = Outcome(path, status="failed")
     try:
-        recording, models = open_recording(path, task.leads, task.fs), load_models(task.models)
-        place = find_place(recording, task.out)
-        if place.last_good_copy:
-            place.notes.append("The edits in its last good copy were restored.")
+        recording = open_as_before(path, task.leads, task.fs, task.out)
+        models, place = load_models(task.models), find_place(recording, task.out)
+        if place.last_good_copy:  # at once, since the analysis may be interrupted
+            place.add(place.last_good_copy)
+            place.last_good_copy.save(place.path)
+            place.notes.append("The edits in that copy were restored.")
         warnings = (*(f"{path}: {warning}" for warning in recording.warnings), *place.notes)
         outcome, review = replace(outcome, warnings=warnings), place.review
+        if review and review.state.log and not task.leads:  # stay with the leads that were reviewed
+            recording = open_recording(path, review.state.analysis.source.leads, recording.given_fs)
         if not (skipped := bool(review and _is_current(review.state, recording, models, task))):
             analysis = analyze(
                 recording,
@@ -105,7 +110,10 @@ def process(
                 cancelled=cancelled,
             )
             review = review or Review(analysis)
+            signed = review.state.signature
             review.set_analysis(analysis)
+            if signed and not review.state.signature:
+                warnings += (f"{place.path}: the new analysis reopened it; sign it again.",)
         assert review
         saved = _save(review, recording, place, task)
         outcome = replace(
@@ -193,13 +201,11 @@ def _work(path: Path, task: Task) -> Outcome:
 
 def _is_current(state: State, recording: Recording, models: Models, task: Task) -> bool:
     leads = tuple(lead.name for lead in recording.leads)
-    same = (state.analysis.provenance, state.analysis.source.leads) == (provenance(models), leads)
+    same = state.analysis.recipe == (provenance(models), leads)
     return state.analysis.complete and (same or not task.renew)
 
 
 def _save(review: Review, recording: Recording, place: Place, task: Task) -> Path:
-    if place.last_good_copy:
-        review.take_up(place.last_good_copy.state)
     try:
         review.save(place.path)
     except ReviewError:  # another job may have just taken the place, for a file of the same stem

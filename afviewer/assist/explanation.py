@@ -28,7 +28,7 @@ def explain(state: State, start_s: float, end_s: float) -> str:
             return (
                 "Called other, as the complexes are fast and wide or chaotic: VT, VF or artefact?"
             )
-        return f"Called other, as the rhythm is {rhythm} and no P wave can be made out: flutter or SVT?"
+        return f"Called other: the rhythm is {rhythm}, with no clear P wave. Flutter or SVT?"
     sentence = f"{_OPENINGS[label]}: the rhythm is {rhythm}{atria}"
     segments = slice(
         np.searchsorted(analysis.edges_s, start_s, "right") - 1,
@@ -42,7 +42,7 @@ def explain(state: State, start_s: float, end_s: float) -> str:
 
 _NOISE_REASONS = {
     Signal.MISSING: "Called noise, as nothing was recorded here.",
-    Signal.FLAT: "Called noise, as every lead is flat: asystole, or the electrodes are off.",
+    Signal.FLAT: "Called noise, as no lead shows a QRS: asystole, or the electrodes are off.",
     Signal.NOISY: "Called noise, as no lead can be read for most of it.",
 }
 _OPENINGS = {

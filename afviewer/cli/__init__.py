@@ -5,6 +5,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from difflib import get_close_matches
 from importlib import import_module
 from importlib.metadata import version
 
@@ -29,6 +30,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a file name that the console cannot show
             stream.reconfigure(errors="backslashreplace")
+    if len(arguments) > 1 and arguments[0] not in _COMMANDS:
+        for meant in get_close_matches(arguments[0], _COMMANDS, 1):
+            _parser(None).error(f"{arguments[0]} is no command; did you mean {meant}?")
     command = arguments.pop(0) if arguments and arguments[0] in _COMMANDS else None
     options = _parser(command).parse_args(arguments)
     try:

@@ -4,8 +4,10 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from afviewer.cli.common import add_export_options, export_options
+from afviewer.errors import ReviewError
 from afviewer.export import FORMATS, export
 from afviewer.review.review import Review
+from afviewer.review.storage import SUFFIX, is_review
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -16,6 +18,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    if options.review.is_file() and not is_review(options.review):
+        raise ReviewError(
+            f"{options.review}: not a review. Give the {SUFFIX} file that `analyze` wrote."
+        )
     export(
         Review.load(options.review).state,
         options.review,

@@ -59,6 +59,7 @@ class Source:
     given_fs: float | None = None
     frame_fs: float = FS  # of the recording's own sample numbers
     marks: tuple[tuple[float, str], ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def clock(self) -> Clock:
@@ -77,6 +78,7 @@ class Source:
             recording.given_fs,
             recording.frame_fs or recording.leads[0].fs,
             recording.marks,
+            recording.warnings,
         )
 
 
@@ -122,6 +124,11 @@ class Analysis:
     @property
     def complete(self) -> bool:
         return self.analysed_s >= self.source.duration_s
+
+    @property
+    def recipe(self) -> tuple[dict[str, Any], tuple[str, ...]]:
+        """Two complete analyses of a recording are the same if this is."""
+        return self.provenance, self.source.leads
 
     @cached_property
     def edges_s(self) -> Floats:

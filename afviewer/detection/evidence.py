@@ -78,14 +78,7 @@ def gather(measured: Measurements, duration_s: float, context: Network) -> Evide
     beat_logit_context = context_logits(rr_s, context)
     median_rr_s, irregularity = segment_rhythms(beats_s, rr_s, edges_s)
 
-    p_noise = measured.p_noise.reshape(count, SEGMENT_S).mean(axis=1)
-    whole_seconds = measured.p_noise[(count - 1) * SEGMENT_S : int(edges_s[-1])]
-    # A last segment of under a second is as the second before it.
-    p_noise[-1] = (
-        whole_seconds.mean()
-        if len(whole_seconds)
-        else measured.p_noise[max(int(edges_s[-1]) - 1, 0)]
-    )
+    p_noise = _noise(measured, signal, edges_s)
     p_noise[(np.bincount(segments, minlength=count) == 0) & (np.diff(edges_s) > _LONGEST_RR_S)] = 1
     sinus, af, ectopy = measured.logits_a.T
     return Evidence(
@@ -105,3 +98,15 @@ def gather(measured: Measurements, duration_s: float, context: Network) -> Evide
         per_minute=60 / median_rr_s,
         irregularity=irregularity,
     )
+
+
+def _noise(measured: Measurements, signal: Timeline, edges_s: Floats) -> Floats:
+    """Each segment's mean over its whole seconds."""
+    seconds = measured.p_noise.copy()
+    for start_s, end_s in signal.where([Signal.FLAT]):  # scaled up, a flat line can pass for beats
+        seconds[int(start_s) : int(end_s)] = 1
+    means = seconds.reshape(-1, SEGMENT_S).mean(axis=1)
+    # A last segment of under a second is as the second before it.
+    stop = max(int(edges_s[-1]), 1)
+    means[-1] = seconds[min(int(edges_s[-2]), stop - 1) : stop].mean()
+    return np.asarray(means)

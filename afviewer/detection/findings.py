@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from afviewer.arrays import Bools, Floats, runs
+from afviewer.arrays import Floats, runs
 from afviewer.detection.analysis import Finding, Kind, Signal
 from afviewer.detection.signal_state import intervals
 from afviewer.labels import Label
@@ -18,11 +18,13 @@ _MOST_NOISE_IN_PAUSE = 0.3
 _JOIN_WITHIN_S = 20.0
 
 
-def signal_findings(signal: Timeline, edges_s: Floats, fast_regular: Bools) -> list[Finding]:
+def signal_findings(signal: Timeline, labels: Timeline, fast_regular: Timeline) -> list[Finding]:
+    """`fast_regular` is 1 in those segments. Their findings reach as far as their label does."""
+    others = labels.where([Label.OTHER.code])
     return [
         *_joined(Kind.VENTRICULAR, signal.where([Signal.VENTRICULAR])),
         *_joined(Kind.ASYSTOLE, signal.where([Signal.FLAT])),
-        *_joined(Kind.FAST_REGULAR, edges_s[runs(fast_regular)]),
+        *_joined(Kind.FAST_REGULAR, others[fast_regular.time_in([1], *others.T) > 1e-6]),
     ]
 
 

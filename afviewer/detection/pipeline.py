@@ -49,6 +49,8 @@ def analyze(
     `progress` gets the share that is done, and `preview` the analysis so far. Once `cancelled`
     returns true, this raises Cancelled.
     """
+    if not isinstance(recording, Recording):
+        raise TypeError("analyze takes a recording, as open_recording gives it")
     models = models or load_models()
     source, count = Source.of(recording), len(segment_edges(recording.duration_s)) - 1
     parts: list[Measurements] = []
@@ -125,12 +127,14 @@ def conclude(
         return np.pad(labels, unseen, constant_values=Label.NOISE.code)
 
     labels = Timeline.of(edges_s, codes(decision.after_viterbi))
+    labels = refined(labels, evidence) if settings.refine else labels
+    fast_regular = Timeline.of(evidence.edges_s, decision.fast_regular)
     return Analysis(
         source=source,
         analysed_s=float(evidence.edges_s[-1]),
-        labels=refined(labels, evidence) if settings.refine else labels,
+        labels=labels,
         signal=evidence.signal,
-        findings=tuple(signal_findings(evidence.signal, edges_s, decision.fast_regular)),
+        findings=tuple(signal_findings(evidence.signal, labels, fast_regular)),
         beats_s=evidence.beats_s,
         beat_p_b=sigmoid(evidence.beat_logit_b).astype(np.float32),
         p_af=probabilities(decision.logit),

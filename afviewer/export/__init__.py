@@ -13,6 +13,7 @@ from afviewer.export.json_review import write_json
 from afviewer.export.options import Options, Subject, without_identities
 from afviewer.files import replaced_atomically
 from afviewer.records import is_recording_file
+from afviewer.records.annotations import is_own_annotations
 from afviewer.review.opening import recording_of_review
 from afviewer.review.state import State
 from afviewer.review.storage import is_review
@@ -39,6 +40,12 @@ FORMATS = {
     "wfdb": Format("WFDB annotations", ".af", write_wfdb),
     "edf": Format("EDF+ annotations", ".annotations.edf", write_edf),
 }
+
+
+_OWN_BEGINNINGS = (
+    *(b"start_s,end_s,p_af,", b"start_s,end_s,duration_s,", b"recording,status,duration_s,"),
+    *(b'{\n "recording"', b'{\r\n "recording"', b"%PDF", b"\x89PNG", b"<?xml"),
+)
 
 
 def export(state: State, review_path: Path, format_name: str, path: Path, options: Options) -> None:
@@ -68,14 +75,13 @@ def exported(path: Path) -> Iterator[Path]:
             )
         with replaced_atomically(path) as draft:
             yield draft
-    except OSError as error:
+    except (OSError, RuntimeError) as error:  # the second is a loop of links
         raise AfviewerError(f"{path}: it cannot be written: {cause(error)}.") from error
 
 
 def _is_export(path: Path) -> bool:
-    """One of this program's own, which could pass for a recording."""
+    """One of this program's own, which could pass for a recording or for annotations."""
     with path.open("rb") as file:
         head = file.read(256).removeprefix(codecs.BOM_UTF8)
-    return head.startswith((b"start_s,end_s,", b"recording,")) or (
-        b" afviewer " in head[88:168] and head[252:] == b"1   "
-    )
+    own_edf = b" afviewer " in head[88:168] and head[252:] == b"1   "
+    return head.startswith(_OWN_BEGINNINGS) or own_edf or is_own_annotations(path)

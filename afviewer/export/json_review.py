@@ -26,6 +26,7 @@ def write_json(subject: Subject, path: Path) -> None:
             "start_time": source.start_time and source.start_time.isoformat(),
             "leads": source.leads,
             "synthetic": source.synthetic,
+            "warnings": source.warnings,
         },
         "reviewed_only": state.reviewed_only,
         "summary": {

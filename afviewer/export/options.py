@@ -1,8 +1,10 @@
 """What an export leaves out. It is taken from the review first, so no format can let it through."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from itertools import count
 from pathlib import Path
 
 from afviewer.records import Recording
@@ -12,6 +14,10 @@ from afviewer.review.state import State
 PAPERS = ("A4", "Letter")
 _NO_TIME = datetime(1970, 1, 1, tzinfo=UTC)
 
+_STANDARD_LEAD = re.compile(
+    r"(ecg|lead|ml)?[ _-]?(i{1,3}|av[rlf]|v\d?|c[mcs]\d|[xyz]|\d\d?)?", re.IGNORECASE
+)
+_HARMLESS = ("The header", "The recording", "The file", "No unit")  # others quote the file
 _WITH_OWN_WORDS = (Action.ACCEPT, Action.RELABEL, Action.FLAG, Action.SYMPTOM, Action.SIGN)
 
 
@@ -45,8 +51,24 @@ def without_identities(state: State) -> State:
     )
     source = state.analysis.source
     marks = tuple((time_s, "") for time_s, _ in source.marks)
-    source = replace(source, path=Path("anonymous"), fingerprint="", start=None, marks=marks)
+    warnings = tuple(
+        w if w.startswith(_HARMLESS) else "One more is left out." for w in source.warnings
+    )
+    source = replace(
+        source,
+        warnings=warnings,
+        path=Path("anonymous"),
+        fingerprint="",
+        start=None,
+        marks=marks,
+        leads=tuple(map(plain_lead_name, count(), source.leads)),
+    )
     return replace(state, analysis=replace(state.analysis, source=source), log=log)
+
+
+def plain_lead_name(index: int, name: str) -> str:
+    """A file's own name for a lead can be anything, a patient's name included."""
+    return name if _STANDARD_LEAD.fullmatch(name) else f"lead {index + 1}"
 
 
 def _wordless(change: Change) -> Change:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from afviewer.errors import LeadsNeeded, RateNeeded, RecordingError, cause
+from afviewer.errors import RecordingError, cause
 from afviewer.records.channels import Unnamed, with_ecg_leads
 from afviewer.records.edf import is_edf, open_edf
 from afviewer.records.hdf5_arrays import is_hdf5, open_hdf5
@@ -21,7 +21,7 @@ __all__ = ["Lead", "Recording", "find_recordings", "is_recording_file", "open_re
 
 _HEAD_BYTES = 512
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-_WFDB_SUFFIXES = (".hea", ".dat", ".mat", ".atr", ".qrs", ".qrsc", ".ari", ".ecg", ".man", ".ref")
+_WFDB_SUFFIXES = (".hea", ".dat", ".mat", ".atr", ".qrs")
 _OWN_OUTPUT = (
     ".afreview.h5",
     ".segments.csv",
@@ -106,15 +106,19 @@ def find_recordings(folder: Path) -> list[Path]:
 
 def is_recording_file(path: Path) -> bool:
     """Whether a file may hold a recording, a part of one, or its reference annotations."""
-    if path.suffix.lower() in _WFDB_SUFFIXES:
+    if path.suffix.lower() in _WFDB_SUFFIXES or _reader(path) is not _TEXT:
         return True
-    try:
-        open_recording(path)
-    except (LeadsNeeded, RateNeeded):
+    if any(path.with_suffix(suffix).exists() for suffix in (".hea", ".HEA")):
         return True
-    except RecordingError:
-        return _reader(path) is not _TEXT
-    return True
+    for header in path.parent.glob("*.[hH][eE][aA]"):
+        with suppress(RecordingError):
+            if path.name in (signal.file_name for signal in read_header(header).signals):
+                return True
+    from afviewer.records.text.layout import find_layout
+
+    with suppress(RecordingError):
+        return bool(find_layout(path))
+    return False
 
 
 def _open(path: Path, leads: Sequence[str] | None, fs: float | None) -> Recording:

@@ -13,6 +13,8 @@ from afviewer.labels import Label
 from afviewer.records.wfdb_header import read_header
 
 _BEATS = list("NLRBAaJSVrFejnE/fQ?")
+_NUM_CODE = 60
+_OWN_NUMBER = 97  # in the field `num`, which tells our annotation files from reference ones
 UNKNOWN = "UNKNOWN"
 # Any other rhythm is `other`. The first of each is the one that is written.
 NOTES = {
@@ -62,10 +64,17 @@ def write_annotations(
             samples[order],
             symbols,
             aux_note=[notes[i] for i in order],
+            num=np.full(len(order), _OWN_NUMBER),
             fs=fs,
             write_dir=folder,
         )
         shutil.copyfile(Path(folder, "a.b"), path)
+
+
+def is_own_annotations(path: Path) -> bool:
+    with path.open("rb") as file:
+        head = file.read(128)
+    return b"## time resolution" in head and bytes([_OWN_NUMBER, _NUM_CODE << 2]) in head
 
 
 def read_annotations(path: Path) -> Annotations:

@@ -23,7 +23,9 @@ _BLOCK_BYTES = 8_000_000
 _ONSET = re.compile(rb"[+-]\d+\.?\d*(?=\x14)")
 _ANNOTATION = re.compile(rb"([+-]\d+\.?\d*)(?:\x15[\d.]*)?\x14([^\x00]*)")
 _BUTTON = re.compile(r"marker|event|button", re.IGNORECASE)
-_HOUSEKEEPING = re.compile(r"rec\w* (start|end|stop)|(start|end|stop).* record", re.IGNORECASE)
+_HOUSEKEEPING = re.compile(
+    r"rec\w* (start|end|stop)\w*|(start|end|stop)\w*( of)? rec\w*", re.IGNORECASE
+)
 _BY_PATIENT = re.compile(
     r"event|mark|button|patient|sympt|diary|palp|dizz|pain|syncop", re.IGNORECASE
 )
@@ -61,12 +63,11 @@ def open_edf(path: Path) -> Recording:
     elif header.promised_records < stored:
         warnings.append(f"{stored - records} data records beyond the header's count are left out.")
 
-    onsets_s, notes, presses = _scan(header, records)
+    onsets_s, notes = _scan(header, records)
     first_s = float(onsets_s[0])
     check_claims(path, abs(first_s))
     pieces = _pieces(header, onsets_s - first_s)
     marks = [(t - first_s, text) for t, text in notes]
-    marks += [(float(onsets_s[record] - first_s), "event button") for record in presses]
     start = header.time_of_day and datetime.combine(
         header.day or date(2000, 1, 1), header.time_of_day
     ) + timedelta(seconds=first_s)
@@ -118,41 +119,45 @@ def _gain(signal: Signal) -> float:
 def _fetch(header: Header, signal: Signal, first: int, stop: int) -> Floats:
     blocks = _blocks(header, first // signal.per_record, -(-stop // signal.per_record))
     counts = np.concatenate([_counts(header, signal, block) for block in blocks])
-    counts = counts[first % signal.per_record :][: stop - first]
+    return _physical(signal, counts[first % signal.per_record :][: stop - first])
+
+
+def _physical(signal: Signal, counts: Ints) -> Floats:
     return (counts - signal.digital[0]) * (_gain(signal) or np.nan) + signal.physical[0]
 
 
-def _scan(header: Header, records: int) -> tuple[Floats, list[tuple[float, str]], Ints]:
-    """Each record's onset, the patient's annotations, and the records with a button press."""
+def _scan(header: Header, records: int) -> tuple[Floats, list[tuple[float, str]]]:
+    """Each record's onset, and the patient's annotations and button presses."""
     texts = [signal for signal in header.signals if signal.is_annotations]
-    buttons = [signal for signal in header.signals if _BUTTON.search(signal.label)]
-    onsets_s, pressed = np.arange(records) * header.record_s, np.zeros(records, bool)
+    down = {signal: False for signal in header.signals if _BUTTON.search(signal.label)}
+    onsets_s = np.arange(records) * header.record_s
     if header.discontinuous and not texts:
         raise RecordingError(f"{header.path}: it has gaps, but no annotations that say where.")
-    notes, done = [], 0
-    for block in _blocks(header, 0, records if texts or buttons else 0):
+    notes, presses, done = [], [], 0
+    for block in _blocks(header, 0, records if texts or down else 0):
         for signal in texts:
             raw = block[:, signal.place]
             # A record's first two separators only give its time.
             for row in raw[np.count_nonzero(raw == 0x14, axis=1) > 2 * (signal is texts[0])]:
                 notes += _annotations(row.tobytes())
-        timed = len(block) if header.discontinuous else int(bool(texts) and done == 0)
-        for i in range(timed):
+        for i in range(len(block) if header.discontinuous else int(bool(texts) and done == 0)):
             if onset := _ONSET.match(block[i, texts[0].place].tobytes()):
                 onsets_s[done + i] = float(onset[0])
             elif header.discontinuous:
                 raise RecordingError(f"{header.path}: data record {done + i + 1} has no time.")
-        for signal in buttons:
-            values = (_counts(header, signal, block) - signal.digital[0]) * _gain(
-                signal
-            ) + signal.physical[0]
-            pressed[done : done + len(block)] |= (values.reshape(len(block), -1) >= 0.5).any(axis=1)
+        for signal in down:
+            pressed = np.append(
+                down[signal], _physical(signal, _counts(header, signal, block)) >= 0.5
+            )
+            presses += list(done + np.flatnonzero(pressed[1:] & ~pressed[:-1]) / signal.per_record)
+            down[signal] = pressed[-1]
         done += len(block)
     if not header.discontinuous:
         onsets_s[1:] += onsets_s[0]
     if len(notes) > _FEW_ANNOTATIONS:
         notes = [note for note in notes if _BY_PATIENT.search(note[1])]
-    return onsets_s, notes, np.flatnonzero(pressed[1:] & ~pressed[:-1]) + 1
+    pressed_s = (float(onsets_s[int(place)] + place % 1 * header.record_s) for place in presses)
+    return onsets_s, notes + [(time_s, "event button") for time_s in pressed_s]
 
 
 def _annotations(raw: bytes) -> list[tuple[float, str]]:
@@ -160,7 +165,7 @@ def _annotations(raw: bytes) -> list[tuple[float, str]]:
         (float(onset), text)
         for onset, texts in _ANNOTATION.findall(raw)
         for text in texts.decode(errors="replace").split("\x14")
-        if text and not _HOUSEKEEPING.search(text)
+        if text and not _HOUSEKEEPING.fullmatch(text.strip())
     ]
 
 

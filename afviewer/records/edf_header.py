@@ -22,7 +22,12 @@ class Signal:
     physical: tuple[float, float]
     digital: tuple[float, float]
     per_record: int
-    place: slice  # its bytes within a data record
+    offset: int  # of its bytes within a data record
+    size: int
+
+    @property
+    def place(self) -> slice:
+        return slice(self.offset, self.offset + self.size)
 
     @property
     def is_annotations(self) -> bool:
@@ -84,11 +89,12 @@ def _signals(raw: bytes, count: int, sample_bytes: int) -> tuple[Signal, ...]:
         low, high, digital_low, digital_high = map(_number, ranges)
         if int(samples) < 1:
             raise ValueError
-        place = slice(offset, offset := offset + int(samples) * sample_bytes)
+        size = int(samples) * sample_bytes
         name = label or f"signal {i}"
         signals.append(
-            Signal(name, unit, (low, high), (digital_low, digital_high), int(samples), place)
+            Signal(name, unit, (low, high), (digital_low, digital_high), int(samples), offset, size)
         )
+        offset += size
     return tuple(signals)
 
 

@@ -16,6 +16,7 @@ from afviewer.records.recording import Lead, Recording
 _RATE = re.compile(r"(fs|sr|sfreq|rate|(sampl(e|ing))?[ _-]?(rate|freq(uency)?))([ _]?hz)?")
 _UNIT = re.compile(r"units?")
 _NAMES = re.compile(r"(leads?|channels?|sig|ch)(_?names?)?|labels")
+_ECG = re.compile(r"e[ck]g", re.IGNORECASE)
 _TIME = re.compile(r"t|time.*|index|samples?")
 
 
@@ -53,32 +54,39 @@ def _recording(path: Path, file: h5py.File, given_fs: float | None) -> Recording
     ]
     if not arrays:
         raise RecordingError(f"{path}: it holds no array of samples.")
+    arrays = [array for array in arrays if _ECG.search(array.name)] or arrays
     length = max(max(array.shape) for array in arrays)
     arrays = [array for array in arrays if max(array.shape) == length]
-    stated = _attribute(arrays[0], _RATE)
-    if stated is None:
-        stated = next(
-            (d[()] for d in datasets if d.size == 1 and _RATE.fullmatch(_name(d).lower())), None
-        )
-    fs = given_fs or _rate(stated)
-    if not fs:
+    rates = {_rate(array) for array in arrays}
+    if len(rates) > 1 or len({array.parent.name for array in arrays}) > 1:
+        names = ", ".join(array.name for array in arrays[:8])
+        raise RecordingError(f"{path}: it seems to hold several recordings ({names}).")
+    if not (fs := given_fs or rates.pop()):
         shapes = "\n".join(f"{array.name}: {array.shape}, {array.dtype}" for array in arrays)
         raise RateNeeded(f"{path}: no sampling rate found. Give the rate with --fs.", shapes)
-    leads = [lead for array in arrays for lead in _leads(path, array, fs)]
+    leads = [
+        lead for array in arrays for lead in _leads(path, array, fs) if not _is_time(lead, length)
+    ]
     return Recording(path, tuple(leads), length / fs, given_fs=given_fs)
 
 
 def _leads(path: Path, array: h5py.Dataset, fs: float) -> list[Lead]:
-    unit = (_texts(_attribute(array, _UNIT)) or [""])[0]
-    if array.ndim == 1:
-        return [Lead(_name(array), fs, partial(_fetch, path, array.name, None, 0), unit)]
-    axis, count = int(array.shape[1] < array.shape[0]), min(array.shape)
-    names = _texts(_attribute(array, _NAMES))
-    names = names if len(names) == count else [f"{_name(array)} {i + 1}" for i in range(count)]
+    axis, count = (
+        (None, 1) if array.ndim == 1 else (int(array.shape[1] < array.shape[0]), min(array.shape))
+    )
+    units, names = (_texts(_stated(array, pattern)) for pattern in (_UNIT, _NAMES))
+    units = units if len(units) == count else [units[0] if len(units) == 1 else ""] * count
+    if axis is None or len(names) != count:
+        names = [_name(array) if axis is None else f"{_name(array)} {i + 1}" for i in range(count)]
     return [
-        Lead(name, fs, partial(_fetch, path, array.name, axis, i), unit)
-        for i, name in enumerate(names)
+        Lead(names[i], fs, partial(_fetch, path, array.name, axis, i), units[i])
+        for i in range(count)
     ]
+
+
+def _is_time(lead: Lead, length: int) -> bool:
+    head = lead.fetch(0, min(length, 2000))
+    return bool(_TIME.fullmatch(lead.name.lower()) or (head[1:] > head[:-1]).all())
 
 
 def _fetch(
@@ -91,16 +99,22 @@ def _fetch(
         return np.asarray(file[name][tuple(index)], float)
 
 
-def _attribute(array: h5py.Dataset, pattern: re.Pattern[str]) -> Any:
-    """Of the array, or else of its group or its file."""
-    holders = (array.attrs, array.parent.attrs, array.file.attrs)
-    return next(
-        (held[key] for held in holders for key in held if pattern.fullmatch(key.lower())), None
-    )
+def _stated(array: h5py.Dataset, pattern: re.Pattern[str]) -> Any:
+    """An attribute or a single value: of the array, or else of the nearest group around it."""
+    holder = array
+    while True:
+        for key in filter(lambda key: pattern.fullmatch(key.lower()), holder.attrs):
+            return holder.attrs[key]
+        for key in holder if isinstance(holder, h5py.Group) else ():
+            if pattern.fullmatch(key.lower()) and getattr(holder[key], "size", 0) == 1:
+                return holder[key][()]
+        if holder.name == "/":
+            return None
+        holder = holder.parent
 
 
-def _rate(stated: Any) -> float | None:
-    number = re.match(r"\d+\.?\d*", "".join(_texts(stated)[:1]))
+def _rate(array: h5py.Dataset) -> float | None:
+    number = re.match(r"\d+\.?\d*", "".join(_texts(_stated(array, _RATE))[:1]))
     return float(number[0]) if number else None
 
 

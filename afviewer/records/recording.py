@@ -57,6 +57,8 @@ class Recording:
 
     def read(self, lead: int, start_s: float, end_s: float) -> Floats:
         """One lead in mV at its own rate, with NaN where nothing was recorded."""
+        if lead not in range(-len(self.leads), len(self.leads)):
+            raise IndexError(f"a lead is a number from 0 to {len(self.leads) - 1}, not {lead!r}")
         fs = self.leads[lead].fs
         return self.read_samples(lead, _sample_at(start_s, fs), _sample_at(end_s, fs))
 

@@ -1,12 +1,15 @@
 """The append-only log of what people did, and which of it is in force."""
 
 import getpass
+import uuid
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import StrEnum
 
 from afviewer.labels import Label
+
+_TICK = timedelta(microseconds=1)
 
 
 class Action(StrEnum):
@@ -21,6 +24,7 @@ class Action(StrEnum):
     PICK = "pick"  # a strip for the report
     SIGN = "sign"  # `text` is the conclusion
     REANALYSE = "reanalyse"  # other models or leads now lie under the edits; it cannot be undone
+    MERGE = "merge"  # edits came in that the signer had not seen; it cannot be undone either
     UNDO = "undo"  # `text` is the id of the edit
     REDO = "redo"
 
@@ -62,7 +66,7 @@ def replay(log: Log) -> tuple[list[Edit], list[Edit]]:
         elif action is Action.REDO:
             undone.discard(target)
             redoable = [other for other in redoable if other != target]
-        elif action is not Action.REANALYSE:
+        elif action not in (Action.REANALYSE, Action.MERGE):
             made[edit.id] = edit
             redoable = []
     return [e for e in made.values() if e.id not in undone], [
@@ -70,10 +74,27 @@ def replay(log: Log) -> tuple[list[Edit], list[Edit]]:
     ]
 
 
+def appended(log: Log, changes: Iterable[Change], reviewer: str = "") -> Log:
+    """A log with one more step."""
+    now = datetime.now().astimezone()
+    if log:  # the log is ordered by time, even if a clock is coarse or was put back
+        now = max(now, log[-1].time + _TICK)
+    return (*log, Edit(uuid.uuid4().hex, reviewer or login_name(), now, tuple(changes)))
+
+
 def merged(first: Log, second: Log) -> Log:
-    """Both logs' edits, each once, in the order of their times."""
+    """Both logs' edits, each once, in the order of their times.
+
+    A signature does not cover edits that its signer had not seen, so those reopen the review.
+    """
     edits = {edit.id: edit for edit in (*first, *second)}
-    return tuple(sorted(edits.values(), key=lambda edit: (edit.time, edit.id)))
+    log = tuple(sorted(edits.values(), key=lambda edit: (edit.time, edit.id)))
+    if log not in (first, second) and (last := log[-1]).changes[0].action is Action.SIGN:
+        return (
+            *log,
+            Edit(f"{last.id}+", last.reviewer, last.time + _TICK, (Change(Action.MERGE),)),
+        )
+    return log
 
 
 def changes_of(edits: Iterable[Edit], *actions: Action) -> list[Change]:

@@ -1,11 +1,15 @@
 """A review's figures in words. The window and the report both show these very rows."""
 
+from collections import Counter
+from dataclasses import replace
+
 from afviewer.detection.analysis import Kind
 from afviewer.labels import LABELS, Label
 from afviewer.review.edits import Action
 from afviewer.review.rates import heart_rates
 from afviewer.review.state import State
 from afviewer.review.summary import FINDING_TITLES, Summary
+from afviewer.review.worklist import TITLES, worklist
 from afviewer.timeline import Timeline
 from afviewer.wording import counted, duration, percent, title
 
@@ -13,7 +17,12 @@ Row = tuple[str, str]
 
 
 def figure_rows(state: State) -> list[Row]:
-    return [*rhythm_rows(state), *finding_rows(state), ("Reviewed", reviewers(state))]
+    return [
+        *rhythm_rows(state),
+        *finding_rows(state),
+        ("Reviewed", reviewers(state)),
+        *open_rows(state),
+    ]
 
 
 def rhythm_rows(state: State) -> list[Row]:
@@ -22,7 +31,8 @@ def rhythm_rows(state: State) -> list[Row]:
     excluded = duration(excluded_s) if excluded_s > 0.05 else "none"
     rows = [("Analysed", f"{duration(summary.analysed_s)}; excluded: {excluded}")]
     if summary.burden is None:
-        return [*rows, ("AF burden", "unknown, as no ECG could be read")]
+        reason = "no readable ECG is reviewed" if state.reviewed_only else "no ECG could be read"
+        return [*rows, ("AF burden", f"unknown, as {reason}")]
     episodes = f"{summary.episodes or 'none'} lasting {state.shortest_episode_s:g} s or more"
     if state.episodes:
         longest = max(state.episodes, key=lambda episode: episode.duration_s)
@@ -35,7 +45,9 @@ def rhythm_rows(state: State) -> list[Row]:
         *rows,
         (
             "AF burden",
-            percent(summary.burden) + f" ({duration(summary.af_s)})" * bool(summary.af_s),
+            percent(summary.burden)
+            + f" ({duration(summary.af_s)})" * bool(summary.af_s)
+            + " of the reviewed time" * state.reviewed_only,
         ),
         ("AF episodes", episodes),
         ("Regular-RR AF, in the burden", _time_as(state, Label.AF_REGULAR, "none")),
@@ -60,12 +72,25 @@ def finding_rows(state: State) -> list[Row]:
                     text + (f"; {unseen} not yet looked at" if unseen else "; confirmed"),
                 )
             )
-    return rows or [("Pauses and urgent findings", "none found")]
+    return rows or [
+        ("Pauses and urgent findings", "none confirmed" if state.reviewed_only else "none found")
+    ]
+
+
+def open_rows(state: State) -> list[Row]:
+    """What is still to be looked at, if anything; a signature does not close it."""
+    kinds = Counter(
+        item.kind for item in worklist(replace(state, reviewed_only=False)) if not item.done
+    )
+    listing = ", ".join(f"{TITLES[kind]} ({count})" for kind, count in kinds.items())
+    return [("Not yet looked at", listing)] if kinds else []
 
 
 def rhythm_at(state: State, time_s: float) -> str:
     label = LABELS[int(state.labels.at(time_s))]
     reviewed = state.unreviewed_s(time_s - 1e-3, time_s + 1e-3) == 0
+    if state.reviewed_only and not reviewed:
+        return "not reviewed"
     rr_s = [rr for rr in state.beats.rr_s[state.beats.between(time_s - 5, time_s + 5)] if rr == rr]
     near = {
         FINDING_TITLES[f.kind] for f in state.findings if f.start_s - 30 < time_s < f.end_s + 30

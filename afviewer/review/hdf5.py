@@ -56,10 +56,16 @@ def write(file: h5py.File, state: State, folder: Path) -> None:
         file.create_dataset(name, data=rows, fletcher32=True)
 
 
-def read_work(file: h5py.File) -> tuple[str, float, Log]:
-    """The recording's fingerprint, how far it is analysed, and the edits: quick at any size."""
+def read_work(file: h5py.File) -> tuple[str, float, object, Log]:
+    """The fingerprint, the analysis's reach and recipe, and the edits: quick at any size."""
     about = _about(file)
-    return about["recording"]["fingerprint"], about["analysed_s"], _log(_table(file, "edits"))
+    recipe = about["provenance"], tuple(about["recording"]["leads"])
+    return (
+        about["recording"]["fingerprint"],
+        about["analysed_s"],
+        recipe,
+        _log(_table(file, "edits")),
+    )
 
 
 def _about(file: h5py.File) -> Any:
@@ -94,7 +100,9 @@ def read(file: h5py.File, folder: Path) -> State:
         after_viterbi=_codes(segments["after_viterbi"], LABELS),
         provenance=about["provenance"],
     )
-    return State(analysis, _log(_table(file, "edits")), about["shortest_episode_s"])
+    return State(
+        analysis, _log(_table(file, "edits")), about["shortest_episode_s"], analysis_is_new=False
+    )
 
 
 def _source_entry(source: Source, folder: Path) -> dict[str, Any]:
@@ -114,6 +122,7 @@ def _source_entry(source: Source, folder: Path) -> dict[str, Any]:
         "given_fs": source.given_fs,
         "frame_fs": source.frame_fs,
         "marks": source.marks,
+        "warnings": source.warnings,
     }
 
 
@@ -128,6 +137,7 @@ def _source(entry: dict[str, Any], folder: Path) -> Source:
         start_time=entry["start_time"] and time.fromisoformat(entry["start_time"]),
         synthetic=entry["synthetic"],
         given_fs=entry["given_fs"],
+        warnings=tuple(entry["warnings"]),
         frame_fs=entry["frame_fs"],
         marks=tuple((time_s, text) for time_s, text in entry["marks"]),
     )

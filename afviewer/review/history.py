@@ -17,6 +17,7 @@ _SENTENCES = {
     Action.SYMPTOM: "Noted a symptom at {time}",
     Action.PICK: "Put in or took out the report's strip at {time}",
     Action.SIGN: "Signed off",
+    Action.MERGE: "Reopened by edits from elsewhere that the signature does not cover",
     Action.REANALYSE: "Analysed again with other models or leads",
 }
 

@@ -1,6 +1,6 @@
 """A recording together with its review, from the path of either."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -20,7 +20,7 @@ def open_pair(
     path: Path, leads: list[str] | None = None, fs: float | None = None
 ) -> tuple[Recording, Place]:
     if not is_review(path):
-        recording = _open_as_before(path, leads, fs)
+        recording = open_as_before(path, leads, fs)
         return recording, find_place(recording)
     recording = recording_of_review(_source(path), path)
     return recording, find_place(recording, named=path)
@@ -49,13 +49,18 @@ def _verified(path: Path, source: Source) -> Recording:
     return recording
 
 
-def _open_as_before(path: Path, leads: list[str] | None, fs: float | None) -> Recording:
+def open_as_before(
+    path: Path,
+    leads: Sequence[str] | None = None,
+    fs: float | None = None,
+    folder: Path | None = None,
+) -> Recording:
     """What a file does not say was asked once, and its review has the answers."""
     try:
         return open_recording(path, leads, fs)
     except (RateNeeded, LeadsNeeded):
         with suppress(RecordingError, ReviewError):
-            source = _source(path.with_name(path.stem + SUFFIX))
+            source = _source((folder or path.parent) / f"{path.stem}{SUFFIX}")
             recording = open_recording(path, leads or source.leads, fs or source.given_fs)
             if recording.fingerprint == source.fingerprint:
                 return recording

@@ -8,10 +8,15 @@ from pathlib import Path
 
 import platformdirs
 
-from afviewer.errors import DamagedReviewError, ReviewError, cause
-from afviewer.records import Recording
+from afviewer.detection.analysis import Source
+from afviewer.errors import DamagedReviewError, RecordingError, ReviewError, cause
+from afviewer.records import Recording, open_recording
 from afviewer.review.review import Review
 from afviewer.review.storage import SUFFIX, copy_of
+
+# Signposts in the user's folder say where a recording's review was last kept, and where its edits
+# went when they could not be saved there.
+_LAST, _RESCUED = "last", "rescued"
 
 
 @dataclass(slots=True)
@@ -24,6 +29,11 @@ class Place:
     notes: list[str] = field(default_factory=list)
     mishap: bool = False  # the notes tell of a review that is damaged or another recording's
 
+    def add(self, review: Review) -> bool:
+        """Merge in another review of the recording; true if it had anything new."""
+        first, self.review = self.review is None, self.review or review
+        return self.review.take_up(review.state) or first
+
 
 def user_folder() -> Path:
     return platformdirs.user_data_path("afviewer", appauthor=False)
@@ -35,63 +45,105 @@ def find_place(
     """The place in `folder`; by default beside the recording, or else in the user's data folder.
 
     Another recording's review under the same name is left alone. `named` is a review that the
-    user asked for, and comes first. A damaged review is set aside, or without `tidy` raised.
+    user asked for; unless it is the usual one, it is kept apart from any other reading. Without
+    `tidy`, nothing is written, and a damaged review is raised instead of being set aside.
     """
     home, stem = folder or recording.path.parent, recording.path.stem
     unique = f"{stem}.{recording.fingerprint[:8]}{SUFFIX}"
-    spare = [] if folder else [user_folder() / "reviews" / unique]
-    here = [*([named] if named else []), home / f"{stem}{SUFFIX}", home / unique]
-    place, own, free, strangers = Place(here[0]), [], [], []
-    for path in dict.fromkeys(here + spare):
-        review = _load(path, recording, place, tidy)
-        if review is None:
-            free.append(path)
-        elif review.state.analysis.source.fingerprint == recording.fingerprint:
-            own.append(path)
-            place.review = place.review or review
-            place.review.take_up(review.state)
-        else:
-            strangers.append(path)
-    if strangers and not own:
-        place.notes.append(
-            f"{strangers[0]} is the review of another recording, and was left alone."
-        )
-        place.mishap = True
-    if not own and not folder and (left := _left_behind(recording)):
-        place.review = Review.load(left)
-        place.notes.append(f"The recording has moved, so its review was taken over from {left}.")
+    here, spare = [home / f"{stem}{SUFFIX}", home / unique], [user_folder() / "reviews" / unique]
+    apart = bool(folder)
+    if named and named.resolve() not in [path.resolve() for path in here + spare]:
+        here, apart = [named], True
+    spare = [] if folder or (apart and is_writable(here[0])) else spare
+
+    place = Place(here[0])
+    own, free = _look_in(here + spare, recording, place, tidy)
+    gathered = not apart and _follow_signposts(recording, place, moved=not own)
     # The spare place is for when there is no other, even if it has been used before.
     usable = [path for path in own + free if path not in spare and is_writable(path)] + spare
     if not usable:
         raise ReviewError(f"{home}: no review can be saved there, as it is read-only.")
     place.path = usable[0]
+    if place.path in spare:
+        place.notes.append(f"{here[0].parent} is read-only, so the review is kept in {place.path}.")
     if place.review:  # so that the next save says where the recording is now
         place.review.relocate(recording.path)
-    if place.path in spare:
-        place.notes.append(f"{home} is read-only, so the review is kept in {place.path}.")
-        try:
-            place.path.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise ReviewError(f"{home} is read-only, and {place.path}: {cause(error)}.") from error
-    with suppress(OSError):
-        _signpost(recording).parent.mkdir(parents=True, exist_ok=True)
-        _signpost(recording).write_bytes(os.fsencode(place.path.absolute()))
+    if tidy:
+        with suppress(OSError, ReviewError):  # the next save will meet and report it
+            if place.path in spare:
+                place.path.parent.mkdir(parents=True, exist_ok=True)
+            if place.review and gathered:
+                place.review.save(place.path)
+            _put_up(_LAST, recording.fingerprint, place.path)
     return place
 
 
-def _signpost(recording: Recording) -> Path:
-    """A file in the user's folder that says where a recording's review was last kept."""
-    return user_folder() / "places" / recording.fingerprint[:32]
+def note_rescue(recording: Recording, path: Path) -> None:
+    """Have the edits that were saved elsewhere merged in when the recording is next opened."""
+    with suppress(OSError):
+        _put_up(_RESCUED, recording.fingerprint, path)
 
 
-def _left_behind(recording: Recording) -> Path | None:
-    """The review of a recording that has moved without it. A mere copy starts afresh."""
-    with suppress(OSError, ReviewError):
-        path = Path(os.fsdecode(_signpost(recording).read_bytes()))
-        source = Review.load(path).state.analysis.source
-        if source.fingerprint == recording.fingerprint and not source.path.exists():
-            return path
-    return None
+def is_writable(path: Path) -> bool:
+    """A folder or file that is marked read-only is so for an administrator too."""
+    present = [p for p in (path.parent, path) if os.path.exists(p)]  # noqa: PTH110
+    return bool(present) and all(
+        os.access(p, os.W_OK) and p.stat().st_mode & 0o222 for p in present
+    )
+
+
+def _look_in(
+    paths: list[Path], recording: Recording, place: Place, tidy: bool
+) -> tuple[list[Path], list[Path]]:
+    """Gather the recording's reviews; return where they are, and which paths are free."""
+    own, free, strangers = [], [], []
+    for path in paths:
+        review = _load(path, recording, place, tidy)
+        if review is None:
+            free.append(path)
+        elif _is_of(review, recording):
+            own.append(path)
+            place.add(review)
+        else:
+            strangers.append(path)
+    if strangers and not own:
+        place.notes.append(f"{strangers[0]} is another recording's review, and was left alone.")
+        place.mishap = True
+    return own, free
+
+
+def _follow_signposts(recording: Recording, place: Place, moved: bool) -> bool:
+    """True if that brought anything new. A mere copy of a recording starts afresh."""
+    notes = len(place.notes)
+    for kind in (_LAST, _RESCUED) if moved else (_RESCUED,):
+        with suppress(OSError, ReviewError):
+            path = Path(os.fsdecode(_signpost(kind, recording.fingerprint).read_bytes()))
+            review = Review.load(path)
+            source = review.state.analysis.source
+            same_file = kind == _RESCUED and source.path.resolve() == recording.path.resolve()
+            if _is_of(review, recording) and (same_file or _is_gone(source)) and place.add(review):
+                place.notes.append(f"The work on this recording in {path} was taken over.")
+    return len(place.notes) > notes
+
+
+def _is_gone(source: Source) -> bool:
+    """A recorder may give the next recording the same name."""
+    try:
+        return (
+            open_recording(source.path, source.leads, source.given_fs).fingerprint
+            != source.fingerprint
+        )
+    except RecordingError:
+        return True
+
+
+def _signpost(kind: str, fingerprint: str) -> Path:
+    return user_folder() / "places" / f"{fingerprint[:32]}.{kind}"
+
+
+def _put_up(kind: str, fingerprint: str, path: Path) -> None:
+    _signpost(kind, fingerprint).parent.mkdir(parents=True, exist_ok=True)
+    _signpost(kind, fingerprint).write_bytes(os.fsencode(path.absolute()))
 
 
 def _load(path: Path, recording: Recording, place: Place, tidy: bool) -> Review | None:
@@ -110,20 +162,15 @@ def _load(path: Path, recording: Recording, place: Place, tidy: bool) -> Review 
             raise ReviewError(f"{damage} It cannot be set aside: {cause(error)}.") from error
     place.notes.append(f"{path} is damaged, and was set aside as {aside.name}.")
     place.mishap = True
-    try:
+    with suppress(ReviewError, OSError):
         copy = Review.load(copy_of(path))
         # The next save writes a new copy, and this one may be all that is left of the edits.
-        copy_of(path).rename(aside.with_name(f"{aside.name}.last-good.h5"))
-    except (ReviewError, OSError):
-        return None
-    if copy.state.analysis.source.fingerprint == recording.fingerprint:
-        place.last_good_copy = copy
+        kept = copy_of(path).rename(aside.with_name(f"{aside.name}.last-good.h5"))
+        if _is_of(copy, recording):
+            place.last_good_copy = copy
+            place.notes.append(f"Its last good copy is {kept.name}.")
     return None
 
 
-def is_writable(path: Path) -> bool:
-    """A folder or file that is marked read-only is so for an administrator too."""
-    present = [p for p in (path.parent, path) if os.path.exists(p)]  # noqa: PTH110
-    return bool(present) and all(
-        os.access(p, os.W_OK) and p.stat().st_mode & 0o222 for p in present
-    )
+def _is_of(review: Review, recording: Recording) -> bool:
+    return review.state.analysis.source.fingerprint == recording.fingerprint

@@ -29,16 +29,18 @@ def rates_between(state: State, edges_s: Floats, least_covered: float = _LEAST_C
     return np.where(enough, 60 * beats / np.maximum(covered_s, 1e-9), np.nan)
 
 
-def heart_rates(state: State, in_af: bool) -> Rates | None:
-    """Over the segments that are all AF, or else free of both AF and noise."""
+def segment_rates(state: State) -> Floats:
+    """NaN for a segment with any noise in it."""
     edges_s = state.analysis.edges_s
-    others = (
-        [x.code for x in Label if x.code not in AF_CODES]
-        if in_af
-        else [*AF_CODES, Label.NOISE.code]
-    )
-    pure = state.labels.time_in(others, edges_s[:-1], edges_s[1:]) < 1e-6
-    rates = np.where(pure, rates_between(state, edges_s), np.nan)
+    noisy = state.labels.time_in([Label.NOISE.code], edges_s[:-1], edges_s[1:]) > 1e-6
+    return np.where(noisy, np.nan, rates_between(state, edges_s))
+
+
+def heart_rates(state: State, in_af: bool) -> Rates | None:
+    """Over the segments that are mostly AF, or else over the others."""
+    edges_s = state.analysis.edges_s
+    mostly_af = state.labels.time_in(AF_CODES, edges_s[:-1], edges_s[1:]) > np.diff(edges_s) / 2
+    rates = np.where(mostly_af == in_af, segment_rates(state), np.nan)
     if np.isnan(rates).all():
         return None
     beats, covered_s = (part[np.isfinite(rates)].sum() for part in _tally(state, edges_s))

@@ -2,16 +2,14 @@
 
 import math
 import os
-import uuid
 from dataclasses import replace
-from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Self
 
 from afviewer.detection.analysis import Analysis
 from afviewer.errors import ReviewError
 from afviewer.labels import LABELS, Label
-from afviewer.review.edits import Action, Change, Edit, login_name, merged
+from afviewer.review.edits import Action, Change, appended, merged
 from afviewer.review.state import SHORTEST_EPISODE_S, Episode, State
 from afviewer.review.storage import load_state, save_state
 
@@ -20,6 +18,8 @@ class Review:
     """Every command appends to a log; `state` has all that follows from it."""
 
     def __init__(self, analysis: Analysis, shortest_episode_s: float = SHORTEST_EPISODE_S) -> None:
+        if not isinstance(analysis, Analysis):
+            raise TypeError("Review takes what analyze gives; Review.load opens a file")
         self.state = State(analysis, (), shortest_episode_s)
 
     @classmethod
@@ -35,7 +35,7 @@ class Review:
 
         Edits that the file already holds are kept, and become part of this review.
         """
-        self.take_up(save_state(Path(path), self.state))
+        self.note_saved(self.state, save_state(Path(path), self.state))
 
     def label_at(self, time_s: float) -> Label:
         """The label in force."""
@@ -85,23 +85,25 @@ class Review:
 
     def apply(self, changes: list[Change], reviewer: str = "") -> None:
         """Append changes to the log as one step."""
-        if not changes:
-            return
-        now, log = datetime.now().astimezone(), self.state.log
-        if log:  # the log is ordered by time, even if a clock is coarse or was put back
-            now = max(now, log[-1].time + timedelta(microseconds=1))
-        edit = Edit(uuid.uuid4().hex, reviewer or login_name(), now, tuple(changes))
-        self.state = replace(self.state, log=(*log, edit))
+        if changes:
+            self.state = replace(self.state, log=appended(self.state.log, changes, reviewer))
 
     def set_analysis(self, analysis: Analysis) -> None:
         """Put a newer analysis of the same recording under the same human decisions."""
         old = self.state.analysis
         if analysis.source.fingerprint != old.source.fingerprint:
             raise ReviewError(f"{analysis.source.path}: the review is of another recording.")
-        self.state = replace(self.state, analysis=analysis)
-        same = (analysis.provenance, analysis.source.leads) == (old.provenance, old.source.leads)
-        if self.state.log and old.complete and not same:  # this reopens a signed review
+        self.state = replace(self.state, analysis=analysis, analysis_is_new=True)
+        if self.state.log and old.complete and analysis.recipe != old.recipe:
             self.apply([Change(Action.REANALYSE)])
+
+    def note_saved(self, sent: State, saved: State) -> bool:
+        """Take in what a save found in the file; true if that was anything."""
+        current = self.state.analysis is sent.analysis
+        found = self.take_up(saved) or (current and saved.analysis is not sent.analysis)
+        if current and (found or self.state.analysis_is_new):
+            self.state = replace(self.state, analysis=saved.analysis, analysis_is_new=False)
+        return found
 
     def relocate(self, recording_path: Path) -> None:
         source = replace(self.state.analysis.source, path=recording_path.absolute())

@@ -12,6 +12,7 @@ from afviewer.review.edits import Action, Change, Edit, Log, changes_of, replay
 from afviewer.timeline import Timeline
 
 SHORTEST_EPISODE_S = 30.0
+_SYMPTOM_REACH_S = 30.0
 _KINDS = {kind: rank for rank, kind in enumerate(Kind)}
 
 
@@ -35,6 +36,7 @@ class State:
     analysis: Analysis
     log: Log = ()
     shortest_episode_s: float = SHORTEST_EPISODE_S
+    analysis_is_new: bool = True  # and so may replace the one in the review's file
     # For exports: unreviewed time is left out as noise is, and so are unconfirmed findings.
     reviewed_only: bool = False
 
@@ -98,7 +100,7 @@ class State:
         return [run for run in self.af_runs if self.is_episode(run)]
 
     @cached_property
-    def symptoms(self) -> list[tuple[float, str]]:
+    def all_symptoms(self) -> list[tuple[float, str]]:
         """The patient's marks in the recording, and the entries of their diary."""
         diary = ((change.start_s, change.text) for change in self.changes(Action.SYMPTOM))
         return sorted([*self.analysis.source.marks, *diary])
@@ -108,6 +110,23 @@ class State:
         """The middles of the strips picked for the report. A second pick takes one out again."""
         picks = Counter(change.start_s for change in self.changes(Action.PICK))
         return sorted(time_s for time_s, count in picks.items() if count % 2)
+
+    @cached_property
+    def symptoms(self) -> list[tuple[float, str]]:
+        """Those that no one has dismissed."""
+        return [
+            (time_s, text)
+            for time_s, text in self.all_symptoms
+            if self.verdict(Action.SYMPTOM, *self.around_symptom(time_s)) is not Action.DISMISS
+        ]
+
+    def around_symptom(self, time_s: float) -> tuple[float, float]:
+        return max(time_s - _SYMPTOM_REACH_S, 0), min(time_s + _SYMPTOM_REACH_S, self.duration_s)
+
+    @property
+    def conclusion(self) -> str:
+        """The last that was written, even if its signature no longer holds."""
+        return next((c.text for c in changes_of(reversed(self.log), Action.SIGN)), "")
 
     def is_episode(self, run: Episode) -> bool:
         return run.duration_s >= self.shortest_episode_s - 1e-6
@@ -144,7 +163,8 @@ class State:
             return Action.DISMISS
         slack_s = 1.0 if is_finding else 0.0
         for change in reversed(self._verdicts.get(kind, [])):
-            if change.start_s - slack_s <= start_s and end_s <= change.end_s + slack_s:
+            covers = change.start_s - slack_s <= start_s and end_s <= change.end_s + slack_s
+            if covers and (is_finding or (change.start_s, change.end_s) == (start_s, end_s)):
                 return None if change.action is Action.FLAG else change.action
         return None
 

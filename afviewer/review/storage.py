@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 from afviewer.errors import DamagedReviewError, ReviewError, cause
 from afviewer.files import replaced_atomically
 from afviewer.review import hdf5
-from afviewer.review.edits import merged
+from afviewer.review.edits import Action, Change, appended, merged
 from afviewer.review.state import State
 
 SUFFIX = ".afreview.h5"
@@ -83,12 +83,21 @@ def save_state(path: Path, state: State) -> State:
 def _with_saved_work(state: State, path: Path) -> State:
     try:
         with _opened(path) as file:
-            fingerprint, analysed_s, log = hdf5.read_work(file)
+            fingerprint, analysed_s, recipe, log = hdf5.read_work(file)
     except ReviewError as error:
         raise type(error)(f"{error} {_WAY_OUT}") from error
     if fingerprint != state.analysis.source.fingerprint:
         raise ReviewError(f"{path}: this is the review of another recording. {_WAY_OUT}")
-    if analysed_s > state.analysis.analysed_s:
+    log, other = merged(log, state.log), recipe != state.analysis.recipe
+    if analysed_s > state.analysis.analysed_s or (
+        other and not state.analysis_is_new and analysed_s == state.analysis.analysed_s
+    ):
         state = replace(state, analysis=load_state(path).analysis)
-    log = merged(log, state.log)
+    elif (
+        other
+        and analysed_s >= state.duration_s
+        and log
+        and log[-1].changes[0].action is Action.SIGN
+    ):
+        log = appended(log, [Change(Action.REANALYSE)])  # the signature is for the other analysis
     return state if log == state.log else replace(state, log=log)

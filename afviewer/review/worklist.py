@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from afviewer.arrays import Floats, runs
+from afviewer.arrays import Floats
 from afviewer.detection.analysis import Analysis, Finding, Kind
 from afviewer.labels import AF_CODES, Label, Status
 from afviewer.review.edits import Action, Change
 from afviewer.review.state import State
 from afviewer.review.summary import FINDING_TITLES
+from afviewer.timeline import Timeline
 
 FLAG, SYMPTOM = "flag", "symptom"
 REGULAR, EPISODE, SHORT_RUN, UNCERTAIN = "regular", "episode", "short_run", "uncertain"
@@ -27,7 +28,6 @@ TITLES: dict[str, str] = {
 URGENT = (Kind.VENTRICULAR, Kind.ASYSTOLE, Kind.PAUSE, Kind.AV_BLOCK, Kind.SLOW)
 # These lead the list, in this order. The other kinds follow together, by what is at stake.
 _RANKS = {kind: rank for rank, kind in enumerate((FLAG, *URGENT, SYMPTOM))}
-_SYMPTOM_REACH_S = 30.0
 _UNCERTAIN_P = 0.3
 # The least chance that a call is wrong, whatever the detector's own confidence.
 _DOUBT = {REGULAR: 0.5, EPISODE: 0.05, SHORT_RUN: 0.05, UNCERTAIN: 0.0}
@@ -95,8 +95,8 @@ def _notes(state: State) -> Iterator[Item]:
                 flags[c.start_s, c.end_s] = f"{earlier}\n{edit.reviewer}: {c.text}".strip()
     for span, note in flags.items():
         yield _judged(state, FLAG, *span, 0, note)
-    for time_s, text in state.symptoms:
-        span = max(time_s - _SYMPTOM_REACH_S, 0), min(time_s + _SYMPTOM_REACH_S, state.duration_s)
+    for time_s, text in state.all_symptoms:
+        span = state.around_symptom(time_s)
         if span[0] < span[1]:
             yield _judged(state, SYMPTOM, *span, 0, text)._replace(moment_s=time_s)
 
@@ -106,7 +106,8 @@ def _doubts(analysis: Analysis) -> tuple[Floats, Floats]:
     """The stretches that were nearly called AF, and the expected wrong seconds up to each edge."""
     called_af = np.isin(analysis.detected, AF_CODES)
     p_wrong = np.nan_to_num(np.where(called_af, 1 - analysis.p_af, analysis.p_af))
-    uncertain = analysis.edges_s[runs(~called_af & (p_wrong > _UNCERTAIN_P))]
+    nearly = Timeline.of(analysis.edges_s, ~called_af & (p_wrong > _UNCERTAIN_P))
+    uncertain = nearly.painted((a, b, 0) for a, b in analysis.labels.where(AF_CODES)).where([1])
     return uncertain, np.append(0, np.cumsum(p_wrong * np.diff(analysis.edges_s)))
 
 

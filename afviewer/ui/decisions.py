@@ -16,7 +16,7 @@ from afviewer.ui.view import Span
 
 _SNAP_S = 1.0
 # Confirming one of these says nothing about the labels under it.
-_NOT_OF_RHYTHM = (SYMPTOM, Kind.PAUSE, Kind.SLOW, Kind.ASYSTOLE)
+_NOT_OF_RHYTHM = (FLAG, SYMPTOM, Kind.PAUSE, Kind.SLOW, Kind.ASYSTOLE)
 _NOTHING_WRONG = (Label.SINUS, Label.ECTOPY, Label.NOISE)
 
 
@@ -30,7 +30,9 @@ def relabel(session: Session, label: Label) -> None:
     changes, item = [session.review.relabelling(*session.view.selection, label)], session.item
     if item and not item.is_span_of_labels:
         # A pause in sinus rhythm is still a pause, but sinus rhythm is no VT, block or flutter.
-        stands = item.kind in (FLAG, *_NOT_OF_RHYTHM) or label not in _NOTHING_WRONG
+        # And any label but `other` answers the question "flutter or SVT?".
+        answered = item.kind == Kind.FAST_REGULAR and label is not Label.OTHER
+        stands = item.kind in _NOT_OF_RHYTHM or not (answered or label in _NOTHING_WRONG)
         changes.append(item.verdict(stands))
     _decide(session, changes, "")
 
@@ -127,7 +129,10 @@ def toggle_pick(session: Session) -> None:
     view = session.view
     here = (s for s in session.state.picked_s if view.start_s <= s <= view.end_s)
     time_s = next(here, min(max(view.middle_s, 0), view.duration_s))
-    _edit(session, [Change(Action.PICK, time_s, time_s)], "")
+    session.apply([Change(Action.PICK, time_s, time_s)])
+    session.said.emit(
+        f"This strip is {'in' if time_s in session.state.picked_s else 'out of'} the report."
+    )
 
 
 def import_reference(session: Session) -> None:
@@ -174,6 +179,11 @@ def _edit(session: Session, changes: list[Change], otherwise: str) -> None:
 def _decide(session: Session, changes: list[Change], otherwise: str) -> None:
     """Edit, and move on: from an item to the next open one, from a segment to the next."""
     view, item, before = session.view, session.item, session.arrange()
+    start_s, end_s = view.selection
+    if changes and (end_s < view.start_s - view.width_s or start_s > view.end_s + view.width_s):
+        view.show(view.selection)
+        session.said.emit("The selection was out of view, so nothing was changed. Here it is.")
+        return
     _edit(session, changes, otherwise)
     if not changes:
         return

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QIcon, QPixmap
+from PySide6.QtGui import QAction, QIcon, QPixmap, QResizeEvent
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QProgressBar,
@@ -29,8 +29,10 @@ class Footer(QWidget):
         self._session = session
         self.buttons = {action: _button(_with_key(action), action.toolTip()) for action in actions}
         decisions = QHBoxLayout()
+        decisions.setSpacing(3)
         for action, button in self.buttons.items():
             button.clicked.connect(action.trigger)
+            button.setMinimumWidth(40)
             decisions.addWidget(button)
 
         self.selection, self.remark, self.saved = (
@@ -82,6 +84,17 @@ class Footer(QWidget):
         self._colour_buttons()
         self._name_selection()
         self._refresh()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """On a small screen, only the labels' buttons keep their keys."""
+        metrics = self.fontMetrics()
+        narrow = (
+            sum(metrics.horizontalAdvance(_with_key(a)) + 26 for a in self.buttons) > self.width()
+        )
+        for action, button in self.buttons.items():
+            key = f"{action.shortcut().toString()} " if action.data() else ""
+            short = key + action.iconText().replace("Regular-RR", "Regular")
+            button.setText(short if narrow else _with_key(action))
 
     def _say(self, text: str) -> None:
         self.remark.setText(" ".join(text.split()))

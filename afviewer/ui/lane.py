@@ -71,7 +71,7 @@ class Lane(QWidget):
             if view.selection.start_s < scale.end_s and view.selection.end_s > scale.start_s:
                 painter.setPen(QPen(theme.accent, 2))
                 painter.setBrush(Qt.BrushStyle.NoBrush)
-                painter.drawRect(scale.rect(*view.selection, 1, _TRACE + _GAUGE + _LABELS))
+                painter.drawRect(scale.rect(*view.selection, 1, _TRACE - 2))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         view = self._session.view

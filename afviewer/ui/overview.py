@@ -133,7 +133,7 @@ class Overview(QWidget):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(Qt.PenStyle.NoPen)
         shown = (i for i in self._session.items if not i.is_span_of_labels and not i.dismissed)
-        for x, noted in {(round(scale.x(i.start_s)), i.kind in (FLAG, SYMPTOM)) for i in shown}:
+        for x, noted in {(round(scale.x(i.time_s)), i.kind in (FLAG, SYMPTOM)) for i in shown}:
             corners = ((-4, 5), (0, 1), (4, 5), (0, 9)) if noted else ((-4, 2), (4, 2), (0, 9))
             painter.setBrush(theme.accent if noted else theme.alarm)
             painter.drawPolygon([QPointF(x + dx, y) for dx, y in corners])

@@ -92,10 +92,11 @@ class Preferences(QObject):
         self.set(recent=[names[0], *(p for p in self.now.recent if p not in names)][:_RECENT_FILES])
 
     def store(self) -> None:
+        lasting = replace(self.now, reviewed_only=False)  # tomorrow it would go unnoticed
         with suppress(OSError):  # not worth keeping a window from closing
             self._path.parent.mkdir(parents=True, exist_ok=True)
             with replaced_atomically(self._path) as draft:
-                draft.write_text(json.dumps(asdict(self.now), indent=1))
+                draft.write_text(json.dumps(asdict(lasting), indent=1))
 
 
 def _valid(name: str, value: object) -> bool:

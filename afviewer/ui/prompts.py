@@ -8,11 +8,9 @@ from PySide6.QtWidgets import QWidget
 from afviewer.review.edits import Action, Change
 from afviewer.review.figures import figure_rows
 from afviewer.review.history import history
-from afviewer.review.summary import Summary
 from afviewer.ui.dialogs import Form, Sheet, tell
 from afviewer.ui.preferences import Preferences
 from afviewer.ui.workspace import Workspace
-from afviewer.wording import counted
 
 _MOUSE = (
     ("Select a segment and place the cursor", "Click"),
@@ -68,17 +66,16 @@ def sign(workspace: Workspace) -> None:
     def submit(conclusion: str, name: str) -> None:
         if not name:
             raise ValueError("A signature needs a name.")
-        if session.state is not state:
+        if session.state.log != state.log or session.state.analysis is not state.analysis:
             raise ValueError("The review has changed meanwhile. Cancel, and look at it again.")
         session.preferences.set(reviewer=name)
         session.apply([Change(Action.SIGN, text=conclusion)])
 
-    lines = Summary.of(state).lines()
-    if remaining := sum(not item.done for item in session.items):
-        lines.append(f"\nNot yet looked at: {counted(remaining, 'worklist item')}.")
-    earlier = state.last_signature.changes[0].text if state.last_signature else ""
-    fields = {"Conclusion": earlier, "Signed by": session.preferences.reviewer}
-    Form(workspace, "Sign off", fields, submit, "\n".join(lines))
+    summary = "\n".join(f"{name}: {value}" for name, value in figure_rows(state))
+    fields = {"Conclusion": state.conclusion, "Signed by": session.preferences.reviewer}
+    Form(workspace, "Sign off", fields, submit, summary).setMinimumWidth(
+        min(720, workspace.width())
+    )
 
 
 def reviewer(parent: QWidget, preferences: Preferences) -> None:

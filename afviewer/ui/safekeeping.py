@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
-from afviewer.review.places import Place
+from afviewer.review.places import Place, note_rescue
 from afviewer.review.storage import SUFFIX
 from afviewer.ui.dialogs import message_box, tell
 from afviewer.ui.workspace import Workspace
@@ -16,7 +16,7 @@ def tell_notes(workspace: Workspace, place: Place) -> None:
     """What was found on opening."""
     session, text = workspace.session, "\n\n".join(place.notes)
     if copy := place.last_good_copy:
-        text += f"\n\nIts last good copy holds {counted(len(copy.state.log), 'edit')}."
+        text += f" It holds {counted(len(copy.state.log), 'edit')}."
         tell(workspace, text, Restore_them=partial(session.restore, copy.state))
     elif place.mishap:
         tell(workspace, text)
@@ -43,6 +43,7 @@ def save_elsewhere(workspace: Workspace) -> bool:
     if trouble := saver.save_now(Path(chosen if chosen.endswith(SUFFIX) else chosen + SUFFIX)):
         tell(workspace, trouble)
         return False
+    note_rescue(session.recording, saver.path)
     session.preferences.opened(saver.path, session.recording.path)
     return True
 

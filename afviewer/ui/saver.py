@@ -19,7 +19,7 @@ _RETRY_MS = 5000
 class Saver(QObject):
     changed = Signal()
     began_failing = Signal(str)
-    found_edits = Signal()  # of another window or program, now part of the review
+    found_work = Signal()  # of another window or program, now part of the review
 
     def __init__(self, parent: QObject, review: Review, path: Path) -> None:
         super().__init__(parent)
@@ -71,12 +71,12 @@ class Saver(QObject):
         if self.pending:
             self._job.request(partial(_save, self.path, self._review.state, self._wanted))
 
-    def _on_saved(self, outcome: tuple[State, int]) -> None:
-        state, request = outcome
+    def _on_saved(self, outcome: tuple[State, State, int]) -> None:
+        sent, state, request = outcome
         self._saved, self.saved_at, self.error = max(self._saved, request), datetime.now(), ""
         self._edits_saved = max(self._edits_saved, len(state.log))
-        if self._review.take_up(state):
-            self.found_edits.emit()
+        if self._review.note_saved(sent, state):
+            self.found_work.emit()
         self.changed.emit()
 
     def _on_failed(self, error: AfviewerError) -> None:
@@ -89,5 +89,5 @@ class Saver(QObject):
             self.began_failing.emit(self.error)
 
 
-def _save(path: Path, state: State, request: int) -> tuple[State, int]:
-    return save_state(path, state), request
+def _save(path: Path, state: State, request: int) -> tuple[State, State, int]:
+    return state, save_state(path, state), request

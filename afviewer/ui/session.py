@@ -52,7 +52,7 @@ class Session(QObject):
         self.reference: list[Change] = []  # the recording's own rhythm annotations
         self._untouched = True
 
-        self.saver.found_edits.connect(self._on_found_edits)
+        self.saver.found_work.connect(self._on_found_work)
         self.analyser.produced.connect(self._on_analysis)
         self.analyser.failed.connect(self.failed)
         self.view.selected.connect(self._on_selected)
@@ -156,6 +156,6 @@ class Session(QObject):
         self.reference = reference
         self.changed.emit()
 
-    def _on_found_edits(self) -> None:
+    def _on_found_work(self) -> None:
         self._refresh()
-        self.said.emit("Edits from another window were merged in. See Review > History.")
+        self.said.emit("Work from another window or program was merged in. See Review > History.")

@@ -17,6 +17,15 @@ from afviewer.ui.session import Session
 _MM_PER_INCH = 25.4
 
 
+class _Curve(pg.PlotCurveItem):  # type: ignore[misc]
+    """Drawn twice, a little apart: a thin pen is faint, and a wide one is many times slower."""
+
+    def paint(self, painter: QPainter, *others: object) -> None:
+        super().paint(painter, *others)
+        painter.translate(0.4, 0.4)
+        super().paint(painter, *others)
+
+
 class Strip(pg.GraphicsView):  # type: ignore[misc]
     """The scene is in pixels. It holds one curve per lead; all else is painted around them."""
 
@@ -25,7 +34,7 @@ class Strip(pg.GraphicsView):  # type: ignore[misc]
         self.session = session
         self.gestures = Gestures(session)
         self._with_notes = True
-        self.curves = [pg.PlotCurveItem(antialias=True) for _ in session.recording.leads]
+        self.curves = [_Curve(antialias=True) for _ in session.recording.leads]
         for curve in self.curves:
             curve.setSegmentedLineMode("off")
             self.addItem(curve)

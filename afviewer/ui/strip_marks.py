@@ -6,15 +6,17 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from afviewer.detection.analysis import Signal
 from afviewer.detection.findings import PAUSE_S
+from afviewer.export.options import plain_lead_name
 from afviewer.review.edits import Action
 from afviewer.review.worklist import FLAG, SYMPTOM, TITLES
 from afviewer.ui.gestures import Gestures
 from afviewer.ui.painting import CENTRE, RIGHT, draw_labels, draw_time_axis, line, small_font
-from afviewer.ui.paper import AXIS, BEAT_ROW, LABEL_BAR, Paper, draw_calibration
+from afviewer.ui.paper import AXIS, BEAT_ROW, LABEL_BAR, Paper, draw_calibration, draw_paper
 from afviewer.ui.session import Session
 from afviewer.ui.theme import faded
 
 _TAG_HEIGHT = 17
+_MARGIN_MM = 8.5
 _MOST_CALIPER_STEPS = 200
 
 
@@ -31,7 +33,7 @@ def draw(
     _edges(painter, session, paper, gestures.edge_s)
     if notes:
         _notes(painter, session, paper)
-    _leads(painter, session, paper)
+    _leads(painter, session, paper, notes)
     if gestures.calipers:
         _calipers(painter, session, paper, *gestures.calipers)
 
@@ -148,21 +150,27 @@ def _notes(painter: QPainter, session: Session, paper: Paper) -> None:
         )
 
 
-def _leads(painter: QPainter, session: Session, paper: Paper) -> None:
+def _leads(painter: QPainter, session: Session, paper: Paper, as_named: bool) -> None:
     theme, view = session.theme, session.view
+    painter.save()  # a margin of blank paper, so that no beat runs through a calibration pulse
+    painter.setClipRect(QRectF(0, paper.top, _MARGIN_MM * paper.per_mm, paper.bottom - paper.top))
+    draw_paper(painter, theme, paper)
+    painter.restore()
     painter.setFont(small_font(bold=True))
     for row, lead in enumerate(view.leads):
         draw_calibration(painter, theme, paper, row)
-        name = session.recording.leads[lead].name + " (inverted)" * (lead in view.inverted)
+        name = session.recording.leads[lead].name
+        name = name if as_named else plain_lead_name(lead, name)
+        name += " (inverted)" * (lead in view.inverted)
         _tag(painter, session, 2, paper.baseline(row) + 12, name, theme.text)
     painter.setFont(small_font())
     painter.setPen(theme.faint)
     legend = (
         f"{paper.speed_mm_s:.3g} mm/s · {paper.gain_mm_mv:g} mm/mV · {session.preferences.filter}"
     )
-    painter.drawText(QRectF(0, paper.bottom - 20, paper.scale.width - 8, 18), RIGHT, legend)
+    painter.drawText(QRectF(0, paper.bottom - 38, paper.scale.width - 8, 18), RIGHT, legend)
     if session.recording.synthetic:
-        _tag(painter, session, 4, paper.bottom - 20, "Synthetic signal", theme.alarm)
+        _tag(painter, session, 4, paper.bottom - 38, "Synthetic signal", theme.alarm)
 
 
 def _calipers(

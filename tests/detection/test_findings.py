@@ -69,3 +69,8 @@ def test_real_ventricular_fibrillation_is_a_finding_and_not_af(data):
     assert not {"af", "af_regular"} & set(
         names(analysis.labels.at(np.arange(start_s + 10, end_s - 10)))
     )
+
+
+def test_real_hum_without_an_ecg_is_no_rhythm(data):
+    analysis = afviewer.analyze(afviewer.open_recording(data / "formats/edf/faros180.EDF"))
+    assert set(names(analysis.detected)) == {"noise"}

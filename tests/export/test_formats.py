@@ -10,6 +10,7 @@ from support import run
 from afviewer import Review
 from afviewer.export import FORMATS
 from afviewer.export.csv_tables import write_table
+from afviewer.export.options import plain_lead_name
 
 
 def test_pandas_reads_the_csv_files(saved, export):
@@ -102,7 +103,20 @@ def test_an_export_replaces_its_own_earlier_self_but_no_reference_annotations(
 ):
     export(form, "Doe" + FORMATS[form].suffix)
     export(form, "Doe" + FORMATS[form].suffix)
-    for name, content in (("Doe.atr", b"\1\2"), ("ecg.txt", b"0.1\n0.3\n0.2\n" * 99)):
+    for name, content in (
+        ("Doe.atr", b"\1\2"),
+        ("Doe.apn", b"\1\2"),
+        ("ecg.txt", b"recording,1\n" + b"0.1\n0.3\n0.2\n" * 99),
+        ("x.hea", b"x 1 200\nx_ecg.bin 16\n"),
+        ("x_ecg.bin", b"\1\2"),
+    ):
         saved.with_name(name).write_bytes(content)
         status = run(capsys, "export", saved, "--format", form, "--out", saved.with_name(name))[0]
         assert (status, saved.with_name(name).read_bytes()) == (1, content)
+
+
+def test_anonymous_keeps_only_standard_lead_names():
+    assert [plain_lead_name(i, name) for i, name in enumerate(["MLII", "Jane Doe"])] == [
+        "MLII",
+        "lead 2",
+    ]

@@ -5,7 +5,7 @@ import pytest
 from pypdf import PdfReader
 from reportlab.graphics.shapes import PolyLine
 from reportlab.lib.units import mm
-from support import made_up_analysis, run
+from support import ecg, made_up_analysis, run, write_ishne
 
 from afviewer import Review
 from afviewer.assist.traces import Traces
@@ -110,3 +110,25 @@ def test_without_its_recording_it_says_so(saved, capsys):
         True,
         False,
     )
+
+
+def test_reviewed_only_does_not_pass_unreviewed_time_off_as_noise_or_as_free_of_findings(
+    saved, export
+):
+    review = Review.load(saved)
+    review.apply([Change(Action.SYMPTOM, 240, 240, text="tired")])
+    review.save(saved)
+    first = pages(export("pdf", "a.pdf", "--reviewed-only"))[0]
+    for words in ("tired not reviewed", "none confirmed", "of the reviewed time", "AV block (1)"):
+        assert words in first
+
+
+def test_it_says_that_a_recording_was_cut_short(tmp_path, capsys):
+    run(
+        capsys,
+        "analyze",
+        write_ishne(tmp_path / "a.ecg", ecg(), promised=9_000_000),
+        "--export",
+        "pdf",
+    )
+    assert "the signal ends after 300.0 s" in pages(tmp_path / "a.report.pdf")[0]

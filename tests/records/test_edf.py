@@ -75,3 +75,16 @@ def test_without_a_recognisable_lead_the_user_chooses(tmp_path):
 
 def test_the_event_button_of_a_faros_is_a_mark(data):
     assert open_recording(data / "formats/edf/faros180.EDF").marks == ((72, "event button"),)
+
+
+def test_each_press_of_a_button_is_a_mark_at_its_own_time(tmp_path):
+    button = np.isin(np.arange(300), [5, 59, 61]).astype(float)
+    signals = [
+        edfio.EdfSignal(ecg()[0], 200, label="ECG"),
+        edfio.EdfSignal(button, 1, label="Marker"),
+    ]
+    note = edfio.EdfAnnotation(70, None, "Palpitations started, pressed record")
+    edfio.Edf(signals, data_record_duration=10, annotations=[note]).write(tmp_path / "a.edf")
+    assert [time_s for time_s, _ in open_recording(tmp_path / "a.edf").marks] == pytest.approx(
+        [5, 59, 61, 70]
+    )

@@ -200,3 +200,18 @@ def test_ishne_that_was_cut_off_opens_as_far_as_it_goes(tmp_path):
     assert (recording.duration_s, str(recording.start)) == (300, "2008-11-05 23:59:30")
     assert [lead.name for lead in recording.leads] == ["II", "V1"]
     assert "ends after 300.0 s" in recording.warnings[-1]
+
+
+def test_hdf5_takes_the_ecgs_own_rate_and_each_leads_own_unit_and_no_time_as_a_lead(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file.update({"a/fs": 100, "a/ir": np.zeros(200_000), "ecg/fs": FS})
+        file["ecg/signal"] = np.vstack([np.arange(300 * FS) / FS, ecg() * [[1], [1000]]])
+        file["ecg/signal"].attrs["units"] = ["s", "mV", "uV"]
+    recording = afviewer.open_recording(tmp_path / "a.h5")
+    np.testing.assert_allclose(
+        [recording.read(i, 0, 300) for i in range(len(recording.leads))], ecg()
+    )
+    with h5py.File(tmp_path / "a.h5", "a") as file:
+        file["other/ecg"] = ecg()
+    with pytest.raises(afviewer.RecordingError, match="several recordings"):
+        afviewer.open_recording(tmp_path / "a.h5")

@@ -191,3 +191,36 @@ def test_a_file_cut_off_in_mid_row_opens_with_a_warning(tmp_path):
 def test_prose_is_no_recording(tmp_path):
     with pytest.raises(RecordingError, match="not a recording"):
         opened(tmp_path, "Dear colleague,\nthe patient, aged 71,\nreports 2 episodes.\n" * 20)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "Rate: 72 bpm",
+        "Rhythm: SR 65 bpm",
+        "Notch filter: 50 Hertz",
+        "Frequency: 60 Hz (mains)",
+        "Range: +/- 5 V",
+        "Resolution: 2.5 mV",
+        "Recording duration: 00:20:00",
+        "Recording end: 15:00:00",
+    ],
+)
+def test_other_figures_in_a_heading_are_not_its_rate_unit_or_start(tmp_path, line):
+    head = [line, "Sample rate: 250 Hz", "Start time: 14:05:00", "CM5,NASA"]
+    recording = opened(tmp_path, table(head, lambda t, a, b: f"{a * 1000:.1f},{b * 1000:.1f}"))
+    assert_right(recording)
+    assert str(recording.start_time) == "14:05:00"
+
+
+def test_a_rate_with_a_thousands_mark(tmp_path):
+    assert (
+        opened(tmp_path, table(["Sample rate: 1,000 Hz"], lambda t, a, b: f"{a}")).duration_s == 2
+    )
+
+
+def test_a_column_of_dates_beside_the_times_keeps_whole_days(tmp_path):
+    def row(t, a, b):
+        return f"{START + timedelta(hours=25 * (t >= 4), seconds=t):%Y-%m-%d,%H:%M:%S.%f},{a}"
+
+    assert opened(tmp_path, table(["Date,Time,ECG (mV)"], row)).gaps == ((4, 90_004),)

@@ -3,8 +3,10 @@ import shutil
 import pytest
 from support import ecg, run, write_edf, write_wfdb
 
-from afviewer import Review, ReviewError
+from afviewer import Cancelled, Review, ReviewError
+from afviewer.batch import Task, look_up, process
 from afviewer.review.opening import open_pair
+from afviewer.review.places import note_rescue
 
 
 @pytest.fixture
@@ -84,3 +86,35 @@ def test_a_damaged_review_is_set_aside_and_its_last_good_copy_is_used(edited, ca
 def test_opening_a_damaged_review_itself_offers_its_last_good_copy(edited):
     edited.write_bytes(b"")
     assert open_pair(edited)[1].last_good_copy.label_at(5) == "flutter"
+
+
+def test_a_moved_recording_finds_its_review_every_time_even_if_its_old_name_is_taken(
+    edited, tmp_path
+):
+    for name in ("a.hea", "a.dat"):
+        shutil.move(edited.with_name(name), tmp_path)
+    write_wfdb(edited.with_name("a"), ecg(seed=1))
+    assert look_up(tmp_path / "a.hea").status == "in review"
+    for _ in range(2):
+        assert open_pair(tmp_path / "a.hea")[1].review.label_at(5) == "flutter"
+
+
+def test_edits_that_were_saved_elsewhere_come_back(edited, tmp_path):
+    recording, place = open_pair(edited)
+    place.review.relabel(20, 30, "other")
+    place.review.save(tmp_path / "rescued.afreview.h5")
+    note_rescue(recording, tmp_path / "rescued.afreview.h5")
+    assert "rescued.afreview.h5 was taken over" in open_pair(recording.path)[1].notes[0]
+    assert Review.load(edited).label_at(25) == "other"
+
+
+def test_a_second_reading_stays_apart_from_the_first(edited, tmp_path, capsys):
+    run(capsys, "analyze", edited.with_name("a.hea"), "--out", tmp_path / "second")
+    assert open_pair(tmp_path / "second" / edited.name)[1].review.state.log == ()
+
+
+def test_a_last_good_copy_is_restored_even_if_the_analysis_is_then_interrupted(edited):
+    edited.write_bytes(b"damaged")
+    with pytest.raises(Cancelled):
+        process(edited.with_name("a.hea"), Task(leads=["V1"]), cancelled=lambda: True)
+    assert Review.load(edited).label_at(5) == "flutter"

@@ -188,3 +188,9 @@ class Reviewing(RuleBasedStateMachine):
 
 TestReviewing = Reviewing.TestCase
 TestReviewing.settings = settings(max_examples=30, stateful_step_count=25)
+
+
+def test_an_uncertain_stretch_stops_where_an_episode_begins():
+    analysis = made_up_analysis((107, 200, "af"))
+    analysis.p_af[10] = 0.4
+    assert ("uncertain", 100, 107) in [item.key for item in worklist(Review(analysis).state)]

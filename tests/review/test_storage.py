@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
@@ -14,6 +15,7 @@ import pytest
 from support import made_up_analysis
 
 from afviewer import Review, ReviewError
+from afviewer.review.edits import Action, Change
 from afviewer.review.hdf5 import VERSION
 from afviewer.review.tables import segment_table
 from afviewer.review.worklist import worklist
@@ -163,3 +165,28 @@ def test_a_vanished_folder_is_reported_and_not_made_anew(saved):
     with pytest.raises(ReviewError, match="folder does not exist"):
         review.save(saved)
     assert not os.path.lexists(saved.parent)
+
+
+@pytest.mark.parametrize("signer_saves_first", [False, True])
+def test_a_signature_does_not_cover_an_edit_that_its_signer_never_saw(saved, signer_saves_first):
+    signer, other = Review.load(saved), Review.load(saved)
+    other.relabel(0, 60, "af")
+    signer.apply([Change(Action.SIGN)])
+    for review in (signer, other) if signer_saves_first else (other, signer):
+        review.save(saved)
+    assert Review.load(saved).state.signature is None
+    signer.save(saved)
+    signer.apply([Change(Action.SIGN)])
+    signer.save(saved)
+    assert Review.load(saved).state.signature
+
+
+def test_a_new_analysis_reopens_a_signed_file_and_an_old_window_does_not_undo_it(saved):
+    window = Review.load(saved)
+    window.apply([Change(Action.SIGN)])
+    window.save(saved)
+    Review(replace(made_up_analysis((0, 60, "af")), provenance={"models": "newer"})).save(saved)
+    assert Review.load(saved).state.signature is None
+    window.relabel(500, 510, "other")
+    window.save(saved)
+    assert window.label_at(30) == Review.load(saved).label_at(30) == "af"

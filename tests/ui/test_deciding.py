@@ -189,3 +189,26 @@ def test_reference_annotations_show_in_a_lane_and_can_be_imported(new_user, real
     action.trigger()
     user.until(lambda: not user.saver.pending)
     assert "flutter" in {Review.load(user.saver.path).label_at(t) for t in range(1800)}
+
+
+def test_a_key_does_not_change_a_selection_that_is_out_of_view(user):
+    user.press("Home", "PgDown", "PgDown", "PgDown", "PgDown", "7")
+    assert (user.state.log, user.view.start_s < 5) == ((), True)
+    user.press("7")
+    assert user.review.label_at(5) == "noise"
+
+
+def test_closing_a_flag_accepts_no_label_and_a_dismissed_symptom_is_not_reported(user):
+    user.press("Down", "Down", "F")
+    user.fill("is this AF?")
+    user.press("Y")
+    user.fill("23:50", "wrong day")
+    for kind, key in (("flag", "Return"), ("symptom", "Delete")):
+        user.session.show_item(next(item for item in user.items if item.kind == kind))
+        user.press(key)
+    assert (user.header.progress.text(), user.state.symptoms) == ("Reviewed 0.0%", [])
+
+
+def test_the_window_fits_a_full_hd_screen_at_200_percent(user):
+    assert user.window.minimumSizeHint().width() <= 960
+    assert user.window.minimumSizeHint().height() <= 540

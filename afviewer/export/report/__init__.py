@@ -35,7 +35,7 @@ from afviewer.export.report.style import (
     load_fonts,
     text,
 )
-from afviewer.review.figures import finding_rows, reviewers, rhythm_rows
+from afviewer.review.figures import finding_rows, open_rows, reviewers, rhythm_rows
 from afviewer.wording import duration
 
 _PAGES = {"A4": A4, "Letter": LETTER}
@@ -90,7 +90,8 @@ def _page_one(subject: Subject) -> list[Flowable]:
             f"{source.path.name}; {duration(source.duration_s)}; leads {', '.join(source.leads)}",
         ),
         ("Start", start or "not recorded, so times count from the beginning"),
-        *[("Basis", "reviewed time only; all other time counts as excluded")] * state.reviewed_only,
+        *[("Warnings", " ".join(source.warnings[:6]))] * bool(source.warnings),
+        *[("Basis", "REVIEWED TIME ONLY: AF in the rest is left out")] * state.reviewed_only,
     ]
     symptoms = contents.symptom_rows(state)
     if len(symptoms) > _SYMPTOMS_ON_PAGE_ONE:
@@ -105,9 +106,12 @@ def _page_one(subject: Subject) -> list[Flowable]:
     closing = [
         ("Signed by", signed.reviewer + when if signed else unsigned),
         ("Reviewed", reviewers(state)),
+        *open_rows(state),
         ("Detector", f"afviewer {provenance.get('afviewer', '')}, models {hashes}"),
     ]
-    conclusion = signed.changes[0].text if signed else ""
+    conclusion = state.conclusion + " (Not signed as it now stands.)" * bool(
+        state.conclusion and not signed
+    )
     return [
         text("Holter report", 16, bold=True),
         Spacer(0, 3 * mm),

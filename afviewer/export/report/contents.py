@@ -7,7 +7,7 @@ import numpy as np
 from afviewer.detection.analysis import Kind
 from afviewer.labels import AF_CODES, Label, Status
 from afviewer.review.figures import rhythm_at
-from afviewer.review.rates import heart_rates, rates_between
+from afviewer.review.rates import heart_rates, rates_between, segment_rates
 from afviewer.review.state import State
 from afviewer.review.summary import FINDING_TITLES
 from afviewer.review.tables import span_status
@@ -37,12 +37,7 @@ def period_rows(state: State) -> tuple[str, Rows]:
     starts_s, ends_s = edges_s[:-1], edges_s[1:]
     analysed_s = ends_s - starts_s - state.labels.time_in([Label.NOISE.code], starts_s, ends_s)
     af_s, means = state.labels.time_in(AF_CODES, starts_s, ends_s), rates_between(state, edges_s, 0)
-    segments_s = state.analysis.edges_s
-    rates = np.where(
-        state.labels.time_in([Label.NOISE.code], segments_s[:-1], segments_s[1:]) > 1e-6,
-        np.nan,
-        rates_between(state, segments_s),
-    )
+    segments_s, rates = state.analysis.edges_s, segment_rates(state)
     rows = [["From", "Analysed", "AF", "Burden", "Onsets", "Lowest", "Mean", "Highest", "Findings"]]
     for i, (start_s, end_s) in enumerate(zip(starts_s, ends_s, strict=True)):
         own = rates[slice(*np.searchsorted(segments_s[:-1] + 5, [start_s, end_s]))]

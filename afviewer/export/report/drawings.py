@@ -132,7 +132,7 @@ def strip(
             drawing,
             1 * mm,
             (zero_mm - 3.5) * mm,
-            traces.recording.leads[lead].name[:16],
+            state.analysis.source.leads[lead][:16],
             colour=INK,
         )
     shown = state.beats.between(start_s, start_s + STRIP_S)

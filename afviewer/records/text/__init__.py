@@ -59,7 +59,7 @@ def open_text(path: Path, given_fs: float | None) -> Recording:
         _take_start(heading, " ".join(cells[i][0] for i in dated + clocks[:1]))
     # Stamps are slow to parse, so they are only used where no number gives the time.
     has_time = any(_names_time(heading.columns[i]) for i in numeric)
-    stamps = clocks[0] if clocks and not has_time else None
+    stamps = dated[:1] + clocks[:1] if clocks and not has_time else []
     try:
         spool, unreadable = spool_table(path, layout, numeric, stamps)
     except (pd.errors.ParserError, pd.errors.EmptyDataError) as error:
@@ -71,7 +71,7 @@ def open_text(path: Path, given_fs: float | None) -> Recording:
     if unreadable:
         heading.warnings.append(f"{unreadable} cells are no numbers, and were left out.")
 
-    columns = [heading.columns[i] for i in numeric] + [Column("time", "s")] * (stamps is not None)
+    columns = [heading.columns[i] for i in numeric] + [Column("time", "s")] * bool(stamps)
     heads = [spool.column(i, 0, min(spool.rows, _HEAD_ROWS)) for i in range(len(columns))]
     times = [
         i for i, column in enumerate(columns) if _names_time(column) or _counts_up(column, heads[i])

@@ -14,14 +14,20 @@ from afviewer.records.text.stamps import SECONDS_PER_UNIT, read_moment
 _BRACKETED_UNIT = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]")
 _TRAILING_UNIT = re.compile(r"(.+?)(?: in |[ _/.,-]+)([^ _/.,-]+)")
 _RATE_NAME = re.compile(
-    r"sampl\w*[ _-]?(rate|freq)|\bfs\b|\bsr\b|messrate|abtast|サンプル|サンプリング|échantillonnage"
-    r"|muestreo|campionamento|amostragem|采样|取樣|hertz|ヘルツ|^\W*(rate|frequency)\b",
+    r"sampl\w*[ _-]?(rate|freq)|\bfs\b|messrate|abtast|サンプル|サンプリング|échantillonnage"
+    r"|muestreo|campionamento|amostragem|采样|取樣",
     re.IGNORECASE,
 )
+# Failing that: Apple Watch spells out the unit in every language, and some just say "Rate".
+_RATE_HINT = re.compile(r"hertz|ヘルツ|^\W*(rate|frequency|sr)\b.*hz", re.IGNORECASE)
+_OTHER_FREQUENCY = re.compile(r"filt|notch|mains|pass|band|line|netz|bpm", re.IGNORECASE)
 _RATE_VALUE = re.compile(r"(\d+(?:[.,]\d+)?)\W*(k(?=hz))?", re.IGNORECASE)
-_START_NAME = re.compile(
-    r"record|start|begin|aufzeichn|記録|開始|enregistr|^\W*(date|datum|time)\W*\d", re.IGNORECASE
+# The likelier names come first.
+_START_NAMES = (
+    re.compile(r"start|begin|開始|début", re.IGNORECASE),
+    re.compile(r"record|aufzeichn|記録|enregistr|^\W*(date|datum|time)\W*\d", re.IGNORECASE),
 )
+_NOT_START = re.compile(r"duration|length|dauer|\bend|stop|birth|geburt|export|終了", re.IGNORECASE)
 _BITALINO_MV = 3.3 / 1100 * 1000  # its supply over its ECG sensor's gain
 
 
@@ -47,31 +53,41 @@ def read_heading(layout: Layout) -> Heading:
     with suppress(ValueError, LookupError, TypeError, AttributeError, OverflowError):
         if "OpenSignals" in lines[0]:
             return _opensignals(layout, lines[1].lstrip("# "))
-    heading = Heading(_columns(layout, lines))
-    for line in lines:
-        named = _RATE_NAME.search(line)
-        if named and (value := _RATE_VALUE.search(line, named.end()) or _RATE_VALUE.search(line)):
-            heading.fs = heading.fs or float(value[1].replace(",", ".")) * (1000 if value[2] else 1)
-        elif _START_NAME.search(line):
-            day, time_of_day = read_moment(line)
-            heading.day, heading.time_of_day = (
-                heading.day or day,
-                heading.time_of_day or time_of_day,
-            )
+    heading = Heading(_columns(layout, lines), _stated_rate(lines))
+    for name in _START_NAMES:
+        for line in lines:
+            if name.search(line) and not _NOT_START.search(line):
+                day, time_of_day = read_moment(line)
+                heading.day = heading.day or day
+                heading.time_of_day = heading.time_of_day or time_of_day
     return heading
 
 
+def _stated_rate(lines: list[str]) -> float | None:
+    """None if the heading states none, or two."""
+    named = [line[found.end() :] for line in lines if (found := _RATE_NAME.search(line))]
+    hinted = [
+        line for line in lines if _RATE_HINT.search(line) and not _OTHER_FREQUENCY.search(line)
+    ]
+    rates = set()
+    for text in named or hinted:
+        if value := _RATE_VALUE.search(text):
+            thousands = value[2] or re.fullmatch(r"(\d|10)[.,]\d{3}", value[1])
+            rates.add(round(float(value[1].replace(",", ".")) * (1000 if thousands else 1), 6))
+    return rates.pop() if len(rates) == 1 else None
+
+
+def _stated_unit(lines: list[str]) -> str:
+    """As in "Unit: µV", but not in "Range: 5 mV"."""
+    for line in lines:
+        *before, last = re.split(r"[\s,;:=|\"']+", line.strip("\"' \t,;|"))
+        if mv_per_unit(last) and last != "V" and not (before and before[-1][-1:].isdigit()):
+            return last
+    return ""
+
+
 def _columns(layout: Layout, lines: list[str]) -> list[Column]:
-    stated = next(
-        (
-            word
-            for line in lines
-            if _is_unit(word := re.split(r"[\s,;:=|]+", line.strip("\"' \t,;"))[-1].strip("\"'"))
-            and mv_per_unit(word)
-            and word != "V"
-        ),
-        "",
-    )
+    stated = _stated_unit(lines)
     rows = [cells for line in lines[-3:] if any(cells := layout.split(line.lstrip("#% ")))]
     if layout.width == 1 and (lead := _lead_of_pairs(lines)):
         return [Column(lead, stated)]
@@ -83,9 +99,9 @@ def _columns(layout: Layout, lines: list[str]) -> list[Column]:
     units = [""] * layout.width
     if len(rows) > 1 and any(_is_unit(cell.strip("[]()")) for cell in rows[-1]):
         units, stated = [cell.strip("[]()") for cell in rows.pop()], ""
-    names = rows[-1] if rows and not _RATE_NAME.search(" ".join(rows[-1])) else [""] * layout.width
+    names = rows[-1] if rows and not _stated_rate([" ".join(rows[-1])]) else [""] * layout.width
     columns = [
-        _column("" if is_value(name) else name, unit)
+        _column("" if is_value(name) or ": " in name else name, unit)
         for name, unit in zip(names, units, strict=True)
     ]
     stated = stated if not any(mv_per_unit(column.unit) for column in columns) else ""
@@ -96,7 +112,7 @@ def _lead_of_pairs(lines: list[str]) -> str:
     """Apple Watch ends its heading with the pairs "Lead,Lead I" and "Unit,µV", in any language."""
     pairs = [re.split(r"[,;\t|]", line.replace('"', "").strip(" ,;\t|")) for line in lines[-2:]]
     if [len(pair) for pair in pairs] == [2, 2] and mv_per_unit(pairs[1][1]):
-        return pairs[0][1].strip() if not _RATE_NAME.search(lines[-2]) else "ECG"
+        return pairs[0][1].strip() if not _stated_rate(lines[-2:-1]) else "ECG"
     return ""
 
 

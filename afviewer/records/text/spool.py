@@ -44,24 +44,26 @@ class Spool:
 
 
 def spool_table(
-    path: Path, layout: Layout, numeric: list[int], stamps: int | None
+    path: Path, layout: Layout, numeric: list[int], stamps: list[int]
 ) -> tuple[Spool, int]:
     """The numeric columns and then the stamps, and how many cells were no number.
 
     A row with no value at all is left out if it is empty or text, such as a footer. It is kept
     if it says "no value", since a sample's time has passed.
     """
-    wanted = numeric + ([] if stamps is None else [stamps])
-    spool, reader, unreadable = Spool(len(wanted)), StampReader(), 0
+    wanted = numeric + stamps
+    spool, reader, unreadable = Spool(len(numeric) + bool(stamps)), StampReader(), 0
     for block in _blocks(path, layout, wanted):
         if layout.width > 1 and is_value(layout.rows[0][0]) and _is_words(str(block.iloc[-1, 0])):
             block = block.iloc[:-1]  # a row of totals
         columns = [_numbers(block[index], layout.decimal_comma) for index in numeric]
-        columns += [] if stamps is None else [reader.seconds(block[stamps])]
+        if stamps:  # a column of dates, if there is one, and a column of times
+            day, clock = (block[index].astype(str) for index in (stamps[0], stamps[-1]))
+            columns.append(reader.seconds(day + " " + clock if len(stamps) > 1 else clock))
         values = np.column_stack(columns)
         values[np.isinf(values)] = np.nan
         doubtful = np.flatnonzero(np.isnan(values).any(axis=1))
-        cells = block.iloc[doubtful][wanted].astype(str).fillna("").map(str.strip)
+        cells = block.iloc[doubtful][numeric + stamps[-1:]].astype(str).fillna("").map(str.strip)
         blank = np.isnan(values[doubtful])
         invalid = cells.isin(INVALID).to_numpy()
         dropped = blank.all(axis=1) & ~(invalid & (cells != "").to_numpy()).any(axis=1)
