@@ -1,11 +1,21 @@
 """Times and labels in words, the same in the window and on the command line."""
 
+import math
 from dataclasses import dataclass
 from datetime import time
 
 from afviewer.labels import Label
 
 DAY_S = 86_400
+_TICKS_S: tuple[int, ...] = (
+    1,
+    2,
+    5,
+    10,
+    30,
+    *(60 * n for n in (1, 2, 5, 10, 30, 60, 120, 180, 360, 720)),
+)
+_TICKS_S += tuple(DAY_S * n for n in (1, 2, 7))
 
 TITLES = {
     Label.SINUS: "Sinus",
@@ -65,6 +75,14 @@ class Clock:
         days, rest = divmod(int(self.offset_s + time_s + 1e-6), DAY_S)
         clock = f"{rest // 3600:02}:{rest // 60 % 60:02}" + (f":{rest % 60:02}" if seconds else "")
         return f"D{days + 1} {clock}" if day and self.duration_s > DAY_S else clock
+
+    def ticks(self, start_s: float, end_s: float, least_step_s: float) -> list[tuple[float, str]]:
+        """Round clock times within a span and the recording, each with its text."""
+        step_s = next((step for step in _TICKS_S if step >= least_step_s), _TICKS_S[-1])
+        first = math.ceil((max(start_s, 0) + self.offset_s) / step_s)
+        stop = math.ceil((min(end_s, self.duration_s) + self.offset_s) / step_s)
+        times_s = (number * step_s - self.offset_s for number in range(first, stop))
+        return [(time_s, self.text(time_s, seconds=step_s < 60)) for time_s in times_s]
 
     def parse(self, text: str) -> float:
         """Seconds into the recording for "14:05", "14:05:30" or "D2 14:05". Raises ValueError."""

@@ -125,7 +125,7 @@ class State:
 
     @property
     def conclusion(self) -> str:
-        """The last that was written, even if its signature no longer holds."""
+        """The last that was written, whether or not its signature holds."""
         return next((c.text for c in changes_of(reversed(self.log), Action.SIGN)), "")
 
     def is_episode(self, run: Episode) -> bool:

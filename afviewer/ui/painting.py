@@ -1,6 +1,5 @@
 """Drawing that the strip, the lane, the overview and the full-disclosure page share."""
 
-import math
 from dataclasses import dataclass
 from functools import cache
 
@@ -23,25 +22,6 @@ CENTRE = Qt.AlignmentFlag.AlignCenter
 _TINTED = (Label.NOISE, Label.OTHER, Label.FLUTTER, Label.AF, Label.AF_REGULAR)  # the last on top
 # Colour never stands alone: these labels have a texture too, and the rest their name.
 _TEXTURES = {Label.AF_REGULAR: Qt.BrushStyle.VerPattern, Label.NOISE: Qt.BrushStyle.BDiagPattern}
-_TICKS_S = (
-    1,
-    2,
-    5,
-    10,
-    30,
-    60,
-    120,
-    300,
-    600,
-    1800,
-    3600,
-    7200,
-    10800,
-    21600,
-    43200,
-    86400,
-    259200,
-)
 
 
 @dataclass(frozen=True, slots=True)
@@ -176,10 +156,8 @@ def draw_time_axis(
     painter.setFont(small_font())
     painter.setPen(theme.faint)
     room = painter.fontMetrics().horizontalAdvance(clock.text(0)) + 24
-    step_s = next((s for s in _TICKS_S if s * scale.per_s >= room), _TICKS_S[-1] * 3)
-    first = math.ceil((max(scale.start_s, 0) + clock.offset_s) / step_s) * step_s - clock.offset_s
-    for time_s in np.arange(first, min(scale.end_s, clock.duration_s), step_s):
-        x, text = scale.x(time_s), clock.text(time_s, seconds=step_s < 60)
+    for time_s, text in clock.ticks(scale.start_s, scale.end_s, room / scale.per_s):
+        x = scale.x(time_s)
         line(painter, x, top, x, top + 5)
         if x + 3 + painter.fontMetrics().horizontalAdvance(text) <= scale.left + scale.width:
             painter.drawText(QRectF(x + 3, top, room, height), LEFT, text)

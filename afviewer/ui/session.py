@@ -81,7 +81,7 @@ class Session(QObject):
             )
 
     def new_job(self) -> Job:
-        """A job that ends with this session."""
+        """A job that ends when the recording is closed."""
         self._jobs.append(Job(self))
         return self._jobs[-1]
 

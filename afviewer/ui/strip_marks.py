@@ -168,9 +168,9 @@ def _leads(painter: QPainter, session: Session, paper: Paper, as_named: bool) ->
     legend = (
         f"{paper.speed_mm_s:.3g} mm/s · {paper.gain_mm_mv:g} mm/mV · {session.preferences.filter}"
     )
-    painter.drawText(QRectF(0, paper.bottom - 38, paper.scale.width - 8, 18), RIGHT, legend)
+    painter.drawText(QRectF(0, paper.bottom - 21, paper.scale.width - 12, 18), RIGHT, legend)
     if session.recording.synthetic:
-        _tag(painter, session, 4, paper.bottom - 38, "Synthetic signal", theme.alarm)
+        _tag(painter, session, 4, paper.bottom - 21, "Synthetic signal", theme.alarm)
 
 
 def _calipers(

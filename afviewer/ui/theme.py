@@ -53,14 +53,3 @@ def load_theme(name: str) -> Theme:
 
 def faded(colour: QColor, opacity: float) -> QColor:
     return QColor(colour.red(), colour.green(), colour.blue(), round(255 * opacity))
-
-
-def blended(colour: QColor, ground: QColor, opacity: float) -> QColor:
-    """As `faded` over a known ground, but opaque, which is quicker to paint."""
-    pairs = (
-        (colour.red(), ground.red()),
-        (colour.green(), ground.green()),
-        (colour.blue(), ground.blue()),
-    )
-    red, green, blue = (round(top * opacity + below * (1 - opacity)) for top, below in pairs)
-    return QColor(red, green, blue)

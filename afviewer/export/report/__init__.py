@@ -8,6 +8,7 @@ from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import (
     BaseDocTemplate,
+    CondPageBreak,
     Flowable,
     Frame,
     KeepInFrame,
@@ -131,6 +132,7 @@ def _page_one(subject: Subject) -> list[Flowable]:
 
 def _tables(subject: Subject) -> list[Flowable]:
     state = subject.state
+    room = CondPageBreak(25 * mm)  # for a heading and a few rows
     title, periods = contents.period_rows(state)
     tables: list[Flowable] = [
         heading(f"{title}, with heart rates a minute"),
@@ -138,11 +140,12 @@ def _tables(subject: Subject) -> list[Flowable]:
     ]
     if state.episodes:
         tables += [
+            room,
             heading("AF episodes"),
             _grid(contents.episode_rows(state), [0.4, 1.2, 1.2, 1.2, 2.2, 1, 1.1]),
         ]
     if len(state.symptoms) > _SYMPTOMS_ON_PAGE_ONE:
-        tables += [heading("Rhythm at symptoms"), _pairs(contents.symptom_rows(state))]
+        tables += [room, heading("Rhythm at symptoms"), _pairs(contents.symptom_rows(state))]
     return tables
 
 

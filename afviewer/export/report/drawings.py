@@ -4,7 +4,7 @@ import math
 from typing import Literal
 
 import numpy as np
-from reportlab.graphics.shapes import Drawing, Line, PolyLine, Rect, String
+from reportlab.graphics.shapes import Drawing, Line, Polygon, PolyLine, String
 from reportlab.lib.colors import Color
 from reportlab.lib.units import mm
 
@@ -23,7 +23,7 @@ from afviewer.export.report.style import (
 )
 from afviewer.review.rates import rates_between
 from afviewer.review.state import State
-from afviewer.wording import DAY_S, TITLES
+from afviewer.wording import TITLES
 
 WIDTH = 180 * mm
 SPEED_MM_S, GAIN_MM_MV = 25, 10
@@ -31,47 +31,28 @@ _LEAD_IN_MM = 10  # for the calibration pulse
 STRIP_S = (WIDTH / mm - _LEAD_IN_MM) / SPEED_MM_S
 _TALLEST_MV = 6
 _TREND_POINTS = 480
-_TICKS_S = (
-    2,
-    10,
-    30,
-    60,
-    300,
-    600,
-    1800,
-    3600,
-    7200,
-    10800,
-    21600,
-    43200,
-    DAY_S,
-    2 * DAY_S,
-    7 * DAY_S,
-)
 
 
 def trend(state: State) -> Drawing:
     """The heart rate over the whole recording, on the bands of AF."""
     left, foot, height = 9 * mm, 10 * mm, 30 * mm
     drawing, per_s = Drawing(WIDTH, foot + height + 3 * mm), (WIDTH - left) / state.duration_s
-    for number, (label, colour) in enumerate(reversed(BANDS.items())):
-        for start_s, end_s in state.labels.where([label.code]).tolist():
-            _box(
-                drawing,
-                left + start_s * per_s,
-                foot,
-                max((end_s - start_s) * per_s, 0.25),
-                height,
-                colour,
-            )
-        x = left + (len(BANDS) - 1 - number) * 30 * mm
-        _box(drawing, x, 0, 3 * mm, 2.5 * mm, colour)
-        _label(drawing, x + 4 * mm, 0.3 * mm, TITLES[label] if number else "Excluded")
-    _label(drawing, WIDTH, 0.3 * mm, "Heart rate a minute;  ▼ finding", "end")
-
     edges_s = np.linspace(
         0, state.duration_s, min(math.ceil(state.duration_s / 10), _TREND_POINTS) + 1
     )
+    xs, floor = left + np.repeat(edges_s, 2)[1:-1] * per_s, np.zeros(len(edges_s) - 1)
+    for number, (label, colour) in enumerate(BANDS.items()):
+        # A band is as high as its share of that time, or many short episodes would look like one.
+        share = state.labels.time_in([label.code], edges_s[:-1], edges_s[1:]) / np.diff(edges_s)
+        roof = np.minimum(floor + np.where(share > 1e-6, np.maximum(share, 0.04), 0), 1)
+        outline = np.append(np.repeat(floor, 2), np.repeat(roof, 2)[::-1])
+        _area(drawing, np.append(xs, xs[::-1]), foot + outline * height, colour)
+        floor = roof
+        x = left + number * 30 * mm
+        _area(drawing, x + np.array([0, 3, 3, 0]) * mm, np.array([0, 0, 2.5, 2.5]) * mm, colour)
+        _label(drawing, x + 4 * mm, 0.3 * mm, TITLES[label].replace("Noise", "Excluded"))
+    _label(drawing, WIDTH, 0.3 * mm, "Heart rate a minute;  ▼ finding", "end")
+
     rates = rates_between(state, edges_s, least_covered=0.3)
     top = max(150, 50 * math.ceil(np.nan_to_num(rates).max() / 50))
     for rate in range(0, top + 1, 50):
@@ -80,18 +61,16 @@ def trend(state: State) -> Drawing:
         _label(drawing, left - 1.5 * mm, y - 2, str(rate), "end")
     _curve(
         drawing,
-        left + np.repeat(edges_s, 2)[1:-1] * per_s,
+        xs,
         foot + np.repeat(rates, 2) / top * height,
         0.6,
     )
     for x in {round(left + finding.start_s * per_s) for finding in state.findings}:
         _label(drawing, x, foot + height + 1, "▼", "middle", ALARM)
 
-    clock = state.analysis.source.clock
-    step_s = next(s for s in _TICKS_S if state.duration_s / s <= 9)
-    for time_s in np.arange(-clock.offset_s % step_s, state.duration_s, step_s).tolist():
+    for time_s, text in state.analysis.source.clock.ticks(0, math.inf, state.duration_s / 9):
         _line(drawing, x := left + time_s * per_s, foot, x, foot - 1 * mm, FAINT, 0.4)
-        _label(drawing, x, foot - 3.8 * mm, clock.text(time_s, seconds=step_s < 60), "middle")
+        _label(drawing, x, foot - 3.8 * mm, text, "middle")
     return drawing
 
 
@@ -164,10 +143,10 @@ def _line(
     drawing.add(Line(x1, y1, x2, y2, strokeColor=colour, strokeWidth=width))
 
 
-def _box(drawing: Drawing, x: float, y: float, width: float, height: float, colour: Color) -> None:
-    box = Rect(x, y, width, height)
-    box.fillColor, box.strokeColor = colour, None
-    drawing.add(box)
+def _area(drawing: Drawing, xs: Floats, ys: Floats, colour: Color) -> None:
+    area = Polygon(np.column_stack([xs, ys]).round(2).ravel().tolist())
+    area.fillColor, area.strokeColor = colour, None
+    drawing.add(area)
 
 
 def _label(

@@ -67,6 +67,4 @@ def text(
 
 
 def heading(words: str) -> Paragraph:
-    paragraph = text(words, 10.5, bold=True, before=10)
-    paragraph.keepWithNext = True
-    return paragraph
+    return text(words, 10.5, bold=True, before=10)
