@@ -19,12 +19,14 @@ def sigmoid(logit: ArrayLike) -> Floats:
     return np.asarray(0.5 + 0.5 * np.tanh(0.5 * np.asarray(logit)))
 
 
-def group_means(groups: Ints, values: Floats, count: int) -> Floats:
-    """The mean of the finite values in each of `count` groups; NaN for a group without any."""
-    known = np.isfinite(values)
-    sizes = np.bincount(groups[known], minlength=count)
-    sums = np.bincount(groups[known], values[known], minlength=count)
-    return np.where(sizes > 0, sums / np.maximum(sizes, 1), np.nan)
+def range_means(values: Floats, firsts: Ints) -> Floats:
+    """The mean of the finite values from each index up to the next; NaN where there are none."""
+    known = np.append(np.isfinite(values), False)
+    counts = np.add.reduceat(known, firsts, dtype=np.int32)[:-1] * (np.diff(firsts) > 0)
+    sums = np.add.reduceat(
+        np.nan_to_num(np.append(values, values.dtype.type(0)), copy=False), firsts
+    )
+    return np.where(counts > 0, sums[:-1] / np.maximum(counts, 1), np.nan)
 
 
 def row_quantiles(rows: Floats, q: float) -> Floats:

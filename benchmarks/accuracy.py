@@ -13,7 +13,7 @@ from common import DATA
 from scipy.signal import resample_poly
 
 import afviewer
-from afviewer.arrays import group_means
+from afviewer.arrays import range_means
 from afviewer.detection.analysis import Kind
 from afviewer.detection.models import Models, shipped_folder
 from afviewer.detection.reading import read_resampled
@@ -115,10 +115,8 @@ def rr_branch(splits, models):
         reference = entry.reference()
         edges_s = np.arange(0, reference.beats_s[-1] + 10, 10)
         logits = context_logits(np.diff(reference.beats_s, prepend=np.nan), models.context)
-        means = group_means((reference.beats_s // 10).astype(int), logits, len(edges_s) - 1)
-        labels = Timeline.of(
-            edges_s, np.where(means[: len(edges_s) - 1] > 0, Label.AF.code, Label.SINUS.code)
-        )
+        means = range_means(logits, np.searchsorted(reference.beats_s, edges_s))
+        labels = Timeline.of(edges_s, np.where(means > 0, Label.AF.code, Label.SINUS.code))
         scored.append(Scored(entry, count_episodes(labels, reference.rhythm)))
     keys = ("duration_se", "duration_ppv", "duration_f1", "episode_se", "episode_ppv")
     return table(

@@ -6,6 +6,7 @@ from afviewer.arrays import Floats
 from afviewer.review.beats import Beats
 
 RR_RANGE_S = (0.25, 2.2)
+_BLOCK = 100_000  # beats
 
 
 def height_of(rr_s: Floats | float) -> Floats:
@@ -18,12 +19,16 @@ def height_of(rr_s: Floats | float) -> Floats:
 
 def density(beats: Beats, duration_s: float, width: int, height: int) -> Floats:
     """(height, width) from 0 to 1. Sinus rhythm is a line, bigeminy two, and AF a cloud."""
-    known = np.isfinite(beats.rr_s)
-    columns = (beats.times_s[known] * (width / duration_s)).astype(int).clip(0, width - 1)
-    rows = np.rint(height_of(beats.rr_s[known]) * (height - 1)).astype(int)
-    counts = np.bincount(rows * width + columns, minlength=width * height).reshape(height, width)
-    if known.sum() < 3 * width:  # lone beats need a dot that can be seen
-        counts = counts + np.pad(counts, ((1, 0), (0, 0)))[:-1]
-        counts = counts + np.pad(counts, ((0, 0), (1, 0)))[:, :-1]
-    full = max(np.quantile(counts[counts > 0], 0.9), 1) if known.any() else 1
-    return np.asarray(np.minimum(counts / full, 1) ** 0.6)
+    counts = np.zeros(height * width, int)
+    for first in range(0, len(beats.rr_s), _BLOCK):
+        times_s, rr_s = beats.times_s[first : first + _BLOCK], beats.rr_s[first : first + _BLOCK]
+        known = np.isfinite(rr_s)
+        columns = (times_s[known] * (width / duration_s)).astype(int).clip(0, width - 1)
+        rows = np.rint(height_of(rr_s[known]) * (height - 1)).astype(int)
+        counts += np.bincount(rows * width + columns, minlength=width * height)
+    picture = counts.reshape(height, width)
+    if counts.sum() < 3 * width:  # lone beats need a dot that can be seen
+        picture = picture + np.pad(picture, ((1, 0), (0, 0)))[:-1]
+        picture = picture + np.pad(picture, ((0, 0), (1, 0)))[:, :-1]
+    full = np.quantile(picture[picture > 0], 0.9) if counts.any() else 1
+    return np.asarray(np.minimum(picture / full, 1) ** 0.6)

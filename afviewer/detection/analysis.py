@@ -9,8 +9,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from afviewer.arrays import Bools, Floats, Ints, group_means
-from afviewer.dsp.grid import FS, SEGMENT_S, segment_edges
+from afviewer.arrays import Bools, Floats, Ints, range_means
+from afviewer.dsp.grid import FS, segment_edges
 from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
 from afviewer.timeline import Timeline
@@ -142,10 +142,7 @@ class Analysis:
     @cached_property
     def mean_vote_b(self) -> Floats:
         """Per segment, over its beats."""
-        count = len(self.p_af)
-        return group_means(
-            (self.beats_s // SEGMENT_S).astype(int).clip(max=count - 1), self.beat_p_b, count
-        )
+        return range_means(self.beat_p_b, np.searchsorted(self.beats_s, self.edges_s))
 
     @cached_property
     def overruled(self) -> Bools:

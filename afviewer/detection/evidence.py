@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afviewer.arrays import Bools, Floats, group_means
+from afviewer.arrays import Bools, Floats, range_means
 from afviewer.detection.analysis import Signal
 from afviewer.detection.measure import Measurements
 from afviewer.detection.models import Network
@@ -73,13 +73,13 @@ def gather(measured: Measurements, duration_s: float, context: Network) -> Evide
     signal = signal_states(measured, duration_s)
     inside = slice(*np.searchsorted(measured.beats_s, [0, edges_s[-1]]))
     beats_s, beat_logit_b = measured.beats_s[inside], measured.vote_b[inside]
-    segments = (beats_s // SEGMENT_S).astype(np.int32).clip(max=count - 1)
+    firsts = np.searchsorted(beats_s, edges_s)
     rr_s = intervals(beats_s, signal)
     beat_logit_context = context_logits(rr_s, context)
     median_rr_s, irregularity = segment_rhythms(beats_s, rr_s, edges_s)
 
     p_noise = _noise(measured, signal, edges_s)
-    p_noise[(np.bincount(segments, minlength=count) == 0) & (np.diff(edges_s) > _LONGEST_RR_S)] = 1
+    p_noise[(np.diff(firsts) == 0) & (np.diff(edges_s) > _LONGEST_RR_S)] = 1
     sinus, af, ectopy = measured.logits_a.T
     return Evidence(
         edges_s=edges_s,
@@ -88,7 +88,7 @@ def gather(measured: Measurements, duration_s: float, context: Network) -> Evide
         beat_logit_b=beat_logit_b,
         beat_logit_context=beat_logit_context,
         logit_a=af - np.logaddexp(sinus, ectopy),
-        logit_context=np.nan_to_num(group_means(segments, beat_logit_context, count)),
+        logit_context=np.nan_to_num(range_means(beat_logit_context, firsts)),
         logit_b=measured.logit_b,
         ectopic=ectopy > sinus,
         p_noise=p_noise,
@@ -105,7 +105,7 @@ def _noise(measured: Measurements, signal: Timeline, edges_s: Floats) -> Floats:
     seconds = measured.p_noise.copy()
     for start_s, end_s in signal.where([Signal.FLAT]):  # scaled up, a flat line can pass for beats
         seconds[int(start_s) : int(end_s)] = 1
-    means = seconds.reshape(-1, SEGMENT_S).mean(axis=1)
+    means = seconds.reshape(-1, SEGMENT_S).mean(axis=1, dtype=np.float32)
     # A last segment of under a second is as the second before it.
     stop = max(int(edges_s[-1]), 1)
     means[-1] = seconds[min(int(edges_s[-2]), stop - 1) : stop].mean()

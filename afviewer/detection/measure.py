@@ -26,7 +26,7 @@ class Measurements:
     logits_a: Floats  # (segments, sinus + af + ectopy)
     logit_b: Floats
     lead_quality: Floats  # (segments, leads)
-    # Per second
+    # Per second, in half precision, as weeks have millions
     p_noise: Floats
     p_ventricular: Floats
     missing: Bools
@@ -38,9 +38,10 @@ class Measurements:
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
         arrays = {f.name: np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)}
-        order = np.argsort(arrays["beats_s"], kind="stable")
-        once = order[distinct(arrays["beats_s"][order])]
-        return cls(**arrays | {name: arrays[name][once] for name in ("beats_s", "vote_b")})
+        once = distinct(arrays["beats_s"])
+        for name in ("beats_s", "vote_b"):
+            arrays[name] = arrays[name][once]
+        return cls(**arrays)
 
 
 def measure(windows: Floats, first_segment: int, models: Models) -> Measurements:
@@ -54,10 +55,10 @@ def measure(windows: Floats, first_segment: int, models: Models) -> Measurements
         logits_a=_stage_a(found, models.stage_a),
         logit_b=logit_b,
         lead_quality=found.lead_quality,
-        p_noise=found.p_noise.ravel(),
-        p_ventricular=found.p_ventricular.ravel(),
+        p_noise=found.p_noise.ravel().astype(np.float16),
+        p_ventricular=found.p_ventricular.ravel().astype(np.float16),
         missing=found.missing.ravel(),
-        activity_mv=activity_mv.swapaxes(1, 2).reshape(-1, leads),
+        activity_mv=activity_mv.swapaxes(1, 2).reshape(-1, leads).clip(max=1e4).astype(np.float16),
         beats_s=beat_times(found.beat_views + first_segment, found.beat_samples),
         vote_b=vote_b,
     )

@@ -19,14 +19,15 @@ def context_logits(rr_s: Floats, network: Network) -> Floats:
         low = max(first - _MARGIN, 0)
         (block,) = network(context_features(rr_s[None, low : first + _BLOCK + _MARGIN]))
         logits[first : first + _BLOCK] = block[0, first - low :][:_BLOCK]
-    return np.where(np.isnan(rr_s), np.nan, logits)
+    logits[np.isnan(rr_s)] = np.nan
+    return logits
 
 
 def segment_rhythms(beats_s: Floats, rr_s: Floats, edges_s: Floats) -> tuple[Floats, Floats]:
     """Each segment's median RR and irregularity; NaN with fewer than two known intervals."""
     first = np.searchsorted(beats_s, np.minimum(edges_s[:-1], edges_s[1:] - 10) - _AROUND_S / 2)
     stop = np.searchsorted(beats_s, edges_s[1:] + _AROUND_S)
-    known, parts = np.append(rr_s, np.nan).astype(np.float32), []
+    known, parts = np.concatenate([rr_s, [np.nan]], dtype=np.float32), []
     for low in range(0, len(first), _BLOCK):  # so that weeks need no more memory than a day
         index = first[low : low + _BLOCK, None] + np.arange(_MOST_INTERVALS)
         table = known[np.where(index < stop[low : low + _BLOCK, None], index, -1)]

@@ -19,23 +19,23 @@ _ANY_QRS_MV = 0.3  # stands in for the usual QRS in a recording that has none
 def signal_states(measured: Measurements, duration_s: float) -> Timeline:
     quiet = _quiet(measured) & ~measured.missing
     ventricular = measured.p_ventricular > _VENTRICULAR
-    states = np.select(
-        [
-            measured.missing,
-            _lasting(ventricular, _SHORTEST_VENTRICULAR_S),
-            _lasting(quiet, _SHORTEST_FLAT_S),
-            (measured.p_noise > _NOISY) & ~quiet,
-        ],
-        [Signal.MISSING, Signal.VENTRICULAR, Signal.FLAT, Signal.NOISY],
-        Signal.CLEAR,
-    )
-    edges_s = np.minimum([*range(len(states) + 1), duration_s], duration_s)
-    return Timeline.of(edges_s, np.append(states, Signal.MISSING))
+    states = np.full(len(quiet) + 1, Signal.CLEAR, np.int8)
+    states[-1] = Signal.MISSING  # what has not been measured yet
+    for state, seconds in (  # the later ones prevail
+        (Signal.NOISY, (measured.p_noise > _NOISY) & ~quiet),
+        (Signal.FLAT, _lasting(quiet, _SHORTEST_FLAT_S)),
+        (Signal.VENTRICULAR, _lasting(ventricular, _SHORTEST_VENTRICULAR_S)),
+        (Signal.MISSING, measured.missing),
+    ):
+        states[:-1][seconds] = state
+    firsts = np.append(0, np.flatnonzero(states[1:] != states[:-1]) + 1)
+    return Timeline.of(np.append(np.minimum(firsts, duration_s), duration_s), states[firsts])
 
 
 def intervals(beats_s: Floats, signal: Timeline) -> Floats:
     """The RR interval that ends at each beat; NaN where a beat may hide or be false within it."""
-    rr_s = np.diff(beats_s, prepend=np.nan)
+    rr_s = np.full(len(beats_s), np.nan)
+    np.subtract(beats_s[1:], beats_s[:-1], out=rr_s[1:])
     doubtful = signal.where([Signal.NOISY, Signal.FLAT, Signal.MISSING])
     for first, last in np.searchsorted(beats_s, doubtful + np.array([1e-6, -1e-6])).tolist():
         rr_s[first : last + 1] = np.nan
@@ -47,7 +47,7 @@ def _quiet(measured: Measurements) -> Bools:
 
     The networks scale each view to its own height, so only this tells P waves alone from beats.
     """
-    seconds = measured.beats_s.astype(int).clip(0, len(measured.p_noise) - 1)
+    seconds = measured.beats_s.astype(np.int32).clip(0, len(measured.p_noise) - 1)
     seconds = seconds[measured.p_noise[seconds] < 0.5]
     if len(seconds) < 3:
         return np.asarray((measured.activity_mv < _QUIET * _ANY_QRS_MV).all(axis=1))

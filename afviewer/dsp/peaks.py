@@ -57,4 +57,4 @@ def beat_times(views: Ints, samples: Floats) -> Floats:
 
 def distinct(times_s: Floats) -> Bools:
     """False for each beat that is the one before it, seen again from the next segment."""
-    return np.diff(times_s, prepend=-np.inf) > _SHORTEST_RR_S
+    return np.append(True, np.diff(times_s) > _SHORTEST_RR_S)[: len(times_s)]

@@ -48,7 +48,8 @@ def write(file: h5py.File, state: State, folder: Path) -> None:
         "beats": {"time_s": analysis.beats_s, "p_af_b": analysis.beat_p_b},
         "edits": _edit_table(state.log),
     }
-    for name, table in tables.items():
+    while tables:  # each is let go as soon as it is written
+        name, table = tables.popitem()
         columns = [_encoded(c) if c.dtype.kind in "US" else c for c in table.values()]
         rows = np.rec.fromarrays(
             columns, [(name, c.dtype) for name, c in zip(table, columns, strict=True)]
