@@ -63,9 +63,12 @@ class Timeline:
 
     def prevailing(self, edges_s: Floats) -> Ints:
         """The code that holds longest between each pair of neighbouring edges."""
-        present = np.unique(self.codes)
-        times = [self.time_in([code], edges_s[:-1], edges_s[1:]) for code in present]
-        return np.asarray(present[np.argmax(np.round(times, 6), axis=0)])
+        best, longest_s = np.zeros(len(edges_s) - 1, np.int8), np.full(len(edges_s) - 1, -1.0)
+        for code in np.unique(self.codes):
+            held_s = self.time_in([code], edges_s[:-1], edges_s[1:]).round(6)
+            best[held_s > longest_s] = code
+            np.maximum(longest_s, held_s, out=longest_s)
+        return best
 
     def _is_any(self, codes: Iterable[int]) -> Bools:
         wanted = np.zeros(256, bool)  # a table, as np.isin is many times slower

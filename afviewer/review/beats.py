@@ -42,4 +42,5 @@ def beats_in_force(
         times_s = np.concatenate([times_s[:first], added, times_s[stop:]])
     signal = analysis.signal.painted((*span, Signal.MISSING) for span in excluded)
     noise = ((a, b, Signal.NOISY) for a, b in analysis.labels.where([Label.NOISE.code]))
-    return Beats(times_s, intervals(times_s, signal.painted(noise)), beat_findings(times_s, signal))
+    findings = beat_findings(times_s, signal)  # first, so that its own arrays are gone again
+    return Beats(times_s, intervals(times_s, signal.painted(noise)), findings)

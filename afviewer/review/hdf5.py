@@ -54,6 +54,7 @@ def write(file: h5py.File, state: State, folder: Path) -> None:
         rows = np.rec.fromarrays(
             columns, [(name, c.dtype) for name, c in zip(table, columns, strict=True)]
         )
+        del columns, table
         file.create_dataset(name, data=rows, fletcher32=True)
 
 
