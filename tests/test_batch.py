@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -42,9 +43,15 @@ def test_what_is_done_is_skipped_but_not_what_has_changed(folder, capsys, monkey
 def test_ctrl_c_keeps_what_is_done_and_the_next_run_finishes(tmp_path, capsys):
     for i in range(60):
         write_wfdb(tmp_path / f"r{i}", ecg() * (1 + i / 100))
+    # A test run in the background passes on that it ignores Ctrl-C.
+    as_on_a_terminal = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     command = [sys.executable, "-u", "-m", "afviewer", "analyze", tmp_path, "--jobs", "2"]
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=as_on_a_terminal,
     ) as child:
         child.stdout.readline()
         os.killpg(child.pid, signal.SIGINT)  # as a terminal does
