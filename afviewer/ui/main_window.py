@@ -97,6 +97,7 @@ class MainWindow(QMainWindow):
     def _set_menus(self, workspace: Workspace | None) -> MenuBar:
         self.menus = MenuBar(self, self.opener, self.preferences, workspace, self.close_recording)
         self.setMenuBar(self.menus)
+        self.menus.show()  # Qt would only do so later, and until then its keys do nothing
         return self.menus
 
     def _release(self) -> None:
