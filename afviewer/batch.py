@@ -9,6 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
+from afviewer.assist.second_opinion import second_opinion
+from afviewer.assist.unusual import find_unusual
+from afviewer.detection.chunks import Pace
 from afviewer.detection.models import Models, load_models
 from afviewer.detection.pipeline import analyze, provenance
 from afviewer.errors import AfviewerError, Cancelled, ReviewError, cause
@@ -36,6 +39,8 @@ class Task:
     exports: Sequence[str] = ()
     options: Options = field(default_factory=Options)
     threads: int | None = None
+    unusual: bool = False  # this and the next add a column to the exported segments
+    second_opinion: bool = False
     renew: bool = True  # an analysis by other models or of other leads
 
 
@@ -119,9 +124,12 @@ def process(
         outcome = replace(
             _outcome(recording, saved, review.state), skipped=skipped, warnings=warnings
         )
+        columns = _aid_columns(
+            recording, review.state, task, Pace(progress, cancelled, task.threads)
+        )
         for name in task.exports:
             target = saved.with_name(saved.name.removesuffix(SUFFIX) + FORMATS[name].suffix)
-            export(review.state, saved, name, target, task.options)
+            export(review.state, saved, name, target, task.options, columns)
     except AfviewerError as error:
         return replace(outcome, error=str(error))
     except Cancelled:
@@ -197,6 +205,16 @@ def _start_worker(cancelled: Callable[[], bool]) -> None:
 
 def _work(path: Path, task: Task) -> Outcome:
     return process(path, task, cancelled=_cancelled)
+
+
+def _aid_columns(recording: Recording, state: State, task: Task, pace: Pace) -> Table:
+    columns = {}
+    if task.unusual:
+        found = find_unusual(recording, state, pace=pace)
+        columns["unusual"] = found.scores if found else state.analysis.p_af * np.nan
+    if task.second_opinion:
+        columns["p_af_spectral"] = second_opinion(recording, state.analysis, task.models, pace).p_af
+    return columns
 
 
 def _is_current(state: State, recording: Recording, models: Models, task: Task) -> bool:

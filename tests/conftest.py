@@ -1,5 +1,6 @@
 import os
 import shutil
+from functools import cache
 from pathlib import Path
 
 import platformdirs
@@ -71,6 +72,18 @@ def real(data, tmp_path):
         return tmp_path / f"{Path(record).name}.hea"
 
     return copy
+
+
+@pytest.fixture(scope="session")
+def studied(data):
+    """A record of the corpus, and its analysis."""
+
+    @cache
+    def study(record):
+        recording = afviewer.open_recording(data / "corpus" / record)
+        return recording, afviewer.analyze(recording)
+
+    return study
 
 
 @pytest.fixture(scope="session")

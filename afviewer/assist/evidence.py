@@ -7,8 +7,13 @@ import numpy as np
 from afviewer.arrays import Floats
 from afviewer.assist.atrial import Atria, examine_atria
 from afviewer.assist.explanation import clear_votes, explain
-from afviewer.detection.reading import read_resampled
+from afviewer.assist.normal import LatentPath, path_at
+from afviewer.assist.unusual import Unusual
+from afviewer.detection.inputs import stft_input
+from afviewer.detection.reading import read_resampled, read_windows
 from afviewer.dsp.grid import FS, SEGMENT_S
+from afviewer.dsp.preprocess import preprocess
+from afviewer.dsp.spectral import HOP
 from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
 from afviewer.review.state import State
@@ -28,6 +33,8 @@ class Evidence:
     rr_s: Floats  # of a minute, even if the selection is shorter
     votes: Floats  # stage B's probability of AF for each beat that it voted on
     why: str
+    spectrogram: Floats  # (hertz, frames) from 0 to 1, of the first segment
+    path: LatentPath | None  # around the strangest beat
 
 
 def examined_span(
@@ -45,9 +52,14 @@ def examined_span(
 
 
 def evidence_for(
-    recording: Recording, state: State, span: tuple[float, float], lead: int | None
+    recording: Recording,
+    state: State,
+    span: tuple[float, float],
+    lead: int | None,
+    unusual: Unusual | None = None,
 ) -> Evidence:
     """Without a lead, the one in which the atria show best is chosen."""
+    path = _path(recording, unusual, span, lead) if unusual else None
     here = _atria(recording, state, *span)
     sinus = [_atria(recording, state, t, t + SEGMENT_S) for t in _sinus_starts(state, span)]
     averages = [
@@ -68,7 +80,24 @@ def evidence_for(
         rr_s=state.beats.rr_s[state.beats.between(*_minute(state, span))],
         votes=clear_votes(state.analysis, *span),
         why=explain(state, *span),
+        spectrogram=_spectrogram(recording, round(span[0] / SEGMENT_S), lead),
+        path=path,
     )
+
+
+def _path(
+    recording: Recording, unusual: Unusual, span: tuple[float, float], lead: int | None
+) -> LatentPath | None:
+    inside = np.flatnonzero((unusual.times_s >= span[0]) & (unusual.times_s < span[1]))
+    if len(inside) == 0:
+        return None
+    time_s = unusual.times_s[inside[np.argmax(unusual.scores[inside])]]
+    return path_at(recording, unusual.normal, float(time_s), lead)
+
+
+def _spectrogram(recording: Recording, segment: int, lead: int) -> Floats:
+    ecg = preprocess(read_windows(recording, range(segment, segment + 1))[:, lead]).ecg
+    return np.asarray(np.interp(stft_input(ecg, HOP)[0, 0], [-0.7, 1.2], [0, 1]))
 
 
 def _minute(state: State, span: tuple[float, float]) -> tuple[float, float]:

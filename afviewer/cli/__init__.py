@@ -21,6 +21,7 @@ _COMMANDS = {
     "corpus": "Turn a folder of reviews into a corpus for train and evaluate.",
     "evaluate": "Score the detector on a folder of annotated WFDB records.",
     "train": "Fit the detector's networks on a corpus. Run it again to resume.",
+    "cohort": "Fit or apply a 12-lead classifier for an outcome of your own.",
 }
 _INTERRUPTED = 130
 

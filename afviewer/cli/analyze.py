@@ -8,11 +8,10 @@ from tqdm import tqdm
 
 from afviewer.batch import Outcome, Task, process, process_all, summary_table
 from afviewer.cli import common
+from afviewer.detection.chunks import usual_threads
 from afviewer.detection.models import load_models
-from afviewer.detection.pipeline import usual_threads
 from afviewer.export import FORMATS, exported
 from afviewer.export.csv_tables import write_table
-from afviewer.records import find_recordings
 from afviewer.review.places import is_writable, user_folder
 
 SUMMARY = "afviewer-summary.csv"
@@ -24,6 +23,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--export", type=_formats, default=[], metavar="FORMAT,...", help=", ".join(FORMATS)
     )
+    for flag, column in (("--unusual", "unusual"), ("--second-opinion", "p_af_spectral")):
+        parser.add_argument(
+            flag, action="store_true", help=f"export the segments, with a column {column}"
+        )
     common.add_reading_options(parser)
     parser.add_argument(
         "--jobs", type=common.positive, metavar="N", help="cores to use (default: up to 4)"
@@ -37,18 +40,19 @@ def run(options: Namespace) -> int:
     if options.out:
         common.make_folder(options.out)
     jobs = options.jobs or usual_threads()
+    implied = ["segments"] if options.unusual or options.second_opinion else []
     task = Task(
         options.out,
         options.leads,
         options.fs,
         options.models,
-        options.export,
+        list(dict.fromkeys(options.export + implied)),
         common.export_options(options),
         jobs,
+        options.unusual,
+        options.second_opinion,
     )
-    paths = list(
-        dict.fromkeys(path for given in options.paths for path in find_recordings(given) or [given])
-    )
+    paths = common.recordings_in(options.paths)
     if paths == options.paths[:1]:
         path = common.local(paths[0])
         with common.progress_bar(path.name) as bar:

@@ -4,6 +4,7 @@ import math
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NoReturn
 
@@ -11,7 +12,7 @@ from tqdm import tqdm
 
 from afviewer.errors import AfviewerError, cause, complaint
 from afviewer.export.options import PAPERS, Options
-from afviewer.records import Recording, open_recording
+from afviewer.records import Recording, find_recordings, open_recording
 from afviewer.records.physionet import download, is_remote
 
 
@@ -19,14 +20,25 @@ def add_reading_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--leads", type=names, metavar="NAME,...", help="the channels to use (default: all ECG)"
     )
+    add_rate(parser)
+
+
+def add_rate(parser: ArgumentParser) -> None:
     parser.add_argument("--fs", type=_rate, metavar="HZ", help="the rate of a text or HDF5 file")
 
 
-def open_given(path: Path, options: Namespace) -> Recording:
-    """Open a recording as the options say, downloading it if need be, and show its warnings."""
-    recording = open_recording(local(path), options.leads, options.fs)
+def open_given(path: Path, leads: list[str] | None, fs: float | None) -> Recording:
+    """Open a recording, downloading it if need be, and show its warnings."""
+    recording = open_recording(local(path), leads, fs)
     warn([f"{recording.path}: {warning}" for warning in recording.warnings])
     return recording
+
+
+def recordings_in(paths: list[Path]) -> list[Path]:
+    """Each folder gives way to its recordings. None is listed twice."""
+    return list(
+        dict.fromkeys(path for given in paths for path in find_recordings(given) or [given])
+    )
 
 
 def local(path: Path) -> Path:
@@ -64,6 +76,20 @@ def add_models(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--models", type=Path, metavar="DIR", help="models from `afviewer train` (default: shipped)"
     )
+
+
+def add_fitting_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--seed", type=positive, default=1)
+    parser.add_argument(
+        "--steps", type=positive, metavar="N", help="per network, in place of its usual number"
+    )
+
+
+def need_training() -> None:
+    if not all(map(find_spec, ("torch", "onnx", "optuna"))):
+        raise AfviewerError(
+            'training needs torch, onnx and optuna: pip install ".[train]" in the checkout.'
+        )
 
 
 def names(text: str) -> list[str]:

@@ -15,7 +15,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    recording = open_given(options.file, options)
+    recording = open_given(options.file, options.leads, options.fs)
     start, start_time = recording.start, recording.start_time
     if options.json:
         description = {

@@ -2,12 +2,13 @@
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
-from importlib.util import find_spec
 from pathlib import Path
 
 from afviewer.cli import common
 from afviewer.detection.models import shipped_folder
 from afviewer.errors import AfviewerError
+
+_PARTS = ("detector", "encoder", "spectral")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,29 +26,34 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="shipped|DIR",
         help="adapt these models instead of starting anew",
     )
-    parser.add_argument("--seed", type=common.positive, default=1)
     parser.add_argument(
-        "--steps", type=common.positive, metavar="N", help="per network, for a quick trial"
+        "--part",
+        choices=_PARTS,
+        default=_PARTS[0],
+        help="the encoder finds unusual beats, and spectral is the second opinion",
     )
+    common.add_fitting_options(parser)
 
 
 def run(options: Namespace) -> int:
-    if not (find_spec("torch") and find_spec("onnx")):
-        raise AfviewerError(
-            'training needs torch and onnx: pip install ".[train]" in the checkout.'
-        )
+    common.need_training()
+    if options.start and options.part != _PARTS[0]:
+        raise AfviewerError(f"--from adapts the detector only, not the part {options.part}.")
     from afviewer.training.run import Plan, train
 
     beside = options.corpus.resolve().parent / "beat-series"
     beat_series = options.beat_series or (beside if beside.is_dir() else None)
     plan = Plan.of(
-        options.corpus, None if options.start else beat_series, options.seed, options.steps
+        options.corpus,
+        None if options.start or options.part != _PARTS[0] else beat_series,
+        options.seed,
+        options.steps,
     )
     if options.start:
         plan = replace(
             plan, start=shipped_folder() if options.start == "shipped" else Path(options.start)
         )
     common.make_folder(options.out)
-    train(plan, options.out)
+    train(plan, options.out, options.part)
     print(f"Saved the models in {options.out}")
     return 0

@@ -61,7 +61,7 @@ def decide(evidence: Evidence, models: Models, settings: Settings) -> Decision:
         logit_a += weights["b"] * np.nan_to_num(e.logit_b) * settings.stage_b
     logit_a = np.where(silent, np.nan, logit_a)
     counts = np.array(models.stage_a.card["transitions"])
-    by_a = _corrected(logit_a, counts, settings)
+    by_a = corrected(logit_a, counts, settings)
 
     no_p_wave = models.stage_b.card["calibration"]["b"] * (e.logit_b - settings.limit_b * e.doubt_b)
     speaks = (e.b_can_see | (not settings.limit_b)) & ~silent & settings.stage_b
@@ -72,7 +72,7 @@ def decide(evidence: Evidence, models: Models, settings: Settings) -> Decision:
         [_FOUND_BY_A, logit_b, _NOT_REGULAR],
         _MAY_BE_REGULAR,
     )
-    by_b = _corrected(second, counts, settings) & ~by_a & settings.stage_b
+    by_b = corrected(second, counts, settings) & ~by_a & settings.stage_b
 
     fast_regular = (
         (e.irregularity < _METRONOMIC)
@@ -97,7 +97,7 @@ def decide(evidence: Evidence, models: Models, settings: Settings) -> Decision:
     return Decision(logit_a, logit_b, before, labels(by_a, by_b), fast_regular)
 
 
-def _corrected(logits: Floats, counts: Ints, settings: Settings) -> Bools:
+def corrected(logits: Floats, counts: Ints, settings: Settings) -> Bools:
     """AF or not, by Viterbi. Sinus and ectopy are one state, or they would split their odds."""
     if settings.order == 0:
         return logits > 0

@@ -50,9 +50,9 @@ def measure(windows: Floats, first_segment: int, models: Models) -> Measurements
     count, leads, _ = windows.shape
     detail = np.abs(found.views.detail[..., OWN_SAMPLES]).reshape(count, leads, SEGMENT_S, FS)
     activity_mv = detail.max(axis=-1) * found.views.scale_mv[..., None]
-    logit_b, vote_b = _stage_b(found, models.stage_b)
+    logit_b, vote_b, _ = _stage_b(found, models.stage_b)
     return Measurements(
-        logits_a=_stage_a(found, models.stage_a),
+        logits_a=_stage_a(found, models.stage_a)[0],
         logit_b=logit_b,
         lead_quality=found.lead_quality,
         p_noise=found.p_noise.ravel().astype(np.float16),
@@ -64,14 +64,29 @@ def measure(windows: Floats, first_segment: int, models: Models) -> Measurements
     )
 
 
-def _stage_a(found: Screening, network: Network) -> Floats:
+def embed(windows: Floats, models: Models) -> tuple[Floats, Floats, Floats]:
+    """Per segment, what stage A and stage B decide from, and the screen's noise and VT or VF."""
+    found = screen(windows, models.screen)
+    states = np.column_stack([found.p_noise.mean(axis=1), found.p_ventricular.mean(axis=1)])
+    return _stage_a(found, models.stage_a)[1], _stage_b(found, models.stage_b)[2], states
+
+
+def _over_leads(found: Screening, outputs: list[list[Floats]]) -> list[Floats]:
+    """Each of a network's outputs, averaged over the leads by their quality."""
+    return [
+        np.einsum("ls...,sl->s...", each, found.lead_weights) for each in zip(*outputs, strict=True)
+    ]
+
+
+def _stage_a(found: Screening, network: Network) -> list[Floats]:
     rr = stage_a_rr(found.beat_views, found.beat_samples, len(found.views.ecg))
-    logits = [network(stage_a_ecg(ecg), rr)[0] for ecg in found.views.ecg.swapaxes(0, 1)]
-    return np.asarray(np.einsum("lsc,sl->sc", logits, found.lead_weights))
+    return _over_leads(
+        found, [network(stage_a_ecg(ecg), rr) for ecg in found.views.ecg.swapaxes(0, 1)]
+    )
 
 
-def _stage_b(found: Screening, network: Network) -> tuple[Floats, Floats]:
-    """Each segment's logit and each beat's, from the beats with a clean window; else NaN."""
+def _stage_b(found: Screening, network: Network) -> tuple[Floats, Floats, Floats]:
+    """Each segment's logit, each beat's (NaN unless its window is clean), and the embeddings."""
     # The seconds in which a beat's window starts and ends.
     seconds = ((found.beat_samples[:, None] + PRE_R[[0, -1]] - VIEW_MARGIN) // FS).astype(int)
     p_noise = found.p_noise[found.beat_views[:, None], seconds.clip(0, SEGMENT_S - 1)]
@@ -84,9 +99,7 @@ def _stage_b(found: Screening, network: Network) -> tuple[Floats, Floats]:
     samples[voting] = found.beat_samples[beats]
 
     outputs = [network(*stage_b_inputs(ecg, samples)) for ecg in found.views.ecg.swapaxes(0, 1)]
-    logits = np.einsum("ls,sl->s", [logit for logit, _ in outputs], found.lead_weights)
+    logits, by_place, embeddings = _over_leads(found, outputs)
     votes = np.full(len(found.beat_views), np.nan, np.float32)
-    votes[beats] = np.einsum("lsb,sl->sb", [vote for _, vote in outputs], found.lead_weights)[
-        voting
-    ]
-    return np.where(voting.sum(axis=1) >= _FEWEST_VOTES, logits, np.nan), votes
+    votes[beats] = by_place[voting]
+    return np.where(voting.sum(axis=1) >= _FEWEST_VOTES, logits, np.nan), votes, embeddings

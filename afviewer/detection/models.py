@@ -79,6 +79,19 @@ def load_models(folder: Path | None = None) -> Models:
     return _cached(folder, tuple(path.stat().st_mtime_ns for path in sorted(folder.glob("*.json"))))
 
 
+def load_network(name: str, folder: Path | None = None) -> Network:
+    """One that the detector does without. A folder that lacks it gives way to the shipped one."""
+    path = (folder or shipped_folder()) / f"{name}.json"
+    if path.exists():
+        return _cached_network(path, path.stat().st_mtime_ns)
+    return load_network(name) if folder else Network(path.parent, name)
+
+
+@lru_cache(maxsize=4)
+def _cached_network(card: Path, stamp: int) -> Network:
+    return Network(card.parent, card.stem)
+
+
 @lru_cache(maxsize=2)
 def _cached(folder: Path, stamps: tuple[int, ...]) -> Models:
     return Models.load(folder)

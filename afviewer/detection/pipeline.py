@@ -1,10 +1,7 @@
 """From a recording to its analysis, a chunk at a time."""
 
-import os
 import time
-from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import asdict
 from functools import cache
 from importlib.metadata import version
@@ -16,19 +13,16 @@ from afviewer.arrays import Floats, Ints, sigmoid
 from afviewer.detection.analysis import Analysis, Source
 from afviewer.detection.boundaries import refined
 from afviewer.detection.cascade import Settings, decide
+from afviewer.detection.chunks import UNWATCHED, Pace, map_chunks
 from afviewer.detection.evidence import Evidence, gather
 from afviewer.detection.findings import signal_findings
 from afviewer.detection.measure import Measurements, measure
 from afviewer.detection.models import Models, load_models
-from afviewer.detection.reading import read_windows
-from afviewer.dsp.grid import FS, segment_edges
-from afviewer.errors import Cancelled
+from afviewer.dsp.grid import segment_edges
 from afviewer.labels import Label
 from afviewer.records import Recording
 from afviewer.timeline import Timeline
 
-_CHUNK_LEAD_SEGMENTS = 240  # about 30 MB in each thread
-_MOST_THREADS = 4
 _PREVIEW_EVERY_S = 0.5
 _PREVIEW_SHARE = 0.2  # of the time, at most
 _SHIPPED_SETTINGS = Settings()
@@ -60,20 +54,15 @@ def analyze(
         return conclude(source, gather(parts[0], source.duration_s, models.context), models)
 
     done, preview_due = 0, time.monotonic()
-    for part in _measure_chunks(recording, models, chunk_segments, threads):
-        if cancelled():
-            raise Cancelled
+    for part in _measure_chunks(
+        recording, models, Pace(progress, cancelled, threads, chunk_segments)
+    ):
         parts.append(part)
         done += len(part.logits_a)
-        progress(done / count)
         if preview and done < count and (began := time.monotonic()) >= preview_due:
             preview(so_far())
             preview_due = began + max(_PREVIEW_EVERY_S, (time.monotonic() - began) / _PREVIEW_SHARE)
     return so_far()
-
-
-def usual_threads() -> int:
-    return min(os.cpu_count() or 1, _MOST_THREADS)
 
 
 def provenance(models: Models, settings: Settings = _SHIPPED_SETTINGS) -> dict[str, Any]:
@@ -83,33 +72,12 @@ def provenance(models: Models, settings: Settings = _SHIPPED_SETTINGS) -> dict[s
 
 def examine(recording: Recording, models: Models) -> Evidence:
     """The evidence alone, on which `conclude` can then be tried with other settings."""
-    measured = Measurements.joined(list(_measure_chunks(recording, models)))
+    measured = Measurements.joined(list(_measure_chunks(recording, models, UNWATCHED)))
     return gather(measured, recording.duration_s, models.context)
 
 
-def _measure_chunks(
-    recording: Recording,
-    models: Models,
-    chunk_segments: int | None = None,
-    threads: int | None = None,
-) -> Iterator[Measurements]:
-    """Each chunk's measurements, in order. Only a few chunks of signal exist at a time."""
-    segments = range(len(segment_edges(recording.duration_s)) - 1)
-    load = sum(max(lead.fs / (4 * FS), 1) for lead in recording.leads)
-    size = chunk_segments or max(round(_CHUNK_LEAD_SEGMENTS / load), 1)
-    threads = threads or usual_threads()
-
-    def work(chunk: range) -> Measurements:
-        return measure(read_windows(recording, chunk), chunk.start, models)
-
-    with ThreadPoolExecutor(threads) as pool:
-        running: deque[Future[Measurements]] = deque()
-        for first in segments[::size]:
-            running.append(pool.submit(work, segments[first : first + size]))
-            if len(running) > threads:
-                yield running.popleft().result()
-        while running:
-            yield running.popleft().result()
+def _measure_chunks(recording: Recording, models: Models, pace: Pace) -> Iterator[Measurements]:
+    return map_chunks(recording, lambda windows, chunk: measure(windows, chunk.start, models), pace)
 
 
 def conclude(

@@ -13,14 +13,16 @@ _HALF_WIDTH = 8  # of the anti-aliasing filter, in samples of the slower rate
 _LONGEST_DROPOUT_S = 0.05
 
 
-def resample(read: Callable[[int, int], Floats], fs: float, first: int, stop: int) -> Floats:
-    """Samples `first` to `stop` on the detector's grid, of a signal at the rate `fs`.
+def resample(
+    read: Callable[[int, int], Floats], fs: float, first: int, stop: int, to_fs: int = FS
+) -> Floats:
+    """Samples `first` to `stop` at the rate `to_fs`, of a signal at the rate `fs`.
 
     `read(first, stop)` gives the source's samples, NaN where there are none. A sample's value
     does not depend on the range that was asked for.
     """
-    down, up = (Fraction(fs) / FS).limit_denominator(4096).as_integer_ratio()
-    margin = FS // 2 + _HALF_WIDTH * up // down
+    down, up = (Fraction(fs) / to_fs).limit_denominator(4096).as_integer_ratio()
+    margin = to_fs // 2 + _HALF_WIDTH * up // down
     first_block, stop_block = (first - margin) // up, -((-stop - margin) // up)
     signal = _bridge(read(first_block * down, stop_block * down), fs)
     if up != down:

@@ -27,12 +27,17 @@ def figures(records: Sequence[Scored]) -> dict[str, Figure]:
     for record in records:
         for name, value in record.counts.items():
             by_subject[name][subjects[record.entry.subject]] += value
-    even = np.full(len(subjects), 1 / len(subjects))
-    draws = np.random.default_rng(0).multinomial(len(subjects), even, _RESAMPLES)
-    weights = np.vstack([np.ones(len(subjects)), draws])  # the first row is the sample itself
+    weights = resamplings(len(subjects))
     totals: dict[str, Floats] = defaultdict(lambda: np.zeros(len(weights)))
     totals |= {name: weights @ values for name, values in by_subject.items()}
-    return {name: _figure(values) for name, values in _derived(totals).items()}
+    return {name: figure_of(values) for name, values in _derived(totals).items()}
+
+
+def resamplings(subjects: int) -> Floats:
+    """How often each subject counts in each resampling. The first row is the sample itself."""
+    even = np.full(subjects, 1 / subjects)
+    draws = np.random.default_rng(0).multinomial(subjects, even, _RESAMPLES)
+    return np.vstack([np.ones(subjects), draws])
 
 
 def _derived(c: dict[str, Floats]) -> dict[str, Floats]:
@@ -61,7 +66,8 @@ def _derived(c: dict[str, Floats]) -> dict[str, Floats]:
     }
 
 
-def _figure(values: Floats) -> Figure:
+def figure_of(values: Floats) -> Figure:
+    """From its value under each of `resamplings`."""
     if np.isnan(values[0]):
         return Figure(np.nan, np.nan, np.nan)
     return Figure(float(values[0]), *np.nanquantile(values[1:], [0.025, 0.975]).tolist())

@@ -17,6 +17,7 @@ from afviewer.records.annotations import is_own_annotations
 from afviewer.review.opening import recording_of_review
 from afviewer.review.state import State
 from afviewer.review.storage import is_review
+from afviewer.review.tables import Table
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,11 +45,19 @@ FORMATS = {
 
 _OWN_BEGINNINGS = (
     *(b"start_s,end_s,p_af,", b"start_s,end_s,duration_s,", b"recording,status,duration_s,"),
+    b"file,score,answer,",
     *(b'{\n "recording"', b'{\r\n "recording"', b"%PDF", b"\x89PNG", b"<?xml"),
 )
 
 
-def export(state: State, review_path: Path, format_name: str, path: Path, options: Options) -> None:
+def export(
+    state: State,
+    review_path: Path,
+    format_name: str,
+    path: Path,
+    options: Options,
+    columns: Table | None = None,
+) -> None:
     """Write a review in one of FORMATS. Raises AfviewerError."""
     if not state.analysis.complete:
         raise AfviewerError(
@@ -60,7 +69,9 @@ def export(state: State, review_path: Path, format_name: str, path: Path, option
         reviewed_only=options.reviewed_only,
     )
     with exported(path) as draft:
-        subject = Subject(state, options, lambda: recording_of_review(source, review_path))
+        subject = Subject(
+            state, options, lambda: recording_of_review(source, review_path), columns or {}
+        )
         FORMATS[format_name].write(subject, draft)
 
 

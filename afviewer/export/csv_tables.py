@@ -14,15 +14,16 @@ from afviewer.review.tables import Table, episode_table, segment_table
 
 
 def write_segments(subject: Subject, path: Path) -> None:
-    write_table(_with_clock(subject.state, exported_segments(subject.state)), path)
+    write_table(_with_clock(subject.state, exported_segments(subject)), path)
 
 
 def write_episodes(subject: Subject, path: Path) -> None:
     write_table(_with_clock(subject.state, episode_table(subject.state)), path)
 
 
-def exported_segments(state: State) -> Table:
-    table = segment_table(replace(state, reviewed_only=False))
+def exported_segments(subject: Subject) -> Table:
+    state = subject.state
+    table = segment_table(replace(state, reviewed_only=False)) | subject.columns
     table = {name: c.astype(str) if c.dtype.kind == "S" else c for name, c in table.items()}
     kept = (table["status"] != Status.UNREVIEWED.value) | (not state.reviewed_only)
     return {name: column[kept] for name, column in table.items()}

@@ -56,7 +56,7 @@ def write_json(subject: Subject, path: Path) -> None:
             for edit in state.in_force
             for change in edit.changes
         ],
-        "segments": _rows(exported_segments(state)),
+        "segments": _rows(exported_segments(subject)),
         "provenance": state.analysis.provenance,
     }
     path.write_text(json.dumps(document, indent=1, allow_nan=False) + "\n", encoding="ascii")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
@@ -10,6 +10,7 @@ from pathlib import Path
 from afviewer.records import Recording
 from afviewer.review.edits import Action, Change
 from afviewer.review.state import State
+from afviewer.review.tables import Table
 
 PAPERS = ("A4", "Letter")
 _NO_TIME = datetime(1970, 1, 1, tzinfo=UTC)
@@ -35,6 +36,7 @@ class Subject:
     state: State
     options: Options
     open_recording: Callable[[], Recording]
+    columns: Table = field(default_factory=dict)  # more of them for the segments
 
 
 def without_identities(state: State) -> State:

@@ -31,6 +31,7 @@ _OWN_OUTPUT = (
 )
 _NO_RECORDINGS = (
     "afviewer-summary.csv",
+    "afviewer-predictions.csv",
     "index.csv",
     "sha256sums.txt",
     "readme.txt",

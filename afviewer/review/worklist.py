@@ -1,6 +1,6 @@
 """What a reviewer should look at, in the order in which it matters."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from afviewer.timeline import Timeline
 
 FLAG, SYMPTOM = "flag", "symptom"
 REGULAR, EPISODE, SHORT_RUN, UNCERTAIN = "regular", "episode", "short_run", "uncertain"
+DISPUTED, UNUSUAL = "disputed", "unusual"
 TITLES: dict[str, str] = {
     FLAG: "Flag",
     **{str(kind): title for kind, title in FINDING_TITLES.items()},
@@ -24,13 +25,25 @@ TITLES: dict[str, str] = {
     EPISODE: "AF episode",
     SHORT_RUN: "Short AF run",
     UNCERTAIN: "Uncertain",
+    DISPUTED: "Second opinion differs",
+    UNUSUAL: "Unusual",
 }
 URGENT = (Kind.VENTRICULAR, Kind.ASYSTOLE, Kind.PAUSE, Kind.AV_BLOCK, Kind.SLOW)
 # These lead the list, in this order. The other kinds follow together, by what is at stake.
 _RANKS = {kind: rank for rank, kind in enumerate((FLAG, *URGENT, SYMPTOM))}
 _UNCERTAIN_P = 0.3
 # The least chance that a call is wrong, whatever the detector's own confidence.
-_DOUBT = {REGULAR: 0.5, EPISODE: 0.05, SHORT_RUN: 0.05, UNCERTAIN: 0.0}
+_DOUBT = {REGULAR: 0.5, EPISODE: 0.05, SHORT_RUN: 0.05, UNCERTAIN: 0.0, DISPUTED: 0.3}
+
+
+class Hint(NamedTuple):
+    """A place that an aid points to. A review keeps what was decided there, but not the hint."""
+
+    kind: str
+    start_s: float
+    end_s: float
+    note: str = ""
+    moment_s: float | None = None
 
 
 class Item(NamedTuple):
@@ -41,7 +54,7 @@ class Item(NamedTuple):
     done: bool
     dismissed: bool = False
     note: str = ""
-    moment_s: float | None = None  # of a symptom, whose span is the time around it
+    moment_s: float | None = None  # of a symptom or an unusual beat; the span is the time around
 
     @property
     def time_s(self) -> float:
@@ -61,11 +74,12 @@ class Item(NamedTuple):
         return Change(action, self.start_s, self.end_s, text=self.kind)
 
 
-def worklist(state: State) -> list[Item]:
+def worklist(state: State, hints: Sequence[Hint] = ()) -> list[Item]:
     items = [
         *_notes(state),
         *(_finding(state, f) for f in state.all_findings),
         *_spans(state),
+        *(_hinted(state, hint) for hint in hints),
     ]
 
     def order(item: Item) -> tuple[int, float, float]:
@@ -84,6 +98,14 @@ def _judged(
 def _finding(state: State, finding: Finding) -> Item:
     length_s = finding.end_s - finding.start_s
     return _judged(state, str(finding.kind), finding.start_s, finding.end_s, length_s / 2, "")
+
+
+def _hinted(state: State, hint: Hint) -> Item:
+    kind, start_s, end_s, note, moment_s = hint
+    if kind not in _DOUBT:
+        return _judged(state, kind, start_s, end_s, 0, note)._replace(moment_s=moment_s)
+    done = state.unreviewed_s(start_s, end_s) < 1e-6
+    return Item(kind, start_s, end_s, _DOUBT[kind] * (end_s - start_s), done, note=note)
 
 
 def _notes(state: State) -> Iterator[Item]:

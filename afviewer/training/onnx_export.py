@@ -8,17 +8,81 @@ from typing import Any
 
 import numpy as np
 import torch
-from torch import nn
+from torch import Tensor, nn
+from torch._decomp import core_aten_decompositions
+from torch.fx.experimental.proxy_tensor import make_fx
 
+from afviewer.arrays import Floats
 from afviewer.files import replaced_atomically
 from afviewer.training.task import Task
+
+_GRADIENT_OUTPUTS = {
+    "logit": "(1,): the score that is explained",
+    "features": "(1, channels, leads, steps): of the last convolution along time",
+    "gradient": "(1, channels, leads, steps): of the logit, with respect to the features",
+}
 
 
 def export(task: Task, network: nn.Module, folder: Path, provenance: dict[str, Any]) -> None:
     """Write `NAME.onnx`, `NAME.json`, and `NAME.npz`, from which torch can take the network up."""
-    inputs, _ = task.batch(np.random.default_rng(0))
     shapes = task.inputs | task.outputs
     axes = {name: _free_axes(description) for name, description in shapes.items()}
+    card = {"inputs": task.inputs, "outputs": task.outputs, "provenance": provenance}
+    inputs, _ = task.batch(np.random.default_rng(0))
+    _write_model(network, _first(inputs), folder, task.name, card, axes)
+    with replaced_atomically(folder / f"{task.name}.npz") as draft, draft.open("wb") as file:
+        weights: dict[str, Any] = {k: v.numpy() for k, v in network.state_dict().items()}
+        np.savez(file, **weights)
+
+
+def export_gradient(
+    task: Task,
+    network: Any,
+    inputs: list[Floats],
+    folder: Path,
+    name: str,
+    provenance: dict[str, Any],
+) -> None:
+    """Write a model that gives, for one example of the size of `inputs`, what Grad-CAM++ needs.
+
+    The network's `encode` gives the features first, and its `logit` takes all that `encode` gives.
+    torch derives the backward pass, which is recorded as ordinary operations.
+    """
+    example = _first(inputs)
+    with torch.no_grad():
+        encoded = network.requires_grad_(False).encode(*example)
+
+    def backward(*parts: Tensor) -> Any:
+        return torch.func.vjp(network.logit, *parts)[1](torch.ones(1))[0]
+
+    plain_operations: Any = core_aten_decompositions()
+    recorded = make_fx(backward, plain_operations)(*encoded)
+    card = {"inputs": task.inputs, "outputs": _GRADIENT_OUTPUTS, "provenance": provenance}
+    _write_model(_WithGradient(network, recorded).eval(), example, folder, name, card, {})
+
+
+class _WithGradient(nn.Module):
+    def __init__(self, network: Any, gradient: nn.Module) -> None:
+        super().__init__()
+        self.network, self.gradient = network, gradient
+
+    def forward(self, *inputs: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        encoded = self.network.encode(*inputs)
+        return self.network.logit(*encoded), encoded[0], self.gradient(*encoded)
+
+
+def _first(inputs: list[Floats]) -> tuple[Tensor, ...]:
+    return tuple(torch.from_numpy(x[:1]).float() for x in inputs)
+
+
+def _write_model(
+    network: nn.Module,
+    example: tuple[Tensor, ...],
+    folder: Path,
+    name: str,
+    card: dict[str, Any],
+    axes: dict[str, dict[int, str]],
+) -> None:
     graph = io.BytesIO()
     with warnings.catch_warnings():
         # The tracing exporter warns that it is the older one; the newer cannot leave an LSTM's
@@ -26,21 +90,17 @@ def export(task: Task, network: nn.Module, folder: Path, provenance: dict[str, A
         warnings.simplefilter("ignore")
         torch.onnx.export(
             network,
-            tuple(torch.from_numpy(x[:1]).float() for x in inputs),
+            example,
             graph,  # type: ignore[arg-type]
-            input_names=list(task.inputs),
-            output_names=list(task.outputs),
+            input_names=list(card["inputs"]),
+            output_names=list(card["outputs"]),
             dynamic_axes=axes,
             opset_version=17,
             dynamo=False,
         )
-    with replaced_atomically(folder / f"{task.name}.onnx") as draft:
+    with replaced_atomically(folder / f"{name}.onnx") as draft:
         draft.write_bytes(graph.getvalue())
-    with replaced_atomically(folder / f"{task.name}.npz") as draft, draft.open("wb") as file:
-        weights: dict[str, Any] = {k: v.numpy() for k, v in network.state_dict().items()}
-        np.savez(file, **weights)
-    card = {"inputs": task.inputs, "outputs": task.outputs, "provenance": provenance}
-    _write_card(folder, task.name, card)
+    _write_card(folder, name, card)
 
 
 def amend_card(folder: Path, name: str, **entries: Any) -> None:

@@ -12,18 +12,21 @@ import numpy as np
 import torch
 from tqdm import tqdm
 
-from afviewer.detection.models import Models, Network
+from afviewer.detection.models import Models, Network, load_network
 from afviewer.errors import AfviewerError, cause
 from afviewer.evaluation.corpus import INDEX, SET_APART, Entry, list_corpus
 from afviewer.evaluation.reference import NOT_AF, Rhythm
+from afviewer.training.autoencoder import Autoencoder, EncoderTask
 from afviewer.training.calibration import calibrate_a, calibrate_b, transitions
 from afviewer.training.context_task import ContextTask
 from afviewer.training.fitting import fit
-from afviewer.training.onnx_export import amend_card, export
-from afviewer.training.rebuilt import rebuild
+from afviewer.training.networks import StageA
+from afviewer.training.onnx_export import amend_card, export, export_gradient
+from afviewer.training.rebuilt import patterned, rebuild
 from afviewer.training.screen_task import ScreenTask
 from afviewer.training.series import Series
 from afviewer.training.specimens import Specimen, load_specimen, screened
+from afviewer.training.spectral_tasks import EntropyTask, StftTask
 from afviewer.training.stage_a_task import StageATask
 from afviewer.training.stage_b_task import StageBTask
 from afviewer.training.task import Task
@@ -70,11 +73,14 @@ class Plan:
         } | ({"started_from": Models.load(self.start).hashes[task.name]} if self.start else {})
 
 
-def train(plan: Plan, folder: Path) -> None:
-    """Write the four networks into a folder, going on from any checkpoints in it."""
+def train(plan: Plan, folder: Path, part: str = "detector") -> None:
+    """Write one part's networks into a folder, going on from any checkpoints in it."""
+    detector = _adapt if plan.start else _train
     try:
         (folder / "checkpoints").mkdir(parents=True, exist_ok=True)
-        (_adapt if plan.start else _train)(plan, folder)
+        {"detector": detector, "encoder": _train_encoder, "spectral": train_spectral}[part](
+            plan, folder
+        )
     except OSError as error:
         raise AfviewerError(f"{error.filename or folder}: {cause(error)}.") from error
 
@@ -83,7 +89,35 @@ def _fit(task: Task, plan: Plan, folder: Path) -> None:
     provenance, checkpoint = plan.provenance(task), folder / "checkpoints" / f"{task.name}.pt"
     start = plan.start and plan.start / f"{task.name}.npz"
     network = fit(task, provenance["steps"], plan.seed, checkpoint, str(provenance), start)
-    export(task, network, folder, provenance | {"torch": torch.__version__})
+    provenance |= {"torch": torch.__version__}
+    export(
+        task, network.encoder if isinstance(network, Autoencoder) else network, folder, provenance
+    )
+    if isinstance(network, StageA):
+        inputs, _ = task.batch(np.random.default_rng(0))
+        export_gradient(task, network, inputs, folder, f"{task.name}_gradient", provenance)
+
+
+def _train_encoder(plan: Plan, folder: Path) -> None:
+    _fit(EncoderTask(_screened(plan, folder)), plan, folder)
+
+
+def train_spectral(plan: Plan, folder: Path, second: type[StftTask] = StftTask) -> None:
+    specimens = _screened(plan, folder)
+    count = min(CONSTRUCTED, plan.steps or CONSTRUCTED)
+    rebuilt = rebuild(specimens, count, np.random.default_rng(plan.seed))
+    _fit(EntropyTask(specimens, rebuilt), plan, folder)
+    # The detector has the RR context against patterned irregularity; this has only these examples.
+    mimics = patterned(specimens, count, np.random.default_rng(plan.seed))
+    _fit(second(specimens, rebuilt, mimics), plan, folder)
+    amend_card(folder, second.name, hop=second.hop)
+
+
+def _screened(plan: Plan, folder: Path) -> list[Specimen]:
+    screen = load_network(ScreenTask.name, folder)
+    specimens = [screened(specimen, screen) for specimen in _load(plan.train)]
+    _check_rhythms(specimens, folder)
+    return specimens
 
 
 def _adapt(plan: Plan, folder: Path) -> None:

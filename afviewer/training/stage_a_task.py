@@ -31,11 +31,16 @@ class StageATask:
         "ecg": "(n, 1, 1280): one lead's filtered segment",
         "rr": "(n, 20, 3): mask, log RR and its change, for the segment's first 20 intervals",
     }
-    outputs: ClassVar[dict[str, str]] = {"logits": "(n, 3): sinus, af, ectopy"}
+    outputs: ClassVar[dict[str, str]] = {
+        "logits": "(n, 3): sinus, af, ectopy",
+        "embedding": "(n, features): what the logits are made of",
+    }
     steps = 10_000
     learning_rate = 3e-3
 
-    def __init__(self, real: Sequence[Specimen], rebuilt: Rebuilt) -> None:
+    def __init__(
+        self, real: Sequence[Specimen], rebuilt: Rebuilt, patterned: Sequence[Specimen] = ()
+    ) -> None:
         def af(s: Specimen) -> Bools:
             return s.holds([Rhythm.AF])
 
@@ -50,12 +55,19 @@ class StageATask:
             (0.07, Pool(rebuilt.uneven, af)),
             (0.07, Pool(rebuilt.uneven, not_af)),
             (0.02, Pool(rebuilt.steady, not_af)),
+            (0.15, Pool(patterned, not_af)),
         )
 
     def network(self) -> nn.Module:
         return StageA()
 
     def batch(self, rng: np.random.Generator) -> Batch:
+        ecg, beats, classes = self.examples(rng)
+        views = np.repeat(np.arange(_BATCH), [len(samples) for samples in beats])
+        return [stage_a_ecg(ecg), stage_a_rr(views, np.concatenate(beats), _BATCH)], [classes]
+
+    def examples(self, rng: np.random.Generator) -> tuple[Floats, list[Floats], Floats]:
+        """Filtered views, their beats, and which of the three classes each may be."""
         windows, beats, classes = [], [], []
         for _ in range(_BATCH):
             specimen, segment = self._mixture.draw(rng)
@@ -64,9 +76,7 @@ class StageATask:
             windows.append(self._noise.add(piece.window, rng, most=0.6))
             classes.append(_classes(specimen, segment, piece, samples))
             beats.append(_misdetected(samples, rng))
-        views = np.repeat(np.arange(_BATCH), [len(samples) for samples in beats])
-        ecg = stage_a_ecg(preprocess(np.array(windows)).ecg)
-        return [ecg, stage_a_rr(views, np.concatenate(beats), _BATCH)], [np.array(classes, float)]
+        return preprocess(np.array(windows)).ecg, beats, np.array(classes, float)
 
     def loss(self, outputs: list[Tensor], targets: list[Tensor]) -> Tensor:
         """Cross-entropy of the sum of the allowed classes: "not AF" is no class of its own."""

@@ -31,7 +31,11 @@ class StageBTask:
         "windows": "(n, beats, 64): in one lead, the 0.5 s that end 0.04 s before each R",
         "present": "(n, beats): 1 for a window, 0 for padding",
     }
-    outputs: ClassVar[dict[str, str]] = {"logit": "(n,): af", "votes": "(n, beats): af"}
+    outputs: ClassVar[dict[str, str]] = {
+        "logit": "(n,): af",
+        "votes": "(n, beats): af",
+        "embedding": "(n, 64): what the logit is made of",
+    }
     steps = 9000
     learning_rate = 4e-3
 

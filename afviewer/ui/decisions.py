@@ -10,13 +10,13 @@ from afviewer.review.beats import SAME_BEAT_S
 from afviewer.review.edits import Action, Change, Edit
 from afviewer.review.history import describe
 from afviewer.review.state import Episode
-from afviewer.review.worklist import FLAG, SYMPTOM, Item
+from afviewer.review.worklist import FLAG, SYMPTOM, UNUSUAL, Item
 from afviewer.ui.session import Session
 from afviewer.ui.view import Span
 
 _SNAP_S = 1.0
 # Confirming one of these says nothing about the labels under it.
-_NOT_OF_RHYTHM = (FLAG, SYMPTOM, Kind.PAUSE, Kind.SLOW, Kind.ASYSTOLE)
+_NOT_OF_RHYTHM = (FLAG, SYMPTOM, UNUSUAL, Kind.PAUSE, Kind.SLOW, Kind.ASYSTOLE)
 _NOTHING_WRONG = (Label.SINUS, Label.ECTOPY, Label.NOISE)
 
 
@@ -75,12 +75,12 @@ def step_item(session: Session, steps: int) -> None:
         session.show_item(next((item for item in items if not item.done), items[0]))
 
 
-def undo(session: Session) -> None:
-    _take_step(session, "Undone", session.state.in_force[-1:], session.review.undo)
+def undo(session: Session, show: bool = True) -> None:
+    _take_step(session, "Undone", session.state.in_force[-1:], session.review.undo, show)
 
 
-def redo(session: Session) -> None:
-    _take_step(session, "Redone", session.state.redoable[-1:], session.review.redo)
+def redo(session: Session, show: bool = True) -> None:
+    _take_step(session, "Redone", session.state.redoable[-1:], session.review.redo, show)
 
 
 def snapped(session: Session, time_s: float) -> float:
@@ -198,14 +198,18 @@ def _decide(session: Session, changes: list[Change], otherwise: str) -> None:
         view.show(view.segment_at(view.selection.end_s))
 
 
-def _take_step(session: Session, verb: str, edits: list[Edit], step: Callable[[str], None]) -> None:
-    """Undo or redo, and show the place."""
+def _take_step(
+    session: Session, verb: str, edits: list[Edit], step: Callable[[str], None], show: bool
+) -> None:
+    """Undo or redo, and perhaps show the place."""
     if not edits:
         session.said.emit(f"Nothing can be {verb.lower()}.")
         return
     step(session.preferences.reviewer)
     session.edited()
     session.said.emit(f"{verb}: {describe(edits[0], session.clock)}")
+    if not show:
+        return
     first, last = edits[0].changes[0], edits[0].changes[-1]
     span = Span(first.start_s, max(first.end_s, last.end_s))
     if item := next((i for i in session.items if (i.start_s, i.end_s) == span), None):

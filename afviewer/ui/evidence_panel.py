@@ -3,9 +3,11 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QComboBox, QGridLayout, QSizePolicy, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QSizePolicy, QTabWidget, QWidget
 
 from afviewer.assist.evidence import Evidence, evidence_for, examined_span
+from afviewer.review.worklist import DISPUTED, UNUSUAL
+from afviewer.ui import aid_plots
 from afviewer.ui import evidence_plots as plots
 from afviewer.ui.painting import small_font
 from afviewer.ui.session import Session
@@ -13,6 +15,8 @@ from afviewer.ui.text import plain_label, set_colour
 from afviewer.wording import duration
 
 _DELAY_MS = 80
+_TABS = {"P waves": plots.PreR, "Own normal": aid_plots.Loop, "Spectra": aid_plots.Spectrogram}
+_TAB_OF_KIND = {UNUSUAL: 1, DISPUTED: 2}
 
 
 class EvidencePanel(QWidget):
@@ -40,10 +44,15 @@ class EvidencePanel(QWidget):
         )
         self.lead.setMinimumContentsLength(7)
         self.lead.addItems(["Best lead", *(lead.name for lead in session.recording.leads)])
-        self.plots = [
-            kind(session)
-            for kind in (plots.PreR, plots.Atrial, plots.Spectrum, plots.Poincare, plots.Votes)
+        below = [
+            kind(session) for kind in (plots.Atrial, plots.Spectrum, plots.Poincare, plots.Votes)
         ]
+        self.plots = [*(kind(session) for kind in _TABS.values()), *below]
+        self.tabs, self._kind = QTabWidget(documentMode=True, usesScrollButtons=False), ""
+        self.tabs.setFont(small_font())
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        for name, plot in zip(_TABS, self.plots, strict=False):
+            self.tabs.addTab(plot, name)
 
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 6, 0)
@@ -52,8 +61,10 @@ class EvidencePanel(QWidget):
         grid.addWidget(self.lead, 0, 3)
         grid.addWidget(self.why, 1, 0, 1, 4)
         places = ((2, 0, 1, 4), (3, 0, 1, 4), (4, 0, 1, 2), (4, 2, 1, 2), (5, 0, 1, 4))
-        for plot, place, stretch in zip(self.plots, places, (5, 3, 4, 4, 0), strict=True):
-            grid.addWidget(plot, *place)
+        for widget, place, stretch in zip(
+            [self.tabs, *below], places, (6, 3, 4, 4, 0), strict=True
+        ):
+            grid.addWidget(widget, *place)
             grid.setRowStretch(place[0], stretch)
         for column in range(4):
             grid.setColumnStretch(column, 1)
@@ -63,9 +74,13 @@ class EvidencePanel(QWidget):
             session.view.selected,
             session.view.moved,
             self.lead.activated,
+            self.tabs.currentChanged,
         ):
             signal.connect(self._on_change)
         session.looks_changed.connect(lambda: self._show(self.evidence, self.why.text()))
+
+    def next_tab(self) -> None:
+        self.tabs.setCurrentIndex((self.tabs.currentIndex() + 1) % len(_TABS))
 
     def _wanted(self) -> tuple[tuple[float, float], int | None]:
         session = self._session
@@ -73,12 +88,18 @@ class EvidencePanel(QWidget):
         return span, self.lead.currentIndex() - 1 if self.lead.currentIndex() else None
 
     def _on_change(self) -> None:
+        if (item := self._session.item) and item.kind != self._kind:
+            before, self._kind = self._kind, item.kind
+            if _TAB_OF_KIND.keys() & {before, item.kind}:
+                self.tabs.setCurrentIndex(_TAB_OF_KIND.get(item.kind, 0))
         if self.evidence and (self.evidence.start_s, self.evidence.end_s) != self._wanted()[0]:
             self._show(None)  # never another stretch's evidence beside this one's trace
         self._timer.start()  # anew, so that the panel waits for the strip to come to rest
 
     def _request(self) -> None:
-        session, wanted = self._session, self._wanted()
+        session = self._session
+        on_loop = self.tabs.currentIndex() == _TAB_OF_KIND[UNUSUAL]
+        wanted = (*self._wanted(), session.aids.unusual if on_loop else None)
         if self._asked_for != (asked := (session.state, *wanted)) or not (
             self.evidence or self._job.busy
         ):

@@ -17,7 +17,7 @@ from afviewer.ui.painting import CENTRE, LEFT, RIGHT, Scale, draw_trace, line, s
 from afviewer.ui.session import Session
 from afviewer.ui.theme import Theme, faded
 
-_TEXT = 16  # height of a line
+TEXT = 16  # height of a line
 _MOST_WINDOWS = 30
 _ATRIAL_S = 3.0
 
@@ -30,7 +30,7 @@ class Plot(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__(toolTip=self.tip, accessibleName=self.title)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.setMinimumHeight(2 * _TEXT + 8)
+        self.setMinimumHeight(2 * TEXT + 8)
         self._evidence: Evidence | None = None
         self._session = session
 
@@ -45,15 +45,15 @@ class Plot(QWidget):
             painter.setFont(small_font())
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             head, area = (
-                QRectF(5, 1, self.width() - 10, _TEXT),
-                QRectF(self.rect()).adjusted(5, _TEXT + 2, -5, -3),
+                QRectF(5, 1, self.width() - 10, TEXT),
+                QRectF(self.rect()).adjusted(5, TEXT + 2, -5, -3),
             )
-            _text(painter, head, LEFT, self.title, session.theme.faint)
+            write(painter, head, LEFT, self.title, session.theme.faint)
             if evidence:
                 painter.setClipRect(area.adjusted(-4, 0, 4, 2))
                 remark = self.draw(painter, area, evidence, session)
                 painter.setClipping(False)
-                _text(painter, head, RIGHT, remark, session.theme.text)
+                write(painter, head, RIGHT, remark, session.theme.text)
 
     def draw(self, painter: QPainter, area: QRectF, evidence: Evidence, session: Session) -> str:
         """Draw, and return a remark to go beside the title."""
@@ -72,11 +72,11 @@ class PreR(Plot):
         if atria is None:
             return _too_few(painter, area, theme)
         foot, area = (
-            QRectF(area.left(), area.bottom() - _TEXT, area.width(), _TEXT),
-            area.adjusted(0, 0, 0, -_TEXT),
+            QRectF(area.left(), area.bottom() - TEXT, area.width(), TEXT),
+            area.adjusted(0, 0, 0, -TEXT),
         )
-        _text(painter, foot, LEFT, "━ average", theme.text)
-        _text(
+        write(painter, foot, LEFT, "━ average", theme.text)
+        write(
             painter,
             foot,
             RIGHT,
@@ -135,7 +135,7 @@ class Spectrum(Plot):
         theme, atria = session.theme, evidence.atria
         if atria is None:
             return ""
-        scale, base = Scale(*BAND_HZ, area.left(), area.width()), area.bottom() - _TEXT
+        scale, base = Scale(*BAND_HZ, area.left(), area.width()), area.bottom() - TEXT
         ys = base - atria.power / max(atria.power.max(), atria.full_power) * (base - area.top() - 2)
         outline = arrayToQPath(
             scale.xs(np.pad(atria.hertz, 1, "edge")), np.pad(ys, 1, constant_values=base)
@@ -145,7 +145,7 @@ class Spectrum(Plot):
         line(painter, area.left(), base, area.right(), base)
         for per_minute in (300, 600):
             painter.drawText(
-                QRectF(scale.x(per_minute / 60) - 20, base, 40, _TEXT), CENTRE, str(per_minute)
+                QRectF(scale.x(per_minute / 60) - 20, base, 40, TEXT), CENTRE, str(per_minute)
             )
         return f"{60 * atria.dominant_hz:.0f}/min" if atria.has_waves else "no peak"
 
@@ -190,7 +190,7 @@ class Votes(Plot):
         return f"{np.sum(votes > 0.5)} of {len(votes)} for AF" if len(votes) else "no votes"
 
 
-def _text(
+def write(
     painter: QPainter, rect: QRectF, align: Qt.AlignmentFlag, text: str, colour: QColor
 ) -> None:
     painter.setPen(colour)
@@ -198,7 +198,7 @@ def _text(
 
 
 def _too_few(painter: QPainter, area: QRectF, theme: Theme) -> str:
-    _text(painter, area, CENTRE, "Too few beats", theme.faint)
+    write(painter, area, CENTRE, "Too few beats", theme.faint)
     return ""
 
 
@@ -211,9 +211,9 @@ def _height_bar(painter: QPainter, area: QRectF, theme: Theme, per_mv: float) ->
         area.left() + 1,
         area.bottom() - 1 - 0.1 * per_mv,
     )
-    _text(
+    write(
         painter,
-        QRectF(area.left() + 5, area.bottom() - _TEXT + 2, 60, _TEXT),
+        QRectF(area.left() + 5, area.bottom() - TEXT + 2, 60, TEXT),
         LEFT,
         "0.1 mV",
         theme.faint,

@@ -41,12 +41,13 @@ class Footer(QWidget):
             plain_label(),
         )
         self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.progress = QProgressBar(format="Analysing %p%")
+        self.progress = QProgressBar()
         self.progress.setMaximumWidth(170)
-        self.cancel = _button("Cancel", "Stop the analysis. Edits are kept.")
+        self.cancel = _button("Cancel", "Stop this work. Edits are kept.")
         self.resume = _button("Analyse", "The analysis is unfinished")
         self.elsewhere = _button("Save elsewhere…", "The edits are kept until they can be saved")
         self.cancel.clicked.connect(session.analyser.cancel)
+        self.cancel.clicked.connect(session.aids.cancel)
         self.resume.clicked.connect(session.analyser.start)
         self.elsewhere.clicked.connect(self.save_elsewhere)
         status = QHBoxLayout()
@@ -76,6 +77,7 @@ class Footer(QWidget):
             session.changed,
             session.looks_changed,
             session.analyser.changed,
+            session.aids.changed,
             session.saver.changed,
         ):
             signal.connect(self._refresh)
@@ -108,6 +110,10 @@ class Footer(QWidget):
 
     def _refresh(self) -> None:
         session, saver, share = self._session, self._session.saver, self._session.analyser.progress
+        doing = "Analysing"
+        if share is None and session.aids.progress:
+            doing, share = session.aids.progress
+        self.progress.setFormat(f"{doing} %p%")
         self.progress.setValue(round(100 * (share or 0)))
         self.progress.setVisible(share is not None)
         self.cancel.setVisible(share is not None)

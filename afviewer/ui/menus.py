@@ -1,6 +1,6 @@
 """Turns commands and choices into menus."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu, QMenuBar, QWidget
 from afviewer.dsp.display import Filter
 from afviewer.export.options import PAPERS
 from afviewer.ui import prompts
+from afviewer.ui.aids import has_neural_methods
 from afviewer.ui.commands import Command, commands, file_commands
 from afviewer.ui.opener import Opener
 from afviewer.ui.preferences import GAINS_MM_MV, SPEEDS_MM_S, Preferences
@@ -76,6 +77,12 @@ class MenuBar(QMenuBar):
 
         for title, groups in (commands(workspace) if workspace else {"&View": []}).items():
             self._add(view := self.addMenu(title), groups)
+            if title == "&Assist" and has_neural_methods():
+                methods = {
+                    "Plain: k-means, linear, shipped encoder": False,
+                    "Neural: IMSAT, VAT, own autoencoder": True,
+                }
+                self._add_list(view, "Methods", _choices(preferences, "neural", methods))
         if workspace:
             self._add_strip_choices(view, workspace.session)
         self._add_list(
@@ -168,7 +175,7 @@ def _export_options(preferences: Preferences) -> list[Entry]:
 
 
 def _choices(
-    preferences: Preferences, name: str, values: dict[str, object]
+    preferences: Preferences, name: str, values: Mapping[str, object]
 ) -> Callable[[], list[Entry]]:
     return lambda: [
         (text, getattr(preferences.now, name) == value, partial(preferences.set, **{name: value}))

@@ -2,17 +2,16 @@
 
 from functools import partial
 
-import numpy as np
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from afviewer.arrays import Floats
 from afviewer.assist.tachogram import density, height_of
 from afviewer.labels import Status
-from afviewer.review.worklist import FLAG, SYMPTOM
+from afviewer.review.worklist import FLAG, SYMPTOM, UNUSUAL
 from afviewer.ui.gestures import scroll_by_wheel
-from afviewer.ui.painting import RIGHT, Scale, draw_bands, draw_time_axis, line, small_font
+from afviewer.ui.painting import RIGHT, Scale, draw_bands, draw_time_axis, line, small_font, tinted
 from afviewer.ui.session import Session
 from afviewer.ui.theme import faded
 
@@ -113,10 +112,7 @@ class Overview(QWidget):
             painter.setPen(theme.faint)
             painter.drawText(QRectF(0, y - 8, _LEFT - 5, 16), RIGHT, f"{rr_ms} ms")
         if self.density is not None:
-            pixels = (self.density * 255).astype(np.uint32) << 24 | theme.trace.rgb() & 0xFFFFFF
-            image = QImage(
-                pixels.data, pixels.shape[1], pixels.shape[0], QImage.Format.Format_ARGB32
-            )
+            image = tinted(self.density, theme.trace)
             painter.drawImage(QRectF(scale.left, _MARKS, scale.width, _PICTURE), image)
 
     def _draw_reviewed(self, painter: QPainter, scale: Scale, top: float) -> None:
@@ -132,7 +128,11 @@ class Overview(QWidget):
         theme = self._session.theme
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(Qt.PenStyle.NoPen)
-        shown = (i for i in self._session.items if not i.is_span_of_labels and not i.dismissed)
+        shown = (
+            i
+            for i in self._session.items
+            if not (i.is_span_of_labels or i.dismissed or i.kind == UNUSUAL)
+        )
         for x, noted in {(round(scale.x(i.time_s)), i.kind in (FLAG, SYMPTOM)) for i in shown}:
             corners = ((-4, 5), (0, 1), (4, 5), (0, 9)) if noted else ((-4, 2), (4, 2), (0, 9))
             painter.setBrush(theme.accent if noted else theme.alarm)

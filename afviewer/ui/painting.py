@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from pyqtgraph import arrayToQPath
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QFont, QPainter, QPen
+from PySide6.QtGui import QBrush, QColor, QFont, QImage, QPainter, QPen
 from PySide6.QtWidgets import QApplication
 
 from afviewer.arrays import Floats
@@ -18,6 +18,7 @@ from afviewer.wording import Clock, title
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
+TAG_HEIGHT = 17
 
 _TINTED = (Label.NOISE, Label.OTHER, Label.FLUTTER, Label.AF, Label.AF_REGULAR)  # the last on top
 # Colour never stands alone: these labels have a texture too, and the rest their name.
@@ -75,6 +76,26 @@ def draw_trace(painter: QPainter, xs: Floats, ys: Floats, colour: QColor) -> Non
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.drawPath(arrayToQPath(xs, ys, connect="finite"))
     painter.restore()
+
+
+def draw_tag(
+    painter: QPainter, theme: Theme, x: float, y: float, text: str, colour: QColor
+) -> None:
+    """Text on a patch of paper, kept within the widget."""
+    metrics = painter.fontMetrics()
+    room = painter.viewport().width() / painter.device().devicePixelRatioF()
+    text = metrics.elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, int(room) - 70)
+    width = metrics.horizontalAdvance(text) + 8
+    rect = QRectF(max(min(x, room - width), 0), y, width, TAG_HEIGHT)
+    painter.fillRect(rect, faded(theme.paper, 0.85))
+    painter.setPen(colour)
+    painter.drawText(rect, CENTRE, text)
+
+
+def tinted(opacities: Floats, colour: QColor) -> QImage:
+    """A picture in one colour, from (height, width) of values from 0 to 1."""
+    pixels = np.ascontiguousarray(255 * opacities, np.uint32) << 24 | colour.rgb() & 0xFFFFFF
+    return QImage(pixels.data, pixels.shape[1], len(pixels), QImage.Format.Format_ARGB32).copy()
 
 
 def draw_bands(

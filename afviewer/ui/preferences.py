@@ -31,6 +31,7 @@ class Choices:
     paper: str = ""  # by default as the region has it
     reviewed_only: bool = False  # in exports
     anonymous: bool = False
+    neural: bool = False  # the aids' published methods, if torch is there
     recent: list[str] = field(default_factory=list)
     geometry: str = ""  # as Qt saves them, in hexadecimal
     panes: str = ""

@@ -14,14 +14,14 @@ from afviewer.review.edits import Change
 from afviewer.review.importing import reference_labels
 from afviewer.review.review import Review
 from afviewer.review.state import Episode, State
-from afviewer.review.worklist import SYMPTOM, Item, worklist
+from afviewer.review.worklist import Item, worklist
+from afviewer.ui.aids import Aids
 from afviewer.ui.analyser import Analyser
 from afviewer.ui.jobs import Job
 from afviewer.ui.preferences import Preferences
 from afviewer.ui.saver import Saver
 from afviewer.ui.theme import Theme
 from afviewer.ui.view import Span, View
-from afviewer.wording import Clock
 
 
 class Session(QObject):
@@ -40,7 +40,7 @@ class Session(QObject):
         super().__init__()
         self.recording, self.preferences = recording, preferences
         self.review = review or Review(Analysis.pending(Source.of(recording)))
-        self.clock = Clock(recording.start_time, recording.duration_s)
+        self.clock = self.state.analysis.source.clock
         self.traces = Traces(recording)
         self.view = View(self, recording)
         self.items = worklist(self.state)
@@ -48,6 +48,7 @@ class Session(QObject):
         self.arrange: Callable[[], list[Item]] = lambda: self.items  # as the worklist shows them
         self.saver = Saver(self, self.review, path)
         self.analyser = Analyser(self, recording)
+        self.aids = Aids(self, recording, self.review, preferences)
         self._jobs: list[Job] = []
         self.reference: list[Change] = []  # the recording's own rhythm annotations
         self._untouched = True
@@ -55,6 +56,9 @@ class Session(QObject):
         self.saver.found_work.connect(self._on_found_work)
         self.analyser.produced.connect(self._on_analysis)
         self.analyser.failed.connect(self.failed)
+        self.aids.hinted.connect(self._refresh)
+        self.aids.said.connect(self.said)
+        self.aids.failed.connect(self.failed)
         self.view.selected.connect(self._on_selected)
         self.view.leads_changed.connect(self.looks_changed)
         preferences.changed.connect(self.looks_changed)
@@ -70,7 +74,9 @@ class Session(QObject):
     def begin(self) -> None:
         """Once the widgets are laid out: show the first item, or analyse if that is still to do."""
         self._show_first()
-        if not self.state.analysis.complete:
+        if self.state.analysis.complete:
+            self.aids.begin()
+        else:
             self.analyser.start()
         if self.recording.annotations:
             job = self.new_job()
@@ -88,6 +94,7 @@ class Session(QObject):
     def close(self) -> None:
         self.preferences.changed.disconnect(self.looks_changed)
         self.analyser.cancel()
+        self.aids.close()
         self.saver.close()
         for job in self._jobs:
             job.close()
@@ -99,7 +106,7 @@ class Session(QObject):
     def show_item(self, item: Item) -> None:
         self.item = item
         self.view.show(Span(item.start_s, item.end_s))
-        if item.kind == SYMPTOM:
+        if item.moment_s is not None:
             self.view.show_time(item.time_s)
 
     def edges_in_view(self) -> list[tuple[Episode, float]]:
@@ -122,9 +129,10 @@ class Session(QObject):
         self.touch()
         self._refresh()
         self.saver.request()
+        self.aids.learn()
 
     def _refresh(self) -> None:
-        self.items = worklist(self.state)
+        self.items = worklist(self.state, self.aids.hints)
         key = self.item and self.item.key
         self.item = next((item for item in self.items if item.key == key), None)
         self.changed.emit()
@@ -141,14 +149,13 @@ class Session(QObject):
             self.item = None
 
     def _on_analysis(self, analysis: Analysis) -> None:
-        if (
-            analysis.analysed_s < self.state.analysis.analysed_s
-        ):  # the old one stays until caught up
-            return
+        if analysis.analysed_s < self.state.analysis.analysed_s:
+            return  # the old one stays until the new has caught up
         self.review.set_analysis(analysis)
         self._refresh()
         if analysis.complete:
             self.saver.request()
+            self.aids.begin()
             if self._untouched:
                 self._show_first()
 

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFrame, QGraphicsView
 
 from afviewer.ui import strip_marks
 from afviewer.ui.gestures import Gestures, scroll_by_wheel
+from afviewer.ui.heat_layer import HeatLayer
 from afviewer.ui.painting import Scale, draw_bands
 from afviewer.ui.paper import Paper, draw_paper
 from afviewer.ui.session import Session
@@ -33,6 +34,7 @@ class Strip(pg.GraphicsView):  # type: ignore[misc]
         super().__init__(background=None)
         self.session = session
         self.gestures = Gestures(session)
+        self.heat = HeatLayer(session)
         self._with_notes = True
         self.curves = [_Curve(antialias=True) for _ in session.recording.leads]
         for curve in self.curves:
@@ -46,7 +48,12 @@ class Strip(pg.GraphicsView):  # type: ignore[misc]
         self.setMinimumSize(360, 220)
         session.view.moved.connect(self._load_traces)
         session.looks_changed.connect(self._fit)
-        for signal in (session.changed, session.view.selected, self.gestures.changed):
+        for signal in (
+            session.changed,
+            session.view.selected,
+            self.gestures.changed,
+            self.heat.changed,
+        ):
             signal.connect(self.viewport().update)
 
     @property
@@ -89,8 +96,9 @@ class Strip(pg.GraphicsView):  # type: ignore[misc]
             paper.scale,
             paper.top,
             paper.bottom - paper.top,
-            0.09,
+            0 if self.heat.on else 0.09,  # the one tint would pass for the other
         )
+        self.heat.draw(painter, paper)
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         strip_marks.draw(painter, self.session, self.paper, self.gestures, self._with_notes)

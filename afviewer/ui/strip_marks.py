@@ -2,20 +2,28 @@
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QPainter, QPen
 
 from afviewer.detection.analysis import Signal
 from afviewer.detection.findings import PAUSE_S
 from afviewer.export.options import plain_lead_name
 from afviewer.review.edits import Action
-from afviewer.review.worklist import FLAG, SYMPTOM, TITLES
+from afviewer.review.worklist import FLAG, TITLES, UNUSUAL
 from afviewer.ui.gestures import Gestures
-from afviewer.ui.painting import CENTRE, RIGHT, draw_labels, draw_time_axis, line, small_font
+from afviewer.ui.painting import (
+    CENTRE,
+    RIGHT,
+    TAG_HEIGHT,
+    draw_labels,
+    draw_tag,
+    draw_time_axis,
+    line,
+    small_font,
+)
 from afviewer.ui.paper import AXIS, BEAT_ROW, LABEL_BAR, Paper, draw_calibration, draw_paper
 from afviewer.ui.session import Session
 from afviewer.ui.theme import faded
 
-_TAG_HEIGHT = 17
 _MARGIN_MM = 8.5
 _MOST_CALIPER_STEPS = 200
 
@@ -36,22 +44,6 @@ def draw(
     _leads(painter, session, paper, notes)
     if gestures.calipers:
         _calipers(painter, session, paper, *gestures.calipers)
-
-
-def _tag(
-    painter: QPainter, session: Session, x: float, y: float, text: str, colour: QColor
-) -> None:
-    """Text on a patch of paper, kept within the strip."""
-    metrics, room = (
-        painter.fontMetrics(),
-        painter.viewport().width() / painter.device().devicePixelRatioF(),
-    )
-    text = metrics.elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, int(room) - 70)
-    width = metrics.horizontalAdvance(text) + 8
-    rect = QRectF(max(min(x, room - width), 0), y, width, _TAG_HEIGHT)
-    painter.fillRect(rect, faded(session.theme.paper, 0.85))
-    painter.setPen(colour)
-    painter.drawText(rect, CENTRE, text)
 
 
 def _beats(painter: QPainter, session: Session, paper: Paper) -> None:
@@ -122,8 +114,16 @@ def _notes(painter: QPainter, session: Session, paper: Paper) -> None:
         else (item.start_s, f"▲ {TITLES[item.kind]}", theme.alarm)
         for item in session.items
         if item.start_s < scale.end_s and item.end_s > scale.start_s
-        if not (item.is_span_of_labels or item.dismissed or item.kind == SYMPTOM)
+        if not (item.is_span_of_labels or item.dismissed or item.moment_s is not None)
     ]
+    for item in session.items:
+        # Only where the tag fits, or its tip would point at another beat.
+        if (
+            item.kind == UNUSUAL
+            and not item.dismissed
+            and 74 < scale.x(item.time_s) < scale.width - 64
+        ):
+            notes.append((item.time_s - 14 / scale.per_s, "▼ Unusual", theme.accent))
     for time_s, text in state.symptoms:
         if scale.start_s <= time_s <= scale.end_s:
             notes.append((time_s, f"◆ Patient: {text}", theme.accent))
@@ -140,11 +140,11 @@ def _notes(painter: QPainter, session: Session, paper: Paper) -> None:
         notes.insert(0, (scale.start_s, session.traces.trouble, theme.alarm))
     painter.setFont(small_font(bold=True))
     for row, (time_s, text, colour) in enumerate(notes[:4]):
-        _tag(
+        draw_tag(
             painter,
-            session,
+            theme,
             max(scale.x(time_s), 60) + 4,
-            paper.top + 4 + row * _TAG_HEIGHT,
+            paper.top + 4 + row * TAG_HEIGHT,
             text,
             colour,
         )
@@ -162,7 +162,7 @@ def _leads(painter: QPainter, session: Session, paper: Paper, as_named: bool) ->
         name = session.recording.leads[lead].name
         name = name if as_named else plain_lead_name(lead, name)
         name += " (inverted)" * (lead in view.inverted)
-        _tag(painter, session, 2, paper.baseline(row) + 12, name, theme.text)
+        draw_tag(painter, theme, 2, paper.baseline(row) + 12, name, theme.text)
     painter.setFont(small_font())
     painter.setPen(theme.faint)
     legend = (
@@ -170,7 +170,7 @@ def _leads(painter: QPainter, session: Session, paper: Paper, as_named: bool) ->
     )
     painter.drawText(QRectF(0, paper.bottom - 21, paper.scale.width - 12, 18), RIGHT, legend)
     if session.recording.synthetic:
-        _tag(painter, session, 4, paper.bottom - 21, "Synthetic signal", theme.alarm)
+        draw_tag(painter, theme, 4, paper.bottom - 21, "Synthetic signal", theme.alarm)
 
 
 def _calipers(
@@ -194,4 +194,4 @@ def _calipers(
     if step_s > 0 and right > 0 and left < scale.width:
         painter.setFont(small_font(bold=True))
         reading = f"{1000 * step_s:.0f} ms · {60 / step_s:.0f}/min"
-        _tag(painter, session, left + 4, y - _TAG_HEIGHT - 3, reading, theme.accent)
+        draw_tag(painter, theme, left + 4, y - TAG_HEIGHT - 3, reading, theme.accent)

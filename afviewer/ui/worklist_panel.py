@@ -48,20 +48,33 @@ class WorklistPanel(QWidget):
         )
         self.accept_all.clicked.connect(lambda: decisions.accept_all(session))
 
+        self.suggested = QPushButton()
+        self.suggested.setFont(small_font(bold=True))
+        self.suggested.setToolTip(
+            "See where your last correction seems due too. Nothing changes until you accept."
+        )
+
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 0, 0, 0)
         layout.setSpacing(4)
-        for widget in (self.filter, self.table, self.count, self.accept_all):
+        for widget in (self.filter, self.table, self.suggested, self.count, self.accept_all):
             widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             layout.addWidget(widget)
         self.model.modelReset.connect(self._follow)
         session.changed.connect(self._follow)
         session.view.selected.connect(self._follow)
+        session.aids.changed.connect(self._offer)
+        self._offer()
         self._follow()
 
     def _on_pressed(self, index: QModelIndex) -> None:
         self._session.touch()
         self._session.show_item(self.model.items[index.row()])
+
+    def _offer(self) -> None:
+        count = sum(len(group.segments) for group in self._session.aids.suggested)
+        self.suggested.setText(f"{count} more like your correction  [L]")
+        self.suggested.setVisible(count > 0)
 
     def _follow(self) -> None:
         session, items = self._session, self.model.items

@@ -5,10 +5,12 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from afviewer.ui.disclosure import Disclosure
 from afviewer.ui.evidence_panel import EvidencePanel
+from afviewer.ui.gallery import Gallery
 from afviewer.ui.header import Header
 from afviewer.ui.lane import Lane
 from afviewer.ui.overview import Overview
 from afviewer.ui.session import Session
+from afviewer.ui.sorting import Sorting
 from afviewer.ui.strip import Strip
 from afviewer.ui.worklist_panel import WorklistPanel
 
@@ -30,6 +32,11 @@ class Workspace(QWidget):
         self.pages = QStackedWidget()
         self.pages.addWidget(chart)
         self.pages.addWidget(self.disclosure)
+        self.sorting = Sorting(session)
+        self.gallery = Gallery(session, self.sorting)
+        self.pages.addWidget(self.gallery)
+        self.sorting.changed.connect(self._follow_sorting)
+        self.worklist.suggested.clicked.connect(self.sorting.show_suggested)
         self.disclosure.chosen.connect(self.toggle_disclosure)
 
         self.panes = QSplitter(Qt.Orientation.Horizontal)
@@ -87,6 +94,11 @@ class Workspace(QWidget):
             self.disclosure.turn(pages)
         else:
             self.session.view.scroll(0.9 * pages * self.session.view.width_s)
+
+    def _follow_sorting(self) -> None:
+        if self.sorting.active != (self.pages.currentWidget() is self.gallery):
+            self.pages.setCurrentIndex(self.pages.indexOf(self.gallery) * self.sorting.active)
+            (self.gallery if self.sorting.active else self.strip).setFocus()
 
     def _scroll_on(self) -> None:
         view = self.session.view

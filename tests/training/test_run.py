@@ -2,20 +2,30 @@ import numpy as np
 import pytest
 from support import ecg, run, write_corpus
 
-from afviewer.detection.inputs import screen_input, stage_a_ecg, stage_a_rr, stage_b_inputs
-from afviewer.detection.models import Models, Network, shipped_folder
+from afviewer.detection.inputs import (
+    entropy_input,
+    screen_input,
+    stage_a_ecg,
+    stage_a_rr,
+    stage_b_inputs,
+    stft_input,
+)
+from afviewer.detection.models import Models, Network, load_network, shipped_folder
 from afviewer.detection.reading import read_windows
 from afviewer.dsp.intervals import context_features
 from afviewer.dsp.preprocess import preprocess, windows_of
+from afviewer.dsp.spectral import HOP
 from afviewer.evaluation.corpus import list_corpus
 from afviewer.records import open_recording
 
 torch = pytest.importorskip("torch")
 
 from afviewer.training import fitting, networks  # noqa: E402
+from afviewer.training.autoencoder import Autoencoder  # noqa: E402
 from afviewer.training.onnx_export import load_weights  # noqa: E402
 from afviewer.training.run import Plan  # noqa: E402
 from afviewer.training.specimens import load_specimen  # noqa: E402
+from afviewer.training.spectral_tasks import EntropyNetwork, StftNetwork  # noqa: E402
 from afviewer.training.stage_a_task import PublishedStageATask  # noqa: E402
 
 NETWORKS = {
@@ -48,8 +58,22 @@ def assert_onnx_agrees_with_torch(folder):
             np.testing.assert_allclose(got, wanted, atol=1e-3)
 
 
+def assert_aids_agree_with_torch(folder):
+    views = preprocess(windows_of(ecg(fs=128))).ecg[:, 0]
+    for name, network, given in (
+        ("encoder", Autoencoder(96, 16).encoder, views[:, :96].copy()),
+        ("spectral_entropy", EntropyNetwork(), entropy_input(views)),
+        ("spectral_stft", StftNetwork(HOP), stft_input(views, HOP)),
+    ):
+        with torch.no_grad():
+            expected = load_weights(network, folder / f"{name}.npz")(torch.from_numpy(given))
+        wanted = expected if name == "encoder" else expected[0]
+        np.testing.assert_allclose(Network(folder, name)(given)[0], wanted, atol=1e-3)
+
+
 def test_the_shipped_onnx_models_agree_with_torch_and_fit_in_5_mb():
     assert_onnx_agrees_with_torch(shipped_folder())
+    assert_aids_agree_with_torch(shipped_folder())
     assert sum(path.stat().st_size for path in shipped_folder().glob("*.*")) < 5e6
 
 
@@ -61,6 +85,7 @@ def test_an_interrupted_run_resumes_to_the_same_models_and_never_reads_test(
     command = ("train", corpus, "--steps", 4, "--out")
     assert run(capsys, *command, tmp_path / "whole")[0] == 0
     assert_onnx_agrees_with_torch(tmp_path / "whole")
+    assert Network(tmp_path / "whole", "stage_a_gradient").card["provenance"]["steps"] == 4
 
     schedule, steps = fitting._schedule, iter(range(1000))
 
@@ -78,6 +103,15 @@ def test_an_interrupted_run_resumes_to_the_same_models_and_never_reads_test(
 
     status, _, errors = run(capsys, *command, tmp_path / "resumed", "--seed", 2)
     assert (status, "other records or settings" in errors) == (1, True)
+
+
+def test_the_aids_networks_are_trained_apart_and_used_from_their_folder(tmp_path, capsys):
+    corpus, folder = write_corpus(tmp_path / "made"), tmp_path / "models"
+    for part in ("encoder", "spectral"):
+        assert run(capsys, "train", corpus, "--part", part, "--steps", 2, "--out", folder)[0] == 0
+    assert_aids_agree_with_torch(folder)
+    own, shipped = (load_network("spectral_stft", place) for place in (folder, tmp_path))
+    assert own.sha256 != shipped.sha256 == Network(shipped_folder(), "spectral_stft").sha256
 
 
 def test_training_sees_the_very_windows_that_inference_sees(tmp_path):
@@ -102,3 +136,11 @@ def test_the_shipped_models_were_fitted_on_train_alone(data):
     wanted = plan.provenance(object.__new__(PublishedStageATask))["records_sha256"]
     for name in NETWORKS:
         assert Network(shipped_folder(), name).card["provenance"]["records_sha256"] == wanted
+    wanted = Plan.of(data / "corpus", None).provenance(object.__new__(PublishedStageATask))
+    for name in ("encoder", "spectral_entropy", "spectral_stft"):
+        assert load_network(name).card["provenance"]["records_sha256"] == wanted["records_sha256"]
+
+
+def test_the_entropy_network_has_31_convolutions():
+    convolutions = [m for m in EntropyNetwork().modules() if isinstance(m, torch.nn.Conv2d)]
+    assert sum(m.kernel_size[1] > 1 for m in convolutions) == 31

@@ -1,0 +1,149 @@
+"""A patient's own normal beats, and the loop that they trace once encoded."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from afviewer.arrays import Floats, Ints
+from afviewer.assist.methods import Encoder, Methods
+from afviewer.detection.inputs import encoder_input
+from afviewer.detection.reading import read_windows
+from afviewer.dsp.grid import FS, SEGMENT, SEGMENT_S, VIEW_MARGIN
+from afviewer.dsp.preprocess import preprocess
+from afviewer.labels import Label
+from afviewer.records import Recording
+from afviewer.review.state import State
+
+_SEGMENTS = 48  # spread over the recording, so that each posture is in
+_FEWEST_BEATS, _MOST_BEATS = 8, 400
+_ENOUGH_SINUS = 10  # segments; with fewer, the normal beats are taken from any rhythm
+_PREMATURE = 0.9  # of the interval before
+# A beat is as strange as it is far from this share of the normal beats. To take the nearest alone
+# would let a few ectopic beats among them vouch for all their kind.
+_NEIGHBOURS = 0.2
+_DOMINANT = 2.5  # times the median distance; a beat beyond is of another kind, and is left out
+_DEAD_MV = 0.03
+_LOOP_SEGMENTS = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Normal:
+    encoder: Encoder
+    leads: Ints  # those that show anything; the arrays below have a row for each
+    scales_mv: Floats
+    points: Floats  # (leads, beats, latent)
+    reach: Floats  # the distance within which nine in ten of those lie
+    samples: Floats  # (a few segments, all leads, WINDOW), raw, for the loop
+
+    def encoded(self, windows: Floats, views: Ints, samples: Floats) -> Floats:
+        """(leads, places, latent) for places in raw windows, each a view and a sample of it."""
+        ecg = _scaled(windows[:, self.leads], self.scales_mv).swapaxes(0, 1)
+        return np.array(
+            [
+                self.encoder.encode(encoder_input(lead, views, samples, self.encoder.offsets))
+                for lead in ecg
+            ]
+        )
+
+    def strangeness(self, encoded: Floats) -> Floats:
+        """A geometric mean over the leads: an odd beat shows in all, and noise often in one."""
+        ratios = _distances(encoded, self.points) / self.reach[:, None]
+        return np.asarray(np.exp(np.log(ratios).mean(axis=0)))
+
+
+@dataclass(frozen=True, slots=True)
+class LatentPath:
+    """One lead in the plane in which its normal loop is widest."""
+
+    lead: int
+    loop: Floats  # (segments, points, 2)
+    points: Floats  # (points, 2) of a few seconds
+    near: Ints  # those of them that are on the strangest beat
+    score: float
+
+
+def own_normal(
+    recording: Recording, state: State, methods: Methods, reviewed: bool
+) -> Normal | None:
+    segments = _normal_segments(state, reviewed)
+    beats_s, rr_s = state.beats.times_s, state.beats.rr_s
+    chosen = np.flatnonzero(
+        np.isin(beats_s // SEGMENT_S, segments) & (rr_s > _PREMATURE * np.roll(rr_s, 1))
+    )
+    if len(chosen) < _FEWEST_BEATS:
+        return None
+    beats_s = beats_s[_spread(chosen, _MOST_BEATS)]
+    windows = np.concatenate([read_windows(recording, range(s, s + 1)) for s in segments.tolist()])
+    scales_mv = np.median(preprocess(windows).scale_mv, axis=0)
+    leads = np.flatnonzero(scales_mv >= min(_DEAD_MV, scales_mv.max()))
+    views = _scaled(windows[:, leads], scales_mv[leads])
+    encoder, nothing = methods.encoder(views.reshape(-1, views.shape[2])), np.zeros(0)
+    normal = Normal(encoder, leads, scales_mv[leads], nothing, nothing, windows)
+    at = np.searchsorted(segments, beats_s // SEGMENT_S)
+    points = normal.encoded(windows, at, beats_s % SEGMENT_S * FS + VIEW_MARGIN)
+    distances = _distances(points, points)
+    # The loop is drawn from the segments whose worst beat is the most ordinary.
+    worst = np.full(len(segments), np.nan)
+    np.fmax.at(worst, at, distances.sum(axis=0))
+    samples = windows[np.argsort(worst)[:_LOOP_SEGMENTS]]
+    points = points[:, distances.sum(axis=0) <= _DOMINANT * np.median(distances.sum(axis=0))]
+    distances = _distances(points, points)
+    return replace(
+        normal, points=points, reach=np.quantile(distances, 0.9, axis=1), samples=samples
+    )
+
+
+def path_at(recording: Recording, normal: Normal, time_s: float, lead: int | None) -> LatentPath:
+    """Around a beat. Without a lead that shows anything, the one in which the beat is strangest."""
+    segment, every = int(time_s // SEGMENT_S), np.arange(VIEW_MARGIN, VIEW_MARGIN + SEGMENT, 1.0)
+    windows, sample = (
+        read_windows(recording, range(segment, segment + 1)),
+        time_s % SEGMENT_S * FS + VIEW_MARGIN,
+    )
+    beat = normal.encoded(windows, np.zeros(1, int), np.array([sample]))
+    row = int(np.argmax(_distances(beat, normal.points)[:, 0] / normal.reach))
+    row = normal.leads.tolist().index(lead) if lead is not None and lead in normal.leads else row
+    one = replace(normal, leads=normal.leads[[row]], scales_mv=normal.scales_mv[[row]])
+    around = every[np.abs(every - sample) < 1.5 * FS]
+    points = one.encoded(windows, np.zeros(len(around), int), around)[0]
+    views = np.arange(len(normal.samples))
+    loop = one.encoded(
+        normal.samples, np.repeat(views, 3 * FS), np.tile(every[: 3 * FS], len(views))
+    )[0]
+    middle = loop.mean(axis=0)
+    plane = np.linalg.svd(loop - middle, full_matrices=False)[2][:2].T
+    return LatentPath(
+        lead=int(normal.leads[row]),
+        loop=((loop - middle) @ plane).reshape(len(views), -1, 2),
+        points=(points - middle) @ plane,
+        near=np.flatnonzero(np.abs(around - sample) < 0.35 * FS),
+        score=float(normal.strangeness(beat)[0]),
+    )
+
+
+def _normal_segments(state: State, reviewed: bool) -> Ints:
+    edges_s = state.analysis.edges_s
+    codes = (state.reviewed_labels if reviewed else state.labels).prevailing(edges_s)
+    wanted = codes == Label.SINUS.code
+    if not reviewed and wanted.sum() < _ENOUGH_SINUS:  # as in AF all day
+        wanted = codes != Label.NOISE.code
+    return _spread(np.flatnonzero(wanted), _SEGMENTS)
+
+
+def _spread(values: Ints, most: int) -> Ints:
+    return np.asarray(values[np.linspace(0, len(values) - 1, min(len(values), most)).astype(int)])
+
+
+def _scaled(windows: Floats, scales_mv: Floats) -> Floats:
+    """In units of the patient's usual QRS, so that a change of height counts."""
+    views = preprocess(windows)
+    return np.asarray(views.ecg * (views.scale_mv / scales_mv)[..., None], np.float32)
+
+
+def _distances(encoded: Floats, normal: Floats) -> Floats:
+    """(leads, places): the radius that holds the share _NEIGHBOURS of the normal beats."""
+    middle = normal.mean(axis=1, keepdims=True)  # or float32 would lose the small differences
+    encoded, normal = encoded - middle, normal - middle
+    squares = np.square(normal).sum(axis=2)[:, None] - 2 * encoded @ normal.swapaxes(1, 2)
+    squares.partition(rank := int(_NEIGHBOURS * normal.shape[1]), axis=2)
+    return np.asarray(np.sqrt((squares[..., rank] + np.square(encoded).sum(axis=2)).clip(1e-6)))

@@ -1,0 +1,71 @@
+"""The spectral cascade's opinion, and where it differs from the detector's.
+
+The method is that of Tanaka (2022), the subject of Japanese patent application 2021-131365.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from afviewer.arrays import Bools, Floats, runs, sigmoid
+from afviewer.detection.analysis import Analysis
+from afviewer.detection.cascade import Settings, corrected
+from afviewer.detection.chunks import UNWATCHED, Pace, map_chunks
+from afviewer.detection.inputs import entropy_input, stft_input
+from afviewer.detection.models import load_models, load_network
+from afviewer.detection.screening import screen
+from afviewer.labels import AF_CODES, Label
+from afviewer.records import Recording
+from afviewer.review.worklist import DISPUTED, Hint
+
+_BLOCK = 24  # segments, so that the transform stays in the core's cache
+
+
+@dataclass(frozen=True, slots=True)
+class Opinion:
+    """Per segment."""
+
+    p_af: Floats  # NaN where the detector found no ECG to read
+    is_af: Bools  # after the same Viterbi as the detector's
+
+
+def second_opinion(
+    recording: Recording, analysis: Analysis, folder: Path | None = None, pace: Pace = UNWATCHED
+) -> Opinion:
+    """Of the detector it uses only the screen, which weighs the leads, and Viterbi's counts."""
+    models = load_models(folder)
+    first, second = (load_network(name, folder) for name in ("spectral_entropy", "spectral_stft"))
+
+    def both_logits(ecg: Floats) -> Floats:
+        sinus, af, ectopy = second(stft_input(ecg, second.card["hop"]))[0].T
+        return np.column_stack([first(entropy_input(ecg))[0], af - np.logaddexp(sinus, ectopy)])
+
+    def work(windows: Floats, chunk: range) -> Floats:
+        found = screen(windows, models.screen)
+        views = found.views.ecg.reshape(-1, found.views.ecg.shape[2])
+        logits = np.concatenate(
+            [both_logits(views[i : i + _BLOCK]) for i in range(0, len(views), _BLOCK)]
+        )
+        joined = np.einsum("slk,sl->sk", logits.reshape(len(chunk), -1, 2), found.lead_weights)
+        return np.asarray(joined.min(axis=1))  # AF only if abnormal, and then AF
+
+    logits = np.concatenate(list(map_chunks(recording, work, pace)))
+    logits[analysis.detected == Label.NOISE.code] = np.nan
+    is_af = corrected(logits, np.array(models.stage_a.card["transitions"]), Settings())
+    return Opinion(sigmoid(logits), is_af & np.isfinite(logits))
+
+
+def disputed(opinion: Opinion, analysis: Analysis) -> Bools:
+    """Regular-RR AF is left out: the cascade never learnt it, and would always vote against."""
+    heard = np.isfinite(opinion.p_af) & (analysis.detected != Label.AF_REGULAR.code)
+    return np.asarray(heard & (opinion.is_af != np.isin(analysis.detected, AF_CODES)))
+
+
+def hints(opinion: Opinion, analysis: Analysis) -> list[Hint]:
+    differs = disputed(opinion, analysis)
+    return [
+        Hint(DISPUTED, start_s, end_s, note)
+        for side, note in ((opinion.is_af, "2nd: AF"), (~opinion.is_af, "2nd: not AF"))
+        for start_s, end_s in analysis.edges_s[runs(differs & side)].tolist()
+    ]

@@ -1,0 +1,69 @@
+"""Goes through a whole recording with only a few chunks of signal in memory at a time."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import TypeVar
+
+from afviewer.arrays import Floats
+from afviewer.detection.reading import read_windows
+from afviewer.dsp.grid import FS, segment_edges
+from afviewer.errors import Cancelled
+from afviewer.records import Recording
+
+Result = TypeVar("Result")
+
+_CHUNK_LEAD_SEGMENTS = 240  # about 30 MB in each thread
+_MOST_THREADS = 4
+
+
+def usual_threads() -> int:
+    return min(os.cpu_count() or 1, _MOST_THREADS)
+
+
+@dataclass(frozen=True, slots=True)
+class Pace:
+    """How a pass over a recording runs. No result depends on any of it."""
+
+    progress: Callable[[float], object] = lambda share: None
+    cancelled: Callable[[], bool] = bool
+    threads: int | None = None
+    chunk_segments: int | None = None
+
+
+UNWATCHED = Pace()
+
+
+def map_chunks(
+    recording: Recording, work: Callable[[Floats, range], Result], pace: Pace
+) -> Iterator[Result]:
+    """What `work` makes of each chunk's raw windows and segment numbers, in order.
+
+    Raises Cancelled.
+    """
+    segments = range(len(segment_edges(recording.duration_s)) - 1)
+    load = sum(max(lead.fs / (4 * FS), 1) for lead in recording.leads)
+    size = pace.chunk_segments or max(round(_CHUNK_LEAD_SEGMENTS / load), 1)
+    threads = pace.threads or usual_threads()
+    running: deque[tuple[range, Future[Result]]] = deque()
+
+    def oldest() -> Result:
+        chunk, future = running.popleft()
+        result = future.result()
+        if pace.cancelled():
+            raise Cancelled
+        pace.progress(chunk.stop / len(segments))
+        return result
+
+    with ThreadPoolExecutor(threads) as pool:
+        for first in segments[::size]:
+            chunk = segments[first : first + size]
+            running.append(
+                (chunk, pool.submit(lambda c: work(read_windows(recording, c), c), chunk))
+            )
+            if len(running) > threads:
+                yield oldest()
+        while running:
+            yield oldest()

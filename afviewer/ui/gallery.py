@@ -1,0 +1,157 @@
+"""A group as a page of small strips."""
+
+import math
+from functools import partial
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
+from PySide6.QtWidgets import QWidget
+
+from afviewer.arrays import Floats
+from afviewer.assist.groups import ROW
+from afviewer.dsp.display import Filter
+from afviewer.dsp.grid import SEGMENT_S
+from afviewer.labels import LABELS
+from afviewer.ui.painting import CENTRE, LEFT, RIGHT, Scale, draw_trace, small_font
+from afviewer.ui.session import Session
+from afviewer.ui.sorting import PAGE, Sorting
+from afviewer.ui.theme import faded
+from afviewer.wording import TITLES, counted, duration, title
+
+COLUMNS = 2
+_LINE, _GAP = 18, 4  # pixels
+_HEAD = 2 * _LINE + _GAP
+
+
+class Gallery(QWidget):
+    def __init__(self, session: Session, sorting: Sorting) -> None:
+        super().__init__()
+        self.curves: dict[int, tuple[Floats, Floats]] = {}  # by segment
+        self._session, self._sorting = session, sorting
+        self._asked_for: tuple[object, ...] = ()
+        self._job = session.new_job()
+        self._job.done.connect(self._on_curves)
+        self.setAccessibleName("Group")
+        self.setToolTip("Click a box to pick a strip out. Double-click to see it full size.")
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        for signal in (sorting.changed, session.looks_changed):
+            signal.connect(self.update)
+
+    @property
+    def places(self) -> range:
+        """Of the members that are on the cursor's page."""
+        first = self._sorting.cursor // PAGE * PAGE
+        return range(len(self._sorting.members))[first : first + PAGE]
+
+    def tile(self, place: int) -> QRectF:
+        row, column = divmod(place % PAGE, COLUMNS)
+        width, height = self.width() / COLUMNS, (self.height() - _HEAD) / (PAGE / COLUMNS)
+        return QRectF(column * width, _HEAD + row * height, width, height).adjusted(2, 0, -2, -_GAP)
+
+    def heading(self) -> tuple[str, str]:
+        """What the group is, and what the keys would do to it."""
+        sorting, group = self._sorting, self._sorting.group
+        count = len(set(sorting.members.tolist()) - sorting.picked_out)
+        number = f"Group {sorting.number + 1} of {len(sorting.groups)}: " * (
+            len(sorting.groups) > 1
+        )
+        length = duration(count * SEGMENT_S, brief=True)
+        what = f"{number}{group.title}  ·  {counted(count, 'strip')}, {length}"
+        if out := len(sorting.members) - count:
+            what += f"  ·  {out} picked out"
+        accept = f"relabel all as {TITLES[group.proposed]}" if group.proposed else "accept all"
+        skip = "reject" if group.proposed else "skip"
+        return (
+            what,
+            f"Enter: {accept}  ·  1–7: label all  ·  X: pick one out  ·  Del: {skip}  ·  Esc: back",
+        )
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        session, sorting, theme = self._session, self._sorting, self._session.theme
+        if not sorting.active:
+            return
+        lead, shown = session.view.leads[0], sorting.members[self.places].tolist()
+        if self._asked_for != (wanted := (lead, self.width(), *shown)):
+            self._asked_for = wanted
+            self._job.request(partial(self._read, lead, shown, self.width() / COLUMNS))
+        pages = f"page {sorting.cursor // PAGE + 1} of {math.ceil(len(sorting.members) / PAGE)}"
+        what, keys = self.heading()
+        with QPainter(self) as painter:
+            first, second = (QRectF(4, i * _LINE, self.width() - 8, _LINE) for i in (0, 1))
+            painter.setFont(small_font(bold=True))
+            painter.setPen(theme.text)
+            painter.drawText(first, LEFT, what)
+            painter.setFont(small_font())
+            painter.setPen(theme.faint)
+            painter.drawText(second, LEFT, keys)
+            if painter.fontMetrics().horizontalAdvance(keys + pages) + 90 < self.width():
+                painter.drawText(second, RIGHT, f"{session.recording.leads[lead].name}, {pages}")
+            for place in self.places:
+                self._draw_tile(painter, place, lead)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        sorting = self._sorting
+        if (place := self._place_at(event.position())) is not None:
+            sorting.step(place - sorting.cursor)
+            if _box(self.tile(place)).adjusted(-4, -4, 4, 4).contains(event.position()):
+                sorting.toggle_pick()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self._place_at(event.position()) is not None:
+            self._sorting.leave()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self._sorting.step(-PAGE * round(event.angleDelta().y() / 120))
+
+    def _place_at(self, point: QPointF) -> int | None:
+        return next((place for place in self.places if self.tile(place).contains(point)), None)
+
+    def _draw_tile(self, painter: QPainter, place: int, lead: int) -> None:
+        session, sorting, theme = self._session, self._sorting, self._session.theme
+        segment, rect = int(sorting.members[place]), self.tile(place)
+        start_s, out = float(segment * SEGMENT_S), segment in sorting.picked_out
+        painter.fillRect(rect, theme.window if out else theme.paper)
+        scale = Scale(start_s, start_s + SEGMENT_S, rect.left(), rect.width())
+        for second in range(1, SEGMENT_S):
+            painter.fillRect(
+                QRectF(scale.x(start_s + second), rect.top() + _LINE, 1, rect.height() - _LINE),
+                theme.grid_minor,
+            )
+        if segment in self.curves:
+            times_s, millivolts = self.curves[segment]
+            heights = session.view.sign(lead) * (session.traces.in_row(lead, millivolts) - 0.5)
+            ys = rect.center().y() + _LINE / 2 - (rect.height() - _LINE) * heights
+            draw_trace(
+                painter,
+                scale.xs(times_s).clip(rect.left(), rect.right()),
+                ys,
+                faded(theme.trace, 0.3 if out else 1),
+            )
+        names = sorting.row_names[place // ROW :][:1]
+        label = LABELS[int(session.state.labels.at(start_s + SEGMENT_S / 2))]
+        caption = QRectF(rect.left() + _LINE + 4, rect.top(), rect.width() - _LINE - 8, _LINE)
+        painter.setFont(small_font())
+        painter.setPen(theme.faint)
+        painter.drawText(caption, LEFT, "  ".join([session.clock.text(start_s), *names]))
+        painter.drawText(caption, RIGHT, "picked out" if out else title(label, reviewed=False))
+        painter.drawRect(_box(rect))
+        painter.drawText(_box(rect), CENTRE, "" if out else "✓")
+        painter.setPen(QPen(theme.accent, 2) if place == sorting.cursor else QPen(theme.line))
+        painter.drawRect(rect)
+
+    def _read(
+        self, lead: int, segments: list[int], pixels: float
+    ) -> dict[int, tuple[Floats, Floats]]:
+        curve = self._session.traces.curve
+        return {
+            s: curve(lead, s * SEGMENT_S, (s + 1) * SEGMENT_S, Filter.BASELINE, pixels)
+            for s in segments
+        }
+
+    def _on_curves(self, curves: dict[int, tuple[Floats, Floats]]) -> None:
+        self.curves = curves
+        self.update()
+
+
+def _box(tile: QRectF) -> QRectF:
+    return QRectF(tile.left() + 4, tile.top() + 3, _LINE - 5, _LINE - 5)

@@ -1,0 +1,62 @@
+"""Whether stage A's heat is on what matters: a fifth of each Holter lead of `test` is hidden.
+
+Hidden samples become zero, and the RR intervals stay. The control hides the same shapes at other
+times, as scattered samples would be a kind of noise that A was never taught.
+"""
+
+from collections import defaultdict
+
+import numpy as np
+from common import DATA
+
+import afviewer
+from afviewer.assist.heat import heat_of
+from afviewer.detection.inputs import stage_a_ecg, stage_a_rr
+from afviewer.detection.models import load_models
+from afviewer.detection.reading import read_windows
+from afviewer.detection.screening import screen
+from afviewer.evaluation.corpus import HOLTER_SOURCES, list_corpus
+from afviewer.evaluation.report import table
+
+
+def falls(recording, analysis, segment, rng):
+    """How far the logit of A's answer falls: for the hottest, shifted, and scattered samples."""
+    models, heat = load_models(), heat_of(recording, analysis, segment)
+    found = screen(read_windows(recording, range(segment, segment + 1)), models.screen)
+    rr = stage_a_rr(found.beat_views, found.beat_samples, 1)
+    for ecg, values in zip(stage_a_ecg(found.views.ecg[0]), heat.values, strict=True):
+        hot = values > np.quantile(values, 0.8)
+        masks = [hot & False, hot, np.roll(hot, rng.integers(len(hot))), rng.permutation(hot)]
+        sinus, af, ectopy = models.stage_a(ecg * ~np.array(masks)[:, None], rr.repeat(4, 0))[0].T
+        logits = (af - np.logaddexp(sinus, ectopy)) * (1 if heat.for_af else -1)
+        yield heat.for_af, logits[0] - logits[1:]
+
+
+def main() -> None:
+    rng, seen = np.random.default_rng(0), defaultdict(list)
+    for entry in list_corpus(DATA / "corpus", ("test",)):
+        if entry.source in HOLTER_SOURCES:
+            analysis = afviewer.analyze(recording := afviewer.open_recording(entry.stem))
+            for side in (analysis.p_af_a > 0.5, analysis.p_af_a < 0.5):
+                for segment in rng.permutation(np.flatnonzero(side))[:10]:
+                    for for_af, fall in falls(recording, analysis, int(segment), rng):
+                        seen["AF" if for_af else "not AF"].append(fall)
+    rows = [
+        [
+            name,
+            len(each),
+            *np.mean(each, axis=0).round(2).astype(str),
+            f"{np.mean([a > b for a, b, _ in each]):.0%}",
+        ]
+        for name, each in seen.items()
+    ]
+    print(
+        table(
+            ["Fall of the logit", "Leads", "Hottest", "Shifted", "Scattered", "Hottest > shifted"],
+            rows,
+        )
+    )
+
+
+if __name__ == "__main__":
+    main()
