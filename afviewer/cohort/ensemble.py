@@ -1,0 +1,73 @@
+"""The five fitted networks as one, run by ONNX Runtime."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from afviewer.arrays import Floats, sigmoid
+from afviewer.assist.gradcam import grad_cam
+from afviewer.detection.models import Network
+from afviewer.errors import ModelError, cause
+from afviewer.files import replaced_atomically
+
+JOININGS = ("mean", "vote")
+CARD = "cohort.json"
+
+
+@dataclass(frozen=True, slots=True)
+class Prediction:
+    score: float  # the members' mean probability, or the share of them that say yes
+    members: Floats
+    heat: Floats  # (leads, time) from 0 to 1: what spoke for the answer
+
+    @property
+    def answer(self) -> bool:
+        return self.score > 0.5
+
+
+@dataclass(frozen=True, slots=True)
+class Card:
+    leads: list[str]
+    fs: int
+    joining: str
+    members: dict[str, str]  # name to hash, so that a half-replaced ensemble is never used
+
+
+@dataclass(frozen=True, slots=True)
+class Ensemble:
+    card: Card
+    members: list[Network]
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        try:
+            card = Card(**json.loads((folder / CARD).read_bytes()))
+        except (OSError, ValueError, TypeError) as error:
+            raise ModelError(
+                f"{folder / CARD}: {cause(error)[:120]}. "
+                "Give a folder that `afviewer cohort train` has finished."
+            ) from error
+        members = [Network(folder, name) for name in card.members]
+        if [member.sha256 for member in members] != list(card.members.values()):
+            raise ModelError(f"{folder}: its models are not those of its {CARD}. Train it again.")
+        return cls(card, members)
+
+    def save(self, folder: Path) -> None:
+        with replaced_atomically(folder / CARD) as draft:
+            draft.write_text(json.dumps(asdict(self.card), indent=1) + "\n")
+
+    def predict(self, signals: Floats) -> Prediction:
+        outputs = [member(signals[None]) for member in self.members]
+        members = sigmoid([logit[0] for logit, _, _ in outputs])
+        score = joined(members, self.card.joining)
+        sign, length = 1 if score > 0.5 else -1, signals.shape[1]
+        maps = [grad_cam(features[0], sign * slope[0], length) for _, features, slope in outputs]
+        heat = np.mean(maps, axis=0)
+        return Prediction(score, members, (heat - heat.min()) / (np.ptp(heat) or 1))
+
+
+def joined(members: Floats, joining: str) -> float:
+    return float(np.mean(members > 0.5 if joining == "vote" else members))

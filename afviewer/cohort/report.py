@@ -1,0 +1,73 @@
+"""What an ensemble does on the patients who were held out, and who was in which part."""
+
+from pathlib import Path
+
+import numpy as np
+
+from afviewer.cohort.ensemble import JOININGS, Ensemble, joined
+from afviewer.cohort.loading import Cohort
+from afviewer.cohort.scores import score_figures
+from afviewer.cohort.splitting import HELD_OUT, OVER_CAP, patient_numbers
+from afviewer.evaluation.report import shown, table
+from afviewer.export.csv_tables import write_table
+from afviewer.files import replaced_atomically
+
+_PARTS = {HELD_OUT: "held out", OVER_CAP: "over the cap"}
+
+
+def report(cohort: Cohort, ensemble: Ensemble, folder: Path) -> str:
+    """Write `report.md` and `records.csv`, and return the first."""
+    held, outcomes, patients = (
+        cohort.parts == HELD_OUT,
+        cohort.outcomes,
+        patient_numbers(cohort.rows),
+    )
+    members = [
+        ensemble.predict(signals.astype(np.float32)).members for signals in cohort.signals[held]
+    ]
+    scores = {name: np.array([joined(each, name) for each in members]) for name in JOININGS}
+    figures = {
+        name: score_figures(scores[name], outcomes[held], patients[held]) for name in JOININGS
+    }
+    parts = np.array([_PARTS.get(part, f"fold {part + 1}") for part in cohort.parts.tolist()])
+    sizes = [
+        [
+            name,
+            len(set(patients[parts == name])),
+            np.sum(parts == name),
+            outcomes[parts == name].sum(),
+        ]
+        for name in np.unique(parts)
+    ]
+    chosen = ensemble.card.joining
+    text = "\n\n".join(
+        [
+            f"Leads {', '.join(cohort.leads)}, at {cohort.fs} Hz.",
+            table(["Part", "Patients", "Records", "With the outcome"], sizes),
+            "Per held-out record, with 95% intervals over patients:",
+            table(
+                ["Ensemble", *figures[chosen]],
+                [
+                    [name + " (saved)" * (name == chosen), *map(shown, found.values())]
+                    for name, found in figures.items()
+                ],
+            ),
+        ]
+    )
+    score = np.full(len(held), np.nan)
+    score[held] = scores[chosen]
+    with replaced_atomically(folder / "records.csv") as draft:
+        files, ids = np.array([(str(row.path), row.patient) for row in cohort.rows]).T
+        write_table(
+            {
+                "file": files,
+                "patient": ids,
+                "outcome": outcomes * 1.0,
+                "part": parts,
+                "score": score,
+            },
+            draft,
+        )
+    with replaced_atomically(folder / "report.md") as draft:
+        draft.write_text(text + "\n", encoding="utf-8")
+    return text

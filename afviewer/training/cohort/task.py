@@ -1,0 +1,101 @@
+"""The lead-aware network of Akada and others, and the examples that it learns from."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import ClassVar
+
+import numpy as np
+from torch import Tensor, nn
+
+from afviewer.arrays import Bools, Floats
+from afviewer.cohort.signals import LENGTH_S
+from afviewer.training.layers import Block, conv
+from afviewer.training.task import Batch, known_loss
+
+_BATCH = 32
+_STEM_HZ = 64  # whatever the rate of the files, so that the blocks see the same spans of time
+_KNEE_MV = 0.25
+
+
+@dataclass(frozen=True, slots=True)
+class Hyperparameters:
+    learning_rate: float = 2e-3
+    dropout: float = 0.2
+    noise_mv: float = 0.02
+
+
+class LeadAware(nn.Module):
+    """Nine residual blocks along each lead, a convolution across the leads, and dense layers."""
+
+    def __init__(self, leads: int, fs: float, dropout: float) -> None:
+        super().__init__()
+        stride, widths = max(round(fs / _STEM_HZ), 1), [16] * 4 + [32] * 3 + [64] * 3
+        kernels = {16: 7, 32: 5, 64: 3}
+        blocks = [
+            Block(inputs, outputs, kernels[outputs], 2 if i in (0, 1, 3, 6) else 1)
+            for i, (inputs, outputs) in enumerate(pairwise(widths))
+        ]
+        self.along = nn.Sequential(conv(1, 16, 4 * stride + 1, stride), nn.ReLU(), *blocks)
+        # A convolution as tall as the leads is one linear map at each step. As that, its gradient
+        # can be exported.
+        self.across = nn.Sequential(nn.Linear(64 * leads, 128), nn.ReLU())
+        self.dense = nn.Sequential(
+            nn.Linear(128, 1280),
+            nn.ReLU(),
+            nn.Dropout(dropout),
+            nn.Linear(1280, 512),
+            nn.ReLU(),
+            nn.Linear(512, 2),
+        )
+
+    def forward(self, signals: Tensor) -> tuple[Tensor]:
+        return (self.logit(*self.encode(signals)),)
+
+    def encode(self, signals: Tensor) -> tuple[Tensor]:
+        # Tall waves are flattened, so that P waves count; their height in mV still shows.
+        compressed = signals / (_KNEE_MV * (_KNEE_MV + signals.abs())).sqrt()
+        return (self.along(compressed.unsqueeze(1)),)
+
+    def logit(self, features: Tensor) -> Tensor:
+        classes: Tensor = self.dense(
+            self.across(features.flatten(1, 2).transpose(1, 2)).mean(dim=1)
+        )
+        return classes[:, 1] - classes[:, 0]
+
+
+class CohortTask:
+    name: ClassVar[str] = "cohort"
+    inputs: ClassVar[dict[str, str]] = {"signals": "(n, leads, time): 10 s in mV, without baseline"}
+    outputs: ClassVar[dict[str, str]] = {"logit": "(n,): the outcome"}
+    steps = 600
+
+    def __init__(
+        self, signals: Floats, outcomes: Bools, used: Bools, chosen: Hyperparameters
+    ) -> None:
+        self.learning_rate = chosen.learning_rate
+        self._signals, self._chosen = signals, chosen
+        self._sides = [np.flatnonzero(used & side) for side in (~outcomes, outcomes)]
+
+    def network(self) -> nn.Module:
+        _, leads, length = self._signals.shape
+        return LeadAware(leads, length / LENGTH_S, self._chosen.dropout)
+
+    def batch(self, rng: np.random.Generator) -> Batch:
+        """As many of each outcome, so that a rare one counts and a half is the threshold."""
+        picked = np.concatenate([rng.choice(side, _BATCH // 2) for side in self._sides])
+        length = self._signals.shape[2]
+        # Some seconds of each, a little faster or slower: few records then go a long way.
+        at = np.arange(length * 3 // 5) * np.exp(rng.uniform(-0.1, 0.1, (_BATCH, 1)))
+        at += rng.uniform(0, length - 2 - at[:, -1:])
+        whole, part = at.astype(int)[:, None], (at % 1).astype(np.float32)[:, None]
+        before, after = (np.take_along_axis(self._signals[picked], whole + i, 2) for i in (0, 1))
+        signals = (before + part * (after - before)) * np.exp(
+            rng.normal(0, 0.15, (*before.shape[:2], 1))
+        )
+        signals += rng.normal(size=signals.shape) * rng.uniform(
+            0, self._chosen.noise_mv, (_BATCH, 1, 1)
+        )
+        return [signals], [np.repeat([0.02, 0.98], _BATCH // 2)]
+
+    def loss(self, outputs: list[Tensor], targets: list[Tensor]) -> Tensor:
+        return known_loss(outputs[0], targets[0])
