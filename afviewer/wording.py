@@ -7,14 +7,8 @@ from datetime import time
 from afviewer.labels import Label
 
 DAY_S = 86_400
-_TICKS_S: tuple[int, ...] = (
-    1,
-    2,
-    5,
-    10,
-    30,
-    *(60 * n for n in (1, 2, 5, 10, 30, 60, 120, 180, 360, 720)),
-)
+_TICKS_S: tuple[int, ...] = (1, 2, 5, 10, 30)
+_TICKS_S += tuple(60 * n for n in (1, 2, 5, 10, 30, 60, 120, 180, 360, 720))
 _TICKS_S += tuple(DAY_S * n for n in (1, 2, 7))
 
 TITLES = {

@@ -10,10 +10,11 @@ from common import own_home, write_days
 
 import afviewer
 from afviewer.assist.embeddings import embeddings
-from afviewer.assist.groups import alike, groups, suggestions
 from afviewer.assist.heat import heat_of
+from afviewer.assist.likeness import alike, groups
 from afviewer.assist.methods import PLAIN
 from afviewer.assist.second_opinion import second_opinion
+from afviewer.assist.suggestions import suggestions
 from afviewer.assist.unusual import find_unusual
 from afviewer.detection.models import load_models
 from afviewer.evaluation.report import table

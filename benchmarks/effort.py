@@ -16,9 +16,11 @@ import numpy as np
 from cross_validate import held_out
 
 import afviewer
-from afviewer.assist import groups as sets
 from afviewer.assist.embeddings import embeddings
+from afviewer.assist.groups import ROW, Segments, in_showing_order, labelling
+from afviewer.assist.likeness import groups
 from afviewer.assist.methods import PLAIN
+from afviewer.assist.suggestions import suggestions
 from afviewer.detection.analysis import Source
 from afviewer.detection.cascade import Settings
 from afviewer.detection.models import load_models
@@ -64,7 +66,7 @@ class Reviewer:
                 same = wrong & (self.is_af == self.is_af[segment])
                 run = np.flatnonzero(same & (np.cumsum(~same) == np.cumsum(~same)[segment]))
                 self.seen[run] = True
-                span = sets.Segments.of(self.review.state).edges_s[[run[0], run[-1] + 1]]
+                span = Segments.of(self.review.state).edges_s[[run[0], run[-1] + 1]]
                 label = Label.AF if self.is_af[segment] else Label.SINUS
                 self.decide([self.review.relabelling(*span, label)])
                 while self.points is not None and self.take_suggestion():
@@ -89,26 +91,26 @@ class Reviewer:
                 self.decide([item.verdict(True)])
 
     def first_page(self, group):
-        shown = sets.in_showing_order(group, sets.Segments.of(self.review.state))[0][: 3 * sets.ROW]
+        shown = in_showing_order(group, Segments.of(self.review.state))[0][: 3 * ROW]
         self.seen[shown] = True
         return shown
 
     def take_suggestion(self):
         """True if there was one, and it was accepted."""
-        for group in sets.suggestions(self.review.state, self.points, self.methods, self.declined):
+        for group in suggestions(self.review.state, self.points, self.methods, self.declined):
             shown = self.first_page(group)
             unfit = shown[self.scored[shown] & (self.is_af[shown] != group.proposed.is_af)]
             taken = 2 * len(unfit) < len(shown)
             self.declined.update(unfit if taken else group.segments)
             self.decisions += len(unfit) * taken
-            self.decide(sets.labelling(self.review.state, group, group.proposed, unfit) * taken)
+            self.decide(labelling(self.review.state, group, group.proposed, unfit) * taken)
             return taken
         return False
 
     def by_groups(self):
-        for group in sets.groups(self.review.state, self.points, self.methods):
+        for group in groups(self.review.state, self.points, self.methods):
             self.mend(self.first_page(group))
-            if changes := sets.labelling(self.review.state, group, None, ()):
+            if changes := labelling(self.review.state, group, None, ()):
                 self.decide(changes)
 
 

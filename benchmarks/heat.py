@@ -11,6 +11,7 @@ from common import DATA
 
 import afviewer
 from afviewer.assist.heat import heat_of
+from afviewer.detection.evidence import af_logit
 from afviewer.detection.inputs import stage_a_ecg, stage_a_rr
 from afviewer.detection.models import load_models
 from afviewer.detection.reading import read_windows
@@ -27,8 +28,8 @@ def falls(recording, analysis, segment, rng):
     for ecg, values in zip(stage_a_ecg(found.views.ecg[0]), heat.values, strict=True):
         hot = values > np.quantile(values, 0.8)
         masks = [hot & False, hot, np.roll(hot, rng.integers(len(hot))), rng.permutation(hot)]
-        sinus, af, ectopy = models.stage_a(ecg * ~np.array(masks)[:, None], rr.repeat(4, 0))[0].T
-        logits = (af - np.logaddexp(sinus, ectopy)) * (1 if heat.for_af else -1)
+        classes = models.stage_a(ecg * ~np.array(masks)[:, None], rr.repeat(4, 0))[0]
+        logits = af_logit(classes) * (1 if heat.for_af else -1)
         yield heat.for_af, logits[0] - logits[1:]
 
 

@@ -19,8 +19,8 @@ from torch import nn
 
 import afviewer
 from afviewer.assist.embeddings import embeddings
-from afviewer.assist.groups import suggestions
 from afviewer.assist.methods import PLAIN, k_means, linear
+from afviewer.assist.suggestions import suggestions
 from afviewer.detection.cascade import Settings
 from afviewer.detection.models import load_models
 from afviewer.evaluation.reference import PURITY, Rhythm

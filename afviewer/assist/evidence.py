@@ -7,7 +7,7 @@ import numpy as np
 from afviewer.arrays import Floats
 from afviewer.assist.atrial import Atria, examine_atria
 from afviewer.assist.explanation import clear_votes, explain
-from afviewer.assist.normal import LatentPath, path_at
+from afviewer.assist.latent_path import LatentPath, path_at
 from afviewer.assist.unusual import Unusual
 from afviewer.detection.inputs import stft_input
 from afviewer.detection.reading import read_resampled, read_windows

@@ -1,4 +1,4 @@
-"""Grad-CAM++ (Chattopadhay and others, 2018): which leads and times a network's score rests on."""
+"""Grad-CAM++: which leads and times a network's score rests on."""
 
 import numpy as np
 

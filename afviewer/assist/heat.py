@@ -36,11 +36,9 @@ def heat_of(recording: Recording, analysis: Analysis, segment: int) -> Heat | No
             "Other models or leads made these calls. To see why, use Review > Analyse again."
         )
     found = screen(read_windows(recording, range(segment, segment + 1)), models.screen)
-    rr, sign, rows = (
-        stage_a_rr(found.beat_views, found.beat_samples, 1),
-        1 if p_af > 0.5 else -1,
-        [],
-    )
+    rr = stage_a_rr(found.beat_views, found.beat_samples, 1)
+    sign = 1 if p_af > 0.5 else -1
+    rows = []
     for ecg in stage_a_ecg(found.views.ecg[0]):
         _, features, gradient = network(ecg[None], rr)
         rows.append(grad_cam(features[0], sign * gradient[0], SEGMENT)[0])

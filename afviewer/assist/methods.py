@@ -48,9 +48,9 @@ def linear(points: Floats, classes: Ints, weights: Floats) -> Floats:
     from sklearn.linear_model import LogisticRegression
 
     known = weights > 0
-    points = points - points[known].mean(axis=0, dtype=float)
+    points = points - points[known].mean(axis=0)
     model = LogisticRegression(C=_PENALTY, max_iter=2000)
-    model.fit(points[known], classes[known], weights[known])
+    model.fit(points[known].astype(float), classes[known], weights[known])
     return np.asarray(model.predict_proba(points))
 
 

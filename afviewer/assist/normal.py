@@ -1,4 +1,4 @@
-"""A patient's own normal beats, and the loop that they trace once encoded."""
+"""A patient's own normal beats, encoded, as the measure for all others."""
 
 from dataclasses import dataclass, replace
 
@@ -8,7 +8,7 @@ from afviewer.arrays import Floats, Ints
 from afviewer.assist.methods import Encoder, Methods
 from afviewer.detection.inputs import encoder_input
 from afviewer.detection.reading import read_windows
-from afviewer.dsp.grid import FS, SEGMENT, SEGMENT_S, VIEW_MARGIN
+from afviewer.dsp.grid import FS, SEGMENT_S, VIEW_MARGIN
 from afviewer.dsp.preprocess import preprocess
 from afviewer.labels import Label
 from afviewer.records import Recording
@@ -45,21 +45,13 @@ class Normal:
             ]
         )
 
+    def ratios(self, encoded: Floats) -> Floats:
+        """(leads, places): how far each lies from normal, in units of `reach`."""
+        return np.asarray(_distances(encoded, self.points) / self.reach[:, None])
+
     def strangeness(self, encoded: Floats) -> Floats:
         """A geometric mean over the leads: an odd beat shows in all, and noise often in one."""
-        ratios = _distances(encoded, self.points) / self.reach[:, None]
-        return np.asarray(np.exp(np.log(ratios).mean(axis=0)))
-
-
-@dataclass(frozen=True, slots=True)
-class LatentPath:
-    """One lead in the plane in which its normal loop is widest."""
-
-    lead: int
-    loop: Floats  # (segments, points, 2)
-    points: Floats  # (points, 2) of a few seconds
-    near: Ints  # those of them that are on the strangest beat
-    score: float
+        return np.asarray(np.exp(np.log(self.ratios(encoded)).mean(axis=0)))
 
 
 def own_normal(
@@ -90,34 +82,6 @@ def own_normal(
     distances = _distances(points, points)
     return replace(
         normal, points=points, reach=np.quantile(distances, 0.9, axis=1), samples=samples
-    )
-
-
-def path_at(recording: Recording, normal: Normal, time_s: float, lead: int | None) -> LatentPath:
-    """Around a beat. Without a lead that shows anything, the one in which the beat is strangest."""
-    segment, every = int(time_s // SEGMENT_S), np.arange(VIEW_MARGIN, VIEW_MARGIN + SEGMENT, 1.0)
-    windows, sample = (
-        read_windows(recording, range(segment, segment + 1)),
-        time_s % SEGMENT_S * FS + VIEW_MARGIN,
-    )
-    beat = normal.encoded(windows, np.zeros(1, int), np.array([sample]))
-    row = int(np.argmax(_distances(beat, normal.points)[:, 0] / normal.reach))
-    row = normal.leads.tolist().index(lead) if lead is not None and lead in normal.leads else row
-    one = replace(normal, leads=normal.leads[[row]], scales_mv=normal.scales_mv[[row]])
-    around = every[np.abs(every - sample) < 1.5 * FS]
-    points = one.encoded(windows, np.zeros(len(around), int), around)[0]
-    views = np.arange(len(normal.samples))
-    loop = one.encoded(
-        normal.samples, np.repeat(views, 3 * FS), np.tile(every[: 3 * FS], len(views))
-    )[0]
-    middle = loop.mean(axis=0)
-    plane = np.linalg.svd(loop - middle, full_matrices=False)[2][:2].T
-    return LatentPath(
-        lead=int(normal.leads[row]),
-        loop=((loop - middle) @ plane).reshape(len(views), -1, 2),
-        points=(points - middle) @ plane,
-        near=np.flatnonzero(np.abs(around - sample) < 0.35 * FS),
-        score=float(normal.strangeness(beat)[0]),
     )
 
 

@@ -12,6 +12,7 @@ from afviewer.arrays import Bools, Floats, runs, sigmoid
 from afviewer.detection.analysis import Analysis
 from afviewer.detection.cascade import Settings, corrected
 from afviewer.detection.chunks import UNWATCHED, Pace, map_chunks
+from afviewer.detection.evidence import af_logit
 from afviewer.detection.inputs import entropy_input, stft_input
 from afviewer.detection.models import load_models, load_network
 from afviewer.detection.screening import screen
@@ -38,8 +39,8 @@ def second_opinion(
     first, second = (load_network(name, folder) for name in ("spectral_entropy", "spectral_stft"))
 
     def both_logits(ecg: Floats) -> Floats:
-        sinus, af, ectopy = second(stft_input(ecg, second.card["hop"]))[0].T
-        return np.column_stack([first(entropy_input(ecg))[0], af - np.logaddexp(sinus, ectopy)])
+        classes = second(stft_input(ecg, second.card["hop"]))[0]
+        return np.column_stack([first(entropy_input(ecg))[0], af_logit(classes)])
 
     def work(windows: Floats, chunk: range) -> Floats:
         found = screen(windows, models.screen)

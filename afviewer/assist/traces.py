@@ -32,11 +32,9 @@ class Traces:
     def samples(self, lead: int, start_s: float, end_s: float, kind: Filter) -> tuple[int, Floats]:
         """The number of the first sample, and the mV from just before a span to just after."""
         fs = self.recording.leads[lead].fs
-        size, first, stop = (
-            round(_BLOCK_S * fs),
-            math.floor(start_s * fs),
-            math.ceil(end_s * fs) + 1,
-        )
+        size = round(_BLOCK_S * fs)
+        first = math.floor(start_s * fs)
+        stop = math.ceil(end_s * fs) + 1
         try:
             blocks = [
                 self._block(lead, i, kind) for i in range(first // size, (stop - 1) // size + 1)

@@ -41,11 +41,9 @@ def find_unusual(
     """None without enough normal beats. If `reviewed`, only sinus that a person accepted is."""
     if (normal := own_normal(recording, state, methods, reviewed)) is None:
         return None
-    anchors_s = _anchors(state)
 
     def strangest(windows: Floats, chunk: range) -> tuple[Floats, Floats, Floats]:
-        first, stop = np.searchsorted(anchors_s, [chunk.start * SEGMENT_S, chunk.stop * SEGMENT_S])
-        times_s = anchors_s[first:stop]
+        times_s = _anchors(state, chunk.start * SEGMENT_S, chunk.stop * SEGMENT_S)
         views = (times_s // SEGMENT_S).astype(int) - chunk.start
         found = np.full((2, len(chunk)), np.nan)
         points = np.zeros((len(chunk), *normal.points.shape[::2]), np.float16)
@@ -82,14 +80,17 @@ def _alike(unusual: Unusual, segments: Ints) -> Bools:
     return np.asarray(np.linalg.norm(away - away[0], axis=1) < _ALIKE)
 
 
-def _anchors(state: State) -> Floats:
+def _anchors(state: State, start_s: float, end_s: float) -> Floats:
     """The beats that can be read, and a moment of each second without any, as in VF or a pause."""
-    beats_s = np.concatenate([[-np.inf], state.beats.times_s, [np.inf]])
-    seconds = np.arange(0.5, state.duration_s)
+    near = state.beats.between(start_s - _LONGEST_GAP_S, end_s + _LONGEST_GAP_S)
+    beats_s = np.concatenate([[-np.inf], state.beats.times_s[near], [np.inf]])
+    seconds = np.arange(start_s + 0.5, end_s)
     after = np.searchsorted(beats_s, seconds)
     nearest_s = np.minimum(beats_s[after] - seconds, seconds - beats_s[after - 1])
     times_s = np.union1d(beats_s[1:-1], seconds[nearest_s > _LONGEST_GAP_S / 2])
-    times_s = times_s[(times_s > 0.5) & (times_s < state.duration_s - 0.5)]
+    times_s = times_s[
+        (times_s >= max(start_s, 0.6)) & (times_s < min(end_s, state.duration_s - 0.5))
+    ]
     unreadable = state.analysis.signal.time_in(
         [Signal.NOISY, Signal.MISSING], times_s - 0.2, times_s + 0.4
     )

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from afviewer.cli.common import add_export_options, export_options
+from afviewer.cli.common import add_export_options, export_options, warn
 from afviewer.errors import ReviewError
 from afviewer.export import FORMATS, export
 from afviewer.review.review import Review
@@ -22,6 +22,11 @@ def run(options: Namespace) -> int:
         raise ReviewError(
             f"{options.review}: not a review. Give the {SUFFIX} file that `analyze` wrote."
         )
+    named = [
+        name for name, form in FORMATS.items() if form.suffix.endswith(options.out.suffix.lower())
+    ]
+    if named and options.format not in named:
+        warn([f"{options.out}: it is named like {named[0]}, but the format is {options.format}."])
     export(
         Review.load(options.review).state,
         options.review,

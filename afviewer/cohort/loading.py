@@ -46,10 +46,8 @@ def load_cohort(
             opened.append(row)
         except RecordingError as error:
             faults.append(f"{row.where}: {error}")
-    signals, first = (
-        np.zeros((len(opened), len(leads), LENGTH_S * fs), np.float16),
-        dict[bytes, Row](),
-    )
+    signals = np.zeros((len(opened), len(leads), LENGTH_S * fs), np.float16)
+    first = dict[bytes, Row]()
     for at, row in enumerate(tqdm(opened, "reading", leave=False, disable=None)):
         try:
             signals[at] = read_leads(open_recording(row.path, fs=given_fs), leads, fs).clip(

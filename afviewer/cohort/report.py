@@ -17,11 +17,9 @@ _PARTS = {HELD_OUT: "held out", OVER_CAP: "over the cap"}
 
 def report(cohort: Cohort, ensemble: Ensemble, folder: Path) -> str:
     """Write `report.md` and `records.csv`, and return the first."""
-    held, outcomes, patients = (
-        cohort.parts == HELD_OUT,
-        cohort.outcomes,
-        patient_numbers(cohort.rows),
-    )
+    held = cohort.parts == HELD_OUT
+    outcomes = cohort.outcomes
+    patients = patient_numbers(cohort.rows)
     members = [
         ensemble.predict(signals.astype(np.float32)).members for signals in cohort.signals[held]
     ]

@@ -13,9 +13,7 @@ from afviewer.labels import Label
 # What the second Viterbi is told of a segment on which B is silent, as logits of AF.
 _FOUND_BY_A, _MAY_BE_REGULAR, _NOT_REGULAR = 30.0, -1.0, -4.0
 _METRONOMIC = 0.02  # irregularity; fast AF is more regular than slow AF, but not this regular
-_P_WAVE_HIDDEN = (
-    140  # a minute; any P wave is then within the T wave, so its absence cannot be seen
-)
+_P_WAVE_HIDDEN = 140  # a minute; a P wave is then within the T wave, so its absence is not seen
 _MOSTLY = 0.5
 
 

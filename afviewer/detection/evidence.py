@@ -80,14 +80,14 @@ def gather(measured: Measurements, duration_s: float, context: Network) -> Evide
 
     p_noise = _noise(measured, signal, edges_s)
     p_noise[(np.diff(firsts) == 0) & (np.diff(edges_s) > _LONGEST_RR_S)] = 1
-    sinus, af, ectopy = measured.logits_a.T
+    sinus, _, ectopy = measured.logits_a.T
     return Evidence(
         edges_s=edges_s,
         signal=signal,
         beats_s=beats_s,
         beat_logit_b=beat_logit_b,
         beat_logit_context=beat_logit_context,
-        logit_a=af - np.logaddexp(sinus, ectopy),
+        logit_a=af_logit(measured.logits_a),
         logit_context=np.nan_to_num(range_means(beat_logit_context, firsts)),
         logit_b=measured.logit_b,
         ectopic=ectopy > sinus,
@@ -98,6 +98,11 @@ def gather(measured: Measurements, duration_s: float, context: Network) -> Evide
         per_minute=60 / median_rr_s,
         irregularity=irregularity,
     )
+
+
+def af_logit(logits: Floats) -> Floats:
+    """From (n, sinus + af + ectopy)."""
+    return np.asarray(logits[:, 1] - np.logaddexp(logits[:, 0], logits[:, 2]))
 
 
 def _noise(measured: Measurements, signal: Timeline, edges_s: Floats) -> Floats:

@@ -63,10 +63,8 @@ def with_ecg_leads(
     if unnamed is Unnamed.ARE_LEADS or (unnamed is Unnamed.FOR_WANT_OF_ANY and not likely):
         likely = [c for c in possible if c in likely or not _OTHER_SENSOR.search(_plain(c.name))]
     listing = ", ".join(f"{c.name} ({c.unit})" if c.unit else c.name for c in channels)
-    path, picked = (
-        recording.path,
-        _wanted(recording, wanted, channels, possible, listing) if wanted else likely,
-    )
+    path = recording.path
+    picked = _wanted(recording, wanted, channels, possible, listing) if wanted else likely
     if not picked and not possible:
         raise RecordingError(f"{path}: it holds no ECG. Its channels: {listing or 'none'}.")
     if not picked or len(picked) > MOST_LEADS:

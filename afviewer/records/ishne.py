@@ -17,31 +17,8 @@ from afviewer.records.recording import Lead, Recording
 _FIXED_BYTES = 522
 _LARGEST_HEADER = 16_000_000
 _LEAD_FAULT = -32768
-_LEAD_NAMES = dict(
-    enumerate(
-        [
-            "X",
-            "Y",
-            "Z",
-            "I",
-            "II",
-            "III",
-            "aVR",
-            "aVL",
-            "aVF",
-            "V1",
-            "V2",
-            "V3",
-            "V4",
-            "V5",
-            "V6",
-            "ES",
-            "AS",
-            "AI",
-        ],
-        start=2,
-    )
-)
+_CODED_LEADS = "X Y Z I II III aVR aVL aVF V1 V2 V3 V4 V5 V6 ES AS AI"
+_LEAD_NAMES = dict(enumerate(_CODED_LEADS.split(), start=2))
 
 
 def is_ishne(head: bytes) -> bool:

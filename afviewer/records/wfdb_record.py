@@ -50,10 +50,8 @@ def open_wfdb(path: Path) -> Recording:
     if not any(segment.files.frames for segment in segments):
         raise RecordingError(f"{path}: the record holds no samples.")
     frames = max(listed, segments[-1].stop_frame)
-    ends, starts = (
-        [0, *(s.stop_frame for s in segments)],
-        [*(s.first_frame for s in segments), frames],
-    )
+    ends = [0, *(s.stop_frame for s in segments)]
+    starts = [*(s.first_frame for s in segments), frames]
     annotations = path.with_suffix(".atr")
     return Recording(
         path=path,

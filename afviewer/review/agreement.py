@@ -1,6 +1,7 @@
 """How far two reviews of one recording agree."""
 
 import numpy as np
+from sklearn.metrics import cohen_kappa_score
 
 from afviewer.arrays import Ints
 from afviewer.labels import LABELS, Label
@@ -9,12 +10,9 @@ from afviewer.review.state import State
 
 def kappa(first: Ints, second: Ints) -> float:
     """Cohen's kappa; NaN if chance alone would give full agreement, or there is nothing to rate."""
-    if len(first) == 0:
+    if len(np.union1d(first, second)) < 2:
         return np.nan
-    by_chance = sum(np.mean(first == code) * np.mean(second == code) for code in np.unique(first))
-    return (
-        float((np.mean(first == second) - by_chance) / (1 - by_chance)) if by_chance < 1 else np.nan
-    )
+    return float(cohen_kappa_score(first, second))
 
 
 def differences(first: State, second: State) -> list[tuple[float, float, Label, Label]]:

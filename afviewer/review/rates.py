@@ -44,11 +44,9 @@ def heart_rates(state: State, in_af: bool) -> Rates | None:
     if np.isnan(rates).all():
         return None
     beats, covered_s = (part[np.isfinite(rates)].sum() for part in _tally(state, edges_s))
-    low, high, middles_s = (
-        np.nanargmin(rates),
-        np.nanargmax(rates),
-        (edges_s[:-1] + edges_s[1:]) / 2,
-    )
+    low = np.nanargmin(rates)
+    high = np.nanargmax(rates)
+    middles_s = (edges_s[:-1] + edges_s[1:]) / 2
     return Rates(
         *map(
             float,

@@ -22,7 +22,8 @@ from afviewer.training.context_task import ContextTask
 from afviewer.training.fitting import fit
 from afviewer.training.networks import StageA
 from afviewer.training.onnx_export import amend_card, export, export_gradient
-from afviewer.training.rebuilt import patterned, rebuild
+from afviewer.training.patterned import patterned
+from afviewer.training.rebuilt import rebuild
 from afviewer.training.screen_task import ScreenTask
 from afviewer.training.series import Series
 from afviewer.training.specimens import Specimen, load_specimen, screened

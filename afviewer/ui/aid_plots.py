@@ -30,10 +30,8 @@ class Loop(Plot):
                 painter, area, CENTRE, "Working…" if waiting else "No beats to compare", theme.faint
             )
             return ""
-        foot, area = (
-            QRectF(area.left(), area.bottom() - TEXT, area.width(), TEXT),
-            area.adjusted(2, 2, -2, -TEXT),
-        )
+        foot = QRectF(area.left(), area.bottom() - TEXT, area.width(), TEXT)
+        area = area.adjusted(2, 2, -2, -TEXT)
         colour = theme.alarm if path.score > STRANGE else theme.accent
         write(painter, foot, LEFT, "━ own normal", theme.faint)
         write(painter, foot, RIGHT, "━ strangest beat", colour)

@@ -6,13 +6,14 @@ from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from afviewer.arrays import Floats
 from afviewer.assist import second_opinion, unusual
 from afviewer.assist.embeddings import embeddings
-from afviewer.assist.groups import Group, suggestions
+from afviewer.assist.groups import Group
 from afviewer.assist.methods import PLAIN, Methods
+from afviewer.assist.suggestions import suggestions
 from afviewer.detection.chunks import Pace
 from afviewer.detection.models import load_models
 from afviewer.errors import AfviewerError
@@ -23,13 +24,9 @@ from afviewer.review.worklist import Hint
 from afviewer.ui.jobs import Job
 from afviewer.ui.preferences import Preferences
 
-_OPINION, _UNUSUAL, _POINTS, _SUGGESTING, _GROUPING = (
-    "Second opinion",
-    "Unusual beats",
-    "Comparing",
-    "Suggesting",
-    "Grouping",
-)
+_OPINION, _UNUSUAL = "Second opinion", "Unusual beats"
+_POINTS, _SUGGESTING, _GROUPING = "Comparing", "Suggesting", "Grouping"
+_PAUSE_MS = 200  # in the edits, before learning from them
 
 
 def has_neural_methods() -> bool:
@@ -64,6 +61,8 @@ class Aids(QObject):
         self.opinion: second_opinion.Opinion | None = None
         self.suggested: list[Group] = []
         self.declined: set[int] = set()  # segments for which a suggestion was turned down
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._learn_now)
 
     @property
     def hints(self) -> list[Hint]:
@@ -71,7 +70,7 @@ class Aids(QObject):
 
     @property
     def busy(self) -> bool:
-        return bool(self._running)
+        return bool(self._running) or self._pause.isActive()
 
     @property
     def progress(self) -> tuple[str, float] | None:
@@ -80,13 +79,11 @@ class Aids(QObject):
     def begin(self) -> None:
         """For each new analysis. A signed review gets no new items unless they are asked for."""
         self.close()
-        self._hints, self._points, self.unusual, self.opinion, self.suggested = (
-            {},
-            None,
-            None,
-            None,
-            [],
-        )
+        self._hints = {}
+        self._points = None
+        self.unusual = None
+        self.opinion = None
+        self.suggested = []
         if not self._review.state.signature:
             self.find_unusual(asked=False)
         self._embed(asked=False)
@@ -135,19 +132,19 @@ class Aids(QObject):
             self._when_points = partial(self.find, work, take)
             self._show_share(_POINTS, 0)
 
+    def give_up_finding(self) -> None:
+        self._when_points = None
+        self._stop(_GROUPING)
+        if self._shares.pop(_POINTS, None) is not None:  # the work goes on, unwatched
+            self.changed.emit()
+
     def learn(self) -> None:
         """After each edit. What was suggested before it is withdrawn at once."""
+        self.give_up_finding()
         self._stop(_SUGGESTING)
         self._suggest([])
-        state, points, neural = self._review.state, self._points, self._preferences.now.neural
-        if points is not None and state.changes(Action.RELABEL):
-            declined = frozenset(self.declined)
-            self._start(
-                _SUGGESTING,
-                lambda _: suggestions(state, points, _methods(neural), declined),
-                self._suggest,
-                False,
-            )
+        if self._review.state.changes(Action.RELABEL):
+            self._pause.start()
 
     def cancel(self) -> None:
         """The work that the reviewer is waiting for."""
@@ -155,8 +152,20 @@ class Aids(QObject):
             self._stop(name)
 
     def close(self) -> None:
+        self._pause.stop()
         for name in list(self._running):
             self._stop(name)
+
+    def _learn_now(self) -> None:
+        state, points, declined = self._review.state, self._points, frozenset(self.declined)
+        if points is not None:
+            methods = partial(_methods, self._preferences.now.neural)
+            self._start(
+                _SUGGESTING,
+                lambda _: suggestions(state, points, methods(), declined),
+                self._suggest,
+                False,
+            )
 
     def _embed(self, asked: bool) -> bool:
         def take(points: Floats) -> None:
@@ -167,7 +176,7 @@ class Aids(QObject):
 
         self._when_points = None
         return self._start(
-            _POINTS, partial(embeddings, self._recording, load_models()), take, asked
+            _POINTS, lambda pace: embeddings(self._recording, load_models(), pace), take, asked
         )
 
     def _start(

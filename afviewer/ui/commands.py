@@ -6,7 +6,7 @@ from functools import partial
 
 from afviewer.export import FORMATS
 from afviewer.labels import Label
-from afviewer.ui import decisions, exporting, prompts, safekeeping
+from afviewer.ui import decisions, editing, exporting, prompts, safekeeping
 from afviewer.ui.gallery import COLUMNS
 from afviewer.ui.sorting import PAGE
 from afviewer.ui.workspace import Workspace
@@ -68,7 +68,7 @@ def file_commands(workspace: Workspace) -> list[Command]:
 
 def _review(workspace: Workspace) -> list[list[Command]]:
     s, sorting = workspace.session, workspace.sorting
-    edge = partial(decisions.move_edge_to_cursor, s)
+    edge = partial(editing.move_edge_to_cursor, s)
     return [
         [
             Command(
@@ -129,14 +129,12 @@ def _review(workspace: Workspace) -> list[list[Command]]:
         [
             Command("Move the onset to the cursor", "I", partial(edge, onset=True), popup=True),
             Command("Move the end to the cursor", "O", partial(edge, onset=False), popup=True),
-            Command(
-                "Split the episode at the cursor", "S", partial(decisions.split, s), popup=True
-            ),
-            Command("Merge with the next episode", "M", partial(decisions.merge, s), popup=True),
+            Command("Split the episode at the cursor", "S", partial(editing.split, s), popup=True),
+            Command("Merge with the next episode", "M", partial(editing.merge, s), popup=True),
             Command(
                 "Add or remove a beat at the cursor",
                 "B",
-                partial(decisions.toggle_beat, s),
+                partial(editing.toggle_beat, s),
                 popup=True,
             ),
         ],
@@ -216,12 +214,12 @@ def _go(workspace: Workspace) -> list[list[Command]]:
                 partial(view.step_segment, -1, extend=True),
             ),
             Command(
-                "Select the whole episode", "E", partial(decisions.select_stretch, s), popup=True
+                "Select the whole episode", "E", partial(editing.select_stretch, s), popup=True
             ),
         ],
         [
-            Command("Cursor on by half a beat", ".", partial(decisions.step_cursor, s, 1)),
-            Command("Cursor back by half a beat", ",", partial(decisions.step_cursor, s, -1)),
+            Command("Cursor on by half a beat", ".", partial(editing.step_cursor, s, 1)),
+            Command("Cursor back by half a beat", ",", partial(editing.step_cursor, s, -1)),
         ],
         [
             Command("Scroll on a second", "Ctrl+Right", partial(view.scroll, 1)),

@@ -3,18 +3,13 @@
 from collections.abc import Callable
 
 from afviewer.detection.analysis import Kind
-from afviewer.dsp.grid import SEGMENT_S
 from afviewer.labels import Label
-from afviewer.review import reshaping
-from afviewer.review.beats import SAME_BEAT_S
 from afviewer.review.edits import Action, Change, Edit
 from afviewer.review.history import describe
-from afviewer.review.state import Episode
 from afviewer.review.worklist import FLAG, SYMPTOM, UNUSUAL, Item
 from afviewer.ui.session import Session
 from afviewer.ui.view import Span
 
-_SNAP_S = 1.0
 # Confirming one of these says nothing about the labels under it.
 _NOT_OF_RHYTHM = (FLAG, SYMPTOM, UNUSUAL, Kind.PAUSE, Kind.SLOW, Kind.ASYSTOLE)
 _NOTHING_WRONG = (Label.SINUS, Label.ECTOPY, Label.NOISE)
@@ -64,7 +59,7 @@ def accept_rest(session: Session) -> None:
     still_open = ((item.start_s, item.end_s, 1) for item in session.items if not item.done)
     spans = state.statuses.painted(still_open).where([0])
     changes = [change for span in spans for change in session.review.acceptance(*span)]
-    _edit(session, changes, "All the time outside the worklist is reviewed.")
+    session.edit(changes, "All the time outside the worklist is reviewed.")
 
 
 def step_item(session: Session, steps: int) -> None:
@@ -83,47 +78,6 @@ def redo(session: Session, show: bool = True) -> None:
     _take_step(session, "Redone", session.state.redoable[-1:], session.review.redo, show)
 
 
-def snapped(session: Session, time_s: float) -> float:
-    """The nearest beat, if there is one near."""
-    time_s = min(max(time_s, 0), session.state.duration_s)
-    beat_s = session.state.beats.nearest(time_s, _SNAP_S)
-    return time_s if beat_s is None else beat_s
-
-
-def select_stretch(session: Session) -> None:
-    cursor_s = session.view.cursor_s
-    _select(session, Span(*reshaping.stretch_at(session.state, cursor_s)), cursor_s)
-
-
-def step_cursor(session: Session, steps: int) -> None:
-    """To the next beat, or half-way there, which is where a missed beat would be."""
-    view, beats = session.view, session.state.beats
-    at_s = view.cursor_s if view.start_s <= view.cursor_s <= view.end_s else view.middle_s
-    near = beats.times_s[beats.between(at_s - 3 * SEGMENT_S, at_s + 3 * SEGMENT_S)]
-    stops = sorted([*near, *(near[1:] + near[:-1]) / 2], reverse=steps < 0)
-    view.set_cursor(next((s for s in stops if (s - at_s) * steps > 1e-6), at_s + steps / 2))
-
-
-def move_edge_to_cursor(session: Session, onset: bool) -> None:
-    """Of the run that is selected, or else of the nearest that can start or end there."""
-    state, (start_s, end_s) = session.state, session.view.selection
-    to_s = snapped(session, session.view.cursor_s)
-    runs = [r for r in state.af_runs if (r.end_s > to_s if onset else r.start_s < to_s)]
-    reach_s = session.view.width_s + SEGMENT_S
-    runs = [r for r in runs if r.start_s - reach_s < end_s and r.end_s + reach_s > start_s]
-    if runs:
-        move_edge(session, runs[0 if onset else -1], onset, to_s)
-    else:
-        session.said.emit("Put the cursor in or near an episode first.")
-
-
-def move_edge(session: Session, run: Episode, onset: bool, to_s: float) -> None:
-    """The run is then selected, ready to be accepted."""
-    _edit(session, reshaping.move_edge(session.state, run, onset, to_s), "")
-    if moved := reshaping.run_at(session.state, to_s + (1e-6 if onset else -1e-6)):
-        _select(session, Span(moved.start_s, moved.end_s), to_s)
-
-
 def toggle_pick(session: Session) -> None:
     """Put the strip that is in view into the report, or take it out."""
     view = session.view
@@ -136,32 +90,7 @@ def toggle_pick(session: Session) -> None:
 
 
 def import_reference(session: Session) -> None:
-    _edit(session, session.reference, "This recording has no rhythm annotations of its own.")
-
-
-def split(session: Session) -> None:
-    changes = reshaping.split(session.state, session.view.cursor_s)
-    _edit(session, changes, "Click between two beats within an episode first.")
-
-
-def merge(session: Session) -> None:
-    changes = reshaping.merge(session.state, *session.view.selection)
-    _edit(session, changes, "Select two episodes, or one that another follows.")
-
-
-def toggle_beat(session: Session) -> None:
-    """Remove the beat at the cursor, or add one if there is none."""
-    cursor_s = session.view.cursor_s
-    beat_s = session.state.beats.nearest(cursor_s, SAME_BEAT_S)
-    action, time_s = (Action.ADD_BEAT, cursor_s) if beat_s is None else (Action.REMOVE_BEAT, beat_s)
-    _edit(session, [Change(action, time_s, time_s)], "")
-
-
-def _select(session: Session, span: Span, cursor_s: float) -> None:
-    """Select a span, as its item if it is one."""
-    listed = (i for i in session.items if i.is_span_of_labels and (i.start_s, i.end_s) == span)
-    session.item = next(listed, None)
-    session.view.select(span, cursor_s)
+    session.edit(session.reference, "This recording has no rhythm annotations of its own.")
 
 
 def _acceptance(session: Session, item: Item | None, span: Span) -> list[Change]:
@@ -169,11 +98,6 @@ def _acceptance(session: Session, item: Item | None, span: Span) -> list[Change]
         return session.review.acceptance(*span)
     labels = [] if item.kind in _NOT_OF_RHYTHM else session.review.acceptance(*span)
     return [item.verdict(True), *labels]
-
-
-def _edit(session: Session, changes: list[Change], otherwise: str) -> None:
-    session.apply(changes)
-    session.said.emit(describe(session.state.log[-1], session.clock) if changes else otherwise)
 
 
 def _decide(session: Session, changes: list[Change], otherwise: str) -> None:
@@ -184,7 +108,7 @@ def _decide(session: Session, changes: list[Change], otherwise: str) -> None:
         view.show(view.selection)
         session.said.emit("The selection was out of view, so nothing was changed. Here it is.")
         return
-    _edit(session, changes, otherwise)
+    session.edit(changes, otherwise)
     if not changes:
         return
     if item:

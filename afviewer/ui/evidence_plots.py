@@ -44,10 +44,8 @@ class Plot(QWidget):
             painter.fillRect(self.rect(), session.theme.panel)
             painter.setFont(small_font())
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            head, area = (
-                QRectF(5, 1, self.width() - 10, TEXT),
-                QRectF(self.rect()).adjusted(5, TEXT + 2, -5, -3),
-            )
+            head = QRectF(5, 1, self.width() - 10, TEXT)
+            area = QRectF(self.rect()).adjusted(5, TEXT + 2, -5, -3)
             write(painter, head, LEFT, self.title, session.theme.faint)
             if evidence:
                 painter.setClipRect(area.adjusted(-4, 0, 4, 2))
@@ -71,10 +69,8 @@ class PreR(Plot):
         theme, atria, sinus = session.theme, evidence.atria, evidence.sinus_average
         if atria is None:
             return _too_few(painter, area, theme)
-        foot, area = (
-            QRectF(area.left(), area.bottom() - TEXT, area.width(), TEXT),
-            area.adjusted(0, 0, 0, -TEXT),
-        )
+        foot = QRectF(area.left(), area.bottom() - TEXT, area.width(), TEXT)
+        area = area.adjusted(0, 0, 0, -TEXT)
         write(painter, foot, LEFT, "━ average", theme.text)
         write(
             painter,

@@ -35,11 +35,9 @@ class Footer(QWidget):
             button.setMinimumWidth(40)
             decisions.addWidget(button)
 
-        self.selection, self.remark, self.saved = (
-            plain_label(bold=True),
-            plain_label(),
-            plain_label(),
-        )
+        self.selection = plain_label(bold=True)
+        self.remark = plain_label()
+        self.saved = plain_label()
         self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.progress = QProgressBar()
         self.progress.setMaximumWidth(170)

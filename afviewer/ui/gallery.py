@@ -88,6 +88,7 @@ class Gallery(QWidget):
                 painter.drawText(second, RIGHT, f"{session.recording.leads[lead].name}, {pages}")
             for place in self.places:
                 self._draw_tile(painter, place, lead)
+        sorting.seen |= self.curves.keys() >= set(shown)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         sorting = self._sorting

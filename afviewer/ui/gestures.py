@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 
 from afviewer.review.state import Episode
-from afviewer.ui import decisions
+from afviewer.ui import editing
 from afviewer.ui.paper import Paper
 from afviewer.ui.session import Session
 from afviewer.ui.view import Span
@@ -85,7 +85,7 @@ class Gestures(QObject):
         time_s = paper.scale.time_s(event.position().x())
         if self._edge and self.edge_s is not None:
             run, from_s = self._edge
-            decisions.move_edge(session, run, from_s == run.start_s, self.edge_s)
+            editing.move_edge(session, run, from_s == run.start_s, self.edge_s)
         elif self._drag and not self._dragged and not self.measuring:
             if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
                 view.extend_to(view.segment_at(time_s))
@@ -96,17 +96,17 @@ class Gestures(QObject):
 
     def double_click(self, event: QMouseEvent, paper: Paper) -> None:
         self._session.view.set_cursor(paper.scale.time_s(event.position().x()))
-        decisions.select_stretch(self._session)
+        editing.select_stretch(self._session)
 
     def _edge_at(self, x: float, paper: Paper) -> tuple[Episode, float] | None:
         edges = self._session.edges_in_view()
         return next((edge for edge in edges if abs(paper.scale.x(edge[1]) - x) <= _GRIP), None)
 
     def _drag_edge(self, to_s: float) -> None:
-        self.edge_s = decisions.snapped(self._session, to_s)
+        self.edge_s = editing.snapped(self._session, to_s)
 
     def _select(self, from_s: float, to_s: float) -> None:
-        start_s, end_s = sorted(decisions.snapped(self._session, s) for s in (from_s, to_s))
+        start_s, end_s = sorted(editing.snapped(self._session, s) for s in (from_s, to_s))
         if start_s < end_s:
             self._session.view.select(Span(start_s, end_s))
 

@@ -62,10 +62,8 @@ class Header(QWidget):
         if signed := state.signature:
             progress += f"  ·  ✓ Signed by {signed.reviewer[:24]}, {signed.time:%Y-%m-%d %H:%M}"
         elif signed := state.last_signature:
-            progress, colour = (
-                f"{progress}  ·  Reopened since {signed.reviewer[:24]} signed",
-                theme.alarm,
-            )
+            progress = f"{progress}  ·  Reopened since {signed.reviewer[:24]} signed"
+            colour = theme.alarm
         self.progress.setText(progress)
         set_colour(self.progress, colour)
         set_colour(self.badge, theme.alarm)

@@ -11,6 +11,7 @@ from afviewer.detection.analysis import Analysis, Source
 from afviewer.errors import AfviewerError
 from afviewer.records import Recording
 from afviewer.review.edits import Change
+from afviewer.review.history import describe
 from afviewer.review.importing import reference_labels
 from afviewer.review.review import Review
 from afviewer.review.state import Episode, State
@@ -124,6 +125,11 @@ class Session(QObject):
         if changes:
             self.review.apply(changes, self.preferences.reviewer)
             self.edited()
+
+    def edit(self, changes: list[Change], otherwise: str = "") -> None:
+        """Apply changes and say what they were; without any, say why not."""
+        self.apply(changes)
+        self.said.emit(describe(self.state.log[-1], self.clock) if changes else otherwise)
 
     def edited(self) -> None:
         self.touch()

@@ -6,10 +6,10 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from afviewer.arrays import Ints
-from afviewer.assist.groups import ROW, Group, Segments, alike, groups, in_showing_order, labelling
+from afviewer.assist.groups import ROW, Group, Segments, in_showing_order, labelling
+from afviewer.assist.likeness import alike, groups
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.labels import Label
-from afviewer.review.history import describe
 from afviewer.ui.session import Session
 
 PAGE = 3 * ROW
@@ -26,6 +26,7 @@ class Sorting(QObject):
         self.members: Ints = np.zeros(0, int)  # its unreviewed segments, as they are shown
         self.row_names: tuple[str, ...] = ()
         self.cursor = 0
+        self.seen = False  # its strips have been drawn
         self.picked_out: set[int] = set()
         self._passed: set[int] = set()  # segments that were skipped, or left out of a decision
         self._of_all = False  # these are the groups of the whole recording
@@ -76,13 +77,13 @@ class Sorting(QObject):
 
     def decide(self, label: Label | None) -> None:
         """Without a label, accept: the one that is proposed, or else those in force."""
+        if not self.seen:  # as after a key that was pressed twice
+            return
         session, shown = self._session, Group("", self.members)
         changes = labelling(session.state, shown, label or self.group.proposed, self.picked_out)
         self._pass(self.picked_out.intersection(self.members.tolist()))
-        if changes:
-            session.apply(changes)
-            session.said.emit(describe(session.state.log[-1], session.clock))
-        else:
+        session.edit(changes, "All were picked out, so nothing was changed.")
+        if not changes:
             self._refresh()
 
     def skip(self) -> None:
@@ -119,7 +120,7 @@ class Sorting(QObject):
                 rest = group._replace(segments=group.segments[left[group.segments]])
                 members, self.row_names = in_showing_order(rest, segments)
                 if number != self.number or len(self.members) == 0:
-                    self.cursor = 0
+                    self.cursor, self.seen = 0, False
                 self.number, self.members = number, members
                 self.step(0)
                 return
@@ -129,6 +130,7 @@ class Sorting(QObject):
     def _on_selected(self) -> None:
         """A click on the worklist or the overview leads back to the strip."""
         view = self._session.view
+        self._session.aids.give_up_finding()  # a page that came late would catch the next key
         if self.active and view.selection != view.segment_at(
             float(self.members[self.cursor]) * SEGMENT_S
         ):

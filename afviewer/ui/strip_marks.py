@@ -78,10 +78,8 @@ def _selection(painter: QPainter, session: Session, paper: Paper) -> None:
         rect = scale.rect(*view.selection, paper.top, paper.bottom - paper.top - 1)
         painter.setPen(QPen(theme.accent, 3, j=Qt.PenJoinStyle.MiterJoin))
         for y, inward in ((rect.top(), 16), (rect.bottom(), -16)):
-            xs, ys = (
-                (rect.left(), rect.left(), rect.right(), rect.right()),
-                (y + inward, y, y, y + inward),
-            )
+            xs = (rect.left(), rect.left(), rect.right(), rect.right())
+            ys = (y + inward, y, y, y + inward)
             painter.drawPolyline([QPointF(*corner) for corner in zip(xs, ys, strict=True)])
     if view.cursor_s != view.selection.start_s and scale.start_s <= view.cursor_s <= scale.end_s:
         painter.setPen(QPen(theme.accent, 1, Qt.PenStyle.DotLine))

@@ -6,16 +6,10 @@ from support import made_up_analysis
 
 from afviewer import Label, Review
 from afviewer.assist.embeddings import embeddings
-from afviewer.assist.groups import (
-    Group,
-    Segments,
-    alike,
-    groups,
-    in_showing_order,
-    labelling,
-    suggestions,
-)
+from afviewer.assist.groups import Group, Segments, in_showing_order, labelling
+from afviewer.assist.likeness import alike, groups
 from afviewer.assist.methods import PLAIN, k_means
+from afviewer.assist.suggestions import suggestions
 from afviewer.detection.models import load_models
 from afviewer.labels import Status
 from afviewer.records.annotations import read_annotations

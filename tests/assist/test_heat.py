@@ -6,6 +6,7 @@ from support import analysed, ecg
 
 from afviewer import ModelError
 from afviewer.assist.heat import heat_of
+from afviewer.detection.evidence import af_logit
 from afviewer.detection.inputs import stage_a_ecg, stage_a_rr
 from afviewer.detection.models import load_models, shipped_folder
 from afviewer.detection.reading import read_windows
@@ -53,8 +54,8 @@ def test_hiding_the_hottest_samples_lowers_the_score_more_than_hiding_others(stu
         for lead, values in zip(leads, heat.values, strict=True):
             hot = values > np.quantile(values, 0.8)
             masks = np.array([hot & False, hot, np.roll(hot, rng.integers(len(hot)))])
-            sinus, af, ectopy = load_models().stage_a(lead * ~masks[:, None], rr.repeat(3, 0))[0].T
-            logits = (af - np.logaddexp(sinus, ectopy)) * (1 if heat.for_af else -1)
+            classes = load_models().stage_a(lead * ~masks[:, None], rr.repeat(3, 0))[0]
+            logits = af_logit(classes) * (1 if heat.for_af else -1)
             falls.append(logits[0] - logits[1:])
     hottest, others = np.mean(falls, axis=0)
     assert hottest > 1.2 * others > 0

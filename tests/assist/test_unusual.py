@@ -5,7 +5,7 @@ from sklearn.metrics import roc_auc_score
 from support import analysed, ecg, run, write_wfdb
 
 from afviewer import Review
-from afviewer.assist.normal import path_at
+from afviewer.assist.latent_path import path_at
 from afviewer.assist.unusual import STRANGE, find_unusual, hints
 from afviewer.detection.chunks import Pace
 from afviewer.records.annotations import read_annotations

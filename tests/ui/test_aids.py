@@ -61,6 +61,7 @@ def test_a_correction_brings_one_list_that_waits_for_a_key(user):
     user.until(user.worklist.suggested.isVisible)
     assert af_before(user) == FALSE_AF[1:]
     user.press("L", "X")
+    user.until(lambda: user.sorting.seen)
     out_s = 10 * user.sorting.members[0]
     assert "10 strips" in user.gallery.heading()[0]
     user.press("Return")
@@ -81,13 +82,13 @@ def test_a_rejected_list_changes_nothing_and_does_not_come_back(user):
 
 def test_one_key_labels_a_group_less_what_is_picked_out_and_undo_brings_it_back(user):
     user.press("A")
-    user.until(lambda: user.gallery.isVisible() and user.gallery.curves)
+    user.until(lambda: user.sorting.seen)
     members = user.sorting.members.tolist()
     box = user.gallery.tile(2).topLeft().toPoint()
     QTest.mouseClick(user.gallery, Qt.MouseButton.LeftButton, pos=box + type(box)(9, 9))
     user.press("S", "B", "Shift+Return")
     assert user.state.log == ()
-    user.press("6")
+    user.press("6", "6")  # the second comes before the next group is drawn
     assert [user.review.label_at(10 * s + 5) is Label.OTHER for s in members] == [
         s != members[2] for s in members
     ]
@@ -100,8 +101,15 @@ def test_one_key_labels_a_group_less_what_is_picked_out_and_undo_brings_it_back(
     assert user.view.selection.start_s == 10 * user.sorting.members[1]
     user.press("A")
     while user.gallery.isVisible():
+        user.until(lambda: user.sorting.seen)
         user.press("Return")
     assert user.state.unreviewed_s(0, 1800) < 60
+
+
+def test_groups_that_come_after_the_reviewer_has_moved_on_stay_away(user):
+    user.press("A", "Return")
+    user.until(lambda: not user.aids.busy)
+    assert (user.gallery.isVisible(), len(user.state.log)) == (False, 1)
 
 
 def test_more_like_this_shows_sinus_for_sinus_and_the_worklist_leads_back(user):

@@ -16,6 +16,7 @@ from afviewer.wording import DAY_S, duration, percent, title
 Rows = list[list[str]]  # the first is the head
 
 _HOURLY_UP_TO_S = 3 * DAY_S
+_SAME_PLACE_S = 2.5
 _EPISODES_SHOWN, _REGULAR_SHOWN, _FINDINGS_SHOWN, _SYMPTOMS_SHOWN = 3, 2, 2, 8
 
 
@@ -27,10 +28,8 @@ class Moment(NamedTuple):
 
 def period_rows(state: State) -> tuple[str, Rows]:
     """By the clock's hours, or by its days for a long recording."""
-    clock, step_s = (
-        state.analysis.source.clock,
-        3600 if state.duration_s <= _HOURLY_UP_TO_S else DAY_S,
-    )
+    clock = state.analysis.source.clock
+    step_s = 3600 if state.duration_s <= _HOURLY_UP_TO_S else DAY_S
     edges_s = np.unique(
         [0, *np.arange(-clock.offset_s % step_s, state.duration_s, step_s), state.duration_s]
     )
@@ -61,10 +60,8 @@ def period_rows(state: State) -> tuple[str, Rows]:
 
 
 def episode_rows(state: State) -> Rows:
-    clock, rows = (
-        state.analysis.source.clock,
-        [["", "Onset", "End", "Length", "Rhythm", "Mean rate", "Status"]],
-    )
+    clock = state.analysis.source.clock
+    rows = [["", "Onset", "End", "Length", "Rhythm", "Mean rate", "Status"]]
     for number, episode in enumerate(state.episodes, start=1):
         status = span_status(state, episode.start_s, episode.end_s)
         rr_s = state.beats.rr_s[state.beats.between(episode.start_s + 1e-3, episode.end_s)]
@@ -124,7 +121,22 @@ def moments(state: State) -> list[Moment]:
                         f"Highest rate {where}, {rates.highest:.0f}/min", rates.highest_at_s, False
                     )
                 )
-    return shown + [
-        Moment(f"Symptom {words[:80]}: {rhythm_at(state, s)}", s)
-        for s, words in state.symptoms[:_SYMPTOMS_SHOWN]
-    ]
+    for time_s, words in state.symptoms[:_SYMPTOMS_SHOWN]:
+        shown.append(Moment(f"Symptom {words[:80]}: {rhythm_at(state, time_s)}", time_s))
+    return _each_place_once(shown)
+
+
+def _each_place_once(shown: list[Moment]) -> list[Moment]:
+    """A moment without a mark adds its caption to an earlier strip of the same place."""
+    kept: list[Moment] = []
+    for moment in shown:
+        near = [
+            i for i, other in enumerate(kept) if abs(other.time_s - moment.time_s) < _SAME_PLACE_S
+        ]
+        if near and not moment.marked:
+            kept[near[0]] = kept[near[0]]._replace(
+                caption=f"{kept[near[0]].caption}. {moment.caption}"
+            )
+        else:
+            kept.append(moment)
+    return kept

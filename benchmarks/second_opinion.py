@@ -1,0 +1,93 @@
+"""The spectral cascade: how right it is, and how many of the detector's errors it disputes.
+
+    python benchmarks/second_opinion.py [FOLDER]
+
+Alone, it scores the shipped networks on `test`. With the FOLDER of cross_validate.py, it fits the
+cascade in each fold, as shipped and with the published hop, and scores the held-out subjects.
+"""
+
+import shutil
+import sys
+from collections import Counter, defaultdict
+from pathlib import Path
+
+import numpy as np
+from common import DATA
+from cross_validate import FOLDS, held_out, plan_of
+
+import afviewer
+from afviewer.assist.second_opinion import disputed, hints, second_opinion
+from afviewer.detection.models import Models, shipped_folder
+from afviewer.evaluation.corpus import HOLTER_SOURCES, list_corpus
+from afviewer.evaluation.counts import Scored
+from afviewer.evaluation.figures import figures
+from afviewer.evaluation.reference import NOT_AF, Rhythm
+from afviewer.evaluation.report import shown, table
+from afviewer.labels import AF_CODES
+
+
+def fit_folds(folder: Path) -> None:
+    from afviewer.training.run import Plan, train_spectral
+    from afviewer.training.spectral_tasks import PublishedStftTask, StftTask
+
+    for fold in range(FOLDS):
+        own, plan = folder / str(fold), plan_of(fold, Plan.of(DATA / "corpus", None))
+        if not (own / "spectral_stft.json").exists():
+            train_spectral(plan, own, StftTask)
+        if not (own / "published/spectral_stft.json").exists():
+            skipped = shutil.ignore_patterns("published", "spectral_stft.*")
+            shutil.copytree(own, own / "published", ignore=skipped, dirs_exist_ok=True)
+            train_spectral(plan, own / "published", PublishedStftTask)
+
+
+def report(title: str, records) -> None:
+    scored, tally = defaultdict(list), Counter()
+    for entry, folder in records:
+        recording = afviewer.open_recording(entry.stem)
+        analysis = afviewer.analyze(recording, models=Models.load(folder))
+        opinion, starts_s = second_opinion(recording, analysis, folder), analysis.edges_s[:-1]
+        rhythms = entry.reference(recording.duration_s).segment_rhythms(starts_s, starts_s + 10)
+        af, other = rhythms == Rhythm.AF, np.isin(rhythms, NOT_AF)
+        called = np.isin(analysis.detected, AF_CODES)
+        for name, says in (
+            ("cascade", opinion.p_af > 0.5),
+            ("cascade, Viterbi", opinion.is_af),
+            ("detector", called),
+        ):
+            cells = {"tp": af & says, "fn": af & ~says, "fp": other & says, "tn": other & ~says}
+            scored[name].append(Scored(entry, {key: cell.sum() for key, cell in cells.items()}))
+        wrong, differs = af & ~called | other & called, disputed(opinion, analysis)
+        tally.update(
+            errors=wrong.sum(),
+            caught=np.sum(wrong & differs),
+            disputed=differs.sum(),
+            items=len(hints(opinion, analysis)),
+            segments=len(af),
+        )
+    keys, days = ("se", "ppv", "f1"), tally["segments"] / 8640
+    rows = [[name, *(shown(figures(each)[key]) for key in keys)] for name, each in scored.items()]
+    print(
+        table([title, *keys], rows),
+        f"Disagreements hold {tally['caught']} of the detector's {tally['errors']} errors.",
+        f"They are {tally['disputed']} of {tally['segments']} segments, in {tally['items']} items:",
+        f"{tally['disputed'] / 6 / days:.0f} min and {tally['items'] / days:.0f} items a day.\n",
+        sep="\n",
+        flush=True,
+    )
+
+
+def main() -> None:
+    if len(sys.argv) == 1:
+        entries = list_corpus(DATA / "corpus", ("test",))
+        report(
+            "Holter, test", [(e, shipped_folder()) for e in entries if e.source in HOLTER_SOURCES]
+        )
+        return
+    fit_folds(folder := Path(sys.argv[1]))
+    records = list(held_out(folder, HOLTER_SOURCES))
+    report("Holter, cross-validated", records)
+    report("The same, with the published hop", [(e, own / "published") for e, own in records])
+
+
+if __name__ == "__main__":
+    main()
