@@ -2,8 +2,8 @@
 
     python benchmarks/second_opinion.py [FOLDER]
 
-Alone, it scores the shipped networks on `test`. With the FOLDER of cross_validate.py, it fits the
-cascade in each fold, as shipped and with the published hop, and scores the held-out subjects.
+Alone, it scores the shipped networks on `test`. With the FOLDER of cross_validate.py, it also fits
+the cascade in each fold and scores the held-out subjects, and fits it with the published hop.
 """
 
 import shutil
@@ -26,18 +26,17 @@ from afviewer.evaluation.report import shown, table
 from afviewer.labels import AF_CODES
 
 
-def fit_folds(folder: Path) -> None:
+def fit_all(folder: Path) -> None:
     from afviewer.training.run import Plan, train_spectral
     from afviewer.training.spectral_tasks import PublishedStftTask, StftTask
 
-    for fold in range(FOLDS):
-        own, plan = folder / str(fold), plan_of(fold, Plan.of(DATA / "corpus", None))
+    plan, skipped = Plan.of(DATA / "corpus", None), shutil.ignore_patterns("spectral_*")
+    shutil.copytree(shipped_folder(), folder / "published", ignore=skipped, dirs_exist_ok=True)
+    runs = [(plan_of(fold, plan), folder / str(fold), StftTask) for fold in range(FOLDS)]
+    for own_plan, own, task in [*runs, (plan, folder / "published", PublishedStftTask)]:
         if not (own / "spectral_stft.json").exists():
-            train_spectral(plan, own, StftTask)
-        if not (own / "published/spectral_stft.json").exists():
-            skipped = shutil.ignore_patterns("published", "spectral_stft.*")
-            shutil.copytree(own, own / "published", ignore=skipped, dirs_exist_ok=True)
-            train_spectral(plan, own / "published", PublishedStftTask)
+            (own / "checkpoints").mkdir(exist_ok=True)
+            train_spectral(own_plan, own, task)
 
 
 def report(title: str, records) -> None:
@@ -77,16 +76,12 @@ def report(title: str, records) -> None:
 
 
 def main() -> None:
-    if len(sys.argv) == 1:
-        entries = list_corpus(DATA / "corpus", ("test",))
-        report(
-            "Holter, test", [(e, shipped_folder()) for e in entries if e.source in HOLTER_SOURCES]
-        )
-        return
-    fit_folds(folder := Path(sys.argv[1]))
-    records = list(held_out(folder, HOLTER_SOURCES))
-    report("Holter, cross-validated", records)
-    report("The same, with the published hop", [(e, own / "published") for e, own in records])
+    test = [e for e in list_corpus(DATA / "corpus", ("test",)) if e.source in HOLTER_SOURCES]
+    report("Holter, test", [(entry, shipped_folder()) for entry in test])
+    for folder in map(Path, sys.argv[1:2]):
+        fit_all(folder)
+        report("The same, published hop", [(entry, folder / "published") for entry in test])
+        report("Holter, cross-validated", held_out(folder, HOLTER_SOURCES))
 
 
 if __name__ == "__main__":

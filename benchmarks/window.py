@@ -54,13 +54,13 @@ def ours(header: Path, launched: float) -> dict[str, float]:
         app,
         lambda: (
             turns.append(time.perf_counter())
-            or (window.workspace.drawn and not session.saver.pending)
+            or (window.workspace.drawn and not (session.saver.pending or session.aids.busy))
         ),
     )
     view, (relabel,) = session.view, (a for a in window.menus.commands if a.text() == "Flutter")
     figures = {
         "Launch to first trace, s": painted[0] - launched,
-        "Longest stall during analysis, ms": 1000 * max(b - a for a, b in pairwise(turns)),
+        "Longest stall during analysis and aids, ms": 1000 * max(b - a for a, b in pairwise(turns)),
         "Scroll step, p95 ms": timed(app, lambda i: view.scroll(view.width_s / 4), 200),
         "Jump, p95 ms": timed(app, lambda i: view.go_to(i * 0.618 % 1 * view.duration_s), 60),
         "Relabel and redraw, p95 ms": timed(app, lambda i: relabel.trigger(), 60),
@@ -69,7 +69,14 @@ def ours(header: Path, launched: float) -> dict[str, float]:
     began = time.perf_counter()
     relabel.trigger()
     wait(app, lambda: not session.saver.pending)
-    figures |= {"Edit to saved, s": time.perf_counter() - began, "Peak memory, MB": peak_mb()}
+    figures["Edit to saved, s"] = time.perf_counter() - began
+    wait(app, lambda: not session.aids.busy)
+    figures |= {"Edit to suggestions, s": time.perf_counter() - began, "Peak memory, MB": peak_mb()}
+    heat, began = window.workspace.strip.heat, time.perf_counter()
+    heat.toggle()
+    wait(app, lambda: heat.heats)
+    app.processEvents()
+    figures["Heat, key to painted, ms"] = 1000 * (time.perf_counter() - began)
     window.close()
     return figures
 

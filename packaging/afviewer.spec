@@ -19,7 +19,7 @@ analysis = Analysis(
     # These are imported by name.
     hiddenimports=["fsspec.implementations.local", *collect_submodules("afviewer.cli")],
     hooksconfig={"matplotlib": {"backends": "Agg"}},
-    excludes=["afviewer.training", "torch", "onnx", "mne", "pytest", "hypothesis", "mypy", "tkinter", "sympy"],
+    excludes=["afviewer.training", "torch", "onnx", "optuna", "mne", "pytest", "hypothesis", "mypy", "tkinter", "sympy"],
 )
 archive = PYZ(analysis.pure)
 

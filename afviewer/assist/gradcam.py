@@ -12,8 +12,9 @@ def grad_cam(features: Floats, gradient: Floats, length: int) -> Floats:
     """
     rising = np.maximum(gradient, 0)
     # The paper's g² / (2 g² + ΣA g³), shortened; it only counts where g is positive.
-    weights = rising / (2 + features.sum(axis=(1, 2), keepdims=True) * rising)
-    coarse = np.einsum("c,cls->ls", weights.sum(axis=(1, 2)), features)
+    weights = rising / (2 + features.sum(axis=2, keepdims=True) * rising)
+    # Each lead has weights of its own, or one that the network ignores could glow too.
+    coarse = np.einsum("cl,cls->ls", weights.sum(axis=2), features)
     # Padded, strided convolutions centre a step on its first sample, not on its middle.
     centres = np.linspace(0, length, coarse.shape[1], endpoint=False)
     heat = np.array([np.interp(np.arange(length), centres, row) for row in coarse])

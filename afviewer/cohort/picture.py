@@ -27,7 +27,7 @@ def draw(
         extent=extent,
         vmin=0,
         vmax=1,
-        alpha=0.75,
+        alpha=0.6,
     )
     times_s = np.linspace(0, LENGTH_S, signals.shape[1], endpoint=False)
     axes.plot(times_s, signals.T + baselines, color="black", linewidth=0.7)

@@ -195,3 +195,18 @@ def test_analysis_imports_neither_torch_nor_qt(header):
 )
 def test_a_missing_library_is_traced_to_its_package(library, package):
     assert package_of(library) == package
+
+
+def test_neither_the_window_nor_analyze_starts_by_importing_what_only_the_aids_need():
+    script = "import sys, afviewer.cli.analyze, afviewer.ui.main_window; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not {"sklearn", "torch", "matplotlib", "optuna", "afviewer.cohort"} & set(loaded)
+
+
+def test_an_export_named_like_another_format_is_warned_of(tmp_path, capsys):
+    run(capsys, "analyze", write_wfdb(tmp_path / "a", ecg()))
+    command = ("export", tmp_path / "a.afreview.h5", "--format", "json", "--out")
+    assert "named like pdf" in run(capsys, *command, tmp_path / "x.pdf")[2]
+    assert [run(capsys, *command, tmp_path / name)[2] for name in ("x.json", "x", "x.out")] == [
+        ""
+    ] * 3

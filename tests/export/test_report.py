@@ -132,3 +132,12 @@ def test_it_says_that_a_recording_was_cut_short(tmp_path, capsys):
         "pdf",
     )
     assert "the signal ends after 300.0 s" in pages(tmp_path / "a.report.pdf")[0]
+
+
+def test_a_place_that_matters_for_two_reasons_is_one_strip_with_both_captions():
+    review = Review(made_up_analysis((100, 200, "flutter")))
+    review.apply([Change(Action.PICK, 151, 151), Change(Action.PICK, 6, 6)])
+    assert [moment.caption for moment in contents.moments(review.state)] == [
+        "Picked by the reviewer: No AF found, 60/min. Lowest rate outside AF, 60/min",
+        "Picked by the reviewer: Flutter, 60/min",
+    ]

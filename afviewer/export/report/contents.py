@@ -133,10 +133,8 @@ def _each_place_once(shown: list[Moment]) -> list[Moment]:
         near = [
             i for i, other in enumerate(kept) if abs(other.time_s - moment.time_s) < _SAME_PLACE_S
         ]
-        if near and not moment.marked:
-            kept[near[0]] = kept[near[0]]._replace(
-                caption=f"{kept[near[0]].caption}. {moment.caption}"
-            )
-        else:
+        if moment.marked or not near:
             kept.append(moment)
+        elif moment.caption not in (earlier := kept[near[0]]).caption:
+            kept[near[0]] = earlier._replace(caption=f"{earlier.caption}. {moment.caption}")
     return kept
