@@ -1,6 +1,6 @@
 """A group of segments that one decision labels: who may be in it, and what that decision does."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -50,6 +50,10 @@ class Segments:
         codes, p_af = state.labels.prevailing(edges_s), np.nan_to_num(state.analysis.p_af)
         free = (free_s > np.diff(edges_s) - 1e-6) & (edges_s[1:] <= state.analysis.analysed_s)
         return cls(edges_s, codes, free, np.where(np.isin(codes, AF_CODES), 1 - p_af, p_af))
+
+    def touched_by(self, spans: Iterable[tuple[float, float]]) -> Bools:
+        marked = Timeline.constant(0, self.edges_s[-1]).painted((a, b, 1) for a, b in spans)
+        return np.asarray(marked.time_in([1], self.edges_s[:-1], self.edges_s[1:]) > 1e-6)
 
     def spans(self, segments: Ints) -> Floats:
         """Neighbours joined, as (n, start_s + end_s)."""

@@ -6,7 +6,7 @@ from afviewer.arrays import Floats
 from afviewer.assist.groups import Group, Segments
 from afviewer.assist.methods import Methods
 from afviewer.dsp.grid import SEGMENT_S
-from afviewer.labels import LABELS
+from afviewer.labels import LABELS, Status
 from afviewer.review.state import State
 from afviewer.wording import title
 
@@ -43,7 +43,10 @@ def alike(state: State, points: Floats, span: tuple[float, float]) -> list[Group
     # Nearer to the span than to the recording as a whole, or it is merely the least unlike.
     near = distances < _distances(points[others].astype(np.float32), np.median(points, axis=0))
     nearest = others[near][np.argsort(distances[near])][:_MOST_ALIKE]
-    return [Group("Like the selection", nearest)] if len(nearest) else []
+    edges_s = np.array(span)  # after a correction, that correction is what Enter should repeat
+    corrected = state.statuses.prevailing(edges_s)[0] == Status.RELABELLED.code
+    label = LABELS[state.labels.prevailing(edges_s)[0]] if corrected else None
+    return [Group("Like the selection", nearest, label)] if len(nearest) else []
 
 
 def _distances(points: Floats, middle: Floats) -> Floats:

@@ -23,7 +23,7 @@ _PREMATURE = 0.9  # of the interval before
 _NEIGHBOURS = 0.2
 _DOMINANT = 2.5  # times the median distance; a beat beyond is of another kind, and is left out
 _DEAD_MV = 0.03
-_LOOP_SEGMENTS = 4
+_LOOP_BEATS = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +33,9 @@ class Normal:
     scales_mv: Floats
     points: Floats  # (leads, beats, latent)
     reach: Floats  # the distance within which nine in ten of those lie
-    samples: Floats  # (a few segments, all leads, WINDOW), raw, for the loop
+    # A few of the most ordinary beats, for the loop: each one's raw window, and its sample
+    typical_windows: Floats
+    typical_samples: Floats
 
     def encoded(self, windows: Floats, views: Ints, samples: Floats) -> Floats:
         """(leads, places, latent) for places in raw windows, each a view and a sample of it."""
@@ -70,18 +72,19 @@ def own_normal(
     leads = np.flatnonzero(scales_mv >= min(_DEAD_MV, scales_mv.max()))
     views = _scaled(windows[:, leads], scales_mv[leads])
     encoder, nothing = methods.encoder(views.reshape(-1, views.shape[2])), np.zeros(0)
-    normal = Normal(encoder, leads, scales_mv[leads], nothing, nothing, windows)
+    normal = Normal(encoder, leads, scales_mv[leads], nothing, nothing, nothing, nothing)
     at = np.searchsorted(segments, beats_s // SEGMENT_S)
-    points = normal.encoded(windows, at, beats_s % SEGMENT_S * FS + VIEW_MARGIN)
-    distances = _distances(points, points)
-    # The loop is drawn from the segments whose worst beat is the most ordinary.
-    worst = np.full(len(segments), np.nan)
-    np.fmax.at(worst, at, distances.sum(axis=0))
-    samples = windows[np.argsort(worst)[:_LOOP_SEGMENTS]]
-    points = points[:, distances.sum(axis=0) <= _DOMINANT * np.median(distances.sum(axis=0))]
-    distances = _distances(points, points)
+    samples = beats_s % SEGMENT_S * FS + VIEW_MARGIN
+    points = normal.encoded(windows, at, samples)
+    apart = _distances(points, points).sum(axis=0)
+    points = points[:, apart <= _DOMINANT * np.median(apart)]
+    typical = _spread(np.flatnonzero(apart <= np.median(apart)), _LOOP_BEATS)
     return replace(
-        normal, points=points, reach=np.quantile(distances, 0.9, axis=1), samples=samples
+        normal,
+        points=points,
+        reach=np.quantile(_distances(points, points), 0.9, axis=1),
+        typical_windows=windows[at[typical]],
+        typical_samples=samples[typical],
     )
 
 

@@ -64,9 +64,10 @@ def disputed(opinion: Opinion, analysis: Analysis) -> Bools:
 
 
 def hints(opinion: Opinion, analysis: Analysis) -> list[Hint]:
+    """Each is named for the detector's call, since that is what accepting it upholds."""
     differs = disputed(opinion, analysis)
     return [
         Hint(DISPUTED, start_s, end_s, note)
-        for side, note in ((opinion.is_af, "2nd: AF"), (~opinion.is_af, "2nd: not AF"))
+        for side, note in ((opinion.is_af, "No AF, disputed"), (~opinion.is_af, "AF, disputed"))
         for start_s, end_s in analysis.edges_s[runs(differs & side)].tolist()
     ]

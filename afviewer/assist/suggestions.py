@@ -16,7 +16,8 @@ from afviewer.wording import TITLES
 
 _FEWEST_CORRECTED = 2  # segments
 _CALLS = 4
-_TRUST = 0.5  # of the detector's calls, all together, beside the corrections
+# The weight of those calls together, in corrected segments: so that a slip does not spread.
+_LEAST_TRUST, _TRUST = 1.0, 0.5
 _SWITCH = 3.0  # the log odds that it takes to split a run
 
 
@@ -35,8 +36,9 @@ def suggestions(
     upheld = np.flatnonzero((decided == wrong) | (refused & (detected == wrong)))
     # Corrections alone would be one class, so a few of the detector's calls stand against them.
     calls = asked[:: len(asked) // _CALLS + 1]
+    trust = _LEAST_TRUST + _TRUST * len(corrected)
     parts = (corrected, upheld, calls, asked)
-    weights = np.repeat([1.0, 1.0, _TRUST * len(corrected) / len(calls), 0], list(map(len, parts)))
+    weights = np.repeat([1.0, 1.0, trust / len(calls), 0], list(map(len, parts)))
     classes = (np.arange(len(weights)) < len(corrected)).astype(int)
     p = methods.learn(points[np.concatenate(parts)].astype(np.float32), classes, weights)[
         -len(asked) :

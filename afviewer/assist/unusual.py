@@ -59,16 +59,24 @@ def find_unusual(
     return Unusual(normal, *map(np.concatenate, parts))
 
 
-def hints(unusual: Unusual, edges_s: Floats) -> list[Hint]:
-    """The strangest segments, one for each shape of beat, so that a thousand PVCs are one item."""
+def shapes(unusual: Unusual) -> list[Ints]:
+    """The strange segments, sorted by the shape of their beat. The strangest is first in each."""
     ranked = np.argsort(-unusual.scores, kind="stable")
-    waiting, found = ranked[unusual.scores[ranked] > STRANGE], list[Hint]()
+    waiting, found = ranked[unusual.scores[ranked] > STRANGE], list[Ints]()
     while len(waiting) and len(found) < _MOST_LISTED:
-        first, alike = waiting[0], _alike(unusual, waiting)
-        note = f"Unusual ×{alike.sum()}" if alike.sum() > 1 else ""
+        alike = _alike(unusual, waiting)
+        found.append(waiting[alike])
+        waiting = waiting[~alike]
+    return found
+
+
+def hints(unusual: Unusual, edges_s: Floats) -> list[Hint]:
+    """One for each shape, so that a thousand PVCs are one item."""
+    found = []
+    for first, *others in shapes(unusual):
+        note = f"Unusual ×{1 + len(others)}" * bool(others)
         start_s, end_s = edges_s[first : first + 2].tolist()
         found.append(Hint(UNUSUAL, start_s, end_s, note, float(unusual.times_s[first])))
-        waiting = waiting[~alike]
     return found
 
 

@@ -67,6 +67,7 @@ def _train(options: Namespace) -> int:
         for fault in error.faults:
             common.complain(fault)
         raise
+    common.warn(cohort.warnings)
     try:
         fitting = Run(cohort, options.out, options.seed, options.steps)
         chosen = fitting.search(options.search) if options.search else Hyperparameters()

@@ -1,20 +1,21 @@
 """A table's ECGs in memory, checked and split."""
 
-import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from sklearn.neighbors import NearestNeighbors
 from tqdm import tqdm
 
 from afviewer.arrays import Bools, Floats, Ints
 from afviewer.cohort.signals import LENGTH_S, read_leads, slowest_fs
 from afviewer.cohort.splitting import crossings, split
-from afviewer.cohort.table import BadRows, Row, patient_key, read_table
+from afviewer.cohort.table import BadRows, Row, read_table
 from afviewer.errors import AfviewerError, RecordingError
 from afviewer.records import open_recording
 
 _PUBLISHED_FS = 500
+_TWIN = 0.002  # cosine distance; two ECGs of one heart are never in step for ten seconds
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +24,7 @@ class Cohort:
     leads: tuple[str, ...]
     signals: Floats  # (rows, leads, time)
     parts: Ints  # as `split` gives them
+    warnings: list[str]
 
     @property
     def fs(self) -> int:
@@ -39,15 +41,16 @@ def load_cohort(
     """At the rate of the slowest file, so that a file's own rate cannot give its outcome away."""
     rows, faults = read_table(table)
     faults += crossings(rows)
-    opened, fs = [], _PUBLISHED_FS
+    opened, warnings, fs = [], [], _PUBLISHED_FS
     for row in tqdm(rows, "opening", leave=False, disable=None):
         try:
-            fs = min(fs, round(slowest_fs(open_recording(row.path, fs=given_fs), leads)))
+            recording = open_recording(row.path, fs=given_fs)
+            fs = min(fs, round(slowest_fs(recording, leads)))
+            warnings += [f"{row.where}: {row.path}: {warning}" for warning in recording.warnings]
             opened.append(row)
         except RecordingError as error:
             faults.append(f"{row.where}: {error}")
     signals = np.zeros((len(opened), len(leads), LENGTH_S * fs), np.float16)
-    first = dict[bytes, Row]()
     for at, row in enumerate(tqdm(opened, "reading", leave=False, disable=None)):
         try:
             signals[at] = read_leads(open_recording(row.path, fs=given_fs), leads, fs).clip(
@@ -55,15 +58,29 @@ def load_cohort(
             )
         except RecordingError as error:
             faults.append(f"{row.where}: {error}")
-            continue
-        twin = first.setdefault(hashlib.sha256(signals[at].tobytes()).digest(), row)
-        if (patient_key(twin.patient), twin.outcome) != (patient_key(row.patient), row.outcome):
-            faults.append(
-                f"{row.where}: the same ECG has another patient or outcome in {twin.where}."
-            )
+    faults += [
+        f"{opened[at].where}: the same ECG is in {opened[twin].where}."
+        for at, twin in _twins(signals)
+    ]
     if faults:
         raise BadRows(table, faults)
     try:
-        return Cohort(rows, leads, signals, split(rows, cap, seed))
+        return Cohort(rows, leads, signals, split(rows, cap, seed), warnings)
     except AfviewerError as error:
         raise AfviewerError(f"{table}: nothing was trained, as it has too few {error}.") from error
+
+
+def _twins(signals: Floats) -> list[tuple[int, int]]:
+    """Each ECG that an earlier one is too, if in another format, unit or precision."""
+    if len(signals) == 0:
+        return []
+    firsts = np.linspace(0, signals.shape[2], 16 * LENGTH_S, endpoint=False).astype(int)
+    coarse = np.array(
+        [np.add.reduceat(each.astype(np.float32), firsts, axis=1).ravel() for each in signals]
+    )
+    near = (
+        NearestNeighbors(radius=_TWIN, metric="cosine")
+        .fit(coarse)
+        .radius_neighbors(return_distance=False)
+    )
+    return [(at, int(found.min())) for at, found in enumerate(near) if np.any(found < at)]

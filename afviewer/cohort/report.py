@@ -37,10 +37,13 @@ def report(cohort: Cohort, ensemble: Ensemble, folder: Path) -> str:
         ]
         for name in np.unique(parts)
     ]
+    chooser = "The table says who is held out."
+    if cohort.rows[0].held_out is None:
+        chooser = "The table has no column `split`, so the held-out patients were drawn at random."
     chosen = ensemble.card.joining
     text = "\n\n".join(
         [
-            f"Leads {', '.join(cohort.leads)}, at {cohort.fs} Hz.",
+            f"Leads {', '.join(cohort.leads)}, at {cohort.fs} Hz. {chooser}",
             table(["Part", "Patients", "Records", "With the outcome"], sizes),
             "Per held-out record, with 95% intervals over patients:",
             table(

@@ -2,12 +2,14 @@
 
 import csv
 import io
+import re
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
 from afviewer.errors import AfviewerError, cause
 from afviewer.records.text.encoding import decode_head
+from afviewer.records.text.layout import INVALID
 
 COLUMNS = ("file", "patient", "outcome")
 _OUTCOMES = {
@@ -33,7 +35,7 @@ class BadRows(AfviewerError):
         super().__init__(
             f"{table}: nothing was trained, as {len(faults)} of its rows must be mended."
         )
-        self.faults = faults
+        self.faults = sorted(faults, key=lambda fault: int(re.findall(r", line (\d+): ", fault)[0]))
 
 
 def read_table(path: Path) -> tuple[list[Row], list[str]]:
@@ -78,7 +80,7 @@ def _by_name(head: list[str], cells: list[str]) -> dict[str, str]:
 
 
 def _row(where: str, cells: dict[str, str], folder: Path) -> Row:
-    if empty := [name for name in COLUMNS if not cells[name]]:
+    if empty := [name for name in COLUMNS if cells[name] in INVALID]:
         raise AfviewerError(f"{where}: it has no {empty[0]}.")
     if (outcome := _OUTCOMES.get(cells["outcome"].lower())) is None:
         raise AfviewerError(
@@ -94,6 +96,6 @@ def _row(where: str, cells: dict[str, str], folder: Path) -> Row:
 
 
 def patient_key(patient: str) -> str:
-    """What an ID is compared by. Spreadsheets turn 007 into 7 or 7.0, and typists vary the case."""
-    plain = "".join(unicodedata.normalize("NFKC", patient).casefold().split())
-    return plain.removesuffix(".0").lstrip("0")
+    """What an ID is compared by: its words and numbers, so that P-007 is p7, and 7.0 is 7."""
+    plain = unicodedata.normalize("NFKC", patient).casefold().strip().removesuffix(".0")
+    return " ".join(part.lstrip("0") or "0" for part in re.findall(r"\d+|[^\W\d_]+", plain))

@@ -10,7 +10,7 @@ from afviewer.assist.unusual import STRANGE
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.dsp.spectral import STFT_BINS
 from afviewer.ui.evidence_plots import TEXT, Plot, write
-from afviewer.ui.painting import CENTRE, LEFT, RIGHT, draw_trace, tinted
+from afviewer.ui.painting import CENTRE, LEFT, RIGHT, tinted
 from afviewer.ui.session import Session
 from afviewer.ui.theme import faded
 
@@ -19,7 +19,7 @@ class Loop(Plot):
     title = "Latent path"
     tip = (
         "The ECG as a path through the encoder's latent space. This patient's normal beats all\n"
-        "retrace one loop (grey). The strangest beat here is bold, and its neighbours are thin."
+        "retrace one loop (grey). The strangest beat here is bold, seen from where it is most off."
     )
 
     def draw(self, painter: QPainter, area: QRectF, evidence: Evidence, session: Session) -> str:
@@ -44,9 +44,8 @@ class Loop(Plot):
         painter.setPen(QPen(faded(theme.faint, 0.22), 5))
         for turn in loop:
             painter.drawPath(arrayToQPath(*turn.T))
-        draw_trace(painter, points[:, 0], points[:, 1], theme.trace)
         painter.setPen(QPen(colour, 2.2))
-        painter.drawPath(arrayToQPath(*points[path.near].T))
+        painter.drawPath(arrayToQPath(*points.T))
         return f"{session.recording.leads[path.lead].name}, {path.score:.1f}× normal"
 
 

@@ -78,6 +78,7 @@ class Aids(QObject):
 
     def begin(self) -> None:
         """For each new analysis. A signed review gets no new items unless they are asked for."""
+        wanted_opinion = self.opinion or _OPINION in self._running
         self.close()
         self._hints = {}
         self._points = None
@@ -86,6 +87,8 @@ class Aids(QObject):
         self.suggested = []
         if not self._review.state.signature:
             self.find_unusual(asked=False)
+        if wanted_opinion:
+            self.ask_second_opinion()
         self._embed(asked=False)
         self.hinted.emit()
 

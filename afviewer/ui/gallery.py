@@ -1,8 +1,10 @@
 """A group as a page of small strips."""
 
 import math
+from collections import Counter
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QWidget
@@ -51,44 +53,47 @@ class Gallery(QWidget):
     def heading(self) -> tuple[str, str]:
         """What the group is, and what the keys would do to it."""
         sorting, group = self._sorting, self._sorting.group
-        count = len(set(sorting.members.tolist()) - sorting.picked_out)
-        number = f"Group {sorting.number + 1} of {len(sorting.groups)}: " * (
-            len(sorting.groups) > 1
+        kept = np.setdiff1d(sorting.members, list(sorting.picked_out))
+        what = [
+            f"Group {sorting.number + 1} of {len(sorting.groups)}: " * (len(sorting.groups) > 1)
+            + group.title,
+            f"{counted(len(kept), 'strip')}, {duration(len(kept) * SEGMENT_S, brief=True)}",
+            *[f"{len(sorting.members) - len(kept)} picked out"]
+            * (len(kept) < len(sorting.members)),
+        ]
+        codes = self._session.state.labels.at((kept + 0.5) * SEGMENT_S)
+        labels = Counter(TITLES[LABELS[code]] for code in codes)
+        listing = ", ".join(f"{n} as {name}" for name, n in labels.most_common()) or "none"
+        accept = (
+            f"label {len(kept)} as {TITLES[group.proposed]}"
+            if group.proposed
+            else f"accept {listing}"
         )
-        length = duration(count * SEGMENT_S, brief=True)
-        what = f"{number}{group.title}  ·  {counted(count, 'strip')}, {length}"
-        if out := len(sorting.members) - count:
-            what += f"  ·  {out} picked out"
-        accept = f"relabel all as {TITLES[group.proposed]}" if group.proposed else "accept all"
-        skip = "reject" if group.proposed else "skip"
-        return (
-            what,
-            f"Enter: {accept}  ·  1–7: label all  ·  X: pick one out  ·  Del: {skip}  ·  Esc: back",
-        )
+        keys = [
+            f"Enter: {accept}",
+            "1–7: label all",
+            "X: pick one out",
+            "Del: pass over",
+            "Esc: back",
+        ]
+        return "  ·  ".join(what), "  ·  ".join(keys)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        session, sorting, theme = self._session, self._sorting, self._session.theme
-        if not sorting.active:
-            return
+        session, sorting = self._session, self._sorting
         lead, shown = session.view.leads[0], sorting.members[self.places].tolist()
         if self._asked_for != (wanted := (lead, self.width(), *shown)):
             self._asked_for = wanted
             self._job.request(partial(self._read, lead, shown, self.width() / COLUMNS))
-        pages = f"page {sorting.cursor // PAGE + 1} of {math.ceil(len(sorting.members) / PAGE)}"
-        what, keys = self.heading()
         with QPainter(self) as painter:
-            first, second = (QRectF(4, i * _LINE, self.width() - 8, _LINE) for i in (0, 1))
-            painter.setFont(small_font(bold=True))
-            painter.setPen(theme.text)
-            painter.drawText(first, LEFT, what)
-            painter.setFont(small_font())
-            painter.setPen(theme.faint)
-            painter.drawText(second, LEFT, keys)
-            if painter.fontMetrics().horizontalAdvance(keys + pages) + 90 < self.width():
-                painter.drawText(second, RIGHT, f"{session.recording.leads[lead].name}, {pages}")
+            painter.setPen(session.theme.text)
+            if shown:
+                self._draw_heading(painter, lead)
+            else:
+                painter.drawText(self.rect(), CENTRE, "Done. Esc goes back to the strip.")
             for place in self.places:
                 self._draw_tile(painter, place, lead)
-        sorting.seen |= self.curves.keys() >= set(shown)
+        if self.curves.keys() >= set(shown):
+            sorting.note_drawn()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         sorting = self._sorting
@@ -107,6 +112,21 @@ class Gallery(QWidget):
     def _place_at(self, point: QPointF) -> int | None:
         return next((place for place in self.places if self.tile(place).contains(point)), None)
 
+    def _draw_heading(self, painter: QPainter, lead: int) -> None:
+        sorting, (what, keys) = self._sorting, self.heading()
+        pages = math.ceil(len(sorting.members) / PAGE)
+        name = self._session.recording.leads[lead].name
+        where = f"  {name}, page {sorting.cursor // PAGE + 1} of {pages}"
+        first, second = (QRectF(4, i * _LINE, self.width() - 8, _LINE) for i in (0, 1))
+        painter.setFont(small_font())
+        painter.drawText(first, RIGHT, where)
+        painter.drawText(second, LEFT, keys)
+        room = int(first.width()) - painter.fontMetrics().horizontalAdvance(where)
+        painter.setFont(small_font(bold=True))
+        painter.drawText(
+            first, LEFT, painter.fontMetrics().elidedText(what, Qt.TextElideMode.ElideLeft, room)
+        )
+
     def _draw_tile(self, painter: QPainter, place: int, lead: int) -> None:
         session, sorting, theme = self._session, self._sorting, self._session.theme
         segment, rect = int(sorting.members[place]), self.tile(place)
@@ -120,7 +140,9 @@ class Gallery(QWidget):
             )
         if segment in self.curves:
             times_s, millivolts = self.curves[segment]
-            heights = session.view.sign(lead) * (session.traces.in_row(lead, millivolts) - 0.5)
+            heights = session.view.sign(lead) * (
+                session.traces.in_row(lead, millivolts, whole=True) - 0.5
+            )
             ys = rect.center().y() + _LINE / 2 - (rect.height() - _LINE) * heights
             draw_trace(
                 painter,

@@ -128,8 +128,11 @@ class Session(QObject):
 
     def edit(self, changes: list[Change], otherwise: str = "") -> None:
         """Apply changes and say what they were; without any, say why not."""
+        reopened = "The signed review is open again. " * bool(self.state.signature)
         self.apply(changes)
-        self.said.emit(describe(self.state.log[-1], self.clock) if changes else otherwise)
+        self.said.emit(
+            reopened + describe(self.state.log[-1], self.clock) if changes else otherwise
+        )
 
     def edited(self) -> None:
         self.touch()

@@ -64,6 +64,14 @@ def test_a_correction_is_proposed_where_it_is_due_and_changes_nothing(misled, me
     assert suggestions(review.state, points, methods) == []
 
 
+def test_a_slip_on_two_ordinary_segments_is_not_spread_over_the_rest(studied):
+    recording, analysis = studied("mitdb/201")
+    review = Review(analysis)
+    review.relabel(100, 120, "noise")
+    found = suggestions(review.state, embeddings(recording, load_models()), PLAIN)
+    assert sum(len(group.segments) for group in found) < 10
+
+
 def test_more_like_a_segment_of_bigeminy_have_ventricular_beats(studied):
     recording, analysis = studied("mitdb/106")
     beats = read_annotations(recording.annotations)

@@ -28,7 +28,7 @@ def test_a_wrong_call_either_way_is_listed_until_it_is_reviewed(studied):
     analysis = replace(analysis, labels=analysis.labels.painted(planted))
     found = hints(second_opinion(recording, analysis), analysis)
     listed = {(hint.start_s, hint.end_s): hint.note for hint in found}
-    assert (listed[100, 200], listed[1400, 1450]) == ("2nd: not AF", "2nd: AF")
+    assert (listed[100, 200], listed[1400, 1450]) == ("AF, disputed", "No AF, disputed")
     assert (300, 400) not in listed
 
     review = Review(analysis)

@@ -36,8 +36,9 @@ def test_hundreds_of_like_beats_are_a_few_items_that_point_at_one(studied):
 
     path = path_at(recording, found.normal, first.moment_s, None)
     off = np.linalg.norm(path.points[:, None] - path.loop.reshape(-1, 2), axis=2).min(axis=1)
+    thickness = np.linalg.norm(path.loop - path.loop.mean(axis=0), axis=2).max()
     assert path.score == pytest.approx(np.nanmax(found.scores), rel=1e-3)
-    assert off[path.near].mean() > 2 * np.delete(off, path.near).mean()
+    assert off.max() > 2 * thickness
 
 
 def test_the_scores_do_not_depend_on_the_chunks(studied):

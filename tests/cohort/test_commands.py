@@ -131,7 +131,8 @@ def test_an_ensemble_with_a_member_from_elsewhere_is_refused(model, table, tmp_p
 
 def test_every_bad_row_is_named_and_nothing_is_trained(table, tmp_path, capsys):
     bad = table.with_name("bad.csv")
-    bad.write_text(table.read_text() + "gone.hea,x,1\ne0.hea,another,0\ne3.hea,=p1,perhaps\n")
+    write_wfdb(table.with_name("rounded"), 2 * resting(0).round(2), 128, TWELVE)
+    bad.write_text(table.read_text() + "gone.hea,x,1\nrounded.hea,y,0\ne3.hea,=p1,perhaps\n")
     status, _, errors = run(capsys, "cohort", "train", bad, "--out", tmp_path / "m")
     assert (status, (tmp_path / "m").exists()) == (1, False)
     for words in (
@@ -142,6 +143,7 @@ def test_every_bad_row_is_named_and_nothing_is_trained(table, tmp_path, capsys):
         "3 of its rows",
     ):
         assert words in errors
+    assert errors.index("line 42") < errors.index("line 44")
     errors = run(capsys, "cohort", "train", table, "--leads", 12, "--out", tmp_path / "m")[2]
     assert "e1.hea: it lacks lead III, aVR, aVL, aVF" in errors
 

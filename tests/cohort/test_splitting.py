@@ -11,7 +11,7 @@ from afviewer.cohort.scores import score_figures
 from afviewer.cohort.splitting import HELD_OUT, OVER_CAP, crossings, split
 from afviewer.cohort.table import Row
 
-SPELLINGS = ("{}", "00{}", "{}.0", " {}")
+SPELLINGS = ("P-{}", "p00{}", "P {}.0", " P_0{}")
 
 
 def row(patient, outcome, held_out=None):

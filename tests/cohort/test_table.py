@@ -25,7 +25,7 @@ def test_a_table_is_read_as_spreadsheets_save_it(tmp_path, content):
 
 def test_each_bad_row_is_named_by_its_line(tmp_path):
     (table := tmp_path / "t.csv").write_text(
-        "file,patient,outcome,split\n\na,1,maybe,test\nb,,1,test\nc,3\nd,4,1,tset\ne,5,1,test\n"
+        "file,patient,outcome,split\n\na,1,maybe,test\nb,#N/A,1,test\nc,3\nd,4,1,tset\ne,5,1,test\n"
     )
     rows, faults = read_table(table)
     assert [row.patient for row in rows] == ["5"]

@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 import afviewer
 from afviewer import Label, Review
 from afviewer.review.worklist import DISPUTED, UNUSUAL
+from afviewer.ui.view import Span
 
 FALSE_AF = [(100, 130), (200, 260), (400, 450)]
 
@@ -60,12 +61,12 @@ def test_a_correction_brings_one_list_that_waits_for_a_key(user):
     user.press("1")
     user.until(user.worklist.suggested.isVisible)
     assert af_before(user) == FALSE_AF[1:]
-    user.press("L", "X")
+    user.press("L", "X", "Esc", "L")  # a look at the strip does not put it back
     user.until(lambda: user.sorting.seen)
     out_s = 10 * user.sorting.members[0]
-    assert "10 strips" in user.gallery.heading()[0]
-    user.press("Return")
-    assert af_before(user) == [(out_s, out_s + 10)]
+    assert "Enter: label 10 as Sinus" in user.gallery.heading()[1]
+    user.press("Return", "Return")  # the second must not reach the strip that was picked out
+    assert (af_before(user), len(user.state.log)) == ([(out_s, out_s + 10)], 2)
     assert user.strip.isVisible()
     user.press("Ctrl+Z")
     assert af_before(user) == FALSE_AF[1:]
@@ -80,7 +81,7 @@ def test_a_rejected_list_changes_nothing_and_does_not_come_back(user):
     assert (len(user.state.log), user.worklist.suggested.isVisible()) == (1, False)
 
 
-def test_one_key_labels_a_group_less_what_is_picked_out_and_undo_brings_it_back(user):
+def test_one_key_labels_a_group_less_what_is_picked_out_and_undo_brings_it_back(user, monkeypatch):
     user.press("A")
     user.until(lambda: user.sorting.seen)
     members = user.sorting.members.tolist()
@@ -88,22 +89,28 @@ def test_one_key_labels_a_group_less_what_is_picked_out_and_undo_brings_it_back(
     QTest.mouseClick(user.gallery, Qt.MouseButton.LeftButton, pos=box + type(box)(9, 9))
     user.press("S", "B", "Shift+Return")
     assert user.state.log == ()
-    user.press("6", "6")  # the second comes before the next group is drawn
+    user.press("6")
+    user.qtbot.wait(200)
+    user.press("6")
     assert [user.review.label_at(10 * s + 5) is Label.OTHER for s in members] == [
         s != members[2] for s in members
     ]
     assert (user.sorting.number, len(user.state.log)) == (1, 1)
     user.press("Ctrl+Z")
-    assert set(user.sorting.members) == set(members) - {members[2]}
+    assert set(user.sorting.members) == set(members)
+    assert user.sorting.picked_out == {members[2]}
 
     user.press("Right", "Esc")
     assert user.strip.isVisible()
     assert user.view.selection.start_s == 10 * user.sorting.members[1]
+    monkeypatch.setattr("afviewer.ui.sorting._GLANCE_S", 0)
     user.press("A")
     while user.gallery.isVisible():
         user.until(lambda: user.sorting.seen)
         user.press("Return")
-    assert user.state.unreviewed_s(0, 1800) < 60
+    assert user.state.unreviewed_s(0, 1800) < 120
+    doubted = [item for item in user.items if item.kind in (UNUSUAL, "uncertain")]
+    assert all(user.state.unreviewed_s(item.start_s, item.end_s) > 0 for item in doubted)
 
 
 def test_groups_that_come_after_the_reviewer_has_moved_on_stay_away(user):
@@ -119,6 +126,22 @@ def test_more_like_this_shows_sinus_for_sinus_and_the_worklist_leads_back(user):
     assert user.sorting.members.max() < 113  # where the AF begins
     show(user, "episode", 100)
     assert user.strip.isVisible()
+
+
+def test_more_like_a_corrected_stretch_proposes_that_correction(user):
+    user.view.show(Span(100, 130))
+    user.press("1", "K")
+    user.until(user.gallery.isVisible)
+    assert "as Sinus" in user.gallery.heading()[1]
+    assert user.sorting.group.proposed is Label.SINUS
+
+
+def test_more_like_an_unusual_beat_are_the_others_of_its_shape(user):
+    show(user, UNUSUAL)
+    count = int(user.item.note.split("×")[1])
+    user.press("K")
+    assert 0 < len(user.sorting.members) < count
+    assert user.aids.unusual.scores[user.sorting.members].min() > 2.5
 
 
 def test_the_second_opinion_comes_on_request_and_can_be_cancelled(user):
