@@ -45,7 +45,7 @@ class Footer(QWidget):
         self.resume = _button("Analyse", "The analysis is unfinished")
         self.elsewhere = _button("Save elsewhere…", "The edits are kept until they can be saved")
         self.cancel.clicked.connect(session.analyser.cancel)
-        self.cancel.clicked.connect(session.aids.cancel)
+        self.cancel.clicked.connect(session.aids.errands.stop_watched)
         self.resume.clicked.connect(session.analyser.start)
         self.elsewhere.clicked.connect(self.save_elsewhere)
         status = QHBoxLayout()
@@ -75,7 +75,7 @@ class Footer(QWidget):
             session.changed,
             session.looks_changed,
             session.analyser.changed,
-            session.aids.changed,
+            session.aids.errands.changed,
             session.saver.changed,
         ):
             signal.connect(self._refresh)
@@ -109,8 +109,8 @@ class Footer(QWidget):
     def _refresh(self) -> None:
         session, saver, share = self._session, self._session.saver, self._session.analyser.progress
         doing = "Analysing"
-        if share is None and session.aids.progress:
-            doing, share = session.aids.progress
+        if share is None and session.aids.errands.progress:
+            doing, share = session.aids.errands.progress
         self.progress.setFormat(f"{doing} %p%")
         self.progress.setValue(round(100 * (share or 0)))
         self.progress.setVisible(share is not None)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from afviewer.review.edits import Action, Change
 from afviewer.review.figures import figure_rows
 from afviewer.review.history import history
+from afviewer.review.worklist import DISPUTED, UNUSUAL
 from afviewer.ui.dialogs import Form, Sheet, tell
 from afviewer.ui.preferences import Preferences
 from afviewer.ui.workspace import Workspace
@@ -71,7 +72,10 @@ def sign(workspace: Workspace) -> None:
         session.preferences.set(reviewer=name)
         session.apply([Change(Action.SIGN, text=conclusion)])
 
-    summary = "\n".join(f"{name}: {value}" for name, value in figure_rows(state))
+    rows = figure_rows(state)
+    if hinted := sum(i.kind in (DISPUTED, UNUSUAL) and not i.done for i in session.items):
+        rows.append(("Also open, but not in the report", f"{hinted} disputed or unusual"))
+    summary = "\n".join(f"{name}: {value}" for name, value in rows)
     fields = {"Conclusion": state.conclusion, "Signed by": session.preferences.reviewer}
     Form(workspace, "Sign off", fields, submit, summary).setMinimumWidth(
         min(720, workspace.width())

@@ -59,7 +59,7 @@ class Session(QObject):
         self.analyser.failed.connect(self.failed)
         self.aids.hinted.connect(self._refresh)
         self.aids.said.connect(self.said)
-        self.aids.failed.connect(self.failed)
+        self.aids.errands.failed.connect(self.failed)
         self.view.selected.connect(self._on_selected)
         self.view.leads_changed.connect(self.looks_changed)
         preferences.changed.connect(self.looks_changed)

@@ -63,7 +63,7 @@ class WorklistPanel(QWidget):
         self.model.modelReset.connect(self._follow)
         session.changed.connect(self._follow)
         session.view.selected.connect(self._follow)
-        session.aids.changed.connect(self._offer)
+        session.aids.offered.connect(self._offer)
         self._offer()
         self._follow()
 

@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel
 
 import afviewer
 from afviewer import Label, Review
@@ -169,3 +170,15 @@ def test_the_neural_methods_can_be_chosen(user):
     user.press("A")
     user.until(lambda: len(user.sorting.groups) > 1)
     assert [group.segments.tolist() for group in user.sorting.groups] != plain
+
+
+def test_signing_tells_of_open_hints_and_a_signed_review_gets_no_new_ones(user, new_user):
+    user.press("Ctrl+Return")
+    assert any(
+        "5 disputed or unusual" in label.text() for label in user.dialog().findChildren(QLabel)
+    )
+    user.fill("Seen.", "AB")
+    user.until(lambda: user.state.signature and not user.saver.pending)
+    later = new_user().open(user.recording.path)
+    later.until(lambda: not later.aids.busy)
+    assert later.aids.hints == []
