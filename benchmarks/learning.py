@@ -32,8 +32,40 @@ from afviewer.training.on_record import NEURAL, imsat, minimise, vat
 
 LABELS = (16, 32, 128)
 DRAWS = 3
-LEARNERS = {"linear": linear, "head, supervised only": partial(vat, unlabelled=0), "head, VAT": vat}
 PUBLISHED_CLASSES = {"N": 0, "NSR": 0, "AFIB": 1, "VT": 2, "VF": 3, "VFIB": 3, "VFL": 3}
+
+
+def with_vae(points, classes, weights):
+    """The VAT head, with eight generated points for each labelled one. 24 latent dimensions."""
+    torch.manual_seed(0)
+    x, width = torch.from_numpy(points - points.mean(axis=0)), points.shape[1]
+    encoder, decoder = (
+        nn.Sequential(nn.Linear(a, 96), nn.ReLU(), nn.Linear(96, b))
+        for a, b in ((width, 48), (24, width))
+    )
+
+    def drawn(batch):
+        mean, log_variance = encoder(batch).chunk(2, dim=1)
+        divergence = (mean.square() + log_variance.exp() - 1 - log_variance).sum(dim=1).mean() / 2
+        return decoder(mean + torch.randn_like(mean) * (log_variance / 2).exp()), divergence
+
+    def loss():
+        rebuilt, divergence = drawn(batch := x[torch.randint(len(x), (128,))])
+        return (rebuilt - batch).square().sum(dim=1).mean() / (0.2 * x.var()) + divergence
+
+    minimise(nn.ModuleList([encoder, decoder]), loss, steps=400)
+    parents = np.repeat(np.flatnonzero(weights), 8)
+    more = drawn(x[parents])[0].detach().numpy() + points.mean(axis=0)
+    joined = np.vstack([points, more]), np.append(classes, classes[parents])
+    return vat(*joined, np.append(weights, np.full(len(parents), 1 / 8)))[: len(points)]
+
+
+LEARNERS = {
+    "linear": linear,
+    "head, supervised only": partial(vat, unlabelled=0),
+    "head, VAT": vat,
+    "head, VAT and VAE": with_vae,
+}
 
 
 def mixed(records):
@@ -108,31 +140,6 @@ def corrections(records) -> str:
     return table(["After three corrections", "Proposed", "Rightly", "Of wrong segments"], rows)
 
 
-def with_vae(points, classes, weights):
-    """The VAT head, with eight generated points for each labelled one. 24 latent dimensions."""
-    torch.manual_seed(0)
-    x, width = torch.from_numpy(points - points.mean(axis=0)), points.shape[1]
-    encoder, decoder = (
-        nn.Sequential(nn.Linear(a, 96), nn.ReLU(), nn.Linear(96, b))
-        for a, b in ((width, 48), (24, width))
-    )
-
-    def drawn(batch):
-        mean, log_variance = encoder(batch).chunk(2, dim=1)
-        divergence = (mean.square() + log_variance.exp() - 1 - log_variance).sum(dim=1).mean() / 2
-        return decoder(mean + torch.randn_like(mean) * (log_variance / 2).exp()), divergence
-
-    def loss():
-        rebuilt, divergence = drawn(batch := x[torch.randint(len(x), (128,))])
-        return (rebuilt - batch).square().sum(dim=1).mean() / (0.2 * x.var()) + divergence
-
-    minimise(nn.ModuleList([encoder, decoder]), loss, steps=400)
-    parents = np.repeat(np.flatnonzero(weights), 8)
-    more = drawn(x[parents])[0].detach().numpy() + points.mean(axis=0)
-    joined = np.vstack([points, more]), np.append(classes, classes[parents])
-    return vat(*joined, np.append(weights, np.full(len(parents), 1 / 8)))[: len(points)]
-
-
 def published_segments(entry, models):
     recording = afviewer.open_recording(entry.stem)
     spans = read_annotations(recording.annotations).rhythms(recording.duration_s)
@@ -143,32 +150,36 @@ def published_segments(entry, models):
     starts_s = 10.0 * np.arange(len(points))
     held_s = np.array([rhythm.time_in([code], starts_s, starts_s + 10) for code in range(4)])
     pure = held_s.max(axis=0) >= 10 * PURITY
-    return points[pure], held_s.argmax(axis=0)[pure], np.full(pure.sum(), fold_of(entry))
+    return points[pure], held_s.argmax(axis=0)[pure]
 
 
 def published_task(folder: Path) -> str:
-    """As many labels of each class, from other subjects. The held-out ones stay unlabelled."""
-    learners = LEARNERS | {"head, VAT and VAE": with_vae}
+    """As many labels of each class, from other subjects. The held-out ones stay unlabelled.
+
+    Each fold is held out in two halves, since one fold has both of the subjects with AF.
+    """
     entries = [entry for entry, _ in held_out(folder, ("mitdb", "vfdb"))]
     rng, truth, says = np.random.default_rng(0), [], defaultdict(list)
     for fold in range(FOLDS):
         parts = [published_segments(entry, load_models(folder / str(fold))) for entry in entries]
-        points, classes, folds = map(np.concatenate, zip(*parts, strict=True))
-        truth.append(classes[folds == fold])
-        pools = [np.flatnonzero((classes == code) & (folds != fold)) for code in range(4)]
-        for draw, count in np.ndindex(DRAWS, len(LABELS)):
-            known = np.concatenate([rng.permutation(pool)[: LABELS[count] // 4] for pool in pools])
-            for name, learn in learners.items():
-                says[name, count, draw].append(
-                    predicted(learn, points, classes, known)[folds == fold]
-                )
+        points, classes = map(np.concatenate, zip(*parts, strict=True))
+        owners = np.repeat([entry.subject for entry in entries], [len(part[1]) for part in parts])
+        subjects = sorted({entry.subject for entry in entries if fold_of(entry) == fold})
+        subjects.sort(key=lambda subject: np.sum(classes[owners == subject] == 1))
+        for held in (np.isin(owners, subjects[half::2]) for half in (0, 1)):
+            truth.append(classes[held])
+            pools = [np.flatnonzero((classes == code) & ~held) for code in range(4)]
+            for draw, count in np.ndindex(DRAWS, len(LABELS)):
+                known = np.concatenate([rng.permutation(p)[: LABELS[count] // 4] for p in pools])
+                for name, learn in LEARNERS.items():
+                    says[name, count, draw].append(predicted(learn, points, classes, known)[held])
     truth = np.concatenate(truth)
 
     def f1(name, count):
         each = (np.concatenate(says[name, count, draw]) for draw in range(DRAWS))
         return f"{np.mean([f1_score(truth, said, average='macro') for said in each]):.3f}"
 
-    rows = [[name, *(f1(name, count) for count in range(len(LABELS)))] for name in learners]
+    rows = [[name, *(f1(name, count) for count in range(len(LABELS)))] for name in LEARNERS]
     head = f"Normal, AF, VT, VF ({', '.join(map(str, np.bincount(truth)))} segments), macro F1"
     return table([head, *(f"{n} labels" for n in LABELS)], rows)
 

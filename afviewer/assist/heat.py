@@ -15,6 +15,8 @@ from afviewer.dsp.grid import SEGMENT
 from afviewer.errors import ModelError
 from afviewer.records import Recording
 
+_STEP = 64  # samples to one of stage A's last features
+
 
 @dataclass(frozen=True, slots=True)
 class Heat:
@@ -41,6 +43,6 @@ def heat_of(recording: Recording, analysis: Analysis, segment: int) -> Heat | No
     rows = []
     for ecg in stage_a_ecg(found.views.ecg[0]):
         _, features, gradient = network(ecg[None], rr)
-        rows.append(grad_cam(features[0], sign * gradient[0], SEGMENT)[0])
+        rows.append(grad_cam(features[0], sign * gradient[0], SEGMENT, _STEP)[0])
     weights = found.lead_weights[0]
     return Heat(sign > 0, np.array(rows) * (weights / weights.max())[:, None])

@@ -40,13 +40,11 @@ def suggestions(
     parts = (corrected, upheld, calls, asked)
     weights = np.repeat([1.0, 1.0, trust / len(calls), 0], list(map(len, parts)))
     classes = (np.arange(len(weights)) < len(corrected)).astype(int)
-    p = methods.learn(points[np.concatenate(parts)].astype(np.float32), classes, weights)[
-        -len(asked) :
-    ]
+    fitted = points[np.concatenate(parts)].astype(np.float32)
+    p = methods.learn(fitted, classes, weights)[-len(asked) :]
     due = _smoothed(p, asked)
-    name = (
-        f"Called {TITLES[LABELS[wrong]]}, but like what you relabelled as {TITLES[LABELS[right]]}"
-    )
+    called, meant = TITLES[LABELS[wrong]], TITLES[LABELS[right]]
+    name = f"Called {called}, but like what you relabelled as {meant}"
     return [Group(name, asked[due][np.argsort(p[due, 0])], LABELS[right])] if due.any() else []
 
 

@@ -16,6 +16,7 @@ from afviewer.export import exported
 from afviewer.export.csv_tables import write_table
 
 PREDICTIONS = "afviewer-predictions.csv"
+_COLUMNS = ("file", "score", "answer", "picture", "error")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -81,35 +82,31 @@ def _train(options: Namespace) -> int:
 def _predict(options: Namespace) -> int:
     ensemble, paths = Ensemble.load(options.model), common.recordings_in(options.paths)
     common.make_folder(options.out)
-    scores, answers, pictures, errors = (
-        np.full(len(paths), np.nan),
-        *([""] * len(paths) for _ in range(3)),
-    )
-    stems = Counter[str]()
-    for at, path in enumerate(tqdm(paths, unit="ECG", leave=False, disable=None)):
+    rows, stems = [], Counter[str]()
+    for path in tqdm(paths, unit="ECG", leave=False, disable=None):
         stems[stem := path.stem.lower()] += 1
         name = f"{path.stem}{f'.{stems[stem]}' * (stems[stem] > 1)}.gradcam.png"
+        picture = None if options.no_pictures else options.out / name
         try:
-            prediction = _predicted(
-                ensemble, path, options.fs, None if options.no_pictures else options.out / name
+            found = _predicted(ensemble, path, options.fs, picture)
+            rows.append(
+                (
+                    str(path),
+                    found.score,
+                    "yes" if found.answer else "no",
+                    name if picture else "",
+                    "",
+                )
             )
         except AfviewerError as error:
             common.complain(error)
-            errors[at] = str(error)
-        else:
-            scores[at], answers[at] = prediction.score, "yes" if prediction.answer else "no"
-            pictures[at] = "" if options.no_pictures else name
-    columns = {
-        "file": list(map(str, paths)),
-        "score": scores,
-        "answer": answers,
-        "picture": pictures,
-        "error": errors,
-    }
+            rows.append((str(path), np.nan, "", "", str(error)))
+    table = dict(zip(_COLUMNS, map(np.array, zip(*rows, strict=True)), strict=True))
     with exported(options.out / PREDICTIONS) as draft:
-        write_table({name: np.array(column) for name, column in columns.items()}, draft)
-    print(f"Scored {np.isfinite(scores).sum()} of {len(paths)}: {options.out / PREDICTIONS}")
-    return int(any(errors))
+        write_table(table, draft)
+    scored = np.isfinite(table["score"]).sum()
+    print(f"Scored {scored} of {len(paths)}: {options.out / PREDICTIONS}")
+    return int(scored < len(paths))
 
 
 def _predicted(

@@ -9,12 +9,14 @@ import numpy as np
 
 from afviewer.arrays import Floats, sigmoid
 from afviewer.assist.gradcam import grad_cam
+from afviewer.cohort.signals import stem_stride
 from afviewer.detection.models import Network
 from afviewer.errors import ModelError, cause
 from afviewer.files import replaced_atomically
 
 JOININGS = ("mean", "vote")
 CARD = "cohort.json"
+_BLOCKS_STRIDE = 16
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,7 +66,10 @@ class Ensemble:
         members = sigmoid([logit[0] for logit, _, _ in outputs])
         score = joined(members, self.card.joining)
         sign, length = 1 if score > 0.5 else -1, signals.shape[1]
-        maps = [grad_cam(features[0], sign * slope[0], length) for _, features, slope in outputs]
+        step = _BLOCKS_STRIDE * stem_stride(self.card.fs)
+        maps = [
+            grad_cam(features[0], sign * slope[0], length, step) for _, features, slope in outputs
+        ]
         heat = np.mean(maps, axis=0)
         return Prediction(score, members, (heat - heat.min()) / (np.ptp(heat) or 1))
 

@@ -53,9 +53,7 @@ def load_cohort(
     signals = np.zeros((len(opened), len(leads), LENGTH_S * fs), np.float16)
     for at, row in enumerate(tqdm(opened, "reading", leave=False, disable=None)):
         try:
-            signals[at] = read_leads(open_recording(row.path, fs=given_fs), leads, fs).clip(
-                -100, 100
-            )
+            signals[at] = read_leads(open_recording(row.path, fs=given_fs), leads, fs)
         except RecordingError as error:
             faults.append(f"{row.where}: {error}")
     faults += [
@@ -78,9 +76,6 @@ def _twins(signals: Floats) -> list[tuple[int, int]]:
     coarse = np.array(
         [np.add.reduceat(each.astype(np.float32), firsts, axis=1).ravel() for each in signals]
     )
-    near = (
-        NearestNeighbors(radius=_TWIN, metric="cosine")
-        .fit(coarse)
-        .radius_neighbors(return_distance=False)
-    )
+    search = NearestNeighbors(radius=_TWIN, metric="cosine").fit(coarse)
+    near = search.radius_neighbors(return_distance=False)
     return [(at, int(found.min())) for at, found in enumerate(near) if np.any(found < at)]

@@ -18,8 +18,13 @@ _CHEST = ("V1", "V2", "V3", "V4", "V5", "V6")
 # The other four limb leads follow from I and II.
 LEAD_SETS = {8: ("I", "II", *_CHEST), 12: ("I", "II", "III", "aVR", "aVL", "aVF", *_CHEST)}
 _LEAST_RECORDED = 0.95
-_FLAT_MV = 0.01
+_FLAT_MV, _TALLEST_MV = 0.01, 100.0
 _PREFIXES = re.compile(r"^((e[ck]g|lead|ableitung)[ _-]*)+")
+
+
+def stem_stride(fs: float) -> int:
+    """To about 64 Hz, so that the network's blocks see like spans of time at any rate."""
+    return max(round(fs / 64), 1)
 
 
 def find_leads(recording: Recording, names: Sequence[str]) -> list[int]:
@@ -49,4 +54,4 @@ def read_leads(recording: Recording, names: Sequence[str], fs: int) -> Floats:
             raise RecordingError(f"{recording.path}: lead {name} is flat or partly unrecorded.")
         padded = np.pad(fill_missing(signal), margin, mode="reflect")
         signals.append(filtered(padded, fs, Filter.BASELINE)[margin:-margin])
-    return np.array(signals, np.float32)
+    return np.array(signals, np.float32).clip(-_TALLEST_MV, _TALLEST_MV)

@@ -11,8 +11,8 @@ from support import ecg, run, write_wfdb
 
 from afviewer import open_recording
 from afviewer.cli import main
-from afviewer.cohort.ensemble import Ensemble
-from afviewer.cohort.signals import LEAD_SETS, read_leads
+from afviewer.cohort.ensemble import _BLOCKS_STRIDE, Ensemble
+from afviewer.cohort.signals import LEAD_SETS, read_leads, stem_stride
 
 torch = pytest.importorskip("torch")
 
@@ -168,3 +168,11 @@ def test_a_real_resting_ecg_keeps_its_height_at_another_rate(data):
     slow, fast = (read_leads(recording, EIGHT, fs) for fs in (128, 512))
     assert slow.shape == (8, 1280)
     np.testing.assert_allclose(fast[:, ::4][:, 256:-256], slow[:, 256:-256], atol=0.02)
+
+
+@pytest.mark.parametrize("fs", [100, 128, 250, 360, 500])
+def test_the_heats_steps_cover_the_ten_seconds_at_any_rate(fs):
+    from afviewer.training.cohort.task import LeadAware
+
+    (features,) = LeadAware(12, fs, 0).encode(torch.zeros(1, 12, 10 * fs))
+    assert features.shape[3] == np.ceil(10 * fs / (_BLOCKS_STRIDE * stem_stride(fs)))

@@ -8,12 +8,11 @@ import numpy as np
 from torch import Tensor, nn
 
 from afviewer.arrays import Bools, Floats
-from afviewer.cohort.signals import LENGTH_S
+from afviewer.cohort.signals import LENGTH_S, stem_stride
 from afviewer.training.layers import Block, conv
 from afviewer.training.task import Batch, known_loss
 
 _BATCH = 32
-_STEM_HZ = 64  # whatever the rate of the files, so that the blocks see the same spans of time
 _KNEE_MV = 0.25
 
 
@@ -29,7 +28,7 @@ class LeadAware(nn.Module):
 
     def __init__(self, leads: int, fs: float, dropout: float) -> None:
         super().__init__()
-        stride, widths = max(round(fs / _STEM_HZ), 1), [16] * 4 + [32] * 3 + [64] * 3
+        stride, widths = stem_stride(fs), [16] * 4 + [32] * 3 + [64] * 3
         kernels = {16: 7, 32: 5, 64: 3}
         blocks = [
             Block(inputs, outputs, kernels[outputs], 2 if i in (0, 1, 3, 6) else 1)
