@@ -3,7 +3,7 @@
     python benchmarks/second_opinion.py [FOLDER]
 
 Alone, it scores the shipped networks on `test`. With the FOLDER of cross_validate.py, it also fits
-the cascade in each fold and scores the held-out subjects, and fits it with the published hop.
+the cascade in each fold and scores the held-out subjects, with the published hop too.
 """
 
 import shutil
@@ -30,13 +30,20 @@ def fit_all(folder: Path) -> None:
     from afviewer.training.run import Plan, train_spectral
     from afviewer.training.spectral_tasks import PublishedStftTask, StftTask
 
-    plan, skipped = Plan.of(DATA / "corpus", None), shutil.ignore_patterns("spectral_*")
-    shutil.copytree(shipped_folder(), folder / "published", ignore=skipped, dirs_exist_ok=True)
-    runs = [(plan_of(fold, plan), folder / str(fold), StftTask) for fold in range(FOLDS)]
-    for own_plan, own, task in [*runs, (plan, folder / "published", PublishedStftTask)]:
+    def fit(plan, detector: Path, own: Path, task) -> None:
         if not (own / "spectral_stft.json").exists():
-            (own / "checkpoints").mkdir(exist_ok=True)
-            train_spectral(own_plan, own, task)
+            (own / "checkpoints").mkdir(parents=True, exist_ok=True)
+            if own != detector:
+                skipped = shutil.ignore_patterns("spectral_*", "published", "checkpoints")
+                shutil.copytree(detector, own, ignore=skipped, dirs_exist_ok=True)
+            train_spectral(plan, own, task)
+
+    whole = Plan.of(DATA / "corpus", None)
+    fit(whole, shipped_folder(), folder / "published", PublishedStftTask)
+    for fold in range(FOLDS):
+        own = folder / str(fold)
+        fit(plan_of(fold, whole), own, own, StftTask)
+        fit(plan_of(fold, whole), own, own / "published", PublishedStftTask)
 
 
 def report(title: str, records) -> None:
@@ -81,7 +88,8 @@ def main() -> None:
     for folder in map(Path, sys.argv[1:2]):
         fit_all(folder)
         report("The same, published hop", [(entry, folder / "published") for entry in test])
-        report("Holter, cross-validated", held_out(folder, HOLTER_SOURCES))
+        report("Holter, cross-validated", records := list(held_out(folder, HOLTER_SOURCES)))
+        report("The same, published hop", [(entry, own / "published") for entry, own in records])
 
 
 if __name__ == "__main__":

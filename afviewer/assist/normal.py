@@ -29,6 +29,7 @@ _LOOP_BEATS = 10
 @dataclass(frozen=True, slots=True)
 class Normal:
     encoder: Encoder
+    segments: Ints  # that the normal beats are from
     leads: Ints  # those that show anything; the arrays below have a row for each
     scales_mv: Floats
     points: Floats  # (leads, beats, latent)
@@ -72,7 +73,7 @@ def own_normal(
     leads = np.flatnonzero(scales_mv >= min(_DEAD_MV, scales_mv.max()))
     views = _scaled(windows[:, leads], scales_mv[leads])
     encoder, nothing = methods.encoder(views.reshape(-1, views.shape[2])), np.zeros(0)
-    normal = Normal(encoder, leads, scales_mv[leads], nothing, nothing, nothing, nothing)
+    normal = Normal(encoder, segments, leads, scales_mv[leads], nothing, nothing, nothing, nothing)
     at = np.searchsorted(segments, beats_s // SEGMENT_S)
     samples = beats_s % SEGMENT_S * FS + VIEW_MARGIN
     points = normal.encoded(windows, at, samples)

@@ -10,12 +10,13 @@ from afviewer.assist.normal import Normal, own_normal
 from afviewer.detection.analysis import Signal
 from afviewer.detection.chunks import UNWATCHED, Pace, map_chunks
 from afviewer.dsp.grid import FS, SEGMENT_S, VIEW_MARGIN
-from afviewer.labels import Label
+from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
 from afviewer.review.state import State
 from afviewer.review.worklist import UNUSUAL, Hint
 
 STRANGE = 2.5  # times the distance within which nine in ten normal beats lie
+_ABOVE_AF = 1.6
 _MOST_LISTED = 5
 _ALIKE = 0.9  # the distance between two strange beats, as a share of theirs from normal
 _LONGEST_GAP_S = 2.5
@@ -29,6 +30,7 @@ class Unusual:
     scores: Floats
     times_s: Floats
     points: Floats  # (segments, leads, latent)
+    thresholds: Floats  # that a score has to pass to be listed
 
 
 def find_unusual(
@@ -56,13 +58,14 @@ def find_unusual(
         return found[0], found[1], points
 
     parts = zip(*map_chunks(recording, strangest, pace), strict=True)
-    return Unusual(normal, *map(np.concatenate, parts))
+    scores, times_s, points = map(np.concatenate, parts)
+    return Unusual(normal, scores, times_s, points, _thresholds(state, normal, scores))
 
 
 def shapes(unusual: Unusual) -> list[Ints]:
     """The strange segments, sorted by the shape of their beat. The strangest is first in each."""
     ranked = np.argsort(-unusual.scores, kind="stable")
-    waiting, found = ranked[unusual.scores[ranked] > STRANGE], list[Ints]()
+    waiting, found = ranked[(unusual.scores > unusual.thresholds)[ranked]], list[Ints]()
     while len(waiting) and len(found) < _MOST_LISTED:
         alike = _alike(unusual, waiting)
         found.append(waiting[alike])
@@ -78,6 +81,13 @@ def hints(unusual: Unusual, edges_s: Floats) -> list[Hint]:
         start_s, end_s = edges_s[first : first + 2].tolist()
         found.append(Hint(UNUSUAL, start_s, end_s, note, float(unusual.times_s[first])))
     return found
+
+
+def _thresholds(state: State, normal: Normal, scores: Floats) -> Floats:
+    """Beside sinus rhythm all of AF is strange, so a beat there has to stand out from AF too."""
+    in_af = np.isin(state.labels.prevailing(state.analysis.edges_s), AF_CODES) & np.isfinite(scores)
+    usual = np.median(scores[in_af]) if in_af.any() and not in_af[normal.segments].any() else 0
+    return np.where(in_af, max(STRANGE, _ABOVE_AF * usual), STRANGE)
 
 
 def _alike(unusual: Unusual, segments: Ints) -> Bools:

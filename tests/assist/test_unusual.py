@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from sklearn.metrics import roc_auc_score
-from support import analysed, ecg, run, write_wfdb
+from support import analysed, ecg, names, run, write_wfdb
 
-from afviewer import Review
+from afviewer import Review, open_recording
 from afviewer.assist.latent_path import path_at
 from afviewer.assist.unusual import STRANGE, find_unusual, hints
 from afviewer.detection.chunks import Pace
@@ -92,3 +92,11 @@ def test_analyze_adds_the_column_and_leaves_it_empty_where_nothing_is_read(
     table = pd.read_csv(tmp_path / "a.segments.csv")
     assert table["unusual"].notna().tolist() == scored
     assert table["p_af_spectral"].notna().tolist() == (table["detected"] != "noise").tolist()
+
+
+def test_ordinary_af_beats_are_not_listed_but_the_ventricular_ones_are(demo_analysis):
+    found = find_unusual(open_recording(demo_analysis.source.path), State(demo_analysis))
+    at_s = [hint.moment_s for hint in hints(found, demo_analysis.edges_s)]
+    under = names(demo_analysis.labels.at(at_s))
+    assert under[0] == "ectopy"
+    assert not {"af", "af_regular"} & set(under)

@@ -175,7 +175,7 @@ def test_the_neural_methods_can_be_chosen(user):
 def test_signing_tells_of_open_hints_and_a_signed_review_gets_no_new_ones(user, new_user):
     user.press("Ctrl+Return")
     assert any(
-        "5 disputed or unusual" in label.text() for label in user.dialog().findChildren(QLabel)
+        "disputed or unusual" in label.text() for label in user.dialog().findChildren(QLabel)
     )
     user.fill("Seen.", "AB")
     user.until(lambda: user.state.signature and not user.saver.pending)
