@@ -154,7 +154,7 @@ def test_the_held_out_patients_have_no_part_in_the_search_or_the_fitting(
     """Their signals are replaced, and the very same networks come out."""
     shutil.copytree(table.parent, tmp_path / "other", ignore=shutil.ignore_patterns("model"))
     for i in np.flatnonzero(pd.read_csv(model / "records.csv")["part"] == "held out"):
-        write_wfdb(tmp_path / f"other/e{i}", 2 * resting(i + 9), 128, TWELVE)
+        write_wfdb(tmp_path / f"other/e{i}", 2 * resting(i)[:, ::-1], 128, TWELVE)
     for name, given in (("a", table), ("b", tmp_path / "other/table.csv")):
         options = ("--steps", 1, "--search", 2, "--ensemble", "vote", "--out", tmp_path / name)
         assert run(capsys, "cohort", "train", given, *options)[0] == 0
