@@ -50,7 +50,8 @@ def test_page_one_has_the_windows_own_figures_and_is_a_draft_until_signed(saved,
 def test_paper_and_anonymity(export):
     path = export("pdf", "a.pdf", "--paper", "letter", "--anonymous")
     assert list(PdfReader(path).pages[0].mediabox)[2:] == [612, 792]
-    assert not [word for word in ("Doe", "Ann ", "dizzy", "2020") if word in " ".join(pages(path))]
+    text = " ".join(pages(path))
+    assert not [word for word in ("Doe", "Ann ", "dizzy", "2020") if word in text]
     assert PdfReader(export("pdf", "b.pdf")).pages[0].mediabox.width == pytest.approx(
         210 * mm, abs=0.1
     )

@@ -188,7 +188,7 @@ def test_reference_annotations_show_in_a_lane_and_can_be_imported(new_user, real
     (action,) = (a for a in user.window.menus.commands if "reference" in a.text())
     action.trigger()
     user.until(lambda: not user.saver.pending)
-    assert "flutter" in {Review.load(user.saver.path).label_at(t) for t in range(1800)}
+    assert "flutter" in map(Review.load(user.saver.path).label_at, range(1800))
 
 
 def test_a_key_does_not_change_a_selection_that_is_out_of_view(user):
