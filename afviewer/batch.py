@@ -48,6 +48,7 @@ class Task:
 class Outcome:
     path: Path
     review_path: Path | None = None
+    exports: tuple[Path, ...] = ()
     summary: Summary | None = None  # None until it is analysed
     status: str = "not analysed"
     open_flags: int = 0
@@ -130,6 +131,7 @@ def process(
         for name in task.exports:
             target = saved.with_name(saved.name.removesuffix(SUFFIX) + FORMATS[name].suffix)
             export(review.state, saved, name, target, task.options, columns)
+            outcome = replace(outcome, exports=(*outcome.exports, target))
     except AfviewerError as error:
         return replace(outcome, error=str(error))
     except Cancelled:

@@ -54,8 +54,12 @@ class Traces:
         numbers, values = decimated(signal, first, len(signal) / max(pixels, 1))
         return numbers / self.recording.leads[lead].fs, values
 
-    def in_row(self, lead: int, millivolts: Floats, whole: bool = False) -> Floats:
-        """From 0 to 1 for a small row, in which the lead's usual QRS just fits, or all does."""
+    def in_row(self, lead: int, millivolts: Floats) -> Floats:
+        """From 0 to 1 for a small row, in which the lead's usual QRS just fits."""
+        return np.asarray(np.interp(millivolts, self.usual_range(lead), [0, 1]))
+
+    def usual_range(self, lead: int) -> Floats:
+        """The lowest and highest mV, with some room to spare."""
         if lead not in self._ranges:
             try:
                 parts = [
@@ -67,8 +71,7 @@ class Traces:
                 parts = []
             ranges = [np.quantile(part, [0, 1]) - np.median(part) for part in parts]
             self._ranges[lead] = np.median(ranges or [np.zeros(2)], axis=0) * 1.25 + [-0.1, 0.1]
-        held = np.append(self._ranges[lead], millivolts if whole else [])
-        return np.asarray(np.interp(millivolts, [np.nanmin(held), np.nanmax(held)], [0, 1]))
+        return self._ranges[lead]
 
     def _read_block(self, lead: int, index: int, kind: Filter) -> Floats:
         fs = self.recording.leads[lead].fs

@@ -83,6 +83,7 @@ def show(outcome: Outcome) -> bool:
             f"{outcome.path}{' (synthetic)' * outcome.synthetic}",
             *outcome.summary.lines(),
             saved,
+            *(f"Exported {path}" for path in outcome.exports),
         ]
         tqdm.write("\n  ".join(lines))
     if outcome.error:

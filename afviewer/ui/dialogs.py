@@ -1,8 +1,9 @@
 """The few shapes of dialog that the window uses. Those that ask nothing do not block."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QTextCursor
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -10,6 +11,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QListWidget,
     QMessageBox,
+    QPlainTextEdit,
     QTreeWidget,
     QTreeWidgetItem,
     QVBoxLayout,
@@ -39,21 +41,39 @@ def tell(parent: QWidget | None, text: str, **offers: Callable[[], object]) -> Q
     return box
 
 
+class Prose(QPlainTextEdit):
+    """A field of several lines. Enter starts a new one, and Tab goes to the next field."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self.setTabChangesFocus(True)
+        self.moveCursor(QTextCursor.MoveOperation.End)
+
+    def text(self) -> str:
+        return self.toPlainText()
+
+    def sizeHint(self) -> QSize:
+        return QSize(super().sizeHint().width(), 6 * self.fontMetrics().lineSpacing())
+
+
 class Form(QDialog):
-    """Lines of text. It stays open with the message of any ValueError that `submit` raises."""
+    """Fields of text. It stays open with the message of any ValueError that `submit` raises."""
 
     def __init__(
         self,
         parent: QWidget,
         title: str,
-        fields: dict[str, str],
+        fields: Mapping[str, str | Prose],
         submit: Callable[..., object],
         preface: str = "",
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setMinimumWidth(460)
-        self.fields = {name: QLineEdit(text) for name, text in fields.items()}
+        self.fields = {
+            name: QLineEdit(field) if isinstance(field, str) else field
+            for name, field in fields.items()
+        }
         self.complaint = plain_label(bold=True, wrap=True)
         self._submit = submit
         buttons = QDialogButtonBox(_Buttons.Ok | _Buttons.Cancel)
@@ -67,7 +87,8 @@ class Form(QDialog):
             layout.addRow(name, field)
         layout.addRow(self.complaint)
         layout.addRow(buttons)
-        next(iter(self.fields.values())).selectAll()
+        if isinstance(first := next(iter(self.fields.values())), QLineEdit):
+            first.selectAll()
         _open(self)
 
     def accept(self) -> None:

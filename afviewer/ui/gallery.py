@@ -21,7 +21,7 @@ from afviewer.ui.theme import faded
 from afviewer.wording import TITLES, counted, duration, title
 
 COLUMNS = 2
-_LINE, _GAP = 18, 4  # pixels
+_LINE, _GAP, _MARGIN = 18, 4, 10  # pixels
 _HEAD = 2 * _LINE + _GAP
 
 
@@ -114,9 +114,9 @@ class Gallery(QWidget):
 
     def _draw_heading(self, painter: QPainter, lead: int) -> None:
         sorting, (what, keys) = self._sorting, self.heading()
-        pages = math.ceil(len(sorting.members) / PAGE)
+        page, pages = sorting.cursor // PAGE + 1, math.ceil(len(sorting.members) / PAGE)
         name = self._session.recording.leads[lead].name
-        where = f"  {name}, page {sorting.cursor // PAGE + 1} of {pages}"
+        where = f"  {name}, bar {self._bar_mv(lead)} mV, page {page} of {pages}"
         first, second = (QRectF(4, i * _LINE, self.width() - 8, _LINE) for i in (0, 1))
         painter.setFont(small_font())
         painter.drawText(first, RIGHT, where)
@@ -132,24 +132,7 @@ class Gallery(QWidget):
         segment, rect = int(sorting.members[place]), self.tile(place)
         start_s, out = float(segment * SEGMENT_S), segment in sorting.picked_out
         painter.fillRect(rect, theme.window if out else theme.paper)
-        scale = Scale(start_s, start_s + SEGMENT_S, rect.left(), rect.width())
-        for second in range(1, SEGMENT_S):
-            painter.fillRect(
-                QRectF(scale.x(start_s + second), rect.top() + _LINE, 1, rect.height() - _LINE),
-                theme.grid_minor,
-            )
-        if segment in self.curves:
-            times_s, millivolts = self.curves[segment]
-            heights = session.view.sign(lead) * (
-                session.traces.in_row(lead, millivolts, whole=True) - 0.5
-            )
-            ys = rect.center().y() + _LINE / 2 - (rect.height() - _LINE) * heights
-            draw_trace(
-                painter,
-                scale.xs(times_s).clip(rect.left(), rect.right()),
-                ys,
-                faded(theme.trace, 0.3 if out else 1),
-            )
+        self._draw_strip(painter, rect.adjusted(0, _LINE, 0, 0), segment, lead, out)
         names = sorting.row_names[place // ROW :][:1]
         label = LABELS[int(session.state.labels.at(start_s + SEGMENT_S / 2))]
         caption = QRectF(rect.left() + _LINE + 4, rect.top(), rect.width() - _LINE - 8, _LINE)
@@ -161,6 +144,30 @@ class Gallery(QWidget):
         painter.drawText(_box(rect), CENTRE, "" if out else "✓")
         painter.setPen(QPen(theme.accent, 2) if place == sorting.cursor else QPen(theme.line))
         painter.drawRect(rect)
+
+    def _draw_strip(
+        self, painter: QPainter, rect: QRectF, segment: int, lead: int, faint: bool
+    ) -> None:
+        """A strip with a taller beat than usual is shrunk to fit, and its bar with it."""
+        session, theme, start_s = self._session, self._session.theme, segment * SEGMENT_S
+        scale = Scale(start_s, start_s + SEGMENT_S, rect.left() + _MARGIN, rect.width() - _MARGIN)
+        for second in range(SEGMENT_S):
+            grid = QRectF(scale.x(start_s + second), rect.top(), 1, rect.height())
+            painter.fillRect(grid, theme.grid_minor)
+        if segment not in self.curves:
+            return
+        times_s, millivolts = self.curves[segment]
+        held = np.append(session.traces.usual_range(lead), millivolts)
+        low, high = np.nanmin(held), np.nanmax(held)
+        per_mv = rect.height() / (high - low)
+        ys = rect.center().y() - session.view.sign(lead) * per_mv * (millivolts - (low + high) / 2)
+        xs = scale.xs(times_s).clip(scale.left, rect.right())
+        draw_trace(painter, xs, ys, faded(theme.trace, 0.3 if faint else 1))
+        bar = per_mv * self._bar_mv(lead)
+        painter.fillRect(QRectF(rect.left() + 4, rect.center().y() - bar / 2, 2, bar), theme.faint)
+
+    def _bar_mv(self, lead: int) -> float:
+        return 1 if np.ptp(self._session.traces.usual_range(lead)) > 1 else 0.2
 
     def _read(
         self, lead: int, segments: list[int], pixels: float

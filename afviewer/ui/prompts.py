@@ -9,7 +9,7 @@ from afviewer.review.edits import Action, Change
 from afviewer.review.figures import figure_rows
 from afviewer.review.history import history
 from afviewer.review.worklist import DISPUTED, UNUSUAL
-from afviewer.ui.dialogs import Form, Sheet, tell
+from afviewer.ui.dialogs import Form, Prose, Sheet, tell
 from afviewer.ui.preferences import Preferences
 from afviewer.ui.workspace import Workspace
 
@@ -76,10 +76,13 @@ def sign(workspace: Workspace) -> None:
     if hinted := sum(i.kind in (DISPUTED, UNUSUAL) and not i.done for i in session.items):
         rows.append(("Also open, but not in the report", f"{hinted} disputed or unusual"))
     summary = "\n".join(f"{name}: {value}" for name, value in rows)
-    fields = {"Conclusion": state.conclusion, "Signed by": session.preferences.reviewer}
-    Form(workspace, "Sign off", fields, submit, summary).setMinimumWidth(
-        min(720, workspace.width())
-    )
+    prose, name = Prose(session.draft or state.conclusion), session.preferences.reviewer
+    form = Form(workspace, "Sign off", {"Conclusion": prose, "Signed by": name}, submit, summary)
+    form.setMinimumWidth(min(720, workspace.width()))
+
+    @form.finished.connect
+    def keep_draft(signed: int) -> None:
+        session.draft = "" if signed else prose.text()
 
 
 def reviewer(parent: QWidget, preferences: Preferences) -> None:

@@ -52,6 +52,7 @@ class Session(QObject):
         self.aids = Aids(self, recording, self.review, preferences)
         self._jobs: list[Job] = []
         self.reference: list[Change] = []  # the recording's own rhythm annotations
+        self.draft = ""  # a conclusion that was typed and not signed
         self._untouched = True
 
         self.saver.found_work.connect(self._on_found_work)

@@ -203,6 +203,12 @@ def test_neither_the_window_nor_analyze_starts_by_importing_what_only_the_aids_n
     assert not {"sklearn", "torch", "matplotlib", "optuna", "afviewer.cohort"} & set(loaded)
 
 
+def test_analyze_names_what_it_exported(header, tmp_path, capsys):
+    output = run(capsys, "analyze", header, "--unusual", "--export", "json")[1]
+    named = [line.split(maxsplit=1)[1] for line in output.splitlines() if "Exported" in line]
+    assert named == [str(tmp_path / f"night.{end}") for end in ("afreview.json", "segments.csv")]
+
+
 def test_an_export_named_like_another_format_is_warned_of(tmp_path, capsys):
     run(capsys, "analyze", write_wfdb(tmp_path / "a", ecg()))
     command = ("export", tmp_path / "a.afreview.h5", "--format", "json", "--out")

@@ -33,10 +33,11 @@ def test_page_one_has_the_windows_own_figures_and_is_a_draft_until_signed(saved,
     assert review.state.analysis.provenance["models"]["stage_a"][:8] in draft[0]
 
     review.apply([Change(Action.PICK, 40, 40)])
-    review.apply([Change(Action.SIGN, text="<u>Paroxysmal</u> AF; 心房細動")], "CD")
+    review.apply([Change(Action.SIGN, text="<u>Paroxysmal</u> AF\n心房細動")], "CD")
     review.save(saved)
     signed = " ".join(pages(export("pdf", "a.pdf")))
     assert "DRAFT" not in signed
+    assert "心房細動" in PdfReader(saved.with_name("a.pdf")).pages[0].extract_text().splitlines()
     for words in (
         "<u>Paroxysmal</u> AF",
         "心房細動",

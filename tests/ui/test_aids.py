@@ -1,6 +1,8 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
+from pyqtgraph.functions import ndarray_from_qimage
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
@@ -112,6 +114,17 @@ def test_one_key_labels_a_group_less_what_is_picked_out_and_undo_brings_it_back(
     assert user.state.unreviewed_s(0, 1800) < 120
     doubted = [item for item in user.items if item.kind in (UNUSUAL, "uncertain")]
     assert all(user.state.unreviewed_s(item.start_s, item.end_s) > 0 for item in doubted)
+
+
+def test_a_small_strip_is_as_high_as_its_bar_says(user):
+    user.press("A")
+    user.until(lambda: user.sorting.seen)
+    gallery = user.gallery
+    image = gallery.grab(gallery.tile(1).toRect().adjusted(2, 18, -2, -2)).toImage()
+    dark = ndarray_from_qimage(image)[..., :3].max(axis=2) < 200
+    bar, trace = (np.ptp(np.nonzero(part)[0]) for part in (dark[:, :6], dark[:, 8:]))
+    millivolts = gallery.curves[user.sorting.members[1]][1]
+    assert trace / bar == pytest.approx(np.ptp(millivolts), rel=0.1)
 
 
 def test_groups_that_come_after_the_reviewer_has_moved_on_stay_away(user):

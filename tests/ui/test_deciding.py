@@ -182,6 +182,21 @@ def test_sign_off_records_who_and_a_later_edit_reopens_it_in_the_history_too(use
     ]
 
 
+def test_a_conclusion_has_lines_and_outlasts_a_look_at_the_strip(user):
+    user.press("Ctrl+Return")
+    field = user.dialog().fields["Conclusion"]
+    QTest.keyClicks(field, "1. <b>AF")
+    QTest.keyClick(field, Qt.Key.Key_Return)
+    QTest.keyClick(field, Qt.Key.Key_Escape)
+    assert user.state.log == ()
+    user.press("Ctrl+Return")
+    form = user.dialog()
+    QTest.keyClicks(form.fields["Conclusion"], "2. No pause")
+    QTest.keyClick(form.fields["Signed by"], Qt.Key.Key_Return)
+    user.until(lambda: user.state.signature and not user.saver.pending)
+    assert Review.load(user.saver.path).state.conclusion == "1. <b>AF\n2. No pause"
+
+
 def test_reference_annotations_show_in_a_lane_and_can_be_imported(new_user, real):
     user = new_user().open(real("mitdb/202"))
     user.until(lambda: user.reference)

@@ -124,7 +124,7 @@ def _page_one(subject: Subject) -> list[Flowable]:
         heading("Trend"),
         drawings.trend(state),
         heading("Conclusion"),
-        text(conclusion or "None given.", 10),
+        *(text(line, 10, before=3) for line in conclusion.splitlines() or ["None given."]),
         Spacer(0, 4 * mm),
         _pairs(closing),
     ]
