@@ -80,6 +80,8 @@ def shown(figure: Figure) -> str:
     if math.isnan(figure.value):
         return "-"
     digits = 1 if figure.high > 1 else 3
+    if figure.low == figure.high:  # one subject, or all alike: a bootstrap then tells nothing
+        return f"{figure.value:.{digits}f} (no interval)"
     return "{:.{n}f} ({:.{n}f}-{:.{n}f})".format(*figure, n=digits)
 
 

@@ -66,7 +66,7 @@ def test_the_ensemble_learns_an_outcome_and_reports_on_other_patients(model):
     held = records[records["part"] == "held out"]
     assert (len(held), records["score"].count()) == (8, 8)
     assert ((held["score"] > 0.5) == held["outcome"]).all()
-    assert "| mean (saved) | 1.000 (1.000-1.000)" in (model / "report.md").read_text()
+    assert "| mean (saved) | 1.000 (no interval)" in (model / "report.md").read_text()
 
 
 def test_the_heat_is_on_the_lead_that_holds_the_outcome(model):

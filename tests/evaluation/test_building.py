@@ -34,7 +34,7 @@ def test_only_what_a_person_checked_is_labelled_and_evaluate_takes_it(reviews, t
     ]
     assert not list((tmp_path / "corpus").glob("patient*"))
     assert (
-        "| reviews (2) | 1.000 (1.000-1.000) | 1.000"
+        "| reviews (2) | 1.000 (no interval) | 1.000"
         in run(capsys, "evaluate", tmp_path / "corpus")[1]
     )
 

@@ -97,7 +97,7 @@ def test_evaluate_scores_a_folder_with_or_without_an_index(tmp_path, capsys):
     corpus = write_corpus(tmp_path / "made")
     status, output, _ = run(capsys, "evaluate", corpus, "--split", "test", "--ablation")
     assert (status, output.splitlines()[0]) == (0, "# 1 of 1 records scored")
-    assert "| made (1) | 1.000 (1.000-1.000) | 1.000 (1.000-1.000) |" in output
+    assert "| made (1) | 1.000 (no interval) | 1.000 (no interval) |" in output
     assert "RR irregularity baseline" in output
     (corpus / "index.csv").unlink()
     (corpus / "r0.dat").unlink()
