@@ -9,7 +9,7 @@ run: $(INSTALLED)
 	$(BIN)/afviewer demo
 
 test: $(INSTALLED)
-	@$(BIN)/python -m afviewer.ui.display
+	@$(BIN)/python -m afviewer.ui.window.qt_check
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=loadfile
 
 lint: .venv/installed-test,lint,train

@@ -9,6 +9,8 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
+TINY = 1e-6  # keeps a divisor or a logarithm's argument off zero
+
 
 def runs(mask: Bools) -> Ints:
     """The (first, stop) indices of each run of True, shape (runs, 2)."""

@@ -5,12 +5,13 @@ import signal
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from pathlib import Path
 
 import numpy as np
 
 from afviewer.assist.second_opinion import second_opinion
-from afviewer.assist.unusual import find_unusual
+from afviewer.assist.unusual.scoring import find_unusual
 from afviewer.detection.chunks import Pace
 from afviewer.detection.models import Models, load_models
 from afviewer.detection.pipeline import analyze, provenance
@@ -18,14 +19,15 @@ from afviewer.errors import AfviewerError, Cancelled, ReviewError, cause
 from afviewer.export import FORMATS, export
 from afviewer.export.options import Options
 from afviewer.records import Recording, open_recording
+from afviewer.review.kinds import Kind
+from afviewer.review.locations import Place, find_place
 from afviewer.review.opening import open_as_before
-from afviewer.review.places import Place, find_place
 from afviewer.review.review import Review
 from afviewer.review.state import State
 from afviewer.review.storage import SUFFIX
 from afviewer.review.summary import Summary
 from afviewer.review.tables import Table
-from afviewer.review.worklist import FLAG, URGENT, worklist
+from afviewer.review.worklist import worklist
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,13 +46,30 @@ class Task:
     renew: bool = True  # an analysis by other models or of other leads
 
 
+class Stage(StrEnum):
+    """How far a recording has come. The values are in the summary table."""
+
+    NOT_ANALYSED = "not analysed"
+    FAILED = "failed"
+    UNREVIEWED = "unreviewed"
+    IN_REVIEW = "in review"
+    REOPENED = "reopened"
+    SIGNED = "signed"
+
+    @classmethod
+    def of(cls, state: State) -> "Stage":
+        if state.last_signature:
+            return cls.SIGNED if state.signature else cls.REOPENED
+        return cls.IN_REVIEW if state.in_force else cls.UNREVIEWED
+
+
 @dataclass(frozen=True, slots=True)
 class Outcome:
     path: Path
     review_path: Path | None = None
     exports: tuple[Path, ...] = ()
     summary: Summary | None = None  # None until it is analysed
-    status: str = "not analysed"
+    status: Stage = Stage.NOT_ANALYSED
     open_flags: int = 0
     open_urgent: int = 0
     synthetic: bool = False
@@ -64,7 +83,7 @@ class Outcome:
         s = self.summary
         found = (-bool(s.regular_stretches), -(s.burden or 0)) if s else (0, 0)
         return (
-            self.status == "signed" and not (self.open_urgent or self.open_flags),
+            self.status is Stage.SIGNED and not (self.open_urgent or self.open_flags),
             -bool(self.open_urgent),
             -bool(self.open_flags),
             *found,
@@ -79,7 +98,7 @@ def look_up(path: Path) -> Outcome:
         recording = open_as_before(path)
         place = find_place(recording, tidy=False)
     except AfviewerError as error:
-        return Outcome(path, status="failed", error=str(error))
+        return Outcome(path, status=Stage.FAILED, error=str(error))
     done = place.review and place.review.state.analysis.complete
     return (
         _outcome(recording, place.path, place.review.state)
@@ -95,7 +114,7 @@ def process(
     cancelled: Callable[[], bool] = lambda: False,
 ) -> Outcome:
     """Analyse under the edits that a review may already hold, save, and export."""
-    outcome = Outcome(path, status="failed")
+    outcome = Outcome(path, status=Stage.FAILED)
     try:
         recording = open_as_before(path, task.leads, task.fs, task.out)
         models, place = load_models(task.models), find_place(recording, task.out)
@@ -238,13 +257,12 @@ def _save(review: Review, recording: Recording, place: Place, task: Task) -> Pat
 
 def _outcome(recording: Recording, review_path: Path, state: State) -> Outcome:
     waiting = [item.kind for item in worklist(state) if not item.done]
-    begun = "reopened" if state.last_signature else "in review" if state.in_force else "unreviewed"
     return Outcome(
         path=recording.path,
         review_path=review_path,
         summary=Summary.of(state),
-        status="signed" if state.signature else begun,
-        open_flags=waiting.count(FLAG),
-        open_urgent=sum(kind in URGENT for kind in waiting),
+        status=Stage.of(state),
+        open_flags=waiting.count(Kind.FLAG),
+        open_urgent=sum(kind.traits.urgent for kind in waiting),
         synthetic=recording.synthetic,
     )

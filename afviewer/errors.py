@@ -14,9 +14,12 @@ class RecordingError(AfviewerError):
 class RateNeeded(RecordingError):
     """A file does not say its sampling rate. `preview` shows its first rows."""
 
-    def __init__(self, message: str, preview: str = "") -> None:
-        super().__init__(message)
-        self.preview = preview
+    def __init__(self, problem: str, preview: str = "") -> None:
+        super().__init__(problem)
+        self.problem, self.preview = problem, preview
+
+    def __str__(self) -> str:
+        return f"{self.problem} Give the rate with --fs."
 
 
 class LeadsNeeded(RecordingError):

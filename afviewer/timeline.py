@@ -9,6 +9,9 @@ from numpy.typing import ArrayLike
 
 from afviewer.arrays import Bools, Floats, Ints, runs
 
+# Times that differ by less than this are the same time: sums of float64 seconds are not exact.
+INSTANT_S = 1e-6
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Timeline:
@@ -57,6 +60,15 @@ class Timeline:
         total = np.append(0.0, np.cumsum(held))
         ends = np.interp(np.asarray(ends_s), self.edges_s, total)
         return np.asarray(ends - np.interp(np.asarray(starts_s), self.edges_s, total))
+
+    def touches(self, codes: Iterable[int], starts_s: ArrayLike, ends_s: ArrayLike) -> Bools:
+        """Whether any of the codes holds for more than an instant of each span."""
+        return np.asarray(self.time_in(codes, starts_s, ends_s) > INSTANT_S)
+
+    def fills(self, codes: Iterable[int], starts_s: ArrayLike, ends_s: ArrayLike) -> Bools:
+        """Whether the codes hold all through each span."""
+        lengths_s = np.subtract(ends_s, starts_s)
+        return np.asarray(self.time_in(codes, starts_s, ends_s) > lengths_s - INSTANT_S)
 
     def total_s(self, codes: Iterable[int]) -> float:
         return float(self.time_in(codes, 0.0, self.edges_s[-1]))

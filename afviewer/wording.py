@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import time
 
 from afviewer.labels import Label
+from afviewer.timeline import INSTANT_S
 
 DAY_S = 86_400
 _TICKS_S: tuple[int, ...] = (1, 2, 5, 10, 30)
@@ -20,6 +21,7 @@ TITLES = {
     Label.OTHER: "Other",
     Label.NOISE: "Noise",
 }
+SHORT_TITLES = TITLES | {Label.AF_REGULAR: "Regular AF"}
 # The detector is no diagnosis.
 _UNREVIEWED_TITLES = {Label.SINUS: "No AF found", Label.AF_REGULAR: "Regular-RR AF, suspected"}
 
@@ -66,7 +68,7 @@ class Clock:
         return t.hour * 3600 + t.minute * 60 + t.second + t.microsecond / 1e6 if t else 0.0
 
     def text(self, time_s: float, seconds: bool = True, day: bool = True) -> str:
-        days, rest = divmod(int(self.offset_s + time_s + 1e-6), DAY_S)
+        days, rest = divmod(int(self.offset_s + time_s + INSTANT_S), DAY_S)
         clock = f"{rest // 3600:02}:{rest // 60 % 60:02}" + (f":{rest % 60:02}" if seconds else "")
         return f"D{days + 1} {clock}" if day and self.duration_s > DAY_S else clock
 

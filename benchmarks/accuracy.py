@@ -14,7 +14,6 @@ from scipy.signal import resample_poly
 
 import afviewer
 from afviewer.arrays import range_means
-from afviewer.detection.analysis import Kind
 from afviewer.detection.models import Models, shipped_folder
 from afviewer.detection.reading import read_resampled
 from afviewer.detection.rhythm import context_logits
@@ -29,6 +28,7 @@ from afviewer.evaluation.reference import Rhythm
 from afviewer.evaluation.report import shown, table
 from afviewer.labels import AF_CODES, LABELS, Label
 from afviewer.records.memory import recording_of
+from afviewer.review.kinds import Kind
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
 

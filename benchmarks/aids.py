@@ -9,17 +9,17 @@ import numpy as np
 from common import own_home, write_days
 
 import afviewer
-from afviewer.assist.embeddings import embeddings
-from afviewer.assist.heat import heat_of
-from afviewer.assist.likeness import alike, groups
+from afviewer.assist.evidence.heat import heat_of
+from afviewer.assist.groups.embeddings import embeddings
+from afviewer.assist.groups.likeness import alike, groups
+from afviewer.assist.groups.suggestions import suggestions
 from afviewer.assist.methods import PLAIN
 from afviewer.assist.second_opinion import second_opinion
-from afviewer.assist.suggestions import suggestions
-from afviewer.assist.unusual import find_unusual
+from afviewer.assist.unusual.scoring import find_unusual
 from afviewer.detection.models import load_models
 from afviewer.evaluation.report import table
 from afviewer.labels import Label
-from afviewer.training.on_record import NEURAL
+from afviewer.training.aids.on_record import NEURAL
 
 
 def seconds(work) -> str:

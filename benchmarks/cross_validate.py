@@ -49,7 +49,8 @@ def trained(folder: Path) -> bool:
 
 
 def main() -> None:
-    from afviewer.training.run import Plan, train
+    from afviewer.training.plan import Plan
+    from afviewer.training.run import train
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)

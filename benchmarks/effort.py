@@ -16,11 +16,11 @@ import numpy as np
 from cross_validate import held_out
 
 import afviewer
-from afviewer.assist.embeddings import embeddings
-from afviewer.assist.groups import ROW, Segments, in_showing_order, labelling
-from afviewer.assist.likeness import groups
+from afviewer.assist.groups.embeddings import embeddings
+from afviewer.assist.groups.group import ROW, Segments, in_showing_order, labelling
+from afviewer.assist.groups.likeness import groups
+from afviewer.assist.groups.suggestions import suggestions
 from afviewer.assist.methods import PLAIN
-from afviewer.assist.suggestions import suggestions
 from afviewer.detection.analysis import Source
 from afviewer.detection.cascade import Settings
 from afviewer.detection.models import load_models
@@ -115,7 +115,7 @@ class Reviewer:
 
 
 def ways():
-    from afviewer.training.on_record import NEURAL
+    from afviewer.training.aids.on_record import NEURAL
 
     aided = (Reviewer.by_worklist, Reviewer.by_groups)
     return {

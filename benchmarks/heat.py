@@ -10,7 +10,7 @@ import numpy as np
 from common import DATA
 
 import afviewer
-from afviewer.assist.heat import heat_of
+from afviewer.assist.evidence.heat import heat_of
 from afviewer.detection.evidence import af_logit
 from afviewer.detection.inputs import stage_a_ecg, stage_a_rr
 from afviewer.detection.models import load_models

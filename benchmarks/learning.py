@@ -18,9 +18,9 @@ from sklearn.metrics import f1_score
 from torch import nn
 
 import afviewer
-from afviewer.assist.embeddings import embeddings
+from afviewer.assist.groups.embeddings import embeddings
+from afviewer.assist.groups.suggestions import suggestions
 from afviewer.assist.methods import PLAIN, k_means, linear
-from afviewer.assist.suggestions import suggestions
 from afviewer.detection.cascade import Settings
 from afviewer.detection.models import load_models
 from afviewer.evaluation.reference import PURITY, Rhythm
@@ -28,7 +28,7 @@ from afviewer.evaluation.report import table
 from afviewer.labels import Label
 from afviewer.records.annotations import read_annotations
 from afviewer.timeline import Timeline
-from afviewer.training.on_record import NEURAL, imsat, minimise, vat
+from afviewer.training.aids.on_record import NEURAL, imsat, minimise, vat
 
 LABELS = (16, 32, 128)
 DRAWS = 3

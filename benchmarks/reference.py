@@ -18,13 +18,13 @@ from afviewer.evaluation.corpus import list_corpus
 from afviewer.evaluation.figures import figures
 from afviewer.evaluation.report import grouped, shown, table
 from afviewer.evaluation.variants import SHIPPED, score
-from afviewer.training.calibration import calibrate_a
+from afviewer.training.data.constructed_af import rebuild
+from afviewer.training.data.records import load_specimen, screened
+from afviewer.training.detector.calibration import calibrate_a
+from afviewer.training.detector.stage_a_task import PublishedStageATask
 from afviewer.training.fitting import fit
 from afviewer.training.onnx_export import amend_card, export
-from afviewer.training.rebuilt import rebuild
-from afviewer.training.run import CONSTRUCTED, Plan
-from afviewer.training.specimens import load_specimen, screened
-from afviewer.training.stage_a_task import PublishedStageATask
+from afviewer.training.plan import CONSTRUCTED, Plan
 
 GROUPS = ("Holter", "resting", "cinc2017")
 

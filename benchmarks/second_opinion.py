@@ -27,8 +27,9 @@ from afviewer.labels import AF_CODES
 
 
 def fit_all(folder: Path) -> None:
-    from afviewer.training.run import Plan, train_spectral
-    from afviewer.training.spectral_tasks import PublishedStftTask, StftTask
+    from afviewer.training.aids.run import train_spectral
+    from afviewer.training.aids.spectral_tasks import PublishedStftTask, StftTask
+    from afviewer.training.plan import Plan
 
     def fit(plan, detector: Path, own: Path, task) -> None:
         if not (own / "spectral_stft.json").exists():

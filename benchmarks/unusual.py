@@ -17,7 +17,7 @@ from sklearn.metrics import roc_auc_score
 
 import afviewer
 from afviewer.assist.methods import PLAIN, SHIPPED_WINDOW, Encoder
-from afviewer.assist.unusual import find_unusual, hints
+from afviewer.assist.unusual.scoring import find_unusual, hints
 from afviewer.detection.inputs import encoder_input
 from afviewer.detection.reading import read_windows
 from afviewer.dsp.grid import FS, SEGMENT, VIEW_MARGIN
@@ -26,7 +26,7 @@ from afviewer.evaluation.corpus import list_corpus
 from afviewer.evaluation.report import table
 from afviewer.records.annotations import read_annotations
 from afviewer.review.state import State
-from afviewer.training.on_record import NEURAL, PUBLISHED_WINDOW, own_encoder
+from afviewer.training.aids.on_record import NEURAL, PUBLISHED_WINDOW, own_encoder
 
 ON_BEATS = {
     "shipped encoder": PLAIN,

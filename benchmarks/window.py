@@ -37,9 +37,9 @@ def wait(app, condition: Callable[[], object]) -> None:
 
 def ours(header: Path, launched: float) -> dict[str, float]:
     import afviewer.cli.view  # noqa: F401 - as the command does
-    from afviewer.ui.app import application
-    from afviewer.ui.main_window import MainWindow
-    from afviewer.ui.strip import Strip
+    from afviewer.ui.strip.strip import Strip
+    from afviewer.ui.window.app import application
+    from afviewer.ui.window.main_window import MainWindow
 
     painted, draw = [], Strip.drawForeground
     Strip.drawForeground = lambda *args: (draw(*args), painted.append(time.time()))
@@ -54,7 +54,7 @@ def ours(header: Path, launched: float) -> dict[str, float]:
         app,
         lambda: (
             turns.append(time.perf_counter())
-            or (window.workspace.drawn and not (session.saver.pending or session.aids.busy))
+            or (window.workspace.drawn and not (session.autosave.pending or session.aids.busy))
         ),
     )
     view, (relabel,) = session.view, (a for a in window.menus.commands if a.text() == "Flutter")
@@ -65,10 +65,10 @@ def ours(header: Path, launched: float) -> dict[str, float]:
         "Jump, p95 ms": timed(app, lambda i: view.go_to(i * 0.618 % 1 * view.duration_s), 60),
         "Relabel and redraw, p95 ms": timed(app, lambda i: relabel.trigger(), 60),
     }
-    wait(app, lambda: not session.saver.pending)
+    wait(app, lambda: not session.autosave.pending)
     began = time.perf_counter()
     relabel.trigger()
-    wait(app, lambda: not session.saver.pending)
+    wait(app, lambda: not session.autosave.pending)
     figures["Edit to saved, s"] = time.perf_counter() - began
     wait(app, lambda: not session.aids.busy)
     figures |= {"Edit to suggestions, s": time.perf_counter() - began, "Peak memory, MB": peak_mb()}

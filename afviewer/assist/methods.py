@@ -1,6 +1,6 @@
 """The steps that fit something to one recording, and the plain way to do each.
 
-`afviewer.training.on_record` has the published ways, which need torch, in the same form.
+`afviewer.training.aids.on_record` has the published ways, which need torch, in the same form.
 """
 
 from collections.abc import Callable

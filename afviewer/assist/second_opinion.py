@@ -18,7 +18,8 @@ from afviewer.detection.models import load_models, load_network
 from afviewer.detection.screening import screen
 from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
-from afviewer.review.worklist import DISPUTED, Hint
+from afviewer.review.kinds import Kind
+from afviewer.review.worklist import Hint
 
 _BLOCK = 24  # segments, so that the transform stays in the core's cache
 
@@ -67,7 +68,7 @@ def hints(opinion: Opinion, analysis: Analysis) -> list[Hint]:
     """Each is named for the detector's call, since that is what accepting it upholds."""
     differs = disputed(opinion, analysis)
     return [
-        Hint(DISPUTED, start_s, end_s, note)
+        Hint(Kind.DISPUTED, start_s, end_s, note)
         for side, note in ((opinion.is_af, "No AF, disputed"), (~opinion.is_af, "AF, disputed"))
         for start_s, end_s in analysis.edges_s[runs(differs & side)].tolist()
     ]

@@ -54,6 +54,9 @@ class Traces:
         numbers, values = decimated(signal, first, len(signal) / max(pixels, 1))
         return numbers / self.recording.leads[lead].fs, values
 
+    def forget_trouble(self) -> None:
+        self.trouble = ""
+
     def in_row(self, lead: int, millivolts: Floats) -> Floats:
         """From 0 to 1 for a small row, in which the lead's usual QRS just fits."""
         return np.asarray(np.interp(millivolts, self.usual_range(lead), [0, 1]))

@@ -12,7 +12,7 @@ from afviewer.detection.chunks import usual_threads
 from afviewer.detection.models import load_models
 from afviewer.export import FORMATS, exported
 from afviewer.export.csv_tables import write_table
-from afviewer.review.places import is_writable, user_folder
+from afviewer.review.locations import is_writable, user_folder
 
 SUMMARY = "afviewer-summary.csv"
 
@@ -80,7 +80,7 @@ def show(outcome: Outcome) -> bool:
     if outcome.summary:
         saved = f"{'Analysed before:' if outcome.skipped else 'Saved'} {outcome.review_path}"
         lines = [
-            f"{outcome.path}{' (synthetic)' * outcome.synthetic}",
+            f"{outcome.path} (synthetic)" if outcome.synthetic else str(outcome.path),
             *outcome.summary.lines(),
             saved,
             *(f"Exported {path}" for path in outcome.exports),

@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 from afviewer.batch import Task, process
 from afviewer.cli.analyze import show
 from afviewer.records.demo import write_demo
-from afviewer.review.places import user_folder
-from afviewer.ui.display import check_qt, has_display
+from afviewer.review.locations import user_folder
+from afviewer.ui.window.qt_check import check_qt, has_display
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -18,7 +18,7 @@ def run(options: Namespace) -> int:
     if not display and not show(process(header, Task())):
         return 1
     check_qt(offscreen=not display)
-    from afviewer.ui.app import run_window, save_picture
+    from afviewer.ui.window.app import run_window, save_picture
 
     if display:
         return run_window(str(header))

@@ -39,7 +39,8 @@ def run(options: Namespace) -> int:
     common.need_training()
     if options.start and options.part != _PARTS[0]:
         raise AfviewerError(f"--from adapts the detector only, not the part {options.part}.")
-    from afviewer.training.run import Plan, train
+    from afviewer.training.plan import Plan
+    from afviewer.training.run import train
 
     beside = options.corpus.resolve().parent / "beat-series"
     beat_series = options.beat_series or (beside if beside.is_dir() else None)

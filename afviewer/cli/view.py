@@ -5,7 +5,7 @@ from pathlib import Path
 
 from afviewer.errors import AfviewerError
 from afviewer.review.opening import open_pair
-from afviewer.ui.display import check_qt, has_display
+from afviewer.ui.window.qt_check import check_qt, has_display
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -18,6 +18,6 @@ def run(options: Namespace) -> int:
             open_pair(Path(options.file))  # a bad file is the more useful thing to be told of
         raise AfviewerError("there is no display for the window. `afviewer analyze` needs none.")
     check_qt()
-    from afviewer.ui.app import run_window
+    from afviewer.ui.window.app import run_window
 
     return run_window(options.file)

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from afviewer.arrays import Floats, sigmoid
-from afviewer.assist.gradcam import grad_cam
+from afviewer.assist.evidence.gradcam import grad_cam
 from afviewer.cohort.signals import stem_stride
 from afviewer.detection.models import Network
 from afviewer.errors import ModelError, cause

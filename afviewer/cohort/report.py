@@ -49,7 +49,7 @@ def report(cohort: Cohort, ensemble: Ensemble, folder: Path) -> str:
             table(
                 ["Ensemble", *figures[chosen]],
                 [
-                    [name + " (saved)" * (name == chosen), *map(shown, found.values())]
+                    [f"{name} (saved)" if name == chosen else name, *map(shown, found.values())]
                     for name, found in figures.items()
                 ],
             ),

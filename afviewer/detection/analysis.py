@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime, time
-from enum import IntEnum, StrEnum
+from enum import IntEnum
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -13,6 +13,7 @@ from afviewer.arrays import Bools, Floats, Ints, range_means
 from afviewer.dsp.grid import FS, segment_edges
 from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
+from afviewer.records.oddities import Oddity
 from afviewer.timeline import Timeline
 from afviewer.wording import Clock
 
@@ -25,24 +26,6 @@ class Signal(IntEnum):
     FLAT = 2
     VENTRICULAR = 3
     MISSING = 4
-
-
-class Kind(StrEnum):
-    """Something other than AF that a person should look at, the most urgent first."""
-
-    VENTRICULAR = "ventricular"
-    ASYSTOLE = "asystole"
-    PAUSE = "pause"
-    AV_BLOCK = "av_block"
-    SLOW = "slow"
-    FAST_REGULAR = "fast_regular"
-
-
-@dataclass(frozen=True, slots=True)
-class Finding:
-    kind: Kind
-    start_s: float
-    end_s: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,7 +42,11 @@ class Source:
     given_fs: float | None = None
     frame_fs: float = FS  # of the recording's own sample numbers
     marks: tuple[tuple[float, str], ...] = ()
-    warnings: tuple[str, ...] = ()
+    oddities: tuple[Oddity, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(map(str, self.oddities))
 
     @property
     def clock(self) -> Clock:
@@ -78,7 +65,7 @@ class Source:
             recording.given_fs,
             recording.frame_fs or recording.leads[0].fs,
             recording.marks,
-            recording.warnings,
+            recording.oddities,
         )
 
 
@@ -89,7 +76,7 @@ class Analysis:
     analysed_s: float
     labels: Timeline  # of Label codes, with AF's onsets and ends on beats
     signal: Timeline  # of Signal
-    findings: tuple[Finding, ...]  # those that do not follow from the beats and labels alone
+    fast_regular_s: Floats  # (n, start_s + end_s): the stretches that may be flutter or SVT
     beats_s: Floats
     beat_p_b: Floats  # stage B's vote on each beat
     # Per segment; a probability that was not computed is NaN
@@ -110,7 +97,7 @@ class Analysis:
             analysed_s=0.0,
             labels=Timeline.constant(Label.NOISE.code, source.duration_s),
             signal=Timeline.constant(Signal.MISSING, source.duration_s),
-            findings=(),
+            fast_regular_s=np.zeros((0, 2)),
             beats_s=np.zeros(0),
             beat_p_b=np.zeros(0),
             p_af=unknown,

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from afviewer.arrays import Floats
 from afviewer.detection.reading import read_windows
@@ -31,6 +31,7 @@ class Pace:
     cancelled: Callable[[], bool] = bool
     threads: int | None = None
     chunk_segments: int | None = None
+    preview: Callable[[Any], object] | None = None  # takes the result so far, where there is one
 
 
 UNWATCHED = Pace()

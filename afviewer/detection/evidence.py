@@ -13,7 +13,7 @@ from afviewer.detection.signal_state import intervals, signal_states
 from afviewer.dsp.grid import SEGMENT_S, segment_edges
 from afviewer.timeline import Timeline
 
-REGULAR = 0.035  # irregularity; AF that conducts to the ventricles is seldom under 0.06
+REGULAR_BELOW = 0.035  # irregularity; AF that conducts to the ventricles is seldom under 0.06
 _UNREADABLE = 0.6
 _LONGEST_RR_S = 3  # a longer segment without a beat shows no rhythm to name
 _FASTEST_FOR_B = 96  # a minute; any faster, and the last T wave fills stage B's window
@@ -44,7 +44,7 @@ class Evidence:
 
     @property
     def regular(self) -> Bools:
-        return self.irregularity < REGULAR
+        return self.irregularity < REGULAR_BELOW
 
     @property
     def fast(self) -> Bools:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from afviewer.arrays import Floats, Ints
+from afviewer.arrays import TINY, Floats, Ints
 from afviewer.dsp.grid import FS, OWN_SAMPLES, VIEW_MARGIN
 from afviewer.dsp.intervals import VECTOR_LENGTH, padded_rows, rr_vectors
 from afviewer.dsp.preprocess import compress
@@ -45,7 +45,7 @@ def stage_b_inputs(ecg: Floats, samples: Floats) -> tuple[Floats, Floats]:
 def entropy_input(ecg: Floats) -> Floats:
     """(n, VIEW) as (n, the segment from 0 to 1 + its spectral entropy, SEGMENT)."""
     own = ecg[:, OWN_SAMPLES]
-    scaled = (own - own.min(axis=1, keepdims=True)) / (np.ptp(own, axis=1, keepdims=True) + 1e-6)
+    scaled = (own - own.min(axis=1, keepdims=True)) / (np.ptp(own, axis=1, keepdims=True) + TINY)
     return np.stack([scaled, np.repeat(spectral_entropy(ecg), ENTROPY_HOP, axis=1)], axis=1)
 
 

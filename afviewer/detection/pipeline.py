@@ -15,7 +15,6 @@ from afviewer.detection.boundaries import refined
 from afviewer.detection.cascade import Settings, decide
 from afviewer.detection.chunks import UNWATCHED, Pace, map_chunks
 from afviewer.detection.evidence import Evidence, gather
-from afviewer.detection.findings import signal_findings
 from afviewer.detection.measure import Measurements, measure
 from afviewer.detection.models import Models, load_models
 from afviewer.dsp.grid import segment_edges
@@ -97,12 +96,13 @@ def conclude(
     labels = Timeline.of(edges_s, codes(decision.after_viterbi))
     labels = refined(labels, evidence) if settings.refine else labels
     fast_regular = Timeline.of(evidence.edges_s, decision.fast_regular)
+    others_s = labels.where([Label.OTHER.code])
     return Analysis(
         source=source,
         analysed_s=float(evidence.edges_s[-1]),
         labels=labels,
         signal=evidence.signal,
-        findings=tuple(signal_findings(evidence.signal, labels, fast_regular)),
+        fast_regular_s=others_s[fast_regular.touches([1], *others_s.T)],
         beats_s=evidence.beats_s,
         beat_p_b=sigmoid(evidence.beat_logit_b).astype(np.float32),
         p_af=probabilities(decision.logit),

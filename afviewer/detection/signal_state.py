@@ -6,7 +6,7 @@ from afviewer.arrays import Bools, Floats, runs
 from afviewer.detection.analysis import Signal
 from afviewer.detection.measure import Measurements
 from afviewer.dsp.grid import SEGMENT_S
-from afviewer.timeline import Timeline
+from afviewer.timeline import INSTANT_S, Timeline
 
 _NOISY = 0.6
 _VENTRICULAR = 0.6
@@ -37,7 +37,9 @@ def intervals(beats_s: Floats, signal: Timeline) -> Floats:
     rr_s = np.full(len(beats_s), np.nan)
     np.subtract(beats_s[1:], beats_s[:-1], out=rr_s[1:])
     doubtful = signal.where([Signal.NOISY, Signal.FLAT, Signal.MISSING])
-    for first, last in np.searchsorted(beats_s, doubtful + np.array([1e-6, -1e-6])).tolist():
+    for first, last in np.searchsorted(
+        beats_s, doubtful + np.array([INSTANT_S, -INSTANT_S])
+    ).tolist():
         rr_s[first : last + 1] = np.nan
     return rr_s
 

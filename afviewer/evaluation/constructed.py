@@ -10,7 +10,7 @@ import numpy as np
 from scipy.signal import butter, sosfiltfilt
 from scipy.signal.windows import tukey
 
-from afviewer.arrays import Floats
+from afviewer.arrays import TINY, Floats
 from afviewer.dsp.grid import FS
 from afviewer.dsp.preprocess import fill_missing
 
@@ -46,7 +46,7 @@ class Parts:
         """The same atria under another heart's QRS and T, such as a paced one's."""
         other = donor.template[rng.integers(len(donor.template), size=len(self.template))]
         other = (
-            other * np.ptp(self.template, axis=1)[:, None] / (np.ptp(other, axis=1)[:, None] + 1e-6)
+            other * np.ptp(self.template, axis=1)[:, None] / (np.ptp(other, axis=1)[:, None] + TINY)
         )
         share = np.clip((_BEAT + 15) / 4, 0, 1)
         return Parts(self.template * (1 - share) + other * share, self.rest, self.whole_beats[:0])

@@ -12,7 +12,7 @@ from afviewer.evaluation.corpus import Entry
 from afviewer.evaluation.reference import NOT_AF, Reference, Rhythm
 from afviewer.labels import AF_CODES, LABELS
 from afviewer.review.state import SHORTEST_EPISODE_S
-from afviewer.timeline import Timeline
+from afviewer.timeline import INSTANT_S, Timeline
 
 Counts = dict[str, float]
 CALIBRATION_BINS = 10
@@ -63,7 +63,9 @@ def count_episodes(labels: Timeline, rhythm: Timeline) -> Counts:
     found_in_af_s = rhythm.time_in([Rhythm.AF], *found.T)
     found_scored_s = rhythm.time_in(_SCORED, *found.T)
     true_episodes = true[np.diff(true)[:, 0] >= SHORTEST_EPISODE_S]
-    episodes = (np.diff(found)[:, 0] >= SHORTEST_EPISODE_S - 1e-6) & (found_scored_s > 1e-6)
+    episodes = (np.diff(found)[:, 0] >= SHORTEST_EPISODE_S - INSTANT_S) & (
+        found_scored_s > INSTANT_S
+    )
     af_s, scored_s = rhythm.total_s([Rhythm.AF]), rhythm.total_s(_SCORED)
     af_free = len(true) == 0
     counts = {
@@ -71,13 +73,13 @@ def count_episodes(labels: Timeline, rhythm: Timeline) -> Counts:
         "found_s": found_scored_s.sum(),
         "both_s": found_in_af_s.sum(),
         "episodes": len(true_episodes),
-        "episodes_hit": np.sum(labels.time_in(AF_CODES, *true_episodes.T) > 1e-6),
+        "episodes_hit": labels.touches(AF_CODES, *true_episodes.T).sum(),
         "found": episodes.sum(),
-        "found_true": np.sum(episodes & (found_in_af_s > 1e-6)),
+        "found_true": np.sum(episodes & (found_in_af_s > INSTANT_S)),
         "af_free_s": scored_s * af_free,
         "af_free_episodes": episodes.sum() * af_free,
         "records": scored_s > 0,
-        "burden_error": abs(found_scored_s.sum() - af_s) / max(scored_s, 1e-6),
+        "burden_error": abs(found_scored_s.sum() - af_s) / max(scored_s, INSTANT_S),
     }
     for name, hits, of in (
         ("episode_se", "episodes_hit", "episodes"),

@@ -8,7 +8,7 @@ import numpy as np
 
 from afviewer.arrays import Bools, Floats, Ints
 from afviewer.records.annotations import NOTES, UNKNOWN, read_annotations
-from afviewer.timeline import Timeline
+from afviewer.timeline import INSTANT_S, Timeline
 
 
 class Rhythm(IntEnum):
@@ -53,7 +53,7 @@ class Reference:
     def segment_rhythms(self, starts_s: Floats, ends_s: Floats) -> Ints:
         """Each segment's rhythm: OTHER for a mix without AF, UNKNOWN for any other mix."""
         rhythms = np.full(len(starts_s), Rhythm.UNKNOWN, np.int8)
-        needed_s = PURITY * (ends_s - starts_s) - 1e-6
+        needed_s = PURITY * (ends_s - starts_s) - INSTANT_S
         rhythms[self.rhythm.time_in(NOT_AF, starts_s, ends_s) >= needed_s] = Rhythm.OTHER
         for code in np.unique(self.rhythm.codes):
             rhythms[self.rhythm.time_in([code], starts_s, ends_s) >= needed_s] = code

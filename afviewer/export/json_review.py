@@ -52,7 +52,8 @@ def write_json(subject: Subject, path: Path) -> None:
         "symptoms": [{"time_s": time_s, "text": text} for time_s, text in state.symptoms],
         "edits": [
             {"reviewer": edit.reviewer, "time": edit.time.isoformat() if dated else None}
-            | asdict(change)
+            | {name: getattr(change, name) for name in ("action", "start_s", "end_s", "label")}
+            | {"text": change.words}
             for edit in state.in_force
             for change in edit.changes
         ],

@@ -8,6 +8,7 @@ from itertools import count
 from pathlib import Path
 
 from afviewer.records import Recording
+from afviewer.records.oddities import Odd, oddity
 from afviewer.review.edits import Action, Change
 from afviewer.review.state import State
 from afviewer.review.tables import Table
@@ -18,7 +19,6 @@ _NO_TIME = datetime(1970, 1, 1, tzinfo=UTC)
 _STANDARD_LEAD = re.compile(
     r"(ecg|lead|ml)?[ _-]?(i{1,3}|av[rlf]|v\d?|c[mcs]\d|[xyz]|\d\d?)?", re.IGNORECASE
 )
-_HARMLESS = ("The header", "The recording", "The file", "No unit")  # others quote the file
 _WITH_OWN_WORDS = (Action.ACCEPT, Action.RELABEL, Action.FLAG, Action.SYMPTOM, Action.SIGN)
 
 
@@ -53,12 +53,10 @@ def without_identities(state: State) -> State:
     )
     source = state.analysis.source
     marks = tuple((time_s, "") for time_s, _ in source.marks)
-    warnings = tuple(
-        w if w.startswith(_HARMLESS) else "One more is left out." for w in source.warnings
-    )
+    oddities = tuple(oddity(Odd.WITHHELD) if o.may_quote_file else o for o in source.oddities)
     source = replace(
         source,
-        warnings=warnings,
+        oddities=oddities,
         path=Path("anonymous"),
         fingerprint="",
         start=None,
@@ -74,4 +72,8 @@ def plain_lead_name(index: int, name: str) -> str:
 
 
 def _wordless(change: Change) -> Change:
-    return replace(change, text="") if change.action in _WITH_OWN_WORDS else change
+    return (
+        replace(change, text="", origin=None, detail="")
+        if change.action in _WITH_OWN_WORDS
+        else change
+    )

@@ -12,15 +12,22 @@ from afviewer.records.edf import is_edf, open_edf
 from afviewer.records.hdf5_arrays import is_hdf5, open_hdf5
 from afviewer.records.ishne import is_ishne, open_ishne
 from afviewer.records.limits import FASTEST_HZ, SLOWEST_HZ, check_claims
+from afviewer.records.oddities import Odd, oddity
 from afviewer.records.physionet import download, is_remote
 from afviewer.records.recording import Lead, Recording
 from afviewer.records.wfdb_header import header_of, read_header
 from afviewer.records.wfdb_record import open_wfdb
 
-__all__ = ["Lead", "Recording", "find_recordings", "is_recording_file", "open_recording"]
+__all__ = [
+    "SUFFIXES",
+    "Lead",
+    "Recording",
+    "find_recordings",
+    "is_recording_file",
+    "open_recording",
+]
 
 _HEAD_BYTES = 512
-_TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _WFDB_SUFFIXES = (".hea", ".dat", ".mat", ".atr", ".qrs")
 _OWN_OUTPUT = (
     ".afreview.h5",
@@ -44,6 +51,7 @@ class _Reader:
     recognises: Callable[[bytes], bool]  # by the file's first bytes
     open: Callable[[Path, float | None], Recording]
     unnamed: Unnamed
+    suffixes: tuple[str, ...]  # that its files usually have
 
 
 def _open_text(path: Path, fs: float | None) -> Recording:
@@ -53,11 +61,12 @@ def _open_text(path: Path, fs: float | None) -> Recording:
 
 
 _BINARY = (
-    _Reader(is_edf, lambda path, fs: open_edf(path), Unnamed.ARE_NOT),
-    _Reader(is_ishne, lambda path, fs: open_ishne(path), Unnamed.ARE_LEADS),
-    _Reader(is_hdf5, open_hdf5, Unnamed.ARE_LEADS),
+    _Reader(is_edf, lambda path, fs: open_edf(path), Unnamed.ARE_NOT, (".edf", ".bdf")),
+    _Reader(is_ishne, lambda path, fs: open_ishne(path), Unnamed.ARE_LEADS, (".ecg",)),
+    _Reader(is_hdf5, open_hdf5, Unnamed.ARE_LEADS, (".h5", ".hdf5")),
 )
-_TEXT = _Reader(lambda head: True, _open_text, Unnamed.ARE_LEADS)
+_TEXT = _Reader(lambda head: True, _open_text, Unnamed.ARE_LEADS, (".csv", ".tsv", ".txt"))
+SUFFIXES = (".hea", *(suffix for reader in (*_BINARY, _TEXT) for suffix in reader.suffixes))
 
 
 def open_recording(
@@ -79,8 +88,7 @@ def open_recording(
     except (ValueError, OverflowError) as error:  # a name or a number that the system cannot take
         raise RecordingError(f"{path}: it cannot be read: {cause(error)[:120]}.") from error
     if fs and not recording.given_fs:
-        ignored = f"It states its own rate, so the {fs:g} Hz that was given is not used."
-        return replace(recording, warnings=(*recording.warnings, ignored))
+        return replace(recording, oddities=(*recording.oddities, oddity(Odd.RATE_IGNORED, fs)))
     return recording
 
 
@@ -100,8 +108,7 @@ def find_recordings(folder: Path) -> list[Path]:
         for path in files
         if path.name not in parts and not path.name.startswith(".") and ".damaged-" not in path.name
         if not path.name.lower().endswith(_OWN_OUTPUT) and path.name.lower() not in _NO_RECORDINGS
-        if path.suffix.lower() in (".hea", ".edf", ".bdf", ".ecg", *_TEXT_SUFFIXES)
-        or _reader(path) is not _TEXT
+        if path.suffix.lower() in SUFFIXES or _reader(path) is not _TEXT
     ]
 
 

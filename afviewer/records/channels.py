@@ -12,6 +12,7 @@ import numpy as np
 from afviewer.arrays import Floats
 from afviewer.errors import LeadsNeeded, RecordingError
 from afviewer.records.limits import MOST_LEADS, SLOWEST_HZ, check_claims
+from afviewer.records.oddities import Odd, oddity
 from afviewer.records.recording import Fetch, Lead, Recording
 
 _MV_PER_UNIT = {
@@ -78,15 +79,15 @@ def with_ecg_leads(
             raise RecordingError(
                 f"{path}: {lead.name} has {lead.fs:g} Hz; an ECG needs {SLOWEST_HZ}."
             )
-    warnings = list(recording.warnings)
+    oddities = list(recording.oddities)
     if unitless := [lead for lead in picked if not mv_per_unit(lead.unit)]:
         unit = _guess_unit(recording, unitless)
-        warnings.append(f"No unit is given; from the amplitude, it was taken to be {unit}.")
+        oddities.append(oddity(Odd.UNIT_GUESSED, unit))
         picked = [replace(lead, unit=unit) if lead in unitless else lead for lead in picked]
     return replace(
         recording,
         leads=tuple(map(_in_mv, picked)),
-        warnings=tuple(warnings),
+        oddities=tuple(oddities),
         identifying=tuple((likely or possible)[:_IDENTIFYING_LEADS]),
     )
 

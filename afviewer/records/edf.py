@@ -15,7 +15,8 @@ import numpy as np
 from afviewer.arrays import Floats, Ints
 from afviewer.errors import RecordingError
 from afviewer.records.edf_header import Header, Signal, read_header
-from afviewer.records.limits import check_claims, cut_short
+from afviewer.records.limits import check_claims
+from afviewer.records.oddities import Odd, oddity
 from afviewer.records.pieces import Pieces
 from afviewer.records.recording import Lead, Recording
 
@@ -49,19 +50,21 @@ def open_edf(path: Path) -> Recording:
     if records == 0:
         raise RecordingError(f"{path}: the file ends before its first data record does.")
 
-    warnings = [
-        f"{s.label} has no valid scale, and reads as not recorded."
+    oddities = [
+        oddity(Odd.NO_SCALE, s.label)
         for s in signals
         if not _gain(s) and not _BUTTON.search(s.label)
     ]
     if header.promised_records > stored:
-        warnings.append(
-            cut_short(header.promised_records * header.record_s, stored * header.record_s)
+        oddities.append(
+            oddity(
+                Odd.CUT_SHORT, header.promised_records * header.record_s, stored * header.record_s
+            )
         )
     elif header.promised_records <= 0:
-        warnings.append("The recording was not closed properly; it is read as far as it goes.")
+        oddities.append(oddity(Odd.NOT_CLOSED))
     elif header.promised_records < stored:
-        warnings.append(f"{stored - records} data records beyond the header's count are left out.")
+        oddities.append(oddity(Odd.EXTRA_RECORDS, stored - records))
 
     onsets_s, notes = _scan(header, records)
     first_s = float(onsets_s[0])
@@ -87,7 +90,7 @@ def open_edf(path: Path) -> Recording:
         start_time=start.time() if start else None,
         gaps=pieces.gaps,
         marks=tuple(sorted(mark for mark in marks if 0 <= mark[0] <= pieces.duration_s)),
-        warnings=tuple(warnings),
+        oddities=tuple(oddities),
     )
 
 

@@ -63,7 +63,7 @@ def _recording(path: Path, file: h5py.File, given_fs: float | None) -> Recording
         raise RecordingError(f"{path}: it seems to hold several recordings ({names}).")
     if not (fs := given_fs or rates.pop()):
         shapes = "\n".join(f"{array.name}: {array.shape}, {array.dtype}" for array in arrays)
-        raise RateNeeded(f"{path}: no sampling rate found. Give the rate with --fs.", shapes)
+        raise RateNeeded(f"{path}: no sampling rate found.", shapes)
     leads = [
         lead for array in arrays for lead in _leads(path, array, fs) if not _is_time(lead, length)
     ]

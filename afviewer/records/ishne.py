@@ -11,7 +11,8 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError
-from afviewer.records.limits import check_claims, cut_short
+from afviewer.records.limits import check_claims
+from afviewer.records.oddities import Odd, oddity
 from afviewer.records.recording import Lead, Recording
 
 _FIXED_BYTES = 522
@@ -42,11 +43,11 @@ def open_ishne(path: Path) -> Recording:
         raise RecordingError(f"{path}: the file ends before its signal begins.")
     check_claims(path, promised / count / fs, fs=fs)
 
-    warnings = []
+    oddities = []
     if checksum != binascii.crc_hqx(header[10:], 0xFFFF):  # many recorders write a zero
-        warnings.append("The header's checksum does not match.")
+        oddities.append(oddity(Odd.CHECKSUM))
     if promised > frames and promised != frames * count:  # some count the samples of all leads
-        warnings.append(cut_short(promised / fs, frames / fs))
+        oddities.append(oddity(Odd.CUT_SHORT, promised / fs, frames / fs))
     leads = (
         Lead(
             _LEAD_NAMES.get(code, f"ECG{i + 1}"),
@@ -64,7 +65,7 @@ def open_ishne(path: Path) -> Recording:
     with suppress(ValueError):
         hour, minute, second = _shorts(header, 150, 3)
         time_of_day = time(hour, minute, second)
-    return Recording(path, tuple(leads), frames / fs, day, time_of_day, warnings=tuple(warnings))
+    return Recording(path, tuple(leads), frames / fs, day, time_of_day, oddities=tuple(oddities))
 
 
 def _shorts(header: bytes, offset: int, count: int) -> tuple[int, ...]:

@@ -21,7 +21,3 @@ def check_claims(path: Path, duration_s: float = 0, channels: int = 0, fs: float
         )
     if not fs <= FASTEST_HZ:
         raise RecordingError(f"{path}: it claims {fs:g} Hz; the limit is {FASTEST_HZ} Hz.")
-
-
-def cut_short(promised_s: float, held_s: float) -> str:
-    return f"The header promises {promised_s:.1f} s, but the signal ends after {held_s:.1f} s."

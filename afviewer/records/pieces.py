@@ -6,6 +6,7 @@ import numpy as np
 
 from afviewer.arrays import Floats, Ints
 from afviewer.records.recording import Fetch
+from afviewer.timeline import INSTANT_S
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,7 +28,7 @@ class Pieces:
     @property
     def gaps(self) -> tuple[tuple[float, float], ...]:
         spans = zip(self.ends_s.tolist(), self.starts_s[1:].tolist(), strict=False)
-        return tuple((end_s, start_s) for end_s, start_s in spans if start_s - end_s > 1e-6)
+        return tuple((end_s, start_s) for end_s, start_s in spans if start_s - end_s > INSTANT_S)
 
     def placed(self, fetch: Fetch, per_unit: int) -> Fetch:
         """From a fetch by place in the file to one by place in time."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError, cause
+from afviewer.records.oddities import Oddity
 
 Fetch = Callable[[int, int], Floats]  # (first, stop) to samples; only asked within the recording
 
@@ -40,7 +41,7 @@ class Recording:
     start_time: time | None = None
     gaps: tuple[tuple[float, float], ...] = ()
     marks: tuple[tuple[float, str], ...] = ()  # the patient's event marks: time_s and text
-    warnings: tuple[str, ...] = ()
+    oddities: tuple[Oddity, ...] = ()
     synthetic: bool = False
     given_fs: float | None = None  # the rate that the user gave, for a file that has none
     frame_fs: float | None = None  # what WFDB counts samples in, if leads may differ from it
@@ -54,6 +55,10 @@ class Recording:
         if self.start_date is None or self.start_time is None:
             return None
         return datetime.combine(self.start_date, self.start_time)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(map(str, self.oddities))
 
     def read(self, lead: int, start_s: float, end_s: float) -> Floats:
         """One lead in mV at its own rate, with NaN where nothing was recorded."""

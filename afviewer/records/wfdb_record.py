@@ -12,7 +12,8 @@ from afviewer.arrays import Floats, row_quantiles
 from afviewer.errors import RecordingError
 from afviewer.files import replaced_atomically
 from afviewer.records.channels import mv_per_unit
-from afviewer.records.limits import check_claims, cut_short
+from afviewer.records.limits import check_claims
+from afviewer.records.oddities import Odd, oddity
 from afviewer.records.recording import Lead, Recording
 from afviewer.records.wfdb_header import Header, Signal, read_header
 from afviewer.records.wfdb_signals import SignalFiles
@@ -67,8 +68,12 @@ def open_wfdb(path: Path) -> Recording:
         gaps=tuple(
             (a / header.fs, b / header.fs) for a, b in zip(ends, starts, strict=True) if a < b
         ),
-        warnings=tuple(
-            cut_short((s.first_frame + s.files.promised) / header.fs, s.stop_frame / header.fs)
+        oddities=tuple(
+            oddity(
+                Odd.CUT_SHORT,
+                (s.first_frame + s.files.promised) / header.fs,
+                s.stop_frame / header.fs,
+            )
             for s in segments
             if s.files.promised > s.files.frames
         ),

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from afviewer.arrays import Floats, Ints
+from afviewer.arrays import TINY, Floats, Ints
 from afviewer.errors import RecordingError, cause
 from afviewer.records.wfdb_header import Header, Signal
 
@@ -97,7 +97,7 @@ class SignalFiles:
             path = self._path(signal.file_name)
             if sample_bytes is None:
                 return max(_flac_samples(path) - signal.byte_offset, 0) // signal.per_frame
-            samples = int(max(path.stat().st_size - signal.byte_offset, 0) / sample_bytes + 1e-6)
+            samples = int(max(path.stat().st_size - signal.byte_offset, 0) / sample_bytes + TINY)
         except (OSError, RuntimeError, ValueError) as error:
             reason = "not valid FLAC" if isinstance(error, RuntimeError) else cause(error)
             raise RecordingError(

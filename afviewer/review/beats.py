@@ -6,11 +6,11 @@ from functools import lru_cache
 import numpy as np
 
 from afviewer.arrays import Floats
-from afviewer.detection.analysis import Analysis, Finding, Signal
-from afviewer.detection.findings import beat_findings
+from afviewer.detection.analysis import Analysis, Signal
 from afviewer.detection.signal_state import intervals
 from afviewer.labels import Label
 from afviewer.review.edits import Action, Change
+from afviewer.review.findings import Finding, beat_findings
 
 SAME_BEAT_S = 0.1
 

@@ -29,6 +29,16 @@ class Action(StrEnum):
     REDO = "redo"
 
 
+class Origin(StrEnum):
+    """Where a change comes from, if not from a look at that very place."""
+
+    GROUP = "group"  # `detail` is the number of members
+    REFERENCE = "reference"  # `detail` is the annotation that was adopted
+
+
+_ORIGIN_NOTES = {Origin.GROUP: "as one group of {}", Origin.REFERENCE: "Reference: {}"}
+
+
 @dataclass(frozen=True, slots=True)
 class Change:
     """An accepted span keeps its label here too, so that a new analysis cannot alter it."""
@@ -38,6 +48,13 @@ class Change:
     end_s: float = 0.0
     label: Label | None = None
     text: str = ""
+    origin: Origin | None = None
+    detail: str = ""
+
+    @property
+    def words(self) -> str:
+        """The text, or else a note on the origin."""
+        return _ORIGIN_NOTES[self.origin].format(self.detail) if self.origin else self.text
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,13 +3,13 @@
 from collections import Counter
 from dataclasses import replace
 
-from afviewer.detection.analysis import Kind
 from afviewer.labels import LABELS, Label
 from afviewer.review.edits import Action
+from afviewer.review.kinds import FINDING_KINDS
 from afviewer.review.rates import heart_rates
 from afviewer.review.state import State
-from afviewer.review.summary import FINDING_TITLES, Summary
-from afviewer.review.worklist import TITLES, worklist
+from afviewer.review.summary import Summary
+from afviewer.review.worklist import worklist
 from afviewer.timeline import Timeline
 from afviewer.wording import counted, duration, percent, title
 
@@ -41,14 +41,11 @@ def rhythm_rows(state: State) -> list[Row]:
         )
     if summary.short_runs:
         episodes += f"; and {counted(summary.short_runs, 'shorter run')}"
+    burden = percent(summary.burden)
+    burden = f"{burden} ({duration(summary.af_s)})" if summary.af_s else burden
     return [
         *rows,
-        (
-            "AF burden",
-            percent(summary.burden)
-            + f" ({duration(summary.af_s)})" * bool(summary.af_s)
-            + " of the reviewed time" * state.reviewed_only,
-        ),
+        ("AF burden", f"{burden} of the reviewed time" if state.reviewed_only else burden),
         ("AF episodes", episodes),
         ("Regular-RR AF, in the burden", _time_as(state, Label.AF_REGULAR, "none")),
         ("Flutter, not in the burden", _time_as(state, Label.FLUTTER, "none labelled")),
@@ -59,7 +56,7 @@ def rhythm_rows(state: State) -> list[Row]:
 
 def finding_rows(state: State) -> list[Row]:
     rows = []
-    for kind in Kind:
+    for kind in FINDING_KINDS:
         if found := [finding for finding in state.findings if finding.kind is kind]:
             longest = max(found, key=lambda finding: finding.end_s - finding.start_s)
             unseen = sum(state.verdict(kind, f.start_s, f.end_s) is None for f in found)
@@ -68,7 +65,7 @@ def finding_rows(state: State) -> list[Row]:
             text += f", at {state.analysis.source.clock.text(longest.start_s)}"
             rows.append(
                 (
-                    FINDING_TITLES[kind],
+                    kind.traits.title,
                     text + (f"; {unseen} not yet looked at" if unseen else "; confirmed"),
                 )
             )
@@ -82,7 +79,7 @@ def open_rows(state: State) -> list[Row]:
     kinds = Counter(
         item.kind for item in worklist(replace(state, reviewed_only=False)) if not item.done
     )
-    listing = ", ".join(f"{TITLES[kind]} ({count})" for kind, count in kinds.items())
+    listing = ", ".join(f"{kind.traits.title} ({count})" for kind, count in kinds.items())
     return [("Not yet looked at", listing)] if kinds else []
 
 
@@ -92,9 +89,7 @@ def rhythm_at(state: State, time_s: float) -> str:
     if state.reviewed_only and not reviewed:
         return "not reviewed"
     rr_s = [rr for rr in state.beats.rr_s[state.beats.between(time_s - 5, time_s + 5)] if rr == rr]
-    near = {
-        FINDING_TITLES[f.kind] for f in state.findings if f.start_s - 30 < time_s < f.end_s + 30
-    }
+    near = {f.kind.traits.title for f in state.findings if f.start_s - 30 < time_s < f.end_s + 30}
     rate = (
         [f"{60 * len(rr_s) / sum(rr_s):.0f}/min"]
         if len(rr_s) >= 3 and label is not Label.NOISE
@@ -125,7 +120,7 @@ def _time_as(state: State, label: Label, otherwise: str) -> str:
         return otherwise
     text = f"{duration(state.labels.total_s([label.code]))} in {counted(len(spans), 'period')}"
     suspected_s = sum(state.unreviewed_s(start_s, end_s) for start_s, end_s in spans)
-    return text + f"; {duration(suspected_s)} of it only suspected" * (suspected_s > 0.05)
+    return f"{text}; {duration(suspected_s)} of it only suspected" if suspected_s > 0.05 else text
 
 
 def _rates(state: State, in_af: bool) -> str:

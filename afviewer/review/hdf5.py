@@ -11,16 +11,20 @@ from typing import Any
 import h5py
 import numpy as np
 
-from afviewer.detection.analysis import Analysis, Finding, Kind, Signal, Source
+from afviewer.detection.analysis import Analysis, Signal, Source
 from afviewer.dsp.grid import segment_edges
 from afviewer.labels import LABELS, Label
-from afviewer.review.edits import Action, Change, Edit, Log
+from afviewer.records.oddities import Odd, Oddity
+from afviewer.review import version_1
+from afviewer.review.edits import Action, Change, Edit, Log, Origin
+from afviewer.review.findings import signal_findings
+from afviewer.review.kinds import Kind
 from afviewer.review.state import State
 from afviewer.review.tables import Table, segment_table
 from afviewer.timeline import Timeline
 
 FORMAT = "afviewer review"
-VERSION = 1
+VERSION = 2
 
 _SIGNALS = [signal.name.lower() for signal in Signal]
 
@@ -38,7 +42,7 @@ def write(file: h5py.File, state: State, folder: Path) -> None:
         "shortest_episode_s": state.shortest_episode_s,
         "provenance": analysis.provenance,
     }
-    findings = [(f.start_s, f.end_s, f.kind) for f in analysis.findings]
+    findings = [(f.start_s, f.end_s, f.kind) for f in signal_findings(analysis)]
     tables = {
         "about": {"json": np.array([json.dumps(about)])},
         "segments": segment_table(state),
@@ -81,7 +85,8 @@ def _about(file: h5py.File) -> Any:
 def read(file: h5py.File, folder: Path) -> State:
     about = _about(file)
     segments, beats = _table(file, "segments"), _table(file, "beats")
-    source = _source(about["recording"], folder)
+    source, findings = _source(about["recording"], folder), _table(file, "findings")
+    spans_s = np.column_stack([findings["start_s"], findings["end_s"]])
     if len(segments["p_af"]) != len(segment_edges(source.duration_s)) - 1:
         raise ValueError("its segments do not cover the recording")
     analysis = Analysis(
@@ -89,10 +94,7 @@ def read(file: h5py.File, folder: Path) -> State:
         analysed_s=about["analysed_s"],
         labels=_timeline(_table(file, "detected"), "label", LABELS),
         signal=_timeline(_table(file, "signal"), "state", _SIGNALS),
-        findings=tuple(
-            Finding(Kind(kind), start_s, end_s)
-            for start_s, end_s, kind in _rows(_table(file, "findings"), "start_s end_s kind")
-        ),
+        fast_regular_s=spans_s[findings["kind"] == Kind.FAST_REGULAR.value],
         beats_s=beats["time_s"],
         beat_p_b=beats["p_af_b"],
         p_af=segments["p_af"],
@@ -124,7 +126,7 @@ def _source_entry(source: Source, folder: Path) -> dict[str, Any]:
         "given_fs": source.given_fs,
         "frame_fs": source.frame_fs,
         "marks": source.marks,
-        "warnings": source.warnings,
+        "oddities": [[oddity.kind, *oddity.values] for oddity in source.oddities],
     }
 
 
@@ -139,10 +141,16 @@ def _source(entry: dict[str, Any], folder: Path) -> Source:
         start_time=entry["start_time"] and time.fromisoformat(entry["start_time"]),
         synthetic=entry["synthetic"],
         given_fs=entry["given_fs"],
-        warnings=tuple(entry["warnings"]),
+        oddities=tuple(_oddities(entry)),
         frame_fs=entry["frame_fs"],
         marks=tuple((time_s, text) for time_s, text in entry["marks"]),
     )
+
+
+def _oddities(entry: dict[str, Any]) -> Iterable[Oddity]:
+    if "oddities" not in entry:
+        return map(version_1.oddity_of, entry["warnings"])
+    return (Oddity(Odd(kind), tuple(values)) for kind, *values in entry["oddities"])
 
 
 _EDIT_COLUMNS: dict[str, type] = {
@@ -154,12 +162,17 @@ _EDIT_COLUMNS: dict[str, type] = {
     "end_s": float,
     "label": str,
     "text": str,
+    "origin": str,
+    "detail": str,
 }
 
 
 def _edit_table(log: Log) -> Table:
     rows = [
-        (e.id, e.reviewer, e.time.isoformat(), c.action, c.start_s, c.end_s, c.label or "", c.text)
+        (
+            *(e.id, e.reviewer, e.time.isoformat(), c.action, c.start_s, c.end_s),
+            *(c.label or "", c.text, c.origin or "", c.detail),
+        )
         for e in log
         for c in e.changes
     ]
@@ -167,18 +180,31 @@ def _edit_table(log: Log) -> Table:
 
 
 def _log(table: Table) -> Log:
+    blank = np.full(len(table["id"]), "")  # for the columns that an older version lacks
+    table = dict.fromkeys(_EDIT_COLUMNS, blank) | table
     steps = groupby(_rows(table, " ".join(_EDIT_COLUMNS)), key=lambda row: row[:3])
     return tuple(
         Edit(
             edit_id,
             reviewer,
             datetime.fromisoformat(when),
-            tuple(
-                Change(Action(action), start_s, end_s, Label(label) if label else None, text)
-                for *_, action, start_s, end_s, label, text in rows
-            ),
+            tuple(_change(*row[3:]) for row in rows),
         )
         for (edit_id, reviewer, when), rows in steps
+    )
+
+
+def _change(
+    action: str, start_s: float, end_s: float, label: str, text: str, origin: str, detail: str
+) -> Change:
+    return Change(
+        Action(action),
+        start_s,
+        end_s,
+        Label(label) if label else None,
+        text,
+        Origin(origin) if origin else None,
+        detail,
     )
 
 

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from afviewer.review.edits import Action, Edit, Log
-from afviewer.review.worklist import TITLES as KIND_TITLES
+from afviewer.review.kinds import Kind
 from afviewer.wording import TITLES, Clock, duration
 
 _SENTENCES = {
@@ -25,6 +25,7 @@ _SENTENCES = {
 def describe(edit: Edit, clock: Clock) -> str:
     """An edit that is no undo or redo."""
     first = edit.changes[0]
+    is_verdict = first.action in (Action.CONFIRM, Action.DISMISS)
     alike = [change for change in edit.changes if change.action is first.action]
     length = duration(sum(change.end_s - change.start_s for change in alike))
     places = 1 + sum(a.end_s != b.start_s for a, b in pairwise(alike))
@@ -34,17 +35,18 @@ def describe(edit: Edit, clock: Clock) -> str:
         if places == 1
         else f"{length} in {places} places",
         time=clock.text(first.start_s),
-        kind=KIND_TITLES.get(first.text, ""),
+        kind=Kind(first.text).traits.title if is_verdict else "",
     )
-    commented = first.text and first.action not in (Action.CONFIRM, Action.DISMISS)
-    return f"{sentence}: {first.text}" if commented else sentence
+    return f"{sentence}: {first.words}" if first.words and not is_verdict else sentence
 
 
 def history(log: Log, clock: Clock) -> list[tuple[str, str, str]]:
     """When, who and what, for each edit."""
-    said: dict[str, str] = {}
+    sentences: dict[str, str] = {}
     for edit in log:
         action, target = edit.changes[0].action, edit.changes[0].text
         verb = {Action.UNDO: "Undid", Action.REDO: "Redid"}.get(action)
-        said[edit.id] = f"{verb}: {said.get(target, '')}" if verb else describe(edit, clock)
-    return [(f"{edit.time:%Y-%m-%d %H:%M:%S}", edit.reviewer, said[edit.id]) for edit in log]
+        sentences[edit.id] = (
+            f"{verb}: {sentences.get(target, '')}" if verb else describe(edit, clock)
+        )
+    return [(f"{edit.time:%Y-%m-%d %H:%M:%S}", edit.reviewer, sentences[edit.id]) for edit in log]

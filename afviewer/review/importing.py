@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from afviewer.records.annotations import label_of, read_annotations
-from afviewer.review.edits import Action, Change
+from afviewer.review.edits import Action, Change, Origin
 
 
 def reference_labels(path: Path, duration_s: float) -> list[Change]:
     return [
-        Change(Action.RELABEL, start_s, end_s, label, f"Reference: {note}")
+        Change(Action.RELABEL, start_s, end_s, label, origin=Origin.REFERENCE, detail=note)
         for start_s, end_s, note in read_annotations(path).rhythms(duration_s)
         if (label := label_of(note))
     ]

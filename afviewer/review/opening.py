@@ -7,7 +7,7 @@ from pathlib import Path
 from afviewer.detection.analysis import Source
 from afviewer.errors import DamagedReviewError, LeadsNeeded, RateNeeded, RecordingError, ReviewError
 from afviewer.records import Recording, find_recordings, open_recording
-from afviewer.review.places import Place, find_place
+from afviewer.review.locations import Place, find_place
 from afviewer.review.review import Review
 from afviewer.review.storage import SUFFIX, copy_of, is_review
 

@@ -32,7 +32,7 @@ def rates_between(state: State, edges_s: Floats, least_covered: float = _LEAST_C
 def segment_rates(state: State) -> Floats:
     """NaN for a segment with any noise in it."""
     edges_s = state.analysis.edges_s
-    noisy = state.labels.time_in([Label.NOISE.code], edges_s[:-1], edges_s[1:]) > 1e-6
+    noisy = state.labels.touches([Label.NOISE.code], edges_s[:-1], edges_s[1:])
     return np.where(noisy, np.nan, rates_between(state, edges_s))
 
 

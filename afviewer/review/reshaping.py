@@ -7,6 +7,7 @@ import numpy as np
 from afviewer.labels import LABELS, Label
 from afviewer.review.edits import Action, Change
 from afviewer.review.state import Episode, State
+from afviewer.timeline import INSTANT_S
 
 
 def run_at(state: State, time_s: float) -> Episode | None:
@@ -29,7 +30,7 @@ def move_edge(state: State, run: Episode, onset: bool, to_s: float) -> list[Chan
         np.clip(to_s, 0, run.end_s) if onset else np.clip(to_s, run.start_s, state.duration_s)
     )
     grows = (to_s - edge_s) * outward > 0
-    label = LABELS[int(state.labels.at(edge_s + (-outward if grows else outward) * 1e-6))]
+    label = LABELS[int(state.labels.at(edge_s + (-outward if grows else outward) * INSTANT_S))]
     if not grows and (label.is_af or label is Label.NOISE):
         label = Label.SINUS
     start_s, end_s = sorted((edge_s, to_s))

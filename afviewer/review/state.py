@@ -4,16 +4,19 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
-from afviewer.detection.analysis import Analysis, Finding, Kind
-from afviewer.detection.findings import escape_rhythms
+from numpy.typing import ArrayLike
+
+from afviewer.arrays import Bools
+from afviewer.detection.analysis import Analysis
 from afviewer.labels import AF_CODES, Label, Status
 from afviewer.review.beats import Beats, beats_in_force
 from afviewer.review.edits import Action, Change, Edit, Log, changes_of, replay
-from afviewer.timeline import Timeline
+from afviewer.review.findings import Finding, escape_rhythms, signal_findings
+from afviewer.review.kinds import KINDS, Kind, Role
+from afviewer.timeline import INSTANT_S, Timeline
 
 SHORTEST_EPISODE_S = 30.0
 _SYMPTOM_REACH_S = 30.0
-_KINDS = {kind: rank for rank, kind in enumerate(Kind)}
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +81,10 @@ class State:
     def unreviewed_s(self, start_s: float, end_s: float) -> float:
         return float(self.statuses.time_in([Status.UNREVIEWED.code], start_s, end_s))
 
+    def is_reviewed(self, starts_s: ArrayLike, ends_s: ArrayLike) -> Bools:
+        """Whether all of each span is."""
+        return ~self.statuses.touches([Status.UNREVIEWED.code], starts_s, ends_s)
+
     @cached_property
     def beats(self) -> Beats:
         changes = tuple(self.changes(Action.ADD_BEAT, Action.REMOVE_BEAT))
@@ -117,7 +124,7 @@ class State:
         return [
             (time_s, text)
             for time_s, text in self.all_symptoms
-            if self.verdict(Action.SYMPTOM, *self.around_symptom(time_s)) is not Action.DISMISS
+            if self.verdict(Kind.SYMPTOM, *self.around_symptom(time_s)) is not Action.DISMISS
         ]
 
     def around_symptom(self, time_s: float) -> tuple[float, float]:
@@ -129,17 +136,17 @@ class State:
         return next((c.text for c in changes_of(reversed(self.log), Action.SIGN)), "")
 
     def is_episode(self, run: Episode) -> bool:
-        return run.duration_s >= self.shortest_episode_s - 1e-6
+        return run.duration_s >= self.shortest_episode_s - INSTANT_S
 
     @cached_property
     def all_findings(self) -> list[Finding]:
         """Dismissed ones included, the most urgent kind first."""
         found = [
-            *self.analysis.findings,
+            *signal_findings(self.analysis),
             *self.beats.findings,
             *escape_rhythms(self.beats.times_s, self.labels),
         ]
-        return sorted(found, key=lambda finding: (_KINDS[finding.kind], finding.start_s))
+        return sorted(found, key=lambda finding: (KINDS.index(finding.kind), finding.start_s))
 
     @cached_property
     def findings(self) -> list[Finding]:
@@ -149,12 +156,12 @@ class State:
             f for f in self.all_findings if self.verdict(f.kind, f.start_s, f.end_s) not in unwanted
         ]
 
-    def verdict(self, kind: str, start_s: float, end_s: float) -> Action | None:
+    def verdict(self, kind: Kind, start_s: float, end_s: float) -> Action | None:
         """CONFIRM or DISMISS, if a person has judged this finding, flag or symptom.
 
         A judgement holds only for what it covered, so a finding that has grown is open again.
         """
-        is_finding = kind in _KINDS
+        is_finding = kind.traits.role is Role.FINDING
         if (
             is_finding
             and self._excludes_any
@@ -188,7 +195,7 @@ class State:
         """By the kind that they judge. Flagging a span anew cancels the verdict on its flag."""
         by_kind = defaultdict(list)
         for change in self.changes(Action.CONFIRM, Action.DISMISS, Action.FLAG):
-            by_kind[change.action if change.action is Action.FLAG else change.text].append(change)
+            by_kind[Kind.FLAG if change.action is Action.FLAG else change.text].append(change)
         return by_kind
 
     @cached_property

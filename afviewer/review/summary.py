@@ -4,19 +4,10 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Self
 
-from afviewer.detection.analysis import Kind
 from afviewer.labels import AF_CODES, Label, Status
+from afviewer.review.kinds import Kind
 from afviewer.review.state import State
 from afviewer.wording import counted, duration, percent
-
-FINDING_TITLES = {
-    Kind.VENTRICULAR: "Possible VT or VF",
-    Kind.ASYSTOLE: "Asystole or leads off",
-    Kind.PAUSE: "Pause",
-    Kind.AV_BLOCK: "Possible complete AV block",
-    Kind.SLOW: "Rate under 40",
-    Kind.FAST_REGULAR: "Flutter or SVT?",
-}
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +44,7 @@ class Summary:
         """AF's share of the analysed time; None if nothing could be read."""
         return self.af_s / self.analysed_s if self.analysed_s > 0 else None
 
-    def headline(self) -> str:
+    def headline(self, separator: str = ", ") -> str:
         if self.burden is None:
             return "No readable ECG"
         parts = [f"AF burden {percent(self.burden)}", counted(self.episodes, "episode")]
@@ -61,15 +52,18 @@ class Summary:
             parts.append(counted(self.short_runs, "short run"))
         if self.regular_stretches:
             parts.append(f"{self.regular_stretches} regular-RR")
-        return ", ".join(parts)
+        return separator.join(parts)
 
     def lines(self) -> list[str]:
         noise_s = self.duration_s - self.analysed_s
-        lines = [self.headline(), f"Analysed {duration(self.analysed_s)}"]
-        if noise_s > 0.05:
-            lines[-1] += f", with {duration(noise_s)} of noise left out"
+        lines = [
+            self.headline(),
+            f"Analysed {duration(self.analysed_s)}, with {duration(noise_s)} of noise left out"
+            if noise_s > 0.05
+            else f"Analysed {duration(self.analysed_s)}",
+        ]
         if self.episodes:
             lines.append(f"Longest episode {duration(self.longest_s)}")
         if self.regular_af_s:
             lines.append(f"Regular-RR AF {duration(self.regular_af_s)}")
-        return lines + [f"Look at: {FINDING_TITLES[k]} ({n})" for k, n in self.findings.items()]
+        return lines + [f"Look at: {k.traits.title} ({n})" for k, n in self.findings.items()]

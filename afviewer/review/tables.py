@@ -4,6 +4,7 @@ import numpy as np
 
 from afviewer.labels import LABELS, STATUSES, Status
 from afviewer.review.state import State
+from afviewer.timeline import INSTANT_S
 
 Table = dict[str, np.ndarray]
 
@@ -39,5 +40,7 @@ def episode_table(state: State) -> Table:
 
 def span_status(state: State, start_s: float, end_s: float) -> Status:
     """Unreviewed while any of the span is; else relabelled if any of it is."""
-    held = {STATUSES[code] for a, b, code in state.statuses.spans(start_s, end_s) if b - a > 1e-6}
+    held = {
+        STATUSES[code] for a, b, code in state.statuses.spans(start_s, end_s) if b - a > INSTANT_S
+    }
     return next((s for s in (Status.UNREVIEWED, Status.RELABELLED) if s in held), Status.ACCEPTED)

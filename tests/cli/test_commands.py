@@ -8,7 +8,7 @@ import pytest
 from support import ecg, run, write_wfdb
 
 from afviewer import Review
-from afviewer.ui.display import package_of
+from afviewer.ui.window.qt_check import package_of
 
 
 @pytest.fixture
@@ -198,7 +198,7 @@ def test_a_missing_library_is_traced_to_its_package(library, package):
 
 
 def test_neither_the_window_nor_analyze_starts_by_importing_what_only_the_aids_need():
-    script = "import sys, afviewer.cli.analyze, afviewer.ui.main_window; print(*sys.modules)"
+    script = "import sys, afviewer.cli.analyze, afviewer.ui.window.main_window; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"sklearn", "torch", "matplotlib", "optuna", "afviewer.cohort"} & set(loaded)
 

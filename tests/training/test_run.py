@@ -20,13 +20,14 @@ from afviewer.records import open_recording
 
 torch = pytest.importorskip("torch")
 
-from afviewer.training import fitting, networks  # noqa: E402
-from afviewer.training.autoencoder import Autoencoder  # noqa: E402
+from afviewer.training import fitting  # noqa: E402
+from afviewer.training.aids.autoencoder import Autoencoder  # noqa: E402
+from afviewer.training.aids.spectral_tasks import EntropyNetwork, StftNetwork  # noqa: E402
+from afviewer.training.data.records import load_specimen  # noqa: E402
+from afviewer.training.detector import networks  # noqa: E402
+from afviewer.training.detector.stage_a_task import PublishedStageATask  # noqa: E402
 from afviewer.training.onnx_export import load_weights  # noqa: E402
-from afviewer.training.run import Plan  # noqa: E402
-from afviewer.training.specimens import load_specimen  # noqa: E402
-from afviewer.training.spectral_tasks import EntropyNetwork, StftNetwork  # noqa: E402
-from afviewer.training.stage_a_task import PublishedStageATask  # noqa: E402
+from afviewer.training.plan import Plan, records_sha256  # noqa: E402
 
 NETWORKS = {
     "screen": networks.Screen,
@@ -133,12 +134,10 @@ def test_the_shipped_models_were_fitted_on_train_alone(data):
     plan = Plan.of(data / "corpus", data / "beat-series")
     assert {entry.split for entry in plan.train + plan.days} == {"train"}
     assert "mitdb/217" not in {entry.record for entry in plan.train}
-    wanted = plan.provenance(object.__new__(PublishedStageATask))["records_sha256"]
-    for name in NETWORKS:
-        assert Network(shipped_folder(), name).card["provenance"]["records_sha256"] == wanted
-    wanted = Plan.of(data / "corpus", None).provenance(object.__new__(PublishedStageATask))
-    for name in ("encoder", "spectral_entropy", "spectral_stft"):
-        assert load_network(name).card["provenance"]["records_sha256"] == wanted["records_sha256"]
+    for card in shipped_folder().glob("*.json"):
+        provenance = Network(card.parent, card.stem).card["provenance"]
+        fitted = [e for e in plan.train + plan.days if e.source in provenance["records"]]
+        assert provenance["records_sha256"] == records_sha256(fitted), card.name
 
 
 def test_the_entropy_network_has_31_convolutions():

@@ -7,9 +7,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QDialog
 
 from afviewer import Review
-from afviewer.ui.app import application
-from afviewer.ui.jobs import wait_for_jobs
-from afviewer.ui.main_window import MainWindow
+from afviewer.ui.session.jobs import wait_for_jobs
+from afviewer.ui.window.app import application
+from afviewer.ui.window.main_window import MainWindow
 
 NO_KEY = Qt.KeyboardModifier.NoModifier
 
@@ -111,7 +111,7 @@ def new_user(qtbot):
     yield lambda: users.append(User(qtbot)) or users[-1]
     for user in users:
         if user.window.workspace:
-            user.saver.give_up()
+            user.autosave.give_up()
         user.window.close()
         user.window.deleteLater()
     wait_for_jobs()

@@ -63,7 +63,7 @@ def write_report(subject: Subject, path: Path) -> None:
         canvas.setFont(BOLD, 11)
         canvas.setFillColor(ALARM)
         canvas.drawRightString(right, top, "" if state.signature else "DRAFT")
-        canvas.drawString(left, top, "SYNTHETIC SIGNAL" * state.analysis.source.synthetic)
+        canvas.drawString(left, top, "SYNTHETIC SIGNAL" if state.analysis.source.synthetic else "")
 
     document = BaseDocTemplate(
         str(path),
@@ -102,7 +102,9 @@ def _page_one(subject: Subject) -> list[Flowable]:
         ]
     signed, provenance = state.signature, state.analysis.provenance
     when = f", {signed.time:%Y-%m-%d %H:%M %z}" if signed and not subject.options.anonymous else ""
-    unsigned = "not signed" + ": edited since the last sign-off" * bool(state.last_signature)
+    unsigned = (
+        "not signed: edited since the last sign-off" if state.last_signature else "not signed"
+    )
     hashes = " ".join(digest[:8] for digest in provenance.get("models", {}).values())
     closing = [
         ("Signed by", signed.reviewer + when if signed else unsigned),
@@ -110,9 +112,9 @@ def _page_one(subject: Subject) -> list[Flowable]:
         *open_rows(state),
         ("Detector", f"afviewer {provenance.get('afviewer', '')}, models {hashes}"),
     ]
-    conclusion = state.conclusion + " (Not signed as it now stands.)" * bool(
-        state.conclusion and not signed
-    )
+    conclusion = state.conclusion
+    if conclusion and not signed:
+        conclusion = f"{conclusion} (Not signed as it now stands.)"
     return [
         text("Holter report", 16, bold=True),
         Spacer(0, 3 * mm),

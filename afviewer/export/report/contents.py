@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from afviewer.detection.analysis import Kind
 from afviewer.labels import AF_CODES, Label, Status
 from afviewer.review.figures import rhythm_at
+from afviewer.review.kinds import FINDING_KINDS
 from afviewer.review.rates import heart_rates, rates_between, segment_rates
 from afviewer.review.state import State
-from afviewer.review.summary import FINDING_TITLES
 from afviewer.review.tables import span_status
+from afviewer.timeline import INSTANT_S
 from afviewer.wording import DAY_S, duration, percent, title
 
 Rows = list[list[str]]  # the first is the head
@@ -45,8 +45,8 @@ def period_rows(state: State) -> tuple[str, Rows]:
             [
                 clock.text(start_s, seconds=False),
                 duration(analysed_s[i]),
-                duration(af_s[i]) if af_s[i] > 1e-6 else "–",
-                percent(af_s[i] / analysed_s[i]) if analysed_s[i] > 1e-6 else "–",
+                duration(af_s[i]) if af_s[i] > INSTANT_S else "–",
+                percent(af_s[i] / analysed_s[i]) if analysed_s[i] > INSTANT_S else "–",
                 str(sum(start_s <= episode.start_s < end_s for episode in state.episodes)),
                 *(
                     [f"{x:.0f}" for x in (own.min(), means[i], own.max())]
@@ -89,14 +89,14 @@ def moments(state: State) -> list[Moment]:
     shown = [
         Moment(f"Picked by the reviewer: {rhythm_at(state, s)}", s, False) for s in state.picked_s
     ]
-    for kind in Kind:
+    for kind in FINDING_KINDS:
         found = sorted(
             (f for f in state.findings if f.kind is kind), key=lambda f: f.start_s - f.end_s
         )
         for f in found[:_FINDINGS_SHOWN]:
             middle_s = min((f.start_s + f.end_s) / 2, f.start_s + 2.5)
             shown.append(
-                Moment(f"{FINDING_TITLES[kind]}, {duration(f.end_s - f.start_s)}", middle_s, False)
+                Moment(f"{kind.traits.title}, {duration(f.end_s - f.start_s)}", middle_s, False)
             )
     numbered = sorted(enumerate(state.episodes, start=1), key=lambda pair: -pair[1].duration_s)
     for number, episode in sorted(numbered[:_EPISODES_SHOWN], key=lambda pair: pair[0]):

@@ -8,7 +8,7 @@ from reportlab.graphics.shapes import Drawing, Line, Polygon, PolyLine, String
 from reportlab.lib.colors import Color
 from reportlab.lib.units import mm
 
-from afviewer.arrays import Floats, runs
+from afviewer.arrays import TINY, Floats, runs
 from afviewer.assist.traces import Traces
 from afviewer.dsp.display import Filter
 from afviewer.export.report.style import (
@@ -21,6 +21,7 @@ from afviewer.export.report.style import (
     INK,
     RULE,
 )
+from afviewer.labels import Label
 from afviewer.review.rates import rates_between
 from afviewer.review.state import State
 from afviewer.wording import TITLES
@@ -44,13 +45,13 @@ def trend(state: State) -> Drawing:
     for number, (label, colour) in enumerate(BANDS.items()):
         # A band is as high as its share of that time, or many short episodes would look like one.
         share = state.labels.time_in([label.code], edges_s[:-1], edges_s[1:]) / np.diff(edges_s)
-        roof = np.minimum(floor + np.where(share > 1e-6, np.maximum(share, 0.04), 0), 1)
+        roof = np.minimum(floor + np.where(share > TINY, np.maximum(share, 0.04), 0), 1)
         outline = np.append(np.repeat(floor, 2), np.repeat(roof, 2)[::-1])
         _area(drawing, np.append(xs, xs[::-1]), foot + outline * height, colour)
         floor = roof
         x = left + number * 30 * mm
         _area(drawing, x + np.array([0, 3, 3, 0]) * mm, np.array([0, 0, 2.5, 2.5]) * mm, colour)
-        _label(drawing, x + 4 * mm, 0.3 * mm, TITLES[label].replace("Noise", "Excluded"))
+        _label(drawing, x + 4 * mm, 0.3 * mm, "Excluded" if label is Label.NOISE else TITLES[label])
     _label(drawing, WIDTH, 0.3 * mm, "Heart rate a minute;  ▼ finding", "end")
 
     rates = rates_between(state, edges_s, least_covered=0.3)

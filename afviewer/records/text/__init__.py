@@ -11,6 +11,7 @@ import pandas as pd
 from afviewer.arrays import Floats
 from afviewer.errors import RateNeeded, RecordingError, cause
 from afviewer.records.channels import mv_per_unit
+from afviewer.records.oddities import Odd, oddity
 from afviewer.records.pieces import Pieces
 from afviewer.records.recording import Lead, Recording
 from afviewer.records.text.columns import Column, Heading, read_heading
@@ -67,9 +68,9 @@ def open_text(path: Path, given_fs: float | None) -> Recording:
     if spool.rows < 2:
         raise RecordingError(f"{path}: its table has no rows of numbers.")
     if ends_in_mid_row(path, layout):
-        heading.warnings.append("The file was cut off in mid-row, and is read as far as it goes.")
+        heading.oddities.append(oddity(Odd.CUT_IN_ROW))
     if unreadable:
-        heading.warnings.append(f"{unreadable} cells are no numbers, and were left out.")
+        heading.oddities.append(oddity(Odd.NO_NUMBERS, int(unreadable)))
 
     columns = [heading.columns[i] for i in numeric] + [Column("time", "s")] * bool(stamps)
     heads = [spool.column(i, 0, min(spool.rows, _HEAD_ROWS)) for i in range(len(columns))]
@@ -96,7 +97,7 @@ def open_text(path: Path, given_fs: float | None) -> Recording:
         start_date=heading.day,
         start_time=heading.time_of_day,
         gaps=pieces.gaps,
-        warnings=tuple(heading.warnings),
+        oddities=tuple(heading.oddities),
         given_fs=given_fs,
     )
 
@@ -117,25 +118,23 @@ def _timing(
         if not (step > 0 and unit_s) or _COUNTER_NAME.match(column.name):
             continue
         if given_fs and abs(given_fs * step * unit_s - 1) > 0.02:
-            heading.warnings.append(
-                f"Its times give {1 / (step * unit_s):g} Hz, but {given_fs:g} Hz was asked for."
-            )
+            heading.oddities.append(oddity(Odd.RATE_OVERRULED, 1 / (step * unit_s), given_fs))
             break
         pieces = find_pieces(path, spool, index, unit_s, given_fs or heading.fs)
         if heading.fs and not given_fs and abs(heading.fs * pieces.unit_s - 1) > 0.02:
             raise RateNeeded(
                 f"{path}: its heading says {heading.fs:g} Hz, but its times give "
-                f"{1 / pieces.unit_s:g} Hz. Give the rate with --fs.",
+                f"{1 / pieces.unit_s:g} Hz.",
                 layout.preview,
             )
         if heading.time_of_day is None and _EPOCH_S[0] < head[0] * unit_s < _EPOCH_S[1]:
             start = datetime.fromtimestamp(round(head[0] * unit_s, 3), UTC)
             heading.day, heading.time_of_day = start.date(), start.time()
-            heading.warnings.append("Its times name no time zone, so the clock shows UTC.")
+            heading.oddities.append(oddity(Odd.NO_TIME_ZONE))
         return pieces
     if not (fs := given_fs or heading.fs):
         raise RateNeeded(
-            f"{path}: no sampling rate or time column found. Give the rate with --fs.",
+            f"{path}: no sampling rate or time column found.",
             layout.preview,
         )
     return Pieces(*whole, 1 / fs)
@@ -147,7 +146,7 @@ def _take_start(heading: Heading, stamp: str) -> None:
     if DATE.search(stamp) or re.search(r"[1-9]\d?:\d\d?:|:0?[1-9]\d?:", stamp):
         heading.day, heading.time_of_day = day or heading.day, time_of_day
     if DATE.search(stamp) and not heading.day:
-        heading.warnings.append(f"The date of {stamp} could be read in two ways, and was left out.")
+        heading.oddities.append(oddity(Odd.AMBIGUOUS_DATE, stamp))
 
 
 def _names_time(column: Column) -> bool:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from datetime import date, time
 
 from afviewer.records.channels import mv_per_unit
+from afviewer.records.oddities import Oddity
 from afviewer.records.text.layout import Layout, is_value
 from afviewer.records.text.stamps import SECONDS_PER_UNIT, read_moment
 
@@ -45,7 +46,7 @@ class Heading:
     fs: float | None = None
     day: date | None = None
     time_of_day: time | None = None
-    warnings: list[str] = field(default_factory=list)
+    oddities: list[Oddity] = field(default_factory=list)
 
 
 def read_heading(layout: Layout) -> Heading:

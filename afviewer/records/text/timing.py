@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from afviewer.arrays import Floats
+from afviewer.arrays import TINY, Floats
 from afviewer.errors import RecordingError
 from afviewer.records.limits import FASTEST_HZ, SLOWEST_HZ, check_claims
 from afviewer.records.pieces import Pieces
@@ -23,7 +23,7 @@ def usual_step(times: Floats) -> float:
 def unit_of(step: float) -> float | None:
     """The seconds in a unit, if only one unit makes the step that of an ECG. 1 may be a counter."""
     units = [unit for unit in _UNITS_S if 0.99 / FASTEST_HZ <= step * unit <= 1.01 / SLOWEST_HZ]
-    return units[0] if units and abs(step - 1) > 1e-6 else None
+    return units[0] if units and abs(step - 1) > TINY else None
 
 
 def find_pieces(path: Path, spool: Spool, index: int, unit_s: float, fs: float | None) -> Pieces:

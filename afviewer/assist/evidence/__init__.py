@@ -1,0 +1,1 @@
+"""Why a stretch was called as it was."""

@@ -1,0 +1,1 @@
+"""Segments that are alike, so that one decision can label many."""

@@ -1,0 +1,93 @@
+"""A group of segments that one decision labels: who may be in it, and what that decision does."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from afviewer.arrays import Bools, Floats, Ints
+from afviewer.dsp.grid import SEGMENT_S
+from afviewer.labels import AF_CODES, LABELS, Label, Status
+from afviewer.review.edits import Action, Change, Origin
+from afviewer.review.state import State
+from afviewer.review.worklist import worklist
+from afviewer.timeline import Timeline
+
+ROW = 4  # members that stand for a group in each respect
+
+
+class Group(NamedTuple):
+    title: str
+    segments: Ints  # the most typical first
+    proposed: Label | None = None  # what accepting it gives; by default the labels in force
+
+
+@dataclass(frozen=True, slots=True)
+class Segments:
+    """A review's segments, as far as groups are concerned."""
+
+    edges_s: Floats  # each moved to a near onset or end of AF, so that no sliver is left behind
+    codes: Ints  # in force
+    free: Bools  # no one has decided about it, and nothing in it needs a look of its own
+    doubt: Floats  # the detector's own chance of being wrong about AF
+
+    @classmethod
+    def of(cls, state: State) -> Self:
+        edges_s, bounds_s = state.analysis.edges_s.copy(), state.labels.where(AF_CODES).ravel()
+        nearest = np.rint(bounds_s / SEGMENT_S).astype(int)
+        inner = (nearest > 0) & (nearest < len(edges_s) - 1) & (bounds_s < state.duration_s)
+        edges_s[nearest[inner]] = bounds_s[inner]
+        # Relabelled as noise with its group, a pause that no one has seen would be dismissed.
+        own = (
+            (i.start_s, i.end_s, -1)
+            for i in worklist(state)
+            if not (i.is_span_of_labels or i.dismissed)
+        )
+        free = state.statuses.painted(own).fills(
+            [Status.UNREVIEWED.code], edges_s[:-1], edges_s[1:]
+        )
+        codes, p_af = state.labels.prevailing(edges_s), np.nan_to_num(state.analysis.p_af)
+        free &= edges_s[1:] <= state.analysis.analysed_s
+        return cls(edges_s, codes, free, np.where(np.isin(codes, AF_CODES), 1 - p_af, p_af))
+
+    def touched_by(self, spans: Iterable[tuple[float, float]]) -> Bools:
+        marked = Timeline.constant(0, self.edges_s[-1]).painted((a, b, 1) for a, b in spans)
+        return marked.touches([1], self.edges_s[:-1], self.edges_s[1:])
+
+    def spans(self, segments: Ints) -> Floats:
+        """Neighbours joined, as (n, start_s + end_s)."""
+        return Timeline.of(self.edges_s, np.isin(np.arange(len(self.codes)), segments)).where([1])
+
+
+def in_showing_order(group: Group, segments: Segments) -> tuple[Ints, tuple[str, ...]]:
+    """Its members, and the names of the first rows. Those rows are to stand for the whole."""
+    members = group.segments
+    if len(members) <= 3 * ROW:
+        return members, ()
+    typical, between, borderline = members[:ROW], members[ROW:-ROW], members[-ROW:]
+    doubt = segments.doubt[between]
+    if group.proposed and group.proposed.is_af != LABELS[segments.codes[members[0]]].is_af:
+        doubt = 1 - doubt
+    rest = between[np.argsort(-doubt, kind="stable")]
+    return np.concatenate([typical, borderline, rest]), ("Typical", "Borderline", "Doubtful")
+
+
+def labelling(
+    state: State, group: Group, label: Label | None, left_out: Collection[int]
+) -> list[Change]:
+    """Relabel a group, or accept its labels. What has been decided meanwhile is left alone."""
+    segments = Segments.of(state)
+    members = np.setdiff1d(group.segments[segments.free[group.segments]], list(left_out))
+    return [
+        Change(
+            Action.ACCEPT if label in (None, LABELS[code]) else Action.RELABEL,
+            a,
+            b,
+            label or LABELS[code],
+            origin=Origin.GROUP,
+            detail=str(len(members)),
+        )
+        for span in segments.spans(members).tolist()
+        for a, b, code in state.labels.spans(*span)
+    ]

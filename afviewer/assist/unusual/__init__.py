@@ -1,0 +1,1 @@
+"""Beats that are unlike this patient's own."""

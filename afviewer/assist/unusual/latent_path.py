@@ -1,0 +1,56 @@
+"""The picture behind an unusual beat: its path over the patient's normal loop."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from afviewer.arrays import Floats
+from afviewer.assist.unusual.normal import Normal
+from afviewer.detection.reading import read_windows
+from afviewer.dsp.grid import FS, SEGMENT_S, VIEW_MARGIN
+from afviewer.records import Recording
+
+_AROUND = np.arange(-40, 41)  # samples by which the window slides, either way from a beat
+
+
+@dataclass(frozen=True, slots=True)
+class LatentPath:
+    """One lead, in a plane of the latent space."""
+
+    lead: int
+    loop: Floats  # (some normal beats, points, 2)
+    points: Floats  # (points, 2)
+    score: float
+
+
+def path_at(recording: Recording, normal: Normal, time_s: float, lead: int | None) -> LatentPath:
+    """Around a beat. Without a lead that shows anything, the one in which the beat is strangest."""
+    segment, sample = int(time_s // SEGMENT_S), time_s % SEGMENT_S * FS + VIEW_MARGIN
+    windows = read_windows(recording, range(segment, segment + 1))
+    beat = normal.encoded(windows, np.zeros(1, int), np.array([sample]))
+    row = int(np.argmax(normal.ratios(beat)))
+    if lead is not None and lead in normal.leads:
+        row = normal.leads.tolist().index(lead)
+    one = replace(normal, leads=normal.leads[[row]], scales_mv=normal.scales_mv[[row]])
+    samples = np.append(normal.typical_samples, sample)
+    views = np.repeat(np.arange(len(samples)), len(_AROUND))
+    paths = one.encoded(
+        np.concatenate([normal.typical_windows, windows]),
+        views,
+        (samples[:, None] + _AROUND).ravel(),
+    ).reshape(len(samples), len(_AROUND), -1)
+    paths = paths @ _plane(paths[:-1].mean(axis=0), paths[-1])
+    return LatentPath(int(one.leads[0]), paths[:-1], paths[-1], float(normal.strangeness(beat)[0]))
+
+
+def _plane(loop: Floats, path: Floats) -> Floats:
+    """(latent, 2): the loop's widest direction, and that in which the path leaves it most."""
+    gaps = path[:, None] - loop
+    off = gaps[np.arange(len(path)), np.linalg.norm(gaps, axis=2).argmin(axis=1)]
+    spread = np.cov(loop.T)
+    # Away from where the loop itself extends, or the path would be drawn on top of it.
+    damped = spread + np.trace(spread) / len(spread) * np.eye(len(spread))
+    leaving = np.linalg.solve(damped, off[np.linalg.norm(off, axis=1).argmax()])
+    return np.asarray(
+        np.linalg.qr(np.column_stack([leaving, np.linalg.eigh(spread)[1][:, -1]]))[0][:, ::-1]
+    )

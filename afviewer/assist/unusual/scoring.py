@@ -1,0 +1,125 @@
+"""Unusual for this patient: how far each beat lies from their own normal ones, once encoded."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from afviewer.arrays import Bools, Floats, Ints
+from afviewer.assist.methods import PLAIN, Methods
+from afviewer.assist.unusual.normal import Normal, own_normal
+from afviewer.detection.analysis import Signal
+from afviewer.detection.chunks import UNWATCHED, Pace, map_chunks
+from afviewer.dsp.grid import FS, SEGMENT_S, VIEW_MARGIN
+from afviewer.labels import AF_CODES, Label
+from afviewer.records import Recording
+from afviewer.review.kinds import Kind
+from afviewer.review.state import State
+from afviewer.review.worklist import Hint
+from afviewer.timeline import INSTANT_S
+
+STRANGE = 2.5  # times the distance within which nine in ten normal beats lie
+_ABOVE_AF = 1.6
+_MOST_LISTED = 5
+_ALIKE = 0.9  # the distance between two strange beats, as a share of theirs from normal
+_LONGEST_GAP_S = 2.5
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Unusual:
+    """Each segment's strangest beat. NaN where nothing could be read."""
+
+    normal: Normal
+    scores: Floats
+    times_s: Floats
+    points: Floats  # (segments, leads, latent)
+    thresholds: Floats  # that a score has to pass to be listed
+
+
+def find_unusual(
+    recording: Recording,
+    state: State,
+    methods: Methods = PLAIN,
+    pace: Pace = UNWATCHED,
+    reviewed: bool = False,
+) -> Unusual | None:
+    """None without enough normal beats. If `reviewed`, only sinus that a person accepted is."""
+    if (normal := own_normal(recording, state, methods, reviewed)) is None:
+        return None
+
+    def strangest(windows: Floats, chunk: range) -> tuple[Floats, Floats, Floats]:
+        times_s = _anchors(state, chunk.start * SEGMENT_S, chunk.stop * SEGMENT_S)
+        views = (times_s // SEGMENT_S).astype(int) - chunk.start
+        found = np.full((2, len(chunk)), np.nan)
+        points = np.zeros((len(chunk), *normal.points.shape[::2]), np.float16)
+        if len(times_s):
+            encoded = normal.encoded(windows, views, times_s % SEGMENT_S * FS + VIEW_MARGIN)
+            scores = normal.strangeness(encoded)
+            tops = _tops(views, scores)
+            found[:, views[tops]] = scores[tops], times_s[tops]
+            points[views[tops]] = encoded.swapaxes(0, 1)[tops]
+        return found[0], found[1], points
+
+    parts = zip(*map_chunks(recording, strangest, pace), strict=True)
+    scores, times_s, points = map(np.concatenate, parts)
+    return Unusual(normal, scores, times_s, points, _thresholds(state, normal, scores))
+
+
+def shapes(unusual: Unusual) -> list[Ints]:
+    """The strange segments, sorted by the shape of their beat. The strangest is first in each."""
+    ranked = np.argsort(-unusual.scores, kind="stable")
+    waiting, found = ranked[(unusual.scores > unusual.thresholds)[ranked]], list[Ints]()
+    while len(waiting) and len(found) < _MOST_LISTED:
+        alike = _alike(unusual, waiting)
+        found.append(waiting[alike])
+        waiting = waiting[~alike]
+    return found
+
+
+def hints(unusual: Unusual, edges_s: Floats) -> list[Hint]:
+    """One for each shape, so that a thousand PVCs are one item."""
+    found = []
+    for first, *others in shapes(unusual):
+        note = f"Unusual ×{1 + len(others)}" if others else ""
+        start_s, end_s = edges_s[first : first + 2].tolist()
+        found.append(Hint(Kind.UNUSUAL, start_s, end_s, note, float(unusual.times_s[first])))
+    return found
+
+
+def _thresholds(state: State, normal: Normal, scores: Floats) -> Floats:
+    """Beside sinus rhythm all of AF is strange, so a beat there has to stand out from AF too."""
+    in_af = np.isin(state.labels.prevailing(state.analysis.edges_s), AF_CODES) & np.isfinite(scores)
+    usual = np.median(scores[in_af]) if in_af.any() and not in_af[normal.segments].any() else 0
+    return np.where(in_af, max(STRANGE, _ABOVE_AF * usual), STRANGE)
+
+
+def _alike(unusual: Unusual, segments: Ints) -> Bools:
+    """Which of them depart from normal as the first does, if by more or less."""
+    away = unusual.points[segments] - unusual.normal.points.mean(axis=1)
+    away = away.reshape(len(segments), -1)
+    away /= np.linalg.norm(away, axis=1, keepdims=True) + 1e-9
+    return np.asarray(np.linalg.norm(away - away[0], axis=1) < _ALIKE)
+
+
+def _anchors(state: State, start_s: float, end_s: float) -> Floats:
+    """The beats that can be read, and a moment of each second without any, as in VF or a pause."""
+    near = state.beats.between(start_s - _LONGEST_GAP_S, end_s + _LONGEST_GAP_S)
+    beats_s = np.concatenate([[-np.inf], state.beats.times_s[near], [np.inf]])
+    seconds = np.arange(start_s + 0.5, end_s)
+    after = np.searchsorted(beats_s, seconds)
+    nearest_s = np.minimum(beats_s[after] - seconds, seconds - beats_s[after - 1])
+    times_s = np.union1d(beats_s[1:-1], seconds[nearest_s > _LONGEST_GAP_S / 2])
+    times_s = times_s[
+        (times_s >= max(start_s, 0.6)) & (times_s < min(end_s, state.duration_s - 0.5))
+    ]
+    unreadable = state.analysis.signal.time_in(
+        [Signal.NOISY, Signal.MISSING], times_s - 0.2, times_s + 0.4
+    )
+    return np.asarray(
+        times_s[(unreadable < INSTANT_S) & (state.labels.at(times_s) != Label.NOISE.code)]
+    )
+
+
+def _tops(views: Ints, scores: Floats) -> Ints:
+    """The index of the highest score in each view."""
+    order = np.lexsort((scores, views))
+    return np.asarray(order[np.diff(views[order], append=-1) != 0])

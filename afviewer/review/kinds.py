@@ -1,0 +1,96 @@
+"""The kinds of item on the worklist. A new kind is one row here, and a rule that finds it."""
+
+from dataclasses import dataclass
+from enum import Enum, StrEnum, auto
+from typing import Self
+
+from afviewer.labels import Label
+
+
+class Role(Enum):
+    FINDING = auto()  # something other than AF; it is confirmed or dismissed, and reported
+    NOTE = auto()  # a person's remark; it is confirmed or dismissed
+    POINTER = auto()  # a place worth a look; it is confirmed or dismissed, but not reported
+    LABELS = auto()  # a span of labels; it is done once its time is reviewed
+
+
+@dataclass(frozen=True, slots=True)
+class Traits:
+    title: str
+    role: Role = Role.FINDING
+    short_title: str = ""  # for the worklist, if the title is too long there
+    mark: str = ""
+    urgent: bool = False
+    label: Label | None = None  # whose colour it has
+    # Whether confirming it also accepts the labels under it.
+    of_rhythm: bool = False
+    ruled_out_by: tuple[Label, ...] = ()  # relabelling it as one of these dismisses it
+    # For a span of labels, the least chance that the call is wrong, however sure the detector is.
+    doubt: float = 0.0
+    from_aid: bool = False
+    needs_own_look: bool = False  # so it is not accepted along with a group
+
+
+# Sinus rhythm is no VT or block, and any label but `other` answers "flutter or SVT?".
+_HARMLESS = (Label.SINUS, Label.ECTOPY, Label.NOISE)
+_NAMED = tuple(label for label in Label if label is not Label.OTHER)
+
+
+class Kind(StrEnum):
+    """The values are in review files and exports. Notes and urgent kinds lead, in this order."""
+
+    traits: Traits
+
+    def __new__(cls, value: str, traits: Traits | None = None) -> Self:
+        assert traits
+        kind = str.__new__(cls, value)
+        kind._value_, kind.traits = value, traits
+        return kind
+
+    FLAG = "flag", Traits("Flag", Role.NOTE, mark="⚑")
+    VENTRICULAR = (
+        "ventricular",
+        Traits(
+            "Possible VT or VF",
+            short_title="VT or VF?",
+            urgent=True,
+            of_rhythm=True,
+            ruled_out_by=_HARMLESS,
+        ),
+    )
+    ASYSTOLE = "asystole", Traits("Asystole or leads off", short_title="Asystole?", urgent=True)
+    PAUSE = "pause", Traits("Pause", urgent=True)
+    AV_BLOCK = (
+        "av_block",
+        Traits(
+            "Possible complete AV block",
+            short_title="AV block?",
+            urgent=True,
+            of_rhythm=True,
+            ruled_out_by=_HARMLESS,
+        ),
+    )
+    SLOW = "slow", Traits("Rate under 40", urgent=True)
+    FAST_REGULAR = "fast_regular", Traits("Flutter or SVT?", of_rhythm=True, ruled_out_by=_NAMED)
+    SYMPTOM = "symptom", Traits("Symptom", Role.NOTE, mark="◆")
+    REGULAR_AF = "regular", Traits("Regular-RR AF", Role.LABELS, label=Label.AF_REGULAR, doubt=0.5)
+    EPISODE = "episode", Traits("AF episode", Role.LABELS, label=Label.AF, doubt=0.05)
+    SHORT_RUN = "short_run", Traits("Short AF run", Role.LABELS, label=Label.AF, doubt=0.05)
+    UNCERTAIN = "uncertain", Traits("Uncertain", Role.LABELS, needs_own_look=True)
+    DISPUTED = (
+        "disputed",
+        Traits(
+            "Second opinion differs", Role.LABELS, doubt=0.3, from_aid=True, needs_own_look=True
+        ),
+    )
+    UNUSUAL = "unusual", Traits("Unusual", Role.POINTER, from_aid=True, needs_own_look=True)
+
+    @property
+    def rank(self) -> int:
+        """Its place in the worklist. The kinds that do not lead share the last."""
+        leads = self.traits.urgent or self.traits.role is Role.NOTE
+        return KINDS.index(self) if leads else len(KINDS)
+
+
+KINDS = tuple(Kind)
+FINDING_KINDS = tuple(kind for kind in Kind if kind.traits.role is Role.FINDING)

@@ -1,0 +1,22 @@
+"""What a version 1 file says in another way than today's."""
+
+import re
+
+from afviewer.records.oddities import Odd, Oddity, oddity
+
+# Its warnings are sentences. These are the ones that an anonymous export may keep.
+_SENTENCES = {
+    Odd.CHECKSUM: r"The header's checksum does not match\.",
+    Odd.CUT_SHORT: r"The header promises ([\d.]+) s, but the signal ends after ([\d.]+) s\.",
+    Odd.CUT_IN_ROW: r"The file was cut off in mid-row, and is read as far as it goes\.",
+    Odd.NOT_CLOSED: r"The recording was not closed properly; it is read as far as it goes\.",
+    Odd.UNIT_GUESSED: r"No unit is given; from the amplitude, it was taken to be ([mµn]?V)\.",
+}
+
+
+def oddity_of(sentence: str) -> Oddity:
+    for kind, pattern in _SENTENCES.items():
+        if match := re.fullmatch(pattern, sentence):
+            values = match.groups()
+            return Oddity(kind, tuple(map(float, values)) if kind is Odd.CUT_SHORT else values)
+    return oddity(Odd.AS_WORDED, sentence)

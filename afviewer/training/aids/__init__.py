@@ -1,0 +1,1 @@
+"""The aids' networks, and the methods that fit something to one recording."""

@@ -1,0 +1,1 @@
+"""What is trained on: real records, constructed ones, and how examples are drawn and varied."""

@@ -1,0 +1,105 @@
+"""Varies polarity, lead, rate, bandwidth and noise, so that a network cannot learn the source."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import lfilter
+
+from afviewer.arrays import Floats
+from afviewer.dsp.grid import FS, SEGMENT, SEGMENT_S, VIEW, WINDOW
+from afviewer.evaluation.reference import Rhythm
+from afviewer.training.data.records import Specimen
+
+_FROM_MIDDLE = np.arange(WINDOW) - WINDOW // 2
+
+
+@dataclass(frozen=True, slots=True)
+class Cut:
+    """A raw window from a specimen, in units of its QRS height."""
+
+    window: Floats
+    middle_s: float
+    speed: float
+
+    def in_view(self, times_s: Floats) -> Floats:
+        """The specimen's times as samples of this window's view."""
+        return (times_s - self.middle_s) * FS / self.speed + VIEW // 2
+
+    def times_s(self, samples: Floats) -> Floats:
+        return (samples - VIEW // 2) * self.speed / FS + self.middle_s
+
+    def beats(self, beats_s: Floats, margin: int = 0) -> Floats:
+        """The beats within the segment and a margin, as samples of the view."""
+        reach_s = (SEGMENT // 2 + margin) * self.speed / FS
+        first, stop = np.searchsorted(beats_s, [self.middle_s - reach_s, self.middle_s + reach_s])
+        samples = self.in_view(beats_s[first:stop])
+        at = np.clip(samples.astype(int) + (WINDOW - VIEW) // 2, 0, WINDOW - 1)
+        return np.asarray(samples[~np.isnan(self.window[at])])
+
+
+def cut(specimen: Specimen, segment: int, rng: np.random.Generator, tempo: float = 0.2) -> Cut:
+    """About one segment of one lead, up to `tempo` (in log units) faster or slower."""
+    speed = float(np.exp(rng.uniform(-tempo, tempo))) if rng.random() < 0.7 else 1.0
+    middle_s = round(((segment + 0.5) * SEGMENT_S + rng.uniform(-1, 1)) * FS) / FS
+    odds = specimen.lead_quality[segment].astype(float)
+    lead, other = np.searchsorted(np.cumsum(odds), rng.random(2) * odds.sum()).clip(
+        0, len(odds) - 1
+    )
+    at = middle_s * FS + _FROM_MIDDLE * speed
+    window = _interpolate(specimen.signal[lead], at) / specimen.scale_mv[lead]
+    if other != lead and rng.random() < 0.4:
+        share = rng.uniform(-0.6, 0.6) / specimen.scale_mv[other]
+        window += share * _interpolate(specimen.signal[other], at)
+    if rng.random() < 0.3:  # a duller or a sharper recorder
+        side = rng.uniform(-0.15, 0.25)
+        window = np.convolve(window, [side, 1 - 2 * side, side], "same")
+        window[[0, -1]] = window[[1, -2]]
+    if rng.random() < 0.05:  # a record's short last segment
+        window[rng.integers(WINDOW // 2 - FS, WINDOW * 3 // 4) :] = np.nan
+    return Cut(window * rng.choice((-1, 1)), middle_s, speed)
+
+
+class Noise:
+    """Recorded noise from the corpus, if it has long records of nothing else, and synthetic."""
+
+    def __init__(self, specimens: Sequence[Specimen]) -> None:
+        self._recorded = [
+            np.nan_to_num(lead / scale_mv)
+            for specimen in specimens
+            if specimen.duration_s > 600 and (specimen.rhythms == Rhythm.NOISE).all()
+            for lead, scale_mv in zip(specimen.signal, specimen.scale_mv, strict=True)
+        ]
+
+    def draw(self, rng: np.random.Generator) -> Floats:
+        """A window of noise whose band-passed peaks are about 1."""
+        if self._recorded and rng.random() < 0.75:
+            track = self._recorded[rng.integers(len(self._recorded))]
+            middle = rng.integers(WINDOW, len(track) - WINDOW)
+            noise = _interpolate(track, middle + _FROM_MIDDLE * np.exp(rng.uniform(-0.3, 0.4)))
+            return np.asarray((noise - noise.mean()) * rng.choice((-1, 1)))
+        memory = rng.choice((0.0, 0.5, 0.9, 0.99))
+        return np.asarray(lfilter([0.4 - 0.25 * memory], [1, -memory], rng.normal(size=WINDOW)))
+
+    def add(self, window: Floats, rng: np.random.Generator, most: float) -> Floats:
+        """Half of the time, a window with noise of up to `most` of its QRS height."""
+        if rng.random() < 0.5:
+            return window
+        return window + self.draw(rng) * envelope(rng) * float(most * np.exp(rng.uniform(-3, 0)))
+
+
+def envelope(rng: np.random.Generator) -> Floats:
+    """Steady, or a burst of one second or more."""
+    if rng.random() < 0.55:
+        return np.ones(WINDOW)
+    middle, reach = rng.uniform(-SEGMENT / 2, SEGMENT / 2), rng.uniform(0.5, 6) * FS
+    return np.asarray(np.clip((reach - np.abs(_FROM_MIDDLE - middle)) / 24, 0, 1))
+
+
+def _interpolate(signal: Floats, at: Floats) -> Floats:
+    """Cubic interpolation, with NaN outside the signal."""
+    whole = np.floor(at).astype(int)
+    t = (at - whole).astype(np.float32)
+    a, b, c, d = (signal.take(whole + shift, mode="clip") for shift in (-1, 0, 1, 2))
+    values = b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)))
+    return np.where((whole >= 0) & (whole < len(signal)), values, np.nan)

@@ -1,0 +1,100 @@
+"""Constructed specimens, which part what the atria do from how the ventricles beat."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from afviewer.arrays import Bools, Floats, row_quantiles
+from afviewer.dsp.grid import FS, SEGMENT
+from afviewer.evaluation.constructed import Parts, from_template, steady_beats, take_apart, train_of
+from afviewer.evaluation.reference import Reference, Rhythm
+from afviewer.timeline import Timeline
+from afviewer.training.data.records import Specimen, specimen_of
+from afviewer.training.data.sampling import Pool
+
+
+@dataclass(frozen=True, slots=True)
+class ConstructedRhythms:
+    """AF and sinus rhythm, each at a constant RR and at the RR intervals of real AF."""
+
+    steady: list[Specimen]
+    uneven: list[Specimen]
+    mimics: list[Specimen]  # of regular-RR AF: sinus rhythm with P waves small, early or adrift
+
+
+def rebuild(
+    specimens: Sequence[Specimen], count: int, rng: np.random.Generator
+) -> ConstructedRhythms:
+    """`count` specimens of each kind, or none if the corpus lacks a rhythm."""
+    af = Pool(specimens, lambda s: _usable(s, [Rhythm.AF], 0.5))
+    sinus = steady_sinus(specimens)
+    paced = Pool(specimens, lambda s: _usable(s, [Rhythm.PACED], 0.66))
+    rebuilt = ConstructedRhythms([], [], [])
+    if not (af and sinus and count):
+        return rebuilt
+    # Regular-RR AF is often paced or has a wide escape rhythm, so width must not count against it.
+    hearts = [parts_of(*pool.draw(rng)) for pool in (af, sinus) for _ in range(count // 10 + 1)]
+    wide = sorted(hearts, key=lambda parts: -parts.qrs_width)[: len(hearts) // 8 + 1]
+    wide += [parts_of(*paced.draw(rng)) for _ in range(len(wide) // 2 if paced else 0)]
+    for _ in range(count):
+        for rhythm, pool in ((Rhythm.AF, af), (Rhythm.SINUS, sinus)):
+            origin, segment = pool.draw(rng)
+            parts = parts_of(origin, segment)
+            if rng.random() < 0.45:
+                donors = wide if rng.random() < 0.7 else hearts
+                parts = parts.with_ventricles_of(donors[rng.integers(len(donors))], rng)
+            duration_s = parts.rest.shape[1] / FS
+            steady_s = steady_beats(duration_s, rng.uniform(27, 115), rng)
+            timing, place = af.draw(rng)
+            rr_s = timing.rr_s[place][np.isfinite(timing.rr_s[place])]
+            uneven_s = np.cumsum(np.resize(rr_s, 40) * max(1, rng.uniform(0.7, 1.2) / rr_s.mean()))
+            uneven_s -= uneven_s[0] * rng.random()
+            rebuilt.steady.append(constructed(origin, rhythm, parts, steady_s))
+            rebuilt.uneven.append(
+                constructed(origin, rhythm, parts, uneven_s[uneven_s < duration_s])
+            )
+            if rhythm is Rhythm.SINUS:
+                rebuilt.mimics.append(
+                    constructed(origin, rhythm, _mimic(parts, steady_s, rng), steady_s)
+                )
+    return rebuilt
+
+
+def steady_sinus(specimens: Sequence[Specimen]) -> Pool[Specimen]:
+    return Pool(
+        specimens, lambda s: _usable(s, [Rhythm.SINUS, Rhythm.OTHER], 0.66) & (s.unevenness < 0.08)
+    )
+
+
+def _mimic(parts: Parts, beats_s: Floats, rng: np.random.Generator) -> Parts:
+    """Parts whose P waves are in the rest, as in AV block of the first or the third degree."""
+    parts, p_wave = parts.without_p_wave()
+    length = parts.rest.shape[1]
+    if rng.random() < 0.4:
+        atria_s = steady_beats(length / FS, rng.uniform(55, 110), rng)
+    else:
+        atria_s, p_wave = beats_s - rng.uniform(-0.04, 0.3), p_wave * rng.uniform(0.3, 1)
+    return replace(parts, rest=parts.rest + train_of(p_wave, atria_s, length))
+
+
+def _usable(specimen: Specimen, rhythms: list[Rhythm], shortest_rr_s: float) -> Bools:
+    slow = row_quantiles(specimen.rr_s, 0.5) >= shortest_rr_s
+    enough = np.isfinite(specimen.rr_s).sum(axis=1) >= 5
+    full = np.diff(specimen.edges_s) * FS >= SEGMENT
+    return np.asarray(np.isin(specimen.rhythms, rhythms) & specimen.sure & slow & enough & full)
+
+
+def parts_of(specimen: Specimen, segment: int) -> Parts:
+    start_s, end_s = specimen.edges_s[segment : segment + 2]
+    beats_s = specimen.beats_s[(specimen.beats_s >= start_s) & (specimen.beats_s < end_s)]
+    signal = specimen.signal[:, segment * SEGMENT : (segment + 1) * SEGMENT]
+    return take_apart(signal, beats_s - start_s)
+
+
+def constructed(origin: Specimen, rhythm: Rhythm, parts: Parts, beats_s: Floats) -> Specimen:
+    beats_s = np.rint(beats_s * FS) / FS
+    signal = from_template(parts, beats_s).astype(np.float32)
+    rhythms = Timeline.constant(rhythm, signal.shape[1] / FS)
+    reference = Reference(rhythms, beats_s, np.zeros(len(beats_s), bool))
+    return specimen_of(origin.source, origin.subject, signal, reference)

@@ -1,0 +1,1 @@
+"""The detector's networks, their tasks, and their calibration."""

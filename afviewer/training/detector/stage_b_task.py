@@ -1,0 +1,89 @@
+"""Teaches stage B whether the stretch before a QRS holds a P wave or f-waves."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+from torch import Tensor, nn
+
+from afviewer.arrays import Bools, Floats, row_quantiles
+from afviewer.detection.inputs import stage_b_inputs
+from afviewer.dsp.grid import FS
+from afviewer.dsp.preprocess import preprocess
+from afviewer.evaluation.reference import Rhythm
+from afviewer.training.data.augment import Noise, cut
+from afviewer.training.data.constructed_af import ConstructedRhythms
+from afviewer.training.data.records import Specimen
+from afviewer.training.data.sampling import Mixture, Pool
+from afviewer.training.detector.networks import StageB
+from afviewer.training.task import Batch, known_loss
+
+_BATCH = 64
+_BEATS = 10
+_CLEAR_RR_S = 0.72
+_EVEN = 0.06
+_WITH_P_WAVES = [Rhythm.SINUS, Rhythm.OTHER, Rhythm.ECTOPY, Rhythm.PACED]
+
+
+class StageBTask:
+    name: ClassVar[str] = "stage_b"
+    inputs: ClassVar[dict[str, str]] = {
+        "windows": "(n, beats, 64): in one lead, the 0.5 s that end 0.04 s before each R",
+        "present": "(n, beats): 1 for a window, 0 for padding",
+    }
+    outputs: ClassVar[dict[str, str]] = {
+        "logit": "(n,): af",
+        "votes": "(n, beats): af",
+        "embedding": "(n, 64): what the logit is made of",
+    }
+    steps = 9000
+    learning_rate = 4e-3
+
+    def __init__(self, real: Sequence[Specimen], rebuilt: ConstructedRhythms) -> None:
+        def slow(s: Specimen) -> Bools:
+            return row_quantiles(s.rr_s, 0.5) >= 0.6
+
+        def af(s: Specimen) -> Bools:
+            return s.holds([Rhythm.AF])
+
+        def not_af(s: Specimen) -> Bools:
+            return s.holds(_WITH_P_WAVES)
+
+        self._noise = Noise(real)
+        # Fast rhythms are in too: there B makes no call, but prompts the finding "flutter or SVT?"
+        self._mixture = Mixture(
+            (0.22, Pool(real, lambda s: af(s) & slow(s))),
+            (0.28, Pool(rebuilt.steady, af)),
+            (0.23, Pool(real, lambda s: not_af(s) & slow(s) & (s.unevenness < 0.1))),
+            (0.05, Pool(real, lambda s: not_af(s) & ~slow(s) & (s.unevenness < 0.1))),
+            (0.03, Pool(real, not_af)),
+            (0.15, Pool(rebuilt.steady, not_af)),
+            (0.08, Pool(rebuilt.mimics, not_af)),
+        )
+
+    def network(self) -> nn.Module:
+        return StageB()
+
+    def batch(self, rng: np.random.Generator) -> Batch:
+        windows: list[Floats] = []
+        samples, is_af = np.full((_BATCH, _BEATS), np.nan), np.zeros(_BATCH)
+        misses = 0  # bounded, for a corpus with nothing but fast AF
+        while (row := len(windows)) < _BATCH:
+            specimen, segment = self._mixture.draw(rng)
+            piece = cut(specimen, segment, rng, tempo=0.15)
+            beats = piece.beats(specimen.beats_s)
+            rr = np.diff(beats, prepend=np.nan)
+            # Where T waves come and go in the window, B would learn irregularity from them.
+            beats = beats[(rr >= _CLEAR_RR_S * FS) | (specimen.unevenness[segment] < _EVEN)]
+            if len(beats) < 3 and (misses := misses + 1) < 100 * _BATCH:
+                continue
+            beats = rng.permutation(beats)[: rng.integers(3, 3 * _BEATS)][:_BEATS]
+            samples[row, : len(beats)] = beats + rng.uniform(-2, 2) + rng.normal(0, 0.3, len(beats))
+            is_af[row] = specimen.rhythms[segment] == Rhythm.AF
+            windows.append(self._noise.add(piece.window, rng, most=0.2))
+        inputs = stage_b_inputs(preprocess(np.array(windows)).ecg, samples)
+        is_af = 0.003 + 0.994 * is_af
+        return list(inputs), [is_af, np.where(np.isfinite(samples), is_af[:, None], np.nan)]
+
+    def loss(self, outputs: list[Tensor], targets: list[Tensor]) -> Tensor:
+        return known_loss(outputs[0], targets[0]) + 0.3 * known_loss(outputs[1], targets[1])

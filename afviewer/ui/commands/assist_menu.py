@@ -1,0 +1,47 @@
+"""The evidence and the aids."""
+
+from functools import partial
+
+from afviewer.ui.commands.command import (
+    Command,
+    Menu,
+    OffStrip,
+    Submenu,
+    anywhere,
+    choice_of,
+)
+from afviewer.ui.session.aids import has_neural_methods
+from afviewer.ui.session.session import Mode
+from afviewer.ui.workspace.workspace import Workspace
+
+_METHODS = {
+    "Plain: k-means, linear, shipped encoder": False,
+    "Neural: IMSAT, VAT, own autoencoder": True,
+}
+
+
+def assist_menu(workspace: Workspace) -> Menu:
+    session, aids, groups = workspace.session, workspace.session.aids, workspace.group_review
+    hint = partial(session.remarked.emit, "X picks a strip out of a group. A shows the groups.")
+    evidence = [
+        Command("Why this call?", "W", workspace.strip.heat.toggle, popup=True),
+        anywhere("Next picture in the evidence", "V", workspace.evidence.next_tab),
+    ]
+    grouping = [
+        anywhere("Groups", "A", groups.sort_all),
+        Command("Find more like this", "K", groups.find_alike, popup=True, off_strip=OffStrip.RUN),
+        anywhere("More like your correction", "L", groups.show_suggested),
+        Command(
+            "Pick a strip out of its group", "X", hint, in_mode={Mode.GROUPS: groups.toggle_pick}
+        ),
+        anywhere("Back to the strip", "Esc", session.back_to_strip),
+    ]
+    against_accepted = partial(aids.find_unusual, reviewed=True)
+    searches: list[Command | Submenu] = [
+        anywhere("Second opinion", "J", aids.ask_second_opinion),
+        anywhere("Find unusual beats", "", aids.find_unusual),
+        anywhere("Find unusual beats, against the accepted sinus", "", against_accepted),
+    ]
+    if has_neural_methods():
+        searches.append(choice_of("Methods", session.preferences, "neural", _METHODS))
+    return Menu("&Assist", [evidence, grouping, searches])

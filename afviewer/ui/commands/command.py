@@ -1,0 +1,89 @@
+"""What a menu is made of. The menus, keys, buttons and key sheet all come from these."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from functools import partial
+from typing import NamedTuple
+
+from afviewer.labels import Label
+from afviewer.ui.session.preferences import Preferences
+from afviewer.ui.session.session import Mode, Session
+
+Deed = Callable[[], object]
+
+
+class OffStrip(Enum):
+    """What a command does while the strip is hidden, unless it has a deed for that mode."""
+
+    GO_BACK = auto()  # show the strip, and then run
+    REFUSE = auto()  # no key may edit a selection that cannot be seen
+    RUN = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Command:
+    title: str
+    keys: str  # separated by spaces
+    deed: Deed
+    tip: str = ""
+    button: bool = False  # in the footer
+    popup: bool = False  # in the strip's own menu
+    label: Label | None = None
+    off_strip: OffStrip = OffStrip.GO_BACK
+    in_mode: Mapping[Mode, Deed] = field(default_factory=dict)
+
+    def run(self, session: Session | None) -> None:
+        if session is None or session.mode is Mode.STRIP:
+            self.deed()
+        elif session.mode in self.in_mode:
+            self.in_mode[session.mode]()
+        elif self.off_strip is OffStrip.REFUSE:
+            session.remarked.emit("That is for the strip. Esc goes back to it.")
+        else:
+            if self.off_strip is OffStrip.GO_BACK:
+                session.back_to_strip()
+            self.deed()
+
+
+class Option(NamedTuple):
+    title: str
+    ticked: bool | None  # None if it takes no tick
+    deed: Deed
+
+
+@dataclass(frozen=True, slots=True)
+class Submenu:
+    """It is filled each time that it opens."""
+
+    title: str
+    options: Callable[[], Iterable[Option]]
+
+
+Group = Sequence[Command | Submenu]
+
+
+class Menu(NamedTuple):
+    title: str
+    groups: Sequence[Group]  # with a line between them
+
+
+def anywhere(title: str, keys: str, deed: Deed) -> Command:
+    return Command(title, keys, deed, off_strip=OffStrip.RUN)
+
+
+def on_strip_only(*commands: Command) -> Group:
+    return [replace(command, off_strip=OffStrip.REFUSE) for command in commands]
+
+
+def choice_of(
+    title: str, preferences: Preferences, name: str, values: Mapping[str, object]
+) -> Submenu:
+    """A submenu that sets one preference."""
+
+    def options() -> Iterable[Option]:
+        for text, value in values.items():
+            ticked = getattr(preferences.now, name) == value
+            yield Option(text, ticked, partial(preferences.set, **{name: value}))
+
+    return Submenu(title, options)

@@ -1,0 +1,60 @@
+"""Exports from the window."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog
+
+from afviewer.errors import AfviewerError
+from afviewer.export import FORMATS, export, exported
+from afviewer.export.options import Options
+from afviewer.review.storage import SUFFIX
+from afviewer.ui.workspace.workspace import Workspace
+
+# By whether only reviewed labels were asked for, and whether names were left out.
+_DONE = {
+    (False, False): "Exported {}",
+    (True, False): "Exported {}, reviewed labels only",
+    (False, True): "Exported {}, without names",
+    (True, True): "Exported {}, reviewed labels only, without names",
+}
+
+
+def export_review(workspace: Workspace, name: str) -> None:
+    session, preferences = workspace.session, workspace.session.preferences
+    if path := _ask(workspace, FORMATS[name].suffix):
+        options = Options(
+            preferences.now.reviewed_only, preferences.now.anonymous, preferences.paper
+        )
+        job = session.new_job()
+        job.done.connect(
+            lambda _: session.remarked.emit(
+                _DONE[options.reviewed_only, options.anonymous].format(path)
+            )
+        )
+        job.failed.connect(session.failed)
+        session.remarked.emit(f"Exporting {path}…")
+        job.request(partial(export, session.state, session.autosave.path, name, path, options))
+
+
+def export_strip(workspace: Workspace) -> None:
+    session = workspace.session
+    if path := _ask(workspace, ".strip.png", "Pictures (*.png *.svg)"):
+        try:
+            with exported(path) as draft:
+                svg = path.suffix.lower() == ".svg"
+                workspace.strip.save_picture(
+                    draft, svg, with_notes=not session.preferences.now.anonymous
+                )
+            session.remarked.emit(f"Exported {path}")
+        except AfviewerError as error:
+            session.failed.emit(error)
+
+
+def _ask(workspace: Workspace, suffix: str, kinds: str = "") -> Path | None:
+    review, anonymous = workspace.session.autosave.path, workspace.session.preferences.now.anonymous
+    suggestion = review.with_name(
+        ("anonymous" if anonymous else review.name.removesuffix(SUFFIX)) + suffix
+    )
+    chosen, _ = QFileDialog.getSaveFileName(workspace, "Export", str(suggestion), kinds)
+    return Path(chosen) if chosen else None

@@ -1,0 +1,88 @@
+"""Opening, saving and exporting."""
+
+from functools import partial
+from pathlib import Path
+from typing import Protocol
+
+from PySide6.QtWidgets import QWidget
+
+from afviewer.export import FORMATS
+from afviewer.export.options import PAPERS
+from afviewer.ui.commands import exporting, prompts, save_recovery
+from afviewer.ui.commands.command import (
+    Deed,
+    Group,
+    Menu,
+    Option,
+    Submenu,
+    anywhere,
+)
+from afviewer.ui.session.preferences import Preferences
+from afviewer.ui.workspace.workspace import Workspace
+
+_EXPORT_KEYS = {"pdf": "Ctrl+P"}
+
+
+class Opens(Protocol):
+    def open(self, path: Path) -> None: ...
+    def browse(self) -> None: ...
+    def browse_folder(self) -> None: ...
+    def ask_physionet(self) -> None: ...
+    def open_demo(self) -> None: ...
+
+
+def file_menu(
+    window: QWidget,
+    opener: Opens,
+    preferences: Preferences,
+    workspace: Workspace | None,
+    close_recording: Deed,
+) -> Menu:
+    def recent() -> list[Option]:
+        return [Option(p, None, partial(opener.open, Path(p))) for p in preferences.now.recent]
+
+    groups: list[Group] = [
+        [
+            anywhere("Open…", "Ctrl+O", opener.browse),
+            anywhere("Open a folder…", "Ctrl+Shift+O", opener.browse_folder),
+            Submenu("Open recent", recent),
+            anywhere("Open from PhysioNet…", "", opener.ask_physionet),
+            anywhere("Open the demo", "", opener.open_demo),
+        ]
+    ]
+    if workspace:
+        groups += [_saving(workspace), [anywhere("Close", "Ctrl+W", close_recording)]]
+    name = anywhere("Your name…", "", partial(prompts.reviewer, window, preferences))
+    return Menu("&File", [*groups, [name, anywhere("Quit", "Ctrl+Q", window.close)]])
+
+
+def _saving(workspace: Workspace) -> Group:
+    export = partial(exporting.export_review, workspace)
+    return [
+        anywhere(
+            "Save the review elsewhere…", "", partial(save_recovery.save_elsewhere, workspace)
+        ),
+        *(
+            anywhere(f"Export {form.title}…", _EXPORT_KEYS.get(name, ""), partial(export, name))
+            for name, form in FORMATS.items()
+        ),
+        anywhere("Export the strip as PNG or SVG…", "", partial(exporting.export_strip, workspace)),
+        Submenu("Export options", partial(_export_options, workspace.session.preferences)),
+    ]
+
+
+def _export_options(preferences: Preferences) -> list[Option]:
+    def switch(title: str, name: str) -> Option:
+        on = getattr(preferences.now, name)
+        return Option(title, on, partial(preferences.set, **{name: not on}))
+
+    return [
+        switch("Reviewed labels only", "reviewed_only"),
+        switch("Leave out names, comments and dates", "anonymous"),
+        *(
+            Option(
+                f"{paper} paper", paper == preferences.paper, partial(preferences.set, paper=paper)
+            )
+            for paper in PAPERS
+        ),
+    ]

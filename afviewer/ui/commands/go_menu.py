@@ -1,0 +1,60 @@
+"""Moving through the worklist and the recording."""
+
+from functools import partial
+
+from afviewer.ui.commands import prompts
+from afviewer.ui.commands.command import (
+    Command,
+    Deed,
+    Menu,
+)
+from afviewer.ui.session import cursor_edits, deciding
+from afviewer.ui.session.group_review import PAGE
+from afviewer.ui.session.session import Mode
+from afviewer.ui.workspace.gallery import COLUMNS
+from afviewer.ui.workspace.workspace import Workspace
+
+
+def go_menu(workspace: Workspace) -> Menu:
+    session, view = workspace.session, workspace.session.view
+    item, segment = partial(deciding.step_item, session), view.step_segment
+    cursor = partial(cursor_edits.step_cursor, session)
+
+    def stepper(title: str, keys: str, deed: Deed, tiles: int) -> Command:
+        """On a page of small strips, it moves the cursor by some tiles."""
+        in_mode = {Mode.GROUPS: partial(workspace.group_review.step, tiles)}
+        return Command(title, keys, deed, in_mode=in_mode)
+
+    items = [
+        stepper("Next item", "Down N", partial(item, 1), COLUMNS),
+        stepper("Previous item", "Up P", partial(item, -1), -COLUMNS),
+        Command("Onset of the selection", "[", lambda: view.show_time(view.selection.start_s)),
+        Command("End of the selection", "]", lambda: view.show_time(view.selection.end_s)),
+    ]
+    segments = [
+        stepper("Next segment", "Right", partial(segment, 1), 1),
+        stepper("Previous segment", "Left", partial(segment, -1), -1),
+        Command("Extend the selection on", "Shift+Right", partial(segment, 1, extend=True)),
+        Command("Extend the selection back", "Shift+Left", partial(segment, -1, extend=True)),
+        Command(
+            "Select the whole episode",
+            "E",
+            partial(cursor_edits.select_stretch, session),
+            popup=True,
+        ),
+    ]
+    beats = [
+        Command("Cursor on by half a beat", ".", partial(cursor, 1)),
+        Command("Cursor back by half a beat", ",", partial(cursor, -1)),
+    ]
+    scrolling = [
+        Command("Scroll on a second", "Ctrl+Right", partial(view.scroll, 1)),
+        Command("Scroll back a second", "Ctrl+Left", partial(view.scroll, -1)),
+        stepper("Next page", "PgDown", partial(workspace.turn_page, 1), PAGE),
+        stepper("Previous page", "PgUp", partial(workspace.turn_page, -1), -PAGE),
+        Command("Start", "Home", partial(view.go_to, 0)),
+        Command("End", "End", partial(view.go_to, view.duration_s)),
+        Command("Go to a time…", "G Ctrl+G", partial(prompts.go_to, workspace)),
+        Command("Auto-scroll", "Space", workspace.toggle_auto_scroll),
+    ]
+    return Menu("&Go", [items, segments, beats, scrolling])

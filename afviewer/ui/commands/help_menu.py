@@ -1,0 +1,34 @@
+"""The sheet of keys."""
+
+from collections.abc import Iterable, Sequence
+
+from PySide6.QtWidgets import QWidget
+
+from afviewer.ui.commands.command import Command, Menu, anywhere
+from afviewer.ui.widgets.dialogs import Sheet
+
+_MOUSE = (
+    ("Select a segment and place the cursor", "Click"),
+    ("Select the whole episode", "Double-click"),
+    ("Select from beat to beat", "Shift+drag"),
+    ("Scroll", "Drag, or wheel"),
+    ("Zoom", "Ctrl+wheel"),
+    ("Move an onset or end", "Drag its line"),
+)
+
+
+def help_menu(window: QWidget, others: Sequence[Menu]) -> Menu:
+    def show_keys() -> None:
+        rows = [row for each in (*others, menu) for row in _key_rows(each)]
+        Sheet(window, "Keys and mouse", ("To do this", "Use"), [*rows, *_MOUSE])
+
+    menu = Menu("&Help", [[anywhere("Keys and mouse", "F1 ?", show_keys)]])
+    return menu
+
+
+def _key_rows(menu: Menu) -> Iterable[tuple[str, str]]:
+    for group in menu.groups:
+        for command in group:
+            if isinstance(command, Command) and command.keys:
+                keys = dict.fromkeys(command.keys.replace("Return", "Enter").split())
+                yield command.title.removesuffix("…"), "  or  ".join(keys)

@@ -1,0 +1,131 @@
+"""Deciding, editing and signing."""
+
+from functools import partial
+
+from afviewer.labels import Label
+from afviewer.ui.commands import prompts
+from afviewer.ui.commands.command import (
+    Command,
+    Group,
+    Menu,
+    anywhere,
+    on_strip_only,
+)
+from afviewer.ui.session import cursor_edits, deciding
+from afviewer.ui.session.session import Mode, Session
+from afviewer.ui.workspace.workspace import Workspace
+from afviewer.wording import TITLES
+
+
+def review_menu(workspace: Workspace) -> Menu:
+    session = workspace.session
+    return Menu(
+        "&Review",
+        [
+            _decisions(workspace),
+            _in_bulk(session),
+            _steps(session),
+            _at_cursor(session),
+            _notes(workspace),
+            _whole_review(workspace),
+        ],
+    )
+
+
+def _decisions(workspace: Workspace) -> Group:
+    session, groups = workspace.session, workspace.group_review
+    return on_strip_only(
+        Command(
+            "Accept",
+            "Return Enter",
+            partial(deciding.accept, session),
+            "Agree with the selected labels, or confirm the finding",
+            button=True,
+            in_mode={Mode.GROUPS: partial(groups.decide, None)},
+        ),
+        *(
+            Command(
+                TITLES[label],
+                str(label.code + 1),
+                partial(deciding.relabel, session, label),
+                f"Relabel the selection as {TITLES[label]}",
+                button=True,
+                label=label,
+                in_mode={Mode.GROUPS: partial(groups.decide, label)},
+            )
+            for label in Label
+        ),
+        Command(
+            "Dismiss",
+            "Delete Backspace",
+            partial(deciding.dismiss, session),
+            "The selected finding is not real",
+            button=True,
+            in_mode={Mode.GROUPS: groups.skip},
+        ),
+    )
+
+
+def _in_bulk(session: Session) -> Group:
+    of_kind, rest = partial(deciding.accept_all, session), partial(deciding.accept_rest, session)
+    return on_strip_only(
+        Command("Accept all of this kind", "Shift+Return Shift+Enter", of_kind),
+        Command("Accept all outside the worklist", "Ctrl+Shift+Return", rest),
+    )
+
+
+def _steps(session: Session) -> Group:
+    return [
+        anywhere("Undo", "Ctrl+Z", partial(deciding.undo, session)),
+        anywhere("Redo", "Ctrl+Shift+Z Ctrl+Y", partial(deciding.redo, session)),
+    ]
+
+
+def _at_cursor(session: Session) -> Group:
+    edge = partial(cursor_edits.move_edge_to_cursor, session)
+    commands = (
+        ("Move the onset to the cursor", "I", partial(edge, onset=True)),
+        ("Move the end to the cursor", "O", partial(edge, onset=False)),
+        ("Split the episode at the cursor", "S", partial(cursor_edits.split, session)),
+        ("Merge with the next episode", "M", partial(cursor_edits.merge, session)),
+        ("Add or remove a beat at the cursor", "B", partial(cursor_edits.toggle_beat, session)),
+    )
+    return on_strip_only(*(Command(*command, popup=True) for command in commands))
+
+
+def _notes(workspace: Workspace) -> Group:
+    symptom = partial(prompts.symptom, workspace)
+    return on_strip_only(
+        Command(
+            "Flag…",
+            "F",
+            partial(prompts.flag, workspace),
+            "Put the selection at the top of the worklist, with a comment",
+            button=True,
+            popup=True,
+        ),
+        Command("Add a symptom from the diary…", "Y", symptom, popup=True),
+    )
+
+
+def _whole_review(workspace: Workspace) -> Group:
+    session = workspace.session
+    pick = partial(deciding.toggle_pick, session)
+    return [
+        *on_strip_only(
+            Command("Put the strip in the report, or take it out", "R", pick, popup=True)
+        ),
+        anywhere("Figures…", "T", partial(prompts.show_figures, workspace)),
+        anywhere("History…", "H", partial(prompts.show_history, workspace)),
+        *on_strip_only(
+            Command("Import the reference labels", "", partial(deciding.import_reference, session)),
+            Command("Analyse again", "", session.analyse),
+            Command(
+                "Sign off…",
+                "Ctrl+Return Ctrl+Enter",
+                partial(prompts.sign, workspace),
+                "Record who has read this recording, and when",
+                button=True,
+            ),
+        ),
+    ]

@@ -1,0 +1,65 @@
+"""What the reviewer is told and offered when a review's file is in trouble."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QMessageBox
+
+from afviewer.review.locations import Place, note_rescue
+from afviewer.review.storage import SUFFIX
+from afviewer.ui.widgets.dialogs import message_box, show_message
+from afviewer.ui.workspace.workspace import Workspace
+from afviewer.wording import counted
+
+
+def show_notes(workspace: Workspace, place: Place) -> None:
+    """What was found on opening."""
+    session, text = workspace.session, "\n\n".join(place.notes)
+    if copy := place.last_good_copy:
+        text += f" It holds {counted(len(copy.state.log), 'edit')}."
+        show_message(workspace, text, {"Restore them": partial(session.restore, copy.state)})
+    elif place.mishap:
+        show_message(workspace, text)
+    elif notes := [*session.recording.warnings, *place.notes]:
+        session.remarked.emit(" ".join(notes))
+
+
+def show_failure(workspace: Workspace, error: str) -> None:
+    text = f"{error}\n\nYour edits are kept in this window, and saving is tried again and again."
+    show_message(workspace, text, {"Save elsewhere": partial(save_elsewhere, workspace)})
+
+
+def save_elsewhere(workspace: Workspace) -> bool:
+    session, autosave = workspace.session, workspace.session.autosave
+    chosen, _ = QFileDialog.getSaveFileName(
+        workspace,
+        "Save the review as",
+        str(Path.home() / autosave.path.name),
+        f"Reviews (*{SUFFIX})",
+        options=QFileDialog.Option.DontConfirmOverwrite,  # saving merges or refuses, never replaces
+    )
+    if not chosen:
+        return False
+    if trouble := autosave.save_now(Path(chosen if chosen.endswith(SUFFIX) else chosen + SUFFIX)):
+        show_message(workspace, trouble)
+        return False
+    note_rescue(session.recording, autosave.path)
+    session.preferences.opened(autosave.path, session.recording.path)
+    return True
+
+
+def secure_edits(workspace: Workspace) -> bool:
+    """Before leaving a recording: true once no edit is unsaved, or the user gives them up."""
+    session = workspace.session
+    while (trouble := session.autosave.save_now()) and session.autosave.has_unsaved_edits:
+        box = message_box(workspace, f"{trouble}\n\nYour latest edits are not saved.")
+        elsewhere = box.addButton("Save elsewhere", QMessageBox.ButtonRole.AcceptRole)
+        discard = box.addButton("Lose the edits", QMessageBox.ButtonRole.DestructiveRole)
+        box.addButton(QMessageBox.StandardButton.Cancel)
+        box.setDefaultButton(elsewhere)
+        box.exec()
+        if box.clickedButton() is discard:
+            session.autosave.give_up()
+        elif box.clickedButton() is not elsewhere or not save_elsewhere(workspace):
+            return False
+    return True

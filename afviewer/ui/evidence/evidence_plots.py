@@ -1,0 +1,228 @@
+"""The small plots of the evidence panel."""
+
+from itertools import pairwise
+
+import numpy as np
+from pyqtgraph import arrayToQPath
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QWidget
+
+from afviewer.arrays import Floats
+from afviewer.assist.evidence.atrial import BAND_HZ, PRE_R
+from afviewer.assist.evidence.selection import SelectionEvidence
+from afviewer.dsp.grid import FS
+from afviewer.labels import Label
+from afviewer.ui.session.session import Session
+from afviewer.ui.theme import Theme, faded
+from afviewer.ui.widgets.painting import CENTRE, LEFT, RIGHT, Scale, draw_trace, line, small_font
+
+TEXT = 16  # height of a line
+_MOST_WINDOWS = 30
+_ATRIAL_S = 3.0
+
+
+class Plot(QWidget):
+    """A title, and under it whatever a subclass draws."""
+
+    title = tip = ""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(toolTip=self.tip, accessibleName=self.title)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumHeight(2 * TEXT + 8)
+        self._evidence: SelectionEvidence | None = None
+        self._session = session
+
+    def show_evidence(self, evidence: SelectionEvidence | None) -> None:
+        self._evidence = evidence
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        evidence, session = self._evidence, self._session
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), session.theme.panel)
+            painter.setFont(small_font())
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            head = QRectF(5, 1, self.width() - 10, TEXT)
+            area = QRectF(self.rect()).adjusted(5, TEXT + 2, -5, -3)
+            write(painter, head, LEFT, self.title, session.theme.faint)
+            if evidence:
+                painter.setClipRect(area.adjusted(-4, 0, 4, 2))
+                remark = self.draw(painter, area, evidence, session)
+                painter.setClipping(False)
+                write(painter, head, RIGHT, remark, session.theme.text)
+
+    def draw(
+        self, painter: QPainter, area: QRectF, evidence: SelectionEvidence, session: Session
+    ) -> str:
+        """Draw, and return a remark to go beside the title."""
+        raise NotImplementedError
+
+
+class PreR(Plot):
+    title = "Before each QRS"
+    tip = (
+        "Each beat's last half second (faint), their average (bold), and this patient's own sinus\n"
+        "average (dashed). A P wave survives averaging, and so do flutter waves; f-waves do not."
+    )
+
+    def draw(
+        self, painter: QPainter, area: QRectF, evidence: SelectionEvidence, session: Session
+    ) -> str:
+        theme, atria, sinus = session.theme, evidence.atria, evidence.sinus_average
+        if atria is None:
+            return _too_few(painter, area, theme)
+        foot = QRectF(area.left(), area.bottom() - TEXT, area.width(), TEXT)
+        area = area.adjusted(0, 0, 0, -TEXT)
+        write(painter, foot, LEFT, "━ average", theme.text)
+        write(
+            painter,
+            foot,
+            RIGHT,
+            "no sinus to compare" if sinus is None else "╍ own sinus",
+            theme.faint if sinus is None else theme.accent,
+        )
+        painter.setClipRect(area)
+        shown = [atria.average[16:-16], *([] if sinus is None else [sinus[16:-16]])]
+        reach_mv = max(0.12, 1.25 * float(np.abs(shown).max()))
+        per_mv = session.view.sign(evidence.lead) * area.height() / 2 / reach_mv
+        xs = Scale(PRE_R[0], PRE_R[-1], area.left(), area.width()).xs(PRE_R.astype(float))
+        for window in atria.windows[:: len(atria.windows) // _MOST_WINDOWS + 1]:
+            draw_trace(painter, xs, area.center().y() - window * per_mv, faded(theme.faint, 0.35))
+        for average, pen in (
+            (sinus, QPen(theme.accent, 2, Qt.PenStyle.DashLine)),
+            (atria.average, QPen(theme.trace, 2.2)),
+        ):
+            if average is not None:
+                painter.setPen(pen)
+                painter.drawPath(arrayToQPath(xs, area.center().y() - average * per_mv))
+        _height_bar(painter, area, theme, abs(per_mv))
+        return f"{session.recording.leads[evidence.lead].name}, {len(atria.windows)} beats"
+
+
+class Atrial(Plot):
+    title = "QRST removed"
+    tip = (
+        "The signal less its average beat, with gaps at the QRS. AF leaves f-waves;\n"
+        "sinus and junctional rhythm leave a nearly flat line."
+    )
+
+    def draw(
+        self, painter: QPainter, area: QRectF, evidence: SelectionEvidence, session: Session
+    ) -> str:
+        if evidence.atria is None:
+            return ""
+        residual, length = evidence.atria.residual, int(_ATRIAL_S * FS)
+        parts = [residual[first : first + length] for first in range(0, len(residual), FS)]
+        whole = 0.9 * max(np.isfinite(part).sum() for part in parts)  # few odd beats or none
+        parts = [part for part in parts if np.isfinite(part).sum() >= whole]
+        part = parts[len(parts) // 2]
+        reach_mv = max(0.1, 1.2 * float(np.quantile(np.abs(np.nan_to_num(part)), 0.98)))
+        per_mv = session.view.sign(evidence.lead) * area.height() / 2 / reach_mv
+        xs = np.linspace(area.left(), area.right(), length)[: len(part)]
+        draw_trace(painter, xs, area.center().y() - part * per_mv, session.theme.trace)
+        _height_bar(painter, area, session.theme, abs(per_mv))
+        return f"{_ATRIAL_S:g} s"
+
+
+class Spectrum(Plot):
+    title = "Atrial"
+    tip = (
+        "The spectrum of the signal above, and its dominant rate a minute. AF has a broad peak at\n"
+        "about 300–600; flutter with a varying block has a sharp one at 240–340."
+    )
+
+    def draw(
+        self, painter: QPainter, area: QRectF, evidence: SelectionEvidence, session: Session
+    ) -> str:
+        theme, atria = session.theme, evidence.atria
+        if atria is None:
+            return ""
+        scale, base = Scale(*BAND_HZ, area.left(), area.width()), area.bottom() - TEXT
+        ys = base - atria.power / max(atria.power.max(), atria.full_power) * (base - area.top() - 2)
+        outline = arrayToQPath(
+            scale.xs(np.pad(atria.hertz, 1, "edge")), np.pad(ys, 1, constant_values=base)
+        )
+        painter.fillPath(outline, faded(theme.trace, 0.45))
+        painter.setPen(theme.faint)
+        line(painter, area.left(), base, area.right(), base)
+        for per_minute in (300, 600):
+            painter.drawText(
+                QRectF(scale.x(per_minute / 60) - 20, base, 40, TEXT), CENTRE, str(per_minute)
+            )
+        return f"{60 * atria.dominant_hz:.0f}/min" if atria.has_waves else "no peak"
+
+
+class Poincare(Plot):
+    title = "Poincaré"
+    tip = (
+        "Each RR interval against the next, over a minute. A regular rhythm is a dot,\n"
+        "ectopy makes a few clusters, and AF a cloud."
+    )
+
+    def draw(
+        self, painter: QPainter, area: QRectF, evidence: SelectionEvidence, session: Session
+    ) -> str:
+        theme, rr_s = session.theme, evidence.rr_s
+        longest_s = 1.5 if np.nan_to_num(rr_s).max(initial=0) <= 1.5 else 2.5
+        side = min(area.width(), area.height())
+        square = QRectF(area.center().x() - side / 2, area.center().y() - side / 2, side, side)
+        painter.setPen(theme.line)
+        painter.drawRect(square)
+        painter.drawLine(square.bottomLeft(), square.topRight())
+        painter.setPen(QPen(faded(theme.trace, 0.7), 3.5, c=Qt.PenCapStyle.RoundCap))
+        offsets: Floats = np.minimum(rr_s / longest_s, 1) * side
+        for across, up in pairwise(offsets):
+            if np.isfinite(across + up):
+                painter.drawPoint(QPointF(square.left() + across, square.bottom() - up))
+        return f"0–{longest_s:g} s"
+
+
+class Votes(Plot):
+    title = "B's vote per beat"
+    tip = "Stage B's vote on each beat that it can see: up for AF, down for a P wave."
+
+    def draw(
+        self, painter: QPainter, area: QRectF, evidence: SelectionEvidence, session: Session
+    ) -> str:
+        theme, votes, middle = session.theme, evidence.votes, area.center().y()
+        step = area.width() / max(len(votes), 16)
+        painter.setPen(theme.line)
+        line(painter, area.left(), middle, area.right(), middle)
+        for i, vote in enumerate(votes.tolist()):
+            bar = QRectF(area.left() + i * step, middle, 0.75 * step, (0.5 - vote) * area.height())
+            painter.fillRect(
+                bar.normalized(), theme.labels[Label.AF if vote > 0.5 else Label.SINUS]
+            )
+        return f"{np.sum(votes > 0.5)} of {len(votes)} for AF" if len(votes) else "no votes"
+
+
+def write(
+    painter: QPainter, rect: QRectF, align: Qt.AlignmentFlag, text: str, colour: QColor
+) -> None:
+    painter.setPen(colour)
+    painter.drawText(rect, align, text)
+
+
+def _too_few(painter: QPainter, area: QRectF, theme: Theme) -> str:
+    write(painter, area, CENTRE, "Too few beats", theme.faint)
+    return ""
+
+
+def _height_bar(painter: QPainter, area: QRectF, theme: Theme, per_mv: float) -> None:
+    painter.setPen(QPen(theme.faint, 2))
+    line(
+        painter,
+        area.left() + 1,
+        area.bottom() - 1,
+        area.left() + 1,
+        area.bottom() - 1 - 0.1 * per_mv,
+    )
+    write(
+        painter,
+        QRectF(area.left() + 5, area.bottom() - TEXT + 2, 60, TEXT),
+        LEFT,
+        "0.1 mV",
+        theme.faint,
+    )

@@ -1,0 +1,116 @@
+"""What the reviewer's keys do to the review, and where the view goes next."""
+
+from afviewer.labels import Label
+from afviewer.review import decisions
+from afviewer.review.edits import Action, Change, Edit
+from afviewer.review.history import describe
+from afviewer.ui.session.session import Mode, Session
+from afviewer.ui.session.viewport import Span
+
+
+def accept(session: Session) -> None:
+    """Confirm the current finding, or else accept the labels in the selection."""
+    changes = decisions.acceptance(session.review, session.item, *session.view.selection)
+    _decide(session, changes, "This has not been analysed yet.")
+
+
+def relabel(session: Session, label: Label) -> None:
+    start_s, end_s = session.view.selection
+    _decide(session, decisions.relabelling(session.review, session.item, start_s, end_s, label), "")
+
+
+def dismiss(session: Session) -> None:
+    otherwise = "Only a finding, flag or symptom can be dismissed. For AF, relabel it."
+    _decide(session, decisions.dismissal(session.item), otherwise)
+
+
+def accept_all(session: Session) -> None:
+    """All that remains of the current item's kind."""
+    if session.item:
+        changes = decisions.acceptance_of_kind(session.review, session.items, session.item.kind)
+        _decide(session, changes, "Nothing of this kind remains.")
+    else:
+        session.remarked.emit("Select an item in the worklist first.")
+
+
+def accept_rest(session: Session) -> None:
+    changes = decisions.acceptance_of_rest(session.review, session.items)
+    session.edit(changes, "All the time outside the worklist is reviewed.")
+
+
+def step_item(session: Session, steps: int) -> None:
+    items = session.listed
+    if session.item in items:
+        session.show_item(items[min(max(items.index(session.item) + steps, 0), len(items) - 1)])
+    elif items:
+        session.show_item(next((item for item in items if not item.done), items[0]))
+
+
+def undo(session: Session) -> None:
+    if edits := session.state.in_force:
+        session.review.undo(session.preferences.reviewer)
+        _after_step(session, "Undone: {}", edits[-1])
+    else:
+        session.remarked.emit("Nothing can be undone.")
+
+
+def redo(session: Session) -> None:
+    if edits := session.state.redoable:
+        session.review.redo(session.preferences.reviewer)
+        _after_step(session, "Redone: {}", edits[-1])
+    else:
+        session.remarked.emit("Nothing can be redone.")
+
+
+def toggle_pick(session: Session) -> None:
+    """Put the strip that is in view into the report, or take it out."""
+    view = session.view
+    here = (s for s in session.state.picked_s if view.start_s <= s <= view.end_s)
+    time_s = next(here, min(max(view.middle_s, 0), view.duration_s))
+    session.apply([Change(Action.PICK, time_s, time_s)])
+    picked = time_s in session.state.picked_s
+    session.remarked.emit(
+        "This strip is in the report." if picked else "This strip is out of the report."
+    )
+
+
+def import_reference(session: Session) -> None:
+    session.edit(session.reference, "This recording has no rhythm annotations of its own.")
+
+
+def _decide(session: Session, changes: list[Change], otherwise: str) -> None:
+    """Edit, and move on: from an item to the next open one, from a segment to the next."""
+    view, item, before = session.view, session.item, session.listed
+    start_s, end_s = view.selection
+    if changes and (end_s < view.start_s - view.width_s or start_s > view.end_s + view.width_s):
+        view.show(view.selection)
+        session.remarked.emit("The selection was out of view, so nothing was changed. Here it is.")
+        return
+    session.edit(changes, otherwise)
+    if not changes:
+        return
+    if item:
+        passed = {i.key for i in before[: before.index(item)]} if item in before else set()
+        remaining = [i for i in session.listed if not i.done]
+        if remaining:
+            session.show_item(next((i for i in remaining if i.key not in passed), remaining[0]))
+        elif all(i.done for i in session.items):
+            session.remarked.emit("The worklist is done. Sign off with Ctrl+Enter.")
+    elif view.selection == view.segment_at(view.selection.start_s):
+        view.show(view.segment_at(view.selection.end_s))
+
+
+def _after_step(session: Session, remark: str, edit: Edit) -> None:
+    """Say what was undone or redone, and show the place if the strip is up."""
+    session.edited()
+    session.remarked.emit(remark.format(describe(edit, session.clock)))
+    if session.mode is not Mode.STRIP:
+        return
+    first, last = edit.changes[0], edit.changes[-1]
+    span = Span(first.start_s, max(first.end_s, last.end_s))
+    if item := next((i for i in session.items if (i.start_s, i.end_s) == span), None):
+        session.show_item(item)
+    elif first.start_s < first.end_s:
+        session.view.show(Span(first.start_s, first.end_s))
+    elif first.action is not Action.SIGN:
+        session.view.set_cursor(first.start_s)

@@ -1,0 +1,165 @@
+"""A reviewer's way through some groups: which is up, where the cursor is, what is picked out."""
+
+import time
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from afviewer.arrays import Bools, Ints
+from afviewer.assist.groups.group import ROW, Group, Segments, in_showing_order, labelling
+from afviewer.assist.groups.likeness import alike, groups
+from afviewer.assist.unusual.scoring import shapes
+from afviewer.dsp.grid import SEGMENT_S
+from afviewer.labels import Label
+from afviewer.review.kinds import Kind
+from afviewer.ui.session.session import Mode, Session
+from afviewer.ui.session.viewport import Span
+
+PAGE = 3 * ROW
+_GLANCE_S = 0.7  # a key any sooner after a group is drawn was meant for the one before
+
+
+class GroupReview(QObject):
+    changed = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.groups: list[Group] = []
+        self.number = 0  # of the group that is up
+        self.members: Ints = np.zeros(0, int)  # of that group, as shown; none once all are done
+        self.row_names: tuple[str, ...] = ()
+        self.cursor = 0
+        self.picked_out: set[int] = set()  # they stay so in any group, until they are put back
+        self._skipped: set[int] = set()
+        self._drawn_at = np.inf
+        self._of_all = False  # these are the groups of the whole recording
+        self._session = session
+        session.changed.connect(self._refresh)
+        session.view.selected.connect(self._on_selected)
+
+    @property
+    def active(self) -> bool:
+        return self._session.mode is Mode.GROUPS
+
+    @property
+    def group(self) -> Group:
+        return self.groups[self.number]
+
+    @property
+    def seen(self) -> bool:
+        return time.monotonic() - self._drawn_at > _GLANCE_S
+
+    def note_drawn(self) -> None:
+        self._drawn_at = min(self._drawn_at, time.monotonic())
+
+    def sort_all(self) -> None:
+        """Or go back to the group that was left for a look at the strip."""
+        looked = not self.active and self._session.view.selection == self._at_cursor()
+        if self.active and self._of_all:
+            self.leave()
+        elif looked or (self._of_all and len(self.members)):
+            self._enter()
+        else:
+            take = partial(self._take, "No unreviewed segments are left to group.", of_all=True)
+            self._session.aids.find(partial(groups, self._session.state), take)
+
+    def find_alike(self) -> None:
+        session, state, span = self._session, self._session.state, self._session.view.selection
+        take = partial(self._take, "No unreviewed segment is like the selection.")
+        if session.item and session.item.kind == Kind.UNUSUAL and session.aids.unusual:
+            own = (s for s in shapes(session.aids.unusual) if s[0] * SEGMENT_S == span.start_s)
+            take([Group("With a beat of that shape", segments[1:]) for segments in own])
+        else:
+            session.aids.find(lambda points, _: alike(state, points, span), take)
+
+    def show_suggested(self) -> None:
+        none = "Nothing is suggested. Suggestions follow from your relabelling."
+        self._take(none, self._session.aids.suggested)
+
+    def leave(self) -> None:
+        self._session.back_to_strip()
+
+    def step(self, steps: int) -> None:
+        self.cursor = max(min(self.cursor + steps, len(self.members) - 1), 0)
+        if span := self._at_cursor():
+            self._session.view.show(span)
+        self.changed.emit()
+
+    def toggle_pick(self) -> None:
+        self.picked_out ^= set(self.members[self.cursor :][:1].tolist())
+        self.changed.emit()
+
+    def decide(self, label: Label | None) -> None:
+        """Without a label, accept: the one that is proposed, or else those in force."""
+        session = self._session
+        if len(self.members) == 0:
+            self.leave()
+        elif not self.seen:
+            session.remarked.emit("This group has only just come up, so nothing was changed.")
+        else:
+            self._decline(self.picked_out.intersection(self.members.tolist()))
+            shown, label = Group("", self.members), label or self.group.proposed
+            changes = labelling(session.state, shown, label, self.picked_out)
+            session.edit(changes, "All were picked out, so nothing was changed.")
+            self._refresh()
+
+    def skip(self) -> None:
+        self._skipped.update(self.members.tolist())
+        self._decline(set(self.members.tolist()))
+        self._session.remarked.emit(
+            "Passed over. No label was changed, so there is nothing to undo."
+        )
+        self._session.aids.learn()
+        self._refresh()
+
+    def _decline(self, segments: set[int]) -> None:
+        if self.group.proposed:
+            self._session.aids.decline(segments)
+
+    def _at_cursor(self) -> Span | None:
+        at = self.members[self.cursor :][:1] * float(SEGMENT_S)
+        return self._session.view.segment_at(float(at[0])) if len(at) else None
+
+    def _take(self, otherwise: str, found: list[Group], of_all: bool = False) -> None:
+        segments = Segments.of(self._session.state)
+        if found := [g for g in found if self._open(g, segments)[g.segments].any()]:
+            self.groups, self._of_all = found, of_all
+            self.members, self._skipped = np.zeros(0, int), set()
+            self._enter()
+        else:
+            self._session.remarked.emit(otherwise)
+
+    def _enter(self) -> None:
+        self._session.keep_view()
+        self._session.set_mode(Mode.GROUPS)
+        self._drawn_at = np.inf
+        self._refresh()
+
+    def _open(self, group: Group, segments: Segments) -> Bools:
+        """What the worklist doubts is not waved through with a group; it may be corrected so."""
+        items = [i for i in self._session.items if i.kind.traits.needs_own_look and not i.done]
+        spans = [] if group.proposed else [(i.start_s, i.end_s) for i in items]
+        return segments.free & ~segments.touched_by(spans)
+
+    def _refresh(self) -> None:
+        """The first group with anything left comes up, so that an undo brings its group back."""
+        if not self.active:
+            return
+        segments, members = Segments.of(self._session.state), np.zeros(0, int)
+        for number, group in enumerate(self.groups):
+            left = group.segments[self._open(group, segments)[group.segments]]
+            left = left[~np.isin(left, list(self._skipped))]
+            if not self.picked_out.issuperset(left.tolist()):
+                members, self.row_names = in_showing_order(group._replace(segments=left), segments)
+                self.number = number
+                break
+        if not np.array_equal(members, self.members):
+            self.members, self.cursor, self._drawn_at = members, 0, np.inf
+        self.step(0)
+
+    def _on_selected(self) -> None:
+        """A click on the worklist or the overview leads back to the strip."""
+        self._session.aids.give_up_finding()  # a page that came late would catch the next key
+        if self.active and self._session.view.selection != self._at_cursor():
+            self._session.set_mode(Mode.STRIP)

@@ -1,0 +1,247 @@
+"""One open recording: the model that every widget draws and sends commands to."""
+
+from dataclasses import replace
+from enum import Enum, auto
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from afviewer.assist.traces import Traces
+from afviewer.detection.analysis import Analysis, Source
+from afviewer.detection.chunks import Pace
+from afviewer.detection.pipeline import analyze
+from afviewer.errors import AfviewerError
+from afviewer.records import Recording
+from afviewer.review.edits import Change
+from afviewer.review.history import describe
+from afviewer.review.importing import reference_labels
+from afviewer.review.review import Review
+from afviewer.review.state import Episode, State
+from afviewer.review.worklist import Item, worklist
+from afviewer.ui.session.aids import Aids
+from afviewer.ui.session.autosave import Autosave
+from afviewer.ui.session.background_tasks import BackgroundTasks, Task
+from afviewer.ui.session.jobs import Job
+from afviewer.ui.session.listing import Listing
+from afviewer.ui.session.preferences import Preferences
+from afviewer.ui.session.viewport import Span, Viewport
+from afviewer.ui.theme import Theme
+
+
+class Mode(Enum):
+    """What fills the middle of the window, and so what the keys act on."""
+
+    STRIP = auto()
+    GROUPS = auto()
+
+
+class Session(QObject):
+    changed = Signal()  # the review
+    looks_changed = Signal()  # the preferences or the leads shown
+    listed_changed = Signal()
+    mode_changed = Signal()
+    failed = Signal(AfviewerError)
+    remarked = Signal(str)  # a passing remark for the status line
+
+    def __init__(
+        self,
+        recording: Recording,
+        review: Review | None,
+        path: Path,
+        preferences: Preferences,
+    ) -> None:
+        super().__init__()
+        self.recording, self.preferences = recording, preferences
+        self.review = review or Review(Analysis.pending(Source.of(recording)))
+        self.clock = self.state.analysis.source.clock
+        self.traces = Traces(recording)
+        self.view = Viewport(self, recording)
+        self.items = worklist(self.state)
+        self.item: Item | None = None  # the one that the selection is
+        self.listing = Listing()
+        self.listed = self.items  # as the worklist shows them
+        self.mode = Mode.STRIP
+        self.autosave = Autosave(self, self.review, path)
+        self.tasks = BackgroundTasks(self)
+        self.aids = Aids(self.tasks, recording, self.review, preferences)
+        self._jobs: list[Job] = []
+        self.reference: list[Change] = []  # the recording's own rhythm annotations
+        self.draft = ""  # a conclusion that was typed and not signed
+        self._view_may_move = True
+
+        self.autosave.found_work.connect(self._on_found_work)
+        self.tasks.failed.connect(self.failed)
+        self.tasks.remarked.connect(self.remarked)
+        self.aids.hinted.connect(self._refresh)
+        self.aids.remarked.connect(self.remarked)
+        self.view.selected.connect(self._on_selected)
+        self.view.leads_changed.connect(self.looks_changed)
+        preferences.changed.connect(self.looks_changed)
+
+    @property
+    def state(self) -> State:
+        return self.review.state
+
+    @property
+    def theme(self) -> Theme:
+        return self.preferences.theme
+
+    def begin(self) -> None:
+        """Once the widgets are laid out: show the first item, or analyse if that is still to do."""
+        self._show_first()
+        if self.state.analysis.complete:
+            self.aids.begin()
+        else:
+            self.analyse()
+        if self.recording.annotations:
+            job = self.new_job()
+            job.done.connect(self._on_reference)
+            job.failed.connect(lambda error: self.remarked.emit(str(error)))
+            job.request(
+                partial(reference_labels, self.recording.annotations, self.recording.duration_s)
+            )
+
+    def new_job(self) -> Job:
+        """A job that ends when the recording is closed."""
+        self._jobs.append(Job(self))
+        return self._jobs[-1]
+
+    def close(self) -> None:
+        self.preferences.changed.disconnect(self.looks_changed)
+        self.tasks.stop(*Task)
+        self.aids.close()
+        self.autosave.close()
+        for job in self._jobs:
+            job.close()
+
+    def keep_view(self) -> None:
+        """Stop a finished analysis from moving the view, as the reviewer has begun."""
+        self._view_may_move = False
+
+    def keep_draft(self, conclusion: str) -> None:
+        self.draft = conclusion
+
+    def set_mode(self, mode: Mode) -> None:
+        if mode is not self.mode:
+            self.mode = mode
+            self.mode_changed.emit()
+
+    def back_to_strip(self) -> None:
+        if self.mode is not Mode.STRIP:
+            self.set_mode(Mode.STRIP)
+            self.view.show(self.view.selection)
+
+    def list_by(self, **choices: Any) -> None:
+        """Change some fields of the listing."""
+        self.listing = replace(self.listing, **choices)
+        self._relist()
+
+    def analyse(self) -> None:
+        self.tasks.start(Task.ANALYSIS, partial(_analysis_of, self.recording), self.take_analysis)
+
+    def take_analysis(self, analysis: Analysis) -> None:
+        if analysis.analysed_s < self.state.analysis.analysed_s:
+            return  # the old one stays until the new has caught up
+        self.review.set_analysis(analysis)
+        self._refresh()
+        if analysis.complete:
+            self.autosave.request()
+            self.aids.begin()
+            if self._view_may_move:
+                self._show_first()
+
+    def select(self, span: Span, cursor_s: float) -> None:
+        """Select a span, as its item if it is one."""
+        alike = (i for i in self.items if i.is_span_of_labels and (i.start_s, i.end_s) == span)
+        self.item = next(alike, None)
+        self.view.select(span, cursor_s)
+
+    def show_item(self, item: Item) -> None:
+        self.item = item
+        self.view.show(Span(item.start_s, item.end_s))
+        if item.moment_s is not None:
+            self.view.show_time(item.time_s)
+
+    def edges_in_view(self) -> list[tuple[Episode, float]]:
+        """The onsets and ends of AF on the strip, each with its run."""
+        view, runs = self.view, self.state.af_runs
+        return [
+            (r, s) for r in runs for s in (r.start_s, r.end_s) if view.start_s <= s <= view.end_s
+        ]
+
+    def restore(self, copy: State) -> None:
+        self.review.take_up(copy)
+        self.edited()
+
+    def apply(self, changes: list[Change]) -> None:
+        if changes:
+            self.review.apply(changes, self.preferences.reviewer)
+            self.edited()
+
+    def edit(self, changes: list[Change], otherwise: str = "") -> None:
+        """Apply changes and say what they were; without any, say why not."""
+        if not changes:
+            self.remarked.emit(otherwise)
+            return
+        was_signed = self.state.signature is not None
+        self.apply(changes)
+        done = describe(self.state.log[-1], self.clock)
+        self.remarked.emit(f"The signed review is open again. {done}" if was_signed else done)
+
+    def edited(self) -> None:
+        self.keep_view()
+        self._refresh()
+        self.autosave.request()
+        self.aids.learn()
+
+    def _refresh(self) -> None:
+        self.items = worklist(self.state, self.aids.hints)
+        key = self.item and self.item.key
+        self.item = next((item for item in self.items if item.key == key), None)
+        self._relist()
+        self.changed.emit()
+
+    def _relist(self) -> None:
+        listed = self.listing.of(self.items)
+        if listed != self.listed:
+            self.listed = listed
+            self.listed_changed.emit()
+
+    def _show_first(self) -> None:
+        items = self.listed
+        if first := next((item for item in items if not item.done), items[0] if items else None):
+            self.show_item(first)
+        else:
+            self.view.show(self.view.segment_at(0))
+
+    def _on_selected(self) -> None:
+        if self.item and self.view.selection != (self.item.start_s, self.item.end_s):
+            self.item = None
+
+    def _on_reference(self, reference: list[Change]) -> None:
+        self.reference = reference
+        self.changed.emit()
+
+    def _on_found_work(self) -> None:
+        self._refresh()
+        self.remarked.emit(
+            "Work from another window or program was merged in. See Review > History."
+        )
+
+
+def _analysis_of(recording: Recording, pace: Pace) -> Analysis:
+    def preview(analysis: Analysis) -> None:
+        if pace.preview:
+            pace.preview(_prepared(analysis))
+
+    return _prepared(
+        analyze(recording, progress=pace.progress, cancelled=pace.cancelled, preview=preview)
+    )
+
+
+def _prepared(analysis: Analysis) -> Analysis:
+    """Fill, off the UI thread, the caches that showing an analysis draws on."""
+    worklist(State(analysis))
+    return analysis

@@ -1,0 +1,118 @@
+"""Where the reviewer is looking: the strip's place, the leads shown, and the selection."""
+
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+
+from afviewer.assist.traces import leads_to_show
+from afviewer.dsp.grid import SEGMENT_S
+from afviewer.records import Recording
+from afviewer.timeline import INSTANT_S
+
+_LEADS_AT_FIRST = 3
+# The strip may start this share of its width before the recording, to clear the lead names.
+_OVERHANG = 0.06
+
+
+class Span(NamedTuple):
+    start_s: float
+    end_s: float
+
+
+class Viewport(QObject):
+    moved = Signal()
+    selected = Signal()
+    leads_changed = Signal()
+
+    def __init__(self, parent: QObject, recording: Recording) -> None:
+        super().__init__(parent)
+        self.duration_s = recording.duration_s
+        self.start_s, self.width_s = 0.0, float(SEGMENT_S)
+        self.selection = self.segment_at(0)
+        self.cursor_s = 0.0
+        self.anchor = self.selection  # what a selection is extended from
+        self.leads = leads_to_show(recording, _LEADS_AT_FIRST)
+        self.inverted: set[int] = set()
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.width_s
+
+    @property
+    def middle_s(self) -> float:
+        return self.start_s + self.width_s / 2
+
+    def segment_at(self, time_s: float) -> Span:
+        start_s = min(max(time_s, 0), self.duration_s - INSTANT_S) // SEGMENT_S * SEGMENT_S
+        return Span(start_s, min(start_s + SEGMENT_S, self.duration_s))
+
+    def scroll_to(self, start_s: float) -> None:
+        overhang_s = _OVERHANG * self.width_s
+        self.start_s = max(min(start_s, self.duration_s - self.width_s + overhang_s), -overhang_s)
+        self.moved.emit()
+
+    def scroll(self, seconds: float) -> None:
+        self.scroll_to(self.start_s + seconds)
+
+    def centre_on(self, time_s: float) -> None:
+        self.scroll_to(time_s - self.width_s / 2)
+
+    def set_width(self, width_s: float) -> None:
+        middle_s, self.width_s = self.middle_s, width_s
+        self.centre_on(middle_s)
+
+    def select(self, span: Span, cursor_s: float | None = None) -> None:
+        self.anchor = span
+        self._set_selection(span, span.start_s if cursor_s is None else cursor_s)
+
+    def extend_to(self, span: Span) -> None:
+        """Select from the anchor to a span, with the cursor at the end that moves."""
+        whole = Span(min(self.anchor.start_s, span.start_s), max(self.anchor.end_s, span.end_s))
+        self._set_selection(whole, span.start_s)
+
+    def show(self, span: Span) -> None:
+        """Select a span and bring it into view: all of it if it fits, else its onset."""
+        self.select(span)
+        if span.end_s - span.start_s <= 1.3 * self.width_s:
+            self.centre_on((span.start_s + span.end_s) / 2)
+        else:
+            self.scroll_to(span.start_s - 0.35 * self.width_s)
+
+    def go_to(self, time_s: float) -> None:
+        self.select(self.segment_at(time_s), time_s)
+        self.centre_on(time_s)
+
+    def show_time(self, time_s: float) -> None:
+        self.set_cursor(time_s)
+        self.centre_on(time_s)
+
+    def step_segment(self, steps: int, extend: bool = False) -> None:
+        """Select a neighbouring segment: of the cursor if that is in view, else of the middle."""
+        in_view = self.start_s - SEGMENT_S <= self.cursor_s <= self.end_s
+        segment = self.segment_at((self.cursor_s if in_view else self.middle_s) + steps * SEGMENT_S)
+        if extend:
+            self.extend_to(segment)
+        else:
+            self.select(segment)
+        if segment.start_s < self.start_s or segment.end_s > self.end_s:
+            self.centre_on((segment.start_s + segment.end_s) / 2)
+
+    def set_cursor(self, time_s: float) -> None:
+        self._set_selection(self.selection, time_s)
+        if not self.start_s <= time_s <= self.end_s:
+            self.centre_on(time_s)
+
+    def toggle_lead(self, lead: int) -> None:
+        self.leads = sorted(set(self.leads) ^ {lead}) or self.leads
+        self.leads_changed.emit()
+
+    def toggle_inversion(self, lead: int) -> None:
+        self.inverted ^= {lead}
+        self.leads_changed.emit()
+
+    def sign(self, lead: int) -> int:
+        return -1 if lead in self.inverted else 1
+
+    def _set_selection(self, span: Span, cursor_s: float) -> None:
+        self.selection, self.cursor_s = span, min(max(cursor_s, 0), self.duration_s)
+        self.selected.emit()

@@ -1,0 +1,1 @@
+"""The strip chart: paper, traces, marks, and what the mouse does there."""

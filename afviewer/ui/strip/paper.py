@@ -1,0 +1,85 @@
+"""The strip's geometry, and the ECG paper behind its traces."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, QSizeF
+from PySide6.QtGui import QImage, QPaintEngine, QPainter, QPen
+
+from afviewer.ui.theme import Theme, load_theme
+from afviewer.ui.widgets.painting import Scale
+
+LABEL_BAR, BEAT_ROW, AXIS = 22, 18, 18  # heights in pixels
+
+
+@dataclass(frozen=True, slots=True)
+class Paper:
+    scale: Scale
+    height: float
+    per_mm: float  # pixels, across and up alike, so that the boxes are square
+    speed_mm_s: float
+    gain_mm_mv: float
+    rows: int
+
+    @property
+    def top(self) -> float:
+        return LABEL_BAR + BEAT_ROW
+
+    @property
+    def bottom(self) -> float:
+        return self.height - AXIS
+
+    @property
+    def per_mv(self) -> float:
+        return self.per_mm * self.gain_mm_mv
+
+    def baseline(self, row: int) -> float:
+        """The y of a lead's 0 mV, on a bold line."""
+        box = 5 * self.per_mm
+        return self.top + round((row + 0.55) * (self.bottom - self.top) / self.rows / box) * box
+
+
+def draw_paper(painter: QPainter, theme: Theme, paper: Paper) -> None:
+    """On screen the grid is a picture that is only shifted; in a vector file it is lines."""
+    box, ratio = 5 * paper.per_mm, painter.device().devicePixelRatioF()
+    size = QSizeF(paper.scale.width + box, paper.bottom - paper.top)
+    painter.save()
+    painter.translate(round((paper.scale.x(0) % box - box) * ratio) / ratio, paper.top)
+    if painter.paintEngine().type() == QPaintEngine.Type.Raster:
+        painter.drawImage(
+            0, 0, _grid_picture(theme.name, size.width(), size.height(), paper.per_mm, ratio)
+        )
+    else:
+        _draw_grid(painter, theme, size, paper.per_mm)
+    painter.restore()
+
+
+@lru_cache(maxsize=2)
+def _grid_picture(theme: str, width: float, height: float, per_mm: float, ratio: float) -> QImage:
+    picture = QImage(
+        math.ceil(width * ratio), max(math.ceil(height * ratio), 1), QImage.Format.Format_RGB32
+    )
+    picture.setDevicePixelRatio(ratio)
+    with QPainter(picture) as painter:
+        _draw_grid(painter, load_theme(theme), QSizeF(width + 1, height + 1), per_mm)
+    return picture
+
+
+def _draw_grid(painter: QPainter, theme: Theme, size: QSizeF, per_mm: float) -> None:
+    width, height = size.width(), size.height()
+    painter.fillRect(QRectF(0, 0, width, height), theme.paper)
+    for colour, step in ((theme.grid_minor, per_mm), (theme.grid_major, 5 * per_mm)):
+        painter.setPen(QPen(colour, 0))
+        painter.drawLines([QLineF(x, 0, x, height) for x in np.arange(0, width, step)])
+        painter.drawLines([QLineF(0, y, width, y) for y in np.arange(0, height, step)])
+
+
+def draw_calibration(painter: QPainter, theme: Theme, paper: Paper, row: int) -> None:
+    """1 mV high and 5 mm wide."""
+    mm, zero = paper.per_mm, paper.baseline(row)
+    high = zero - paper.per_mv
+    corners = ((1, zero), (2, zero), (2, high), (7, high), (7, zero), (8, zero))
+    painter.setPen(QPen(theme.faint, 1.4))
+    painter.drawPolyline([QPointF(x * mm, y) for x, y in corners])

@@ -1,0 +1,196 @@
+"""All that is drawn over the strip's traces."""
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPen
+
+from afviewer.detection.analysis import Signal
+from afviewer.export.options import plain_lead_name
+from afviewer.review.edits import Action
+from afviewer.review.findings import PAUSE_S
+from afviewer.review.kinds import Kind
+from afviewer.timeline import INSTANT_S
+from afviewer.ui.session.session import Session
+from afviewer.ui.strip.gestures import Gestures
+from afviewer.ui.strip.paper import AXIS, BEAT_ROW, LABEL_BAR, Paper, draw_calibration, draw_paper
+from afviewer.ui.theme import faded
+from afviewer.ui.widgets.painting import (
+    CENTRE,
+    RIGHT,
+    TAG_HEIGHT,
+    draw_labels,
+    draw_tag,
+    draw_time_axis,
+    line,
+    small_font,
+)
+
+_MARGIN_MM = 8.5
+_MOST_CALIPER_STEPS = 200
+
+
+def draw(
+    painter: QPainter, session: Session, paper: Paper, gestures: Gestures, notes: bool
+) -> None:
+    theme, scale = session.theme, paper.scale
+    painter.fillRect(QRectF(0, 0, scale.width, paper.top), theme.panel)
+    painter.fillRect(QRectF(0, paper.bottom, scale.width, AXIS), theme.panel)
+    draw_labels(painter, theme, session.state, scale, 1, LABEL_BAR - 2, short=False)
+    draw_time_axis(painter, theme, session.clock, scale, paper.bottom, AXIS)
+    _beats(painter, session, paper)
+    _selection(painter, session, paper)
+    _edges(painter, session, paper, gestures.edge_s)
+    if notes:
+        _notes(painter, session, paper)
+    _leads(painter, session, paper, notes)
+    if gestures.calipers:
+        _calipers(painter, session, paper, *gestures.calipers)
+
+
+def _beats(painter: QPainter, session: Session, paper: Paper) -> None:
+    theme, scale, beats = session.theme, paper.scale, session.state.beats
+    shown = beats.between(scale.start_s - 60, scale.end_s + 60)
+    times_s, trusted = beats.times_s[shown], np.isfinite(beats.rr_s[shown])
+    xs = scale.xs(times_s)
+    painter.setFont(small_font())
+    for i in np.flatnonzero((xs >= 0) & (np.append(0, xs[:-1]) <= scale.width)).tolist():
+        painter.setPen(theme.faint)
+        line(painter, xs[i], paper.top - 8, xs[i], paper.top)
+        if i and xs[i] - xs[i - 1] > 30:
+            rr_s = times_s[i] - times_s[i - 1]
+            painter.setPen(theme.alarm if rr_s >= PAUSE_S and trusted[i] else theme.faint)
+            text = f"{1000 * rr_s:.0f}" if trusted[i] else "?"
+            painter.drawText(
+                QRectF(xs[i - 1], LABEL_BAR, xs[i] - xs[i - 1], BEAT_ROW), CENTRE, text
+            )
+    painter.setFont(small_font(bold=True))
+    painter.setPen(theme.accent)
+    for change in session.state.changes(Action.ADD_BEAT, Action.REMOVE_BEAT):
+        present = beats.nearest(change.start_s, INSTANT_S) is not None
+        if present == (change.action is Action.ADD_BEAT):
+            place = QRectF(scale.x(change.start_s) - 8, paper.top, 16, 14)
+            painter.drawText(place, CENTRE, "+" if present else "×")
+
+
+def _selection(painter: QPainter, session: Session, paper: Paper) -> None:
+    theme, scale, view = session.theme, paper.scale, session.view
+    if view.selection.start_s < scale.end_s and view.selection.end_s > scale.start_s:
+        # Brackets, as a whole frame would cover the beats at its ends.
+        rect = scale.rect(*view.selection, paper.top, paper.bottom - paper.top - 1)
+        painter.setPen(QPen(theme.accent, 3, j=Qt.PenJoinStyle.MiterJoin))
+        for y, inward in ((rect.top(), 16), (rect.bottom(), -16)):
+            xs = (rect.left(), rect.left(), rect.right(), rect.right())
+            ys = (y + inward, y, y, y + inward)
+            painter.drawPolyline([QPointF(*corner) for corner in zip(xs, ys, strict=True)])
+    if view.cursor_s != view.selection.start_s and scale.start_s <= view.cursor_s <= scale.end_s:
+        painter.setPen(QPen(theme.accent, 1, Qt.PenStyle.DotLine))
+        line(painter, scale.x(view.cursor_s), paper.top, scale.x(view.cursor_s), paper.bottom)
+
+
+def _edges(painter: QPainter, session: Session, paper: Paper, dragged_s: float | None) -> None:
+    """A handle on each onset and end of AF."""
+    scale = paper.scale
+    edges = [(s, session.theme.labels[run.label]) for run, s in session.edges_in_view()]
+    for time_s, colour in edges + (
+        [] if dragged_s is None else [(dragged_s, session.theme.accent)]
+    ):
+        x = scale.x(time_s)
+        painter.setPen(QPen(faded(colour, 0.45), 1))  # faint, since it lies on a QRS
+        line(painter, x, LABEL_BAR, x, paper.bottom)
+        painter.setBrush(colour)
+        y = paper.bottom - 34
+        painter.drawPolygon(
+            [QPointF(x - 7, y), QPointF(x, y - 7), QPointF(x + 7, y), QPointF(x, y + 7)]
+        )
+
+
+def _notes(painter: QPainter, session: Session, paper: Paper) -> None:
+    """Findings, flags, symptoms and gaps, each named where it is."""
+    theme, scale, state = session.theme, paper.scale, session.state
+    notes = [
+        (item.start_s, f"⚑ {item.note}", theme.accent)
+        if item.kind == Kind.FLAG
+        else (item.start_s, f"▲ {item.kind.traits.title}", theme.alarm)
+        for item in session.items
+        if item.start_s < scale.end_s and item.end_s > scale.start_s
+        if not (item.is_span_of_labels or item.dismissed or item.moment_s is not None)
+    ]
+    for item in session.items:
+        # Only where the tag fits, or its tip would point at another beat.
+        if (
+            item.kind == Kind.UNUSUAL
+            and not item.dismissed
+            and 74 < scale.x(item.time_s) < scale.width - 64
+        ):
+            notes.append((item.time_s - 14 / scale.per_s, "▼ Unusual", theme.accent))
+    for time_s, text in state.symptoms:
+        if scale.start_s <= time_s <= scale.end_s:
+            notes.append((time_s, f"◆ Patient: {text}", theme.accent))
+    end_s = min(scale.end_s, state.analysis.analysed_s)
+    for start_s, stop_s, code in state.analysis.signal.spans(max(scale.start_s, 0), end_s):
+        if code == Signal.MISSING and stop_s - start_s > 1:
+            notes.append((start_s, "Not recorded", theme.faint))
+    if state.analysis.analysed_s < min(scale.end_s, state.duration_s):
+        notes.append((state.analysis.analysed_s, "Not analysed yet", theme.faint))
+    for time_s in state.picked_s:
+        if scale.start_s <= time_s <= scale.end_s:
+            notes.append((time_s, "★ In the report", theme.accent))
+    if session.traces.trouble:
+        notes.insert(0, (scale.start_s, session.traces.trouble, theme.alarm))
+    painter.setFont(small_font(bold=True))
+    for row, (time_s, text, colour) in enumerate(notes[:4]):
+        draw_tag(
+            painter,
+            theme,
+            max(scale.x(time_s), 60) + 4,
+            paper.top + 4 + row * TAG_HEIGHT,
+            text,
+            colour,
+        )
+
+
+def _leads(painter: QPainter, session: Session, paper: Paper, as_named: bool) -> None:
+    theme, view = session.theme, session.view
+    painter.save()  # a margin of blank paper, so that no beat runs through a calibration pulse
+    painter.setClipRect(QRectF(0, paper.top, _MARGIN_MM * paper.per_mm, paper.bottom - paper.top))
+    draw_paper(painter, theme, paper)
+    painter.restore()
+    painter.setFont(small_font(bold=True))
+    for row, lead in enumerate(view.leads):
+        draw_calibration(painter, theme, paper, row)
+        name = session.recording.leads[lead].name
+        name = name if as_named else plain_lead_name(lead, name)
+        name = f"{name} (inverted)" if lead in view.inverted else name
+        draw_tag(painter, theme, 2, paper.baseline(row) + 12, name, theme.text)
+    painter.setFont(small_font())
+    painter.setPen(theme.faint)
+    legend = (
+        f"{paper.speed_mm_s:.3g} mm/s · {paper.gain_mm_mv:g} mm/mV · {session.preferences.filter}"
+    )
+    painter.drawText(QRectF(0, paper.bottom - 21, paper.scale.width - 12, 18), RIGHT, legend)
+    if session.recording.synthetic:
+        draw_tag(painter, theme, 4, paper.bottom - 21, "Synthetic signal", theme.alarm)
+
+
+def _calipers(
+    painter: QPainter, session: Session, paper: Paper, first_s: float, second_s: float
+) -> None:
+    """The two legs, and the same distance marched out on both sides."""
+    theme, scale, step_s = session.theme, paper.scale, abs(second_s - first_s)
+    if step_s * _MOST_CALIPER_STEPS > scale.end_s - scale.start_s:
+        painter.setPen(QPen(faded(theme.accent, 0.7), 1, Qt.PenStyle.DashLine))
+        marched_s = np.arange(
+            scale.start_s + (first_s - scale.start_s) % step_s, scale.end_s, step_s
+        )
+        for x in scale.xs(marched_s):
+            line(painter, x, paper.top, x, paper.bottom)
+    left, right = sorted((scale.x(first_s), scale.x(second_s)))
+    y = (paper.top + paper.bottom) / 2
+    painter.setPen(QPen(theme.accent, 2))
+    for x in (left, right):
+        line(painter, x, paper.top, x, paper.bottom)
+    line(painter, left, y, right, y)
+    if step_s > 0 and right > 0 and left < scale.width:
+        painter.setFont(small_font(bold=True))
+        reading = f"{1000 * step_s:.0f} ms · {60 / step_s:.0f}/min"
+        draw_tag(painter, theme, left + 4, y - TAG_HEIGHT - 3, reading, theme.accent)

@@ -1,0 +1,160 @@
+"""The few shapes of dialog that the window uses. Those that ask nothing do not block."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QTextCursor
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QLineEdit,
+    QListWidget,
+    QMessageBox,
+    QPlainTextEdit,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from afviewer.ui.widgets.plain_text import plain_label
+
+_Buttons = QDialogButtonBox.StandardButton
+
+
+def message_box(parent: QWidget | None, text: str) -> QMessageBox:
+    box = QMessageBox(QMessageBox.Icon.Warning, "afviewer", "", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    return box
+
+
+def show_message(
+    parent: QWidget | None, text: str, offers: Mapping[str, Callable[[], object]] | None = None
+) -> QMessageBox:
+    """Show a message, with a button for each offer."""
+    box = message_box(parent, text)
+    for name, deed in (offers or {}).items():
+        button = box.addButton(name, QMessageBox.ButtonRole.AcceptRole)
+        button.clicked.connect(lambda _=False, deed=deed: deed())
+    box.addButton(QMessageBox.StandardButton.Close if offers else QMessageBox.StandardButton.Ok)
+    _open(box)
+    return box
+
+
+class Prose(QPlainTextEdit):
+    """A field of several lines. Enter starts a new one, and Tab goes to the next field."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self.setTabChangesFocus(True)
+        self.moveCursor(QTextCursor.MoveOperation.End)
+
+    def text(self) -> str:
+        return self.toPlainText()
+
+    def sizeHint(self) -> QSize:
+        return QSize(super().sizeHint().width(), 6 * self.fontMetrics().lineSpacing())
+
+
+class Form(QDialog):
+    """Fields of text. It stays open with the message of any ValueError that `submit` raises."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        title: str,
+        fields: Mapping[str, str | Prose],
+        submit: Callable[..., object],
+        preface: str = "",
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setMinimumWidth(460)
+        self.fields = {
+            name: QLineEdit(field) if isinstance(field, str) else field
+            for name, field in fields.items()
+        }
+        self.complaint = plain_label(bold=True, wrap=True)
+        self._submit = submit
+        buttons = QDialogButtonBox(_Buttons.Ok | _Buttons.Cancel)
+        buttons.button(_Buttons.Ok).setText(title)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        layout = QFormLayout(self)
+        if preface:
+            layout.addRow(plain_label(preface, wrap=True))
+        for name, field in self.fields.items():
+            layout.addRow(name, field)
+        layout.addRow(self.complaint)
+        layout.addRow(buttons)
+        if isinstance(first := next(iter(self.fields.values())), QLineEdit):
+            first.selectAll()
+        _open(self)
+
+    def accept(self) -> None:
+        try:
+            self._submit(*(field.text().strip() for field in self.fields.values()))
+        except ValueError as error:
+            self.complaint.setText(str(error))
+        else:
+            super().accept()
+
+
+class Choice(QDialog):
+    """A choice of some of a list of names."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        preface: str,
+        names: Sequence[str],
+        submit: Callable[[list[str]], object],
+    ) -> None:
+        super().__init__(parent)
+        self.list = QListWidget()
+        self.list.setSelectionMode(QListWidget.SelectionMode.MultiSelection)
+        self.list.addItems(list(names))
+        buttons = QDialogButtonBox(_Buttons.Open | _Buttons.Cancel)
+        go = buttons.button(_Buttons.Open)
+        go.setEnabled(False)
+        self.list.itemSelectionChanged.connect(
+            lambda: go.setEnabled(bool(self.list.selectedItems()))
+        )
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.accepted.connect(lambda: submit([item.text() for item in self.list.selectedItems()]))
+        layout = QVBoxLayout(self)
+        for widget in (plain_label(preface, wrap=True), self.list, buttons):
+            layout.addWidget(widget)
+        _open(self)
+
+
+class Sheet(QDialog):
+    """A table to read."""
+
+    def __init__(
+        self, parent: QWidget, title: str, head: Sequence[str], rows: Sequence[Sequence[str]]
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.table = QTreeWidget()
+        self.table.setRootIsDecorated(False)
+        self.table.setAlternatingRowColors(True)
+        self.table.setHeaderLabels(list(head))
+        self.table.addTopLevelItems([QTreeWidgetItem(list(row)) for row in rows])
+        for column in range(len(head)):
+            self.table.resizeColumnToContents(column)
+        buttons = QDialogButtonBox(_Buttons.Close)
+        buttons.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.table)
+        layout.addWidget(buttons)
+        self.resize(QSize(760, 560).boundedTo(parent.size() * 0.9))
+        _open(self)
+
+
+def _open(dialog: QDialog) -> None:
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.open()

@@ -1,0 +1,1 @@
+"""The application, its main window, and what that shows while no recording is open."""

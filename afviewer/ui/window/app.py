@@ -1,0 +1,68 @@
+"""Starts Qt."""
+
+import os
+import signal
+import sys
+import time
+from importlib.resources import files
+from pathlib import Path
+
+from PySide6.QtCore import QTimer, qInstallMessageHandler
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from afviewer.errors import AfviewerError
+from afviewer.review.opening import open_pair
+from afviewer.ui.session.jobs import wait_for_jobs
+from afviewer.ui.window.crashes import report_crash
+from afviewer.ui.window.main_window import MainWindow
+
+# Python hands its lock from a busy thread to the window's after this long; the default is 5 ms,
+# and a repaint asks for the lock many times.
+_SWITCH_INTERVAL_S = 0.0003
+
+
+def application() -> QApplication:
+    app = QApplication.instance() or QApplication(["afviewer"])
+    assert isinstance(app, QApplication)
+    app.setStyle("Fusion")
+    app.setDesktopFileName("afviewer")
+    app.setWindowIcon(QIcon(str(files("afviewer.resources") / "icon.svg")))
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    return app
+
+
+def run_window(path: str | None) -> int:
+    app = application()
+    sys.excepthook = report_crash
+    window = MainWindow()
+    if path:
+        window.opener.open(Path(path))
+    window.show()
+    for stop in (signal.SIGINT, signal.SIGTERM):  # close in order, so that edits are saved
+        signal.signal(stop, lambda *_: QTimer.singleShot(0, app.closeAllWindows))
+    heartbeat = QTimer(window, interval=200)  # Python only sees signals while it runs
+    heartbeat.timeout.connect(lambda: None)
+    heartbeat.start()
+    status = app.exec()
+    wait_for_jobs()
+    return status
+
+
+def save_picture(path: Path, picture: Path) -> None:
+    """Draw the window on an analysed recording, without a display."""
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    qInstallMessageHandler(lambda *_: None)  # that platform remarks on what it cannot do
+    app, window = application(), MainWindow()
+    window.resize(1440, 840)
+    window.show()
+    workspace = window.show_recording(*open_pair(path))
+    deadline = time.monotonic() + 20
+    while not workspace.drawn and time.monotonic() < deadline:
+        app.processEvents()
+        time.sleep(0.01)
+    saved = window.grab().save(str(picture))
+    workspace.session.close()
+    wait_for_jobs()
+    if not saved:
+        raise AfviewerError(f"{picture}: the picture cannot be written.")

@@ -1,0 +1,129 @@
+"""The main window. It only wires the parts together."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSize, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QMainWindow
+
+from afviewer.records import Recording
+from afviewer.review.locations import Place
+from afviewer.ui.commands import save_recovery
+from afviewer.ui.commands.assist_menu import assist_menu
+from afviewer.ui.commands.file_menu import file_menu
+from afviewer.ui.commands.go_menu import go_menu
+from afviewer.ui.commands.help_menu import help_menu
+from afviewer.ui.commands.review_menu import review_menu
+from afviewer.ui.commands.view_menu import view_menu
+from afviewer.ui.session.preferences import Preferences
+from afviewer.ui.session.session import Session
+from afviewer.ui.widgets.dialogs import show_message
+from afviewer.ui.window.folder_view import FolderView
+from afviewer.ui.window.menus import MenuBar
+from afviewer.ui.window.opener import Opener
+from afviewer.ui.window.welcome import Welcome
+from afviewer.ui.workspace.footer import Footer
+from afviewer.ui.workspace.workspace import Workspace
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAcceptDrops(True)
+        self.workspace: Workspace | None = None
+        self.folder: FolderView | None = None
+        self._folder_path: Path | None = None  # that closing a recording goes back to
+        self.preferences = Preferences(self)
+        self.preferences.changed.connect(self._apply_theme)
+        self.opener = Opener(self, before=self._secure_edits)
+        self.opener.opened.connect(self.show_recording)
+        self.opener.opened_folder.connect(self.show_folder)
+        self._apply_theme()
+        self.resize(self.screen().availableSize().boundedTo(QSize(1600, 900)))
+        self.restoreGeometry(QByteArray.fromHex(self.preferences.now.geometry.encode()))
+        self._welcome()
+
+    def show_recording(self, recording: Recording, place: Place) -> Workspace:
+        self._release()
+        session = Session(recording, place.review, place.path, self.preferences)
+        workspace = self.workspace = Workspace(session)
+        commands = self._set_menus(workspace).commands
+        self.footer = Footer(session, [action for action, c in commands.items() if c.button])
+        self.footer.save_elsewhere.connect(partial(save_recovery.save_elsewhere, workspace))
+        workspace.column.addWidget(self.footer)
+        workspace.strip.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        workspace.strip.addActions([action for action, c in commands.items() if c.popup])
+        session.failed.connect(lambda error: show_message(workspace, str(error)))
+        session.autosave.began_failing.connect(partial(save_recovery.show_failure, workspace))
+        self.setCentralWidget(workspace)
+        self.setWindowTitle(f"{recording.path.name} – afviewer")
+        self.preferences.opened(place.path if place.review else recording.path, recording.path)
+        workspace.begin()
+        save_recovery.show_notes(workspace, place)
+        return workspace
+
+    def show_folder(self, path: Path) -> None:
+        self._release()
+        self.folder, self._folder_path = FolderView(path, self.opener, self.preferences), path
+        self.setCentralWidget(self.folder)
+        self.setWindowTitle(f"{path.name} – afviewer")
+        self._set_menus(None)
+        self.preferences.opened(path, path)
+        self.folder.table.setFocus()
+
+    def close_recording(self) -> None:
+        if not self._secure_edits():
+            return
+        if self._folder_path:
+            self.show_folder(self._folder_path)
+        else:
+            self._release()
+            self._welcome()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.setAccepted(self._secure_edits())
+        if event.isAccepted():
+            self.opener.close()
+            self._release()
+            self.preferences.set(geometry=bytes(self.saveGeometry().data()).hex())
+            self.preferences.store()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()[:1]))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.opener.open(Path(event.mimeData().urls()[0].toLocalFile()))
+
+    def _welcome(self) -> None:
+        self.setCentralWidget(Welcome(self.opener, self.preferences.now.recent))
+        self.setWindowTitle("afviewer")
+        self._set_menus(None)
+
+    def _set_menus(self, workspace: Workspace | None) -> MenuBar:
+        menus = [file_menu(self, self.opener, self.preferences, workspace, self.close_recording)]
+        if workspace:
+            menus += [review_menu(workspace), go_menu(workspace), assist_menu(workspace)]
+        menus.append(view_menu(self.preferences, workspace))
+        session = workspace.session if workspace else None
+        self.menus = MenuBar(self, [*menus, help_menu(self, menus)], session)
+        self.setMenuBar(self.menus)
+        self.menus.show()  # Qt would only do so later, and until then its keys do nothing
+        return self.menus
+
+    def _release(self) -> None:
+        if self.folder:
+            self.folder.end()
+            self.folder = None
+        if workspace := self.workspace:
+            self.workspace = None
+            self.menus.setEnabled(False)  # its keys must not outlive it
+            workspace.end()
+
+    def _secure_edits(self) -> bool:
+        return self.workspace is None or save_recovery.secure_edits(self.workspace)
+
+    def _apply_theme(self) -> None:
+        palette = self.preferences.theme.palette()
+        if QApplication.palette().window() != palette.window():
+            QApplication.setPalette(palette)

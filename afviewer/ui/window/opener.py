@@ -1,0 +1,139 @@
+"""Opens a file in the background, and asks for whatever it does not say."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QFileDialog, QProgressDialog, QWidget
+
+from afviewer.errors import AfviewerError, Cancelled, LeadsNeeded, RateNeeded
+from afviewer.records import SUFFIXES, Recording, find_recordings
+from afviewer.records.demo import write_demo
+from afviewer.records.physionet import SCHEME, download, is_remote
+from afviewer.review.locations import Place, user_folder
+from afviewer.review.opening import RecordingLost, open_pair, open_pair_at
+from afviewer.ui.session.jobs import Job
+from afviewer.ui.widgets.dialogs import Choice, Form, show_message
+from afviewer.ui.widgets.plain_text import plain_label
+
+_PATTERNS = " ".join(f"*{suffix}" for suffix in SUFFIXES)
+_FILTER = f"Recordings and reviews ({_PATTERNS});;All files (*)"
+_WAIT_SHOWN_AFTER_MS = 600
+
+
+class Opener(QObject):
+    opened = Signal(Recording, Place)
+    opened_folder = Signal(Path)
+
+    def __init__(self, window: QWidget, before: Callable[[], bool]) -> None:
+        """`before` may forbid the opening."""
+        super().__init__(window)
+        self._window, self._before = window, before
+        self._job: Job | None = None
+        self._wait: QProgressDialog | None = None
+
+    def browse(self) -> None:
+        if chosen := QFileDialog.getOpenFileName(self._window, "Open", "", _FILTER)[0]:
+            self.open(Path(chosen))
+
+    def browse_folder(self) -> None:
+        if chosen := QFileDialog.getExistingDirectory(self._window, "Open a folder"):
+            self.open(Path(chosen))
+
+    def open_demo(self) -> None:
+        self._start("the demo", lambda job: open_pair(write_demo(user_folder() / "demo")), None)
+
+    def ask_physionet(self) -> None:
+        preface = "A public record is downloaded from PhysioNet, and kept for the next time."
+        fields = {"Database/record": "afdb/04015"}
+        Form(self._window, "Download", fields, lambda name: self.open(Path(SCHEME + name)), preface)
+
+    def open(self, path: Path, leads: list[str] | None = None, fs: float | None = None) -> None:
+        def work(job: Job) -> tuple[Recording, Place]:
+            local = download(str(path), partial(self._report, job)) if is_remote(path) else path
+            return open_pair(local, leads, fs)
+
+        if not find_recordings(path):
+            self._start(path.name, work, partial(self._ask, path, leads, fs))
+        elif self._before():
+            self.close()
+            self.opened_folder.emit(path)
+
+    def close(self) -> None:
+        """Give up whatever is being opened."""
+        if self._job:
+            self._job.close()
+        if self._wait:
+            self._wait.reset()
+            self._wait.deleteLater()
+        self._job = self._wait = None
+
+    def _start(
+        self,
+        name: str,
+        work: Callable[[Job], tuple[Recording, Place]],
+        on_failure: Callable[[AfviewerError], None] | None,
+    ) -> None:
+        self.close()
+        if not self._before():
+            return
+        job = self._job = Job(self)
+        self._wait = QProgressDialog(self._window, minimumDuration=_WAIT_SHOWN_AFTER_MS, maximum=0)
+        self._wait.setLabel(plain_label(f"Opening {name}…"))
+        self._wait.setAutoReset(False)
+        self._wait.canceled.connect(self.close)
+        self._wait.setValue(0)
+        job.done.connect(self._on_done)
+        job.failed.connect(self.close)
+        job.failed.connect(on_failure or (lambda error: show_message(self._window, str(error))))
+        job.request(partial(work, job))
+
+    def _report(self, job: Job, name: str, share: float) -> None:
+        if job is not self._job:
+            raise Cancelled
+        job.post(partial(self._show_progress, share))
+
+    def _show_progress(self, share: float) -> None:
+        if self._wait:
+            self._wait.setMaximum(100)
+            self._wait.setValue(round(100 * share))
+
+    def _on_done(self, pair: tuple[Recording, Place]) -> None:
+        self.close()
+        if self._before():  # there may have been edits meanwhile
+            self.opened.emit(*pair)
+
+    def _ask(
+        self, path: Path, leads: list[str] | None, fs: float | None, error: AfviewerError
+    ) -> None:
+        if isinstance(error, RateNeeded):
+            preface = f"{error.problem}\n\n{error.preview}"
+            Form(
+                self._window,
+                "Open",
+                {"Sampling rate in Hz": ""},
+                lambda text: self.open(path, leads, _rate(text)),
+                preface,
+            )
+        elif isinstance(error, LeadsNeeded):
+            preface = f"Which channels of {path.name} are ECG?"
+            Choice(self._window, preface, error.channels, lambda names: self.open(path, names, fs))
+        elif isinstance(error, RecordingLost):
+            show_message(
+                self._window, str(error), {"Find the recording": partial(self._locate, path)}
+            )
+        else:
+            show_message(self._window, str(error))
+
+    def _locate(self, review: Path) -> None:
+        chosen, _ = QFileDialog.getOpenFileName(self._window, "Find the recording", "", _FILTER)
+        if chosen:
+            self._start(review.name, lambda job: open_pair_at(review, Path(chosen)), None)
+
+
+def _rate(text: str) -> float:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise ValueError("Give a number, such as 250.") from None

@@ -1,0 +1,50 @@
+"""The window before anything is open."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
+
+from afviewer.ui.widgets.plain_text import plain_label, plain_menu_text, plain_tip
+from afviewer.ui.window.opener import Opener
+
+_MOST_RECENT = 5
+
+
+class Welcome(QWidget):
+    def __init__(self, opener: Opener, recent: list[str]) -> None:
+        super().__init__()
+        title = plain_label("afviewer", bold=True)
+        font = title.font()
+        font.setPointSizeF(font.pointSizeF() * 2.4)
+        title.setFont(font)
+        self.browse_button = QPushButton("Open a recording or a review…", default=True)
+        self.folder_button = QPushButton("Open a folder of recordings…")
+        self.folder_button.clicked.connect(opener.browse_folder)
+        self.demo_button = QPushButton("Try the synthetic demo")
+        self.browse_button.clicked.connect(opener.browse)
+        self.demo_button.clicked.connect(opener.open_demo)
+        widgets = [
+            title,
+            plain_label("Drop a Holter recording here to find and review its AF."),
+            self.browse_button,
+            self.folder_button,
+            self.demo_button,
+        ]
+        if recent:
+            widgets.append(plain_label("\nRecent", bold=True))
+        for path in map(Path, recent[:_MOST_RECENT]):
+            button = QPushButton(plain_menu_text(path.name), flat=True)
+            button.setToolTip(plain_tip(str(path)))
+            button.clicked.connect(lambda _=False, path=path: opener.open(path))
+            widgets.append(button)
+        widgets.append(plain_label("\nA research and review aid, not a certified medical device."))
+
+        layout = QVBoxLayout(self)
+        layout.setSpacing(10)
+        layout.addStretch()
+        for widget in widgets:
+            if isinstance(widget, QPushButton):
+                widget.setMinimumSize(320, 30)
+            layout.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)
+        layout.addStretch()

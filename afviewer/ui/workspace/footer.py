@@ -1,0 +1,141 @@
+"""The lines under everything: the decisions with their keys, and what is going on."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QAction, QIcon, QPixmap, QResizeEvent
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QProgressBar,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from afviewer.labels import Label
+from afviewer.ui.session.session import Session
+from afviewer.ui.widgets.plain_text import plain_label, plain_tip, set_colour
+from afviewer.wording import SHORT_TITLES, duration
+
+_REMARK_MS = 8000
+
+
+class Footer(QWidget):
+    save_elsewhere = Signal()
+
+    def __init__(self, session: Session, actions: Sequence[QAction]) -> None:
+        super().__init__()
+        self._session = session
+        self.buttons = {action: _button(_with_key(action), action.toolTip()) for action in actions}
+        decisions = QHBoxLayout()
+        decisions.setSpacing(3)
+        for action, button in self.buttons.items():
+            button.clicked.connect(action.trigger)
+            button.setMinimumWidth(40)
+            decisions.addWidget(button)
+
+        self.selection = plain_label(bold=True)
+        self.remark = plain_label()
+        self.saved = plain_label()
+        self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.progress = QProgressBar()
+        self.progress.setMaximumWidth(170)
+        self.cancel = _button("Cancel", "Stop this work. Edits are kept.")
+        self.resume = _button("Analyse", "The analysis is unfinished")
+        self.elsewhere = _button("Save elsewhere…", "The edits are kept until they can be saved")
+        self.cancel.clicked.connect(session.tasks.stop_watched)
+        self.resume.clicked.connect(session.analyse)
+        self.elsewhere.clicked.connect(self.save_elsewhere)
+        status = QHBoxLayout()
+        status.setSpacing(12)
+        for widget in (
+            self.selection,
+            self.remark,
+            self.progress,
+            self.cancel,
+            self.resume,
+            self.saved,
+            self.elsewhere,
+        ):
+            widget.setFixedHeight(22)
+            status.addWidget(widget, stretch=int(widget is self.remark))
+
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(6, 4, 6, 2)
+        layout.setSpacing(2)
+        layout.addLayout(decisions)
+        layout.addLayout(status)
+        self._fade = QTimer(self, singleShot=True, interval=_REMARK_MS)
+        self._fade.timeout.connect(self.remark.clear)
+        session.remarked.connect(self._say)
+        session.looks_changed.connect(self._colour_buttons)
+        for signal in (
+            session.changed,
+            session.looks_changed,
+            session.tasks.changed,
+            session.autosave.changed,
+        ):
+            signal.connect(self._refresh)
+        session.view.selected.connect(self._name_selection)
+        session.view.moved.connect(self._name_selection)
+        self._colour_buttons()
+        self._name_selection()
+        self._refresh()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """On a small screen, only the labels' buttons keep their keys."""
+        metrics = self.fontMetrics()
+        narrow = (
+            sum(metrics.horizontalAdvance(_with_key(a)) + 26 for a in self.buttons) > self.width()
+        )
+        for action, button in self.buttons.items():
+            short = action.iconText()
+            if action.data():
+                short = f"{action.shortcut().toString()} {SHORT_TITLES[Label(action.data())]}"
+            button.setText(short if narrow else _with_key(action))
+
+    def _say(self, text: str) -> None:
+        self.remark.setText(" ".join(text.split()))
+        self._fade.start()
+
+    def _name_selection(self) -> None:
+        view, (start_s, end_s) = self._session.view, self._session.view.selection
+        away = "" if start_s < view.end_s and end_s > view.start_s else " (out of view)"
+        start = self._session.clock.text(start_s)
+        self.selection.setText(f"Selected: {duration(end_s - start_s)} from {start}{away}")
+
+    def _refresh(self) -> None:
+        session, autosave = self._session, self._session.autosave
+        if progress := session.tasks.progress:
+            task, share = progress
+            self.progress.setFormat(f"{task.value} %p%")
+            self.progress.setValue(round(100 * share))
+        self.progress.setVisible(progress is not None)
+        self.cancel.setVisible(progress is not None)
+        self.resume.setVisible(progress is None and not session.state.analysis.complete)
+        self.elsewhere.setVisible(bool(autosave.error))
+        saved = f"Saved {autosave.saved_at:%H:%M:%S}" if autosave.saved_at else ""
+        self.saved.setText(
+            "NOT SAVED" if autosave.error else "Saving…" if autosave.pending else saved
+        )
+        self.saved.setToolTip(plain_tip(autosave.error or str(autosave.path)))
+        set_colour(self.saved, session.theme.alarm if autosave.error else session.theme.faint)
+
+    def _colour_buttons(self) -> None:
+        for action, button in self.buttons.items():
+            if action.data() in list(Label):
+                swatch = QPixmap(10, 10)
+                swatch.fill(self._session.theme.labels[Label(action.data())])
+                button.setIcon(QIcon(swatch))
+
+
+def _button(text: str, tip: str) -> QPushButton:
+    button = QPushButton(text)
+    button.setToolTip(tip)
+    button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return button
+
+
+def _with_key(action: QAction) -> str:
+    return f"{action.iconText()}  [{action.shortcut().toString().replace('Return', 'Enter')}]"

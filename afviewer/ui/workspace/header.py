@@ -1,0 +1,70 @@
+"""The line over everything: which recording, what it holds, and how far its review is."""
+
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
+
+from afviewer.review.summary import Summary
+from afviewer.ui.session.session import Session
+from afviewer.ui.widgets.painting import RIGHT
+from afviewer.ui.widgets.plain_text import plain_label, plain_tip, set_colour
+from afviewer.wording import counted, duration, percent
+
+
+class Header(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        recording = session.recording
+        start = f"{recording.start:%Y-%m-%d %H:%M}" if recording.start else ""
+        start = start or (
+            f"from {recording.start_time:%H:%M}" if recording.start_time else "elapsed time"
+        )
+        self.record = plain_label(
+            f"{recording.path.stem[:40]}  ·  {start}  ·  {duration(recording.duration_s)}"
+        )
+        self.record.setToolTip(plain_tip(str(recording.path)))
+        self.badge = plain_label("SYNTHETIC" if recording.synthetic else "", bold=True)
+        self.warning = plain_label(f"⚠ {counted(len(recording.warnings), 'warning')}", bold=True)
+        self.warning.setToolTip(plain_tip("\n".join(recording.warnings)))
+        self.figures, self.progress = plain_label(bold=True), plain_label()
+        self.progress.setAlignment(RIGHT)
+
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(8, 4, 8, 2)
+        layout.setSpacing(14)
+        for label, shown in (
+            (self.badge, recording.synthetic),
+            (self.record, True),
+            (self.warning, recording.warnings),
+        ):
+            layout.addWidget(label)
+            label.setVisible(bool(shown))
+        layout.addStretch()
+        layout.addWidget(self.figures)
+        layout.addStretch()
+        layout.addWidget(self.progress)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        session.changed.connect(self._refresh)
+        session.looks_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        state, theme = self._session.state, self._session.theme
+        summary, analysis = Summary.of(state), state.analysis
+        figures = summary.headline("  ·  ")
+        if not analysis.complete:
+            done = percent(analysis.analysed_s / state.duration_s)
+            figures = (
+                f"In the first {done}: {figures}" if analysis.analysed_s else "Not analysed yet"
+            )
+        self.figures.setText(figures)
+        self.figures.setToolTip("\n".join(summary.lines()) if analysis.complete else "")
+        progress, colour = f"Reviewed {percent(summary.reviewed_s / state.duration_s)}", theme.text
+        if signed := state.signature:
+            progress += f"  ·  ✓ Signed by {signed.reviewer[:24]}, {signed.time:%Y-%m-%d %H:%M}"
+        elif signed := state.last_signature:
+            progress = f"{progress}  ·  Reopened since {signed.reviewer[:24]} signed"
+            colour = theme.alarm
+        self.progress.setText(progress)
+        set_colour(self.progress, colour)
+        set_colour(self.badge, theme.alarm)
+        set_colour(self.warning, theme.alarm)

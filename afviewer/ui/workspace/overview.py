@@ -1,0 +1,150 @@
+"""The whole recording at a glance: its RR intervals, labels, findings and reviewed time."""
+
+from functools import partial
+
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
+from PySide6.QtWidgets import QWidget
+
+from afviewer.arrays import Floats
+from afviewer.assist.tachogram import density, height_of
+from afviewer.labels import Status
+from afviewer.review.kinds import Role
+from afviewer.ui.session.session import Session
+from afviewer.ui.strip.gestures import scroll_by_wheel
+from afviewer.ui.theme import faded
+from afviewer.ui.widgets.painting import (
+    RIGHT,
+    Scale,
+    draw_bands,
+    draw_time_axis,
+    line,
+    small_font,
+    tinted,
+)
+
+_LEFT, _RIGHT = 66, 8  # margins
+_MARKS, _PICTURE, _REVIEWED, _AXIS = 10, 72, 6, 17  # heights
+_GUIDES_MS = (400, 800, 1600)
+
+
+class Overview(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.density: Floats | None = None
+        self._session = session
+        self._still: QPixmap | None = None  # all but the view's place, which moves far more often
+        self._drawn_place = QRect()
+        self._asked_for: tuple[object, int] = (None, 0)
+        self._job = session.new_job()
+        self._job.done.connect(self._on_density)
+        self.setAccessibleName("Overview")
+        self.setToolTip(
+            "RR intervals: sinus rhythm is a line, ectopy draws bands, and AF is a cloud.\n"
+            "Regular-RR AF is a line too, so it is striped. Triangles are findings."
+        )
+        self.setFixedHeight(_MARKS + _PICTURE + _REVIEWED + _AXIS)
+        session.changed.connect(self._redraw)
+        session.looks_changed.connect(self._redraw)
+        session.view.moved.connect(self._follow)
+
+    @property
+    def scale(self) -> Scale:
+        return Scale(0, self._session.state.duration_s, _LEFT, self.width() - _LEFT - _RIGHT)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self._still is None or self._still.size() != self.size() * self.devicePixelRatioF():
+            self._still, self._drawn_place = self._draw_still(), self._place()
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._still)
+
+            painter.setPen(QPen(self._session.theme.accent, 2))
+            painter.drawRect(self._place())
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._session.keep_view()
+        self._session.view.go_to(self.scale.time_s(event.position().x()))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        scroll_by_wheel(self._session, event)
+
+    def _place(self) -> QRect:
+        view = self._session.view
+        place = self.scale.rect(
+            max(view.start_s, 0), view.end_s, _MARKS - 2, _PICTURE + _REVIEWED + 3
+        )
+        return place.toRect().adjusted(-1, 0, 1, 0)
+
+    def _follow(self) -> None:
+        """Repaint only where the view was and where it is."""
+        before, self._drawn_place = self._drawn_place, self._place()
+        if before != self._drawn_place:
+            for place in (before, self._drawn_place):
+                self.update(place.adjusted(-3, -3, 3, 3))
+
+    def _on_density(self, picture: Floats) -> None:
+        self.density = picture
+        self._redraw()
+
+    def _redraw(self) -> None:
+        self._still = None
+        self.update()
+
+    def _draw_still(self) -> QPixmap:
+        session, scale, theme = self._session, self.scale, self._session.theme
+        state, width = session.state, max(int(scale.width), 1)
+        if self._asked_for[0] is not state.beats or self._asked_for[1] != width:
+            self._asked_for = (state.beats, width)
+            self._job.request(partial(density, state.beats, state.duration_s, width, _PICTURE))
+        still = QPixmap(self.size() * self.devicePixelRatioF())
+        still.setDevicePixelRatio(self.devicePixelRatioF())
+        still.fill(theme.panel)
+        with QPainter(still) as painter:
+            draw_bands(painter, theme, state, scale, _MARKS, _PICTURE, 0.3)
+            self._draw_tachogram(painter, scale)
+            self._draw_reviewed(painter, scale, _MARKS + _PICTURE)
+            self._draw_marks(painter, scale)
+            draw_time_axis(painter, theme, session.clock, scale, self.height() - _AXIS, _AXIS)
+        return still
+
+    def _draw_tachogram(self, painter: QPainter, scale: Scale) -> None:
+        theme = self._session.theme
+        painter.setFont(small_font())
+        for rr_ms in _GUIDES_MS:
+            y = _MARKS + float(height_of(rr_ms / 1000)) * _PICTURE
+            painter.setPen(faded(theme.line, 0.6))
+            line(painter, scale.left, y, scale.left + scale.width, y)
+            painter.setPen(theme.faint)
+            painter.drawText(QRectF(0, y - 8, _LEFT - 5, 16), RIGHT, f"{rr_ms} ms")
+        if self.density is not None:
+            image = tinted(self.density, theme.trace)
+            painter.drawImage(QRectF(scale.left, _MARKS, scale.width, _PICTURE), image)
+
+    def _draw_reviewed(self, painter: QPainter, scale: Scale, top: float) -> None:
+        theme, state = self._session.theme, self._session.state
+        painter.setPen(theme.faint)
+        painter.drawText(QRectF(0, top - 4, _LEFT - 5, 14), RIGHT, "reviewed")
+        painter.fillRect(scale.rect(0, state.duration_s, top, _REVIEWED), theme.line)
+        for start_s, end_s in state.statuses.where([Status.ACCEPTED.code, Status.RELABELLED.code]):
+            painter.fillRect(scale.rect(start_s, end_s, top, _REVIEWED), theme.text)
+
+    def _draw_marks(self, painter: QPainter, scale: Scale) -> None:
+        """Findings point down; flags and symptoms are diamonds."""
+        theme = self._session.theme
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        shown = (
+            i
+            for i in self._session.items
+            if i.kind.traits.role in (Role.FINDING, Role.NOTE) and not i.dismissed
+        )
+        for x, noted in {
+            (round(scale.x(i.time_s)), i.kind.traits.role is Role.NOTE) for i in shown
+        }:
+            corners = ((-4, 5), (0, 1), (4, 5), (0, 9)) if noted else ((-4, 2), (4, 2), (0, 9))
+            painter.setBrush(theme.accent if noted else theme.alarm)
+            painter.drawPolygon([QPointF(x + dx, y) for dx, y in corners])
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)

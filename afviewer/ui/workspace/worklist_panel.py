@@ -1,0 +1,105 @@
+"""The list of what there is to look at."""
+
+from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtWidgets import QComboBox, QHeaderView, QPushButton, QTreeView, QVBoxLayout, QWidget
+
+from afviewer.review.kinds import Kind
+from afviewer.ui.session import deciding
+from afviewer.ui.session.session import Session
+from afviewer.ui.widgets.painting import small_font
+from afviewer.ui.widgets.plain_text import plain_label
+from afviewer.ui.workspace.worklist_model import WorklistModel
+
+# Each filter's title, its kind, and whether it hides what is done.
+_FILTERS: tuple[tuple[str, Kind | None, bool], ...] = (
+    ("Everything", None, False),
+    ("Still to do", None, True),
+    *((kind.traits.title, kind, False) for kind in Kind),
+)
+
+
+class WorklistPanel(QWidget):
+    """None of it takes the focus, so the keys go on acting on the strip."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.model = WorklistModel(session)
+
+        self.filter = QComboBox()
+        self.filter.setToolTip("Which items to list")
+        self.filter.addItems([title for title, _, _ in _FILTERS])
+        self.filter.currentIndexChanged.connect(self._on_filter)
+
+        self.table = QTreeView(rootIsDecorated=False, uniformRowHeights=True)
+        self.table.setAccessibleName("Worklist")
+        self.table.setModel(self.model)
+        self.table.setFont(small_font())
+        self.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
+        self.table.setSortingEnabled(True)
+        self.table.pressed.connect(self._on_pressed)
+        header, metrics = self.table.header(), self.table.fontMetrics()
+        header.setStretchLastSection(False)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        header.resizeSection(
+            1, metrics.horizontalAdvance(session.clock.text(session.state.duration_s)) + 12
+        )
+        header.resizeSection(2, metrics.horizontalAdvance("88 min") + 16)
+
+        self.count = plain_label()
+        self.accept_all = QPushButton("Accept all of this kind")
+        self.accept_all.setToolTip(
+            "Accept every open item like the selected one, as one step (Shift+Enter)"
+        )
+        self.accept_all.clicked.connect(lambda: deciding.accept_all(session))
+
+        self.suggested = QPushButton()
+        self.suggested.setFont(small_font(bold=True))
+        self.suggested.setToolTip(
+            "See where your last correction seems due too. Nothing changes until you accept."
+        )
+
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(6, 0, 0, 0)
+        layout.setSpacing(4)
+        for widget in (self.filter, self.table, self.suggested, self.count, self.accept_all):
+            widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            layout.addWidget(widget)
+        self.model.modelReset.connect(self._follow)
+        session.changed.connect(self._follow)
+        session.view.selected.connect(self._follow)
+        session.aids.offered.connect(self._offer)
+        self._offer()
+        self._follow()
+
+    def _on_filter(self, index: int) -> None:
+        _, kind, open_only = _FILTERS[index]
+        self._session.list_by(kind=kind, open_only=open_only)
+
+    def _on_pressed(self, index: QModelIndex) -> None:
+        self._session.keep_view()
+        self._session.show_item(self.model.items[index.row()])
+
+    def _offer(self) -> None:
+        count = sum(len(group.segments) for group in self._session.aids.suggested)
+        self.suggested.setText(f"{count} more like your correction  [L]")
+        self.suggested.setVisible(count > 0)
+
+    def _follow(self) -> None:
+        session, items = self._session, self.model.items
+        listed = session.item in items
+        self.table.setCurrentIndex(
+            self.model.index(items.index(session.item), 0)
+            if session.item and listed
+            else QModelIndex()
+        )
+        self.accept_all.setEnabled(session.item is not None)
+        remaining = sum(not item.done for item in session.items)
+        if session.items:
+            self.count.setText(
+                f"{remaining} of {len(session.items)} to do" if remaining else "All done"
+            )
+        else:
+            self.count.setText(
+                "Nothing found" if session.state.analysis.complete else "Nothing found so far"
+            )

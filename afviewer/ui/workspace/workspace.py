@@ -1,0 +1,124 @@
+"""The widgets of one open recording, laid out."""
+
+from PySide6.QtCore import QByteArray, QElapsedTimer, Qt, QTimer
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout, QWidget
+
+from afviewer.ui.evidence.evidence_panel import EvidencePanel
+from afviewer.ui.session.group_review import GroupReview
+from afviewer.ui.session.session import Mode, Session
+from afviewer.ui.strip.strip import Strip
+from afviewer.ui.workspace.full_disclosure import FullDisclosure
+from afviewer.ui.workspace.gallery import Gallery
+from afviewer.ui.workspace.header import Header
+from afviewer.ui.workspace.lane import Lane
+from afviewer.ui.workspace.overview import Overview
+from afviewer.ui.workspace.worklist_panel import WorklistPanel
+
+_FRAME_MS = 16
+_AUTO_SCROLL_WIDTHS_PER_S = 0.3
+
+
+class Workspace(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        session.setParent(self)
+        self.header, self.overview = Header(session), Overview(session)
+        self.worklist, self.evidence = WorklistPanel(session), EvidencePanel(session)
+        self.strip, self.lane, self.disclosure = (
+            Strip(session),
+            Lane(session),
+            FullDisclosure(session),
+        )
+
+        self._chart = QWidget()
+        _stack(self._chart, self.strip, self.lane)
+        self.pages = QStackedWidget()
+        self.pages.addWidget(self._chart)
+        self.pages.addWidget(self.disclosure)
+        self.group_review = GroupReview(session)
+        self.gallery = Gallery(session, self.group_review)
+        self.pages.addWidget(self.gallery)
+        session.mode_changed.connect(self._follow_mode)
+        self.worklist.suggested.clicked.connect(self.group_review.show_suggested)
+        self.disclosure.chosen.connect(self.toggle_disclosure)
+
+        self.panes = QSplitter(Qt.Orientation.Horizontal)
+        for pane in (self.worklist, self.pages, self.evidence):
+            self.panes.addWidget(pane)
+        self.panes.setStretchFactor(1, 1)
+        self.panes.setCollapsible(1, False)
+        self.panes.setSizes([262, 820, 266])
+        self.panes.restoreState(QByteArray.fromHex(session.preferences.now.panes.encode()))
+        self.column = _stack(self, self.header, self.overview, self.panes)
+        self.column.setStretchFactor(self.panes, 1)
+
+        self._since_frame = QElapsedTimer()
+        self._auto_scroll = QTimer(self, interval=_FRAME_MS)
+        self._auto_scroll.timeout.connect(self._scroll_on)
+        session.view.selected.connect(self._auto_scroll.stop)
+
+    @property
+    def drawn(self) -> bool:
+        """Whether what is worked out in the background has arrived."""
+        return self.evidence.evidence is not None and self.overview.density is not None
+
+    def begin(self) -> None:
+        """Once it is in the window."""
+        self.show()
+        if layout := self.window().layout():
+            layout.activate()  # so that the strip knows its width
+        self.strip.setFocus()
+        self.session.begin()
+
+    def end(self) -> None:
+        self._auto_scroll.stop()
+        self.session.close()
+        self.session.preferences.set(panes=bytes(self.panes.saveState().data()).hex())
+
+    def toggle_disclosure(self) -> None:
+        self.pages.setCurrentIndex(1 - self.pages.currentIndex())
+        (self.disclosure if self.disclosure.isVisible() else self.strip).setFocus()
+        self.session.view.scroll(0)
+
+    def toggle_calipers(self) -> None:
+        self.strip.gestures.set_measuring(not self.strip.gestures.measuring)
+        on = "Calipers: drag to measure, or drag between the legs to move them. C puts them away."
+        self.session.remarked.emit(on if self.strip.gestures.measuring else "")
+
+    def toggle_auto_scroll(self) -> None:
+        self._since_frame.start()
+        if self._auto_scroll.isActive():
+            self._auto_scroll.stop()
+        else:
+            self._auto_scroll.start()
+
+    def turn_page(self, pages: int) -> None:
+        if self.disclosure.isVisible():
+            self.disclosure.turn(pages)
+        else:
+            self.session.view.scroll(0.9 * pages * self.session.view.width_s)
+
+    def _follow_mode(self) -> None:
+        pages: dict[Mode, tuple[QWidget, QWidget]] = {
+            Mode.STRIP: (self._chart, self.strip),
+            Mode.GROUPS: (self.gallery, self.gallery),
+        }
+        page, focus = pages[self.session.mode]
+        self.pages.setCurrentWidget(page)
+        focus.setFocus()
+
+    def _scroll_on(self) -> None:
+        view = self.session.view
+        view.scroll(view.width_s * _AUTO_SCROLL_WIDTHS_PER_S * self._since_frame.restart() / 1000)
+        if view.end_s >= view.duration_s:
+            self._auto_scroll.stop()
+
+
+def _stack(parent: QWidget, *widgets: QWidget) -> QVBoxLayout:
+    layout = QVBoxLayout(parent)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(3)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return layout

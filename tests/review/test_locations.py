@@ -1,0 +1,120 @@
+import shutil
+
+import pytest
+from support import ecg, run, write_edf, write_wfdb
+
+from afviewer import Cancelled, Review, ReviewError
+from afviewer.batch import Task, look_up, process
+from afviewer.review.locations import note_rescue
+from afviewer.review.opening import open_pair
+
+
+@pytest.fixture
+def edited(tmp_path, capsys):
+    """The review of a recording, with one edit."""
+    (tmp_path / "in").mkdir()
+    run(capsys, "analyze", write_wfdb(tmp_path / "in/a", ecg()))
+    review = Review.load(path := tmp_path / "in/a.afreview.h5")
+    review.relabel(0, 20, "flutter")
+    review.save(path)
+    return path
+
+
+def test_a_review_follows_its_recording_when_both_move_and_when_it_is_renamed(edited, tmp_path):
+    folder = edited.parent.rename(tmp_path / "archive")
+    assert open_pair(folder / edited.name)[0].path == folder / "a.hea"
+    (folder / "a.hea").rename(folder / "b.hea")
+    recording, place = open_pair(folder / edited.name)
+    assert (recording.path.name, place.path.name, place.review.label_at(5)) == (
+        "b.hea",
+        edited.name,
+        "flutter",
+    )
+
+
+def test_a_review_follows_a_recording_that_moved_without_it(edited, tmp_path):
+    for name in ("a.hea", "a.dat"):
+        shutil.move(edited.with_name(name), tmp_path)
+    assert open_pair(tmp_path / "a.hea")[1].review.label_at(5) == "flutter"
+
+
+def test_another_patients_file_of_the_same_name_is_refused(edited):
+    header = write_wfdb(edited.with_name("a"), ecg(seed=1))
+    with pytest.raises(ReviewError, match="its recording is not at"):
+        open_pair(edited)
+    _, place = open_pair(header)
+    assert place.review is None
+    assert place.path != edited
+
+
+def test_two_recordings_with_one_stem_share_neither_review_nor_export(edited, capsys):
+    write_edf(edited.with_name("a.edf"), ecg(seed=1))
+    for _ in range(2):
+        assert run(capsys, "analyze", edited.parent, "--export", "segments")[0] == 0
+    labels = sorted(Review.load(path).label_at(5) for path in edited.parent.glob("a*.afreview.h5"))
+    assert labels == ["flutter", "sinus"]
+    assert len(list(edited.parent.glob("*.segments.csv"))) == 2
+
+
+def test_a_read_only_folder_falls_back_to_the_users_own_with_the_edits_so_far(edited, home, capsys):
+    before = edited.read_bytes()
+    edited.parent.chmod(0o555)
+    status, _, errors = run(capsys, "analyze", edited.with_name("a.hea"))
+    edited.parent.chmod(0o755)
+    (spare,) = home.rglob("a.*.afreview.h5")
+    assert (status, edited.read_bytes()) == (0, before)
+    assert f"read-only, so the review is kept in {spare}" in errors
+    review = Review.load(spare)
+    review.relabel(20, 30, "other")
+    review.save(spare)
+    place = open_pair(edited.with_name("a.hea"))[1]
+    assert (place.path, place.review.label_at(5), place.review.label_at(25)) == (
+        edited,
+        "flutter",
+        "other",
+    )
+
+
+def test_a_damaged_review_is_set_aside_and_its_last_good_copy_is_used(edited, capsys):
+    edited.write_bytes(damaged := edited.read_bytes()[:2000])
+    status, _, errors = run(capsys, "analyze", edited.with_name("a.hea"))
+    assert (status, Review.load(edited).label_at(5)) == (0, "flutter")
+    assert "damaged, and was set aside" in errors
+    assert damaged in [path.read_bytes() for path in edited.parent.glob("*.damaged-*")]
+
+
+def test_opening_a_damaged_review_itself_offers_its_last_good_copy(edited):
+    edited.write_bytes(b"")
+    assert open_pair(edited)[1].last_good_copy.label_at(5) == "flutter"
+
+
+def test_a_moved_recording_finds_its_review_every_time_even_if_its_old_name_is_taken(
+    edited, tmp_path
+):
+    for name in ("a.hea", "a.dat"):
+        shutil.move(edited.with_name(name), tmp_path)
+    write_wfdb(edited.with_name("a"), ecg(seed=1))
+    assert look_up(tmp_path / "a.hea").status == "in review"
+    for _ in range(2):
+        assert open_pair(tmp_path / "a.hea")[1].review.label_at(5) == "flutter"
+
+
+def test_edits_that_were_saved_elsewhere_come_back(edited, tmp_path):
+    recording, place = open_pair(edited)
+    place.review.relabel(20, 30, "other")
+    place.review.save(tmp_path / "rescued.afreview.h5")
+    note_rescue(recording, tmp_path / "rescued.afreview.h5")
+    assert "rescued.afreview.h5 was taken over" in open_pair(recording.path)[1].notes[0]
+    assert Review.load(edited).label_at(25) == "other"
+
+
+def test_a_second_reading_stays_apart_from_the_first(edited, tmp_path, capsys):
+    run(capsys, "analyze", edited.with_name("a.hea"), "--out", tmp_path / "second")
+    assert open_pair(tmp_path / "second" / edited.name)[1].review.state.log == ()
+
+
+def test_a_last_good_copy_is_restored_even_if_the_analysis_is_then_interrupted(edited):
+    edited.write_bytes(b"damaged")
+    with pytest.raises(Cancelled):
+        process(edited.with_name("a.hea"), Task(leads=["V1"]), cancelled=lambda: True)
+    assert Review.load(edited).label_at(5) == "flutter"

@@ -1,0 +1,200 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+from support import FS, ecg, made_up_analysis, write_wfdb
+
+from afviewer.ui.strip.paper import LABEL_BAR
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+def wheel(widget, notches, keys=Qt.KeyboardModifier.NoModifier):
+    place, turn = QPointF(50, 50), QPoint(0, 120 * notches)
+    QApplication.sendEvent(
+        widget,
+        QWheelEvent(
+            place,
+            place,
+            QPoint(),
+            turn,
+            Qt.MouseButton.NoButton,
+            keys,
+            Qt.ScrollPhase.NoScrollPhase,
+            False,
+        ),
+    )
+
+
+def trace(user, lead=0):
+    """What is drawn, as seconds and mV by the paper's own boxes."""
+    (xs, ys), paper = user.strip.curves[lead].getData(), user.strip.paper
+    seconds = user.view.start_s + xs / paper.per_mm / paper.speed_mm_s
+    return seconds, (
+        paper.baseline(user.view.leads.index(lead)) - ys
+    ) / paper.per_mm / paper.gain_mm_mv
+
+
+@pytest.mark.parametrize(
+    ("keys", "speed", "gain"),
+    [([], 25, 10), (["+", "Shift+Up"], 50, 20), (["-", "Shift+Down"], 12.5, 5)],
+)
+def test_the_trace_is_true_to_the_paper_at_each_speed_and_gain(user, keys, speed, gain):
+    user.choose("Filter", "Raw")
+    user.press(*keys)
+    seconds, millivolts = trace(user)
+    truth = user.recording.read_samples(0, round(seconds[0] * FS), round(seconds[-1] * FS) + 1)
+    assert (user.strip.paper.speed_mm_s, user.strip.paper.gain_mm_mv) == (speed, gain)
+    assert np.ptp(millivolts) == pytest.approx(np.ptp(truth), rel=1e-3)
+    assert seconds[np.argmax(millivolts)] == pytest.approx(
+        seconds[0] + np.argmax(truth) / FS, abs=0.03
+    )
+
+
+def test_zoomed_far_out_every_qrs_is_still_drawn_and_a_gap_is_a_gap(new_user, tmp_path):
+    signals = ecg(("sinus", 120))
+    signals[:, 40 * FS : 50 * FS] = np.nan
+    user = new_user().open(write_wfdb(tmp_path / "a", signals))
+    wheel(user.strip.viewport(), -4, Qt.KeyboardModifier.ControlModifier)
+    seconds, millivolts = trace(user)
+    beats_s = user.state.beats.times_s[user.state.beats.between(seconds[0] + 1, seconds[-1] - 1)]
+    assert len(beats_s) > 90
+    assert all(np.nanmax(millivolts[np.abs(seconds - beat_s) < 0.2]) > 0.9 for beat_s in beats_s)
+    assert np.isnan(millivolts[(seconds > 40.3) & (seconds < 49.7)]).all()
+
+
+def test_leads_are_hidden_and_inverted(user):
+    upright = trace(user, 1)[1]
+    user.choose("Invert", "V1")
+    np.testing.assert_allclose(trace(user, 1)[1], -upright, atol=1e-4)
+    user.choose("Leads", "II")
+    user.choose("Leads", "V1")  # the last one stays
+    assert [curve.isVisible() for curve in user.strip.curves] == [False, True]
+
+
+def test_wheel_drag_keys_and_go_to_move_the_strip(user):
+    user.go("00:05")
+    assert user.view.middle_s == 1500
+    wheel(user.strip.viewport(), -5)
+    assert user.view.start_s == pytest.approx(1500)
+    user.drag(1504, 1502)
+    user.press("Ctrl+Left")
+    assert user.view.start_s == pytest.approx(1501, abs=0.02)
+    user.press("PgDown")
+    assert user.view.start_s == pytest.approx(1501 + 0.9 * user.view.width_s, abs=0.02)
+
+
+def test_auto_scroll_starts_and_stops(user):
+    start_s = user.view.start_s
+    user.press("Space")
+    user.until(lambda: user.view.start_s > start_s + 0.2)
+    user.press("Space")
+    stopped_s = user.view.start_s
+    user.qtbot.wait(80)
+    assert user.view.start_s == stopped_s
+
+
+def test_calipers_measure_move_and_march_out(user):
+    user.go("00:04")
+    user.press("C")
+    assert np.ptp(user.strip.gestures.calipers) == pytest.approx(1.25, abs=0.02)
+    before = user.strip.grab().toImage()
+    user.drag(1437, 1438)
+    user.drag(1437.5, 1437.8)
+    assert user.strip.gestures.calipers == pytest.approx((1437.3, 1438.3), abs=0.02)
+    after, x = user.strip.grab().toImage(), user.on_strip(user.strip.gestures.calipers[0] + 2).x()
+    assert any(
+        before.pixel(x + dx, y) != after.pixel(x + dx, y)
+        for dx in (-1, 0, 1)
+        for y in range(90, 110)
+    )
+
+
+def test_the_overview_shows_af_as_a_cloud_and_takes_a_click(user):
+    user.until(lambda: user.overview.density is not None)
+    scale = user.overview.scale
+
+    def rows_used(start_s, end_s):
+        return (
+            user.overview.density[:, int(start_s * scale.per_s) : int(end_s * scale.per_s)]
+            .any(axis=1)
+            .sum()
+        )
+
+    assert rows_used(500, 800) > 4 * rows_used(1350, 1600)
+    QTest.mouseClick(user.overview, LEFT, pos=QPoint(round(scale.x(1000)), 40))
+    assert user.view.middle_s == pytest.approx(1000, abs=2)
+
+
+def test_the_lane_gives_probability_stage_and_correction_and_selects_by_dragging(user):
+    assert user.lane.gauge_text(145).startswith("B ")
+    assert user.lane.gauge_text(60).startswith("A ")
+    user.go("23:50")
+    user.drag_on(user.lane, *(QPoint(round(user.lane.scale.x(t)), 20) for t in (595, 615)))
+    assert user.view.selection == (590, 620)
+    analysis = made_up_analysis(duration_s=2400.0, fingerprint=user.recording.fingerprint)
+    analysis.__dict__["before_viterbi"] = np.where(np.arange(240) == 3, 2, 0)
+    user.take_analysis(analysis)
+    assert [user.lane.gauge_text(i) for i in (2, 3)] == ["A 1% AF", "A 1% corrected"]
+
+
+def test_full_disclosure_has_a_minute_a_row_and_leads_back_to_the_strip(user):
+    user.press("Home", "D")
+    page = user.disclosure
+    user.until(lambda: set(page.curves) == set(page.rows))
+    assert page.curves[2][0][[0, -1]] == pytest.approx([120, 180], abs=0.2)
+    rows = len(page.rows)
+    user.press("PgDown")
+    assert page.rows.start == rows
+    place = QPoint(round(page.scale(rows).x(60 * rows + 35)), 20)
+    QTest.mouseClick(page, LEFT, pos=place)
+    QTest.mouseDClick(page, LEFT, pos=place)
+    assert (user.view.selection.start_s, user.strip.isVisible()) == (60 * rows + 30, True)
+
+
+def test_a_persons_label_does_not_look_like_the_detectors(user):
+    def bar_colour():
+        return user.strip.grab().toImage().pixelColor(user.strip.width() - 30, LABEL_BAR // 2)
+
+    user.press("Down", "Down")
+    unreviewed = bar_colour()
+    user.press("Return", "Up")
+    assert bar_colour() == user.theme.labels["af"] != unreviewed
+
+
+def test_the_evidence_follows_the_selection(user):
+    user.until(lambda: user.evidence.evidence)
+    assert user.evidence.why.text().startswith(
+        "Regular-RR AF suspected: the rhythm is regular at 48/min"
+    )
+    user.press("Home")
+    assert user.evidence.evidence is None
+    user.until(lambda: user.evidence.evidence)
+    assert user.evidence.why.text().startswith("No AF found")
+
+
+def test_theme_speed_and_layout_are_remembered(user, new_user, demo):
+    user.choose("Theme", "Dark")
+    user.press("-")
+    user.panes.setSizes([350, 700, 300])
+    sizes = user.panes.sizes()
+    user.window.close()
+    user = new_user().open(demo)
+    user.window.resize(1366, 740)
+    assert (user.theme.name, user.strip.paper.speed_mm_s) == ("dark", 12.5)
+    assert user.strip.grab().toImage().pixelColor(200, 100).lightness() < 90
+    user.until(lambda: user.panes.sizes() == sizes)
+
+
+def test_the_key_sheet_lists_the_keys_and_no_key_has_two_meanings(user):
+    user.press("F1")
+    table = user.dialog().table
+    rows = {
+        table.topLevelItem(i).text(0): table.topLevelItem(i).text(1)
+        for i in range(table.topLevelItemCount())
+    }
+    assert (rows["Accept"], rows["Regular-RR AF"]) == ("Enter", "4")
+    keys = [key.toString() for action in user.window.menus.commands for key in action.shortcuts()]
+    assert len(keys) == len(set(keys))
