@@ -17,6 +17,13 @@ def runs(mask: Bools) -> Ints:
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
+def nearest(ordered: Floats, values: Floats) -> Ints:
+    """For each value, the index of the nearest in a sorted array that is not empty."""
+    after = np.searchsorted(ordered, values).clip(max=len(ordered) - 1)
+    before = np.maximum(after - 1, 0)
+    return np.where(values - ordered[before] <= ordered[after] - values, before, after)
+
+
 def sigmoid(logit: ArrayLike) -> Floats:
     return np.asarray(0.5 + 0.5 * np.tanh(0.5 * np.asarray(logit)))
 

@@ -241,7 +241,9 @@ def _aid_columns(recording: Recording, state: State, task: Task, pace: Pace) -> 
 def _is_current(state: State, recording: Recording, models: Models, task: Task) -> bool:
     leads = tuple(lead.name for lead in recording.leads)
     same = state.analysis.recipe == (provenance(models), leads)
-    return state.analysis.complete and (same or not task.renew)
+    asked_for_other = bool(task.leads or task.models)
+    renew = task.renew and (asked_for_other or not state.signature)  # an upgrade unsigns nothing
+    return state.analysis.complete and (same or not renew)
 
 
 def _save(review: Review, recording: Recording, place: Place, task: Task) -> Path:

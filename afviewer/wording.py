@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from datetime import time
 
-from afviewer.labels import Label
+from afviewer.labels import BeatClass, Label
 from afviewer.timeline import INSTANT_S
 
 DAY_S = 86_400
@@ -22,6 +22,8 @@ TITLES = {
     Label.NOISE: "Noise",
 }
 SHORT_TITLES = TITLES | {Label.AF_REGULAR: "Regular AF"}
+BEAT_TITLES = {beat_class: beat_class.capitalize() for beat_class in BeatClass}
+UNCLASSIFIED = "The beats are not classified until the recording is analysed again."
 # The detector is no diagnosis.
 _UNREVIEWED_TITLES = {Label.SINUS: "No AF found", Label.AF_REGULAR: "Regular-RR AF, suspected"}
 
@@ -52,7 +54,7 @@ def percent(share: float) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 @dataclass(frozen=True, slots=True)

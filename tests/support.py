@@ -10,7 +10,7 @@ from scipy.signal import resample_poly
 
 import afviewer
 from afviewer.cli import main
-from afviewer.detection.analysis import Analysis, Signal, Source
+from afviewer.detection.analysis import Analysis, Classification, Signal, Source
 from afviewer.labels import LABELS, Label
 from afviewer.records.demo import FS, synthesise
 from afviewer.records.memory import recording_of
@@ -100,6 +100,17 @@ def made_up_analysis(*spans, duration_s=600.0, beats_s=None, fingerprint="f" * 6
         after_viterbi=codes,
         provenance={"models": {"stage_a": "0" * 64}},
     )
+
+
+def with_classes(letters, rr_s=1.0, *spans, **options):
+    """A made-up analysis with a beat for each letter, and a template for each class."""
+    letters = letters.replace(" ", "")
+    beats_s = np.cumsum(np.broadcast_to(rr_s, len(letters)))
+    analysis = made_up_analysis(*spans, duration_s=beats_s[-1] + 1, beats_s=beats_s, **options)
+    classes = np.array(["NSVPQX".index(letter) for letter in letters], np.int8)
+    none = np.zeros(len(classes), np.float16)
+    found = Classification(classes, classes.astype(np.int16), none, none)
+    return replace(analysis, classification=found)
 
 
 def run(capsys, *arguments):

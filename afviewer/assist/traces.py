@@ -7,6 +7,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.dsp.display import MARGIN_S, Filter, decimated, filtered
+from afviewer.dsp.preprocess import fill_missing
 from afviewer.errors import RecordingError
 from afviewer.records import Recording
 
@@ -53,6 +54,16 @@ class Traces:
             signal = signal - np.nanmedian(signal)
         numbers, values = decimated(signal, first, len(signal) / max(pixels, 1))
         return numbers / self.recording.leads[lead].fs, values
+
+    def around(self, time_s: float, before_s: float, after_s: float) -> list[Floats]:
+        """Each lead's mV around a beat, with the baseline levelled. It passes the cache by."""
+        pieces: list[Floats] = []
+        for lead in range(len(self.recording.leads)):
+            piece = self.recording.read(lead, time_s - before_s, time_s + after_s)
+            whole = fill_missing(piece)
+            first, second = (np.median(half) for half in np.array_split(whole, 2))
+            pieces.append(piece - first - (second - first) * np.linspace(-0.5, 1.5, len(piece)))
+        return pieces
 
     def forget_trouble(self) -> None:
         self.trouble = ""

@@ -26,6 +26,7 @@ class Signal(IntEnum):
     FLAT = 2
     VENTRICULAR = 3
     MISSING = 4
+    LOST = 5  # recorded, but as a constant
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +70,16 @@ class Source:
         )
 
 
+@dataclass(frozen=True, slots=True, eq=False)
+class Classification:
+    """Per beat."""
+
+    classes: Ints  # of BeatClass codes. An early beat is supraventricular here even within AF
+    templates: Ints
+    doubt: Floats  # the chance that its class is wrong
+    oddness: Floats  # how far it is from the middle of its template
+
+
 @dataclass(frozen=True, eq=False)
 class Analysis:
     source: Source
@@ -77,7 +88,7 @@ class Analysis:
     labels: Timeline  # of Label codes, with AF's onsets and ends on beats
     signal: Timeline  # of Signal
     fast_regular_s: Floats  # (n, start_s + end_s): the stretches that may be flutter or SVT
-    beats_s: Floats
+    beats_s: Floats  # with the detections that are artefact
     beat_p_b: Floats  # stage B's vote on each beat
     # Per segment; a probability that was not computed is NaN
     p_af: Floats
@@ -86,6 +97,7 @@ class Analysis:
     before_viterbi: Ints
     after_viterbi: Ints
     provenance: dict[str, Any]  # the models' hashes and the settings
+    classification: Classification | None = None  # an analysis by version 0.1.0 has none
 
     @classmethod
     def pending(cls, source: Source) -> Self:

@@ -86,7 +86,6 @@ def decide(evidence: Evidence, models: Models, settings: Settings) -> Decision:
             Label.OTHER: ventricular | fast_regular,
             Label.AF_REGULAR: af_b | af_a & e.regular & ~e.fast,
             Label.AF: af_a,
-            Label.ECTOPY: e.ectopic,
         }
         codes = np.select(list(cases.values()), [label.code for label in cases], Label.SINUS.code)
         return codes.astype(np.int8)

@@ -1,5 +1,6 @@
 """Goes through a whole recording with only a few chunks of signal in memory at a time."""
 
+import math
 import os
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -38,17 +39,27 @@ UNWATCHED = Pace()
 
 
 def map_chunks(
-    recording: Recording, work: Callable[[Floats, range], Result], pace: Pace
+    recording: Recording,
+    work: Callable[[Floats, range], Result],
+    pace: Pace,
+    unit: int = 1,
+    margin: int = 0,
 ) -> Iterator[Result]:
     """What `work` makes of each chunk's raw windows and segment numbers, in order.
 
-    Raises Cancelled.
+    A chunk is a multiple of `unit` segments. Its windows reach `margin` segments further on each
+    side, as far as there are any. Raises Cancelled.
     """
     segments = range(len(segment_edges(recording.duration_s)) - 1)
     load = sum(max(lead.fs / (4 * FS), 1) for lead in recording.leads)
     size = pace.chunk_segments or max(round(_CHUNK_LEAD_SEGMENTS / load), 1)
+    size = math.ceil(size / unit) * unit
     threads = pace.threads or usual_threads()
     running: deque[tuple[range, Future[Result]]] = deque()
+
+    def read_and_work(chunk: range) -> Result:
+        wider = segments[max(chunk.start - margin, 0) : chunk.stop + margin]
+        return work(read_windows(recording, wider), chunk)
 
     def oldest() -> Result:
         chunk, future = running.popleft()
@@ -61,9 +72,7 @@ def map_chunks(
     with ThreadPoolExecutor(threads) as pool:
         for first in segments[::size]:
             chunk = segments[first : first + size]
-            running.append(
-                (chunk, pool.submit(lambda c: work(read_windows(recording, c), c), chunk))
-            )
+            running.append((chunk, pool.submit(read_and_work, chunk)))
             if len(running) > threads:
                 yield oldest()
         while running:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from afviewer.arrays import TINY, Floats, Ints
+from afviewer.dsp.atrial import without_ventricles
 from afviewer.dsp.grid import FS, OWN_SAMPLES, VIEW_MARGIN
 from afviewer.dsp.intervals import VECTOR_LENGTH, padded_rows, rr_vectors
 from afviewer.dsp.preprocess import compress
@@ -12,6 +13,8 @@ from afviewer.dsp.spectral import ENTROPY_HOP, spectral_entropy, spectrogram
 # Stage B's window: the 0.5 s that end 0.04 s before R, which hold even a long PR interval.
 PRE_R = np.arange(-69, -5)
 _DIASTOLE = slice(24, 58)
+MOST_BEATS = 36  # in a segment, for the atria network
+ATRIAL_LAGS = 160  # 2.5 s at half the rate
 
 
 def screen_input(ecg: Floats) -> Floats:
@@ -40,6 +43,28 @@ def stage_b_inputs(ecg: Floats, samples: Floats) -> tuple[Floats, Floats]:
     windows = sliding_window_view(ecg, len(PRE_R), axis=1)[np.arange(len(ecg))[:, None], firsts]
     windows -= windows[..., _DIASTOLE].mean(axis=-1, keepdims=True)
     return compress(windows, knee=0.08), present.astype(np.float32)
+
+
+def atria_inputs(ecg: Floats, samples: Floats) -> tuple[Floats, Floats]:
+    """From what `stage_b_inputs` takes: the waves at half the rate, and how the rest repeats."""
+    import scipy.fft
+
+    rest, known = without_ventricles(ecg, samples)
+    whole = np.stack([ecg, rest, known.astype(np.float32)], axis=1)[..., OWN_SAMPLES]
+    waves = 0.5 * (whole[..., ::2] + whole[..., 1::2])
+    waves[:, :2] = compress(waves[:, :2], knee=0.08)
+    # Slopes, since baseline wander would drown the waves themselves.
+    usable = (waves[:, 2, 2:] == 1) & (waves[:, 2, :-2] == 1)
+    slopes = (waves[:, 1, 2:] - waves[:, 1, :-2]) * usable
+    spectra = scipy.fft.rfft(np.stack([slopes, usable.astype(np.float32)], axis=1), 800)
+    products, pairs = scipy.fft.irfft(spectra.real**2 + spectra.imag**2)[
+        ..., :ATRIAL_LAGS
+    ].swapaxes(0, 1)
+    covariance = products / (pairs.clip(0) + 20)
+    repeats = np.stack(
+        [3 * covariance / (covariance[:, :1] + TINY), pairs / (pairs[:, :1] + 1)], axis=1
+    )
+    return waves, repeats.astype(np.float32)
 
 
 def entropy_input(ecg: Floats) -> Floats:

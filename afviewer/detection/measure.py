@@ -6,13 +6,17 @@ from typing import Self
 
 import numpy as np
 
-from afviewer.arrays import Bools, Floats
+from afviewer.arrays import Bools, Floats, Ints
+from afviewer.detection.beat_classes import MARGIN_SEGMENTS, class_probabilities
+from afviewer.detection.beat_shapes import beat_shapes
 from afviewer.detection.inputs import PRE_R, stage_a_ecg, stage_a_rr, stage_b_inputs
 from afviewer.detection.models import Models, Network
 from afviewer.detection.screening import Screening, screen
+from afviewer.detection.templates import shape_codes
 from afviewer.dsp.grid import FS, OWN_SAMPLES, SEGMENT_S, VIEW_MARGIN
 from afviewer.dsp.intervals import padded_rows
 from afviewer.dsp.peaks import beat_times, distinct
+from afviewer.dsp.quality import constant_seconds
 
 _CLEAN_FOR_B = 0.25
 _FEWEST_VOTES, _MOST_VOTES = 3, 16
@@ -30,38 +34,50 @@ class Measurements:
     p_noise: Floats
     p_ventricular: Floats
     missing: Bools
+    constant: Bools  # in every lead
     activity_mv: Floats  # (seconds, leads): the peak in the QRS's frequency band
-    # Per beat
+    # Per beat, likewise
     beats_s: Floats
     vote_b: Floats
+    p_classes: Floats  # (beats, NETWORK_CLASSES)
+    shape_codes: Ints  # (beats, terms)
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
-        arrays = {f.name: np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)}
-        once = distinct(arrays["beats_s"])
-        for name in ("beats_s", "vote_b"):
-            arrays[name] = arrays[name][once]
-        return cls(**arrays)
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
 
-def measure(windows: Floats, first_segment: int, models: Models) -> Measurements:
-    """Measure raw windows of shape (segments, leads, WINDOW)."""
+def measure(windows: Floats, chunk: range, models: Models) -> Measurements:
+    """Measure a chunk's raw windows, of shape (segments and their margins, leads, WINDOW)."""
+    before = min(chunk.start, MARGIN_SEGMENTS)
+    own = slice(before, before + len(chunk))
+    first_s, stop_s = own.start * SEGMENT_S, own.stop * SEGMENT_S
     found = screen(windows, models.screen)
-    count, leads, _ = windows.shape
-    detail = np.abs(found.views.detail[..., OWN_SAMPLES]).reshape(count, leads, SEGMENT_S, FS)
-    activity_mv = detail.max(axis=-1) * found.views.scale_mv[..., None]
+    beats = beat_shapes(found)
+    own_beats = slice(*np.searchsorted(beats.times_s, [first_s, stop_s]))
     logit_b, vote_b, _ = _stage_b(found, models.stage_b)
+    once = distinct(beat_times(found.beat_views, found.beat_samples))
     return Measurements(
-        logits_a=_stage_a(found, models.stage_a)[0],
-        logit_b=logit_b,
-        lead_quality=found.lead_quality,
-        p_noise=found.p_noise.ravel().astype(np.float16),
-        p_ventricular=found.p_ventricular.ravel().astype(np.float16),
-        missing=found.missing.ravel(),
-        activity_mv=activity_mv.swapaxes(1, 2).reshape(-1, leads).clip(max=1e4).astype(np.float16),
-        beats_s=beat_times(found.beat_views + first_segment, found.beat_samples),
-        vote_b=vote_b,
+        logits_a=_stage_a(found, models.stage_a)[0][own],
+        logit_b=logit_b[own],
+        lead_quality=found.lead_quality[own],
+        p_noise=found.p_noise[own].ravel().astype(np.float16),
+        p_ventricular=found.p_ventricular[own].ravel().astype(np.float16),
+        missing=found.missing[own].ravel(),
+        constant=constant_seconds(windows[own]).ravel(),
+        activity_mv=_activity_mv(found)[first_s:stop_s],
+        beats_s=beats.times_s[own_beats] + (chunk.start - before) * SEGMENT_S,
+        vote_b=vote_b[once][own_beats].astype(np.float16),
+        p_classes=class_probabilities(beats, first_s, stop_s, models.beats).astype(np.float16),
+        shape_codes=shape_codes(beats[own_beats]),
     )
+
+
+def _activity_mv(found: Screening) -> Floats:
+    count, leads, _ = found.views.detail.shape
+    detail = np.abs(found.views.detail[..., OWN_SAMPLES]).reshape(count, leads, SEGMENT_S, FS)
+    peaks_mv = detail.max(axis=-1) * found.views.scale_mv[..., None]
+    return np.asarray(peaks_mv.swapaxes(1, 2).reshape(-1, leads).clip(max=1e4), np.float16)
 
 
 def embed(windows: Floats, models: Models) -> tuple[Floats, Floats, Floats]:

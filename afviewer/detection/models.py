@@ -17,6 +17,7 @@ from afviewer.errors import ModelError, cause
 
 # Batches of about this many input values keep a network's activations in the core's cache.
 _BATCH_VALUES = 32_000
+_ADDED_SINCE_0_1 = ("beats", "atria", "rhythm")
 
 
 class Network:
@@ -56,17 +57,24 @@ class Network:
 @dataclass(frozen=True, slots=True)
 class Models:
     screen: Network
+    beats: Network
     stage_a: Network
     context: Network
     stage_b: Network
 
     @classmethod
     def load(cls, folder: str | os.PathLike[str]) -> Self:
-        return cls(*(Network(Path(folder), field.name) for field in fields(cls)))
+        """A folder that was trained by version 0.1.0 borrows the networks that it lacks."""
+        return cls(*(_network_in(Path(folder), field.name) for field in fields(cls)))
 
     @property
     def hashes(self) -> dict[str, str]:
         return {field.name: getattr(self, field.name).sha256 for field in fields(self)}
+
+
+def _network_in(folder: Path, name: str) -> Network:
+    lacking = name in _ADDED_SINCE_0_1 and not any(folder.glob(f"{name}.*"))
+    return Network(shipped_folder() if lacking else folder, name)
 
 
 def shipped_folder() -> Path:

@@ -3,20 +3,23 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
 from afviewer.arrays import Floats, Ints, sigmoid
-from afviewer.detection.analysis import Analysis, Source
+from afviewer.detection.analysis import Analysis, Classification, Source
+from afviewer.detection.beat_classes import MARGIN_SEGMENTS, STRETCH_SEGMENTS
 from afviewer.detection.boundaries import refined
 from afviewer.detection.cascade import Settings, decide
 from afviewer.detection.chunks import UNWATCHED, Pace, map_chunks
+from afviewer.detection.ectopy import outside_af, with_ectopy
 from afviewer.detection.evidence import Evidence, gather
 from afviewer.detection.measure import Measurements, measure
 from afviewer.detection.models import Models, load_models
+from afviewer.detection.templates import sort_into_templates
 from afviewer.dsp.grid import segment_edges
 from afviewer.labels import Label
 from afviewer.records import Recording
@@ -76,7 +79,8 @@ def examine(recording: Recording, models: Models) -> Evidence:
 
 
 def _measure_chunks(recording: Recording, models: Models, pace: Pace) -> Iterator[Measurements]:
-    return map_chunks(recording, lambda windows, chunk: measure(windows, chunk.start, models), pace)
+    work = partial(measure, models=models)
+    return map_chunks(recording, work, pace, STRETCH_SEGMENTS, MARGIN_SEGMENTS)
 
 
 def conclude(
@@ -97,20 +101,24 @@ def conclude(
     labels = refined(labels, evidence) if settings.refine else labels
     fast_regular = Timeline.of(evidence.edges_s, decision.fast_regular)
     others_s = labels.where([Label.OTHER.code])
+    found = evidence.detections
+    classes = outside_af(found.times_s, found.classes, labels)
+    templates, oddness = sort_into_templates(found.shape_codes, classes, found.doubt)
     return Analysis(
         source=source,
         analysed_s=float(evidence.edges_s[-1]),
-        labels=labels,
+        labels=with_ectopy(labels, found.times_s, classes),
         signal=evidence.signal,
         fast_regular_s=others_s[fast_regular.touches([1], *others_s.T)],
-        beats_s=evidence.beats_s,
-        beat_p_b=sigmoid(evidence.beat_logit_b).astype(np.float32),
+        beats_s=found.times_s,
+        beat_p_b=sigmoid(found.vote_b.astype(np.float32)),
         p_af=probabilities(decision.logit),
         p_af_a=probabilities(decision.logit_a),
         p_af_b=probabilities(decision.logit_b),
         before_viterbi=codes(decision.before_viterbi),
         after_viterbi=codes(decision.after_viterbi),
         provenance=provenance(models, settings),
+        classification=Classification(found.classes, templates, found.doubt, oddness),
     )
 
 

@@ -33,6 +33,7 @@ class Screening:
     missing: Bools  # (segments, seconds): that for some of the second, no lead was recorded
     beat_views: Ints  # each beat's segment
     beat_samples: Floats  # and its place in that segment's view
+    p_beat: Floats  # and how sure the screen is of it
 
     @property
     def lead_weights(self) -> Floats:
@@ -48,7 +49,8 @@ def screen(windows: Floats, network: Network) -> Screening:
 
     missing = views.missing.reshape(count, leads, -1, STATE_STRIDE).max(axis=-1)
     raw = windows[..., WINDOW_MARGIN : WINDOW_MARGIN + SEGMENT]
-    dead = missing | is_dead(raw, views.scale_mv)[..., None]
+    swamped = views.swamped.reshape(count, leads, -1, STATE_STRIDE).max(axis=-1)
+    dead = missing | swamped | is_dead(raw, views.scale_mv)[..., None]
     p_noise = np.where(dead, 1, p_noise)
     quality = np.square(np.square(1 - p_noise)) + np.float32(1e-9)
     weights = quality / quality.sum(axis=1, keepdims=True)
@@ -68,6 +70,7 @@ def screen(windows: Floats, network: Network) -> Screening:
         missing=_per_second(missing.min(axis=1)).max(axis=-1),
         beat_views=beat_views[own],
         beat_samples=samples[own],
+        p_beat=p_beat[beat_views, steps][own],
     )
 
 

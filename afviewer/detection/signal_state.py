@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from afviewer.arrays import Bools, Floats, runs
+from afviewer.arrays import TINY, Bools, Floats, Ints, runs
 from afviewer.detection.analysis import Signal
 from afviewer.detection.measure import Measurements
+from afviewer.detection.templates import CODE_LENGTH
+from afviewer.dsp.clustering import closest, k_means
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.timeline import INSTANT_S, Timeline
 
@@ -12,12 +14,15 @@ _NOISY = 0.6
 _VENTRICULAR = 0.6
 _SHORTEST_VENTRICULAR_S = 2
 _SHORTEST_FLAT_S = 6
+_SHORTEST_STANDSTILL_S = 3
+_SAME_SHAPE = 0.93  # correlation
 _QUIET = 0.15  # of the lead's usual QRS
 _ANY_QRS_MV = 0.3  # stands in for the usual QRS in a recording that has none
 
 
-def signal_states(measured: Measurements, duration_s: float) -> Timeline:
-    quiet = _quiet(measured) & ~measured.missing
+def signal_states(measured: Measurements, quiet: Bools, duration_s: float) -> Timeline:
+    # A constant stretch begins and ends somewhere in the seconds around those that are whole.
+    lost = np.convolve(measured.constant, np.ones(4))[1 : len(quiet) + 1] > 0
     ventricular = measured.p_ventricular > _VENTRICULAR
     states = np.full(len(quiet) + 1, Signal.CLEAR, np.int8)
     states[-1] = Signal.MISSING  # what has not been measured yet
@@ -25,6 +30,7 @@ def signal_states(measured: Measurements, duration_s: float) -> Timeline:
         (Signal.NOISY, (measured.p_noise > _NOISY) & ~quiet),
         (Signal.FLAT, _lasting(quiet, _SHORTEST_FLAT_S)),
         (Signal.VENTRICULAR, _lasting(ventricular, _SHORTEST_VENTRICULAR_S)),
+        (Signal.LOST, lost),
         (Signal.MISSING, measured.missing),
     ):
         states[:-1][seconds] = state
@@ -36,7 +42,7 @@ def intervals(beats_s: Floats, signal: Timeline) -> Floats:
     """The RR interval that ends at each beat; NaN where a beat may hide or be false within it."""
     rr_s = np.full(len(beats_s), np.nan)
     np.subtract(beats_s[1:], beats_s[:-1], out=rr_s[1:])
-    doubtful = signal.where([Signal.NOISY, Signal.FLAT, Signal.MISSING])
+    doubtful = signal.where([Signal.NOISY, Signal.FLAT, Signal.MISSING, Signal.LOST])
     for first, last in np.searchsorted(
         beats_s, doubtful + np.array([INSTANT_S, -INSTANT_S])
     ).tolist():
@@ -44,18 +50,42 @@ def intervals(beats_s: Floats, signal: Timeline) -> Floats:
     return rr_s
 
 
-def _quiet(measured: Measurements) -> Bools:
-    """The seconds with nothing like a QRS in any of the leads that usually show one.
+def quiet_seconds(measured: Measurements) -> Bools:
+    """Those of a stretch with nothing like a QRS in any of the leads that usually show one.
 
     The networks scale each view to its own height, so only this tells P waves alone from beats.
+    A small wave with the shape of the patient's usual beat is a beat whose voltage has dropped.
     """
     seconds = measured.beats_s.astype(np.int32).clip(0, len(measured.p_noise) - 1)
-    seconds = seconds[measured.p_noise[seconds] < 0.5]
-    if len(seconds) < 3:
-        return np.asarray((measured.activity_mv < _QUIET * _ANY_QRS_MV).all(axis=1))
-    quality = measured.lead_quality[seconds // SEGMENT_S].mean(axis=0)
+    clean = measured.p_noise[seconds] < 0.5
+    if clean.sum() < 3:
+        quiet = (measured.activity_mv < _QUIET * _ANY_QRS_MV).all(axis=1)
+        return np.asarray(quiet & ~measured.missing)
+    quality = measured.lead_quality[seconds[clean] // SEGMENT_S].mean(axis=0)
     activity_mv = measured.activity_mv[:, quality >= 0.5 * quality.max()]
-    return np.asarray((activity_mv < _QUIET * np.median(activity_mv[seconds], axis=0)).all(axis=1))
+    quiet = (activity_mv < _QUIET * np.median(activity_mv[seconds[clean]], axis=0)).all(axis=1)
+    small, loud = quiet[seconds] & clean, ~quiet[seconds] & clean
+    if small.any() and loud.any():
+        familiar = _have_usual_shape(measured.shape_codes[small], measured.shape_codes[loud])
+        quiet[seconds[small][familiar]] = False
+    return np.asarray(quiet & ~measured.missing)
+
+
+def without_heartbeat(quiet: Bools) -> Bools:
+    """The seconds in which a detection is a P wave or an artefact."""
+    return _lasting(quiet, _SHORTEST_STANDSTILL_S)
+
+
+def _have_usual_shape(codes: Ints, others: Ints) -> Bools:
+    sample = others[:: len(others) // 2000 + 1].astype(np.float32)
+    centres = k_means(sample, 6)
+    usual = centres[
+        np.bincount(closest(sample, centres), minlength=len(centres)) > len(sample) / 10
+    ]
+    likeness = (
+        codes @ (usual / (np.linalg.norm(usual, axis=1, keepdims=True) + TINY)).T / CODE_LENGTH
+    )
+    return np.asarray(likeness.max(axis=1) > _SAME_SHAPE)
 
 
 def _lasting(mask: Bools, shortest: int) -> Bools:

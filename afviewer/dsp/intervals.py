@@ -25,8 +25,8 @@ def padded_rows(rows: Ints, values: Floats | Ints, count: int, length: int) -> F
 
 def rr_vectors(rr_s: Floats) -> Floats:
     """(segments, VECTOR_LENGTH) intervals as (segments, VECTOR_LENGTH, mask + log RR + change)."""
-    log_rr = _log(rr_s)
-    change = _squash(np.diff(log_rr, axis=-1, prepend=np.nan))
+    log_rr = log_intervals(rr_s)
+    change = squash(np.diff(log_rr, axis=-1, prepend=np.nan))
     return np.asarray(
         np.nan_to_num(np.stack([np.isfinite(log_rr), log_rr, change], -1)), np.float32
     )
@@ -37,19 +37,19 @@ def context_features(rr_s: Floats) -> Floats:
 
     Bigeminy and grouped beats repeat at some lag and crowd in the Poincaré plot. AF does neither.
     """
-    log_rr = _log(rr_s).astype(np.float32)
+    log_rr = log_intervals(rr_s).astype(np.float32)
     padding = [(0, 0)] * (log_rr.ndim - 1) + [(CROWD_REACH + 1, CROWD_REACH)]
     around = sliding_window_view(
         np.pad(log_rr, padding, constant_values=np.nan), 2 * CROWD_REACH + 2, axis=-1
     )
     own = CROWD_REACH + 1
-    changes = [_squash(log_rr - around[..., own - lag]) for lag in _LAGS]
+    changes = [squash(log_rr - around[..., own - lag]) for lag in _LAGS]
     distances = np.maximum(
         np.abs(around[..., 1:] - around[..., own, None]),
         np.abs(around[..., :-1] - around[..., own - 1, None]),
     )
     nearest = np.sort(distances, axis=-1)  # the first is the point itself
-    crowding = [_squash(nearest[..., rank]) for rank in (1, 3, 8)]
+    crowding = [squash(nearest[..., rank]) for rank in (1, 3, 8)]
     features = np.stack([np.isfinite(log_rr), log_rr, *changes, *crowding], axis=-2)
     return np.asarray(np.nan_to_num(features), np.float32)
 
@@ -59,9 +59,9 @@ def irregularity(rr_s: Floats) -> Floats:
     return row_quantiles(np.abs(np.diff(rr_s, axis=-1)), 0.5) / row_quantiles(rr_s, 0.5)
 
 
-def _log(rr_s: Floats) -> Floats:
+def log_intervals(rr_s: Floats) -> Floats:
     return np.asarray(np.log(np.clip(rr_s, *_PLAUSIBLE_S) / 0.8))
 
 
-def _squash(log_ratio: Floats) -> Floats:
+def squash(log_ratio: Floats) -> Floats:
     return np.asarray(0.5 * np.arcsinh(log_ratio / 0.03))

@@ -15,6 +15,7 @@ from afviewer.dsp.grid import FS, SEGMENT, VIEW, VIEW_MARGIN, WINDOW, WINDOW_MAR
 _REACH = WINDOW_MARGIN - VIEW_MARGIN
 _IN_VIEW = slice(_REACH, _REACH + VIEW)
 _SMALLEST_SCALE_MV = 0.005
+_POP_MV, _POP_HEIGHTS = 6.0, 10  # a pop tops both this and so many times the usual height
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +26,7 @@ class Views:
     detail: Floats  # the wavelet detail that holds the QRS, in the same units
     scale_mv: Floats  # about the height of the view's QRS complexes
     missing: Bools
+    swamped: Bools  # by an electrode's pop, which has been taken out
 
 
 def cut_windows(signals: Floats) -> Floats:
@@ -47,13 +49,30 @@ def preprocess(windows: Floats) -> Views:
     for row in map(tuple, np.argwhere(missing.any(axis=-1))):
         centred[row] = fill_missing(centred[row])
     centred -= centred.mean(axis=-1, keepdims=True)
+    swamped = _take_out_pops(centred)
     spectrum = scipy.fft.rfft(centred)
     ecg = scipy.fft.irfft(spectrum * _band_pass())[..., _IN_VIEW]
     detail = scipy.fft.irfft(spectrum * _qrs_band())[..., _IN_VIEW]
     # The third tallest of six 2 s stretches: neither an artefact nor a pause sets the scale.
     heights = np.sort(np.abs(ecg).reshape(*ecg.shape[:-1], 6, -1).max(axis=-1), axis=-1)
     scale = np.maximum(np.maximum(heights[..., 3], heights[..., 5] / 8), _SMALLEST_SCALE_MV)
-    return Views(ecg / scale[..., None], detail / scale[..., None], scale, missing[..., _IN_VIEW])
+    ecg, detail = ecg / scale[..., None], detail / scale[..., None]
+    return Views(ecg, detail, scale, missing[..., _IN_VIEW], swamped[..., _IN_VIEW])
+
+
+def _take_out_pops(windows: Floats) -> Bools:
+    """Blank, in place, what is far taller than any beat: it would ring, and set the scale."""
+    swamped = np.zeros(windows.shape, bool)
+    for row in map(tuple, np.argwhere(np.ptp(windows, axis=-1) > _POP_MV)):
+        heights = np.ptp(windows[row].reshape(8, -1), axis=-1)
+        limit_mv = max(_POP_MV, _POP_HEIGHTS * np.sort(heights)[2])
+        if heights.max() > limit_mv:
+            from scipy.ndimage import maximum_filter1d, median_filter  # seldom needed
+
+            level = windows[row] - median_filter(windows[row], 2 * FS + 1, mode="nearest")
+            swamped[row] = maximum_filter1d(np.abs(level) > limit_mv / 2, FS // 3)
+            windows[row] = fill_missing(np.where(swamped[row], np.nan, level))
+    return swamped
 
 
 def compress(ecg: Floats, knee: float) -> Floats:

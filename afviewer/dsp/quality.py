@@ -3,8 +3,10 @@
 import numpy as np
 
 from afviewer.arrays import Bools, Floats
+from afviewer.dsp.grid import FS, SEGMENT, SEGMENT_S, WINDOW_MARGIN
 
 _FLAT_MV = 0.01
+_CONSTANT_MV = 2e-5
 _RAIL_WIDTH = 0.003  # of the signal's range
 _MOST_AT_RAILS = 0.35
 
@@ -22,3 +24,21 @@ def is_dead(raw: Floats, height_mv: Floats) -> Bools:
     recorded = np.count_nonzero(raw == raw, axis=-1)
     flat = ~((high - low)[..., 0] > 2 * _FLAT_MV) | (height_mv < _FLAT_MV)
     return np.asarray(flat | (at_rails > _MOST_AT_RAILS * recorded))
+
+
+def constant_seconds(windows: Floats) -> Bools:
+    """(segments, seconds) in which no lead of raw windows changes at all, on into the next second.
+
+    A heart that stands still leaves the amplifier's noise. A recorder that has no signal does not.
+    """
+    raw = windows[..., WINDOW_MARGIN : WINDOW_MARGIN + SEGMENT]
+    level = raw[..., FS // 2 :: FS]
+    later = windows[..., WINDOW_MARGIN + FS + FS // 2 :: FS][..., :SEGMENT_S]
+    tolerance_mv = _CONSTANT_MV * (1 + np.abs(level))  # float32 is coarser at an offset
+    # Two samples rule nearly every second out, which saves a pass over the signal.
+    constant = ~(np.abs(later - level) > tolerance_mv).any(axis=1) & (level == level).any(axis=1)
+    for segment, second in np.argwhere(constant):
+        piece = raw[segment, :, second * FS : (second + 1) * FS]
+        change = np.abs(piece - level[segment, :, second, None])
+        constant[segment, second] = not (change > tolerance_mv[segment, :, second, None]).any()
+    return np.asarray(constant)

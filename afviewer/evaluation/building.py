@@ -7,12 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
+from afviewer.arrays import Floats, Ints
 from afviewer.detection.reading import read_resampled
 from afviewer.dsp.grid import FS, SEGMENT_S
 from afviewer.errors import AfviewerError, cause
 from afviewer.evaluation.corpus import COLUMNS, INDEX, list_corpus
 from afviewer.files import replaced_atomically
-from afviewer.labels import LABELS, Status
+from afviewer.labels import LABELS, BeatClass, Status
 from afviewer.records import Recording
 from afviewer.records.annotations import UNKNOWN, note_of, write_annotations
 from afviewer.records.wfdb_record import write_wfdb
@@ -50,7 +51,7 @@ def add_review(path: Path, folder: Path) -> float:
     try:
         for start_s, end_s in pieces:
             rows.append([f"{name}-{start_s}", SOURCE, subject, split])
-            _write(folder / rows[-1][0], recording, checked, start_s, end_s)
+            _write(folder / rows[-1][0], recording, state, start_s, end_s)
         with (
             replaced_atomically(folder / INDEX) as draft,
             draft.open("w", newline="", encoding="utf-8") as file,
@@ -73,7 +74,7 @@ def _pieces(state: State) -> Iterator[tuple[int, float]]:
                 yield first_s, min(first_s + _LONGEST_S, end_s)
 
 
-def _write(stem: Path, recording: Recording, checked: Timeline, start_s: int, end_s: float) -> None:
+def _write(stem: Path, recording: Recording, state: State, start_s: int, end_s: float) -> None:
     signals = read_resampled(recording, start_s * FS, int(end_s * FS))
     write_wfdb(
         stem,
@@ -84,7 +85,18 @@ def _write(stem: Path, recording: Recording, checked: Timeline, start_s: int, en
     )
     changes = [
         (a - start_s, note_of(LABELS[code]) if code >= 0 else UNKNOWN)
-        for a, _, code in checked.spans(start_s, end_s)
+        for a, _, code in state.reviewed_labels.spans(start_s, end_s)
     ]
     with replaced_atomically(stem.with_suffix(".atr")) as draft:
-        write_annotations(draft, FS, changes, np.zeros(0))
+        write_annotations(draft, FS, changes, *_beats(state, start_s, end_s))
+
+
+def _beats(state: State, start_s: int, end_s: float) -> tuple[Floats, Ints]:
+    """A beat is unknown unless a person gave it its class. Without any such, there are none."""
+    marks = state.beats.marks
+    within = marks.between(start_s, end_s)
+    checked, classes = marks.checked[within], marks.classes[within]
+    kept = (classes != BeatClass.ARTEFACT.code) & checked.any()
+    return marks.times_s[within][kept] - start_s, np.where(
+        checked, classes, BeatClass.UNKNOWN.code
+    )[kept]

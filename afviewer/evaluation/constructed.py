@@ -42,6 +42,13 @@ class Parts:
         p_wave = np.pad(p_wave, ((0, 0), (0, int(np.sum(_BEAT >= _P_END)))))
         return Parts(self.template - p_wave, self.rest, self.whole_beats[:0]), p_wave
 
+    def at_rate(self, rr_s: float) -> "Parts":
+        """With the T wave as early as it comes at a short interval."""
+        quicker = max((0.8 / rr_s) ** 0.6, 1)
+        places = np.where(_QRS[-1] < _BEAT, _QRS[-1] + (_BEAT - _QRS[-1]) * quicker, _BEAT)
+        template = np.array([np.interp(places, _BEAT, lead) for lead in self.template])
+        return Parts(template, self.rest, self.whole_beats[:0])
+
     def with_ventricles_of(self, donor: "Parts", rng: np.random.Generator) -> "Parts":
         """The same atria under another heart's QRS and T, such as a paced one's."""
         other = donor.template[rng.integers(len(donor.template), size=len(self.template))]

@@ -9,9 +9,11 @@ from afviewer.errors import AfviewerError, cause
 from afviewer.evaluation.reference import Reference, read_reference
 
 INDEX = "index.csv"
-HOLTER_SOURCES = ("mitdb", "afpdb", "aftdb", "cpsc2021")
+HOLTER_SOURCES = ("mitdb", "afpdb", "aftdb", "cpsc2021", "qtdb")
 # AF under a ventricular pacemaker, which its source labels "paced" and so not AF.
 SET_APART = ("mitdb/217",)
+# The tags of the records on which regular-RR AF has to be told from its look-alikes.
+REGULAR_AF_OR_ALIKE = frozenset({"paced", "regular", "av_block", "junctional"})
 
 COLUMNS = ("record", "source", "subject", "split")
 
@@ -23,6 +25,7 @@ class Entry:
     source: str
     subject: str
     split: str
+    tags: frozenset[str] = frozenset()  # such as "paced", from an optional column
 
     def reference(self, duration_s: float | None = None) -> Reference:
         return read_reference(self.stem, duration_s)
@@ -54,15 +57,20 @@ def _indexed(folder: Path) -> list[Entry]:
     index = folder / INDEX
     try:
         with index.open(newline="", encoding="utf-8-sig") as file:
-            rows = [[row[column] for column in COLUMNS] for row in csv.DictReader(file, restval="")]
+            entries = [_entry(folder, row) for row in csv.DictReader(file, restval="")]
     except KeyError as error:
         raise AfviewerError(f"{index}: it needs the columns {', '.join(COLUMNS)}.") from error
     except (OSError, UnicodeDecodeError, csv.Error) as error:
         raise AfviewerError(f"{index}: {cause(error)}.") from error
-    entries = [Entry(folder / row[0], *row) for row in rows]
     splits_of = defaultdict(set)
     for entry in entries:
         splits_of[entry.subject].add(entry.split)
         if len(splits_of[entry.subject]) > 1:
             raise AfviewerError(f"{index}: the subject {entry.subject} is in two splits.")
     return entries
+
+
+def _entry(folder: Path, row: dict[str, str]) -> Entry:
+    record, source, subject, split = (row[column] for column in COLUMNS)
+    tags = frozenset(row.get("tags", "").split())
+    return Entry(folder / record, record, source, subject, split, tags)

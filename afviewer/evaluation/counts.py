@@ -8,15 +8,16 @@ import numpy as np
 from afviewer.arrays import Floats
 from afviewer.detection.analysis import Analysis
 from afviewer.dsp.grid import SEGMENT_S
+from afviewer.evaluation.beat_counts import count_classes
 from afviewer.evaluation.corpus import Entry
+from afviewer.evaluation.matching import matches
 from afviewer.evaluation.reference import NOT_AF, Reference, Rhythm
 from afviewer.labels import AF_CODES, LABELS
-from afviewer.review.state import SHORTEST_EPISODE_S
+from afviewer.review.state import SHORTEST_EPISODE_S, State
 from afviewer.timeline import INSTANT_S, Timeline
 
 Counts = dict[str, float]
 CALIBRATION_BINS = 10
-_BEAT_TOLERANCE_S = 0.15
 _SCORED = [Rhythm.AF, *NOT_AF]
 
 
@@ -27,10 +28,12 @@ class Scored:
 
 
 def count(analysis: Analysis, reference: Reference) -> Counts:
+    state = State(analysis)
     return (
         _segments(analysis, reference)
         | count_episodes(analysis.labels, reference.rhythm)
-        | count_beats(analysis.beats_s, reference)
+        | count_beats(state.beats.times_s, reference)
+        | count_classes(state, reference)
     )
 
 
@@ -100,12 +103,5 @@ def count_beats(found_s: Floats, reference: Reference) -> Counts:
     true_s = reference.beats_s
     if len(true_s) == 0:
         return {}
-    matches = i = j = 0
-    while i < len(true_s) and j < len(found_s):
-        if abs(true_s[i] - found_s[j]) <= _BEAT_TOLERANCE_S:
-            matches, i, j = matches + 1, i + 1, j + 1
-        elif true_s[i] < found_s[j]:
-            i += 1
-        else:
-            j += 1
-    return {"beats_matched": matches, "beats_true": len(true_s), "beats_found": len(found_s)}
+    matched = int(np.sum(matches(found_s, true_s) >= 0))
+    return {"beats_matched": matched, "beats_true": len(true_s), "beats_found": len(found_s)}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from afviewer.arrays import Floats
+from afviewer.evaluation.beat_counts import SCORED_CLASSES
 from afviewer.evaluation.counts import CALIBRATION_BINS, Scored
 from afviewer.wording import DAY_S
 
@@ -60,6 +61,16 @@ def _derived(c: dict[str, Floats]) -> dict[str, Floats]:
             c["rated"],
         ),
         "beat_f1": (2 * c["beats_matched"], c["beats_true"] + c["beats_found"]),
+        **{f"{x}_se": (c[f"{x}_right"], c[f"{x}_true"]) for x in SCORED_CLASSES},
+        **{f"{x}_ppv": (c[f"{x}_right"], c[f"{x}_called"]) for x in SCORED_CLASSES},
+        **{
+            f"{x}_f1": (2 * c[f"{x}_right"], c[f"{x}_true"] + c[f"{x}_called"])
+            for x in SCORED_CLASSES
+        },
+        "false_paced_percent": (100 * c["unpaced_called_paced"], c["unpaced_beats"]),
+        "runs_se": (c["runs_hit"], c["runs_true"]),
+        "runs_ppv": (c["runs_real"], c["runs_listed"]),
+        "svts_se": (c["svts_hit"], c["svts_true"]),
     }
     return {
         name: above / np.where(below > 0, below, np.nan) for name, (above, below) in ratios.items()

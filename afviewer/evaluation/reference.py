@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from afviewer.arrays import Bools, Floats, Ints
+from afviewer.labels import BeatClass
 from afviewer.records.annotations import NOTES, UNKNOWN, read_annotations
 from afviewer.timeline import INSTANT_S, Timeline
 
@@ -22,6 +23,9 @@ class Rhythm(IntEnum):
     VENTRICULAR = 7  # tachycardia, flutter or fibrillation
     ASYSTOLE = 8
     PACED = 9
+    AV_BLOCK = 10  # of the second or third degree
+    JUNCTIONAL = 11
+    SVT = 12
 
 
 NOT_AF = (
@@ -31,6 +35,9 @@ NOT_AF = (
     Rhythm.VENTRICULAR,
     Rhythm.ASYSTOLE,
     Rhythm.PACED,
+    Rhythm.AV_BLOCK,
+    Rhythm.JUNCTIONAL,
+    Rhythm.SVT,
 )
 PURITY = 0.8  # of a segment that must be one rhythm for it to be trained or scored on
 
@@ -40,15 +47,28 @@ _NOTES = {
     **dict.fromkeys(("VT", "VF", "VFL", "VFIB"), Rhythm.VENTRICULAR),
     **dict.fromkeys(("P", "PM"), Rhythm.PACED),
     "ASYS": Rhythm.ASYSTOLE,
+    **dict.fromkeys(("B3", "BII"), Rhythm.AV_BLOCK),
+    "NOD": Rhythm.JUNCTIONAL,
+    "SVTA": Rhythm.SVT,
 }
-_PREMATURE = list("AaJSVrF")
+UNSCORED = -1  # the class of a fusion or unknown beat, which counts neither way
+_CLASSES = {
+    "NLRBej": BeatClass.NORMAL,
+    "AaJS": BeatClass.SUPRAVENTRICULAR,
+    "VEr": BeatClass.VENTRICULAR,
+    "/": BeatClass.PACED,
+}
 
 
 @dataclass(frozen=True, slots=True)
 class Reference:
     rhythm: Timeline
     beats_s: Floats  # empty if the source gives none
-    premature: Bools
+    classes: Ints  # of those beats, as EC57 groups them
+
+    @property
+    def premature(self) -> Bools:
+        return np.isin(self.classes, [BeatClass.SUPRAVENTRICULAR.code, BeatClass.VENTRICULAR.code])
 
     def segment_rhythms(self, starts_s: Floats, ends_s: Floats) -> Ints:
         """Each segment's rhythm: OTHER for a mix without AF, UNKNOWN for any other mix."""
@@ -70,8 +90,8 @@ def read_reference(stem: Path, duration_s: float | None = None) -> Reference:
     if len(beats.beats_s) == 0 and Path(f"{stem}.qrs").exists():
         beats = read_annotations(Path(f"{stem}.qrs"))
     end_s = duration_s or max(edges_s[-1], beats.beats_s.max(initial=1.0))
-    return Reference(
-        rhythm=Timeline.of(np.minimum([*edges_s, end_s], end_s), codes),
-        beats_s=beats.beats_s,
-        premature=np.isin(beats.beat_symbols, _PREMATURE),
-    )
+    classes = np.full(len(beats.beats_s), UNSCORED, np.int8)
+    for symbols, beat_class in _CLASSES.items():
+        classes[np.isin(beats.beat_symbols, list(symbols))] = beat_class.code
+    rhythm = Timeline.of(np.minimum([*edges_s, end_s], end_s), codes)
+    return Reference(rhythm, beats.beats_s, classes)

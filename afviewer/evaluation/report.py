@@ -8,9 +8,9 @@ from afviewer.evaluation.corpus import HOLTER_SOURCES, SET_APART
 from afviewer.evaluation.counts import Scored
 from afviewer.evaluation.figures import Figure, figures
 from afviewer.evaluation.variants import SHIPPED
-from afviewer.labels import LABELS
+from afviewer.labels import LABELS, BeatClass
 
-_RESTING_SOURCES = ("chapman", "ptbxl", "cpsc2018")
+_RESTING_SOURCES = ("chapman", "ptbxl", "cpsc2018", "ptbxl_more", "ludb")
 _SEGMENT_FIGURES = {"se": "Se", "sp": "Sp", "ppv": "PPV", "f1": "F1"}
 _EC57_FIGURES = {
     "episode_se": "Episode Se",
@@ -23,6 +23,18 @@ _OTHER_FIGURES = {
     "burden_error": "Burden error",
     "calibration_error": "Calibration error",
     "beat_f1": "Beat F1",
+}
+_CLASS_FIGURES = {
+    f"{c}_{key}": f"{c.letter} {title}"
+    for c in (BeatClass.VENTRICULAR, BeatClass.SUPRAVENTRICULAR)
+    for key, title in (("se", "Se"), ("ppv", "PPV"), ("f1", "F1"))
+}
+_RUN_FIGURES = {
+    "paced_f1": "Paced F1",
+    "false_paced_percent": "% paced in unpaced records",
+    "runs_se": "V runs listed",
+    "runs_ppv": "Listed V runs that are real",
+    "svts_se": "SVTs of 5 s listed",
 }
 _ABLATION_FIGURES = {**_SEGMENT_FIGURES, "duration_f1": "Duration F1"} | {
     "false_episodes_per_day": _OTHER_FIGURES["false_episodes_per_day"]
@@ -42,6 +54,11 @@ def report(variants: Mapping[str, Sequence[Scored]]) -> str:
         "What flutter is called (segments)": _flutter(records),
         "Records with errors, the worst first (segments)": _worst(records),
     }
+    if with_beats := {
+        name: f for name, f in by_group.items() if not math.isnan(f["beat_f1"].value)
+    }:
+        sections["Classes of beat"] = _rows(with_beats, _CLASS_FIGURES)
+        sections["Pacing and runs"] = _rows(with_beats, _RUN_FIGURES)
     if len(variants) > 1:
         main = next(iter(groups))
         by_variant = {name: figures(grouped(scored)[main]) for name, scored in variants.items()}

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from afviewer.errors import AfviewerError, cause
 from afviewer.export.annotations import write_edf, write_wfdb
-from afviewer.export.csv_tables import write_episodes, write_segments
+from afviewer.export.csv_tables import write_beats, write_episodes, write_segments
 from afviewer.export.json_review import write_json
 from afviewer.export.options import Options, Subject, without_identities
 from afviewer.files import replaced_atomically
@@ -37,6 +37,7 @@ FORMATS = {
     "pdf": Format("the report as PDF", ".report.pdf", _write_report),
     "segments": Format("the segments as CSV", ".segments.csv", write_segments),
     "episodes": Format("the episodes as CSV", ".episodes.csv", write_episodes),
+    "beats": Format("the beats as CSV", ".beats.csv", write_beats),
     "json": Format("as JSON", ".afreview.json", write_json),
     "wfdb": Format("WFDB annotations", ".af", write_wfdb),
     "edf": Format("EDF+ annotations", ".annotations.edf", write_edf),
@@ -45,7 +46,7 @@ FORMATS = {
 
 _OWN_BEGINNINGS = (
     *(b"start_s,end_s,p_af,", b"start_s,end_s,duration_s,", b"recording,status,duration_s,"),
-    b"file,score,answer,",
+    *(b"file,score,answer,", b"time_s,class,rr_s,"),
     *(b'{\n "recording"', b'{\r\n "recording"', b"%PDF", b"\x89PNG", b"<?xml"),
 )
 

@@ -26,8 +26,9 @@ def write_wfdb(subject: Subject, path: Path) -> None:
     ]
     changes = [next(same) for _, same in groupby(notes, key=lambda change: change[1])]
     under = labels.at(state.beats.times_s)
-    beats_s = state.beats.times_s[(under >= 0) & (under != Label.NOISE.code)]
-    write_annotations(path, state.analysis.source.frame_fs, changes, beats_s)
+    kept = (under >= 0) & (under != Label.NOISE.code)
+    beats_s, classes = state.beats.times_s[kept], state.beats.classes[kept]
+    write_annotations(path, state.analysis.source.frame_fs, changes, beats_s, classes)
 
 
 def write_edf(subject: Subject, path: Path) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from afviewer.export.options import Subject
 from afviewer.labels import Status
 from afviewer.review.state import State
-from afviewer.review.tables import Table, episode_table, segment_table
+from afviewer.review.tables import Table, beat_table, episode_table, segment_table
 
 
 def write_segments(subject: Subject, path: Path) -> None:
@@ -19,6 +19,11 @@ def write_segments(subject: Subject, path: Path) -> None:
 
 def write_episodes(subject: Subject, path: Path) -> None:
     write_table(_with_clock(subject.state, episode_table(subject.state)), path)
+
+
+def write_beats(subject: Subject, path: Path) -> None:
+    table = beat_table(subject.state)
+    write_table(_with_clock(subject.state, table, "time_s"), path)
 
 
 def exported_segments(subject: Subject) -> Table:
@@ -39,9 +44,9 @@ def write_table(table: Table, path: Path) -> None:
         csv.writer(file).writerows([table, *rows])
 
 
-def _with_clock(state: State, table: Table) -> Table:
+def _with_clock(state: State, table: Table, column: str = "start_s") -> Table:
     return table | {
-        "clock": np.array([state.analysis.source.clock.text(s) for s in table["start_s"]], str)
+        "clock": np.array([state.analysis.source.clock.text(s) for s in table[column]], str)
     }
 
 

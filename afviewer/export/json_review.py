@@ -8,8 +8,13 @@ from typing import Any
 
 from afviewer.export.csv_tables import exported_segments
 from afviewer.export.options import Subject
+from afviewer.labels import BeatClass
+from afviewer.review.beat_counts import Ectopy, class_counts, longest_rr
 from afviewer.review.edits import Action
+from afviewer.review.findings import Finding
 from afviewer.review.rates import heart_rates
+from afviewer.review.runs import ECTOPIC
+from afviewer.review.state import State
 from afviewer.review.summary import Summary
 from afviewer.review.tables import Table, episode_table
 
@@ -36,6 +41,7 @@ def write_json(subject: Subject, path: Path) -> None:
             "regular_af_s": summary.regular_af_s,
             "reviewed_s": summary.reviewed_s,
             "heart_rate": {name: found and asdict(found) for name, found in rates.items()},
+            **_beat_figures(state),
         },
         "signature": signed
         and {
@@ -46,7 +52,7 @@ def write_json(subject: Subject, path: Path) -> None:
         "episodes": _rows(episode_table(state)),
         "short_runs": [asdict(run) for run in state.af_runs if not state.is_episode(run)],
         "findings": [
-            asdict(f) | {"confirmed": state.verdict(f.kind, f.start_s, f.end_s) is Action.CONFIRM}
+            _finding(f) | {"confirmed": state.verdict(f.kind, f.start_s, f.end_s) is Action.CONFIRM}
             for f in state.findings
         ],
         "symptoms": [{"time_s": time_s, "text": text} for time_s, text in state.symptoms],
@@ -61,6 +67,23 @@ def write_json(subject: Subject, path: Path) -> None:
         "provenance": state.analysis.provenance,
     }
     path.write_text(json.dumps(document, indent=1, allow_nan=False) + "\n", encoding="ascii")
+
+
+def _beat_figures(state: State) -> dict[str, Any]:
+    """What was not looked for is null, and not 0."""
+    counts, longest = class_counts(state), longest_rr(state)
+    classes = (c for c in BeatClass if c is not BeatClass.ARTEFACT)
+    return {
+        "beats": {"total": len(state.beats.times_s)} | {c: counts and counts[c] for c in classes},
+        "ectopy": counts and {c: asdict(Ectopy.of(state, c)) for c in ECTOPIC},
+        "longest_rr_s": longest and longest[1] - longest[0],
+    }
+
+
+def _finding(finding: Finding) -> dict[str, Any]:
+    """Only a run has beats and a rate."""
+    unused = () if finding.beats else ("beats", "per_minute")
+    return {name: value for name, value in asdict(finding).items() if name not in unused}
 
 
 def _rows(table: Table) -> list[dict[str, Any]]:

@@ -7,12 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from afviewer.arrays import Floats
+from afviewer.arrays import Floats, Ints
 from afviewer.errors import RecordingError, cause
-from afviewer.labels import Label
+from afviewer.labels import BeatClass, Label
 from afviewer.records.wfdb_header import read_header
 
 _BEATS = list("NLRBAaJSVrFejnE/fQ?")
+_SYMBOLS = ["/" if c is BeatClass.PACED else c.letter for c in BeatClass]
 _NUM_CODE = 60
 _OWN_NUMBER = 97  # in the field `num`, which tells our annotation files from reference ones
 UNKNOWN = "UNKNOWN"
@@ -48,15 +49,14 @@ def note_of(label: Label) -> str:
 
 
 def write_annotations(
-    path: Path, fs: float, changes: list[tuple[float, str]], beats_s: Floats
+    path: Path, fs: float, changes: list[tuple[float, str]], beats_s: Floats, classes: Ints
 ) -> None:
-    """Beats are not classified, so all are `N`, as is usual for a detector."""
     import wfdb
 
     samples = np.rint(np.append([time_s for time_s, _ in changes], beats_s) * fs).astype(np.int64)
     notes = [f"({note}" for _, note in changes] + [""] * len(beats_s)
     order = np.argsort(samples, kind="stable")
-    symbols = ["+" if notes[i] else "N" for i in order]
+    symbols = np.append(["+"] * len(changes), np.array(_SYMBOLS)[classes])[order].tolist()
     with tempfile.TemporaryDirectory() as folder:  # wfdb allows only some names
         wfdb.wrann(
             "a",

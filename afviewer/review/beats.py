@@ -1,46 +1,145 @@
-"""The beats in force, and what follows from them alone."""
+"""The beats in force: the detector's, after what people added, removed and reclassified."""
 
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, fields
+from functools import cached_property, lru_cache
+from typing import Self
 
 import numpy as np
 
-from afviewer.arrays import Floats
+from afviewer.arrays import Bools, Floats, Ints
 from afviewer.detection.analysis import Analysis, Signal
+from afviewer.detection.ectopy import outside_af
 from afviewer.detection.signal_state import intervals
-from afviewer.labels import Label
+from afviewer.labels import AF_CODES, BeatClass, Label
+from afviewer.review.beat_sets import BeatSet
 from afviewer.review.edits import Action, Change
 from afviewer.review.findings import Finding, beat_findings
+from afviewer.review.runs import Runs
+from afviewer.timeline import Timeline
 
 SAME_BEAT_S = 0.1
+NO_TEMPLATE = -1
+BEAT_ACTIONS = (Action.ADD_BEAT, Action.REMOVE_BEAT, Action.RECLASSIFY, Action.SPLIT_OFF)
+Spans = tuple[tuple[float, float], ...]
 
 
-@dataclass(frozen=True, slots=True)
-class Beats:
+@dataclass(frozen=True, slots=True, eq=False)
+class Marks:
+    """The beats, and the detections that are artefact."""
+
     times_s: Floats
-    rr_s: Floats  # the interval that ends at each beat, or NaN where it cannot be trusted
+    classes: Ints
+    templates: Ints
+    doubt: Floats
+    oddness: Floats
+    checked: Bools  # that a person gave it its class
+
+    @classmethod
+    def detected(cls, analysis: Analysis) -> Self:
+        if not (found := analysis.classification):
+            return cls.plain(analysis.beats_s, BeatClass.UNKNOWN)
+        unchecked = np.zeros(len(analysis.beats_s), bool)
+        classes, templates = found.classes.copy(), found.templates.copy()
+        return cls(analysis.beats_s, classes, templates, found.doubt, found.oddness, unchecked)
+
+    @classmethod
+    def plain(cls, times_s: Floats, beat_class: BeatClass) -> Self:
+        count = len(times_s)
+        classes, none = np.full(count, beat_class.code, np.int8), np.zeros(count, np.float16)
+        templates = np.full(count, NO_TEMPLATE, np.int16)
+        return cls(times_s, classes, templates, none, none, np.zeros(count, bool))
+
+    def spliced(self, first: int, stop: int, new: Self) -> Self:
+        pairs = ((getattr(self, f.name), getattr(new, f.name)) for f in fields(self))
+        return type(self)(*(np.concatenate([old[:first], put, old[stop:]]) for old, put in pairs))
+
+    def between(self, start_s: float, end_s: float) -> slice:
+        return _between(self.times_s, start_s, end_s)
+
+
+@dataclass(frozen=True, eq=False)
+class Beats:
+    marks: Marks
+    times_s: Floats
+    classes: Ints  # unknown in the time that a person has excluded
+    rr_s: Floats  # the interval that ends at each beat, or NaN where no rate may be taken from it
+    runs: Runs
     findings: list[Finding]
 
     def between(self, start_s: float, end_s: float) -> slice:
-        return slice(*np.searchsorted(self.times_s, [start_s, end_s]).tolist())
+        return _between(self.times_s, start_s, end_s)
 
     def nearest(self, time_s: float, within_s: float) -> float | None:
         near = self.times_s[self.between(time_s - within_s, time_s + within_s)]
         return float(near[np.argmin(np.abs(near - time_s))]) if len(near) else None
 
+    def times_of(self, beat_class: BeatClass) -> Floats:
+        return self._times_by_class[beat_class]
+
+    @cached_property
+    def _times_by_class(self) -> dict[BeatClass, Floats]:
+        return {c: self.times_s[self.classes == c.code] for c in BeatClass}
+
+
+def reclassification(times_s: Floats, beat_class: BeatClass) -> Change:
+    return _change_of(Action.RECLASSIFY, times_s, beat_class)
+
+
+def splitting_off(times_s: Floats) -> Change:
+    return _change_of(Action.SPLIT_OFF, times_s)
+
+
+def _change_of(action: Action, times_s: Floats, text: str = "") -> Change:
+    first_s, last_s = float(times_s.min()), float(times_s.max())
+    return Change(action, first_s, last_s, text=text, beats=BeatSet.of(times_s))
+
 
 # Most edits leave the beats as they are, and two weeks hold over a million.
 @lru_cache(maxsize=2)
 def beats_in_force(
-    analysis: Analysis, changes: tuple[Change, ...], excluded: tuple[tuple[float, float], ...]
+    analysis: Analysis, changes: tuple[Change, ...], excluded: Spans, in_af: Spans
 ) -> Beats:
-    """The detector's beats after additions and removals, with no interval in an excluded span."""
-    times_s = analysis.beats_s
-    for change in changes:
-        first, stop = np.searchsorted(times_s, change.start_s + SAME_BEAT_S * np.array([-1, 1]))
-        added = [change.start_s] if change.action is Action.ADD_BEAT else []
-        times_s = np.concatenate([times_s[:first], added, times_s[stop:]])
+    """`excluded` is what people relabelled as noise, and `in_af` the AF and flutter in force."""
+    marks, blank = (
+        _edited(analysis, changes),
+        Timeline.constant(Label.SINUS.code, analysis.source.duration_s),
+    )
+    marks.classes[:] = outside_af(
+        marks.times_s, marks.classes, blank.painted((*span, AF_CODES[0]) for span in in_af)
+    )
+    real = marks.classes != BeatClass.ARTEFACT.code
+    times_s, classes = marks.times_s[real], marks.classes[real]
     signal = analysis.signal.painted((*span, Signal.MISSING) for span in excluded)
-    noise = ((a, b, Signal.NOISY) for a, b in analysis.labels.where([Label.NOISE.code]))
-    findings = beat_findings(times_s, signal)  # first, so that its own arrays are gone again
-    return Beats(times_s, intervals(times_s, signal.painted(noise)), findings)
+    # A run in excluded time is still listed, as dismissed.
+    findings = Runs.of(times_s, classes, analysis.signal).findings() if excluded else None
+    for span in excluded:
+        classes[_between(times_s, *span)] = BeatClass.UNKNOWN.code
+    runs = Runs.of(times_s, classes, signal)
+    findings = runs.findings() if findings is None else findings
+    classified = analysis.classification is not None
+    findings += beat_findings(times_s, signal, classified)
+    no_rate_s = [*analysis.labels.where([Label.NOISE.code])]
+    if classified:  # a review by version 0.1.0 keeps the rates that it may have been signed with
+        no_rate_s += [*signal.where([Signal.VENTRICULAR]), *runs.ventricular_tachycardia_s()]
+    rr_s = intervals(times_s, signal.painted((a, b, Signal.NOISY) for a, b in no_rate_s))
+    return Beats(marks, times_s, classes, rr_s, runs, findings)
+
+
+def _edited(analysis: Analysis, changes: tuple[Change, ...]) -> Marks:
+    marks = Marks.detected(analysis)
+    usual = BeatClass.NORMAL if analysis.classification else BeatClass.UNKNOWN
+    for change in changes:
+        if change.action is Action.RECLASSIFY:
+            beats = change.beats.among(marks.times_s)
+            marks.classes[beats], marks.checked[beats] = BeatClass(change.text).code, True
+        elif change.action is Action.SPLIT_OFF:
+            marks.templates[change.beats.among(marks.times_s)] = marks.templates.max(initial=0) + 1
+        else:
+            near = marks.between(change.start_s - SAME_BEAT_S, change.start_s + SAME_BEAT_S)
+            added_s = [change.start_s] if change.action is Action.ADD_BEAT else []
+            marks = marks.spliced(near.start, near.stop, Marks.plain(np.array(added_s), usual))
+    return marks
+
+
+def _between(times_s: Floats, start_s: float, end_s: float) -> slice:
+    return slice(*np.searchsorted(times_s, [start_s, end_s]).tolist())

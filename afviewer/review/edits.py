@@ -8,8 +8,10 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 
 from afviewer.labels import Label
+from afviewer.review.beat_sets import BeatSet
 
 _TICK = timedelta(microseconds=1)
+_NO_BEATS = BeatSet()
 
 
 class Action(StrEnum):
@@ -17,6 +19,8 @@ class Action(StrEnum):
     RELABEL = "relabel"
     ADD_BEAT = "add_beat"
     REMOVE_BEAT = "remove_beat"
+    RECLASSIFY = "reclassify"  # `beats` have the class in `text`
+    SPLIT_OFF = "split_off"  # `beats` are a template of their own
     CONFIRM = "confirm"  # a finding, flag or symptom was looked at and stands; `text` is its kind
     DISMISS = "dismiss"  # it does not stand
     FLAG = "flag"
@@ -50,6 +54,7 @@ class Change:
     text: str = ""
     origin: Origin | None = None
     detail: str = ""
+    beats: BeatSet = _NO_BEATS
 
     @property
     def words(self) -> str:

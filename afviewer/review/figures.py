@@ -3,15 +3,17 @@
 from collections import Counter
 from dataclasses import replace
 
-from afviewer.labels import LABELS, Label
+from afviewer.labels import LABELS, BeatClass, Label
+from afviewer.review.beat_counts import Ectopy, class_counts, longest_rr
 from afviewer.review.edits import Action
 from afviewer.review.kinds import FINDING_KINDS
 from afviewer.review.rates import heart_rates
+from afviewer.review.runs import ECTOPIC
 from afviewer.review.state import State
 from afviewer.review.summary import Summary
 from afviewer.review.worklist import worklist
 from afviewer.timeline import Timeline
-from afviewer.wording import counted, duration, percent, title
+from afviewer.wording import BEAT_TITLES, UNCLASSIFIED, counted, duration, percent, title
 
 Row = tuple[str, str]
 
@@ -19,6 +21,7 @@ Row = tuple[str, str]
 def figure_rows(state: State) -> list[Row]:
     return [
         *rhythm_rows(state),
+        *beat_rows(state),
         *finding_rows(state),
         ("Reviewed", reviewers(state)),
         *open_rows(state),
@@ -52,6 +55,40 @@ def rhythm_rows(state: State) -> list[Row]:
         ("Heart rate in AF", _rates(state, in_af=True)),
         ("Heart rate outside AF", _rates(state, in_af=False)),
     ]
+
+
+def beat_rows(state: State) -> list[Row]:
+    total, counts = len(state.beats.times_s), class_counts(state)
+    rows = [("Beats", f"{total:,}")]
+    if longest := longest_rr(state):
+        at = state.analysis.source.clock.text(longest[0])
+        rows.append(("Longest RR", f"{longest[1] - longest[0]:.2f} s, at {at}"))
+    if counts is None:
+        return [*rows, ("Ectopy and pacing", f"Not looked for. {UNCLASSIFIED}")]
+    if total == 0:
+        return rows
+    rows += [(f"{BEAT_TITLES[c]} beats", _ectopy(state, c, total)) for c in ECTOPIC]
+    return [*rows, ("Paced beats", _share(counts[BeatClass.PACED], total))]
+
+
+def _ectopy(state: State, beat_class: BeatClass, total: int) -> str:
+    found, at = Ectopy.of(state, beat_class), state.analysis.source.clock.text
+    patterns = (
+        (found.couplets, counted(found.couplets, "couplet")),
+        (found.bigeminy, f"bigeminy {counted(found.bigeminy, 'time')}"),
+        (found.trigeminy, f"trigeminy {counted(found.trigeminy, 'time')}"),
+        (found.runs, counted(len(found.runs), "run")),
+    )
+    parts = [_share(found.beats, total), *(words for any_found, words in patterns if any_found)]
+    if found.runs:
+        parts.append(f"the longest {found.longest.detail}, at {at(found.longest.start_s)}")
+    if found.runs and found.fastest is not found.longest:
+        parts.append(f"the fastest {found.fastest.detail}, at {at(found.fastest.start_s)}")
+    return "; ".join(parts)
+
+
+def _share(count: int, total: int) -> str:
+    return f"{count:,} ({percent(count / total)})" if count else "none found"
 
 
 def finding_rows(state: State) -> list[Row]:

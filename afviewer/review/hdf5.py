@@ -11,13 +11,14 @@ from typing import Any
 import h5py
 import numpy as np
 
-from afviewer.detection.analysis import Analysis, Signal, Source
+from afviewer.detection.analysis import Analysis, Classification, Signal, Source
 from afviewer.dsp.grid import segment_edges
-from afviewer.labels import LABELS, Label
+from afviewer.labels import BEAT_CLASSES, LABELS, Label
 from afviewer.records.oddities import Odd, Oddity
 from afviewer.review import version_1
+from afviewer.review.beat_sets import BeatSet
 from afviewer.review.edits import Action, Change, Edit, Log, Origin
-from afviewer.review.findings import signal_findings
+from afviewer.review.findings import asystoles, signal_findings
 from afviewer.review.kinds import Kind
 from afviewer.review.state import State
 from afviewer.review.tables import Table, segment_table
@@ -27,6 +28,7 @@ FORMAT = "afviewer review"
 VERSION = 2
 
 _SIGNALS = [signal.name.lower() for signal in Signal]
+_LETTERS = [beat_class.letter for beat_class in BEAT_CLASSES]
 
 
 class OtherFormat(Exception):
@@ -42,14 +44,16 @@ def write(file: h5py.File, state: State, folder: Path) -> None:
         "shortest_episode_s": state.shortest_episode_s,
         "provenance": analysis.provenance,
     }
-    findings = [(f.start_s, f.end_s, f.kind) for f in signal_findings(analysis)]
+    findings = [
+        (f.start_s, f.end_s, f.kind) for f in (*signal_findings(analysis), *asystoles(analysis, ()))
+    ]
     tables = {
         "about": {"json": np.array([json.dumps(about)])},
         "segments": segment_table(state),
         "detected": _timeline_table(analysis.labels, "label", LABELS),
         "signal": _timeline_table(analysis.signal, "state", _SIGNALS),
         "findings": _columns(findings, start_s=float, end_s=float, kind=str),
-        "beats": {"time_s": analysis.beats_s, "p_af_b": analysis.beat_p_b},
+        "beats": _beat_table(analysis),
         "edits": _edit_table(state.log),
     }
     while tables:  # each is let go as soon as it is written
@@ -60,6 +64,11 @@ def write(file: h5py.File, state: State, folder: Path) -> None:
         )
         del columns, table
         file.create_dataset(name, data=rows, fletcher32=True)
+    steps = [change.beats.steps for edit in state.log for change in edit.changes]
+    packed = np.concatenate([np.zeros(0, "<u4"), *steps])
+    file.create_dataset(
+        "edited_beats", data=packed, fletcher32=True, shuffle=True, compression="gzip"
+    )
 
 
 def read_work(file: h5py.File) -> tuple[str, float, object, Log]:
@@ -70,7 +79,7 @@ def read_work(file: h5py.File) -> tuple[str, float, object, Log]:
         about["recording"]["fingerprint"],
         about["analysed_s"],
         recipe,
-        _log(_table(file, "edits")),
+        _log(file),
     )
 
 
@@ -103,10 +112,29 @@ def read(file: h5py.File, folder: Path) -> State:
         before_viterbi=_codes(segments["before_viterbi"], LABELS),
         after_viterbi=_codes(segments["after_viterbi"], LABELS),
         provenance=about["provenance"],
+        classification=_classification(beats),
     )
-    return State(
-        analysis, _log(_table(file, "edits")), about["shortest_episode_s"], analysis_is_new=False
-    )
+    return State(analysis, _log(file), about["shortest_episode_s"], analysis_is_new=False)
+
+
+def _beat_table(analysis: Analysis) -> Table:
+    table: Table = {"time_s": analysis.beats_s, "p_af_b": analysis.beat_p_b}
+    if found := analysis.classification:
+        letters = np.array(_LETTERS, bytes)[found.classes]
+        table |= {
+            "class": letters,
+            "template": found.templates,
+            "doubt": found.doubt,
+            "oddness": found.oddness,
+        }
+    return table
+
+
+def _classification(beats: Table) -> Classification | None:
+    if "class" not in beats:
+        return None
+    classes = _codes(beats["class"], _LETTERS)
+    return Classification(classes, beats["template"], beats["doubt"], beats["oddness"])
 
 
 def _source_entry(source: Source, folder: Path) -> dict[str, Any]:
@@ -164,6 +192,7 @@ _EDIT_COLUMNS: dict[str, type] = {
     "text": str,
     "origin": str,
     "detail": str,
+    "beats": int,
 }
 
 
@@ -171,7 +200,7 @@ def _edit_table(log: Log) -> Table:
     rows = [
         (
             *(e.id, e.reviewer, e.time.isoformat(), c.action, c.start_s, c.end_s),
-            *(c.label or "", c.text, c.origin or "", c.detail),
+            *(c.label or "", c.text, c.origin or "", c.detail, len(c.beats)),
         )
         for e in log
         for c in e.changes
@@ -179,9 +208,17 @@ def _edit_table(log: Log) -> Table:
     return _columns(rows, **_EDIT_COLUMNS)
 
 
-def _log(table: Table) -> Log:
-    blank = np.full(len(table["id"]), "")  # for the columns that an older version lacks
-    table = dict.fromkeys(_EDIT_COLUMNS, blank) | table
+def _log(file: h5py.File) -> Log:
+    table = _table(file, "edits")
+    count = len(table["id"])
+    table = {
+        name: np.zeros(count, kind) for name, kind in _EDIT_COLUMNS.items()
+    } | table  # version 1 lacks some
+    packed = file["edited_beats"][()] if "edited_beats" in file else np.zeros(0)
+    sets = np.empty(count, object)
+    for row, stop in enumerate(np.cumsum(table["beats"])):
+        sets[row] = BeatSet.of_steps(packed[stop - table["beats"][row] : stop])
+    table["beats"] = sets
     steps = groupby(_rows(table, " ".join(_EDIT_COLUMNS)), key=lambda row: row[:3])
     return tuple(
         Edit(
@@ -195,7 +232,14 @@ def _log(table: Table) -> Log:
 
 
 def _change(
-    action: str, start_s: float, end_s: float, label: str, text: str, origin: str, detail: str
+    action: str,
+    start_s: float,
+    end_s: float,
+    label: str,
+    text: str,
+    origin: str,
+    detail: str,
+    beats: BeatSet,
 ) -> Change:
     return Change(
         Action(action),
@@ -205,6 +249,7 @@ def _change(
         text,
         Origin(origin) if origin else None,
         detail,
+        beats,
     )
 
 

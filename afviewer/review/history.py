@@ -4,13 +4,15 @@ from itertools import pairwise
 
 from afviewer.review.edits import Action, Edit, Log
 from afviewer.review.kinds import Kind
-from afviewer.wording import TITLES, Clock, duration
+from afviewer.wording import TITLES, Clock, counted, duration
 
 _SENTENCES = {
     Action.ACCEPT: "Accepted {label}, {span}",
     Action.RELABEL: "Relabelled as {label}, {span}",
     Action.ADD_BEAT: "Added a beat at {time}",
     Action.REMOVE_BEAT: "Removed the beat at {time}",
+    Action.RECLASSIFY: "Classed {beats} as {text}, from {time}",
+    Action.SPLIT_OFF: "Split off {beats} as a template, from {time}",
     Action.CONFIRM: "Confirmed “{kind}”, {span}",
     Action.DISMISS: "Dismissed “{kind}”, {span}",
     Action.FLAG: "Flagged {span}",
@@ -35,9 +37,15 @@ def describe(edit: Edit, clock: Clock) -> str:
         if places == 1
         else f"{length} in {places} places",
         time=clock.text(first.start_s),
+        beats=counted(sum(len(change.beats) for change in alike), "beat"),
+        text=first.text,
         kind=Kind(first.text).traits.title if is_verdict else "",
     )
-    return f"{sentence}: {first.words}" if first.words and not is_verdict else sentence
+    return (
+        f"{sentence}: {first.words}"
+        if first.words and not (is_verdict or first.beats)
+        else sentence
+    )
 
 
 def history(log: Log, clock: Clock) -> list[tuple[str, str, str]]:

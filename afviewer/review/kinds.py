@@ -37,7 +37,7 @@ _NAMED = tuple(label for label in Label if label is not Label.OTHER)
 
 
 class Kind(StrEnum):
-    """The values are in review files and exports. Notes and urgent kinds lead, in this order."""
+    """The values are in review files and exports. The worklist has them in this order."""
 
     traits: Traits
 
@@ -58,6 +58,7 @@ class Kind(StrEnum):
             ruled_out_by=_HARMLESS,
         ),
     )
+    VENTRICULAR_RUN = "ventricular_run", Traits("Ventricular run", short_title="V run", urgent=True)
     ASYSTOLE = "asystole", Traits("Asystole or leads off", short_title="Asystole?", urgent=True)
     PAUSE = "pause", Traits("Pause", urgent=True)
     AV_BLOCK = (
@@ -71,11 +72,16 @@ class Kind(StrEnum):
         ),
     )
     SLOW = "slow", Traits("Rate under 40", urgent=True)
-    FAST_REGULAR = "fast_regular", Traits("Flutter or SVT?", of_rhythm=True, ruled_out_by=_NAMED)
     SYMPTOM = "symptom", Traits("Symptom", Role.NOTE, mark="◆")
+    SUPRAVENTRICULAR_RUN = (
+        "supraventricular_run",
+        Traits("Supraventricular run", short_title="S run"),
+    )
+    FAST_REGULAR = "fast_regular", Traits("Flutter or SVT?", of_rhythm=True, ruled_out_by=_NAMED)
     REGULAR_AF = "regular", Traits("Regular-RR AF", Role.LABELS, label=Label.AF_REGULAR, doubt=0.5)
     EPISODE = "episode", Traits("AF episode", Role.LABELS, label=Label.AF, doubt=0.05)
     SHORT_RUN = "short_run", Traits("Short AF run", Role.LABELS, label=Label.AF, doubt=0.05)
+    SIGNAL_LOST = "signal_lost", Traits("Signal lost")
     UNCERTAIN = "uncertain", Traits("Uncertain", Role.LABELS, needs_own_look=True)
     DISPUTED = (
         "disputed",
@@ -87,9 +93,7 @@ class Kind(StrEnum):
 
     @property
     def rank(self) -> int:
-        """Its place in the worklist. The kinds that do not lead share the last."""
-        leads = self.traits.urgent or self.traits.role is Role.NOTE
-        return KINDS.index(self) if leads else len(KINDS)
+        return KINDS.index(self)
 
 
 KINDS = tuple(Kind)

@@ -4,14 +4,23 @@ import math
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
+import numpy as np
+from numpy.typing import NDArray
+
+from afviewer.arrays import Floats
 from afviewer.detection.analysis import Analysis
 from afviewer.errors import ReviewError
-from afviewer.labels import LABELS, Label
+from afviewer.labels import BEAT_CLASSES, LABELS, Label
 from afviewer.review.edits import Action, Change, appended, merged
 from afviewer.review.state import SHORTEST_EPISODE_S, Episode, State
 from afviewer.review.storage import load_state, save_state
+
+
+class ClassifiedBeats(NamedTuple):
+    times_s: Floats
+    classes: NDArray[np.str_]
 
 
 class Review:
@@ -50,6 +59,11 @@ class Review:
     def short_runs(self) -> list[Episode]:
         """The runs of AF that are too short to be episodes."""
         return [run for run in self.state.af_runs if not self.state.is_episode(run)]
+
+    def beats(self) -> ClassifiedBeats:
+        """The beats in force, without the detections that are artefact."""
+        beats = self.state.beats
+        return ClassifiedBeats(beats.times_s.copy(), np.array(BEAT_CLASSES)[beats.classes])
 
     def relabel(
         self, start_s: float, end_s: float, label: str, reviewer: str = "", comment: str = ""

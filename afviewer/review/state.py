@@ -6,12 +6,13 @@ from functools import cached_property
 
 from numpy.typing import ArrayLike
 
-from afviewer.arrays import Bools
+from afviewer.arrays import Bools, Floats
 from afviewer.detection.analysis import Analysis
+from afviewer.detection.ectopy import with_ectopy
 from afviewer.labels import AF_CODES, Label, Status
-from afviewer.review.beats import Beats, beats_in_force
+from afviewer.review.beats import BEAT_ACTIONS, Beats, Spans, beats_in_force
 from afviewer.review.edits import Action, Change, Edit, Log, changes_of, replay
-from afviewer.review.findings import Finding, escape_rhythms, signal_findings
+from afviewer.review.findings import Finding, asystoles, escape_rhythms, signal_findings
 from afviewer.review.kinds import KINDS, Kind, Role
 from afviewer.timeline import INSTANT_S, Timeline
 
@@ -61,7 +62,12 @@ class State:
     @cached_property
     def labels(self) -> Timeline:
         blank = Timeline.constant(Label.NOISE.code, self.duration_s)
-        return self._decided_over(blank if self.reviewed_only else self.analysis.labels)
+        if self.reviewed_only:
+            return self._decided_over(blank)
+        detected = self.analysis.labels
+        if self.analysis.classification:
+            detected = with_ectopy(detected, self.beats.times_s, self.beats.classes)
+        return self._decided_over(detected)
 
     @cached_property
     def reviewed_labels(self) -> Timeline:
@@ -87,8 +93,11 @@ class State:
 
     @cached_property
     def beats(self) -> Beats:
-        changes = tuple(self.changes(Action.ADD_BEAT, Action.REMOVE_BEAT))
-        return beats_in_force(self.analysis, changes, tuple(map(tuple, self._excluded.where([1]))))
+        in_af = self._decided_over(self.analysis.labels).where([*AF_CODES, Label.FLUTTER.code])
+        changes = tuple(self.changes(*BEAT_ACTIONS))
+        return beats_in_force(
+            self.analysis, changes, _hashable(self._excluded.where([1])), _hashable(in_af)
+        )
 
     @cached_property
     def af_runs(self) -> list[Episode]:
@@ -144,6 +153,7 @@ class State:
         found = [
             *signal_findings(self.analysis),
             *self.beats.findings,
+            *asystoles(self.analysis, self.beats.findings),
             *escape_rhythms(self.beats.times_s, self.labels),
         ]
         return sorted(found, key=lambda finding: (KINDS.index(finding.kind), finding.start_s))
@@ -208,3 +218,7 @@ class State:
         return Timeline.constant(0, self.duration_s).painted(
             (c.start_s, c.end_s, c.label is Label.NOISE) for c in self.changes(Action.RELABEL)
         )
+
+
+def _hashable(spans: Floats) -> Spans:
+    return tuple(map(tuple, spans.tolist()))

@@ -4,10 +4,11 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Self
 
-from afviewer.labels import AF_CODES, Label, Status
+from afviewer.labels import AF_CODES, BeatClass, Label, Status
+from afviewer.review.beat_counts import class_counts
 from afviewer.review.kinds import Kind
 from afviewer.review.state import State
-from afviewer.wording import counted, duration, percent
+from afviewer.wording import UNCLASSIFIED, counted, duration, percent
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +23,7 @@ class Summary:
     short_runs: int
     longest_s: float
     findings: Counter[Kind]
+    beats: dict[BeatClass, int] | None  # None if they are not classified
 
     @classmethod
     def of(cls, state: State) -> Self:
@@ -37,6 +39,7 @@ class Summary:
             short_runs=len(state.af_runs) - len(episodes),
             longest_s=max((episode.duration_s for episode in episodes), default=0.0),
             findings=Counter(finding.kind for finding in state.findings),
+            beats=class_counts(state),
         )
 
     @property
@@ -54,6 +57,13 @@ class Summary:
             parts.append(f"{self.regular_stretches} regular-RR")
         return separator.join(parts)
 
+    def ectopy(self, separator: str = ", ") -> str:
+        if self.beats is None:
+            return "beats not classified"
+        shown = (BeatClass.VENTRICULAR, BeatClass.SUPRAVENTRICULAR, BeatClass.PACED)
+        counts = ((c, self.beats[c]) for c in shown if self.beats[c] or c is not BeatClass.PACED)
+        return separator.join(f"{count:,} {c.letter}" for c, count in counts)
+
     def lines(self) -> list[str]:
         noise_s = self.duration_s - self.analysed_s
         lines = [
@@ -62,6 +72,10 @@ class Summary:
             if noise_s > 0.05
             else f"Analysed {duration(self.analysed_s)}",
         ]
+        if self.beats is None:
+            lines.append(UNCLASSIFIED)
+        elif total := sum(self.beats.values()):
+            lines.append(f"{counted(total, 'beat')}: {self.ectopy()}")
         if self.episodes:
             lines.append(f"Longest episode {duration(self.longest_s)}")
         if self.regular_af_s:

@@ -1,8 +1,10 @@
 """A review's segments and episodes as columns, for the HDF5 file and the exports alike."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from afviewer.labels import LABELS, STATUSES, Status
+from afviewer.labels import BEAT_CLASSES, LABELS, STATUSES, BeatClass, Status
 from afviewer.review.state import State
 from afviewer.timeline import INSTANT_S
 
@@ -36,6 +38,23 @@ def episode_table(state: State) -> Table:
         "label": np.array([episode.label for episode in episodes], str),
         "status": np.array([span_status(state, e.start_s, e.end_s) for e in episodes], str),
     }
+
+
+def beat_table(state: State) -> Table:
+    """With `reviewed_only`, the beats in reviewed time and those that a person has classed."""
+    beats, marks = state.beats, state.beats.marks
+    real = marks.classes != BeatClass.ARTEFACT.code
+    checked, templates = marks.checked[real], marks.templates[real]
+    table = {
+        "time_s": beats.times_s,
+        "class": np.array(BEAT_CLASSES)[beats.classes],
+        "rr_s": beats.rr_s,
+        "template": np.where(templates < 0, np.nan, templates),
+        "checked": checked.astype(int),
+        "label": np.array(LABELS)[replace(state, reviewed_only=False).labels.at(beats.times_s)],
+    }
+    kept = checked | (state.reviewed_labels.at(beats.times_s) >= 0) | (not state.reviewed_only)
+    return {name: column[kept] for name, column in table.items()}
 
 
 def span_status(state: State, start_s: float, end_s: float) -> Status:

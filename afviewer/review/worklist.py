@@ -78,8 +78,8 @@ def _judged(
 
 
 def _finding(state: State, finding: Finding) -> Item:
-    length_s = finding.end_s - finding.start_s
-    return _judged(state, finding.kind, finding.start_s, finding.end_s, length_s / 2, "")
+    length_s = finding.beats or finding.end_s - finding.start_s
+    return _judged(state, finding.kind, finding.start_s, finding.end_s, length_s / 2, finding.brief)
 
 
 def _hinted(state: State, hint: Hint) -> Item:

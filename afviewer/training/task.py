@@ -23,6 +23,11 @@ class Task(Protocol):
     def loss(self, outputs: list[Tensor], targets: list[Tensor]) -> Tensor: ...
 
 
+def allowed_loss(logits: Tensor, allowed: Tensor, wrong: float) -> Tensor:
+    """Cross-entropy of the sum of the classes that a label allows, if some labels are wrong."""
+    return -((logits.softmax(dim=-1) * allowed).sum(dim=-1) + wrong).log().mean()
+
+
 def known_loss(logits: Tensor, targets: Tensor) -> Tensor:
     """Binary cross-entropy where the target is not NaN: a mean over each row, then over rows."""
     known = targets.isfinite()

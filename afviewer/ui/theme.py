@@ -7,7 +7,7 @@ from importlib.resources import files
 
 from PySide6.QtGui import QColor, QPalette
 
-from afviewer.labels import Label
+from afviewer.labels import BeatClass, Label
 
 NAMES = ("light", "dark")
 
@@ -27,6 +27,7 @@ class Theme:
     accent: QColor
     alarm: QColor
     labels: dict[Label, QColor]
+    beats: dict[BeatClass, QColor]
 
     def palette(self) -> QPalette:
         palette, role = QPalette(self.panel, self.window), QPalette.ColorRole
@@ -48,7 +49,13 @@ class Theme:
 def load_theme(name: str) -> Theme:
     colours = json.loads(files("afviewer.resources").joinpath("themes.json").read_bytes())[name]
     labels = {Label(label): QColor(colour) for label, colour in colours.pop("labels").items()}
-    return Theme(name, labels=labels, **{part: QColor(colour) for part, colour in colours.items()})
+    beats = {BeatClass(kind): QColor(colour) for kind, colour in colours.pop("beats").items()}
+    return Theme(
+        name,
+        labels=labels,
+        beats=beats,
+        **{part: QColor(colour) for part, colour in colours.items()},
+    )
 
 
 def faded(colour: QColor, opacity: float) -> QColor:

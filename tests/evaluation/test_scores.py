@@ -15,7 +15,7 @@ from afviewer.timeline import Timeline
 
 def reference(*spans, beats_s=()):
     rhythm = Timeline.constant(Rhythm.SINUS, 600).painted(spans)
-    return Reference(rhythm, np.array(beats_s), np.zeros(len(beats_s), bool))
+    return Reference(rhythm, np.array(beats_s), np.zeros(len(beats_s), int))
 
 
 def scored(analysis, truth, subject="s", record="r", source="mitdb"):

@@ -58,7 +58,7 @@ def test_wfdb_reads_the_annotations_in_the_recordings_own_samples(saved, export)
         (10_800, "(N"),
         (round(360 * review.episodes()[0].start_s), "(AFIB"),
     ]
-    beats = found.sample[np.array(found.symbol) == "N"]
+    beats = found.sample[np.isin(found.symbol, list("NSV/Q"))]
     signal = wfdb.rdrecord(str(saved.with_name("Doe"))).p_signal[:, 0]
     assert (found.fs, len(beats)) == (360, len(review.state.beats.times_s))
     assert min(signal[beat - 12 : beat + 12].max() for beat in beats) > 0.9

@@ -29,11 +29,11 @@ def test_a_pause_is_found():
     assert (start_s, end_s) == pytest.approx((48, 51.6), abs=1)
 
 
-@pytest.mark.parametrize("value", [None, 0.0])
-def test_asystole_is_found_although_it_is_labelled_noise(value):
+@pytest.mark.parametrize(("value", "listed"), [(None, "asystole"), (0.0, "signal_lost")])
+def test_asystole_and_a_lost_signal_are_found_although_they_are_labelled_noise(value, listed):
     analysis = silenced(40, 75, value)
     ((kind, start_s, end_s),) = findings(analysis)
-    assert (kind, names(analysis.labels.at([55]))) == ("asystole", ["noise"])
+    assert (kind, names(analysis.labels.at([55]))) == (listed, ["noise"])
     assert (start_s, end_s) == pytest.approx((40, 75), abs=2)
 
 

@@ -36,7 +36,7 @@ from afviewer.export.report.style import (
     load_fonts,
     text,
 )
-from afviewer.review.figures import finding_rows, open_rows, reviewers, rhythm_rows
+from afviewer.review.figures import beat_rows, finding_rows, open_rows, reviewers, rhythm_rows
 from afviewer.wording import duration
 
 _PAGES = {"A4": A4, "Letter": LETTER}
@@ -118,7 +118,7 @@ def _page_one(subject: Subject) -> list[Flowable]:
     return [
         text("Holter report", 16, bold=True),
         Spacer(0, 3 * mm),
-        _pairs([*about, *rhythm_rows(state)], stress="AF burden"),
+        _pairs([*about, *rhythm_rows(state), *beat_rows(state)], stress="AF burden"),
         heading("Findings"),
         _pairs(finding_rows(state), alarm=bool(state.findings)),
         heading("Rhythm at symptoms"),

@@ -47,10 +47,10 @@ def cut(specimen: Specimen, segment: int, rng: np.random.Generator, tempo: float
         0, len(odds) - 1
     )
     at = middle_s * FS + _FROM_MIDDLE * speed
-    window = _interpolate(specimen.signal[lead], at) / specimen.scale_mv[lead]
+    window = interpolate(specimen.signal[lead], at) / specimen.scale_mv[lead]
     if other != lead and rng.random() < 0.4:
         share = rng.uniform(-0.6, 0.6) / specimen.scale_mv[other]
-        window += share * _interpolate(specimen.signal[other], at)
+        window += share * interpolate(specimen.signal[other], at)
     if rng.random() < 0.3:  # a duller or a sharper recorder
         side = rng.uniform(-0.15, 0.25)
         window = np.convolve(window, [side, 1 - 2 * side, side], "same")
@@ -76,7 +76,7 @@ class Noise:
         if self._recorded and rng.random() < 0.75:
             track = self._recorded[rng.integers(len(self._recorded))]
             middle = rng.integers(WINDOW, len(track) - WINDOW)
-            noise = _interpolate(track, middle + _FROM_MIDDLE * np.exp(rng.uniform(-0.3, 0.4)))
+            noise = interpolate(track, middle + _FROM_MIDDLE * np.exp(rng.uniform(-0.3, 0.4)))
             return np.asarray((noise - noise.mean()) * rng.choice((-1, 1)))
         memory = rng.choice((0.0, 0.5, 0.9, 0.99))
         return np.asarray(lfilter([0.4 - 0.25 * memory], [1, -memory], rng.normal(size=WINDOW)))
@@ -96,7 +96,7 @@ def envelope(rng: np.random.Generator) -> Floats:
     return np.asarray(np.clip((reach - np.abs(_FROM_MIDDLE - middle)) / 24, 0, 1))
 
 
-def _interpolate(signal: Floats, at: Floats) -> Floats:
+def interpolate(signal: Floats, at: Floats) -> Floats:
     """Cubic interpolation, with NaN outside the signal."""
     whole = np.floor(at).astype(int)
     t = (at - whole).astype(np.float32)

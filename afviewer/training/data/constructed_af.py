@@ -9,6 +9,7 @@ from afviewer.arrays import Bools, Floats, row_quantiles
 from afviewer.dsp.grid import FS, SEGMENT
 from afviewer.evaluation.constructed import Parts, from_template, steady_beats, take_apart, train_of
 from afviewer.evaluation.reference import Reference, Rhythm
+from afviewer.labels import BeatClass
 from afviewer.timeline import Timeline
 from afviewer.training.data.records import Specimen, specimen_of
 from afviewer.training.data.sampling import Pool
@@ -23,30 +24,51 @@ class ConstructedRhythms:
     mimics: list[Specimen]  # of regular-RR AF: sinus rhythm with P waves small, early or adrift
 
 
+class Hearts:
+    """Draws stretches of AF or sinus rhythm, taken apart, at times with another's ventricles."""
+
+    def __init__(self, specimens: Sequence[Specimen], count: int, rng: np.random.Generator) -> None:
+        self.pools = {
+            Rhythm.AF: Pool(specimens, lambda s: _usable(s, [Rhythm.AF], 0.5)),
+            Rhythm.SINUS: steady_sinus(specimens),
+        }
+        donors = range(count // 10 + 1 if self else 0)
+        self._any = [parts_of(*pool.draw(rng)) for pool in self.pools.values() for _ in donors]
+        # Regular-RR AF is often paced or has a wide QRS, so width must not count against it.
+        self._wide = sorted(self._any, key=lambda parts: -parts.qrs_width)[
+            : len(self._any) // 8 + 1
+        ]
+        paced = Pool(specimens, lambda s: _usable(s, [Rhythm.PACED], 0.66))
+        self._wide += [parts_of(*paced.draw(rng)) for _ in range(len(self._wide) if paced else 0)]
+
+    def __bool__(self) -> bool:
+        return all(self.pools.values())
+
+    def draw(
+        self, rhythm: Rhythm, rng: np.random.Generator, foreign: float
+    ) -> tuple[Specimen, Parts]:
+        """`foreign` is the chance of another's ventricles."""
+        origin, segment = self.pools[rhythm].draw(rng)
+        return origin, self.at_times_foreign(parts_of(origin, segment), rng, foreign)
+
+    def at_times_foreign(self, parts: Parts, rng: np.random.Generator, chance: float) -> Parts:
+        if rng.random() >= chance:
+            return parts
+        donors = self._wide if rng.random() < 0.7 else self._any
+        return parts.with_ventricles_of(donors[rng.integers(len(donors))], rng)
+
+
 def rebuild(
     specimens: Sequence[Specimen], count: int, rng: np.random.Generator
 ) -> ConstructedRhythms:
     """`count` specimens of each kind, or none if the corpus lacks a rhythm."""
-    af = Pool(specimens, lambda s: _usable(s, [Rhythm.AF], 0.5))
-    sinus = steady_sinus(specimens)
-    paced = Pool(specimens, lambda s: _usable(s, [Rhythm.PACED], 0.66))
-    rebuilt = ConstructedRhythms([], [], [])
-    if not (af and sinus and count):
-        return rebuilt
-    # Regular-RR AF is often paced or has a wide escape rhythm, so width must not count against it.
-    hearts = [parts_of(*pool.draw(rng)) for pool in (af, sinus) for _ in range(count // 10 + 1)]
-    wide = sorted(hearts, key=lambda parts: -parts.qrs_width)[: len(hearts) // 8 + 1]
-    wide += [parts_of(*paced.draw(rng)) for _ in range(len(wide) // 2 if paced else 0)]
-    for _ in range(count):
-        for rhythm, pool in ((Rhythm.AF, af), (Rhythm.SINUS, sinus)):
-            origin, segment = pool.draw(rng)
-            parts = parts_of(origin, segment)
-            if rng.random() < 0.45:
-                donors = wide if rng.random() < 0.7 else hearts
-                parts = parts.with_ventricles_of(donors[rng.integers(len(donors))], rng)
+    hearts, rebuilt = Hearts(specimens, count, rng), ConstructedRhythms([], [], [])
+    for _ in range(count if hearts else 0):
+        for rhythm in hearts.pools:
+            origin, parts = hearts.draw(rhythm, rng, foreign=0.45)
             duration_s = parts.rest.shape[1] / FS
             steady_s = steady_beats(duration_s, rng.uniform(27, 115), rng)
-            timing, place = af.draw(rng)
+            timing, place = hearts.pools[Rhythm.AF].draw(rng)
             rr_s = timing.rr_s[place][np.isfinite(timing.rr_s[place])]
             uneven_s = np.cumsum(np.resize(rr_s, 40) * max(1, rng.uniform(0.7, 1.2) / rr_s.mean()))
             uneven_s -= uneven_s[0] * rng.random()
@@ -96,5 +118,5 @@ def constructed(origin: Specimen, rhythm: Rhythm, parts: Parts, beats_s: Floats)
     beats_s = np.rint(beats_s * FS) / FS
     signal = from_template(parts, beats_s).astype(np.float32)
     rhythms = Timeline.constant(rhythm, signal.shape[1] / FS)
-    reference = Reference(rhythms, beats_s, np.zeros(len(beats_s), bool))
+    reference = Reference(rhythms, beats_s, np.full(len(beats_s), BeatClass.NORMAL.code))
     return specimen_of(origin.source, origin.subject, signal, reference)

@@ -16,6 +16,7 @@ from afviewer.dsp.peaks import beat_times, centre_on_qrs, distinct, qrs_energy, 
 from afviewer.dsp.preprocess import preprocess, windows_of
 from afviewer.evaluation.corpus import Entry
 from afviewer.evaluation.reference import Reference, Rhythm
+from afviewer.labels import BeatClass
 from afviewer.records import open_recording
 
 # A wavelet peak is a beat above the second height, none below the first, and in doubt between.
@@ -33,6 +34,7 @@ class Specimen:
     sure: Bools  # per segment: that its beats can be relied on
     lead_quality: Floats  # (segments, leads)
     scale_mv: Floats  # per lead
+    tags: frozenset[str] = frozenset()
 
     @property
     def duration_s(self) -> float:
@@ -58,6 +60,11 @@ class Specimen:
         """Per segment, the upper quartile of the relative changes between intervals."""
         return np.nan_to_num(row_quantiles(np.abs(np.diff(np.log(self.rr_s), axis=1)), 0.75))
 
+    def count_of(self, beat_class: BeatClass) -> Ints:
+        """Per segment, the annotated beats of a class."""
+        times_s = self.reference.beats_s[self.reference.classes == beat_class.code]
+        return np.diff(np.searchsorted(times_s, self.edges_s))
+
     def whole(self) -> Bools:
         """The segments that are long enough to train on."""
         return np.diff(self.edges_s) >= 6
@@ -72,7 +79,8 @@ def load_specimen(entry: Entry) -> Specimen:
     recording = open_recording(entry.stem)
     length = round(recording.duration_s * FS)
     signal = read_resampled(recording, 0, length)
-    return specimen_of(entry.source, entry.subject, signal, entry.reference(length / FS))
+    specimen = specimen_of(entry.source, entry.subject, signal, entry.reference(length / FS))
+    return replace(specimen, tags=entry.tags)
 
 
 def specimen_of(source: str, subject: str, signal: Floats, reference: Reference) -> Specimen:

@@ -1,4 +1,4 @@
-"""The detector's four networks. Inputs and outputs are described in docs/model-card.md."""
+"""The detector's networks that read a segment or RR intervals."""
 
 from itertools import pairwise
 
@@ -6,6 +6,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from afviewer.detection.atria import Atria
+from afviewer.detection.inputs import ATRIAL_LAGS
 from afviewer.dsp.intervals import CONTEXT_FEATURES, VECTOR_FEATURES
 from afviewer.training.layers import Block, as_image, conv
 
@@ -106,6 +108,38 @@ class StageB(nn.Module):
         each = torch.cat([locked.unsqueeze(1).expand(-1, beats, -1), loose], dim=2)
         embedding = self.segment[:-1](pooled)
         return self.segment[-1](embedding).squeeze(1), self.vote(each).squeeze(2), embedding
+
+
+class AtriaNetwork(nn.Module):
+    """One lead's segment, with and without its ventricular beats, to what the atria do."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.waves = nn.Sequential(
+            conv(3, 16, 9, 2),
+            nn.ReLU(),
+            Block(16, 32, 5, 2),
+            Block(32, 32, 5, 2),
+            Block(32, 48, 3, 2),
+            Block(48, 48, 3, dilation=2),
+        )
+        self.repeats = nn.Sequential(
+            conv(2, 16, 9, 2),
+            nn.ReLU(),
+            Block(16, 16, 5, 2),
+            conv(16, 16, 5, 2),
+            nn.ReLU(),
+            nn.Flatten(),
+            nn.Linear(16 * ATRIAL_LAGS // 8, 32),
+            nn.ReLU(),
+        )
+        self.head = nn.Sequential(
+            nn.Linear(48 + 32, 64), nn.ReLU(), nn.Dropout(0.1), nn.Linear(64, len(Atria))
+        )
+
+    def forward(self, waves: Tensor, repeats: Tensor) -> tuple[Tensor]:
+        pooled = self.waves(as_image(waves)).mean(dim=(2, 3))
+        return (self.head(torch.cat([pooled, self.repeats(as_image(repeats))], dim=1)),)
 
 
 class Context(nn.Module):

@@ -12,6 +12,7 @@ from afviewer.errors import AfviewerError
 from afviewer.training.data.constructed_af import rebuild
 from afviewer.training.data.records import screened
 from afviewer.training.data.series import Series
+from afviewer.training.detector.beats_task import BeatsTask, beats_of
 from afviewer.training.detector.calibration import calibrate_a, calibrate_b, transitions
 from afviewer.training.detector.context_task import ContextTask
 from afviewer.training.detector.screen_task import ScreenTask
@@ -30,7 +31,7 @@ def adapt_detector(plan: Plan, folder: Path) -> None:
         raise AfviewerError(
             f"{folder}: the models to start from would be replaced. Give another --out."
         )
-    for name in (ScreenTask.name, ContextTask.name):
+    for name in (ScreenTask.name, BeatsTask.name, ContextTask.name):
         for path in plan.start.glob(f"{name}.*"):
             shutil.copyfile(path, folder / path.name)
     specimens, valid = (
@@ -62,6 +63,7 @@ def train_detector(plan: Plan, folder: Path) -> None:
     run(ScreenTask(specimens, rebuild(specimens, constructed // 5, rng).steady))
 
     screen = Network(folder, ScreenTask.name)
+    run(BeatsTask(*beats_of(specimens, screen, rng)))
     specimens = [screened(specimen, screen) for specimen in specimens]
     check_rhythms(specimens, folder)
     rebuilt = rebuild(specimens, constructed, rng)

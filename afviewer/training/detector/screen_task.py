@@ -13,6 +13,7 @@ from afviewer.detection.screening import BEAT_STRIDE, STATE_STRIDE
 from afviewer.dsp.grid import FS, VIEW, VIEW_MARGIN, WINDOW
 from afviewer.dsp.preprocess import preprocess
 from afviewer.evaluation.reference import NOT_AF, Rhythm
+from afviewer.labels import BeatClass
 from afviewer.training.data.augment import Noise, cut, envelope
 from afviewer.training.data.records import Specimen
 from afviewer.training.data.sampling import Mixture, Pool
@@ -35,19 +36,22 @@ class ScreenTask:
         "beat": "(n, 384): logit of a beat, at 32 Hz",
         "state": "(n, 2, 96): logits of unreadable, and of VT or VF, at 8 Hz",
     }
-    steps = 8000
+    steps = 10_000
     learning_rate = 5e-3
 
     def __init__(self, real: Sequence[Specimen], rebuilt: Sequence[Specimen]) -> None:
         def readable(s: Specimen) -> np.ndarray:
-            return np.isin(s.rhythms, _READABLE) & s.whole()
+            audited = len(s.reference.beats_s) > 0
+            unnamed = (s.rhythms == Rhythm.UNKNOWN) & audited
+            return np.asarray((np.isin(s.rhythms, _READABLE) | unnamed) & s.whole())
 
         audited = [s for s in real if len(s.reference.beats_s)]
         strips = [s for s in real if s.duration_s < _SHORT_STRIP_S]
         self._noise = Noise(real)
         self._mixture = Mixture(
-            (0.17, Pool(audited, readable)),
-            (0.13, Pool(audited, lambda s: readable(s) & (s.unevenness > 0.1))),
+            (0.14, Pool(audited, readable)),
+            (0.16, Pool(audited, lambda s: readable(s) & (s.unevenness > 0.1))),
+            (0.08, Pool(audited, lambda s: readable(s) & (s.count_of(BeatClass.VENTRICULAR) > 2))),
             (0.30, Pool(real, lambda s: readable(s) & s.sure)),
             (0.08, Pool(rebuilt, readable)),
             (0.14, Pool(real, lambda s: readable(s) & ~s.sure)),
@@ -68,6 +72,7 @@ class ScreenTask:
         unreadable = np.pad(unreadable, ((0, len(junk)), (0, 0)), constant_values=1)
         ventricular = np.pad(ventricular, ((0, len(junk)), (0, 0)))
         unreadable[views.missing[:, ::STATE_STRIDE]] = np.nan
+        beat[views.swamped[:, ::BEAT_STRIDE]] = np.nan
         ventricular[views.missing[:, ::STATE_STRIDE]] = np.nan
         return [screen_input(views.ecg)], [beat, unreadable, ventricular]
 
@@ -94,6 +99,7 @@ class ScreenTask:
             beats = piece.beats(specimen.beats_s, VIEW_MARGIN)
             if len(beats) > 4 and rng.random() < 0.08:
                 window, beats = _with_pause(window, beats, rng)
+            window = _with_hazard(window, beats, rng)
             nearest = np.abs(_BEAT_STEPS[:, None] - beats).min(axis=1, initial=VIEW)
             beat = np.exp(-0.5 * (nearest / _BEAT_WIDTH) ** 4)
             in_segment = np.abs(piece.times_s(_BEAT_STEPS) - specimen.edges_s[segment] - 5) < 5.8
@@ -134,6 +140,27 @@ def _with_pause(window: Floats, beats: Floats, rng: np.random.Generator) -> tupl
     paused = window.copy()
     paused[a:b] = np.linspace(window[a], window[b], b - a) + rng.normal(0, 0.01, b - a)
     return paused, beats[(beats < start) | (beats > end)]
+
+
+def _with_hazard(window: Floats, beats: Floats, rng: np.random.Generator) -> Floats:
+    """At times, something that changes no beat: tall T waves, a step in voltage, or a pop."""
+    chance, samples = rng.random(), np.arange(WINDOW) - (WINDOW - VIEW) // 2
+    if chance < 0.08 and len(beats) > 2 and np.diff(beats).min() > 0.45 * FS:
+        usual = np.median(np.diff(beats))
+        delay, width = rng.uniform(0.19, 0.34) * (usual * FS) ** 0.5, rng.uniform(0.028, 0.07) * FS
+        # The waves go on beyond the view, as the beats do.
+        peaks = np.concatenate([[beats[0] - usual], beats, [beats[-1] + usual]]) + delay
+        waves = np.exp(-0.5 * ((samples[:, None] - peaks) / width) ** 2).sum(axis=1)
+        return np.asarray(window + waves * rng.uniform(0.6, 3) * rng.choice((-1, 1)))
+    after = (samples - rng.uniform(0, VIEW)) / FS
+    if 0.08 <= chance < 0.12:
+        gain = np.exp(rng.uniform(-2.5, -0.7) * sigmoid(rng.choice((-30, 30)) * after))
+        return np.asarray((window - np.nanmedian(window)) * gain)
+    if 0.12 <= chance < 0.17:
+        rise = sigmoid(after / rng.uniform(0.01, 0.06))
+        pop = rise * np.exp(-after.clip(0) / rng.uniform(0.15, 1.5))
+        return np.asarray(window + pop * rng.uniform(2, 12) * rng.choice((-1, 1)))
+    return window
 
 
 def _with_added_noise(unreadable: Floats, clean: Floats, noise: Floats) -> Floats:

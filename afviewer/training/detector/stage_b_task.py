@@ -10,7 +10,8 @@ from afviewer.arrays import Bools, Floats, row_quantiles
 from afviewer.detection.inputs import stage_b_inputs
 from afviewer.dsp.grid import FS
 from afviewer.dsp.preprocess import preprocess
-from afviewer.evaluation.reference import Rhythm
+from afviewer.evaluation.corpus import REGULAR_AF_OR_ALIKE
+from afviewer.evaluation.reference import NOT_AF, Rhythm
 from afviewer.training.data.augment import Noise, cut
 from afviewer.training.data.constructed_af import ConstructedRhythms
 from afviewer.training.data.records import Specimen
@@ -22,7 +23,7 @@ _BATCH = 64
 _BEATS = 10
 _CLEAR_RR_S = 0.72
 _EVEN = 0.06
-_WITH_P_WAVES = [Rhythm.SINUS, Rhythm.OTHER, Rhythm.ECTOPY, Rhythm.PACED]
+_WITHOUT_F_WAVES = [r for r in NOT_AF if r not in (Rhythm.VENTRICULAR, Rhythm.ASYSTOLE)]
 
 
 class StageBTask:
@@ -36,7 +37,7 @@ class StageBTask:
         "votes": "(n, beats): af",
         "embedding": "(n, 64): what the logit is made of",
     }
-    steps = 9000
+    steps = 7000
     learning_rate = 4e-3
 
     def __init__(self, real: Sequence[Specimen], rebuilt: ConstructedRhythms) -> None:
@@ -47,13 +48,15 @@ class StageBTask:
             return s.holds([Rhythm.AF])
 
         def not_af(s: Specimen) -> Bools:
-            return s.holds(_WITH_P_WAVES)
+            return s.holds(_WITHOUT_F_WAVES)
 
         self._noise = Noise(real)
-        # Fast rhythms are in too: there B makes no call, but prompts the finding "flutter or SVT?"
+        hard = [s for s in real if s.tags & REGULAR_AF_OR_ALIKE]
         self._mixture = Mixture(
             (0.22, Pool(real, lambda s: af(s) & slow(s))),
-            (0.28, Pool(rebuilt.steady, af)),
+            (0.25, Pool(rebuilt.steady, af)),
+            (0.03, Pool(hard, af)),
+            (0.04, Pool(hard, not_af)),
             (0.23, Pool(real, lambda s: not_af(s) & slow(s) & (s.unevenness < 0.1))),
             (0.05, Pool(real, lambda s: not_af(s) & ~slow(s) & (s.unevenness < 0.1))),
             (0.03, Pool(real, not_af)),

@@ -32,9 +32,20 @@ def assist_menu(workspace: Workspace) -> Menu:
         Command("Find more like this", "K", groups.find_alike, popup=True, off_strip=OffStrip.RUN),
         anywhere("More like your correction", "L", groups.show_suggested),
         Command(
-            "Pick a strip out of its group", "X", hint, in_mode={Mode.GROUPS: groups.toggle_pick}
+            "Pick a strip out of its group",
+            "X",
+            hint,
+            in_mode={
+                Mode.GROUPS: groups.toggle_pick,
+                Mode.TEMPLATES: workspace.template_review.toggle_pick,
+            },
         ),
-        anywhere("Back to the strip", "Esc", session.back_to_strip),
+        Command(
+            "Back to the strip",
+            "Esc",
+            session.back_to_strip,
+            in_mode={Mode.TEMPLATES: workspace.template_review.go_back},
+        ),
     ]
     against_accepted = partial(aids.find_unusual, reviewed=True)
     searches: list[Command | Submenu] = [

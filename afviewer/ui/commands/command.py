@@ -27,7 +27,7 @@ class Command:
     keys: str  # separated by spaces
     deed: Deed
     tip: str = ""
-    button: bool = False  # in the footer
+    button: tuple[Mode, ...] = ()  # the modes in which the footer has a button for it
     popup: bool = False  # in the strip's own menu
     label: Label | None = None
     off_strip: OffStrip = OffStrip.GO_BACK

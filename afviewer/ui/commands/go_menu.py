@@ -20,20 +20,35 @@ def go_menu(workspace: Workspace) -> Menu:
     item, segment = partial(deciding.step_item, session), view.step_segment
     cursor = partial(cursor_edits.step_cursor, session)
 
-    def stepper(title: str, keys: str, deed: Deed, tiles: int) -> Command:
-        """On a page of small strips, it moves the cursor by some tiles."""
-        in_mode = {Mode.GROUPS: partial(workspace.group_review.step, tiles)}
-        return Command(title, keys, deed, in_mode=in_mode)
+    groups, page = workspace.group_review, workspace.template_page
+
+    def by_tile(steps: int) -> dict[Mode, Deed]:
+        return {
+            Mode.GROUPS: partial(groups.step, steps),
+            Mode.TEMPLATES: partial(workspace.template_review.step, steps),
+        }
+
+    def by_row(rows: int) -> dict[Mode, Deed]:
+        return {
+            Mode.GROUPS: partial(groups.step, rows * COLUMNS),
+            Mode.TEMPLATES: partial(page.step_rows, rows),
+        }
+
+    def by_page(pages: int) -> dict[Mode, Deed]:
+        return {
+            Mode.GROUPS: partial(groups.step, pages * PAGE),
+            Mode.TEMPLATES: partial(page.turn, pages),
+        }
 
     items = [
-        stepper("Next item", "Down N", partial(item, 1), COLUMNS),
-        stepper("Previous item", "Up P", partial(item, -1), -COLUMNS),
+        Command("Next item", "Down N", partial(item, 1), in_mode=by_row(1)),
+        Command("Previous item", "Up P", partial(item, -1), in_mode=by_row(-1)),
         Command("Onset of the selection", "[", lambda: view.show_time(view.selection.start_s)),
         Command("End of the selection", "]", lambda: view.show_time(view.selection.end_s)),
     ]
     segments = [
-        stepper("Next segment", "Right", partial(segment, 1), 1),
-        stepper("Previous segment", "Left", partial(segment, -1), -1),
+        Command("Next segment", "Right", partial(segment, 1), in_mode=by_tile(1)),
+        Command("Previous segment", "Left", partial(segment, -1), in_mode=by_tile(-1)),
         Command("Extend the selection on", "Shift+Right", partial(segment, 1, extend=True)),
         Command("Extend the selection back", "Shift+Left", partial(segment, -1, extend=True)),
         Command(
@@ -50,8 +65,8 @@ def go_menu(workspace: Workspace) -> Menu:
     scrolling = [
         Command("Scroll on a second", "Ctrl+Right", partial(view.scroll, 1)),
         Command("Scroll back a second", "Ctrl+Left", partial(view.scroll, -1)),
-        stepper("Next page", "PgDown", partial(workspace.turn_page, 1), PAGE),
-        stepper("Previous page", "PgUp", partial(workspace.turn_page, -1), -PAGE),
+        Command("Next page", "PgDown", partial(workspace.turn_page, 1), in_mode=by_page(1)),
+        Command("Previous page", "PgUp", partial(workspace.turn_page, -1), in_mode=by_page(-1)),
         Command("Start", "Home", partial(view.go_to, 0)),
         Command("End", "End", partial(view.go_to, view.duration_s)),
         Command("Go to a time…", "G Ctrl+G", partial(prompts.go_to, workspace)),

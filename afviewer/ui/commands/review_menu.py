@@ -16,6 +16,8 @@ from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.workspace.workspace import Workspace
 from afviewer.wording import TITLES
 
+_OF_RHYTHM = (Mode.STRIP, Mode.GROUPS)
+
 
 def review_menu(workspace: Workspace) -> Menu:
     session = workspace.session
@@ -25,7 +27,7 @@ def review_menu(workspace: Workspace) -> Menu:
             _decisions(workspace),
             _in_bulk(session),
             _steps(session),
-            _at_cursor(session),
+            _at_cursor(workspace),
             _notes(workspace),
             _whole_review(workspace),
         ],
@@ -40,8 +42,11 @@ def _decisions(workspace: Workspace) -> Group:
             "Return Enter",
             partial(deciding.accept, session),
             "Agree with the selected labels, or confirm the finding",
-            button=True,
-            in_mode={Mode.GROUPS: partial(groups.decide, None)},
+            button=tuple(Mode),
+            in_mode={
+                Mode.GROUPS: partial(groups.decide, None),
+                Mode.TEMPLATES: partial(workspace.template_review.reclassify, None),
+            },
         ),
         *(
             Command(
@@ -49,7 +54,7 @@ def _decisions(workspace: Workspace) -> Group:
                 str(label.code + 1),
                 partial(deciding.relabel, session, label),
                 f"Relabel the selection as {TITLES[label]}",
-                button=True,
+                button=_OF_RHYTHM,
                 label=label,
                 in_mode={Mode.GROUPS: partial(groups.decide, label)},
             )
@@ -60,7 +65,7 @@ def _decisions(workspace: Workspace) -> Group:
             "Delete Backspace",
             partial(deciding.dismiss, session),
             "The selected finding is not real",
-            button=True,
+            button=_OF_RHYTHM,
             in_mode={Mode.GROUPS: groups.skip},
         ),
     )
@@ -81,16 +86,21 @@ def _steps(session: Session) -> Group:
     ]
 
 
-def _at_cursor(session: Session) -> Group:
-    edge = partial(cursor_edits.move_edge_to_cursor, session)
-    commands = (
-        ("Move the onset to the cursor", "I", partial(edge, onset=True)),
-        ("Move the end to the cursor", "O", partial(edge, onset=False)),
-        ("Split the episode at the cursor", "S", partial(cursor_edits.split, session)),
-        ("Merge with the next episode", "M", partial(cursor_edits.merge, session)),
-        ("Add or remove a beat at the cursor", "B", partial(cursor_edits.toggle_beat, session)),
+def _at_cursor(workspace: Workspace) -> Group:
+    session = workspace.session
+    edge, split = (
+        partial(cursor_edits.move_edge_to_cursor, session),
+        partial(cursor_edits.split, session),
     )
-    return on_strip_only(*(Command(*command, popup=True) for command in commands))
+    merge, beat = partial(cursor_edits.merge, session), partial(cursor_edits.toggle_beat, session)
+    split_off = {Mode.TEMPLATES: workspace.template_review.split_off}
+    return on_strip_only(
+        Command("Move the onset to the cursor", "I", partial(edge, onset=True), popup=True),
+        Command("Move the end to the cursor", "O", partial(edge, onset=False), popup=True),
+        Command("Split the episode at the cursor", "S", split, popup=True, in_mode=split_off),
+        Command("Merge with the next episode", "M", merge, popup=True),
+        Command("Add or remove a beat at the cursor", "B", beat, popup=True),
+    )
 
 
 def _notes(workspace: Workspace) -> Group:
@@ -101,7 +111,7 @@ def _notes(workspace: Workspace) -> Group:
             "F",
             partial(prompts.flag, workspace),
             "Put the selection at the top of the worklist, with a comment",
-            button=True,
+            button=_OF_RHYTHM,
             popup=True,
         ),
         Command("Add a symptom from the diary…", "Y", symptom, popup=True),
@@ -125,7 +135,7 @@ def _whole_review(workspace: Workspace) -> Group:
                 "Ctrl+Return Ctrl+Enter",
                 partial(prompts.sign, workspace),
                 "Record who has read this recording, and when",
-                button=True,
+                button=_OF_RHYTHM,
             ),
         ),
     ]

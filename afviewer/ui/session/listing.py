@@ -1,11 +1,15 @@
 """Which items the worklist shows, and in what order."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import groupby
+from typing import NamedTuple
 
-from afviewer.review.kinds import Kind
+from afviewer.review.kinds import Kind, Role
 from afviewer.review.worklist import Item
+
+_CROWD, _SHOWN_OF_CROWD = 6, 3
 
 
 class Order(Enum):
@@ -32,3 +36,24 @@ class Listing:
         elif self.order is Order.LENGTH:
             listed.sort(key=lambda item: item.end_s - item.start_s)
         return listed[::-1] if self.descending else listed
+
+
+class Fold(NamedTuple):
+    """Items of one kind that share a row, until it is opened."""
+
+    kind: Kind
+    items: list[Item]
+
+
+def folded(listed: Sequence[Item], current: Item | None, opened: Set[Kind]) -> list[Item | Fold]:
+    """The rows for a listing. Of many items of a kind, only the first and the current have one."""
+    rows: list[Item | Fold] = []
+    for kind, group in groupby(listed, key=lambda item: item.kind):
+        items = list(group)
+        if len(items) <= _CROWD or kind in opened or kind.traits.role is Role.NOTE:
+            rows += items
+        else:
+            shown, rest = items[:_SHOWN_OF_CROWD], items[_SHOWN_OF_CROWD:]
+            rows += [*shown, *(item for item in rest if item == current)]
+            rows.append(Fold(kind, [item for item in rest if item != current]))
+    return rows

@@ -35,6 +35,7 @@ class Mode(Enum):
 
     STRIP = auto()
     GROUPS = auto()
+    TEMPLATES = auto()
 
 
 class Session(QObject):

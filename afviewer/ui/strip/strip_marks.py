@@ -6,6 +6,7 @@ from PySide6.QtGui import QPainter, QPen
 
 from afviewer.detection.analysis import Signal
 from afviewer.export.options import plain_lead_name
+from afviewer.labels import BEAT_CLASSES, BeatClass
 from afviewer.review.edits import Action
 from afviewer.review.findings import PAUSE_S
 from afviewer.review.kinds import Kind
@@ -38,6 +39,7 @@ def draw(
     draw_labels(painter, theme, session.state, scale, 1, LABEL_BAR - 2, short=False)
     draw_time_axis(painter, theme, session.clock, scale, paper.bottom, AXIS)
     _beats(painter, session, paper)
+    _classes(painter, session, paper)
     _selection(painter, session, paper)
     _edges(painter, session, paper, gestures.edge_s)
     if notes:
@@ -54,12 +56,11 @@ def _beats(painter: QPainter, session: Session, paper: Paper) -> None:
     xs = scale.xs(times_s)
     painter.setFont(small_font())
     for i in np.flatnonzero((xs >= 0) & (np.append(0, xs[:-1]) <= scale.width)).tolist():
-        painter.setPen(theme.faint)
-        line(painter, xs[i], paper.top - 8, xs[i], paper.top)
-        if i and xs[i] - xs[i - 1] > 30:
+        if i and xs[i] - xs[i - 1] > 44:
             rr_s = times_s[i] - times_s[i - 1]
             painter.setPen(theme.alarm if rr_s >= PAUSE_S and trusted[i] else theme.faint)
-            text = f"{1000 * rr_s:.0f}" if trusted[i] else "?"
+            measured = trusted[i] or BEAT_CLASSES[beats.classes[shown][i]] is BeatClass.VENTRICULAR
+            text = f"{1000 * rr_s:.0f}" if measured else "?"
             painter.drawText(
                 QRectF(xs[i - 1], LABEL_BAR, xs[i] - xs[i - 1], BEAT_ROW), CENTRE, text
             )
@@ -70,6 +71,22 @@ def _beats(painter: QPainter, session: Session, paper: Paper) -> None:
         if present == (change.action is Action.ADD_BEAT):
             place = QRectF(scale.x(change.start_s) - 8, paper.top, 16, 14)
             painter.drawText(place, CENTRE, "+" if present else "×")
+
+
+def _classes(painter: QPainter, session: Session, paper: Paper) -> None:
+    """A letter for each beat, or a tick where it has no class or the normal ones would crowd."""
+    theme, scale, marks = session.theme, paper.scale, session.state.beats.marks
+    shown = marks.between(scale.start_s, scale.end_s)
+    classified, crowded = session.state.analysis.classification, scale.per_s < 20
+    for x, code in zip(scale.xs(marks.times_s[shown]).tolist(), marks.classes[shown], strict=True):
+        beat_class = BEAT_CLASSES[code]
+        normal = beat_class is BeatClass.NORMAL
+        painter.setPen(theme.beats[beat_class] if classified else theme.faint)
+        if not classified or (normal and crowded):
+            line(painter, x, paper.top - 8, x, paper.top)
+        else:
+            painter.setFont(small_font(bold=not normal))
+            painter.drawText(QRectF(x - 8, LABEL_BAR, 16, BEAT_ROW), CENTRE, beat_class.letter)
 
 
 def _selection(painter: QPainter, session: Session, paper: Paper) -> None:
@@ -110,7 +127,7 @@ def _notes(painter: QPainter, session: Session, paper: Paper) -> None:
     notes = [
         (item.start_s, f"⚑ {item.note}", theme.accent)
         if item.kind == Kind.FLAG
-        else (item.start_s, f"▲ {item.kind.traits.title}", theme.alarm)
+        else (item.start_s, f"▲ {item.kind.traits.title}  {item.note}", theme.alarm)
         for item in session.items
         if item.start_s < scale.end_s and item.end_s > scale.start_s
         if not (item.is_span_of_labels or item.dismissed or item.moment_s is not None)

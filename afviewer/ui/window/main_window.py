@@ -11,6 +11,7 @@ from afviewer.records import Recording
 from afviewer.review.locations import Place
 from afviewer.ui.commands import save_recovery
 from afviewer.ui.commands.assist_menu import assist_menu
+from afviewer.ui.commands.beats_menu import beats_menu
 from afviewer.ui.commands.file_menu import file_menu
 from afviewer.ui.commands.go_menu import go_menu
 from afviewer.ui.commands.help_menu import help_menu
@@ -49,7 +50,9 @@ class MainWindow(QMainWindow):
         session = Session(recording, place.review, place.path, self.preferences)
         workspace = self.workspace = Workspace(session)
         commands = self._set_menus(workspace).commands
-        self.footer = Footer(session, [action for action, c in commands.items() if c.button])
+        self.footer = Footer(
+            session, {action: c.button for action, c in commands.items() if c.button}
+        )
         self.footer.save_elsewhere.connect(partial(save_recovery.save_elsewhere, workspace))
         workspace.column.addWidget(self.footer)
         workspace.strip.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
@@ -103,7 +106,12 @@ class MainWindow(QMainWindow):
     def _set_menus(self, workspace: Workspace | None) -> MenuBar:
         menus = [file_menu(self, self.opener, self.preferences, workspace, self.close_recording)]
         if workspace:
-            menus += [review_menu(workspace), go_menu(workspace), assist_menu(workspace)]
+            menus += [
+                review_menu(workspace),
+                beats_menu(workspace),
+                go_menu(workspace),
+                assist_menu(workspace),
+            ]
         menus.append(view_menu(self.preferences, workspace))
         session = workspace.session if workspace else None
         self.menus = MenuBar(self, [*menus, help_menu(self, menus)], session)

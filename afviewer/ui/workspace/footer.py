@@ -1,6 +1,6 @@
 """The lines under everything: the decisions with their keys, and what is going on."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QIcon, QPixmap, QResizeEvent
@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from afviewer.labels import Label
-from afviewer.ui.session.session import Session
+from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.widgets.plain_text import plain_label, plain_tip, set_colour
 from afviewer.wording import SHORT_TITLES, duration
 
@@ -24,9 +24,10 @@ _REMARK_MS = 8000
 class Footer(QWidget):
     save_elsewhere = Signal()
 
-    def __init__(self, session: Session, actions: Sequence[QAction]) -> None:
+    def __init__(self, session: Session, actions: Mapping[QAction, Sequence[Mode]]) -> None:
+        """Each action has a button in some modes."""
         super().__init__()
-        self._session = session
+        self._session, self._modes = session, actions
         self.buttons = {action: _button(_with_key(action), action.toolTip()) for action in actions}
         decisions = QHBoxLayout()
         decisions.setSpacing(3)
@@ -79,17 +80,22 @@ class Footer(QWidget):
             signal.connect(self._refresh)
         session.view.selected.connect(self._name_selection)
         session.view.moved.connect(self._name_selection)
+        session.mode_changed.connect(self._fit_buttons)
+        self._fit_buttons()
         self._colour_buttons()
         self._name_selection()
         self._refresh()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_buttons()
+
+    def _fit_buttons(self) -> None:
         """On a small screen, only the labels' buttons keep their keys."""
+        shown = [action for action, modes in self._modes.items() if self._session.mode in modes]
         metrics = self.fontMetrics()
-        narrow = (
-            sum(metrics.horizontalAdvance(_with_key(a)) + 26 for a in self.buttons) > self.width()
-        )
+        narrow = sum(metrics.horizontalAdvance(_with_key(a)) + 26 for a in shown) > self.width()
         for action, button in self.buttons.items():
+            button.setVisible(action in shown)
             short = action.iconText()
             if action.data():
                 short = f"{action.shortcut().toString()} {SHORT_TITLES[Label(action.data())]}"

@@ -51,6 +51,8 @@ class Header(QWidget):
         state, theme = self._session.state, self._session.theme
         summary, analysis = Summary.of(state), state.analysis
         figures = summary.headline("  ·  ")
+        if summary.burden is not None:
+            figures = f"{figures}  ·  {summary.ectopy()}"
         if not analysis.complete:
             done = percent(analysis.analysed_s / state.duration_s)
             figures = (

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QWidget
@@ -10,6 +11,7 @@ from afviewer.arrays import Floats
 from afviewer.assist.tachogram import density, height_of
 from afviewer.labels import Status
 from afviewer.review.kinds import Role
+from afviewer.review.runs import ECTOPIC
 from afviewer.ui.session.session import Session
 from afviewer.ui.strip.gestures import scroll_by_wheel
 from afviewer.ui.theme import faded
@@ -26,6 +28,7 @@ from afviewer.ui.widgets.painting import (
 _LEFT, _RIGHT = 66, 8  # margins
 _MARKS, _PICTURE, _REVIEWED, _AXIS = 10, 72, 6, 17  # heights
 _GUIDES_MS = (400, 800, 1600)
+_ECTOPY = 11  # the height of each of its two rows
 
 
 class Overview(QWidget):
@@ -43,7 +46,7 @@ class Overview(QWidget):
             "RR intervals: sinus rhythm is a line, ectopy draws bands, and AF is a cloud.\n"
             "Regular-RR AF is a line too, so it is striped. Triangles are findings."
         )
-        self.setFixedHeight(_MARKS + _PICTURE + _REVIEWED + _AXIS)
+        self.setFixedHeight(_MARKS + _PICTURE + 2 * _ECTOPY + _REVIEWED + _AXIS)
         session.changed.connect(self._redraw)
         session.looks_changed.connect(self._redraw)
         session.view.moved.connect(self._follow)
@@ -74,7 +77,7 @@ class Overview(QWidget):
     def _place(self) -> QRect:
         view = self._session.view
         place = self.scale.rect(
-            max(view.start_s, 0), view.end_s, _MARKS - 2, _PICTURE + _REVIEWED + 3
+            max(view.start_s, 0), view.end_s, _MARKS - 2, _PICTURE + 2 * _ECTOPY + _REVIEWED + 3
         )
         return place.toRect().adjusted(-1, 0, 1, 0)
 
@@ -105,7 +108,8 @@ class Overview(QWidget):
         with QPainter(still) as painter:
             draw_bands(painter, theme, state, scale, _MARKS, _PICTURE, 0.3)
             self._draw_tachogram(painter, scale)
-            self._draw_reviewed(painter, scale, _MARKS + _PICTURE)
+            self._draw_ectopy(painter, scale, _MARKS + _PICTURE)
+            self._draw_reviewed(painter, scale, _MARKS + _PICTURE + 2 * _ECTOPY)
             self._draw_marks(painter, scale)
             draw_time_axis(painter, theme, session.clock, scale, self.height() - _AXIS, _AXIS)
         return still
@@ -123,10 +127,24 @@ class Overview(QWidget):
             image = tinted(self.density, theme.trace)
             painter.drawImage(QRectF(scale.left, _MARKS, scale.width, _PICTURE), image)
 
+    def _draw_ectopy(self, painter: QPainter, scale: Scale, top: float) -> None:
+        """A bar in each pixel with an ectopic beat, the higher the more of its beats are."""
+        theme, state = self._session.theme, self._session.state
+        edges_s = np.linspace(0, state.duration_s, max(int(scale.width), 1) + 1)
+        beats = np.diff(np.searchsorted(state.beats.times_s, edges_s)).clip(1)
+        for row, beat_class in enumerate(ECTOPIC if state.analysis.classification else ()):
+            room = QRectF(scale.left, top + row * _ECTOPY, scale.width, _ECTOPY - 1)
+            painter.setPen(theme.beats[beat_class])
+            painter.drawText(QRectF(0, room.top() - 2, _LEFT - 5, 14), RIGHT, beat_class.letter)
+            shares = np.diff(np.searchsorted(state.beats.times_of(beat_class), edges_s)) / beats
+            heights = np.where(shares > 0, 2 + (_ECTOPY - 3) * np.sqrt(shares), 0)
+            bars = np.arange(_ECTOPY - 1, 0, -1)[:, None] <= heights
+            painter.drawImage(room, tinted(bars.astype(float), theme.beats[beat_class]))
+
     def _draw_reviewed(self, painter: QPainter, scale: Scale, top: float) -> None:
         theme, state = self._session.theme, self._session.state
         painter.setPen(theme.faint)
-        painter.drawText(QRectF(0, top - 4, _LEFT - 5, 14), RIGHT, "reviewed")
+        painter.drawText(QRectF(0, top - 2, _LEFT - 5, 14), RIGHT, "reviewed")
         painter.fillRect(scale.rect(0, state.duration_s, top, _REVIEWED), theme.line)
         for start_s, end_s in state.statuses.where([Status.ACCEPTED.code, Status.RELABELLED.code]):
             painter.fillRect(scale.rect(start_s, end_s, top, _REVIEWED), theme.text)

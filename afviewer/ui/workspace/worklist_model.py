@@ -4,9 +4,9 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
-from afviewer.review.kinds import Kind
+from afviewer.review.kinds import Kind, Role
 from afviewer.review.worklist import Item
-from afviewer.ui.session.listing import Order
+from afviewer.ui.session.listing import Fold, Order, folded
 from afviewer.ui.session.session import Session
 from afviewer.ui.widgets.painting import LEFT, RIGHT, small_font
 from afviewer.ui.widgets.plain_text import plain_tip
@@ -25,19 +25,25 @@ _ROOT = QModelIndex()
 class WorklistModel(QAbstractTableModel):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.items: list[Item] = []
+        self.rows: list[Item | Fold] = []
+        self._opened: set[Kind] = set()
         self._cells: dict[int, list[dict[int, object]]] = {}  # of the rows that have been shown
         self._session = session
-        session.listed_changed.connect(self._reset)
+        session.listed_changed.connect(self._refold)
+        session.view.selected.connect(self._refold)
         session.looks_changed.connect(self._reset)
         self._reset()
+
+    def open(self, fold: Fold) -> None:
+        self._opened.add(fold.kind)
+        self._refold()
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         descending = order == Qt.SortOrder.DescendingOrder
         self._session.list_by(order=_COLUMNS[column][1], descending=descending)
 
     def rowCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self.items)
+        return 0 if parent.isValid() else len(self.rows)
 
     def columnCount(self, parent: Index = _ROOT) -> int:
         return len(_COLUMNS)
@@ -50,7 +56,10 @@ class WorklistModel(QAbstractTableModel):
         if role not in _ROLES:
             return None
         if (row := index.row()) not in self._cells:
-            self._cells[row] = self._cells_of(self.items[row])
+            entry = self.rows[row]
+            self._cells[row] = (
+                self._cells_of_fold(entry) if isinstance(entry, Fold) else self._cells_of(entry)
+            )
         return self._cells[row][index.column()].get(role)
 
     def _cells_of(self, item: Item) -> list[dict[int, object]]:
@@ -73,16 +82,38 @@ class WorklistModel(QAbstractTableModel):
             for text, look in zip(self._texts(item), looks, strict=True)
         ]
 
+    def _cells_of_fold(self, fold: Fold) -> list[dict[int, object]]:
+        theme, traits = self._session.theme, fold.kind.traits
+        to_do = sum(not item.done for item in fold.items)
+        colour = theme.faint if not to_do else theme.alarm if traits.urgent else theme.text
+        tip = plain_tip(f"{traits.title}: click to list them all")
+        texts = f"   ▸ {len(fold.items)} more", f"{to_do} to do" if to_do else "done", ""
+        return [
+            dict(zip(_ROLES, (text, tip, colour, small_font(), LEFT), strict=True))
+            for text in texts
+        ]
+
     def _texts(self, item: Item) -> tuple[str, str, str]:
         traits = item.kind.traits
         mark = "✓" if item.done else "▲" if traits.urgent else traits.mark
         name = " ".join(item.note.split()) or traits.short_title or traits.title
+        if item.note and traits.role is Role.FINDING:
+            name = f"{traits.short_title} {name}"
         length = (
             "" if item.kind == Kind.SYMPTOM else duration(item.end_s - item.start_s, brief=True)
         )
         return f"{mark} {name}".strip(), self._session.clock.text(item.time_s), length
 
+    def _folded(self) -> list[Item | Fold]:
+        session = self._session
+        chosen = {session.listing.kind} if session.listing.kind else set()
+        return folded(session.listed, session.item, self._opened | chosen)
+
+    def _refold(self) -> None:
+        if self._folded() != self.rows:
+            self._reset()
+
     def _reset(self) -> None:
         self.beginResetModel()
-        self.items, self._cells = self._session.listed, {}
+        self.rows, self._cells = self._folded(), {}
         self.endResetModel()

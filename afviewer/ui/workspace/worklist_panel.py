@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QComboBox, QHeaderView, QPushButton, QTreeView, QV
 
 from afviewer.review.kinds import Kind
 from afviewer.ui.session import deciding
+from afviewer.ui.session.listing import Fold
 from afviewer.ui.session.session import Session
 from afviewer.ui.widgets.painting import small_font
 from afviewer.ui.widgets.plain_text import plain_label
@@ -78,7 +79,10 @@ class WorklistPanel(QWidget):
 
     def _on_pressed(self, index: QModelIndex) -> None:
         self._session.keep_view()
-        self._session.show_item(self.model.items[index.row()])
+        if isinstance(row := self.model.rows[index.row()], Fold):
+            self.model.open(row)
+        else:
+            self._session.show_item(row)
 
     def _offer(self) -> None:
         count = sum(len(group.segments) for group in self._session.aids.suggested)
@@ -86,7 +90,7 @@ class WorklistPanel(QWidget):
         self.suggested.setVisible(count > 0)
 
     def _follow(self) -> None:
-        session, items = self._session, self.model.items
+        session, items = self._session, self.model.rows
         listed = session.item in items
         self.table.setCurrentIndex(
             self.model.index(items.index(session.item), 0)

@@ -6,12 +6,14 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout, QWidget
 from afviewer.ui.evidence.evidence_panel import EvidencePanel
 from afviewer.ui.session.group_review import GroupReview
 from afviewer.ui.session.session import Mode, Session
+from afviewer.ui.session.template_review import TemplateReview
 from afviewer.ui.strip.strip import Strip
 from afviewer.ui.workspace.full_disclosure import FullDisclosure
 from afviewer.ui.workspace.gallery import Gallery
 from afviewer.ui.workspace.header import Header
 from afviewer.ui.workspace.lane import Lane
 from afviewer.ui.workspace.overview import Overview
+from afviewer.ui.workspace.template_page import TemplatePage
 from afviewer.ui.workspace.worklist_panel import WorklistPanel
 
 _FRAME_MS = 16
@@ -39,6 +41,9 @@ class Workspace(QWidget):
         self.group_review = GroupReview(session)
         self.gallery = Gallery(session, self.group_review)
         self.pages.addWidget(self.gallery)
+        self.template_review = TemplateReview(session)
+        self.template_page = TemplatePage(session, self.template_review)
+        self.pages.addWidget(self.template_page)
         session.mode_changed.connect(self._follow_mode)
         self.worklist.suggested.clicked.connect(self.group_review.show_suggested)
         self.disclosure.chosen.connect(self.toggle_disclosure)
@@ -103,6 +108,7 @@ class Workspace(QWidget):
         pages: dict[Mode, tuple[QWidget, QWidget]] = {
             Mode.STRIP: (self._chart, self.strip),
             Mode.GROUPS: (self.gallery, self.gallery),
+            Mode.TEMPLATES: (self.template_page, self.template_page),
         }
         page, focus = pages[self.session.mode]
         self.pages.setCurrentWidget(page)

@@ -22,7 +22,9 @@ def held(monkeypatch):
     """Holds the detector after its first 20 minutes, until it is set."""
     go_on, measure = threading.Event(), pipeline.measure
     monkeypatch.setattr(
-        pipeline, "measure", lambda w, first, m: (first and go_on.wait(30), measure(w, first, m))[1]
+        pipeline,
+        "measure",
+        lambda w, chunk, models: (chunk.start and go_on.wait(30), measure(w, chunk, models))[1],
     )
     yield go_on
     go_on.set()

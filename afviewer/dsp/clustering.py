@@ -1,0 +1,39 @@
+"""Clustering that is the same on every run. scikit-learn would double the memory of an analysis."""
+
+import numpy as np
+
+from afviewer.arrays import Floats, Ints
+
+_ROUNDS = 8
+_BLOCK = 20_000
+
+
+def closest(points: Floats | Ints, centres: Floats) -> Ints:
+    """Each point's nearest centre."""
+    half = 0.5 * np.square(centres).sum(axis=1)
+    blocks = (points[i : i + _BLOCK].astype(np.float32) for i in range(0, len(points), _BLOCK))
+    return np.concatenate(
+        [(block @ centres.T - half).argmax(axis=1).astype(np.int16) for block in blocks]
+    )
+
+
+def means(points: Floats | Ints, groups: Ints, count: int) -> Floats:
+    """(count, dimensions); zeros for an empty group."""
+    sums = np.column_stack([np.bincount(groups, column, count) for column in points.T])
+    return np.asarray(sums / np.bincount(groups, minlength=count).clip(1)[:, None], np.float32)
+
+
+def k_means(points: Floats, count: int) -> Floats:
+    """At most `count` centres, started as in k-means++ (Arthur and Vassilvitskii, 2007)."""
+    rng = np.random.default_rng(0)
+    chosen, distances = [points[len(points) // 2]], np.full(len(points), np.inf)
+    while len(chosen) < count:
+        distances = np.minimum(distances, np.square(points - chosen[-1]).sum(axis=1))
+        if not distances.any():
+            break
+        chosen.append(points[rng.choice(len(points), p=distances / distances.sum())])
+    centres = np.array(chosen)
+    for _ in range(_ROUNDS):
+        groups = closest(points, centres)
+        centres = means(points, groups, len(centres))[np.unique(groups)]
+    return centres

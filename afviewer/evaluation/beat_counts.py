@@ -1,0 +1,76 @@
+"""What there is to count when a record's beats in force are laid against annotated ones."""
+
+import numpy as np
+
+from afviewer.arrays import Floats
+from afviewer.detection.analysis import Signal
+from afviewer.evaluation.matching import matches
+from afviewer.evaluation.reference import UNSCORED, Reference, Rhythm
+from afviewer.labels import BeatClass
+from afviewer.review.findings import Finding
+from afviewer.review.kinds import Kind
+from afviewer.review.runs import LISTED_SVT_S, Runs
+from afviewer.review.state import State
+from afviewer.timeline import Timeline
+
+SCORED_CLASSES = (BeatClass.VENTRICULAR, BeatClass.SUPRAVENTRICULAR, BeatClass.PACED)
+
+
+def count_classes(state: State, reference: Reference) -> dict[str, float]:
+    """As EC57 has it: fusion and unknown beats count neither way, nor S within AF or flutter."""
+    if not (reference.classes != UNSCORED).any():
+        return {}
+    beats, rhythm = state.beats, reference.rhythm
+    partner = matches(beats.times_s, reference.beats_s)
+    truth = np.where(partner >= 0, reference.classes[partner], BeatClass.ARTEFACT.code)
+    # No beats are annotated in ventricular flutter.
+    scored = (truth != UNSCORED) & (
+        (partner >= 0) | (rhythm.at(beats.times_s) != Rhythm.VENTRICULAR)
+    )
+    counts: dict[str, float] = {}
+    for beat_class in SCORED_CLASSES:
+        called, true = (
+            scored & (beats.classes == beat_class.code),
+            reference.classes == beat_class.code,
+        )
+        if beat_class is BeatClass.SUPRAVENTRICULAR:
+            called &= ~np.isin(rhythm.at(beats.times_s), [Rhythm.AF, Rhythm.FLUTTER])
+            true &= ~np.isin(rhythm.at(reference.beats_s), [Rhythm.AF, Rhythm.FLUTTER])
+        counts |= {
+            f"{beat_class}_right": np.sum(called & (truth == beat_class.code)),
+            f"{beat_class}_called": called.sum(),
+            f"{beat_class}_true": true.sum(),
+        }
+    if not counts["paced_true"]:
+        counts |= {"unpaced_beats": scored.sum(), "unpaced_called_paced": counts["paced_called"]}
+    return {name: float(value) for name, value in (counts | _runs(state, reference)).items()}
+
+
+def _runs(state: State, reference: Reference) -> dict[str, int]:
+    clear = Timeline.constant(Signal.CLEAR, state.duration_s)
+    true = _spans(
+        Runs.of(reference.beats_s, reference.classes, clear).of_class(BeatClass.VENTRICULAR)
+    )
+    listed = _spans([f for f in state.findings if f.kind is Kind.VENTRICULAR_RUN])
+    real = np.concatenate([true, reference.rhythm.where([Rhythm.VENTRICULAR])])
+    svts = reference.rhythm.where([Rhythm.SVT])
+    svts = svts[np.diff(svts)[:, 0] >= LISTED_SVT_S]
+    as_svt = _spans(
+        [f for f in state.findings if f.kind in (Kind.SUPRAVENTRICULAR_RUN, Kind.FAST_REGULAR)]
+    )
+    return {
+        "runs_true": len(true),
+        "runs_hit": _overlapped(true, listed),
+        "runs_listed": len(listed),
+        "runs_real": _overlapped(listed, real),
+        "svts_true": len(svts),
+        "svts_hit": _overlapped(svts, as_svt),
+    }
+
+
+def _spans(findings: list[Finding]) -> Floats:
+    return np.array([(f.start_s, f.end_s) for f in findings]).reshape(-1, 2)
+
+
+def _overlapped(spans: Floats, others: Floats) -> int:
+    return int(((spans[:, :1] < others[:, 1]) & (spans[:, 1:] > others[:, 0])).any(axis=1).sum())

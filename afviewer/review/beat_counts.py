@@ -1,0 +1,69 @@
+"""How many beats there are of each class, and how the ectopic ones come."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from afviewer.labels import BeatClass
+from afviewer.review.edits import Action
+from afviewer.review.findings import Finding
+from afviewer.review.kinds import Kind
+from afviewer.review.state import State
+
+
+@dataclass(frozen=True, slots=True)
+class Ectopy:
+    """Of one class."""
+
+    beats: int
+    couplets: int
+    bigeminy: int  # periods
+    trigeminy: int
+    runs: list[Finding]  # but for those that were dismissed
+
+    @classmethod
+    def of(cls, state: State, beat_class: BeatClass) -> Self:
+        runs = state.beats.runs
+        return cls(
+            beats=len(state.beats.times_of(beat_class)),
+            couplets=runs.couplets(beat_class),
+            bigeminy=runs.periods_of(beat_class, every=2),
+            trigeminy=runs.periods_of(beat_class, every=3),
+            runs=[
+                r
+                for r in runs.of_class(beat_class)
+                if state.verdict(r.kind, r.start_s, r.end_s) is not Action.DISMISS
+            ],
+        )
+
+    @property
+    def longest(self) -> Finding:
+        return max(self.runs, key=lambda run: (run.beats, run.per_minute))
+
+    @property
+    def fastest(self) -> Finding:
+        return max(self.runs, key=lambda run: run.per_minute)
+
+
+def class_counts(state: State) -> dict[BeatClass, int] | None:
+    """None if the beats are not classified."""
+    if not state.analysis.classification:
+        return None
+    return {c: len(state.beats.times_of(c)) for c in BeatClass if c is not BeatClass.ARTEFACT}
+
+
+def longest_rr(state: State) -> tuple[float, float] | None:
+    """Its start and its end: a pause that stands, or else an interval that can be trusted."""
+    beats = state.beats
+    pauses = [(f.start_s, f.end_s) for f in state.findings if f.kind is Kind.PAUSE]
+    if pauses:
+        return max(pauses, key=lambda span: span[1] - span[0])
+    lengths_s = np.nan_to_num(beats.rr_s)
+    for finding in state.all_findings:
+        if finding.kind is Kind.PAUSE:
+            lengths_s[beats.between(finding.end_s, finding.end_s + 0.01)] = 0
+    if not lengths_s.any():
+        return None
+    last = int(lengths_s.argmax())
+    return float(beats.times_s[last - 1]), float(beats.times_s[last])

@@ -1,0 +1,68 @@
+"""The templates in force, as a reviewer goes through them."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from afviewer.arrays import Floats, Ints
+from afviewer.labels import BEAT_CLASSES, BeatClass
+from afviewer.review.beats import NO_TEMPLATE, Marks
+
+_DOUBTFUL = 0.1
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Template:
+    number: int  # NO_TEMPLATE for the beats of a class that were added or taken out of others
+    beat_class: BeatClass
+    marks: Marks
+    members: Ints  # indices into the marks, in the order of time
+    doubt: float  # the sum of the squares of its beats' doubts
+    checked: bool
+
+    @property
+    def key(self) -> tuple[int, BeatClass | None]:
+        """It stays the same when the template is reclassified."""
+        return self.number, self.beat_class if self.number == NO_TEMPLATE else None
+
+    @property
+    def is_doubtful(self) -> bool:
+        return self.doubt > _DOUBTFUL**2 * len(self.members)
+
+    @property
+    def times_s(self) -> Floats:
+        return self.marks.times_s[self.members]
+
+    def least_typical_first_s(self) -> Floats:
+        order = np.argsort(-self.marks.oddness[self.members].astype(np.float32), kind="stable")
+        return np.asarray(self.times_s[order])
+
+    def most_typical_s(self) -> float:
+        return float(self.times_s[self.marks.oddness[self.members].astype(np.float32).argmin()])
+
+    def sample_s(self, count: int) -> Floats:
+        """Beats from all through the recording."""
+        places = np.linspace(0, len(self.members) - 1, min(count, len(self.members)))
+        return np.asarray(self.marks.times_s[self.members[places.round().astype(int)]])
+
+
+@lru_cache(maxsize=1)
+def templates_of(marks: Marks) -> list[Template]:
+    """The doubtful first. A template has the class of most of its beats, and only those beats."""
+    kinds = len(BEAT_CLASSES)
+    numbers = marks.templates.astype(np.int32) - NO_TEMPLATE
+    tally = np.bincount(
+        numbers * kinds + marks.classes, minlength=(numbers.max(initial=0) + 1) * kinds
+    )
+    numbers[tally.reshape(-1, kinds).argmax(axis=1)[numbers] != marks.classes] = 0
+    keys = numbers * kinds + marks.classes
+    found = []
+    for key in np.flatnonzero(np.bincount(keys)).tolist():
+        members = np.flatnonzero(keys == key)
+        doubts = marks.doubt[members].astype(np.float32)
+        # Squared, or the slight doubts of a day's normal beats would add up to the most.
+        doubt, checked = float(doubts @ doubts), bool(marks.checked[members].all())
+        number, beat_class = key // kinds + NO_TEMPLATE, BEAT_CLASSES[key % kinds]
+        found.append(Template(number, beat_class, marks, members, doubt, checked))
+    return sorted(found, key=lambda template: (template.number == NO_TEMPLATE, -template.doubt))

@@ -1,0 +1,108 @@
+"""The screen's own beats, each with the classes that it may be.
+
+Annotated records give the class. Elsewhere the rhythm's label and the beat's likeness to its
+neighbours only rule some classes out, which still teaches what thousands of hearts look like.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from afviewer.arrays import TINY, Bools, Floats, Ints, nearest
+from afviewer.detection.beat_classes import NETWORK_CLASSES
+from afviewer.detection.beat_shapes import OFFSETS, QRS, QRST, BeatShapes, beat_shapes
+from afviewer.detection.models import Network
+from afviewer.detection.screening import screen
+from afviewer.dsp.preprocess import windows_of
+from afviewer.evaluation.matching import TOLERANCE_S, matches
+from afviewer.evaluation.reference import UNSCORED, Reference, Rhythm
+from afviewer.labels import BeatClass
+from afviewer.training.data.records import Specimen
+
+_ALIKE, _UNLIKE = 0.9, 0.6  # correlations with the median beat
+_EARLY = 0.8  # of the median interval
+_WIDE_SAMPLES = 15
+_BLOCK = 64  # beats that share a median
+
+
+@dataclass(frozen=True, eq=False)
+class LabelledBeats:
+    source: str
+    subject: str
+    beats: BeatShapes
+    allowed: Bools  # (beats, NETWORK_CLASSES)
+
+    def surely(self, beat_class: BeatClass) -> Bools:
+        return np.asarray((self.allowed == _only(beat_class)).all(axis=1))
+
+    def labelled(self) -> Bools:
+        return np.asarray(~self.allowed.all(axis=1))
+
+
+def labelled_beats(
+    specimen: Specimen, signal: Floats, reference: Reference, network: Network
+) -> LabelledBeats:
+    """Of a specimen's signal and reference, or of varied ones."""
+    beats = beat_shapes(screen(windows_of(signal), network))
+    rhythms = reference.rhythm.at(beats.times_s)
+    if len(reference.beats_s):
+        allowed = _annotated(beats.times_s, reference, rhythms)
+    else:
+        allowed = np.ones((len(rhythms), len(NETWORK_CLASSES)), bool)
+        for block in np.array_split(np.arange(len(rhythms)), len(rhythms) // _BLOCK + 1):
+            if len(block) > 4:
+                allowed[block] = _inferred(beats[block], rhythms[block], specimen.tags)
+    compact = replace(beats, shapes=beats.shapes.astype(np.float16))
+    return LabelledBeats(specimen.source, specimen.subject, compact, allowed)
+
+
+def _only(*classes: BeatClass) -> Bools:
+    return np.array([beat_class in classes for beat_class in NETWORK_CLASSES])
+
+
+_FROM_ATRIA = _only(BeatClass.NORMAL, BeatClass.SUPRAVENTRICULAR)
+
+
+def _annotated(times_s: Floats, reference: Reference, rhythms: Ints) -> Bools:
+    partner = matches(times_s, reference.beats_s)
+    codes = np.where(partner >= 0, reference.classes[partner], BeatClass.ARTEFACT.code)
+    allowed = codes[:, None] == [beat_class.code for beat_class in NETWORK_CLASSES]
+    allowed[codes == UNSCORED] = ~_only(BeatClass.ARTEFACT, BeatClass.SUPRAVENTRICULAR)
+    # In AF an early beat means nothing, and in ventricular flutter no beats are annotated.
+    allowed[
+        np.isin(rhythms, [Rhythm.AF, Rhythm.FLUTTER]) & (allowed & _FROM_ATRIA).any(axis=1)
+    ] |= _FROM_ATRIA
+    near = (
+        np.abs(reference.beats_s[nearest(reference.beats_s, times_s)] - times_s) < 1.2 * TOLERANCE_S
+    )
+    allowed[(partner < 0) & (near | (rhythms == Rhythm.VENTRICULAR))] = True
+    return np.asarray(allowed)
+
+
+def _inferred(beats: BeatShapes, rhythms: Ints, tags: frozenset[str]) -> Bools:
+    shapes = beats.shapes - beats.shapes[..., : QRS.start + 3].mean(axis=2, keepdims=True)
+    median = np.median(shapes, axis=0)
+    points, centre = shapes[..., QRST].reshape(len(shapes), -1), median[:, QRST].ravel()
+    likeness = points @ centre / (np.linalg.norm(points, axis=1) * np.linalg.norm(centre) + TINY)
+    rr_s = np.diff(beats.times_s, prepend=np.nan)
+    early, on_time = rr_s < _EARLY * np.nanmedian(rr_s), np.abs(rr_s / np.nanmedian(rr_s) - 1) < 0.1
+    clean = beats.p_noise < 0.2
+    usual = clean & (likeness > _ALIKE) & (np.mean(likeness > _ALIKE) > 0.6)
+
+    allowed = np.ones((len(shapes), len(NETWORK_CLASSES)), bool)
+    if "paced" in tags or (rhythms == Rhythm.PACED).any():
+        heights = np.linalg.norm(median, axis=0)[QRS]
+        if np.gradient(OFFSETS)[QRS] @ (heights > 0.25 * heights.max()) >= _WIDE_SAMPLES:
+            allowed[usual & on_time] = _only(BeatClass.PACED)
+        return allowed
+    allowed[clean & (rhythms == Rhythm.VENTRICULAR)] = _only(BeatClass.VENTRICULAR)
+    conducted = [Rhythm.SINUS, Rhythm.OTHER, Rhythm.ECTOPY, Rhythm.AF, Rhythm.FLUTTER, Rhythm.SVT]
+    if not (rhythms == Rhythm.VENTRICULAR).any():
+        allowed[usual & np.isin(rhythms, conducted)] = _FROM_ATRIA
+    steady = usual & on_time & (rr_s > 0.5)
+    allowed[steady & np.isin(rhythms, [Rhythm.SINUS, Rhythm.OTHER])] = _only(BeatClass.NORMAL)
+    if "pac" in tags:
+        allowed[usual & early] = _only(BeatClass.SUPRAVENTRICULAR)
+    elif "pvc" in tags and usual.any():
+        allowed[clean & (likeness < _UNLIKE) & ~on_time] = _only(BeatClass.VENTRICULAR)
+    return allowed

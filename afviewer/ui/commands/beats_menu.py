@@ -1,0 +1,59 @@
+"""The beats: their templates, their classes, and the way to the ectopic ones."""
+
+from functools import partial
+
+from afviewer.labels import BeatClass
+from afviewer.ui.commands.command import Command, Deed, Menu, OffStrip, anywhere
+from afviewer.ui.session import beat_edits
+from afviewer.ui.session.session import Mode
+from afviewer.ui.workspace.workspace import Workspace
+from afviewer.wording import BEAT_TITLES
+
+
+def beats_menu(workspace: Workspace) -> Menu:
+    session, review = workspace.session, workspace.template_review
+    hint = partial(session.remarked.emit, "That is for the templates. U opens them.")
+
+    def among_templates(title: str, keys: str, deed: Deed) -> Command:
+        return Command(title, keys, hint, off_strip=OffStrip.RUN, in_mode={Mode.TEMPLATES: deed})
+
+    templates = [
+        anywhere("Templates", "U", review.toggle),
+        among_templates("Open a template into its beats, or close it", "Z", review.toggle_beats),
+        among_templates("Pick its beats up to the cursor", "Ctrl+A", review.pick_up_to_cursor),
+    ]
+    classes = [
+        Command(
+            BEAT_TITLES[beat_class],
+            f"Shift+{beat_class.letter}",
+            partial(beat_edits.reclassify_at_cursor, session, beat_class),
+            f"Class the template or the beat at the cursor as {beat_class}",
+            button=(Mode.TEMPLATES,),
+            popup=True,
+            off_strip=OffStrip.REFUSE,
+            in_mode={Mode.TEMPLATES: partial(review.reclassify, beat_class)},
+        )
+        for beat_class in BeatClass
+    ]
+    steppers = (
+        (
+            "ventricular beat",
+            "F5",
+            partial(beat_edits.step_to_beat, session, BeatClass.VENTRICULAR),
+        ),
+        (
+            "supraventricular beat",
+            "F6",
+            partial(beat_edits.step_to_beat, session, BeatClass.SUPRAVENTRICULAR),
+        ),
+        ("run", "F7", partial(beat_edits.step_to_run, session)),
+    )
+    steps = [
+        command
+        for noun, key, step in steppers
+        for command in (
+            Command(f"Next {noun}", key, partial(step, 1)),
+            Command(f"Previous {noun}", f"Shift+{key}", partial(step, -1)),
+        )
+    ]
+    return Menu("&Beats", [templates, classes, steps])

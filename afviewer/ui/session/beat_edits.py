@@ -1,0 +1,70 @@
+"""The keys that step to ectopic beats on the strip, and that reclassify the beat at the cursor."""
+
+import numpy as np
+
+from afviewer.arrays import Floats, nearest
+from afviewer.labels import BeatClass, Label
+from afviewer.review.beats import reclassification
+from afviewer.review.runs import ECTOPIC
+from afviewer.ui.session.session import Session
+from afviewer.ui.session.viewport import Span
+from afviewer.wording import UNCLASSIFIED, counted
+
+_REACH_S = 0.2
+
+
+def reclassify_at_cursor(session: Session, beat_class: BeatClass) -> None:
+    view, times_s = session.view, session.state.beats.marks.times_s
+    beat_s = times_s[nearest(times_s, np.array([view.cursor_s]))] if len(times_s) else times_s
+    if not session.state.analysis.classification:
+        session.remarked.emit(UNCLASSIFIED)
+    elif (
+        not (np.abs(beat_s - view.cursor_s) < _REACH_S).any()
+        or not view.start_s <= view.cursor_s <= view.end_s
+    ):
+        session.remarked.emit("Put the cursor on a beat first: click it, or step with , and .")
+    elif beat_class is BeatClass.SUPRAVENTRICULAR and _in_af(session, float(beat_s[0])):
+        session.remarked.emit("No beat counts as supraventricular within AF or flutter.")
+    else:
+        session.edit([reclassification(beat_s, beat_class)])
+
+
+def step_to_beat(session: Session, beat_class: BeatClass, steps: int) -> None:
+    times_s = session.state.beats.times_of(beat_class)
+    if (found := _next(session, times_s, steps, f"{beat_class} beat")) is not None:
+        session.view.go_to(float(times_s[found]))
+
+
+def step_to_run(session: Session, steps: int) -> None:
+    """Short supraventricular runs too, which are not on the worklist."""
+    runs = [run for c in ECTOPIC for run in session.state.beats.runs.of_class(c)]
+    runs.sort(key=lambda run: run.start_s)
+    if (found := _next(session, np.array([run.start_s for run in runs]), steps, "run")) is not None:
+        run = runs[found]
+        key = run.kind, run.start_s, run.end_s
+        if item := next((item for item in session.items if item.key == key), None):
+            session.show_item(item)
+        else:
+            session.view.show(Span(run.start_s, run.end_s))
+        session.remarked.emit(
+            f"Run {found + 1} of {len(runs)}: {run.kind.traits.title}, {run.detail}"
+        )
+
+
+def _next(session: Session, times_s: Floats, steps: int, noun: str) -> int | None:
+    """From the cursor if that is in view. It says where that leaves the reviewer."""
+    view = session.view
+    from_s = view.cursor_s if view.start_s <= view.cursor_s <= view.end_s else view.middle_s
+    found = int(np.searchsorted(times_s, from_s + steps * 0.01)) - (steps < 0)
+    session.keep_view()
+    if 0 <= found < len(times_s):
+        session.remarked.emit(f"{found + 1:,} of {counted(len(times_s), noun)}")
+        return found
+    classified = session.state.analysis.classification
+    session.remarked.emit(f"There is no further {noun} that way." if classified else UNCLASSIFIED)
+    return None
+
+
+def _in_af(session: Session, time_s: float) -> bool:
+    label = session.review.label_at(time_s)
+    return label.is_af or label is Label.FLUTTER

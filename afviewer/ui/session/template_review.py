@@ -1,0 +1,151 @@
+"""A reviewer's way through the templates, or through the beats of one."""
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from afviewer.arrays import Floats
+from afviewer.labels import BeatClass
+from afviewer.review.beats import reclassification, splitting_off
+from afviewer.review.templates import Template, templates_of
+from afviewer.ui.session.session import Mode, Session
+from afviewer.wording import UNCLASSIFIED
+
+
+class TemplateReview(QObject):
+    changed = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.templates: list[Template] = []
+        self.number = 0  # of the template at the cursor, or of the one that is open
+        self.beats_s: Floats | None = None  # of the open template, the least typical first
+        self.place = 0  # of the cursor among those
+        self.picked: set[int] = set()  # places
+        self._drawn: tuple[object, ...] = ()
+        self._session, self._moving = session, False
+        session.changed.connect(self._refresh)
+        session.view.selected.connect(self._on_selected)
+
+    @property
+    def active(self) -> bool:
+        return self._session.mode is Mode.TEMPLATES
+
+    @property
+    def template(self) -> Template:
+        return self.templates[self.number]
+
+    @property
+    def cursor(self) -> int:
+        return self.number if self.beats_s is None else self.place
+
+    @property
+    def count(self) -> int:
+        """Of the tiles."""
+        return len(self.templates if self.beats_s is None else self.beats_s)
+
+    def note_drawn(self) -> None:
+        """The tile at the cursor is on the screen, so a key may now decide about it."""
+        self._drawn = self._at_cursor()
+
+    def toggle(self) -> None:
+        session = self._session
+        if self.active:
+            session.set_mode(Mode.STRIP)
+        elif not session.state.analysis.complete:
+            session.remarked.emit("The analysis has to finish first.")
+        elif not session.state.analysis.classification:
+            session.remarked.emit(UNCLASSIFIED)
+        elif len(session.state.beats.marks.times_s) == 0:
+            session.remarked.emit("No beats were found.")
+        else:
+            session.keep_view()
+            session.set_mode(Mode.TEMPLATES)
+            self._refresh()
+
+    def toggle_beats(self) -> None:
+        """Open the template at the cursor into its beats, or close it again."""
+        self.beats_s = self.template.least_typical_first_s() if self.beats_s is None else None
+        self.place, self.picked = 0, set()
+        self.step(0)
+
+    def go_back(self) -> None:
+        if self.beats_s is None:
+            self.toggle()
+        else:
+            self.toggle_beats()
+
+    def step(self, steps: int) -> None:
+        cursor = max(min(self.cursor + steps, self.count - 1), 0)
+        if self.beats_s is None:
+            self.number = cursor
+            time_s = self.template.most_typical_s()
+        else:
+            self.place, time_s = cursor, float(self.beats_s[cursor])
+        self._moving = True
+        self._session.view.go_to(time_s)
+        self._moving = False
+        self.changed.emit()
+
+    def toggle_pick(self) -> None:
+        if self._is_open():
+            self.picked ^= {self.place}
+            self.changed.emit()
+
+    def pick_up_to_cursor(self) -> None:
+        if self._is_open():
+            self.picked |= set(range(self.place + 1))
+            self.changed.emit()
+
+    def reclassify(self, beat_class: BeatClass | None) -> None:
+        """The template, or else the picked beats or the one at the cursor. None confirms."""
+        if self._drawn != self._at_cursor():
+            self._session.remarked.emit("This is still being drawn, so nothing was changed.")
+            return
+        before, moves_on = self.cursor, not self.picked
+        change = reclassification(self._chosen_s(), beat_class or self.template.beat_class)
+        count = self.count
+        self._session.edit([change])
+        if self.active and moves_on and (self.count, self.cursor) == (count, before):
+            self.step(1)
+
+    def split_off(self) -> None:
+        if self._is_open():
+            self._session.edit([splitting_off(self._chosen_s())])
+
+    def _is_open(self) -> bool:
+        if self.beats_s is None:
+            self._session.remarked.emit("Open the template into its beats first, with Z.")
+        return self.beats_s is not None
+
+    def _chosen_s(self) -> Floats:
+        if self.beats_s is None:
+            return self.template.times_s
+        return np.asarray(self.beats_s[sorted(self.picked) or [self.place]])
+
+    def _at_cursor(self) -> tuple[object, ...]:
+        return self.template.key, None if self.beats_s is None else self.beats_s[self.place]
+
+    def _refresh(self) -> None:
+        """The templates keep their places, so that the next key meets what the eye expects."""
+        if not self.active:
+            return
+        places = {template.key: place for place, template in enumerate(self.templates)}
+        current = self.template.key if self.templates else None
+        found = templates_of(self._session.state.beats.marks)
+        self.templates = sorted(found, key=lambda t: places.get(t.key, len(places)))
+        keys = [template.key for template in self.templates]
+        if not keys:
+            self._session.set_mode(Mode.STRIP)
+            return
+        self.number = keys.index(current) if current in keys else min(self.number, len(keys) - 1)
+        if self.beats_s is not None:
+            left_s = self.template.least_typical_first_s() if current in keys else None
+            if left_s is None or not np.array_equal(left_s, self.beats_s):
+                self.place -= sum(place < self.place for place in self.picked)
+                self.beats_s, self.picked = left_s, set()
+        self.step(0)
+
+    def _on_selected(self) -> None:
+        """A click on the worklist or the overview leads back to the strip."""
+        if self.active and not self._moving:
+            self._session.set_mode(Mode.STRIP)

@@ -1,0 +1,231 @@
+"""The templates as tiles of overlaid beats, or the beats of one template."""
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
+from PySide6.QtWidgets import QWidget
+
+from afviewer.arrays import Floats
+from afviewer.ui.session.session import Session
+from afviewer.ui.session.template_review import TemplateReview
+from afviewer.ui.theme import faded
+from afviewer.ui.widgets.painting import LEFT, RIGHT, draw_trace, line, small_font
+from afviewer.wording import BEAT_TITLES, counted
+
+_OVERLAID = 20
+_LINE, _GAP = 18, 4  # pixels
+_HEAD = 2 * _LINE + _GAP
+_TEMPLATE_KEYS = "Enter: confirm  ·  Shift+letter: reclassify  ·  Z: its beats  ·  Esc: back"
+_BEAT_KEYS = "X: pick  ·  Ctrl+A: pick up to here  ·  Shift+letter: reclassify  ·  S: split off"
+
+
+class _Layout(NamedTuple):
+    columns: int
+    rows: int
+    before_s: float
+    after_s: float
+
+
+_OF_TEMPLATES, _OF_BEATS = _Layout(5, 3, 0.35, 0.55), _Layout(3, 4, 1.5, 1.5)
+_Tile = tuple[_Layout, tuple[float, ...]]  # and the beats that it shows
+
+
+class TemplatePage(QWidget):
+    def __init__(self, session: Session, review: TemplateReview) -> None:
+        super().__init__()
+        self.pieces: dict[_Tile, list[list[Floats]]] = {}  # by beat and lead
+        self._pictures: dict[_Tile, QPixmap] = {}
+        self._session, self._review = session, review
+        self._job = session.new_job()
+        self._job.done.connect(self._on_pieces)
+        self._job.failed.connect(session.failed)
+        self._asked_for: list[_Tile] = []
+        self.setAccessibleName("Templates")
+        self.setToolTip(
+            "Double-click a template to see its beats, or a beat to see it on the strip."
+        )
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        review.changed.connect(self.update)
+        session.looks_changed.connect(self._redraw)
+
+    @property
+    def grid(self) -> _Layout:
+        return _OF_TEMPLATES if self._review.beats_s is None else _OF_BEATS
+
+    @property
+    def places(self) -> range:
+        """Of the tiles on the cursor's page."""
+        size = self.grid.columns * self.grid.rows
+        first = self._review.cursor // size * size
+        return range(self._review.count)[first : first + size]
+
+    def step_rows(self, rows: int) -> None:
+        self._review.step(rows * self.grid.columns)
+
+    def turn(self, pages: int) -> None:
+        self.step_rows(pages * self.grid.rows)
+
+    def frame(self, place: int) -> QRectF:
+        columns, rows, *_ = self.grid
+        row, column = divmod(place % (columns * rows), columns)
+        width, height = self.width() / columns, (self.height() - _HEAD) / rows
+        return QRectF(column * width, _HEAD + row * height, width, height).adjusted(2, 0, -2, -_GAP)
+
+    def heading(self) -> str:
+        review = self._review
+        if review.beats_s is None:
+            checked = sum(template.checked for template in review.templates)
+            return f"{counted(review.count, 'template')}, the doubtful first  ·  {checked} checked"
+        name = BEAT_TITLES[review.template.beat_class]
+        beats = counted(review.count, "beat")
+        return f"{name}: {beats}, the least typical first  ·  {len(review.picked)} picked"
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        tiles = {place: self._tile(place) for place in self.places}
+        lacking = [tile for tile in tiles.values() if tile not in self.pieces]
+        if lacking and not set(lacking) <= set(self._asked_for):
+            self._asked_for = lacking
+            self._job.request(partial(self._read, lacking))
+        with QPainter(self) as painter:
+            self._draw_heading(painter)
+            for place, tile in tiles.items():
+                self._draw_tile(painter, place, tile)
+        if tiles.get(self._review.cursor) in self.pieces:
+            self._review.note_drawn()
+
+    def resizeEvent(self, event: object) -> None:
+        self._redraw()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if (place := self._place_at(event.position())) is not None:
+            self._review.step(place - self._review.cursor)
+            if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+                self._review.toggle_pick()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self._place_at(event.position()) is None:
+            return
+        if self._review.beats_s is None:
+            self._review.toggle_beats()
+        else:
+            self._review.toggle()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.turn(-round(event.angleDelta().y() / 120))
+
+    def _place_at(self, point: QPointF) -> int | None:
+        return next((place for place in self.places if self.frame(place).contains(point)), None)
+
+    def _tile(self, place: int) -> _Tile:
+        review = self._review
+        if review.beats_s is None:
+            return self.grid, tuple(review.templates[place].sample_s(_OVERLAID).tolist())
+        return self.grid, (float(review.beats_s[place]),)
+
+    def _draw_heading(self, painter: QPainter) -> None:
+        review, size = self._review, self.grid.columns * self.grid.rows
+        first, second = (QRectF(4, i * _LINE, self.width() - 8, _LINE) for i in (0, 1))
+        painter.setPen(self._session.theme.text)
+        painter.setFont(small_font(bold=True))
+        painter.drawText(first, LEFT, self.heading())
+        painter.setFont(small_font())
+        painter.drawText(
+            first, RIGHT, f"page {review.cursor // size + 1} of {math.ceil(review.count / size)}"
+        )
+        painter.drawText(second, LEFT, _TEMPLATE_KEYS if review.beats_s is None else _BEAT_KEYS)
+
+    def _draw_tile(self, painter: QPainter, place: int, tile: _Tile) -> None:
+        review, theme, frame = self._review, self._session.theme, self.frame(place)
+        of_beat = review.beats_s is not None
+        template = review.template if of_beat else review.templates[place]
+        picked = of_beat and place in review.picked
+        painter.fillRect(frame, faded(theme.accent, 0.16) if picked else theme.paper)
+        if tile in self.pieces:
+            if tile not in self._pictures:
+                self._pictures[tile] = self._picture(tile, frame.adjusted(0, _LINE, 0, 0))
+            painter.drawPixmap(frame.topLeft() + QPointF(0, _LINE), self._pictures[tile])
+        caption = QRectF(frame.left() + 6, frame.top(), frame.width() - 12, _LINE)
+        painter.setFont(small_font(bold=True))
+        painter.setPen(theme.beats[template.beat_class])
+        left = (
+            self._session.clock.text(tile[1][0])
+            if of_beat
+            else counted(len(template.members), "beat")
+        )
+        painter.drawText(caption, LEFT, f"{template.beat_class.letter}   {left}")
+        painter.setPen(theme.text)
+        mark = (
+            "picked"
+            if picked
+            else ""
+            if of_beat
+            else "✓"
+            if template.checked
+            else "?"
+            if template.is_doubtful
+            else ""
+        )
+        painter.drawText(caption, RIGHT, mark)
+        painter.setPen(QPen(theme.accent, 2) if place == review.cursor else QPen(theme.line))
+        painter.drawRect(frame)
+
+    def _picture(self, tile: _Tile, room: QRectF) -> QPixmap:
+        """Each lead in a cell, at one gain for all tiles unless a tile's beats are too tall."""
+        session, (layout, _), beats = self._session, tile, self.pieces[tile]
+        leads = (
+            range(len(session.recording.leads)) if layout is _OF_TEMPLATES else session.view.leads
+        )
+        columns = math.ceil(len(leads) / 4)
+        rows = math.ceil(len(leads) / columns)
+        width, height = room.width() / columns, room.height() / rows
+        picture = QPixmap(room.size().toSize() * self.devicePixelRatioF())
+        picture.setDevicePixelRatio(self.devicePixelRatioF())
+        picture.fill(Qt.GlobalColor.transparent)
+        colour = faded(session.theme.trace, max(len(beats) ** -0.5, 0.3))
+        with QPainter(picture) as painter:
+            painter.setFont(small_font())
+            for cell, lead in enumerate(leads):
+                left, top = cell // rows * width, cell % rows * height
+                mark = left + width * layout.before_s / (layout.before_s + layout.after_s)
+                painter.setPen(session.theme.grid_major)
+                line(painter, mark, top, mark, top + height)
+                painter.setPen(session.theme.faint)
+                painter.drawText(
+                    QRectF(left + 3, top, width / 3, _LINE),
+                    LEFT,
+                    session.recording.leads[lead].name,
+                )
+                waves = [session.view.sign(lead) * beat[lead] for beat in beats]
+                extremes = np.median(
+                    [np.quantile(np.nan_to_num(wave), [0, 1]) for wave in waves], axis=0
+                )
+                usual = session.view.sign(lead) * session.traces.usual_range(lead)
+                low, high = np.quantile(np.append(usual, 1.1 * extremes), [0, 1])
+                for wave in waves:
+                    ys = top + height * ((high - wave) / (high - low)).clip(0, 1)
+                    draw_trace(painter, left + np.linspace(0, width, len(wave)), ys, colour)
+        return picture
+
+    def _read(self, tiles: list[_Tile]) -> dict[_Tile, list[list[Floats]]]:
+        around = self._session.traces.around
+        return {
+            (layout, times_s): [
+                around(time_s, layout.before_s, layout.after_s) for time_s in times_s
+            ]
+            for layout, times_s in tiles
+        }
+
+    def _on_pieces(self, pieces: dict[_Tile, list[list[Floats]]]) -> None:
+        shown = {self._tile(place) for place in self.places}
+        self.pieces = {tile: kept for tile, kept in self.pieces.items() if tile in shown} | pieces
+        self._pictures = {tile: kept for tile, kept in self._pictures.items() if tile in shown}
+        self._asked_for = []
+        self.update()
+
+    def _redraw(self) -> None:
+        self._pictures = {}
+        self.update()

@@ -1,0 +1,105 @@
+from dataclasses import replace
+
+import h5py
+import numpy as np
+import pytest
+from support import made_up_analysis, with_classes
+
+from afviewer import Review
+from afviewer.detection.analysis import Signal
+from afviewer.labels import BeatClass
+from afviewer.review.beat_counts import Ectopy, class_counts, longest_rr
+from afviewer.review.beats import reclassification, splitting_off
+from afviewer.review.figures import figure_rows
+from afviewer.review.rates import heart_rates
+from afviewer.review.templates import templates_of
+
+S, V = BeatClass.SUPRAVENTRICULAR, BeatClass.VENTRICULAR
+
+
+def found(review):
+    return [(f.kind, f.beats, round(f.per_minute)) for f in review.state.findings]
+
+
+def test_couplets_bigeminy_trigeminy_and_runs_are_counted():
+    review = Review(with_classes("NNN VV NNN NVNVNV NNN NNVNNVNNV NNN NVNV NNN VVVV NN"))
+    ectopy = Ectopy.of(review.state, V)
+    assert (ectopy.beats, ectopy.couplets, ectopy.bigeminy, ectopy.trigeminy) == (14, 1, 1, 1)
+    assert found(review) == [("ventricular_run", 4, 60)]
+
+
+def test_an_artefact_neither_counts_nor_breaks_a_run():
+    review = Review(with_classes("NN VXVV NN", 0.5))
+    assert review.beats().classes.tolist() == ["normal"] * 2 + ["ventricular"] * 3 + ["normal"] * 2
+    assert found(review) == [("ventricular_run", 3, 80)]
+
+
+def test_only_a_supraventricular_run_of_five_seconds_is_a_finding_and_none_within_af():
+    review = Review(with_classes("NN SSSS NN" + "S" * 14 + "NN", 0.4))
+    assert [run.beats for run in Ectopy.of(review.state, S).runs] == [4, 14]
+    assert found(review) == [("supraventricular_run", 14, 150)]
+    review.relabel(0, 10, "af")
+    assert (found(review), class_counts(review.state)[S]) == ([], 0)
+    review.undo()
+    assert class_counts(review.state)[S] == 18
+
+
+def test_a_run_does_not_reach_across_a_gap():
+    analysis = with_classes("NN VV VV NN")
+    gap = analysis.signal.painted([(4.2, 4.8, Signal.MISSING)])
+    assert found(Review(replace(analysis, signal=gap))) == []
+
+
+def test_no_rate_is_taken_across_ventricular_tachycardia_or_flutter():
+    analysis = with_classes(
+        "N" * 30 + "V" * 40 + "N" * 60, [1] * 30 + [0.3] * 40 + [1] * 20 + [20] + [1] * 39
+    )
+    flutter = analysis.signal.painted([(62.5, 81, Signal.VENTRICULAR)])
+    state = Review(replace(analysis, signal=flutter)).state
+    rates = heart_rates(state, in_af=False)
+    assert (rates.lowest, rates.highest) == pytest.approx((60, 60))
+    assert np.diff(longest_rr(state)) == pytest.approx(1)
+    assert {f.kind for f in state.findings} == {"ventricular", "ventricular_run"}
+
+
+def test_the_label_ectopy_follows_the_beats_in_force():
+    review = Review(with_classes("N" * 14 + "V" + "N" * 20))
+    assert [review.label_at(s) for s in (5, 15, 25)] == ["sinus", "ectopy", "sinus"]
+    review.apply([reclassification(np.array([15.0]), BeatClass.NORMAL)])
+    review.apply([reclassification(np.array([25.0]), S)])
+    assert [review.label_at(s) for s in (5, 15, 25)] == ["sinus", "sinus", "ectopy"]
+
+
+def test_reclassifying_20000_beats_is_one_small_step_that_outlives_a_new_analysis(tmp_path):
+    rr_s = np.random.default_rng(0).uniform(0.6, 1, 60_000)
+    analysis, path = with_classes("NNS" * 20_000, rr_s), tmp_path / "day.afreview.h5"
+    review = Review(analysis)
+    review.save(path)
+    size = path.stat().st_size
+    review.apply([reclassification(review.state.beats.times_of(S), V)])
+    review.save(path)
+    assert path.stat().st_size - size < 40_000
+    with h5py.File(path) as file:
+        assert len(file["edits"]) == 1
+
+    review = Review.load(path)
+    again = with_classes("N" * 60_000, rr_s)
+    review.set_analysis(replace(again, beats_s=again.beats_s + 0.03, provenance={"models": {}}))
+    assert review.beats().classes[:3].tolist() == ["normal", "normal", "ventricular"]
+    assert class_counts(review.state)[V] == 20_000
+    review.undo()
+    assert class_counts(review.state)[V] == 0
+
+
+def test_beats_that_are_picked_out_or_split_off_leave_their_template():
+    review = Review(with_classes("NNNNNN VNVNVNVNV"))
+    review.apply([reclassification(np.array([7.0]), S)])
+    review.apply([splitting_off(np.array([9.0, 11.0]))])
+    listed = {(t.beat_class.letter, *t.times_s) for t in templates_of(review.state.beats.marks)}
+    assert listed >= {("S", 7), ("V", 9, 11), ("V", 13, 15)}
+
+
+def test_an_analysis_without_classes_says_that_it_did_not_look():
+    review = Review(made_up_analysis())
+    assert set(review.beats().classes) == {"unknown"}
+    assert "not classified" in dict(figure_rows(review.state))["Ectopy and pacing"]
