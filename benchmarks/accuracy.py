@@ -16,7 +16,7 @@ import afviewer
 from afviewer.arrays import range_means
 from afviewer.detection.models import Models, shipped_folder
 from afviewer.detection.reading import read_resampled
-from afviewer.detection.rhythm import context_logits
+from afviewer.detection.regularity import context_logits
 from afviewer.dsp.grid import FS
 from afviewer.dsp.peaks import beat_times, centre_on_qrs, distinct, qrs_energy, wavelet_peaks
 from afviewer.dsp.preprocess import preprocess, windows_of

@@ -22,7 +22,7 @@ from afviewer.assist.groups.likeness import groups
 from afviewer.assist.groups.suggestions import suggestions
 from afviewer.assist.methods import PLAIN
 from afviewer.detection.analysis import Source
-from afviewer.detection.cascade import Settings
+from afviewer.detection.decoding import Settings
 from afviewer.detection.models import load_models
 from afviewer.detection.pipeline import conclude, examine
 from afviewer.evaluation.corpus import HOLTER_SOURCES
@@ -165,4 +165,4 @@ if __name__ == "__main__":
     print("## The detector as shipped\n")
     report(cases(Path(sys.argv[1]), Settings()))
     print("\n## Without Viterbi, which leaves many scattered errors\n")
-    report(cases(Path(sys.argv[1]), Settings(order=0)))
+    report(cases(Path(sys.argv[1]), Settings(switch_cost=0)))

@@ -21,7 +21,7 @@ import afviewer
 from afviewer.assist.groups.embeddings import embeddings
 from afviewer.assist.groups.suggestions import suggestions
 from afviewer.assist.methods import PLAIN, k_means, linear
-from afviewer.detection.cascade import Settings
+from afviewer.detection.decoding import Settings
 from afviewer.detection.models import load_models
 from afviewer.evaluation.reference import PURITY, Rhythm
 from afviewer.evaluation.report import table

@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+from afviewer.training.detector.calibration import calibrate_a
 from common import DATA
 
 from afviewer.detection.models import Models, shipped_folder
@@ -20,7 +21,6 @@ from afviewer.evaluation.report import grouped, shown, table
 from afviewer.evaluation.variants import SHIPPED, score
 from afviewer.training.data.constructed_af import rebuild
 from afviewer.training.data.records import load_specimen, screened
-from afviewer.training.detector.calibration import calibrate_a
 from afviewer.training.detector.stage_a_task import PublishedStageATask
 from afviewer.training.fitting import fit
 from afviewer.training.onnx_export import amend_card, export

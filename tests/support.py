@@ -49,6 +49,12 @@ def write_wfdb(stem, signals, fs=FS, leads=("II", "V1"), when="", unit="mV", gai
     return header
 
 
+def write_sinus_and_af(stem, seed=0, **options):
+    """A minute in which lead I is sinus rhythm and lead II is AF."""
+    signals = np.array([ecg((rhythm, 60), seed=seed)[0] for rhythm in ("sinus", "af")])
+    return write_wfdb(stem, signals, leads=("I", "II"), **options)
+
+
 def write_ishne(path, signals, fs=FS, promised=None):
     header = bytearray(522)
     header[:8] = b"ISHNE1.0"

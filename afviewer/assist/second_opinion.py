@@ -10,7 +10,7 @@ import numpy as np
 
 from afviewer.arrays import Bools, Floats, runs, sigmoid
 from afviewer.detection.analysis import Analysis
-from afviewer.detection.cascade import Settings, corrected
+from afviewer.detection.cascade import Cascade
 from afviewer.detection.chunks import UNWATCHED, Pace, map_chunks
 from afviewer.detection.evidence import af_logit
 from afviewer.detection.inputs import entropy_input, stft_input
@@ -54,7 +54,7 @@ def second_opinion(
 
     logits = np.concatenate(list(map_chunks(recording, work, pace)))
     logits[analysis.detected == Label.NOISE.code] = np.nan
-    is_af = corrected(logits, np.array(models.stage_a.card["transitions"]), Settings())
+    is_af = Cascade().corrected(logits, np.array(models.stage_a.card["transitions"]))
     return Opinion(sigmoid(logits), is_af & np.isfinite(logits))
 
 

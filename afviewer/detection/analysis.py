@@ -1,6 +1,8 @@
 """What the detector said about a recording. Nothing alters it afterwards."""
 
-from dataclasses import dataclass
+import hashlib
+import json
+from dataclasses import astuple, dataclass, field
 from datetime import datetime, time
 from enum import IntEnum
 from functools import cached_property
@@ -13,7 +15,9 @@ from afviewer.arrays import Bools, Floats, Ints, range_means
 from afviewer.dsp.grid import FS, segment_edges
 from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
+from afviewer.records.identity import Identity
 from afviewer.records.oddities import Oddity
+from afviewer.records.patient import Patient
 from afviewer.timeline import Timeline
 from afviewer.wording import Clock
 
@@ -44,6 +48,8 @@ class Source:
     frame_fs: float = FS  # of the recording's own sample numbers
     marks: tuple[tuple[float, str], ...] = ()
     oddities: tuple[Oddity, ...] = ()
+    patient: Patient = field(default_factory=Patient)
+    identity: Identity | None = None  # version 0.1.0 kept only the fingerprint
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -67,7 +73,14 @@ class Source:
             recording.frame_fs or recording.leads[0].fs,
             recording.marks,
             recording.oddities,
+            recording.patient,
+            Identity.quick(recording),
         )
+
+    def is_same_as(self, other: "Source") -> bool:
+        """As far as the two can tell, without the recording."""
+        differ = self.identity and other.identity and self.identity.differs_from(other.identity)
+        return self.fingerprint == other.fingerprint and not differ
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -78,6 +91,22 @@ class Classification:
     templates: Ints
     doubt: Floats  # the chance that its class is wrong
     oddness: Floats  # how far it is from the middle of its template
+
+
+def recipe_of(provenance: dict[str, Any], leads: tuple[str, ...]) -> str:
+    """Two analyses of a recording agree, as far as each has come, if this is the same."""
+    return hashlib.sha256(json.dumps([provenance, leads], sort_keys=True).encode()).hexdigest()[:12]
+
+
+def _as_floats(value: Any) -> Any:
+    """So that 600 and 600.0 give one digest."""
+    if isinstance(value, list | tuple):
+        return [_as_floats(each) for each in value]
+    return float(value) if type(value) is int else value
+
+
+def _no_spans() -> Floats:
+    return np.zeros((0, 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +126,10 @@ class Analysis:
     before_viterbi: Ints
     after_viterbi: Ints
     provenance: dict[str, Any]  # the models' hashes and the settings
-    classification: Classification | None = None  # an analysis by version 0.1.0 has none
+    # An analysis by version 0.1.0 has none of these.
+    classification: Classification | None = None
+    blocked_s: Floats = field(default_factory=_no_spans)  # P waves that do not conduct
+    unclear_s: Floats = field(default_factory=_no_spans)  # paced, or regular without P waves
 
     @classmethod
     def pending(cls, source: Source) -> Self:
@@ -109,7 +141,7 @@ class Analysis:
             analysed_s=0.0,
             labels=Timeline.constant(Label.NOISE.code, source.duration_s),
             signal=Timeline.constant(Signal.MISSING, source.duration_s),
-            fast_regular_s=np.zeros((0, 2)),
+            fast_regular_s=_no_spans(),
             beats_s=np.zeros(0),
             beat_p_b=np.zeros(0),
             p_af=unknown,
@@ -124,10 +156,32 @@ class Analysis:
     def complete(self) -> bool:
         return self.analysed_s >= self.source.duration_s
 
-    @property
-    def recipe(self) -> tuple[dict[str, Any], tuple[str, ...]]:
-        """Two complete analyses of a recording are the same if this is."""
-        return self.provenance, self.source.leads
+    @cached_property
+    def recipe(self) -> str:
+        return recipe_of(self.provenance, self.source.leads)
+
+    @cached_property
+    def digest(self) -> str:
+        """Of all that a reader sees, wherever the files are.
+
+        Saved signatures hold it, so it must stay the same for every analysis that has been saved.
+        """
+        source, found = self.source, self.classification
+        facts = [
+            *(source.fingerprint, source.duration_s, source.leads, source.start, source.start_time),
+            *(source.synthetic, source.marks, astuple(source.patient)),
+            *(source.identity and source.identity.blocks, self.analysed_s, self.provenance),
+        ]
+        digest = hashlib.sha256(json.dumps(_as_floats(facts), sort_keys=True, default=str).encode())
+        for array in (
+            *(self.labels.edges_s, self.labels.codes, self.signal.edges_s, self.signal.codes),
+            *(self.fast_regular_s, self.blocked_s, self.unclear_s, self.beats_s, self.p_af),
+            found.classes if found else np.zeros(0),
+        ):
+            digest.update(
+                f"{array.size}:".encode() + np.nan_to_num(array.astype("<f8"), nan=-1).tobytes()
+            )
+        return digest.hexdigest()
 
     @cached_property
     def edges_s(self) -> Floats:

@@ -1,6 +1,21 @@
-"""What the atria may be doing."""
+"""What the atria do: the network's view of each segment, and the P waves before the beats."""
 
 from enum import IntEnum
+
+import numpy as np
+
+from afviewer.arrays import TINY, Bools, Floats, sigmoid
+from afviewer.detection.beat_classes import MARGIN_SEGMENTS, STRETCH_SEGMENTS
+from afviewer.detection.beat_shapes import P_WAVE, BeatShapes
+from afviewer.detection.inputs import MOST_BEATS, atria_inputs
+from afviewer.detection.models import Network
+from afviewer.detection.screening import Screening
+from afviewer.dsp.grid import SEGMENT_S
+from afviewer.dsp.intervals import padded_rows
+
+_SAMPLED_EVERY = 5  # plain segments; it divides a stretch
+_P_LEADS = 3
+_P_TERMS = 6
 
 
 class Atria(IntEnum):
@@ -11,3 +26,61 @@ class Atria(IntEnum):
     FLUTTERING = 2
     BLOCKED = 3  # P waves that no beat follows
     UNSEEN = 4  # no wave at all, as in a junctional rhythm or an SVT
+
+
+def atrial_logits(found: Screening, own: slice, plain: Bools, network: Network) -> Floats:
+    """Log-probabilities, (own segments, the mean over leads + the most in any good lead, Atria).
+
+    Where sinus rhythm is plain and stays so, a segment takes those of a recent one.
+    """
+    places = np.arange(len(plain))
+    read = ~plain | ~np.roll(plain, 1) | (places % _SAMPLED_EVERY == 0)
+    views = own.start + places[read]
+    samples = padded_rows(found.beat_views, found.beat_samples, len(found.p_noise), MOST_BEATS)[
+        views
+    ]
+    samples = samples[:, : max(np.isfinite(samples).sum(axis=1).max(), 1)]
+    ecg, weights = found.views.ecg[views], found.lead_weights[views, :, None]
+    inputs = atria_inputs(ecg.reshape(-1, ecg.shape[2]), np.repeat(samples, ecg.shape[1], axis=0))
+    logits = network(*inputs)[0].reshape(*ecg.shape[:2], len(Atria))
+    log_p = logits - np.logaddexp.reduce(logits, axis=2, keepdims=True)
+    most = np.where(weights > 0.5 * weights.max(axis=1, keepdims=True), log_p, -np.inf).max(axis=1)
+    return np.asarray(np.stack([(log_p * weights).sum(axis=1), most], axis=1)[np.cumsum(read) - 1])
+
+
+def p_waves(beats: BeatShapes) -> Floats:
+    """What comes before each QRS, in a few terms of a few leads, and over the QRS's height."""
+    count, leads, _ = beats.shapes.shape
+    used = np.unique(np.linspace(0, leads - 1, _P_LEADS).round().astype(int))
+    length = P_WAVE.stop - P_WAVE.start
+    # Without the two slowest cosines, which hold the baseline and the end of the last T wave.
+    basis = np.cos(np.pi * np.outer(np.arange(length) + 0.5, 2 + np.arange(_P_TERMS)) / length)
+    shapes = beats.shapes[:, used]
+    terms = shapes[..., P_WAVE] @ basis.astype(np.float32)
+    terms *= (beats.quality[:, used] / (np.ptp(shapes, axis=2) + 0.02))[..., None]
+    return np.asarray(terms.reshape(count, len(used) * _P_TERMS).clip(-1, 1))
+
+
+def likeness_to_own_p(
+    times_s: Floats, waves: Floats, vote_b: Floats, first_s: float, stop_s: float
+) -> Floats:
+    """(beats from the start of a stretch, 3), against the surest P waves of each one's stretch.
+
+    How much of that wave a beat has, how alike they are, and how many beats made the wave.
+    """
+    stretch_s, margin_s = STRETCH_SEGMENTS * SEGMENT_S, MARGIN_SEGMENTS * SEGMENT_S - 1
+    trust, parts = np.nan_to_num(sigmoid(-2 - vote_b)), []
+    for start_s in np.arange(first_s, stop_s, stretch_s):
+        end_s = min(start_s + stretch_s, stop_s)
+        own, around = (
+            slice(*np.searchsorted(times_s, [start_s - s, end_s + s])) for s in (0, margin_s)
+        )
+        support = trust[around].sum()
+        wave = trust[around] @ waves[around] / (support + TINY)
+        shared, size = waves[own] @ wave, np.linalg.norm(wave) + TINY
+        cosine = shared / (size * np.linalg.norm(waves[own], axis=1) + TINY)
+        known = np.full(len(shared), support / (support + 5))
+        parts.append(
+            np.column_stack([(shared / size**2).clip(-2, 2) * known, cosine * known, known])
+        )
+    return np.concatenate(parts)

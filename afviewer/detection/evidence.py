@@ -1,4 +1,4 @@
-"""Measurements summed up per segment: all that a decision rests on."""
+"""Measurements summed up per beat and per segment: all that a decision rests on."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from afviewer.detection.analysis import Signal
 from afviewer.detection.beat_verdicts import verdicts
 from afviewer.detection.measure import Measurements
 from afviewer.detection.models import Network
-from afviewer.detection.rhythm import context_logits, segment_rhythms
+from afviewer.detection.regularity import context_logits, segment_rhythms
 from afviewer.detection.signal_state import (
     intervals,
     quiet_seconds,
@@ -20,10 +20,9 @@ from afviewer.dsp.grid import SEGMENT_S, segment_edges
 from afviewer.labels import BeatClass
 from afviewer.timeline import Timeline
 
-REGULAR_BELOW = 0.035  # irregularity; AF that conducts to the ventricles is seldom under 0.06
+REGULAR_BELOW = 0.04  # irregularity; AF that conducts to the ventricles is seldom under 0.06
 _UNREADABLE = 0.6
 _LONGEST_RR_S = 3  # a longer segment without a beat shows no rhythm to name
-_FASTEST_FOR_B = 96  # a minute; any faster, and the last T wave fills stage B's window
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,46 +45,45 @@ class Evidence:
     edges_s: Floats
     signal: Timeline
     detections: Detections
-    # Per beat, without those that are artefact
+    # Per beat, without the detections that are artefact
     beats_s: Floats
-    beat_logit_b: Floats
-    beat_logit_context: Floats
+    classes: Ints
+    rr_s: Floats
+    vote_b: Floats
+    own_p: Floats
+    logit_context: Floats
     # Per segment
     logit_a: Floats
-    logit_context: Floats  # 0 where there are no intervals
     logit_b: Floats  # NaN where too few beats are clean
+    log_p_atria: Floats
+    p_wave: Floats
     p_noise: Floats
     clear_leads: Floats  # how many, by their quality
     ventricular: Floats  # share of the segment
+    paced: Floats  # share of its beats
     per_minute: Floats
-    irregularity: Floats
+    irregularity: Floats  # of the dominant beats
+
+    @property
+    def silent(self) -> Bools:
+        """The segments that say nothing of the atria."""
+        return self.unreadable | self.mostly_ventricular
+
+    @property
+    def mostly_ventricular(self) -> Bools:
+        return self.ventricular > 0.5
 
     @property
     def unreadable(self) -> Bools:
-        return self.p_noise > _UNREADABLE
+        return (self.p_noise > _UNREADABLE) & ~self.mostly_ventricular
 
     @property
     def regular(self) -> Bools:
-        return self.irregularity < REGULAR_BELOW
+        """Under a pacemaker, the intervals say nothing against it."""
+        return (self.irregularity < REGULAR_BELOW) | (self.paced > 0.5)
 
-    @property
-    def fast(self) -> Bools:
-        return self.per_minute > _FASTEST_FOR_B
-
-    @property
-    def b_can_see(self) -> Bools:
-        return self.regular & ~self.fast & np.isfinite(self.logit_b) & ~self.unreadable
-
-    @property
-    def doubt_b(self) -> Floats:
-        """What is taken off stage B's logit, for the ways in which sinus rhythm fools it.
-
-        Noise looks like f-waves; a P wave can hide from one lead; and an escape rhythm or a
-        pacemaker is steadier than the sinus node. The weights were chosen by cross-validation.
-        """
-        lone_lead = np.clip(2 - self.clear_leads, 0, 1)
-        wander = np.maximum(np.nan_to_num(self.irregularity) - 0.012, 0)
-        return np.asarray(0.1 + 6 * self.p_noise + 0.7 * lone_lead + 70 * wander)
+    def segments_of(self, times_s: Floats) -> Ints:
+        return np.minimum(times_s // SEGMENT_S, len(self.logit_a) - 1).astype(int)
 
 
 def gather(measured: Measurements, duration_s: float, context: Network) -> Evidence:
@@ -95,13 +93,11 @@ def gather(measured: Measurements, duration_s: float, context: Network) -> Evide
     quiet = quiet_seconds(measured)
     signal = signal_states(measured, quiet, duration_s)
     detections = _detections(measured, signal, quiet, edges_s[-1])
-    beats_s = detections.times_s[detections.real]
-    beat_logit_b = detections.vote_b[detections.real].astype(np.float32)
+    real = detections.real
+    beats_s, classes = detections.times_s[real], detections.classes[real]
     firsts = np.searchsorted(beats_s, edges_s)
     rr_s = intervals(beats_s, signal)
-    beat_logit_context = context_logits(rr_s, context)
-    median_rr_s, irregularity = segment_rhythms(beats_s, rr_s, edges_s)
-
+    median_rr_s, irregularity = segment_rhythms(beats_s, rr_s, classes, edges_s)
     p_noise = _noise(measured, signal, edges_s)
     p_noise[(np.diff(firsts) == 0) & (np.diff(edges_s) > _LONGEST_RR_S)] = 1
     return Evidence(
@@ -109,15 +105,22 @@ def gather(measured: Measurements, duration_s: float, context: Network) -> Evide
         signal=signal,
         detections=detections,
         beats_s=beats_s,
-        beat_logit_b=beat_logit_b,
-        beat_logit_context=beat_logit_context,
+        classes=classes,
+        rr_s=rr_s.astype(np.float32),
+        vote_b=detections.vote_b[real],
+        own_p=measured.own_p[: len(real)][real],
+        logit_context=context_logits(rr_s, context),
         logit_a=af_logit(measured.logits_a),
-        logit_context=np.nan_to_num(range_means(beat_logit_context, firsts)),
         logit_b=measured.logit_b,
+        log_p_atria=measured.log_p_atria,
+        p_wave=measured.p_wave,
         p_noise=p_noise,
         clear_leads=measured.lead_quality.sum(axis=1),
         ventricular=signal.time_in([Signal.VENTRICULAR], edges_s[:-1], edges_s[1:])
         / np.diff(edges_s),
+        paced=np.nan_to_num(
+            range_means((classes == BeatClass.PACED.code).astype(np.float32), firsts)
+        ),
         per_minute=60 / median_rr_s,
         irregularity=irregularity,
     )

@@ -61,10 +61,12 @@ class Models:
     stage_a: Network
     context: Network
     stage_b: Network
+    atria: Network
+    rhythm: Network
 
     @classmethod
     def load(cls, folder: str | os.PathLike[str]) -> Self:
-        """A folder that was trained by version 0.1.0 borrows the networks that it lacks."""
+        """A folder from version 0.1.0, or one still in training, borrows the newer networks."""
         return cls(*(_network_in(Path(folder), field.name) for field in fields(cls)))
 
     @property

@@ -2,26 +2,27 @@
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import asdict
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict, replace
 from functools import cache, partial
 from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
-from afviewer.arrays import Floats, Ints, sigmoid
+from afviewer.arrays import Floats, Ints, range_means, sigmoid
 from afviewer.detection.analysis import Analysis, Classification, Source
 from afviewer.detection.beat_classes import MARGIN_SEGMENTS, STRETCH_SEGMENTS
-from afviewer.detection.boundaries import refined
-from afviewer.detection.cascade import Settings, decide
 from afviewer.detection.chunks import UNWATCHED, Pace, map_chunks
+from afviewer.detection.decoding import Call, Settings, decode, log_probabilities
 from afviewer.detection.ectopy import outside_af, with_ectopy
 from afviewer.detection.evidence import Evidence, gather
+from afviewer.detection.labelling import labelling
 from afviewer.detection.measure import Measurements, measure
 from afviewer.detection.models import Models, load_models
 from afviewer.detection.templates import sort_into_templates
 from afviewer.dsp.grid import segment_edges
-from afviewer.labels import Label
+from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
 from afviewer.timeline import Timeline
 
@@ -64,7 +65,10 @@ def analyze(
         if preview and done < count and (began := time.monotonic()) >= preview_due:
             preview(so_far())
             preview_due = began + max(_PREVIEW_EVERY_S, (time.monotonic() - began) / _PREVIEW_SHARE)
-    return so_far()
+    assert source.identity
+    with ThreadPoolExecutor(1) as pool:  # on the core that the conclusion leaves idle
+        identity = pool.submit(source.identity.with_blocks, recording, cancelled)
+        return replace(so_far(), source=replace(source, identity=identity.result()))
 
 
 def provenance(models: Models, settings: Settings = _SHIPPED_SETTINGS) -> dict[str, Any]:
@@ -87,39 +91,54 @@ def conclude(
     source: Source, evidence: Evidence, models: Models, settings: Settings = _SHIPPED_SETTINGS
 ) -> Analysis:
     """Decide on the evidence, which may cover only the first part of the recording."""
-    decision = decide(evidence, models, settings)
-    edges_s = segment_edges(source.duration_s)
-    unseen = (0, len(edges_s) - len(evidence.edges_s))
-
-    def probabilities(logits: Floats) -> Floats:
-        return np.pad(sigmoid(logits), unseen, constant_values=np.nan).astype(np.float32)
-
-    def codes(labels: Ints) -> Ints:
-        return np.pad(labels, unseen, constant_values=Label.NOISE.code)
-
-    labels = Timeline.of(edges_s, codes(decision.after_viterbi))
-    labels = refined(labels, evidence) if settings.refine else labels
-    fast_regular = Timeline.of(evidence.edges_s, decision.fast_regular)
-    others_s = labels.where([Label.OTHER.code])
-    found = evidence.detections
+    e, found, edges_s = evidence, evidence.detections, segment_edges(source.duration_s)
+    log_p = log_probabilities(e, models.rhythm, settings)
+    named = labelling(decode(log_p, e, settings), e)
+    labels = Timeline.of(
+        [*named.labels.edges_s, source.duration_s], [*named.labels.codes, Label.NOISE.code]
+    )
     classes = outside_af(found.times_s, found.classes, labels)
+    labels = with_ectopy(labels, found.times_s, classes)
     templates, oddness = sort_into_templates(found.shape_codes, classes, found.doubt)
+    p_beat = np.exp(log_p[:, : Call.FLUTTER], dtype=np.float32).sum(axis=1).clip(max=1)
+    unseen = (0, len(edges_s) - len(e.edges_s))
+
+    def per_segment(p: Floats) -> Floats:
+        return np.pad(np.where(e.silent, np.nan, p), unseen, constant_values=np.nan).astype(
+            np.float32
+        )
+
+    after = labels.prevailing(edges_s)
     return Analysis(
         source=source,
-        analysed_s=float(evidence.edges_s[-1]),
-        labels=with_ectopy(labels, found.times_s, classes),
-        signal=evidence.signal,
-        fast_regular_s=others_s[fast_regular.touches([1], *others_s.T)],
+        analysed_s=float(e.edges_s[-1]),
+        labels=labels,
+        signal=e.signal,
+        fast_regular_s=named.fast_regular_s,
+        blocked_s=named.blocked_s,
+        unclear_s=named.unclear_s,
         beats_s=found.times_s,
         beat_p_b=sigmoid(found.vote_b.astype(np.float32)),
-        p_af=probabilities(decision.logit),
-        p_af_a=probabilities(decision.logit_a),
-        p_af_b=probabilities(decision.logit_b),
-        before_viterbi=codes(decision.before_viterbi),
-        after_viterbi=codes(decision.after_viterbi),
+        p_af=per_segment(range_means(p_beat, np.searchsorted(e.beats_s, e.edges_s))),
+        p_af_a=per_segment(sigmoid(e.logit_a)),
+        p_af_b=per_segment(sigmoid(e.logit_b)),
+        before_viterbi=_by_itself(e, after),
+        after_viterbi=after,
         provenance=provenance(models, settings),
         classification=Classification(found.classes, templates, found.doubt, oddness),
     )
+
+
+def _by_itself(e: Evidence, final: Ints) -> Ints:
+    """Each segment's label if stage A, or in a regular rhythm stage B, had the last word on AF."""
+    alone, own = final.copy(), final[: len(e.logit_a)]
+    is_af = (e.logit_a > 0) | e.regular & (e.logit_b > 0)
+    differs = np.flatnonzero(
+        (is_af != np.isin(own, AF_CODES)) & ~e.silent & (own != Label.FLUTTER.code)
+    )
+    as_af = np.where(e.regular, Label.AF_REGULAR.code, Label.AF.code)
+    alone[differs] = np.where(is_af, as_af, Label.SINUS.code)[differs]
+    return alone
 
 
 @cache

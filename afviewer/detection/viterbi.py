@@ -1,5 +1,6 @@
 """The likeliest sequence of states under a Markov chain of any order."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -52,3 +53,38 @@ def _decode(log_emissions: Floats, log_transitions: Floats) -> list[int]:
         path.append(history % states)
         history = oldest[history] * states ** (order - 1) + history // states
     return [history % states, *reversed(path)]
+
+
+def sticky_viterbi(log_emissions: Floats, switch_cost: float) -> Ints:
+    """Decode (steps, states) under a first-order chain in which every change costs the same.
+
+    It is exact, and quick enough for millions of beats: all blocks of steps are decoded side by
+    side, from each state that they could start in, and then chained.
+    """
+    steps, states = log_emissions.shape
+    if steps == 0:
+        return np.zeros(0, np.int8)
+    length = math.isqrt(steps) + 1
+    blocks = np.pad(log_emissions, ((0, -steps % length), (0, 0))).reshape(-1, length, states)
+    blocks = np.ascontiguousarray(blocks.transpose(1, 2, 0))
+    # By the state now, the state before the block, and the block.
+    scores = np.repeat(np.where(np.eye(states), 0, -np.inf)[..., None], blocks.shape[2], axis=2)
+    for emissions in blocks:
+        scores = np.maximum(scores, scores.max(axis=0) - switch_cost) + emissions[:, None]
+    before = np.zeros(blocks.shape[1:])
+    for block in range(1, blocks.shape[2]):
+        before[:, block] = (scores[..., block - 1] + before[:, block - 1]).max(axis=1)
+
+    origins, own = np.zeros(blocks.shape, np.int8), np.arange(states)[:, None]
+    for step, emissions in enumerate(blocks):
+        switched = before.max(axis=0) - switch_cost
+        origins[step] = np.where(before >= switched, own, before.argmax(axis=0))
+        before = np.maximum(before, switched) + emissions
+    paths = np.zeros(blocks.shape, np.int8)  # by the state in which a block ends
+    current = np.repeat(own, blocks.shape[2], axis=1)
+    for step in reversed(range(length)):
+        paths[step], current = current, np.take_along_axis(origins[step], current, axis=0)
+    ends = [int(before[:, -1].argmax())]
+    for block in range(blocks.shape[2] - 1, 0, -1):
+        ends.append(int(current[ends[-1], block]))
+    return np.asarray(paths[:, ends[::-1], np.arange(len(ends))].T.ravel()[:steps])

@@ -17,9 +17,9 @@ from afviewer.labels import LABELS, BeatClass, Status
 from afviewer.records import Recording
 from afviewer.records.annotations import UNKNOWN, note_of, write_annotations
 from afviewer.records.wfdb_record import write_wfdb
+from afviewer.review.locations import load_whole
 from afviewer.review.opening import recording_of_review
 from afviewer.review.state import State
-from afviewer.review.storage import load_state
 from afviewer.timeline import Timeline
 
 SOURCE = "reviews"
@@ -33,13 +33,14 @@ def add_review(path: Path, folder: Path) -> float:
 
     Each recording counts as a subject, and keeps its split from one time to the next.
     """
-    state = load_state(path)
+    state = load_whole(path).state
     entries = list_corpus(folder) if (folder / INDEX).exists() else []
     if any(entry.source != SOURCE for entry in entries):
         raise AfviewerError(
             f"{folder}: it is a corpus that was not made from reviews. Give another --out."
         )
-    name, checked = state.analysis.source.fingerprint[:12], state.reviewed_labels
+    source, checked = state.analysis.source, state.reviewed_labels
+    name = (source.identity.sampled if source.identity else source.fingerprint)[:12]
     earlier = [entry for entry in entries if entry.record.startswith(name)]
     turn = len({entry.subject for entry in entries}) % len(_SPLITS)
     subject, split = (earlier[0].subject, earlier[0].split) if earlier else (name, _SPLITS[turn])
@@ -47,7 +48,7 @@ def add_review(path: Path, folder: Path) -> float:
     pieces = list(_pieces(state))
     if not pieces and not earlier:
         return 0.0
-    recording = recording_of_review(state.analysis.source, path)
+    recording = recording_of_review(state.analysis, path)
     try:
         for start_s, end_s in pieces:
             rows.append([f"{name}-{start_s}", SOURCE, subject, split])

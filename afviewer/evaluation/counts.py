@@ -12,12 +12,13 @@ from afviewer.evaluation.beat_counts import count_classes
 from afviewer.evaluation.corpus import Entry
 from afviewer.evaluation.matching import matches
 from afviewer.evaluation.reference import NOT_AF, Reference, Rhythm
-from afviewer.labels import AF_CODES, LABELS
+from afviewer.labels import AF_CODES, LABELS, Label
 from afviewer.review.state import SHORTEST_EPISODE_S, State
 from afviewer.timeline import INSTANT_S, Timeline
 
 Counts = dict[str, float]
 CALIBRATION_BINS = 10
+_SHORT_RUN_S = 10
 _SCORED = [Rhythm.AF, *NOT_AF]
 
 
@@ -52,6 +53,7 @@ def _segments(analysis: Analysis, reference: Reference) -> Counts:
     )
     for code in analysis.detected[rhythms == Rhythm.FLUTTER]:
         counts[f"flutter_as_{LABELS[code]}"] += 1
+    counts["af_as_flutter"] = np.sum(is_af & (analysis.detected == Label.FLUTTER.code))
     rated = scored & np.isfinite(analysis.p_af)
     p_af = analysis.p_af[rated]
     bins = np.minimum(p_af * CALIBRATION_BINS, CALIBRATION_BINS - 1).astype(int)
@@ -61,7 +63,10 @@ def _segments(analysis: Analysis, reference: Reference) -> Counts:
 
 
 def count_episodes(labels: Timeline, rhythm: Timeline) -> Counts:
-    """EC57's episode and duration counts. Flutter, noise and unknown time count for nothing."""
+    """Episode and duration counts. Flutter, noise and unknown time count for nothing.
+
+    An `episode` lasts 30 s or more. EC57 counts a `run` of any length, and excuses only flutter.
+    """
     true, found = rhythm.where([Rhythm.AF]), labels.where(AF_CODES)
     found_in_af_s = rhythm.time_in([Rhythm.AF], *found.T)
     found_scored_s = rhythm.time_in(_SCORED, *found.T)
@@ -70,7 +75,10 @@ def count_episodes(labels: Timeline, rhythm: Timeline) -> Counts:
         found_scored_s > INSTANT_S
     )
     af_s, scored_s = rhythm.total_s([Rhythm.AF]), rhythm.total_s(_SCORED)
-    af_free = len(true) == 0
+    af_free, hit = len(true) == 0, labels.touches(AF_CODES, *true.T)
+    short = (np.diff(true)[:, 0] >= _SHORT_RUN_S) & (np.diff(true)[:, 0] < SHORTEST_EPISODE_S)
+    called = ~rhythm.fills([Rhythm.FLUTTER, Rhythm.UNKNOWN], *found.T)
+    lasting = found_scored_s >= _SHORT_RUN_S - INSTANT_S
     counts = {
         "af_s": af_s,
         "found_s": found_scored_s.sum(),
@@ -81,6 +89,14 @@ def count_episodes(labels: Timeline, rhythm: Timeline) -> Counts:
         "found_true": np.sum(episodes & (found_in_af_s > INSTANT_S)),
         "af_free_s": scored_s * af_free,
         "af_free_episodes": episodes.sum() * af_free,
+        "af_runs": len(true),
+        "af_runs_hit": hit.sum(),
+        "called_runs": called.sum(),
+        "called_runs_true": np.sum(found_in_af_s > INSTANT_S),
+        "short": short.sum(),
+        "short_hit": np.sum(short & hit),
+        "false_runs": np.sum(lasting & (found_in_af_s <= INSTANT_S)),
+        "scored_s": scored_s,
         "records": scored_s > 0,
         "burden_error": abs(found_scored_s.sum() - af_s) / max(scored_s, INSTANT_S),
     }

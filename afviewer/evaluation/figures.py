@@ -55,6 +55,11 @@ def _derived(c: dict[str, Floats]) -> dict[str, Floats]:
         "duration_f1": (2 * c["both_s"], c["af_s"] + c["found_s"]),
         **{f"mean_{name}": (c[f"{name}_sum"], c[f"{name}_records"]) for name in ec57},
         "false_episodes_per_day": (c["af_free_episodes"] * DAY_S, c["af_free_s"]),
+        "run_se": (c["af_runs_hit"], c["af_runs"]),
+        "run_ppv": (c["called_runs_true"], c["called_runs"]),
+        "short_se": (c["short_hit"], c["short"]),
+        "false_runs_per_day": (c["false_runs"] * DAY_S, c["scored_s"]),
+        "af_as_flutter": (c["af_as_flutter"], c["tp"] + c["fn"]),
         "burden_error": (c["burden_error"], c["records"]),
         "calibration_error": (
             np.abs([c[f"excess_{i}"] for i in range(CALIBRATION_BINS)]).sum(axis=0),

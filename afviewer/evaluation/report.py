@@ -12,11 +12,19 @@ from afviewer.labels import LABELS, BeatClass
 
 _RESTING_SOURCES = ("chapman", "ptbxl", "cpsc2018", "ptbxl_more", "ludb")
 _SEGMENT_FIGURES = {"se": "Se", "sp": "Sp", "ppv": "PPV", "f1": "F1"}
-_EC57_FIGURES = {
+_EPISODE_FIGURES = {
     "episode_se": "Episode Se",
     "episode_ppv": "Episode PPV",
     "duration_se": "Duration Se",
     "duration_ppv": "Duration PPV",
+}
+_RUNS_OF_AF = {
+    "run_se": "Episode Se",
+    "run_ppv": "Episode PPV",
+    "short_se": "AF of 10-30 s found",
+    "false_runs_per_day": "False runs of 10 s a day",
+    "duration_f1": "Duration F1",
+    "af_as_flutter": "AF called flutter",
 }
 _OTHER_FIGURES = {
     "false_episodes_per_day": "False episodes per AF-free day",
@@ -45,11 +53,12 @@ def report(variants: Mapping[str, Sequence[Scored]]) -> str:
     records = variants[SHIPPED]
     groups = grouped(records)
     by_group = {f"{name} ({len(group)})": figures(group) for name, group in groups.items()}
-    means = {f"mean_{key}": title for key, title in _EC57_FIGURES.items()}
+    means = {f"mean_{key}": title for key, title in _EPISODE_FIGURES.items()}
     sections = {
         "AF per 10 s segment (95% intervals over subjects)": _rows(by_group, _SEGMENT_FIGURES),
-        "EC57, pooled": _rows(by_group, _EC57_FIGURES),
-        "EC57, mean over records": _rows(by_group, means),
+        "EC57, with runs of any length": _rows(by_group, _RUNS_OF_AF),
+        "Episodes of 30 s or more, pooled": _rows(by_group, _EPISODE_FIGURES),
+        "Episodes of 30 s or more, mean over records": _rows(by_group, means),
         "False alarms, burden (mean absolute), calibration, beats": _rows(by_group, _OTHER_FIGURES),
         "What flutter is called (segments)": _flutter(records),
         "Records with errors, the worst first (segments)": _worst(records),

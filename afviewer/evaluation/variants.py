@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from afviewer.arrays import Ints
 from afviewer.detection.analysis import Analysis, Source
-from afviewer.detection.cascade import Settings
-from afviewer.detection.evidence import Evidence
+from afviewer.detection.cascade import Cascade
+from afviewer.detection.decoding import Settings
 from afviewer.detection.models import Models
 from afviewer.detection.pipeline import conclude, examine
 from afviewer.evaluation.corpus import Entry
@@ -19,24 +20,15 @@ from afviewer.timeline import Timeline
 SHIPPED = "as shipped"
 _IRREGULAR = 0.13  # the baseline's threshold: the best on the Holter records of `train`
 
-_A = Settings(order=0, gate=False, context=False, stage_b=False, limit_b=False, refine=False)
 _ON_FIRST_LEAD = {
-    "A, first lead": _A,
-    "A + B, first lead": replace(_A, stage_b=True),
-    "A + Viterbi, first lead": replace(_A, order=Settings().order),
-    "A + B + Viterbi, first lead": replace(_A, order=Settings().order, stage_b=True),
+    "A, first lead": Cascade(order=0, stage_b=False),
+    "A + B, first lead": Cascade(order=0),
+    "A + Viterbi, first lead": Cascade(stage_b=False),
+    "A + B + Viterbi, first lead": Cascade(),
 }
 _ON_ALL_LEADS = {
-    "+ all leads, by quality": replace(_A, order=Settings().order, stage_b=True),
-    "+ quality gate": Settings(context=False, limit_b=False, refine=False),
-    "+ RR context, calibration": Settings(limit_b=False, refine=False),
-    "+ B only where it can see": Settings(refine=False),
-    "shipped, without B": Settings(stage_b=False),
-    **{
-        f"shipped, k={order} N={block or 'all'}": Settings(order=order, block=block)
-        for order in (1, 2, 4)
-        for block in (10, 20, 40, None)
-    },
+    "+ all leads, by quality": Cascade(),
+    **{f"published, k={k} N={n}": Cascade(order=k, block=n) for k, n in ((4, 20), (1, 40))},
 }
 
 
@@ -56,15 +48,20 @@ def analyses(
     source, evidence = Source.of(recording), examine(recording, models)
     shipped = conclude(source, evidence, models)
     if ablation:
-        yield "RR irregularity baseline", _baseline(shipped, evidence)
+        irregular = np.where(evidence.irregularity > _IRREGULAR, Label.AF.code, Label.SINUS.code)
+        yield "RR irregularity baseline", _with_segments(shipped, irregular)
         first_lead = examine(replace(recording, leads=recording.leads[:1]), models)
+        counts = np.array(models.stage_a.card["transitions"])
         for seen, variants in ((first_lead, _ON_FIRST_LEAD), (evidence, _ON_ALL_LEADS)):
-            for name, settings in variants.items():
-                yield name, conclude(source, seen, models, settings)
+            for name, cascade in variants.items():
+                yield name, _with_segments(shipped, cascade.labels(seen, counts))
+        yield (
+            "by the beat, without Viterbi",
+            conclude(source, evidence, models, Settings(switch_cost=0)),
+        )
     yield SHIPPED, shipped
 
 
-def _baseline(shipped: Analysis, evidence: Evidence) -> Analysis:
-    """AF wherever the same beats are irregular, and no probabilities."""
-    codes = np.where(evidence.irregularity > _IRREGULAR, Label.AF.code, Label.SINUS.code)
+def _with_segments(shipped: Analysis, codes: Ints) -> Analysis:
+    """The same beats under other labels, and no probabilities."""
     return replace(shipped, labels=Timeline.of(shipped.edges_s, codes), p_af=shipped.p_af * np.nan)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afviewer.arrays import Floats, runs
+from afviewer.arrays import Floats, Ints, runs
 from afviewer.detection.analysis import Analysis, Signal
 from afviewer.detection.signal_state import intervals
-from afviewer.labels import Label
+from afviewer.labels import BeatClass
 from afviewer.review.kinds import Kind
 from afviewer.timeline import Timeline
 
@@ -17,7 +17,7 @@ _ASYSTOLE_S = 10.0
 _LONGEST_PAUSE_S = 30.0  # a longer flat line is more often a lead that has come off
 SLOW_PER_MINUTE = 40
 _SLOW_INTERVALS = 3
-_ESCAPE_PER_MINUTE = 58  # under a pacemaker's usual 60
+ESCAPE_PER_MINUTE = 58  # under a pacemaker's usual 60
 _MOST_NOISE_IN_PAUSE = 0.3
 _JOIN_WITHIN_S = 20.0
 
@@ -42,9 +42,10 @@ class Finding:
 def signal_findings(analysis: Analysis) -> list[Finding]:
     """Those that no edit of beats or labels changes."""
     return [
-        *_joined(Kind.VENTRICULAR, analysis.signal.where([Signal.VENTRICULAR])),
-        *_joined(Kind.SIGNAL_LOST, analysis.signal.where([Signal.LOST])),
-        *_joined(Kind.FAST_REGULAR, analysis.fast_regular_s),
+        *joined(Kind.VENTRICULAR, analysis.signal.where([Signal.VENTRICULAR])),
+        *joined(Kind.SIGNAL_LOST, analysis.signal.where([Signal.LOST])),
+        *joined(Kind.FAST_REGULAR, analysis.fast_regular_s),
+        *joined(Kind.ATRIA_UNCLEAR, analysis.unclear_s),
     ]
 
 
@@ -56,7 +57,7 @@ def beat_findings(beats_s: Floats, signal: Timeline, classified: bool) -> list[F
     pauses = [Finding(Kind.PAUSE, *span) for span in long.tolist()]
     if classified:
         rr_s[1:][signal.touches([Signal.VENTRICULAR], beats_s[:-1], beats_s[1:])] = np.nan
-    return [*pauses, *_joined(Kind.SLOW, _slow(beats_s, rr_s))]
+    return [*pauses, *joined(Kind.SLOW, _slow(beats_s, rr_s))]
 
 
 def asystoles(analysis: Analysis, others: Iterable[Finding]) -> list[Finding]:
@@ -68,7 +69,7 @@ def asystoles(analysis: Analysis, others: Iterable[Finding]) -> list[Finding]:
         if span[1] - span[0] >= _ASYSTOLE_S
         or not any(p.start_s < span.mean() < p.end_s for p in pauses)
     )
-    return _joined(Kind.ASYSTOLE, spans)
+    return joined(Kind.ASYSTOLE, spans)
 
 
 def long_intervals(
@@ -91,16 +92,25 @@ def long_intervals(
     return np.column_stack([starts_s, ends_s])[real]
 
 
-def escape_rhythms(beats_s: Floats, labels: Timeline) -> list[Finding]:
-    """Slow regular-RR AF: the atria may not reach the ventricles at all."""
-    slow = []
-    for span in labels.where([Label.AF_REGULAR.code]):
-        long = runs(
-            np.diff(beats_s[slice(*np.searchsorted(beats_s, span))]) > 60 / _ESCAPE_PER_MINUTE
-        )
-        if (np.diff(long) >= _SLOW_INTERVALS).any():
-            slow.append(span)
-    return _joined(Kind.AV_BLOCK, slow)
+def av_blocks(
+    analysis: Analysis, beats_s: Floats, classes: Ints, regular_af: Floats
+) -> list[Finding]:
+    """P waves that do not conduct, and regular-RR AF that is slow without being paced."""
+    spans = list(analysis.blocked_s)
+    for start_s, end_s in regular_af:
+        # A minute at a time, since a block may be only a part of a long stretch.
+        edges_s = np.linspace(start_s, end_s, max(round((end_s - start_s) / 60), 1) + 1)
+        for span in np.column_stack([edges_s[:-1], edges_s[1:]]):
+            own = slice(*np.searchsorted(beats_s, span).tolist())
+            rr_s = np.diff(beats_s[own])
+            unpaced = np.sum(classes[own] == BeatClass.PACED.code) < len(rr_s) / 2
+            if (
+                len(rr_s) >= _SLOW_INTERVALS
+                and unpaced
+                and np.median(rr_s) > 60 / ESCAPE_PER_MINUTE
+            ):
+                spans.append(span)
+    return joined(Kind.AV_BLOCK, sorted(spans, key=lambda span: span[0]))
 
 
 def _slow(beats_s: Floats, rr_s: Floats) -> Floats:
@@ -111,10 +121,11 @@ def _slow(beats_s: Floats, rr_s: Floats) -> Floats:
     return np.column_stack([beats_s[first], beats_s[stop - 1 + _SLOW_INTERVALS]])
 
 
-def _joined(kind: Kind, spans: Iterable[Floats]) -> list[Finding]:
+def joined(kind: Kind, spans: Iterable[Floats]) -> list[Finding]:
     findings: list[Finding] = []
     for start_s, end_s in spans:
         if findings and start_s - findings[-1].end_s <= _JOIN_WITHIN_S:
-            start_s = findings.pop().start_s
+            earlier = findings.pop()
+            start_s, end_s = earlier.start_s, max(end_s, earlier.end_s)
         findings.append(Finding(kind, float(start_s), float(end_s)))
     return findings

@@ -24,11 +24,13 @@ class Traits:
     label: Label | None = None  # whose colour it has
     # Whether confirming it also accepts the labels under it.
     of_rhythm: bool = False
-    ruled_out_by: tuple[Label, ...] = ()  # relabelling it as one of these dismisses it
+    # Relabelling it as one of these dismisses it, or if it is urgent, leaves it open.
+    ruled_out_by: tuple[Label, ...] = ()
     # For a span of labels, the least chance that the call is wrong, however sure the detector is.
     doubt: float = 0.0
     from_aid: bool = False
     needs_own_look: bool = False  # so it is not accepted along with a group
+    gathered: bool = False  # all of a recording's are one item
 
 
 # Sinus rhythm is no VT or block, and any label but `other` answers "flutter or SVT?".
@@ -58,13 +60,16 @@ class Kind(StrEnum):
             ruled_out_by=_HARMLESS,
         ),
     )
-    VENTRICULAR_RUN = "ventricular_run", Traits("Ventricular run", short_title="V run", urgent=True)
+    VENTRICULAR_RUN = (
+        "ventricular_run",
+        Traits("Ventricular run", short_title="V run", urgent=True, ruled_out_by=(Label.SINUS,)),
+    )
     ASYSTOLE = "asystole", Traits("Asystole or leads off", short_title="Asystole?", urgent=True)
     PAUSE = "pause", Traits("Pause", urgent=True)
     AV_BLOCK = (
         "av_block",
         Traits(
-            "Possible complete AV block",
+            "Possible AV block",
             short_title="AV block?",
             urgent=True,
             of_rhythm=True,
@@ -81,6 +86,11 @@ class Kind(StrEnum):
     REGULAR_AF = "regular", Traits("Regular-RR AF", Role.LABELS, label=Label.AF_REGULAR, doubt=0.5)
     EPISODE = "episode", Traits("AF episode", Role.LABELS, label=Label.AF, doubt=0.05)
     SHORT_RUN = "short_run", Traits("Short AF run", Role.LABELS, label=Label.AF, doubt=0.05)
+    FLUTTER = "flutter", Traits("Flutter", Role.LABELS, label=Label.FLUTTER, doubt=0.3)
+    ATRIA_UNCLEAR = (
+        "atrial_rhythm_unclear",
+        Traits("Atrial rhythm unclear", gathered=True, ruled_out_by=_NAMED),
+    )
     SIGNAL_LOST = "signal_lost", Traits("Signal lost")
     UNCERTAIN = "uncertain", Traits("Uncertain", Role.LABELS, needs_own_look=True)
     DISPUTED = (

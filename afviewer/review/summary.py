@@ -17,8 +17,9 @@ class Summary:
     analysed_s: float  # all but noise
     af_s: float  # short runs included
     regular_af_s: float
+    flutter_s: float
     reviewed_s: float
-    episodes: int
+    episodes: int  # counted clinically, across noise
     regular_stretches: int
     short_runs: int
     longest_s: float
@@ -27,16 +28,17 @@ class Summary:
 
     @classmethod
     def of(cls, state: State) -> Self:
-        episodes = state.episodes
+        episodes = state.clinical_episodes
         return cls(
             duration_s=state.duration_s,
             analysed_s=state.labels.total_s(x.code for x in Label if x is not Label.NOISE),
             af_s=state.labels.total_s(AF_CODES),
             regular_af_s=state.labels.total_s([Label.AF_REGULAR.code]),
+            flutter_s=state.labels.total_s([Label.FLUTTER.code]),
             reviewed_s=state.statuses.total_s([Status.ACCEPTED.code, Status.RELABELLED.code]),
             episodes=len(episodes),
             regular_stretches=len(state.labels.where([Label.AF_REGULAR.code])),
-            short_runs=len(state.af_runs) - len(episodes),
+            short_runs=len(state.clinical_runs) - len(episodes),
             longest_s=max((episode.duration_s for episode in episodes), default=0.0),
             findings=Counter(finding.kind for finding in state.findings),
             beats=class_counts(state),
@@ -55,6 +57,10 @@ class Summary:
             parts.append(counted(self.short_runs, "short run"))
         if self.regular_stretches:
             parts.append(f"{self.regular_stretches} regular-RR")
+        if self.flutter_s:
+            parts.append(f"flutter {duration(self.flutter_s, brief=True)}")
+        if self.findings[Kind.ATRIA_UNCLEAR]:
+            parts.append("atrial rhythm unclear")
         return separator.join(parts)
 
     def ectopy(self, separator: str = ", ") -> str:

@@ -2,7 +2,12 @@
 
 import re
 
+import numpy as np
+
+from afviewer.arrays import Floats, runs
 from afviewer.records.oddities import Odd, Oddity, oddity
+from afviewer.review.findings import ESCAPE_PER_MINUTE, Finding, joined
+from afviewer.review.kinds import Kind
 
 # Its warnings are sentences. These are the ones that an anonymous export may keep.
 _SENTENCES = {
@@ -20,3 +25,13 @@ def oddity_of(sentence: str) -> Oddity:
             values = match.groups()
             return Oddity(kind, tuple(map(float, values)) if kind is Odd.CUT_SHORT else values)
     return oddity(Odd.AS_WORDED, sentence)
+
+
+def av_blocks(beats_s: Floats, regular_af: Floats) -> list[Finding]:
+    """As they were listed, and perhaps signed: regular-RR AF with three slow intervals in a row."""
+    slow = []
+    for span in regular_af:
+        rr_s = np.diff(beats_s[slice(*np.searchsorted(beats_s, span))])
+        if (np.diff(runs(rr_s > 60 / ESCAPE_PER_MINUTE)) >= 3).any():
+            slow.append(span)
+    return joined(Kind.AV_BLOCK, slow)

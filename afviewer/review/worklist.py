@@ -1,6 +1,7 @@
 """What a reviewer should look at, in the order in which it matters."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -8,14 +9,17 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.detection.analysis import Analysis
+from afviewer.dsp.grid import SEGMENT_S
 from afviewer.labels import AF_CODES, Label
 from afviewer.review.edits import Action, Change
 from afviewer.review.findings import Finding
 from afviewer.review.kinds import Kind, Role
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
+from afviewer.wording import counted, duration
 
 _UNCERTAIN_P = 0.3
+_NEAR_S = 60
 
 
 class Hint(NamedTuple):
@@ -37,6 +41,7 @@ class Item(NamedTuple):
     dismissed: bool = False
     note: str = ""
     moment_s: float | None = None  # of a symptom or an unusual beat; the span is the time around
+    others: tuple[tuple[float, float], ...] = ()  # the open spans that it also stands for
 
     @property
     def time_s(self) -> float:
@@ -51,6 +56,11 @@ class Item(NamedTuple):
         """Such an item is done once its time is reviewed; any other needs a verdict of its own."""
         return self.kind.traits.role is Role.LABELS
 
+    def verdicts(self, stands: bool) -> list[Change]:
+        """On itself and on the others that it stands for."""
+        own = self.verdict(stands)
+        return [own, *(replace(own, start_s=a, end_s=b) for a, b in self.others)]
+
     def verdict(self, stands: bool) -> Change:
         action = Action.CONFIRM if stands else Action.DISMISS
         return Change(action, self.start_s, self.end_s, text=self.kind)
@@ -59,7 +69,7 @@ class Item(NamedTuple):
 def worklist(state: State, hints: Sequence[Hint] = ()) -> list[Item]:
     items = [
         *_notes(state),
-        *(_finding(state, f) for f in state.all_findings),
+        *_gathered([_finding(state, f) for f in state.all_findings]),
         *_spans(state),
         *(_hinted(state, hint) for hint in hints),
     ]
@@ -80,6 +90,19 @@ def _judged(
 def _finding(state: State, finding: Finding) -> Item:
     length_s = finding.beats or finding.end_s - finding.start_s
     return _judged(state, finding.kind, finding.start_s, finding.end_s, length_s / 2, finding.brief)
+
+
+def _gathered(items: list[Item]) -> Iterator[Item]:
+    """The longest that is open stands for all of a kind that is gathered."""
+    yield from (item for item in items if not item.kind.traits.gathered)
+    for kind in dict.fromkeys(item.kind for item in items if item.kind.traits.gathered):
+        own = [item for item in items if item.kind is kind]
+        first, *rest = sorted(own, key=lambda item: (item.done, item.dismissed, -item.stake_s))
+        whole = duration(sum(item.end_s - item.start_s for item in own), brief=True)
+        yield first._replace(
+            note=f"({whole} in {counted(len(own), 'period')})" if rest else "",
+            others=tuple((item.start_s, item.end_s) for item in rest if not item.done),
+        )
 
 
 def _hinted(state: State, hint: Hint) -> Item:
@@ -112,19 +135,34 @@ def _doubts(analysis: Analysis) -> tuple[Floats, Floats]:
     p_wrong = np.nan_to_num(np.where(called_af, 1 - analysis.p_af, analysis.p_af))
     nearly = Timeline.of(analysis.edges_s, ~called_af & (p_wrong > _UNCERTAIN_P))
     uncertain = nearly.painted((a, b, 0) for a, b in analysis.labels.where(AF_CODES)).where([1])
+    if analysis.classification:
+        uncertain = _worth_a_look(uncertain, analysis.labels)
     return uncertain, np.append(0, np.cumsum(p_wrong * np.diff(analysis.edges_s)))
+
+
+def _worth_a_look(uncertain: Floats, labels: Timeline) -> Floats:
+    """Without the fringes of what is listed anyway, and with near neighbours as one."""
+    listed = [*AF_CODES, Label.FLUTTER.code]
+    fringe = labels.touches(listed, uncertain[:, 0] - 1, uncertain[:, 1] + 1) & (
+        np.diff(uncertain)[:, 0] <= 2 * SEGMENT_S
+    )
+    kept = uncertain[~fringe & ~labels.touches(listed, *uncertain.T)]
+    gaps = kept.ravel()[1:-1].reshape(-1, 2)
+    apart = (np.diff(gaps)[:, 0] > _NEAR_S) | labels.touches(listed, *gaps.T)
+    return np.concatenate([kept[:1, 0], gaps[apart].ravel(), kept[-1:, 1]]).reshape(-1, 2)
 
 
 def _spans(state: State) -> Iterator[Item]:
     analysis = state.analysis
     uncertain, wrong_s = _doubts(analysis)
-    af = state.labels.where(AF_CODES)
+    af = np.array([(run.start_s, run.end_s) for run in state.clinical_runs]).reshape(-1, 2)
     plain = state.labels.touches([Label.AF.code], *af.T)
-    long = np.array([state.is_episode(run) for run in state.af_runs], bool)
+    long = np.array([state.is_episode(run) for run in state.clinical_runs], bool)
     spans: dict[Kind, Floats] = {
         Kind.REGULAR_AF: state.labels.where([Label.AF_REGULAR.code]),
         Kind.EPISODE: af[plain & long],
         Kind.SHORT_RUN: af[plain & ~long],
+        Kind.FLUTTER: analysis.labels.where([Label.FLUTTER.code]),
         Kind.UNCERTAIN: uncertain,
     }
     for kind, found in spans.items():

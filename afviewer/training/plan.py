@@ -10,19 +10,20 @@ from afviewer.detection.models import Models
 from afviewer.evaluation.corpus import INDEX, SET_APART, Entry, list_corpus
 from afviewer.training.task import Task
 
-CONSTRUCTED = 4000  # of each kind
-ADAPTING_SHORTER = 10
+_CONSTRUCTED = 3000
+_ADAPTING_SHORTER = 10
 _VALID_EVERY = 7  # records, in a corpus that has no index
 
 
 @dataclass(frozen=True, slots=True)
 class Plan:
     train: list[Entry]
-    valid: list[Entry]  # for calibration
+    valid: list[Entry]  # held aside, for choices
     days: list[Entry]  # annotations without signals
     seed: int = 1
     steps: int | None = None  # by default each task's own
     start: Path | None = None  # models to adapt: their stages A and B go on learning
+    effort: float = 1.0  # the share of each task's own steps, and of the constructed signals
 
     @classmethod
     def of(
@@ -41,10 +42,22 @@ class Plan:
             train, valid, list_corpus(beat_series, ("train",)) if beat_series else [], seed, steps
         )
 
+    @property
+    def constructed(self) -> int:
+        """How many signals of each kind to construct."""
+        return min(self._shortened(_CONSTRUCTED), _CONSTRUCTED // self._shorter)
+
+    @property
+    def _shorter(self) -> int:
+        return _ADAPTING_SHORTER if self.start else 1
+
+    def _shortened(self, count: int) -> int:
+        return self.steps or round(count * self.effort) // self._shorter
+
     def provenance(self, task: Task) -> dict[str, Any]:
         return {
             "task": type(task).__name__,
-            "steps": self.steps or task.steps // (ADAPTING_SHORTER if self.start else 1),
+            "steps": self._shortened(task.steps),
             "seed": self.seed,
             "records": dict(Counter(entry.source for entry in self.train + self.days)),
             "records_sha256": records_sha256(self.train + self.days),

@@ -3,7 +3,12 @@ from itertools import product
 import numpy as np
 import pytest
 
-from afviewer.detection.viterbi import count_transitions, transition_log_probabilities, viterbi
+from afviewer.detection.viterbi import (
+    count_transitions,
+    sticky_viterbi,
+    transition_log_probabilities,
+    viterbi,
+)
 
 
 def brute_force(emissions, transitions):
@@ -40,3 +45,10 @@ def test_a_lower_order_follows_from_the_counts_of_a_higher():
     lowered = transition_log_probabilities(count_transitions([sequence], 2, 4), 1)
     direct = transition_log_probabilities(count_transitions([sequence], 2, 1), 1)
     np.testing.assert_allclose(lowered, direct, atol=0.002)
+
+
+@pytest.mark.parametrize("length", [1, 2, 15, 16, 17, 1000])
+@pytest.mark.parametrize("cost", [0, 2.5])
+def test_the_quick_form_for_beats_finds_the_same_path(length, cost):
+    emissions = np.random.default_rng(length).normal(size=(length, 4))
+    assert list(sticky_viterbi(emissions, cost)) == list(viterbi(emissions, cost * (np.eye(4) - 1)))

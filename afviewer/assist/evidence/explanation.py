@@ -1,4 +1,6 @@
-"""One plain sentence on why the detector called a stretch as it did."""
+"""One plain sentence on why the detector called a stretch as it did, and on what speaks against."""
+
+from enum import Enum, auto
 
 import numpy as np
 
@@ -6,48 +8,23 @@ from afviewer.arrays import Floats
 from afviewer.detection.analysis import Analysis, Signal
 from afviewer.detection.evidence import REGULAR_BELOW
 from afviewer.dsp.intervals import irregularity
-from afviewer.labels import LABELS, Label
-from afviewer.review.findings import signal_findings
+from afviewer.labels import LABELS, BeatClass, Label
 from afviewer.review.kinds import Kind
 from afviewer.review.state import State
 
 _CLEAR_RR_S = 0.6
 _PLAIN_P_WAVE = 0.2  # a vote nearer a half only says "hardly AF", as in junctional rhythm
-
-
-def explain(state: State, start_s: float, end_s: float) -> str:
-    analysis, span = state.analysis, np.array([start_s, end_s])
-    if start_s >= analysis.analysed_s:
-        return "Not analysed yet."
-    label = LABELS[analysis.labels.prevailing(span)[0]]
-    if label is Label.NOISE:
-        return _NOISE_REASONS.get(analysis.signal.prevailing(span)[0], _NOISE_REASONS[Signal.NOISY])
-
-    rhythm, atria = _rhythm(state, start_s, end_s), _atria(state, start_s, end_s)
-    if label is Label.OTHER:
-        found = {
-            f.kind for f in signal_findings(analysis) if f.start_s < end_s and f.end_s > start_s
-        }
-        if Kind.VENTRICULAR in found:
-            return (
-                "Called other, as the complexes are fast and wide or chaotic: VT, VF or artefact?"
-            )
-        return f"Called other: the rhythm is {rhythm}, with no clear P wave. Flutter or SVT?"
-    sentence = f"{_OPENINGS[label]}: the rhythm is {rhythm}{atria}"
-    segments = slice(
-        np.searchsorted(analysis.edges_s, start_s, "right") - 1,
-        np.searchsorted(analysis.edges_s, end_s),
-    )
-    if analysis.overruled[segments].mean() > 0.5:
-        alone = "did not look" if label.is_af else "looked"
-        sentence += f"; by itself it {alone} like AF, but its neighbours overruled that"
-    return f"{sentence}."
-
-
 _NOISE_REASONS = {
     Signal.MISSING: "Called noise, as nothing was recorded here.",
+    Signal.LOST: "Called noise, as the signal was lost: every lead is stored as a constant.",
     Signal.FLAT: "Called noise, as no lead shows a QRS: asystole, or the electrodes are off.",
     Signal.NOISY: "Called noise, as no lead can be read for most of it.",
+}
+_OTHER_REASONS = {
+    Kind.VENTRICULAR: "Called other: the complexes are fast, and wide or chaotic. VT or VF?",
+    Kind.AV_BLOCK: "Called other: the rhythm is {}, and some P waves seem not to conduct.",
+    Kind.FAST_REGULAR: "Called other: the rhythm is {}, with no clear P wave. Flutter or SVT?",
+    Kind.ATRIA_UNCLEAR: "Atrial rhythm unclear: the rhythm is {}, and AF cannot be ruled out.",
 }
 _OPENINGS = {
     Label.SINUS: "No AF found",
@@ -57,35 +34,73 @@ _OPENINGS = {
 }
 
 
+class PWaves(Enum):
+    NOT_JUDGED = auto()
+    ABSENT = auto()
+    PRESENT = auto()
+    UNCLEAR = auto()
+
+
+def explain(state: State, start_s: float, end_s: float) -> str:
+    analysis, span = state.analysis, np.array([start_s, end_s])
+    if start_s >= analysis.analysed_s:
+        return "Not analysed yet."
+    label, rhythm = LABELS[analysis.labels.prevailing(span)[0]], _rhythm(state, start_s, end_s)
+    if label is Label.NOISE:
+        return _NOISE_REASONS.get(analysis.signal.prevailing(span)[0], _NOISE_REASONS[Signal.NOISY])
+    if label is Label.FLUTTER:
+        return f"Called flutter: the rhythm is {rhythm}, and the atrial waves are fast and regular."
+    if label is Label.OTHER:
+        found = {f.kind for f in state.all_findings if f.start_s < end_s and f.end_s > start_s}
+        kind = next((kind for kind in _OTHER_REASONS if kind in found), Kind.VENTRICULAR)
+        return _OTHER_REASONS[kind].format(rhythm)
+
+    seen, words = _p_waves(clear_votes(analysis, start_s, end_s))
+    sentences = [f"{_OPENINGS[label]}: the rhythm is {rhythm}, and {words}."]
+    segments = slice(
+        np.searchsorted(analysis.edges_s, start_s, "right") - 1,
+        np.searchsorted(analysis.edges_s, end_s),
+    )
+    if seen is (PWaves.PRESENT if label.is_af else PWaves.ABSENT):
+        sentences.append("That speaks against the call: look at the trace.")
+    elif analysis.overruled[segments].mean() > 0.5:
+        alone = "did not look" if label.is_af else "looked"
+        sentences.append(f"By itself it {alone} like AF, but its neighbours overruled that.")
+    return " ".join(sentences)
+
+
 def clear_votes(analysis: Analysis, start_s: float, end_s: float) -> Floats:
     """Stage B's votes on the beats whose window is clean, and clear of the last T wave."""
     beats = np.arange(*np.searchsorted(analysis.beats_s, [start_s, end_s]))
     rr_s, votes = analysis.beats_s[beats] - analysis.beats_s[beats - 1], analysis.beat_p_b[beats]
-    return np.asarray(votes[np.isfinite(votes) & (rr_s >= _CLEAR_RR_S)])
+    clear = np.isfinite(votes) & (rr_s >= _CLEAR_RR_S)
+    if found := analysis.classification:
+        foreign = [BeatClass.VENTRICULAR.code, BeatClass.ARTEFACT.code]
+        clear &= ~np.isin(found.classes[beats], foreign)
+    return np.asarray(votes[clear])
 
 
 def _rhythm(state: State, start_s: float, end_s: float) -> str:
-    rr_s = state.beats.rr_s[state.beats.between(start_s, end_s)]
+    own = state.beats.between(start_s, end_s)
+    rr_s, classes = state.beats.rr_s[own], state.beats.classes[own]
     if np.isfinite(np.diff(rr_s)).sum() < 2:
         return "unclear"
     uneven = float(irregularity(rr_s))
-    word = (
-        "regular"
-        if uneven < REGULAR_BELOW
-        else "nearly regular"
-        if uneven < 2 * REGULAR_BELOW
-        else "irregular"
-    )
+    if np.mean(classes == BeatClass.PACED.code) > 0.5:
+        word = "paced"
+    elif uneven < REGULAR_BELOW:
+        word = "regular"
+    else:
+        word = "nearly regular" if uneven < 2 * REGULAR_BELOW else "irregular"
     return f"{word} at {60 / np.nanmean(rr_s):.0f}/min"
 
 
-def _atria(state: State, start_s: float, end_s: float) -> str:
-    votes = clear_votes(state.analysis, start_s, end_s)
-    voted, without = len(votes), int(np.sum(votes > 0.5))
+def _p_waves(votes: Floats) -> tuple[PWaves, str]:
+    voted, without, seen = len(votes), int(np.sum(votes > 0.5)), int(np.sum(votes < _PLAIN_P_WAVE))
     if voted < 3:
-        return ", and too fast or too noisy to look for P waves"
+        return PWaves.NOT_JUDGED, "too fast or too noisy to look for P waves"
     if without >= 0.7 * voted:
-        return f", and {without} of {voted} beats show no P wave"
-    if (seen := int(np.sum(votes < _PLAIN_P_WAVE))) >= 0.7 * voted:
-        return f", and {seen} of {voted} beats show a P wave"
-    return ", and the P waves are unclear"
+        return PWaves.ABSENT, f"{without} of {voted} beats show no P wave"
+    if seen >= 0.7 * voted:
+        return PWaves.PRESENT, f"{seen} of {voted} beats show a P wave"
+    return PWaves.UNCLEAR, "the P waves are unclear"

@@ -34,6 +34,7 @@ class SelectionEvidence:
     rr_s: Floats  # of a minute, even if the selection is shorter
     votes: Floats  # stage B's probability of AF for each beat that it voted on
     why: str
+    may_have_waves: bool  # or else a peak in the spectrum is what is left of P and T waves
     spectrogram: Floats  # (hertz, frames) from 0 to 1, of the first segment
     path: LatentPath | None  # around the strangest beat
 
@@ -81,6 +82,7 @@ def evidence_for(
         rr_s=state.beats.rr_s[state.beats.between(*_minute(state, span))],
         votes=clear_votes(state.analysis, *span),
         why=explain(state, *span),
+        may_have_waves=not state.labels.fills([Label.SINUS.code, Label.ECTOPY.code], *span),
         spectrogram=_spectrogram(recording, round(span[0] / SEGMENT_S), lead),
         path=path,
     )
@@ -124,6 +126,10 @@ def _sinus_starts(state: State, span: tuple[float, float]) -> Floats:
     starts_s, ends_s = analysis.edges_s[:-1], analysis.edges_s[1:]
     sinus = state.labels.time_in([Label.SINUS.code], starts_s, ends_s) > SEGMENT_S - INSTANT_S
     sure = analysis.mean_vote_b < _CLEAR_P_WAVES
+    # A few segments within AF may pass for sinus rhythm by chance; a whole minute does not.
+    in_af = state.labels.touches([*AF_CODES, Label.FLUTTER.code], starts_s - 30, ends_s + 30)
+    plain = analysis.labels.fills([Label.SINUS.code, Label.ECTOPY.code], starts_s, ends_s) & ~in_af
+    sure &= plain & (np.convolve(sure, np.ones(7))[3 : len(sure) + 3] >= min(5, len(sure)))
     apart = (ends_s <= span[0] - SEGMENT_S) | (starts_s >= span[1] + SEGMENT_S)
     found = starts_s[sinus & sure & apart]
     nearest = np.argsort(np.abs(found - sum(span) / 2), kind="stable")

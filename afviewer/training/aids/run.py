@@ -12,7 +12,7 @@ from afviewer.training.data.constructed_sinus import patterned
 from afviewer.training.data.records import Specimen, screened
 from afviewer.training.detector.screen_task import ScreenTask
 from afviewer.training.onnx_export import amend_card
-from afviewer.training.plan import CONSTRUCTED, Plan
+from afviewer.training.plan import Plan
 from afviewer.training.steps import check_rhythms, fit_and_export, load_specimens
 
 
@@ -22,7 +22,7 @@ def train_encoder(plan: Plan, folder: Path) -> None:
 
 def train_spectral(plan: Plan, folder: Path, second: type[StftTask] = StftTask) -> None:
     specimens = _screened(plan, folder)
-    count = min(CONSTRUCTED, plan.steps or CONSTRUCTED)
+    count = plan.constructed
     rebuilt = rebuild(specimens, count, np.random.default_rng(plan.seed))
     fit_and_export(EntropyTask(specimens, rebuilt), plan, folder)
     # The detector has the RR context against patterned irregularity; this has only these examples.

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from afviewer.arrays import TINY, Bools, Floats, Ints, row_quantiles
+from afviewer.detection.atria import Atria
 from afviewer.detection.models import Network
 from afviewer.detection.reading import read_resampled
 from afviewer.detection.screening import screen
@@ -22,6 +23,19 @@ from afviewer.records import open_recording
 # A wavelet peak is a beat above the second height, none below the first, and in doubt between.
 _DOUBTFUL = (0.06, 0.3)
 _ARTEFACT_HEIGHT = 5.0
+# What the atria may be doing under each of the reference's rhythms.
+ATRIA_UNDER = {
+    Rhythm.SINUS: (Atria.CONDUCTED,),
+    Rhythm.ECTOPY: (Atria.CONDUCTED,),
+    Rhythm.OTHER: (Atria.CONDUCTED, Atria.UNSEEN),
+    Rhythm.AF: (Atria.FIBRILLATING,),
+    Rhythm.FLUTTER: (Atria.FLUTTERING,),
+    Rhythm.PACED: (Atria.CONDUCTED, Atria.BLOCKED, Atria.UNSEEN),
+    Rhythm.AV_BLOCK: (Atria.BLOCKED,),
+    Rhythm.JUNCTIONAL: (Atria.UNSEEN,),
+    Rhythm.SVT: (Atria.UNSEEN, Atria.CONDUCTED),
+    Rhythm.VENTRICULAR: (Atria.CONDUCTED, Atria.BLOCKED, Atria.UNSEEN),
+}
 
 
 @dataclass(frozen=True, eq=False)

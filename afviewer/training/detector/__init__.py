@@ -1,1 +1,1 @@
-"""The detector's networks, their tasks, and their calibration."""
+"""The detector's networks and their tasks."""

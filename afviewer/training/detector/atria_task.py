@@ -14,25 +14,12 @@ from afviewer.evaluation.corpus import REGULAR_AF_OR_ALIKE
 from afviewer.evaluation.reference import Rhythm
 from afviewer.training.data.augment import Noise, cut
 from afviewer.training.data.constructed_af import ConstructedRhythms
-from afviewer.training.data.records import Specimen
+from afviewer.training.data.records import ATRIA_UNDER, Specimen
 from afviewer.training.data.sampling import Mixture, Pool
 from afviewer.training.detector.networks import AtriaNetwork
 from afviewer.training.task import Batch, allowed_loss
 
 _BATCH = 64
-# What the atria may be doing under each of the reference's rhythms.
-ATRIA_UNDER = {
-    Rhythm.SINUS: (Atria.CONDUCTED,),
-    Rhythm.ECTOPY: (Atria.CONDUCTED,),
-    Rhythm.OTHER: (Atria.CONDUCTED, Atria.UNSEEN),
-    Rhythm.AF: (Atria.FIBRILLATING,),
-    Rhythm.FLUTTER: (Atria.FLUTTERING,),
-    Rhythm.PACED: (Atria.CONDUCTED, Atria.BLOCKED, Atria.UNSEEN),
-    Rhythm.AV_BLOCK: (Atria.BLOCKED,),
-    Rhythm.JUNCTIONAL: (Atria.UNSEEN,),
-    Rhythm.SVT: (Atria.UNSEEN, Atria.CONDUCTED),
-    Rhythm.VENTRICULAR: (Atria.CONDUCTED, Atria.BLOCKED, Atria.UNSEEN),
-}
 
 
 class AtriaTask:

@@ -1,72 +1,83 @@
 """Trains the detector anew, or adapts it."""
 
 import shutil
+from collections.abc import Sequence
+from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from tqdm import tqdm
 
+from afviewer.arrays import Ints
 from afviewer.detection.models import Models, Network
+from afviewer.detection.viterbi import count_transitions
+from afviewer.dsp.grid import segment_edges
 from afviewer.errors import AfviewerError
+from afviewer.evaluation.reference import NOT_AF, Rhythm
 from afviewer.training.data.constructed_af import rebuild
-from afviewer.training.data.records import screened
+from afviewer.training.data.constructed_atria import atrial_rhythms
+from afviewer.training.data.records import Specimen, screened
 from afviewer.training.data.series import Series
+from afviewer.training.data.witnessed import witness
+from afviewer.training.detector.atria_task import AtriaTask
 from afviewer.training.detector.beats_task import BeatsTask, beats_of
-from afviewer.training.detector.calibration import calibrate_a, calibrate_b, transitions
 from afviewer.training.detector.context_task import ContextTask
+from afviewer.training.detector.rhythm_task import RhythmTask
 from afviewer.training.detector.screen_task import ScreenTask
 from afviewer.training.detector.stage_a_task import StageATask
 from afviewer.training.detector.stage_b_task import StageBTask
 from afviewer.training.onnx_export import amend_card
-from afviewer.training.plan import ADAPTING_SHORTER, CONSTRUCTED, Plan
+from afviewer.training.plan import Plan
 from afviewer.training.steps import check_rhythms, fit_and_export, load_specimens
+
+_HIGHEST_ORDER = 4
 
 
 def adapt_detector(plan: Plan, folder: Path) -> None:
-    """Reviews say nothing of beats or signal quality, so the other two networks are kept."""
+    """Stages A and B go on learning. A few reviews are too little for the other networks."""
     assert plan.start
     earlier, rng = Models.load(plan.start), np.random.default_rng(plan.seed)
     if plan.start.resolve() == folder.resolve():
         raise AfviewerError(
             f"{folder}: the models to start from would be replaced. Give another --out."
         )
-    for name in (ScreenTask.name, BeatsTask.name, ContextTask.name):
+    for name in {field.name for field in fields(Models)} - {StageATask.name, StageBTask.name}:
         for path in plan.start.glob(f"{name}.*"):
             shutil.copyfile(path, folder / path.name)
-    specimens, valid = (
-        [screened(s, earlier.screen) for s in load_specimens(part)]
-        for part in (plan.train, plan.valid)
-    )
+    specimens = [screened(s, earlier.screen) for s in load_specimens(plan.train)]
     check_rhythms(specimens, folder)
-    rebuilt = rebuild(
-        specimens, min(CONSTRUCTED // ADAPTING_SHORTER, plan.steps or CONSTRUCTED), rng
-    )
+    rebuilt = rebuild(specimens, plan.constructed, rng)
     fit_and_export(StageATask(specimens, rebuilt), plan, folder)
     fit_and_export(StageBTask(specimens, rebuilt), plan, folder)
-    calibration = calibrate_a(valid, Models.load(folder), earlier.stage_a.card["calibration"])
-    amend_card(
-        folder,
-        StageATask.name,
-        calibration=calibration,
-        transitions=earlier.stage_a.card["transitions"],
-    )
-    amend_card(folder, StageBTask.name, calibration=earlier.stage_b.card["calibration"])
+    amend_card(folder, StageATask.name, transitions=earlier.stage_a.card["transitions"])
 
 
 def train_detector(plan: Plan, folder: Path) -> None:
-    run = partial(fit_and_export, plan=plan, folder=folder)
-    rng = np.random.default_rng(plan.seed)
-    constructed = min(CONSTRUCTED, plan.steps or CONSTRUCTED)
+    """Each network learns from what the ones before it find. Finished ones are not fitted again."""
     specimens = load_specimens(plan.train)
     check_rhythms(specimens, folder)
-    run(ScreenTask(specimens, rebuild(specimens, constructed // 5, rng).steady))
-
+    rebuilt = rebuild(specimens, plan.constructed // 4, np.random.default_rng(plan.seed))
+    fit_and_export(ScreenTask(specimens, rebuilt.steady), plan, folder)
+    train_beats(specimens, plan, folder)
     screen = Network(folder, ScreenTask.name)
-    run(BeatsTask(*beats_of(specimens, screen, rng)))
     specimens = [screened(specimen, screen) for specimen in specimens]
+    train_witnesses(specimens, plan, folder)
+    train_rhythm(specimens, plan, folder)
+
+
+def train_beats(specimens: list[Specimen], plan: Plan, folder: Path) -> None:
+    screen, rng = Network(folder, ScreenTask.name), np.random.default_rng(plan.seed)
+    fit_and_export(BeatsTask(*beats_of(specimens, screen, rng)), plan, folder)
+
+
+def train_witnesses(specimens: list[Specimen], plan: Plan, folder: Path) -> None:
+    """The networks whose opinions the rhythm network weighs, on screened records."""
+    run = partial(fit_and_export, plan=plan, folder=folder)
+    rng = partial(np.random.default_rng, plan.seed)
     check_rhythms(specimens, folder)
-    rebuilt = rebuild(specimens, constructed, rng)
+    rebuilt = rebuild(specimens, plan.constructed, rng())
+    run(AtriaTask(specimens, rebuilt, atrial_rhythms(specimens, 2 * plan.constructed, rng())))
     run(StageATask(specimens, rebuilt))
     run(StageBTask(specimens, rebuilt))
 
@@ -74,14 +85,18 @@ def train_detector(plan: Plan, folder: Path) -> None:
     days = [Series(e.source, e.subject, found.beats_s, found) for e, found in annotated]
     detected = [Series(s.source, s.subject, s.beats_s, s.reference) for s in specimens]
     run(ContextTask(days, [series for series in detected if len(series.beats_s) > 5]))
+    amend_card(folder, StageATask.name, transitions=transitions(days + detected).tolist())
 
-    models, valid = Models.load(folder), [screened(s, screen) for s in load_specimens(plan.valid)]
-    counts = transitions([series.reference for series in days + detected])
-    amend_card(
-        folder, StageATask.name, calibration=calibrate_a(valid, models), transitions=counts.tolist()
-    )
-    amend_card(
-        folder,
-        StageBTask.name,
-        calibration=calibrate_b(rebuild(valid, constructed // 8, rng).steady, models),
-    )
+
+def train_rhythm(specimens: list[Specimen], plan: Plan, folder: Path) -> None:
+    rng = np.random.default_rng(plan.seed)
+    witnessed = witness(specimens, plan.constructed, Models.load(folder), rng)
+    fit_and_export(RhythmTask(*witnessed), replace(plan, effort=1), folder)  # it is quick
+
+
+def transitions(series: Sequence[Series]) -> Ints:
+    """For the published cascade: counts of runs of segments without AF (0) and with it (1)."""
+    timelines = (each.reference.rhythm for each in series)
+    rhythms = (timeline.prevailing(segment_edges(timeline.edges_s[-1])) for timeline in timelines)
+    states = (np.select([each == Rhythm.AF, np.isin(each, NOT_AF)], [1, 0], -1) for each in rhythms)
+    return count_transitions(states, 2, _HIGHEST_ORDER)

@@ -151,7 +151,11 @@ class Spectrum(Plot):
             painter.drawText(
                 QRectF(scale.x(per_minute / 60) - 20, base, 40, TEXT), CENTRE, str(per_minute)
             )
-        return f"{60 * atria.dominant_hz:.0f}/min" if atria.has_waves else "no peak"
+        return (
+            f"{60 * atria.dominant_hz:.0f}/min"
+            if atria.has_waves and evidence.may_have_waves
+            else ""
+        )
 
 
 class Poincare(Plot):

@@ -5,7 +5,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from afviewer.detection.analysis import Signal
-from afviewer.export.options import plain_lead_name
+from afviewer.export.anonymity import plain_lead_name
 from afviewer.labels import BEAT_CLASSES, BeatClass
 from afviewer.review.edits import Action
 from afviewer.review.findings import PAUSE_S

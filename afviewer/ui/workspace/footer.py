@@ -43,7 +43,7 @@ class Footer(QWidget):
         self.progress = QProgressBar()
         self.progress.setMaximumWidth(170)
         self.cancel = _button("Cancel", "Stop this work. Edits are kept.")
-        self.resume = _button("Analyse", "The analysis is unfinished")
+        self.resume = _button("Analyse", "The analysis is unfinished, or has no classes of beat")
         self.elsewhere = _button("Save elsewhere…", "The edits are kept until they can be saved")
         self.cancel.clicked.connect(session.tasks.stop_watched)
         self.resume.clicked.connect(session.analyse)
@@ -113,13 +113,16 @@ class Footer(QWidget):
 
     def _refresh(self) -> None:
         session, autosave = self._session, self._session.autosave
+        analysis = session.state.analysis
         if progress := session.tasks.progress:
             task, share = progress
             self.progress.setFormat(f"{task.value} %p%")
             self.progress.setValue(round(100 * share))
         self.progress.setVisible(progress is not None)
         self.cancel.setVisible(progress is not None)
-        self.resume.setVisible(progress is None and not session.state.analysis.complete)
+        self.resume.setVisible(
+            progress is None and not (analysis.complete and analysis.classification)
+        )
         self.elsewhere.setVisible(bool(autosave.error))
         saved = f"Saved {autosave.saved_at:%H:%M:%S}" if autosave.saved_at else ""
         self.saved.setText(

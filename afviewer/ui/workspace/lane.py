@@ -105,7 +105,7 @@ class Lane(QWidget):
             f"{stage}: {'not computed' if np.isnan(p) else f'{p:.0%} AF'}"
             for stage, p in (
                 ("Stage A (rhythm and shape)", analysis.p_af_a[segment]),
-                ("Stage B (P waves, in a regular rhythm)", analysis.p_af_b[segment]),
+                ("Stage B (P waves)", analysis.p_af_b[segment]),
             )
         ]
         if analysis.overruled[segment]:
@@ -124,7 +124,11 @@ class Lane(QWidget):
 
     def _is_by_stage_b(self, segment: int) -> bool:
         analysis = self._session.state.analysis
-        return bool(analysis.p_af_b[segment] > max(analysis.p_af_a[segment], 0.1))
+        by_b_alone = (
+            analysis.p_af_b[segment] > 0.5 > analysis.p_af_a[segment]
+            and analysis.p_af[segment] > 0.1
+        )
+        return bool(by_b_alone or analysis.detected[segment] == Label.AF_REGULAR.code)
 
     def _draw_trace(self, painter: QPainter, scale: Scale) -> None:
         session, lead = self._session, self._session.view.leads[0]

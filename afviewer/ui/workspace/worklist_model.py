@@ -98,7 +98,7 @@ class WorklistModel(QAbstractTableModel):
         mark = "✓" if item.done else "▲" if traits.urgent else traits.mark
         name = " ".join(item.note.split()) or traits.short_title or traits.title
         if item.note and traits.role is Role.FINDING:
-            name = f"{traits.short_title} {name}"
+            name = f"{traits.short_title or traits.title} {name}"
         length = (
             "" if item.kind == Kind.SYMPTOM else duration(item.end_s - item.start_s, brief=True)
         )

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from afviewer.arrays import Floats, row_quantiles
+from afviewer.arrays import Floats, Ints, row_quantiles
 from afviewer.detection.models import Network
 from afviewer.dsp.intervals import CROWD_REACH, context_features, irregularity
+from afviewer.labels import BeatClass
 
 _BLOCK = 4096  # beats or segments
 _MARGIN = CROWD_REACH + 48  # more than a beat's logit depends on
@@ -23,14 +24,28 @@ def context_logits(rr_s: Floats, network: Network) -> Floats:
     return logits
 
 
-def segment_rhythms(beats_s: Floats, rr_s: Floats, edges_s: Floats) -> tuple[Floats, Floats]:
-    """Each segment's median RR and irregularity; NaN with fewer than two known intervals."""
+def segment_rhythms(
+    beats_s: Floats, rr_s: Floats, classes: Ints, edges_s: Floats
+) -> tuple[Floats, Floats]:
+    """Each segment's median RR, and the irregularity of the intervals between its dominant beats.
+
+    Both are NaN with fewer than two known intervals.
+    """
+    foreign = (classes == BeatClass.VENTRICULAR.code) | (classes == BeatClass.UNKNOWN.code)
+    paced = classes == BeatClass.PACED.code
+    # The marks of two shapes are not at the same place in the beat.
+    mixed = np.append(foreign | np.roll(foreign, 1) | (paced != np.roll(paced, 1)), True)
     first = np.searchsorted(beats_s, np.minimum(edges_s[:-1], edges_s[1:] - 10) - _AROUND_S / 2)
     stop = np.searchsorted(beats_s, edges_s[1:] + _AROUND_S)
     known, parts = np.concatenate([rr_s, [np.nan]], dtype=np.float32), []
     for low in range(0, len(first), _BLOCK):  # so that weeks need no more memory than a day
         index = first[low : low + _BLOCK, None] + np.arange(_MOST_INTERVALS)
-        table = known[np.where(index < stop[low : low + _BLOCK, None], index, -1)]
-        parts.append((row_quantiles(table, 0.5), irregularity(table)))
+        index = np.where(index < stop[low : low + _BLOCK, None], index, -1)
+        # Closed up, so that the intervals on both sides of a ventricular beat are compared.
+        dominant = np.take_along_axis(
+            index, np.argsort(mixed[index], axis=1, kind="stable"), axis=1
+        )
+        table = np.where(mixed[dominant], np.nan, known[dominant])
+        parts.append((row_quantiles(known[index], 0.5), irregularity(table)))
     median_rr_s, uneven = np.hstack(parts)
     return median_rr_s, uneven

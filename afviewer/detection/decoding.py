@@ -1,0 +1,72 @@
+"""The decision: each beat's rhythm, by Viterbi on what the rhythm network makes of the evidence."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from afviewer.arrays import Floats, Ints
+from afviewer.detection.evidence import Evidence
+from afviewer.detection.models import Network
+from afviewer.detection.rhythm_inputs import beat_features, segment_features
+from afviewer.detection.viterbi import sticky_viterbi
+
+_BLOCK, _MARGIN = 4096, 48  # beats; the second is more than a beat's logits depend on
+
+
+class Call(IntEnum):
+    """The order is that of the rhythm network's outputs. The last three are no AF."""
+
+    AF = 0
+    REGULAR_AF = 1
+    FLUTTER = 2
+    CONDUCTED = 3
+    BLOCKED = 4
+    UNSEEN = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    """The defaults are what ships, and were chosen by cross-validation.
+
+    A cost is in the log-odds of single beats. Each beat's odds rest on the same few segments as
+    its neighbours', so a cost has to outweigh many of them.
+    """
+
+    switch_cost: float = 12.0  # into or out of AF, regular-RR AF or flutter; 0 for no Viterbi
+    finding_cost: float = 20.0  # between conducted, blocked and unseen P waves
+    bias: float = 0.0  # towards AF
+
+
+def log_probabilities(evidence: Evidence, network: Network, settings: Settings) -> Floats:
+    """(beats, Call)."""
+    count, of_segments = len(evidence.beats_s), segment_features(evidence)
+    bias = settings.bias * (np.array(Call) <= Call.REGULAR_AF)
+    log_p = np.zeros((count, len(Call)), np.float16)
+    for first in range(0, count, _BLOCK):
+        low = max(first - _MARGIN, 0)
+        features = beat_features(evidence, of_segments, slice(low, first + _BLOCK + _MARGIN))
+        (logits,) = network(features[None], np.ones((1, len(features), 1), np.float32))
+        odds = np.exp((logits[0, first - low :][:_BLOCK] + bias).clip(-20, 20))
+        log_p[first : first + _BLOCK] = np.log(odds / odds.sum(axis=1, keepdims=True) + 1e-4)
+    return log_p
+
+
+def decode(log_p: Floats, evidence: Evidence, settings: Settings) -> Ints:
+    """Each beat's Call, which holds for the interval that ends at it."""
+    log_p = log_p.astype(np.float32)
+    log_p[evidence.silent[evidence.segments_of(evidence.beats_s)]] = 0
+    kinds_of_af, no_af = log_p[:, : Call.FLUTTER], log_p[:, Call.CONDUCTED :]
+    # Two states that split AF's odds between them would each lose to a third, so the likelier of
+    # the two gets them all.
+    pooled = kinds_of_af + (_pooled(kinds_of_af) - kinds_of_af.max(axis=1))[:, None]
+    emissions = np.column_stack([pooled, log_p[:, Call.FLUTTER], _pooled(no_af)])
+    emissions[~log_p.any(axis=1)] = 0
+    rhythms = sticky_viterbi(emissions, settings.switch_cost)
+    without = rhythms == Call.CONDUCTED
+    rhythms[without] += sticky_viterbi(no_af[without], settings.finding_cost)
+    return rhythms
+
+
+def _pooled(log_p: Floats) -> Floats:
+    return np.asarray(np.log(np.exp(log_p).sum(axis=1)))
