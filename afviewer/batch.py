@@ -12,6 +12,7 @@ import numpy as np
 
 from afviewer.assist.second_opinion import second_opinion
 from afviewer.assist.unusual.scoring import find_unusual
+from afviewer.detection.analysis import recipe_of
 from afviewer.detection.chunks import Pace
 from afviewer.detection.models import Models, load_models
 from afviewer.detection.pipeline import analyze, provenance
@@ -72,6 +73,10 @@ class Outcome:
     status: Stage = Stage.NOT_ANALYSED
     open_flags: int = 0
     open_urgent: int = 0
+    gravest: tuple[int, float] = (
+        len(Kind),
+        0.0,
+    )  # the rank of an open urgent kind, and minus its seconds
     synthetic: bool = False
     skipped: bool = False  # as it was analysed already
     warnings: tuple[str, ...] = ()
@@ -84,7 +89,7 @@ class Outcome:
         found = (-bool(s.regular_stretches), -(s.burden or 0)) if s else (0, 0)
         return (
             self.status is Stage.SIGNED and not (self.open_urgent or self.open_flags),
-            -bool(self.open_urgent),
+            self.gravest,
             -bool(self.open_flags),
             *found,
             not self.error,
@@ -140,7 +145,8 @@ def process(
             if signed and not review.state.signature:
                 warnings += (f"{place.path}: the new analysis reopened it; sign it again.",)
         assert review
-        saved = _save(review, recording, place, task)
+        untouched = skipped and review.signature and place.path.exists()
+        saved = place.path if untouched else _save(review, recording, place, task)
         outcome = replace(
             _outcome(recording, saved, review.state), skipped=skipped, warnings=warnings
         )
@@ -240,8 +246,8 @@ def _aid_columns(recording: Recording, state: State, task: Task, pace: Pace) -> 
 
 def _is_current(state: State, recording: Recording, models: Models, task: Task) -> bool:
     leads = tuple(lead.name for lead in recording.leads)
-    same = state.analysis.recipe == (provenance(models), leads)
-    asked_for_other = bool(task.leads or task.models)
+    same = state.analysis.recipe == recipe_of(provenance(models), leads)
+    asked_for_other = bool(task.models or (task.leads and leads != state.analysis.source.leads))
     renew = task.renew and (asked_for_other or not state.signature)  # an upgrade unsigns nothing
     return state.analysis.complete and (same or not renew)
 
@@ -258,7 +264,12 @@ def _save(review: Review, recording: Recording, place: Place, task: Task) -> Pat
 
 
 def _outcome(recording: Recording, review_path: Path, state: State) -> Outcome:
-    waiting = [item.kind for item in worklist(state) if not item.done]
+    items = [item for item in worklist(state) if not item.done]
+    waiting, urgent = (
+        [item.kind for item in items],
+        [item for item in items if item.kind.traits.urgent],
+    )
+    rank = min((item.kind.rank for item in urgent), default=len(Kind))
     return Outcome(
         path=recording.path,
         review_path=review_path,
@@ -266,5 +277,6 @@ def _outcome(recording: Recording, review_path: Path, state: State) -> Outcome:
         status=Stage.of(state),
         open_flags=waiting.count(Kind.FLAG),
         open_urgent=sum(kind.traits.urgent for kind in waiting),
+        gravest=(rank, sum(item.start_s - item.end_s for item in urgent if item.kind.rank == rank)),
         synthetic=recording.synthetic,
     )

@@ -1,6 +1,6 @@
 """Find AF in recordings, and save a review of each."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from contextlib import closing
 from pathlib import Path
 
@@ -15,13 +15,17 @@ from afviewer.export.csv_tables import write_table
 from afviewer.review.locations import is_writable, user_folder
 
 SUMMARY = "afviewer-summary.csv"
+_NAMES_REMAIN = (
+    "the reviews, the summary and the exports' file names still identify the recordings. "
+    "For files to pass on, use `afviewer export FOLDER --anonymous`."
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="recordings or folders")
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: beside each recording")
     parser.add_argument(
-        "--export", type=_formats, default=[], metavar="FORMAT,...", help=", ".join(FORMATS)
+        "--export", type=common.formats, default=[], metavar="FORMAT,...", help=", ".join(FORMATS)
     )
     for flag, column in (("--unusual", "unusual"), ("--second-opinion", "p_af_spectral")):
         parser.add_argument(
@@ -52,6 +56,8 @@ def run(options: Namespace) -> int:
         options.unusual,
         options.second_opinion,
     )
+    if options.anonymous:
+        common.warn([_NAMES_REMAIN])
     paths = common.recordings_in(options.paths)
     if paths == options.paths[:1]:
         path = common.local(paths[0])
@@ -99,9 +105,3 @@ def _write_summary(outcomes: list[Outcome], folder: Path) -> None:
     with exported(folder / SUMMARY) as draft:
         write_table(summary_table(outcomes), draft)
     print(f"Summary of all: {folder / SUMMARY}")
-
-
-def _formats(text: str) -> list[str]:
-    if unknown := [name for name in common.names(text) if name not in FORMATS]:
-        raise ArgumentTypeError(f"{unknown[0]} is none of {', '.join(FORMATS)}")
-    return common.names(text)

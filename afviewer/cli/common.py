@@ -11,6 +11,7 @@ from typing import NoReturn
 from tqdm import tqdm
 
 from afviewer.errors import AfviewerError, cause, complaint
+from afviewer.export import FORMATS
 from afviewer.export.options import PAPERS, Options
 from afviewer.records import Recording, find_recordings, open_recording
 from afviewer.records.physionet import download, is_remote
@@ -116,3 +117,9 @@ def complain(error: AfviewerError | str) -> None:
 def warn(warnings: list[str]) -> None:
     for warning in warnings:
         tqdm.write(f"afviewer: warning: {warning}", sys.stderr)
+
+
+def formats(text: str) -> list[str]:
+    if unknown := [name for name in names(text) if name not in FORMATS]:
+        raise ArgumentTypeError(f"{unknown[0]} is none of {', '.join(FORMATS)}")
+    return names(text)

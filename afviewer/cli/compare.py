@@ -20,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     states = [Review.load(path).state for path in (options.first, options.second)]
-    if len({state.analysis.source.fingerprint for state in states}) > 1:
+    if not states[0].analysis.source.is_same_as(states[1].analysis.source):
         raise ReviewError(f"{options.second}: it is of another recording than {options.first}.")
     edges_s = states[0].analysis.edges_s
     labels = np.array([state.labels.prevailing(edges_s) for state in states])

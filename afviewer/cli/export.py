@@ -1,37 +1,102 @@
-"""Write a saved review in another format."""
+"""Write a saved review, or all of a folder's, in other formats."""
 
+import hashlib
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from afviewer.cli.common import add_export_options, export_options, warn
-from afviewer.errors import ReviewError
+from afviewer.cli import common
+from afviewer.errors import AfviewerError, ReviewError
 from afviewer.export import FORMATS, export
-from afviewer.review.review import Review
+from afviewer.review.locations import load_whole
+from afviewer.review.state import State
 from afviewer.review.storage import SUFFIX, is_review
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("review", type=Path, metavar="REVIEW", help="a .afreview.h5 file")
-    parser.add_argument("--format", required=True, choices=FORMATS)
-    parser.add_argument("--out", required=True, type=Path, metavar="FILE")
-    add_export_options(parser)
+    parser.add_argument(
+        "review", type=Path, metavar="REVIEW", help=f"a {SUFFIX} file, or a folder of them"
+    )
+    parser.add_argument(
+        "--format",
+        required=True,
+        type=common.formats,
+        metavar="FORMAT,...",
+        help=", ".join(FORMATS),
+    )
+    parser.add_argument(
+        "--out", required=True, type=Path, metavar="FILE", help="a folder, if REVIEW is one"
+    )
+    parser.add_argument(
+        "--as-signed", action="store_true", help="as it was when it was last signed"
+    )
+    common.add_export_options(parser)
+    parser.set_defaults(refuse=parser.error)
 
 
 def run(options: Namespace) -> int:
+    if options.review.is_dir():
+        return _export_folder(options)
+    if len(options.format) != 1:
+        options.refuse("one file takes one format")
     if options.review.is_file() and not is_review(options.review):
         raise ReviewError(
             f"{options.review}: not a review. Give the {SUFFIX} file that `analyze` wrote."
         )
+    (name,) = options.format
     named = [
-        name for name, form in FORMATS.items() if form.suffix.endswith(options.out.suffix.lower())
+        other for other, form in FORMATS.items() if form.suffix.endswith(options.out.suffix.lower())
     ]
-    if named and options.format not in named:
-        warn([f"{options.out}: it is named like {named[0]}, but the format is {options.format}."])
+    if named and name not in named:
+        common.warn([f"{options.out}: it is named like {named[0]}, but the format is {name}."])
     export(
-        Review.load(options.review).state,
+        _state(options.review, options),
         options.review,
-        options.format,
+        name,
         options.out,
-        export_options(options),
+        common.export_options(options),
     )
     return 0
+
+
+def _export_folder(options: Namespace) -> int:
+    paths = sorted(
+        path for path in options.review.glob(f"*{SUFFIX}") if not path.name.startswith(".")
+    )
+    if not paths:
+        raise ReviewError(f"{options.review}: this folder has no reviews.")
+    common.make_folder(options.out)
+    failed, done = False, set()
+    for path in paths:
+        try:
+            state = _state(path, options)
+            if state.digest in done:  # a part of a review that has been exported whole
+                continue
+            done.add(state.digest)
+            stem = _neutral_name(state) if options.anonymous else path.name.removesuffix(SUFFIX)
+            for name in options.format:
+                export(
+                    state,
+                    path,
+                    name,
+                    options.out / f"{stem}{FORMATS[name].suffix}",
+                    common.export_options(options),
+                )
+        except AfviewerError as error:
+            common.complain(error)
+            failed = True
+    print(f"Exported to {options.out}")
+    return int(failed)
+
+
+def _state(path: Path, options: Namespace) -> State:
+    state = load_whole(path).state
+    if not options.as_signed:
+        return state
+    if signed := state.as_last_signed():
+        return signed
+    raise ReviewError(f"{path}: it holds no signed version.")
+
+
+def _neutral_name(state: State) -> str:
+    """Not a count, whose order would follow the patients' names."""
+    return f"review-{hashlib.sha256(f'name {state.digest}'.encode()).hexdigest()[:10]}"

@@ -8,9 +8,10 @@ from pathlib import Path
 
 from afviewer.errors import AfviewerError, cause
 from afviewer.export.annotations import write_edf, write_wfdb
+from afviewer.export.anonymity import without_identities
 from afviewer.export.csv_tables import write_beats, write_episodes, write_segments
 from afviewer.export.json_review import write_json
-from afviewer.export.options import Options, Subject, without_identities
+from afviewer.export.options import Options, Subject
 from afviewer.files import replaced_atomically
 from afviewer.records import is_recording_file
 from afviewer.records.annotations import is_own_annotations
@@ -64,14 +65,14 @@ def export(
         raise AfviewerError(
             f"{path}: not written, as the analysis is unfinished. Analyse it again."
         )
-    source = state.analysis.source
+    analysis = state.analysis
     state = replace(
         without_identities(state) if options.anonymous else state,
         reviewed_only=options.reviewed_only,
     )
     with exported(path) as draft:
         subject = Subject(
-            state, options, lambda: recording_of_review(source, review_path), columns or {}
+            state, options, lambda: recording_of_review(analysis, review_path), columns or {}
         )
         FORMATS[format_name].write(subject, draft)
 

@@ -47,7 +47,7 @@ def write_json(subject: Subject, path: Path) -> None:
         and {
             "reviewer": signed.reviewer,
             "time": signed.time.isoformat() if dated else None,
-            "conclusion": signed.changes[0].text,
+            "conclusion": signed.conclusion,
         },
         "episodes": _rows(episode_table(state)),
         "short_runs": [asdict(run) for run in state.af_runs if not state.is_episode(run)],

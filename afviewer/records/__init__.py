@@ -4,8 +4,10 @@ import os
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
+from afviewer.arrays import Floats
 from afviewer.errors import RecordingError, cause
 from afviewer.records.channels import Unnamed, with_ecg_leads
 from afviewer.records.edf import is_edf, open_edf
@@ -14,7 +16,8 @@ from afviewer.records.ishne import is_ishne, open_ishne
 from afviewer.records.limits import FASTEST_HZ, SLOWEST_HZ, check_claims
 from afviewer.records.oddities import Odd, oddity
 from afviewer.records.physionet import download, is_remote
-from afviewer.records.recording import Lead, Recording
+from afviewer.records.recording import Fetch, Lead, Recording
+from afviewer.records.watching import Watched
 from afviewer.records.wfdb_header import header_of, read_header
 from afviewer.records.wfdb_record import open_wfdb
 
@@ -33,6 +36,7 @@ _OWN_OUTPUT = (
     ".afreview.h5",
     ".segments.csv",
     ".episodes.csv",
+    ".beats.csv",
     ".annotations.edf",
     ".last-good.h5",
 )
@@ -52,6 +56,7 @@ class _Reader:
     open: Callable[[Path, float | None], Recording]
     unnamed: Unnamed
     suffixes: tuple[str, ...]  # that its files usually have
+    reads_as_it_goes: bool = True  # or else it has a copy of the samples
 
 
 def _open_text(path: Path, fs: float | None) -> Recording:
@@ -65,7 +70,7 @@ _BINARY = (
     _Reader(is_ishne, lambda path, fs: open_ishne(path), Unnamed.ARE_LEADS, (".ecg",)),
     _Reader(is_hdf5, open_hdf5, Unnamed.ARE_LEADS, (".h5", ".hdf5")),
 )
-_TEXT = _Reader(lambda head: True, _open_text, Unnamed.ARE_LEADS, (".csv", ".tsv", ".txt"))
+_TEXT = _Reader(lambda head: True, _open_text, Unnamed.ARE_LEADS, (".csv", ".tsv", ".txt"), False)
 SUFFIXES = (".hea", *(suffix for reader in (*_BINARY, _TEXT) for suffix in reader.suffixes))
 
 
@@ -106,7 +111,9 @@ def find_recordings(folder: Path) -> list[Path]:
     return [
         path
         for path in files
-        if path.name not in parts and not path.name.startswith(".") and ".damaged-" not in path.name
+        if path.name not in parts
+        and not path.name.startswith(".")
+        and ".afreview.h5." not in path.name
         if not path.name.lower().endswith(_OWN_OUTPUT) and path.name.lower() not in _NO_RECORDINGS
         if path.suffix.lower() in SUFFIXES or _reader(path) is not _TEXT
     ]
@@ -143,10 +150,23 @@ def _open(path: Path, leads: Sequence[str] | None, fs: float | None) -> Recordin
         raise RecordingError(f"{path}: this is {what}.")
     if path.stat().st_size == 0:
         raise RecordingError(f"{path}: the file is empty.")
-    reader = _reader(path)
-    recording = reader.open(path, fs)
+    reader, file = _reader(path), Watched.of(path)
+    recording = replace(reader.open(path, fs), files=(file,))
+    file.check()
+    if reader.reads_as_it_goes:
+        leads_watched = (
+            replace(c, fetch=partial(_unless_changed, file, c.fetch)) for c in recording.leads
+        )
+        recording = replace(recording, leads=tuple(leads_watched))
     check_claims(path, recording.duration_s)
     return with_ecg_leads(recording, leads, reader.unnamed)
+
+
+def _unless_changed(file: Watched, fetch: Fetch, first: int, stop: int) -> Floats:
+    try:
+        return fetch(first, stop)
+    finally:  # after a failure too, of which it is then the true cause
+        file.check()
 
 
 def _reader(path: Path) -> _Reader:

@@ -88,6 +88,7 @@ def with_ecg_leads(
         recording,
         leads=tuple(map(_in_mv, picked)),
         oddities=tuple(oddities),
+        channels=tuple(possible),
         identifying=tuple((likely or possible)[:_IDENTIFYING_LEADS]),
     )
 

@@ -26,6 +26,10 @@ def is_remote(path: str | os.PathLike[str]) -> bool:
     return str(path).lower().startswith(SCHEME)
 
 
+def cache_folder() -> Path:
+    return platformdirs.user_cache_path("afviewer", appauthor=False) / "physionet"
+
+
 def download(address: str, progress: Progress = lambda name, share: None) -> Path:
     """The record's header in the cache. Only what is not yet there is fetched."""
     if not (parts := _ADDRESS.fullmatch(address[len(SCHEME) :].replace("\\", "/"))):
@@ -33,7 +37,7 @@ def download(address: str, progress: Progress = lambda name, share: None) -> Pat
             f"{address}: give it as {SCHEME}DATABASE/RECORD, such as {SCHEME}afdb/04015."
         )
     remote = f"{parts['database']}/{parts['version'] or _USUAL_VERSION}{parts['record']}"
-    stem = platformdirs.user_cache_path("afviewer", appauthor=False) / "physionet" / remote
+    stem = cache_folder() / remote
     header, whole = stem.with_name(f"{stem.name}.hea"), stem.with_name(f".{stem.name}.whole")
 
     def fetch(name: str, needed: bool = True) -> Path:

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from functools import cached_property
@@ -13,6 +13,8 @@ import numpy as np
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError, cause
 from afviewer.records.oddities import Oddity
+from afviewer.records.patient import Patient
+from afviewer.records.watching import Watched
 
 Fetch = Callable[[int, int], Floats]  # (first, stop) to samples; only asked within the recording
 
@@ -46,7 +48,11 @@ class Recording:
     given_fs: float | None = None  # the rate that the user gave, for a file that has none
     frame_fs: float | None = None  # what WFDB counts samples in, if leads may differ from it
     annotations: Path | None = None  # a WFDB file with the recording's own rhythm labels
-    # What the fingerprint is taken of, whichever leads were chosen.
+    patient: Patient = field(default_factory=Patient)
+    files: tuple[Watched, ...] = field(default=(), repr=False)
+    # As the file has them, whichever leads were chosen: all that may be ECG, and the few that the
+    # fingerprint is taken of.
+    channels: tuple[Lead, ...] = field(default=(), repr=False)
     identifying: tuple[Lead, ...] = field(default=(), repr=False)
 
     @property
@@ -69,26 +75,32 @@ class Recording:
 
     def read_samples(self, lead: int, first: int, stop: int) -> Floats:
         """As `read`, by sample number."""
-        return self._read(self.leads[lead], first, stop)
+        return self.read_channel(self.leads[lead], first, stop)
 
     def excerpts(self, lead: Lead) -> list[Floats]:
         """Short stretches of a channel, from places all through the recording."""
-        length = _sample_at(self.duration_s, lead.fs)
+        length = self.length_of(lead)
         places = min(length // (2 * _FINGERPRINT_SAMPLES) + 1, _FINGERPRINT_PLACES)
         firsts = [length * place // places for place in range(places)]
-        return [self._read(lead, first, first + _FINGERPRINT_SAMPLES) for first in firsts]
+        return [self.read_channel(lead, first, first + _FINGERPRINT_SAMPLES) for first in firsts]
 
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the length and of excerpts: the same wherever the file is."""
+        return self.hash_of_excerpts(self.identifying)
+
+    def hash_of_excerpts(self, channels: Iterable[Lead]) -> str:
         digest = hashlib.sha256(f"{self.duration_s:.3f}".encode())
-        for lead in self.identifying or self.leads:
+        for lead in channels or self.leads:
             digest.update(np.nan_to_num(self.excerpts(lead)).astype("<f4").tobytes())
         return digest.hexdigest()
 
-    def _read(self, lead: Lead, first: int, stop: int) -> Floats:
+    def length_of(self, lead: Lead) -> int:
+        return _sample_at(self.duration_s, lead.fs)
+
+    def read_channel(self, lead: Lead, first: int, stop: int) -> Floats:
         signal = np.full(max(stop - first, 0), np.nan)
-        low, high = max(first, 0), min(stop, _sample_at(self.duration_s, lead.fs))
+        low, high = max(first, 0), min(stop, self.length_of(lead))
         if low < high:
             try:
                 signal[low - first : high - first] = lead.fetch(low, high)

@@ -15,6 +15,7 @@ from afviewer.records.channels import mv_per_unit
 from afviewer.records.limits import check_claims
 from afviewer.records.oddities import Odd, oddity
 from afviewer.records.recording import Lead, Recording
+from afviewer.records.watching import Watched
 from afviewer.records.wfdb_header import Header, Signal, read_header
 from afviewer.records.wfdb_signals import SignalFiles
 
@@ -77,6 +78,7 @@ def open_wfdb(path: Path) -> Recording:
             for s in segments
             if s.files.promised > s.files.frames
         ),
+        files=(Watched.of(path), *(file for s in segments for file in s.files.watched.values())),
         synthetic=_SYNTHETIC in header.comments,
         frame_fs=header.fs,
         annotations=annotations if annotations.is_file() else None,

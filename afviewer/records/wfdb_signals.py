@@ -9,6 +9,7 @@ import numpy as np
 
 from afviewer.arrays import TINY, Floats, Ints
 from afviewer.errors import RecordingError, cause
+from afviewer.records.watching import Watched
 from afviewer.records.wfdb_header import Header, Signal
 
 # Format: bytes per sample (None: FLAC), and the width in bits whose lowest value means "invalid".
@@ -38,6 +39,7 @@ class SignalFiles:
         for signal in header.signals:
             self._groups[signal.file_name].append(signal)
         self._groups.pop("~", None)
+        self.watched: dict[str, Watched] = {}  # by the name in the header
         stored = min(self._stored_frames(group) for group in self._groups.values())
         self.frames = min(stored, promised or stored)
 
@@ -56,6 +58,12 @@ class SignalFiles:
         return values
 
     def decode(self, file_name: str, first_frame: int, stop_frame: int) -> list[Ints]:
+        try:
+            return self._decoded(file_name, first_frame, stop_frame)
+        finally:  # after a failure too, of which it is then the true cause
+            self.watched[file_name].check()
+
+    def _decoded(self, file_name: str, first_frame: int, stop_frame: int) -> list[Ints]:
         group, path = self._groups[file_name], self._path(file_name)
         if group[0].fmt in ("16", "212") and all(s.per_frame == 1 and not s.skew for s in group):
             # Most Holters are so, and importing wfdb would take longer than showing them.
@@ -95,6 +103,7 @@ class SignalFiles:
         sample_bytes = _FORMATS[signal.fmt][0]
         try:
             path = self._path(signal.file_name)
+            self.watched[signal.file_name] = Watched.of(path)
             if sample_bytes is None:
                 return max(_flac_samples(path) - signal.byte_offset, 0) // signal.per_frame
             samples = int(max(path.stat().st_size - signal.byte_offset, 0) / sample_bytes + TINY)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from afviewer.labels import Label, Status
 from afviewer.review.edits import Change
-from afviewer.review.kinds import Kind
+from afviewer.review.kinds import Kind, Role
 from afviewer.review.review import Review
 from afviewer.review.worklist import Item
 
@@ -14,22 +14,29 @@ def acceptance(review: Review, item: Item | None, start_s: float, end_s: float) 
     if item is None or item.is_span_of_labels:
         return review.acceptance(start_s, end_s)
     labels = review.acceptance(start_s, end_s) if item.kind.traits.of_rhythm else []
-    return [item.verdict(True), *labels]
+    return [*item.verdicts(True), *labels]
 
 
 def relabelling(
     review: Review, item: Item | None, start_s: float, end_s: float, label: Label
 ) -> list[Change]:
-    """A pause in sinus rhythm is still a pause, but some labels rule some findings out."""
+    """A pause in sinus rhythm is still a pause, but some labels rule some findings out.
+
+    Only noise rules a dangerous one out. A label that speaks against it leaves it open.
+    """
     changes = [review.relabelling(start_s, end_s, label)]
-    if item and not item.is_span_of_labels:
-        changes.append(item.verdict(label not in item.kind.traits.ruled_out_by))
-    return changes
+    if item is None or item.is_span_of_labels:
+        return changes
+    traits = item.kind.traits
+    if label is Label.NOISE and traits.role is Role.FINDING:
+        return [*changes, item.verdict(False)]
+    stands = label not in traits.ruled_out_by
+    return [*changes, item.verdict(stands)] if stands or not traits.urgent else changes
 
 
 def dismissal(item: Item | None) -> list[Change]:
     """Nothing for a span of labels, which has to be relabelled."""
-    return [item.verdict(False)] if item and not item.is_span_of_labels else []
+    return item.verdicts(False) if item and not item.is_span_of_labels else []
 
 
 def acceptance_of_kind(review: Review, items: Iterable[Item], kind: Kind) -> list[Change]:

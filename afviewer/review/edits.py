@@ -12,6 +12,7 @@ from afviewer.review.beat_sets import BeatSet
 
 _TICK = timedelta(microseconds=1)
 _NO_BEATS = BeatSet()
+IN, OUT = "in", "out"
 
 
 class Action(StrEnum):
@@ -25,12 +26,16 @@ class Action(StrEnum):
     DISMISS = "dismiss"  # it does not stand
     FLAG = "flag"
     SYMPTOM = "symptom"
-    PICK = "pick"  # a strip for the report
-    SIGN = "sign"  # `text` is the conclusion
+    PICK = "pick"  # a strip for the report; `text` is IN or OUT, or empty to swap the two
+    SIGN = "sign"  # `text` is the conclusion, and `detail` the digest of what was signed
     REANALYSE = "reanalyse"  # other models or leads now lie under the edits; it cannot be undone
-    MERGE = "merge"  # edits came in that the signer had not seen; it cannot be undone either
+    MERGE = "merge"  # in version 1: edits came in that the signer had not seen
     UNDO = "undo"  # `text` is the id of the edit
     REDO = "redo"
+
+
+# The actions whose `text` and `detail` are the program's own codes, and no one's words.
+CODED = (Action.RECLASSIFY, Action.CONFIRM, Action.DISMISS, Action.PICK)
 
 
 class Origin(StrEnum):
@@ -70,6 +75,7 @@ class Edit:
     reviewer: str
     time: datetime  # with its time zone
     changes: tuple[Change, ...]
+    made_on: str = ""  # the recipe of the analysis that was shown
 
 
 Log = tuple[Edit, ...]
@@ -96,27 +102,19 @@ def replay(log: Log) -> tuple[list[Edit], list[Edit]]:
     ]
 
 
-def appended(log: Log, changes: Iterable[Change], reviewer: str = "") -> Log:
+def appended(log: Log, changes: Iterable[Change], reviewer: str = "", made_on: str = "") -> Log:
     """A log with one more step."""
     now = datetime.now().astimezone()
     if log:  # the log is ordered by time, even if a clock is coarse or was put back
         now = max(now, log[-1].time + _TICK)
-    return (*log, Edit(uuid.uuid4().hex, reviewer or login_name(), now, tuple(changes)))
+    return (*log, Edit(uuid.uuid4().hex, reviewer or login_name(), now, tuple(changes), made_on))
 
 
 def merged(first: Log, second: Log) -> Log:
-    """Both logs' edits, each once, in the order of their times.
-
-    A signature does not cover edits that its signer had not seen, so those reopen the review.
-    """
-    edits = {edit.id: edit for edit in (*first, *second)}
-    log = tuple(sorted(edits.values(), key=lambda edit: (edit.time, edit.id)))
-    if log not in (first, second) and (last := log[-1]).changes[0].action is Action.SIGN:
-        return (
-            *log,
-            Edit(f"{last.id}+", last.reviewer, last.time + _TICK, (Change(Action.MERGE),)),
-        )
-    return log
+    """Both logs' edits, each once, in the order of their times."""
+    # A signature from a version 1 file has its digest only where that file was read whole.
+    both = sorted((*first, *second), key=lambda edit: (edit.time, edit.id, edit.changes[0].detail))
+    return tuple({edit.id: edit for edit in both}.values())
 
 
 def changes_of(edits: Iterable[Edit], *actions: Action) -> list[Change]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from afviewer.labels import LABELS, BeatClass, Label
 from afviewer.review.beat_counts import Ectopy, class_counts, longest_rr
 from afviewer.review.edits import Action
-from afviewer.review.kinds import FINDING_KINDS
+from afviewer.review.kinds import FINDING_KINDS, Kind
 from afviewer.review.rates import heart_rates
 from afviewer.review.runs import ECTOPIC
 from afviewer.review.state import State
@@ -37,8 +37,8 @@ def rhythm_rows(state: State) -> list[Row]:
         reason = "no readable ECG is reviewed" if state.reviewed_only else "no ECG could be read"
         return [*rows, ("AF burden", f"unknown, as {reason}")]
     episodes = f"{summary.episodes or 'none'} lasting {state.shortest_episode_s:g} s or more"
-    if state.episodes:
-        longest = max(state.episodes, key=lambda episode: episode.duration_s)
+    if state.clinical_episodes:
+        longest = max(state.clinical_episodes, key=lambda episode: episode.duration_s)
         episodes += (
             f"; the longest {duration(longest.duration_s)}, from {clock.text(longest.start_s)}"
         )
@@ -51,7 +51,14 @@ def rhythm_rows(state: State) -> list[Row]:
         ("AF burden", f"{burden} of the reviewed time" if state.reviewed_only else burden),
         ("AF episodes", episodes),
         ("Regular-RR AF, in the burden", _time_as(state, Label.AF_REGULAR, "none")),
-        ("Flutter, not in the burden", _time_as(state, Label.FLUTTER, "none labelled")),
+        (
+            "Flutter, not in the burden",
+            _time_as(
+                state,
+                Label.FLUTTER,
+                "none found" if state.analysis.classification else "not looked for",
+            ),
+        ),
         ("Heart rate in AF", _rates(state, in_af=True)),
         ("Heart rate outside AF", _rates(state, in_af=False)),
     ]
@@ -106,9 +113,33 @@ def finding_rows(state: State) -> list[Row]:
                     text + (f"; {unseen} not yet looked at" if unseen else "; confirmed"),
                 )
             )
-    return rows or [
-        ("Pauses and urgent findings", "none confirmed" if state.reviewed_only else "none found")
-    ]
+    dismissed = Counter(
+        f.kind
+        for f in state.all_findings
+        if state.verdict(f.kind, f.start_s, f.end_s) is Action.DISMISS
+    )
+    if not rows:
+        none = (
+            "none confirmed"
+            if state.reviewed_only
+            else "none stands"
+            if dismissed
+            else "none found"
+        )
+        readable = Summary.of(state).analysed_s > 0
+        rows.append(
+            (
+                "Pauses and urgent findings",
+                none if readable or state.reviewed_only else "unknown, as no ECG could be read",
+            )
+        )
+    if dismissed:
+        rows.append(("Dismissed by the reader", _listing(dismissed)))
+    return rows
+
+
+def _listing(kinds: Counter[Kind]) -> str:
+    return ", ".join(f"{kind.traits.title} ({count})" for kind, count in kinds.items())
 
 
 def open_rows(state: State) -> list[Row]:
@@ -116,8 +147,7 @@ def open_rows(state: State) -> list[Row]:
     kinds = Counter(
         item.kind for item in worklist(replace(state, reviewed_only=False)) if not item.done
     )
-    listing = ", ".join(f"{kind.traits.title} ({count})" for kind, count in kinds.items())
-    return [("Not yet looked at", listing)] if kinds else []
+    return [("Not yet looked at", _listing(kinds))] if kinds else []
 
 
 def rhythm_at(state: State, time_s: float) -> str:

@@ -1,9 +1,11 @@
 """The log in words."""
 
+from collections import Counter
 from itertools import pairwise
 
-from afviewer.review.edits import Action, Edit, Log
+from afviewer.review.edits import CODED, Action, Edit, Log
 from afviewer.review.kinds import Kind
+from afviewer.review.state import State
 from afviewer.wording import TITLES, Clock, counted, duration
 
 _SENTENCES = {
@@ -17,7 +19,7 @@ _SENTENCES = {
     Action.DISMISS: "Dismissed “{kind}”, {span}",
     Action.FLAG: "Flagged {span}",
     Action.SYMPTOM: "Noted a symptom at {time}",
-    Action.PICK: "Put in or took out the report's strip at {time}",
+    Action.PICK: "Changed whether the report has the strip at {time}",
     Action.SIGN: "Signed off",
     Action.MERGE: "Reopened by edits from elsewhere that the signature does not cover",
     Action.REANALYSE: "Analysed again with other models or leads",
@@ -41,11 +43,7 @@ def describe(edit: Edit, clock: Clock) -> str:
         text=first.text,
         kind=Kind(first.text).traits.title if is_verdict else "",
     )
-    return (
-        f"{sentence}: {first.words}"
-        if first.words and not (is_verdict or first.beats)
-        else sentence
-    )
+    return f"{sentence}: {first.words}" if first.words and first.action not in CODED else sentence
 
 
 def history(log: Log, clock: Clock) -> list[tuple[str, str, str]]:
@@ -58,3 +56,21 @@ def history(log: Log, clock: Clock) -> list[tuple[str, str, str]]:
             f"{verb}: {sentences.get(target, '')}" if verb else describe(edit, clock)
         )
     return [(f"{edit.time:%Y-%m-%d %H:%M:%S}", edit.reviewer, sentences[edit.id]) for edit in log]
+
+
+def outcome(before: State, after: State, clock: Clock) -> str:
+    """What the last edit did, and any dangerous finding that went with it."""
+    edit = after.log[-1]
+    sentences = [describe(edit, clock)]
+    if edit.changes[0].action is not Action.DISMISS:
+        dismissed = [
+            f.kind
+            for f in set(before.findings) - set(after.findings)
+            if f.kind.traits.urgent and after.verdict(f.kind, f.start_s, f.end_s) is Action.DISMISS
+        ]
+        sentences += [
+            f"This dismissed “{kind.traits.title}” ({n})" for kind, n in Counter(dismissed).items()
+        ]
+    if before.signature and not after.signature:
+        sentences.insert(0, "The signed review is open again")
+    return ". ".join(sentences)

@@ -8,10 +8,13 @@ from pathlib import Path
 
 import platformdirs
 
-from afviewer.detection.analysis import Source
+from afviewer.detection.analysis import Analysis, Source
 from afviewer.errors import DamagedReviewError, RecordingError, ReviewError, cause
 from afviewer.records import Recording, open_recording
+from afviewer.records.physionet import cache_folder
+from afviewer.review.belonging import Bond, bond, brought_up_to_date, carried_over
 from afviewer.review.review import Review
+from afviewer.review.state import State
 from afviewer.review.storage import SUFFIX, copy_of
 
 # Signposts in the user's folder say where a recording's review was last kept, and where its edits
@@ -48,9 +51,8 @@ def find_place(
     user asked for; unless it is the usual one, it is kept apart from any other reading. Without
     `tidy`, nothing is written, and a damaged review is raised instead of being set aside.
     """
-    home, stem = folder or recording.path.parent, recording.path.stem
-    unique = f"{stem}.{recording.fingerprint[:8]}{SUFFIX}"
-    here, spare = [home / f"{stem}{SUFFIX}", home / unique], [user_folder() / "reviews" / unique]
+    home = folder or recording.path.parent
+    here, spare = _usual_paths(Source.of(recording), home)
     apart = bool(folder)
     if named and named.resolve() not in [path.resolve() for path in here + spare]:
         here, apart = [named], True
@@ -60,14 +62,22 @@ def find_place(
     own, free = _look_in(here + spare, recording, place, tidy)
     gathered = not apart and _follow_signposts(recording, place, moved=not own)
     # The spare place is for when there is no other, even if it has been used before.
-    usable = [path for path in own + free if path not in spare and is_writable(path)] + spare
+    cached = not apart and recording.path.is_relative_to(cache_folder())  # cleaners delete it
+    usable = [path for path in own + free if path not in spare and is_writable(path) and not cached]
+    usable += [path for path in own + free if path in spare]
     if not usable:
         raise ReviewError(f"{home}: no review can be saved there, as it is read-only.")
     place.path = usable[0]
-    if place.path in spare:
+    if place.path in spare and not cached:
         place.notes.append(f"{here[0].parent} is read-only, so the review is kept in {place.path}.")
-    if place.review:  # so that the next save says where the recording is now
-        place.review.relocate(recording.path)
+    if place.review:
+        before = place.review.state
+        place.review.set_source(brought_up_to_date(before, recording))
+        if place.review.state.analysis.digest != before.analysis.digest:
+            place.notes.append(
+                "The start, event marks or patient were brought up to date from the file."
+            )
+        gathered |= place.path not in own or place.review.state.analysis_is_new or len(own) > 1
     if tidy:
         with suppress(OSError, ReviewError):  # the next save will meet and report it
             if place.path in spare:
@@ -76,6 +86,47 @@ def find_place(
                 place.review.save(place.path)
             _put_up(_LAST, recording.fingerprint, place.path)
     return place
+
+
+def load_whole(path: Path) -> Review:
+    """A review, with the work that had to be saved beside it as someone could not write to it."""
+    place = Place(path, first := Review.load(path))
+    source = first.state.analysis.source
+    here, spare = _usual_paths(source, path.parent)
+    if path.name in [each.name for each in here]:
+        beside_recording = path.absolute().parent == source.path.parent
+        reviews = {path: first}
+        for other in here + (spare if beside_recording else []):
+            with suppress(ReviewError):
+                if other != path and (found := Review.load(other)).state.analysis.source.is_same_as(
+                    source
+                ):
+                    reviews[other] = found
+        place.review = None
+        for each in _newest_first(reviews):
+            place.add(reviews[each])
+    return place.review or first
+
+
+def _usual_paths(source: Source, home: Path) -> tuple[list[Path], list[Path]]:
+    """In a folder, and in the user's own. Two recordings may share a name and a fingerprint."""
+    stem, marks = (
+        source.path.stem,
+        [source.fingerprint, *([source.identity.sampled] if source.identity else [])],
+    )
+    names = list(dict.fromkeys(f"{stem}.{mark[:8]}{SUFFIX}" for mark in marks))
+    return [home / name for name in (f"{stem}{SUFFIX}", *names)], [
+        user_folder() / "reviews" / name for name in names
+    ]
+
+
+def _newest_first(reviews: dict[Path, Review]) -> list[Path]:
+    """The first gives the analysis, so an unfinished one comes last."""
+    return sorted(
+        reviews,
+        key=lambda p: (reviews[p].state.analysis.analysed_s, p.stat().st_mtime_ns),
+        reverse=True,
+    )
 
 
 def note_rescue(recording: Recording, path: Path) -> None:
@@ -96,20 +147,42 @@ def _look_in(
     paths: list[Path], recording: Recording, place: Place, tidy: bool
 ) -> tuple[list[Path], list[Path]]:
     """Gather the recording's reviews; return where they are, and which paths are free."""
-    own, free, strangers = [], [], []
+    reviews, free, strangers = {}, [], []
     for path in paths:
         review = _load(path, recording, place, tidy)
-        if review is None:
+        found = review and bond(review.state.analysis, recording)
+        if review and found is Bond.SAME:
+            reviews[path] = review
+        elif review and found is Bond.CHANGED and tidy and is_writable(path):
+            _start_anew(path, review.state, recording, place)
             free.append(path)
-        elif _is_of(review, recording):
-            own.append(path)
-            place.add(review)
-        else:
+        elif review:
             strangers.append(path)
+        else:
+            free.append(path)
+    own = list(reviews)
+    for path in _newest_first(reviews):
+        place.add(reviews[path])
     if strangers and not own:
         place.notes.append(f"{strangers[0]} is another recording's review, and was left alone.")
         place.mishap = True
     return own, free
+
+
+def _start_anew(path: Path, old: State, recording: Recording, place: Place) -> None:
+    aside = path.with_name(f"{path.name}.outdated-{datetime.now():%Y%m%d-%H%M%S-%f}")
+    try:
+        path.rename(aside)
+    except OSError as error:
+        raise ReviewError(
+            f"{path}: its recording has changed, and it cannot be set aside: {cause(error)}."
+        ) from error
+    place.add(carried_over(old, recording))
+    place.notes.append(
+        f"{recording.path.name} has changed since it was analysed. Decisions on the parts that are "
+        f"the same were kept, and the old review was set aside as {aside.name}."
+    )
+    place.mishap = bool(old.log)
 
 
 def _follow_signposts(recording: Recording, place: Place, moved: bool) -> bool:
@@ -121,17 +194,21 @@ def _follow_signposts(recording: Recording, place: Place, moved: bool) -> bool:
             review = Review.load(path)
             source = review.state.analysis.source
             same_file = kind == _RESCUED and source.path.resolve() == recording.path.resolve()
-            if _is_of(review, recording) and (same_file or _is_gone(source)) and place.add(review):
+            if (
+                _is_of(review, recording)
+                and (same_file or _is_gone(review.state.analysis))
+                and place.add(review)
+            ):
                 place.notes.append(f"The work on this recording in {path} was taken over.")
     return len(place.notes) > notes
 
 
-def _is_gone(source: Source) -> bool:
+def _is_gone(analysis: Analysis) -> bool:
     """A recorder may give the next recording the same name."""
+    source = analysis.source
     try:
         return (
-            open_recording(source.path, source.leads, source.given_fs).fingerprint
-            != source.fingerprint
+            bond(analysis, open_recording(source.path, source.leads, source.given_fs)) is Bond.OTHER
         )
     except RecordingError:
         return True
@@ -173,4 +250,4 @@ def _load(path: Path, recording: Recording, place: Place, tidy: bool) -> Review 
 
 
 def _is_of(review: Review, recording: Recording) -> bool:
-    return review.state.analysis.source.fingerprint == recording.fingerprint
+    return bond(review.state.analysis, recording) is Bond.SAME

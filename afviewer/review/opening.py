@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from afviewer.detection.analysis import Source
+from afviewer.detection.analysis import Analysis
 from afviewer.errors import DamagedReviewError, LeadsNeeded, RateNeeded, RecordingError, ReviewError
 from afviewer.records import Recording, find_recordings, open_recording
+from afviewer.review.belonging import Bond, bond
 from afviewer.review.locations import Place, find_place
 from afviewer.review.review import Review
 from afviewer.review.storage import SUFFIX, copy_of, is_review
@@ -22,29 +23,34 @@ def open_pair(
     if not is_review(path):
         recording = open_as_before(path, leads, fs)
         return recording, find_place(recording)
-    recording = recording_of_review(_source(path), path)
+    recording = recording_of_review(_analysis(path), path, or_changed=True)
     return recording, find_place(recording, named=path)
 
 
 def open_pair_at(path: Path, recording_path: Path) -> tuple[Recording, Place]:
     """A review, and a file that has to be its recording."""
-    recording = _verified(recording_path, _source(path))
+    recording = _verified(recording_path, _analysis(path), or_changed=True)
     return recording, find_place(recording, named=path)
 
 
-def recording_of_review(source: Source, review_path: Path) -> Recording:
+def recording_of_review(
+    analysis: Analysis, review_path: Path, or_changed: bool = False
+) -> Recording:
     """Where it was, or under any name in that folder or the review's."""
+    source = analysis.source
     for candidate in _whereabouts(source.path, review_path.parent):
         with suppress(RecordingError, RecordingLost):
-            return _verified(candidate, source)
+            return _verified(candidate, analysis, or_changed)
     raise RecordingLost(
-        f"{review_path}: its recording is not at {source.path}, nor beside the review."
+        f"{review_path}: its recording is not at {source.path}, nor beside the review, "
+        "or has changed."
     )
 
 
-def _verified(path: Path, source: Source) -> Recording:
-    recording = open_recording(path, source.leads, source.given_fs)
-    if recording.fingerprint != source.fingerprint:
+def _verified(path: Path, analysis: Analysis, or_changed: bool) -> Recording:
+    recording = open_recording(path, analysis.source.leads, analysis.source.given_fs)
+    found = bond(analysis, recording)
+    if found is Bond.OTHER or (found is Bond.CHANGED and not or_changed):
         raise RecordingLost(f"{path}: this is not the recording that the review is of.")
     return recording
 
@@ -60,19 +66,19 @@ def open_as_before(
         return open_recording(path, leads, fs)
     except (RateNeeded, LeadsNeeded):
         with suppress(RecordingError, ReviewError):
-            source = _source((folder or path.parent) / f"{path.stem}{SUFFIX}")
+            source = _analysis((folder or path.parent) / f"{path.stem}{SUFFIX}").source
             recording = open_recording(path, leads or source.leads, fs or source.given_fs)
             if recording.fingerprint == source.fingerprint:
                 return recording
         raise
 
 
-def _source(path: Path) -> Source:
+def _analysis(path: Path) -> Analysis:
     try:
-        return Review.load(path).state.analysis.source
+        return Review.load(path).state.analysis
     except DamagedReviewError as damage:
         try:
-            return Review.load(copy_of(path)).state.analysis.source
+            return Review.load(copy_of(path)).state.analysis
         except ReviewError:
             raise damage from None
 

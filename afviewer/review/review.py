@@ -10,10 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afviewer.arrays import Floats
-from afviewer.detection.analysis import Analysis
+from afviewer.detection.analysis import Analysis, Source
 from afviewer.errors import ReviewError
 from afviewer.labels import BEAT_CLASSES, LABELS, Label
-from afviewer.review.edits import Action, Change, appended, merged
+from afviewer.review.edits import Action, Change, Edit, appended, merged, replay
+from afviewer.review.futility import is_futile
+from afviewer.review.signing import Signature, all_versions
 from afviewer.review.state import SHORTEST_EPISODE_S, Episode, State
 from afviewer.review.storage import load_state, save_state
 
@@ -30,6 +32,7 @@ class Review:
         if not isinstance(analysis, Analysis):
             raise TypeError("Review takes what analyze gives; Review.load opens a file")
         self.state = State(analysis, (), shortest_episode_s)
+        self._foreign: set[str] = set()  # the edits that others have made since it was opened
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
@@ -76,15 +79,40 @@ class Review:
         self.apply(self.acceptance(start_s, end_s, comment), reviewer)
 
     def undo(self, reviewer: str = "") -> None:
-        """Take back the last edit in force, if there is one. The log keeps both."""
-        if self.state.in_force:
-            self.apply([Change(Action.UNDO, text=self.state.in_force[-1].id)], reviewer)
+        """Take back the last edit in force, unless a save brought it in. The log keeps both."""
+        if edit := self.undoable:
+            self.apply([Change(Action.UNDO, text=edit.id)], reviewer)
 
     def redo(self, reviewer: str = "") -> None:
-        if self.state.redoable:
-            self.apply([Change(Action.REDO, text=self.state.redoable[-1].id)], reviewer)
+        if edit := self.redoable:
+            self.apply([Change(Action.REDO, text=edit.id)], reviewer)
+
+    def sign(self, conclusion: str, reviewer: str = "") -> None:
+        """Sign what the review holds now."""
+        if not self.state.analysis.complete:
+            raise ReviewError(f"{self.state.analysis.source.path}: its analysis is unfinished.")
+        self.apply([Change(Action.SIGN, text=conclusion)], reviewer)
+
+    @property
+    def signature(self) -> Signature | None:
+        """None unless the review holds exactly what was signed."""
+        return self.state.signature
 
     # What follows serves the window and the commands, and is not part of the public interface.
+
+    @property
+    def undoable(self) -> Edit | None:
+        return next(
+            (edit for edit in reversed(self.state.in_force) if edit.id not in self._foreign), None
+        )
+
+    @property
+    def redoable(self) -> Edit | None:
+        own = replay(tuple(edit for edit in self.state.log if edit.id not in self._foreign))[1]
+        return next((edit for edit in reversed(own) if edit not in self.state.in_force), None)
+
+    def would_reopen(self, changes: list[Change]) -> bool:
+        return bool(self.signature) and not all(is_futile(change, self.state) for change in changes)
 
     def relabelling(self, start_s: float, end_s: float, label: str, comment: str = "") -> Change:
         if label not in LABELS:
@@ -98,14 +126,17 @@ class Review:
         return [Change(Action.ACCEPT, a, b, LABELS[code], comment) for a, b, code in spans]
 
     def apply(self, changes: list[Change], reviewer: str = "") -> None:
-        """Append changes to the log as one step."""
-        if changes:
-            self.state = replace(self.state, log=appended(self.state.log, changes, reviewer))
+        """Append changes to the log as one step, unless they would only reopen it."""
+        if changes and (not self.signature or self.would_reopen(changes)):
+            log = appended(self.state.log, changes, reviewer, self.state.analysis.recipe)
+            self.state = replace(self.state, log=log)
+            if changes[0].action is Action.SIGN:
+                self.state = self.state.sealed()
 
     def set_analysis(self, analysis: Analysis) -> None:
         """Put a newer analysis of the same recording under the same human decisions."""
         old = self.state.analysis
-        if analysis.source.fingerprint != old.source.fingerprint:
+        if not analysis.source.is_same_as(old.source):
             raise ReviewError(f"{analysis.source.path}: the review is of another recording.")
         self.state = replace(self.state, analysis=analysis, analysis_is_new=True)
         if self.state.log and old.complete and analysis.recipe != old.recipe:
@@ -114,21 +145,30 @@ class Review:
     def note_saved(self, sent: State, saved: State) -> bool:
         """Take in what a save found in the file; true if that was anything."""
         current = self.state.analysis is sent.analysis
-        found = self.take_up(saved) or (current and saved.analysis is not sent.analysis)
+        found = self.take_up(saved, as_own=False) or (
+            current and saved.analysis is not sent.analysis
+        )
         if current and (found or self.state.analysis_is_new):
             self.state = replace(self.state, analysis=saved.analysis, analysis_is_new=False)
         return found
 
-    def relocate(self, recording_path: Path) -> None:
-        source = replace(self.state.analysis.source, path=recording_path.absolute())
-        self.state = replace(self.state, analysis=replace(self.state.analysis, source=source))
+    def set_source(self, source: Source) -> None:
+        """The same signal, under another name or with a corrected header."""
+        old = self.state.analysis
+        if source != old.source:
+            analysis = replace(old, source=source)
+            is_new = self.state.analysis_is_new or analysis.digest != old.digest
+            self.state = replace(self.state, analysis=analysis, analysis_is_new=is_new)
 
-    def take_up(self, saved: State) -> bool:
-        """Add the edits that others have saved; true if there were any."""
-        log = merged(self.state.log, saved.log)
-        if new := len(log) > len(self.state.log):
-            self.state = replace(self.state, log=log)
-        return new
+    def take_up(self, other: State, as_own: bool = True) -> bool:
+        """Add the edits of another state of this review; true if there were any."""
+        known, log = {edit.id for edit in self.state.log}, merged(self.state.log, other.log)
+        new = {edit.id for edit in log} - known
+        if new:
+            versions = all_versions(self.state.signed_versions, other.signed_versions)
+            self.state = replace(self.state, log=log, signed_versions=versions)
+            self._foreign |= set() if as_own else new
+        return bool(new)
 
     def _within(self, start_s: float, end_s: float) -> tuple[float, float]:
         """The span, cut to the recording."""

@@ -1,23 +1,28 @@
 """Everything that follows from an analysis and a log. Window and exports all read it here."""
 
-from collections import Counter, defaultdict
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from afviewer.arrays import Bools, Floats
 from afviewer.detection.analysis import Analysis
 from afviewer.detection.ectopy import with_ectopy
 from afviewer.labels import AF_CODES, Label, Status
+from afviewer.review import version_1
 from afviewer.review.beats import BEAT_ACTIONS, Beats, Spans, beats_in_force
-from afviewer.review.edits import Action, Change, Edit, Log, changes_of, replay
-from afviewer.review.findings import Finding, asystoles, escape_rhythms, signal_findings
+from afviewer.review.edits import IN, Action, Change, Edit, Log, changes_of, replay
+from afviewer.review.findings import Finding, asystoles, av_blocks, signal_findings
 from afviewer.review.kinds import KINDS, Kind, Role
+from afviewer.review.signing import Signature, SignedVersion, content_digest, is_signature
+from afviewer.review.slivers import without_slivers
 from afviewer.timeline import INSTANT_S, Timeline
 
 SHORTEST_EPISODE_S = 30.0
 _SYMPTOM_REACH_S = 30.0
+_LONGEST_BRIDGE_S = 3600.0  # of noise, within one episode
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +48,7 @@ class State:
     analysis_is_new: bool = True  # and so may replace the one in the review's file
     # For exports: unreviewed time is left out as noise is, and so are unconfirmed findings.
     reviewed_only: bool = False
+    signed_versions: tuple[SignedVersion, ...] = ()
 
     @property
     def duration_s(self) -> float:
@@ -64,7 +70,7 @@ class State:
         blank = Timeline.constant(Label.NOISE.code, self.duration_s)
         if self.reviewed_only:
             return self._decided_over(blank)
-        detected = self.analysis.labels
+        detected = self._detected
         if self.analysis.classification:
             detected = with_ectopy(detected, self.beats.times_s, self.beats.classes)
         return self._decided_over(detected)
@@ -93,7 +99,7 @@ class State:
 
     @cached_property
     def beats(self) -> Beats:
-        in_af = self._decided_over(self.analysis.labels).where([*AF_CODES, Label.FLUTTER.code])
+        in_af = self._rhythms.where([*AF_CODES, Label.FLUTTER.code])
         changes = tuple(self.changes(*BEAT_ACTIONS))
         return beats_in_force(
             self.analysis, changes, _hashable(self._excluded.where([1])), _hashable(in_af)
@@ -102,12 +108,34 @@ class State:
     @cached_property
     def af_runs(self) -> list[Episode]:
         """Episodes and shorter runs alike."""
-        starts_s, ends_s = self.labels.where(AF_CODES).T
-        regular = self.labels.time_in([Label.AF_REGULAR.code], starts_s, ends_s)
+        return self._as_episodes(self.labels.where(AF_CODES))
+
+    @cached_property
+    def clinical_runs(self) -> list[Episode]:
+        """As `af_runs`, but noise between two of them does not end the first."""
+        spans = self.labels.where(AF_CODES)
+        if self.reviewed_only or not self.analysis.classification or len(spans) < 2:
+            return self.af_runs
+        gaps = spans.ravel()[1:-1].reshape(-1, 2)
+        real = ~self.labels.fills([Label.NOISE.code], *gaps.T) | (
+            np.diff(gaps)[:, 0] > _LONGEST_BRIDGE_S
+        )
+        return self._as_episodes(
+            np.concatenate([spans[0, :1], gaps[real].ravel(), spans[-1, 1:]]).reshape(-1, 2)
+        )
+
+    @cached_property
+    def clinical_episodes(self) -> list[Episode]:
+        return [run for run in self.clinical_runs if self.is_episode(run)]
+
+    def _as_episodes(self, spans: Floats) -> list[Episode]:
+        regular, plain = (
+            self.labels.time_in([x.code], *spans.T) for x in (Label.AF_REGULAR, Label.AF)
+        )
         return [
-            Episode(start_s, end_s, Label.AF_REGULAR if 2 * held > end_s - start_s else Label.AF)
-            for start_s, end_s, held in zip(
-                starts_s.tolist(), ends_s.tolist(), regular, strict=True
+            Episode(start_s, end_s, Label.AF_REGULAR if mostly_regular else Label.AF)
+            for (start_s, end_s), mostly_regular in zip(
+                spans.tolist(), regular > plain, strict=True
             )
         ]
 
@@ -123,9 +151,13 @@ class State:
 
     @cached_property
     def picked_s(self) -> list[float]:
-        """The middles of the strips picked for the report. A second pick takes one out again."""
-        picks = Counter(change.start_s for change in self.changes(Action.PICK))
-        return sorted(time_s for time_s, count in picks.items() if count % 2)
+        """The middles of the strips picked for the report."""
+        picked: dict[float, bool] = {}
+        for change in self.changes(Action.PICK):
+            picked[change.start_s] = (
+                change.text == IN if change.text else not picked.get(change.start_s)
+            )
+        return sorted(time_s for time_s, is_in in picked.items() if is_in)
 
     @cached_property
     def symptoms(self) -> list[tuple[float, str]]:
@@ -141,7 +173,9 @@ class State:
 
     @property
     def conclusion(self) -> str:
-        """The last that was written, whether or not its signature holds."""
+        """That of the signature, or else the last that was written."""
+        if self.signature:
+            return self.signature.conclusion
         return next((c.text for c in changes_of(reversed(self.log), Action.SIGN)), "")
 
     def is_episode(self, run: Episode) -> bool:
@@ -154,7 +188,7 @@ class State:
             *signal_findings(self.analysis),
             *self.beats.findings,
             *asystoles(self.analysis, self.beats.findings),
-            *escape_rhythms(self.beats.times_s, self.labels),
+            *self._av_blocks(),
         ]
         return sorted(found, key=lambda finding: (KINDS.index(finding.kind), finding.start_s))
 
@@ -185,16 +219,67 @@ class State:
                 return None if change.action is Action.FLAG else change.action
         return None
 
-    @property
-    def signature(self) -> Edit | None:
-        """The sign-off, unless an edit has followed it."""
-        signed = self.last_signature
-        return signed if signed and signed is self.log[-1] else None
+    @cached_property
+    def digest(self) -> str:
+        return content_digest(self.analysis, self.shortest_episode_s, self.in_force)
 
     @cached_property
-    def last_signature(self) -> Edit | None:
-        signed = [edit for edit in self.in_force if edit.changes[0].action is Action.SIGN]
-        return signed[-1] if signed else None
+    def signature(self) -> Signature | None:
+        """The latest that is of the review as it now stands."""
+        valid = (
+            e
+            for e in reversed(self.in_force)
+            if is_signature(e) and e.changes[0].detail == self.digest
+        )
+        return next(map(Signature.of, valid), None)
+
+    @cached_property
+    def last_signature(self) -> Signature | None:
+        """Whether or not it holds."""
+        return next((Signature.of(e) for e in reversed(self.in_force) if is_signature(e)), None)
+
+    def sealed(self) -> "State":
+        """With the signature that is the last edit made to cover what the review holds."""
+        *earlier, last = self.log
+        sealed = replace(last, changes=(replace(last.changes[0], detail=self.digest),))
+        ids = tuple(edit.id for edit in self.in_force)
+        versions = (
+            *self.signed_versions,
+            SignedVersion(self.analysis, self.shortest_episode_s, ids),
+        )
+        return replace(self, log=(*earlier, sealed), signed_versions=versions)
+
+    def as_signed(self, version: SignedVersion) -> "State":
+        ids = set(version.edit_ids)
+        log = tuple(edit for edit in self.log if edit.id in ids)
+        return State(version.analysis, log, version.shortest_episode_s, False, False, (version,))
+
+    def as_last_signed(self) -> "State | None":
+        versions = {version.edit_ids[-1]: version for version in self.signed_versions}
+        last = next((versions[edit.id] for edit in reversed(self.log) if edit.id in versions), None)
+        return self.as_signed(last) if last else None
+
+    def _av_blocks(self) -> list[Finding]:
+        beats, regular = self.beats, Label.AF_REGULAR.code
+        if not self.analysis.classification:
+            return version_1.av_blocks(beats.times_s, self.labels.where([regular]))
+        # Another label does not take away one that the detector found: only dismissing does.
+        either = self._rhythms.painted((a, b, regular) for a, b in self._detected.where([regular]))
+        return av_blocks(self.analysis, beats.times_s, beats.classes, either.where([regular]))
+
+    @cached_property
+    def _detected(self) -> Timeline:
+        if not (self.analysis.classification and self.in_force):
+            return self.analysis.labels
+        earlier = (edit for edit in self.in_force if edit.made_on != self.analysis.recipe)
+        return without_slivers(
+            self.analysis.labels, changes_of(earlier, Action.RELABEL, Action.ACCEPT)
+        )
+
+    @cached_property
+    def _rhythms(self) -> Timeline:
+        """The labels in force, but for whether sinus rhythm has ectopy."""
+        return self._decided_over(self._detected)
 
     def _decided_over(self, ground: Timeline) -> Timeline:
         decided = self.changes(Action.ACCEPT, Action.RELABEL)

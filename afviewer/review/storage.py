@@ -1,22 +1,24 @@
 """Loads and saves a review file without anything being lost."""
 
 import io
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
 import h5py
-from filelock import FileLock, Timeout
+from filelock import Timeout
 
 from afviewer.errors import DamagedReviewError, ReviewError, cause
 from afviewer.files import replaced_atomically
 from afviewer.review import hdf5
 from afviewer.review.edits import Action, Change, appended, merged
+from afviewer.review.locking import locked
+from afviewer.review.signing import all_versions
 from afviewer.review.state import State
 
 SUFFIX = ".afreview.h5"
-_LOCK_WAIT_S = 10
 _WAY_OUT = "It was left as it is: move it away, or save elsewhere."
 
 
@@ -31,12 +33,18 @@ def is_review(path: Path) -> bool:
 
 def copy_of(path: Path) -> Path:
     """Where the last good copy of a review with edits is."""
+    path = _real(path)
     return path.with_name(f".{path.name}.copy")
+
+
+def _real(path: Path) -> Path:
+    """Writers that reach a file through different links must share its lock and its copy."""
+    return Path(os.path.realpath(path))
 
 
 def load_state(path: Path) -> State:
     with _opened(path) as file:
-        return hdf5.read(file, path.absolute().parent)
+        return hdf5.read(file, _real(path).parent)
 
 
 @contextmanager
@@ -59,19 +67,18 @@ def _opened(path: Path) -> Iterator[h5py.File]:
 def save_state(path: Path, state: State) -> State:
     """Save a state together with the edits that the file already holds, and return that."""
     try:
-        if not path.parent.is_dir():  # the lock would make it, even on a share that has gone
+        real = _real(path)
+        if not real.parent.is_dir():  # the lock would make it, even on a share that has gone
             raise ReviewError(f"{path}: the review cannot be saved: its folder does not exist.")
-        # The system frees this lock when its process dies.
-        with FileLock(path.with_name(f".{path.name}.lock"), timeout=_LOCK_WAIT_S, mode=0o666):
-            if path.exists() and path.stat().st_size > 0:
-                state = _with_saved_work(state, path)
+        with locked(real):
+            state = with_saved_work(state, path)
             content = io.BytesIO()
             with h5py.File(content, "w", libver=("v110", "v110")) as file:  # checksums its indexes
-                hdf5.write(file, state, path.absolute().parent)
-            with replaced_atomically(path, locked=True) as draft:
+                hdf5.write(file, state, real.parent)
+            with replaced_atomically(real, locked=True) as draft:
                 draft.write_bytes(content.getbuffer())
             if state.log:
-                with suppress(OSError), replaced_atomically(copy_of(path), locked=True) as draft:
+                with suppress(OSError), replaced_atomically(copy_of(real), locked=True) as draft:
                     draft.write_bytes(content.getbuffer())
     except Timeout as error:
         raise ReviewError(f"{path}: another program is still saving this review.") from error
@@ -80,24 +87,46 @@ def save_state(path: Path, state: State) -> State:
     return state
 
 
-def _with_saved_work(state: State, path: Path) -> State:
-    try:
-        with _opened(path) as file:
-            fingerprint, analysed_s, recipe, log = hdf5.read_work(file)
-    except ReviewError as error:
-        raise type(error)(f"{error} {_WAY_OUT}") from error
-    if fingerprint != state.analysis.source.fingerprint:
-        raise ReviewError(f"{path}: this is the review of another recording. {_WAY_OUT}")
-    log, other = merged(log, state.log), recipe != state.analysis.recipe
-    if analysed_s > state.analysis.analysed_s or (
-        other and not state.analysis_is_new and analysed_s == state.analysis.analysed_s
+def with_saved_work(state: State, path: Path) -> State:
+    """A state as it would be saved: with the file's edits, and its analysis if that is newer."""
+    if path.exists() and path.stat().st_size > 0:
+        try:
+            return _merged_with(state, path)
+        except ReviewError as error:
+            raise type(error)(f"{error} {_WAY_OUT}") from error
+    # Whoever deletes a review and analyses anew wants to start afresh.
+    if path.exists() or not state.analysis_is_new:
+        with suppress(ReviewError):
+            return _merged_with(state, copy_of(path))
+    return state
+
+
+def _merged_with(state: State, path: Path) -> State:
+    own, folder = state.analysis, _real(path).parent
+    with _opened(path) as file:
+        outline = hdf5.read_outline(file, folder)
+        is_same = outline.source.is_same_as(own.source)
+        known = {edit.id for edit in state.log}.issuperset(edit.id for edit in outline.log)
+        saved = (
+            hdf5.read(file, folder)
+            if is_same and not (known and outline.digest == own.digest)
+            else None
+        )
+    if not is_same:
+        raise ReviewError(f"{path}: this is the review of another recording.")
+    if saved is None:
+        return state
+    log, theirs = merged(saved.log, state.log), saved.analysis
+    state = replace(
+        state, log=log, signed_versions=all_versions(saved.signed_versions, state.signed_versions)
+    )
+    if theirs.digest == own.digest:
+        return state
+    if theirs.analysed_s > own.analysed_s or (
+        theirs.analysed_s == own.analysed_s and not state.analysis_is_new
     ):
-        state = replace(state, analysis=load_state(path).analysis)
-    elif (
-        other
-        and analysed_s >= state.duration_s
-        and log
-        and log[-1].changes[0].action is Action.SIGN
-    ):
-        log = appended(log, [Change(Action.REANALYSE)])  # the signature is for the other analysis
-    return state if log == state.log else replace(state, log=log)
+        return replace(state, analysis=theirs)
+    noted = log and log[-1].changes[0].action is Action.REANALYSE
+    if saved.log and theirs.complete and theirs.recipe != own.recipe and not noted:
+        return replace(state, log=appended(log, [Change(Action.REANALYSE)]))
+    return state

@@ -1,3 +1,4 @@
+import errno
 import os
 import resource
 import shutil
@@ -70,7 +71,7 @@ def test_a_review_of_every_format_version_opens_whole(version):
         (100, 200, "af"),
         (300, 360, "af_regular"),
     ]
-    assert (review.state.signature.reviewer, review.state.signature.changes[0].text) == (
+    assert (review.state.signature.reviewer, review.signature.conclusion) == (
         "CD",
         "Paroxysmal AF",
     )
@@ -190,3 +191,48 @@ def test_a_new_analysis_reopens_a_signed_file_and_an_old_window_does_not_undo_it
     window.relabel(500, 510, "other")
     window.save(saved)
     assert window.label_at(30) == Review.load(saved).label_at(30) == "af"
+
+
+def test_writers_through_a_link_share_the_lock(saved):
+    (link := saved.with_name("link.h5")).symlink_to(saved)
+
+    def work(path):
+        review = Review.load(path)
+        for _ in range(15):
+            review.relabel(0, 10, "other")
+            review.save(path)
+
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(work, (saved, link)))
+    assert len(Review.load(saved).state.log) == 31
+
+
+def test_an_old_window_that_saves_over_an_emptied_file_keeps_the_last_good_copy(saved):
+    old, new = Review.load(saved), Review.load(saved)
+    new.relabel(0, 10, "flutter")
+    new.save(saved)
+    saved.write_bytes(b"")
+    old.save(saved)
+    assert Review.load(saved).label_at(5) == "flutter"
+
+
+def test_after_a_merge_my_undo_is_mine_and_our_picks_do_not_cancel(saved):
+    mine, yours = Review.load(saved), Review.load(saved)
+    for review in (mine, yours):
+        review.apply([Change(Action.PICK, 50, 50, text="in")])
+    mine.relabel(0, 10, "flutter")
+    yours.relabel(10, 20, "other")
+    yours.save(saved)
+    mine.save(saved)
+    mine.undo()
+    assert (mine.label_at(5), mine.label_at(15), mine.state.picked_s) == ("sinus", "other", [50])
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no flock")
+@pytest.mark.parametrize("number", [errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_share_without_locks_is_saved_to(saved, monkeypatch, number):
+    def refuse(*_):
+        raise OSError(number, os.strerror(number))
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    test_reviewers_at_once_lose_none_of_each_others_edits(saved)

@@ -140,7 +140,7 @@ def _tables(subject: Subject) -> list[Flowable]:
         heading(f"{title}, with heart rates a minute"),
         _grid(periods, [1.1, 1.3, 1.3, 1, 1, 1, 1, 1, 1]),
     ]
-    if state.episodes:
+    if state.clinical_episodes:
         tables += [
             room,
             heading("AF episodes"),

@@ -47,7 +47,7 @@ def period_rows(state: State) -> tuple[str, Rows]:
                 duration(analysed_s[i]),
                 duration(af_s[i]) if af_s[i] > INSTANT_S else "–",
                 percent(af_s[i] / analysed_s[i]) if analysed_s[i] > INSTANT_S else "–",
-                str(sum(start_s <= episode.start_s < end_s for episode in state.episodes)),
+                str(sum(start_s <= episode.start_s < end_s for episode in state.clinical_episodes)),
                 *(
                     [f"{x:.0f}" for x in (own.min(), means[i], own.max())]
                     if len(own) and means[i] > 0
@@ -62,7 +62,7 @@ def period_rows(state: State) -> tuple[str, Rows]:
 def episode_rows(state: State) -> Rows:
     clock = state.analysis.source.clock
     rows = [["", "Onset", "End", "Length", "Rhythm", "Mean rate", "Status"]]
-    for number, episode in enumerate(state.episodes, start=1):
+    for number, episode in enumerate(state.clinical_episodes, start=1):
         status = span_status(state, episode.start_s, episode.end_s)
         rr_s = state.beats.rr_s[state.beats.between(episode.start_s + 1e-3, episode.end_s)]
         rows.append(
@@ -98,7 +98,9 @@ def moments(state: State) -> list[Moment]:
             shown.append(
                 Moment(f"{kind.traits.title}, {duration(f.end_s - f.start_s)}", middle_s, False)
             )
-    numbered = sorted(enumerate(state.episodes, start=1), key=lambda pair: -pair[1].duration_s)
+    numbered = sorted(
+        enumerate(state.clinical_episodes, start=1), key=lambda pair: -pair[1].duration_s
+    )
     for number, episode in sorted(numbered[:_EPISODES_SHOWN], key=lambda pair: pair[0]):
         edges = (("Onset", episode.start_s), ("End", episode.end_s))
         inside = [

@@ -9,6 +9,8 @@ from afviewer.errors import AfviewerError
 from afviewer.export import FORMATS, export, exported
 from afviewer.export.options import Options
 from afviewer.review.storage import SUFFIX
+from afviewer.ui.commands.prompts import CHANGED_ELSEWHERE
+from afviewer.ui.widgets.dialogs import show_message
 from afviewer.ui.workspace.workspace import Workspace
 
 # By whether only reviewed labels were asked for, and whether names were left out.
@@ -20,9 +22,15 @@ _DONE = {
 }
 
 
-def export_review(workspace: Workspace, name: str) -> None:
+def export_review(workspace: Workspace, name: str, as_signed: bool = False) -> None:
     session, preferences = workspace.session, workspace.session.preferences
-    if path := _ask(workspace, FORMATS[name].suffix):
+    if as_signed and not session.state.signed_versions:
+        session.remarked.emit("This review holds no signed version.")
+    elif path := _ask(workspace, FORMATS[name].suffix):
+        if session.catch_up() and not as_signed:
+            show_message(workspace, CHANGED_ELSEWHERE)
+            return
+        state = (as_signed and session.state.as_last_signed()) or session.state
         options = Options(
             preferences.now.reviewed_only, preferences.now.anonymous, preferences.paper
         )
@@ -34,7 +42,7 @@ def export_review(workspace: Workspace, name: str) -> None:
         )
         job.failed.connect(session.failed)
         session.remarked.emit(f"Exporting {path}…")
-        job.request(partial(export, session.state, session.autosave.path, name, path, options))
+        job.request(partial(export, state, session.autosave.path, name, path, options))
 
 
 def export_strip(workspace: Workspace) -> None:

@@ -66,6 +66,9 @@ def _saving(workspace: Workspace) -> Group:
             anywhere(f"Export {form.title}…", _EXPORT_KEYS.get(name, ""), partial(export, name))
             for name, form in FORMATS.items()
         ),
+        anywhere(
+            "Export the report as it was last signed…", "", partial(export, "pdf", as_signed=True)
+        ),
         anywhere("Export the strip as PNG or SVG…", "", partial(exporting.export_strip, workspace)),
         Submenu("Export options", partial(_export_options, workspace.session.preferences)),
     ]

@@ -1,6 +1,8 @@
 """The commands that have to ask for something first."""
 
-from PySide6.QtWidgets import QWidget
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QMessageBox, QWidget
 
 from afviewer.review.edits import Action, Change
 from afviewer.review.figures import figure_rows
@@ -8,6 +10,8 @@ from afviewer.review.history import history
 from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.widgets.dialogs import Form, Prose, Sheet, show_message
 from afviewer.ui.workspace.workspace import Workspace
+
+CHANGED_ELSEWHERE = "Another window or program has changed this review. Look at it again first."
 
 
 def go_to(workspace: Workspace) -> None:
@@ -46,15 +50,18 @@ def symptom(workspace: Workspace) -> None:
 
 
 def sign(workspace: Workspace) -> None:
-    session, state = workspace.session, workspace.session.state
-    if not state.analysis.complete:
+    session = workspace.session
+    if session.catch_up():
+        show_message(workspace, CHANGED_ELSEWHERE)
+        return
+    if not (state := session.state).analysis.complete:
         show_message(workspace, "The analysis has to finish before the review can be signed.")
         return
 
     def submit(conclusion: str, name: str) -> None:
         if not name:
             raise ValueError("A signature needs a name.")
-        if session.state.log != state.log or session.state.analysis is not state.analysis:
+        if session.catch_up() or session.state.digest != state.digest:
             raise ValueError("The review has changed meanwhile. Cancel, and look at it again.")
         session.preferences.set(reviewer=name)
         session.apply([Change(Action.SIGN, text=conclusion)])
@@ -67,6 +74,14 @@ def sign(workspace: Workspace) -> None:
     form = Form(workspace, "Sign off", {"Conclusion": prose, "Signed by": name}, submit, summary)
     form.setMinimumWidth(min(720, workspace.width()))
     form.finished.connect(lambda signed: session.keep_draft("" if signed else prose.text()))
+
+
+def reopen(workspace: Workspace, deed: Callable[[], object]) -> None:
+    signed = workspace.session.review.signature
+    who = signed and signed.reviewer
+    text = f"{who} has signed this review. After this change it has to be signed again."
+    box = show_message(workspace, text, {"Reopen it": deed})
+    box.setDefaultButton(QMessageBox.StandardButton.Close)  # the key that asked may come twice
 
 
 def reviewer(parent: QWidget, preferences: Preferences) -> None:

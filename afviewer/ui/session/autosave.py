@@ -1,5 +1,6 @@
 """Saves every edit as it is made."""
 
+from contextlib import suppress
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -9,7 +10,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from afviewer.errors import AfviewerError, ReviewError
 from afviewer.review.review import Review
 from afviewer.review.state import State
-from afviewer.review.storage import save_state
+from afviewer.review.storage import save_state, with_saved_work
 from afviewer.ui.session.jobs import Job
 
 _DELAY_MS = 150
@@ -59,6 +60,15 @@ class Autosave(QObject):
             self.path = path or self.path
             self._on_saved(outcome)
         return ""
+
+    def read_now(self) -> None:
+        """Take in what the file holds, without writing to it."""
+        sent = self._review.state
+        with suppress(ReviewError, OSError):  # the next save will meet and report it
+            if not sent.analysis_is_new and self._review.note_saved(
+                sent, with_saved_work(sent, self.path)
+            ):
+                self.found_work.emit()
 
     def give_up(self) -> None:
         self._saved = self._wanted

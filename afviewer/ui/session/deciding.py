@@ -1,8 +1,10 @@
 """What the reviewer's keys do to the review, and where the view goes next."""
 
+from collections.abc import Callable
+
 from afviewer.labels import Label
 from afviewer.review import decisions
-from afviewer.review.edits import Action, Change, Edit
+from afviewer.review.edits import IN, OUT, Action, Change, Edit
 from afviewer.review.history import describe
 from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.session.viewport import Span
@@ -47,19 +49,23 @@ def step_item(session: Session, steps: int) -> None:
 
 
 def undo(session: Session) -> None:
-    if edits := session.state.in_force:
-        session.review.undo(session.preferences.reviewer)
-        _after_step(session, "Undone: {}", edits[-1])
-    else:
-        session.remarked.emit("Nothing can be undone.")
+    _take_step(
+        session,
+        session.review.undoable,
+        session.review.undo,
+        "Undone: {}",
+        "Nothing of yours can be undone.",
+    )
 
 
 def redo(session: Session) -> None:
-    if edits := session.state.redoable:
-        session.review.redo(session.preferences.reviewer)
-        _after_step(session, "Redone: {}", edits[-1])
-    else:
-        session.remarked.emit("Nothing can be redone.")
+    _take_step(
+        session,
+        session.review.redoable,
+        session.review.redo,
+        "Redone: {}",
+        "Nothing can be redone.",
+    )
 
 
 def toggle_pick(session: Session) -> None:
@@ -67,11 +73,11 @@ def toggle_pick(session: Session) -> None:
     view = session.view
     here = (s for s in session.state.picked_s if view.start_s <= s <= view.end_s)
     time_s = next(here, min(max(view.middle_s, 0), view.duration_s))
-    session.apply([Change(Action.PICK, time_s, time_s)])
-    picked = time_s in session.state.picked_s
-    session.remarked.emit(
-        "This strip is in the report." if picked else "This strip is out of the report."
-    )
+    picked = time_s not in session.state.picked_s
+    if session.apply([Change(Action.PICK, time_s, time_s, text=IN if picked else OUT)]):
+        session.remarked.emit(
+            "This strip is in the report." if picked else "This strip is out of the report."
+        )
 
 
 def import_reference(session: Session) -> None:
@@ -86,18 +92,36 @@ def _decide(session: Session, changes: list[Change], otherwise: str) -> None:
         view.show(view.selection)
         session.remarked.emit("The selection was out of view, so nothing was changed. Here it is.")
         return
-    session.edit(changes, otherwise)
-    if not changes:
+    if not session.edit(changes, otherwise):
         return
-    if item:
+    if item and item.kind.traits.urgent and session.item and not session.item.done:
+        session.remarked.emit(
+            f"“{item.kind.traits.title}” is still open. Enter confirms it, and Delete dismisses it."
+        )
+    elif item:
+        dangerous = item.kind.traits.urgent and any(c.action is Action.DISMISS for c in changes)
         passed = {i.key for i in before[: before.index(item)]} if item in before else set()
         remaining = [i for i in session.listed if not i.done]
         if remaining:
             session.show_item(next((i for i in remaining if i.key not in passed), remaining[0]))
-        elif all(i.done for i in session.items):
+        elif all(i.done for i in session.items) and not dangerous:
             session.remarked.emit("The worklist is done. Sign off with Ctrl+Enter.")
     elif view.selection == view.segment_at(view.selection.start_s):
         view.show(view.segment_at(view.selection.end_s))
+
+
+def _take_step(
+    session: Session, edit: Edit | None, step: Callable[[str], None], remark: str, otherwise: str
+) -> None:
+    if edit is None:
+        session.remarked.emit(otherwise)
+        return
+
+    def take() -> None:
+        step(session.preferences.reviewer)
+        _after_step(session, remark, edit)
+
+    session.unless_signed(take)
 
 
 def _after_step(session: Session, remark: str, edit: Edit) -> None:

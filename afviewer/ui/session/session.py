@@ -1,5 +1,6 @@
 """One open recording: the model that every widget draws and sends commands to."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from enum import Enum, auto
 from functools import partial
@@ -14,8 +15,8 @@ from afviewer.detection.chunks import Pace
 from afviewer.detection.pipeline import analyze
 from afviewer.errors import AfviewerError
 from afviewer.records import Recording
-from afviewer.review.edits import Change
-from afviewer.review.history import describe
+from afviewer.review.edits import Action, Change
+from afviewer.review.history import outcome
 from afviewer.review.importing import reference_labels
 from afviewer.review.review import Review
 from afviewer.review.state import Episode, State
@@ -41,6 +42,7 @@ class Mode(Enum):
 class Session(QObject):
     changed = Signal()  # the review
     looks_changed = Signal()  # the preferences or the leads shown
+    asked_to_reopen = Signal(object)  # with what to do if the answer is yes
     listed_changed = Signal()
     mode_changed = Signal()
     failed = Signal(AfviewerError)
@@ -70,7 +72,7 @@ class Session(QObject):
         self._jobs: list[Job] = []
         self.reference: list[Change] = []  # the recording's own rhythm annotations
         self.draft = ""  # a conclusion that was typed and not signed
-        self._view_may_move = True
+        self._view_may_move, self._may_reopen = True, False
 
         self.autosave.found_work.connect(self._on_found_work)
         self.tasks.failed.connect(self.failed)
@@ -140,11 +142,17 @@ class Session(QObject):
         self._relist()
 
     def analyse(self) -> None:
+        self.unless_signed(self._start_analysis)
+
+    def _start_analysis(self) -> None:
+        self._may_reopen = self.review.signature is not None  # not if it is signed meanwhile
         self.tasks.start(Task.ANALYSIS, partial(_analysis_of, self.recording), self.take_analysis)
 
     def take_analysis(self, analysis: Analysis) -> None:
         if analysis.analysed_s < self.state.analysis.analysed_s:
             return  # the old one stays until the new has caught up
+        if self.review.signature and not self._may_reopen:
+            return
         self.review.set_analysis(analysis)
         self._refresh()
         if analysis.complete:
@@ -176,20 +184,46 @@ class Session(QObject):
         self.review.take_up(copy)
         self.edited()
 
-    def apply(self, changes: list[Change]) -> None:
-        if changes:
+    def apply(self, changes: list[Change]) -> bool:
+        """False if the review is signed, and so has not changed, or not yet."""
+        if self.review.would_reopen(changes) and changes[0].action is not Action.SIGN:
+            self.asked_to_reopen.emit(partial(self._apply_and_tell, changes))
+        elif self.review.signature and not self.review.would_reopen(changes):
+            self.remarked.emit("That changes nothing, so the review stays signed.")
+        else:
             self.review.apply(changes, self.preferences.reviewer)
             self.edited()
+            return True
+        return False
 
-    def edit(self, changes: list[Change], otherwise: str = "") -> None:
-        """Apply changes and say what they were; without any, say why not."""
+    def edit(self, changes: list[Change], otherwise: str = "") -> bool:
+        """Apply changes and say what they did; without any, say why not. True if they were."""
         if not changes:
             self.remarked.emit(otherwise)
-            return
-        was_signed = self.state.signature is not None
-        self.apply(changes)
-        done = describe(self.state.log[-1], self.clock)
-        self.remarked.emit(f"The signed review is open again. {done}" if was_signed else done)
+        elif self.review.signature:
+            return self.apply(changes)
+        else:
+            self._apply_and_tell(changes)
+        return bool(changes)
+
+    def unless_signed(self, deed: Callable[[], object]) -> None:
+        """Do something that would reopen a signed review, which is first asked about."""
+        if self.review.signature:
+            self.asked_to_reopen.emit(deed)
+        else:
+            deed()
+
+    def catch_up(self) -> bool:
+        """Take in what others have saved meanwhile; true if that changed the review."""
+        before = self.state.digest
+        self.autosave.read_now()
+        return self.state.digest != before
+
+    def _apply_and_tell(self, changes: list[Change]) -> None:
+        before = self.state
+        self.review.apply(changes, self.preferences.reviewer)
+        self.edited()
+        self.remarked.emit(outcome(before, self.state, self.clock))
 
     def edited(self) -> None:
         self.keep_view()

@@ -104,8 +104,12 @@ class TemplateReview(QObject):
         before, moves_on = self.cursor, not self.picked
         change = reclassification(self._chosen_s(), beat_class or self.template.beat_class)
         count = self.count
-        self._session.edit([change])
-        if self.active and moves_on and (self.count, self.cursor) == (count, before):
+        if (
+            self._session.edit([change])
+            and self.active
+            and moves_on
+            and (self.count, self.cursor) == (count, before)
+        ):
             self.step(1)
 
     def split_off(self) -> None:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow
 
 from afviewer.records import Recording
 from afviewer.review.locations import Place
-from afviewer.ui.commands import save_recovery
+from afviewer.ui.commands import prompts, save_recovery
 from afviewer.ui.commands.assist_menu import assist_menu
 from afviewer.ui.commands.beats_menu import beats_menu
 from afviewer.ui.commands.file_menu import file_menu
@@ -58,6 +58,7 @@ class MainWindow(QMainWindow):
         workspace.strip.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         workspace.strip.addActions([action for action, c in commands.items() if c.popup])
         session.failed.connect(lambda error: show_message(workspace, str(error)))
+        session.asked_to_reopen.connect(partial(prompts.reopen, workspace))
         session.autosave.began_failing.connect(partial(save_recovery.show_failure, workspace))
         self.setCentralWidget(workspace)
         self.setWindowTitle(f"{recording.path.name} – afviewer")

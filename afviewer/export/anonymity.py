@@ -1,0 +1,60 @@
+"""A review for an anonymous export. It is built anew from listed fields, so no new one can leak."""
+
+import re
+from dataclasses import replace
+from datetime import UTC, datetime
+from itertools import count
+from pathlib import Path
+
+from afviewer.detection.analysis import Source
+from afviewer.records.oddities import Odd, oddity
+from afviewer.review.edits import CODED, Change, Edit
+from afviewer.review.signing import Signature, is_signature
+from afviewer.review.state import State
+
+_NO_TIME = datetime(1970, 1, 1, tzinfo=UTC)
+_STANDARD_LEAD = re.compile(
+    r"(ecg|lead|ml)?[ _-]?(i{1,3}|av[rlf]|v\d?|c[mcs]\d|[xyz]|\d\d?)?", re.IGNORECASE
+)
+
+
+def without_identities(state: State) -> State:
+    """Without file name, dates, patient, reviewers' names or anyone's words. Clock times stay."""
+    names = list(dict.fromkeys(edit.reviewer for edit in state.log))
+
+    def nameless(edit: Edit) -> Edit:
+        reviewer = f"reviewer {names.index(edit.reviewer) + 1}"
+        made_on = analysis.recipe if edit.made_on == state.analysis.recipe else ""
+        return Edit(edit.id, reviewer, _NO_TIME, tuple(map(_wordless, edit.changes)), made_on)
+
+    analysis = replace(state.analysis, source=_nameless_source(state.analysis.source))
+    # A signature that holds is the last edit, and is sealed again over what is left.
+    valid = [e for e in state.in_force if is_signature(e) and Signature.of(e) == state.signature]
+    log = tuple(map(nameless, [edit for edit in state.in_force if edit not in valid] + valid))
+    anonymous = State(analysis, log, state.shortest_episode_s)
+    return anonymous.sealed() if valid else anonymous
+
+
+def plain_lead_name(index: int, name: str) -> str:
+    """A file's own name for a lead can be anything, a patient's name included."""
+    return name if _STANDARD_LEAD.fullmatch(name) else f"lead {index + 1}"
+
+
+def _nameless_source(source: Source) -> Source:
+    return Source(
+        path=Path("anonymous"),
+        fingerprint="",
+        duration_s=source.duration_s,
+        leads=tuple(map(plain_lead_name, count(), source.leads)),
+        start=None,
+        start_time=source.start_time,
+        synthetic=source.synthetic,
+        frame_fs=source.frame_fs,
+        marks=tuple((time_s, "") for time_s, _ in source.marks),
+        oddities=tuple(oddity(Odd.WITHHELD) if o.may_quote_file else o for o in source.oddities),
+    )
+
+
+def _wordless(change: Change) -> Change:
+    bare = Change(change.action, change.start_s, change.end_s, change.label, beats=change.beats)
+    return replace(bare, text=change.text, detail=change.detail) if change.action in CODED else bare

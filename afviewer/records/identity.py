@@ -1,0 +1,70 @@
+"""What a review knows its recording by."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+
+from afviewer.errors import Cancelled
+from afviewer.records.recording import Recording
+
+BLOCKS = 32
+_SAMPLED_CHANNELS = 32
+_PIECE = 1 << 19  # samples
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    """Beyond the fingerprint, which is of three channels only."""
+
+    sampled: str  # a hash of excerpts from all channels
+    stamp: str  # of its files; while that stays the same, nothing has to be read again
+    # By channel, a hash of every sample of each of BLOCKS parts. An unfinished analysis has none.
+    blocks: dict[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
+
+    @classmethod
+    def quick(cls, recording: Recording) -> Self:
+        return cls(
+            recording.hash_of_excerpts(recording.channels[:_SAMPLED_CHANNELS]), stamp_of(recording)
+        )
+
+    def with_blocks(self, recording: Recording, cancelled: Callable[[], bool] = bool) -> Self:
+        """For the leads in use. It reads them whole."""
+        names = [lead.name for lead in recording.leads]
+        return replace(
+            self, blocks={name: block_hashes(recording, name, cancelled) for name in names}
+        )
+
+    def differs_from(self, other: Self) -> bool:
+        shared = self.blocks.keys() & other.blocks.keys()
+        return self.sampled != other.sampled or any(
+            self.blocks[n] != other.blocks[n] for n in shared
+        )
+
+
+def stamp_of(recording: Recording) -> str:
+    stamps = [(*file.stamp, file.touched_ns) for file in recording.files]
+    return hashlib.sha256(repr(stamps).encode()).hexdigest()[:16] if stamps else ""
+
+
+def block_hashes(
+    recording: Recording, name: str, cancelled: Callable[[], bool] = bool
+) -> tuple[str, ...]:
+    """Of a channel as its file has it. There are none if it has no such channel."""
+    lead = next((c for c in (*recording.channels, *recording.leads) if c.name == name), None)
+    if lead is None:
+        return ()
+    edges, hashes = np.linspace(0, recording.length_of(lead), BLOCKS + 1).astype(int).tolist(), []
+    for first, stop in pairwise(edges):
+        digest = hashlib.sha256(f"{lead.fs:.6g} {lead.unit}".encode())
+        for start in range(first, stop, _PIECE):
+            if cancelled():
+                raise Cancelled
+            samples = recording.read_channel(lead, start, min(start + _PIECE, stop)).astype("<f4")
+            samples[samples != samples] = np.inf  # NaN has many spellings
+            digest.update(samples.data)
+        hashes.append(digest.hexdigest()[:16])
+    return tuple(hashes)

@@ -1,0 +1,21 @@
+"""Whom a recording is of."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Patient:
+    """A field is empty if it is not known. Files give the first four."""
+
+    name: str = ""
+    id: str = ""
+    birth_date: str = ""  # as 1950-12-31
+    sex: str = ""  # "female", "male", or what a person typed
+    indication: str = ""
+    medication: str = ""
+    pacemaker: str = ""
+    referrer: str = ""
+
+    @property
+    def identification(self) -> str:
+        return ", ".join(part for part in (self.name, self.id and f"ID {self.id}") if part)

@@ -1,0 +1,51 @@
+"""Tables as HDF5 datasets with named columns."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import h5py
+import numpy as np
+
+from afviewer.review.tables import Table
+
+
+def write_table(group: h5py.Group, name: str, table: Table) -> None:
+    columns = [_encoded(c) if c.dtype.kind in "US" else c for c in table.values()]
+    rows = np.rec.fromarrays(columns, [(n, c.dtype) for n, c in zip(table, columns, strict=True)])
+    group.create_dataset(name, data=rows, fletcher32=True)
+
+
+def write_json(group: h5py.Group, name: str, content: object) -> None:
+    write_table(group, name, {"json": np.array([json.dumps(content)])})
+
+
+def read_json(group: h5py.Group, name: str) -> Any:
+    return json.loads(read_table(group, name)["json"][0])
+
+
+def read_table(group: h5py.Group, name: str) -> Table:
+    rows = group[name][()]
+    return {column: _decoded(np.ascontiguousarray(rows[column])) for column in rows.dtype.names}
+
+
+def table_of(rows: Sequence[tuple[Any, ...]], **types: type) -> Table:
+    return {
+        name: np.array([row[i] for row in rows], kind)
+        for i, (name, kind) in enumerate(types.items())
+    }
+
+
+def _encoded(column: np.ndarray) -> np.ndarray:
+    # Text of fixed width is inside the checksummed chunks; HDF5's variable-length text is not.
+    try:
+        raw = column.astype(bytes, copy=False)  # far quicker, for long columns of labels
+    except UnicodeEncodeError:
+        raw = np.strings.encode(column, "utf-8", "replace")
+    return raw.astype(h5py.string_dtype("utf-8", max(raw.itemsize, 1)))
+
+
+def _decoded(column: np.ndarray) -> np.ndarray:
+    if column.dtype.kind != "S":
+        return column
+    return column.astype(str) if column.tobytes().isascii() else np.strings.decode(column, "utf-8")

@@ -1,0 +1,119 @@
+"""Windows and a batch at one review, in any order. AFVIEWER_RUNS asks for a longer run."""
+
+import os
+import shutil
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+from support import write_sinus_and_af
+
+import afviewer
+from afviewer import Review, ReviewError
+from afviewer.batch import Task, process
+from afviewer.review.locations import find_place, note_rescue
+
+WRITERS = st.integers(0, 2)
+LEADS = st.sampled_from(["I", "II"])
+
+
+def content(state):
+    return list(state.labels.spans()), state.episodes, state.findings, state.shortest_episode_s
+
+
+def ids(review):
+    return {edit.id for edit in review.state.log}
+
+
+class Desk(RuleBasedStateMachine):
+    def __init__(self, parent, home):
+        super().__init__()
+        shutil.rmtree(home / "data", ignore_errors=True)
+        self.header = write_sinus_and_af(Path(tempfile.mkdtemp(dir=parent)) / "a")
+        self.recording = afviewer.open_recording(self.header)
+        self.path = process(self.header, Task(leads=["I"])).review_path
+        self.writers = [Review.load(self.path) for _ in range(3)]
+        self.seen = {}  # by each conclusion, all of which differ
+        self.promised, self.rescued = set(), set()
+
+    @rule(who=WRITERS, start_s=st.integers(0, 50), label=st.sampled_from(["af", "sinus", "noise"]))
+    def edit(self, who, start_s, label):
+        self.writers[who].relabel(start_s, start_s + 35, label, f"writer {who}")
+
+    @rule(who=WRITERS, again=st.booleans())
+    def undo(self, who, again):
+        self.writers[who].undo()
+        if again:
+            self.writers[who].redo()
+
+    @rule(who=WRITERS)
+    def sign(self, who):
+        self.seen[conclusion := str(len(self.seen))] = content(self.writers[who].state)
+        self.writers[who].sign(conclusion)
+        assert self.writers[who].signature.conclusion == conclusion
+
+    @rule(who=WRITERS, lead=LEADS)
+    def analyse(self, who, lead):
+        analysis = afviewer.analyze(afviewer.open_recording(self.header, [lead]))
+        self.writers[who].set_analysis(analysis)
+
+    @rule(who=WRITERS, seconds=st.sampled_from([30, 360]))
+    def start_a_script(self, who, seconds):
+        self.writers[who] = Review(self.writers[who].state.analysis, shortest_episode_s=seconds)
+
+    @rule(lead=LEADS)
+    def batch(self, lead):
+        assert not process(self.header, Task(leads=[lead])).error
+        assert self.promised <= ids(Review.load(self.path))
+
+    @rule(who=WRITERS)
+    def save(self, who):
+        with suppress(ReviewError):  # over a damaged file, which the writer is told of
+            self.writers[who].save(self.path)
+            self.promised |= ids(self.writers[who])
+            assert self.promised <= ids(Review.load(self.path))
+
+    @rule(who=WRITERS)
+    def save_elsewhere(self, who):
+        self.writers[who].save(elsewhere := self.path.with_name(f"elsewhere-{who}.h5"))
+        note_rescue(self.recording, elsewhere)
+        self.rescued |= ids(self.writers[who])
+
+    @rule(share=st.sampled_from([0, 0.5]))
+    def damage(self, share):
+        if self.path.exists():
+            os.truncate(self.path, int(share * self.path.stat().st_size))
+
+    @rule(who=WRITERS)
+    def reopen_and_restore(self, who):
+        place = find_place(self.recording)
+        if place.last_good_copy:
+            place.add(place.last_good_copy)
+        if place.review:
+            self.writers[who] = place.review
+            self.save(who)
+        assert self.promised | self.rescued <= (ids(place.review) if place.review else set())
+
+    @invariant()
+    def what_is_signed_was_seen(self):
+        reviews = list(self.writers)
+        with suppress(ReviewError):
+            reviews.append(Review.load(self.path))
+        for review in reviews:
+            for state in filter(None, [review.state, review.state.as_last_signed()]):
+                assert state.signature or state is review.state
+                if state.signature:
+                    assert content(state) == self.seen[state.signature.conclusion]
+
+    def teardown(self):
+        self.reopen_and_restore(0)
+
+
+def test_no_saved_edit_is_lost_and_nothing_unseen_is_signed(tmp_path, home):
+    runs = int(os.environ.get("AFVIEWER_RUNS", 12))
+    run_state_machine_as_test(
+        lambda: Desk(tmp_path, home), settings=settings(max_examples=runs, stateful_step_count=30)
+    )
