@@ -2,7 +2,7 @@
 
 import multiprocessing
 import signal
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
@@ -20,6 +20,8 @@ from afviewer.errors import AfviewerError, Cancelled, ReviewError, cause
 from afviewer.export import FORMATS, export
 from afviewer.export.options import Options
 from afviewer.records import Recording, open_recording
+from afviewer.records.patient import Patient
+from afviewer.review.edits import Action
 from afviewer.review.kinds import Kind
 from afviewer.review.locations import Place, find_place
 from afviewer.review.opening import open_as_before
@@ -45,6 +47,7 @@ class Task:
     unusual: bool = False  # this and the next add a column to the exported segments
     second_opinion: bool = False
     renew: bool = True  # an analysis by other models or of other leads
+    limits: Mapping[str, float] = field(default_factory=dict)  # to set, by their names
 
 
 class Stage(StrEnum):
@@ -54,6 +57,7 @@ class Stage(StrEnum):
     FAILED = "failed"
     UNREVIEWED = "unreviewed"
     IN_REVIEW = "in review"
+    PRE_READ = "pre-read"
     REOPENED = "reopened"
     SIGNED = "signed"
 
@@ -61,7 +65,10 @@ class Stage(StrEnum):
     def of(cls, state: State) -> "Stage":
         if state.last_signature:
             return cls.SIGNED if state.signature else cls.REOPENED
-        return cls.IN_REVIEW if state.in_force else cls.UNREVIEWED
+        if state.pre_read:
+            return cls.PRE_READ
+        actions = {edit.changes[0].action for edit in state.in_force}
+        return cls.IN_REVIEW if actions - {Action.SET, Action.PATIENT} else cls.UNREVIEWED
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +84,7 @@ class Outcome:
         len(Kind),
         0.0,
     )  # the rank of an open urgent kind, and minus its seconds
+    patient: Patient = field(default_factory=Patient)
     synthetic: bool = False
     skipped: bool = False  # as it was analysed already
     warnings: tuple[str, ...] = ()
@@ -108,7 +116,7 @@ def look_up(path: Path) -> Outcome:
     return (
         _outcome(recording, place.path, place.review.state)
         if place.review and done
-        else Outcome(path)
+        else Outcome(path, patient=recording.patient)
     )
 
 
@@ -145,6 +153,10 @@ def process(
             if signed and not review.state.signature:
                 warnings += (f"{place.path}: the new analysis reopened it; sign it again.",)
         assert review
+        if (settings := review.state.limits.changes_to(task.limits)) and review.signature:
+            warnings += (f"{place.path}: it is signed, so its limits stay as they are.",)
+        else:
+            review.apply(settings)
         untouched = skipped and review.signature and place.path.exists()
         saved = place.path if untouched else _save(review, recording, place, task)
         outcome = replace(
@@ -264,19 +276,20 @@ def _save(review: Review, recording: Recording, place: Place, task: Task) -> Pat
 
 
 def _outcome(recording: Recording, review_path: Path, state: State) -> Outcome:
-    items = [item for item in worklist(state) if not item.done]
-    waiting, urgent = (
-        [item.kind for item in items],
-        [item for item in items if item.kind.traits.urgent],
-    )
+    items, stage = worklist(state), Stage.of(state)
+    waiting = [item.kind for item in items if not item.done]
+    # What a technician has confirmed is as urgent for the cardiologist as it was before.
+    standing = (i for i in items if not (i.dismissed if stage is Stage.PRE_READ else i.done))
+    urgent = [item for item in standing if item.kind.traits.urgent]
     rank = min((item.kind.rank for item in urgent), default=len(Kind))
     return Outcome(
         path=recording.path,
         review_path=review_path,
         summary=Summary.of(state),
-        status=Stage.of(state),
+        status=stage,
         open_flags=waiting.count(Kind.FLAG),
-        open_urgent=sum(kind.traits.urgent for kind in waiting),
+        open_urgent=len(urgent),
         gravest=(rank, sum(item.start_s - item.end_s for item in urgent if item.kind.rank == rank)),
+        patient=state.patient,
         synthetic=recording.synthetic,
     )

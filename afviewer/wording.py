@@ -1,11 +1,14 @@
 """Times and labels in words, the same in the window and on the command line."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import time
 
 from afviewer.labels import BeatClass, Label
 from afviewer.timeline import INSTANT_S
+
+Row = tuple[str, str]  # a name and its value
 
 DAY_S = 86_400
 _TICKS_S: tuple[int, ...] = (1, 2, 5, 10, 30)
@@ -55,6 +58,10 @@ def percent(share: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def tally(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{name} ({count})" for name, count in counts.items())
 
 
 @dataclass(frozen=True, slots=True)

@@ -36,6 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--jobs", type=common.positive, metavar="N", help="cores to use (default: up to 4)"
     )
     common.add_models(parser)
+    common.add_limits(parser)
     common.add_export_options(parser)
 
 
@@ -55,6 +56,7 @@ def run(options: Namespace) -> int:
         jobs,
         options.unusual,
         options.second_opinion,
+        limits=common.limits(options),
     )
     if options.anonymous:
         common.warn([_NAMES_REMAIN])

@@ -4,6 +4,7 @@ import math
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from contextlib import suppress
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NoReturn
@@ -15,6 +16,7 @@ from afviewer.export import FORMATS
 from afviewer.export.options import PAPERS, Options
 from afviewer.records import Recording, find_recordings, open_recording
 from afviewer.records.physionet import download, is_remote
+from afviewer.review.limits import SETTINGS, Limits, Setting
 
 
 def add_reading_options(parser: ArgumentParser) -> None:
@@ -67,10 +69,33 @@ def add_export_options(parser: ArgumentParser) -> None:
     add("--reviewed-only", action="store_true", help="export only what a person has reviewed")
     add("--anonymous", action="store_true", help="export no names, comments or dates")
     add("--paper", type=str.capitalize, choices=PAPERS, default=PAPERS[0], help="of the report")
+    add("--heading", default="", metavar="TEXT", help="the clinic's own, on the report")
+
+
+def add_limits(parser: ArgumentParser) -> None:
+    for name, setting in SETTINGS.items():
+        parser.add_argument(
+            f"--{name.removesuffix('_s').replace('_', '-')}",
+            dest=name,
+            type=partial(_limit, setting),
+            metavar="N",
+            help=f"{setting.unit} (default: the review's, at first {getattr(Limits(), name):g})",
+        )
+
+
+def limits(options: Namespace) -> dict[str, float]:
+    return {name: value for name in SETTINGS if (value := getattr(options, name)) is not None}
+
+
+def _limit(setting: Setting, text: str) -> float:
+    try:
+        return setting.parse(text)
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from None
 
 
 def export_options(options: Namespace) -> Options:
-    return Options(options.reviewed_only, options.anonymous, options.paper)
+    return Options(options.reviewed_only, options.anonymous, options.paper, options.heading)
 
 
 def add_models(parser: ArgumentParser) -> None:

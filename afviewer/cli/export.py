@@ -29,6 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--as-signed", action="store_true", help="as it was when it was last signed"
     )
+    common.add_limits(parser)
     common.add_export_options(parser)
     parser.set_defaults(refuse=parser.error)
 
@@ -89,12 +90,16 @@ def _export_folder(options: Namespace) -> int:
 
 
 def _state(path: Path, options: Namespace) -> State:
-    state = load_whole(path).state
-    if not options.as_signed:
-        return state
-    if signed := state.as_last_signed():
-        return signed
-    raise ReviewError(f"{path}: it holds no signed version.")
+    """Other limits hold for this export alone, and no signature covers them."""
+    review = load_whole(path)
+    if options.as_signed:
+        if not (signed := review.state.as_last_signed()):
+            raise ReviewError(f"{path}: it holds no signed version.")
+        review.state = signed
+    if (settings := review.state.limits.changes_to(common.limits(options))) and review.signature:
+        common.warn([f"{path}: it was signed with other limits, so this export is not signed."])
+    review.apply(settings)
+    return review.state
 
 
 def _neutral_name(state: State) -> str:

@@ -13,7 +13,8 @@ from afviewer.evaluation.corpus import Entry
 from afviewer.evaluation.matching import matches
 from afviewer.evaluation.reference import NOT_AF, Reference, Rhythm
 from afviewer.labels import AF_CODES, LABELS, Label
-from afviewer.review.state import SHORTEST_EPISODE_S, State
+from afviewer.review.limits import SHORTEST_EPISODE_S
+from afviewer.review.state import State
 from afviewer.timeline import INSTANT_S, Timeline
 
 Counts = dict[str, float]

@@ -4,14 +4,15 @@ import codecs
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from afviewer.errors import AfviewerError, cause
 from afviewer.export.annotations import write_edf, write_wfdb
 from afviewer.export.anonymity import without_identities
-from afviewer.export.csv_tables import write_beats, write_episodes, write_segments
+from afviewer.export.csv_tables import write_beats, write_episodes, write_flutter, write_segments
 from afviewer.export.json_review import write_json
-from afviewer.export.options import Options, Subject
+from afviewer.export.options import DICOM_PREAMBLE, Options, Subject
 from afviewer.files import replaced_atomically
 from afviewer.records import is_recording_file
 from afviewer.records.annotations import is_own_annotations
@@ -34,10 +35,18 @@ def _write_report(subject: Subject, path: Path) -> None:
     write_report(subject, path)
 
 
+def _write_dicom(subject: Subject, path: Path) -> None:
+    from afviewer.export.dicom import write_dicom  # and so is pydicom
+
+    write_dicom(subject, path)
+
+
 FORMATS = {
     "pdf": Format("the report as PDF", ".report.pdf", _write_report),
+    "dicom": Format("the report as DICOM", ".report.dcm", _write_dicom),
     "segments": Format("the segments as CSV", ".segments.csv", write_segments),
     "episodes": Format("the episodes as CSV", ".episodes.csv", write_episodes),
+    "flutter": Format("the periods of flutter as CSV", ".flutter.csv", write_flutter),
     "beats": Format("the beats as CSV", ".beats.csv", write_beats),
     "json": Format("as JSON", ".afreview.json", write_json),
     "wfdb": Format("WFDB annotations", ".af", write_wfdb),
@@ -65,16 +74,22 @@ def export(
         raise AfviewerError(
             f"{path}: not written, as the analysis is unfinished. Analyse it again."
         )
-    analysis = state.analysis
-    state = replace(
-        without_identities(state) if options.anonymous else state,
-        reviewed_only=options.reviewed_only,
-    )
     with exported(path) as draft:
-        subject = Subject(
-            state, options, lambda: recording_of_review(analysis, review_path), columns or {}
+        FORMATS[format_name].write(subject_of(state, review_path, options, columns), draft)
+
+
+def subject_of(
+    state: State, review_path: Path, options: Options, columns: Table | None = None
+) -> Subject:
+    """Only what the options let out."""
+    open_recording = partial(recording_of_review, state.analysis, review_path)
+    if options.anonymous:
+        state, options = (
+            without_identities(state),
+            replace(options, heading="", draft_conclusion=None),
         )
-        FORMATS[format_name].write(subject, draft)
+    state = replace(state, reviewed_only=options.reviewed_only)
+    return Subject(state, options, open_recording, columns or {})
 
 
 @contextmanager
@@ -97,4 +112,5 @@ def _is_export(path: Path) -> bool:
     with path.open("rb") as file:
         head = file.read(256).removeprefix(codecs.BOM_UTF8)
     own_edf = b" afviewer " in head[88:168] and head[252:] == b"1   "
-    return head.startswith(_OWN_BEGINNINGS) or own_edf or is_own_annotations(path)
+    own_dicom = head.startswith(DICOM_PREAMBLE)
+    return head.startswith(_OWN_BEGINNINGS) or own_edf or own_dicom or is_own_annotations(path)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from afviewer.detection.analysis import Source
 from afviewer.records.oddities import Odd, oddity
-from afviewer.review.edits import CODED, Change, Edit
+from afviewer.review.edits import CODED, Change, Edit, Origin
 from afviewer.review.signing import Signature, is_signature
 from afviewer.review.state import State
 
@@ -57,4 +57,5 @@ def _nameless_source(source: Source) -> Source:
 
 def _wordless(change: Change) -> Change:
     bare = Change(change.action, change.start_s, change.end_s, change.label, beats=change.beats)
+    bare = replace(bare, origin=change.origin and Origin.BULK)  # the others come with words
     return replace(bare, text=change.text, detail=change.detail) if change.action in CODED else bare

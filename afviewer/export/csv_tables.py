@@ -10,7 +10,9 @@ import numpy as np
 from afviewer.export.options import Subject
 from afviewer.labels import Status
 from afviewer.review.state import State
-from afviewer.review.tables import Table, beat_table, episode_table, segment_table
+from afviewer.review.tables import Table, beat_table, episode_table, flutter_table, segment_table
+from afviewer.timeline import INSTANT_S
+from afviewer.wording import DAY_S
 
 
 def write_segments(subject: Subject, path: Path) -> None:
@@ -19,6 +21,10 @@ def write_segments(subject: Subject, path: Path) -> None:
 
 def write_episodes(subject: Subject, path: Path) -> None:
     write_table(_with_clock(subject.state, episode_table(subject.state)), path)
+
+
+def write_flutter(subject: Subject, path: Path) -> None:
+    write_table(_with_clock(subject.state, flutter_table(subject.state)), path)
 
 
 def write_beats(subject: Subject, path: Path) -> None:
@@ -45,9 +51,12 @@ def write_table(table: Table, path: Path) -> None:
 
 
 def _with_clock(state: State, table: Table, column: str = "start_s") -> Table:
-    return table | {
-        "clock": np.array([state.analysis.source.clock.text(s) for s in table[column]], str)
-    }
+    source, times_s = state.analysis.source, table[column]
+    clock, dates = source.clock, np.full(len(times_s), "")
+    if source.start:
+        days = (clock.offset_s + times_s + INSTANT_S) // DAY_S
+        dates = (np.datetime64(source.start.date()) + days.astype(int)).astype(str)
+    return table | {"clock": np.array([clock.text(s) for s in times_s], str), "date": dates}
 
 
 def _cell(value: float | str) -> str:

@@ -10,19 +10,21 @@ from afviewer.export.csv_tables import exported_segments
 from afviewer.export.options import Subject
 from afviewer.labels import BeatClass
 from afviewer.review.beat_counts import Ectopy, class_counts, longest_rr
-from afviewer.review.edits import Action
+from afviewer.review.edits import Action, Change
 from afviewer.review.findings import Finding
+from afviewer.review.hrv import variability
 from afviewer.review.rates import heart_rates
 from afviewer.review.runs import ECTOPIC
 from afviewer.review.state import State
 from afviewer.review.summary import Summary
-from afviewer.review.tables import Table, episode_table
+from afviewer.review.tables import Table, episode_table, flutter_table
 
 
 def write_json(subject: Subject, path: Path) -> None:
     state, dated = subject.state, not subject.options.anonymous
     source, summary, signed = state.analysis.source, Summary.of(state), state.signature
     rates = {"in_af": heart_rates(state, True), "outside_af": heart_rates(state, False)}
+    hrv = variability(state)
     document = {
         "recording": {
             "name": source.path.name,
@@ -33,6 +35,8 @@ def write_json(subject: Subject, path: Path) -> None:
             "synthetic": source.synthetic,
             "warnings": source.warnings,
         },
+        "patient": asdict(state.patient) if dated else None,
+        "limits": asdict(state.limits),
         "reviewed_only": state.reviewed_only,
         "summary": {
             "analysed_s": summary.analysed_s,
@@ -40,6 +44,9 @@ def write_json(subject: Subject, path: Path) -> None:
             "af_burden": summary.burden,
             "regular_af_s": summary.regular_af_s,
             "reviewed_s": summary.reviewed_s,
+            "reviewed_in_bulk_s": summary.in_bulk_s,
+            "flutter_s": summary.flutter_s,
+            "hrv": hrv and asdict(hrv),
             "heart_rate": {name: found and asdict(found) for name, found in rates.items()},
             **_beat_figures(state),
         },
@@ -50,6 +57,7 @@ def write_json(subject: Subject, path: Path) -> None:
             "conclusion": signed.conclusion,
         },
         "episodes": _rows(episode_table(state)),
+        "flutter_episodes": _rows(flutter_table(state)),
         "short_runs": [asdict(run) for run in state.af_runs if not state.is_episode(run)],
         "findings": [
             _finding(f) | {"confirmed": state.verdict(f.kind, f.start_s, f.end_s) is Action.CONFIRM}
@@ -59,7 +67,7 @@ def write_json(subject: Subject, path: Path) -> None:
         "edits": [
             {"reviewer": edit.reviewer, "time": edit.time.isoformat() if dated else None}
             | {name: getattr(change, name) for name in ("action", "start_s", "end_s", "label")}
-            | {"text": change.words}
+            | {"text": change.words, "origin": change.origin, "detail": _detail(change)}
             for edit in state.in_force
             for change in edit.changes
         ],
@@ -81,9 +89,14 @@ def _beat_figures(state: State) -> dict[str, Any]:
 
 
 def _finding(finding: Finding) -> dict[str, Any]:
-    """Only a run has beats and a rate."""
-    unused = () if finding.beats else ("beats", "per_minute")
-    return {name: value for name, value in asdict(finding).items() if name not in unused}
+    """Only a run has beats and a rate, and only what a reader has named has a diagnosis."""
+    optional = ("beats", "per_minute", "diagnosis")
+    return {name: value for name, value in asdict(finding).items() if value or name not in optional}
+
+
+def _detail(change: Change) -> str:
+    """A signature's digest stays in the review, as it would identify the recording."""
+    return "" if change.action is Action.SIGN else change.detail
 
 
 def _rows(table: Table) -> list[dict[str, Any]]:

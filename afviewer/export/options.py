@@ -8,6 +8,7 @@ from afviewer.review.state import State
 from afviewer.review.tables import Table
 
 PAPERS = ("A4", "Letter")
+DICOM_PREAMBLE = b"afviewer report"  # by which an export is told from a recording
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,6 +16,8 @@ class Options:
     reviewed_only: bool = False
     anonymous: bool = False
     paper: str = PAPERS[0]
+    heading: str = ""  # a clinic's own, over the report
+    draft_conclusion: str | None = None  # for a preview, in place of the last that was signed
 
 
 @dataclass(frozen=True, slots=True)

@@ -37,6 +37,8 @@ _OWN_OUTPUT = (
     ".segments.csv",
     ".episodes.csv",
     ".beats.csv",
+    ".flutter.csv",
+    ".report.dcm",
     ".annotations.edf",
     ".last-good.h5",
 )

@@ -2,6 +2,17 @@
 
 from dataclasses import dataclass
 
+FIELD_TITLES = {
+    "name": "Name",
+    "id": "ID",
+    "birth_date": "Date of birth",
+    "sex": "Sex",
+    "indication": "Indication",
+    "medication": "Medication",
+    "pacemaker": "Pacemaker",
+    "referrer": "Referrer",
+}
+
 
 @dataclass(frozen=True, slots=True)
 class Patient:

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from afviewer.labels import BeatClass
+from afviewer.review.diagnoses import Diagnosis
 from afviewer.review.edits import Action
 from afviewer.review.findings import Finding
 from afviewer.review.kinds import Kind
@@ -53,12 +54,17 @@ def class_counts(state: State) -> dict[BeatClass, int] | None:
     return {c: len(state.beats.times_of(c)) for c in BeatClass if c is not BeatClass.ARTEFACT}
 
 
+def pauses(state: State) -> list[Finding]:
+    """Those that stand, and that are no lead which has come off."""
+    listed = (finding for finding in state.findings if finding.kind is Kind.PAUSE)
+    return [finding for finding in listed if finding.diagnosis is not Diagnosis.LEADS_OFF]
+
+
 def longest_rr(state: State) -> tuple[float, float] | None:
     """Its start and its end: a pause that stands, or else an interval that can be trusted."""
     beats = state.beats
-    pauses = [(f.start_s, f.end_s) for f in state.findings if f.kind is Kind.PAUSE]
-    if pauses:
-        return max(pauses, key=lambda span: span[1] - span[0])
+    if spans := [(f.start_s, f.end_s) for f in pauses(state)]:
+        return max(spans, key=lambda span: span[1] - span[0])
     lengths_s = np.nan_to_num(beats.rr_s)
     for finding in state.all_findings:
         if finding.kind is Kind.PAUSE:

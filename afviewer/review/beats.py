@@ -13,7 +13,8 @@ from afviewer.detection.signal_state import intervals
 from afviewer.labels import AF_CODES, BeatClass, Label
 from afviewer.review.beat_sets import BeatSet
 from afviewer.review.edits import Action, Change
-from afviewer.review.findings import Finding, beat_findings
+from afviewer.review.findings import Finding, beat_findings, high_rates
+from afviewer.review.limits import Limits
 from afviewer.review.runs import Runs
 from afviewer.timeline import Timeline
 
@@ -97,9 +98,16 @@ def _change_of(action: Action, times_s: Floats, text: str = "") -> Change:
 # Most edits leave the beats as they are, and two weeks hold over a million.
 @lru_cache(maxsize=2)
 def beats_in_force(
-    analysis: Analysis, changes: tuple[Change, ...], excluded: Spans, in_af: Spans
+    analysis: Analysis,
+    changes: tuple[Change, ...],
+    excluded: Spans,
+    in_af: Spans,
+    rejected: Spans,
+    limits: Limits,
 ) -> Beats:
-    """`excluded` is what people relabelled as noise, and `in_af` the AF and flutter in force."""
+    """`excluded` is what people relabelled as noise, `in_af` the AF and flutter in force, and
+    `rejected` where they said that no rate is to be taken.
+    """
     marks, blank = (
         _edited(analysis, changes),
         Timeline.constant(Label.SINUS.code, analysis.source.duration_s),
@@ -117,11 +125,12 @@ def beats_in_force(
     runs = Runs.of(times_s, classes, signal)
     findings = runs.findings() if findings is None else findings
     classified = analysis.classification is not None
-    findings += beat_findings(times_s, signal, classified)
-    no_rate_s = [*analysis.labels.where([Label.NOISE.code])]
+    findings += beat_findings(times_s, signal, classified, limits)
+    no_rate_s = [*analysis.labels.where([Label.NOISE.code]), *rejected]
     if classified:  # a review by version 0.1.0 keeps the rates that it may have been signed with
         no_rate_s += [*signal.where([Signal.VENTRICULAR]), *runs.ventricular_tachycardia_s()]
     rr_s = intervals(times_s, signal.painted((a, b, Signal.NOISY) for a, b in no_rate_s))
+    findings += high_rates(times_s, rr_s, limits) if classified else []
     return Beats(marks, times_s, classes, rr_s, runs, findings)
 
 

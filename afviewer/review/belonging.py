@@ -15,6 +15,7 @@ from afviewer.review.state import State
 from afviewer.timeline import Timeline
 
 _BEATS_TRIED = 40
+_OF_SIGNAL = (Action.CONFIRM, Action.DISMISS, Action.NAME, Action.REJECT_RATE)
 
 
 class Bond(Enum):
@@ -76,7 +77,7 @@ def carried_over(old: State, recording: Recording) -> Review:
         if change.label:
             spans = intact.spans(change.start_s, change.end_s)
             return [replace(change, start_s=a, end_s=b) for a, b, same in spans if same]
-        of_signal = change.beats or change.action in (Action.CONFIRM, Action.DISMISS)
+        of_signal = change.beats or change.action in _OF_SIGNAL
         return [] if of_signal and intact.touches([0], change.start_s, change.end_s) else [change]
 
     edits = (

@@ -24,9 +24,14 @@ class Action(StrEnum):
     SPLIT_OFF = "split_off"  # `beats` are a template of their own
     CONFIRM = "confirm"  # a finding, flag or symptom was looked at and stands; `text` is its kind
     DISMISS = "dismiss"  # it does not stand
+    NAME = "name"  # it stands; `text` is its diagnosis, and `detail` its kind
+    REJECT_RATE = "reject_rate"  # no rate or longest interval is taken from the span
     FLAG = "flag"
     SYMPTOM = "symptom"
     PICK = "pick"  # a strip for the report; `text` is IN or OUT, or empty to swap the two
+    SET = "set"  # the limit in `text` has the value in `detail`
+    PATIENT = "patient"  # the field in `detail` has the value in `text`
+    PRE_READ = "pre_read"  # a technician hands the review over; `text` is their note
     SIGN = "sign"  # `text` is the conclusion, and `detail` the digest of what was signed
     REANALYSE = "reanalyse"  # other models or leads now lie under the edits; it cannot be undone
     MERGE = "merge"  # in version 1: edits came in that the signer had not seen
@@ -35,12 +40,13 @@ class Action(StrEnum):
 
 
 # The actions whose `text` and `detail` are the program's own codes, and no one's words.
-CODED = (Action.RECLASSIFY, Action.CONFIRM, Action.DISMISS, Action.PICK)
+CODED = (Action.RECLASSIFY, Action.CONFIRM, Action.DISMISS, Action.NAME, Action.PICK, Action.SET)
 
 
 class Origin(StrEnum):
     """Where a change comes from, if not from a look at that very place."""
 
+    BULK = "bulk"  # all of a kind, or all outside the worklist
     GROUP = "group"  # `detail` is the number of members
     REFERENCE = "reference"  # `detail` is the annotation that was adopted
 
@@ -64,7 +70,8 @@ class Change:
     @property
     def words(self) -> str:
         """The text, or else a note on the origin."""
-        return _ORIGIN_NOTES[self.origin].format(self.detail) if self.origin else self.text
+        note = self.origin and _ORIGIN_NOTES.get(self.origin)
+        return note.format(self.detail) if note else self.text
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afviewer.arrays import Floats, Ints, runs
+from afviewer.arrays import Bools, Floats, Ints, runs
 from afviewer.detection.analysis import Analysis, Signal
 from afviewer.detection.signal_state import intervals
 from afviewer.labels import BeatClass
+from afviewer.review.diagnoses import Diagnosis
 from afviewer.review.kinds import Kind
+from afviewer.review.limits import Limits
 from afviewer.timeline import Timeline
 
-PAUSE_S = 3.0
 _ASYSTOLE_S = 10.0
 _LONGEST_PAUSE_S = 30.0  # a longer flat line is more often a lead that has come off
-SLOW_PER_MINUTE = 40
-_SLOW_INTERVALS = 3
+_SLOW_INTERVALS, _FAST_INTERVALS = 3, 16
 ESCAPE_PER_MINUTE = 58  # under a pacemaker's usual 60
 _MOST_NOISE_IN_PAUSE = 0.3
 _JOIN_WITHIN_S = 20.0
@@ -29,6 +29,11 @@ class Finding:
     end_s: float
     beats: int = 0  # of a run
     per_minute: float = 0.0
+    diagnosis: Diagnosis | None = None  # what a reader has said that it is
+
+    @property
+    def title(self) -> str:
+        return self.diagnosis.caption if self.diagnosis else self.kind.traits.title
 
     @property
     def detail(self) -> str:
@@ -49,15 +54,23 @@ def signal_findings(analysis: Analysis) -> list[Finding]:
     ]
 
 
-def beat_findings(beats_s: Floats, signal: Timeline, classified: bool) -> list[Finding]:
+def beat_findings(
+    beats_s: Floats, signal: Timeline, classified: bool, limits: Limits
+) -> list[Finding]:
     """Pauses and low rates, which change when a reviewer adds or removes a beat."""
     rr_s = intervals(beats_s, signal)
-    rr_s[rr_s >= PAUSE_S] = np.nan
-    long = long_intervals(beats_s, signal, PAUSE_S, classified)
+    rr_s[rr_s >= limits.pause_s] = np.nan
+    long = long_intervals(beats_s, signal, limits.pause_s, classified)
     pauses = [Finding(Kind.PAUSE, *span) for span in long.tolist()]
     if classified:
         rr_s[1:][signal.touches([Signal.VENTRICULAR], beats_s[:-1], beats_s[1:])] = np.nan
-    return [*pauses, *joined(Kind.SLOW, _slow(beats_s, rr_s))]
+    slow = _rates(rr_s, _SLOW_INTERVALS) < limits.low_rate
+    return [*pauses, *joined(Kind.SLOW, _spans(beats_s, slow, _SLOW_INTERVALS))]
+
+
+def high_rates(beats_s: Floats, trusted_rr_s: Floats, limits: Limits) -> list[Finding]:
+    fast = _rates(trusted_rr_s, _FAST_INTERVALS) > limits.high_rate
+    return joined(Kind.FAST, _spans(beats_s, fast, _FAST_INTERVALS))
 
 
 def asystoles(analysis: Analysis, others: Iterable[Finding]) -> list[Finding]:
@@ -113,12 +126,16 @@ def av_blocks(
     return joined(Kind.AV_BLOCK, sorted(spans, key=lambda span: span[0]))
 
 
-def _slow(beats_s: Floats, rr_s: Floats) -> Floats:
-    if len(beats_s) <= _SLOW_INTERVALS:
-        return np.zeros((0, 2))
-    mean_rr_s = np.convolve(rr_s[1:], np.ones(_SLOW_INTERVALS) / _SLOW_INTERVALS, "valid")
-    first, stop = runs(mean_rr_s > 60 / SLOW_PER_MINUTE).T
-    return np.column_stack([beats_s[first], beats_s[stop - 1 + _SLOW_INTERVALS]])
+def _rates(rr_s: Floats, count: int) -> Floats:
+    """Over the `count` intervals that follow each beat."""
+    if len(rr_s) <= count:
+        return np.zeros(0)
+    return np.asarray(60 / np.convolve(rr_s[1:], np.ones(count) / count, "valid"))
+
+
+def _spans(beats_s: Floats, where: Bools, count: int) -> Floats:
+    first, stop = runs(where).T
+    return np.column_stack([beats_s[first], beats_s[stop - 1 + count]])
 
 
 def joined(kind: Kind, spans: Iterable[Floats]) -> list[Finding]:

@@ -11,6 +11,9 @@ def is_futile(change: Change, state: State) -> bool:
         return bool(state.reviewed_labels.fills([change.label.code], change.start_s, change.end_s))
     if change.action in (Action.CONFIRM, Action.DISMISS):
         return state.verdict(Kind(change.text), change.start_s, change.end_s) is change.action
+    if change.action is Action.NAME:
+        named = ((f.start_s, f.end_s, f.diagnosis) for f in state.findings)
+        return (change.start_s, change.end_s, change.text) in named
     if change.action is Action.RECLASSIFY:
         marks = state.beats.marks
         return bool(

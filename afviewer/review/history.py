@@ -3,8 +3,11 @@
 from collections import Counter
 from itertools import pairwise
 
-from afviewer.review.edits import CODED, Action, Edit, Log
+from afviewer.records.patient import FIELD_TITLES
+from afviewer.review.diagnoses import Diagnosis
+from afviewer.review.edits import CODED, Action, Change, Edit, Log
 from afviewer.review.kinds import Kind
+from afviewer.review.limits import SETTINGS
 from afviewer.review.state import State
 from afviewer.wording import TITLES, Clock, counted, duration
 
@@ -17,6 +20,11 @@ _SENTENCES = {
     Action.SPLIT_OFF: "Split off {beats} as a template, from {time}",
     Action.CONFIRM: "Confirmed “{kind}”, {span}",
     Action.DISMISS: "Dismissed “{kind}”, {span}",
+    Action.NAME: "Named “{kind}”, {span}",
+    Action.REJECT_RATE: "Rejected the rate, {span}",
+    Action.SET: "Set {limits}",
+    Action.PATIENT: "Changed the patient's {fields}",
+    Action.PRE_READ: "Handed over as pre-read",
     Action.FLAG: "Flagged {span}",
     Action.SYMPTOM: "Noted a symptom at {time}",
     Action.PICK: "Changed whether the report has the strip at {time}",
@@ -29,7 +37,6 @@ _SENTENCES = {
 def describe(edit: Edit, clock: Clock) -> str:
     """An edit that is no undo or redo."""
     first = edit.changes[0]
-    is_verdict = first.action in (Action.CONFIRM, Action.DISMISS)
     alike = [change for change in edit.changes if change.action is first.action]
     length = duration(sum(change.end_s - change.start_s for change in alike))
     places = 1 + sum(a.end_s != b.start_s for a, b in pairwise(alike))
@@ -41,9 +48,24 @@ def describe(edit: Edit, clock: Clock) -> str:
         time=clock.text(first.start_s),
         beats=counted(sum(len(change.beats) for change in alike), "beat"),
         text=first.text,
-        kind=Kind(first.text).traits.title if is_verdict else "",
+        kind=_finding_of(first),
+        limits=", ".join(_limit_of(change) for change in alike if change.action is Action.SET),
+        fields=", ".join(FIELD_TITLES.get(change.detail, "").lower() for change in alike),
     )
-    return f"{sentence}: {first.words}" if first.words and first.action not in CODED else sentence
+    words = "; ".join(c.text for c in alike) if first.action is Action.PATIENT else first.words
+    return f"{sentence}: {words}" if words and first.action not in CODED else sentence
+
+
+def _finding_of(change: Change) -> str:
+    if change.action is Action.NAME:
+        return Diagnosis(change.text).caption
+    is_verdict = change.action in (Action.CONFIRM, Action.DISMISS)
+    return Kind(change.text).traits.title if is_verdict else ""
+
+
+def _limit_of(change: Change) -> str:
+    setting = SETTINGS[change.text]
+    return f"{setting.title.lower()} to {float(change.detail):g} {setting.unit}"
 
 
 def history(log: Log, clock: Clock) -> list[tuple[str, str, str]]:

@@ -31,6 +31,7 @@ class Traits:
     from_aid: bool = False
     needs_own_look: bool = False  # so it is not accepted along with a group
     gathered: bool = False  # all of a recording's are one item
+    ambiguous: bool = False  # so that to confirm it does not yet say what it is
 
 
 # Sinus rhythm is no VT or block, and any label but `other` answers "flutter or SVT?".
@@ -55,6 +56,7 @@ class Kind(StrEnum):
         Traits(
             "Possible VT or VF",
             short_title="VT or VF?",
+            ambiguous=True,
             urgent=True,
             of_rhythm=True,
             ruled_out_by=_HARMLESS,
@@ -64,25 +66,33 @@ class Kind(StrEnum):
         "ventricular_run",
         Traits("Ventricular run", short_title="V run", urgent=True, ruled_out_by=(Label.SINUS,)),
     )
-    ASYSTOLE = "asystole", Traits("Asystole or leads off", short_title="Asystole?", urgent=True)
+    ASYSTOLE = (
+        "asystole",
+        Traits("Asystole or leads off", short_title="Asystole?", urgent=True, ambiguous=True),
+    )
     PAUSE = "pause", Traits("Pause", urgent=True)
     AV_BLOCK = (
         "av_block",
         Traits(
             "Possible AV block",
             short_title="AV block?",
+            ambiguous=True,
             urgent=True,
             of_rhythm=True,
             ruled_out_by=_HARMLESS,
         ),
     )
-    SLOW = "slow", Traits("Rate under 40", urgent=True)
+    SLOW = "slow", Traits("Low rate", urgent=True)
+    ADDED = "added", Traits("Added by the reader")
     SYMPTOM = "symptom", Traits("Symptom", Role.NOTE, mark="◆")
     SUPRAVENTRICULAR_RUN = (
         "supraventricular_run",
         Traits("Supraventricular run", short_title="S run"),
     )
-    FAST_REGULAR = "fast_regular", Traits("Flutter or SVT?", of_rhythm=True, ruled_out_by=_NAMED)
+    FAST_REGULAR = (
+        "fast_regular",
+        Traits("Flutter or SVT?", of_rhythm=True, ruled_out_by=_NAMED, ambiguous=True),
+    )
     REGULAR_AF = "regular", Traits("Regular-RR AF", Role.LABELS, label=Label.AF_REGULAR, doubt=0.5)
     EPISODE = "episode", Traits("AF episode", Role.LABELS, label=Label.AF, doubt=0.05)
     SHORT_RUN = "short_run", Traits("Short AF run", Role.LABELS, label=Label.AF, doubt=0.05)
@@ -91,6 +101,7 @@ class Kind(StrEnum):
         "atrial_rhythm_unclear",
         Traits("Atrial rhythm unclear", gathered=True, ruled_out_by=_NAMED),
     )
+    FAST = "fast", Traits("High rate", gathered=True)
     SIGNAL_LOST = "signal_lost", Traits("Signal lost")
     UNCERTAIN = "uncertain", Traits("Uncertain", Role.LABELS, needs_own_look=True)
     DISPUTED = (

@@ -8,6 +8,7 @@ from afviewer.arrays import Floats
 from afviewer.labels import AF_CODES, Label
 from afviewer.review.state import State
 
+FAST_AF_PER_MINUTE = 110
 _LEAST_COVERED = 0.6  # of a stretch, by trusted intervals, for it to have a rate
 
 
@@ -36,11 +37,11 @@ def segment_rates(state: State) -> Floats:
     return np.where(noisy, np.nan, rates_between(state, edges_s))
 
 
-def heart_rates(state: State, in_af: bool) -> Rates | None:
-    """Over the segments that are mostly AF, or else over the others."""
-    edges_s = state.analysis.edges_s
-    mostly_af = state.labels.time_in(AF_CODES, edges_s[:-1], edges_s[1:]) > np.diff(edges_s) / 2
-    rates = np.where(mostly_af == in_af, segment_rates(state), np.nan)
+def heart_rates(state: State, in_af: bool | None = None) -> Rates | None:
+    """Over the segments that are mostly AF, over the others, or by default over all."""
+    edges_s, rates = state.analysis.edges_s, segment_rates(state)
+    if in_af is not None:
+        rates = np.where((_af_s(state) > np.diff(edges_s) / 2) == in_af, rates, np.nan)
     if np.isnan(rates).all():
         return None
     beats, covered_s = (part[np.isfinite(rates)].sum() for part in _tally(state, edges_s))
@@ -53,6 +54,16 @@ def heart_rates(state: State, in_af: bool) -> Rates | None:
             (60 * beats / covered_s, rates[low], middles_s[low], rates[high], middles_s[high]),
         )
     )
+
+
+def fast_af_s(state: State) -> float:
+    """The AF in segments whose rate is over FAST_AF_PER_MINUTE."""
+    return float(_af_s(state)[segment_rates(state) > FAST_AF_PER_MINUTE].sum())
+
+
+def _af_s(state: State) -> Floats:
+    edges_s = state.analysis.edges_s
+    return state.labels.time_in(AF_CODES, edges_s[:-1], edges_s[1:])
 
 
 def _tally(state: State, edges_s: Floats) -> tuple[Floats, Floats]:

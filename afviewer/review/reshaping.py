@@ -6,7 +6,8 @@ import numpy as np
 
 from afviewer.labels import LABELS, Label
 from afviewer.review.edits import Action, Change
-from afviewer.review.state import Episode, State
+from afviewer.review.episodes import Episode
+from afviewer.review.state import State
 from afviewer.timeline import INSTANT_S
 
 

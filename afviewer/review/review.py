@@ -14,9 +14,11 @@ from afviewer.detection.analysis import Analysis, Source
 from afviewer.errors import ReviewError
 from afviewer.labels import BEAT_CLASSES, LABELS, Label
 from afviewer.review.edits import Action, Change, Edit, appended, merged, replay
+from afviewer.review.episodes import Episode
 from afviewer.review.futility import is_futile
+from afviewer.review.limits import SHORTEST_EPISODE_S
 from afviewer.review.signing import Signature, all_versions
-from afviewer.review.state import SHORTEST_EPISODE_S, Episode, State
+from afviewer.review.state import State
 from afviewer.review.storage import load_state, save_state
 
 

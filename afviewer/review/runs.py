@@ -10,18 +10,19 @@ import numpy as np
 from afviewer.arrays import Floats, Ints
 from afviewer.detection.analysis import Signal
 from afviewer.labels import BeatClass
-from afviewer.review.findings import PAUSE_S, Finding
+from afviewer.review.findings import Finding
 from afviewer.review.kinds import Kind
 from afviewer.timeline import Timeline
 
 LISTED_SVT_S = 5.0
 VT_PER_MINUTE = 100
 ECTOPIC = (BeatClass.VENTRICULAR, BeatClass.SUPRAVENTRICULAR)
-_KINDS = {
+RUN_KINDS = {
     BeatClass.VENTRICULAR: Kind.VENTRICULAR_RUN,
     BeatClass.SUPRAVENTRICULAR: Kind.SUPRAVENTRICULAR_RUN,
 }
 _SHORTEST_RUN = 3
+_BREAK_S = 3.0
 _HALF_BEAT_S = 0.15
 
 
@@ -33,7 +34,7 @@ class Runs:
 
     @classmethod
     def of(cls, times_s: Floats, classes: Ints, signal: Timeline) -> Self:
-        after_pause = np.flatnonzero(np.diff(times_s) >= PAUSE_S) + 1
+        after_pause = np.flatnonzero(np.diff(times_s) >= _BREAK_S) + 1
         gaps_s = signal.where([Signal.MISSING, Signal.LOST]).mean(axis=1)
         breaks = np.union1d(after_pause, np.searchsorted(times_s, gaps_s))
         return cls(times_s, classes, breaks[breaks < len(times_s)])
@@ -86,6 +87,6 @@ class Runs:
         rates = 60 * (stop - first - 1) / (last_s - first_s)
         columns = (first_s - _HALF_BEAT_S).clip(0), last_s + _HALF_BEAT_S, stop - first, rates
         return [
-            Finding(_KINDS[beat_class], *row)
+            Finding(RUN_KINDS[beat_class], *row)
             for row in zip(*(c.tolist() for c in columns), strict=True)
         ]

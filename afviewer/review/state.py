@@ -1,41 +1,29 @@
 """Everything that follows from an analysis and a log. Window and exports all read it here."""
 
-from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from afviewer.arrays import Bools, Floats
 from afviewer.detection.analysis import Analysis
 from afviewer.detection.ectopy import with_ectopy
 from afviewer.labels import AF_CODES, Label, Status
+from afviewer.records.patient import Patient
 from afviewer.review import version_1
 from afviewer.review.beats import BEAT_ACTIONS, Beats, Spans, beats_in_force
+from afviewer.review.diagnoses import Diagnosis
 from afviewer.review.edits import IN, Action, Change, Edit, Log, changes_of, replay
+from afviewer.review.episodes import Episode, runs_across_noise, unbroken_runs
 from afviewer.review.findings import Finding, asystoles, av_blocks, signal_findings
-from afviewer.review.kinds import KINDS, Kind, Role
+from afviewer.review.kinds import Kind
+from afviewer.review.limits import SHORTEST_EPISODE_S, Limits
 from afviewer.review.signing import Signature, SignedVersion, content_digest, is_signature
 from afviewer.review.slivers import without_slivers
+from afviewer.review.verdicts import VERDICT_ACTIONS, Verdicts
 from afviewer.timeline import INSTANT_S, Timeline
 
-SHORTEST_EPISODE_S = 30.0
 _SYMPTOM_REACH_S = 30.0
-_LONGEST_BRIDGE_S = 3600.0  # of noise, within one episode
-
-
-@dataclass(frozen=True, slots=True)
-class Episode:
-    """An unbroken run of AF. It is `af_regular` if most of it is."""
-
-    start_s: float
-    end_s: float
-    label: Label
-
-    @property
-    def duration_s(self) -> float:
-        return self.end_s - self.start_s
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +32,7 @@ class State:
 
     analysis: Analysis
     log: Log = ()
-    shortest_episode_s: float = SHORTEST_EPISODE_S
+    shortest_episode_s: float = SHORTEST_EPISODE_S  # until an edit sets another
     analysis_is_new: bool = True  # and so may replace the one in the review's file
     # For exports: unreviewed time is left out as noise is, and so are unconfirmed findings.
     reviewed_only: bool = False
@@ -64,6 +52,22 @@ class State:
 
     def changes(self, *actions: Action) -> list[Change]:
         return changes_of(self.in_force, *actions)
+
+    @cached_property
+    def limits(self) -> Limits:
+        return Limits(shortest_episode_s=self.shortest_episode_s).after(self.changes(Action.SET))
+
+    @cached_property
+    def patient(self) -> Patient:
+        """As the file has them, with what people entered or corrected."""
+        entered = {c.detail: c.text for c in self.changes(Action.PATIENT) if c.detail}
+        return replace(self.analysis.source.patient, **entered)
+
+    @cached_property
+    def pre_read(self) -> Edit | None:
+        """The last handing over by a technician."""
+        handed = (e for e in reversed(self.in_force) if e.changes[0].action is Action.PRE_READ)
+        return next(handed, None)
 
     @cached_property
     def labels(self) -> Timeline:
@@ -101,43 +105,30 @@ class State:
     def beats(self) -> Beats:
         in_af = self._rhythms.where([*AF_CODES, Label.FLUTTER.code])
         changes = tuple(self.changes(*BEAT_ACTIONS))
+        rejected = (
+            *((change.start_s, change.end_s) for change in self.changes(Action.REJECT_RATE)),
+            *self._verdicts.spans_named(Diagnosis.LEADS_OFF),
+        )
+        excluded = _hashable(self._excluded.where([1]))
         return beats_in_force(
-            self.analysis, changes, _hashable(self._excluded.where([1])), _hashable(in_af)
+            self.analysis, changes, excluded, _hashable(in_af), rejected, self.limits
         )
 
     @cached_property
     def af_runs(self) -> list[Episode]:
         """Episodes and shorter runs alike."""
-        return self._as_episodes(self.labels.where(AF_CODES))
+        return unbroken_runs(self.labels)
 
     @cached_property
     def clinical_runs(self) -> list[Episode]:
         """As `af_runs`, but noise between two of them does not end the first."""
-        spans = self.labels.where(AF_CODES)
-        if self.reviewed_only or not self.analysis.classification or len(spans) < 2:
+        if self.reviewed_only or not self.analysis.classification:
             return self.af_runs
-        gaps = spans.ravel()[1:-1].reshape(-1, 2)
-        real = ~self.labels.fills([Label.NOISE.code], *gaps.T) | (
-            np.diff(gaps)[:, 0] > _LONGEST_BRIDGE_S
-        )
-        return self._as_episodes(
-            np.concatenate([spans[0, :1], gaps[real].ravel(), spans[-1, 1:]]).reshape(-1, 2)
-        )
+        return runs_across_noise(self.labels)
 
     @cached_property
     def clinical_episodes(self) -> list[Episode]:
         return [run for run in self.clinical_runs if self.is_episode(run)]
-
-    def _as_episodes(self, spans: Floats) -> list[Episode]:
-        regular, plain = (
-            self.labels.time_in([x.code], *spans.T) for x in (Label.AF_REGULAR, Label.AF)
-        )
-        return [
-            Episode(start_s, end_s, Label.AF_REGULAR if mostly_regular else Label.AF)
-            for (start_s, end_s), mostly_regular in zip(
-                spans.tolist(), regular > plain, strict=True
-            )
-        ]
 
     @cached_property
     def episodes(self) -> list[Episode]:
@@ -179,7 +170,7 @@ class State:
         return next((c.text for c in changes_of(reversed(self.log), Action.SIGN)), "")
 
     def is_episode(self, run: Episode) -> bool:
-        return run.duration_s >= self.shortest_episode_s - INSTANT_S
+        return run.duration_s >= self.limits.shortest_episode_s - INSTANT_S
 
     @cached_property
     def all_findings(self) -> list[Finding]:
@@ -190,7 +181,7 @@ class State:
             *asystoles(self.analysis, self.beats.findings),
             *self._av_blocks(),
         ]
-        return sorted(found, key=lambda finding: (KINDS.index(finding.kind), finding.start_s))
+        return sorted(self._verdicts.named(found), key=lambda f: (f.kind.rank, f.start_s))
 
     @cached_property
     def findings(self) -> list[Finding]:
@@ -201,23 +192,8 @@ class State:
         ]
 
     def verdict(self, kind: Kind, start_s: float, end_s: float) -> Action | None:
-        """CONFIRM or DISMISS, if a person has judged this finding, flag or symptom.
-
-        A judgement holds only for what it covered, so a finding that has grown is open again.
-        """
-        is_finding = kind.traits.role is Role.FINDING
-        if (
-            is_finding
-            and self._excludes_any
-            and all(excluded for *_, excluded in self._excluded.spans(start_s, end_s))
-        ):
-            return Action.DISMISS
-        slack_s = 1.0 if is_finding else 0.0
-        for change in reversed(self._verdicts.get(kind, [])):
-            covers = change.start_s - slack_s <= start_s and end_s <= change.end_s + slack_s
-            if covers and (is_finding or (change.start_s, change.end_s) == (start_s, end_s)):
-                return None if change.action is Action.FLAG else change.action
-        return None
+        """CONFIRM or DISMISS, if a person has judged this finding, flag or symptom."""
+        return self._verdicts.on(kind, start_s, end_s)
 
     @cached_property
     def digest(self) -> str:
@@ -248,6 +224,9 @@ class State:
             SignedVersion(self.analysis, self.shortest_episode_s, ids),
         )
         return replace(self, log=(*earlier, sealed), signed_versions=versions)
+
+    def unsigned(self) -> "State":
+        return replace(self, log=tuple(edit for edit in self.in_force if not is_signature(edit)))
 
     def as_signed(self, version: SignedVersion) -> "State":
         ids = set(version.edit_ids)
@@ -286,16 +265,8 @@ class State:
         return ground.painted((c.start_s, c.end_s, c.label.code) for c in decided if c.label)
 
     @cached_property
-    def _verdicts(self) -> dict[str, list[Change]]:
-        """By the kind that they judge. Flagging a span anew cancels the verdict on its flag."""
-        by_kind = defaultdict(list)
-        for change in self.changes(Action.CONFIRM, Action.DISMISS, Action.FLAG):
-            by_kind[Kind.FLAG if change.action is Action.FLAG else change.text].append(change)
-        return by_kind
-
-    @cached_property
-    def _excludes_any(self) -> bool:
-        return bool(self._excluded.codes.any())
+    def _verdicts(self) -> Verdicts:
+        return Verdicts(self.changes(*VERDICT_ACTIONS), self._excluded)
 
     @cached_property
     def _excluded(self) -> Timeline:

@@ -1,13 +1,16 @@
 """The figures of a whole recording."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
 from afviewer.labels import AF_CODES, BeatClass, Label, Status
 from afviewer.review.beat_counts import class_counts
+from afviewer.review.edits import Action, Change
 from afviewer.review.kinds import Kind
 from afviewer.review.state import State
+from afviewer.timeline import INSTANT_S, Timeline
 from afviewer.wording import UNCLASSIFIED, counted, duration, percent
 
 
@@ -19,28 +22,35 @@ class Summary:
     regular_af_s: float
     flutter_s: float
     reviewed_s: float
+    in_bulk_s: float  # the part of that which no decision was about in particular
     episodes: int  # counted clinically, across noise
     regular_stretches: int
     short_runs: int
     longest_s: float
     findings: Counter[Kind]
+    finding_titles: Counter[str]  # with the readers' diagnoses
     beats: dict[BeatClass, int] | None  # None if they are not classified
 
     @classmethod
     def of(cls, state: State) -> Self:
         episodes = state.clinical_episodes
+        reviewed_s = state.statuses.total_s([Status.ACCEPTED.code, Status.RELABELLED.code])
+        singly = (c for c in state.changes(Action.ACCEPT, Action.RELABEL) if not c.origin)
+        in_bulk_s = reviewed_s - covered_s(state, singly)
         return cls(
             duration_s=state.duration_s,
             analysed_s=state.labels.total_s(x.code for x in Label if x is not Label.NOISE),
             af_s=state.labels.total_s(AF_CODES),
             regular_af_s=state.labels.total_s([Label.AF_REGULAR.code]),
             flutter_s=state.labels.total_s([Label.FLUTTER.code]),
-            reviewed_s=state.statuses.total_s([Status.ACCEPTED.code, Status.RELABELLED.code]),
+            reviewed_s=reviewed_s,
+            in_bulk_s=in_bulk_s if in_bulk_s > INSTANT_S else 0.0,
             episodes=len(episodes),
             regular_stretches=len(state.labels.where([Label.AF_REGULAR.code])),
             short_runs=len(state.clinical_runs) - len(episodes),
             longest_s=max((episode.duration_s for episode in episodes), default=0.0),
             findings=Counter(finding.kind for finding in state.findings),
+            finding_titles=Counter(finding.title for finding in state.findings),
             beats=class_counts(state),
         )
 
@@ -62,6 +72,13 @@ class Summary:
         if self.findings[Kind.ATRIA_UNCLEAR]:
             parts.append("atrial rhythm unclear")
         return separator.join(parts)
+
+    def progress(self) -> str:
+        singly = percent((self.reviewed_s - self.in_bulk_s) / self.duration_s)
+        in_bulk = percent(self.in_bulk_s / self.duration_s)
+        return (
+            f"Reviewed {singly}, and {in_bulk} in bulk" if self.in_bulk_s else f"Reviewed {singly}"
+        )
 
     def ectopy(self, separator: str = ", ") -> str:
         if self.beats is None:
@@ -86,4 +103,10 @@ class Summary:
             lines.append(f"Longest episode {duration(self.longest_s)}")
         if self.regular_af_s:
             lines.append(f"Regular-RR AF {duration(self.regular_af_s)}")
-        return lines + [f"Look at: {k.traits.title} ({n})" for k, n in self.findings.items()]
+        return lines + [f"Look at: {title} ({n})" for title, n in self.finding_titles.items()]
+
+
+def covered_s(state: State, changes: Iterable[Change]) -> float:
+    """The time that at least one of the changes is of."""
+    blank = Timeline.constant(0, state.duration_s)
+    return blank.painted((change.start_s, change.end_s, 1) for change in changes).total_s([1])

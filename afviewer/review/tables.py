@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from afviewer.labels import BEAT_CLASSES, LABELS, STATUSES, BeatClass, Status
+from afviewer.labels import BEAT_CLASSES, LABELS, STATUSES, BeatClass, Label, Status
+from afviewer.review.episodes import Episode
 from afviewer.review.state import State
 from afviewer.timeline import INSTANT_S
 
@@ -30,7 +31,16 @@ def segment_table(state: State) -> Table:
 
 
 def episode_table(state: State) -> Table:
-    episodes = state.episodes
+    return _table_of(state, state.episodes)
+
+
+def flutter_table(state: State) -> Table:
+    """Every period of flutter, however short, in the columns of AF's episodes."""
+    spans = state.labels.where([Label.FLUTTER.code]).tolist()
+    return _table_of(state, [Episode(start_s, end_s, Label.FLUTTER) for start_s, end_s in spans])
+
+
+def _table_of(state: State, episodes: list[Episode]) -> Table:
     return {
         "start_s": np.array([episode.start_s for episode in episodes]),
         "end_s": np.array([episode.end_s for episode in episodes]),

@@ -11,6 +11,7 @@ from afviewer.arrays import Floats
 from afviewer.detection.analysis import Analysis
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.labels import AF_CODES, Label
+from afviewer.review.diagnoses import Diagnosis
 from afviewer.review.edits import Action, Change
 from afviewer.review.findings import Finding
 from afviewer.review.kinds import Kind, Role
@@ -42,6 +43,11 @@ class Item(NamedTuple):
     note: str = ""
     moment_s: float | None = None  # of a symptom or an unusual beat; the span is the time around
     others: tuple[tuple[float, float], ...] = ()  # the open spans that it also stands for
+    diagnosis: Diagnosis | None = None
+
+    @property
+    def title(self) -> str:
+        return self.diagnosis.caption if self.diagnosis else self.kind.traits.title
 
     @property
     def time_s(self) -> float:
@@ -89,7 +95,8 @@ def _judged(
 
 def _finding(state: State, finding: Finding) -> Item:
     length_s = finding.beats or finding.end_s - finding.start_s
-    return _judged(state, finding.kind, finding.start_s, finding.end_s, length_s / 2, finding.brief)
+    item = _judged(state, finding.kind, finding.start_s, finding.end_s, length_s / 2, finding.brief)
+    return item._replace(diagnosis=finding.diagnosis)
 
 
 def _gathered(items: list[Item]) -> Iterator[Item]:

@@ -10,7 +10,8 @@ from support import ecg, made_up_analysis, run, write_ishne
 from afviewer import Review
 from afviewer.assist.traces import Traces
 from afviewer.export.options import Options, Subject
-from afviewer.export.report import contents, drawings, write_report
+from afviewer.export.report import contents, strips, write_report
+from afviewer.export.report.moments import moments
 from afviewer.records import Lead, Recording
 from afviewer.records.memory import recording_of
 from afviewer.review.edits import Action, Change
@@ -61,7 +62,7 @@ def test_paper_and_anonymity(export):
 def test_strips_are_at_25_mm_a_second_and_10_mm_a_millivolt():
     pulses = np.zeros((1, 60 * 500))
     pulses[0, 10_000::1000] = 1.5
-    drawing = drawings.strip(
+    drawing = strips.strip(
         State(made_up_analysis()), Traces(recording_of(pulses, 500)), [0], 29, None
     )
     xs, ys = (
@@ -139,7 +140,7 @@ def test_it_says_that_a_recording_was_cut_short(tmp_path, capsys):
 def test_a_place_that_matters_for_two_reasons_is_one_strip_with_both_captions():
     review = Review(made_up_analysis((100, 200, "flutter")))
     review.apply([Change(Action.PICK, 151, 151), Change(Action.PICK, 6, 6)])
-    assert [moment.caption for moment in contents.moments(review.state)] == [
+    assert [moment.caption for moment in moments(review.state)] == [
         "Picked by the reviewer: No AF found, 60/min. Lowest rate outside AF, 60/min",
         "Picked by the reviewer: Flutter, 60/min",
     ]

@@ -1,29 +1,27 @@
-"""What goes into the report's tables, and which strips it shows."""
-
-from typing import NamedTuple
+"""What goes into the report's tables."""
 
 import numpy as np
 
-from afviewer.labels import AF_CODES, Label, Status
-from afviewer.review.figures import rhythm_at
-from afviewer.review.kinds import FINDING_KINDS
-from afviewer.review.rates import heart_rates, rates_between, segment_rates
+from afviewer.arrays import Floats
+from afviewer.labels import AF_CODES, BeatClass, Label, Status
+from afviewer.review.beat_counts import Ectopy
+from afviewer.review.figures.findings import by_title
+from afviewer.review.figures.rhythm import rhythm_at
+from afviewer.review.kinds import Kind
+from afviewer.review.rates import rates_between, segment_rates
+from afviewer.review.runs import ECTOPIC
 from afviewer.review.state import State
 from afviewer.review.tables import span_status
+from afviewer.review.templates import Template, templates_of
+from afviewer.review.worklist import Item, worklist
 from afviewer.timeline import INSTANT_S
-from afviewer.wording import DAY_S, duration, percent, title
+from afviewer.wording import DAY_S, Row, duration, percent, title
 
 Rows = list[list[str]]  # the first is the head
 
 _HOURLY_UP_TO_S = 3 * DAY_S
-_SAME_PLACE_S = 2.5
-_EPISODES_SHOWN, _REGULAR_SHOWN, _FINDINGS_SHOWN, _SYMPTOMS_SHOWN = 3, 2, 2, 8
-
-
-class Moment(NamedTuple):
-    caption: str
-    time_s: float
-    marked: bool = True
+_FINDINGS_LISTED = 12  # of each title
+_TEMPLATES_OF_CLASS = 3
 
 
 def period_rows(state: State) -> tuple[str, Rows]:
@@ -37,7 +35,9 @@ def period_rows(state: State) -> tuple[str, Rows]:
     analysed_s = ends_s - starts_s - state.labels.time_in([Label.NOISE.code], starts_s, ends_s)
     af_s, means = state.labels.time_in(AF_CODES, starts_s, ends_s), rates_between(state, edges_s, 0)
     segments_s, rates = state.analysis.edges_s, segment_rates(state)
-    rows = [["From", "Analysed", "AF", "Burden", "Onsets", "Lowest", "Mean", "Highest", "Findings"]]
+    rows = [["From", "Analysed", "AF", "Burden", "Onsets", "Lowest", "Mean", "Highest"]]
+    rows[0] += ["V beats", "V runs", "S beats", "S runs", "Findings"]
+    ectopy = _ectopy_columns(state, edges_s)
     for i, (start_s, end_s) in enumerate(zip(starts_s, ends_s, strict=True)):
         own = rates[slice(*np.searchsorted(segments_s[:-1] + 5, [start_s, end_s]))]
         own = own[np.isfinite(own)]
@@ -53,10 +53,22 @@ def period_rows(state: State) -> tuple[str, Rows]:
                     if len(own) and means[i] > 0
                     else "–––"
                 ),
+                *(column[i] for column in ectopy),
                 str(sum(start_s <= finding.start_s < end_s for finding in state.findings)),
             ]
         )
     return "By the hour" if step_s == 3600 else "By the day", rows
+
+
+def _ectopy_columns(state: State, edges_s: Floats) -> list[list[str]]:
+    """A dash where nothing was looked for."""
+    columns = []
+    for beat_class in ECTOPIC:
+        runs_s = [run.start_s for run in Ectopy.of(state, beat_class).runs]
+        for times_s in (state.beats.times_of(beat_class), np.array(runs_s)):
+            counts = np.histogram(times_s, edges_s)[0]
+            columns.append([f"{n:,}" if state.analysis.classification else "–" for n in counts])
+    return columns
 
 
 def episode_rows(state: State) -> Rows:
@@ -84,59 +96,42 @@ def symptom_rows(state: State) -> list[tuple[str, str]]:
     return [(f"{at(time_s)} {words}", rhythm_at(state, time_s)) for time_s, words in state.symptoms]
 
 
-def moments(state: State) -> list[Moment]:
-    """All that the reviewer picked, and the longest or first few of everything else."""
-    shown = [
-        Moment(f"Picked by the reviewer: {rhythm_at(state, s)}", s, False) for s in state.picked_s
-    ]
-    for kind in FINDING_KINDS:
-        found = sorted(
-            (f for f in state.findings if f.kind is kind), key=lambda f: f.start_s - f.end_s
-        )
-        for f in found[:_FINDINGS_SHOWN]:
-            middle_s = min((f.start_s + f.end_s) / 2, f.start_s + 2.5)
-            shown.append(
-                Moment(f"{kind.traits.title}, {duration(f.end_s - f.start_s)}", middle_s, False)
-            )
-    numbered = sorted(
-        enumerate(state.clinical_episodes, start=1), key=lambda pair: -pair[1].duration_s
+def each_finding_rows(state: State) -> Rows:
+    """Of many with one title, the longest."""
+    rows, at = (
+        [["Finding", "Onset", "Length", "Beats and rate", "Status"]],
+        state.analysis.source.clock.text,
     )
-    for number, episode in sorted(numbered[:_EPISODES_SHOWN], key=lambda pair: pair[0]):
-        edges = (("Onset", episode.start_s), ("End", episode.end_s))
-        inside = [
-            Moment(f"{name} of episode {number}", s)
-            for name, s in edges
-            if 0 < s < state.duration_s
-        ]
-        shown += inside or [Moment(f"Episode {number}", episode.duration_s / 2, False)]
-    for label in (Label.AF_REGULAR, Label.FLUTTER):
-        for span in sorted(state.labels.where([label.code]), key=np.ptp)[::-1][:_REGULAR_SHOWN]:
-            shown.append(Moment(rhythm_at(state, middle_s := float(span.mean())), middle_s, False))
-    for in_af, where in ((True, "in AF"), (False, "outside AF")):
-        if rates := heart_rates(state, in_af):
-            shown.append(
-                Moment(f"Lowest rate {where}, {rates.lowest:.0f}/min", rates.lowest_at_s, False)
-            )
-            if rates.highest > rates.lowest:
-                shown.append(
-                    Moment(
-                        f"Highest rate {where}, {rates.highest:.0f}/min", rates.highest_at_s, False
-                    )
-                )
-    for time_s, words in state.symptoms[:_SYMPTOMS_SHOWN]:
-        shown.append(Moment(f"Symptom {words[:80]}: {rhythm_at(state, time_s)}", time_s))
-    return _each_place_once(shown)
+    for name, found in by_title(state).items():
+        for f in sorted(found[:_FINDINGS_LISTED], key=lambda finding: finding.start_s):
+            status = "confirmed" if state.verdict(f.kind, f.start_s, f.end_s) else "not looked at"
+            rows.append([name, at(f.start_s), duration(f.end_s - f.start_s), f.detail, status])
+        if more := len(found[_FINDINGS_LISTED:]):
+            rows.append([f"and {more} more, none of them longer", "", "", "", ""])
+    return rows
 
 
-def _each_place_once(shown: list[Moment]) -> list[Moment]:
-    """A moment without a mark adds its caption to an earlier strip of the same place."""
-    kept: list[Moment] = []
-    for moment in shown:
-        near = [
-            i for i, other in enumerate(kept) if abs(other.time_s - moment.time_s) < _SAME_PLACE_S
+def flag_rows(state: State) -> list[Row]:
+    at = state.analysis.source.clock.text
+    return [
+        (f"{at(flag.start_s)}, {duration(flag.end_s - flag.start_s)}", flag.note)
+        for flag in standing_flags(state)
+    ]
+
+
+def standing_flags(state: State) -> list[Item]:
+    return [item for item in worklist(state) if item.kind is Kind.FLAG and not item.dismissed]
+
+
+def main_templates(state: State) -> list[Template]:
+    """The largest few of each class."""
+    if not state.analysis.classification:
+        return []
+    largest_first = sorted(templates_of(state.beats.marks), key=lambda each: -len(each.members))
+    return [
+        template
+        for beat_class in (BeatClass.NORMAL, *ECTOPIC, BeatClass.PACED)
+        for template in [t for t in largest_first if t.beat_class is beat_class][
+            :_TEMPLATES_OF_CLASS
         ]
-        if moment.marked or not near:
-            kept.append(moment)
-        elif moment.caption not in (earlier := kept[near[0]]).caption:
-            kept[near[0]] = earlier._replace(caption=f"{earlier.caption}. {moment.caption}")
-    return kept
+    ]

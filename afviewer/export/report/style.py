@@ -1,22 +1,18 @@
-"""The report's type and colours."""
+"""The report's colours, and its tables."""
 
-from functools import cache
-from importlib.util import find_spec
-from itertools import groupby
-from pathlib import Path
-from xml.sax.saxutils import escape
+from collections.abc import Sequence
+from typing import Any
 
 from reportlab.lib.colors import HexColor
-from reportlab.lib.styles import ParagraphStyle
-from reportlab.pdfbase.cidfonts import UnicodeCIDFont
-from reportlab.pdfbase.pdfmetrics import registerFont
-from reportlab.pdfbase.ttfonts import TTFont
-from reportlab.platypus import Paragraph
+from reportlab.lib.units import mm
+from reportlab.platypus import LongTable, Table
 
-from afviewer.labels import Label
+from afviewer.export.report.typesetting import BOLD, FONT, INK, text
+from afviewer.labels import BeatClass, Label
+from afviewer.wording import Row
 
-FONT, BOLD = "DejaVuSans", "DejaVuSans-Bold"
-INK, FAINT, RULE, ALARM = map(HexColor, ("#11151a", "#5d6672", "#c9ced6", "#b3141c"))
+WIDTH = 180 * mm
+RULE = HexColor("#c9ced6")
 GRID_MINOR, GRID_MAJOR = HexColor("#f9e6e3"), HexColor("#eab5ad")
 # Their lightness differs too, for a printer without colour.
 BANDS = {
@@ -25,46 +21,48 @@ BANDS = {
     Label.FLUTTER: HexColor("#7db9de"),
     Label.NOISE: HexColor("#e3e5e8"),
 }
-_CJK_FONT = "HeiseiKakuGo-W5"  # not embedded: PDF readers supply it
+RANGE = HexColor("#8d96a3")
+BEAT_COLOURS = {
+    BeatClass.VENTRICULAR: HexColor("#b3141c"),
+    BeatClass.SUPRAVENTRICULAR: HexColor("#1565a8"),
+    BeatClass.PACED: HexColor("#2c7a3f"),
+}
+_TOP_LEFT: list[Any] = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("LEFTPADDING", (0, 0), (-1, -1), 0)]
 
 
-@cache
-def load_fonts() -> frozenset[int]:
-    """Register the fonts, and return the characters that FONT has."""
-    spec = find_spec("matplotlib")  # which is not imported: only its fonts are wanted
-    assert spec
-    assert spec.origin
-    folder = Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf"
-    fonts = [TTFont(name, str(folder / f"{name}.ttf")) for name in (FONT, BOLD)]
-    for font in (*fonts, UnicodeCIDFont(_CJK_FONT)):
-        registerFont(font)
-    return frozenset(fonts[0].face.charToGlyph)
+def pairs(
+    rows: Sequence[Row],
+    width: float = WIDTH,
+    name_width: float = 50 * mm,
+    stress: str = "",
+    alarms: Sequence[str] = (),
+) -> Table:
+    """Names and their values. The value of `stress` is bold, and the names in `alarms` are red."""
+    cells = [
+        [text(name, bold=True, alarm=name in alarms), text(value, bold=name == stress)]
+        for name, value in rows
+    ]
+    style: list[Any] = [*_TOP_LEFT, ("LINEBELOW", (0, 0), (-1, -1), 0.3, RULE)]
+    style += [(f"{side}PADDING", (0, 0), (-1, -1), 1.5) for side in ("TOP", "BOTTOM", "RIGHT")]
+    return Table(cells, [name_width, width - name_width], style=style, splitInRow=1)
 
 
-def text(
-    words: str, size: float = 8.5, bold: bool = False, alarm: bool = False, before: float = 0
-) -> Paragraph:
-    """A paragraph of words as they are, whatever markup they may look like."""
-    known = load_fonts()
-    printable = "".join(c if c.isprintable() else " " for c in words)
-    runs = groupby(printable, key=lambda character: ord(character) in known)
-    markup = "".join(
-        escape("".join(run))
-        if is_known
-        else f'<font name="{_CJK_FONT}">{escape("".join(run))}</font>'
-        for is_known, run in runs
-    )
-    style = ParagraphStyle(
-        "",
-        fontName=BOLD if bold else FONT,
-        fontSize=size,
-        leading=1.3 * size,
-        textColor=ALARM if alarm else INK,
-        spaceBefore=before,
-        spaceAfter=before / 3,
-    )
-    return Paragraph(markup, style)
+def side_by_side(cells: Sequence[Sequence[Any]], widths: Sequence[float]) -> Table:
+    flush = [(f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("TOP", "BOTTOM", "RIGHT")]
+    return Table(cells, widths, style=[*_TOP_LEFT, *flush], hAlign="LEFT")
 
 
-def heading(words: str) -> Paragraph:
-    return text(words, 10.5, bold=True, before=10)
+def grid(rows: Sequence[Sequence[str]], widths: Sequence[float]) -> Table:
+    """Of the program's own words and figures. The first row is the head."""
+    style: list[Any] = [
+        ("FONT", (0, 0), (-1, -1), FONT, 7.5),
+        ("FONT", (0, 0), (-1, 0), BOLD, 7),
+        ("ALIGN", (1, 0), (-1, -1), "RIGHT"),
+        ("VALIGN", (0, 0), (-1, -1), "MIDDLE"),
+        ("LEFTPADDING", (0, 0), (-1, -1), 0),
+        ("RIGHTPADDING", (0, 0), (-1, -1), 0),
+        ("LINEBELOW", (0, 1), (-1, -1), 0.25, RULE),
+        ("LINEBELOW", (0, 0), (-1, 0), 0.6, INK),
+    ]
+    shares = [WIDTH * width / sum(widths) for width in widths]
+    return LongTable(rows, shares, 12, style=style, repeatRows=1)

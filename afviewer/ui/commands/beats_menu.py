@@ -3,8 +3,8 @@
 from functools import partial
 
 from afviewer.labels import BeatClass
-from afviewer.ui.commands.command import Command, Deed, Menu, OffStrip, anywhere
-from afviewer.ui.session import beat_edits
+from afviewer.ui.commands.command import Command, Deed, Menu, OffStrip, anywhere, on_strip_only
+from afviewer.ui.session import beat_edits, extreme_rates
 from afviewer.ui.session.session import Mode
 from afviewer.ui.workspace.workspace import Workspace
 from afviewer.wording import BEAT_TITLES
@@ -56,4 +56,11 @@ def beats_menu(workspace: Workspace) -> Menu:
             Command(f"Previous {noun}", f"Shift+{key}", partial(step, -1)),
         )
     ]
-    return Menu("&Beats", [templates, classes, steps])
+    rates = [
+        Command("Next extreme of rate or RR", "F4", partial(extreme_rates.step, session, 1)),
+        Command("Previous extreme", "Shift+F4", partial(extreme_rates.step, session, -1)),
+        *on_strip_only(
+            Command("Reject it as false", "Shift+Delete", partial(extreme_rates.reject, session))
+        ),
+    ]
+    return Menu("&Beats", [templates, classes, steps, rates])

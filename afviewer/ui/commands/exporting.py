@@ -32,7 +32,10 @@ def export_review(workspace: Workspace, name: str, as_signed: bool = False) -> N
             return
         state = (as_signed and session.state.as_last_signed()) or session.state
         options = Options(
-            preferences.now.reviewed_only, preferences.now.anonymous, preferences.paper
+            preferences.now.reviewed_only,
+            preferences.now.anonymous,
+            preferences.paper,
+            preferences.now.heading,
         )
         job = session.new_job()
         job.done.connect(

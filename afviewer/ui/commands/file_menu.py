@@ -53,7 +53,10 @@ def file_menu(
     if workspace:
         groups += [_saving(workspace), [anywhere("Close", "Ctrl+W", close_recording)]]
     name = anywhere("Your name…", "", partial(prompts.reviewer, window, preferences))
-    return Menu("&File", [*groups, [name, anywhere("Quit", "Ctrl+Q", window.close)]])
+    heading = anywhere(
+        "The report's heading…", "", partial(prompts.report_heading, window, preferences)
+    )
+    return Menu("&File", [*groups, [name, heading, anywhere("Quit", "Ctrl+Q", window.close)]])
 
 
 def _saving(workspace: Workspace) -> Group:

@@ -1,14 +1,23 @@
 """The commands that have to ask for something first."""
 
 from collections.abc import Callable
+from dataclasses import asdict
+from functools import partial
 
 from PySide6.QtWidgets import QMessageBox, QWidget
 
+from afviewer.records.patient import FIELD_TITLES
+from afviewer.review import decisions
+from afviewer.review.diagnoses import likely_first
 from afviewer.review.edits import Action, Change
 from afviewer.review.figures import figure_rows
+from afviewer.review.figures.beats import variability_rows
 from afviewer.review.history import history
+from afviewer.review.kinds import Kind, Role
+from afviewer.review.limits import SETTINGS
+from afviewer.ui.session import deciding
 from afviewer.ui.session.preferences import Preferences
-from afviewer.ui.widgets.dialogs import Form, Prose, Sheet, show_message
+from afviewer.ui.widgets.dialogs import Form, OneOf, Prose, Sheet, show_message
 from afviewer.ui.workspace.workspace import Workspace
 
 CHANGED_ELSEWHERE = "Another window or program has changed this review. Look at it again first."
@@ -49,31 +58,59 @@ def symptom(workspace: Workspace) -> None:
     )
 
 
-def sign(workspace: Workspace) -> None:
+def name_finding(workspace: Workspace) -> None:
     session = workspace.session
-    if session.catch_up():
-        show_message(workspace, CHANGED_ELSEWHERE)
-        return
-    if not (state := session.state).analysis.complete:
-        show_message(workspace, "The analysis has to finish before the review can be signed.")
-        return
+    item = session.item if session.item and session.item.kind.traits.role is Role.FINDING else None
+    title = f"What is “{item.title}”?" if item else "Add a finding at the selection"
+    deeds = {
+        diagnosis.caption: partial(deciding.name, session, diagnosis)
+        for diagnosis in likely_first(item.kind if item else Kind.ADDED)
+    }
+    OneOf(workspace, title, deeds)
 
-    def submit(conclusion: str, name: str) -> None:
-        if not name:
-            raise ValueError("A signature needs a name.")
-        if session.catch_up() or session.state.digest != state.digest:
-            raise ValueError("The review has changed meanwhile. Cancel, and look at it again.")
-        session.preferences.set(reviewer=name)
-        session.apply([Change(Action.SIGN, text=conclusion)])
 
-    rows = figure_rows(state)
-    if hinted := sum(i.kind.traits.from_aid and not i.done for i in session.items):
-        rows.append(("Also open, but not in the report", f"{hinted} disputed or unusual"))
-    summary = "\n".join(f"{name}: {value}" for name, value in rows)
-    prose, name = Prose(session.draft or state.conclusion), session.preferences.reviewer
-    form = Form(workspace, "Sign off", {"Conclusion": prose, "Signed by": name}, submit, summary)
-    form.setMinimumWidth(min(720, workspace.width()))
-    form.finished.connect(lambda signed: session.keep_draft("" if signed else prose.text()))
+def patient(workspace: Workspace) -> None:
+    session = workspace.session
+    shown = asdict(session.state.patient)
+
+    def submit(*texts: str) -> None:
+        typed = {
+            name: text
+            for name, text in zip(FIELD_TITLES, texts, strict=True)
+            if text != shown[name]
+        }
+        session.edit(decisions.patient_entry(session.state, typed), "Nothing was changed.")
+
+    fields = {title: shown[name] for name, title in FIELD_TITLES.items()}
+    Form(
+        workspace,
+        "Set patient",
+        fields,
+        submit,
+        "A name is “Family, Given”, and a date 1950-12-31.",
+    )
+
+
+def limits(workspace: Workspace) -> None:
+    session = workspace.session
+
+    def submit(*texts: str) -> None:
+        values = {
+            name: SETTINGS[name].parse(text) for name, text in zip(SETTINGS, texts, strict=True)
+        }
+        session.edit(session.state.limits.changes_to(values), "Nothing was changed.")
+
+    fields = {
+        f"{setting.title} ({setting.unit})": f"{getattr(session.state.limits, name):g}"
+        for name, setting in SETTINGS.items()
+    }
+    Form(
+        workspace,
+        "Set limits",
+        fields,
+        submit,
+        "They hold for this review, and the report states them.",
+    )
 
 
 def reopen(workspace: Workspace, deed: Callable[[], object]) -> None:
@@ -95,8 +132,16 @@ def reviewer(parent: QWidget, preferences: Preferences) -> None:
     )
 
 
+def report_heading(parent: QWidget, preferences: Preferences) -> None:
+    preface = "Up to four lines at the top of each report, such as the clinic's name and address."
+    fields = {"Heading": Prose(preferences.now.heading)}
+    Form(parent, "Set heading", fields, lambda text: preferences.set(heading=text), preface)
+
+
 def show_figures(workspace: Workspace) -> None:
-    Sheet(workspace, "Figures, as in the report", ("", ""), figure_rows(workspace.session.state))
+    state = workspace.session.state
+    hrv = [(f"HRV: {name}", value) for name, value in variability_rows(state)]
+    Sheet(workspace, "Figures, as in the report", ("", ""), [*figure_rows(state), *hrv])
 
 
 def show_history(workspace: Workspace) -> None:

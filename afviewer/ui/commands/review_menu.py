@@ -3,7 +3,7 @@
 from functools import partial
 
 from afviewer.labels import Label
-from afviewer.ui.commands import prompts
+from afviewer.ui.commands import prompts, signing_off
 from afviewer.ui.commands.command import (
     Command,
     Group,
@@ -30,6 +30,7 @@ def review_menu(workspace: Workspace) -> Menu:
             _at_cursor(workspace),
             _notes(workspace),
             _whole_review(workspace),
+            _handing_on(workspace),
         ],
     )
 
@@ -67,6 +68,14 @@ def _decisions(workspace: Workspace) -> Group:
             "The selected finding is not real",
             button=_OF_RHYTHM,
             in_mode={Mode.GROUPS: groups.skip},
+        ),
+        Command(
+            "Name…",
+            "Q",
+            partial(prompts.name_finding, workspace),
+            "Say what the finding is, or add one at the selection",
+            button=(Mode.STRIP,),
+            popup=True,
         ),
     )
 
@@ -130,10 +139,21 @@ def _whole_review(workspace: Workspace) -> Group:
         *on_strip_only(
             Command("Import the reference labels", "", partial(deciding.import_reference, session)),
             Command("Analyse again", "", session.analyse),
+        ),
+    ]
+
+
+def _handing_on(workspace: Workspace) -> Group:
+    return [
+        anywhere("Patient…", "Ctrl+I", partial(prompts.patient, workspace)),
+        anywhere("Limits…", "Ctrl+L", partial(prompts.limits, workspace)),
+        anywhere("Preview the report…", "Ctrl+Shift+P", partial(signing_off.preview, workspace)),
+        *on_strip_only(
+            Command("Hand over as pre-read…", "Ctrl+H", partial(signing_off.hand_over, workspace)),
             Command(
                 "Sign off…",
                 "Ctrl+Return Ctrl+Enter",
-                partial(prompts.sign, workspace),
+                partial(signing_off.sign, workspace),
                 "Record who has read this recording, and when",
                 button=_OF_RHYTHM,
             ),

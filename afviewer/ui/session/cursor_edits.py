@@ -4,7 +4,7 @@ from afviewer.dsp.grid import SEGMENT_S
 from afviewer.review import reshaping
 from afviewer.review.beats import SAME_BEAT_S
 from afviewer.review.edits import Action, Change
-from afviewer.review.state import Episode
+from afviewer.review.episodes import Episode
 from afviewer.timeline import INSTANT_S
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.viewport import Span

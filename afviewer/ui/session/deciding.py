@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from afviewer.labels import Label
 from afviewer.review import decisions
+from afviewer.review.diagnoses import Diagnosis
 from afviewer.review.edits import IN, OUT, Action, Change, Edit
 from afviewer.review.history import describe
 from afviewer.ui.session.session import Mode, Session
@@ -19,6 +20,15 @@ def accept(session: Session) -> None:
 def relabel(session: Session, label: Label) -> None:
     start_s, end_s = session.view.selection
     _decide(session, decisions.relabelling(session.review, session.item, start_s, end_s, label), "")
+
+
+def name(session: Session, diagnosis: Diagnosis) -> None:
+    """Say what the current finding is, or else add one at the selection."""
+    _decide(
+        session,
+        decisions.naming(session.state, session.item, *session.view.selection, diagnosis),
+        "",
+    )
 
 
 def dismiss(session: Session) -> None:
@@ -96,7 +106,7 @@ def _decide(session: Session, changes: list[Change], otherwise: str) -> None:
         return
     if item and item.kind.traits.urgent and session.item and not session.item.done:
         session.remarked.emit(
-            f"“{item.kind.traits.title}” is still open. Enter confirms it, and Delete dismisses it."
+            f"“{item.title}” is still open. Enter confirms it, and Delete dismisses it."
         )
     elif item:
         dangerous = item.kind.traits.urgent and any(c.action is Action.DISMISS for c in changes)
@@ -136,5 +146,5 @@ def _after_step(session: Session, remark: str, edit: Edit) -> None:
         session.show_item(item)
     elif first.start_s < first.end_s:
         session.view.show(Span(first.start_s, first.end_s))
-    elif first.action is not Action.SIGN:
+    elif first.start_s:
         session.view.set_cursor(first.start_s)

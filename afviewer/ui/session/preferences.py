@@ -29,6 +29,7 @@ class Choices:
     filter: str = Filter.BASELINE
     reviewer: str = ""  # by default the login name
     paper: str = ""  # by default as the region has it
+    heading: str = ""  # of the report
     reviewed_only: bool = False  # in exports
     anonymous: bool = False
     neural: bool = False  # the aids' published methods, if torch is there

@@ -16,10 +16,11 @@ from afviewer.detection.pipeline import analyze
 from afviewer.errors import AfviewerError
 from afviewer.records import Recording
 from afviewer.review.edits import Action, Change
-from afviewer.review.history import outcome
+from afviewer.review.episodes import Episode
+from afviewer.review.history import describe, outcome
 from afviewer.review.importing import reference_labels
 from afviewer.review.review import Review
-from afviewer.review.state import Episode, State
+from afviewer.review.state import State
 from afviewer.review.worklist import Item, worklist
 from afviewer.ui.session.aids import Aids
 from afviewer.ui.session.autosave import Autosave
@@ -94,6 +95,8 @@ class Session(QObject):
     def begin(self) -> None:
         """Once the widgets are laid out: show the first item, or analyse if that is still to do."""
         self._show_first()
+        if (handed := self.state.pre_read) and not self.state.signature:
+            self.remarked.emit(f"{handed.reviewer}: {describe(handed, self.clock)}")
         if self.state.analysis.complete:
             self.aids.begin()
         else:
@@ -184,26 +187,26 @@ class Session(QObject):
         self.review.take_up(copy)
         self.edited()
 
-    def apply(self, changes: list[Change]) -> bool:
+    def apply(self, changes: list[Change], reviewer: str = "") -> bool:
         """False if the review is signed, and so has not changed, or not yet."""
         if self.review.would_reopen(changes) and changes[0].action is not Action.SIGN:
-            self.asked_to_reopen.emit(partial(self._apply_and_tell, changes))
+            self.asked_to_reopen.emit(partial(self._apply_and_tell, changes, reviewer))
         elif self.review.signature and not self.review.would_reopen(changes):
             self.remarked.emit("That changes nothing, so the review stays signed.")
         else:
-            self.review.apply(changes, self.preferences.reviewer)
+            self.review.apply(changes, reviewer or self.preferences.reviewer)
             self.edited()
             return True
         return False
 
-    def edit(self, changes: list[Change], otherwise: str = "") -> bool:
+    def edit(self, changes: list[Change], otherwise: str = "", reviewer: str = "") -> bool:
         """Apply changes and say what they did; without any, say why not. True if they were."""
         if not changes:
             self.remarked.emit(otherwise)
         elif self.review.signature:
-            return self.apply(changes)
+            return self.apply(changes, reviewer)
         else:
-            self._apply_and_tell(changes)
+            self._apply_and_tell(changes, reviewer)
         return bool(changes)
 
     def unless_signed(self, deed: Callable[[], object]) -> None:
@@ -219,9 +222,9 @@ class Session(QObject):
         self.autosave.read_now()
         return self.state.digest != before
 
-    def _apply_and_tell(self, changes: list[Change]) -> None:
+    def _apply_and_tell(self, changes: list[Change], reviewer: str) -> None:
         before = self.state
-        self.review.apply(changes, self.preferences.reviewer)
+        self.review.apply(changes, reviewer or self.preferences.reviewer)
         self.edited()
         self.remarked.emit(outcome(before, self.state, self.clock))
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 
-from afviewer.review.state import Episode
+from afviewer.review.episodes import Episode
 from afviewer.ui.session import cursor_edits
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.viewport import Span

@@ -8,7 +8,6 @@ from afviewer.detection.analysis import Signal
 from afviewer.export.anonymity import plain_lead_name
 from afviewer.labels import BEAT_CLASSES, BeatClass
 from afviewer.review.edits import Action
-from afviewer.review.findings import PAUSE_S
 from afviewer.review.kinds import Kind
 from afviewer.timeline import INSTANT_S
 from afviewer.ui.session.session import Session
@@ -58,7 +57,9 @@ def _beats(painter: QPainter, session: Session, paper: Paper) -> None:
     for i in np.flatnonzero((xs >= 0) & (np.append(0, xs[:-1]) <= scale.width)).tolist():
         if i and xs[i] - xs[i - 1] > 44:
             rr_s = times_s[i] - times_s[i - 1]
-            painter.setPen(theme.alarm if rr_s >= PAUSE_S and trusted[i] else theme.faint)
+            painter.setPen(
+                theme.alarm if rr_s >= session.state.limits.pause_s and trusted[i] else theme.faint
+            )
             measured = trusted[i] or BEAT_CLASSES[beats.classes[shown][i]] is BeatClass.VENTRICULAR
             text = f"{1000 * rr_s:.0f}" if measured else "?"
             painter.drawText(
@@ -127,7 +128,7 @@ def _notes(painter: QPainter, session: Session, paper: Paper) -> None:
     notes = [
         (item.start_s, f"⚑ {item.note}", theme.accent)
         if item.kind == Kind.FLAG
-        else (item.start_s, f"▲ {item.kind.traits.title}  {item.note}", theme.alarm)
+        else (item.start_s, f"▲ {item.title}  {item.note}", theme.alarm)
         for item in session.items
         if item.start_s < scale.end_s and item.end_s > scale.start_s
         if not (item.is_span_of_labels or item.dismissed or item.moment_s is not None)

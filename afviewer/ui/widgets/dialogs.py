@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QListWidget,
     QMessageBox,
     QPlainTextEdit,
+    QScrollArea,
     QTreeWidget,
     QTreeWidgetItem,
     QVBoxLayout,
@@ -39,7 +40,7 @@ def show_message(
         button = box.addButton(name, QMessageBox.ButtonRole.AcceptRole)
         button.clicked.connect(lambda _=False, deed=deed: deed())
     box.addButton(QMessageBox.StandardButton.Close if offers else QMessageBox.StandardButton.Ok)
-    _open(box)
+    open_dialog(box)
     return box
 
 
@@ -67,7 +68,8 @@ class Form(QDialog):
         title: str,
         fields: Mapping[str, str | Prose],
         submit: Callable[..., object],
-        preface: str = "",
+        preface: str | QWidget = "",
+        offers: Mapping[str, Callable[[], object]] | None = None,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
@@ -82,16 +84,22 @@ class Form(QDialog):
         buttons.button(_Buttons.Ok).setText(title)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
+        for name, deed in (offers or {}).items():
+            button = buttons.addButton(name, QDialogButtonBox.ButtonRole.ActionRole)
+            button.setAutoDefault(False)
+            button.clicked.connect(lambda _=False, deed=deed: deed())
+        self.buttons = buttons.buttons
         layout = QFormLayout(self)
         if preface:
-            layout.addRow(plain_label(preface, wrap=True))
+            layout.addRow(plain_label(preface, wrap=True) if isinstance(preface, str) else preface)
         for name, field in self.fields.items():
             layout.addRow(name, field)
         layout.addRow(self.complaint)
         layout.addRow(buttons)
         if isinstance(first := next(iter(self.fields.values())), QLineEdit):
             first.selectAll()
-        _open(self)
+        first.setFocus()
+        open_dialog(self)
 
     def accept(self) -> None:
         try:
@@ -128,7 +136,44 @@ class Choice(QDialog):
         layout = QVBoxLayout(self)
         for widget in (plain_label(preface, wrap=True), self.list, buttons):
             layout.addWidget(widget)
-        _open(self)
+        open_dialog(self)
+
+
+class OneOf(QDialog):
+    """A choice of one name, by the arrows or its first letters, and Enter."""
+
+    def __init__(
+        self, parent: QWidget, title: str, deeds: Mapping[str, Callable[[], object]]
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.list = QListWidget()
+        self.list.addItems(list(deeds))
+        self.list.setCurrentRow(0)
+        self.list.setMinimumSize(340, self.list.sizeHintForRow(0) * len(deeds) + 8)
+        self.list.itemDoubleClicked.connect(self.accept)
+        buttons = QDialogButtonBox(_Buttons.Ok | _Buttons.Cancel)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.accepted.connect(lambda: deeds[self.list.currentItem().text()]())
+        layout = QVBoxLayout(self)
+        for widget in (plain_label(title, bold=True), self.list, buttons):
+            layout.addWidget(widget)
+        open_dialog(self)
+
+
+class Listed(QScrollArea):
+    """Names and their values, which wrap and scroll."""
+
+    def __init__(self, rows: Sequence[tuple[str, str]]) -> None:
+        super().__init__(widgetResizable=True)
+        self.rows, sheet = list(rows), QWidget()
+        layout = QFormLayout(sheet)
+        layout.setVerticalSpacing(2)
+        for name, value in rows:
+            layout.addRow(plain_label(name, bold=True), plain_label(value, wrap=True))
+        self.setWidget(sheet)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
 
 
 class Sheet(QDialog):
@@ -152,9 +197,9 @@ class Sheet(QDialog):
         layout.addWidget(self.table)
         layout.addWidget(buttons)
         self.resize(QSize(760, 560).boundedTo(parent.size() * 0.9))
-        _open(self)
+        open_dialog(self)
 
 
-def _open(dialog: QDialog) -> None:
+def open_dialog(dialog: QDialog) -> None:
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.open()

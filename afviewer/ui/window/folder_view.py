@@ -7,16 +7,18 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
-from afviewer.batch import Outcome, Task, look_up, process
+from afviewer.batch import Outcome, Stage, Task, look_up, process
 from afviewer.records import find_recordings
 from afviewer.ui.session.jobs import Job
 from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.widgets.plain_text import plain_label, plain_tip
 from afviewer.ui.window.opener import Opener
-from afviewer.wording import counted, duration, percent
+from afviewer.wording import counted, duration, percent, tally
 
 _HEADS = (
     "Recording",
+    "Patient",
+    "ID",
     "Length",
     "AF burden",
     "Episodes",
@@ -25,6 +27,7 @@ _HEADS = (
     "Review",
     "Findings",
 )
+_STAGES = {Stage.UNREVIEWED: "new"}
 
 
 class FolderView(QWidget):
@@ -107,9 +110,12 @@ class FolderView(QWidget):
                 regular,
                 f"⚑ {outcome.open_flags}" if outcome.open_flags else "",
             ]
-            found = ", ".join(f"{kind.traits.title} ({n})" for kind, n in s.findings.items())
+            found = tally(s.finding_titles)
             remarks = f"▲ {found}" if outcome.open_urgent else found
-        row = QTreeWidgetItem([outcome.path.name, *figures, outcome.status, remarks])
+        names = outcome.path.name, outcome.patient.name[:40], outcome.patient.id[:24]
+        row = QTreeWidgetItem(
+            [*names, *figures, _STAGES.get(outcome.status, outcome.status), remarks]
+        )
         row.setToolTip(len(_HEADS) - 1, plain_tip(remarks))
         if outcome.open_urgent or outcome.error:
             row.setForeground(len(_HEADS) - 1, theme.alarm)

@@ -1,6 +1,8 @@
-"""The line over everything: which recording, what it holds, and how far its review is."""
+"""The lines over everything: whose recording it is, what it holds, and how far its review is."""
 
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
+from dataclasses import replace
+
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from afviewer.review.summary import Summary
 from afviewer.ui.session.session import Session
@@ -22,24 +24,27 @@ class Header(QWidget):
             f"{recording.path.stem[:40]}  ·  {start}  ·  {duration(recording.duration_s)}"
         )
         self.record.setToolTip(plain_tip(str(recording.path)))
+        self.patient = plain_label(bold=True)
         self.badge = plain_label("SYNTHETIC" if recording.synthetic else "", bold=True)
         self.warning = plain_label(f"⚠ {counted(len(recording.warnings), 'warning')}", bold=True)
         self.warning.setToolTip(plain_tip("\n".join(recording.warnings)))
         self.figures, self.progress = plain_label(bold=True), plain_label()
         self.progress.setAlignment(RIGHT)
 
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(8, 4, 8, 2)
+        lines, layout = QVBoxLayout(self), QHBoxLayout()
+        lines.setContentsMargins(8, 3, 8, 2)
+        lines.setSpacing(0)
+        lines.addLayout(layout)
+        lines.addWidget(self.figures)
         layout.setSpacing(14)
         for label, shown in (
             (self.badge, recording.synthetic),
+            (self.patient, True),
             (self.record, True),
             (self.warning, recording.warnings),
         ):
             layout.addWidget(label)
             label.setVisible(bool(shown))
-        layout.addStretch()
-        layout.addWidget(self.figures)
         layout.addStretch()
         layout.addWidget(self.progress)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -60,12 +65,20 @@ class Header(QWidget):
             )
         self.figures.setText(figures)
         self.figures.setToolTip("\n".join(summary.lines()) if analysis.complete else "")
-        progress, colour = f"Reviewed {percent(summary.reviewed_s / state.duration_s)}", theme.text
+        progress, colour = summary.progress(), theme.text
         if signed := state.signature:
             progress += f"  ·  ✓ Signed by {signed.reviewer[:24]}, {signed.time:%Y-%m-%d %H:%M}"
         elif signed := state.last_signature:
             progress = f"{progress}  ·  Reopened since {signed.reviewer[:24]} signed"
             colour = theme.alarm
+        elif handed := state.pre_read:
+            progress = f"{progress}  ·  Pre-read by {handed.reviewer[:24]}"
+        self.progress.setToolTip(
+            plain_tip(state.pre_read.changes[0].text) if state.pre_read else ""
+        )
+        patient = replace(state.patient, name=state.patient.name[:36], id=state.patient.id[:24])
+        self.patient.setText(patient.identification or "No patient entered (Ctrl+I)")
+        set_colour(self.patient, theme.text if patient.identification else theme.faint)
         self.progress.setText(progress)
         set_colour(self.progress, colour)
         set_colour(self.badge, theme.alarm)

@@ -64,7 +64,7 @@ class WorklistModel(QAbstractTableModel):
 
     def _cells_of(self, item: Item) -> list[dict[int, object]]:
         theme, traits = self._session.theme, item.kind.traits
-        tip = plain_tip(f"{traits.title}\n{item.note}".strip())
+        tip = plain_tip(f"{item.title}\n{item.note}".strip())
         plain = theme.faint if item.done else theme.text
         colour = theme.labels[traits.label] if traits.label else plain
         colour = theme.alarm if traits.urgent else colour
@@ -96,9 +96,10 @@ class WorklistModel(QAbstractTableModel):
     def _texts(self, item: Item) -> tuple[str, str, str]:
         traits = item.kind.traits
         mark = "✓" if item.done else "▲" if traits.urgent else traits.mark
-        name = " ".join(item.note.split()) or traits.short_title or traits.title
+        title = item.title if item.diagnosis else traits.short_title or traits.title
+        name = " ".join(item.note.split()) or title
         if item.note and traits.role is Role.FINDING:
-            name = f"{traits.short_title or traits.title} {name}"
+            name = f"{title} {name}"
         length = (
             "" if item.kind == Kind.SYMPTOM else duration(item.end_s - item.start_s, brief=True)
         )

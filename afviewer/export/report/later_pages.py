@@ -1,0 +1,80 @@
+"""The pages behind the first: tables, templates and strips."""
+
+from reportlab.lib.units import mm
+from reportlab.platypus import CondPageBreak, Flowable, KeepTogether
+
+from afviewer.assist.traces import Traces, leads_to_show
+from afviewer.errors import RecordingError
+from afviewer.export.options import Subject
+from afviewer.export.report import contents, strips
+from afviewer.export.report.moments import moments
+from afviewer.export.report.strips import GAIN_MM_MV, SPEED_MM_S, STRIP_S, TILE_WIDTH
+from afviewer.export.report.style import WIDTH, grid, pairs, side_by_side
+from afviewer.export.report.typesetting import heading, text
+from afviewer.review.figures.beats import variability_rows
+from afviewer.review.state import State
+
+_LEADS_SHOWN = 2
+_SCALE = f"{SPEED_MM_S} mm/s and {GAIN_MM_MV} mm/mV, printed at 100%"
+_CLASSES = "N normal, S supraventricular, V ventricular, P paced, Q unknown"
+
+
+def later_pages(subject: Subject, left_over: list[Flowable]) -> list[Flowable]:
+    state, traces = subject.state, Traces(subject.open_recording())
+    leads = leads_to_show(traces.recording, _LEADS_SHOWN)
+    pages = [
+        *left_over,
+        *_tables(state),
+        *_templates(state, traces, leads),
+        *_strips(state, traces, leads),
+    ]
+    if traces.trouble:
+        raise RecordingError(traces.trouble)
+    return pages
+
+
+def _section(title: str, body: Flowable) -> list[Flowable]:
+    return [CondPageBreak(25 * mm), heading(title), body]  # room for a few rows
+
+
+def _tables(state: State) -> list[Flowable]:
+    title, periods = contents.period_rows(state)
+    widths = [1.15, 1.4, 1.4, 1, 0.95, 0.95, 0.8, 1, 1, 0.9, 1, 0.9, 1.1]
+    tables = [
+        *_section(f"{title}, with heart rates a minute", grid(periods, widths)),
+        *_section("Heart-rate variability", pairs(variability_rows(state))),
+    ]
+    if state.clinical_episodes:
+        episodes = grid(contents.episode_rows(state), [0.4, 1.2, 1.2, 1.2, 2.2, 1, 1.1])
+        tables += _section("AF episodes", episodes)
+    if state.findings:
+        findings = grid(contents.each_finding_rows(state), [2.6, 1.2, 1, 1.8, 1.3])
+        tables += _section("Findings, one by one", findings)
+    if flags := contents.flag_rows(state):
+        tables += _section("Flags", pairs(flags))
+    return tables
+
+
+def _templates(state: State, traces: Traces, leads: list[int]) -> list[Flowable]:
+    tiles = [strips.tile(state, traces, leads, each) for each in contents.main_templates(state)]
+    if not tiles:
+        return []
+    across = int(WIDTH // TILE_WIDTH)
+    rows = [tiles[first : first + across] for first in range(0, len(tiles), across)]
+    note = text(f"The most typical beat of each, over others of its kind; {_SCALE}.", 7)
+    tables = [side_by_side([row], [TILE_WIDTH] * len(row)) for row in rows]
+    return [KeepTogether([heading("Main templates"), note, tables[0]]), *tables[1:]]
+
+
+def _strips(state: State, traces: Traces, leads: list[int]) -> list[Flowable]:
+    note = f"{_SCALE}; baseline removed; RR in ms."
+    note = f"{note} {_CLASSES}." if state.analysis.classification else note
+    opening: list[Flowable] = [heading("Strips"), text(note, 7)]
+    shown: list[Flowable] = []
+    for caption, time_s, marked in moments(state):
+        start_s = max(min(time_s - STRIP_S / 2, state.duration_s - STRIP_S), 0)
+        words = text(f"{state.analysis.source.clock.text(time_s)}  {caption}", bold=True, before=8)
+        drawing = strips.strip(state, traces, leads, start_s, time_s if marked else None)
+        shown.append(KeepTogether([*opening, words, drawing]))
+        opening = []
+    return shown

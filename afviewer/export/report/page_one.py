@@ -1,0 +1,170 @@
+"""The first page, which says it all in short. What is too long for it follows on the next."""
+
+from collections.abc import Sequence
+from dataclasses import astuple
+
+from reportlab.lib.units import mm
+from reportlab.platypus import Flowable, Spacer
+
+from afviewer.export.options import Subject
+from afviewer.export.report import contents
+from afviewer.export.report.style import WIDTH, pairs, side_by_side
+from afviewer.export.report.trend import trend
+from afviewer.export.report.typesetting import (
+    STAND_IN_NOTE,
+    clipped,
+    heading,
+    needs_stand_ins,
+    text,
+)
+from afviewer.records.patient import FIELD_TITLES
+from afviewer.review.edits import Edit
+from afviewer.review.figures.beats import beat_rows, rate_rows
+from afviewer.review.figures.findings import finding_rows
+from afviewer.review.figures.readers import reader_rows
+from afviewer.review.figures.rhythm import rhythm_rows
+from afviewer.review.signing import Signature
+from afviewer.wording import Row, duration
+
+_LEFT, _GUTTER = 80 * mm, 5 * mm
+_RIGHT = WIDTH - _LEFT - _GUTTER
+_SYMPTOMS, _LONGEST_NAME, _LONGEST_VALUE = 4, 56, 170
+_CONCLUSION_LINES, _LINE_LENGTH = 11, 105
+_ALWAYS_SHOWN = ("name", "id", "birth_date", "sex")
+
+
+class PageOne:
+    def __init__(self, subject: Subject) -> None:
+        self._state, self._options = subject.state, subject.options
+        self._draft = subject.options.draft_conclusion
+        self.left_over: list[Flowable] = []  # filled by `flowables`
+
+    def flowables(self) -> list[Flowable]:
+        state = self._state
+        conclusion = self._conclusion()  # first, so that its rest is the first to follow
+        alarms = [f.title for f in state.findings if f.kind.traits.urgent or f.diagnosis]
+        clinic = [text(clipped(line, 120), 9) for line in self._options.heading.splitlines()[:4]]
+        return [
+            side_by_side([[text("Holter report", 16, bold=True), clinic]], _columns()),
+            Spacer(0, 2 * mm),
+            _two_tables(self._fitted("Patient", self._patient()), self._about()),
+            Spacer(0, 3 * mm),
+            side_by_side(
+                [[heading("Heart rate"), heading("Atrial fibrillation and flutter")]], _columns()
+            ),
+            _two_tables(rate_rows(state), rhythm_rows(state), right_names=36 * mm),
+            heading("Ectopy and pacing"),
+            pairs(beat_rows(state)),
+            heading("Findings"),
+            pairs(finding_rows(state), alarms=alarms),
+            *self._symptoms(),
+            Spacer(0, 2.5 * mm),
+            trend(state),
+            heading("Conclusion"),
+            *conclusion,
+            Spacer(0, 3 * mm),
+            pairs(self._closing(), name_width=30 * mm),
+        ]
+
+    def _fitted(self, title: str, rows: Sequence[Row], most: int | None = None) -> list[Row]:
+        short = [(clipped(a, _LONGEST_NAME), clipped(b, _LONGEST_VALUE)) for a, b in rows[:most]]
+        if short == list(rows):
+            return short
+        self.left_over += [heading(f"{title}, in full"), pairs(rows)]
+        return [*short, (f"{len(rows)} in all" if most else "", "The next pages have it in full.")]
+
+    def _patient(self) -> list[Row]:
+        if self._options.anonymous:
+            return [("Patient", "anonymous")]
+        values = {name: getattr(self._state.patient, name) for name in FIELD_TITLES}
+        return [
+            (FIELD_TITLES[name], value or "not given")
+            for name, value in values.items()
+            if name in _ALWAYS_SHOWN
+        ]
+
+    def _about(self) -> list[Row]:
+        state, source = self._state, self._state.analysis.source
+        start = source.start_time and source.clock.text(0, day=False)
+        start = f"{source.start:%Y-%m-%d} {start}" if source.start else start
+        length = f"{duration(source.duration_s)}; leads {', '.join(source.leads)}"
+        rows = [
+            ("Recording", f"{source.path.name}; {length}"),
+            ("Start", start or "not recorded, so times count from 0"),
+            *(
+                (title, getattr(state.patient, name))
+                for name, title in FIELD_TITLES.items()
+                if name not in _ALWAYS_SHOWN
+            ),
+            ("Warnings", " ".join(source.warnings)),
+            ("Basis", "REVIEWED TIME ONLY: AF in the rest is left out" * state.reviewed_only),
+        ]
+        return self._fitted("Recording", [row for row in rows if row[1]])
+
+    def _symptoms(self) -> list[Flowable]:
+        rows = self._fitted("Rhythm at symptoms", contents.symptom_rows(self._state), _SYMPTOMS)
+        return [heading("Rhythm at symptoms"), pairs(rows) if rows else text("None noted.")]
+
+    def _conclusion(self) -> list[Flowable]:
+        conclusion = self._state.conclusion if self._draft is None else self._draft
+        if conclusion and not self._state.signature:
+            conclusion = f"{conclusion} (Not signed as it now stands.)"
+        shown, rest = _split(conclusion.splitlines() or ["None given."])
+        if not rest:
+            return _prose(shown)
+        self.left_over += [heading("Conclusion, continued"), *_prose(rest)]
+        return [*_prose(shown), text("The conclusion goes on overleaf.", 9, bold=True, before=2)]
+
+    def _closing(self) -> list[Row]:
+        state, provenance = self._state, self._state.analysis.provenance
+        unsigned = (
+            "not signed: edited since the last sign-off" if state.last_signature else "not signed"
+        )
+        hashes = " ".join(digest[:8] for digest in provenance.get("models", {}).values())
+        rows = [("Signed by", self._who(state.signature) if state.signature else unsigned)]
+        if handed := state.pre_read:
+            note = handed.changes[0].text
+            rows += self._fitted(
+                "Pre-read", [("Pre-read by", self._who(handed) + (note and f": {note}"))]
+            )
+        rows += [
+            *reader_rows(state),
+            ("Detector", f"afviewer {provenance.get('afviewer', '')}, models {hashes}"),
+        ]
+        return [*rows, ("Note", STAND_IN_NOTE)] if needs_stand_ins(self._all_words()) else rows
+
+    def _who(self, deed: Signature | Edit) -> str:
+        when = "" if self._options.anonymous else f", {deed.time:%Y-%m-%d %H:%M %z}"
+        return f"{deed.reviewer}{when}"
+
+    def _all_words(self) -> str:
+        state, source = self._state, self._state.analysis.source
+        words = [self._options.heading, self._draft or "", source.path.name, *source.leads]
+        words += [*astuple(state.patient), *source.warnings, *(text for _, text in source.marks)]
+        for edit in state.in_force:
+            words += [edit.reviewer, *(change.text for change in edit.changes)]
+        return " ".join(words)
+
+
+def _columns() -> list[float]:
+    return [_LEFT + _GUTTER, _RIGHT]
+
+
+def _two_tables(left: list[Row], right: list[Row], right_names: float = 21 * mm) -> Flowable:
+    tables = [pairs(left, _LEFT, 24 * mm), pairs(right, _RIGHT, right_names, stress="AF burden")]
+    return side_by_side([tables], _columns())
+
+
+def _prose(lines: list[str]) -> list[Flowable]:
+    return [text(line, 9, before=2) for line in lines]
+
+
+def _split(lines: list[str]) -> tuple[list[str], list[str]]:
+    """Into what page one has room for, and the rest."""
+    room = _CONCLUSION_LINES
+    for number, line in enumerate(lines):
+        if (length := room * _LINE_LENGTH) < max(len(line), 1):
+            head = line[:length].rpartition(" ")[0] or line[:length]
+            return [*lines[:number], head], [line[len(head) :], *lines[number + 1 :]]
+        room -= max(-(-len(line) // _LINE_LENGTH), 1)
+    return lines, []

@@ -1,0 +1,107 @@
+"""ECG on millimetre paper, at a true 25 mm/s and 10 mm/mV: strips, and a template's beats."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+from reportlab.graphics.shapes import Drawing
+from reportlab.lib.units import mm
+
+from afviewer.arrays import Floats
+from afviewer.assist.traces import Traces
+from afviewer.dsp.display import Filter
+from afviewer.export.report.pen import curve, label, lines
+from afviewer.export.report.style import BEAT_COLOURS, GRID_MAJOR, GRID_MINOR, RANGE, WIDTH
+from afviewer.export.report.typesetting import ALARM, BOLD, FAINT, FONT, INK, clipped
+from afviewer.labels import BEAT_CLASSES
+from afviewer.review.state import State
+from afviewer.review.templates import Template
+from afviewer.wording import counted
+
+SPEED_MM_S, GAIN_MM_MV = 25, 10
+_LEAD_IN_MM = 10  # for the calibration pulse
+STRIP_S = (WIDTH / mm - _LEAD_IN_MM) / SPEED_MM_S
+TILE_WIDTH = 30 * mm
+_BEFORE_S, _AFTER_S, _OVERLAID = 0.4, 0.6, 8
+_TALLEST_MV = 6
+
+
+def strip(
+    state: State, traces: Traces, leads: list[int], start_s: float, mark_s: float | None
+) -> Drawing:
+    """Each lead gets the height that it needs."""
+    curves = [
+        traces.curve(lead, start_s, start_s + STRIP_S, Filter.BASELINE, 4000) for lead in leads
+    ]
+    rooms_mm = [_room_mm(millivolts, least_above_mv=1) for _, millivolts in curves]
+    height_mm = sum(map(sum, rooms_mm))
+    drawing = _paper(round(WIDTH / mm), height_mm, WIDTH, 4 * mm)
+
+    def xs(times_s: Floats) -> Floats:
+        return np.asarray((_LEAD_IN_MM + (times_s - start_s) * SPEED_MM_S) * mm)
+
+    floor_mm = height_mm
+    for lead, (times_s, millivolts), (below, above) in zip(leads, curves, rooms_mm, strict=True):
+        floor_mm -= below + above
+        zero_mm = floor_mm + below
+        ys = zero_mm + np.clip(millivolts * GAIN_MM_MV, -below, above)
+        curve(drawing, xs(times_s).clip(max=WIDTH), ys * mm, 0.55)
+        pulse = zero_mm + GAIN_MM_MV * np.array([0.0, 0, 1, 1, 0, 0])
+        curve(drawing, np.array([1.0, 2.5, 2.5, 7.5, 7.5, 9]) * mm, pulse * mm, 0.55)
+        name = clipped(state.analysis.source.leads[lead], 16)
+        label(drawing, 1 * mm, (zero_mm - 3.5) * mm, name, colour=INK)
+    shown = state.beats.between(start_s, start_s + STRIP_S)
+    _beats(drawing, state, shown, xs(state.beats.times_s[shown]).tolist(), (height_mm + 1) * mm)
+    if mark_s is not None:
+        label(drawing, float(xs(np.array(mark_s))), (height_mm - 2) * mm, "▼", "middle", ALARM)
+    return drawing
+
+
+def tile(state: State, traces: Traces, leads: list[int], template: Template) -> Drawing:
+    times_s = [*template.sample_s(_OVERLAID).tolist(), template.most_typical_s()]
+    beats = [traces.around(time_s, _BEFORE_S, _AFTER_S) for time_s in times_s]
+    rooms_mm = [_room_mm(beats[-1][lead], least_above_mv=0.3) for lead in leads]
+    width_mm, height_mm = round((_BEFORE_S + _AFTER_S) * SPEED_MM_S), sum(map(sum, rooms_mm))
+    drawing, floor_mm = _paper(width_mm, height_mm, TILE_WIDTH, 6 * mm), height_mm
+    for lead, (below, above) in zip(leads, rooms_mm, strict=True):
+        floor_mm -= below + above
+        for beat in beats:
+            ys = floor_mm + below + np.clip(beat[lead] * GAIN_MM_MV, -below, above)
+            look = (0.6, INK) if beat is beats[-1] else (0.2, RANGE)
+            curve(drawing, np.linspace(0, width_mm * mm, len(ys)), ys * mm, *look)
+        name = clipped(state.analysis.source.leads[lead], 10)
+        label(drawing, 0.5 * mm, (floor_mm + 0.7) * mm, name)
+    caption = f"{template.beat_class.letter}: {counted(len(template.members), 'beat')}"
+    colour = BEAT_COLOURS.get(template.beat_class, INK)
+    label(drawing, 0, (height_mm + 1) * mm, caption, colour=colour, font=BOLD)
+    return drawing
+
+
+def _beats(drawing: Drawing, state: State, shown: slice, xs: list[float], y: float) -> None:
+    """A letter over each, and the intervals between them."""
+    for x, code in zip(xs, state.beats.classes[shown], strict=True):
+        if state.analysis.classification:
+            colour = BEAT_COLOURS.get(BEAT_CLASSES[code])
+            letter = BEAT_CLASSES[code].letter
+            label(drawing, x, y, letter, "middle", colour or INK, BOLD if colour else FONT)
+    for (before, after), rr_s in zip(pairwise(xs), state.beats.rr_s[shown][1:], strict=True):
+        if after - before > 8 * mm and np.isfinite(rr_s):
+            label(drawing, (before + after) / 2, y, f"{1000 * rr_s:.0f}", "middle", FAINT)
+
+
+def _room_mm(millivolts: Floats, least_above_mv: float) -> tuple[int, int]:
+    """Under and over the baseline, in whole large squares."""
+    below, above = (
+        min(np.nan_to_num(sign * millivolts).max(initial=least) + 0.1, _TALLEST_MV)
+        for sign, least in ((-1, 0.3), (1, least_above_mv))
+    )
+    return 5 * math.ceil(2 * below), 5 * math.ceil(2 * above)
+
+
+def _paper(width_mm: int, height_mm: int, room: float, headroom: float) -> Drawing:
+    drawing = Drawing(room, height_mm * mm + headroom)
+    for colour, step in ((GRID_MINOR, 1), (GRID_MAJOR, 5)):
+        upright = [(x * mm, 0.0, x * mm, height_mm * mm) for x in range(0, width_mm + 1, step)]
+        level = [(0.0, y * mm, width_mm * mm, y * mm) for y in range(0, height_mm + 1, step)]
+        lines(drawing, upright + level, colour, 0.3)
+    return drawing

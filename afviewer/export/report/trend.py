@@ -1,0 +1,104 @@
+"""The whole recording at a glance: its rates on the bands of AF, over its ectopy."""
+
+import math
+
+import numpy as np
+from reportlab.graphics.shapes import Drawing
+from reportlab.lib.units import mm
+
+from afviewer.arrays import TINY, Floats
+from afviewer.export.report.pen import area, curve, label, lines
+from afviewer.export.report.style import BANDS, BEAT_COLOURS, RANGE, RULE, WIDTH
+from afviewer.export.report.typesetting import ALARM, FAINT
+from afviewer.labels import Label
+from afviewer.review.rates import rates_between, segment_rates
+from afviewer.review.runs import ECTOPIC
+from afviewer.review.state import State
+from afviewer.wording import TITLES
+
+_POINTS = 360
+_LEFT, _AXIS, _LANE, _HEIGHT = 9 * mm, 8 * mm, 4 * mm, 26 * mm
+
+
+def trend(state: State) -> Drawing:
+    foot = _AXIS + (len(ECTOPIC) * _LANE + 1 * mm if state.analysis.classification else 0)
+    drawing, segments_s = Drawing(WIDTH, foot + _HEIGHT + 3 * mm), state.analysis.edges_s
+    firsts = np.arange(0, len(segments_s) - 1, math.ceil((len(segments_s) - 1) / _POINTS))
+    edges_s = np.append(segments_s[firsts], state.duration_s)
+    _bands(drawing, state, edges_s, foot)
+    of_segments = segment_rates(state)
+    ranges = np.column_stack(
+        [extreme.reduceat(of_segments, firsts) for extreme in (np.fmin, np.fmax)]
+    )
+    _rates(drawing, state, edges_s, ranges, foot)
+    if state.analysis.classification:
+        _ectopy(drawing, state, edges_s)
+    for x in {round(_x(state, f.start_s)) for f in state.findings if f.kind.traits.urgent}:
+        label(drawing, x, foot + _HEIGHT + 1, "▼", "middle", ALARM)
+    for time_s, _ in state.symptoms:
+        label(drawing, _x(state, time_s), foot + _HEIGHT + 1, "◆", "middle")
+    key = "Rate a minute, mean and range;  ▼ urgent finding;  ◆ symptom"
+    label(drawing, WIDTH, 0.3 * mm, key, "end")
+    ticks = [
+        (_x(state, time_s), words)
+        for time_s, words in state.analysis.source.clock.ticks(0, math.inf, state.duration_s / 9)
+    ]
+    lines(drawing, ((x, _AXIS, x, _AXIS - 1 * mm) for x, _ in ticks), FAINT, 0.4)
+    for x, words in ticks:
+        label(drawing, min(x, WIDTH - 5 * mm), _AXIS - 3.6 * mm, words, "middle")
+    return drawing
+
+
+def _x(state: State, time_s: float) -> float:
+    return _LEFT + time_s * (WIDTH - _LEFT) / state.duration_s
+
+
+def _steps(state: State, edges_s: Floats) -> Floats:
+    """Both sides of each period."""
+    return np.repeat([_x(state, time_s) for time_s in edges_s], 2)[1:-1]
+
+
+def _bands(drawing: Drawing, state: State, edges_s: Floats, foot: float) -> None:
+    """A band is as high as its share of that time, or many short episodes would look like one."""
+    xs, floor, x = _steps(state, edges_s), np.zeros(len(edges_s) - 1), _LEFT
+    for rhythm, colour in BANDS.items():
+        share = state.labels.time_in([rhythm.code], edges_s[:-1], edges_s[1:]) / np.diff(edges_s)
+        roof = np.minimum(floor + np.where(share > TINY, np.maximum(share, 0.04), 0), 1)
+        area(drawing, xs, *(foot + np.repeat(y, 2) * _HEIGHT for y in (floor, roof)), colour)
+        floor, name = roof, "Excluded" if rhythm is Label.NOISE else TITLES[rhythm]
+        area(drawing, np.array([x, x + 3 * mm]), np.zeros(2), np.full(2, 2.5 * mm), colour)
+        label(drawing, x + 4 * mm, 0.3 * mm, name)
+        x += (8 + 1.3 * len(name)) * mm
+
+
+def _rates(drawing: Drawing, state: State, edges_s: Floats, ranges: Floats, foot: float) -> None:
+    top = max(150, 50 * math.ceil(np.nan_to_num(ranges).max() / 50))
+    levels = {rate: foot + rate / top * _HEIGHT for rate in range(0, top + 1, 50)}
+    lines(drawing, ((_LEFT, y, WIDTH, y) for y in levels.values()), RULE, 0.3)
+    for rate, y in levels.items():
+        label(drawing, _LEFT - 1.5 * mm, y - 2 * bool(rate), str(rate), "end")
+    xs, ys = _steps(state, edges_s), foot + ranges / top * _HEIGHT
+    middles = xs.reshape(-1, 2).mean(axis=1)
+    bars = ((x, low, x, high) for x, (low, high) in zip(middles, ys, strict=True) if low < high)
+    lines(drawing, bars, RANGE, 0.7)
+    means = np.minimum(rates_between(state, edges_s, least_covered=0.3), top)
+    curve(drawing, xs, foot + np.repeat(means, 2) / top * _HEIGHT, 0.6)
+
+
+def _ectopy(drawing: Drawing, state: State, edges_s: Floats) -> None:
+    """Each class's share of the beats, by its square root, so that single beats show."""
+    xs, totals = _steps(state, edges_s), np.histogram(state.beats.times_s, edges_s)[0].clip(1)
+    for lane, beat_class in enumerate(reversed(ECTOPIC)):
+        share = np.histogram(state.beats.times_of(beat_class), edges_s)[0] / totals
+        floor = np.full(len(xs), _AXIS + lane * _LANE)
+        heights = np.repeat(np.sqrt((2 * share).clip(max=1)), 2) * (_LANE - 0.5 * mm)
+        lines(drawing, [(_LEFT, floor[0], WIDTH, floor[0])], RULE, 0.3)
+        area(drawing, xs, floor, floor + heights, BEAT_COLOURS[beat_class])
+        label(
+            drawing,
+            _LEFT - 1.5 * mm,
+            floor[0] + 2,
+            beat_class.letter,
+            "end",
+            BEAT_COLOURS[beat_class],
+        )

@@ -1,0 +1,106 @@
+"""A draft of the conclusion, from the figures. The reader corrects it and signs."""
+
+from afviewer.labels import BeatClass, Label
+from afviewer.review.beat_counts import Ectopy, longest_rr, pauses
+from afviewer.review.figures.findings import by_title, extent, unseen
+from afviewer.review.figures.rhythm import rhythm_at
+from afviewer.review.kinds import Kind
+from afviewer.review.rates import heart_rates
+from afviewer.review.runs import ECTOPIC
+from afviewer.review.state import State
+from afviewer.review.summary import Summary
+from afviewer.wording import counted, duration, percent
+
+_SYMPTOMS_TOLD = 5
+
+
+def draft_conclusion(state: State) -> str:
+    summary = Summary.of(state)
+    if summary.burden is None:
+        return "No ECG could be read."
+    paragraphs = (
+        [*_atria(state, summary), *_rates(state)],
+        _beats(state, summary),
+        _findings(state),
+        _symptoms(state),
+    )
+    return "\n".join(" ".join(sentences) for sentences in paragraphs if sentences)
+
+
+def _atria(state: State, summary: Summary) -> list[str]:
+    assert summary.burden is not None
+    readable = duration(summary.analysed_s)
+    if not summary.af_s:
+        sentences = [f"No AF was found in {readable} of readable ECG."]
+    elif summary.burden > 0.99:
+        sentences = [f"AF throughout the {readable} of readable ECG."]
+    else:
+        runs = counted(summary.episodes, "episode")
+        if summary.short_runs:
+            runs = f"{runs} and {counted(summary.short_runs, 'shorter run')}"
+        longest = duration(max(run.duration_s for run in state.clinical_runs))
+        sentences = [
+            f"AF in {percent(summary.burden)} of {readable} of readable ECG: {runs}, "
+            f"the longest {longest}."
+        ]
+    if summary.regular_af_s:
+        spans = state.labels.where([Label.AF_REGULAR.code])
+        doubt = "" if state.is_reviewed(*spans.T).all() else " (suspected)"
+        sentences.append(
+            f"AF with a regular RR interval for {duration(summary.regular_af_s)}{doubt}."
+        )
+    if summary.flutter_s:
+        sentences.append(f"Atrial flutter for {duration(summary.flutter_s)}.")
+    return sentences
+
+
+def _rates(state: State) -> list[str]:
+    sentences = []
+    if rates := heart_rates(state):
+        sentences.append(
+            f"Mean rate {rates.mean:.0f}/min, from {rates.lowest:.0f} to {rates.highest:.0f}."
+        )
+    if heart_rates(state, in_af=False) and (rates := heart_rates(state, in_af=True)):
+        sentences.append(f"Mean rate in AF {rates.mean:.0f}/min.")
+    if span := longest_rr(state):
+        sentences.append(f"Longest RR {span[1] - span[0]:.2f} s.")
+    if span and not pauses(state) and not any(f.kind is Kind.ASYSTOLE for f in state.findings):
+        sentences.append(f"No pause of {state.limits.pause_s:g} s or more.")
+    return sentences
+
+
+def _beats(state: State, summary: Summary) -> list[str]:
+    if summary.beats is None or not (total := sum(summary.beats.values())):
+        return []
+    sentences = []
+    for beat_class in ECTOPIC:
+        found = Ectopy.of(state, beat_class)
+        if not found.beats:
+            sentences.append(f"No {beat_class} ectopy was found.")
+            continue
+        parts = [f"{counted(found.beats, f'{beat_class} beat')} ({percent(found.beats / total)})"]
+        parts += [counted(found.couplets, "couplet")] if found.couplets else []
+        parts += [counted(len(found.runs), "run")] if found.runs else []
+        sentences.append(f"{', '.join(parts)}.")
+    if paced := summary.beats[BeatClass.PACED]:
+        sentences.append(f"{percent(paced / total)} of the beats are paced.")
+    return sentences
+
+
+def _findings(state: State) -> list[str]:
+    return [
+        f"{title.removesuffix('?')}{' (not yet confirmed)' if unseen(state, found) else ''}: "
+        f"{extent(state, found)}."
+        for title, found in by_title(state).items()
+    ]
+
+
+def _symptoms(state: State) -> list[str]:
+    at = state.analysis.source.clock.text
+    sentences = [
+        f"At “{words}” ({at(time_s)}): {rhythm_at(state, time_s)}."
+        for time_s, words in state.symptoms[:_SYMPTOMS_TOLD]
+    ]
+    if more := len(state.symptoms[_SYMPTOMS_TOLD:]):
+        sentences.append(f"The report lists {counted(more, 'further symptom')}.")
+    return sentences

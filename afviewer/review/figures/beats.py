@@ -1,0 +1,82 @@
+"""Rates, pauses, ectopy and variability, in words."""
+
+from afviewer.labels import BeatClass
+from afviewer.review.beat_counts import Ectopy, class_counts, longest_rr, pauses
+from afviewer.review.hrv import LEAST_NN_S, LEAST_NN_SHARE, variability
+from afviewer.review.rates import heart_rates
+from afviewer.review.runs import ECTOPIC
+from afviewer.review.state import State
+from afviewer.review.summary import Summary
+from afviewer.wording import BEAT_TITLES, UNCLASSIFIED, Row, counted, duration, percent
+
+
+def rate_rows(state: State) -> list[Row]:
+    summary, at = Summary.of(state), state.analysis.source.clock.text
+    excluded_s = summary.duration_s - summary.analysed_s
+    excluded = duration(excluded_s) if excluded_s > 0.05 else "none"
+    rows = [
+        ("Analysed", f"{duration(summary.analysed_s)}; excluded: {excluded}"),
+        ("Beats", f"{len(state.beats.times_s):,}"),
+    ]
+    if rates := heart_rates(state):
+        rows += [
+            ("Mean rate", f"{rates.mean:.0f}/min"),
+            ("Lowest rate", f"{rates.lowest:.0f}/min, at {at(rates.lowest_at_s)}"),
+            ("Highest rate", f"{rates.highest:.0f}/min, at {at(rates.highest_at_s)}"),
+        ]
+    if longest := longest_rr(state):
+        none = "none confirmed" if state.reviewed_only else "none"
+        rows += [
+            ("Longest RR", f"{longest[1] - longest[0]:.2f} s, at {at(longest[0])}"),
+            ("Pauses", f"{len(pauses(state)) or none} of {state.limits.pause_s:g} s or more"),
+        ]
+    return rows
+
+
+def beat_rows(state: State) -> list[Row]:
+    total, counts = len(state.beats.times_s), class_counts(state)
+    if counts is None:
+        return [("Ectopy and pacing", f"Not looked for. {UNCLASSIFIED}")]
+    if total == 0:
+        return [("Ectopy and pacing", "unknown, as no beat could be read")]
+    rows = [(f"{BEAT_TITLES[c]} beats", _ectopy(state, c, total)) for c in ECTOPIC]
+    return [*rows, ("Paced beats", _share(counts[BeatClass.PACED], total))]
+
+
+def variability_rows(state: State) -> list[Row]:
+    if not state.analysis.classification:
+        return [("Withheld", UNCLASSIFIED)]
+    if not (found := variability(state)):
+        reason = (
+            f"There is too little sinus rhythm. It takes {LEAST_NN_S // 60} minutes of normal "
+            f"beats in a row, and {LEAST_NN_SHARE:.0%} of the readable time."
+        )
+        return [("Withheld", reason)]
+    sdann = "withheld under 30 min" if found.sdann_ms is None else f"{found.sdann_ms:.0f} ms"
+    return [
+        ("SDNN", f"{found.sdnn_ms:.0f} ms"),
+        ("SDANN", sdann),
+        ("RMSSD", f"{found.rmssd_ms:.0f} ms"),
+        ("pNN50", percent(found.pnn50)),
+        ("Basis", f"{counted(found.nn_count, 'NN interval')}, {duration(found.nn_s)}"),
+    ]
+
+
+def _ectopy(state: State, beat_class: BeatClass, total: int) -> str:
+    found, at = Ectopy.of(state, beat_class), state.analysis.source.clock.text
+    patterns = (
+        (found.couplets, counted(found.couplets, "couplet")),
+        (found.bigeminy, f"bigeminy {counted(found.bigeminy, 'time')}"),
+        (found.trigeminy, f"trigeminy {counted(found.trigeminy, 'time')}"),
+        (found.runs, counted(len(found.runs), "run")),
+    )
+    parts = [_share(found.beats, total), *(words for any_found, words in patterns if any_found)]
+    if found.runs:
+        parts.append(f"the longest {found.longest.detail}, at {at(found.longest.start_s)}")
+    if found.runs and found.fastest is not found.longest:
+        parts.append(f"the fastest {found.fastest.detail}, at {at(found.fastest.start_s)}")
+    return "; ".join(parts)
+
+
+def _share(count: int, total: int) -> str:
+    return f"{count:,} ({percent(count / total)})" if count else "none found"

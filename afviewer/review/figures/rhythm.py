@@ -1,0 +1,81 @@
+"""AF and flutter, in words."""
+
+from afviewer.labels import LABELS, Label
+from afviewer.review.rates import FAST_AF_PER_MINUTE, fast_af_s, heart_rates
+from afviewer.review.state import State
+from afviewer.review.summary import Summary
+from afviewer.wording import Row, counted, duration, percent, title
+
+_NEAR_S = 30
+
+
+def rhythm_rows(state: State) -> list[Row]:
+    summary = Summary.of(state)
+    if summary.burden is None:
+        reason = "no readable ECG is reviewed" if state.reviewed_only else "no ECG could be read"
+        return [("AF burden", f"unknown, as {reason}")]
+    burden = percent(summary.burden)
+    burden = f"{burden} ({duration(summary.af_s)})" if summary.af_s else burden
+    looked_for = state.analysis.classification is not None
+    return [
+        ("AF burden", f"{burden} of the reviewed time" if state.reviewed_only else burden),
+        ("AF episodes", _episodes(state, summary)),
+        ("Regular-RR AF, in the burden", _time_as(state, Label.AF_REGULAR, "none found")),
+        *(_rates_in_af(state, summary) if summary.af_s else ()),
+        (
+            "Flutter, not in the burden",
+            _time_as(state, Label.FLUTTER, "none found" if looked_for else "not looked for"),
+        ),
+    ]
+
+
+def _episodes(state: State, summary: Summary) -> str:
+    parts = [f"{summary.episodes or 'none'} lasting {state.limits.shortest_episode_s:g} s or more"]
+    if state.clinical_episodes:
+        longest = max(state.clinical_episodes, key=lambda episode: episode.duration_s)
+        onset = state.analysis.source.clock.text(longest.start_s)
+        parts.append(f"the longest {duration(longest.duration_s)}, from {onset}")
+    if summary.short_runs:
+        parts.append(f"and {counted(summary.short_runs, 'shorter run')}")
+    return "; ".join(parts)
+
+
+def _rates_in_af(state: State, summary: Summary) -> list[Row]:
+    if not heart_rates(state, in_af=True):
+        return []
+    fast_s = fast_af_s(state)
+    fast = f"{duration(fast_s)} ({percent(fast_s / summary.af_s)} of AF)" if fast_s else "none"
+    rows = [("Rate in AF", _rates(state, in_af=True)), (f"AF over {FAST_AF_PER_MINUTE}/min", fast)]
+    if heart_rates(state, in_af=False):
+        rows.append(("Rate outside AF", _rates(state, in_af=False)))
+    return rows
+
+
+def rhythm_at(state: State, time_s: float) -> str:
+    label = LABELS[int(state.labels.at(time_s))]
+    reviewed = state.unreviewed_s(time_s - 1e-3, time_s + 1e-3) == 0
+    if state.reviewed_only and not reviewed:
+        return "not reviewed"
+    rr_s = [rr for rr in state.beats.rr_s[state.beats.between(time_s - 5, time_s + 5)] if rr == rr]
+    near = {f.title for f in state.findings if f.start_s - _NEAR_S < time_s < f.end_s + _NEAR_S}
+    rate = (
+        [f"{60 * len(rr_s) / sum(rr_s):.0f}/min"]
+        if len(rr_s) >= 3 and label is not Label.NOISE
+        else []
+    )
+    return ", ".join([title(label, reviewed), *rate, *sorted(near)])
+
+
+def _time_as(state: State, label: Label, otherwise: str) -> str:
+    spans = state.labels.where([label.code])
+    if len(spans) == 0:
+        return otherwise
+    text = f"{duration(state.labels.total_s([label.code]))} in {counted(len(spans), 'period')}"
+    suspected_s = sum(state.unreviewed_s(start_s, end_s) for start_s, end_s in spans)
+    return f"{text}; {duration(suspected_s)} of it only suspected" if suspected_s > 0.05 else text
+
+
+def _rates(state: State, in_af: bool) -> str:
+    rates = heart_rates(state, in_af)
+    assert rates
+    return f"mean {rates.mean:.0f}/min, from {rates.lowest:.0f} to {rates.highest:.0f}"

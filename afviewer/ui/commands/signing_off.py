@@ -1,0 +1,123 @@
+"""The end of a reading: a technician hands over, and a cardiologist previews and signs."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from afviewer.export import subject_of
+from afviewer.export.options import Options
+from afviewer.review.conclusion import draft_conclusion
+from afviewer.review.edits import Action, Change
+from afviewer.review.figures import figure_rows
+from afviewer.review.figures.readers import reader_rows
+from afviewer.ui.commands.prompts import CHANGED_ELSEWHERE
+from afviewer.ui.session.session import Session
+from afviewer.ui.widgets.dialogs import Form, Listed, Prose, show_message
+from afviewer.ui.workspace.workspace import Workspace
+from afviewer.wording import Row
+
+
+def hand_over(workspace: Workspace) -> None:
+    session = workspace.session
+
+    def submit(note: str, name: str) -> None:
+        if not name:
+            raise ValueError("A pre-read needs a name.")
+        session.edit([Change(Action.PRE_READ, text=note)], reviewer=name)
+
+    if _is_ready(workspace):
+        fields = {"Note": Prose(""), "Pre-read by": session.preferences.reviewer}
+        Form(
+            workspace,
+            "Hand over",
+            fields,
+            submit,
+            "The note is for the cardiologist, and is in the report.",
+        )
+
+
+def sign(workspace: Workspace) -> None:
+    if not _is_ready(workspace):
+        return
+    session, state = workspace.session, workspace.session.state
+    prose = Prose(session.draft or state.conclusion)
+
+    def submit(conclusion: str, name: str) -> None:
+        if not name:
+            raise ValueError("A signature needs a name.")
+        if session.catch_up() or session.state.digest != state.digest:
+            raise ValueError("The review has changed meanwhile. Cancel, and look at it again.")
+        session.apply([Change(Action.SIGN, text=conclusion)], name)
+
+    def insert_draft() -> None:
+        prose.appendPlainText(draft_conclusion(state))
+        prose.setFocus()
+
+    form = Form(
+        workspace,
+        "Sign off",
+        {"Conclusion": prose, "Signed by": session.preferences.reviewer},
+        submit,
+        Listed(_to_be_signed(session)),
+        {"Insert a &draft": insert_draft, "&Preview": lambda: preview(workspace, prose.text())},
+    )
+    form.resize(min(820, workspace.width()), min(720, workspace.height()))
+    form.finished.connect(lambda signed: session.keep_draft("" if signed else prose.text()))
+
+
+def preview(workspace: Workspace, conclusion: str | None = None) -> None:
+    """The report as it would be printed, with a conclusion that is not yet signed."""
+    session = workspace.session
+    if not session.state.analysis.complete:
+        session.remarked.emit("The analysis has to finish first.")
+        return
+    state, conclusion = session.state, conclusion or session.draft or None
+    if state.signature and conclusion not in (None, state.conclusion):
+        state = state.unsigned()
+    options = Options(
+        paper=session.preferences.paper,
+        heading=session.preferences.now.heading,
+        draft_conclusion=conclusion,
+    )
+
+    def work() -> bytes:
+        from afviewer.export.report import report_bytes  # reportlab is slow to import
+
+        return report_bytes(subject_of(state, session.autosave.path, options))
+
+    job = session.new_job()
+    job.done.connect(partial(_show, workspace))
+    job.failed.connect(session.failed)
+    session.remarked.emit("Making the report…")
+    job.request(work)
+
+
+def _show(workspace: Workspace, pdf: bytes) -> None:
+    from afviewer.ui.widgets.preview import Preview  # and so is PDFium
+
+    forms = [form for form in workspace.findChildren(Form) if form.isVisible()]
+    parent: QWidget = forms[-1] if forms else workspace
+    workspace.session.remarked.emit("")
+    Preview(parent, "Preview of the report", pdf)
+
+
+def _is_ready(workspace: Workspace) -> bool:
+    if workspace.session.catch_up():
+        show_message(workspace, CHANGED_ELSEWHERE)
+    elif not workspace.session.state.analysis.complete:
+        show_message(workspace, "The analysis has to finish before the review can be signed.")
+    else:
+        return True
+    return False
+
+
+def _to_be_signed(session: Session) -> list[Row]:
+    """What is still open comes first, where it cannot be scrolled past."""
+    state = session.state
+    rows = [("Patient", state.patient.identification or "not given (Ctrl+I)")]
+    if handed := state.pre_read:
+        rows.append((f"Pre-read by {handed.reviewer[:24]}", handed.changes[0].text))
+    rows += reader_rows(state)
+    if hinted := sum(item.kind.traits.from_aid and not item.done for item in session.items):
+        rows.append(("Also open, but not in the report", f"{hinted} disputed or unusual"))
+    return list(dict.fromkeys([*rows, *figure_rows(state)]))
