@@ -9,14 +9,17 @@ from pathlib import Path
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError, cause
-from afviewer.records.channels import Unnamed, with_ecg_leads
+from afviewer.records.channels import with_ecg_leads
+from afviewer.records.clinical import is_clinical, open_clinical
 from afviewer.records.edf import is_edf, open_edf
+from afviewer.records.fingerprint_channels import Unnamed
 from afviewer.records.hdf5_arrays import is_hdf5, open_hdf5
 from afviewer.records.ishne import is_ishne, open_ishne
 from afviewer.records.limits import FASTEST_HZ, SLOWEST_HZ, check_claims
 from afviewer.records.oddities import Odd, oddity
 from afviewer.records.physionet import download, is_remote
 from afviewer.records.recording import Fetch, Lead, Recording
+from afviewer.records.strangers import refuse_stranger
 from afviewer.records.watching import Watched
 from afviewer.records.wfdb_header import header_of, read_header
 from afviewer.records.wfdb_record import open_wfdb
@@ -30,7 +33,7 @@ __all__ = [
     "open_recording",
 ]
 
-_HEAD_BYTES = 512
+_HEAD_BYTES = 8192
 _WFDB_SUFFIXES = (".hea", ".dat", ".mat", ".atr", ".qrs")
 _OWN_OUTPUT = (
     ".afreview.h5",
@@ -61,19 +64,39 @@ class _Reader:
     reads_as_it_goes: bool = True  # or else it has a copy of the samples
 
 
+def _is_dicom_waveform(head: bytes) -> bool:
+    return head[128:132] == b"DICM" and b"1.2.840.10008.5.1.4.1.1.9." in head
+
+
+def _open_dicom(path: Path, fs: float | None) -> Recording:
+    from afviewer.records.dicom import open_dicom  # it imports pydicom
+
+    return open_dicom(path)
+
+
 def _open_text(path: Path, fs: float | None) -> Recording:
     from afviewer.records.text import open_text  # it imports pandas
 
+    refuse_stranger(path, _head(path))
     return open_text(path, fs)
 
 
-_BINARY = (
-    _Reader(is_edf, lambda path, fs: open_edf(path), Unnamed.ARE_NOT, (".edf", ".bdf")),
-    _Reader(is_ishne, lambda path, fs: open_ishne(path), Unnamed.ARE_LEADS, (".ecg",)),
-    _Reader(is_hdf5, open_hdf5, Unnamed.ARE_LEADS, (".h5", ".hdf5")),
+_BY_SIGNATURE = (
+    _Reader(is_edf, lambda path, fs: open_edf(path), Unnamed.DO_NOT, (".edf", ".bdf")),
+    _Reader(is_ishne, lambda path, fs: open_ishne(path), Unnamed.COUNT, (".ecg",)),
+    _Reader(is_hdf5, open_hdf5, Unnamed.COUNT, (".h5", ".hdf5")),
+    _Reader(_is_dicom_waveform, _open_dicom, Unnamed.DO_NOT, (".dcm",)),
+    _Reader(
+        is_clinical,
+        lambda path, fs: open_clinical(path),
+        Unnamed.COUNT,
+        (".scp", ".xml", ".mwf"),
+        False,
+    ),
 )
-_TEXT = _Reader(lambda head: True, _open_text, Unnamed.ARE_LEADS, (".csv", ".tsv", ".txt"), False)
-SUFFIXES = (".hea", *(suffix for reader in (*_BINARY, _TEXT) for suffix in reader.suffixes))
+_TEXT = _Reader(lambda head: True, _open_text, Unnamed.COUNT, (".csv", ".tsv", ".txt"), False)
+SUFFIXES = (".hea", *(suffix for reader in (*_BY_SIGNATURE, _TEXT) for suffix in reader.suffixes))
+_OF_MANY_THINGS = (".dcm", ".xml")  # only its content makes such a file a recording
 
 
 def open_recording(
@@ -117,7 +140,7 @@ def find_recordings(folder: Path) -> list[Path]:
         and not path.name.startswith(".")
         and ".afreview.h5." not in path.name
         if not path.name.lower().endswith(_OWN_OUTPUT) and path.name.lower() not in _NO_RECORDINGS
-        if path.suffix.lower() in SUFFIXES or _reader(path) is not _TEXT
+        if path.suffix.lower() in set(SUFFIXES) - set(_OF_MANY_THINGS) or _reader(path) is not _TEXT
     ]
 
 
@@ -131,11 +154,9 @@ def is_recording_file(path: Path) -> bool:
         with suppress(RecordingError):
             if path.name in (signal.file_name for signal in read_header(header).signals):
                 return True
-    from afviewer.records.text.layout import find_layout
+    from afviewer.records.text import holds_table
 
-    with suppress(RecordingError):
-        return bool(find_layout(path))
-    return False
+    return holds_table(path)
 
 
 def _open(path: Path, leads: Sequence[str] | None, fs: float | None) -> Recording:
@@ -172,7 +193,11 @@ def _unless_changed(file: Watched, fetch: Fetch, first: int, stop: int) -> Float
 
 
 def _reader(path: Path) -> _Reader:
-    head = b""
+    head = _head(path)
+    return next((reader for reader in _BY_SIGNATURE if reader.recognises(head)), _TEXT)
+
+
+def _head(path: Path) -> bytes:
     with suppress(OSError), path.open("rb") as file:  # the text reader will meet and report it
-        head = file.read(_HEAD_BYTES)
-    return next((reader for reader in _BINARY if reader.recognises(head)), _TEXT)
+        return file.read(_HEAD_BYTES)
+    return b""

@@ -1,5 +1,6 @@
 """WFDB annotation files: beats, and changes of rhythm."""
 
+import re
 import shutil
 import tempfile
 from dataclasses import dataclass
@@ -12,7 +13,8 @@ from afviewer.errors import RecordingError, cause
 from afviewer.labels import BeatClass, Label
 from afviewer.records.wfdb_header import read_header
 
-_BEATS = list("NLRBAaJSVrFejnE/fQ?")
+_BEATS = dict(zip((*range(1, 14), 25, 30, 34, 35, 38, 41), "NLRaVFJASEj/QB?enfr", strict=True))
+_RHYTHM, _SKIP, _NOTE = 28, 59, 63  # codes in the file; those between the last two set fields
 _SYMBOLS = ["/" if c is BeatClass.PACED else c.letter for c in BeatClass]
 _NUM_CODE = 60
 _OWN_NUMBER = 97  # in the field `num`, which tells our annotation files from reference ones
@@ -78,17 +80,47 @@ def is_own_annotations(path: Path) -> bool:
 
 
 def read_annotations(path: Path) -> Annotations:
-    import wfdb
-
-    header_fs = read_header(path.with_suffix(".hea")).fs
+    """wfdb's own reader never returns from a file that starts with a comment."""
+    fs = read_header(path.with_suffix(".hea")).fs
     try:
-        found = wfdb.rdann(str(path.with_suffix("")), path.suffix[1:])
-    except Exception as error:  # wfdb raises all kinds on damaged bytes
+        samples, codes, notes = _decoded(path.read_bytes())
+    except (OSError, ValueError) as error:
         raise RecordingError(f"{path}: the annotations cannot be read: {cause(error)}.") from error
-    times_s, symbols = found.sample / (found.fs or header_fs), np.array(found.symbol, str)
-    notes = ((i, found.aux_note[i].strip("\0 ")) for i in np.flatnonzero(symbols == "+"))
-    changes = [(max(float(times_s[i]), 0.0), note[1:]) for i, note in notes if note.startswith("(")]
-    beats = np.isin(symbols, _BEATS)
+    for place, note in notes.items():
+        if samples[place] == 0 and (own := re.match(r"## time resolution: (\d+\.?\d*)", note)):
+            fs = float(own[1]) or fs
+    times_s = np.array(samples, float) / fs
+    changes = [
+        (max(float(times_s[place]), 0.0), note[1:])
+        for place, note in notes.items()
+        if codes[place] == _RHYTHM and note.startswith("(")
+    ]
+    symbols = np.array([_BEATS.get(code, "") for code in range(_SKIP)])[np.array(codes, int)]
+    beats = symbols != ""
     return Annotations(
         sorted(changes, key=lambda change: change[0]), times_s[beats], symbols[beats]
     )
+
+
+def _decoded(raw: bytes) -> tuple[list[int], list[int], dict[int, str]]:
+    """Each annotation's sample and code, and the notes by their annotation's place."""
+    words = np.frombuffer(raw, "<u2", len(raw) // 2).tolist()
+    samples: list[int] = []
+    codes, notes, sample, at = [], {}, 0, 0
+    while at < len(words) and words[at]:
+        code, value = divmod(words[at], 1024)
+        at += 1
+        if code < _SKIP:
+            sample += value
+            samples.append(sample)
+            codes.append(code)
+        elif code == _SKIP:  # 32 bits, the high half first
+            high, low = raw[2 * at : 2 * at + 2], raw[2 * at + 2 : 2 * at + 4]
+            sample += int.from_bytes(low + high, "little", signed=True)
+            at += 2
+        elif code == _NOTE and samples:
+            notes[len(samples) - 1] = raw[2 * at : 2 * at + value].decode("latin-1").strip("\0 ")
+            at += (value + 1) // 2
+    if at > len(words) or len(raw) % 2:
+        raise ValueError("the file is cut off")
+    return samples, codes, notes

@@ -1,101 +1,97 @@
-"""Which of a file's channels are ECG, and how they become mV."""
+"""Which of a file's channels are ECG."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
-from enum import Enum, auto
-from functools import partial
 
-import numpy as np
-
-from afviewer.arrays import Floats
 from afviewer.errors import LeadsNeeded, RecordingError
-from afviewer.records.limits import MOST_LEADS, SLOWEST_HZ, check_claims
-from afviewer.records.oddities import Odd, oddity
-from afviewer.records.recording import Fetch, Lead, Recording
+from afviewer.records.ecg_likeness import beat_together, looks_like_ecg
+from afviewer.records.fingerprint_channels import Unnamed, identifying
+from afviewer.records.limits import FASTEST_HZ, MOST_LEADS, SLOWEST_HZ, check_claims
+from afviewer.records.oddities import Odd, Oddity, oddity
+from afviewer.records.recording import Lead, Recording
+from afviewer.records.units import in_millivolts, may_be_voltage, mv_per_unit, plain
 
-_MV_PER_UNIT = {
-    spelling: scale
-    for scale, spellings in {
-        1e3: "v volt volts",
-        1.0: "mv millivolt millivolts",
-        1e-3: "uv μv microv microvolt microvolts mikrovolt ?v \ufffdv",
-        1e-6: "nv nanovolt nanovolts",
-    }.items()
-    for spelling in spellings.split()
-}
-_UNKNOWN_UNITS = ("", "-", "?", "n/a", "au", "a.u.", "adu", "adc", "raw", "count", "counts", "lsb")
-_ECG_NAME = re.compile(
-    r"e[ck]g|心電"
-    r"|^(lead|ableitung)?[ _-]?(ml)?(i{1,3}|av[rlf]|v[1-9]?r?|mcl\d?|mv\d|c[mcs]\d|nasa|v[xyz])$"
+_LEAD = re.compile(
+    r"e[ck]g|心電|экг"
+    r"|^(lead|ableitung|d[eé]riva\w+|mod\.?)?[ _-]?"
+    r"((ml|d)?i{1,3}|(ml|d)[123]|-?av[rlf]|v[1-9]?r?|mcl\d?|mv\d|c[mcsb]\d|nasa|v[xyz])$"
 )
 _OTHER_SENSOR = re.compile(
-    r"eeg|eog|emg|resp|pleth|ppg|sp?a?o2|press|accel|gyro|magnet|temp|annot|marker|event|status"
-    r"|batt|heart.?rate|pulse|activity|steps"
-    r"|(?<![a-z])(abp|art|pap|cvp|n?i?bp|acc|mag|hrv?|rri?|ibi|eda|gsr|bpm|label|flag|trigger)(?![a-z])"
-    r"|^(fp|af|f|fc|ft|c|cp|t|tp|p|po|o)(z|\d{1,2})($|[-: ])"
+    r"eeg|eog|emg|resp|breath|pleth|ppg|bvp|sp?a?o2|co2|press|accel|gyro|magnet|temp|annot|marker"
+    r"|event|status|batt|heart.?rate|pulse|activity|steps|quality|imped|snor|flow|thora|abdom"
+    r"|(?<![a-z])(abp|art|pap|cvp|n?i?bp|acc|mag|hrv?|rri?|ibi|eda|gsr|rsp|bpm|label|flag|trigger)"
+    r"(?![a-z])"
 )
-# An ECG's QRS is about 1 mV high, which tells V, mV, µV and nV apart.
-_GUESSES = ((0.02, "V"), (30.0, "mV"), (30_000.0, "µV"), (np.inf, "nV"))
-_IDENTIFYING_LEADS = 3
-
-
-class Unnamed(Enum):
-    """What to make of voltages whose names are neither a lead's nor another sensor's."""
-
-    ARE_LEADS = auto()  # in a format that seldom holds anything but ECG
-    FOR_WANT_OF_ANY = auto()  # they are leads if no channel is named as one
-    ARE_NOT = auto()
-
-
-def mv_per_unit(unit: str) -> float | None:
-    """None if the unit is no voltage."""
-    return _MV_PER_UNIT.get(_plain(unit))
+_SCALP = re.compile(r"^(fp|af|f|fc|ft|c|cp|t|tp|p|po|o)(z|\d{1,2})($|[-: ])")
 
 
 def with_ecg_leads(
     recording: Recording, wanted: Sequence[str] | None, unnamed: Unnamed
 ) -> Recording:
-    """From a reader's channels to ECG leads in mV: the wanted ones, or else those that look so."""
-    channels = _named_apart(recording.leads)
-    possible = [c for c in channels if mv_per_unit(c.unit) or _plain(c.unit) in _UNKNOWN_UNITS]
-    likely = [c for c in possible if _ECG_NAME.search(_plain(c.name)) and not _is_other(c)]
-    if unnamed is Unnamed.ARE_LEADS or (unnamed is Unnamed.FOR_WANT_OF_ANY and not likely):
-        likely = [c for c in possible if c in likely or not _OTHER_SENSOR.search(_plain(c.name))]
+    """From a reader's channels to ECG leads in mV: the wanted ones, or else those that seem so."""
+    path, channels = recording.path, _named_apart(recording.leads)
+    possible = [c for c in channels if may_be_voltage(c.unit)]
     listing = ", ".join(f"{c.name} ({c.unit})" if c.unit else c.name for c in channels)
-    path = recording.path
-    picked = _wanted(recording, wanted, channels, possible, listing) if wanted else likely
+    if wanted:
+        picked, oddities = _wanted(recording, wanted, channels, possible, listing), list[Oddity]()
+    else:
+        picked, oddities = _chosen(recording, possible, unnamed)
     if not picked and not possible:
         raise RecordingError(f"{path}: it holds no ECG. Its channels: {listing or 'none'}.")
-    if not picked or len(picked) > MOST_LEADS:
-        trouble = f"more than {MOST_LEADS} leads" if picked else "no ECG lead is recognisable"
-        raise LeadsNeeded(
-            f"{path}: {trouble}. Choose with --leads from: {listing}.", [c.name for c in possible]
-        )
-    for lead in picked:
+    for lead in picked or [max(possible, key=lambda c: c.fs)]:
         check_claims(path, fs=lead.fs)
         if lead.fs < SLOWEST_HZ:
             raise RecordingError(
                 f"{path}: {lead.name} has {lead.fs:g} Hz; an ECG needs {SLOWEST_HZ}."
             )
-    oddities = list(recording.oddities)
-    if unitless := [lead for lead in picked if not mv_per_unit(lead.unit)]:
-        unit = _guess_unit(recording, unitless)
-        oddities.append(oddity(Odd.UNIT_GUESSED, unit))
-        picked = [replace(lead, unit=unit) if lead in unitless else lead for lead in picked]
+    if not picked or len(picked) > MOST_LEADS:
+        trouble = f"more than {MOST_LEADS} leads" if picked else "no ECG lead is recognisable"
+        raise LeadsNeeded(
+            f"{path}: {trouble}. Choose with --leads from: {listing}.", [c.name for c in possible]
+        )
+    leads, of_units = in_millivolts(recording, picked)
     return replace(
         recording,
-        leads=tuple(map(_in_mv, picked)),
-        oddities=tuple(oddities),
+        leads=tuple(leads),
+        oddities=(*recording.oddities, *oddities, *of_units),
         channels=tuple(possible),
-        identifying=tuple((likely or possible)[:_IDENTIFYING_LEADS]),
+        identifying=identifying(possible, unnamed),
     )
 
 
-def _is_other(channel: Lead) -> bool:
-    """Such as "HR from ECG", but not "ECG C3"."""
-    return bool(_OTHER_SENSOR.search(_plain(channel.name))) and not mv_per_unit(channel.unit)
+def _chosen(
+    recording: Recording, possible: list[Lead], unnamed: Unnamed
+) -> tuple[list[Lead], list[Oddity]]:
+    """A channel whose name does not tell has to look like an ECG, and beat with the named ones."""
+    fast = [c for c in possible if SLOWEST_HZ <= c.fs <= FASTEST_HZ]
+    named = [c for c in possible if c.is_ecg or (_names_lead(c) and not _names_other(c))]
+    named = [c for c in named if c in fast] or named
+    open_ = [c for c in fast if c not in named and not _names_other(c)]
+    if named and unnamed is Unnamed.DO_NOT:  # in a sleep study, the heart shows in many channels
+        return named, []
+    if not named:  # such as "ECG (chest temp patch)"
+        open_ = [c for c in fast if c in open_ or (_names_lead(c) and mv_per_unit(c.unit))]
+    alike = [c for c in open_ if looks_like_ecg(recording, c)]
+    if named:
+        alike = [
+            c for c in alike if any(beat_together(recording, c, n) for n in named if n in fast)
+        ]
+    elif not alike:
+        # A format that holds all kinds of signals gets no benefit of the doubt.
+        return ([], []) if unnamed is Unnamed.DO_NOT else (open_, [oddity(Odd.UNLIKE_ECG)])
+    left_out = ", ".join(c.name for c in open_ if c not in alike)
+    picked = [c for c in possible if c in named or c in alike]
+    return picked, [oddity(Odd.LEFT_OUT, left_out)] if left_out else []
+
+
+def _names_lead(channel: Lead) -> bool:
+    return not channel.untitled and bool(_LEAD.search(plain(channel.name)))
+
+
+def _names_other(channel: Lead) -> bool:
+    """Such as "HR from ECG" or "ECG_RESP", but not "ECG C3"."""
+    return bool(_OTHER_SENSOR.search(plain(channel.name)) or _SCALP.search(plain(channel.name)))
 
 
 def _wanted(
@@ -105,10 +101,10 @@ def _wanted(
     possible: list[Lead],
     listing: str,
 ) -> list[Lead]:
-    by_name = {_plain(c.name): c for c in reversed(channels)} | {c.name: c for c in channels}
+    by_name = {plain(c.name): c for c in reversed(channels)} | {c.name: c for c in channels}
     picked = []
     for name in dict.fromkeys([names] if isinstance(names, str) else names):
-        channel = by_name.get(name) or by_name.get(_plain(name))
+        channel = by_name.get(name) or by_name.get(plain(name))
         if channel not in possible or channel is None:
             trouble = f"{name} is no voltage" if channel else f"no channel is named {name}"
             raise RecordingError(f"{recording.path}: {trouble}. Its channels: {listing}.")
@@ -125,28 +121,3 @@ def _named_apart(channels: Sequence[Lead]) -> list[Lead]:
             name = f"{channel.name} #{(number := number + 1)}"
         named[name] = replace(channel, name=name)
     return list(named.values())
-
-
-def _guess_unit(recording: Recording, leads: list[Lead]) -> str:
-    """One unit for all, by the tallest: a small or dead lead would mislead."""
-    heights = [
-        np.median([np.ptp(part) for part in parts])
-        for lead in leads
-        if (parts := [known for e in recording.excerpts(lead) if np.any(known := e[e == e])])
-    ]
-    height = max(heights, default=0.0) or 1.0
-    return next(unit for below, unit in _GUESSES if height < below)
-
-
-def _in_mv(lead: Lead) -> Lead:
-    scale = _MV_PER_UNIT[_plain(lead.unit)]
-    fetch = lead.fetch if scale == 1 else partial(_scaled, lead.fetch, scale)
-    return Lead(lead.name, float(lead.fs), fetch)
-
-
-def _scaled(fetch: Fetch, scale: float, first: int, stop: int) -> Floats:
-    return fetch(first, stop) * scale
-
-
-def _plain(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).strip().lower()

@@ -15,6 +15,7 @@ import numpy as np
 from afviewer.arrays import Floats, Ints
 from afviewer.errors import RecordingError
 from afviewer.records.edf_header import Header, Signal, read_header
+from afviewer.records.edf_notes import Note, notes_in, without_the_recorders
 from afviewer.records.limits import check_claims
 from afviewer.records.oddities import Odd, oddity
 from afviewer.records.pieces import Pieces
@@ -22,24 +23,23 @@ from afviewer.records.recording import Lead, Recording
 
 _BLOCK_BYTES = 8_000_000
 _ONSET = re.compile(rb"[+-]\d+\.?\d*(?=\x14)")
-_ANNOTATION = re.compile(rb"([+-]\d+\.?\d*)(?:\x15[\d.]*)?\x14([^\x00]*)")
 _BUTTON = re.compile(r"marker|event|button", re.IGNORECASE)
-_HOUSEKEEPING = re.compile(
-    r"rec\w* (start|end|stop)\w*|(start|end|stop)\w*( of)? rec\w*", re.IGNORECASE
+_MOST_DRIFT = 0.02  # of a data record's length
+_NO_DRIFT_S = 0.05  # over the whole recording
+# Whatever its version says: the start, the header's size, and at its end the number of signals.
+_LAID_OUT_AS_EDF = re.compile(
+    rb"[^\n\r]{168}(\d\d[^\d,;\t]\d\d[^\d,;\t]\d\d){2}\d{3}[^\n\r]{65}\d+ "
 )
-_BY_PATIENT = re.compile(
-    r"event|mark|button|patient|sympt|diary|palp|dizz|pain|syncop", re.IGNORECASE
-)
-_FEW_ANNOTATIONS = 100  # more than this are a program's, such as beats or sleep stages
 
 
 def is_edf(head: bytes) -> bool:
-    return bool(head.startswith(b"\xffBIOSEMI") or re.match(rb"0 {7}[^\n\r]{160}", head))
+    versioned = head.startswith(b"\xffBIOSEMI") or re.match(rb"0 {7}[^\n\r]{160}", head)
+    return bool(versioned or _LAID_OUT_AS_EDF.match(head))
 
 
 def open_edf(path: Path) -> Recording:
     header = read_header(path)
-    signals = [signal for signal in header.signals if not signal.is_annotations]
+    signals = [signal for signal in header.signals if signal.size and not signal.is_annotations]
     if not signals:
         raise RecordingError(f"{path}: it holds only annotations, and no signal.")
     if header.record_s <= 0:
@@ -50,7 +50,7 @@ def open_edf(path: Path) -> Recording:
     if records == 0:
         raise RecordingError(f"{path}: the file ends before its first data record does.")
 
-    oddities = [
+    oddities = [*header.oddities] + [
         oddity(Odd.NO_SCALE, s.label)
         for s in signals
         if not _gain(s) and not _BUTTON.search(s.label)
@@ -66,11 +66,15 @@ def open_edf(path: Path) -> Recording:
     elif header.promised_records < stored:
         oddities.append(oddity(Odd.EXTRA_RECORDS, stored - records))
 
-    onsets_s, notes = _scan(header, records)
+    onsets_s, notes, presses = _scan(header, records)
+    notes, of_notes = without_the_recorders(notes)
+    oddities += of_notes
     first_s = float(onsets_s[0])
     check_claims(path, abs(first_s))
     pieces = _pieces(header, onsets_s - first_s)
-    marks = [(t - first_s, text) for t, text in notes]
+    if pieces.unit_s != header.record_s:
+        oddities.append(oddity(Odd.CLOCK_DRIFT, 100 * abs(pieces.unit_s / header.record_s - 1)))
+    marks = [(t - first_s, text) for t, text in notes + presses]
     start = header.time_of_day and datetime.combine(
         header.day or date(2000, 1, 1), header.time_of_day
     ) + timedelta(seconds=first_s)
@@ -79,7 +83,7 @@ def open_edf(path: Path) -> Recording:
         leads=tuple(
             Lead(
                 s.label,
-                s.per_record / header.record_s,
+                s.per_record / pieces.unit_s,
                 pieces.placed(partial(_fetch, header, s), s.per_record),
                 s.unit,
             )
@@ -91,6 +95,7 @@ def open_edf(path: Path) -> Recording:
         gaps=pieces.gaps,
         marks=tuple(sorted(mark for mark in marks if 0 <= mark[0] <= pieces.duration_s)),
         oddities=tuple(oddities),
+        patient=header.patient,
     )
 
 
@@ -116,7 +121,8 @@ def _counts(header: Header, signal: Signal, block: Ints) -> Ints:
 def _gain(signal: Signal) -> float:
     """Negative for an inverted scale, and 0 for none."""
     steps = signal.digital[1] - signal.digital[0]
-    return (signal.physical[1] - signal.physical[0]) / steps if abs(steps) >= 1 else 0.0
+    span = signal.physical[1] - signal.physical[0]
+    return span / steps if abs(steps) >= 1 and np.isfinite(span) else 0.0
 
 
 def _fetch(header: Header, signal: Signal, first: int, stop: int) -> Floats:
@@ -129,10 +135,13 @@ def _physical(signal: Signal, counts: Ints) -> Floats:
     return (counts - signal.digital[0]) * (_gain(signal) or np.nan) + signal.physical[0]
 
 
-def _scan(header: Header, records: int) -> tuple[Floats, list[tuple[float, str]]]:
-    """Each record's onset, and the patient's annotations and button presses."""
-    texts = [signal for signal in header.signals if signal.is_annotations]
-    down = {signal: False for signal in header.signals if _BUTTON.search(signal.label)}
+def _scan(header: Header, records: int) -> tuple[Floats, list[Note], list[Note]]:
+    """Each record's onset, the annotations, and the presses of an event button."""
+    texts = [signal for signal in header.signals if signal.size and signal.is_annotations]
+    down = {
+        signal: False for signal in header.signals if signal.size and _BUTTON.search(signal.label)
+    }
+    at_rest: dict[Signal, float] = {}  # a button may rest high
     onsets_s = np.arange(records) * header.record_s
     if header.discontinuous and not texts:
         raise RecordingError(f"{header.path}: it has gaps, but no annotations that say where.")
@@ -142,41 +151,40 @@ def _scan(header: Header, records: int) -> tuple[Floats, list[tuple[float, str]]
             raw = block[:, signal.place]
             # A record's first two separators only give its time.
             for row in raw[np.count_nonzero(raw == 0x14, axis=1) > 2 * (signal is texts[0])]:
-                notes += _annotations(row.tobytes())
+                notes += notes_in(row.tobytes())
         for i in range(len(block) if header.discontinuous else int(bool(texts) and done == 0)):
             if onset := _ONSET.match(block[i, texts[0].place].tobytes()):
                 onsets_s[done + i] = float(onset[0])
             elif header.discontinuous:
                 raise RecordingError(f"{header.path}: data record {done + i + 1} has no time.")
         for signal in down:
-            pressed = np.append(
-                down[signal], _physical(signal, _counts(header, signal, block)) >= 0.5
-            )
+            levels = _counts(header, signal, block) * (_gain(signal) or 1.0)
+            rest = at_rest.setdefault(signal, float(np.median(levels)))
+            pressed = np.append(down[signal], np.abs(levels - rest) >= 0.5)
             presses += list(done + np.flatnonzero(pressed[1:] & ~pressed[:-1]) / signal.per_record)
             down[signal] = pressed[-1]
         done += len(block)
     if not header.discontinuous:
         onsets_s[1:] += onsets_s[0]
-    if len(notes) > _FEW_ANNOTATIONS:
-        notes = [note for note in notes if _BY_PATIENT.search(note[1])]
     pressed_s = (float(onsets_s[int(place)] + place % 1 * header.record_s) for place in presses)
-    return onsets_s, notes + [(time_s, "event button") for time_s in pressed_s]
-
-
-def _annotations(raw: bytes) -> list[tuple[float, str]]:
-    return [
-        (float(onset), text)
-        for onset, texts in _ANNOTATION.findall(raw)
-        for text in texts.decode(errors="replace").split("\x14")
-        if text and not _HOUSEKEEPING.fullmatch(text.strip())
-    ]
+    return onsets_s, notes, [(time_s, "event button") for time_s in pressed_s]
 
 
 def _pieces(header: Header, onsets_s: Floats) -> Pieces:
+    """A data record lasts as long as the onsets say, so that a small drift does not add up."""
     check_claims(header.path, float(np.abs(onsets_s).max()))
-    excess_s = np.diff(onsets_s) - header.record_s
-    tolerance_s = min(0.002, header.record_s / 2)
-    if (excess_s < -tolerance_s).any():
+    steps_s, record_s = np.diff(onsets_s), header.record_s
+    tolerance_s = min(0.002, record_s / 2)
+    if len(
+        near_s := steps_s[np.abs(steps_s - record_s) < max(_MOST_DRIFT * record_s, tolerance_s)]
+    ):
+        usual_s = float(np.median(near_s))
+        tolerance_s = max(tolerance_s, 3 * float(np.quantile(np.abs(near_s - usual_s), 0.9)))
+        drift_s = near_s[np.abs(near_s - usual_s) <= tolerance_s] - record_s
+        if abs(drift_s.sum()) > _NO_DRIFT_S or abs(usual_s - record_s) > tolerance_s:
+            record_s += float(drift_s.mean())
+    if (steps_s - record_s < -1.5 * tolerance_s).any():
         raise RecordingError(f"{header.path}: its data records overlap, or go back in time.")
-    firsts = np.append(0, np.flatnonzero(excess_s > tolerance_s) + 1)
-    return Pieces(np.append(firsts, len(onsets_s)), onsets_s[firsts], header.record_s)
+    firsts = np.append(0, np.flatnonzero(steps_s - record_s > tolerance_s) + 1)
+    idle_s = np.maximum.accumulate(onsets_s[firsts] - firsts * record_s)
+    return Pieces(np.append(firsts, len(onsets_s)), firsts * record_s + idle_s, record_s)

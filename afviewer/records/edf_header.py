@@ -1,14 +1,18 @@
 """The header of EDF, EDF+ and BDF."""
 
+import math
 import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, time
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 from afviewer.errors import RecordingError
+from afviewer.records.encoding import decoded
 from afviewer.records.limits import check_claims
+from afviewer.records.oddities import Odd, Oddity, oddity
+from afviewer.records.patient import Patient, patient_of
 
 _BLOCK = 256
 _FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8)
@@ -44,6 +48,8 @@ class Header:
     promised_records: int  # -1 if the recorder was pulled out
     record_s: float
     signals: tuple[Signal, ...]
+    patient: Patient
+    oddities: tuple[Oddity, ...]
 
     @property
     def size(self) -> int:
@@ -63,15 +69,21 @@ def read_header(path: Path) -> Header:
             if count < 1 or len(rest := file.read(count * _BLOCK)) < count * _BLOCK:
                 raise ValueError
             sample_bytes = 3 if head[0] == 0xFF else 2
+            day, time_of_day, of_start = _start(
+                *(_text(head[a:b]) for a, b in pairwise((88, 168, 176, 184)))
+            )
+            promised = _text(head[236:244])
             return Header(
                 path=path,
                 sample_bytes=sample_bytes,
                 discontinuous=head[193:197] == b"DF+D",
-                day=_day(_text(head[88:168]), _text(head[168:176])),
-                time_of_day=_time(_text(head[176:184])),
-                promised_records=int(_text(head[236:244])),
-                record_s=_number(_text(head[244:252])),
+                day=day,
+                time_of_day=time_of_day,
+                promised_records=int(_number(promised, otherwise=-1)),
+                record_s=_number(_text(head[244:252]), otherwise=0),
                 signals=_signals(rest, count, sample_bytes),
+                patient=_patient(decoded(head[8:88]).strip("\0 ")),
+                oddities=(*of_start, *_of_version(head[:8])),
             )
         except (ValueError, OverflowError) as error:
             raise RecordingError(f"{path}: its EDF header is damaged or cut off.") from error
@@ -86,40 +98,74 @@ def _signals(raw: bytes, count: int, sample_bytes: int) -> tuple[Signal, ...]:
                 accumulate(_FIELD_WIDTHS, initial=0), _FIELD_WIDTHS, strict=False
             )
         )
-        low, high, digital_low, digital_high = map(_number, ranges)
-        if int(samples) < 1:
+        low, high, digital_low, digital_high = (
+            _number(text, otherwise=math.nan) for text in ranges
+        )
+        if (per_record := int(_number(samples, otherwise=-1))) < 0:
             raise ValueError
-        size = int(samples) * sample_bytes
+        size = per_record * sample_bytes
         name = label or f"signal {i}"
         signals.append(
-            Signal(name, unit, (low, high), (digital_low, digital_high), int(samples), offset, size)
+            Signal(name, unit, (low, high), (digital_low, digital_high), per_record, offset, size)
         )
         offset += size
+    if offset == 0:
+        raise ValueError
     return tuple(signals)
 
 
-def _day(recording_id: str, short: str) -> date | None:
+def _of_version(version: bytes) -> list[Oddity]:
+    if version in (b"0       ", b"\xffBIOSEMI"):
+        return []
+    return [oddity(Odd.ODD_FIELD, "version", ascii(version.decode("latin-1").strip(" ")))]
+
+
+def _start(
+    recording_id: str, short: str, clock: str
+) -> tuple[date | None, time | None, list[Oddity]]:
     """EDF+ has the year in full, or an X for a date that was left out."""
+    withheld, oddities = recording_id.startswith("Startdate X"), []
+    day = _full_date(recording_id.removeprefix("Startdate ")[:11])
+    if not day and not withheld and not (day := _short_date(short)):
+        oddities.append(oddity(Odd.ODD_FIELD, "start date", repr(short)))
+    time_of_day, second = None, 60
     with suppress(ValueError):
-        if full := re.match(r"Startdate (\d\d)-(\w{3})-(\d{4})", recording_id):
-            return date(int(full[3]), _MONTHS.index(full[2].upper()) + 1, int(full[1]))
-        if not recording_id.startswith("Startdate X"):
-            day, month, year = map(int, re.split(r"\D+", short))
-            return date(year + (1900 if year >= 85 else 2000), month, day)
+        hour, minute, second = map(int, re.findall(r"\d+", clock))
+        time_of_day = time(hour, minute, min(second, 59))
+    if time_of_day is None or second > 59:
+        oddities.append(oddity(Odd.ODD_FIELD, "start time", repr(clock)))
+    return day, time_of_day, oddities
+
+
+def _full_date(text: str) -> date | None:
+    with suppress(ValueError):
+        day, month, year = text.split("-")
+        return (
+            date(int(year), _MONTHS.index(month.upper()) + 1, int(day)) if len(year) == 4 else None
+        )
     return None
 
 
-def _time(text: str) -> time | None:
+def _short_date(text: str) -> date | None:
     with suppress(ValueError):
-        hour, minute, second = map(int, re.split(r"\D+", text))
-        return time(hour, minute, second)
+        day, month, year = map(int, re.findall(r"\d+", text))
+        return date(year + (1900 if year >= 85 else 2000), month, day)
     return None
 
 
-def _number(text: str) -> float:
-    if not abs(number := float(text.replace(",", "."))) < 1e12:
-        raise ValueError
-    return number
+def _patient(field: str) -> Patient:
+    """EDF+ has a code, the sex, the birth date and the name. Plain EDF has free text."""
+    words = ["" if word == "X" else word.replace("_", " ") for word in field.split()]
+    if len(words) >= 4 and words[1] in ("", "F", "M"):
+        return patient_of(words[3], "", words[0], _full_date(words[2]), words[1])
+    return Patient(id=" ".join(filter(None, words)))
+
+
+def _number(text: str, otherwise: float) -> float:
+    with suppress(ValueError):
+        if abs(number := float(text.replace(",", "."))) < 1e12:
+            return number
+    return otherwise
 
 
 def _text(raw: bytes) -> str:

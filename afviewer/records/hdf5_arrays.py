@@ -10,6 +10,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RateNeeded, RecordingError
+from afviewer.records import opensignals
 from afviewer.records.limits import MOST_CHANNELS
 from afviewer.records.recording import Lead, Recording
 
@@ -27,8 +28,8 @@ def is_hdf5(head: bytes) -> bool:
 def open_hdf5(path: Path, fs: float | None) -> Recording:
     try:
         with _opened(path) as file:
-            return _recording(path, file, fs)
-    except (OSError, KeyError, TypeError, ValueError, RuntimeError) as error:
+            return opensignals.read_hdf5(path, file) or _recording(path, file, fs)
+    except (OSError, KeyError, TypeError, ValueError, RuntimeError, ZeroDivisionError) as error:
         raise RecordingError(f"{path}: this HDF5 file is damaged or cut off.") from error
 
 
@@ -43,6 +44,13 @@ def _recording(path: Path, file: h5py.File, given_fs: float | None) -> Recording
     file.visititems(
         lambda _, item: datasets.append(item) if isinstance(item, h5py.Dataset) else None
     )
+    numeric = [dataset for dataset in datasets if dataset.dtype.kind in "iuf" and dataset.size]
+    named = [dataset for dataset in numeric if _ECG.search(dataset.name)]
+    if numeric and (largest := max(named or numeric, key=lambda d: d.size)).ndim > 2:
+        raise RecordingError(
+            f"{path}: {_name(largest)} is a stack of {len(largest)} exams {largest.shape}, "
+            "not one recording."
+        )
     arrays = [
         d
         for d in datasets
@@ -76,10 +84,12 @@ def _leads(path: Path, array: h5py.Dataset, fs: float) -> list[Lead]:
     )
     units, names = (_texts(_stated(array, pattern)) for pattern in (_UNIT, _NAMES))
     units = units if len(units) == count else [units[0] if len(units) == 1 else ""] * count
-    if axis is None or len(names) != count:
-        names = [_name(array) if axis is None else f"{_name(array)} {i + 1}" for i in range(count)]
+    if untitled := (axis is not None and len(names) != count):
+        names = [f"{_name(array)} {i + 1}" for i in range(count)]
+    elif axis is None:
+        names = [_name(array)]
     return [
-        Lead(names[i], fs, partial(_fetch, path, array.name, axis, i), units[i])
+        Lead(names[i], fs, partial(_fetch, path, array.name, axis, i), units[i], untitled=untitled)
         for i in range(count)
     ]
 

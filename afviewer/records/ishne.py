@@ -5,14 +5,17 @@ import struct
 from contextlib import suppress
 from datetime import date, time
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError
+from afviewer.records.encoding import decoded
 from afviewer.records.limits import check_claims
 from afviewer.records.oddities import Odd, oddity
+from afviewer.records.patient import Patient, patient_of
 from afviewer.records.recording import Lead, Recording
 
 _FIXED_BYTES = 522
@@ -54,18 +57,40 @@ def open_ishne(path: Path) -> Recording:
             fs,
             partial(_fetch, path, offset, count, i, max(nv, 1)),
             "nV" if nv > 0 else "",
+            is_ecg=True,
         )
         for i, (code, nv) in enumerate(
             zip(_shorts(header, 158, count), _shorts(header, 206, count), strict=True)
         )
     )
-    day = time_of_day = None
-    with suppress(ValueError):  # -9 stands for absent
-        day = date(*reversed(_shorts(header, 138, 3)))
+    time_of_day = None
     with suppress(ValueError):
         hour, minute, second = _shorts(header, 150, 3)
         time_of_day = time(hour, minute, second)
-    return Recording(path, tuple(leads), frames / fs, day, time_of_day, oddities=tuple(oddities))
+    return Recording(
+        path,
+        tuple(leads),
+        frames / fs,
+        _date(header, 138),
+        time_of_day,
+        oddities=tuple(oddities),
+        patient=_patient(header),
+    )
+
+
+def _patient(header: bytes) -> Patient:
+    given, family, code = (
+        decoded(header[first:stop].partition(b"\0")[0])
+        for first, stop in pairwise((28, 68, 108, 128))
+    )
+    sex = {1: "M", 2: "F"}.get(_shorts(header, 128, 1)[0], "")
+    return patient_of(family, given, code, _date(header, 132), sex)
+
+
+def _date(header: bytes, offset: int) -> date | None:
+    with suppress(ValueError):  # -9 stands for absent
+        return date(*reversed(_shorts(header, offset, 3)))
+    return None
 
 
 def _shorts(header: bytes, offset: int, count: int) -> tuple[int, ...]:

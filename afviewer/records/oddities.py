@@ -19,6 +19,19 @@ class Odd(StrEnum):
     RATE_IGNORED = auto()
     NO_TIME_ZONE = auto()
     AMBIGUOUS_DATE = auto()
+    UNIT_CORRECTED = auto()
+    LEFT_OUT = auto()
+    UNLIKE_ECG = auto()
+    ODD_FIELD = auto()
+    SHORT_YEAR = auto()
+    WRONG_SUM = auto()
+    CLOCK_DRIFT = auto()
+    NOTES_DROPPED = auto()
+    REORDERED = auto()
+    OUT_OF_ORDER = auto()
+    UNDATED_BLOCKS = auto()
+    OVERLAPPING = auto()
+    UNTESTED_FORMAT = auto()
     AS_WORDED = auto()  # a version 1 review has only the sentence
     WITHHELD = auto()
 
@@ -30,16 +43,29 @@ _IMPERSONAL = {
     Odd.CUT_IN_ROW: "The file was cut off in mid-row, and is read as far as it goes.",
     Odd.NOT_CLOSED: "The recording was not closed properly; it is read as far as it goes.",
     Odd.UNIT_GUESSED: "No unit is given; from the amplitude, it was taken to be {}.",
+    Odd.UNLIKE_ECG: "No channel is named as an ECG or looks like one. Check the trace.",
+    Odd.WRONG_SUM: "The signal does not match the checksum in its header, and may be damaged.",
+    Odd.CLOCK_DRIFT: "Its clock runs {:.2f}% from its stated rate; the rate follows the clock.",
+    Odd.REORDERED: "Some rows came out of order or twice, and were put in the order of time.",
+    Odd.OUT_OF_ORDER: "Some of its times go back. The rows are read as they stand.",
+    Odd.UNDATED_BLOCKS: "Its blocks do not say when they begin, and are shown one second apart.",
+    Odd.OVERLAPPING: "It holds several waveforms for the same time, and the longest is read.",
+    Odd.UNTESTED_FORMAT: "This format has not been tested on real files. Check the trace's scale.",
     Odd.WITHHELD: "One more is left out.",
 }
 _SENTENCES = _IMPERSONAL | {
     Odd.EXTRA_RECORDS: "{} data records beyond the header's count are left out.",
     Odd.NO_SCALE: "{} has no valid scale, and reads as not recorded.",
-    Odd.NO_NUMBERS: "{} cells are no numbers, and were left out.",
+    Odd.NO_NUMBERS: "Cells that are no numbers read as not recorded: {}.",
     Odd.RATE_OVERRULED: "Its times give {:g} Hz, but {:g} Hz was asked for.",
     Odd.RATE_IGNORED: "It states its own rate, so the {:g} Hz that was given is not used.",
     Odd.NO_TIME_ZONE: "Its times name no time zone, so the clock shows UTC.",
     Odd.AMBIGUOUS_DATE: "The date of {} could be read in two ways, and was left out.",
+    Odd.UNIT_CORRECTED: "The stated unit makes {} too small or tall for an ECG; it is read as {}.",
+    Odd.LEFT_OUT: "Left out, as neither name nor signal is an ECG's: {}.",
+    Odd.ODD_FIELD: "The header's {} is not valid: {}.",
+    Odd.SHORT_YEAR: "The start date's year has two digits, and was taken to be {}.",
+    Odd.NOTES_DROPPED: "{} repeated notes were taken for the recorder's, and are not listed: {}.",
     Odd.AS_WORDED: "{}",
 }
 

@@ -1,6 +1,7 @@
 """Whom a recording is of."""
 
 from dataclasses import dataclass
+from datetime import date
 
 FIELD_TITLES = {
     "name": "Name",
@@ -30,3 +31,13 @@ class Patient:
     @property
     def identification(self) -> str:
         return ", ".join(part for part in (self.name, self.id and f"ID {self.id}") if part)
+
+
+def patient_of(family: str, given: str, code: str, born: date | None, sex: str) -> Patient:
+    """From a file's fields. `sex` begins with F or M if it is known."""
+    return Patient(
+        name=", ".join(part.strip() for part in (family, given) if part.strip()),
+        id=code.strip(),
+        birth_date=born.isoformat() if born else "",
+        sex={"F": "female", "M": "male"}.get(sex[:1].upper(), ""),
+    )

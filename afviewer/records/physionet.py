@@ -3,21 +3,26 @@
 import os
 import re
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import platformdirs
 
 from afviewer.errors import RecordingError, cause
 from afviewer.files import replaced_atomically
-from afviewer.records.wfdb_header import read_header
+from afviewer.records.wfdb_header import ABSENT, Header, read_header
+from afviewer.records.wfdb_signals import SignalFiles
 
 SCHEME = "physionet:"
 Progress = Callable[[str, float], object]  # a file's name, and the share of it that is here
 
 _ADDRESS = re.compile(
-    r"(?P<database>[\w-]+)(?:/(?P<version>\d+\.\d+\.\d+))?(?P<record>(?:/\w[\w-]*)+)(?:\.hea)?"
+    r"(?P<database>[\w-]+)(?:/(?P<version>\d+(?:\.\d+)+[a-z]?))?(?P<record>(?:/\w[\w-]*)+)(?:\.hea)?"
 )
 _PLAIN_NAME = re.compile(r"\w[\w.-]*")
+_WEB_PAGE = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype|html|head|\?xml)", re.IGNORECASE)
+_CHECKED = b"checked"
 _TIMEOUTS_S = (4, 20)  # to connect, and between bytes
 _USUAL_VERSION = "1.0.0"
 
@@ -39,37 +44,90 @@ def download(address: str, progress: Progress = lambda name, share: None) -> Pat
     remote = f"{parts['database']}/{parts['version'] or _USUAL_VERSION}{parts['record']}"
     stem = cache_folder() / remote
     header, whole = stem.with_name(f"{stem.name}.hea"), stem.with_name(f".{stem.name}.whole")
-
-    def fetch(name: str, needed: bool = True) -> Path:
-        if not _PLAIN_NAME.fullmatch(name):
-            raise RecordingError(f"{address}: its header names a file outside its folder: {name}.")
-        path = stem.with_name(name)
-        if (
-            not path.exists()
-            and not _save(f"{remote.rpartition('/')[0]}/{name}", path, address, progress)
-            and needed
-        ):
-            raise RecordingError(
-                f"{address}: PhysioNet has no {name} there. For a version other than "
-                f"{_USUAL_VERSION}, give {SCHEME}DATABASE/VERSION/RECORD."
-            )
-        return path
-
-    if not whole.exists():
+    if not (whole.exists() and whole.read_bytes() == _CHECKED and header.exists()):
         stem.parent.mkdir(parents=True, exist_ok=True)
-        main = read_header(fetch(header.name))
-        segments = [read_header(fetch(f"{name}.hea")) for name, _ in main.segments if name != "~"]
-        for name in sorted(
-            {s.file_name for part in (main, *segments) for s in part.signals} - {"~"}
-        ):
-            fetch(name)
-        fetch(f"{stem.name}.atr", needed=False)
-        whole.touch()
+        folder = _Folder(address, remote.rpartition("/")[0], stem.parent, progress)
+        main = folder.header(header.name)
+        for part in [
+            folder.header(f"{name}.hea") for name, _ in main.segments if name != ABSENT
+        ] or [main]:
+            folder.signals(part)
+        if not whole.exists() or _is_web_page(stem.with_name(f"{stem.name}.atr")):
+            folder.fetch(f"{stem.name}.atr", needed=False)
+        whole.write_bytes(_CHECKED)
     return header
 
 
-def _save(remote: str, path: Path, address: str, progress: Progress) -> bool:
-    """False if the server has no such file."""
+@dataclass(frozen=True, slots=True)
+class _Folder:
+    """A folder of PhysioNet and its copy, which keeps nothing that is not what was asked for."""
+
+    address: str
+    remote: str
+    local: Path
+    progress: Progress
+    complete: set[str] = field(default_factory=set)  # as long as the server said that they are
+
+    def header(self, name: str) -> Header:
+        path = self.fetch(name)
+        try:
+            return read_header(path)
+        except RecordingError:
+            path.unlink()
+            raise
+
+    def signals(self, header: Header) -> None:
+        """A body without a stated length shows only against the header that it was cut."""
+        names = sorted({signal.file_name for signal in header.signals} - {ABSENT})
+        for _ in range(2):  # the first time, the files may be those of an earlier try
+            paths = [self.fetch(name) for name in names]
+            if self.complete.issuperset(names) or not _falls_short(header):
+                return
+            for path in paths:
+                path.unlink()
+        raise RecordingError(f"{self.address}: the download broke off. Try again.")
+
+    def fetch(self, name: str, needed: bool = True) -> Path:
+        if not _PLAIN_NAME.fullmatch(name):
+            raise RecordingError(
+                f"{self.address}: its header names a file outside its folder: {name}."
+            )
+        path = self.local / name
+        if path.exists() and not _is_web_page(path):
+            return path
+        path.unlink(missing_ok=True)
+        size = _save(f"{self.remote}/{name}", path, self.address, self.progress)
+        if _is_web_page(path):
+            path.unlink()
+            raise RecordingError(
+                f"{self.address}: a web page came in place of {name}. The network or the "
+                "database may want a login."
+            )
+        if size is None and needed:
+            raise RecordingError(
+                f"{self.address}: PhysioNet has no {name} there. For a version other than "
+                f"{_USUAL_VERSION}, give {SCHEME}DATABASE/VERSION/RECORD."
+            )
+        if size and size == path.stat().st_size:
+            self.complete.add(name)
+        return path
+
+
+def _falls_short(header: Header) -> bool:
+    try:
+        return SignalFiles(header, header.frames or 0).frames < (header.frames or 0)
+    except RecordingError:
+        return True
+
+
+def _is_web_page(path: Path) -> bool:
+    with suppress(FileNotFoundError), path.open("rb") as file:
+        return bool(_WEB_PAGE.match(file.read(512)))
+    return False
+
+
+def _save(remote: str, path: Path, address: str, progress: Progress) -> int | None:
+    """The size that the server stated, or 0; None if it has no such file."""
     # wfdb says where PhysioNet is. Its own download has neither a timeout nor progress.
     import requests
     from wfdb.io.download import config
@@ -78,7 +136,7 @@ def _save(remote: str, path: Path, address: str, progress: Progress) -> bool:
     try:
         with requests.get(f"{base}/{remote}", stream=True, timeout=_TIMEOUTS_S) as response:
             if response.status_code == requests.codes.not_found:
-                return False
+                return None
             if not response.ok:
                 raise RecordingError(
                     f"{address}: PhysioNet answered {response.status_code} {response.reason}."
@@ -96,4 +154,4 @@ def _save(remote: str, path: Path, address: str, progress: Progress) -> bool:
         raise RecordingError(
             f"{address}: it cannot be saved in {path.parent}: {cause(error)}."
         ) from error
-    return True
+    return size

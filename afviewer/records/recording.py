@@ -30,6 +30,8 @@ class Lead:
     fs: float
     fetch: Fetch = field(repr=False, compare=False)
     unit: str = "mV"  # empty if the file does not say
+    is_ecg: bool = False  # the format vouches for it, whatever its name
+    untitled: bool = False  # the reader made the name up
 
 
 @dataclass(frozen=True)

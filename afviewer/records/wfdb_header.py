@@ -12,21 +12,25 @@ from pathlib import Path
 
 from afviewer.errors import RecordingError, cause
 from afviewer.records.limits import check_claims
+from afviewer.records.oddities import Odd, Oddity, oddity
 
+ABSENT = "~"  # in place of a segment's or a signal file's name
 _LARGEST_BYTES = 16_000_000
 _MOST_SKEW = 1_000_000
 _DEFAULT_FS = 250.0
 _DEFAULT_GAIN = 200.0
 _STORAGE = re.compile(r"(\d+)(?:x(\d+))?(?::(\d+))?(?:\+(\d+))?")
-_SCALE = re.compile(r"([^(/]+)(?:\((-?\d+)\))?(?:/(.*))?")
-_DATE_FORMATS = ("%d/%m/%Y", "%Y-%m-%d", "%d-%b-%Y")
+_SCALE = re.compile(r"([^(/]+)(?:\(([-+]?\d+)(?:\.\d*)?\))?(?:/(.*))?")
+_DATE_FORMATS = ("%d/%m/%Y", "%Y-%m-%d", "%d-%b-%Y", "%d.%m.%Y", "%Y/%m/%d")
+_SHORT_YEAR = "%d/%m/%y"
+_NO_DATE = re.compile(r"0+/0+/0+")
 _TIME_FORMATS = ("%H:%M:%S.%f", "%H:%M:%S", "%M:%S.%f", "%M:%S")
 
 
 @dataclass(frozen=True, slots=True)
 class Signal:
     name: str
-    file_name: str
+    file_name: str  # ABSENT if nothing was recorded
     fmt: str
     per_frame: int
     skew: int
@@ -35,6 +39,7 @@ class Signal:
     baseline: int
     unit: str
     first_value: int
+    checksum: int  # 0 if the writer gave none
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +54,7 @@ class Header:
     signals: tuple[Signal, ...]
     segments: tuple[tuple[str, int], ...]  # name and frames
     comments: tuple[str, ...]
+    oddities: tuple[Oddity, ...]
 
 
 def header_of(path: Path) -> Path | None:
@@ -90,7 +96,10 @@ def _parse(path: Path, lines: list[str]) -> Header:
     if not lines:
         raise ValueError("it is empty")
     name, count, rate, frames, *when = _padded(lines[0].split(), 4)
-    _, _, segment_count = name.partition("/")
+    _, slash, last = name.rpartition("/")
+    # A name may have a folder in it. A record such as "mitdb/100" is told by its signal lines.
+    of_segments = slash and last.isdigit() and all(len(line.split()) < 3 for line in lines[1:2])
+    segment_count = last if of_segments else ""
     if not (segment_count or count).isdigit():
         raise ValueError("the first line gives no number of signals")
     check_claims(path, channels=_count(count))
@@ -101,21 +110,24 @@ def _parse(path: Path, lines: list[str]) -> Header:
     fs = float(rate.partition("/")[0]) if rate else _DEFAULT_FS
     if not 0 < fs < math.inf:
         raise ValueError(f"the sampling rate is {rate}")
-    day, time_of_day = _first_parsed(when, _DATE_FORMATS), _first_parsed(when, _TIME_FORMATS)
+    day, time_of_day, oddities = _start(re.split(r"\s+|(?<=\d)T(?=\d)", " ".join(when)))
+    if not (length := re.fullmatch(r"(\d*)(\.0*)?", frames)):
+        oddities.append(oddity(Odd.ODD_FIELD, "length", repr(frames[:20])))
     return Header(
         path=path,
         fs=fs,
-        frames=_count(frames or "0") or None,
-        day=day.date() if day else None,
-        time_of_day=time_of_day.time() if time_of_day else None,
+        frames=int(length[1] or 0) or None if length else None,
+        day=day,
+        time_of_day=time_of_day,
         signals=() if segment_count else tuple(_signal(line, i) for i, line in enumerate(body)),
         segments=tuple(map(_segment, body)) if segment_count else (),
         comments=comments,
+        oddities=tuple(oddities),
     )
 
 
 def _signal(line: str, index: int) -> Signal:
-    file_name, storage, scale, _, zero, first, _, _, name = _padded(line.split(None, 8), 9)
+    file_name, storage, scale, _, zero, first, checksum, _, name = _padded(line.split(None, 8), 9)
     stored, scaled = _STORAGE.fullmatch(storage), _SCALE.fullmatch(scale or "0")
     sane = (
         stored and scaled and math.isfinite(float(scaled[1])) and int(stored[3] or 0) < _MOST_SKEW
@@ -124,15 +136,16 @@ def _signal(line: str, index: int) -> Signal:
         raise ValueError(f"signal line {index + 1} cannot be understood")
     return Signal(
         name=name or f"signal {index}",
-        file_name=file_name,
+        file_name=ABSENT if stored[1] == "0" else file_name,
         fmt=stored[1],
         per_frame=int(stored[2] or 1) or 1,
         skew=int(stored[3] or 0),
         byte_offset=int(stored[4] or 0),
         gain=float(scaled[1]) or _DEFAULT_GAIN,
-        baseline=int(scaled[2] or zero or 0),
+        baseline=int(float(scaled[2] or zero or 0)),
         unit=scaled[3] or "mV",
-        first_value=int(first or zero or 0),
+        first_value=_whole(first or zero),
+        checksum=_whole(checksum),
     )
 
 
@@ -147,8 +160,26 @@ def _count(word: str) -> int:
     return int(word)
 
 
+def _whole(word: str) -> int:
+    """Of a field that the signal can be read without."""
+    return int(word) if re.fullmatch(r"[-+]?\d+", word) else 0
+
+
+def _start(words: list[str]) -> tuple[date | None, time | None, list[Oddity]]:
+    """Some writers give midnight of 0/0/0 for a start that they do not know."""
+    day, clock = _first_parsed(words, _DATE_FORMATS), _first_parsed(words, _TIME_FORMATS)
+    time_of_day, oddities = clock.time() if clock else None, []
+    if any(_NO_DATE.fullmatch(word) for word in words):
+        return None, None if time_of_day == time() else time_of_day, []
+    if not day and (day := _first_parsed(words, (_SHORT_YEAR,))):
+        oddities.append(oddity(Odd.SHORT_YEAR, day.year))
+    if sum(map(bool, words)) > bool(day) + bool(clock):
+        oddities.append(oddity(Odd.ODD_FIELD, "start", repr(" ".join(words)[:40])))
+    return day.date() if day else None, time_of_day, oddities
+
+
 def _first_parsed(words: list[str], formats: tuple[str, ...]) -> datetime | None:
-    for word in re.split(r"\s+|(?<=\d)T(?=\d)", " ".join(words)):
+    for word in words[:3]:
         for form in formats:
             with suppress(ValueError):
                 return datetime.strptime(word, form)

@@ -1,9 +1,10 @@
 """A WFDB record, of one segment or many, as a Recording."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -11,16 +12,16 @@ import numpy as np
 from afviewer.arrays import Floats, row_quantiles
 from afviewer.errors import RecordingError
 from afviewer.files import replaced_atomically
-from afviewer.records.channels import mv_per_unit
 from afviewer.records.limits import check_claims
-from afviewer.records.oddities import Odd, oddity
+from afviewer.records.oddities import Odd, Oddity, oddity
 from afviewer.records.recording import Lead, Recording
+from afviewer.records.units import mv_per_unit
 from afviewer.records.watching import Watched
-from afviewer.records.wfdb_header import Header, Signal, read_header
+from afviewer.records.wfdb_header import ABSENT, Header, Signal, read_header
 from afviewer.records.wfdb_signals import SignalFiles
 
 _SYNTHETIC = "synthetic"
-_ABSENT = "~"
+_SUMMED_SEGMENTS = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,16 +40,13 @@ def open_wfdb(path: Path) -> Recording:
     header = read_header(path)
     listed = sum(frames for _, frames in header.segments)
     check_claims(path, (listed or header.frames or 0) / header.fs, fs=header.fs)
-    parts, first_frame = [], 0
-    for name, frames in header.segments:
-        if name != _ABSENT:
-            parts.append((first_frame, frames, read_header(path.parent / f"{name}.hea")))
-        first_frame += frames
-    parts = parts or [(0, header.frames or 0, header)]
+    parts = _parts(header)
     layout = parts[0][2].signals
     if not layout:
         raise RecordingError(f"{path}: the record has no signals.")
-    segments = [segment for part in parts if (segment := _segment(*part, layout))]
+    # Without a first segment of no length, which lists the layout, signals go by their places.
+    by_name = bool(header.segments) and parts[0][1] == 0
+    segments = [segment for part in parts if (segment := _segment(*part, layout, by_name))]
     if not any(segment.files.frames for segment in segments):
         raise RecordingError(f"{path}: the record holds no samples.")
     frames = max(listed, segments[-1].stop_frame)
@@ -69,15 +67,7 @@ def open_wfdb(path: Path) -> Recording:
         gaps=tuple(
             (a / header.fs, b / header.fs) for a, b in zip(ends, starts, strict=True) if a < b
         ),
-        oddities=tuple(
-            oddity(
-                Odd.CUT_SHORT,
-                (s.first_frame + s.files.promised) / header.fs,
-                s.stop_frame / header.fs,
-            )
-            for s in segments
-            if s.files.promised > s.files.frames
-        ),
+        oddities=(*header.oddities, *_oddities(segments, header.fs)),
         files=(Watched.of(path), *(file for s in segments for file in s.files.watched.values())),
         synthetic=_SYNTHETIC in header.comments,
         frame_fs=header.fs,
@@ -106,22 +96,56 @@ def write_wfdb(
     return stem.with_suffix(".hea")
 
 
-def _segment(
-    first_frame: int, frames: int, part: Header, layout: tuple[Signal, ...]
-) -> _Segment | None:
-    names, channels = [signal.name for signal in part.signals], {}
-    alike = names == [signal.name for signal in layout]
-    for i, wanted in enumerate(layout):
-        if (
-            wanted.name in names
-            and (own := part.signals[index := i if alike else names.index(wanted.name)]).file_name
-            != _ABSENT
-        ):
-            if own.per_frame != wanted.per_frame:
+def _parts(header: Header) -> list[tuple[int, int, Header]]:
+    """Each segment's first frame, its length and its header. A plain record is its own segment."""
+    parts, first_frame, read = [], 0, cache(read_header)
+    for name, frames in header.segments:
+        if name != ABSENT:
+            part = read(header.path.parent / f"{name}.hea")
+            if part.segments:
                 raise RecordingError(
-                    f"{part.path}: {own.name} has another rate than in the layout."
+                    f"{header.path}: its segment {name} is itself made of segments."
                 )
-            channels[i] = index, (mv_per_unit(own.unit) or 1) / (mv_per_unit(wanted.unit) or 1)
+            if abs(part.fs / header.fs - 1) > 1e-4 and frames:
+                raise RecordingError(
+                    f"{header.path}: it has {header.fs:g} Hz, but its segment "
+                    f"{name} has {part.fs:g} Hz."
+                )
+            parts.append((first_frame, frames, part))
+        first_frame += frames
+    return parts or [(0, header.frames or 0, header)]
+
+
+def _oddities(segments: list[_Segment], fs: float) -> Iterator[Oddity]:
+    for segment in segments:
+        if segment.files.promised > segment.files.frames:
+            promised_s = (segment.first_frame + segment.files.promised) / fs
+            yield oddity(Odd.CUT_SHORT, promised_s, segment.stop_frame / fs)
+    with suppress(Exception):  # what cannot be decoded is reported where it is read
+        if any(segment.files.fail_checksum() for segment in segments[:_SUMMED_SEGMENTS]):
+            yield oddity(Odd.WRONG_SUM)
+
+
+def _segment(
+    first_frame: int, frames: int, part: Header, layout: tuple[Signal, ...], by_name: bool
+) -> _Segment | None:
+    names, wanted_names = ([signal.name for signal in each] for each in (part.signals, layout))
+    renamed = not by_name and len(names) == len(layout) and not set(names) & set(wanted_names)
+    channels = {}
+    for i, wanted in enumerate(layout):
+        if renamed or names == wanted_names:
+            index = i
+        elif wanted.name in names:
+            index = names.index(wanted.name)
+        else:
+            continue
+        if (own := part.signals[index]).file_name == ABSENT:
+            continue
+        if own.per_frame != wanted.per_frame:
+            raise RecordingError(
+                f"{part.path}: {own.name} has {part.fs * own.per_frame:g} Hz, unlike in the layout."
+            )
+        channels[i] = index, (mv_per_unit(own.unit) or 1) / (mv_per_unit(wanted.unit) or 1)
     return _Segment(first_frame, SignalFiles(part, frames), channels) if channels else None
 
 

@@ -3,14 +3,14 @@
 from bisect import bisect_left
 from collections import defaultdict
 from functools import lru_cache
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 
 from afviewer.arrays import TINY, Floats, Ints
 from afviewer.errors import RecordingError, cause
 from afviewer.records.watching import Watched
-from afviewer.records.wfdb_header import Header, Signal
+from afviewer.records.wfdb_header import ABSENT, Header, Signal
 
 # Format: bytes per sample (None: FLAC), and the width in bits whose lowest value means "invalid".
 _FORMATS: dict[str, tuple[float | None, int | None]] = {
@@ -29,6 +29,8 @@ _FORMATS: dict[str, tuple[float | None, int | None]] = {
     "524": (None, 24),
 }
 
+_SUMMED, _SUMMED_PLAIN = 2_000_000, 50_000_000  # samples
+
 
 class SignalFiles:
     """The signals of a single-segment record. `promised` frames are 0 if no length is given."""
@@ -38,17 +40,45 @@ class SignalFiles:
         self._groups: dict[str, list[Signal]] = defaultdict(list)
         for signal in header.signals:
             self._groups[signal.file_name].append(signal)
-        self._groups.pop("~", None)
+        self._groups.pop(ABSENT, None)
         self.watched: dict[str, Watched] = {}  # by the name in the header
-        stored = min(self._stored_frames(group) for group in self._groups.values())
-        self.frames = min(stored, promised or stored)
+        self._stored = min(self._stored_frames(group) for group in self._groups.values())
+        self.frames = min(self._stored, promised or self._stored)
 
     def read(self, channel: int, first: int, stop: int) -> Floats:
         """Samples of a channel in its own unit, NaN where marked invalid."""
         signal = self.header.signals[channel]
+        # A skewed signal's samples stand some frames later, so its last few were never stored.
+        first, stop = (sample + signal.skew * signal.per_frame for sample in (first, stop))
+        stored = min(stop, self._stored * signal.per_frame)
+        if first >= stored:
+            return np.full(stop - first, np.nan)
+        values = self._values(signal, first, stored)
+        return values if stored == stop else np.append(values, np.full(stop - stored, np.nan))
+
+    def fail_checksum(self) -> bool:
+        """A file that is cut off, or too long to be summed at once, is not checked."""
+        for name, group in self._groups.items():
+            samples = self.frames * sum(signal.per_frame for signal in group)
+            quick = samples <= (_SUMMED_PLAIN if _is_plain(group) else _SUMMED)
+            given = any(s.checksum for s in group) and not any(s.skew for s in group)
+            if quick and given and self.frames == self.promised:
+                step = self.frames if group[0].fmt == "8" else _SUMMED // len(group)
+                sums = np.zeros(len(group), np.int64)
+                for first in range(0, self.frames, step):
+                    parts = _decode(self, name, first, min(first + step, self.frames))
+                    sums += [part.sum(dtype=np.int64) for part in parts]
+                if any(
+                    s.checksum and (total - s.checksum) % 65_536
+                    for s, total in zip(group, sums.tolist(), strict=True)
+                ):
+                    return True
+        return False
+
+    def _values(self, signal: Signal, first: int, stop: int) -> Floats:
         first_frame, stop_frame = first // signal.per_frame, -(-stop // signal.per_frame)
         if signal.fmt == "8":
-            first_frame, stop_frame = 0, self.frames  # differences only add up from the start
+            first_frame, stop_frame = 0, self._stored  # differences only add up from the start
         place = next(i for i, other in enumerate(self._groups[signal.file_name]) if other is signal)
         decoded = _decode(self, signal.file_name, first_frame, stop_frame)[place]
         counts = decoded[first - first_frame * signal.per_frame :][: stop - first]
@@ -65,7 +95,7 @@ class SignalFiles:
 
     def _decoded(self, file_name: str, first_frame: int, stop_frame: int) -> list[Ints]:
         group, path = self._groups[file_name], self._path(file_name)
-        if group[0].fmt in ("16", "212") and all(s.per_frame == 1 and not s.skew for s in group):
+        if _is_plain(group):
             # Most Holters are so, and importing wfdb would take longer than showing them.
             counts = _unpacked(path, group[0], first_frame * len(group), stop_frame * len(group))
             return list(counts.reshape(stop_frame - first_frame, len(group)).T)
@@ -78,10 +108,10 @@ class SignalFiles:
             pn_dir=None,
             fmt=[signal.fmt for signal in group],
             n_sig=len(group),
-            sig_len=self.frames,
+            sig_len=self._stored,
             byte_offset=[signal.byte_offset for signal in group],
             samps_per_frame=[signal.per_frame for signal in group],
-            skew=[signal.skew for signal in group],
+            skew=[0] * len(group),
             init_value=[signal.first_value for signal in group],
             sampfrom=first_frame,
             sampto=stop_frame,
@@ -91,9 +121,10 @@ class SignalFiles:
         return decoded
 
     def _path(self, file_name: str) -> Path:
-        """A copy through another file system may have changed the case of the name."""
+        """A copy may have changed the case of the name, or left the folder that it names."""
         path = self.header.path.parent / file_name
-        others = (path.with_suffix(path.suffix.upper()), path.with_name(path.name.upper()))
+        beside = self.header.path.parent / PureWindowsPath(file_name).name
+        others = (path.with_suffix(path.suffix.upper()), path.with_name(path.name.upper()), beside)
         return next((found for found in (path, *others) if found.exists()), path)
 
     def _stored_frames(self, group: list[Signal]) -> int:
@@ -113,6 +144,10 @@ class SignalFiles:
                 f"{self.header.path}: its signal file {signal.file_name} cannot be read: {reason}."
             ) from error
         return samples // sum(other.per_frame for other in group)
+
+
+def _is_plain(group: list[Signal]) -> bool:
+    return group[0].fmt in ("16", "212") and all(signal.per_frame == 1 for signal in group)
 
 
 def _unpacked(path: Path, signal: Signal, first: int, stop: int) -> Ints:

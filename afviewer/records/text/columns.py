@@ -1,17 +1,22 @@
 """What a text file's heading says: its columns' names and units, its rate, and its start."""
 
-import json
 import re
 import unicodedata
-from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, time
 
-from afviewer.records.channels import mv_per_unit
 from afviewer.records.oddities import Oddity
+from afviewer.records.patient import Patient
 from afviewer.records.text.layout import Layout, is_value
 from afviewer.records.text.stamps import SECONDS_PER_UNIT, read_moment
+from afviewer.records.units import mv_per_unit
 
+_TIME_NAME = re.compile(r"time|zeit|temps|tiempo|elapsed|epoch|時間|時刻|^(t|ts)$", re.IGNORECASE)
+_COUNTER_NAME = re.compile(
+    r"^(#|n|no\.?|nr\.?|id|idx|index|row|n?seq\w*|counter|番号"
+    r"|samples?([ _]?(#|no\.?|nr|num\w*|id\w*|index))?)$",
+    re.IGNORECASE,
+)
 _BRACKETED_UNIT = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]")
 _TRAILING_UNIT = re.compile(r"(.+?)(?: in |[ _/.,-]+)([^ _/.,-]+)")
 _RATE_NAME = re.compile(
@@ -19,7 +24,7 @@ _RATE_NAME = re.compile(
     r"|muestreo|campionamento|amostragem|采样|取樣",
     re.IGNORECASE,
 )
-# Failing that: Apple Watch spells out the unit in every language, and some just say "Rate".
+# Failing that: some spell out the unit, and some just say "Rate".
 _RATE_HINT = re.compile(r"hertz|ヘルツ|^\W*(rate|frequency|sr)\b.*hz", re.IGNORECASE)
 _OTHER_FREQUENCY = re.compile(r"filt|notch|mains|pass|band|line|netz|bpm", re.IGNORECASE)
 _RATE_VALUE = re.compile(r"(\d+(?:[.,]\d+)?)\W*(k(?=hz))?", re.IGNORECASE)
@@ -29,7 +34,6 @@ _START_NAMES = (
     re.compile(r"record|aufzeichn|記録|enregistr|^\W*(date|datum|time)\W*\d", re.IGNORECASE),
 )
 _NOT_START = re.compile(r"duration|length|dauer|\bend|stop|birth|geburt|export|終了", re.IGNORECASE)
-_BITALINO_MV = 3.3 / 1100 * 1000  # its supply over its ECG sensor's gain
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +42,15 @@ class Column:
     unit: str = ""
     gain: float = 1.0
     offset: float = 0.0
+    is_ecg: bool = False
+
+    @property
+    def names_time(self) -> bool:
+        return bool(_TIME_NAME.search(self.name)) or self.unit.lower() in SECONDS_PER_UNIT
+
+    @property
+    def names_counter(self) -> bool:
+        return bool(_COUNTER_NAME.match(self.name))
 
 
 @dataclass(slots=True)
@@ -46,14 +59,12 @@ class Heading:
     fs: float | None = None
     day: date | None = None
     time_of_day: time | None = None
+    patient: Patient = field(default_factory=Patient)
     oddities: list[Oddity] = field(default_factory=list)
 
 
 def read_heading(layout: Layout) -> Heading:
     lines = [unicodedata.normalize("NFKC", line) for line in layout.heading if line.strip()]
-    with suppress(ValueError, LookupError, TypeError, AttributeError, OverflowError):
-        if "OpenSignals" in lines[0]:
-            return _opensignals(layout, lines[1].lstrip("# "))
     heading = Heading(_columns(layout, lines), _stated_rate(lines))
     for name in _START_NAMES:
         for line in lines:
@@ -102,7 +113,7 @@ def _columns(layout: Layout, lines: list[str]) -> list[Column]:
         units, stated = [cell.strip("[]()") for cell in rows.pop()], ""
     names = rows[-1] if rows and not _stated_rate([" ".join(rows[-1])]) else [""] * layout.width
     columns = [
-        _column("" if is_value(name) or ": " in name else name, unit)
+        column_titled("" if is_value(name) or ": " in name else name, unit)
         for name, unit in zip(names, units, strict=True)
     ]
     stated = stated if not any(mv_per_unit(column.unit) for column in columns) else ""
@@ -110,14 +121,14 @@ def _columns(layout: Layout, lines: list[str]) -> list[Column]:
 
 
 def _lead_of_pairs(lines: list[str]) -> str:
-    """Apple Watch ends its heading with the pairs "Lead,Lead I" and "Unit,µV", in any language."""
+    """A heading of pairs may end with "Lead,Lead I" and "Unit,µV"."""
     pairs = [re.split(r"[,;\t|]", line.replace('"', "").strip(" ,;\t|")) for line in lines[-2:]]
     if [len(pair) for pair in pairs] == [2, 2] and mv_per_unit(pairs[1][1]):
         return pairs[0][1].strip() if not _stated_rate(lines[-2:-1]) else "ECG"
     return ""
 
 
-def _column(title: str, unit: str) -> Column:
+def column_titled(title: str, unit: str) -> Column:
     if parts := _BRACKETED_UNIT.fullmatch(title):
         if _is_unit(parts[2]) or re.fullmatch(r"mmHg|m?g|bpm|%|°C|dps|m/s.*", parts[2]):
             return Column(parts[1], parts[2])
@@ -130,20 +141,3 @@ def _column(title: str, unit: str) -> Column:
 
 def _is_unit(word: str) -> bool:
     return bool(mv_per_unit(word)) or word.lower() in SECONDS_PER_UNIT
-
-
-def _opensignals(layout: Layout, description: str) -> Heading:
-    """BITalino's counts. Its digital lines and other sensors get a unit that is no voltage."""
-    (device,) = json.loads(description).values()
-    columns = [Column(name, "no ECG") for name in device["column"]]
-    bits = device["resolution"][-len(device["label"]) :]
-    for label, sensor, width in zip(device["label"], device["sensor"], bits, strict=True):
-        name, place = f"{label} ({sensor})", device["column"].index(label)
-        if "ECG" in sensor.upper() and "bitalino" in device["device"]:
-            columns[place] = Column(name, "mV", _BITALINO_MV / 2.0**width, -_BITALINO_MV / 2)
-        else:
-            columns[place] = Column(name, "" if sensor.upper() in ("ECG", "RAW") else "no ECG")
-    if len(columns) != layout.width:
-        raise ValueError
-    day, time_of_day = read_moment(f"{device.get('date')} {device.get('time')}")
-    return Heading(columns, float(device["sampling rate"]), day, time_of_day)

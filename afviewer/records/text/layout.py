@@ -4,16 +4,20 @@ import csv
 import re
 import unicodedata
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
+from typing import Self, TextIO
 
 from afviewer.errors import RecordingError
+from afviewer.records.encoding import decode_head
 from afviewer.records.limits import check_claims
-from afviewer.records.text.encoding import decode_head
 
 WHITESPACE = " "
 NO_DELIMITER = "\x1f"  # for a single column
 INVALID = ("", "-", "--", "nan", "NaN", "NAN", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None")
+# What a sketch prints while its leads are off, and a spreadsheet's errors in any language.
+_MARK = re.compile(r"[!?*]{1,3}|#\S{1,12}[!?]|#N/?[AVD]|[+-]?[Ii]nf")
 NUMBER = re.compile(r"[+\-−]?(\d[\d.,'’\u00a0\u202f ]*(?<!,)|[.,]\d+)([eE][+-]?\d+)?")
 CLOCK = re.compile(
     r"\[?(?P<date>.*?)[ T]?(?P<clock>\d{1,3}:\d\d(:\d\d)?([.,]\d+)?)(?P<rest>.*?)\]?"
@@ -47,16 +51,44 @@ class Layout:
         return "\n".join([line for line in self.heading if line.strip()][-6:] + rows)
 
 
-def find_layout(path: Path) -> Layout:
-    with path.open("rb") as file:
-        head = file.read(_HEAD_BYTES)
-    if not (decoded := decode_head(head)):
-        raise RecordingError(
-            f"{path}: not a recording: it is not EDF, BDF, ISHNE, HDF5 or text, "
-            "and has no WFDB header (.hea) beside it."
-        )
-    lines = re.split(r"\r\n|\r|\n", decoded[1].rstrip("\0"))[:_SAMPLE_ROWS]
-    lines = lines[:-1] if len(head) == _HEAD_BYTES else lines
+@dataclass(frozen=True)
+class Text:
+    """The start of a text file."""
+
+    path: Path
+    encoding: str
+    lines: list[str]
+    is_whole: bool  # or else its last line is cut
+
+    @classmethod
+    def of(cls, path: Path) -> Self:
+        with path.open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+        if not (decoded := decode_head(head)):
+            raise RecordingError(
+                f"{path}: not a recording: it is in no format that afviewer reads, "
+                "and has no WFDB header (.hea) beside it."
+            )
+        lines = re.split(r"\r\n|\r|\n", decoded[1].rstrip("\0"))
+        return cls(path, decoded[0], lines, len(head) < _HEAD_BYTES)
+
+    def open(self) -> TextIO:
+        return self.path.open(encoding=self.encoding, errors="replace")
+
+    @cached_property
+    def layout(self) -> Layout:
+        return self.layout_after(0)
+
+    def layout_after(self, skipped: int) -> Layout:
+        """Of the table, given that it begins no sooner than after so many lines."""
+        lines = self.lines[skipped : None if self.is_whole else -1]
+        marks = sum(stands_for_value(line.strip()) for line in lines[:_SAMPLE_ROWS])
+        found = _find_layout(self, lines[: None if marks > _SAMPLE_ROWS / 2 else _SAMPLE_ROWS])
+        return replace(found, heading=self.lines[:skipped] + found.heading)
+
+
+def _find_layout(text: Text, lines: list[str]) -> Layout:
+    path = text.path
     found = [
         (delimiter, *table)
         for delimiter in (*_DELIMITERS, NO_DELIMITER)
@@ -71,7 +103,9 @@ def find_layout(path: Path) -> Layout:
     if delimiter == "," and _is_one_column(lines[:first], rows):
         delimiter, first, rows = found[-1]
     check_claims(path, channels=len(rows[0]))
-    return Layout(decoded[0], delimiter, _has_decimal_comma(rows, delimiter), lines[:first], rows)
+    return Layout(
+        text.encoding, delimiter, _has_decimal_comma(rows, delimiter), lines[:first], rows
+    )
 
 
 def ends_in_mid_row(path: Path, layout: Layout) -> bool:
@@ -82,6 +116,14 @@ def ends_in_mid_row(path: Path, layout: Layout) -> bool:
     return 0 < len(cells) < min(sum(map(bool, row)) for row in layout.rows[:20]) and is_value(
         cells[0]
     )
+
+
+def stands_for_value(cell: str) -> bool:
+    return cell in INVALID or bool(_MARK.fullmatch(cell))
+
+
+def is_comment(cell: str) -> bool:
+    return cell.startswith("#") and not stands_for_value(cell)
 
 
 def is_value(cell: str) -> bool:
@@ -106,9 +148,10 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 def _table(rows: list[list[str]]) -> tuple[int, list[list[str]]] | None:
     """The first line of the table's values, and its rows, cut or padded to its usual width."""
-    filled = [(i, row) for i, row in enumerate(rows) if any(row) and not row[0].startswith("#")]
+    filled = [(i, row) for i, row in enumerate(rows) if any(row) and not is_comment(row[0])]
     kinds = [_kinds(row) for _, row in filled]
     tally = Counter(kind for kind in kinds[len(kinds) // 2 :] if "n" in kind)
+    tally = tally or Counter(kind for kind in kinds if "n" in kind and "t" not in kind)
     if not tally:
         return None
     usual = tally.most_common(1)[0][0]
@@ -133,9 +176,8 @@ def _table(rows: list[list[str]]) -> tuple[int, list[list[str]]] | None:
     if first is None or sum(fitting[first:]) < max(0.8 * len(fitting[first:]), 3):
         return None
     body = [row for (_, row), fit in zip(filled[first:], fitting[first:], strict=True) if fit]
-    width = max(
-        len(usual), *(kind.rfind("n") + 1 for kind, n in tally.items() if n > tally.total() / 20), 1
-    )
+    # A last column may be filled only now and then, as with one stamp to a packet.
+    width = max(len(usual), *(kind.rfind("n") + 1 for kind, n in tally.items() if n > 2), 1)
     return filled[first][0], [(row + [""] * width)[:width] for row in body]
 
 
@@ -143,7 +185,9 @@ def _kinds(row: list[str]) -> str:
     """Per cell: n for a number or a time, - for a mark of no value, t for text."""
     while row and not row[-1]:
         row = row[:-1]
-    return "".join("-" if cell in INVALID else "n" if is_value(cell) else "t" for cell in row)
+    return "".join(
+        "-" if stands_for_value(cell) else "n" if is_value(cell) else "t" for cell in row
+    )
 
 
 def _is_one_column(heading: list[str], rows: list[list[str]]) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import date, time
+from datetime import date, datetime, time, timedelta
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,8 @@ SECONDS_PER_UNIT = {
     }.items()
     for spelling in spellings.split()
 }
-_DAY_S = 86_400
+DAY_S = 86_400.0
+_DAY_ZERO = datetime(1899, 12, 30)
 _DATE = re.compile(
     r"(?<![\d:.])(\d{1,4})([-./年]| (?=[A-Z]))(\d{1,2}|[A-Za-z]{3,9})[-./月 ](\d{1,4})(?![\d:])"
 )
@@ -67,6 +68,11 @@ def read_moment(text: str) -> tuple[date | None, time | None]:
     return dates[0] if len(dates) == 1 else None, time_of_day
 
 
+def from_day_number(days: float) -> datetime:
+    """As spreadsheets count them, to the millisecond."""
+    return _DAY_ZERO + timedelta(milliseconds=round(days * DAY_S * 1000))
+
+
 class StampReader:
     """Turns a column of stamps into seconds, block after block, across midnight."""
 
@@ -95,8 +101,8 @@ class StampReader:
         if zone and zone.start() >= (dated.end() if dated else 0):
             seconds -= int(zone[1] + "1") * (int(zone[2]) * 3600 + int(zone[3]) * 60)
         if dated:
-            return seconds + _DAY_S * self._day(dated[0])
-        period_s = _DAY_S if found[1] else 3600  # a spreadsheet's mm:ss.0 starts anew each hour
+            return seconds + DAY_S * self._day(dated[0])
+        period_s = DAY_S if found[1] else 3600  # a spreadsheet's mm:ss.0 starts anew each hour
         self._wraps += bool(seconds < self._last_s - period_s / 2)
         self._last_s = seconds
         return seconds + period_s * self._wraps

@@ -1,4 +1,4 @@
-"""A text file's encoding, from its first bytes."""
+"""The encoding of text that does not say it: a file's, or a header field's."""
 
 import codecs
 import re
@@ -25,6 +25,16 @@ def decode_head(head: bytes) -> tuple[str, str] | None:
                 # A recorder that loses power may leave zeros at the end.
                 return None if _CONTROL.search(text.rstrip("\0")) else (encoding, text)
     return None
+
+
+def decoded(field: bytes) -> str:
+    """Binary formats ask for ASCII, but names come in UTF-8, Shift JIS and Latin-1."""
+    for encoding in ("utf-8", "cp932"):
+        with suppress(UnicodeError):
+            text = field.decode(encoding)
+            if encoding != "cp932" or _JAPANESE.search(text):
+                return text
+    return field.decode("latin-1")
 
 
 def _candidates(head: bytes) -> list[str]:

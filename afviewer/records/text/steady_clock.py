@@ -1,35 +1,46 @@
-"""The rate and the gaps of a text file, from its column of times."""
+"""The rate and the gaps of a table whose stamps are exact, or merely rounded."""
 
 from pathlib import Path
 
 import numpy as np
 
-from afviewer.arrays import TINY, Floats
+from afviewer.arrays import Floats
 from afviewer.errors import RecordingError
-from afviewer.records.limits import FASTEST_HZ, SLOWEST_HZ, check_claims
+from afviewer.records.limits import check_claims
 from afviewer.records.pieces import Pieces
 from afviewer.records.text.spool import Spool
 
-_UNITS_S = (1.0, 1e-3, 1e-6, 1e-9, 86_400.0)  # the last is a spreadsheet's days
-_LONGEST_STEP_BACK_S = 0.5  # a phone stamps packets as they arrive, so its times may jitter
+_COARSEST_ROUNDING_S = 0.0101
 
 
-def usual_step(times: Floats) -> float:
-    """The mean step outside gaps, which holds for rounded and for repeated stamps too."""
+def is_steady(spool: Spool, index: int, unit_s: float) -> bool:
+    """Whether nearly every row has a stamp, and no step is shorter than rounding explains."""
+    for first, block in spool.blocks(index):
+        block = block[: max(spool.rows - 1, 2) - first]  # the last may have been cut short
+        steps_s = np.diff(block) * unit_s
+        steps_s = steps_s[np.isfinite(steps_s)]
+        if len(steps_s) < 0.9 * (len(block) - 1):
+            return False
+        if len(forward_s := steps_s[steps_s > 0]) == 0:
+            continue
+        usual_s, least_s = np.median(steps_s), steps_s.min()
+        exact = usual_s > 0 and usual_s - least_s <= max(0.25 * usual_s, 0.00101)
+        rounded = np.quantile(forward_s, 0.9) < min(1.1 * forward_s.min(), _COARSEST_ROUNDING_S)
+        if least_s < 0 or not (exact or (rounded and least_s == 0)):
+            return False
+    return True
+
+
+def _usual_step(times: Floats) -> float:
+    """The mean step outside gaps, which holds for rounded stamps too."""
     steps = np.diff(times[np.isfinite(times)])
     return float(steps[steps <= _longest_step(steps)].mean()) if (steps > 0).any() else 0.0
-
-
-def unit_of(step: float) -> float | None:
-    """The seconds in a unit, if only one unit makes the step that of an ECG. 1 may be a counter."""
-    units = [unit for unit in _UNITS_S if 0.99 / FASTEST_HZ <= step * unit <= 1.01 / SLOWEST_HZ]
-    return units[0] if units and abs(step - 1) > TINY else None
 
 
 def find_pieces(path: Path, spool: Spool, index: int, unit_s: float, fs: float | None) -> Pieces:
     """A row without a time is taken to follow the one before it."""
     head = spool.column(index, 0, min(spool.rows, 20_000))
-    step = usual_step(head)
+    step = _usual_step(head)
     longest = _longest_step(np.diff(head[np.isfinite(head)]))
     firsts, first_times, last_times = [0], [], []
     row, time = -1, np.nan  # the last row that had a time
@@ -43,10 +54,6 @@ def find_pieces(path: Path, spool: Spool, index: int, unit_s: float, fs: float |
             first_times.append(time - row * step)
         rows, times = np.append(row, first + known), np.append(time, block[known])
         steps = np.diff(times) - np.maximum(np.diff(rows) - 1, 0) * step
-        if (back := np.flatnonzero(steps * unit_s < -_LONGEST_STEP_BACK_S)).size:
-            raise RecordingError(
-                f"{path}: its time goes back at row {rows[back[0] + 1] + 1} of the table."
-            )
         for i in np.flatnonzero(steps > longest):
             firsts.append(int(rows[i] + 1))
             last_times.append(times[i])
@@ -61,16 +68,22 @@ def find_pieces(path: Path, spool: Spool, index: int, unit_s: float, fs: float |
         raise RecordingError(f"{path}: its times do not advance. Give the rate with --fs.")
     measured_hz = float((lengths - 1).sum() / covered_s)
     slack = _unevenness(head, step) * unit_s * len(lengths) / covered_s + 1e-7
-    if fs is None or abs(fs / measured_hz - 1) > max(slack, 0.001):
-        fs = (
-            round(measured_hz)
-            if abs(round(measured_hz) / measured_hz - 1) <= slack
-            else measured_hz
-        )
-    check_claims(path, fs=fs)
-    # On whole samples, and never before the piece before has ended.
-    idle = np.maximum.accumulate(np.maximum(np.rint(starts_s * fs) - firsts, 0))
-    return Pieces(np.array([*firsts, spool.rows]), (firsts + idle) / fs, 1 / fs)
+    return placed_rows(path, [*firsts, spool.rows], starts_s, settled_rate(measured_hz, slack, fs))
+
+
+def settled_rate(measured_hz: float, slack: float, stated_hz: float | None) -> float:
+    """The stated rate, or else a whole one, if the measured is within its share `slack` of it."""
+    if stated_hz and abs(stated_hz / measured_hz - 1) <= max(slack, 0.001):
+        return stated_hz
+    whole = round(measured_hz)
+    return whole if whole and abs(whole / measured_hz - 1) <= slack else measured_hz
+
+
+def placed_rows(path: Path, edges: list[int], starts_s: Floats, fs: float) -> Pieces:
+    """Each piece begins on a whole sample, and never before the one before it has ended."""
+    check_claims(path, float(starts_s.max()), fs=fs)
+    idle = np.maximum.accumulate(np.maximum(np.rint(starts_s * fs) - edges[:-1], 0))
+    return Pieces(np.array(edges), (edges[:-1] + idle) / fs, 1 / fs)
 
 
 def _longest_step(steps: Floats) -> float:

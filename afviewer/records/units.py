@@ -1,0 +1,85 @@
+"""How a lead becomes mV, whether its unit is stated, missing or wrong."""
+
+import unicodedata
+from dataclasses import replace
+from functools import partial
+
+from afviewer.arrays import Floats
+from afviewer.records.ecg_likeness import height, looks_like_ecg
+from afviewer.records.oddities import Odd, Oddity, oddity
+from afviewer.records.recording import Fetch, Lead, Recording
+
+NO_VOLTAGE = "no ECG"  # the unit that a reader gives a channel which cannot be a lead
+_MV_PER_UNIT = {
+    spelling: scale
+    for scale, spellings in {
+        1e3: "v volt volts",
+        1.0: "mv millivolt millivolts",
+        1e-3: "uv μv microv microvolt microvolts mikrovolt ?v \ufffdv",
+        1e-6: "nv nanovolt nanovolts",
+    }.items()
+    for spelling in spellings.split()
+}
+_UNKNOWN_UNITS = ("", "-", "?", "n/a", "au", "a.u.", "adu", "adc", "raw", "count", "counts", "lsb")
+# An ECG's QRS is about 1 mV high, which tells V, mV, µV and nV apart.
+_GUESSES = ((0.02, "V"), (30.0, "mV"), (30_000.0, "µV"), (float("inf"), "nV"))
+_POSSIBLE_MV = (0.01, 100.0)  # a stated unit is believed within these heights
+
+
+def mv_per_unit(unit: str) -> float | None:
+    """None if the unit is no voltage."""
+    return _MV_PER_UNIT.get(plain(unit))
+
+
+def may_be_voltage(unit: str) -> bool:
+    return bool(mv_per_unit(unit)) or plain(unit) in _UNKNOWN_UNITS
+
+
+def plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).strip().lower()
+
+
+def in_millivolts(recording: Recording, leads: list[Lead]) -> tuple[list[Lead], list[Oddity]]:
+    stated = [lead for lead in leads if mv_per_unit(lead.unit)]
+    units, oddities = _corrected_units(recording, stated), []
+    for unit in dict.fromkeys(units.values()):
+        names = ", ".join(name for name in units if units[name] == unit)
+        oddities.append(oddity(Odd.UNIT_CORRECTED, names, unit))
+    if unitless := [lead for lead in leads if lead not in stated]:
+        # One unit for all, by the tallest: a small or dead lead would mislead.
+        unit = _unit_by_height(max(height(recording, lead) for lead in unitless) or 1.0)
+        oddities.append(oddity(Odd.UNIT_GUESSED, unit))
+        units |= {lead.name: unit for lead in unitless}
+    return [_in_mv(replace(c, unit=units.get(c.name, c.unit))) for c in leads], oddities
+
+
+def _corrected_units(recording: Recording, leads: list[Lead]) -> dict[str, str]:
+    """By name, for the leads whose stated unit makes them a thousand times too small or tall.
+
+    Only an ECG's height says so: the faint noise of a standstill must stay faint.
+    """
+    heights = {lead: height(recording, lead) for lead in leads}
+    low, high = _POSSIBLE_MV
+    right = [c for c in leads if low <= heights[c] * _MV_PER_UNIT[plain(c.unit)] <= high]
+    wrong = [c for c in leads if c not in right and heights[c] and looks_like_ecg(recording, c)]
+    if not wrong:
+        return {}
+    if not right and len({c.unit for c in leads}) == 1:
+        return dict.fromkeys(
+            (c.name for c in leads), _unit_by_height(max(map(heights.__getitem__, wrong)))
+        )
+    return {lead.name: _unit_by_height(heights[lead]) for lead in wrong}
+
+
+def _unit_by_height(tallest: float) -> str:
+    return next(unit for below, unit in _GUESSES if tallest < below)
+
+
+def _in_mv(lead: Lead) -> Lead:
+    scale = _MV_PER_UNIT[plain(lead.unit)]
+    fetch = lead.fetch if scale == 1 else partial(_scaled, lead.fetch, scale)
+    return Lead(lead.name, float(lead.fs), fetch)
+
+
+def _scaled(fetch: Fetch, scale: float, first: int, stop: int) -> Floats:
+    return fetch(first, stop) * scale
