@@ -11,7 +11,7 @@ _QRS_HZ, _SLOW_HZ = (9, 30), (1, 9)
 _LEAST_QRS_SHARE = 0.025
 _LEAST_PEAK = 3.0  # times the level between beats
 _BEATS_A_SECOND = (0.3, 4.5)
-_FEWEST_LEVELS = 8  # a switch or a status has fewer
+_FEWEST_STEPS = 10
 _IN_STEP = 0.5  # correlation
 
 
@@ -51,7 +51,12 @@ def _known(part: Floats) -> Floats:
 
 
 def _has_beats(part: Floats, fs: float) -> bool:
-    if len(np.unique(part)) < _FEWEST_LEVELS:
+    steps = np.diff(part)
+    # A switch, a counter or a staircase takes few different steps, or seldom any.
+    if (
+        np.mean(steps != 0) < 0.1
+        or len(np.unique(np.round(steps / np.ptp(part), 3))) < _FEWEST_STEPS
+    ):
         return False
     qrs, slow = (np.sum(_band(part, fs, band) ** 2) for band in (_QRS_HZ, _SLOW_HZ))
     envelope = _envelope(part, fs)

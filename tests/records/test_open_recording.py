@@ -1,4 +1,5 @@
 import json
+import os
 from contextlib import suppress
 
 import h5py
@@ -111,7 +112,7 @@ def test_the_same_signal_gives_the_same_labels_in_every_format_under_any_name(tm
 
 
 @pytest.mark.parametrize("kind", WRITERS)
-@settings(max_examples=150)
+@settings(max_examples=int(os.environ.get("AFVIEWER_FUZZ", 150)))
 @given(
     st.lists(
         st.tuples(
@@ -133,7 +134,7 @@ def test_a_damaged_file_gives_a_recording_or_a_recording_error(tmp_path, kind, s
 
 
 @pytest.mark.parametrize("name", ["any.hea", "any.csv"])
-@settings(max_examples=200)
+@settings(max_examples=int(os.environ.get("AFVIEWER_FUZZ", 200)))
 @given(
     st.sampled_from([b"", b"0       ", b"\xffBIOSEMI", b"ISHNE1.0", b"\xff\xfe"]),
     st.binary() | st.text('0123456789.,;:-e \t\n"#/()').map(str.encode),

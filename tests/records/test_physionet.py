@@ -15,6 +15,10 @@ class Handler(SimpleHTTPRequestHandler):
     def log_message(self, *_):
         self.server.asked.append(self.path)
 
+    def send_header(self, keyword, value):
+        if keyword != "Content-Length" or self.server.states_length:
+            super().send_header(keyword, value)
+
     def copyfile(self, source, out):
         out.write(source.read(self.server.most_bytes))
 
@@ -25,7 +29,7 @@ def server(tmp_path, monkeypatch):
     (folder := tmp_path / "afdb" / "1.0.0").mkdir(parents=True)
     write_wfdb(folder / "04015", ecg())
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=tmp_path)) as httpd:
-        httpd.asked, httpd.most_bytes, httpd.folder = [], -1, folder
+        httpd.asked, httpd.most_bytes, httpd.folder, httpd.states_length = [], -1, folder, True
         monkeypatch.setenv("AFVIEWER_PHYSIONET", f"http://127.0.0.1:{httpd.server_port}")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         threading.Thread(target=httpd.serve_forever, args=(0.01,)).start()
@@ -49,8 +53,24 @@ def test_the_command_line_takes_it(server, capsys, tmp_path):
     assert (tmp_path / "04015.afreview.h5").exists()
 
 
-def test_a_download_that_breaks_off_is_not_taken_for_the_record(server):
-    server.most_bytes = 100_000
+@pytest.mark.parametrize("name", ["04015.hea", "04015.dat"])
+def test_a_login_page_is_not_kept(server, name):
+    sound = (server.folder / name).read_bytes()
+    (server.folder / name).write_text("<!DOCTYPE html><html>Log in</html>")
+    with pytest.raises(RecordingError, match="login"):
+        open_recording("physionet:afdb/04015")
+    (server.folder / name).write_bytes(sound)
+    assert open_recording("physionet:afdb/04015").duration_s == 300
+
+
+def test_a_version_may_have_two_numbers(server):
+    server.folder.rename(server.folder.with_name("1.0"))
+    assert open_recording("physionet:afdb/1.0/04015").duration_s == 300
+
+
+@pytest.mark.parametrize("states_length", [True, False])
+def test_a_download_that_breaks_off_is_not_taken_for_the_record(server, states_length):
+    server.most_bytes, server.states_length = 100_000, states_length
     with pytest.raises(RecordingError, match="broke off"):
         open_recording("physionet:afdb/04015")
     server.most_bytes = -1

@@ -6,7 +6,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError
-from afviewer.records.limits import check_claims
+from afviewer.records.limits import FASTEST_HZ, check_claims
 from afviewer.records.pieces import Pieces
 from afviewer.records.text.spool import Spool
 
@@ -24,7 +24,8 @@ def is_steady(spool: Spool, index: int, unit_s: float) -> bool:
         if len(forward_s := steps_s[steps_s > 0]) == 0:
             continue
         usual_s, least_s = np.median(steps_s), steps_s.min()
-        exact = usual_s > 0 and usual_s - least_s <= max(0.25 * usual_s, 0.00101)
+        in_bursts = usual_s < 0.99 / FASTEST_HZ
+        exact = not in_bursts and usual_s - least_s <= max(0.25 * usual_s, 0.00101)
         rounded = np.quantile(forward_s, 0.9) < min(1.1 * forward_s.min(), _COARSEST_ROUNDING_S)
         if least_s < 0 or not (exact or (rounded and least_s == 0)):
             return False

@@ -17,7 +17,7 @@ from afviewer.timeline import Timeline
 from afviewer.training.data.constructed_af import Hearts, parts_of
 from afviewer.training.data.constructed_atria import in_rhythm
 from afviewer.training.data.constructed_sinus import with_atrial_ectopy
-from afviewer.training.data.records import Specimen
+from afviewer.training.data.records import Specimen, specimen_of
 
 _LENGTH_S = 200
 _BETWEEN = {
@@ -57,9 +57,7 @@ def with_paroxysms(hearts: Hearts, rng: np.random.Generator) -> Specimen:
         usual = not usual
     reference = Reference(Timeline.of(edges_s, rhythms), np.zeros(0), np.zeros(0, int))
     whole = np.hstack(pieces).astype(np.float32)
-    return replace(
-        origin, signal=whole, reference=reference, scale_mv=origin.scale_mv[leads], tags=frozenset()
-    )
+    return specimen_of(origin.source, origin.subject, whole, reference)
 
 
 def _real(

@@ -1,0 +1,56 @@
+"""The files of the data folder that each stand for a trait of a device or a program."""
+
+import json
+
+import numpy as np
+import pytest
+
+import afviewer
+from afviewer.labels import AF_CODES
+from afviewer.review.kinds import Kind
+from afviewer.review.state import State
+
+ALARMS = {Kind.PAUSE, Kind.ASYSTOLE, Kind.SLOW, Kind.VENTRICULAR}
+
+
+def found_in(path, truth):
+    fs = float(truth["flags"][1]) if truth.get("flags") else None
+    try:
+        recording = afviewer.open_recording(path, fs=fs)
+    except afviewer.RecordingError as error:
+        cause = str(error).removeprefix(str(path))
+        return {
+            "or_refused_with": truth["or_refused_with"]
+            if truth.get("or_refused_with", "@") in cause
+            else cause
+        }
+    analysis = afviewer.analyze(recording)
+    state = State(analysis)
+    return {
+        "fs": pytest.approx(recording.leads[0].fs, rel=0.003),
+        "seconds": pytest.approx(recording.duration_s, rel=0.005),
+        "leads": len(recording.leads),
+        "start": recording.start and recording.start.isoformat(),
+        "start_time": recording.start_time and recording.start_time.isoformat(),
+        "gaps": len(recording.gaps) if truth.get("gaps", 0) is not None else None,
+        "af": np.isin(analysis.detected, AF_CODES).mean() > 0.5,
+        "beats": pytest.approx(len(state.beats.times_s), rel=0.06),
+        "pause_s": pytest.approx(np.diff(state.beats.times_s).max(), abs=0.1),
+        "symptoms": [time_s for time_s, _ in recording.marks],
+        "warns": bool(recording.warnings),
+        "alarms": {finding.kind for finding in state.findings} & ALARMS,
+    }
+
+
+def test_every_case_gives_its_right_values(data):
+    wrong = {}
+    for name, truth in json.loads((data / "cases/expected.json").read_text()).items():
+        found = found_in(data / "cases" / name, truth)
+        truth.pop("flags", None)
+        if "or_refused_with" not in truth:
+            truth = {"gaps": 0, "alarms": {Kind.PAUSE} if "pause_s" in truth else set()} | truth
+        if differences := {
+            key: found.get(key, found) for key in truth if truth[key] != found.get(key)
+        }:
+            wrong[name] = differences
+    assert wrong == {}
