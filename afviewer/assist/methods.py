@@ -8,11 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afviewer.arrays import Floats, Ints
+from afviewer.arrays import Bools, Floats, Ints
 from afviewer.detection.models import load_network
+from afviewer.dsp import clustering
 
 SHIPPED_WINDOW = np.arange(-32, 64)  # around R, from the P wave to the end of T
 _PENALTY = 0.3  # the inverse of its strength
+_MOST_STEPS, _LONGEST_STEP = 50, 4.0  # the second is in log odds
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,20 +40,38 @@ def shipped_encoder(normal_views: Floats) -> Encoder:
 
 
 def k_means(points: Floats, count: int) -> Ints:
-    from sklearn.cluster import KMeans  # slow to import
-
-    count = min(count, len(np.unique(points[:1000], axis=0)))
-    return np.asarray(KMeans(count, n_init=4, random_state=0).fit_predict(points))
+    return clustering.closest(points, clustering.k_means(points, count))
 
 
 def linear(points: Floats, classes: Ints, weights: Floats) -> Floats:
-    from sklearn.linear_model import LogisticRegression
-
+    """Ridge logistic regression, each class against the rest. scikit-learn would add 100 MB."""
     known = weights > 0
-    points = points - points[known].mean(axis=0)
-    model = LogisticRegression(C=_PENALTY, max_iter=2000)
-    model.fit(points[known].astype(float), classes[known], weights[known])
-    return np.asarray(model.predict_proba(points))
+    rows = np.column_stack([np.ones(len(points)), points - points[known].mean(axis=0)])
+    each = [
+        _logistic(rows @ _fitted(rows[known], classes[known] == own, weights[known]))
+        for own in np.unique(classes[known])
+    ]
+    return np.asarray(np.column_stack(each) / np.sum(each, axis=0)[:, None])
+
+
+def _fitted(rows: Floats, answers: Bools, weights: Floats) -> Floats:
+    """By Newton's method. The first column is the intercept, which is hardly penalised."""
+    ridge = np.append(1e-6, np.full(rows.shape[1] - 1, 1 / _PENALTY))
+    slopes = np.zeros(rows.shape[1])
+    for _ in range(_MOST_STEPS):
+        p = _logistic(rows @ slopes)
+        gradient = rows.T @ (weights * (p - answers)) + ridge * slopes
+        curvature = (rows.T * (weights * p * (1 - p))) @ rows + np.diag(ridge)
+        step = np.linalg.solve(curvature, gradient)
+        # Far from the optimum, a whole step may overshoot.
+        slopes -= step / max(np.abs(rows @ step).max() / _LONGEST_STEP, 1)
+        if np.abs(step).max() < 1e-5:
+            break
+    return slopes
+
+
+def _logistic(logits: Floats) -> Floats:
+    return np.asarray(1 / (1 + np.exp(-logits.clip(-30, 30))))
 
 
 PLAIN = Methods(shipped_encoder, k_means, linear)
