@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+from pypdf import PdfReader
 from scipy.signal import resample_poly
 
 import afviewer
@@ -126,6 +127,10 @@ def run(capsys, *arguments):
     except SystemExit as leaving:
         status = leaving.code
     return status, *capsys.readouterr()
+
+
+def pdf_pages(file):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(file).pages]
 
 
 def write_corpus(folder, subjects=4):

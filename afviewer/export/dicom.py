@@ -24,39 +24,39 @@ def write_dicom(subject: Subject, path: Path) -> None:
     dataset.preamble = DICOM_PREAMBLE.ljust(128, b"\0")
     dataset.file_meta = FileMetaDataset()
     dataset.file_meta.TransferSyntaxUID = ExplicitVRLittleEndian
-    dataset.update(
-        {
-            "SpecificCharacterSet": "ISO_IR 192",
-            "SOPClassUID": EncapsulatedPDFStorage,
-            "SOPInstanceUID": generate_uid(None),
-            **_patient(state.patient),
-            # One recording of one patient is one study, however often it is reported.
-            "StudyInstanceUID": generate_uid(entropy_srcs=[source.fingerprint, state.patient.id])
-            if source.fingerprint
-            else generate_uid(None),
-            "StudyDate": _written(source.start, "%Y%m%d"),
-            "StudyTime": _written(source.start, "%H%M%S"),
-            "StudyID": "1",
-            "AccessionNumber": "",
-            "SeriesInstanceUID": generate_uid(None),
-            "SeriesNumber": 1,
-            "Modality": "ECG",
-            "Manufacturer": "afviewer",
-            "SoftwareVersions": version("afviewer"),
-            "ConversionType": "WSD",
-            "InstanceNumber": 1,
-            "ContentDate": _written(written, "%Y%m%d"),
-            "ContentTime": _written(written, "%H%M%S"),
-            "AcquisitionDateTime": _written(source.start, "%Y%m%d%H%M%S"),
-            "BurnedInAnnotation": "NO" if subject.options.anonymous else "YES",
-            "DocumentTitle": "Holter report" if signed else "Holter report (draft)",
-            "VerificationFlag": "VERIFIED" if signed else "UNVERIFIED",
-            "ConceptNameCodeSequence": [],
-            "MIMETypeOfEncapsulatedDocument": "application/pdf",
-            "EncapsulatedDocumentLength": len(document),
-            "EncapsulatedDocument": document + b"\0" * (len(document) % 2),
-        }
-    )
+    elements: dict[str, object] = {
+        "SpecificCharacterSet": "ISO_IR 192",
+        "SOPClassUID": EncapsulatedPDFStorage,
+        "SOPInstanceUID": generate_uid(None),
+        **_patient(state.patient),
+        # One recording of one patient is one study, however often it is reported.
+        "StudyInstanceUID": generate_uid(entropy_srcs=[source.fingerprint, state.patient.id])
+        if source.fingerprint
+        else generate_uid(None),
+        "StudyDate": _written(source.start, "%Y%m%d"),
+        "StudyTime": _written(source.start, "%H%M%S"),
+        "StudyID": "1",
+        "AccessionNumber": "",
+        "SeriesInstanceUID": generate_uid(None),
+        "SeriesNumber": 1,
+        "Modality": "ECG",
+        "Manufacturer": "afviewer",
+        "SoftwareVersions": version("afviewer"),
+        "ConversionType": "WSD",
+        "InstanceNumber": 1,
+        "ContentDate": _written(written, "%Y%m%d"),
+        "ContentTime": _written(written, "%H%M%S"),
+        "AcquisitionDateTime": _written(source.start, "%Y%m%d%H%M%S"),
+        "BurnedInAnnotation": "NO" if subject.options.anonymous else "YES",
+        "DocumentTitle": "Holter report" if signed else "Holter report (draft)",
+        "VerificationFlag": "VERIFIED" if signed else "UNVERIFIED",
+        "ConceptNameCodeSequence": [],
+        "MIMETypeOfEncapsulatedDocument": "application/pdf",
+        "EncapsulatedDocumentLength": len(document),
+        "EncapsulatedDocument": document + b"\0" * (len(document) % 2),
+    }
+    for keyword, value in elements.items():
+        setattr(dataset, keyword, value)
     dataset.save_as(path, enforce_file_format=True)
 
 

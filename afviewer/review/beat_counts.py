@@ -12,6 +12,8 @@ from afviewer.review.findings import Finding
 from afviewer.review.kinds import Kind
 from afviewer.review.state import State
 
+_STANDSTILLS = (Diagnosis.ASYSTOLE, Diagnosis.SINUS_PAUSE)
+
 
 @dataclass(frozen=True, slots=True)
 class Ectopy:
@@ -58,6 +60,27 @@ def pauses(state: State) -> list[Finding]:
     """Those that stand, and that are no lead which has come off."""
     listed = (finding for finding in state.findings if finding.kind is Kind.PAUSE)
     return [finding for finding in listed if finding.diagnosis is not Diagnosis.LEADS_OFF]
+
+
+def standstills(state: State) -> list[Finding]:
+    """What may be longer than any pause, but has no beat on each side to be measured by."""
+    return [
+        f
+        for f in state.findings
+        if f.kind is not Kind.PAUSE
+        and (f.diagnosis in _STANDSTILLS if f.diagnosis else f.kind is Kind.ASYSTOLE)
+    ]
+
+
+def uncounted(state: State, beat_class: BeatClass) -> list[Finding]:
+    """The findings that speak of beats of a class, although none may have been classed so."""
+
+    def origin(finding: Finding) -> BeatClass | None:
+        if finding.diagnosis:
+            return finding.diagnosis.beat_class
+        return BeatClass.VENTRICULAR if finding.kind is Kind.VENTRICULAR else None
+
+    return [finding for finding in state.findings if origin(finding) is beat_class]
 
 
 def longest_rr(state: State) -> tuple[float, float] | None:

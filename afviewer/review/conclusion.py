@@ -1,10 +1,9 @@
 """A draft of the conclusion, from the figures. The reader corrects it and signs."""
 
 from afviewer.labels import BeatClass, Label
-from afviewer.review.beat_counts import Ectopy, longest_rr, pauses
+from afviewer.review.beat_counts import Ectopy, longest_rr, pauses, standstills, uncounted
 from afviewer.review.figures.findings import by_title, extent, unseen
 from afviewer.review.figures.rhythm import rhythm_at
-from afviewer.review.kinds import Kind
 from afviewer.review.rates import heart_rates
 from afviewer.review.runs import ECTOPIC
 from afviewer.review.state import State
@@ -64,7 +63,7 @@ def _rates(state: State) -> list[str]:
         sentences.append(f"Mean rate in AF {rates.mean:.0f}/min.")
     if span := longest_rr(state):
         sentences.append(f"Longest RR {span[1] - span[0]:.2f} s.")
-    if span and not pauses(state) and not any(f.kind is Kind.ASYSTOLE for f in state.findings):
+    if span and not pauses(state) and not standstills(state):
         sentences.append(f"No pause of {state.limits.pause_s:g} s or more.")
     return sentences
 
@@ -76,7 +75,8 @@ def _beats(state: State, summary: Summary) -> list[str]:
     for beat_class in ECTOPIC:
         found = Ectopy.of(state, beat_class)
         if not found.beats:
-            sentences.append(f"No {beat_class} ectopy was found.")
+            if not uncounted(state, beat_class):
+                sentences.append(f"No {beat_class} ectopy was found.")
             continue
         parts = [f"{counted(found.beats, f'{beat_class} beat')} ({percent(found.beats / total)})"]
         parts += [counted(found.couplets, "couplet")] if found.couplets else []

@@ -33,7 +33,7 @@ class Diagnosis(StrEnum):
         return diagnosis
 
     VT = "vt", "Ventricular tachycardia", _WIDE, BeatClass.VENTRICULAR
-    VF = "vf", "Ventricular fibrillation", _WIDE[:1]
+    VF = "vf", "Ventricular fibrillation", _WIDE[:1], BeatClass.VENTRICULAR
     IDIOVENTRICULAR = "idioventricular", "Idioventricular rhythm", _WIDE, BeatClass.VENTRICULAR
     SVT = "svt", "Supraventricular tachycardia", _WIDE + _NARROW, BeatClass.SUPRAVENTRICULAR
     SINUS_TACHYCARDIA = "sinus_tachycardia", "Sinus tachycardia", _NARROW, BeatClass.NORMAL

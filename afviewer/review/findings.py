@@ -114,7 +114,7 @@ def av_blocks(
         # A minute at a time, since a block may be only a part of a long stretch.
         edges_s = np.linspace(start_s, end_s, max(round((end_s - start_s) / 60), 1) + 1)
         for span in np.column_stack([edges_s[:-1], edges_s[1:]]):
-            own = slice(*np.searchsorted(beats_s, span).tolist())
+            own = slice(*np.searchsorted(beats_s, list(span)).tolist())
             rr_s = np.diff(beats_s[own])
             unpaced = np.sum(classes[own] == BeatClass.PACED.code) < len(rr_s) / 2
             if (

@@ -39,7 +39,7 @@ class Verdicts:
         if kind.traits.role is Role.FINDING and self._is_excluded(start_s, end_s):
             return Action.DISMISS
         latest = next(self._covering(kind, start_s, end_s), None)
-        return latest and _MEANINGS.get(latest.action, latest.action)
+        return _MEANINGS.get(latest.action, latest.action) if latest else None
 
     def named(self, found: list[Finding]) -> list[Finding]:
         """The findings with their diagnoses, and those that people have added.

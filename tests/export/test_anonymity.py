@@ -17,7 +17,8 @@ def test_a_folder_is_exported_under_neutral_names_and_nothing_else(saved, capsys
         run(capsys, "export", saved.parent, "--anonymous", "--format", formats, "--out", out)[0]
         == 0
     )
-    assert len(files := list(out.iterdir())) == 2 * len(FORMATS)
+    files = list(out.iterdir())
+    assert len(files) == 2 * len(FORMATS)
     for path in files:
         content = path.read_bytes()
         if path.suffix == ".pdf":

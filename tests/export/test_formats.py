@@ -9,8 +9,8 @@ from support import run
 
 from afviewer import Review
 from afviewer.export import FORMATS
+from afviewer.export.anonymity import plain_lead_name
 from afviewer.export.csv_tables import write_table
-from afviewer.export.options import plain_lead_name
 
 
 def test_pandas_reads_the_csv_files(saved, export):
@@ -119,4 +119,18 @@ def test_anonymous_keeps_only_standard_lead_names():
     assert [plain_lead_name(i, name) for i, name in enumerate(["MLII", "Jane Doe"])] == [
         "MLII",
         "lead 2",
+    ]
+
+
+def test_the_date_is_beside_the_clock_and_turns_at_midnight(export):
+    segments = pd.read_csv(export("segments", "s.csv"))
+    assert list(segments.date[11:13]) == ["2020-05-05", "2020-05-06"]
+    assert pd.read_csv(export("segments", "s.csv", "--anonymous")).date.isna().all()
+
+
+def test_flutter_is_exported_in_the_columns_of_the_episodes(export):
+    flutter, af = pd.read_csv(export("flutter", "f.csv")), pd.read_csv(export("episodes", "e.csv"))
+    assert (list(flutter), "flutter" in list(af.label)) == (list(af), False)
+    assert flutter.values.tolist() == [
+        [10, 30, 20, "flutter", "relabelled", "23:58:10", "2020-05-05"]
     ]

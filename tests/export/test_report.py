@@ -5,7 +5,7 @@ import pytest
 from pypdf import PdfReader
 from reportlab.graphics.shapes import PolyLine
 from reportlab.lib.units import mm
-from support import ecg, made_up_analysis, run, write_ishne
+from support import ecg, made_up_analysis, pdf_pages, run, write_ishne
 
 from afviewer import Review
 from afviewer.assist.traces import Traces
@@ -20,12 +20,8 @@ from afviewer.review.rates import heart_rates
 from afviewer.review.state import State
 
 
-def pages(path):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
-
-
 def test_page_one_has_the_windows_own_figures_and_is_a_draft_until_signed(saved, export):
-    review, draft = Review.load(saved), pages(export("pdf", "a.pdf"))
+    review, draft = Review.load(saved), pdf_pages(export("pdf", "a.pdf"))
     assert all("DRAFT" in page for page in draft)
     for name, value in figure_rows(review.state):
         assert f"{name} {value}" in draft[0]
@@ -36,7 +32,7 @@ def test_page_one_has_the_windows_own_figures_and_is_a_draft_until_signed(saved,
     review.apply([Change(Action.PICK, 40, 40)])
     review.apply([Change(Action.SIGN, text="<u>Paroxysmal</u> AF\n心房細動")], "CD")
     review.save(saved)
-    signed = " ".join(pages(export("pdf", "a.pdf")))
+    signed = " ".join(pdf_pages(export("pdf", "a.pdf")))
     assert "DRAFT" not in signed
     assert "心房細動" in PdfReader(saved.with_name("a.pdf")).pages[0].extract_text().splitlines()
     for words in (
@@ -52,7 +48,7 @@ def test_page_one_has_the_windows_own_figures_and_is_a_draft_until_signed(saved,
 def test_paper_and_anonymity(export):
     path = export("pdf", "a.pdf", "--paper", "letter", "--anonymous")
     assert list(PdfReader(path).pages[0].mediabox)[2:] == [612, 792]
-    text = " ".join(pages(path))
+    text = " ".join(pdf_pages(path))
     assert not [word for word in ("Doe", "Ann ", "dizzy", "2020") if word in text]
     assert PdfReader(export("pdf", "b.pdf")).pages[0].mediabox.width == pytest.approx(
         210 * mm, abs=0.1
@@ -95,7 +91,7 @@ def test_two_weeks_with_500_episodes_are_by_the_day_and_page_one_stays_one_page(
     state = State(replace(analysis, source=replace(analysis.source, marks=marks)))
     recording = Recording(tmp_path, (Lead("II", 128, lambda a, b: np.zeros(b - a)),), days_s)
     write_report(Subject(state, Options(), lambda: recording), tmp_path / "a.pdf")
-    first, second, *rest = pages(tmp_path / "a.pdf")
+    first, second, *rest = pdf_pages(tmp_path / "a.pdf")
     assert "500 lasting 30 s or more" in first
     assert "Signed by not signed" in first
     assert "By the day" in second
@@ -121,7 +117,7 @@ def test_reviewed_only_does_not_pass_unreviewed_time_off_as_noise_or_as_free_of_
     review = Review.load(saved)
     review.apply([Change(Action.SYMPTOM, 240, 240, text="tired")])
     review.save(saved)
-    first = pages(export("pdf", "a.pdf", "--reviewed-only"))[0]
+    first = pdf_pages(export("pdf", "a.pdf", "--reviewed-only"))[0]
     for words in ("tired not reviewed", "none confirmed", "of the reviewed time", "AV block (1)"):
         assert words in first
 
@@ -134,7 +130,7 @@ def test_it_says_that_a_recording_was_cut_short(tmp_path, capsys):
         "--export",
         "pdf",
     )
-    assert "the signal ends after 300.0 s" in pages(tmp_path / "a.report.pdf")[0]
+    assert "the signal ends after 300.0 s" in pdf_pages(tmp_path / "a.report.pdf")[0]
 
 
 def test_a_place_that_matters_for_two_reasons_is_one_strip_with_both_captions():
@@ -144,3 +140,20 @@ def test_a_place_that_matters_for_two_reasons_is_one_strip_with_both_captions():
         "Picked by the reviewer: No AF found, 60/min. Lowest rate outside AF, 60/min",
         "Picked by the reviewer: Flutter, 60/min",
     ]
+
+
+def test_limits_from_the_command_line_are_kept_stated_and_never_put_under_a_signature(
+    saved, export, capsys
+):
+    header, pdf = saved.with_name("Doe.hea"), saved.with_name("a.pdf")
+    assert run(capsys, "analyze", header, "--pause", "0")[0] == 2
+    run(capsys, "analyze", header, "--pause", "2.5", "--low-rate", "45", "--high-rate", "120")
+    review = Review.load(saved)
+    review.sign("AF")
+    review.save(saved)
+    assert "its limits stay" in run(capsys, "analyze", header, "--pause", "2")[2]
+    stated = "pause from 2.5 s; low rate under 45/min; high rate over 120/min; AF episode from 30 s"
+    assert stated in pdf_pages(export("pdf", "a.pdf"))[0]
+    run(capsys, "export", saved, "--format", "pdf", "--out", pdf, "--shortest-episode", "75")
+    assert all(words in pdf_pages(pdf)[0] for words in ("DRAFT", "1 lasting 75 s or more"))
+    assert Review.load(saved).signature

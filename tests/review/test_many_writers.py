@@ -1,15 +1,23 @@
-"""Windows and a batch at one review, in any order. AFVIEWER_RUNS asks for a longer run."""
+"""Windows and a batch at one review, in any order.
 
+AFVIEWER_RUNS and AFVIEWER_KILLS ask for a longer run, whose counts `pytest -s` shows.
+"""
+
+import multiprocessing
 import os
+import random
 import shutil
 import tempfile
+import time
+from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
+import restless_writer
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
-from support import write_sinus_and_af
+from support import made_up_analysis, write_sinus_and_af
 
 import afviewer
 from afviewer import Review, ReviewError
@@ -17,6 +25,7 @@ from afviewer.batch import Task, process
 from afviewer.review.locations import find_place, note_rescue
 
 WRITERS = st.integers(0, 2)
+COUNTS = Counter()
 LEADS = st.sampled_from(["I", "II"])
 
 
@@ -38,6 +47,7 @@ class Desk(RuleBasedStateMachine):
         self.writers = [Review.load(self.path) for _ in range(3)]
         self.seen = {}  # by each conclusion, all of which differ
         self.promised, self.rescued = set(), set()
+        COUNTS["runs"] += 1
 
     @rule(who=WRITERS, start_s=st.integers(0, 50), label=st.sampled_from(["af", "sinus", "noise"]))
     def edit(self, who, start_s, label):
@@ -100,16 +110,19 @@ class Desk(RuleBasedStateMachine):
     @invariant()
     def what_is_signed_was_seen(self):
         reviews = list(self.writers)
+        COUNTS["steps"] += 1
         with suppress(ReviewError):
             reviews.append(Review.load(self.path))
         for review in reviews:
             for state in filter(None, [review.state, review.state.as_last_signed()]):
                 assert state.signature or state is review.state
                 if state.signature:
+                    COUNTS["checks of a signature"] += 1
                     assert content(state) == self.seen[state.signature.conclusion]
 
     def teardown(self):
         self.reopen_and_restore(0)
+        COUNTS.update({"saved edits": len(self.promised | self.rescued), "signed": len(self.seen)})
 
 
 def test_no_saved_edit_is_lost_and_nothing_unseen_is_signed(tmp_path, home):
@@ -117,3 +130,39 @@ def test_no_saved_edit_is_lost_and_nothing_unseen_is_signed(tmp_path, home):
     run_state_machine_as_test(
         lambda: Desk(tmp_path, home), settings=settings(max_examples=runs, stateful_step_count=30)
     )
+    print(dict(COUNTS))
+
+
+def test_writers_that_are_killed_while_saving_lose_no_saved_edit(tmp_path):
+    kills, rng, counts = int(os.environ.get("AFVIEWER_KILLS", 4)), random.Random(0), Counter()
+    # A server that has imported afviewer forks far quicker than Python starts.
+    processes = multiprocessing.get_context("forkserver" if os.name == "posix" else "spawn")
+    processes.set_forkserver_preload(["afviewer.review.review"])
+    while counts["killed in a save"] < kills:
+        if counts["rounds"] % 20 == 0:  # or the log would grow, and each round be slower
+            path, promised = tmp_path / f"{counts['rounds']}.h5", set()
+            Review(made_up_analysis()).save(path)
+        pipes = [processes.Pipe(duplex=False) for _ in range(2)]
+        writers = [
+            processes.Process(target=restless_writer.save_for_ever, args=(path, end))
+            for _, end in pipes
+        ]
+        for writer, (_, end) in zip(writers, pipes, strict=True):
+            writer.start()
+            end.close()
+        for writer, (news, _) in zip(writers, pipes, strict=True):
+            told = [news.recv()]
+            time.sleep(rng.uniform(0, 0.1))
+            writer.kill()
+            writer.join()
+            with news, suppress(EOFError, OSError):
+                while True:
+                    told.append(news.recv())
+            promised |= set(filter(None, told))
+            counts.update({"killed in a save": told[-1] is None, "saves": len(told) // 2})
+        review = Review.load(path)
+        assert promised <= ids(review)
+        if review.signature:
+            assert review.signature.conclusion == str(review.episodes())
+        counts.update(rounds=1, signed=bool(review.signature))
+    print(dict(counts))

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDialog
 
 from afviewer import Review
 from afviewer.ui.session.jobs import wait_for_jobs
+from afviewer.ui.widgets.dialogs import Listed
 from afviewer.ui.window.app import application
 from afviewer.ui.window.main_window import MainWindow
 
@@ -98,6 +99,9 @@ class User:
     def listed(self, column=0):
         model = self.worklist.model
         return [model.data(model.index(row, column)) for row in range(model.rowCount())]
+
+    def listed_in_form(self):
+        return self.dialog().findChild(Listed).rows
 
     def go(self, clock):
         self.press("G")

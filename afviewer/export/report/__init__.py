@@ -26,7 +26,7 @@ class _NumberedCanvas(Canvas):
     def save(self) -> None:
         count = self.getPageNumber() - 1
         for number in range(1, count + 1):
-            self.beginForm(f"page{number}", -WIDTH, -10, 0, 10)
+            self.beginForm(f"page{number}", -round(WIDTH), -10, 0, 10)
             self.setFont(FONT, 8)
             self.drawRightString(0, 0, f"page {number} of {count}")
             self.endForm()

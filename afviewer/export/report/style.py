@@ -47,12 +47,12 @@ def pairs(
     return Table(cells, [name_width, width - name_width], style=style, splitInRow=1)
 
 
-def side_by_side(cells: Sequence[Sequence[Any]], widths: Sequence[float]) -> Table:
+def side_by_side(cells: Sequence[list[Any]], widths: Sequence[float]) -> Table:
     flush = [(f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("TOP", "BOTTOM", "RIGHT")]
     return Table(cells, widths, style=[*_TOP_LEFT, *flush], hAlign="LEFT")
 
 
-def grid(rows: Sequence[Sequence[str]], widths: Sequence[float]) -> Table:
+def grid(rows: Sequence[list[str]], widths: Sequence[float]) -> Table:
     """Of the program's own words and figures. The first row is the head."""
     style: list[Any] = [
         ("FONT", (0, 0), (-1, -1), FONT, 7.5),

@@ -33,8 +33,8 @@ def trend(state: State) -> Drawing:
     _rates(drawing, state, edges_s, ranges, foot)
     if state.analysis.classification:
         _ectopy(drawing, state, edges_s)
-    for x in {round(_x(state, f.start_s)) for f in state.findings if f.kind.traits.urgent}:
-        label(drawing, x, foot + _HEIGHT + 1, "▼", "middle", ALARM)
+    for place in {round(_x(state, f.start_s)) for f in state.findings if f.kind.traits.urgent}:
+        label(drawing, place, foot + _HEIGHT + 1, "▼", "middle", ALARM)
     for time_s, _ in state.symptoms:
         label(drawing, _x(state, time_s), foot + _HEIGHT + 1, "◆", "middle")
     key = "Rate a minute, mean and range;  ▼ urgent finding;  ◆ symptom"
@@ -64,7 +64,8 @@ def _bands(drawing: Drawing, state: State, edges_s: Floats, foot: float) -> None
     for rhythm, colour in BANDS.items():
         share = state.labels.time_in([rhythm.code], edges_s[:-1], edges_s[1:]) / np.diff(edges_s)
         roof = np.minimum(floor + np.where(share > TINY, np.maximum(share, 0.04), 0), 1)
-        area(drawing, xs, *(foot + np.repeat(y, 2) * _HEIGHT for y in (floor, roof)), colour)
+        lows, highs = (foot + np.repeat(y, 2) * _HEIGHT for y in (floor, roof))
+        area(drawing, xs, lows, highs, colour)
         floor, name = roof, "Excluded" if rhythm is Label.NOISE else TITLES[rhythm]
         area(drawing, np.array([x, x + 3 * mm]), np.zeros(2), np.full(2, 2.5 * mm), colour)
         label(drawing, x + 4 * mm, 0.3 * mm, name)

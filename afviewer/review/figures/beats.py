@@ -1,7 +1,14 @@
 """Rates, pauses, ectopy and variability, in words."""
 
 from afviewer.labels import BeatClass
-from afviewer.review.beat_counts import Ectopy, class_counts, longest_rr, pauses
+from afviewer.review.beat_counts import (
+    Ectopy,
+    longest_rr,
+    pauses,
+    standstills,
+    uncounted,
+)
+from afviewer.review.findings import Finding
 from afviewer.review.hrv import LEAST_NN_S, LEAST_NN_SHARE, variability
 from afviewer.review.rates import heart_rates
 from afviewer.review.runs import ECTOPIC
@@ -25,22 +32,21 @@ def rate_rows(state: State) -> list[Row]:
             ("Highest rate", f"{rates.highest:.0f}/min, at {at(rates.highest_at_s)}"),
         ]
     if longest := longest_rr(state):
-        none = "none confirmed" if state.reviewed_only else "none"
         rows += [
             ("Longest RR", f"{longest[1] - longest[0]:.2f} s, at {at(longest[0])}"),
-            ("Pauses", f"{len(pauses(state)) or none} of {state.limits.pause_s:g} s or more"),
+            ("Pauses", _pauses(state)),
         ]
     return rows
 
 
 def beat_rows(state: State) -> list[Row]:
-    total, counts = len(state.beats.times_s), class_counts(state)
-    if counts is None:
+    total = len(state.beats.times_s)
+    if not state.analysis.classification:
         return [("Ectopy and pacing", f"Not looked for. {UNCLASSIFIED}")]
     if total == 0:
         return [("Ectopy and pacing", "unknown, as no beat could be read")]
     rows = [(f"{BEAT_TITLES[c]} beats", _ectopy(state, c, total)) for c in ECTOPIC]
-    return [*rows, ("Paced beats", _share(counts[BeatClass.PACED], total))]
+    return [*rows, ("Paced beats", _share(state, BeatClass.PACED, total))]
 
 
 def variability_rows(state: State) -> list[Row]:
@@ -62,6 +68,13 @@ def variability_rows(state: State) -> list[Row]:
     ]
 
 
+def _pauses(state: State) -> str:
+    count, limit = len(pauses(state)), f"of {state.limits.pause_s:g} s or more"
+    if others := standstills(state):
+        return f"{count} {limit}; also {_see(others)}" if count else _see(others)
+    return f"{count or ('none confirmed' if state.reviewed_only else 'none')} {limit}"
+
+
 def _ectopy(state: State, beat_class: BeatClass, total: int) -> str:
     found, at = Ectopy.of(state, beat_class), state.analysis.source.clock.text
     patterns = (
@@ -70,7 +83,10 @@ def _ectopy(state: State, beat_class: BeatClass, total: int) -> str:
         (found.trigeminy, f"trigeminy {counted(found.trigeminy, 'time')}"),
         (found.runs, counted(len(found.runs), "run")),
     )
-    parts = [_share(found.beats, total), *(words for any_found, words in patterns if any_found)]
+    parts = [
+        _share(state, beat_class, total),
+        *(words for any_found, words in patterns if any_found),
+    ]
     if found.runs:
         parts.append(f"the longest {found.longest.detail}, at {at(found.longest.start_s)}")
     if found.runs and found.fastest is not found.longest:
@@ -78,5 +94,12 @@ def _ectopy(state: State, beat_class: BeatClass, total: int) -> str:
     return "; ".join(parts)
 
 
-def _share(count: int, total: int) -> str:
-    return f"{count:,} ({percent(count / total)})" if count else "none found"
+def _share(state: State, beat_class: BeatClass, total: int) -> str:
+    if count := len(state.beats.times_of(beat_class)):
+        return f"{count:,} ({percent(count / total)})"
+    others = uncounted(state, beat_class)
+    return f"none counted, but {_see(others)}" if others else "none found"
+
+
+def _see(findings: list[Finding]) -> str:
+    return f"see “{'” and “'.join(dict.fromkeys(finding.title for finding in findings))}”"

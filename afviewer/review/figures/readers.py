@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from dataclasses import replace
 
-from afviewer.review.edits import Action, changes_of
+from afviewer.review.edits import Action, Change, changes_of
 from afviewer.review.state import State
 from afviewer.review.summary import Summary, covered_s
 from afviewer.review.worklist import worklist
@@ -22,7 +22,7 @@ def reader_rows(state: State) -> list[Row]:
 
 def _reviewed(state: State) -> str:
     """Each person's share is the time that they accepted or relabelled; shares may overlap."""
-    decided = defaultdict(list)
+    decided: dict[str, list[Change]] = defaultdict(list)
     for edit in state.in_force:
         decided[edit.reviewer] += changes_of([edit], Action.ACCEPT, Action.RELABEL)
     shares = ", ".join(

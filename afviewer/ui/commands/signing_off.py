@@ -26,11 +26,10 @@ def hand_over(workspace: Workspace) -> None:
         session.edit([Change(Action.PRE_READ, text=note)], reviewer=name)
 
     if _is_ready(workspace):
-        fields = {"Note": Prose(""), "Pre-read by": session.preferences.reviewer}
         Form(
             workspace,
             "Hand over",
-            fields,
+            {"Note": Prose(""), "Pre-read by": session.preferences.reviewer},
             submit,
             "The note is for the cardiologist, and is in the report.",
         )

@@ -42,7 +42,7 @@ def test_enter_works_down_the_worklist_and_the_figures_follow(user):
     assert user.worklist.count.text() == "All done"
     assert "Sign off" in user.window.footer.remark.text()
     user.press("Ctrl+Shift+Return")
-    assert user.header.progress.text() == "Reviewed 100.0%"
+    assert user.header.progress.text() == "Reviewed 16.4%, and 83.6% in bulk"
 
 
 def test_keys_1_to_7_give_the_labels_in_order_and_move_on(user):
@@ -173,11 +173,12 @@ def test_sign_off_records_who_and_a_later_edit_reopens_it_in_the_history_too(use
     user.fill("Paroxysmal AF", "CD")
     assert "Signed by CD" in user.header.progress.text()
     user.press("Home", "2")
+    user.click_button(user.dialog(), "Reopen it")
     assert "Reopened since CD signed" in user.header.progress.text()
     user.press("H")
     table = user.dialog().table
     assert [(table.topLevelItem(i).text(1), table.topLevelItem(i).text(2)) for i in range(2)] == [
-        ("CD", "Relabelled as Ectopy, 10 s from 23:40:00"),
+        (login_name(), "Relabelled as Ectopy, 10 s from 23:40:00"),
         ("CD", "Signed off: Paroxysmal AF"),
     ]
 

@@ -1,0 +1,138 @@
+"""The reader has the last word."""
+
+from dataclasses import replace
+
+import pytest
+from support import with_classes
+
+from afviewer import Label, Review
+from afviewer.detection.analysis import Signal
+from afviewer.review import decisions
+from afviewer.review.conclusion import draft_conclusion
+from afviewer.review.diagnoses import Diagnosis
+from afviewer.review.extremes import extremes
+from afviewer.review.figures import figure_rows
+from afviewer.review.summary import Summary
+from afviewer.review.worklist import worklist
+
+
+def rows(review):
+    return dict(figure_rows(review.state))
+
+
+def name(review, diagnosis):
+    item = worklist(review.state)[0]
+    review.apply(decisions.naming(review.state, item, item.start_s, item.end_s, diagnosis))
+
+
+@pytest.fixture
+def flat():
+    """Forty seconds without a beat."""
+    analysis = with_classes("N" * 201, [1] * 100 + [42] + [1] * 100)
+    return Review(replace(analysis, signal=analysis.signal.painted([(101, 141, Signal.FLAT)])))
+
+
+@pytest.fixture
+def run():
+    return Review(with_classes("N" * 50 + "VVVVV" + "N" * 50, [1] * 50 + [0.4] * 5 + [1] * 50))
+
+
+def test_a_flat_line_is_not_confirmed_as_either_until_it_is_named(flat):
+    flat.apply(worklist(flat.state)[0].verdicts(True))
+    assert rows(flat)["Asystole or leads off"].endswith("the reader has not said what it is")
+    name(flat, Diagnosis.ASYSTOLE)
+    assert rows(flat)["Asystole"] == "1, lasting 40 s, at 00:01:41; confirmed"
+
+
+def test_no_pause_is_not_claimed_beside_an_asystole(flat):
+    assert rows(flat)["Pauses"] == "see “Asystole or leads off”"
+    assert "No pause" not in draft_conclusion(flat.state)
+    name(flat, Diagnosis.LEADS_OFF)
+    assert rows(flat)["Pauses"] == "none of 3 s or more"
+
+
+def test_a_run_that_is_named_svt_is_no_longer_counted_as_ventricular(run):
+    name(run, Diagnosis.SVT)
+    assert [finding.title for finding in run.state.findings] == ["Supraventricular tachycardia"]
+    assert rows(run)["Ventricular beats"] == "none found"
+    assert rows(run)["Supraventricular beats"].startswith("5 (4.8%); 1 run")
+    run.undo()
+    assert [finding.title for finding in run.state.findings] == ["Ventricular run"]
+
+
+def test_a_diagnosis_outlives_an_analysis_that_misses_its_finding(run, tmp_path):
+    name(run, Diagnosis.VT)
+    run.set_analysis(with_classes("N" * 105, [1] * 50 + [0.4] * 5 + [1] * 50))
+    run.save(tmp_path / "a.h5")
+    assert "Ventricular tachycardia" in rows(Review.load(tmp_path / "a.h5"))
+
+
+def test_a_missed_finding_is_added_and_can_be_dismissed_again():
+    review = Review(with_classes("N" * 100))
+    review.apply(decisions.naming(review.state, None, 20, 30, Diagnosis.MOBITZ_2))
+    assert rows(review)[Diagnosis.MOBITZ_2.caption] == "1, lasting 10 s, at 00:00:20; confirmed"
+    review.apply(decisions.dismissal(worklist(review.state)[0]))
+    assert rows(review)["Dismissed by the reader"] == f"{Diagnosis.MOBITZ_2.caption} (1)"
+
+
+def test_an_added_vt_is_not_reported_beside_no_ventricular_beats():
+    review = Review(with_classes("N" * 100))
+    review.apply(decisions.naming(review.state, None, 20, 30, Diagnosis.VT))
+    assert "none found" not in rows(review)["Ventricular beats"]
+    assert "No ventricular" not in draft_conclusion(review.state)
+
+
+@pytest.mark.parametrize("label", [label for label in Label if label is not Label.NOISE])
+def test_no_label_but_noise_dismisses_a_dangerous_finding(run, label):
+    item = worklist(run.state)[0]
+    run.apply(decisions.relabelling(run, item, item.start_s, item.end_s, label))
+    assert "Ventricular run" in rows(run)
+
+
+def test_the_next_extreme_takes_the_place_of_one_that_is_rejected():
+    rr_s = [1] * 30 + [0.5] * 20 + [1] * 30 + [0.8] * 25 + [1] * 30 + [4] + [1] * 30 + [2.5, 1]
+    review = Review(with_classes("N" * len(rr_s), rr_s))
+    assert (rows(review)["Highest rate"][:3], rows(review)["Longest RR"][:4]) == ("114", "4.00")
+    for title in ("Highest rate outside AF", "Longest RR"):
+        (extreme,) = (each for each in extremes(review.state) if each.title == title)
+        review.apply(decisions.rejection(review.state, extreme))
+    assert (rows(review)["Highest rate"][:3], rows(review)["Longest RR"][:4]) == ("75/", "2.50")
+    assert rows(review)["Dismissed by the reader"] == "Pause (1)"
+
+
+def test_the_limits_decide_what_is_listed_and_are_stated():
+    rr_s = [1] * 60 + [2.5] + [1] * 60 + [1.3] * 9 + [0.5] * 40 + [1] * 60
+    review = Review(with_classes("N" * len(rr_s), rr_s, (10, 30, "af")))
+    assert (review.state.findings, review.episodes()) == ([], [])
+    values = {"pause_s": 2.0, "low_rate": 50.0, "high_rate": 110.0, "shortest_episode_s": 15.0}
+    review.apply(review.state.limits.changes_to(values))
+    assert [finding.kind for finding in review.state.findings] == ["pause", "slow", "fast"]
+    assert len(review.episodes()) == 1
+    assert rows(review)["Limits"] == (
+        "pause from 2 s; low rate under 50/min; high rate over 110/min; AF episode from 15 s"
+    )
+
+
+def test_an_interval_under_a_raised_limit_is_still_the_longest():
+    review = Review(with_classes("N" * 61, [1] * 30 + [4.5] + [1] * 30))
+    review.apply(review.state.limits.changes_to({"pause_s": 5.0}))
+    assert rows(review)["Longest RR"].startswith("4.50 s")
+
+
+def test_time_that_was_looked_at_is_told_from_time_accepted_in_bulk():
+    review = Review(with_classes("N" * 99))
+    review.accept(0, 10, "AB")
+    review.apply(decisions.acceptance_of_rest(review, worklist(review.state)), "AB")
+    assert Summary.of(review.state).progress() == "Reviewed 10.0%, and 90.0% in bulk"
+    assert rows(review)["Reviewed"].startswith("10.0% of the recording item by item, and 90.0% ")
+
+
+def test_noise_within_af_does_not_make_it_many_episodes_in_the_figures():
+    review = Review(with_classes("N" * 599, 1.0, (0, 600, "af"), (200, 220, "noise")))
+    assert (len(review.episodes()), rows(review)["AF episodes"][:9]) == (2, "1 lasting")
+
+
+@pytest.mark.parametrize("born", ["31.12.1950", "2999-01-01"])
+def test_a_date_of_birth_has_to_be_one(born):
+    with pytest.raises(ValueError, match="year-month-day"):
+        decisions.patient_entry(Review(with_classes("NN")).state, {"birth_date": born})

@@ -1,0 +1,123 @@
+"""From the patient's name to the signed report."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QFileDialog
+from support import pdf_pages, run, write_sinus_and_af
+
+from afviewer.review.edits import login_name
+from afviewer.ui.widgets.preview import Preview
+
+
+def sign(user):
+    user.press("Ctrl+Return")
+    user.fill("Paroxysmal AF", "CD")
+    user.until(lambda: user.state.signature and not user.autosave.pending)
+
+
+def test_the_patient_is_entered_and_shows_in_the_header(user):
+    user.press("Ctrl+I")
+    assert "year-month-day" in user.fill("Doe, Jane", "17", "yesterday").complaint.text()
+    user.fill("Doe, Jane", "17", "1950-12-31")
+    assert user.header.patient.text() == "Doe, Jane, ID 17"
+
+
+def test_the_limits_are_set_and_the_figures_follow(user):
+    user.press("Ctrl+L")
+    assert "from 1.5 to 10" in user.fill("0").complaint.text()
+    user.fill("2,5", "40", "150", "360")
+    assert (user.state.limits.pause_s, "1 episode" in user.header.figures.text()) == (2.5, True)
+
+
+def test_a_finding_is_named_and_another_is_added(user):
+    user.press("Q")
+    QTest.keyClicks(user.dialog().list, "Third")
+    QTest.keyClick(user.dialog().list, Qt.Key.Key_Return)
+    user.press("Home", "Q")
+    QTest.keyClicks(user.dialog().list, "Junc")
+    QTest.keyClick(user.dialog().list, Qt.Key.Key_Return)
+    assert [f.title for f in user.state.findings] == ["Third-degree AV block", "Junctional rhythm"]
+
+
+def test_a_false_extreme_is_rejected_and_the_next_is_shown(user):
+    user.press("F4")
+    false = user.view.selection
+    user.press("Shift+Delete")
+    assert user.view.selection != false
+    assert user.window.footer.remark.text().startswith("Lowest rate outside AF")
+
+
+def test_a_pre_read_reaches_the_cardiologist_with_its_note(user, new_user, demo):
+    user.press("Ctrl+H")
+    user.fill("Block at midnight?", "Tech")
+    user.window.close()
+    cardiologist = new_user().open(demo)
+    assert "Pre-read by Tech" in cardiologist.header.progress.text()
+    cardiologist.press("Ctrl+Return")
+    assert ("Pre-read by Tech", "Block at midnight?") in cardiologist.listed_in_form()
+
+
+def test_the_report_is_previewed_with_the_draft_and_is_not_signed_by_that(user):
+    user.press("Ctrl+Return")
+    form = user.dialog()
+    user.click_button(form, "draft")
+    user.click_button(form, "Preview")
+    user.until(lambda: form.findChildren(Preview))
+    preview = user.dialog()
+    first = " ".join(preview.document[0].get_textpage().get_text_range().split())
+    assert not preview.grab().isNull()
+    assert ("DRAFT" in first, "of readable ECG: 3 episodes" in first) == (True, True)
+    assert user.state.log == ()
+
+
+def test_a_signed_review_asks_before_it_is_reopened_and_undo_restores_it(user):
+    user.press("Home", "Return")
+    sign(user)
+    user.press("Home", "Return")
+    assert "stays signed" in user.window.footer.remark.text()
+    user.press("Home", "3")
+    QTest.keyClick(user.dialog(), Qt.Key.Key_Return)
+    assert user.state.signature
+    user.press("Home", "3")
+    user.click_button(user.dialog(), "Reopen it")
+    assert (user.state.signature, user.state.log[-1].reviewer) == (None, login_name())
+    user.press("Ctrl+Z")
+    assert user.state.signature.reviewer == "CD"
+
+
+def test_what_was_changed_behind_the_form_is_not_signed(user, new_user, demo):
+    other = new_user().open(demo)
+    user.press("Ctrl+Return")
+    other.session.edit([other.review.relabelling(0, 60, "af")])
+    other.until(lambda: not other.autosave.pending)
+    assert "changed meanwhile" in user.fill("No AF", "CD").complaint.text()
+    assert user.state.last_signature is None
+
+
+def test_after_another_analysis_only_the_signed_version_prints_as_signed(
+    new_user, tmp_path, capsys, monkeypatch
+):
+    run(capsys, "analyze", header := write_sinus_and_af(tmp_path / "a"), "--leads", "I")
+    sign(user := new_user().open(header))
+    run(capsys, "analyze", header, "--leads", "II")
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "a.pdf"), ""))
+    user.press("Ctrl+P")
+    assert "has changed this review" in user.dialog().text()
+    assert ((tmp_path / "a.pdf").exists(), user.state.signature) == (False, None)
+    user.dialog().close()
+    next(a for a in user.window.menus.commands if "last signed" in a.text()).trigger()
+    user.until((tmp_path / "a.pdf").exists)
+    first = pdf_pages(tmp_path / "a.pdf")[0]
+    assert ("Signed by CD" in first, "AF burden 0.0%" in first) == (True, True)
+
+
+def test_ectopy_does_not_dismiss_a_possible_vt_but_noise_does_and_says_so(new_user, real):
+    user = new_user().open(real("mitdb/205"))
+    user.session.show_item(item := next(i for i in user.items if i.kind == "ventricular"))
+    user.press("2")
+    assert (user.item.key, user.item.done) == (item.key, False)
+    assert "still open" in user.window.footer.remark.text()
+    user.press("7")
+    assert "This dismissed “Possible VT or VF”" in user.window.footer.remark.text()
+    user.press("Ctrl+Return")
+    assert "Possible VT or VF (1)" in dict(user.listed_in_form())["Dismissed by the reader"]
