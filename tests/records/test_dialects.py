@@ -189,3 +189,20 @@ def test_opensignals_hdf5(tmp_path):
     recording = open_recording(tmp_path / "a.h5")
     assert (len(recording.leads), recording.start) == (1, START)
     np.testing.assert_allclose(recording.read(0, 0, 8), MV, atol=1e-4)
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_a_thousands_mark_in_whole_microvolts_is_no_decimal_one(tmp_path, mark):
+    text = rows("ms;ecg (uV)\n", lambda i, t, mv: f"{i * 4};{mv * 1500:,.0f}".replace(",", mark))
+    np.testing.assert_allclose(opened(tmp_path, text).read(0, 0, 8), MV * 1.5, atol=1e-3)
+
+
+def test_an_apple_file_that_a_spreadsheet_split_at_its_decimal_commas(tmp_path):
+    text = FILES["Apple Watch in Russian"][0].replace(",0\n", ",437\n").replace(",", ";")
+    np.testing.assert_allclose(opened(tmp_path, text).read(0, 0, 8), MV, atol=1e-3)
+
+
+def test_an_ecg_column_that_cannot_be_read_is_not_passed_over(tmp_path):
+    text = rows("t,ECG,aux\n", lambda i, t, mv: f"{t},({abs(mv)}),{i % 9}")
+    with pytest.raises(RecordingError, match="column ECG has cells such as"):
+        opened(tmp_path, text)

@@ -219,4 +219,7 @@ def _has_decimal_comma(rows: list[list[str]], delimiter: str) -> bool:
         return votes[","] > votes["."]
     # With thousands marks, every number under a thousand would have no mark at all.
     marked = Counter(mark for cell in numbers for mark in ",." if mark in cell)
+    bare = sum(bool(re.fullmatch(r"[+\-−]?\d{3}", cell)) for cell in numbers)
+    if bare > marked.total() > 0:
+        return marked["."] > marked[","]
     return marked[","] > marked["."] and (delimiter != "," or marked[","] > len(rows) / 2)

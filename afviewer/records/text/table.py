@@ -56,6 +56,12 @@ def read_table(path: Path, layout: Layout, heading: Heading) -> Table:
     clocks = [
         i for i, column in enumerate(cells) if i not in numeric + dated and _mostly(CLOCK, column)
     ]
+    for i, column in enumerate(heading.columns):
+        odd = [cell for cell in cells[i] if re.search(r"\d", cell) and not NUMBER.fullmatch(cell)]
+        if odd and i not in numeric + dated + clocks and re.match("(?i)e[ck]g$", column.name):
+            raise RecordingError(
+                f"{path}: its column {column.name} has cells such as {odd[0][:20]!r}, which are no numbers."
+            )
     if not numeric:
         raise RecordingError(f"{path}: not a recording: its table has no column of numbers.")
     if clocks:

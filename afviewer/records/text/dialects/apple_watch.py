@@ -11,38 +11,41 @@ from afviewer.records.text.columns import Column, Heading
 from afviewer.records.text.layout import Text
 from afviewer.records.text.stamps import read_moment
 from afviewer.records.text.table import Table, read_table
-from afviewer.records.units import mv_per_unit
+from afviewer.records.units import NO_VOLTAGE, mv_per_unit
 
-_LAYOUT = re.compile(r"(p{2,})_+pp_+n")
-_RATE = re.compile(r"\D*(\d{3}(?:[.,]\d+)?) ?[^\d,;]+")
-_FULL_HEADING = 7  # pairs; the first two are then the name and the date of birth
+_LAYOUT = re.compile(r"([p_]*p)_+pp_+n")
+_RATE = re.compile(r"\D*(\d{3}(?:[.,;\t]\d+)?) ?[^\d,;]+")
+_FULL_HEADING = 8  # pairs; the first two are then the name and the date of birth
 
 
 def read(text: Text) -> Table | None:
-    lines = [unicodedata.normalize("NFKC", line).strip(" ,;\t|") for line in text.lines[:24]]
+    lines = [
+        unicodedata.normalize("NFKC", line).replace('"', "").strip(" ,;\t|")
+        for line in text.lines[:24]
+    ]
     if not (found := _LAYOUT.match("".join(map(_kind, lines)))):
         return None
-    count = len(found[1])
+    count = found[1].count("p")
     values = [_value(line) for line in lines[: found.end() - 1] if line]
     layout = text.layout_after(found.end() - 1)
-    if not (rate := _RATE.fullmatch(values[count - 1])) or layout.width != 1:
+    if not (rate := _RATE.fullmatch(values[count - 1])):
         return None
     lead, unit = values[count:]
-    heading = Heading(
-        [Column(lead, unit if mv_per_unit(unit) else "µV", is_ecg=True)],
-        float(rate[1].replace(",", ".")),
-    )
+    columns = [Column(lead, unit if mv_per_unit(unit) else "µV", is_ecg=True)]
+    # A spreadsheet splits a value at its decimal comma, which costs less than 1 µV.
+    columns += [Column("fraction", NO_VOLTAGE)] * (layout.width - 1)
+    heading = Heading(columns, float(re.sub(r"\D", ".", rate[1])))
     moments = (read_moment(value) for value in values[: count - 1])
     heading.day, heading.time_of_day = next((m for m in moments if all(m)), (None, None))
-    if count >= _FULL_HEADING:
+    if count == _FULL_HEADING:
         heading.patient = patient_of(values[0], "", "", read_moment(values[1])[0], "")
     return read_table(text.path, layout, heading)
 
 
 def _kind(line: str) -> str:
     """An empty line, a number or a pair."""
-    return "_" if not line else "n" if re.match(r'"?[-−]?\d', line) else "p"
+    return "_" if not line else "n" if re.match(r"[-−]?\d", line) else "p"
 
 
 def _value(pair: str) -> str:
-    return "".join(re.split(r"[,;\t|]", pair, maxsplit=1)[1:]).strip('" ')
+    return "".join(re.split(r"[,;\t|]", pair, maxsplit=1)[1:]).strip()
