@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from afviewer.errors import AfviewerError, cause
-from afviewer.records.text.encoding import decode_head
+from afviewer.records.encoding import decode_head
 from afviewer.records.text.layout import INVALID
 
 COLUMNS = ("file", "patient", "outcome")

@@ -20,8 +20,11 @@ def is_dead(raw: Floats, height_mv: Floats) -> Bools:
     low = np.fmin.reduce(raw, axis=-1, keepdims=True)
     high = np.fmax.reduce(raw, axis=-1, keepdims=True)
     rail = _RAIL_WIDTH * (high - low)
-    at_rails = np.count_nonzero((raw <= low + rail) | (raw >= high - rail), axis=-1)
-    recorded = np.count_nonzero(raw == raw, axis=-1)
+    by_second = ((raw <= low + rail) | (raw >= high - rail)).reshape(*raw.shape[:-1], -1, FS)
+    counts = by_second.sum(axis=-1, dtype=np.int16)
+    # A whole second there is lost signal, which says nothing against the other seconds.
+    lost = FS * np.count_nonzero(counts == FS, axis=-1)
+    at_rails, recorded = counts.sum(axis=-1) - lost, np.count_nonzero(raw == raw, axis=-1) - lost
     flat = ~((high - low)[..., 0] > 2 * _FLAT_MV) | (height_mv < _FLAT_MV)
     return np.asarray(flat | (at_rails > _MOST_AT_RAILS * recorded))
 

@@ -3,6 +3,7 @@ import pytest
 from support import ecg, run, write_corpus
 
 from afviewer.detection.inputs import (
+    atria_inputs,
     entropy_input,
     screen_input,
     stage_a_ecg,
@@ -25,6 +26,8 @@ from afviewer.training.aids.autoencoder import Autoencoder  # noqa: E402
 from afviewer.training.aids.spectral_tasks import EntropyNetwork, StftNetwork  # noqa: E402
 from afviewer.training.data.records import load_specimen  # noqa: E402
 from afviewer.training.detector import networks  # noqa: E402
+from afviewer.training.detector.beat_network import BeatNetwork  # noqa: E402
+from afviewer.training.detector.rhythm_task import RhythmNetwork  # noqa: E402
 from afviewer.training.detector.stage_a_task import PublishedStageATask  # noqa: E402
 from afviewer.training.onnx_export import load_weights  # noqa: E402
 from afviewer.training.plan import Plan, records_sha256  # noqa: E402
@@ -34,7 +37,14 @@ NETWORKS = {
     "stage_a": networks.StageA,
     "stage_b": networks.StageB,
     "context": networks.Context,
+    "atria": networks.AtriaNetwork,
+    "beats": BeatNetwork,
+    "rhythm": RhythmNetwork,
 }
+
+
+def made_up(*shape):
+    return np.random.default_rng(0).normal(0, 0.3, shape).astype(np.float32)
 
 
 def assert_onnx_agrees_with_torch(folder):
@@ -49,6 +59,9 @@ def assert_onnx_agrees_with_torch(folder):
         ],
         "stage_b": stage_b_inputs(views, samples),
         "context": [context_features(rr_s)],
+        "atria": atria_inputs(views, samples),
+        "beats": [made_up(2, 30, 2, 48), np.abs(made_up(2, 30, 2)), made_up(2, 30, 10)],
+        "rhythm": [made_up(2, 50, 40), np.ones((2, 50, 1), np.float32)],
     }
     for name, kind in NETWORKS.items():
         with torch.no_grad():
@@ -99,7 +112,9 @@ def test_an_interrupted_run_resumes_to_the_same_models_and_never_reads_test(
     monkeypatch.setattr(fitting, "_schedule", interrupted)
     assert run(capsys, *command, tmp_path / "resumed")[0] == 130
     assert run(capsys, *command, tmp_path / "resumed")[0] == 0
-    assert next(steps) == 4 * 4 + 2  # only the steps since the last checkpoint were taken again
+    assert (
+        next(steps) == 4 * len(NETWORKS) + 2
+    )  # only the steps since the last checkpoint were taken again
     assert Models.load(tmp_path / "resumed").hashes == Models.load(tmp_path / "whole").hashes
 
     status, _, errors = run(capsys, *command, tmp_path / "resumed", "--seed", 2)

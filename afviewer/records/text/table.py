@@ -60,7 +60,7 @@ def read_table(path: Path, layout: Layout, heading: Heading) -> Table:
         odd = [cell for cell in cells[i] if re.search(r"\d", cell) and not NUMBER.fullmatch(cell)]
         if odd and i not in numeric + dated + clocks and re.match("(?i)e[ck]g$", column.name):
             raise RecordingError(
-                f"{path}: its column {column.name} has cells such as {odd[0][:20]!r}, which are no numbers."
+                f"{path}: its column {column.name} has cells such as {odd[0][:20]!r}."
             )
     if not numeric:
         raise RecordingError(f"{path}: not a recording: its table has no column of numbers.")
