@@ -1,4 +1,4 @@
-"""The accuracy figures that `afviewer evaluate` does not give.
+"""The accuracy figures that neither `afviewer evaluate` nor targets.py gives.
 
 python benchmarks/accuracy.py [--split test] [--models DIR] [PART ...]
 """
@@ -21,18 +21,22 @@ from afviewer.dsp.grid import FS
 from afviewer.dsp.peaks import beat_times, centre_on_qrs, distinct, qrs_energy, wavelet_peaks
 from afviewer.dsp.preprocess import preprocess, windows_of
 from afviewer.evaluation.constructed import from_splices, from_template, steady_beats, take_apart
-from afviewer.evaluation.corpus import HOLTER_SOURCES, SET_APART, Entry, list_corpus
+from afviewer.evaluation.corpus import (
+    HOLTER_SOURCES,
+    RESTING_SOURCES,
+    SET_APART,
+    Entry,
+    list_corpus,
+)
 from afviewer.evaluation.counts import Scored, count_beats, count_episodes
 from afviewer.evaluation.figures import figures
 from afviewer.evaluation.reference import Rhythm
 from afviewer.evaluation.report import shown, table
-from afviewer.labels import AF_CODES, LABELS, Label
+from afviewer.labels import AF_CODES, Label
 from afviewer.records.memory import recording_of
 from afviewer.review.kinds import Kind
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
-
-RESTING = ("chapman", "ptbxl", "cpsc2018")
 
 
 def records(splits, sources) -> Iterator[tuple[Entry, np.ndarray]]:
@@ -46,6 +50,10 @@ def analyse(signal, models, fs=FS):
     return afviewer.analyze(recording_of(signal, fs), models=models)
 
 
+def beats_of(signal, models):
+    return State(analyse(signal, models)).beats.times_s
+
+
 def total(scored, key):
     return sum(record.counts.get(key, 0) for record in scored)
 
@@ -57,8 +65,8 @@ def constructed(splits, models):
     uses the construction by template, and never that by splices.
     """
     rng, scored = np.random.default_rng(0), defaultdict(list)
-    for entry, signal in records(splits, HOLTER_SOURCES + RESTING):
-        reference, beats_s = entry.reference(signal.shape[1] / FS), analyse(signal, models).beats_s
+    for entry, signal in records(splits, HOLTER_SOURCES + RESTING_SOURCES):
+        reference, beats_s = entry.reference(signal.shape[1] / FS), beats_of(signal, models)
         for length_s in (10, 60):
             starts_s = np.arange(0, signal.shape[1] / FS - length_s + 1e-6, length_s)
             for is_af, rhythms in ((True, [Rhythm.AF]), (False, [Rhythm.SINUS, Rhythm.OTHER])):
@@ -88,7 +96,7 @@ def constructed(splits, models):
                                 strict=True,
                             )
                         )
-                        group = "resting" if entry.source in RESTING else "Holter"
+                        group = "resting" if entry.source in RESTING_SOURCES else "Holter"
                         for name in (f"{group}, {length_s} s, {build.__name__[5:]}", "all"):
                             scored[name].append(Scored(entry, counts))
     rows = [
@@ -137,7 +145,7 @@ def beats(splits, models):
         plain_s = plain_s[plain_s // 10 == views]
         for name, found_s in (
             ("wavelet threshold", plain_s[distinct(plain_s)]),
-            ("as shipped", analyse(signal, models).beats_s),
+            ("as shipped", beats_of(signal, models)),
         ):
             scored[name].append(Scored(entry, count_beats(found_s, entry.reference())))
     return table(
@@ -196,26 +204,8 @@ def robustness(splits, models):
     return table(["Change", f"Of {segments} segments, changed"], list(changed.items()))
 
 
-def paced(splits, models):
-    """What mitdb 217, AF under a ventricular pacemaker, is called."""
-    (entry,) = (e for e in list_corpus(DATA / "corpus") if e.record in SET_APART)
-    analysis = afviewer.analyze(afviewer.open_recording(entry.stem), models=models)
-    rhythms = entry.reference(analysis.source.duration_s).segment_rhythms(
-        analysis.edges_s[:-1], analysis.edges_s[1:]
-    )
-    calls = {
-        r.name: Counter(str(LABELS[c]) for c in analysis.detected[rhythms == r])
-        for r in (Rhythm.PACED, Rhythm.AF)
-    }
-    return table(
-        [entry.record, "Called (segments)"], [[name, dict(found)] for name, found in calls.items()]
-    )
-
-
 def main() -> None:
-    parts = {
-        part.__name__: part for part in (constructed, rr_branch, beats, findings, robustness, paced)
-    }
+    parts = {part.__name__: part for part in (constructed, rr_branch, beats, findings, robustness)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
     parser.add_argument("--split", default="test")

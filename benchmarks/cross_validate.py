@@ -1,27 +1,26 @@
-"""Trains the whole detector once per fold of `train` and `valid`, and scores the held-out subjects.
+"""Trains the detector once per fold of `train` and `valid`, and scores the held-out subjects.
 
     python benchmarks/cross_validate.py FOLDER [--fold N]
 
-With --fold it only trains that fold, so that folds can run side by side. It resumes.
+With --fold it only trains that fold, so that folds can run side by side. It resumes. The folds
+share the shipped screen, which finds beats and noise, and is never told of AF or of beat classes.
 """
 
 import argparse
+import shutil
 import zlib
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from common import DATA
+from targets import targets
 
-from afviewer.detection.models import Models, Network
-from afviewer.errors import ModelError
-from afviewer.evaluation.corpus import HOLTER_SOURCES, SET_APART, Entry, list_corpus
-from afviewer.evaluation.report import report
-from afviewer.evaluation.variants import score
+from afviewer.detection.models import Models, Network, shipped_folder
+from afviewer.evaluation.corpus import SET_APART, Entry, list_corpus
 
 FOLDS = 3
-STEPS = 5000  # about half of a full run's
+EFFORT = 0.3  # of a full run's steps
 
 
 def fold_of(entry: Entry) -> int | None:
@@ -41,34 +40,35 @@ def held_out(folder: Path, sources) -> Iterator[tuple[Entry, Path]]:
             yield entry, folder / str(fold_of(entry))
 
 
-def trained(folder: Path) -> bool:
-    try:
-        return "calibration" in Network(folder, "stage_b").card
-    except ModelError:
-        return False
+def train_fold(fold: int, folder: Path) -> None:
+    from afviewer.training.data.records import screened
+    from afviewer.training.detector.run import train_beats, train_rhythm, train_witnesses
+    from afviewer.training.plan import Plan
+    from afviewer.training.steps import load_specimens
+
+    plan = plan_of(fold, replace(Plan.of(DATA / "corpus", DATA / "beat-series"), effort=EFFORT))
+    (folder / "checkpoints").mkdir(parents=True, exist_ok=True)
+    for path in shipped_folder().glob("screen.*"):
+        shutil.copyfile(path, folder / path.name)
+    specimens, screen = load_specimens(plan.train), Network(folder, "screen")
+    train_beats(specimens, plan, folder)
+    specimens = [screened(specimen, screen) for specimen in specimens]
+    train_witnesses(specimens, plan, folder)
+    train_rhythm(specimens, plan, folder)
 
 
 def main() -> None:
-    from afviewer.training.plan import Plan
-    from afviewer.training.run import train
-
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--fold", type=int, choices=range(FOLDS))
     options = parser.parse_args()
-    plan = Plan.of(DATA / "corpus", DATA / "beat-series", steps=STEPS)
     for fold in range(FOLDS) if options.fold is None else [options.fold]:
-        if not trained(options.folder / str(fold)):
-            train(plan_of(fold, plan), options.folder / str(fold))
-    if options.fold is not None:
-        return
-    models = [Models.load(options.folder / str(fold)) for fold in range(FOLDS)]
-    variants = defaultdict(list)
-    for entry in plan.train + plan.valid:
-        if (fold := fold_of(entry)) is not None:
-            for name, scored in score(entry, models[fold], entry.source in HOLTER_SOURCES).items():
-                variants[name].append(scored)
-    print(report(variants))
+        if not (options.folder / str(fold) / "rhythm.json").exists():
+            train_fold(fold, options.folder / str(fold))
+    if options.fold is None:
+        models = [Models.load(options.folder / str(fold)) for fold in range(FOLDS)]
+        entries = list_corpus(DATA / "corpus", ("train", "valid"))
+        print(targets((e, models[fold]) for e in entries if (fold := fold_of(e)) is not None))
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
     python benchmarks/reference.py FOLDER
 
-The other three networks, the preprocessing and the training data are the same for both.
+The other networks, the preprocessing and the training data are the same for both.
 """
 
 import shutil
@@ -11,7 +11,6 @@ import time
 from pathlib import Path
 
 import numpy as np
-from afviewer.training.detector.calibration import calibrate_a
 from common import DATA
 
 from afviewer.detection.models import Models, shipped_folder
@@ -24,7 +23,7 @@ from afviewer.training.data.records import load_specimen, screened
 from afviewer.training.detector.stage_a_task import PublishedStageATask
 from afviewer.training.fitting import fit
 from afviewer.training.onnx_export import amend_card, export
-from afviewer.training.plan import CONSTRUCTED, Plan
+from afviewer.training.plan import Plan
 
 GROUPS = ("Holter", "resting", "cinc2017")
 
@@ -32,17 +31,13 @@ GROUPS = ("Holter", "resting", "cinc2017")
 def train_reference(folder: Path) -> None:
     plan, shipped = Plan.of(DATA / "corpus", None), Models.load(shipped_folder())
     shutil.copytree(shipped_folder(), folder, dirs_exist_ok=True)
-    train, valid = (
-        [screened(load_specimen(e), shipped.screen) for e in part]
-        for part in (plan.train, plan.valid)
+    train = [screened(load_specimen(entry), shipped.screen) for entry in plan.train]
+    task = PublishedStageATask(
+        train, rebuild(train, plan.constructed, np.random.default_rng(plan.seed))
     )
-    task = PublishedStageATask(train, rebuild(train, CONSTRUCTED, np.random.default_rng(plan.seed)))
     network = fit(task, task.steps, plan.seed, folder / "stage_a.pt", "reference")
     export(task, network, folder, plan.provenance(task))
-    calibration = calibrate_a(valid, Models.load(folder))
-    amend_card(
-        folder, task.name, calibration=calibration, transitions=shipped.stage_a.card["transitions"]
-    )
+    amend_card(folder, task.name, transitions=shipped.stage_a.card["transitions"])
     (folder / "done").touch()
 
 

@@ -1,21 +1,22 @@
-"""`afviewer analyze` as a whole process: on a day beside openecg, and on ten days beside one."""
+"""`afviewer analyze` as a whole process: a day beside openecg, more leads, and a month."""
 
 import statistics
 import tempfile
 import time
 from pathlib import Path
 
+import edfio
+import numpy as np
 import openecg
 from common import own_home, whole_process, write_days
+from scipy.signal import resample_poly
 
 from afviewer import open_recording
 from afviewer.evaluation.report import table
 
 
-def analyse(header: Path, runs: int) -> tuple[float, float]:
-    results = [
-        whole_process("analyze", header, "--out", header.parent / f"{i}") for i in range(runs)
-    ]
+def analyse(path: Path, runs: int) -> tuple[float, float]:
+    results = [whole_process("analyze", path, "--out", path.parent / f"{i}") for i in range(runs)]
     return statistics.median(s for s, _ in results), max(mb for _, mb in results)
 
 
@@ -28,22 +29,42 @@ def peer(header: Path) -> float:
     return time.perf_counter() - began
 
 
+def write_edf(header: Path, count: int) -> Path:
+    """The day at 250 Hz, with leads that are constructed as mixtures of its two."""
+    day = open_recording(header)
+    first, second = (
+        resample_poly(day.read(i, 0, 86_400).astype(np.float32), 125, 64) for i in (0, 1)
+    )
+    signals = [
+        edfio.EdfSignal(
+            (np.cos(angle) * first + np.sin(angle) * second).clip(-30, 30).astype(float),
+            250,
+            label=f"ECG {number}",
+            physical_dimension="mV",
+            physical_range=(-32, 32),
+        )
+        for number, angle in enumerate(np.linspace(0, np.pi / 2, count), start=1)
+    ]
+    edfio.Edf(signals).write(path := header.with_name(f"leads{count}.edf"))
+    return path
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         own_home(folder := Path(name))
-        day_s, day_mb = analyse(day := write_days(folder), runs=5)
-        peer_s = peer(day)
-        ten_s, ten_mb = analyse(write_days(folder, 10), runs=1)
+        day = write_days(folder)
+        measured = {
+            "One day, two leads": analyse(day, runs=5),
+            "The day at 250 Hz as EDF, three leads": analyse(write_edf(day, 3), runs=3),
+            "The same with twelve leads": analyse(write_edf(day, 12), runs=1),
+            "Thirty days, two leads": analyse(write_days(folder, 30), runs=1),
+            "openecg, one day, one lead": (peer(day), np.nan),
+        }
+    day_s = measured["One day, two leads"][0]
     rows = [
-        ["afviewer, one day, two leads", f"{day_s:.2f}", f"{day_mb:.0f}"],
-        ["openecg, one day, one lead", f"{peer_s:.1f} ({peer_s / day_s:.1f} times)", ""],
-        [
-            "afviewer, ten days",
-            f"{ten_s:.1f} ({ten_s / day_s:.1f} times)",
-            f"{ten_mb:.0f} ({ten_mb / day_mb:.2f} times)",
-        ],
+        [name, f"{s:.1f}", f"{s / day_s:.1f}", f"{mb:.0f}"] for name, (s, mb) in measured.items()
     ]
-    print(table(["", "Seconds", "Peak MB"], rows))
+    print(table(["", "Seconds", "Times the day", "Peak MB"], rows))
 
 
 if __name__ == "__main__":

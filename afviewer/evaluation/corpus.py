@@ -10,6 +10,7 @@ from afviewer.evaluation.reference import Reference, read_reference
 
 INDEX = "index.csv"
 HOLTER_SOURCES = ("mitdb", "afpdb", "aftdb", "cpsc2021", "qtdb")
+RESTING_SOURCES = ("chapman", "ptbxl", "cpsc2018", "ptbxl_more", "ludb")
 # AF under a ventricular pacemaker, which its source labels "paced" and so not AF.
 SET_APART = ("mitdb/217",)
 # The tags of the records on which regular-RR AF has to be told from its look-alikes.

@@ -4,13 +4,12 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from afviewer.evaluation.corpus import HOLTER_SOURCES, SET_APART
+from afviewer.evaluation.corpus import HOLTER_SOURCES, RESTING_SOURCES, SET_APART
 from afviewer.evaluation.counts import Scored
 from afviewer.evaluation.figures import Figure, figures
 from afviewer.evaluation.variants import SHIPPED
 from afviewer.labels import LABELS, BeatClass
 
-_RESTING_SOURCES = ("chapman", "ptbxl", "cpsc2018", "ptbxl_more", "ludb")
 _SEGMENT_FIGURES = {"se": "Se", "sp": "Sp", "ppv": "PPV", "f1": "F1"}
 _EPISODE_FIGURES = {
     "episode_se": "Episode Se",
@@ -84,7 +83,7 @@ def grouped(records: Sequence[Scored]) -> dict[str, list[Scored]]:
     pools: dict[str, Sequence[str]] = {
         "Holter": HOLTER_SOURCES,
         "Holter without afpdb": [source for source in HOLTER_SOURCES if source != "afpdb"],
-        "resting": _RESTING_SOURCES,
+        "resting": RESTING_SOURCES,
         "all": sources,
     }
     pools = {name: pool for name, pool in pools.items() if len(set(pool) & set(sources)) > 1}

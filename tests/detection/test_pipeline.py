@@ -140,7 +140,11 @@ def test_a_missing_or_damaged_model_is_named(tmp_path, damage):
 
 def test_it_finds_the_af_of_mitdb_202_and_none_in_100_at_360_hz(data):
     analysis = afviewer.analyze(afviewer.open_recording(data / "corpus/mitdb/202"))
-    assert analysis.labels.time_in(AF_CODES, 1150, 1260) > 100
+    # The reference has AF from 1143 to 1158 s and from 1176 to 1292 s, and none between.
+    found_s = analysis.labels.time_in(
+        AF_CODES, *np.array([(1143, 1158), (1160, 1174), (1176, 1292)]).T
+    )
+    np.testing.assert_allclose(found_s, [15, 0, 116], atol=2)
     assert analysis.labels.time_in(AF_CODES, 0, 1100) == 0
     analysis = afviewer.analyze(afviewer.open_recording(data / "formats/wfdb/100.hea"))
     assert not is_af(analysis).any()

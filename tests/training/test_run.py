@@ -1,3 +1,6 @@
+import shutil
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support import ecg, run, write_corpus
@@ -17,6 +20,7 @@ from afviewer.dsp.intervals import context_features
 from afviewer.dsp.preprocess import preprocess, windows_of
 from afviewer.dsp.spectral import HOP
 from afviewer.evaluation.corpus import list_corpus
+from afviewer.labels import BeatClass
 from afviewer.records import open_recording
 
 torch = pytest.importorskip("torch")
@@ -28,6 +32,7 @@ from afviewer.training.data.records import load_specimen  # noqa: E402
 from afviewer.training.detector import networks  # noqa: E402
 from afviewer.training.detector.beat_network import BeatNetwork  # noqa: E402
 from afviewer.training.detector.rhythm_task import RhythmNetwork  # noqa: E402
+from afviewer.training.detector.run import train_beats, train_rhythm  # noqa: E402
 from afviewer.training.detector.stage_a_task import PublishedStageATask  # noqa: E402
 from afviewer.training.onnx_export import load_weights  # noqa: E402
 from afviewer.training.plan import Plan, records_sha256  # noqa: E402
@@ -112,13 +117,29 @@ def test_an_interrupted_run_resumes_to_the_same_models_and_never_reads_test(
     monkeypatch.setattr(fitting, "_schedule", interrupted)
     assert run(capsys, *command, tmp_path / "resumed")[0] == 130
     assert run(capsys, *command, tmp_path / "resumed")[0] == 0
-    assert (
-        next(steps) == 4 * len(NETWORKS) + 2
-    )  # only the steps since the last checkpoint were taken again
+    fitted = len(NETWORKS) - 1  # this corpus has no annotated beats
+    assert next(steps) == 4 * fitted + 2  # only the steps since the last checkpoint were repeated
     assert Models.load(tmp_path / "resumed").hashes == Models.load(tmp_path / "whole").hashes
 
     status, _, errors = run(capsys, *command, tmp_path / "resumed", "--seed", 2)
     assert (status, "other records or settings" in errors) == (1, True)
+
+
+def test_the_beat_and_rhythm_networks_train_on_annotated_beats(data, tmp_path):
+    shutil.copytree(shipped_folder(), tmp_path, dirs_exist_ok=True)
+    (tmp_path / "checkpoints").mkdir()
+    plan = Plan.of(data / "corpus", None, steps=4)
+    holter = next(
+        e
+        for e in plan.train
+        if e.source == "mitdb" and BeatClass.VENTRICULAR.code in e.reference().classes
+    )
+    plan = replace(plan, train=[holter, next(e for e in plan.train if e.source == "aftdb")])
+    specimens = [load_specimen(entry) for entry in plan.train]
+    train_beats(specimens, plan, tmp_path)
+    train_rhythm(specimens, plan, tmp_path)
+    assert [Network(tmp_path, n).card["provenance"]["steps"] for n in ("beats", "rhythm")] == [4, 4]
+    assert_onnx_agrees_with_torch(tmp_path)
 
 
 def test_the_aids_networks_are_trained_apart_and_used_from_their_folder(tmp_path, capsys):

@@ -10,11 +10,12 @@ import numpy as np
 from tqdm import tqdm
 
 from afviewer.arrays import Ints
-from afviewer.detection.models import Models, Network
+from afviewer.detection.models import Models, Network, shipped_folder
 from afviewer.detection.viterbi import count_transitions
 from afviewer.dsp.grid import segment_edges
 from afviewer.errors import AfviewerError
 from afviewer.evaluation.reference import NOT_AF, Rhythm
+from afviewer.labels import BeatClass
 from afviewer.training.data.constructed_af import rebuild
 from afviewer.training.data.constructed_atria import atrial_rhythms
 from afviewer.training.data.records import Specimen, screened
@@ -43,8 +44,7 @@ def adapt_detector(plan: Plan, folder: Path) -> None:
             f"{folder}: the models to start from would be replaced. Give another --out."
         )
     for name in {field.name for field in fields(Models)} - {StageATask.name, StageBTask.name}:
-        for path in plan.start.glob(f"{name}.*"):
-            shutil.copyfile(path, folder / path.name)
+        _copy(name, plan.start, folder)
     specimens = [screened(s, earlier.screen) for s in load_specimens(plan.train)]
     check_rhythms(specimens, folder)
     rebuilt = rebuild(specimens, plan.constructed, rng)
@@ -67,6 +67,10 @@ def train_detector(plan: Plan, folder: Path) -> None:
 
 
 def train_beats(specimens: list[Specimen], plan: Plan, folder: Path) -> None:
+    """A corpus with rhythm labels alone cannot teach beat classes, and keeps the shipped ones."""
+    if not any(specimen.count_of(BeatClass.VENTRICULAR).any() for specimen in specimens):
+        _copy(BeatsTask.name, shipped_folder(), folder)
+        return
     screen, rng = Network(folder, ScreenTask.name), np.random.default_rng(plan.seed)
     fit_and_export(BeatsTask(*beats_of(specimens, screen, rng)), plan, folder)
 
@@ -91,7 +95,15 @@ def train_witnesses(specimens: list[Specimen], plan: Plan, folder: Path) -> None
 def train_rhythm(specimens: list[Specimen], plan: Plan, folder: Path) -> None:
     rng = np.random.default_rng(plan.seed)
     witnessed = witness(specimens, plan.constructed, Models.load(folder), rng)
-    fit_and_export(RhythmTask(*witnessed), replace(plan, effort=1), folder)  # it is quick
+    if any(record.labelled().any() for records in witnessed for record in records):
+        fit_and_export(RhythmTask(*witnessed), replace(plan, effort=1), folder)  # it is quick
+    else:  # a screen that was trained for only a few steps finds no beats
+        _copy(RhythmTask.name, shipped_folder(), folder)
+
+
+def _copy(name: str, source: Path, folder: Path) -> None:
+    for path in source.glob(f"{name}.*"):
+        shutil.copyfile(path, folder / path.name)
 
 
 def transitions(series: Sequence[Series]) -> Ints:
