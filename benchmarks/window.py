@@ -9,12 +9,14 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
 
 from common import own_home, peak_mb, write_days
 
 SIZE = (1600, 900)
+RECLASSIFIED = 20_000
 
 
 def timed(app, step: Callable[[int], object], count: int) -> float:
@@ -60,7 +62,7 @@ def ours(header: Path, launched: float) -> dict[str, float]:
     view, (relabel,) = session.view, (a for a in window.menus.commands if a.text() == "Flutter")
     figures = {
         "Launch to first trace, s": painted[0] - launched,
-        "Longest stall during analysis and aids, ms": 1000 * max(b - a for a, b in pairwise(turns)),
+        "Longest stall during analysis and aids, ms": longest_ms(turns),
         "Scroll step, p95 ms": timed(app, lambda i: view.scroll(view.width_s / 4), 200),
         "Jump, p95 ms": timed(app, lambda i: view.go_to(i * 0.618 % 1 * view.duration_s), 60),
         "Relabel and redraw, p95 ms": timed(app, lambda i: relabel.trigger(), 60),
@@ -77,8 +79,53 @@ def ours(header: Path, launched: float) -> dict[str, float]:
     wait(app, lambda: heat.heats)
     app.processEvents()
     figures["Heat, key to painted, ms"] = 1000 * (time.perf_counter() - began)
+    heat.toggle()
+    figures |= in_groups_and_templates(app, window.workspace)
+    assert "sklearn" not in sys.modules
+    figures |= reporting(app, session)
     window.close()
     return figures
+
+
+def in_groups_and_templates(app, workspace) -> dict[str, float]:
+    from afviewer.labels import BeatClass
+    from afviewer.review.beats import reclassification
+
+    session, groups, turns = workspace.session, workspace.group_review, [time.perf_counter()]
+    groups.sort_all()
+    wait(app, lambda: turns.append(time.perf_counter()) or (groups.active and groups.seen))
+    workspace.template_review.toggle()
+    wait(app, lambda: turns.append(time.perf_counter()) or workspace.template_page.pieces)
+    app.processEvents()
+    turns.append(time.perf_counter())
+    figures = {"Longest stall in opening groups and templates, ms": longest_ms(turns)}
+    beats_s = session.state.beats.times_s
+    chosen_s = beats_s[:: len(beats_s) // RECLASSIFIED][:RECLASSIFIED]
+    classes = (BeatClass.VENTRICULAR, BeatClass.NORMAL)
+    figures[f"Reclassify {RECLASSIFIED:,} beats and redraw, p95 ms"] = timed(
+        app, lambda i: session.edit([reclassification(chosen_s, classes[i % 2])]), 22
+    )
+    wait(app, lambda: not (session.autosave.pending or session.aids.busy))
+    return figures | {"Peak memory with groups and templates, MB": peak_mb()}
+
+
+def reporting(app, session) -> dict[str, float]:
+    """The first report, so with the loading of reportlab and the fonts."""
+    from afviewer.export import export
+    from afviewer.export.options import Options
+
+    path, job, turns = session.autosave.path, session.new_job(), [time.perf_counter()]
+    job.request(lambda: export(session.state, path, "pdf", path.with_suffix(".pdf"), Options()))
+    wait(app, lambda: turns.append(time.perf_counter()) or not job.busy)
+    assert path.with_suffix(".pdf").exists()
+    return {
+        "Report, s": turns[-1] - turns[0],
+        "Longest stall during the report, ms": longest_ms(turns),
+    }
+
+
+def longest_ms(turns: list[float]) -> float:
+    return 1000 * max(b - a for a, b in pairwise(turns))
 
 
 def peer(header: Path, launched: float) -> dict[str, float]:
@@ -110,8 +157,9 @@ def main() -> None:
         runs = {
             "One day": ("ours", day),
             "Ten days": ("ours", write_days(folder, 10)),
-            "mne-qt-browser, one day": ("peer", day),
         }
+        if find_spec("mne_qt_browser"):
+            runs["mne-qt-browser, one day"] = ("peer", day)
         columns = [
             json.loads(
                 subprocess.check_output(

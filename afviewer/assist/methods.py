@@ -44,7 +44,7 @@ def k_means(points: Floats, count: int) -> Ints:
 
 
 def linear(points: Floats, classes: Ints, weights: Floats) -> Floats:
-    """Ridge logistic regression, each class against the rest. scikit-learn would add 100 MB."""
+    """Ridge logistic regression, each class against the rest. scikit-learn is too large to load."""
     known = weights > 0
     rows = np.column_stack([np.ones(len(points)), points - points[known].mean(axis=0)])
     each = [

@@ -6,6 +6,7 @@ from pathlib import Path
 from afviewer.export.options import Subject
 from afviewer.labels import LABELS, Label
 from afviewer.records.annotations import UNKNOWN, note_of, write_annotations
+from afviewer.review.findings import Finding
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
 
@@ -36,7 +37,7 @@ def write_edf(subject: Subject, path: Path) -> None:
 
     state, source = subject.state, subject.state.analysis.source
     spans = [(a, b, str(LABELS[code])) for a, b, code in _labels(state).spans() if code >= 0]
-    spans += [(f.start_s, f.end_s, f"finding: {f.kind}") for f in state.findings]
+    spans += [(f.start_s, f.end_s, _finding_note(f)) for f in state.findings]
     day = source.start.date() if source.start and source.start.year in _EDF_YEARS else None
     edfio.Edf(
         [],
@@ -47,6 +48,11 @@ def write_edf(subject: Subject, path: Path) -> None:
             for a, b, text in sorted(spans) or [(0, source.duration_s, "unreviewed")]
         ],
     ).write(path)
+
+
+def _finding_note(finding: Finding) -> str:
+    note = f"finding: {finding.kind}"
+    return f"{note} ({finding.diagnosis})" if finding.diagnosis else note
 
 
 def _labels(state: State) -> Timeline:

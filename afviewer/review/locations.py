@@ -1,5 +1,6 @@
 """Where a recording's review is kept."""
 
+import hashlib
 import os
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -132,7 +133,8 @@ def _newest_first(reviews: dict[Path, Review]) -> list[Path]:
 def note_rescue(recording: Recording, path: Path) -> None:
     """Have the edits that were saved elsewhere merged in when the recording is next opened."""
     with suppress(OSError):
-        _put_up(_RESCUED, recording.fingerprint, path)
+        place = hashlib.sha256(os.fsencode(path.absolute())).hexdigest()[:8]  # there may be several
+        _put_up(f"{place}.{_RESCUED}", recording.fingerprint, path)
 
 
 def is_writable(path: Path) -> bool:
@@ -187,13 +189,14 @@ def _start_anew(path: Path, old: State, recording: Recording, place: Place) -> N
 
 def _follow_signposts(recording: Recording, place: Place, moved: bool) -> bool:
     """True if that brought anything new. A mere copy of a recording starts afresh."""
-    notes = len(place.notes)
-    for kind in (_LAST, _RESCUED) if moved else (_RESCUED,):
+    notes, last = len(place.notes), _signpost(_LAST, recording.fingerprint)
+    rescues = sorted(last.parent.glob(f"{last.stem}*.{_RESCUED}"))
+    for signpost in [last, *rescues] if moved else rescues:
         with suppress(OSError, ReviewError):
-            path = Path(os.fsdecode(_signpost(kind, recording.fingerprint).read_bytes()))
+            path = Path(os.fsdecode(signpost.read_bytes()))
             review = Review.load(path)
             source = review.state.analysis.source
-            same_file = kind == _RESCUED and source.path.resolve() == recording.path.resolve()
+            same_file = signpost != last and source.path.resolve() == recording.path.resolve()
             if (
                 _is_of(review, recording)
                 and (same_file or _is_gone(review.state.analysis))

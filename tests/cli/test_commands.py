@@ -68,7 +68,7 @@ def test_analyze_writes_a_review_and_a_row_for_each_segment(header, tmp_path, ca
         "label",
         "status",
     ]
-    assert (segments[10]["detected"], segments[10]["p_af_b"]) == ("af", "")
+    assert (segments[10]["detected"], float(segments[10]["p_af_b"]) > 0.5) == ("af", True)
     assert (
         segments[23]["detected"],
         float(segments[23]["p_af_a"]) < 0.5,

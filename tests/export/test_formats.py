@@ -5,12 +5,15 @@ import numpy as np
 import pandas as pd
 import pytest
 import wfdb
-from support import run
+from support import made_up_analysis, run
 
 from afviewer import Review
 from afviewer.export import FORMATS
 from afviewer.export.anonymity import plain_lead_name
 from afviewer.export.csv_tables import write_table
+from afviewer.export.json_review import write_json
+from afviewer.export.options import Options, Subject
+from afviewer.review.state import State
 
 
 def test_pandas_reads_the_csv_files(saved, export):
@@ -35,15 +38,21 @@ def test_text_stays_text_in_a_spreadsheet(tmp_path):
     ).read_bytes() == "name,n\r\n'=1+1,-1.5\r\n' @x,\r\nMüller,100\r\n".encode("utf-8-sig")
 
 
-def test_json_holds_the_whole_review(export):
+def test_json_holds_the_whole_review(saved, export):
     document = json.loads(export("json", "a.json").read_text())
     assert document["recording"]["start"] == "2020-05-05T23:58:00"
     assert document["summary"]["af_burden"] == pytest.approx(0.5, abs=0.02)
     assert document["summary"]["heart_rate"]["in_af"]["lowest"] == pytest.approx(48, abs=0.3)
-    assert (document["edits"][0]["text"], document["segments"][10]["p_af_b"]) == (
-        "a private word",
-        None,
+    assert document["edits"][0]["text"] == "a private word"
+    assert document["segments"][10]["p_af_b"] == pytest.approx(
+        Review.load(saved).state.analysis.p_af_b[10], abs=1e-4
     )
+
+
+def test_json_has_null_for_what_was_not_computed(tmp_path):
+    write_json(Subject(State(made_up_analysis()), Options(), None), tmp_path / "a.json")
+    document = json.loads((tmp_path / "a.json").read_text())
+    assert document["segments"][10]["p_af_b"] is document["summary"]["beats"]["paced"] is None
 
 
 def test_wfdb_reads_the_annotations_in_the_recordings_own_samples(saved, export):

@@ -94,7 +94,8 @@ def test_two_weeks_with_500_episodes_are_by_the_day_and_page_one_stays_one_page(
     first, second, *rest = pdf_pages(tmp_path / "a.pdf")
     assert "500 lasting 30 s or more" in first
     assert "Signed by not signed" in first
-    assert "By the day" in second
+    assert "Rhythm at symptoms, in full" in second
+    assert "By the day" in " ".join(rest)
     assert "500 D14 20:56:40" in " ".join(rest)
     assert sum(int(row[4]) for row in contents.period_rows(state)[1][1:]) == 500
 
@@ -139,6 +140,7 @@ def test_a_place_that_matters_for_two_reasons_is_one_strip_with_both_captions():
     assert [moment.caption for moment in moments(review.state)] == [
         "Picked by the reviewer: No AF found, 60/min. Lowest rate outside AF, 60/min",
         "Picked by the reviewer: Flutter, 60/min",
+        "Longest RR, 1.00 s",
     ]
 
 

@@ -3,9 +3,9 @@ import shutil
 import pytest
 from support import ecg, run, write_edf, write_wfdb
 
-from afviewer import Cancelled, Review, ReviewError
+from afviewer import Cancelled, Review, ReviewError, open_recording
 from afviewer.batch import Task, look_up, process
-from afviewer.review.locations import note_rescue
+from afviewer.review.locations import find_place, note_rescue
 from afviewer.review.opening import open_pair
 
 
@@ -118,3 +118,12 @@ def test_a_last_good_copy_is_restored_even_if_the_analysis_is_then_interrupted(e
     with pytest.raises(Cancelled):
         process(edited.with_name("a.hea"), Task(leads=["V1"]), cancelled=lambda: True)
     assert Review.load(edited).label_at(5) == "flutter"
+
+
+def test_edits_that_were_saved_in_two_other_places_both_come_back(edited, tmp_path):
+    recording = open_recording(edited.with_name("a.hea"))
+    for start_s, review in [(s, find_place(recording).review) for s in (20, 30)]:
+        review.relabel(start_s, start_s + 10, "other")
+        review.save(elsewhere := tmp_path / f"{start_s}.h5")
+        note_rescue(recording, elsewhere)
+    assert [find_place(recording).review.label_at(s) for s in (25, 35)] == ["other"] * 2

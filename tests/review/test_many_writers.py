@@ -7,14 +7,12 @@ import multiprocessing
 import os
 import random
 import shutil
-import tempfile
 import time
 from collections import Counter
 from contextlib import suppress
-from pathlib import Path
 
 import restless_writer
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 from support import made_up_analysis, write_sinus_and_af
@@ -30,7 +28,7 @@ LEADS = st.sampled_from(["I", "II"])
 
 
 def content(state):
-    return list(state.labels.spans()), state.episodes, state.findings, state.shortest_episode_s
+    return list(state.labels.spans()), state.episodes, state.findings, state.limits
 
 
 def ids(review):
@@ -38,10 +36,12 @@ def ids(review):
 
 
 class Desk(RuleBasedStateMachine):
-    def __init__(self, parent, home):
+    def __init__(self, header, analyses, home):
         super().__init__()
         shutil.rmtree(home / "data", ignore_errors=True)
-        self.header = write_sinus_and_af(Path(tempfile.mkdtemp(dir=parent)) / "a")
+        for path in header.parent.glob("*.h5*"):
+            path.unlink()
+        self.header, self.analyses = header, analyses
         self.recording = afviewer.open_recording(self.header)
         self.path = process(self.header, Task(leads=["I"])).review_path
         self.writers = [Review.load(self.path) for _ in range(3)]
@@ -67,8 +67,12 @@ class Desk(RuleBasedStateMachine):
 
     @rule(who=WRITERS, lead=LEADS)
     def analyse(self, who, lead):
-        analysis = afviewer.analyze(afviewer.open_recording(self.header, [lead]))
-        self.writers[who].set_analysis(analysis)
+        self.writers[who].set_analysis(self.analyses[lead])
+
+    @rule(who=WRITERS, seconds=st.sampled_from([10.0, 50.0]))
+    def change_a_setting(self, who, seconds):
+        review = self.writers[who]
+        review.apply(review.state.limits.changes_to({"shortest_episode_s": seconds}))
 
     @rule(who=WRITERS, seconds=st.sampled_from([30, 360]))
     def start_a_script(self, who, seconds):
@@ -125,11 +129,14 @@ class Desk(RuleBasedStateMachine):
         COUNTS.update({"saved edits": len(self.promised | self.rescued), "signed": len(self.seen)})
 
 
-def test_no_saved_edit_is_lost_and_nothing_unseen_is_signed(tmp_path, home):
+def test_no_saved_edit_is_lost_and_nothing_unseen_is_signed(tmp_path, home, monkeypatch):
+    header = write_sinus_and_af(tmp_path / "a")
+    analyses = {n: afviewer.analyze(afviewer.open_recording(header, [n])) for n in ("I", "II")}
+    monkeypatch.setattr("afviewer.batch.analyze", lambda given, **_: analyses[given.leads[0].name])
     runs = int(os.environ.get("AFVIEWER_RUNS", 12))
-    run_state_machine_as_test(
-        lambda: Desk(tmp_path, home), settings=settings(max_examples=runs, stateful_step_count=30)
-    )
+    # Shrinking a failure would take many minutes.
+    chosen = settings(max_examples=runs, stateful_step_count=30, phases=[Phase.generate])
+    run_state_machine_as_test(lambda: Desk(header, analyses, home), settings=chosen)
     print(dict(COUNTS))
 
 

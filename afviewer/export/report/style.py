@@ -28,6 +28,7 @@ BEAT_COLOURS = {
     BeatClass.PACED: HexColor("#2c7a3f"),
 }
 _TOP_LEFT: list[Any] = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("LEFTPADDING", (0, 0), (-1, -1), 0)]
+_TOP_LEFT.append(("FONT", (0, 0), (-1, -1), FONT))  # or the PDF names one that is not embedded
 
 
 def pairs(

@@ -45,7 +45,7 @@ class Strip(pg.GraphicsView):  # type: ignore[misc]
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)
         self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
-        self.setMinimumSize(360, 220)
+        self.setMinimumSize(360, 200)
         session.view.moved.connect(self._load_traces)
         session.looks_changed.connect(self._fit)
         for signal in (

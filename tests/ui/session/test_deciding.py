@@ -35,7 +35,7 @@ def test_without_items_the_first_segment_is_selected(new_user, tmp_path):
 def test_enter_works_down_the_worklist_and_the_figures_follow(user):
     user.press("Return")
     assert user.item.start_s == pytest.approx(423, abs=4)
-    user.press("1")
+    user.press("5")
     assert user.item.start_s == pytest.approx(1950, abs=4)
     assert "2 episodes" in user.header.figures.text()
     user.press("Return")

@@ -150,7 +150,8 @@ def test_it_asks_for_a_rate_with_a_preview_and_only_once(new_user, tmp_path):
 
 def test_it_asks_which_channels_are_ecg(new_user, tmp_path):
     user = new_user()
-    user.window.opener.open(write_edf(tmp_path / "a.edf", ecg(), leads=("X1", "X2")))
+    unlike_ecg = np.random.default_rng(0).normal(0, 0.1, ecg(("sinus", 60)).shape)
+    user.window.opener.open(write_edf(tmp_path / "a.edf", unlike_ecg, leads=("X1", "X2")))
     choice = user.dialog()
     QTest.mouseClick(
         choice.list.viewport(), LEFT, pos=choice.list.visualItemRect(choice.list.item(1)).center()
