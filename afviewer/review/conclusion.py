@@ -11,6 +11,10 @@ from afviewer.review.summary import Summary
 from afviewer.wording import counted, duration, percent
 
 _SYMPTOMS_TOLD = 5
+_RARER_RHYTHMS = {
+    Label.AF_REGULAR: "AF with a regular RR interval",
+    Label.FLUTTER: "Atrial flutter",
+}
 
 
 def draft_conclusion(state: State) -> str:
@@ -42,14 +46,10 @@ def _atria(state: State, summary: Summary) -> list[str]:
             f"AF in {percent(summary.burden)} of {readable} of readable ECG: {runs}, "
             f"the longest {longest}."
         ]
-    if summary.regular_af_s:
-        spans = state.labels.where([Label.AF_REGULAR.code])
-        doubt = "" if state.is_reviewed(*spans.T).all() else " (suspected)"
-        sentences.append(
-            f"AF with a regular RR interval for {duration(summary.regular_af_s)}{doubt}."
-        )
-    if summary.flutter_s:
-        sentences.append(f"Atrial flutter for {duration(summary.flutter_s)}.")
+    for label, name in _RARER_RHYTHMS.items():
+        if len(spans := state.labels.where([label.code])):
+            doubt = "" if state.is_reviewed(*spans.T).all() else " (suspected)"
+            sentences.append(f"{name} for {duration(state.labels.total_s([label.code]))}{doubt}.")
     return sentences
 
 
@@ -57,7 +57,8 @@ def _rates(state: State) -> list[str]:
     sentences = []
     if rates := heart_rates(state):
         sentences.append(
-            f"Mean rate {rates.mean:.0f}/min, from {rates.lowest:.0f} to {rates.highest:.0f}."
+            f"Mean rate {rates.mean:.0f}/min, "
+            f"from {rates.lowest:.0f} to {rates.highest:.0f} over 10 s."
         )
     if heart_rates(state, in_af=False) and (rates := heart_rates(state, in_af=True)):
         sentences.append(f"Mean rate in AF {rates.mean:.0f}/min.")

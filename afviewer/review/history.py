@@ -23,7 +23,7 @@ _SENTENCES = {
     Action.NAME: "Named “{kind}”, {span}",
     Action.REJECT_RATE: "Rejected the rate, {span}",
     Action.SET: "Set {limits}",
-    Action.PATIENT: "Changed the patient's {fields}",
+    Action.PATIENT: "Changed the patient ({fields})",
     Action.PRE_READ: "Handed over as pre-read",
     Action.FLAG: "Flagged {span}",
     Action.SYMPTOM: "Noted a symptom at {time}",
@@ -50,7 +50,7 @@ def describe(edit: Edit, clock: Clock) -> str:
         text=first.text,
         kind=_finding_of(first),
         limits=", ".join(_limit_of(change) for change in alike if change.action is Action.SET),
-        fields=", ".join(FIELD_TITLES.get(change.detail, "").lower() for change in alike),
+        fields=", ".join(FIELD_TITLES.get(change.detail, "") for change in alike),
     )
     words = "; ".join(c.text for c in alike) if first.action is Action.PATIENT else first.words
     return f"{sentence}: {words}" if words and first.action not in CODED else sentence

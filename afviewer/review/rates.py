@@ -6,6 +6,8 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.labels import AF_CODES, Label
+from afviewer.review.findings import Finding
+from afviewer.review.kinds import Kind
 from afviewer.review.state import State
 
 FAST_AF_PER_MINUTE = 110
@@ -54,6 +56,11 @@ def heart_rates(state: State, in_af: bool | None = None) -> Rates | None:
             (60 * beats / covered_s, rates[low], middles_s[low], rates[high], middles_s[high]),
         )
     )
+
+
+def lasting_runs(state: State) -> list[Finding]:
+    """The supraventricular ones that are listed. They may be faster than any whole segment."""
+    return [f for f in state.findings if f.kind is Kind.SUPRAVENTRICULAR_RUN]
 
 
 def fast_af_s(state: State) -> float:

@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 from afviewer.arrays import Bools, Floats
 from afviewer.detection.analysis import Analysis
 from afviewer.detection.ectopy import with_ectopy
-from afviewer.labels import AF_CODES, Label, Status
+from afviewer.labels import AF_CODES, BeatClass, Label, Status
 from afviewer.records.patient import Patient
 from afviewer.review import version_1
 from afviewer.review.beats import BEAT_ACTIONS, Beats, Spans, beats_in_force
 from afviewer.review.diagnoses import Diagnosis
 from afviewer.review.edits import IN, Action, Change, Edit, Log, changes_of, replay
-from afviewer.review.episodes import Episode, runs_across_noise, unbroken_runs
+from afviewer.review.episodes import Episode, runs_across_noise, unbroken_runs, with_runs_bridged
 from afviewer.review.findings import Finding, asystoles, av_blocks, signal_findings
 from afviewer.review.kinds import Kind
 from afviewer.review.limits import SHORTEST_EPISODE_S, Limits
@@ -107,7 +107,7 @@ class State:
         changes = tuple(self.changes(*BEAT_ACTIONS))
         rejected = (
             *((change.start_s, change.end_s) for change in self.changes(Action.REJECT_RATE)),
-            *self._verdicts.spans_named(Diagnosis.LEADS_OFF),
+            *self.verdicts.spans_named(Diagnosis.LEADS_OFF),
         )
         excluded = _hashable(self._excluded.where([1]))
         return beats_in_force(
@@ -121,10 +121,11 @@ class State:
 
     @cached_property
     def clinical_runs(self) -> list[Episode]:
-        """As `af_runs`, but noise between two of them does not end the first."""
+        """As `af_runs`, but neither noise nor a run of ventricular beats ends one."""
         if self.reviewed_only or not self.analysis.classification:
             return self.af_runs
-        return runs_across_noise(self.labels)
+        ventricular = self.beats.runs.of_class(BeatClass.VENTRICULAR)
+        return runs_across_noise(with_runs_bridged(self.labels, ventricular, self.statuses))
 
     @cached_property
     def clinical_episodes(self) -> list[Episode]:
@@ -181,7 +182,7 @@ class State:
             *asystoles(self.analysis, self.beats.findings),
             *self._av_blocks(),
         ]
-        return sorted(self._verdicts.named(found), key=lambda f: (f.kind.rank, f.start_s))
+        return sorted(self.verdicts.named(found), key=lambda f: (f.kind.rank, f.start_s))
 
     @cached_property
     def findings(self) -> list[Finding]:
@@ -193,7 +194,7 @@ class State:
 
     def verdict(self, kind: Kind, start_s: float, end_s: float) -> Action | None:
         """CONFIRM or DISMISS, if a person has judged this finding, flag or symptom."""
-        return self._verdicts.on(kind, start_s, end_s)
+        return self.verdicts.on(kind, start_s, end_s)
 
     @cached_property
     def digest(self) -> str:
@@ -265,7 +266,7 @@ class State:
         return ground.painted((c.start_s, c.end_s, c.label.code) for c in decided if c.label)
 
     @cached_property
-    def _verdicts(self) -> Verdicts:
+    def verdicts(self) -> Verdicts:
         return Verdicts(self.changes(*VERDICT_ACTIONS), self._excluded)
 
     @cached_property

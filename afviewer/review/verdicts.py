@@ -41,6 +41,11 @@ class Verdicts:
         latest = next(self._covering(kind, start_s, end_s), None)
         return _MEANINGS.get(latest.action, latest.action) if latest else None
 
+    def in_bulk(self, finding: Finding) -> bool:
+        """Whether it was judged along with all of its kind, and so perhaps not looked at."""
+        latest = next(self._covering(finding.kind, finding.start_s, finding.end_s), None)
+        return latest is not None and latest.origin is not None
+
     def named(self, found: list[Finding]) -> list[Finding]:
         """The findings with their diagnoses, and those that people have added.
 

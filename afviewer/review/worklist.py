@@ -141,9 +141,12 @@ def _doubts(analysis: Analysis) -> tuple[Floats, Floats]:
     called_af = np.isin(analysis.detected, AF_CODES)
     p_wrong = np.nan_to_num(np.where(called_af, 1 - analysis.p_af, analysis.p_af))
     nearly = Timeline.of(analysis.edges_s, ~called_af & (p_wrong > _UNCERTAIN_P))
-    uncertain = nearly.painted((a, b, 0) for a, b in analysis.labels.where(AF_CODES)).where([1])
+    nearly = nearly.painted((a, b, 0) for a, b in analysis.labels.where(AF_CODES))
+    uncertain = nearly.where([1])
     if analysis.classification:
-        uncertain = _worth_a_look(uncertain, analysis.labels)
+        # "Atrial rhythm unclear" already asks for a look at its periods.
+        outside = nearly.painted((a, b, 0) for a, b in analysis.unclear_s)
+        uncertain = _worth_a_look(outside.where([1]), analysis.labels)
     return uncertain, np.append(0, np.cumsum(p_wrong * np.diff(analysis.edges_s)))
 
 

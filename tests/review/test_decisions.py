@@ -98,6 +98,7 @@ def test_the_next_extreme_takes_the_place_of_one_that_is_rejected():
         review.apply(decisions.rejection(review.state, extreme))
     assert (rows(review)["Highest rate"][:3], rows(review)["Longest RR"][:4]) == ("75/", "2.50")
     assert rows(review)["Dismissed by the reader"] == "Pause (1)"
+    assert rows(review)["Rejected as false"] == "2 extremes of rate or RR"
 
 
 def test_the_limits_decide_what_is_listed_and_are_stated():
@@ -136,3 +137,24 @@ def test_noise_within_af_does_not_make_it_many_episodes_in_the_figures():
 def test_a_date_of_birth_has_to_be_one(born):
     with pytest.raises(ValueError, match="year-month-day"):
         decisions.patient_entry(Review(with_classes("NN")).state, {"birth_date": born})
+
+
+def test_a_ventricular_run_within_af_does_not_end_the_episode_unless_a_person_says_so():
+    letters = "N" * 100 + "VVVV" + "N" * 95
+    review = Review(with_classes(letters, 1.0, (0, 100, "af"), (104, 200, "af")))
+    assert (len(review.episodes()), len(review.state.clinical_episodes)) == (2, 1)
+    review.relabel(100, 104, "sinus")
+    assert len(review.state.clinical_episodes) == 2
+
+
+def test_findings_that_were_confirmed_in_bulk_are_said_to_be(run):
+    items = worklist(run.state)
+    run.apply(decisions.acceptance_of_kind(run, items, items[0].kind))
+    assert rows(run)["Ventricular run"].endswith("; confirmed, 1 in bulk")
+
+
+def test_a_run_that_is_faster_than_any_segment_is_given_with_the_highest_rate():
+    review = Review(
+        with_classes("N" * 56 + "S" * 20 + "N" * 50, [1] * 56 + [0.375] * 20 + [1] * 50)
+    )
+    assert rows(review)["Highest rate"].endswith("; 160/min in a run")

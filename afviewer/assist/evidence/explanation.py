@@ -64,8 +64,8 @@ def explain(state: State, start_s: float, end_s: float) -> str:
     if seen is (PWaves.PRESENT if label.is_af else PWaves.ABSENT):
         sentences.append("That speaks against the call: look at the trace.")
     elif analysis.overruled[segments].mean() > 0.5:
-        alone = "did not look" if label.is_af else "looked"
-        sentences.append(f"By itself it {alone} like AF, but its neighbours overruled that.")
+        alone = "would not" if label.is_af else "would"
+        sentences.append(f"Stages A and B alone {alone} call it AF.")
     return " ".join(sentences)
 
 

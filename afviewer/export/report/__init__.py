@@ -7,7 +7,14 @@ from pathlib import Path
 from reportlab.lib.pagesizes import A4, LETTER
 from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import BaseDocTemplate, Frame, KeepInFrame, PageBreak, PageTemplate
+from reportlab.platypus import (
+    BaseDocTemplate,
+    Flowable,
+    Frame,
+    KeepInFrame,
+    PageBreak,
+    PageTemplate,
+)
 
 from afviewer.export.options import Subject
 from afviewer.export.report.later_pages import later_pages
@@ -17,6 +24,7 @@ from afviewer.export.report.typesetting import ALARM, BOLD, FAINT, FONT, clipped
 
 _PAGES = {"A4": A4, "Letter": LETTER}
 _MARGIN = 16 * mm
+_SCALES = (1, 1.06, 1.12, 1.18, 1.25)
 _DISCLAIMER = "afviewer is a review aid, not a certified medical device"
 
 
@@ -55,11 +63,25 @@ def report_bytes(subject: Subject) -> bytes:
         initialFontName=FONT,
         invariant=subject.options.anonymous,  # no date of creation
     )
-    first = PageOne(subject)
-    page = KeepInFrame(WIDTH, frame.height, first.flowables(), mode="shrink")
-    rest = later_pages(subject, first.left_over)
-    document.build([page, PageBreak(), *rest], canvasmaker=_NumberedCanvas)
+    page, left_over = _page_one(subject, frame.height)
+    document.build(
+        [page, PageBreak(), *later_pages(subject, left_over)], canvasmaker=_NumberedCanvas
+    )
     return file.getvalue()
+
+
+def _page_one(subject: Subject, height: float) -> tuple[Flowable, list[Flowable]]:
+    """A full one is laid out wider, so that it still fills the page once it is shrunk to fit."""
+    content = PageOne(subject)
+    for scale in _SCALES:
+        flowables = content.flowables(WIDTH * scale)
+        tall = sum(
+            f.wrap(WIDTH * scale, height)[1] + f.getSpaceBefore() + f.getSpaceAfter()
+            for f in flowables
+        )
+        if tall <= height * scale:
+            break
+    return KeepInFrame(WIDTH, height, flowables, mode="shrink", fakeWidth=False), content.left_over
 
 
 def _draw_margins(canvas: Canvas, subject: Subject, frame: Frame) -> None:

@@ -105,6 +105,7 @@ def each_finding_rows(state: State) -> Rows:
     for name, found in by_title(state).items():
         for f in sorted(found[:_FINDINGS_LISTED], key=lambda finding: finding.start_s):
             status = "confirmed" if state.verdict(f.kind, f.start_s, f.end_s) else "not looked at"
+            status = "confirmed in bulk" if state.verdicts.in_bulk(f) else status
             rows.append([name, at(f.start_s), duration(f.end_s - f.start_s), f.detail, status])
         if more := len(found[_FINDINGS_LISTED:]):
             rows.append([f"and {more} more, none of them longer", "", "", "", ""])

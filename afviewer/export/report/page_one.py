@@ -8,7 +8,7 @@ from reportlab.platypus import Flowable, Spacer
 
 from afviewer.export.options import Subject
 from afviewer.export.report import contents
-from afviewer.export.report.style import WIDTH, pairs, side_by_side
+from afviewer.export.report.style import pairs, side_by_side
 from afviewer.export.report.trend import trend
 from afviewer.export.report.typesetting import (
     STAND_IN_NOTE,
@@ -27,7 +27,6 @@ from afviewer.review.signing import Signature
 from afviewer.wording import Row, duration
 
 _LEFT, _GUTTER = 80 * mm, 5 * mm
-_RIGHT = WIDTH - _LEFT - _GUTTER
 _SYMPTOMS, _LONGEST_NAME, _LONGEST_VALUE = 4, 56, 170
 _CONCLUSION_LINES, _LINE_LENGTH = 11, 105
 _ALWAYS_SHOWN = ("name", "id", "birth_date", "sex")
@@ -38,32 +37,37 @@ class PageOne:
         self._state, self._options = subject.state, subject.options
         self._draft = subject.options.draft_conclusion
         self.left_over: list[Flowable] = []  # filled by `flowables`
+        self._rows = {
+            part: part(subject.state)
+            for part in (rate_rows, rhythm_rows, beat_rows, finding_rows, reader_rows)
+        }
 
-    def flowables(self) -> list[Flowable]:
-        state = self._state
+    def flowables(self, width: float) -> list[Flowable]:
+        state, rows, self.left_over = self._state, self._rows, []
+        columns = [_LEFT + _GUTTER, width - _LEFT - _GUTTER]
         conclusion = self._conclusion()  # first, so that its rest is the first to follow
         alarms = [f.title for f in state.findings if f.kind.traits.urgent or f.diagnosis]
         clinic = [text(clipped(line, 120), 9) for line in self._options.heading.splitlines()[:4]]
         return [
-            side_by_side([[text("Holter report", 16, bold=True), clinic]], _columns()),
+            side_by_side([[text("Holter report", 16, bold=True), clinic]], columns),
             Spacer(0, 2 * mm),
-            _two_tables(self._fitted("Patient", self._patient()), self._about()),
+            _two_tables(self._fitted("Patient", self._patient()), self._about(), columns),
             Spacer(0, 3 * mm),
             side_by_side(
-                [[heading("Heart rate"), heading("Atrial fibrillation and flutter")]], _columns()
+                [[heading("Heart rate"), heading("Atrial fibrillation and flutter")]], columns
             ),
-            _two_tables(rate_rows(state), rhythm_rows(state), right_names=36 * mm),
+            _two_tables(rows[rate_rows], rows[rhythm_rows], columns, right_names=29 * mm),
             heading("Ectopy and pacing"),
-            pairs(beat_rows(state)),
+            pairs(rows[beat_rows], width),
             heading("Findings"),
-            pairs(finding_rows(state), alarms=alarms),
-            *self._symptoms(),
-            Spacer(0, 2.5 * mm),
-            trend(state),
+            pairs(rows[finding_rows], width, alarms=alarms),
+            *self._symptoms(width),
+            heading("Trend"),
+            trend(state, width),
             heading("Conclusion"),
             *conclusion,
             Spacer(0, 3 * mm),
-            pairs(self._closing(), name_width=30 * mm),
+            pairs(self._closing(), width, name_width=30 * mm),
         ]
 
     def _fitted(self, title: str, rows: Sequence[Row], most: int | None = None) -> list[Row]:
@@ -101,9 +105,9 @@ class PageOne:
         ]
         return self._fitted("Recording", [row for row in rows if row[1]])
 
-    def _symptoms(self) -> list[Flowable]:
+    def _symptoms(self, width: float) -> list[Flowable]:
         rows = self._fitted("Rhythm at symptoms", contents.symptom_rows(self._state), _SYMPTOMS)
-        return [heading("Rhythm at symptoms"), pairs(rows) if rows else text("None noted.")]
+        return [heading("Rhythm at symptoms"), pairs(rows, width) if rows else text("None noted.")]
 
     def _conclusion(self) -> list[Flowable]:
         conclusion = self._state.conclusion if self._draft is None else self._draft
@@ -128,7 +132,7 @@ class PageOne:
                 "Pre-read", [("Pre-read by", self._who(handed) + (note and f": {note}"))]
             )
         rows += [
-            *reader_rows(state),
+            *self._rows[reader_rows],
             ("Detector", f"afviewer {provenance.get('afviewer', '')}, models {hashes}"),
         ]
         return [*rows, ("Note", STAND_IN_NOTE)] if needs_stand_ins(self._all_words()) else rows
@@ -146,13 +150,14 @@ class PageOne:
         return " ".join(words)
 
 
-def _columns() -> list[float]:
-    return [_LEFT + _GUTTER, _RIGHT]
-
-
-def _two_tables(left: list[Row], right: list[Row], right_names: float = 21 * mm) -> Flowable:
-    tables = [pairs(left, _LEFT, 24 * mm), pairs(right, _RIGHT, right_names, stress="AF burden")]
-    return side_by_side([tables], _columns())
+def _two_tables(
+    left: list[Row], right: list[Row], columns: list[float], right_names: float = 21 * mm
+) -> Flowable:
+    tables = [
+        pairs(left, _LEFT, 24 * mm),
+        pairs(right, columns[1], right_names, stress="AF burden"),
+    ]
+    return side_by_side([tables], columns)
 
 
 def _prose(lines: list[str]) -> list[Flowable]:

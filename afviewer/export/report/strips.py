@@ -9,6 +9,7 @@ from reportlab.lib.units import mm
 
 from afviewer.arrays import Floats
 from afviewer.assist.traces import Traces
+from afviewer.detection.analysis import Signal
 from afviewer.dsp.display import Filter
 from afviewer.export.report.pen import curve, label, lines
 from afviewer.export.report.style import BEAT_COLOURS, GRID_MAJOR, GRID_MINOR, RANGE, WIDTH
@@ -78,14 +79,16 @@ def tile(state: State, traces: Traces, leads: list[int], template: Template) -> 
 
 
 def _beats(drawing: Drawing, state: State, shown: slice, xs: list[float], y: float) -> None:
-    """A letter over each, and the intervals between them."""
+    """A letter over each, and the intervals between them, even those that give no rate."""
     for x, code in zip(xs, state.beats.classes[shown], strict=True):
         if state.analysis.classification:
             colour = BEAT_COLOURS.get(BEAT_CLASSES[code])
             letter = BEAT_CLASSES[code].letter
             label(drawing, x, y, letter, "middle", colour or INK, BOLD if colour else FONT)
-    for (before, after), rr_s in zip(pairwise(xs), state.beats.rr_s[shown][1:], strict=True):
-        if after - before > 8 * mm and np.isfinite(rr_s):
+    times_s = state.beats.times_s[shown]
+    gaps = state.analysis.signal.touches([Signal.MISSING, Signal.LOST], times_s[:-1], times_s[1:])
+    for (before, after), rr_s, gap in zip(pairwise(xs), np.diff(times_s), gaps, strict=True):
+        if after - before > 7 * mm and not gap:
             label(drawing, (before + after) / 2, y, f"{1000 * rr_s:.0f}", "middle", FAINT)
 
 

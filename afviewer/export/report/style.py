@@ -45,7 +45,7 @@ def pairs(
     ]
     style: list[Any] = [*_TOP_LEFT, ("LINEBELOW", (0, 0), (-1, -1), 0.3, RULE)]
     style += [(f"{side}PADDING", (0, 0), (-1, -1), 1.5) for side in ("TOP", "BOTTOM", "RIGHT")]
-    return Table(cells, [name_width, width - name_width], style=style, splitInRow=1)
+    return Table(cells, [name_width, width - name_width], style=style, hAlign="LEFT", splitInRow=1)
 
 
 def side_by_side(cells: Sequence[list[Any]], widths: Sequence[float]) -> Table:

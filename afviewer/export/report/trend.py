@@ -11,7 +11,7 @@ from afviewer.export.report.pen import area, curve, label, lines
 from afviewer.export.report.style import BANDS, BEAT_COLOURS, RANGE, RULE, WIDTH
 from afviewer.export.report.typesetting import ALARM, FAINT
 from afviewer.labels import Label
-from afviewer.review.rates import rates_between, segment_rates
+from afviewer.review.rates import lasting_runs, rates_between, segment_rates
 from afviewer.review.runs import ECTOPIC
 from afviewer.review.state import State
 from afviewer.wording import TITLES
@@ -20,7 +20,7 @@ _POINTS = 360
 _LEFT, _AXIS, _LANE, _HEIGHT = 9 * mm, 8 * mm, 4 * mm, 26 * mm
 
 
-def trend(state: State) -> Drawing:
+def trend(state: State, width: float) -> Drawing:
     foot = _AXIS + (len(ECTOPIC) * _LANE + 1 * mm if state.analysis.classification else 0)
     drawing, segments_s = Drawing(WIDTH, foot + _HEIGHT + 3 * mm), state.analysis.edges_s
     firsts = np.arange(0, len(segments_s) - 1, math.ceil((len(segments_s) - 1) / _POINTS))
@@ -30,6 +30,9 @@ def trend(state: State) -> Drawing:
     ranges = np.column_stack(
         [extreme.reduceat(of_segments, firsts) for extreme in (np.fmin, np.fmax)]
     )
+    for run in lasting_runs(state):  # too short, perhaps, to fill a segment
+        period = np.searchsorted(edges_s, run.start_s, "right") - 1
+        ranges[period, 1] = np.fmax(ranges[period, 1], run.per_minute)
     _rates(drawing, state, edges_s, ranges, foot)
     if state.analysis.classification:
         _ectopy(drawing, state, edges_s)
@@ -46,6 +49,8 @@ def trend(state: State) -> Drawing:
     lines(drawing, ((x, _AXIS, x, _AXIS - 1 * mm) for x, _ in ticks), FAINT, 0.4)
     for x, words in ticks:
         label(drawing, min(x, WIDTH - 5 * mm), _AXIS - 3.6 * mm, words, "middle")
+    drawing.scale(width / WIDTH, width / WIDTH)
+    drawing.width, drawing.height = width, drawing.height * width / WIDTH
     return drawing
 
 

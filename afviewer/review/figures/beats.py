@@ -10,7 +10,7 @@ from afviewer.review.beat_counts import (
 )
 from afviewer.review.findings import Finding
 from afviewer.review.hrv import LEAST_NN_S, LEAST_NN_SHARE, variability
-from afviewer.review.rates import heart_rates
+from afviewer.review.rates import heart_rates, lasting_runs
 from afviewer.review.runs import ECTOPIC
 from afviewer.review.state import State
 from afviewer.review.summary import Summary
@@ -26,10 +26,15 @@ def rate_rows(state: State) -> list[Row]:
         ("Beats", f"{len(state.beats.times_s):,}"),
     ]
     if rates := heart_rates(state):
+        peak = max((run.per_minute for run in lasting_runs(state)), default=0)
+        in_run = f"; {peak:.0f}/min in a run" if peak >= rates.highest + 1 else ""
         rows += [
             ("Mean rate", f"{rates.mean:.0f}/min"),
-            ("Lowest rate", f"{rates.lowest:.0f}/min, at {at(rates.lowest_at_s)}"),
-            ("Highest rate", f"{rates.highest:.0f}/min, at {at(rates.highest_at_s)}"),
+            ("Lowest rate", f"{rates.lowest:.0f}/min over 10 s, at {at(rates.lowest_at_s)}"),
+            (
+                "Highest rate",
+                f"{rates.highest:.0f}/min over 10 s, at {at(rates.highest_at_s)}{in_run}",
+            ),
         ]
     if longest := longest_rr(state):
         rows += [

@@ -6,7 +6,7 @@ from afviewer.review.edits import Action
 from afviewer.review.findings import Finding
 from afviewer.review.state import State
 from afviewer.review.summary import Summary
-from afviewer.wording import Row, duration, tally
+from afviewer.wording import Row, counted, duration, tally
 
 
 def finding_rows(state: State) -> list[Row]:
@@ -17,7 +17,11 @@ def finding_rows(state: State) -> list[Row]:
         if state.verdict(f.kind, f.start_s, f.end_s) is Action.DISMISS
     )
     rows = rows or [("Pauses and urgent findings", _none(state, bool(dismissed)))]
-    return [*rows, ("Dismissed by the reader", tally(dismissed))] if dismissed else rows
+    if dismissed:
+        rows.append(("Dismissed by the reader", tally(dismissed)))
+    if count := len(state.changes(Action.REJECT_RATE)):
+        rows.append(("Rejected as false", f"{counted(count, 'extreme')} of rate or RR"))
+    return rows
 
 
 def by_title(state: State) -> dict[str, list[Finding]]:
@@ -26,7 +30,7 @@ def by_title(state: State) -> dict[str, list[Finding]]:
     for finding in state.findings:
         groups[finding.title].append(finding)
     return {
-        title: sorted(found, key=lambda f: (-f.beats, f.start_s - f.end_s))
+        title: sorted(found, key=lambda f: (-f.beats, -f.per_minute, f.start_s - f.end_s))
         for title, found in groups.items()
     }
 
@@ -48,6 +52,8 @@ def _described(state: State, found: list[Finding]) -> str:
         return f"{extent(state, found)}; {count} not yet looked at"
     if found[0].kind.traits.ambiguous and not found[0].diagnosis:
         return f"{extent(state, found)}; seen, but the reader has not said what it is"
+    if count := sum(map(state.verdicts.in_bulk, found)):
+        return f"{extent(state, found)}; confirmed, {count} in bulk"
     return f"{extent(state, found)}; confirmed"
 
 

@@ -16,16 +16,13 @@ def rhythm_rows(state: State) -> list[Row]:
         return [("AF burden", f"unknown, as {reason}")]
     burden = percent(summary.burden)
     burden = f"{burden} ({duration(summary.af_s)})" if summary.af_s else burden
-    looked_for = state.analysis.classification is not None
+    no_flutter = "none found" if state.analysis.classification else "not looked for"
     return [
         ("AF burden", f"{burden} of the reviewed time" if state.reviewed_only else burden),
         ("AF episodes", _episodes(state, summary)),
-        ("Regular-RR AF, in the burden", _time_as(state, Label.AF_REGULAR, "none found")),
+        ("Regular-RR AF", _time_as(state, Label.AF_REGULAR, "in the burden") or "none found"),
         *(_rates_in_af(state, summary) if summary.af_s else ()),
-        (
-            "Flutter, not in the burden",
-            _time_as(state, Label.FLUTTER, "none found" if looked_for else "not looked for"),
-        ),
+        ("Flutter", _time_as(state, Label.FLUTTER, "not in the burden") or no_flutter),
     ]
 
 
@@ -66,12 +63,15 @@ def rhythm_at(state: State, time_s: float) -> str:
     return ", ".join([title(label, reviewed), *rate, *sorted(near)])
 
 
-def _time_as(state: State, label: Label, otherwise: str) -> str:
+def _time_as(state: State, label: Label, remark: str) -> str:
     spans = state.labels.where([label.code])
     if len(spans) == 0:
-        return otherwise
-    text = f"{duration(state.labels.total_s([label.code]))} in {counted(len(spans), 'period')}"
+        return ""
+    total_s = state.labels.total_s([label.code])
+    text = f"{duration(total_s)} in {counted(len(spans), 'period')}, {remark}"
     suspected_s = sum(state.unreviewed_s(start_s, end_s) for start_s, end_s in spans)
+    if suspected_s > total_s - 0.05:
+        return f"{text}; only suspected"
     return f"{text}; {duration(suspected_s)} of it only suspected" if suspected_s > 0.05 else text
 
 

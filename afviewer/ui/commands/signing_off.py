@@ -9,6 +9,7 @@ from afviewer.export.options import Options
 from afviewer.review.conclusion import draft_conclusion
 from afviewer.review.edits import Action, Change
 from afviewer.review.figures import figure_rows
+from afviewer.review.figures.findings import finding_rows
 from afviewer.review.figures.readers import reader_rows
 from afviewer.ui.commands.prompts import CHANGED_ELSEWHERE
 from afviewer.ui.session.session import Session
@@ -60,7 +61,6 @@ def sign(workspace: Workspace) -> None:
         Listed(_to_be_signed(session)),
         {"Insert a &draft": insert_draft, "&Preview": lambda: preview(workspace, prose.text())},
     )
-    form.resize(min(820, workspace.width()), min(720, workspace.height()))
     form.finished.connect(lambda signed: session.keep_draft("" if signed else prose.text()))
 
 
@@ -111,12 +111,12 @@ def _is_ready(workspace: Workspace) -> bool:
 
 
 def _to_be_signed(session: Session) -> list[Row]:
-    """What is still open comes first, where it cannot be scrolled past."""
+    """The findings and what is still open come first, where they cannot be scrolled past."""
     state = session.state
     rows = [("Patient", state.patient.identification or "not given (Ctrl+I)")]
     if handed := state.pre_read:
         rows.append((f"Pre-read by {handed.reviewer[:24]}", handed.changes[0].text))
-    rows += reader_rows(state)
+    rows += [*finding_rows(state), *reader_rows(state)]
     if hinted := sum(item.kind.traits.from_aid and not item.done for item in session.items):
         rows.append(("Also open, but not in the report", f"{hinted} disputed or unusual"))
     return list(dict.fromkeys([*rows, *figure_rows(state)]))

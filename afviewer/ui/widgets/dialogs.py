@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QMessageBox,
     QPlainTextEdit,
     QScrollArea,
+    QSizePolicy,
     QTreeWidget,
     QTreeWidgetItem,
     QVBoxLayout,
@@ -50,13 +51,15 @@ class Prose(QPlainTextEdit):
     def __init__(self, text: str) -> None:
         super().__init__(text)
         self.setTabChangesFocus(True)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self.setMinimumHeight(9 * self.fontMetrics().lineSpacing())
         self.moveCursor(QTextCursor.MoveOperation.End)
 
     def text(self) -> str:
         return self.toPlainText()
 
     def sizeHint(self) -> QSize:
-        return QSize(super().sizeHint().width(), 6 * self.fontMetrics().lineSpacing())
+        return QSize(super().sizeHint().width(), self.minimumHeight())
 
 
 class Form(QDialog):
@@ -174,6 +177,11 @@ class Listed(QScrollArea):
             layout.addRow(plain_label(name, bold=True), plain_label(value, wrap=True))
         self.setWidget(sheet)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+
+    def sizeHint(self) -> QSize:
+        """As much as the screen has, less the room for a form's fields."""
+        return QSize(900, 720).boundedTo(self.screen().availableSize() - QSize(60, 320))
 
 
 class Sheet(QDialog):

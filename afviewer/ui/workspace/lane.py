@@ -110,17 +110,19 @@ class Lane(QWidget):
         ]
         if analysis.overruled[segment]:
             alone = title(LABELS[analysis.before_viterbi[segment]], reviewed=False)
-            lines.append(f"Corrected by its neighbours (Viterbi). By itself: {alone}")
+            lines.append(f"Corrected by the rest of the evidence. The stages alone: {alone}")
         return "\n".join(lines)
 
     def gauge_text(self, segment: int) -> str:
         analysis = self._session.state.analysis
         if np.isnan(analysis.p_af[segment]):
             return ""
-        stage = "B" if self._is_by_stage_b(segment) else "A"
-        return f"{stage} {analysis.p_af[segment]:.0%}" + (
-            " corrected" if analysis.overruled[segment] else " AF"
-        )
+        word = "corrected" if analysis.overruled[segment] else "AF"
+        text = f"{analysis.p_af[segment]:.0%} {word}"
+        if analysis.classification:
+            return text
+        # In a version 1 review, the probability is one stage's own.
+        return f"{'B' if self._is_by_stage_b(segment) else 'A'} {text}"
 
     def _is_by_stage_b(self, segment: int) -> bool:
         analysis = self._session.state.analysis

@@ -53,7 +53,7 @@ class Workspace(QWidget):
             self.panes.addWidget(pane)
         self.panes.setStretchFactor(1, 1)
         self.panes.setCollapsible(1, False)
-        self.panes.setSizes([262, 820, 266])
+        self.panes.setSizes([286, 796, 266])
         self.panes.restoreState(QByteArray.fromHex(session.preferences.now.panes.encode()))
         self.column = _stack(self, self.header, self.overview, self.panes)
         self.column.setStretchFactor(self.panes, 1)

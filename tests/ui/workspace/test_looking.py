@@ -129,8 +129,8 @@ def test_the_overview_shows_af_as_a_cloud_and_takes_a_click(user):
 
 
 def test_the_lane_gives_probability_stage_and_correction_and_selects_by_dragging(user):
-    assert user.lane.gauge_text(145).startswith("B ")
-    assert user.lane.gauge_text(60).startswith("A ")
+    assert user.lane.gauge_text(60) == f"{user.state.analysis.p_af[60]:.0%} AF"
+    assert "Stage B (P waves): " in user.lane.tip(145)
     user.go("23:50")
     user.drag_on(user.lane, *(QPoint(round(user.lane.scale.x(t)), 20) for t in (595, 615)))
     assert user.view.selection == (590, 620)
