@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from afviewer.labels import BeatClass
+from afviewer.labels import AF_CODES, BeatClass, Label
 from afviewer.review.diagnoses import Diagnosis
 from afviewer.review.edits import Action
 from afviewer.review.findings import Finding
@@ -81,6 +81,13 @@ def uncounted(state: State, beat_class: BeatClass) -> list[Finding]:
         return BeatClass.VENTRICULAR if finding.kind is Kind.VENTRICULAR else None
 
     return [finding for finding in state.findings if origin(finding) is beat_class]
+
+
+def is_hidden(state: State, beat_class: BeatClass) -> bool:
+    """No beat is supraventricular within AF or flutter, and there may be nothing else."""
+    hiding = [*AF_CODES, Label.FLUTTER.code, Label.NOISE.code]
+    everywhere = bool(state.labels.fills(hiding, 0, state.duration_s))
+    return beat_class is BeatClass.SUPRAVENTRICULAR and everywhere
 
 
 def longest_rr(state: State) -> tuple[float, float] | None:

@@ -1,9 +1,16 @@
 """A draft of the conclusion, from the figures. The reader corrects it and signs."""
 
 from afviewer.labels import BeatClass, Label
-from afviewer.review.beat_counts import Ectopy, longest_rr, pauses, standstills, uncounted
+from afviewer.review.beat_counts import (
+    Ectopy,
+    is_hidden,
+    longest_rr,
+    pauses,
+    standstills,
+    uncounted,
+)
 from afviewer.review.figures.findings import by_title, extent, unseen
-from afviewer.review.figures.rhythm import rhythm_at
+from afviewer.review.figures.rhythm import rhythm_at, unclear_s
 from afviewer.review.rates import heart_rates
 from afviewer.review.runs import ECTOPIC
 from afviewer.review.state import State
@@ -46,6 +53,8 @@ def _atria(state: State, summary: Summary) -> list[str]:
             f"AF in {percent(summary.burden)} of {readable} of readable ECG: {runs}, "
             f"the longest {longest}."
         ]
+    if unclear := unclear_s(state):
+        sentences.append(f"AF cannot be ruled out for {duration(unclear)}.")
     for label, name in _RARER_RHYTHMS.items():
         if len(spans := state.labels.where([label.code])):
             doubt = "" if state.is_reviewed(*spans.T).all() else " (suspected)"
@@ -56,10 +65,8 @@ def _atria(state: State, summary: Summary) -> list[str]:
 def _rates(state: State) -> list[str]:
     sentences = []
     if rates := heart_rates(state):
-        sentences.append(
-            f"Mean rate {rates.mean:.0f}/min, "
-            f"from {rates.lowest:.0f} to {rates.highest:.0f} over 10 s."
-        )
+        spread = rates.span and f"{rates.span} over 10 s"
+        sentences.append(f"Mean rate {rates.mean:.0f}/min{spread}.")
     if heart_rates(state, in_af=False) and (rates := heart_rates(state, in_af=True)):
         sentences.append(f"Mean rate in AF {rates.mean:.0f}/min.")
     if span := longest_rr(state):
@@ -76,7 +83,7 @@ def _beats(state: State, summary: Summary) -> list[str]:
     for beat_class in ECTOPIC:
         found = Ectopy.of(state, beat_class)
         if not found.beats:
-            if not uncounted(state, beat_class):
+            if not (uncounted(state, beat_class) or is_hidden(state, beat_class)):
                 sentences.append(f"No {beat_class} ectopy was found.")
             continue
         parts = [f"{counted(found.beats, f'{beat_class} beat')} ({percent(found.beats / total)})"]

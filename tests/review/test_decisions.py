@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from support import with_classes
 
@@ -158,3 +159,13 @@ def test_a_run_that_is_faster_than_any_segment_is_given_with_the_highest_rate():
         with_classes("N" * 56 + "S" * 20 + "N" * 50, [1] * 56 + [0.375] * 20 + [1] * 50)
     )
     assert rows(review)["Highest rate"].endswith("; 160/min in a run")
+
+
+def test_nothing_is_said_to_be_absent_where_it_could_not_be_seen():
+    in_af = Review(with_classes("N" * 99, 1.0, (0, 100, "af")))
+    assert rows(in_af)["Supraventricular beats"].startswith("not looked for")
+    assert "supraventricular" not in draft_conclusion(in_af.state)
+    analysis = with_classes("P" * 99, 1.0, (0, 100, "other"))
+    paced = Review(replace(analysis, unclear_s=np.array([[0.0, 100.0]])))
+    assert rows(paced)["AF burden"] == "0.0%; atrial rhythm unclear for 1 min 40 s"
+    assert "AF cannot be ruled out" in draft_conclusion(paced.state)

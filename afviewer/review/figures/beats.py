@@ -3,6 +3,7 @@
 from afviewer.labels import BeatClass
 from afviewer.review.beat_counts import (
     Ectopy,
+    is_hidden,
     longest_rr,
     pauses,
     standstills,
@@ -26,10 +27,11 @@ def rate_rows(state: State) -> list[Row]:
         ("Beats", f"{len(state.beats.times_s):,}"),
     ]
     if rates := heart_rates(state):
+        rows.append(("Mean rate", f"{rates.mean:.0f}/min"))
+    if rates and len(state.analysis.edges_s) > 2:  # one segment has no extremes
         peak = max((run.per_minute for run in lasting_runs(state)), default=0)
         in_run = f"; {peak:.0f}/min in a run" if peak >= rates.highest + 1 else ""
         rows += [
-            ("Mean rate", f"{rates.mean:.0f}/min"),
             ("Lowest rate", f"{rates.lowest:.0f}/min over 10 s, at {at(rates.lowest_at_s)}"),
             (
                 "Highest rate",
@@ -102,8 +104,9 @@ def _ectopy(state: State, beat_class: BeatClass, total: int) -> str:
 def _share(state: State, beat_class: BeatClass, total: int) -> str:
     if count := len(state.beats.times_of(beat_class)):
         return f"{count:,} ({percent(count / total)})"
-    others = uncounted(state, beat_class)
-    return f"none counted, but {_see(others)}" if others else "none found"
+    if others := uncounted(state, beat_class):
+        return f"none counted, but {_see(others)}"
+    return "not looked for, in AF or flutter" if is_hidden(state, beat_class) else "none found"
 
 
 def _see(findings: list[Finding]) -> str:

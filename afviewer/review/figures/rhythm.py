@@ -1,6 +1,7 @@
 """AF and flutter, in words."""
 
 from afviewer.labels import LABELS, Label
+from afviewer.review.kinds import Kind
 from afviewer.review.rates import FAST_AF_PER_MINUTE, fast_af_s, heart_rates
 from afviewer.review.state import State
 from afviewer.review.summary import Summary
@@ -16,14 +17,24 @@ def rhythm_rows(state: State) -> list[Row]:
         return [("AF burden", f"unknown, as {reason}")]
     burden = percent(summary.burden)
     burden = f"{burden} ({duration(summary.af_s)})" if summary.af_s else burden
+    if state.reviewed_only:
+        burden = f"{burden} of the reviewed time"
+    if unclear := unclear_s(state):
+        burden = f"{burden}; atrial rhythm unclear for {duration(unclear)}"
     no_flutter = "none found" if state.analysis.classification else "not looked for"
     return [
-        ("AF burden", f"{burden} of the reviewed time" if state.reviewed_only else burden),
+        ("AF burden", burden),
         ("AF episodes", _episodes(state, summary)),
         ("Regular-RR AF", _time_as(state, Label.AF_REGULAR, "in the burden") or "none found"),
         *(_rates_in_af(state, summary) if summary.af_s else ()),
         ("Flutter", _time_as(state, Label.FLUTTER, "not in the burden") or no_flutter),
     ]
+
+
+def unclear_s(state: State) -> float:
+    """The time in which AF can be neither found nor ruled out, and that no one has decided."""
+    found = (f for f in state.findings if f.kind is Kind.ATRIA_UNCLEAR and not f.diagnosis)
+    return sum(float(state.labels.time_in([Label.OTHER.code], f.start_s, f.end_s)) for f in found)
 
 
 def _episodes(state: State, summary: Summary) -> str:
@@ -78,4 +89,4 @@ def _time_as(state: State, label: Label, remark: str) -> str:
 def _rates(state: State, in_af: bool) -> str:
     rates = heart_rates(state, in_af)
     assert rates
-    return f"mean {rates.mean:.0f}/min, from {rates.lowest:.0f} to {rates.highest:.0f}"
+    return f"mean {rates.mean:.0f}/min{rates.span}"
