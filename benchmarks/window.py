@@ -19,7 +19,9 @@ SIZE = (1600, 900)
 RECLASSIFIED = 20_000
 
 
-def timed(app, step: Callable[[int], object], count: int) -> float:
+def timed(
+    app, step: Callable[[int], object], count: int, busy: Callable[[], object] = bool
+) -> float:
     """The 95th percentile in ms of a step and the painting that it causes."""
     times = []
     for i in range(count):
@@ -27,7 +29,7 @@ def timed(app, step: Callable[[int], object], count: int) -> float:
         step(i)
         app.processEvents()
         times.append(1000 * (time.perf_counter() - began))
-        wait(app, lambda until=began + 0.03: time.perf_counter() > until)
+        wait(app, lambda until=began + 0.03: time.perf_counter() > until and not busy())
     return sorted(times)[int(0.95 * count)]
 
 
@@ -99,13 +101,17 @@ def in_groups_and_templates(app, workspace) -> dict[str, float]:
     app.processEvents()
     turns.append(time.perf_counter())
     figures = {"Longest stall in opening groups and templates, ms": longest_ms(turns)}
+
+    def busy() -> bool:
+        """A person looks at the next template for longer than a save takes."""
+        return session.autosave.pending or session.aids.busy
+
     beats_s = session.state.beats.times_s
     chosen_s = beats_s[:: len(beats_s) // RECLASSIFIED][:RECLASSIFIED]
     classes = (BeatClass.VENTRICULAR, BeatClass.NORMAL)
     figures[f"Reclassify {RECLASSIFIED:,} beats and redraw, p95 ms"] = timed(
-        app, lambda i: session.edit([reclassification(chosen_s, classes[i % 2])]), 22
+        app, lambda i: session.edit([reclassification(chosen_s, classes[i % 2])]), 22, busy
     )
-    wait(app, lambda: not (session.autosave.pending or session.aids.busy))
     return figures | {"Peak memory with groups and templates, MB": peak_mb()}
 
 

@@ -34,9 +34,7 @@ def write_log(file: h5py.File, log: Log) -> None:
     write_table(file, "edits", _edit_table(log))
     steps = [change.beats.steps for edit in log for change in edit.changes]
     packed = np.concatenate([np.zeros(0, "<u4"), *steps])
-    file.create_dataset(
-        "edited_beats", data=packed, fletcher32=True, shuffle=True, compression="gzip"
-    )
+    file.create_dataset("edited_beats", data=packed, fletcher32=True, shuffle=True, compression=1)
 
 
 def read_log(file: h5py.File) -> Log:

@@ -1,9 +1,12 @@
 """Starts Qt."""
 
+import ctypes
+import gc
 import os
 import signal
 import sys
 import time
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 
@@ -20,9 +23,13 @@ from afviewer.ui.window.main_window import MainWindow
 # Python hands its lock from a busy thread to the window's after this long; the default is 5 ms,
 # and a repaint asks for the lock many times.
 _SWITCH_INTERVAL_S = 0.0003
+_M_ARENA_MAX = -8
 
 
 def application() -> QApplication:
+    if not QApplication.instance():
+        gc.freeze()  # or each full collection would go through all that was imported, for 40 ms
+        _share_one_heap()
     app = QApplication.instance() or QApplication(["afviewer"])
     assert isinstance(app, QApplication)
     app.setStyle("Fusion")
@@ -30,6 +37,13 @@ def application() -> QApplication:
     app.setWindowIcon(QIcon(str(files("afviewer.resources") / "icon.svg")))
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     return app
+
+
+def _share_one_heap() -> None:
+    """glibc gives each thread a heap that keeps what is freed in it: 70 MB more for a day."""
+    if sys.platform == "linux":
+        with suppress(AttributeError):  # another C library
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def run_window(path: str | None) -> int:

@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
@@ -31,6 +31,7 @@ class _Layout(NamedTuple):
 
 
 _OF_TEMPLATES, _OF_BEATS = _Layout(5, 3, 0.35, 0.55), _Layout(3, 4, 1.5, 1.5)
+_PICTURES_A_FRAME = 3
 _Tile = tuple[_Layout, tuple[float, ...]]  # and the beats that it shows
 
 
@@ -90,11 +91,12 @@ class TemplatePage(QWidget):
         if lacking and not set(lacking) <= set(self._asked_for):
             self._asked_for = lacking
             self._job.request(partial(self._read, lacking))
+        self._make_pictures(tiles)
         with QPainter(self) as painter:
             self._draw_heading(painter)
             for place, tile in tiles.items():
                 self._draw_tile(painter, place, tile)
-        if tiles.get(self._review.cursor) in self.pieces:
+        if tiles.get(self._review.cursor) in self._pictures:
             self._review.note_drawn()
 
     def resizeEvent(self, event: object) -> None:
@@ -144,9 +146,7 @@ class TemplatePage(QWidget):
         template = review.template if of_beat else review.templates[place]
         picked = of_beat and place in review.picked
         painter.fillRect(frame, faded(theme.accent, 0.16) if picked else theme.paper)
-        if tile in self.pieces:
-            if tile not in self._pictures:
-                self._pictures[tile] = self._picture(tile, frame.adjusted(0, _LINE, 0, 0))
+        if tile in self._pictures:
             painter.drawPixmap(frame.topLeft() + QPointF(0, _LINE), self._pictures[tile])
         caption = QRectF(frame.left() + 6, frame.top(), frame.width() - 12, _LINE)
         painter.setFont(small_font(bold=True))
@@ -158,20 +158,23 @@ class TemplatePage(QWidget):
         )
         painter.drawText(caption, LEFT, f"{template.beat_class.letter}   {left}")
         painter.setPen(theme.text)
-        mark = (
-            "picked"
-            if picked
-            else ""
-            if of_beat
-            else "✓"
-            if template.checked
-            else "?"
-            if template.is_doubtful
-            else ""
-        )
+        if of_beat:
+            mark = "picked" if picked else ""
+        else:
+            mark = "✓" if template.checked else "?" if template.is_doubtful else ""
         painter.drawText(caption, RIGHT, mark)
         painter.setPen(QPen(theme.accent, 2) if place == review.cursor else QPen(theme.line))
         painter.drawRect(frame)
+
+    def _make_pictures(self, tiles: dict[int, _Tile]) -> None:
+        """A few for each frame, the cursor's first: a whole page would stall the window."""
+        due = [p for p, tile in tiles.items() if tile in self.pieces and tile not in self._pictures]
+        due.sort(key=lambda place: place != self._review.cursor)
+        for place in due[:_PICTURES_A_FRAME]:
+            room = self.frame(place).adjusted(0, _LINE, 0, 0)
+            self._pictures[tiles[place]] = self._picture(tiles[place], room)
+        if due[_PICTURES_A_FRAME:]:
+            QTimer.singleShot(0, self, self.update)
 
     def _picture(self, tile: _Tile, room: QRectF) -> QPixmap:
         """Each lead in a cell, at one gain for all tiles unless a tile's beats are too tall."""
@@ -200,9 +203,8 @@ class TemplatePage(QWidget):
                     session.recording.leads[lead].name,
                 )
                 waves = [session.view.sign(lead) * beat[lead] for beat in beats]
-                extremes = np.median(
-                    [np.quantile(np.nan_to_num(wave), [0, 1]) for wave in waves], axis=0
-                )
+                ranges = [(np.fmin.reduce(wave), np.fmax.reduce(wave)) for wave in waves]
+                extremes = np.median(np.nan_to_num(ranges), axis=0)
                 usual = session.view.sign(lead) * session.traces.usual_range(lead)
                 low, high = np.quantile(np.append(usual, 1.1 * extremes), [0, 1])
                 for wave in waves:
