@@ -10,10 +10,10 @@ from afviewer.detection.beat_shapes import P_WAVE, BeatShapes
 from afviewer.detection.inputs import MOST_BEATS, atria_inputs
 from afviewer.detection.models import Network
 from afviewer.detection.screening import Screening
+from afviewer.detection.stages import sampled, useful_leads
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.dsp.intervals import padded_rows
 
-_SAMPLED_EVERY = 5  # plain segments; it divides a stretch
 _P_LEADS = 3
 _P_TERMS = 6
 
@@ -29,23 +29,19 @@ class Atria(IntEnum):
 
 
 def atrial_logits(found: Screening, own: slice, plain: Bools, network: Network) -> Floats:
-    """Log-probabilities, (own segments, the mean over leads + the most in any good lead, Atria).
-
-    Where sinus rhythm is plain and stays so, a segment takes those of a recent one.
-    """
-    places = np.arange(len(plain))
-    read = ~plain | ~np.roll(plain, 1) | (places % _SAMPLED_EVERY == 0)
-    views = own.start + places[read]
-    samples = padded_rows(found.beat_views, found.beat_samples, len(found.p_noise), MOST_BEATS)[
-        views
-    ]
+    """Log-probabilities, (own segments, the mean over leads + the most in any good lead, Atria)."""
+    views, latest = sampled(plain, own)
+    samples = padded_rows(found.beat_views, found.beat_samples, len(plain), MOST_BEATS)[views]
     samples = samples[:, : max(np.isfinite(samples).sum(axis=1).max(), 1)]
-    ecg, weights = found.views.ecg[views], found.lead_weights[views, :, None]
-    inputs = atria_inputs(ecg.reshape(-1, ecg.shape[2]), np.repeat(samples, ecg.shape[1], axis=0))
-    logits = network(*inputs)[0].reshape(*ecg.shape[:2], len(Atria))
+    weights = useful_leads(found, plain)[views, :, None]
+    places, leads = np.nonzero(weights[..., 0])
+    logits = np.zeros((*weights.shape[:2], len(Atria)), np.float32)
+    (logits[places, leads],) = network(
+        *atria_inputs(found.views.ecg[views[places], leads], samples[places])
+    )
     log_p = logits - np.logaddexp.reduce(logits, axis=2, keepdims=True)
     most = np.where(weights > 0.5 * weights.max(axis=1, keepdims=True), log_p, -np.inf).max(axis=1)
-    return np.asarray(np.stack([(log_p * weights).sum(axis=1), most], axis=1)[np.cumsum(read) - 1])
+    return np.asarray(np.stack([(log_p * weights).sum(axis=1), most], axis=1)[latest])
 
 
 def p_waves(beats: BeatShapes) -> Floats:

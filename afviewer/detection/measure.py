@@ -12,7 +12,7 @@ from afviewer.detection.beat_classes import MARGIN_SEGMENTS, NETWORK_CLASSES, cl
 from afviewer.detection.beat_shapes import beat_shapes
 from afviewer.detection.models import Models
 from afviewer.detection.screening import Screening, screen
-from afviewer.detection.stages import stage_a, stage_b
+from afviewer.detection.stages import is_even, sampled, stage_a, stage_b
 from afviewer.detection.templates import shape_codes
 from afviewer.dsp.clustering import means
 from afviewer.dsp.grid import FS, OWN_SAMPLES, SEGMENT_S
@@ -65,10 +65,11 @@ def measure(windows: Floats, chunk: range, models: Models) -> Measurements:
     waves = p_waves(beats)
     normal = p_classes[:, [_NORMAL, _PACED]].sum(axis=1) > 0.5
     segments = (beats.times_s[own_beats][normal] // SEGMENT_S).astype(int) - before
+    read, latest = sampled(plain & is_even(found), own)
     return Measurements(
-        logits_a=stage_a(found, plain, models.stage_a)[0][own],
+        logits_a=stage_a(found, plain, models.stage_a, read)[0][latest],
         logit_b=logit_b[own],
-        log_p_atria=atrial_logits(found, own, plain[own], models.atria).astype(np.float16),
+        log_p_atria=atrial_logits(found, own, plain, models.atria).astype(np.float16),
         p_wave=means(waves[own_beats][normal], segments, len(chunk)).astype(np.float16),
         lead_quality=found.lead_quality[own],
         p_noise=found.p_noise[own].ravel().astype(np.float16),

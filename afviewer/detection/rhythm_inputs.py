@@ -47,7 +47,7 @@ def segment_features(e: Evidence) -> Floats:
         np.nan_to_num(np.log(e.per_minute.clip(25, 250) / 75)) * 2,
         e.paced,
         np.sqrt(e.p_noise),
-        np.minimum(e.clear_leads, 3) - 1,
+        np.minimum(e.clear_leads, 2) - 1,  # training shows it no more than two
         *_p_wave_features(e, readable),
     ]
     return np.column_stack(columns).astype(np.float32)

@@ -13,6 +13,8 @@ from afviewer.dsp.grid import FS, SEGMENT_S, VIEW_MARGIN
 from afviewer.dsp.intervals import padded_rows
 
 _PLAIN_P_WAVES = -3.0  # stage B's logit
+_SAMPLED_EVERY = 5  # segments; it divides a stretch, so that chunks cannot matter
+_EVEN = 1.25  # the longest interval over the shortest
 _CLEAN_FOR_B = 0.25
 _FEWEST_VOTES, _MOST_VOTES = 3, 16
 _NEGLIGIBLE = 0.02  # of the best lead's weight
@@ -36,14 +38,34 @@ def useful_leads(found: Screening, plain: Bools) -> Floats:
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
-def stage_a(found: Screening, plain: Bools, network: Network) -> list[Floats]:
-    """Each segment's logits and its embedding."""
-    rr = stage_a_rr(found.beat_views, found.beat_samples, len(plain))
+def sampled(uneventful: Bools, own: slice) -> tuple[Ints, Ints]:
+    """The segments to read, and for each own segment the place among them of its latest.
 
-    def ask(segments: Ints, leads: Ints) -> list[Floats]:
+    While nothing happens, only every fifth is read, and the next four take its answer.
+    """
+    calm = uneventful[own]
+    read = ~calm | ~np.roll(calm, 1) | (np.arange(len(calm)) % _SAMPLED_EVERY == 0)
+    return own.start + np.flatnonzero(read), np.cumsum(read) - 1
+
+
+def is_even(found: Screening) -> Bools:
+    """Per segment, that no beat comes early or late."""
+    rr_s = _intervals_s(found)
+    return np.asarray(row_quantiles(rr_s, 1) < _EVEN * row_quantiles(rr_s, 0))
+
+
+def stage_a(
+    found: Screening, plain: Bools, network: Network, read: Ints | slice = slice(None)
+) -> list[Floats]:
+    """The logits and the embedding of each segment that is read."""
+    rr = stage_a_rr(found.beat_views, found.beat_samples, len(plain))
+    numbers = np.arange(len(plain))[read]
+
+    def ask(places: Ints, leads: Ints) -> list[Floats]:
+        segments = numbers[places]
         return network(stage_a_ecg(found.views.ecg[segments, leads]), rr[segments])
 
-    weights = useful_leads(found, plain)
+    weights = useful_leads(found, plain)[read]
     return _averaged(_answers(ask, weights > 0), weights)
 
 
@@ -82,11 +104,13 @@ def _voters(found: Screening) -> Floats:
 
 def _is_steady(found: Screening) -> Bools:
     """An ordinary rate, with no beat dropped."""
-    times_s = padded_rows(
-        found.beat_views, found.beat_samples / FS, len(found.p_noise), _MOST_VOTES + 4
-    )
-    usual_s, longest_s = (row_quantiles(np.diff(times_s), share) for share in (0.5, 1))
+    usual_s, longest_s = (row_quantiles(_intervals_s(found), share) for share in (0.5, 1))
     return np.asarray((usual_s > 0.55) & (usual_s < 1.2) & (longest_s < 1.6 * usual_s))
+
+
+def _intervals_s(found: Screening) -> Floats:
+    times_s = found.beat_samples / FS
+    return np.diff(padded_rows(found.beat_views, times_s, len(found.p_noise), _MOST_VOTES + 4))
 
 
 def _answers(ask: Asking, asked: Bools) -> list[Floats]:

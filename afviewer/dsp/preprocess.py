@@ -67,12 +67,16 @@ def _take_out_pops(windows: Floats) -> Bools:
         heights = np.ptp(windows[row].reshape(8, -1), axis=-1)
         limit_mv = max(_POP_MV, _POP_HEIGHTS * np.sort(heights)[2])
         if heights.max() > limit_mv:
-            from scipy.ndimage import maximum_filter1d, median_filter  # seldom needed
-
-            level = windows[row] - median_filter(windows[row], 2 * FS + 1, mode="nearest")
-            swamped[row] = maximum_filter1d(np.abs(level) > limit_mv / 2, FS // 3)
+            level = windows[row] - _running_median(windows[row])
+            swamped[row] = np.convolve(np.abs(level) > limit_mv / 2, np.ones(FS // 3), "same") > 0
             windows[row] = fill_missing(np.where(swamped[row], np.nan, level))
     return swamped
+
+
+def _running_median(signal: Floats) -> Floats:
+    """Over 2 s, of every fourth sample. SciPy's would take longer to import than a day's to run."""
+    around = sliding_window_view(np.pad(signal, FS, mode="edge"), 2 * FS + 1)[:, ::4]
+    return np.asarray(np.sort(around, axis=1)[:, FS // 4])
 
 
 def compress(ecg: Floats, knee: float) -> Floats:
