@@ -29,7 +29,7 @@ class Atria(IntEnum):
 
 
 def atrial_logits(found: Screening, own: slice, plain: Bools, network: Network) -> Floats:
-    """Log-probabilities, (own segments, the mean over leads + the most in any good lead, Atria)."""
+    """Log-probabilities, (own segments, the mean over leads + the better of two, Atria)."""
     views, latest = sampled(plain, own)
     samples = padded_rows(found.beat_views, found.beat_samples, len(plain), MOST_BEATS)[views]
     samples = samples[:, : max(np.isfinite(samples).sum(axis=1).max(), 1)]
@@ -40,8 +40,20 @@ def atrial_logits(found: Screening, own: slice, plain: Bools, network: Network) 
         *atria_inputs(found.views.ecg[views[places], leads], samples[places])
     )
     log_p = logits - np.logaddexp.reduce(logits, axis=2, keepdims=True)
-    most = np.where(weights > 0.5 * weights.max(axis=1, keepdims=True), log_p, -np.inf).max(axis=1)
+    most = _better_of_two(log_p, weights > 0.5 * weights.max(axis=1, keepdims=True))
     return np.asarray(np.stack([(log_p * weights).sum(axis=1), most], axis=1)[latest])
+
+
+def _better_of_two(values: Floats, good: Bools) -> Floats:
+    """Of (segments, leads, kinds): the higher value in a pair of good leads, averaged over pairs.
+
+    The highest of all would rise with the number of leads, and training has two at most.
+    """
+    count, place = good.sum(axis=1, keepdims=True), np.arange(values.shape[1])[:, None]
+    falling = -np.sort(np.where(good, -values, np.inf), axis=1)
+    pairs_won = np.maximum(count - 1 - place, place == 0)
+    total = (np.where(place < count, falling, 0) * pairs_won).sum(axis=1)
+    return np.asarray(total / pairs_won.sum(axis=1))
 
 
 def p_waves(beats: BeatShapes) -> Floats:

@@ -30,7 +30,7 @@ class Measurements:
     # Per segment
     logits_a: Floats  # (segments, sinus + af + ectopy)
     logit_b: Floats
-    log_p_atria: Floats  # (segments, mean + most over leads, Atria)
+    log_p_atria: Floats  # (segments, mean over leads + better of two, Atria)
     p_wave: Floats  # (segments, terms): the average before the segment's normal beats
     lead_quality: Floats  # (segments, leads)
     # Per second, in half precision, as weeks have millions

@@ -154,3 +154,10 @@ def test_it_finds_the_af_of_mitdb_202_and_none_in_100_at_360_hz(data):
 
 def test_real_bigeminy_is_not_af(data):
     assert not is_af(afviewer.analyze(afviewer.open_recording(data / "corpus/mitdb/119"))).any()
+
+
+@pytest.mark.parametrize("record", ["04769_lr", "06828_lr", "09337_lr", "11389_lr"])
+def test_more_leads_do_not_hide_plain_af(studied, record):
+    recording, analysis = studied(f"ptbxl_more/{record}")
+    assert len(recording.leads) == 8
+    assert is_af(analysis).all()
