@@ -61,7 +61,7 @@ def find_unusual(
 
     parts = zip(*map_chunks(recording, strangest, pace), strict=True)
     scores, times_s, points = map(np.concatenate, parts)
-    return Unusual(normal, scores, times_s, points, _thresholds(state, normal, scores))
+    return Unusual(normal, scores, times_s, points, _thresholds(state, normal, scores, times_s))
 
 
 def shapes(unusual: Unusual) -> list[Ints]:
@@ -85,11 +85,12 @@ def hints(unusual: Unusual, edges_s: Floats) -> list[Hint]:
     return found
 
 
-def _thresholds(state: State, normal: Normal, scores: Floats) -> Floats:
+def _thresholds(state: State, normal: Normal, scores: Floats, times_s: Floats) -> Floats:
     """Beside sinus rhythm all of AF is strange, so a beat there has to stand out from AF too."""
     in_af = np.isin(state.labels.prevailing(state.analysis.edges_s), AF_CODES) & np.isfinite(scores)
     usual = np.median(scores[in_af]) if in_af.any() and not in_af[normal.segments].any() else 0
-    return np.where(in_af, max(STRANGE, _ABOVE_AF * usual), STRANGE)
+    at_edge = np.isin(state.labels.at(np.nan_to_num(times_s)), AF_CODES)  # AF begins at a beat
+    return np.where(in_af | at_edge, max(STRANGE, _ABOVE_AF * usual), STRANGE)
 
 
 def _alike(unusual: Unusual, segments: Ints) -> Bools:

@@ -102,7 +102,7 @@ def _room_mm(millivolts: Floats, least_above_mv: float) -> tuple[int, int]:
 
 
 def _paper(width_mm: int, height_mm: int, room: float, headroom: float) -> Drawing:
-    drawing = Drawing(room, height_mm * mm + headroom)
+    drawing = Drawing(room, height_mm * mm + headroom, initialFontName=FONT)
     for colour, step in ((GRID_MINOR, 1), (GRID_MAJOR, 5)):
         upright = [(x * mm, 0.0, x * mm, height_mm * mm) for x in range(0, width_mm + 1, step)]
         level = [(0.0, y * mm, width_mm * mm, y * mm) for y in range(0, height_mm + 1, step)]

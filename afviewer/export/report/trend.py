@@ -9,7 +9,7 @@ from reportlab.lib.units import mm
 from afviewer.arrays import TINY, Floats
 from afviewer.export.report.pen import area, curve, label, lines
 from afviewer.export.report.style import BANDS, BEAT_COLOURS, RANGE, RULE, WIDTH
-from afviewer.export.report.typesetting import ALARM, FAINT
+from afviewer.export.report.typesetting import ALARM, FAINT, FONT
 from afviewer.labels import Label
 from afviewer.review.rates import lasting_runs, rates_between, segment_rates
 from afviewer.review.runs import ECTOPIC
@@ -22,7 +22,8 @@ _LEFT, _AXIS, _LANE, _HEIGHT = 9 * mm, 8 * mm, 4 * mm, 26 * mm
 
 def trend(state: State, width: float) -> Drawing:
     foot = _AXIS + (len(ECTOPIC) * _LANE + 1 * mm if state.analysis.classification else 0)
-    drawing, segments_s = Drawing(WIDTH, foot + _HEIGHT + 3 * mm), state.analysis.edges_s
+    drawing = Drawing(WIDTH, foot + _HEIGHT + 3 * mm, initialFontName=FONT)
+    segments_s = state.analysis.edges_s
     firsts = np.arange(0, len(segments_s) - 1, math.ceil((len(segments_s) - 1) / _POINTS))
     edges_s = np.append(segments_s[firsts], state.duration_s)
     _bands(drawing, state, edges_s, foot)

@@ -204,7 +204,7 @@ class TemplatePage(QWidget):
                 )
                 waves = [session.view.sign(lead) * beat[lead] for beat in beats]
                 ranges = [(np.fmin.reduce(wave), np.fmax.reduce(wave)) for wave in waves]
-                extremes = np.median(np.nan_to_num(ranges), axis=0)
+                extremes: Floats = np.median(np.nan_to_num(ranges), axis=0)
                 usual = session.view.sign(lead) * session.traces.usual_range(lead)
                 low, high = np.quantile(np.append(usual, 1.1 * extremes), [0, 1])
                 for wave in waves:

@@ -33,6 +33,7 @@ def test_without_items_the_first_segment_is_selected(new_user, tmp_path):
 
 
 def test_enter_works_down_the_worklist_and_the_figures_follow(user):
+    looked_at = [item for item in user.items if item.is_span_of_labels]
     user.press("Return")
     assert user.item.start_s == pytest.approx(423, abs=4)
     user.press("5")
@@ -42,7 +43,8 @@ def test_enter_works_down_the_worklist_and_the_figures_follow(user):
     assert user.worklist.count.text() == "All done"
     assert "Sign off" in user.window.footer.remark.text()
     user.press("Ctrl+Shift+Return")
-    assert user.header.progress.text() == "Reviewed 16.4%, and 83.6% in bulk"
+    singly = sum(item.end_s - item.start_s for item in looked_at) / user.state.duration_s
+    assert user.header.progress.text() == f"Reviewed {singly:.1%}, and {1 - singly:.1%} in bulk"
 
 
 def test_keys_1_to_7_give_the_labels_in_order_and_move_on(user):
