@@ -16,7 +16,7 @@ from pathlib import Path
 from common import DATA
 from targets import targets
 
-from afviewer.detection.models import Models, Network, shipped_folder
+from afviewer.detection.models import Network, shipped_folder
 from afviewer.evaluation.corpus import SET_APART, Entry, list_corpus
 
 FOLDS = 3
@@ -66,9 +66,9 @@ def main() -> None:
         if not (options.folder / str(fold) / "rhythm.json").exists():
             train_fold(fold, options.folder / str(fold))
     if options.fold is None:
-        models = [Models.load(options.folder / str(fold)) for fold in range(FOLDS)]
         entries = list_corpus(DATA / "corpus", ("train", "valid"))
-        print(targets((e, models[fold]) for e in entries if (fold := fold_of(e)) is not None))
+        subjects = (entry for entry in entries if fold_of(entry) is not None)
+        print(targets((entry, options.folder / str(fold_of(entry))) for entry in subjects))
 
 
 if __name__ == "__main__":

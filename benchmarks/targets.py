@@ -6,6 +6,8 @@ python benchmarks/targets.py [--split test] [--models DIR]
 import argparse
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +24,7 @@ from afviewer.evaluation.corpus import (
     Entry,
     list_corpus,
 )
-from afviewer.evaluation.counts import Scored, count
+from afviewer.evaluation.counts import Scored, count, count_rhythms
 from afviewer.evaluation.figures import figures
 from afviewer.evaluation.matching import matches
 from afviewer.evaluation.reference import UNSCORED, Rhythm
@@ -34,6 +36,7 @@ from afviewer.review.review import Review
 from afviewer.review.templates import templates_of
 
 DECISIONS = 20
+models_in = cache(Models.load)
 NAMED = {f"mitdb/{number}": Rhythm.PACED for number in (217, 102, 104, 107)} | {
     "qtdb/sel36": Rhythm.AF
 }
@@ -88,27 +91,38 @@ def reviewed_by_template(analysis, reference) -> dict[str, float]:
     return count_classes(review.state, reference)
 
 
-def targets(records: Iterable[tuple[Entry, Models]]) -> str:
-    groups, variants, rows = defaultdict(list), defaultdict(list), []
-    for entry, models in records:
-        leads = ["II", "V1"] if entry.source in RESTING_SOURCES else None
-        recording = afviewer.open_recording(entry.stem, leads)
-        reference = entry.reference(recording.duration_s)
-        pooled_holter = entry.source in HOLTER_SOURCES and entry.record not in SET_APART
-        found = dict(analyses(recording, models, ablation=pooled_holter))
-        analysis = found[SHIPPED]
-        scored = Scored(entry, count(analysis, reference))
-        for name in groups_of(entry, "runs_true" in scored.counts):
-            groups[name].append(scored)
-        for name in found if pooled_holter else ():
-            variants[name].append(Scored(entry, count(found[name], reference)))
-        if entry.source in ("mitdb", "svdb") and entry.record not in SET_APART:
-            after = Scored(entry, reviewed_by_template(analysis, reference))
-            groups[f"{entry.source}, after {DECISIONS} decisions"].append(after)
-        if entry.record in NAMED:
-            spans = reference.rhythm.where([NAMED[entry.record]])
-            share = analysis.labels.time_in(AF_CODES, *spans.T).sum() / np.diff(spans).sum()
-            rows.append([entry.record, "called AF", f"{share:.3f}"])
+def scores(record: tuple[Entry, Path]) -> dict[str, Scored]:
+    """One record's counts, under the name of each group that it belongs to."""
+    entry, folder = record
+    leads = ["II", "V1"] if entry.source in RESTING_SOURCES else None
+    recording = afviewer.open_recording(entry.stem, leads)
+    reference = entry.reference(recording.duration_s)
+    pooled_holter = entry.source in HOLTER_SOURCES and entry.record not in SET_APART
+    found = dict(analyses(recording, models_in(folder), ablation=pooled_holter))
+    counts = count(found[SHIPPED], reference)
+    named = dict.fromkeys(groups_of(entry, "runs_true" in counts), counts)
+    if pooled_holter:
+        named |= {f"Holter: {name}": count_rhythms(found[name], reference) for name in found}
+    if entry.source in ("mitdb", "svdb") and entry.record not in SET_APART:
+        after = reviewed_by_template(found[SHIPPED], reference)
+        named[f"{entry.source}, after {DECISIONS} decisions"] = after
+    if entry.record in NAMED:
+        spans = reference.rhythm.where([NAMED[entry.record]])
+        called_s = found[SHIPPED].labels.time_in(AF_CODES, *spans.T).sum()
+        named[entry.record] = {"called AF": called_s / np.diff(spans).sum()}
+    return {name: Scored(entry, each) for name, each in named.items()}
+
+
+def targets(records: Iterable[tuple[Entry, Path]]) -> str:
+    """Each record comes with the folder of the models that are to read it."""
+    groups = defaultdict(list)
+    with ProcessPoolExecutor() as pool:
+        for found in pool.map(scores, records, chunksize=8):
+            for name, scored in found.items():
+                groups[name].append(scored)
+    rows = [
+        [name, "called AF", f"{s.counts['called AF']:.3f}"] for name in NAMED for s in groups[name]
+    ]
     for name, keys in FIGURES.items():
         found = figures(groups[name]) if groups[name] else {}
         rows += [
@@ -118,8 +132,9 @@ def targets(records: Iterable[tuple[Entry, Models]]) -> str:
         ]
     rows += totals(groups)
     rows += [
-        [f"Holter: {name}", key, shown(figures(scored)[key])]
-        for name, scored in variants.items()
+        [name, key, shown(figures(scored)[key])]
+        for name, scored in groups.items()
+        if name.startswith("Holter: ")
         for key in ("f1", "false_episodes_per_day")
     ]
     return table(["Records", "Figure", ""], rows)
@@ -169,9 +184,9 @@ def main() -> None:
     parser.add_argument("--split", default="test")
     parser.add_argument("--models", type=Path, default=shipped_folder())
     options = parser.parse_args()
-    models, entries = Models.load(options.models), list_corpus(DATA / "corpus")
+    entries = list_corpus(DATA / "corpus")
     chosen = (e for e in entries if e.split == options.split or e.record in SET_APART)
-    print(targets((entry, models) for entry in chosen if entry.source != "nstdb"))
+    print(targets((entry, options.models) for entry in chosen if entry.source != "nstdb"))
 
 
 if __name__ == "__main__":

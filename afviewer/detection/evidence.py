@@ -22,6 +22,7 @@ from afviewer.timeline import Timeline
 
 REGULAR_BELOW = 0.04  # irregularity; AF that conducts to the ventricles is seldom under 0.06
 _UNREADABLE = 0.6
+_FEWEST_BEATS = 3
 _LONGEST_RR_S = 3  # a longer segment without a beat shows no rhythm to name
 
 
@@ -75,7 +76,11 @@ class Evidence:
 
     @property
     def unreadable(self) -> Bools:
-        return (self.p_noise > _UNREADABLE) & ~self.mostly_ventricular
+        """Between two noisy segments, one with hardly a beat is noise too."""
+        noisy = (self.p_noise > _UNREADABLE) & ~self.mostly_ventricular
+        few = np.diff(np.searchsorted(self.beats_s, self.edges_s)) < _FEWEST_BEATS
+        noisy[1:-1] |= noisy[:-2] & noisy[2:] & few[1:-1]
+        return np.asarray(noisy)
 
     @property
     def regular(self) -> Bools:

@@ -32,11 +32,14 @@ class Scored:
 def count(analysis: Analysis, reference: Reference) -> Counts:
     state = State(analysis)
     return (
-        _segments(analysis, reference)
-        | count_episodes(analysis.labels, reference.rhythm)
+        count_rhythms(analysis, reference)
         | count_beats(state.beats.times_s, reference)
         | count_classes(state, reference)
     )
+
+
+def count_rhythms(analysis: Analysis, reference: Reference) -> Counts:
+    return _segments(analysis, reference) | count_episodes(analysis.labels, reference.rhythm)
 
 
 def _segments(analysis: Analysis, reference: Reference) -> Counts:

@@ -17,7 +17,9 @@ _IN_STEP = 0.5  # correlation
 
 def height(recording: Recording, lead: Lead) -> float:
     """The usual distance from trough to peak, in the channel's unit; 0 if it is flat."""
-    heights = [np.ptp(known) for part in _excerpts(recording, lead) if len(known := _known(part))]
+    heights = [
+        float(np.ptp(known)) for part in _excerpts(recording, lead) if len(known := _known(part))
+    ]
     return float(np.median([each for each in heights if each] or [0]))
 
 

@@ -17,7 +17,8 @@ def in_order(spool: Spool, index: int, unit_s: float) -> Spool | None:
     if not -_LATEST_S <= least_s < 0:
         return None
     stamps_end_packets = np.isnan(spool.column(index, 0, 1)[0])
-    ordered, waiting, last = Spool(spool.width), np.zeros((0, spool.width)), np.nan
+    ordered, last = Spool(spool.width), np.nan
+    waiting: Floats = np.zeros((0, spool.width))
     for block in spool.row_blocks():
         rows = np.vstack([waiting, block])
         if stamps_end_packets:
@@ -40,7 +41,7 @@ def _sorted(rows: Floats, index: int) -> Floats:
     rows = rows[np.argsort(rows[:, index], kind="stable")]
     if np.mean(np.diff(rows[:, index]) == 0) > 0.4:
         return rows
-    return rows[np.append(True, (rows[1:] != rows[:-1]).any(axis=1))]
+    return np.asarray(rows[np.append(True, (rows[1:] != rows[:-1]).any(axis=1))])
 
 
 def _is_even(times: Floats, unit_s: float) -> bool:

@@ -16,13 +16,14 @@ from afviewer.training.data.constructed_af import Hearts, constructed
 from afviewer.training.data.records import Specimen
 
 _RHYTHMS = {
-    Rhythm.FLUTTER: 0.36,
-    Rhythm.AV_BLOCK: 0.2,
-    Rhythm.JUNCTIONAL: 0.1,
-    Rhythm.SVT: 0.06,
-    Rhythm.SINUS: 0.2,
-    Rhythm.AF: 0.08,
+    Rhythm.FLUTTER: 0.32,
+    Rhythm.AV_BLOCK: 0.17,
+    Rhythm.JUNCTIONAL: 0.08,
+    Rhythm.SVT: 0.05,
+    Rhythm.SINUS: 0.16,
+    Rhythm.AF: 0.22,
 }
+_COARSE = 0.7  # of that AF
 
 
 def atrial_rhythms(
@@ -32,8 +33,10 @@ def atrial_rhythms(
     hearts, made = Hearts(specimens, count, rng), []
     for _ in range(count if hearts else 0):
         rhythm = Rhythm(rng.choice(list(_RHYTHMS), p=list(_RHYTHMS.values())))
-        origin, parts = hearts.draw(Rhythm.AF if rhythm is Rhythm.AF else Rhythm.SINUS, rng, 0.25)
-        parts, beats_s = in_rhythm(parts, rhythm, rng)
+        coarse = rhythm is Rhythm.AF and rng.random() < _COARSE
+        own_waves = rhythm is Rhythm.AF and not coarse
+        origin, parts = hearts.draw(Rhythm.AF if own_waves else Rhythm.SINUS, rng, 0.25)
+        parts, beats_s = _in_coarse_af(parts, rng) if coarse else in_rhythm(parts, rhythm, rng)
         made.append(constructed(origin, rhythm, parts, beats_s))
     return made
 
@@ -56,6 +59,24 @@ def in_rhythm(parts: Parts, rhythm: Rhythm, rng: np.random.Generator) -> tuple[P
     beats_s = beats_s[(beats_s >= 0) & (beats_s < duration_s)]
     parts = parts.at_rate(float(np.median(np.diff(beats_s))))
     return replace(parts, rest=parts.rest + waves), beats_s
+
+
+def _in_coarse_af(parts: Parts, rng: np.random.Generator) -> tuple[Parts, Floats]:
+    """Waves as distinct as flutter's, but too fast or too uneven, that no beat keeps step with."""
+    parts, p_wave = parts.without_p_wave()
+    length = parts.rest.shape[1]
+    if rng.random() < 0.5:
+        atria_s = _times(length / FS, rng.uniform(365, 500), np.exp(rng.uniform(-6, -2.3)), rng)
+    else:
+        atria_s = _times(length / FS, rng.uniform(290, 430), rng.uniform(0.08, 0.18), rng)
+    if rng.random() < 0.2:
+        beats_s = _times(length / FS, rng.uniform(35, 85), 0.004, rng)
+    else:
+        spread_s = (rng.uniform(0.45, 1.1) - 0.3) / 5
+        beats_s = np.cumsum(0.3 + rng.gamma(5, spread_s, 4 * length // FS)) - 0.3
+    beats_s = beats_s[(beats_s >= 0) & (beats_s < length / FS)]
+    parts = parts.at_rate(float(np.median(np.diff(beats_s))))
+    return replace(parts, rest=parts.rest + _flutter_waves(atria_s, p_wave, length, rng)), beats_s
 
 
 def _times(duration_s: float, per_minute: float, spread: float, rng: np.random.Generator) -> Floats:

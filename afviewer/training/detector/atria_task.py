@@ -52,7 +52,7 @@ class AtriaTask:
             (0.20, Pool(real, af)),
             (0.03, Pool(hard, af)),
             (0.11, Pool(rebuilt.steady, af)),
-            (0.02, Pool(constructed, af)),
+            (0.06, Pool(constructed, af)),
             (0.09, Pool(real, not_af)),
             (0.05, of(real, Rhythm.SINUS)),
             (0.08, Pool(real, lambda s: not_af(s) & (s.unevenness > 0.12))),
