@@ -3,7 +3,7 @@ EXTRAS ?= test
 BIN := .venv/bin
 INSTALLED := .venv/installed-$(EXTRAS)
 
-.PHONY: run test lint bundle
+.PHONY: run test test-windows lint bundle
 
 run: $(INSTALLED)
 	$(BIN)/afviewer demo
@@ -11,6 +11,9 @@ run: $(INSTALLED)
 test: $(INSTALLED)
 	@$(BIN)/python -m afviewer.ui.window.qt_check
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=loadfile
+
+test-windows:
+	OMP_NUM_THREADS=1 PYTHON=$(PYTHON) packaging/wine.sh python -m pytest
 
 lint: .venv/installed-test,lint,train
 	$(BIN)/ruff check .
