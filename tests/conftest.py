@@ -43,6 +43,7 @@ def _refuse_skip(report):
 def home(tmp_path_factory, monkeypatch):
     """Keeps every test, and the processes that it starts, out of the user's own folders."""
     folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("WIN_PD_OVERRIDE_LOCAL_APPDATA", str(folder / "data"))
     for kind, variable in {
         "data": "DATA",
         "config": "CONFIG",

@@ -1,11 +1,14 @@
 """Synthetic signals, files and analyses for the tests."""
 
 import struct
+import sys
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
+import pytest
 from pypdf import PdfReader
 from scipy.signal import resample_poly
 
@@ -118,6 +121,15 @@ def with_classes(letters, rr_s=1.0, *spans, **options):
     none = np.zeros(len(classes), np.float16)
     found = Classification(classes, classes.astype(np.int16), none, none)
     return replace(analysis, classification=found)
+
+
+def symlink(link, target):
+    with suppress(OSError):
+        link.symlink_to(target)
+    if sys.platform == "win32" and not link.is_symlink():
+        pytest.skip("Wine makes no symbolic links, and Windows only with a privilege")
+    assert link.is_symlink()
+    return link
 
 
 def run(capsys, *arguments):

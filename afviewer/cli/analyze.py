@@ -12,7 +12,8 @@ from afviewer.detection.chunks import usual_threads
 from afviewer.detection.models import load_models
 from afviewer.export import FORMATS, exported
 from afviewer.export.csv_tables import write_table
-from afviewer.review.locations import is_writable, user_folder
+from afviewer.files import is_writable
+from afviewer.review.locations import user_folder
 
 SUMMARY = "afviewer-summary.csv"
 _NAMES_REMAIN = (

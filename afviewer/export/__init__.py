@@ -13,7 +13,7 @@ from afviewer.export.anonymity import without_identities
 from afviewer.export.csv_tables import write_beats, write_episodes, write_flutter, write_segments
 from afviewer.export.json_review import write_json
 from afviewer.export.options import DICOM_PREAMBLE, Options, Subject
-from afviewer.files import replaced_atomically
+from afviewer.files import real_path, replaced_atomically
 from afviewer.records import is_recording_file
 from afviewer.records.annotations import is_own_annotations
 from afviewer.review.opening import recording_of_review
@@ -96,7 +96,7 @@ def subject_of(
 def exported(path: Path) -> Iterator[Path]:
     """A draft that becomes the file, unless that would replace a recording or a review."""
     try:
-        real = path.resolve()
+        real = real_path(path)
         if real.is_file() and not _is_export(real) and (is_review(real) or is_recording_file(real)):
             raise AfviewerError(
                 f"{path}: not written, as that would replace a recording, annotations or a review."

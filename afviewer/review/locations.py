@@ -11,6 +11,7 @@ import platformdirs
 
 from afviewer.detection.analysis import Analysis, Source
 from afviewer.errors import DamagedReviewError, RecordingError, ReviewError, cause
+from afviewer.files import is_writable, real_path, when_free
 from afviewer.records import Recording, open_recording
 from afviewer.records.physionet import cache_folder
 from afviewer.review.belonging import Bond, bond, brought_up_to_date, carried_over
@@ -55,7 +56,7 @@ def find_place(
     home = folder or recording.path.parent
     here, spare = _usual_paths(Source.of(recording), home)
     apart = bool(folder)
-    if named and named.resolve() not in [path.resolve() for path in here + spare]:
+    if named and real_path(named) not in map(real_path, here + spare):
         here, apart = [named], True
     spare = [] if folder or (apart and is_writable(here[0])) else spare
 
@@ -137,14 +138,6 @@ def note_rescue(recording: Recording, path: Path) -> None:
         _put_up(f"{place}.{_RESCUED}", recording.fingerprint, path)
 
 
-def is_writable(path: Path) -> bool:
-    """A folder or file that is marked read-only is so for an administrator too."""
-    present = [p for p in (path.parent, path) if os.path.exists(p)]  # noqa: PTH110
-    return bool(present) and all(
-        os.access(p, os.W_OK) and p.stat().st_mode & 0o222 for p in present
-    )
-
-
 def _look_in(
     paths: list[Path], recording: Recording, place: Place, tidy: bool
 ) -> tuple[list[Path], list[Path]]:
@@ -174,7 +167,7 @@ def _look_in(
 def _start_anew(path: Path, old: State, recording: Recording, place: Place) -> None:
     aside = path.with_name(f"{path.name}.outdated-{datetime.now():%Y%m%d-%H%M%S-%f}")
     try:
-        path.rename(aside)
+        when_free(lambda: path.rename(aside))
     except OSError as error:
         raise ReviewError(
             f"{path}: its recording has changed, and it cannot be set aside: {cause(error)}."
@@ -196,7 +189,7 @@ def _follow_signposts(recording: Recording, place: Place, moved: bool) -> bool:
             path = Path(os.fsdecode(signpost.read_bytes()))
             review = Review.load(path)
             source = review.state.analysis.source
-            same_file = signpost != last and source.path.resolve() == recording.path.resolve()
+            same_file = signpost != last and real_path(source.path) == real_path(recording.path)
             if (
                 _is_of(review, recording)
                 and (same_file or _is_gone(review.state.analysis))
@@ -237,7 +230,7 @@ def _load(path: Path, recording: Recording, place: Place, tidy: bool) -> Review 
             raise
         aside = path.with_name(f"{path.name}.damaged-{datetime.now():%Y%m%d-%H%M%S-%f}")
         try:
-            path.rename(aside)
+            when_free(lambda: path.rename(aside))
         except OSError as error:
             raise ReviewError(f"{damage} It cannot be set aside: {cause(error)}.") from error
     place.notes.append(f"{path} is damaged, and was set aside as {aside.name}.")
@@ -245,7 +238,8 @@ def _load(path: Path, recording: Recording, place: Place, tidy: bool) -> Review 
     with suppress(ReviewError, OSError):
         copy = Review.load(copy_of(path))
         # The next save writes a new copy, and this one may be all that is left of the edits.
-        kept = copy_of(path).rename(aside.with_name(f"{aside.name}.last-good.h5"))
+        kept = aside.with_name(f"{aside.name}.last-good.h5")
+        when_free(lambda: copy_of(path).rename(kept))
         if _is_of(copy, recording):
             place.last_good_copy = copy
             place.notes.append(f"Its last good copy is {kept.name}.")

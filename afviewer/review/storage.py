@@ -1,7 +1,6 @@
 """Loads and saves a review file without anything being lost."""
 
 import io
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -11,7 +10,7 @@ import h5py
 from filelock import Timeout
 
 from afviewer.errors import DamagedReviewError, ReviewError, cause
-from afviewer.files import replaced_atomically
+from afviewer.files import real_path, replaced_atomically, when_free
 from afviewer.review import hdf5
 from afviewer.review.edits import Action, Change, appended, merged
 from afviewer.review.locking import locked
@@ -33,25 +32,20 @@ def is_review(path: Path) -> bool:
 
 def copy_of(path: Path) -> Path:
     """Where the last good copy of a review with edits is."""
-    path = _real(path)
+    path = real_path(path)
     return path.with_name(f".{path.name}.copy")
-
-
-def _real(path: Path) -> Path:
-    """Writers that reach a file through different links must share its lock and its copy."""
-    return Path(os.path.realpath(path))
 
 
 def load_state(path: Path) -> State:
     with _opened(path) as file:
-        return hdf5.read(file, _real(path).parent)
+        return hdf5.read(file, real_path(path).parent)
 
 
 @contextmanager
 def _opened(path: Path) -> Iterator[h5py.File]:
     """HDF5 never opens a file itself, since its locking fails on network shares."""
     try:
-        content = path.read_bytes()
+        content = when_free(path.read_bytes)
     except OSError as error:
         raise ReviewError(f"{path}: the review cannot be read: {cause(error)}.") from error
     try:
@@ -67,7 +61,7 @@ def _opened(path: Path) -> Iterator[h5py.File]:
 def save_state(path: Path, state: State) -> State:
     """Save a state together with the edits that the file already holds, and return that."""
     try:
-        real = _real(path)
+        real = real_path(path)  # writers through different links must share the lock and the copy
         if not real.parent.is_dir():  # the lock would make it, even on a share that has gone
             raise ReviewError(f"{path}: the review cannot be saved: its folder does not exist.")
         with locked(real):
@@ -102,7 +96,7 @@ def with_saved_work(state: State, path: Path) -> State:
 
 
 def _merged_with(state: State, path: Path) -> State:
-    own, folder = state.analysis, _real(path).parent
+    own, folder = state.analysis, real_path(path).parent
     with _opened(path) as file:
         outline = hdf5.read_outline(file, folder)
         is_same = outline.source.is_same_as(own.source)

@@ -1,9 +1,15 @@
+import errno
+import os
 import shutil
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from support import ecg, run, write_edf, write_wfdb
 
-from afviewer import Cancelled, Review, ReviewError, open_recording
+from afviewer import Cancelled, Review, ReviewError, files, open_recording
 from afviewer.batch import Task, look_up, process
 from afviewer.review.locations import find_place, note_rescue
 from afviewer.review.opening import open_pair
@@ -18,6 +24,24 @@ def edited(tmp_path, capsys):
     review.relabel(0, 20, "flutter")
     review.save(path)
     return path
+
+
+@contextmanager
+def read_only(folder):
+    if sys.platform != "win32":
+        folder.chmod(0o555)
+        yield
+        folder.chmod(0o755)
+        return
+    real_open = os.open
+
+    def refuse(path, flags, *others, **options):  # as an access list does, of which Wine has none
+        if Path(path).parent == folder and flags & os.O_CREAT:
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+        return real_open(path, flags, *others, **options)
+
+    with patch("os.open", refuse):
+        yield
 
 
 def test_a_review_follows_its_recording_when_both_move_and_when_it_is_renamed(edited, tmp_path):
@@ -58,9 +82,8 @@ def test_two_recordings_with_one_stem_share_neither_review_nor_export(edited, ca
 
 def test_a_read_only_folder_falls_back_to_the_users_own_with_the_edits_so_far(edited, home, capsys):
     before = edited.read_bytes()
-    edited.parent.chmod(0o555)
-    status, _, errors = run(capsys, "analyze", edited.with_name("a.hea"))
-    edited.parent.chmod(0o755)
+    with read_only(edited.parent):
+        status, _, errors = run(capsys, "analyze", edited.with_name("a.hea"))
     (spare,) = home.rglob("a.*.afreview.h5")
     assert (status, edited.read_bytes()) == (0, before)
     assert f"read-only, so the review is kept in {spare}" in errors
@@ -73,6 +96,21 @@ def test_a_read_only_folder_falls_back_to_the_users_own_with_the_edits_so_far(ed
         "flutter",
         "other",
     )
+
+
+def test_a_windows_folder_with_the_read_only_attribute_keeps_its_review(edited, monkeypatch):
+    real_stat, before = os.stat, set(edited.parent.iterdir())
+
+    def stat(path, **options):  # as Windows tells of the attribute, which Wine does not keep
+        found = real_stat(path, **options)
+        marked = str(path) == str(edited.parent)
+        return os.stat_result((found.st_mode & ~0o222, *found[1:])) if marked else found
+
+    monkeypatch.setattr(files, "ON_WINDOWS", True)
+    monkeypatch.setattr(os, "stat", stat)
+    assert not edited.parent.stat().st_mode & 0o222
+    place = open_pair(edited.with_name("a.hea"))[1]
+    assert (place.path, place.notes, set(edited.parent.iterdir())) == (edited, [], before)
 
 
 def test_a_damaged_review_is_set_aside_and_its_last_good_copy_is_used(edited, capsys):

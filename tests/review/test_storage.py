@@ -1,23 +1,26 @@
 import errno
 import os
-import resource
 import shutil
 import signal
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from threading import Timer
+from unittest.mock import patch
 
 import h5py
 import numpy as np
 import pytest
-from support import made_up_analysis
+from support import made_up_analysis, symlink
 
 from afviewer import Review, ReviewError
 from afviewer.review.edits import Action, Change
 from afviewer.review.hdf5 import VERSION
+from afviewer.review.storage import copy_of
 from afviewer.review.tables import segment_table
 from afviewer.review.worklist import worklist
 
@@ -37,6 +40,43 @@ def saved(tmp_path):
     review.relabel(300, 360, "af_regular", reviewer="Åsa", comment="=1+1 <b>")
     review.save(tmp_path / "a.afreview.h5")
     return tmp_path / "a.afreview.h5"
+
+
+@contextmanager
+def disk_full_after(size):
+    if sys.platform == "win32":  # which has no limit on the size of a file
+
+        def write_part(path, content):
+            with path.open("wb") as file:
+                file.write(content[:size])
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+        with patch.object(Path, "write_bytes", write_part):
+            yield
+        return
+    import resource
+
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    handler = signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        signal.signal(signal.SIGXFSZ, handler)
+
+
+def opened_as_by_a_scanner(path):
+    """On Windows, nobody else can so much as read the file until this is closed."""
+    if sys.platform != "win32":
+        return path.open("rb")
+    import _winapi
+    import msvcrt
+
+    unshared = _winapi.CreateFile(
+        str(path), _winapi.GENERIC_READ, 0, 0, _winapi.OPEN_EXISTING, 0, 0
+    )
+    return os.fdopen(msvcrt.open_osfhandle(unshared, os.O_RDONLY), "rb")
 
 
 def test_a_real_analysis_opens_again_as_it_was_left(demo_analysis, tmp_path):
@@ -144,20 +184,25 @@ def test_a_kill_at_any_moment_leaves_a_whole_review_and_blocks_no_later_save(sav
 def test_a_write_that_fails_half_way_keeps_the_old_file_and_the_new_edits(saved):
     review, before = Review.load(saved), saved.read_bytes()
     review.relabel(0, 10, "flutter")
-    limits, handler = (
-        resource.getrlimit(resource.RLIMIT_FSIZE),
-        signal.signal(signal.SIGXFSZ, signal.SIG_IGN),
-    )
-    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, limits[1]))  # as a full disk does
-    try:
-        with pytest.raises(ReviewError, match=r"a\.afreview\.h5: the review cannot be saved"):
-            review.save(saved)
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-        signal.signal(signal.SIGXFSZ, handler)
+    with (
+        disk_full_after(1000),
+        pytest.raises(ReviewError, match=r"a\.afreview\.h5: the review cannot be saved"),
+    ):
+        review.save(saved)
     assert saved.read_bytes() == before
     review.save(saved)
     assert Review.load(saved).label_at(5) == "flutter"
+
+
+@pytest.mark.parametrize("hold", [Path.open, opened_as_by_a_scanner])
+@pytest.mark.parametrize("which", [Path, copy_of], ids=["review", "copy"])
+def test_a_save_outlasts_a_program_that_has_the_file_open_for_a_moment(saved, hold, which):
+    review = Review.load(saved)
+    review.relabel(0, 10, "flutter")
+    (letting_go := Timer(1, hold(which(saved)).close)).start()
+    review.save(saved)
+    letting_go.join()
+    assert Review.load(saved).label_at(5) == Review.load(copy_of(saved)).label_at(5) == "flutter"
 
 
 def test_a_vanished_folder_is_reported_and_not_made_anew(saved):
@@ -194,7 +239,7 @@ def test_a_new_analysis_reopens_a_signed_file_and_an_old_window_does_not_undo_it
 
 
 def test_writers_through_a_link_share_the_lock(saved):
-    (link := saved.with_name("link.h5")).symlink_to(saved)
+    link = symlink(saved.with_name("link.h5"), saved)
 
     def work(path):
         review = Review.load(path)
