@@ -1,3 +1,4 @@
+import ctypes
 import os
 import signal
 import subprocess
@@ -9,6 +10,33 @@ import pytest
 from support import ecg, run, write_wfdb
 
 from afviewer import Review, batch
+
+CTRL_C_IN_A_CONSOLE = """
+import ctypes, sys
+kernel = ctypes.windll.kernel32
+kernel.FreeConsole()
+assert kernel.AttachConsole(int(sys.argv[1]))
+kernel.SetConsoleCtrlHandler(None, True)
+assert kernel.GenerateConsoleCtrlEvent(0, 0)
+"""
+
+
+def in_a_terminal_of_its_own(command):
+    start = partial(subprocess.Popen, command, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    # A test run in the background passes on that it ignores Ctrl-C.
+    if sys.platform == "win32":
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)
+        return start(creationflags=subprocess.CREATE_NO_WINDOW)
+    heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    return start(start_new_session=True, preexec_fn=heed_ctrl_c)
+
+
+def press_ctrl_c(child):
+    """It reaches the workers too."""
+    if sys.platform == "win32":
+        subprocess.run([sys.executable, "-c", CTRL_C_IN_A_CONSOLE, str(child.pid)], check=True)
+    else:
+        os.killpg(child.pid, signal.SIGINT)
 
 
 @pytest.fixture
@@ -43,20 +71,12 @@ def test_what_is_done_is_skipped_but_not_what_has_changed(folder, capsys, monkey
 def test_ctrl_c_keeps_what_is_done_and_the_next_run_finishes(tmp_path, capsys):
     for i in range(60):
         write_wfdb(tmp_path / f"r{i}", ecg() * (1 + i / 100))
-    # A test run in the background passes on that it ignores Ctrl-C.
-    as_on_a_terminal = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     command = [sys.executable, "-u", "-m", "afviewer", "analyze", tmp_path, "--jobs", "2"]
-    with subprocess.Popen(
-        command,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        start_new_session=True,
-        preexec_fn=as_on_a_terminal,
-    ) as child:
+    with in_a_terminal_of_its_own(command) as child:
         child.stdout.readline()
-        os.killpg(child.pid, signal.SIGINT)  # as a terminal does
+        press_ctrl_c(child)
         errors = child.communicate(timeout=60)[1]
-    assert (child.returncode, errors) == (130, b"Interrupted.\n")
+    assert (child.returncode, errors) == (130, f"Interrupted.{os.linesep}".encode())
     assert set(pd.read_csv(tmp_path / "afviewer-summary.csv").status) == {
         "unreviewed",
         "not analysed",
