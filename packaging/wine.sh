@@ -31,7 +31,7 @@ END
     echo 'PySide6-Essentials==6.8.*'                    # 6.12 needs icuuc.dll, which Wine 8 lacks
 }
 
-if ! cmp --silent "$root/pyproject.toml" "$folder/pyproject.toml"; then
+if [ ! -d "$folder/prefix" ] || ! requirements | cmp --silent - "$folder/requirements.txt"; then
     echo "Installing Windows' Python into $folder." >&2
     rm -rf "$folder"
     mkdir -p "$folder"
@@ -43,6 +43,8 @@ if ! cmp --silent "$root/pyproject.toml" "$folder/pyproject.toml"; then
         --platform win_amd64 --python-version $version \
         --target "$folder/python/Lib/site-packages" --requirement "$folder/requirements.txt"
     windows winecfg -v win10
+fi
+if ! cmp --silent "$root/pyproject.toml" "$folder/pyproject.toml"; then
     windows python -m pip install --quiet --no-index --no-deps --no-build-isolation \
         --no-warn-script-location --editable "Z:$root"
     cp "$root/pyproject.toml" "$folder"
