@@ -2,7 +2,7 @@
 import sys
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_submodules, copy_metadata
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
 
 HERE = Path(SPECPATH)
 ROOT = HERE.parent
@@ -15,9 +15,15 @@ analysis = Analysis(
         *((str(path), "afviewer/models") for path in (ROOT / "models").glob("*.*") if path.suffix != ".npz"),
         *((str(path), "afviewer/resources") for path in (ROOT / "resources").glob("*.*")),
         *copy_metadata("afviewer"),
+        *collect_data_files("matplotlib_fontja"),
     ],
     # These are imported by name.
-    hiddenimports=["fsspec.implementations.local", *collect_submodules("afviewer.cli")],
+    hiddenimports=[
+        "fsspec.implementations.local",
+        "matplotlib_fontja",
+        *collect_submodules("afviewer.cli"),
+        *collect_submodules("ecgdatakit.parsing"),
+    ],
     hooksconfig={"matplotlib": {"backends": "Agg"}},
     excludes=["afviewer.training", "torch", "onnx", "optuna", "mne", "pytest", "hypothesis", "mypy", "tkinter", "sympy"],
 )
