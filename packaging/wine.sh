@@ -43,6 +43,8 @@ if [ ! -d "$folder/prefix" ] || ! requirements | cmp --silent - "$folder/require
         --platform win_amd64 --python-version $version \
         --target "$folder/python/Lib/site-packages" --requirement "$folder/requirements.txt"
     windows winecfg -v win10
+    cp "$folder"/python/Lib/site-packages/matplotlib/mpl-data/fonts/ttf/DejaVuSans{,-Bold}.ttf \
+        "$WINEPREFIX/drive_c/windows/Fonts" # Wine has none of its own
 fi
 if ! cmp --silent "$root/pyproject.toml" "$folder/pyproject.toml"; then
     windows python -m pip install --quiet --no-index --no-deps --no-build-isolation \

@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 from functools import cache
 from pathlib import Path
 
@@ -11,6 +12,8 @@ import afviewer
 from afviewer.records.demo import write_demo
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+if sys.platform == "win32":  # where that platform finds no fonts by itself
+    os.environ["QT_QPA_FONTDIR"] = str(Path(os.environ["WINDIR"], "Fonts"))
 DATA = Path(os.environ.get("AFVIEWER_DATA", Path(__file__).parents[2] / "shared")).absolute()
 
 settings.register_profile(
