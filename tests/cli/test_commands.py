@@ -163,6 +163,7 @@ def test_bad_usage_exits_with_2(capsys, arguments):
     assert run(capsys, *arguments.split())[0] == 2
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
 def test_without_a_display_the_demo_saves_a_picture_and_the_window_says_why_not(home):
     done = in_a_process("-m", "afviewer", "demo")
     (picture,) = home.rglob("*.png")

@@ -4,7 +4,7 @@ import threading
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLabel
@@ -119,10 +119,11 @@ def test_a_damaged_reviews_last_good_copy_is_offered(user, new_user, demo):
 
 
 def test_a_bad_file_gives_a_dialog_and_leaves_the_open_record_open(user, tmp_path):
-    (tmp_path / "<b>.edf").write_bytes(b"\0\1\2")
-    user.window.opener.open(tmp_path / "<b>.edf")
+    name = "&lt;b&gt;.edf" if sys.platform == "win32" else "<b>.edf"  # no name has < there
+    (tmp_path / name).write_bytes(b"\0\1\2")
+    user.window.opener.open(tmp_path / name)
     box = user.dialog()
-    assert ("<b>.edf: not a recording" in box.text(), box.textFormat()) == (
+    assert (f"{name}: not a recording" in box.text(), box.textFormat()) == (
         True,
         Qt.TextFormat.PlainText,
     )
@@ -165,7 +166,7 @@ def test_the_empty_window_takes_a_drop_and_then_offers_it_as_recent(new_user, de
     user, data = new_user(), QMimeData()
     data.setUrls([QUrl.fromLocalFile(demo)])
     how = (Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier)
-    QApplication.sendEvent(user.window, QDragEnterEvent(QPointF(9, 9), *how))
+    QApplication.sendEvent(user.window, QDragEnterEvent(QPoint(9, 9), *how))
     QApplication.sendEvent(user.window, QDropEvent(QPointF(9, 9), *how))
     user.until(lambda: user.window.workspace)
     user.press("Ctrl+W")
