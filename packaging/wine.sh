@@ -11,7 +11,8 @@ for tool in wine micromamba; do
     command -v $tool >/dev/null || { echo "$tool is missing: see docs/installing.md." >&2; exit 1; }
 done
 
-export WINEPREFIX=$folder/prefix WINEDEBUG=-all WINEPATH=Z:$folder/python
+export WINEPREFIX=$folder/prefix WINEDEBUG=-all
+export WINEPATH="Z:$folder/python;Z:$folder/python/Library/bin" # PyInstaller seeks DLLs there
 # Wine must open no dialog of its own, and its C runtime lacks functions that numpy calls.
 export WINEDLLOVERRIDES='mscoree=;mshtml=;winemenubuilder.exe=d;winedbg.exe=d;ucrtbase=n,b'
 export LC_ALL=C.UTF-8 # or Wine cannot store a file name that is not ASCII
