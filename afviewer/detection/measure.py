@@ -17,7 +17,7 @@ from afviewer.detection.templates import shape_codes
 from afviewer.dsp.clustering import means
 from afviewer.dsp.grid import FS, OWN_SAMPLES, SEGMENT_S
 from afviewer.dsp.peaks import beat_times, distinct
-from afviewer.dsp.quality import constant_seconds
+from afviewer.dsp.quality import constant_seconds, is_noiseless
 from afviewer.labels import BeatClass
 
 _NORMAL, _PACED = (NETWORK_CLASSES.index(c) for c in (BeatClass.NORMAL, BeatClass.PACED))
@@ -33,6 +33,7 @@ class Measurements:
     log_p_atria: Floats  # (segments, mean over leads + better of two, Atria)
     p_wave: Floats  # (segments, terms): the average before the segment's normal beats
     lead_quality: Floats  # (segments, leads)
+    noiseless: Bools  # asked only of segments with a constant second
     # Per second, in half precision, as weeks have millions
     p_noise: Floats
     p_ventricular: Floats
@@ -66,16 +67,20 @@ def measure(windows: Floats, chunk: range, models: Models) -> Measurements:
     normal = p_classes[:, [_NORMAL, _PACED]].sum(axis=1) > 0.5
     segments = (beats.times_s[own_beats][normal] // SEGMENT_S).astype(int) - before
     read, latest = sampled(plain & is_even(found), own)
+    constant = constant_seconds(windows[own])
+    noiseless = np.asarray(constant.any(axis=1))
+    noiseless[noiseless] = is_noiseless(windows[own][noiseless])
     return Measurements(
         logits_a=stage_a(found, plain, models.stage_a, read)[0][latest],
         logit_b=logit_b[own],
         log_p_atria=atrial_logits(found, own, plain, models.atria).astype(np.float16),
         p_wave=means(waves[own_beats][normal], segments, len(chunk)).astype(np.float16),
         lead_quality=found.lead_quality[own],
+        noiseless=noiseless,
         p_noise=found.p_noise[own].ravel().astype(np.float16),
         p_ventricular=found.p_ventricular[own].ravel().astype(np.float16),
         missing=found.missing[own].ravel(),
-        constant=constant_seconds(windows[own]).ravel(),
+        constant=constant.ravel(),
         activity_mv=_activity_mv(found)[first_s:stop_s],
         beats_s=beats.times_s[own_beats] + (chunk.start - before) * SEGMENT_S,
         vote_b=vote_b[once][own_beats].astype(np.float16),

@@ -21,8 +21,6 @@ _ANY_QRS_MV = 0.3  # stands in for the usual QRS in a recording that has none
 
 
 def signal_states(measured: Measurements, quiet: Bools, duration_s: float) -> Timeline:
-    # A constant stretch begins and ends somewhere in the seconds around those that are whole.
-    lost = np.convolve(measured.constant, np.ones(4))[1 : len(quiet) + 1] > 0
     ventricular = measured.p_ventricular > _VENTRICULAR
     states = np.full(len(quiet) + 1, Signal.CLEAR, np.int8)
     states[-1] = Signal.MISSING  # what has not been measured yet
@@ -30,7 +28,7 @@ def signal_states(measured: Measurements, quiet: Bools, duration_s: float) -> Ti
         (Signal.NOISY, (measured.p_noise > _NOISY) & ~quiet),
         (Signal.FLAT, _lasting(quiet, _SHORTEST_FLAT_S)),
         (Signal.VENTRICULAR, _lasting(ventricular, _SHORTEST_VENTRICULAR_S)),
-        (Signal.LOST, lost),
+        (Signal.LOST, _lost_seconds(measured)),
         (Signal.MISSING, measured.missing),
     ):
         states[:-1][seconds] = state
@@ -74,6 +72,14 @@ def quiet_seconds(measured: Measurements) -> Bools:
 def without_heartbeat(quiet: Bools) -> Bools:
     """The seconds in which a detection is a P wave or an artefact."""
     return _lasting(quiet, _SHORTEST_STANDSTILL_S)
+
+
+def _lost_seconds(measured: Measurements) -> Bools:
+    """The constant ones, except those of a short stretch that may be a pause without noise."""
+    noisy_otherwise = np.repeat(~measured.noiseless, SEGMENT_S)
+    whole = measured.constant & noisy_otherwise | _lasting(measured.constant, _SHORTEST_FLAT_S)
+    # A constant stretch begins and ends somewhere in the seconds around those that are whole.
+    return np.convolve(whole, np.ones(4))[1 : len(whole) + 1] > 0
 
 
 def _have_usual_shape(codes: Ints, others: Ints) -> Bools:

@@ -7,6 +7,7 @@ from afviewer.dsp.grid import FS, SEGMENT, SEGMENT_S, WINDOW_MARGIN
 
 _FLAT_MV = 0.01
 _CONSTANT_MV = 2e-5
+_FEWEST_RESTS = 6  # in a window
 _RAIL_WIDTH = 0.003  # of the signal's range
 _MOST_AT_RAILS = 0.35
 
@@ -45,3 +46,13 @@ def constant_seconds(windows: Floats) -> Bools:
         change = np.abs(piece - level[segment, :, second, None])
         constant[segment, second] = not (change > tolerance_mv[segment, :, second, None]).any()
     return np.asarray(constant)
+
+
+def is_noiseless(windows: Floats) -> Bools:
+    """Whether each raw window is constant again and again between its beats.
+
+    So it is from a simulator or a very coarse recorder, whose pauses are constant too.
+    """
+    pieces = windows.reshape(*windows.shape[:2], windows.shape[2] * 8 // FS, FS // 8)
+    moving = (np.ptp(pieces, axis=-1) > _CONSTANT_MV).any(axis=1)
+    return np.asarray((moving[:, :-1] & ~moving[:, 1:]).sum(axis=1) >= _FEWEST_RESTS)

@@ -29,6 +29,14 @@ def test_a_pause_is_found():
     assert (start_s, end_s) == pytest.approx((48, 51.6), abs=1)
 
 
+@pytest.mark.parametrize(("gate_mv", "listed"), [(0, "signal_lost"), (0.25, "pause")])
+def test_a_short_constant_stretch_is_a_pause_only_in_a_signal_without_noise(gate_mv, listed):
+    signals = ecg(("sinus", 120))
+    signals[np.abs(signals) < gate_mv] = 0
+    signals[:, 48 * FS : round(51.6 * FS)] = 0
+    assert [kind for kind, *_ in findings(analysed(signals))] == [listed]
+
+
 @pytest.mark.parametrize(("value", "listed"), [(None, "asystole"), (0.0, "signal_lost")])
 def test_asystole_and_a_lost_signal_are_found_although_they_are_labelled_noise(value, listed):
     analysis = silenced(40, 75, value)
