@@ -53,19 +53,22 @@ def log_probabilities(evidence: Evidence, network: Network, settings: Settings) 
 
 
 def decode(log_p: Floats, evidence: Evidence, settings: Settings) -> Ints:
-    """Each beat's Call, which holds for the interval that ends at it."""
+    """Each beat's Call, which holds for the interval that ends at it.
+
+    The kinds of AF, and of no AF, are parted only in a second pass. Else they would split their
+    odds and each lose to a third, and AF that turns regular would pay as much as AF that ends.
+    """
     log_p = log_p.astype(np.float32)
     log_p[evidence.silent[evidence.segments_of(evidence.beats_s)]] = 0
-    kinds_of_af, no_af = log_p[:, : Call.FLUTTER], log_p[:, Call.CONDUCTED :]
-    # Two states that split AF's odds between them would each lose to a third, so the likelier of
-    # the two gets them all.
-    pooled = kinds_of_af + (_pooled(kinds_of_af) - kinds_of_af.max(axis=1))[:, None]
-    emissions = np.column_stack([pooled, log_p[:, Call.FLUTTER], _pooled(no_af)])
+    af, no_af = log_p[:, : Call.FLUTTER], log_p[:, Call.CONDUCTED :]
+    emissions = np.column_stack([_pooled(af), log_p[:, Call.FLUTTER], _pooled(no_af)])
     emissions[~log_p.any(axis=1)] = 0
-    rhythms = sticky_viterbi(emissions, settings.switch_cost)
-    without = rhythms == Call.CONDUCTED
-    rhythms[without] += sticky_viterbi(no_af[without], settings.finding_cost)
-    return rhythms
+    first_of_each = np.array([Call.AF, Call.FLUTTER, Call.CONDUCTED], np.int8)
+    calls = first_of_each[sticky_viterbi(emissions, settings.switch_cost)]
+    within, without = calls == Call.AF, calls == Call.CONDUCTED
+    calls[within] += sticky_viterbi(af[within], settings.switch_cost)
+    calls[without] += sticky_viterbi(no_af[without], settings.finding_cost)
+    return calls
 
 
 def _pooled(log_p: Floats) -> Floats:
