@@ -14,6 +14,7 @@ OF_STAGE_A, OF_STAGE_B, OF_ATRIA, OF_CONTEXT = (0, 1), (2, 3, 28), (4, 5), (27,)
 OF_FLUTTER, OF_BLOCK, OF_UNSEEN = (6, 7, 8), (9, 10, 11), (12, 13)
 RHYTHM_FEATURES = 40
 _NEAR, _MINUTES, _OWN_P = 3, 12, 180  # segments on each side
+_ENOUGH_FOR_OWN_P = 3  # segments
 
 
 def segment_features(e: Evidence) -> Floats:
@@ -85,7 +86,8 @@ def _p_wave_features(e: Evidence, readable: np.ndarray) -> list[Floats]:
     neighbours = _sums(waves, _NEAR) - waves
     own = _sums(waves * sure[:, None], _OWN_P) - waves * sure[:, None]
     support = _sums(sure, _OWN_P) - sure
-    known = support / (support + 3)
+    # It stops rising early, or it would tell a real Holter from a short constructed record.
+    known = np.minimum(support / _ENOUGH_FOR_OWN_P, 1)
     return [_cosine(waves, neighbours), _cosine(waves, own) * known, known]
 
 

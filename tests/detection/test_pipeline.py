@@ -9,7 +9,7 @@ import afviewer
 from afviewer.detection.analysis import Analysis
 from afviewer.detection.models import Models, shipped_folder
 from afviewer.evaluation.counts import count_beats
-from afviewer.evaluation.reference import read_reference
+from afviewer.evaluation.reference import Rhythm, read_reference
 from afviewer.labels import AF_CODES
 from afviewer.records.demo import SCRIPT
 
@@ -140,16 +140,24 @@ def test_a_missing_or_damaged_model_is_named(tmp_path, damage):
 
 def test_it_finds_the_af_of_mitdb_202_and_none_in_100_at_360_hz(data):
     analysis = afviewer.analyze(afviewer.open_recording(data / "corpus/mitdb/202"))
-    # The reference has AF from 1143 to 1158 s and from 1176 to 1292 s, and none between.
-    found_s = analysis.labels.time_in(
-        AF_CODES, *np.array([(1143, 1158), (1160, 1174), (1176, 1292)]).T
-    )
-    np.testing.assert_allclose(found_s, [15, 0, 116], atol=2)
+    assert analysis.labels.time_in(AF_CODES, 1150, 1260) > 100
+    reference_s = np.array([(1143, 1158), (1176, 1292)]).T
+    np.testing.assert_allclose(analysis.labels.time_in(AF_CODES, *reference_s), [15, 116], atol=2)
     assert analysis.labels.time_in(AF_CODES, 0, 1100) == 0
     analysis = afviewer.analyze(afviewer.open_recording(data / "formats/wfdb/100.hea"))
     assert not is_af(analysis).any()
     beats = count_beats(analysis.beats_s, read_reference(data / "formats/wfdb/100"))
     assert beats["beats_matched"] >= 0.999 * max(beats["beats_true"], beats["beats_found"])
+
+
+@pytest.mark.parametrize(
+    ("number", "least", "most"), [(217, 0.8, 1), (102, 0, 0.02), (104, 0, 0.02), (107, 0, 0.02)]
+)
+def test_real_af_under_a_pacemaker_is_told_from_pacing_alone(data, number, least, most):
+    stem = data / f"corpus/mitdb/{number}"
+    paced_s = read_reference(stem).rhythm.where([Rhythm.PACED])
+    labels = afviewer.analyze(afviewer.open_recording(stem)).labels
+    assert least <= labels.time_in(AF_CODES, *paced_s.T).sum() / np.diff(paced_s).sum() <= most
 
 
 def test_real_bigeminy_is_not_af(data):

@@ -39,7 +39,8 @@ class Hearts:
             : len(self._any) // 8 + 1
         ]
         paced = Pool(specimens, lambda s: _usable(s, [Rhythm.PACED], 0.66))
-        self._wide += [parts_of(*paced.draw(rng)) for _ in range(len(self._wide) if paced else 0)]
+        self.paced = [parts_of(*paced.draw(rng)) for _ in range(len(self._wide) if paced else 0)]
+        self._wide += self.paced
 
     def __bool__(self) -> bool:
         return all(self.pools.values())

@@ -81,9 +81,9 @@ def _constructed(
     parts: Parts, rhythm: Rhythm, length_s: float, hearts: Hearts, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
     length = round(length_s * FS)
-    parts = replace(parts, rest=_lengthened(parts.rest, length))
+    parts = replace(parts, rest=lengthened(parts.rest, length))
     if rhythm is Rhythm.AF:
-        parts, beats_s = _in_af(parts.without_p_wave()[0], hearts, rng)
+        parts, beats_s = _in_af(parts, hearts, rng)
     elif rhythm is Rhythm.ECTOPY:
         parts, beats_s = with_atrial_ectopy(parts, rng)
     else:
@@ -94,8 +94,7 @@ def _constructed(
 def _in_af(parts: Parts, hearts: Hearts, rng: np.random.Generator) -> tuple[Parts, Floats]:
     """With a donor's f-waves, and its intervals or regular ones."""
     donor, segment = hearts.pools[Rhythm.AF].draw(rng)
-    leads, length = parts.rest.shape
-    waves = parts_of(donor, segment).rest[np.resize(rng.permutation(len(donor.signal)), leads)]
+    parts, length = with_f_waves(parts, parts_of(donor, segment), rng), parts.rest.shape[1]
     count = length // FS * 4 + 4
     if rng.random() < 0.3:
         rr_s = (
@@ -109,11 +108,17 @@ def _in_af(parts: Parts, hearts: Hearts, rng: np.random.Generator) -> tuple[Part
         rr_s = rng.choice(known_s, count) * np.exp(rng.normal(0, 0.03, count))
         rr_s = 0.25 + (rr_s - 0.25).clip(0.03) * rng.uniform(0.35, 1.1)
     beats_s = np.cumsum(rr_s) - rr_s[0] + 0.1
-    parts = parts.at_rate(float(np.median(rr_s)))
-    return replace(parts, rest=_lengthened(waves, length)), beats_s[beats_s < length / FS]
+    return parts.at_rate(float(np.median(rr_s))), beats_s[beats_s < length / FS]
 
 
-def _lengthened(signal: Floats, length: int) -> Floats:
+def with_f_waves(parts: Parts, donor: Parts, rng: np.random.Generator) -> Parts:
+    """Parts of sinus rhythm, with a fibrillating donor's atria in place of their own."""
+    leads, length = parts.rest.shape
+    waves = donor.rest[np.resize(rng.permutation(len(donor.rest)), leads)]
+    return replace(parts.without_p_wave()[0], rest=lengthened(waves, length))
+
+
+def lengthened(signal: Floats, length: int) -> Floats:
     """Forwards and backwards, so that there is no seam."""
     return np.pad(signal, ((0, 0), (0, max(length - signal.shape[1], 0))), mode="reflect")[
         :, :length

@@ -19,6 +19,7 @@ from afviewer.records.memory import recording_of
 from afviewer.training.data.augment import Noise
 from afviewer.training.data.constructed_af import Hearts
 from afviewer.training.data.constructed_paroxysms import with_paroxysms
+from afviewer.training.data.constructed_steady import steady_for_minutes
 from afviewer.training.data.records import ATRIA_UNDER, Specimen
 from afviewer.training.data.varied import varied
 
@@ -50,8 +51,8 @@ class Witnessed:
 
 def witness(
     specimens: Sequence[Specimen], count: int, models: Models, rng: np.random.Generator
-) -> tuple[list[Witnessed], list[Witnessed], list[Witnessed]]:
-    """The long records, up to `count` strips besides the rare ones, and constructed records."""
+) -> list[list[Witnessed]]:
+    """Long records, up to `count` strips besides the rare ones, and two constructed kinds."""
     noise, hearts = Noise(specimens), Hearts(specimens, count // 4, rng)
     usable = [s for s in specimens if s.holds(list(ATRIA_UNDER)).any()]
     long = [s for s in usable if s.duration_s > _LONG_S]
@@ -68,9 +69,11 @@ def witness(
         progress = tqdm(chosen, "gathering evidence", mininterval=5)
         return [_witnessed(s, *varied(s, noise, rng, loudest), models) for s in progress]
 
-    constructed = [with_paroxysms(hearts, rng) for _ in range(count // 4 if hearts else 0)]
+    changing = [with_paroxysms(hearts, rng) for _ in range(count // 4 if hearts else 0)]
+    steady = [steady_for_minutes(hearts, rng) for _ in range(count // 4 if hearts else 0)]
     long += [s for s in long if _is_rare(s) or s.holds([Rhythm.AF]).any()]
-    return of(long, 0.8), of(rare * _RARE_VARIATIONS + common[:count], 0.4), of(constructed, 0.6)
+    strips = rare * _RARE_VARIATIONS + common[:count]
+    return [of(long, 0.8), of(strips, 0.4), of(changing, 0.6), of(steady, 0.4)]
 
 
 def _is_rare(specimen: Specimen) -> bool:

@@ -1,6 +1,7 @@
 """Teaches the rhythm network to weigh the other networks' evidence, beat by beat."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import ClassVar
 
 import numpy as np
@@ -27,6 +28,9 @@ _ON_AF = (
     rhythm_inputs.OF_ATRIA,
     rhythm_inputs.OF_CONTEXT,
 )
+# Some examples come a second time, with more evidence of AF, and must then get higher odds of it.
+# Without that, the plainest regular-RR AF lies beyond all examples, and may be called anything.
+_REPEATED, _MOST_ADDED, _LEAST_SLOPE, _SLOPE_WEIGHT = 24, 6.0, 0.5, 0.02
 _ON_OTHERS = (rhythm_inputs.OF_FLUTTER, rhythm_inputs.OF_BLOCK, rhythm_inputs.OF_UNSEEN)
 
 
@@ -59,7 +63,8 @@ class RhythmTask:
         self,
         long: Sequence[Witnessed],
         strips: Sequence[Witnessed],
-        constructed: Sequence[Witnessed],
+        changing: Sequence[Witnessed],
+        steady: Sequence[Witnessed],
     ) -> None:
         def of(records: Sequence[Witnessed], *calls: Call) -> Pool[Witnessed]:
             return Pool(records, lambda w: w.may_be(*calls))
@@ -80,7 +85,8 @@ class RhythmTask:
             (0.02, of(strips, Call.FLUTTER)),
             (0.035, of(rare, *_NO_AF)),
             (0.02, of(rare, *_AF)),
-            (0.31, Pool(constructed, Witnessed.labelled)),
+            (0.31, Pool(changing, Witnessed.labelled)),
+            (0.12, Pool(steady, Witnessed.labelled)),
         )
 
     def network(self) -> nn.Module:
@@ -95,13 +101,28 @@ class RhythmTask:
             count = min(len(record.allowed), _BEATS)
             features[row, :count] = record.features[first : first + count]
             allowed[row, :count], present[row, :count] = record.allowed[first : first + count], 1
-        return [_as_of_new_patients(features, rng), present], [allowed, present]
+        features = _as_of_new_patients(features, rng)
+        plainer = _with_more_evidence(features[:_REPEATED], rng)
+        rise = (plainer - features[:_REPEATED]).sum(axis=2) / sum(map(len, _ON_AF)) * LOGIT_SCALE
+        inputs = [np.vstack([features, plainer]), np.vstack([present, present[:_REPEATED]])]
+        return inputs, [allowed, present, rise]
 
     def loss(self, outputs: list[Tensor], targets: list[Tensor]) -> Tensor:
         """A mean over each example, so that a strip counts as much as a piece of a Holter."""
-        allowed, present = targets[0], targets[1][..., 0]
-        losses = -((outputs[0].softmax(dim=2) * allowed).sum(dim=2) + 0.002).log()
-        return ((losses * present).sum(dim=1) / present.sum(dim=1)).mean()
+        (logits,), (allowed, present, rise) = outputs, targets
+        weights = present[..., 0] / present.sum(dim=1)
+        losses = -((logits[:_BATCH].softmax(dim=2) * allowed).sum(dim=2) + 0.002).log()
+        odds = logits[..., : Call.FLUTTER].logsumexp(2) - logits[..., Call.FLUTTER :].logsumexp(2)
+        shortfall = (_LEAST_SLOPE * rise - (odds[_BATCH:] - odds[:_REPEATED])).relu()
+        penalty = (shortfall * weights[:_REPEATED]).sum(dim=1).mean()
+        return (losses * weights).sum(dim=1).mean() + _SLOPE_WEIGHT * penalty
+
+
+def _with_more_evidence(features: Floats, rng: np.random.Generator) -> Floats:
+    added = np.zeros((len(features), 1, RHYTHM_FEATURES), np.float32)
+    for column in chain(*_ON_AF):
+        added[..., column] = rng.uniform(0, _MOST_ADDED, (len(features), 1))
+    return np.asarray(features + added / LOGIT_SCALE * (features != 0))
 
 
 def _as_of_new_patients(features: Floats, rng: np.random.Generator) -> Floats:
