@@ -52,7 +52,7 @@ class Witnessed:
 def witness(
     specimens: Sequence[Specimen], count: int, models: Models, rng: np.random.Generator
 ) -> list[list[Witnessed]]:
-    """Long records, up to `count` strips besides the rare ones, and two constructed kinds."""
+    """Long records, strips, and constructed records that change or are steady, by `count`."""
     noise, hearts = Noise(specimens), Hearts(specimens, count // 4, rng)
     usable = [s for s in specimens if s.holds(list(ATRIA_UNDER)).any()]
     long = [s for s in usable if s.duration_s > _LONG_S]
@@ -72,7 +72,7 @@ def witness(
     changing = [with_paroxysms(hearts, rng) for _ in range(count // 4 if hearts else 0)]
     steady = [steady_for_minutes(hearts, rng) for _ in range(count // 4 if hearts else 0)]
     long += [s for s in long if _is_rare(s) or s.holds([Rhythm.AF]).any()]
-    strips = rare * _RARE_VARIATIONS + common[:count]
+    strips = rare * _RARE_VARIATIONS + common[: 3 * count]
     return [of(long, 0.8), of(strips, 0.4), of(changing, 0.6), of(steady, 0.4)]
 
 

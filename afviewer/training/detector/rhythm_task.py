@@ -81,6 +81,7 @@ class RhythmTask:
             (0.05, of(long, *_AF)),
             (0.005, of(long, Call.FLUTTER)),
             (0.17, of(strips, *_NO_AF)),
+            (0.10, Pool(strips, suspect)),
             (0.11, of(strips, *_AF)),
             (0.02, of(strips, Call.FLUTTER)),
             (0.035, of(rare, *_NO_AF)),
