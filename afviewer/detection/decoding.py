@@ -8,7 +8,7 @@ import numpy as np
 from afviewer.arrays import Floats, Ints
 from afviewer.detection.evidence import Evidence
 from afviewer.detection.models import Network
-from afviewer.detection.rhythm_inputs import beat_features, segment_features
+from afviewer.detection.rhythm_inputs import STEADINESS, beat_features, segment_features
 from afviewer.detection.viterbi import sticky_viterbi
 
 _BLOCK, _MARGIN = 4096, 48  # beats; the second is more than a beat's logits depend on
@@ -36,6 +36,9 @@ class Settings:
     switch_cost: float = 12.0  # into or out of AF, regular-RR AF or flutter; 0 for no Viterbi
     finding_cost: float = 20.0  # between conducted, blocked and unseen P waves
     bias: float = 0.0  # towards AF
+    # Against regular-RR AF that lasts. Training shows it as often as its look-alikes, which life
+    # does not, and over minutes even slight odds would outweigh any switch cost.
+    steady_penalty: float = 1.2
 
 
 def log_probabilities(evidence: Evidence, network: Network, settings: Settings) -> Floats:
@@ -47,6 +50,7 @@ def log_probabilities(evidence: Evidence, network: Network, settings: Settings) 
         low = max(first - _MARGIN, 0)
         features = beat_features(evidence, of_segments, slice(low, first + _BLOCK + _MARGIN))
         (logits,) = network(features[None], np.ones((1, len(features), 1), np.float32))
+        logits[0, :, Call.REGULAR_AF] -= settings.steady_penalty * features[:, STEADINESS]
         odds = np.exp((logits[0, first - low :][:_BLOCK] + bias).clip(-20, 20))
         log_p[first : first + _BLOCK] = np.log(odds / odds.sum(axis=1, keepdims=True) + 1e-4)
     return log_p

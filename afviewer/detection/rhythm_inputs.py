@@ -12,6 +12,7 @@ LOGIT_SCALE = 4.0
 # The columns that hold each network's opinion on AF, all over LOGIT_SCALE.
 OF_STAGE_A, OF_STAGE_B, OF_ATRIA, OF_CONTEXT = (0, 1), (2, 3, 28), (4, 5), (27,)
 OF_FLUTTER, OF_BLOCK, OF_UNSEEN = (6, 7, 8), (9, 10, 11), (12, 13)
+STEADINESS = 17  # this column rises from 0 to about 1 as a rhythm stays regular for minutes
 RHYTHM_FEATURES = 40
 _NEAR, _MINUTES, _OWN_P = 3, 12, 180  # segments on each side
 _ENOUGH_FOR_OWN_P = 3  # segments

@@ -17,7 +17,7 @@ from afviewer.evaluation.corpus import REGULAR_AF_OR_ALIKE
 from afviewer.evaluation.reference import Reference, Rhythm
 from afviewer.records.memory import recording_of
 from afviewer.training.data.augment import Noise
-from afviewer.training.data.constructed_af import Hearts
+from afviewer.training.data.constructed_af import Hearts, rebuild
 from afviewer.training.data.constructed_paroxysms import with_paroxysms
 from afviewer.training.data.constructed_steady import steady_for_minutes
 from afviewer.training.data.records import ATRIA_UNDER, Specimen
@@ -52,7 +52,7 @@ class Witnessed:
 def witness(
     specimens: Sequence[Specimen], count: int, models: Models, rng: np.random.Generator
 ) -> list[list[Witnessed]]:
-    """Long records, strips, and constructed records that change or are steady, by `count`."""
+    """Long records and strips; then constructed ones: changing, steady, and steady but brief."""
     noise, hearts = Noise(specimens), Hearts(specimens, count // 4, rng)
     usable = [s for s in specimens if s.holds(list(ATRIA_UNDER)).any()]
     long = [s for s in usable if s.duration_s > _LONG_S]
@@ -72,8 +72,9 @@ def witness(
     changing = [with_paroxysms(hearts, rng) for _ in range(count // 4 if hearts else 0)]
     steady = [steady_for_minutes(hearts, rng) for _ in range(count // 4 if hearts else 0)]
     long += [s for s in long if _is_rare(s) or s.holds([Rhythm.AF]).any()]
+    brief = rebuild(specimens, count // 4, rng).steady
     strips = rare * _RARE_VARIATIONS + common[: 3 * count]
-    return [of(long, 0.8), of(strips, 0.4), of(changing, 0.6), of(steady, 0.4)]
+    return [of(long, 0.8), of(strips, 0.4), of(changing, 0.6), of(steady, 0.4), of(brief, 0.3)]
 
 
 def _is_rare(specimen: Specimen) -> bool:

@@ -65,6 +65,7 @@ class RhythmTask:
         strips: Sequence[Witnessed],
         changing: Sequence[Witnessed],
         steady: Sequence[Witnessed],
+        brief: Sequence[Witnessed],
     ) -> None:
         def of(records: Sequence[Witnessed], *calls: Call) -> Pool[Witnessed]:
             return Pool(records, lambda w: w.may_be(*calls))
@@ -88,6 +89,7 @@ class RhythmTask:
             (0.02, of(rare, *_AF)),
             (0.31, Pool(changing, Witnessed.labelled)),
             (0.12, Pool(steady, Witnessed.labelled)),
+            (0.08, Pool(brief, Witnessed.labelled)),
         )
 
     def network(self) -> nn.Module:
