@@ -70,7 +70,9 @@ def decode(log_p: Floats, evidence: Evidence, settings: Settings) -> Ints:
     first_of_each = np.array([Call.AF, Call.FLUTTER, Call.CONDUCTED], np.int8)
     calls = first_of_each[sticky_viterbi(emissions, settings.switch_cost)]
     within, without = calls == Call.AF, calls == Call.CONDUCTED
-    calls[within] += sticky_viterbi(af[within], settings.switch_cost)
+    # By shares, not odds: the kind is never in doubt, and would change for a few even beats.
+    shares = np.exp(af[within] - _pooled(af[within])[:, None])
+    calls[within] += sticky_viterbi(shares, settings.switch_cost)
     calls[without] += sticky_viterbi(no_af[without], settings.finding_cost)
     return calls
 

@@ -7,6 +7,7 @@ import numpy as np
 from afviewer.arrays import Floats, Ints
 from afviewer.detection.decoding import Call
 from afviewer.detection.evidence import Evidence
+from afviewer.dsp.grid import SEGMENT_S
 from afviewer.labels import AF_CODES, Label
 from afviewer.timeline import Timeline
 
@@ -45,6 +46,12 @@ def labelling(calls: Ints, e: Evidence) -> Labelling:
     no_af, rate = call >= Call.CONDUCTED, e.per_minute[segment]
     hidden = (rate >= _P_WAVE_HIDDEN) & (e.irregularity[segment] < _METRONOMIC)
     fast_regular = no_af & (hidden | (call == Call.UNSEEN) & (rate >= _TACHYCARDIA))
+    # AF often organises into flutter, whose waves at 2:1 pass for P waves.
+    fast_s = spans(no_af & e.regular[segment] & (rate >= _TACHYCARDIA), 0)
+    beside_af = by_beat.touches(_LABELS, fast_s[:, 0] - SEGMENT_S, fast_s[:, 1] + SEGMENT_S)
+    for start_s, stop_s in fast_s[beside_af]:
+        first, after = np.searchsorted(edges_s, [start_s - _SLIVER_S, stop_s + _SLIVER_S])
+        fast_regular[first : after - 1] = no_af[first : after - 1]
     paced = e.paced[segment] > 0.5  # under a pacemaker, P waves that do not conduct are no news
     fast_regular_s = spans(fast_regular, 2 * _SLIVER_S)
     blocked_s = spans((call == Call.BLOCKED) & ~paced, 2 * _SLIVER_S)

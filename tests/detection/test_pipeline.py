@@ -160,6 +160,11 @@ def test_real_af_under_a_pacemaker_is_told_from_pacing_alone(data, number, least
     assert least <= labels.time_in(AF_CODES, *paced_s.T).sum() / np.diff(paced_s).sum() <= most
 
 
+def test_flutter_at_two_to_one_amid_af_is_never_called_sinus(data):
+    analysis = afviewer.analyze(afviewer.open_recording(data / "corpus/mitdb/202"))
+    assert not {"sinus", "ectopy"} & set(names(analysis.labels.at(np.arange(1535, 1570))))
+
+
 def test_real_bigeminy_is_not_af(data):
     assert not is_af(afviewer.analyze(afviewer.open_recording(data / "corpus/mitdb/119"))).any()
 
