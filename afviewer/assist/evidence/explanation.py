@@ -92,7 +92,9 @@ def _rhythm(state: State, start_s: float, end_s: float) -> str:
         word = "regular"
     else:
         word = "nearly regular" if uneven < 2 * REGULAR_BELOW else "irregular"
-    return f"{word} at {60 / np.nanmean(rr_s):.0f}/min"
+    # A stray beat or two do not change the rate of a regular rhythm.
+    usual_s = np.nanmedian(rr_s) if uneven < REGULAR_BELOW else np.nanmean(rr_s)
+    return f"{word} at {60 / usual_s:.0f}/min"
 
 
 def _p_waves(votes: Floats) -> tuple[PWaves, str]:
