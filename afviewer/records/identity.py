@@ -58,12 +58,16 @@ def block_hashes(
     if lead is None:
         return ()
     edges, hashes = np.linspace(0, recording.length_of(lead), BLOCKS + 1).astype(int).tolist(), []
+    # A strip is read once, since even a tiny read takes a millisecond.
+    whole = recording.read_channel(lead, 0, edges[-1]) if edges[-1] <= _PIECE else None
     for first, stop in pairwise(edges):
         digest = hashlib.sha256(f"{lead.fs:.6g} {lead.unit}".encode())
         for start in range(first, stop, _PIECE):
             if cancelled():
                 raise Cancelled
-            samples = recording.read_channel(lead, start, min(start + _PIECE, stop)).astype("<f4")
+            end = min(start + _PIECE, stop)
+            piece = recording.read_channel(lead, start, end) if whole is None else whole[start:end]
+            samples = piece.astype("<f4")
             samples[samples != samples] = np.inf  # NaN has many spellings
             digest.update(samples.data)
         hashes.append(digest.hexdigest()[:16])
