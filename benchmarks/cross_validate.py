@@ -41,20 +41,20 @@ def held_out(folder: Path, sources) -> Iterator[tuple[Entry, Path]]:
 
 
 def train_fold(fold: int, folder: Path) -> None:
-    from afviewer.training.data.records import screened
-    from afviewer.training.detector.run import train_beats, train_rhythm, train_witnesses
+    from afviewer.training.datasets.records import screened
     from afviewer.training.plan import Plan
-    from afviewer.training.steps import load_specimens
+    from afviewer.training.recipes.detector import train_beats, train_rhythm, train_witnesses
+    from afviewer.training.steps import load_training_records
 
     plan = plan_of(fold, replace(Plan.of(DATA / "corpus", DATA / "beat-series"), effort=EFFORT))
     (folder / "checkpoints").mkdir(parents=True, exist_ok=True)
     for path in shipped_folder().glob("screen.*"):
         shutil.copyfile(path, folder / path.name)
-    specimens, screen = load_specimens(plan.train), Network(folder, "screen")
-    train_beats(specimens, plan, folder)
-    specimens = [screened(specimen, screen) for specimen in specimens]
-    train_witnesses(specimens, plan, folder)
-    train_rhythm(specimens, plan, folder)
+    records, screen = load_training_records(plan.train), Network(folder, "screen")
+    train_beats(records, plan, folder)
+    records = [screened(record, screen) for record in records]
+    train_witnesses(records, plan, folder)
+    train_rhythm(records, plan, folder)
 
 
 def main() -> None:

@@ -18,12 +18,12 @@ from afviewer.evaluation.corpus import list_corpus
 from afviewer.evaluation.figures import figures
 from afviewer.evaluation.report import grouped, shown, table
 from afviewer.evaluation.variants import SHIPPED, score
-from afviewer.training.data.constructed_af import rebuild
-from afviewer.training.data.records import load_specimen, screened
-from afviewer.training.detector.stage_a_task import PublishedStageATask
+from afviewer.training.datasets.records import load_training_record, screened
 from afviewer.training.fitting import fit
 from afviewer.training.onnx_export import amend_card, export
 from afviewer.training.plan import Plan
+from afviewer.training.recipes.stage_a import PublishedStageATask
+from afviewer.training.synthesis.af import rebuild
 
 GROUPS = ("Holter", "resting", "cinc2017")
 
@@ -31,7 +31,7 @@ GROUPS = ("Holter", "resting", "cinc2017")
 def train_reference(folder: Path) -> None:
     plan, shipped = Plan.of(DATA / "corpus", None), Models.load(shipped_folder())
     shutil.copytree(shipped_folder(), folder, dirs_exist_ok=True)
-    train = [screened(load_specimen(entry), shipped.screen) for entry in plan.train]
+    train = [screened(load_training_record(entry), shipped.screen) for entry in plan.train]
     task = PublishedStageATask(
         train, rebuild(train, plan.constructed, np.random.default_rng(plan.seed))
     )

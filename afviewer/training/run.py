@@ -4,8 +4,8 @@ from pathlib import Path
 
 from afviewer.errors import AfviewerError, cause
 from afviewer.training.aids.run import train_encoder, train_spectral
-from afviewer.training.detector.run import adapt_detector, train_detector
 from afviewer.training.plan import Plan
+from afviewer.training.recipes.detector import adapt_detector, train_detector
 
 
 def train(plan: Plan, folder: Path, part: str = "detector") -> None:

@@ -10,9 +10,9 @@ from afviewer.errors import AfviewerError
 from afviewer.evaluation.corpus import Entry
 from afviewer.evaluation.reference import NOT_AF, Rhythm
 from afviewer.training.aids.autoencoder import Autoencoder
-from afviewer.training.data.records import Specimen, load_specimen
-from afviewer.training.detector.networks import StageA
+from afviewer.training.datasets.records import TrainingRecord, load_training_record
 from afviewer.training.fitting import fit
+from afviewer.training.networks.stages import StageA
 from afviewer.training.onnx_export import export, export_gradient
 from afviewer.training.plan import Plan
 from afviewer.training.task import Task
@@ -31,13 +31,13 @@ def fit_and_export(task: Task, plan: Plan, folder: Path) -> None:
         export_gradient(task, network, inputs, folder, f"{task.name}_gradient", provenance)
 
 
-def load_specimens(entries: list[Entry]) -> list[Specimen]:
-    return [load_specimen(entry) for entry in tqdm(entries, "reading", mininterval=5)]
+def load_training_records(entries: list[Entry]) -> list[TrainingRecord]:
+    return [load_training_record(entry) for entry in tqdm(entries, "reading", mininterval=5)]
 
 
-def check_rhythms(specimens: list[Specimen], folder: Path) -> None:
+def check_rhythms(records: list[TrainingRecord], folder: Path) -> None:
     for name, rhythms in (("AF", [Rhythm.AF]), ("a rhythm other than AF", list(NOT_AF))):
-        if not any(s.holds(rhythms).any() for s in specimens):
+        if not any(s.holds(rhythms).any() for s in records):
             raise AfviewerError(
                 f"{folder}: nothing was trained, as no record has 10 s of readable {name}."
             )

@@ -25,17 +25,18 @@ from afviewer.records import open_recording
 
 torch = pytest.importorskip("torch")
 
+from afviewer.training.detector import networks  # noqa: E402
+
 from afviewer.training import fitting  # noqa: E402
 from afviewer.training.aids.autoencoder import Autoencoder  # noqa: E402
 from afviewer.training.aids.spectral_tasks import EntropyNetwork, StftNetwork  # noqa: E402
-from afviewer.training.data.records import load_specimen  # noqa: E402
-from afviewer.training.detector import networks  # noqa: E402
-from afviewer.training.detector.beat_network import BeatNetwork  # noqa: E402
-from afviewer.training.detector.rhythm_task import RhythmNetwork  # noqa: E402
-from afviewer.training.detector.run import train_beats, train_rhythm  # noqa: E402
-from afviewer.training.detector.stage_a_task import PublishedStageATask  # noqa: E402
+from afviewer.training.datasets.records import load_training_record  # noqa: E402
+from afviewer.training.networks.beats import BeatNetwork  # noqa: E402
 from afviewer.training.onnx_export import load_weights  # noqa: E402
 from afviewer.training.plan import Plan, records_sha256  # noqa: E402
+from afviewer.training.recipes.detector import train_beats, train_rhythm  # noqa: E402
+from afviewer.training.recipes.rhythm import RhythmNetwork  # noqa: E402
+from afviewer.training.recipes.stage_a import PublishedStageATask  # noqa: E402
 
 NETWORKS = {
     "screen": networks.Screen,
@@ -135,9 +136,9 @@ def test_the_beat_and_rhythm_networks_train_on_annotated_beats(data, tmp_path):
         if e.source == "mitdb" and BeatClass.VENTRICULAR.code in e.reference().classes
     )
     plan = replace(plan, train=[holter, next(e for e in plan.train if e.source == "aftdb")])
-    specimens = [load_specimen(entry) for entry in plan.train]
-    train_beats(specimens, plan, tmp_path)
-    train_rhythm(specimens, plan, tmp_path)
+    records = [load_training_record(entry) for entry in plan.train]
+    train_beats(records, plan, tmp_path)
+    train_rhythm(records, plan, tmp_path)
     assert [Network(tmp_path, n).card["provenance"]["steps"] for n in ("beats", "rhythm")] == [4, 4]
     assert_onnx_agrees_with_torch(tmp_path)
 
@@ -154,7 +155,7 @@ def test_the_aids_networks_are_trained_apart_and_used_from_their_folder(tmp_path
 def test_training_sees_the_very_windows_that_inference_sees(tmp_path):
     entry = list_corpus(write_corpus(tmp_path))[0]
     inference = read_windows(open_recording(entry.stem), range(15))
-    np.testing.assert_array_equal(windows_of(load_specimen(entry).signal), inference)
+    np.testing.assert_array_equal(windows_of(load_training_record(entry).signal), inference)
 
 
 def test_the_reference_configuration_has_47_convolutions_and_a_finite_gradient_at_its_target():

@@ -12,10 +12,10 @@ from afviewer.detection.inputs import encoder_input
 from afviewer.dsp.grid import SEGMENT, VIEW_MARGIN
 from afviewer.dsp.preprocess import preprocess
 from afviewer.evaluation.reference import NOT_AF, Rhythm
-from afviewer.training.data.augment import Noise, cut
-from afviewer.training.data.records import Specimen
-from afviewer.training.data.sampling import Mixture, Pool
-from afviewer.training.layers import conv
+from afviewer.training.datasets.augment import Noise, cut
+from afviewer.training.datasets.records import TrainingRecord
+from afviewer.training.datasets.sampling import Mixture, Pool
+from afviewer.training.networks.layers import conv
 from afviewer.training.task import Batch
 
 _CHANNELS = 16
@@ -72,7 +72,7 @@ class EncoderTask:
     steps = 4000
     learning_rate = 4e-3
 
-    def __init__(self, real: Sequence[Specimen]) -> None:
+    def __init__(self, real: Sequence[TrainingRecord]) -> None:
         readable = [Rhythm.AF, *NOT_AF]
         self._noise = Noise(real)
         self._mixture = Mixture(
@@ -86,9 +86,9 @@ class EncoderTask:
     def batch(self, rng: np.random.Generator) -> Batch:
         windows, samples = [], VIEW_MARGIN + SEGMENT * rng.random((_VIEWS, _WINDOWS))
         for row in samples:  # half on beats, which are scored; half anywhere, for the path
-            specimen, segment = self._mixture.draw(rng)
-            piece = cut(specimen, segment, rng)
-            beats = rng.permutation(piece.beats(specimen.beats_s))[: _WINDOWS // 2]
+            record, segment = self._mixture.draw(rng)
+            piece = cut(record, segment, rng)
+            beats = rng.permutation(piece.beats(record.beats_s))[: _WINDOWS // 2]
             row[: len(beats)] = beats
             windows.append([self._noise.add(piece.window, rng, most=0.5), piece.window])
         views, gains = preprocess(np.array(windows)), np.exp(rng.normal(0, 0.3, (_VIEWS, 1, 1)))

@@ -7,13 +7,13 @@ import numpy as np
 from afviewer.detection.models import load_network
 from afviewer.training.aids.autoencoder import EncoderTask
 from afviewer.training.aids.spectral_tasks import EntropyTask, StftTask
-from afviewer.training.data.constructed_af import rebuild
-from afviewer.training.data.constructed_sinus import patterned
-from afviewer.training.data.records import Specimen, screened
-from afviewer.training.detector.screen_task import ScreenTask
+from afviewer.training.datasets.records import TrainingRecord, screened
 from afviewer.training.onnx_export import amend_card
 from afviewer.training.plan import Plan
-from afviewer.training.steps import check_rhythms, fit_and_export, load_specimens
+from afviewer.training.recipes.screen import ScreenTask
+from afviewer.training.steps import check_rhythms, fit_and_export, load_training_records
+from afviewer.training.synthesis.af import rebuild
+from afviewer.training.synthesis.sinus import patterned
 
 
 def train_encoder(plan: Plan, folder: Path) -> None:
@@ -21,18 +21,18 @@ def train_encoder(plan: Plan, folder: Path) -> None:
 
 
 def train_spectral(plan: Plan, folder: Path, second: type[StftTask] = StftTask) -> None:
-    specimens = _screened(plan, folder)
+    records = _screened(plan, folder)
     count = plan.constructed
-    rebuilt = rebuild(specimens, count, np.random.default_rng(plan.seed))
-    fit_and_export(EntropyTask(specimens, rebuilt), plan, folder)
+    rebuilt = rebuild(records, count, np.random.default_rng(plan.seed))
+    fit_and_export(EntropyTask(records, rebuilt), plan, folder)
     # The detector has the RR context against patterned irregularity; this has only these examples.
-    mimics = patterned(specimens, count, np.random.default_rng(plan.seed))
-    fit_and_export(second(specimens, rebuilt, mimics), plan, folder)
+    mimics = patterned(records, count, np.random.default_rng(plan.seed))
+    fit_and_export(second(records, rebuilt, mimics), plan, folder)
     amend_card(folder, second.name, hop=second.hop)
 
 
-def _screened(plan: Plan, folder: Path) -> list[Specimen]:
+def _screened(plan: Plan, folder: Path) -> list[TrainingRecord]:
     screen = load_network(ScreenTask.name, folder)
-    specimens = [screened(specimen, screen) for specimen in load_specimens(plan.train)]
-    check_rhythms(specimens, folder)
-    return specimens
+    records = [screened(record, screen) for record in load_training_records(plan.train)]
+    check_rhythms(records, folder)
+    return records

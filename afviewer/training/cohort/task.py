@@ -9,7 +9,7 @@ from torch import Tensor, nn
 
 from afviewer.arrays import Bools, Floats
 from afviewer.cohort.signals import LENGTH_S, stem_stride
-from afviewer.training.layers import Block, conv
+from afviewer.training.networks.layers import Block, conv
 from afviewer.training.task import Batch, known_loss
 
 _BATCH = 32

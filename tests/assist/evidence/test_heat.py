@@ -25,7 +25,7 @@ def inputs(recording, segment):
 @pytest.mark.parametrize("segment", [SINUS[0], AF[0]])
 def test_the_heat_is_grad_cam_plus_plus_by_torchs_autograd(studied, segment):
     torch = pytest.importorskip("torch")
-    from afviewer.training.detector.networks import StageA
+    from afviewer.training.networks.stages import StageA
     from afviewer.training.onnx_export import load_weights
 
     recording, analysis = studied("mitdb/202")

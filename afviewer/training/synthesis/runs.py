@@ -10,7 +10,7 @@ from afviewer.arrays import Floats
 from afviewer.dsp.grid import FS
 from afviewer.dsp.preprocess import fill_missing
 from afviewer.labels import BeatClass
-from afviewer.training.data.records import Specimen
+from afviewer.training.datasets.records import TrainingRecord
 
 _QRST = np.arange(-16, 58)
 _P_WAVE = np.arange(-34, -8)
@@ -18,25 +18,27 @@ _QRS_END = 28  # within _QRST; what follows shortens as the rate rises
 _N, _S, _V = (c.code for c in (BeatClass.NORMAL, BeatClass.SUPRAVENTRICULAR, BeatClass.VENTRICULAR))
 
 
-def with_runs(specimen: Specimen, donors: Sequence[Specimen], rng: np.random.Generator) -> Specimen:
-    """An annotated specimen with a run put in about every half minute.
+def with_runs(
+    record: TrainingRecord, donors: Sequence[TrainingRecord], rng: np.random.Generator
+) -> TrainingRecord:
+    """An annotated record with a run put in about every half minute.
 
     A supraventricular run is made of its own normal beats. A ventricular one is made of its own
     ventricular beats or a donor's. Nothing is taken out: the record grows longer.
     """
-    beats_s, classes = specimen.reference.beats_s, specimen.reference.classes
-    signal = np.array([fill_missing(lead) for lead in specimen.signal])
+    beats_s, classes = record.reference.beats_s, record.reference.classes
+    signal = np.array([fill_missing(lead) for lead in record.signal])
     plain = np.flatnonzero((classes[:-2] == _N) & (classes[1:-1] == _N) & (classes[2:] == _N)) + 1
     plain = plain[(beats_s[plain + 1] - beats_s[plain] > 0.62) & (beats_s[plain] > 1)]
-    plain = plain[beats_s[plain] < specimen.duration_s - 2]
-    places = np.sort(rng.permutation(plain)[: int(specimen.duration_s / 30)])
+    plain = plain[beats_s[plain] < record.duration_s - 2]
+    places = np.sort(rng.permutation(plain)[: int(record.duration_s / 30)])
     cuts = np.rint((beats_s[places] + 0.62 * (beats_s[places + 1] - beats_s[places])) * FS)
     pieces, times_s, codes = [], [], []
     done = done_beats = added = 0
     for place, cut in zip(places, cuts.astype(int), strict=True):
         usual_s = beats_s[place + 1] - beats_s[place]
         near = plain[np.argsort(np.abs(plain - place))[:6]]
-        run, run_s, code = _run(specimen, signal, beats_s[near], usual_s, donors, rng)
+        run, run_s, code = _run(record, signal, beats_s[near], usual_s, donors, rng)
         # A run begins in the T wave of the beat before it, so it is added and not inserted.
         first = round(beats_s[place] * FS)
         longer = max(round((run_s[-1] + usual_s * rng.uniform(0, 0.45)) * FS), 0)
@@ -51,27 +53,27 @@ def with_runs(specimen: Specimen, donors: Sequence[Specimen], rng: np.random.Gen
     longest = np.hstack([*pieces, signal[:, done:]]).astype(np.float32)
     times = np.concatenate([*times_s, beats_s[done_beats:] + added / FS])
     reference = replace(
-        specimen.reference, beats_s=times, classes=np.concatenate([*codes, classes[done_beats:]])
+        record.reference, beats_s=times, classes=np.concatenate([*codes, classes[done_beats:]])
     )
-    return replace(specimen, signal=longest, reference=reference)
+    return replace(record, signal=longest, reference=reference)
 
 
 def _run(
-    specimen: Specimen,
+    record: TrainingRecord,
     signal: Floats,
     normal_s: Floats,
     usual_s: float,
-    donors: Sequence[Specimen],
+    donors: Sequence[TrainingRecord],
     rng: np.random.Generator,
 ) -> tuple[Floats, Floats, int]:
     """Its signal and its beats, both from the beat before it, and their class."""
     count = int(np.exp(rng.uniform(0.7, 2.3 if rng.random() < 0.75 else 4.4)))
     p_wave = _cut_out(signal, normal_s, _P_WAVE).mean(axis=0)
     if donors and rng.random() < 0.45:
-        own = specimen.count_of(BeatClass.VENTRICULAR).sum() > 5 and rng.random() < 0.6
-        donor = specimen if own else donors[int(rng.integers(len(donors)))]
+        own = record.count_of(BeatClass.VENTRICULAR).sum() > 5 and rng.random() < 0.6
+        donor = record if own else donors[int(rng.integers(len(donors)))]
         shapes = _ventricular(donor, rng)[:, np.arange(len(signal)) % len(donor.signal)]
-        shapes = shapes * (1 if own else specimen.scale_mv[:, None] / donor.scale_mv.mean())
+        shapes = shapes * (1 if own else record.scale_mv[:, None] / donor.scale_mv.mean())
         code, rr_s, p_wave = _V, np.exp(rng.uniform(np.log(0.3), np.log(0.95))), 0 * p_wave
     else:
         shapes, p_wave = _cut_out(signal, normal_s, _QRST), p_wave * rng.uniform(-1, 0.7)
@@ -91,7 +93,7 @@ def _run(
     return run, beats / FS, code
 
 
-def _ventricular(donor: Specimen, rng: np.random.Generator) -> Floats:
+def _ventricular(donor: TrainingRecord, rng: np.random.Generator) -> Floats:
     """A ventricular beat, and a few that are most like it."""
     times_s = donor.reference.beats_s[donor.reference.classes == _V]
     times_s = times_s[(times_s > 1) & (times_s < donor.duration_s - 1)]

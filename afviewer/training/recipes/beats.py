@@ -11,13 +11,13 @@ from afviewer.arrays import Floats
 from afviewer.detection.beat_shapes import OFFSETS, timing_features
 from afviewer.detection.models import Network
 from afviewer.labels import BeatClass
-from afviewer.training.data.augment import Noise
-from afviewer.training.data.constructed_runs import with_runs
-from afviewer.training.data.labelled_beats import LabelledBeats, labelled_beats
-from afviewer.training.data.records import Specimen
-from afviewer.training.data.sampling import Mixture, Pool
-from afviewer.training.data.varied import varied
-from afviewer.training.detector.beat_network import BeatNetwork
+from afviewer.training.datasets.augment import Noise
+from afviewer.training.datasets.labelled_beats import LabelledBeats, labelled_beats
+from afviewer.training.datasets.records import TrainingRecord
+from afviewer.training.datasets.sampling import Mixture, Pool
+from afviewer.training.datasets.varied import varied
+from afviewer.training.networks.beats import BeatNetwork
+from afviewer.training.synthesis.runs import with_runs
 from afviewer.training.task import Batch, allowed_loss
 
 _BATCH, _BEATS, _LEADS = 40, 80, 2
@@ -36,22 +36,22 @@ _WARPS = np.array(
 
 
 def beats_of(
-    specimens: Sequence[Specimen], screen: Network, rng: np.random.Generator
+    records: Sequence[TrainingRecord], screen: Network, rng: np.random.Generator
 ) -> tuple[list[LabelledBeats], list[LabelledBeats], list[LabelledBeats]]:
     """The annotated records with their variations, those with constructed runs, and the rest."""
-    noise, annotated, runs, others = Noise(specimens), [], [], []
-    donors = [s for s in specimens if s.count_of(BeatClass.VENTRICULAR).sum() > 5]
-    for specimen in tqdm(specimens, "finding beats", mininterval=5):
-        plain = labelled_beats(specimen, specimen.signal, specimen.reference, screen)
-        if len(specimen.reference.beats_s) == 0:
+    noise, annotated, runs, others = Noise(records), [], [], []
+    donors = [s for s in records if s.count_of(BeatClass.VENTRICULAR).sum() > 5]
+    for record in tqdm(records, "finding beats", mininterval=5):
+        plain = labelled_beats(record, record.signal, record.reference, screen)
+        if len(record.reference.beats_s) == 0:
             others.append(plain)
             continue
         annotated.append(plain)
         for _ in range(_VARIATIONS):
-            annotated.append(labelled_beats(specimen, *varied(specimen, noise, rng, 2.5), screen))
+            annotated.append(labelled_beats(record, *varied(record, noise, rng, 2.5), screen))
         for _ in range(_WITH_RUNS):
-            longer = with_runs(specimen, donors, rng)
-            runs.append(labelled_beats(specimen, *varied(longer, noise, rng, 0.8), screen))
+            longer = with_runs(record, donors, rng)
+            runs.append(labelled_beats(record, *varied(longer, noise, rng, 0.8), screen))
     return annotated, runs, others
 
 

@@ -13,26 +13,26 @@ from afviewer.dsp.grid import FS
 from afviewer.evaluation.constructed import Parts, from_template
 from afviewer.evaluation.reference import Reference, Rhythm
 from afviewer.timeline import Timeline
-from afviewer.training.data.constructed_af import Hearts
-from afviewer.training.data.constructed_atria import in_rhythm
-from afviewer.training.data.constructed_paroxysms import lengthened, with_f_waves
-from afviewer.training.data.records import Specimen, specimen_of
+from afviewer.training.datasets.records import TrainingRecord, training_record_of
+from afviewer.training.synthesis.af import BeatSampler
+from afviewer.training.synthesis.atria import in_rhythm
+from afviewer.training.synthesis.paroxysms import lengthened, with_f_waves
 
 _RHYTHMS = {Rhythm.AF: 0.6, Rhythm.SINUS: 0.2, Rhythm.AV_BLOCK: 0.12, Rhythm.JUNCTIONAL: 0.08}
 _PACED, _AFTER_SINUS = 0.45, 0.5
 _LOUDEST = 2.5  # times the signal between the beats, so that some f-waves are coarse
 
 
-def steady_for_minutes(hearts: Hearts, rng: np.random.Generator) -> Specimen:
+def steady_for_minutes(sampler: BeatSampler, rng: np.random.Generator) -> TrainingRecord:
     rhythm = Rhythm(rng.choice(list(_RHYTHMS), p=list(_RHYTHMS.values())))
     after_sinus = rng.random() < _AFTER_SINUS
     persistent_af = rhythm is Rhythm.AF and not after_sinus
-    origin, own = hearts.draw(Rhythm.AF if persistent_af else Rhythm.SINUS, rng, 0)
+    origin, own = sampler.draw(Rhythm.AF if persistent_af else Rhythm.SINUS, rng, 0)
     parts, slowest = own, 35
     if rhythm is Rhythm.AF and after_sinus:
-        parts = with_f_waves(parts, hearts.draw(Rhythm.AF, rng, 0)[1], rng)
-    if hearts.paced and rng.random() < _PACED:
-        paced = hearts.paced[rng.integers(len(hearts.paced))]
+        parts = with_f_waves(parts, sampler.draw(Rhythm.AF, rng, 0)[1], rng)
+    if sampler.paced and rng.random() < _PACED:
+        paced = sampler.paced[rng.integers(len(sampler.paced))]
         parts, slowest = parts.with_ventricles_of(paced, rng), 55
     parts = replace(parts, rest=parts.rest * _LOUDEST ** max(rng.uniform(-1, 1), 0))
     signal = _stretch(parts, rhythm, rng.uniform(90, 270), slowest, rng)
@@ -43,7 +43,7 @@ def steady_for_minutes(hearts: Hearts, rng: np.random.Generator) -> Specimen:
     reference = Reference(
         Timeline.of(edges_s, [Rhythm.SINUS, rhythm]), np.zeros(0), np.zeros(0, int)
     )
-    return specimen_of(origin.source, origin.subject, whole, reference)
+    return training_record_of(origin.source, origin.subject, whole, reference)
 
 
 def _stretch(

@@ -9,7 +9,7 @@ from torch.nn import functional
 from afviewer.detection.atria import Atria
 from afviewer.detection.inputs import ATRIAL_LAGS
 from afviewer.dsp.intervals import CONTEXT_FEATURES, VECTOR_FEATURES
-from afviewer.training.layers import Block, as_image, conv
+from afviewer.training.networks.layers import Block, as_image, conv
 
 
 class Screen(nn.Module):

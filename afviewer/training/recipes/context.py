@@ -8,9 +8,9 @@ from torch import Tensor, nn
 
 from afviewer.arrays import Floats
 from afviewer.dsp.intervals import context_features
-from afviewer.training.data.sampling import Mixture, Pool
-from afviewer.training.data.series import Series
-from afviewer.training.detector.networks import Context
+from afviewer.training.datasets.sampling import Mixture, Pool
+from afviewer.training.datasets.series import Series
+from afviewer.training.networks.stages import Context
 from afviewer.training.task import Batch, known_loss
 
 _BATCH = 64

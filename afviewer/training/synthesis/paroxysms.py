@@ -14,10 +14,10 @@ from afviewer.dsp.preprocess import fill_missing
 from afviewer.evaluation.constructed import Parts, from_template
 from afviewer.evaluation.reference import NOT_AF, Reference, Rhythm
 from afviewer.timeline import Timeline
-from afviewer.training.data.constructed_af import Hearts, parts_of
-from afviewer.training.data.constructed_atria import in_rhythm
-from afviewer.training.data.constructed_sinus import with_atrial_ectopy
-from afviewer.training.data.records import Specimen, specimen_of
+from afviewer.training.datasets.records import TrainingRecord, training_record_of
+from afviewer.training.synthesis.af import BeatSampler, parts_of
+from afviewer.training.synthesis.atria import in_rhythm
+from afviewer.training.synthesis.sinus import with_atrial_ectopy
 
 _LENGTH_S = 200
 _BETWEEN = {
@@ -31,10 +31,10 @@ _BETWEEN = {
 }
 
 
-def with_paroxysms(hearts: Hearts, rng: np.random.Generator) -> Specimen:
-    origin, segment = hearts.pools[Rhythm.SINUS].draw(rng)
+def with_paroxysms(sampler: BeatSampler, rng: np.random.Generator) -> TrainingRecord:
+    origin, segment = sampler.pools[Rhythm.SINUS].draw(rng)
     own, leads = parts_of(origin, segment), rng.permutation(len(origin.signal))[:2]
-    parts = hearts.at_times_foreign(own, rng, 0.1)
+    parts = sampler.at_times_foreign(own, rng, 0.1)
     pieces: list[Floats] = []
     edges_s, rhythms = [0.0], []
     usual = rng.random() < 0.8
@@ -44,7 +44,7 @@ def with_paroxysms(hearts: Hearts, rng: np.random.Generator) -> Specimen:
             Rhythm.SINUS if usual else Rhythm(rng.choice(list(_BETWEEN), p=list(_BETWEEN.values())))
         )
         real = _real(origin, segment, length_s, rng) if usual and parts is own else None
-        signal, beats_s = real or _constructed(parts, rhythm, length_s, hearts, rng)
+        signal, beats_s = real or _constructed(parts, rhythm, length_s, sampler, rng)
         if len(beats_s) > 3:
             # An episode starts with an early beat, and a sinus beat needs room for its P wave.
             first = max(round((beats_s[1] - (0.32 if usual else 0.15)) * FS), 0)
@@ -57,11 +57,11 @@ def with_paroxysms(hearts: Hearts, rng: np.random.Generator) -> Specimen:
         usual = not usual
     reference = Reference(Timeline.of(edges_s, rhythms), np.zeros(0), np.zeros(0, int))
     whole = np.hstack(pieces).astype(np.float32)
-    return specimen_of(origin.source, origin.subject, whole, reference)
+    return training_record_of(origin.source, origin.subject, whole, reference)
 
 
 def _real(
-    origin: Specimen, segment: int, length_s: float, rng: np.random.Generator
+    origin: TrainingRecord, segment: int, length_s: float, rng: np.random.Generator
 ) -> tuple[Floats, Floats] | None:
     start_s = int(
         np.clip(
@@ -78,12 +78,12 @@ def _real(
 
 
 def _constructed(
-    parts: Parts, rhythm: Rhythm, length_s: float, hearts: Hearts, rng: np.random.Generator
+    parts: Parts, rhythm: Rhythm, length_s: float, sampler: BeatSampler, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
     length = round(length_s * FS)
     parts = replace(parts, rest=lengthened(parts.rest, length))
     if rhythm is Rhythm.AF:
-        parts, beats_s = _in_af(parts, hearts, rng)
+        parts, beats_s = _in_af(parts, sampler, rng)
     elif rhythm is Rhythm.ECTOPY:
         parts, beats_s = with_atrial_ectopy(parts, rng)
     else:
@@ -91,9 +91,9 @@ def _constructed(
     return from_template(parts, np.rint(beats_s * FS) / FS), beats_s
 
 
-def _in_af(parts: Parts, hearts: Hearts, rng: np.random.Generator) -> tuple[Parts, Floats]:
+def _in_af(parts: Parts, sampler: BeatSampler, rng: np.random.Generator) -> tuple[Parts, Floats]:
     """With a donor's f-waves, and its intervals or regular ones."""
-    donor, segment = hearts.pools[Rhythm.AF].draw(rng)
+    donor, segment = sampler.pools[Rhythm.AF].draw(rng)
     parts, length = with_f_waves(parts, parts_of(donor, segment), rng), parts.rest.shape[1]
     count = length // FS * 4 + 4
     if rng.random() < 0.3:

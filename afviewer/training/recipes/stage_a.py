@@ -11,11 +11,11 @@ from afviewer.detection.inputs import stage_a_ecg, stage_a_rr
 from afviewer.dsp.grid import SEGMENT, VIEW, VIEW_MARGIN
 from afviewer.dsp.preprocess import preprocess
 from afviewer.evaluation.reference import NOT_AF, Rhythm
-from afviewer.training.data.augment import Cut, Noise, cut
-from afviewer.training.data.constructed_af import ConstructedRhythms
-from afviewer.training.data.records import Specimen
-from afviewer.training.data.sampling import Mixture, Pool
-from afviewer.training.detector.networks import StageA
+from afviewer.training.datasets.augment import Cut, Noise, cut
+from afviewer.training.datasets.records import TrainingRecord
+from afviewer.training.datasets.sampling import Mixture, Pool
+from afviewer.training.networks.stages import StageA
+from afviewer.training.synthesis.af import ConstructedRhythms
 from afviewer.training.task import Batch
 
 _BATCH = 64
@@ -40,14 +40,14 @@ class StageATask:
 
     def __init__(
         self,
-        real: Sequence[Specimen],
+        real: Sequence[TrainingRecord],
         rebuilt: ConstructedRhythms,
-        patterned: Sequence[Specimen] = (),
+        patterned: Sequence[TrainingRecord] = (),
     ) -> None:
-        def af(s: Specimen) -> Bools:
+        def af(s: TrainingRecord) -> Bools:
             return s.holds([Rhythm.AF])
 
-        def not_af(s: Specimen) -> Bools:
+        def not_af(s: TrainingRecord) -> Bools:
             return s.holds(NOT_AF)
 
         self._noise = Noise(real)
@@ -73,11 +73,11 @@ class StageATask:
         """Filtered views, their beats, and which of the three classes each may be."""
         windows, beats, classes = [], [], []
         for _ in range(_BATCH):
-            specimen, segment = self._mixture.draw(rng)
-            piece = cut(specimen, segment, rng)
-            samples = piece.beats(specimen.beats_s)
+            record, segment = self._mixture.draw(rng)
+            piece = cut(record, segment, rng)
+            samples = piece.beats(record.beats_s)
             windows.append(self._noise.add(piece.window, rng, most=0.6))
-            classes.append(_classes(specimen, segment, piece, samples))
+            classes.append(_classes(record, segment, piece, samples))
             beats.append(_misdetected(samples, rng))
         return preprocess(np.array(windows)).ecg, beats, np.array(classes, float)
 
@@ -105,8 +105,8 @@ class PublishedStageATask(StageATask):
         return (hit + (miss * (1 - allowed)).sum(dim=1)).mean()
 
 
-def _classes(specimen: Specimen, segment: int, piece: Cut, beats: Floats) -> tuple[int, ...]:
-    rhythm, reference = specimen.rhythms[segment], specimen.reference
+def _classes(record: TrainingRecord, segment: int, piece: Cut, beats: Floats) -> tuple[int, ...]:
+    rhythm, reference = record.rhythms[segment], record.reference
     if rhythm == Rhythm.AF:
         return _AF
     if rhythm == Rhythm.VENTRICULAR:

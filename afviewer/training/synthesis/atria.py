@@ -1,4 +1,4 @@
-"""Constructed specimens of what the corpus has little of: flutter, AV block, and no P wave.
+"""Constructed records of what the corpus has little of: flutter, AV block, and no P wave.
 
 Each has controls that went through the same steps, so that the construction gives nothing away.
 """
@@ -12,8 +12,8 @@ from afviewer.arrays import Floats
 from afviewer.dsp.grid import FS
 from afviewer.evaluation.constructed import Parts, train_of
 from afviewer.evaluation.reference import Rhythm
-from afviewer.training.data.constructed_af import Hearts, constructed
-from afviewer.training.data.records import Specimen
+from afviewer.training.datasets.records import TrainingRecord
+from afviewer.training.synthesis.af import BeatSampler, constructed
 
 _RHYTHMS = {
     Rhythm.FLUTTER: 0.32,
@@ -27,15 +27,15 @@ _COARSE = 0.7  # of that AF
 
 
 def atrial_rhythms(
-    specimens: Sequence[Specimen], count: int, rng: np.random.Generator
-) -> list[Specimen]:
-    """`count` specimens, or none if the corpus lacks sinus rhythm or AF."""
-    hearts, made = Hearts(specimens, count, rng), []
-    for _ in range(count if hearts else 0):
+    records: Sequence[TrainingRecord], count: int, rng: np.random.Generator
+) -> list[TrainingRecord]:
+    """`count` records, or none if the corpus lacks sinus rhythm or AF."""
+    sampler, made = BeatSampler(records, count, rng), []
+    for _ in range(count if sampler else 0):
         rhythm = Rhythm(rng.choice(list(_RHYTHMS), p=list(_RHYTHMS.values())))
         coarse = rhythm is Rhythm.AF and rng.random() < _COARSE
         own_waves = rhythm is Rhythm.AF and not coarse
-        origin, parts = hearts.draw(Rhythm.AF if own_waves else Rhythm.SINUS, rng, 0.25)
+        origin, parts = sampler.draw(Rhythm.AF if own_waves else Rhythm.SINUS, rng, 0.25)
         parts, beats_s = _in_coarse_af(parts, rng) if coarse else in_rhythm(parts, rhythm, rng)
         made.append(constructed(origin, rhythm, parts, beats_s))
     return made

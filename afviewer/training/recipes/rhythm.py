@@ -11,9 +11,9 @@ from afviewer.arrays import Floats
 from afviewer.detection import rhythm_inputs
 from afviewer.detection.decoding import Call
 from afviewer.detection.rhythm_inputs import LOGIT_SCALE, RHYTHM_FEATURES
-from afviewer.training.data.sampling import Mixture, Pool
-from afviewer.training.data.witnessed import Witnessed
-from afviewer.training.detector.beat_network import AlongBeats, dense
+from afviewer.training.datasets.sampling import Mixture, Pool
+from afviewer.training.networks.beats import AlongBeats, dense
+from afviewer.training.recipes.rhythm_examples import RhythmExample
 from afviewer.training.task import Batch
 
 _BATCH, _BEATS = 96, 72
@@ -61,16 +61,16 @@ class RhythmTask:
 
     def __init__(
         self,
-        long: Sequence[Witnessed],
-        strips: Sequence[Witnessed],
-        changing: Sequence[Witnessed],
-        steady: Sequence[Witnessed],
-        brief: Sequence[Witnessed],
+        long: Sequence[RhythmExample],
+        strips: Sequence[RhythmExample],
+        changing: Sequence[RhythmExample],
+        steady: Sequence[RhythmExample],
+        brief: Sequence[RhythmExample],
     ) -> None:
-        def of(records: Sequence[Witnessed], *calls: Call) -> Pool[Witnessed]:
+        def of(records: Sequence[RhythmExample], *calls: Call) -> Pool[RhythmExample]:
             return Pool(records, lambda w: w.may_be(*calls))
 
-        def suspect(w: Witnessed) -> np.ndarray:
+        def suspect(w: RhythmExample) -> np.ndarray:
             """No AF, although some network says so."""
             logits = w.features[:, [columns[0] for columns in _ON_AF]]
             return np.asarray(w.may_be(*_NO_AF) & (logits > 0).any(axis=1))
@@ -87,9 +87,9 @@ class RhythmTask:
             (0.02, of(strips, Call.FLUTTER)),
             (0.035, of(rare, *_NO_AF)),
             (0.02, of(rare, *_AF)),
-            (0.31, Pool(changing, Witnessed.labelled)),
-            (0.12, Pool(steady, Witnessed.labelled)),
-            (0.08, Pool(brief, Witnessed.labelled)),
+            (0.31, Pool(changing, RhythmExample.labelled)),
+            (0.12, Pool(steady, RhythmExample.labelled)),
+            (0.08, Pool(brief, RhythmExample.labelled)),
         )
 
     def network(self) -> nn.Module:

@@ -1,4 +1,4 @@
-"""Constructed specimens, which part what the atria do from how the ventricles beat."""
+"""Constructed records, which part what the atria do from how the ventricles beat."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,26 +11,30 @@ from afviewer.evaluation.constructed import Parts, from_template, steady_beats, 
 from afviewer.evaluation.reference import Reference, Rhythm
 from afviewer.labels import BeatClass
 from afviewer.timeline import Timeline
-from afviewer.training.data.records import Specimen, specimen_of
-from afviewer.training.data.sampling import Pool
+from afviewer.training.datasets.records import TrainingRecord, training_record_of
+from afviewer.training.datasets.sampling import Pool
 
 
 @dataclass(frozen=True, slots=True)
 class ConstructedRhythms:
     """AF and sinus rhythm, each at a constant RR and at the RR intervals of real AF."""
 
-    steady: list[Specimen]
-    uneven: list[Specimen]
-    mimics: list[Specimen]  # of regular-RR AF: sinus rhythm with P waves small, early or adrift
+    steady: list[TrainingRecord]
+    uneven: list[TrainingRecord]
+    mimics: list[
+        TrainingRecord
+    ]  # of regular-RR AF: sinus rhythm with P waves small, early or adrift
 
 
-class Hearts:
+class BeatSampler:
     """Draws stretches of AF or sinus rhythm, taken apart, at times with another's ventricles."""
 
-    def __init__(self, specimens: Sequence[Specimen], count: int, rng: np.random.Generator) -> None:
+    def __init__(
+        self, records: Sequence[TrainingRecord], count: int, rng: np.random.Generator
+    ) -> None:
         self.pools = {
-            Rhythm.AF: Pool(specimens, lambda s: _usable(s, [Rhythm.AF], 0.5)),
-            Rhythm.SINUS: steady_sinus(specimens),
+            Rhythm.AF: Pool(records, lambda s: _usable(s, [Rhythm.AF], 0.5)),
+            Rhythm.SINUS: steady_sinus(records),
         }
         donors = range(count // 10 + 1 if self else 0)
         self._any = [parts_of(*pool.draw(rng)) for pool in self.pools.values() for _ in donors]
@@ -38,7 +42,7 @@ class Hearts:
         self._wide = sorted(self._any, key=lambda parts: -parts.qrs_width)[
             : len(self._any) // 8 + 1
         ]
-        paced = Pool(specimens, lambda s: _usable(s, [Rhythm.PACED], 0.66))
+        paced = Pool(records, lambda s: _usable(s, [Rhythm.PACED], 0.66))
         self.paced = [parts_of(*paced.draw(rng)) for _ in range(len(self._wide) if paced else 0)]
         self._wide += self.paced
 
@@ -47,7 +51,7 @@ class Hearts:
 
     def draw(
         self, rhythm: Rhythm, rng: np.random.Generator, foreign: float
-    ) -> tuple[Specimen, Parts]:
+    ) -> tuple[TrainingRecord, Parts]:
         """`foreign` is the chance of another's ventricles."""
         origin, segment = self.pools[rhythm].draw(rng)
         return origin, self.at_times_foreign(parts_of(origin, segment), rng, foreign)
@@ -60,16 +64,16 @@ class Hearts:
 
 
 def rebuild(
-    specimens: Sequence[Specimen], count: int, rng: np.random.Generator
+    records: Sequence[TrainingRecord], count: int, rng: np.random.Generator
 ) -> ConstructedRhythms:
-    """`count` specimens of each kind, or none if the corpus lacks a rhythm."""
-    hearts, rebuilt = Hearts(specimens, count, rng), ConstructedRhythms([], [], [])
-    for _ in range(count if hearts else 0):
-        for rhythm in hearts.pools:
-            origin, parts = hearts.draw(rhythm, rng, foreign=0.45)
+    """`count` records of each kind, or none if the corpus lacks a rhythm."""
+    sampler, rebuilt = BeatSampler(records, count, rng), ConstructedRhythms([], [], [])
+    for _ in range(count if sampler else 0):
+        for rhythm in sampler.pools:
+            origin, parts = sampler.draw(rhythm, rng, foreign=0.45)
             duration_s = parts.rest.shape[1] / FS
             steady_s = steady_beats(duration_s, rng.uniform(27, 115), rng)
-            timing, place = hearts.pools[Rhythm.AF].draw(rng)
+            timing, place = sampler.pools[Rhythm.AF].draw(rng)
             rr_s = timing.rr_s[place][np.isfinite(timing.rr_s[place])]
             uneven_s = np.cumsum(np.resize(rr_s, 40) * max(1, rng.uniform(0.7, 1.2) / rr_s.mean()))
             uneven_s -= uneven_s[0] * rng.random()
@@ -84,9 +88,9 @@ def rebuild(
     return rebuilt
 
 
-def steady_sinus(specimens: Sequence[Specimen]) -> Pool[Specimen]:
+def steady_sinus(records: Sequence[TrainingRecord]) -> Pool[TrainingRecord]:
     return Pool(
-        specimens, lambda s: _usable(s, [Rhythm.SINUS, Rhythm.OTHER], 0.66) & (s.unevenness < 0.08)
+        records, lambda s: _usable(s, [Rhythm.SINUS, Rhythm.OTHER], 0.66) & (s.unevenness < 0.08)
     )
 
 
@@ -101,23 +105,25 @@ def _mimic(parts: Parts, beats_s: Floats, rng: np.random.Generator) -> Parts:
     return replace(parts, rest=parts.rest + train_of(p_wave, atria_s, length))
 
 
-def _usable(specimen: Specimen, rhythms: list[Rhythm], shortest_rr_s: float) -> Bools:
-    slow = row_quantiles(specimen.rr_s, 0.5) >= shortest_rr_s
-    enough = np.isfinite(specimen.rr_s).sum(axis=1) >= 5
-    full = np.diff(specimen.edges_s) * FS >= SEGMENT
-    return np.asarray(np.isin(specimen.rhythms, rhythms) & specimen.sure & slow & enough & full)
+def _usable(record: TrainingRecord, rhythms: list[Rhythm], shortest_rr_s: float) -> Bools:
+    slow = row_quantiles(record.rr_s, 0.5) >= shortest_rr_s
+    enough = np.isfinite(record.rr_s).sum(axis=1) >= 5
+    full = np.diff(record.edges_s) * FS >= SEGMENT
+    return np.asarray(np.isin(record.rhythms, rhythms) & record.sure & slow & enough & full)
 
 
-def parts_of(specimen: Specimen, segment: int) -> Parts:
-    start_s, end_s = specimen.edges_s[segment : segment + 2]
-    beats_s = specimen.beats_s[(specimen.beats_s >= start_s) & (specimen.beats_s < end_s)]
-    signal = specimen.signal[:, segment * SEGMENT : (segment + 1) * SEGMENT]
+def parts_of(record: TrainingRecord, segment: int) -> Parts:
+    start_s, end_s = record.edges_s[segment : segment + 2]
+    beats_s = record.beats_s[(record.beats_s >= start_s) & (record.beats_s < end_s)]
+    signal = record.signal[:, segment * SEGMENT : (segment + 1) * SEGMENT]
     return take_apart(signal, beats_s - start_s)
 
 
-def constructed(origin: Specimen, rhythm: Rhythm, parts: Parts, beats_s: Floats) -> Specimen:
+def constructed(
+    origin: TrainingRecord, rhythm: Rhythm, parts: Parts, beats_s: Floats
+) -> TrainingRecord:
     beats_s = np.rint(beats_s * FS) / FS
     signal = from_template(parts, beats_s).astype(np.float32)
     rhythms = Timeline.constant(rhythm, signal.shape[1] / FS)
     reference = Reference(rhythms, beats_s, np.full(len(beats_s), BeatClass.NORMAL.code))
-    return specimen_of(origin.source, origin.subject, signal, reference)
+    return training_record_of(origin.source, origin.subject, signal, reference)

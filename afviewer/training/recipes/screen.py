@@ -14,10 +14,10 @@ from afviewer.dsp.grid import FS, VIEW, VIEW_MARGIN, WINDOW
 from afviewer.dsp.preprocess import preprocess
 from afviewer.evaluation.reference import NOT_AF, Rhythm
 from afviewer.labels import BeatClass
-from afviewer.training.data.augment import Noise, cut, envelope
-from afviewer.training.data.records import Specimen
-from afviewer.training.data.sampling import Mixture, Pool
-from afviewer.training.detector.networks import Screen
+from afviewer.training.datasets.augment import Noise, cut, envelope
+from afviewer.training.datasets.records import TrainingRecord
+from afviewer.training.datasets.sampling import Mixture, Pool
+from afviewer.training.networks.stages import Screen
 from afviewer.training.task import Batch, known_loss
 
 _BEAT_STEPS = np.arange(0.0, VIEW, BEAT_STRIDE)
@@ -39,8 +39,8 @@ class ScreenTask:
     steps = 10_000
     learning_rate = 5e-3
 
-    def __init__(self, real: Sequence[Specimen], rebuilt: Sequence[Specimen]) -> None:
-        def readable(s: Specimen) -> np.ndarray:
+    def __init__(self, real: Sequence[TrainingRecord], rebuilt: Sequence[TrainingRecord]) -> None:
+        def readable(s: TrainingRecord) -> np.ndarray:
             audited = len(s.reference.beats_s) > 0
             unnamed = (s.rhythms == Rhythm.UNKNOWN) & audited
             return np.asarray((np.isin(s.rhythms, _READABLE) | unnamed) & s.whole())
@@ -86,28 +86,28 @@ class ScreenTask:
 
     def _example(self, rng: np.random.Generator) -> tuple[Floats, ...]:
         """An ECG, the noise to add to it, and its three targets before that noise."""
-        specimen, segment = self._mixture.draw(rng)
-        piece = cut(specimen, segment, rng, tempo=0.3)
-        window, rhythm = piece.window, specimen.rhythms[segment]
-        rhythms = specimen.reference.rhythm.at(piece.times_s(_STATE_STEPS))
+        record, segment = self._mixture.draw(rng)
+        piece = cut(record, segment, rng, tempo=0.3)
+        window, rhythm = piece.window, record.rhythms[segment]
+        rhythms = record.reference.rhythm.at(piece.times_s(_STATE_STEPS))
         ventricular = np.where(rhythms == Rhythm.UNKNOWN, np.nan, rhythms == Rhythm.VENTRICULAR)
         beat, unreadable = np.full(len(_BEAT_STEPS), np.nan), np.full(len(_STATE_STEPS), np.nan)
-        audited = len(specimen.reference.beats_s) > 0
+        audited = len(record.reference.beats_s) > 0
         if rhythm == Rhythm.NOISE:
             unreadable[:] = 0.9
-        elif specimen.sure[segment] and (audited or rhythm != Rhythm.VENTRICULAR):
-            beats = piece.beats(specimen.beats_s, VIEW_MARGIN)
+        elif record.sure[segment] and (audited or rhythm != Rhythm.VENTRICULAR):
+            beats = piece.beats(record.beats_s, VIEW_MARGIN)
             if len(beats) > 4 and rng.random() < 0.08:
                 window, beats = _with_pause(window, beats, rng)
             window = _with_hazard(window, beats, rng)
             nearest = np.abs(_BEAT_STEPS[:, None] - beats).min(axis=1, initial=VIEW)
             beat = np.exp(-0.5 * (nearest / _BEAT_WIDTH) ** 4)
-            in_segment = np.abs(piece.times_s(_BEAT_STEPS) - specimen.edges_s[segment] - 5) < 5.8
+            in_segment = np.abs(piece.times_s(_BEAT_STEPS) - record.edges_s[segment] - 5) < 5.8
             beat[~(in_segment | audited)] = np.nan
             unreadable[:] = 0
         elif rhythm == Rhythm.VENTRICULAR:
             unreadable[:] = 0
-        elif specimen.duration_s < _SHORT_STRIP_S and rng.random() < 0.5:
+        elif record.duration_s < _SHORT_STRIP_S and rng.random() < 0.5:
             unreadable[:] = 0.1
         loudest = 4.0 if np.isfinite(beat).any() else 0.4
         noise = self._noise.add(np.zeros(WINDOW), rng, loudest)

@@ -17,7 +17,7 @@ from afviewer.dsp.preprocess import windows_of
 from afviewer.evaluation.matching import TOLERANCE_S, matches
 from afviewer.evaluation.reference import UNSCORED, Reference, Rhythm
 from afviewer.labels import BeatClass
-from afviewer.training.data.records import Specimen
+from afviewer.training.datasets.records import TrainingRecord
 
 _ALIKE, _UNLIKE = 0.9, 0.6  # correlations with the median beat
 _EARLY = 0.8  # of the median interval
@@ -40,9 +40,9 @@ class LabelledBeats:
 
 
 def labelled_beats(
-    specimen: Specimen, signal: Floats, reference: Reference, network: Network
+    record: TrainingRecord, signal: Floats, reference: Reference, network: Network
 ) -> LabelledBeats:
-    """Of a specimen's signal and reference, or of varied ones."""
+    """Of a record's signal and reference, or of varied ones."""
     beats = beat_shapes(screen(windows_of(signal), network))
     rhythms = reference.rhythm.at(beats.times_s)
     if len(reference.beats_s):
@@ -51,9 +51,9 @@ def labelled_beats(
         allowed = np.ones((len(rhythms), len(NETWORK_CLASSES)), bool)
         for block in np.array_split(np.arange(len(rhythms)), len(rhythms) // _BLOCK + 1):
             if len(block) > 4:
-                allowed[block] = _inferred(beats[block], rhythms[block], specimen.tags)
+                allowed[block] = _inferred(beats[block], rhythms[block], record.tags)
     compact = replace(beats, shapes=beats.shapes.astype(np.float16))
-    return LabelledBeats(specimen.source, specimen.subject, compact, allowed)
+    return LabelledBeats(record.source, record.subject, compact, allowed)
 
 
 def _only(*classes: BeatClass) -> Bools:

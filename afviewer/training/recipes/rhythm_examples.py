@@ -16,12 +16,12 @@ from afviewer.dsp.grid import FS
 from afviewer.evaluation.corpus import REGULAR_AF_OR_ALIKE
 from afviewer.evaluation.reference import Reference, Rhythm
 from afviewer.records.memory import recording_of
-from afviewer.training.data.augment import Noise
-from afviewer.training.data.constructed_af import Hearts, rebuild
-from afviewer.training.data.constructed_paroxysms import with_paroxysms
-from afviewer.training.data.constructed_steady import steady_for_minutes
-from afviewer.training.data.records import ATRIA_UNDER, Specimen
-from afviewer.training.data.varied import varied
+from afviewer.training.datasets.augment import Noise
+from afviewer.training.datasets.records import ATRIA_UNDER, TrainingRecord
+from afviewer.training.datasets.varied import varied
+from afviewer.training.synthesis.af import BeatSampler, rebuild
+from afviewer.training.synthesis.paroxysms import with_paroxysms
+from afviewer.training.synthesis.steady import steady_for_minutes
 
 _CALLS = {
     Atria.CONDUCTED: Call.CONDUCTED,
@@ -35,7 +35,7 @@ _RARE_VARIATIONS = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Witnessed:
+class RhythmExample:
     source: str
     subject: str
     features: Floats  # (beats, RHYTHM_FEATURES)
@@ -50,11 +50,11 @@ class Witnessed:
 
 
 def witness(
-    specimens: Sequence[Specimen], count: int, models: Models, rng: np.random.Generator
-) -> list[list[Witnessed]]:
+    records: Sequence[TrainingRecord], count: int, models: Models, rng: np.random.Generator
+) -> list[list[RhythmExample]]:
     """Long records and strips; then constructed ones: changing, steady, and steady but brief."""
-    noise, hearts = Noise(specimens), Hearts(specimens, count // 4, rng)
-    usable = [s for s in specimens if s.holds(list(ATRIA_UNDER)).any()]
+    noise, sampler = Noise(records), BeatSampler(records, count // 4, rng)
+    usable = [s for s in records if s.holds(list(ATRIA_UNDER)).any()]
     long = [s for s in usable if s.duration_s > _LONG_S]
     rare = [s for s in usable if s.duration_s <= _LONG_S and _is_rare(s)]
     common = [s for s in usable if s.duration_s <= _LONG_S and not _is_rare(s)]
@@ -65,27 +65,27 @@ def witness(
         )
     )
 
-    def of(chosen: Sequence[Specimen], loudest: float) -> list[Witnessed]:
+    def of(chosen: Sequence[TrainingRecord], loudest: float) -> list[RhythmExample]:
         progress = tqdm(chosen, "gathering evidence", mininterval=5)
         return [_witnessed(s, *varied(s, noise, rng, loudest), models) for s in progress]
 
-    changing = [with_paroxysms(hearts, rng) for _ in range(count // 4 if hearts else 0)]
-    steady = [steady_for_minutes(hearts, rng) for _ in range(count // 4 if hearts else 0)]
+    changing = [with_paroxysms(sampler, rng) for _ in range(count // 4 if sampler else 0)]
+    steady = [steady_for_minutes(sampler, rng) for _ in range(count // 4 if sampler else 0)]
     long += [s for s in long if _is_rare(s) or s.holds([Rhythm.AF]).any()]
-    brief = rebuild(specimens, count // 4, rng).steady
+    brief = rebuild(records, count // 4, rng).steady
     strips = rare * _RARE_VARIATIONS + common[: 3 * count]
     return [of(long, 0.8), of(strips, 0.4), of(changing, 0.6), of(steady, 0.4), of(brief, 0.3)]
 
 
-def _is_rare(specimen: Specimen) -> bool:
+def _is_rare(record: TrainingRecord) -> bool:
     return bool(
-        specimen.tags & REGULAR_AF_OR_ALIKE or specimen.holds([Rhythm.FLUTTER, Rhythm.SVT]).any()
+        record.tags & REGULAR_AF_OR_ALIKE or record.holds([Rhythm.FLUTTER, Rhythm.SVT]).any()
     )
 
 
 def _witnessed(
-    specimen: Specimen, signal: Floats, reference: Reference, models: Models
-) -> Witnessed:
+    record: TrainingRecord, signal: Floats, reference: Reference, models: Models
+) -> RhythmExample:
     e = examine(recording_of(signal, FS), models)
     segments, rhythms = e.segments_of(e.beats_s), reference.rhythm.at(e.beats_s)
     allowed = np.ones((len(segments), len(Call)), bool)
@@ -95,4 +95,4 @@ def _witnessed(
     allowed[in_af, Call.REGULAR_AF], allowed[in_af, Call.AF] = regular[in_af], ~regular[in_af]
     allowed[e.silent[segments]] = True
     features = beat_features(e, segment_features(e), slice(None)).astype(np.float16)
-    return Witnessed(specimen.source, specimen.subject, features, allowed, _is_rare(specimen))
+    return RhythmExample(record.source, record.subject, features, allowed, _is_rare(record))

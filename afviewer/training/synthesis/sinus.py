@@ -9,17 +9,17 @@ from afviewer.arrays import Floats
 from afviewer.dsp.grid import FS
 from afviewer.evaluation.constructed import Parts, train_of
 from afviewer.evaluation.reference import Rhythm
-from afviewer.training.data.constructed_af import constructed, parts_of, steady_sinus
-from afviewer.training.data.records import Specimen
+from afviewer.training.datasets.records import TrainingRecord
+from afviewer.training.synthesis.af import constructed, parts_of, steady_sinus
 
 _Timing = Callable[[np.random.Generator, int], tuple[Floats, Floats, Floats]]
 
 
 def patterned(
-    specimens: Sequence[Specimen], count: int, rng: np.random.Generator
-) -> list[Specimen]:
-    """`count` specimens, or none if the corpus has no steady sinus rhythm."""
-    made, sinus = [], steady_sinus(specimens)
+    records: Sequence[TrainingRecord], count: int, rng: np.random.Generator
+) -> list[TrainingRecord]:
+    """`count` records, or none if the corpus has no steady sinus rhythm."""
+    made, sinus = [], steady_sinus(records)
     for _ in range(count if sinus else 0):
         origin, segment = sinus.draw(rng)
         timing = _wenckebach if rng.random() < 0.4 else _atrial_ectopy

@@ -39,7 +39,7 @@ ATRIA_UNDER = {
 
 
 @dataclass(frozen=True, eq=False)
-class Specimen:
+class TrainingRecord:
     source: str
     subject: str
     signal: Floats  # (leads, time) in mV at the detector's rate
@@ -88,16 +88,18 @@ class Specimen:
         return np.isin(self.rhythms, rhythms) & self.sure & self.whole()
 
 
-def load_specimen(entry: Entry) -> Specimen:
+def load_training_record(entry: Entry) -> TrainingRecord:
     """With the reference's beats if it has any, else with those that the wavelet is sure of."""
     recording = open_recording(entry.stem)
     length = round(recording.duration_s * FS)
     signal = read_resampled(recording, 0, length)
-    specimen = specimen_of(entry.source, entry.subject, signal, entry.reference(length / FS))
-    return replace(specimen, tags=entry.tags)
+    record = training_record_of(entry.source, entry.subject, signal, entry.reference(length / FS))
+    return replace(record, tags=entry.tags)
 
 
-def specimen_of(source: str, subject: str, signal: Floats, reference: Reference) -> Specimen:
+def training_record_of(
+    source: str, subject: str, signal: Floats, reference: Reference
+) -> TrainingRecord:
     views = preprocess(windows_of(signal))
     detail = np.abs(views.detail)
     floor = np.median(detail, axis=-1) / detail.max(axis=-1).clip(TINY)
@@ -107,16 +109,16 @@ def specimen_of(source: str, subject: str, signal: Floats, reference: Reference)
     if len(beats_s) == 0:
         beats_s, sure = _wavelet_beats(qrs_energy(views.detail, quality))
     scale_mv = np.median(views.scale_mv, axis=0)
-    return Specimen(source, subject, signal, reference, beats_s, sure, quality, scale_mv)
+    return TrainingRecord(source, subject, signal, reference, beats_s, sure, quality, scale_mv)
 
 
-def screened(specimen: Specimen, network: Network) -> Specimen:
+def screened(record: TrainingRecord, network: Network) -> TrainingRecord:
     """With the beats and qualities that the detector will see, now that its screen is trained."""
-    found = screen(windows_of(specimen.signal), network)
+    found = screen(windows_of(record.signal), network)
     times_s = beat_times(found.beat_views, found.beat_samples)
     recorded = np.maximum((~found.missing).sum(axis=1), 1)
     return replace(
-        specimen,
+        record,
         beats_s=times_s[distinct(times_s)],
         sure=(found.p_noise * ~found.missing).sum(axis=1) / recorded < 0.5,
         lead_quality=found.lead_quality,

@@ -9,21 +9,21 @@ from scipy.signal import lfilter
 from afviewer.arrays import Floats
 from afviewer.dsp.grid import FS, SEGMENT, SEGMENT_S, VIEW, WINDOW
 from afviewer.evaluation.reference import Rhythm
-from afviewer.training.data.records import Specimen
+from afviewer.training.datasets.records import TrainingRecord
 
 _FROM_MIDDLE = np.arange(WINDOW) - WINDOW // 2
 
 
 @dataclass(frozen=True, slots=True)
 class Cut:
-    """A raw window from a specimen, in units of its QRS height."""
+    """A raw window from a record, in units of its QRS height."""
 
     window: Floats
     middle_s: float
     speed: float
 
     def in_view(self, times_s: Floats) -> Floats:
-        """The specimen's times as samples of this window's view."""
+        """The record's times as samples of this window's view."""
         return (times_s - self.middle_s) * FS / self.speed + VIEW // 2
 
     def times_s(self, samples: Floats) -> Floats:
@@ -38,19 +38,19 @@ class Cut:
         return np.asarray(samples[~np.isnan(self.window[at])])
 
 
-def cut(specimen: Specimen, segment: int, rng: np.random.Generator, tempo: float = 0.2) -> Cut:
+def cut(record: TrainingRecord, segment: int, rng: np.random.Generator, tempo: float = 0.2) -> Cut:
     """About one segment of one lead, up to `tempo` (in log units) faster or slower."""
     speed = float(np.exp(rng.uniform(-tempo, tempo))) if rng.random() < 0.7 else 1.0
     middle_s = round(((segment + 0.5) * SEGMENT_S + rng.uniform(-1, 1)) * FS) / FS
-    odds = specimen.lead_quality[segment].astype(float)
+    odds = record.lead_quality[segment].astype(float)
     lead, other = np.searchsorted(np.cumsum(odds), rng.random(2) * odds.sum()).clip(
         0, len(odds) - 1
     )
     at = middle_s * FS + _FROM_MIDDLE * speed
-    window = interpolate(specimen.signal[lead], at) / specimen.scale_mv[lead]
+    window = interpolate(record.signal[lead], at) / record.scale_mv[lead]
     if other != lead and rng.random() < 0.4:
-        share = rng.uniform(-0.6, 0.6) / specimen.scale_mv[other]
-        window += share * interpolate(specimen.signal[other], at)
+        share = rng.uniform(-0.6, 0.6) / record.scale_mv[other]
+        window += share * interpolate(record.signal[other], at)
     if rng.random() < 0.3:  # a duller or a sharper recorder
         side = rng.uniform(-0.15, 0.25)
         window = np.convolve(window, [side, 1 - 2 * side, side], "same")
@@ -63,12 +63,12 @@ def cut(specimen: Specimen, segment: int, rng: np.random.Generator, tempo: float
 class Noise:
     """Recorded noise from the corpus, if it has long records of nothing else, and synthetic."""
 
-    def __init__(self, specimens: Sequence[Specimen]) -> None:
+    def __init__(self, records: Sequence[TrainingRecord]) -> None:
         self._recorded = [
             np.nan_to_num(lead / scale_mv)
-            for specimen in specimens
-            if specimen.duration_s > 600 and (specimen.rhythms == Rhythm.NOISE).all()
-            for lead, scale_mv in zip(specimen.signal, specimen.scale_mv, strict=True)
+            for record in records
+            if record.duration_s > 600 and (record.rhythms == Rhythm.NOISE).all()
+            for lead, scale_mv in zip(record.signal, record.scale_mv, strict=True)
         ]
 
     def draw(self, rng: np.random.Generator) -> Floats:

@@ -12,11 +12,11 @@ from afviewer.dsp.grid import FS
 from afviewer.dsp.preprocess import preprocess
 from afviewer.evaluation.corpus import REGULAR_AF_OR_ALIKE
 from afviewer.evaluation.reference import NOT_AF, Rhythm
-from afviewer.training.data.augment import Noise, cut
-from afviewer.training.data.constructed_af import ConstructedRhythms
-from afviewer.training.data.records import Specimen
-from afviewer.training.data.sampling import Mixture, Pool
-from afviewer.training.detector.networks import StageB
+from afviewer.training.datasets.augment import Noise, cut
+from afviewer.training.datasets.records import TrainingRecord
+from afviewer.training.datasets.sampling import Mixture, Pool
+from afviewer.training.networks.stages import StageB
+from afviewer.training.synthesis.af import ConstructedRhythms
 from afviewer.training.task import Batch, known_loss
 
 _BATCH = 64
@@ -40,14 +40,14 @@ class StageBTask:
     steps = 7000
     learning_rate = 4e-3
 
-    def __init__(self, real: Sequence[Specimen], rebuilt: ConstructedRhythms) -> None:
-        def slow(s: Specimen) -> Bools:
+    def __init__(self, real: Sequence[TrainingRecord], rebuilt: ConstructedRhythms) -> None:
+        def slow(s: TrainingRecord) -> Bools:
             return row_quantiles(s.rr_s, 0.5) >= 0.6
 
-        def af(s: Specimen) -> Bools:
+        def af(s: TrainingRecord) -> Bools:
             return s.holds([Rhythm.AF])
 
-        def not_af(s: Specimen) -> Bools:
+        def not_af(s: TrainingRecord) -> Bools:
             return s.holds(_WITHOUT_F_WAVES)
 
         self._noise = Noise(real)
@@ -72,17 +72,17 @@ class StageBTask:
         samples, is_af = np.full((_BATCH, _BEATS), np.nan), np.zeros(_BATCH)
         misses = 0  # bounded, for a corpus with nothing but fast AF
         while (row := len(windows)) < _BATCH:
-            specimen, segment = self._mixture.draw(rng)
-            piece = cut(specimen, segment, rng, tempo=0.15)
-            beats = piece.beats(specimen.beats_s)
+            record, segment = self._mixture.draw(rng)
+            piece = cut(record, segment, rng, tempo=0.15)
+            beats = piece.beats(record.beats_s)
             rr = np.diff(beats, prepend=np.nan)
             # Where T waves come and go in the window, B would learn irregularity from them.
-            beats = beats[(rr >= _CLEAR_RR_S * FS) | (specimen.unevenness[segment] < _EVEN)]
+            beats = beats[(rr >= _CLEAR_RR_S * FS) | (record.unevenness[segment] < _EVEN)]
             if len(beats) < 3 and (misses := misses + 1) < 100 * _BATCH:
                 continue
             beats = rng.permutation(beats)[: rng.integers(3, 3 * _BEATS)][:_BEATS]
             samples[row, : len(beats)] = beats + rng.uniform(-2, 2) + rng.normal(0, 0.3, len(beats))
-            is_af[row] = specimen.rhythms[segment] == Rhythm.AF
+            is_af[row] = record.rhythms[segment] == Rhythm.AF
             windows.append(self._noise.add(piece.window, rng, most=0.2))
         inputs = stage_b_inputs(preprocess(np.array(windows)).ecg, samples)
         is_af = 0.003 + 0.994 * is_af

@@ -12,11 +12,11 @@ from afviewer.detection.inputs import MOST_BEATS, atria_inputs
 from afviewer.dsp.preprocess import preprocess
 from afviewer.evaluation.corpus import REGULAR_AF_OR_ALIKE
 from afviewer.evaluation.reference import Rhythm
-from afviewer.training.data.augment import Noise, cut
-from afviewer.training.data.constructed_af import ConstructedRhythms
-from afviewer.training.data.records import ATRIA_UNDER, Specimen
-from afviewer.training.data.sampling import Mixture, Pool
-from afviewer.training.detector.networks import AtriaNetwork
+from afviewer.training.datasets.augment import Noise, cut
+from afviewer.training.datasets.records import ATRIA_UNDER, TrainingRecord
+from afviewer.training.datasets.sampling import Mixture, Pool
+from afviewer.training.networks.stages import AtriaNetwork
+from afviewer.training.synthesis.af import ConstructedRhythms
 from afviewer.training.task import Batch, allowed_loss
 
 _BATCH = 64
@@ -35,16 +35,19 @@ class AtriaTask:
     learning_rate = 4e-3
 
     def __init__(
-        self, real: Sequence[Specimen], rebuilt: ConstructedRhythms, constructed: Sequence[Specimen]
+        self,
+        real: Sequence[TrainingRecord],
+        rebuilt: ConstructedRhythms,
+        constructed: Sequence[TrainingRecord],
     ) -> None:
-        def af(s: Specimen) -> Bools:
+        def af(s: TrainingRecord) -> Bools:
             return s.holds([Rhythm.AF])
 
-        def not_af(s: Specimen) -> Bools:
+        def not_af(s: TrainingRecord) -> Bools:
             return s.holds([r for r in ATRIA_UNDER if r not in (Rhythm.AF, Rhythm.FLUTTER)])
 
-        def of(specimens: Sequence[Specimen], *rhythms: Rhythm) -> Pool[Specimen]:
-            return Pool(specimens, lambda s: s.holds(rhythms))
+        def of(records: Sequence[TrainingRecord], *rhythms: Rhythm) -> Pool[TrainingRecord]:
+            return Pool(records, lambda s: s.holds(rhythms))
 
         hard = [s for s in real if s.tags & REGULAR_AF_OR_ALIKE]
         self._noise = Noise(real)
@@ -72,11 +75,11 @@ class AtriaTask:
         windows, samples = [], np.full((_BATCH, MOST_BEATS), np.nan)
         allowed = np.zeros((_BATCH, len(Atria)))
         for row in range(_BATCH):
-            specimen, segment = self._mixture.draw(rng)
-            piece = cut(specimen, segment, rng, tempo=0.12)
-            beats = piece.beats(specimen.beats_s)[:MOST_BEATS]
+            record, segment = self._mixture.draw(rng)
+            piece = cut(record, segment, rng, tempo=0.12)
+            beats = piece.beats(record.beats_s)[:MOST_BEATS]
             samples[row, : len(beats)] = beats + rng.uniform(-2, 2) + rng.normal(0, 0.3, len(beats))
-            allowed[row, list(ATRIA_UNDER[Rhythm(specimen.rhythms[segment])])] = 1
+            allowed[row, list(ATRIA_UNDER[Rhythm(record.rhythms[segment])])] = 1
             windows.append(self._noise.add(piece.window, rng, most=0.25))
         return list(atria_inputs(preprocess(np.array(windows)).ecg, samples)), [allowed]
 

@@ -1,1 +1,0 @@
-"""What is trained on: real records, constructed ones, and how examples are drawn and varied."""

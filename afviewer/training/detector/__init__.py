@@ -1,1 +1,0 @@
-"""The detector's networks and their tasks."""

@@ -1,0 +1,1 @@
+"""The layers of the networks, in torch."""

@@ -1,0 +1,1 @@
+"""How each of the detector's models is trained: its examples, its loss and its schedule."""
