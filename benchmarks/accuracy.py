@@ -33,7 +33,7 @@ from afviewer.evaluation.figures import figures
 from afviewer.evaluation.reference import Rhythm
 from afviewer.evaluation.report import shown, table
 from afviewer.labels import AF_CODES, Label
-from afviewer.records.memory import recording_of
+from afviewer.records.recording import recording_from_arrays
 from afviewer.review.kinds import Kind
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
@@ -47,7 +47,7 @@ def records(splits, sources) -> Iterator[tuple[Entry, np.ndarray]]:
 
 
 def analyse(signal, models, fs=FS):
-    return afviewer.analyze(recording_of(signal, fs), models=models)
+    return afviewer.analyze(recording_from_arrays(signal, fs), models=models)
 
 
 def beats_of(signal, models):

@@ -26,7 +26,7 @@ from afviewer.detection.models import load_models
 from afviewer.evaluation.reference import PURITY, Rhythm
 from afviewer.evaluation.report import table
 from afviewer.labels import Label
-from afviewer.records.annotations import read_annotations
+from afviewer.records.formats.wfdb.annotations import read_annotations
 from afviewer.timeline import Timeline
 from afviewer.training.aids.on_record import NEURAL, imsat, minimise, vat
 

@@ -24,7 +24,7 @@ from afviewer.dsp.grid import FS, SEGMENT, VIEW_MARGIN
 from afviewer.dsp.preprocess import preprocess
 from afviewer.evaluation.corpus import list_corpus
 from afviewer.evaluation.report import table
-from afviewer.records.annotations import read_annotations
+from afviewer.records.formats.wfdb.annotations import read_annotations
 from afviewer.review.state import State
 from afviewer.training.aids.on_record import NEURAL, PUBLISHED_WINDOW, own_encoder
 

@@ -17,7 +17,7 @@ from afviewer.cli import main
 from afviewer.detection.analysis import Analysis, Classification, Signal, Source
 from afviewer.labels import LABELS, Label
 from afviewer.records.demo import FS, synthesise
-from afviewer.records.memory import recording_of
+from afviewer.records.recording import recording_from_arrays
 from afviewer.timeline import Timeline
 
 MIXED = (("sinus", 60), ("af", 90), ("sinus", 60), ("af_regular", 60), ("sinus", 30))
@@ -34,7 +34,7 @@ def ecg(*script, fs=FS, seed=0):
 
 
 def analysed(signals, fs=FS, **options):
-    return afviewer.analyze(recording_of(signals, fs), **options)
+    return afviewer.analyze(recording_from_arrays(signals, fs), **options)
 
 
 def names(codes):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from afviewer.errors import AfviewerError, cause
 from afviewer.records.encoding import decode_head
-from afviewer.records.text.layout import INVALID
+from afviewer.records.formats.text.layout import MISSING_VALUE_CELLS
 
 COLUMNS = ("file", "patient", "outcome")
 _OUTCOMES = {
@@ -80,7 +80,7 @@ def _by_name(head: list[str], cells: list[str]) -> dict[str, str]:
 
 
 def _row(where: str, cells: dict[str, str], folder: Path) -> Row:
-    if empty := [name for name in COLUMNS if cells[name] in INVALID]:
+    if empty := [name for name in COLUMNS if cells[name] in MISSING_VALUE_CELLS]:
         raise AfviewerError(f"{where}: it has no {empty[0]}.")
     if (outcome := _OUTCOMES.get(cells["outcome"].lower())) is None:
         raise AfviewerError(

@@ -16,8 +16,8 @@ from afviewer.dsp.grid import FS, segment_edges
 from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
 from afviewer.records.identity import Identity
-from afviewer.records.oddities import Oddity
 from afviewer.records.patient import Patient
+from afviewer.records.reader_warnings import ReaderWarning
 from afviewer.timeline import Timeline
 from afviewer.wording import Clock
 
@@ -47,13 +47,13 @@ class Source:
     given_fs: float | None = None
     frame_fs: float = FS  # of the recording's own sample numbers
     marks: tuple[tuple[float, str], ...] = ()
-    oddities: tuple[Oddity, ...] = ()
+    reader_warnings: tuple[ReaderWarning, ...] = ()
     patient: Patient = field(default_factory=Patient)
     identity: Identity | None = None  # version 0.1.0 kept only the fingerprint
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(map(str, self.oddities))
+        return tuple(map(str, self.reader_warnings))
 
     @property
     def clock(self) -> Clock:
@@ -72,9 +72,9 @@ class Source:
             recording.given_fs,
             recording.frame_fs or recording.leads[0].fs,
             recording.marks,
-            recording.oddities,
+            recording.reader_warnings,
             recording.patient,
-            Identity.quick(recording),
+            Identity.from_excerpts(recording),
         )
 
     def is_same_as(self, other: "Source") -> bool:

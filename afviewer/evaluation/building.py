@@ -15,8 +15,12 @@ from afviewer.evaluation.corpus import COLUMNS, INDEX, list_corpus
 from afviewer.files import replaced_atomically
 from afviewer.labels import LABELS, BeatClass, Status
 from afviewer.records import Recording
-from afviewer.records.annotations import UNKNOWN, note_of, write_annotations
-from afviewer.records.wfdb_record import write_wfdb
+from afviewer.records.formats.wfdb.annotations import (
+    UNKNOWN_RHYTHM,
+    rhythm_note_for_label,
+    write_annotations,
+)
+from afviewer.records.formats.wfdb.record import write_wfdb
 from afviewer.review.locations import load_whole
 from afviewer.review.opening import recording_of_review
 from afviewer.review.state import State
@@ -85,7 +89,7 @@ def _write(stem: Path, recording: Recording, state: State, start_s: int, end_s: 
         synthetic=recording.synthetic,
     )
     changes = [
-        (a - start_s, note_of(LABELS[code]) if code >= 0 else UNKNOWN)
+        (a - start_s, rhythm_note_for_label(LABELS[code]) if code >= 0 else UNKNOWN_RHYTHM)
         for a, _, code in state.reviewed_labels.spans(start_s, end_s)
     ]
     with replaced_atomically(stem.with_suffix(".atr")) as draft:

@@ -8,7 +8,7 @@ import numpy as np
 
 from afviewer.arrays import Bools, Floats, Ints
 from afviewer.labels import BeatClass
-from afviewer.records.annotations import NOTES, UNKNOWN, read_annotations
+from afviewer.records.formats.wfdb.annotations import RHYTHM_NOTES, UNKNOWN_RHYTHM, read_annotations
 from afviewer.timeline import INSTANT_S, Timeline
 
 
@@ -42,8 +42,8 @@ NOT_AF = (
 PURITY = 0.8  # of a segment that must be one rhythm for it to be trained or scored on
 
 _NOTES = {
-    UNKNOWN: Rhythm.UNKNOWN,
-    **{note: Rhythm[label.name] for label, notes in NOTES.items() for note in notes},
+    UNKNOWN_RHYTHM: Rhythm.UNKNOWN,
+    **{note: Rhythm[label.name] for label, notes in RHYTHM_NOTES.items() for note in notes},
     **dict.fromkeys(("VT", "VF", "VFL", "VFIB"), Rhythm.VENTRICULAR),
     **dict.fromkeys(("P", "PM"), Rhythm.PACED),
     "ASYS": Rhythm.ASYSTOLE,

@@ -15,7 +15,7 @@ from afviewer.export.json_review import write_json
 from afviewer.export.options import DICOM_PREAMBLE, Options, Subject
 from afviewer.files import real_path, replaced_atomically
 from afviewer.records import is_recording_file
-from afviewer.records.annotations import is_own_annotations
+from afviewer.records.formats.wfdb.annotations import is_afviewer_annotation_file
 from afviewer.review.opening import recording_of_review
 from afviewer.review.state import State
 from afviewer.review.storage import is_review
@@ -113,4 +113,9 @@ def _is_export(path: Path) -> bool:
         head = file.read(256).removeprefix(codecs.BOM_UTF8)
     own_edf = b" afviewer " in head[88:168] and head[252:] == b"1   "
     own_dicom = head.startswith(DICOM_PREAMBLE)
-    return head.startswith(_OWN_BEGINNINGS) or own_edf or own_dicom or is_own_annotations(path)
+    return (
+        head.startswith(_OWN_BEGINNINGS)
+        or own_edf
+        or own_dicom
+        or is_afviewer_annotation_file(path)
+    )

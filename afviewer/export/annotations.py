@@ -5,7 +5,11 @@ from pathlib import Path
 
 from afviewer.export.options import Subject
 from afviewer.labels import LABELS, Label
-from afviewer.records.annotations import UNKNOWN, note_of, write_annotations
+from afviewer.records.formats.wfdb.annotations import (
+    UNKNOWN_RHYTHM,
+    rhythm_note_for_label,
+    write_annotations,
+)
 from afviewer.review.findings import Finding
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
@@ -19,9 +23,11 @@ def write_wfdb(subject: Subject, path: Path) -> None:
     notes = [
         (
             start_s,
-            UNKNOWN
+            UNKNOWN_RHYTHM
             if code < 0
-            else note_of(Label.SINUS if LABELS[code] is Label.ECTOPY else LABELS[code]),
+            else rhythm_note_for_label(
+                Label.SINUS if LABELS[code] is Label.ECTOPY else LABELS[code]
+            ),
         )
         for start_s, _, code in labels.spans()
     ]

@@ -7,7 +7,7 @@ from itertools import count
 from pathlib import Path
 
 from afviewer.detection.analysis import Source
-from afviewer.records.oddities import Odd, oddity
+from afviewer.records.reader_warnings import WarningCode, reader_warning
 from afviewer.review.edits import CODED, Change, Edit, Origin
 from afviewer.review.signing import Signature, is_signature
 from afviewer.review.state import State
@@ -51,7 +51,10 @@ def _nameless_source(source: Source) -> Source:
         synthetic=source.synthetic,
         frame_fs=source.frame_fs,
         marks=tuple((time_s, "") for time_s, _ in source.marks),
-        oddities=tuple(oddity(Odd.WITHHELD) if o.may_quote_file else o for o in source.oddities),
+        reader_warnings=tuple(
+            reader_warning(WarningCode.WITHHELD) if o.may_quote_file else o
+            for o in source.reader_warnings
+        ),
     )
 
 

@@ -10,19 +10,19 @@ from pathlib import Path
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError, cause
 from afviewer.records.channels import with_ecg_leads
-from afviewer.records.clinical import is_clinical, open_clinical
-from afviewer.records.edf import is_edf, open_edf
 from afviewer.records.fingerprint_channels import Unnamed
-from afviewer.records.hdf5_arrays import is_hdf5, open_hdf5
-from afviewer.records.ishne import is_ishne, open_ishne
+from afviewer.records.formats.clinical import is_clinical, open_clinical
+from afviewer.records.formats.edf.reader import is_edf, open_edf
+from afviewer.records.formats.hdf5 import is_hdf5, open_hdf5
+from afviewer.records.formats.ishne import is_ishne, open_ishne
+from afviewer.records.formats.unsupported_formats import refuse_unsupported_format
+from afviewer.records.formats.wfdb.header import header_of, read_header
+from afviewer.records.formats.wfdb.record import open_wfdb
 from afviewer.records.limits import FASTEST_HZ, SLOWEST_HZ, check_claims
-from afviewer.records.oddities import Odd, oddity
 from afviewer.records.physionet import download, is_remote
+from afviewer.records.reader_warnings import WarningCode, reader_warning
 from afviewer.records.recording import Fetch, Lead, Recording
-from afviewer.records.strangers import refuse_stranger
 from afviewer.records.watching import Watched
-from afviewer.records.wfdb_header import header_of, read_header
-from afviewer.records.wfdb_record import open_wfdb
 
 __all__ = [
     "SUFFIXES",
@@ -69,15 +69,15 @@ def _is_dicom_waveform(head: bytes) -> bool:
 
 
 def _open_dicom(path: Path, fs: float | None) -> Recording:
-    from afviewer.records.dicom import open_dicom  # it imports pydicom
+    from afviewer.records.formats.dicom import open_dicom  # it imports pydicom
 
     return open_dicom(path)
 
 
 def _open_text(path: Path, fs: float | None) -> Recording:
-    from afviewer.records.text import open_text  # it imports pandas
+    from afviewer.records.formats.text import open_text  # it imports pandas
 
-    refuse_stranger(path, _head(path))
+    refuse_unsupported_format(path, _head(path))
     return open_text(path, fs)
 
 
@@ -118,7 +118,13 @@ def open_recording(
     except (ValueError, OverflowError) as error:  # a name or a number that the system cannot take
         raise RecordingError(f"{path}: it cannot be read: {cause(error)[:120]}.") from error
     if fs and not recording.given_fs:
-        return replace(recording, oddities=(*recording.oddities, oddity(Odd.RATE_IGNORED, fs)))
+        return replace(
+            recording,
+            reader_warnings=(
+                *recording.reader_warnings,
+                reader_warning(WarningCode.RATE_IGNORED, fs),
+            ),
+        )
     return recording
 
 
@@ -154,7 +160,7 @@ def is_recording_file(path: Path) -> bool:
         with suppress(RecordingError):
             if path.name in (signal.file_name for signal in read_header(header).signals):
                 return True
-    from afviewer.records.text import holds_table
+    from afviewer.records.formats.text import holds_table
 
     return holds_table(path)
 

@@ -8,7 +8,7 @@ from afviewer.errors import LeadsNeeded, RecordingError
 from afviewer.records.ecg_likeness import beat_together, looks_like_ecg
 from afviewer.records.fingerprint_channels import Unnamed, identifying
 from afviewer.records.limits import FASTEST_HZ, MOST_LEADS, SLOWEST_HZ, check_claims
-from afviewer.records.oddities import Odd, Oddity, oddity
+from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
 from afviewer.records.recording import Lead, Recording
 from afviewer.records.units import in_millivolts, may_be_voltage, mv_per_unit, plain
 
@@ -34,9 +34,12 @@ def with_ecg_leads(
     possible = [c for c in channels if may_be_voltage(c.unit)]
     listing = ", ".join(f"{c.name} ({c.unit})" if c.unit else c.name for c in channels)
     if wanted:
-        picked, oddities = _wanted(recording, wanted, channels, possible, listing), list[Oddity]()
+        picked, reader_warnings = (
+            _wanted(recording, wanted, channels, possible, listing),
+            list[ReaderWarning](),
+        )
     else:
-        picked, oddities = _chosen(recording, possible, unnamed)
+        picked, reader_warnings = _chosen(recording, possible, unnamed)
     if not picked and not possible:
         raise RecordingError(f"{path}: it holds no ECG. Its channels: {listing or 'none'}.")
     for lead in picked or [max(possible, key=lambda c: c.fs)]:
@@ -54,7 +57,7 @@ def with_ecg_leads(
     return replace(
         recording,
         leads=tuple(leads),
-        oddities=(*recording.oddities, *oddities, *of_units),
+        reader_warnings=(*recording.reader_warnings, *reader_warnings, *of_units),
         channels=tuple(possible),
         identifying=identifying(possible, unnamed),
     )
@@ -62,7 +65,7 @@ def with_ecg_leads(
 
 def _chosen(
     recording: Recording, possible: list[Lead], unnamed: Unnamed
-) -> tuple[list[Lead], list[Oddity]]:
+) -> tuple[list[Lead], list[ReaderWarning]]:
     """A channel whose name does not tell has to look like an ECG, and beat with the named ones."""
     fast = [c for c in possible if SLOWEST_HZ <= c.fs <= FASTEST_HZ]
     named = [c for c in possible if c.is_ecg or (_names_lead(c) and not _names_other(c))]
@@ -79,10 +82,14 @@ def _chosen(
         ]
     elif not alike:
         # A format that holds all kinds of signals gets no benefit of the doubt.
-        return ([], []) if unnamed is Unnamed.DO_NOT else (open_, [oddity(Odd.UNLIKE_ECG)])
+        return (
+            ([], [])
+            if unnamed is Unnamed.DO_NOT
+            else (open_, [reader_warning(WarningCode.UNLIKE_ECG)])
+        )
     left_out = ", ".join(c.name for c in open_ if c not in alike)
     picked = [c for c in possible if c in named or c in alike]
-    return picked, [oddity(Odd.LEFT_OUT, left_out)] if left_out else []
+    return picked, [reader_warning(WarningCode.LEFT_OUT, left_out)] if left_out else []
 
 
 def _names_lead(channel: Lead) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError, cause
-from afviewer.records.wfdb_record import write_wfdb
+from afviewer.records.formats.wfdb.record import write_wfdb
 
 FS = 200
 START = datetime(2025, 1, 1, 23, 40)

@@ -26,9 +26,10 @@ class Identity:
     blocks: dict[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
 
     @classmethod
-    def quick(cls, recording: Recording) -> Self:
+    def from_excerpts(cls, recording: Recording) -> Self:
         return cls(
-            recording.hash_of_excerpts(recording.channels[:_SAMPLED_CHANNELS]), stamp_of(recording)
+            recording.hash_of_excerpts(recording.channels[:_SAMPLED_CHANNELS]),
+            file_stamp(recording),
         )
 
     def with_blocks(self, recording: Recording, cancelled: Callable[[], bool] = bool) -> Self:
@@ -45,7 +46,7 @@ class Identity:
         )
 
 
-def stamp_of(recording: Recording) -> str:
+def file_stamp(recording: Recording) -> str:
     stamps = [(*file.stamp, file.touched_ns) for file in recording.files]
     return hashlib.sha256(repr(stamps).encode()).hexdigest()[:16] if stamps else ""
 

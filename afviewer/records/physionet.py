@@ -11,8 +11,8 @@ import platformdirs
 
 from afviewer.errors import RecordingError, cause
 from afviewer.files import replaced_atomically
-from afviewer.records.wfdb_header import ABSENT, Header, read_header
-from afviewer.records.wfdb_signals import SignalFiles
+from afviewer.records.formats.wfdb.header import ABSENT, Header, read_header
+from afviewer.records.formats.wfdb.signals import SignalFiles
 
 SCHEME = "physionet:"
 Progress = Callable[[str, float], object]  # a file's name, and the share of it that is here

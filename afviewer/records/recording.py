@@ -5,15 +5,15 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError, cause
-from afviewer.records.oddities import Oddity
 from afviewer.records.patient import Patient
+from afviewer.records.reader_warnings import ReaderWarning
 from afviewer.records.watching import Watched
 
 Fetch = Callable[[int, int], Floats]  # (first, stop) to samples; only asked within the recording
@@ -45,7 +45,7 @@ class Recording:
     start_time: time | None = None
     gaps: tuple[tuple[float, float], ...] = ()
     marks: tuple[tuple[float, str], ...] = ()  # the patient's event marks: time_s and text
-    oddities: tuple[Oddity, ...] = ()
+    reader_warnings: tuple[ReaderWarning, ...] = ()
     synthetic: bool = False
     given_fs: float | None = None  # the rate that the user gave, for a file that has none
     frame_fs: float | None = None  # what WFDB counts samples in, if leads may differ from it
@@ -66,7 +66,7 @@ class Recording:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(map(str, self.oddities))
+        return tuple(map(str, self.reader_warnings))
 
     def read(self, lead: int, start_s: float, end_s: float) -> Floats:
         """One lead in mV at its own rate, with NaN where nothing was recorded."""
@@ -118,3 +118,18 @@ class Recording:
 def _sample_at(time_s: float, fs: float) -> int:
     """The first sample at or after a time, forgiving the rounding of `samples / fs`."""
     return math.ceil(time_s * fs - 1e-4)
+
+
+def recording_from_arrays(signals_mv: Floats, fs: float, name: str = "memory") -> Recording:
+    """Make a recording of signals that are already in memory, with the shape (leads, samples)."""
+    leads = (Lead(f"ECG{i + 1}", fs, fetch_from_array(lead)) for i, lead in enumerate(signals_mv))
+    return Recording(Path(name), tuple(leads), np.shape(signals_mv)[1] / fs)
+
+
+def fetch_from_array(signal: Floats) -> Fetch:
+    """Return a fetch that slices an array in memory."""
+    return partial(_slice, signal)
+
+
+def _slice(signal: Floats, first: int, stop: int) -> Floats:
+    return signal[first:stop]

@@ -6,7 +6,7 @@ from functools import partial
 
 from afviewer.arrays import Floats
 from afviewer.records.ecg_likeness import height, looks_like_ecg
-from afviewer.records.oddities import Odd, Oddity, oddity
+from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
 from afviewer.records.recording import Fetch, Lead, Recording
 
 NO_VOLTAGE = "no ECG"  # the unit that a reader gives a channel which cannot be a lead
@@ -39,18 +39,20 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).strip().lower()
 
 
-def in_millivolts(recording: Recording, leads: list[Lead]) -> tuple[list[Lead], list[Oddity]]:
+def in_millivolts(
+    recording: Recording, leads: list[Lead]
+) -> tuple[list[Lead], list[ReaderWarning]]:
     stated = [lead for lead in leads if mv_per_unit(lead.unit)]
-    units, oddities = _corrected_units(recording, stated), []
+    units, reader_warnings = _corrected_units(recording, stated), []
     for unit in dict.fromkeys(units.values()):
         names = ", ".join(name for name in units if units[name] == unit)
-        oddities.append(oddity(Odd.UNIT_CORRECTED, names, unit))
+        reader_warnings.append(reader_warning(WarningCode.UNIT_CORRECTED, names, unit))
     if unitless := [lead for lead in leads if lead not in stated]:
         # One unit for all, by the tallest: a small or dead lead would mislead.
         unit = _unit_by_height(max(height(recording, lead) for lead in unitless) or 1.0)
-        oddities.append(oddity(Odd.UNIT_GUESSED, unit))
+        reader_warnings.append(reader_warning(WarningCode.UNIT_GUESSED, unit))
         units |= {lead.name: unit for lead in unitless}
-    return [_in_mv(replace(c, unit=units.get(c.name, c.unit))) for c in leads], oddities
+    return [_in_mv(replace(c, unit=units.get(c.name, c.unit))) for c in leads], reader_warnings
 
 
 def _corrected_units(recording: Recording, leads: list[Lead]) -> dict[str, str]:

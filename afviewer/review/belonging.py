@@ -7,7 +7,7 @@ import numpy as np
 
 from afviewer.detection.analysis import Analysis, Source
 from afviewer.records import Recording
-from afviewer.records.identity import BLOCKS, Identity, block_hashes, stamp_of
+from afviewer.records.identity import BLOCKS, Identity, block_hashes, file_stamp
 from afviewer.review.edits import Action, Change
 from afviewer.review.review import Review
 from afviewer.review.signing import is_signature
@@ -35,9 +35,9 @@ def bond(analysis: Analysis, recording: Recording) -> Bond:
             if _fingerprint_tells(recording) or _has_these_beats(recording, analysis)
             else Bond.OTHER
         )
-    if identity.stamp and identity.stamp == stamp_of(recording):
+    if identity.stamp and identity.stamp == file_stamp(recording):
         return Bond.SAME
-    if identity.sampled != Identity.quick(recording).sampled:
+    if identity.sampled != Identity.from_excerpts(recording).sampled:
         return Bond.OTHER
     if not _changed_spans(identity, recording):
         return Bond.SAME
@@ -49,7 +49,7 @@ def brought_up_to_date(state: State, recording: Recording) -> Source:
 
     A newer reader may see more in an old file, which is no reason to reopen a signed review.
     """
-    old, stamp = state.analysis.source, stamp_of(recording)
+    old, stamp = state.analysis.source, file_stamp(recording)
     identity = old.identity and replace(old.identity, stamp=stamp)
     source = replace(old, path=recording.path.absolute(), identity=identity)
     if old.identity:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from afviewer.records.annotations import label_of, read_annotations
+from afviewer.records.formats.wfdb.annotations import label_for_rhythm_note, read_annotations
 from afviewer.review.edits import Action, Change, Origin
 
 
@@ -10,5 +10,5 @@ def reference_labels(path: Path, duration_s: float) -> list[Change]:
     return [
         Change(Action.RELABEL, start_s, end_s, label, origin=Origin.REFERENCE, detail=note)
         for start_s, end_s, note in read_annotations(path).rhythms(duration_s)
-        if (label := label_of(note))
+        if (label := label_for_rhythm_note(note))
     ]

@@ -13,7 +13,7 @@ from afviewer.export.options import Options, Subject
 from afviewer.export.report import contents, strips, write_report
 from afviewer.export.report.moments import moments
 from afviewer.records import Lead, Recording
-from afviewer.records.memory import recording_of
+from afviewer.records.recording import recording_from_arrays
 from afviewer.review.edits import Action, Change
 from afviewer.review.figures import figure_rows
 from afviewer.review.rates import heart_rates
@@ -59,7 +59,7 @@ def test_strips_are_at_25_mm_a_second_and_10_mm_a_millivolt():
     pulses = np.zeros((1, 60 * 500))
     pulses[0, 10_000::1000] = 1.5
     drawing = strips.strip(
-        State(made_up_analysis()), Traces(recording_of(pulses, 500)), [0], 29, None
+        State(made_up_analysis()), Traces(recording_from_arrays(pulses, 500)), [0], 29, None
     )
     xs, ys = (
         np.reshape(next(s for s in drawing.contents if isinstance(s, PolyLine)).points, (-1, 2)).T

@@ -9,7 +9,7 @@ from support import FS, ecg, write_edf, write_ishne, write_wfdb
 
 from afviewer import RecordingError, open_recording
 from afviewer.records import find_recordings
-from afviewer.records.annotations import read_annotations
+from afviewer.records.formats.wfdb.annotations import read_annotations
 from afviewer.records.patient import Patient
 
 MV = ecg(("sinus", 20))

@@ -15,8 +15,8 @@ from afviewer.detection.analysis import Analysis, Classification, Signal, Source
 from afviewer.dsp.grid import segment_edges
 from afviewer.labels import BEAT_CLASSES, LABELS
 from afviewer.records.identity import Identity
-from afviewer.records.oddities import Odd, Oddity
 from afviewer.records.patient import Patient
+from afviewer.records.reader_warnings import ReaderWarning, WarningCode
 from afviewer.review import version_1
 from afviewer.review.hdf5.columns import read_json, read_table, table_of, write_json, write_table
 from afviewer.review.kinds import Kind
@@ -84,7 +84,7 @@ def source_from(entry: dict[str, Any], folder: Path) -> Source:
         start_time=entry["start_time"] and time.fromisoformat(entry["start_time"]),
         synthetic=entry["synthetic"],
         given_fs=entry["given_fs"],
-        oddities=tuple(_oddities(entry)),
+        reader_warnings=tuple(_reader_warnings(entry)),
         frame_fs=entry["frame_fs"],
         marks=tuple((time_s, text) for time_s, text in entry["marks"]),
         patient=Patient(**entry.get("patient", {})),
@@ -109,7 +109,7 @@ def _source_entry(source: Source, folder: Path) -> dict[str, Any]:
         "given_fs": source.given_fs,
         "frame_fs": source.frame_fs,
         "marks": source.marks,
-        "oddities": [[oddity.kind, *oddity.values] for oddity in source.oddities],
+        "oddities": [[warning.code, *warning.values] for warning in source.reader_warnings],
         "patient": asdict(source.patient),
         "identity": source.identity and asdict(source.identity),
     }
@@ -120,10 +120,10 @@ def _identity(entry: dict[str, Any]) -> Identity:
     return Identity(entry["sampled"], entry["stamp"], blocks)
 
 
-def _oddities(entry: dict[str, Any]) -> Iterable[Oddity]:
+def _reader_warnings(entry: dict[str, Any]) -> Iterable[ReaderWarning]:
     if "oddities" not in entry:
-        return map(version_1.oddity_of, entry["warnings"])
-    return (Oddity(Odd(kind), tuple(values)) for kind, *values in entry["oddities"])
+        return map(version_1.parse_warning, entry["warnings"])
+    return (ReaderWarning(WarningCode(kind), tuple(values)) for kind, *values in entry["oddities"])
 
 
 def _stored_spans(analysis: Analysis) -> dict[Kind, Floats]:

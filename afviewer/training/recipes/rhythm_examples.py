@@ -15,7 +15,7 @@ from afviewer.detection.rhythm_inputs import beat_features, segment_features
 from afviewer.dsp.grid import FS
 from afviewer.evaluation.corpus import REGULAR_AF_OR_ALIKE
 from afviewer.evaluation.reference import Reference, Rhythm
-from afviewer.records.memory import recording_of
+from afviewer.records.recording import recording_from_arrays
 from afviewer.training.datasets.augment import Noise
 from afviewer.training.datasets.records import ATRIA_UNDER, TrainingRecord
 from afviewer.training.datasets.varied import varied
@@ -86,7 +86,7 @@ def _is_rare(record: TrainingRecord) -> bool:
 def _witnessed(
     record: TrainingRecord, signal: Floats, reference: Reference, models: Models
 ) -> RhythmExample:
-    e = examine(recording_of(signal, FS), models)
+    e = examine(recording_from_arrays(signal, FS), models)
     segments, rhythms = e.segments_of(e.beats_s), reference.rhythm.at(e.beats_s)
     allowed = np.ones((len(segments), len(Call)), bool)
     for rhythm, atria in ATRIA_UNDER.items():

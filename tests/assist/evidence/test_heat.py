@@ -12,7 +12,7 @@ from afviewer.detection.models import load_models, shipped_folder
 from afviewer.detection.reading import read_windows
 from afviewer.detection.screening import screen
 from afviewer.records.demo import FS
-from afviewer.records.memory import recording_of
+from afviewer.records.recording import recording_from_arrays
 
 SINUS, AF = range(5, 100, 8), range(135, 150)  # segments of mitdb 202
 
@@ -64,7 +64,7 @@ def test_hiding_the_hottest_samples_lowers_the_score_more_than_hiding_others(stu
 def test_there_is_no_heat_in_a_dead_lead_or_in_noise_or_for_other_models_calls():
     signals = ecg(("af", 30), ("sinus", 30)) * [[1], [0]]
     signals[:, 50 * FS :] = np.nan
-    recording, analysis = recording_of(signals, FS), analysed(signals)
+    recording, analysis = recording_from_arrays(signals, FS), analysed(signals)
     np.testing.assert_allclose(
         heat_of(recording, analysis, 1).values.max(axis=1), [1, 0], atol=1e-6
     )

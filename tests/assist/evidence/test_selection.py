@@ -2,7 +2,7 @@
 
 import afviewer
 from afviewer.assist.evidence.selection import evidence_for
-from afviewer.records.annotations import read_annotations
+from afviewer.records.formats.wfdb.annotations import read_annotations
 from afviewer.review.state import State
 
 

@@ -8,9 +8,9 @@ from afviewer import Review, open_recording
 from afviewer.assist.unusual.latent_path import path_at
 from afviewer.assist.unusual.scoring import STRANGE, find_unusual, hints
 from afviewer.detection.chunks import Pace
-from afviewer.records.annotations import read_annotations
 from afviewer.records.demo import FS
-from afviewer.records.memory import recording_of
+from afviewer.records.formats.wfdb.annotations import read_annotations
+from afviewer.records.recording import recording_from_arrays
 from afviewer.review.state import State
 
 
@@ -52,7 +52,7 @@ def test_the_scores_do_not_depend_on_the_chunks(studied):
 def test_the_accepted_sinus_can_be_the_reference():
     signals = ecg(("sinus", 600))
     signals[:, 540 * FS :] *= -1
-    recording, review = recording_of(signals, FS), Review(analysed(signals))
+    recording, review = recording_from_arrays(signals, FS), Review(analysed(signals))
     usual = find_unusual(recording, review.state).scores
     assert usual[1:53].max() < STRANGE < usual[55:].min()
     assert find_unusual(recording, review.state, reviewed=True) is None

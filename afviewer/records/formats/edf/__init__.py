@@ -1,0 +1,1 @@
+"""The European Data Format and its relatives: EDF, EDF+, BDF and BDF+."""

@@ -1,0 +1,76 @@
+"""CSV, TSV and other tables in text."""
+
+from functools import partial
+from pathlib import Path
+
+from afviewer.arrays import Floats
+from afviewer.errors import RateNeeded, RecordingError
+from afviewer.records.ecg_likeness import looks_like_ecg
+from afviewer.records.formats.text.columns import Column, read_heading
+from afviewer.records.formats.text.dialects import DIALECTS, lead_per_row
+from afviewer.records.formats.text.layout import Text
+from afviewer.records.formats.text.packets import unpacked
+from afviewer.records.formats.text.spool import Spool
+from afviewer.records.formats.text.table import Table, read_table
+from afviewer.records.formats.text.time_columns import time_columns, timed
+from afviewer.records.recording import Lead, Recording
+
+
+def open_text(path: Path, given_fs: float | None) -> Recording:
+    table = _table(Text.of(path))
+    if table.spool.rows < 2:
+        raise RecordingError(f"{path}: its table has no rows of numbers.")
+    table = unpacked(table)
+    heading, times = table.heading, time_columns(table)
+    spool, pieces, hz_if_seconds = timed(path, table, times, given_fs)
+    signals = [
+        (i, c) for i, c in enumerate(heading.columns) if i not in times and spool.has_values(i)
+    ]
+    leads = (
+        Lead(
+            column.name or f"ECG{number}",
+            round(1 / pieces.unit_s, 9),
+            pieces.placed(partial(_fetch, spool, index, column), 1),
+            column.unit,
+            column.is_ecg,
+            untitled=not column.name,
+        )
+        for number, (index, column) in enumerate(signals, start=1)
+    )
+    recording = Recording(
+        path=path,
+        leads=tuple(leads),
+        duration_s=pieces.duration_s,
+        start_date=heading.day,
+        start_time=heading.time_of_day,
+        gaps=pieces.gaps,
+        reader_warnings=tuple(heading.reader_warnings),
+        given_fs=given_fs,
+        patient=heading.patient,
+    )
+    if hz_if_seconds and not any(looks_like_ecg(recording, lead) for lead in recording.leads):
+        raise RateNeeded(
+            f"{path}: if its times are seconds it has {hz_if_seconds:g} Hz, as a series of heart "
+            f"rates may, and at {1 / pieces.unit_s:g} Hz it does not look like an ECG.",
+            table.preview,
+        )
+    return recording
+
+
+def holds_table(path: Path) -> bool:
+    try:
+        text = Text.of(path)
+        return lead_per_row.has_long_rows(text) or bool(text.layout)
+    except RecordingError:
+        return False
+
+
+def _table(text: Text) -> Table:
+    for read in DIALECTS:
+        if table := read(text):
+            return table
+    return read_table(text.path, text.layout, read_heading(text.layout))
+
+
+def _fetch(spool: Spool, index: int, column: Column, first: int, stop: int) -> Floats:
+    return spool.column(index, first, stop) * column.gain + column.offset

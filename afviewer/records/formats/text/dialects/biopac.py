@@ -1,0 +1,41 @@
+"""BIOPAC AcqKnowledge: the interval, a name and a unit for each channel, titles and counts."""
+
+import re
+
+from afviewer.errors import RecordingError
+from afviewer.records.formats.text.columns import Column, Heading
+from afviewer.records.formats.text.layout import Text
+from afviewer.records.formats.text.stamps import read_moment
+from afviewer.records.formats.text.table import Table, read_table
+from afviewer.records.units import NO_VOLTAGE
+
+_INTERVAL = re.compile(r"(\d*[.,]?\d+) *(m?)sec/sample")
+_CHANNELS = re.compile(r"(\d{1,4}) channels?\W*$")
+_COUNTS = re.compile(r"([\s,;]*[1-9]\d*\b)+[\s,;]*")
+
+
+def read(text: Text) -> Table | None:
+    lines = [line.strip('\t ,;"') for line in text.lines]
+    interval = next(filter(None, map(_INTERVAL.match, lines[:5])), None)
+    counted = next(
+        ((i, m) for i, line in enumerate(lines[:6]) if (m := _CHANNELS.match(line))), None
+    )
+    if not interval or not counted or not (step := float(interval[1].replace(",", "."))):
+        return None
+    first = counted[0] + 1
+    stop = first + 2 * int(counted[1][1])
+    names, units = lines[first:stop:2], lines[first + 1 : stop : 2]
+    has_titles = "CH" in "".join(lines[stop : stop + 1]).upper()
+    has_counts = has_titles and bool(_COUNTS.fullmatch("".join(lines[stop + 1 : stop + 2])[:200]))
+    layout = text.layout_after(stop + has_titles + has_counts)
+    if layout.width - len(units) not in (0, 1) or len(names) != len(units):
+        raise RecordingError(
+            f"{text.path}: it names {len(names)} channels, but has {layout.width} columns."
+        )
+    # The times, if there are any, are rounded, and say no more than the interval does.
+    columns = [Column("index", NO_VOLTAGE)] * (layout.width - len(names))
+    columns += map(Column, names, units)
+    start = read_moment(" ".join(lines[1:first]))
+    return read_table(
+        text.path, layout, Heading(columns, (1000 if interval[2] else 1) / step, *start)
+    )

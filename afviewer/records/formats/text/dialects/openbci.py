@@ -1,0 +1,27 @@
+"""OpenBCI: a sample's index, the channels in µV, and then motion, spare columns and stamps."""
+
+import re
+
+from afviewer.records.formats.text.columns import Column, read_heading
+from afviewer.records.formats.text.layout import Text
+from afviewer.records.formats.text.table import Table, read_table
+from afviewer.records.units import NO_VOLTAGE
+
+
+def read(text: Text) -> Table | None:
+    counted = re.search(r"%Number of channels = (\d+)", "\n".join(text.lines[:6]))
+    if not text.lines[0].startswith("%OpenBCI") or not counted:
+        return None
+    layout = text.layout
+    titled = not layout.heading[-1].startswith("%")
+    heading = read_heading(layout)
+    for place, column in enumerate(heading.columns):
+        if 1 <= place <= int(counted[1]):
+            heading.columns[place] = Column(
+                column.name if titled else f"EXG Channel {place - 1}", "µV"
+            )
+        elif not (column.names_time if titled else place == layout.width - 1):
+            heading.columns[place] = Column("index", NO_VOLTAGE)
+        elif not titled:
+            heading.columns[place] = Column("time")
+    return read_table(text.path, layout, heading)

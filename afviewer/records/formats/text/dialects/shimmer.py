@@ -1,0 +1,34 @@
+"""Shimmer's heading of four rows: device, name, CAL or RAW, and unit.
+
+Its other layout, with a row of names and one of units, needs no dialect.
+"""
+
+import re
+
+from afviewer.records.formats.text.columns import Column, Heading
+from afviewer.records.formats.text.layout import Text
+from afviewer.records.formats.text.table import Table, read_table
+from afviewer.records.units import NO_VOLTAGE
+
+_CALIBRATED_OR_NOT = re.compile(r"((CAL|RAW|UNCAL)[\t,;]?){2,}")
+
+
+def read(text: Text) -> Table | None:
+    place = next(
+        (i for i, line in enumerate(text.lines[:4]) if _CALIBRATED_OR_NOT.fullmatch(line)), 0
+    )
+    if not place or len(text.lines) < place + 3:
+        return None
+    layout = text.layout_after(place + 2)
+    rows = (
+        [*layout.split(line), *[""] * layout.width][: layout.width]
+        for line in text.lines[place - 1 : place + 2]
+    )
+    columns = [
+        # A star says that the sensor's default calibration was used.
+        Column(name, unit.rstrip("*").replace("mVolts", "mV").replace("mSecs", "ms"))
+        if kind == "CAL"
+        else Column("index", NO_VOLTAGE)
+        for name, kind, unit in zip(*rows, strict=True)
+    ]
+    return read_table(text.path, layout, Heading(columns))

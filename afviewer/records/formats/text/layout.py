@@ -1,0 +1,239 @@
+"""The shape of a table in a text file: its separators, where its numbers begin, and its names."""
+
+import csv
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Self, TextIO
+
+from afviewer.errors import RecordingError
+from afviewer.records.encoding import decode_head
+from afviewer.records.limits import check_claims
+
+WHITESPACE = " "
+NO_DELIMITER = "\x1f"  # for a single column
+MISSING_VALUE_CELLS = (
+    "",
+    "-",
+    "--",
+    "nan",
+    "NaN",
+    "NAN",
+    "NA",
+    "N/A",
+    "n/a",
+    "#N/A",
+    "null",
+    "NULL",
+    "None",
+)
+# What a sketch prints while its leads are off, and a spreadsheet's errors in any language.
+_MARK = re.compile(r"[!?*]{1,3}|#\S{1,12}[!?]|#N/?[AVD]|[+-]?[Ii]nf")
+NUMBER = re.compile(r"[+\-−]?(\d[\d.,'’\u00a0\u202f ]*(?<!,)|[.,]\d+)([eE][+-]?\d+)?")
+CLOCK = re.compile(
+    r"\[?(?P<date>.*?)[ T]?(?P<clock>\d{1,3}:\d\d(:\d\d)?([.,]\d+)?)(?P<rest>.*?)\]?"
+)
+DATE = re.compile(r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}")
+
+_HEAD_BYTES = 128_000
+_DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
+_SAMPLE_ROWS = 1500
+_BODY_ROWS = 12  # of values in a row, to be the table and not a number in its heading
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    encoding: str
+    delimiter: str
+    decimal_comma: bool
+    heading: list[str]  # the lines before the first row of values
+    rows: list[list[str]]  # the first rows of values
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0])
+
+    def split(self, line: str) -> list[str]:
+        return _split(line, self.delimiter)
+
+    @property
+    def preview(self) -> str:
+        rows = ["   ".join(row) for row in self.rows[:8]]
+        return "\n".join([line for line in self.heading if line.strip()][-6:] + rows)
+
+
+@dataclass(frozen=True)
+class Text:
+    """The start of a text file."""
+
+    path: Path
+    encoding: str
+    lines: list[str]
+    is_whole: bool  # or else its last line is cut
+
+    @classmethod
+    def of(cls, path: Path) -> Self:
+        with path.open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+        if not (decoded := decode_head(head)):
+            raise RecordingError(
+                f"{path}: not a recording: it is in no format that afviewer reads, "
+                "and has no WFDB header (.hea) beside it."
+            )
+        lines = re.split(r"\r\n|\r|\n", decoded[1].rstrip("\0"))
+        return cls(path, decoded[0], lines, len(head) < _HEAD_BYTES)
+
+    def open(self) -> TextIO:
+        return self.path.open(encoding=self.encoding, errors="replace")
+
+    @cached_property
+    def layout(self) -> Layout:
+        return self.layout_after(0)
+
+    def layout_after(self, skipped: int) -> Layout:
+        """Of the table, given that it begins no sooner than after so many lines."""
+        lines = self.lines[skipped : None if self.is_whole else -1]
+        marks = sum(stands_for_value(line.strip()) for line in lines[:_SAMPLE_ROWS])
+        found = _find_layout(self, lines[: None if marks > _SAMPLE_ROWS / 2 else _SAMPLE_ROWS])
+        return replace(found, heading=self.lines[:skipped] + found.heading)
+
+
+def _find_layout(text: Text, lines: list[str]) -> Layout:
+    path = text.path
+    found = [
+        (delimiter, *table)
+        for delimiter in (*_DELIMITERS, NO_DELIMITER)
+        if (table := _table([_split(line, delimiter) for line in lines]))
+        if len(table[1][0]) > 1 or delimiter in (NO_DELIMITER, ",", ";", "\t")
+    ]
+    if not found:
+        raise RecordingError(
+            f"{path}: not a recording: no table of numbers was found in this text."
+        )
+    delimiter, first, rows = next((f for f in found if len(f[2][0]) > 1), found[0])
+    if delimiter == "," and _is_one_column(lines[:first], rows):
+        delimiter, first, rows = found[-1]
+    check_claims(path, channels=len(rows[0]))
+    return Layout(
+        text.encoding, delimiter, _has_decimal_comma(rows, delimiter), lines[:first], rows
+    )
+
+
+def ends_in_mid_row(path: Path, layout: Layout) -> bool:
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 4096, 0))
+        last = re.split(rb"[\r\n]", file.read())[-1].replace(b"\0", b"").decode("latin-1")
+    cells = [cell for cell in layout.split(last) if cell]
+    return 0 < len(cells) < min(sum(map(bool, row)) for row in layout.rows[:20]) and is_value(
+        cells[0]
+    )
+
+
+def stands_for_value(cell: str) -> bool:
+    return cell in MISSING_VALUE_CELLS or bool(_MARK.fullmatch(cell))
+
+
+def is_comment(cell: str) -> bool:
+    return cell.startswith("#") and not stands_for_value(cell)
+
+
+def is_value(cell: str) -> bool:
+    if NUMBER.fullmatch(cell):
+        return True
+    return bool(
+        (stamp := CLOCK.fullmatch(cell))
+        and not re.search(r"[^\W\d]{4}|[;,|\t]", stamp["date"] + stamp["rest"])
+    )
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == WHITESPACE:
+        cells = re.findall(r""""[^"]*"|'[^']*'|\S+""", line)
+    else:
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        except csv.Error:
+            return []
+    return [unicodedata.normalize("NFKC", cell).strip().strip("'\"") for cell in cells]
+
+
+def _table(rows: list[list[str]]) -> tuple[int, list[list[str]]] | None:
+    """The first line of the table's values, and its rows, cut or padded to its usual width."""
+    filled = [(i, row) for i, row in enumerate(rows) if any(row) and not is_comment(row[0])]
+    kinds = [_kinds(row) for _, row in filled]
+    tally = Counter(kind for kind in kinds[len(kinds) // 2 :] if "n" in kind)
+    tally = tally or Counter(kind for kind in kinds if "n" in kind and "t" not in kind)
+    if not tally:
+        return None
+    usual = tally.most_common(1)[0][0]
+
+    def fits(kind: str) -> bool:
+        """Where the table usually has numbers: more numbers than text, or only marks of none."""
+        own = [cell for cell, other in zip(kind, usual, strict=False) if other == "n"]
+        return own.count("n") > own.count("t") or "t" not in kind
+
+    fitting = [fits(kind) for kind in kinds]
+    needed = min(_BODY_ROWS, tally.total())
+    first = next(
+        (
+            i
+            for i in range(len(kinds))
+            if sum(fitting[i : i + needed]) >= needed - needed // 6
+            and fitting[i]
+            and fitting[i + 1 : i + 2] != [False]
+        ),
+        None,
+    )
+    if first is None or sum(fitting[first:]) < max(0.8 * len(fitting[first:]), 3):
+        return None
+    body = [row for (_, row), fit in zip(filled[first:], fitting[first:], strict=True) if fit]
+    # A last column may be filled only now and then, as with one stamp to a packet.
+    width = max(len(usual), *(kind.rfind("n") + 1 for kind, n in tally.items() if n > 2), 1)
+    return filled[first][0], [(row + [""] * width)[:width] for row in body]
+
+
+def _kinds(row: list[str]) -> str:
+    """Per cell: n for a number or a time, - for a mark of no value, t for text."""
+    while row and not row[-1]:
+        row = row[:-1]
+    return "".join(
+        "-" if stands_for_value(cell) else "n" if is_value(cell) else "t" for cell in row
+    )
+
+
+def _is_one_column(heading: list[str], rows: list[list[str]]) -> bool:
+    """Whether rows such as "-12,345" are one number each, with a decimal comma."""
+    if len(rows[0]) != 2 or not all(
+        re.fullmatch(r"[+\-−]?\d+,\d*([eE][+-]?\d+)?", ",".join(row)) for row in rows
+    ):
+        return False
+    if any(row[0] == "-0" or re.match(r"0\d", row[1]) for row in rows):
+        return True  # no one writes whole numbers so
+    names = next((_split(line, ",") for line in reversed(heading) if line.strip()), [])
+    return len([name for name in names if name]) == 1 or bool(
+        re.fullmatch(r".{1,2}V", "".join(names[1:]))
+    )
+
+
+def _has_decimal_comma(rows: list[list[str]], delimiter: str) -> bool:
+    """A mark that can only be the decimal one decides; "1,234" alone follows the delimiter."""
+    votes: Counter[str] = Counter()
+    numbers = [
+        cell for row in rows for cell in row if NUMBER.fullmatch(cell) and not DATE.fullmatch(cell)
+    ]
+    for cell in numbers:
+        marks = re.findall(r"[.,]", cell)
+        grouped = re.fullmatch(r"[+\-−]?[1-9]\d{0,2}([.,]\d{3})+", cell) and len(set(marks)) == 1
+        if marks and not grouped:
+            votes[marks[-1]] += 1
+    if votes:
+        return votes[","] > votes["."]
+    # With thousands marks, every number under a thousand would have no mark at all.
+    marked = Counter(mark for cell in numbers for mark in ",." if mark in cell)
+    bare = sum(bool(re.fullmatch(r"[+\-−]?\d{3}", cell)) for cell in numbers)
+    if bare > marked.total() > 0:
+        return marked["."] > marked[","]
+    return marked[","] > marked["."] and (delimiter != "," or marked[","] > len(rows) / 2)

@@ -1,0 +1,166 @@
+"""A text file's table, parsed."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from afviewer.arrays import Bools, Floats
+from afviewer.errors import RecordingError, cause
+from afviewer.records.formats.text.columns import Column, Heading
+from afviewer.records.formats.text.layout import (
+    CLOCK,
+    DATE,
+    MISSING_VALUE_CELLS,
+    NUMBER,
+    WHITESPACE,
+    Layout,
+    ends_in_mid_row,
+    is_comment,
+    is_value,
+    stands_for_value,
+)
+from afviewer.records.formats.text.spool import BLOCK_ROWS, Spool
+from afviewer.records.formats.text.stamps import StampReader, read_moment
+from afviewer.records.reader_warnings import WarningCode, reader_warning
+
+_HEAD_ROWS = 20_000
+_LONGEST_MARK = 12  # letters, of a word in place of a sample, such as "LeadOff"
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    heading: Heading  # its columns are the spool's
+    spool: Spool
+    preview: str = ""
+
+    def head(self, column: int) -> Floats:
+        return self.spool.column(column, 0, _HEAD_ROWS)
+
+
+def read_table(path: Path, layout: Layout, heading: Heading) -> Table:
+    """The columns of numbers, and then the clock's stamps in seconds."""
+    cells = [
+        [cell for cell in column if not stands_for_value(cell)]
+        for column in zip(*layout.rows, strict=True)
+    ]
+    dated = [i for i, column in enumerate(cells) if _mostly(DATE, column)]
+    numeric = [
+        i
+        for i, column in enumerate(cells)
+        if i not in dated and (_mostly(NUMBER, column) or (not column and heading.columns[i].name))
+    ]
+    clocks = [
+        i for i, column in enumerate(cells) if i not in numeric + dated and _mostly(CLOCK, column)
+    ]
+    for i, column in enumerate(heading.columns):
+        odd = [cell for cell in cells[i] if re.search(r"\d", cell) and not NUMBER.fullmatch(cell)]
+        if odd and i not in numeric + dated + clocks and re.match("(?i)e[ck]g$", column.name):
+            raise RecordingError(
+                f"{path}: its column {column.name} has cells such as {odd[0][:20]!r}."
+            )
+    if not numeric:
+        raise RecordingError(f"{path}: not a recording: its table has no column of numbers.")
+    if clocks:
+        _take_start(heading, " ".join(cells[i][0] for i in dated + clocks[:1]))
+    # Stamps are slow to parse, so they are only used where no number gives the time.
+    has_time = any(heading.columns[i].names_time for i in numeric)
+    stamps = dated[:1] + clocks[:1] if clocks and not has_time else []
+    try:
+        spool, unreadable = _spooled(path, layout, numeric, stamps, has_time or bool(stamps))
+    except (pd.errors.ParserError, pd.errors.EmptyDataError) as error:
+        raise RecordingError(f"{path}: its table cannot be read: {cause(error)}.") from error
+    if ends_in_mid_row(path, layout):
+        heading.reader_warnings.append(reader_warning(WarningCode.CUT_IN_ROW))
+    if unreadable:
+        heading.reader_warnings.append(reader_warning(WarningCode.NO_NUMBERS, unreadable))
+    columns = [heading.columns[i] for i in numeric] + [Column("time", "s")] * bool(stamps)
+    return Table(replace(heading, columns=columns), spool, layout.preview)
+
+
+def _take_start(heading: Heading, stamp: str) -> None:
+    """From the first row's stamp, unless that only counts from zero."""
+    day, time_of_day = read_moment(stamp)
+    if DATE.search(stamp) or re.search(r"[1-9]\d?:\d\d?:|:0?[1-9]\d?:", stamp):
+        heading.day, heading.time_of_day = day or heading.day, time_of_day
+    if DATE.search(stamp) and not heading.day:
+        heading.reader_warnings.append(reader_warning(WarningCode.AMBIGUOUS_DATE, stamp))
+
+
+def _mostly(pattern: re.Pattern[str], cells: list[str]) -> bool:
+    return sum(bool(pattern.fullmatch(cell)) for cell in cells) > 0.9 * len(cells)
+
+
+def _spooled(
+    path: Path, layout: Layout, numeric: list[int], stamps: list[int], timed: bool
+) -> tuple[Spool, int]:
+    """Also how many cells were no number."""
+    spool, reader, unreadable = Spool(len(numeric) + bool(stamps)), StampReader(), 0
+    titles = {cell for line in layout.heading[-5:] for cell in layout.split(line)}
+    for block in _blocks(path, layout, numeric + stamps):
+        if layout.width > 1 and is_value(layout.rows[0][0]) and _is_words(str(block.iloc[-1, 0])):
+            block = block.iloc[:-1]  # a row of totals
+        columns = [numbers(block[index], layout.decimal_comma) for index in numeric]
+        if stamps:  # a column of dates, if there is one, and a column of times
+            day, clock = (block[index].astype(str) for index in (stamps[0], stamps[-1]))
+            columns.append(reader.seconds(day + " " + clock if len(stamps) > 1 else clock))
+        values = np.column_stack(columns)
+        values[np.isinf(values)] = np.nan
+        doubtful = np.flatnonzero(np.isnan(values).any(axis=1))
+        cells = block.iloc[doubtful][numeric + stamps[-1:]].astype(str).fillna("").map(str.strip)
+        blank = np.isnan(values[doubtful])
+        notes = np.array([is_comment(cell) for cell in cells.iloc[:, 0]], bool)
+        last_value = np.flatnonzero(np.isfinite(values).any(axis=1)).max(initial=-1)
+        samples = _are_samples(cells, titles, (doubtful < last_value) & (not timed))
+        unreadable += int((blank & ~cells.isin(MISSING_VALUE_CELLS).to_numpy())[~notes].sum())
+        spool.append(np.delete(values, doubtful[blank.all(axis=1) & ~samples | notes], axis=0))
+    return spool, unreadable
+
+
+def _are_samples(cells: pd.DataFrame, titles: set[str], words_count: Bools) -> Bools:
+    """Whether a sample's time has passed in rows without a number.
+
+    It has if the row says "no value". Where only the rows count the time, it has for a word too,
+    but not for a footer or a repeated heading.
+    """
+    marked = [any(cell and stands_for_value(cell) for cell in row) for row in cells.to_numpy()]
+    worded = [0 < len(cell) <= _LONGEST_MARK and cell not in titles for cell in cells.iloc[:, 0]]
+    return np.asarray(np.array(marked, bool) | np.array(worded, bool) & words_count)
+
+
+def _blocks(path: Path, layout: Layout, wanted: list[int]) -> Iterator[pd.DataFrame]:
+    with path.open(encoding=layout.encoding, errors="replace") as file:
+        for _ in layout.heading:  # pandas would let a stray quote there swallow the table
+            file.readline()
+        yield from pd.read_csv(
+            file,
+            sep=r"\s+" if layout.delimiter == WHITESPACE else layout.delimiter,
+            header=None,
+            names=range(max(wanted) + 1),
+            usecols=range(max(wanted) + 1),
+            index_col=False,
+            decimal="," if layout.decimal_comma and layout.delimiter != "," else ".",
+            skipinitialspace=True,
+            na_filter=False,
+            low_memory=False,
+            chunksize=BLOCK_ROWS,
+        )
+
+
+def _is_words(cell: str) -> bool:
+    return not stands_for_value(cell.strip()) and not is_value(cell.strip())
+
+
+def numbers(cells: pd.Series, decimal_comma: bool) -> Floats:
+    if cells.dtype.kind not in "iuf":
+        thousands = "." if decimal_comma else ","
+        cleaned = (
+            cells.astype(str)
+            .str.normalize("NFKC")
+            .str.translate(str.maketrans(",−", ".-", f"{thousands}'’\u00a0\u202f \0"))
+        )
+        cells = pd.to_numeric(cleaned, errors="coerce")
+    return np.asarray(cells.to_numpy(float, na_value=np.nan))

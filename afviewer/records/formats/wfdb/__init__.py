@@ -1,0 +1,1 @@
+"""The WFDB format of PhysioNet: headers, signal files and annotation files."""

@@ -1,0 +1,126 @@
+"""WFDB annotation files: beats, and changes of rhythm."""
+
+import re
+import shutil
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from afviewer.arrays import Floats, Ints
+from afviewer.errors import RecordingError, cause
+from afviewer.labels import BeatClass, Label
+from afviewer.records.formats.wfdb.header import read_header
+
+_BEATS = dict(zip((*range(1, 14), 25, 30, 34, 35, 38, 41), "NLRaVFJASEj/QB?enfr", strict=True))
+_RHYTHM, _SKIP, _NOTE = 28, 59, 63  # codes in the file; those between the last two set fields
+_SYMBOLS = ["/" if c is BeatClass.PACED else c.letter for c in BeatClass]
+_NUM_CODE = 60
+_OWN_NUMBER = 97  # in the field `num`, which tells our annotation files from reference ones
+UNKNOWN_RHYTHM = "UNKNOWN"
+# Any other rhythm is `other`. The first of each is the one that is written.
+RHYTHM_NOTES = {
+    Label.SINUS: ("N", "NSR", "SBR"),
+    Label.ECTOPY: ("ECTOPY", "B", "T", "AB", "HGEA"),
+    Label.AF: ("AFIB", "AF"),
+    Label.FLUTTER: ("AFL",),
+    Label.NOISE: ("NOISE",),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Annotations:
+    changes: list[tuple[float, str]]  # time_s, and the rhythm from then on, such as "AFIB"
+    beats_s: Floats
+    beat_symbols: np.ndarray
+
+    def rhythms(self, duration_s: float) -> list[tuple[float, float, str]]:
+        ends_s = [time_s for time_s, _ in self.changes[1:]] + [duration_s]
+        spans = zip(self.changes, ends_s, strict=False)
+        return [(a, min(b, duration_s), note) for (a, note), b in spans if a < min(b, duration_s)]
+
+
+def label_for_rhythm_note(note: str) -> Label | None:
+    known = (label for label, notes in RHYTHM_NOTES.items() if note in notes)
+    return None if note == UNKNOWN_RHYTHM else next(known, Label.OTHER)
+
+
+def rhythm_note_for_label(label: Label) -> str:
+    return RHYTHM_NOTES.get(Label.AF if label.is_af else label, ("OTHER",))[0]
+
+
+def write_annotations(
+    path: Path, fs: float, changes: list[tuple[float, str]], beats_s: Floats, classes: Ints
+) -> None:
+    import wfdb
+
+    samples = np.rint(np.append([time_s for time_s, _ in changes], beats_s) * fs).astype(np.int64)
+    notes = [f"({note}" for _, note in changes] + [""] * len(beats_s)
+    order = np.argsort(samples, kind="stable")
+    symbols = np.append(["+"] * len(changes), np.array(_SYMBOLS)[classes])[order].tolist()
+    with tempfile.TemporaryDirectory() as folder:  # wfdb allows only some names
+        wfdb.wrann(
+            "a",
+            "b",
+            samples[order],
+            symbols,
+            aux_note=[notes[i] for i in order],
+            num=np.full(len(order), _OWN_NUMBER),
+            fs=fs,
+            write_dir=folder,
+        )
+        shutil.copyfile(Path(folder, "a.b"), path)
+
+
+def is_afviewer_annotation_file(path: Path) -> bool:
+    with path.open("rb") as file:
+        head = file.read(128)
+    return b"## time resolution" in head and bytes([_OWN_NUMBER, _NUM_CODE << 2]) in head
+
+
+def read_annotations(path: Path) -> Annotations:
+    """wfdb's own reader never returns from a file that starts with a comment."""
+    fs = read_header(path.with_suffix(".hea")).fs
+    try:
+        samples, codes, notes = _decoded(path.read_bytes())
+    except (OSError, ValueError) as error:
+        raise RecordingError(f"{path}: the annotations cannot be read: {cause(error)}.") from error
+    for place, note in notes.items():
+        if samples[place] == 0 and (own := re.match(r"## time resolution: (\d+\.?\d*)", note)):
+            fs = float(own[1]) or fs
+    times_s = np.array(samples, float) / fs
+    changes = [
+        (max(float(times_s[place]), 0.0), note[1:])
+        for place, note in notes.items()
+        if codes[place] == _RHYTHM and note.startswith("(")
+    ]
+    symbols = np.array([_BEATS.get(code, "") for code in range(_SKIP)])[np.array(codes, int)]
+    beats = symbols != ""
+    return Annotations(
+        sorted(changes, key=lambda change: change[0]), times_s[beats], symbols[beats]
+    )
+
+
+def _decoded(raw: bytes) -> tuple[list[int], list[int], dict[int, str]]:
+    """Each annotation's sample and code, and the notes by their annotation's place."""
+    words = np.frombuffer(raw, "<u2", len(raw) // 2).tolist()
+    samples: list[int] = []
+    codes, notes, sample, at = [], {}, 0, 0
+    while at < len(words) and words[at]:
+        code, value = divmod(words[at], 1024)
+        at += 1
+        if code < _SKIP:
+            sample += value
+            samples.append(sample)
+            codes.append(code)
+        elif code == _SKIP:  # 32 bits, the high half first
+            high, low = raw[2 * at : 2 * at + 2], raw[2 * at + 2 : 2 * at + 4]
+            sample += int.from_bytes(low + high, "little", signed=True)
+            at += 2
+        elif code == _NOTE and samples:
+            notes[len(samples) - 1] = raw[2 * at : 2 * at + value].decode("latin-1").strip("\0 ")
+            at += (value + 1) // 2
+    if at > len(words) or len(raw) % 2:
+        raise ValueError("the file is cut off")
+    return samples, codes, notes

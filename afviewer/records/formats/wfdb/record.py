@@ -1,0 +1,164 @@
+"""A WFDB record, of one segment or many, as a Recording."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+
+from afviewer.arrays import Floats, row_quantiles
+from afviewer.errors import RecordingError
+from afviewer.files import replaced_atomically
+from afviewer.records.formats.wfdb.header import ABSENT, Header, Signal, read_header
+from afviewer.records.formats.wfdb.signals import SignalFiles
+from afviewer.records.limits import check_claims
+from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
+from afviewer.records.recording import Lead, Recording
+from afviewer.records.units import mv_per_unit
+from afviewer.records.watching import Watched
+
+_SYNTHETIC = "synthetic"
+_SUMMED_SEGMENTS = 4
+
+
+@dataclass(frozen=True, slots=True)
+class _Segment:
+    first_frame: int
+    files: SignalFiles
+    # For each of the record's channels: the segment's own number for it, and a factor to its unit.
+    channels: dict[int, tuple[int, float]]
+
+    @property
+    def stop_frame(self) -> int:
+        return self.first_frame + self.files.frames
+
+
+def open_wfdb(path: Path) -> Recording:
+    header = read_header(path)
+    listed = sum(frames for _, frames in header.segments)
+    check_claims(path, (listed or header.frames or 0) / header.fs, fs=header.fs)
+    parts = _parts(header)
+    layout = parts[0][2].signals
+    if not layout:
+        raise RecordingError(f"{path}: the record has no signals.")
+    # Without a first segment of no length, which lists the layout, signals go by their places.
+    by_name = bool(header.segments) and parts[0][1] == 0
+    segments = [segment for part in parts if (segment := _segment(*part, layout, by_name))]
+    if not any(segment.files.frames for segment in segments):
+        raise RecordingError(f"{path}: the record holds no samples.")
+    frames = max(listed, segments[-1].stop_frame)
+    ends = [0, *(s.stop_frame for s in segments)]
+    starts = [*(s.first_frame for s in segments), frames]
+    annotations = path.with_suffix(".atr")
+    return Recording(
+        path=path,
+        leads=tuple(
+            Lead(
+                signal.name, header.fs * signal.per_frame, partial(_fetch, segments, i), signal.unit
+            )
+            for i, signal in enumerate(layout)
+        ),
+        duration_s=frames / header.fs,
+        start_date=header.day,
+        start_time=header.time_of_day,
+        gaps=tuple(
+            (a / header.fs, b / header.fs) for a, b in zip(ends, starts, strict=True) if a < b
+        ),
+        reader_warnings=(*header.reader_warnings, *_reader_warnings(segments, header.fs)),
+        files=(Watched.of(path), *(file for s in segments for file in s.files.watched.values())),
+        synthetic=_SYNTHETIC in header.comments,
+        frame_fs=header.fs,
+        annotations=annotations if annotations.is_file() else None,
+    )
+
+
+def write_wfdb(
+    stem: Path,
+    signals_mv: Floats,
+    fs: int,
+    names: Sequence[str],
+    start: datetime | None = None,
+    synthetic: bool = False,
+) -> Path:
+    """Write (leads, time) in steps of 2 µV around each lead's median, and return the header."""
+    centred = signals_mv - np.nan_to_num(row_quantiles(signals_mv, 0.5))[:, None]
+    counts = np.nan_to_num(np.rint(centred.T * 500).clip(-32767, 32767), nan=-32768).astype("<i2")
+    when = f" {start:%H:%M:%S %d/%m/%Y}" if start else ""
+    lines = [f"{stem.name} {len(names)} {fs} {len(counts)}{when}"]
+    lines += [f"{stem.name}.dat 16 500/mV 16 0 0 0 0 {name}" for name in names]
+    lines += [f"# {_SYNTHETIC}"] * synthetic
+    for suffix, content in ((".dat", counts.tobytes()), (".hea", "\n".join([*lines, ""]).encode())):
+        with replaced_atomically(stem.with_suffix(suffix)) as draft:
+            draft.write_bytes(content)
+    return stem.with_suffix(".hea")
+
+
+def _parts(header: Header) -> list[tuple[int, int, Header]]:
+    """Each segment's first frame, its length and its header. A plain record is its own segment."""
+    parts, first_frame, read = [], 0, cache(read_header)
+    for name, frames in header.segments:
+        if name != ABSENT:
+            part = read(header.path.parent / f"{name}.hea")
+            if part.segments:
+                raise RecordingError(
+                    f"{header.path}: its segment {name} is itself made of segments."
+                )
+            if abs(part.fs / header.fs - 1) > 1e-4 and frames:
+                raise RecordingError(
+                    f"{header.path}: it has {header.fs:g} Hz, but its segment "
+                    f"{name} has {part.fs:g} Hz."
+                )
+            parts.append((first_frame, frames, part))
+        first_frame += frames
+    return parts or [(0, header.frames or 0, header)]
+
+
+def _reader_warnings(segments: list[_Segment], fs: float) -> Iterator[ReaderWarning]:
+    for segment in segments:
+        if segment.files.promised > segment.files.frames:
+            promised_s = (segment.first_frame + segment.files.promised) / fs
+            yield reader_warning(WarningCode.CUT_SHORT, promised_s, segment.stop_frame / fs)
+    with suppress(Exception):  # what cannot be decoded is reported where it is read
+        if any(segment.files.fail_checksum() for segment in segments[:_SUMMED_SEGMENTS]):
+            yield reader_warning(WarningCode.WRONG_SUM)
+
+
+def _segment(
+    first_frame: int, frames: int, part: Header, layout: tuple[Signal, ...], by_name: bool
+) -> _Segment | None:
+    names, wanted_names = ([signal.name for signal in each] for each in (part.signals, layout))
+    renamed = not by_name and len(names) == len(layout) and not set(names) & set(wanted_names)
+    channels = {}
+    for i, wanted in enumerate(layout):
+        if renamed or names == wanted_names:
+            index = i
+        elif wanted.name in names:
+            index = names.index(wanted.name)
+        else:
+            continue
+        if (own := part.signals[index]).file_name == ABSENT:
+            continue
+        if own.per_frame != wanted.per_frame:
+            raise RecordingError(
+                f"{part.path}: {own.name} has {part.fs * own.per_frame:g} Hz, unlike in the layout."
+            )
+        channels[i] = index, (mv_per_unit(own.unit) or 1) / (mv_per_unit(wanted.unit) or 1)
+    return _Segment(first_frame, SignalFiles(part, frames), channels) if channels else None
+
+
+def _fetch(segments: list[_Segment], channel: int, first: int, stop: int) -> Floats:
+    values = np.full(stop - first, np.nan)
+    for segment in segments:
+        if channel in segment.channels:
+            own, factor = segment.channels[channel]
+            per_frame = segment.files.header.signals[own].per_frame
+            offset = segment.first_frame * per_frame
+            low, high = max(first, offset), min(stop, segment.stop_frame * per_frame)
+            if low < high:
+                values[low - first : high - first] = factor * segment.files.read(
+                    own, low - offset, high - offset
+                )
+    return values

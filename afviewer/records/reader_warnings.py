@@ -1,0 +1,103 @@
+"""What a reader warns of. Code branches on a warning's code, never on its sentence."""
+
+from dataclasses import dataclass
+from enum import StrEnum, auto
+
+
+class WarningCode(StrEnum):
+    """The kinds. Review files hold these values."""
+
+    CHECKSUM = auto()
+    CUT_SHORT = auto()
+    CUT_IN_ROW = auto()
+    NOT_CLOSED = auto()
+    UNIT_GUESSED = auto()
+    EXTRA_RECORDS = auto()
+    NO_SCALE = auto()
+    NO_NUMBERS = auto()
+    RATE_OVERRULED = auto()
+    RATE_IGNORED = auto()
+    NO_TIME_ZONE = auto()
+    AMBIGUOUS_DATE = auto()
+    UNIT_CORRECTED = auto()
+    LEFT_OUT = auto()
+    UNLIKE_ECG = auto()
+    ODD_FIELD = auto()
+    SHORT_YEAR = auto()
+    WRONG_SUM = auto()
+    CLOCK_DRIFT = auto()
+    NOTES_DROPPED = auto()
+    REORDERED = auto()
+    OUT_OF_ORDER = auto()
+    UNDATED_BLOCKS = auto()
+    OVERLAPPING = auto()
+    UNTESTED_FORMAT = auto()
+    AS_WORDED = auto()  # a version 1 review has only the sentence
+    WITHHELD = auto()
+
+
+# These tell nothing of a patient, so an anonymous export keeps them.
+_IMPERSONAL = {
+    WarningCode.CHECKSUM: "The header's checksum does not match.",
+    WarningCode.CUT_SHORT: "The header promises {:.1f} s, but the signal ends after {:.1f} s.",
+    WarningCode.CUT_IN_ROW: "The file was cut off in mid-row, and is read as far as it goes.",
+    WarningCode.NOT_CLOSED: "The recording was not closed properly; it is read as far as it goes.",
+    WarningCode.UNIT_GUESSED: "No unit is given; from the amplitude, it was taken to be {}.",
+    WarningCode.UNLIKE_ECG: "No channel is named as an ECG or looks like one. Check the trace.",
+    WarningCode.WRONG_SUM: (
+        "The signal does not match the checksum in its header, and may be damaged."
+    ),
+    WarningCode.CLOCK_DRIFT: (
+        "Its clock runs {:.2f}% from its stated rate; the rate follows the clock."
+    ),
+    WarningCode.REORDERED: (
+        "Some rows came out of order or twice, and were put in the order of time."
+    ),
+    WarningCode.OUT_OF_ORDER: "Some of its times go back. The rows are read as they stand.",
+    WarningCode.UNDATED_BLOCKS: (
+        "Its blocks do not say when they begin, and are shown one second apart."
+    ),
+    WarningCode.OVERLAPPING: (
+        "It holds several waveforms for the same time, and the longest is read."
+    ),
+    WarningCode.UNTESTED_FORMAT: (
+        "This format has not been tested on real files. Check the trace's scale."
+    ),
+    WarningCode.WITHHELD: "One more is left out.",
+}
+_SENTENCES = _IMPERSONAL | {
+    WarningCode.EXTRA_RECORDS: "{} data records beyond the header's count are left out.",
+    WarningCode.NO_SCALE: "{} has no valid scale, and reads as not recorded.",
+    WarningCode.NO_NUMBERS: "Cells that are no numbers read as not recorded: {}.",
+    WarningCode.RATE_OVERRULED: "Its times give {:g} Hz, but {:g} Hz was asked for.",
+    WarningCode.RATE_IGNORED: "It states its own rate, so the {:g} Hz that was given is not used.",
+    WarningCode.NO_TIME_ZONE: "Its times name no time zone, so the clock shows UTC.",
+    WarningCode.AMBIGUOUS_DATE: "The date of {} could be read in two ways, and was left out.",
+    WarningCode.UNIT_CORRECTED: (
+        "The stated unit makes {} too small or tall for an ECG; it is read as {}."
+    ),
+    WarningCode.LEFT_OUT: "Left out, as neither name nor signal is an ECG's: {}.",
+    WarningCode.ODD_FIELD: "The header's {} is not valid: {}.",
+    WarningCode.SHORT_YEAR: "The start date's year has two digits, and was taken to be {}.",
+    WarningCode.NOTES_DROPPED: (
+        "{} repeated notes were taken for the recorder's, and are not listed: {}."
+    ),
+    WarningCode.AS_WORDED: "{}",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class ReaderWarning:
+    code: WarningCode
+    values: tuple[str | float, ...] = ()  # for the blanks in its sentence
+
+    def __str__(self) -> str:
+        return _SENTENCES[self.code].format(*self.values)
+
+    @property
+    def may_quote_file(self) -> bool:
+        return self.code not in _IMPERSONAL
+
+
+def reader_warning(code: WarningCode, *values: str | float) -> ReaderWarning:
+    return ReaderWarning(code, values)
