@@ -1,7 +1,7 @@
 """Find and review atrial fibrillation in Holter ECG. docs/interface.md says what is public."""
 
-# On Windows, onnxruntime's DLLs fail to load after Qt's; importing the pipeline here settles it.
-from afviewer.detection.pipeline import analyze
+# On Windows, onnxruntime's DLLs fail to load after Qt's; importing the detector here settles it.
+from afviewer.detection import analyze
 from afviewer.errors import AfviewerError, Cancelled, ModelError, RecordingError, ReviewError
 from afviewer.labels import Label
 from afviewer.records import open_recording

@@ -10,15 +10,14 @@ from pathlib import Path
 
 import numpy as np
 
+from afviewer.analysis import recipe_hash
 from afviewer.assist.second_opinion import second_opinion
 from afviewer.assist.unusual.scoring import find_unusual
-from afviewer.detection.analysis import recipe_of
-from afviewer.detection.chunks import Pace
-from afviewer.detection.models import Models, load_models
-from afviewer.detection.pipeline import analyze, provenance
+from afviewer.detection import Detector
 from afviewer.errors import AfviewerError, Cancelled, ReviewError, cause
 from afviewer.export import FORMATS, export
 from afviewer.export.options import Options
+from afviewer.inference.chunks import RunOptions
 from afviewer.records import Recording, open_recording
 from afviewer.records.patient import Patient
 from afviewer.review.edits import Action
@@ -128,9 +127,10 @@ def process(
 ) -> Outcome:
     """Analyse under the edits that a review may already hold, save, and export."""
     outcome = Outcome(path, status=Stage.FAILED)
+    run_options = RunOptions(progress, cancelled, task.threads)
     try:
         recording = open_as_before(path, task.leads, task.fs, task.out)
-        models, place = load_models(task.models), find_place(recording, task.out)
+        detector, place = Detector.load(task.models), find_place(recording, task.out)
         if place.last_good_copy:  # at once, since the analysis may be interrupted
             place.add(place.last_good_copy)
             place.last_good_copy.save(place.path)
@@ -139,14 +139,8 @@ def process(
         outcome, review = replace(outcome, warnings=warnings), place.review
         if review and review.state.log and not task.leads:  # stay with the leads that were reviewed
             recording = open_recording(path, review.state.analysis.source.leads, recording.given_fs)
-        if not (skipped := bool(review and _is_current(review.state, recording, models, task))):
-            analysis = analyze(
-                recording,
-                models=models,
-                threads=task.threads,
-                progress=progress,
-                cancelled=cancelled,
-            )
+        if not (skipped := bool(review and _is_current(review.state, recording, detector, task))):
+            analysis = detector.analyze(recording, run_options)
             review = review or Review(analysis)
             signed = review.state.signature
             review.set_analysis(analysis)
@@ -162,9 +156,7 @@ def process(
         outcome = replace(
             _outcome(recording, saved, review.state), skipped=skipped, warnings=warnings
         )
-        columns = _aid_columns(
-            recording, review.state, task, Pace(progress, cancelled, task.threads)
-        )
+        columns = _aid_columns(recording, review.state, task, run_options)
         for name in task.exports:
             target = saved.with_name(saved.name.removesuffix(SUFFIX) + FORMATS[name].suffix)
             export(review.state, saved, name, target, task.options, columns)
@@ -246,19 +238,21 @@ def _work(path: Path, task: Task) -> Outcome:
     return process(path, task, cancelled=_cancelled)
 
 
-def _aid_columns(recording: Recording, state: State, task: Task, pace: Pace) -> Table:
+def _aid_columns(recording: Recording, state: State, task: Task, run_options: RunOptions) -> Table:
     columns = {}
     if task.unusual:
-        found = find_unusual(recording, state, pace=pace)
+        found = find_unusual(recording, state, run_options=run_options)
         columns["unusual"] = found.scores if found else state.analysis.p_af * np.nan
     if task.second_opinion:
-        columns["p_af_spectral"] = second_opinion(recording, state.analysis, task.models, pace).p_af
+        columns["p_af_spectral"] = second_opinion(
+            recording, state.analysis, task.models, run_options
+        ).p_af
     return columns
 
 
-def _is_current(state: State, recording: Recording, models: Models, task: Task) -> bool:
+def _is_current(state: State, recording: Recording, detector: Detector, task: Task) -> bool:
     leads = tuple(lead.name for lead in recording.leads)
-    same = state.analysis.recipe == recipe_of(provenance(models), leads)
+    same = state.analysis.recipe == recipe_hash(detector.provenance, leads)
     asked_for_other = bool(task.models or (task.leads and leads != state.analysis.source.leads))
     renew = task.renew and (asked_for_other or not state.signature)  # an upgrade unsigns nothing
     return state.analysis.complete and (same or not renew)

@@ -14,8 +14,8 @@ from scipy.signal import resample_poly
 
 import afviewer
 from afviewer.arrays import range_means
-from afviewer.detection.models import Models, shipped_folder
-from afviewer.detection.reading import read_resampled
+from afviewer.detection import Detector
+from afviewer.detection.models import Models
 from afviewer.detection.regularity import context_logits
 from afviewer.dsp.grid import FS
 from afviewer.dsp.peaks import beat_times, centre_on_qrs, distinct, qrs_energy, wavelet_peaks
@@ -32,6 +32,8 @@ from afviewer.evaluation.counts import Scored, count_beats, count_episodes
 from afviewer.evaluation.figures import figures
 from afviewer.evaluation.reference import Rhythm
 from afviewer.evaluation.report import shown, table
+from afviewer.inference.network import shipped_folder
+from afviewer.inference.reading import read_resampled
 from afviewer.labels import AF_CODES, Label
 from afviewer.records.recording import recording_from_arrays
 from afviewer.review.kinds import Kind
@@ -47,7 +49,7 @@ def records(splits, sources) -> Iterator[tuple[Entry, np.ndarray]]:
 
 
 def analyse(signal, models, fs=FS):
-    return afviewer.analyze(recording_from_arrays(signal, fs), models=models)
+    return afviewer.analyze(recording_from_arrays(signal, fs), models=Detector(models))
 
 
 def beats_of(signal, models):

@@ -9,14 +9,13 @@ import numpy as np
 from common import own_home, write_days
 
 import afviewer
-from afviewer.assist.evidence.heat import heat_of
-from afviewer.assist.groups.embeddings import embeddings
 from afviewer.assist.groups.likeness import alike, groups
 from afviewer.assist.groups.suggestions import suggestions
 from afviewer.assist.methods import PLAIN
 from afviewer.assist.second_opinion import second_opinion
 from afviewer.assist.unusual.scoring import find_unusual
-from afviewer.detection.models import load_models
+from afviewer.detection import Detector
+from afviewer.detection.heat import heat_of
 from afviewer.evaluation.report import table
 from afviewer.labels import Label
 from afviewer.training.aids.on_record import NEURAL
@@ -39,11 +38,11 @@ def main() -> None:
         review = afviewer.Review(analysis := afviewer.analyze(recording))
         for segment in np.flatnonzero(analysis.detected == Label.SINUS.code)[:3]:
             review.relabel(10 * segment, 10 * segment + 10, Label.OTHER)  # the largest case
-        state, points = review.state, embeddings(recording, load_models())
+        state, points = review.state, Detector.load().embed(recording)
         shared = {
             "The analysis": partial(afviewer.analyze, recording),
             "Heat for a screen": lambda: [heat_of(recording, analysis, s) for s in (100, 101)],
-            "Embeddings": partial(embeddings, recording, load_models()),
+            "Embeddings": partial(Detector.load().embed, recording),
             "More like this": partial(alike, state, points, (1000, 1010)),
             "Second opinion": partial(second_opinion, recording, analysis),
         }

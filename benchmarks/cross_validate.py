@@ -16,8 +16,8 @@ from pathlib import Path
 from common import DATA
 from targets import targets
 
-from afviewer.detection.models import Network, shipped_folder
 from afviewer.evaluation.corpus import SET_APART, Entry, list_corpus
+from afviewer.inference.network import Network, shipped_folder
 
 FOLDS = 3
 EFFORT = 0.3  # of a full run's steps

@@ -16,18 +16,15 @@ import numpy as np
 from cross_validate import held_out
 
 import afviewer
-from afviewer.assist.groups.embeddings import embeddings
 from afviewer.assist.groups.group import ROW, Segments, in_showing_order, labelling
 from afviewer.assist.groups.likeness import groups
 from afviewer.assist.groups.suggestions import suggestions
 from afviewer.assist.methods import PLAIN
-from afviewer.detection.analysis import Source
-from afviewer.detection.decoding import Settings
-from afviewer.detection.models import load_models
-from afviewer.detection.pipeline import conclude, examine
+from afviewer.detection import SHIPPED, WITHOUT_VITERBI, Detector
 from afviewer.evaluation.corpus import HOLTER_SOURCES
 from afviewer.evaluation.reference import NOT_AF, Rhythm
 from afviewer.evaluation.report import table
+from afviewer.evaluation.variants import analyses
 from afviewer.labels import AF_CODES, Label
 from afviewer.review.worklist import worklist
 
@@ -151,18 +148,18 @@ def report(records) -> None:
     print(table(["", *ways()], rows))
 
 
-def cases(folder: Path, settings: Settings):
+def cases(folder: Path, variant: str = SHIPPED):
     """Each record with its analysis, reference rhythms and embeddings, by models new to it."""
     for entry, own in held_out(folder, (*HOLTER_SOURCES, "vfdb")):
-        recording, models = afviewer.open_recording(entry.stem), load_models(own)
-        analysis = conclude(Source.of(recording), examine(recording, models), models, settings)
+        recording, detector = afviewer.open_recording(entry.stem), Detector.load(own)
+        analysis = analyses(recording, detector, ablation=variant != SHIPPED)[variant]
         starts_s = analysis.edges_s[:-1]
         rhythms = entry.reference(recording.duration_s).segment_rhythms(starts_s, starts_s + 10)
-        yield entry, analysis, rhythms, embeddings(recording, models)
+        yield entry, analysis, rhythms, detector.embed(recording)
 
 
 if __name__ == "__main__":
     print("## The detector as shipped\n")
-    report(cases(Path(sys.argv[1]), Settings()))
+    report(cases(Path(sys.argv[1])))
     print("\n## Without Viterbi, which leaves many scattered errors\n")
-    report(cases(Path(sys.argv[1]), Settings(switch_cost=0)))
+    report(cases(Path(sys.argv[1]), WITHOUT_VITERBI))

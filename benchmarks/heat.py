@@ -10,19 +10,22 @@ import numpy as np
 from common import DATA
 
 import afviewer
-from afviewer.assist.evidence.heat import heat_of
-from afviewer.detection.evidence import af_logit
+from afviewer.detection import Detector
 from afviewer.detection.inputs import stage_a_ecg, stage_a_rr
-from afviewer.detection.models import load_models
-from afviewer.detection.reading import read_windows
+from afviewer.detection.models import Models
 from afviewer.detection.screening import screen
 from afviewer.evaluation.corpus import HOLTER_SOURCES, list_corpus
 from afviewer.evaluation.report import table
+from afviewer.inference.network import af_logit, shipped_folder
+from afviewer.inference.reading import read_windows
 
 
 def falls(recording, analysis, segment, rng):
     """How far the logit of A's answer falls: for the hottest, shifted, and scattered samples."""
-    models, heat = load_models(), heat_of(recording, analysis, segment)
+    models, heat = (
+        Models.load(shipped_folder()),
+        Detector.load().explain(recording, analysis, segment),
+    )
     found = screen(read_windows(recording, range(segment, segment + 1)), models.screen)
     rr = stage_a_rr(found.beat_views, found.beat_samples, 1)
     for ecg, values in zip(stage_a_ecg(found.views.ecg[0]), heat.values, strict=True):

@@ -18,11 +18,9 @@ from sklearn.metrics import f1_score
 from torch import nn
 
 import afviewer
-from afviewer.assist.groups.embeddings import embeddings
 from afviewer.assist.groups.suggestions import suggestions
 from afviewer.assist.methods import PLAIN, k_means, linear
-from afviewer.detection.decoding import Settings
-from afviewer.detection.models import load_models
+from afviewer.detection import Detector
 from afviewer.evaluation.reference import PURITY, Rhythm
 from afviewer.evaluation.report import table
 from afviewer.labels import Label
@@ -140,13 +138,13 @@ def corrections(records) -> str:
     return table(["After three corrections", "Proposed", "Rightly", "Of wrong segments"], rows)
 
 
-def published_segments(entry, models):
+def published_segments(entry, detector):
     recording = afviewer.open_recording(entry.stem)
     spans = read_annotations(recording.annotations).rhythms(recording.duration_s)
     rhythm = Timeline.constant(-1, recording.duration_s).painted(
         (a, b, PUBLISHED_CLASSES.get(note, -1)) for a, b, note in spans
     )
-    points = embeddings(recording, models).astype(np.float32)
+    points = detector.embed(recording).astype(np.float32)
     starts_s = 10.0 * np.arange(len(points))
     held_s = np.array([rhythm.time_in([code], starts_s, starts_s + 10) for code in range(4)])
     pure = held_s.max(axis=0) >= 10 * PURITY
@@ -161,7 +159,7 @@ def published_task(folder: Path) -> str:
     entries = [entry for entry, _ in held_out(folder, ("mitdb", "vfdb"))]
     rng, truth, says = np.random.default_rng(0), [], defaultdict(list)
     for fold in range(FOLDS):
-        parts = [published_segments(entry, load_models(folder / str(fold))) for entry in entries]
+        parts = [published_segments(entry, Detector.load(folder / str(fold))) for entry in entries]
         points, classes = map(np.concatenate, zip(*parts, strict=True))
         owners = np.repeat([entry.subject for entry in entries], [len(part[1]) for part in parts])
         subjects = sorted({entry.subject for entry in entries if fold_of(entry) == fold})
@@ -186,7 +184,7 @@ def published_task(folder: Path) -> str:
 
 def main() -> None:
     torch.set_num_threads(1)
-    records = list(cases(folder := Path(sys.argv[1]), Settings()))
+    records = list(cases(folder := Path(sys.argv[1])))
     for part in (purity, few_labels, corrections):
         print(part(records), end="\n\n", flush=True)
     print(published_task(folder))

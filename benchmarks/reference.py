@@ -13,11 +13,13 @@ from pathlib import Path
 import numpy as np
 from common import DATA
 
-from afviewer.detection.models import Models, shipped_folder
+from afviewer.detection import SHIPPED, Detector
+from afviewer.detection.models import Models
 from afviewer.evaluation.corpus import list_corpus
 from afviewer.evaluation.figures import figures
 from afviewer.evaluation.report import grouped, shown, table
-from afviewer.evaluation.variants import SHIPPED, score
+from afviewer.evaluation.variants import score
+from afviewer.inference.network import shipped_folder
 from afviewer.training.datasets.records import load_training_record, screened
 from afviewer.training.fitting import fit
 from afviewer.training.onnx_export import amend_card, export
@@ -43,7 +45,10 @@ def train_reference(folder: Path) -> None:
 
 def row(models: Models) -> list[str]:
     groups = grouped(
-        [score(entry, models)[SHIPPED] for entry in list_corpus(DATA / "corpus", ("test",))]
+        [
+            score(entry, Detector(models))[SHIPPED]
+            for entry in list_corpus(DATA / "corpus", ("test",))
+        ]
     )
     began = time.process_time()
     models.stage_a(np.ones((8640, 1, 1280), np.float32), np.ones((8640, 20, 3), np.float32))

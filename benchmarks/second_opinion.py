@@ -17,12 +17,13 @@ from cross_validate import FOLDS, held_out, plan_of
 
 import afviewer
 from afviewer.assist.second_opinion import disputed, hints, second_opinion
-from afviewer.detection.models import Models, shipped_folder
+from afviewer.detection import Detector
 from afviewer.evaluation.corpus import HOLTER_SOURCES, list_corpus
 from afviewer.evaluation.counts import Scored
 from afviewer.evaluation.figures import figures
 from afviewer.evaluation.reference import NOT_AF, Rhythm
 from afviewer.evaluation.report import shown, table
+from afviewer.inference.network import shipped_folder
 from afviewer.labels import AF_CODES
 
 
@@ -51,7 +52,7 @@ def report(title: str, records) -> None:
     scored, tally = defaultdict(list), Counter()
     for entry, folder in records:
         recording = afviewer.open_recording(entry.stem)
-        analysis = afviewer.analyze(recording, models=Models.load(folder))
+        analysis = afviewer.analyze(recording, models=Detector.load(folder))
         opinion, starts_s = second_opinion(recording, analysis, folder), analysis.edges_s[:-1]
         rhythms = entry.reference(recording.duration_s).segment_rhythms(starts_s, starts_s + 10)
         af, other = rhythms == Rhythm.AF, np.isin(rhythms, NOT_AF)

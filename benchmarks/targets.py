@@ -14,7 +14,7 @@ import numpy as np
 from common import DATA
 
 import afviewer
-from afviewer.detection.models import Models, shipped_folder
+from afviewer.detection import SHIPPED, Detector
 from afviewer.evaluation.beat_counts import count_classes
 from afviewer.evaluation.corpus import (
     HOLTER_SOURCES,
@@ -29,14 +29,15 @@ from afviewer.evaluation.figures import figures
 from afviewer.evaluation.matching import matches
 from afviewer.evaluation.reference import UNSCORED, Rhythm
 from afviewer.evaluation.report import shown, table
-from afviewer.evaluation.variants import SHIPPED, analyses
+from afviewer.evaluation.variants import analyses
+from afviewer.inference.network import shipped_folder
 from afviewer.labels import AF_CODES, BEAT_CLASSES, BeatClass
 from afviewer.review.beats import reclassification
 from afviewer.review.review import Review
 from afviewer.review.templates import templates_of
 
 DECISIONS = 20
-models_in = cache(Models.load)
+detector_in = cache(Detector.load)
 NAMED = {f"mitdb/{number}": Rhythm.PACED for number in (217, 102, 104, 107)} | {
     "qtdb/sel36": Rhythm.AF
 }
@@ -98,7 +99,7 @@ def scores(record: tuple[Entry, Path]) -> dict[str, Scored]:
     recording = afviewer.open_recording(entry.stem, leads)
     reference = entry.reference(recording.duration_s)
     pooled_holter = entry.source in HOLTER_SOURCES and entry.record not in SET_APART
-    found = dict(analyses(recording, models_in(folder), ablation=pooled_holter))
+    found = analyses(recording, detector_in(folder), ablation=pooled_holter)
     counts = count(found[SHIPPED], reference)
     named = dict.fromkeys(groups_of(entry, "runs_true" in counts), counts)
     if pooled_holter:

@@ -18,12 +18,12 @@ from sklearn.metrics import roc_auc_score
 import afviewer
 from afviewer.assist.methods import PLAIN, SHIPPED_WINDOW, Encoder
 from afviewer.assist.unusual.scoring import find_unusual, hints
-from afviewer.detection.inputs import encoder_input
-from afviewer.detection.reading import read_windows
 from afviewer.dsp.grid import FS, SEGMENT, VIEW_MARGIN
 from afviewer.dsp.preprocess import preprocess
 from afviewer.evaluation.corpus import list_corpus
 from afviewer.evaluation.report import table
+from afviewer.inference.aid_inputs import encoder_input
+from afviewer.inference.reading import read_windows
 from afviewer.records.formats.wfdb.annotations import read_annotations
 from afviewer.review.state import State
 from afviewer.training.aids.on_record import NEURAL, PUBLISHED_WINDOW, own_encoder

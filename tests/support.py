@@ -13,8 +13,8 @@ from pypdf import PdfReader
 from scipy.signal import resample_poly
 
 import afviewer
+from afviewer.analysis import Analysis, Classification, Signal, Source
 from afviewer.cli import main
-from afviewer.detection.analysis import Analysis, Classification, Signal, Source
 from afviewer.labels import LABELS, Label
 from afviewer.records.demo import FS, synthesise
 from afviewer.records.recording import recording_from_arrays

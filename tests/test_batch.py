@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 from support import ecg, run, write_wfdb
 
-from afviewer import Review, batch
+from afviewer import Review
+from afviewer.detection import Detector
 
 CTRL_C_IN_A_CONSOLE = """
 import ctypes, sys
@@ -60,9 +61,11 @@ def test_a_folder_is_analysed_past_a_bad_file_and_summed_up_most_urgent_first(fo
 def test_what_is_done_is_skipped_but_not_what_has_changed(folder, capsys, monkeypatch):
     run(capsys, "analyze", folder, "--jobs", 1)
     write_wfdb(folder / "a", ecg(("af", 70)))
-    analysed, analyze = [], batch.analyze
+    analysed, analyze = [], Detector.analyze
     monkeypatch.setattr(
-        batch, "analyze", lambda r, **options: analysed.append(r.path.name) or analyze(r, **options)
+        Detector,
+        "analyze",
+        lambda self, r, options: analysed.append(r.path.name) or analyze(self, r, options),
     )
     output = run(capsys, "analyze", folder, "--jobs", 1)[1]
     assert (analysed, output.count("Analysed before")) == (["a.hea"], 2)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from afviewer.arrays import Bools, Floats, Ints
-from afviewer.detection.models import load_network
 from afviewer.dsp import clustering
+from afviewer.inference.network import load_network
 
 SHIPPED_WINDOW = np.arange(-32, 64)  # around R, from the P wave to the end of T
 _PENALTY = 0.3  # the inverse of its strength

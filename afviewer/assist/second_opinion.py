@@ -8,14 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
+from afviewer.analysis import Analysis
 from afviewer.arrays import Bools, Floats, runs, sigmoid
-from afviewer.detection.analysis import Analysis
-from afviewer.detection.cascade import Cascade
-from afviewer.detection.chunks import UNWATCHED, Pace, map_chunks
-from afviewer.detection.evidence import af_logit
-from afviewer.detection.inputs import entropy_input, stft_input
-from afviewer.detection.models import load_models, load_network
-from afviewer.detection.screening import screen
+from afviewer.detection import Detector
+from afviewer.inference.aid_inputs import entropy_input, stft_input
+from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions, map_chunks
+from afviewer.inference.network import af_logit, load_network
 from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
 from afviewer.review.kinds import Kind
@@ -33,10 +31,13 @@ class Opinion:
 
 
 def second_opinion(
-    recording: Recording, analysis: Analysis, folder: Path | None = None, pace: Pace = UNWATCHED
+    recording: Recording,
+    analysis: Analysis,
+    folder: Path | None = None,
+    run_options: RunOptions = DEFAULT_RUN_OPTIONS,
 ) -> Opinion:
-    """Of the detector it uses only the screen, which weighs the leads, and Viterbi's counts."""
-    models = load_models(folder)
+    """Run the spectral cascade. It takes only the leads' weights and Viterbi from the detector."""
+    detector = Detector.load(folder)
     first, second = (load_network(name, folder) for name in ("spectral_entropy", "spectral_stft"))
 
     def both_logits(ecg: Floats) -> Floats:
@@ -44,17 +45,17 @@ def second_opinion(
         return np.column_stack([first(entropy_input(ecg))[0], af_logit(classes)])
 
     def work(windows: Floats, chunk: range) -> Floats:
-        found = screen(windows, models.screen)
-        views = found.views.ecg.reshape(-1, found.views.ecg.shape[2])
+        views, lead_weights = detector.filter_and_weigh_leads(windows)
+        views = views.reshape(-1, views.shape[2])
         logits = np.concatenate(
             [both_logits(views[i : i + _BLOCK]) for i in range(0, len(views), _BLOCK)]
         )
-        joined = np.einsum("slk,sl->sk", logits.reshape(len(chunk), -1, 2), found.lead_weights)
+        joined = np.einsum("slk,sl->sk", logits.reshape(len(chunk), -1, 2), lead_weights)
         return np.asarray(joined.min(axis=1))  # AF only if abnormal, and then AF
 
-    logits = np.concatenate(list(map_chunks(recording, work, pace)))
+    logits = np.concatenate(list(map_chunks(recording, work, run_options)))
     logits[analysis.detected == Label.NOISE.code] = np.nan
-    is_af = Cascade().corrected(logits, np.array(models.stage_a.card["transitions"]))
+    is_af = detector.decode_segments(logits)
     return Opinion(sigmoid(logits), is_af & np.isfinite(logits))
 
 

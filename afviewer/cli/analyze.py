@@ -8,11 +8,11 @@ from tqdm import tqdm
 
 from afviewer.batch import Outcome, Task, process, process_all, summary_table
 from afviewer.cli import common
-from afviewer.detection.chunks import usual_threads
-from afviewer.detection.models import load_models
+from afviewer.detection import Detector
 from afviewer.export import FORMATS, exported
 from afviewer.export.csv_tables import write_table
 from afviewer.files import is_writable
+from afviewer.inference.chunks import default_thread_count
 from afviewer.review.locations import user_folder
 
 SUMMARY = "afviewer-summary.csv"
@@ -42,10 +42,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    load_models(options.models)  # so that bad models fail once, and at once
+    Detector.load(options.models)  # so that bad models fail once, and at once
     if options.out:
         common.make_folder(options.out)
-    jobs = options.jobs or usual_threads()
+    jobs = options.jobs or default_thread_count()
     implied = ["segments"] if options.unusual or options.second_opinion else []
     task = Task(
         options.out,

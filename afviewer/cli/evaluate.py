@@ -7,7 +7,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from afviewer.cli import common
-from afviewer.detection.models import load_models
+from afviewer.detection import Detector
 from afviewer.errors import AfviewerError
 from afviewer.evaluation.corpus import list_corpus
 from afviewer.evaluation.report import report
@@ -29,11 +29,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     entries = list_corpus(options.corpus, tuple(options.split))
-    models = load_models(options.models)
+    detector = Detector.load(options.models)
     variants, failed = defaultdict(list), 0
     for entry in tqdm(entries, unit="record", leave=False, disable=None):
         try:
-            for name, scored in score(entry, models, options.ablation).items():
+            for name, scored in score(entry, detector, options.ablation).items():
                 variants[name].append(scored)
         except AfviewerError as error:
             common.complain(error)

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from afviewer.cli import common
-from afviewer.detection.models import shipped_folder
 from afviewer.errors import AfviewerError
+from afviewer.inference.network import shipped_folder
 
 _PARTS = ("detector", "encoder", "spectral")
 

@@ -8,11 +8,11 @@ from typing import Self
 import numpy as np
 
 from afviewer.arrays import Floats, sigmoid
-from afviewer.assist.evidence.gradcam import grad_cam
 from afviewer.cohort.signals import stem_stride
-from afviewer.detection.models import Network
 from afviewer.errors import ModelError, cause
 from afviewer.files import replaced_atomically
+from afviewer.inference.gradcam import grad_cam
+from afviewer.inference.network import Network
 
 JOININGS = ("mean", "vote")
 CARD = "cohort.json"

@@ -8,11 +8,11 @@ from afviewer.arrays import TINY, Bools, Floats, sigmoid
 from afviewer.detection.beat_classes import MARGIN_SEGMENTS, STRETCH_SEGMENTS
 from afviewer.detection.beat_shapes import P_WAVE, BeatShapes
 from afviewer.detection.inputs import MOST_BEATS, atria_inputs
-from afviewer.detection.models import Network
 from afviewer.detection.screening import Screening
 from afviewer.detection.stages import sampled, useful_leads
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.dsp.intervals import padded_rows
+from afviewer.inference.network import Network
 
 _P_LEADS = 3
 _P_TERMS = 6

@@ -4,8 +4,8 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.detection.beat_shapes import BeatShapes, network_inputs
-from afviewer.detection.models import Network
 from afviewer.dsp.grid import SEGMENT_S
+from afviewer.inference.network import Network
 from afviewer.labels import BeatClass
 
 NETWORK_CLASSES = tuple(c for c in BeatClass if c is not BeatClass.UNKNOWN)

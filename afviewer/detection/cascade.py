@@ -9,7 +9,7 @@ import numpy as np
 
 from afviewer.arrays import Bools, Floats, Ints
 from afviewer.detection.evidence import Evidence
-from afviewer.detection.viterbi import transition_log_probabilities, viterbi
+from afviewer.dsp.viterbi import transition_log_probabilities, viterbi
 from afviewer.labels import Label
 
 _FOUND_BY_A = 30.0  # the logit that the second Viterbi is given there

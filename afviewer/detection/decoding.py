@@ -7,9 +7,9 @@ import numpy as np
 
 from afviewer.arrays import Floats, Ints
 from afviewer.detection.evidence import Evidence
-from afviewer.detection.models import Network
 from afviewer.detection.rhythm_inputs import STEADINESS, beat_features, segment_features
-from afviewer.detection.viterbi import sticky_viterbi
+from afviewer.dsp.viterbi import sticky_viterbi
+from afviewer.inference.network import Network
 
 _BLOCK, _MARGIN = 4096, 48  # beats; the second is more than a beat's logits depend on
 

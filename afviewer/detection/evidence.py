@@ -4,23 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from afviewer.analysis import Signal
+from afviewer.analysis.intervals import REGULAR_BELOW, trusted_intervals
 from afviewer.arrays import Bools, Floats, Ints, range_means
-from afviewer.detection.analysis import Signal
 from afviewer.detection.beat_verdicts import verdicts
 from afviewer.detection.measure import Measurements
-from afviewer.detection.models import Network
 from afviewer.detection.regularity import context_logits, segment_rhythms
-from afviewer.detection.signal_state import (
-    intervals,
-    quiet_seconds,
-    signal_states,
-    without_heartbeat,
-)
+from afviewer.detection.signal_state import quiet_seconds, signal_states, without_heartbeat
 from afviewer.dsp.grid import SEGMENT_S, segment_edges
+from afviewer.inference.network import Network, af_logit
 from afviewer.labels import BeatClass
 from afviewer.timeline import Timeline
 
-REGULAR_BELOW = 0.04  # irregularity; AF that conducts to the ventricles is seldom under 0.06
 _UNREADABLE = 0.6
 _FEWEST_BEATS = 3
 _LONGEST_RR_S = 3  # a longer segment without a beat shows no rhythm to name
@@ -101,7 +96,7 @@ def gather(measured: Measurements, duration_s: float, context: Network) -> Evide
     real = detections.real
     beats_s, classes = detections.times_s[real], detections.classes[real]
     firsts = np.searchsorted(beats_s, edges_s)
-    rr_s = intervals(beats_s, signal)
+    rr_s = trusted_intervals(beats_s, signal)
     median_rr_s, irregularity = segment_rhythms(beats_s, rr_s, classes, edges_s)
     p_noise = _noise(measured, signal, edges_s)
     p_noise[(np.diff(firsts) == 0) & (np.diff(edges_s) > _LONGEST_RR_S)] = 1
@@ -139,11 +134,6 @@ def _detections(measured: Measurements, signal: Timeline, quiet: Bools, end_s: f
     noisy = (states == Signal.NOISY) | (states == Signal.LOST)
     classes, doubt = verdicts(times_s, measured.p_classes[inside], shape_codes, noisy, false)
     return Detections(times_s, classes, doubt, shape_codes, measured.vote_b[inside])
-
-
-def af_logit(logits: Floats) -> Floats:
-    """From (n, sinus + af + ectopy)."""
-    return np.asarray(logits[:, 1] - np.logaddexp(logits[:, 0], logits[:, 2]))
 
 
 def _noise(measured: Measurements, signal: Timeline, edges_s: Floats) -> Floats:

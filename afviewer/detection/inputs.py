@@ -8,7 +8,6 @@ from afviewer.dsp.atrial import without_ventricles
 from afviewer.dsp.grid import FS, OWN_SAMPLES, VIEW_MARGIN
 from afviewer.dsp.intervals import VECTOR_LENGTH, padded_rows, rr_vectors
 from afviewer.dsp.preprocess import compress
-from afviewer.dsp.spectral import ENTROPY_HOP, spectral_entropy, spectrogram
 
 # Stage B's window: the 0.5 s that end 0.04 s before R, which hold even a long PR interval.
 PRE_R = np.arange(-69, -5)
@@ -65,23 +64,3 @@ def atria_inputs(ecg: Floats, samples: Floats) -> tuple[Floats, Floats]:
         [3 * covariance / (covariance[:, :1] + TINY), pairs / (pairs[:, :1] + 1)], axis=1
     )
     return waves, repeats.astype(np.float32)
-
-
-def entropy_input(ecg: Floats) -> Floats:
-    """(n, VIEW) as (n, the segment from 0 to 1 + its spectral entropy, SEGMENT)."""
-    own = ecg[:, OWN_SAMPLES]
-    scaled = (own - own.min(axis=1, keepdims=True)) / (np.ptp(own, axis=1, keepdims=True) + TINY)
-    return np.stack([scaled, np.repeat(spectral_entropy(ecg), ENTROPY_HOP, axis=1)], axis=1)
-
-
-def stft_input(ecg: Floats, hop: int) -> Floats:
-    """(n, VIEW) as (n, 1, hertz, frames), on a logarithmic scale so that P waves count."""
-    return np.asarray(0.5 * np.log1p(spectrogram(ecg, hop) / 0.004) - 1, np.float32)[:, None]
-
-
-def encoder_input(ecg: Floats, views: Ints, samples: Floats, offsets: Ints) -> Floats:
-    """A window around each place in (n, VIEW), which may lie between samples."""
-    whole, part = samples.astype(int) + offsets[0], (samples % 1).astype(np.float32)[:, None]
-    windows = sliding_window_view(ecg, len(offsets) + 1, axis=1)[views, whole]
-    windows = windows[:, :-1] + part * np.diff(windows)
-    return compress(windows - windows.mean(axis=1, keepdims=True), knee=1.0)

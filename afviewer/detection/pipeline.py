@@ -1,7 +1,7 @@
 """From a recording to its analysis, a chunk at a time."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
 from functools import cache, partial
@@ -10,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
+from afviewer.analysis import Analysis, Classification, Source
+from afviewer.analysis.ectopy import with_ectopy, without_pacs_in_af
 from afviewer.arrays import Floats, Ints, range_means, sigmoid
-from afviewer.detection.analysis import Analysis, Classification, Source
 from afviewer.detection.beat_classes import MARGIN_SEGMENTS, STRETCH_SEGMENTS
-from afviewer.detection.chunks import UNWATCHED, Pace, map_chunks
 from afviewer.detection.decoding import Call, Settings, decode, log_probabilities
-from afviewer.detection.ectopy import outside_af, with_ectopy
 from afviewer.detection.evidence import Evidence, gather
 from afviewer.detection.labelling import labelling
 from afviewer.detection.measure import Measurements, measure
-from afviewer.detection.models import Models, load_models
+from afviewer.detection.models import Models
 from afviewer.detection.templates import sort_into_templates
 from afviewer.dsp.grid import segment_edges
+from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions, map_chunks
 from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
 from afviewer.timeline import Timeline
@@ -31,24 +31,9 @@ _PREVIEW_SHARE = 0.2  # of the time, at most
 _SHIPPED_SETTINGS = Settings()
 
 
-def analyze(
-    recording: Recording,
-    *,
-    models: Models | None = None,
-    progress: Callable[[float], object] = lambda share: None,
-    cancelled: Callable[[], bool] = lambda: False,
-    preview: Callable[[Analysis], object] | None = None,
-    chunk_segments: int | None = None,
-    threads: int | None = None,
-) -> Analysis:
-    """Find the rhythms in a recording. The result depends on neither chunk size nor threads.
-
-    `progress` gets the share that is done, and `preview` the analysis so far. Once `cancelled`
-    returns true, this raises Cancelled.
-    """
-    if not isinstance(recording, Recording):
-        raise TypeError("analyze takes a recording, as open_recording gives it")
-    models = models or load_models()
+def analyze(recording: Recording, models: Models, run_options: RunOptions) -> Analysis:
+    """Find the rhythms in a recording. The result depends on neither chunk size nor threads."""
+    preview, cancelled = run_options.preview, run_options.cancelled
     source, count = Source.of(recording), len(segment_edges(recording.duration_s)) - 1
     parts: list[Measurements] = []
 
@@ -57,9 +42,7 @@ def analyze(
         return conclude(source, gather(parts[0], source.duration_s, models.context), models)
 
     done, preview_due = 0, time.monotonic()
-    for part in _measure_chunks(
-        recording, models, Pace(progress, cancelled, threads, chunk_segments)
-    ):
+    for part in _measure_chunks(recording, models, run_options):
         parts.append(part)
         done += len(part.logits_a)
         if preview and done < count and (began := time.monotonic()) >= preview_due:
@@ -78,13 +61,15 @@ def provenance(models: Models, settings: Settings = _SHIPPED_SETTINGS) -> dict[s
 
 def examine(recording: Recording, models: Models) -> Evidence:
     """The evidence alone, on which `conclude` can then be tried with other settings."""
-    measured = Measurements.joined(list(_measure_chunks(recording, models, UNWATCHED)))
+    measured = Measurements.joined(list(_measure_chunks(recording, models, DEFAULT_RUN_OPTIONS)))
     return gather(measured, recording.duration_s, models.context)
 
 
-def _measure_chunks(recording: Recording, models: Models, pace: Pace) -> Iterator[Measurements]:
+def _measure_chunks(
+    recording: Recording, models: Models, run_options: RunOptions
+) -> Iterator[Measurements]:
     work = partial(measure, models=models)
-    return map_chunks(recording, work, pace, STRETCH_SEGMENTS, MARGIN_SEGMENTS)
+    return map_chunks(recording, work, run_options, STRETCH_SEGMENTS, MARGIN_SEGMENTS)
 
 
 def conclude(
@@ -97,7 +82,7 @@ def conclude(
     labels = Timeline.of(
         [*named.labels.edges_s, source.duration_s], [*named.labels.codes, Label.NOISE.code]
     )
-    classes = outside_af(found.times_s, found.classes, labels)
+    classes = without_pacs_in_af(found.times_s, found.classes, labels)
     labels = with_ectopy(labels, found.times_s, classes)
     templates, oddness = sort_into_templates(found.shape_codes, classes, found.doubt)
     p_beat = np.exp(log_p[:, : Call.FLUTTER], dtype=np.float32).sum(axis=1).clip(max=1)

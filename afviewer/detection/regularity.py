@@ -3,8 +3,8 @@
 import numpy as np
 
 from afviewer.arrays import Floats, Ints, row_quantiles
-from afviewer.detection.models import Network
 from afviewer.dsp.intervals import CROWD_REACH, context_features, irregularity
+from afviewer.inference.network import Network
 from afviewer.labels import BeatClass
 
 _BLOCK = 4096  # beats or segments

@@ -6,11 +6,11 @@ import numpy as np
 
 from afviewer.arrays import Bools, Floats, Ints, sigmoid
 from afviewer.detection.inputs import screen_input
-from afviewer.detection.models import Network
 from afviewer.dsp.grid import FS, SEGMENT, VIEW_MARGIN, WINDOW_MARGIN
 from afviewer.dsp.peaks import centre_on_qrs, local_maxima, qrs_energy
 from afviewer.dsp.preprocess import Views, preprocess
 from afviewer.dsp.quality import is_dead
+from afviewer.inference.network import Network
 
 BEAT_STRIDE = 4  # samples per step of the network's outputs
 STATE_STRIDE = 16

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from afviewer.arrays import TINY, Bools, Floats, Ints, runs
-from afviewer.detection.analysis import Signal
+from afviewer.analysis import Signal
+from afviewer.arrays import TINY, Bools, Ints, runs
 from afviewer.detection.measure import Measurements
 from afviewer.detection.templates import CODE_LENGTH
 from afviewer.dsp.clustering import closest, k_means
 from afviewer.dsp.grid import SEGMENT_S
-from afviewer.timeline import INSTANT_S, Timeline
+from afviewer.timeline import Timeline
 
 _NOISY = 0.6
 _VENTRICULAR = 0.6
@@ -34,18 +34,6 @@ def signal_states(measured: Measurements, quiet: Bools, duration_s: float) -> Ti
         states[:-1][seconds] = state
     firsts = np.append(0, np.flatnonzero(states[1:] != states[:-1]) + 1)
     return Timeline.of(np.append(np.minimum(firsts, duration_s), duration_s), states[firsts])
-
-
-def intervals(beats_s: Floats, signal: Timeline) -> Floats:
-    """The RR interval that ends at each beat; NaN where a beat may hide or be false within it."""
-    rr_s = np.full(len(beats_s), np.nan)
-    np.subtract(beats_s[1:], beats_s[:-1], out=rr_s[1:])
-    doubtful = signal.where([Signal.NOISY, Signal.FLAT, Signal.MISSING, Signal.LOST])
-    for first, last in np.searchsorted(
-        beats_s, doubtful + np.array([INSTANT_S, -INSTANT_S])
-    ).tolist():
-        rr_s[first : last + 1] = np.nan
-    return rr_s
 
 
 def quiet_seconds(measured: Measurements) -> Bools:

@@ -7,10 +7,10 @@ import numpy as np
 
 from afviewer.arrays import Bools, Floats, Ints, row_quantiles
 from afviewer.detection.inputs import PRE_R, stage_a_ecg, stage_a_rr, stage_b_inputs
-from afviewer.detection.models import Network
 from afviewer.detection.screening import Screening
 from afviewer.dsp.grid import FS, SEGMENT_S, VIEW_MARGIN
 from afviewer.dsp.intervals import padded_rows
+from afviewer.inference.network import Network
 
 _PLAIN_P_WAVES = -3.0  # stage B's logit
 _SAMPLED_EVERY = 5  # segments; it divides a stretch, so that chunks cannot matter

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from afviewer.analysis import Signal
 from afviewer.arrays import Floats
-from afviewer.detection.analysis import Signal
 from afviewer.evaluation.matching import matches
 from afviewer.evaluation.reference import UNSCORED, Reference, Rhythm
 from afviewer.labels import BeatClass

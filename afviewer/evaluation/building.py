@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from afviewer.arrays import Floats, Ints
-from afviewer.detection.reading import read_resampled
 from afviewer.dsp.grid import FS, SEGMENT_S
 from afviewer.errors import AfviewerError, cause
 from afviewer.evaluation.corpus import COLUMNS, INDEX, list_corpus
 from afviewer.files import replaced_atomically
+from afviewer.inference.reading import read_resampled
 from afviewer.labels import LABELS, BeatClass, Status
 from afviewer.records import Recording
 from afviewer.records.formats.wfdb.annotations import (

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from afviewer.analysis import Analysis
 from afviewer.arrays import Floats
-from afviewer.detection.analysis import Analysis
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.evaluation.beat_counts import count_classes
 from afviewer.evaluation.corpus import Entry

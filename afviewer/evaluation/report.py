@@ -4,10 +4,10 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+from afviewer.detection import SHIPPED
 from afviewer.evaluation.corpus import HOLTER_SOURCES, RESTING_SOURCES, SET_APART
 from afviewer.evaluation.counts import Scored
 from afviewer.evaluation.figures import Figure, figures
-from afviewer.evaluation.variants import SHIPPED
 from afviewer.labels import LABELS, BeatClass
 
 _SEGMENT_FIGURES = {"se": "Se", "sp": "Sp", "ppv": "PPV", "f1": "F1"}

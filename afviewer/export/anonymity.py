@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 
-from afviewer.detection.analysis import Source
+from afviewer.analysis import Source
 from afviewer.records.reader_warnings import WarningCode, reader_warning
 from afviewer.review.edits import CODED, Change, Edit, Origin
 from afviewer.review.signing import Signature, is_signature

@@ -6,10 +6,10 @@ from typing import Self
 
 import numpy as np
 
+from afviewer.analysis import Analysis, Signal
+from afviewer.analysis.ectopy import without_pacs_in_af
+from afviewer.analysis.intervals import trusted_intervals
 from afviewer.arrays import Bools, Floats, Ints
-from afviewer.detection.analysis import Analysis, Signal
-from afviewer.detection.ectopy import outside_af
-from afviewer.detection.signal_state import intervals
 from afviewer.labels import AF_CODES, BeatClass, Label
 from afviewer.review.beat_sets import BeatSet
 from afviewer.review.edits import Action, Change
@@ -112,7 +112,7 @@ def beats_in_force(
         _edited(analysis, changes),
         Timeline.constant(Label.SINUS.code, analysis.source.duration_s),
     )
-    marks.classes[:] = outside_af(
+    marks.classes[:] = without_pacs_in_af(
         marks.times_s, marks.classes, blank.painted((*span, AF_CODES[0]) for span in in_af)
     )
     real = marks.classes != BeatClass.ARTEFACT.code
@@ -129,7 +129,7 @@ def beats_in_force(
     no_rate_s = [*analysis.labels.where([Label.NOISE.code]), *rejected]
     if classified:  # a review by version 0.1.0 keeps the rates that it may have been signed with
         no_rate_s += [*signal.where([Signal.VENTRICULAR]), *runs.ventricular_tachycardia_s()]
-    rr_s = intervals(times_s, signal.painted((a, b, Signal.NOISY) for a, b in no_rate_s))
+    rr_s = trusted_intervals(times_s, signal.painted((a, b, Signal.NOISY) for a, b in no_rate_s))
     findings += high_rates(times_s, rr_s, limits) if classified else []
     return Beats(marks, times_s, classes, rr_s, runs, findings)
 

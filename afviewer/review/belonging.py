@@ -5,7 +5,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from afviewer.detection.analysis import Analysis, Source
+from afviewer.analysis import Analysis, Source
 from afviewer.records import Recording
 from afviewer.records.identity import BLOCKS, Identity, block_hashes, file_stamp
 from afviewer.review.edits import Action, Change

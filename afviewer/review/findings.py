@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from afviewer.analysis import Analysis, Signal
+from afviewer.analysis.intervals import trusted_intervals
 from afviewer.arrays import Bools, Floats, Ints, runs
-from afviewer.detection.analysis import Analysis, Signal
-from afviewer.detection.signal_state import intervals
 from afviewer.labels import BeatClass
 from afviewer.review.diagnoses import Diagnosis
 from afviewer.review.kinds import Kind
@@ -58,7 +58,7 @@ def beat_findings(
     beats_s: Floats, signal: Timeline, classified: bool, limits: Limits
 ) -> list[Finding]:
     """Pauses and low rates, which change when a reviewer adds or removes a beat."""
-    rr_s = intervals(beats_s, signal)
+    rr_s = trusted_intervals(beats_s, signal)
     rr_s[rr_s >= limits.pause_s] = np.nan
     long = long_intervals(beats_s, signal, limits.pause_s, classified)
     pauses = [Finding(Kind.PAUSE, *span) for span in long.tolist()]

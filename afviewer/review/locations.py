@@ -9,7 +9,7 @@ from pathlib import Path
 
 import platformdirs
 
-from afviewer.detection.analysis import Analysis, Source
+from afviewer.analysis import Analysis, Source
 from afviewer.errors import DamagedReviewError, RecordingError, ReviewError, cause
 from afviewer.files import is_writable, real_path, when_free
 from afviewer.records import Recording, open_recording

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from afviewer.detection.analysis import Analysis
+from afviewer.analysis import Analysis
 from afviewer.errors import DamagedReviewError, LeadsNeeded, RateNeeded, RecordingError, ReviewError
 from afviewer.records import Recording, find_recordings, open_recording
 from afviewer.review.belonging import Bond, bond

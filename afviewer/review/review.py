@@ -9,8 +9,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from afviewer.analysis import Analysis, Source
 from afviewer.arrays import Floats
-from afviewer.detection.analysis import Analysis, Source
 from afviewer.errors import ReviewError
 from afviewer.labels import BEAT_CLASSES, LABELS, Label
 from afviewer.review.edits import Action, Change, Edit, appended, merged, replay

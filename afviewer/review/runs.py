@@ -7,8 +7,8 @@ from typing import Self
 
 import numpy as np
 
+from afviewer.analysis import Signal
 from afviewer.arrays import Floats, Ints
-from afviewer.detection.analysis import Signal
 from afviewer.labels import BeatClass
 from afviewer.review.findings import Finding
 from afviewer.review.kinds import Kind

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Self
 
-from afviewer.detection.analysis import Analysis
+from afviewer.analysis import Analysis
 from afviewer.review.edits import Action, Edit
 
 

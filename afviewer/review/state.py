@@ -5,9 +5,9 @@ from functools import cached_property
 
 from numpy.typing import ArrayLike
 
+from afviewer.analysis import Analysis
+from afviewer.analysis.ectopy import with_ectopy
 from afviewer.arrays import Bools, Floats
-from afviewer.detection.analysis import Analysis
-from afviewer.detection.ectopy import with_ectopy
 from afviewer.labels import AF_CODES, BeatClass, Label, Status
 from afviewer.records.patient import Patient
 from afviewer.review import version_1

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from afviewer.analysis import Analysis
 from afviewer.arrays import Floats
-from afviewer.detection.analysis import Analysis
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.labels import AF_CODES, Label
 from afviewer.review.diagnoses import Diagnosis

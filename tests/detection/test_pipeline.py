@@ -6,10 +6,11 @@ import pytest
 from support import FS, analysed, ecg, names
 
 import afviewer
-from afviewer.detection.analysis import Analysis
-from afviewer.detection.models import Models, shipped_folder
+from afviewer.analysis import Analysis
+from afviewer.detection import Detector
 from afviewer.evaluation.counts import count_beats
 from afviewer.evaluation.reference import Rhythm, read_reference
+from afviewer.inference.network import shipped_folder
 from afviewer.labels import AF_CODES
 from afviewer.records.demo import SCRIPT
 
@@ -132,10 +133,10 @@ def test_a_missing_or_damaged_model_is_named(tmp_path, damage):
     shutil.copytree(shipped_folder(), tmp_path, dirs_exist_ok=True)
     (tmp_path / damage).write_bytes(b"not a model")
     with pytest.raises(afviewer.ModelError, match=damage):
-        Models.load(tmp_path)
+        Detector.load(tmp_path)
     (tmp_path / damage).unlink()
     with pytest.raises(afviewer.ModelError, match=f"{damage}.*No such file"):
-        Models.load(tmp_path)
+        Detector.load(tmp_path)
 
 
 def test_it_finds_the_af_of_mitdb_202_and_none_in_100_at_360_hz(data):

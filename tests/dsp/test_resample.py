@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from afviewer.detection.reading import read_resampled
+from afviewer.inference.reading import read_resampled
 from afviewer.records.recording import recording_from_arrays
 
 

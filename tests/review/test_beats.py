@@ -6,7 +6,7 @@ import pytest
 from support import made_up_analysis, with_classes
 
 from afviewer import Review
-from afviewer.detection.analysis import Signal
+from afviewer.analysis import Signal
 from afviewer.labels import BeatClass
 from afviewer.review.beat_counts import Ectopy, class_counts, longest_rr
 from afviewer.review.beats import reclassification, splitting_off

@@ -7,7 +7,7 @@ import pytest
 from support import with_classes
 
 from afviewer import Label, Review
-from afviewer.detection.analysis import Signal
+from afviewer.analysis import Signal
 from afviewer.review import decisions
 from afviewer.review.conclusion import draft_conclusion
 from afviewer.review.diagnoses import Diagnosis

@@ -20,6 +20,7 @@ from support import made_up_analysis, write_sinus_and_af
 import afviewer
 from afviewer import Review, ReviewError
 from afviewer.batch import Task, process
+from afviewer.detection import Detector
 from afviewer.review.locations import find_place, note_rescue
 
 WRITERS = st.integers(0, 2)
@@ -132,7 +133,7 @@ class Desk(RuleBasedStateMachine):
 def test_no_saved_edit_is_lost_and_nothing_unseen_is_signed(tmp_path, home, monkeypatch):
     header = write_sinus_and_af(tmp_path / "a")
     analyses = {n: afviewer.analyze(afviewer.open_recording(header, [n])) for n in ("I", "II")}
-    monkeypatch.setattr("afviewer.batch.analyze", lambda given, **_: analyses[given.leads[0].name])
+    monkeypatch.setattr(Detector, "analyze", lambda _, given, *__: analyses[given.leads[0].name])
     runs = int(os.environ.get("AFVIEWER_RUNS", 12))
     # Shrinking a failure would take many minutes.
     chosen = settings(max_examples=runs, stateful_step_count=30, phases=[Phase.generate])

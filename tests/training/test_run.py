@@ -7,19 +7,19 @@ from support import ecg, run, write_corpus
 
 from afviewer.detection.inputs import (
     atria_inputs,
-    entropy_input,
     screen_input,
     stage_a_ecg,
     stage_a_rr,
     stage_b_inputs,
-    stft_input,
 )
-from afviewer.detection.models import Models, Network, load_network, shipped_folder
-from afviewer.detection.reading import read_windows
+from afviewer.detection.models import Models
 from afviewer.dsp.intervals import context_features
 from afviewer.dsp.preprocess import preprocess, windows_of
 from afviewer.dsp.spectral import HOP
 from afviewer.evaluation.corpus import list_corpus
+from afviewer.inference.aid_inputs import entropy_input, stft_input
+from afviewer.inference.network import Network, load_network, shipped_folder
+from afviewer.inference.reading import read_windows
 from afviewer.labels import BeatClass
 from afviewer.records import open_recording
 

@@ -4,9 +4,9 @@ from enum import Enum, auto
 
 import numpy as np
 
+from afviewer.analysis import Analysis, Signal
+from afviewer.analysis.intervals import REGULAR_BELOW
 from afviewer.arrays import Floats
-from afviewer.detection.analysis import Analysis, Signal
-from afviewer.detection.evidence import REGULAR_BELOW
 from afviewer.dsp.intervals import irregularity
 from afviewer.labels import LABELS, BeatClass, Label
 from afviewer.review.kinds import Kind

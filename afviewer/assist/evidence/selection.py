@@ -9,11 +9,11 @@ from afviewer.assist.evidence.atrial import Atria, examine_atria
 from afviewer.assist.evidence.explanation import clear_votes, explain
 from afviewer.assist.unusual.latent_path import LatentPath, path_at
 from afviewer.assist.unusual.scoring import Unusual
-from afviewer.detection.inputs import stft_input
-from afviewer.detection.reading import read_resampled, read_windows
 from afviewer.dsp.grid import FS, SEGMENT_S
 from afviewer.dsp.preprocess import preprocess
 from afviewer.dsp.spectral import HOP
+from afviewer.inference.aid_inputs import stft_input
+from afviewer.inference.reading import read_resampled, read_windows
 from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
 from afviewer.review.state import State

@@ -7,8 +7,8 @@ import numpy as np
 from afviewer.arrays import Bools, Floats, Ints
 from afviewer.assist.groups.group import Group, Segments
 from afviewer.assist.methods import Methods
-from afviewer.detection.viterbi import viterbi
 from afviewer.dsp.grid import SEGMENT_S
+from afviewer.dsp.viterbi import viterbi
 from afviewer.labels import LABELS
 from afviewer.review.edits import Action
 from afviewer.review.state import State

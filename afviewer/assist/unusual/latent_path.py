@@ -6,8 +6,8 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.assist.unusual.normal import Normal
-from afviewer.detection.reading import read_windows
 from afviewer.dsp.grid import FS, SEGMENT_S, VIEW_MARGIN
+from afviewer.inference.reading import read_windows
 from afviewer.records import Recording
 
 _AROUND = np.arange(-40, 41)  # samples by which the window slides, either way from a beat

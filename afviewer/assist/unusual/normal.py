@@ -6,10 +6,10 @@ import numpy as np
 
 from afviewer.arrays import TINY, Floats, Ints
 from afviewer.assist.methods import Encoder, Methods
-from afviewer.detection.inputs import encoder_input
-from afviewer.detection.reading import read_windows
 from afviewer.dsp.grid import FS, SEGMENT_S, VIEW_MARGIN
 from afviewer.dsp.preprocess import preprocess
+from afviewer.inference.aid_inputs import encoder_input
+from afviewer.inference.reading import read_windows
 from afviewer.labels import Label
 from afviewer.records import Recording
 from afviewer.review.state import State

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from afviewer.analysis import Signal
 from afviewer.arrays import Bools, Floats, Ints
 from afviewer.assist.methods import PLAIN, Methods
 from afviewer.assist.unusual.normal import Normal, own_normal
-from afviewer.detection.analysis import Signal
-from afviewer.detection.chunks import UNWATCHED, Pace, map_chunks
 from afviewer.dsp.grid import FS, SEGMENT_S, VIEW_MARGIN
+from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions, map_chunks
 from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
 from afviewer.review.kinds import Kind
@@ -39,7 +39,7 @@ def find_unusual(
     recording: Recording,
     state: State,
     methods: Methods = PLAIN,
-    pace: Pace = UNWATCHED,
+    run_options: RunOptions = DEFAULT_RUN_OPTIONS,
     reviewed: bool = False,
 ) -> Unusual | None:
     """None without enough normal beats. If `reviewed`, only sinus that a person accepted is."""
@@ -59,7 +59,7 @@ def find_unusual(
             points[views[tops]] = encoded.swapaxes(0, 1)[tops]
         return found[0], found[1], points
 
-    parts = zip(*map_chunks(recording, strangest, pace), strict=True)
+    parts = zip(*map_chunks(recording, strangest, run_options), strict=True)
     scores, times_s, points = map(np.concatenate, parts)
     return Unusual(normal, scores, times_s, points, _thresholds(state, normal, scores, times_s))
 

@@ -7,9 +7,9 @@ import numpy as np
 from reportlab.graphics.shapes import Drawing
 from reportlab.lib.units import mm
 
+from afviewer.analysis import Signal
 from afviewer.arrays import Floats
 from afviewer.assist.traces import Traces
-from afviewer.detection.analysis import Signal
 from afviewer.dsp.display import Filter
 from afviewer.export.report.pen import curve, label, lines
 from afviewer.export.report.style import BEAT_COLOURS, GRID_MAJOR, GRID_MINOR, RANGE, WIDTH

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import h5py
 
-from afviewer.detection.analysis import Source
+from afviewer.analysis import Source
 from afviewer.review.edits import Action, Log
 from afviewer.review.hdf5.analysis import read_analysis, source_from, write_analysis
 from afviewer.review.hdf5.columns import read_json, write_json

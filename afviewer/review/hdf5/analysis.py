@@ -10,8 +10,8 @@ from typing import Any
 import h5py
 import numpy as np
 
+from afviewer.analysis import Analysis, Classification, Signal, Source
 from afviewer.arrays import Floats
-from afviewer.detection.analysis import Analysis, Classification, Signal, Source
 from afviewer.dsp.grid import segment_edges
 from afviewer.labels import BEAT_CLASSES, LABELS
 from afviewer.records.identity import Identity

@@ -8,10 +8,10 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from afviewer.assist.methods import SHIPPED_WINDOW
-from afviewer.detection.inputs import encoder_input
 from afviewer.dsp.grid import SEGMENT, VIEW_MARGIN
 from afviewer.dsp.preprocess import preprocess
 from afviewer.evaluation.reference import NOT_AF, Rhythm
+from afviewer.inference.aid_inputs import encoder_input
 from afviewer.training.datasets.augment import Noise, cut
 from afviewer.training.datasets.records import TrainingRecord
 from afviewer.training.datasets.sampling import Mixture, Pool

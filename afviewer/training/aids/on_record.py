@@ -9,8 +9,8 @@ from torch.nn import functional
 
 from afviewer.arrays import Floats, Ints
 from afviewer.assist.methods import Encoder, Methods
-from afviewer.detection.inputs import encoder_input
 from afviewer.dsp.grid import SEGMENT, VIEW_MARGIN
+from afviewer.inference.aid_inputs import encoder_input
 from afviewer.training.aids.autoencoder import Autoencoder
 
 PUBLISHED_WINDOW = np.arange(-88, 88)  # 500 samples at 360 Hz

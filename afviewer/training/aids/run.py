@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from afviewer.detection.models import load_network
+from afviewer.inference.network import load_network
 from afviewer.training.aids.autoencoder import EncoderTask
 from afviewer.training.aids.spectral_tasks import EntropyTask, StftTask
 from afviewer.training.datasets.records import TrainingRecord, screened

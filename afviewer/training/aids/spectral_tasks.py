@@ -7,8 +7,8 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from afviewer.detection.inputs import entropy_input, stft_input
 from afviewer.dsp.spectral import HOP, PUBLISHED_HOP, STFT_BINS
+from afviewer.inference.aid_inputs import entropy_input, stft_input
 from afviewer.training.networks.layers import Block, as_image, conv
 from afviewer.training.recipes.stage_a import StageATask
 from afviewer.training.task import Batch, known_loss

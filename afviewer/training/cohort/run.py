@@ -15,7 +15,7 @@ from afviewer.arrays import sigmoid
 from afviewer.cohort.ensemble import CARD, Card, Ensemble
 from afviewer.cohort.loading import Cohort
 from afviewer.cohort.splitting import FOLDS
-from afviewer.detection.models import Network
+from afviewer.inference.network import Network
 from afviewer.training.cohort.task import CohortTask, Hyperparameters
 from afviewer.training.fitting import fit
 from afviewer.training.onnx_export import export_gradient

@@ -11,11 +11,11 @@ import numpy as np
 from afviewer.arrays import TINY, Bools, Floats, Ints, nearest
 from afviewer.detection.beat_classes import NETWORK_CLASSES
 from afviewer.detection.beat_shapes import OFFSETS, QRS, QRST, BeatShapes, beat_shapes
-from afviewer.detection.models import Network
 from afviewer.detection.screening import screen
 from afviewer.dsp.preprocess import windows_of
 from afviewer.evaluation.matching import TOLERANCE_S, matches
 from afviewer.evaluation.reference import UNSCORED, Reference, Rhythm
+from afviewer.inference.network import Network
 from afviewer.labels import BeatClass
 from afviewer.training.datasets.records import TrainingRecord
 

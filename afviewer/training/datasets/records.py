@@ -8,8 +8,6 @@ import numpy as np
 
 from afviewer.arrays import TINY, Bools, Floats, Ints, row_quantiles
 from afviewer.detection.atria import Atria
-from afviewer.detection.models import Network
-from afviewer.detection.reading import read_resampled
 from afviewer.detection.screening import screen
 from afviewer.dsp.grid import FS, SEGMENT_S, segment_edges
 from afviewer.dsp.intervals import padded_rows
@@ -17,6 +15,8 @@ from afviewer.dsp.peaks import beat_times, centre_on_qrs, distinct, qrs_energy, 
 from afviewer.dsp.preprocess import preprocess, windows_of
 from afviewer.evaluation.corpus import Entry
 from afviewer.evaluation.reference import Reference, Rhythm
+from afviewer.inference.network import Network
+from afviewer.inference.reading import read_resampled
 from afviewer.labels import BeatClass
 from afviewer.records import open_recording
 

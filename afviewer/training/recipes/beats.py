@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 from afviewer.arrays import Floats
 from afviewer.detection.beat_shapes import OFFSETS, timing_features
-from afviewer.detection.models import Network
+from afviewer.inference.network import Network
 from afviewer.labels import BeatClass
 from afviewer.training.datasets.augment import Noise
 from afviewer.training.datasets.labelled_beats import LabelledBeats, labelled_beats

@@ -10,11 +10,12 @@ import numpy as np
 from tqdm import tqdm
 
 from afviewer.arrays import Ints
-from afviewer.detection.models import Models, Network, shipped_folder
-from afviewer.detection.viterbi import count_transitions
+from afviewer.detection.models import Models
 from afviewer.dsp.grid import segment_edges
+from afviewer.dsp.viterbi import count_transitions
 from afviewer.errors import AfviewerError
 from afviewer.evaluation.reference import NOT_AF, Rhythm
+from afviewer.inference.network import Network, shipped_folder
 from afviewer.labels import BeatClass
 from afviewer.training.datasets.records import TrainingRecord, screened
 from afviewer.training.datasets.series import Series

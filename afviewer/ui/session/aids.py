@@ -8,13 +8,12 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from afviewer.arrays import Floats
 from afviewer.assist import second_opinion
-from afviewer.assist.groups.embeddings import embeddings
 from afviewer.assist.groups.group import Group
 from afviewer.assist.groups.suggestions import suggestions
 from afviewer.assist.methods import PLAIN, Methods
 from afviewer.assist.unusual import scoring as unusual
-from afviewer.detection.chunks import Pace
-from afviewer.detection.models import load_models
+from afviewer.detection import Detector
+from afviewer.inference.chunks import RunOptions
 from afviewer.records import Recording
 from afviewer.review.edits import Action
 from afviewer.review.review import Review
@@ -76,8 +75,10 @@ class Aids(QObject):
     def find_unusual(self, reviewed: bool = False, asked: bool = True) -> None:
         state = self._review.state
 
-        def work(pace: Pace) -> unusual.Unusual | None:
-            return unusual.find_unusual(self._recording, state, self._methods(), pace, reviewed)
+        def work(run_options: RunOptions) -> unusual.Unusual | None:
+            return unusual.find_unusual(
+                self._recording, state, self._methods(), run_options, reviewed
+            )
 
         def take(found: unusual.Unusual | None) -> None:
             if found:
@@ -152,8 +153,8 @@ class Aids(QObject):
         return NEURAL
 
     def _embed(self) -> None:
-        def work(pace: Pace) -> Floats:
-            return embeddings(self._recording, load_models(), pace)
+        def work(run_options: RunOptions) -> Floats:
+            return Detector.load().embed(self._recording, run_options)
 
         def take(points: Floats) -> None:
             self._points, waiting = points, self._when_points

@@ -8,8 +8,8 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from afviewer.detection.chunks import Pace
 from afviewer.errors import AfviewerError
+from afviewer.inference.chunks import RunOptions
 from afviewer.ui.session.jobs import Job
 
 
@@ -46,7 +46,7 @@ class BackgroundTasks(QObject):
     def start(
         self,
         task: Task,
-        work: Callable[[Pace], Any],
+        work: Callable[[RunOptions], Any],
         take: Callable[[Any], object],
         watched: bool = True,
     ) -> None:
@@ -63,8 +63,10 @@ class BackgroundTasks(QObject):
         def preview(so_far: object) -> None:
             job.post(partial(take, so_far))
 
-        pace = Pace(report, stop.is_set, threads=None if watched else 1, preview=preview)
-        job.request(partial(work, pace))
+        run_options = RunOptions(
+            report, stop.is_set, threads=None if watched else 1, preview=preview
+        )
+        job.request(partial(work, run_options))
         if watched:
             self.watch(task)
 

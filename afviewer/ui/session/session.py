@@ -9,11 +9,11 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from afviewer.analysis import Analysis, Source
 from afviewer.assist.traces import Traces
-from afviewer.detection.analysis import Analysis, Source
-from afviewer.detection.chunks import Pace
-from afviewer.detection.pipeline import analyze
+from afviewer.detection import Detector
 from afviewer.errors import AfviewerError
+from afviewer.inference.chunks import RunOptions
 from afviewer.records import Recording
 from afviewer.review.edits import Action, Change
 from afviewer.review.episodes import Episode
@@ -269,14 +269,12 @@ class Session(QObject):
         )
 
 
-def _analysis_of(recording: Recording, pace: Pace) -> Analysis:
+def _analysis_of(recording: Recording, run_options: RunOptions) -> Analysis:
     def preview(analysis: Analysis) -> None:
-        if pace.preview:
-            pace.preview(_prepared(analysis))
+        if run_options.preview:
+            run_options.preview(_prepared(analysis))
 
-    return _prepared(
-        analyze(recording, progress=pace.progress, cancelled=pace.cancelled, preview=preview)
-    )
+    return _prepared(Detector.load().analyze(recording, replace(run_options, preview=preview)))
 
 
 def _prepared(analysis: Analysis) -> Analysis:

@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtCore import QObject, QRectF, Signal
 from PySide6.QtGui import QPainter
 
-from afviewer.assist.evidence.heat import Heat, heat_of
-from afviewer.detection.analysis import Analysis
+from afviewer.analysis import Analysis
+from afviewer.detection import Detector, Heat
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.errors import AfviewerError
 from afviewer.labels import Label
@@ -67,8 +67,10 @@ class HeatLayer(QObject):
     def _work(
         self, analysis: Analysis, shown: range, known: dict[int, Heat | None]
     ) -> tuple[Analysis, dict[int, Heat | None]]:
-        recording = self._session.recording
-        return analysis, {s: known.get(s) or heat_of(recording, analysis, s) for s in shown}
+        recording, detector = self._session.recording, Detector.load()
+        return analysis, {
+            s: known.get(s) or detector.explain(recording, analysis, s) for s in shown
+        }
 
     def _on_heats(self, found: tuple[Analysis, dict[int, Heat | None]]) -> None:
         if found[0] is self._analysis:

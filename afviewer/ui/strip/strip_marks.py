@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from afviewer.detection.analysis import Signal
+from afviewer.analysis import Signal
 from afviewer.export.anonymity import plain_lead_name
 from afviewer.labels import BEAT_CLASSES, BeatClass
 from afviewer.review.edits import Action

@@ -5,12 +5,11 @@ import pytest
 from support import made_up_analysis
 
 from afviewer import Label, Review
-from afviewer.assist.groups.embeddings import embeddings
 from afviewer.assist.groups.group import Group, Segments, in_showing_order, labelling
 from afviewer.assist.groups.likeness import alike, groups
 from afviewer.assist.groups.suggestions import suggestions
 from afviewer.assist.methods import PLAIN, k_means
-from afviewer.detection.models import load_models
+from afviewer.detection import Detector
 from afviewer.labels import Status
 from afviewer.records.formats.wfdb.annotations import read_annotations
 from afviewer.review.edits import Action, Change
@@ -33,7 +32,7 @@ def misled(studied):
     """A review of mitdb 202 in which some sinus rhythm is called AF, and its embeddings."""
     recording, analysis = studied("mitdb/202")
     labels = analysis.labels.painted((*span, Label.AF.code) for span in FALSE_AF)
-    return Review(replace(analysis, labels=labels)), embeddings(recording, load_models())
+    return Review(replace(analysis, labels=labels)), Detector.load().embed(recording)
 
 
 def segments_of(spans):
@@ -68,7 +67,7 @@ def test_a_slip_on_two_ordinary_segments_is_not_spread_over_the_rest(studied):
     recording, analysis = studied("mitdb/201")
     review = Review(analysis)
     review.relabel(100, 120, "noise")
-    found = suggestions(review.state, embeddings(recording, load_models()), PLAIN)
+    found = suggestions(review.state, Detector.load().embed(recording), PLAIN)
     assert sum(len(group.segments) for group in found) < 10
 
 
@@ -78,7 +77,7 @@ def test_more_like_a_segment_of_bigeminy_have_ventricular_beats(studied):
     counts = np.histogram(beats.beats_s[np.isin(beats.beat_symbols, ["V"])], analysis.edges_s)[0]
     start_s = 10.0 * np.flatnonzero(counts == 5)[3]
     (group,) = alike(
-        Review(analysis).state, embeddings(recording, load_models()), (start_s, start_s + 10)
+        Review(analysis).state, Detector.load().embed(recording), (start_s, start_s + 10)
     )
     assert len(group.segments) >= 20
     assert start_s / 10 not in group.segments

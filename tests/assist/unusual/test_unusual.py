@@ -7,7 +7,7 @@ from support import analysed, ecg, names, run, write_wfdb
 from afviewer import Review, open_recording
 from afviewer.assist.unusual.latent_path import path_at
 from afviewer.assist.unusual.scoring import STRANGE, find_unusual, hints
-from afviewer.detection.chunks import Pace
+from afviewer.inference.chunks import RunOptions
 from afviewer.records.demo import FS
 from afviewer.records.formats.wfdb.annotations import read_annotations
 from afviewer.records.recording import recording_from_arrays
@@ -44,7 +44,8 @@ def test_hundreds_of_like_beats_are_a_few_items_that_point_at_one(studied):
 def test_the_scores_do_not_depend_on_the_chunks(studied):
     recording, analysis = studied("mitdb/106")
     whole, cut = (
-        find_unusual(recording, State(analysis), pace=Pace(chunk_segments=n)) for n in (500, 7)
+        find_unusual(recording, State(analysis), run_options=RunOptions(chunk_segments=n))
+        for n in (500, 7)
     )
     np.testing.assert_allclose(whole.scores, cut.scores, rtol=1e-3)
 

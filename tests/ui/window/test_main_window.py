@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLabel
 from support import ecg, write_edf, write_wfdb
 
 from afviewer import Review
-from afviewer.detection import models, pipeline
+from afviewer.detection import detector, pipeline
 from afviewer.ui.window import crashes
 
 LEFT = Qt.MouseButton.LeftButton
@@ -133,7 +133,7 @@ def test_a_bad_file_gives_a_dialog_and_leaves_the_open_record_open(user, tmp_pat
 def test_a_missing_model_gives_a_dialog_and_still_shows_the_trace(
     new_user, demo, monkeypatch, tmp_path
 ):
-    monkeypatch.setattr(models, "shipped_folder", lambda: tmp_path)
+    monkeypatch.setattr(detector, "shipped_folder", lambda: tmp_path)
     user = new_user().open(demo, analysed=False)
     assert "screen.onnx" in user.dialog().text()
     assert user.header.figures.text() == "Not analysed yet"

@@ -3,23 +3,17 @@
 import hashlib
 import json
 from dataclasses import astuple, dataclass, field
-from datetime import datetime, time
 from enum import IntEnum
 from functools import cached_property
-from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
+from afviewer.analysis.source import Source
 from afviewer.arrays import Bools, Floats, Ints, range_means
-from afviewer.dsp.grid import FS, segment_edges
+from afviewer.dsp.grid import segment_edges
 from afviewer.labels import AF_CODES, Label
-from afviewer.records import Recording
-from afviewer.records.identity import Identity
-from afviewer.records.patient import Patient
-from afviewer.records.reader_warnings import ReaderWarning
 from afviewer.timeline import Timeline
-from afviewer.wording import Clock
 
 
 class Signal(IntEnum):
@@ -33,56 +27,6 @@ class Signal(IntEnum):
     LOST = 5  # recorded, but as a constant
 
 
-@dataclass(frozen=True, slots=True)
-class Source:
-    """The recording that an analysis is of."""
-
-    path: Path
-    fingerprint: str
-    duration_s: float
-    leads: tuple[str, ...]
-    start: datetime | None
-    start_time: time | None
-    synthetic: bool
-    given_fs: float | None = None
-    frame_fs: float = FS  # of the recording's own sample numbers
-    marks: tuple[tuple[float, str], ...] = ()
-    reader_warnings: tuple[ReaderWarning, ...] = ()
-    patient: Patient = field(default_factory=Patient)
-    identity: Identity | None = None  # version 0.1.0 kept only the fingerprint
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(map(str, self.reader_warnings))
-
-    @property
-    def clock(self) -> Clock:
-        return Clock(self.start_time, self.duration_s)
-
-    @classmethod
-    def of(cls, recording: Recording) -> Self:
-        return cls(
-            recording.path.absolute(),
-            recording.fingerprint,
-            recording.duration_s,
-            tuple(lead.name for lead in recording.leads),
-            recording.start,
-            recording.start_time,
-            recording.synthetic,
-            recording.given_fs,
-            recording.frame_fs or recording.leads[0].fs,
-            recording.marks,
-            recording.reader_warnings,
-            recording.patient,
-            Identity.from_excerpts(recording),
-        )
-
-    def is_same_as(self, other: "Source") -> bool:
-        """As far as the two can tell, without the recording."""
-        differ = self.identity and other.identity and self.identity.differs_from(other.identity)
-        return self.fingerprint == other.fingerprint and not differ
-
-
 @dataclass(frozen=True, slots=True, eq=False)
 class Classification:
     """Per beat."""
@@ -93,7 +37,7 @@ class Classification:
     oddness: Floats  # how far it is from the middle of its template
 
 
-def recipe_of(provenance: dict[str, Any], leads: tuple[str, ...]) -> str:
+def recipe_hash(provenance: dict[str, Any], leads: tuple[str, ...]) -> str:
     """Two analyses of a recording agree, as far as each has come, if this is the same."""
     return hashlib.sha256(json.dumps([provenance, leads], sort_keys=True).encode()).hexdigest()[:12]
 
@@ -158,7 +102,7 @@ class Analysis:
 
     @cached_property
     def recipe(self) -> str:
-        return recipe_of(self.provenance, self.source.leads)
+        return recipe_hash(self.provenance, self.source.leads)
 
     @cached_property
     def digest(self) -> str:

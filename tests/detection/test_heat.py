@@ -5,20 +5,21 @@ import pytest
 from support import analysed, ecg
 
 from afviewer import ModelError
-from afviewer.assist.evidence.heat import heat_of
-from afviewer.detection.evidence import af_logit
+from afviewer.detection import Detector
 from afviewer.detection.inputs import stage_a_ecg, stage_a_rr
-from afviewer.detection.models import load_models, shipped_folder
-from afviewer.detection.reading import read_windows
+from afviewer.detection.models import Models
 from afviewer.detection.screening import screen
+from afviewer.inference.network import af_logit, shipped_folder
+from afviewer.inference.reading import read_windows
 from afviewer.records.demo import FS
 from afviewer.records.recording import recording_from_arrays
 
 SINUS, AF = range(5, 100, 8), range(135, 150)  # segments of mitdb 202
+MODELS = Models.load(shipped_folder())
 
 
 def inputs(recording, segment):
-    found = screen(read_windows(recording, range(segment, segment + 1)), load_models().screen)
+    found = screen(read_windows(recording, range(segment, segment + 1)), MODELS.screen)
     return stage_a_ecg(found.views.ecg[0]), stage_a_rr(found.beat_views, found.beat_samples, 1)
 
 
@@ -29,7 +30,10 @@ def test_the_heat_is_grad_cam_plus_plus_by_torchs_autograd(studied, segment):
     from afviewer.training.onnx_export import load_weights
 
     recording, analysis = studied("mitdb/202")
-    heat, (leads, rr) = heat_of(recording, analysis, segment), inputs(recording, segment)
+    heat, (leads, rr) = (
+        Detector.load().explain(recording, analysis, segment),
+        inputs(recording, segment),
+    )
     network, seen = load_weights(StageA(), shipped_folder() / "stage_a.npz"), []
     network.resnet.register_forward_hook(lambda module, given, output: seen.append(output))
     for lead, values in zip(leads, heat.values, strict=True):
@@ -49,12 +53,15 @@ def test_the_heat_is_grad_cam_plus_plus_by_torchs_autograd(studied, segment):
 def test_hiding_the_hottest_samples_lowers_the_score_more_than_hiding_others(studied, segments):
     (recording, analysis), rng, falls = studied("mitdb/202"), np.random.default_rng(0), []
     for segment in segments:
-        heat, (leads, rr) = heat_of(recording, analysis, segment), inputs(recording, segment)
+        heat, (leads, rr) = (
+            Detector.load().explain(recording, analysis, segment),
+            inputs(recording, segment),
+        )
         assert heat.for_af == (segments is AF)
         for lead, values in zip(leads, heat.values, strict=True):
             hot = values > np.quantile(values, 0.8)
             masks = np.array([hot & False, hot, np.roll(hot, rng.integers(len(hot)))])
-            classes = load_models().stage_a(lead * ~masks[:, None], rr.repeat(3, 0))[0]
+            classes = MODELS.stage_a(lead * ~masks[:, None], rr.repeat(3, 0))[0]
             logits = af_logit(classes) * (1 if heat.for_af else -1)
             falls.append(logits[0] - logits[1:])
     hottest, others = np.mean(falls, axis=0)
@@ -66,8 +73,10 @@ def test_there_is_no_heat_in_a_dead_lead_or_in_noise_or_for_other_models_calls()
     signals[:, 50 * FS :] = np.nan
     recording, analysis = recording_from_arrays(signals, FS), analysed(signals)
     np.testing.assert_allclose(
-        heat_of(recording, analysis, 1).values.max(axis=1), [1, 0], atol=1e-6
+        Detector.load().explain(recording, analysis, 1).values.max(axis=1), [1, 0], atol=1e-6
     )
-    assert heat_of(recording, analysis, 5) is None
+    assert Detector.load().explain(recording, analysis, 5) is None
     with pytest.raises(ModelError, match="Other models"):
-        heat_of(recording, replace(analysis, provenance={"models": {"stage_a": "0"}}), 1)
+        Detector.load().explain(
+            recording, replace(analysis, provenance={"models": {"stage_a": "0"}}), 1
+        )

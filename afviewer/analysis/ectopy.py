@@ -8,8 +8,8 @@ from afviewer.labels import AF_CODES, BeatClass, Label
 from afviewer.timeline import Timeline
 
 
-def outside_af(beats_s: Floats, classes: Ints, labels: Timeline) -> Ints:
-    """The classes without supraventricular beats in AF or flutter, where early means nothing."""
+def without_pacs_in_af(beats_s: Floats, classes: Ints, labels: Timeline) -> Ints:
+    """Return the classes with each PAC in AF or flutter made normal, as no beat is early there."""
     early = np.flatnonzero(classes == BeatClass.SUPRAVENTRICULAR.code)
     classes = classes.copy()
     classes[early[np.isin(labels.at(beats_s[early]), [*AF_CODES, Label.FLUTTER.code])]] = (
@@ -19,7 +19,7 @@ def outside_af(beats_s: Floats, classes: Ints, labels: Timeline) -> Ints:
 
 
 def with_ectopy(labels: Timeline, beats_s: Floats, classes: Ints) -> Timeline:
-    """Sinus rhythm is ectopy in each segment in which it has an ectopic beat, and only there."""
+    """Label sinus rhythm as ectopy in each segment that has a PVC or a PAC, and only there."""
     plain = [Label.SINUS.code, Label.ECTOPY.code]
     ectopic_s = beats_s[
         (classes == BeatClass.SUPRAVENTRICULAR.code) | (classes == BeatClass.VENTRICULAR.code)

@@ -1,4 +1,4 @@
-"""A recording as the detector reads it."""
+"""Reads a recording on the 128 Hz grid that the networks take."""
 
 from functools import partial
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from afviewer.arrays import Floats
-from afviewer.detection.reading import read_windows
 from afviewer.dsp.grid import FS, segment_edges
 from afviewer.errors import Cancelled
+from afviewer.inference.reading import read_windows
 from afviewer.records import Recording
 
 Result = TypeVar("Result")
@@ -20,13 +20,13 @@ _CHUNK_LEAD_SEGMENTS = 240  # about 30 MB in each thread
 _MOST_THREADS = 4
 
 
-def usual_threads() -> int:
+def default_thread_count() -> int:
     return min(os.cpu_count() or 1, _MOST_THREADS)
 
 
 @dataclass(frozen=True, slots=True)
-class Pace:
-    """How a pass over a recording runs. No result depends on any of it."""
+class RunOptions:
+    """These options say how a pass over a recording runs. No result depends on any of them."""
 
     progress: Callable[[float], object] = lambda share: None
     cancelled: Callable[[], bool] = bool
@@ -35,13 +35,13 @@ class Pace:
     preview: Callable[[Any], object] | None = None  # takes the result so far, where there is one
 
 
-UNWATCHED = Pace()
+DEFAULT_RUN_OPTIONS = RunOptions()
 
 
 def map_chunks(
     recording: Recording,
     work: Callable[[Floats, range], Result],
-    pace: Pace,
+    run_options: RunOptions,
     unit: int = 1,
     margin: int = 0,
 ) -> Iterator[Result]:
@@ -52,9 +52,9 @@ def map_chunks(
     """
     segments = range(len(segment_edges(recording.duration_s)) - 1)
     load = sum(max(lead.fs / (4 * FS), 1) for lead in recording.leads)
-    size = pace.chunk_segments or max(round(_CHUNK_LEAD_SEGMENTS / load), 1)
+    size = run_options.chunk_segments or max(round(_CHUNK_LEAD_SEGMENTS / load), 1)
     size = math.ceil(size / unit) * unit
-    threads = pace.threads or usual_threads()
+    threads = run_options.threads or default_thread_count()
     running: deque[tuple[range, Future[Result]]] = deque()
 
     def read_and_work(chunk: range) -> Result:
@@ -64,9 +64,9 @@ def map_chunks(
     def oldest() -> Result:
         chunk, future = running.popleft()
         result = future.result()
-        if pace.cancelled():
+        if run_options.cancelled():
             raise Cancelled
-        pace.progress(chunk.stop / len(segments))
+        run_options.progress(chunk.stop / len(segments))
         return result
 
     with ThreadPoolExecutor(threads) as pool:

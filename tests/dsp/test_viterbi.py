@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from afviewer.detection.viterbi import (
+from afviewer.dsp.viterbi import (
     count_transitions,
     sticky_viterbi,
     transition_log_probabilities,

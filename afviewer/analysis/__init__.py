@@ -1,0 +1,9 @@
+"""What a detector gives and a review stores, and the rules that a review shares with a detector.
+
+Signed reports rest on these rules, so they stay as they are when the detector changes.
+"""
+
+from afviewer.analysis.analysis import Analysis, Classification, Signal, recipe_hash
+from afviewer.analysis.source import Source
+
+__all__ = ["Analysis", "Classification", "Signal", "Source", "recipe_hash"]

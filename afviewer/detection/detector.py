@@ -1,0 +1,110 @@
+"""The detector as the rest of the package sees it."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from afviewer.analysis import Analysis
+from afviewer.arrays import Bools, Floats
+from afviewer.detection import pipeline
+from afviewer.detection.ablation import ablations
+from afviewer.detection.cascade import Cascade
+from afviewer.detection.embeddings import embeddings
+from afviewer.detection.heat import Heat, stage_a_heat
+from afviewer.detection.models import Models
+from afviewer.detection.screening import screen
+from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions
+from afviewer.inference.network import shipped_folder
+from afviewer.records import Recording
+
+
+@dataclass(frozen=True, slots=True)
+class Detector:
+    """A detector is one bundle of trained networks, which any thread may use."""
+
+    _models: Models
+
+    @staticmethod
+    def load(folder: str | os.PathLike[str] | None = None) -> "Detector":
+        """Load the detector in a folder, by default the shipped one. Raises ModelError.
+
+        It is loaded only once, unless its files change.
+        """
+        path = Path(folder or shipped_folder())
+        return _load(path, tuple(card.stat().st_mtime_ns for card in sorted(path.glob("*.json"))))
+
+    @property
+    def provenance(self) -> dict[str, Any]:
+        """The provenance names all that an analysis depends on, besides the signal."""
+        return pipeline.provenance(self._models)
+
+    def analyze(
+        self, recording: Recording, run_options: RunOptions = DEFAULT_RUN_OPTIONS
+    ) -> Analysis:
+        """Find the beats and the rhythms in a recording. Raises Cancelled."""
+        return pipeline.analyze(recording, self._models, run_options)
+
+    def embed(self, recording: Recording, run_options: RunOptions = DEFAULT_RUN_OPTIONS) -> Floats:
+        """Return a point for each segment, so that segments which look alike lie close together.
+
+        The shape is (segments, features). Raises Cancelled.
+        """
+        return embeddings(recording, self._models, run_options)
+
+    def explain(self, recording: Recording, analysis: Analysis, segment: int) -> Heat | None:
+        """Return the heat behind the call on a segment, or None where no network answered.
+
+        Raises ModelError if the analysis was made by other models or from other leads.
+        """
+        return stage_a_heat(recording, analysis, segment, self._models)
+
+    def filter_and_weigh_leads(self, windows: Floats) -> tuple[Floats, Floats]:
+        """Filter raw windows of shape (segments, leads, WINDOW), and weigh the leads by quality.
+
+        The filtered views are (segments, leads, VIEW). The weights are (segments, leads), and
+        those of a segment add up to 1.
+        """
+        screening = screen(windows, self._models.screen)
+        return screening.views.ecg, screening.lead_weights
+
+    def decode_segments(self, af_logits: Floats) -> Bools:
+        """Decide by Viterbi which segments are AF, from any classifier's log odds for each.
+
+        The transitions are those of the labels that the detector was trained on.
+        """
+        return Cascade().corrected(af_logits, np.array(self._models.stage_a.card["transitions"]))
+
+    def ablations(self, recording: Recording) -> Iterator[tuple[str, Analysis]]:
+        """Yield the name and the analysis of each variant of the detector. SHIPPED is the last."""
+        return ablations(recording, self._models)
+
+
+@lru_cache(maxsize=2)
+def _load(folder: Path, file_times: tuple[int, ...]) -> Detector:
+    return Detector(Models.load(folder))
+
+
+def analyze(
+    recording: Recording,
+    *,
+    models: Detector | None = None,
+    progress: Callable[[float], object] = lambda share: None,
+    cancelled: Callable[[], bool] = lambda: False,
+    preview: Callable[[Analysis], object] | None = None,
+    chunk_segments: int | None = None,
+    threads: int | None = None,
+) -> Analysis:
+    """Find the rhythms in a recording. The result depends on neither chunk size nor threads.
+
+    `progress` gets the share that is done, and `preview` the analysis so far. Once `cancelled`
+    returns true, this raises Cancelled.
+    """
+    if not isinstance(recording, Recording):
+        raise TypeError("analyze takes a recording, as open_recording gives it")
+    run_options = RunOptions(progress, cancelled, threads, chunk_segments, preview)
+    return (models or Detector.load()).analyze(recording, run_options)
