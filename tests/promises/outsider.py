@@ -5,9 +5,12 @@ and a review that an earlier release saved of it still finds it.
 """
 
 import contextlib
+import csv
 import io
+from datetime import date, time
 from importlib.metadata import entry_points
 
+import edfio
 import numpy as np
 
 FS = 128
@@ -45,8 +48,27 @@ def write_record(stem, signals, leads=("II", "V1")):
     return stem.with_suffix(".hea")
 
 
+def write_edf(path):
+    """Write ten minutes as EDF+, which also has a patient and a press of the event button."""
+    signals = np.hstack([microvolts(1), microvolts(2)])
+    scale = {"physical_dimension": "uV", "physical_range": (-32768, 32767)}
+    edfio.Edf(
+        [
+            edfio.EdfSignal(signal.astype(float), FS, label=name, **scale)
+            for name, signal in zip(("II", "V1"), signals, strict=True)
+        ],
+        patient=edfio.Patient(
+            code="SYN-1", sex="F", birthdate=date(1950, 12, 31), name="Synthetic"
+        ),
+        recording=edfio.Recording(startdate=date(2024, 3, 17)),
+        starttime=time(23, 55),
+        annotations=[edfio.EdfAnnotation(30, None, "Patient event")],
+    ).write(path)
+    return path
+
+
 def command(*arguments):
-    """The exit status of `afviewer ...`, what it printed, and what it wrote to stderr."""
+    """Run `afviewer ...`, and return its exit status, its output and what it wrote to stderr."""
     (script,) = entry_points(group="console_scripts", name="afviewer")
     output, errors = io.StringIO(), io.StringIO()
     with contextlib.redirect_stdout(output), contextlib.redirect_stderr(errors):
@@ -55,3 +77,16 @@ def command(*arguments):
         except SystemExit as leaving:
             status = leaving.code
     return status, output.getvalue(), errors.getvalue()
+
+
+def succeed(*arguments):
+    """Run `afviewer ...`, which has to succeed, and return its output."""
+    status, output, errors = command(*arguments)
+    assert status == 0, errors
+    return output
+
+
+def rows_of(path):
+    """Read a CSV file as one dictionary for each row."""
+    with path.open(newline="", encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))

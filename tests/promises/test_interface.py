@@ -1,15 +1,15 @@
 """A program written against release 0.1.0 keeps working. This one uses all of its interface.
 
 It imports nothing that is not public. A later release adds to it, and takes nothing away.
+What 0.2.0 added is in test_interface_0_2.py.
 """
 
-import csv
 import json
 from datetime import datetime
 
 import numpy as np
 import pytest
-from promises.outsider import AF_S, FS, SECONDS, command, microvolts, write_record
+from promises.outsider import AF_S, FS, SECONDS, command, microvolts, rows_of, succeed, write_record
 
 import afviewer
 
@@ -31,17 +31,6 @@ EPISODE_COLUMNS = ["start_s", "end_s", "duration_s", "label", "status", "clock"]
 @pytest.fixture
 def night(tmp_path):
     return write_record(tmp_path / "night", microvolts())
-
-
-def succeed(*arguments):
-    status, output, errors = command(*arguments)
-    assert status == 0, errors
-    return output
-
-
-def rows_of(path):
-    with path.open(newline="", encoding="utf-8-sig") as file:
-        return list(csv.DictReader(file))
 
 
 def test_a_recording_is_opened_and_read(night, tmp_path):
@@ -187,7 +176,18 @@ def test_a_cohort_is_fitted_and_applied(tmp_path):
     choices = ("--leads", 8, "--cap", 3, "--ensemble", "vote", "--seed", 2, "--steps", 1)
     succeed("cohort", "train", tmp_path / "table.csv", "--out", model, *choices, "--fs", FS)
     assert "--search" in succeed("cohort", "train", "--help")
+    assert all((model / name).exists() for name in ("report.md", "cohort.json", "checkpoints"))
+    assert list(model.glob("fold-*"))
+    records = rows_of(model / "records.csv")
+    assert list(records[0])[:5] == ["file", "patient", "outcome", "part", "score"]
     ecg = tmp_path / "e0.hea"
     succeed("cohort", "predict", model, ecg, "--out", out, "--no-pictures", "--fs", FS)
     (row,) = rows_of(out / "afviewer-predictions.csv")
     assert list(row)[:5] == ["file", "score", "answer", "picture", "error"]
+    assert row["answer"] == ("yes" if float(row["score"]) > 0.5 else "no")
+    assert (row["picture"], row["error"], list(out.glob("*.png"))) == ("", "", [])
+
+    assert command("cohort", "predict", model, ecg, tmp_path / "absent.hea", "--out", out)[0] == 1
+    scored, failed = rows_of(out / "afviewer-predictions.csv")
+    assert (out / scored["picture"]).samefile(out / "e0.gradcam.png")
+    assert (failed["score"], failed["answer"], bool(failed["error"])) == ("", "", True)

@@ -1,7 +1,7 @@
-"""A review that a release saved opens, whole, in every later one.
+"""A review that release 0.1.0 saved opens, whole, in every later one.
 
-`version-N.h5` is a signed review of the outsider's synthetic night, with every kind of edit, as
-the release with that format wrote it. `version-N.json` is what that release made of it.
+`version-1.h5` is a signed review of the outsider's synthetic night, with every kind of edit, as
+that release wrote it. `version-1.json` is what that release made of it.
 """
 
 import json
@@ -10,39 +10,27 @@ from pathlib import Path
 
 import pytest
 from promises.outsider import command, microvolts, write_record
+from promises.readings import assert_holds
 from pypdf import PdfReader
 
 from afviewer import Review
 from afviewer.review.worklist import worklist
 
-FIXTURES = sorted(Path(__file__).parent.glob("version-*.h5"))
+FIXTURE = Path(__file__).with_name("version-1.h5")
 
 
-@pytest.fixture(params=FIXTURES, ids=lambda path: path.stem)
-def saved(request, tmp_path):
+@pytest.fixture
+def saved(tmp_path):
     """The review beside its recording, and what it must give."""
     write_record(tmp_path / "night", microvolts())
-    path = shutil.copyfile(request.param, tmp_path / "night.afreview.h5")
-    return path, json.loads(request.param.with_suffix(".json").read_text())
+    path = shutil.copyfile(FIXTURE, tmp_path / "night.afreview.h5")
+    return path, json.loads(FIXTURE.with_suffix(".json").read_text())
 
 
 def exported(path, *options):
     out = path.with_name("out.json")
     assert command("export", path, "--format", "json", "--out", out, *options)[0] == 0
     return json.loads(out.read_text())
-
-
-def assert_holds(found, released, where="json"):
-    """All that was there still is. A later release may add fields."""
-    if isinstance(released, dict):
-        for name, value in released.items():
-            assert_holds(found[name], value, f"{where}.{name}")
-    elif isinstance(released, list):
-        assert len(found) == len(released), where
-        for number, (own, value) in enumerate(zip(found, released, strict=True)):
-            assert_holds(own, value, f"{where}[{number}]")
-    else:
-        assert found == (pytest.approx(released) if type(released) is float else released), where
 
 
 def assert_whole(path, released):
