@@ -18,16 +18,16 @@ from afviewer.errors import AfviewerError, Cancelled, ReviewError, cause
 from afviewer.export import FORMATS, export
 from afviewer.export.options import Options
 from afviewer.inference.chunks import RunOptions
+from afviewer.measurements.summary import Summary
 from afviewer.records import Recording, open_recording
 from afviewer.records.patient import Patient
-from afviewer.review.edits import Action
-from afviewer.review.kinds import Kind
-from afviewer.review.locations import Place, find_place
-from afviewer.review.opening import open_as_before
+from afviewer.review.findings.kinds import Kind
+from afviewer.review.log.edits import Action
 from afviewer.review.review import Review
 from afviewer.review.state import State
-from afviewer.review.storage import SUFFIX
-from afviewer.review.summary import Summary
+from afviewer.review.storage.locations import ReviewLocation, locate_review
+from afviewer.review.storage.opening import open_with_saved_choices
+from afviewer.review.storage.review_file import SUFFIX
 from afviewer.review.tables import Table
 from afviewer.review.worklist import worklist
 
@@ -107,8 +107,8 @@ class Outcome:
 def look_up(path: Path) -> Outcome:
     """As far as the review beside a recording tells, without analysing anything."""
     try:
-        recording = open_as_before(path)
-        place = find_place(recording, tidy=False)
+        recording = open_with_saved_choices(path)
+        place = locate_review(recording, tidy=False)
     except AfviewerError as error:
         return Outcome(path, status=Stage.FAILED, error=str(error))
     done = place.review and place.review.state.analysis.complete
@@ -129,8 +129,8 @@ def process(
     outcome = Outcome(path, status=Stage.FAILED)
     run_options = RunOptions(progress, cancelled, task.threads)
     try:
-        recording = open_as_before(path, task.leads, task.fs, task.out)
-        detector, place = Detector.load(task.models), find_place(recording, task.out)
+        recording = open_with_saved_choices(path, task.leads, task.fs, task.out)
+        detector, place = Detector.load(task.models), locate_review(recording, task.out)
         if place.last_good_copy:  # at once, since the analysis may be interrupted
             place.add(place.last_good_copy)
             place.last_good_copy.save(place.path)
@@ -258,11 +258,11 @@ def _is_current(state: State, recording: Recording, detector: Detector, task: Ta
     return state.analysis.complete and (same or not renew)
 
 
-def _save(review: Review, recording: Recording, place: Place, task: Task) -> Path:
+def _save(review: Review, recording: Recording, place: ReviewLocation, task: Task) -> Path:
     try:
         review.save(place.path)
     except ReviewError:  # another job may have just taken the place, for a file of the same stem
-        if (other := find_place(recording, task.out).path) == place.path:
+        if (other := locate_review(recording, task.out).path) == place.path:
             raise
         review.save(other)
         return other

@@ -106,3 +106,7 @@ class Clock:
                 f"The recording is from {self.text(0)} to {self.text(self.duration_s)}."
             )
         return max(time_s - self.offset_s % 1, 0.0)
+
+
+def clipped(words: str, length: int) -> str:
+    return words if len(words) <= length else f"{words[: length - 1]}…"

@@ -36,7 +36,7 @@ from afviewer.inference.network import shipped_folder
 from afviewer.inference.reading import read_resampled
 from afviewer.labels import AF_CODES, Label
 from afviewer.records.recording import recording_from_arrays
-from afviewer.review.kinds import Kind
+from afviewer.review.findings.kinds import Kind
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
 

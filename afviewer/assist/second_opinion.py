@@ -16,7 +16,7 @@ from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions, map_chunk
 from afviewer.inference.network import af_logit, load_network
 from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
-from afviewer.review.kinds import Kind
+from afviewer.review.findings.kinds import Kind
 from afviewer.review.worklist import Hint
 
 _BLOCK = 24  # segments, so that the transform stays in the core's cache

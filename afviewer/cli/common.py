@@ -16,7 +16,7 @@ from afviewer.export import FORMATS
 from afviewer.export.options import PAPERS, Options
 from afviewer.records import Recording, find_recordings, open_recording
 from afviewer.records.physionet import download, is_remote
-from afviewer.review.limits import SETTINGS, Limits, Setting
+from afviewer.review.findings.limits import SETTINGS, Limits, Setting
 
 
 def add_reading_options(parser: ArgumentParser) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from afviewer.errors import ReviewError
 from afviewer.evaluation.report import table
 from afviewer.labels import AF_CODES, Status
-from afviewer.review.agreement import differences, kappa
+from afviewer.measurements.comparison import differences, kappa
 from afviewer.review.review import Review
 
 

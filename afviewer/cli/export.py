@@ -7,9 +7,9 @@ from pathlib import Path
 from afviewer.cli import common
 from afviewer.errors import AfviewerError, ReviewError
 from afviewer.export import FORMATS, export
-from afviewer.review.locations import load_whole
 from afviewer.review.state import State
-from afviewer.review.storage import SUFFIX, is_review
+from afviewer.review.storage.locations import load_with_side_files
+from afviewer.review.storage.review_file import SUFFIX, is_review
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -91,7 +91,7 @@ def _export_folder(options: Namespace) -> int:
 
 def _state(path: Path, options: Namespace) -> State:
     """Other limits hold for this export alone, and no signature covers them."""
-    review = load_whole(path)
+    review = load_with_side_files(path)
     if options.as_signed:
         if not (signed := review.state.as_last_signed()):
             raise ReviewError(f"{path}: it holds no signed version.")

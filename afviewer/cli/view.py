@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from afviewer.errors import AfviewerError
-from afviewer.review.opening import open_pair
+from afviewer.review.storage.opening import open_with_review
 from afviewer.ui.window.qt_check import check_qt, has_display
 
 
@@ -15,7 +15,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     if not has_display():
         if options.file:
-            open_pair(Path(options.file))  # a bad file is the more useful thing to be told of
+            open_with_review(
+                Path(options.file)
+            )  # a bad file is the more useful thing to be told of
         raise AfviewerError("there is no display for the window. `afviewer analyze` needs none.")
     check_qt()
     from afviewer.ui.window.app import run_window

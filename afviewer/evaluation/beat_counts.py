@@ -7,9 +7,9 @@ from afviewer.arrays import Floats
 from afviewer.evaluation.matching import matches
 from afviewer.evaluation.reference import UNSCORED, Reference, Rhythm
 from afviewer.labels import BeatClass
-from afviewer.review.findings import Finding
-from afviewer.review.kinds import Kind
-from afviewer.review.runs import LISTED_SVT_S, Runs
+from afviewer.review.findings.finding import Finding
+from afviewer.review.findings.kinds import Kind
+from afviewer.review.findings.runs import LISTED_SVT_S, Runs
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
 

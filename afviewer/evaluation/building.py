@@ -21,9 +21,9 @@ from afviewer.records.formats.wfdb.annotations import (
     write_annotations,
 )
 from afviewer.records.formats.wfdb.record import write_wfdb
-from afviewer.review.locations import load_whole
-from afviewer.review.opening import recording_of_review
 from afviewer.review.state import State
+from afviewer.review.storage.locations import load_with_side_files
+from afviewer.review.storage.opening import recording_of_review
 from afviewer.timeline import Timeline
 
 SOURCE = "reviews"
@@ -37,7 +37,7 @@ def add_review(path: Path, folder: Path) -> float:
 
     Each recording counts as a subject, and keeps its split from one time to the next.
     """
-    state = load_whole(path).state
+    state = load_with_side_files(path).state
     entries = list_corpus(folder) if (folder / INDEX).exists() else []
     if any(entry.source != SOURCE for entry in entries):
         raise AfviewerError(

@@ -12,13 +12,13 @@ from afviewer.export.annotations import write_edf, write_wfdb
 from afviewer.export.anonymity import without_identities
 from afviewer.export.csv_tables import write_beats, write_episodes, write_flutter, write_segments
 from afviewer.export.json_review import write_json
-from afviewer.export.options import DICOM_PREAMBLE, Options, Subject
+from afviewer.export.options import DICOM_PREAMBLE, ExportContext, Options
 from afviewer.files import real_path, replaced_atomically
 from afviewer.records import is_recording_file
 from afviewer.records.formats.wfdb.annotations import is_afviewer_annotation_file
-from afviewer.review.opening import recording_of_review
 from afviewer.review.state import State
-from afviewer.review.storage import is_review
+from afviewer.review.storage.opening import recording_of_review
+from afviewer.review.storage.review_file import is_review
 from afviewer.review.tables import Table
 
 
@@ -26,19 +26,19 @@ from afviewer.review.tables import Table
 class Format:
     title: str
     suffix: str
-    write: Callable[[Subject, Path], None]
+    write: Callable[[ExportContext, Path], None]
 
 
-def _write_report(subject: Subject, path: Path) -> None:
+def _write_report(context: ExportContext, path: Path) -> None:
     from afviewer.export.report import write_report  # reportlab is slow to import
 
-    write_report(subject, path)
+    write_report(context, path)
 
 
-def _write_dicom(subject: Subject, path: Path) -> None:
+def _write_dicom(context: ExportContext, path: Path) -> None:
     from afviewer.export.dicom import write_dicom  # and so is pydicom
 
-    write_dicom(subject, path)
+    write_dicom(context, path)
 
 
 FORMATS = {
@@ -75,12 +75,12 @@ def export(
             f"{path}: not written, as the analysis is unfinished. Analyse it again."
         )
     with exported(path) as draft:
-        FORMATS[format_name].write(subject_of(state, review_path, options, columns), draft)
+        FORMATS[format_name].write(export_context(state, review_path, options, columns), draft)
 
 
-def subject_of(
+def export_context(
     state: State, review_path: Path, options: Options, columns: Table | None = None
-) -> Subject:
+) -> ExportContext:
     """Only what the options let out."""
     open_recording = partial(recording_of_review, state.analysis, review_path)
     if options.anonymous:
@@ -89,7 +89,7 @@ def subject_of(
             replace(options, heading="", draft_conclusion=None),
         )
     state = replace(state, reviewed_only=options.reviewed_only)
-    return Subject(state, options, open_recording, columns or {})
+    return ExportContext(state, options, open_recording, columns or {})
 
 
 @contextmanager

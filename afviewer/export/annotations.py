@@ -3,23 +3,23 @@
 from itertools import groupby
 from pathlib import Path
 
-from afviewer.export.options import Subject
+from afviewer.export.options import ExportContext
 from afviewer.labels import LABELS, Label
 from afviewer.records.formats.wfdb.annotations import (
     UNKNOWN_RHYTHM,
     rhythm_note_for_label,
     write_annotations,
 )
-from afviewer.review.findings import Finding
+from afviewer.review.findings.finding import Finding
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
 
 _EDF_YEARS = range(1985, 2085)
 
 
-def write_wfdb(subject: Subject, path: Path) -> None:
+def write_wfdb(context: ExportContext, path: Path) -> None:
     """As in the MIT-BIH databases, sinus rhythm with premature beats is `(N`."""
-    state, labels = subject.state, _labels(subject.state)
+    state, labels = context.state, _labels(context.state)
     notes = [
         (
             start_s,
@@ -38,10 +38,10 @@ def write_wfdb(subject: Subject, path: Path) -> None:
     write_annotations(path, state.analysis.source.frame_fs, changes, beats_s, classes)
 
 
-def write_edf(subject: Subject, path: Path) -> None:
+def write_edf(context: ExportContext, path: Path) -> None:
     import edfio
 
-    state, source = subject.state, subject.state.analysis.source
+    state, source = context.state, context.state.analysis.source
     spans = [(a, b, str(LABELS[code])) for a, b, code in _labels(state).spans() if code >= 0]
     spans += [(f.start_s, f.end_s, _finding_note(f)) for f in state.findings]
     day = source.start.date() if source.start and source.start.year in _EDF_YEARS else None

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from afviewer.analysis import Source
 from afviewer.records.reader_warnings import WarningCode, reader_warning
-from afviewer.review.edits import CODED, Change, Edit, Origin
-from afviewer.review.signing import Signature, is_signature
+from afviewer.review.log.edits import CODED, Change, Edit, Origin
+from afviewer.review.log.signing import Signature, is_signature
 from afviewer.review.state import State
 
 _NO_TIME = datetime(1970, 1, 1, tzinfo=UTC)

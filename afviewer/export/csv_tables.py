@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from afviewer.export.options import Subject
+from afviewer.export.options import ExportContext
 from afviewer.labels import Status
 from afviewer.review.state import State
 from afviewer.review.tables import Table, beat_table, episode_table, flutter_table, segment_table
@@ -15,26 +15,26 @@ from afviewer.timeline import INSTANT_S
 from afviewer.wording import DAY_S
 
 
-def write_segments(subject: Subject, path: Path) -> None:
-    write_table(_with_clock(subject.state, exported_segments(subject)), path)
+def write_segments(context: ExportContext, path: Path) -> None:
+    write_table(_with_clock(context.state, exported_segments(context)), path)
 
 
-def write_episodes(subject: Subject, path: Path) -> None:
-    write_table(_with_clock(subject.state, episode_table(subject.state)), path)
+def write_episodes(context: ExportContext, path: Path) -> None:
+    write_table(_with_clock(context.state, episode_table(context.state)), path)
 
 
-def write_flutter(subject: Subject, path: Path) -> None:
-    write_table(_with_clock(subject.state, flutter_table(subject.state)), path)
+def write_flutter(context: ExportContext, path: Path) -> None:
+    write_table(_with_clock(context.state, flutter_table(context.state)), path)
 
 
-def write_beats(subject: Subject, path: Path) -> None:
-    table = beat_table(subject.state)
-    write_table(_with_clock(subject.state, table, "time_s"), path)
+def write_beats(context: ExportContext, path: Path) -> None:
+    table = beat_table(context.state)
+    write_table(_with_clock(context.state, table, "time_s"), path)
 
 
-def exported_segments(subject: Subject) -> Table:
-    state = subject.state
-    table = segment_table(replace(state, reviewed_only=False)) | subject.columns
+def exported_segments(context: ExportContext) -> Table:
+    state = context.state
+    table = segment_table(replace(state, reviewed_only=False)) | context.columns
     table = {name: c.astype(str) if c.dtype.kind == "S" else c for name, c in table.items()}
     kept = (table["status"] != Status.UNREVIEWED.value) | (not state.reviewed_only)
     return {name: column[kept] for name, column in table.items()}

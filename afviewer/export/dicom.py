@@ -8,7 +8,7 @@ from pathlib import Path
 from pydicom.dataset import Dataset, FileMetaDataset
 from pydicom.uid import EncapsulatedPDFStorage, ExplicitVRLittleEndian, generate_uid
 
-from afviewer.export.options import DICOM_PREAMBLE, Subject
+from afviewer.export.options import DICOM_PREAMBLE, ExportContext
 from afviewer.export.report import report_bytes
 from afviewer.records.patient import Patient
 
@@ -16,10 +16,10 @@ _SEXES = {"female": "F", "f": "F", "male": "M", "m": "M", "other": "O"}
 _LONGEST_TEXT = 64  # bytes, of a name or an ID
 
 
-def write_dicom(subject: Subject, path: Path) -> None:
-    state, document = subject.state, report_bytes(subject)
+def write_dicom(context: ExportContext, path: Path) -> None:
+    state, document = context.state, report_bytes(context)
     source, signed = state.analysis.source, state.signature
-    written = None if subject.options.anonymous else signed.time if signed else datetime.now()
+    written = None if context.options.anonymous else signed.time if signed else datetime.now()
     dataset = Dataset()
     dataset.preamble = DICOM_PREAMBLE.ljust(128, b"\0")
     dataset.file_meta = FileMetaDataset()
@@ -47,7 +47,7 @@ def write_dicom(subject: Subject, path: Path) -> None:
         "ContentDate": _written(written, "%Y%m%d"),
         "ContentTime": _written(written, "%H%M%S"),
         "AcquisitionDateTime": _written(source.start, "%Y%m%d%H%M%S"),
-        "BurnedInAnnotation": "NO" if subject.options.anonymous else "YES",
+        "BurnedInAnnotation": "NO" if context.options.anonymous else "YES",
         "DocumentTitle": "Holter report" if signed else "Holter report (draft)",
         "VerificationFlag": "VERIFIED" if signed else "UNVERIFIED",
         "ConceptNameCodeSequence": [],

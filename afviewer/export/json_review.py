@@ -7,21 +7,22 @@ from pathlib import Path
 from typing import Any
 
 from afviewer.export.csv_tables import exported_segments
-from afviewer.export.options import Subject
+from afviewer.export.options import ExportContext
 from afviewer.labels import BeatClass
-from afviewer.review.beat_counts import Ectopy, class_counts, longest_rr
-from afviewer.review.edits import Action, Change
-from afviewer.review.findings import Finding
-from afviewer.review.hrv import variability
-from afviewer.review.rates import heart_rates
-from afviewer.review.runs import ECTOPIC
+from afviewer.measurements.ectopy import Ectopy, class_counts
+from afviewer.measurements.hrv import variability
+from afviewer.measurements.pauses import longest_rr
+from afviewer.measurements.rates import heart_rates
+from afviewer.measurements.summary import Summary
+from afviewer.review.findings.finding import Finding
+from afviewer.review.findings.runs import ECTOPIC
+from afviewer.review.log.edits import Action, Change
 from afviewer.review.state import State
-from afviewer.review.summary import Summary
 from afviewer.review.tables import Table, episode_table, flutter_table
 
 
-def write_json(subject: Subject, path: Path) -> None:
-    state, dated = subject.state, not subject.options.anonymous
+def write_json(context: ExportContext, path: Path) -> None:
+    state, dated = context.state, not context.options.anonymous
     source, summary, signed = state.analysis.source, Summary.of(state), state.signature
     rates = {"in_af": heart_rates(state, True), "outside_af": heart_rates(state, False)}
     hrv = variability(state)
@@ -71,7 +72,7 @@ def write_json(subject: Subject, path: Path) -> None:
             for edit in state.in_force
             for change in edit.changes
         ],
-        "segments": _rows(exported_segments(subject)),
+        "segments": _rows(exported_segments(context)),
         "provenance": state.analysis.provenance,
     }
     path.write_text(json.dumps(document, indent=1, allow_nan=False) + "\n", encoding="ascii")

@@ -21,7 +21,9 @@ class Options:
 
 
 @dataclass(frozen=True, slots=True)
-class Subject:
+class ExportContext:
+    """An export context holds all that a writer may put into its file."""
+
     state: State
     options: Options
     open_recording: Callable[[], Recording]

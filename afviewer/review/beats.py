@@ -11,11 +11,11 @@ from afviewer.analysis.ectopy import without_pacs_in_af
 from afviewer.analysis.intervals import trusted_intervals
 from afviewer.arrays import Bools, Floats, Ints
 from afviewer.labels import AF_CODES, BeatClass, Label
-from afviewer.review.beat_sets import BeatSet
-from afviewer.review.edits import Action, Change
-from afviewer.review.findings import Finding, beat_findings, high_rates
-from afviewer.review.limits import Limits
-from afviewer.review.runs import Runs
+from afviewer.review.findings.finding import Finding
+from afviewer.review.findings.limits import Limits
+from afviewer.review.findings.rules import beat_findings, high_rates
+from afviewer.review.findings.runs import Runs
+from afviewer.review.log.edits import Action, BeatSet, Change
 from afviewer.timeline import Timeline
 
 SAME_BEAT_S = 0.1

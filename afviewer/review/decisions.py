@@ -1,20 +1,27 @@
-"""What a reviewer's decision about an item or a span does to the review."""
+"""Turns a reviewer's decision about an item, a span or an episode into changes for the log."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from itertools import pairwise
+from pathlib import Path
 
-from afviewer.labels import Label, Status
+import numpy as np
+
+from afviewer.labels import LABELS, Label, Status
+from afviewer.measurements.extremes import Extreme
+from afviewer.records.formats.wfdb.annotations import label_for_rhythm_note, read_annotations
 from afviewer.review.beats import reclassification
-from afviewer.review.diagnoses import Diagnosis
-from afviewer.review.edits import Action, Change, Origin
-from afviewer.review.extremes import Extreme
-from afviewer.review.kinds import Kind, Role
+from afviewer.review.episodes import Episode
+from afviewer.review.findings.diagnoses import Diagnosis
+from afviewer.review.findings.kinds import Kind, Role
+from afviewer.review.findings.runs import RUN_KINDS
+from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.review import Review
-from afviewer.review.runs import RUN_KINDS
 from afviewer.review.state import State
 from afviewer.review.worklist import Item
+from afviewer.timeline import INSTANT_S
 
 
 def acceptance(review: Review, item: Item | None, start_s: float, end_s: float) -> list[Change]:
@@ -106,3 +113,63 @@ def acceptance_of_rest(review: Review, items: Iterable[Item]) -> list[Change]:
 
 def _in_bulk(changes: Iterable[Change]) -> list[Change]:
     return [replace(change, origin=Origin.BULK) for change in changes]
+
+
+def reference_labels(path: Path, duration_s: float) -> list[Change]:
+    """Return the relabellings that would adopt the rhythm annotations in a WFDB file."""
+    return [
+        Change(Action.RELABEL, start_s, end_s, label, origin=Origin.REFERENCE, detail=note)
+        for start_s, end_s, note in read_annotations(path).rhythms(duration_s)
+        if (label := label_for_rhythm_note(note))
+    ]
+
+
+def run_at(state: State, time_s: float) -> Episode | None:
+    """Return the run of AF that holds at a time, if there is one."""
+    return next((run for run in state.af_runs if run.start_s <= time_s < run.end_s), None)
+
+
+def stretch_at(state: State, time_s: float) -> tuple[float, float]:
+    """Return the whole run of AF at a time, or else the whole stretch of the label there."""
+    if run := run_at(state, time_s):
+        return run.start_s, run.end_s
+    edges_s = state.labels.edges_s
+    step = int(np.clip(np.searchsorted(edges_s, time_s, "right"), 1, len(edges_s) - 1))
+    return float(edges_s[step - 1]), float(edges_s[step])
+
+
+def move_episode_edge(state: State, run: Episode, onset: bool, to_s: float) -> list[Change]:
+    """Move a run's onset or end. What it gives up gets the label of its neighbour."""
+    edge_s, outward = (run.start_s, -1) if onset else (run.end_s, 1)
+    to_s = float(
+        np.clip(to_s, 0, run.end_s) if onset else np.clip(to_s, run.start_s, state.duration_s)
+    )
+    grows = (to_s - edge_s) * outward > 0
+    label = LABELS[int(state.labels.at(edge_s + (-outward if grows else outward) * INSTANT_S))]
+    if not grows and (label.is_af or label is Label.NOISE):
+        label = Label.SINUS
+    start_s, end_s = sorted((edge_s, to_s))
+    return [Change(Action.RELABEL, start_s, end_s, label)] if start_s < end_s else []
+
+
+def split_episode(state: State, time_s: float) -> list[Change]:
+    """Make two runs of one, by calling the RR interval at a time sinus."""
+    run, beats_s = run_at(state, time_s), state.beats.times_s
+    after = int(np.searchsorted(beats_s, time_s, "right"))
+    if run is None or not 0 < after < len(beats_s):
+        return []
+    start_s, end_s = beats_s[after - 1 : after + 1].tolist()
+    inside = run.start_s < start_s and end_s < run.end_s
+    return [Change(Action.RELABEL, start_s, end_s, Label.SINUS)] if inside else []
+
+
+def merge_episodes(state: State, start_s: float, end_s: float) -> list[Change]:
+    """Join the runs in a span; if it holds just one, join that with the next."""
+    touched = [i for i, r in enumerate(state.af_runs) if r.start_s < end_s and r.end_s > start_s]
+    if not touched:
+        return []
+    runs = state.af_runs[touched[0] : max(touched[-1], touched[0] + 1) + 1]
+    return [
+        Change(Action.RELABEL, run.end_s, following.start_s, run.label)
+        for run, following in pairwise(runs)
+    ]

@@ -1,17 +1,19 @@
 """Runs of AF, from the labels in force."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.labels import AF_CODES, Label, Status
-from afviewer.review.findings import Finding
-from afviewer.timeline import Timeline
+from afviewer.review.findings.finding import Finding
+from afviewer.review.log.edits import Change
+from afviewer.timeline import INSTANT_S, Timeline
 
 _LONGEST_BRIDGE_S = 3600.0  # of noise, within one episode
 _LONGEST_BREAK_S = 10.0
+_LONGEST_SLIVER_S = 10.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,3 +61,30 @@ def _as_episodes(labels: Timeline, spans: Floats) -> list[Episode]:
         Episode(start_s, end_s, Label.AF_REGULAR if mostly_regular else Label.AF)
         for (start_s, end_s), mostly_regular in zip(spans.tolist(), regular > plain, strict=True)
     ]
+
+
+def snap_to_earlier_decisions(detected: Timeline, earlier: Iterable[Change]) -> Timeline:
+    """Move each onset and end of the detector's AF into an older decision that lies nearby.
+
+    The decision was made against another analysis. Had its maker seen these few seconds more of
+    AF, or of no AF, they would have been part of it.
+    """
+    decided = Timeline.constant(-1, detected.edges_s[-1]).painted(
+        (c.start_s, c.end_s, c.label.code) for c in earlier if c.label
+    )
+    edges_s, slivers = (
+        np.concatenate([[0], detected.where(AF_CODES).ravel(), detected.edges_s[-1:]]),
+        [],
+    )
+    for start_s, end_s in decided.where(label.code for label in Label).tolist():
+        for edge_s, outward in ((start_s, -1), (end_s, 1)):
+            outside_s = edge_s + outward * INSTANT_S
+            code = int(decided.at(edge_s - outward * INSTANT_S))
+            after = int(np.searchsorted(edges_s, outside_s))
+            if not 0 < after < len(edges_s) or code == Label.NOISE.code:
+                continue
+            far_s = float(edges_s[after if outward > 0 else after - 1])
+            differs = (code in AF_CODES) != (detected.at(outside_s) in AF_CODES)
+            if differs and abs(far_s - edge_s) < _LONGEST_SLIVER_S:
+                slivers.append((min(edge_s, far_s), max(edge_s, far_s), code))
+    return detected.painted(slivers)

@@ -12,14 +12,16 @@ from numpy.typing import NDArray
 from afviewer.analysis import Analysis, Source
 from afviewer.arrays import Floats
 from afviewer.errors import ReviewError
-from afviewer.labels import BEAT_CLASSES, LABELS, Label
-from afviewer.review.edits import Action, Change, Edit, appended, merged, replay
+from afviewer.labels import BEAT_CLASSES, LABELS, BeatClass, Label
 from afviewer.review.episodes import Episode
-from afviewer.review.futility import is_futile
-from afviewer.review.limits import SHORTEST_EPISODE_S
-from afviewer.review.signing import Signature, all_versions
+from afviewer.review.findings.diagnoses import Diagnosis
+from afviewer.review.findings.kinds import Kind
+from afviewer.review.findings.limits import SHORTEST_EPISODE_S
+from afviewer.review.log.edits import Action, Change, Edit
+from afviewer.review.log.replay import appended, merged, replay
+from afviewer.review.log.signing import Signature, all_versions
 from afviewer.review.state import State
-from afviewer.review.storage import load_state, save_state
+from afviewer.review.storage.review_file import load_state, save_state
 
 
 class ClassifiedBeats(NamedTuple):
@@ -114,7 +116,9 @@ class Review:
         return next((edit for edit in reversed(own) if edit not in self.state.in_force), None)
 
     def would_reopen(self, changes: list[Change]) -> bool:
-        return bool(self.signature) and not all(is_futile(change, self.state) for change in changes)
+        return bool(self.signature) and not all(
+            changes_nothing(change, self.state) for change in changes
+        )
 
     def relabelling(self, start_s: float, end_s: float, label: str, comment: str = "") -> Change:
         if label not in LABELS:
@@ -147,7 +151,7 @@ class Review:
     def note_saved(self, sent: State, saved: State) -> bool:
         """Take in what a save found in the file; true if that was anything."""
         current = self.state.analysis is sent.analysis
-        found = self.take_up(saved, as_own=False) or (
+        found = self.merge_edits(saved, as_own=False) or (
             current and saved.analysis is not sent.analysis
         )
         if current and (found or self.state.analysis_is_new):
@@ -162,7 +166,7 @@ class Review:
             is_new = self.state.analysis_is_new or analysis.digest != old.digest
             self.state = replace(self.state, analysis=analysis, analysis_is_new=is_new)
 
-    def take_up(self, other: State, as_own: bool = True) -> bool:
+    def merge_edits(self, other: State, as_own: bool = True) -> bool:
         """Add the edits of another state of this review; true if there were any."""
         known, log = {edit.id for edit in self.state.log}, merged(self.state.log, other.log)
         new = {edit.id for edit in log} - known
@@ -180,3 +184,20 @@ class Review:
                 f"{start_s} to {end_s} s is no span within the {duration_s:g} s recorded"
             )
         return float(max(start_s, 0)), float(min(end_s, duration_s))
+
+
+def changes_nothing(change: Change, state: State) -> bool:
+    """Say whether a change would leave a review as it is, and so is no reason to reopen it."""
+    if change.label:
+        return bool(state.reviewed_labels.fills([change.label.code], change.start_s, change.end_s))
+    if change.action in (Action.CONFIRM, Action.DISMISS):
+        return state.verdict(Kind(change.text), change.start_s, change.end_s) is change.action
+    if change.action is Action.NAME:
+        named = ((f.start_s, f.end_s, f.diagnosis) for f in state.findings)
+        return (change.start_s, change.end_s, Diagnosis(change.text)) in named
+    if change.action is Action.RECLASSIFY:
+        marks = state.beats.marks
+        return bool(
+            (marks.classes[change.beats.among(marks.times_s)] == BeatClass(change.text).code).all()
+        )
+    return False

@@ -12,15 +12,22 @@ from afviewer.labels import AF_CODES, BeatClass, Label, Status
 from afviewer.records.patient import Patient
 from afviewer.review import version_1
 from afviewer.review.beats import BEAT_ACTIONS, Beats, Spans, beats_in_force
-from afviewer.review.diagnoses import Diagnosis
-from afviewer.review.edits import IN, Action, Change, Edit, Log, changes_of, replay
-from afviewer.review.episodes import Episode, runs_across_noise, unbroken_runs, with_runs_bridged
-from afviewer.review.findings import Finding, asystoles, av_blocks, signal_findings
-from afviewer.review.kinds import Kind
-from afviewer.review.limits import SHORTEST_EPISODE_S, Limits
-from afviewer.review.signing import Signature, SignedVersion, content_digest, is_signature
-from afviewer.review.slivers import without_slivers
-from afviewer.review.verdicts import VERDICT_ACTIONS, Verdicts
+from afviewer.review.episodes import (
+    Episode,
+    runs_across_noise,
+    snap_to_earlier_decisions,
+    unbroken_runs,
+    with_runs_bridged,
+)
+from afviewer.review.findings.diagnoses import Diagnosis
+from afviewer.review.findings.finding import Finding
+from afviewer.review.findings.kinds import Kind
+from afviewer.review.findings.limits import SHORTEST_EPISODE_S, Limits
+from afviewer.review.findings.rules import asystoles, av_blocks, signal_findings
+from afviewer.review.findings.verdicts import VERDICT_ACTIONS, Verdicts
+from afviewer.review.log.edits import IN, Action, Change, Edit, Log
+from afviewer.review.log.replay import changes_of, replay
+from afviewer.review.log.signing import Signature, SignedVersion, content_digest, is_signature
 from afviewer.timeline import INSTANT_S, Timeline
 
 _SYMPTOM_REACH_S = 30.0
@@ -252,7 +259,7 @@ class State:
         if not (self.analysis.classification and self.in_force):
             return self.analysis.labels
         earlier = (edit for edit in self.in_force if edit.made_on != self.analysis.recipe)
-        return without_slivers(
+        return snap_to_earlier_decisions(
             self.analysis.labels, changes_of(earlier, Action.RELABEL, Action.ACCEPT)
         )
 

@@ -11,10 +11,10 @@ from afviewer.analysis import Analysis
 from afviewer.arrays import Floats
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.labels import AF_CODES, Label
-from afviewer.review.diagnoses import Diagnosis
-from afviewer.review.edits import Action, Change
-from afviewer.review.findings import Finding
-from afviewer.review.kinds import Kind, Role
+from afviewer.review.findings.diagnoses import Diagnosis
+from afviewer.review.findings.finding import Finding
+from afviewer.review.findings.kinds import Kind, Role
+from afviewer.review.log.edits import Action, Change
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
 from afviewer.wording import counted, duration

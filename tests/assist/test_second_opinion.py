@@ -6,7 +6,7 @@ from sklearn.metrics import f1_score
 from afviewer import Label, Review
 from afviewer.assist.second_opinion import hints, second_opinion
 from afviewer.evaluation.reference import NOT_AF, Rhythm, read_reference
-from afviewer.review.kinds import Kind
+from afviewer.review.findings.kinds import Kind
 from afviewer.review.worklist import worklist
 
 

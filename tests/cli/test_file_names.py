@@ -9,7 +9,7 @@ from support import ecg, run, write_edf, write_wfdb
 
 from afviewer import Review
 from afviewer.export import FORMATS
-from afviewer.review.opening import open_pair
+from afviewer.review.storage.opening import open_with_review
 
 FOLDERS = {
     "not ASCII": "Åsa Łukasz 心電図",
@@ -27,7 +27,7 @@ def test_two_jobs_analyse_and_export_in_a_folder_of_any_name(tmp_path, capsys, n
     status, _, errors = run(capsys, "analyze", folder, "--jobs", 2, "--export", ",".join(FORMATS))
     assert (status, errors) == (0, "")
     for path in recordings:
-        recording, place = open_pair(path.with_suffix(".afreview.h5"))
+        recording, place = open_with_review(path.with_suffix(".afreview.h5"))
         assert (recording.path, place.review.label_at(30)) == (path, "af")
         assert all(path.with_name(path.stem + kind.suffix).exists() for kind in FORMATS.values())
     assert "Müller 山田.edf" in (folder / "afviewer-summary.csv").read_text("utf-8")

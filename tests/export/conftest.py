@@ -2,7 +2,7 @@ import pytest
 from support import ecg, run, write_wfdb
 
 from afviewer import Review
-from afviewer.review.edits import Action, Change
+from afviewer.review.log.edits import Action, Change
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from support import pdf_pages
 
 from afviewer import Review
 from afviewer.review import decisions
-from afviewer.review.edits import Action, Change
+from afviewer.review.log.edits import Action, Change
 
 PATIENT = {
     "name": "山田, 太郎",

@@ -10,13 +10,14 @@ from support import ecg, made_up_analysis, pdf_pages, run, write_ishne
 from afviewer import Review
 from afviewer.assist.traces import Traces
 from afviewer.export.options import Options, Subject
-from afviewer.export.report import contents, strips, write_report
-from afviewer.export.report.moments import moments
+from afviewer.export.report import strips, write_report
+from afviewer.measurements.rates import heart_rates
+from afviewer.presentation.figures import figure_rows
+from afviewer.presentation.moments import moments
+from afviewer.presentation.tables import period_rows
 from afviewer.records import Lead, Recording
 from afviewer.records.recording import recording_from_arrays
-from afviewer.review.edits import Action, Change
-from afviewer.review.figures import figure_rows
-from afviewer.review.rates import heart_rates
+from afviewer.review.log.edits import Action, Change
 from afviewer.review.state import State
 
 
@@ -97,7 +98,7 @@ def test_two_weeks_with_500_episodes_are_by_the_day_and_page_one_stays_one_page(
     assert "Rhythm at symptoms, in full" in second
     assert "By the day" in " ".join(rest)
     assert "500 D14 20:56:40" in " ".join(rest)
-    assert sum(int(row[4]) for row in contents.period_rows(state)[1][1:]) == 500
+    assert sum(int(row[4]) for row in period_rows(state)[1][1:]) == 500
 
 
 def test_without_its_recording_it_says_so(saved, capsys):

@@ -7,7 +7,7 @@ import pytest
 
 import afviewer
 from afviewer.labels import AF_CODES
-from afviewer.review.kinds import Kind
+from afviewer.review.findings.kinds import Kind
 from afviewer.review.state import State
 
 ALARMS = {Kind.PAUSE, Kind.ASYSTOLE, Kind.SLOW, Kind.VENTRICULAR}

@@ -8,10 +8,11 @@ from support import made_up_analysis, with_classes
 from afviewer import Review
 from afviewer.analysis import Signal
 from afviewer.labels import BeatClass
-from afviewer.review.beat_counts import Ectopy, class_counts, longest_rr
+from afviewer.measurements.ectopy import Ectopy, class_counts
+from afviewer.measurements.pauses import longest_rr
+from afviewer.measurements.rates import heart_rates
+from afviewer.presentation.figures import figure_rows
 from afviewer.review.beats import reclassification, splitting_off
-from afviewer.review.figures import figure_rows
-from afviewer.review.rates import heart_rates
 from afviewer.review.templates import templates_of
 
 S, V = BeatClass.SUPRAVENTRICULAR, BeatClass.VENTRICULAR

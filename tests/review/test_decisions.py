@@ -8,12 +8,12 @@ from support import with_classes
 
 from afviewer import Label, Review
 from afviewer.analysis import Signal
+from afviewer.measurements.extremes import extremes
+from afviewer.measurements.summary import Summary
+from afviewer.presentation.conclusion import draft_conclusion
+from afviewer.presentation.figures import figure_rows
 from afviewer.review import decisions
-from afviewer.review.conclusion import draft_conclusion
-from afviewer.review.diagnoses import Diagnosis
-from afviewer.review.extremes import extremes
-from afviewer.review.figures import figure_rows
-from afviewer.review.summary import Summary
+from afviewer.review.findings.diagnoses import Diagnosis
 from afviewer.review.worklist import worklist
 
 

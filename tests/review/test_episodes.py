@@ -5,7 +5,7 @@ from dataclasses import replace
 from support import with_classes
 
 from afviewer import Review
-from afviewer.review.summary import Summary
+from afviewer.measurements.summary import Summary
 from afviewer.review.worklist import worklist
 
 BEATS = "N" * 599

@@ -10,9 +10,10 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 from support import made_up_analysis, names
 
 from afviewer import Label, Review, ReviewError
-from afviewer.review import reshaping
-from afviewer.review.edits import Action, Change, login_name
-from afviewer.review.summary import Summary
+from afviewer.measurements.summary import Summary
+from afviewer.review import decisions
+from afviewer.review.log.edits import Action, Change
+from afviewer.review.log.replay import login_name
 from afviewer.review.tables import segment_table
 from afviewer.review.worklist import worklist
 
@@ -126,11 +127,11 @@ def test_flagging_a_span_again_reopens_its_flag(review):
 
 
 def test_an_episode_can_be_moved_split_and_merged(review):
-    review.apply(reshaping.move_edge(review.state, review.episodes()[0], True, 90.5))
-    review.apply(reshaping.move_edge(review.state, review.episodes()[0], False, 190.5))
-    review.apply(reshaping.split(review.state, 140))
+    review.apply(decisions.move_episode_edge(review.state, review.episodes()[0], True, 90.5))
+    review.apply(decisions.move_episode_edge(review.state, review.episodes()[0], False, 190.5))
+    review.apply(decisions.split_episode(review.state, 140))
     assert spans(review.episodes()) == [(90.5, 139.5, "af"), (140.5, 190.5, "af")]
-    review.apply(reshaping.merge(review.state, 100, 310))
+    review.apply(decisions.merge_episodes(review.state, 100, 310))
     assert spans(review.episodes()) == [(90.5, 320, "af")]
 
 

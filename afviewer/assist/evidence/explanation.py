@@ -9,7 +9,7 @@ from afviewer.analysis.intervals import REGULAR_BELOW
 from afviewer.arrays import Floats
 from afviewer.dsp.intervals import irregularity
 from afviewer.labels import LABELS, BeatClass, Label
-from afviewer.review.kinds import Kind
+from afviewer.review.findings.kinds import Kind
 from afviewer.review.state import State
 
 _CLEAR_RR_S = 0.6

@@ -9,7 +9,7 @@ import numpy as np
 from afviewer.arrays import Bools, Floats, Ints
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.labels import AF_CODES, LABELS, Label, Status
-from afviewer.review.edits import Action, Change, Origin
+from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.state import State
 from afviewer.review.worklist import worklist
 from afviewer.timeline import Timeline

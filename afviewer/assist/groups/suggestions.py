@@ -10,7 +10,7 @@ from afviewer.assist.methods import Methods
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.dsp.viterbi import viterbi
 from afviewer.labels import LABELS
-from afviewer.review.edits import Action
+from afviewer.review.log.edits import Action
 from afviewer.review.state import State
 from afviewer.wording import TITLES
 

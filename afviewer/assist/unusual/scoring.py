@@ -12,7 +12,7 @@ from afviewer.dsp.grid import FS, SEGMENT_S, VIEW_MARGIN
 from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions, map_chunks
 from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
-from afviewer.review.kinds import Kind
+from afviewer.review.findings.kinds import Kind
 from afviewer.review.state import State
 from afviewer.review.worklist import Hint
 from afviewer.timeline import INSTANT_S

@@ -16,11 +16,12 @@ from reportlab.platypus import (
     PageTemplate,
 )
 
-from afviewer.export.options import Subject
+from afviewer.export.options import ExportContext
 from afviewer.export.report.later_pages import later_pages
 from afviewer.export.report.page_one import PageOne
 from afviewer.export.report.style import WIDTH
-from afviewer.export.report.typesetting import ALARM, BOLD, FAINT, FONT, clipped, load_font, text
+from afviewer.export.report.typesetting import ALARM, BOLD, FAINT, FONT, load_font, text
+from afviewer.wording import clipped
 
 _PAGES = {"A4": A4, "Letter": LETTER}
 _MARGIN = 16 * mm
@@ -41,17 +42,17 @@ class _NumberedCanvas(Canvas):
         super().save()
 
 
-def write_report(subject: Subject, path: Path) -> None:
-    path.write_bytes(report_bytes(subject))
+def write_report(context: ExportContext, path: Path) -> None:
+    path.write_bytes(report_bytes(context))
 
 
-def report_bytes(subject: Subject) -> bytes:
+def report_bytes(context: ExportContext) -> bytes:
     for font in (FONT, BOLD):
         load_font(font)
-    file, (width, height) = BytesIO(), _PAGES[subject.options.paper]
+    file, (width, height) = BytesIO(), _PAGES[context.options.paper]
     frame = Frame((width - WIDTH) / 2, _MARGIN, WIDTH, height - 2 * _MARGIN, 0, 0, 0, 0)
     template = PageTemplate(
-        frames=[frame], onPage=lambda canvas, _: _draw_margins(canvas, subject, frame)
+        frames=[frame], onPage=lambda canvas, _: _draw_margins(canvas, context, frame)
     )
     document = BaseDocTemplate(
         file,
@@ -61,18 +62,18 @@ def report_bytes(subject: Subject) -> bytes:
         author="",
         creator="afviewer",
         initialFontName=FONT,
-        invariant=subject.options.anonymous,  # no date of creation
+        invariant=context.options.anonymous,  # no date of creation
     )
-    page, left_over = _page_one(subject, frame.height)
+    page, left_over = _page_one(context, frame.height)
     document.build(
-        [page, PageBreak(), *later_pages(subject, left_over)], canvasmaker=_NumberedCanvas
+        [page, PageBreak(), *later_pages(context, left_over)], canvasmaker=_NumberedCanvas
     )
     return file.getvalue()
 
 
-def _page_one(subject: Subject, height: float) -> tuple[Flowable, list[Flowable]]:
+def _page_one(context: ExportContext, height: float) -> tuple[Flowable, list[Flowable]]:
     """A full one is laid out wider, so that it still fills the page once it is shrunk to fit."""
-    content = PageOne(subject)
+    content = PageOne(context)
     for scale in _SCALES:
         flowables = content.flowables(WIDTH * scale)
         tall = sum(
@@ -84,8 +85,8 @@ def _page_one(subject: Subject, height: float) -> tuple[Flowable, list[Flowable]
     return KeepInFrame(WIDTH, height, flowables, mode="shrink", fakeWidth=False), content.left_over
 
 
-def _draw_margins(canvas: Canvas, subject: Subject, frame: Frame) -> None:
-    state, source = subject.state, subject.state.analysis.source
+def _draw_margins(canvas: Canvas, context: ExportContext, frame: Frame) -> None:
+    state, source = context.state, context.state.analysis.source
     left, right, top = frame.x1, frame.x1 + WIDTH, _MARGIN + frame.height + 3 * mm
     patient = replace(state.patient, name=clipped(state.patient.name, 48))
     who = text(clipped(patient.identification or source.path.name, 110), bold=True)

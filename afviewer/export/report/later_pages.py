@@ -5,13 +5,20 @@ from reportlab.platypus import CondPageBreak, Flowable, KeepTogether
 
 from afviewer.assist.traces import Traces, leads_to_show
 from afviewer.errors import RecordingError
-from afviewer.export.options import Subject
-from afviewer.export.report import contents, strips
-from afviewer.export.report.moments import moments
+from afviewer.export.options import ExportContext
+from afviewer.export.report import strips
 from afviewer.export.report.strips import GAIN_MM_MV, SPEED_MM_S, STRIP_S, TILE_WIDTH
 from afviewer.export.report.style import WIDTH, grid, pairs, side_by_side
 from afviewer.export.report.typesetting import heading, text
-from afviewer.review.figures.beats import variability_rows
+from afviewer.presentation.figures.beats import variability_rows
+from afviewer.presentation.moments import moments
+from afviewer.presentation.tables import (
+    each_finding_rows,
+    episode_rows,
+    flag_rows,
+    main_templates,
+    period_rows,
+)
 from afviewer.review.state import State
 
 _LEADS_SHOWN = 2
@@ -19,8 +26,8 @@ _SCALE = f"{SPEED_MM_S} mm/s and {GAIN_MM_MV} mm/mV, printed at 100%"
 _CLASSES = "N normal, S supraventricular, V ventricular, P paced, Q unknown"
 
 
-def later_pages(subject: Subject, left_over: list[Flowable]) -> list[Flowable]:
-    state, traces = subject.state, Traces(subject.open_recording())
+def later_pages(context: ExportContext, left_over: list[Flowable]) -> list[Flowable]:
+    state, traces = context.state, Traces(context.open_recording())
     leads = leads_to_show(traces.recording, _LEADS_SHOWN)
     pages = [
         *left_over,
@@ -38,25 +45,25 @@ def _section(title: str, body: Flowable) -> list[Flowable]:
 
 
 def _tables(state: State) -> list[Flowable]:
-    title, periods = contents.period_rows(state)
+    title, periods = period_rows(state)
     widths = [1.15, 1.4, 1.4, 1, 0.95, 0.95, 0.8, 1, 1, 0.9, 1, 0.9, 1.1]
     tables = [
         *_section(f"{title}, with heart rates a minute", grid(periods, widths)),
         *_section("Heart-rate variability", pairs(variability_rows(state))),
     ]
     if state.clinical_episodes:
-        episodes = grid(contents.episode_rows(state), [0.4, 1.2, 1.2, 1.2, 2.2, 1, 1.1])
+        episodes = grid(episode_rows(state), [0.4, 1.2, 1.2, 1.2, 2.2, 1, 1.1])
         tables += _section("AF episodes", episodes)
     if state.findings:
-        findings = grid(contents.each_finding_rows(state), [2.6, 1.2, 1, 1.8, 1.3])
+        findings = grid(each_finding_rows(state), [2.6, 1.2, 1, 1.8, 1.3])
         tables += _section("Findings, one by one", findings)
-    if flags := contents.flag_rows(state):
+    if flags := flag_rows(state):
         tables += _section("Flags", pairs(flags))
     return tables
 
 
 def _templates(state: State, traces: Traces, leads: list[int]) -> list[Flowable]:
-    tiles = [strips.tile(state, traces, leads, each) for each in contents.main_templates(state)]
+    tiles = [strips.tile(state, traces, leads, each) for each in main_templates(state)]
     if not tiles:
         return []
     across = int(WIDTH // TILE_WIDTH)

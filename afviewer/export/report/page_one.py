@@ -6,25 +6,19 @@ from dataclasses import astuple
 from reportlab.lib.units import mm
 from reportlab.platypus import Flowable, Spacer
 
-from afviewer.export.options import Subject
-from afviewer.export.report import contents
+from afviewer.export.options import ExportContext
 from afviewer.export.report.style import pairs, side_by_side
 from afviewer.export.report.trend import trend
-from afviewer.export.report.typesetting import (
-    STAND_IN_NOTE,
-    clipped,
-    heading,
-    needs_stand_ins,
-    text,
-)
+from afviewer.export.report.typesetting import STAND_IN_NOTE, heading, needs_stand_ins, text
+from afviewer.presentation.figures.beats import beat_rows, rate_rows
+from afviewer.presentation.figures.findings import finding_rows
+from afviewer.presentation.figures.readers import reader_rows
+from afviewer.presentation.figures.rhythm import rhythm_rows
+from afviewer.presentation.tables import symptom_rows
 from afviewer.records.patient import FIELD_TITLES
-from afviewer.review.edits import Edit
-from afviewer.review.figures.beats import beat_rows, rate_rows
-from afviewer.review.figures.findings import finding_rows
-from afviewer.review.figures.readers import reader_rows
-from afviewer.review.figures.rhythm import rhythm_rows
-from afviewer.review.signing import Signature
-from afviewer.wording import Row, duration
+from afviewer.review.log.edits import Edit
+from afviewer.review.log.signing import Signature
+from afviewer.wording import Row, clipped, duration
 
 _LEFT, _GUTTER = 80 * mm, 5 * mm
 _SYMPTOMS, _LONGEST_NAME, _LONGEST_VALUE = 4, 56, 170
@@ -33,12 +27,12 @@ _ALWAYS_SHOWN = ("name", "id", "birth_date", "sex")
 
 
 class PageOne:
-    def __init__(self, subject: Subject) -> None:
-        self._state, self._options = subject.state, subject.options
-        self._draft = subject.options.draft_conclusion
+    def __init__(self, context: ExportContext) -> None:
+        self._state, self._options = context.state, context.options
+        self._draft = context.options.draft_conclusion
         self.left_over: list[Flowable] = []  # filled by `flowables`
         self._rows = {
-            part: part(subject.state)
+            part: part(context.state)
             for part in (rate_rows, rhythm_rows, beat_rows, finding_rows, reader_rows)
         }
 
@@ -106,7 +100,7 @@ class PageOne:
         return self._fitted("Recording", [row for row in rows if row[1]])
 
     def _symptoms(self, width: float) -> list[Flowable]:
-        rows = self._fitted("Rhythm at symptoms", contents.symptom_rows(self._state), _SYMPTOMS)
+        rows = self._fitted("Rhythm at symptoms", symptom_rows(self._state), _SYMPTOMS)
         return [heading("Rhythm at symptoms"), pairs(rows, width) if rows else text("None noted.")]
 
     def _conclusion(self) -> list[Flowable]:
@@ -137,9 +131,9 @@ class PageOne:
         ]
         return [*rows, ("Note", STAND_IN_NOTE)] if needs_stand_ins(self._all_words()) else rows
 
-    def _who(self, deed: Signature | Edit) -> str:
-        when = "" if self._options.anonymous else f", {deed.time:%Y-%m-%d %H:%M %z}"
-        return f"{deed.reviewer}{when}"
+    def _who(self, step: Signature | Edit) -> str:
+        when = "" if self._options.anonymous else f", {step.time:%Y-%m-%d %H:%M %z}"
+        return f"{step.reviewer}{when}"
 
     def _all_words(self) -> str:
         state, source = self._state, self._state.analysis.source

@@ -13,11 +13,11 @@ from afviewer.assist.traces import Traces
 from afviewer.dsp.display import Filter
 from afviewer.export.report.pen import curve, label, lines
 from afviewer.export.report.style import BEAT_COLOURS, GRID_MAJOR, GRID_MINOR, RANGE, WIDTH
-from afviewer.export.report.typesetting import ALARM, BOLD, FAINT, FONT, INK, clipped
+from afviewer.export.report.typesetting import ALARM, BOLD, FAINT, FONT, INK
 from afviewer.labels import BEAT_CLASSES
 from afviewer.review.state import State
 from afviewer.review.templates import Template
-from afviewer.wording import counted
+from afviewer.wording import clipped, counted
 
 SPEED_MM_S, GAIN_MM_MV = 25, 10
 _LEAD_IN_MM = 10  # for the calibration pulse

@@ -11,8 +11,8 @@ from afviewer.export.report.pen import area, curve, label, lines
 from afviewer.export.report.style import BANDS, BEAT_COLOURS, RANGE, RULE, WIDTH
 from afviewer.export.report.typesetting import ALARM, FAINT, FONT
 from afviewer.labels import Label
-from afviewer.review.rates import lasting_runs, rates_between, segment_rates
-from afviewer.review.runs import ECTOPIC
+from afviewer.measurements.rates import listed_svt_runs, rates_between, segment_rates
+from afviewer.review.findings.runs import ECTOPIC
 from afviewer.review.state import State
 from afviewer.wording import TITLES
 
@@ -31,7 +31,7 @@ def trend(state: State, width: float) -> Drawing:
     ranges = np.column_stack(
         [extreme.reduceat(of_segments, firsts) for extreme in (np.fmin, np.fmax)]
     )
-    for run in lasting_runs(state):  # too short, perhaps, to fill a segment
+    for run in listed_svt_runs(state):  # too short, perhaps, to fill a segment
         period = np.searchsorted(edges_s, run.start_s, "right") - 1
         ranges[period, 1] = np.fmax(ranges[period, 1], run.per_minute)
     _rates(drawing, state, edges_s, ranges, foot)

@@ -74,10 +74,6 @@ def heading(words: str) -> Paragraph:
     return text(words, 10, bold=True, before=8)
 
 
-def clipped(words: str, length: int) -> str:
-    return words if len(words) <= length else f"{words[: length - 1]}…"
-
-
 def _composed(words: str) -> str:
     return "".join(" " if c.isspace() else c for c in unicodedata.normalize("NFC", words))
 

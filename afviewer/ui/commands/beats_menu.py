@@ -3,7 +3,7 @@
 from functools import partial
 
 from afviewer.labels import BeatClass
-from afviewer.ui.commands.command import Command, Deed, Menu, OffStrip, anywhere, on_strip_only
+from afviewer.ui.commands.command import Callback, Command, Menu, OffStrip, anywhere, on_strip_only
 from afviewer.ui.session import beat_edits, extreme_rates
 from afviewer.ui.session.session import Mode
 from afviewer.ui.workspace.workspace import Workspace
@@ -14,8 +14,10 @@ def beats_menu(workspace: Workspace) -> Menu:
     session, review = workspace.session, workspace.template_review
     hint = partial(session.remarked.emit, "That is for the templates. U opens them.")
 
-    def among_templates(title: str, keys: str, deed: Deed) -> Command:
-        return Command(title, keys, hint, off_strip=OffStrip.RUN, in_mode={Mode.TEMPLATES: deed})
+    def among_templates(title: str, keys: str, callback: Callback) -> Command:
+        return Command(
+            title, keys, hint, off_strip=OffStrip.RUN, in_mode={Mode.TEMPLATES: callback}
+        )
 
     templates = [
         anywhere("Templates", "U", review.toggle),

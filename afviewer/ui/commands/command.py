@@ -10,11 +10,11 @@ from afviewer.labels import Label
 from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.session.session import Mode, Session
 
-Deed = Callable[[], object]
+Callback = Callable[[], object]
 
 
 class OffStrip(Enum):
-    """What a command does while the strip is hidden, unless it has a deed for that mode."""
+    """What a command does while the strip is hidden, unless it has a callback for that mode."""
 
     GO_BACK = auto()  # show the strip, and then run
     REFUSE = auto()  # no key may edit a selection that cannot be seen
@@ -25,17 +25,17 @@ class OffStrip(Enum):
 class Command:
     title: str
     keys: str  # separated by spaces
-    deed: Deed
+    callback: Callback
     tip: str = ""
     button: tuple[Mode, ...] = ()  # the modes in which the footer has a button for it
     popup: bool = False  # in the strip's own menu
     label: Label | None = None
     off_strip: OffStrip = OffStrip.GO_BACK
-    in_mode: Mapping[Mode, Deed] = field(default_factory=dict)
+    in_mode: Mapping[Mode, Callback] = field(default_factory=dict)
 
     def run(self, session: Session | None) -> None:
         if session is None or session.mode is Mode.STRIP:
-            self.deed()
+            self.callback()
         elif session.mode in self.in_mode:
             self.in_mode[session.mode]()
         elif self.off_strip is OffStrip.REFUSE:
@@ -43,13 +43,13 @@ class Command:
         else:
             if self.off_strip is OffStrip.GO_BACK:
                 session.back_to_strip()
-            self.deed()
+            self.callback()
 
 
 class Option(NamedTuple):
     title: str
     ticked: bool | None  # None if it takes no tick
-    deed: Deed
+    callback: Callback
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,8 +68,8 @@ class Menu(NamedTuple):
     groups: Sequence[Group]  # with a line between them
 
 
-def anywhere(title: str, keys: str, deed: Deed) -> Command:
-    return Command(title, keys, deed, off_strip=OffStrip.RUN)
+def anywhere(title: str, keys: str, callback: Callback) -> Command:
+    return Command(title, keys, callback, off_strip=OffStrip.RUN)
 
 
 def on_strip_only(*commands: Command) -> Group:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFileDialog
 from afviewer.errors import AfviewerError
 from afviewer.export import FORMATS, export, exported
 from afviewer.export.options import Options
-from afviewer.review.storage import SUFFIX
+from afviewer.review.storage.review_file import SUFFIX
 from afviewer.ui.commands.prompts import CHANGED_ELSEWHERE
 from afviewer.ui.widgets.dialogs import show_message
 from afviewer.ui.workspace.workspace import Workspace

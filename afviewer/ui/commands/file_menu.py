@@ -10,7 +10,7 @@ from afviewer.export import FORMATS
 from afviewer.export.options import PAPERS
 from afviewer.ui.commands import exporting, prompts, save_recovery
 from afviewer.ui.commands.command import (
-    Deed,
+    Callback,
     Group,
     Menu,
     Option,
@@ -36,7 +36,7 @@ def file_menu(
     opener: Opens,
     preferences: Preferences,
     workspace: Workspace | None,
-    close_recording: Deed,
+    close_recording: Callback,
 ) -> Menu:
     def recent() -> list[Option]:
         return [Option(p, None, partial(opener.open, Path(p))) for p in preferences.now.recent]

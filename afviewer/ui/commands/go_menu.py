@@ -4,8 +4,8 @@ from functools import partial
 
 from afviewer.ui.commands import prompts
 from afviewer.ui.commands.command import (
+    Callback,
     Command,
-    Deed,
     Menu,
 )
 from afviewer.ui.session import cursor_edits, deciding
@@ -22,19 +22,19 @@ def go_menu(workspace: Workspace) -> Menu:
 
     groups, page = workspace.group_review, workspace.template_page
 
-    def by_tile(steps: int) -> dict[Mode, Deed]:
+    def by_tile(steps: int) -> dict[Mode, Callback]:
         return {
             Mode.GROUPS: partial(groups.step, steps),
             Mode.TEMPLATES: partial(workspace.template_review.step, steps),
         }
 
-    def by_row(rows: int) -> dict[Mode, Deed]:
+    def by_row(rows: int) -> dict[Mode, Callback]:
         return {
             Mode.GROUPS: partial(groups.step, rows * COLUMNS),
             Mode.TEMPLATES: partial(page.step_rows, rows),
         }
 
-    def by_page(pages: int) -> dict[Mode, Deed]:
+    def by_page(pages: int) -> dict[Mode, Callback]:
         return {
             Mode.GROUPS: partial(groups.step, pages * PAGE),
             Mode.TEMPLATES: partial(page.turn, pages),

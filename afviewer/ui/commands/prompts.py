@@ -6,15 +6,15 @@ from functools import partial
 
 from PySide6.QtWidgets import QMessageBox, QWidget
 
+from afviewer.presentation.figures import figure_rows
+from afviewer.presentation.figures.beats import variability_rows
+from afviewer.presentation.history import history
 from afviewer.records.patient import FIELD_TITLES
 from afviewer.review import decisions
-from afviewer.review.diagnoses import likely_first
-from afviewer.review.edits import Action, Change
-from afviewer.review.figures import figure_rows
-from afviewer.review.figures.beats import variability_rows
-from afviewer.review.history import history
-from afviewer.review.kinds import Kind, Role
-from afviewer.review.limits import SETTINGS
+from afviewer.review.findings.diagnoses import likely_first
+from afviewer.review.findings.kinds import Kind, Role
+from afviewer.review.findings.limits import SETTINGS
+from afviewer.review.log.edits import Action, Change
 from afviewer.ui.session import deciding
 from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.widgets.dialogs import Form, OneOf, Prose, Sheet, show_message
@@ -113,11 +113,11 @@ def limits(workspace: Workspace) -> None:
     )
 
 
-def reopen(workspace: Workspace, deed: Callable[[], object]) -> None:
+def reopen(workspace: Workspace, callback: Callable[[], object]) -> None:
     signed = workspace.session.review.signature
     who = signed and signed.reviewer
     text = f"{who} has signed this review. After this change it has to be signed again."
-    box = show_message(workspace, text, {"Reopen it": deed})
+    box = show_message(workspace, text, {"Reopen it": callback})
     box.setDefaultButton(QMessageBox.StandardButton.Close)  # the key that asked may come twice
 
 

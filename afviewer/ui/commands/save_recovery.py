@@ -5,14 +5,14 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
-from afviewer.review.locations import Place, note_rescue
-from afviewer.review.storage import SUFFIX
+from afviewer.review.storage.locations import ReviewLocation, note_rescue
+from afviewer.review.storage.review_file import SUFFIX
 from afviewer.ui.widgets.dialogs import message_box, show_message
 from afviewer.ui.workspace.workspace import Workspace
 from afviewer.wording import counted
 
 
-def show_notes(workspace: Workspace, place: Place) -> None:
+def show_notes(workspace: Workspace, place: ReviewLocation) -> None:
     """What was found on opening."""
     session, text = workspace.session, "\n\n".join(place.notes)
     if copy := place.last_good_copy:

@@ -4,13 +4,13 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from afviewer.export import subject_of
+from afviewer.export import export_context
 from afviewer.export.options import Options
-from afviewer.review.conclusion import draft_conclusion
-from afviewer.review.edits import Action, Change
-from afviewer.review.figures import figure_rows
-from afviewer.review.figures.findings import finding_rows
-from afviewer.review.figures.readers import reader_rows
+from afviewer.presentation.conclusion import draft_conclusion
+from afviewer.presentation.figures import figure_rows
+from afviewer.presentation.figures.findings import finding_rows
+from afviewer.presentation.figures.readers import reader_rows
+from afviewer.review.log.edits import Action, Change
 from afviewer.ui.commands.prompts import CHANGED_ELSEWHERE
 from afviewer.ui.session.session import Session
 from afviewer.ui.widgets.dialogs import Form, Listed, Prose, show_message
@@ -82,7 +82,7 @@ def preview(workspace: Workspace, conclusion: str | None = None) -> None:
     def work() -> bytes:
         from afviewer.export.report import report_bytes  # reportlab is slow to import
 
-        return report_bytes(subject_of(state, session.autosave.path, options))
+        return report_bytes(export_context(state, session.autosave.path, options))
 
     job = session.new_job()
     job.done.connect(partial(_show, workspace))

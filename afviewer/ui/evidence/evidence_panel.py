@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QComboBox, QGridLayout, QSizePolicy, QTabWidget, QWidget
 
 from afviewer.assist.evidence.selection import SelectionEvidence, evidence_for, examined_span
-from afviewer.review.kinds import Kind
+from afviewer.review.findings.kinds import Kind
 from afviewer.ui.evidence import aid_plots
 from afviewer.ui.evidence import evidence_plots as plots
 from afviewer.ui.session.session import Session

@@ -15,7 +15,7 @@ from afviewer.assist.unusual import scoring as unusual
 from afviewer.detection import Detector
 from afviewer.inference.chunks import RunOptions
 from afviewer.records import Recording
-from afviewer.review.edits import Action
+from afviewer.review.log.edits import Action
 from afviewer.review.review import Review
 from afviewer.review.worklist import Hint
 from afviewer.ui.session.background_tasks import BackgroundTasks, Task

@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from afviewer.errors import AfviewerError, ReviewError
 from afviewer.review.review import Review
 from afviewer.review.state import State
-from afviewer.review.storage import save_state, with_saved_work
+from afviewer.review.storage.review_file import save_state, with_saved_work
 from afviewer.ui.session.jobs import Job
 
 _DELAY_MS = 150

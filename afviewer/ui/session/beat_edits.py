@@ -5,7 +5,7 @@ import numpy as np
 from afviewer.arrays import Floats, nearest
 from afviewer.labels import BeatClass, Label
 from afviewer.review.beats import reclassification
-from afviewer.review.runs import ECTOPIC
+from afviewer.review.findings.runs import ECTOPIC
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.viewport import Span
 from afviewer.wording import UNCLASSIFIED, counted

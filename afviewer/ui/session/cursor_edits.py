@@ -1,10 +1,10 @@
 """The keys that work at the cursor: on an episode's shape, and on single beats."""
 
 from afviewer.dsp.grid import SEGMENT_S
-from afviewer.review import reshaping
+from afviewer.review import decisions
 from afviewer.review.beats import SAME_BEAT_S
-from afviewer.review.edits import Action, Change
 from afviewer.review.episodes import Episode
+from afviewer.review.log.edits import Action, Change
 from afviewer.timeline import INSTANT_S
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.viewport import Span
@@ -21,7 +21,7 @@ def snapped(session: Session, time_s: float) -> float:
 
 def select_stretch(session: Session) -> None:
     cursor_s = session.view.cursor_s
-    session.select(Span(*reshaping.stretch_at(session.state, cursor_s)), cursor_s)
+    session.select(Span(*decisions.stretch_at(session.state, cursor_s)), cursor_s)
 
 
 def step_cursor(session: Session, steps: int) -> None:
@@ -48,18 +48,18 @@ def move_edge_to_cursor(session: Session, onset: bool) -> None:
 
 def move_edge(session: Session, run: Episode, onset: bool, to_s: float) -> None:
     """The run is then selected, ready to be accepted."""
-    session.edit(reshaping.move_edge(session.state, run, onset, to_s))
-    if moved := reshaping.run_at(session.state, to_s + (INSTANT_S if onset else -INSTANT_S)):
+    session.edit(decisions.move_episode_edge(session.state, run, onset, to_s))
+    if moved := decisions.run_at(session.state, to_s + (INSTANT_S if onset else -INSTANT_S)):
         session.select(Span(moved.start_s, moved.end_s), to_s)
 
 
 def split(session: Session) -> None:
-    changes = reshaping.split(session.state, session.view.cursor_s)
+    changes = decisions.split_episode(session.state, session.view.cursor_s)
     session.edit(changes, "Click between two beats within an episode first.")
 
 
 def merge(session: Session) -> None:
-    changes = reshaping.merge(session.state, *session.view.selection)
+    changes = decisions.merge_episodes(session.state, *session.view.selection)
     session.edit(changes, "Select two episodes, or one that another follows.")
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from afviewer.labels import Label
+from afviewer.presentation.history import describe
 from afviewer.review import decisions
-from afviewer.review.diagnoses import Diagnosis
-from afviewer.review.edits import IN, OUT, Action, Change, Edit
-from afviewer.review.history import describe
+from afviewer.review.findings.diagnoses import Diagnosis
+from afviewer.review.log.edits import IN, OUT, Action, Change, Edit
 from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.session.viewport import Span
 

@@ -1,7 +1,7 @@
 """The keys that go through the extremes of rate, and that reject a false one."""
 
+from afviewer.measurements.extremes import Extreme, extremes
 from afviewer.review import decisions
-from afviewer.review.extremes import Extreme, extremes
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.viewport import Span
 

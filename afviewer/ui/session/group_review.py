@@ -12,7 +12,7 @@ from afviewer.assist.groups.likeness import alike, groups
 from afviewer.assist.unusual.scoring import shapes
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.labels import Label
-from afviewer.review.kinds import Kind
+from afviewer.review.findings.kinds import Kind
 from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.session.viewport import Span
 

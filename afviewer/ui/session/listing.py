@@ -6,7 +6,7 @@ from enum import Enum, auto
 from itertools import groupby
 from typing import NamedTuple
 
-from afviewer.review.kinds import Kind, Role
+from afviewer.review.findings.kinds import Kind, Role
 from afviewer.review.worklist import Item
 
 _CROWD, _SHOWN_OF_CROWD = 6, 3

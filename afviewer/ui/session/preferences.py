@@ -13,7 +13,7 @@ from PySide6.QtGui import QGuiApplication
 from afviewer.dsp.display import Filter
 from afviewer.export.options import PAPERS
 from afviewer.files import replaced_atomically
-from afviewer.review.edits import login_name
+from afviewer.review.log.replay import login_name
 from afviewer.ui.theme import NAMES, Theme, load_theme
 
 SPEEDS_MM_S = (1.5625, 3.125, 6.25, 12.5, 25.0, 50.0)

@@ -14,11 +14,11 @@ from afviewer.assist.traces import Traces
 from afviewer.detection import Detector
 from afviewer.errors import AfviewerError
 from afviewer.inference.chunks import RunOptions
+from afviewer.presentation.history import describe, outcome
 from afviewer.records import Recording
-from afviewer.review.edits import Action, Change
+from afviewer.review.decisions import reference_labels
 from afviewer.review.episodes import Episode
-from afviewer.review.history import describe, outcome
-from afviewer.review.importing import reference_labels
+from afviewer.review.log.edits import Action, Change
 from afviewer.review.review import Review
 from afviewer.review.state import State
 from afviewer.review.worklist import Item, worklist
@@ -184,7 +184,7 @@ class Session(QObject):
         ]
 
     def restore(self, copy: State) -> None:
-        self.review.take_up(copy)
+        self.review.merge_edits(copy)
         self.edited()
 
     def apply(self, changes: list[Change], reviewer: str = "") -> bool:
@@ -209,12 +209,12 @@ class Session(QObject):
             self._apply_and_tell(changes, reviewer)
         return bool(changes)
 
-    def unless_signed(self, deed: Callable[[], object]) -> None:
+    def unless_signed(self, callback: Callable[[], object]) -> None:
         """Do something that would reopen a signed review, which is first asked about."""
         if self.review.signature:
-            self.asked_to_reopen.emit(deed)
+            self.asked_to_reopen.emit(callback)
         else:
-            deed()
+            callback()
 
     def catch_up(self) -> bool:
         """Take in what others have saved meanwhile; true if that changed the review."""

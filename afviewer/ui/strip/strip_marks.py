@@ -7,8 +7,8 @@ from PySide6.QtGui import QPainter, QPen
 from afviewer.analysis import Signal
 from afviewer.export.anonymity import plain_lead_name
 from afviewer.labels import BEAT_CLASSES, BeatClass
-from afviewer.review.edits import Action
-from afviewer.review.kinds import Kind
+from afviewer.review.findings.kinds import Kind
+from afviewer.review.log.edits import Action
 from afviewer.timeline import INSTANT_S
 from afviewer.ui.session.session import Session
 from afviewer.ui.strip.gestures import Gestures

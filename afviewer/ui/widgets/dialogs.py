@@ -37,9 +37,9 @@ def show_message(
 ) -> QMessageBox:
     """Show a message, with a button for each offer."""
     box = message_box(parent, text)
-    for name, deed in (offers or {}).items():
+    for name, callback in (offers or {}).items():
         button = box.addButton(name, QMessageBox.ButtonRole.AcceptRole)
-        button.clicked.connect(lambda _=False, deed=deed: deed())
+        button.clicked.connect(lambda _=False, callback=callback: callback())
     box.addButton(QMessageBox.StandardButton.Close if offers else QMessageBox.StandardButton.Ok)
     open_dialog(box)
     return box
@@ -87,10 +87,10 @@ class Form(QDialog):
         buttons.button(_Buttons.Ok).setText(title)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        for name, deed in (offers or {}).items():
+        for name, callback in (offers or {}).items():
             button = buttons.addButton(name, QDialogButtonBox.ButtonRole.ActionRole)
             button.setAutoDefault(False)
-            button.clicked.connect(lambda _=False, deed=deed: deed())
+            button.clicked.connect(lambda _=False, callback=callback: callback())
         self.buttons = buttons.buttons
         layout = QFormLayout(self)
         if preface:

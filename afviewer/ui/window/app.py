@@ -15,7 +15,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from afviewer.errors import AfviewerError
-from afviewer.review.opening import open_pair
+from afviewer.review.storage.opening import open_with_review
 from afviewer.ui.session.jobs import wait_for_jobs
 from afviewer.ui.window.crashes import report_crash
 from afviewer.ui.window.main_window import MainWindow
@@ -70,7 +70,7 @@ def save_picture(path: Path, picture: Path) -> None:
     app, window = application(), MainWindow()
     window.resize(1440, 840)
     window.show()
-    workspace = window.show_recording(*open_pair(path))
+    workspace = window.show_recording(*open_with_review(path))
     deadline = time.monotonic() + 20
     while not workspace.drawn and time.monotonic() < deadline:
         app.processEvents()

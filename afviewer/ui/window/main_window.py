@@ -8,7 +8,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow
 
 from afviewer.records import Recording
-from afviewer.review.locations import Place
+from afviewer.review.storage.locations import ReviewLocation
 from afviewer.ui.commands import prompts, save_recovery
 from afviewer.ui.commands.assist_menu import assist_menu
 from afviewer.ui.commands.beats_menu import beats_menu
@@ -45,7 +45,7 @@ class MainWindow(QMainWindow):
         self.restoreGeometry(QByteArray.fromHex(self.preferences.now.geometry.encode()))
         self._welcome()
 
-    def show_recording(self, recording: Recording, place: Place) -> Workspace:
+    def show_recording(self, recording: Recording, place: ReviewLocation) -> Workspace:
         self._release()
         session = Session(recording, place.review, place.path, self.preferences)
         workspace = self.workspace = Workspace(session)

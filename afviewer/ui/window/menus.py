@@ -47,6 +47,6 @@ class MenuBar(QMenuBar):
                 action = submenu.addAction(plain_menu_text(option.title))
                 action.setCheckable(option.ticked is not None)
                 action.setChecked(bool(option.ticked))
-                action.triggered.connect(lambda _=False, deed=option.deed: deed())
+                action.triggered.connect(lambda _=False, callback=option.callback: callback())
 
         submenu.aboutToShow.connect(fill)

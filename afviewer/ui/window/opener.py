@@ -11,8 +11,12 @@ from afviewer.errors import AfviewerError, Cancelled, LeadsNeeded, RateNeeded
 from afviewer.records import SUFFIXES, Recording, find_recordings
 from afviewer.records.demo import write_demo
 from afviewer.records.physionet import SCHEME, download, is_remote
-from afviewer.review.locations import Place, user_folder
-from afviewer.review.opening import RecordingLost, open_pair, open_pair_at
+from afviewer.review.storage.locations import ReviewLocation, user_folder
+from afviewer.review.storage.opening import (
+    RecordingLost,
+    open_review_at_recording,
+    open_with_review,
+)
 from afviewer.ui.session.jobs import Job
 from afviewer.ui.widgets.dialogs import Choice, Form, show_message
 from afviewer.ui.widgets.plain_text import plain_label
@@ -23,7 +27,7 @@ _WAIT_SHOWN_AFTER_MS = 600
 
 
 class Opener(QObject):
-    opened = Signal(Recording, Place)
+    opened = Signal(Recording, ReviewLocation)
     opened_folder = Signal(Path)
 
     def __init__(self, window: QWidget, before: Callable[[], bool]) -> None:
@@ -42,7 +46,9 @@ class Opener(QObject):
             self.open(Path(chosen))
 
     def open_demo(self) -> None:
-        self._start("the demo", lambda job: open_pair(write_demo(user_folder() / "demo")), None)
+        self._start(
+            "the demo", lambda job: open_with_review(write_demo(user_folder() / "demo")), None
+        )
 
     def ask_physionet(self) -> None:
         preface = "A public record is downloaded from PhysioNet, and kept for the next time."
@@ -50,9 +56,9 @@ class Opener(QObject):
         Form(self._window, "Download", fields, lambda name: self.open(Path(SCHEME + name)), preface)
 
     def open(self, path: Path, leads: list[str] | None = None, fs: float | None = None) -> None:
-        def work(job: Job) -> tuple[Recording, Place]:
+        def work(job: Job) -> tuple[Recording, ReviewLocation]:
             local = download(str(path), partial(self._report, job)) if is_remote(path) else path
-            return open_pair(local, leads, fs)
+            return open_with_review(local, leads, fs)
 
         if not find_recordings(path):
             self._start(path.name, work, partial(self._ask, path, leads, fs))
@@ -72,7 +78,7 @@ class Opener(QObject):
     def _start(
         self,
         name: str,
-        work: Callable[[Job], tuple[Recording, Place]],
+        work: Callable[[Job], tuple[Recording, ReviewLocation]],
         on_failure: Callable[[AfviewerError], None] | None,
     ) -> None:
         self.close()
@@ -99,7 +105,7 @@ class Opener(QObject):
             self._wait.setMaximum(100)
             self._wait.setValue(round(100 * share))
 
-    def _on_done(self, pair: tuple[Recording, Place]) -> None:
+    def _on_done(self, pair: tuple[Recording, ReviewLocation]) -> None:
         self.close()
         if self._before():  # there may have been edits meanwhile
             self.opened.emit(*pair)
@@ -129,7 +135,9 @@ class Opener(QObject):
     def _locate(self, review: Path) -> None:
         chosen, _ = QFileDialog.getOpenFileName(self._window, "Find the recording", "", _FILTER)
         if chosen:
-            self._start(review.name, lambda job: open_pair_at(review, Path(chosen)), None)
+            self._start(
+                review.name, lambda job: open_review_at_recording(review, Path(chosen)), None
+            )
 
 
 def _rate(text: str) -> float:

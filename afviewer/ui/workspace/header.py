@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
-from afviewer.review.summary import Summary
+from afviewer.measurements.summary import Summary
 from afviewer.ui.session.session import Session
 from afviewer.ui.widgets.painting import RIGHT
 from afviewer.ui.widgets.plain_text import plain_label, plain_tip, set_colour

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QWidget
 from afviewer.arrays import Floats
 from afviewer.assist.tachogram import density, height_of
 from afviewer.labels import Status
-from afviewer.review.kinds import Role
-from afviewer.review.runs import ECTOPIC
+from afviewer.review.findings.kinds import Role
+from afviewer.review.findings.runs import ECTOPIC
 from afviewer.ui.session.session import Session
 from afviewer.ui.strip.gestures import scroll_by_wheel
 from afviewer.ui.theme import faded

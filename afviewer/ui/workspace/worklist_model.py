@@ -4,7 +4,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
-from afviewer.review.kinds import Kind, Role
+from afviewer.review.findings.kinds import Kind, Role
 from afviewer.review.worklist import Item
 from afviewer.ui.session.listing import Fold, Order, folded
 from afviewer.ui.session.session import Session

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtWidgets import QComboBox, QHeaderView, QPushButton, QTreeView, QVBoxLayout, QWidget
 
-from afviewer.review.kinds import Kind
+from afviewer.review.findings.kinds import Kind
 from afviewer.ui.session import deciding
 from afviewer.ui.session.listing import Fold
 from afviewer.ui.session.session import Session

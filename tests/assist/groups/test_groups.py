@@ -12,7 +12,7 @@ from afviewer.assist.methods import PLAIN, k_means
 from afviewer.detection import Detector
 from afviewer.labels import Status
 from afviewer.records.formats.wfdb.annotations import read_annotations
-from afviewer.review.edits import Action, Change
+from afviewer.review.log.edits import Action, Change
 
 FALSE_AF = [(100, 130), (200, 260), (400, 450), (700, 730)]  # in the sinus rhythm of mitdb 202
 

@@ -5,7 +5,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 from support import pdf_pages, run, write_sinus_and_af
 
-from afviewer.review.edits import login_name
+from afviewer.review.log.replay import login_name
 from afviewer.ui.widgets.preview import Preview
 
 

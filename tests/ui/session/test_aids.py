@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLabel
 
 import afviewer
 from afviewer import Label, Review
-from afviewer.review.kinds import Kind
+from afviewer.review.findings.kinds import Kind
 from afviewer.ui.session.viewport import Span
 
 FALSE_AF = [(100, 130), (200, 260), (400, 450)]

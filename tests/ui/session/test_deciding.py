@@ -6,7 +6,7 @@ from support import FS, ecg, write_edf, write_wfdb
 
 from afviewer import Label, Review
 from afviewer.labels import Status
-from afviewer.review.edits import login_name
+from afviewer.review.log.replay import login_name
 from afviewer.review.tables import span_status
 
 

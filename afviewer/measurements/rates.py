@@ -1,0 +1,88 @@
+"""Heart rates, from the intervals that can be trusted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from afviewer.arrays import Floats
+from afviewer.labels import AF_CODES, Label
+from afviewer.review.findings.finding import Finding
+from afviewer.review.findings.kinds import Kind
+from afviewer.review.state import State
+
+FAST_AF_PER_MINUTE = 110
+_LEAST_COVERED = 0.6  # of a stretch, by trusted intervals, for it to have a rate
+
+
+@dataclass(frozen=True, slots=True)
+class Rates:
+    """Beats a minute. The lowest and the highest are of 10 s segments."""
+
+    mean: float
+    lowest: float
+    lowest_at_s: float
+    highest: float
+    highest_at_s: float
+
+    @property
+    def span(self) -> str:
+        """In words, to follow the mean. Nothing if all segments have one rate."""
+        low, high = f"{self.lowest:.0f}", f"{self.highest:.0f}"
+        return "" if low == high else f", from {low} to {high}"
+
+
+def rates_between(state: State, edges_s: Floats, least_covered: float = _LEAST_COVERED) -> Floats:
+    """The mean rate between each pair of neighbouring edges; NaN where too little is known."""
+    beats, covered_s = _tally(state, edges_s)
+    enough = (covered_s >= least_covered * np.diff(edges_s)) & (beats >= 3)
+    return np.where(enough, 60 * beats / np.maximum(covered_s, 1e-9), np.nan)
+
+
+def segment_rates(state: State) -> Floats:
+    """NaN for a segment with any noise in it."""
+    edges_s = state.analysis.edges_s
+    noisy = state.labels.touches([Label.NOISE.code], edges_s[:-1], edges_s[1:])
+    return np.where(noisy, np.nan, rates_between(state, edges_s))
+
+
+def heart_rates(state: State, in_af: bool | None = None) -> Rates | None:
+    """Over the segments that are mostly AF, over the others, or by default over all."""
+    edges_s, rates = state.analysis.edges_s, segment_rates(state)
+    if in_af is not None:
+        rates = np.where((_af_s(state) > np.diff(edges_s) / 2) == in_af, rates, np.nan)
+    if np.isnan(rates).all():
+        return None
+    beats, covered_s = (part[np.isfinite(rates)].sum() for part in _tally(state, edges_s))
+    low = np.nanargmin(rates)
+    high = np.nanargmax(rates)
+    middles_s = (edges_s[:-1] + edges_s[1:]) / 2
+    return Rates(
+        *map(
+            float,
+            (60 * beats / covered_s, rates[low], middles_s[low], rates[high], middles_s[high]),
+        )
+    )
+
+
+def listed_svt_runs(state: State) -> list[Finding]:
+    """The supraventricular ones that are listed. They may be faster than any whole segment."""
+    return [f for f in state.findings if f.kind is Kind.SUPRAVENTRICULAR_RUN]
+
+
+def fast_af_s(state: State) -> float:
+    """The AF in segments whose rate is over FAST_AF_PER_MINUTE."""
+    return float(_af_s(state)[segment_rates(state) > FAST_AF_PER_MINUTE].sum())
+
+
+def _af_s(state: State) -> Floats:
+    edges_s = state.analysis.edges_s
+    return state.labels.time_in(AF_CODES, edges_s[:-1], edges_s[1:])
+
+
+def _tally(state: State, edges_s: Floats) -> tuple[Floats, Floats]:
+    """How many trusted intervals end between the edges, and how long they are together."""
+    known, firsts = np.isfinite(state.beats.rr_s), np.searchsorted(state.beats.times_s, edges_s)
+    counts, lengths_s = (
+        np.append(0.0, np.cumsum(x)) for x in (known, np.nan_to_num(state.beats.rr_s))
+    )
+    return np.diff(counts[firsts]), np.diff(lengths_s[firsts])

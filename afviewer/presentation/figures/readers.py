@@ -1,0 +1,41 @@
+"""Who has reviewed how much, by which limits, and what is still open, in words."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+from afviewer.measurements.summary import Summary, covered_s
+from afviewer.review.log.edits import Action, Change
+from afviewer.review.log.replay import changes_of
+from afviewer.review.state import State
+from afviewer.review.worklist import worklist
+from afviewer.wording import Row, percent, tally
+
+
+def reader_rows(state: State) -> list[Row]:
+    """A signature does not close what is still to be looked at."""
+    items = worklist(replace(state, reviewed_only=False))
+    still_open = Counter(item.title for item in items if not item.done)
+    rows = [("Reviewed", _reviewed(state))]
+    if still_open:
+        rows.append(("Not yet looked at", tally(still_open)))
+    return [*rows, ("Limits", str(state.limits))]
+
+
+def _reviewed(state: State) -> str:
+    """Each person's share is the time that they accepted or relabelled; shares may overlap."""
+    decided: dict[str, list[Change]] = defaultdict(list)
+    for edit in state.in_force:
+        decided[edit.reviewer] += changes_of([edit], Action.ACCEPT, Action.RELABEL)
+    shares = ", ".join(
+        f"{who} {percent(covered_s(state, changes) / state.duration_s)}"
+        for who, changes in decided.items()
+        if changes
+    )
+    if not shares:
+        return "none of the recording"
+    summary = Summary.of(state)
+    singly = percent((summary.reviewed_s - summary.in_bulk_s) / state.duration_s)
+    if not summary.in_bulk_s:
+        return f"{singly} of the recording ({shares})"
+    in_bulk = percent(summary.in_bulk_s / state.duration_s)
+    return f"{singly} of the recording item by item, and {in_bulk} accepted in bulk ({shares})"

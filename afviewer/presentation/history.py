@@ -1,0 +1,98 @@
+"""The log in words."""
+
+from collections import Counter
+from itertools import pairwise
+
+from afviewer.records.patient import FIELD_TITLES
+from afviewer.review.findings.diagnoses import Diagnosis
+from afviewer.review.findings.kinds import Kind
+from afviewer.review.findings.limits import SETTINGS
+from afviewer.review.log.edits import CODED, Action, Change, Edit, Log
+from afviewer.review.state import State
+from afviewer.wording import TITLES, Clock, counted, duration
+
+_SENTENCES = {
+    Action.ACCEPT: "Accepted {label}, {span}",
+    Action.RELABEL: "Relabelled as {label}, {span}",
+    Action.ADD_BEAT: "Added a beat at {time}",
+    Action.REMOVE_BEAT: "Removed the beat at {time}",
+    Action.RECLASSIFY: "Classed {beats} as {text}, from {time}",
+    Action.SPLIT_OFF: "Split off {beats} as a template, from {time}",
+    Action.CONFIRM: "Confirmed “{kind}”, {span}",
+    Action.DISMISS: "Dismissed “{kind}”, {span}",
+    Action.NAME: "Named “{kind}”, {span}",
+    Action.REJECT_RATE: "Rejected the rate, {span}",
+    Action.SET: "Set {limits}",
+    Action.PATIENT: "Changed the patient ({fields})",
+    Action.PRE_READ: "Handed over as pre-read",
+    Action.FLAG: "Flagged {span}",
+    Action.SYMPTOM: "Noted a symptom at {time}",
+    Action.PICK: "Changed whether the report has the strip at {time}",
+    Action.SIGN: "Signed off",
+    Action.MERGE: "Reopened by edits from elsewhere that the signature does not cover",
+    Action.REANALYSE: "Analysed again with other models or leads",
+}
+
+
+def describe(edit: Edit, clock: Clock) -> str:
+    """An edit that is no undo or redo."""
+    first = edit.changes[0]
+    alike = [change for change in edit.changes if change.action is first.action]
+    length = duration(sum(change.end_s - change.start_s for change in alike))
+    places = 1 + sum(a.end_s != b.start_s for a, b in pairwise(alike))
+    sentence = _SENTENCES[first.action].format(
+        label=", ".join(dict.fromkeys(TITLES[change.label] for change in alike if change.label)),
+        span=f"{length} from {clock.text(first.start_s)}"
+        if places == 1
+        else f"{length} in {places} places",
+        time=clock.text(first.start_s),
+        beats=counted(sum(len(change.beats) for change in alike), "beat"),
+        text=first.text,
+        kind=_finding_of(first),
+        limits=", ".join(_limit_of(change) for change in alike if change.action is Action.SET),
+        fields=", ".join(FIELD_TITLES.get(change.detail, "") for change in alike),
+    )
+    words = "; ".join(c.text for c in alike) if first.action is Action.PATIENT else first.words
+    return f"{sentence}: {words}" if words and first.action not in CODED else sentence
+
+
+def _finding_of(change: Change) -> str:
+    if change.action is Action.NAME:
+        return Diagnosis(change.text).caption
+    is_verdict = change.action in (Action.CONFIRM, Action.DISMISS)
+    return Kind(change.text).traits.title if is_verdict else ""
+
+
+def _limit_of(change: Change) -> str:
+    setting = SETTINGS[change.text]
+    return f"{setting.title.lower()} to {float(change.detail):g} {setting.unit}"
+
+
+def history(log: Log, clock: Clock) -> list[tuple[str, str, str]]:
+    """When, who and what, for each edit."""
+    sentences: dict[str, str] = {}
+    for edit in log:
+        action, target = edit.changes[0].action, edit.changes[0].text
+        verb = {Action.UNDO: "Undid", Action.REDO: "Redid"}.get(action)
+        sentences[edit.id] = (
+            f"{verb}: {sentences.get(target, '')}" if verb else describe(edit, clock)
+        )
+    return [(f"{edit.time:%Y-%m-%d %H:%M:%S}", edit.reviewer, sentences[edit.id]) for edit in log]
+
+
+def outcome(before: State, after: State, clock: Clock) -> str:
+    """What the last edit did, and any dangerous finding that went with it."""
+    edit = after.log[-1]
+    sentences = [describe(edit, clock)]
+    if edit.changes[0].action is not Action.DISMISS:
+        dismissed = [
+            f.kind
+            for f in set(before.findings) - set(after.findings)
+            if f.kind.traits.urgent and after.verdict(f.kind, f.start_s, f.end_s) is Action.DISMISS
+        ]
+        sentences += [
+            f"This dismissed “{kind.traits.title}” ({n})" for kind, n in Counter(dismissed).items()
+        ]
+    if before.signature and not after.signature:
+        sentences.insert(0, "The signed review is open again")
+    return ". ".join(sentences)

@@ -1,0 +1,1 @@
+"""Findings other than AF: their kinds, the rules that find them, and people's verdicts."""

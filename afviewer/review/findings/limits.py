@@ -1,0 +1,60 @@
+"""The limits from which something counts as a pause, a low or high rate, or an episode."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+from afviewer.review.log.edits import Action, Change
+
+SHORTEST_EPISODE_S = 30.0
+
+
+class Setting(NamedTuple):
+    title: str
+    unit: str
+    least: float
+    most: float
+
+    def parse(self, text: str) -> float:
+        """Raises ValueError."""
+        with suppress(ValueError):
+            if self.least <= (value := float(text.replace(",", "."))) <= self.most:
+                return value
+        raise ValueError(
+            f"{self.title} has to be a number from {self.least:g} to {self.most:g} {self.unit}."
+        )
+
+
+# By the fields of Limits, whose names are in review files.
+SETTINGS = {
+    "pause_s": Setting("Pause", "seconds", 1.5, 10),
+    "low_rate": Setting("Low rate", "a minute", 20, 70),
+    "high_rate": Setting("High rate", "a minute", 90, 250),
+    "shortest_episode_s": Setting("Shortest episode", "seconds", 1, 86_400),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Limits:
+    pause_s: float = 3.0
+    low_rate: float = 40.0
+    high_rate: float = 150.0
+    shortest_episode_s: float = SHORTEST_EPISODE_S
+
+    def after(self, changes: Iterable[Change]) -> Self:
+        return replace(self, **{change.text: float(change.detail) for change in changes})
+
+    def changes_to(self, values: Mapping[str, float]) -> list[Change]:
+        return [
+            Change(Action.SET, text=name, detail=repr(value))
+            for name, value in values.items()
+            if value != getattr(self, name)
+        ]
+
+    def __str__(self) -> str:
+        return (
+            f"pause from {self.pause_s:g} s; low rate under {self.low_rate:g}/min; "
+            f"high rate over {self.high_rate:g}/min; "
+            f"AF episode from {self.shortest_episode_s:g} s"
+        )

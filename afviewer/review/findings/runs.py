@@ -1,0 +1,92 @@
+"""Ectopic beats that come together: couplets, runs, bigeminy and trigeminy."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from afviewer.analysis import Signal
+from afviewer.arrays import Floats, Ints
+from afviewer.labels import BeatClass
+from afviewer.review.findings.finding import Finding
+from afviewer.review.findings.kinds import Kind
+from afviewer.timeline import Timeline
+
+LISTED_SVT_S = 5.0
+VT_PER_MINUTE = 100
+ECTOPIC = (BeatClass.VENTRICULAR, BeatClass.SUPRAVENTRICULAR)
+RUN_KINDS = {
+    BeatClass.VENTRICULAR: Kind.VENTRICULAR_RUN,
+    BeatClass.SUPRAVENTRICULAR: Kind.SUPRAVENTRICULAR_RUN,
+}
+_SHORTEST_RUN = 3
+_BREAK_S = 3.0
+_HALF_BEAT_S = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    times_s: Floats
+    classes: Ints
+    breaks: Ints  # the beats that follow a pause or a gap, and so begin anew
+
+    @classmethod
+    def of(cls, times_s: Floats, classes: Ints, signal: Timeline) -> Self:
+        after_pause = np.flatnonzero(np.diff(times_s) >= _BREAK_S) + 1
+        gaps_s = signal.where([Signal.MISSING, Signal.LOST]).mean(axis=1)
+        breaks = np.union1d(after_pause, np.searchsorted(times_s, gaps_s))
+        return cls(times_s, classes, breaks[breaks < len(times_s)])
+
+    def of_class(self, beat_class: BeatClass) -> list[Finding]:
+        """Those of three beats or more."""
+        return self._runs[beat_class]
+
+    def findings(self) -> list[Finding]:
+        """Every ventricular run, and the supraventricular ones that last."""
+        lasting = [
+            r
+            for r in self.of_class(BeatClass.SUPRAVENTRICULAR)
+            if 60 * r.beats / r.per_minute >= LISTED_SVT_S
+        ]
+        return [*self.of_class(BeatClass.VENTRICULAR), *lasting]
+
+    def ventricular_tachycardia_s(self) -> list[tuple[float, float]]:
+        found = self.of_class(BeatClass.VENTRICULAR)
+        return [(run.start_s, run.end_s) for run in found if run.per_minute > VT_PER_MINUTE]
+
+    def couplets(self, beat_class: BeatClass) -> int:
+        return int(np.sum(np.diff(self._in_a_row(beat_class)) == 2))
+
+    def periods_of(self, beat_class: BeatClass, every: int) -> int:
+        """Of three cycles or more in which every second beat is ectopic, or every third."""
+        letters = np.where(self.classes == beat_class.code, b"E", b"?")
+        letters[np.isin(self.classes, [BeatClass.NORMAL.code, BeatClass.PACED.code])] = b"N"
+        text = np.insert(letters, self.breaks, b"?").tobytes()
+        return len(re.findall(rb"(?:N{%d}E(?!E)){3,}" % (every - 1), text))
+
+    def _in_a_row(self, beat_class: BeatClass) -> Ints:
+        """The first and the stop of each unbroken stretch of the class."""
+        own = self.classes == beat_class.code
+        follows = own & np.append(False, own[:-1])[: len(own)]
+        follows[self.breaks] = False
+        firsts = np.flatnonzero(own & ~follows)
+        return np.column_stack(
+            [firsts, np.flatnonzero(own & ~np.append(follows[1:], False)[: len(own)]) + 1]
+        )
+
+    @cached_property
+    def _runs(self) -> dict[BeatClass, list[Finding]]:
+        return {beat_class: self._find(beat_class) for beat_class in ECTOPIC}
+
+    def _find(self, beat_class: BeatClass) -> list[Finding]:
+        found = self._in_a_row(beat_class)
+        first, stop = found[np.diff(found)[:, 0] >= _SHORTEST_RUN].T
+        first_s, last_s = self.times_s[first], self.times_s[stop - 1]
+        rates = 60 * (stop - first - 1) / (last_s - first_s)
+        columns = (first_s - _HALF_BEAT_S).clip(0), last_s + _HALF_BEAT_S, stop - first, rates
+        return [
+            Finding(RUN_KINDS[beat_class], *row)
+            for row in zip(*(c.tolist() for c in columns), strict=True)
+        ]

@@ -1,0 +1,88 @@
+"""What people have said of findings, flags and symptoms: whether each stands, and what it is."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from afviewer.review.findings.diagnoses import Diagnosis
+from afviewer.review.findings.finding import Finding
+from afviewer.review.findings.kinds import Kind, Role
+from afviewer.review.log.edits import Action, Change
+from afviewer.timeline import Timeline
+
+VERDICT_ACTIONS = (Action.CONFIRM, Action.DISMISS, Action.NAME, Action.FLAG)
+_SLACK_S = 1.0
+# Naming a finding confirms it, and flagging a span anew cancels the verdict on its flag.
+_MEANINGS = {Action.NAME: Action.CONFIRM, Action.FLAG: None}
+
+
+class Verdicts:
+    """A judgement holds only for what it covered, so a finding that has grown is open again."""
+
+    def __init__(self, changes: Iterable[Change], excluded: Timeline) -> None:
+        """`excluded` is 1 where a person has relabelled the time as noise."""
+        self._excluded = excluded if excluded.codes.any() else None
+        self._by_kind: dict[str, list[Change]] = defaultdict(list)
+        self._names: list[Change] = []
+        for change in changes:
+            if change.action is Action.NAME:
+                self._names.append(change)
+                for kind in {change.detail, Kind.ADDED}:
+                    self._by_kind[kind].append(change)
+            else:
+                self._by_kind[Kind.FLAG if change.action is Action.FLAG else change.text].append(
+                    change
+                )
+
+    def on(self, kind: Kind, start_s: float, end_s: float) -> Action | None:
+        """CONFIRM or DISMISS, if a person has judged it."""
+        if kind.traits.role is Role.FINDING and self._is_excluded(start_s, end_s):
+            return Action.DISMISS
+        latest = next(self._covering(kind, start_s, end_s), None)
+        return _MEANINGS.get(latest.action, latest.action) if latest else None
+
+    def in_bulk(self, finding: Finding) -> bool:
+        """Whether it was judged along with all of its kind, and so perhaps not looked at."""
+        latest = next(self._covering(finding.kind, finding.start_s, finding.end_s), None)
+        return latest is not None and latest.origin is not None
+
+    def named(self, found: list[Finding]) -> list[Finding]:
+        """The findings with their diagnoses, and those that people have added.
+
+        A diagnosis whose finding has gone, as after a new analysis, stays as an added one.
+        """
+        if not self._names:
+            return found
+        added = {
+            (c.start_s, c.end_s): Finding(Kind.ADDED, c.start_s, c.end_s)
+            for c in self._names
+            if not any(f.kind == c.detail and _covers(c, f.kind, f.start_s, f.end_s) for f in found)
+            if c.detail == Kind.ADDED
+            or self.on(Kind(c.detail), c.start_s, c.end_s) is Action.CONFIRM
+        }
+        return [replace(f, diagnosis=self._diagnosis(f)) for f in (*found, *added.values())]
+
+    def spans_named(self, diagnosis: Diagnosis) -> list[tuple[float, float]]:
+        latest = {(change.start_s, change.end_s): change for change in self._names}
+        return [span for span, change in latest.items() if change.text == diagnosis]
+
+    def _diagnosis(self, finding: Finding) -> Diagnosis | None:
+        changes = self._covering(finding.kind, finding.start_s, finding.end_s)
+        return next((Diagnosis(c.text) for c in changes if c.action is Action.NAME), None)
+
+    def _covering(self, kind: Kind, start_s: float, end_s: float) -> Iterator[Change]:
+        """The latest first."""
+        changes = reversed(self._by_kind.get(kind, []))
+        return (change for change in changes if _covers(change, kind, start_s, end_s))
+
+    def _is_excluded(self, start_s: float, end_s: float) -> bool:
+        return self._excluded is not None and all(
+            code for *_, code in self._excluded.spans(start_s, end_s)
+        )
+
+
+def _covers(change: Change, kind: Kind, start_s: float, end_s: float) -> bool:
+    """The detector's findings shift a little with the beats; what a person has placed does not."""
+    if kind.traits.role is Role.FINDING and kind is not Kind.ADDED:
+        return change.start_s - _SLACK_S <= start_s and end_s <= change.end_s + _SLACK_S
+    return (change.start_s, change.end_s) == (start_s, end_s)

@@ -1,0 +1,1 @@
+"""The append-only log: edits, undo and merging, and the signature over them."""

@@ -1,0 +1,45 @@
+"""A signature covers content: it holds exactly while the review is what its signer saw."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Self
+
+from afviewer.analysis import Analysis
+from afviewer.review.log.edits import Action, Edit
+
+
+@dataclass(frozen=True, slots=True)
+class Signature:
+    reviewer: str
+    time: datetime
+    conclusion: str
+
+    @classmethod
+    def of(cls, edit: Edit) -> Self:
+        return cls(edit.reviewer, edit.time, edit.changes[0].text)
+
+
+@dataclass(frozen=True, slots=True)
+class SignedVersion:
+    """All that it takes to show a signed review again, whatever has happened to it since."""
+
+    analysis: Analysis
+    shortest_episode_s: float
+    edit_ids: tuple[str, ...]  # of those in force, the signature last
+
+
+def is_signature(edit: Edit) -> bool:
+    return edit.changes[0].action is Action.SIGN
+
+
+def content_digest(analysis: Analysis, shortest_episode_s: float, in_force: Iterable[Edit]) -> str:
+    """An edit never changes, so its id stands for it. The other settings are edits."""
+    ids = (edit.id for edit in in_force if not is_signature(edit))
+    content = " ".join([analysis.digest, repr(float(shortest_episode_s)), *ids])
+    return hashlib.sha256(content.encode()).hexdigest()
+
+
+def all_versions(*lists: Iterable[SignedVersion]) -> tuple[SignedVersion, ...]:
+    return tuple({v.edit_ids[-1]: v for versions in lists for v in versions}.values())

@@ -1,0 +1,85 @@
+"""The layout of a review file, as docs/review-file.md describes it."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import h5py
+
+from afviewer.analysis import Source
+from afviewer.review.log.edits import Action, Log
+from afviewer.review.log.signing import SignedVersion
+from afviewer.review.state import State
+from afviewer.review.storage.hdf5.analysis import read_analysis, source_from, write_analysis
+from afviewer.review.storage.hdf5.columns import read_json, write_json
+from afviewer.review.storage.hdf5.edits import read_log, write_log
+
+FORMAT = "afviewer review"
+VERSION = 2
+
+
+class OtherFormat(Exception):
+    """The file is sound HDF5, but not a review that this version may read or replace."""
+
+
+class Outline(NamedTuple):
+    """What is quick to read at any size."""
+
+    source: Source
+    digest: str  # of the analysis; empty in version 1
+    log: Log
+
+
+def write(file: h5py.File, state: State, folder: Path) -> None:
+    file.attrs.update(format=FORMAT, version=VERSION)
+    write_analysis(file, state, folder)
+    write_log(file, state.log)
+    signed = []
+    for version in state.signed_versions:
+        digest = version.analysis.digest
+        if digest != state.analysis.digest and f"superseded/{digest}" not in file:
+            write_analysis(
+                file.create_group(f"superseded/{digest}"), state.as_signed(version), folder
+            )
+        signed.append(
+            {
+                "analysis": digest,
+                "shortest_episode_s": version.shortest_episode_s,
+                "edits": version.edit_ids,
+            }
+        )
+    write_json(file, "signed", signed)
+
+
+def read_outline(file: h5py.File, folder: Path) -> Outline:
+    about = _about(file)
+    return Outline(source_from(about["recording"], folder), about.get("digest", ""), read_log(file))
+
+
+def read(file: h5py.File, folder: Path) -> State:
+    shortest_s = _about(file)["shortest_episode_s"]
+    state = State(read_analysis(file, folder), read_log(file), shortest_s, analysis_is_new=False)
+    if file.attrs["version"] == 1:
+        return _with_signature_of_version_1(state)
+    analyses = {
+        digest: read_analysis(group, folder) for digest, group in file.get("superseded", {}).items()
+    }
+    analyses[state.analysis.digest] = state.analysis
+    versions = (
+        SignedVersion(analyses[each["analysis"]], each["shortest_episode_s"], tuple(each["edits"]))
+        for each in read_json(file, "signed")
+    )
+    return replace(state, signed_versions=tuple(versions))
+
+
+def _about(file: h5py.File) -> Any:
+    if file.attrs.get("format") != FORMAT:
+        raise OtherFormat("not an afviewer review")
+    if file.attrs["version"] > VERSION:
+        raise OtherFormat("saved by a newer afviewer; upgrade to open it")
+    return read_json(file, "about")
+
+
+def _with_signature_of_version_1(state: State) -> State:
+    """It held if it was the last edit, and so it is of what the file holds."""
+    return state.sealed() if state.log and state.log[-1].changes[0].action is Action.SIGN else state

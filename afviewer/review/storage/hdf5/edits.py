@@ -1,0 +1,98 @@
+"""The log in a review file."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from itertools import groupby
+from typing import Any
+
+import h5py
+import numpy as np
+
+from afviewer.labels import Label
+from afviewer.review.log.edits import Action, BeatSet, Change, Edit, Log, Origin
+from afviewer.review.storage.hdf5.columns import read_table, table_of, write_table
+from afviewer.review.tables import Table
+
+_EDIT_COLUMNS: dict[str, type] = {
+    "id": str,
+    "reviewer": str,
+    "time": str,
+    "made_on": str,
+    "action": str,
+    "start_s": float,
+    "end_s": float,
+    "label": str,
+    "text": str,
+    "origin": str,
+    "detail": str,
+    "beats": int,
+}
+
+
+def write_log(file: h5py.File, log: Log) -> None:
+    write_table(file, "edits", _edit_table(log))
+    steps = [change.beats.steps for edit in log for change in edit.changes]
+    packed = np.concatenate([np.zeros(0, "<u4"), *steps])
+    file.create_dataset("edited_beats", data=packed, fletcher32=True, shuffle=True, compression=1)
+
+
+def read_log(file: h5py.File) -> Log:
+    table = read_table(file, "edits")
+    count = len(table["id"])
+    table = {
+        name: np.zeros(count, kind) for name, kind in _EDIT_COLUMNS.items()
+    } | table  # version 1 lacks some
+    packed = file["edited_beats"][()] if "edited_beats" in file else np.zeros(0)
+    sets = np.empty(count, object)
+    for row, stop in enumerate(np.cumsum(table["beats"])):
+        sets[row] = BeatSet.of_steps(packed[stop - table["beats"][row] : stop])
+    table["beats"] = sets
+    steps = groupby(_rows(table, " ".join(_EDIT_COLUMNS)), key=lambda row: row[:4])
+    return tuple(
+        Edit(
+            edit_id,
+            reviewer,
+            datetime.fromisoformat(when),
+            tuple(_change(*row[4:]) for row in rows),
+            made_on,
+        )
+        for (edit_id, reviewer, when, made_on), rows in steps
+    )
+
+
+def _edit_table(log: Log) -> Table:
+    rows = [
+        (
+            *(e.id, e.reviewer, e.time.isoformat(), e.made_on, c.action, c.start_s, c.end_s),
+            *(c.label or "", c.text, c.origin or "", c.detail, len(c.beats)),
+        )
+        for e in log
+        for c in e.changes
+    ]
+    return table_of(rows, **_EDIT_COLUMNS)
+
+
+def _change(
+    action: str,
+    start_s: float,
+    end_s: float,
+    label: str,
+    text: str,
+    origin: str,
+    detail: str,
+    beats: BeatSet,
+) -> Change:
+    return Change(
+        Action(action),
+        start_s,
+        end_s,
+        Label(label) if label else None,
+        text,
+        Origin(origin) if origin else None,
+        detail,
+        beats,
+    )
+
+
+def _rows(table: Table, names: str) -> Iterable[tuple[Any, ...]]:
+    return zip(*(table[name].tolist() for name in names.split()), strict=True)
