@@ -2,13 +2,14 @@
 
 import hashlib
 import json
-from dataclasses import astuple, dataclass, field
+from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
+from afviewer.analysis.digest import digest_of, format_2_digest_of
 from afviewer.analysis.source import Source
 from afviewer.arrays import Bools, Floats, Ints, range_means
 from afviewer.dsp.grid import segment_edges
@@ -42,19 +43,18 @@ def recipe_hash(provenance: dict[str, Any], leads: tuple[str, ...]) -> str:
     return hashlib.sha256(json.dumps([provenance, leads], sort_keys=True).encode()).hexdigest()[:12]
 
 
-def _as_floats(value: Any) -> Any:
-    """So that 600 and 600.0 give one digest."""
-    if isinstance(value, list | tuple):
-        return [_as_floats(each) for each in value]
-    return float(value) if type(value) is int else value
-
-
 def _no_spans() -> Floats:
     return np.zeros((0, 2))
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
+    """An analysis is all that a detector said about one recording.
+
+    A signature covers every field, so a new one has to be saved too (`review/storage/hdf5/`).
+    It needs a default, which older analyses then have.
+    """
+
     source: Source
     # An analysis in progress, or a cancelled one, reaches this far. What follows is `noise`.
     analysed_s: float
@@ -106,26 +106,13 @@ class Analysis:
 
     @cached_property
     def digest(self) -> str:
-        """Of all that a reader sees, wherever the files are.
+        """The digest covers every field, wherever the recording's files are."""
+        return digest_of(self)
 
-        Saved signatures hold it, so it must stay the same for every analysis that has been saved.
-        """
-        source, found = self.source, self.classification
-        facts = [
-            *(source.fingerprint, source.duration_s, source.leads, source.start, source.start_time),
-            *(source.synthetic, source.marks, astuple(source.patient)),
-            *(source.identity and source.identity.blocks, self.analysed_s, self.provenance),
-        ]
-        digest = hashlib.sha256(json.dumps(_as_floats(facts), sort_keys=True, default=str).encode())
-        for array in (
-            *(self.labels.edges_s, self.labels.codes, self.signal.edges_s, self.signal.codes),
-            *(self.fast_regular_s, self.blocked_s, self.unclear_s, self.beats_s, self.p_af),
-            found.classes if found else np.zeros(0),
-        ):
-            digest.update(
-                f"{array.size}:".encode() + np.nan_to_num(array.astype("<f8"), nan=-1).tobytes()
-            )
-        return digest.hexdigest()
+    @cached_property
+    def format_2_digest(self) -> str:
+        """The digest that files of format 2 and their signatures hold."""
+        return format_2_digest_of(self)
 
     @cached_property
     def edges_s(self) -> Floats:

@@ -103,5 +103,8 @@ def _state(path: Path, options: Namespace) -> State:
 
 
 def _neutral_name(state: State) -> str:
-    """Not a count, whose order would follow the patients' names."""
-    return f"review-{hashlib.sha256(f'name {state.digest}'.encode()).hexdigest()[:10]}"
+    """Name a review by a hash, since the order of a count would follow the patients' names.
+
+    It is made from the older digest, so that a review keeps the name that it was exported under.
+    """
+    return f"review-{hashlib.sha256(f'name {state.format_2_digest}'.encode()).hexdigest()[:10]}"

@@ -15,6 +15,10 @@ class Extreme(NamedTuple):
     end_s: float
 
     @property
+    def span(self) -> tuple[float, float]:
+        return self.start_s, self.end_s
+
+    @property
     def middle_s(self) -> float:
         return (self.start_s + self.end_s) / 2
 

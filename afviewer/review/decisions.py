@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 
 from afviewer.labels import LABELS, Label, Status
-from afviewer.measurements.extremes import Extreme
 from afviewer.records.formats.wfdb.annotations import label_for_rhythm_note, read_annotations
 from afviewer.review.beats import reclassification
 from afviewer.review.episodes import Episode
@@ -66,9 +65,8 @@ def naming(
     return [*(Change(Action.NAME, *span, text=diagnosis, detail=kind) for span in spans), *changes]
 
 
-def rejection(state: State, extreme: Extreme) -> list[Change]:
-    """Of a false extreme, whose place the next one then takes."""
-    span = extreme.start_s, extreme.end_s
+def rejection(state: State, span: tuple[float, float]) -> list[Change]:
+    """Reject the span of a false extreme of rate or RR, whose place the next one then takes."""
     if any((f.start_s, f.end_s) == span for f in state.findings if f.kind is Kind.PAUSE):
         return [Change(Action.DISMISS, *span, text=Kind.PAUSE), Change(Action.REJECT_RATE, *span)]
     return [Change(Action.REJECT_RATE, *span)]

@@ -205,16 +205,19 @@ class State:
 
     @cached_property
     def digest(self) -> str:
-        return content_digest(self.analysis, self.shortest_episode_s, self.in_force)
+        """A signature that is made now holds this digest."""
+        return content_digest(self.analysis.digest, self.shortest_episode_s, self.in_force)
+
+    @cached_property
+    def format_2_digest(self) -> str:
+        """A signature that was first saved in format 2 holds this digest."""
+        return content_digest(self.analysis.format_2_digest, self.shortest_episode_s, self.in_force)
 
     @cached_property
     def signature(self) -> Signature | None:
         """The latest that is of the review as it now stands."""
-        valid = (
-            e
-            for e in reversed(self.in_force)
-            if is_signature(e) and e.changes[0].detail == self.digest
-        )
+        signatures = filter(is_signature, reversed(self.in_force))
+        valid = (edit for edit in signatures if self._has_digest(edit.changes[0].detail))
         return next(map(Signature.of, valid), None)
 
     @cached_property
@@ -245,6 +248,9 @@ class State:
         versions = {version.edit_ids[-1]: version for version in self.signed_versions}
         last = next((versions[edit.id] for edit in reversed(self.log) if edit.id in versions), None)
         return self.as_signed(last) if last else None
+
+    def _has_digest(self, digest: str) -> bool:
+        return digest == self.digest or digest == self.format_2_digest
 
     def _av_blocks(self) -> list[Finding]:
         beats, regular = self.beats, Label.AF_REGULAR.code

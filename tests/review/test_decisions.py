@@ -96,7 +96,7 @@ def test_the_next_extreme_takes_the_place_of_one_that_is_rejected():
     assert (rows(review)["Highest rate"][:3], rows(review)["Longest RR"][:4]) == ("114", "4.00")
     for title in ("Highest rate outside AF", "Longest RR"):
         (extreme,) = (each for each in extremes(review.state) if each.title == title)
-        review.apply(decisions.rejection(review.state, extreme))
+        review.apply(decisions.rejection(review.state, extreme.span))
     assert (rows(review)["Highest rate"][:3], rows(review)["Longest RR"][:4]) == ("75/", "2.50")
     assert rows(review)["Dismissed by the reader"] == "Pause (1)"
     assert rows(review)["Rejected as false"] == "2 extremes of rate or RR"

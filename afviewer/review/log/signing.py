@@ -34,10 +34,15 @@ def is_signature(edit: Edit) -> bool:
     return edit.changes[0].action is Action.SIGN
 
 
-def content_digest(analysis: Analysis, shortest_episode_s: float, in_force: Iterable[Edit]) -> str:
-    """An edit never changes, so its id stands for it. The other settings are edits."""
+def content_digest(
+    analysis_digest: str, shortest_episode_s: float, in_force: Iterable[Edit]
+) -> str:
+    """Return the digest of an analysis together with the settings and the edits in force.
+
+    An edit never changes, so its id stands for it. The other settings are edits.
+    """
     ids = (edit.id for edit in in_force if not is_signature(edit))
-    content = " ".join([analysis.digest, repr(float(shortest_episode_s)), *ids])
+    content = " ".join([analysis_digest, repr(float(shortest_episode_s)), *ids])
     return hashlib.sha256(content.encode()).hexdigest()
 
 

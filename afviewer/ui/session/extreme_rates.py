@@ -19,17 +19,17 @@ def reject(session: Session) -> None:
     """The extreme that takes its place is then shown."""
     if not (here := _selected(session, extremes(session.state))):
         session.remarked.emit("Go to a lowest or highest rate, or the longest RR, with F4 first.")
-    elif session.edit(decisions.rejection(session.state, here[0])):
+    elif session.edit(decisions.rejection(session.state, here[0].span)):
         for extreme in extremes(session.state):
             if extreme.title == here[0].title:
                 _show(session, extreme)
 
 
 def _selected(session: Session, found: list[Extreme]) -> list[Extreme]:
-    return [each for each in found if (each.start_s, each.end_s) == session.view.selection]
+    return [each for each in found if each.span == session.view.selection]
 
 
 def _show(session: Session, extreme: Extreme) -> None:
     session.keep_view()
-    session.view.show(Span(extreme.start_s, extreme.end_s))
+    session.view.show(Span(*extreme.span))
     session.remarked.emit(f"{extreme}. If it is false, Shift+Delete rejects it.")

@@ -15,7 +15,7 @@ from afviewer.review.storage.hdf5.columns import read_json, write_json
 from afviewer.review.storage.hdf5.edits import read_log, write_log
 
 FORMAT = "afviewer review"
-VERSION = 2
+VERSION = 3
 
 
 class OtherFormat(Exception):
@@ -26,7 +26,7 @@ class Outline(NamedTuple):
     """What is quick to read at any size."""
 
     source: Source
-    digest: str  # of the analysis; empty in version 1
+    digest: str  # of the analysis; of another kind in version 2, and empty in version 1
     log: Log
 
 
@@ -64,7 +64,9 @@ def read(file: h5py.File, folder: Path) -> State:
     analyses = {
         digest: read_analysis(group, folder) for digest, group in file.get("superseded", {}).items()
     }
-    analyses[state.analysis.digest] = state.analysis
+    in_format_2 = file.attrs["version"] == 2
+    current = state.analysis.format_2_digest if in_format_2 else state.analysis.digest
+    analyses[current] = state.analysis
     versions = (
         SignedVersion(analyses[each["analysis"]], each["shortest_episode_s"], tuple(each["edits"]))
         for each in read_json(file, "signed")
