@@ -1,4 +1,4 @@
-"""Recordings, and one reader per file format."""
+"""Opens a file of any supported format as a `Recording`, and finds the recordings in a folder."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -9,20 +9,19 @@ from pathlib import Path
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError, cause
-from afviewer.records.channels import with_ecg_leads
-from afviewer.records.fingerprint_channels import Unnamed
+from afviewer.records.fingerprint_channels import UnnamedChannels
 from afviewer.records.formats.clinical import is_clinical, open_clinical
 from afviewer.records.formats.edf.reader import is_edf, open_edf
 from afviewer.records.formats.hdf5 import is_hdf5, open_hdf5
 from afviewer.records.formats.ishne import is_ishne, open_ishne
 from afviewer.records.formats.unsupported_formats import refuse_unsupported_format
-from afviewer.records.formats.wfdb.header import header_of, read_header
+from afviewer.records.formats.wfdb.header import find_header, read_header
 from afviewer.records.formats.wfdb.record import open_wfdb
-from afviewer.records.limits import FASTEST_HZ, SLOWEST_HZ, check_claims
+from afviewer.records.lead_selection import select_ecg_leads
+from afviewer.records.limits import FASTEST_HZ, SLOWEST_HZ, check_limits
 from afviewer.records.physionet import download, is_remote
 from afviewer.records.reader_warnings import WarningCode, reader_warning
-from afviewer.records.recording import Fetch, Lead, Recording
-from afviewer.records.watching import Watched
+from afviewer.records.recording import Fetch, Lead, Recording, WatchedFile
 
 __all__ = [
     "SUFFIXES",
@@ -35,7 +34,7 @@ __all__ = [
 
 _HEAD_BYTES = 8192
 _WFDB_SUFFIXES = (".hea", ".dat", ".mat", ".atr", ".qrs")
-_OWN_OUTPUT = (
+_EXPORT_SUFFIXES = (
     ".afreview.h5",
     ".segments.csv",
     ".episodes.csv",
@@ -45,7 +44,7 @@ _OWN_OUTPUT = (
     ".annotations.edf",
     ".last-good.h5",
 )
-_NO_RECORDINGS = (
+_NOT_RECORDINGS = (
     "afviewer-summary.csv",
     "afviewer-predictions.csv",
     "index.csv",
@@ -59,9 +58,9 @@ _NO_RECORDINGS = (
 class _Reader:
     recognises: Callable[[bytes], bool]  # by the file's first bytes
     open: Callable[[Path, float | None], Recording]
-    unnamed: Unnamed
+    unnamed: UnnamedChannels
     suffixes: tuple[str, ...]  # that its files usually have
-    reads_as_it_goes: bool = True  # or else it has a copy of the samples
+    is_lazy: bool = True  # or else it has a copy of the samples
 
 
 def _is_dicom_waveform(head: bytes) -> bool:
@@ -82,21 +81,25 @@ def _open_text(path: Path, fs: float | None) -> Recording:
 
 
 _BY_SIGNATURE = (
-    _Reader(is_edf, lambda path, fs: open_edf(path), Unnamed.DO_NOT, (".edf", ".bdf")),
-    _Reader(is_ishne, lambda path, fs: open_ishne(path), Unnamed.COUNT, (".ecg",)),
-    _Reader(is_hdf5, open_hdf5, Unnamed.COUNT, (".h5", ".hdf5")),
-    _Reader(_is_dicom_waveform, _open_dicom, Unnamed.DO_NOT, (".dcm",)),
+    _Reader(
+        is_edf, lambda path, fs: open_edf(path), UnnamedChannels.DO_NOT_COUNT, (".edf", ".bdf")
+    ),
+    _Reader(is_ishne, lambda path, fs: open_ishne(path), UnnamedChannels.COUNT, (".ecg",)),
+    _Reader(is_hdf5, open_hdf5, UnnamedChannels.COUNT, (".h5", ".hdf5")),
+    _Reader(_is_dicom_waveform, _open_dicom, UnnamedChannels.DO_NOT_COUNT, (".dcm",)),
     _Reader(
         is_clinical,
         lambda path, fs: open_clinical(path),
-        Unnamed.COUNT,
+        UnnamedChannels.COUNT,
         (".scp", ".xml", ".mwf"),
         False,
     ),
 )
-_TEXT = _Reader(lambda head: True, _open_text, Unnamed.COUNT, (".csv", ".tsv", ".txt"), False)
+_TEXT = _Reader(
+    lambda head: True, _open_text, UnnamedChannels.COUNT, (".csv", ".tsv", ".txt"), False
+)
 SUFFIXES = (".hea", *(suffix for reader in (*_BY_SIGNATURE, _TEXT) for suffix in reader.suffixes))
-_OF_MANY_THINGS = (".dcm", ".xml")  # only its content makes such a file a recording
+_GENERAL_PURPOSE_SUFFIXES = (".dcm", ".xml")  # only its content makes such a file a recording
 
 
 def open_recording(
@@ -129,7 +132,7 @@ def open_recording(
 
 
 def find_recordings(folder: Path) -> list[Path]:
-    """The recordings in a folder, each once, without this program's own output."""
+    """List the recordings in a folder, each once, without the files that afviewer wrote."""
     try:
         files = sorted(path for path in folder.iterdir() if path.is_file())
     except (OSError, ValueError):
@@ -145,13 +148,15 @@ def find_recordings(folder: Path) -> list[Path]:
         if path.name not in parts
         and not path.name.startswith(".")
         and ".afreview.h5." not in path.name
-        if not path.name.lower().endswith(_OWN_OUTPUT) and path.name.lower() not in _NO_RECORDINGS
-        if path.suffix.lower() in set(SUFFIXES) - set(_OF_MANY_THINGS) or _reader(path) is not _TEXT
+        if not path.name.lower().endswith(_EXPORT_SUFFIXES)
+        and path.name.lower() not in _NOT_RECORDINGS
+        if path.suffix.lower() in set(SUFFIXES) - set(_GENERAL_PURPOSE_SUFFIXES)
+        or _reader(path) is not _TEXT
     ]
 
 
 def is_recording_file(path: Path) -> bool:
-    """Whether a file may hold a recording, a part of one, or its reference annotations."""
+    """Tell whether a file may hold a recording, a part of one, or its reference annotations."""
     if path.suffix.lower() in _WFDB_SUFFIXES or _reader(path) is not _TEXT:
         return True
     if any(path.with_suffix(suffix).exists() for suffix in (".hea", ".HEA")):
@@ -166,10 +171,10 @@ def is_recording_file(path: Path) -> bool:
 
 
 def _open(path: Path, leads: Sequence[str] | None, fs: float | None) -> Recording:
-    if header := header_of(path):
+    if header := find_header(path):
         recording = open_wfdb(header)
-        check_claims(path, recording.duration_s)
-        return with_ecg_leads(recording, leads, Unnamed.FOR_WANT_OF_ANY)
+        check_limits(path, recording.duration_s)
+        return select_ecg_leads(recording, leads, UnnamedChannels.COUNT_IF_NONE_NAMED)
     if path.is_dir():
         what = (
             "a folder, not one recording"
@@ -179,19 +184,19 @@ def _open(path: Path, leads: Sequence[str] | None, fs: float | None) -> Recordin
         raise RecordingError(f"{path}: this is {what}.")
     if path.stat().st_size == 0:
         raise RecordingError(f"{path}: the file is empty.")
-    reader, file = _reader(path), Watched.of(path)
+    reader, file = _reader(path), WatchedFile.of(path)
     recording = replace(reader.open(path, fs), files=(file,))
     file.check()
-    if reader.reads_as_it_goes:
+    if reader.is_lazy:
         leads_watched = (
             replace(c, fetch=partial(_unless_changed, file, c.fetch)) for c in recording.leads
         )
         recording = replace(recording, leads=tuple(leads_watched))
-    check_claims(path, recording.duration_s)
-    return with_ecg_leads(recording, leads, reader.unnamed)
+    check_limits(path, recording.duration_s)
+    return select_ecg_leads(recording, leads, reader.unnamed)
 
 
-def _unless_changed(file: Watched, fetch: Fetch, first: int, stop: int) -> Floats:
+def _unless_changed(file: WatchedFile, fetch: Fetch, first: int, stop: int) -> Floats:
     try:
         return fetch(first, stop)
     finally:  # after a failure too, of which it is then the true cause

@@ -1,4 +1,4 @@
-"""The demo: a synthetic two-lead Holter. No patient is behind it."""
+"""Synthesises the demo, a two-lead Holter with no patient behind it."""
 
 from datetime import datetime
 from pathlib import Path
@@ -56,7 +56,7 @@ def write_demo(folder: Path) -> Path:
 
 
 def synthesise(script: tuple[tuple[str, int], ...], seed: int = 0) -> Floats:
-    """(2, time) in mV at FS."""
+    """Synthesise a script of (rhythm, seconds) as (2, samples) in mV at FS."""
     rng = np.random.default_rng(seed)
     time_s = np.arange(sum(seconds for _, seconds in script) * FS) / FS
     signal = _smooth_noise(rng, len(time_s), 1.0) * 0.04 + rng.normal(0, 0.007, (2, len(time_s)))
@@ -82,7 +82,7 @@ def synthesise(script: tuple[tuple[str, int], ...], seed: int = 0) -> Floats:
 
 
 def _next_beats(rhythm: str, time_s: float, rng: np.random.Generator) -> list[tuple[float, _Waves]]:
-    """The next beat or two, each with the interval before it."""
+    """Return the next beat or two, each with the RR interval before it."""
     if rhythm == "af":
         return [(0.36 + rng.gamma(3.5, 0.085), _QRST)]
     if rhythm == "af_regular":
@@ -102,7 +102,7 @@ def _f_waves(rng: np.random.Generator, length: int) -> Floats:
 
 
 def _smooth_noise(rng: np.random.Generator, length: int, width_s: float) -> Floats:
-    """Two rows of unit variance."""
+    """Return two rows of low-passed noise with unit variance."""
     kernel = np.hanning(int(4 * width_s * FS) + 3)
     kernel /= np.linalg.norm(kernel)
     return np.array(

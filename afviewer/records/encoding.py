@@ -1,4 +1,4 @@
-"""The encoding of text that does not say it: a file's, or a header field's."""
+"""Finds the encoding of a text file or a header field that does not state it."""
 
 import codecs
 import re
@@ -17,7 +17,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
 def decode_head(head: bytes) -> tuple[str, str] | None:
-    """The encoding and the text, or None if the bytes are no text."""
+    """Return the encoding and the text of a file's first bytes, or None if they are not text."""
     for encoding in _candidates(head):
         with suppress(UnicodeError):
             text = codecs.getincrementaldecoder(encoding)().decode(head)  # it may end in mid-letter
@@ -27,8 +27,11 @@ def decode_head(head: bytes) -> tuple[str, str] | None:
     return None
 
 
-def decoded(field: bytes) -> str:
-    """Binary formats ask for ASCII, but names come in UTF-8, Shift JIS and Latin-1."""
+def decode_field(field: bytes) -> str:
+    """Decode a text field of a binary format.
+
+    Such formats ask for ASCII, but names come in UTF-8, Shift JIS and Latin-1.
+    """
     for encoding in ("utf-8", "cp932"):
         with suppress(UnicodeError):
             text = field.decode(encoding)

@@ -1,14 +1,14 @@
-"""The channels that a recording's fingerprint is taken of.
+"""Chooses the channels that a recording's fingerprint is taken of.
 
-Saved reviews find their recordings by the fingerprint, so this rule must never change. That is
-why it shares nothing with the rule that chooses leads, which may.
+Saved reviews find their recordings by the fingerprint, so this rule must never change. That is why
+it shares nothing with the rule that chooses leads, which may.
 """
 
 import re
 from enum import Enum, auto
 
 from afviewer.records.recording import Lead
-from afviewer.records.units import mv_per_unit, plain
+from afviewer.records.units import mv_per_unit, normalize_name
 
 _ECG_NAME = re.compile(
     r"e[ck]g|心電"
@@ -23,18 +23,21 @@ _OTHER_SENSOR = re.compile(
 _MOST = 3
 
 
-class Unnamed(Enum):
-    """Whether voltages count whose names are neither a lead's nor another sensor's."""
+class UnnamedChannels(Enum):
+    """Says whether a format's voltages count as ECG when their names do not tell."""
 
     COUNT = auto()
-    FOR_WANT_OF_ANY = auto()  # they count if no channel is named as a lead
-    DO_NOT = auto()
+    COUNT_IF_NONE_NAMED = auto()  # they count if no channel is named as a lead
+    DO_NOT_COUNT = auto()
 
 
-def identifying(voltages: list[Lead], unnamed: Unnamed) -> tuple[Lead, ...]:
-    others = [c for c in voltages if _OTHER_SENSOR.search(plain(c.name))]
-    named = [c for c in voltages if _ECG_NAME.search(plain(c.name))]
+def fingerprint_channels(voltages: list[Lead], unnamed: UnnamedChannels) -> tuple[Lead, ...]:
+    """Return the first three channels that count as ECG by their names."""
+    others = [c for c in voltages if _OTHER_SENSOR.search(normalize_name(c.name))]
+    named = [c for c in voltages if _ECG_NAME.search(normalize_name(c.name))]
     counted = [c for c in named if c not in others or mv_per_unit(c.unit)]
-    if unnamed is Unnamed.COUNT or (unnamed is Unnamed.FOR_WANT_OF_ANY and not counted):
+    if unnamed is UnnamedChannels.COUNT or (
+        unnamed is UnnamedChannels.COUNT_IF_NONE_NAMED and not counted
+    ):
         counted = [c for c in voltages if c in counted or c not in others]
     return tuple((counted or voltages)[:_MOST])

@@ -1,4 +1,4 @@
-"""What a review knows its recording by."""
+"""Hashes a recording's signal, so that a review can tell whether a file is still its recording."""
 
 import hashlib
 from collections.abc import Callable
@@ -18,7 +18,7 @@ _PIECE = 1 << 19  # samples
 
 @dataclass(frozen=True, slots=True)
 class Identity:
-    """Beyond the fingerprint, which is of three channels only."""
+    """Holds hashes of all channels, where the fingerprint covers only three."""
 
     sampled: str  # a hash of excerpts from all channels
     stamp: str  # of its files; while that stays the same, nothing has to be read again
@@ -27,19 +27,21 @@ class Identity:
 
     @classmethod
     def from_excerpts(cls, recording: Recording) -> Self:
+        """Hash excerpts of every channel, which is quick, and leave `blocks` empty."""
         return cls(
             recording.hash_of_excerpts(recording.channels[:_SAMPLED_CHANNELS]),
             file_stamp(recording),
         )
 
     def with_blocks(self, recording: Recording, cancelled: Callable[[], bool] = bool) -> Self:
-        """For the leads in use. It reads them whole."""
+        """Add the block hashes of the leads in use, which reads those leads whole."""
         names = [lead.name for lead in recording.leads]
         return replace(
             self, blocks={name: block_hashes(recording, name, cancelled) for name in names}
         )
 
     def differs_from(self, other: Self) -> bool:
+        """Tell whether the excerpts, or the blocks of a lead that both have hashed, differ."""
         shared = self.blocks.keys() & other.blocks.keys()
         return self.sampled != other.sampled or any(
             self.blocks[n] != other.blocks[n] for n in shared
@@ -47,6 +49,7 @@ class Identity:
 
 
 def file_stamp(recording: Recording) -> str:
+    """Hash the sizes, times and inodes of a recording's files, without reading them."""
     stamps = [(*file.stamp, file.touched_ns) for file in recording.files]
     return hashlib.sha256(repr(stamps).encode()).hexdigest()[:16] if stamps else ""
 
@@ -54,7 +57,7 @@ def file_stamp(recording: Recording) -> str:
 def block_hashes(
     recording: Recording, name: str, cancelled: Callable[[], bool] = bool
 ) -> tuple[str, ...]:
-    """Of a channel as its file has it. There are none if it has no such channel."""
+    """Hash each of a channel's BLOCKS parts, as stored. A missing channel has no hashes."""
     lead = next((c for c in (*recording.channels, *recording.leads) if c.name == name), None)
     if lead is None:
         return ()

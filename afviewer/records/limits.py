@@ -1,4 +1,4 @@
-"""How large a recording may be. A header that claims more is refused before anything is read."""
+"""Sets how large a recording may be, so that a header that claims more is refused unread."""
 
 from pathlib import Path
 
@@ -10,7 +10,8 @@ MOST_CHANNELS = 1024  # of any kind; an EEG with an ECG among them may have hund
 SLOWEST_HZ, FASTEST_HZ = 50, 10_000
 
 
-def check_claims(path: Path, duration_s: float = 0, channels: int = 0, fs: float = 0) -> None:
+def check_limits(path: Path, duration_s: float = 0, channels: int = 0, fs: float = 0) -> None:
+    """Raise RecordingError if a length, a number of channels or a rate is beyond the limits."""
     if not duration_s <= LONGEST_DAYS * 86_400:
         raise RecordingError(
             f"{path}: it claims to last more than the limit of {LONGEST_DAYS} days."

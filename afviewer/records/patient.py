@@ -1,4 +1,4 @@
-"""Whom a recording is of."""
+"""Describes the patient whom a recording is of."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -17,7 +17,7 @@ FIELD_TITLES = {
 
 @dataclass(frozen=True, slots=True)
 class Patient:
-    """A field is empty if it is not known. Files give the first four."""
+    """Holds the patient's details. A field is empty if it is not known."""
 
     name: str = ""
     id: str = ""
@@ -30,11 +30,12 @@ class Patient:
 
     @property
     def identification(self) -> str:
+        """Return the name and the ID on one line."""
         return ", ".join(part for part in (self.name, self.id and f"ID {self.id}") if part)
 
 
-def patient_of(family: str, given: str, code: str, born: date | None, sex: str) -> Patient:
-    """From a file's fields. `sex` begins with F or M if it is known."""
+def patient_from_fields(family: str, given: str, code: str, born: date | None, sex: str) -> Patient:
+    """Make a patient from a file's fields. `sex` begins with F or M if it is known."""
     return Patient(
         name=", ".join(part.strip() for part in (family, given) if part.strip()),
         id=code.strip(),

@@ -20,7 +20,7 @@ Progress = Callable[[str, float], object]  # a file's name, and the share of it 
 _ADDRESS = re.compile(
     r"(?P<database>[\w-]+)(?:/(?P<version>\d+(?:\.\d+)+[a-z]?))?(?P<record>(?:/\w[\w-]*)+)(?:\.hea)?"
 )
-_PLAIN_NAME = re.compile(r"\w[\w.-]*")
+_SAFE_FILE_NAME = re.compile(r"\w[\w.-]*")
 _WEB_PAGE = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype|html|head|\?xml)", re.IGNORECASE)
 _CHECKED = b"checked"
 _TIMEOUTS_S = (4, 20)  # to connect, and between bytes
@@ -28,23 +28,30 @@ _USUAL_VERSION = "1.0.0"
 
 
 def is_remote(path: str | os.PathLike[str]) -> bool:
+    """Tell whether a path is an address such as `physionet:afdb/04015`."""
     return str(path).lower().startswith(SCHEME)
 
 
 def cache_folder() -> Path:
+    """Return the folder that keeps the downloaded records."""
     return platformdirs.user_cache_path("afviewer", appauthor=False) / "physionet"
 
 
 def download(address: str, progress: Progress = lambda name, share: None) -> Path:
-    """The record's header in the cache. Only what is not yet there is fetched."""
+    """Fetch what the cache lacks of a record, and return the path of its header there."""
     if not (parts := _ADDRESS.fullmatch(address[len(SCHEME) :].replace("\\", "/"))):
         raise RecordingError(
             f"{address}: give it as {SCHEME}DATABASE/RECORD, such as {SCHEME}afdb/04015."
         )
     remote = f"{parts['database']}/{parts['version'] or _USUAL_VERSION}{parts['record']}"
     stem = cache_folder() / remote
-    header, whole = stem.with_name(f"{stem.name}.hea"), stem.with_name(f".{stem.name}.whole")
-    if not (whole.exists() and whole.read_bytes() == _CHECKED and header.exists()):
+    header, complete_marker = (
+        stem.with_name(f"{stem.name}.hea"),
+        stem.with_name(f".{stem.name}.whole"),
+    )
+    if not (
+        complete_marker.exists() and complete_marker.read_bytes() == _CHECKED and header.exists()
+    ):
         stem.parent.mkdir(parents=True, exist_ok=True)
         folder = _Folder(address, remote.rpartition("/")[0], stem.parent, progress)
         main = folder.header(header.name)
@@ -52,15 +59,15 @@ def download(address: str, progress: Progress = lambda name, share: None) -> Pat
             folder.header(f"{name}.hea") for name, _ in main.segments if name != ABSENT
         ] or [main]:
             folder.signals(part)
-        if not whole.exists() or _is_web_page(stem.with_name(f"{stem.name}.atr")):
+        if not complete_marker.exists() or _is_web_page(stem.with_name(f"{stem.name}.atr")):
             folder.fetch(f"{stem.name}.atr", needed=False)
-        whole.write_bytes(_CHECKED)
+        complete_marker.write_bytes(_CHECKED)
     return header
 
 
 @dataclass(frozen=True, slots=True)
 class _Folder:
-    """A folder of PhysioNet and its copy, which keeps nothing that is not what was asked for."""
+    """Copies files of a PhysioNet folder, and keeps none that is not what was asked for."""
 
     address: str
     remote: str
@@ -77,18 +84,18 @@ class _Folder:
             raise
 
     def signals(self, header: Header) -> None:
-        """A body without a stated length shows only against the header that it was cut."""
+        """Fetch a header's signal files, and check them against the length that it promises."""
         names = sorted({signal.file_name for signal in header.signals} - {ABSENT})
         for _ in range(2):  # the first time, the files may be those of an earlier try
             paths = [self.fetch(name) for name in names]
-            if self.complete.issuperset(names) or not _falls_short(header):
+            if self.complete.issuperset(names) or not _is_cut_short(header):
                 return
             for path in paths:
                 path.unlink()
         raise RecordingError(f"{self.address}: the download broke off. Try again.")
 
     def fetch(self, name: str, needed: bool = True) -> Path:
-        if not _PLAIN_NAME.fullmatch(name):
+        if not _SAFE_FILE_NAME.fullmatch(name):
             raise RecordingError(
                 f"{self.address}: its header names a file outside its folder: {name}."
             )
@@ -113,7 +120,7 @@ class _Folder:
         return path
 
 
-def _falls_short(header: Header) -> bool:
+def _is_cut_short(header: Header) -> bool:
     try:
         return SignalFiles(header, header.frames or 0).frames < (header.frames or 0)
     except RecordingError:
@@ -127,7 +134,7 @@ def _is_web_page(path: Path) -> bool:
 
 
 def _save(remote: str, path: Path, address: str, progress: Progress) -> int | None:
-    """The size that the server stated, or 0; None if it has no such file."""
+    """Download a file, and return its stated size, 0 if none is stated, or None if it is absent."""
     # wfdb says where PhysioNet is. Its own download has neither a timeout nor progress.
     import requests
     from wfdb.io.download import config

@@ -11,7 +11,10 @@ from afviewer.timeline import INSTANT_S
 
 @dataclass(frozen=True, slots=True)
 class Pieces:
-    """Piece i starts at `starts_s[i]`, and is the file's units `firsts[i]` to `firsts[i + 1]`."""
+    """Says when each unbroken piece of a file was recorded.
+
+    Piece i starts at `starts_s[i]`, and is the file's units `firsts[i]` to `firsts[i + 1]`.
+    """
 
     firsts: Ints
     starts_s: Floats
@@ -19,19 +22,22 @@ class Pieces:
 
     @property
     def ends_s(self) -> Floats:
+        """Return the time at which each piece ends."""
         return self.starts_s + np.diff(self.firsts) * self.unit_s
 
     @property
     def duration_s(self) -> float:
+        """Return the length of the recording, with its gaps."""
         return float(self.ends_s[-1])
 
     @property
     def gaps(self) -> tuple[tuple[float, float], ...]:
+        """Return the start and the end of each gap between pieces, in seconds."""
         spans = zip(self.ends_s.tolist(), self.starts_s[1:].tolist(), strict=False)
         return tuple((end_s, start_s) for end_s, start_s in spans if start_s - end_s > INSTANT_S)
 
-    def placed(self, fetch: Fetch, per_unit: int) -> Fetch:
-        """From a fetch by place in the file to one by place in time."""
+    def fetch_by_time(self, fetch: Fetch, per_unit: int) -> Fetch:
+        """Turn a fetch by position in the file into a fetch by position in time."""
         stored = self.firsts * per_unit
         starts = np.rint(self.starts_s * per_unit / self.unit_s).astype(np.int64)
         stops = starts + np.diff(stored)

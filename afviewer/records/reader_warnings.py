@@ -1,11 +1,11 @@
-"""What a reader warns of. Code branches on a warning's code, never on its sentence."""
+"""Lists what a reader can warn of. Code branches on a warning's code, never on its sentence."""
 
 from dataclasses import dataclass
 from enum import StrEnum, auto
 
 
 class WarningCode(StrEnum):
-    """The kinds. Review files hold these values."""
+    """Names each kind of warning. Review files hold these values, so they must not change."""
 
     CHECKSUM = auto()
     CUT_SHORT = auto()
@@ -88,6 +88,8 @@ _SENTENCES = _IMPERSONAL | {
 
 @dataclass(frozen=True, slots=True)
 class ReaderWarning:
+    """Tells of a fault in a file that did not stop it from being read."""
+
     code: WarningCode
     values: tuple[str | float, ...] = ()  # for the blanks in its sentence
 
@@ -96,8 +98,10 @@ class ReaderWarning:
 
     @property
     def may_quote_file(self) -> bool:
+        """Tell whether the sentence may hold text from the file, and so identify a patient."""
         return self.code not in _IMPERSONAL
 
 
 def reader_warning(code: WarningCode, *values: str | float) -> ReaderWarning:
+    """Make a warning from its code and the values for the blanks in its sentence."""
     return ReaderWarning(code, values)

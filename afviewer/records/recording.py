@@ -1,4 +1,4 @@
-"""The one form in which every file format reaches the rest of the program."""
+"""Defines `Recording`, the one form in which every file format reaches the rest of the program."""
 
 import hashlib
 import math
@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from functools import cached_property, partial
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
@@ -14,7 +15,6 @@ from afviewer.arrays import Floats
 from afviewer.errors import RecordingError, cause
 from afviewer.records.patient import Patient
 from afviewer.records.reader_warnings import ReaderWarning
-from afviewer.records.watching import Watched
 
 Fetch = Callable[[int, int], Floats]  # (first, stop) to samples; only asked within the recording
 
@@ -23,8 +23,31 @@ _FINGERPRINT_SAMPLES = 1024
 
 
 @dataclass(frozen=True, slots=True)
+class WatchedFile:
+    """Remembers a file's state when it was opened, so that a later change is noticed."""
+
+    path: Path
+    stamp: tuple[int, ...]  # its size, time of writing and inode
+    touched_ns: int  # which also changes with its permissions, and which no copy can keep
+
+    @classmethod
+    def of(cls, path: Path) -> Self:
+        """Record the present state of a file."""
+        status = path.stat()
+        return cls(path, (status.st_size, status.st_mtime_ns, status.st_ino), status.st_ctime_ns)
+
+    def check(self) -> None:
+        """Raise OSError if the file has changed since it was opened."""
+        if self.of(self.path).stamp != self.stamp:
+            raise OSError(f"{self.path.name} has changed since it was opened; open it again")
+
+
+@dataclass(frozen=True, slots=True)
 class Lead:
-    """One channel. A reader gives it in the file's own unit; `open_recording` gives it in mV."""
+    """Describes one channel, and fetches its samples.
+
+    A reader gives it in the file's unit, and `open_recording` gives it in mV.
+    """
 
     name: str
     fs: float
@@ -36,7 +59,7 @@ class Lead:
 
 @dataclass(frozen=True)
 class Recording:
-    """An ECG that is read piece by piece, and never written."""
+    """Holds an ECG that is read piece by piece, and never written."""
 
     path: Path
     leads: tuple[Lead, ...]
@@ -49,9 +72,9 @@ class Recording:
     synthetic: bool = False
     given_fs: float | None = None  # the rate that the user gave, for a file that has none
     frame_fs: float | None = None  # what WFDB counts samples in, if leads may differ from it
-    annotations: Path | None = None  # a WFDB file with the recording's own rhythm labels
+    annotations: Path | None = None  # a WFDB file with the recording's reference rhythm labels
     patient: Patient = field(default_factory=Patient)
-    files: tuple[Watched, ...] = field(default=(), repr=False)
+    files: tuple[WatchedFile, ...] = field(default=(), repr=False)
     # As the file has them, whichever leads were chosen: all that may be ECG, and the few that the
     # fingerprint is taken of.
     channels: tuple[Lead, ...] = field(default=(), repr=False)
@@ -59,28 +82,29 @@ class Recording:
 
     @property
     def start(self) -> datetime | None:
-        """None unless both date and time are known."""
+        """Return the start, or None unless both its date and its time are known."""
         if self.start_date is None or self.start_time is None:
             return None
         return datetime.combine(self.start_date, self.start_time)
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """Return the reader's warnings as sentences."""
         return tuple(map(str, self.reader_warnings))
 
     def read(self, lead: int, start_s: float, end_s: float) -> Floats:
-        """One lead in mV at its own rate, with NaN where nothing was recorded."""
+        """Read one lead in mV at its sampling rate, with NaN where nothing was recorded."""
         if lead not in range(-len(self.leads), len(self.leads)):
             raise IndexError(f"a lead is a number from 0 to {len(self.leads) - 1}, not {lead!r}")
         fs = self.leads[lead].fs
         return self.read_samples(lead, _sample_at(start_s, fs), _sample_at(end_s, fs))
 
     def read_samples(self, lead: int, first: int, stop: int) -> Floats:
-        """As `read`, by sample number."""
+        """Read one lead in mV from sample `first` up to sample `stop`."""
         return self.read_channel(self.leads[lead], first, stop)
 
     def excerpts(self, lead: Lead) -> list[Floats]:
-        """Short stretches of a channel, from places all through the recording."""
+        """Read short stretches of a channel, from places all through the recording."""
         length = self.length_of(lead)
         places = min(length // (2 * _FINGERPRINT_SAMPLES) + 1, _FINGERPRINT_PLACES)
         firsts = [length * place // places for place in range(places)]
@@ -88,19 +112,22 @@ class Recording:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the length and of excerpts: the same wherever the file is."""
+        """Return a hash of the length and of excerpts, which is the same wherever the file is."""
         return self.hash_of_excerpts(self.identifying)
 
     def hash_of_excerpts(self, channels: Iterable[Lead]) -> str:
+        """Hash the recording's length and excerpts of some channels, or else of its leads."""
         digest = hashlib.sha256(f"{self.duration_s:.3f}".encode())
         for lead in channels or self.leads:
             digest.update(np.nan_to_num(self.excerpts(lead)).astype("<f4").tobytes())
         return digest.hexdigest()
 
     def length_of(self, lead: Lead) -> int:
+        """Return the number of samples that a channel has."""
         return _sample_at(self.duration_s, lead.fs)
 
     def read_channel(self, lead: Lead, first: int, stop: int) -> Floats:
+        """Read any channel in its unit, with NaN where nothing was recorded."""
         signal = np.full(max(stop - first, 0), np.nan)
         low, high = max(first, 0), min(stop, self.length_of(lead))
         if low < high:
@@ -116,7 +143,7 @@ class Recording:
 
 
 def _sample_at(time_s: float, fs: float) -> int:
-    """The first sample at or after a time, forgiving the rounding of `samples / fs`."""
+    """Return the first sample at or after a time, forgiving the rounding of `samples / fs`."""
     return math.ceil(time_s * fs - 1e-4)
 
 

@@ -1,1 +1,1 @@
-"""One reader for each file format. Each returns all of a file's channels in the file's units."""
+"""Holds one reader for each file format. Each returns all channels in the file's units."""

@@ -1,4 +1,4 @@
-"""SCP-ECG, HL7 aECG, GE MUSE, Philips XML and MFER, read by ecgdatakit.
+"""Reads SCP-ECG, HL7 aECG, GE MUSE, Philips XML and MFER through ecgdatakit.
 
 It refuses XML that declares entities, and follows no external reference.
 """
@@ -13,8 +13,8 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError, cause
-from afviewer.records.limits import check_claims
-from afviewer.records.patient import patient_of
+from afviewer.records.limits import check_limits
+from afviewer.records.patient import patient_from_fields
 from afviewer.records.reader_warnings import WarningCode, reader_warning
 from afviewer.records.recording import Lead, Recording
 
@@ -24,15 +24,17 @@ _XML_ROOT = re.compile(rb"<([\w.-]+:)?(AnnotatedECG|RestingECG|restingecgdata)[\
 
 
 def is_clinical(head: bytes) -> bool:
+    """Tell whether a file's first bytes are those of a format that ecgdatakit reads here."""
     return bool(_SCP.match(head) or _MFER.match(head) or _XML_ROOT.search(head.replace(b"\0", b"")))
 
 
 def open_clinical(path: Path) -> Recording:
+    """Read a file whole through ecgdatakit."""
     record, remarks = _parsed(path)
     signals = [lead for lead in record.leads if len(lead.samples) and lead.sampling_rate > 0]
     if not signals:
         raise RecordingError(f"{path}: it holds no rhythm strip.")
-    check_claims(path, channels=len(signals))
+    check_limits(path, channels=len(signals))
     reader_warnings = [reader_warning(WarningCode.AS_WORDED, remark) for remark in remarks]
     if record.file_format.parser == "MFERParser":
         reader_warnings.append(reader_warning(WarningCode.UNTESTED_FORMAT))
@@ -52,7 +54,7 @@ def open_clinical(path: Path) -> Recording:
         start_date=start and start.date(),
         start_time=start and start.time(),
         reader_warnings=tuple(reader_warnings),
-        patient=patient_of(
+        patient=patient_from_fields(
             person.last_name,
             person.first_name,
             person.patient_id,

@@ -1,4 +1,4 @@
-"""DICOM waveforms: 12-lead, General and Ambulatory ECG.
+"""Reads DICOM waveforms: 12-lead, General and Ambulatory ECG.
 
 pydicom parses all but the samples. It would load those whole, so they are only located here.
 """
@@ -21,8 +21,8 @@ from pydicom.valuerep import DA, TM
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError, cause
-from afviewer.records.limits import check_claims
-from afviewer.records.patient import Patient, patient_of
+from afviewer.records.limits import check_limits
+from afviewer.records.patient import Patient, patient_from_fields
 from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
 from afviewer.records.recording import Lead, Recording
 
@@ -56,6 +56,7 @@ class _Channel:
 
 
 def open_dicom(path: Path) -> Recording:
+    """Open the rhythm groups of a DICOM waveform, each at its time."""
     try:
         with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
             head = read_partial(file, lambda tag, *_: tag == _WAVEFORMS)
@@ -71,7 +72,7 @@ def open_dicom(path: Path) -> Recording:
         ) from error
     if not (channels := [channel for channel in channels if channel.length]):
         raise RecordingError(f"{path}: this DICOM file holds no rhythm strip.")
-    check_claims(path, channels=len({channel.name for channel in channels}))
+    check_limits(path, channels=len({channel.name for channel in channels}))
     leads, reader_warnings = _joined(channels)
     duration_s = max(c.stop / c.fs for c in channels)
     if (promised_s := max((c.first + c.promised) / c.fs for c in channels)) > duration_s:
@@ -211,7 +212,7 @@ def _patient(head: Dataset) -> Patient:
     """A Japanese name is taken in its ideographs, which is how it is known."""
     spellings = str(head.get("PatientName") or "").split("=")
     family, *given = ("".join(spellings[1:2]) or spellings[0]).split("^")
-    return patient_of(
+    return patient_from_fields(
         family,
         " ".join(given[:2]),
         str(head.get("PatientID") or ""),

@@ -1,4 +1,4 @@
-"""Plain HDF5 arrays: (samples,), (samples, leads) or (leads, samples)."""
+"""Reads HDF5 arrays of the shape (samples,), (samples, leads) or (leads, samples)."""
 
 import re
 from functools import partial
@@ -22,10 +22,12 @@ _TIME = re.compile(r"t|time.*|index|samples?")
 
 
 def is_hdf5(head: bytes) -> bool:
+    """Tell whether a file's first bytes are those of HDF5."""
     return head.startswith(b"\x89HDF\r\n\x1a\n")
 
 
 def open_hdf5(path: Path, fs: float | None) -> Recording:
+    """Open the ECG arrays of an HDF5 file. `fs` overrules the rate that it states."""
     try:
         with _opened(path) as file:
             return opensignals.read_hdf5(path, file) or _recording(path, file, fs)

@@ -1,4 +1,4 @@
-"""ISHNE 1.0, which commercial Holter systems export."""
+"""Reads ISHNE 1.0, which commercial Holter systems export."""
 
 import binascii
 import struct
@@ -12,9 +12,9 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError
-from afviewer.records.encoding import decoded
-from afviewer.records.limits import check_claims
-from afviewer.records.patient import Patient, patient_of
+from afviewer.records.encoding import decode_field
+from afviewer.records.limits import check_limits
+from afviewer.records.patient import Patient, patient_from_fields
 from afviewer.records.reader_warnings import WarningCode, reader_warning
 from afviewer.records.recording import Lead, Recording
 
@@ -26,10 +26,12 @@ _LEAD_NAMES = dict(enumerate(_CODED_LEADS.split(), start=2))
 
 
 def is_ishne(head: bytes) -> bool:
+    """Tell whether a file's first bytes are those of ISHNE."""
     return head.startswith(b"ISHNE1.0")
 
 
 def open_ishne(path: Path) -> Recording:
+    """Open an ISHNE file, whose length is taken from its size and not from its header."""
     with path.open("rb") as file:
         header = file.read(_FIXED_BYTES)
         if len(header) < _FIXED_BYTES:
@@ -44,7 +46,7 @@ def open_ishne(path: Path) -> Recording:
     frames = (path.stat().st_size - offset) // (2 * count)
     if frames <= 0:
         raise RecordingError(f"{path}: the file ends before its signal begins.")
-    check_claims(path, promised / count / fs, fs=fs)
+    check_limits(path, promised / count / fs, fs=fs)
 
     reader_warnings = []
     if checksum != binascii.crc_hqx(header[10:], 0xFFFF):  # many recorders write a zero
@@ -80,11 +82,11 @@ def open_ishne(path: Path) -> Recording:
 
 def _patient(header: bytes) -> Patient:
     given, family, code = (
-        decoded(header[first:stop].partition(b"\0")[0])
+        decode_field(header[first:stop].partition(b"\0")[0])
         for first, stop in pairwise((28, 68, 108, 128))
     )
     sex = {1: "M", 2: "F"}.get(_shorts(header, 128, 1)[0], "")
-    return patient_of(family, given, code, _date(header, 132), sex)
+    return patient_from_fields(family, given, code, _date(header, 132), sex)
 
 
 def _date(header: bytes, offset: int) -> date | None:

@@ -1,4 +1,4 @@
-"""The channels of OpenSignals (BITalino, biosignalsplux), and its HDF5 files."""
+"""Reads the HDF5 files of OpenSignals (BITalino, biosignalsplux), and scales its channels."""
 
 import re
 from contextlib import suppress
@@ -18,18 +18,22 @@ _BITALINO_MV = 3.3 / 1100 * 1000  # its supply over its ECG sensor's gain
 
 
 class Scale(NamedTuple):
+    """Converts a channel's counts to `unit`, as `counts * gain + offset`."""
+
     unit: str
     gain: float = 1.0
     offset: float = 0.0
 
 
-def scale_of(device: str, sensor: str, bits: int) -> Scale:
+def sensor_scale(device: str, sensor: str, bits: int) -> Scale:
+    """Return the scale of a device's sensor. Only BITalino's ECG sensor has a known one."""
     if "ECG" in sensor.upper() and "bitalino" in device:
         return Scale("mV", _BITALINO_MV / 2.0**bits, -_BITALINO_MV / 2)
     return Scale("" if re.search("ECG|RAW", sensor.upper()) else NO_VOLTAGE)
 
 
-def start_of(day: str, clock: str) -> tuple[date | None, time | None]:
+def parse_start(day: str, clock: str) -> tuple[date | None, time | None]:
+    """Parse OpenSignals' date and time, or return two Nones if they are not valid."""
     with suppress(ValueError):
         start = datetime.strptime(f"{day} {clock}", f"%Y-%m-%d %H:%M:%S{'.%f' * ('.' in clock)}")
         return start.date(), start.time()
@@ -37,7 +41,7 @@ def start_of(day: str, clock: str) -> tuple[date | None, time | None]:
 
 
 def read_hdf5(path: Path, file: h5py.File) -> Recording | None:
-    """A group for each device. None for a file of another layout."""
+    """Read a file that has a group for each device, or return None for another layout."""
     devices = [
         group
         for group in file.values()
@@ -50,13 +54,13 @@ def read_hdf5(path: Path, file: h5py.File) -> Recording | None:
         bits = np.ravel(device.attrs["resolution"])[-len(channels) :]
         for channel, width in zip(channels, np.resize(bits, len(channels)), strict=True):
             label, sensor = (_text(channel, key) for key in ("label", "sensor"))
-            scale = scale_of(_text(device, "device"), sensor, int(width))
+            scale = sensor_scale(_text(device, "device"), sensor, int(width))
             fetch = partial(_fetch, path, channel.name, scale)
             leads.append(Lead(f"{label} ({sensor})", fs, fetch, scale.unit))
             duration_s = min(duration_s, len(channel) / fs)
     if not leads or not duration_s > 0:
         return None
-    start = start_of(_text(devices[0], "date"), _text(devices[0], "time"))
+    start = parse_start(_text(devices[0], "date"), _text(devices[0], "time"))
     return Recording(path, tuple(leads), duration_s, *start)
 
 

@@ -1,4 +1,4 @@
-"""Files that are known not to be recordings, and what they are instead."""
+"""Names the files that afviewer cannot read, so that a refusal says what they are."""
 
 import re
 from contextlib import suppress
@@ -18,6 +18,7 @@ _XML = re.compile(rb"[\xbb\xbf\xef\xfe\xff]*\s*<(\?xml|!|[A-Za-z][\w:.-]*(\s+[\w
 
 
 def refuse_unsupported_format(path: Path, head: bytes) -> None:
+    """Raise RecordingError if a file's first bytes show a format that is not supported."""
     if what := _known_as(path, head):
         raise RecordingError(f"{path}: not a recording: it is {what}.")
 

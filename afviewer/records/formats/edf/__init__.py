@@ -1,1 +1,1 @@
-"""The European Data Format and its relatives: EDF, EDF+, BDF and BDF+."""
+"""Reads the European Data Format and its relatives: EDF, EDF+, BDF and BDF+."""

@@ -1,12 +1,12 @@
-"""The patient's notes among the annotations of EDF+."""
+"""Finds the patient's events among the annotations of EDF+."""
 
 import re
 from collections import Counter
 
-from afviewer.records.encoding import decoded
+from afviewer.records.encoding import decode_field
 from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
 
-Note = tuple[float, str]
+Event = tuple[float, str]
 
 _ANNOTATION = re.compile(rb"([+-]\d+\.?\d*)(?:\x15[\d.]*)?\x14([^\x00]*)")
 _HOUSEKEEPING = re.compile(
@@ -20,18 +20,18 @@ _FEW = 100  # more notes than this are not all a person's
 _REPEATED = 10
 
 
-def notes_in(raw: bytes) -> list[Note]:
-    """Of one data record."""
+def parse_annotations(raw: bytes) -> list[Event]:
+    """Return the onset and the text of each annotation in one data record."""
     return [
         (float(onset), text)
         for onset, texts in _ANNOTATION.findall(raw)
-        for text in map(decoded, texts.split(b"\x14"))
+        for text in map(decode_field, texts.split(b"\x14"))
         if text and not _HOUSEKEEPING.fullmatch(text.strip())
     ]
 
 
-def without_the_recorders(notes: list[Note]) -> tuple[list[Note], list[ReaderWarning]]:
-    """Of many notes, the most repeated are dropped until few are left, in whatever language."""
+def drop_recorder_annotations(notes: list[Event]) -> tuple[list[Event], list[ReaderWarning]]:
+    """Drop the most repeated of many annotations, in whatever language, until few are left."""
     if len(notes) <= _FEW:
         return notes, []
     left, dropped = len(notes), []
@@ -48,5 +48,5 @@ def without_the_recorders(notes: list[Note]) -> tuple[list[Note], list[ReaderWar
 
 
 def _wording(text: str) -> str:
-    """Without its figures, so that "HR 71" repeats "HR 72"."""
+    """Return a text without its figures, so that "HR 71" repeats "HR 72"."""
     return re.sub(r"[\d.]*\d", "#", text.strip())

@@ -1,4 +1,4 @@
-"""The header of EDF, EDF+ and BDF."""
+"""Parses the header of EDF, EDF+ and BDF."""
 
 import math
 import re
@@ -9,9 +9,9 @@ from itertools import accumulate, pairwise
 from pathlib import Path
 
 from afviewer.errors import RecordingError
-from afviewer.records.encoding import decoded
-from afviewer.records.limits import check_claims
-from afviewer.records.patient import Patient, patient_of
+from afviewer.records.encoding import decode_field
+from afviewer.records.limits import check_limits
+from afviewer.records.patient import Patient, patient_from_fields
 from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
 
 _BLOCK = 256
@@ -21,6 +21,8 @@ _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT",
 
 @dataclass(frozen=True, slots=True)
 class Signal:
+    """Describes one signal, and where its bytes are in each data record."""
+
     label: str
     unit: str
     physical: tuple[float, float]
@@ -40,6 +42,8 @@ class Signal:
 
 @dataclass(frozen=True, slots=True)
 class Header:
+    """Holds what an EDF header says, with a warning for each field that is not valid."""
+
     path: Path
     sample_bytes: int
     discontinuous: bool
@@ -61,15 +65,16 @@ class Header:
 
 
 def read_header(path: Path) -> Header:
+    """Read a file's EDF header, or raise RecordingError if it is damaged."""
     with path.open("rb") as file:
         head = file.read(_BLOCK)
         try:
             count = int(_text(head[252:]))
-            check_claims(path, channels=count)
+            check_limits(path, channels=count)
             if count < 1 or len(rest := file.read(count * _BLOCK)) < count * _BLOCK:
                 raise ValueError
             sample_bytes = 3 if head[0] == 0xFF else 2
-            day, time_of_day, of_start = _start(
+            day, time_of_day, start_warnings = _start(
                 *(_text(head[a:b]) for a, b in pairwise((88, 168, 176, 184)))
             )
             promised = _text(head[236:244])
@@ -82,8 +87,8 @@ def read_header(path: Path) -> Header:
                 promised_records=int(_number(promised, otherwise=-1)),
                 record_s=_number(_text(head[244:252]), otherwise=0),
                 signals=_signals(rest, count, sample_bytes),
-                patient=_patient(decoded(head[8:88]).strip("\0 ")),
-                reader_warnings=(*of_start, *_of_version(head[:8])),
+                patient=_patient(decode_field(head[8:88]).strip("\0 ")),
+                reader_warnings=(*start_warnings, *_version_warnings(head[:8])),
             )
         except (ValueError, OverflowError) as error:
             raise RecordingError(f"{path}: its EDF header is damaged or cut off.") from error
@@ -114,7 +119,7 @@ def _signals(raw: bytes, count: int, sample_bytes: int) -> tuple[Signal, ...]:
     return tuple(signals)
 
 
-def _of_version(version: bytes) -> list[ReaderWarning]:
+def _version_warnings(version: bytes) -> list[ReaderWarning]:
     if version in (b"0       ", b"\xffBIOSEMI"):
         return []
     return [
@@ -127,7 +132,7 @@ def _of_version(version: bytes) -> list[ReaderWarning]:
 def _start(
     recording_id: str, short: str, clock: str
 ) -> tuple[date | None, time | None, list[ReaderWarning]]:
-    """EDF+ has the year in full, or an X for a date that was left out."""
+    """Parse the start. EDF+ has the year in full, or an X for a date that was left out."""
     withheld, reader_warnings = recording_id.startswith("Startdate X"), []
     day = _full_date(recording_id.removeprefix("Startdate ")[:11])
     if not day and not withheld and not (day := _short_date(short)):
@@ -158,10 +163,10 @@ def _short_date(text: str) -> date | None:
 
 
 def _patient(field: str) -> Patient:
-    """EDF+ has a code, the sex, the birth date and the name. Plain EDF has free text."""
+    """Parse the patient field: free text in EDF, and code, sex, birth date and name in EDF+."""
     words = ["" if word == "X" else word.replace("_", " ") for word in field.split()]
     if len(words) >= 4 and words[1] in ("", "F", "M"):
-        return patient_of(words[3], "", words[0], _full_date(words[2]), words[1])
+        return patient_from_fields(words[3], "", words[0], _full_date(words[2]), words[1])
     return Patient(id=" ".join(filter(None, words)))
 
 
@@ -173,7 +178,7 @@ def _number(text: str, otherwise: float) -> float:
 
 
 def _text(raw: bytes) -> str:
-    """The standard says ASCII, but µ comes in UTF-8, Shift JIS and Latin-1."""
+    """Decode a field. The standard says ASCII, but µ comes in UTF-8, Shift JIS and Latin-1."""
     raw = raw.replace(b"\x83\xcaV", b"uV")
     try:
         return raw.decode().strip("\0 ")

@@ -1,4 +1,4 @@
-"""EDF, EDF+C, EDF+D and BDF.
+"""Reads the data records of EDF, EDF+C, EDF+D and BDF.
 
 edfio is not used to read: it closes the gaps of EDF+D, loads BDF whole, and maps EDF into memory,
 which kills the process if a network share goes away.
@@ -14,9 +14,13 @@ import numpy as np
 
 from afviewer.arrays import Floats, Ints
 from afviewer.errors import RecordingError
-from afviewer.records.formats.edf.annotations import Note, notes_in, without_the_recorders
+from afviewer.records.formats.edf.annotations import (
+    Event,
+    drop_recorder_annotations,
+    parse_annotations,
+)
 from afviewer.records.formats.edf.header import Header, Signal, read_header
-from afviewer.records.limits import check_claims
+from afviewer.records.limits import check_limits
 from afviewer.records.pieces import Pieces
 from afviewer.records.reader_warnings import WarningCode, reader_warning
 from afviewer.records.recording import Lead, Recording
@@ -33,18 +37,20 @@ _LAID_OUT_AS_EDF = re.compile(
 
 
 def is_edf(head: bytes) -> bool:
+    """Tell whether a file's first bytes are an EDF or BDF header."""
     versioned = head.startswith(b"\xffBIOSEMI") or re.match(rb"0 {7}[^\n\r]{160}", head)
     return bool(versioned or _LAID_OUT_AS_EDF.match(head))
 
 
 def open_edf(path: Path) -> Recording:
+    """Open an EDF or BDF file, with its gaps, its patient and the patient's events."""
     header = read_header(path)
     signals = [signal for signal in header.signals if signal.size and not signal.is_annotations]
     if not signals:
         raise RecordingError(f"{path}: it holds only annotations, and no signal.")
     if header.record_s <= 0:
         raise RecordingError(f"{path}: its data records are said to last {header.record_s:g} s.")
-    check_claims(path, header.promised_records * header.record_s)
+    check_limits(path, header.promised_records * header.record_s)
     stored = (path.stat().st_size - header.size) // header.record_bytes
     records = min(stored, header.promised_records) if header.promised_records > 0 else stored
     if records == 0:
@@ -69,10 +75,10 @@ def open_edf(path: Path) -> Recording:
         reader_warnings.append(reader_warning(WarningCode.EXTRA_RECORDS, stored - records))
 
     onsets_s, notes, presses = _scan(header, records)
-    notes, of_notes = without_the_recorders(notes)
-    reader_warnings += of_notes
+    notes, annotation_warnings = drop_recorder_annotations(notes)
+    reader_warnings += annotation_warnings
     first_s = float(onsets_s[0])
-    check_claims(path, abs(first_s))
+    check_limits(path, abs(first_s))
     pieces = _pieces(header, onsets_s - first_s)
     if pieces.unit_s != header.record_s:
         reader_warnings.append(
@@ -88,7 +94,7 @@ def open_edf(path: Path) -> Recording:
             Lead(
                 s.label,
                 s.per_record / pieces.unit_s,
-                pieces.placed(partial(_fetch, header, s), s.per_record),
+                pieces.fetch_by_time(partial(_fetch, header, s), s.per_record),
                 s.unit,
             )
             for s in signals
@@ -104,7 +110,7 @@ def open_edf(path: Path) -> Recording:
 
 
 def _blocks(header: Header, first: int, stop: int) -> Iterator[Ints]:
-    """Data records as (records, bytes), a few MB at a time."""
+    """Yield data records in arrays of the shape (records, bytes), a few MB at a time."""
     step = max(_BLOCK_BYTES // header.record_bytes, 1)
     with header.path.open("rb") as file:
         file.seek(header.size + first * header.record_bytes)
@@ -123,7 +129,7 @@ def _counts(header: Header, signal: Signal, block: Ints) -> Ints:
 
 
 def _gain(signal: Signal) -> float:
-    """Negative for an inverted scale, and 0 for none."""
+    """Return the units in a count, which is negative for an inverted scale and 0 for none."""
     steps = signal.digital[1] - signal.digital[0]
     span = signal.physical[1] - signal.physical[0]
     return span / steps if abs(steps) >= 1 and np.isfinite(span) else 0.0
@@ -139,8 +145,8 @@ def _physical(signal: Signal, counts: Ints) -> Floats:
     return (counts - signal.digital[0]) * (_gain(signal) or np.nan) + signal.physical[0]
 
 
-def _scan(header: Header, records: int) -> tuple[Floats, list[Note], list[Note]]:
-    """Each record's onset, the annotations, and the presses of an event button."""
+def _scan(header: Header, records: int) -> tuple[Floats, list[Event], list[Event]]:
+    """Return each record's onset, the annotations, and the presses of an event button."""
     texts = [signal for signal in header.signals if signal.size and signal.is_annotations]
     down = {
         signal: False for signal in header.signals if signal.size and _BUTTON.search(signal.label)
@@ -155,7 +161,7 @@ def _scan(header: Header, records: int) -> tuple[Floats, list[Note], list[Note]]
             raw = block[:, signal.place]
             # A record's first two separators only give its time.
             for row in raw[np.count_nonzero(raw == 0x14, axis=1) > 2 * (signal is texts[0])]:
-                notes += notes_in(row.tobytes())
+                notes += parse_annotations(row.tobytes())
         for i in range(len(block) if header.discontinuous else int(bool(texts) and done == 0)):
             if onset := _ONSET.match(block[i, texts[0].place].tobytes()):
                 onsets_s[done + i] = float(onset[0])
@@ -175,8 +181,11 @@ def _scan(header: Header, records: int) -> tuple[Floats, list[Note], list[Note]]
 
 
 def _pieces(header: Header, onsets_s: Floats) -> Pieces:
-    """A data record lasts as long as the onsets say, so that a small drift does not add up."""
-    check_claims(header.path, float(np.abs(onsets_s).max()))
+    """Find the gaps between data records.
+
+    A data record lasts as long as the onsets say, so that a small drift does not add up.
+    """
+    check_limits(header.path, float(np.abs(onsets_s).max()))
     steps_s, record_s = np.diff(onsets_s), header.record_s
     tolerance_s = min(0.002, record_s / 2)
     if len(

@@ -1,4 +1,4 @@
-"""CSV, TSV and other tables in text."""
+"""Reads CSV, TSV and other tables in text."""
 
 from functools import partial
 from pathlib import Path
@@ -8,21 +8,22 @@ from afviewer.errors import RateNeeded, RecordingError
 from afviewer.records.ecg_likeness import looks_like_ecg
 from afviewer.records.formats.text.columns import Column, read_heading
 from afviewer.records.formats.text.dialects import DIALECTS, lead_per_row
-from afviewer.records.formats.text.layout import Text
-from afviewer.records.formats.text.packets import unpacked
+from afviewer.records.formats.text.layout import TextFile
+from afviewer.records.formats.text.packets import unpack_packets
 from afviewer.records.formats.text.spool import Spool
 from afviewer.records.formats.text.table import Table, read_table
-from afviewer.records.formats.text.time_columns import time_columns, timed
+from afviewer.records.formats.text.time_columns import place_in_time, time_columns
 from afviewer.records.recording import Lead, Recording
 
 
 def open_text(path: Path, given_fs: float | None) -> Recording:
-    table = _table(Text.of(path))
+    """Parse a text file into a recording. `given_fs` overrules the rate that it shows."""
+    table = _table(TextFile.of(path))
     if table.spool.rows < 2:
         raise RecordingError(f"{path}: its table has no rows of numbers.")
-    table = unpacked(table)
+    table = unpack_packets(table)
     heading, times = table.heading, time_columns(table)
-    spool, pieces, hz_if_seconds = timed(path, table, times, given_fs)
+    spool, pieces, hz_if_seconds = place_in_time(path, table, times, given_fs)
     signals = [
         (i, c) for i, c in enumerate(heading.columns) if i not in times and spool.has_values(i)
     ]
@@ -30,7 +31,7 @@ def open_text(path: Path, given_fs: float | None) -> Recording:
         Lead(
             column.name or f"ECG{number}",
             round(1 / pieces.unit_s, 9),
-            pieces.placed(partial(_fetch, spool, index, column), 1),
+            pieces.fetch_by_time(partial(_fetch, spool, index, column), 1),
             column.unit,
             column.is_ecg,
             untitled=not column.name,
@@ -58,14 +59,15 @@ def open_text(path: Path, given_fs: float | None) -> Recording:
 
 
 def holds_table(path: Path) -> bool:
+    """Tell whether a file is text with a table of numbers, without parsing it whole."""
     try:
-        text = Text.of(path)
+        text = TextFile.of(path)
         return lead_per_row.has_long_rows(text) or bool(text.layout)
     except RecordingError:
         return False
 
 
-def _table(text: Text) -> Table:
+def _table(text: TextFile) -> Table:
     for read in DIALECTS:
         if table := read(text):
             return table

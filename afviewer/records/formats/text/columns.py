@@ -1,4 +1,4 @@
-"""What a text file's heading says: its columns' names and units, its rate, and its start."""
+"""Parses a text file's heading: its columns' names and units, its rate, and its start."""
 
 import re
 import unicodedata
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date, time
 
 from afviewer.records.formats.text.layout import Layout, is_value
-from afviewer.records.formats.text.stamps import SECONDS_PER_UNIT, read_moment
+from afviewer.records.formats.text.stamps import SECONDS_PER_UNIT, parse_date_and_time
 from afviewer.records.patient import Patient
 from afviewer.records.reader_warnings import ReaderWarning
 from afviewer.records.units import mv_per_unit
@@ -38,6 +38,8 @@ _NOT_START = re.compile(r"duration|length|dauer|\bend|stop|birth|geburt|export|�
 
 @dataclass(frozen=True, slots=True)
 class Column:
+    """Describes one column, whose values are `cell * gain + offset` in `unit`."""
+
     name: str  # empty if the file gives none
     unit: str = ""
     gain: float = 1.0
@@ -55,6 +57,8 @@ class Column:
 
 @dataclass(slots=True)
 class Heading:
+    """Collects what is known of a table other than its values."""
+
     columns: list[Column]
     fs: float | None = None
     day: date | None = None
@@ -64,20 +68,21 @@ class Heading:
 
 
 def read_heading(layout: Layout) -> Heading:
+    """Parse the lines above a table for its columns, its rate and its start."""
     lines = [unicodedata.normalize("NFKC", line) for line in layout.heading if line.strip()]
     heading = Heading(_columns(layout, lines), _stated_rate(lines))
     for name in _START_NAMES:
         for line in lines:
             if name.search(line) and not _NOT_START.search(line):
-                day, time_of_day = read_moment(line)
+                day, time_of_day = parse_date_and_time(line)
                 heading.day = heading.day or day
                 heading.time_of_day = heading.time_of_day or time_of_day
     return heading
 
 
 def _stated_rate(lines: list[str]) -> float | None:
-    """None if the heading states none, or two."""
-    named = [line[found.end() :] for line in lines if (found := _RATE_NAME.search(line))]
+    """Return the rate that the heading states, or None if it states none or two."""
+    named = [line[match.end() :] for line in lines if (match := _RATE_NAME.search(line))]
     hinted = [
         line for line in lines if _RATE_HINT.search(line) and not _OTHER_FREQUENCY.search(line)
     ]
@@ -90,7 +95,7 @@ def _stated_rate(lines: list[str]) -> float | None:
 
 
 def _stated_unit(lines: list[str]) -> str:
-    """As in "Unit: µV", but not in "Range: 5 mV"."""
+    """Find a unit for all columns, as in "Unit: µV" but not in "Range: 5 mV"."""
     for line in lines:
         *before, last = re.split(r"[\s,;:=|\"']+", line.strip("\"' \t,;|"))
         if mv_per_unit(last) and last != "V" and not (before and before[-1][-1:].isdigit()):
@@ -113,7 +118,7 @@ def _columns(layout: Layout, lines: list[str]) -> list[Column]:
         units, stated = [cell.strip("[]()") for cell in rows.pop()], ""
     names = rows[-1] if rows and not _stated_rate([" ".join(rows[-1])]) else [""] * layout.width
     columns = [
-        column_titled("" if is_value(name) or ": " in name else name, unit)
+        parse_column_title("" if is_value(name) or ": " in name else name, unit)
         for name, unit in zip(names, units, strict=True)
     ]
     stated = stated if not any(mv_per_unit(column.unit) for column in columns) else ""
@@ -121,14 +126,15 @@ def _columns(layout: Layout, lines: list[str]) -> list[Column]:
 
 
 def _lead_of_pairs(lines: list[str]) -> str:
-    """A heading of pairs may end with "Lead,Lead I" and "Unit,µV"."""
+    """Find the lead's name in a heading that ends with "Lead,Lead I" and "Unit,µV"."""
     pairs = [re.split(r"[,;\t|]", line.replace('"', "").strip(" ,;\t|")) for line in lines[-2:]]
     if [len(pair) for pair in pairs] == [2, 2] and mv_per_unit(pairs[1][1]):
         return pairs[0][1].strip() if not _stated_rate(lines[-2:-1]) else "ECG"
     return ""
 
 
-def column_titled(title: str, unit: str) -> Column:
+def parse_column_title(title: str, unit: str) -> Column:
+    """Split a title such as "ECG (µV)" into a name and a unit, which is by default `unit`."""
     if parts := _BRACKETED_UNIT.fullmatch(title):
         if _is_unit(parts[2]) or re.fullmatch(r"mmHg|m?g|bpm|%|°C|dps|m/s.*", parts[2]):
             return Column(parts[1], parts[2])

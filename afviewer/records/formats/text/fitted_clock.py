@@ -1,7 +1,7 @@
-"""The rate and the gaps of a table whose stamps jitter, repeat, or come once to a packet.
+"""Finds the rate and the gaps of a table whose timestamps jitter, repeat, or come in packets.
 
-A stamp's lag is how late it is against an even clock. Jitter and stalls raise the lag for a
-while; only lost samples raise it for good.
+A stamp's lag is how late it is against an even clock. Jitter and stalls raise the lag for a while;
+only lost samples raise it for good.
 """
 
 from itertools import pairwise
@@ -12,7 +12,7 @@ import numpy as np
 from afviewer.arrays import Floats, Ints
 from afviewer.errors import RecordingError
 from afviewer.records.formats.text.spool import Spool
-from afviewer.records.formats.text.steady_clock import placed_rows, settled_rate
+from afviewer.records.formats.text.steady_clock import nominal_rate, pieces_from_rows
 from afviewer.records.pieces import Pieces
 
 _ANCHOR_EVERY_S = 0.25
@@ -22,7 +22,7 @@ _SURE_GAP_S = 2.0  # so long a delay is a gap even at the very end, where nothin
 
 
 def rough_step(times: Floats) -> float:
-    """From one row to the next, measured over many, so that jitter and gaps hardly count."""
+    """Estimate the time between rows over many of them, so that jitter and gaps hardly count."""
     rows = np.flatnonzero(np.abs(times) < 1e30)
     if len(rows) < 2:
         return 0.0
@@ -37,7 +37,7 @@ def rough_step(times: Floats) -> float:
 def fit_pieces(
     path: Path, spool: Spool, index: int, unit_s: float, fs: float | None
 ) -> tuple[Pieces, bool]:
-    """Also whether some stamps go back by more than jitter would."""
+    """Fit an even clock to the timestamps, and tell whether some go back by more than jitter."""
     step_s = rough_step(spool.column(index, 0, 20_000)) * unit_s
     rows, times_s, least_step_s = _anchors(spool, index, unit_s, step_s)
     if len(rows) < 2 or not step_s > 0:
@@ -57,15 +57,15 @@ def fit_pieces(
         if times_s[at] < times_s[at - 1] - _LONGEST_STEP_BACK_S:
             raise RecordingError(f"{path}: its time goes back at row {first + 1} of the table.")
     slack = 2 * jitter_s * np.sqrt(len(parts)) / (spool.rows * step_s)
-    fs = settled_rate(1 / step_s, min(slack, 0.01), fs)
+    fs = nominal_rate(1 / step_s, min(slack, 0.01), fs)
     floors_s = np.array([np.quantile((times_s - rows / fs)[part], 0.25) for part in parts])
     starts_s = floors_s - floors_s[0] + np.array([0, *firsts]) / fs
-    pieces = placed_rows(path, [0, *firsts, spool.rows], starts_s, fs)
+    pieces = pieces_from_rows(path, [0, *firsts, spool.rows], starts_s, fs)
     return pieces, least_step_s < -_LONGEST_STEP_BACK_S
 
 
 def _anchors(spool: Spool, index: int, unit_s: float, step_s: float) -> tuple[Ints, Floats, float]:
-    """A few rows a second with their times, and the most negative step between any two rows.
+    """Return a few rows a second with their times, and the most negative step between rows.
 
     Where rows come in bursts or share a stamp, only the first of each burst tells the time.
     """
@@ -89,20 +89,20 @@ def _anchors(spool: Spool, index: int, unit_s: float, step_s: float) -> tuple[In
 
 
 def _short_range_step(rows: Ints, times_s: Floats) -> float:
-    """Over a few anchors, which frequent losses lengthen less often than a longer span."""
+    """Estimate the step over a few anchors, a span that frequent losses seldom lengthen."""
     apart = min(max(len(rows) // 4, 1), 6)
     steps_s = (times_s[apart:] - times_s[:-apart]) / (rows[apart:] - rows[:-apart])
     return max(float(np.median(steps_s)), 0.0)
 
 
 def _spread(changes_s: Floats) -> float:
-    """Of the falls alone, since lost samples add to the rises."""
+    """Estimate the jitter from the falls in lag alone, since lost samples add to the rises."""
     centred_s = changes_s - np.median(changes_s)
     return float(max(-np.quantile(centred_s, 0.04), 0))
 
 
 def _breaks(lags_s: Floats, jitter_s: float, window: int) -> list[int]:
-    """The anchors from which the lag is another for good."""
+    """Return the anchors at which the lag changes for good."""
     breaks = [0]
     for at in (np.flatnonzero(np.abs(np.diff(lags_s)) > jitter_s) + 1).tolist():
         before, after = lags_s[max(at - window, breaks[-1]) : at], lags_s[at : at + window]
@@ -118,7 +118,7 @@ def _breaks(lags_s: Floats, jitter_s: float, window: int) -> list[int]:
 
 
 def _slope(rows: Ints, lags_s: Floats, parts: list[slice], jitter_s: float) -> float:
-    """The one slope of all parts, without the stamps of stalls."""
+    """Fit one slope to the lags of all parts, without the stamps of stalls."""
     slope, products, squares = 0.0, 0.0, 0.0
     for part in parts:
         x, y = rows[part].astype(float), lags_s[part]
@@ -134,7 +134,7 @@ def _slope(rows: Ints, lags_s: Floats, parts: list[slice], jitter_s: float) -> f
 
 
 def _first_row_after(spool: Spool, index: int, low: int, high: int) -> int:
-    """Of the break between two anchors: where the stamps take their longest step."""
+    """Find the first row after a break, where the stamps between two anchors step furthest."""
     times = spool.column(index, low, high + 1)
     known = np.flatnonzero(np.isfinite(times))
     at = int(np.argmax(np.abs(np.diff(times[known]))))

@@ -1,4 +1,4 @@
-"""The shape of a table in a text file: its separators, where its numbers begin, and its names."""
+"""Finds the shape of a table in a text file: its separators, and where its numbers begin."""
 
 import csv
 import re
@@ -11,7 +11,7 @@ from typing import Self, TextIO
 
 from afviewer.errors import RecordingError
 from afviewer.records.encoding import decode_head
-from afviewer.records.limits import check_claims
+from afviewer.records.limits import check_limits
 
 WHITESPACE = " "
 NO_DELIMITER = "\x1f"  # for a single column
@@ -46,6 +46,8 @@ _BODY_ROWS = 12  # of values in a row, to be the table and not a number in its h
 
 @dataclass(frozen=True, slots=True)
 class Layout:
+    """Describes how a table is written, with its heading and its first rows."""
+
     encoding: str
     delimiter: str
     decimal_comma: bool
@@ -66,8 +68,8 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class Text:
-    """The start of a text file."""
+class TextFile:
+    """Holds the first lines of a text file, and opens the whole of it."""
 
     path: Path
     encoding: str
@@ -76,6 +78,7 @@ class Text:
 
     @classmethod
     def of(cls, path: Path) -> Self:
+        """Decode the start of a file, or raise RecordingError if it is not text."""
         with path.open("rb") as file:
             head = file.read(_HEAD_BYTES)
         if not (decoded := decode_head(head)):
@@ -94,35 +97,36 @@ class Text:
         return self.layout_after(0)
 
     def layout_after(self, skipped: int) -> Layout:
-        """Of the table, given that it begins no sooner than after so many lines."""
+        """Find the layout of a table that begins no sooner than after `skipped` lines."""
         lines = self.lines[skipped : None if self.is_whole else -1]
-        marks = sum(stands_for_value(line.strip()) for line in lines[:_SAMPLE_ROWS])
-        found = _find_layout(self, lines[: None if marks > _SAMPLE_ROWS / 2 else _SAMPLE_ROWS])
-        return replace(found, heading=self.lines[:skipped] + found.heading)
+        marks = sum(is_missing_value(line.strip()) for line in lines[:_SAMPLE_ROWS])
+        layout = _find_layout(self, lines[: None if marks > _SAMPLE_ROWS / 2 else _SAMPLE_ROWS])
+        return replace(layout, heading=self.lines[:skipped] + layout.heading)
 
 
-def _find_layout(text: Text, lines: list[str]) -> Layout:
+def _find_layout(text: TextFile, lines: list[str]) -> Layout:
     path = text.path
-    found = [
+    tables = [
         (delimiter, *table)
         for delimiter in (*_DELIMITERS, NO_DELIMITER)
-        if (table := _table([_split(line, delimiter) for line in lines]))
+        if (table := _find_table([_split(line, delimiter) for line in lines]))
         if len(table[1][0]) > 1 or delimiter in (NO_DELIMITER, ",", ";", "\t")
     ]
-    if not found:
+    if not tables:
         raise RecordingError(
             f"{path}: not a recording: no table of numbers was found in this text."
         )
-    delimiter, first, rows = next((f for f in found if len(f[2][0]) > 1), found[0])
+    delimiter, first, rows = next((f for f in tables if len(f[2][0]) > 1), tables[0])
     if delimiter == "," and _is_one_column(lines[:first], rows):
-        delimiter, first, rows = found[-1]
-    check_claims(path, channels=len(rows[0]))
+        delimiter, first, rows = tables[-1]
+    check_limits(path, channels=len(rows[0]))
     return Layout(
         text.encoding, delimiter, _has_decimal_comma(rows, delimiter), lines[:first], rows
     )
 
 
 def ends_in_mid_row(path: Path, layout: Layout) -> bool:
+    """Tell whether the file's last line has fewer cells than its rows have."""
     with path.open("rb") as file:
         file.seek(max(path.stat().st_size - 4096, 0))
         last = re.split(rb"[\r\n]", file.read())[-1].replace(b"\0", b"").decode("latin-1")
@@ -132,15 +136,18 @@ def ends_in_mid_row(path: Path, layout: Layout) -> bool:
     )
 
 
-def stands_for_value(cell: str) -> bool:
+def is_missing_value(cell: str) -> bool:
+    """Tell whether a cell stands for a sample that was not recorded, as "NaN" does."""
     return cell in MISSING_VALUE_CELLS or bool(_MARK.fullmatch(cell))
 
 
 def is_comment(cell: str) -> bool:
-    return cell.startswith("#") and not stands_for_value(cell)
+    """Tell whether a row's first cell begins a comment."""
+    return cell.startswith("#") and not is_missing_value(cell)
 
 
 def is_value(cell: str) -> bool:
+    """Tell whether a cell is a number or a clock time."""
     if NUMBER.fullmatch(cell):
         return True
     return bool(
@@ -160,8 +167,8 @@ def _split(line: str, delimiter: str) -> list[str]:
     return [unicodedata.normalize("NFKC", cell).strip().strip("'\"") for cell in cells]
 
 
-def _table(rows: list[list[str]]) -> tuple[int, list[list[str]]] | None:
-    """The first line of the table's values, and its rows, cut or padded to its usual width."""
+def _find_table(rows: list[list[str]]) -> tuple[int, list[list[str]]] | None:
+    """Return the first line of the table's values, and its rows at its usual width."""
     filled = [(i, row) for i, row in enumerate(rows) if any(row) and not is_comment(row[0])]
     kinds = [_kinds(row) for _, row in filled]
     tally = Counter(kind for kind in kinds[len(kinds) // 2 :] if "n" in kind)
@@ -171,9 +178,9 @@ def _table(rows: list[list[str]]) -> tuple[int, list[list[str]]] | None:
     usual = tally.most_common(1)[0][0]
 
     def fits(kind: str) -> bool:
-        """Where the table usually has numbers: more numbers than text, or only marks of none."""
-        own = [cell for cell, other in zip(kind, usual, strict=False) if other == "n"]
-        return own.count("n") > own.count("t") or "t" not in kind
+        """Tell whether a row has mostly numbers, or missing values, in the numeric columns."""
+        numeric_cells = [cell for cell, other in zip(kind, usual, strict=False) if other == "n"]
+        return numeric_cells.count("n") > numeric_cells.count("t") or "t" not in kind
 
     fitting = [fits(kind) for kind in kinds]
     needed = min(_BODY_ROWS, tally.total())
@@ -196,16 +203,16 @@ def _table(rows: list[list[str]]) -> tuple[int, list[list[str]]] | None:
 
 
 def _kinds(row: list[str]) -> str:
-    """Per cell: n for a number or a time, - for a mark of no value, t for text."""
+    """Return a letter for each cell: n for a number or a time, - for no value, t for text."""
     while row and not row[-1]:
         row = row[:-1]
     return "".join(
-        "-" if stands_for_value(cell) else "n" if is_value(cell) else "t" for cell in row
+        "-" if is_missing_value(cell) else "n" if is_value(cell) else "t" for cell in row
     )
 
 
 def _is_one_column(heading: list[str], rows: list[list[str]]) -> bool:
-    """Whether rows such as "-12,345" are one number each, with a decimal comma."""
+    """Tell whether rows such as "-12,345" are one number each, with a decimal comma."""
     if len(rows[0]) != 2 or not all(
         re.fullmatch(r"[+\-−]?\d+,\d*([eE][+-]?\d+)?", ",".join(row)) for row in rows
     ):
@@ -219,7 +226,10 @@ def _is_one_column(heading: list[str], rows: list[list[str]]) -> bool:
 
 
 def _has_decimal_comma(rows: list[list[str]], delimiter: str) -> bool:
-    """A mark that can only be the decimal one decides; "1,234" alone follows the delimiter."""
+    """Tell whether numbers have a decimal comma.
+
+    A mark that can only be the decimal one decides; "1,234" alone follows the delimiter.
+    """
     votes: Counter[str] = Counter()
     numbers = [
         cell for row in rows for cell in row if NUMBER.fullmatch(cell) and not DATE.fullmatch(cell)

@@ -1,4 +1,4 @@
-"""Tables in which a row holds a packet of successive samples, and not one sample of each lead."""
+"""Unpacks tables in which a row holds a packet of successive samples of one lead."""
 
 import re
 from collections import defaultdict
@@ -13,23 +13,29 @@ from afviewer.records.formats.text.table import Table
 from afviewer.records.formats.text.time_columns import time_columns
 
 _NUMBERED = re.compile(r"(.*?)[\W_]*\d*\W*")
-_FEWEST = 3  # samples in a packet
+_FEWEST_SAMPLES = 3  # samples in a packet
 
 
-def unpacked(table: Table) -> Table:
-    """With a sample to a row, each with its packet's stamp. Any other table stays as it is."""
+def unpack_packets(table: Table) -> Table:
+    """Give each sample a row, with its packet's timestamp. Any other table stays as it is."""
     columns, head = table.heading.columns, table.spool.read(0, 2000)
     times = time_columns(table)
-    alike: dict[str, list[int]] = defaultdict(list)
+    columns_by_stem: dict[str, list[int]] = defaultdict(list)
     for index, column in enumerate(columns):
         if index not in times and (stem := _NUMBERED.fullmatch(column.name)):
-            alike[stem[1]].append(index)
-    if len(unnamed := alike.get("", [])) >= _FEWEST:  # a heading may name just the first sample
-        for stem_name, indices in alike.items():
+            columns_by_stem[stem[1]].append(index)
+    if (
+        len(unnamed := columns_by_stem.get("", [])) >= _FEWEST_SAMPLES
+    ):  # a heading may name just the first sample
+        for stem_name, indices in columns_by_stem.items():
             if indices == [unnamed[0] - 1]:
-                alike = {stem_name: indices + unnamed}
+                columns_by_stem = {stem_name: indices + unnamed}
                 break
-    packets = {name: each for name, each in alike.items() if _runs_on(head[:, each])}
+    packets = {
+        name: each
+        for name, each in columns_by_stem.items()
+        if _is_continuous_along_rows(head[:, each])
+    }
     size = max(map(len, packets.values()), default=0)
     if not (packets := {name: each for name, each in packets.items() if len(each) == size}):
         return table
@@ -43,10 +49,10 @@ def unpacked(table: Table) -> Table:
     return Table(heading, spool, table.preview)
 
 
-def _runs_on(rows: Floats) -> bool:
-    """Whether values change less along a row, and on into the next, than down a column."""
+def _is_continuous_along_rows(rows: Floats) -> bool:
+    """Tell whether values change less along a row, and into the next, than down a column."""
     rows = rows[(np.abs(rows) < 1e30).all(axis=1)]
-    if rows.shape[1] < _FEWEST or len(rows) < 8:
+    if rows.shape[1] < _FEWEST_SAMPLES or len(rows) < 8:
         return False
     along, down = (np.abs(np.diff(rows, axis=axis)).mean() for axis in (1, 0))
     onward = np.median(np.abs(rows[1:, 0] - rows[:-1, -1]))

@@ -9,8 +9,11 @@ from afviewer.records.formats.text.spool import Spool
 _LATEST_S = 5.0  # a row that is later than this is of another recording, or another clock
 
 
-def in_order(spool: Spool, index: int, unit_s: float) -> Spool | None:
-    """None unless order makes the stamps even. Sorting stamps that jitter would mix up samples."""
+def sort_by_time(spool: Spool, index: int, unit_s: float) -> Spool | None:
+    """Sort the rows by their timestamps, or return None unless that makes the stamps even.
+
+    Sorting stamps that jitter would mix up the samples.
+    """
     least_s = (
         min(np.diff(t[np.isfinite(t)]).min(initial=0) for _, t in spool.blocks(index)) * unit_s
     )
@@ -37,7 +40,7 @@ def in_order(spool: Spool, index: int, unit_s: float) -> Spool | None:
 
 
 def _sorted(rows: Floats, index: int) -> Floats:
-    """Where each row has its own stamp, one that is the same as the last came twice."""
+    """Sort rows, and drop those that came twice, unless rows share their stamps as a rule."""
     rows = rows[np.argsort(rows[:, index], kind="stable")]
     if np.mean(np.diff(rows[:, index]) == 0) > 0.4:
         return rows
@@ -45,7 +48,7 @@ def _sorted(rows: Floats, index: int) -> Floats:
 
 
 def _is_even(times: Floats, unit_s: float) -> bool:
-    """Whether no row, or no packet of rows with one stamp, comes too soon after the last."""
+    """Tell whether no row, or packet of rows with one stamp, comes too soon after the last."""
     times = times[np.isfinite(times)]
     firsts = np.flatnonzero(np.diff(times) > 0) + 1
     if len(firsts) < 3:

@@ -1,4 +1,4 @@
-"""Dates and clock times as people and programs write them."""
+"""Parses dates and clock times as people and programs write them."""
 
 import re
 from contextlib import suppress
@@ -33,10 +33,10 @@ _ZONE = re.compile(r"(?<=\d) ?([+-])(\d\d):?(\d\d)$")
 
 
 def possible_dates(text: str) -> list[date]:
-    """Two for a date such as 01/02/2024, which does not say whether the day comes first."""
-    if not (found := _DATE.search(text)):
+    """Return each reading of the date in a text. A date such as 01/02/2024 has two."""
+    if not (match := _DATE.search(text)):
         return []
-    first, mark, middle, last = found.groups()
+    first, mark, middle, last = match.groups()
     named = middle[:3].lower() in _MONTHS
     if not (named or middle.isdigit()):
         return []
@@ -54,11 +54,11 @@ def possible_dates(text: str) -> list[date]:
     return dates
 
 
-def read_moment(text: str) -> tuple[date | None, time | None]:
-    """The date in a text, unless it is ambiguous, and the time of day."""
+def parse_date_and_time(text: str) -> tuple[date | None, time | None]:
+    """Return the date in a text, unless it is ambiguous, and the time of day."""
     dates, time_of_day = possible_dates(text), None
-    if found := _TIME.search(_DATE.sub(" ", text)):
-        hours, minutes, seconds, half = found.groups()
+    if match := _TIME.search(_DATE.sub(" ", text)):
+        hours, minutes, seconds, half = match.groups()
         if hours is None and seconds.isdigit():  # 14:05 is no 14 minutes
             hours, minutes, seconds = minutes, seconds, "0"
         with suppress(ValueError):
@@ -69,7 +69,7 @@ def read_moment(text: str) -> tuple[date | None, time | None]:
 
 
 def from_day_number(days: float) -> datetime:
-    """As spreadsheets count them, to the millisecond."""
+    """Convert a spreadsheet's day number to a date and time, to the millisecond."""
     return _DAY_ZERO + timedelta(milliseconds=round(days * DAY_S * 1000))
 
 
@@ -82,7 +82,7 @@ class StampReader:
         self._last_s, self._wraps = np.nan, 0
 
     def seconds(self, stamps: pd.Series) -> Floats:
-        """NaN for a cell that is no stamp."""
+        """Convert the next block of stamps to seconds, with NaN for a cell that is not one."""
         stamps = stamps.astype(str).fillna("")
         # A second's stamps differ only in their fractions, so the rest is parsed once for all.
         parts = stamps.str.extract(r"^(.*:\d\d?)(?:[.,](\d+))?(.*)$").fillna("")
@@ -92,23 +92,23 @@ class StampReader:
 
     def _whole_seconds(self, text: str) -> float:
         dated, zone = _DATE.search(text), _ZONE.search(text)
-        if not (found := _TIME.search(_DATE.sub(" ", text))):
+        if not (match := _TIME.search(_DATE.sub(" ", text))):
             return np.nan
         hours = (
-            int(found[1] or 0) % 12 + 12 * (found[4] in "Pp") if found[4] else int(found[1] or 0)
+            int(match[1] or 0) % 12 + 12 * (match[4] in "Pp") if match[4] else int(match[1] or 0)
         )
-        seconds = hours * 3600 + int(found[2]) * 60 + float(found[3].replace(",", "."))
+        seconds = hours * 3600 + int(match[2]) * 60 + float(match[3].replace(",", "."))
         if zone and zone.start() >= (dated.end() if dated else 0):
             seconds -= int(zone[1] + "1") * (int(zone[2]) * 3600 + int(zone[3]) * 60)
         if dated:
             return seconds + DAY_S * self._day(dated[0])
-        period_s = DAY_S if found[1] else 3600  # a spreadsheet's mm:ss.0 starts anew each hour
+        period_s = DAY_S if match[1] else 3600  # a spreadsheet's mm:ss.0 starts anew each hour
         self._wraps += bool(seconds < self._last_s - period_s / 2)
         self._last_s = seconds
         return seconds + period_s * self._wraps
 
     def _day(self, text: str) -> float:
-        """Where the order of day and month is open, the smallest step forward is taken."""
+        """Count the days since the first date. An ambiguous one takes the smallest step on."""
         if text not in self._days:
             dates = possible_dates(text)
             if not dates:

@@ -1,4 +1,4 @@
-"""The rate and the gaps of a table whose stamps are exact, or merely rounded."""
+"""Finds the rate and the gaps of a table whose timestamps are exact, or merely rounded."""
 
 from pathlib import Path
 
@@ -7,14 +7,14 @@ import numpy as np
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError
 from afviewer.records.formats.text.spool import Spool
-from afviewer.records.limits import FASTEST_HZ, check_claims
+from afviewer.records.limits import FASTEST_HZ, check_limits
 from afviewer.records.pieces import Pieces
 
 _COARSEST_ROUNDING_S = 0.0101
 
 
 def is_steady(spool: Spool, index: int, unit_s: float) -> bool:
-    """Whether nearly every row has a stamp, and no step is shorter than rounding explains."""
+    """Tell whether nearly every row has a stamp, and no step is shorter than rounding explains."""
     for first, block in spool.blocks(index):
         block = block[: max(spool.rows - 1, 2) - first]  # the last may have been cut short
         steps_s = np.diff(block) * unit_s
@@ -33,13 +33,13 @@ def is_steady(spool: Spool, index: int, unit_s: float) -> bool:
 
 
 def _usual_step(times: Floats) -> float:
-    """The mean step outside gaps, which holds for rounded stamps too."""
+    """Return the mean step outside gaps, which holds for rounded stamps too."""
     steps = np.diff(times[np.isfinite(times)])
     return float(steps[steps <= _longest_step(steps)].mean()) if (steps > 0).any() else 0.0
 
 
 def find_pieces(path: Path, spool: Spool, index: int, unit_s: float, fs: float | None) -> Pieces:
-    """A row without a time is taken to follow the one before it."""
+    """Split the rows at each jump in time. A row without a time follows the one before it."""
     head = spool.column(index, 0, min(spool.rows, 20_000))
     step = _usual_step(head)
     longest = _longest_step(np.diff(head[np.isfinite(head)]))
@@ -64,31 +64,36 @@ def find_pieces(path: Path, spool: Spool, index: int, unit_s: float, fs: float |
     lengths = np.diff([*firsts, spool.rows])
     starts_s = (np.array(first_times) - first_times[0]) * unit_s
     covered_s = float(np.sum(np.subtract(last_times, first_times))) * unit_s
-    check_claims(path, float(starts_s[-1]) + covered_s)
+    check_limits(path, float(starts_s[-1]) + covered_s)
     if not (covered_s > 0 and (lengths > 1).any()):
         raise RecordingError(f"{path}: its times do not advance. Give the rate with --fs.")
     measured_hz = float((lengths - 1).sum() / covered_s)
     slack = _unevenness(head, step) * unit_s * len(lengths) / covered_s + 1e-7
-    return placed_rows(path, [*firsts, spool.rows], starts_s, settled_rate(measured_hz, slack, fs))
+    return pieces_from_rows(
+        path, [*firsts, spool.rows], starts_s, nominal_rate(measured_hz, slack, fs)
+    )
 
 
-def settled_rate(measured_hz: float, slack: float, stated_hz: float | None) -> float:
-    """The stated rate, or else a whole one, if the measured is within its share `slack` of it."""
+def nominal_rate(measured_hz: float, slack: float, stated_hz: float | None) -> float:
+    """Return the stated rate, or else a whole one, if it is within `slack` of the measured.
+
+    `slack` is a share of the rate.
+    """
     if stated_hz and abs(stated_hz / measured_hz - 1) <= max(slack, 0.001):
         return stated_hz
     whole = round(measured_hz)
     return whole if whole and abs(whole / measured_hz - 1) <= slack else measured_hz
 
 
-def placed_rows(path: Path, edges: list[int], starts_s: Floats, fs: float) -> Pieces:
-    """Each piece begins on a whole sample, and never before the one before it has ended."""
-    check_claims(path, float(starts_s.max()), fs=fs)
+def pieces_from_rows(path: Path, edges: list[int], starts_s: Floats, fs: float) -> Pieces:
+    """Make pieces that each begin on a whole sample, and not before the last has ended."""
+    check_limits(path, float(starts_s.max()), fs=fs)
     idle = np.maximum.accumulate(np.maximum(np.rint(starts_s * fs) - edges[:-1], 0))
     return Pieces(np.array(edges), (edges[:-1] + idle) / fs, 1 / fs)
 
 
 def _longest_step(steps: Floats) -> float:
-    """Any longer is a gap. Rounded or repeated stamps take long steps all the time."""
+    """Return the longest step that is not a gap. Rounded or repeated stamps take long steps."""
     forward = np.sort(steps[steps > 0])
     if len(forward) == 0:
         return np.inf
@@ -98,6 +103,6 @@ def _longest_step(steps: Floats) -> float:
 
 
 def _unevenness(times: Floats, step: float) -> float:
-    """How far a stamp may be off, in its own unit."""
+    """Return how far a stamp may be off, in the unit of the stamps."""
     steps = np.diff(times[np.isfinite(times)])
     return float(2 * np.abs(steps[steps <= _longest_step(steps)] - step).max())

@@ -1,4 +1,4 @@
-"""A text file's table, parsed."""
+"""Parses the rows of a text file's table into numbers."""
 
 import re
 from collections.abc import Iterator
@@ -20,11 +20,11 @@ from afviewer.records.formats.text.layout import (
     Layout,
     ends_in_mid_row,
     is_comment,
+    is_missing_value,
     is_value,
-    stands_for_value,
 )
 from afviewer.records.formats.text.spool import BLOCK_ROWS, Spool
-from afviewer.records.formats.text.stamps import StampReader, read_moment
+from afviewer.records.formats.text.stamps import StampReader, parse_date_and_time
 from afviewer.records.reader_warnings import WarningCode, reader_warning
 
 _HEAD_ROWS = 20_000
@@ -33,18 +33,21 @@ _LONGEST_MARK = 12  # letters, of a word in place of a sample, such as "LeadOff"
 
 @dataclass(frozen=True, slots=True)
 class Table:
+    """Holds a parsed table: its heading, and its values on disk."""
+
     heading: Heading  # its columns are the spool's
     spool: Spool
     preview: str = ""
 
     def head(self, column: int) -> Floats:
+        """Return the first values of a column."""
         return self.spool.column(column, 0, _HEAD_ROWS)
 
 
 def read_table(path: Path, layout: Layout, heading: Heading) -> Table:
-    """The columns of numbers, and then the clock's stamps in seconds."""
+    """Parse the columns of numbers, and add any clock times as a last column of seconds."""
     cells = [
-        [cell for cell in column if not stands_for_value(cell)]
+        [cell for cell in column if not is_missing_value(cell)]
         for column in zip(*layout.rows, strict=True)
     ]
     dated = [i for i, column in enumerate(cells) if _mostly(DATE, column)]
@@ -57,10 +60,12 @@ def read_table(path: Path, layout: Layout, heading: Heading) -> Table:
         i for i, column in enumerate(cells) if i not in numeric + dated and _mostly(CLOCK, column)
     ]
     for i, column in enumerate(heading.columns):
-        odd = [cell for cell in cells[i] if re.search(r"\d", cell) and not NUMBER.fullmatch(cell)]
-        if odd and i not in numeric + dated + clocks and re.match("(?i)e[ck]g$", column.name):
+        malformed = [
+            cell for cell in cells[i] if re.search(r"\d", cell) and not NUMBER.fullmatch(cell)
+        ]
+        if malformed and i not in numeric + dated + clocks and re.match("(?i)e[ck]g$", column.name):
             raise RecordingError(
-                f"{path}: its column {column.name} has cells such as {odd[0][:20]!r}."
+                f"{path}: its column {column.name} has cells such as {malformed[0][:20]!r}."
             )
     if not numeric:
         raise RecordingError(f"{path}: not a recording: its table has no column of numbers.")
@@ -82,8 +87,8 @@ def read_table(path: Path, layout: Layout, heading: Heading) -> Table:
 
 
 def _take_start(heading: Heading, stamp: str) -> None:
-    """From the first row's stamp, unless that only counts from zero."""
-    day, time_of_day = read_moment(stamp)
+    """Set the start from the first row's timestamp, unless that only counts from zero."""
+    day, time_of_day = parse_date_and_time(stamp)
     if DATE.search(stamp) or re.search(r"[1-9]\d?:\d\d?:|:0?[1-9]\d?:", stamp):
         heading.day, heading.time_of_day = day or heading.day, time_of_day
     if DATE.search(stamp) and not heading.day:
@@ -95,15 +100,15 @@ def _mostly(pattern: re.Pattern[str], cells: list[str]) -> bool:
 
 
 def _spooled(
-    path: Path, layout: Layout, numeric: list[int], stamps: list[int], timed: bool
+    path: Path, layout: Layout, numeric: list[int], stamps: list[int], has_times: bool
 ) -> tuple[Spool, int]:
-    """Also how many cells were no number."""
+    """Parse the table into a spool, and count the cells that were not numbers."""
     spool, reader, unreadable = Spool(len(numeric) + bool(stamps)), StampReader(), 0
     titles = {cell for line in layout.heading[-5:] for cell in layout.split(line)}
     for block in _blocks(path, layout, numeric + stamps):
         if layout.width > 1 and is_value(layout.rows[0][0]) and _is_words(str(block.iloc[-1, 0])):
             block = block.iloc[:-1]  # a row of totals
-        columns = [numbers(block[index], layout.decimal_comma) for index in numeric]
+        columns = [parse_numbers(block[index], layout.decimal_comma) for index in numeric]
         if stamps:  # a column of dates, if there is one, and a column of times
             day, clock = (block[index].astype(str) for index in (stamps[0], stamps[-1]))
             columns.append(reader.seconds(day + " " + clock if len(stamps) > 1 else clock))
@@ -114,19 +119,19 @@ def _spooled(
         blank = np.isnan(values[doubtful])
         notes = np.array([is_comment(cell) for cell in cells.iloc[:, 0]], bool)
         last_value = np.flatnonzero(np.isfinite(values).any(axis=1)).max(initial=-1)
-        samples = _are_samples(cells, titles, (doubtful < last_value) & (not timed))
+        samples = _are_samples(cells, titles, (doubtful < last_value) & (not has_times))
         unreadable += int((blank & ~cells.isin(MISSING_VALUE_CELLS).to_numpy())[~notes].sum())
         spool.append(np.delete(values, doubtful[blank.all(axis=1) & ~samples | notes], axis=0))
     return spool, unreadable
 
 
 def _are_samples(cells: pd.DataFrame, titles: set[str], words_count: Bools) -> Bools:
-    """Whether a sample's time has passed in rows without a number.
+    """Tell for each row without a number whether a sample's time has passed in it.
 
     It has if the row says "no value". Where only the rows count the time, it has for a word too,
     but not for a footer or a repeated heading.
     """
-    marked = [any(cell and stands_for_value(cell) for cell in row) for row in cells.to_numpy()]
+    marked = [any(cell and is_missing_value(cell) for cell in row) for row in cells.to_numpy()]
     worded = [0 < len(cell) <= _LONGEST_MARK and cell not in titles for cell in cells.iloc[:, 0]]
     return np.asarray(np.array(marked, bool) | np.array(worded, bool) & words_count)
 
@@ -151,10 +156,11 @@ def _blocks(path: Path, layout: Layout, wanted: list[int]) -> Iterator[pd.DataFr
 
 
 def _is_words(cell: str) -> bool:
-    return not stands_for_value(cell.strip()) and not is_value(cell.strip())
+    return not is_missing_value(cell.strip()) and not is_value(cell.strip())
 
 
-def numbers(cells: pd.Series, decimal_comma: bool) -> Floats:
+def parse_numbers(cells: pd.Series, decimal_comma: bool) -> Floats:
+    """Convert cells to numbers, without thousands marks, and with NaN for any other text."""
     if cells.dtype.kind not in "iuf":
         thousands = "." if decimal_comma else ","
         cleaned = (

@@ -1,4 +1,4 @@
-"""Which columns of a table are times, in what unit, and so the table's rate and start."""
+"""Finds a table's columns of times and their unit, and from them its rate and start."""
 
 from datetime import UTC, datetime
 from pathlib import Path
@@ -10,7 +10,7 @@ from afviewer.arrays import TINY, Floats
 from afviewer.errors import RateNeeded
 from afviewer.records.formats.text.columns import Column, Heading
 from afviewer.records.formats.text.fitted_clock import fit_pieces, rough_step
-from afviewer.records.formats.text.reordering import in_order
+from afviewer.records.formats.text.reordering import sort_by_time
 from afviewer.records.formats.text.spool import Spool
 from afviewer.records.formats.text.stamps import DAY_S, SECONDS_PER_UNIT, from_day_number
 from afviewer.records.formats.text.steady_clock import find_pieces, is_steady
@@ -26,20 +26,25 @@ _DAY_NUMBERS = (25_000, 73_000)  # 1968 to 2099
 _SLOWEST_SERIES_S = 60
 
 
-class Timed(NamedTuple):
+class TimedRows(NamedTuple):
+    """Holds a table's rows, and the times at which they were recorded."""
+
     spool: Spool  # in the order of time
     pieces: Pieces
     hz_if_seconds: float | None = None  # if the times were taken to be in a smaller unit
 
 
 def time_columns(table: Table) -> list[int]:
-    """Counters too."""
+    """Return the indices of the columns that are times or counters."""
     columns = enumerate(table.heading.columns)
     return [i for i, column in columns if column.names_time or _counts_up(column, table.head(i))]
 
 
-def timed(path: Path, table: Table, times: list[int], given_fs: float | None) -> Timed:
-    """By a column of times, else by a stated rate. A rate that the user gives beats both."""
+def place_in_time(path: Path, table: Table, times: list[int], given_fs: float | None) -> TimedRows:
+    """Time the rows by a column of times, or else by a stated rate.
+
+    A rate that the user gives overrules both. Without any rate, RateNeeded is raised.
+    """
     heading, problem = table.heading, "no sampling rate or time column found"
     for index in times:
         column, head = heading.columns[index], table.head(index)
@@ -65,10 +70,10 @@ def timed(path: Path, table: Table, times: list[int], given_fs: float | None) ->
             )
         _take_start(heading, first, unit_s)
         guessed = not (known_s or given_fs or heading.fs) and unit_s < 1
-        return Timed(spool, pieces, 1 / step if guessed and step <= _SLOWEST_SERIES_S else None)
+        return TimedRows(spool, pieces, 1 / step if guessed and step <= _SLOWEST_SERIES_S else None)
     if not (fs := given_fs or heading.fs):
         raise RateNeeded(f"{path}: {problem}.", table.preview)
-    return Timed(table.spool, Pieces(np.array([0, table.spool.rows]), np.zeros(1), 1 / fs))
+    return TimedRows(table.spool, Pieces(np.array([0, table.spool.rows]), np.zeros(1), 1 / fs))
 
 
 def _clocked(
@@ -76,7 +81,7 @@ def _clocked(
 ) -> tuple[Spool, Pieces]:
     spool, reader_warnings = table.spool, table.heading.reader_warnings
     steady = is_steady(spool, index, unit_s)
-    if not steady and (ordered := in_order(spool, index, unit_s)):
+    if not steady and (ordered := sort_by_time(spool, index, unit_s)):
         spool, steady = ordered, is_steady(ordered, index, unit_s)
         reader_warnings.append(reader_warning(WarningCode.REORDERED))
     if steady:
@@ -88,7 +93,7 @@ def _clocked(
 
 
 def _unit_of_dates(first: float, step: float) -> float | None:
-    """Unix times and a spreadsheet's day numbers show their unit by their size."""
+    """Return the seconds in the unit of Unix times or day numbers, which their size shows."""
     if _DAY_NUMBERS[0] < first < _DAY_NUMBERS[1] and step < 0.5 / FASTEST_HZ:
         return DAY_S
     dated = (unit for unit in _UNITS_S[:4] if _EPOCH_S[0] < first * unit < _EPOCH_S[1])
@@ -96,7 +101,7 @@ def _unit_of_dates(first: float, step: float) -> float | None:
 
 
 def _unit_of_step(step: float) -> float | None:
-    """The seconds in the unit that makes the step an ECG's. A step of 1 may be a counter's."""
+    """Return the seconds in the unit that makes a step an ECG's. A step of 1 may be a count."""
     units = [unit for unit in _UNITS_S if 0.99 / FASTEST_HZ <= step * unit <= 1.01 / SLOWEST_HZ]
     return units[0] if units and abs(step - 1) > TINY else None
 
@@ -115,7 +120,7 @@ def _take_start(heading: Heading, first: float, unit_s: float) -> None:
 
 
 def _counts_up(column: Column, values: Floats) -> bool:
-    """A counter or a time: it rises all along, but for jitter or a counter's starting anew."""
+    """Tell whether a column rises all along, but for jitter or a counter's starting anew."""
     rows = np.flatnonzero(np.abs(values) < 1e30)
     steps = np.diff(values[rows])
     voltage = column.name and mv_per_unit(column.unit) and not column.names_counter

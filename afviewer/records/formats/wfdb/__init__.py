@@ -1,1 +1,1 @@
-"""The WFDB format of PhysioNet: headers, signal files and annotation files."""
+"""Reads and writes PhysioNet's WFDB format: headers, signal files and annotation files."""

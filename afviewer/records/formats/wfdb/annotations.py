@@ -1,4 +1,4 @@
-"""WFDB annotation files: beats, and changes of rhythm."""
+"""Reads and writes WFDB annotation files, which mark beats and changes of rhythm."""
 
 import re
 import shutil
@@ -17,7 +17,7 @@ _BEATS = dict(zip((*range(1, 14), 25, 30, 34, 35, 38, 41), "NLRaVFJASEj/QB?enfr"
 _RHYTHM, _SKIP, _NOTE = 28, 59, 63  # codes in the file; those between the last two set fields
 _SYMBOLS = ["/" if c is BeatClass.PACED else c.letter for c in BeatClass]
 _NUM_CODE = 60
-_OWN_NUMBER = 97  # in the field `num`, which tells our annotation files from reference ones
+_AFVIEWER_NUMBER = 97  # in the field `num`, which tells our annotation files from reference ones
 UNKNOWN_RHYTHM = "UNKNOWN"
 # Any other rhythm is `other`. The first of each is the one that is written.
 RHYTHM_NOTES = {
@@ -31,28 +31,34 @@ RHYTHM_NOTES = {
 
 @dataclass(frozen=True, slots=True)
 class Annotations:
+    """Holds the changes of rhythm and the beats of an annotation file."""
+
     changes: list[tuple[float, str]]  # time_s, and the rhythm from then on, such as "AFIB"
     beats_s: Floats
     beat_symbols: np.ndarray
 
     def rhythms(self, duration_s: float) -> list[tuple[float, float, str]]:
+        """Return the start, the end and the rhythm note of each stretch within a recording."""
         ends_s = [time_s for time_s, _ in self.changes[1:]] + [duration_s]
         spans = zip(self.changes, ends_s, strict=False)
         return [(a, min(b, duration_s), note) for (a, note), b in spans if a < min(b, duration_s)]
 
 
 def label_for_rhythm_note(note: str) -> Label | None:
+    """Return the label of a rhythm note such as "AFIB", or None if the rhythm is unknown."""
     known = (label for label, notes in RHYTHM_NOTES.items() if note in notes)
     return None if note == UNKNOWN_RHYTHM else next(known, Label.OTHER)
 
 
 def rhythm_note_for_label(label: Label) -> str:
+    """Return the rhythm note that is written for a label, such as "AFIB"."""
     return RHYTHM_NOTES.get(Label.AF if label.is_af else label, ("OTHER",))[0]
 
 
 def write_annotations(
     path: Path, fs: float, changes: list[tuple[float, str]], beats_s: Floats, classes: Ints
 ) -> None:
+    """Write changes of rhythm and classified beats as a WFDB annotation file."""
     import wfdb
 
     samples = np.rint(np.append([time_s for time_s, _ in changes], beats_s) * fs).astype(np.int64)
@@ -66,7 +72,7 @@ def write_annotations(
             samples[order],
             symbols,
             aux_note=[notes[i] for i in order],
-            num=np.full(len(order), _OWN_NUMBER),
+            num=np.full(len(order), _AFVIEWER_NUMBER),
             fs=fs,
             write_dir=folder,
         )
@@ -74,21 +80,27 @@ def write_annotations(
 
 
 def is_afviewer_annotation_file(path: Path) -> bool:
+    """Tell whether afviewer wrote an annotation file, which may then be replaced."""
     with path.open("rb") as file:
         head = file.read(128)
-    return b"## time resolution" in head and bytes([_OWN_NUMBER, _NUM_CODE << 2]) in head
+    return b"## time resolution" in head and bytes([_AFVIEWER_NUMBER, _NUM_CODE << 2]) in head
 
 
 def read_annotations(path: Path) -> Annotations:
-    """wfdb's own reader never returns from a file that starts with a comment."""
+    """Read an annotation file, whose record's header has to be beside it.
+
+    wfdb's reader is not used, as it never returns from a file that starts with a comment.
+    """
     fs = read_header(path.with_suffix(".hea")).fs
     try:
-        samples, codes, notes = _decoded(path.read_bytes())
+        samples, codes, notes = _decode(path.read_bytes())
     except (OSError, ValueError) as error:
         raise RecordingError(f"{path}: the annotations cannot be read: {cause(error)}.") from error
     for place, note in notes.items():
-        if samples[place] == 0 and (own := re.match(r"## time resolution: (\d+\.?\d*)", note)):
-            fs = float(own[1]) or fs
+        if samples[place] == 0 and (
+            resolution := re.match(r"## time resolution: (\d+\.?\d*)", note)
+        ):
+            fs = float(resolution[1]) or fs
     times_s = np.array(samples, float) / fs
     changes = [
         (max(float(times_s[place]), 0.0), note[1:])
@@ -102,8 +114,8 @@ def read_annotations(path: Path) -> Annotations:
     )
 
 
-def _decoded(raw: bytes) -> tuple[list[int], list[int], dict[int, str]]:
-    """Each annotation's sample and code, and the notes by their annotation's place."""
+def _decode(raw: bytes) -> tuple[list[int], list[int], dict[int, str]]:
+    """Return each annotation's sample and code, and the notes by their annotation's index."""
     words = np.frombuffer(raw, "<u2", len(raw) // 2).tolist()
     samples: list[int] = []
     codes, notes, sample, at = [], {}, 0, 0

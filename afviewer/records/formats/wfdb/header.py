@@ -1,6 +1,6 @@
-"""WFDB header files.
+"""Parses WFDB header files.
 
-wfdb's own parser drops the µ of µV and misreads dates such as 05-May-2020, both silently.
+wfdb's parser drops the µ of µV and misreads dates such as 05-May-2020, both silently.
 """
 
 import math
@@ -11,7 +11,7 @@ from datetime import date, datetime, time
 from pathlib import Path
 
 from afviewer.errors import RecordingError, cause
-from afviewer.records.limits import check_claims
+from afviewer.records.limits import check_limits
 from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
 
 ABSENT = "~"  # in place of a segment's or a signal file's name
@@ -29,6 +29,8 @@ _TIME_FORMATS = ("%H:%M:%S.%f", "%H:%M:%S", "%M:%S.%f", "%M:%S")
 
 @dataclass(frozen=True, slots=True)
 class Signal:
+    """Holds one signal line of a header."""
+
     name: str
     file_name: str  # ABSENT if nothing was recorded
     fmt: str
@@ -44,7 +46,7 @@ class Signal:
 
 @dataclass(frozen=True, slots=True)
 class Header:
-    """A record's header, which lists either signals or segments."""
+    """Holds a record's header, which lists either signals or segments."""
 
     path: Path
     fs: float
@@ -57,8 +59,8 @@ class Header:
     reader_warnings: tuple[ReaderWarning, ...]
 
 
-def header_of(path: Path) -> Path | None:
-    """The header of the record that a path names: as its header, its stem or a signal file."""
+def find_header(path: Path) -> Path | None:
+    """Find the header of the record that a path names by its header, stem or signal file."""
     if path.suffix.lower() == ".hea" and path.is_file():
         return path
     for suffix in (".hea", ".HEA"):
@@ -75,6 +77,7 @@ def header_of(path: Path) -> Path | None:
 
 
 def read_header(path: Path) -> Header:
+    """Read a WFDB header, or raise RecordingError if it is not valid."""
     try:
         with path.open("rb") as file:
             raw = file.read(_LARGEST_BYTES)
@@ -98,11 +101,13 @@ def _parse(path: Path, lines: list[str]) -> Header:
     name, count, rate, frames, *when = _padded(lines[0].split(), 4)
     _, slash, last = name.rpartition("/")
     # A name may have a folder in it. A record such as "mitdb/100" is told by its signal lines.
-    of_segments = slash and last.isdigit() and all(len(line.split()) < 3 for line in lines[1:2])
-    segment_count = last if of_segments else ""
+    is_multi_segment = (
+        slash and last.isdigit() and all(len(line.split()) < 3 for line in lines[1:2])
+    )
+    segment_count = last if is_multi_segment else ""
     if not (segment_count or count).isdigit():
         raise ValueError("the first line gives no number of signals")
-    check_claims(path, channels=_count(count))
+    check_limits(path, channels=_count(count))
     promised, body = int(segment_count or count), lines[1:]
     if len(body) < promised:
         raise ValueError(f"it promises {promised} signals or segments but lists {len(body)}")
@@ -129,10 +134,10 @@ def _parse(path: Path, lines: list[str]) -> Header:
 def _signal(line: str, index: int) -> Signal:
     file_name, storage, scale, _, zero, first, checksum, _, name = _padded(line.split(None, 8), 9)
     stored, scaled = _STORAGE.fullmatch(storage), _SCALE.fullmatch(scale or "0")
-    sane = (
+    is_valid = (
         stored and scaled and math.isfinite(float(scaled[1])) and int(stored[3] or 0) < _MOST_SKEW
     )
-    if not stored or not scaled or not sane:
+    if not stored or not scaled or not is_valid:
         raise ValueError(f"signal line {index + 1} cannot be understood")
     return Signal(
         name=name or f"signal {index}",
@@ -144,8 +149,8 @@ def _signal(line: str, index: int) -> Signal:
         gain=float(scaled[1]) or _DEFAULT_GAIN,
         baseline=int(float(scaled[2] or zero or 0)),
         unit=scaled[3] or "mV",
-        first_value=_whole(first or zero),
-        checksum=_whole(checksum),
+        first_value=_optional_integer(first or zero),
+        checksum=_optional_integer(checksum),
     )
 
 
@@ -160,13 +165,13 @@ def _count(word: str) -> int:
     return int(word)
 
 
-def _whole(word: str) -> int:
-    """Of a field that the signal can be read without."""
+def _optional_integer(word: str) -> int:
+    """Parse a field that the signal can be read without, as 0 if it is not an integer."""
     return int(word) if re.fullmatch(r"[-+]?\d+", word) else 0
 
 
 def _start(words: list[str]) -> tuple[date | None, time | None, list[ReaderWarning]]:
-    """Some writers give midnight of 0/0/0 for a start that they do not know."""
+    """Parse the start. Some writers give midnight of 0/0/0 for one that they do not know."""
     day, clock = _first_parsed(words, _DATE_FORMATS), _first_parsed(words, _TIME_FORMATS)
     time_of_day, reader_warnings = clock.time() if clock else None, []
     if any(_NO_DATE.fullmatch(word) for word in words):

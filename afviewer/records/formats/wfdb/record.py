@@ -1,4 +1,4 @@
-"""A WFDB record, of one segment or many, as a Recording."""
+"""Opens a WFDB record of one segment or many, and writes simple ones."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -14,11 +14,10 @@ from afviewer.errors import RecordingError
 from afviewer.files import replaced_atomically
 from afviewer.records.formats.wfdb.header import ABSENT, Header, Signal, read_header
 from afviewer.records.formats.wfdb.signals import SignalFiles
-from afviewer.records.limits import check_claims
+from afviewer.records.limits import check_limits
 from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
-from afviewer.records.recording import Lead, Recording
+from afviewer.records.recording import Lead, Recording, WatchedFile
 from afviewer.records.units import mv_per_unit
-from afviewer.records.watching import Watched
 
 _SYNTHETIC = "synthetic"
 _SUMMED_SEGMENTS = 4
@@ -28,7 +27,7 @@ _SUMMED_SEGMENTS = 4
 class _Segment:
     first_frame: int
     files: SignalFiles
-    # For each of the record's channels: the segment's own number for it, and a factor to its unit.
+    # For each of the record's channels: its index in the segment, and a factor to its unit.
     channels: dict[int, tuple[int, float]]
 
     @property
@@ -37,9 +36,10 @@ class _Segment:
 
 
 def open_wfdb(path: Path) -> Recording:
+    """Open the record that a header describes, with the gaps between its segments."""
     header = read_header(path)
     listed = sum(frames for _, frames in header.segments)
-    check_claims(path, (listed or header.frames or 0) / header.fs, fs=header.fs)
+    check_limits(path, (listed or header.frames or 0) / header.fs, fs=header.fs)
     parts = _parts(header)
     layout = parts[0][2].signals
     if not layout:
@@ -68,7 +68,10 @@ def open_wfdb(path: Path) -> Recording:
             (a / header.fs, b / header.fs) for a, b in zip(ends, starts, strict=True) if a < b
         ),
         reader_warnings=(*header.reader_warnings, *_reader_warnings(segments, header.fs)),
-        files=(Watched.of(path), *(file for s in segments for file in s.files.watched.values())),
+        files=(
+            WatchedFile.of(path),
+            *(file for s in segments for file in s.files.watched.values()),
+        ),
         synthetic=_SYNTHETIC in header.comments,
         frame_fs=header.fs,
         annotations=annotations if annotations.is_file() else None,
@@ -97,7 +100,7 @@ def write_wfdb(
 
 
 def _parts(header: Header) -> list[tuple[int, int, Header]]:
-    """Each segment's first frame, its length and its header. A plain record is its own segment."""
+    """Return each segment's first frame, length and header. A simple record is one segment."""
     parts, first_frame, read = [], 0, cache(read_header)
     for name, frames in header.segments:
         if name != ABSENT:
@@ -122,7 +125,7 @@ def _reader_warnings(segments: list[_Segment], fs: float) -> Iterator[ReaderWarn
             promised_s = (segment.first_frame + segment.files.promised) / fs
             yield reader_warning(WarningCode.CUT_SHORT, promised_s, segment.stop_frame / fs)
     with suppress(Exception):  # what cannot be decoded is reported where it is read
-        if any(segment.files.fail_checksum() for segment in segments[:_SUMMED_SEGMENTS]):
+        if any(segment.files.has_wrong_checksum() for segment in segments[:_SUMMED_SEGMENTS]):
             yield reader_warning(WarningCode.WRONG_SUM)
 
 
@@ -139,13 +142,14 @@ def _segment(
             index = names.index(wanted.name)
         else:
             continue
-        if (own := part.signals[index]).file_name == ABSENT:
+        if (stored := part.signals[index]).file_name == ABSENT:
             continue
-        if own.per_frame != wanted.per_frame:
+        if stored.per_frame != wanted.per_frame:
             raise RecordingError(
-                f"{part.path}: {own.name} has {part.fs * own.per_frame:g} Hz, unlike in the layout."
+                f"{part.path}: {stored.name} has {part.fs * stored.per_frame:g} Hz, "
+                "unlike in the layout."
             )
-        channels[i] = index, (mv_per_unit(own.unit) or 1) / (mv_per_unit(wanted.unit) or 1)
+        channels[i] = index, (mv_per_unit(stored.unit) or 1) / (mv_per_unit(wanted.unit) or 1)
     return _Segment(first_frame, SignalFiles(part, frames), channels) if channels else None
 
 
@@ -153,12 +157,12 @@ def _fetch(segments: list[_Segment], channel: int, first: int, stop: int) -> Flo
     values = np.full(stop - first, np.nan)
     for segment in segments:
         if channel in segment.channels:
-            own, factor = segment.channels[channel]
-            per_frame = segment.files.header.signals[own].per_frame
+            stored, factor = segment.channels[channel]
+            per_frame = segment.files.header.signals[stored].per_frame
             offset = segment.first_frame * per_frame
             low, high = max(first, offset), min(stop, segment.stop_frame * per_frame)
             if low < high:
                 values[low - first : high - first] = factor * segment.files.read(
-                    own, low - offset, high - offset
+                    stored, low - offset, high - offset
                 )
     return values

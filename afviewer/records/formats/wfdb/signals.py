@@ -1,4 +1,4 @@
-"""The signal files of one WFDB segment, decoded by wfdb a stretch at a time."""
+"""Decodes the signal files of one WFDB segment, a stretch at a time."""
 
 from bisect import bisect_left
 from collections import defaultdict
@@ -10,7 +10,7 @@ import numpy as np
 from afviewer.arrays import TINY, Floats, Ints
 from afviewer.errors import RecordingError, cause
 from afviewer.records.formats.wfdb.header import ABSENT, Header, Signal
-from afviewer.records.watching import Watched
+from afviewer.records.recording import WatchedFile
 
 # Format: bytes per sample (None: FLAC), and the width in bits whose lowest value means "invalid".
 _FORMATS: dict[str, tuple[float | None, int | None]] = {
@@ -29,11 +29,11 @@ _FORMATS: dict[str, tuple[float | None, int | None]] = {
     "524": (None, 24),
 }
 
-_SUMMED, _SUMMED_PLAIN = 2_000_000, 50_000_000  # samples
+_SUMMED, _SUMMED_SIMPLE = 2_000_000, 50_000_000  # samples
 
 
 class SignalFiles:
-    """The signals of a single-segment record. `promised` frames are 0 if no length is given."""
+    """Reads the signals of one segment. `promised` is 0 if its header gives no length."""
 
     def __init__(self, header: Header, promised: int) -> None:
         self.header, self.promised = header, promised
@@ -41,12 +41,12 @@ class SignalFiles:
         for signal in header.signals:
             self._groups[signal.file_name].append(signal)
         self._groups.pop(ABSENT, None)
-        self.watched: dict[str, Watched] = {}  # by the name in the header
+        self.watched: dict[str, WatchedFile] = {}  # by the name in the header
         self._stored = min(self._stored_frames(group) for group in self._groups.values())
         self.frames = min(self._stored, promised or self._stored)
 
     def read(self, channel: int, first: int, stop: int) -> Floats:
-        """Samples of a channel in its own unit, NaN where marked invalid."""
+        """Read samples of a channel in its unit, with NaN where they are marked invalid."""
         signal = self.header.signals[channel]
         # A skewed signal's samples stand some frames later, so its last few were never stored.
         first, stop = (sample + signal.skew * signal.per_frame for sample in (first, stop))
@@ -56,11 +56,11 @@ class SignalFiles:
         values = self._values(signal, first, stored)
         return values if stored == stop else np.append(values, np.full(stop - stored, np.nan))
 
-    def fail_checksum(self) -> bool:
-        """A file that is cut off, or too long to be summed at once, is not checked."""
+    def has_wrong_checksum(self) -> bool:
+        """Tell whether a checksum fails. A file that is cut off or very long is not checked."""
         for name, group in self._groups.items():
             samples = self.frames * sum(signal.per_frame for signal in group)
-            quick = samples <= (_SUMMED_PLAIN if _is_plain(group) else _SUMMED)
+            quick = samples <= (_SUMMED_SIMPLE if _is_simple_format(group) else _SUMMED)
             given = any(s.checksum for s in group) and not any(s.skew for s in group)
             if quick and given and self.frames == self.promised:
                 step = self.frames if group[0].fmt == "8" else _SUMMED // len(group)
@@ -88,6 +88,7 @@ class SignalFiles:
         return values
 
     def decode(self, file_name: str, first_frame: int, stop_frame: int) -> list[Ints]:
+        """Decode some frames of a signal file into the counts of each of its signals."""
         try:
             return self._decoded(file_name, first_frame, stop_frame)
         finally:  # after a failure too, of which it is then the true cause
@@ -95,7 +96,7 @@ class SignalFiles:
 
     def _decoded(self, file_name: str, first_frame: int, stop_frame: int) -> list[Ints]:
         group, path = self._groups[file_name], self._path(file_name)
-        if _is_plain(group):
+        if _is_simple_format(group):
             # Most Holters are so, and importing wfdb would take longer than showing them.
             counts = _unpacked(path, group[0], first_frame * len(group), stop_frame * len(group))
             return list(counts.reshape(stop_frame - first_frame, len(group)).T)
@@ -125,7 +126,7 @@ class SignalFiles:
         path = self.header.path.parent / file_name
         beside = self.header.path.parent / PureWindowsPath(file_name).name
         others = (path.with_suffix(path.suffix.upper()), path.with_name(path.name.upper()), beside)
-        return next((found for found in (path, *others) if found.exists()), path)
+        return next((candidate for candidate in (path, *others) if candidate.exists()), path)
 
     def _stored_frames(self, group: list[Signal]) -> int:
         signal = group[0]
@@ -134,7 +135,7 @@ class SignalFiles:
         sample_bytes = _FORMATS[signal.fmt][0]
         try:
             path = self._path(signal.file_name)
-            self.watched[signal.file_name] = Watched.of(path)
+            self.watched[signal.file_name] = WatchedFile.of(path)
             if sample_bytes is None:
                 return max(_flac_samples(path) - signal.byte_offset, 0) // signal.per_frame
             samples = int(max(path.stat().st_size - signal.byte_offset, 0) / sample_bytes + TINY)
@@ -146,12 +147,12 @@ class SignalFiles:
         return samples // sum(other.per_frame for other in group)
 
 
-def _is_plain(group: list[Signal]) -> bool:
+def _is_simple_format(group: list[Signal]) -> bool:
     return group[0].fmt in ("16", "212") and all(signal.per_frame == 1 for signal in group)
 
 
 def _unpacked(path: Path, signal: Signal, first: int, stop: int) -> Ints:
-    """Interleaved samples of format 16, or of 212, which packs two into three bytes."""
+    """Read interleaved samples of format 16, or of 212, which packs two into three bytes."""
     if signal.fmt == "16":
         return np.fromfile(path, "<i2", stop - first, offset=signal.byte_offset + 2 * first)
     raw = np.fromfile(
@@ -166,7 +167,7 @@ def _unpacked(path: Path, signal: Signal, first: int, stop: int) -> Ints:
 
 
 def _flac_samples(path: Path) -> int:
-    """How many can be decoded, which in a file that was cut off is fewer than it says."""
+    """Count the samples that can be decoded, which in a cut-off file are fewer than it says."""
     import soundfile
 
     def unreadable(sample: int) -> bool:

@@ -1,4 +1,4 @@
-"""Layouts that the generic reader would misread. Each gives None for another's file."""
+"""Reads the layouts that the general reader would misread. Each gives None for another's file."""
 
 from collections.abc import Callable
 
@@ -12,10 +12,10 @@ from afviewer.records.formats.text.dialects import (
     shimmer,
     withings,
 )
-from afviewer.records.formats.text.layout import Text
+from afviewer.records.formats.text.layout import TextFile
 from afviewer.records.formats.text.table import Table
 
-DIALECTS: tuple[Callable[[Text], Table | None], ...] = (
+DIALECTS: tuple[Callable[[TextFile], Table | None], ...] = (
     apple_watch.read,
     biopac.read,
     labchart.read,

@@ -1,11 +1,14 @@
-"""BIOPAC AcqKnowledge: the interval, a name and a unit for each channel, titles and counts."""
+"""Reads the text export of BIOPAC AcqKnowledge.
+
+Its heading has the interval, a name and a unit for each channel, titles and counts.
+"""
 
 import re
 
 from afviewer.errors import RecordingError
 from afviewer.records.formats.text.columns import Column, Heading
-from afviewer.records.formats.text.layout import Text
-from afviewer.records.formats.text.stamps import read_moment
+from afviewer.records.formats.text.layout import TextFile
+from afviewer.records.formats.text.stamps import parse_date_and_time
 from afviewer.records.formats.text.table import Table, read_table
 from afviewer.records.units import NO_VOLTAGE
 
@@ -14,7 +17,8 @@ _CHANNELS = re.compile(r"(\d{1,4}) channels?\W*$")
 _COUNTS = re.compile(r"([\s,;]*[1-9]\d*\b)+[\s,;]*")
 
 
-def read(text: Text) -> Table | None:
+def read(text: TextFile) -> Table | None:
+    """Parse a BIOPAC export, or return None for any other file."""
     lines = [line.strip('\t ,;"') for line in text.lines]
     interval = next(filter(None, map(_INTERVAL.match, lines[:5])), None)
     counted = next(
@@ -35,7 +39,7 @@ def read(text: Text) -> Table | None:
     # The times, if there are any, are rounded, and say no more than the interval does.
     columns = [Column("index", NO_VOLTAGE)] * (layout.width - len(names))
     columns += map(Column, names, units)
-    start = read_moment(" ".join(lines[1:first]))
+    start = parse_date_and_time(" ".join(lines[1:first]))
     return read_table(
         text.path, layout, Heading(columns, (1000 if interval[2] else 1) / step, *start)
     )

@@ -1,4 +1,4 @@
-"""LabChart: blocks of rows, each under its own heading of `Key=` lines."""
+"""Reads LabChart's text export: blocks of rows, each under a heading of `Key=` lines."""
 
 import re
 from collections.abc import Iterator
@@ -10,17 +10,18 @@ import pandas as pd
 
 from afviewer.errors import RecordingError
 from afviewer.records.formats.text.columns import Column, Heading
-from afviewer.records.formats.text.layout import Text
+from afviewer.records.formats.text.layout import TextFile
 from afviewer.records.formats.text.spool import BLOCK_ROWS, Spool
 from afviewer.records.formats.text.stamps import DAY_S, SECONDS_PER_UNIT, from_day_number
-from afviewer.records.formats.text.table import Table, numbers
+from afviewer.records.formats.text.table import Table, parse_numbers
 from afviewer.records.reader_warnings import WarningCode, reader_warning
 
 _KEY = re.compile(r"[A-Za-z]+=\t")
 Fields = dict[str, list[str]]
 
 
-def read(text: Text) -> Table | None:
+def read(text: TextFile) -> Table | None:
+    """Parse a LabChart export, or return None for any other file."""
     if not text.lines[0].startswith("Interval=\t"):
         return None
     with text.open() as file:
@@ -60,29 +61,34 @@ def _blocks(lines: Iterator[str]) -> Iterator[tuple[Fields, Iterator[str]]]:
 
 
 def _columns(fields: Fields) -> list[Column]:
-    """A channel without a unit of its own, which is written *, is in that of its range."""
+    """Describe a block's channels. One whose unit is written * has the unit of its range."""
     ranges = [cell.rpartition(" ")[2] for cell in fields.get("Range=", [])]
-    own = dict(enumerate(fields.get("UnitName=", [])))
-    units = dict(enumerate(ranges)) | {i: unit for i, unit in own.items() if unit not in ("*", "")}
+    stated_units = dict(enumerate(fields.get("UnitName=", [])))
+    units = dict(enumerate(ranges)) | {
+        i: unit for i, unit in stated_units.items() if unit not in ("*", "")
+    }
     titles = filter(None, fields.get("ChannelTitle=", []))
     return [Column(title.strip(), units.get(i, "")) for i, title in enumerate(titles)]
 
 
 def _interval_s(path: Path, fields: Fields) -> float:
-    found = re.fullmatch(r"(\d*[.,]?\d+) *(\w+)", fields.get("Interval=", [""])[0].strip())
-    step_s = found and float(found[1].replace(",", ".")) * SECONDS_PER_UNIT.get(found[2], 0)
+    match = re.fullmatch(r"(\d*[.,]?\d+) *(\w+)", fields.get("Interval=", [""])[0].strip())
+    step_s = match and float(match[1].replace(",", ".")) * SECONDS_PER_UNIT.get(match[2], 0)
     if not step_s or "ChannelTitle=" not in fields:
         raise RecordingError(f"{path}: a block of this LabChart file has no interval or no titles.")
     return step_s
 
 
 def _day_number(fields: Fields) -> float | None:
-    found = re.fullmatch(r"\d{5}([.,]\d+)?", fields.get("ExcelDateTime=", [""])[0])
-    return float(found[0].replace(",", ".")) if found else None
+    match = re.fullmatch(r"\d{5}([.,]\d+)?", fields.get("ExcelDateTime=", [""])[0])
+    return float(match[0].replace(",", ".")) if match else None
 
 
 def _append(spool: Spool, rows: Iterator[str], start_s: float, step_s: float) -> float:
-    """Gives the time of their end. A date or a time may lead a row, and a comment end it."""
+    """Spool a block's rows, and return the time of their end.
+
+    A date or a time may lead a row, and a comment may end it.
+    """
     count, done = spool.width - 1, 0
     while lines := list(islice(rows, BLOCK_ROWS)):
         cells = [
@@ -91,6 +97,8 @@ def _append(spool: Spool, rows: Iterator[str], start_s: float, step_s: float) ->
         width = max(int(np.median([len(row) for row in cells])), count)
         frame = pd.DataFrame([(row + [""] * width)[width - count : width] for row in cells])
         times_s = start_s + (done + np.arange(len(lines))) * step_s
-        spool.append(np.column_stack([times_s, *(numbers(frame[i], False) for i in range(count))]))
+        spool.append(
+            np.column_stack([times_s, *(parse_numbers(frame[i], False) for i in range(count))])
+        )
         done += len(lines)
     return start_s + done * step_s

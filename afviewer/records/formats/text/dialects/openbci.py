@@ -1,14 +1,15 @@
-"""OpenBCI: a sample's index, the channels in µV, and then motion, spare columns and stamps."""
+"""Reads OpenBCI's rows: an index, the channels in µV, and then motion, spares and timestamps."""
 
 import re
 
 from afviewer.records.formats.text.columns import Column, read_heading
-from afviewer.records.formats.text.layout import Text
+from afviewer.records.formats.text.layout import TextFile
 from afviewer.records.formats.text.table import Table, read_table
 from afviewer.records.units import NO_VOLTAGE
 
 
-def read(text: Text) -> Table | None:
+def read(text: TextFile) -> Table | None:
+    """Parse an OpenBCI file, or return None for any other file."""
     counted = re.search(r"%Number of channels = (\d+)", "\n".join(text.lines[:6]))
     if not text.lines[0].startswith("%OpenBCI") or not counted:
         return None

@@ -1,4 +1,4 @@
-"""Shimmer's heading of four rows: device, name, CAL or RAW, and unit.
+"""Reads Shimmer's heading of four rows: device, name, CAL or RAW, and unit.
 
 Its other layout, with a row of names and one of units, needs no dialect.
 """
@@ -6,14 +6,15 @@ Its other layout, with a row of names and one of units, needs no dialect.
 import re
 
 from afviewer.records.formats.text.columns import Column, Heading
-from afviewer.records.formats.text.layout import Text
+from afviewer.records.formats.text.layout import TextFile
 from afviewer.records.formats.text.table import Table, read_table
 from afviewer.records.units import NO_VOLTAGE
 
 _CALIBRATED_OR_NOT = re.compile(r"((CAL|RAW|UNCAL)[\t,;]?){2,}")
 
 
-def read(text: Text) -> Table | None:
+def read(text: TextFile) -> Table | None:
+    """Parse a Shimmer export, or return None for any other file."""
     place = next(
         (i for i, line in enumerate(text.lines[:4]) if _CALIBRATED_OR_NOT.fullmatch(line)), 0
     )

@@ -1,4 +1,4 @@
-"""Withings: a row to a recording, with all its samples in one cell, in µV."""
+"""Reads Withings' export, which has a row to a recording, with all samples in one cell."""
 
 import re
 
@@ -6,15 +6,16 @@ import pandas as pd
 
 from afviewer.errors import RecordingError
 from afviewer.records.formats.text.columns import Column, Heading
-from afviewer.records.formats.text.layout import Text
+from afviewer.records.formats.text.layout import TextFile
 from afviewer.records.formats.text.spool import Spool
-from afviewer.records.formats.text.stamps import read_moment
-from afviewer.records.formats.text.table import Table, numbers
+from afviewer.records.formats.text.stamps import parse_date_and_time
+from afviewer.records.formats.text.table import Table, parse_numbers
 
 _NEEDED = {"date", "frequency", "signal"}
 
 
-def read(text: Text) -> Table | None:
+def read(text: TextFile) -> Table | None:
+    """Parse a Withings export, or return None for any other file."""
     delimiter = ";" if ";" in text.lines[0] else ","
     titles = [title.strip('" ').lower() for title in text.lines[0].split(delimiter)]
     if not _NEEDED.issubset(titles) or len("".join(text.lines[1:2])) < 500:
@@ -30,8 +31,8 @@ def read(text: Text) -> Table | None:
     fields = {title: cell.strip('"[] ') for title, cell in zip(titles, cells, strict=False)}
     if not _NEEDED.issubset(fields) or not re.fullmatch(r"[1-9]\d*(\.\d*)?", fields["frequency"]):
         raise RecordingError(f"{text.path}: its row has no frequency or no signal.")
-    samples = numbers(pd.Series(re.split("[,;]", fields["signal"])), False)
+    samples = parse_numbers(pd.Series(re.split("[,;]", fields["signal"])), False)
     heading = Heading(
-        [Column("ECG", "µV")], float(fields["frequency"]), *read_moment(fields["date"])
+        [Column("ECG", "µV")], float(fields["frequency"]), *parse_date_and_time(fields["date"])
     )
     return Table(heading, Spool.of(samples[:, None]))
