@@ -25,12 +25,11 @@ from afviewer.records import open_recording
 
 torch = pytest.importorskip("torch")
 
-from afviewer.training.detector import networks  # noqa: E402
-
 from afviewer.training import fitting  # noqa: E402
 from afviewer.training.aids.autoencoder import Autoencoder  # noqa: E402
 from afviewer.training.aids.spectral_tasks import EntropyNetwork, StftNetwork  # noqa: E402
 from afviewer.training.datasets.records import load_training_record  # noqa: E402
+from afviewer.training.networks import stages as networks  # noqa: E402
 from afviewer.training.networks.beats import BeatNetwork  # noqa: E402
 from afviewer.training.onnx_export import load_weights  # noqa: E402
 from afviewer.training.plan import Plan, records_sha256  # noqa: E402
