@@ -46,7 +46,7 @@ class Ectopy:
 
 def class_counts(state: State) -> dict[BeatClass, int] | None:
     """None if the beats are not classified."""
-    if not state.analysis.classification:
+    if not state.rules.classifies_beats:
         return None
     return {c: len(state.beats.times_of(c)) for c in BeatClass if c is not BeatClass.ARTEFACT}
 

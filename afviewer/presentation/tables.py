@@ -67,7 +67,7 @@ def _ectopy_columns(state: State, edges_s: Floats) -> list[list[str]]:
         runs_s = [run.start_s for run in Ectopy.of(state, beat_class).runs]
         for times_s in (state.beats.times_of(beat_class), np.array(runs_s)):
             counts = np.histogram(times_s, edges_s)[0]
-            columns.append([f"{n:,}" if state.analysis.classification else "–" for n in counts])
+            columns.append([f"{n:,}" if state.rules.classifies_beats else "–" for n in counts])
     return columns
 
 
@@ -126,7 +126,7 @@ def standing_flags(state: State) -> list[Item]:
 
 def main_templates(state: State) -> list[Template]:
     """The largest few of each class."""
-    if not state.analysis.classification:
+    if not state.rules.classifies_beats:
         return []
     largest_first = sorted(templates_of(state.beats.marks), key=lambda each: -len(each.members))
     return [

@@ -6,20 +6,19 @@ from typing import Self
 
 import numpy as np
 
-from afviewer.analysis import Analysis, Signal
+from afviewer.analysis import Analysis, Classification, Signal
 from afviewer.analysis.ectopy import without_pacs_in_af
 from afviewer.analysis.intervals import trusted_intervals
 from afviewer.arrays import Bools, Floats, Ints
 from afviewer.labels import AF_CODES, BeatClass, Label
 from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.limits import Limits
-from afviewer.review.findings.rules import beat_findings, high_rates
 from afviewer.review.findings.runs import Runs
 from afviewer.review.log.edits import Action, BeatSet, Change
+from afviewer.review.rule_sets import RuleSet, rule_set_for, uniform_classification
 from afviewer.timeline import Timeline
 
 SAME_BEAT_S = 0.1
-NO_TEMPLATE = -1
 BEAT_ACTIONS = (Action.ADD_BEAT, Action.REMOVE_BEAT, Action.RECLASSIFY, Action.SPLIT_OFF)
 Spans = tuple[tuple[float, float], ...]
 
@@ -36,19 +35,13 @@ class Marks:
     checked: Bools  # that a person gave it its class
 
     @classmethod
-    def detected(cls, analysis: Analysis) -> Self:
-        if not (found := analysis.classification):
-            return cls.plain(analysis.beats_s, BeatClass.UNKNOWN)
-        unchecked = np.zeros(len(analysis.beats_s), bool)
-        classes, templates = found.classes.copy(), found.templates.copy()
-        return cls(analysis.beats_s, classes, templates, found.doubt, found.oddness, unchecked)
-
-    @classmethod
-    def plain(cls, times_s: Floats, beat_class: BeatClass) -> Self:
-        count = len(times_s)
-        classes, none = np.full(count, beat_class.code, np.int8), np.zeros(count, np.float16)
-        templates = np.full(count, NO_TEMPLATE, np.int16)
-        return cls(times_s, classes, templates, none, none, np.zeros(count, bool))
+    def unchecked(cls, times_s: Floats, classification: Classification) -> Self:
+        """Make marks that no person has classed yet, with arrays that edits may write to."""
+        classes, templates = classification.classes.copy(), classification.templates.copy()
+        checked = np.zeros(len(times_s), bool)
+        return cls(
+            times_s, classes, templates, classification.doubt, classification.oddness, checked
+        )
 
     def spliced(self, first: int, stop: int, new: Self) -> Self:
         pairs = ((getattr(self, f.name), getattr(new, f.name)) for f in fields(self))
@@ -108,10 +101,9 @@ def beats_in_force(
     """`excluded` is what people relabelled as noise, `in_af` the AF and flutter in force, and
     `rejected` where they said that no rate is to be taken.
     """
-    marks, blank = (
-        _edited(analysis, changes),
-        Timeline.constant(Label.SINUS.code, analysis.source.duration_s),
-    )
+    rules = rule_set_for(analysis)
+    marks = _edited(rules, changes)
+    blank = Timeline.constant(Label.SINUS.code, analysis.source.duration_s)
     marks.classes[:] = without_pacs_in_af(
         marks.times_s, marks.classes, blank.painted((*span, AF_CODES[0]) for span in in_af)
     )
@@ -124,19 +116,19 @@ def beats_in_force(
         classes[_between(times_s, *span)] = BeatClass.UNKNOWN.code
     runs = Runs.of(times_s, classes, signal)
     findings = runs.findings() if findings is None else findings
-    classified = analysis.classification is not None
-    findings += beat_findings(times_s, signal, classified, limits)
-    no_rate_s = [*analysis.labels.where([Label.NOISE.code]), *rejected]
-    if classified:  # a review by version 0.1.0 keeps the rates that it may have been signed with
-        no_rate_s += [*signal.where([Signal.VENTRICULAR]), *runs.ventricular_tachycardia_s()]
+    findings += rules.pauses_and_low_rates(times_s, signal, limits)
+    no_rate_s = [
+        *analysis.labels.where([Label.NOISE.code]),
+        *rejected,
+        *rules.ventricular_spans(signal, runs),
+    ]
     rr_s = trusted_intervals(times_s, signal.painted((a, b, Signal.NOISY) for a, b in no_rate_s))
-    findings += high_rates(times_s, rr_s, limits) if classified else []
+    findings += rules.high_rates(times_s, rr_s, limits)
     return Beats(marks, times_s, classes, rr_s, runs, findings)
 
 
-def _edited(analysis: Analysis, changes: tuple[Change, ...]) -> Marks:
-    marks = Marks.detected(analysis)
-    usual = BeatClass.NORMAL if analysis.classification else BeatClass.UNKNOWN
+def _edited(rules: RuleSet, changes: tuple[Change, ...]) -> Marks:
+    marks = Marks.unchecked(rules.analysis.beats_s, rules.classification())
     for change in changes:
         if change.action is Action.RECLASSIFY:
             beats = change.beats.among(marks.times_s)
@@ -146,7 +138,9 @@ def _edited(analysis: Analysis, changes: tuple[Change, ...]) -> Marks:
         else:
             near = marks.between(change.start_s - SAME_BEAT_S, change.start_s + SAME_BEAT_S)
             added_s = [change.start_s] if change.action is Action.ADD_BEAT else []
-            marks = marks.spliced(near.start, near.stop, Marks.plain(np.array(added_s), usual))
+            classification = uniform_classification(len(added_s), rules.added_beat_class)
+            added = Marks.unchecked(np.array(added_s), classification)
+            marks = marks.spliced(near.start, near.stop, added)
     return marks
 
 

@@ -6,28 +6,24 @@ from functools import cached_property
 from numpy.typing import ArrayLike
 
 from afviewer.analysis import Analysis
-from afviewer.analysis.ectopy import with_ectopy
 from afviewer.arrays import Bools, Floats
-from afviewer.labels import AF_CODES, BeatClass, Label, Status
+from afviewer.labels import AF_CODES, Label, Status
 from afviewer.records.patient import Patient
-from afviewer.review import version_1
 from afviewer.review.beats import BEAT_ACTIONS, Beats, Spans, beats_in_force
 from afviewer.review.episodes import (
     Episode,
-    runs_across_noise,
-    snap_to_earlier_decisions,
     unbroken_runs,
-    with_runs_bridged,
 )
 from afviewer.review.findings.diagnoses import Diagnosis
 from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.limits import SHORTEST_EPISODE_S, Limits
-from afviewer.review.findings.rules import asystoles, av_blocks, signal_findings
+from afviewer.review.findings.rules import asystoles, signal_findings
 from afviewer.review.findings.verdicts import VERDICT_ACTIONS, Verdicts
 from afviewer.review.log.edits import IN, Action, Change, Edit, Log
 from afviewer.review.log.replay import changes_of, replay
 from afviewer.review.log.signing import Signature, SignedVersion, content_digest, is_signature
+from afviewer.review.rule_sets import RuleSet, rule_set_for
 from afviewer.timeline import INSTANT_S, Timeline
 
 _SYMPTOM_REACH_S = 30.0
@@ -48,6 +44,11 @@ class State:
     @property
     def duration_s(self) -> float:
         return self.analysis.source.duration_s
+
+    @cached_property
+    def rules(self) -> RuleSet:
+        """The rules are those of the release that made the analysis."""
+        return rule_set_for(self.analysis)
 
     @cached_property
     def in_force(self) -> list[Edit]:
@@ -81,9 +82,7 @@ class State:
         blank = Timeline.constant(Label.NOISE.code, self.duration_s)
         if self.reviewed_only:
             return self._decided_over(blank)
-        detected = self._detected
-        if self.analysis.classification:
-            detected = with_ectopy(detected, self.beats.times_s, self.beats.classes)
+        detected = self.rules.with_ectopy(self._detected, self.beats.times_s, self.beats.classes)
         return self._decided_over(detected)
 
     @cached_property
@@ -129,10 +128,9 @@ class State:
     @cached_property
     def clinical_runs(self) -> list[Episode]:
         """As `af_runs`, but neither noise nor a run of ventricular beats ends one."""
-        if self.reviewed_only or not self.analysis.classification:
+        if self.reviewed_only:
             return self.af_runs
-        ventricular = self.beats.runs.of_class(BeatClass.VENTRICULAR)
-        return runs_across_noise(with_runs_bridged(self.labels, ventricular, self.statuses))
+        return self.rules.clinical_runs(self.labels, self.statuses, self.beats.runs)
 
     @cached_property
     def clinical_episodes(self) -> list[Episode]:
@@ -254,20 +252,13 @@ class State:
 
     def _av_blocks(self) -> list[Finding]:
         beats, regular = self.beats, Label.AF_REGULAR.code
-        if not self.analysis.classification:
-            return version_1.av_blocks(beats.times_s, self.labels.where([regular]))
-        # Another label does not take away one that the detector found: only dismissing does.
-        either = self._rhythms.painted((a, b, regular) for a, b in self._detected.where([regular]))
-        return av_blocks(self.analysis, beats.times_s, beats.classes, either.where([regular]))
+        detected = ((start_s, end_s, regular) for start_s, end_s in self._detected.where([regular]))
+        suspected = self._rhythms.painted(detected)
+        return self.rules.av_blocks(beats.times_s, beats.classes, self.labels, suspected)
 
     @cached_property
     def _detected(self) -> Timeline:
-        if not (self.analysis.classification and self.in_force):
-            return self.analysis.labels
-        earlier = (edit for edit in self.in_force if edit.made_on != self.analysis.recipe)
-        return snap_to_earlier_decisions(
-            self.analysis.labels, changes_of(earlier, Action.RELABEL, Action.ACCEPT)
-        )
+        return self.rules.detected_labels(self.in_force)
 
     @cached_property
     def _rhythms(self) -> Timeline:

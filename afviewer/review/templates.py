@@ -7,7 +7,8 @@ import numpy as np
 
 from afviewer.arrays import Floats, Ints
 from afviewer.labels import BEAT_CLASSES, BeatClass
-from afviewer.review.beats import NO_TEMPLATE, Marks
+from afviewer.review.beats import Marks
+from afviewer.review.rule_sets import NO_TEMPLATE
 
 _DOUBTFUL = 0.1
 

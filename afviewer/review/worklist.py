@@ -9,18 +9,17 @@ import numpy as np
 
 from afviewer.analysis import Analysis
 from afviewer.arrays import Floats
-from afviewer.dsp.grid import SEGMENT_S
 from afviewer.labels import AF_CODES, Label
 from afviewer.review.findings.diagnoses import Diagnosis
 from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.kinds import Kind, Role
 from afviewer.review.log.edits import Action, Change
+from afviewer.review.rule_sets import rule_set_for
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
 from afviewer.wording import counted, duration
 
 _UNCERTAIN_P = 0.3
-_NEAR_S = 60
 
 
 class Hint(NamedTuple):
@@ -142,24 +141,8 @@ def _doubts(analysis: Analysis) -> tuple[Floats, Floats]:
     p_wrong = np.nan_to_num(np.where(called_af, 1 - analysis.p_af, analysis.p_af))
     nearly = Timeline.of(analysis.edges_s, ~called_af & (p_wrong > _UNCERTAIN_P))
     nearly = nearly.painted((a, b, 0) for a, b in analysis.labels.where(AF_CODES))
-    uncertain = nearly.where([1])
-    if analysis.classification:
-        # "Atrial rhythm unclear" already asks for a look at its periods.
-        outside = nearly.painted((a, b, 0) for a, b in analysis.unclear_s)
-        uncertain = _worth_a_look(outside.where([1]), analysis.labels)
+    uncertain = rule_set_for(analysis).uncertain_spans(nearly)
     return uncertain, np.append(0, np.cumsum(p_wrong * np.diff(analysis.edges_s)))
-
-
-def _worth_a_look(uncertain: Floats, labels: Timeline) -> Floats:
-    """Without the fringes of what is listed anyway, and with near neighbours as one."""
-    listed = [*AF_CODES, Label.FLUTTER.code]
-    fringe = labels.touches(listed, uncertain[:, 0] - 1, uncertain[:, 1] + 1) & (
-        np.diff(uncertain)[:, 0] <= 2 * SEGMENT_S
-    )
-    kept = uncertain[~fringe & ~labels.touches(listed, *uncertain.T)]
-    gaps = kept.ravel()[1:-1].reshape(-1, 2)
-    apart = (np.diff(gaps)[:, 0] > _NEAR_S) | labels.touches(listed, *gaps.T)
-    return np.concatenate([kept[:1, 0], gaps[apart].ravel(), kept[-1:, 1]]).reshape(-1, 2)
 
 
 def _spans(state: State) -> Iterator[Item]:

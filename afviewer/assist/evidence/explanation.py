@@ -10,6 +10,7 @@ from afviewer.arrays import Floats
 from afviewer.dsp.intervals import irregularity
 from afviewer.labels import LABELS, BeatClass, Label
 from afviewer.review.findings.kinds import Kind
+from afviewer.review.rule_sets import rule_set_for
 from afviewer.review.state import State
 
 _CLEAR_RR_S = 0.6
@@ -74,9 +75,8 @@ def clear_votes(analysis: Analysis, start_s: float, end_s: float) -> Floats:
     beats = np.arange(*np.searchsorted(analysis.beats_s, [start_s, end_s]))
     rr_s, votes = analysis.beats_s[beats] - analysis.beats_s[beats - 1], analysis.beat_p_b[beats]
     clear = np.isfinite(votes) & (rr_s >= _CLEAR_RR_S)
-    if found := analysis.classification:
-        foreign = [BeatClass.VENTRICULAR.code, BeatClass.ARTEFACT.code]
-        clear &= ~np.isin(found.classes[beats], foreign)
+    classes = rule_set_for(analysis).classification().classes[beats]
+    clear &= ~np.isin(classes, [BeatClass.VENTRICULAR.code, BeatClass.ARTEFACT.code])
     return np.asarray(votes[clear])
 
 

@@ -75,7 +75,7 @@ def _templates(state: State, traces: Traces, leads: list[int]) -> list[Flowable]
 
 def _strips(state: State, traces: Traces, leads: list[int]) -> list[Flowable]:
     note = f"{_SCALE}; baseline removed; RR in ms."
-    note = f"{note} {_CLASSES}." if state.analysis.classification else note
+    note = f"{note} {_CLASSES}." if state.rules.classifies_beats else note
     opening: list[Flowable] = [heading("Strips"), text(note, 7)]
     shown: list[Flowable] = []
     for caption, time_s, marked in moments(state):

@@ -81,7 +81,7 @@ def tile(state: State, traces: Traces, leads: list[int], template: Template) -> 
 def _beats(drawing: Drawing, state: State, shown: slice, xs: list[float], y: float) -> None:
     """A letter over each, and the intervals between them, even those that give no rate."""
     for x, code in zip(xs, state.beats.classes[shown], strict=True):
-        if state.analysis.classification:
+        if state.rules.classifies_beats:
             colour = BEAT_COLOURS.get(BEAT_CLASSES[code])
             letter = BEAT_CLASSES[code].letter
             label(drawing, x, y, letter, "middle", colour or INK, BOLD if colour else FONT)

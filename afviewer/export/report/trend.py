@@ -12,7 +12,6 @@ from afviewer.export.report.style import BANDS, BEAT_COLOURS, RANGE, RULE, WIDTH
 from afviewer.export.report.typesetting import ALARM, FAINT, FONT
 from afviewer.labels import Label
 from afviewer.measurements.rates import listed_svt_runs, rates_between, segment_rates
-from afviewer.review.findings.runs import ECTOPIC
 from afviewer.review.state import State
 from afviewer.wording import TITLES
 
@@ -21,7 +20,8 @@ _LEFT, _AXIS, _LANE, _HEIGHT = 9 * mm, 8 * mm, 4 * mm, 26 * mm
 
 
 def trend(state: State, width: float) -> Drawing:
-    foot = _AXIS + (len(ECTOPIC) * _LANE + 1 * mm if state.analysis.classification else 0)
+    lanes = len(state.rules.ectopic_classes)
+    foot = _AXIS + (lanes * _LANE + 1 * mm if lanes else 0)
     drawing = Drawing(WIDTH, foot + _HEIGHT + 3 * mm, initialFontName=FONT)
     segments_s = state.analysis.edges_s
     firsts = np.arange(0, len(segments_s) - 1, math.ceil((len(segments_s) - 1) / _POINTS))
@@ -35,8 +35,7 @@ def trend(state: State, width: float) -> Drawing:
         period = np.searchsorted(edges_s, run.start_s, "right") - 1
         ranges[period, 1] = np.fmax(ranges[period, 1], run.per_minute)
     _rates(drawing, state, edges_s, ranges, foot)
-    if state.analysis.classification:
-        _ectopy(drawing, state, edges_s)
+    _ectopy(drawing, state, edges_s)
     for place in {round(_x(state, f.start_s)) for f in state.findings if f.kind.traits.urgent}:
         label(drawing, place, foot + _HEIGHT + 1, "▼", "middle", ALARM)
     for time_s, _ in state.symptoms:
@@ -95,7 +94,7 @@ def _rates(drawing: Drawing, state: State, edges_s: Floats, ranges: Floats, foot
 def _ectopy(drawing: Drawing, state: State, edges_s: Floats) -> None:
     """Each class's share of the beats, by its square root, so that single beats show."""
     xs, totals = _steps(state, edges_s), np.histogram(state.beats.times_s, edges_s)[0].clip(1)
-    for lane, beat_class in enumerate(reversed(ECTOPIC)):
+    for lane, beat_class in enumerate(reversed(state.rules.ectopic_classes)):
         share = np.histogram(state.beats.times_of(beat_class), edges_s)[0] / totals
         floor = np.full(len(xs), _AXIS + lane * _LANE)
         heights = np.repeat(np.sqrt((2 * share).clip(max=1)), 2) * (_LANE - 0.5 * mm)

@@ -42,7 +42,7 @@ def rate_rows(state: State) -> list[Row]:
 
 def beat_rows(state: State) -> list[Row]:
     total = len(state.beats.times_s)
-    if not state.analysis.classification:
+    if not state.rules.classifies_beats:
         return [("Ectopy and pacing", f"Not looked for. {UNCLASSIFIED}")]
     if total == 0:
         return [("Ectopy and pacing", "unknown, as no beat could be read")]
@@ -51,7 +51,7 @@ def beat_rows(state: State) -> list[Row]:
 
 
 def variability_rows(state: State) -> list[Row]:
-    if not state.analysis.classification:
+    if not state.rules.classifies_beats:
         return [("Withheld", UNCLASSIFIED)]
     if not (found := variability(state)):
         reason = (

@@ -20,7 +20,7 @@ def rhythm_rows(state: State) -> list[Row]:
         burden = f"{burden} of the reviewed time"
     if unclear := unclear_s(state):
         burden = f"{burden}; atrial rhythm unclear for {duration(unclear)}"
-    no_flutter = "none found" if state.analysis.classification else "not looked for"
+    no_flutter = "none found" if state.rules.finds_flutter else "not looked for"
     return [
         ("AF burden", burden),
         ("AF episodes", _episodes(state, summary)),

@@ -31,18 +31,39 @@ def signal_findings(analysis: Analysis) -> list[Finding]:
     ]
 
 
-def beat_findings(
-    beats_s: Floats, signal: Timeline, classified: bool, limits: Limits
+def find_pauses(
+    beats_s: Floats, signal: Timeline, limits: Limits, longest_flat_s: float = _LONGEST_PAUSE_S
 ) -> list[Finding]:
-    """Pauses and low rates, which change when a reviewer adds or removes a beat."""
+    """Find the long RR intervals in which the heart seems truly not to have beaten.
+
+    An interval with a flat line in it is a pause only if it is shorter than `longest_flat_s`.
+    """
+    long = np.flatnonzero(np.diff(beats_s) >= limits.pause_s)
+    starts_s, ends_s = beats_s[long], beats_s[long + 1]
+    lengths_s = ends_s - starts_s
+    busy_s = signal.time_in([Signal.NOISY, Signal.VENTRICULAR], starts_s, ends_s)
+    flat = signal.touches([Signal.FLAT], starts_s, ends_s)
+    real = (
+        ~signal.touches([Signal.MISSING, Signal.LOST], starts_s, ends_s)
+        & (busy_s < _MOST_NOISE_IN_PAUSE * lengths_s)
+        & (~flat | (lengths_s < longest_flat_s))
+    )
+    spans = np.column_stack([starts_s, ends_s])[real]
+    return [Finding(Kind.PAUSE, *span) for span in spans.tolist()]
+
+
+def low_rates(
+    beats_s: Floats,
+    signal: Timeline,
+    limits: Limits,
+    not_during: Iterable[Signal] = (Signal.VENTRICULAR,),
+) -> list[Finding]:
+    """Find the stretches under the limit for a low rate. Pauses do not count towards it."""
     rr_s = trusted_intervals(beats_s, signal)
     rr_s[rr_s >= limits.pause_s] = np.nan
-    long = long_intervals(beats_s, signal, limits.pause_s, classified)
-    pauses = [Finding(Kind.PAUSE, *span) for span in long.tolist()]
-    if classified:
-        rr_s[1:][signal.touches([Signal.VENTRICULAR], beats_s[:-1], beats_s[1:])] = np.nan
+    rr_s[1:][signal.touches(not_during, beats_s[:-1], beats_s[1:])] = np.nan
     slow = _rates(rr_s, _SLOW_INTERVALS) < limits.low_rate
-    return [*pauses, *joined(Kind.SLOW, _spans(beats_s, slow, _SLOW_INTERVALS))]
+    return joined(Kind.SLOW, _spans(beats_s, slow, _SLOW_INTERVALS))
 
 
 def high_rates(beats_s: Floats, trusted_rr_s: Floats, limits: Limits) -> list[Finding]:
@@ -60,26 +81,6 @@ def asystoles(analysis: Analysis, others: Iterable[Finding]) -> list[Finding]:
         or not any(p.start_s < span.mean() < p.end_s for p in pauses)
     )
     return joined(Kind.ASYSTOLE, spans)
-
-
-def long_intervals(
-    beats_s: Floats, signal: Timeline, least_s: float, classified: bool = True
-) -> Floats:
-    """The (start_s, end_s) of the intervals in which the heart seems truly not to have beaten.
-
-    Without classes, P waves may be among the beats, so a flat line is only a possible asystole.
-    """
-    long = np.flatnonzero(np.diff(beats_s) >= least_s)
-    starts_s, ends_s = beats_s[long], beats_s[long + 1]
-    lengths_s = ends_s - starts_s
-    busy_s = signal.time_in([Signal.NOISY, Signal.VENTRICULAR], starts_s, ends_s)
-    flat = signal.touches([Signal.FLAT], starts_s, ends_s)
-    real = (
-        ~signal.touches([Signal.MISSING, Signal.LOST], starts_s, ends_s)
-        & (busy_s < _MOST_NOISE_IN_PAUSE * lengths_s)
-        & (~flat | classified & (lengths_s < _LONGEST_PAUSE_S))
-    )
-    return np.column_stack([starts_s, ends_s])[real]
 
 
 def av_blocks(

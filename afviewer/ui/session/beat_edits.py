@@ -16,7 +16,7 @@ _REACH_S = 0.2
 def reclassify_at_cursor(session: Session, beat_class: BeatClass) -> None:
     view, times_s = session.view, session.state.beats.marks.times_s
     beat_s = times_s[nearest(times_s, np.array([view.cursor_s]))] if len(times_s) else times_s
-    if not session.state.analysis.classification:
+    if not session.state.rules.classifies_beats:
         session.remarked.emit(UNCLASSIFIED)
     elif (
         not (np.abs(beat_s - view.cursor_s) < _REACH_S).any()
@@ -60,7 +60,7 @@ def _next(session: Session, times_s: Floats, steps: int, noun: str) -> int | Non
     if 0 <= found < len(times_s):
         session.remarked.emit(f"{found + 1:,} of {counted(len(times_s), noun)}")
         return found
-    classified = session.state.analysis.classification
+    classified = session.state.rules.classifies_beats
     session.remarked.emit(f"There is no further {noun} that way." if classified else UNCLASSIFIED)
     return None
 

@@ -53,7 +53,7 @@ class TemplateReview(QObject):
             session.set_mode(Mode.STRIP)
         elif not session.state.analysis.complete:
             session.remarked.emit("The analysis has to finish first.")
-        elif not session.state.analysis.classification:
+        elif not session.state.rules.classifies_beats:
             session.remarked.emit(UNCLASSIFIED)
         elif len(session.state.beats.marks.times_s) == 0:
             session.remarked.emit("No beats were found.")

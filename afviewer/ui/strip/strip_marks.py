@@ -78,7 +78,7 @@ def _classes(painter: QPainter, session: Session, paper: Paper) -> None:
     """A letter for each beat, or a tick where it has no class or the normal ones would crowd."""
     theme, scale, marks = session.theme, paper.scale, session.state.beats.marks
     shown = marks.between(scale.start_s, scale.end_s)
-    classified, crowded = session.state.analysis.classification, scale.per_s < 20
+    classified, crowded = session.state.rules.classifies_beats, scale.per_s < 20
     for x, code in zip(scale.xs(marks.times_s[shown]).tolist(), marks.classes[shown], strict=True):
         beat_class = BEAT_CLASSES[code]
         normal = beat_class is BeatClass.NORMAL

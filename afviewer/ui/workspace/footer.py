@@ -121,7 +121,8 @@ class Footer(QWidget):
         self.progress.setVisible(progress is not None)
         self.cancel.setVisible(progress is not None)
         self.resume.setVisible(
-            progress is None and not (analysis.complete and analysis.classification)
+            progress is None
+            and not (analysis.complete and self._session.state.rules.classifies_beats)
         )
         self.elsewhere.setVisible(bool(autosave.error))
         saved = f"Saved {autosave.saved_at:%H:%M:%S}" if autosave.saved_at else ""

@@ -119,10 +119,9 @@ class Lane(QWidget):
             return ""
         word = "corrected" if analysis.overruled[segment] else "AF"
         text = f"{analysis.p_af[segment]:.0%} {word}"
-        if analysis.classification:
-            return text
-        # In a version 1 review, the probability is one stage's own.
-        return f"{'B' if self._is_by_stage_b(segment) else 'A'} {text}"
+        if self._session.state.rules.p_af_is_of_one_stage:
+            return f"{'B' if self._is_by_stage_b(segment) else 'A'} {text}"
+        return text
 
     def _is_by_stage_b(self, segment: int) -> bool:
         analysis = self._session.state.analysis

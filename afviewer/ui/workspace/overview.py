@@ -11,7 +11,6 @@ from afviewer.arrays import Floats
 from afviewer.assist.tachogram import density, height_of
 from afviewer.labels import Status
 from afviewer.review.findings.kinds import Role
-from afviewer.review.findings.runs import ECTOPIC
 from afviewer.ui.session.session import Session
 from afviewer.ui.strip.gestures import scroll_by_wheel
 from afviewer.ui.theme import faded
@@ -132,7 +131,7 @@ class Overview(QWidget):
         theme, state = self._session.theme, self._session.state
         edges_s = np.linspace(0, state.duration_s, max(int(scale.width), 1) + 1)
         beats = np.diff(np.searchsorted(state.beats.times_s, edges_s)).clip(1)
-        for row, beat_class in enumerate(ECTOPIC if state.analysis.classification else ()):
+        for row, beat_class in enumerate(state.rules.ectopic_classes):
             room = QRectF(scale.left, top + row * _ECTOPY, scale.width, _ECTOPY - 1)
             painter.setPen(theme.beats[beat_class])
             painter.drawText(QRectF(0, room.top() - 2, _LEFT - 5, 14), RIGHT, beat_class.letter)

@@ -1,0 +1,177 @@
+"""The rules by which a review follows from its analysis, for each generation of analysis.
+
+A signature covers the analysis and the edits, but not the code. So an analysis that an older
+release made keeps that release's rules, and this is the only module that tells the two apart.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from afviewer.analysis import Analysis, Classification, Signal
+from afviewer.analysis.ectopy import with_ectopy
+from afviewer.arrays import Floats, Ints, runs
+from afviewer.dsp.grid import SEGMENT_S
+from afviewer.labels import AF_CODES, BeatClass, Label
+from afviewer.review import episodes
+from afviewer.review.episodes import Episode
+from afviewer.review.findings import rules
+from afviewer.review.findings.finding import Finding
+from afviewer.review.findings.kinds import Kind
+from afviewer.review.findings.limits import Limits
+from afviewer.review.findings.runs import ECTOPIC, Runs
+from afviewer.review.log.edits import Action, Edit
+from afviewer.review.log.replay import changes_of
+from afviewer.timeline import Timeline
+
+NO_TEMPLATE = -1
+_NEAR_S = 60  # uncertain stretches that are closer than this are one
+
+
+@dataclass(frozen=True)
+class RuleSet:
+    """A rule set holds the rules for one analysis. These are today's."""
+
+    analysis: Analysis
+
+    # What the detector looked for. Nothing else may be reported as "none found".
+    classifies_beats: ClassVar[bool] = True
+    ectopic_classes: ClassVar[tuple[BeatClass, ...]] = ECTOPIC
+    finds_flutter: ClassVar[bool] = True
+
+    added_beat_class: ClassVar[BeatClass] = BeatClass.NORMAL
+    p_af_is_of_one_stage: ClassVar[bool] = False  # and not of all the evidence together
+
+    def classification(self) -> Classification:
+        """Return the class and the template that the detector gave each beat."""
+        assert self.analysis.classification
+        return self.analysis.classification
+
+    def detected_labels(self, in_force: Sequence[Edit]) -> Timeline:
+        """Return the detector's labels, fitted to the decisions made on an earlier analysis."""
+        if not in_force:
+            return self.analysis.labels
+        earlier = (edit for edit in in_force if edit.made_on != self.analysis.recipe)
+        decisions = changes_of(earlier, Action.RELABEL, Action.ACCEPT)
+        return episodes.snap_to_earlier_decisions(self.analysis.labels, decisions)
+
+    def with_ectopy(self, labels: Timeline, beats_s: Floats, classes: Ints) -> Timeline:
+        """Tell sinus rhythm from ectopy by the beats in force."""
+        return with_ectopy(labels, beats_s, classes)
+
+    def clinical_runs(self, labels: Timeline, statuses: Timeline, ectopy: Runs) -> list[Episode]:
+        """Return the runs of AF as a clinician counts them, across noise and ventricular runs."""
+        ventricular = ectopy.of_class(BeatClass.VENTRICULAR)
+        return episodes.runs_across_noise(episodes.with_runs_bridged(labels, ventricular, statuses))
+
+    def ventricular_spans(self, signal: Timeline, ectopy: Runs) -> list[tuple[float, float]]:
+        """Return the spans of VT and VF, from which no heart rate is taken."""
+        return [*signal.where([Signal.VENTRICULAR]), *ectopy.ventricular_tachycardia_s()]
+
+    def pauses_and_low_rates(
+        self, beats_s: Floats, signal: Timeline, limits: Limits
+    ) -> list[Finding]:
+        """Find the pauses, and the stretches under the limit for a low rate."""
+        return [
+            *rules.find_pauses(beats_s, signal, limits),
+            *rules.low_rates(beats_s, signal, limits),
+        ]
+
+    def high_rates(self, beats_s: Floats, trusted_rr_s: Floats, limits: Limits) -> list[Finding]:
+        """Find the stretches over the limit for a high rate."""
+        return rules.high_rates(beats_s, trusted_rr_s, limits)
+
+    def av_blocks(
+        self, beats_s: Floats, classes: Ints, shown: Timeline, suspected: Timeline
+    ) -> list[Finding]:
+        """Find possible AV block.
+
+        `shown` are the labels in force. `suspected` also has the detector's regular-RR AF that a
+        person has relabelled, since only a dismissal takes a possible block away.
+        """
+        regular_af = suspected.where([Label.AF_REGULAR.code])
+        return rules.av_blocks(self.analysis, beats_s, classes, regular_af)
+
+    def uncertain_spans(self, nearly_af: Timeline) -> Floats:
+        """Choose which of the stretches that were nearly called AF go on the worklist.
+
+        The fringes of what is listed anyway are left out, and so is an unclear atrial rhythm,
+        which has its own item. Near neighbours are joined.
+        """
+        labels, listed = self.analysis.labels, [*AF_CODES, Label.FLUTTER.code]
+        spans = nearly_af.painted((a, b, 0) for a, b in self.analysis.unclear_s).where([1])
+        is_short = np.diff(spans)[:, 0] <= 2 * SEGMENT_S
+        is_fringe = is_short & labels.touches(listed, spans[:, 0] - 1, spans[:, 1] + 1)
+        kept = spans[~is_fringe & ~labels.touches(listed, *spans.T)]
+        gaps = kept.ravel()[1:-1].reshape(-1, 2)
+        apart = (np.diff(gaps)[:, 0] > _NEAR_S) | labels.touches(listed, *gaps.T)
+        return np.concatenate([kept[:1, 0], gaps[apart].ravel(), kept[-1:, 1]]).reshape(-1, 2)
+
+
+class Version1RuleSet(RuleSet):
+    """Release 0.1.0 did not classify beats, and its reviews were signed under these rules."""
+
+    classifies_beats = False
+    ectopic_classes = ()
+    finds_flutter = False
+
+    added_beat_class = BeatClass.UNKNOWN
+    p_af_is_of_one_stage = True
+
+    def classification(self) -> Classification:
+        return uniform_classification(len(self.analysis.beats_s), BeatClass.UNKNOWN)
+
+    def detected_labels(self, in_force: Sequence[Edit]) -> Timeline:
+        return self.analysis.labels
+
+    def with_ectopy(self, labels: Timeline, beats_s: Floats, classes: Ints) -> Timeline:
+        return labels
+
+    def clinical_runs(self, labels: Timeline, statuses: Timeline, ectopy: Runs) -> list[Episode]:
+        return episodes.unbroken_runs(labels)
+
+    def ventricular_spans(self, signal: Timeline, ectopy: Runs) -> list[tuple[float, float]]:
+        return []
+
+    def pauses_and_low_rates(
+        self, beats_s: Floats, signal: Timeline, limits: Limits
+    ) -> list[Finding]:
+        """P waves may be among these beats, so a flat line is only a possible asystole."""
+        return [
+            *rules.find_pauses(beats_s, signal, limits, longest_flat_s=0),
+            *rules.low_rates(beats_s, signal, limits, not_during=()),
+        ]
+
+    def high_rates(self, beats_s: Floats, trusted_rr_s: Floats, limits: Limits) -> list[Finding]:
+        return []
+
+    def av_blocks(
+        self, beats_s: Floats, classes: Ints, shown: Timeline, suspected: Timeline
+    ) -> list[Finding]:
+        """Find the regular-RR AF that has three slow intervals in a row."""
+        slow = []
+        for span in shown.where([Label.AF_REGULAR.code]):
+            rr_s = np.diff(beats_s[slice(*np.searchsorted(beats_s, span))])
+            if (np.diff(runs(rr_s > 60 / rules.ESCAPE_PER_MINUTE)) >= 3).any():
+                slow.append(span)
+        return rules.joined(Kind.AV_BLOCK, slow)
+
+    def uncertain_spans(self, nearly_af: Timeline) -> Floats:
+        return nearly_af.where([1])
+
+
+def rule_set_for(analysis: Analysis) -> RuleSet:
+    """Return the rules of the release that made an analysis.
+
+    An analysis that has not begun has no classes either, and so claims as little as version 1's.
+    """
+    return RuleSet(analysis) if analysis.classification else Version1RuleSet(analysis)
+
+
+def uniform_classification(count: int, beat_class: BeatClass) -> Classification:
+    """Give a number of beats one class, no template and no doubt."""
+    zeros = np.zeros(count, np.float16)
+    classes = np.full(count, beat_class.code, np.int8)
+    return Classification(classes, np.full(count, NO_TEMPLATE, np.int16), zeros, zeros)
