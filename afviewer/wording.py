@@ -8,9 +8,7 @@ from datetime import time
 from afviewer.labels import BeatClass, Label
 from afviewer.timeline import INSTANT_S
 
-Row = tuple[str, str]  # a name and its value
-
-DAY_S = 86_400
+HOUR_S, DAY_S = 3600, 86_400
 _TICKS_S: tuple[int, ...] = (1, 2, 5, 10, 30)
 _TICKS_S += tuple(60 * n for n in (1, 2, 5, 10, 30, 60, 120, 180, 360, 720))
 _TICKS_S += tuple(DAY_S * n for n in (1, 2, 7))
@@ -109,4 +107,5 @@ class Clock:
 
 
 def clipped(words: str, length: int) -> str:
+    """Shorten a text to a number of characters, with an ellipsis if anything is cut."""
     return words if len(words) <= length else f"{words[: length - 1]}…"

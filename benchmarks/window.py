@@ -61,7 +61,7 @@ def ours(header: Path, launched: float) -> dict[str, float]:
             or (window.workspace.drawn and not (session.autosave.pending or session.aids.busy))
         ),
     )
-    view, (relabel,) = session.view, (a for a in window.menus.commands if a.text() == "Flutter")
+    view, relabel = session.view, window.menus.action("relabel_as_flutter")
     figures = {
         "Launch to first trace, s": painted[0] - launched,
         "Longest stall during analysis and aids, ms": longest_ms(turns),

@@ -13,6 +13,7 @@ from afviewer.export import FORMATS, exported
 from afviewer.export.csv_tables import write_table
 from afviewer.files import is_writable
 from afviewer.inference.chunks import default_thread_count
+from afviewer.presentation.summary import summary_lines
 from afviewer.review.storage.locations import user_folder
 
 SUMMARY = "afviewer-summary.csv"
@@ -90,7 +91,7 @@ def show(outcome: Outcome) -> bool:
         saved = f"{'Analysed before:' if outcome.skipped else 'Saved'} {outcome.review_path}"
         lines = [
             f"{outcome.path} (synthetic)" if outcome.synthetic else str(outcome.path),
-            *outcome.summary.lines(),
+            *summary_lines(outcome.summary),
             saved,
             *(f"Exported {path}" for path in outcome.exports),
         ]

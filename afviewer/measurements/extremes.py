@@ -1,5 +1,6 @@
 """The lowest and highest rates and the longest interval, as places that a reader can check."""
 
+from enum import Enum, auto
 from typing import NamedTuple
 
 from afviewer.dsp.grid import SEGMENT_S
@@ -8,9 +9,21 @@ from afviewer.measurements.rates import heart_rates
 from afviewer.review.state import State
 
 
+class ExtremeKind(Enum):
+    """A recording has at most one extreme of each kind."""
+
+    LOWEST_RATE_OUTSIDE_AF = auto()
+    HIGHEST_RATE_OUTSIDE_AF = auto()
+    LOWEST_RATE_IN_AF = auto()
+    HIGHEST_RATE_IN_AF = auto()
+    LONGEST_RR = auto()
+
+
 class Extreme(NamedTuple):
-    title: str
-    value: str
+    """An extreme is a value together with the span in which it was measured."""
+
+    kind: ExtremeKind
+    value: float  # in beats a minute, or for an RR interval in seconds
     start_s: float
     end_s: float
 
@@ -22,25 +35,23 @@ class Extreme(NamedTuple):
     def middle_s(self) -> float:
         return (self.start_s + self.end_s) / 2
 
-    def __str__(self) -> str:
-        return f"{self.title}, {self.value}"
-
 
 def extremes(state: State) -> list[Extreme]:
+    """Return the extremes that can be measured, in the order of their kinds."""
     found = []
-    for in_af, where in ((False, "outside AF"), (True, "in AF")):
+    for in_af, lowest, highest in (
+        (False, ExtremeKind.LOWEST_RATE_OUTSIDE_AF, ExtremeKind.HIGHEST_RATE_OUTSIDE_AF),
+        (True, ExtremeKind.LOWEST_RATE_IN_AF, ExtremeKind.HIGHEST_RATE_IN_AF),
+    ):
         if rates := heart_rates(state, in_af):
-            found.append(_of_rate(state, f"Lowest rate {where}", rates.lowest, rates.lowest_at_s))
+            found.append(_of_rate(state, lowest, rates.lowest, rates.lowest_at_s))
         if rates and rates.highest > rates.lowest:
-            found.append(
-                _of_rate(state, f"Highest rate {where}", rates.highest, rates.highest_at_s)
-            )
+            found.append(_of_rate(state, highest, rates.highest, rates.highest_at_s))
     if span := longest_rr(state):
-        found.append(Extreme("Longest RR", f"{span[1] - span[0]:.2f} s", *span))
+        found.append(Extreme(ExtremeKind.LONGEST_RR, span[1] - span[0], *span))
     return found
 
 
-def _of_rate(state: State, title: str, per_minute: float, time_s: float) -> Extreme:
+def _of_rate(state: State, kind: ExtremeKind, per_minute: float, time_s: float) -> Extreme:
     start_s = time_s // SEGMENT_S * SEGMENT_S
-    end_s = min(start_s + SEGMENT_S, state.duration_s)
-    return Extreme(title, f"{per_minute:.0f}/min", start_s, end_s)
+    return Extreme(kind, per_minute, start_s, min(start_s + SEGMENT_S, state.duration_s))

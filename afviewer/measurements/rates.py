@@ -24,12 +24,6 @@ class Rates:
     highest: float
     highest_at_s: float
 
-    @property
-    def span(self) -> str:
-        """In words, to follow the mean. Nothing if all segments have one rate."""
-        low, high = f"{self.lowest:.0f}", f"{self.highest:.0f}"
-        return "" if low == high else f", from {low} to {high}"
-
 
 def rates_between(state: State, edges_s: Floats, least_covered: float = _LEAST_COVERED) -> Floats:
     """The mean rate between each pair of neighbouring edges; NaN where too little is known."""

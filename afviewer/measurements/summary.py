@@ -7,11 +7,11 @@ from typing import Self
 
 from afviewer.labels import AF_CODES, BeatClass, Label, Status
 from afviewer.measurements.ectopy import class_counts
+from afviewer.review.findings.finding import Category
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.state import State
 from afviewer.timeline import INSTANT_S, Timeline
-from afviewer.wording import UNCLASSIFIED, counted, duration, percent
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +28,7 @@ class Summary:
     short_runs: int
     longest_s: float
     findings: Counter[Kind]
-    finding_titles: Counter[str]  # with the readers' diagnoses
+    categories: Counter[Category]  # the same findings, with the readers' diagnoses
     beats: dict[BeatClass, int] | None  # None if they are not classified
 
     @classmethod
@@ -50,7 +50,7 @@ class Summary:
             short_runs=len(state.clinical_runs) - len(episodes),
             longest_s=max((episode.duration_s for episode in episodes), default=0.0),
             findings=Counter(finding.kind for finding in state.findings),
-            finding_titles=Counter(finding.title for finding in state.findings),
+            categories=Counter(finding.category for finding in state.findings),
             beats=class_counts(state),
         )
 
@@ -58,52 +58,6 @@ class Summary:
     def burden(self) -> float | None:
         """AF's share of the analysed time; None if nothing could be read."""
         return self.af_s / self.analysed_s if self.analysed_s > 0 else None
-
-    def headline(self, separator: str = ", ") -> str:
-        if self.burden is None:
-            return "No readable ECG"
-        parts = [f"AF burden {percent(self.burden)}", counted(self.episodes, "episode")]
-        if self.short_runs:
-            parts.append(counted(self.short_runs, "short run"))
-        if self.regular_stretches:
-            parts.append(f"{self.regular_stretches} regular-RR")
-        if self.flutter_s:
-            parts.append(f"flutter {duration(self.flutter_s, brief=True)}")
-        if self.findings[Kind.ATRIA_UNCLEAR]:
-            parts.append("atrial rhythm unclear")
-        return separator.join(parts)
-
-    def progress(self) -> str:
-        singly = percent((self.reviewed_s - self.in_bulk_s) / self.duration_s)
-        in_bulk = percent(self.in_bulk_s / self.duration_s)
-        return (
-            f"Reviewed {singly}, and {in_bulk} in bulk" if self.in_bulk_s else f"Reviewed {singly}"
-        )
-
-    def ectopy(self, separator: str = ", ") -> str:
-        if self.beats is None:
-            return "beats not classified"
-        shown = (BeatClass.VENTRICULAR, BeatClass.SUPRAVENTRICULAR, BeatClass.PACED)
-        counts = ((c, self.beats[c]) for c in shown if self.beats[c] or c is not BeatClass.PACED)
-        return separator.join(f"{count:,} {c.letter}" for c, count in counts)
-
-    def lines(self) -> list[str]:
-        noise_s = self.duration_s - self.analysed_s
-        lines = [
-            self.headline(),
-            f"Analysed {duration(self.analysed_s)}, with {duration(noise_s)} of noise left out"
-            if noise_s > 0.05
-            else f"Analysed {duration(self.analysed_s)}",
-        ]
-        if self.beats is None:
-            lines.append(UNCLASSIFIED)
-        elif total := sum(self.beats.values()):
-            lines.append(f"{counted(total, 'beat')}: {self.ectopy()}")
-        if self.episodes:
-            lines.append(f"Longest episode {duration(self.longest_s)}")
-        if self.regular_af_s:
-            lines.append(f"Regular-RR AF {duration(self.regular_af_s)}")
-        return lines + [f"Look at: {title} ({n})" for title, n in self.finding_titles.items()]
 
 
 def covered_s(state: State, changes: Iterable[Change]) -> float:

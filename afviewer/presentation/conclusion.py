@@ -5,8 +5,8 @@ from afviewer.measurements.ectopy import Ectopy, findings_of_class, is_hidden_by
 from afviewer.measurements.pauses import longest_rr, pauses, possible_asystoles
 from afviewer.measurements.rates import heart_rates
 from afviewer.measurements.summary import Summary, unclear_s
-from afviewer.presentation.figures.findings import by_title, extent, unseen
-from afviewer.presentation.figures.rhythm import rhythm_at
+from afviewer.presentation.figures.findings import by_category, count_unseen, extent
+from afviewer.presentation.figures.rhythm import rate_range, rhythm_at
 from afviewer.review.findings.runs import ECTOPIC
 from afviewer.review.state import State
 from afviewer.wording import counted, duration, percent
@@ -59,7 +59,7 @@ def _atria(state: State, summary: Summary) -> list[str]:
 def _rates(state: State) -> list[str]:
     sentences = []
     if rates := heart_rates(state):
-        spread = rates.span and f"{rates.span} over 10 s"
+        spread = rate_range(rates) and f"{rate_range(rates)} over 10 s"
         sentences.append(f"Mean rate {rates.mean:.0f}/min{spread}.")
     if heart_rates(state, in_af=False) and (rates := heart_rates(state, in_af=True)):
         sentences.append(f"Mean rate in AF {rates.mean:.0f}/min.")
@@ -91,9 +91,10 @@ def _beats(state: State, summary: Summary) -> list[str]:
 
 def _findings(state: State) -> list[str]:
     return [
-        f"{title.removesuffix('?')}{' (not yet confirmed)' if unseen(state, found) else ''}: "
+        f"{category.title.removesuffix('?')}"
+        f"{' (not yet confirmed)' if count_unseen(state, found) else ''}: "
         f"{extent(state, found)}."
-        for title, found in by_title(state).items()
+        for category, found in by_category(state).items()
     ]
 
 

@@ -1,4 +1,4 @@
-"""Which strips the report shows."""
+"""Which strips the report shows, and their captions."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,8 +8,8 @@ import numpy as np
 
 from afviewer.labels import Label
 from afviewer.measurements.ectopy import Ectopy
-from afviewer.measurements.extremes import extremes
-from afviewer.presentation.figures.findings import by_title
+from afviewer.measurements.extremes import Extreme, ExtremeKind, extremes
+from afviewer.presentation.figures.findings import by_category
 from afviewer.presentation.figures.rhythm import rhythm_at
 from afviewer.presentation.tables import standing_flags
 from afviewer.review.findings.runs import ECTOPIC
@@ -18,6 +18,13 @@ from afviewer.wording import clipped, duration
 
 _SAME_PLACE_S = 2.5
 _EPISODES_SHOWN, _REGULAR_SHOWN, _FINDINGS_SHOWN, _NOTES_SHOWN = 3, 2, 2, 8
+_EXTREME_CAPTIONS = {
+    ExtremeKind.LOWEST_RATE_OUTSIDE_AF: "Lowest rate outside AF, {:.0f}/min",
+    ExtremeKind.HIGHEST_RATE_OUTSIDE_AF: "Highest rate outside AF, {:.0f}/min",
+    ExtremeKind.LOWEST_RATE_IN_AF: "Lowest rate in AF, {:.0f}/min",
+    ExtremeKind.HIGHEST_RATE_IN_AF: "Highest rate in AF, {:.0f}/min",
+    ExtremeKind.LONGEST_RR: "Longest RR, {:.2f} s",
+}
 
 
 class Moment(NamedTuple):
@@ -33,14 +40,19 @@ def moments(state: State) -> list[Moment]:
             *(Moment(f"Picked by the reviewer: {rhythm_at(state, s)}", s) for s in state.picked_s),
             *_findings(state),
             *_rhythms(state),
-            *(Moment(str(extreme), extreme.middle_s) for extreme in extremes(state)),
+            *(Moment(extreme_caption(extreme), extreme.middle_s) for extreme in extremes(state)),
             *_notes(state),
         ]
     )
 
 
+def extreme_caption(extreme: Extreme) -> str:
+    """Name an extreme of rate or RR, and give its value."""
+    return _EXTREME_CAPTIONS[extreme.kind].format(extreme.value)
+
+
 def _findings(state: State) -> Iterator[Moment]:
-    shown = [f for found in by_title(state).values() for f in found[:_FINDINGS_SHOWN]]
+    shown = [f for found in by_category(state).values() for f in found[:_FINDINGS_SHOWN]]
     for beat_class in ECTOPIC:
         if (ectopy := Ectopy.of(state, beat_class)).runs:
             named = {replace(f, diagnosis=None): f for f in state.findings}

@@ -14,6 +14,7 @@ from afviewer.export.report import strips, write_report
 from afviewer.measurements.rates import heart_rates
 from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.moments import moments
+from afviewer.presentation.rows import as_pairs
 from afviewer.presentation.tables import period_rows
 from afviewer.records import Lead, Recording
 from afviewer.records.recording import recording_from_arrays
@@ -24,7 +25,7 @@ from afviewer.review.state import State
 def test_page_one_has_the_windows_own_figures_and_is_a_draft_until_signed(saved, export):
     review, draft = Review.load(saved), pdf_pages(export("pdf", "a.pdf"))
     assert all("DRAFT" in page for page in draft)
-    for name, value in figure_rows(review.state):
+    for name, value in as_pairs(figure_rows(review.state)):
         assert f"{name} {value}" in draft[0]
     assert "23:59:40 dizzy & <i>faint AF, " in draft[0]
     assert "(Ann <b>Lee 43.3%)" in draft[0]

@@ -12,6 +12,7 @@ from afviewer.measurements.ectopy import Ectopy, class_counts
 from afviewer.measurements.pauses import longest_rr
 from afviewer.measurements.rates import heart_rates
 from afviewer.presentation.figures import figure_rows
+from afviewer.presentation.rows import as_pairs
 from afviewer.review.beats import reclassification, splitting_off
 from afviewer.review.templates import templates_of
 
@@ -103,4 +104,4 @@ def test_beats_that_are_picked_out_or_split_off_leave_their_template():
 def test_an_analysis_without_classes_says_that_it_did_not_look():
     review = Review(made_up_analysis())
     assert set(review.beats().classes) == {"unknown"}
-    assert "not classified" in dict(figure_rows(review.state))["Ectopy and pacing"]
+    assert "not classified" in dict(as_pairs(figure_rows(review.state)))["Ectopy and pacing"]

@@ -8,17 +8,19 @@ from support import with_classes
 
 from afviewer import Label, Review
 from afviewer.analysis import Signal
-from afviewer.measurements.extremes import extremes
+from afviewer.measurements.extremes import ExtremeKind, extremes
 from afviewer.measurements.summary import Summary
 from afviewer.presentation.conclusion import draft_conclusion
 from afviewer.presentation.figures import figure_rows
+from afviewer.presentation.rows import as_pairs
+from afviewer.presentation.summary import review_progress
 from afviewer.review import decisions
 from afviewer.review.findings.diagnoses import Diagnosis
 from afviewer.review.worklist import worklist
 
 
 def rows(review):
-    return dict(figure_rows(review.state))
+    return dict(as_pairs(figure_rows(review.state)))
 
 
 def name(review, diagnosis):
@@ -94,8 +96,8 @@ def test_the_next_extreme_takes_the_place_of_one_that_is_rejected():
     rr_s = [1] * 30 + [0.5] * 20 + [1] * 30 + [0.8] * 25 + [1] * 30 + [4] + [1] * 30 + [2.5, 1]
     review = Review(with_classes("N" * len(rr_s), rr_s))
     assert (rows(review)["Highest rate"][:3], rows(review)["Longest RR"][:4]) == ("114", "4.00")
-    for title in ("Highest rate outside AF", "Longest RR"):
-        (extreme,) = (each for each in extremes(review.state) if each.title == title)
+    for kind in (ExtremeKind.HIGHEST_RATE_OUTSIDE_AF, ExtremeKind.LONGEST_RR):
+        (extreme,) = (each for each in extremes(review.state) if each.kind is kind)
         review.apply(decisions.rejection(review.state, extreme.span))
     assert (rows(review)["Highest rate"][:3], rows(review)["Longest RR"][:4]) == ("75/", "2.50")
     assert rows(review)["Dismissed by the reader"] == "Pause (1)"
@@ -125,7 +127,7 @@ def test_time_that_was_looked_at_is_told_from_time_accepted_in_bulk():
     review = Review(with_classes("N" * 99))
     review.accept(0, 10, "AB")
     review.apply(decisions.acceptance_of_rest(review, worklist(review.state)), "AB")
-    assert Summary.of(review.state).progress() == "Reviewed 10.0%, and 90.0% in bulk"
+    assert review_progress(Summary.of(review.state)) == "Reviewed 10.0%, and 90.0% in bulk"
     assert rows(review)["Reviewed"].startswith("10.0% of the recording item by item, and 90.0% ")
 
 

@@ -1,7 +1,7 @@
 """The first page, which says it all in short. What is too long for it follows on the next."""
 
 from collections.abc import Sequence
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 from reportlab.lib.units import mm
 from reportlab.platypus import Flowable, Spacer
@@ -14,11 +14,12 @@ from afviewer.presentation.figures.beats import beat_rows, rate_rows
 from afviewer.presentation.figures.findings import finding_rows
 from afviewer.presentation.figures.readers import reader_rows
 from afviewer.presentation.figures.rhythm import rhythm_rows
+from afviewer.presentation.rows import Row
 from afviewer.presentation.tables import symptom_rows
 from afviewer.records.patient import FIELD_TITLES
 from afviewer.review.log.edits import Edit
 from afviewer.review.log.signing import Signature
-from afviewer.wording import Row, clipped, duration
+from afviewer.wording import clipped, duration
 
 _LEFT, _GUTTER = 80 * mm, 5 * mm
 _SYMPTOMS, _LONGEST_NAME, _LONGEST_VALUE = 4, 56, 170
@@ -40,7 +41,6 @@ class PageOne:
         state, rows, self.left_over = self._state, self._rows, []
         columns = [_LEFT + _GUTTER, width - _LEFT - _GUTTER]
         conclusion = self._conclusion()  # first, so that its rest is the first to follow
-        alarms = [f.title for f in state.findings if f.kind.traits.urgent or f.diagnosis]
         clinic = [text(clipped(line, 120), 9) for line in self._options.heading.splitlines()[:4]]
         return [
             side_by_side([[text("Holter report", 16, bold=True), clinic]], columns),
@@ -54,7 +54,7 @@ class PageOne:
             heading("Ectopy and pacing"),
             pairs(rows[beat_rows], width),
             heading("Findings"),
-            pairs(rows[finding_rows], width, alarms=alarms),
+            pairs(rows[finding_rows], width),
             *self._symptoms(width),
             heading("Trend"),
             trend(state, width),
@@ -65,18 +65,28 @@ class PageOne:
         ]
 
     def _fitted(self, title: str, rows: Sequence[Row], most: int | None = None) -> list[Row]:
-        short = [(clipped(a, _LONGEST_NAME), clipped(b, _LONGEST_VALUE)) for a, b in rows[:most]]
+        short = [
+            replace(
+                row,
+                title=clipped(row.title, _LONGEST_NAME),
+                value=clipped(row.value, _LONGEST_VALUE),
+            )
+            for row in rows[:most]
+        ]
         if short == list(rows):
             return short
         self.left_over += [heading(f"{title}, in full"), pairs(rows)]
-        return [*short, (f"{len(rows)} in all" if most else "", "The next pages have it in full.")]
+        return [
+            *short,
+            Row(f"{len(rows)} in all" if most else "", "The next pages have it in full."),
+        ]
 
     def _patient(self) -> list[Row]:
         if self._options.anonymous:
-            return [("Patient", "anonymous")]
+            return [Row("Patient", "anonymous")]
         values = {name: getattr(self._state.patient, name) for name in FIELD_TITLES}
         return [
-            (FIELD_TITLES[name], value or "not given")
+            Row(FIELD_TITLES[name], value or "not given")
             for name, value in values.items()
             if name in _ALWAYS_SHOWN
         ]
@@ -87,17 +97,17 @@ class PageOne:
         start = f"{source.start:%Y-%m-%d} {start}" if source.start else start
         length = f"{duration(source.duration_s)}; leads {', '.join(source.leads)}"
         rows = [
-            ("Recording", f"{source.path.name}; {length}"),
-            ("Start", start or "not recorded, so times count from 0"),
+            Row("Recording", f"{source.path.name}; {length}"),
+            Row("Start", start or "not recorded, so times count from 0"),
             *(
-                (title, getattr(state.patient, name))
+                Row(title, getattr(state.patient, name))
                 for name, title in FIELD_TITLES.items()
                 if name not in _ALWAYS_SHOWN
             ),
-            ("Warnings", " ".join(source.warnings)),
-            ("Basis", "REVIEWED TIME ONLY: AF in the rest is left out" * state.reviewed_only),
+            Row("Warnings", " ".join(source.warnings)),
+            Row("Basis", "REVIEWED TIME ONLY: AF in the rest is left out" * state.reviewed_only),
         ]
-        return self._fitted("Recording", [row for row in rows if row[1]])
+        return self._fitted("Recording", [row for row in rows if row.value])
 
     def _symptoms(self, width: float) -> list[Flowable]:
         rows = self._fitted("Rhythm at symptoms", symptom_rows(self._state), _SYMPTOMS)
@@ -119,17 +129,17 @@ class PageOne:
             "not signed: edited since the last sign-off" if state.last_signature else "not signed"
         )
         hashes = " ".join(digest[:8] for digest in provenance.get("models", {}).values())
-        rows = [("Signed by", self._who(state.signature) if state.signature else unsigned)]
+        rows = [Row("Signed by", self._who(state.signature) if state.signature else unsigned)]
         if handed := state.pre_read:
             note = handed.changes[0].text
             rows += self._fitted(
-                "Pre-read", [("Pre-read by", self._who(handed) + (note and f": {note}"))]
+                "Pre-read", [Row("Pre-read by", self._who(handed) + (note and f": {note}"))]
             )
         rows += [
             *self._rows[reader_rows],
-            ("Detector", f"afviewer {provenance.get('afviewer', '')}, models {hashes}"),
+            Row("Detector", f"afviewer {provenance.get('afviewer', '')}, models {hashes}"),
         ]
-        return [*rows, ("Note", STAND_IN_NOTE)] if needs_stand_ins(self._all_words()) else rows
+        return [*rows, Row("Note", STAND_IN_NOTE)] if needs_stand_ins(self._all_words()) else rows
 
     def _who(self, step: Signature | Edit) -> str:
         when = "" if self._options.anonymous else f", {step.time:%Y-%m-%d %H:%M %z}"
@@ -149,7 +159,7 @@ def _two_tables(
 ) -> Flowable:
     tables = [
         pairs(left, _LEFT, 24 * mm),
-        pairs(right, columns[1], right_names, stress="AF burden"),
+        pairs(right, columns[1], right_names),
     ]
     return side_by_side([tables], columns)
 

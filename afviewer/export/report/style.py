@@ -9,7 +9,7 @@ from reportlab.platypus import LongTable, Table
 
 from afviewer.export.report.typesetting import BOLD, FONT, INK, text
 from afviewer.labels import BeatClass, Label
-from afviewer.wording import Row
+from afviewer.presentation.rows import Row, RowId
 
 WIDTH = 180 * mm
 RULE = HexColor("#c9ced6")
@@ -31,17 +31,14 @@ _TOP_LEFT: list[Any] = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("LEFTPADDING", (0,
 _TOP_LEFT.append(("FONT", (0, 0), (-1, -1), FONT))  # or the PDF names one that is not embedded
 
 
-def pairs(
-    rows: Sequence[Row],
-    width: float = WIDTH,
-    name_width: float = 50 * mm,
-    stress: str = "",
-    alarms: Sequence[str] = (),
-) -> Table:
-    """Names and their values. The value of `stress` is bold, and the names in `alarms` are red."""
+def pairs(rows: Sequence[Row], width: float = WIDTH, name_width: float = 50 * mm) -> Table:
+    """Lay out titles and their values. The AF burden is bold, and an alarming title is red."""
     cells = [
-        [text(name, bold=True, alarm=name in alarms), text(value, bold=name == stress)]
-        for name, value in rows
+        [
+            text(row.title, bold=True, alarm=row.alarming),
+            text(row.value, bold=row.id is RowId.AF_BURDEN),
+        ]
+        for row in rows
     ]
     style: list[Any] = [*_TOP_LEFT, ("LINEBELOW", (0, 0), (-1, -1), 0.3, RULE)]
     style += [(f"{side}PADDING", (0, 0), (-1, -1), 1.5) for side in ("TOP", "BOTTOM", "RIGHT")]

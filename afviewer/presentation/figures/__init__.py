@@ -4,8 +4,8 @@ from afviewer.presentation.figures.beats import beat_rows, rate_rows
 from afviewer.presentation.figures.findings import finding_rows
 from afviewer.presentation.figures.readers import reader_rows
 from afviewer.presentation.figures.rhythm import rhythm_rows
+from afviewer.presentation.rows import Row
 from afviewer.review.state import State
-from afviewer.wording import Row
 
 
 def figure_rows(state: State) -> list[Row]:

@@ -6,10 +6,16 @@ from afviewer.measurements.hrv import LEAST_NN_S, LEAST_NN_SHARE, variability
 from afviewer.measurements.pauses import longest_rr, pauses, possible_asystoles
 from afviewer.measurements.rates import heart_rates, listed_svt_runs
 from afviewer.measurements.summary import Summary
+from afviewer.presentation.rows import Row, RowId
 from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.runs import ECTOPIC
 from afviewer.review.state import State
-from afviewer.wording import BEAT_TITLES, UNCLASSIFIED, Row, counted, duration, percent
+from afviewer.wording import BEAT_TITLES, UNCLASSIFIED, counted, duration, percent
+
+_ECTOPY_IDS = {
+    BeatClass.VENTRICULAR: RowId.VENTRICULAR_BEATS,
+    BeatClass.SUPRAVENTRICULAR: RowId.SUPRAVENTRICULAR_BEATS,
+}
 
 
 def rate_rows(state: State) -> list[Row]:
@@ -17,25 +23,34 @@ def rate_rows(state: State) -> list[Row]:
     excluded_s = summary.duration_s - summary.analysed_s
     excluded = duration(excluded_s) if excluded_s > 0.05 else "none"
     rows = [
-        ("Analysed", f"{duration(summary.analysed_s)}; excluded: {excluded}"),
-        ("Beats", f"{len(state.beats.times_s):,}"),
+        Row("Analysed", f"{duration(summary.analysed_s)}; excluded: {excluded}", RowId.ANALYSED),
+        Row("Beats", f"{len(state.beats.times_s):,}", RowId.BEATS),
     ]
     if rates := heart_rates(state):
-        rows.append(("Mean rate", f"{rates.mean:.0f}/min"))
+        rows.append(Row("Mean rate", f"{rates.mean:.0f}/min", RowId.MEAN_RATE))
     if rates and len(state.analysis.edges_s) > 2:  # one segment has no extremes
         peak = max((run.per_minute for run in listed_svt_runs(state)), default=0)
         in_run = f"; {peak:.0f}/min in a run" if peak >= rates.highest + 1 else ""
         rows += [
-            ("Lowest rate", f"{rates.lowest:.0f}/min over 10 s, at {at(rates.lowest_at_s)}"),
-            (
+            Row(
+                "Lowest rate",
+                f"{rates.lowest:.0f}/min over 10 s, at {at(rates.lowest_at_s)}",
+                RowId.LOWEST_RATE,
+            ),
+            Row(
                 "Highest rate",
                 f"{rates.highest:.0f}/min over 10 s, at {at(rates.highest_at_s)}{in_run}",
+                RowId.HIGHEST_RATE,
             ),
         ]
     if longest := longest_rr(state):
         rows += [
-            ("Longest RR", f"{longest[1] - longest[0]:.2f} s, at {at(longest[0])}"),
-            ("Pauses", _pauses(state)),
+            Row(
+                "Longest RR",
+                f"{longest[1] - longest[0]:.2f} s, at {at(longest[0])}",
+                RowId.LONGEST_RR,
+            ),
+            Row("Pauses", _pauses(state), RowId.PAUSES),
         ]
     return rows
 
@@ -43,29 +58,35 @@ def rate_rows(state: State) -> list[Row]:
 def beat_rows(state: State) -> list[Row]:
     total = len(state.beats.times_s)
     if not state.rules.classifies_beats:
-        return [("Ectopy and pacing", f"Not looked for. {UNCLASSIFIED}")]
+        return [Row("Ectopy and pacing", f"Not looked for. {UNCLASSIFIED}", RowId.ECTOPY_UNKNOWN)]
     if total == 0:
-        return [("Ectopy and pacing", "unknown, as no beat could be read")]
-    rows = [(f"{BEAT_TITLES[c]} beats", _ectopy(state, c, total)) for c in ECTOPIC]
-    return [*rows, ("Paced beats", _share(state, BeatClass.PACED, total))]
+        return [Row("Ectopy and pacing", "unknown, as no beat could be read", RowId.ECTOPY_UNKNOWN)]
+    rows = [
+        Row(f"{BEAT_TITLES[c]} beats", _ectopy(state, c, total), _ECTOPY_IDS[c]) for c in ECTOPIC
+    ]
+    return [*rows, Row("Paced beats", _share(state, BeatClass.PACED, total), RowId.PACED_BEATS)]
 
 
 def variability_rows(state: State) -> list[Row]:
     if not state.rules.classifies_beats:
-        return [("Withheld", UNCLASSIFIED)]
+        return [Row("Withheld", UNCLASSIFIED, RowId.HRV_WITHHELD)]
     if not (found := variability(state)):
         reason = (
             f"There is too little sinus rhythm. It takes {LEAST_NN_S // 60} minutes of normal "
             f"beats in a row, and {LEAST_NN_SHARE:.0%} of the readable time."
         )
-        return [("Withheld", reason)]
+        return [Row("Withheld", reason, RowId.HRV_WITHHELD)]
     sdann = "withheld under 30 min" if found.sdann_ms is None else f"{found.sdann_ms:.0f} ms"
     return [
-        ("SDNN", f"{found.sdnn_ms:.0f} ms"),
-        ("SDANN", sdann),
-        ("RMSSD", f"{found.rmssd_ms:.0f} ms"),
-        ("pNN50", percent(found.pnn50)),
-        ("Basis", f"{counted(found.nn_count, 'NN interval')}, {duration(found.nn_s)}"),
+        Row("SDNN", f"{found.sdnn_ms:.0f} ms", RowId.SDNN),
+        Row("SDANN", sdann, RowId.SDANN),
+        Row("RMSSD", f"{found.rmssd_ms:.0f} ms", RowId.RMSSD),
+        Row("pNN50", percent(found.pnn50), RowId.PNN50),
+        Row(
+            "Basis",
+            f"{counted(found.nn_count, 'NN interval')}, {duration(found.nn_s)}",
+            RowId.HRV_BASIS,
+        ),
     ]
 
 

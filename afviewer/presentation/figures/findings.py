@@ -3,39 +3,51 @@
 from collections import Counter, defaultdict
 
 from afviewer.measurements.summary import Summary
-from afviewer.review.findings.finding import Finding
+from afviewer.presentation.rows import Row, RowId
+from afviewer.review.findings.finding import Category, Finding
 from afviewer.review.log.edits import Action
 from afviewer.review.state import State
-from afviewer.wording import Row, counted, duration, tally
+from afviewer.wording import counted, duration, tally
 
 
 def finding_rows(state: State) -> list[Row]:
-    rows = [(title, _described(state, found)) for title, found in by_title(state).items()]
+    rows = [
+        Row(category.title, _described(state, found), RowId.FINDING, category.is_alarming)
+        for category, found in by_category(state).items()
+    ]
     dismissed = Counter(
         f.title
         for f in state.all_findings
         if state.verdict(f.kind, f.start_s, f.end_s) is Action.DISMISS
     )
-    rows = rows or [("Pauses and urgent findings", _none(state, bool(dismissed)))]
+    rows = rows or [
+        Row("Pauses and urgent findings", _none(state, bool(dismissed)), RowId.NO_FINDINGS)
+    ]
     if dismissed:
-        rows.append(("Dismissed by the reader", tally(dismissed)))
+        rows.append(Row("Dismissed by the reader", tally(dismissed), RowId.DISMISSED))
     if count := len(state.changes(Action.REJECT_RATE)):
-        rows.append(("Rejected as false", f"{counted(count, 'extreme')} of rate or RR"))
+        rows.append(
+            Row(
+                "Rejected as false",
+                f"{counted(count, 'extreme')} of rate or RR",
+                RowId.REJECTED_EXTREMES,
+            )
+        )
     return rows
 
 
-def by_title(state: State) -> dict[str, list[Finding]]:
-    """The most urgent first, and within each title the longest first."""
+def by_category(state: State) -> dict[Category, list[Finding]]:
+    """Group the findings that stand, the most urgent category first and in each the longest."""
     groups = defaultdict(list)
     for finding in state.findings:
-        groups[finding.title].append(finding)
+        groups[finding.category].append(finding)
     return {
-        title: sorted(found, key=lambda f: (-f.beats, -f.per_minute, f.start_s - f.end_s))
-        for title, found in groups.items()
+        category: sorted(found, key=lambda f: (-f.beats, -f.per_minute, f.start_s - f.end_s))
+        for category, found in groups.items()
     }
 
 
-def unseen(state: State, found: list[Finding]) -> int:
+def count_unseen(state: State, found: list[Finding]) -> int:
     return sum(state.verdict(f.kind, f.start_s, f.end_s) is None for f in found)
 
 
@@ -48,7 +60,7 @@ def extent(state: State, found: list[Finding]) -> str:
 
 
 def _described(state: State, found: list[Finding]) -> str:
-    if count := unseen(state, found):
+    if count := count_unseen(state, found):
         return f"{extent(state, found)}; {count} not yet looked at"
     if found[0].kind.traits.ambiguous and not found[0].diagnosis:
         return f"{extent(state, found)}; seen, but the reader has not said what it is"

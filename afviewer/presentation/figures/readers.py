@@ -4,21 +4,22 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 
 from afviewer.measurements.summary import Summary, covered_s
+from afviewer.presentation.rows import Row, RowId
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.log.replay import changes_of
 from afviewer.review.state import State
 from afviewer.review.worklist import worklist
-from afviewer.wording import Row, percent, tally
+from afviewer.wording import percent, tally
 
 
 def reader_rows(state: State) -> list[Row]:
     """A signature does not close what is still to be looked at."""
     items = worklist(replace(state, reviewed_only=False))
     still_open = Counter(item.title for item in items if not item.done)
-    rows = [("Reviewed", _reviewed(state))]
+    rows = [Row("Reviewed", _reviewed(state), RowId.REVIEWED)]
     if still_open:
-        rows.append(("Not yet looked at", tally(still_open)))
-    return [*rows, ("Limits", str(state.limits))]
+        rows.append(Row("Not yet looked at", tally(still_open), RowId.STILL_OPEN))
+    return [*rows, Row("Limits", str(state.limits), RowId.LIMITS)]
 
 
 def _reviewed(state: State) -> str:

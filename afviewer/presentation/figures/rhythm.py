@@ -1,10 +1,11 @@
 """AF and flutter, in words."""
 
 from afviewer.labels import LABELS, Label
-from afviewer.measurements.rates import FAST_AF_PER_MINUTE, fast_af_s, heart_rates
+from afviewer.measurements.rates import FAST_AF_PER_MINUTE, Rates, fast_af_s, heart_rates
 from afviewer.measurements.summary import Summary, unclear_s
+from afviewer.presentation.rows import Row, RowId
 from afviewer.review.state import State
-from afviewer.wording import Row, counted, duration, percent, title
+from afviewer.wording import counted, duration, percent, title
 
 _NEAR_S = 30
 
@@ -13,7 +14,7 @@ def rhythm_rows(state: State) -> list[Row]:
     summary = Summary.of(state)
     if summary.burden is None:
         reason = "no readable ECG is reviewed" if state.reviewed_only else "no ECG could be read"
-        return [("AF burden", f"unknown, as {reason}")]
+        return [Row("AF burden", f"unknown, as {reason}", RowId.AF_BURDEN)]
     burden = percent(summary.burden)
     burden = f"{burden} ({duration(summary.af_s)})" if summary.af_s else burden
     if state.reviewed_only:
@@ -22,11 +23,19 @@ def rhythm_rows(state: State) -> list[Row]:
         burden = f"{burden}; atrial rhythm unclear for {duration(unclear)}"
     no_flutter = "none found" if state.rules.finds_flutter else "not looked for"
     return [
-        ("AF burden", burden),
-        ("AF episodes", _episodes(state, summary)),
-        ("Regular-RR AF", _time_as(state, Label.AF_REGULAR, "in the burden") or "none found"),
+        Row("AF burden", burden, RowId.AF_BURDEN),
+        Row("AF episodes", _episodes(state, summary), RowId.AF_EPISODES),
+        Row(
+            "Regular-RR AF",
+            _time_as(state, Label.AF_REGULAR, "in the burden") or "none found",
+            RowId.REGULAR_AF,
+        ),
         *(_rates_in_af(state, summary) if summary.af_s else ()),
-        ("Flutter", _time_as(state, Label.FLUTTER, "not in the burden") or no_flutter),
+        Row(
+            "Flutter",
+            _time_as(state, Label.FLUTTER, "not in the burden") or no_flutter,
+            RowId.FLUTTER,
+        ),
     ]
 
 
@@ -46,9 +55,12 @@ def _rates_in_af(state: State, summary: Summary) -> list[Row]:
         return []
     fast_s = fast_af_s(state)
     fast = f"{duration(fast_s)} ({percent(fast_s / summary.af_s)} of AF)" if fast_s else "none"
-    rows = [("Rate in AF", _rates(state, in_af=True)), (f"AF over {FAST_AF_PER_MINUTE}/min", fast)]
+    rows = [
+        Row("Rate in AF", _rates(state, in_af=True), RowId.RATE_IN_AF),
+        Row(f"AF over {FAST_AF_PER_MINUTE}/min", fast, RowId.FAST_AF),
+    ]
     if heart_rates(state, in_af=False):
-        rows.append(("Rate outside AF", _rates(state, in_af=False)))
+        rows.append(Row("Rate outside AF", _rates(state, in_af=False), RowId.RATE_OUTSIDE_AF))
     return rows
 
 
@@ -79,7 +91,13 @@ def _time_as(state: State, label: Label, remark: str) -> str:
     return f"{text}; {duration(suspected_s)} of it only suspected" if suspected_s > 0.05 else text
 
 
+def rate_range(rates: Rates) -> str:
+    """Word the lowest and highest rate so as to follow the mean. It is empty if they are equal."""
+    low, high = f"{rates.lowest:.0f}", f"{rates.highest:.0f}"
+    return "" if low == high else f", from {low} to {high}"
+
+
 def _rates(state: State, in_af: bool) -> str:
     rates = heart_rates(state, in_af)
     assert rates
-    return f"mean {rates.mean:.0f}/min{rates.span}"
+    return f"mean {rates.mean:.0f}/min{rate_range(rates)}"

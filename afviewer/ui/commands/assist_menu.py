@@ -24,14 +24,24 @@ def assist_menu(workspace: Workspace) -> Menu:
     session, aids, groups = workspace.session, workspace.session.aids, workspace.group_review
     hint = partial(session.remarked.emit, "X picks a strip out of a group. A shows the groups.")
     evidence = [
-        Command("Why this call?", "W", workspace.strip.heat.toggle, popup=True),
-        anywhere("Next picture in the evidence", "V", workspace.evidence.next_tab),
+        Command("toggle_heat", "Why this call?", "W", workspace.strip.heat.toggle, popup=True),
+        anywhere(
+            "next_evidence_tab", "Next picture in the evidence", "V", workspace.evidence.next_tab
+        ),
     ]
     grouping = [
-        anywhere("Groups", "A", groups.sort_all),
-        Command("Find more like this", "K", groups.find_alike, popup=True, off_strip=OffStrip.RUN),
-        anywhere("More like your correction", "L", groups.show_suggested),
+        anywhere("show_groups", "Groups", "A", groups.sort_all),
         Command(
+            "find_similar",
+            "Find more like this",
+            "K",
+            groups.find_alike,
+            popup=True,
+            off_strip=OffStrip.RUN,
+        ),
+        anywhere("show_suggestions", "More like your correction", "L", groups.show_suggested),
+        Command(
+            "toggle_pick",
             "Pick a strip out of its group",
             "X",
             hint,
@@ -41,6 +51,7 @@ def assist_menu(workspace: Workspace) -> Menu:
             },
         ),
         Command(
+            "back_to_strip",
             "Back to the strip",
             "Esc",
             session.back_to_strip,
@@ -49,9 +60,14 @@ def assist_menu(workspace: Workspace) -> Menu:
     ]
     against_accepted = partial(aids.find_unusual, reviewed=True)
     searches: list[Command | Submenu] = [
-        anywhere("Second opinion", "J", aids.ask_second_opinion),
-        anywhere("Find unusual beats", "", aids.find_unusual),
-        anywhere("Find unusual beats, against the accepted sinus", "", against_accepted),
+        anywhere("second_opinion", "Second opinion", "J", aids.ask_second_opinion),
+        anywhere("find_unusual_beats", "Find unusual beats", "", aids.find_unusual),
+        anywhere(
+            "find_unusual_against_accepted",
+            "Find unusual beats, against the accepted sinus",
+            "",
+            against_accepted,
+        ),
     ]
     if has_neural_methods():
         searches.append(choice_of("Methods", session.preferences, "neural", _METHODS))

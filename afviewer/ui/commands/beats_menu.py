@@ -14,18 +14,26 @@ def beats_menu(workspace: Workspace) -> Menu:
     session, review = workspace.session, workspace.template_review
     hint = partial(session.remarked.emit, "That is for the templates. U opens them.")
 
-    def among_templates(title: str, keys: str, callback: Callback) -> Command:
+    def among_templates(id: str, title: str, keys: str, callback: Callback) -> Command:
         return Command(
-            title, keys, hint, off_strip=OffStrip.RUN, in_mode={Mode.TEMPLATES: callback}
+            id, title, keys, hint, off_strip=OffStrip.RUN, in_mode={Mode.TEMPLATES: callback}
         )
 
     templates = [
-        anywhere("Templates", "U", review.toggle),
-        among_templates("Open a template into its beats, or close it", "Z", review.toggle_beats),
-        among_templates("Pick its beats up to the cursor", "Ctrl+A", review.pick_up_to_cursor),
+        anywhere("toggle_templates", "Templates", "U", review.toggle),
+        among_templates(
+            "open_template", "Open a template into its beats, or close it", "Z", review.toggle_beats
+        ),
+        among_templates(
+            "pick_beats_to_cursor",
+            "Pick its beats up to the cursor",
+            "Ctrl+A",
+            review.pick_up_to_cursor,
+        ),
     ]
     classes = [
         Command(
+            f"class_as_{beat_class}",
             BEAT_TITLES[beat_class],
             f"Shift+{beat_class.letter}",
             partial(beat_edits.reclassify_at_cursor, session, beat_class),
@@ -37,32 +45,40 @@ def beats_menu(workspace: Workspace) -> Menu:
         )
         for beat_class in BeatClass
     ]
+    to_beat = partial(beat_edits.step_to_beat, session)
     steppers = (
-        (
-            "ventricular beat",
-            "F5",
-            partial(beat_edits.step_to_beat, session, BeatClass.VENTRICULAR),
-        ),
-        (
-            "supraventricular beat",
-            "F6",
-            partial(beat_edits.step_to_beat, session, BeatClass.SUPRAVENTRICULAR),
-        ),
-        ("run", "F7", partial(beat_edits.step_to_run, session)),
+        ("pvc", "ventricular beat", "F5", partial(to_beat, BeatClass.VENTRICULAR)),
+        ("pac", "supraventricular beat", "F6", partial(to_beat, BeatClass.SUPRAVENTRICULAR)),
+        ("run", "run", "F7", partial(beat_edits.step_to_run, session)),
     )
     steps = [
         command
-        for noun, key, step in steppers
+        for target, noun, key, step in steppers
         for command in (
-            Command(f"Next {noun}", key, partial(step, 1)),
-            Command(f"Previous {noun}", f"Shift+{key}", partial(step, -1)),
+            Command(f"next_{target}", f"Next {noun}", key, partial(step, 1)),
+            Command(f"previous_{target}", f"Previous {noun}", f"Shift+{key}", partial(step, -1)),
         )
     ]
     rates = [
-        Command("Next extreme of rate or RR", "F4", partial(extreme_rates.step, session, 1)),
-        Command("Previous extreme", "Shift+F4", partial(extreme_rates.step, session, -1)),
+        Command(
+            "next_extreme",
+            "Next extreme of rate or RR",
+            "F4",
+            partial(extreme_rates.step, session, 1),
+        ),
+        Command(
+            "previous_extreme",
+            "Previous extreme",
+            "Shift+F4",
+            partial(extreme_rates.step, session, -1),
+        ),
         *on_strip_only(
-            Command("Reject it as false", "Shift+Delete", partial(extreme_rates.reject, session))
+            Command(
+                "reject_extreme",
+                "Reject it as false",
+                "Shift+Delete",
+                partial(extreme_rates.reject, session),
+            )
         ),
     ]
     return Menu("&Beats", [templates, classes, steps, rates])

@@ -23,6 +23,9 @@ class OffStrip(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Command:
+    """A command is one thing that a user can do, by its menu entry, its keys or its button."""
+
+    id: str  # by which code finds it, so that the title is free to change
     title: str
     keys: str  # separated by spaces
     callback: Callback
@@ -68,8 +71,8 @@ class Menu(NamedTuple):
     groups: Sequence[Group]  # with a line between them
 
 
-def anywhere(title: str, keys: str, callback: Callback) -> Command:
-    return Command(title, keys, callback, off_strip=OffStrip.RUN)
+def anywhere(id: str, title: str, keys: str, callback: Callback) -> Command:
+    return Command(id, title, keys, callback, off_strip=OffStrip.RUN)
 
 
 def on_strip_only(*commands: Command) -> Group:

@@ -43,36 +43,59 @@ def file_menu(
 
     groups: list[Group] = [
         [
-            anywhere("Open…", "Ctrl+O", opener.browse),
-            anywhere("Open a folder…", "Ctrl+Shift+O", opener.browse_folder),
+            anywhere("open", "Open…", "Ctrl+O", opener.browse),
+            anywhere("open_folder", "Open a folder…", "Ctrl+Shift+O", opener.browse_folder),
             Submenu("Open recent", recent),
-            anywhere("Open from PhysioNet…", "", opener.ask_physionet),
-            anywhere("Open the demo", "", opener.open_demo),
+            anywhere("open_from_physionet", "Open from PhysioNet…", "", opener.ask_physionet),
+            anywhere("open_demo", "Open the demo", "", opener.open_demo),
         ]
     ]
     if workspace:
-        groups += [_saving(workspace), [anywhere("Close", "Ctrl+W", close_recording)]]
-    name = anywhere("Your name…", "", partial(prompts.reviewer, window, preferences))
-    heading = anywhere(
-        "The report's heading…", "", partial(prompts.report_heading, window, preferences)
+        groups += [_saving(workspace), [anywhere("close", "Close", "Ctrl+W", close_recording)]]
+    name = anywhere(
+        "set_reviewer", "Your name…", "", partial(prompts.reviewer, window, preferences)
     )
-    return Menu("&File", [*groups, [name, heading, anywhere("Quit", "Ctrl+Q", window.close)]])
+    heading = anywhere(
+        "set_report_heading",
+        "The report's heading…",
+        "",
+        partial(prompts.report_heading, window, preferences),
+    )
+    return Menu(
+        "&File", [*groups, [name, heading, anywhere("quit", "Quit", "Ctrl+Q", window.close)]]
+    )
 
 
 def _saving(workspace: Workspace) -> Group:
     export = partial(exporting.export_review, workspace)
     return [
         anywhere(
-            "Save the review elsewhere…", "", partial(save_recovery.save_elsewhere, workspace)
+            "save_elsewhere",
+            "Save the review elsewhere…",
+            "",
+            partial(save_recovery.save_elsewhere, workspace),
         ),
         *(
-            anywhere(f"Export {form.title}…", _EXPORT_KEYS.get(name, ""), partial(export, name))
+            anywhere(
+                f"export_{name}",
+                f"Export {form.title}…",
+                _EXPORT_KEYS.get(name, ""),
+                partial(export, name),
+            )
             for name, form in FORMATS.items()
         ),
         anywhere(
-            "Export the report as it was last signed…", "", partial(export, "pdf", as_signed=True)
+            "export_as_signed",
+            "Export the report as it was last signed…",
+            "",
+            partial(export, "pdf", as_signed=True),
         ),
-        anywhere("Export the strip as PNG or SVG…", "", partial(exporting.export_strip, workspace)),
+        anywhere(
+            "export_strip",
+            "Export the strip as PNG or SVG…",
+            "",
+            partial(exporting.export_strip, workspace),
+        ),
         Submenu("Export options", partial(_export_options, workspace.session.preferences)),
     ]
 

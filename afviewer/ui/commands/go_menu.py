@@ -41,17 +41,44 @@ def go_menu(workspace: Workspace) -> Menu:
         }
 
     items = [
-        Command("Next item", "Down N", partial(item, 1), in_mode=by_row(1)),
-        Command("Previous item", "Up P", partial(item, -1), in_mode=by_row(-1)),
-        Command("Onset of the selection", "[", lambda: view.show_time(view.selection.start_s)),
-        Command("End of the selection", "]", lambda: view.show_time(view.selection.end_s)),
+        Command("next_item", "Next item", "Down N", partial(item, 1), in_mode=by_row(1)),
+        Command("previous_item", "Previous item", "Up P", partial(item, -1), in_mode=by_row(-1)),
+        Command(
+            "go_to_selection_start",
+            "Onset of the selection",
+            "[",
+            lambda: view.show_time(view.selection.start_s),
+        ),
+        Command(
+            "go_to_selection_end",
+            "End of the selection",
+            "]",
+            lambda: view.show_time(view.selection.end_s),
+        ),
     ]
     segments = [
-        Command("Next segment", "Right", partial(segment, 1), in_mode=by_tile(1)),
-        Command("Previous segment", "Left", partial(segment, -1), in_mode=by_tile(-1)),
-        Command("Extend the selection on", "Shift+Right", partial(segment, 1, extend=True)),
-        Command("Extend the selection back", "Shift+Left", partial(segment, -1, extend=True)),
+        Command("next_segment", "Next segment", "Right", partial(segment, 1), in_mode=by_tile(1)),
         Command(
+            "previous_segment",
+            "Previous segment",
+            "Left",
+            partial(segment, -1),
+            in_mode=by_tile(-1),
+        ),
+        Command(
+            "extend_selection_forward",
+            "Extend the selection on",
+            "Shift+Right",
+            partial(segment, 1, extend=True),
+        ),
+        Command(
+            "extend_selection_back",
+            "Extend the selection back",
+            "Shift+Left",
+            partial(segment, -1, extend=True),
+        ),
+        Command(
+            "select_whole_episode",
             "Select the whole episode",
             "E",
             partial(cursor_edits.select_stretch, session),
@@ -59,17 +86,25 @@ def go_menu(workspace: Workspace) -> Menu:
         ),
     ]
     beats = [
-        Command("Cursor on by half a beat", ".", partial(cursor, 1)),
-        Command("Cursor back by half a beat", ",", partial(cursor, -1)),
+        Command("cursor_forward", "Cursor on by half a beat", ".", partial(cursor, 1)),
+        Command("cursor_back", "Cursor back by half a beat", ",", partial(cursor, -1)),
     ]
     scrolling = [
-        Command("Scroll on a second", "Ctrl+Right", partial(view.scroll, 1)),
-        Command("Scroll back a second", "Ctrl+Left", partial(view.scroll, -1)),
-        Command("Next page", "PgDown", partial(workspace.turn_page, 1), in_mode=by_page(1)),
-        Command("Previous page", "PgUp", partial(workspace.turn_page, -1), in_mode=by_page(-1)),
-        Command("Start", "Home", partial(view.go_to, 0)),
-        Command("End", "End", partial(view.go_to, view.duration_s)),
-        Command("Go to a time…", "G Ctrl+G", partial(prompts.go_to, workspace)),
-        Command("Auto-scroll", "Space", workspace.toggle_auto_scroll),
+        Command("scroll_forward", "Scroll on a second", "Ctrl+Right", partial(view.scroll, 1)),
+        Command("scroll_back", "Scroll back a second", "Ctrl+Left", partial(view.scroll, -1)),
+        Command(
+            "next_page", "Next page", "PgDown", partial(workspace.turn_page, 1), in_mode=by_page(1)
+        ),
+        Command(
+            "previous_page",
+            "Previous page",
+            "PgUp",
+            partial(workspace.turn_page, -1),
+            in_mode=by_page(-1),
+        ),
+        Command("go_to_start", "Start", "Home", partial(view.go_to, 0)),
+        Command("go_to_end", "End", "End", partial(view.go_to, view.duration_s)),
+        Command("go_to_time", "Go to a time…", "G Ctrl+G", partial(prompts.go_to, workspace)),
+        Command("auto_scroll", "Auto-scroll", "Space", workspace.toggle_auto_scroll),
     ]
     return Menu("&Go", [items, segments, beats, scrolling])

@@ -22,7 +22,7 @@ def help_menu(window: QWidget, others: Sequence[Menu]) -> Menu:
         rows = [row for each in (*others, menu) for row in _key_rows(each)]
         Sheet(window, "Keys and mouse", ("To do this", "Use"), [*rows, *_MOUSE])
 
-    menu = Menu("&Help", [[anywhere("Keys and mouse", "F1 ?", show_keys)]])
+    menu = Menu("&Help", [[anywhere("show_keys", "Keys and mouse", "F1 ?", show_keys)]])
     return menu
 
 

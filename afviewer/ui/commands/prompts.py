@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.figures.beats import variability_rows
 from afviewer.presentation.history import history
+from afviewer.presentation.rows import as_pairs
 from afviewer.records.patient import FIELD_TITLES
 from afviewer.review import decisions
 from afviewer.review.findings.diagnoses import likely_first
@@ -140,8 +141,8 @@ def report_heading(parent: QWidget, preferences: Preferences) -> None:
 
 def show_figures(workspace: Workspace) -> None:
     state = workspace.session.state
-    hrv = [(f"HRV: {name}", value) for name, value in variability_rows(state)]
-    Sheet(workspace, "Figures, as in the report", ("", ""), [*figure_rows(state), *hrv])
+    hrv = [(f"HRV: {row.title}", row.value) for row in variability_rows(state)]
+    Sheet(workspace, "Figures, as in the report", ("", ""), [*as_pairs(figure_rows(state)), *hrv])
 
 
 def show_history(workspace: Workspace) -> None:

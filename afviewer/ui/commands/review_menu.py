@@ -39,6 +39,7 @@ def _decisions(workspace: Workspace) -> Group:
     session, groups = workspace.session, workspace.group_review
     return on_strip_only(
         Command(
+            "accept",
             "Accept",
             "Return Enter",
             partial(deciding.accept, session),
@@ -51,6 +52,7 @@ def _decisions(workspace: Workspace) -> Group:
         ),
         *(
             Command(
+                f"relabel_as_{label}",
                 TITLES[label],
                 str(label.code + 1),
                 partial(deciding.relabel, session, label),
@@ -62,6 +64,7 @@ def _decisions(workspace: Workspace) -> Group:
             for label in Label
         ),
         Command(
+            "dismiss",
             "Dismiss",
             "Delete Backspace",
             partial(deciding.dismiss, session),
@@ -70,6 +73,7 @@ def _decisions(workspace: Workspace) -> Group:
             in_mode={Mode.GROUPS: groups.skip},
         ),
         Command(
+            "name_finding",
             "Name…",
             "Q",
             partial(prompts.name_finding, workspace),
@@ -83,15 +87,15 @@ def _decisions(workspace: Workspace) -> Group:
 def _in_bulk(session: Session) -> Group:
     of_kind, rest = partial(deciding.accept_all, session), partial(deciding.accept_rest, session)
     return on_strip_only(
-        Command("Accept all of this kind", "Shift+Return Shift+Enter", of_kind),
-        Command("Accept all outside the worklist", "Ctrl+Shift+Return", rest),
+        Command("accept_kind", "Accept all of this kind", "Shift+Return Shift+Enter", of_kind),
+        Command("accept_rest", "Accept all outside the worklist", "Ctrl+Shift+Return", rest),
     )
 
 
 def _steps(session: Session) -> Group:
     return [
-        anywhere("Undo", "Ctrl+Z", partial(deciding.undo, session)),
-        anywhere("Redo", "Ctrl+Shift+Z Ctrl+Y", partial(deciding.redo, session)),
+        anywhere("undo", "Undo", "Ctrl+Z", partial(deciding.undo, session)),
+        anywhere("redo", "Redo", "Ctrl+Shift+Z Ctrl+Y", partial(deciding.redo, session)),
     ]
 
 
@@ -104,11 +108,22 @@ def _at_cursor(workspace: Workspace) -> Group:
     merge, beat = partial(cursor_edits.merge, session), partial(cursor_edits.toggle_beat, session)
     split_off = {Mode.TEMPLATES: workspace.template_review.split_off}
     return on_strip_only(
-        Command("Move the onset to the cursor", "I", partial(edge, onset=True), popup=True),
-        Command("Move the end to the cursor", "O", partial(edge, onset=False), popup=True),
-        Command("Split the episode at the cursor", "S", split, popup=True, in_mode=split_off),
-        Command("Merge with the next episode", "M", merge, popup=True),
-        Command("Add or remove a beat at the cursor", "B", beat, popup=True),
+        Command(
+            "move_onset", "Move the onset to the cursor", "I", partial(edge, onset=True), popup=True
+        ),
+        Command(
+            "move_end", "Move the end to the cursor", "O", partial(edge, onset=False), popup=True
+        ),
+        Command(
+            "split_episode",
+            "Split the episode at the cursor",
+            "S",
+            split,
+            popup=True,
+            in_mode=split_off,
+        ),
+        Command("merge_episodes", "Merge with the next episode", "M", merge, popup=True),
+        Command("toggle_beat", "Add or remove a beat at the cursor", "B", beat, popup=True),
     )
 
 
@@ -116,6 +131,7 @@ def _notes(workspace: Workspace) -> Group:
     symptom = partial(prompts.symptom, workspace)
     return on_strip_only(
         Command(
+            "flag",
             "Flag…",
             "F",
             partial(prompts.flag, workspace),
@@ -123,7 +139,7 @@ def _notes(workspace: Workspace) -> Group:
             button=_OF_RHYTHM,
             popup=True,
         ),
-        Command("Add a symptom from the diary…", "Y", symptom, popup=True),
+        Command("add_symptom", "Add a symptom from the diary…", "Y", symptom, popup=True),
     )
 
 
@@ -132,25 +148,47 @@ def _whole_review(workspace: Workspace) -> Group:
     pick = partial(deciding.toggle_pick, session)
     return [
         *on_strip_only(
-            Command("Put the strip in the report, or take it out", "R", pick, popup=True)
+            Command(
+                "toggle_report_strip",
+                "Put the strip in the report, or take it out",
+                "R",
+                pick,
+                popup=True,
+            )
         ),
-        anywhere("Figures…", "T", partial(prompts.show_figures, workspace)),
-        anywhere("History…", "H", partial(prompts.show_history, workspace)),
+        anywhere("figures", "Figures…", "T", partial(prompts.show_figures, workspace)),
+        anywhere("history", "History…", "H", partial(prompts.show_history, workspace)),
         *on_strip_only(
-            Command("Import the reference labels", "", partial(deciding.import_reference, session)),
-            Command("Analyse again", "", session.analyse),
+            Command(
+                "import_reference_labels",
+                "Import the reference labels",
+                "",
+                partial(deciding.import_reference, session),
+            ),
+            Command("analyse_again", "Analyse again", "", session.analyse),
         ),
     ]
 
 
 def _handing_on(workspace: Workspace) -> Group:
     return [
-        anywhere("Patient…", "Ctrl+I", partial(prompts.patient, workspace)),
-        anywhere("Limits…", "Ctrl+L", partial(prompts.limits, workspace)),
-        anywhere("Preview the report…", "Ctrl+Shift+P", partial(signing_off.preview, workspace)),
+        anywhere("patient", "Patient…", "Ctrl+I", partial(prompts.patient, workspace)),
+        anywhere("limits", "Limits…", "Ctrl+L", partial(prompts.limits, workspace)),
+        anywhere(
+            "preview_report",
+            "Preview the report…",
+            "Ctrl+Shift+P",
+            partial(signing_off.preview, workspace),
+        ),
         *on_strip_only(
-            Command("Hand over as pre-read…", "Ctrl+H", partial(signing_off.hand_over, workspace)),
             Command(
+                "hand_over",
+                "Hand over as pre-read…",
+                "Ctrl+H",
+                partial(signing_off.hand_over, workspace),
+            ),
+            Command(
+                "sign_off",
                 "Sign off…",
                 "Ctrl+Return Ctrl+Enter",
                 partial(signing_off.sign, workspace),

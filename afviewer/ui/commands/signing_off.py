@@ -10,12 +10,12 @@ from afviewer.presentation.conclusion import draft_conclusion
 from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.figures.findings import finding_rows
 from afviewer.presentation.figures.readers import reader_rows
+from afviewer.presentation.rows import Row, as_pairs
 from afviewer.review.log.edits import Action, Change
 from afviewer.ui.commands.prompts import CHANGED_ELSEWHERE
 from afviewer.ui.session.session import Session
 from afviewer.ui.widgets.dialogs import Form, Listed, Prose, show_message
 from afviewer.ui.workspace.workspace import Workspace
-from afviewer.wording import Row
 
 
 def hand_over(workspace: Workspace) -> None:
@@ -58,7 +58,7 @@ def sign(workspace: Workspace) -> None:
         "Sign off",
         {"Conclusion": prose, "Signed by": session.preferences.reviewer},
         submit,
-        Listed(_to_be_signed(session)),
+        Listed(as_pairs(_to_be_signed(session))),
         {"Insert a &draft": insert_draft, "&Preview": lambda: preview(workspace, prose.text())},
     )
     form.finished.connect(lambda signed: session.keep_draft("" if signed else prose.text()))
@@ -113,10 +113,10 @@ def _is_ready(workspace: Workspace) -> bool:
 def _to_be_signed(session: Session) -> list[Row]:
     """The findings and what is still open come first, where they cannot be scrolled past."""
     state = session.state
-    rows = [("Patient", state.patient.identification or "not given (Ctrl+I)")]
+    rows = [Row("Patient", state.patient.identification or "not given (Ctrl+I)")]
     if handed := state.pre_read:
-        rows.append((f"Pre-read by {handed.reviewer[:24]}", handed.changes[0].text))
+        rows.append(Row(f"Pre-read by {handed.reviewer[:24]}", handed.changes[0].text))
     rows += [*finding_rows(state), *reader_rows(state)]
     if hinted := sum(item.kind.traits.from_aid and not item.done for item in session.items):
-        rows.append(("Also open, but not in the report", f"{hinted} disputed or unusual"))
+        rows.append(Row("Also open, but not in the report", f"{hinted} disputed or unusual"))
     return list(dict.fromkeys([*rows, *figure_rows(state)]))

@@ -25,14 +25,14 @@ def view_menu(preferences: Preferences, workspace: Workspace | None) -> Menu:
         return Menu("&View", [[theme]])
     step = preferences.step
     tools = [
-        Command("Full disclosure", "D", workspace.toggle_disclosure),
-        Command("Calipers", "C", workspace.toggle_calipers, popup=True),
+        Command("full_disclosure", "Full disclosure", "D", workspace.toggle_disclosure),
+        Command("calipers", "Calipers", "C", workspace.toggle_calipers, popup=True),
     ]
     scales = [
-        Command("Zoom in (mm/s)", "+ =", partial(step, "speed_mm_s", 1)),
-        Command("Zoom out (mm/s)", "-", partial(step, "speed_mm_s", -1)),
-        Command("Taller (mm/mV)", "Shift+Up", partial(step, "gain_mm_mv", 1)),
-        Command("Shorter (mm/mV)", "Shift+Down", partial(step, "gain_mm_mv", -1)),
+        Command("zoom_in", "Zoom in (mm/s)", "+ =", partial(step, "speed_mm_s", 1)),
+        Command("zoom_out", "Zoom out (mm/s)", "-", partial(step, "speed_mm_s", -1)),
+        Command("raise_gain", "Taller (mm/mV)", "Shift+Up", partial(step, "gain_mm_mv", 1)),
+        Command("lower_gain", "Shorter (mm/mV)", "Shift+Down", partial(step, "gain_mm_mv", -1)),
     ]
     return Menu("&View", [tools, scales, [*_strip_choices(workspace.session), theme]])
 

@@ -1,6 +1,7 @@
 """The keys that go through the extremes of rate, and that reject a false one."""
 
 from afviewer.measurements.extremes import Extreme, extremes
+from afviewer.presentation.moments import extreme_caption
 from afviewer.review import decisions
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.viewport import Span
@@ -21,7 +22,7 @@ def reject(session: Session) -> None:
         session.remarked.emit("Go to a lowest or highest rate, or the longest RR, with F4 first.")
     elif session.edit(decisions.rejection(session.state, here[0].span)):
         for extreme in extremes(session.state):
-            if extreme.title == here[0].title:
+            if extreme.kind is here[0].kind:
                 _show(session, extreme)
 
 
@@ -32,4 +33,4 @@ def _selected(session: Session, found: list[Extreme]) -> list[Extreme]:
 def _show(session: Session, extreme: Extreme) -> None:
     session.keep_view()
     session.view.show(Span(*extreme.span))
-    session.remarked.emit(f"{extreme}. If it is false, Shift+Delete rejects it.")
+    session.remarked.emit(f"{extreme_caption(extreme)}. If it is false, Shift+Delete rejects it.")

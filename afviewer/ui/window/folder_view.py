@@ -110,7 +110,7 @@ class FolderView(QWidget):
                 regular,
                 f"⚑ {outcome.open_flags}" if outcome.open_flags else "",
             ]
-            found = tally(s.finding_titles)
+            found = tally({each.title: count for each, count in s.categories.items()})
             remarks = f"▲ {found}" if outcome.open_urgent else found
         names = outcome.path.name, outcome.patient.name[:40], outcome.patient.id[:24]
         row = QTreeWidgetItem(

@@ -29,6 +29,11 @@ class MenuBar(QMenuBar):
                     else:
                         self._add_submenu(menu, entry)
 
+    def action(self, command_id: str) -> QAction:
+        """Return the action of the command with an id."""
+        (action,) = (each for each, command in self.commands.items() if command.id == command_id)
+        return action
+
     def _add_command(self, menu: QMenu, command: Command) -> None:
         action = menu.addAction(command.title)
         action.setShortcuts([QKeySequence(key) for key in command.keys.split()])

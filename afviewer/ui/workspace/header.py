@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from afviewer.measurements.summary import Summary
+from afviewer.presentation.summary import ectopy_counts, headline, review_progress, summary_lines
 from afviewer.ui.session.session import Session
 from afviewer.ui.widgets.painting import RIGHT
 from afviewer.ui.widgets.plain_text import plain_label, plain_tip, set_colour
@@ -55,17 +56,17 @@ class Header(QWidget):
     def _refresh(self) -> None:
         state, theme = self._session.state, self._session.theme
         summary, analysis = Summary.of(state), state.analysis
-        figures = summary.headline("  ·  ")
+        figures = headline(summary, "  ·  ")
         if summary.burden is not None:
-            figures = f"{figures}  ·  {summary.ectopy()}"
+            figures = f"{figures}  ·  {ectopy_counts(summary)}"
         if not analysis.complete:
             done = percent(analysis.analysed_s / state.duration_s)
             figures = (
                 f"In the first {done}: {figures}" if analysis.analysed_s else "Not analysed yet"
             )
         self.figures.setText(figures)
-        self.figures.setToolTip("\n".join(summary.lines()) if analysis.complete else "")
-        progress, colour = summary.progress(), theme.text
+        self.figures.setToolTip("\n".join(summary_lines(summary)) if analysis.complete else "")
+        progress, colour = review_progress(summary), theme.text
         if signed := state.signature:
             progress += f"  ·  ✓ Signed by {signed.reviewer[:24]}, {signed.time:%Y-%m-%d %H:%M}"
         elif signed := state.last_signature:

@@ -105,7 +105,7 @@ def test_after_another_analysis_only_the_signed_version_prints_as_signed(
     assert "has changed this review" in user.dialog().text()
     assert ((tmp_path / "a.pdf").exists(), user.state.signature) == (False, None)
     user.dialog().close()
-    next(a for a in user.window.menus.commands if "last signed" in a.text()).trigger()
+    user.window.menus.action("export_as_signed").trigger()
     user.until((tmp_path / "a.pdf").exists)
     first = pdf_pages(tmp_path / "a.pdf")[0]
     assert ("Signed by CD" in first, "AF burden 0.0%" in first) == (True, True)

@@ -203,7 +203,7 @@ def test_a_conclusion_has_lines_and_outlasts_a_look_at_the_strip(user):
 def test_reference_annotations_show_in_a_lane_and_can_be_imported(new_user, real):
     user = new_user().open(real("mitdb/202"))
     user.until(lambda: user.reference)
-    (action,) = (a for a in user.window.menus.commands if "reference" in a.text())
+    action = user.window.menus.action("import_reference_labels")
     action.trigger()
     user.until(lambda: not user.autosave.pending)
     assert "flutter" in map(Review.load(user.autosave.path).label_at, range(1800))

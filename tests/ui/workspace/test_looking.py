@@ -198,3 +198,8 @@ def test_the_key_sheet_lists_the_keys_and_no_key_has_two_meanings(user):
     assert (rows["Accept"], rows["Regular-RR AF"]) == ("Enter", "4")
     keys = [key.toString() for action in user.window.menus.commands for key in action.shortcuts()]
     assert len(keys) == len(set(keys))
+
+
+def test_each_command_has_an_id_of_its_own(user):
+    ids = [command.id for command in user.window.menus.commands.values()]
+    assert len(set(ids)) == len(ids) > 0

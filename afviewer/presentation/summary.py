@@ -1,0 +1,62 @@
+"""A recording's summary in words."""
+
+from afviewer.labels import BeatClass
+from afviewer.measurements.summary import Summary
+from afviewer.review.findings.kinds import Kind
+from afviewer.wording import UNCLASSIFIED, counted, duration, percent
+
+
+def headline(summary: Summary, separator: str = ", ") -> str:
+    """Say in one line how much AF there is."""
+    if summary.burden is None:
+        return "No readable ECG"
+    parts = [f"AF burden {percent(summary.burden)}", counted(summary.episodes, "episode")]
+    if summary.short_runs:
+        parts.append(counted(summary.short_runs, "short run"))
+    if summary.regular_stretches:
+        parts.append(f"{summary.regular_stretches} regular-RR")
+    if summary.flutter_s:
+        parts.append(f"flutter {duration(summary.flutter_s, brief=True)}")
+    if summary.findings[Kind.ATRIA_UNCLEAR]:
+        parts.append("atrial rhythm unclear")
+    return separator.join(parts)
+
+
+def review_progress(summary: Summary) -> str:
+    """Say how much of the recording has been reviewed."""
+    singly = percent((summary.reviewed_s - summary.in_bulk_s) / summary.duration_s)
+    in_bulk = percent(summary.in_bulk_s / summary.duration_s)
+    return (
+        f"Reviewed {singly}, and {in_bulk} in bulk" if summary.in_bulk_s else f"Reviewed {singly}"
+    )
+
+
+def ectopy_counts(summary: Summary, separator: str = ", ") -> str:
+    """Give the counts of ventricular, supraventricular and any paced beats."""
+    if summary.beats is None:
+        return "beats not classified"
+    shown = (BeatClass.VENTRICULAR, BeatClass.SUPRAVENTRICULAR, BeatClass.PACED)
+    counts = ((c, summary.beats[c]) for c in shown if summary.beats[c] or c is not BeatClass.PACED)
+    return separator.join(f"{count:,} {c.letter}" for c, count in counts)
+
+
+def summary_lines(summary: Summary) -> list[str]:
+    """Sum a recording up in a few lines, for the command line and for a tooltip."""
+    noise_s = summary.duration_s - summary.analysed_s
+    lines = [
+        headline(summary),
+        f"Analysed {duration(summary.analysed_s)}, with {duration(noise_s)} of noise left out"
+        if noise_s > 0.05
+        else f"Analysed {duration(summary.analysed_s)}",
+    ]
+    if summary.beats is None:
+        lines.append(UNCLASSIFIED)
+    elif total := sum(summary.beats.values()):
+        lines.append(f"{counted(total, 'beat')}: {ectopy_counts(summary)}")
+    if summary.episodes:
+        lines.append(f"Longest episode {duration(summary.longest_s)}")
+    if summary.regular_af_s:
+        lines.append(f"Regular-RR AF {duration(summary.regular_af_s)}")
+    return lines + [
+        f"Look at: {each.title} ({count})" for each, count in summary.categories.items()
+    ]
