@@ -6,6 +6,7 @@ from enum import StrEnum
 import numpy as np
 
 from afviewer.arrays import Floats
+from afviewer.dsp.filters import high_pass_gain, zero_phase_filter
 from afviewer.dsp.preprocess import fill_missing
 
 MARGIN_S = 8  # of signal on each side, for the filters to settle
@@ -29,13 +30,15 @@ def filtered(signal: Floats, fs: float, kind: Filter) -> Floats:
         return signal
     whole = fill_missing(signal)
     whole = whole - np.linspace(whole[0], whole[-1], len(whole))  # the transform joins the ends
-    length = 2 ** math.ceil(math.log2(len(whole)))
-    hertz = np.fft.rfftfreq(length, 1 / fs)
-    gain = 1 - 1 / (1 + (hertz / _BASELINE_HZ) ** 4)
-    if mains := _MAINS_HZ.get(kind):
-        for harmonic in np.arange(mains, fs / 2 + 1, mains):
-            gain *= 1 - np.exp(-(((hertz - harmonic) / _NOTCH_WIDTH_HZ) ** 4))
-    result = np.fft.irfft(np.fft.rfft(whole, length) * gain, length)[: len(signal)]
+
+    def gain(hertz: Floats) -> Floats:
+        gains = high_pass_gain(hertz, _BASELINE_HZ)
+        if mains := _MAINS_HZ.get(kind):
+            for harmonic in np.arange(mains, fs / 2 + 1, mains):
+                gains *= 1 - np.exp(-(((hertz - harmonic) / _NOTCH_WIDTH_HZ) ** 4))
+        return gains
+
+    result = zero_phase_filter(whole, fs, gain, length=2 ** math.ceil(math.log2(len(whole))))
     return np.where(np.isnan(signal), np.nan, result)
 
 

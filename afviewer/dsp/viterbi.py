@@ -1,4 +1,9 @@
-"""The likeliest sequence of states under a Markov chain of any order."""
+"""The likeliest sequence of states, by Viterbi's algorithm.
+
+`sticky_viterbi` is the one to use: every change of state costs the same, which lets it decode
+millions of beats side by side. `viterbi` takes learnt transitions of any order, as the published
+cascade needs, and for that has to go one step at a time.
+"""
 
 import math
 from collections.abc import Iterable

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from afviewer.arrays import Bools, Floats, Ints
+from afviewer.arrays import Bools, Floats
+from afviewer.dsp.filters import band_pass
 from afviewer.dsp.grid import FS
-from afviewer.dsp.preprocess import fill_missing
+from afviewer.dsp.qrst import BEAT_OFFSETS, beat_windows, cancel_qrst
 
 PRE_R = np.arange(-64, 4)  # samples; the QRS's upstroke is in, to give the eye its bearings
 BAND_HZ = (3.0, 12.0)
 
+_ECG_BAND_HZ = (0.5, 32.0)
 _BEFORE_QRS = slice(-48, -14)  # of a pre-R window: where a P wave would be
-_BEAT = np.arange(-40, 62)
 _QRS = np.arange(-9, 11)
-_BLANKED = np.arange(-8, 13)
 _SLOWEST_ATRIA_HZ = 3.6  # what is left of T waves peaks below this
 _SPECTRUM_SAMPLES = 4 * FS
 _PLAIN_WAVE_MV = 0.007
@@ -65,53 +65,25 @@ class Atria:
 
 def examine_atria(signal: Floats, beats_s: Floats) -> Atria | None:
     """`beats_s` count from the signal's start. None with fewer than three whole, like beats."""
-    ecg = _band_passed(signal)
+    ecg = band_pass(signal, *_ECG_BAND_HZ)
     beats = beats_s * FS  # between samples, or each QRS would leave a spike behind
-    beats = beats[(beats + PRE_R[0] >= 0) & (beats + _BEAT[-1] < len(ecg) - 1)]
-    beats = beats[~np.isnan(_around(signal, beats, PRE_R)).any(axis=1)]
+    beats = beats[(beats + PRE_R[0] >= 0) & (beats + BEAT_OFFSETS[-1] < len(ecg) - 1)]
+    beats = beats[~np.isnan(beat_windows(signal, beats, PRE_R)).any(axis=1)]
     usual = _usual(ecg, beats) if len(beats) >= 3 else np.zeros(0, bool)
     if usual.sum() < 3:
         return None
-    residual = _cancelled(ecg, beats[usual], beats[~usual].astype(int))
+    residual = cancel_qrst(ecg, beats[usual], beats[~usual].astype(int))
     hertz, power = _spectrum(np.nan_to_num(residual))
-    windows = _around(ecg, beats[usual], PRE_R)
+    windows = beat_windows(ecg, beats[usual], PRE_R)
     windows = windows - np.median(windows[:, _BEFORE_QRS], axis=1, keepdims=True)
     return Atria(windows, np.where(np.isnan(signal), np.nan, residual), hertz, power)
 
 
-def _band_passed(signal: Floats, low_hz: float = 0.5, high_hz: float = 32.0) -> Floats:
-    padded = np.pad(fill_missing(signal), 2 * FS, mode="reflect")
-    hertz = np.fft.rfftfreq(len(padded), 1 / FS)
-    gain = (1 - 1 / (1 + (hertz / low_hz) ** 4)) / (1 + (hertz / high_hz) ** 10)
-    return np.fft.irfft(np.fft.rfft(padded) * gain, len(padded))[2 * FS : -2 * FS]
-
-
-def _around(signal: Floats, beats: Floats, offsets: Ints) -> Floats:
-    return np.asarray(np.interp(beats[:, None] + offsets, np.arange(len(signal)), signal))
-
-
 def _usual(ecg: Floats, beats: Floats) -> Bools:
-    shapes = _detrended(_around(ecg, beats, _QRS))
+    shapes = _detrended(beat_windows(ecg, beats, _QRS))
     shapes /= np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-12
     alike = shapes @ shapes.T > _ALIKE
     return np.asarray(alike[np.argmax(alike.sum(axis=1))])
-
-
-def _cancelled(ecg: Floats, usual: Floats, odd: Ints) -> Floats:
-    """Average beat subtraction. What is left of each QRS, and each odd beat whole, is blanked."""
-    residual, taper = ecg.copy(), np.clip(np.minimum(_BEAT - _BEAT[0], _BEAT[-1] - _BEAT) / 6, 0, 1)
-    whole = usual.astype(int)
-    for _ in range(4):  # beats overlap at a high rate, so their average is found in steps
-        step = 0.8 * taper * np.median(_around(residual, usual, _BEAT), axis=0)
-        shifted = np.interp(_BEAT - (usual - whole)[:, None], _BEAT, step)
-        np.subtract.at(residual, whole[:, None] + _BEAT, shifted)
-    kept = np.ones(len(ecg))
-    kept[whole[:, None] + _BLANKED] = kept[odd[:, None] + _BEAT[_BEAT > -14]] = 0
-    kept[: odd.min(initial=whole[0]) + _BEAT[0]] = kept[
-        odd.max(initial=whole[-1]) + _BEAT[-1] :
-    ] = 0
-    waves = _band_passed(np.where(kept, residual, np.nan), BAND_HZ[0] - 0.5, 20.0)
-    return np.where(kept, waves * np.convolve(kept, np.ones(5) / 5, "same") ** 2, np.nan)
 
 
 def _spectrum(residual: Floats) -> tuple[Floats, Floats]:

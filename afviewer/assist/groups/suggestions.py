@@ -8,7 +8,7 @@ from afviewer.arrays import Bools, Floats, Ints
 from afviewer.assist.groups.group import Group, Segments
 from afviewer.assist.methods import Methods
 from afviewer.dsp.grid import SEGMENT_S
-from afviewer.dsp.viterbi import viterbi
+from afviewer.dsp.viterbi import sticky_viterbi
 from afviewer.labels import LABELS
 from afviewer.review.log.edits import Action
 from afviewer.review.state import State
@@ -51,7 +51,7 @@ def suggestions(
 def _smoothed(p: Floats, segments: Ints) -> Bools:
     """Yes or no by Viterbi within each run, or a correction would leave an episode in crumbs."""
     each = np.split(np.log(p.clip(0.02)), np.flatnonzero(np.diff(segments) > 1) + 1)
-    return np.concatenate([viterbi(run, _SWITCH * np.eye(2)) for run in each]).astype(bool)
+    return np.concatenate([sticky_viterbi(run, _SWITCH) for run in each]).astype(bool)
 
 
 def _corrections(state: State, decided: Ints) -> Iterator[tuple[int, int]]:
