@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import h5py
 
-from afviewer.analysis import Source
+from afviewer.analysis import Analysis, Source
 from afviewer.review.log.edits import Action, Log
 from afviewer.review.log.signing import SignedVersion
 from afviewer.review.state import State
@@ -36,11 +36,11 @@ def write(file: h5py.File, state: State, folder: Path) -> None:
     write_log(file, state.log)
     signed = []
     for version in state.signed_versions:
-        digest = version.analysis.digest
-        if digest != state.analysis.digest and f"superseded/{digest}" not in file:
-            write_analysis(
-                file.create_group(f"superseded/{digest}"), state.as_signed(version), folder
-            )
+        as_signed = state.as_signed(version)
+        digest = _digest_as_signed(as_signed)
+        is_superseded = version.analysis.digest != state.analysis.digest
+        if is_superseded and f"superseded/{digest}" not in file:
+            write_analysis(file.create_group(f"superseded/{digest}"), as_signed, folder)
         signed.append(
             {
                 "analysis": digest,
@@ -61,17 +61,30 @@ def read(file: h5py.File, folder: Path) -> State:
     state = State(read_analysis(file, folder), read_log(file), shortest_s, analysis_is_new=False)
     if file.attrs["version"] == 1:
         return _with_signature_of_version_1(state)
-    analyses = {
+    superseded = {
         digest: read_analysis(group, folder) for digest, group in file.get("superseded", {}).items()
     }
-    in_format_2 = file.attrs["version"] == 2
-    current = state.analysis.format_2_digest if in_format_2 else state.analysis.digest
-    analyses[current] = state.analysis
+
+    def analysis_with(digest: str) -> Analysis:
+        if digest in superseded:
+            return superseded[digest]
+        if digest == state.analysis.digest or digest == state.analysis.format_2_digest:
+            return state.analysis
+        raise ValueError("an analysis that was signed is missing")
+
     versions = (
-        SignedVersion(analyses[each["analysis"]], each["shortest_episode_s"], tuple(each["edits"]))
+        SignedVersion(
+            analysis_with(each["analysis"]), each["shortest_episode_s"], tuple(each["edits"])
+        )
         for each in read_json(file, "signed")
     )
     return replace(state, signed_versions=tuple(versions))
+
+
+def _digest_as_signed(signed: State) -> str:
+    """A file names a signed analysis by the kind of digest that its signature was made with."""
+    is_of_format_2 = signed.log[-1].changes[0].detail != signed.digest
+    return signed.analysis.format_2_digest if is_of_format_2 else signed.analysis.digest
 
 
 def _about(file: h5py.File) -> Any:
