@@ -6,9 +6,11 @@ from pathlib import Path
 
 import platformdirs
 import pytest
+from fake_detector import FakeDetector
 from hypothesis import HealthCheck, settings
 
 import afviewer
+from afviewer.detection import Detector
 from afviewer.records.demo import write_demo
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
@@ -80,24 +82,40 @@ def real(data, tmp_path):
 
 @pytest.fixture(scope="session")
 def studied(data):
-    """A record of the corpus, and its analysis."""
+    """A record of the corpus, and its analysis by the shipped detector."""
+    detector = Detector.load()
 
     @cache
     def study(record):
         recording = afviewer.open_recording(data / "corpus" / record)
-        return recording, afviewer.analyze(recording)
+        return recording, detector.analyze(recording)
 
     return study
 
 
+@pytest.fixture
+def fake_detector(request, monkeypatch):
+    """Stands in for the shipped detector, so that training cannot break a test."""
+    fake = FakeDetector()
+    if not request.node.get_closest_marker("shipped_detector"):
+        monkeypatch.setattr(Detector, "load", lambda folder=None: fake)
+    return fake
+
+
 @pytest.fixture(scope="session")
-def demo_analysis(tmp_path_factory):
-    return afviewer.analyze(afviewer.open_recording(write_demo(tmp_path_factory.mktemp("demo"))))
+def demo_recording(tmp_path_factory):
+    return afviewer.open_recording(write_demo(tmp_path_factory.mktemp("demo")))
+
+
+@pytest.fixture(scope="session")
+def demo_analysis(demo_recording):
+    """By the shipped detector."""
+    return afviewer.analyze(demo_recording)
 
 
 @pytest.fixture
-def demo(demo_analysis, tmp_path):
+def demo(demo_recording, tmp_path):
     """The header of a copy of the synthetic demo."""
-    for path in demo_analysis.source.path.parent.glob("synthetic-demo.[hd]??"):
+    for path in demo_recording.path.parent.glob("synthetic-demo.[hd]??"):
         shutil.copyfile(path, tmp_path / path.name)
     return tmp_path / "synthetic-demo.hea"

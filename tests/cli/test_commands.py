@@ -10,6 +10,8 @@ from support import ecg, run, write_wfdb
 from afviewer import Review
 from afviewer.ui.window.qt_check import package_of
 
+pytestmark = pytest.mark.usefixtures("fake_detector")
+
 
 @pytest.fixture
 def header(tmp_path):
@@ -47,6 +49,7 @@ def test_info_prints_json(header, capsys):
     )
 
 
+@pytest.mark.shipped_detector
 def test_analyze_writes_a_review_and_a_row_for_each_segment(header, tmp_path, capsys):
     status, output, _ = run(
         capsys, "analyze", header, "--out", tmp_path / "new/out", "--export", "segments,episodes"
@@ -81,6 +84,7 @@ def test_analyze_writes_a_review_and_a_row_for_each_segment(header, tmp_path, ca
     assert "2 episodes, 1 regular-RR" in output
 
 
+@pytest.mark.shipped_detector
 def test_analysing_again_keeps_the_edits_and_never_writes_to_the_recording(
     header, tmp_path, capsys
 ):
@@ -125,6 +129,7 @@ def test_it_goes_on_past_a_bad_file(header, tmp_path, capsys):
     assert (tmp_path / "night.afreview.h5").exists()
 
 
+@pytest.mark.shipped_detector
 def test_an_unwritable_folder_or_a_missing_model_is_named(header, tmp_path, capsys):
     for option, named in (("--out", "night.dat"), ("--models", "screen.onnx")):
         status, _, errors = run(capsys, "analyze", header, option, tmp_path / "night.dat" / "in")

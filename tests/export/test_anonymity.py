@@ -1,6 +1,7 @@
 import json
 from dataclasses import replace
 
+import pytest
 from pypdf import PdfReader
 from support import ecg, run, write_wfdb
 
@@ -8,6 +9,8 @@ from afviewer import Review
 from afviewer.export import FORMATS
 from afviewer.export.anonymity import without_identities
 from afviewer.records.patient import Patient
+
+pytestmark = pytest.mark.usefixtures("fake_detector")
 
 
 def test_a_folder_is_exported_under_neutral_names_and_nothing_else(saved, capsys):

@@ -15,6 +15,8 @@ from afviewer.export.json_review import write_json
 from afviewer.export.options import ExportContext, Options
 from afviewer.review.state import State
 
+pytestmark = pytest.mark.usefixtures("fake_detector")
+
 
 def test_pandas_reads_the_csv_files(saved, export):
     segments, episodes = (

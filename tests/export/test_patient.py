@@ -13,6 +13,8 @@ from afviewer import Review
 from afviewer.review import decisions
 from afviewer.review.log.edits import Action, Change
 
+pytestmark = pytest.mark.usefixtures("fake_detector")
+
 PATIENT = {
     "name": "山田, 太郎",
     "id": "H-4711",

@@ -21,6 +21,8 @@ from afviewer.records.recording import recording_from_arrays
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.state import State
 
+pytestmark = pytest.mark.usefixtures("fake_detector")
+
 
 def test_page_one_has_the_windows_own_figures_and_is_a_draft_until_signed(saved, export):
     review, draft = Review.load(saved), pdf_pages(export("pdf", "a.pdf"))

@@ -1,6 +1,7 @@
 import threading
 
 import pytest
+from fake_detector import FakeDetector
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
@@ -109,8 +110,8 @@ class User:
 
 
 @pytest.fixture
-def new_user(qtbot):
-    """Makes windows, and fails a test that leaves a thread running."""
+def new_user(qtbot, fake_detector):
+    """Makes windows with the fake detector, and fails a test that leaves a thread running."""
     users, threads = [], set(threading.enumerate())
     yield lambda: users.append(User(qtbot)) or users[-1]
     for user in users:
@@ -122,8 +123,13 @@ def new_user(qtbot):
     qtbot.waitUntil(lambda: all(t.daemon for t in set(threading.enumerate()) - threads))
 
 
+@pytest.fixture(scope="session")
+def fake_demo_analysis(demo_recording):
+    return FakeDetector().analyze(demo_recording)
+
+
 @pytest.fixture
-def user(new_user, demo, demo_analysis):
+def user(new_user, demo, fake_demo_analysis):
     """At the synthetic demo, already analysed. It starts at 23:40."""
-    Review(demo_analysis).save(demo.with_name("synthetic-demo.afreview.h5"))
+    Review(fake_demo_analysis).save(demo.with_name("synthetic-demo.afreview.h5"))
     return new_user().open(demo)

@@ -11,6 +11,8 @@ import afviewer
 from afviewer import Review, ReviewError
 from afviewer.review.storage.locations import locate_review, note_rescue
 
+pytestmark = pytest.mark.usefixtures("fake_detector")
+
 
 @pytest.fixture
 def header(tmp_path, capsys):

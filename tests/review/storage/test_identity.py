@@ -11,6 +11,8 @@ from afviewer import RecordingError, Review
 from afviewer.records.physionet import cache_folder
 from afviewer.review.storage.locations import locate_review
 
+pytestmark = pytest.mark.usefixtures("fake_detector")
+
 
 def found(header):
     return locate_review(afviewer.open_recording(header))

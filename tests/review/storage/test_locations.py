@@ -14,6 +14,8 @@ from afviewer.batch import Task, look_up, process
 from afviewer.review.storage.locations import locate_review, note_rescue
 from afviewer.review.storage.opening import open_with_review
 
+pytestmark = pytest.mark.usefixtures("fake_detector")
+
 
 @pytest.fixture
 def edited(tmp_path, capsys):

@@ -11,6 +11,7 @@ import time
 from collections import Counter
 from contextlib import suppress
 
+import pytest
 import restless_writer
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
@@ -20,8 +21,9 @@ from support import made_up_analysis, write_sinus_and_af
 import afviewer
 from afviewer import Review, ReviewError
 from afviewer.batch import Task, process
-from afviewer.detection import Detector
 from afviewer.review.storage.locations import locate_review, note_rescue
+
+pytestmark = pytest.mark.usefixtures("fake_detector")
 
 WRITERS = st.integers(0, 2)
 COUNTS = Counter()
@@ -130,10 +132,12 @@ class Desk(RuleBasedStateMachine):
         COUNTS.update({"saved edits": len(self.promised | self.rescued), "signed": len(self.seen)})
 
 
-def test_no_saved_edit_is_lost_and_nothing_unseen_is_signed(tmp_path, home, monkeypatch):
+def test_no_saved_edit_is_lost_and_nothing_unseen_is_signed(
+    tmp_path, home, monkeypatch, fake_detector
+):
     header = write_sinus_and_af(tmp_path / "a")
     analyses = {n: afviewer.analyze(afviewer.open_recording(header, [n])) for n in ("I", "II")}
-    monkeypatch.setattr(Detector, "analyze", lambda _, given, *__: analyses[given.leads[0].name])
+    monkeypatch.setattr(fake_detector, "analyze", lambda given, *_: analyses[given.leads[0].name])
     runs = int(os.environ.get("AFVIEWER_RUNS", 12))
     # Shrinking a failure would take many minutes.
     chosen = settings(max_examples=runs, stateful_step_count=30, phases=[Phase.generate])

@@ -10,6 +10,7 @@ from afviewer.review.log.replay import login_name
 from afviewer.review.tables import span_status
 
 
+@pytest.mark.shipped_detector
 def test_a_real_record_is_analysed_relabelled_by_key_closed_and_opened_again(new_user, real):
     header = real("mitdb/202")
     user = new_user().open(header)

@@ -1,6 +1,5 @@
 import shutil
 import sys
-import threading
 
 import numpy as np
 import pytest
@@ -11,23 +10,18 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLabel
 from support import ecg, write_edf, write_wfdb
 
 from afviewer import Review
-from afviewer.detection import detector, pipeline
+from afviewer.detection import detector
 from afviewer.ui.window import crashes
 
 LEFT = Qt.MouseButton.LeftButton
 
 
 @pytest.fixture
-def held(monkeypatch):
-    """Holds the detector after its first 20 minutes, until it is set."""
-    go_on, measure = threading.Event(), pipeline.measure
-    monkeypatch.setattr(
-        pipeline,
-        "measure",
-        lambda w, chunk, models: (chunk.start and go_on.wait(30), measure(w, chunk, models))[1],
-    )
-    yield go_on
-    go_on.set()
+def held(fake_detector):
+    """Holds the detector half-way through a recording, until it is set."""
+    fake_detector.may_finish.clear()
+    yield fake_detector.may_finish
+    fake_detector.may_finish.set()
 
 
 def test_the_window_works_while_the_bands_fill_in(new_user, held, demo):
@@ -130,12 +124,13 @@ def test_a_bad_file_gives_a_dialog_and_leaves_the_open_record_open(user, tmp_pat
     assert user.state.duration_s == 2400
 
 
+@pytest.mark.shipped_detector
 def test_a_missing_model_gives_a_dialog_and_still_shows_the_trace(
     new_user, demo, monkeypatch, tmp_path
 ):
     monkeypatch.setattr(detector, "shipped_folder", lambda: tmp_path)
     user = new_user().open(demo, analysed=False)
-    assert "screen.onnx" in user.dialog().text()
+    assert ".onnx: the model cannot be loaded" in user.dialog().text()
     assert user.header.figures.text() == "Not analysed yet"
 
 
