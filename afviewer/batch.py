@@ -16,7 +16,7 @@ from afviewer.assist.unusual.scoring import find_unusual
 from afviewer.detection import Detector
 from afviewer.errors import AfviewerError, Cancelled, ReviewError, cause
 from afviewer.export import FORMATS, export
-from afviewer.export.options import Options
+from afviewer.export.options import ExportOptions
 from afviewer.inference.chunks import RunOptions
 from afviewer.measurements.summary import Summary
 from afviewer.records import Recording, open_recording
@@ -41,7 +41,7 @@ class Task:
     fs: float | None = None
     models: Path | None = None
     exports: Sequence[str] = ()
-    options: Options = field(default_factory=Options)
+    options: ExportOptions = field(default_factory=ExportOptions)
     threads: int | None = None
     unusual: bool = False  # this and the next add a column to the exported segments
     second_opinion: bool = False
@@ -49,7 +49,7 @@ class Task:
     limits: Mapping[str, float] = field(default_factory=dict)  # to set, by their names
 
 
-class Stage(StrEnum):
+class ReviewStage(StrEnum):
     """How far a recording has come. The values are in the summary table."""
 
     NOT_ANALYSED = "not analysed"
@@ -61,7 +61,7 @@ class Stage(StrEnum):
     SIGNED = "signed"
 
     @classmethod
-    def of(cls, state: State) -> "Stage":
+    def of(cls, state: State) -> "ReviewStage":
         if state.last_signature:
             return cls.SIGNED if state.signature else cls.REOPENED
         if state.pre_read:
@@ -76,7 +76,7 @@ class Outcome:
     review_path: Path | None = None
     exports: tuple[Path, ...] = ()
     summary: Summary | None = None  # None until it is analysed
-    status: Stage = Stage.NOT_ANALYSED
+    status: ReviewStage = ReviewStage.NOT_ANALYSED
     open_flags: int = 0
     open_urgent: int = 0
     gravest: tuple[int, float] = (
@@ -95,7 +95,7 @@ class Outcome:
         s = self.summary
         found = (-bool(s.regular_stretches), -(s.burden or 0)) if s else (0, 0)
         return (
-            self.status is Stage.SIGNED and not (self.open_urgent or self.open_flags),
+            self.status is ReviewStage.SIGNED and not (self.open_urgent or self.open_flags),
             self.gravest,
             -bool(self.open_flags),
             *found,
@@ -104,13 +104,13 @@ class Outcome:
         )
 
 
-def look_up(path: Path) -> Outcome:
+def saved_outcome(path: Path) -> Outcome:
     """As far as the review beside a recording tells, without analysing anything."""
     try:
         recording = open_with_saved_choices(path)
         place = locate_review(recording, tidy=False)
     except AfviewerError as error:
-        return Outcome(path, status=Stage.FAILED, error=str(error))
+        return Outcome(path, status=ReviewStage.FAILED, error=str(error))
     done = place.review and place.review.state.analysis.complete
     return (
         _outcome(recording, place.path, place.review.state)
@@ -126,7 +126,7 @@ def process(
     cancelled: Callable[[], bool] = lambda: False,
 ) -> Outcome:
     """Analyse under the edits that a review may already hold, save, and export."""
-    outcome = Outcome(path, status=Stage.FAILED)
+    outcome = Outcome(path, status=ReviewStage.FAILED)
     run_options = RunOptions(progress, cancelled, task.threads)
     try:
         recording = open_with_saved_choices(path, task.leads, task.fs, task.out)
@@ -270,10 +270,10 @@ def _save(review: Review, recording: Recording, place: ReviewLocation, task: Tas
 
 
 def _outcome(recording: Recording, review_path: Path, state: State) -> Outcome:
-    items, stage = worklist(state), Stage.of(state)
+    items, stage = worklist(state), ReviewStage.of(state)
     waiting = [item.kind for item in items if not item.done]
     # What a technician has confirmed is as urgent for the cardiologist as it was before.
-    standing = (i for i in items if not (i.dismissed if stage is Stage.PRE_READ else i.done))
+    standing = (i for i in items if not (i.dismissed if stage is ReviewStage.PRE_READ else i.done))
     urgent = [item for item in standing if item.kind.traits.urgent]
     rank = min((item.kind.rank for item in urgent), default=len(Kind))
     return Outcome(

@@ -52,6 +52,6 @@ def cause(error: BaseException) -> str:
     return " ".join(text.split()) or type(error).__name__
 
 
-def complaint(error: AfviewerError | str) -> str:
+def error_line(error: AfviewerError | str) -> str:
     """The line for stderr."""
     return f"afviewer: {' '.join(str(error).splitlines())}"

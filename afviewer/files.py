@@ -28,12 +28,12 @@ def replaced_atomically(path: Path, locked: bool = False) -> Iterator[Path]:
     draft = path.with_name(f".{path.name if locked else secrets.token_hex(6)}.draft")
     try:
         yield draft
-        with when_free(lambda: draft.open("r+b")) as file:
+        with retry_while_in_use(lambda: draft.open("r+b")) as file:
             os.fsync(file.fileno())
         if not ON_WINDOWS:  # whose only mode is read-only, and such a draft could not be cleared
             with suppress(OSError):  # a new file has no mode to keep, and some shares have none
                 shutil.copymode(path, draft)
-        when_free(lambda: draft.replace(path))
+        retry_while_in_use(lambda: draft.replace(path))
     finally:
         with suppress(OSError):
             draft.unlink()
@@ -47,7 +47,7 @@ def real_path(path: Path) -> Path:
         return Path(os.path.abspath(path))  # noqa: PTH100 - Path.absolute keeps each ".."
 
 
-def when_free(use_file: Callable[[], T]) -> T:
+def retry_while_in_use(use_file: Callable[[], T]) -> T:
     """Do something with a file, and wait a little if another program has it open.
 
     Windows refuses a file that a virus scanner or another reader holds as it does a forbidden one.
@@ -80,7 +80,7 @@ def _takes_new_files(folder: Path) -> bool:
     trial = folder / f".{secrets.token_hex(6)}.trial"
     try:
         trial.touch(exist_ok=False)
-        when_free(trial.unlink)
+        retry_while_in_use(trial.unlink)
     except OSError:
         return False
     return True

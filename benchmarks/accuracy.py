@@ -31,7 +31,7 @@ from afviewer.evaluation.corpus import (
 from afviewer.evaluation.counts import Scored, count_beats, count_episodes
 from afviewer.evaluation.figures import figures
 from afviewer.evaluation.reference import Rhythm
-from afviewer.evaluation.report import shown, table
+from afviewer.evaluation.report import format_figure, table
 from afviewer.inference.network import shipped_folder
 from afviewer.inference.reading import read_resampled
 from afviewer.labels import AF_CODES, Label
@@ -105,7 +105,7 @@ def constructed(splits, models):
         [
             name,
             *(
-                f"{shown(figures(s)[key])} of {total(s, a) + total(s, b)}"
+                f"{format_figure(figures(s)[key])} of {total(s, a) + total(s, b)}"
                 for key, a, b in (("se", "tp", "fn"), ("sp", "tn", "fp"))
             ),
         ]
@@ -131,7 +131,7 @@ def rr_branch(splits, models):
     keys = ("duration_se", "duration_ppv", "duration_f1", "episode_se", "episode_ppv")
     return table(
         ["RR branch", *keys],
-        [[f"{len(scored)} records", *(shown(figures(scored)[k]) for k in keys)]],
+        [[f"{len(scored)} records", *(format_figure(figures(scored)[k]) for k in keys)]],
     )
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from common import own_home, write_days
 
 import afviewer
-from afviewer.assist.groups.likeness import alike, groups
+from afviewer.assist.groups.likeness import group_segments, similar_segments
 from afviewer.assist.groups.suggestions import suggestions
-from afviewer.assist.methods import PLAIN
+from afviewer.assist.methods import CLASSICAL_METHODS
 from afviewer.assist.second_opinion import second_opinion
 from afviewer.assist.unusual.scoring import find_unusual
 from afviewer.detection import Detector
@@ -43,17 +43,17 @@ def main() -> None:
             "The analysis": partial(afviewer.analyze, recording),
             "Heat for a screen": lambda: [heat_of(recording, analysis, s) for s in (100, 101)],
             "Embeddings": partial(Detector.load().embed, recording),
-            "More like this": partial(alike, state, points, (1000, 1010)),
+            "More like this": partial(similar_segments, state, points, (1000, 1010)),
             "Second opinion": partial(second_opinion, recording, analysis),
         }
         by_method = {
             "Unusual beats": partial(find_unusual, recording, state),
-            "Groups": partial(groups, state, points),
+            "Groups": partial(group_segments, state, points),
             "Suggestions": partial(suggestions, state, points),
         }
         rows = [[name, seconds(work), ""] for name, work in shared.items()]
         rows += [
-            [name, *(seconds(partial(work, m)) for m in (PLAIN, NEURAL))]
+            [name, *(seconds(partial(work, m)) for m in (CLASSICAL_METHODS, NEURAL))]
             for name, work in by_method.items()
         ]
     print(table(["Seconds", "Plain", "Neural"], rows))

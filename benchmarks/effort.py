@@ -16,10 +16,10 @@ import numpy as np
 from cross_validate import held_out
 
 import afviewer
-from afviewer.assist.groups.group import ROW, Segments, in_showing_order, labelling
-from afviewer.assist.groups.likeness import groups
+from afviewer.assist.groups.group import ROW, Segments, group_relabelling, in_display_order
+from afviewer.assist.groups.likeness import group_segments
 from afviewer.assist.groups.suggestions import suggestions
-from afviewer.assist.methods import PLAIN
+from afviewer.assist.methods import CLASSICAL_METHODS
 from afviewer.detection import SHIPPED, WITHOUT_VITERBI, Detector
 from afviewer.evaluation.corpus import HOLTER_SOURCES
 from afviewer.evaluation.reference import NOT_AF, Rhythm
@@ -36,7 +36,7 @@ class Reached(Exception):
 
 
 class Reviewer:
-    def __init__(self, analysis, rhythms, points=None, methods=PLAIN):
+    def __init__(self, analysis, rhythms, points=None, methods=CLASSICAL_METHODS):
         self.review, self.points, self.methods = afviewer.Review(analysis), points, methods
         self.edges_s, self.is_af = analysis.edges_s, rhythms == Rhythm.AF
         self.scored = self.is_af | np.isin(rhythms, NOT_AF)
@@ -88,7 +88,7 @@ class Reviewer:
                 self.decide([item.verdict(True)])
 
     def first_page(self, group):
-        shown = in_showing_order(group, Segments.of(self.review.state))[0][: 3 * ROW]
+        shown = in_display_order(group, Segments.of(self.review.state))[0][: 3 * ROW]
         self.seen[shown] = True
         return shown
 
@@ -100,14 +100,14 @@ class Reviewer:
             taken = 2 * len(unfit) < len(shown)
             self.declined.update(unfit if taken else group.segments)
             self.decisions += len(unfit) * taken
-            self.decide(labelling(self.review.state, group, group.proposed, unfit) * taken)
+            self.decide(group_relabelling(self.review.state, group, group.proposed, unfit) * taken)
             return taken
         return False
 
     def by_groups(self):
-        for group in groups(self.review.state, self.points, self.methods):
+        for group in group_segments(self.review.state, self.points, self.methods):
             self.mend(self.first_page(group))
-            if changes := labelling(self.review.state, group, None, ()):
+            if changes := group_relabelling(self.review.state, group, None, ()):
                 self.decide(changes)
 
 
@@ -119,7 +119,7 @@ def ways():
         "time order": (None, ()),
         "time order, a minute at a glance": (None, [lambda r: r.in_time_order(6)]),
         "worklist": (None, [Reviewer.by_worklist]),
-        "worklist, suggestions, groups": (PLAIN, aided),
+        "worklist, suggestions, groups": (CLASSICAL_METHODS, aided),
         "the same with VAT and IMSAT": (NEURAL, aided),
     }
 

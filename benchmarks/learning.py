@@ -19,7 +19,7 @@ from torch import nn
 
 import afviewer
 from afviewer.assist.groups.suggestions import suggestions
-from afviewer.assist.methods import PLAIN, k_means, linear
+from afviewer.assist.methods import CLASSICAL_METHODS, k_means, linear
 from afviewer.detection import Detector
 from afviewer.evaluation.reference import PURITY, Rhythm
 from afviewer.evaluation.report import table
@@ -119,7 +119,7 @@ def few_labels(records) -> str:
 def corrections(records) -> str:
     """Three wrong segments of a record are relabelled. What is then suggested?"""
     rows = []
-    for name, methods in (("linear", PLAIN), ("head, VAT", NEURAL)):
+    for name, methods in (("linear", CLASSICAL_METHODS), ("head, VAT", NEURAL)):
         right = proposed = remaining = 0
         for _, analysis, rhythms, points in records:
             for code in np.unique(analysis.detected):

@@ -17,7 +17,7 @@ from afviewer.detection import SHIPPED, Detector
 from afviewer.detection.models import Models
 from afviewer.evaluation.corpus import list_corpus
 from afviewer.evaluation.figures import figures
-from afviewer.evaluation.report import grouped, shown, table
+from afviewer.evaluation.report import format_figure, grouped, table
 from afviewer.evaluation.variants import score
 from afviewer.inference.network import shipped_folder
 from afviewer.training.datasets.records import load_training_record, screened
@@ -53,7 +53,7 @@ def row(models: Models) -> list[str]:
     began = time.process_time()
     models.stage_a(np.ones((8640, 1, 1280), np.float32), np.ones((8640, 20, 3), np.float32))
     seconds = time.process_time() - began
-    return [*(shown(figures(groups[name])["f1"]) for name in GROUPS), f"{seconds:.1f}"]
+    return [*(format_figure(figures(groups[name])["f1"]) for name in GROUPS), f"{seconds:.1f}"]
 
 
 def main() -> None:

@@ -22,7 +22,7 @@ from afviewer.evaluation.corpus import HOLTER_SOURCES, list_corpus
 from afviewer.evaluation.counts import Scored
 from afviewer.evaluation.figures import figures
 from afviewer.evaluation.reference import NOT_AF, Rhythm
-from afviewer.evaluation.report import shown, table
+from afviewer.evaluation.report import format_figure, table
 from afviewer.inference.network import shipped_folder
 from afviewer.labels import AF_CODES
 
@@ -73,7 +73,10 @@ def report(title: str, records) -> None:
             segments=len(af),
         )
     keys, days = ("se", "ppv", "f1"), tally["segments"] / 8640
-    rows = [[name, *(shown(figures(each)[key]) for key in keys)] for name, each in scored.items()]
+    rows = [
+        [name, *(format_figure(figures(each)[key]) for key in keys)]
+        for name, each in scored.items()
+    ]
     print(
         table([title, *keys], rows),
         f"Disagreements hold {tally['caught']} of the detector's {tally['errors']} errors.",

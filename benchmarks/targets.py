@@ -28,7 +28,7 @@ from afviewer.evaluation.counts import Scored, count, count_rhythms
 from afviewer.evaluation.figures import figures
 from afviewer.evaluation.matching import matches
 from afviewer.evaluation.reference import UNSCORED, Rhythm
-from afviewer.evaluation.report import shown, table
+from afviewer.evaluation.report import format_figure, table
 from afviewer.evaluation.variants import analyses
 from afviewer.inference.network import shipped_folder
 from afviewer.labels import AF_CODES, BEAT_CLASSES, BeatClass
@@ -127,13 +127,13 @@ def targets(records: Iterable[tuple[Entry, Path]]) -> str:
     for name, keys in FIGURES.items():
         found = figures(groups[name]) if groups[name] else {}
         rows += [
-            [f"{name} ({len(groups[name])})", key, shown(found[key])]
+            [f"{name} ({len(groups[name])})", key, format_figure(found[key])]
             for key in keys.split()
             if found
         ]
     rows += totals(groups)
     rows += [
-        [name, key, shown(figures(scored)[key])]
+        [name, key, format_figure(figures(scored)[key])]
         for name, scored in groups.items()
         if name.startswith("Holter: ")
         for key in ("f1", "false_episodes_per_day")

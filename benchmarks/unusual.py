@@ -16,7 +16,7 @@ from scipy.spatial import KDTree
 from sklearn.metrics import roc_auc_score
 
 import afviewer
-from afviewer.assist.methods import PLAIN, SHIPPED_WINDOW, Encoder
+from afviewer.assist.methods import CLASSICAL_METHODS, SHIPPED_WINDOW, Encoder
 from afviewer.assist.unusual.scoring import find_unusual, hints
 from afviewer.dsp.grid import FS, SEGMENT, VIEW_MARGIN
 from afviewer.dsp.preprocess import preprocess
@@ -29,9 +29,11 @@ from afviewer.review.state import State
 from afviewer.training.aids.on_record import NEURAL, PUBLISHED_WINDOW, own_encoder
 
 ON_BEATS = {
-    "shipped encoder": PLAIN,
+    "shipped encoder": CLASSICAL_METHODS,
     "fitted to the patient": NEURAL,
-    "raw windows": replace(PLAIN, encoder=lambda views: Encoder(SHIPPED_WINDOW, lambda x: x)),
+    "raw windows": replace(
+        CLASSICAL_METHODS, encoder=lambda views: Encoder(SHIPPED_WINDOW, lambda x: x)
+    ),
 }
 SLIDING = {
     "as published: autoencoder": lambda views: own_encoder(views, latent=2),

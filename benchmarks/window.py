@@ -118,10 +118,12 @@ def in_groups_and_templates(app, workspace) -> dict[str, float]:
 def reporting(app, session) -> dict[str, float]:
     """The first report, so with the loading of reportlab and the fonts."""
     from afviewer.export import export
-    from afviewer.export.options import Options
+    from afviewer.export.options import ExportOptions
 
     path, job, turns = session.autosave.path, session.new_job(), [time.perf_counter()]
-    job.request(lambda: export(session.state, path, "pdf", path.with_suffix(".pdf"), Options()))
+    job.request(
+        lambda: export(session.state, path, "pdf", path.with_suffix(".pdf"), ExportOptions())
+    )
     wait(app, lambda: turns.append(time.perf_counter()) or not job.busy)
     assert path.with_suffix(".pdf").exists()
     return {

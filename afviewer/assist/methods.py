@@ -74,4 +74,4 @@ def _logistic(logits: Floats) -> Floats:
     return np.asarray(1 / (1 + np.exp(-logits.clip(-30, 30))))
 
 
-PLAIN = Methods(shipped_encoder, k_means, linear)
+CLASSICAL_METHODS = Methods(shipped_encoder, k_means, linear)

@@ -9,7 +9,7 @@ RR_RANGE_S = (0.25, 2.2)
 _BLOCK = 100_000  # beats
 
 
-def height_of(rr_s: Floats | float) -> Floats:
+def tachogram_height(rr_s: Floats | float) -> Floats:
     """From 0 at the top (the longest interval) to 1, on a logarithmic scale."""
     shortest, longest = RR_RANGE_S
     return np.asarray(
@@ -24,7 +24,7 @@ def density(beats: Beats, duration_s: float, width: int, height: int) -> Floats:
         times_s, rr_s = beats.times_s[first : first + _BLOCK], beats.rr_s[first : first + _BLOCK]
         known = np.isfinite(rr_s)
         columns = (times_s[known] * (width / duration_s)).astype(int).clip(0, width - 1)
-        rows = np.rint(height_of(rr_s[known]) * (height - 1)).astype(int)
+        rows = np.rint(tachogram_height(rr_s[known]) * (height - 1)).astype(int)
         counts += np.bincount(rows * width + columns, minlength=width * height)
     picture = counts.reshape(height, width)
     if counts.sum() < 3 * width:  # lone beats need a dot that can be seen

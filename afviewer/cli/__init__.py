@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from importlib import import_module
 from importlib.metadata import version
 
-from afviewer.errors import AfviewerError, complaint
+from afviewer.errors import AfviewerError, error_line
 
 # Each is a module here, imported only when it is asked for.
 _COMMANDS = {
@@ -39,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return int(options.run(options))
     except AfviewerError as error:
-        print(complaint(error), file=sys.stderr)
+        print(error_line(error), file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)

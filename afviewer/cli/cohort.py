@@ -8,7 +8,7 @@ import numpy as np
 from tqdm import tqdm
 
 from afviewer.cli import common
-from afviewer.cohort.ensemble import JOININGS, Ensemble, Prediction
+from afviewer.cohort.ensemble import ENSEMBLE_METHODS, Ensemble, Prediction
 from afviewer.cohort.signals import LEAD_SETS, read_leads, slowest_fs
 from afviewer.cohort.table import COLUMNS, BadRows
 from afviewer.errors import AfviewerError, cause
@@ -33,7 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="N",
         help="records a patient (default: 15)",
     )
-    add("--ensemble", choices=JOININGS, default=JOININGS[0])
+    add("--ensemble", choices=ENSEMBLE_METHODS, default=ENSEMBLE_METHODS[0])
     add("--search", type=common.positive, metavar="TRIALS", help="look for better hyperparameters")
     common.add_fitting_options(train)
     common.add_rate(train)

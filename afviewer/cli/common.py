@@ -11,9 +11,9 @@ from typing import NoReturn
 
 from tqdm import tqdm
 
-from afviewer.errors import AfviewerError, cause, complaint
+from afviewer.errors import AfviewerError, cause, error_line
 from afviewer.export import FORMATS
-from afviewer.export.options import PAPERS, Options
+from afviewer.export.options import PAPERS, ExportOptions
 from afviewer.records import Recording, find_recordings, open_recording
 from afviewer.records.physionet import download, is_remote
 from afviewer.review.findings.limits import SETTINGS, Limits, Setting
@@ -94,8 +94,8 @@ def _limit(setting: Setting, text: str) -> float:
         raise ArgumentTypeError(str(error)) from None
 
 
-def export_options(options: Namespace) -> Options:
-    return Options(options.reviewed_only, options.anonymous, options.paper, options.heading)
+def export_options(options: Namespace) -> ExportOptions:
+    return ExportOptions(options.reviewed_only, options.anonymous, options.paper, options.heading)
 
 
 def add_models(parser: ArgumentParser) -> None:
@@ -136,7 +136,7 @@ def make_folder(folder: Path) -> None:
 
 
 def complain(error: AfviewerError | str) -> None:
-    tqdm.write(complaint(error), sys.stderr)
+    tqdm.write(error_line(error), sys.stderr)
 
 
 def warn(warnings: list[str]) -> None:

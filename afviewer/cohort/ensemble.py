@@ -14,7 +14,7 @@ from afviewer.files import replaced_atomically
 from afviewer.inference.gradcam import grad_cam
 from afviewer.inference.network import Network
 
-JOININGS = ("mean", "vote")
+ENSEMBLE_METHODS = ("mean", "vote")
 CARD = "cohort.json"
 _BLOCKS_STRIDE = 16
 

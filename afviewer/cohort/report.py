@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from afviewer.cohort.ensemble import JOININGS, Ensemble, joined
+from afviewer.cohort.ensemble import ENSEMBLE_METHODS, Ensemble, joined
 from afviewer.cohort.loading import Cohort
 from afviewer.cohort.scores import score_figures
 from afviewer.cohort.splitting import HELD_OUT, OVER_CAP, patient_numbers
-from afviewer.evaluation.report import shown, table
+from afviewer.evaluation.report import format_figure, table
 from afviewer.export.csv_tables import write_table
 from afviewer.files import replaced_atomically
 
@@ -23,9 +23,10 @@ def report(cohort: Cohort, ensemble: Ensemble, folder: Path) -> str:
     members = [
         ensemble.predict(signals.astype(np.float32)).members for signals in cohort.signals[held]
     ]
-    scores = {name: np.array([joined(each, name) for each in members]) for name in JOININGS}
+    scores = {name: np.array([joined(each, name) for each in members]) for name in ENSEMBLE_METHODS}
     figures = {
-        name: score_figures(scores[name], outcomes[held], patients[held]) for name in JOININGS
+        name: score_figures(scores[name], outcomes[held], patients[held])
+        for name in ENSEMBLE_METHODS
     }
     parts = np.array([_PARTS.get(part, f"fold {part + 1}") for part in cohort.parts.tolist()])
     sizes = [
@@ -49,7 +50,10 @@ def report(cohort: Cohort, ensemble: Ensemble, folder: Path) -> str:
             table(
                 ["Ensemble", *figures[chosen]],
                 [
-                    [f"{name} (saved)" if name == chosen else name, *map(shown, found.values())]
+                    [
+                        f"{name} (saved)" if name == chosen else name,
+                        *map(format_figure, found.values()),
+                    ]
                     for name, found in figures.items()
                 ],
             ),

@@ -5,14 +5,14 @@ from scipy.stats import binomtest
 from sklearn.metrics import roc_auc_score
 
 from afviewer.arrays import Bools, Floats, Ints
-from afviewer.evaluation.figures import Figure, figure_of, resamplings
+from afviewer.evaluation.figures import Figure, bootstrap_weights, figure_of
 
 
 def score_figures(scores: Floats, outcomes: Bools, patients: Ints) -> dict[str, Figure]:
     """Per record. A score above a half counts as yes. Both outcomes have to occur."""
     found, patients = np.unique(patients, return_inverse=True)
     right, values = (scores > 0.5) == outcomes, []
-    for counts in resamplings(len(found)):
+    for counts in bootstrap_weights(len(found)):
         weights = counts[patients]
         if weights[outcomes].any() and weights[~outcomes].any():
             rates = [

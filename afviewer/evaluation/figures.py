@@ -28,13 +28,13 @@ def figures(records: Sequence[Scored]) -> dict[str, Figure]:
     for record in records:
         for name, value in record.counts.items():
             by_subject[name][subjects[record.entry.subject]] += value
-    weights = resamplings(len(subjects))
+    weights = bootstrap_weights(len(subjects))
     totals: dict[str, Floats] = defaultdict(lambda: np.zeros(len(weights)))
     totals |= {name: weights @ values for name, values in by_subject.items()}
     return {name: figure_of(values) for name, values in _derived(totals).items()}
 
 
-def resamplings(subjects: int) -> Floats:
+def bootstrap_weights(subjects: int) -> Floats:
     """How often each subject counts in each resampling. The first row is the sample itself."""
     even = np.full(subjects, 1 / subjects)
     draws = np.random.default_rng(0).multinomial(subjects, even, _RESAMPLES)

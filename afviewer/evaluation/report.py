@@ -101,7 +101,7 @@ def table(head: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     return "\n".join(f"| {' | '.join(map(str.ljust, row, widths))} |" for row in cells)
 
 
-def shown(figure: Figure) -> str:
+def format_figure(figure: Figure) -> str:
     if math.isnan(figure.value):
         return "-"
     digits = 1 if figure.high > 1 else 3
@@ -111,7 +111,9 @@ def shown(figure: Figure) -> str:
 
 
 def _rows(named: Mapping[str, Mapping[str, Figure]], columns: Mapping[str, str]) -> str:
-    rows = [[name, *(shown(found[key]) for key in columns)] for name, found in named.items()]
+    rows = [
+        [name, *(format_figure(found[key]) for key in columns)] for name, found in named.items()
+    ]
     return table(["", *columns.values()], rows)
 
 

@@ -12,7 +12,7 @@ from afviewer.export.annotations import write_edf, write_wfdb
 from afviewer.export.anonymity import without_identities
 from afviewer.export.csv_tables import write_beats, write_episodes, write_flutter, write_segments
 from afviewer.export.json_review import write_json
-from afviewer.export.options import DICOM_PREAMBLE, ExportContext, Options
+from afviewer.export.options import DICOM_PREAMBLE, ExportContext, ExportOptions
 from afviewer.files import real_path, replaced_atomically
 from afviewer.records import is_recording_file
 from afviewer.records.formats.wfdb.annotations import is_afviewer_annotation_file
@@ -66,7 +66,7 @@ def export(
     review_path: Path,
     format_name: str,
     path: Path,
-    options: Options,
+    options: ExportOptions,
     columns: Table | None = None,
 ) -> None:
     """Write a review in one of FORMATS. Raises AfviewerError."""
@@ -79,7 +79,7 @@ def export(
 
 
 def export_context(
-    state: State, review_path: Path, options: Options, columns: Table | None = None
+    state: State, review_path: Path, options: ExportOptions, columns: Table | None = None
 ) -> ExportContext:
     """Only what the options let out."""
     open_recording = partial(recording_of_review, state.analysis, review_path)

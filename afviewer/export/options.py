@@ -12,7 +12,7 @@ DICOM_PREAMBLE = b"afviewer report"  # by which an export is told from a recordi
 
 
 @dataclass(frozen=True, slots=True)
-class Options:
+class ExportOptions:
     reviewed_only: bool = False
     anonymous: bool = False
     paper: str = PAPERS[0]
@@ -25,6 +25,6 @@ class ExportContext:
     """An export context holds all that a writer may put into its file."""
 
     state: State
-    options: Options
+    options: ExportOptions
     open_recording: Callable[[], Recording]
     columns: Table = field(default_factory=dict)  # more of them for the segments

@@ -34,7 +34,7 @@ _SENTENCES = {
 }
 
 
-def describe(edit: Edit, clock: Clock) -> str:
+def describe_edit(edit: Edit, clock: Clock) -> str:
     """An edit that is no undo or redo."""
     first = edit.changes[0]
     alike = [change for change in edit.changes if change.action is first.action]
@@ -75,15 +75,15 @@ def history(log: Log, clock: Clock) -> list[tuple[str, str, str]]:
         action, target = edit.changes[0].action, edit.changes[0].text
         verb = {Action.UNDO: "Undid", Action.REDO: "Redid"}.get(action)
         sentences[edit.id] = (
-            f"{verb}: {sentences.get(target, '')}" if verb else describe(edit, clock)
+            f"{verb}: {sentences.get(target, '')}" if verb else describe_edit(edit, clock)
         )
     return [(f"{edit.time:%Y-%m-%d %H:%M:%S}", edit.reviewer, sentences[edit.id]) for edit in log]
 
 
-def outcome(before: State, after: State, clock: Clock) -> str:
+def describe_last_edit(before: State, after: State, clock: Clock) -> str:
     """What the last edit did, and any dangerous finding that went with it."""
     edit = after.log[-1]
-    sentences = [describe(edit, clock)]
+    sentences = [describe_edit(edit, clock)]
     if edit.changes[0].action is not Action.DISMISS:
         dismissed = [
             f.kind

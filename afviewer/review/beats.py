@@ -24,7 +24,7 @@ Spans = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Marks:
+class BeatMarks:
     """The beats, and the detections that are artefact."""
 
     times_s: Floats
@@ -53,7 +53,7 @@ class Marks:
 
 @dataclass(frozen=True, eq=False)
 class Beats:
-    marks: Marks
+    marks: BeatMarks
     times_s: Floats
     classes: Ints  # unknown in the time that a person has excluded
     rr_s: Floats  # the interval that ends at each beat, or NaN where no rate may be taken from it
@@ -127,8 +127,8 @@ def beats_in_force(
     return Beats(marks, times_s, classes, rr_s, runs, findings)
 
 
-def _edited(rules: RuleSet, changes: tuple[Change, ...]) -> Marks:
-    marks = Marks.unchecked(rules.analysis.beats_s, rules.classification())
+def _edited(rules: RuleSet, changes: tuple[Change, ...]) -> BeatMarks:
+    marks = BeatMarks.unchecked(rules.analysis.beats_s, rules.classification())
     for change in changes:
         if change.action is Action.RECLASSIFY:
             beats = change.beats.among(marks.times_s)
@@ -139,7 +139,7 @@ def _edited(rules: RuleSet, changes: tuple[Change, ...]) -> Marks:
             near = marks.between(change.start_s - SAME_BEAT_S, change.start_s + SAME_BEAT_S)
             added_s = [change.start_s] if change.action is Action.ADD_BEAT else []
             classification = uniform_classification(len(added_s), rules.added_beat_class)
-            added = Marks.unchecked(np.array(added_s), classification)
+            added = BeatMarks.unchecked(np.array(added_s), classification)
             marks = marks.spliced(near.start, near.stop, added)
     return marks
 

@@ -156,7 +156,7 @@ class Version1RuleSet(RuleSet):
             rr_s = np.diff(beats_s[slice(*np.searchsorted(beats_s, span))])
             if (np.diff(runs(rr_s > 60 / rules.ESCAPE_PER_MINUTE)) >= 3).any():
                 slow.append(span)
-        return rules.joined(Kind.AV_BLOCK, slow)
+        return rules.join_spans(Kind.AV_BLOCK, slow)
 
     def uncertain_spans(self, nearly_af: Timeline) -> Floats:
         return nearly_af.where([1])

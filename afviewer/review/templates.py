@@ -7,7 +7,7 @@ import numpy as np
 
 from afviewer.arrays import Floats, Ints
 from afviewer.labels import BEAT_CLASSES, BeatClass
-from afviewer.review.beats import Marks
+from afviewer.review.beats import BeatMarks
 from afviewer.review.rule_sets import NO_TEMPLATE
 
 _DOUBTFUL = 0.1
@@ -17,7 +17,7 @@ _DOUBTFUL = 0.1
 class Template:
     number: int  # NO_TEMPLATE for the beats of a class that were added or taken out of others
     beat_class: BeatClass
-    marks: Marks
+    marks: BeatMarks
     members: Ints  # indices into the marks, in the order of time
     doubt: float  # the sum of the squares of its beats' doubts
     checked: bool
@@ -49,7 +49,7 @@ class Template:
 
 
 @lru_cache(maxsize=1)
-def templates_of(marks: Marks) -> list[Template]:
+def templates_of(marks: BeatMarks) -> list[Template]:
     """The doubtful first. A template has the class of most of its beats, and only those beats."""
     kinds = len(BEAT_CLASSES)
     numbers = marks.templates.astype(np.int32) - NO_TEMPLATE

@@ -12,7 +12,7 @@ from afviewer.export import FORMATS
 from afviewer.export.anonymity import plain_lead_name
 from afviewer.export.csv_tables import write_table
 from afviewer.export.json_review import write_json
-from afviewer.export.options import ExportContext, Options
+from afviewer.export.options import ExportContext, ExportOptions
 from afviewer.review.state import State
 
 pytestmark = pytest.mark.usefixtures("fake_detector")
@@ -52,7 +52,7 @@ def test_json_holds_the_whole_review(saved, export):
 
 
 def test_json_has_null_for_what_was_not_computed(tmp_path):
-    write_json(ExportContext(State(made_up_analysis()), Options(), None), tmp_path / "a.json")
+    write_json(ExportContext(State(made_up_analysis()), ExportOptions(), None), tmp_path / "a.json")
     document = json.loads((tmp_path / "a.json").read_text())
     assert document["segments"][10]["p_af_b"] is document["summary"]["beats"]["paced"] is None
 

@@ -9,7 +9,7 @@ from support import ecg, made_up_analysis, pdf_pages, run, write_ishne
 
 from afviewer import Review
 from afviewer.assist.traces import Traces
-from afviewer.export.options import ExportContext, Options
+from afviewer.export.options import ExportContext, ExportOptions
 from afviewer.export.report import strips, write_report
 from afviewer.measurements.rates import heart_rates
 from afviewer.presentation.figures import figure_rows
@@ -94,7 +94,7 @@ def test_two_weeks_with_500_episodes_are_by_the_day_and_page_one_stays_one_page(
     marks = tuple((1000.0 * i, "palpitations " * 30) for i in range(40))
     state = State(replace(analysis, source=replace(analysis.source, marks=marks)))
     recording = Recording(tmp_path, (Lead("II", 128, lambda a, b: np.zeros(b - a)),), days_s)
-    write_report(ExportContext(state, Options(), lambda: recording), tmp_path / "a.pdf")
+    write_report(ExportContext(state, ExportOptions(), lambda: recording), tmp_path / "a.pdf")
     first, second, *rest = pdf_pages(tmp_path / "a.pdf")
     assert "500 lasting 30 s or more" in first
     assert "Signed by not signed" in first

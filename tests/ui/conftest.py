@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog
 
 from afviewer import Review
 from afviewer.ui.session.jobs import wait_for_jobs
-from afviewer.ui.widgets.dialogs import Listed
+from afviewer.ui.widgets.dialogs import NameValueList
 from afviewer.ui.window.app import application
 from afviewer.ui.window.main_window import MainWindow
 
@@ -102,7 +102,7 @@ class User:
         return [model.data(model.index(row, column)) for row in range(model.rowCount())]
 
     def listed_in_form(self):
-        return self.dialog().findChild(Listed).rows
+        return self.dialog().findChild(NameValueList).rows
 
     def go(self, clock):
         self.press("G")

@@ -60,7 +60,7 @@ class Segments:
         return Timeline.of(self.edges_s, np.isin(np.arange(len(self.codes)), segments)).where([1])
 
 
-def in_showing_order(group: Group, segments: Segments) -> tuple[Ints, tuple[str, ...]]:
+def in_display_order(group: Group, segments: Segments) -> tuple[Ints, tuple[str, ...]]:
     """Its members, and the names of the first rows. Those rows are to stand for the whole."""
     members = group.segments
     if len(members) <= 3 * ROW:
@@ -73,7 +73,7 @@ def in_showing_order(group: Group, segments: Segments) -> tuple[Ints, tuple[str,
     return np.concatenate([typical, borderline, rest]), ("Typical", "Borderline", "Doubtful")
 
 
-def labelling(
+def group_relabelling(
     state: State, group: Group, label: Label | None, left_out: Collection[int]
 ) -> list[Change]:
     """Relabel a group, or accept its labels. What has been decided meanwhile is left alone."""

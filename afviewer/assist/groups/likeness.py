@@ -14,7 +14,7 @@ _MOST_GROUPS, _SMALLEST = 3, 20  # of one label; and segments to a group, on ave
 _MOST_ALIKE = 48
 
 
-def groups(state: State, points: Floats, methods: Methods) -> list[Group]:
+def group_segments(state: State, points: Floats, methods: Methods) -> list[Group]:
     """The unreviewed segments of each label, in a few groups. The most doubtful group is first."""
     segments, found = Segments.of(state), []
     for code in np.unique(segments.codes[segments.free]):
@@ -29,7 +29,7 @@ def groups(state: State, points: Floats, methods: Methods) -> list[Group]:
     return sorted(found, key=lambda group: -segments.doubt[group.segments].mean())
 
 
-def alike(state: State, points: Floats, span: tuple[float, float]) -> list[Group]:
+def similar_segments(state: State, points: Floats, span: tuple[float, float]) -> list[Group]:
     """The unreviewed segments that are most like those of a span, the nearest first."""
     segments = Segments.of(state)
     first = int(span[0] / SEGMENT_S + 0.25)

@@ -6,7 +6,7 @@ import numpy as np
 
 from afviewer.analysis import Signal
 from afviewer.arrays import Bools, Floats, Ints
-from afviewer.assist.methods import PLAIN, Methods
+from afviewer.assist.methods import CLASSICAL_METHODS, Methods
 from afviewer.assist.unusual.normal import Normal, own_normal
 from afviewer.dsp.grid import FS, SEGMENT_S, VIEW_MARGIN
 from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions, map_chunks
@@ -17,7 +17,7 @@ from afviewer.review.state import State
 from afviewer.review.worklist import Hint
 from afviewer.timeline import INSTANT_S
 
-STRANGE = 2.5  # times the distance within which nine in ten normal beats lie
+UNUSUAL_SCORE = 2.5  # times the distance within which nine in ten normal beats lie
 _ABOVE_AF = 1.6
 _MOST_LISTED = 5
 _ALIKE = 0.9  # the distance between two strange beats, as a share of theirs from normal
@@ -38,7 +38,7 @@ class Unusual:
 def find_unusual(
     recording: Recording,
     state: State,
-    methods: Methods = PLAIN,
+    methods: Methods = CLASSICAL_METHODS,
     run_options: RunOptions = DEFAULT_RUN_OPTIONS,
     reviewed: bool = False,
 ) -> Unusual | None:
@@ -64,7 +64,7 @@ def find_unusual(
     return Unusual(normal, scores, times_s, points, _thresholds(state, normal, scores, times_s))
 
 
-def shapes(unusual: Unusual) -> list[Ints]:
+def group_by_beat_shape(unusual: Unusual) -> list[Ints]:
     """The strange segments, sorted by the shape of their beat. The strangest is first in each."""
     ranked = np.argsort(-unusual.scores, kind="stable")
     waiting, found = ranked[(unusual.scores > unusual.thresholds)[ranked]], list[Ints]()
@@ -78,7 +78,7 @@ def shapes(unusual: Unusual) -> list[Ints]:
 def hints(unusual: Unusual, edges_s: Floats) -> list[Hint]:
     """One for each shape, so that a thousand PVCs are one item."""
     found = []
-    for first, *others in shapes(unusual):
+    for first, *others in group_by_beat_shape(unusual):
         note = f"Unusual ×{1 + len(others)}" if others else ""
         start_s, end_s = edges_s[first : first + 2].tolist()
         found.append(Hint(Kind.UNUSUAL, start_s, end_s, note, float(unusual.times_s[first])))
@@ -90,7 +90,7 @@ def _thresholds(state: State, normal: Normal, scores: Floats, times_s: Floats) -
     in_af = np.isin(state.labels.prevailing(state.analysis.edges_s), AF_CODES) & np.isfinite(scores)
     usual = np.median(scores[in_af]) if in_af.any() and not in_af[normal.segments].any() else 0
     at_edge = np.isin(state.labels.at(np.nan_to_num(times_s)), AF_CODES)  # AF begins at a beat
-    return np.where(in_af | at_edge, max(STRANGE, _ABOVE_AF * usual), STRANGE)
+    return np.where(in_af | at_edge, max(UNUSUAL_SCORE, _ABOVE_AF * usual), UNUSUAL_SCORE)
 
 
 def _alike(unusual: Unusual, segments: Ints) -> Bools:

@@ -24,10 +24,10 @@ _JOIN_WITHIN_S = 20.0
 def signal_findings(analysis: Analysis) -> list[Finding]:
     """Those that no edit of beats or labels changes."""
     return [
-        *joined(Kind.VENTRICULAR, analysis.signal.where([Signal.VENTRICULAR])),
-        *joined(Kind.SIGNAL_LOST, analysis.signal.where([Signal.LOST])),
-        *joined(Kind.FAST_REGULAR, analysis.fast_regular_s),
-        *joined(Kind.ATRIA_UNCLEAR, analysis.unclear_s),
+        *join_spans(Kind.VENTRICULAR, analysis.signal.where([Signal.VENTRICULAR])),
+        *join_spans(Kind.SIGNAL_LOST, analysis.signal.where([Signal.LOST])),
+        *join_spans(Kind.FAST_REGULAR, analysis.fast_regular_s),
+        *join_spans(Kind.ATRIA_UNCLEAR, analysis.unclear_s),
     ]
 
 
@@ -63,12 +63,12 @@ def low_rates(
     rr_s[rr_s >= limits.pause_s] = np.nan
     rr_s[1:][signal.touches(not_during, beats_s[:-1], beats_s[1:])] = np.nan
     slow = _rates(rr_s, _SLOW_INTERVALS) < limits.low_rate
-    return joined(Kind.SLOW, _spans(beats_s, slow, _SLOW_INTERVALS))
+    return join_spans(Kind.SLOW, _spans(beats_s, slow, _SLOW_INTERVALS))
 
 
 def high_rates(beats_s: Floats, trusted_rr_s: Floats, limits: Limits) -> list[Finding]:
     fast = _rates(trusted_rr_s, _FAST_INTERVALS) > limits.high_rate
-    return joined(Kind.FAST, _spans(beats_s, fast, _FAST_INTERVALS))
+    return join_spans(Kind.FAST, _spans(beats_s, fast, _FAST_INTERVALS))
 
 
 def asystoles(analysis: Analysis, others: Iterable[Finding]) -> list[Finding]:
@@ -80,7 +80,7 @@ def asystoles(analysis: Analysis, others: Iterable[Finding]) -> list[Finding]:
         if span[1] - span[0] >= _ASYSTOLE_S
         or not any(p.start_s < span.mean() < p.end_s for p in pauses)
     )
-    return joined(Kind.ASYSTOLE, spans)
+    return join_spans(Kind.ASYSTOLE, spans)
 
 
 def av_blocks(
@@ -101,7 +101,7 @@ def av_blocks(
                 and np.median(rr_s) > 60 / ESCAPE_PER_MINUTE
             ):
                 spans.append(span)
-    return joined(Kind.AV_BLOCK, sorted(spans, key=lambda span: span[0]))
+    return join_spans(Kind.AV_BLOCK, sorted(spans, key=lambda span: span[0]))
 
 
 def _rates(rr_s: Floats, count: int) -> Floats:
@@ -116,7 +116,7 @@ def _spans(beats_s: Floats, where: Bools, count: int) -> Floats:
     return np.column_stack([beats_s[first], beats_s[stop - 1 + count]])
 
 
-def joined(kind: Kind, spans: Iterable[Floats]) -> list[Finding]:
+def join_spans(kind: Kind, spans: Iterable[Floats]) -> list[Finding]:
     findings: list[Finding] = []
     for start_s, end_s in spans:
         if findings and start_s - findings[-1].end_s <= _JOIN_WITHIN_S:

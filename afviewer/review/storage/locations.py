@@ -11,7 +11,7 @@ import platformdirs
 
 from afviewer.analysis import Analysis, Source
 from afviewer.errors import DamagedReviewError, RecordingError, ReviewError, cause
-from afviewer.files import is_writable, real_path, when_free
+from afviewer.files import is_writable, real_path, retry_while_in_use
 from afviewer.records import Recording, open_recording
 from afviewer.records.physionet import cache_folder
 from afviewer.review.review import Review
@@ -136,7 +136,7 @@ def _newest_first(reviews: dict[Path, Review]) -> list[Path]:
     )
 
 
-def note_rescue(recording: Recording, path: Path) -> None:
+def remember_rescue_path(recording: Recording, path: Path) -> None:
     """Have the edits that were saved elsewhere merged in when the recording is next opened."""
     with suppress(OSError):
         place = hashlib.sha256(os.fsencode(path.absolute())).hexdigest()[:8]  # there may be several
@@ -174,7 +174,7 @@ def _look_in(
 def _start_anew(path: Path, old: State, recording: Recording, place: ReviewLocation) -> None:
     aside = path.with_name(f"{path.name}.outdated-{datetime.now():%Y%m%d-%H%M%S-%f}")
     try:
-        when_free(lambda: path.rename(aside))
+        retry_while_in_use(lambda: path.rename(aside))
     except OSError as error:
         raise ReviewError(
             f"{path}: its recording has changed, and it cannot be set aside: {cause(error)}."
@@ -238,7 +238,7 @@ def _load(path: Path, recording: Recording, place: ReviewLocation, tidy: bool) -
             raise
         aside = path.with_name(f"{path.name}.damaged-{datetime.now():%Y%m%d-%H%M%S-%f}")
         try:
-            when_free(lambda: path.rename(aside))
+            retry_while_in_use(lambda: path.rename(aside))
         except OSError as error:
             raise ReviewError(f"{damage} It cannot be set aside: {cause(error)}.") from error
     place.notes.append(f"{path} is damaged, and was set aside as {aside.name}.")
@@ -247,7 +247,7 @@ def _load(path: Path, recording: Recording, place: ReviewLocation, tidy: bool) -
         copy = Review.load(backup_path(path))
         # The next save writes a new copy, and this one may be all that is left of the edits.
         kept = aside.with_name(f"{aside.name}.last-good.h5")
-        when_free(lambda: backup_path(path).rename(kept))
+        retry_while_in_use(lambda: backup_path(path).rename(kept))
         if _is_of(copy, recording):
             place.last_good_copy = copy
             place.notes.append(f"Its last good copy is {kept.name}.")

@@ -11,7 +11,7 @@ import h5py
 from filelock import FileLock, SoftFileLock, Timeout
 
 from afviewer.errors import DamagedReviewError, ReviewError, cause
-from afviewer.files import real_path, replaced_atomically, when_free
+from afviewer.files import real_path, replaced_atomically, retry_while_in_use
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.log.replay import appended, merged
 from afviewer.review.log.signing import all_versions
@@ -49,7 +49,7 @@ def load_state(path: Path) -> State:
 def _opened(path: Path) -> Iterator[h5py.File]:
     """HDF5 never opens a file itself, since its locking fails on network shares."""
     try:
-        content = when_free(path.read_bytes)
+        content = retry_while_in_use(path.read_bytes)
     except OSError as error:
         raise ReviewError(f"{path}: the review cannot be read: {cause(error)}.") from error
     try:
@@ -69,7 +69,7 @@ def save_state(path: Path, state: State) -> State:
         if not real.parent.is_dir():  # the lock would make it, even on a share that has gone
             raise ReviewError(f"{path}: the review cannot be saved: its folder does not exist.")
         with _locked(real):
-            state = with_saved_work(state, path)
+            state = merged_with_file(state, path)
             content = io.BytesIO()
             with h5py.File(content, "w", libver=("v110", "v110")) as file:  # checksums its indexes
                 hdf5.write(file, state, real.parent)
@@ -88,7 +88,7 @@ def save_state(path: Path, state: State) -> State:
     return state
 
 
-def with_saved_work(state: State, path: Path) -> State:
+def merged_with_file(state: State, path: Path) -> State:
     """A state as it would be saved: with the file's edits, and its analysis if that is newer."""
     if path.exists() and path.stat().st_size > 0:
         try:

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from afviewer.errors import AfviewerError
 from afviewer.export import FORMATS, export, exported
-from afviewer.export.options import Options
+from afviewer.export.options import ExportOptions
 from afviewer.review.storage.review_file import SUFFIX
 from afviewer.ui.commands.prompts import CHANGED_ELSEWHERE
 from afviewer.ui.widgets.dialogs import show_message
@@ -31,7 +31,7 @@ def export_review(workspace: Workspace, name: str, as_signed: bool = False) -> N
             show_message(workspace, CHANGED_ELSEWHERE)
             return
         state = (as_signed and session.state.as_last_signed()) or session.state
-        options = Options(
+        options = ExportOptions(
             preferences.now.reviewed_only,
             preferences.now.anonymous,
             preferences.paper,

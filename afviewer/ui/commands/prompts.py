@@ -18,7 +18,7 @@ from afviewer.review.findings.limits import SETTINGS
 from afviewer.review.log.edits import Action, Change
 from afviewer.ui.session import deciding
 from afviewer.ui.session.preferences import Preferences
-from afviewer.ui.widgets.dialogs import Form, OneOf, Prose, Sheet, show_message
+from afviewer.ui.widgets.dialogs import Form, Prose, Sheet, SingleChoice, show_message
 from afviewer.ui.workspace.workspace import Workspace
 
 CHANGED_ELSEWHERE = "Another window or program has changed this review. Look at it again first."
@@ -67,7 +67,7 @@ def name_finding(workspace: Workspace) -> None:
         diagnosis.caption: partial(deciding.name, session, diagnosis)
         for diagnosis in likely_first(item.kind if item else Kind.ADDED)
     }
-    OneOf(workspace, title, deeds)
+    SingleChoice(workspace, title, deeds)
 
 
 def patient(workspace: Workspace) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
-from afviewer.review.storage.locations import ReviewLocation, note_rescue
+from afviewer.review.storage.locations import ReviewLocation, remember_rescue_path
 from afviewer.review.storage.review_file import SUFFIX
 from afviewer.ui.widgets.dialogs import message_box, show_message
 from afviewer.ui.workspace.workspace import Workspace
@@ -43,7 +43,7 @@ def save_elsewhere(workspace: Workspace) -> bool:
     if trouble := autosave.save_now(Path(chosen if chosen.endswith(SUFFIX) else chosen + SUFFIX)):
         show_message(workspace, trouble)
         return False
-    note_rescue(session.recording, autosave.path)
+    remember_rescue_path(session.recording, autosave.path)
     session.preferences.opened(autosave.path, session.recording.path)
     return True
 

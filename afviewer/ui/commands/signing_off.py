@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from afviewer.export import export_context
-from afviewer.export.options import Options
+from afviewer.export.options import ExportOptions
 from afviewer.presentation.conclusion import draft_conclusion
 from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.figures.findings import finding_rows
@@ -14,7 +14,7 @@ from afviewer.presentation.rows import Row, as_pairs
 from afviewer.review.log.edits import Action, Change
 from afviewer.ui.commands.prompts import CHANGED_ELSEWHERE
 from afviewer.ui.session.session import Session
-from afviewer.ui.widgets.dialogs import Form, Listed, Prose, show_message
+from afviewer.ui.widgets.dialogs import Form, NameValueList, Prose, show_message
 from afviewer.ui.workspace.workspace import Workspace
 
 
@@ -58,7 +58,7 @@ def sign(workspace: Workspace) -> None:
         "Sign off",
         {"Conclusion": prose, "Signed by": session.preferences.reviewer},
         submit,
-        Listed(as_pairs(_to_be_signed(session))),
+        NameValueList(as_pairs(_to_be_signed(session))),
         {"Insert a &draft": insert_draft, "&Preview": lambda: preview(workspace, prose.text())},
     )
     form.finished.connect(lambda signed: session.keep_draft("" if signed else prose.text()))
@@ -73,7 +73,7 @@ def preview(workspace: Workspace, conclusion: str | None = None) -> None:
     state, conclusion = session.state, conclusion or session.draft or None
     if state.signature and conclusion not in (None, state.conclusion):
         state = state.unsigned()
-    options = Options(
+    options = ExportOptions(
         paper=session.preferences.paper,
         heading=session.preferences.now.heading,
         draft_conclusion=conclusion,

@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter, QPen
 
 from afviewer.arrays import TINY
 from afviewer.assist.evidence.selection import SelectionEvidence
-from afviewer.assist.unusual.scoring import STRANGE
+from afviewer.assist.unusual.scoring import UNUSUAL_SCORE
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.dsp.spectral import STFT_BINS
 from afviewer.ui.evidence.evidence_plots import TEXT, Plot, write
@@ -35,7 +35,7 @@ class Loop(Plot):
             return ""
         foot = QRectF(area.left(), area.bottom() - TEXT, area.width(), TEXT)
         area = area.adjusted(2, 2, -2, -TEXT)
-        colour = theme.alarm if path.score > STRANGE else theme.accent
+        colour = theme.alarm if path.score > UNUSUAL_SCORE else theme.accent
         write(painter, foot, LEFT, "━ own normal", theme.faint)
         write(painter, foot, RIGHT, "━ strangest beat", colour)
         every = np.vstack([*path.loop, path.points])

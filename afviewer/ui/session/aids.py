@@ -10,7 +10,7 @@ from afviewer.arrays import Floats
 from afviewer.assist import second_opinion
 from afviewer.assist.groups.group import Group
 from afviewer.assist.groups.suggestions import suggestions
-from afviewer.assist.methods import PLAIN, Methods
+from afviewer.assist.methods import CLASSICAL_METHODS, Methods
 from afviewer.assist.unusual import scoring as unusual
 from afviewer.detection import Detector
 from afviewer.inference.chunks import RunOptions
@@ -147,7 +147,7 @@ class Aids(QObject):
     def _methods(self) -> Methods:
         """Never on the UI thread, as torch takes seconds to import."""
         if not (self._preferences.now.neural and has_neural_methods()):
-            return PLAIN
+            return CLASSICAL_METHODS
         from afviewer.training.aids.on_record import NEURAL
 
         return NEURAL

@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from afviewer.errors import AfviewerError, ReviewError
 from afviewer.review.review import Review
 from afviewer.review.state import State
-from afviewer.review.storage.review_file import save_state, with_saved_work
+from afviewer.review.storage.review_file import merged_with_file, save_state
 from afviewer.ui.session.jobs import Job
 
 _DELAY_MS = 150
@@ -66,7 +66,7 @@ class Autosave(QObject):
         sent = self._review.state
         with suppress(ReviewError, OSError):  # the next save will meet and report it
             if not sent.analysis_is_new and self._review.note_saved(
-                sent, with_saved_work(sent, self.path)
+                sent, merged_with_file(sent, self.path)
             ):
                 self.found_work.emit()
 

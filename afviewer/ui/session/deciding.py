@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from afviewer.labels import Label
-from afviewer.presentation.history import describe
+from afviewer.presentation.history import describe_edit
 from afviewer.review import decisions
 from afviewer.review.findings.diagnoses import Diagnosis
 from afviewer.review.log.edits import IN, OUT, Action, Change, Edit
@@ -137,7 +137,7 @@ def _take_step(
 def _after_step(session: Session, remark: str, edit: Edit) -> None:
     """Say what was undone or redone, and show the place if the strip is up."""
     session.edited()
-    session.remarked.emit(remark.format(describe(edit, session.clock)))
+    session.remarked.emit(remark.format(describe_edit(edit, session.clock)))
     if session.mode is not Mode.STRIP:
         return
     first, last = edit.changes[0], edit.changes[-1]

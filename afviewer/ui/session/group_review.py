@@ -7,9 +7,9 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from afviewer.arrays import Bools, Ints
-from afviewer.assist.groups.group import ROW, Group, Segments, in_showing_order, labelling
-from afviewer.assist.groups.likeness import alike, groups
-from afviewer.assist.unusual.scoring import shapes
+from afviewer.assist.groups.group import ROW, Group, Segments, group_relabelling, in_display_order
+from afviewer.assist.groups.likeness import group_segments, similar_segments
+from afviewer.assist.unusual.scoring import group_by_beat_shape
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.labels import Label
 from afviewer.review.findings.kinds import Kind
@@ -62,16 +62,20 @@ class GroupReview(QObject):
             self._enter()
         else:
             take = partial(self._take, "No unreviewed segments are left to group.", of_all=True)
-            self._session.aids.find(partial(groups, self._session.state), take)
+            self._session.aids.find(partial(group_segments, self._session.state), take)
 
     def find_alike(self) -> None:
         session, state, span = self._session, self._session.state, self._session.view.selection
         take = partial(self._take, "No unreviewed segment is like the selection.")
         if session.item and session.item.kind == Kind.UNUSUAL and session.aids.unusual:
-            own = (s for s in shapes(session.aids.unusual) if s[0] * SEGMENT_S == span.start_s)
+            own = (
+                s
+                for s in group_by_beat_shape(session.aids.unusual)
+                if s[0] * SEGMENT_S == span.start_s
+            )
             take([Group("With a beat of that shape", segments[1:]) for segments in own])
         else:
-            session.aids.find(lambda points, _: alike(state, points, span), take)
+            session.aids.find(lambda points, _: similar_segments(state, points, span), take)
 
     def show_suggested(self) -> None:
         none = "Nothing is suggested. Suggestions follow from your relabelling."
@@ -100,7 +104,7 @@ class GroupReview(QObject):
         else:
             self._decline(self.picked_out.intersection(self.members.tolist()))
             shown, label = Group("", self.members), label or self.group.proposed
-            changes = labelling(session.state, shown, label, self.picked_out)
+            changes = group_relabelling(session.state, shown, label, self.picked_out)
             session.edit(changes, "All were picked out, so nothing was changed.")
             self._refresh()
 
@@ -151,7 +155,7 @@ class GroupReview(QObject):
             left = group.segments[self._open(group, segments)[group.segments]]
             left = left[~np.isin(left, list(self._skipped))]
             if not self.picked_out.issuperset(left.tolist()):
-                members, self.row_names = in_showing_order(group._replace(segments=left), segments)
+                members, self.row_names = in_display_order(group._replace(segments=left), segments)
                 self.number = number
                 break
         if not np.array_equal(members, self.members):

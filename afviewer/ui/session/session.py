@@ -14,7 +14,7 @@ from afviewer.assist.traces import Traces
 from afviewer.detection import Detector
 from afviewer.errors import AfviewerError
 from afviewer.inference.chunks import RunOptions
-from afviewer.presentation.history import describe, outcome
+from afviewer.presentation.history import describe_edit, describe_last_edit
 from afviewer.records import Recording
 from afviewer.review.decisions import reference_labels
 from afviewer.review.episodes import Episode
@@ -96,7 +96,7 @@ class Session(QObject):
         """Once the widgets are laid out: show the first item, or analyse if that is still to do."""
         self._show_first()
         if (handed := self.state.pre_read) and not self.state.signature:
-            self.remarked.emit(f"{handed.reviewer}: {describe(handed, self.clock)}")
+            self.remarked.emit(f"{handed.reviewer}: {describe_edit(handed, self.clock)}")
         if self.state.analysis.complete:
             self.aids.begin()
         else:
@@ -226,7 +226,7 @@ class Session(QObject):
         before = self.state
         self.review.apply(changes, reviewer or self.preferences.reviewer)
         self.edited()
-        self.remarked.emit(outcome(before, self.state, self.clock))
+        self.remarked.emit(describe_last_edit(before, self.state, self.clock))
 
     def edited(self) -> None:
         self.keep_view()

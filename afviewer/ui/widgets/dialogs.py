@@ -142,7 +142,7 @@ class Choice(QDialog):
         open_dialog(self)
 
 
-class OneOf(QDialog):
+class SingleChoice(QDialog):
     """A choice of one name, by the arrows or its first letters, and Enter."""
 
     def __init__(
@@ -165,7 +165,7 @@ class OneOf(QDialog):
         open_dialog(self)
 
 
-class Listed(QScrollArea):
+class NameValueList(QScrollArea):
     """Names and their values, which wrap and scroll."""
 
     def __init__(self, rows: Sequence[tuple[str, str]]) -> None:

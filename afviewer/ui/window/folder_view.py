@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
-from afviewer.batch import Outcome, Stage, Task, look_up, process
+from afviewer.batch import Outcome, ReviewStage, Task, process, saved_outcome
 from afviewer.records import find_recordings
 from afviewer.ui.session.jobs import Job
 from afviewer.ui.session.preferences import Preferences
@@ -27,7 +27,7 @@ _HEADS = (
     "Review",
     "Findings",
 )
-_STAGES = {Stage.UNREVIEWED: "new"}
+_STAGES = {ReviewStage.UNREVIEWED: "new"}
 
 
 class FolderView(QWidget):
@@ -71,7 +71,7 @@ class FolderView(QWidget):
         for path in paths:
             if self._stop.is_set():
                 return
-            outcome = look_up(path)
+            outcome = saved_outcome(path)
             waiting += [] if outcome.summary or outcome.error else [path]
             self._job.post(partial(self._show, path, outcome))
         for number, path in enumerate(waiting, start=1):

@@ -8,7 +8,7 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWh
 from PySide6.QtWidgets import QWidget
 
 from afviewer.arrays import Floats
-from afviewer.assist.tachogram import density, height_of
+from afviewer.assist.tachogram import density, tachogram_height
 from afviewer.labels import Status
 from afviewer.review.findings.kinds import Role
 from afviewer.ui.session.session import Session
@@ -117,7 +117,7 @@ class Overview(QWidget):
         theme = self._session.theme
         painter.setFont(small_font())
         for rr_ms in _GUIDES_MS:
-            y = _MARKS + float(height_of(rr_ms / 1000)) * _PICTURE
+            y = _MARKS + float(tachogram_height(rr_ms / 1000)) * _PICTURE
             painter.setPen(faded(theme.line, 0.6))
             line(painter, scale.left, y, scale.left + scale.width, y)
             painter.setPen(theme.faint)

@@ -5,10 +5,10 @@ import pytest
 from support import made_up_analysis
 
 from afviewer import Label, Review
-from afviewer.assist.groups.group import Group, Segments, in_showing_order, labelling
-from afviewer.assist.groups.likeness import alike, groups
+from afviewer.assist.groups.group import Group, Segments, group_relabelling, in_display_order
+from afviewer.assist.groups.likeness import group_segments, similar_segments
 from afviewer.assist.groups.suggestions import suggestions
-from afviewer.assist.methods import PLAIN, k_means
+from afviewer.assist.methods import CLASSICAL_METHODS, k_means
 from afviewer.detection import Detector
 from afviewer.labels import Status
 from afviewer.records.formats.wfdb.annotations import read_annotations
@@ -20,7 +20,7 @@ FALSE_AF = [(100, 130), (200, 260), (400, 450), (700, 730)]  # in the sinus rhyt
 @pytest.fixture(params=["plain", "neural"])
 def methods(request):
     if request.param == "plain":
-        return PLAIN
+        return CLASSICAL_METHODS
     pytest.importorskip("torch")
     from afviewer.training.aids.on_record import NEURAL
 
@@ -41,7 +41,7 @@ def segments_of(spans):
 
 def test_false_af_and_true_af_are_in_different_groups(misled, methods):
     review, points = misled
-    found, free = groups(review.state, points, methods), Segments.of(review.state).free
+    found, free = group_segments(review.state, points, methods), Segments.of(review.state).free
     assert sorted(np.concatenate([group.segments for group in found])) == list(np.flatnonzero(free))
     assert len(found) <= 10
     false = segments_of(FALSE_AF)
@@ -67,7 +67,7 @@ def test_a_slip_on_two_ordinary_segments_is_not_spread_over_the_rest(studied):
     recording, analysis = studied("mitdb/201")
     review = Review(analysis)
     review.relabel(100, 120, "noise")
-    found = suggestions(review.state, Detector.load().embed(recording), PLAIN)
+    found = suggestions(review.state, Detector.load().embed(recording), CLASSICAL_METHODS)
     assert sum(len(group.segments) for group in found) < 10
 
 
@@ -76,7 +76,7 @@ def test_more_like_a_segment_of_bigeminy_have_ventricular_beats(studied):
     beats = read_annotations(recording.annotations)
     counts = np.histogram(beats.beats_s[np.isin(beats.beat_symbols, ["V"])], analysis.edges_s)[0]
     start_s = 10.0 * np.flatnonzero(counts == 5)[3]
-    (group,) = alike(
+    (group,) = similar_segments(
         Review(analysis).state, Detector.load().embed(recording), (start_s, start_s + 10)
     )
     assert len(group.segments) >= 20
@@ -85,7 +85,7 @@ def test_more_like_a_segment_of_bigeminy_have_ventricular_beats(studied):
 
 
 def everything(review, label, left_out=()):
-    review.apply(labelling(review.state, Group("", np.arange(60)), label, left_out))
+    review.apply(group_relabelling(review.state, Group("", np.arange(60)), label, left_out))
 
 
 def test_labelling_a_group_spares_the_picked_out_the_reviewed_and_what_needs_its_own_look():
@@ -103,7 +103,9 @@ def test_labelling_a_group_spares_the_picked_out_the_reviewed_and_what_needs_its
 
 def test_relabelling_an_episodes_segments_leaves_no_sliver_and_accepting_changes_no_label():
     review = Review(made_up_analysis((97.0, 133.0, "af")))
-    review.apply(labelling(review.state, Group("", np.array([10, 11, 12])), Label.SINUS, ()))
+    review.apply(
+        group_relabelling(review.state, Group("", np.array([10, 11, 12])), Label.SINUS, ())
+    )
     assert review.state.af_runs == []
     review.undo()
     everything(review, None)
@@ -114,7 +116,7 @@ def test_relabelling_an_episodes_segments_leaves_no_sliver_and_accepting_changes
 def test_the_first_page_has_the_typical_the_borderline_and_the_doubtful():
     analysis = made_up_analysis()
     analysis.p_af[33] = 0.25
-    order, rows = in_showing_order(Group("", np.arange(60)), Segments.of(Review(analysis).state))
+    order, rows = in_display_order(Group("", np.arange(60)), Segments.of(Review(analysis).state))
     assert order[:9].tolist() == [0, 1, 2, 3, 56, 57, 58, 59, 33]
     assert (sorted(order), len(rows)) == (list(range(60)), 3)
 

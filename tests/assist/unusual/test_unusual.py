@@ -6,7 +6,7 @@ from support import analysed, ecg, names, run, write_wfdb
 
 from afviewer import Review, open_recording
 from afviewer.assist.unusual.latent_path import path_at
-from afviewer.assist.unusual.scoring import STRANGE, find_unusual, hints
+from afviewer.assist.unusual.scoring import UNUSUAL_SCORE, find_unusual, hints
 from afviewer.inference.chunks import RunOptions
 from afviewer.records.demo import FS
 from afviewer.records.formats.wfdb.annotations import read_annotations
@@ -55,11 +55,11 @@ def test_the_accepted_sinus_can_be_the_reference():
     signals[:, 540 * FS :] *= -1
     recording, review = recording_from_arrays(signals, FS), Review(analysed(signals))
     usual = find_unusual(recording, review.state).scores
-    assert usual[1:53].max() < STRANGE < usual[55:].min()
+    assert usual[1:53].max() < UNUSUAL_SCORE < usual[55:].min()
     assert find_unusual(recording, review.state, reviewed=True) is None
     review.relabel(550, 600, "sinus")
     own = find_unusual(recording, review.state, reviewed=True).scores
-    assert own[55:].max() < STRANGE < own[1:53].min()
+    assert own[55:].max() < UNUSUAL_SCORE < own[1:53].min()
 
 
 def test_an_autoencoder_fitted_to_the_patient_serves_too(studied):

@@ -9,7 +9,7 @@ from support import made_up_analysis, run, write_sinus_and_af
 
 import afviewer
 from afviewer import Review, ReviewError
-from afviewer.review.storage.locations import locate_review, note_rescue
+from afviewer.review.storage.locations import locate_review, remember_rescue_path
 
 pytestmark = pytest.mark.usefixtures("fake_detector")
 
@@ -71,7 +71,7 @@ def test_a_restored_signature_does_not_cover_a_new_analysis(header, path):
 
 def test_nor_does_one_that_was_saved_elsewhere(header, path, capsys):
     sign(elsewhere := shutil.copy(path, path.with_name("elsewhere.h5")))
-    note_rescue(afviewer.open_recording(header), elsewhere)
+    remember_rescue_path(afviewer.open_recording(header), elsewhere)
     run(capsys, "analyze", header, "--leads", "II")
     review = reopened(header)
     assert (len(review.episodes()), review.signature) == (1, None)

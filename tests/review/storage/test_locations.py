@@ -10,8 +10,8 @@ import pytest
 from support import ecg, run, write_edf, write_wfdb
 
 from afviewer import Cancelled, Review, ReviewError, files, open_recording
-from afviewer.batch import Task, look_up, process
-from afviewer.review.storage.locations import locate_review, note_rescue
+from afviewer.batch import Task, process, saved_outcome
+from afviewer.review.storage.locations import locate_review, remember_rescue_path
 from afviewer.review.storage.opening import open_with_review
 
 pytestmark = pytest.mark.usefixtures("fake_detector")
@@ -134,7 +134,7 @@ def test_a_moved_recording_finds_its_review_every_time_even_if_its_old_name_is_t
     for name in ("a.hea", "a.dat"):
         shutil.move(edited.with_name(name), tmp_path)
     write_wfdb(edited.with_name("a"), ecg(seed=1))
-    assert look_up(tmp_path / "a.hea").status == "in review"
+    assert saved_outcome(tmp_path / "a.hea").status == "in review"
     for _ in range(2):
         assert open_with_review(tmp_path / "a.hea")[1].review.label_at(5) == "flutter"
 
@@ -143,7 +143,7 @@ def test_edits_that_were_saved_elsewhere_come_back(edited, tmp_path):
     recording, place = open_with_review(edited)
     place.review.relabel(20, 30, "other")
     place.review.save(tmp_path / "rescued.afreview.h5")
-    note_rescue(recording, tmp_path / "rescued.afreview.h5")
+    remember_rescue_path(recording, tmp_path / "rescued.afreview.h5")
     assert "rescued.afreview.h5 was taken over" in open_with_review(recording.path)[1].notes[0]
     assert Review.load(edited).label_at(25) == "other"
 
@@ -165,5 +165,5 @@ def test_edits_that_were_saved_in_two_other_places_both_come_back(edited, tmp_pa
     for start_s, review in [(s, locate_review(recording).review) for s in (20, 30)]:
         review.relabel(start_s, start_s + 10, "other")
         review.save(elsewhere := tmp_path / f"{start_s}.h5")
-        note_rescue(recording, elsewhere)
+        remember_rescue_path(recording, elsewhere)
     assert [locate_review(recording).review.label_at(s) for s in (25, 35)] == ["other"] * 2

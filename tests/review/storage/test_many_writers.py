@@ -21,7 +21,7 @@ from support import made_up_analysis, write_sinus_and_af
 import afviewer
 from afviewer import Review, ReviewError
 from afviewer.batch import Task, process
-from afviewer.review.storage.locations import locate_review, note_rescue
+from afviewer.review.storage.locations import locate_review, remember_rescue_path
 
 pytestmark = pytest.mark.usefixtures("fake_detector")
 
@@ -96,7 +96,7 @@ class Desk(RuleBasedStateMachine):
     @rule(who=WRITERS)
     def save_elsewhere(self, who):
         self.writers[who].save(elsewhere := self.path.with_name(f"elsewhere-{who}.h5"))
-        note_rescue(self.recording, elsewhere)
+        remember_rescue_path(self.recording, elsewhere)
         self.rescued |= ids(self.writers[who])
 
     @rule(share=st.sampled_from([0, 0.5]))

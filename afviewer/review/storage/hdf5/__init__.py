@@ -83,7 +83,7 @@ def read(file: h5py.File, folder: Path) -> State:
 
 def _digest_as_signed(signed: State) -> str:
     """A file names a signed analysis by the kind of digest that its signature was made with."""
-    is_of_format_2 = signed.log[-1].changes[0].detail != signed.digest
+    is_of_format_2 = all(edit.changes[0].detail != signed.digest for edit in signed.log)
     return signed.analysis.format_2_digest if is_of_format_2 else signed.analysis.digest
 
 
