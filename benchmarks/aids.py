@@ -15,7 +15,6 @@ from afviewer.assist.methods import CLASSICAL_METHODS
 from afviewer.assist.second_opinion import second_opinion
 from afviewer.assist.unusual.scoring import find_unusual
 from afviewer.detection import Detector
-from afviewer.detection.heat import heat_of
 from afviewer.evaluation.report import table
 from afviewer.labels import Label
 from afviewer.training.aids.on_record import NEURAL
@@ -41,7 +40,9 @@ def main() -> None:
         state, points = review.state, Detector.load().embed(recording)
         shared = {
             "The analysis": partial(afviewer.analyze, recording),
-            "Heat for a screen": lambda: [heat_of(recording, analysis, s) for s in (100, 101)],
+            "Heat for a screen": lambda: [
+                Detector.load().explain(recording, analysis, s) for s in (100, 101)
+            ],
             "Embeddings": partial(Detector.load().embed, recording),
             "More like this": partial(similar_segments, state, points, (1000, 1010)),
             "Second opinion": partial(second_opinion, recording, analysis),
