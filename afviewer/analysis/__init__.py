@@ -4,6 +4,7 @@ Signed reports rest on these rules, so they stay as they are when the detector c
 """
 
 from afviewer.analysis.analysis import Analysis, Classification, Signal, recipe_hash
+from afviewer.analysis.p_waves import Conduction, PWaves
 from afviewer.analysis.source import Source
 
-__all__ = ["Analysis", "Classification", "Signal", "Source", "recipe_hash"]
+__all__ = ["Analysis", "Classification", "Conduction", "PWaves", "Signal", "Source", "recipe_hash"]

@@ -10,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from afviewer.analysis.digest import digest_of, format_2_digest_of
+from afviewer.analysis.p_waves import PWaves
 from afviewer.analysis.source import Source
 from afviewer.arrays import Bools, Floats, Ints, range_means
 from afviewer.dsp.grid import segment_edges
@@ -74,6 +75,10 @@ class Analysis:
     classification: Classification | None = None
     blocked_s: Floats = field(default_factory=_no_spans)  # P waves that do not conduct
     unclear_s: Floats = field(default_factory=_no_spans)  # paced, or regular without P waves
+    # An analysis by version 0.2.0 or earlier has none of these.
+    p_waves: PWaves | None = None
+    junctional_s: Floats = field(default_factory=_no_spans)
+    capture_failure_s: Floats = field(default_factory=_no_spans)  # from a beat to the next
 
     @classmethod
     def pending(cls, source: Source) -> Self:

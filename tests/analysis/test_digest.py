@@ -10,7 +10,7 @@ import pytest
 from support import with_classes
 
 from afviewer import Review
-from afviewer.analysis import Analysis
+from afviewer.analysis import Analysis, PWaves
 from afviewer.records.identity import Identity
 from afviewer.records.patient import Patient
 from afviewer.records.reader_warnings import WarningCode, reader_warning
@@ -42,7 +42,7 @@ def extended(value, kind, **new):
 
 @pytest.fixture
 def analysis():
-    """A made-up analysis with something in each field."""
+    """A made-up analysis with something in each field that format 2 had."""
     made_up, span_s = with_classes("NNSNVN" * 5, 1.0, (10, 20, "af")), np.array([[1.0, 2.5]])
     source = replace(
         made_up.source,
@@ -56,6 +56,17 @@ def analysis():
     )
     return replace(
         made_up, source=source, fast_regular_s=span_s, blocked_s=span_s + 2, unclear_s=span_s + 4
+    )
+
+
+@pytest.fixture
+def with_p_waves(analysis):
+    """A made-up analysis with something in every field."""
+    return replace(
+        analysis,
+        p_waves=PWaves(np.array([0.84, 1.8412345, 2.9]), np.array([0, 1, 2], np.int8)),
+        junctional_s=np.array([[21.0, 24.0]]),
+        capture_failure_s=np.array([[25.0, 28.0]]),
     )
 
 
@@ -83,13 +94,17 @@ def alterations(value, name=""):
         yield name, np.nan_to_num(value) + 1
 
 
-def test_only_the_whereabouts_of_the_recording_are_unsigned(analysis):
+def test_only_the_whereabouts_of_the_recording_are_unsigned(with_p_waves):
+    analysis = with_p_waves
     unsigned = [name for name, other in alterations(analysis) if other.digest == analysis.digest]
     assert unsigned == [".source.path", ".source.identity.stamp"]
 
 
-def test_the_digest_survives_a_save_and_a_load(analysis, demo_analysis, tmp_path):
-    for name, each in {"made-up": analysis, "demo": demo_analysis}.items():
+def test_the_digest_survives_a_save_and_a_load(analysis, with_p_waves, demo_analysis, tmp_path):
+    none_found = replace(analysis, p_waves=PWaves(np.zeros(0), np.zeros(0, np.int8)))
+    assert none_found.digest != analysis.digest
+    cases = {"old": analysis, "new": with_p_waves, "none": none_found, "demo": demo_analysis}
+    for name, each in cases.items():
         Review(each).save(tmp_path / name)
         assert Review.load(tmp_path / name).state.analysis.digest == each.digest
 

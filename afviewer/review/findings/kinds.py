@@ -70,6 +70,10 @@ class Kind(StrEnum):
         "asystole",
         Traits("Asystole or leads off", short_title="Asystole?", urgent=True, ambiguous=True),
     )
+    CAPTURE_FAILURE = (
+        "capture_failure",
+        Traits("Failure to capture", short_title="No capture", urgent=True),
+    )
     PAUSE = "pause", Traits("Pause", urgent=True)
     AV_BLOCK = (
         "av_block",
@@ -97,6 +101,10 @@ class Kind(StrEnum):
     EPISODE = "episode", Traits("AF episode", Role.LABELS, label=Label.AF, doubt=0.05)
     SHORT_RUN = "short_run", Traits("Short AF run", Role.LABELS, label=Label.AF, doubt=0.05)
     FLUTTER = "flutter", Traits("Flutter", Role.LABELS, label=Label.FLUTTER, doubt=0.3)
+    JUNCTIONAL = (
+        "junctional",
+        Traits("Junctional rhythm", short_title="Junctional", gathered=True, ruled_out_by=_NAMED),
+    )
     ATRIA_UNCLEAR = (
         "atrial_rhythm_unclear",
         Traits("Atrial rhythm unclear", gathered=True, ruled_out_by=_NAMED),

@@ -10,7 +10,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from afviewer.analysis import Analysis, Classification, Signal, Source
+from afviewer.analysis import Analysis, Classification, PWaves, Signal, Source
 from afviewer.arrays import Floats
 from afviewer.dsp.grid import segment_edges
 from afviewer.labels import BEAT_CLASSES, LABELS
@@ -32,6 +32,7 @@ from afviewer.timeline import Timeline
 
 _SIGNALS = [signal.name.lower() for signal in Signal]
 _LETTERS = [beat_class.letter for beat_class in BEAT_CLASSES]
+_CONDUCTION_LETTERS = ["C", "D", "N"]  # in the order of Conduction's codes
 
 
 def write_analysis(group: h5py.Group, state: State, folder: Path) -> None:
@@ -50,6 +51,8 @@ def write_analysis(group: h5py.Group, state: State, folder: Path) -> None:
     write_table(group, "detected", _timeline_table(analysis.labels, "label", LABELS))
     write_table(group, "signal", _timeline_table(analysis.signal, "state", _SIGNALS))
     write_table(group, "beats", _beat_table(analysis))
+    if analysis.p_waves is not None:
+        write_table(group, "p_waves", _p_wave_table(analysis.p_waves))
 
 
 def read_analysis(group: h5py.Group, folder: Path) -> Analysis:
@@ -67,6 +70,9 @@ def read_analysis(group: h5py.Group, folder: Path) -> Analysis:
         fast_regular_s=spans_s[findings["kind"] == Kind.FAST_REGULAR.value],
         blocked_s=spans_s[findings["kind"] == Kind.AV_BLOCK.value],
         unclear_s=spans_s[findings["kind"] == Kind.ATRIA_UNCLEAR.value],
+        junctional_s=spans_s[findings["kind"] == Kind.JUNCTIONAL.value],
+        capture_failure_s=spans_s[findings["kind"] == Kind.CAPTURE_FAILURE.value],
+        p_waves=_p_waves(read_table(group, "p_waves")) if "p_waves" in group else None,
         beats_s=beats["time_s"],
         beat_p_b=beats["p_af_b"],
         p_af=segments["p_af"],
@@ -140,6 +146,8 @@ def _stored_spans(analysis: Analysis) -> dict[Kind, Floats]:
         Kind.FAST_REGULAR: analysis.fast_regular_s,
         Kind.AV_BLOCK: analysis.blocked_s,
         Kind.ATRIA_UNCLEAR: analysis.unclear_s,
+        Kind.JUNCTIONAL: analysis.junctional_s,
+        Kind.CAPTURE_FAILURE: analysis.capture_failure_s,
     }
 
 
@@ -161,6 +169,16 @@ def _classification(beats: Table) -> Classification | None:
         return None
     classes = _codes(beats["class"], _LETTERS)
     return Classification(classes, beats["template"], beats["doubt"], beats["oddness"])
+
+
+def _p_wave_table(p_waves: PWaves) -> Table:
+    """Return the P waves as rows of nine bytes, since a fortnight has over a million."""
+    letters = np.array(_CONDUCTION_LETTERS, bytes)[p_waves.conduction]
+    return {"time_s": p_waves.times_s, "conduction": letters}
+
+
+def _p_waves(table: Table) -> PWaves:
+    return PWaves(table["time_s"], _codes(table["conduction"], _CONDUCTION_LETTERS))
 
 
 def _timeline_table(timeline: Timeline, column: str, names: Sequence[str]) -> Table:
