@@ -1,5 +1,8 @@
 """Judges from a few excerpts whether a channel looks like an ECG, and how tall it is."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
 from afviewer.arrays import Floats, runs
@@ -13,12 +16,23 @@ _LEAST_PEAK = 3.0  # times the level between beats
 _BEATS_PER_SECOND = (0.3, 4.5)
 _FEWEST_STEPS = 10
 _LEAST_CORRELATION = 0.5  # correlation
+_SHORTEST_S = 6  # of an excerpt whose beats are measured
+_HALF_BEAT_S = 0.2  # on each side of a QRS, in the average beat
+
+
+class BeatProfile(NamedTuple):
+    """Says how fast a channel's beats come, and how sharp they are."""
+
+    bpm: float
+    qrs_hz: float  # the median frequency of the average QRS's slope; a narrow one has about 20
 
 
 def peak_to_peak(recording: Recording, lead: Lead) -> float:
     """Return a channel's usual peak-to-peak amplitude in its unit, or 0 if it is flat."""
     heights = [
-        float(np.ptp(finite)) for part in _excerpts(recording, lead) if len(finite := _finite(part))
+        float(np.ptp(finite))
+        for part in read_excerpts(recording, lead)
+        if len(finite := _finite(part))
     ]
     return float(np.median([each for each in heights if each] or [0]))
 
@@ -28,7 +42,7 @@ def looks_like_ecg(recording: Recording, lead: Lead) -> bool:
 
     A quarter of the excerpts is enough, as a lead may be off or noisy for hours.
     """
-    parts = [_finite(part) for part in _excerpts(recording, lead)]
+    parts = [_finite(part) for part in read_excerpts(recording, lead)]
     votes = [_has_beats(part, lead.fs) for part in parts if len(part) >= 1.5 * lead.fs]
     return bool(votes) and sum(votes) >= len(votes) / 4
 
@@ -37,7 +51,7 @@ def beat_together(recording: Recording, lead: Lead, other: Lead) -> bool:
     """Tell whether two channels have their QRS complexes at the same times."""
     votes = []
     for excerpt, other_excerpt in zip(
-        _excerpts(recording, lead), _excerpts(recording, other), strict=True
+        read_excerpts(recording, lead), read_excerpts(recording, other), strict=True
     ):
         if all(np.isfinite(part).all() and np.ptp(part) > 0 for part in (excerpt, other_excerpt)):
             times_s = np.arange(len(excerpt)) / lead.fs
@@ -52,7 +66,35 @@ def beat_together(recording: Recording, lead: Lead, other: Lead) -> bool:
     return sum(votes) >= len(votes) / 4
 
 
-def _excerpts(recording: Recording, lead: Lead) -> list[Floats]:
+def beat_profile(recording: Recording, lead: Lead, fs: float) -> BeatProfile | None:
+    """Measure a channel's beats as if its rate were `fs`, or return None if it then has none."""
+    retimed = replace(recording, duration_s=recording.duration_s * lead.fs / fs)
+    parts = [
+        part for part in read_excerpts(retimed, replace(lead, fs=fs)) if np.isfinite(part).all()
+    ]
+    half, profiles = round(_HALF_BEAT_S * fs), []
+    for part in (part for part in parts if len(part) >= _SHORTEST_S * fs and _has_beats(part, fs)):
+        envelope, sharp = _envelope(part, fs), np.abs(_band(part, fs, _QRS_HZ))
+        complexes = runs(envelope > np.quantile(envelope, [0.25, 0.97]).mean())
+        peaks = [first + int(sharp[first:stop].argmax()) for first, stop in complexes]
+        beats = [
+            part[peak - half : peak + half] for peak in peaks if half <= peak < len(part) - half
+        ]
+        if len(beats) < 3:
+            continue
+        slopes = np.diff(beats) * np.hanning(2 * half - 1)
+        slope = np.median(slopes, axis=0)
+        if np.median(np.sum((slopes - slope) ** 2, axis=1)) < np.sum(slope**2):  # unlike in noise
+            power = np.cumsum(np.abs(np.fft.rfft(slope, 16 * half)) ** 2)
+            qrs_hz = np.searchsorted(power, power[-1] / 2) * fs / (16 * half)
+            profiles.append((60 * fs / np.median(np.diff(peaks)), qrs_hz))
+    if len(profiles) <= len(parts) / 2:
+        return None
+    return BeatProfile(*np.median(profiles, axis=0).tolist())
+
+
+def read_excerpts(recording: Recording, lead: Lead) -> list[Floats]:
+    """Read up to eight stretches of 8 s, from places all through a channel."""
     places = min(max(int(recording.duration_s // _EXCERPT_S), 1), _PLACES)
     firsts = (recording.length_of(lead) * np.arange(places) // places).tolist()
     length = min(round(_EXCERPT_S * lead.fs), recording.length_of(lead))

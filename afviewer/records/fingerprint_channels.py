@@ -33,8 +33,8 @@ class UnnamedChannels(Enum):
 
 def fingerprint_channels(voltages: list[Lead], unnamed: UnnamedChannels) -> tuple[Lead, ...]:
     """Return the first three channels that count as ECG by their names."""
-    others = [c for c in voltages if _OTHER_SENSOR.search(normalize_name(c.name))]
-    named = [c for c in voltages if _ECG_NAME.search(normalize_name(c.name))]
+    others = [c for c in voltages if _OTHER_SENSOR.search(normalize_name(c.former_name or c.name))]
+    named = [c for c in voltages if _ECG_NAME.search(normalize_name(c.former_name or c.name))]
     counted = [c for c in named if c not in others or mv_per_unit(c.unit)]
     if unnamed is UnnamedChannels.COUNT or (
         unnamed is UnnamedChannels.COUNT_IF_NONE_NAMED and not counted

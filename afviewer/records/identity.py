@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from afviewer.errors import Cancelled
-from afviewer.records.recording import Recording
+from afviewer.records.recording import Recording, find_channel
 
 BLOCKS = 32
 _SAMPLED_CHANNELS = 32
@@ -58,8 +58,7 @@ def block_hashes(
     recording: Recording, name: str, cancelled: Callable[[], bool] = bool
 ) -> tuple[str, ...]:
     """Hash each of a channel's BLOCKS parts, as stored. A missing channel has no hashes."""
-    lead = next((c for c in (*recording.channels, *recording.leads) if c.name == name), None)
-    if lead is None:
+    if (lead := find_channel(recording.channels or recording.leads, name)) is None:
         return ()
     edges, hashes = np.linspace(0, recording.length_of(lead), BLOCKS + 1).astype(int).tolist(), []
     # A strip is read once, since even a tiny read takes a millisecond.

@@ -9,8 +9,9 @@ from afviewer.records.ecg_likeness import beat_together, looks_like_ecg
 from afviewer.records.fingerprint_channels import UnnamedChannels, fingerprint_channels
 from afviewer.records.limits import FASTEST_HZ, MOST_LEADS, SLOWEST_HZ, check_limits
 from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
-from afviewer.records.recording import Lead, Recording
+from afviewer.records.recording import Lead, Recording, find_channel
 from afviewer.records.units import in_millivolts, may_be_voltage, mv_per_unit, normalize_name
+from afviewer.records.unsigned_counts import restore_signs
 
 _LEAD = re.compile(
     r"e[ck]g|心電|экг"
@@ -23,7 +24,18 @@ _OTHER_SENSOR = re.compile(
     r"|(?<![a-z])(abp|art|pap|cvp|n?i?bp|acc|mag|hrv?|rri?|ibi|eda|gsr|rsp|bpm|label|flag|trigger)"
     r"(?![a-z])"
 )
+_BIOPOTENTIAL = re.compile(r"eeg|eog|emg|resp", re.IGNORECASE)
 _SCALP = re.compile(r"^(fp|af|f|fc|ft|c|cp|t|tp|p|po|o)(z|\d{1,2})($|[-: ])")
+
+
+def is_lead_name(name: str) -> bool:
+    """Tell whether a name is that of an ECG lead, such as "MLII", "V5" or "ECG 1"."""
+    return bool(_LEAD.search(normalize_name(name)))
+
+
+def is_other_sensor_name(name: str) -> bool:
+    """Tell whether a name is another sensor's, as "HR from ECG" is and "ECG C3" is not."""
+    return any(pattern.search(normalize_name(name)) for pattern in (_OTHER_SENSOR, _SCALP))
 
 
 def select_ecg_leads(
@@ -34,12 +46,11 @@ def select_ecg_leads(
     voltages = [c for c in channels if may_be_voltage(c.unit)]
     listing = ", ".join(f"{c.name} ({c.unit})" if c.unit else c.name for c in channels)
     if wanted:
-        picked, reader_warnings = (
-            _find_requested(recording, wanted, channels, voltages, listing),
-            list[ReaderWarning](),
-        )
+        picked = _find_requested(recording, wanted, channels, voltages, listing)
+        reader_warnings: list[ReaderWarning] = []
     else:
-        picked, reader_warnings = _choose_by_name_and_signal(recording, voltages, unnamed)
+        usable = [c for c in voltages if not c.is_unusable] or [c for c in voltages if c.is_ecg]
+        picked, reader_warnings = _choose_by_name_and_signal(recording, usable, unnamed)
     if not picked and not voltages:
         raise RecordingError(f"{path}: it holds no ECG. Its channels: {listing or 'none'}.")
     for lead in picked or [max(voltages, key=lambda c: c.fs)]:
@@ -53,11 +64,19 @@ def select_ecg_leads(
         raise LeadsNeeded(
             f"{path}: {trouble}. Choose with --leads from: {listing}.", [c.name for c in voltages]
         )
-    leads, unit_warnings = in_millivolts(recording, picked)
+    signed, sign_warnings = restore_signs(recording, picked)
+    leads, unit_warnings = in_millivolts(recording, signed)
+    unused = [c.name for c in channels if all(c.fetch is not lead.fetch for lead in picked)]
     return replace(
         recording,
         leads=tuple(leads),
-        reader_warnings=(*recording.reader_warnings, *reader_warnings, *unit_warnings),
+        reader_warnings=(
+            *recording.reader_warnings,
+            *reader_warnings,
+            *sign_warnings,
+            *unit_warnings,
+        ),
+        left_out=(*unused, *recording.left_out),
         channels=tuple(voltages),
         identifying=fingerprint_channels(voltages, unnamed),
     )
@@ -68,42 +87,36 @@ def _choose_by_name_and_signal(
 ) -> tuple[list[Lead], list[ReaderWarning]]:
     """Choose the channels named as leads, and those that look like ECG and beat with them."""
     fast = [c for c in voltages if SLOWEST_HZ <= c.fs <= FASTEST_HZ]
-    named = [c for c in voltages if c.is_ecg or (_names_lead(c) and not _names_other(c))]
+    named = [
+        c for c in voltages if c.is_ecg or (_names_lead(c) and not is_other_sensor_name(c.name))
+    ]
     named = [c for c in named if c in fast] or named
-    undecided = [c for c in fast if c not in named and not _names_other(c)]
-    if (
-        named and unnamed is UnnamedChannels.DO_NOT_COUNT
-    ):  # in a sleep study, the heart shows in many channels
-        return named, []
-    if not named:  # such as "ECG (chest temp patch)"
-        undecided = [c for c in fast if c in undecided or (_names_lead(c) and mv_per_unit(c.unit))]
+    undecided = [c for c in fast if c not in named and not is_other_sensor_name(c.name)]
+    warnings = []
+    if named and undecided and unnamed is UnnamedChannels.DO_NOT_COUNT:
+        # In a sleep study the heart shows in many channels, so their signal decides nothing.
+        names, undecided = ", ".join(c.name for c in undecided), []
+        warnings.append(reader_warning(WarningCode.NOT_NAMED_AS_ECG, names))
+    # Such as "ECG (chest temp patch)". Beside another lead, "ECG artefact in EEG" is no lead.
+    twice_named = [c for c in fast if _names_lead(c) and mv_per_unit(c.unit) and c not in named]
+    twice_named = [c for c in twice_named if not (named and _BIOPOTENTIAL.search(c.name))]
+    undecided = [c for c in fast if c in undecided or c in twice_named]
     ecg_like = [c for c in undecided if looks_like_ecg(recording, c)]
     if named:
         ecg_like = [
             c for c in ecg_like if any(beat_together(recording, c, n) for n in named if n in fast)
         ]
     elif not ecg_like:
-        # A format that holds all kinds of signals gets no benefit of the doubt.
-        return (
-            ([], [])
-            if unnamed is UnnamedChannels.DO_NOT_COUNT
-            else (undecided, [reader_warning(WarningCode.UNLIKE_ECG)])
-        )
-    left_out = ", ".join(c.name for c in undecided if c not in ecg_like)
-    picked = [c for c in voltages if c in named or c in ecg_like]
-    return picked, [reader_warning(WarningCode.LEFT_OUT, left_out)] if left_out else []
+        if unnamed is UnnamedChannels.DO_NOT_COUNT:  # such a format holds all kinds of signals
+            return [], []
+        return undecided, [reader_warning(WarningCode.UNLIKE_ECG)]
+    if left_out := ", ".join(c.name for c in undecided if c not in ecg_like):
+        warnings.append(reader_warning(WarningCode.LEFT_OUT, left_out))
+    return [c for c in voltages if c in named or c in ecg_like], warnings
 
 
 def _names_lead(channel: Lead) -> bool:
-    return not channel.untitled and bool(_LEAD.search(normalize_name(channel.name)))
-
-
-def _names_other(channel: Lead) -> bool:
-    """Tell whether a name is another sensor's, as "HR from ECG" is and "ECG C3" is not."""
-    return bool(
-        _OTHER_SENSOR.search(normalize_name(channel.name))
-        or _SCALP.search(normalize_name(channel.name))
-    )
+    return not channel.untitled and is_lead_name(channel.name)
 
 
 def _find_requested(
@@ -113,16 +126,14 @@ def _find_requested(
     voltages: list[Lead],
     listing: str,
 ) -> list[Lead]:
-    by_name = {normalize_name(c.name): c for c in reversed(channels)} | {
-        c.name: c for c in channels
-    }
+    by_name = {normalize_name(c.name): c for c in reversed(channels)}
     picked = []
     for name in dict.fromkeys([names] if isinstance(names, str) else names):
-        channel = by_name.get(name) or by_name.get(normalize_name(name))
+        channel = (exact := find_channel(channels, name)) or by_name.get(normalize_name(name))
         if channel not in voltages or channel is None:
             trouble = f"{name} is no voltage" if channel else f"no channel is named {name}"
             raise RecordingError(f"{recording.path}: {trouble}. Its channels: {listing}.")
-        picked.append(channel)
+        picked.append(replace(channel, name=name) if exact else channel)  # it may be a former name
     return picked
 
 

@@ -1,4 +1,4 @@
-"""Describes the patient whom a recording is of."""
+"""Describes the patient whom a recording is of, and the study that it belongs to."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -32,6 +32,35 @@ class Patient:
     def identification(self) -> str:
         """Return the name and the ID on one line."""
         return ", ".join(part for part in (self.name, self.id and f"ID {self.id}") if part)
+
+
+@dataclass(frozen=True, slots=True)
+class DicomStudy:
+    """Holds what files a report with its order, exactly as a DICOM recording spells it."""
+
+    uid: str = ""
+    id: str = ""
+    date: str = ""
+    time: str = ""
+    accession_number: str = ""
+    referrer: str = ""
+    patient_name: str = ""
+    patient_id: str = ""
+    issuer_of_patient_id: str = ""
+    patient_sex: str = ""
+
+
+def display_name(dicom_name: str) -> str:
+    """Turn a DICOM person name, any part of which may be empty, into "Family, Given".
+
+    A Japanese name is taken in its ideographs, which is how it is known.
+    """
+    alphabetic, ideographic, phonetic = [*dicom_name.split("="), "", ""][:3]
+    for spelling in (ideographic, alphabetic, phonetic):
+        family, *given = (part.strip() for part in spelling.split("^")[:3])
+        if name := ", ".join(filter(None, (family, " ".join(filter(None, given))))):
+            return name
+    return ""
 
 
 def patient_from_fields(family: str, given: str, code: str, born: date | None, sex: str) -> Patient:

@@ -1,6 +1,9 @@
 """Puts the pieces of a recording with gaps back at their true times."""
 
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
@@ -24,6 +27,12 @@ class Pieces:
     def ends_s(self) -> Floats:
         """Return the time at which each piece ends."""
         return self.starts_s + np.diff(self.firsts) * self.unit_s
+
+    @property
+    def unit_starts_s(self) -> Floats:
+        """Return the time at which each unit begins."""
+        idle_s = np.repeat(self.starts_s - self.firsts[:-1] * self.unit_s, np.diff(self.firsts))
+        return np.asarray(np.arange(len(idle_s)) * self.unit_s + idle_s)
 
     @property
     def duration_s(self) -> float:
@@ -51,3 +60,48 @@ class Pieces:
             return signal
 
         return fetch_in_time
+
+
+@dataclass(frozen=True, slots=True)
+class Stretch:
+    """Holds an unbroken run of one channel's samples, which `fetch` counts from zero."""
+
+    first: int  # the number of its first sample within the recording
+    length: int
+    fetch: Fetch
+
+    @property
+    def stop(self) -> int:
+        """Return the number of the sample after its last."""
+        return self.first + self.length
+
+
+def fetch_from_stretches(stretches: Iterable[Stretch]) -> Fetch:
+    """Return a fetch for a whole channel, with NaN between its stretches.
+
+    Where two stretches overlap, the one that begins later is read.
+    """
+    ordered = sorted(stretches, key=lambda stretch: stretch.first)
+    firsts = [stretch.first for stretch in ordered]
+    reach = list(accumulate((stretch.stop for stretch in ordered), max))
+
+    def fetch(first: int, stop: int) -> Floats:
+        signal = np.full(stop - first, np.nan)
+        for stretch in ordered[bisect_right(reach, first) : bisect_left(firsts, stop)]:
+            low, high = max(first, stretch.first), min(stop, stretch.stop)
+            if low < high:
+                values = stretch.fetch(low - stretch.first, high - stretch.first)
+                signal[low - first : high - first] = values
+        return signal
+
+    return fetch
+
+
+def gaps_between(spans_s: Iterable[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
+    """Return the times, from zero on, that none of some (start_s, end_s) spans covers."""
+    gaps, covered_s = [], 0.0
+    for start_s, end_s in sorted(spans_s):
+        if start_s - covered_s > INSTANT_S:
+            gaps.append((covered_s, start_s))
+        covered_s = max(covered_s, end_s)
+    return tuple(gaps)

@@ -32,6 +32,16 @@ class WarningCode(StrEnum):
     UNDATED_BLOCKS = auto()
     OVERLAPPING = auto()
     UNTESTED_FORMAT = auto()
+    NOT_NAMED_AS_ECG = auto()
+    CHANNEL_STATUS = auto()
+    EVENTS_WITHOUT_TEXT = auto()
+    EVENTS_OUTSIDE = auto()
+    NOT_CONTINUOUS = auto()
+    TIMES_IGNORED = auto()
+    SIGN_RESTORED = auto()
+    RATE_TOO_HIGH = auto()
+    RATE_TOO_LOW = auto()
+    JOINED = auto()
     AS_WORDED = auto()  # a version 1 review has only the sentence
     WITHHELD = auto()
 
@@ -63,6 +73,21 @@ _IMPERSONAL = {
     WarningCode.UNTESTED_FORMAT: (
         "This format has not been tested on real files. Check the trace's scale."
     ),
+    WarningCode.EVENTS_WITHOUT_TEXT: "Events that have a code but no text are not listed: {}.",
+    WarningCode.EVENTS_OUTSIDE: "Patient events that lie outside the signal are not listed: {}.",
+    WarningCode.NOT_CONTINUOUS: (
+        "It is marked as continuous, but its times jump. Each jump is shown as a gap."
+    ),
+    WarningCode.TIMES_IGNORED: (
+        "The times of its parts do not fit their lengths, so the parts are read one after another."
+    ),
+    WarningCode.RATE_TOO_HIGH: (
+        "At {:g} Hz its beats are unusually fast and narrow. Check that the rate is not too high."
+    ),
+    WarningCode.RATE_TOO_LOW: (
+        "At {:g} Hz its beats are unusually slow and wide. Check that the rate is not too low."
+    ),
+    WarningCode.JOINED: "It was joined from {} files.",
     WarningCode.WITHHELD: "One more is left out.",
 }
 _SENTENCES = _IMPERSONAL | {
@@ -81,6 +106,11 @@ _SENTENCES = _IMPERSONAL | {
     WarningCode.SHORT_YEAR: "The start date's year has two digits, and was taken to be {}.",
     WarningCode.NOTES_DROPPED: (
         "{} repeated notes were taken for the recorder's, and are not listed: {}."
+    ),
+    WarningCode.NOT_NAMED_AS_ECG: "Left out, as the name is not that of an ECG lead: {}.",
+    WarningCode.CHANNEL_STATUS: "The file marks {} as {}.",
+    WarningCode.SIGN_RESTORED: (
+        "The counts of {} had lost their sign, and are read as signed {}-bit numbers."
     ),
     WarningCode.AS_WORDED: "{}",
 }

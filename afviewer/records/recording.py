@@ -2,8 +2,8 @@
 
 import hashlib
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
 from functools import cached_property, partial
 from pathlib import Path
@@ -13,7 +13,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError, cause
-from afviewer.records.patient import Patient
+from afviewer.records.patient import DicomStudy, Patient
 from afviewer.records.reader_warnings import ReaderWarning
 
 Fetch = Callable[[int, int], Floats]  # (first, stop) to samples; only asked within the recording
@@ -55,6 +55,9 @@ class Lead:
     unit: str = "mV"  # empty if the file does not say
     is_ecg: bool = False  # the format vouches for it, whatever its name
     untitled: bool = False  # the reader made the name up
+    is_unusable: bool = False  # the file says that it is no ECG to go by, so it has to be asked for
+    # What release 0.2 called it, if not `name`. Reviews and programs may still ask for that.
+    former_name: str = ""
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,9 @@ class Recording:
     frame_fs: float | None = None  # what WFDB counts samples in, if leads may differ from it
     annotations: Path | None = None  # a WFDB file with the recording's reference rhythm labels
     patient: Patient = field(default_factory=Patient)
+    study: DicomStudy | None = None
+    left_out: tuple[str, ...] = ()  # the names of the file's channels that are not among `leads`
+    parts: tuple[Path, ...] = ()  # if it was joined from several files; the first is `path`
     files: tuple[WatchedFile, ...] = field(default=(), repr=False)
     # As the file has them, whichever leads were chosen: all that may be ECG, and the few that the
     # fingerprint is taken of.
@@ -91,6 +97,10 @@ class Recording:
     def warnings(self) -> tuple[str, ...]:
         """Return the reader's warnings as sentences."""
         return tuple(map(str, self.reader_warnings))
+
+    def with_warnings(self, *warnings: ReaderWarning) -> Self:
+        """Return a copy with some more warnings."""
+        return replace(self, reader_warnings=(*self.reader_warnings, *warnings))
 
     def read(self, lead: int, start_s: float, end_s: float) -> Floats:
         """Read one lead in mV at its sampling rate, with NaN where nothing was recorded."""
@@ -145,6 +155,12 @@ class Recording:
 def _sample_at(time_s: float, fs: float) -> int:
     """Return the first sample at or after a time, forgiving the rounding of `samples / fs`."""
     return math.ceil(time_s * fs - 1e-4)
+
+
+def find_channel(channels: Sequence[Lead], name: str) -> Lead | None:
+    """Return the channel that has a name, or else the one that a release gave that name."""
+    named = [c for c in channels if c.name == name] + [c for c in channels if c.former_name == name]
+    return named[0] if name and named else None
 
 
 def recording_from_arrays(signals_mv: Floats, fs: float, name: str = "memory") -> Recording:

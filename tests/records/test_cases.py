@@ -26,6 +26,7 @@ def found_in(path, truth):
         }
     analysis = afviewer.analyze(recording)
     state = State(analysis)
+    kinds = {finding.kind for finding in state.findings}
     return {
         "fs": pytest.approx(recording.leads[0].fs, rel=0.003),
         "seconds": pytest.approx(recording.duration_s, rel=0.005),
@@ -38,16 +39,25 @@ def found_in(path, truth):
         "pause_s": pytest.approx(np.diff(state.beats.times_s).max(), abs=0.1),
         "symptoms": [time_s for time_s, _ in recording.marks],
         "warns": bool(recording.warnings),
-        "alarms": {finding.kind for finding in state.findings} & ALARMS,
+        "alarms": kinds & ALARMS,
+        "exact_seconds": pytest.approx(recording.duration_s, rel=0.0002),
+        "lead_names": [lead.name for lead in recording.leads],
+        "patient": recording.patient.name.partition(",")[0],
+        "none_of": [kind for kind in truth.get("none_of", []) if kind not in kinds],
     }
 
 
-def test_every_case_gives_its_right_values(data):
+@pytest.mark.parametrize("folder", ["cases", "file-cases"])
+def test_every_case_gives_its_right_values(data, folder):
     wrong = {}
-    for name, truth in json.loads((data / "cases/expected.json").read_text()).items():
-        found = found_in(data / "cases" / name, truth)
+    for name, truth in json.loads((data / folder / "expected.json").read_text()).items():
+        found = found_in(data / folder / name, truth)
         truth.pop("flags", None)
-        if "or_refused_with" not in truth:
+        truth.pop("report_has", None)
+        if "or_refused_with" in found:
+            truth = {"or_refused_with": truth.get("or_refused_with")}
+        else:
+            truth.pop("or_refused_with", None)
             truth = {"gaps": 0, "alarms": {Kind.PAUSE} if "pause_s" in truth else set()} | truth
         if differences := {
             key: found.get(key, found) for key in truth if truth[key] != found.get(key)

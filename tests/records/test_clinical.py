@@ -1,73 +1,35 @@
+"""SCP-ECG, HL7 aECG and MFER, and the samples of all the hospital's formats."""
+
 import json
-import os
 import tracemalloc
-from contextlib import suppress
 from datetime import datetime
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from pydicom import Dataset, uid
-from pydicom.dataset import FileMetaDataset
-from support import FS, ecg
+from ecgdatakit import FileParser
+from file_writers import (
+    COUNTS,
+    MV,
+    aecg_set,
+    assert_reads,
+    mfer,
+    mfer_channel,
+    mfer_frame,
+    names,
+    write_aecg,
+    write_mfer,
+    write_scp,
+)
+from support import FS
 
 from afviewer import RecordingError, open_recording
 from afviewer.cohort.signals import read_leads
 from afviewer.records import find_recordings
 from afviewer.records.patient import Patient
 
-MV = ecg(("sinus", 20))
-COUNTS = np.rint(MV.T * 200).astype("<i2")
-
-
-def item(**elements):
-    dataset = Dataset()
-    dataset.update(elements)
-    return dataset
-
-
-def group(counts, **elements):
-    channels = [
-        item(
-            ChannelSourceSequence=[item(CodeMeaning=f"Lead {name}")],
-            ChannelSensitivity=2.5,
-            ChannelSensitivityCorrectionFactor=2,
-            ChannelSensitivityUnitsSequence=[item(CodeValue="uV")],
-        )
-        for name in ("II", "V1")
-    ]
-    return item(
-        NumberOfWaveformChannels=2,
-        NumberOfWaveformSamples=len(counts),
-        SamplingFrequency=FS,
-        ChannelDefinitionSequence=channels,
-        WaveformBitsAllocated=16,
-        WaveformSampleInterpretation="SS",
-        WaveformData=counts.tobytes(),
-        **elements,
-    )
-
-
-def write_dicom(path, *groups, syntax=uid.ExplicitVRLittleEndian, undefined=False):
-    dataset = item(
-        SpecificCharacterSet="ISO_IR 192",
-        SOPClassUID=uid.AmbulatoryECGWaveformStorage,
-        SOPInstanceUID="1.2.3",
-        AcquisitionDateTime="20240514093000.5+0900",
-        PatientName="Test^Patient=試験^患者",
-        PatientID="T-1",
-        PatientBirthDate="19510802",
-        PatientSex="F",
-        WaveformSequence=list(groups),
-    )
-    dataset["WaveformSequence"].is_undefined_length = undefined
-    for each in groups:
-        each.is_undefined_length_sequence_item = undefined
-    dataset.file_meta = FileMetaDataset()
-    dataset.file_meta.TransferSyntaxUID = syntax
-    dataset.save_as(path, enforce_file_format=True)
-    return path
+II, V1 = COUNTS.T
+N = len(COUNTS)
+START = datetime(2024, 5, 14, 9, 30)
 
 
 def test_each_sample_gives_its_right_values_for_review_and_for_cohorts(data):
@@ -89,51 +51,6 @@ def test_each_sample_gives_its_right_values_for_review_and_for_cohorts(data):
     assert open_recording(folder / "example.scp").patient.birth_date == "1953-05-08"
 
 
-@pytest.mark.parametrize("undefined", [False, True])
-@pytest.mark.parametrize("syntax", [uid.ExplicitVRLittleEndian, uid.ImplicitVRLittleEndian])
-def test_dicom_gives_its_rhythm_groups_at_their_times(tmp_path, syntax, undefined):
-    median = group(COUNTS[:FS], MultiplexGroupLabel="MEDIAN BEAT")
-    groups = median, group(COUNTS), group(COUNTS, MultiplexGroupTimeOffset=30_000)
-    recording = open_recording(
-        write_dicom(tmp_path / "a", *groups, syntax=syntax, undefined=undefined)
-    )
-    assert (recording.gaps, recording.warnings) == (((20, 30),), ())
-    np.testing.assert_allclose(recording.read(1, 30, 50), MV[1], atol=0.003)
-    assert recording.start == datetime(2024, 5, 14, 9, 30, 0, 500_000)
-    assert recording.patient == Patient("試験, 患者", "T-1", "1951-08-02", "female")
-
-
-def test_a_day_of_dicom_is_not_loaded_whole(tmp_path):
-    path = write_dicom(tmp_path / "day.dcm", group(np.tile(COUNTS, (4320, 1))))
-    tracemalloc.start()
-    recording = open_recording(path)
-    last = recording.read(0, 86_380, 86_400)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < path.stat().st_size / 10
-    np.testing.assert_allclose(last, MV[0], atol=0.003)
-
-
-def test_dicom_that_was_cut_off_opens_as_far_as_it_goes(tmp_path):
-    path = write_dicom(tmp_path / "a.dcm", group(COUNTS))
-    path.write_bytes(path.read_bytes()[: -COUNTS.nbytes // 2])
-    assert "ends after 10.0 s" in open_recording(path).warnings[0]
-
-
-@settings(max_examples=int(os.environ.get("AFVIEWER_FUZZ", 100)))
-@given(
-    st.lists(st.tuples(st.integers(128, 1100), st.integers(0, 255)), max_size=4),
-    st.integers(0, 3000),
-)
-def test_damaged_dicom_gives_a_recording_or_a_recording_error(tmp_path, scratches, length):
-    content = bytearray(write_dicom(tmp_path / "a.dcm", group(COUNTS[:400])).read_bytes())
-    for place, byte in scratches:
-        content[place] = byte
-    (tmp_path / "a.dcm").write_bytes(content[: 3000 - length])
-    with suppress(RecordingError):
-        assert len(open_recording(tmp_path / "a.dcm").fingerprint) == 64
-
-
 @pytest.mark.parametrize("root", ["AnnotatedECG", "RestingECG", "restingecgdata"])
 def test_xml_entities_are_never_followed(tmp_path, root):
     (tmp_path / "note.txt").write_text("not to be read")
@@ -143,16 +60,139 @@ def test_xml_entities_are_never_followed(tmp_path, root):
         open_recording(tmp_path / "a.xml")
 
 
-def test_constructed_mfer_opens_and_says_that_the_format_is_untested(tmp_path):
-    samples = COUNTS[:, 0].astype(">i2").tobytes()
-    (tmp_path / "a.mwf").write_bytes(
-        b"\x40\x20" + b"MFR Standard 12 leads ECG".ljust(32)
-        + b"\x0b\x04\x00\x00" + FS.to_bytes(2)  # the rate in Hz
-        + b"\x0c\x04\x00\xfa\x00\x05"  # 5 µV to a count
-        + b"\x04\x02" + len(COUNTS).to_bytes(2)  # the block's length
-        + b"\x05\x01\x01\x06\x01\x01\x09\x01\x02"  # one channel, one block, lead II
-        + b"\x1e\x84" + len(samples).to_bytes(4) + samples
-    )  # fmt: skip
-    recording = open_recording(tmp_path / "a.mwf")
-    np.testing.assert_allclose(recording.read(0, 0, 20), MV[0], atol=0.003)
+@pytest.mark.parametrize(
+    "numbers",
+    [(1, N, N + 1, 2 * N), (0, N - 1, N, 2 * N - 1), (0, N, N, 2 * N)],
+    ids=["from 1", "from 0", "from 0 up to the end"],
+)
+def test_scp_leads_recorded_in_turn_keep_their_times_however_samples_are_numbered(
+    tmp_path, numbers
+):
+    leads = [(2, *numbers[:2], II), (3, *numbers[2:], V1)]
+    recording = open_recording(write_scp(tmp_path / "a.scp", leads))
+    assert (recording.duration_s, recording.warnings) == (40, ())
+    assert_reads(recording, 0, 0, MV[0])
+    assert_reads(recording, 1, 20, MV[1])
+    assert np.isnan(recording.read(1, 0, 20)).all()
+
+
+@pytest.mark.parametrize(("interval_us", "fs"), [(6000, 1000 / 6), (3000, 1000 / 3), (3333, 300)])
+def test_an_scp_rate_is_whole_only_if_its_interval_is_that_rates_rounded(tmp_path, interval_us, fs):
+    recording = open_recording(write_scp(tmp_path / "a.scp", [(2, 1, N, II)], interval_us))
+    assert recording.leads[0].fs == pytest.approx(fs, rel=1e-9)
+
+
+def test_scp_names_the_holter_leads_and_warns_in_a_users_words(tmp_path):
+    path = write_scp(tmp_path / "a.scp", [(2, 0, N, II), (92, 0, N, V1)], nanovolts=0)
+    path.write_bytes(path.read_bytes()[:-1] + b"\x01")
+    recording = open_recording(path)
+    assert names(recording) == ["II", "MCL1"]
+    assert recording.warnings == (
+        "The signal does not match the checksum in its header, and may be damaged.",
+        "No unit is given; from the amplitude, it was taken to be µV.",
+    )
+
+
+@pytest.mark.parametrize(
+    ("clock", "head"),
+    [("TIME_ABSOLUTE", 'value="20240514093000.000"'), ("TIME_RELATIVE", 'value="0" unit="s"')],
+)
+def test_aecg_starts_when_its_waveform_does_and_keeps_its_exact_rate(tmp_path, clock, head):
+    path = write_aecg(tmp_path / "a.xml", aecg_set(clock, head, {"II": II}, 'value="6" unit="ms"'))
+    recording = open_recording(path)
+    assert (recording.start, recording.warnings) == (START, ())
+    assert recording.duration_s == pytest.approx(N * 0.006)
+
+
+def test_aecg_leads_recorded_in_turn_keep_their_times(tmp_path):
+    sets = (
+        aecg_set("TIME_ABSOLUTE", f'value="202405140930{second}"', leads)
+        for second, leads in (("00", {"II": II}), ("25", {"AVR": V1}))
+    )
+    recording = open_recording(write_aecg(tmp_path / "a.xml", *sets))
+    assert (names(recording), recording.gaps) == (["II", "aVR"], ((20, 25),))
+    assert_reads(recording, 1, 25, MV[1])
+
+
+def opened_mfer(tmp_path, *definitions):
+    return open_recording(write_mfer(tmp_path / "a.mwf", *definitions))
+
+
+def test_mfer_gives_what_ecgdatakit_gives_and_says_that_the_format_is_untested(tmp_path):
+    blocks = COUNTS.reshape(-1, 100, 2).transpose(0, 2, 1)
+    recording = opened_mfer(
+        tmp_path,
+        mfer(0x81, b"Test^^Patient") + mfer(0x82, b"T-1") + mfer(0x84, b"\x02"),
+        mfer(0x04, b"\x64") + mfer(0x0D, b"\x00\x07") + mfer(0x12, II[5].astype(">i2").tobytes()),
+        mfer(0x01, b"\x01")
+        + mfer_frame(blocks[:10], order="<")
+        + mfer_frame(blocks[10:], order="<"),
+    )
+    for index, lead in enumerate(FileParser.parse(tmp_path / "a.mwf").leads):
+        assert recording.leads[index].name == lead.label
+        np.testing.assert_allclose(recording.read(index, 0, 20), lead.samples, atol=1e-12)
+    assert (recording.start, recording.patient) == (
+        START,
+        Patient("Test, Patient", "T-1", "", "female"),
+    )
     assert "not been tested on real files" in recording.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    "later",
+    [mfer(0x07, (80 * FS).to_bytes(4)), mfer(0x85, (2024).to_bytes(2) + bytes([5, 14, 9, 31, 20]))],
+    ids=["pointer", "time"],
+)
+def test_mfer_keeps_its_gaps_and_its_frames_after_a_change_of_gain(tmp_path, later):
+    finer = mfer(0x0C, b"\x00\xfa\x00\x01")
+    recording = opened_mfer(tmp_path, mfer_frame(COUNTS), later, finer, mfer_frame(COUNTS * 5))
+    assert (recording.start, recording.gaps, len(recording.warnings)) == (START, ((20, 80),), 1)
+    assert_reads(recording, 1, 0, MV[1])
+    assert_reads(recording, 1, 80, MV[1])
+
+
+def test_mfer_leads_recorded_in_turn_keep_their_times(tmp_path):
+    others = [mfer_channel(n, mfer(0x09, bytes([code]))) for n, code in enumerate((19, 20))]
+    recording = opened_mfer(tmp_path, mfer_frame(COUNTS), *others, mfer_frame(COUNTS))
+    assert names(recording) == ["II", "V1", "CC5", "CM5"]
+    assert_reads(recording, 2, 20, MV[0])
+
+
+def test_mfer_frames_whose_pointers_overlap_lose_no_signal(tmp_path):
+    recording = opened_mfer(tmp_path, mfer_frame(COUNTS, 0), mfer_frame(COUNTS[::-1], 0))
+    assert_reads(recording, 0, 20, MV[0, ::-1])
+    assert "one after another" in recording.warnings[0]
+
+
+def test_mfer_keeps_its_exact_rate_and_its_events(tmp_path):
+    def event(sample, text):
+        return mfer(0x41, bytes(2) + sample.to_bytes(4) + bytes(4) + text)
+
+    events = event(1000, "動悸".encode("iso2022_jp")), event(2000, b"")
+    recording = opened_mfer(tmp_path, *events, mfer(0x0B, b"\x01\xfd\x06"), mfer_frame(COUNTS))
+    assert recording.duration_s == pytest.approx(N * 0.006)
+    assert recording.marks == ((pytest.approx(6), "動悸"),)
+    assert "a code but no text are not listed: 1" in recording.warnings[0]
+
+
+def test_mfer_names_a_slow_channel_of_another_sensor_as_left_out(tmp_path):
+    oxygen = b"".join([mfer(0x09, b"\xaf"), mfer(0x04, b"\x01"), mfer(0x0B, b"\x01\x00\x02")])
+    sequences = np.column_stack([II.reshape(-1, 2 * FS), np.full(10, 97)])
+    indefinite = b"\x3f\x01\x80" + oxygen + b"\0\0"
+    recording = opened_mfer(
+        tmp_path, indefinite, mfer(0x04, (2 * FS).to_bytes(2)), mfer_frame(sequences)
+    )
+    assert (names(recording), recording.left_out) == (["II"], ("SpO2",))
+    assert_reads(recording, 0, 0, MV[0])
+
+
+def test_a_day_of_mfer_is_not_loaded_whole_and_opens_as_far_as_it_goes(tmp_path):
+    path = write_mfer(tmp_path / "a.mwf", mfer_frame(np.tile(COUNTS, (4320, 1))))
+    path.write_bytes(path.read_bytes()[: -COUNTS.nbytes])
+    tracemalloc.start()
+    recording = open_recording(path)
+    assert_reads(recording, 0, 86_360, MV[0])
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < path.stat().st_size / 10
+    assert "promises 86400.0 s, but the signal ends after 86380.0 s" in recording.warnings[0]

@@ -1,3 +1,5 @@
+import re
+
 import edfio
 import numpy as np
 import pytest
@@ -88,3 +90,47 @@ def test_each_press_of_a_button_is_a_mark_at_its_own_time(tmp_path):
     assert [time_s for time_s, _ in open_recording(tmp_path / "a.edf").marks] == pytest.approx(
         [5, 59, 61, 70]
     )
+
+
+@pytest.mark.parametrize("label", ["ECG Event", "Event II", "Event recorder"])
+def test_a_lead_with_event_in_its_label_is_a_lead_and_no_button(tmp_path, label):
+    recording = open_recording(write_edf(tmp_path / "a.edf", ecg(), leads=("ECG II", label)))
+    assert ([lead.name for lead in recording.leads], recording.marks) == (["ECG II", label], ())
+
+
+@pytest.mark.parametrize("noise", [0, 0.01])
+def test_a_button_at_the_rate_of_the_ecg_is_still_a_button(tmp_path, noise):
+    button = np.random.default_rng(0).normal(0, noise, 60_000) + (np.arange(60_000) // 200 == 39)
+    signals = [
+        edfio.EdfSignal(values, 200, label=label, physical_dimension="mV")
+        for values, label in ((ecg()[0], "ECG"), (button, "ECG Marker"))
+    ]
+    edfio.Edf(signals).write(tmp_path / "a.edf")
+    recording = open_recording(tmp_path / "a.edf")
+    assert (recording.marks, recording.left_out) == (((39, "event button"),), ("ECG Marker",))
+
+
+def with_onsets(path, onset_of):
+    """Rewrite the times of the data records from the 100th on, which all have three digits."""
+    stamp = re.compile(rb"\+(\d{3})\x14\x14")
+    path.write_bytes(stamp.sub(lambda m: b"+%03d\x14\x14" % onset_of(int(m[1])), path.read_bytes()))
+    return open_recording(path)
+
+
+def test_a_jump_in_a_file_marked_continuous_is_a_gap(edf):
+    recording = with_onsets(edf, lambda second: second + 600 * (second >= 200))
+    assert (recording.duration_s, recording.gaps) == (900, ((200, 800),))
+    np.testing.assert_allclose(recording.read(0, 800, 900), ecg()[0, 200 * 200 :], atol=3e-4)
+    assert "marked as continuous" in recording.warnings[0]
+
+
+@pytest.mark.parametrize("onset_of", [lambda s: 0, lambda s: s + 50 * (s == 150), lambda s: 2 * s])
+def test_a_continuous_file_with_senseless_times_stays_continuous_and_says_so(edf, onset_of):
+    recording = with_onsets(edf, onset_of)
+    assert (recording.duration_s, recording.gaps) == (300, ())
+    assert "one after another" in recording.warnings[0]
+
+
+def test_a_voltage_beside_the_named_leads_is_named_in_a_warning(tmp_path):
+    recording = open_recording(write_edf(tmp_path / "a.edf", ecg(), leads=("ECG", "Patch")))
+    assert recording.warnings == ("Left out, as the name is not that of an ECG lead: Patch.",)

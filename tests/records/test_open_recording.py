@@ -5,8 +5,22 @@ from contextlib import suppress
 import h5py
 import numpy as np
 import pytest
+from file_writers import (
+    COUNTS,
+    aecg_set,
+    group,
+    item,
+    mfer,
+    mfer_frame,
+    write_aecg,
+    write_dicom,
+    write_matlab_73,
+    write_mfer,
+    write_scp,
+)
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.io import savemat
 from support import FS, analysed, ecg, names, write_edf, write_ishne, write_wfdb
 
 import afviewer
@@ -111,7 +125,62 @@ def test_the_same_signal_gives_the_same_labels_in_every_format_under_any_name(tm
     assert names(afviewer.analyze(recording).detected) == names(analysed(ecg()).detected)
 
 
-@pytest.mark.parametrize("kind", WRITERS)
+def write_text(path, *lines):
+    path.write_text("\n".join(lines))
+    return path
+
+
+def write_in(suffix, write):
+    def write_with_suffix(path, signals):
+        write(path.with_suffix(suffix), {"ecg": signals[:, :100], "fs": FS, "units": "mV"})
+        return path.with_suffix(suffix)
+
+    return write_with_suffix
+
+
+STRIP = COUNTS[:400]
+NOTE = item(
+    UnformattedTextValue="dizzy", ReferencedWaveformChannels=[1, 0], ReferencedTimeOffsets=1
+)
+FUZZED = WRITERS | {
+    "dicom": lambda path, _: write_dicom(path, group(STRIP), WaveformAnnotationSequence=[NOTE]),
+    "scp": lambda path, _: write_scp(
+        path, [(2, 0, 100, STRIP[:100, 0]), (3, 0, 99, STRIP[:99, 1])]
+    ),
+    "mfer": lambda path, _: write_mfer(
+        path, mfer_frame(STRIP[:9]), mfer(0x41, bytes(12)), mfer_frame(STRIP[:9], 50)
+    ),
+    "aecg": lambda path, _: write_aecg(
+        path, aecg_set("TIME_RELATIVE", 'value="1" unit="s"', {"II": STRIP[:, 0]})
+    ),
+    "matlab": write_in(
+        ".mat", lambda path, fields: savemat(path, {"s": dict(reversed(fields.items()))})
+    ),
+    "packed matlab": write_in(
+        ".mat", lambda path, fields: savemat(path, fields, do_compression=True)
+    ),
+    "matlab 7.3": write_in(".mat", write_matlab_73),
+    "npy": write_in(
+        ".npy", lambda path, fields: np.save(path, [np.arange(100) / FS, fields["ecg"][0]])
+    ),
+    "npz": write_in(".npz", lambda path, fields: np.savez(path, **fields)),
+    "gzip": write_in(".gz", lambda path, fields: write_csv(path, fields["ecg"])),
+    "long": lambda path, _: write_text(
+        path, "time,lead,mV", *(f"{n // 2 / FS},V{n % 2 + 1},{n % 7}" for n in range(120))
+    ),
+    "scanner": lambda path, _: write_text(
+        path,
+        "ScanDate = 20240514",
+        "ACQ_TIME_TICS CHANNEL VALUE SIGNAL",
+        *(f"{n // 2} ECG{n % 2} {n % 7}" for n in range(120)),
+    ),
+    "fitbit": lambda path, _: write_text(
+        path, "reading_time,waveform_samples", f"Tue May 14 09:30:00 UTC 2024,[{'12 3 ' * 200}]"
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", FUZZED)
 @settings(max_examples=int(os.environ.get("AFVIEWER_FUZZ", 150)))
 @given(
     st.lists(
@@ -126,7 +195,8 @@ def test_the_same_signal_gives_the_same_labels_in_every_format_under_any_name(tm
 def test_a_damaged_file_gives_a_recording_or_a_recording_error(tmp_path, kind, scratches, length):
     sound = tmp_path / "sound"
     if not sound.exists():
-        sound.write_bytes(WRITERS[kind](tmp_path / "file", ecg(("sinus", 2))).read_bytes())
+        sound.write_bytes(FUZZED[kind](tmp_path / "file", ecg(("sinus", 2))).read_bytes())
+        assert kind == "wfdb" or afviewer.open_recording(sound).leads
     content = bytearray(sound.read_bytes())
     for place, scratch in scratches:
         content[place % len(content) : place % len(content) + len(scratch)] = scratch

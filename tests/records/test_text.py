@@ -214,9 +214,8 @@ def test_other_figures_in_a_heading_are_not_its_rate_unit_or_start(tmp_path, lin
 
 
 def test_a_rate_with_a_thousands_mark(tmp_path):
-    assert (
-        opened(tmp_path, table(["Sample rate: 1,000 Hz"], lambda t, a, b: f"{a}")).duration_s == 2
-    )
+    lines = ["Sample rate: 1,000 Hz", *map(str, ecg(("sinus", 2), fs=1000)[0].round(4))]
+    assert opened(tmp_path, "\n".join(lines)).duration_s == 2
 
 
 def test_a_column_of_dates_beside_the_times_keeps_whole_days(tmp_path):

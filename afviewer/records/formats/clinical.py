@@ -1,84 +1,147 @@
-"""Reads SCP-ECG, HL7 aECG, GE MUSE, Philips XML and MFER through ecgdatakit.
+"""Reads SCP-ECG, GE MUSE XML and Philips XML through ecgdatakit, and corrects what it returns.
 
-It refuses XML that declares entities, and follows no external reference.
+The library refuses XML that declares entities, and follows no external reference.
 """
 
+import binascii
 import re
+import struct
+import tempfile
 import warnings
-from functools import partial
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from afviewer.arrays import Floats
 from afviewer.errors import RecordingError, cause
-from afviewer.records.limits import check_limits
+from afviewer.records.formats.lead_codes import LEAD_NAMES
+from afviewer.records.formats.waveforms import Waveform, assemble, rate_from_interval
 from afviewer.records.patient import patient_from_fields
-from afviewer.records.reader_warnings import WarningCode, reader_warning
-from afviewer.records.recording import Lead, Recording
+from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
+from afviewer.records.recording import Lead, Recording, fetch_from_array
 
 _SCP = re.compile(rb"(?s).{8}\0\0.{12}\0\0.{4}\x07\0\0\0")  # section 0 points at itself
-_MFER = re.compile(rb"(?s)\x40.MFR ")
-_XML_ROOT = re.compile(rb"<([\w.-]+:)?(AnnotatedECG|RestingECG|restingecgdata)[\s>]")
+_XML_ROOT = re.compile(rb"<([\w.-]+:)?(RestingECG|restingecgdata)[\s>]")
+_SECTION_HEADER_BYTES, _LEAD_SECTION = 16, 3
+_LEAD_DEFINITION = struct.Struct("<IIB")  # the first and the last sample, and the lead's code
+_UNNAMED_CODE = re.compile(r"Lead(\d+)")
+# The library also remarks on median beats, which are not read, and on units, which are told anew.
+_NO_CONCERN = re.compile(
+    r"median|representative|repbeats|reference beat|subtraction zones|raw ADC|raw counts|unscaled"
+    r"|not in a voltage unit",
+    re.IGNORECASE,
+)
+_ADVICE_TO_PROGRAMMERS = re.compile(r"[;(.] ?(see raw_metadata|Pass \w+=).*")
 
 
 def is_clinical(head: bytes) -> bool:
-    """Tell whether a file's first bytes are those of a format that ecgdatakit reads here."""
-    return bool(_SCP.match(head) or _MFER.match(head) or _XML_ROOT.search(head.replace(b"\0", b"")))
+    """Tell whether a file's first bytes are those of SCP-ECG, GE MUSE XML or Philips XML."""
+    return bool(_SCP.match(head) or _XML_ROOT.search(head.replace(b"\0", b"")))
 
 
 def open_clinical(path: Path) -> Recording:
-    """Read a file whole through ecgdatakit."""
-    record, remarks = _parsed(path)
-    signals = [lead for lead in record.leads if len(lead.samples) and lead.sampling_rate > 0]
-    if not signals:
-        raise RecordingError(f"{path}: it holds no rhythm strip.")
-    check_limits(path, channels=len(signals))
-    reader_warnings = [reader_warning(WarningCode.AS_WORDED, remark) for remark in remarks]
-    if record.file_format.parser == "MFERParser":
-        reader_warnings.append(reader_warning(WarningCode.UNTESTED_FORMAT))
-    start, person = record.recording.date, record.patient
-    return Recording(
-        path=path,
-        leads=tuple(
-            Lead(
-                lead.label or f"signal {number}",
-                float(lead.sampling_rate),
-                partial(_fetch, lead.samples),
-                "" if lead.is_raw else lead.units,
-            )
-            for number, lead in enumerate(signals)
-        ),
-        duration_s=max(len(lead.samples) / lead.sampling_rate for lead in signals),
-        start_date=start and start.date(),
-        start_time=start and start.time(),
-        reader_warnings=tuple(reader_warnings),
-        patient=patient_from_fields(
-            person.last_name,
-            person.first_name,
-            person.patient_id,
-            person.birth_date and person.birth_date.date(),
-            person.sex,
-        ),
+    """Read a file whole, with each lead at the time at which it was recorded."""
+    try:
+        record, reader_warnings = _parse(path)
+    except Exception as error:  # the parsers raise all kinds on damaged bytes
+        raise RecordingError(f"{path}: it cannot be read: {cause(error)[:160]}.") from error
+    interval_us = record.raw_metadata.get("rhythm_sample_interval_us")  # its rates are rounded
+    waveforms = [
+        _waveform(lead, number, interval_us)
+        for number, lead in enumerate(record.leads)
+        if len(lead.samples) and lead.sampling_rate > 0
+    ]
+    person = record.patient
+    patient = patient_from_fields(
+        person.last_name,
+        person.first_name,
+        person.patient_id,
+        person.birth_date and person.birth_date.date(),
+        person.sex,
     )
+    recording = assemble(path, waveforms, record.recording.date)
+    return replace(recording, patient=patient).with_warnings(*reader_warnings)
 
 
-def _parsed(path: Path) -> tuple[Any, list[str]]:
-    """The library's record, and what it warned of, such as a wrong checksum."""
+def _waveform(lead: Any, number: int, interval_us: int | None) -> Waveform:
+    fs = rate_from_interval(interval_us / 1e6) if interval_us else float(lead.sampling_rate)
+    label = lead.label or f"signal {number}"
+    code = _UNNAMED_CODE.fullmatch(label)
+    name = LEAD_NAMES.get(int(code[1]), label) if code else label
+    channel = Lead(
+        name,
+        fs,
+        fetch_from_array(lead.samples),
+        "" if lead.is_raw else lead.units,
+        is_ecg=name in LEAD_NAMES.values() or name.startswith("Unspecified"),
+        former_name=label,
+    )
+    first = int(lead.annotations.get("start_sample", 1)) - 1
+    return Waveform(channel, first / fs, len(lead.samples))
+
+
+def _parse(path: Path) -> tuple[Any, list[ReaderWarning]]:
+    """Return the library's record, and those of its warnings that concern a user."""
     from ecgdatakit import FileParser
+    from ecgdatakit.exceptions import ChecksumWarning, CorruptedFileError
+
+    def parse_renumbered() -> Any:
+        for content in _renumbered_from_one(path.read_bytes()):
+            with tempfile.TemporaryDirectory() as folder, suppress(CorruptedFileError):
+                (copy := Path(folder, path.name)).write_bytes(content)
+                return FileParser.parse(copy)
+        return None
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        try:
-            record = FileParser.parse(path)
-        except Exception as error:  # the parsers raise all kinds on damaged bytes
-            raise RecordingError(f"{path}: it cannot be read: {cause(error)[:160]}.") from error
-    remarks = (cause(Exception(w.message)) for w in caught if issubclass(w.category, UserWarning))
-    return record, [f"{remark[:200].rstrip('.')}." for remark in dict.fromkeys(remarks)]
+        record = parse_renumbered() or FileParser.parse(path)
+    reader_warnings = []
+    for warning in caught:
+        remark = _ADVICE_TO_PROGRAMMERS.sub("", cause(Exception(warning.message)))
+        if issubclass(warning.category, ChecksumWarning):
+            reader_warnings.append(reader_warning(WarningCode.WRONG_SUM))
+        elif issubclass(warning.category, UserWarning) and not _NO_CONCERN.search(remark):
+            sentence = f"{remark[:200].rstrip('. ')}."
+            reader_warnings.append(reader_warning(WarningCode.AS_WORDED, sentence))
+    return record, list(dict.fromkeys(reader_warnings))
 
 
-def _fetch(samples: Floats, first: int, stop: int) -> Floats:
-    """One lead may be shorter than the others."""
-    part = np.asarray(samples[first:stop], float)
-    return np.pad(part, (0, stop - first - len(part)), constant_values=np.nan)
+def _renumbered_from_one(content: bytes) -> Iterator[bytes]:
+    """Yield corrected copies of an SCP-ECG file that numbers its samples from 0, if it does.
+
+    Such a file gives 5,000 samples as 0 to 4999, or as 0 to 5000. The likelier reading is first.
+    """
+    if not _SCP.match(content) or not (section := _find_section(content, _LEAD_SECTION)):
+        return
+    table = section.start + _SECTION_HEADER_BYTES + 2
+    places = range(table, section.stop - _LEAD_DEFINITION.size + 1, _LEAD_DEFINITION.size)
+    leads = {at: _LEAD_DEFINITION.unpack_from(content, at) for at in places[: content[table - 2]]}
+    if not (ends := [last for first, last, _ in leads.values() if first == 0]):
+        return
+    for end_shift in (1, 0) if ends[0] % 2 else (0,):
+        copy = bytearray(content)
+        for at, (first, last, code) in leads.items():
+            _LEAD_DEFINITION.pack_into(copy, at, first + 1, last + end_shift, code)
+        for part in (section, slice(0, int.from_bytes(content[2:6], "little"))):
+            if content[part][:2] == _checksum(content[part]):  # a wrong one stays wrong
+                copy[part.start : part.start + 2] = _checksum(bytes(copy[part]))
+        yield bytes(copy)
+
+
+def _find_section(content: bytes, wanted: int) -> slice | None:
+    """Look a section up in the table of pointers that an SCP-ECG file begins with."""
+    end = min(6 + int.from_bytes(content[10:14], "little"), len(content))
+    for at in range(6 + _SECTION_HEADER_BYTES, end - 9, 10):
+        number, length, first = struct.unpack_from("<HII", content, at)
+        if (
+            number == wanted
+            and length > _SECTION_HEADER_BYTES
+            and 0 < first <= len(content) - length
+        ):
+            return slice(first - 1, first - 1 + length)
+    return None
+
+
+def _checksum(part: bytes) -> bytes:
+    return binascii.crc_hqx(part[2:], 0xFFFF).to_bytes(2, "little")

@@ -1,4 +1,4 @@
-"""Names the files that afviewer cannot read, so that a refusal says what they are."""
+"""Names the files that afviewer cannot read, so that a refusal gives a cause and a way out."""
 
 import re
 from contextlib import suppress
@@ -7,27 +7,81 @@ from pathlib import Path
 from afviewer.errors import RecordingError
 from afviewer.records.formats.wfdb.header import read_header
 
-_SIGNATURES = {
-    rb"(?s).{128}DICM": "a DICOM file without a waveform, such as an image or a report",
-    rb"%PDF-": "a PDF, which has a picture of an ECG at most",
-    rb"PK\x03\x04": "a ZIP archive or a workbook; unpack it, or save it as CSV",
-    rb"\x1f\x8b": "a gzip archive; unpack it",
+_UNPACK, _AS_CSV = "Unpack it first.", "Save the samples as CSV."
+_AS_EDF = "Export it as EDF or as text from the program that wrote it."
+_ASK = "Ask for the signal itself, as DICOM waveform, EDF or ISHNE."
+_BY_SIGNATURE = {
+    rb".{128}DICM": ("a DICOM file without a waveform, such as an image or a report", _ASK),
+    rb"%PDF-": ("a PDF, which has a picture of an ECG at most", _ASK),
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*": ("a picture", _ASK),
+    rb"PK\x03\x04.{26}(\[Content_Types|xl/|docProps/|_rels/|mimetype)|\xd0\xcf\x11\xe0": (
+        "a workbook or another office document, such as Excel's",
+        _AS_CSV,
+    ),
+    rb"PK\x03\x04": ("a ZIP archive", _UNPACK),
+    rb"BZh\d1AY": ("a bzip2 archive", _UNPACK),
+    rb"\xfd7zXZ": ("an xz archive", _UNPACK),
+    rb"7z\xbc\xaf": ("a 7-Zip archive", _UNPACK),
+    rb"Rar!\x1a": ("a RAR archive", _UNPACK),
+    rb"\x28\xb5\x2f\xfd": ("a Zstandard archive", _UNPACK),
+    rb".{257}ustar": ("a tar archive", _UNPACK),
+    rb"\x80[\x02-\x05]": (
+        "a Python pickle, which is never opened, as it could run any code",
+        "Save the samples with numpy.save, or as CSV.",
+    ),
+    rb"PAR1": ("a Parquet table", _AS_CSV),
+    rb"ARROW1|FEA1": ("an Arrow or Feather table", _AS_CSV),
+    rb"SQLite format": ("an SQLite database", _AS_CSV),
+    rb"RIFF.{4}WAVE": ("a WAV sound file", _AS_CSV),
+    rb"CDF[\x01\x02\x05]": ("a NetCDF file", _AS_CSV),
+    rb"XDF:": ("an XDF file of Lab Streaming Layer", _AS_CSV),
+    rb"TDS[mh]": ("a TDMS file of LabVIEW", _AS_CSV),
+    rb".{8}\.FIT": ("a FIT file of a sports device", _AS_CSV),
+    rb"GDF \d\.\d": ("a GDF file", _AS_EDF),
+    rb"ALIVE\0": ("an ATC file of AliveCor", _AS_EDF),
+    rb"(\xef\xbb\xbf)?Brain ?Vision Data": ("a BrainVision header", _AS_EDF),
 }
-# After any byte order mark, and without the zeros of UTF-16.
+_BINARY_BY_SUFFIX = {
+    ".acq": ("a BIOPAC AcqKnowledge file", _AS_EDF),
+    ".adicht": ("a LabChart file", _AS_EDF),
+    ".fif": ("a FIF file of MNE", _AS_EDF),
+    ".mat": (
+        "a MATLAB 4 file, or a WFDB signal file without its header (.hea)",
+        "Put the header beside it, or save it with -v7.",
+    ),
+}
+# These two are matched after any byte order mark, and without the zeros of UTF-16.
 _XML = re.compile(rb"[\xbb\xbf\xef\xfe\xff]*\s*<(\?xml|!|[A-Za-z][\w:.-]*(\s+[\w:]+=|>\s*[<\r\n]))")
+_JSON = re.compile(rb'[\xbb\xbf\xef\xfe\xff]*\s*(\[\s*)?(\{\s*"|\[\s*\[|\[\s*-?[\d.]+\s*,)')
 
 
 def refuse_unsupported_format(path: Path, head: bytes) -> None:
     """Raise RecordingError if a file's first bytes show a format that is not supported."""
-    if what := _known_as(path, head):
-        raise RecordingError(f"{path}: not a recording: it is {what}.")
+    if known := _identify(path, head):
+        raise RecordingError(
+            f"{path}: not a recording that can be read: it is {known[0]}. {known[1]}"
+        )
 
 
-def _known_as(path: Path, head: bytes) -> str | None:
-    if _XML.match(head.replace(b"\0", b"")):
-        return "XML, but not HL7 aECG, GE MUSE or Philips"
+def _identify(path: Path, head: bytes) -> tuple[str, str] | None:
+    """Return what a file is and the way out, or None if it may be a table in text."""
+    letters = head.replace(b"\0", b"")
+    if _XML.match(letters):
+        return "XML, but not HL7 aECG, GE MUSE or Philips", _AS_EDF
+    if _JSON.match(letters) and not _is_json_heading(letters):
+        return "JSON", _AS_CSV
     with suppress(RecordingError):
         header = read_header(path.with_suffix(".hea"))
         if b"\0" in head and not (header.signals or header.segments):
-            return f"annotations alone, as its record {header.path.name} has no signals"
-    return next((what for start, what in _SIGNATURES.items() if re.match(start, head)), None)
+            what = f"annotations alone, as its record {header.path.name} has no signals"
+            return what, "Open a record that has signals."
+    for signature, known in _BY_SIGNATURE.items():
+        if re.match(signature, head, re.DOTALL):
+            return known
+    return _BINARY_BY_SUFFIX.get(path.suffix.lower()) if b"\0" in head else None
+
+
+def _is_json_heading(letters: bytes) -> bool:
+    """Tell whether the JSON is only a first line, above a table."""
+    first, *rest = letters.splitlines()
+    return first.rstrip().endswith(b"}") and bool(rest) and not re.search(rb"[{}]", b"".join(rest))

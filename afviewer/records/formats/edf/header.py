@@ -53,6 +53,7 @@ class Header:
     record_s: float
     signals: tuple[Signal, ...]
     patient: Patient
+    device: str
     reader_warnings: tuple[ReaderWarning, ...]
 
     @property
@@ -88,6 +89,7 @@ def read_header(path: Path) -> Header:
                 record_s=_number(_text(head[244:252]), otherwise=0),
                 signals=_signals(rest, count, sample_bytes),
                 patient=_patient(decode_field(head[8:88]).strip("\0 ")),
+                device=_device(_text(head[88:168])),
                 reader_warnings=(*start_warnings, *_version_warnings(head[:8])),
             )
         except (ValueError, OverflowError) as error:
@@ -168,6 +170,13 @@ def _patient(field: str) -> Patient:
     if len(words) >= 4 and words[1] in ("", "F", "M"):
         return patient_from_fields(words[3], "", words[0], _full_date(words[2]), words[1])
     return Patient(id=" ".join(filter(None, words)))
+
+
+def _device(recording_id: str) -> str:
+    """Return the equipment that EDF+ names, or the free text of EDF without its dates and times."""
+    if recording_id.startswith("Startdate "):
+        return "".join(recording_id.split()[4:5])
+    return re.sub(r"\d+([-.:/])\w+\1\d+|\d+:\d+", "", recording_id).strip()
 
 
 def _number(text: str, otherwise: float) -> float:

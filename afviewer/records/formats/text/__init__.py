@@ -1,12 +1,14 @@
-"""Reads CSV, TSV and other tables in text."""
+"""Reads CSV, TSV and other tables in text, gzipped or not."""
 
+import gzip
+import zlib
 from functools import partial
 from pathlib import Path
 
 from afviewer.arrays import Floats
 from afviewer.errors import RateNeeded, RecordingError
 from afviewer.records.ecg_likeness import looks_like_ecg
-from afviewer.records.formats.text.columns import Column, read_heading
+from afviewer.records.formats.text.columns import FILLER, Column, read_heading
 from afviewer.records.formats.text.dialects import DIALECTS, lead_per_row
 from afviewer.records.formats.text.layout import TextFile
 from afviewer.records.formats.text.packets import unpack_packets
@@ -15,18 +17,29 @@ from afviewer.records.formats.text.table import Table, read_table
 from afviewer.records.formats.text.time_columns import place_in_time, time_columns
 from afviewer.records.recording import Lead, Recording
 
+_GZIP_ERRORS = (EOFError, gzip.BadGzipFile, zlib.error)
+
 
 def open_text(path: Path, given_fs: float | None) -> Recording:
     """Parse a text file into a recording. `given_fs` overrules the rate that it shows."""
-    table = _table(TextFile.of(path))
+    try:
+        table = _table(TextFile.of(path))
+    except _GZIP_ERRORS as error:
+        raise RecordingError(
+            f"{path}: this gzip archive is damaged or cut off. Unpack what is left of it."
+        ) from error
     if table.spool.rows < 2:
         raise RecordingError(f"{path}: its table has no rows of numbers.")
-    table = unpack_packets(table)
+    return recording_from_table(path, unpack_packets(table), given_fs)
+
+
+def recording_from_table(path: Path, table: Table, given_fs: float | None) -> Recording:
+    """Make a recording of a table's columns, with the rate and the gaps that its times show."""
     heading, times = table.heading, time_columns(table)
     spool, pieces, hz_if_seconds = place_in_time(path, table, times, given_fs)
-    signals = [
-        (i, c) for i, c in enumerate(heading.columns) if i not in times and spool.has_values(i)
-    ]
+    columns = [(i, c) for i, c in enumerate(heading.columns) if i not in times and c != FILLER]
+    signals = [(i, column) for i, column in columns if spool.has_values(i)]
+    empty = [column.name for i, column in columns if column.name and (i, column) not in signals]
     leads = (
         Lead(
             column.name or f"ECG{number}",
@@ -35,6 +48,7 @@ def open_text(path: Path, given_fs: float | None) -> Recording:
             column.unit,
             column.is_ecg,
             untitled=not column.name,
+            former_name=column.former_name,
         )
         for number, (index, column) in enumerate(signals, start=1)
     )
@@ -48,6 +62,7 @@ def open_text(path: Path, given_fs: float | None) -> Recording:
         reader_warnings=tuple(heading.reader_warnings),
         given_fs=given_fs,
         patient=heading.patient,
+        left_out=(*empty, *heading.left_out),
     )
     if hz_if_seconds and not any(looks_like_ecg(recording, lead) for lead in recording.leads):
         raise RateNeeded(
@@ -63,7 +78,7 @@ def holds_table(path: Path) -> bool:
     try:
         text = TextFile.of(path)
         return lead_per_row.has_long_rows(text) or bool(text.layout)
-    except RecordingError:
+    except (RecordingError, *_GZIP_ERRORS):
         return False
 
 

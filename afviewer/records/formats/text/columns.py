@@ -9,7 +9,7 @@ from afviewer.records.formats.text.layout import Layout, is_value
 from afviewer.records.formats.text.stamps import SECONDS_PER_UNIT, parse_date_and_time
 from afviewer.records.patient import Patient
 from afviewer.records.reader_warnings import ReaderWarning
-from afviewer.records.units import mv_per_unit
+from afviewer.records.units import NO_VOLTAGE, mv_per_unit
 
 _TIME_NAME = re.compile(r"time|zeit|temps|tiempo|elapsed|epoch|時間|時刻|^(t|ts)$", re.IGNORECASE)
 _COUNTER_NAME = re.compile(
@@ -45,6 +45,7 @@ class Column:
     gain: float = 1.0
     offset: float = 0.0
     is_ecg: bool = False
+    former_name: str = ""  # as in `Lead`
 
     @property
     def names_time(self) -> bool:
@@ -53,6 +54,9 @@ class Column:
     @property
     def names_counter(self) -> bool:
         return bool(_COUNTER_NAME.match(self.name))
+
+
+FILLER = Column("index", NO_VOLTAGE)  # stands for a column that holds no channel
 
 
 @dataclass(slots=True)
@@ -65,6 +69,7 @@ class Heading:
     time_of_day: time | None = None
     patient: Patient = field(default_factory=Patient)
     reader_warnings: list[ReaderWarning] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)  # channels that the table no longer has
 
 
 def read_heading(layout: Layout) -> Heading:

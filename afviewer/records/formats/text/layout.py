@@ -1,13 +1,15 @@
 """Finds the shape of a table in a text file: its separators, and where its numbers begin."""
 
 import csv
+import gzip
+import io
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, deque
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Self, TextIO
+from typing import IO, Self, TextIO
 
 from afviewer.errors import RecordingError
 from afviewer.records.encoding import decode_head
@@ -38,6 +40,7 @@ CLOCK = re.compile(
 )
 DATE = re.compile(r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}")
 
+_GZIP_SIGNATURE = b"\x1f\x8b"
 _HEAD_BYTES = 128_000
 _DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
 _SAMPLE_ROWS = 1500
@@ -79,18 +82,21 @@ class TextFile:
     @classmethod
     def of(cls, path: Path) -> Self:
         """Decode the start of a file, or raise RecordingError if it is not text."""
-        with path.open("rb") as file:
+        with _open_bytes(path) as file:
             head = file.read(_HEAD_BYTES)
         if not (decoded := decode_head(head)):
+            if isinstance(file, gzip.GzipFile):
+                raise RecordingError(f"{path}: this gzip archive holds no table. Unpack it first.")
             raise RecordingError(
                 f"{path}: not a recording: it is in no format that afviewer reads, "
-                "and has no WFDB header (.hea) beside it."
+                "and has no WFDB header (.hea) beside it. Export it as EDF or CSV."
             )
         lines = re.split(r"\r\n|\r|\n", decoded[1].rstrip("\0"))
         return cls(path, decoded[0], lines, len(head) < _HEAD_BYTES)
 
     def open(self) -> TextIO:
-        return self.path.open(encoding=self.encoding, errors="replace")
+        """Open the whole file for reading."""
+        return open_lines(self.path, self.encoding)
 
     @cached_property
     def layout(self) -> Layout:
@@ -102,6 +108,17 @@ class TextFile:
         marks = sum(is_missing_value(line.strip()) for line in lines[:_SAMPLE_ROWS])
         layout = _find_layout(self, lines[: None if marks > _SAMPLE_ROWS / 2 else _SAMPLE_ROWS])
         return replace(layout, heading=self.lines[:skipped] + layout.heading)
+
+
+def open_lines(path: Path, encoding: str) -> TextIO:
+    """Open a text file for reading, and unpack it on the way if it is gzipped."""
+    return io.TextIOWrapper(_open_bytes(path), encoding, errors="replace")
+
+
+def _open_bytes(path: Path) -> IO[bytes] | gzip.GzipFile:
+    with path.open("rb") as file:
+        is_gzipped = file.read(2) == _GZIP_SIGNATURE
+    return gzip.GzipFile(path) if is_gzipped else path.open("rb")
 
 
 def _find_layout(text: TextFile, lines: list[str]) -> Layout:
@@ -127,9 +144,10 @@ def _find_layout(text: TextFile, lines: list[str]) -> Layout:
 
 def ends_in_mid_row(path: Path, layout: Layout) -> bool:
     """Tell whether the file's last line has fewer cells than its rows have."""
-    with path.open("rb") as file:
-        file.seek(max(path.stat().st_size - 4096, 0))
-        last = re.split(rb"[\r\n]", file.read())[-1].replace(b"\0", b"").decode("latin-1")
+    with _open_bytes(path) as file:
+        file.seek(max(path.stat().st_size - 4096, 0))  # a gzipped file goes on beyond that
+        tail = b"".join(deque(iter(partial(file.read, _HEAD_BYTES), b""), maxlen=2))[-4096:]
+    last = re.split(rb"[\r\n]", tail)[-1].replace(b"\0", b"").decode("latin-1")
     cells = [cell for cell in layout.split(last) if cell]
     return 0 < len(cells) < min(sum(map(bool, row)) for row in layout.rows[:20]) and is_value(
         cells[0]

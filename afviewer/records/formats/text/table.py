@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +22,7 @@ from afviewer.records.formats.text.layout import (
     is_comment,
     is_missing_value,
     is_value,
+    open_lines,
 )
 from afviewer.records.formats.text.spool import BLOCK_ROWS, Spool
 from afviewer.records.formats.text.stamps import StampReader, parse_date_and_time
@@ -44,8 +45,27 @@ class Table:
         return self.spool.column(column, 0, _HEAD_ROWS)
 
 
-def read_table(path: Path, layout: Layout, heading: Heading) -> Table:
-    """Parse the columns of numbers, and add any clock times as a last column of seconds."""
+@dataclass(frozen=True, slots=True)
+class LabelColumn:
+    """Numbers the distinct texts of one column, so that a spool can hold them."""
+
+    index: int
+    numbers: dict[str, int] = field(default_factory=dict)
+
+    def encode(self, cells: pd.Series) -> Floats:
+        """Return each cell's number, and give a new text the next one."""
+        codes, texts = pd.factorize(cells.astype(str).fillna("").str.strip("\t '\""))
+        numbers = [self.numbers.setdefault(text, len(self.numbers)) for text in texts]
+        return np.asarray(np.array(numbers, float)[codes])
+
+
+def read_table(
+    path: Path, layout: Layout, heading: Heading, labels: LabelColumn | None = None
+) -> Table:
+    """Parse the columns of numbers, and add any clock times as a column of seconds.
+
+    With `labels`, the spool has one more column than the heading: the number of each row's label.
+    """
     cells = [
         [cell for cell in column if not is_missing_value(cell)]
         for column in zip(*layout.rows, strict=True)
@@ -55,6 +75,7 @@ def read_table(path: Path, layout: Layout, heading: Heading) -> Table:
         i
         for i, column in enumerate(cells)
         if i not in dated and (_mostly(NUMBER, column) or (not column and heading.columns[i].name))
+        if not (labels and i == labels.index)
     ]
     clocks = [
         i for i, column in enumerate(cells) if i not in numeric + dated and _mostly(CLOCK, column)
@@ -75,7 +96,9 @@ def read_table(path: Path, layout: Layout, heading: Heading) -> Table:
     has_time = any(heading.columns[i].names_time for i in numeric)
     stamps = dated[:1] + clocks[:1] if clocks and not has_time else []
     try:
-        spool, unreadable = _spooled(path, layout, numeric, stamps, has_time or bool(stamps))
+        spool, unreadable = _spooled(
+            path, layout, numeric, stamps, has_time or bool(stamps), labels
+        )
     except (pd.errors.ParserError, pd.errors.EmptyDataError) as error:
         raise RecordingError(f"{path}: its table cannot be read: {cause(error)}.") from error
     if ends_in_mid_row(path, layout):
@@ -100,12 +123,17 @@ def _mostly(pattern: re.Pattern[str], cells: list[str]) -> bool:
 
 
 def _spooled(
-    path: Path, layout: Layout, numeric: list[int], stamps: list[int], has_times: bool
+    path: Path,
+    layout: Layout,
+    numeric: list[int],
+    stamps: list[int],
+    has_times: bool,
+    labels: LabelColumn | None,
 ) -> tuple[Spool, int]:
     """Parse the table into a spool, and count the cells that were not numbers."""
-    spool, reader, unreadable = Spool(len(numeric) + bool(stamps)), StampReader(), 0
+    spool, reader, unreadable = Spool(len(numeric) + bool(stamps) + bool(labels)), StampReader(), 0
     titles = {cell for line in layout.heading[-5:] for cell in layout.split(line)}
-    for block in _blocks(path, layout, numeric + stamps):
+    for block in _blocks(path, layout, numeric + stamps, labels):
         if layout.width > 1 and is_value(layout.rows[0][0]) and _is_words(str(block.iloc[-1, 0])):
             block = block.iloc[:-1]  # a row of totals
         columns = [parse_numbers(block[index], layout.decimal_comma) for index in numeric]
@@ -121,6 +149,8 @@ def _spooled(
         last_value = np.flatnonzero(np.isfinite(values).any(axis=1)).max(initial=-1)
         samples = _are_samples(cells, titles, (doubtful < last_value) & (not has_times))
         unreadable += int((blank & ~cells.isin(MISSING_VALUE_CELLS).to_numpy())[~notes].sum())
+        if labels:
+            values = np.column_stack([values, labels.encode(block[labels.index])])
         spool.append(np.delete(values, doubtful[blank.all(axis=1) & ~samples | notes], axis=0))
     return spool, unreadable
 
@@ -136,17 +166,21 @@ def _are_samples(cells: pd.DataFrame, titles: set[str], words_count: Bools) -> B
     return np.asarray(np.array(marked, bool) | np.array(worded, bool) & words_count)
 
 
-def _blocks(path: Path, layout: Layout, wanted: list[int]) -> Iterator[pd.DataFrame]:
-    with path.open(encoding=layout.encoding, errors="replace") as file:
+def _blocks(
+    path: Path, layout: Layout, wanted: list[int], labels: LabelColumn | None
+) -> Iterator[pd.DataFrame]:
+    width = max(*wanted, labels.index if labels else 0) + 1
+    with open_lines(path, layout.encoding) as file:
         for _ in layout.heading:  # pandas would let a stray quote there swallow the table
             file.readline()
         yield from pd.read_csv(
             file,
             sep=r"\s+" if layout.delimiter == WHITESPACE else layout.delimiter,
             header=None,
-            names=range(max(wanted) + 1),
-            usecols=range(max(wanted) + 1),
+            names=range(width),
+            usecols=range(width),
             index_col=False,
+            dtype=labels and {labels.index: str},
             decimal="," if layout.decimal_comma and layout.delimiter != "," else ".",
             skipinitialspace=True,
             na_filter=False,

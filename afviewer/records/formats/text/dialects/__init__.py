@@ -4,24 +4,33 @@ from collections.abc import Callable
 
 from afviewer.records.formats.text.dialects import (
     apple_watch,
+    bids,
     biopac,
+    biosppy,
     labchart,
     lead_per_row,
+    long_format,
     openbci,
     opensignals,
     shimmer,
-    withings,
+    siemens_physio,
+    watches,
 )
 from afviewer.records.formats.text.layout import TextFile
 from afviewer.records.formats.text.table import Table
 
 DIALECTS: tuple[Callable[[TextFile], Table | None], ...] = (
     apple_watch.read,
+    bids.read,
     biopac.read,
+    biosppy.read,
     labchart.read,
     openbci.read,
     opensignals.read,
     shimmer.read,
-    withings.read,
+    siemens_physio.read,
+    watches.read_fitbit,
+    watches.read_withings,
     lead_per_row.read,
+    long_format.read,
 )

@@ -7,12 +7,12 @@ lines; the lead and the unit; an empty line.
 import re
 import unicodedata
 
-from afviewer.records.formats.text.columns import Column, Heading
+from afviewer.records.formats.text.columns import FILLER, Column, Heading
 from afviewer.records.formats.text.layout import TextFile
 from afviewer.records.formats.text.stamps import parse_date_and_time
 from afviewer.records.formats.text.table import Table, read_table
 from afviewer.records.patient import patient_from_fields
-from afviewer.records.units import NO_VOLTAGE, mv_per_unit
+from afviewer.records.units import mv_per_unit
 
 _LAYOUT = re.compile(r"([p_]*p)_+pp_+n")
 _RATE = re.compile(r"\D*(\d{3}(?:[.,;\t]\d+)?) ?[^\d,;]+")
@@ -35,7 +35,7 @@ def read(text: TextFile) -> Table | None:
     lead, unit = values[count:]
     columns = [Column(lead, unit if mv_per_unit(unit) else "µV", is_ecg=True)]
     # A spreadsheet splits a value at its decimal comma, which costs less than 1 µV.
-    columns += [Column("fraction", NO_VOLTAGE)] * (layout.width - 1)
+    columns += [FILLER] * (layout.width - 1)
     heading = Heading(columns, float(re.sub(r"\D", ".", rate[1])))
     moments = (parse_date_and_time(value) for value in values[: count - 1])
     heading.day, heading.time_of_day = next((m for m in moments if all(m)), (None, None))

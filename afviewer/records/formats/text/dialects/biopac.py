@@ -6,11 +6,10 @@ Its heading has the interval, a name and a unit for each channel, titles and cou
 import re
 
 from afviewer.errors import RecordingError
-from afviewer.records.formats.text.columns import Column, Heading
+from afviewer.records.formats.text.columns import FILLER, Column, Heading
 from afviewer.records.formats.text.layout import TextFile
 from afviewer.records.formats.text.stamps import parse_date_and_time
 from afviewer.records.formats.text.table import Table, read_table
-from afviewer.records.units import NO_VOLTAGE
 
 _INTERVAL = re.compile(r"(\d*[.,]?\d+) *(m?)sec/sample")
 _CHANNELS = re.compile(r"(\d{1,4}) channels?\W*$")
@@ -37,7 +36,7 @@ def read(text: TextFile) -> Table | None:
             f"{text.path}: it names {len(names)} channels, but has {layout.width} columns."
         )
     # The times, if there are any, are rounded, and say no more than the interval does.
-    columns = [Column("index", NO_VOLTAGE)] * (layout.width - len(names))
+    columns = [FILLER] * (layout.width - len(names))
     columns += map(Column, names, units)
     start = parse_date_and_time(" ".join(lines[1:first]))
     return read_table(

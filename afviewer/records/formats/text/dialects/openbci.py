@@ -2,10 +2,9 @@
 
 import re
 
-from afviewer.records.formats.text.columns import Column, read_heading
+from afviewer.records.formats.text.columns import FILLER, Column, read_heading
 from afviewer.records.formats.text.layout import TextFile
 from afviewer.records.formats.text.table import Table, read_table
-from afviewer.records.units import NO_VOLTAGE
 
 
 def read(text: TextFile) -> Table | None:
@@ -22,7 +21,7 @@ def read(text: TextFile) -> Table | None:
                 column.name if titled else f"EXG Channel {place - 1}", "µV"
             )
         elif not (column.names_time if titled else place == layout.width - 1):
-            heading.columns[place] = Column("index", NO_VOLTAGE)
+            heading.columns[place] = FILLER
         elif not titled:
             heading.columns[place] = Column("time")
     return read_table(text.path, layout, heading)

@@ -5,12 +5,12 @@ Its other layout, with a row of names and one of units, needs no dialect.
 
 import re
 
-from afviewer.records.formats.text.columns import Column, Heading
+from afviewer.records.formats.text.columns import FILLER, Column, Heading
 from afviewer.records.formats.text.layout import TextFile
 from afviewer.records.formats.text.table import Table, read_table
-from afviewer.records.units import NO_VOLTAGE
 
 _CALIBRATED_OR_NOT = re.compile(r"((CAL|RAW|UNCAL)[\t,;]?){2,}")
+_RAW = ("RAW", "UNCAL")
 
 
 def read(text: TextFile) -> Table | None:
@@ -21,7 +21,7 @@ def read(text: TextFile) -> Table | None:
     if not place or len(text.lines) < place + 3:
         return None
     layout = text.layout_after(place + 2)
-    rows = (
+    names, kinds, units = (
         [*layout.split(line), *[""] * layout.width][: layout.width]
         for line in text.lines[place - 1 : place + 2]
     )
@@ -29,7 +29,8 @@ def read(text: TextFile) -> Table | None:
         # A star says that the sensor's default calibration was used.
         Column(name, unit.rstrip("*").replace("mVolts", "mV").replace("mSecs", "ms"))
         if kind == "CAL"
-        else Column("index", NO_VOLTAGE)
-        for name, kind, unit in zip(*rows, strict=True)
+        else FILLER
+        for name, kind, unit in zip(names, kinds, units, strict=True)
     ]
-    return read_table(text.path, layout, Heading(columns))
+    raw = [f"{name} ({kind})" for name, kind in zip(names, kinds, strict=True) if kind in _RAW]
+    return read_table(text.path, layout, Heading(columns, left_out=raw))

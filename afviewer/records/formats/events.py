@@ -1,14 +1,14 @@
-"""Finds the patient's events among the annotations of EDF+."""
+"""Tells the patient's events from the notes that a recorder writes by itself."""
 
 import re
 from collections import Counter
+from dataclasses import replace
 
-from afviewer.records.encoding import decode_field
 from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
+from afviewer.records.recording import Recording
 
-Event = tuple[float, str]
+Event = tuple[float, str]  # its time in seconds, and its text
 
-_ANNOTATION = re.compile(rb"([+-]\d+\.?\d*)(?:\x15[\d.]*)?\x14([^\x00]*)")
 _HOUSEKEEPING = re.compile(
     r"rec\w* (start|end|stop)\w*|(start|end|stop)\w*( of)? rec\w*", re.IGNORECASE
 )
@@ -20,17 +20,24 @@ _FEW = 100  # more notes than this are not all a person's
 _REPEATED = 10
 
 
-def parse_annotations(raw: bytes) -> list[Event]:
-    """Return the onset and the text of each annotation in one data record."""
-    return [
-        (float(onset), text)
-        for onset, texts in _ANNOTATION.findall(raw)
-        for text in map(decode_field, texts.split(b"\x14"))
-        if text and not _HOUSEKEEPING.fullmatch(text.strip())
-    ]
+def sounds_like_patient_event(text: str) -> bool:
+    """Tell whether a note has a word such as "event", "button" or "dizzy"."""
+    return bool(_BY_PATIENT.search(text))
 
 
-def drop_recorder_annotations(notes: list[Event]) -> tuple[list[Event], list[ReaderWarning]]:
+def with_events(recording: Recording, notes: list[Event]) -> Recording:
+    """Give a recording those of a file's timed notes that may be the patient's."""
+    notes, warnings = _drop_recorder_notes(
+        [note for note in notes if not _HOUSEKEEPING.fullmatch(note[1].strip())]
+    )
+    inside = {note for note in notes if 0 <= note[0] <= recording.duration_s}
+    if outside := sum(sounds_like_patient_event(text) for _, text in set(notes) - inside):
+        warnings.append(reader_warning(WarningCode.EVENTS_OUTSIDE, outside))
+    marks = sorted(note for note in notes if note in inside)
+    return replace(recording, marks=tuple(marks)).with_warnings(*warnings)
+
+
+def _drop_recorder_notes(notes: list[Event]) -> tuple[list[Event], list[ReaderWarning]]:
     """Drop the most repeated of many annotations, in whatever language, until few are left."""
     if len(notes) <= _FEW:
         return notes, []

@@ -1,0 +1,1 @@
+"""Reads the files that hold named arrays: HDF5, MATLAB and NumPy."""

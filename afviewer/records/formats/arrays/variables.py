@@ -1,0 +1,200 @@
+"""Finds the ECG among a file's named arrays, with its rate, its units and its leads' names.
+
+An array has the shape (samples,), (samples, leads) or (leads, samples).
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import numpy as np
+
+from afviewer.arrays import Floats
+from afviewer.errors import RateNeeded, RecordingError
+from afviewer.records.limits import MOST_CHANNELS, SLOWEST_HZ
+from afviewer.records.recording import Lead, Recording
+
+Index = tuple[int | slice, ...]
+
+_RATE = re.compile(
+    r"(fs|sr|sfreq|srate|fsample|rate|(sampl(e|ing))?[ _-]?(rate|freq(uency)?))([ _]?hz)?"
+)
+_UNIT = re.compile(r"units?")
+_NAMES = re.compile(r"(leads?|channels?|sig|ch)(_?names?)?|labels")
+_ECG = re.compile(r"e[ck]g", re.IGNORECASE)
+_TIME = re.compile(r"t|time.*|index|samples?")
+_BLOCK_SAMPLES = 100_000
+_LONGEST_DESCRIPTION = 4096  # values
+
+
+@dataclass(frozen=True, slots=True)
+class Array:
+    """Describes one numeric array of a file, and reads parts of it."""
+
+    path: PurePosixPath  # within the file, such as /ecg/signal
+    shape: tuple[int, ...]
+    read: Callable[[Index], Any]
+
+    @property
+    def size(self) -> int:
+        """Return the number of its values."""
+        return int(np.prod(self.shape))
+
+
+@dataclass(slots=True)
+class Variables:
+    """Collects a file's arrays, and the small values that may describe them."""
+
+    arrays: list[Array] = field(default_factory=list)
+    # By the path of an array or a group: its attributes and small members, by their names.
+    descriptions: dict[PurePosixPath, dict[str, Any]] = field(default_factory=dict)
+
+    def describe(self, holder: PurePosixPath, name: str, value: Any) -> None:
+        """Note a value that an array or a group holds, unless it has one of that name already."""
+        self.descriptions.setdefault(holder, {}).setdefault(name.lower(), value)
+
+    def add(self, path: PurePosixPath, values: np.ndarray) -> None:
+        """Add a variable that is in memory, or the fields of one that is a table."""
+        for name in values.dtype.names or ():
+            self.add(path / name, values[name])
+        if values.dtype.kind in "iufSU" and values.size <= _LONGEST_DESCRIPTION:
+            self.describe(path.parent, path.name, values)
+        if values.dtype.kind in "iuf":
+            squeezed = values.squeeze()
+            self.arrays.append(Array(path, squeezed.shape, squeezed.__getitem__))
+
+    def texts(self, array: Array, pattern: re.Pattern[str]) -> list[str]:
+        """Return what the array, or else the nearest group around it, holds under a name."""
+        for holder in (array.path, *array.path.parents):
+            for name, value in self.descriptions.get(holder, {}).items():
+                if pattern.fullmatch(name):
+                    return [
+                        item.decode(errors="replace") if isinstance(item, bytes) else str(item)
+                        for item in np.ravel(value).tolist()
+                    ]
+        return []
+
+
+def recording_from_variables(path: Path, variables: Variables, given_fs: float | None) -> Recording:
+    """Make a recording of the longest arrays, taking those named as ECG if there are any."""
+    arrays, others = _choose_arrays(path, variables)
+    length, rates = max(arrays[0].shape), {_rate(variables, array) for array in arrays}
+    if len(rates) > 1 or len({array.path.parent for array in arrays}) > 1:
+        names = ", ".join(str(array.path) for array in arrays[:8])
+        raise RecordingError(f"{path}: it seems to hold several recordings ({names}). Save one.")
+    stated_fs = rates.pop()
+    fs = given_fs or stated_fs or 0.0
+    channels = [lead for array in arrays for lead in _leads(variables, array, fs)]
+    leads = [lead for lead in channels if not _is_time(lead, length)]
+    clocks = [lead for lead in channels if lead not in leads] + [
+        _leads(variables, array, fs)[0]
+        for array in variables.arrays
+        if array.size == length and array.path.parent == arrays[0].path.parent
+        if _is_time_name(array)
+    ]
+    if clocks and leads and (not fs or _has_jump(clocks[0], length)):
+        recording = _by_clock(path, clocks[0], leads, length, stated_fs, given_fs)
+    elif fs:
+        recording = Recording(path, tuple(leads), length / fs, given_fs=given_fs)
+    else:
+        shapes = "\n".join(f"{array.path}: {array.shape}" for array in arrays)
+        raise RateNeeded(f"{path}: no sampling rate found.", shapes)
+    return replace(recording, left_out=tuple(str(array.path).lstrip("/") for array in others))
+
+
+def _choose_arrays(path: Path, variables: Variables) -> tuple[list[Array], list[Array]]:
+    """Return the arrays that are read, and the others that are long enough to be channels."""
+    filled = [array for array in variables.arrays if array.size > 1]
+    named = [array for array in filled if _ECG.search(str(array.path))]
+    if filled and len((largest := max(named or filled, key=lambda a: a.size)).shape) > 2:
+        raise RecordingError(
+            f"{path}: {largest.path.name} is a stack of {largest.shape[0]} exams {largest.shape}, "
+            "not one recording. Save one exam."
+        )
+    signals = [
+        array
+        for array in filled
+        if len(array.shape) == 1 or (len(array.shape) == 2 and min(array.shape) <= MOST_CHANNELS)
+    ]
+    signals = [array for array in signals if not _is_time_name(array)] or [
+        array for array in signals if array.path.name.lower() == "samples"
+    ]
+    if not signals:
+        raise RecordingError(f"{path}: it holds no array of samples.")
+    candidates = [array for array in signals if array in named] or signals
+    length = max(max(array.shape) for array in candidates)
+    chosen = [array for array in candidates if max(array.shape) == length]
+    return chosen, [a for a in signals if a not in chosen and max(a.shape) >= SLOWEST_HZ]
+
+
+def _leads(variables: Variables, array: Array, fs: float) -> list[Lead]:
+    axis = None if len(array.shape) == 1 else int(array.shape[1] < array.shape[0])
+    count = 1 if axis is None else min(array.shape)
+    units, names = (variables.texts(array, pattern) for pattern in (_UNIT, _NAMES))
+    units = units if len(units) == count else [units[0] if len(units) == 1 else ""] * count
+    if untitled := (axis is not None and len(names) != count):
+        names = [f"{array.path.name} {i + 1}" for i in range(count)]
+    elif axis is None:
+        names = [array.path.name]
+    return [
+        Lead(names[i], fs, partial(_fetch, array, axis, i), units[i], untitled=untitled)
+        for i in range(count)
+    ]
+
+
+def _fetch(array: Array, lead_axis: int | None, lead: int, first: int, stop: int) -> Floats:
+    index: list[int | slice] = [slice(first, stop)]
+    if lead_axis is not None:
+        index.insert(lead_axis, lead)
+    with np.errstate(invalid="ignore"):
+        return np.array(array.read(tuple(index)), float)
+
+
+def _rate(variables: Variables, array: Array) -> float | None:
+    number = re.match(r"\d+\.?\d*", "".join(variables.texts(array, _RATE)[:1]))
+    return float(number[0]) if number else None
+
+
+def _is_time_name(array: Array) -> bool:
+    return bool(_TIME.fullmatch(array.path.name.lower()))
+
+
+def _is_time(lead: Lead, length: int) -> bool:
+    head, name = lead.fetch(0, min(length, 2000)), lead.name.lower()
+    return bool((_TIME.fullmatch(name) and name != "samples") or (head[1:] > head[:-1]).all())
+
+
+def _has_jump(clock: Lead, length: int) -> bool:
+    """Tell whether an array of times, in whatever unit, ever leaps on by more than a second."""
+    head = clock.fetch(0, min(length, _BLOCK_SAMPLES))
+    apart = min(round(2 * clock.fs), len(head) - 1) or 1
+    with np.errstate(all="ignore"):
+        second = np.median(head[apart:] - head[:-apart]) * clock.fs / apart
+        firsts = range(0, length - 1, _BLOCK_SAMPLES)
+        blocks = (clock.fetch(first, min(first + _BLOCK_SAMPLES + 1, length)) for first in firsts)
+        return bool(second > 0) and any((np.diff(block) > 1.5 * second).any() for block in blocks)
+
+
+def _by_clock(
+    path: Path,
+    clock: Lead,
+    leads: list[Lead],
+    length: int,
+    stated_fs: float | None,
+    given_fs: float | None,
+) -> Recording:
+    """Find the rate and the gaps from an array of times, as from a text file's column of times."""
+    from afviewer.records.formats.text import recording_from_table  # it imports pandas
+    from afviewer.records.formats.text.columns import Column, Heading
+    from afviewer.records.formats.text.spool import Spool
+    from afviewer.records.formats.text.table import Table
+
+    spool = Spool(len(leads) + 1)
+    for first in range(0, length, _BLOCK_SAMPLES):
+        stop = min(first + _BLOCK_SAMPLES, length)
+        spool.append(np.column_stack([each.fetch(first, stop) for each in (clock, *leads)]))
+    columns = [Column("time"), *(Column("" if c.untitled else c.name, c.unit) for c in leads)]
+    return recording_from_table(path, Table(Heading(columns, stated_fs), spool), given_fs)

@@ -1,0 +1,74 @@
+"""One Holter in several files."""
+
+import numpy as np
+import pytest
+from file_writers import MV, assert_reads, write_dicom, write_edf_part
+from support import FS, ecg
+
+import afviewer
+from afviewer.records import find_parts, open_joined
+
+AF = ecg(("af", 120))
+
+
+def thirds(folder, starts_s=(0, 40, 80), **last):
+    """Names that do not sort as their times do. `last` changes the last file."""
+    return tuple(
+        write_edf_part(folder / f"{name}.edf", signals, start_s, **(last if name == "10" else {}))
+        for name, signals, start_s in zip(
+            ("8", "9", "10"), np.split(AF, 3, 1), starts_s, strict=True
+        )
+    )
+
+
+def test_files_that_continue_each_other_are_one_recording_with_one_episode(tmp_path):
+    paths = thirds(tmp_path)
+    assert [find_parts(path) for path in paths] == [paths] * 3
+    recording = open_joined(paths[::-1])
+    assert (recording.path, recording.parts, recording.gaps) == (paths[0], paths, ())
+    assert_reads(recording, 1, 0, AF[1])
+    assert len(afviewer.Review(afviewer.analyze(recording)).episodes()) == 1
+
+
+def test_nothing_is_joined_unasked(tmp_path):
+    assert afviewer.open_recording(thirds(tmp_path)[0]).duration_s == 40
+
+
+def test_a_gap_keeps_its_length_and_an_event_its_time(tmp_path):
+    recording = open_joined(thirds(tmp_path, (0, 40, 3680), annotations=[(5, "dizzy")]))
+    assert (recording.gaps, recording.marks) == (((80, 3680),), ((3685, "dizzy"),))
+    assert np.isnan(recording.read(0, 80, 3680)).all()
+    assert_reads(recording, 0, 3680, AF[0, 80 * FS :])
+
+
+@pytest.mark.parametrize(
+    ("start_s", "last", "reason"),
+    [
+        (80, {"patient": "P-2"}, "patient differs"),
+        (80, {"patient": "X"}, "patient differs"),
+        (80, {"device": "R-2"}, "device differs"),
+        (80, {"leads": ("ECG II", "ECG V5")}, "channels differ"),
+        (80, {"fs": 250}, "rate differs"),
+        (70, {}, "overlap"),
+        (86_400, {}, "too long"),
+    ],
+)
+def test_a_file_that_does_not_agree_is_neither_offered_nor_joined(tmp_path, start_s, last, reason):
+    paths = thirds(tmp_path, (0, 40, start_s), **last)
+    assert find_parts(paths[0]) == paths[:2]
+    with pytest.raises(afviewer.RecordingError, match=f"10.edf: .* to 9.edf: .*{reason}"):
+        open_joined(paths)
+
+
+def test_files_without_a_patient_are_joined_only_across_a_short_gap(tmp_path):
+    paths = [write_edf_part(tmp_path / f"{s}.edf", MV, s, patient="X") for s in (0, 30, 1800)]
+    assert find_parts(paths[0]) == tuple(paths[:2])
+
+
+def test_the_instances_of_one_dicom_study_are_joined_and_those_of_another_are_not(tmp_path):
+    paths = [
+        write_dicom(tmp_path / time, AcquisitionDateTime=f"20240514{time}", StudyInstanceUID=study)
+        for time, study in (("093000", "1.2"), ("093030", "1.2"), ("093100", "1.3"))
+    ]
+    recording = open_joined(find_parts(paths[1]))
+    assert (recording.duration_s, recording.gaps, recording.study.uid) == (50, ((20, 30),), "1.2")
