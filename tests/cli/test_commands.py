@@ -222,3 +222,9 @@ def test_an_export_named_like_another_format_is_warned_of(tmp_path, capsys):
     assert [run(capsys, *command, tmp_path / name)[2] for name in ("x.json", "x", "x.out")] == [
         ""
     ] * 3
+
+
+def test_without_a_display_a_folder_is_told_so(header, capsys, monkeypatch):
+    monkeypatch.setattr("afviewer.cli.view.has_display", lambda: False)
+    status, _, errors = run(capsys, header.parent)
+    assert (status, "no display" in errors) == (1, True)
