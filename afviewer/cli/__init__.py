@@ -1,4 +1,4 @@
-"""The command line: one small module per command."""
+"""Runs the command line, which has one small module for each command."""
 
 import argparse
 import io
@@ -27,6 +27,7 @@ _INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command that the arguments name, or else the window, and return the exit status."""
     arguments = list(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a file name that the console cannot show
@@ -50,7 +51,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parser(command: str | None) -> argparse.ArgumentParser:
-    """argparse cannot take either a file or a command, so there is a parser for each."""
+    """Build the parser for a command, or for the window if there is none.
+
+    One argparse parser cannot take either a file or a command.
+    """
     if command:
         parser = argparse.ArgumentParser(f"afviewer {command}", description=_COMMANDS[command])
     else:

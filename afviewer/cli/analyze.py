@@ -24,6 +24,7 @@ _NAMES_REMAIN = (
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the options of `afviewer analyze`."""
     parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="recordings or folders")
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: beside each recording")
     parser.add_argument(
@@ -43,17 +44,18 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    """Analyse the given recordings, and return 1 if any of them failed."""
     Detector.load(options.models)  # so that bad models fail once, and at once
     if options.out:
         common.make_folder(options.out)
     jobs = options.jobs or default_thread_count()
-    implied = ["segments"] if options.unusual or options.second_opinion else []
+    implied_exports = ["segments"] if options.unusual or options.second_opinion else []
     task = Task(
         options.out,
         options.leads,
         options.fs,
         options.models,
-        list(dict.fromkeys(options.export + implied)),
+        list(dict.fromkeys(options.export + implied_exports)),
         common.export_options(options),
         jobs,
         options.unusual,
@@ -71,8 +73,8 @@ def run(options: Namespace) -> int:
 
     outcomes: list[Outcome] = []
     try:
-        with closing(process_all(paths, task, jobs)) as coming:
-            for outcome in tqdm(coming, total=len(paths), unit="recording", disable=None):
+        with closing(process_all(paths, task, jobs)) as as_they_finish:
+            for outcome in tqdm(as_they_finish, total=len(paths), unit="recording", disable=None):
                 outcomes.append(outcome)
                 show(outcome)
     finally:  # after Ctrl-C too
@@ -85,7 +87,7 @@ def run(options: Namespace) -> int:
 
 
 def show(outcome: Outcome) -> bool:
-    """Print an outcome; true if all went well."""
+    """Print one recording's outcome, and return whether it succeeded."""
     common.warn(list(outcome.warnings))
     if outcome.summary:
         saved = f"{'Analysed before:' if outcome.skipped else 'Saved'} {outcome.review_path}"

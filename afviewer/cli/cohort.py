@@ -20,6 +20,7 @@ _COLUMNS = ("file", "score", "answer", "picture", "error")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the steps `train` and `predict` of `afviewer cohort`, with their options."""
     steps = parser.add_subparsers(required=True, dest="step")
     purpose = "Fit an ensemble, and score it on held-out patients. Run it again to resume."
     add = (train := steps.add_parser("train", help=purpose, description=purpose)).add_argument
@@ -50,6 +51,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    """Train an ensemble or predict with one, and return the exit status."""
     return _train(options) if options.step == "train" else _predict(options)
 
 
@@ -88,12 +90,12 @@ def _predict(options: Namespace) -> int:
         name = f"{path.stem}{f'.{stems[stem]}' * (stems[stem] > 1)}.gradcam.png"
         picture = None if options.no_pictures else options.out / name
         try:
-            found = _predicted(ensemble, path, options.fs, picture)
+            prediction = _predict_one(ensemble, path, options.fs, picture)
             rows.append(
                 (
                     str(path),
-                    found.score,
-                    "yes" if found.answer else "no",
+                    prediction.score,
+                    "yes" if prediction.answer else "no",
                     name if picture else "",
                     "",
                 )
@@ -109,7 +111,7 @@ def _predict(options: Namespace) -> int:
     return int(scored < len(paths))
 
 
-def _predicted(
+def _predict_one(
     ensemble: Ensemble, path: Path, given_fs: float | None, picture: Path | None
 ) -> Prediction:
     recording, card = common.open_given(path, None, given_fs), ensemble.card

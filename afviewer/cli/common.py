@@ -1,4 +1,4 @@
-"""Options and messages that several commands share."""
+"""Holds the options and messages that several commands share."""
 
 import math
 import sys
@@ -20,6 +20,7 @@ from afviewer.review.findings.limits import SETTINGS, Limits, Setting
 
 
 def add_reading_options(parser: ArgumentParser) -> None:
+    """Declare `--leads` and `--fs`, which say how a recording is read."""
     parser.add_argument(
         "--leads", type=names, metavar="NAME,...", help="the channels to use (default: all ECG)"
     )
@@ -27,6 +28,7 @@ def add_reading_options(parser: ArgumentParser) -> None:
 
 
 def add_rate(parser: ArgumentParser) -> None:
+    """Declare `--fs`, the sampling rate of a file that does not state it."""
     parser.add_argument("--fs", type=_rate, metavar="HZ", help="the rate of a text or HDF5 file")
 
 
@@ -38,13 +40,14 @@ def open_given(path: Path, leads: list[str] | None, fs: float | None) -> Recordi
 
 
 def recordings_in(paths: list[Path]) -> list[Path]:
-    """Each folder gives way to its recordings. None is listed twice."""
+    """Replace each folder among some paths by its recordings, and list none twice."""
     return list(
         dict.fromkeys(path for given in paths for path in find_recordings(given) or [given])
     )
 
 
 def local(path: Path) -> Path:
+    """Return a path as it is, or download a `physionet:` record and return where it is kept."""
     if not is_remote(path):
         return path
     with progress_bar(str(path)) as bar:
@@ -52,7 +55,7 @@ def local(path: Path) -> Path:
 
 
 def progress_bar(title: str) -> "tqdm[NoReturn]":
-    """From 0 to 1, on a terminal only."""
+    """Make a progress bar that runs from 0 to 1, and shows only on a terminal."""
     shape = "{desc} {percentage:3.0f}% |{bar}| {remaining}"
     return tqdm(total=1, desc=title, bar_format=shape, leave=False, disable=None)
 
@@ -65,6 +68,7 @@ def _rate(text: str) -> float:
 
 
 def add_export_options(parser: ArgumentParser) -> None:
+    """Declare the options that `export_options` reads."""
     add = parser.add_argument
     add("--reviewed-only", action="store_true", help="export only what a person has reviewed")
     add("--anonymous", action="store_true", help="export no names, comments or dates")
@@ -73,6 +77,7 @@ def add_export_options(parser: ArgumentParser) -> None:
 
 
 def add_limits(parser: ArgumentParser) -> None:
+    """Declare an option for each of a review's limits, such as `--pause`."""
     for name, setting in SETTINGS.items():
         parser.add_argument(
             f"--{name.removesuffix('_s').replace('_', '-')}",
@@ -84,6 +89,7 @@ def add_limits(parser: ArgumentParser) -> None:
 
 
 def limits(options: Namespace) -> dict[str, float]:
+    """Return the limits that were given on the command line, by their names in `Limits`."""
     return {name: value for name in SETTINGS if (value := getattr(options, name)) is not None}
 
 
@@ -95,16 +101,19 @@ def _limit(setting: Setting, text: str) -> float:
 
 
 def export_options(options: Namespace) -> ExportOptions:
+    """Return the export options that were given on the command line."""
     return ExportOptions(options.reviewed_only, options.anonymous, options.paper, options.heading)
 
 
 def add_models(parser: ArgumentParser) -> None:
+    """Declare `--models`, a folder to use in place of the shipped models."""
     parser.add_argument(
         "--models", type=Path, metavar="DIR", help="models from `afviewer train` (default: shipped)"
     )
 
 
 def add_fitting_options(parser: ArgumentParser) -> None:
+    """Declare `--seed` and `--steps`, which all training commands take."""
     parser.add_argument("--seed", type=positive, default=1)
     parser.add_argument(
         "--steps", type=positive, metavar="N", help="per network, in place of its usual number"
@@ -112,6 +121,7 @@ def add_fitting_options(parser: ArgumentParser) -> None:
 
 
 def need_training() -> None:
+    """Raise AfviewerError unless the packages that training needs are installed."""
     if not all(map(find_spec, ("torch", "onnx", "optuna"))):
         raise AfviewerError(
             'training needs torch, onnx and optuna: pip install ".[train]" in the checkout.'
@@ -119,16 +129,19 @@ def need_training() -> None:
 
 
 def names(text: str) -> list[str]:
+    """Split an argument such as "II, V1" at its commas."""
     return [name.strip() for name in text.split(",") if name.strip()]
 
 
 def positive(text: str) -> int:
+    """Parse an argument that has to be a whole number above 0."""
     if not text.isdecimal() or int(text) < 1:
         raise ArgumentTypeError(f"{text!r} is no whole number above 0")
     return int(text)
 
 
 def make_folder(folder: Path) -> None:
+    """Create a folder with its parents, or raise AfviewerError."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -136,15 +149,18 @@ def make_folder(folder: Path) -> None:
 
 
 def complain(error: AfviewerError | str) -> None:
+    """Print an error as one line on stderr, without disturbing a progress bar."""
     tqdm.write(error_line(error), sys.stderr)
 
 
 def warn(warnings: list[str]) -> None:
+    """Print warnings on stderr, without disturbing a progress bar."""
     for warning in warnings:
         tqdm.write(f"afviewer: warning: {warning}", sys.stderr)
 
 
 def formats(text: str) -> list[str]:
+    """Parse an argument that lists export formats."""
     if unknown := [name for name in names(text) if name not in FORMATS]:
         raise ArgumentTypeError(f"{unknown[0]} is none of {', '.join(FORMATS)}")
     return names(text)

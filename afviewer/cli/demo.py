@@ -10,10 +10,11 @@ from afviewer.ui.window.qt_check import check_qt, has_display
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    """It has none."""
+    """Declare nothing, as `afviewer demo` has no options."""
 
 
 def run(options: Namespace) -> int:
+    """Open the demo in the window. Without a display, print its summary and save a picture."""
     header, display = write_demo(user_folder() / "demo"), has_display()
     if not display and not show(process(header, Task())):
         return 1

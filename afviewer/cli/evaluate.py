@@ -15,6 +15,7 @@ from afviewer.evaluation.variants import score
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the options of `afviewer evaluate`."""
     parser.add_argument("corpus", type=Path, metavar="CORPUS")
     parser.add_argument(
         "--split", type=common.names, default=[], help="of index.csv (default: all)"
@@ -28,6 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    """Print the detector's scores on a corpus, and return 1 if any record could not be scored."""
     entries = list_corpus(options.corpus, tuple(options.split))
     detector = Detector.load(options.models)
     variants, failed = defaultdict(list), 0

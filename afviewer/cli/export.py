@@ -13,6 +13,7 @@ from afviewer.review.storage.review_file import SUFFIX, is_review
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the options of `afviewer export`."""
     parser.add_argument(
         "review", type=Path, metavar="REVIEW", help=f"a {SUFFIX} file, or a folder of them"
     )
@@ -35,6 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    """Export one review or a folder of them, and return 1 if any of them failed."""
     if options.review.is_dir():
         return _export_folder(options)
     if len(options.format) != 1:
@@ -44,11 +46,15 @@ def run(options: Namespace) -> int:
             f"{options.review}: not a review. Give the {SUFFIX} file that `analyze` wrote."
         )
     (name,) = options.format
-    named = [
-        other for other, form in FORMATS.items() if form.suffix.endswith(options.out.suffix.lower())
+    formats_with_suffix = [
+        other
+        for other, file_format in FORMATS.items()
+        if file_format.suffix.endswith(options.out.suffix.lower())
     ]
-    if named and name not in named:
-        common.warn([f"{options.out}: it is named like {named[0]}, but the format is {name}."])
+    if formats_with_suffix and name not in formats_with_suffix:
+        common.warn(
+            [f"{options.out}: it is named like {formats_with_suffix[0]}, but the format is {name}."]
+        )
     export(
         _state(options.review, options),
         options.review,

@@ -12,6 +12,7 @@ _PARTS = ("detector", "encoder", "spectral")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the options of `afviewer train`."""
     parser.add_argument("corpus", type=Path, metavar="CORPUS", help="annotated WFDB records")
     parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="for the models")
     parser.add_argument(
@@ -36,6 +37,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    """Train the chosen part of the models, and save it in the output folder."""
     common.need_training()
     if options.start and options.part != _PARTS[0]:
         raise AfviewerError(f"--from adapts the detector only, not the part {options.part}.")

@@ -1,1 +1,1 @@
-"""What people decided about an analysis, and what follows from it."""
+"""Holds what people decided about an analysis, and works out what follows from it."""

@@ -1,4 +1,4 @@
-"""The beats in force: the detector's, after what people added, removed and reclassified."""
+"""Works out the beats in force: the detector's, as people added, removed and classed them."""
 
 from dataclasses import dataclass, fields
 from functools import cached_property, lru_cache
@@ -25,14 +25,14 @@ Spans = tuple[tuple[float, float], ...]
 
 @dataclass(frozen=True, slots=True, eq=False)
 class BeatMarks:
-    """The beats, and the detections that are artefact."""
+    """The marks are all QRS detections, artefact included, with one array entry for each."""
 
     times_s: Floats
     classes: Ints
     templates: Ints
     doubt: Floats
     oddness: Floats
-    checked: Bools  # that a person gave it its class
+    checked: Bools  # whether a person gave it its class
 
     @classmethod
     def unchecked(cls, times_s: Floats, classification: Classification) -> Self:
@@ -44,15 +44,21 @@ class BeatMarks:
         )
 
     def spliced(self, first: int, stop: int, new: Self) -> Self:
-        pairs = ((getattr(self, f.name), getattr(new, f.name)) for f in fields(self))
-        return type(self)(*(np.concatenate([old[:first], put, old[stop:]]) for old, put in pairs))
+        """Return a copy in which `new` replaces the marks from `first` up to `stop`."""
+        pairs = ((getattr(self, field.name), getattr(new, field.name)) for field in fields(self))
+        return type(self)(
+            *(np.concatenate([old[:first], inserted, old[stop:]]) for old, inserted in pairs)
+        )
 
     def between(self, start_s: float, end_s: float) -> slice:
+        """Return the slice of the marks from one time up to another."""
         return _between(self.times_s, start_s, end_s)
 
 
 @dataclass(frozen=True, eq=False)
 class Beats:
+    """This holds the beats without artefact, and the intervals and findings that they give."""
+
     marks: BeatMarks
     times_s: Floats
     classes: Ints  # unknown in the time that a person has excluded
@@ -61,25 +67,32 @@ class Beats:
     findings: list[Finding]
 
     def between(self, start_s: float, end_s: float) -> slice:
+        """Return the slice of the beats from one time up to another."""
         return _between(self.times_s, start_s, end_s)
 
     def nearest(self, time_s: float, within_s: float) -> float | None:
+        """Return the time of the beat nearest to a time, or None if none is within reach."""
         near = self.times_s[self.between(time_s - within_s, time_s + within_s)]
         return float(near[np.argmin(np.abs(near - time_s))]) if len(near) else None
 
     def times_of(self, beat_class: BeatClass) -> Floats:
+        """Return the times of the beats of one class."""
         return self._times_by_class[beat_class]
 
     @cached_property
     def _times_by_class(self) -> dict[BeatClass, Floats]:
-        return {c: self.times_s[self.classes == c.code] for c in BeatClass}
+        return {
+            beat_class: self.times_s[self.classes == beat_class.code] for beat_class in BeatClass
+        }
 
 
 def reclassification(times_s: Floats, beat_class: BeatClass) -> Change:
+    """Return the change that gives a class to the beats at some times."""
     return _change_of(Action.RECLASSIFY, times_s, beat_class)
 
 
 def splitting_off(times_s: Floats) -> Change:
+    """Return the change that makes a new template of the beats at some times."""
     return _change_of(Action.SPLIT_OFF, times_s)
 
 
@@ -98,17 +111,19 @@ def beats_in_force(
     rejected: Spans,
     limits: Limits,
 ) -> Beats:
-    """`excluded` is what people relabelled as noise, `in_af` the AF and flutter in force, and
-    `rejected` where they said that no rate is to be taken.
+    """Apply people's changes to the detector's beats, and find runs, pauses and rates.
+
+    `excluded` is the time that people relabelled as noise, `in_af` the AF and flutter in force, and
+    `rejected` the time from which they said that no rate is to be taken.
     """
     rules = rule_set_for(analysis)
-    marks = _edited(rules, changes)
+    marks = _edited_marks(rules, changes)
     blank = Timeline.constant(Label.SINUS.code, analysis.source.duration_s)
     marks.classes[:] = without_pacs_in_af(
         marks.times_s, marks.classes, blank.painted((*span, AF_CODES[0]) for span in in_af)
     )
-    real = marks.classes != BeatClass.ARTEFACT.code
-    times_s, classes = marks.times_s[real], marks.classes[real]
+    is_beat = marks.classes != BeatClass.ARTEFACT.code
+    times_s, classes = marks.times_s[is_beat], marks.classes[is_beat]
     signal = analysis.signal.painted((*span, Signal.MISSING) for span in excluded)
     # A run in excluded time is still listed, as dismissed.
     findings = Runs.of(times_s, classes, analysis.signal).findings() if excluded else None
@@ -122,12 +137,14 @@ def beats_in_force(
         *rejected,
         *rules.ventricular_spans(signal, runs),
     ]
-    rr_s = trusted_intervals(times_s, signal.painted((a, b, Signal.NOISY) for a, b in no_rate_s))
+    rr_s = trusted_intervals(
+        times_s, signal.painted((start_s, end_s, Signal.NOISY) for start_s, end_s in no_rate_s)
+    )
     findings += rules.high_rates(times_s, rr_s, limits)
     return Beats(marks, times_s, classes, rr_s, runs, findings)
 
 
-def _edited(rules: RuleSet, changes: tuple[Change, ...]) -> BeatMarks:
+def _edited_marks(rules: RuleSet, changes: tuple[Change, ...]) -> BeatMarks:
     marks = BeatMarks.unchecked(rules.analysis.beats_s, rules.classification())
     for change in changes:
         if change.action is Action.RECLASSIFY:

@@ -24,7 +24,7 @@ from afviewer.timeline import INSTANT_S
 
 
 def acceptance(review: Review, item: Item | None, start_s: float, end_s: float) -> list[Change]:
-    """Confirm an item, or else accept the labels in a span."""
+    """Return the changes that confirm an item, or else accept the labels in a span."""
     if item is None or item.is_span_of_labels:
         return review.acceptance(start_s, end_s)
     labels = review.acceptance(start_s, end_s) if item.kind.traits.of_rhythm else []
@@ -34,9 +34,10 @@ def acceptance(review: Review, item: Item | None, start_s: float, end_s: float) 
 def relabelling(
     review: Review, item: Item | None, start_s: float, end_s: float, label: Label
 ) -> list[Change]:
-    """A pause in sinus rhythm is still a pause, but some labels rule some findings out.
+    """Return the changes that relabel a span and judge the item that is selected with it.
 
-    Only noise rules a dangerous one out. A label that speaks against it leaves it open.
+    A pause in sinus rhythm is still a pause, but some labels rule some findings out. Only noise
+    rules out an urgent finding; any other label that speaks against it leaves it open.
     """
     changes = [review.relabelling(start_s, end_s, label)]
     if item is None or item.is_span_of_labels:
@@ -51,9 +52,10 @@ def relabelling(
 def naming(
     state: State, item: Item | None, start_s: float, end_s: float, diagnosis: Diagnosis
 ) -> list[Change]:
-    """Say what a finding is, or else add one at the span.
+    """Return the changes that give a finding a diagnosis, or else add a finding at the span.
 
-    A run that is named as of another origin has its beats reclassified, so that the counts agree.
+    If the diagnosis gives a run another origin, its beats are reclassified, so that the counts
+    agree.
     """
     kind = item.kind if item and item.kind.traits.role is Role.FINDING else Kind.ADDED
     beats, shown, new_class = state.beats, state.beats.between(start_s, end_s), diagnosis.beat_class
@@ -66,14 +68,21 @@ def naming(
 
 
 def rejection(state: State, span: tuple[float, float]) -> list[Change]:
-    """Reject the span of a false extreme of rate or RR, whose place the next one then takes."""
-    if any((f.start_s, f.end_s) == span for f in state.findings if f.kind is Kind.PAUSE):
+    """Return the changes that reject a false extreme of rate or RR, so that the next one counts."""
+    if any(
+        (finding.start_s, finding.end_s) == span
+        for finding in state.findings
+        if finding.kind is Kind.PAUSE
+    ):
         return [Change(Action.DISMISS, *span, text=Kind.PAUSE), Change(Action.REJECT_RATE, *span)]
     return [Change(Action.REJECT_RATE, *span)]
 
 
 def patient_entry(state: State, entered: Mapping[str, str]) -> list[Change]:
-    """Raises ValueError for a date of birth that is none."""
+    """Return a change for each of the patient's fields that differs from what was entered.
+
+    A date of birth that is not a past date raises ValueError.
+    """
     changed = {name: text for name, text in entered.items() if text != getattr(state.patient, name)}
     if born := changed.get("birth_date"):
         changed["birth_date"] = _date_of_birth(born)
@@ -88,12 +97,12 @@ def _date_of_birth(text: str) -> str:
 
 
 def dismissal(item: Item | None) -> list[Change]:
-    """Nothing for a span of labels, which has to be relabelled."""
+    """Return the changes that dismiss an item. A span of labels has to be relabelled instead."""
     return item.verdicts(False) if item and not item.is_span_of_labels else []
 
 
 def acceptance_of_kind(review: Review, items: Iterable[Item], kind: Kind) -> list[Change]:
-    """Of each item of that kind which is still open."""
+    """Return the bulk changes that accept every open item of one kind."""
     return _in_bulk(
         change
         for item in items
@@ -103,7 +112,7 @@ def acceptance_of_kind(review: Review, items: Iterable[Item], kind: Kind) -> lis
 
 
 def acceptance_of_rest(review: Review, items: Iterable[Item]) -> list[Change]:
-    """Of all the unreviewed time that no open item covers."""
+    """Return the bulk changes that accept all unreviewed time outside the open items."""
     still_open = ((item.start_s, item.end_s, -1) for item in items if not item.done)
     spans = review.state.statuses.painted(still_open).where([Status.UNREVIEWED.code])
     return _in_bulk(change for span in spans for change in review.acceptance(*span))
@@ -137,7 +146,10 @@ def stretch_at(state: State, time_s: float) -> tuple[float, float]:
 
 
 def move_episode_edge(state: State, run: Episode, onset: bool, to_s: float) -> list[Change]:
-    """Move a run's onset or end. What it gives up gets the label of its neighbour."""
+    """Return the change that moves the onset or the end of a run of AF.
+
+    The time that the run gives up gets the label of its neighbour.
+    """
     edge_s, outward = (run.start_s, -1) if onset else (run.end_s, 1)
     to_s = float(
         np.clip(to_s, 0, run.end_s) if onset else np.clip(to_s, run.start_s, state.duration_s)
@@ -151,7 +163,7 @@ def move_episode_edge(state: State, run: Episode, onset: bool, to_s: float) -> l
 
 
 def split_episode(state: State, time_s: float) -> list[Change]:
-    """Make two runs of one, by calling the RR interval at a time sinus."""
+    """Return the change that splits a run of AF, by calling one RR interval sinus."""
     run, beats_s = run_at(state, time_s), state.beats.times_s
     after = int(np.searchsorted(beats_s, time_s, "right"))
     if run is None or not 0 < after < len(beats_s):
@@ -162,8 +174,12 @@ def split_episode(state: State, time_s: float) -> list[Change]:
 
 
 def merge_episodes(state: State, start_s: float, end_s: float) -> list[Change]:
-    """Join the runs in a span; if it holds just one, join that with the next."""
-    touched = [i for i, r in enumerate(state.af_runs) if r.start_s < end_s and r.end_s > start_s]
+    """Return the changes that join the runs of AF in a span, or its one run with the next."""
+    touched = [
+        index
+        for index, run in enumerate(state.af_runs)
+        if run.start_s < end_s and run.end_s > start_s
+    ]
     if not touched:
         return []
     runs = state.af_runs[touched[0] : max(touched[-1], touched[0] + 1) + 1]

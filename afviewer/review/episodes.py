@@ -1,4 +1,4 @@
-"""Runs of AF, from the labels in force."""
+"""Finds the runs of AF in the labels in force."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _LONGEST_SLIVER_S = 10.0
 
 @dataclass(frozen=True, slots=True)
 class Episode:
-    """An unbroken run of AF. It is `af_regular` if most of it is."""
+    """An episode is a run of AF. Its label is `af_regular` if most of it is."""
 
     start_s: float
     end_s: float
@@ -26,40 +26,49 @@ class Episode:
 
     @property
     def duration_s(self) -> float:
+        """Return the time from the onset to the end."""
         return self.end_s - self.start_s
 
 
 def unbroken_runs(labels: Timeline) -> list[Episode]:
+    """Return each stretch of AF that no other label interrupts."""
     return _as_episodes(labels, labels.where(AF_CODES))
 
 
 def runs_across_noise(labels: Timeline) -> list[Episode]:
-    """As a clinician counts: noise between two runs does not end the first."""
+    """Return the runs of AF as a clinician counts them: up to an hour of noise ends none."""
     spans = labels.where(AF_CODES)
     gaps = spans.ravel()[1:-1].reshape(-1, 2)
-    real = ~labels.fills([Label.NOISE.code], *gaps.T) | (np.diff(gaps)[:, 0] > _LONGEST_BRIDGE_S)
-    edges_s = np.concatenate([spans[:1, 0], gaps[real].ravel(), spans[-1:, 1]])
+    ends_run = ~labels.fills([Label.NOISE.code], *gaps.T) | (
+        np.diff(gaps)[:, 0] > _LONGEST_BRIDGE_S
+    )
+    edges_s = np.concatenate([spans[:1, 0], gaps[ends_run].ravel(), spans[-1:, 1]])
     return _as_episodes(labels, edges_s.reshape(-1, 2))
 
 
 def with_runs_bridged(labels: Timeline, runs: Sequence[Finding], statuses: Timeline) -> Timeline:
-    """A short break in AF at a ventricular run, which hides the atria, becomes noise.
+    """Turn each short break in AF that holds a ventricular run into noise.
 
-    One that a person has relabelled stays.
+    Such a run hides the atria, so it does not show that AF has ended. A break that a person has
+    relabelled stays.
     """
     gaps = labels.where(AF_CODES).ravel()[1:-1].reshape(-1, 2)
     gaps = gaps[np.diff(gaps)[:, 0] < _LONGEST_BREAK_S]
     gaps = gaps[~statuses.touches([Status.RELABELLED.code], *gaps.T)]
     middles_s = [(run.start_s + run.end_s) / 2 for run in runs]
     with_run = np.diff(np.searchsorted(middles_s, gaps))[:, 0] > 0
-    return labels.painted((a, b, Label.NOISE.code) for a, b in gaps[with_run])
+    return labels.painted((start_s, end_s, Label.NOISE.code) for start_s, end_s in gaps[with_run])
 
 
 def _as_episodes(labels: Timeline, spans: Floats) -> list[Episode]:
-    regular, plain = (labels.time_in([x.code], *spans.T) for x in (Label.AF_REGULAR, Label.AF))
+    regular, irregular = (
+        labels.time_in([label.code], *spans.T) for label in (Label.AF_REGULAR, Label.AF)
+    )
     return [
         Episode(start_s, end_s, Label.AF_REGULAR if mostly_regular else Label.AF)
-        for (start_s, end_s), mostly_regular in zip(spans.tolist(), regular > plain, strict=True)
+        for (start_s, end_s), mostly_regular in zip(
+            spans.tolist(), regular > irregular, strict=True
+        )
     ]
 
 
@@ -70,7 +79,7 @@ def snap_to_earlier_decisions(detected: Timeline, earlier: Iterable[Change]) -> 
     AF, or of no AF, they would have been part of it.
     """
     decided = Timeline.constant(-1, detected.edges_s[-1]).painted(
-        (c.start_s, c.end_s, c.label.code) for c in earlier if c.label
+        (change.start_s, change.end_s, change.label.code) for change in earlier if change.label
     )
     edges_s, slivers = (
         np.concatenate([[0], detected.where(AF_CODES).ravel(), detected.edges_s[-1:]]),

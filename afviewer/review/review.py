@@ -1,4 +1,4 @@
-"""A review: an analysis, and the commands by which people decide about it."""
+"""Defines `Review`: an analysis, and the commands by which people decide about it."""
 
 import math
 import os
@@ -25,18 +25,23 @@ from afviewer.review.storage.review_file import load_state, save_state
 
 
 class ClassifiedBeats(NamedTuple):
+    """This holds the time of each beat in seconds, and the name of its class."""
+
     times_s: Floats
     classes: NDArray[np.str_]
 
 
 class Review:
-    """Every command appends to a log; `state` has all that follows from it."""
+    """A review is an analysis together with a log of what people decided about it.
+
+    Every command appends to the log, and `state` has all that follows from it.
+    """
 
     def __init__(self, analysis: Analysis, shortest_episode_s: float = SHORTEST_EPISODE_S) -> None:
         if not isinstance(analysis, Analysis):
             raise TypeError("Review takes what analyze gives; Review.load opens a file")
         self.state = State(analysis, (), shortest_episode_s)
-        self._foreign: set[str] = set()  # the edits that others have made since it was opened
+        self._merged_in_ids: set[str] = set()  # the edits that others have made since it was opened
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
@@ -54,21 +59,21 @@ class Review:
         self.note_saved(self.state, save_state(Path(path), self.state))
 
     def label_at(self, time_s: float) -> Label:
-        """The label in force."""
+        """Return the label in force at a time, in seconds from the start."""
         if not 0 <= time_s <= self.state.duration_s:
             raise ValueError(f"{time_s} s is outside the recording's {self.state.duration_s:g} s")
         return LABELS[int(self.state.labels.at(time_s))]
 
     def episodes(self) -> list[Episode]:
-        """The runs of AF that last `shortest_episode_s` or more."""
+        """Return the unbroken runs of AF that last `shortest_episode_s` or more."""
         return list(self.state.episodes)
 
     def short_runs(self) -> list[Episode]:
-        """The runs of AF that are too short to be episodes."""
+        """Return the runs of AF that are too short to be episodes."""
         return [run for run in self.state.af_runs if not self.state.is_episode(run)]
 
     def beats(self) -> ClassifiedBeats:
-        """The beats in force, without the detections that are artefact."""
+        """Return the beats in force, without the detections that are artefact."""
         beats = self.state.beats
         return ClassifiedBeats(beats.times_s.copy(), np.array(BEAT_CLASSES)[beats.classes])
 
@@ -88,6 +93,7 @@ class Review:
             self.apply([Change(Action.UNDO, text=edit.id)], reviewer)
 
     def redo(self, reviewer: str = "") -> None:
+        """Put back the edit that was undone last, unless a save brought it in."""
         if edit := self.redoable:
             self.apply([Change(Action.REDO, text=edit.id)], reviewer)
 
@@ -99,40 +105,53 @@ class Review:
 
     @property
     def signature(self) -> Signature | None:
-        """None unless the review holds exactly what was signed."""
+        """Return the signature, or None unless the review holds exactly what was signed."""
         return self.state.signature
 
     # What follows serves the window and the commands, and is not part of the public interface.
 
     @property
     def undoable(self) -> Edit | None:
+        """Return the edit that `undo` would take back, if there is one."""
         return next(
-            (edit for edit in reversed(self.state.in_force) if edit.id not in self._foreign), None
+            (edit for edit in reversed(self.state.in_force) if edit.id not in self._merged_in_ids),
+            None,
         )
 
     @property
     def redoable(self) -> Edit | None:
-        own = replay(tuple(edit for edit in self.state.log if edit.id not in self._foreign))[1]
-        return next((edit for edit in reversed(own) if edit not in self.state.in_force), None)
+        """Return the edit that `redo` would put back, if there is one."""
+        undone = replay(
+            tuple(edit for edit in self.state.log if edit.id not in self._merged_in_ids)
+        )[1]
+        return next((edit for edit in reversed(undone) if edit not in self.state.in_force), None)
 
     def would_reopen(self, changes: list[Change]) -> bool:
+        """Say whether the review is signed and some changes would end that."""
         return bool(self.signature) and not all(
             changes_nothing(change, self.state) for change in changes
         )
 
     def relabelling(self, start_s: float, end_s: float, label: str, comment: str = "") -> Change:
+        """Return the change that gives a span a label, without applying it."""
         if label not in LABELS:
             raise ValueError(f"{label!r} is no label; the labels are {', '.join(LABELS)}")
-        return Change(Action.RELABEL, *self._within(start_s, end_s), Label(label), comment)
+        return Change(
+            Action.RELABEL, *self._cut_to_recording(start_s, end_s), Label(label), comment
+        )
 
     def acceptance(self, start_s: float, end_s: float, comment: str = "") -> list[Change]:
-        start_s, end_s = self._within(start_s, end_s)
+        """Return the changes that accept the labels in a span, without applying them."""
+        start_s, end_s = self._cut_to_recording(start_s, end_s)
         end_s = min(end_s, self.state.analysis.analysed_s)
         spans = self.state.labels.spans(start_s, end_s) if start_s < end_s else ()
-        return [Change(Action.ACCEPT, a, b, LABELS[code], comment) for a, b, code in spans]
+        return [
+            Change(Action.ACCEPT, first_s, last_s, LABELS[code], comment)
+            for first_s, last_s, code in spans
+        ]
 
     def apply(self, changes: list[Change], reviewer: str = "") -> None:
-        """Append changes to the log as one step, unless they would only reopen it."""
+        """Append changes to the log as one edit, unless they leave a signed review as it is."""
         if changes and (not self.signature or self.would_reopen(changes)):
             log = appended(self.state.log, changes, reviewer, self.state.analysis.recipe)
             self.state = replace(self.state, log=log)
@@ -149,17 +168,20 @@ class Review:
             self.apply([Change(Action.REANALYSE)])
 
     def note_saved(self, sent: State, saved: State) -> bool:
-        """Take in what a save found in the file; true if that was anything."""
-        current = self.state.analysis is sent.analysis
-        found = self.merge_edits(saved, as_own=False) or (
-            current and saved.analysis is not sent.analysis
+        """Take in what a save found in the file, and return whether that was anything.
+
+        `sent` is the state that was given to the save, and `saved` the one that it wrote.
+        """
+        is_same_analysis = self.state.analysis is sent.analysis
+        has_news = self.merge_edits(saved, as_own=False) or (
+            is_same_analysis and saved.analysis is not sent.analysis
         )
-        if current and (found or self.state.analysis_is_new):
+        if is_same_analysis and (has_news or self.state.analysis_is_new):
             self.state = replace(self.state, analysis=saved.analysis, analysis_is_new=False)
-        return found
+        return has_news
 
     def set_source(self, source: Source) -> None:
-        """The same signal, under another name or with a corrected header."""
+        """Record that the same signal now has another path or a corrected header."""
         old = self.state.analysis
         if source != old.source:
             analysis = replace(old, source=source)
@@ -167,17 +189,17 @@ class Review:
             self.state = replace(self.state, analysis=analysis, analysis_is_new=is_new)
 
     def merge_edits(self, other: State, as_own: bool = True) -> bool:
-        """Add the edits of another state of this review; true if there were any."""
+        """Add the edits of another state of this review, and return whether any were new."""
         known, log = {edit.id for edit in self.state.log}, merged(self.state.log, other.log)
         new = {edit.id for edit in log} - known
         if new:
             versions = all_versions(self.state.signed_versions, other.signed_versions)
             self.state = replace(self.state, log=log, signed_versions=versions)
-            self._foreign |= set() if as_own else new
+            self._merged_in_ids |= set() if as_own else new
         return bool(new)
 
-    def _within(self, start_s: float, end_s: float) -> tuple[float, float]:
-        """The span, cut to the recording."""
+    def _cut_to_recording(self, start_s: float, end_s: float) -> tuple[float, float]:
+        """Cut a span to the recording, or raise ValueError if nothing is left of it."""
         duration_s = self.state.duration_s
         if math.isnan(start_s + end_s) or max(start_s, 0) >= min(end_s, duration_s):
             raise ValueError(
@@ -193,7 +215,7 @@ def changes_nothing(change: Change, state: State) -> bool:
     if change.action in (Action.CONFIRM, Action.DISMISS):
         return state.verdict(Kind(change.text), change.start_s, change.end_s) is change.action
     if change.action is Action.NAME:
-        named = ((f.start_s, f.end_s, f.diagnosis) for f in state.findings)
+        named = ((finding.start_s, finding.end_s, finding.diagnosis) for finding in state.findings)
         return (change.start_s, change.end_s, Diagnosis(change.text)) in named
     if change.action is Action.RECLASSIFY:
         marks = state.beats.marks

@@ -1,4 +1,4 @@
-"""Everything that follows from an analysis and a log. Window and exports all read it here."""
+"""Works out all that follows from an analysis and a log, for the window and the exports."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -31,7 +31,7 @@ _SYMPTOM_REACH_S = 30.0
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """A review at one moment. It never changes, so any thread may read it."""
+    """A state is a review at one moment. It never changes, so any thread may read it."""
 
     analysis: Analysis
     log: Log = ()
@@ -43,42 +43,52 @@ class State:
 
     @property
     def duration_s(self) -> float:
+        """Return the length of the recording."""
         return self.analysis.source.duration_s
 
     @cached_property
     def rules(self) -> RuleSet:
-        """The rules are those of the release that made the analysis."""
+        """Return the rules of the release that made the analysis."""
         return rule_set_for(self.analysis)
 
     @cached_property
     def in_force(self) -> list[Edit]:
+        """Return the edits that have not been undone, in the order of the log."""
         return replay(self.log)[0]
 
     @cached_property
     def redoable(self) -> list[Edit]:
+        """Return the undone edits that can be redone, the next one last."""
         return replay(self.log)[1]
 
     def changes(self, *actions: Action) -> list[Change]:
+        """Return the changes in force that have any of some actions, in the order of the log."""
         return changes_of(self.in_force, *actions)
 
     @cached_property
     def limits(self) -> Limits:
+        """Return the limits for pauses, rates and episodes, with those that people have set."""
         return Limits(shortest_episode_s=self.shortest_episode_s).after(self.changes(Action.SET))
 
     @cached_property
     def patient(self) -> Patient:
-        """As the file has them, with what people entered or corrected."""
-        entered = {c.detail: c.text for c in self.changes(Action.PATIENT) if c.detail}
+        """Return the patient's details from the file, with what people entered or corrected."""
+        entered = {
+            change.detail: change.text for change in self.changes(Action.PATIENT) if change.detail
+        }
         return replace(self.analysis.source.patient, **entered)
 
     @cached_property
     def pre_read(self) -> Edit | None:
-        """The last handing over by a technician."""
-        handed = (e for e in reversed(self.in_force) if e.changes[0].action is Action.PRE_READ)
-        return next(handed, None)
+        """Return the edit by which a technician last handed the review over, if any."""
+        hand_overs = (
+            edit for edit in reversed(self.in_force) if edit.changes[0].action is Action.PRE_READ
+        )
+        return next(hand_overs, None)
 
     @cached_property
     def labels(self) -> Timeline:
+        """Return the rhythm labels in force: people's decisions laid over the detector's."""
         blank = Timeline.constant(Label.NOISE.code, self.duration_s)
         if self.reviewed_only:
             return self._decided_over(blank)
@@ -87,28 +97,33 @@ class State:
 
     @cached_property
     def reviewed_labels(self) -> Timeline:
-        """-1 where no one has decided."""
+        """Return the labels that people have decided, with the code -1 elsewhere."""
         return self._decided_over(Timeline.constant(-1, self.duration_s))
 
     @cached_property
     def statuses(self) -> Timeline:
-        """Accepting what a person has relabelled leaves it relabelled."""
+        """Return which time is unreviewed, accepted or relabelled.
+
+        Accepting what a person has relabelled leaves it relabelled.
+        """
         order = ((Action.ACCEPT, Status.ACCEPTED), (Action.RELABEL, Status.RELABELLED))
         return Timeline.constant(Status.UNREVIEWED.code, self.duration_s).painted(
-            (c.start_s, c.end_s, status.code)
+            (change.start_s, change.end_s, status.code)
             for action, status in order
-            for c in self.changes(action)
+            for change in self.changes(action)
         )
 
     def unreviewed_s(self, start_s: float, end_s: float) -> float:
+        """Return the seconds of a span that no one has accepted or relabelled."""
         return float(self.statuses.time_in([Status.UNREVIEWED.code], start_s, end_s))
 
     def is_reviewed(self, starts_s: ArrayLike, ends_s: ArrayLike) -> Bools:
-        """Whether all of each span is."""
+        """Say for each span whether all of it has been accepted or relabelled."""
         return ~self.statuses.touches([Status.UNREVIEWED.code], starts_s, ends_s)
 
     @cached_property
     def beats(self) -> Beats:
+        """Return the beats in force, with their RR intervals, runs and findings."""
         in_af = self._rhythms.where([*AF_CODES, Label.FLUTTER.code])
         changes = tuple(self.changes(*BEAT_ACTIONS))
         rejected = (
@@ -122,33 +137,35 @@ class State:
 
     @cached_property
     def af_runs(self) -> list[Episode]:
-        """Episodes and shorter runs alike."""
+        """Return every unbroken run of AF, whether or not it is long enough for an episode."""
         return unbroken_runs(self.labels)
 
     @cached_property
     def clinical_runs(self) -> list[Episode]:
-        """As `af_runs`, but neither noise nor a run of ventricular beats ends one."""
+        """Return the runs of AF, joined across noise and across ventricular runs."""
         if self.reviewed_only:
             return self.af_runs
         return self.rules.clinical_runs(self.labels, self.statuses, self.beats.runs)
 
     @cached_property
     def clinical_episodes(self) -> list[Episode]:
+        """Return the joined runs of AF that are long enough to be episodes."""
         return [run for run in self.clinical_runs if self.is_episode(run)]
 
     @cached_property
     def episodes(self) -> list[Episode]:
+        """Return the unbroken runs of AF that are long enough to be episodes."""
         return [run for run in self.af_runs if self.is_episode(run)]
 
     @cached_property
     def all_symptoms(self) -> list[tuple[float, str]]:
-        """The patient's marks in the recording, and the entries of their diary."""
+        """Return the time and text of each event mark and diary entry, dismissed or not."""
         diary = ((change.start_s, change.text) for change in self.changes(Action.SYMPTOM))
         return sorted([*self.analysis.source.marks, *diary])
 
     @cached_property
     def picked_s(self) -> list[float]:
-        """The middles of the strips picked for the report."""
+        """Return the middles of the strips that were picked for the report."""
         picked: dict[float, bool] = {}
         for change in self.changes(Action.PICK):
             picked[change.start_s] = (
@@ -158,7 +175,7 @@ class State:
 
     @cached_property
     def symptoms(self) -> list[tuple[float, str]]:
-        """Those that no one has dismissed."""
+        """Return the time and text of each symptom that no one has dismissed."""
         return [
             (time_s, text)
             for time_s, text in self.all_symptoms
@@ -166,65 +183,73 @@ class State:
         ]
 
     def around_symptom(self, time_s: float) -> tuple[float, float]:
+        """Return the span around a symptom in which its rhythm is judged."""
         return max(time_s - _SYMPTOM_REACH_S, 0), min(time_s + _SYMPTOM_REACH_S, self.duration_s)
 
     @property
     def conclusion(self) -> str:
-        """That of the signature, or else the last that was written."""
+        """Return the signature's conclusion, or else the last one that was written."""
         if self.signature:
             return self.signature.conclusion
-        return next((c.text for c in changes_of(reversed(self.log), Action.SIGN)), "")
+        return next((change.text for change in changes_of(reversed(self.log), Action.SIGN)), "")
 
     def is_episode(self, run: Episode) -> bool:
+        """Say whether a run of AF is long enough to count as an episode."""
         return run.duration_s >= self.limits.shortest_episode_s - INSTANT_S
 
     @cached_property
     def all_findings(self) -> list[Finding]:
-        """Dismissed ones included, the most urgent kind first."""
-        found = [
+        """Return the findings with the dismissed ones, the most urgent kind first."""
+        findings = [
             *signal_findings(self.analysis),
             *self.beats.findings,
             *asystoles(self.analysis, self.beats.findings),
             *self._av_blocks(),
         ]
-        return sorted(self.verdicts.named(found), key=lambda f: (f.kind.rank, f.start_s))
+        return sorted(
+            self.verdicts.named(findings), key=lambda finding: (finding.kind.rank, finding.start_s)
+        )
 
     @cached_property
     def findings(self) -> list[Finding]:
-        """Those that no one has dismissed or excluded as noise."""
+        """Return the findings that no one has dismissed or excluded as noise."""
         unwanted = (Action.DISMISS, None) if self.reviewed_only else (Action.DISMISS,)
         return [
-            f for f in self.all_findings if self.verdict(f.kind, f.start_s, f.end_s) not in unwanted
+            finding
+            for finding in self.all_findings
+            if self.verdict(finding.kind, finding.start_s, finding.end_s) not in unwanted
         ]
 
     def verdict(self, kind: Kind, start_s: float, end_s: float) -> Action | None:
-        """CONFIRM or DISMISS, if a person has judged this finding, flag or symptom."""
+        """Return CONFIRM or DISMISS if a person has judged a finding, flag or symptom."""
         return self.verdicts.on(kind, start_s, end_s)
 
     @cached_property
     def digest(self) -> str:
-        """A signature that is made now holds this digest."""
+        """Return the digest of the review's content, which a signature made now would hold."""
         return content_digest(self.analysis.digest, self.shortest_episode_s, self.in_force)
 
     @cached_property
     def format_2_digest(self) -> str:
-        """A signature that was first saved in format 2 holds this digest."""
+        """Return the digest of the review's content as signatures in format 2 hold it."""
         return content_digest(self.analysis.format_2_digest, self.shortest_episode_s, self.in_force)
 
     @cached_property
     def signature(self) -> Signature | None:
-        """The latest that is of the review as it now stands."""
+        """Return the latest signature that covers the review as it now stands, if any."""
         signatures = filter(is_signature, reversed(self.in_force))
         valid = (edit for edit in signatures if self._has_digest(edit.changes[0].detail))
         return next(map(Signature.of, valid), None)
 
     @cached_property
     def last_signature(self) -> Signature | None:
-        """Whether or not it holds."""
-        return next((Signature.of(e) for e in reversed(self.in_force) if is_signature(e)), None)
+        """Return the latest signature that was not undone, even if it no longer holds."""
+        return next(
+            (Signature.of(edit) for edit in reversed(self.in_force) if is_signature(edit)), None
+        )
 
     def sealed(self) -> "State":
-        """With the signature that is the last edit made to cover what the review holds."""
+        """Return a copy in which the last edit, a signature, covers the review's content."""
         *earlier, last = self.log
         sealed = replace(last, changes=(replace(last.changes[0], detail=self.digest),))
         ids = tuple(edit.id for edit in self.in_force)
@@ -235,14 +260,17 @@ class State:
         return replace(self, log=(*earlier, sealed), signed_versions=versions)
 
     def unsigned(self) -> "State":
+        """Return a copy with the edits in force but without any signature."""
         return replace(self, log=tuple(edit for edit in self.in_force if not is_signature(edit)))
 
     def as_signed(self, version: SignedVersion) -> "State":
+        """Return the review as it was when one of its signatures was made."""
         ids = set(version.edit_ids)
         log = tuple(edit for edit in self.log if edit.id in ids)
         return State(version.analysis, log, version.shortest_episode_s, False, False, (version,))
 
     def as_last_signed(self) -> "State | None":
+        """Return the review as it was last signed, or None if it never was."""
         versions = {version.edit_ids[-1]: version for version in self.signed_versions}
         last = next((versions[edit.id] for edit in reversed(self.log) if edit.id in versions), None)
         return self.as_signed(last) if last else None
@@ -262,22 +290,29 @@ class State:
 
     @cached_property
     def _rhythms(self) -> Timeline:
-        """The labels in force, but for whether sinus rhythm has ectopy."""
+        """Return the labels in force, without telling sinus rhythm from ectopy by the beats."""
         return self._decided_over(self._detected)
 
-    def _decided_over(self, ground: Timeline) -> Timeline:
+    def _decided_over(self, background: Timeline) -> Timeline:
         decided = self.changes(Action.ACCEPT, Action.RELABEL)
-        return ground.painted((c.start_s, c.end_s, c.label.code) for c in decided if c.label)
+        return background.painted(
+            (change.start_s, change.end_s, change.label.code) for change in decided if change.label
+        )
 
     @cached_property
     def verdicts(self) -> Verdicts:
+        """Return what people have said about findings, flags and symptoms."""
         return Verdicts(self.changes(*VERDICT_ACTIONS), self._excluded)
 
     @cached_property
     def _excluded(self) -> Timeline:
-        """1 where a person relabelled as noise. Accepting the detector's noise hides nothing."""
+        """Return a timeline that is 1 where a person has relabelled the time as noise.
+
+        Accepting the detector's noise excludes nothing.
+        """
         return Timeline.constant(0, self.duration_s).painted(
-            (c.start_s, c.end_s, c.label is Label.NOISE) for c in self.changes(Action.RELABEL)
+            (change.start_s, change.end_s, change.label is Label.NOISE)
+            for change in self.changes(Action.RELABEL)
         )
 
 

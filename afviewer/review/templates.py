@@ -1,4 +1,4 @@
-"""The templates in force, as a reviewer goes through them."""
+"""Gathers the beats in force into templates, for a reviewer to go through."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -15,6 +15,8 @@ _DOUBTFUL = 0.1
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Template:
+    """A template is a set of beats with one QRS shape and one class."""
+
     number: int  # NO_TEMPLATE for the beats of a class that were added or taken out of others
     beat_class: BeatClass
     marks: BeatMarks
@@ -24,46 +26,53 @@ class Template:
 
     @property
     def key(self) -> tuple[int, BeatClass | None]:
-        """It stays the same when the template is reclassified."""
+        """Return an identifier that stays the same when the template is reclassified."""
         return self.number, self.beat_class if self.number == NO_TEMPLATE else None
 
     @property
     def is_doubtful(self) -> bool:
+        """Say whether the detector is unsure of the class of this template's beats."""
         return self.doubt > _DOUBTFUL**2 * len(self.members)
 
     @property
     def times_s(self) -> Floats:
+        """Return the times of the template's beats, in order."""
         return self.marks.times_s[self.members]
 
     def least_typical_first_s(self) -> Floats:
+        """Return the times of the beats, the least like the template first."""
         order = np.argsort(-self.marks.oddness[self.members].astype(np.float32), kind="stable")
         return np.asarray(self.times_s[order])
 
     def most_typical_s(self) -> float:
+        """Return the time of the beat that is most like the template."""
         return float(self.times_s[self.marks.oddness[self.members].astype(np.float32).argmin()])
 
     def sample_s(self, count: int) -> Floats:
-        """Beats from all through the recording."""
+        """Return the times of up to `count` beats, spread evenly over the template's beats."""
         places = np.linspace(0, len(self.members) - 1, min(count, len(self.members)))
         return np.asarray(self.marks.times_s[self.members[places.round().astype(int)]])
 
 
 @lru_cache(maxsize=1)
 def templates_of(marks: BeatMarks) -> list[Template]:
-    """The doubtful first. A template has the class of most of its beats, and only those beats."""
-    kinds = len(BEAT_CLASSES)
+    """Return the templates of some beats, the most doubtful first.
+
+    A template has the class of most of its beats. Beats of another class are taken out of it.
+    """
+    class_count = len(BEAT_CLASSES)
     numbers = marks.templates.astype(np.int32) - NO_TEMPLATE
     tally = np.bincount(
-        numbers * kinds + marks.classes, minlength=(numbers.max(initial=0) + 1) * kinds
+        numbers * class_count + marks.classes, minlength=(numbers.max(initial=0) + 1) * class_count
     )
-    numbers[tally.reshape(-1, kinds).argmax(axis=1)[numbers] != marks.classes] = 0
-    keys = numbers * kinds + marks.classes
-    found = []
+    numbers[tally.reshape(-1, class_count).argmax(axis=1)[numbers] != marks.classes] = 0
+    keys = numbers * class_count + marks.classes
+    templates = []
     for key in np.flatnonzero(np.bincount(keys)).tolist():
         members = np.flatnonzero(keys == key)
         doubts = marks.doubt[members].astype(np.float32)
         # Squared, or the slight doubts of a day's normal beats would add up to the most.
         doubt, checked = float(doubts @ doubts), bool(marks.checked[members].all())
-        number, beat_class = key // kinds + NO_TEMPLATE, BEAT_CLASSES[key % kinds]
-        found.append(Template(number, beat_class, marks, members, doubt, checked))
-    return sorted(found, key=lambda template: (template.number == NO_TEMPLATE, -template.doubt))
+        number, beat_class = key // class_count + NO_TEMPLATE, BEAT_CLASSES[key % class_count]
+        templates.append(Template(number, beat_class, marks, members, doubt, checked))
+    return sorted(templates, key=lambda template: (template.number == NO_TEMPLATE, -template.doubt))

@@ -1,1 +1,1 @@
-"""The append-only log: edits, undo and merging, and the signature over them."""
+"""Holds the append-only log of edits, with undo, merging and the signature over them."""

@@ -1,4 +1,4 @@
-"""The edits that people make, of which a review's log consists."""
+"""Defines the edits that people make, of which a review's log consists."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -12,7 +12,7 @@ from afviewer.labels import Label
 
 IN, OUT = "in", "out"
 _BEAT_STEP_S = 0.01
-_MOVES_AT_MOST_S = 0.12  # from one analysis to the next
+_BEAT_TOLERANCE_S = 0.12  # a beat may move this far from one analysis to the next
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,10 +23,12 @@ class BeatSet:
 
     @classmethod
     def of(cls, times_s: Floats) -> Self:
+        """Make the set of the beats at some times, which are rounded to 10 ms."""
         return cls.of_steps(np.diff(np.rint(np.sort(times_s) / _BEAT_STEP_S), prepend=0))
 
     @classmethod
     def of_steps(cls, steps: Floats | Ints) -> Self:
+        """Make a set from the steps between its beats, in units of 10 ms."""
         return cls(steps.astype("<u4").tobytes())
 
     def __len__(self) -> int:
@@ -34,21 +36,24 @@ class BeatSet:
 
     @property
     def steps(self) -> Ints:
+        """Return the steps from 0 to the first beat and on to each next, in units of 10 ms."""
         return np.frombuffer(self.packed, "<u4")
 
     def among(self, times_s: Floats) -> Ints:
-        """The indices of those of its beats that are there."""
+        """Return the indices of this set's beats in sorted `times_s`, where they still exist."""
         if len(times_s) == 0:
             return np.zeros(0, int)
-        own_s = np.cumsum(self.steps) * _BEAT_STEP_S
-        found = nearest(times_s, own_s)
-        return found[np.abs(times_s[found] - own_s) <= _MOVES_AT_MOST_S]
+        member_times_s = np.cumsum(self.steps) * _BEAT_STEP_S
+        indices = nearest(times_s, member_times_s)
+        return indices[np.abs(times_s[indices] - member_times_s) <= _BEAT_TOLERANCE_S]
 
 
 _NO_BEATS = BeatSet()
 
 
 class Action(StrEnum):
+    """An action says what a change does, and so what its `text` and `detail` mean."""
+
     ACCEPT = "accept"
     RELABEL = "relabel"
     ADD_BEAT = "add_beat"
@@ -77,9 +82,9 @@ CODED = (Action.RECLASSIFY, Action.CONFIRM, Action.DISMISS, Action.NAME, Action.
 
 
 class Origin(StrEnum):
-    """Where a change comes from, if not from a look at that very place."""
+    """An origin marks a change that was made without a look at that very place."""
 
-    BULK = "bulk"  # all of a kind, or all outside the worklist
+    BULK = "bulk"  # all items of a kind, or all the time outside the worklist
     GROUP = "group"  # `detail` is the number of members
     REFERENCE = "reference"  # `detail` is the annotation that was adopted
 
@@ -89,7 +94,10 @@ _ORIGIN_NOTES = {Origin.GROUP: "as one group of {}", Origin.REFERENCE: "Referenc
 
 @dataclass(frozen=True, slots=True)
 class Change:
-    """An accepted span keeps its label here too, so that a new analysis cannot alter it."""
+    """A change is one action on one span of the recording.
+
+    An accepted span keeps its label here too, so that a new analysis cannot alter it.
+    """
 
     action: Action
     start_s: float = 0.0
@@ -102,14 +110,14 @@ class Change:
 
     @property
     def words(self) -> str:
-        """The text, or else a note on the origin."""
+        """Return a note on the change's origin if it has one, and else its text."""
         note = self.origin and _ORIGIN_NOTES.get(self.origin)
         return note.format(self.detail) if note else self.text
 
 
 @dataclass(frozen=True, slots=True)
 class Edit:
-    """One step of one person: its changes are undone together."""
+    """An edit is one step by one person, whose changes are undone together."""
 
     id: str
     reviewer: str

@@ -1,4 +1,4 @@
-"""A signature covers content: it holds exactly while the review is what its signer saw."""
+"""Defines signatures, which hold exactly while the review is what their signer saw."""
 
 import hashlib
 from collections.abc import Iterable
@@ -12,18 +12,21 @@ from afviewer.review.log.edits import Action, Edit
 
 @dataclass(frozen=True, slots=True)
 class Signature:
+    """A signature says who signed a review, when, and with what conclusion."""
+
     reviewer: str
     time: datetime
     conclusion: str
 
     @classmethod
     def of(cls, edit: Edit) -> Self:
+        """Return the signature that a signing edit holds."""
         return cls(edit.reviewer, edit.time, edit.changes[0].text)
 
 
 @dataclass(frozen=True, slots=True)
 class SignedVersion:
-    """All that it takes to show a signed review again, whatever has happened to it since."""
+    """A signed version holds all that is needed to show a review again as it was signed."""
 
     analysis: Analysis
     shortest_episode_s: float
@@ -31,6 +34,7 @@ class SignedVersion:
 
 
 def is_signature(edit: Edit) -> bool:
+    """Say whether an edit signs the review."""
     return edit.changes[0].action is Action.SIGN
 
 
@@ -47,4 +51,7 @@ def content_digest(
 
 
 def all_versions(*lists: Iterable[SignedVersion]) -> tuple[SignedVersion, ...]:
-    return tuple({v.edit_ids[-1]: v for versions in lists for v in versions}.values())
+    """Join lists of signed versions, and keep one for each signature."""
+    return tuple(
+        {version.edit_ids[-1]: version for versions in lists for version in versions}.values()
+    )

@@ -1,1 +1,1 @@
-"""Where a review is kept, which recording it is of, and how it is saved without loss."""
+"""Finds a recording's review, checks that the two belong together, and saves without loss."""

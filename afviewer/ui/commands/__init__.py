@@ -1,1 +1,1 @@
-"""What the menus and keys do: one module for each menu, and the dialogs that they open."""
+"""Defines what the menus and keys do, with one module for each menu and for its dialogs."""

@@ -1,4 +1,4 @@
-"""The evidence and the aids."""
+"""Builds the Assist menu, which shows the evidence and runs the aids."""
 
 from functools import partial
 
@@ -21,6 +21,7 @@ _METHODS = {
 
 
 def assist_menu(workspace: Workspace) -> Menu:
+    """Build the Assist menu for an open recording."""
     session, aids, groups = workspace.session, workspace.session.aids, workspace.group_review
     hint = partial(session.remarked.emit, "X picks a strip out of a group. A shows the groups.")
     evidence = [

@@ -1,4 +1,4 @@
-"""The beats: their templates, their classes, and the way to the ectopic ones."""
+"""Builds the Beats menu, which classifies beats and steps to PVCs, PACs and extremes."""
 
 from functools import partial
 
@@ -11,6 +11,7 @@ from afviewer.wording import BEAT_TITLES
 
 
 def beats_menu(workspace: Workspace) -> Menu:
+    """Build the Beats menu for an open recording."""
     session, review = workspace.session, workspace.template_review
     hint = partial(session.remarked.emit, "That is for the templates. U opens them.")
 

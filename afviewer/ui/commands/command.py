@@ -1,4 +1,4 @@
-"""What a menu is made of. The menus, keys, buttons and key sheet all come from these."""
+"""Defines the parts of a menu, from which the keys, buttons and key sheet also follow."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,7 +14,7 @@ Callback = Callable[[], object]
 
 
 class OffStrip(Enum):
-    """What a command does while the strip is hidden, unless it has a callback for that mode."""
+    """This says what a command does while the strip is hidden, if `in_mode` does not."""
 
     GO_BACK = auto()  # show the strip, and then run
     REFUSE = auto()  # no key may edit a selection that cannot be seen
@@ -37,6 +37,7 @@ class Command:
     in_mode: Mapping[Mode, Callback] = field(default_factory=dict)
 
     def run(self, session: Session | None) -> None:
+        """Run the callback that fits the window's current mode."""
         if session is None or session.mode is Mode.STRIP:
             self.callback()
         elif session.mode in self.in_mode:
@@ -50,6 +51,8 @@ class Command:
 
 
 class Option(NamedTuple):
+    """An option is one entry of a submenu."""
+
     title: str
     ticked: bool | None  # None if it takes no tick
     callback: Callback
@@ -57,7 +60,7 @@ class Option(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Submenu:
-    """It is filled each time that it opens."""
+    """A submenu asks for its options each time that it opens, so that they are current."""
 
     title: str
     options: Callable[[], Iterable[Option]]
@@ -67,22 +70,26 @@ Group = Sequence[Command | Submenu]
 
 
 class Menu(NamedTuple):
+    """A menu is a title in the menu bar, with its groups of commands."""
+
     title: str
     groups: Sequence[Group]  # with a line between them
 
 
 def anywhere(id: str, title: str, keys: str, callback: Callback) -> Command:
+    """Make a command that runs in every mode without going back to the strip."""
     return Command(id, title, keys, callback, off_strip=OffStrip.RUN)
 
 
 def on_strip_only(*commands: Command) -> Group:
+    """Make commands refuse to run while the strip is hidden."""
     return [replace(command, off_strip=OffStrip.REFUSE) for command in commands]
 
 
 def choice_of(
     title: str, preferences: Preferences, name: str, values: Mapping[str, object]
 ) -> Submenu:
-    """A submenu that sets one preference."""
+    """Make a submenu that sets one preference. `values` maps each entry's title to its value."""
 
     def options() -> Iterable[Option]:
         for text, value in values.items():

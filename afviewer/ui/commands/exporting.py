@@ -1,4 +1,4 @@
-"""Exports from the window."""
+"""Exports the review or the strip from the window."""
 
 from functools import partial
 from pathlib import Path
@@ -14,7 +14,7 @@ from afviewer.ui.widgets.dialogs import show_message
 from afviewer.ui.workspace.workspace import Workspace
 
 # By whether only reviewed labels were asked for, and whether names were left out.
-_DONE = {
+_DONE_MESSAGES = {
     (False, False): "Exported {}",
     (True, False): "Exported {}, reviewed labels only",
     (False, True): "Exported {}, without names",
@@ -23,10 +23,14 @@ _DONE = {
 
 
 def export_review(workspace: Workspace, name: str, as_signed: bool = False) -> None:
+    """Ask for a file, and export the review to it in the background.
+
+    `name` is a key of FORMATS. With `as_signed`, the review is exported as it was last signed.
+    """
     session, preferences = workspace.session, workspace.session.preferences
     if as_signed and not session.state.signed_versions:
         session.remarked.emit("This review holds no signed version.")
-    elif path := _ask(workspace, FORMATS[name].suffix):
+    elif path := _ask_for_path(workspace, FORMATS[name].suffix):
         if session.catch_up() and not as_signed:
             show_message(workspace, CHANGED_ELSEWHERE)
             return
@@ -40,7 +44,7 @@ def export_review(workspace: Workspace, name: str, as_signed: bool = False) -> N
         job = session.new_job()
         job.done.connect(
             lambda _: session.remarked.emit(
-                _DONE[options.reviewed_only, options.anonymous].format(path)
+                _DONE_MESSAGES[options.reviewed_only, options.anonymous].format(path)
             )
         )
         job.failed.connect(session.failed)
@@ -49,8 +53,9 @@ def export_review(workspace: Workspace, name: str, as_signed: bool = False) -> N
 
 
 def export_strip(workspace: Workspace) -> None:
+    """Ask for a file, and save the strip on screen as PNG or SVG."""
     session = workspace.session
-    if path := _ask(workspace, ".strip.png", "Pictures (*.png *.svg)"):
+    if path := _ask_for_path(workspace, ".strip.png", "Pictures (*.png *.svg)"):
         try:
             with exported(path) as draft:
                 svg = path.suffix.lower() == ".svg"
@@ -62,10 +67,10 @@ def export_strip(workspace: Workspace) -> None:
             session.failed.emit(error)
 
 
-def _ask(workspace: Workspace, suffix: str, kinds: str = "") -> Path | None:
+def _ask_for_path(workspace: Workspace, suffix: str, file_types: str = "") -> Path | None:
     review, anonymous = workspace.session.autosave.path, workspace.session.preferences.now.anonymous
     suggestion = review.with_name(
         ("anonymous" if anonymous else review.name.removesuffix(SUFFIX)) + suffix
     )
-    chosen, _ = QFileDialog.getSaveFileName(workspace, "Export", str(suggestion), kinds)
+    chosen, _ = QFileDialog.getSaveFileName(workspace, "Export", str(suggestion), file_types)
     return Path(chosen) if chosen else None

@@ -1,4 +1,4 @@
-"""Opening, saving and exporting."""
+"""Builds the File menu, which opens, saves and exports."""
 
 from functools import partial
 from pathlib import Path
@@ -24,6 +24,8 @@ _EXPORT_KEYS = {"pdf": "Ctrl+P"}
 
 
 class Opens(Protocol):
+    """This is what the File menu needs from the window's opener."""
+
     def open(self, path: Path) -> None: ...
     def browse(self) -> None: ...
     def browse_folder(self) -> None: ...
@@ -38,8 +40,12 @@ def file_menu(
     workspace: Workspace | None,
     close_recording: Callback,
 ) -> Menu:
+    """Build the File menu. Without a workspace, it has no commands to save or export."""
+
     def recent() -> list[Option]:
-        return [Option(p, None, partial(opener.open, Path(p))) for p in preferences.now.recent]
+        return [
+            Option(path, None, partial(opener.open, Path(path))) for path in preferences.now.recent
+        ]
 
     groups: list[Group] = [
         [
@@ -78,11 +84,11 @@ def _saving(workspace: Workspace) -> Group:
         *(
             anywhere(
                 f"export_{name}",
-                f"Export {form.title}…",
+                f"Export {file_format.title}…",
                 _EXPORT_KEYS.get(name, ""),
                 partial(export, name),
             )
-            for name, form in FORMATS.items()
+            for name, file_format in FORMATS.items()
         ),
         anywhere(
             "export_as_signed",

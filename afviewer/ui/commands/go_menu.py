@@ -1,4 +1,4 @@
-"""Moving through the worklist and the recording."""
+"""Builds the Go menu, which moves through the worklist and the recording."""
 
 from functools import partial
 
@@ -16,6 +16,7 @@ from afviewer.ui.workspace.workspace import Workspace
 
 
 def go_menu(workspace: Workspace) -> Menu:
+    """Build the Go menu. Among groups or templates, its arrow keys move from tile to tile."""
     session, view = workspace.session, workspace.session.view
     item, segment = partial(deciding.step_item, session), view.step_segment
     cursor = partial(cursor_edits.step_cursor, session)

@@ -1,4 +1,4 @@
-"""The sheet of keys."""
+"""Builds the Help menu, which shows the sheet of keys."""
 
 from collections.abc import Iterable, Sequence
 
@@ -18,8 +18,10 @@ _MOUSE = (
 
 
 def help_menu(window: QWidget, others: Sequence[Menu]) -> Menu:
+    """Build the Help menu, whose sheet lists the keys of the other menus."""
+
     def show_keys() -> None:
-        rows = [row for each in (*others, menu) for row in _key_rows(each)]
+        rows = [row for listed_menu in (*others, menu) for row in _key_rows(listed_menu)]
         Sheet(window, "Keys and mouse", ("To do this", "Use"), [*rows, *_MOUSE])
 
     menu = Menu("&Help", [[anywhere("show_keys", "Keys and mouse", "F1 ?", show_keys)]])

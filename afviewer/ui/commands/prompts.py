@@ -1,4 +1,4 @@
-"""The commands that have to ask for something first."""
+"""Holds the commands that open a dialog before they act."""
 
 from collections.abc import Callable
 from dataclasses import asdict
@@ -25,6 +25,7 @@ CHANGED_ELSEWHERE = "Another window or program has changed this review. Look at 
 
 
 def go_to(workspace: Workspace) -> None:
+    """Ask for a clock time, and go there."""
     view, clock = workspace.session.view, workspace.session.clock
     Form(
         workspace,
@@ -35,6 +36,7 @@ def go_to(workspace: Workspace) -> None:
 
 
 def flag(workspace: Workspace) -> None:
+    """Ask for a comment, and flag the selection with it."""
     session, span = workspace.session, workspace.session.view.selection
     Form(
         workspace,
@@ -45,6 +47,7 @@ def flag(workspace: Workspace) -> None:
 
 
 def symptom(workspace: Workspace) -> None:
+    """Ask for an entry from the patient's diary, and add it to the review."""
     session = workspace.session
 
     def add(when: str, text: str) -> None:
@@ -60,17 +63,19 @@ def symptom(workspace: Workspace) -> None:
 
 
 def name_finding(workspace: Workspace) -> None:
+    """Ask for the diagnosis of the current finding, or of a new one at the selection."""
     session = workspace.session
     item = session.item if session.item and session.item.kind.traits.role is Role.FINDING else None
     title = f"What is “{item.title}”?" if item else "Add a finding at the selection"
-    deeds = {
+    callbacks = {
         diagnosis.caption: partial(deciding.name, session, diagnosis)
         for diagnosis in likely_first(item.kind if item else Kind.ADDED)
     }
-    SingleChoice(workspace, title, deeds)
+    SingleChoice(workspace, title, callbacks)
 
 
 def patient(workspace: Workspace) -> None:
+    """Ask for the patient's details, and record those that were changed."""
     session = workspace.session
     shown = asdict(session.state.patient)
 
@@ -93,6 +98,7 @@ def patient(workspace: Workspace) -> None:
 
 
 def limits(workspace: Workspace) -> None:
+    """Ask for the limits for pauses, rates and episodes, and record those that were changed."""
     session = workspace.session
 
     def submit(*texts: str) -> None:
@@ -115,6 +121,7 @@ def limits(workspace: Workspace) -> None:
 
 
 def reopen(workspace: Workspace, callback: Callable[[], object]) -> None:
+    """Ask whether a signed review may be reopened, and run the callback if so."""
     signed = workspace.session.review.signature
     who = signed and signed.reviewer
     text = f"{who} has signed this review. After this change it has to be signed again."
@@ -123,6 +130,7 @@ def reopen(workspace: Workspace, callback: Callable[[], object]) -> None:
 
 
 def reviewer(parent: QWidget, preferences: Preferences) -> None:
+    """Ask for the name that the user's edits carry."""
     preface = "Your edits carry this name."
     Form(
         parent,
@@ -134,18 +142,21 @@ def reviewer(parent: QWidget, preferences: Preferences) -> None:
 
 
 def report_heading(parent: QWidget, preferences: Preferences) -> None:
+    """Ask for the clinic's lines at the top of each report."""
     preface = "Up to four lines at the top of each report, such as the clinic's name and address."
     fields = {"Heading": Prose(preferences.now.heading)}
     Form(parent, "Set heading", fields, lambda text: preferences.set(heading=text), preface)
 
 
 def show_figures(workspace: Workspace) -> None:
+    """Show the report's figures in a sheet."""
     state = workspace.session.state
     hrv = [(f"HRV: {row.title}", row.value) for row in variability_rows(state)]
     Sheet(workspace, "Figures, as in the report", ("", ""), [*as_pairs(figure_rows(state)), *hrv])
 
 
 def show_history(workspace: Workspace) -> None:
+    """Show who made which edit and when, the newest first."""
     session = workspace.session
     Sheet(
         workspace,

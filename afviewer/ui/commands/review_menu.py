@@ -1,4 +1,4 @@
-"""Deciding, editing and signing."""
+"""Builds the Review menu, which decides, edits and signs."""
 
 from functools import partial
 
@@ -16,21 +16,22 @@ from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.workspace.workspace import Workspace
 from afviewer.wording import TITLES
 
-_OF_RHYTHM = (Mode.STRIP, Mode.GROUPS)
+_RHYTHM_MODES = (Mode.STRIP, Mode.GROUPS)
 
 
 def review_menu(workspace: Workspace) -> Menu:
+    """Build the Review menu for an open recording."""
     session = workspace.session
     return Menu(
         "&Review",
         [
             _decisions(workspace),
             _in_bulk(session),
-            _steps(session),
+            _undo_and_redo(session),
             _at_cursor(workspace),
             _notes(workspace),
             _whole_review(workspace),
-            _handing_on(workspace),
+            _report_and_signature(workspace),
         ],
     )
 
@@ -57,7 +58,7 @@ def _decisions(workspace: Workspace) -> Group:
                 str(label.code + 1),
                 partial(deciding.relabel, session, label),
                 f"Relabel the selection as {TITLES[label]}",
-                button=_OF_RHYTHM,
+                button=_RHYTHM_MODES,
                 label=label,
                 in_mode={Mode.GROUPS: partial(groups.decide, label)},
             )
@@ -69,7 +70,7 @@ def _decisions(workspace: Workspace) -> Group:
             "Delete Backspace",
             partial(deciding.dismiss, session),
             "The selected finding is not real",
-            button=_OF_RHYTHM,
+            button=_RHYTHM_MODES,
             in_mode={Mode.GROUPS: groups.skip},
         ),
         Command(
@@ -92,7 +93,7 @@ def _in_bulk(session: Session) -> Group:
     )
 
 
-def _steps(session: Session) -> Group:
+def _undo_and_redo(session: Session) -> Group:
     return [
         anywhere("undo", "Undo", "Ctrl+Z", partial(deciding.undo, session)),
         anywhere("redo", "Redo", "Ctrl+Shift+Z Ctrl+Y", partial(deciding.redo, session)),
@@ -136,7 +137,7 @@ def _notes(workspace: Workspace) -> Group:
             "F",
             partial(prompts.flag, workspace),
             "Put the selection at the top of the worklist, with a comment",
-            button=_OF_RHYTHM,
+            button=_RHYTHM_MODES,
             popup=True,
         ),
         Command("add_symptom", "Add a symptom from the diary…", "Y", symptom, popup=True),
@@ -170,7 +171,7 @@ def _whole_review(workspace: Workspace) -> Group:
     ]
 
 
-def _handing_on(workspace: Workspace) -> Group:
+def _report_and_signature(workspace: Workspace) -> Group:
     return [
         anywhere("patient", "Patient…", "Ctrl+I", partial(prompts.patient, workspace)),
         anywhere("limits", "Limits…", "Ctrl+L", partial(prompts.limits, workspace)),
@@ -193,7 +194,7 @@ def _handing_on(workspace: Workspace) -> Group:
                 "Ctrl+Return Ctrl+Enter",
                 partial(signing_off.sign, workspace),
                 "Record who has read this recording, and when",
-                button=_OF_RHYTHM,
+                button=_RHYTHM_MODES,
             ),
         ),
     ]

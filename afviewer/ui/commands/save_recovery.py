@@ -1,4 +1,4 @@
-"""What the reviewer is told and offered when a review's file is in trouble."""
+"""Tells the reviewer when a review cannot be read or saved, and offers a way out."""
 
 from functools import partial
 from pathlib import Path
@@ -13,7 +13,7 @@ from afviewer.wording import counted
 
 
 def show_notes(workspace: Workspace, place: ReviewLocation) -> None:
-    """What was found on opening."""
+    """Show what was noticed while the review was located, and offer any last good copy."""
     session, text = workspace.session, "\n\n".join(place.notes)
     if copy := place.last_good_copy:
         text += f" It holds {counted(len(copy.state.log), 'edit')}."
@@ -25,11 +25,13 @@ def show_notes(workspace: Workspace, place: ReviewLocation) -> None:
 
 
 def show_failure(workspace: Workspace, error: str) -> None:
+    """Say that saving has failed, and offer to save elsewhere."""
     text = f"{error}\n\nYour edits are kept in this window, and saving is tried again and again."
     show_message(workspace, text, {"Save elsewhere": partial(save_elsewhere, workspace)})
 
 
 def save_elsewhere(workspace: Workspace) -> bool:
+    """Ask for another file, save there from now on, and return whether that worked."""
     session, autosave = workspace.session, workspace.session.autosave
     chosen, _ = QFileDialog.getSaveFileName(
         workspace,
@@ -40,8 +42,10 @@ def save_elsewhere(workspace: Workspace) -> bool:
     )
     if not chosen:
         return False
-    if trouble := autosave.save_now(Path(chosen if chosen.endswith(SUFFIX) else chosen + SUFFIX)):
-        show_message(workspace, trouble)
+    if error_message := autosave.save_now(
+        Path(chosen if chosen.endswith(SUFFIX) else chosen + SUFFIX)
+    ):
+        show_message(workspace, error_message)
         return False
     remember_rescue_path(session.recording, autosave.path)
     session.preferences.opened(autosave.path, session.recording.path)
@@ -49,10 +53,13 @@ def save_elsewhere(workspace: Workspace) -> bool:
 
 
 def secure_edits(workspace: Workspace) -> bool:
-    """Before leaving a recording: true once no edit is unsaved, or the user gives them up."""
+    """Save before a recording is closed, and return whether it may be closed.
+
+    If saving fails, the user chooses between another place, losing the edits, and staying.
+    """
     session = workspace.session
-    while (trouble := session.autosave.save_now()) and session.autosave.has_unsaved_edits:
-        box = message_box(workspace, f"{trouble}\n\nYour latest edits are not saved.")
+    while (error_message := session.autosave.save_now()) and session.autosave.has_unsaved_edits:
+        box = message_box(workspace, f"{error_message}\n\nYour latest edits are not saved.")
         elsewhere = box.addButton("Save elsewhere", QMessageBox.ButtonRole.AcceptRole)
         discard = box.addButton("Lose the edits", QMessageBox.ButtonRole.DestructiveRole)
         box.addButton(QMessageBox.StandardButton.Cancel)

@@ -1,4 +1,4 @@
-"""The end of a reading: a technician hands over, and a cardiologist previews and signs."""
+"""Ends a reading: a technician hands over, and a cardiologist previews and signs."""
 
 from functools import partial
 
@@ -19,6 +19,7 @@ from afviewer.ui.workspace.workspace import Workspace
 
 
 def hand_over(workspace: Workspace) -> None:
+    """Ask for the technician's note and name, and mark the review as pre-read."""
     session = workspace.session
 
     def submit(note: str, name: str) -> None:
@@ -26,7 +27,7 @@ def hand_over(workspace: Workspace) -> None:
             raise ValueError("A pre-read needs a name.")
         session.edit([Change(Action.PRE_READ, text=note)], reviewer=name)
 
-    if _is_ready(workspace):
+    if _check_ready_to_sign(workspace):
         Form(
             workspace,
             "Hand over",
@@ -37,7 +38,8 @@ def hand_over(workspace: Workspace) -> None:
 
 
 def sign(workspace: Workspace) -> None:
-    if not _is_ready(workspace):
+    """Show the figures, ask for the conclusion and a name, and sign the review."""
+    if not _check_ready_to_sign(workspace):
         return
     session, state = workspace.session, workspace.session.state
     prose = Prose(session.draft or state.conclusion)
@@ -65,7 +67,7 @@ def sign(workspace: Workspace) -> None:
 
 
 def preview(workspace: Workspace, conclusion: str | None = None) -> None:
-    """The report as it would be printed, with a conclusion that is not yet signed."""
+    """Show the report as it would be printed, with a conclusion that may not be signed yet."""
     session = workspace.session
     if not session.state.analysis.complete:
         session.remarked.emit("The analysis has to finish first.")
@@ -85,13 +87,13 @@ def preview(workspace: Workspace, conclusion: str | None = None) -> None:
         return report_bytes(export_context(state, session.autosave.path, options))
 
     job = session.new_job()
-    job.done.connect(partial(_show, workspace))
+    job.done.connect(partial(_show_preview, workspace))
     job.failed.connect(session.failed)
     session.remarked.emit("Making the report…")
     job.request(work)
 
 
-def _show(workspace: Workspace, pdf: bytes) -> None:
+def _show_preview(workspace: Workspace, pdf: bytes) -> None:
     from afviewer.ui.widgets.preview import Preview  # and so is PDFium
 
     forms = [form for form in workspace.findChildren(Form) if form.isVisible()]
@@ -100,7 +102,7 @@ def _show(workspace: Workspace, pdf: bytes) -> None:
     Preview(parent, "Preview of the report", pdf)
 
 
-def _is_ready(workspace: Workspace) -> bool:
+def _check_ready_to_sign(workspace: Workspace) -> bool:
     if workspace.session.catch_up():
         show_message(workspace, CHANGED_ELSEWHERE)
     elif not workspace.session.state.analysis.complete:
@@ -111,12 +113,12 @@ def _is_ready(workspace: Workspace) -> bool:
 
 
 def _to_be_signed(session: Session) -> list[Row]:
-    """The findings and what is still open come first, where they cannot be scrolled past."""
+    """Return the rows for the signing dialog, with findings and open items at the top."""
     state = session.state
     rows = [Row("Patient", state.patient.identification or "not given (Ctrl+I)")]
-    if handed := state.pre_read:
-        rows.append(Row(f"Pre-read by {handed.reviewer[:24]}", handed.changes[0].text))
+    if pre_read := state.pre_read:
+        rows.append(Row(f"Pre-read by {pre_read.reviewer[:24]}", pre_read.changes[0].text))
     rows += [*finding_rows(state), *reader_rows(state)]
-    if hinted := sum(item.kind.traits.from_aid and not item.done for item in session.items):
-        rows.append(Row("Also open, but not in the report", f"{hinted} disputed or unusual"))
+    if open_hints := sum(item.kind.traits.from_aid and not item.done for item in session.items):
+        rows.append(Row("Also open, but not in the report", f"{open_hints} disputed or unusual"))
     return list(dict.fromkeys([*rows, *figure_rows(state)]))

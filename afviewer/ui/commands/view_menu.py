@@ -1,4 +1,4 @@
-"""How the trace and the window look."""
+"""Builds the View menu, which sets how the trace and the window look."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -20,6 +20,7 @@ _THEMES = {"As the system": "", "Light": "light", "Dark": "dark"}
 
 
 def view_menu(preferences: Preferences, workspace: Workspace | None) -> Menu:
+    """Build the View menu. Without a workspace, it only offers the theme."""
     theme = choice_of("Theme", preferences, "theme", _THEMES)
     if workspace is None:
         return Menu("&View", [[theme]])
@@ -45,9 +46,18 @@ def _strip_choices(session: Session) -> Group:
             yield Option(lead.name, ticked(number), partial(toggle, number))
 
     return [
-        choice_of("Speed", preferences, "speed_mm_s", {f"{s:.3g} mm/s": s for s in SPEEDS_MM_S}),
-        choice_of("Gain", preferences, "gain_mm_mv", {f"{g:g} mm/mV": g for g in GAINS_MM_MV}),
-        choice_of("Filter", preferences, "filter", {str(f): str(f) for f in Filter}),
-        Submenu("Leads", partial(by_lead, lambda n: n in view.leads, view.toggle_lead)),
-        Submenu("Invert", partial(by_lead, lambda n: n in view.inverted, view.toggle_inversion)),
+        choice_of(
+            "Speed",
+            preferences,
+            "speed_mm_s",
+            {f"{speed:.3g} mm/s": speed for speed in SPEEDS_MM_S},
+        ),
+        choice_of(
+            "Gain", preferences, "gain_mm_mv", {f"{gain:g} mm/mV": gain for gain in GAINS_MM_MV}
+        ),
+        choice_of("Filter", preferences, "filter", {str(name): str(name) for name in Filter}),
+        Submenu("Leads", partial(by_lead, lambda lead: lead in view.leads, view.toggle_lead)),
+        Submenu(
+            "Invert", partial(by_lead, lambda lead: lead in view.inverted, view.toggle_inversion)
+        ),
     ]

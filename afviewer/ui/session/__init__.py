@@ -1,1 +1,1 @@
-"""The model of one open recording. Widgets draw it and send it commands; it imports none."""
+"""Holds the model of one open recording, which widgets draw and send commands to."""

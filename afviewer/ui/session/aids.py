@@ -26,10 +26,13 @@ _PAUSE_MS = 200  # in the edits, before learning from them
 
 
 def has_neural_methods() -> bool:
+    """Say whether torch is installed, which the aids' neural methods need."""
     return find_spec("torch") is not None
 
 
 class Aids(QObject):
+    """This runs the review aids for one recording, and holds their hints and suggestions."""
+
     hinted = Signal()
     offered = Signal()  # the suggestions have changed
     remarked = Signal(str)
@@ -45,24 +48,29 @@ class Aids(QObject):
         self._declined: set[int] = set()  # segments for which a suggestion was turned down
         self._recording, self._review, self._preferences = recording, review, preferences
         self._hints: dict[Task, list[Hint]] = {}
-        self._points: Floats | None = None
-        self._when_points: Callable[[], object] | None = None
+        self._embeddings: Floats | None = None
+        self._on_embeddings: Callable[[], object] | None = None
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._learn_now)
 
     @property
     def hints(self) -> list[Hint]:
-        return [hint for found in self._hints.values() for hint in found]
+        """Return the worklist hints from all the aids that have finished."""
+        return [hint for task_hints in self._hints.values() for hint in task_hints]
 
     @property
     def busy(self) -> bool:
+        """Say whether an aid is running or about to run."""
         return self._tasks.is_running(*_TASKS) or self._pause.isActive()
 
     def begin(self) -> None:
-        """For each new analysis. A signed review gets no new items unless they are asked for."""
+        """Start the aids afresh for a new analysis.
+
+        A signed review gets no new worklist items unless the user asks for them.
+        """
         wanted_opinion = self.opinion or self._tasks.is_running(Task.SECOND_OPINION)
         self.close()
-        self._points = self.unusual = self.opinion = None
+        self._embeddings = self.unusual = self.opinion = None
         self._hints = {}
         self._offer([])
         if not self._review.state.signature:
@@ -73,6 +81,11 @@ class Aids(QObject):
         self.hinted.emit()
 
     def find_unusual(self, reviewed: bool = False, asked: bool = True) -> None:
+        """Search for unusual beats in the background, and put them on the worklist.
+
+        With `reviewed`, they are compared with the accepted sinus rhythm only. If the user has not
+        `asked` for the search, it shows neither progress nor a remark.
+        """
         state = self._review.state
 
         def work(run_options: RunOptions) -> unusual.Unusual | None:
@@ -80,21 +93,22 @@ class Aids(QObject):
                 self._recording, state, self._methods(), run_options, reviewed
             )
 
-        def take(found: unusual.Unusual | None) -> None:
-            if found:
-                self.unusual = found
+        def take(result: unusual.Unusual | None) -> None:
+            if result:
+                self.unusual = result
                 self._set_hints(
-                    Task.UNUSUAL_BEATS, unusual.hints(found, state.analysis.edges_s), asked
+                    Task.UNUSUAL_BEATS, unusual.hints(result, state.analysis.edges_s), asked
                 )
             elif asked:
                 self.remarked.emit(
                     "Accept some sinus first." if reviewed else "Too few beats are clear."
                 )
 
-        if self._ready():
+        if self._check_analysis_is_complete():
             self._tasks.start(Task.UNUSUAL_BEATS, work, take, watched=asked)
 
     def ask_second_opinion(self) -> None:
+        """Run the spectral model, and put its disputes with the detector on the worklist."""
         analysis = self._review.state.analysis
 
         def take(opinion: second_opinion.Opinion) -> None:
@@ -103,32 +117,33 @@ class Aids(QObject):
                 Task.SECOND_OPINION, second_opinion.hints(opinion, analysis), asked=True
             )
 
-        if self._ready():
+        if self._check_analysis_is_complete():
             work = partial(second_opinion.second_opinion, self._recording, analysis, None)
             self._tasks.start(Task.SECOND_OPINION, work, take)
 
     def find(
         self, work: Callable[[Floats, Methods], list[Group]], take: Callable[[list[Group]], object]
     ) -> None:
-        """Work on the segments' embeddings, as soon as there are any."""
-        if (points := self._points) is not None:
-            self._tasks.start(Task.GROUPS, lambda _: work(points, self._methods()), take)
-        elif self._ready():
+        """Run `work` on the segments' embeddings once they exist, and give its groups to `take`."""
+        if (embeddings := self._embeddings) is not None:
+            self._tasks.start(Task.GROUPS, lambda _: work(embeddings, self._methods()), take)
+        elif self._check_analysis_is_complete():
             self._embed()
-            self._when_points = partial(self.find, work, take)
+            self._on_embeddings = partial(self.find, work, take)
             self._tasks.watch(Task.EMBEDDING)
 
     def give_up_finding(self) -> None:
-        self._when_points = None
+        """Cancel the search for groups that `find` has started."""
+        self._on_embeddings = None
         self._tasks.stop(Task.GROUPS)
         self._tasks.unwatch(Task.EMBEDDING)
 
     def decline(self, segments: set[int]) -> None:
-        """Suggest nothing more for these."""
+        """Make no further suggestions for some segments."""
         self._declined |= segments
 
     def learn(self) -> None:
-        """After each edit. What was suggested before it is withdrawn at once."""
+        """Withdraw the current suggestions, and schedule new ones from the edits in force."""
         self.give_up_finding()
         self._tasks.stop(Task.SUGGESTIONS)
         self._offer([])
@@ -136,16 +151,17 @@ class Aids(QObject):
             self._pause.start()
 
     def close(self) -> None:
+        """Stop all the aids."""
         self._pause.stop()
         self._tasks.stop(*_TASKS)
 
-    def _ready(self) -> bool:
+    def _check_analysis_is_complete(self) -> bool:
         if not (complete := self._review.state.analysis.complete):
             self.remarked.emit("The analysis has to finish first.")
         return complete
 
     def _methods(self) -> Methods:
-        """Never on the UI thread, as torch takes seconds to import."""
+        """Return the chosen methods. Never call it on the UI thread: torch imports slowly."""
         if not (self._preferences.now.neural and has_neural_methods()):
             return CLASSICAL_METHODS
         from afviewer.training.aids.on_record import NEURAL
@@ -156,21 +172,23 @@ class Aids(QObject):
         def work(run_options: RunOptions) -> Floats:
             return Detector.load().embed(self._recording, run_options)
 
-        def take(points: Floats) -> None:
-            self._points, waiting = points, self._when_points
+        def take(embeddings: Floats) -> None:
+            self._embeddings, waiting = embeddings, self._on_embeddings
             self.learn()
             if waiting:
                 waiting()
 
         if not self._tasks.is_running(Task.EMBEDDING):
-            self._when_points = None
+            self._on_embeddings = None
             self._tasks.start(Task.EMBEDDING, work, take, watched=False)
 
     def _learn_now(self) -> None:
-        if (points := self._points) is None:
+        if (embeddings := self._embeddings) is None:
             self._embed()
             return
-        work = partial(suggestions, self._review.state, points, declined=frozenset(self._declined))
+        work = partial(
+            suggestions, self._review.state, embeddings, declined=frozenset(self._declined)
+        )
         self._tasks.start(
             Task.SUGGESTIONS, lambda _: work(self._methods()), self._offer, watched=False
         )

@@ -1,4 +1,4 @@
-"""Saves every edit as it is made."""
+"""Saves every edit in the background as it is made."""
 
 from contextlib import suppress
 from datetime import datetime
@@ -18,6 +18,8 @@ _RETRY_MS = 5000
 
 
 class Autosave(QObject):
+    """An autosave writes a review shortly after each edit, and retries until that succeeds."""
+
     changed = Signal()
     began_failing = Signal(str)
     found_work = Signal()  # of another window or program, now part of the review
@@ -38,9 +40,11 @@ class Autosave(QObject):
 
     @property
     def pending(self) -> bool:
+        """Say whether a save has been requested that has not succeeded yet."""
         return self._saved < self._wanted
 
     def request(self) -> None:
+        """Schedule a save. Requests in quick succession are saved together."""
         self._wanted += 1
         if not 0 <= self._timer.remainingTime() <= _DELAY_MS:
             self._timer.start(_DELAY_MS)
@@ -48,10 +52,14 @@ class Autosave(QObject):
 
     @property
     def has_unsaved_edits(self) -> bool:
+        """Say whether closing the review now would lose an edit."""
         return self.pending and len(self._review.state.log) > self._edits_saved
 
     def save_now(self, path: Path | None = None) -> str:
-        """Save on this thread, perhaps to another place from now on. Returns what went wrong."""
+        """Save on this thread, and return the error message, which is empty on success.
+
+        With a `path`, the review is saved there from now on.
+        """
         if path or self.pending:
             try:
                 outcome = _save(path or self.path, self._review.state, self._wanted)
@@ -62,7 +70,7 @@ class Autosave(QObject):
         return ""
 
     def read_now(self) -> None:
-        """Take in what the file holds, without writing to it."""
+        """Merge in what the review's file holds, without writing to it."""
         sent = self._review.state
         with suppress(ReviewError, OSError):  # the next save will meet and report it
             if not sent.analysis_is_new and self._review.note_saved(
@@ -71,9 +79,11 @@ class Autosave(QObject):
                 self.found_work.emit()
 
     def give_up(self) -> None:
+        """Drop the pending save, as the user has chosen to lose the edits."""
         self._saved = self._wanted
 
     def close(self) -> None:
+        """Stop retrying, and wait for a save that is under way."""
         self._timer.stop()
         self._job.close(wait=True)
 

@@ -1,4 +1,4 @@
-"""Long work that goes by a name, shows its progress, and can be stopped."""
+"""Runs long tasks that have a name, show their progress, and can be stopped."""
 
 import threading
 from collections.abc import Callable
@@ -14,7 +14,10 @@ from afviewer.ui.session.jobs import Job
 
 
 class Task(Enum):
-    """The values are for the progress bar, which shows the first that is being watched."""
+    """A task is one kind of long work, and its value is its title in the progress bar.
+
+    The bar shows the first task, in this order, that is being watched.
+    """
 
     ANALYSIS = "Analysing"
     SECOND_OPINION = "Second opinion"
@@ -25,7 +28,11 @@ class Task(Enum):
 
 
 class BackgroundTasks(QObject):
-    """One is watched while the reviewer waits for it. Any other is quiet, and takes one core."""
+    """This runs at most one job for each task, and tracks their progress.
+
+    A task is "watched" while the reviewer waits for it. Any other shows no progress and takes one
+    core.
+    """
 
     changed = Signal()
     failed = Signal(AfviewerError)  # a watched one
@@ -38,9 +45,11 @@ class BackgroundTasks(QObject):
 
     @property
     def progress(self) -> tuple[Task, float] | None:
+        """Return the task that the progress bar shows, and the share that is done."""
         return next(((task, self._shares[task]) for task in Task if task in self._shares), None)
 
     def is_running(self, *tasks: Task) -> bool:
+        """Say whether any of the given tasks is running."""
         return any(task in self._running for task in tasks)
 
     def start(
@@ -50,7 +59,11 @@ class BackgroundTasks(QObject):
         take: Callable[[Any], object],
         watched: bool = True,
     ) -> None:
-        """In place of any earlier run of that task. `take` also gets what the work previews."""
+        """Start a task, in place of any earlier run of it.
+
+        `take` gets the result on the UI thread, and also each partial result that the work
+        previews.
+        """
         self.stop(task)
         job, stop = self._running[task] = Job(self), threading.Event()
         job.done.connect(lambda _: self.stop(task))
@@ -71,15 +84,17 @@ class BackgroundTasks(QObject):
             self.watch(task)
 
     def watch(self, task: Task, share: float = 0) -> None:
+        """Show a task in the progress bar, with the share that is done."""
         self._shares[task] = share
         self.changed.emit()
 
     def unwatch(self, task: Task) -> None:
+        """Take a task out of the progress bar, and let it run on."""
         if self._shares.pop(task, None) is not None:
             self.changed.emit()
 
     def stop(self, *tasks: Task) -> None:
-        """Returns at once; each thread ends within a chunk."""
+        """Cancel tasks without waiting for them. Each thread ends within a chunk."""
         for task in tasks:
             if task in self._running:
                 job, stop = self._running.pop(task)
@@ -89,6 +104,7 @@ class BackgroundTasks(QObject):
                 self.unwatch(task)
 
     def stop_watched(self) -> None:
+        """Cancel the tasks that the reviewer is waiting for."""
         self.stop(*self._shares)
 
     def _on_failure(self, task: Task, error: AfviewerError) -> None:

@@ -1,4 +1,4 @@
-"""The keys that step to ectopic beats on the strip, and that reclassify the beat at the cursor."""
+"""Steps to ectopic beats on the strip, and reclassifies the beat at the cursor."""
 
 import numpy as np
 
@@ -10,16 +10,17 @@ from afviewer.ui.session.session import Session
 from afviewer.ui.session.viewport import Span
 from afviewer.wording import UNCLASSIFIED, counted
 
-_REACH_S = 0.2
+_CURSOR_TOLERANCE_S = 0.2
 
 
 def reclassify_at_cursor(session: Session, beat_class: BeatClass) -> None:
+    """Give the beat at the cursor a class, or say why that cannot be done."""
     view, times_s = session.view, session.state.beats.marks.times_s
     beat_s = times_s[nearest(times_s, np.array([view.cursor_s]))] if len(times_s) else times_s
     if not session.state.rules.classifies_beats:
         session.remarked.emit(UNCLASSIFIED)
     elif (
-        not (np.abs(beat_s - view.cursor_s) < _REACH_S).any()
+        not (np.abs(beat_s - view.cursor_s) < _CURSOR_TOLERANCE_S).any()
         or not view.start_s <= view.cursor_s <= view.end_s
     ):
         session.remarked.emit("Put the cursor on a beat first: click it, or step with , and .")
@@ -30,36 +31,45 @@ def reclassify_at_cursor(session: Session, beat_class: BeatClass) -> None:
 
 
 def step_to_beat(session: Session, beat_class: BeatClass, steps: int) -> None:
+    """Go to the next beat of a class if `steps` is 1, or to the previous if it is -1."""
     times_s = session.state.beats.times_of(beat_class)
-    if (found := _next(session, times_s, steps, f"{beat_class} beat")) is not None:
-        session.view.go_to(float(times_s[found]))
+    if (index := _step_among(session, times_s, steps, f"{beat_class} beat")) is not None:
+        session.view.go_to(float(times_s[index]))
 
 
 def step_to_run(session: Session, steps: int) -> None:
-    """Short supraventricular runs too, which are not on the worklist."""
-    runs = [run for c in ECTOPIC for run in session.state.beats.runs.of_class(c)]
+    """Go to the next ectopic run if `steps` is 1, or to the previous if it is -1.
+
+    This includes short supraventricular runs, which are not on the worklist.
+    """
+    runs = [run for beat_class in ECTOPIC for run in session.state.beats.runs.of_class(beat_class)]
     runs.sort(key=lambda run: run.start_s)
-    if (found := _next(session, np.array([run.start_s for run in runs]), steps, "run")) is not None:
-        run = runs[found]
+    if (
+        index := _step_among(session, np.array([run.start_s for run in runs]), steps, "run")
+    ) is not None:
+        run = runs[index]
         key = run.kind, run.start_s, run.end_s
         if item := next((item for item in session.items if item.key == key), None):
             session.show_item(item)
         else:
             session.view.show(Span(run.start_s, run.end_s))
         session.remarked.emit(
-            f"Run {found + 1} of {len(runs)}: {run.kind.traits.title}, {run.detail}"
+            f"Run {index + 1} of {len(runs)}: {run.kind.traits.title}, {run.detail}"
         )
 
 
-def _next(session: Session, times_s: Floats, steps: int, noun: str) -> int | None:
-    """From the cursor if that is in view. It says where that leaves the reviewer."""
+def _step_among(session: Session, times_s: Floats, steps: int, noun: str) -> int | None:
+    """Return the index of the time that follows or precedes the cursor, and announce it.
+
+    If the cursor is off screen, the search starts from the middle of the strip.
+    """
     view = session.view
     from_s = view.cursor_s if view.start_s <= view.cursor_s <= view.end_s else view.middle_s
-    found = int(np.searchsorted(times_s, from_s + steps * 0.01)) - (steps < 0)
+    index = int(np.searchsorted(times_s, from_s + steps * 0.01)) - (steps < 0)
     session.keep_view()
-    if 0 <= found < len(times_s):
-        session.remarked.emit(f"{found + 1:,} of {counted(len(times_s), noun)}")
-        return found
+    if 0 <= index < len(times_s):
+        session.remarked.emit(f"{index + 1:,} of {counted(len(times_s), noun)}")
+        return index
     classified = session.state.rules.classifies_beats
     session.remarked.emit(f"There is no further {noun} that way." if classified else UNCLASSIFIED)
     return None

@@ -1,4 +1,4 @@
-"""The keys that work at the cursor: on an episode's shape, and on single beats."""
+"""Edits at the cursor: it moves, splits and merges episodes, and adds or removes beats."""
 
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.review import decisions
@@ -13,33 +13,36 @@ _SNAP_S = 1.0
 
 
 def snapped(session: Session, time_s: float) -> float:
-    """The nearest beat, if there is one near."""
+    """Return the time of the nearest beat within a second, or else the time itself."""
     time_s = min(max(time_s, 0), session.state.duration_s)
     beat_s = session.state.beats.nearest(time_s, _SNAP_S)
     return time_s if beat_s is None else beat_s
 
 
 def select_stretch(session: Session) -> None:
+    """Select the whole run of AF at the cursor, or else the whole stretch of its label."""
     cursor_s = session.view.cursor_s
     session.select(Span(*decisions.stretch_at(session.state, cursor_s)), cursor_s)
 
 
 def step_cursor(session: Session, steps: int) -> None:
-    """To the next beat, or half-way there, which is where a missed beat would be."""
+    """Move the cursor by half an RR interval, so that it stops where a missed beat would be."""
     view, beats = session.view, session.state.beats
     at_s = view.cursor_s if view.start_s <= view.cursor_s <= view.end_s else view.middle_s
-    near = beats.times_s[beats.between(at_s - 3 * SEGMENT_S, at_s + 3 * SEGMENT_S)]
-    stops = sorted([*near, *(near[1:] + near[:-1]) / 2], reverse=steps < 0)
-    view.set_cursor(next((s for s in stops if (s - at_s) * steps > INSTANT_S), at_s + steps / 2))
+    nearby_s = beats.times_s[beats.between(at_s - 3 * SEGMENT_S, at_s + 3 * SEGMENT_S)]
+    stops = sorted([*nearby_s, *(nearby_s[1:] + nearby_s[:-1]) / 2], reverse=steps < 0)
+    view.set_cursor(
+        next((stop_s for stop_s in stops if (stop_s - at_s) * steps > INSTANT_S), at_s + steps / 2)
+    )
 
 
 def move_edge_to_cursor(session: Session, onset: bool) -> None:
-    """Of the run that is selected, or else of the nearest that can start or end there."""
+    """Move the onset or end of the selected or nearest run of AF to the cursor."""
     state, (start_s, end_s) = session.state, session.view.selection
     to_s = snapped(session, session.view.cursor_s)
-    runs = [r for r in state.af_runs if (r.end_s > to_s if onset else r.start_s < to_s)]
+    runs = [run for run in state.af_runs if (run.end_s > to_s if onset else run.start_s < to_s)]
     reach_s = session.view.width_s + SEGMENT_S
-    runs = [r for r in runs if r.start_s - reach_s < end_s and r.end_s + reach_s > start_s]
+    runs = [run for run in runs if run.start_s - reach_s < end_s and run.end_s + reach_s > start_s]
     if runs:
         move_edge(session, runs[0 if onset else -1], onset, to_s)
     else:
@@ -47,18 +50,20 @@ def move_edge_to_cursor(session: Session, onset: bool) -> None:
 
 
 def move_edge(session: Session, run: Episode, onset: bool, to_s: float) -> None:
-    """The run is then selected, ready to be accepted."""
+    """Move the onset or end of a run of AF, and select the run so that it can be accepted."""
     session.edit(decisions.move_episode_edge(session.state, run, onset, to_s))
     if moved := decisions.run_at(session.state, to_s + (INSTANT_S if onset else -INSTANT_S)):
         session.select(Span(moved.start_s, moved.end_s), to_s)
 
 
 def split(session: Session) -> None:
+    """Split the episode at the cursor in two."""
     changes = decisions.split_episode(session.state, session.view.cursor_s)
     session.edit(changes, "Click between two beats within an episode first.")
 
 
 def merge(session: Session) -> None:
+    """Merge the selected episodes, or the selected one with the next."""
     changes = decisions.merge_episodes(session.state, *session.view.selection)
     session.edit(changes, "Select two episodes, or one that another follows.")
 

@@ -1,4 +1,4 @@
-"""What the reviewer's keys do to the review, and where the view goes next."""
+"""Carries out the reviewer's decisions, and moves the view on to what comes next."""
 
 from collections.abc import Callable
 
@@ -18,12 +18,13 @@ def accept(session: Session) -> None:
 
 
 def relabel(session: Session, label: Label) -> None:
+    """Give the selection a label, and judge the current finding accordingly."""
     start_s, end_s = session.view.selection
     _decide(session, decisions.relabelling(session.review, session.item, start_s, end_s, label), "")
 
 
 def name(session: Session, diagnosis: Diagnosis) -> None:
-    """Say what the current finding is, or else add one at the selection."""
+    """Give the current finding a diagnosis, or else add a finding at the selection."""
     _decide(
         session,
         decisions.naming(session.state, session.item, *session.view.selection, diagnosis),
@@ -32,12 +33,13 @@ def name(session: Session, diagnosis: Diagnosis) -> None:
 
 
 def dismiss(session: Session) -> None:
+    """Mark the current finding, flag or symptom as not real."""
     otherwise = "Only a finding, flag or symptom can be dismissed. For AF, relabel it."
     _decide(session, decisions.dismissal(session.item), otherwise)
 
 
 def accept_all(session: Session) -> None:
-    """All that remains of the current item's kind."""
+    """Accept, in bulk, every open worklist item of the current item's kind."""
     if session.item:
         changes = decisions.acceptance_of_kind(session.review, session.items, session.item.kind)
         _decide(session, changes, "Nothing of this kind remains.")
@@ -46,11 +48,13 @@ def accept_all(session: Session) -> None:
 
 
 def accept_rest(session: Session) -> None:
+    """Accept, in bulk, all unreviewed time that no open worklist item covers."""
     changes = decisions.acceptance_of_rest(session.review, session.items)
     session.edit(changes, "All the time outside the worklist is reviewed.")
 
 
 def step_item(session: Session, steps: int) -> None:
+    """Move down the worklist by a number of items, or up if it is negative."""
     items = session.listed
     if session.item in items:
         session.show_item(items[min(max(items.index(session.item) + steps, 0), len(items) - 1)])
@@ -59,6 +63,7 @@ def step_item(session: Session, steps: int) -> None:
 
 
 def undo(session: Session) -> None:
+    """Undo the last edit, and show where it was."""
     _take_step(
         session,
         session.review.undoable,
@@ -69,6 +74,7 @@ def undo(session: Session) -> None:
 
 
 def redo(session: Session) -> None:
+    """Redo the edit that was undone last, and show where it was."""
     _take_step(
         session,
         session.review.redoable,
@@ -81,8 +87,10 @@ def redo(session: Session) -> None:
 def toggle_pick(session: Session) -> None:
     """Put the strip that is in view into the report, or take it out."""
     view = session.view
-    here = (s for s in session.state.picked_s if view.start_s <= s <= view.end_s)
-    time_s = next(here, min(max(view.middle_s, 0), view.duration_s))
+    in_view = (
+        middle_s for middle_s in session.state.picked_s if view.start_s <= middle_s <= view.end_s
+    )
+    time_s = next(in_view, min(max(view.middle_s, 0), view.duration_s))
     picked = time_s not in session.state.picked_s
     if session.apply([Change(Action.PICK, time_s, time_s, text=IN if picked else OUT)]):
         session.remarked.emit(
@@ -91,12 +99,16 @@ def toggle_pick(session: Session) -> None:
 
 
 def import_reference(session: Session) -> None:
+    """Relabel the recording according to its own rhythm annotations."""
     session.edit(session.reference, "This recording has no rhythm annotations of its own.")
 
 
 def _decide(session: Session, changes: list[Change], otherwise: str) -> None:
-    """Edit, and move on: from an item to the next open one, from a segment to the next."""
-    view, item, before = session.view, session.item, session.listed
+    """Apply a decision, and move on to the next open item or the next segment.
+
+    If the selection is off screen, this only scrolls to it.
+    """
+    view, item, listed_before = session.view, session.item, session.listed
     start_s, end_s = view.selection
     if changes and (end_s < view.start_s - view.width_s or start_s > view.end_s + view.width_s):
         view.show(view.selection)
@@ -109,12 +121,20 @@ def _decide(session: Session, changes: list[Change], otherwise: str) -> None:
             f"“{item.title}” is still open. Enter confirms it, and Delete dismisses it."
         )
     elif item:
-        dangerous = item.kind.traits.urgent and any(c.action is Action.DISMISS for c in changes)
-        passed = {i.key for i in before[: before.index(item)]} if item in before else set()
-        remaining = [i for i in session.listed if not i.done]
+        dangerous = item.kind.traits.urgent and any(
+            change.action is Action.DISMISS for change in changes
+        )
+        passed = (
+            {other.key for other in listed_before[: listed_before.index(item)]}
+            if item in listed_before
+            else set()
+        )
+        remaining = [other for other in session.listed if not other.done]
         if remaining:
-            session.show_item(next((i for i in remaining if i.key not in passed), remaining[0]))
-        elif all(i.done for i in session.items) and not dangerous:
+            session.show_item(
+                next((other for other in remaining if other.key not in passed), remaining[0])
+            )
+        elif all(other.done for other in session.items) and not dangerous:
             session.remarked.emit("The worklist is done. Sign off with Ctrl+Enter.")
     elif view.selection == view.segment_at(view.selection.start_s):
         view.show(view.segment_at(view.selection.end_s))

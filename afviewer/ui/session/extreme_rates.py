@@ -1,4 +1,4 @@
-"""The keys that go through the extremes of rate, and that reject a false one."""
+"""Steps through the lowest and highest rates and the longest RR, and rejects false ones."""
 
 from afviewer.measurements.extremes import Extreme, extremes
 from afviewer.presentation.moments import extreme_caption
@@ -8,26 +8,34 @@ from afviewer.ui.session.viewport import Span
 
 
 def step(session: Session, steps: int) -> None:
-    if not (found := extremes(session.state)):
+    """Go to the next extreme if `steps` is 1, or to the previous if it is -1."""
+    if not (candidates := extremes(session.state)):
         session.remarked.emit("No rate could be measured.")
         return
     # Two extremes may share a place, so it is left from the last of them.
-    here = _selected(session, found)[::steps]
-    _show(session, found[(found.index(here[-1]) + steps) % len(found) if here else min(steps, 0)])
+    selected = _selected(session, candidates)[::steps]
+    _show(
+        session,
+        candidates[
+            (candidates.index(selected[-1]) + steps) % len(candidates)
+            if selected
+            else min(steps, 0)
+        ],
+    )
 
 
 def reject(session: Session) -> None:
-    """The extreme that takes its place is then shown."""
-    if not (here := _selected(session, extremes(session.state))):
+    """Reject the selected extreme as false, and show the one that takes its place."""
+    if not (selected := _selected(session, extremes(session.state))):
         session.remarked.emit("Go to a lowest or highest rate, or the longest RR, with F4 first.")
-    elif session.edit(decisions.rejection(session.state, here[0].span)):
+    elif session.edit(decisions.rejection(session.state, selected[0].span)):
         for extreme in extremes(session.state):
-            if extreme.kind is here[0].kind:
+            if extreme.kind is selected[0].kind:
                 _show(session, extreme)
 
 
-def _selected(session: Session, found: list[Extreme]) -> list[Extreme]:
-    return [each for each in found if each.span == session.view.selection]
+def _selected(session: Session, candidates: list[Extreme]) -> list[Extreme]:
+    return [extreme for extreme in candidates if extreme.span == session.view.selection]
 
 
 def _show(session: Session, extreme: Extreme) -> None:

@@ -1,4 +1,4 @@
-"""Work off the UI thread."""
+"""Runs work on a background thread, and hands the result to the UI thread."""
 
 import threading
 from collections.abc import Callable
@@ -12,7 +12,7 @@ _threads: set[threading.Thread] = set()
 
 
 class Job(QObject):
-    """Runs one piece of work at a time. A newer request replaces one that still waits.
+    """A job runs one piece of work at a time, and a newer request replaces one that still waits.
 
     Its signals arrive on the UI thread, and never after `close`.
     """
@@ -30,19 +30,22 @@ class Job(QObject):
 
     @property
     def busy(self) -> bool:
+        """Say whether work is running."""
         return self._thread is not None
 
     def request(self, work: Callable[[], Any]) -> None:
+        """Run a function in the background, as soon as the current one has ended."""
         self._waiting = work
         self._start_next()
 
     def post(self, call: Callable[[], object]) -> None:
-        """From the work's thread: have the UI thread make a call."""
+        """Have the UI thread make a call. The work's own thread uses this to report."""
         with self._guard:
             if not self._closed:
                 self._call_soon.emit(call)
 
     def close(self, wait: bool = False) -> None:
+        """Drop all further results, and with `wait`, block until the running work has ended."""
         with self._guard:
             self._closed = True
         if wait and self._thread:
@@ -82,6 +85,6 @@ class Job(QObject):
 
 
 def wait_for_jobs() -> None:
-    """Let the work of closed jobs run out, which a cancelled analysis does within a chunk."""
+    """Wait for the threads of closed jobs to end. A cancelled analysis ends within a chunk."""
     for thread in list(_threads):
         thread.join()

@@ -1,4 +1,4 @@
-"""Which items the worklist shows, and in what order."""
+"""Filters, sorts and folds the items that the worklist shows."""
 
 from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
@@ -9,10 +9,12 @@ from typing import NamedTuple
 from afviewer.review.findings.kinds import Kind, Role
 from afviewer.review.worklist import Item
 
-_CROWD, _SHOWN_OF_CROWD = 6, 3
+_MOST_UNFOLDED, _SHOWN_ABOVE_FOLD = 6, 3
 
 
 class Order(Enum):
+    """An order says by what the worklist is sorted."""
+
     PRIORITY = auto()  # as the review gives them
     TIME = auto()
     LENGTH = auto()
@@ -20,12 +22,15 @@ class Order(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Listing:
+    """A listing holds the user's filter and sort order for the worklist."""
+
     kind: Kind | None = None  # by default all
     open_only: bool = False
     order: Order = Order.PRIORITY
     descending: bool = False
 
     def of(self, items: Iterable[Item]) -> list[Item]:
+        """Return the items that pass the filter, in the chosen order."""
         listed = [
             item
             for item in items
@@ -39,21 +44,24 @@ class Listing:
 
 
 class Fold(NamedTuple):
-    """Items of one kind that share a row, until it is opened."""
+    """A fold holds items of one kind that share one row of the worklist until it is opened."""
 
     kind: Kind
     items: list[Item]
 
 
 def folded(listed: Sequence[Item], current: Item | None, opened: Set[Kind]) -> list[Item | Fold]:
-    """The rows for a listing. Of many items of a kind, only the first and the current have one."""
+    """Return the worklist's rows, with each long series of one kind folded into one row.
+
+    The first few items of the series and the current item keep rows of their own.
+    """
     rows: list[Item | Fold] = []
     for kind, group in groupby(listed, key=lambda item: item.kind):
         items = list(group)
-        if len(items) <= _CROWD or kind in opened or kind.traits.role is Role.NOTE:
+        if len(items) <= _MOST_UNFOLDED or kind in opened or kind.traits.role is Role.NOTE:
             rows += items
         else:
-            shown, rest = items[:_SHOWN_OF_CROWD], items[_SHOWN_OF_CROWD:]
+            shown, rest = items[:_SHOWN_ABOVE_FOLD], items[_SHOWN_ABOVE_FOLD:]
             rows += [*shown, *(item for item in rest if item == current)]
             rows.append(Fold(kind, [item for item in rest if item != current]))
     return rows

@@ -1,4 +1,4 @@
-"""What the user has chosen, remembered from one start to the next."""
+"""Remembers the user's choices from one start of the program to the next."""
 
 import json
 from contextlib import suppress
@@ -23,6 +23,8 @@ _RECENT_FILES = 8
 
 @dataclass(frozen=True, slots=True)
 class Choices:
+    """These are the user's settings, as they are saved. An empty text means the default."""
+
     theme: str = ""  # by default the system's
     speed_mm_s: float = 25.0
     gain_mm_mv: float = 10.0
@@ -48,6 +50,8 @@ _ALLOWED = {
 
 
 class Preferences(QObject):
+    """This loads, changes and saves the user's choices, which are in `now`."""
+
     changed = Signal()
 
     def __init__(self, parent: QObject) -> None:
@@ -63,27 +67,32 @@ class Preferences(QObject):
 
     @property
     def theme(self) -> Theme:
+        """Return the chosen theme, or else the one that matches the system."""
         return load_theme(self.now.theme or self._system_theme)
 
     @property
     def filter(self) -> Filter:
+        """Return the filter with which the ECG is displayed."""
         return Filter(self.now.filter)
 
     @property
     def paper(self) -> str:
+        """Return the chosen paper size, or else the one that is usual in the region."""
         letter = QLocale().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
         return self.now.paper or PAPERS[letter]
 
     @property
     def reviewer(self) -> str:
+        """Return the name that edits carry, which is by default the login name."""
         return self.now.reviewer or login_name()
 
     def set(self, **choices: Any) -> None:
+        """Change some fields of `Choices`, and tell the window."""
         self.now = replace(self.now, **choices)
         self.changed.emit()
 
     def step(self, name: str, steps: int) -> None:
-        """Move a speed or a gain along its list."""
+        """Move the paper speed or the gain by some steps along its allowed values."""
         values = _ALLOWED[name]
         index = values.index(getattr(self.now, name)) + steps
         self.set(**{name: values[min(max(index, 0), len(values) - 1)]})
@@ -91,9 +100,14 @@ class Preferences(QObject):
     def opened(self, path: Path, alias: Path) -> None:
         """Put a file first among the recent ones, in place of its other name."""
         names = [str(path.absolute()), str(alias.absolute())]
-        self.set(recent=[names[0], *(p for p in self.now.recent if p not in names)][:_RECENT_FILES])
+        self.set(
+            recent=[names[0], *(recent for recent in self.now.recent if recent not in names)][
+                :_RECENT_FILES
+            ]
+        )
 
     def store(self) -> None:
+        """Write the choices to the user's configuration folder, if that is possible."""
         lasting = replace(self.now, reviewed_only=False)  # tomorrow it would go unnoticed
         with suppress(OSError):  # not worth keeping a window from closing
             self._path.parent.mkdir(parents=True, exist_ok=True)

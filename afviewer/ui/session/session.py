@@ -1,4 +1,4 @@
-"""One open recording: the model that every widget draws and sends commands to."""
+"""Defines `Session`, the model of one open recording, which every widget draws."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -33,7 +33,7 @@ from afviewer.ui.theme import Theme
 
 
 class Mode(Enum):
-    """What fills the middle of the window, and so what the keys act on."""
+    """A mode says what fills the middle of the window, and so what the keys act on."""
 
     STRIP = auto()
     GROUPS = auto()
@@ -41,6 +41,8 @@ class Mode(Enum):
 
 
 class Session(QObject):
+    """A session holds one open recording with its review, its worklist and the current view."""
+
     changed = Signal()  # the review
     looks_changed = Signal()  # the preferences or the leads shown
     asked_to_reopen = Signal(object)  # with what to do if the answer is yes
@@ -75,7 +77,7 @@ class Session(QObject):
         self.draft = ""  # a conclusion that was typed and not signed
         self._view_may_move, self._may_reopen = True, False
 
-        self.autosave.found_work.connect(self._on_found_work)
+        self.autosave.found_work.connect(self._on_merged_work)
         self.tasks.failed.connect(self.failed)
         self.tasks.remarked.connect(self.remarked)
         self.aids.hinted.connect(self._refresh)
@@ -86,17 +88,22 @@ class Session(QObject):
 
     @property
     def state(self) -> State:
+        """Return the review as it now stands."""
         return self.review.state
 
     @property
     def theme(self) -> Theme:
+        """Return the colours that the user has chosen."""
         return self.preferences.theme
 
     def begin(self) -> None:
-        """Once the widgets are laid out: show the first item, or analyse if that is still to do."""
+        """Show the first worklist item, and start the analysis if that is still to be done.
+
+        Call it once the widgets are laid out.
+        """
         self._show_first()
-        if (handed := self.state.pre_read) and not self.state.signature:
-            self.remarked.emit(f"{handed.reviewer}: {describe_edit(handed, self.clock)}")
+        if (pre_read := self.state.pre_read) and not self.state.signature:
+            self.remarked.emit(f"{pre_read.reviewer}: {describe_edit(pre_read, self.clock)}")
         if self.state.analysis.complete:
             self.aids.begin()
         else:
@@ -110,11 +117,12 @@ class Session(QObject):
             )
 
     def new_job(self) -> Job:
-        """A job that ends when the recording is closed."""
+        """Make a background job that ends when the recording is closed."""
         self._jobs.append(Job(self))
         return self._jobs[-1]
 
     def close(self) -> None:
+        """Stop all background work, and wait for a save that is under way."""
         self.preferences.changed.disconnect(self.looks_changed)
         self.tasks.stop(*Task)
         self.aids.close()
@@ -127,31 +135,38 @@ class Session(QObject):
         self._view_may_move = False
 
     def keep_draft(self, conclusion: str) -> None:
+        """Remember a conclusion that was typed but not signed."""
         self.draft = conclusion
 
     def set_mode(self, mode: Mode) -> None:
+        """Switch the middle of the window between the strip, the groups and the templates."""
         if mode is not self.mode:
             self.mode = mode
             self.mode_changed.emit()
 
     def back_to_strip(self) -> None:
+        """Leave the groups or the templates, and show the selection on the strip."""
         if self.mode is not Mode.STRIP:
             self.set_mode(Mode.STRIP)
             self.view.show(self.view.selection)
 
     def list_by(self, **choices: Any) -> None:
-        """Change some fields of the listing."""
+        """Change how the worklist is filtered or sorted, by the fields of `Listing`."""
         self.listing = replace(self.listing, **choices)
         self._relist()
 
     def analyse(self) -> None:
+        """Start a new analysis in the background, after asking if the review is signed."""
         self.unless_signed(self._start_analysis)
 
     def _start_analysis(self) -> None:
         self._may_reopen = self.review.signature is not None  # not if it is signed meanwhile
-        self.tasks.start(Task.ANALYSIS, partial(_analysis_of, self.recording), self.take_analysis)
+        self.tasks.start(
+            Task.ANALYSIS, partial(_analyse_with_previews, self.recording), self.take_analysis
+        )
 
     def take_analysis(self, analysis: Analysis) -> None:
+        """Put a partial or finished analysis under the review's edits."""
         if analysis.analysed_s < self.state.analysis.analysed_s:
             return  # the old one stays until the new has caught up
         if self.review.signature and not self._may_reopen:
@@ -165,32 +180,44 @@ class Session(QObject):
                 self._show_first()
 
     def select(self, span: Span, cursor_s: float) -> None:
-        """Select a span, as its item if it is one."""
-        alike = (i for i in self.items if i.is_span_of_labels and (i.start_s, i.end_s) == span)
-        self.item = next(alike, None)
+        """Select a span, together with the worklist item that has exactly that span."""
+        matching = (
+            item
+            for item in self.items
+            if item.is_span_of_labels and (item.start_s, item.end_s) == span
+        )
+        self.item = next(matching, None)
         self.view.select(span, cursor_s)
 
     def show_item(self, item: Item) -> None:
+        """Select a worklist item and bring it into view."""
         self.item = item
         self.view.show(Span(item.start_s, item.end_s))
         if item.moment_s is not None:
             self.view.show_time(item.time_s)
 
     def edges_in_view(self) -> list[tuple[Episode, float]]:
-        """The onsets and ends of AF on the strip, each with its run."""
+        """Return the onsets and ends of AF that are on the strip, each with its run."""
         view, runs = self.view, self.state.af_runs
         return [
-            (r, s) for r in runs for s in (r.start_s, r.end_s) if view.start_s <= s <= view.end_s
+            (run, edge_s)
+            for run in runs
+            for edge_s in (run.start_s, run.end_s)
+            if view.start_s <= edge_s <= view.end_s
         ]
 
     def restore(self, copy: State) -> None:
+        """Merge in the edits from the last good copy of a damaged review."""
         self.review.merge_edits(copy)
         self.edited()
 
     def apply(self, changes: list[Change], reviewer: str = "") -> bool:
-        """False if the review is signed, and so has not changed, or not yet."""
+        """Apply changes as one edit, and return whether the review has changed.
+
+        A signed review is left as it is until the user agrees to reopen it.
+        """
         if self.review.would_reopen(changes) and changes[0].action is not Action.SIGN:
-            self.asked_to_reopen.emit(partial(self._apply_and_tell, changes, reviewer))
+            self.asked_to_reopen.emit(partial(self._apply_and_describe, changes, reviewer))
         elif self.review.signature and not self.review.would_reopen(changes):
             self.remarked.emit("That changes nothing, so the review stays signed.")
         else:
@@ -200,35 +227,39 @@ class Session(QObject):
         return False
 
     def edit(self, changes: list[Change], otherwise: str = "", reviewer: str = "") -> bool:
-        """Apply changes and say what they did; without any, say why not. True if they were."""
+        """Apply changes, describe them in the status line, and return whether they were applied.
+
+        If there are no changes, the status line shows `otherwise`.
+        """
         if not changes:
             self.remarked.emit(otherwise)
         elif self.review.signature:
             return self.apply(changes, reviewer)
         else:
-            self._apply_and_tell(changes, reviewer)
+            self._apply_and_describe(changes, reviewer)
         return bool(changes)
 
     def unless_signed(self, callback: Callable[[], object]) -> None:
-        """Do something that would reopen a signed review, which is first asked about."""
+        """Run a callback that would reopen a signed review, after asking if it is signed."""
         if self.review.signature:
             self.asked_to_reopen.emit(callback)
         else:
             callback()
 
     def catch_up(self) -> bool:
-        """Take in what others have saved meanwhile; true if that changed the review."""
+        """Merge in what others have saved meanwhile, and return whether the review changed."""
         before = self.state.digest
         self.autosave.read_now()
         return self.state.digest != before
 
-    def _apply_and_tell(self, changes: list[Change], reviewer: str) -> None:
+    def _apply_and_describe(self, changes: list[Change], reviewer: str) -> None:
         before = self.state
         self.review.apply(changes, reviewer or self.preferences.reviewer)
         self.edited()
         self.remarked.emit(describe_last_edit(before, self.state, self.clock))
 
     def edited(self) -> None:
+        """Refresh the window, save, and update the suggestions after an edit."""
         self.keep_view()
         self._refresh()
         self.autosave.request()
@@ -262,22 +293,24 @@ class Session(QObject):
         self.reference = reference
         self.changed.emit()
 
-    def _on_found_work(self) -> None:
+    def _on_merged_work(self) -> None:
         self._refresh()
         self.remarked.emit(
             "Work from another window or program was merged in. See Review > History."
         )
 
 
-def _analysis_of(recording: Recording, run_options: RunOptions) -> Analysis:
+def _analyse_with_previews(recording: Recording, run_options: RunOptions) -> Analysis:
     def preview(analysis: Analysis) -> None:
         if run_options.preview:
-            run_options.preview(_prepared(analysis))
+            run_options.preview(_with_caches_filled(analysis))
 
-    return _prepared(Detector.load().analyze(recording, replace(run_options, preview=preview)))
+    return _with_caches_filled(
+        Detector.load().analyze(recording, replace(run_options, preview=preview))
+    )
 
 
-def _prepared(analysis: Analysis) -> Analysis:
-    """Fill, off the UI thread, the caches that showing an analysis draws on."""
+def _with_caches_filled(analysis: Analysis) -> Analysis:
+    """Fill the caches that showing an analysis needs, so that the UI thread does not have to."""
     worklist(State(analysis))
     return analysis

@@ -1,4 +1,4 @@
-"""A reviewer's way through the templates, or through the beats of one."""
+"""Tracks a reviewer's progress through the beat templates, or through the beats of one."""
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -12,6 +12,8 @@ from afviewer.wording import UNCLASSIFIED
 
 
 class TemplateReview(QObject):
+    """This holds the templates on screen, the cursor, and the beats that are picked."""
+
     changed = Signal()
 
     def __init__(self, session: Session) -> None:
@@ -28,26 +30,30 @@ class TemplateReview(QObject):
 
     @property
     def active(self) -> bool:
+        """Say whether the templates fill the middle of the window."""
         return self._session.mode is Mode.TEMPLATES
 
     @property
     def template(self) -> Template:
+        """Return the template at the cursor, or the one that is open."""
         return self.templates[self.number]
 
     @property
     def cursor(self) -> int:
+        """Return the index of the tile at the cursor, which is a template or a beat."""
         return self.number if self.beats_s is None else self.place
 
     @property
     def count(self) -> int:
-        """Of the tiles."""
+        """Return the number of tiles, which are templates or the beats of the open one."""
         return len(self.templates if self.beats_s is None else self.beats_s)
 
     def note_drawn(self) -> None:
-        """The tile at the cursor is on the screen, so a key may now decide about it."""
+        """Record that the tile at the cursor is on screen, so a key may now decide on it."""
         self._drawn = self._at_cursor()
 
     def toggle(self) -> None:
+        """Switch between the templates and the strip, or say why there are no templates."""
         session = self._session
         if self.active:
             session.set_mode(Mode.STRIP)
@@ -69,12 +75,14 @@ class TemplateReview(QObject):
         self.step(0)
 
     def go_back(self) -> None:
+        """Close the open template, or else go back to the strip."""
         if self.beats_s is None:
             self.toggle()
         else:
             self.toggle_beats()
 
     def step(self, steps: int) -> None:
+        """Move the cursor by a number of tiles, and the strip to that beat."""
         cursor = max(min(self.cursor + steps, self.count - 1), 0)
         if self.beats_s is None:
             self.number = cursor
@@ -87,17 +95,22 @@ class TemplateReview(QObject):
         self.changed.emit()
 
     def toggle_pick(self) -> None:
+        """Pick the beat at the cursor, or unpick it."""
         if self._is_open():
             self.picked ^= {self.place}
             self.changed.emit()
 
     def pick_up_to_cursor(self) -> None:
+        """Pick all beats from the least typical up to the cursor."""
         if self._is_open():
             self.picked |= set(range(self.place + 1))
             self.changed.emit()
 
     def reclassify(self, beat_class: BeatClass | None) -> None:
-        """The template, or else the picked beats or the one at the cursor. None confirms."""
+        """Give a class to the template, the picked beats or the beat at the cursor.
+
+        Without a class, this confirms the one that they have.
+        """
         if self._drawn != self._at_cursor():
             self._session.remarked.emit("This is still being drawn, so nothing was changed.")
             return
@@ -113,6 +126,7 @@ class TemplateReview(QObject):
             self.step(1)
 
     def split_off(self) -> None:
+        """Make a new template of the picked beats, or of the beat at the cursor."""
         if self._is_open():
             self._session.edit([splitting_off(self._chosen_s())])
 
@@ -130,26 +144,28 @@ class TemplateReview(QObject):
         return self.template.key, None if self.beats_s is None else self.beats_s[self.place]
 
     def _refresh(self) -> None:
-        """The templates keep their places, so that the next key meets what the eye expects."""
+        """Update the templates but keep their order, so that no tile moves under the cursor."""
         if not self.active:
             return
         places = {template.key: place for place, template in enumerate(self.templates)}
         current = self.template.key if self.templates else None
-        found = templates_of(self._session.state.beats.marks)
-        self.templates = sorted(found, key=lambda t: places.get(t.key, len(places)))
+        templates = templates_of(self._session.state.beats.marks)
+        self.templates = sorted(
+            templates, key=lambda template: places.get(template.key, len(places))
+        )
         keys = [template.key for template in self.templates]
         if not keys:
             self._session.set_mode(Mode.STRIP)
             return
         self.number = keys.index(current) if current in keys else min(self.number, len(keys) - 1)
         if self.beats_s is not None:
-            left_s = self.template.least_typical_first_s() if current in keys else None
-            if left_s is None or not np.array_equal(left_s, self.beats_s):
+            remaining_s = self.template.least_typical_first_s() if current in keys else None
+            if remaining_s is None or not np.array_equal(remaining_s, self.beats_s):
                 self.place -= sum(place < self.place for place in self.picked)
-                self.beats_s, self.picked = left_s, set()
+                self.beats_s, self.picked = remaining_s, set()
         self.step(0)
 
     def _on_selected(self) -> None:
-        """A click on the worklist or the overview leads back to the strip."""
+        """Go back to the strip after a click on the worklist or the overview."""
         if self.active and not self._moving:
             self._session.set_mode(Mode.STRIP)

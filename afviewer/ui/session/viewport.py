@@ -1,4 +1,4 @@
-"""Where the reviewer is looking: the strip's place, the leads shown, and the selection."""
+"""Tracks where the reviewer is looking: the strip's position, its leads, and the selection."""
 
 from typing import NamedTuple
 
@@ -15,11 +15,15 @@ _OVERHANG = 0.06
 
 
 class Span(NamedTuple):
+    """A span is a stretch of the recording, in seconds from its start."""
+
     start_s: float
     end_s: float
 
 
 class Viewport(QObject):
+    """A viewport holds the part of the recording on screen, the selection and the cursor."""
+
     moved = Signal()
     selected = Signal()
     leads_changed = Signal()
@@ -36,32 +40,40 @@ class Viewport(QObject):
 
     @property
     def end_s(self) -> float:
+        """Return the time at the right edge of the strip."""
         return self.start_s + self.width_s
 
     @property
     def middle_s(self) -> float:
+        """Return the time in the middle of the strip."""
         return self.start_s + self.width_s / 2
 
     def segment_at(self, time_s: float) -> Span:
+        """Return the 10 s segment that holds a time, or else the nearest one."""
         start_s = min(max(time_s, 0), self.duration_s - INSTANT_S) // SEGMENT_S * SEGMENT_S
         return Span(start_s, min(start_s + SEGMENT_S, self.duration_s))
 
     def scroll_to(self, start_s: float) -> None:
+        """Put a time at the left edge of the strip, as far as the recording allows."""
         overhang_s = _OVERHANG * self.width_s
         self.start_s = max(min(start_s, self.duration_s - self.width_s + overhang_s), -overhang_s)
         self.moved.emit()
 
     def scroll(self, seconds: float) -> None:
+        """Scroll forward by some seconds, or back if they are negative."""
         self.scroll_to(self.start_s + seconds)
 
     def centre_on(self, time_s: float) -> None:
+        """Scroll so that a time is in the middle of the strip."""
         self.scroll_to(time_s - self.width_s / 2)
 
     def set_width(self, width_s: float) -> None:
+        """Change how many seconds the strip shows, and keep its middle in place."""
         middle_s, self.width_s = self.middle_s, width_s
         self.centre_on(middle_s)
 
     def select(self, span: Span, cursor_s: float | None = None) -> None:
+        """Select a span without scrolling. The cursor goes to its start by default."""
         self.anchor = span
         self._set_selection(span, span.start_s if cursor_s is None else cursor_s)
 
@@ -79,15 +91,21 @@ class Viewport(QObject):
             self.scroll_to(span.start_s - 0.35 * self.width_s)
 
     def go_to(self, time_s: float) -> None:
+        """Select the segment at a time, and centre the strip and the cursor on that time."""
         self.select(self.segment_at(time_s), time_s)
         self.centre_on(time_s)
 
     def show_time(self, time_s: float) -> None:
+        """Centre the strip and the cursor on a time, and keep the selection."""
         self.set_cursor(time_s)
         self.centre_on(time_s)
 
     def step_segment(self, steps: int, extend: bool = False) -> None:
-        """Select a neighbouring segment: of the cursor if that is in view, else of the middle."""
+        """Select a neighbouring segment, or extend the selection to it.
+
+        The steps count from the cursor, or from the middle of the strip if the cursor is off
+        screen.
+        """
         in_view = self.start_s - SEGMENT_S <= self.cursor_s <= self.end_s
         segment = self.segment_at((self.cursor_s if in_view else self.middle_s) + steps * SEGMENT_S)
         if extend:
@@ -98,19 +116,23 @@ class Viewport(QObject):
             self.centre_on((segment.start_s + segment.end_s) / 2)
 
     def set_cursor(self, time_s: float) -> None:
+        """Move the cursor, and scroll to it if it is off screen."""
         self._set_selection(self.selection, time_s)
         if not self.start_s <= time_s <= self.end_s:
             self.centre_on(time_s)
 
     def toggle_lead(self, lead: int) -> None:
+        """Show or hide a lead. The last visible lead cannot be hidden."""
         self.leads = sorted(set(self.leads) ^ {lead}) or self.leads
         self.leads_changed.emit()
 
     def toggle_inversion(self, lead: int) -> None:
+        """Turn a lead upside down on screen, or back."""
         self.inverted ^= {lead}
         self.leads_changed.emit()
 
     def sign(self, lead: int) -> int:
+        """Return -1 for a lead that is shown inverted, and 1 for any other."""
         return -1 if lead in self.inverted else 1
 
     def _set_selection(self, span: Span, cursor_s: float) -> None:

@@ -1,4 +1,4 @@
-"""The layout of a review file, as docs/review-file.md describes it."""
+"""Reads and writes the layout of a review file, as docs/review-file.md describes it."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -23,7 +23,7 @@ class OtherFormat(Exception):
 
 
 class Outline(NamedTuple):
-    """What is quick to read at any size."""
+    """An outline holds the parts of a review file that are quick to read at any size."""
 
     source: Source
     digest: str  # of the analysis; of another kind in version 2, and empty in version 1
@@ -31,6 +31,7 @@ class Outline(NamedTuple):
 
 
 def write(file: h5py.File, state: State, folder: Path) -> None:
+    """Write a review into an empty HDF5 file. The recording's path is kept relative to `folder`."""
     file.attrs.update(format=FORMAT, version=VERSION)
     write_analysis(file, state, folder)
     write_log(file, state.log)
@@ -52,11 +53,13 @@ def write(file: h5py.File, state: State, folder: Path) -> None:
 
 
 def read_outline(file: h5py.File, folder: Path) -> Outline:
+    """Read a review's recording, digest and log, but not its analysis."""
     about = _about(file)
     return Outline(source_from(about["recording"], folder), about.get("digest", ""), read_log(file))
 
 
 def read(file: h5py.File, folder: Path) -> State:
+    """Read a whole review of any version. `folder` is where its file is."""
     shortest_s = _about(file)["shortest_episode_s"]
     state = State(read_analysis(file, folder), read_log(file), shortest_s, analysis_is_new=False)
     if file.attrs["version"] == 1:
@@ -74,15 +77,15 @@ def read(file: h5py.File, folder: Path) -> State:
 
     versions = (
         SignedVersion(
-            analysis_with(each["analysis"]), each["shortest_episode_s"], tuple(each["edits"])
+            analysis_with(entry["analysis"]), entry["shortest_episode_s"], tuple(entry["edits"])
         )
-        for each in read_json(file, "signed")
+        for entry in read_json(file, "signed")
     )
     return replace(state, signed_versions=tuple(versions))
 
 
 def _digest_as_signed(signed: State) -> str:
-    """A file names a signed analysis by the kind of digest that its signature was made with."""
+    """Return the digest that names a signed analysis, of the kind that its signature holds."""
     is_of_format_2 = all(edit.changes[0].detail != signed.digest for edit in signed.log)
     return signed.analysis.format_2_digest if is_of_format_2 else signed.analysis.digest
 
@@ -96,5 +99,5 @@ def _about(file: h5py.File) -> Any:
 
 
 def _with_signature_of_version_1(state: State) -> State:
-    """It held if it was the last edit, and so it is of what the file holds."""
+    """Seal a version 1 signature if it is the last edit, which is when it held."""
     return state.sealed() if state.log and state.log[-1].changes[0].action is Action.SIGN else state

@@ -1,4 +1,4 @@
-"""Tables as HDF5 datasets with named columns."""
+"""Stores tables as checksummed HDF5 datasets with named columns."""
 
 import json
 from collections.abc import Sequence
@@ -11,28 +11,37 @@ from afviewer.review.tables import Table
 
 
 def write_table(group: h5py.Group, name: str, table: Table) -> None:
-    columns = [_encoded(c) if c.dtype.kind in "US" else c for c in table.values()]
-    rows = np.rec.fromarrays(columns, [(n, c.dtype) for n, c in zip(table, columns, strict=True)])
+    """Write a table as one dataset, with its text as UTF-8."""
+    columns = [
+        _encoded(column) if column.dtype.kind in "US" else column for column in table.values()
+    ]
+    rows = np.rec.fromarrays(
+        columns, [(title, column.dtype) for title, column in zip(table, columns, strict=True)]
+    )
     group.create_dataset(name, data=rows, fletcher32=True)
 
 
 def write_json(group: h5py.Group, name: str, content: object) -> None:
+    """Write any JSON value as a table of one cell."""
     write_table(group, name, {"json": np.array([json.dumps(content)])})
 
 
 def read_json(group: h5py.Group, name: str) -> Any:
+    """Read a value that `write_json` wrote."""
     return json.loads(read_table(group, name)["json"][0])
 
 
 def read_table(group: h5py.Group, name: str) -> Table:
+    """Read a dataset as a table, with its text decoded."""
     rows = group[name][()]
     return {column: _decoded(np.ascontiguousarray(rows[column])) for column in rows.dtype.names}
 
 
 def table_of(rows: Sequence[tuple[Any, ...]], **types: type) -> Table:
+    """Turn rows into a table. The keywords give the columns' names and types, in order."""
     return {
-        name: np.array([row[i] for row in rows], kind)
-        for i, (name, kind) in enumerate(types.items())
+        name: np.array([row[index] for row in rows], kind)
+        for index, (name, kind) in enumerate(types.items())
     }
 
 

@@ -1,4 +1,4 @@
-"""The log in a review file."""
+"""Reads and writes the log in a review file."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -30,6 +30,7 @@ _EDIT_COLUMNS: dict[str, type] = {
 
 
 def write_log(file: h5py.File, log: Log) -> None:
+    """Write a log as the datasets `edits`, with one row for each change, and `edited_beats`."""
     write_table(file, "edits", _edit_table(log))
     steps = [change.beats.steps for edit in log for change in edit.changes]
     packed = np.concatenate([np.zeros(0, "<u4"), *steps])
@@ -37,16 +38,17 @@ def write_log(file: h5py.File, log: Log) -> None:
 
 
 def read_log(file: h5py.File) -> Log:
+    """Read the log from a file of any version, in the order of its rows."""
     table = read_table(file, "edits")
     count = len(table["id"])
     table = {
         name: np.zeros(count, kind) for name, kind in _EDIT_COLUMNS.items()
     } | table  # version 1 lacks some
     packed = file["edited_beats"][()] if "edited_beats" in file else np.zeros(0)
-    sets = np.empty(count, object)
+    beat_sets = np.empty(count, object)
     for row, stop in enumerate(np.cumsum(table["beats"])):
-        sets[row] = BeatSet.of_steps(packed[stop - table["beats"][row] : stop])
-    table["beats"] = sets
+        beat_sets[row] = BeatSet.of_steps(packed[stop - table["beats"][row] : stop])
+    table["beats"] = beat_sets
     steps = groupby(_rows(table, " ".join(_EDIT_COLUMNS)), key=lambda row: row[:4])
     return tuple(
         Edit(
@@ -63,11 +65,25 @@ def read_log(file: h5py.File) -> Log:
 def _edit_table(log: Log) -> Table:
     rows = [
         (
-            *(e.id, e.reviewer, e.time.isoformat(), e.made_on, c.action, c.start_s, c.end_s),
-            *(c.label or "", c.text, c.origin or "", c.detail, len(c.beats)),
+            *(
+                edit.id,
+                edit.reviewer,
+                edit.time.isoformat(),
+                edit.made_on,
+                change.action,
+                change.start_s,
+                change.end_s,
+            ),
+            *(
+                change.label or "",
+                change.text,
+                change.origin or "",
+                change.detail,
+                len(change.beats),
+            ),
         )
-        for e in log
-        for c in e.changes
+        for edit in log
+        for change in edit.changes
     ]
     return table_of(rows, **_EDIT_COLUMNS)
 
