@@ -1,4 +1,4 @@
-"""Find and review atrial fibrillation in Holter ECG. docs/interface.md says what is public."""
+"""Finds and reviews atrial fibrillation in Holter ECG. docs/interface.md says what is public."""
 
 # On Windows, onnxruntime's DLLs fail to load after Qt's; importing the detector here settles it.
 from afviewer.detection import analyze

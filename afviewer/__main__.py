@@ -1,3 +1,5 @@
+"""Runs the command line for `python -m afviewer`."""
+
 import sys
 
 from afviewer.cli import main

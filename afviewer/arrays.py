@@ -1,4 +1,4 @@
-"""Array types, and small array helpers that every layer needs."""
+"""Defines the array types, and the small array helpers that every layer needs."""
 
 from typing import Any
 
@@ -13,25 +13,29 @@ TINY = 1e-6  # keeps a divisor or a logarithm's argument off zero
 
 
 def runs(mask: Bools) -> Ints:
-    """The (first, stop) indices of each run of True, shape (runs, 2)."""
+    """Return the first index and the stop index of each run of True, with the shape (runs, 2)."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
 def nearest(ordered: Floats, values: Floats) -> Ints:
-    """For each value, the index of the nearest in a sorted array that is not empty."""
+    """Return, for each value, the index of the nearest element of a sorted, non-empty array."""
     after = np.searchsorted(ordered, values).clip(max=len(ordered) - 1)
     before = np.maximum(after - 1, 0)
     return np.where(values - ordered[before] <= ordered[after] - values, before, after)
 
 
 def sigmoid(logit: ArrayLike) -> Floats:
+    """Turn log odds into a probability, without overflow at any size."""
     return np.asarray(0.5 + 0.5 * np.tanh(0.5 * np.asarray(logit)))
 
 
 def range_means(values: Floats, firsts: Ints) -> Floats:
-    """The mean of the finite values from each index up to the next; NaN where there are none."""
-    known = np.append(np.isfinite(values), False)
-    counts = np.add.reduceat(known, firsts, dtype=np.int32)[:-1] * (np.diff(firsts) > 0)
+    """Average the finite values from each index in `firsts` up to the next one.
+
+    The result has one element fewer than `firsts`, and is NaN where a range has no finite value.
+    """
+    finite = np.append(np.isfinite(values), False)
+    counts = np.add.reduceat(finite, firsts, dtype=np.int32)[:-1] * (np.diff(firsts) > 0)
     sums = np.add.reduceat(
         np.nan_to_num(np.append(values, values.dtype.type(0)), copy=False), firsts
     )
@@ -39,7 +43,10 @@ def range_means(values: Floats, firsts: Ints) -> Floats:
 
 
 def row_quantiles(rows: Floats, q: float) -> Floats:
-    """A quantile along the last axis that skips NaN; many times faster than np.nanquantile."""
+    """Return a quantile along the last axis, skipping NaN and without interpolating.
+
+    It is many times faster than `np.nanquantile`.
+    """
     ordered = np.sort(rows, axis=-1)
     last = np.maximum(np.isfinite(rows).sum(axis=-1, keepdims=True) - 1, 0)
     return np.take_along_axis(ordered, np.rint(q * last).astype(int), axis=-1)[..., 0]

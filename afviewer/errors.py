@@ -1,10 +1,10 @@
-"""The failures that a user can cause or cure. Each message names the file and the cause."""
+"""Defines the failures that a user can cause or cure. Each message names the file and the cause."""
 
 from collections.abc import Sequence
 
 
 class AfviewerError(Exception):
-    """Base of the errors that are shown as one line, without a traceback."""
+    """This is the base of the errors that are shown as one line, without a traceback."""
 
 
 class RecordingError(AfviewerError):
@@ -47,11 +47,11 @@ class Cancelled(Exception):
 
 
 def cause(error: BaseException) -> str:
-    """What went wrong, on one line and without the path that an OSError repeats."""
+    """Say what went wrong, on one line and without the path that an OSError repeats."""
     text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
     return " ".join(text.split()) or type(error).__name__
 
 
 def error_line(error: AfviewerError | str) -> str:
-    """The line for stderr."""
+    """Format an error as the one line that the command line prints on stderr."""
     return f"afviewer: {' '.join(str(error).splitlines())}"

@@ -1,10 +1,10 @@
-"""The rhythm labels, the classes of beat and the review statuses, with their codes in arrays."""
+"""Defines the rhythm labels, beat classes and review statuses, and their codes in arrays."""
 
 from enum import StrEnum
 
 
 class Label(StrEnum):
-    """A rhythm. The order gives the codes in arrays and the keys 1–7 in the window."""
+    """Names a rhythm. The order gives the codes in arrays, and the keys 1–7 in the window."""
 
     SINUS = "sinus"
     ECTOPY = "ectopy"
@@ -16,15 +16,17 @@ class Label(StrEnum):
 
     @property
     def code(self) -> int:
+        """Return the number that stands for this label in arrays and files."""
         return _CODES[self]
 
     @property
     def is_af(self) -> bool:
+        """Tell whether the label is AF, with an irregular or a regular RR interval."""
         return self in (Label.AF, Label.AF_REGULAR)
 
 
 class BeatClass(StrEnum):
-    """The order gives the codes in arrays and the keys 1–6 among the templates."""
+    """Names a class of beat. The order gives the codes in arrays, and the templates' keys 1–6."""
 
     NORMAL = "normal"  # conducted from the atria, also in AF or with a bundle branch block
     SUPRAVENTRICULAR = "supraventricular"
@@ -35,15 +37,17 @@ class BeatClass(StrEnum):
 
     @property
     def code(self) -> int:
+        """Return the number that stands for this class in arrays and files."""
         return _CODES[self]
 
     @property
     def letter(self) -> str:
+        """Return the letter that marks a beat of this class on a strip."""
         return "NSVPQX"[self.code]
 
 
 class Status(StrEnum):
-    """Whether a person has decided about a stretch, and whether they agreed with the detector."""
+    """Says whether a reviewer has decided about a stretch, and agreed with the detector."""
 
     UNREVIEWED = "unreviewed"
     ACCEPTED = "accepted"
@@ -51,6 +55,7 @@ class Status(StrEnum):
 
     @property
     def code(self) -> int:
+        """Return the number that stands for this status in arrays and files."""
         return _CODES[self]
 
 

@@ -1,4 +1,4 @@
-"""A step function of time: which code holds when."""
+"""Defines `Timeline`, a step function that says which code holds at each time."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -15,66 +15,71 @@ INSTANT_S = 1e-6
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Timeline:
-    """`codes[i]` holds from `edges_s[i]` up to `edges_s[i + 1]`. Neighbouring codes differ."""
+    """Says which code, such as a rhythm label's, holds at each time of a recording.
+
+    `codes[i]` holds from `edges_s[i]` up to `edges_s[i + 1]`. Neighbouring codes differ.
+    """
 
     edges_s: Floats
     codes: Ints
-    _found: dict[tuple[int, ...], Floats] = field(default_factory=dict, init=False, repr=False)
+    _stretches: dict[tuple[int, ...], Floats] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, edges_s: ArrayLike, codes: ArrayLike) -> Self:
-        """A timeline from steps that may be empty or repeat their neighbour's code."""
+        """Build a timeline from steps, dropping empty ones and joining neighbours of one code."""
         edges, steps = np.asarray(edges_s, np.float64), np.asarray(codes, np.int8)
-        lasting = np.diff(edges) > 0
-        starts, steps = edges[:-1][lasting], steps[lasting]
-        new = np.diff(steps, prepend=-128) != 0
-        return cls(np.append(starts[new], edges[-1]), steps[new])
+        nonempty = np.diff(edges) > 0
+        starts, steps = edges[:-1][nonempty], steps[nonempty]
+        changes = np.diff(steps, prepend=-128) != 0
+        return cls(np.append(starts[changes], edges[-1]), steps[changes])
 
     @classmethod
     def constant(cls, code: int, duration_s: float) -> Self:
+        """Build a timeline in which one code holds throughout."""
         return cls.of([0.0, duration_s], [code])
 
     def at(self, times_s: ArrayLike) -> Ints:
-        """The code at each time. Times beyond either end get the nearest code."""
+        """Return the code at each time. A time beyond either end gets the nearest code."""
         step = np.searchsorted(self.edges_s, np.asarray(times_s), side="right") - 1
         return np.asarray(self.codes[np.clip(step, 0, len(self.codes) - 1)])
 
     def spans(
         self, start_s: float = 0, end_s: float = np.inf
     ) -> Iterator[tuple[float, float, int]]:
-        """Each (start_s, end_s, code) in a range, cut to that range."""
+        """Yield (start_s, end_s, code) for each step within a range, cut to that range."""
         first = max(int(np.searchsorted(self.edges_s, start_s, side="right")) - 1, 0)
         stop = int(np.searchsorted(self.edges_s, end_s))
         edges = np.clip(self.edges_s[first : stop + 1], start_s, end_s).tolist()
         return zip(edges, edges[1:], self.codes[first:stop].tolist(), strict=False)
 
     def where(self, codes: Iterable[int]) -> Floats:
-        """The (start_s, end_s) of each unbroken stretch of any of the codes, shape (n, 2)."""
-        if (key := tuple(codes)) not in self._found:  # a window asks for each frame
-            self._found[key] = self.edges_s[runs(self._is_any(key))]
-        return self._found[key]
+        """Return the start and end of each unbroken stretch of any of the codes, as (n, 2)."""
+        if (key := tuple(codes)) not in self._stretches:  # asked for at every repaint
+            self._stretches[key] = self.edges_s[runs(self._is_any(key))]
+        return self._stretches[key]
 
     def time_in(self, codes: Iterable[int], starts_s: ArrayLike, ends_s: ArrayLike) -> Floats:
-        """The seconds that any of the codes holds, between each start and its end."""
-        held = np.diff(self.edges_s) * self._is_any(codes)
-        total = np.append(0.0, np.cumsum(held))
-        ends = np.interp(np.asarray(ends_s), self.edges_s, total)
-        return np.asarray(ends - np.interp(np.asarray(starts_s), self.edges_s, total))
+        """Return how many seconds any of the codes holds between each start and its end."""
+        held_s = np.diff(self.edges_s) * self._is_any(codes)
+        cumulative_s = np.append(0.0, np.cumsum(held_s))
+        ends = np.interp(np.asarray(ends_s), self.edges_s, cumulative_s)
+        return np.asarray(ends - np.interp(np.asarray(starts_s), self.edges_s, cumulative_s))
 
     def touches(self, codes: Iterable[int], starts_s: ArrayLike, ends_s: ArrayLike) -> Bools:
-        """Whether any of the codes holds for more than an instant of each span."""
+        """Tell whether any of the codes holds for more than an instant of each span."""
         return np.asarray(self.time_in(codes, starts_s, ends_s) > INSTANT_S)
 
     def fills(self, codes: Iterable[int], starts_s: ArrayLike, ends_s: ArrayLike) -> Bools:
-        """Whether the codes hold all through each span."""
+        """Tell whether each span is wholly covered by the codes."""
         lengths_s = np.subtract(ends_s, starts_s)
         return np.asarray(self.time_in(codes, starts_s, ends_s) > lengths_s - INSTANT_S)
 
     def total_s(self, codes: Iterable[int]) -> float:
+        """Return how many seconds any of the codes holds in the whole timeline."""
         return float(self.time_in(codes, 0.0, self.edges_s[-1]))
 
     def prevailing(self, edges_s: Floats) -> Ints:
-        """The code that holds longest between each pair of neighbouring edges."""
+        """Return the code that holds longest between each pair of neighbouring edges."""
         best, longest_s = np.zeros(len(edges_s) - 1, np.int8), np.full(len(edges_s) - 1, -1.0)
         for code in np.unique(self.codes):
             held_s = self.time_in([code], edges_s[:-1], edges_s[1:]).round(6)
@@ -88,7 +93,7 @@ class Timeline:
         return wanted[self.codes]
 
     def painted(self, spans: Iterable[tuple[float, float, int]]) -> "Timeline":
-        """A copy with each (start_s, end_s, code) laid over it, later ones on top."""
+        """Return a copy with each (start_s, end_s, code) laid over it, later ones on top."""
         table = np.array(list(spans), np.float64).reshape(-1, 3)
         bounds = np.clip(table[:, :2], self.edges_s[0], self.edges_s[-1])
         if len(table) == 0:

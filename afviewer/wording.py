@@ -1,4 +1,4 @@
-"""Times and labels in words, the same in the window and on the command line."""
+"""Puts times and labels into words, so that the window, report and command line agree."""
 
 import math
 from collections.abc import Mapping
@@ -25,15 +25,17 @@ TITLES = {
 SHORT_TITLES = TITLES | {Label.AF_REGULAR: "Regular AF"}
 BEAT_TITLES = {beat_class: beat_class.capitalize() for beat_class in BeatClass}
 UNCLASSIFIED = "The beats are not classified until the recording is analysed again."
-# The detector is no diagnosis.
+# The detector's call is not a diagnosis, so it is worded with care until a reviewer confirms it.
 _UNREVIEWED_TITLES = {Label.SINUS: "No AF found", Label.AF_REGULAR: "Regular-RR AF, suspected"}
 
 
 def title(label: Label, reviewed: bool) -> str:
+    """Return a label's name, in cautious words if no reviewer has confirmed it."""
     return TITLES[label] if reviewed else _UNREVIEWED_TITLES.get(label, TITLES[label])
 
 
 def duration(seconds: float, brief: bool = False) -> str:
+    """Format a length of time, such as "2 min 05 s". A brief one has a single unit."""
     if brief and seconds >= 100:
         return f"{seconds / 60:.0f} min" if seconds < 5970 else f"{seconds / 3600:.1f} h"
     if seconds < 9.95:
@@ -48,39 +50,50 @@ def duration(seconds: float, brief: bool = False) -> str:
 
 
 def percent(share: float) -> str:
-    """Never 0% for some, nor 100% for less than all."""
+    """Format a share as a percentage, which is 0% only for none and 100% only for all."""
     if 0 < share < 0.001:
         return "<0.1%"
     return ">99.9%" if 0.999 < share < 1 - 1e-9 else f"{100 * share:.1f}%"
 
 
 def counted(count: int, noun: str) -> str:
+    """Format a count with its noun, in the plural where needed: "1,200 beats"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def tally(counts: Mapping[str, int]) -> str:
+    """List names with their counts: "Pause (2), AV block (1)"."""
     return ", ".join(f"{name} ({count})" for name, count in counts.items())
 
 
 @dataclass(frozen=True, slots=True)
 class Clock:
-    """The time of day within a recording, or the elapsed time if its start is unknown."""
+    """Converts seconds into a recording to the time of day, and back.
+
+    If the start is unknown, the clock starts at 00:00 and so shows the elapsed time.
+    """
 
     start_time: time | None
     duration_s: float
 
     @property
     def offset_s(self) -> float:
-        t = self.start_time
-        return t.hour * 3600 + t.minute * 60 + t.second + t.microsecond / 1e6 if t else 0.0
+        """Return the seconds from midnight to the start of the recording."""
+        start = self.start_time
+        return (
+            start.hour * 3600 + start.minute * 60 + start.second + start.microsecond / 1e6
+            if start
+            else 0.0
+        )
 
     def text(self, time_s: float, seconds: bool = True, day: bool = True) -> str:
+        """Format a time as "14:05:30", after its day ("D2") in a recording of over a day."""
         days, rest = divmod(int(self.offset_s + time_s + INSTANT_S), DAY_S)
         clock = f"{rest // 3600:02}:{rest // 60 % 60:02}" + (f":{rest % 60:02}" if seconds else "")
         return f"D{days + 1} {clock}" if day and self.duration_s > DAY_S else clock
 
     def ticks(self, start_s: float, end_s: float, least_step_s: float) -> list[tuple[float, str]]:
-        """Round clock times within a span and the recording, each with its text."""
+        """Return round clock times for an axis, each with its text, at least a step apart."""
         step_s = next((step for step in _TICKS_S if step >= least_step_s), _TICKS_S[-1])
         first = math.ceil((max(start_s, 0) + self.offset_s) / step_s)
         stop = math.ceil((min(end_s, self.duration_s) + self.offset_s) / step_s)
@@ -88,14 +101,17 @@ class Clock:
         return [(time_s, self.text(time_s, seconds=step_s < 60)) for time_s in times_s]
 
     def parse(self, text: str) -> float:
-        """Seconds into the recording for "14:05", "14:05:30" or "D2 14:05". Raises ValueError."""
+        """Read "14:05", "14:05:30" or "D2 14:05" as seconds into the recording.
+
+        Raises ValueError with a message for the user.
+        """
         day, _, clock = text.strip().upper().rpartition(" ")
         try:
             parts = [int(part) for part in clock.split(":")]
             if not 2 <= len(parts) <= 3:
                 raise ValueError
-            of_day_s = Clock(time(*parts), 0).offset_s  # type: ignore[arg-type]
-            time_s = of_day_s - int(self.offset_s)
+            since_midnight_s = Clock(time(*parts), 0).offset_s  # type: ignore[arg-type]
+            time_s = since_midnight_s - int(self.offset_s)
             time_s = time_s + (int(day.removeprefix("D")) - 1) * DAY_S if day else time_s % DAY_S
         except (ValueError, OverflowError):
             raise ValueError("Give a time such as 14:05, 14:05:30 or D2 14:05.") from None

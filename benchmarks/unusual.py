@@ -26,7 +26,7 @@ from afviewer.inference.aid_inputs import encoder_input
 from afviewer.inference.reading import read_windows
 from afviewer.records.formats.wfdb.annotations import read_annotations
 from afviewer.review.state import State
-from afviewer.training.aids.on_record import NEURAL, PUBLISHED_WINDOW, own_encoder
+from afviewer.training.aids.on_record import NEURAL, PUBLISHED_WINDOW, fit_patient_encoder
 
 ON_BEATS = {
     "shipped encoder": CLASSICAL_METHODS,
@@ -36,7 +36,7 @@ ON_BEATS = {
     ),
 }
 SLIDING = {
-    "as published: autoencoder": lambda views: own_encoder(views, latent=2),
+    "as published: autoencoder": lambda views: fit_patient_encoder(views, latent=2),
     "as published: raw windows": lambda views: Encoder(PUBLISHED_WINDOW, lambda x: x),
 }
 

@@ -1,1 +1,1 @@
-"""Resting 8- and 12-lead ECGs with an outcome of the researcher's own. Nothing here needs torch."""
+"""Classifies resting 8- and 12-lead ECGs by a researcher's outcome. Nothing here needs torch."""

@@ -1,4 +1,4 @@
-"""The five fitted networks as one, run by ONNX Runtime."""
+"""Runs a cohort's five fitted networks as one ensemble, with ONNX Runtime."""
 
 import json
 from dataclasses import asdict, dataclass
@@ -21,17 +21,22 @@ _BLOCKS_STRIDE = 16
 
 @dataclass(frozen=True, slots=True)
 class Prediction:
+    """Holds the ensemble's answer for one ECG, and the heat map that explains it."""
+
     score: float  # the members' mean probability, or the share of them that say yes
     members: Floats
     heat: Floats  # (leads, time) from 0 to 1: what spoke for the answer
 
     @property
     def answer(self) -> bool:
+        """Tell whether the ensemble predicts the outcome."""
         return self.score > 0.5
 
 
 @dataclass(frozen=True, slots=True)
 class Card:
+    """Describes a saved ensemble: its input, how its members are combined, and which they are."""
+
     leads: list[str]
     fs: int
     joining: str
@@ -40,11 +45,17 @@ class Card:
 
 @dataclass(frozen=True, slots=True)
 class Ensemble:
+    """Holds one network for each fold, and combines their answers."""
+
     card: Card
     members: list[Network]
 
     @classmethod
     def load(cls, folder: Path) -> Self:
+        """Load the ensemble in a folder, and check its networks against its card.
+
+        Raises ModelError.
+        """
         try:
             card = Card(**json.loads((folder / CARD).read_bytes()))
         except (OSError, ValueError, TypeError) as error:
@@ -58,21 +69,25 @@ class Ensemble:
         return cls(card, members)
 
     def save(self, folder: Path) -> None:
+        """Write the card, which makes the networks in a folder an ensemble."""
         with replaced_atomically(folder / CARD) as draft:
             draft.write_text(json.dumps(asdict(self.card), indent=1) + "\n")
 
     def predict(self, signals: Floats) -> Prediction:
+        """Score one ECG of shape (leads, time), and explain the answer by Grad-CAM++."""
         outputs = [member(signals[None]) for member in self.members]
         members = sigmoid([logit[0] for logit, _, _ in outputs])
-        score = joined(members, self.card.joining)
+        score = combine_members(members, self.card.joining)
         sign, length = 1 if score > 0.5 else -1, signals.shape[1]
         step = _BLOCKS_STRIDE * stem_stride(self.card.fs)
         maps = [
-            grad_cam(features[0], sign * slope[0], length, step) for _, features, slope in outputs
+            grad_cam(features[0], sign * gradient[0], length, step)
+            for _, features, gradient in outputs
         ]
         heat = np.mean(maps, axis=0)
         return Prediction(score, members, (heat - heat.min()) / (np.ptp(heat) or 1))
 
 
-def joined(members: Floats, joining: str) -> float:
+def combine_members(members: Floats, joining: str) -> float:
+    """Combine the members' probabilities into one score, by their mean or by a vote."""
     return float(np.mean(members > 0.5 if joining == "vote" else members))

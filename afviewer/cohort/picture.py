@@ -1,4 +1,4 @@
-"""A resting ECG with its Grad-CAM++, by lead and time."""
+"""Draws a resting ECG with its Grad-CAM++ heat, by lead and time."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,6 +16,7 @@ _ROW_MV = 2.5
 def draw(
     path: Path, name: str, leads: Sequence[str], signals: Floats, prediction: Prediction
 ) -> None:
+    """Save a PNG of an ECG's leads over the heat map of its prediction."""
     figure = Figure((12, 1.4 + 0.75 * len(leads)), layout="constrained")
     axes, baselines = figure.add_subplot(), -_ROW_MV * np.arange(len(leads))
     extent = (0, LENGTH_S, baselines[-1] - _ROW_MV / 2, _ROW_MV / 2)

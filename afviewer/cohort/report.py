@@ -1,10 +1,10 @@
-"""What an ensemble does on the patients who were held out, and who was in which part."""
+"""Reports how an ensemble does on the held-out patients, and who was in which part."""
 
 from pathlib import Path
 
 import numpy as np
 
-from afviewer.cohort.ensemble import ENSEMBLE_METHODS, Ensemble, joined
+from afviewer.cohort.ensemble import ENSEMBLE_METHODS, Ensemble, combine_members
 from afviewer.cohort.loading import Cohort
 from afviewer.cohort.scores import score_figures
 from afviewer.cohort.splitting import HELD_OUT, OVER_CAP, patient_numbers
@@ -16,16 +16,19 @@ _PARTS = {HELD_OUT: "held out", OVER_CAP: "over the cap"}
 
 
 def report(cohort: Cohort, ensemble: Ensemble, folder: Path) -> str:
-    """Write `report.md` and `records.csv`, and return the first."""
-    held = cohort.parts == HELD_OUT
+    """Write `report.md` and `records.csv` into a folder, and return the text of the first."""
+    held_out = cohort.parts == HELD_OUT
     outcomes = cohort.outcomes
     patients = patient_numbers(cohort.rows)
     members = [
-        ensemble.predict(signals.astype(np.float32)).members for signals in cohort.signals[held]
+        ensemble.predict(signals.astype(np.float32)).members for signals in cohort.signals[held_out]
     ]
-    scores = {name: np.array([joined(each, name) for each in members]) for name in ENSEMBLE_METHODS}
+    scores = {
+        name: np.array([combine_members(probabilities, name) for probabilities in members])
+        for name in ENSEMBLE_METHODS
+    }
     figures = {
-        name: score_figures(scores[name], outcomes[held], patients[held])
+        name: score_figures(scores[name], outcomes[held_out], patients[held_out])
         for name in ENSEMBLE_METHODS
     }
     parts = np.array([_PARTS.get(part, f"fold {part + 1}") for part in cohort.parts.tolist()])
@@ -38,13 +41,15 @@ def report(cohort: Cohort, ensemble: Ensemble, folder: Path) -> str:
         ]
         for name in np.unique(parts)
     ]
-    chooser = "The table says who is held out."
+    split_note = "The table says who is held out."
     if cohort.rows[0].held_out is None:
-        chooser = "The table has no column `split`, so the held-out patients were drawn at random."
+        split_note = (
+            "The table has no column `split`, so the held-out patients were drawn at random."
+        )
     chosen = ensemble.card.joining
     text = "\n\n".join(
         [
-            f"Leads {', '.join(cohort.leads)}, at {cohort.fs} Hz. {chooser}",
+            f"Leads {', '.join(cohort.leads)}, at {cohort.fs} Hz. {split_note}",
             table(["Part", "Patients", "Records", "With the outcome"], sizes),
             "Per held-out record, with 95% intervals over patients:",
             table(
@@ -52,15 +57,15 @@ def report(cohort: Cohort, ensemble: Ensemble, folder: Path) -> str:
                 [
                     [
                         f"{name} (saved)" if name == chosen else name,
-                        *map(format_figure, found.values()),
+                        *map(format_figure, by_name.values()),
                     ]
-                    for name, found in figures.items()
+                    for name, by_name in figures.items()
                 ],
             ),
         ]
     )
-    score = np.full(len(held), np.nan)
-    score[held] = scores[chosen]
+    score = np.full(len(held_out), np.nan)
+    score[held_out] = scores[chosen]
     with replaced_atomically(folder / "records.csv") as draft:
         files, ids = np.array([(str(row.path), row.patient) for row in cohort.rows]).T
         write_table(

@@ -1,4 +1,4 @@
-"""A resting ECG as the cohort network takes it: ten seconds of named leads, at one rate."""
+"""Reads a resting ECG as the cohort network takes it: ten seconds of named leads, at one rate."""
 
 import re
 from collections.abc import Sequence
@@ -23,11 +23,18 @@ _PREFIXES = re.compile(r"^((e[ck]g|lead|ableitung)[ _-]*)+")
 
 
 def stem_stride(fs: float) -> int:
-    """To about 64 Hz, so that the network's blocks see like spans of time at any rate."""
+    """Return the stride that brings a signal to about 64 Hz in the network's first layer.
+
+    The later blocks then see similar spans of time at any sampling rate.
+    """
     return max(round(fs / 64), 1)
 
 
 def find_leads(recording: Recording, names: Sequence[str]) -> list[int]:
+    """Return the index of each named lead, ignoring case and prefixes such as "ECG".
+
+    Raises RecordingError if one is missing.
+    """
     present = [_PREFIXES.sub("", lead.name.lower()) for lead in recording.leads]
     if missing := [name for name in names if name.lower() not in present]:
         has = ", ".join(lead.name for lead in recording.leads)
@@ -36,11 +43,15 @@ def find_leads(recording: Recording, names: Sequence[str]) -> list[int]:
 
 
 def slowest_fs(recording: Recording, names: Sequence[str]) -> float:
+    """Return the lowest sampling rate among the named leads."""
     return min(recording.leads[lead].fs for lead in find_leads(recording, names))
 
 
 def read_leads(recording: Recording, names: Sequence[str], fs: int) -> Floats:
-    """The first ten seconds, as (leads, time) in mV without the baseline."""
+    """Read the first ten seconds of the named leads in mV, as (leads, time), without baseline.
+
+    Raises RecordingError if the ECG is too short, or a lead is flat or partly unrecorded.
+    """
     if recording.duration_s < _LEAST_RECORDED * LENGTH_S:
         raise RecordingError(
             f"{recording.path}: it lasts {recording.duration_s:g} s, and {LENGTH_S} s are needed."

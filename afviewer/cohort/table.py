@@ -1,4 +1,4 @@
-"""A cohort's table: a row for each ECG, with its patient and outcome."""
+"""Reads a cohort's table, which has a row for each ECG with its patient and outcome."""
 
 import csv
 import io
@@ -21,6 +21,8 @@ _HELD_OUT = {"test": True, "train": False, "valid": False}
 
 @dataclass(frozen=True, slots=True)
 class Row:
+    """Holds one checked row of a cohort's table."""
+
     where: str  # the table and its line, for messages
     path: Path
     patient: str
@@ -29,7 +31,7 @@ class Row:
 
 
 class BadRows(AfviewerError):
-    """All that is wrong with a table, so that it can be mended in one go."""
+    """Lists all that is wrong with a table, so that it can be mended in one go."""
 
     def __init__(self, table: Path, faults: list[str]) -> None:
         super().__init__(
@@ -39,7 +41,10 @@ class BadRows(AfviewerError):
 
 
 def read_table(path: Path) -> tuple[list[Row], list[str]]:
-    """The good rows, and a message for each bad one. Files count from the table's folder."""
+    """Return a table's good rows, and a message for each bad one.
+
+    The paths in it are relative to the table's folder.
+    """
     rows, faults = [], []
     for line, cells in _records(path):
         try:
@@ -52,13 +57,14 @@ def read_table(path: Path) -> tuple[list[Row], list[str]]:
 
 
 def _records(path: Path) -> list[tuple[int, dict[str, str]]]:
+    """Return the line number and the cells, by column name, of each row under the header."""
     try:
         decoded = decode_head(path.read_bytes())
     except OSError as error:
         raise AfviewerError(f"{path}: {cause(error)}.") from error
     if decoded is None:
         raise AfviewerError(f"{path}: it is not text. Save the table as CSV.")
-    # Excel may name its delimiter on a line of its own, so the head is looked for.
+    # Excel may name its delimiter on a line of its own, so the header is looked for.
     for delimiter in ",;\t":
         reader = csv.reader(
             io.StringIO(decoded[1], newline=""), delimiter=delimiter, skipinitialspace=True
@@ -67,16 +73,18 @@ def _records(path: Path) -> list[tuple[int, dict[str, str]]]:
             lines = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
         except csv.Error as error:
             raise AfviewerError(f"{path}, line {reader.line_num}: {cause(error)}.") from error
-        for at, (_, cells) in enumerate(lines):
-            if set(COLUMNS) <= set(head := [cell.lower() for cell in cells]):
-                if twice := [name for name in (*COLUMNS, "split") if head.count(name) > 1]:
+        for index, (_, cells) in enumerate(lines):
+            if set(COLUMNS) <= set(header := [cell.lower() for cell in cells]):
+                if twice := [name for name in (*COLUMNS, "split") if header.count(name) > 1]:
                     raise AfviewerError(f"{path}: it has two columns named {twice[0]}.")
-                return [(n, _by_name(head, cells)) for n, cells in lines[at + 1 :] if any(cells)]
+                return [
+                    (n, _by_name(header, cells)) for n, cells in lines[index + 1 :] if any(cells)
+                ]
     raise AfviewerError(f"{path}: it needs the columns {', '.join(COLUMNS)}.")
 
 
-def _by_name(head: list[str], cells: list[str]) -> dict[str, str]:
-    return dict.fromkeys(head, "") | dict(zip(head, cells, strict=False))
+def _by_name(header: list[str], cells: list[str]) -> dict[str, str]:
+    return dict.fromkeys(header, "") | dict(zip(header, cells, strict=False))
 
 
 def _row(where: str, cells: dict[str, str], folder: Path) -> Row:
@@ -96,6 +104,6 @@ def _row(where: str, cells: dict[str, str], folder: Path) -> Row:
 
 
 def patient_key(patient: str) -> str:
-    """What an ID is compared by: its words and numbers, so that P-007 is p7, and 7.0 is 7."""
-    plain = unicodedata.normalize("NFKC", patient).casefold().strip().removesuffix(".0")
-    return " ".join(part.lstrip("0") or "0" for part in re.findall(r"\d+|[^\W\d_]+", plain))
+    """Reduce a patient's ID to its words and numbers, so that P-007 equals p7, and 7.0 equals 7."""
+    folded = unicodedata.normalize("NFKC", patient).casefold().strip().removesuffix(".0")
+    return " ".join(part.lstrip("0") or "0" for part in re.findall(r"\d+|[^\W\d_]+", folded))

@@ -1,1 +1,1 @@
-"""Signal processing: pure functions on arrays."""
+"""Processes signals, with pure functions on arrays."""

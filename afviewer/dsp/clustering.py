@@ -1,4 +1,4 @@
-"""Clustering that is the same on every run. scikit-learn would double the memory of an analysis."""
+"""Clusters points alike on every run. scikit-learn would double the memory of an analysis."""
 
 import numpy as np
 
@@ -9,22 +9,22 @@ _BLOCK = 20_000
 
 
 def closest(points: Floats | Ints, centres: Floats) -> Ints:
-    """Each point's nearest centre."""
-    half = 0.5 * np.square(centres).sum(axis=1)
+    """Return the index of the nearest centre for each point."""
+    half_norms = 0.5 * np.square(centres).sum(axis=1)
     blocks = (points[i : i + _BLOCK].astype(np.float32) for i in range(0, len(points), _BLOCK))
     return np.concatenate(
-        [(block @ centres.T - half).argmax(axis=1).astype(np.int16) for block in blocks]
+        [(block @ centres.T - half_norms).argmax(axis=1).astype(np.int16) for block in blocks]
     )
 
 
 def means(points: Floats | Ints, groups: Ints, count: int) -> Floats:
-    """(count, dimensions); zeros for an empty group."""
+    """Return each group's mean point, as (count, dimensions). An empty group gets zeros."""
     sums = np.column_stack([np.bincount(groups, column, count) for column in points.T])
     return np.asarray(sums / np.bincount(groups, minlength=count).clip(1)[:, None], np.float32)
 
 
 def k_means(points: Floats, count: int) -> Floats:
-    """At most `count` centres, started as in k-means++ (Arthur and Vassilvitskii, 2007)."""
+    """Find at most `count` centres, started as in k-means++ (Arthur and Vassilvitskii, 2007)."""
     rng = np.random.default_rng(0)
     chosen, distances = [points[len(points) // 2]], np.full(len(points), np.inf)
     while len(chosen) < count:

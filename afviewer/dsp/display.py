@@ -1,4 +1,4 @@
-"""The trace as a clinician sees it. These filters shift no phase, so P waves stay as they are."""
+"""Prepares a trace for display. The filters shift no phase, so P waves keep their shape."""
 
 import math
 from enum import StrEnum
@@ -15,6 +15,8 @@ _NOTCH_WIDTH_HZ = 1.0
 
 
 class Filter(StrEnum):
+    """Names a display filter. The values are the titles in the View menu."""
+
     RAW = "Raw"
     BASELINE = "Baseline removed"
     NOTCH_50 = "Baseline and 50 Hz removed"
@@ -25,11 +27,16 @@ _MAINS_HZ = {Filter.NOTCH_50: 50, Filter.NOTCH_60: 60}
 
 
 def filtered(signal: Floats, fs: float, kind: Filter) -> Floats:
-    """A signal with MARGIN_S to spare at each end. NaN stays NaN."""
+    """Apply a display filter to a signal that has MARGIN_S to spare at each end.
+
+    Missing samples stay NaN.
+    """
     if kind is Filter.RAW:
         return signal
-    whole = fill_missing(signal)
-    whole = whole - np.linspace(whole[0], whole[-1], len(whole))  # the transform joins the ends
+    gapless = fill_missing(signal)
+    gapless = gapless - np.linspace(
+        gapless[0], gapless[-1], len(gapless)
+    )  # the transform joins the ends
 
     def gain(hertz: Floats) -> Floats:
         gains = high_pass_gain(hertz, _BASELINE_HZ)
@@ -38,14 +45,15 @@ def filtered(signal: Floats, fs: float, kind: Filter) -> Floats:
                 gains *= 1 - np.exp(-(((hertz - harmonic) / _NOTCH_WIDTH_HZ) ** 4))
         return gains
 
-    result = zero_phase_filter(whole, fs, gain, length=2 ** math.ceil(math.log2(len(whole))))
+    result = zero_phase_filter(gapless, fs, gain, length=2 ** math.ceil(math.log2(len(gapless))))
     return np.where(np.isnan(signal), np.nan, result)
 
 
 def decimated(signal: Floats, first: int, per_pixel: float) -> tuple[Floats, Floats]:
-    """Sample numbers and values to draw: each pixel's lowest and highest, so no QRS is lost.
+    """Reduce a signal to each pixel's lowest and highest value, so that no QRS is lost.
 
-    `first` is the first sample's number. Bins are fixed to those, so a trace does not shimmer.
+    It returns sample numbers and values to draw. `first` is the first sample's number. Bins are
+    fixed to the sample numbers, so a trace does not shimmer as it scrolls.
     """
     size = int(per_pixel)
     if size < 3:

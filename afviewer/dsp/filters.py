@@ -1,4 +1,4 @@
-"""Zero-phase filtering of one signal by the FFT, which shifts no wave in time.
+"""Filters one signal by the FFT with zero phase, which shifts no wave in time.
 
 `preprocess` does not come through here. The networks were trained on its finite filters, whose
 reach is bounded so that a segment depends on its own window alone.

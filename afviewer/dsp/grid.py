@@ -1,4 +1,4 @@
-"""The detector's time grid: its rate, its segments, and the margins around each."""
+"""Defines the detector's time grid: its rate, its segments, and the margins around each."""
 
 import math
 
@@ -21,6 +21,6 @@ OWN_SAMPLES = slice(VIEW_MARGIN, VIEW_MARGIN + SEGMENT)
 
 
 def segment_edges(duration_s: float) -> Floats:
-    """The segments' boundaries in seconds. The last segment may be short."""
+    """Return the segments' boundaries in seconds. The last segment may be short."""
     count = max(math.ceil(duration_s / SEGMENT_S - 1e-9), 1)
     return np.append(np.arange(count, dtype=np.float64) * SEGMENT_S, duration_s)

@@ -1,4 +1,4 @@
-"""QRST cancellation by average beat subtraction, which leaves the atrial signal."""
+"""Cancels the QRST by average beat subtraction, which leaves the atrial signal."""
 
 import numpy as np
 
@@ -22,19 +22,21 @@ def cancel_qrst(ecg_mv: Floats, dominant: Floats, others: Ints) -> Floats:
     BEAT_OFFSETS. The result is NaN in each QRS, in the QRST of each other beat, and beyond the
     first and the last beat.
     """
-    residual, whole = ecg_mv.copy(), dominant.astype(int)
+    residual, dominant_samples = ecg_mv.copy(), dominant.astype(int)
     from_end = np.minimum(BEAT_OFFSETS - BEAT_OFFSETS[0], BEAT_OFFSETS[-1] - BEAT_OFFSETS)
     taper = np.clip(from_end / 6, 0, 1)
     for _ in range(_ROUNDS):  # beats overlap at a high rate, so their average is found in steps
         step = _STEP * taper * np.median(beat_windows(residual, dominant, BEAT_OFFSETS), axis=0)
-        shifted = np.interp(BEAT_OFFSETS - (dominant - whole)[:, None], BEAT_OFFSETS, step)
-        np.subtract.at(residual, whole[:, None] + BEAT_OFFSETS, shifted)
+        shifted = np.interp(
+            BEAT_OFFSETS - (dominant - dominant_samples)[:, None], BEAT_OFFSETS, step
+        )
+        np.subtract.at(residual, dominant_samples[:, None] + BEAT_OFFSETS, shifted)
 
     kept = np.ones(len(ecg_mv))
-    kept[whole[:, None] + _QRS_REMAINDER] = 0
+    kept[dominant_samples[:, None] + _QRS_REMAINDER] = 0
     kept[others[:, None] + _QRST] = 0
-    kept[: others.min(initial=whole[0]) + BEAT_OFFSETS[0]] = 0
-    kept[others.max(initial=whole[-1]) + BEAT_OFFSETS[-1] :] = 0
+    kept[: others.min(initial=dominant_samples[0]) + BEAT_OFFSETS[0]] = 0
+    kept[others.max(initial=dominant_samples[-1]) + BEAT_OFFSETS[-1] :] = 0
     waves = band_pass(np.where(kept, residual, np.nan), *_ATRIAL_BAND_HZ)
     return np.where(kept, waves * np.convolve(kept, np.ones(5) / 5, "same") ** 2, np.nan)
 

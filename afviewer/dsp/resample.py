@@ -1,4 +1,4 @@
-"""Resampling in pieces that join without a seam."""
+"""Resamples a signal in pieces that join without a seam."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -16,10 +16,10 @@ _LONGEST_DROPOUT_S = 0.05
 def resample(
     read: Callable[[int, int], Floats], fs: float, first: int, stop: int, to_fs: int = FS
 ) -> Floats:
-    """Samples `first` to `stop` at the rate `to_fs`, of a signal at the rate `fs`.
+    """Return the samples `first` to `stop` at the rate `to_fs`, of a signal at the rate `fs`.
 
-    `read(first, stop)` gives the source's samples, NaN where there are none. A sample's value
-    does not depend on the range that was asked for.
+    `read(first, stop)` gives the source's samples, NaN where there are none. A sample's value does
+    not depend on the range that was asked for.
     """
     down, up = (Fraction(fs) / to_fs).limit_denominator(4096).as_integer_ratio()
     margin = to_fs // 2 + _HALF_WIDTH * up // down
@@ -47,6 +47,7 @@ def _bridge(signal: Floats, fs: float) -> Floats:
 
 @lru_cache(maxsize=8)
 def _anti_alias(up: int, down: int) -> Floats:
+    """Design the low-pass filter for resampling by `up / down`: a Kaiser-windowed sinc."""
     period = max(up, down)
     offsets = np.arange(-_HALF_WIDTH * period, _HALF_WIDTH * period + 1)
     taps = np.sinc(offsets / period) * np.kaiser(len(offsets), 6.0)

@@ -1,4 +1,4 @@
-"""Time-frequency pictures of a view, for the second opinion."""
+"""Computes time-frequency pictures of a view, for the second opinion."""
 
 from functools import cache
 
@@ -19,31 +19,37 @@ PUBLISHED_HOP = round(0.1 * FS)
 
 
 def synchrosqueezed(views: Floats) -> NDArray[np.complex64]:
-    """The Fourier synchrosqueezed transform of (n, VIEW), as (n, the segment's frames, BINS).
+    """Compute the Fourier synchrosqueezed transform of views of shape (n, VIEW).
 
-    Each coefficient of the short-time transform moves to the bin of its instantaneous frequency.
+    The result is (n, the segment's frames, BINS). Each coefficient of the short-time transform
+    moves to the bin of its instantaneous frequency.
     """
     frames = _frames(views, POINTS, ENTROPY_HOP)
-    plain, sloped = (frames @ basis for basis in _kaiser_bases())
-    plain, sloped = plain.view(np.complex64), sloped.view(np.complex64)
-    power = plain.real**2 + plain.imag**2
-    drift = (sloped.imag * plain.real - sloped.real * plain.imag) / (power + np.float32(1e-20))
+    stft, derivative_stft = (frames @ basis for basis in _kaiser_bases())
+    stft, derivative_stft = stft.view(np.complex64), derivative_stft.view(np.complex64)
+    power = stft.real**2 + stft.imag**2
+    drift = (derivative_stft.imag * stft.real - derivative_stft.real * stft.imag) / (
+        power + np.float32(1e-20)
+    )
     bins = np.rint(np.arange(BINS, dtype=np.float32) - drift).clip(0, BINS - 1).astype(np.intp)
     bins += BINS * np.arange(bins.size // BINS).reshape(*bins.shape[:-1], 1)
-    squeezed = np.zeros(plain.size, np.complex64)
-    np.add.at(squeezed, bins.ravel(), plain.ravel())
-    return squeezed.reshape(plain.shape)
+    squeezed = np.zeros(stft.size, np.complex64)
+    np.add.at(squeezed, bins.ravel(), stft.ravel())
+    return squeezed.reshape(stft.shape)
 
 
 def spectral_entropy(views: Floats) -> Floats:
-    """(n, frames), from 0 where one frequency holds all the power to 1 where all share it."""
+    """Return the entropy of each frame's spectrum, with the shape (n, frames).
+
+    It is 0 where one frequency holds all the power, and 1 where all share it equally.
+    """
     power = np.square(np.abs(synchrosqueezed(views))) + np.float32(1e-12)
     share = power / power.sum(axis=-1, keepdims=True)
     return np.asarray(-(share * np.log2(share)).sum(axis=-1) / np.float32(np.log2(BINS)))
 
 
 def spectrogram(views: Floats, hop: int) -> Floats:
-    """Magnitudes under a short Hamming window, as (n, STFT_BINS, the segment's frames)."""
+    """Return magnitudes under a short Hamming window, as (n, STFT_BINS, the segment's frames)."""
     window = np.hamming(STFT_WINDOW)
     transform = _frames(views, STFT_WINDOW, hop) @ _basis(window / window.sum(), STFT_BINS)
     return np.abs(transform.view(np.complex64)).swapaxes(1, 2)
@@ -57,14 +63,17 @@ def _frames(views: Floats, length: int, hop: int) -> Floats:
 
 @cache
 def _kaiser_bases() -> tuple[Floats, Floats]:
-    """For the window, and for its slope, scaled so that their ratio is in bins."""
+    """Return the transforms under a Kaiser window and under its derivative.
+
+    They are scaled so that their ratio is in bins.
+    """
     window = np.kaiser(POINTS + 1, 10.0)
     slope = np.gradient(window) * POINTS / (2 * np.pi)
     return _basis(window[:-1], BINS), _basis(slope[:-1], BINS)
 
 
 def _basis(window: Floats, bins: int) -> Floats:
-    """A windowed Fourier transform with its phase at the window's middle, as a real matrix.
+    """Build a windowed Fourier transform as a real matrix, with its phase at the middle.
 
     At these lengths one matrix product is quicker than the FFT.
     """

@@ -1,4 +1,4 @@
-"""The likeliest sequence of states, by Viterbi's algorithm.
+"""Finds the likeliest sequence of states, by Viterbi's algorithm.
 
 `sticky_viterbi` is the one to use: every change of state costs the same, which lets it decode
 millions of beats side by side. `viterbi` takes learnt transitions of any order, as the published
@@ -15,17 +15,20 @@ from afviewer.arrays import Floats, Ints
 
 
 def count_transitions(sequences: Iterable[Ints], states: int, order: int) -> Ints:
-    """How often each run of `order + 1` states occurs. A negative state is unknown."""
+    """Count how often each run of `order + 1` states occurs. A negative state is unknown."""
     counts = np.zeros((states,) * (order + 1), np.int64)
     for sequence in sequences:
         if len(sequence) > order:
-            seen = sliding_window_view(sequence, order + 1)
-            np.add.at(counts, tuple(seen[(seen >= 0).all(axis=1)].T), 1)
+            histories = sliding_window_view(sequence, order + 1)
+            np.add.at(counts, tuple(histories[(histories >= 0).all(axis=1)].T), 1)
     return counts
 
 
 def transition_log_probabilities(counts: Ints, order: int) -> Floats:
-    """log P(state | the `order` before it), from counts of that order or a higher one."""
+    """Estimate log P(state | the `order` states before it), with add-one smoothing.
+
+    `counts` may be of that order or a higher one.
+    """
     if not 0 < order < counts.ndim:
         raise ValueError(f"the order must be from 1 to {counts.ndim - 1}, not {order}")
     smoothed = counts.sum(axis=tuple(range(counts.ndim - order - 1))) + 1.0
@@ -80,13 +83,13 @@ def sticky_viterbi(log_emissions: Floats, switch_cost: float) -> Ints:
     for block in range(1, blocks.shape[2]):
         before[:, block] = (scores[..., block - 1] + before[:, block - 1]).max(axis=1)
 
-    origins, own = np.zeros(blocks.shape, np.int8), np.arange(states)[:, None]
+    origins, same_state = np.zeros(blocks.shape, np.int8), np.arange(states)[:, None]
     for step, emissions in enumerate(blocks):
         switched = before.max(axis=0) - switch_cost
-        origins[step] = np.where(before >= switched, own, before.argmax(axis=0))
+        origins[step] = np.where(before >= switched, same_state, before.argmax(axis=0))
         before = np.maximum(before, switched) + emissions
     paths = np.zeros(blocks.shape, np.int8)  # by the state in which a block ends
-    current = np.repeat(own, blocks.shape[2], axis=1)
+    current = np.repeat(same_state, blocks.shape[2], axis=1)
     for step in reversed(range(length)):
         paths[step], current = current, np.take_along_axis(origins[step], current, axis=0)
     ends = [int(before[:, -1].argmax())]

@@ -1,1 +1,1 @@
-"""Scores against reference annotations."""
+"""Scores the detector against reference annotations."""

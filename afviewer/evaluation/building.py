@@ -1,4 +1,4 @@
-"""Reviews as a corpus. Only what a person accepted or relabelled gets a label."""
+"""Builds a corpus from reviews. Only what a reviewer accepted or relabelled gets a label."""
 
 import csv
 import math
@@ -33,7 +33,7 @@ _SPLITS = ("train", "train", "valid", "test", "train", "train", "train")  # of n
 
 
 def add_review(path: Path, folder: Path) -> float:
-    """Put a review into a corpus, in place of its earlier self. Returns the seconds labelled.
+    """Put a review into a corpus, replacing any earlier copy, and return the seconds labelled.
 
     Each recording counts as a subject, and keeps its split from one time to the next.
     """
@@ -48,7 +48,11 @@ def add_review(path: Path, folder: Path) -> float:
     earlier = [entry for entry in entries if entry.record.startswith(name)]
     turn = len({entry.subject for entry in entries}) % len(_SPLITS)
     subject, split = (earlier[0].subject, earlier[0].split) if earlier else (name, _SPLITS[turn])
-    rows = [[e.record, e.source, e.subject, e.split] for e in entries if e not in earlier]
+    rows = [
+        [entry.record, entry.source, entry.subject, entry.split]
+        for entry in entries
+        if entry not in earlier
+    ]
     pieces = list(_pieces(state))
     if not pieces and not earlier:
         return 0.0
@@ -68,10 +72,11 @@ def add_review(path: Path, folder: Path) -> float:
 
 
 def _pieces(state: State) -> Iterator[tuple[int, float]]:
-    """They start on the review's own segments."""
+    """Yield the spans to write: the reviewed time with a margin, starting on segment edges."""
     reviewed = state.statuses.where([Status.ACCEPTED.code, Status.RELABELLED.code])
     wanted = Timeline.constant(0, state.duration_s).painted(
-        ((a - _MARGIN_S) // SEGMENT_S * SEGMENT_S, b + _MARGIN_S, 1) for a, b in reviewed
+        ((from_s - _MARGIN_S) // SEGMENT_S * SEGMENT_S, to_s + _MARGIN_S, 1)
+        for from_s, to_s in reviewed
     )
     for start_s, end_s in wanted.where([1]):
         for first_s in range(int(start_s), math.ceil(end_s), _LONGEST_S):
@@ -89,15 +94,18 @@ def _write(stem: Path, recording: Recording, state: State, start_s: int, end_s: 
         synthetic=recording.synthetic,
     )
     changes = [
-        (a - start_s, rhythm_note_for_label(LABELS[code]) if code >= 0 else UNKNOWN_RHYTHM)
-        for a, _, code in state.reviewed_labels.spans(start_s, end_s)
+        (from_s - start_s, rhythm_note_for_label(LABELS[code]) if code >= 0 else UNKNOWN_RHYTHM)
+        for from_s, _, code in state.reviewed_labels.spans(start_s, end_s)
     ]
     with replaced_atomically(stem.with_suffix(".atr")) as draft:
         write_annotations(draft, FS, changes, *_beats(state, start_s, end_s))
 
 
 def _beats(state: State, start_s: int, end_s: float) -> tuple[Floats, Ints]:
-    """A beat is unknown unless a person gave it its class. Without any such, there are none."""
+    """Return a span's beats and their classes, which are unknown unless a reviewer gave them.
+
+    A span in which no beat was checked has no beats.
+    """
     marks = state.beats.marks
     within = marks.between(start_s, end_s)
     checked, classes = marks.checked[within], marks.classes[within]

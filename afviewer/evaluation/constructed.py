@@ -1,7 +1,7 @@
-"""Constructed ECG: a patient's own beats and atrial signal, put together at other times.
+"""Constructs ECG from a patient's beats and atrial signal, put together at other times.
 
-No public record is labelled as regular-RR AF. Real AF becomes it here, and real sinus rhythm
-goes through the very same steps, so that the construction gives nothing away.
+No public record is labelled as regular-RR AF. Real AF becomes it here, and real sinus rhythm goes
+through the very same steps, so that the construction gives nothing away.
 """
 
 from dataclasses import dataclass
@@ -24,7 +24,10 @@ _BASELINE = butter(2, 0.5, fs=FS, output="sos")
 
 @dataclass(frozen=True, slots=True)
 class Parts:
-    """A stretch of ECG, taken apart. The arrays are (leads, time) in mV at the detector's rate."""
+    """Holds a stretch of ECG, split into its average beat and the rest.
+
+    The arrays are (leads, time) in mV at the detector's rate.
+    """
 
     template: Floats  # the average beat, with its P wave if it has one
     rest: Floats  # f-waves, noise and baseline
@@ -32,25 +35,25 @@ class Parts:
 
     @property
     def qrs_width(self) -> int:
-        """In samples, roughly."""
+        """Return the rough width of the average beat's QRS, in samples."""
         heights = np.linalg.norm(self.template[:, np.abs(_BEAT) <= 14], axis=0)
         return int(np.sum(heights > 0.3 * heights.max()))
 
     def without_p_wave(self) -> tuple["Parts", Floats]:
-        """The beat from its QRS on, and the template of what came before that."""
+        """Split off the P wave: return the parts without it, and its template."""
         p_wave = _levelled(self.template[:, _BEAT < _P_END]) * tukey(np.sum(_BEAT < _P_END), 0.3)
         p_wave = np.pad(p_wave, ((0, 0), (0, int(np.sum(_BEAT >= _P_END)))))
         return Parts(self.template - p_wave, self.rest, self.whole_beats[:0]), p_wave
 
     def at_rate(self, rr_s: float) -> "Parts":
-        """With the T wave as early as it comes at a short interval."""
+        """Return the parts with the T wave moved earlier, as it is at a short RR interval."""
         quicker = max((0.8 / rr_s) ** 0.6, 1)
         places = np.where(_QRS[-1] < _BEAT, _QRS[-1] + (_BEAT - _QRS[-1]) * quicker, _BEAT)
         template = np.array([np.interp(places, _BEAT, lead) for lead in self.template])
         return Parts(template, self.rest, self.whole_beats[:0])
 
     def with_ventricles_of(self, donor: "Parts", rng: np.random.Generator) -> "Parts":
-        """The same atria under another heart's QRS and T, such as a paced one's."""
+        """Return the same atria under another heart's QRS and T wave, such as a paced one's."""
         other = donor.template[rng.integers(len(donor.template), size=len(self.template))]
         other = (
             other * np.ptp(self.template, axis=1)[:, None] / (np.ptp(other, axis=1)[:, None] + TINY)
@@ -79,12 +82,12 @@ def take_apart(signal: Floats, beats_s: Floats) -> Parts:
 
 
 def from_template(parts: Parts, beats_s: Floats) -> Floats:
-    """The average beat at each time, over the patient's own atrial signal."""
+    """Construct an ECG by adding the average beat at each time to the patient's atrial signal."""
     return parts.rest + train_of(parts.template, beats_s, parts.rest.shape[1])
 
 
 def from_splices(parts: Parts, beats_s: Floats) -> Floats:
-    """Real beats, each with the signal that led up to it, faded in at each time."""
+    """Construct an ECG by fading in real beats, with the signal before each, at each time."""
     baseline = sosfiltfilt(_BASELINE, parts.rest)
     signal = np.pad(parts.rest - baseline, ((0, 0), (FS, FS)))
     for i, beat in enumerate(np.rint(beats_s * FS).astype(int) + FS):
@@ -94,18 +97,20 @@ def from_splices(parts: Parts, beats_s: Floats) -> Floats:
 
 
 def steady_beats(duration_s: float, per_minute: float, rng: np.random.Generator) -> Floats:
+    """Return the times of perfectly regular beats, from a random phase."""
     rr_s = 60 / per_minute
     return np.arange(rng.uniform(0, rr_s), duration_s, rr_s)
 
 
 def _levelled(pieces: Floats) -> Floats:
-    """Pieces less the straight line between their ends."""
+    """Subtract from each piece the straight line between its ends."""
     ramp = np.linspace(0, 1, pieces.shape[-1])
     first, last = pieces[..., :8].mean(-1, keepdims=True), pieces[..., -8:].mean(-1, keepdims=True)
     return np.asarray(pieces - first * (1 - ramp) - last * ramp)
 
 
 def train_of(template: Floats, beats_s: Floats, length: int) -> Floats:
+    """Return a signal of `length` samples that is the sum of a template at each beat's time."""
     train = np.zeros((len(template), length + 2 * FS))
     for beat in np.rint(beats_s * FS).astype(int):
         train[:, FS + beat + _BEAT] += template

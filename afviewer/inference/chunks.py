@@ -21,6 +21,7 @@ _MOST_THREADS = 4
 
 
 def default_thread_count() -> int:
+    """Return the number of threads that a pass uses: one for each core, up to four."""
     return min(os.cpu_count() or 1, _MOST_THREADS)
 
 
@@ -45,23 +46,23 @@ def map_chunks(
     unit: int = 1,
     margin: int = 0,
 ) -> Iterator[Result]:
-    """What `work` makes of each chunk's raw windows and segment numbers, in order.
+    """Call `work` on each chunk's raw windows and segment numbers, and yield the results in order.
 
     A chunk is a multiple of `unit` segments. Its windows reach `margin` segments further on each
     side, as far as there are any. Raises Cancelled.
     """
     segments = range(len(segment_edges(recording.duration_s)) - 1)
-    load = sum(max(lead.fs / (4 * FS), 1) for lead in recording.leads)
-    size = run_options.chunk_segments or max(round(_CHUNK_LEAD_SEGMENTS / load), 1)
+    lead_load = sum(max(lead.fs / (4 * FS), 1) for lead in recording.leads)
+    size = run_options.chunk_segments or max(round(_CHUNK_LEAD_SEGMENTS / lead_load), 1)
     size = math.ceil(size / unit) * unit
     threads = run_options.threads or default_thread_count()
     running: deque[tuple[range, Future[Result]]] = deque()
 
     def read_and_work(chunk: range) -> Result:
-        wider = segments[max(chunk.start - margin, 0) : chunk.stop + margin]
-        return work(read_windows(recording, wider), chunk)
+        with_margin = segments[max(chunk.start - margin, 0) : chunk.stop + margin]
+        return work(read_windows(recording, with_margin), chunk)
 
-    def oldest() -> Result:
+    def finish_oldest() -> Result:
         chunk, future = running.popleft()
         result = future.result()
         if run_options.cancelled():
@@ -74,6 +75,6 @@ def map_chunks(
             chunk = segments[first : first + size]
             running.append((chunk, pool.submit(read_and_work, chunk)))
             if len(running) > threads:
-                yield oldest()
+                yield finish_oldest()
         while running:
-            yield oldest()
+            yield finish_oldest()

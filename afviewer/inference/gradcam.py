@@ -1,4 +1,4 @@
-"""Grad-CAM++: which leads and times a network's score rests on."""
+"""Computes Grad-CAM++, which shows the leads and times that a network's score rests on."""
 
 import numpy as np
 
@@ -6,13 +6,15 @@ from afviewer.arrays import Floats
 
 
 def grad_cam(features: Floats, gradient: Floats, length: int, step: int) -> Floats:
-    """(channels, leads, steps) of a model from `export_gradient`, as (leads, length) from 0 to 1.
+    """Turn a layer's features and their gradient into a heat map from 0 to 1.
 
-    A step is `step` samples. For what speaks against the score, give the gradient's negative.
+    Both have the shape (channels, leads, steps), as a model from `export_gradient` gives them, and
+    the result is (leads, length). A step is `step` samples. To see what speaks against the score,
+    give the negative of the gradient.
     """
-    rising = np.maximum(gradient, 0)
+    positive_gradient = np.maximum(gradient, 0)
     # The paper's g² / (2 g² + ΣA g³), shortened; it only counts where g is positive.
-    weights = rising / (2 + features.sum(axis=2, keepdims=True) * rising)
+    weights = positive_gradient / (2 + features.sum(axis=2, keepdims=True) * positive_gradient)
     # Each lead has weights of its own, or one that the network ignores could glow too.
     coarse = np.einsum("cl,cls->ls", weights.sum(axis=2), features)
     # Padded, strided convolutions centre a step on its first sample, not on its middle.

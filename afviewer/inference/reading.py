@@ -12,7 +12,7 @@ from afviewer.records import Recording
 
 
 def read_resampled(recording: Recording, first: int, stop: int) -> Floats:
-    """(leads, time) in mV, for a range of samples on the detector's grid."""
+    """Read all leads in mV for a range of samples at 128 Hz, as (leads, time)."""
     return np.array(
         [
             resample(partial(recording.read_samples, index), lead.fs, first, stop)
@@ -22,6 +22,6 @@ def read_resampled(recording: Recording, first: int, stop: int) -> Floats:
 
 
 def read_windows(recording: Recording, segments: range) -> Floats:
-    """(segments, leads, WINDOW) in mV."""
+    """Read the raw windows of some segments in mV, as (segments, leads, WINDOW)."""
     first, stop = segments.start * SEGMENT - WINDOW_MARGIN, segments.stop * SEGMENT + WINDOW_MARGIN
     return cut_windows(read_resampled(recording, first, stop))

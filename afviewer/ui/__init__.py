@@ -1,1 +1,1 @@
-"""The window. The only package that imports Qt."""
+"""Holds the window. It is the only package that imports Qt."""

@@ -1,4 +1,4 @@
-"""The light and dark themes. Label colours stay apart for colour-blind readers."""
+"""Defines the light and dark themes, whose label colours stay apart for colour-blind readers."""
 
 import json
 from dataclasses import dataclass
@@ -14,6 +14,8 @@ NAMES = ("light", "dark")
 
 @dataclass(frozen=True)
 class Theme:
+    """Holds every colour that the window draws with."""
+
     name: str
     window: QColor
     panel: QColor
@@ -30,23 +32,25 @@ class Theme:
     beats: dict[BeatClass, QColor]
 
     def palette(self) -> QPalette:
-        palette, role = QPalette(self.panel, self.window), QPalette.ColorRole
-        for colour, roles in (
-            (self.text, (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)),
-            (self.panel, (role.Base, role.Button, role.ToolTipBase, role.HighlightedText)),
-            (self.window, (role.AlternateBase,)),
-            (self.accent, (role.Highlight, role.Link, role.Accent)),
-            (self.faint, (role.PlaceholderText,)),
+        """Return the Qt palette that gives standard widgets the theme's colours."""
+        palette, roles = QPalette(self.panel, self.window), QPalette.ColorRole
+        for colour, coloured_roles in (
+            (self.text, (roles.WindowText, roles.Text, roles.ButtonText, roles.ToolTipText)),
+            (self.panel, (roles.Base, roles.Button, roles.ToolTipBase, roles.HighlightedText)),
+            (self.window, (roles.AlternateBase,)),
+            (self.accent, (roles.Highlight, roles.Link, roles.Accent)),
+            (self.faint, (roles.PlaceholderText,)),
         ):
-            for each in roles:
-                palette.setColor(each, colour)
-        for each in (role.WindowText, role.Text, role.ButtonText):
-            palette.setColor(QPalette.ColorGroup.Disabled, each, faded(self.faint, 0.6))
+            for role in coloured_roles:
+                palette.setColor(role, colour)
+        for role in (roles.WindowText, roles.Text, roles.ButtonText):
+            palette.setColor(QPalette.ColorGroup.Disabled, role, faded(self.faint, 0.6))
         return palette
 
 
 @cache
 def load_theme(name: str) -> Theme:
+    """Read the theme with one of the NAMES from the package's resources."""
     colours = json.loads(files("afviewer.resources").joinpath("themes.json").read_bytes())[name]
     labels = {Label(label): QColor(colour) for label, colour in colours.pop("labels").items()}
     beats = {BeatClass(kind): QColor(colour) for kind, colour in colours.pop("beats").items()}
@@ -59,4 +63,5 @@ def load_theme(name: str) -> Theme:
 
 
 def faded(colour: QColor, opacity: float) -> QColor:
+    """Return a colour with an opacity from 0 to 1."""
     return QColor(colour.red(), colour.green(), colour.blue(), round(255 * opacity))

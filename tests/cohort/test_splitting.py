@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from afviewer import AfviewerError
 from afviewer.cohort.scores import score_figures
-from afviewer.cohort.splitting import HELD_OUT, OVER_CAP, crossings, split
+from afviewer.cohort.splitting import HELD_OUT, OVER_CAP, patients_in_two_splits, split
 from afviewer.cohort.table import Row
 
 SPELLINGS = ("P-{}", "p00{}", "P {}.0", " P_0{}")
@@ -35,7 +35,11 @@ def test_a_patient_is_in_one_part_however_the_id_is_spelt(counts, cap, seed):
 
 def test_a_table_that_puts_a_patient_on_both_sides_is_caught():
     assert (
-        len(crossings([row("ab7", True, True), row("AB7", True, False), row("8", True, False)]))
+        len(
+            patients_in_two_splits(
+                [row("ab7", True, True), row("AB7", True, False), row("8", True, False)]
+            )
+        )
         == 1
     )
 

@@ -1,1 +1,1 @@
-"""The aids' networks, and the methods that fit something to one recording."""
+"""Trains the aids' networks, and holds the methods that fit a model to one recording."""

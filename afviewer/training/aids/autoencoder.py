@@ -1,4 +1,4 @@
-"""The autoencoder of Hori and others, and the task that fits the shipped one to all patients."""
+"""Defines the autoencoder of Hori and others, and the task that fits it to all patients."""
 
 from collections.abc import Sequence
 from typing import ClassVar
@@ -24,7 +24,7 @@ _LATENT = 16
 
 
 class Autoencoder(nn.Module):
-    """Six convolutions and three poolings."""
+    """Compresses a window of one lead to a few numbers and rebuilds it, by six convolutions."""
 
     def __init__(self, length: int, latent: int) -> None:
         super().__init__()
@@ -57,12 +57,13 @@ class Autoencoder(nn.Module):
         )
 
     def forward(self, windows: Tensor) -> tuple[Tensor, Tensor]:
+        """Return each window's latent point, and the window as rebuilt from that point."""
         latent = self.encoder(windows)
         return latent, self.decoder(latent)
 
 
 class EncoderTask:
-    """Noise is added to the input alone, so that the encoder learns to look past it."""
+    """Teaches the autoencoder to rebuild clean windows from noisy ones, and so to ignore noise."""
 
     name: ClassVar[str] = "encoder"
     inputs: ClassVar[dict[str, str]] = {
@@ -76,14 +77,16 @@ class EncoderTask:
         readable = [Rhythm.AF, *NOT_AF]
         self._noise = Noise(real)
         self._mixture = Mixture(
-            (0.5, Pool(real, lambda s: s.holds(readable))),
-            (0.5, Pool(real, lambda s: s.holds(NOT_AF) & (s.unevenness > 0.12))),
+            (0.5, Pool(real, lambda record: record.holds(readable))),
+            (0.5, Pool(real, lambda record: record.holds(NOT_AF) & (record.unevenness > 0.12))),
         )
 
     def network(self) -> nn.Module:
+        """Return an untrained autoencoder."""
         return Autoencoder(len(SHIPPED_WINDOW), _LATENT)
 
     def batch(self, rng: np.random.Generator) -> Batch:
+        """Draw windows with added noise as the input, and the same without it as the target."""
         windows, samples = [], VIEW_MARGIN + SEGMENT * rng.random((_VIEWS, _WINDOWS))
         for row in samples:  # half on beats, which are scored; half anywhere, for the path
             record, segment = self._mixture.draw(rng)
@@ -98,7 +101,10 @@ class EncoderTask:
         return [noisy], [clean]
 
     def loss(self, outputs: list[Tensor], targets: list[Tensor]) -> Tensor:
-        """The second term makes distances in the latent space those between the clean windows."""
+        """Add the error of reconstruction to that of the distances between latent points.
+
+        The second term makes latent distances match those between the clean windows.
+        """
         (latent, rebuilt), clean = outputs, targets[0]
-        apart = functional.mse_loss(functional.pdist(latent), functional.pdist(clean))
-        return clean.shape[1] * functional.mse_loss(rebuilt, clean) + apart
+        distance_error = functional.mse_loss(functional.pdist(latent), functional.pdist(clean))
+        return clean.shape[1] * functional.mse_loss(rebuilt, clean) + distance_error

@@ -1,4 +1,4 @@
-"""The published ways to fit something to one recording: an autoencoder, IMSAT, and VAT."""
+"""Implements the published methods that learn from one recording: an autoencoder, IMSAT, VAT."""
 
 from collections.abc import Callable
 
@@ -20,8 +20,8 @@ _EPSILON = 0.3  # of the points' spread; the published 8 is in the units of raw 
 _LAMBDA, _MU = 0.1, 4.0  # IMSAT's weights: of the mutual information, and within it of evenness
 
 
-def own_encoder(normal_views: Floats, latent: int = 2) -> Encoder:
-    """An autoencoder of the patient's own sliding windows."""
+def fit_patient_encoder(normal_views: Floats, latent: int = 2) -> Encoder:
+    """Fit an autoencoder to sliding windows of one patient's normal ECG, and return its encoder."""
     torch.manual_seed(0)
     network, rng = Autoencoder(len(PUBLISHED_WINDOW), latent), np.random.default_rng(0)
 
@@ -40,41 +40,52 @@ def own_encoder(normal_views: Floats, latent: int = 2) -> Encoder:
 
 
 def imsat(points: Floats, count: int) -> Ints:
-    """Groups that say the most about the points, and that no small nudge of a point changes."""
-    x, head = _standardised(points), _head(points, count)
+    """Cluster points by IMSAT (information-maximising self-augmented training).
+
+    The groups say as much as possible about the points, and no small nudge changes a point's group.
+    """
+    inputs, head = _standardised(points), _head(points, count)
 
     def loss() -> Tensor:
-        batch = x[torch.randint(len(x), (_BATCH,))]
-        p = head(batch).softmax(dim=1)
-        information = _MU * _entropy(p.mean(dim=0)) - _entropy(p).mean()
-        return _roughness(head, batch, p) - _LAMBDA * information
+        batch = inputs[torch.randint(len(inputs), (_BATCH,))]
+        probabilities = head(batch).softmax(dim=1)
+        information = _MU * _entropy(probabilities.mean(dim=0)) - _entropy(probabilities).mean()
+        return _roughness(head, batch, probabilities) - _LAMBDA * information
 
     minimise(head, loss, steps=300)
-    return np.asarray(head(x).argmax(dim=1))
+    return np.asarray(head(inputs).argmax(dim=1))
 
 
 def vat(points: Floats, classes: Ints, weights: Floats, unlabelled: float = 1.0) -> Floats:
-    """Virtual adversarial training with entropy minimisation, each of the weight `unlabelled`."""
-    x, head = _standardised(points), _head(points, int(classes.max()) + 1)
+    """Return every point's class probabilities, learnt by virtual adversarial training.
+
+    `weights` is how often each point is drawn as a labelled one. `unlabelled` weighs the two losses
+    that need no labels: smoothness and low entropy.
+    """
+    inputs, head = _standardised(points), _head(points, int(classes.max()) + 1)
     targets, odds = torch.tensor(classes, dtype=torch.long), torch.tensor(weights)
 
     def loss() -> Tensor:
         known = torch.multinomial(odds, _BATCH, replacement=True)
-        batch = x[torch.randint(len(x), (_BATCH,))]
-        p = head(batch).softmax(dim=1)
-        unsupervised = _roughness(head, batch, p) + 0.3 * _entropy(p).mean()
-        return functional.cross_entropy(head(x[known]), targets[known]) + unlabelled * unsupervised
+        batch = inputs[torch.randint(len(inputs), (_BATCH,))]
+        probabilities = head(batch).softmax(dim=1)
+        unsupervised = _roughness(head, batch, probabilities) + 0.3 * _entropy(probabilities).mean()
+        return (
+            functional.cross_entropy(head(inputs[known]), targets[known])
+            + unlabelled * unsupervised
+        )
 
     minimise(head, loss, steps=150)
-    return np.asarray(head(x).softmax(dim=1).detach())
+    return np.asarray(head(inputs).softmax(dim=1).detach())
 
 
-NEURAL = Methods(own_encoder, imsat, vat)
+NEURAL = Methods(fit_patient_encoder, imsat, vat)
 
 
 def minimise(
     network: nn.Module, loss: Callable[[], Tensor], steps: int, learning_rate: float = 1e-2
 ) -> None:
+    """Train a network in place with Adam, at a falling learning rate."""
     optimiser = torch.optim.Adam(network.parameters(), learning_rate)
     schedule = torch.optim.lr_scheduler.LinearLR(optimiser, 1, 0.05, steps)
     for _ in range(steps):
@@ -86,8 +97,8 @@ def minimise(
 
 
 def _standardised(points: Floats) -> Tensor:
-    x = torch.tensor(points, dtype=torch.float64)
-    return (x - x.mean(dim=0)) / (x.var(dim=0, correction=0).mean().sqrt() + 1e-9)
+    inputs = torch.tensor(points, dtype=torch.float64)
+    return (inputs - inputs.mean(dim=0)) / (inputs.var(dim=0, correction=0).mean().sqrt() + 1e-9)
 
 
 def _head(points: Floats, outputs: int) -> nn.Module:
@@ -95,18 +106,18 @@ def _head(points: Floats, outputs: int) -> nn.Module:
     return nn.Sequential(nn.Linear(points.shape[1], 48), nn.ReLU(), nn.Linear(48, outputs)).double()
 
 
-def _roughness(head: nn.Module, x: Tensor, p: Tensor) -> Tensor:
-    """How much the answer changes under the nudge that changes it most."""
+def _roughness(head: nn.Module, inputs: Tensor, probabilities: Tensor) -> Tensor:
+    """Measure how much the answer changes under the nudge that changes it most."""
 
     def change(nudge: Tensor) -> Tensor:
         return functional.kl_div(
-            head(x + nudge).log_softmax(dim=1), p.detach(), reduction="batchmean"
+            head(inputs + nudge).log_softmax(dim=1), probabilities.detach(), reduction="batchmean"
         )
 
-    probe = (_XI * functional.normalize(torch.randn_like(x))).requires_grad_()
+    probe = (_XI * functional.normalize(torch.randn_like(inputs))).requires_grad_()
     (worst,) = torch.autograd.grad(change(probe), probe)
-    return change(_EPSILON * x.shape[1] ** 0.5 * functional.normalize(worst, eps=1e-100))
+    return change(_EPSILON * inputs.shape[1] ** 0.5 * functional.normalize(worst, eps=1e-100))
 
 
-def _entropy(p: Tensor) -> Tensor:
-    return -(p * (p + 1e-12).log()).sum(dim=-1)
+def _entropy(probabilities: Tensor) -> Tensor:
+    return -(probabilities * (probabilities + 1e-12).log()).sum(dim=-1)

@@ -17,10 +17,12 @@ from afviewer.training.synthesis.sinus import patterned
 
 
 def train_encoder(plan: Plan, folder: Path) -> None:
+    """Fit the encoder that finds unusual beats, and write it into a folder."""
     fit_and_export(EncoderTask(_screened(plan, folder)), plan, folder)
 
 
 def train_spectral(plan: Plan, folder: Path, second: type[StftTask] = StftTask) -> None:
+    """Fit the second opinion's two networks, and write them into a folder."""
     records = _screened(plan, folder)
     count = plan.constructed
     rebuilt = rebuild(records, count, np.random.default_rng(plan.seed))

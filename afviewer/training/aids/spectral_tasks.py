@@ -1,4 +1,4 @@
-"""The second opinion's two networks. They learn from the examples that stage A learns from."""
+"""Defines the second opinion's two networks, which learn from the same examples as stage A."""
 
 from itertools import pairwise
 from typing import ClassVar
@@ -15,7 +15,7 @@ from afviewer.training.task import Batch, known_loss
 
 
 class EntropyNetwork(nn.Module):
-    """A 1-D ResNet of 31 convolutions and two dense layers."""
+    """Tells sinus rhythm from AF or ectopy, by a 1-D ResNet of 31 convolutions."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -28,13 +28,14 @@ class EntropyNetwork(nn.Module):
         self.head = nn.Sequential(nn.Linear(32, 32), nn.ReLU(), nn.Linear(32, 1))
 
     def forward(self, signals: Tensor) -> tuple[Tensor]:
+        """Return the log odds that each segment is AF or ectopy."""
         # Where the baseline lies between 0 and 1 says nothing, and would swamp the P waves.
         centred = 4 * (signals - signals.mean(dim=2, keepdim=True))
         return (self.head(self.resnet(as_image(centred)).mean(dim=(2, 3))).squeeze(1),)
 
 
 class _PlaneBlock(nn.Module):
-    """A residual block over frequency and time."""
+    """Applies a residual block of two convolutions over frequency and time."""
 
     def __init__(self, inputs: int, outputs: int, stride: tuple[int, int]) -> None:
         super().__init__()
@@ -52,7 +53,7 @@ class _PlaneBlock(nn.Module):
 
 
 class StftNetwork(nn.Module):
-    """A 2-D ResNet. Its last blocks have one frequency left, and see several beats."""
+    """Classifies a spectrogram by a 2-D ResNet, whose last blocks see several beats at once."""
 
     def __init__(self, hop: int) -> None:
         super().__init__()
@@ -71,10 +72,13 @@ class StftNetwork(nn.Module):
         self.head = nn.Sequential(nn.Linear(48, 48), nn.ReLU(), nn.Linear(48, 3))
 
     def forward(self, picture: Tensor) -> tuple[Tensor]:
+        """Return the logits of sinus rhythm, AF and ectopy for each spectrogram."""
         return (self.head(self.resnet(picture).mean(dim=(2, 3))),)
 
 
 class EntropyTask(StageATask):
+    """Teaches the first network of the cascade, which screens out sinus rhythm."""
+
     name: ClassVar[str] = "spectral_entropy"
     inputs: ClassVar[dict[str, str]] = {
         "signals": "(n, 2, 1280): one lead's segment from 0 to 1, and its spectral entropy"
@@ -83,18 +87,23 @@ class EntropyTask(StageATask):
     steps = 4000
 
     def network(self) -> nn.Module:
+        """Return an untrained entropy network."""
         return EntropyNetwork()
 
     def batch(self, rng: np.random.Generator) -> Batch:
+        """Draw segments with their spectral entropy. An ambiguous label gives no target."""
         ecg, _, allowed = self.examples(rng)
         abnormal = np.where(allowed.sum(axis=1) == 1, 0.995 - 0.99 * allowed[:, 0], np.nan)
         return [entropy_input(ecg)], [abnormal]
 
     def loss(self, outputs: list[Tensor], targets: list[Tensor]) -> Tensor:
+        """Return the binary cross-entropy over the segments that have a target."""
         return known_loss(outputs[0], targets[0])
 
 
 class StftTask(StageATask):
+    """Teaches the second network of the cascade, which tells AF from ectopy."""
+
     name: ClassVar[str] = "spectral_stft"
     inputs: ClassVar[dict[str, str]] = {
         "picture": "(n, 1, 40, frames): one lead's log spectrogram, from 0 to 39 Hz"
@@ -104,14 +113,16 @@ class StftTask(StageATask):
     hop = HOP
 
     def network(self) -> nn.Module:
+        """Return an untrained spectrogram network."""
         return StftNetwork(self.hop)
 
     def batch(self, rng: np.random.Generator) -> Batch:
+        """Draw spectrograms, each with the classes that its label allows."""
         ecg, _, allowed = self.examples(rng)
         return [stft_input(ecg, self.hop)], [allowed]
 
 
 class PublishedStftTask(StftTask):
-    """The reference configuration: a frame every 0.1 s."""
+    """Teaches the spectrogram network as it was published, with a frame every 0.1 s."""
 
     hop = PUBLISHED_HOP

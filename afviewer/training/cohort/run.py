@@ -1,4 +1,4 @@
-"""From a cohort to its ensemble. The held-out patients have no part in any of it."""
+"""Fits a cohort's ensemble. The held-out patients take no part in any step of it."""
 
 import hashlib
 from dataclasses import asdict
@@ -24,7 +24,7 @@ _RANDOM_TRIALS = 3  # before the search turns Bayesian
 
 
 class Run:
-    """It goes on from any checkpoints in its folder."""
+    """Searches hyperparameters and fits the ensemble, resuming from any checkpoints."""
 
     def __init__(self, cohort: Cohort, folder: Path, seed: int, steps: int | None) -> None:
         self._cohort, self._folder, self._seed = cohort, folder, seed
@@ -35,7 +35,10 @@ class Run:
         (folder / "checkpoints").mkdir(parents=True, exist_ok=True)
 
     def search(self, trials: int) -> Hyperparameters:
-        """The defaults are the first trial. Each is judged on the fold that it leaves out."""
+        """Find good hyperparameters by Bayesian search, with the defaults as the first trial.
+
+        Each trial is judged by its balanced log loss on the fold that it leaves out.
+        """
 
         def judge(trial: optuna.Trial) -> float:
             chosen = Hyperparameters(
@@ -46,8 +49,8 @@ class Run:
             _, network = self._fit(0, chosen, f"trial-{trial.number + 1}")
             judged = self._cohort.parts == 0
             with torch.no_grad():
-                each = torch.from_numpy(self._cohort.signals[judged, None])
-                logits = torch.cat([network(one.float())[0] for one in each]).numpy()
+                ecgs = torch.from_numpy(self._cohort.signals[judged, None])
+                logits = torch.cat([network(ecg.float())[0] for ecg in ecgs]).numpy()
             outcomes = self._cohort.outcomes[judged]
             weights = compute_sample_weight("balanced", outcomes)
             return float(log_loss(outcomes, sigmoid(logits), sample_weight=weights))
@@ -59,7 +62,7 @@ class Run:
         return Hyperparameters(**study.best_params)
 
     def ensemble(self, chosen: Hyperparameters, joining: str) -> Ensemble:
-        """Each member leaves out one fold."""
+        """Fit one network for each fold on the other folds, and save them as an ensemble."""
         names = [f"fold-{fold + 1}" for fold in range(FOLDS)]
         fitted = [self._fit(fold, chosen, name) for fold, name in enumerate(names)]
         (self._folder / CARD).unlink(missing_ok=True)

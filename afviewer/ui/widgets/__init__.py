@@ -1,1 +1,1 @@
-"""Small parts that know nothing of a session."""
+"""Holds the small widgets and drawing helpers that know nothing of a session."""

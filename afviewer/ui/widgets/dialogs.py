@@ -1,4 +1,4 @@
-"""The few shapes of dialog that the window uses. Those that ask nothing do not block."""
+"""Defines the few kinds of dialog that the window uses. None of them blocks the event loop."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -26,6 +26,7 @@ _Buttons = QDialogButtonBox.StandardButton
 
 
 def message_box(parent: QWidget | None, text: str) -> QMessageBox:
+    """Build a warning box whose text is never taken for HTML."""
     box = QMessageBox(QMessageBox.Icon.Warning, "afviewer", "", parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(text)
@@ -46,7 +47,7 @@ def show_message(
 
 
 class Prose(QPlainTextEdit):
-    """A field of several lines. Enter starts a new one, and Tab goes to the next field."""
+    """Edits several lines of text. Enter starts a new line, and Tab goes to the next field."""
 
     def __init__(self, text: str) -> None:
         super().__init__(text)
@@ -56,6 +57,7 @@ class Prose(QPlainTextEdit):
         self.moveCursor(QTextCursor.MoveOperation.End)
 
     def text(self) -> str:
+        """Return the text, under the name that a one-line field uses."""
         return self.toPlainText()
 
     def sizeHint(self) -> QSize:
@@ -63,7 +65,10 @@ class Prose(QPlainTextEdit):
 
 
 class Form(QDialog):
-    """Fields of text. It stays open with the message of any ValueError that `submit` raises."""
+    """Asks for fields of text, and gives them to `submit`.
+
+    If that raises ValueError, the form stays open and shows the message.
+    """
 
     def __init__(
         self,
@@ -105,6 +110,7 @@ class Form(QDialog):
         open_dialog(self)
 
     def accept(self) -> None:
+        """Submit the fields, and close unless they are refused."""
         try:
             self._submit(*(field.text().strip() for field in self.fields.values()))
         except ValueError as error:
@@ -114,7 +120,7 @@ class Form(QDialog):
 
 
 class Choice(QDialog):
-    """A choice of some of a list of names."""
+    """Asks the user to choose one or more names from a list."""
 
     def __init__(
         self,
@@ -128,10 +134,10 @@ class Choice(QDialog):
         self.list.setSelectionMode(QListWidget.SelectionMode.MultiSelection)
         self.list.addItems(list(names))
         buttons = QDialogButtonBox(_Buttons.Open | _Buttons.Cancel)
-        go = buttons.button(_Buttons.Open)
-        go.setEnabled(False)
+        open_button = buttons.button(_Buttons.Open)
+        open_button.setEnabled(False)
         self.list.itemSelectionChanged.connect(
-            lambda: go.setEnabled(bool(self.list.selectedItems()))
+            lambda: open_button.setEnabled(bool(self.list.selectedItems()))
         )
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
@@ -143,22 +149,22 @@ class Choice(QDialog):
 
 
 class SingleChoice(QDialog):
-    """A choice of one name, by the arrows or its first letters, and Enter."""
+    """Asks for one name, chosen by the arrows or its first letters, and runs its callback."""
 
     def __init__(
-        self, parent: QWidget, title: str, deeds: Mapping[str, Callable[[], object]]
+        self, parent: QWidget, title: str, callbacks: Mapping[str, Callable[[], object]]
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.list = QListWidget()
-        self.list.addItems(list(deeds))
+        self.list.addItems(list(callbacks))
         self.list.setCurrentRow(0)
-        self.list.setMinimumSize(340, self.list.sizeHintForRow(0) * len(deeds) + 8)
+        self.list.setMinimumSize(340, self.list.sizeHintForRow(0) * len(callbacks) + 8)
         self.list.itemDoubleClicked.connect(self.accept)
         buttons = QDialogButtonBox(_Buttons.Ok | _Buttons.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        self.accepted.connect(lambda: deeds[self.list.currentItem().text()]())
+        self.accepted.connect(lambda: callbacks[self.list.currentItem().text()]())
         layout = QVBoxLayout(self)
         for widget in (plain_label(title, bold=True), self.list, buttons):
             layout.addWidget(widget)
@@ -166,7 +172,7 @@ class SingleChoice(QDialog):
 
 
 class NameValueList(QScrollArea):
-    """Names and their values, which wrap and scroll."""
+    """Shows names beside their values, which wrap and scroll."""
 
     def __init__(self, rows: Sequence[tuple[str, str]]) -> None:
         super().__init__(widgetResizable=True)
@@ -180,12 +186,12 @@ class NameValueList(QScrollArea):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
     def sizeHint(self) -> QSize:
-        """As much as the screen has, less the room for a form's fields."""
+        """Ask for as much as the screen has, less the room for a form's fields."""
         return QSize(900, 720).boundedTo(self.screen().availableSize() - QSize(60, 320))
 
 
 class Sheet(QDialog):
-    """A table to read."""
+    """Shows a read-only table in a dialog."""
 
     def __init__(
         self, parent: QWidget, title: str, head: Sequence[str], rows: Sequence[Sequence[str]]
@@ -209,5 +215,6 @@ class Sheet(QDialog):
 
 
 def open_dialog(dialog: QDialog) -> None:
+    """Show a modal dialog without blocking, and delete it when it closes."""
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.open()

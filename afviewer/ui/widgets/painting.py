@@ -1,4 +1,4 @@
-"""Drawing that the strip, the lane, the overview and the full-disclosure page share."""
+"""Draws what the strip, the lane, the overview and the full-disclosure page have in common."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -27,7 +27,7 @@ _TEXTURES = {Label.AF_REGULAR: Qt.BrushStyle.VerPattern, Label.NOISE: Qt.BrushSt
 
 @dataclass(frozen=True, slots=True)
 class Scale:
-    """A span of time laid over a range of pixels."""
+    """Maps a span of time onto a range of pixels."""
 
     start_s: float
     end_s: float
@@ -35,20 +35,24 @@ class Scale:
     width: float
 
     def x(self, time_s: float) -> float:
+        """Return the pixel position of a time."""
         return self.left + (time_s - self.start_s) * self.per_s
 
     def xs(self, times_s: Floats) -> Floats:
+        """Return the pixel positions of an array of times."""
         return self.left + (times_s - self.start_s) * self.per_s
 
     def time_s(self, x: float) -> float:
+        """Return the time at a pixel position."""
         return self.start_s + (x - self.left) / self.per_s
 
     @property
     def per_s(self) -> float:
+        """Return the number of pixels to a second."""
         return max(self.width, 1) / (self.end_s - self.start_s)
 
     def rect(self, start_s: float, end_s: float, top: float, height: float) -> QRectF:
-        """At least a pixel wide, and never far outside the range."""
+        """Return a span's rectangle, at least a pixel wide and never far outside the range."""
         left = min(max(self.x(start_s), self.left - 4), self.left + self.width + 4)
         right = min(self.x(end_s), self.left + self.width + 4)
         return QRectF(left, top, max(right - left, 1), height)
@@ -56,6 +60,7 @@ class Scale:
 
 @cache
 def small_font(bold: bool = False, italic: bool = False, struck: bool = False) -> QFont:
+    """Return the application's font at nine tenths of its size."""
     font = QApplication.font()
     font.setPointSizeF(font.pointSizeF() * 0.9)
     font.setBold(bold)
@@ -65,11 +70,15 @@ def small_font(bold: bool = False, italic: bool = False, struck: bool = False) -
 
 
 def line(painter: QPainter, x1: float, y1: float, x2: float, y2: float) -> None:
+    """Draw a line between two points that need not lie on whole pixels."""
     painter.drawLine(QPointF(x1, y1), QPointF(x2, y2))
 
 
 def draw_trace(painter: QPainter, xs: Floats, ys: Floats, colour: QColor) -> None:
-    """NaN leaves a gap. The pen is one device pixel wide, as any wider is many times slower."""
+    """Draw a curve, with a gap at each NaN.
+
+    The pen is one device pixel wide, as any wider one is many times slower.
+    """
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(QPen(colour, 0))
@@ -81,7 +90,7 @@ def draw_trace(painter: QPainter, xs: Floats, ys: Floats, colour: QColor) -> Non
 def draw_tag(
     painter: QPainter, theme: Theme, x: float, y: float, text: str, colour: QColor
 ) -> None:
-    """Text on a patch of paper, kept within the widget."""
+    """Draw a line of text on a patch of paper, moved or shortened to stay within the widget."""
     metrics = painter.fontMetrics()
     room = painter.viewport().width() / painter.device().devicePixelRatioF()
     text = metrics.elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, int(room) - 70)
@@ -93,7 +102,7 @@ def draw_tag(
 
 
 def tinted(opacities: Floats, colour: QColor) -> QImage:
-    """A picture in one colour, from (height, width) of values from 0 to 1."""
+    """Make an image in one colour from opacities of 0 to 1, with the shape (height, width)."""
     pixels = np.ascontiguousarray(255 * opacities, np.uint32) << 24 | colour.rgb() & 0xFFFFFF
     return QImage(pixels.data, pixels.shape[1], len(pixels), QImage.Format.Format_ARGB32).copy()
 
@@ -107,7 +116,7 @@ def draw_bands(
     height: float,
     opacity: float,
 ) -> None:
-    """Tint the time that is not plainly sinus, and grey out what is still to be analysed."""
+    """Tint each rhythm but sinus and ectopy, and grey out what is still to be analysed."""
     analysed_s = state.analysis.analysed_s
     for label in _TINTED:
         spans = state.labels.where([label.code])
@@ -130,16 +139,19 @@ def draw_bands(
 def draw_label(
     painter: QPainter, theme: Theme, rect: QRectF, label: Label, status: Status, text: str
 ) -> None:
-    """A person's label is solid, bold and ticked. The detector's is a dashed outline in italics."""
-    colour, human = theme.labels[label], status is not Status.UNREVIEWED
-    painter.fillRect(rect, colour if human else theme.panel)
-    if not human:
+    """Draw one rhythm label, so that a reviewer's cannot be taken for the detector's.
+
+    A reviewer's is solid, bold and ticked. The detector's is a dashed outline in italics.
+    """
+    colour, reviewed = theme.labels[label], status is not Status.UNREVIEWED
+    painter.fillRect(rect, colour if reviewed else theme.panel)
+    if not reviewed:
         painter.fillRect(rect, faded(colour, 0.12))
         painter.setPen(QPen(colour, 1, Qt.PenStyle.DashLine))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(rect.adjusted(0.5, 0.5, -0.5, -0.5))
-    painter.setFont(small_font(bold=human, italic=not human))
-    painter.setPen(theme.panel if human else theme.text)
+    painter.setFont(small_font(bold=reviewed, italic=not reviewed))
+    painter.setPen(theme.panel if reviewed else theme.text)
     mark = {Status.ACCEPTED: "✓ ", Status.RELABELLED: "✎ "}.get(status, "")
     room = rect.adjusted(6, 0, -2, 0)
     shown = painter.fontMetrics().elidedText(
@@ -157,23 +169,25 @@ def draw_labels(
     height: float,
     short: bool,
 ) -> None:
-    """A bar of the labels in force."""
+    """Draw a bar of the rhythm labels in force. Unless `short`, each says who gave it."""
     end_s = min(scale.end_s, state.duration_s)
     for start_s, stop_s, status in state.statuses.spans(max(scale.start_s, 0), end_s):
         if STATUSES[status] is Status.UNREVIEWED:
             stop_s = min(stop_s, state.analysis.analysed_s)
-        for a, b, code in state.labels.spans(start_s, stop_s) if start_s < stop_s else ():
+        for from_s, to_s, code in state.labels.spans(start_s, stop_s) if start_s < stop_s else ():
             label, reviewed = LABELS[code], STATUSES[status] is not Status.UNREVIEWED
             text = title(label, reviewed)
             if not short:
                 text += f"  ·  {STATUSES[status] if reviewed else 'detector'}"
-            draw_label(painter, theme, scale.rect(a, b, top, height), label, STATUSES[status], text)
+            draw_label(
+                painter, theme, scale.rect(from_s, to_s, top, height), label, STATUSES[status], text
+            )
 
 
 def draw_time_axis(
     painter: QPainter, theme: Theme, clock: Clock, scale: Scale, top: float, height: float
 ) -> None:
-    """Ticks at round clock times."""
+    """Draw ticks at round clock times, with their times as far as there is room."""
     painter.setFont(small_font())
     painter.setPen(theme.faint)
     room = painter.fontMetrics().horizontalAdvance(clock.text(0)) + 24

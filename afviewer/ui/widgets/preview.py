@@ -1,4 +1,4 @@
-"""A PDF's pages on the screen."""
+"""Shows a PDF's pages on the screen."""
 
 import pypdfium2
 from PySide6.QtCore import QSize, Qt
@@ -11,6 +11,8 @@ _PIXELS_PER_POINT = 1.5
 
 
 class Preview(QDialog):
+    """Shows the pages of a PDF in a scrolling dialog."""
+
     def __init__(self, parent: QWidget, title: str, pdf: bytes) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
@@ -32,7 +34,7 @@ class Preview(QDialog):
 
 
 class _Page(QWidget):
-    """It is rendered when it first comes into view."""
+    """Shows one page, which is rendered when it first comes into view."""
 
     def __init__(self, page: pypdfium2.PdfPage) -> None:
         super().__init__()

@@ -1,1 +1,1 @@
-"""The application, its main window, and what that shows while no recording is open."""
+"""Holds the application, its main window, and what that shows while no recording is open."""

@@ -27,6 +27,7 @@ _M_ARENA_MAX = -8
 
 
 def application() -> QApplication:
+    """Return the Qt application, which is created and styled on the first call."""
     if not QApplication.instance():
         gc.freeze()  # or each full collection would go through all that was imported, for 40 ms
         _share_one_heap()
@@ -40,13 +41,14 @@ def application() -> QApplication:
 
 
 def _share_one_heap() -> None:
-    """glibc gives each thread a heap that keeps what is freed in it: 70 MB more for a day."""
+    """Make all threads share a heap. With glibc's heap for each, a day takes 70 MB more."""
     if sys.platform == "linux":
         with suppress(AttributeError):  # another C library
             ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def run_window(path: str | None) -> int:
+    """Show the main window, open a path if one is given, and return the exit status."""
     app = application()
     sys.excepthook = report_crash
     window = MainWindow()

@@ -1,4 +1,4 @@
-"""An unexpected error is shown and logged, and the window carries on."""
+"""Shows and logs an unexpected error, so that the window can carry on."""
 
 import logging
 import traceback
@@ -17,18 +17,23 @@ _TITLE = "Unexpected error"
 
 
 def log_path() -> Path:
+    """Return the path of the user's log of unexpected errors."""
     return platformdirs.user_log_path("afviewer", appauthor=False) / "errors.log"
 
 
 def report_crash(
     kind: type[BaseException], error: BaseException, trace: TracebackType | None
 ) -> None:
-    """For sys.excepthook. An error's message may name a patient or a file, so it is not logged."""
+    """Log and show an uncaught exception, as `sys.excepthook`.
+
+    Its message may name a patient or a file, so only its type and its place in the code are logged.
+    """
     if issubclass(kind, KeyboardInterrupt):
         QApplication.closeAllWindows()
         return
     places = [
-        f"  {Path(f.filename).name}:{f.lineno} in {f.name}" for f in traceback.extract_tb(trace)
+        f"  {Path(frame.filename).name}:{frame.lineno} in {frame.name}"
+        for frame in traceback.extract_tb(trace)
     ]
     entry = "\n".join([f"afviewer {version('afviewer')}: {kind.__name__}", *places])
     with suppress(OSError):
@@ -39,14 +44,16 @@ def report_crash(
         handler.close()
     # An error while painting would come back with each repaint.
     shown = (
-        w for w in QApplication.topLevelWidgets() if isinstance(w, QMessageBox) and w.isVisible()
+        widget
+        for widget in QApplication.topLevelWidgets()
+        if isinstance(widget, QMessageBox) and widget.isVisible()
     )
     if not any(box.objectName() == _TITLE for box in shown):
         text = (
             f"{_TITLE} ({kind.__name__}). The last step may not have been carried out; the edits "
             f"before it are kept.\n\nIt is logged, without patient details, in {log_path()}"
         )
-        windows = [w for w in QApplication.topLevelWidgets() if w.isVisible()]
+        windows = [widget for widget in QApplication.topLevelWidgets() if widget.isVisible()]
         show_message(QApplication.activeWindow() or next(iter(windows), None), text).setObjectName(
             _TITLE
         )

@@ -1,4 +1,4 @@
-"""A folder's recordings, the most urgent first. Those without an analysis get one meanwhile."""
+"""Lists a folder's recordings, and analyses those that have no analysis yet."""
 
 import threading
 from bisect import insort
@@ -31,6 +31,8 @@ _STAGES = {ReviewStage.UNREVIEWED: "new"}
 
 
 class FolderView(QWidget):
+    """Shows a row of figures for each recording in a folder, the most urgent first."""
+
     def __init__(self, folder: Path, opener: Opener, preferences: Preferences) -> None:
         super().__init__()
         self.outcomes: list[Outcome] = []  # in the order of the rows
@@ -60,13 +62,16 @@ class FolderView(QWidget):
 
     @property
     def busy(self) -> bool:
+        """Tell whether recordings are still being read or analysed."""
         return self._job.busy
 
     def end(self) -> None:
+        """Stop the background work, before the view is closed."""
         self._stop.set()
         self._job.close()
 
     def _work(self, paths: list[Path]) -> None:
+        """Read each saved review, then analyse the other recordings. It runs in a job."""
         waiting = []
         for path in paths:
             if self._stop.is_set():
@@ -97,21 +102,23 @@ class FolderView(QWidget):
             self.table.setCurrentItem(row)
 
     def _row(self, outcome: Outcome) -> QTreeWidgetItem:
-        theme, s = self._preferences.theme, outcome.summary
+        theme, summary = self._preferences.theme, outcome.summary
         figures = ["", "", "", "", ""]
         remarks = outcome.error.removeprefix(f"{outcome.path}: ")
-        if s:
-            burden = "unreadable" if s.burden is None else percent(s.burden)
-            regular = duration(s.regular_af_s) if s.regular_af_s else ""
+        if summary:
+            burden = "unreadable" if summary.burden is None else percent(summary.burden)
+            regular = duration(summary.regular_af_s) if summary.regular_af_s else ""
             figures = [
-                duration(s.duration_s),
+                duration(summary.duration_s),
                 burden,
-                str(s.episodes),
+                str(summary.episodes),
                 regular,
                 f"⚑ {outcome.open_flags}" if outcome.open_flags else "",
             ]
-            found = tally({each.title: count for each, count in s.categories.items()})
-            remarks = f"▲ {found}" if outcome.open_urgent else found
+            findings = tally(
+                {category.title: count for category, count in summary.categories.items()}
+            )
+            remarks = f"▲ {findings}" if outcome.open_urgent else findings
         names = outcome.path.name, outcome.patient.name[:40], outcome.patient.id[:24]
         row = QTreeWidgetItem(
             [*names, *figures, _STAGES.get(outcome.status, outcome.status), remarks]

@@ -1,4 +1,4 @@
-"""The main window. It only wires the parts together."""
+"""Defines the main window, which only wires the parts together."""
 
 from functools import partial
 from pathlib import Path
@@ -29,6 +29,8 @@ from afviewer.ui.workspace.workspace import Workspace
 
 
 class MainWindow(QMainWindow):
+    """Shows the welcome page, a folder's list or one recording, with the menus for each."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setAcceptDrops(True)
@@ -45,29 +47,36 @@ class MainWindow(QMainWindow):
         self.restoreGeometry(QByteArray.fromHex(self.preferences.now.geometry.encode()))
         self._welcome()
 
-    def show_recording(self, recording: Recording, place: ReviewLocation) -> Workspace:
+    def show_recording(self, recording: Recording, location: ReviewLocation) -> Workspace:
+        """Replace what is shown by the workspace of a recording, and return that."""
         self._release()
-        session = Session(recording, place.review, place.path, self.preferences)
+        session = Session(recording, location.review, location.path, self.preferences)
         workspace = self.workspace = Workspace(session)
         commands = self._set_menus(workspace).commands
         self.footer = Footer(
-            session, {action: c.button for action, c in commands.items() if c.button}
+            session,
+            {action: command.button for action, command in commands.items() if command.button},
         )
         self.footer.save_elsewhere.connect(partial(save_recovery.save_elsewhere, workspace))
         workspace.column.addWidget(self.footer)
         workspace.strip.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        workspace.strip.addActions([action for action, c in commands.items() if c.popup])
+        workspace.strip.addActions(
+            [action for action, command in commands.items() if command.popup]
+        )
         session.failed.connect(lambda error: show_message(workspace, str(error)))
         session.asked_to_reopen.connect(partial(prompts.reopen, workspace))
         session.autosave.began_failing.connect(partial(save_recovery.show_failure, workspace))
         self.setCentralWidget(workspace)
         self.setWindowTitle(f"{recording.path.name} – afviewer")
-        self.preferences.opened(place.path if place.review else recording.path, recording.path)
+        self.preferences.opened(
+            location.path if location.review else recording.path, recording.path
+        )
         workspace.begin()
-        save_recovery.show_notes(workspace, place)
+        save_recovery.show_notes(workspace, location)
         return workspace
 
     def show_folder(self, path: Path) -> None:
+        """Replace what is shown by the list of a folder's recordings."""
         self._release()
         self.folder, self._folder_path = FolderView(path, self.opener, self.preferences), path
         self.setCentralWidget(self.folder)
@@ -77,6 +86,7 @@ class MainWindow(QMainWindow):
         self.folder.table.setFocus()
 
     def close_recording(self) -> None:
+        """Go back to the folder or the welcome page, once the edits are safe."""
         if not self._secure_edits():
             return
         if self._folder_path:
@@ -121,6 +131,7 @@ class MainWindow(QMainWindow):
         return self.menus
 
     def _release(self) -> None:
+        """Stop the work of the folder view or workspace that is about to be replaced."""
         if self.folder:
             self.folder.end()
             self.folder = None

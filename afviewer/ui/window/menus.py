@@ -11,7 +11,7 @@ from afviewer.ui.widgets.plain_text import plain_menu_text
 
 
 class MenuBar(QMenuBar):
-    """Made anew for each recording, and for the empty window."""
+    """Builds Qt's menus and actions from commands. Each recording gets a new one."""
 
     def __init__(self, window: QWidget, menus: Sequence[Menu], session: Session | None) -> None:
         super().__init__(window)
@@ -31,7 +31,9 @@ class MenuBar(QMenuBar):
 
     def action(self, command_id: str) -> QAction:
         """Return the action of the command with an id."""
-        (action,) = (each for each, command in self.commands.items() if command.id == command_id)
+        (action,) = (
+            candidate for candidate, command in self.commands.items() if command.id == command_id
+        )
         return action
 
     def _add_command(self, menu: QMenu, command: Command) -> None:

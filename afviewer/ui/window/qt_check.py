@@ -19,6 +19,7 @@ _PACKAGES = {
 
 
 def has_display() -> bool:
+    """Tell whether there is a display on which Qt could open a window."""
     if sys.platform != "linux" or os.environ.get("QT_QPA_PLATFORM", "xcb") not in ("", "xcb"):
         return True
     return bool(os.environ.get("WAYLAND_DISPLAY")) or _x_is_there(os.environ.get("DISPLAY", ""))
@@ -47,12 +48,13 @@ def check_qt(offscreen: bool = False) -> None:
 
 
 def package_of(library: str) -> str:
+    """Return the name of the Debian package that holds a shared library."""
     name, _, version = library.lower().partition(".so.")
     return _PACKAGES.get(library, f"{name}{'-' * name[-1].isdigit()}{version}")
 
 
 def _x_is_there(display: str) -> bool:
-    """A local display has a socket. One on another host is taken on trust."""
+    """Tell whether a local X display answers. One on another host is taken on trust."""
     local = re.fullmatch(r":(\d+)(\.\d+)?", display)
     if not local:
         return bool(display)

@@ -1,4 +1,4 @@
-"""The window before anything is open."""
+"""Defines the page that is shown before anything is open."""
 
 from pathlib import Path
 
@@ -12,6 +12,8 @@ _MOST_RECENT = 5
 
 
 class Welcome(QWidget):
+    """Offers to open a recording, a folder, the demo or a recent file."""
+
     def __init__(self, opener: Opener, recent: list[str]) -> None:
         super().__init__()
         title = plain_label("afviewer", bold=True)

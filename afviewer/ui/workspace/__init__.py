@@ -1,1 +1,1 @@
-"""The panes around the strip, and the pages that can take its place."""
+"""Holds the panes around the strip, and the pages that can take its place."""

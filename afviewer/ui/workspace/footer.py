@@ -1,4 +1,4 @@
-"""The lines under everything: the decisions with their keys, and what is going on."""
+"""Defines the two lines at the foot of the workspace."""
 
 from collections.abc import Mapping, Sequence
 
@@ -22,10 +22,12 @@ _REMARK_MS = 8000
 
 
 class Footer(QWidget):
+    """Shows the decision buttons with their keys, the selection, progress, and the last save."""
+
     save_elsewhere = Signal()
 
     def __init__(self, session: Session, actions: Mapping[QAction, Sequence[Mode]]) -> None:
-        """Each action has a button in some modes."""
+        """Make a button for each action, which is shown in the modes that go with it."""
         super().__init__()
         self._session, self._modes = session, actions
         self.buttons = {action: _button(_with_key(action), action.toolTip()) for action in actions}
@@ -90,10 +92,13 @@ class Footer(QWidget):
         self._fit_buttons()
 
     def _fit_buttons(self) -> None:
-        """On a small screen, only the labels' buttons keep their keys."""
+        """Show the mode's buttons. On a small screen, only the labels' buttons name their keys."""
         shown = [action for action, modes in self._modes.items() if self._session.mode in modes]
         metrics = self.fontMetrics()
-        narrow = sum(metrics.horizontalAdvance(_with_key(a)) + 26 for a in shown) > self.width()
+        narrow = (
+            sum(metrics.horizontalAdvance(_with_key(action)) + 26 for action in shown)
+            > self.width()
+        )
         for action, button in self.buttons.items():
             button.setVisible(action in shown)
             short = action.iconText()

@@ -1,4 +1,4 @@
-"""Full disclosure: every beat, a minute to a row."""
+"""Defines the full-disclosure page, which shows every beat."""
 
 import math
 from functools import partial
@@ -26,6 +26,8 @@ _ROW, _BAR, _LEFT = 52, 14, 86  # pixels
 
 
 class FullDisclosure(QWidget):
+    """Draws one lead at a minute to a row, with the rhythm labels under each row."""
+
     chosen = Signal()  # a place, to be seen on the strip
 
     def __init__(self, session: Session) -> None:
@@ -47,19 +49,21 @@ class FullDisclosure(QWidget):
 
     @property
     def rows(self) -> range:
+        """Return the numbers of the rows that are on the page."""
         return range(
-            self.first_row, min(self.first_row + self._fitting, self._row_at(math.inf) + 1)
+            self.first_row, min(self.first_row + self._rows_per_page, self._row_at(math.inf) + 1)
         )
 
     def scale(self, row: int) -> Scale:
-        """Rows start on the clock's full minutes."""
+        """Return a row's time scale. Rows start on the clock's full minutes."""
         start_s = row * ROW_S - self._session.clock.offset_s % ROW_S
         return Scale(start_s, start_s + ROW_S, _LEFT, self.width() - _LEFT - 8)
 
     def turn(self, pages: float) -> None:
-        rows = round(pages * self._fitting) or int(np.sign(pages))
+        """Scroll by some pages, and by at least one row."""
+        rows = round(pages * self._rows_per_page) or int(np.sign(pages))
         self.first_row = max(
-            min(self.first_row + rows, self._row_at(math.inf) + 1 - self._fitting), 0
+            min(self.first_row + rows, self._row_at(math.inf) + 1 - self._rows_per_page), 0
         )
         self._session.view.scroll(rows * ROW_S)
 
@@ -114,7 +118,7 @@ class FullDisclosure(QWidget):
         self.turn(-event.angleDelta().y() / 600)
 
     @property
-    def _fitting(self) -> int:
+    def _rows_per_page(self) -> int:
         return max(self.height() // _ROW, 1)
 
     def _row_at(self, time_s: float) -> int:
@@ -129,14 +133,14 @@ class FullDisclosure(QWidget):
 
     def _follow(self) -> None:
         if (row := self._row_at(self._session.view.middle_s)) not in self.rows:
-            self.first_row = max(row - self._fitting // 3, 0)
+            self.first_row = max(row - self._rows_per_page // 3, 0)
         self.update()
 
     def _read(self, lead: int, scales: dict[int, Scale]) -> dict[int, tuple[Floats, Floats]]:
         curve = self._session.traces.curve
         return {
-            row: curve(lead, s.start_s, s.end_s, Filter.BASELINE, s.width)
-            for row, s in scales.items()
+            row: curve(lead, scale.start_s, scale.end_s, Filter.BASELINE, scale.width)
+            for row, scale in scales.items()
         }
 
     def _on_curves(self, curves: dict[int, tuple[Floats, Floats]]) -> None:

@@ -1,4 +1,4 @@
-"""A group as a page of small strips."""
+"""Defines the page that shows a group of segments as small strips."""
 
 import math
 from collections import Counter
@@ -26,6 +26,8 @@ _HEAD = 2 * _LINE + _GAP
 
 
 class Gallery(QWidget):
+    """Draws a group's segments as tiles, so that one decision can label them all."""
+
     def __init__(self, session: Session, group_review: GroupReview) -> None:
         super().__init__()
         self.curves: dict[int, tuple[Floats, Floats]] = {}  # by segment
@@ -41,31 +43,34 @@ class Gallery(QWidget):
 
     @property
     def places(self) -> range:
-        """Of the members that are on the cursor's page."""
+        """Return the positions in the group of the members on the cursor's page."""
         first = self._group_review.cursor // PAGE * PAGE
         return range(len(self._group_review.members))[first : first + PAGE]
 
     def tile(self, place: int) -> QRectF:
+        """Return the rectangle of the member at a position in the group."""
         row, column = divmod(place % PAGE, COLUMNS)
         width, height = self.width() / COLUMNS, (self.height() - _HEAD) / (PAGE / COLUMNS)
         return QRectF(column * width, _HEAD + row * height, width, height).adjusted(2, 0, -2, -_GAP)
 
     def heading(self) -> tuple[str, str]:
-        """What the group is, and what the keys would do to it."""
+        """Return two lines of text: what the group is, and what the keys would do to it."""
         group_review, group = self._group_review, self._group_review.group
         kept = np.setdiff1d(group_review.members, list(group_review.picked_out))
         count, picked_out = len(group_review.groups), len(group_review.members) - len(kept)
-        what = [
+        description = [
             f"Group {group_review.number + 1} of {count}: {group.title}"
             if count > 1
             else group.title,
             f"{counted(len(kept), 'strip')}, {duration(len(kept) * SEGMENT_S, brief=True)}",
         ]
         if picked_out:
-            what.append(f"{picked_out} picked out")
+            description.append(f"{picked_out} picked out")
         codes = self._session.state.labels.at((kept + 0.5) * SEGMENT_S)
         labels = Counter(TITLES[LABELS[code]] for code in codes)
-        listing = ", ".join(f"{n} as {name}" for name, n in labels.most_common()) or "none"
+        listing = (
+            ", ".join(f"{strips} as {name}" for name, strips in labels.most_common()) or "none"
+        )
         accept = (
             f"label {len(kept)} as {TITLES[group.proposed]}"
             if group.proposed
@@ -78,7 +83,7 @@ class Gallery(QWidget):
             "Del: pass over",
             "Esc: back",
         ]
-        return "  ·  ".join(what), "  ·  ".join(keys)
+        return "  ·  ".join(description), "  ·  ".join(keys)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         session, group_review = self._session, self._group_review
@@ -101,7 +106,7 @@ class Gallery(QWidget):
         group_review = self._group_review
         if (place := self._place_at(event.position())) is not None:
             group_review.step(place - group_review.cursor)
-            if _box(self.tile(place)).adjusted(-4, -4, 4, 4).contains(event.position()):
+            if _tick_box(self.tile(place)).adjusted(-4, -4, 4, 4).contains(event.position()):
                 group_review.toggle_pick()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -115,7 +120,7 @@ class Gallery(QWidget):
         return next((place for place in self.places if self.tile(place).contains(point)), None)
 
     def _draw_heading(self, painter: QPainter, lead: int) -> None:
-        group_review, (what, keys) = self._group_review, self.heading()
+        group_review, (description, keys) = self._group_review, self.heading()
         page, pages = group_review.cursor // PAGE + 1, math.ceil(len(group_review.members) / PAGE)
         name = self._session.recording.leads[lead].name
         where = f"  {name}, bar {self._bar_mv(lead)} mV, page {page} of {pages}"
@@ -126,31 +131,35 @@ class Gallery(QWidget):
         room = int(first.width()) - painter.fontMetrics().horizontalAdvance(where)
         painter.setFont(small_font(bold=True))
         painter.drawText(
-            first, LEFT, painter.fontMetrics().elidedText(what, Qt.TextElideMode.ElideLeft, room)
+            first,
+            LEFT,
+            painter.fontMetrics().elidedText(description, Qt.TextElideMode.ElideLeft, room),
         )
 
     def _draw_tile(self, painter: QPainter, place: int, lead: int) -> None:
         session, group_review, theme = self._session, self._group_review, self._session.theme
         segment, rect = int(group_review.members[place]), self.tile(place)
-        start_s, out = float(segment * SEGMENT_S), segment in group_review.picked_out
-        painter.fillRect(rect, theme.window if out else theme.paper)
-        self._draw_strip(painter, rect.adjusted(0, _LINE, 0, 0), segment, lead, out)
+        start_s, picked_out = float(segment * SEGMENT_S), segment in group_review.picked_out
+        painter.fillRect(rect, theme.window if picked_out else theme.paper)
+        self._draw_strip(painter, rect.adjusted(0, _LINE, 0, 0), segment, lead, picked_out)
         names = group_review.row_names[place // ROW :][:1]
         label = LABELS[int(session.state.labels.at(start_s + SEGMENT_S / 2))]
         caption = QRectF(rect.left() + _LINE + 4, rect.top(), rect.width() - _LINE - 8, _LINE)
         painter.setFont(small_font())
         painter.setPen(theme.faint)
         painter.drawText(caption, LEFT, "  ".join([session.clock.text(start_s), *names]))
-        painter.drawText(caption, RIGHT, "picked out" if out else title(label, reviewed=False))
-        painter.drawRect(_box(rect))
-        painter.drawText(_box(rect), CENTRE, "" if out else "✓")
+        painter.drawText(
+            caption, RIGHT, "picked out" if picked_out else title(label, reviewed=False)
+        )
+        painter.drawRect(_tick_box(rect))
+        painter.drawText(_tick_box(rect), CENTRE, "" if picked_out else "✓")
         painter.setPen(QPen(theme.accent, 2) if place == group_review.cursor else QPen(theme.line))
         painter.drawRect(rect)
 
     def _draw_strip(
         self, painter: QPainter, rect: QRectF, segment: int, lead: int, faint: bool
     ) -> None:
-        """A strip with a taller beat than usual is shrunk to fit, and its bar with it."""
+        """Draw one segment. If a beat is taller than usual, trace and scale bar shrink to fit."""
         session, theme, start_s = self._session, self._session.theme, segment * SEGMENT_S
         scale = Scale(start_s, start_s + SEGMENT_S, rect.left() + _MARGIN, rect.width() - _MARGIN)
         for second in range(SEGMENT_S):
@@ -159,8 +168,8 @@ class Gallery(QWidget):
         if segment not in self.curves:
             return
         times_s, millivolts = self.curves[segment]
-        held = np.append(session.traces.usual_range(lead), millivolts)
-        low, high = np.nanmin(held), np.nanmax(held)
+        extent_mv = np.append(session.traces.usual_range(lead), millivolts)
+        low, high = np.nanmin(extent_mv), np.nanmax(extent_mv)
         per_mv = rect.height() / (high - low)
         ys = rect.center().y() - session.view.sign(lead) * per_mv * (millivolts - (low + high) / 2)
         xs = scale.xs(times_s).clip(scale.left, rect.right())
@@ -176,8 +185,10 @@ class Gallery(QWidget):
     ) -> dict[int, tuple[Floats, Floats]]:
         curve = self._session.traces.curve
         return {
-            s: curve(lead, s * SEGMENT_S, (s + 1) * SEGMENT_S, Filter.BASELINE, pixels)
-            for s in segments
+            segment: curve(
+                lead, segment * SEGMENT_S, (segment + 1) * SEGMENT_S, Filter.BASELINE, pixels
+            )
+            for segment in segments
         }
 
     def _on_curves(self, curves: dict[int, tuple[Floats, Floats]]) -> None:
@@ -185,5 +196,5 @@ class Gallery(QWidget):
         self.update()
 
 
-def _box(tile: QRectF) -> QRectF:
+def _tick_box(tile: QRectF) -> QRectF:
     return QRectF(tile.left() + 4, tile.top() + 3, _LINE - 5, _LINE - 5)

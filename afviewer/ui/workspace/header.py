@@ -1,4 +1,4 @@
-"""The lines over everything: whose recording it is, what it holds, and how far its review is."""
+"""Defines the two lines at the head of the workspace."""
 
 from dataclasses import replace
 
@@ -13,6 +13,8 @@ from afviewer.wording import counted, duration, percent
 
 
 class Header(QWidget):
+    """Shows whose recording it is, its main figures, and how far its review has come."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
@@ -72,8 +74,8 @@ class Header(QWidget):
         elif signed := state.last_signature:
             progress = f"{progress}  ·  Reopened since {signed.reviewer[:24]} signed"
             colour = theme.alarm
-        elif handed := state.pre_read:
-            progress = f"{progress}  ·  Pre-read by {handed.reviewer[:24]}"
+        elif pre_read := state.pre_read:
+            progress = f"{progress}  ·  Pre-read by {pre_read.reviewer[:24]}"
         self.progress.setToolTip(
             plain_tip(state.pre_read.changes[0].text) if state.pre_read else ""
         )

@@ -1,4 +1,4 @@
-"""The lane under the strip: the segments around it, each with what the detector made of it."""
+"""Defines the lane under the strip, which shows the segments around it."""
 
 import numpy as np
 from PySide6.QtCore import QEvent, QRectF, Qt
@@ -28,6 +28,8 @@ _TRACE, _GAUGE, _LABELS, _REFERENCE = 46, 20, 20, 16  # heights
 
 
 class Lane(QWidget):
+    """Draws each nearby segment's trace, probability of AF and label."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
@@ -46,6 +48,7 @@ class Lane(QWidget):
 
     @property
     def scale(self) -> Scale:
+        """Return the lane's time scale, which is centred on the strip where possible."""
         view = self._session.view
         width_s = max(self.width() / _SEGMENT_WIDTH * SEGMENT_S, view.width_s)
         start_s = max(min(view.middle_s - width_s / 2, view.duration_s - width_s), 0)
@@ -100,6 +103,7 @@ class Lane(QWidget):
         return super().event(event)
 
     def tip(self, segment: int) -> str:
+        """Return a segment's tooltip: each stage's probability, and any correction of it."""
         analysis = self._session.state.analysis
         lines = [
             f"{stage}: {'not computed' if np.isnan(p) else f'{p:.0%} AF'}"
@@ -114,6 +118,7 @@ class Lane(QWidget):
         return "\n".join(lines)
 
     def gauge_text(self, segment: int) -> str:
+        """Return the text in a segment's gauge, which is empty without a probability."""
         analysis = self._session.state.analysis
         if np.isnan(analysis.p_af[segment]):
             return ""
@@ -142,7 +147,7 @@ class Lane(QWidget):
         draw_trace(painter, scale.xs(times_s), ys, session.theme.faint)
 
     def _draw_reference(self, painter: QPainter, scale: Scale) -> None:
-        """The recording's own annotations: underlined, and so unlike both machine and reviewer."""
+        """Draw the recording's reference labels underlined, unlike any other label."""
         theme, top = self._session.theme, self.height() - _REFERENCE
         painter.setFont(small_font())
         painter.setPen(theme.faint)
@@ -153,7 +158,7 @@ class Lane(QWidget):
                 painter.drawText(rect.adjusted(6, -2, 0, 0), LEFT, span.words)
 
     def _draw_gauge(self, painter: QPainter, segment: int, rect: QRectF) -> None:
-        """The probability of AF, as a bar and in figures."""
+        """Draw a segment's probability of AF, as a bar and in figures."""
         theme, analysis = self._session.theme, self._session.state.analysis
         painter.setPen(theme.line)
         line(painter, rect.left(), rect.top(), rect.left(), rect.bottom())

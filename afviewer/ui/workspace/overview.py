@@ -1,4 +1,4 @@
-"""The whole recording at a glance: its RR intervals, labels, findings and reviewed time."""
+"""Defines the overview, which shows the whole recording at a glance."""
 
 from functools import partial
 
@@ -31,11 +31,13 @@ _ECTOPY = 11  # the height of each of its two rows
 
 
 class Overview(QWidget):
+    """Draws the RR intervals, labels, ectopy, findings and reviewed time of the whole recording."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.density: Floats | None = None
         self._session = session
-        self._still: QPixmap | None = None  # all but the view's place, which moves far more often
+        self._background: QPixmap | None = None  # all but the frame, which moves far more often
         self._drawn_place = QRect()
         self._asked_for: tuple[object, int] = (None, 0)
         self._job = session.new_job()
@@ -52,13 +54,17 @@ class Overview(QWidget):
 
     @property
     def scale(self) -> Scale:
+        """Return the time scale, which spans the whole recording."""
         return Scale(0, self._session.state.duration_s, _LEFT, self.width() - _LEFT - _RIGHT)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self._still is None or self._still.size() != self.size() * self.devicePixelRatioF():
-            self._still, self._drawn_place = self._draw_still(), self._place()
+        if (
+            self._background is None
+            or self._background.size() != self.size() * self.devicePixelRatioF()
+        ):
+            self._background, self._drawn_place = self._draw_background(), self._place()
         with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._still)
+            painter.drawPixmap(0, 0, self._background)
 
             painter.setPen(QPen(self._session.theme.accent, 2))
             painter.drawRect(self._place())
@@ -74,6 +80,7 @@ class Overview(QWidget):
         scroll_by_wheel(self._session, event)
 
     def _place(self) -> QRect:
+        """Return the frame that shows which part of the recording is on the strip."""
         view = self._session.view
         place = self.scale.rect(
             max(view.start_s, 0), view.end_s, _MARKS - 2, _PICTURE + 2 * _ECTOPY + _REVIEWED + 3
@@ -92,26 +99,26 @@ class Overview(QWidget):
         self._redraw()
 
     def _redraw(self) -> None:
-        self._still = None
+        self._background = None
         self.update()
 
-    def _draw_still(self) -> QPixmap:
+    def _draw_background(self) -> QPixmap:
         session, scale, theme = self._session, self.scale, self._session.theme
         state, width = session.state, max(int(scale.width), 1)
         if self._asked_for[0] is not state.beats or self._asked_for[1] != width:
             self._asked_for = (state.beats, width)
             self._job.request(partial(density, state.beats, state.duration_s, width, _PICTURE))
-        still = QPixmap(self.size() * self.devicePixelRatioF())
-        still.setDevicePixelRatio(self.devicePixelRatioF())
-        still.fill(theme.panel)
-        with QPainter(still) as painter:
+        background = QPixmap(self.size() * self.devicePixelRatioF())
+        background.setDevicePixelRatio(self.devicePixelRatioF())
+        background.fill(theme.panel)
+        with QPainter(background) as painter:
             draw_bands(painter, theme, state, scale, _MARKS, _PICTURE, 0.3)
             self._draw_tachogram(painter, scale)
             self._draw_ectopy(painter, scale, _MARKS + _PICTURE)
             self._draw_reviewed(painter, scale, _MARKS + _PICTURE + 2 * _ECTOPY)
             self._draw_marks(painter, scale)
             draw_time_axis(painter, theme, session.clock, scale, self.height() - _AXIS, _AXIS)
-        return still
+        return background
 
     def _draw_tachogram(self, painter: QPainter, scale: Scale) -> None:
         theme = self._session.theme
@@ -127,7 +134,7 @@ class Overview(QWidget):
             painter.drawImage(QRectF(scale.left, _MARKS, scale.width, _PICTURE), image)
 
     def _draw_ectopy(self, painter: QPainter, scale: Scale, top: float) -> None:
-        """A bar in each pixel with an ectopic beat, the higher the more of its beats are."""
+        """Draw a bar in each pixel that has ectopic beats, as high as their share is great."""
         theme, state = self._session.theme, self._session.state
         edges_s = np.linspace(0, state.duration_s, max(int(scale.width), 1) + 1)
         beats = np.diff(np.searchsorted(state.beats.times_s, edges_s)).clip(1)
@@ -149,19 +156,19 @@ class Overview(QWidget):
             painter.fillRect(scale.rect(start_s, end_s, top, _REVIEWED), theme.text)
 
     def _draw_marks(self, painter: QPainter, scale: Scale) -> None:
-        """Findings point down; flags and symptoms are diamonds."""
+        """Draw a triangle for each finding, and a diamond for each flag or symptom."""
         theme = self._session.theme
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(Qt.PenStyle.NoPen)
         shown = (
-            i
-            for i in self._session.items
-            if i.kind.traits.role in (Role.FINDING, Role.NOTE) and not i.dismissed
+            item
+            for item in self._session.items
+            if item.kind.traits.role in (Role.FINDING, Role.NOTE) and not item.dismissed
         )
-        for x, noted in {
-            (round(scale.x(i.time_s)), i.kind.traits.role is Role.NOTE) for i in shown
+        for x, is_note in {
+            (round(scale.x(item.time_s)), item.kind.traits.role is Role.NOTE) for item in shown
         }:
-            corners = ((-4, 5), (0, 1), (4, 5), (0, 9)) if noted else ((-4, 2), (4, 2), (0, 9))
-            painter.setBrush(theme.accent if noted else theme.alarm)
+            corners = ((-4, 5), (0, 1), (4, 5), (0, 9)) if is_note else ((-4, 2), (4, 2), (0, 9))
+            painter.setBrush(theme.accent if is_note else theme.alarm)
             painter.drawPolygon([QPointF(x + dx, y) for dx, y in corners])
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)

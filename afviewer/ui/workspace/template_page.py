@@ -1,4 +1,4 @@
-"""The templates as tiles of overlaid beats, or the beats of one template."""
+"""Defines the page on which beat templates are reviewed."""
 
 import math
 from functools import partial
@@ -24,18 +24,22 @@ _BEAT_KEYS = "X: pick  ·  Ctrl+A: pick up to here  ·  Shift+letter: reclassify
 
 
 class _Layout(NamedTuple):
+    """Says how many tiles a page has, and how much signal each shows around a beat."""
+
     columns: int
     rows: int
     before_s: float
     after_s: float
 
 
-_OF_TEMPLATES, _OF_BEATS = _Layout(5, 3, 0.35, 0.55), _Layout(3, 4, 1.5, 1.5)
+_TEMPLATES_LAYOUT, _BEATS_LAYOUT = _Layout(5, 3, 0.35, 0.55), _Layout(3, 4, 1.5, 1.5)
 _PICTURES_A_FRAME = 3
 _Tile = tuple[_Layout, tuple[float, ...]]  # and the beats that it shows
 
 
 class TemplatePage(QWidget):
+    """Draws the templates as tiles of overlaid beats, or the single beats of one template."""
+
     def __init__(self, session: Session, review: TemplateReview) -> None:
         super().__init__()
         self.pieces: dict[_Tile, list[list[Floats]]] = {}  # by beat and lead
@@ -55,28 +59,33 @@ class TemplatePage(QWidget):
 
     @property
     def grid(self) -> _Layout:
-        return _OF_TEMPLATES if self._review.beats_s is None else _OF_BEATS
+        """Return the layout of what is shown: the templates, or one template's beats."""
+        return _TEMPLATES_LAYOUT if self._review.beats_s is None else _BEATS_LAYOUT
 
     @property
     def places(self) -> range:
-        """Of the tiles on the cursor's page."""
+        """Return the positions of the tiles on the cursor's page."""
         size = self.grid.columns * self.grid.rows
         first = self._review.cursor // size * size
         return range(self._review.count)[first : first + size]
 
     def step_rows(self, rows: int) -> None:
+        """Move the cursor down by some rows, or up if the number is negative."""
         self._review.step(rows * self.grid.columns)
 
     def turn(self, pages: int) -> None:
+        """Move the cursor by some pages."""
         self.step_rows(pages * self.grid.rows)
 
     def frame(self, place: int) -> QRectF:
+        """Return the rectangle of the tile at a position."""
         columns, rows, *_ = self.grid
         row, column = divmod(place % (columns * rows), columns)
         width, height = self.width() / columns, (self.height() - _HEAD) / rows
         return QRectF(column * width, _HEAD + row * height, width, height).adjusted(2, 0, -2, -_GAP)
 
     def heading(self) -> str:
+        """Return the line that says what the page shows, and how much of it is done."""
         review = self._review
         if review.beats_s is None:
             checked = sum(template.checked for template in review.templates)
@@ -142,9 +151,9 @@ class TemplatePage(QWidget):
 
     def _draw_tile(self, painter: QPainter, place: int, tile: _Tile) -> None:
         review, theme, frame = self._review, self._session.theme, self.frame(place)
-        of_beat = review.beats_s is not None
-        template = review.template if of_beat else review.templates[place]
-        picked = of_beat and place in review.picked
+        shows_one_beat = review.beats_s is not None
+        template = review.template if shows_one_beat else review.templates[place]
+        picked = shows_one_beat and place in review.picked
         painter.fillRect(frame, faded(theme.accent, 0.16) if picked else theme.paper)
         if tile in self._pictures:
             painter.drawPixmap(frame.topLeft() + QPointF(0, _LINE), self._pictures[tile])
@@ -153,12 +162,12 @@ class TemplatePage(QWidget):
         painter.setPen(theme.beats[template.beat_class])
         left = (
             self._session.clock.text(tile[1][0])
-            if of_beat
+            if shows_one_beat
             else counted(len(template.members), "beat")
         )
         painter.drawText(caption, LEFT, f"{template.beat_class.letter}   {left}")
         painter.setPen(theme.text)
-        if of_beat:
+        if shows_one_beat:
             mark = "picked" if picked else ""
         else:
             mark = "✓" if template.checked else "?" if template.is_doubtful else ""
@@ -167,7 +176,7 @@ class TemplatePage(QWidget):
         painter.drawRect(frame)
 
     def _make_pictures(self, tiles: dict[int, _Tile]) -> None:
-        """A few for each frame, the cursor's first: a whole page would stall the window."""
+        """Draw a few tiles in each frame, the cursor's first, as a page would stall the window."""
         due = [p for p, tile in tiles.items() if tile in self.pieces and tile not in self._pictures]
         due.sort(key=lambda place: place != self._review.cursor)
         for place in due[:_PICTURES_A_FRAME]:
@@ -177,10 +186,12 @@ class TemplatePage(QWidget):
             QTimer.singleShot(0, self, self.update)
 
     def _picture(self, tile: _Tile, room: QRectF) -> QPixmap:
-        """Each lead in a cell, at one gain for all tiles unless a tile's beats are too tall."""
+        """Draw a tile's leads in cells, at one gain for all tiles unless its beats are too tall."""
         session, (layout, _), beats = self._session, tile, self.pieces[tile]
         leads = (
-            range(len(session.recording.leads)) if layout is _OF_TEMPLATES else session.view.leads
+            range(len(session.recording.leads))
+            if layout is _TEMPLATES_LAYOUT
+            else session.view.leads
         )
         columns = math.ceil(len(leads) / 4)
         rows = math.ceil(len(leads) / columns)

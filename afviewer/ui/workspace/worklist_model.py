@@ -1,4 +1,4 @@
-"""The worklist as a Qt table."""
+"""Presents the worklist as a Qt table model."""
 
 from typing import Any
 
@@ -23,6 +23,8 @@ _ROOT = QModelIndex()
 
 
 class WorklistModel(QAbstractTableModel):
+    """Gives the table a row for each listed item, and folds long runs of one kind into a row."""
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.rows: list[Item | Fold] = []
@@ -35,6 +37,7 @@ class WorklistModel(QAbstractTableModel):
         self._reset()
 
     def open(self, fold: Fold) -> None:
+        """Unfold a row, so that all items of its kind are listed."""
         self._opened.add(fold.kind)
         self._refold()
 
@@ -65,17 +68,17 @@ class WorklistModel(QAbstractTableModel):
     def _cells_of(self, item: Item) -> list[dict[int, object]]:
         theme, traits = self._session.theme, item.kind.traits
         tip = plain_tip(f"{item.title}\n{item.note}".strip())
-        plain = theme.faint if item.done else theme.text
-        colour = theme.labels[traits.label] if traits.label else plain
+        text_colour = theme.faint if item.done else theme.text
+        colour = theme.labels[traits.label] if traits.label else text_colour
         colour = theme.alarm if traits.urgent else colour
         looks = (
             (
-                plain if item.done else colour,
+                text_colour if item.done else colour,
                 small_font(bold=not item.done, struck=item.dismissed),
                 LEFT,
             ),
-            (plain, small_font(struck=item.dismissed), LEFT),
-            (plain, small_font(struck=item.dismissed), RIGHT),
+            (text_colour, small_font(struck=item.dismissed), LEFT),
+            (text_colour, small_font(struck=item.dismissed), RIGHT),
         )
         return [
             dict(zip(_ROLES, (text, tip, *look), strict=True))

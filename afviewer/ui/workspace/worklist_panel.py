@@ -1,4 +1,4 @@
-"""The list of what there is to look at."""
+"""Defines the panel that lists what there is to look at."""
 
 from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtWidgets import QComboBox, QHeaderView, QPushButton, QTreeView, QVBoxLayout, QWidget
@@ -20,7 +20,7 @@ _FILTERS: tuple[tuple[str, Kind | None, bool], ...] = (
 
 
 class WorklistPanel(QWidget):
-    """None of it takes the focus, so the keys go on acting on the strip."""
+    """Shows the worklist with its filter. It takes no focus, so keys go on acting on the strip."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""The widgets of one open recording, laid out."""
+"""Lays out the widgets of one open recording."""
 
 from PySide6.QtCore import QByteArray, QElapsedTimer, Qt, QTimer
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout, QWidget
@@ -21,6 +21,8 @@ _AUTO_SCROLL_WIDTHS_PER_S = 0.3
 
 
 class Workspace(QWidget):
+    """Holds the header, overview, worklist and evidence around the strip or another page."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
@@ -65,11 +67,11 @@ class Workspace(QWidget):
 
     @property
     def drawn(self) -> bool:
-        """Whether what is worked out in the background has arrived."""
+        """Tell whether the pictures that are worked out in the background have arrived."""
         return self.evidence.evidence is not None and self.overview.density is not None
 
     def begin(self) -> None:
-        """Once it is in the window."""
+        """Start the session, once the workspace is in the window and has its size."""
         self.show()
         if layout := self.window().layout():
             layout.activate()  # so that the strip knows its width
@@ -77,21 +79,25 @@ class Workspace(QWidget):
         self.session.begin()
 
     def end(self) -> None:
+        """Close the session, and remember the sizes of the panes."""
         self._auto_scroll.stop()
         self.session.close()
         self.session.preferences.set(panes=bytes(self.panes.saveState().data()).hex())
 
     def toggle_disclosure(self) -> None:
+        """Switch between the strip and the full-disclosure page."""
         self.pages.setCurrentIndex(1 - self.pages.currentIndex())
         (self.disclosure if self.disclosure.isVisible() else self.strip).setFocus()
         self.session.view.scroll(0)
 
     def toggle_calipers(self) -> None:
+        """Take out the calipers, or put them away."""
         self.strip.gestures.set_measuring(not self.strip.gestures.measuring)
         on = "Calipers: drag to measure, or drag between the legs to move them. C puts them away."
         self.session.remarked.emit(on if self.strip.gestures.measuring else "")
 
     def toggle_auto_scroll(self) -> None:
+        """Start or stop scrolling the strip at a steady speed."""
         self._since_frame.start()
         if self._auto_scroll.isActive():
             self._auto_scroll.stop()
@@ -99,6 +105,7 @@ class Workspace(QWidget):
             self._auto_scroll.start()
 
     def turn_page(self, pages: int) -> None:
+        """Scroll the strip or the full-disclosure page by some pages."""
         if self.disclosure.isVisible():
             self.disclosure.turn(pages)
         else:
