@@ -274,7 +274,7 @@ def _outcome(recording: Recording, review_path: Path, state: State) -> Outcome:
     waiting = [item.kind for item in items if not item.done]
     # What a technician has confirmed is as urgent for the cardiologist as it was before.
     standing = (i for i in items if not (i.dismissed if stage is ReviewStage.PRE_READ else i.done))
-    urgent = [item for item in standing if item.kind.traits.urgent]
+    urgent = [item for item in standing if item.is_urgent]
     rank = min((item.kind.rank for item in urgent), default=len(Kind))
     return Outcome(
         path=recording.path,

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 from scipy.signal import find_peaks
 
-from afviewer.analysis import Analysis, Classification, Signal, Source
+from afviewer.analysis import Analysis, Classification, Conduction, PWaves, Signal, Source
 from afviewer.analysis.ectopy import with_ectopy, without_pacs_in_af
 from afviewer.arrays import range_means
 from afviewer.detection import Heat
@@ -94,7 +94,16 @@ class FakeDetector:
             after_viterbi=codes,
             provenance=self.provenance,
             classification=Classification(classes, classes.astype(np.int16), no_doubt, no_doubt),
+            p_waves=_p_waves(beats_s, classes, labels),
         )
+
+
+def _p_waves(beats_s, classes, labels):
+    """A conducted P wave before each beat from the atria. conduction_script.py has all the rest."""
+    from_atria = np.isin(classes, [BeatClass.NORMAL.code, BeatClass.SUPRAVENTRICULAR.code])
+    times_s = beats_s[from_atria & (beats_s > 0.17)] - 0.17
+    times_s = times_s[np.isin(labels.at(times_s), [Label.SINUS.code, Label.ECTOPY.code])]
+    return PWaves(times_s, np.full(len(times_s), Conduction.CONDUCTED, np.int8))
 
 
 def _p_af(label_codes):

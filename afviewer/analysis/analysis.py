@@ -26,7 +26,7 @@ class Signal(IntEnum):
     FLAT = 2
     VENTRICULAR = 3
     MISSING = 4
-    LOST = 5  # recorded, but as a constant
+    LOST = 5  # recorded, but flat or a straight line in a way that no heart gives
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -10,7 +10,13 @@ from pathlib import Path
 from afviewer.errors import AfviewerError, cause
 from afviewer.export.annotations import write_edf, write_wfdb
 from afviewer.export.anonymity import without_identities
-from afviewer.export.csv_tables import write_beats, write_episodes, write_flutter, write_segments
+from afviewer.export.csv_tables import (
+    write_beats,
+    write_episodes,
+    write_flutter,
+    write_p_waves,
+    write_segments,
+)
 from afviewer.export.json_review import write_json
 from afviewer.export.options import DICOM_PREAMBLE, ExportContext, ExportOptions
 from afviewer.files import real_path, replaced_atomically
@@ -27,6 +33,7 @@ class Format:
     title: str
     suffix: str
     write: Callable[[ExportContext, Path], None]
+    needs_p_waves: bool = False
 
 
 def _write_report(context: ExportContext, path: Path) -> None:
@@ -48,6 +55,7 @@ FORMATS = {
     "episodes": Format("the episodes as CSV", ".episodes.csv", write_episodes),
     "flutter": Format("the periods of flutter as CSV", ".flutter.csv", write_flutter),
     "beats": Format("the beats as CSV", ".beats.csv", write_beats),
+    "p_waves": Format("the P waves as CSV", ".p_waves.csv", write_p_waves, needs_p_waves=True),
     "json": Format("as JSON", ".afreview.json", write_json),
     "wfdb": Format("WFDB annotations", ".af", write_wfdb),
     "edf": Format("EDF+ annotations", ".annotations.edf", write_edf),
@@ -56,7 +64,7 @@ FORMATS = {
 
 _OWN_BEGINNINGS = (
     *(b"start_s,end_s,p_af,", b"start_s,end_s,duration_s,", b"recording,status,duration_s,"),
-    *(b"file,score,answer,", b"time_s,class,rr_s,"),
+    *(b"file,score,answer,", b"time_s,class,rr_s,", b"time_s,conducted"),
     *(b'{\n "recording"', b'{\r\n "recording"', b"%PDF", b"\x89PNG", b"<?xml"),
 )
 
@@ -73,6 +81,11 @@ def export(
     if not state.analysis.complete:
         raise AfviewerError(
             f"{path}: not written, as the analysis is unfinished. Analyse it again."
+        )
+    if FORMATS[format_name].needs_p_waves and not state.rules.marks_p_waves:
+        raise AfviewerError(
+            f"{path}: not written, as the detector that made this analysis did not look for "
+            "P waves. Analyse the recording again with the current models."
         )
     with exported(path) as draft:
         FORMATS[format_name].write(export_context(state, review_path, options, columns), draft)

@@ -10,7 +10,14 @@ import numpy as np
 from afviewer.export.options import ExportContext
 from afviewer.labels import Status
 from afviewer.review.state import State
-from afviewer.review.tables import Table, beat_table, episode_table, flutter_table, segment_table
+from afviewer.review.tables import (
+    Table,
+    beat_table,
+    episode_table,
+    flutter_table,
+    p_wave_table,
+    segment_table,
+)
 from afviewer.timeline import INSTANT_S
 from afviewer.wording import DAY_S
 
@@ -30,6 +37,11 @@ def write_flutter(context: ExportContext, path: Path) -> None:
 def write_beats(context: ExportContext, path: Path) -> None:
     table = beat_table(context.state)
     write_table(_with_clock(context.state, table, "time_s"), path)
+
+
+def write_p_waves(context: ExportContext, path: Path) -> None:
+    """Write a row for each P wave, which says whether it was conducted."""
+    write_table(p_wave_table(context.state), path)
 
 
 def exported_segments(context: ExportContext) -> Table:

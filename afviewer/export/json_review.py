@@ -2,10 +2,11 @@
 
 import json
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from afviewer.analysis import Conduction
 from afviewer.export.csv_tables import exported_segments
 from afviewer.export.options import ExportContext
 from afviewer.labels import BeatClass
@@ -15,10 +16,16 @@ from afviewer.measurements.pauses import longest_rr
 from afviewer.measurements.rates import heart_rates
 from afviewer.measurements.summary import Summary
 from afviewer.review.findings.finding import Finding
+from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.runs import ECTOPIC
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.state import State
 from afviewer.review.tables import Table, episode_table, flutter_table
+
+# These fields of a finding are public.
+_SPAN = ("kind", "start_s", "end_s")
+_OF_RUNS = ("beats", "per_minute", "diagnosis")
+_FROM_P_WAVES = ("degree", "dropped_beats", "cause", "lowest_per_minute")
 
 
 def write_json(context: ExportContext, path: Path) -> None:
@@ -50,6 +57,7 @@ def write_json(context: ExportContext, path: Path) -> None:
             "hrv": hrv and asdict(hrv),
             "heart_rate": {name: found and asdict(found) for name, found in rates.items()},
             **_beat_figures(state),
+            "p_waves": _p_wave_counts(state),
         },
         "signature": signed
         and {
@@ -60,10 +68,7 @@ def write_json(context: ExportContext, path: Path) -> None:
         "episodes": _rows(episode_table(state)),
         "flutter_episodes": _rows(flutter_table(state)),
         "short_runs": [asdict(run) for run in state.af_runs if not state.is_episode(run)],
-        "findings": [
-            _finding(f) | {"confirmed": state.verdict(f.kind, f.start_s, f.end_s) is Action.CONFIRM}
-            for f in state.findings
-        ],
+        "findings": _findings(state),
         "symptoms": [{"time_s": time_s, "text": text} for time_s, text in state.symptoms],
         "edits": [
             {"reviewer": edit.reviewer, "time": edit.time.isoformat() if dated else None}
@@ -84,15 +89,47 @@ def _beat_figures(state: State) -> dict[str, Any]:
     classes = (c for c in BeatClass if c is not BeatClass.ARTEFACT)
     return {
         "beats": {"total": len(state.beats.times_s)} | {c: counts and counts[c] for c in classes},
-        "ectopy": counts and {c: asdict(Ectopy.of(state, c)) for c in ECTOPIC},
+        "ectopy": counts and {c: _ectopy(Ectopy.of(state, c)) for c in ECTOPIC},
         "longest_rr_s": longest and longest[1] - longest[0],
     }
 
 
+def _ectopy(ectopy: Ectopy) -> dict[str, Any]:
+    runs = [{name: getattr(run, name) for name in (*_SPAN, *_OF_RUNS)} for run in ectopy.runs]
+    return asdict(replace(ectopy, runs=[])) | {"runs": runs}
+
+
+def _p_wave_counts(state: State) -> dict[str, int] | None:
+    """Count the P waves by what became of them, or return None if they were not looked for."""
+    if (p_waves := state.p_waves) is None:
+        return None
+    return {code.name.lower(): len(p_waves.times_of(code)) for code in Conduction}
+
+
+def _findings(state: State) -> list[dict[str, Any]]:
+    """List the findings that stand, followed by the low rates that some of them stand for.
+
+    The report gives such a low rate no row of its own, but a program may look for `slow` alone.
+    """
+
+    def verdict(finding: Finding) -> dict[str, bool]:
+        action = state.verdict(finding.kind, finding.start_s, finding.end_s)
+        return {"confirmed": action is Action.CONFIRM}
+
+    low_rates = [
+        _finding(Finding(Kind.SLOW, finding.start_s, finding.end_s))
+        | {"within": finding.kind}
+        | verdict(finding)
+        for finding in state.findings
+        if finding.lowest_per_minute
+    ]
+    return [_finding(finding) | verdict(finding) for finding in state.findings] + low_rates
+
+
 def _finding(finding: Finding) -> dict[str, Any]:
-    """Only a run has beats and a rate, and only what a reader has named has a diagnosis."""
-    optional = ("beats", "per_minute", "diagnosis")
-    return {name: value for name, value in asdict(finding).items() if value or name not in optional}
+    """Give a finding's kind and span, and those of its other fields that have a value."""
+    known = (name for name in (*_OF_RUNS, *_FROM_P_WAVES) if getattr(finding, name))
+    return {name: getattr(finding, name) for name in (*_SPAN, *known)}
 
 
 def _detail(change: Change) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from afviewer.analysis import Conduction
 from afviewer.arrays import Floats
 from afviewer.labels import BeatClass, Label
 from afviewer.review.state import State
@@ -25,12 +26,20 @@ class Variability:
 
 
 def nn_intervals(state: State) -> Floats:
-    """For each beat; NaN unless it and the one before are normal, in clean sinus rhythm."""
+    """Return the NN interval that ends at each beat, in seconds.
+
+    It is NaN unless the beat and the one before are normal, in clean sinus rhythm, and every
+    P wave between them was conducted.
+    """
     beats = state.beats
     normal = (beats.classes == BeatClass.NORMAL.code) & np.isin(
         state.labels.at(beats.times_s), _SINUS
     )
     both = normal & np.append(False, normal)[:-1]
+    if p_waves := state.p_waves:
+        unconducted_s = p_waves.times_s[p_waves.conduction != Conduction.CONDUCTED]
+        ending = np.searchsorted(beats.times_s, unconducted_s)
+        both[ending[ending < len(both)]] = False
     return np.where(both & (beats.rr_s < _LONGEST_NN_S), beats.rr_s, np.nan)
 
 

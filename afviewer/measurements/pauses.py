@@ -7,7 +7,7 @@ from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.state import State
 
-_ASYSTOLE_DIAGNOSES = (Diagnosis.ASYSTOLE, Diagnosis.SINUS_PAUSE)
+_ASYSTOLE_DIAGNOSES = (Diagnosis.ASYSTOLE, Diagnosis.SINUS_PAUSE, Diagnosis.CONVERSION_PAUSE)
 
 
 def pauses(state: State) -> list[Finding]:

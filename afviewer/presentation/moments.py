@@ -57,9 +57,9 @@ def _findings(state: State) -> Iterator[Moment]:
         if (ectopy := Ectopy.of(state, beat_class)).runs:
             named = {replace(f, diagnosis=None): f for f in state.findings}
             shown += [named.get(run, run) for run in (ectopy.longest, ectopy.fastest)]
-    for f in dict.fromkeys(shown):
-        middle_s = min((f.start_s + f.end_s) / 2, f.start_s + 2.5)
-        yield Moment(f"{f.title}, {f.detail or duration(f.end_s - f.start_s)}", middle_s)
+    for finding in dict.fromkeys(shown):
+        middle_s = min((finding.start_s + finding.end_s) / 2, finding.start_s + 2.5)
+        yield Moment(f"{finding.title}, {finding.size}", middle_s)
 
 
 def _rhythms(state: State) -> Iterator[Moment]:

@@ -34,6 +34,7 @@ class RowId(Enum):
     HRV_BASIS = auto()
     FINDING = auto()
     NO_FINDINGS = auto()
+    NOT_LOOKED_FOR = auto()
     DISMISSED = auto()
     REJECTED_EXTREMES = auto()
     REVIEWED = auto()

@@ -126,11 +126,11 @@ def beats_in_force(
     times_s, classes = marks.times_s[is_beat], marks.classes[is_beat]
     signal = analysis.signal.painted((*span, Signal.MISSING) for span in excluded)
     # A run in excluded time is still listed, as dismissed.
-    findings = Runs.of(times_s, classes, analysis.signal).findings() if excluded else None
+    findings = rules.listed_runs(Runs.of(times_s, classes, analysis.signal)) if excluded else None
     for span in excluded:
         classes[_between(times_s, *span)] = BeatClass.UNKNOWN.code
     runs = Runs.of(times_s, classes, signal)
-    findings = runs.findings() if findings is None else findings
+    findings = rules.listed_runs(runs) if findings is None else findings
     findings += rules.pauses_and_low_rates(times_s, signal, limits)
     no_rate_s = [
         *analysis.labels.where([Label.NOISE.code]),

@@ -63,8 +63,8 @@ def naming(
     if kind in RUN_KINDS.values() and new_class and RUN_KINDS.get(new_class) is not kind:
         kind = RUN_KINDS.get(new_class, Kind.ADDED)
         changes = [reclassification(beats.times_s[shown], new_class)]
-    spans = [(start_s, end_s), *(item.others if item else ())]
-    return [*(Change(Action.NAME, *span, text=diagnosis, detail=kind) for span in spans), *changes]
+    name = Change(Action.NAME, start_s, end_s, text=diagnosis, detail=kind)
+    return [*(item.for_all(name) if item else [name]), *changes]
 
 
 def rejection(state: State, span: tuple[float, float]) -> list[Change]:

@@ -1,4 +1,4 @@
-"""The rules by which a review follows from its analysis, for each generation of analysis.
+"""A review follows from its analysis by the rules of that generation of analysis.
 
 A signature covers the analysis and the edits, but not the code. So an analysis that an older
 release made keeps that release's rules, and this is the only module that tells the two apart.
@@ -21,12 +21,13 @@ from afviewer.review.findings import rules
 from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.limits import Limits
-from afviewer.review.findings.runs import ECTOPIC, Runs
+from afviewer.review.findings.runs import ECTOPIC, LISTED_SVT_S, Runs
 from afviewer.review.log.edits import Action, Edit
 from afviewer.review.log.replay import changes_of
 from afviewer.timeline import Timeline
 
 NO_TEMPLATE = -1
+_SVT_PER_MINUTE, _FEWEST_SVT_BEATS = 100, 8  # at that rate, 5 s always hold more beats
 _NEAR_S = 60  # uncertain stretches that are closer than this are one
 
 
@@ -40,6 +41,8 @@ class RuleSet:
     classifies_beats: ClassVar[bool] = True
     ectopic_classes: ClassVar[tuple[BeatClass, ...]] = ECTOPIC
     finds_flutter: ClassVar[bool] = True
+    # If so, `findings/conduction.py` adds the findings that need them.
+    marks_p_waves: ClassVar[bool] = True
 
     added_beat_class: ClassVar[BeatClass] = BeatClass.NORMAL
     p_af_is_of_one_stage: ClassVar[bool] = False  # and not of all the evidence together
@@ -66,6 +69,15 @@ class RuleSet:
         ventricular = ectopy.of_class(BeatClass.VENTRICULAR)
         return episodes.runs_across_noise(episodes.with_runs_bridged(labels, ventricular, statuses))
 
+    def listed_runs(self, ectopy: Runs) -> list[Finding]:
+        """Return the runs that are findings: all ventricular ones, and some supraventricular."""
+        supraventricular = filter(self._is_svt, ectopy.of_class(BeatClass.SUPRAVENTRICULAR))
+        return [*ectopy.of_class(BeatClass.VENTRICULAR), *supraventricular]
+
+    def _is_svt(self, run: Finding) -> bool:
+        """Say whether a run is listed. A slow one is an ectopic atrial or junctional rhythm."""
+        return run.per_minute > _SVT_PER_MINUTE and run.beats >= _FEWEST_SVT_BEATS
+
     def ventricular_spans(self, signal: Timeline, ectopy: Runs) -> list[tuple[float, float]]:
         """Return the spans of VT and VF, from which no heart rate is taken."""
         return [*signal.where([Signal.VENTRICULAR]), *ectopy.ventricular_tachycardia_s()]
@@ -74,9 +86,10 @@ class RuleSet:
         self, beats_s: Floats, signal: Timeline, limits: Limits
     ) -> list[Finding]:
         """Find the pauses, and the stretches under the limit for a low rate."""
+        rr_s = rules.intervals_for_low_rates(beats_s, signal, limits)
         return [
             *rules.find_pauses(beats_s, signal, limits),
-            *rules.low_rates(beats_s, signal, limits),
+            *rules.low_rates(beats_s, rr_s, limits),
         ]
 
     def high_rates(self, beats_s: Floats, trusted_rr_s: Floats, limits: Limits) -> list[Finding]:
@@ -86,13 +99,13 @@ class RuleSet:
     def av_blocks(
         self, beats_s: Floats, classes: Ints, shown: Timeline, suspected: Timeline
     ) -> list[Finding]:
-        """Find possible AV block.
+        """Find the possible AV block that does not follow from marked P waves.
 
         `shown` are the labels in force. `suspected` also has the detector's regular-RR AF that a
         person has relabelled, since only a dismissal takes a possible block away.
         """
-        regular_af = suspected.where([Label.AF_REGULAR.code])
-        return rules.av_blocks(self.analysis, beats_s, classes, regular_af)
+        spans = rules.slow_regular_af(beats_s, classes, suspected.where([Label.AF_REGULAR.code]))
+        return rules.join_spans(Kind.AV_BLOCK, spans)
 
     def uncertain_spans(self, nearly_af: Timeline) -> Floats:
         """Choose which of the stretches that were nearly called AF go on the worklist.
@@ -110,7 +123,24 @@ class RuleSet:
         return np.concatenate([kept[:1, 0], gaps[apart].ravel(), kept[-1:, 1]]).reshape(-1, 2)
 
 
-class Version1RuleSet(RuleSet):
+class Version2RuleSet(RuleSet):
+    """Release 0.2.0 marked no P waves, and its reviews were signed under these rules."""
+
+    marks_p_waves = False
+
+    def _is_svt(self, run: Finding) -> bool:
+        return 60 * run.beats / run.per_minute >= LISTED_SVT_S
+
+    def av_blocks(
+        self, beats_s: Floats, classes: Ints, shown: Timeline, suspected: Timeline
+    ) -> list[Finding]:
+        """Find the detector's spans of block, and regular-RR AF that is slow."""
+        spans = rules.slow_regular_af(beats_s, classes, suspected.where([Label.AF_REGULAR.code]))
+        in_order = sorted([*self.analysis.blocked_s, *spans], key=lambda span: span[0])
+        return rules.join_spans(Kind.AV_BLOCK, in_order)
+
+
+class Version1RuleSet(Version2RuleSet):
     """Release 0.1.0 did not classify beats, and its reviews were signed under these rules."""
 
     classifies_beats = False
@@ -139,9 +169,10 @@ class Version1RuleSet(RuleSet):
         self, beats_s: Floats, signal: Timeline, limits: Limits
     ) -> list[Finding]:
         """P waves may be among these beats, so a flat line is only a possible asystole."""
+        rr_s = rules.intervals_for_low_rates(beats_s, signal, limits, not_during=())
         return [
             *rules.find_pauses(beats_s, signal, limits, longest_flat_s=0),
-            *rules.low_rates(beats_s, signal, limits, not_during=()),
+            *rules.low_rates(beats_s, rr_s, limits),
         ]
 
     def high_rates(self, beats_s: Floats, trusted_rr_s: Floats, limits: Limits) -> list[Finding]:
@@ -167,7 +198,9 @@ def rule_set_for(analysis: Analysis) -> RuleSet:
 
     An analysis that has not begun has no classes either, and so claims as little as version 1's.
     """
-    return RuleSet(analysis) if analysis.classification else Version1RuleSet(analysis)
+    if analysis.classification is None:
+        return Version1RuleSet(analysis)
+    return Version2RuleSet(analysis) if analysis.p_waves is None else RuleSet(analysis)
 
 
 def uniform_classification(count: int, beat_class: BeatClass) -> Classification:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from numpy.typing import ArrayLike
 
-from afviewer.analysis import Analysis
+from afviewer.analysis import Analysis, PWaves
 from afviewer.arrays import Bools, Floats
 from afviewer.labels import AF_CODES, Label, Status
 from afviewer.records.patient import Patient
@@ -14,10 +14,12 @@ from afviewer.review.episodes import (
     Episode,
     unbroken_runs,
 )
+from afviewer.review.findings.conduction import WITHOUT_P_WAVES, ConductionFindings
 from afviewer.review.findings.diagnoses import Diagnosis
 from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.limits import SHORTEST_EPISODE_S, Limits
+from afviewer.review.findings.p_waves import p_waves_after_edits, without_spans
 from afviewer.review.findings.rules import asystoles, signal_findings
 from afviewer.review.findings.verdicts import VERDICT_ACTIONS, Verdicts
 from afviewer.review.log.edits import IN, Action, Change, Edit, Log
@@ -136,6 +138,19 @@ class State:
         )
 
     @cached_property
+    def all_p_waves(self) -> PWaves | None:
+        """These are the detector's P waves after the edits of beats, or None if it marks none."""
+        if not self.rules.marks_p_waves:
+            return None
+        return p_waves_after_edits(self.analysis, self.beats, tuple(self.changes(*BEAT_ACTIONS)))
+
+    @cached_property
+    def p_waves(self) -> PWaves | None:
+        """The P waves in force are those outside what is now labelled AF, flutter or noise."""
+        ruled_out = self._rhythms.where(WITHOUT_P_WAVES)
+        return self.all_p_waves and without_spans(self.all_p_waves, ruled_out)
+
+    @cached_property
     def af_runs(self) -> list[Episode]:
         """Return every unbroken run of AF, whether or not it is long enough for an episode."""
         return unbroken_runs(self.labels)
@@ -206,9 +221,8 @@ class State:
             *asystoles(self.analysis, self.beats.findings),
             *self._av_blocks(),
         ]
-        return sorted(
-            self.verdicts.named(findings), key=lambda finding: (finding.kind.rank, finding.start_s)
-        )
+        findings = self.verdicts.named(self._with_conduction_findings(findings))
+        return sorted(findings, key=lambda finding: (finding.kind.rank, finding.start_s))
 
     @cached_property
     def findings(self) -> list[Finding]:
@@ -277,6 +291,23 @@ class State:
 
     def _has_digest(self, digest: str) -> bool:
         return digest == self.digest or digest == self.format_2_digest
+
+    def _with_conduction_findings(self, others: list[Finding]) -> list[Finding]:
+        if self.all_p_waves is None or self.p_waves is None:
+            return others
+        relabelled = Timeline.constant(-1, self.duration_s).painted(
+            (c.start_s, c.end_s, c.label.code) for c in self.changes(Action.RELABEL) if c.label
+        )
+        return ConductionFindings(
+            analysis=self.analysis,
+            beats=self.beats,
+            all_p_waves=self.all_p_waves,
+            p_waves=self.p_waves,
+            labels=self._rhythms,
+            relabelled=relabelled,
+            limits=self.limits,
+            verdicts=self.verdicts,
+        ).completed(others)
 
     def _av_blocks(self) -> list[Finding]:
         beats, regular = self.beats, Label.AF_REGULAR.code

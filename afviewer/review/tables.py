@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from afviewer.analysis import Conduction
 from afviewer.labels import BEAT_CLASSES, LABELS, STATUSES, BeatClass, Label, Status
 from afviewer.review.episodes import Episode
 from afviewer.review.state import State
@@ -65,6 +66,16 @@ def beat_table(state: State) -> Table:
     }
     kept = checked | (state.reviewed_labels.at(beats.times_s) >= 0) | (not state.reviewed_only)
     return {name: column[kept] for name, column in table.items()}
+
+
+def p_wave_table(state: State) -> Table:
+    """Return a row for each P wave in force, or with `reviewed_only` for those in reviewed time."""
+    p_waves = state.p_waves
+    assert p_waves is not None
+    if state.reviewed_only:
+        p_waves = p_waves.select(state.reviewed_labels.at(p_waves.times_s) >= 0)
+    is_conducted = p_waves.conduction == Conduction.CONDUCTED
+    return {"time_s": p_waves.times_s, "conducted": is_conducted.astype(int)}
 
 
 def span_status(state: State, start_s: float, end_s: float) -> Status:

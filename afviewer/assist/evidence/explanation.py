@@ -1,77 +1,100 @@
-"""One plain sentence on why the detector called a stretch as it did, and on what speaks against."""
+"""A few sentences say why the detector called a stretch as it did, and what speaks against it."""
 
 from enum import Enum, auto
 
 import numpy as np
 
-from afviewer.analysis import Analysis, Signal
+from afviewer.analysis import Analysis, Conduction, PWaves, Signal
 from afviewer.analysis.intervals import REGULAR_BELOW
 from afviewer.arrays import Floats
 from afviewer.dsp.intervals import irregularity
 from afviewer.labels import LABELS, BeatClass, Label
+from afviewer.review.findings.conduction import WITHOUT_P_WAVES
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.rule_sets import rule_set_for
 from afviewer.review.state import State
+from afviewer.wording import counted, duration
 
 _CLEAR_RR_S = 0.6
-_PLAIN_P_WAVE = 0.2  # a vote nearer a half only says "hardly AF", as in junctional rhythm
+_CLEAR_P_WAVE = 0.2  # a vote nearer a half only says "hardly AF", as in junctional rhythm
+_MOST_BEATS = 0.7
+_GAP_IN_REGULAR_RHYTHM = 1.6  # times the usual RR interval; a compensatory pause is shorter
+_EDGE_S = 0.1  # what reaches no further than this into a span is not in it
 _NOISE_REASONS = {
     Signal.MISSING: "Called noise, as nothing was recorded here.",
-    Signal.LOST: "Called noise, as the signal was lost: every lead is stored as a constant.",
+    Signal.LOST: "Called noise, as there is no ECG here: every lead is flat or a straight line.",
     Signal.FLAT: "Called noise, as no lead shows a QRS: asystole, or the electrodes are off.",
     Signal.NOISY: "Called noise, as no lead can be read for most of it.",
-}
-_OTHER_REASONS = {
-    Kind.VENTRICULAR: "Called other: the complexes are fast, and wide or chaotic. VT or VF?",
-    Kind.AV_BLOCK: "Called other: the rhythm is {}, and some P waves seem not to conduct.",
-    Kind.FAST_REGULAR: "Called other: the rhythm is {}, with no clear P wave. Flutter or SVT?",
-    Kind.ATRIA_UNCLEAR: "Atrial rhythm unclear: the rhythm is {}, and AF cannot be ruled out.",
 }
 _OPENINGS = {
     Label.SINUS: "No AF found",
     Label.ECTOPY: "Premature beats, not AF",
     Label.AF: "Called AF",
     Label.AF_REGULAR: "Regular-RR AF suspected",
+    Label.OTHER: "Called other",
+}
+_VT_OR_VF = "Called other: the complexes are fast, and wide or chaotic. VT or VF?"
+# These are the reasons for the label `other` in an analysis that marks no P waves.
+_REASONS_WITHOUT_MARKS = {
+    Kind.VENTRICULAR: _VT_OR_VF,
+    Kind.AV_BLOCK: "Called other: the rhythm is {}, and some P waves seem not to conduct.",
+    Kind.FAST_REGULAR: "Called other: the rhythm is {}, with no clear P wave. Flutter or SVT?",
+    Kind.ATRIA_UNCLEAR: "Atrial rhythm unclear: the rhythm is {}, and AF cannot be ruled out.",
+}
+# In an analysis that marks them, the first of these that is found closes the explanation.
+_CONCLUSIONS = {
+    Kind.CAPTURE_FAILURE: "A pacing spike has no QRS after it. Failure to capture?",
+    Kind.AV_BLOCK: "{title}.",
+    Kind.VENTRICULAR: "Some complexes are fast, and wide or chaotic. VT or VF?",
+    Kind.PAUSE: "{title}.",
+    Kind.VENTRICULAR_RUN: "There is a ventricular run.",
+    Kind.JUNCTIONAL: "The QRS has its usual shape. Junctional rhythm?",
+    Kind.FAST_REGULAR: "Flutter or SVT?",
+    Kind.SUPRAVENTRICULAR_RUN: "There is a supraventricular run.",
+    Kind.ATRIA_UNCLEAR: "The atrial rhythm is unclear, and AF cannot be ruled out.",
 }
 
 
-class PWaves(Enum):
-    NOT_JUDGED = auto()
+class _Presence(Enum):
+    """The beats of a span say one of these about their P waves."""
+
     ABSENT = auto()
     PRESENT = auto()
     UNCLEAR = auto()
 
 
 def explain(state: State, start_s: float, end_s: float) -> str:
+    """Say in a few sentences why the detector gave a span the label that most of it has."""
     analysis, span = state.analysis, np.array([start_s, end_s])
     if start_s >= analysis.analysed_s:
         return "Not analysed yet."
-    label, rhythm = LABELS[analysis.labels.prevailing(span)[0]], _rhythm(state, start_s, end_s)
+    label = LABELS[analysis.labels.prevailing(span)[0]]
     if label is Label.NOISE:
         return _NOISE_REASONS.get(analysis.signal.prevailing(span)[0], _NOISE_REASONS[Signal.NOISY])
+    rhythm = _describe_rhythm(state, start_s, end_s)
     if label is Label.FLUTTER:
         return f"Called flutter: the rhythm is {rhythm}, and the atrial waves are fast and regular."
+    if state.all_p_waves and not label.is_af:
+        if analysis.signal.prevailing(span)[0] == Signal.VENTRICULAR:
+            return _VT_OR_VF
+        marks = _describe_marks(state, state.all_p_waves, start_s, end_s)
+        sentences = [f"{_OPENINGS[label]}: the rhythm is {rhythm}, and {marks}."]
+        conclusion = _conclusion(state, start_s, end_s) or _overruling(analysis, label, *span)
+        return " ".join(sentences + conclusion)
     if label is Label.OTHER:
-        found = {f.kind for f in state.all_findings if f.start_s < end_s and f.end_s > start_s}
-        kind = next((kind for kind in _OTHER_REASONS if kind in found), Kind.VENTRICULAR)
-        return _OTHER_REASONS[kind].format(rhythm)
+        kinds = {finding.kind for finding in state.all_findings if finding.overlaps(*span)}
+        kind = next((kind for kind in _REASONS_WITHOUT_MARKS if kind in kinds), Kind.VENTRICULAR)
+        return _REASONS_WITHOUT_MARKS[kind].format(rhythm)
 
-    seen, words = _p_waves(clear_votes(analysis, start_s, end_s))
-    sentences = [f"{_OPENINGS[label]}: the rhythm is {rhythm}, and {words}."]
-    segments = slice(
-        np.searchsorted(analysis.edges_s, start_s, "right") - 1,
-        np.searchsorted(analysis.edges_s, end_s),
-    )
-    if seen is (PWaves.PRESENT if label.is_af else PWaves.ABSENT):
-        sentences.append("That speaks against the call: look at the trace.")
-    elif analysis.overruled[segments].mean() > 0.5:
-        alone = "would not" if label.is_af else "would"
-        sentences.append(f"Stages A and B alone {alone} call it AF.")
-    return " ".join(sentences)
+    presence, votes = _describe_votes(clear_votes(analysis, start_s, end_s))
+    sentences = [f"{_OPENINGS[label]}: the rhythm is {rhythm}, and {votes}."]
+    if presence is (_Presence.PRESENT if label.is_af else _Presence.ABSENT):
+        return f"{sentences[0]} That speaks against the call: look at the trace."
+    return " ".join(sentences + _overruling(analysis, label, start_s, end_s))
 
 
 def clear_votes(analysis: Analysis, start_s: float, end_s: float) -> Floats:
-    """Stage B's votes on the beats whose window is clean, and clear of the last T wave."""
+    """Return stage B's votes on the beats whose window is clean, and clear of the last T wave."""
     beats = np.arange(*np.searchsorted(analysis.beats_s, [start_s, end_s]))
     rr_s, votes = analysis.beats_s[beats] - analysis.beats_s[beats - 1], analysis.beat_p_b[beats]
     clear = np.isfinite(votes) & (rr_s >= _CLEAR_RR_S)
@@ -80,9 +103,14 @@ def clear_votes(analysis: Analysis, start_s: float, end_s: float) -> Floats:
     return np.asarray(votes[clear])
 
 
-def _rhythm(state: State, start_s: float, end_s: float) -> str:
-    own = state.beats.between(start_s, end_s)
-    rr_s, classes = state.beats.rr_s[own], state.beats.classes[own]
+def _describe_rhythm(state: State, start_s: float, end_s: float) -> str:
+    """Word the regularity and the rate, so as to follow "the rhythm is"."""
+    inside = state.beats.between(start_s, end_s)
+    rr_s, classes = state.beats.rr_s[inside], state.beats.classes[inside]
+    gap_s = _longest_without_beat_s(state, start_s, end_s)
+    interrupted = f"interrupted by {duration(gap_s)} without a beat"
+    if gap_s >= state.limits.pause_s:
+        return interrupted
     if np.isfinite(np.diff(rr_s)).sum() < 2:
         return "unclear"
     uneven = float(irregularity(rr_s))
@@ -92,17 +120,80 @@ def _rhythm(state: State, start_s: float, end_s: float) -> str:
         word = "regular"
     else:
         word = "nearly regular" if uneven < 2 * REGULAR_BELOW else "irregular"
+    if word != "irregular" and gap_s > _GAP_IN_REGULAR_RHYTHM * np.nanmedian(rr_s):
+        return interrupted
     # A stray beat or two do not change the rate of a regular rhythm.
     usual_s = np.nanmedian(rr_s) if uneven < REGULAR_BELOW else np.nanmean(rr_s)
     return f"{word} at {60 / usual_s:.0f}/min"
 
 
-def _p_waves(votes: Floats) -> tuple[PWaves, str]:
-    voted, without, seen = len(votes), int(np.sum(votes > 0.5)), int(np.sum(votes < _PLAIN_P_WAVE))
+def _longest_without_beat_s(state: State, start_s: float, end_s: float) -> float:
+    """Return the longest readable time without a beat that reaches into a span."""
+    analysis, beats_s = state.analysis, state.beats.times_s
+    inside = state.beats.between(start_s + _EDGE_S, end_s - _EDGE_S)
+    before_s = beats_s[inside.start - 1] if inside.start else 0.0
+    after_s = beats_s[inside.stop] if inside.stop < len(beats_s) else analysis.analysed_s
+    edges_s = np.concatenate([[before_s], beats_s[inside], [after_s]])
+    hiding = [Signal.NOISY, Signal.VENTRICULAR, Signal.MISSING, Signal.LOST]
+    lengths_s = np.diff(edges_s)
+    is_seen = analysis.signal.time_in(hiding, edges_s[:-1], edges_s[1:]) < lengths_s / 2
+    return float(lengths_s[is_seen].max(initial=0))
+
+
+def _describe_marks(state: State, p_waves: PWaves, start_s: float, end_s: float) -> str:
+    """Say how many beats a marked P wave leads, and how many P waves do not conduct."""
+    # A finding starts on the last beat before it.
+    beats_s = state.beats.times_s[state.beats.between(start_s + _EDGE_S, end_s + _EDGE_S)]
+    beats_s = beats_s[~np.isin(state.analysis.labels.at(beats_s), WITHOUT_P_WAVES)]
+    led = int(np.isfinite(p_waves.between(start_s - 1, end_s).pr_intervals(beats_s)).sum())
+    inside = p_waves.between(start_s, end_s)
+    if not led and not len(inside.times_s):
+        return "no P wave is seen"
+    words = f"a P wave leads {led or 'none'} of {counted(len(beats_s), 'beat')}"
+    unconducted = [
+        f"{counted(count, 'P wave')} {'is' if count == 1 else 'are'} {fate}"
+        for code, fate in (
+            (Conduction.DROPPED, "dropped"),
+            (Conduction.NOT_CONDUCTED, "not conducted"),
+        )
+        if (count := len(inside.times_of(code)))
+    ]
+    return "; ".join([words] * bool(len(beats_s)) + unconducted or ["there is no beat"])
+
+
+def _conclusion(state: State, start_s: float, end_s: float) -> list[str]:
+    """Return a sentence on the gravest finding in a span, or none if it has no finding."""
+    findings = [
+        finding
+        for finding in state.all_findings
+        if finding.kind in _CONCLUSIONS and finding.overlaps(start_s + _EDGE_S, end_s - _EDGE_S)
+    ]
+    if findings:
+        order = list(_CONCLUSIONS)
+        gravest = min(findings, key=lambda finding: (order.index(finding.kind), finding.priority))
+        return [_CONCLUSIONS[gravest.kind].format(title=gravest.title)]
+    classes = state.beats.classes[state.beats.between(start_s, end_s)]
+    if np.sum(classes == BeatClass.PACED.code) > len(classes) / 2:
+        return ["Most of the beats are paced."]
+    is_ectopic = np.isin(classes, [BeatClass.VENTRICULAR.code, BeatClass.SUPRAVENTRICULAR.code])
+    return ["Most of the beats are ectopic."] if is_ectopic.sum() > len(classes) / 2 else []
+
+
+def _overruling(analysis: Analysis, label: Label, start_s: float, end_s: float) -> list[str]:
+    """Return a sentence if Viterbi overruled the two stages in most of a span, or else none."""
+    first = np.searchsorted(analysis.edges_s, start_s, "right") - 1
+    if analysis.overruled[first : np.searchsorted(analysis.edges_s, end_s)].mean() <= 0.5:
+        return []
+    return [f"Stages A and B alone {'would not' if label.is_af else 'would'} call it AF."]
+
+
+def _describe_votes(votes: Floats) -> tuple[_Presence, str]:
+    """Say whether stage B's votes speak for P waves or against them."""
+    voted, without, seen = len(votes), int(np.sum(votes > 0.5)), int(np.sum(votes < _CLEAR_P_WAVE))
     if voted < 3:
-        return PWaves.NOT_JUDGED, "too fast or too noisy to look for P waves"
-    if without >= 0.7 * voted:
-        return PWaves.ABSENT, f"{without} of {voted} beats show no P wave"
-    if seen >= 0.7 * voted:
-        return PWaves.PRESENT, f"{seen} of {voted} beats show a P wave"
-    return PWaves.UNCLEAR, "the P waves are unclear"
+        return _Presence.UNCLEAR, "too fast or too noisy to look for P waves"
+    if without >= _MOST_BEATS * voted:
+        return _Presence.ABSENT, f"{without} of {voted} beats show no P wave"
+    if seen >= _MOST_BEATS * voted:
+        return _Presence.PRESENT, f"{seen} of {voted} beats show a P wave"
+    return _Presence.UNCLEAR, "the P waves are unclear"

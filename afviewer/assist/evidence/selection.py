@@ -82,10 +82,23 @@ def evidence_for(
         rr_s=state.beats.rr_s[state.beats.between(*_minute(state, span))],
         votes=clear_votes(state.analysis, *span),
         why=explain(state, *span),
-        may_have_waves=not state.labels.fills([Label.SINUS.code, Label.ECTOPY.code], *span),
+        may_have_waves=_may_have_waves(state, span),
         spectrogram=_spectrogram(recording, round(span[0] / SEGMENT_S), lead),
         path=path,
     )
+
+
+def _may_have_waves(state: State, span: tuple[float, float]) -> bool:
+    """Say whether a peak in the atrial spectrum could be of f-waves or flutter waves.
+
+    P waves that are out of step with the beats, as in AV block, leave a peak at a multiple of
+    their rate.
+    """
+    if state.p_waves and not state.labels.touches([*AF_CODES, Label.FLUTTER.code], *span):
+        beat_count = len(state.beats.times_s[state.beats.between(*span)])
+        if len(state.p_waves.between(*span).times_s) > beat_count / 2:
+            return False
+    return not state.labels.fills([Label.SINUS.code, Label.ECTOPY.code], *span)
 
 
 def _path(

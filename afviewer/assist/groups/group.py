@@ -39,12 +39,14 @@ class Segments:
         inner = (nearest > 0) & (nearest < len(edges_s) - 1) & (bounds_s < state.duration_s)
         edges_s[nearest[inner]] = bounds_s[inner]
         # Relabelled as noise with its group, a pause that no one has seen would be dismissed.
-        own = (
-            (i.start_s, i.end_s, -1)
-            for i in worklist(state)
-            if not (i.is_span_of_labels or i.dismissed)
-        )
-        free = state.statuses.painted(own).fills(
+        needs_a_look = [
+            (item.start_s, item.end_s, -1)
+            for item in worklist(state)
+            if not (item.is_span_of_labels or item.dismissed)
+        ]
+        # An item may stand for urgent findings elsewhere.
+        needs_a_look += [(f.start_s, f.end_s, -1) for f in state.findings if f.is_urgent]
+        free = state.statuses.painted(needs_a_look).fills(
             [Status.UNREVIEWED.code], edges_s[:-1], edges_s[1:]
         )
         codes, p_af = state.labels.prevailing(edges_s), np.nan_to_num(state.analysis.p_af)

@@ -24,6 +24,7 @@ from afviewer.review.state import State
 _LEADS_SHOWN = 2
 _SCALE = f"{SPEED_MM_S} mm/s and {GAIN_MM_MV} mm/mV, printed at 100%"
 _CLASSES = "N normal, S supraventricular, V ventricular, P paced, Q unknown"
+_P_WAVES = "P waves: p conducted, p in a box dropped, (p) not conducted for another reason"
 
 
 def later_pages(context: ExportContext, left_over: list[Flowable]) -> list[Flowable]:
@@ -55,7 +56,7 @@ def _tables(state: State) -> list[Flowable]:
         episodes = grid(episode_rows(state), [0.4, 1.2, 1.2, 1.2, 2.2, 1, 1.1])
         tables += _section("AF episodes", episodes)
     if state.findings:
-        findings = grid(each_finding_rows(state), [2.6, 1.2, 1, 1.8, 1.3])
+        findings = grid(each_finding_rows(state), [2.5, 1, 0.9, 3, 1.3])
         tables += _section("Findings, one by one", findings)
     if flags := flag_rows(state):
         tables += _section("Flags", pairs(flags))
@@ -76,6 +77,7 @@ def _templates(state: State, traces: Traces, leads: list[int]) -> list[Flowable]
 def _strips(state: State, traces: Traces, leads: list[int]) -> list[Flowable]:
     note = f"{_SCALE}; baseline removed; RR in ms."
     note = f"{note} {_CLASSES}." if state.rules.classifies_beats else note
+    note = f"{note} {_P_WAVES}." if state.rules.marks_p_waves else note
     opening: list[Flowable] = [heading("Strips"), text(note, 7)]
     shown: list[Flowable] = []
     for caption, time_s, marked in moments(state):

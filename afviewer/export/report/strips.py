@@ -5,13 +5,14 @@ from itertools import pairwise
 
 import numpy as np
 from reportlab.graphics.shapes import Drawing
+from reportlab.lib.colors import white
 from reportlab.lib.units import mm
 
-from afviewer.analysis import Signal
+from afviewer.analysis import Conduction, PWaves, Signal
 from afviewer.arrays import Floats
 from afviewer.assist.traces import Traces
 from afviewer.dsp.display import Filter
-from afviewer.export.report.pen import curve, label, lines
+from afviewer.export.report.pen import area, curve, label, lines
 from afviewer.export.report.style import BEAT_COLOURS, GRID_MAJOR, GRID_MINOR, RANGE, WIDTH
 from afviewer.export.report.typesetting import ALARM, BOLD, FAINT, FONT, INK
 from afviewer.labels import BEAT_CLASSES
@@ -25,6 +26,7 @@ STRIP_S = (WIDTH / mm - _LEAD_IN_MM) / SPEED_MM_S
 TILE_WIDTH = 30 * mm
 _BEFORE_S, _AFTER_S, _OVERLAID = 0.4, 0.6, 8
 _TALLEST_MV = 6
+_P_ROW_MM = 3
 
 
 def strip(
@@ -36,7 +38,8 @@ def strip(
     ]
     rooms_mm = [_room_mm(millivolts, least_above_mv=1) for _, millivolts in curves]
     height_mm = sum(map(sum, rooms_mm))
-    drawing = _paper(round(WIDTH / mm), height_mm, WIDTH, 4 * mm)
+    p_row_mm = _P_ROW_MM if state.p_waves else 0
+    drawing = _paper(round(WIDTH / mm), height_mm, WIDTH, (4 + p_row_mm) * mm)
 
     def xs(times_s: Floats) -> Floats:
         return np.asarray((_LEAD_IN_MM + (times_s - start_s) * SPEED_MM_S) * mm)
@@ -52,7 +55,11 @@ def strip(
         name = clipped(state.analysis.source.leads[lead], 16)
         label(drawing, 1 * mm, (zero_mm - 3.5) * mm, name, colour=INK)
     shown = state.beats.between(start_s, start_s + STRIP_S)
-    _beats(drawing, state, shown, xs(state.beats.times_s[shown]).tolist(), (height_mm + 1) * mm)
+    beat_row_y = (height_mm + p_row_mm + 1) * mm
+    _draw_beats(drawing, state, shown, xs(state.beats.times_s[shown]).tolist(), beat_row_y)
+    if state.p_waves:
+        p_waves = state.p_waves.between(start_s, start_s + STRIP_S)
+        _draw_p_waves(drawing, p_waves, xs(p_waves.times_s).tolist(), (height_mm + 1.1) * mm)
     if mark_s is not None:
         label(drawing, float(xs(np.array(mark_s))), (height_mm - 2) * mm, "▼", "middle", ALARM)
     return drawing
@@ -78,7 +85,7 @@ def tile(state: State, traces: Traces, leads: list[int], template: Template) -> 
     return drawing
 
 
-def _beats(drawing: Drawing, state: State, shown: slice, xs: list[float], y: float) -> None:
+def _draw_beats(drawing: Drawing, state: State, shown: slice, xs: list[float], y: float) -> None:
     """A letter over each, and the intervals between them, even those that give no rate."""
     for x, code in zip(xs, state.beats.classes[shown], strict=True):
         if state.rules.classifies_beats:
@@ -90,6 +97,19 @@ def _beats(drawing: Drawing, state: State, shown: slice, xs: list[float], y: flo
     for (before, after), rr_s, gap in zip(pairwise(xs), np.diff(times_s), gaps, strict=True):
         if after - before > 7 * mm and not gap:
             label(drawing, (before + after) / 2, y, f"{1000 * rr_s:.0f}", "middle", FAINT)
+
+
+def _draw_p_waves(drawing: Drawing, p_waves: PWaves, xs: list[float], y: float) -> None:
+    """Mark each P wave: plain if conducted, in a box if dropped, and otherwise in brackets."""
+    for x, conduction in zip(xs, p_waves.conduction.tolist(), strict=True):
+        if conduction == Conduction.DROPPED:
+            sides = x + np.array([-1.2, 1.2]) * mm
+            area(drawing, sides, np.full(2, y - 0.8 * mm), np.full(2, y + 1.8 * mm), ALARM)
+            label(drawing, x, y, "p", "middle", white, BOLD)
+        elif conduction == Conduction.CONDUCTED:
+            label(drawing, x, y, "p", "middle")
+        else:
+            label(drawing, x, y, "(p)", "middle", INK)
 
 
 def _room_mm(millivolts: Floats, least_above_mv: float) -> tuple[int, int]:

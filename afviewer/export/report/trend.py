@@ -36,7 +36,7 @@ def trend(state: State, width: float) -> Drawing:
         ranges[period, 1] = np.fmax(ranges[period, 1], run.per_minute)
     _rates(drawing, state, edges_s, ranges, foot)
     _ectopy(drawing, state, edges_s)
-    for place in {round(_x(state, f.start_s)) for f in state.findings if f.kind.traits.urgent}:
+    for place in {round(_x(state, f.start_s)) for f in state.findings if f.is_urgent}:
         label(drawing, place, foot + _HEIGHT + 1, "▼", "middle", ALARM)
     for time_s, _ in state.symptoms:
         label(drawing, _x(state, time_s), foot + _HEIGHT + 1, "◆", "middle")

@@ -15,7 +15,10 @@ from afviewer.wording import percent, tally
 def reader_rows(state: State) -> list[Row]:
     """A signature does not close what is still to be looked at."""
     items = worklist(replace(state, reviewed_only=False))
-    still_open = Counter(item.title for item in items if not item.done)
+    still_open: Counter[str] = Counter()
+    for item in items:
+        if not item.done:  # urgent findings are counted one by one, even if they are gathered
+            still_open[item.title] += 1 + len(item.others) * item.is_urgent
     rows = [Row("Reviewed", _reviewed(state), RowId.REVIEWED)]
     if still_open:
         rows.append(Row("Not yet looked at", tally(still_open), RowId.STILL_OPEN))

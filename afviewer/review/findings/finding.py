@@ -4,26 +4,40 @@ from dataclasses import dataclass
 
 from afviewer.review.findings.diagnoses import Diagnosis
 from afviewer.review.findings.kinds import Kind
+from afviewer.review.findings.subtypes import GRAVEST_FIRST, Degree, PauseCause
+from afviewer.wording import counted, duration
 
 
 @dataclass(frozen=True, slots=True)
 class Category:
-    """Findings are counted together by their diagnosis, or else by their kind."""
+    """Findings are counted together by their diagnosis, or else by their kind and subtype."""
 
     kind: Kind | None
     diagnosis: Diagnosis | None
+    subtype: Degree | PauseCause | None = None
+    is_slow_junctional: bool = False
 
     @property
     def title(self) -> str:
-        if self.diagnosis:
-            return self.diagnosis.caption
+        """The title names the category in the report."""
+        if named := self.diagnosis or self.subtype:
+            return named.caption
         assert self.kind
-        return self.kind.traits.title
+        return "Slow junctional rhythm" if self.is_slow_junctional else self.kind.traits.title
+
+    @property
+    def short_title(self) -> str:
+        """The short title names the category in the worklist, where there is little room."""
+        if self.subtype:
+            return self.subtype.short_caption
+        if self.is_slow_junctional:
+            return "Slow junctional"
+        return (self.kind and self.kind.traits.short_title) or self.title
 
     @property
     def is_alarming(self) -> bool:
         """What is urgent stands out in the report, and so does all that a reader has named."""
-        return self.kind is None or self.kind.traits.urgent
+        return self.kind is None or self.kind.traits.urgent or self.is_slow_junctional
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,21 +48,66 @@ class Finding:
     start_s: float
     end_s: float
     beats: int = 0  # of a run
-    per_minute: float = 0.0
+    per_minute: float = 0.0  # the mean rate of a run, a junctional rhythm or a lasting block
     diagnosis: Diagnosis | None = None  # what a reader has said that it is
+    # The rest is known only from an analysis that marks P waves.
+    degree: Degree | None = None
+    dropped_beats: int = 0
+    only_single_drops: bool = False  # so that conducted beats come between any two dropped ones
+    cause: PauseCause | None = None
+    lowest_per_minute: float = 0.0  # over three intervals, if it is under the limit for a low rate
 
     @property
     def category(self) -> Category:
-        return Category(None if self.diagnosis else self.kind, self.diagnosis)
+        """The category is the row of the report in which the finding is counted."""
+        if self.diagnosis:
+            return Category(None, self.diagnosis)
+        is_slow_junctional = self.kind is Kind.JUNCTIONAL and self.is_urgent
+        return Category(self.kind, None, self.degree or self.cause, is_slow_junctional)
 
     @property
     def title(self) -> str:
+        """The title is the reader's diagnosis, or else what the detector takes the finding for."""
         return self.category.title
 
     @property
+    def is_urgent(self) -> bool:
+        """A finding is urgent if its kind is, or if it stands for a low rate too."""
+        return self.kind.traits.urgent or self.lowest_per_minute > 0
+
+    @property
+    def priority(self) -> tuple[int, int]:
+        """Findings sort by their priority: the most urgent kind first, then the gravest degree."""
+        rank = min(self.kind.rank, Kind.SLOW.rank) if self.is_urgent else self.kind.rank
+        return rank, GRAVEST_FIRST.index(self.degree)
+
+    @property
     def detail(self) -> str:
-        return f"{self.beats} beats at {self.per_minute:.0f}/min" if self.beats else ""
+        """The detail gives the beats and the rate in words, or is empty if there are none."""
+        if self.beats:
+            return f"{self.beats} beats at {self.per_minute:.0f}/min"
+        parts = [counted(self.dropped_beats, "dropped beat")] if self.dropped_beats else []
+        if self.per_minute:
+            parts.append(f"{self.per_minute:.0f}/min")
+        if 0 < round(self.lowest_per_minute) != round(self.per_minute):
+            parts.append(f"down to {self.lowest_per_minute:.0f}/min")
+        return ", ".join(parts)
 
     @property
     def brief(self) -> str:
-        return f"×{self.beats}, {self.per_minute:.0f}/min" if self.beats else ""
+        """The brief is the detail in a few characters, for the worklist and the strip."""
+        if self.beats:
+            return f"×{self.beats}, {self.per_minute:.0f}/min"
+        if self.per_minute:
+            return f"{self.per_minute:.0f}/min"
+        return f"({self.dropped_beats} dropped)" if self.dropped_beats else ""
+
+    @property
+    def size(self) -> str:
+        """The size is a run's beats and rate, or any other finding's length and detail."""
+        length = "" if self.beats else duration(self.end_s - self.start_s)
+        return ", ".join(filter(None, (length, self.detail)))
+
+    def overlaps(self, start_s: float, end_s: float) -> bool:
+        """Say whether any of the finding lies in a span."""
+        return self.start_s < end_s and self.end_s > start_s

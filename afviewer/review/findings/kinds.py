@@ -1,4 +1,4 @@
-"""The kinds of item on the worklist. A new kind is one row here, and a rule that finds it."""
+"""Each item on the worklist has a kind. A new kind is one row here, and a rule that finds it."""
 
 from dataclasses import dataclass
 from enum import Enum, StrEnum, auto
@@ -8,6 +8,8 @@ from afviewer.labels import Label
 
 
 class Role(Enum):
+    """The role of a kind says how its items are dealt with, and whether they are reported."""
+
     FINDING = auto()  # something other than AF; it is confirmed or dismissed, and reported
     NOTE = auto()  # a person's remark; it is confirmed or dismissed
     POINTER = auto()  # a place worth a look; it is confirmed or dismissed, but not reported
@@ -16,6 +18,8 @@ class Role(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Traits:
+    """The traits of a kind say how its items are named, shown and decided."""
+
     title: str
     role: Role = Role.FINDING
     short_title: str = ""  # for the worklist, if the title is too long there
@@ -40,7 +44,10 @@ _NAMED = tuple(label for label in Label if label is not Label.OTHER)
 
 
 class Kind(StrEnum):
-    """The values are in review files and exports. The worklist has them in this order."""
+    """A kind says what an item on the worklist is, and the worklist has them in this order.
+
+    The values are in review files and exports.
+    """
 
     traits: Traits
 
@@ -72,7 +79,7 @@ class Kind(StrEnum):
     )
     CAPTURE_FAILURE = (
         "capture_failure",
-        Traits("Failure to capture", short_title="No capture", urgent=True),
+        Traits("Possible failure to capture", short_title="No capture?", urgent=True),
     )
     PAUSE = "pause", Traits("Pause", urgent=True)
     AV_BLOCK = (
@@ -122,8 +129,8 @@ class Kind(StrEnum):
 
     @property
     def rank(self) -> int:
+        """The rank is the place of the kind on the worklist, where 0 is the first."""
         return KINDS.index(self)
 
 
 KINDS = tuple(Kind)
-FINDING_KINDS = tuple(kind for kind in Kind if kind.traits.role is Role.FINDING)

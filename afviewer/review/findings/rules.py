@@ -1,4 +1,4 @@
-"""What may be dangerous, whatever the label says: a person should look at each of these."""
+"""These rules find what may be dangerous, whatever the label says, for a person to look at."""
 
 from collections.abc import Iterable
 
@@ -18,11 +18,11 @@ _LONGEST_PAUSE_S = 30.0  # a longer flat line is more often a lead that has come
 _SLOW_INTERVALS, _FAST_INTERVALS = 3, 16
 ESCAPE_PER_MINUTE = 58  # under a pacemaker's usual 60
 _MOST_NOISE_IN_PAUSE = 0.3
-_JOIN_WITHIN_S = 20.0
+JOIN_WITHIN_S = 20.0
 
 
 def signal_findings(analysis: Analysis) -> list[Finding]:
-    """Those that no edit of beats or labels changes."""
+    """Return the findings that come straight from the detector, whatever the beats in force."""
     return [
         *join_spans(Kind.VENTRICULAR, analysis.signal.where([Signal.VENTRICULAR])),
         *join_spans(Kind.SIGNAL_LOST, analysis.signal.where([Signal.LOST])),
@@ -52,74 +52,87 @@ def find_pauses(
     return [Finding(Kind.PAUSE, *span) for span in spans.tolist()]
 
 
-def low_rates(
+def intervals_for_low_rates(
     beats_s: Floats,
     signal: Timeline,
     limits: Limits,
     not_during: Iterable[Signal] = (Signal.VENTRICULAR,),
-) -> list[Finding]:
-    """Find the stretches under the limit for a low rate. Pauses do not count towards it."""
+) -> Floats:
+    """Return the RR interval that ends at each beat, or NaN if it is a pause or not trusted."""
     rr_s = trusted_intervals(beats_s, signal)
     rr_s[rr_s >= limits.pause_s] = np.nan
     rr_s[1:][signal.touches(not_during, beats_s[:-1], beats_s[1:])] = np.nan
+    return rr_s
+
+
+def low_rates(beats_s: Floats, rr_s: Floats, limits: Limits) -> list[Finding]:
+    """Find the stretches in which the rate over three RR intervals is under the limit."""
     slow = _rates(rr_s, _SLOW_INTERVALS) < limits.low_rate
     return join_spans(Kind.SLOW, _spans(beats_s, slow, _SLOW_INTERVALS))
 
 
+def lowest_rate(rr_s: Floats, chosen: Bools) -> float:
+    """Return the lowest rate over three RR intervals of which one is chosen, or else infinity."""
+    rates = _rates(rr_s, _SLOW_INTERVALS)
+    has_chosen = np.convolve(chosen[1:], np.ones(_SLOW_INTERVALS), "valid")[: len(rates)] > 0
+    return float(np.fmin.reduce(rates[has_chosen], initial=np.inf))
+
+
 def high_rates(beats_s: Floats, trusted_rr_s: Floats, limits: Limits) -> list[Finding]:
+    """Find the stretches in which the rate over sixteen RR intervals is over the limit."""
     fast = _rates(trusted_rr_s, _FAST_INTERVALS) > limits.high_rate
     return join_spans(Kind.FAST, _spans(beats_s, fast, _FAST_INTERVALS))
 
 
 def asystoles(analysis: Analysis, others: Iterable[Finding]) -> list[Finding]:
-    """Flat stretches, but for the short ones that are listed as a pause."""
+    """Find the flat stretches, except for short ones that are already listed as a pause."""
     pauses = [finding for finding in others if finding.kind is Kind.PAUSE]
     spans = (
         span
         for span in analysis.signal.where([Signal.FLAT])
         if span[1] - span[0] >= _ASYSTOLE_S
-        or not any(p.start_s < span.mean() < p.end_s for p in pauses)
+        or not any(pause.start_s < span.mean() < pause.end_s for pause in pauses)
     )
     return join_spans(Kind.ASYSTOLE, spans)
 
 
-def av_blocks(
-    analysis: Analysis, beats_s: Floats, classes: Ints, regular_af: Floats
-) -> list[Finding]:
-    """P waves that do not conduct, and regular-RR AF that is slow without being paced."""
-    spans = list(analysis.blocked_s)
+def slow_regular_af(beats_s: Floats, classes: Ints, regular_af: Floats) -> list[Floats]:
+    """Return the spans of regular-RR AF that are slow without being paced, as in complete block."""
+    spans = []
     for start_s, end_s in regular_af:
         # A minute at a time, since a block may be only a part of a long stretch.
         edges_s = np.linspace(start_s, end_s, max(round((end_s - start_s) / 60), 1) + 1)
         for span in np.column_stack([edges_s[:-1], edges_s[1:]]):
-            own = slice(*np.searchsorted(beats_s, list(span)).tolist())
-            rr_s = np.diff(beats_s[own])
-            unpaced = np.sum(classes[own] == BeatClass.PACED.code) < len(rr_s) / 2
+            inside = slice(*np.searchsorted(beats_s, list(span)).tolist())
+            rr_s = np.diff(beats_s[inside])
+            unpaced = np.sum(classes[inside] == BeatClass.PACED.code) < len(rr_s) / 2
             if (
                 len(rr_s) >= _SLOW_INTERVALS
                 and unpaced
                 and np.median(rr_s) > 60 / ESCAPE_PER_MINUTE
             ):
                 spans.append(span)
-    return join_spans(Kind.AV_BLOCK, sorted(spans, key=lambda span: span[0]))
+    return spans
 
 
 def _rates(rr_s: Floats, count: int) -> Floats:
-    """Over the `count` intervals that follow each beat."""
+    """Return the rate a minute over the `count` intervals that follow each beat."""
     if len(rr_s) <= count:
         return np.zeros(0)
     return np.asarray(60 / np.convolve(rr_s[1:], np.ones(count) / count, "valid"))
 
 
 def _spans(beats_s: Floats, where: Bools, count: int) -> Floats:
+    """Return the spans that the rates of `_rates` cover, where a condition holds for them."""
     first, stop = runs(where).T
     return np.column_stack([beats_s[first], beats_s[stop - 1 + count]])
 
 
 def join_spans(kind: Kind, spans: Iterable[Floats]) -> list[Finding]:
+    """Make findings of spans that are in the order of time, joining those that are near."""
     findings: list[Finding] = []
     for start_s, end_s in spans:
-        if findings and start_s - findings[-1].end_s <= _JOIN_WITHIN_S:
+        if findings and start_s - findings[-1].end_s <= JOIN_WITHIN_S:
             earlier = findings.pop()
             start_s, end_s = earlier.start_s, max(end_s, earlier.end_s)
         findings.append(Finding(kind, float(start_s), float(end_s)))

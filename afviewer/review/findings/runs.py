@@ -14,7 +14,7 @@ from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.kinds import Kind
 from afviewer.timeline import Timeline
 
-LISTED_SVT_S = 5.0
+LISTED_SVT_S = 5.0  # an SVT that lasts so long is listed by every rule set
 VT_PER_MINUTE = 100
 ECTOPIC = (BeatClass.VENTRICULAR, BeatClass.SUPRAVENTRICULAR)
 RUN_KINDS = {
@@ -42,15 +42,6 @@ class Runs:
     def of_class(self, beat_class: BeatClass) -> list[Finding]:
         """Those of three beats or more."""
         return self._runs[beat_class]
-
-    def findings(self) -> list[Finding]:
-        """Every ventricular run, and the supraventricular ones that last."""
-        lasting = [
-            r
-            for r in self.of_class(BeatClass.SUPRAVENTRICULAR)
-            if 60 * r.beats / r.per_minute >= LISTED_SVT_S
-        ]
-        return [*self.of_class(BeatClass.VENTRICULAR), *lasting]
 
     def ventricular_tachycardia_s(self) -> list[tuple[float, float]]:
         found = self.of_class(BeatClass.VENTRICULAR)

@@ -39,9 +39,10 @@ def dismiss(session: Session) -> None:
 
 
 def accept_all(session: Session) -> None:
-    """Accept, in bulk, every open worklist item of the current item's kind."""
+    """Accept, in bulk, every open worklist item of the current item's kind and degree."""
     if session.item:
-        changes = decisions.acceptance_of_kind(session.review, session.items, session.item.kind)
+        alike = [item for item in session.items if item.priority == session.item.priority]
+        changes = decisions.acceptance_of_kind(session.review, alike, session.item.kind)
         _decide(session, changes, "Nothing of this kind remains.")
     else:
         session.remarked.emit("Select an item in the worklist first.")

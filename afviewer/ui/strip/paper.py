@@ -11,7 +11,7 @@ from PySide6.QtGui import QImage, QPaintEngine, QPainter, QPen
 from afviewer.ui.theme import Theme, load_theme
 from afviewer.ui.widgets.painting import Scale
 
-LABEL_BAR, BEAT_ROW, AXIS = 22, 18, 18  # heights in pixels
+LABEL_BAR, BEAT_ROW, P_WAVE_ROW, AXIS = 22, 18, 14, 18  # heights in pixels
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +25,7 @@ class Paper:
 
     @property
     def top(self) -> float:
-        return LABEL_BAR + BEAT_ROW
+        return LABEL_BAR + BEAT_ROW + P_WAVE_ROW
 
     @property
     def bottom(self) -> float:

@@ -12,6 +12,7 @@ from afviewer.review.log.edits import Action
 from afviewer.timeline import INSTANT_S
 from afviewer.ui.session.session import Session
 from afviewer.ui.strip.gestures import Gestures
+from afviewer.ui.strip.p_wave_marks import draw_p_waves
 from afviewer.ui.strip.paper import AXIS, BEAT_ROW, LABEL_BAR, Paper, draw_calibration, draw_paper
 from afviewer.ui.theme import faded
 from afviewer.ui.widgets.painting import (
@@ -39,6 +40,7 @@ def draw(
     draw_time_axis(painter, theme, session.clock, scale, paper.bottom, AXIS)
     _beats(painter, session, paper)
     _classes(painter, session, paper)
+    draw_p_waves(painter, theme, session.state, paper)
     _selection(painter, session, paper)
     _edges(painter, session, paper, gestures.edge_s)
     if notes:
@@ -84,7 +86,7 @@ def _classes(painter: QPainter, session: Session, paper: Paper) -> None:
         normal = beat_class is BeatClass.NORMAL
         painter.setPen(theme.beats[beat_class] if classified else theme.faint)
         if not classified or (normal and crowded):
-            line(painter, x, paper.top - 8, x, paper.top)
+            line(painter, x, LABEL_BAR + BEAT_ROW - 10, x, LABEL_BAR + BEAT_ROW - 2)
         else:
             painter.setFont(small_font(bold=not normal))
             painter.drawText(QRectF(x - 8, LABEL_BAR, 16, BEAT_ROW), CENTRE, beat_class.letter)
@@ -125,13 +127,22 @@ def _edges(painter: QPainter, session: Session, paper: Paper, dragged_s: float |
 def _notes(painter: QPainter, session: Session, paper: Paper) -> None:
     """Findings, flags, symptoms and gaps, each named where it is."""
     theme, scale, state = session.theme, paper.scale, session.state
+    in_view = [
+        item for item in session.items if item.start_s < scale.end_s and item.end_s > scale.start_s
+    ]
     notes = [
         (item.start_s, f"⚑ {item.note}", theme.accent)
         if item.kind == Kind.FLAG
         else (item.start_s, f"▲ {item.title}  {item.note}", theme.alarm)
-        for item in session.items
-        if item.start_s < scale.end_s and item.end_s > scale.start_s
+        for item in in_view
         if not (item.is_span_of_labels or item.dismissed or item.moment_s is not None)
+    ]
+    listed = {item.key for item in in_view}
+    notes += [
+        (finding.start_s, f"▲ {finding.title}  {finding.brief}", theme.alarm)
+        for finding in state.findings  # those that another item stands for
+        if finding.overlaps(scale.start_s, scale.end_s)
+        if (finding.kind, finding.start_s, finding.end_s) not in listed
     ]
     for item in session.items:
         # Only where the tag fits, or its tip would point at another beat.

@@ -165,9 +165,12 @@ class Overview(QWidget):
             for item in self._session.items
             if item.kind.traits.role in (Role.FINDING, Role.NOTE) and not item.dismissed
         )
-        for x, is_note in {
+        marks = {
             (round(scale.x(item.time_s)), item.kind.traits.role is Role.NOTE) for item in shown
-        }:
+        }
+        urgent = (finding for finding in self._session.state.findings if finding.is_urgent)
+        marks |= {(round(scale.x(finding.start_s)), False) for finding in urgent}  # gathered too
+        for x, is_note in marks:
             corners = ((-4, 5), (0, 1), (4, 5), (0, 9)) if is_note else ((-4, 2), (4, 2), (0, 9))
             painter.setBrush(theme.accent if is_note else theme.alarm)
             painter.drawPolygon([QPointF(x + dx, y) for dx, y in corners])

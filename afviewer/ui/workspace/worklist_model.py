@@ -70,7 +70,7 @@ class WorklistModel(QAbstractTableModel):
         tip = plain_tip(f"{item.title}\n{item.note}".strip())
         text_colour = theme.faint if item.done else theme.text
         colour = theme.labels[traits.label] if traits.label else text_colour
-        colour = theme.alarm if traits.urgent else colour
+        colour = theme.alarm if item.is_urgent else colour
         looks = (
             (
                 text_colour if item.done else colour,
@@ -98,8 +98,8 @@ class WorklistModel(QAbstractTableModel):
 
     def _texts(self, item: Item) -> tuple[str, str, str]:
         traits = item.kind.traits
-        mark = "✓" if item.done else "▲" if traits.urgent else traits.mark
-        title = item.title if item.diagnosis else traits.short_title or traits.title
+        mark = "✓" if item.done else "▲" if item.is_urgent else traits.mark
+        title = item.short_title
         name = " ".join(item.note.split()) or title
         if item.note and traits.role is Role.FINDING:
             name = f"{title} {name}"

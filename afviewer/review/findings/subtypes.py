@@ -1,0 +1,45 @@
+"""The P waves tell findings of one kind apart: a block by its degree, and a pause by its cause."""
+
+from enum import StrEnum
+from typing import Self
+
+
+class _Subtype(StrEnum):
+    """A subtype has a value for exports, a title for the report, and one for the worklist."""
+
+    caption: str
+    short_caption: str
+
+    def __new__(cls, value: str, caption: str = "", short_caption: str = "") -> Self:
+        subtype = str.__new__(cls, value)
+        subtype._value_, subtype.caption = value, caption
+        subtype.short_caption = short_caption or caption
+        return subtype
+
+
+class Degree(_Subtype):
+    """The degree of an AV block says in what pattern its P waves are dropped."""
+
+    COMPLETE = "complete", "Possible complete AV block", "Complete block?"
+    HIGH_GRADE = "high_grade", "Possible high-grade AV block", "High-grade?"
+    MOBITZ_2 = "mobitz_2", "Possible Mobitz II AV block", "Mobitz II?"
+    TWO_TO_ONE = "two_to_one", "Possible 2:1 AV block", "2:1 block?"
+    MOBITZ_1 = "mobitz_1", "Possible Mobitz I AV block", "Mobitz I?"
+
+
+# A block of unknown degree may be of any, so it goes before the two that are often harmless.
+GRAVEST_FIRST = (
+    *(Degree.COMPLETE, Degree.HIGH_GRADE, Degree.MOBITZ_2),
+    *(None, Degree.TWO_TO_ONE, Degree.MOBITZ_1),
+)
+
+
+class PauseCause(_Subtype):
+    """The cause of a pause says what the atria, or a pacemaker, did during it."""
+
+    CAPTURE_FAILURE = "capture_failure", "Pause by failure to capture", "Pause, no capture"
+    AV_BLOCK = "av_block", "Pause by AV block", "Pause by block"
+    CONVERSION = "conversion", "Conversion pause"
+    IN_AF = "in_af", "Pause in AF"
+    IN_FLUTTER = "in_flutter", "Pause in flutter"
+    SINUS = "sinus", "Sinus pause"
