@@ -17,7 +17,11 @@ SCORED_CLASSES = (BeatClass.VENTRICULAR, BeatClass.SUPRAVENTRICULAR, BeatClass.P
 
 
 def count_classes(state: State, reference: Reference) -> dict[str, float]:
-    """As EC57 has it: fusion and unknown beats count neither way, nor S within AF or flutter."""
+    """Count the true, the called and the rightly called beats of each class, and their runs.
+
+    Fusion and unknown beats count neither way, nor does S within AF or flutter. WFDB's bxb differs:
+    it scores S there too, and skips the first five minutes.
+    """
     if not (reference.classes != UNSCORED).any():
         return {}
     beats, rhythm = state.beats, reference.rhythm

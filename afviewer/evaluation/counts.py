@@ -67,9 +67,9 @@ def _segments(analysis: Analysis, reference: Reference) -> Counts:
 
 
 def count_episodes(labels: Timeline, rhythm: Timeline) -> Counts:
-    """Episode and duration counts. Flutter, noise and unknown time count for nothing.
+    """Count the episodes of AF and their time. Flutter, noise and unknown time count for nothing.
 
-    An `episode` lasts 30 s or more. EC57 counts a `run` of any length, and excuses only flutter.
+    An `episode` lasts 30 s or more. A `run` has any length, and may be false in noise too.
     """
     true, found = rhythm.where([Rhythm.AF]), labels.where(AF_CODES)
     found_in_af_s = rhythm.time_in([Rhythm.AF], *found.T)

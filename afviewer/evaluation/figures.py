@@ -42,7 +42,7 @@ def bootstrap_weights(subjects: int) -> Floats:
 
 
 def _derived(c: dict[str, Floats]) -> dict[str, Floats]:
-    ec57 = ("episode_se", "episode_ppv", "duration_se", "duration_ppv")
+    averaged = ("episode_se", "episode_ppv", "duration_se", "duration_ppv")
     ratios = {
         "se": (c["tp"], c["tp"] + c["fn"]),
         "sp": (c["tn"], c["tn"] + c["fp"]),
@@ -53,7 +53,7 @@ def _derived(c: dict[str, Floats]) -> dict[str, Floats]:
         "duration_se": (c["both_s"], c["af_s"]),
         "duration_ppv": (c["both_s"], c["found_s"]),
         "duration_f1": (2 * c["both_s"], c["af_s"] + c["found_s"]),
-        **{f"mean_{name}": (c[f"{name}_sum"], c[f"{name}_records"]) for name in ec57},
+        **{f"mean_{name}": (c[f"{name}_sum"], c[f"{name}_records"]) for name in averaged},
         "false_episodes_per_day": (c["af_free_episodes"] * DAY_S, c["af_free_s"]),
         "run_se": (c["af_runs_hit"], c["af_runs"]),
         "run_ppv": (c["called_runs_true"], c["called_runs"]),

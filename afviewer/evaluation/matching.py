@@ -1,4 +1,4 @@
-"""Pairs detected beats with annotated ones, as EC57 does."""
+"""Pairs detected beats with annotated ones, one to one."""
 
 import numpy as np
 

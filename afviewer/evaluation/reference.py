@@ -64,7 +64,7 @@ _CLASSES = {
 class Reference:
     rhythm: Timeline
     beats_s: Floats  # empty if the source gives none
-    classes: Ints  # of those beats, as EC57 groups them
+    classes: Ints  # of those beats, as codes of BeatClass
 
     @property
     def premature(self) -> Bools:
@@ -83,7 +83,7 @@ class Reference:
 def read_reference(stem: Path, duration_s: float | None = None) -> Reference:
     """Read `stem.atr`, and the beats in `stem.qrs` if it has none itself."""
     rhythms = beats = read_annotations(Path(f"{stem}.atr"))
-    # Where beats are labelled, EC57 counts the time before any rhythm is named as not AF.
+    # Where beats are labelled, the time before any rhythm is named counts as not AF.
     codes = [Rhythm.OTHER if len(beats.beats_s) else Rhythm.UNKNOWN]
     codes += [_NOTES.get(note, Rhythm.OTHER) for _, note in rhythms.changes]
     edges_s = [0.0, *(time_s for time_s, _ in rhythms.changes)]

@@ -46,6 +46,11 @@ _RUN_FIGURES = {
 _ABLATION_FIGURES = {**_SEGMENT_FIGURES, "duration_f1": "Duration F1"} | {
     "false_episodes_per_day": _OTHER_FIGURES["false_episodes_per_day"]
 }
+_RULES = (
+    "These are afviewer's scores, and differ from those of WFDB's bxb and epicmp: the first five "
+    "minutes count, flutter and noise are excused, S is not scored within AF or flutter, and "
+    "atrial and junctional escape beats are normal."
+)
 
 
 def report(variants: Mapping[str, Sequence[Scored]]) -> str:
@@ -55,7 +60,7 @@ def report(variants: Mapping[str, Sequence[Scored]]) -> str:
     means = {f"mean_{key}": title for key, title in _EPISODE_FIGURES.items()}
     sections = {
         "AF per 10 s segment (95% intervals over subjects)": _rows(by_group, _SEGMENT_FIGURES),
-        "EC57, with runs of any length": _rows(by_group, _RUNS_OF_AF),
+        "Runs of AF of any length": _rows(by_group, _RUNS_OF_AF),
         "Episodes of 30 s or more, pooled": _rows(by_group, _EPISODE_FIGURES),
         "Episodes of 30 s or more, mean over records": _rows(by_group, means),
         "False alarms, burden (mean absolute), calibration, beats": _rows(by_group, _OTHER_FIGURES),
@@ -71,6 +76,7 @@ def report(variants: Mapping[str, Sequence[Scored]]) -> str:
         main = next(iter(groups))
         by_variant = {name: figures(grouped(scored)[main]) for name, scored in variants.items()}
         sections[f"Ablation on {main}"] = _rows(by_variant, _ABLATION_FIGURES)
+    sections["Rules"] = _RULES
     if "afpdb" in groups:
         sections["Note"] = "The AF spans of afpdb are model-labelled, not its source's."
     return "\n\n".join(f"## {title}\n\n{body}" for title, body in sections.items())
