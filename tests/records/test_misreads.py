@@ -136,3 +136,15 @@ def test_every_channel_that_is_not_read_is_named(tmp_path):
     rows = (f"{n / FS},{MV[0, n]:.4f},,{MV[1, n]:.4f},97" for n in SAMPLES)
     recording = opened(tmp_path, "time,II,V1,V5,SpO2 (%)", *rows, leads=["II"])
     assert sorted(recording.left_out) == ["SpO2", "V1", "V5"]
+
+
+def test_rows_that_take_turns_between_leads_without_naming_them_are_refused(tmp_path):
+    rows = (f"{sample / FS},{MV[lead, sample]:.4f}" for sample, lead in INTERLEAVED)
+    with pytest.raises(RecordingError, match="take turns between several leads"):
+        opened(tmp_path, "time,ECG (mV)", *rows)
+
+
+def test_a_row_of_units_that_names_none_is_no_sample(tmp_path):
+    rows = (f"{n / FS},{('II', 'V1')[lead]},{MV[lead, n]:.4f}" for n, lead in INTERLEAVED)
+    recording = opened(tmp_path, "time,lead,value (mV)", "-,,-", *rows)
+    assert (names(recording), recording.duration_s) == (["II", "V1"], 20)

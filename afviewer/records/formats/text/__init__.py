@@ -5,6 +5,8 @@ import zlib
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from afviewer.arrays import Floats
 from afviewer.errors import RateNeeded, RecordingError
 from afviewer.records.ecg_likeness import looks_like_ecg
@@ -18,6 +20,8 @@ from afviewer.records.formats.text.time_columns import place_in_time, time_colum
 from afviewer.records.recording import Lead, Recording
 
 _GZIP_ERRORS = (EOFError, gzip.BadGzipFile, zlib.error)
+_ROWS_COMPARED = 5000
+_FASTEST_MAINS_HZ = 65  # hum also repeats every few rows
 
 
 def open_text(path: Path, given_fs: float | None) -> Recording:
@@ -40,6 +44,11 @@ def recording_from_table(path: Path, table: Table, given_fs: float | None) -> Re
     columns = [(i, c) for i, c in enumerate(heading.columns) if i not in times and c != FILLER]
     signals = [(i, column) for i, column in columns if spool.has_values(i)]
     empty = [column.name for i, column in columns if column.name and (i, column) not in signals]
+    if times and _takes_turns(table, times[0], [i for i, _ in signals], 1 / pieces.unit_s):
+        raise RecordingError(
+            f"{path}: its rows seem to take turns between several leads, but no column names them. "
+            'Add a column titled "lead", or give each lead a column.'
+        )
     leads = (
         Lead(
             column.name or f"ECG{number}",
@@ -87,6 +96,18 @@ def _table(text: TextFile) -> Table:
         if table := read(text):
             return table
     return read_table(text.path, text.layout, read_heading(text.layout))
+
+
+def _takes_turns(table: Table, clock: int, signals: list[int], fs: float) -> bool:
+    """Tell whether each time is given to a few rows, whose values belong to different leads."""
+    head = table.spool.read(0, _ROWS_COMPARED)
+    head = head[(np.abs(head[:, [clock, *signals]]) < 1e30).all(axis=1)]
+    sizes = np.diff(np.flatnonzero(np.diff(head[:, clock])))
+    if len(sizes) < 20 or (turn := int(np.median(sizes))) < 2 or fs / turn <= _FASTEST_MAINS_HZ:
+        return False
+    values = head[:, signals]
+    to_next, to_same = (np.abs(values[apart:] - values[:-apart]).sum(axis=0) for apart in (1, turn))
+    return bool(signals) and bool((to_same < to_next / 2).all())
 
 
 def _fetch(spool: Spool, index: int, column: Column, first: int, stop: int) -> Floats:

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass, field
 from datetime import date, time
 
-from afviewer.records.formats.text.layout import Layout, is_value
+from afviewer.records.formats.text.layout import Layout, is_missing_value, is_value
 from afviewer.records.formats.text.stamps import SECONDS_PER_UNIT, parse_date_and_time
 from afviewer.records.patient import Patient
 from afviewer.records.reader_warnings import ReaderWarning
@@ -111,6 +111,7 @@ def _stated_unit(lines: list[str]) -> str:
 def _columns(layout: Layout, lines: list[str]) -> list[Column]:
     stated = _stated_unit(lines)
     rows = [cells for line in lines[-3:] if any(cells := layout.split(line.lstrip("#% ")))]
+    rows = [row for row in rows if not all(map(is_missing_value, row))]
     if layout.width == 1 and (lead := _lead_of_pairs(lines)):
         return [Column(lead, stated)]
     rows = [

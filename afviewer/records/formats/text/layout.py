@@ -6,6 +6,7 @@ import io
 import re
 import unicodedata
 from collections import Counter, deque
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -214,10 +215,21 @@ def _find_table(rows: list[list[str]]) -> tuple[int, list[list[str]]] | None:
     )
     if first is None or sum(fitting[first:]) < max(0.8 * len(fitting[first:]), 3):
         return None
+    is_blank = len(usual) > 1 and not kinds[first].strip("-")
+    if is_blank and _counts_time(filled[first + 1 : first + needed]):
+        first += 1  # a row of units that names none, such as "-,-", and no sample
     body = [row for (_, row), fit in zip(filled[first:], fitting[first:], strict=True) if fit]
     # A last column may be filled only now and then, as with one stamp to a packet.
     width = max(len(usual), *(kind.rfind("n") + 1 for kind, n in tally.items() if n > 2), 1)
     return filled[first][0], [(row + [""] * width)[:width] for row in body]
+
+
+def _counts_time(rows: list[tuple[int, list[str]]]) -> bool:
+    """Tell whether the first column of some rows starts at zero, and rises."""
+    with suppress(ValueError):
+        times = [float(row[0].replace(",", ".")) for _, row in rows]
+        return len(times) > 2 and times == sorted(times) and times[0] == 0 < times[-1]
+    return False
 
 
 def _kinds(row: list[str]) -> str:

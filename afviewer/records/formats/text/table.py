@@ -1,6 +1,7 @@
 """Parses the rows of a text file's table into numbers."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -27,6 +28,7 @@ from afviewer.records.formats.text.layout import (
 from afviewer.records.formats.text.spool import BLOCK_ROWS, Spool
 from afviewer.records.formats.text.stamps import StampReader, parse_date_and_time
 from afviewer.records.reader_warnings import WarningCode, reader_warning
+from afviewer.records.units import normalize_name
 
 _HEAD_ROWS = 20_000
 _LONGEST_MARK = 12  # letters, of a word in place of a sample, such as "LeadOff"
@@ -50,13 +52,19 @@ class LabelColumn:
     """Numbers the distinct texts of one column, so that a spool can hold them."""
 
     index: int
-    numbers: dict[str, int] = field(default_factory=dict)
+    texts: list[str] = field(default_factory=list)  # each as it was first spelled
+    _numbers: dict[str, int] = field(default_factory=dict)
 
     def encode(self, cells: pd.Series) -> Floats:
         """Return each cell's number, and give a new text the next one."""
         codes, texts = pd.factorize(cells.astype(str).fillna("").str.strip("\t '\""))
-        numbers = [self.numbers.setdefault(text, len(self.numbers)) for text in texts]
-        return np.asarray(np.array(numbers, float)[codes])
+        return np.asarray(np.array([self._number(text) for text in texts], float)[codes])
+
+    def _number(self, text: str) -> int:
+        if (key := normalize_name(text).rstrip(".")) not in self._numbers:
+            self._numbers[key] = len(self.texts)
+            self.texts.append(unicodedata.normalize("NFKC", text).rstrip("."))
+        return self._numbers[key]
 
 
 def read_table(

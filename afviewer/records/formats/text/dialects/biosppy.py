@@ -9,10 +9,10 @@ from afviewer.records.formats.text.table import Table, read_table
 
 def read(text: TextFile) -> Table | None:
     """Parse a BioSPPy file, or return None for any other."""
-    if "Simple Text Format" not in text.lines[0]:
+    if "Simple Text Format" not in " ".join(text.lines[0].split()):
         return None
     layout = text.layout
-    fields = dict(re.findall(r"# *(Labels|Units):= *(.*)", "\n".join(layout.heading)))
+    fields = dict(re.findall(r"#\s*(Labels|Units):=(.*)", "\n".join(layout.heading)))
     names, units = (
         [cell for cell in re.split(r"[\t,;]", fields.get(key, "").strip(' "')) if cell.strip()]
         for key in ("Labels", "Units")

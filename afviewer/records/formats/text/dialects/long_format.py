@@ -34,18 +34,19 @@ def read(text: TextFile) -> Table | None:
     columns = enumerate(zip(heading.columns, zip(*layout.rows, strict=True), strict=True))
     index = next((i for i, (column, cells) in columns if _names_leads(column, cells)), None)
     if index is None or not any(
-        map(is_value, layout.rows[0][:index] + layout.rows[0][index + 1 :])
+        map(is_value, layout.rows[-1][:index] + layout.rows[-1][index + 1 :])
     ):
         return None
     title, labels = heading.columns[index].name, LabelColumn(index)
     table = read_table(text.path, layout, heading, labels)
-    return split_by_lead(text.path, table, list(labels.numbers), title or f"number {index + 1}")
+    return _split_by_lead(text.path, table, labels.texts, title or f"number {index + 1}")
 
 
 def _names_leads(column: Column, cells: tuple[str, ...]) -> bool:
     """Tell from its title and first cells whether a column says which lead a row is of."""
-    labels = set(cells)
-    if len(labels) > min(MOST_LEADS, len(cells) / 4) or any(map(is_missing_value, labels)):
+    filled = [cell for cell in cells if not is_missing_value(cell)]
+    labels = set(filled)
+    if len(labels) > min(MOST_LEADS, len(cells) / 4) or len(filled) < _LEAST_SHARE * len(cells):
         return False
     takes_turns = sum(a != b for a, b in pairwise(cells)) > len(cells) / 2
     if any(map(is_value, labels)):  # a lead may also be titled "channel", and begin flat
@@ -55,7 +56,7 @@ def _names_leads(column: Column, cells: tuple[str, ...]) -> bool:
     return bool(titled or takes_turns or all(is_lead_name(s) and s != "V" for s in labels))
 
 
-def split_by_lead(path: Path, table: Table, labels: list[str], title: str) -> Table | None:
+def _split_by_lead(path: Path, table: Table, labels: list[str], title: str) -> Table | None:
     """Give each label's rows columns of their own. The spool's last column numbers the labels.
 
     None is returned if the column turns out not to name leads.
@@ -141,5 +142,5 @@ def _side_by_side(table: Table, longest: Spool, leads: dict[str, Spool], times: 
 
 
 def _title(label: str, column: str, is_one_of_many: bool) -> str:
-    name = f"channel {label}" if is_value(label) else label
+    name = f"channel {label.removesuffix('.0')}" if is_value(label) else label
     return f"{name} {column}".strip() if is_one_of_many else name

@@ -32,7 +32,7 @@ def read_fitbit(text: TextFile) -> Table | None:
     """Parse a Fitbit export, or return None for any other file."""
     if (fields := _only_row(text, {"reading_time", "waveform_samples"})) is None:
         return None
-    stamp = fields["reading_time"]
+    stamp = " ".join(fields["reading_time"].split())
     if parts := _FITBIT_TIME.fullmatch(stamp):  # such as "Tue May 14 09:30:00 UTC 2024"
         stamp = f"{parts[2]}-{parts[1]}-{parts[4]} {parts[3]}"
     lead = Column("ECG", "mV", 1 / _FITBIT_COUNTS_PER_MV)
