@@ -19,12 +19,13 @@ from afviewer.export import FORMATS, export
 from afviewer.export.options import ExportOptions
 from afviewer.inference.chunks import RunOptions
 from afviewer.measurements.summary import Summary
-from afviewer.records import Recording, open_recording
+from afviewer.records import Recording, open_joined
 from afviewer.records.patient import Patient
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.log.edits import Action
 from afviewer.review.review import Review
 from afviewer.review.state import State
+from afviewer.review.storage.identity import reopen_source
 from afviewer.review.storage.locations import ReviewLocation, locate_review
 from afviewer.review.storage.opening import open_with_saved_choices
 from afviewer.review.storage.review_file import SUFFIX
@@ -47,6 +48,7 @@ class Task:
     second_opinion: bool = False
     renew: bool = True  # an analysis by other models or of other leads
     limits: Mapping[str, float] = field(default_factory=dict)  # to set, by their names
+    parts: Mapping[Path, Sequence[Path]] = field(default_factory=dict)  # to join, by the first
 
 
 class ReviewStage(StrEnum):
@@ -129,7 +131,10 @@ def process(
     outcome = Outcome(path, status=ReviewStage.FAILED)
     run_options = RunOptions(progress, cancelled, task.threads)
     try:
-        recording = open_with_saved_choices(path, task.leads, task.fs, task.out)
+        if path in task.parts:
+            recording = open_joined(task.parts[path], task.leads)
+        else:
+            recording = open_with_saved_choices(path, task.leads, task.fs, task.out)
         detector, place = Detector.load(task.models), locate_review(recording, task.out)
         if place.last_good_copy:  # at once, since the analysis may be interrupted
             place.add(place.last_good_copy)
@@ -138,7 +143,9 @@ def process(
         warnings = (*(f"{path}: {warning}" for warning in recording.warnings), *place.notes)
         outcome, review = replace(outcome, warnings=warnings), place.review
         if review and review.state.log and not task.leads:  # stay with the leads that were reviewed
-            recording = open_recording(path, review.state.analysis.source.leads, recording.given_fs)
+            recording = reopen_source(
+                replace(review.state.analysis.source, given_fs=recording.given_fs), path
+            )
         if not (skipped := bool(review and _is_current(review.state, recording, detector, task))):
             analysis = detector.analyze(recording, run_options)
             review = review or Review(analysis)

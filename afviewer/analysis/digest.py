@@ -22,7 +22,7 @@ import numpy as np
 _Entry = tuple[str, str]
 
 # A recording may be moved or copied, and is still the one that was signed.
-_UNSIGNED = frozenset({"source.path", "source.identity.stamp"})
+_UNSIGNED = frozenset({"source.path", "source.further_parts", "source.identity.stamp"})
 
 _PATIENT_IN_FORMAT_2 = (
     *("name", "id", "birth_date", "sex"),

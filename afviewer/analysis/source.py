@@ -1,5 +1,6 @@
 """What an analysis remembers of its recording."""
 
+import os
 from dataclasses import dataclass, field
 from datetime import datetime, time
 from pathlib import Path
@@ -8,9 +9,18 @@ from typing import Self
 from afviewer.dsp.grid import FS
 from afviewer.records import Recording
 from afviewer.records.identity import Identity
-from afviewer.records.patient import Patient
+from afviewer.records.patient import DicomStudy, Patient
 from afviewer.records.reader_warnings import ReaderWarning
 from afviewer.wording import Clock
+
+# It is raised whenever the readers come to see more of a file's patient or events.
+READER_VERSION = 2
+
+
+def further_parts_of(recording: Recording) -> tuple[str, ...]:
+    """Return the paths of a joined recording's later files, relative to the first's folder."""
+    folder = recording.path.parent
+    return tuple(Path(os.path.relpath(part, folder)).as_posix() for part in recording.parts[1:])
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +40,10 @@ class Source:
     reader_warnings: tuple[ReaderWarning, ...] = ()
     patient: Patient = field(default_factory=Patient)
     identity: Identity | None = None  # version 0.1.0 kept only the fingerprint
+    study: DicomStudy | None = None
+    # Of a joined recording: the files after the first, relative to the first's folder.
+    further_parts: tuple[str, ...] = ()
+    reader_version: int = 1  # 1 in what versions 0.1 and 0.2 saved
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -55,6 +69,9 @@ class Source:
             recording.reader_warnings,
             recording.patient,
             Identity.from_excerpts(recording),
+            recording.study,
+            further_parts_of(recording),
+            READER_VERSION,
         )
 
     def is_same_as(self, other: "Source") -> bool:

@@ -50,6 +50,10 @@ def run(options: Namespace) -> int:
         common.make_folder(options.out)
     jobs = options.jobs or default_thread_count()
     implied_exports = ["segments"] if options.unusual or options.second_opinion else []
+    paths = common.recordings_in(options.paths)
+    is_single = paths == options.paths[:1]
+    groups = common.group_parts(paths) if options.join else {}
+    paths = list(groups or paths)
     task = Task(
         options.out,
         options.leads,
@@ -61,11 +65,11 @@ def run(options: Namespace) -> int:
         options.unusual,
         options.second_opinion,
         limits=common.limits(options),
+        parts={first: parts for first, parts in groups.items() if len(parts) > 1},
     )
     if options.anonymous:
         common.warn([_NAMES_REMAIN])
-    paths = common.recordings_in(options.paths)
-    if paths == options.paths[:1]:
+    if is_single:
         path = common.local(paths[0])
         with common.progress_bar(path.name) as bar:
             outcome = process(path, task, lambda share: bar.update(share - bar.n))

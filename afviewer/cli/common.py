@@ -14,27 +14,41 @@ from tqdm import tqdm
 from afviewer.errors import AfviewerError, cause, error_line
 from afviewer.export import FORMATS
 from afviewer.export.options import PAPERS, ExportOptions
-from afviewer.records import Recording, find_recordings, open_recording
+from afviewer.records import Recording, find_parts, find_recordings, open_joined, open_recording
 from afviewer.records.physionet import download, is_remote
 from afviewer.review.findings.limits import SETTINGS, Limits, Setting
 
+_NOTHING_TO_JOIN = (
+    "it is opened alone, as no other file has its patient, device and channels, and adjoins it."
+)
+
 
 def add_reading_options(parser: ArgumentParser) -> None:
-    """Declare `--leads` and `--fs`, which say how a recording is read."""
+    """Declare `--leads`, `--fs` and `--join`, which say how a recording is read."""
     parser.add_argument(
         "--leads", type=names, metavar="NAME,...", help="the channels to use (default: all ECG)"
     )
     add_rate(parser)
+    parser.add_argument(
+        "--join",
+        action="store_true",
+        help="open EDF or DICOM files that continue each other as one recording",
+    )
 
 
 def add_rate(parser: ArgumentParser) -> None:
     """Declare `--fs`, the sampling rate of a file that does not state it."""
-    parser.add_argument("--fs", type=_rate, metavar="HZ", help="the rate of a text or HDF5 file")
+    parser.add_argument("--fs", type=_rate, metavar="HZ", help="the rate of a text or array file")
 
 
-def open_given(path: Path, leads: list[str] | None, fs: float | None) -> Recording:
+def open_given(
+    path: Path, leads: list[str] | None, fs: float | None, join: bool = False
+) -> Recording:
     """Open a recording, downloading it if need be, and show its warnings."""
-    recording = open_recording(local(path), leads, fs)
+    parts = next(iter(group_parts([path]).values())) if join else [path]
+    recording = (
+        open_joined(parts, leads) if len(parts) > 1 else open_recording(local(path), leads, fs)
+    )
     warn([f"{recording.path}: {warning}" for warning in recording.warnings])
     return recording
 
@@ -44,6 +58,21 @@ def recordings_in(paths: list[Path]) -> list[Path]:
     return list(
         dict.fromkeys(path for given in paths for path in find_recordings(given) or [given])
     )
+
+
+def group_parts(paths: list[Path]) -> dict[Path, tuple[Path, ...]]:
+    """Group files that continue each other, by the first of each group.
+
+    A single file is joined with others of its folder, and several files only with each other.
+    """
+    groups, left = {}, dict.fromkeys(paths)
+    while left:
+        parts = find_parts(next(iter(left)), left if len(paths) > 1 else None)
+        groups[parts[0]] = parts
+        left = {path: None for path in left if path not in parts}
+        if len(parts) == 1:
+            warn([f"{parts[0]}: {_NOTHING_TO_JOIN}"])
+    return groups
 
 
 def local(path: Path) -> Path:

@@ -1,4 +1,4 @@
-"""A review for an anonymous export. It is built anew from listed fields, so no new one can leak."""
+"""Makes a review anonymous for export. It is built anew from listed fields, so none can leak."""
 
 import re
 from dataclasses import replace
@@ -19,7 +19,10 @@ _STANDARD_LEAD = re.compile(
 
 
 def without_identities(state: State) -> State:
-    """Without file name, dates, patient, reviewers' names or anyone's words. Clock times stay."""
+    """Return a state without file name, dates, patient, study, reviewers or anyone's words.
+
+    Clock times stay.
+    """
     names = list(dict.fromkeys(edit.reviewer for edit in state.log))
 
     def nameless(edit: Edit) -> Edit:
@@ -36,7 +39,7 @@ def without_identities(state: State) -> State:
 
 
 def plain_lead_name(index: int, name: str) -> str:
-    """A file's own name for a lead can be anything, a patient's name included."""
+    """Return a lead's name if it is a standard one, as any other may be a patient's name."""
     return name if _STANDARD_LEAD.fullmatch(name) else f"lead {index + 1}"
 
 

@@ -1,22 +1,25 @@
-"""The report as a DICOM Encapsulated PDF, for a hospital's archive."""
+"""Writes the report as a DICOM Encapsulated PDF, for a hospital's archive."""
 
 import re
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
 
+from pydicom.config import disable_value_validation
 from pydicom.dataset import Dataset, FileMetaDataset
 from pydicom.uid import EncapsulatedPDFStorage, ExplicitVRLittleEndian, generate_uid
 
+from afviewer.analysis.source import READER_VERSION
 from afviewer.export.options import DICOM_PREAMBLE, ExportContext
 from afviewer.export.report import report_bytes
-from afviewer.records.patient import Patient
+from afviewer.records.patient import DicomStudy, Patient
 
 _SEXES = {"female": "F", "f": "F", "male": "M", "m": "M", "other": "O"}
 _LONGEST_TEXT = 64  # bytes, of a name or an ID
 
 
 def write_dicom(context: ExportContext, path: Path) -> None:
+    """Write the report into the study of a DICOM recording, or else into a study of its own."""
     state, document = context.state, report_bytes(context)
     source, signed = state.analysis.source, state.signature
     written = None if context.options.anonymous else signed.time if signed else datetime.now()
@@ -28,15 +31,7 @@ def write_dicom(context: ExportContext, path: Path) -> None:
         "SpecificCharacterSet": "ISO_IR 192",
         "SOPClassUID": EncapsulatedPDFStorage,
         "SOPInstanceUID": generate_uid(None),
-        **_patient(state.patient),
-        # One recording of one patient is one study, however often it is reported.
-        "StudyInstanceUID": generate_uid(entropy_srcs=[source.fingerprint, state.patient.id])
-        if source.fingerprint
-        else generate_uid(None),
-        "StudyDate": _written(source.start, "%Y%m%d"),
-        "StudyTime": _written(source.start, "%H%M%S"),
-        "StudyID": "1",
-        "AccessionNumber": "",
+        **_patient_and_study(context),
         "SeriesInstanceUID": generate_uid(None),
         "SeriesNumber": 1,
         "Modality": "ECG",
@@ -55,9 +50,59 @@ def write_dicom(context: ExportContext, path: Path) -> None:
         "EncapsulatedDocumentLength": len(document),
         "EncapsulatedDocument": document + b"\0" * (len(document) % 2),
     }
-    for keyword, value in elements.items():
-        setattr(dataset, keyword, value)
-    dataset.save_as(path, enforce_file_format=True)
+    with disable_value_validation():  # a recording's values are repeated even if they are faulty
+        for keyword, value in elements.items():
+            setattr(dataset, keyword, value)
+        dataset.save_as(path, enforce_file_format=True)
+
+
+def _patient_and_study(context: ExportContext) -> dict[str, object]:
+    """Return the elements by which an archive files the report."""
+    source, patient = context.state.analysis.source, context.state.patient
+    # One recording of one patient is one study, however often it is reported.
+    seeds = [source.fingerprint, patient.id]
+    elements: dict[str, object] = {
+        "StudyInstanceUID": generate_uid(entropy_srcs=seeds)
+        if source.fingerprint
+        else generate_uid(None),
+        "StudyDate": _written(source.start, "%Y%m%d"),
+        "StudyTime": _written(source.start, "%H%M%S"),
+        "StudyID": "1",
+        **_patient(patient),
+    }
+    if context.options.anonymous:
+        return elements
+    study, in_file = source.study, source.patient
+    if source.reader_version < READER_VERSION:  # its review does not hold the study
+        recording = context.open_recording()
+        study = recording.study
+        if not patient.accession_number:
+            elements["AccessionNumber"] = recording.patient.accession_number
+    return elements | (_from_study(study, in_file, patient) if study else {})
+
+
+def _from_study(study: DicomStudy, in_file: Patient, patient: Patient) -> dict[str, object]:
+    """Return the recording's values as it spells them, but for those that a person corrected."""
+    if study.patient_id not in ("", patient.id):  # that study and its order are another patient's
+        unentered = patient.accession_number in ("", in_file.accession_number)
+        return {"AccessionNumber": ""} if unentered else {}
+    elements: dict[str, object] = {
+        keyword: spelling
+        for keyword, spelling, field in (
+            ("PatientName", study.patient_name, "name"),
+            ("PatientID", study.patient_id, "id"),
+            ("PatientSex", study.patient_sex, "sex"),
+            ("ReferringPhysicianName", study.referrer, "referrer"),
+        )
+        if getattr(patient, field) == getattr(in_file, field)
+    }
+    if study.issuer_of_patient_id:
+        elements["IssuerOfPatientID"] = study.issuer_of_patient_id
+    if study.uid:
+        elements |= {"StudyInstanceUID": study.uid, "StudyID": study.id}
+    if study.date:
+        elements |= {"StudyDate": study.date, "StudyTime": study.time}
+    return elements
 
 
 def _patient(patient: Patient) -> dict[str, object]:
@@ -67,17 +112,18 @@ def _patient(patient: Patient) -> dict[str, object]:
         "PatientBirthDate": patient.birth_date.replace("-", ""),
         "PatientSex": _SEXES.get(patient.sex.lower(), ""),
         "ReferringPhysicianName": _person(patient.referrer),
+        "AccessionNumber": _text(patient.accession_number),
     }
 
 
 def _person(name: str) -> str:
-    """Only a comma tells the family name, as in "Doe, Jane". Without one, the name stays whole."""
+    """Spell a name as DICOM does. Only a comma tells the family name, as in "Doe, Jane"."""
     family, _, given = re.sub(r"[\^=]", " ", name).partition(",")
     return _text(f"{family.strip()}^{given.strip()}") if name else ""
 
 
 def _text(words: str) -> str:
-    """DICOM would take a backslash for the start of a second value."""
+    """Make a text fit for DICOM, which takes a backslash for the start of a second value."""
     plain = "".join(c if c.isprintable() else " " for c in words.replace("\\", "/"))
     return plain.encode()[:_LONGEST_TEXT].decode(errors="ignore")
 

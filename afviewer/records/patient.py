@@ -12,6 +12,7 @@ FIELD_TITLES = {
     "medication": "Medication",
     "pacemaker": "Pacemaker",
     "referrer": "Referrer",
+    "accession_number": "Accession number",
 }
 
 
@@ -27,6 +28,7 @@ class Patient:
     medication: str = ""
     pacemaker: str = ""
     referrer: str = ""
+    accession_number: str = ""  # of the order, under which a hospital files the report
 
     @property
     def identification(self) -> str:
@@ -42,7 +44,6 @@ class DicomStudy:
     id: str = ""
     date: str = ""
     time: str = ""
-    accession_number: str = ""
     referrer: str = ""
     patient_name: str = ""
     patient_id: str = ""

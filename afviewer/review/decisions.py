@@ -81,11 +81,16 @@ def rejection(state: State, span: tuple[float, float]) -> list[Change]:
 def patient_entry(state: State, entered: Mapping[str, str]) -> list[Change]:
     """Return a change for each of the patient's fields that differs from what was entered.
 
-    A date of birth that is not a past date raises ValueError.
+    A date of birth that is not a past date raises ValueError, as does an accession number that
+    DICOM cannot hold.
     """
     changed = {name: text for name, text in entered.items() if text != getattr(state.patient, name)}
     if born := changed.get("birth_date"):
         changed["birth_date"] = _date_of_birth(born)
+    if len((number := changed.get("accession_number", "")).encode()) > 16 or "\\" in number:
+        raise ValueError(
+            "In DICOM, an accession number has at most 16 characters, and no backslash."
+        )
     return [Change(Action.PATIENT, text=text, detail=name) for name, text in changed.items()]
 
 

@@ -12,7 +12,7 @@ from support import with_classes
 from afviewer import Review
 from afviewer.analysis import Analysis, PWaves
 from afviewer.records.identity import Identity
-from afviewer.records.patient import Patient
+from afviewer.records.patient import DicomStudy, Patient
 from afviewer.records.reader_warnings import WarningCode, reader_warning
 
 FORMAT_2 = Path(__file__).parents[1] / "review" / "storage" / "version-2.h5"
@@ -64,6 +64,7 @@ def with_p_waves(analysis):
     """A made-up analysis with something in every field."""
     return replace(
         analysis,
+        source=replace(analysis.source, study=DicomStudy("1.2"), further_parts=("b.edf",)),
         p_waves=PWaves(np.array([0.84, 1.8412345, 2.9]), np.array([0, 1, 2], np.int8)),
         junctional_s=np.array([[21.0, 24.0]]),
         capture_failure_s=np.array([[25.0, 28.0]]),
@@ -97,7 +98,7 @@ def alterations(value, name=""):
 def test_only_the_whereabouts_of_the_recording_are_unsigned(with_p_waves):
     analysis = with_p_waves
     unsigned = [name for name, other in alterations(analysis) if other.digest == analysis.digest]
-    assert unsigned == [".source.path", ".source.identity.stamp"]
+    assert unsigned == [".source.path", ".source.identity.stamp", ".source.further_parts"]
 
 
 def test_the_digest_survives_a_save_and_a_load(analysis, with_p_waves, demo_analysis, tmp_path):

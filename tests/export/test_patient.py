@@ -24,6 +24,7 @@ PATIENT = {
     "medication": "Bisoprolol",
     "pacemaker": "VVIR",
     "referrer": "Dr Müller",
+    "accession_number": "ACC-9",
 }
 
 
@@ -103,5 +104,6 @@ def test_the_archives_file_has_the_patient_and_the_signed_report(saved, export):
     review.save(saved)
     found = pydicom.dcmread(export("dicom", "a.dcm"))
     assert (found.PatientName, found.PatientID, found.PatientSex) == ("山田^太郎", "H-4711", "M")
+    assert found.AccessionNumber == "ACC-9"
     assert (found.StudyDate, found.VerificationFlag) == ("20200505", "VERIFIED")
     assert "Signed by CD" in pdf_pages(BytesIO(found.EncapsulatedDocument))[0]

@@ -1,16 +1,29 @@
 """The files of the data folder that each stand for a trait of a device or a program."""
 
 import json
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
+import pydicom
 import pytest
 
 import afviewer
+from afviewer.export import export_context
+from afviewer.export.dicom import write_dicom
+from afviewer.export.options import ExportOptions
 from afviewer.labels import AF_CODES
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.state import State
 
 ALARMS = {Kind.PAUSE, Kind.ASYSTOLE, Kind.SLOW, Kind.VENTRICULAR}
+
+
+def filing_values(state, path):
+    context = export_context(state, path, ExportOptions())
+    with TemporaryDirectory() as folder:
+        write_dicom(context, Path(folder, "a.dcm"))
+        return [str(element.value) for element in pydicom.dcmread(Path(folder, "a.dcm"))]
 
 
 def found_in(path, truth):
@@ -26,6 +39,7 @@ def found_in(path, truth):
         }
     analysis = afviewer.analyze(recording)
     state = State(analysis)
+    filed_by = filing_values(state, path) if "report_has" in truth else []
     kinds = {finding.kind for finding in state.findings}
     return {
         "fs": pytest.approx(recording.leads[0].fs, rel=0.003),
@@ -43,6 +57,7 @@ def found_in(path, truth):
         "exact_seconds": pytest.approx(recording.duration_s, rel=0.0002),
         "lead_names": [lead.name for lead in recording.leads],
         "patient": recording.patient.name.partition(",")[0],
+        "report_has": [value for value in truth.get("report_has", []) if value in filed_by],
         "none_of": [kind for kind in truth.get("none_of", []) if kind not in kinds],
     }
 
@@ -53,7 +68,6 @@ def test_every_case_gives_its_right_values(data, folder):
     for name, truth in json.loads((data / folder / "expected.json").read_text()).items():
         found = found_in(data / folder / name, truth)
         truth.pop("flags", None)
-        truth.pop("report_has", None)
         if "or_refused_with" in found:
             truth = {"or_refused_with": truth.get("or_refused_with")}
         else:

@@ -1,12 +1,16 @@
 """One Holter in several files."""
 
+import json
+import shutil
+
 import numpy as np
 import pytest
 from file_writers import MV, assert_reads, write_dicom, write_edf_part
-from support import FS, ecg
+from support import FS, ecg, run
 
 import afviewer
 from afviewer.records import find_parts, open_joined
+from afviewer.review.storage.opening import open_with_review
 
 AF = ecg(("af", 120))
 
@@ -72,3 +76,37 @@ def test_the_instances_of_one_dicom_study_are_joined_and_those_of_another_are_no
     ]
     recording = open_joined(find_parts(paths[1]))
     assert (recording.duration_s, recording.gaps, recording.study.uid) == (50, ((20, 30),), "1.2")
+
+
+def test_info_tells_of_the_other_files_and_joins_them_by_a_flag(tmp_path, capsys):
+    paths = thirds(tmp_path)
+    assert "one of 3 that continue each other" in run(capsys, "info", paths[1])[1]
+    described = json.loads(
+        run(capsys, "info", paths[1], "--json", "--join", "--leads", "ECG II")[1]
+    )
+    assert (described["duration_s"], described["files"]) == (120, list(map(str, paths)))
+    assert described["left_out"] == ["ECG V1"]
+
+
+@pytest.mark.usefixtures("fake_detector")
+def test_a_joined_review_has_its_own_file_and_opens_all_parts_after_a_move(tmp_path, capsys):
+    (folder := tmp_path / "a").mkdir()
+    paths = thirds(folder)
+    write_edf_part(folder / "other.edf", MV, 120, patient="P-2")
+    assert run(capsys, "analyze", paths[0])[0] == 0
+    status, _, errors = run(capsys, "analyze", folder, "--join", "--jobs", 1)
+    assert (status, errors.count("opened alone"), errors.count("another recording")) == (0, 1, 0)
+    reviews = sorted(path.name for path in folder.glob("*.afreview.h5"))
+    assert reviews == ["8.afreview.h5", "8.joined.afreview.h5", "other.afreview.h5"]
+    review = afviewer.Review.load(folder / reviews[1])
+    review.sign("AF", "CD")
+    review.save(folder / reviews[1])
+    assert "Analysed before" in run(capsys, "analyze", paths[2], "--join")[1]
+
+    moved = shutil.move(folder, tmp_path / "b")
+    (moved / "9.edf").rename(moved / "renamed.edf")
+    recording, location = open_with_review(moved / reviews[1])
+    assert (recording.duration_s, location.review.signature.reviewer) == (120, "CD")
+    (moved / "renamed.edf").unlink()
+    with pytest.raises(afviewer.ReviewError, match="lacks one of its files"):
+        open_with_review(moved / reviews[1])

@@ -1,12 +1,14 @@
 """Whether a review is of a recording, and what of it still holds if that has changed."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 from enum import Enum, auto
+from pathlib import Path
 
 import numpy as np
 
 from afviewer.analysis import Analysis, Source
-from afviewer.records import Recording
+from afviewer.analysis.source import READER_VERSION, further_parts_of
+from afviewer.records import Recording, find_parts, open_joined, open_recording
 from afviewer.records.identity import BLOCKS, Identity, block_hashes, file_stamp
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.log.signing import is_signature
@@ -58,9 +60,15 @@ def refresh_source(state: State, recording: Recording) -> Source:
     """
     old, stamp = state.analysis.source, file_stamp(recording)
     identity = old.identity and replace(old.identity, stamp=stamp)
-    source = replace(old, path=recording.path.absolute(), identity=identity)
-    if old.identity:
-        rewritten = old.identity.stamp != stamp
+    source = replace(
+        old,
+        path=recording.path.absolute(),
+        further_parts=further_parts_of(recording),
+        identity=identity,
+    )
+    if old.identity:  # a copy has a new stamp too
+        may_see_more = old.reader_version < READER_VERSION and not _contradicts(recording, old)
+        rewritten = old.identity.stamp != stamp and not may_see_more
     else:
         rewritten = bool(old.start and recording.start and old.start != recording.start)
     if state.signature and not rewritten:
@@ -71,7 +79,27 @@ def refresh_source(state: State, recording: Recording) -> Source:
         start_time=recording.start_time,
         marks=recording.marks,
         patient=recording.patient,
+        study=recording.study,
     )
+
+
+def _contradicts(recording: Recording, old: Source) -> bool:
+    """Tell whether a file changes what was known of it, and does not merely add to that."""
+    known = (old.start, old.start_time, *astuple(old.patient))
+    now = (recording.start, recording.start_time, *astuple(recording.patient))
+    changed = any(before and before != after for before, after in zip(known, now, strict=True))
+    return changed or not set(old.marks) <= set(recording.marks)
+
+
+def reopen_source(source: Source, path: Path) -> Recording:
+    """Open a file as a source was opened: with its leads, its rate and its further parts."""
+    if not source.further_parts:
+        return open_recording(path, source.leads, source.given_fs)
+    parts = (path, *(path.parent / name for name in source.further_parts))
+    if not all(part.exists() for part in parts):  # they may have been renamed
+        found = find_parts(path)
+        parts = found[found.index(path) :][: len(parts)]
+    return open_joined(parts, source.leads)
 
 
 def carry_over_edits(old: State, recording: Recording) -> Review:

@@ -12,7 +12,7 @@ import platformdirs
 from afviewer.analysis import Analysis, Source
 from afviewer.errors import DamagedReviewError, RecordingError, ReviewError, cause
 from afviewer.files import is_writable, real_path, retry_while_in_use
-from afviewer.records import Recording, open_recording
+from afviewer.records import Recording
 from afviewer.records.physionet import cache_folder
 from afviewer.review.review import Review
 from afviewer.review.state import State
@@ -21,6 +21,7 @@ from afviewer.review.storage.identity import (
     carry_over_edits,
     match_recording,
     refresh_source,
+    reopen_source,
 )
 from afviewer.review.storage.review_file import SUFFIX, backup_path
 
@@ -118,7 +119,7 @@ def load_with_side_files(path: Path) -> Review:
 def _usual_paths(source: Source, home: Path) -> tuple[list[Path], list[Path]]:
     """In a folder, and in the user's own. Two recordings may share a name and a fingerprint."""
     stem, marks = (
-        source.path.stem,
+        f"{source.path.stem}.joined" if source.further_parts else source.path.stem,
         [source.fingerprint, *([source.identity.sampled] if source.identity else [])],
     )
     names = list(dict.fromkeys(f"{stem}.{mark[:8]}{SUFFIX}" for mark in marks))
@@ -210,10 +211,7 @@ def _is_gone(analysis: Analysis) -> bool:
     """A recorder may give the next recording the same name."""
     source = analysis.source
     try:
-        return (
-            match_recording(analysis, open_recording(source.path, source.leads, source.given_fs))
-            is RecordingMatch.OTHER
-        )
+        return match_recording(analysis, reopen_source(source, source.path)) is RecordingMatch.OTHER
     except RecordingError:
         return True
 

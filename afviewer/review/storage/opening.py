@@ -8,7 +8,7 @@ from afviewer.analysis import Analysis
 from afviewer.errors import DamagedReviewError, LeadsNeeded, RateNeeded, RecordingError, ReviewError
 from afviewer.records import Recording, find_recordings, open_recording
 from afviewer.review.review import Review
-from afviewer.review.storage.identity import RecordingMatch, match_recording
+from afviewer.review.storage.identity import RecordingMatch, match_recording, reopen_source
 from afviewer.review.storage.locations import ReviewLocation, locate_review
 from afviewer.review.storage.review_file import SUFFIX, backup_path, is_review
 
@@ -43,12 +43,12 @@ def recording_of_review(
             return _verified(candidate, analysis, or_changed)
     raise RecordingLost(
         f"{review_path}: its recording is not at {source.path}, nor beside the review, "
-        "or has changed."
+        f"or has changed{', or lacks one of its files' if source.further_parts else ''}."
     )
 
 
 def _verified(path: Path, analysis: Analysis, or_changed: bool) -> Recording:
-    recording = open_recording(path, analysis.source.leads, analysis.source.given_fs)
+    recording = reopen_source(analysis.source, path)
     found = match_recording(analysis, recording)
     if found is RecordingMatch.OTHER or (found is RecordingMatch.CHANGED and not or_changed):
         raise RecordingLost(f"{path}: this is not the recording that the review is of.")

@@ -1,6 +1,7 @@
 """Opens a file in the background, and asks for whatever it does not say."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -8,10 +9,10 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QProgressDialog, QWidget
 
 from afviewer.errors import AfviewerError, Cancelled, LeadsNeeded, RateNeeded
-from afviewer.records import SUFFIXES, Recording, find_recordings
+from afviewer.records import SUFFIXES, Recording, find_parts, find_recordings, open_joined
 from afviewer.records.demo import write_demo
 from afviewer.records.physionet import SCHEME, download, is_remote
-from afviewer.review.storage.locations import ReviewLocation, user_folder
+from afviewer.review.storage.locations import ReviewLocation, locate_review, user_folder
 from afviewer.review.storage.opening import (
     RecordingLost,
     open_review_at_recording,
@@ -25,13 +26,25 @@ _PATTERNS = " ".join(f"*{suffix}" for suffix in SUFFIXES)
 _FILTER = f"Recordings and reviews ({_PATTERNS});;All files (*)"
 _WAIT_SHOWN_AFTER_MS = 600
 
+_Opened = tuple[Recording, ReviewLocation]
+
+
+@dataclass(frozen=True, slots=True)
+class _Joinable:
+    """Says that the chosen file is one of several that could be opened as one recording."""
+
+    chosen: Path
+    parts: tuple[Path, ...]
+
 
 class Opener(QObject):
+    """Opens one file or folder at a time, and signals what it has opened."""
+
     opened = Signal(Recording, ReviewLocation)
     opened_folder = Signal(Path)
 
     def __init__(self, window: QWidget, before: Callable[[], bool]) -> None:
-        """`before` may forbid the opening."""
+        """Make an opener for a window. `before` is asked before each opening, and may forbid it."""
         super().__init__(window)
         self._window, self._before = window, before
         self._job: Job | None = None
@@ -55,16 +68,34 @@ class Opener(QObject):
         fields = {"Database/record": "afdb/04015"}
         Form(self._window, "Download", fields, lambda name: self.open(Path(SCHEME + name)), preface)
 
-    def open(self, path: Path, leads: list[str] | None = None, fs: float | None = None) -> None:
-        def work(job: Job) -> tuple[Recording, ReviewLocation]:
-            local = download(str(path), partial(self._report, job)) if is_remote(path) else path
-            return open_with_review(local, leads, fs)
+    def open(self, path: Path) -> None:
+        """Open a recording, a review or a folder. Files that continue a recording are offered."""
+
+        def work(job: Job) -> _Opened | _Joinable:
+            parts = (path,) if is_remote(path) else find_parts(path)
+            return _Joinable(path, parts) if len(parts) > 1 else self._read(parts, None, None, job)
 
         if not find_recordings(path):
-            self._start(path.name, work, partial(self._ask, path, leads, fs))
+            self._start(path.name, work, partial(self._ask, (path,), None, None))
         elif self._before():
             self.close()
             self.opened_folder.emit(path)
+
+    def _open_files(
+        self, paths: tuple[Path, ...], leads: list[str] | None = None, fs: float | None = None
+    ) -> None:
+        work = partial(self._read, paths, leads, fs)
+        self._start(paths[0].name, work, partial(self._ask, paths, leads, fs))
+
+    def _read(
+        self, paths: tuple[Path, ...], leads: list[str] | None, fs: float | None, job: Job
+    ) -> _Opened:
+        if len(paths) > 1:
+            recording = open_joined(paths, leads)
+            return recording, locate_review(recording)
+        (path,) = paths
+        local = download(str(path), partial(self._report, job)) if is_remote(path) else path
+        return open_with_review(local, leads, fs)
 
     def close(self) -> None:
         """Give up whatever is being opened."""
@@ -78,7 +109,7 @@ class Opener(QObject):
     def _start(
         self,
         name: str,
-        work: Callable[[Job], tuple[Recording, ReviewLocation]],
+        work: Callable[[Job], _Opened | _Joinable],
         on_failure: Callable[[AfviewerError], None] | None,
     ) -> None:
         self.close()
@@ -105,26 +136,50 @@ class Opener(QObject):
             self._wait.setMaximum(100)
             self._wait.setValue(round(100 * share))
 
-    def _on_done(self, pair: tuple[Recording, ReviewLocation]) -> None:
+    def _on_done(self, result: _Opened | _Joinable) -> None:
         self.close()
-        if self._before():  # there may have been edits meanwhile
-            self.opened.emit(*pair)
+        if isinstance(result, _Joinable):
+            self._offer_joining(result.chosen, result.parts)
+        elif self._before():  # there may have been edits meanwhile
+            self.opened.emit(*result)
+
+    def _offer_joining(self, chosen: Path, parts: tuple[Path, ...]) -> None:
+        text = (
+            f"{chosen.name} is one of {len(parts)} files that continue each other, from "
+            f"{parts[0].name} to {parts[-1].name}. Their patient, device and leads do not differ."
+            "\n\nOpen them as one recording? It has a review of its own."
+        )
+        offers = {
+            f"Join the {len(parts)} files": partial(self._open_files, parts),
+            "Open only this file": partial(self._open_files, (chosen,)),
+        }
+        show_message(self._window, text, offers)
 
     def _ask(
-        self, path: Path, leads: list[str] | None, fs: float | None, error: AfviewerError
+        self,
+        paths: tuple[Path, ...],
+        leads: list[str] | None,
+        fs: float | None,
+        error: AfviewerError,
     ) -> None:
+        path = paths[0]
         if isinstance(error, RateNeeded):
             preface = f"{error.problem}\n\n{error.preview}"
             Form(
                 self._window,
                 "Open",
                 {"Sampling rate in Hz": ""},
-                lambda text: self.open(path, leads, _rate(text)),
+                lambda text: self._open_files(paths, leads, _rate(text)),
                 preface,
             )
         elif isinstance(error, LeadsNeeded):
             preface = f"Which channels of {path.name} are ECG?"
-            Choice(self._window, preface, error.channels, lambda names: self.open(path, names, fs))
+            Choice(
+                self._window,
+                preface,
+                error.channels,
+                lambda names: self._open_files(paths, names, fs),
+            )
         elif isinstance(error, RecordingLost):
             show_message(
                 self._window, str(error), {"Find the recording": partial(self._locate, path)}

@@ -23,10 +23,14 @@ class Header(QWidget):
         start = start or (
             f"from {recording.start_time:%H:%M}" if recording.start_time else "elapsed time"
         )
-        self.record = plain_label(
-            f"{recording.path.stem[:40]}  ·  {start}  ·  {duration(recording.duration_s)}"
-        )
-        self.record.setToolTip(plain_tip(str(recording.path)))
+        name = recording.path.stem[:40]
+        name += f" and {counted(len(recording.parts) - 1, 'more file')}" if recording.parts else ""
+        self.record = plain_label(f"{name}  ·  {start}  ·  {duration(recording.duration_s)}")
+        files = recording.parts or [recording.path]
+        self.record.setToolTip(plain_tip("\n".join(map(str, files))))
+        unused = f"Not used: {', '.join(recording.left_out)}"
+        self.left_out = plain_label(unused if len(unused) <= 36 else f"{unused[:35]}…")
+        self.left_out.setToolTip(plain_tip(unused))
         self.patient = plain_label(bold=True)
         self.badge = plain_label("SYNTHETIC" if recording.synthetic else "", bold=True)
         self.warning = plain_label(f"⚠ {counted(len(recording.warnings), 'warning')}", bold=True)
@@ -44,6 +48,7 @@ class Header(QWidget):
             (self.badge, recording.synthetic),
             (self.patient, True),
             (self.record, True),
+            (self.left_out, recording.left_out),
             (self.warning, recording.warnings),
         ):
             layout.addWidget(label)

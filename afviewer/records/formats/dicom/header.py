@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from datetime import date, time
 from pathlib import Path
 from typing import BinaryIO
@@ -68,12 +69,17 @@ def parse_date_time(stamp: str) -> tuple[date | None, time | None]:
 
 def read_patient(header: Dataset) -> Patient:
     """Return the patient as the window shows them."""
-    return patient_from_fields(
+    patient = patient_from_fields(
         display_name(text_of(header, "PatientName")),
         "",
         text_of(header, "PatientID"),
         parse_date_time(text_of(header, "PatientBirthDate"))[0],
         text_of(header, "PatientSex"),
+    )
+    return replace(
+        patient,
+        referrer=display_name(text_of(header, "ReferringPhysicianName")),
+        accession_number=text_of(header, "AccessionNumber"),
     )
 
 
@@ -84,7 +90,6 @@ def read_study(header: Dataset) -> DicomStudy:
         id=text_of(header, "StudyID"),
         date=text_of(header, "StudyDate"),
         time=text_of(header, "StudyTime"),
-        accession_number=text_of(header, "AccessionNumber"),
         referrer=text_of(header, "ReferringPhysicianName"),
         patient_name=text_of(header, "PatientName"),
         patient_id=text_of(header, "PatientID"),

@@ -15,7 +15,7 @@ from afviewer.arrays import Floats
 from afviewer.dsp.grid import segment_edges
 from afviewer.labels import BEAT_CLASSES, LABELS
 from afviewer.records.identity import Identity
-from afviewer.records.patient import Patient
+from afviewer.records.patient import DicomStudy, Patient
 from afviewer.records.reader_warnings import ReaderWarning, WarningCode
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.state import State
@@ -101,6 +101,9 @@ def source_from(entry: dict[str, Any], folder: Path) -> Source:
         marks=tuple((time_s, text) for time_s, text in entry["marks"]),
         patient=Patient(**entry.get("patient", {})),
         identity=_identity(entry["identity"]) if entry.get("identity") else None,
+        study=DicomStudy(**entry["study"]) if entry.get("study") else None,
+        further_parts=tuple(entry.get("further_parts", ())),
+        reader_version=entry.get("reader_version", 1),
     )
 
 
@@ -124,6 +127,9 @@ def _source_entry(source: Source, folder: Path) -> dict[str, Any]:
         "oddities": [[warning.code, *warning.values] for warning in source.reader_warnings],
         "patient": asdict(source.patient),
         "identity": source.identity and asdict(source.identity),
+        "study": source.study and asdict(source.study),
+        "further_parts": source.further_parts,
+        "reader_version": source.reader_version,
     }
 
 
