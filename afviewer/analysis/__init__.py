@@ -1,4 +1,4 @@
-"""What a detector gives and a review stores, and the rules that a review shares with a detector.
+"""This package holds what a detector gives and a review stores, and the rules that they share.
 
 Signed reports rest on these rules, so they stay as they are when the detector changes.
 """

@@ -1,4 +1,4 @@
-"""What the detector said about a recording. Nothing alters it afterwards."""
+"""An analysis is what the detector said about a recording. Nothing alters it afterwards."""
 
 import hashlib
 import json
@@ -19,7 +19,7 @@ from afviewer.timeline import Timeline
 
 
 class Signal(IntEnum):
-    """The state of the signal, to the second."""
+    """A signal code gives the state of the ECG, to the second."""
 
     CLEAR = 0
     NOISY = 1
@@ -31,7 +31,7 @@ class Signal(IntEnum):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Classification:
-    """Per beat."""
+    """A classification holds the class and the template of each beat, and their certainty."""
 
     classes: Ints  # of BeatClass codes. An early beat is supraventricular here even within AF
     templates: Ints
@@ -40,7 +40,10 @@ class Classification:
 
 
 def recipe_hash(provenance: dict[str, Any], leads: tuple[str, ...]) -> str:
-    """Two analyses of a recording agree, as far as each has come, if this is the same."""
+    """Return a short hash of the models, settings and leads that make an analysis.
+
+    Two analyses of a recording agree, as far as each has come, if their hashes are the same.
+    """
     return hashlib.sha256(json.dumps([provenance, leads], sort_keys=True).encode()).hexdigest()[:12]
 
 
@@ -82,7 +85,7 @@ class Analysis:
 
     @classmethod
     def pending(cls, source: Source) -> Self:
-        """An analysis that has not begun."""
+        """Return the analysis of a recording that has not been analysed yet: all of it is noise."""
         count = len(segment_edges(source.duration_s)) - 1
         unknown, noise = np.full(count, np.nan), np.full(count, Label.NOISE.code, np.int8)
         return cls(
@@ -103,10 +106,12 @@ class Analysis:
 
     @property
     def complete(self) -> bool:
+        """An analysis is complete once it reaches the end of its recording."""
         return self.analysed_s >= self.source.duration_s
 
     @cached_property
     def recipe(self) -> str:
+        """The recipe identifies the models, settings and leads, as `recipe_hash` does."""
         return recipe_hash(self.provenance, self.source.leads)
 
     @cached_property
@@ -116,26 +121,27 @@ class Analysis:
 
     @cached_property
     def format_2_digest(self) -> str:
-        """The digest that files of format 2 and their signatures hold."""
+        """This is the digest that files of format 2 and their signatures hold."""
         return format_2_digest_of(self)
 
     @cached_property
     def edges_s(self) -> Floats:
+        """These are the edges of the 10 s segments, from 0 to the end of the recording."""
         return segment_edges(self.source.duration_s)
 
     @cached_property
     def detected(self) -> Ints:
-        """Each segment's final label."""
+        """This is the code of the label that the detector gave to most of each segment."""
         return self.labels.prevailing(self.edges_s)
 
     @cached_property
     def mean_vote_b(self) -> Floats:
-        """Per segment, over its beats."""
+        """This is stage B's mean vote over each segment's beats, or NaN if it has none."""
         return range_means(self.beat_p_b, np.searchsorted(self.beats_s, self.edges_s))
 
     @cached_property
     def overruled(self) -> Bools:
-        """The segments in which Viterbi changed a network's answer to "AF or not?"."""
+        """This marks the segments in which Viterbi changed the networks' answer to "AF or not?"."""
         return np.asarray(
             np.isin(self.before_viterbi, AF_CODES) != np.isin(self.after_viterbi, AF_CODES)
         )

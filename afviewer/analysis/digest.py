@@ -1,4 +1,4 @@
-"""The digest of an analysis, which is what a signature holds.
+"""A signature holds the digest of an analysis, which this module computes.
 
 It covers every field of `Analysis`, and of all that it holds, without being told of them. A field
 at its default (or None, if it has no default) is left out, so a new field leaves the digests of
@@ -145,5 +145,5 @@ def _is_in_format_2(name: str) -> bool:
 def _as_floats(value: Any) -> Any:
     """Turn the integers in nested lists into floats, so that 600 and 600.0 give one digest."""
     if isinstance(value, list | tuple):
-        return [_as_floats(each) for each in value]
+        return [_as_floats(item) for item in value]
     return float(value) if type(value) is int else value

@@ -1,4 +1,4 @@
-"""The label `ectopy`, which follows from the classes of the beats."""
+"""The label `ectopy` follows from the classes of the beats."""
 
 import numpy as np
 
@@ -20,11 +20,11 @@ def without_pacs_in_af(beats_s: Floats, classes: Ints, labels: Timeline) -> Ints
 
 def with_ectopy(labels: Timeline, beats_s: Floats, classes: Ints) -> Timeline:
     """Label sinus rhythm as ectopy in each segment that has a PVC or a PAC, and only there."""
-    plain = [Label.SINUS.code, Label.ECTOPY.code]
+    sinus_codes = [Label.SINUS.code, Label.ECTOPY.code]
     ectopic_s = beats_s[
         (classes == BeatClass.SUPRAVENTRICULAR.code) | (classes == BeatClass.VENTRICULAR.code)
     ]
     edges_s = np.union1d(labels.edges_s, segment_edges(labels.edges_s[-1]))
     codes, any_ectopic = labels.at(edges_s[:-1]), np.diff(np.searchsorted(ectopic_s, edges_s)) > 0
-    named = np.where(any_ectopic, Label.ECTOPY.code, Label.SINUS.code)
-    return Timeline.of(edges_s, np.where(np.isin(codes, plain), named, codes))
+    sinus_or_ectopy = np.where(any_ectopic, Label.ECTOPY.code, Label.SINUS.code)
+    return Timeline.of(edges_s, np.where(np.isin(codes, sinus_codes), sinus_or_ectopy, codes))

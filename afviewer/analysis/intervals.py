@@ -1,4 +1,4 @@
-"""Which RR intervals can be trusted, and when they count as regular."""
+"""These rules say which RR intervals can be trusted, and when they count as regular."""
 
 import numpy as np
 

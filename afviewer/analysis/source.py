@@ -1,4 +1,4 @@
-"""What an analysis remembers of its recording."""
+"""An analysis remembers the facts about its recording, so that a review opens without it."""
 
 import os
 from dataclasses import dataclass, field
@@ -25,7 +25,7 @@ def further_parts_of(recording: Recording) -> tuple[str, ...]:
 
 @dataclass(frozen=True, slots=True)
 class Source:
-    """The recording that an analysis is of."""
+    """A source describes the recording from which an analysis was made."""
 
     path: Path
     fingerprint: str
@@ -47,14 +47,17 @@ class Source:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """These are the file reader's warnings, as sentences."""
         return tuple(map(str, self.reader_warnings))
 
     @property
     def clock(self) -> Clock:
+        """The clock turns seconds into this recording's time of day."""
         return Clock(self.start_time, self.duration_s)
 
     @classmethod
     def of(cls, recording: Recording) -> Self:
+        """Describe an open recording. This reads a few excerpts of its signal, to identify it."""
         return cls(
             recording.path.absolute(),
             recording.fingerprint,
@@ -75,6 +78,6 @@ class Source:
         )
 
     def is_same_as(self, other: "Source") -> bool:
-        """As far as the two can tell, without the recording."""
+        """Say whether two sources are of one recording, as far as their stored hashes can tell."""
         differ = self.identity and other.identity and self.identity.differs_from(other.identity)
         return self.fingerprint == other.fingerprint and not differ

@@ -1,1 +1,1 @@
-"""Evidence that helps a reviewer decide."""
+"""This package prepares the evidence and the aids that help a reviewer decide."""

@@ -1,6 +1,6 @@
-"""The steps that fit something to one recording, and the plain way to do each.
+"""The aids fit three steps to each recording, and this module has a classical method for each.
 
-`afviewer.training.aids.on_record` has the published ways, which need torch, in the same form.
+`afviewer.training.aids.on_record` has the published methods, which need torch, in the same form.
 """
 
 from collections.abc import Callable
@@ -19,12 +19,16 @@ _MOST_STEPS, _LONGEST_STEP = 50, 4.0  # the second is in log odds
 
 @dataclass(frozen=True, slots=True)
 class Encoder:
+    """An encoder turns a window of ECG around a beat into a point in a latent space."""
+
     offsets: Ints  # of a window's samples, from its beat
     encode: Callable[[Floats], Floats]  # (n, offsets) to (n, latent)
 
 
 @dataclass(frozen=True, slots=True)
 class Methods:
+    """The methods are the functions with which the aids encode, group and learn."""
+
     # From filtered views of the patient's normal ECG
     encoder: Callable[[Floats], Encoder]
     # From points and a number of groups, to each point's group
@@ -35,27 +39,36 @@ class Methods:
 
 
 def shipped_encoder(normal_views: Floats) -> Encoder:
+    """Return the shipped encoder, which is the same for every patient and ignores the views."""
     network = load_network("encoder")
     return Encoder(SHIPPED_WINDOW, lambda windows: network(windows)[0])
 
 
 def k_means(points: Floats, count: int) -> Ints:
+    """Divide some points into a number of groups by k-means, and return each point's group."""
     return clustering.closest(points, clustering.k_means(points, count))
 
 
 def linear(points: Floats, classes: Ints, weights: Floats) -> Floats:
-    """Ridge logistic regression, each class against the rest. scikit-learn is too large to load."""
+    """Return each point's class probabilities from a ridge logistic regression.
+
+    Each class is fitted against the rest, on the points with a weight above 0. scikit-learn is too
+    large to load for this.
+    """
     known = weights > 0
     rows = np.column_stack([np.ones(len(points)), points - points[known].mean(axis=0)])
-    each = [
-        _logistic(rows @ _fitted(rows[known], classes[known] == own, weights[known]))
-        for own in np.unique(classes[known])
+    probabilities = [
+        _logistic(rows @ _fitted(rows[known], classes[known] == class_number, weights[known]))
+        for class_number in np.unique(classes[known])
     ]
-    return np.asarray(np.column_stack(each) / np.sum(each, axis=0)[:, None])
+    return np.asarray(np.column_stack(probabilities) / np.sum(probabilities, axis=0)[:, None])
 
 
 def _fitted(rows: Floats, answers: Bools, weights: Floats) -> Floats:
-    """By Newton's method. The first column is the intercept, which is hardly penalised."""
+    """Return the coefficients of a weighted logistic regression, found by Newton's method.
+
+    The first column is the intercept, which is hardly penalised.
+    """
     ridge = np.append(1e-6, np.full(rows.shape[1] - 1, 1 / _PENALTY))
     slopes = np.zeros(rows.shape[1])
     for _ in range(_MOST_STEPS):

@@ -1,4 +1,4 @@
-"""The spectral cascade's opinion, and where it differs from the detector's.
+"""The spectral cascade gives a second opinion on AF, which is compared with the detector's.
 
 The method is that of Tanaka (2022), the subject of Japanese patent application 2021-131365.
 """
@@ -24,7 +24,7 @@ _BLOCK = 24  # segments, so that the transform stays in the core's cache
 
 @dataclass(frozen=True, slots=True)
 class Opinion:
-    """Per segment."""
+    """An opinion holds the spectral cascade's answer for each segment."""
 
     p_af: Floats  # NaN where the detector found no ECG to read
     is_af: Bools  # after the same Viterbi as the detector's
@@ -60,13 +60,19 @@ def second_opinion(
 
 
 def disputed(opinion: Opinion, analysis: Analysis) -> Bools:
-    """Regular-RR AF is left out: the cascade never learnt it, and would always vote against."""
-    heard = np.isfinite(opinion.p_af) & (analysis.detected != Label.AF_REGULAR.code)
-    return np.asarray(heard & (opinion.is_af != np.isin(analysis.detected, AF_CODES)))
+    """Mark the segments in which the second opinion and the detector disagree about AF.
+
+    Regular-RR AF is left out: the cascade never learnt it, and would always vote against.
+    """
+    is_judged = np.isfinite(opinion.p_af) & (analysis.detected != Label.AF_REGULAR.code)
+    return np.asarray(is_judged & (opinion.is_af != np.isin(analysis.detected, AF_CODES)))
 
 
 def hints(opinion: Opinion, analysis: Analysis) -> list[Hint]:
-    """Each is named for the detector's call, since that is what accepting it upholds."""
+    """Return a worklist hint for each disputed span.
+
+    Each is named for the detector's call, since that is what accepting it upholds.
+    """
     differs = disputed(opinion, analysis)
     return [
         Hint(Kind.DISPUTED, start_s, end_s, note)

@@ -1,4 +1,4 @@
-"""The RR intervals of a whole recording as a density picture."""
+"""The tachogram shows the RR intervals of a whole recording as a density picture."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ _BLOCK = 100_000  # beats
 
 
 def tachogram_height(rr_s: Floats | float) -> Floats:
-    """From 0 at the top (the longest interval) to 1, on a logarithmic scale."""
+    """Return how far down an RR interval is drawn, from 0 (the longest) to 1, on a log scale."""
     shortest, longest = RR_RANGE_S
     return np.asarray(
         np.log(longest / np.clip(rr_s, shortest, longest)) / np.log(longest / shortest)
@@ -18,7 +18,10 @@ def tachogram_height(rr_s: Floats | float) -> Floats:
 
 
 def density(beats: Beats, duration_s: float, width: int, height: int) -> Floats:
-    """(height, width) from 0 to 1. Sinus rhythm is a line, bigeminy two, and AF a cloud."""
+    """Return the tachogram as a picture of shape (height, width), with values from 0 to 1.
+
+    Sinus rhythm is a line, bigeminy is two, and AF is a cloud.
+    """
     counts = np.zeros(height * width, int)
     for first in range(0, len(beats.rr_s), _BLOCK):
         times_s, rr_s = beats.times_s[first : first + _BLOCK], beats.rr_s[first : first + _BLOCK]

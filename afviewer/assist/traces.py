@@ -1,4 +1,4 @@
-"""Traces ready to draw, from a small cache of filtered blocks."""
+"""Traces are made ready to draw from a small cache of filtered blocks."""
 
 import math
 from functools import lru_cache
@@ -16,13 +16,15 @@ _CACHED_SAMPLES = 4_000_000
 
 
 def leads_to_show(recording: Recording, count: int) -> list[int]:
-    """The first few, but before them those in which the atria show best."""
+    """Choose some leads to show: II and V1, in which the atria show best, and then the first."""
     names = [lead.name for lead in recording.leads]
     ranked = sorted(range(len(names)), key=lambda lead: names[lead] not in ("II", "V1"))
     return sorted(ranked[:count])
 
 
 class Traces:
+    """This class reads a recording's leads for drawing. What cannot be read is drawn as a gap."""
+
     def __init__(self, recording: Recording) -> None:
         self.recording = recording
         self._ranges: dict[int, Floats] = {}
@@ -31,7 +33,10 @@ class Traces:
         self._block = lru_cache(max(int(_CACHED_SAMPLES / block_samples), 32))(self._read_block)
 
     def samples(self, lead: int, start_s: float, end_s: float, kind: Filter) -> tuple[int, Floats]:
-        """The number of the first sample, and the mV from just before a span to just after."""
+        """Return the number of the first sample, and a lead's filtered mV over a span.
+
+        The samples reach from just before the span to just after it.
+        """
         fs = self.recording.leads[lead].fs
         size = round(_BLOCK_S * fs)
         first = math.floor(start_s * fs)
@@ -48,7 +53,10 @@ class Traces:
     def curve(
         self, lead: int, start_s: float, end_s: float, kind: Filter, pixels: float
     ) -> tuple[Floats, Floats]:
-        """Seconds and mV, at most a few points to a pixel. A raw trace is centred on zero."""
+        """Return the seconds and the mV to draw for a span, with at most a few points to a pixel.
+
+        A raw trace is centred on zero.
+        """
         first, signal = self.samples(lead, start_s, end_s, kind)
         if kind is Filter.RAW and not np.isnan(signal).all():
             signal = signal - np.nanmedian(signal)
@@ -56,7 +64,10 @@ class Traces:
         return numbers / self.recording.leads[lead].fs, values
 
     def around(self, time_s: float, before_s: float, after_s: float) -> list[Floats]:
-        """Each lead's mV around a beat, with the baseline levelled. It passes the cache by."""
+        """Return each lead's mV around a beat, with the baseline levelled.
+
+        It bypasses the cache.
+        """
         pieces: list[Floats] = []
         for lead in range(len(self.recording.leads)):
             piece = self.recording.read(lead, time_s - before_s, time_s + after_s)
@@ -66,20 +77,21 @@ class Traces:
         return pieces
 
     def forget_trouble(self) -> None:
+        """Clear the message of the last failed read, before drawing anew."""
         self.trouble = ""
 
     def in_row(self, lead: int, millivolts: Floats) -> Floats:
-        """From 0 to 1 for a small row, in which the lead's usual QRS just fits."""
+        """Scale mV to heights from 0 to 1 in a small row, in which the usual QRS just fits."""
         return np.asarray(np.interp(millivolts, self.usual_range(lead), [0, 1]))
 
     def usual_range(self, lead: int) -> Floats:
-        """The lowest and highest mV, with some room to spare."""
+        """Return the lowest and highest mV that a lead usually reaches, with room to spare."""
         if lead not in self._ranges:
             try:
                 parts = [
                     known
-                    for e in self.recording.excerpts(self.recording.leads[lead])
-                    if len(known := e[e == e])
+                    for excerpt in self.recording.excerpts(self.recording.leads[lead])
+                    if len(known := excerpt[excerpt == excerpt])
                 ]
             except RecordingError:
                 parts = []
@@ -88,6 +100,7 @@ class Traces:
         return self._ranges[lead]
 
     def _read_block(self, lead: int, index: int, kind: Filter) -> Floats:
+        """Read and filter one block, with a margin so that the filter's edges do not show."""
         fs = self.recording.leads[lead].fs
         size, margin = round(_BLOCK_S * fs), round(MARGIN_S * fs)
         raw = self.recording.read_samples(lead, index * size - margin, (index + 1) * size + margin)

@@ -1,4 +1,4 @@
-"""One writer per format."""
+"""This package exports a review, with one writer for each format."""
 
 import codecs
 from collections.abc import Callable, Iterator
@@ -30,6 +30,8 @@ from afviewer.review.tables import Table
 
 @dataclass(frozen=True, slots=True)
 class Format:
+    """A format has a title for the menu, a suffix for its files, and a function that writes one."""
+
     title: str
     suffix: str
     write: Callable[[ExportContext, Path], None]
@@ -62,7 +64,7 @@ FORMATS = {
 }
 
 
-_OWN_BEGINNINGS = (
+_BEGINNINGS_OF_EXPORTS = (
     *(b"start_s,end_s,p_af,", b"start_s,end_s,duration_s,", b"recording,status,duration_s,"),
     *(b"file,score,answer,", b"time_s,class,rr_s,", b"time_s,conducted"),
     *(b'{\n "recording"', b'{\r\n "recording"', b"%PDF", b"\x89PNG", b"<?xml"),
@@ -77,7 +79,7 @@ def export(
     options: ExportOptions,
     columns: Table | None = None,
 ) -> None:
-    """Write a review in one of FORMATS. Raises AfviewerError."""
+    """Write a review in one of FORMATS, or raise AfviewerError and leave the file as it was."""
     if not state.analysis.complete:
         raise AfviewerError(
             f"{path}: not written, as the analysis is unfinished. Analyse it again."
@@ -94,7 +96,7 @@ def export(
 def export_context(
     state: State, review_path: Path, options: ExportOptions, columns: Table | None = None
 ) -> ExportContext:
-    """Only what the options let out."""
+    """Return what a writer is given, which is only what the options let out."""
     open_recording = partial(recording_of_review, state.analysis, review_path)
     if options.anonymous:
         state, options = (
@@ -107,7 +109,7 @@ def export_context(
 
 @contextmanager
 def exported(path: Path) -> Iterator[Path]:
-    """A draft that becomes the file, unless that would replace a recording or a review."""
+    """Yield a draft that then becomes the file, unless that replaces a recording or review."""
     try:
         real = real_path(path)
         if real.is_file() and not _is_export(real) and (is_review(real) or is_recording_file(real)):
@@ -121,14 +123,14 @@ def exported(path: Path) -> Iterator[Path]:
 
 
 def _is_export(path: Path) -> bool:
-    """One of this program's own, which could pass for a recording or for annotations."""
+    """Say whether afviewer exported a file, which could pass for a recording or annotations."""
     with path.open("rb") as file:
         head = file.read(256).removeprefix(codecs.BOM_UTF8)
-    own_edf = b" afviewer " in head[88:168] and head[252:] == b"1   "
-    own_dicom = head.startswith(DICOM_PREAMBLE)
+    is_exported_edf = b" afviewer " in head[88:168] and head[252:] == b"1   "
+    is_exported_dicom = head.startswith(DICOM_PREAMBLE)
     return (
-        head.startswith(_OWN_BEGINNINGS)
-        or own_edf
-        or own_dicom
+        head.startswith(_BEGINNINGS_OF_EXPORTS)
+        or is_exported_edf
+        or is_exported_dicom
         or is_afviewer_annotation_file(path)
     )

@@ -1,4 +1,4 @@
-"""The labels as annotations for other ECG software."""
+"""These writers give a review as annotations for other ECG software."""
 
 from itertools import groupby
 from pathlib import Path
@@ -18,7 +18,10 @@ _EDF_YEARS = range(1985, 2085)
 
 
 def write_wfdb(context: ExportContext, path: Path) -> None:
-    """As in the MIT-BIH databases, sinus rhythm with premature beats is `(N`."""
+    """Write the beats and the changes of rhythm as a WFDB annotation file.
+
+    As in the MIT-BIH databases, sinus rhythm with premature beats is `(N`.
+    """
     state, labels = context.state, _labels(context.state)
     notes = [
         (
@@ -32,26 +35,33 @@ def write_wfdb(context: ExportContext, path: Path) -> None:
         for start_s, _, code in labels.spans()
     ]
     changes = [next(same) for _, same in groupby(notes, key=lambda change: change[1])]
-    under = labels.at(state.beats.times_s)
-    kept = (under >= 0) & (under != Label.NOISE.code)
+    beat_labels = labels.at(state.beats.times_s)
+    kept = (beat_labels >= 0) & (beat_labels != Label.NOISE.code)
     beats_s, classes = state.beats.times_s[kept], state.beats.classes[kept]
     write_annotations(path, state.analysis.source.frame_fs, changes, beats_s, classes)
 
 
 def write_edf(context: ExportContext, path: Path) -> None:
+    """Write the labels and the findings as an EDF+ file that holds only annotations."""
     import edfio
 
     state, source = context.state, context.state.analysis.source
-    spans = [(a, b, str(LABELS[code])) for a, b, code in _labels(state).spans() if code >= 0]
-    spans += [(f.start_s, f.end_s, _finding_note(f)) for f in state.findings]
+    spans = [
+        (start_s, end_s, str(LABELS[code]))
+        for start_s, end_s, code in _labels(state).spans()
+        if code >= 0
+    ]
+    spans += [
+        (finding.start_s, finding.end_s, _finding_note(finding)) for finding in state.findings
+    ]
     day = source.start.date() if source.start and source.start.year in _EDF_YEARS else None
     edfio.Edf(
         [],
         recording=edfio.Recording(startdate=day, equipment_code="afviewer"),
         starttime=source.start_time,
         annotations=[
-            edfio.EdfAnnotation(round(a, 4), round(b - a, 4), text)
-            for a, b, text in sorted(spans) or [(0, source.duration_s, "unreviewed")]
+            edfio.EdfAnnotation(round(start_s, 4), round(end_s - start_s, 4), text)
+            for start_s, end_s, text in sorted(spans) or [(0, source.duration_s, "unreviewed")]
         ],
     ).write(path)
 
@@ -62,4 +72,5 @@ def _finding_note(finding: Finding) -> str:
 
 
 def _labels(state: State) -> Timeline:
+    """Return the labels to export. With `reviewed_only`, unreviewed time has the code -1."""
     return state.reviewed_labels if state.reviewed_only else state.labels

@@ -1,4 +1,4 @@
-"""Tables as CSV that Excel and pandas both open as they are meant."""
+"""These writers give tables as CSV that Excel and pandas both open as they are meant."""
 
 import csv
 import math
@@ -23,18 +23,22 @@ from afviewer.wording import DAY_S
 
 
 def write_segments(context: ExportContext, path: Path) -> None:
+    """Write a row for each 10 s segment."""
     write_table(_with_clock(context.state, exported_segments(context)), path)
 
 
 def write_episodes(context: ExportContext, path: Path) -> None:
+    """Write a row for each episode of AF."""
     write_table(_with_clock(context.state, episode_table(context.state)), path)
 
 
 def write_flutter(context: ExportContext, path: Path) -> None:
+    """Write a row for each period of flutter."""
     write_table(_with_clock(context.state, flutter_table(context.state)), path)
 
 
 def write_beats(context: ExportContext, path: Path) -> None:
+    """Write a row for each beat."""
     table = beat_table(context.state)
     write_table(_with_clock(context.state, table, "time_s"), path)
 
@@ -45,6 +49,10 @@ def write_p_waves(context: ExportContext, path: Path) -> None:
 
 
 def exported_segments(context: ExportContext) -> Table:
+    """Return the segments to export, with any columns from the aids.
+
+    With `reviewed_only`, the unreviewed segments are left out.
+    """
     state = context.state
     table = segment_table(replace(state, reviewed_only=False)) | context.columns
     table = {name: c.astype(str) if c.dtype.kind == "S" else c for name, c in table.items()}
@@ -53,16 +61,18 @@ def exported_segments(context: ExportContext) -> Table:
 
 
 def write_table(table: Table, path: Path) -> None:
+    """Write named columns as a CSV file, in which no text can run as a formula."""
     rows = list(zip(*(map(_cell, column.tolist()) for column in table.values()), strict=True))
     # Excel needs a byte-order mark to see UTF-8; ASCII is spared it, for simpler readers' sake.
-    plain = all(cell.isascii() for row in rows for cell in row)
+    is_ascii = all(cell.isascii() for row in rows for cell in row)
     with path.open(
-        "w", newline="", encoding="utf-8" if plain else "utf-8-sig", errors="replace"
+        "w", newline="", encoding="utf-8" if is_ascii else "utf-8-sig", errors="replace"
     ) as file:
         csv.writer(file).writerows([table, *rows])
 
 
 def _with_clock(state: State, table: Table, column: str = "start_s") -> Table:
+    """Add the time of day and the date of one column's times to a table."""
     source, times_s = state.analysis.source, table[column]
     clock, dates = source.clock, np.full(len(times_s), "")
     if source.start:
@@ -72,6 +82,7 @@ def _with_clock(state: State, table: Table, column: str = "start_s") -> Table:
 
 
 def _cell(value: float | str) -> str:
+    """Format a value for a cell. NaN is empty."""
     if isinstance(value, str):  # a spreadsheet would run these as formulas
         return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
     return "" if math.isnan(value) else f"{value:.4f}".rstrip("0").rstrip(".")

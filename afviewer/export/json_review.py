@@ -1,4 +1,4 @@
-"""The whole review as JSON."""
+"""This writer gives the whole review as JSON."""
 
 import json
 import math
@@ -29,6 +29,7 @@ _FROM_P_WAVES = ("degree", "dropped_beats", "cause", "lowest_per_minute")
 
 
 def write_json(context: ExportContext, path: Path) -> None:
+    """Write a review's figures, episodes, findings, edits and segments as one JSON document."""
     state, dated = context.state, not context.options.anonymous
     source, summary, signed = state.analysis.source, Summary.of(state), state.signature
     rates = {"in_af": heart_rates(state, True), "outside_af": heart_rates(state, False)}
@@ -55,7 +56,7 @@ def write_json(context: ExportContext, path: Path) -> None:
             "reviewed_in_bulk_s": summary.in_bulk_s,
             "flutter_s": summary.flutter_s,
             "hrv": hrv and asdict(hrv),
-            "heart_rate": {name: found and asdict(found) for name, found in rates.items()},
+            "heart_rate": {name: measured and asdict(measured) for name, measured in rates.items()},
             **_beat_figures(state),
             "p_waves": _p_wave_counts(state),
         },
@@ -84,12 +85,14 @@ def write_json(context: ExportContext, path: Path) -> None:
 
 
 def _beat_figures(state: State) -> dict[str, Any]:
-    """What was not looked for is null, and not 0."""
+    """Return the counts of beats and of ectopy. What was not looked for is null, and not 0."""
     counts, longest = class_counts(state), longest_rr(state)
-    classes = (c for c in BeatClass if c is not BeatClass.ARTEFACT)
+    classes = (beat_class for beat_class in BeatClass if beat_class is not BeatClass.ARTEFACT)
     return {
-        "beats": {"total": len(state.beats.times_s)} | {c: counts and counts[c] for c in classes},
-        "ectopy": counts and {c: _ectopy(Ectopy.of(state, c)) for c in ECTOPIC},
+        "beats": {"total": len(state.beats.times_s)}
+        | {beat_class: counts and counts[beat_class] for beat_class in classes},
+        "ectopy": counts
+        and {beat_class: _ectopy(Ectopy.of(state, beat_class)) for beat_class in ECTOPIC},
         "longest_rr_s": longest and longest[1] - longest[0],
     }
 
@@ -133,15 +136,16 @@ def _finding(finding: Finding) -> dict[str, Any]:
 
 
 def _detail(change: Change) -> str:
-    """A signature's digest stays in the review, as it would identify the recording."""
+    """Return a change's detail, but no signature's digest, as that identifies the recording."""
     return "" if change.action is Action.SIGN else change.detail
 
 
 def _rows(table: Table) -> list[dict[str, Any]]:
+    """Turn a table's columns into a list of rows, with null for NaN."""
     columns = (
         [
-            v if isinstance(v, str) else None if math.isnan(v) else round(v, 4)
-            for v in column.tolist()
+            value if isinstance(value, str) else None if math.isnan(value) else round(value, 4)
+            for value in column.tolist()
         ]
         for column in table.values()
     )

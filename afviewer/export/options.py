@@ -1,4 +1,4 @@
-"""What a writer is given."""
+"""Every writer is given the same context and options."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -13,6 +13,8 @@ DICOM_PREAMBLE = b"afviewer report"  # by which an export is told from a recordi
 
 @dataclass(frozen=True, slots=True)
 class ExportOptions:
+    """The options say what an export leaves out, and how the report is laid out."""
+
     reviewed_only: bool = False
     anonymous: bool = False
     paper: str = PAPERS[0]

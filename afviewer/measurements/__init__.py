@@ -1,1 +1,1 @@
-"""The numbers that follow from a review. The words for them are in `presentation`."""
+"""This package measures a review and gives numbers. The words for them are in `presentation`."""

@@ -1,4 +1,4 @@
-"""How far two reviews of one recording agree."""
+"""These measures say how far two reviews of one recording agree."""
 
 import numpy as np
 from sklearn.metrics import cohen_kappa_score
@@ -9,17 +9,20 @@ from afviewer.review.state import State
 
 
 def kappa(first: Ints, second: Ints) -> float:
-    """Cohen's kappa; NaN if chance alone would give full agreement, or there is nothing to rate."""
+    """Return Cohen's kappa of two series of codes.
+
+    It is NaN if chance alone would give full agreement, or if there is nothing to rate.
+    """
     if len(np.union1d(first, second)) < 2:
         return np.nan
     return float(cohen_kappa_score(first, second))
 
 
 def differences(first: State, second: State) -> list[tuple[float, float, Label, Label]]:
-    """Each span in which the labels in force differ, with both labels."""
+    """Return the start, the end and both labels of each span in which two reviews differ."""
     return [
-        (start_s, end_s, LABELS[one], LABELS[other])
-        for a, b, one in first.labels.spans()
-        for start_s, end_s, other in second.labels.spans(a, b)
-        if one != other
+        (start_s, end_s, LABELS[first_code], LABELS[second_code])
+        for from_s, to_s, first_code in first.labels.spans()
+        for start_s, end_s, second_code in second.labels.spans(from_s, to_s)
+        if first_code != second_code
     ]

@@ -1,4 +1,4 @@
-"""How many beats there are of each class, and how the ectopic ones come."""
+"""These measures count the beats of each class, and the patterns of the ectopic ones."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -12,7 +12,7 @@ from afviewer.review.state import State
 
 @dataclass(frozen=True, slots=True)
 class Ectopy:
-    """Of one class."""
+    """This class holds the counts of PVCs, or of PACs, and of the patterns in which they come."""
 
     beats: int
     couplets: int
@@ -22,6 +22,7 @@ class Ectopy:
 
     @classmethod
     def of(cls, state: State, beat_class: BeatClass) -> Self:
+        """Count the beats in force of one ectopic class, and their patterns."""
         runs = state.beats.runs
         return cls(
             beats=len(state.beats.times_of(beat_class)),
@@ -29,30 +30,39 @@ class Ectopy:
             bigeminy=runs.periods_of(beat_class, every=2),
             trigeminy=runs.periods_of(beat_class, every=3),
             runs=[
-                r
-                for r in runs.of_class(beat_class)
-                if state.verdict(r.kind, r.start_s, r.end_s) is not Action.DISMISS
+                run
+                for run in runs.of_class(beat_class)
+                if state.verdict(run.kind, run.start_s, run.end_s) is not Action.DISMISS
             ],
         )
 
     @property
     def longest(self) -> Finding:
+        """The longest run is the one with the most beats. There has to be a run."""
         return max(self.runs, key=lambda run: (run.beats, run.per_minute))
 
     @property
     def fastest(self) -> Finding:
+        """The fastest run is the one with the highest rate. There has to be a run."""
         return max(self.runs, key=lambda run: run.per_minute)
 
 
 def class_counts(state: State) -> dict[BeatClass, int] | None:
-    """None if the beats are not classified."""
+    """Count the beats of each class, or return None if the analysis does not class them."""
     if not state.rules.classifies_beats:
         return None
-    return {c: len(state.beats.times_of(c)) for c in BeatClass if c is not BeatClass.ARTEFACT}
+    return {
+        beat_class: len(state.beats.times_of(beat_class))
+        for beat_class in BeatClass
+        if beat_class is not BeatClass.ARTEFACT
+    }
 
 
 def findings_of_class(state: State, beat_class: BeatClass) -> list[Finding]:
-    """The findings that speak of beats of a class, although none may have been classed so."""
+    """Return the findings that imply beats of a class, even if no beat was classed so.
+
+    A stretch of possible VT is one, so the report must not then say that it found no PVC.
+    """
 
     def origin(finding: Finding) -> BeatClass | None:
         if finding.diagnosis:
@@ -63,7 +73,10 @@ def findings_of_class(state: State, beat_class: BeatClass) -> list[Finding]:
 
 
 def is_hidden_by_af(state: State, beat_class: BeatClass) -> bool:
-    """No beat is supraventricular within AF or flutter, and there may be nothing else."""
+    """Say whether beats of a class could not be looked for anywhere in a recording.
+
+    No beat is a PAC within AF or flutter, and all that can be read may be AF or flutter.
+    """
     hiding = [*AF_CODES, Label.FLUTTER.code, Label.NOISE.code]
     everywhere = bool(state.labels.fills(hiding, 0, state.duration_s))
     return beat_class is BeatClass.SUPRAVENTRICULAR and everywhere

@@ -1,4 +1,4 @@
-"""The lowest and highest rates and the longest interval, as places that a reader can check."""
+"""The extremes are the lowest and highest rates and the longest RR, as places to check."""
 
 from enum import Enum, auto
 from typing import NamedTuple
@@ -29,29 +29,32 @@ class Extreme(NamedTuple):
 
     @property
     def span(self) -> tuple[float, float]:
+        """The span is the start and the end of where the extreme was measured."""
         return self.start_s, self.end_s
 
     @property
     def middle_s(self) -> float:
+        """This is the middle of the span, on which a strip is centred."""
         return (self.start_s + self.end_s) / 2
 
 
 def extremes(state: State) -> list[Extreme]:
     """Return the extremes that can be measured, in the order of their kinds."""
-    found = []
+    measured = []
     for in_af, lowest, highest in (
         (False, ExtremeKind.LOWEST_RATE_OUTSIDE_AF, ExtremeKind.HIGHEST_RATE_OUTSIDE_AF),
         (True, ExtremeKind.LOWEST_RATE_IN_AF, ExtremeKind.HIGHEST_RATE_IN_AF),
     ):
         if rates := heart_rates(state, in_af):
-            found.append(_of_rate(state, lowest, rates.lowest, rates.lowest_at_s))
+            measured.append(_of_rate(state, lowest, rates.lowest, rates.lowest_at_s))
         if rates and rates.highest > rates.lowest:
-            found.append(_of_rate(state, highest, rates.highest, rates.highest_at_s))
+            measured.append(_of_rate(state, highest, rates.highest, rates.highest_at_s))
     if span := longest_rr(state):
-        found.append(Extreme(ExtremeKind.LONGEST_RR, span[1] - span[0], *span))
-    return found
+        measured.append(Extreme(ExtremeKind.LONGEST_RR, span[1] - span[0], *span))
+    return measured
 
 
 def _of_rate(state: State, kind: ExtremeKind, per_minute: float, time_s: float) -> Extreme:
+    """Make an extreme of a rate, whose span is the segment around a time."""
     start_s = time_s // SEGMENT_S * SEGMENT_S
     return Extreme(kind, per_minute, start_s, min(start_s + SEGMENT_S, state.duration_s))

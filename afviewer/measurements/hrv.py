@@ -1,4 +1,4 @@
-"""Heart-rate variability in the time domain, from the NN intervals of sinus rhythm."""
+"""Heart-rate variability is measured in the time domain, on the NN intervals of sinus rhythm."""
 
 from dataclasses import dataclass
 
@@ -17,6 +17,8 @@ _SINUS = (Label.SINUS.code, Label.ECTOPY.code)
 
 @dataclass(frozen=True, slots=True)
 class Variability:
+    """This class holds the standard time-domain measures of heart-rate variability."""
+
     nn_count: int
     nn_s: float  # their time together
     sdnn_ms: float
@@ -44,7 +46,7 @@ def nn_intervals(state: State) -> Floats:
 
 
 def variability(state: State) -> Variability | None:
-    """None where there is too little sinus rhythm for the figures to mean anything."""
+    """Measure heart-rate variability, or return None if there is too little sinus rhythm."""
     nn_ms = 1000 * nn_intervals(state)
     known, steps_ms = np.isfinite(nn_ms), np.diff(nn_ms)
     steps_ms, nn_s = steps_ms[np.isfinite(steps_ms)], float(nn_ms[known].sum() / 1000)
@@ -62,7 +64,10 @@ def variability(state: State) -> Variability | None:
 
 
 def _sdann_ms(times_s: Floats, nn_ms: Floats) -> float | None:
-    """Over the five-minute windows that NN intervals fill at least half."""
+    """Return the standard deviation of the five-minute means of NN, or None if they are too few.
+
+    Only windows that NN intervals fill at least half are counted.
+    """
     windows = (times_s // _WINDOW_S).astype(int)
     totals_ms, counts = np.bincount(windows, nn_ms), np.bincount(windows)
     filled = totals_ms >= 1000 * _WINDOW_S / 2

@@ -1,4 +1,4 @@
-"""The pauses and the longest RR interval."""
+"""These measures give the pauses and the longest RR interval."""
 
 import numpy as np
 
@@ -11,25 +11,32 @@ _ASYSTOLE_DIAGNOSES = (Diagnosis.ASYSTOLE, Diagnosis.SINUS_PAUSE, Diagnosis.CONV
 
 
 def pauses(state: State) -> list[Finding]:
-    """Those that stand, and that are no lead which has come off."""
+    """Return the pauses that no one has dismissed, or named as electrodes that came off."""
     listed = (finding for finding in state.findings if finding.kind is Kind.PAUSE)
     return [finding for finding in listed if finding.diagnosis is not Diagnosis.LEADS_OFF]
 
 
 def possible_asystoles(state: State) -> list[Finding]:
-    """What may be longer than any pause, but has no beat on each side to be measured by."""
+    """Return the findings that may be longer than any pause, but cannot be measured as one."""
     return [
-        f
-        for f in state.findings
-        if f.kind is not Kind.PAUSE
-        and (f.diagnosis in _ASYSTOLE_DIAGNOSES if f.diagnosis else f.kind is Kind.ASYSTOLE)
+        finding
+        for finding in state.findings
+        if finding.kind is not Kind.PAUSE
+        and (
+            finding.diagnosis in _ASYSTOLE_DIAGNOSES
+            if finding.diagnosis
+            else finding.kind is Kind.ASYSTOLE
+        )
     ]
 
 
 def longest_rr(state: State) -> tuple[float, float] | None:
-    """Its start and its end: a pause that stands, or else an interval that can be trusted."""
+    """Return the start and the end of the longest RR interval, or None if there is none.
+
+    It is the longest pause that stands, or else the longest interval that can be trusted.
+    """
     beats = state.beats
-    if spans := [(f.start_s, f.end_s) for f in pauses(state)]:
+    if spans := [(pause.start_s, pause.end_s) for pause in pauses(state)]:
         return max(spans, key=lambda span: span[1] - span[0])
     lengths_s = np.nan_to_num(beats.rr_s)
     for finding in state.all_findings:

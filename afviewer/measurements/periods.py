@@ -1,4 +1,4 @@
-"""The main figures for each hour or each calendar day of a recording."""
+"""The main figures are also measured for each hour or each calendar day of a recording."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -59,24 +59,29 @@ def periods(state: State, length_s: float) -> list[Period]:
     noise_s = state.labels.time_in([Label.NOISE.code], edges_s[:-1], edges_s[1:])
     af_s = state.labels.time_in(AF_CODES, edges_s[:-1], edges_s[1:])
     rates = _rate_ranges(state, edges_s)
-    ectopy = {each: _ectopy_counts(state, each, edges_s) for each in state.rules.ectopic_classes}
+    ectopy = {
+        beat_class: _ectopy_counts(state, beat_class, edges_s)
+        for beat_class in state.rules.ectopic_classes
+    }
     return [
         Period(
             start_s=start_s,
             end_s=end_s,
             analysed_s=end_s - start_s - float(noise_s[number]),
             af_s=float(af_s[number]),
-            af_onsets=sum(start_s <= each.start_s < end_s for each in state.clinical_episodes),
+            af_onsets=sum(
+                start_s <= episode.start_s < end_s for episode in state.clinical_episodes
+            ),
             rates=rates[number],
             ectopy={beat_class: counts[number] for beat_class, counts in ectopy.items()},
-            findings=sum(start_s <= each.start_s < end_s for each in state.findings),
+            findings=sum(start_s <= finding.start_s < end_s for finding in state.findings),
         )
         for number, (start_s, end_s) in enumerate(pairwise(edges_s.tolist()))
     ]
 
 
 def _rate_ranges(state: State, edges_s: Floats) -> list[RateRange | None]:
-    """A segment belongs to the period in which its middle lies."""
+    """Return each period's rates. A segment belongs to the period in which its middle lies."""
     firsts = np.searchsorted(state.analysis.edges_s[:-1] + SEGMENT_S / 2, edges_s)
     by_period = np.split(segment_rates(state), firsts)[1:-1]
     means = rates_between(state, edges_s, least_covered=0).tolist()
@@ -89,6 +94,7 @@ def _rate_ranges(state: State, edges_s: Floats) -> list[RateRange | None]:
 
 
 def _ectopy_counts(state: State, beat_class: BeatClass, edges_s: Floats) -> list[EctopyCount]:
+    """Count the beats and the runs of an ectopic class in each period."""
     run_starts_s = [run.start_s for run in Ectopy.of(state, beat_class).runs]
     beats = np.histogram(state.beats.times_of(beat_class), edges_s)[0]
     runs = np.histogram(run_starts_s, edges_s)[0]

@@ -1,4 +1,4 @@
-"""Heart rates, from the intervals that can be trusted."""
+"""Heart rates are measured on the RR intervals that can be trusted."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ _LEAST_COVERED = 0.6  # of a stretch, by trusted intervals, for it to have a rat
 
 @dataclass(frozen=True, slots=True)
 class Rates:
-    """Beats a minute. The lowest and the highest are of 10 s segments."""
+    """Rates are in beats a minute. The lowest and the highest are those of 10 s segments."""
 
     mean: float
     lowest: float
@@ -26,21 +26,27 @@ class Rates:
 
 
 def rates_between(state: State, edges_s: Floats, least_covered: float = _LEAST_COVERED) -> Floats:
-    """The mean rate between each pair of neighbouring edges; NaN where too little is known."""
+    """Return the mean heart rate between each pair of neighbouring edges.
+
+    It is NaN where trusted intervals cover less than the share `least_covered` of the time.
+    """
     beats, covered_s = _tally(state, edges_s)
     enough = (covered_s >= least_covered * np.diff(edges_s)) & (beats >= 3)
     return np.where(enough, 60 * beats / np.maximum(covered_s, 1e-9), np.nan)
 
 
 def segment_rates(state: State) -> Floats:
-    """NaN for a segment with any noise in it."""
+    """Return each segment's heart rate, or NaN if it has any noise or too few beats."""
     edges_s = state.analysis.edges_s
     noisy = state.labels.touches([Label.NOISE.code], edges_s[:-1], edges_s[1:])
     return np.where(noisy, np.nan, rates_between(state, edges_s))
 
 
 def heart_rates(state: State, in_af: bool | None = None) -> Rates | None:
-    """Over the segments that are mostly AF, over the others, or by default over all."""
+    """Return the mean, lowest and highest rate, or None if no segment has a rate.
+
+    `in_af` chooses the segments that are mostly AF, or the others. By default all are taken.
+    """
     edges_s, rates = state.analysis.edges_s, segment_rates(state)
     if in_af is not None:
         rates = np.where((_af_s(state) > np.diff(edges_s) / 2) == in_af, rates, np.nan)
@@ -59,24 +65,25 @@ def heart_rates(state: State, in_af: bool | None = None) -> Rates | None:
 
 
 def listed_svt_runs(state: State) -> list[Finding]:
-    """The supraventricular ones that are listed. They may be faster than any whole segment."""
-    return [f for f in state.findings if f.kind is Kind.SUPRAVENTRICULAR_RUN]
+    """Return the supraventricular runs that stand. They may be faster than any whole segment."""
+    return [finding for finding in state.findings if finding.kind is Kind.SUPRAVENTRICULAR_RUN]
 
 
 def fast_af_s(state: State) -> float:
-    """The AF in segments whose rate is over FAST_AF_PER_MINUTE."""
+    """Return the seconds of AF in segments whose rate is over FAST_AF_PER_MINUTE."""
     return float(_af_s(state)[segment_rates(state) > FAST_AF_PER_MINUTE].sum())
 
 
 def _af_s(state: State) -> Floats:
+    """Return the seconds of AF in each segment."""
     edges_s = state.analysis.edges_s
     return state.labels.time_in(AF_CODES, edges_s[:-1], edges_s[1:])
 
 
 def _tally(state: State, edges_s: Floats) -> tuple[Floats, Floats]:
-    """How many trusted intervals end between the edges, and how long they are together."""
+    """Return the number and the total length of the trusted intervals that end between edges."""
     known, firsts = np.isfinite(state.beats.rr_s), np.searchsorted(state.beats.times_s, edges_s)
     counts, lengths_s = (
-        np.append(0.0, np.cumsum(x)) for x in (known, np.nan_to_num(state.beats.rr_s))
+        np.append(0.0, np.cumsum(values)) for values in (known, np.nan_to_num(state.beats.rr_s))
     )
     return np.diff(counts[firsts]), np.diff(lengths_s[firsts])

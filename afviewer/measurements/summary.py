@@ -1,4 +1,4 @@
-"""The figures of a whole recording."""
+"""The summary holds the main figures of a whole recording."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -16,6 +16,8 @@ from afviewer.timeline import INSTANT_S, Timeline
 
 @dataclass(frozen=True, slots=True)
 class Summary:
+    """A summary holds a review's times, counts of episodes, findings and beats."""
+
     duration_s: float
     analysed_s: float  # all but noise
     af_s: float  # short runs included
@@ -33,13 +35,18 @@ class Summary:
 
     @classmethod
     def of(cls, state: State) -> Self:
+        """Measure a review as it now stands."""
         episodes = state.clinical_episodes
         reviewed_s = state.statuses.total_s([Status.ACCEPTED.code, Status.RELABELLED.code])
-        singly = (c for c in state.changes(Action.ACCEPT, Action.RELABEL) if not c.origin)
+        singly = (
+            change for change in state.changes(Action.ACCEPT, Action.RELABEL) if not change.origin
+        )
         in_bulk_s = reviewed_s - covered_s(state, singly)
         return cls(
             duration_s=state.duration_s,
-            analysed_s=state.labels.total_s(x.code for x in Label if x is not Label.NOISE),
+            analysed_s=state.labels.total_s(
+                label.code for label in Label if label is not Label.NOISE
+            ),
             af_s=state.labels.total_s(AF_CODES),
             regular_af_s=state.labels.total_s([Label.AF_REGULAR.code]),
             flutter_s=state.labels.total_s([Label.FLUTTER.code]),
@@ -56,17 +63,27 @@ class Summary:
 
     @property
     def burden(self) -> float | None:
-        """AF's share of the analysed time; None if nothing could be read."""
+        """The burden is AF's share of the analysed time, or None if nothing could be read."""
         return self.af_s / self.analysed_s if self.analysed_s > 0 else None
 
 
 def covered_s(state: State, changes: Iterable[Change]) -> float:
-    """The time that at least one of the changes is of."""
+    """Return the seconds of the recording that at least one of some changes covers."""
     blank = Timeline.constant(0, state.duration_s)
     return blank.painted((change.start_s, change.end_s, 1) for change in changes).total_s([1])
 
 
 def unclear_s(state: State) -> float:
-    """The time in which AF can be neither found nor ruled out, and that no one has decided."""
-    found = (f for f in state.findings if f.kind is Kind.ATRIA_UNCLEAR and not f.diagnosis)
-    return sum(float(state.labels.time_in([Label.OTHER.code], f.start_s, f.end_s)) for f in found)
+    """Return the seconds of unclear atrial rhythm that no one has named or relabelled.
+
+    In that time, AF is neither found nor ruled out.
+    """
+    unclear = (
+        finding
+        for finding in state.findings
+        if finding.kind is Kind.ATRIA_UNCLEAR and not finding.diagnosis
+    )
+    return sum(
+        float(state.labels.time_in([Label.OTHER.code], finding.start_s, finding.end_s))
+        for finding in unclear
+    )

@@ -1,1 +1,1 @@
-"""Every sentence about a review. The window, the report and the commands share them."""
+"""This package writes every sentence about a review, for the window and the report alike."""

@@ -1,4 +1,4 @@
-"""A draft of the conclusion, from the figures. The reader corrects it and signs."""
+"""The conclusion is drafted from the figures. The reader corrects it and signs."""
 
 from afviewer.labels import BeatClass, Label
 from afviewer.measurements.ectopy import Ectopy, findings_of_class, is_hidden_by_af
@@ -19,6 +19,7 @@ _RARER_RHYTHMS = {
 
 
 def draft_conclusion(state: State) -> str:
+    """Write a conclusion, with paragraphs on rhythm and rate, beats, findings and symptoms."""
     summary = Summary.of(state)
     if summary.burden is None:
         return "No ECG could be read."
@@ -32,6 +33,7 @@ def draft_conclusion(state: State) -> str:
 
 
 def _atria(state: State, summary: Summary) -> list[str]:
+    """Write the sentences on AF and flutter."""
     assert summary.burden is not None
     readable = duration(summary.analysed_s)
     if not summary.af_s:
@@ -57,6 +59,7 @@ def _atria(state: State, summary: Summary) -> list[str]:
 
 
 def _rates(state: State) -> list[str]:
+    """Write the sentences on the heart rate, the longest RR interval and pauses."""
     sentences = []
     if rates := heart_rates(state):
         spread = rate_range(rates) and f"{rate_range(rates)} over 10 s"
@@ -71,18 +74,19 @@ def _rates(state: State) -> list[str]:
 
 
 def _beats(state: State, summary: Summary) -> list[str]:
+    """Write the sentences on ectopic and paced beats."""
     if summary.beats is None or not (total := sum(summary.beats.values())):
         return []
     sentences = []
     for beat_class in ECTOPIC:
-        found = Ectopy.of(state, beat_class)
-        if not found.beats:
+        ectopy = Ectopy.of(state, beat_class)
+        if not ectopy.beats:
             if not (findings_of_class(state, beat_class) or is_hidden_by_af(state, beat_class)):
                 sentences.append(f"No {beat_class} ectopy was found.")
             continue
-        parts = [f"{counted(found.beats, f'{beat_class} beat')} ({percent(found.beats / total)})"]
-        parts += [counted(found.couplets, "couplet")] if found.couplets else []
-        parts += [counted(len(found.runs), "run")] if found.runs else []
+        parts = [f"{counted(ectopy.beats, f'{beat_class} beat')} ({percent(ectopy.beats / total)})"]
+        parts += [counted(ectopy.couplets, "couplet")] if ectopy.couplets else []
+        parts += [counted(len(ectopy.runs), "run")] if ectopy.runs else []
         sentences.append(f"{', '.join(parts)}.")
     if paced := summary.beats[BeatClass.PACED]:
         sentences.append(f"{percent(paced / total)} of the beats are paced.")
@@ -90,15 +94,17 @@ def _beats(state: State, summary: Summary) -> list[str]:
 
 
 def _findings(state: State) -> list[str]:
+    """Write a sentence on each category of finding."""
     return [
         f"{category.title.removesuffix('?')}"
-        f"{' (not yet confirmed)' if count_unseen(state, found) else ''}: "
-        f"{extent(state, found)}."
-        for category, found in by_category(state).items()
+        f"{' (not yet confirmed)' if count_unseen(state, findings) else ''}: "
+        f"{extent(state, findings)}."
+        for category, findings in by_category(state).items()
     ]
 
 
 def _symptoms(state: State) -> list[str]:
+    """Write a sentence on the rhythm at each of the first few symptoms."""
     at = state.analysis.source.clock.text
     sentences = [
         f"At “{words}” ({at(time_s)}): {rhythm_at(state, time_s)}."

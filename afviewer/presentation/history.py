@@ -1,4 +1,4 @@
-"""The log in words."""
+"""The history tells a review's log in words."""
 
 from collections import Counter
 from itertools import pairwise
@@ -35,7 +35,7 @@ _SENTENCES = {
 
 
 def describe_edit(edit: Edit, clock: Clock) -> str:
-    """An edit that is no undo or redo."""
+    """Say in a sentence what an edit did. It must not be an undo or a redo."""
     first = edit.changes[0]
     alike = [change for change in edit.changes if change.action is first.action]
     length = duration(sum(change.end_s - change.start_s for change in alike))
@@ -57,6 +57,7 @@ def describe_edit(edit: Edit, clock: Clock) -> str:
 
 
 def _finding_of(change: Change) -> str:
+    """Return the title of what a change confirms, dismisses or names, or else nothing."""
     if change.action is Action.NAME:
         return Diagnosis(change.text).caption
     is_verdict = change.action in (Action.CONFIRM, Action.DISMISS)
@@ -64,12 +65,13 @@ def _finding_of(change: Change) -> str:
 
 
 def _limit_of(change: Change) -> str:
+    """Say which limit a change sets, and to what."""
     setting = SETTINGS[change.text]
     return f"{setting.title.lower()} to {float(change.detail):g} {setting.unit}"
 
 
 def history(log: Log, clock: Clock) -> list[tuple[str, str, str]]:
-    """When, who and what, for each edit."""
+    """Return the time, the reviewer and a description of each edit in a log."""
     sentences: dict[str, str] = {}
     for edit in log:
         action, target = edit.changes[0].action, edit.changes[0].text
@@ -81,17 +83,21 @@ def history(log: Log, clock: Clock) -> list[tuple[str, str, str]]:
 
 
 def describe_last_edit(before: State, after: State, clock: Clock) -> str:
-    """What the last edit did, and any dangerous finding that went with it."""
+    """Say what the last edit did, and whether it dismissed an urgent finding or reopened the
+    review.
+    """
     edit = after.log[-1]
     sentences = [describe_edit(edit, clock)]
     if edit.changes[0].action is not Action.DISMISS:
         dismissed = [
-            f.kind
-            for f in set(before.findings) - set(after.findings)
-            if f.kind.traits.urgent and after.verdict(f.kind, f.start_s, f.end_s) is Action.DISMISS
+            finding.kind
+            for finding in set(before.findings) - set(after.findings)
+            if finding.kind.traits.urgent
+            and after.verdict(finding.kind, finding.start_s, finding.end_s) is Action.DISMISS
         ]
         sentences += [
-            f"This dismissed “{kind.traits.title}” ({n})" for kind, n in Counter(dismissed).items()
+            f"This dismissed “{kind.traits.title}” ({count})"
+            for kind, count in Counter(dismissed).items()
         ]
     if before.signature and not after.signature:
         sentences.insert(0, "The signed review is open again")

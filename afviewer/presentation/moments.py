@@ -1,4 +1,4 @@
-"""Which strips the report shows, and their captions."""
+"""This module chooses the strips that the report shows, and writes their captions."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -28,13 +28,15 @@ _EXTREME_CAPTIONS = {
 
 
 class Moment(NamedTuple):
+    """A moment is the middle of one strip in the report. If it is marked, an arrow points to it."""
+
     caption: str
     time_s: float
     marked: bool = False
 
 
 def moments(state: State) -> list[Moment]:
-    """All that the reviewer picked, and the longest or first few of everything else."""
+    """Return the report's strips: all that the reviewer picked, and the main few of all else."""
     return _each_place_once(
         [
             *(Moment(f"Picked by the reviewer: {rhythm_at(state, s)}", s) for s in state.picked_s),
@@ -52,7 +54,8 @@ def extreme_caption(extreme: Extreme) -> str:
 
 
 def _findings(state: State) -> Iterator[Moment]:
-    shown = [f for found in by_category(state).values() for f in found[:_FINDINGS_SHOWN]]
+    """Yield the longest findings of each category, and the longest and fastest runs."""
+    shown = [f for findings in by_category(state).values() for f in findings[:_FINDINGS_SHOWN]]
     for beat_class in ECTOPIC:
         if (ectopy := Ectopy.of(state, beat_class)).runs:
             named = {replace(f, diagnosis=None): f for f in state.findings}
@@ -63,18 +66,19 @@ def _findings(state: State) -> Iterator[Moment]:
 
 
 def _rhythms(state: State) -> Iterator[Moment]:
+    """Yield the onsets and ends of the longest episodes, regular-RR AF, and flutter."""
     numbered = enumerate(state.clinical_episodes, start=1)
     longest = sorted(numbered, key=lambda pair: -pair[1].duration_s)[:_EPISODES_SHOWN]
     for number, episode in sorted(longest, key=lambda pair: pair[0]):
         edges = (("Onset", episode.start_s), ("End", episode.end_s))
         inside = [
-            Moment(f"{name} of episode {number}", s, marked=True)
-            for name, s in edges
-            if 0 < s < state.duration_s
+            Moment(f"{name} of episode {number}", time_s, marked=True)
+            for name, time_s in edges
+            if 0 < time_s < state.duration_s
         ]
         yield from inside or [Moment(f"Episode {number}", episode.duration_s / 2)]
     if not state.clinical_episodes and state.clinical_runs:
-        run = max(state.clinical_runs, key=lambda each: each.duration_s)
+        run = max(state.clinical_runs, key=lambda candidate: candidate.duration_s)
         middle_s = min(run.start_s + 2.5, (run.start_s + run.end_s) / 2)
         yield Moment(f"The longest run of AF, {duration(run.duration_s)}", middle_s)
     for label in (Label.AF_REGULAR, Label.FLUTTER):
@@ -83,6 +87,7 @@ def _rhythms(state: State) -> Iterator[Moment]:
 
 
 def _notes(state: State) -> Iterator[Moment]:
+    """Yield the first few symptoms and flags."""
     for time_s, words in state.symptoms[:_NOTES_SHOWN]:
         yield Moment(f"Symptom {clipped(words, 80)}: {rhythm_at(state, time_s)}", time_s, True)
     for flag in standing_flags(state)[:_NOTES_SHOWN]:
@@ -91,7 +96,7 @@ def _notes(state: State) -> Iterator[Moment]:
 
 
 def _each_place_once(shown: list[Moment]) -> list[Moment]:
-    """A moment without a mark adds its caption to an earlier strip of the same place."""
+    """Merge the captions of moments that are at one place, unless the later one is marked."""
     kept: list[Moment] = []
     for moment in shown:
         near = [

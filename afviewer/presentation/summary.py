@@ -1,4 +1,4 @@
-"""A recording's summary in words."""
+"""These functions put a recording's summary into words."""
 
 from afviewer.labels import BeatClass
 from afviewer.measurements.summary import Summary
@@ -36,8 +36,12 @@ def ectopy_counts(summary: Summary, separator: str = ", ") -> str:
     if summary.beats is None:
         return "beats not classified"
     shown = (BeatClass.VENTRICULAR, BeatClass.SUPRAVENTRICULAR, BeatClass.PACED)
-    counts = ((c, summary.beats[c]) for c in shown if summary.beats[c] or c is not BeatClass.PACED)
-    return separator.join(f"{count:,} {c.letter}" for c, count in counts)
+    counts = (
+        (beat_class, summary.beats[beat_class])
+        for beat_class in shown
+        if summary.beats[beat_class] or beat_class is not BeatClass.PACED
+    )
+    return separator.join(f"{count:,} {beat_class.letter}" for beat_class, count in counts)
 
 
 def summary_lines(summary: Summary) -> list[str]:
@@ -58,5 +62,5 @@ def summary_lines(summary: Summary) -> list[str]:
     if summary.regular_af_s:
         lines.append(f"Regular-RR AF {duration(summary.regular_af_s)}")
     return lines + [
-        f"Look at: {each.title} ({count})" for each, count in summary.categories.items()
+        f"Look at: {category.title} ({count})" for category, count in summary.categories.items()
     ]

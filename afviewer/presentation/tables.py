@@ -1,4 +1,4 @@
-"""The cells of the report's tables."""
+"""These functions write the cells of the report's tables."""
 
 import numpy as np
 
@@ -28,12 +28,12 @@ def period_rows(state: State) -> tuple[str, Rows]:
     hourly, clock = state.duration_s <= _HOURLY_UP_TO_S, state.analysis.source.clock
     head = ["From", "Analysed", "AF", "Burden", "Onsets", "Lowest", "Mean", "Highest"]
     head += ["V beats", "V runs", "S beats", "S runs", "Findings"]
-    rows = [_period_row(each, clock) for each in periods(state, HOUR_S if hourly else DAY_S)]
+    rows = [_period_row(period, clock) for period in periods(state, HOUR_S if hourly else DAY_S)]
     return "By the hour" if hourly else "By the day", [head, *rows]
 
 
 def _period_row(period: Period, clock: Clock) -> list[str]:
-    """A dash stands for no AF, and for what could not be measured or was not looked for."""
+    """Write one period's row. A dash stands for no AF, or for what is not known."""
     row = [
         clock.text(period.start_s, seconds=False),
         duration(period.analysed_s),
@@ -49,6 +49,7 @@ def _period_row(period: Period, clock: Clock) -> list[str]:
 
 
 def episode_rows(state: State) -> Rows:
+    """Return the table of AF episodes, as a clinician counts them."""
     clock = state.analysis.source.clock
     rows = [["", "Onset", "End", "Length", "Rhythm", "Mean rate", "Status"]]
     for number, episode in enumerate(state.clinical_episodes, start=1):
@@ -69,6 +70,7 @@ def episode_rows(state: State) -> Rows:
 
 
 def symptom_rows(state: State) -> list[Row]:
+    """Return a row for each symptom, with the rhythm at that time."""
     at = state.analysis.source.clock.text
     return [
         Row(f"{at(time_s)} {words}", rhythm_at(state, time_s)) for time_s, words in state.symptoms
@@ -76,24 +78,35 @@ def symptom_rows(state: State) -> list[Row]:
 
 
 def each_finding_rows(state: State) -> Rows:
-    """Of many with one title, the longest."""
+    """Return the table of single findings. Of a large category, it lists only the longest."""
     rows, at = (
         [["Finding", "Onset", "Length", "Beats and rate", "Status"]],
         state.analysis.source.clock.text,
     )
-    for category, found in by_category(state).items():
-        for f in sorted(found[:_FINDINGS_LISTED], key=lambda finding: finding.start_s):
-            status = "confirmed" if state.verdict(f.kind, f.start_s, f.end_s) else "not looked at"
-            status = "confirmed in bulk" if state.verdicts.in_bulk(f) else status
-            rows.append(
-                [category.title, at(f.start_s), duration(f.end_s - f.start_s), f.detail, status]
+    for category, findings in by_category(state).items():
+        for listed in sorted(findings[:_FINDINGS_LISTED], key=lambda finding: finding.start_s):
+            status = (
+                "confirmed"
+                if state.verdict(listed.kind, listed.start_s, listed.end_s)
+                else "not looked at"
             )
-        if more := len(found[_FINDINGS_LISTED:]):
+            status = "confirmed in bulk" if state.verdicts.in_bulk(listed) else status
+            rows.append(
+                [
+                    category.title,
+                    at(listed.start_s),
+                    duration(listed.end_s - listed.start_s),
+                    listed.detail,
+                    status,
+                ]
+            )
+        if more := len(findings[_FINDINGS_LISTED:]):
             rows.append([f"and {more} more, none of them longer", "", "", "", ""])
     return rows
 
 
 def flag_rows(state: State) -> list[Row]:
+    """Return a row for each flag that stands, with its comments."""
     at = state.analysis.source.clock.text
     return [
         Row(f"{at(flag.start_s)}, {duration(flag.end_s - flag.start_s)}", flag.note)
@@ -102,18 +115,21 @@ def flag_rows(state: State) -> list[Row]:
 
 
 def standing_flags(state: State) -> list[Item]:
+    """Return the flags that no one has dismissed."""
     return [item for item in worklist(state) if item.kind is Kind.FLAG and not item.dismissed]
 
 
 def main_templates(state: State) -> list[Template]:
-    """The largest few of each class."""
+    """Return the largest few templates of each class, or none if beats are not classified."""
     if not state.rules.classifies_beats:
         return []
-    largest_first = sorted(templates_of(state.beats.marks), key=lambda each: -len(each.members))
+    largest_first = sorted(
+        templates_of(state.beats.marks), key=lambda candidate: -len(candidate.members)
+    )
     return [
         template
         for beat_class in (BeatClass.NORMAL, *ECTOPIC, BeatClass.PACED)
-        for template in [t for t in largest_first if t.beat_class is beat_class][
-            :_TEMPLATES_OF_CLASS
-        ]
+        for template in [
+            candidate for candidate in largest_first if candidate.beat_class is beat_class
+        ][:_TEMPLATES_OF_CLASS]
     ]

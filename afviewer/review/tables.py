@@ -1,4 +1,4 @@
-"""A review's segments and episodes as columns, for the HDF5 file and the exports alike."""
+"""These tables give a review as named columns, for the HDF5 file and the exports alike."""
 
 from dataclasses import replace
 
@@ -14,7 +14,10 @@ Table = dict[str, np.ndarray]
 
 
 def segment_table(state: State) -> Table:
-    """Its text is bytes, which take a quarter of the memory and need no encoding."""
+    """Return a row for each 10 s segment, with its probabilities, labels and status.
+
+    Its text is bytes, which take a quarter of the memory and need no encoding.
+    """
     analysis, names = state.analysis, np.array(LABELS, bytes)
     edges_s = analysis.edges_s
     return {
@@ -32,11 +35,12 @@ def segment_table(state: State) -> Table:
 
 
 def episode_table(state: State) -> Table:
+    """Return a row for each unbroken run of AF that is long enough to be an episode."""
     return _table_of(state, state.episodes)
 
 
 def flutter_table(state: State) -> Table:
-    """Every period of flutter, however short, in the columns of AF's episodes."""
+    """Return a row for every period of flutter, however short, in the episodes' columns."""
     spans = state.labels.where([Label.FLUTTER.code]).tolist()
     return _table_of(state, [Episode(start_s, end_s, Label.FLUTTER) for start_s, end_s in spans])
 
@@ -47,15 +51,21 @@ def _table_of(state: State, episodes: list[Episode]) -> Table:
         "end_s": np.array([episode.end_s for episode in episodes]),
         "duration_s": np.array([episode.duration_s for episode in episodes]),
         "label": np.array([episode.label for episode in episodes], str),
-        "status": np.array([span_status(state, e.start_s, e.end_s) for e in episodes], str),
+        "status": np.array(
+            [span_status(state, episode.start_s, episode.end_s) for episode in episodes], str
+        ),
     }
 
 
 def beat_table(state: State) -> Table:
-    """With `reviewed_only`, the beats in reviewed time and those that a person has classed."""
+    """Return a row for each beat in force.
+
+    With `reviewed_only`, only the beats in reviewed time and those that a person has classed are
+    kept.
+    """
     beats, marks = state.beats, state.beats.marks
-    real = marks.classes != BeatClass.ARTEFACT.code
-    checked, templates = marks.checked[real], marks.templates[real]
+    is_beat = marks.classes != BeatClass.ARTEFACT.code
+    checked, templates = marks.checked[is_beat], marks.templates[is_beat]
     table = {
         "time_s": beats.times_s,
         "class": np.array(BEAT_CLASSES)[beats.classes],
@@ -79,8 +89,13 @@ def p_wave_table(state: State) -> Table:
 
 
 def span_status(state: State, start_s: float, end_s: float) -> Status:
-    """Unreviewed while any of the span is; else relabelled if any of it is."""
-    held = {
-        STATUSES[code] for a, b, code in state.statuses.spans(start_s, end_s) if b - a > INSTANT_S
+    """Return a span's status: unreviewed if any of it is, or else relabelled if any of it is."""
+    statuses = {
+        STATUSES[code]
+        for from_s, to_s, code in state.statuses.spans(start_s, end_s)
+        if to_s - from_s > INSTANT_S
     }
-    return next((s for s in (Status.UNREVIEWED, Status.RELABELLED) if s in held), Status.ACCEPTED)
+    return next(
+        (status for status in (Status.UNREVIEWED, Status.RELABELLED) if status in statuses),
+        Status.ACCEPTED,
+    )

@@ -1,1 +1,1 @@
-"""Why a stretch was called as it was."""
+"""This package shows why a stretch was called as it was."""

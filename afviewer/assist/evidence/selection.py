@@ -1,4 +1,4 @@
-"""All that the evidence panel shows of a selection."""
+"""This module gathers all that the evidence panel shows of a selection."""
 
 from dataclasses import dataclass
 
@@ -26,6 +26,8 @@ _CLEAR_P_WAVES = 0.15  # stage B's mean vote; "no AF found" alone may be paced o
 
 @dataclass(frozen=True, slots=True)
 class SelectionEvidence:
+    """This class holds the plots' data and the explanation for one span and one lead."""
+
     start_s: float
     end_s: float
     lead: int
@@ -42,7 +44,10 @@ class SelectionEvidence:
 def examined_span(
     state: State, selection: tuple[float, float], around_s: float
 ) -> tuple[float, float]:
-    """At most a minute of the selection, near a time; and at least a segment's length."""
+    """Return the span whose evidence is shown: from a segment to a minute of the selection.
+
+    Of a longer selection, it is the minute near `around_s`.
+    """
     start_s, end_s = selection
     if end_s - start_s < SEGMENT_S:
         start_s = max((start_s + end_s - SEGMENT_S) / 2, 0)
@@ -60,20 +65,29 @@ def evidence_for(
     lead: int | None,
     unusual: Unusual | None = None,
 ) -> SelectionEvidence:
-    """Without a lead, the one in which the atria show best is chosen."""
+    """Gather the evidence for a span.
+
+    Without a lead, the one in which the atria show best is chosen.
+    """
     path = _path(recording, unusual, span, lead) if unusual else None
     here = _atria(recording, state, *span)
-    sinus = [_atria(recording, state, t, t + SEGMENT_S) for t in _sinus_starts(state, span)]
+    sinus = [
+        _atria(recording, state, start_s, start_s + SEGMENT_S)
+        for start_s in _sinus_starts(state, span)
+    ]
     averages = [
-        np.median(found, axis=0) if (found := [a.average for a in atria if a]) else None
+        np.median(lead_averages, axis=0)
+        if (lead_averages := [examined.average for examined in atria if examined])
+        else None
         for atria in zip(*sinus, [None] * len(here), strict=True)
     ]
     if lead is None:
         # Where P waves are clearest in sinus rhythm, their absence says the most.
         clarity = [
-            np.median([_clarity(a) for a in atria]) for atria in zip(*sinus, here, strict=True)
+            np.median([_clarity(examined) for examined in atria])
+            for atria in zip(*sinus, here, strict=True)
         ]
-        lead = int(np.argmax(np.where([a is None for a in here], -1, clarity)))
+        lead = int(np.argmax(np.where([examined is None for examined in here], -1, clarity)))
     return SelectionEvidence(
         *span,
         lead=lead,
@@ -104,6 +118,7 @@ def _may_have_waves(state: State, span: tuple[float, float]) -> bool:
 def _path(
     recording: Recording, unusual: Unusual, span: tuple[float, float], lead: int | None
 ) -> LatentPath | None:
+    """Return the latent path of the most unusual beat in a span, if it has a beat."""
     inside = np.flatnonzero((unusual.times_s >= span[0]) & (unusual.times_s < span[1]))
     if len(inside) == 0:
         return None
@@ -112,12 +127,13 @@ def _path(
 
 
 def _spectrogram(recording: Recording, segment: int, lead: int) -> Floats:
+    """Return a segment's spectrogram as the second opinion reads it, scaled from 0 to 1."""
     ecg = preprocess(read_windows(recording, range(segment, segment + 1))[:, lead]).ecg
     return np.asarray(np.interp(stft_input(ecg, HOP)[0, 0], [-0.7, 1.2], [0, 1]))
 
 
 def _minute(state: State, span: tuple[float, float]) -> tuple[float, float]:
-    """The minute around a span, as far as the rhythm is AF or not AF as in its middle."""
+    """Return the minute around a span, cut where AF begins or ends."""
     middle_s = sum(span) / 2
     edges_s = np.array([0, *state.labels.where(AF_CODES).ravel(), state.duration_s])
     after = int(np.searchsorted(edges_s, middle_s, "right").clip(1, len(edges_s) - 1))
@@ -126,6 +142,7 @@ def _minute(state: State, span: tuple[float, float]) -> tuple[float, float]:
 
 
 def _atria(recording: Recording, state: State, start_s: float, end_s: float) -> list[Atria | None]:
+    """Examine the atria in each lead of a span."""
     first, stop = round(start_s * FS), round(end_s * FS)
     beats_s = state.beats.times_s[state.beats.between(start_s, end_s)] - first / FS
     if len(beats_s) < 3:
@@ -134,20 +151,23 @@ def _atria(recording: Recording, state: State, start_s: float, end_s: float) -> 
 
 
 def _sinus_starts(state: State, span: tuple[float, float]) -> Floats:
-    """The nearest segments that are surely sinus, not counting the span's own."""
+    """Return the starts of the nearest segments that are surely sinus rhythm, outside a span."""
     analysis = state.analysis
     starts_s, ends_s = analysis.edges_s[:-1], analysis.edges_s[1:]
     sinus = state.labels.time_in([Label.SINUS.code], starts_s, ends_s) > SEGMENT_S - INSTANT_S
     sure = analysis.mean_vote_b < _CLEAR_P_WAVES
     # A few segments within AF may pass for sinus rhythm by chance; a whole minute does not.
     in_af = state.labels.touches([*AF_CODES, Label.FLUTTER.code], starts_s - 30, ends_s + 30)
-    plain = analysis.labels.fills([Label.SINUS.code, Label.ECTOPY.code], starts_s, ends_s) & ~in_af
-    sure &= plain & (np.convolve(sure, np.ones(7))[3 : len(sure) + 3] >= min(5, len(sure)))
+    is_far_from_af = (
+        analysis.labels.fills([Label.SINUS.code, Label.ECTOPY.code], starts_s, ends_s) & ~in_af
+    )
+    sure &= is_far_from_af & (np.convolve(sure, np.ones(7))[3 : len(sure) + 3] >= min(5, len(sure)))
     apart = (ends_s <= span[0] - SEGMENT_S) | (starts_s >= span[1] + SEGMENT_S)
-    found = starts_s[sinus & sure & apart]
-    nearest = np.argsort(np.abs(found - sum(span) / 2), kind="stable")
-    return np.asarray(found[nearest[:_SINUS_SEGMENTS]])
+    candidates_s = starts_s[sinus & sure & apart]
+    nearest = np.argsort(np.abs(candidates_s - sum(span) / 2), kind="stable")
+    return np.asarray(candidates_s[nearest[:_SINUS_SEGMENTS]])
 
 
 def _clarity(atria: Atria | None) -> float:
+    """Return how far a lead's P wave stands out from what differs between beats."""
     return atria.locked_mv / (atria.loose_mv + 0.01) if atria else 0.0

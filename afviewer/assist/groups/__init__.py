@@ -1,1 +1,1 @@
-"""Segments that are alike, so that one decision can label many."""
+"""This package groups segments that are alike, so that one decision can label many."""

@@ -1,4 +1,4 @@
-"""A group of segments that one decision labels: who may be in it, and what that decision does."""
+"""This module says which segments may be in a group, and what a decision on the group does."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
@@ -18,6 +18,8 @@ ROW = 4  # members that stand for a group in each respect
 
 
 class Group(NamedTuple):
+    """A group is a set of segments that one decision labels."""
+
     title: str
     segments: Ints  # the most typical first
     proposed: Label | None = None  # what accepting it gives; by default the labels in force
@@ -25,7 +27,7 @@ class Group(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Segments:
-    """A review's segments, as far as groups are concerned."""
+    """This class holds what grouping needs to know about each segment of a review."""
 
     edges_s: Floats  # each moved to a near onset or end of AF, so that no sliver is left behind
     codes: Ints  # in force
@@ -34,6 +36,7 @@ class Segments:
 
     @classmethod
     def of(cls, state: State) -> Self:
+        """Describe the segments of a review as it now stands."""
         edges_s, bounds_s = state.analysis.edges_s.copy(), state.labels.where(AF_CODES).ravel()
         nearest = np.rint(bounds_s / SEGMENT_S).astype(int)
         inner = (nearest > 0) & (nearest < len(edges_s) - 1) & (bounds_s < state.duration_s)
@@ -45,7 +48,9 @@ class Segments:
             if not (item.is_span_of_labels or item.dismissed)
         ]
         # An item may stand for urgent findings elsewhere.
-        needs_a_look += [(f.start_s, f.end_s, -1) for f in state.findings if f.is_urgent]
+        needs_a_look += [
+            (finding.start_s, finding.end_s, -1) for finding in state.findings if finding.is_urgent
+        ]
         free = state.statuses.painted(needs_a_look).fills(
             [Status.UNREVIEWED.code], edges_s[:-1], edges_s[1:]
         )
@@ -54,16 +59,22 @@ class Segments:
         return cls(edges_s, codes, free, np.where(np.isin(codes, AF_CODES), 1 - p_af, p_af))
 
     def touched_by(self, spans: Iterable[tuple[float, float]]) -> Bools:
-        marked = Timeline.constant(0, self.edges_s[-1]).painted((a, b, 1) for a, b in spans)
+        """Mark the segments that overlap any of some spans."""
+        marked = Timeline.constant(0, self.edges_s[-1]).painted(
+            (start_s, end_s, 1) for start_s, end_s in spans
+        )
         return marked.touches([1], self.edges_s[:-1], self.edges_s[1:])
 
     def spans(self, segments: Ints) -> Floats:
-        """Neighbours joined, as (n, start_s + end_s)."""
+        """Return the start and the end of some segments, with neighbours joined, as (n, 2)."""
         return Timeline.of(self.edges_s, np.isin(np.arange(len(self.codes)), segments)).where([1])
 
 
 def in_display_order(group: Group, segments: Segments) -> tuple[Ints, tuple[str, ...]]:
-    """Its members, and the names of the first rows. Those rows are to stand for the whole."""
+    """Return a group's segments in the order to show them, and the titles of the first rows.
+
+    Those rows stand for the whole group: its typical, borderline and doubtful members.
+    """
     members = group.segments
     if len(members) <= 3 * ROW:
         return members, ()
@@ -84,12 +95,12 @@ def group_relabelling(
     return [
         Change(
             Action.ACCEPT if label in (None, LABELS[code]) else Action.RELABEL,
-            a,
-            b,
+            start_s,
+            end_s,
             label or LABELS[code],
             origin=Origin.GROUP,
             detail=str(len(members)),
         )
         for span in segments.spans(members).tolist()
-        for a, b, code in state.labels.spans(*span)
+        for start_s, end_s, code in state.labels.spans(*span)
     ]

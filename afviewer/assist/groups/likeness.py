@@ -1,4 +1,4 @@
-"""Segments that the detector sees alike: the whole recording in groups, or more like one."""
+"""Segments that the detector sees alike are grouped, over a whole recording or around one span."""
 
 import numpy as np
 
@@ -15,30 +15,34 @@ _MOST_ALIKE = 48
 
 
 def group_segments(state: State, points: Floats, methods: Methods) -> list[Group]:
-    """The unreviewed segments of each label, in a few groups. The most doubtful group is first."""
-    segments, found = Segments.of(state), []
+    """Divide the unreviewed segments of each label into a few groups, the most doubtful first."""
+    segments, groups = Segments.of(state), []
     for code in np.unique(segments.codes[segments.free]):
         members = np.flatnonzero(segments.free & (segments.codes == code))
-        own = points[members].astype(np.float32)
+        member_points = points[members].astype(np.float32)
         count = min(len(members) // _SMALLEST + 1, _MOST_GROUPS)
-        numbers = methods.group(own, count) if count > 1 else np.zeros(len(members), int)
+        numbers = methods.group(member_points, count) if count > 1 else np.zeros(len(members), int)
         for number in np.unique(numbers):
             inside = numbers == number
-            typical_first = np.argsort(_distances(own[inside], own[inside].mean(axis=0)))
-            found.append(Group(title(LABELS[code], reviewed=False), members[inside][typical_first]))
-    return sorted(found, key=lambda group: -segments.doubt[group.segments].mean())
+            typical_first = np.argsort(
+                _distances(member_points[inside], member_points[inside].mean(axis=0))
+            )
+            groups.append(
+                Group(title(LABELS[code], reviewed=False), members[inside][typical_first])
+            )
+    return sorted(groups, key=lambda group: -segments.doubt[group.segments].mean())
 
 
 def similar_segments(state: State, points: Floats, span: tuple[float, float]) -> list[Group]:
-    """The unreviewed segments that are most like those of a span, the nearest first."""
+    """Return the group of unreviewed segments that are most like a span, or no group."""
     segments = Segments.of(state)
     first = int(span[0] / SEGMENT_S + 0.25)
-    own = np.arange(len(points))[
+    selected = np.arange(len(points))[
         min(first, len(points) - 1) : max(int(span[1] / SEGMENT_S + 0.75), first + 1)
     ]
-    others = np.setdiff1d(np.flatnonzero(segments.free), own)
+    others = np.setdiff1d(np.flatnonzero(segments.free), selected)
     distances = _distances(
-        points[others].astype(np.float32), points[own].mean(axis=0, dtype=np.float32)
+        points[others].astype(np.float32), points[selected].mean(axis=0, dtype=np.float32)
     )
     # Nearer to the span than to the recording as a whole, or it is merely the least unlike.
     near = distances < _distances(points[others].astype(np.float32), np.median(points, axis=0))

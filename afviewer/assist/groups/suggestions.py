@@ -1,4 +1,4 @@
-"""Learning from the reviewer: where their latest correction seems due too."""
+"""Suggestions show where the reviewer's latest correction seems due too."""
 
 from collections.abc import Collection, Iterator
 
@@ -24,7 +24,10 @@ _SWITCH = 3.0  # the log odds that it takes to split a run
 def suggestions(
     state: State, points: Floats, methods: Methods, declined: Collection[int] = ()
 ) -> list[Group]:
-    """One group or none, with the surest first. `declined` segments count as rightly called."""
+    """Return one group of segments that are like those last corrected, or no group.
+
+    The surest come first. The `declined` segments count as rightly called.
+    """
     segments, detected = Segments.of(state), state.analysis.detected
     decided = state.reviewed_labels.prevailing(state.analysis.edges_s)
     wrong, right = next(_corrections(state, decided), (-1, -1))
@@ -41,21 +44,25 @@ def suggestions(
     weights = np.repeat([1.0, 1.0, trust / len(calls), 0], list(map(len, parts)))
     classes = (np.arange(len(weights)) < len(corrected)).astype(int)
     fitted = points[np.concatenate(parts)].astype(np.float32)
-    p = methods.learn(fitted, classes, weights)[-len(asked) :]
-    due = _smoothed(p, asked)
+    probabilities = methods.learn(fitted, classes, weights)[-len(asked) :]
+    due = _smoothed(probabilities, asked)
     called, meant = TITLES[LABELS[wrong]], TITLES[LABELS[right]]
     name = f"Called {called}, but like what you relabelled as {meant}"
-    return [Group(name, asked[due][np.argsort(p[due, 0])], LABELS[right])] if due.any() else []
+    return (
+        [Group(name, asked[due][np.argsort(probabilities[due, 0])], LABELS[right])]
+        if due.any()
+        else []
+    )
 
 
 def _smoothed(p: Floats, segments: Ints) -> Bools:
-    """Yes or no by Viterbi within each run, or a correction would leave an episode in crumbs."""
-    each = np.split(np.log(p.clip(0.02)), np.flatnonzero(np.diff(segments) > 1) + 1)
-    return np.concatenate([sticky_viterbi(run, _SWITCH) for run in each]).astype(bool)
+    """Decide each segment by Viterbi within its run, or a correction would fragment an episode."""
+    runs = np.split(np.log(p.clip(0.02)), np.flatnonzero(np.diff(segments) > 1) + 1)
+    return np.concatenate([sticky_viterbi(run, _SWITCH) for run in runs]).astype(bool)
 
 
 def _corrections(state: State, decided: Ints) -> Iterator[tuple[int, int]]:
-    """What the detector said and what a person said instead, the latest first."""
+    """Yield the detector's label code and the one that a person gave instead, the latest first."""
     detected = state.analysis.detected
     for change in reversed(state.changes(Action.RELABEL)):
         inside = slice(int(change.start_s / SEGMENT_S + 0.5), int(change.end_s / SEGMENT_S + 0.5))

@@ -1,1 +1,1 @@
-"""Beats that are unlike this patient's own."""
+"""This package finds the beats that are unlike this patient's normal ones."""

@@ -1,4 +1,4 @@
-"""The picture behind an unusual beat: its path over the patient's normal loop."""
+"""An unusual beat is pictured by its path through the latent space, over the normal beats' loop."""
 
 from dataclasses import dataclass, replace
 
@@ -15,7 +15,7 @@ _AROUND = np.arange(-40, 41)  # samples by which the window slides, either way f
 
 @dataclass(frozen=True, slots=True)
 class LatentPath:
-    """One lead, in a plane of the latent space."""
+    """A latent path holds one lead's beat and normal loop, in a plane of the latent space."""
 
     lead: int
     loop: Floats  # (some normal beats, points, 2)
@@ -24,27 +24,35 @@ class LatentPath:
 
 
 def path_at(recording: Recording, normal: Normal, time_s: float, lead: int | None) -> LatentPath:
-    """Around a beat. Without a lead that shows anything, the one in which the beat is strangest."""
+    """Return the latent path around the beat at a time.
+
+    If no lead is given, or it is flat, the lead in which the beat is most unusual is taken.
+    """
     segment, sample = int(time_s // SEGMENT_S), time_s % SEGMENT_S * FS + VIEW_MARGIN
     windows = read_windows(recording, range(segment, segment + 1))
     beat = normal.encoded(windows, np.zeros(1, int), np.array([sample]))
     row = int(np.argmax(normal.ratios(beat)))
     if lead is not None and lead in normal.leads:
         row = normal.leads.tolist().index(lead)
-    one = replace(normal, leads=normal.leads[[row]], scales_mv=normal.scales_mv[[row]])
+    single_lead = replace(normal, leads=normal.leads[[row]], scales_mv=normal.scales_mv[[row]])
     samples = np.append(normal.typical_samples, sample)
     views = np.repeat(np.arange(len(samples)), len(_AROUND))
-    paths = one.encoded(
+    paths = single_lead.encoded(
         np.concatenate([normal.typical_windows, windows]),
         views,
         (samples[:, None] + _AROUND).ravel(),
     ).reshape(len(samples), len(_AROUND), -1)
     paths = paths @ _plane(paths[:-1].mean(axis=0), paths[-1])
-    return LatentPath(int(one.leads[0]), paths[:-1], paths[-1], float(normal.strangeness(beat)[0]))
+    return LatentPath(
+        int(single_lead.leads[0]), paths[:-1], paths[-1], float(normal.strangeness(beat)[0])
+    )
 
 
 def _plane(loop: Floats, path: Floats) -> Floats:
-    """(latent, 2): the loop's widest direction, and that in which the path leaves it most."""
+    """Return the plane to draw in, as (latent, 2).
+
+    Its axes are the loop's widest direction, and the one in which the path leaves the loop most.
+    """
     gaps = path[:, None] - loop
     off = gaps[np.arange(len(path)), np.linalg.norm(gaps, axis=2).argmin(axis=1)]
     spread = np.cov(loop.T)

@@ -1,4 +1,4 @@
-"""Unusual for this patient: how far each beat lies from their own normal ones, once encoded."""
+"""A beat is unusual for a patient if, once encoded, it lies far from their normal beats."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ import numpy as np
 from afviewer.analysis import Signal
 from afviewer.arrays import Bools, Floats, Ints
 from afviewer.assist.methods import CLASSICAL_METHODS, Methods
-from afviewer.assist.unusual.normal import Normal, own_normal
+from afviewer.assist.unusual.normal import Normal, encode_normal_beats
 from afviewer.dsp.grid import FS, SEGMENT_S, VIEW_MARGIN
 from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions, map_chunks
 from afviewer.labels import AF_CODES, Label
@@ -26,7 +26,7 @@ _LONGEST_GAP_S = 2.5
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Unusual:
-    """Each segment's strangest beat. NaN where nothing could be read."""
+    """This class holds each segment's most unusual beat, with NaN where nothing could be read."""
 
     normal: Normal
     scores: Floats
@@ -42,22 +42,25 @@ def find_unusual(
     run_options: RunOptions = DEFAULT_RUN_OPTIONS,
     reviewed: bool = False,
 ) -> Unusual | None:
-    """None without enough normal beats. If `reviewed`, only sinus that a person accepted is."""
-    if (normal := own_normal(recording, state, methods, reviewed)) is None:
+    """Score every segment's most unusual beat, or return None if normal beats are too few.
+
+    If `reviewed` is true, only sinus rhythm that a person has decided on counts as normal.
+    """
+    if (normal := encode_normal_beats(recording, state, methods, reviewed)) is None:
         return None
 
     def strangest(windows: Floats, chunk: range) -> tuple[Floats, Floats, Floats]:
         times_s = _anchors(state, chunk.start * SEGMENT_S, chunk.stop * SEGMENT_S)
         views = (times_s // SEGMENT_S).astype(int) - chunk.start
-        found = np.full((2, len(chunk)), np.nan)
+        scores_and_times = np.full((2, len(chunk)), np.nan)
         points = np.zeros((len(chunk), *normal.points.shape[::2]), np.float16)
         if len(times_s):
             encoded = normal.encoded(windows, views, times_s % SEGMENT_S * FS + VIEW_MARGIN)
             scores = normal.strangeness(encoded)
             tops = _tops(views, scores)
-            found[:, views[tops]] = scores[tops], times_s[tops]
+            scores_and_times[:, views[tops]] = scores[tops], times_s[tops]
             points[views[tops]] = encoded.swapaxes(0, 1)[tops]
-        return found[0], found[1], points
+        return scores_and_times[0], scores_and_times[1], points
 
     parts = zip(*map_chunks(recording, strangest, run_options), strict=True)
     scores, times_s, points = map(np.concatenate, parts)
@@ -65,28 +68,31 @@ def find_unusual(
 
 
 def group_by_beat_shape(unusual: Unusual) -> list[Ints]:
-    """The strange segments, sorted by the shape of their beat. The strangest is first in each."""
+    """Group the unusual segments by the shape of their beat, the most unusual first in each."""
     ranked = np.argsort(-unusual.scores, kind="stable")
-    waiting, found = ranked[(unusual.scores > unusual.thresholds)[ranked]], list[Ints]()
-    while len(waiting) and len(found) < _MOST_LISTED:
+    waiting, groups = ranked[(unusual.scores > unusual.thresholds)[ranked]], list[Ints]()
+    while len(waiting) and len(groups) < _MOST_LISTED:
         alike = _alike(unusual, waiting)
-        found.append(waiting[alike])
+        groups.append(waiting[alike])
         waiting = waiting[~alike]
-    return found
+    return groups
 
 
 def hints(unusual: Unusual, edges_s: Floats) -> list[Hint]:
-    """One for each shape, so that a thousand PVCs are one item."""
-    found = []
+    """Return a hint for each shape of unusual beat, so that a thousand PVCs are one item."""
+    listed = []
     for first, *others in group_by_beat_shape(unusual):
         note = f"Unusual ×{1 + len(others)}" if others else ""
         start_s, end_s = edges_s[first : first + 2].tolist()
-        found.append(Hint(Kind.UNUSUAL, start_s, end_s, note, float(unusual.times_s[first])))
-    return found
+        listed.append(Hint(Kind.UNUSUAL, start_s, end_s, note, float(unusual.times_s[first])))
+    return listed
 
 
 def _thresholds(state: State, normal: Normal, scores: Floats, times_s: Floats) -> Floats:
-    """Beside sinus rhythm all of AF is strange, so a beat there has to stand out from AF too."""
+    """Return the score that each segment has to pass to be listed.
+
+    Beside sinus rhythm all of AF is unusual, so a beat there has to stand out from AF too.
+    """
     in_af = np.isin(state.labels.prevailing(state.analysis.edges_s), AF_CODES) & np.isfinite(scores)
     usual = np.median(scores[in_af]) if in_af.any() and not in_af[normal.segments].any() else 0
     at_edge = np.isin(state.labels.at(np.nan_to_num(times_s)), AF_CODES)  # AF begins at a beat
@@ -94,7 +100,7 @@ def _thresholds(state: State, normal: Normal, scores: Floats, times_s: Floats) -
 
 
 def _alike(unusual: Unusual, segments: Ints) -> Bools:
-    """Which of them depart from normal as the first does, if by more or less."""
+    """Mark the segments whose beat departs from normal in the same direction as the first one's."""
     away = unusual.points[segments] - unusual.normal.points.mean(axis=1)
     away = away.reshape(len(segments), -1)
     away /= np.linalg.norm(away, axis=1, keepdims=True) + 1e-9
@@ -102,7 +108,7 @@ def _alike(unusual: Unusual, segments: Ints) -> Bools:
 
 
 def _anchors(state: State, start_s: float, end_s: float) -> Floats:
-    """The beats that can be read, and a moment of each second without any, as in VF or a pause."""
+    """Return the times to score: the readable beats, and each second without any, as in a pause."""
     near = state.beats.between(start_s - _LONGEST_GAP_S, end_s + _LONGEST_GAP_S)
     beats_s = np.concatenate([[-np.inf], state.beats.times_s[near], [np.inf]])
     seconds = np.arange(start_s + 0.5, end_s)
@@ -121,6 +127,6 @@ def _anchors(state: State, start_s: float, end_s: float) -> Floats:
 
 
 def _tops(views: Ints, scores: Floats) -> Ints:
-    """The index of the highest score in each view."""
+    """Return the index of the highest score in each view."""
     order = np.lexsort((scores, views))
     return np.asarray(order[np.diff(views[order], append=-1) != 0])

@@ -1,4 +1,4 @@
-"""The report: a PDF to sign and file."""
+"""The report is a PDF to sign and file."""
 
 from dataclasses import replace
 from io import BytesIO
@@ -43,10 +43,12 @@ class _NumberedCanvas(Canvas):
 
 
 def write_report(context: ExportContext, path: Path) -> None:
+    """Write the report as a PDF file."""
     path.write_bytes(report_bytes(context))
 
 
 def report_bytes(context: ExportContext) -> bytes:
+    """Lay the report out, and return the bytes of its PDF."""
     for font in (FONT, BOLD):
         load_font(font)
     file, (width, height) = BytesIO(), _PAGES[context.options.paper]
@@ -72,13 +74,18 @@ def report_bytes(context: ExportContext) -> bytes:
 
 
 def _page_one(context: ExportContext, height: float) -> tuple[Flowable, list[Flowable]]:
-    """A full one is laid out wider, so that it still fills the page once it is shrunk to fit."""
+    """Return the first page, and whatever did not fit on it.
+
+    A full page is laid out wider, so that it still fills the page once it is shrunk to fit.
+    """
     content = PageOne(context)
     for scale in _SCALES:
         flowables = content.flowables(WIDTH * scale)
         tall = sum(
-            f.wrap(WIDTH * scale, height)[1] + f.getSpaceBefore() + f.getSpaceAfter()
-            for f in flowables
+            flowable.wrap(WIDTH * scale, height)[1]
+            + flowable.getSpaceBefore()
+            + flowable.getSpaceAfter()
+            for flowable in flowables
         )
         if tall <= height * scale:
             break
@@ -86,6 +93,7 @@ def _page_one(context: ExportContext, height: float) -> tuple[Flowable, list[Flo
 
 
 def _draw_margins(canvas: Canvas, context: ExportContext, frame: Frame) -> None:
+    """Draw what every page has: the patient, the page number, the disclaimer and any warning."""
     state, source = context.state, context.state.analysis.source
     left, right, top = frame.x1, frame.x1 + WIDTH, _MARGIN + frame.height + 3 * mm
     patient = replace(state.patient, name=clipped(state.patient.name, 48))

@@ -1,4 +1,4 @@
-"""The pages behind the first: tables, templates and strips."""
+"""The pages behind the first hold the tables, the templates and the strips."""
 
 from reportlab.lib.units import mm
 from reportlab.platypus import CondPageBreak, Flowable, KeepTogether
@@ -28,6 +28,10 @@ _P_WAVES = "P waves: p conducted, p in a box dropped, (p) not conducted for anot
 
 
 def later_pages(context: ExportContext, left_over: list[Flowable]) -> list[Flowable]:
+    """Return all that follows the first page, starting with what did not fit on it.
+
+    It raises RecordingError if the signal of a strip cannot be read.
+    """
     state, traces = context.state, Traces(context.open_recording())
     leads = leads_to_show(traces.recording, _LEADS_SHOWN)
     pages = [
@@ -64,7 +68,7 @@ def _tables(state: State) -> list[Flowable]:
 
 
 def _templates(state: State, traces: Traces, leads: list[int]) -> list[Flowable]:
-    tiles = [strips.tile(state, traces, leads, each) for each in main_templates(state)]
+    tiles = [strips.tile(state, traces, leads, template) for template in main_templates(state)]
     if not tiles:
         return []
     across = int(WIDTH // TILE_WIDTH)

@@ -1,4 +1,4 @@
-"""The first page, which says it all in short. What is too long for it follows on the next."""
+"""The first page sums the review up. What is too long for it follows on the next."""
 
 from collections.abc import Sequence
 from dataclasses import astuple, replace
@@ -28,6 +28,8 @@ _ALWAYS_SHOWN = ("name", "id", "birth_date", "sex")
 
 
 class PageOne:
+    """This class lays out the report's first page, and keeps what does not fit on it."""
+
     def __init__(self, context: ExportContext) -> None:
         self._state, self._options = context.state, context.options
         self._draft = context.options.draft_conclusion
@@ -38,6 +40,7 @@ class PageOne:
         }
 
     def flowables(self, width: float) -> list[Flowable]:
+        """Lay the page out for a width in points, and fill `left_over` anew."""
         state, rows, self.left_over = self._state, self._rows, []
         columns = [_LEFT + _GUTTER, width - _LEFT - _GUTTER]
         conclusion = self._conclusion()  # first, so that its rest is the first to follow
@@ -65,6 +68,10 @@ class PageOne:
         ]
 
     def _fitted(self, title: str, rows: Sequence[Row], most: int | None = None) -> list[Row]:
+        """Shorten some rows to fit.
+
+        If anything is cut, they are repeated in full in `left_over`.
+        """
         short = [
             replace(
                 row,
@@ -92,6 +99,7 @@ class PageOne:
         ]
 
     def _about(self) -> list[Row]:
+        """Return the rows on the recording and the referral."""
         state, source = self._state, self._state.analysis.source
         start = source.start_time and source.clock.text(0, day=False)
         start = f"{source.start:%Y-%m-%d} {start}" if source.start else start
@@ -124,6 +132,7 @@ class PageOne:
         return [*_prose(shown), text("The conclusion goes on overleaf.", 9, bold=True, before=2)]
 
     def _closing(self) -> list[Row]:
+        """Return the rows on who signed and reviewed, and on which detector was used."""
         state, provenance = self._state, self._state.analysis.provenance
         unsigned = (
             "not signed: edited since the last sign-off" if state.last_signature else "not signed"
@@ -146,6 +155,7 @@ class PageOne:
         return f"{step.reviewer}{when}"
 
     def _all_words(self) -> str:
+        """Return all text from people and files, to check that its characters can be printed."""
         state, source = self._state, self._state.analysis.source
         words = [self._options.heading, self._draft or "", source.path.name, *source.leads]
         words += [*astuple(state.patient), *source.warnings, *(text for _, text in source.marks)]
@@ -169,7 +179,7 @@ def _prose(lines: list[str]) -> list[Flowable]:
 
 
 def _split(lines: list[str]) -> tuple[list[str], list[str]]:
-    """Into what page one has room for, and the rest."""
+    """Split the conclusion's lines into those that the first page has room for, and the rest."""
     room = _CONCLUSION_LINES
     for number, line in enumerate(lines):
         if (length := room * _LINE_LENGTH) < max(len(line), 1):

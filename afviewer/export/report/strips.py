@@ -1,4 +1,4 @@
-"""ECG on millimetre paper, at a true 25 mm/s and 10 mm/mV: strips, and a template's beats."""
+"""Strips and templates are drawn on millimetre paper, at a true 25 mm/s and 10 mm/mV."""
 
 import math
 from itertools import pairwise
@@ -32,7 +32,10 @@ _P_ROW_MM = 3
 def strip(
     state: State, traces: Traces, leads: list[int], start_s: float, mark_s: float | None
 ) -> Drawing:
-    """Each lead gets the height that it needs."""
+    """Draw a strip of some leads with its beats and P waves, and an arrow at `mark_s` if given.
+
+    Each lead gets the height that it needs.
+    """
     curves = [
         traces.curve(lead, start_s, start_s + STRIP_S, Filter.BASELINE, 4000) for lead in leads
     ]
@@ -66,6 +69,7 @@ def strip(
 
 
 def tile(state: State, traces: Traces, leads: list[int], template: Template) -> Drawing:
+    """Draw a template's most typical beat, over a few of its other beats."""
     times_s = [*template.sample_s(_OVERLAID).tolist(), template.most_typical_s()]
     beats = [traces.around(time_s, _BEFORE_S, _AFTER_S) for time_s in times_s]
     rooms_mm = [_room_mm(beats[-1][lead], least_above_mv=0.3) for lead in leads]
@@ -86,7 +90,7 @@ def tile(state: State, traces: Traces, leads: list[int], template: Template) -> 
 
 
 def _draw_beats(drawing: Drawing, state: State, shown: slice, xs: list[float], y: float) -> None:
-    """A letter over each, and the intervals between them, even those that give no rate."""
+    """Write each beat's letter, and the RR intervals between, even those that give no rate."""
     for x, code in zip(xs, state.beats.classes[shown], strict=True):
         if state.rules.classifies_beats:
             colour = BEAT_COLOURS.get(BEAT_CLASSES[code])
@@ -113,7 +117,7 @@ def _draw_p_waves(drawing: Drawing, p_waves: PWaves, xs: list[float], y: float) 
 
 
 def _room_mm(millivolts: Floats, least_above_mv: float) -> tuple[int, int]:
-    """Under and over the baseline, in whole large squares."""
+    """Return the mm that a trace needs under and over its baseline, in whole large squares."""
     below, above = (
         min(np.nan_to_num(sign * millivolts).max(initial=least) + 0.1, _TALLEST_MV)
         for sign, least in ((-1, 0.3), (1, least_above_mv))
@@ -122,6 +126,7 @@ def _room_mm(millivolts: Floats, least_above_mv: float) -> tuple[int, int]:
 
 
 def _paper(width_mm: int, height_mm: int, room: float, headroom: float) -> Drawing:
+    """Return a drawing of ECG paper that is `room` points wide, with blank headroom above it."""
     drawing = Drawing(room, height_mm * mm + headroom, initialFontName=FONT)
     for colour, step in ((GRID_MINOR, 1), (GRID_MAJOR, 5)):
         upright = [(x * mm, 0.0, x * mm, height_mm * mm) for x in range(0, width_mm + 1, step)]

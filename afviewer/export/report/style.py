@@ -1,4 +1,4 @@
-"""The report's colours, and its tables."""
+"""This module holds the report's colours, and lays out its tables."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -46,12 +46,16 @@ def pairs(rows: Sequence[Row], width: float = WIDTH, name_width: float = 50 * mm
 
 
 def side_by_side(cells: Sequence[list[Any]], widths: Sequence[float]) -> Table:
+    """Lay out cells in columns of given widths, with no padding and no lines."""
     flush = [(f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("TOP", "BOTTOM", "RIGHT")]
     return Table(cells, widths, style=[*_TOP_LEFT, *flush], hAlign="LEFT")
 
 
 def grid(rows: Sequence[list[str]], widths: Sequence[float]) -> Table:
-    """Of the program's own words and figures. The first row is the head."""
+    """Lay out a table whose first row is its head.
+
+    `widths` are relative. The cells must not hold a user's text, as they get no fallback font.
+    """
     style: list[Any] = [
         ("FONT", (0, 0), (-1, -1), FONT, 7.5),
         ("FONT", (0, 0), (-1, 0), BOLD, 7),

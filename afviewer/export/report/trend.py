@@ -1,4 +1,4 @@
-"""The whole recording at a glance: its rates on the bands of AF, over its ectopy."""
+"""The trend shows a whole recording at a glance: its rates on the bands of AF, over its ectopy."""
 
 import math
 
@@ -20,6 +20,7 @@ _LEFT, _AXIS, _LANE, _HEIGHT = 9 * mm, 8 * mm, 4 * mm, 26 * mm
 
 
 def trend(state: State, width: float) -> Drawing:
+    """Draw the trend, with its time axis and its key, scaled to a width in points."""
     lanes = len(state.rules.ectopic_classes)
     foot = _AXIS + (lanes * _LANE + 1 * mm if lanes else 0)
     drawing = Drawing(WIDTH, foot + _HEIGHT + 3 * mm, initialFontName=FONT)
@@ -27,16 +28,16 @@ def trend(state: State, width: float) -> Drawing:
     firsts = np.arange(0, len(segments_s) - 1, math.ceil((len(segments_s) - 1) / _POINTS))
     edges_s = np.append(segments_s[firsts], state.duration_s)
     _bands(drawing, state, edges_s, foot)
-    of_segments = segment_rates(state)
-    ranges = np.column_stack(
-        [extreme.reduceat(of_segments, firsts) for extreme in (np.fmin, np.fmax)]
-    )
+    rates = segment_rates(state)
+    ranges = np.column_stack([extreme.reduceat(rates, firsts) for extreme in (np.fmin, np.fmax)])
     for run in listed_svt_runs(state):  # too short, perhaps, to fill a segment
         period = np.searchsorted(edges_s, run.start_s, "right") - 1
         ranges[period, 1] = np.fmax(ranges[period, 1], run.per_minute)
     _rates(drawing, state, edges_s, ranges, foot)
     _ectopy(drawing, state, edges_s)
-    for place in {round(_x(state, f.start_s)) for f in state.findings if f.is_urgent}:
+    for place in {
+        round(_x(state, finding.start_s)) for finding in state.findings if finding.is_urgent
+    }:
         label(drawing, place, foot + _HEIGHT + 1, "▼", "middle", ALARM)
     for time_s, _ in state.symptoms:
         label(drawing, _x(state, time_s), foot + _HEIGHT + 1, "◆", "middle")
@@ -59,12 +60,15 @@ def _x(state: State, time_s: float) -> float:
 
 
 def _steps(state: State, edges_s: Floats) -> Floats:
-    """Both sides of each period."""
+    """Return the x of both sides of each period, for drawing a step for each."""
     return np.repeat([_x(state, time_s) for time_s in edges_s], 2)[1:-1]
 
 
 def _bands(drawing: Drawing, state: State, edges_s: Floats, foot: float) -> None:
-    """A band is as high as its share of that time, or many short episodes would look like one."""
+    """Draw each rhythm's band, as high as its share of each period.
+
+    At full height, many short episodes would look like one.
+    """
     xs, floor, x = _steps(state, edges_s), np.zeros(len(edges_s) - 1), _LEFT
     for rhythm, colour in BANDS.items():
         share = state.labels.time_in([rhythm.code], edges_s[:-1], edges_s[1:]) / np.diff(edges_s)
@@ -78,6 +82,7 @@ def _bands(drawing: Drawing, state: State, edges_s: Floats, foot: float) -> None
 
 
 def _rates(drawing: Drawing, state: State, edges_s: Floats, ranges: Floats, foot: float) -> None:
+    """Draw the mean rate as a line, and its range in each period as a bar."""
     top = max(150, 50 * math.ceil(np.nan_to_num(ranges).max() / 50))
     levels = {rate: foot + rate / top * _HEIGHT for rate in range(0, top + 1, 50)}
     lines(drawing, ((_LEFT, y, WIDTH, y) for y in levels.values()), RULE, 0.3)
@@ -92,7 +97,7 @@ def _rates(drawing: Drawing, state: State, edges_s: Floats, ranges: Floats, foot
 
 
 def _ectopy(drawing: Drawing, state: State, edges_s: Floats) -> None:
-    """Each class's share of the beats, by its square root, so that single beats show."""
+    """Draw each ectopic class's share of the beats, by its square root so that a few show."""
     xs, totals = _steps(state, edges_s), np.histogram(state.beats.times_s, edges_s)[0].clip(1)
     for lane, beat_class in enumerate(reversed(state.rules.ectopic_classes)):
         share = np.histogram(state.beats.times_of(beat_class), edges_s)[0] / totals

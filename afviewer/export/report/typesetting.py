@@ -1,4 +1,4 @@
-"""Any words in embedded fonts. A character that cannot be printed is shown by its number."""
+"""Any text is set in embedded fonts. A character that cannot be printed is shown by its number."""
 
 import unicodedata
 from functools import cache
@@ -37,26 +37,32 @@ def load_font(name: str) -> frozenset[int]:
 
 
 def font_runs(words: str, font: str = FONT) -> list[tuple[str, str]]:
-    """Each stretch of the words, with the font that it is printed in."""
+    """Split some words into runs, and return each with the font that it is printed in."""
     return [
-        (own or font, "".join(run if own else (f"[U+{ord(c):04X}]" for c in run)))
-        for own, run in groupby(_composed(words), key=lambda c: _font_of(c, font))
+        (
+            run_font or font,
+            "".join(run if run_font else (f"[U+{ord(character):04X}]" for character in run)),
+        )
+        for run_font, run in groupby(
+            _composed(words), key=lambda character: _font_of(character, font)
+        )
     ]
 
 
 def needs_stand_ins(words: str) -> bool:
+    """Say whether some words have a character that no font can print."""
     return not all(_font_of(c, font) for c in set(_composed(words)) for font in (FONT, BOLD))
 
 
 def text(
     words: str, size: float = 8, bold: bool = False, alarm: bool = False, before: float = 0
 ) -> Paragraph:
-    """A paragraph of words as they are, whatever markup they may look like."""
+    """Return a paragraph that shows some words as they are, whatever markup they may look like."""
     font = BOLD if bold else FONT
     load_font(font)
     markup = "".join(
-        escape(run) if own == font else f'<font name="{own}">{escape(run)}</font>'
-        for own, run in font_runs(words, font)
+        escape(run) if run_font == font else f'<font name="{run_font}">{escape(run)}</font>'
+        for run_font, run in font_runs(words, font)
     )
     style = ParagraphStyle(
         "",
@@ -71,15 +77,20 @@ def text(
 
 
 def heading(words: str) -> Paragraph:
+    """Return a paragraph in the style of a section's heading."""
     return text(words, 10, bold=True, before=8)
 
 
 def _composed(words: str) -> str:
+    """Compose accents with their letters, and turn all white space into spaces."""
     return "".join(" " if c.isspace() else c for c in unicodedata.normalize("NFC", words))
 
 
 def _font_of(character: str, font: str) -> str | None:
-    """A script that runs from the right has none, as it would come out backwards."""
+    """Return the font that prints a character, or None if there is none.
+
+    A script that runs from the right has none, as it would come out backwards.
+    """
     if not character.isprintable() or unicodedata.bidirectional(character) in ("R", "AL"):
         return None
     return next((name for name in (font, _JAPANESE) if ord(character) in load_font(name)), None)

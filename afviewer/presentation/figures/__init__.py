@@ -1,4 +1,4 @@
-"""A review's figures in words. The window and the report both show these very rows."""
+"""This package puts a review's figures into words. The window and the report show the same rows."""
 
 from afviewer.presentation.figures.beats import beat_rows, rate_rows
 from afviewer.presentation.figures.findings import finding_rows
@@ -9,5 +9,6 @@ from afviewer.review.state import State
 
 
 def figure_rows(state: State) -> list[Row]:
+    """Return all the rows of figures, in the order of the report's first page."""
     parts = (rate_rows, rhythm_rows, beat_rows, finding_rows, reader_rows)
     return [row for part in parts for row in part(state)]

@@ -22,9 +22,9 @@ def finding_rows(state: State) -> list[Row]:
         for category, findings in by_category(state).items()
     ]
     dismissed = Counter(
-        f.title
-        for f in state.all_findings
-        if state.verdict(f.kind, f.start_s, f.end_s) is Action.DISMISS
+        finding.title
+        for finding in state.all_findings
+        if state.verdict(finding.kind, finding.start_s, finding.end_s) is Action.DISMISS
     )
     rows = rows or [
         Row("Pauses and urgent findings", _none(state, bool(dismissed)), RowId.NO_FINDINGS)
@@ -57,7 +57,9 @@ def by_category(state: State) -> dict[Category, list[Finding]]:
 
 def count_unseen(state: State, findings: list[Finding]) -> int:
     """Count the findings that no one has confirmed or dismissed."""
-    return sum(state.verdict(f.kind, f.start_s, f.end_s) is None for f in findings)
+    return sum(
+        state.verdict(finding.kind, finding.start_s, finding.end_s) is None for finding in findings
+    )
 
 
 def extent(state: State, findings: list[Finding]) -> str:

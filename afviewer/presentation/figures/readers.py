@@ -1,4 +1,4 @@
-"""Who has reviewed how much, by which limits, and what is still open, in words."""
+"""These rows say who has reviewed how much, by which limits, and what is still open."""
 
 from collections import Counter, defaultdict
 from dataclasses import replace
@@ -13,7 +13,10 @@ from afviewer.wording import percent, tally
 
 
 def reader_rows(state: State) -> list[Row]:
-    """A signature does not close what is still to be looked at."""
+    """Return the rows on what is reviewed, what is still open, and the limits.
+
+    What is open is listed in a signed review too, since a signature does not close it.
+    """
     items = worklist(replace(state, reviewed_only=False))
     still_open: Counter[str] = Counter()
     for item in items:
@@ -26,7 +29,7 @@ def reader_rows(state: State) -> list[Row]:
 
 
 def _reviewed(state: State) -> str:
-    """Each person's share is the time that they accepted or relabelled; shares may overlap."""
+    """Say how much is reviewed, and by whom. Two people's shares may overlap."""
     decided: dict[str, list[Change]] = defaultdict(list)
     for edit in state.in_force:
         decided[edit.reviewer] += changes_of([edit], Action.ACCEPT, Action.RELABEL)

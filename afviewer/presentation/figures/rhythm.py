@@ -1,4 +1,4 @@
-"""AF and flutter, in words."""
+"""These rows give AF and flutter."""
 
 from afviewer.labels import LABELS, Label
 from afviewer.measurements.rates import FAST_AF_PER_MINUTE, Rates, fast_af_s, heart_rates
@@ -11,6 +11,7 @@ _NEAR_S = 30
 
 
 def rhythm_rows(state: State) -> list[Row]:
+    """Return the rows on the AF burden, episodes, regular-RR AF, rates in AF, and flutter."""
     summary = Summary.of(state)
     if summary.burden is None:
         reason = "no readable ECG is reviewed" if state.reviewed_only else "no ECG could be read"
@@ -40,6 +41,7 @@ def rhythm_rows(state: State) -> list[Row]:
 
 
 def _episodes(state: State, summary: Summary) -> str:
+    """Count the episodes and the shorter runs, and describe the longest episode."""
     parts = [f"{summary.episodes or 'none'} lasting {state.limits.shortest_episode_s:g} s or more"]
     if state.clinical_episodes:
         longest = max(state.clinical_episodes, key=lambda episode: episode.duration_s)
@@ -51,6 +53,7 @@ def _episodes(state: State, summary: Summary) -> str:
 
 
 def _rates_in_af(state: State, summary: Summary) -> list[Row]:
+    """Return the rows on the rate within AF and outside it."""
     if not heart_rates(state, in_af=True):
         return []
     fast_s = fast_af_s(state)
@@ -65,12 +68,17 @@ def _rates_in_af(state: State, summary: Summary) -> list[Row]:
 
 
 def rhythm_at(state: State, time_s: float) -> str:
+    """Describe the rhythm at a time: its label, its rate, and the findings within 30 s."""
     label = LABELS[int(state.labels.at(time_s))]
     reviewed = state.unreviewed_s(time_s - 1e-3, time_s + 1e-3) == 0
     if state.reviewed_only and not reviewed:
         return "not reviewed"
     rr_s = [rr for rr in state.beats.rr_s[state.beats.between(time_s - 5, time_s + 5)] if rr == rr]
-    near = {f.title for f in state.findings if f.start_s - _NEAR_S < time_s < f.end_s + _NEAR_S}
+    near = {
+        finding.title
+        for finding in state.findings
+        if finding.start_s - _NEAR_S < time_s < finding.end_s + _NEAR_S
+    }
     rate = (
         [f"{60 * len(rr_s) / sum(rr_s):.0f}/min"]
         if len(rr_s) >= 3 and label is not Label.NOISE
@@ -80,6 +88,7 @@ def rhythm_at(state: State, time_s: float) -> str:
 
 
 def _time_as(state: State, label: Label, remark: str) -> str:
+    """Say how long a label holds and how much of that is only suspected, or nothing if never."""
     spans = state.labels.where([label.code])
     if len(spans) == 0:
         return ""

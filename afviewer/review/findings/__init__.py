@@ -1,1 +1,1 @@
-"""Findings other than AF: their kinds, the rules that find them, and people's verdicts."""
+"""This package holds the findings other than AF: their kinds, their rules and people's verdicts."""

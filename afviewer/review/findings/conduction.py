@@ -131,7 +131,11 @@ class ConductionFindings:
 
     def _cause(self, start_s: float, end_s: float, standing: list[Finding]) -> PauseCause | None:
         """Return the cause of a pause, or None if it is not plain."""
-        kinds = {f.kind for f in standing if f.overlaps(start_s + _SLACK_S, end_s - _SLACK_S)}
+        kinds = {
+            finding.kind
+            for finding in standing
+            if finding.overlaps(start_s + _SLACK_S, end_s - _SLACK_S)
+        }
         if Kind.CAPTURE_FAILURE in kinds:
             return PauseCause.CAPTURE_FAILURE
         inside = self.p_waves.between(start_s, end_s)

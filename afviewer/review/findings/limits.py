@@ -1,4 +1,4 @@
-"""The limits from which something counts as a pause, a low or high rate, or an episode."""
+"""The limits say from when something counts as a pause, a low or high rate, or an episode."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -11,13 +11,15 @@ SHORTEST_EPISODE_S = 30.0
 
 
 class Setting(NamedTuple):
+    """A setting gives one limit's title and unit, and the range in which a user may set it."""
+
     title: str
     unit: str
     least: float
     most: float
 
     def parse(self, text: str) -> float:
-        """Raises ValueError."""
+        """Return the number that a user typed, or raise ValueError if it is not allowed."""
         with suppress(ValueError):
             if self.least <= (value := float(text.replace(",", "."))) <= self.most:
                 return value
@@ -37,15 +39,19 @@ SETTINGS = {
 
 @dataclass(frozen=True, slots=True)
 class Limits:
+    """The limits of a review are in seconds, or for rates in beats a minute."""
+
     pause_s: float = 3.0
     low_rate: float = 40.0
     high_rate: float = 150.0
     shortest_episode_s: float = SHORTEST_EPISODE_S
 
     def after(self, changes: Iterable[Change]) -> Self:
+        """Return these limits with some changes of the action SET applied, in their order."""
         return replace(self, **{change.text: float(change.detail) for change in changes})
 
     def changes_to(self, values: Mapping[str, float]) -> list[Change]:
+        """Return the changes that would give the named limits new values, where they differ."""
         return [
             Change(Action.SET, text=name, detail=repr(value))
             for name, value in values.items()

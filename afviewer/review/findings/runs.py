@@ -1,4 +1,4 @@
-"""Ectopic beats that come together: couplets, runs, bigeminy and trigeminy."""
+"""Ectopic beats that come together are counted as couplets, runs, bigeminy and trigeminy."""
 
 import re
 from dataclasses import dataclass
@@ -28,43 +28,55 @@ _HALF_BEAT_S = 0.15
 
 @dataclass(frozen=True, eq=False)
 class Runs:
+    """This class finds the patterns of ectopic beats. No pattern goes across a pause or a gap."""
+
     times_s: Floats
     classes: Ints
     breaks: Ints  # the beats that follow a pause or a gap, and so begin anew
 
     @classmethod
     def of(cls, times_s: Floats, classes: Ints, signal: Timeline) -> Self:
+        """Prepare the search of some beats, given their classes and the state of the signal."""
         after_pause = np.flatnonzero(np.diff(times_s) >= _BREAK_S) + 1
         gaps_s = signal.where([Signal.MISSING, Signal.LOST]).mean(axis=1)
         breaks = np.union1d(after_pause, np.searchsorted(times_s, gaps_s))
         return cls(times_s, classes, breaks[breaks < len(times_s)])
 
     def of_class(self, beat_class: BeatClass) -> list[Finding]:
-        """Those of three beats or more."""
+        """Return every run of three or more beats of an ectopic class."""
         return self._runs[beat_class]
 
     def ventricular_tachycardia_s(self) -> list[tuple[float, float]]:
-        found = self.of_class(BeatClass.VENTRICULAR)
-        return [(run.start_s, run.end_s) for run in found if run.per_minute > VT_PER_MINUTE]
+        """Return the start and the end of each ventricular run of over 100 a minute."""
+        runs = self.of_class(BeatClass.VENTRICULAR)
+        return [(run.start_s, run.end_s) for run in runs if run.per_minute > VT_PER_MINUTE]
 
     def couplets(self, beat_class: BeatClass) -> int:
+        """Count the places at which exactly two beats of a class come in a row."""
         return int(np.sum(np.diff(self._in_a_row(beat_class)) == 2))
 
     def periods_of(self, beat_class: BeatClass, every: int) -> int:
-        """Of three cycles or more in which every second beat is ectopic, or every third."""
+        """Count the periods of bigeminy (`every` is 2) or trigeminy (3) of an ectopic class.
+
+        A period has three cycles or more.
+        """
         letters = np.where(self.classes == beat_class.code, b"E", b"?")
         letters[np.isin(self.classes, [BeatClass.NORMAL.code, BeatClass.PACED.code])] = b"N"
         text = np.insert(letters, self.breaks, b"?").tobytes()
         return len(re.findall(rb"(?:N{%d}E(?!E)){3,}" % (every - 1), text))
 
     def _in_a_row(self, beat_class: BeatClass) -> Ints:
-        """The first and the stop of each unbroken stretch of the class."""
-        own = self.classes == beat_class.code
-        follows = own & np.append(False, own[:-1])[: len(own)]
+        """Return the first index and the stop of each unbroken stretch of a class, as (n, 2)."""
+        is_of_class = self.classes == beat_class.code
+        follows = is_of_class & np.append(False, is_of_class[:-1])[: len(is_of_class)]
         follows[self.breaks] = False
-        firsts = np.flatnonzero(own & ~follows)
+        firsts = np.flatnonzero(is_of_class & ~follows)
         return np.column_stack(
-            [firsts, np.flatnonzero(own & ~np.append(follows[1:], False)[: len(own)]) + 1]
+            [
+                firsts,
+                np.flatnonzero(is_of_class & ~np.append(follows[1:], False)[: len(is_of_class)])
+                + 1,
+            ]
         )
 
     @cached_property
@@ -72,12 +84,13 @@ class Runs:
         return {beat_class: self._find(beat_class) for beat_class in ECTOPIC}
 
     def _find(self, beat_class: BeatClass) -> list[Finding]:
-        found = self._in_a_row(beat_class)
-        first, stop = found[np.diff(found)[:, 0] >= _SHORTEST_RUN].T
+        """Make a finding, with its beats and rate, of each run of a class."""
+        stretches = self._in_a_row(beat_class)
+        first, stop = stretches[np.diff(stretches)[:, 0] >= _SHORTEST_RUN].T
         first_s, last_s = self.times_s[first], self.times_s[stop - 1]
         rates = 60 * (stop - first - 1) / (last_s - first_s)
         columns = (first_s - _HALF_BEAT_S).clip(0), last_s + _HALF_BEAT_S, stop - first, rates
         return [
             Finding(RUN_KINDS[beat_class], *row)
-            for row in zip(*(c.tolist() for c in columns), strict=True)
+            for row in zip(*(column.tolist() for column in columns), strict=True)
         ]

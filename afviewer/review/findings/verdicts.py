@@ -1,4 +1,4 @@
-"""What people have said of findings, flags and symptoms: whether each stands, and what it is."""
+"""Verdicts say whether each finding, flag or symptom stands, and what a reader has named it."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -17,7 +17,10 @@ _MEANINGS = {Action.NAME: Action.CONFIRM, Action.FLAG: None}
 
 
 class Verdicts:
-    """A judgement holds only for what it covered, so a finding that has grown is open again."""
+    """This class looks up people's verdicts and diagnoses.
+
+    A verdict holds only for what it covered, so a finding that has grown is open again.
+    """
 
     def __init__(self, changes: Iterable[Change], excluded: Timeline) -> None:
         """`excluded` is 1 where a person has relabelled the time as noise."""
@@ -35,34 +38,42 @@ class Verdicts:
                 )
 
     def on(self, kind: Kind, start_s: float, end_s: float) -> Action | None:
-        """CONFIRM or DISMISS, if a person has judged it."""
+        """Return CONFIRM or DISMISS if a person has judged an item, and otherwise None."""
         if kind.traits.role is Role.FINDING and self._is_excluded(start_s, end_s):
             return Action.DISMISS
         latest = next(self._covering(kind, start_s, end_s), None)
         return _MEANINGS.get(latest.action, latest.action) if latest else None
 
     def in_bulk(self, finding: Finding) -> bool:
-        """Whether it was judged along with all of its kind, and so perhaps not looked at."""
+        """Say whether a finding was judged along with others, and so perhaps not looked at."""
         latest = next(self._covering(finding.kind, finding.start_s, finding.end_s), None)
         return latest is not None and latest.origin is not None
 
-    def named(self, found: list[Finding]) -> list[Finding]:
-        """The findings with their diagnoses, and those that people have added.
+    def named(self, findings: list[Finding]) -> list[Finding]:
+        """Return some findings with their diagnoses, followed by those that people have added.
 
-        A diagnosis whose finding has gone, as after a new analysis, stays as an added one.
+        A diagnosis whose finding has gone, as after a new analysis, stays as an added finding.
         """
         if not self._names:
-            return found
+            return findings
         added = {
-            (c.start_s, c.end_s): Finding(Kind.ADDED, c.start_s, c.end_s)
-            for c in self._names
-            if not any(f.kind == c.detail and _covers(c, f.kind, f.start_s, f.end_s) for f in found)
-            if c.detail == Kind.ADDED
-            or self.on(Kind(c.detail), c.start_s, c.end_s) is Action.CONFIRM
+            (change.start_s, change.end_s): Finding(Kind.ADDED, change.start_s, change.end_s)
+            for change in self._names
+            if not any(
+                finding.kind == change.detail
+                and _covers(change, finding.kind, finding.start_s, finding.end_s)
+                for finding in findings
+            )
+            if change.detail == Kind.ADDED
+            or self.on(Kind(change.detail), change.start_s, change.end_s) is Action.CONFIRM
         }
-        return [replace(f, diagnosis=self._diagnosis(f)) for f in (*found, *added.values())]
+        return [
+            replace(finding, diagnosis=self._diagnosis(finding))
+            for finding in (*findings, *added.values())
+        ]
 
     def spans_named(self, diagnosis: Diagnosis) -> list[tuple[float, float]]:
+        """Return the spans whose latest diagnosis is a given one."""
         latest = {(change.start_s, change.end_s): change for change in self._names}
         return [span for span, change in latest.items() if change.text == diagnosis]
 
@@ -71,7 +82,7 @@ class Verdicts:
         return next((Diagnosis(c.text) for c in changes if c.action is Action.NAME), None)
 
     def _covering(self, kind: Kind, start_s: float, end_s: float) -> Iterator[Change]:
-        """The latest first."""
+        """Yield the verdicts that cover an item, the latest first."""
         changes = reversed(self._by_kind.get(kind, []))
         return (change for change in changes if _covers(change, kind, start_s, end_s))
 
@@ -82,7 +93,11 @@ class Verdicts:
 
 
 def _covers(change: Change, kind: Kind, start_s: float, end_s: float) -> bool:
-    """The detector's findings shift a little with the beats; what a person has placed does not."""
+    """Say whether a verdict covers an item.
+
+    The detector's findings get some slack, since they shift with the beats. What a person has
+    placed gets none.
+    """
     if kind.traits.role is Role.FINDING and kind is not Kind.ADDED:
         return change.start_s - _SLACK_S <= start_s and end_s <= change.end_s + _SLACK_S
     return (change.start_s, change.end_s) == (start_s, end_s)

@@ -1,1 +1,1 @@
-"""The evidence panel and its plots."""
+"""This package holds the evidence panel and its plots."""

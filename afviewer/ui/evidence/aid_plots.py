@@ -1,4 +1,4 @@
-"""The evidence panel's plots for unusual beats and for the second opinion."""
+"""These plots of the evidence panel are for unusual beats and for the second opinion."""
 
 import numpy as np
 from pyqtgraph import arrayToQPath
@@ -17,6 +17,8 @@ from afviewer.ui.widgets.painting import CENTRE, LEFT, RIGHT, tinted
 
 
 class Loop(Plot):
+    """This plot shows the most unusual beat's latent path over the loop of the normal beats."""
+
     title = "Latent path"
     tip = (
         "The ECG as a path through the encoder's latent space. This patient's normal beats all\n"
@@ -53,6 +55,8 @@ class Loop(Plot):
 
 
 class Spectrogram(Plot):
+    """This plot shows the spectrogram that the second opinion reads, and its answer."""
+
     title = "First 10 s"
     tip = (
         "The spectrogram that the second opinion reads. Each QRS is a tall stripe. A P wave is a\n"

@@ -1,4 +1,4 @@
-"""The evidence for the selection."""
+"""The evidence panel shows why the selection was called as it was."""
 
 from functools import partial
 
@@ -20,6 +20,8 @@ _TAB_OF_KIND = {Kind.UNUSUAL: 1, Kind.DISPUTED: 2}
 
 
 class EvidencePanel(QWidget):
+    """This widget explains the selection in a sentence and plots, made off the UI thread."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.evidence: SelectionEvidence | None = None
@@ -80,14 +82,17 @@ class EvidencePanel(QWidget):
         session.looks_changed.connect(lambda: self._show(self.evidence, self.why.text()))
 
     def next_tab(self) -> None:
+        """Show the next of the three upper plots."""
         self.tabs.setCurrentIndex((self.tabs.currentIndex() + 1) % len(_TABS))
 
     def _wanted(self) -> tuple[tuple[float, float], int | None]:
+        """Return the span to examine, and the chosen lead or else None."""
         session = self._session
         span = examined_span(session.state, session.view.selection, session.view.middle_s)
         return span, self.lead.currentIndex() - 1 if self.lead.currentIndex() else None
 
     def _on_change(self) -> None:
+        """Turn to the tab that suits the current item, and ask for new evidence after a delay."""
         if (item := self._session.item) and item.kind != self._kind:
             before, self._kind = self._kind, item.kind
             if _TAB_OF_KIND.keys() & {before, item.kind}:
@@ -97,6 +102,7 @@ class EvidencePanel(QWidget):
         self._timer.start()  # anew, so that the panel waits for the strip to come to rest
 
     def _request(self) -> None:
+        """Start to gather the evidence, unless it is already shown or on its way."""
         session = self._session
         on_loop = self.tabs.currentIndex() == _TAB_OF_KIND[Kind.UNUSUAL]
         wanted = (*self._wanted(), session.aids.unusual if on_loop else None)
@@ -107,6 +113,7 @@ class EvidencePanel(QWidget):
             self._job.request(partial(evidence_for, session.recording, session.state, *wanted))
 
     def _show(self, evidence: SelectionEvidence | None, otherwise: str = "") -> None:
+        """Show some evidence if it is of the span now wanted. With none, show a message."""
         session, (start_s, end_s) = self._session, self._wanted()[0]
         if evidence and (evidence.start_s, evidence.end_s) != (start_s, end_s):
             return

@@ -1,4 +1,4 @@
-"""The small plots of the evidence panel."""
+"""These are the small plots of the evidence panel."""
 
 from itertools import pairwise
 
@@ -23,7 +23,7 @@ _ATRIAL_S = 3.0
 
 
 class Plot(QWidget):
-    """A title, and under it whatever a subclass draws."""
+    """A plot has a title, and under it whatever a subclass draws."""
 
     title = tip = ""
 
@@ -35,6 +35,7 @@ class Plot(QWidget):
         self._session = session
 
     def show_evidence(self, evidence: SelectionEvidence | None) -> None:
+        """Repaint the plot for some evidence, or blank it for None."""
         self._evidence = evidence
         self.update()
 
@@ -56,11 +57,13 @@ class Plot(QWidget):
     def draw(
         self, painter: QPainter, area: QRectF, evidence: SelectionEvidence, session: Session
     ) -> str:
-        """Draw, and return a remark to go beside the title."""
+        """Draw the plot in an area, and return a remark to go beside its title."""
         raise NotImplementedError
 
 
 class PreR(Plot):
+    """This plot overlays the half second before each QRS, where a P wave would be."""
+
     title = "Before each QRS"
     tip = (
         "Each beat's last half second (faint), their average (bold), and this patient's own sinus\n"
@@ -102,6 +105,8 @@ class PreR(Plot):
 
 
 class Atrial(Plot):
+    """This plot shows a few seconds of the ECG with its QRST cancelled."""
+
     title = "QRST removed"
     tip = (
         "The signal less its average beat, with gaps at the QRS. AF leaves f-waves;\n"
@@ -115,7 +120,7 @@ class Atrial(Plot):
             return ""
         residual, length = evidence.atria.residual, int(_ATRIAL_S * FS)
         parts = [residual[first : first + length] for first in range(0, len(residual), FS)]
-        whole = 0.9 * max(np.isfinite(part).sum() for part in parts)  # few odd beats or none
+        whole = 0.9 * max(np.isfinite(part).sum() for part in parts)  # few ectopic beats or none
         parts = [part for part in parts if np.isfinite(part).sum() >= whole]
         part = parts[len(parts) // 2]
         reach_mv = max(0.1, 1.2 * float(np.quantile(np.abs(np.nan_to_num(part)), 0.98)))
@@ -127,6 +132,8 @@ class Atrial(Plot):
 
 
 class Spectrum(Plot):
+    """This plot shows the spectrum of the atrial signal, and its dominant rate."""
+
     title = "Atrial"
     tip = (
         "The spectrum of the signal above, and its dominant rate a minute. AF has a broad peak at\n"
@@ -159,6 +166,8 @@ class Spectrum(Plot):
 
 
 class Poincare(Plot):
+    """This plot shows each RR interval against the next."""
+
     title = "Poincaré"
     tip = (
         "Each RR interval against the next, over a minute. A regular rhythm is a dot,\n"
@@ -184,6 +193,8 @@ class Poincare(Plot):
 
 
 class Votes(Plot):
+    """This plot shows stage B's vote on each beat as a bar."""
+
     title = "B's vote per beat"
     tip = "Stage B's vote on each beat that it can see: up for AF, down for a P wave."
 
@@ -205,6 +216,7 @@ class Votes(Plot):
 def write(
     painter: QPainter, rect: QRectF, align: Qt.AlignmentFlag, text: str, colour: QColor
 ) -> None:
+    """Write a text in a rectangle, with an alignment and a colour."""
     painter.setPen(colour)
     painter.drawText(rect, align, text)
 
@@ -215,6 +227,7 @@ def _too_few(painter: QPainter, area: QRectF, theme: Theme) -> str:
 
 
 def _height_bar(painter: QPainter, area: QRectF, theme: Theme, per_mv: float) -> None:
+    """Draw a scale bar of 0.1 mV in the lower left corner."""
     painter.setPen(QPen(theme.faint, 2))
     line(
         painter,

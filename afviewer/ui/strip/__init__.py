@@ -1,1 +1,1 @@
-"""The strip chart: paper, traces, marks, and what the mouse does there."""
+"""This package draws the strip chart, and handles the mouse there."""

@@ -1,4 +1,4 @@
-"""What the mouse does on the strip."""
+"""These gestures are what the mouse does on the strip."""
 
 from collections.abc import Callable
 
@@ -16,7 +16,7 @@ _WHEEL_NOTCH = 120
 
 
 def scroll_by_wheel(session: Session, event: QWheelEvent) -> None:
-    """A notch is a tenth of the strip; with Ctrl, a step of speed."""
+    """Scroll a tenth of the strip for each notch of the wheel, or with Ctrl change the speed."""
     session.keep_view()
     notches = (event.angleDelta().y() or event.angleDelta().x()) / _WHEEL_NOTCH
     if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
@@ -26,7 +26,10 @@ def scroll_by_wheel(session: Session, event: QWheelEvent) -> None:
 
 
 class Gestures(QObject):
-    """A drag scrolls, unless it is with Shift, on an onset or end, or with the calipers on."""
+    """This class turns the strip's mouse events into scrolling, selecting and measuring.
+
+    A drag scrolls, unless it is with Shift, on an onset or end of AF, or with the calipers on.
+    """
 
     changed = Signal()
 
@@ -41,7 +44,7 @@ class Gestures(QObject):
         self._from_x, self._dragged = 0.0, False
 
     def set_measuring(self, on: bool) -> None:
-        """The calipers start on the RR interval at the cursor."""
+        """Switch the calipers on or off. They start on the RR interval at the cursor."""
         view, beats = self._session.view, self._session.state.beats
         at_s = view.cursor_s if view.start_s <= view.cursor_s <= view.end_s else view.middle_s
         near = beats.times_s[beats.between(at_s - 0.1, view.end_s)].tolist()
@@ -50,6 +53,7 @@ class Gestures(QObject):
         self.changed.emit()
 
     def press(self, event: QMouseEvent, paper: Paper) -> None:
+        """Decide what a drag from this press will do. A right click only selects."""
         session, x = self._session, event.position().x()
         time_s = paper.scale.time_s(x)
         session.keep_view()
@@ -69,6 +73,7 @@ class Gestures(QObject):
             self._drag = lambda to_s: session.view.scroll(time_s - to_s)
 
     def move(self, event: QMouseEvent, paper: Paper) -> Qt.CursorShape:
+        """Go on with any drag, and return the shape that the pointer should have."""
         x = event.position().x()
         if self._drag and (self._dragged or abs(x - self._from_x) > 3):
             self._dragged = True
@@ -81,6 +86,7 @@ class Gestures(QObject):
         )
 
     def release(self, event: QMouseEvent, paper: Paper) -> None:
+        """End a drag, or if the mouse has hardly moved, select the segment under it."""
         session, view = self._session, self._session.view
         time_s = paper.scale.time_s(event.position().x())
         if self._edge and self.edge_s is not None:
@@ -95,10 +101,12 @@ class Gestures(QObject):
         self.changed.emit()
 
     def double_click(self, event: QMouseEvent, paper: Paper) -> None:
+        """Select the whole episode, or the whole stretch of one label, under the mouse."""
         self._session.view.set_cursor(paper.scale.time_s(event.position().x()))
         cursor_edits.select_stretch(self._session)
 
     def _edge_at(self, x: float, paper: Paper) -> tuple[Episode, float] | None:
+        """Return the run of AF and the time of its onset or end, if one is within grip of an x."""
         edges = self._session.edges_in_view()
         return next((edge for edge in edges if abs(paper.scale.x(edge[1]) - x) <= _GRIP), None)
 
@@ -111,7 +119,11 @@ class Gestures(QObject):
             self._session.view.select(Span(start_s, end_s))
 
     def _measure_from(self, time_s: float, grip_s: float) -> Callable[[float], None]:
-        """Dragging a leg moves it, between the legs moves both, and elsewhere measures anew."""
+        """Return what a drag from a time does to the calipers.
+
+        Dragging a leg moves it, dragging between the legs moves both, and elsewhere it measures
+        anew.
+        """
         first_s, second_s = sorted(self.calipers or (-1e9, -1e9))
 
         def drag(to_s: float) -> None:

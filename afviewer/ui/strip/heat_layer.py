@@ -1,4 +1,4 @@
-"""Why this call: stage A's Grad-CAM++ behind the strip's traces."""
+"""The heat layer shows what counted for stage A, as Grad-CAM++ behind the strip's traces."""
 
 import math
 from functools import partial
@@ -19,6 +19,8 @@ _STRONGEST = 0.5  # opacity; the trace must stay plain to see
 
 
 class HeatLayer(QObject):
+    """This class computes the heat of the segments in view, off the UI thread, and draws it."""
+
     changed = Signal()
 
     def __init__(self, session: Session) -> None:
@@ -33,6 +35,7 @@ class HeatLayer(QObject):
         session.changed.connect(self._request)
 
     def toggle(self) -> None:
+        """Switch the layer on or off."""
         self.on = not self.on
         self._session.remarked.emit(
             "Darker stretches counted more for stage A. W puts the layer away." if self.on else ""
@@ -41,6 +44,7 @@ class HeatLayer(QObject):
         self.changed.emit()
 
     def draw(self, painter: QPainter, paper: Paper) -> None:
+        """Tint each segment in view whose heat is ready, and say which way stage A voted."""
         session, scale = self._session, paper.scale
         for segment, heat in self.heats.items() if self.on else ():
             if heat is None:
@@ -55,6 +59,7 @@ class HeatLayer(QObject):
                 draw_tag(painter, session.theme, max(left, 40) + 4, paper.bottom - 40, text, colour)
 
     def _request(self) -> None:
+        """Start to compute the heat of the segments in view, unless all of it is known."""
         view, analysis = self._session.view, self._session.state.analysis
         if analysis is not self._analysis:
             self._analysis, self.heats = analysis, {}
@@ -69,12 +74,13 @@ class HeatLayer(QObject):
     ) -> tuple[Analysis, dict[int, Heat | None]]:
         recording, detector = self._session.recording, Detector.load()
         return analysis, {
-            s: known.get(s) or detector.explain(recording, analysis, s) for s in shown
+            segment: known.get(segment) or detector.explain(recording, analysis, segment)
+            for segment in shown
         }
 
-    def _on_heats(self, found: tuple[Analysis, dict[int, Heat | None]]) -> None:
-        if found[0] is self._analysis:
-            self.heats = found[1]
+    def _on_heats(self, result: tuple[Analysis, dict[int, Heat | None]]) -> None:
+        if result[0] is self._analysis:
+            self.heats = result[1]
             self.changed.emit()
 
     def _on_failure(self, error: AfviewerError) -> None:

@@ -1,4 +1,4 @@
-"""The strip's geometry, and the ECG paper behind its traces."""
+"""This module holds the strip's geometry, and draws the ECG paper behind its traces."""
 
 import math
 from dataclasses import dataclass
@@ -16,6 +16,8 @@ LABEL_BAR, BEAT_ROW, P_WAVE_ROW, AXIS = 22, 18, 14, 18  # heights in pixels
 
 @dataclass(frozen=True, slots=True)
 class Paper:
+    """The paper says where times and voltages lie on the strip, in pixels."""
+
     scale: Scale
     height: float
     per_mm: float  # pixels, across and up alike, so that the boxes are square
@@ -25,24 +27,27 @@ class Paper:
 
     @property
     def top(self) -> float:
+        """This is the y of the grid's upper edge, under the rows of labels, beats and P waves."""
         return LABEL_BAR + BEAT_ROW + P_WAVE_ROW
 
     @property
     def bottom(self) -> float:
+        """This is the y of the grid's lower edge, over the time axis."""
         return self.height - AXIS
 
     @property
     def per_mv(self) -> float:
+        """This is the number of pixels to a millivolt."""
         return self.per_mm * self.gain_mm_mv
 
     def baseline(self, row: int) -> float:
-        """The y of a lead's 0 mV, on a bold line."""
+        """Return the y of 0 mV for the lead in a row. It lies on a bold line of the grid."""
         box = 5 * self.per_mm
         return self.top + round((row + 0.55) * (self.bottom - self.top) / self.rows / box) * box
 
 
 def draw_paper(painter: QPainter, theme: Theme, paper: Paper) -> None:
-    """On screen the grid is a picture that is only shifted; in a vector file it is lines."""
+    """Draw the grid: on screen as a shifted picture, and in a vector file as lines."""
     box, ratio = 5 * paper.per_mm, painter.device().devicePixelRatioF()
     size = QSizeF(paper.scale.width + box, paper.bottom - paper.top)
     painter.save()
@@ -77,7 +82,7 @@ def _draw_grid(painter: QPainter, theme: Theme, size: QSizeF, per_mm: float) -> 
 
 
 def draw_calibration(painter: QPainter, theme: Theme, paper: Paper, row: int) -> None:
-    """1 mV high and 5 mm wide."""
+    """Draw a lead's calibration pulse, which is 1 mV high and 5 mm wide."""
     mm, zero = paper.per_mm, paper.baseline(row)
     high = zero - paper.per_mv
     corners = ((1, zero), (2, zero), (2, high), (7, high), (7, zero), (8, zero))

@@ -1,4 +1,4 @@
-"""The strip chart: the leads on ECG paper."""
+"""The strip chart shows the leads on ECG paper."""
 
 from pathlib import Path
 
@@ -19,7 +19,7 @@ _MM_PER_INCH = 25.4
 
 
 class _Curve(pg.PlotCurveItem):  # type: ignore[misc]
-    """Drawn twice, a little apart: a thin pen is faint, and a wide one is many times slower."""
+    """This curve is drawn twice, a little apart, as a thin pen is faint and a wide one is slow."""
 
     def paint(self, painter: QPainter, *others: object) -> None:
         super().paint(painter, *others)
@@ -28,7 +28,10 @@ class _Curve(pg.PlotCurveItem):  # type: ignore[misc]
 
 
 class Strip(pg.GraphicsView):  # type: ignore[misc]
-    """The scene is in pixels. It holds one curve per lead; all else is painted around them."""
+    """The strip is the widget that shows the ECG.
+
+    Its scene is in pixels and holds one curve for each lead. All else is painted around them.
+    """
 
     def __init__(self, session: Session) -> None:
         super().__init__(background=None)
@@ -58,6 +61,7 @@ class Strip(pg.GraphicsView):  # type: ignore[misc]
 
     @property
     def paper(self) -> Paper:
+        """The paper is the geometry of the strip at its present size, speed and position."""
         view, choices = self.session.view, self.session.preferences.now
         scale = Scale(view.start_s, view.end_s, 0, view.width_s * choices.speed_mm_s * self._per_mm)
         return Paper(
@@ -70,7 +74,10 @@ class Strip(pg.GraphicsView):  # type: ignore[misc]
         )
 
     def save_picture(self, path: Path, svg: bool, with_notes: bool) -> None:
-        """As it is shown. Notes may hold names and comments."""
+        """Save the strip as it is shown, as SVG or PNG.
+
+        Notes may hold names and comments, so they can be left out.
+        """
         self._with_notes, content = with_notes, QBuffer()
         content.open(QBuffer.OpenModeFlag.WriteOnly)
         if svg:
@@ -128,11 +135,12 @@ class Strip(pg.GraphicsView):  # type: ignore[misc]
 
     @property
     def _per_mm(self) -> float:
-        """Whole device pixels to a millimetre, so that the grid is even."""
+        """A millimetre has a whole number of device pixels, so that the grid is even."""
         ratio = self.devicePixelRatioF()
         return float(max(round(self.logicalDpiX() * ratio / _MM_PER_INCH), 2) / ratio)
 
     def _fit(self) -> None:
+        """Apply the theme and the choice of leads, and tell the view how many seconds fit."""
         for lead, curve in enumerate(self.curves):
             curve.setVisible(lead in self.session.view.leads)
             curve.setPen(pg.mkPen(self.session.theme.trace, width=1))
@@ -140,6 +148,7 @@ class Strip(pg.GraphicsView):  # type: ignore[misc]
         self.session.view.set_width(max(self.width(), 1) / per_s)
 
     def _load_traces(self) -> None:
+        """Give each curve the samples that are in view."""
         session, view, paper = self.session, self.session.view, self.paper
         session.traces.forget_trouble()
         for row, lead in enumerate(view.leads):

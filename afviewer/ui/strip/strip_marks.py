@@ -1,4 +1,4 @@
-"""All that is drawn over the strip's traces."""
+"""This module draws all that lies over the strip's traces."""
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -33,6 +33,10 @@ _MOST_CALIPER_STEPS = 200
 def draw(
     painter: QPainter, session: Session, paper: Paper, gestures: Gestures, notes: bool
 ) -> None:
+    """Draw the labels, beats, P waves, selection, lead names and calipers over the strip.
+
+    If `notes` is false, nothing is drawn that may hold a name or a comment.
+    """
     theme, scale = session.theme, paper.scale
     painter.fillRect(QRectF(0, 0, scale.width, paper.top), theme.panel)
     painter.fillRect(QRectF(0, paper.bottom, scale.width, AXIS), theme.panel)
@@ -51,6 +55,7 @@ def draw(
 
 
 def _beats(painter: QPainter, session: Session, paper: Paper) -> None:
+    """Write the RR intervals, and mark the beats that a person has added or removed."""
     theme, scale, beats = session.theme, paper.scale, session.state.beats
     shown = beats.between(scale.start_s - 60, scale.end_s + 60)
     times_s, trusted = beats.times_s[shown], np.isfinite(beats.rr_s[shown])
@@ -77,7 +82,7 @@ def _beats(painter: QPainter, session: Session, paper: Paper) -> None:
 
 
 def _classes(painter: QPainter, session: Session, paper: Paper) -> None:
-    """A letter for each beat, or a tick where it has no class or the normal ones would crowd."""
+    """Write each beat's letter, or draw a tick if it has no class or normal beats would crowd."""
     theme, scale, marks = session.theme, paper.scale, session.state.beats.marks
     shown = marks.between(scale.start_s, scale.end_s)
     classified, crowded = session.state.rules.classifies_beats, scale.per_s < 20
@@ -93,6 +98,7 @@ def _classes(painter: QPainter, session: Session, paper: Paper) -> None:
 
 
 def _selection(painter: QPainter, session: Session, paper: Paper) -> None:
+    """Draw brackets around the selection, and the cursor."""
     theme, scale, view = session.theme, paper.scale, session.view
     if view.selection.start_s < scale.end_s and view.selection.end_s > scale.start_s:
         # Brackets, as a whole frame would cover the beats at its ends.
@@ -108,7 +114,7 @@ def _selection(painter: QPainter, session: Session, paper: Paper) -> None:
 
 
 def _edges(painter: QPainter, session: Session, paper: Paper, dragged_s: float | None) -> None:
-    """A handle on each onset and end of AF."""
+    """Draw a handle on each onset and end of AF."""
     scale = paper.scale
     edges = [(s, session.theme.labels[run.label]) for run, s in session.edges_in_view()]
     for time_s, colour in edges + (
@@ -125,7 +131,7 @@ def _edges(painter: QPainter, session: Session, paper: Paper, dragged_s: float |
 
 
 def _notes(painter: QPainter, session: Session, paper: Paper) -> None:
-    """Findings, flags, symptoms and gaps, each named where it is."""
+    """Name the findings, flags, symptoms and gaps in view, each where it is."""
     theme, scale, state = session.theme, paper.scale, session.state
     in_view = [
         item for item in session.items if item.start_s < scale.end_s and item.end_s > scale.start_s
@@ -179,6 +185,7 @@ def _notes(painter: QPainter, session: Session, paper: Paper) -> None:
 
 
 def _leads(painter: QPainter, session: Session, paper: Paper, as_named: bool) -> None:
+    """Draw each lead's calibration pulse and name, and the legend of speed, gain and filter."""
     theme, view = session.theme, session.view
     painter.save()  # a margin of blank paper, so that no beat runs through a calibration pulse
     painter.setClipRect(QRectF(0, paper.top, _MARGIN_MM * paper.per_mm, paper.bottom - paper.top))
@@ -204,7 +211,7 @@ def _leads(painter: QPainter, session: Session, paper: Paper, as_named: bool) ->
 def _calipers(
     painter: QPainter, session: Session, paper: Paper, first_s: float, second_s: float
 ) -> None:
-    """The two legs, and the same distance marched out on both sides."""
+    """Draw the calipers' two legs, and the same distance marched out on both sides."""
     theme, scale, step_s = session.theme, paper.scale, abs(second_s - first_s)
     if step_s * _MOST_CALIPER_STEPS > scale.end_s - scale.start_s:
         painter.setPen(QPen(faded(theme.accent, 0.7), 1, Qt.PenStyle.DashLine))

@@ -1,4 +1,4 @@
-"""An analysis in a review file: the current one, or one that was signed."""
+"""This module stores an analysis in a review file: the current one, or one that was signed."""
 
 import os
 from collections.abc import Iterable, Sequence
@@ -36,6 +36,10 @@ _CONDUCTION_LETTERS = ["C", "D", "N"]  # in the order of Conduction's codes
 
 
 def write_analysis(group: h5py.Group, state: State, folder: Path) -> None:
+    """Write a state's analysis as the tables of an HDF5 group.
+
+    `folder` is that of the review file, from which the recording's relative path is taken.
+    """
     analysis = state.analysis
     about = {
         "recording": _source_entry(analysis.source, folder),
@@ -56,6 +60,7 @@ def write_analysis(group: h5py.Group, state: State, folder: Path) -> None:
 
 
 def read_analysis(group: h5py.Group, folder: Path) -> Analysis:
+    """Read an analysis from an HDF5 group, or raise ValueError if its tables do not agree."""
     about = read_json(group, "about")
     segments, beats = read_table(group, "segments"), read_table(group, "beats")
     source, findings = source_from(about["recording"], folder), read_table(group, "findings")
@@ -86,6 +91,7 @@ def read_analysis(group: h5py.Group, folder: Path) -> Analysis:
 
 
 def source_from(entry: dict[str, Any], folder: Path) -> Source:
+    """Build a source from its JSON entry, preferring a recording that moved along with `folder`."""
     moved_along = Path(os.path.normpath(folder / entry["relative_path"]))
     return Source(
         path=moved_along if moved_along.exists() else Path(entry["path"]),
@@ -145,7 +151,11 @@ def _reader_warnings(entry: dict[str, Any]) -> Iterable[ReaderWarning]:
 
 
 def _stored_spans(analysis: Analysis) -> dict[Kind, Floats]:
-    """The first two are for other readers; afviewer takes them from the signal's states."""
+    """Return the spans to store for each kind of finding.
+
+    Those of VT and asystole are for other programs, as afviewer takes them from the signal's
+    states.
+    """
     return {
         Kind.VENTRICULAR: analysis.signal.where([Signal.VENTRICULAR]),
         Kind.ASYSTOLE: analysis.signal.where([Signal.FLAT]),
@@ -159,13 +169,13 @@ def _stored_spans(analysis: Analysis) -> dict[Kind, Floats]:
 
 def _beat_table(analysis: Analysis) -> Table:
     table: Table = {"time_s": analysis.beats_s, "p_af_b": analysis.beat_p_b}
-    if found := analysis.classification:
-        letters = np.array(_LETTERS, bytes)[found.classes]
+    if classification := analysis.classification:
+        letters = np.array(_LETTERS, bytes)[classification.classes]
         table |= {
             "class": letters,
-            "template": found.templates,
-            "doubt": found.doubt,
-            "oddness": found.oddness,
+            "template": classification.templates,
+            "doubt": classification.doubt,
+            "oddness": classification.oddness,
         }
     return table
 
@@ -197,6 +207,7 @@ def _timeline(table: Table, column: str, names: Sequence[str]) -> Timeline:
 
 
 def _codes(column: np.ndarray, names: Sequence[str]) -> np.ndarray:
+    """Turn a column of names into their codes, or raise ValueError for a name that is unknown."""
     codes = np.select([column == str(name) for name in names], range(len(names)), -1)
     if (codes < 0).any():
         raise ValueError("it holds an unknown label")
