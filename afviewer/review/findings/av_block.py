@@ -65,8 +65,9 @@ class BlockFinder:
     # These leave out what a reader has relabelled as AF, flutter or noise, and give the degree.
     p_waves: PWaves
 
+    @cached_property
     def findings(self) -> list[Finding]:
-        """Return the blocks in the order of time. Near ones are joined only if of one degree."""
+        """These are the blocks in the order of time. Near ones are joined if of one degree."""
         pieces = [piece for stretch in self._stretches() for piece in self._pieces(*stretch)]
         pieces = self._with_complete_block_extended(pieces)
         pr_changes = Counter(piece.pr_change for piece in pieces)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -64,16 +64,19 @@ class ConductionFindings:
             *(finding for findings in by_kind.values() for finding in findings),
         ]
 
-    @cached_property
+    @property
     def _block_finder(self) -> BlockFinder:
-        edges_s = np.concatenate([[0.0], self.beats.times_s, [self.analysis.analysed_s]])
-        return BlockFinder(edges_s, self.all_p_waves.times_of(Conduction.DROPPED), self.p_waves)
+        return _block_finder(self.beats, self.all_p_waves, self.p_waves, self.analysis.analysed_s)
+
+    @cached_property
+    def _rr_for_low_rates_s(self) -> Floats:
+        return rules.intervals_for_low_rates(self.beats.times_s, self.analysis.signal, self.limits)
 
     def _blocks(self, in_regular_af: list[Finding]) -> list[Finding]:
         """Return the blocks, but not twice where a reader has relabelled one as regular-RR AF."""
         return in_regular_af + [
             block
-            for block in self._block_finder.findings()
+            for block in self._block_finder.findings
             if not any(
                 other.start_s - _SLACK_S <= block.start_s and block.end_s <= other.end_s + _SLACK_S
                 for other in in_regular_af
@@ -175,8 +178,7 @@ class ConductionFindings:
                 kept.append(low_rate)
                 continue
             inside = self.beats.between(low_rate.start_s, low_rate.end_s + _SLACK_S)
-            beats_s = self.beats.times_s[inside]
-            rr_s = rules.intervals_for_low_rates(beats_s, self.analysis.signal, self.limits)
+            beats_s, rr_s = self.beats.times_s[inside], self._rr_for_low_rates_s[inside]
             outside_s = rr_s.copy()
             for index in np.flatnonzero(overlap).tolist():
                 rhythm = rhythms[index]
@@ -193,6 +195,12 @@ class ConductionFindings:
     def _stands(self, finding: Finding) -> bool:
         verdict = self.verdicts.on(finding.kind, finding.start_s, finding.end_s)
         return verdict is not Action.DISMISS
+
+
+@lru_cache(maxsize=1)  # a fortnight may have thousands of blocks, and most edits change none
+def _block_finder(beats: Beats, all_p_waves: PWaves, p_waves: PWaves, end_s: float) -> BlockFinder:
+    edges_s = np.concatenate([[0.0], beats.times_s, [end_s]])
+    return BlockFinder(edges_s, all_p_waves.times_of(Conduction.DROPPED), p_waves)
 
 
 def _spans(findings: Iterable[Finding]) -> Floats:

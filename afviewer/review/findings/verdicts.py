@@ -3,7 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cached_property
 
+import numpy as np
+
+from afviewer.arrays import Floats
 from afviewer.review.findings.diagnoses import Diagnosis
 from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.kinds import Kind, Role
@@ -83,8 +87,21 @@ class Verdicts:
 
     def _covering(self, kind: Kind, start_s: float, end_s: float) -> Iterator[Change]:
         """Yield the verdicts that cover an item, the latest first."""
-        changes = reversed(self._by_kind.get(kind, []))
-        return (change for change in changes if _covers(change, kind, start_s, end_s))
+        if kind not in self._by_kind:
+            return
+        # One key may judge thousands of gathered findings, so the search is narrowed first.
+        starts_s, ends_s = self._spans_by_kind[kind]
+        near = np.flatnonzero((starts_s - _SLACK_S <= start_s) & (end_s <= ends_s + _SLACK_S))
+        changes = (self._by_kind[kind][index] for index in near[::-1].tolist())
+        yield from (change for change in changes if _covers(change, kind, start_s, end_s))
+
+    @cached_property
+    def _spans_by_kind(self) -> dict[str, Floats]:
+        """These are the starts and the ends of each kind's verdicts, as (2, n)."""
+        return {
+            kind: np.array([(change.start_s, change.end_s) for change in changes]).T
+            for kind, changes in self._by_kind.items()
+        }
 
     def _is_excluded(self, start_s: float, end_s: float) -> bool:
         return self._excluded is not None and all(

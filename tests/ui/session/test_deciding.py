@@ -114,7 +114,7 @@ def test_a_false_pause_goes_with_an_added_beat_or_when_dismissed(new_user, tmp_p
     signals = ecg(("sinus", 120))
     signals[:, 48 * FS : 51 * FS] = np.random.default_rng(0).normal(0, 0.007, (2, 3 * FS))
     user = new_user().open(write_wfdb(tmp_path / "a", signals))
-    assert user.listed() == ["▲ Pause"]
+    assert user.listed() == ["▲ Sinus pause"]
     user.press("Delete")
     assert (user.state.findings, user.listed()) == ([], ["✓ Pause"])
     user.press("Ctrl+Z")
