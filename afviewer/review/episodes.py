@@ -9,6 +9,7 @@ from afviewer.arrays import Floats
 from afviewer.labels import AF_CODES, Label, Status
 from afviewer.review.findings.finding import Finding
 from afviewer.review.log.edits import Change
+from afviewer.review.log.replay import by_precedence
 from afviewer.timeline import INSTANT_S, Timeline
 
 _LONGEST_BRIDGE_S = 3600.0  # of noise, within one episode
@@ -79,7 +80,9 @@ def snap_to_earlier_decisions(detected: Timeline, earlier: Iterable[Change]) -> 
     AF, or of no AF, they would have been part of it.
     """
     decided = Timeline.constant(-1, detected.edges_s[-1]).painted(
-        (change.start_s, change.end_s, change.label.code) for change in earlier if change.label
+        (change.start_s, change.end_s, change.label.code)
+        for change in by_precedence(earlier)
+        if change.label
     )
     edges_s, slivers = (
         np.concatenate([[0], detected.where(AF_CODES).ravel(), detected.edges_s[-1:]]),

@@ -17,7 +17,7 @@ from afviewer.review.episodes import Episode
 from afviewer.review.findings.diagnoses import Diagnosis
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.limits import SHORTEST_EPISODE_S
-from afviewer.review.log.edits import Action, Change, Edit
+from afviewer.review.log.edits import Action, Change, Edit, Log, edit_ids
 from afviewer.review.log.replay import appended, merged, replay
 from afviewer.review.log.signing import Signature, all_versions
 from afviewer.review.state import State
@@ -173,9 +173,9 @@ class Review:
         `sent` is the state that was given to the save, and `saved` the one that it wrote.
         """
         is_same_analysis = self.state.analysis is sent.analysis
-        has_news = self.merge_edits(saved, as_own=False) or (
-            is_same_analysis and saved.analysis is not sent.analysis
-        )
+        new_ids = self._take_log(merged(saved.log, self.state.log), saved)
+        self._merged_in_ids |= new_ids
+        has_news = bool(new_ids) or (is_same_analysis and saved.analysis is not sent.analysis)
         if is_same_analysis and (has_news or self.state.analysis_is_new):
             self.state = replace(self.state, analysis=saved.analysis, analysis_is_new=False)
         return has_news
@@ -188,15 +188,16 @@ class Review:
             is_new = self.state.analysis_is_new or analysis.digest != old.digest
             self.state = replace(self.state, analysis=analysis, analysis_is_new=is_new)
 
-    def merge_edits(self, other: State, as_own: bool = True) -> bool:
+    def merge_edits(self, other: State) -> bool:
         """Add the edits of another state of this review, and return whether any were new."""
-        known, log = {edit.id for edit in self.state.log}, merged(self.state.log, other.log)
-        new = {edit.id for edit in log} - known
-        if new:
+        return bool(self._take_log(merged(self.state.log, other.log), other))
+
+    def _take_log(self, log: Log, other: State) -> set[str]:
+        """Adopt a log that was merged with another state's, and return the ids of its new edits."""
+        if new_ids := edit_ids(log) - edit_ids(self.state.log):
             versions = all_versions(self.state.signed_versions, other.signed_versions)
             self.state = replace(self.state, log=log, signed_versions=versions)
-            self._merged_in_ids |= set() if as_own else new
-        return bool(new)
+        return new_ids
 
     def _cut_to_recording(self, start_s: float, end_s: float) -> tuple[float, float]:
         """Cut a span to the recording, or raise ValueError if nothing is left of it."""

@@ -23,7 +23,7 @@ from afviewer.review.findings.p_waves import p_waves_after_edits, without_spans
 from afviewer.review.findings.rules import asystoles, signal_findings
 from afviewer.review.findings.verdicts import VERDICT_ACTIONS, Verdicts
 from afviewer.review.log.edits import IN, Action, Change, Edit, Log
-from afviewer.review.log.replay import changes_of, replay
+from afviewer.review.log.replay import by_precedence, changes_of, replay
 from afviewer.review.log.signing import Signature, SignedVersion, content_digest, is_signature
 from afviewer.review.rule_sets import RuleSet, rule_set_for
 from afviewer.timeline import INSTANT_S, Timeline
@@ -251,9 +251,7 @@ class State:
     @cached_property
     def signature(self) -> Signature | None:
         """Return the latest signature that covers the review as it now stands, if any."""
-        signatures = filter(is_signature, reversed(self.in_force))
-        valid = (edit for edit in signatures if self._has_digest(edit.changes[0].detail))
-        return next(map(Signature.of, valid), None)
+        return Signature.of(self._valid_signature) if self._valid_signature else None
 
     @cached_property
     def last_signature(self) -> Signature | None:
@@ -279,15 +277,28 @@ class State:
 
     def as_signed(self, version: SignedVersion) -> "State":
         """Return the review as it was when one of its signatures was made."""
-        ids = set(version.edit_ids)
-        log = tuple(edit for edit in self.log if edit.id in ids)
+        edits = {edit.id: edit for edit in self.log}
+        log = tuple(edits[edit_id] for edit_id in version.edit_ids if edit_id in edits)
         return State(version.analysis, log, version.shortest_episode_s, False, False, (version,))
 
     def as_last_signed(self) -> "State | None":
-        """Return the review as it was last signed, or None if it never was."""
+        """Return the review as it was signed, or None if it has no signature that was not undone.
+
+        That is the signature which holds, or else the latest.
+        """
+        return self.as_signed(self.signed_version) if self.signed_version else None
+
+    @cached_property
+    def signed_version(self) -> SignedVersion | None:
+        """Return what was kept with the signature that holds, or else with the latest in force."""
+        edit = self._valid_signature or next(filter(is_signature, reversed(self.in_force)), None)
         versions = {version.edit_ids[-1]: version for version in self.signed_versions}
-        last = next((versions[edit.id] for edit in reversed(self.log) if edit.id in versions), None)
-        return self.as_signed(last) if last else None
+        return versions.get(edit.id) if edit else None
+
+    @cached_property
+    def _valid_signature(self) -> Edit | None:
+        signatures = filter(is_signature, reversed(self.in_force))
+        return next((edit for edit in signatures if self._has_digest(edit.changes[0].detail)), None)
 
     def _has_digest(self, digest: str) -> bool:
         return digest == self.digest or digest == self.format_2_digest
@@ -324,10 +335,15 @@ class State:
         """Return the labels in force, without telling sinus rhythm from ectopy by the beats."""
         return self._decided_over(self._detected)
 
+    @cached_property
+    def _label_decisions(self) -> list[Change]:
+        return by_precedence(self.changes(Action.ACCEPT, Action.RELABEL))
+
     def _decided_over(self, background: Timeline) -> Timeline:
-        decided = self.changes(Action.ACCEPT, Action.RELABEL)
         return background.painted(
-            (change.start_s, change.end_s, change.label.code) for change in decided if change.label
+            (change.start_s, change.end_s, change.label.code)
+            for change in self._label_decisions
+            if change.label
         )
 
     @cached_property
@@ -339,11 +355,13 @@ class State:
     def _excluded(self) -> Timeline:
         """Return a timeline that is 1 where a person has relabelled the time as noise.
 
-        Accepting the detector's noise excludes nothing.
+        Accepting the detector's noise excludes nothing. A decision that gives the time another
+        label brings its beats back too.
         """
         return Timeline.constant(0, self.duration_s).painted(
             (change.start_s, change.end_s, change.label is Label.NOISE)
-            for change in self.changes(Action.RELABEL)
+            for change in self._label_decisions
+            if change.action is Action.RELABEL or change.label is not Label.NOISE
         )
 
 

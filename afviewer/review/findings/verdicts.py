@@ -45,12 +45,12 @@ class Verdicts:
         """Return CONFIRM or DISMISS if a person has judged an item, and otherwise None."""
         if kind.traits.role is Role.FINDING and self._is_excluded(start_s, end_s):
             return Action.DISMISS
-        latest = next(self._covering(kind, start_s, end_s), None)
+        latest = self._in_force(kind, start_s, end_s)
         return _MEANINGS.get(latest.action, latest.action) if latest else None
 
     def in_bulk(self, finding: Finding) -> bool:
         """Say whether a finding was judged along with others, and so perhaps not looked at."""
-        latest = next(self._covering(finding.kind, finding.start_s, finding.end_s), None)
+        latest = self._in_force(finding.kind, finding.start_s, finding.end_s)
         return latest is not None and latest.origin is not None
 
     def named(self, findings: list[Finding]) -> list[Finding]:
@@ -84,6 +84,15 @@ class Verdicts:
     def _diagnosis(self, finding: Finding) -> Diagnosis | None:
         changes = self._covering(finding.kind, finding.start_s, finding.end_s)
         return next((Diagnosis(c.text) for c in changes if c.action is Action.NAME), None)
+
+    def _in_force(self, kind: Kind, start_s: float, end_s: float) -> Change | None:
+        """Return the latest judgement, of which one made in bulk overrules no other."""
+        in_bulk = None
+        for change in self._covering(kind, start_s, end_s):
+            if not change.origin:
+                return in_bulk if in_bulk and change.action is Action.FLAG else change
+            in_bulk = in_bulk or change
+        return in_bulk
 
     def _covering(self, kind: Kind, start_s: float, end_s: float) -> Iterator[Change]:
         """Yield the verdicts that cover an item, the latest first."""

@@ -39,11 +39,16 @@ class BeatSet:
         """Return the steps from 0 to the first beat and on to each next, in units of 10 ms."""
         return np.frombuffer(self.packed, "<u4")
 
+    @property
+    def times_s(self) -> Floats:
+        """Return the times of the beats, to 10 ms."""
+        return np.asarray(np.cumsum(self.steps) * _BEAT_STEP_S)
+
     def among(self, times_s: Floats) -> Ints:
         """Return the indices of this set's beats in sorted `times_s`, where they still exist."""
         if len(times_s) == 0:
             return np.zeros(0, int)
-        member_times_s = np.cumsum(self.steps) * _BEAT_STEP_S
+        member_times_s = self.times_s
         indices = nearest(times_s, member_times_s)
         return indices[np.abs(times_s[indices] - member_times_s) <= _BEAT_TOLERANCE_S]
 
@@ -127,3 +132,8 @@ class Edit:
 
 
 Log = tuple[Edit, ...]
+
+
+def edit_ids(log: Log) -> set[str]:
+    """Return the ids of all the edits in a log, whether or not they are in force."""
+    return {edit.id for edit in log}

@@ -1,17 +1,22 @@
-"""Appends to a log, merges two logs, and works out what undo and redo leave in force."""
+"""Appends to a log, merges two logs, and works out what undo and redo leave in force.
+
+The order of a log is the order of its entries. Their times are what each writer's clock said, which
+may be wrong, so a log is never sorted by them.
+"""
 
 import getpass
+import heapq
 import uuid
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import UTC, datetime
 
 from afviewer.review.log.edits import Action, Change, Edit, Log
 
-_TICK = timedelta(microseconds=1)
+_LONG_AGO = datetime(1, 1, 2, tzinfo=UTC)
 
 
 def replay(log: Log) -> tuple[list[Edit], list[Edit]]:
-    """The edits in force, oldest first, and those that can be redone, the next one last."""
+    """Return the edits in force, oldest first, and those that can be redone, the next one last."""
     made: dict[str, Edit] = {}
     undone: set[str] = set()
     redoable: list[str] = []
@@ -26,31 +31,68 @@ def replay(log: Log) -> tuple[list[Edit], list[Edit]]:
         elif action not in (Action.REANALYSE, Action.MERGE):
             made[edit.id] = edit
             redoable = []
-    return [e for e in made.values() if e.id not in undone], [
-        made[i] for i in redoable if i in made
-    ]
+    in_force = [edit for edit in made.values() if edit.id not in undone]
+    return in_force, [made[edit_id] for edit_id in redoable if edit_id in made]
 
 
 def appended(log: Log, changes: Iterable[Change], reviewer: str = "", made_on: str = "") -> Log:
-    """A log with one more step."""
-    now = datetime.now().astimezone()
-    if log:  # the log is ordered by time, even if a clock is coarse or was put back
-        now = max(now, log[-1].time + _TICK)
-    return (*log, Edit(uuid.uuid4().hex, reviewer or login_name(), now, tuple(changes), made_on))
+    """Return a log with one more edit, dated by this computer's clock."""
+    return (*log, Edit(uuid.uuid4().hex, reviewer or login_name(), now(), tuple(changes), made_on))
 
 
-def merged(first: Log, second: Log) -> Log:
-    """Both logs' edits, each once, in the order of their times."""
-    # A signature from a version 1 file has its digest only where that file was read whole.
-    both = sorted((*first, *second), key=lambda edit: (edit.time, edit.id, edit.changes[0].detail))
-    return tuple({edit.id: edit for edit in both}.values())
+def merged(saved: Log, other: Log) -> Log:
+    """Return a saved log with the edits that only another log has. The saved order is kept.
+
+    A new edit follows all that its maker had seen. Among edits that were made unaware of each
+    other, the times decide. An edit that is dated in the future has a wrong time, so it goes as
+    early as it can, and never overrules a new edit that was made in the meantime.
+    """
+    present = now()
+
+    def credible_time(edit: Edit) -> datetime:
+        return edit.time if edit.time <= present else _LONG_AGO
+
+    places = {edit.id: place for place, edit in enumerate(saved)}
+    log: list[Edit] = []
+    new: list[Edit] = []
+    copied = 0  # the number of saved edits that are in `log`
+    for edit in other:
+        if (place := places.get(edit.id)) is None:
+            new.append(edit)
+        elif place >= copied:
+            # A signature from a version 1 file has its digest only where that file was read whole.
+            shared = max(saved[place], edit, key=lambda copy: copy.changes[0].detail)
+            log += [*heapq.merge(saved[copied:place], new, key=credible_time), shared]
+            new, copied = [], place + 1
+    return (*log, *heapq.merge(saved[copied:], new, key=credible_time))
 
 
 def changes_of(edits: Iterable[Edit], *actions: Action) -> list[Change]:
+    """Return the changes in some edits that have any of the actions, in order."""
     return [change for edit in edits for change in edit.changes if change.action in actions]
 
 
+def by_precedence(decisions: Iterable[Change]) -> list[Change]:
+    """Order changes of labels so that each overrules those before it where they overlap.
+
+    A later decision overrules an earlier one. But accepting in bulk says only "the rest is right",
+    so it overrules nothing, even if a merge has put it after a colleague's decision.
+    """
+    in_bulk: list[Change] = []
+    explicit: list[Change] = []
+    for change in decisions:
+        is_bulk_accept = change.action is Action.ACCEPT and change.origin
+        (in_bulk if is_bulk_accept else explicit).append(change)
+    return [*reversed(in_bulk), *explicit]
+
+
+def now() -> datetime:
+    """Return the time on this computer's clock, with its time zone."""
+    return datetime.now().astimezone()
+
+
 def login_name() -> str:
+    """Return the name under which the user is logged in."""
     try:
         return getpass.getuser()
     except (KeyError, OSError):  # a user without an entry in the system's list
