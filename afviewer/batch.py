@@ -1,7 +1,9 @@
-"""Analyses recordings without a window: one, or a morning's worth."""
+"""Analyses recordings without a window, one at a time or many in parallel."""
 
 import multiprocessing
+import os
 import signal
+import threading
 from collections.abc import Callable, Generator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from dataclasses import dataclass, field, replace
@@ -27,15 +29,16 @@ from afviewer.review.review import Review
 from afviewer.review.state import State
 from afviewer.review.storage.identity import reopen_source
 from afviewer.review.storage.locations import ReviewLocation, locate_review
+from afviewer.review.storage.names import SUFFIX
 from afviewer.review.storage.opening import open_with_saved_choices
-from afviewer.review.storage.review_file import SUFFIX
+from afviewer.review.storage.signposts import is_kept_elsewhere
 from afviewer.review.tables import Table
 from afviewer.review.worklist import worklist
 
 
 @dataclass(frozen=True, slots=True)
 class Task:
-    """What to do with each recording."""
+    """A task says what a batch does with each recording."""
 
     out: Path | None = None
     leads: list[str] | None = None
@@ -52,7 +55,7 @@ class Task:
 
 
 class ReviewStage(StrEnum):
-    """How far a recording has come. The values are in the summary table."""
+    """A stage says how far a recording's review has come, as the summary table words it."""
 
     NOT_ANALYSED = "not analysed"
     FAILED = "failed"
@@ -64,6 +67,7 @@ class ReviewStage(StrEnum):
 
     @classmethod
     def of(cls, state: State) -> "ReviewStage":
+        """Return the stage of an analysed review."""
         if state.last_signature:
             return cls.SIGNED if state.signature else cls.REOPENED
         if state.pre_read:
@@ -74,6 +78,8 @@ class ReviewStage(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
+    """An outcome sums up one recording for a batch's output and for the folder list."""
+
     path: Path
     review_path: Path | None = None
     exports: tuple[Path, ...] = ()
@@ -81,33 +87,32 @@ class Outcome:
     status: ReviewStage = ReviewStage.NOT_ANALYSED
     open_flags: int = 0
     open_urgent: int = 0
-    gravest: tuple[int, float] = (
-        len(Kind),
-        0.0,
-    )  # the rank of an open urgent kind, and minus its seconds
+    # The rank of the gravest urgent kind that is open, and minus its seconds.
+    gravest: tuple[int, float] = (len(Kind), 0.0)
     patient: Patient = field(default_factory=Patient)
     synthetic: bool = False
+    is_kept_elsewhere: bool = False  # its review is where colleagues do not find it
     skipped: bool = False  # as it was analysed already
     warnings: tuple[str, ...] = ()
     error: str = ""
 
     @property
     def urgency(self) -> tuple[object, ...]:
-        """Sorts the most urgent first, and what is signed last."""
-        s = self.summary
-        found = (-bool(s.regular_stretches), -(s.burden or 0)) if s else (0, 0)
+        """Return a sort key that puts the most urgent first, and what is signed last."""
+        summary = self.summary
+        by_af = (-bool(summary.regular_stretches), -(summary.burden or 0)) if summary else (0, 0)
         return (
             self.status is ReviewStage.SIGNED and not (self.open_urgent or self.open_flags),
             self.gravest,
             -bool(self.open_flags),
-            *found,
+            *by_af,
             not self.error,
             self.path,
         )
 
 
 def saved_outcome(path: Path) -> Outcome:
-    """As far as the review beside a recording tells, without analysing anything."""
+    """Return a recording's outcome from its saved review, without analysing or writing."""
     try:
         recording = open_with_saved_choices(path)
         place = locate_review(recording, tidy=False)
@@ -127,7 +132,10 @@ def process(
     progress: Callable[[float], object] = lambda share: None,
     cancelled: Callable[[], bool] = lambda: False,
 ) -> Outcome:
-    """Analyse under the edits that a review may already hold, save, and export."""
+    """Analyse one recording under the edits that its review holds, and save and export it.
+
+    A failure is reported in the outcome. Only `Cancelled` is raised.
+    """
     outcome = Outcome(path, status=ReviewStage.FAILED)
     run_options = RunOptions(progress, cancelled, task.threads)
     try:
@@ -139,7 +147,7 @@ def process(
         if place.last_good_copy:  # at once, since the analysis may be interrupted
             place.add(place.last_good_copy)
             place.last_good_copy.save(place.path)
-            place.notes.append("The edits in that copy were restored.")
+            place.note("The edits in that copy were restored.")
         warnings = (*(f"{path}: {warning}" for warning in recording.warnings), *place.notes)
         outcome, review = replace(outcome, warnings=warnings), place.review
         if review and review.state.log and not task.leads:  # stay with the leads that were reviewed
@@ -180,7 +188,10 @@ def process(
 
 
 def process_all(paths: Sequence[Path], task: Task, jobs: int) -> Generator[Outcome, None, None]:
-    """Each outcome as it comes. Closing the iterator stops the work within a chunk."""
+    """Process recordings in `jobs` processes, and yield each outcome as soon as it is there.
+
+    Closing the iterator stops the work within a chunk.
+    """
     if jobs == 1:
         yield from (process(path, replace(task, threads=1)) for path in paths)
         return
@@ -203,7 +214,7 @@ def process_all(paths: Sequence[Path], task: Task, jobs: int) -> Generator[Outco
 
 
 def summary_table(outcomes: Sequence[Outcome]) -> Table:
-    """A row for each recording, the most urgent first."""
+    """Return a table with a row for each recording, the most urgent first."""
     ordered = sorted(outcomes, key=lambda outcome: outcome.urgency)
     figures = (
         "duration_s",
@@ -216,19 +227,24 @@ def summary_table(outcomes: Sequence[Outcome]) -> Table:
         "reviewed_s",
     )
     return {
-        "recording": np.array([o.path.name for o in ordered], str),
-        "status": np.array([o.status for o in ordered], str),
+        "recording": np.array([outcome.path.name for outcome in ordered], str),
+        "status": np.array([outcome.status for outcome in ordered], str),
         **{
-            name: np.array([getattr(o.summary, name, None) for o in ordered], float)
+            name: np.array([getattr(outcome.summary, name, None) for outcome in ordered], float)
             for name in figures
         },
-        "open_urgent": np.array([o.open_urgent if o.summary else None for o in ordered], float),
-        "open_flags": np.array([o.open_flags if o.summary else None for o in ordered], float),
-        "findings": np.array(
-            [" ".join(o.summary.findings) if o.summary else "" for o in ordered], str
+        "open_urgent": np.array(
+            [outcome.open_urgent if outcome.summary else None for outcome in ordered], float
         ),
-        "review": np.array([str(o.review_path or "") for o in ordered], str),
-        "error": np.array([o.error for o in ordered], str),
+        "open_flags": np.array(
+            [outcome.open_flags if outcome.summary else None for outcome in ordered], float
+        ),
+        "findings": np.array(
+            [" ".join(outcome.summary.findings) if outcome.summary else "" for outcome in ordered],
+            str,
+        ),
+        "review": np.array([str(outcome.review_path or "") for outcome in ordered], str),
+        "error": np.array([outcome.error for outcome in ordered], str),
     }
 
 
@@ -239,6 +255,14 @@ def _start_worker(cancelled: Callable[[], bool]) -> None:
     global _cancelled
     _cancelled = cancelled
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """End this worker at once when the batch's process has ended, as a killed one cannot ask."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _work(path: Path, task: Task) -> Outcome:
@@ -248,8 +272,8 @@ def _work(path: Path, task: Task) -> Outcome:
 def _aid_columns(recording: Recording, state: State, task: Task, run_options: RunOptions) -> Table:
     columns = {}
     if task.unusual:
-        found = find_unusual(recording, state, run_options=run_options)
-        columns["unusual"] = found.scores if found else state.analysis.p_af * np.nan
+        unusual = find_unusual(recording, state, run_options=run_options)
+        columns["unusual"] = unusual.scores if unusual else state.analysis.p_af * np.nan
     if task.second_opinion:
         columns["p_af_spectral"] = second_opinion(
             recording, state.analysis, task.models, run_options
@@ -258,6 +282,7 @@ def _aid_columns(recording: Recording, state: State, task: Task, run_options: Ru
 
 
 def _is_current(state: State, recording: Recording, detector: Detector, task: Task) -> bool:
+    """Say whether a review's analysis can stay, so that the recording need not be analysed."""
     leads = tuple(lead.name for lead in recording.leads)
     same = state.analysis.recipe == recipe_hash(detector.provenance, leads)
     asked_for_other = bool(task.models or (task.leads and leads != state.analysis.source.leads))
@@ -280,7 +305,11 @@ def _outcome(recording: Recording, review_path: Path, state: State) -> Outcome:
     items, stage = worklist(state), ReviewStage.of(state)
     waiting = [item.kind for item in items if not item.done]
     # What a technician has confirmed is as urgent for the cardiologist as it was before.
-    standing = (i for i in items if not (i.dismissed if stage is ReviewStage.PRE_READ else i.done))
+    standing = (
+        item
+        for item in items
+        if not (item.dismissed if stage is ReviewStage.PRE_READ else item.done)
+    )
     urgent = [item for item in standing if item.is_urgent]
     rank = min((item.kind.rank for item in urgent), default=len(Kind))
     return Outcome(
@@ -293,4 +322,5 @@ def _outcome(recording: Recording, review_path: Path, state: State) -> Outcome:
         gravest=(rank, sum(item.start_s - item.end_s for item in urgent if item.kind.rank == rank)),
         patient=state.patient,
         synthetic=recording.synthetic,
+        is_kept_elsewhere=is_kept_elsewhere(review_path, state.analysis.source),
     )

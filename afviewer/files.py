@@ -1,10 +1,14 @@
-"""Writing files safely, on every system."""
+"""Replaces files without ever leaving half of one, on every system."""
 
 import os
+import re
 import secrets
 import shutil
+import socket
+import stat
 import sys
 import time
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -13,34 +17,86 @@ from typing import TypeVar
 ON_WINDOWS = sys.platform == "win32"
 _IN_USE_WAIT_S = 3.0
 _RETRY_S = 0.02
+_DRAFT_NAME = re.compile(r"\.(?P<file>\w{8})-(?P<host>\w{8})-(?P<pid>\d{1,9})-\w{8}\.draft")
+_DRAFT_ABANDONED_AFTER_S = 3600
 
 T = TypeVar("T")
 
 
 @contextmanager
-def replaced_atomically(path: Path, locked: bool = False) -> Iterator[Path]:
-    """Give a draft to write, which takes the file's place if the block ends without an error.
+def replaced_atomically(path: Path, exclusive: bool = False) -> Iterator[Path]:
+    """Give an empty draft to write, which takes the file's place if the block ends without error.
 
-    A failure at any moment leaves the old file or the new one.
-    Under a lock the draft's name is fixed, so that the next write clears what a killed one left.
+    A failure at any moment leaves the old file or the new one. Drafts that killed programs left in
+    the folder are deleted first. With `exclusive`, so is every other draft of this file, which
+    makes its writer fail with FileNotFoundError: no earlier writer can then replace the file.
     """
     path = real_path(path)  # write through a link, not over it
-    draft = path.with_name(f".{path.name if locked else secrets.token_hex(6)}.draft")
+    file_mark, host_mark = _short_hash(path.name.casefold()), _short_hash(socket.gethostname())
+    draft = path.with_name(f".{file_mark}-{host_mark}-{os.getpid()}-{secrets.token_hex(4)}.draft")
+    draft.touch(exist_ok=False)
     try:
+        _delete_stale_drafts(draft, exclusive)
         yield draft
         with retry_while_in_use(lambda: draft.open("r+b")) as file:
             os.fsync(file.fileno())
-        if not ON_WINDOWS:  # whose only mode is read-only, and such a draft could not be cleared
-            with suppress(OSError):  # a new file has no mode to keep, and some shares have none
-                shutil.copymode(path, draft)
+        _copy_permissions(path, draft)
         retry_while_in_use(lambda: draft.replace(path))
     finally:
         with suppress(OSError):
             draft.unlink()
 
 
+def _short_hash(text: str) -> str:
+    return f"{zlib.crc32(text.encode(errors='replace')):08x}"
+
+
+def _delete_stale_drafts(new_draft: Path, exclusive: bool) -> None:
+    """Delete the other drafts in a folder whose writers have died, or have lost their turn."""
+    new = _DRAFT_NAME.fullmatch(new_draft.name)
+    assert new
+    now_s = new_draft.stat().st_mtime  # by the clock of the computer that has the folder
+    for other in filter(None, map(_DRAFT_NAME.fullmatch, names_in(new_draft.parent))):
+        draft = new_draft.with_name(other.string)
+        with suppress(OSError):
+            if draft != new_draft and (
+                (exclusive and other["file"] == new["file"])
+                or (other["host"] == new["host"] and _has_ended(int(other["pid"])))
+                or now_s - draft.stat().st_mtime > _DRAFT_ABANDONED_AFTER_S
+            ):
+                draft.unlink()
+
+
+def _has_ended(pid: int) -> bool:
+    """Say whether a process is known to be gone. On Windows, this way to ask would interrupt it."""
+    try:
+        if not ON_WINDOWS:
+            os.kill(pid, 0)
+    except OSError as error:
+        return isinstance(error, ProcessLookupError)
+    return False
+
+
+def _copy_permissions(path: Path, draft: Path) -> None:
+    """Give a draft the group and the mode of the file, so that colleagues keep their access."""
+    # The only mode on Windows is read-only, and such a draft could not be deleted.
+    if sys.platform != "win32":
+        with suppress(OSError):  # a new file has nothing to keep, and some shares have no modes
+            os.chown(draft, -1, path.stat().st_gid)
+        with suppress(OSError):
+            shutil.copymode(path, draft)
+
+
+def names_in(folder: Path) -> list[str]:
+    """List the names in a folder, or none if it cannot be read."""
+    try:
+        return os.listdir(folder)  # noqa: PTH208 - far quicker than paths, for thousands of files
+    except OSError:
+        return []
+
+
 def real_path(path: Path) -> Path:
-    """A path with its links followed, where the system can follow them."""
+    """Return a path with its links followed, where the system can follow them."""
     try:
         return path.resolve()
     except OSError:  # as on some of Windows' virtual drives, and for long paths under Wine
@@ -62,17 +118,27 @@ def retry_while_in_use(use_file: Callable[[], T]) -> T:
 
 
 def is_writable(path: Path) -> bool:
-    """A folder or file that is marked read-only is so for an administrator too."""
-    if not os.path.exists(path.parent):  # noqa: PTH110 - Path.exists raises in a forbidden folder
+    """Say whether `replaced_atomically` can and may write a file.
+
+    Replacing a file takes the right to write to its folder, whoever owns the file. A folder or a
+    file that is marked read-only for everyone counts as such for an administrator too.
+    """
+    try:
+        folder = path.parent.stat()
+        if path.exists() and not _may_replace(path.stat(), folder):
+            return False
+    except OSError:
         return False
-    if os.path.exists(path) and not _allows_writing(path):  # noqa: PTH110
-        return False
-    # On a Windows folder, ReadOnly only marks it as customised, and os.access ignores permissions.
-    return _takes_new_files(path.parent) if ON_WINDOWS else _allows_writing(path.parent)
+    if ON_WINDOWS:  # ReadOnly only marks a folder as customised, and os.access ignores permissions
+        return _takes_new_files(path.parent)
+    return os.access(path.parent, os.W_OK) and bool(folder.st_mode & 0o222)
 
 
-def _allows_writing(path: Path) -> bool:
-    return os.access(path, os.W_OK) and bool(path.stat().st_mode & 0o222)
+def _may_replace(file: os.stat_result, folder: os.stat_result) -> bool:
+    """Say whether a file is neither read-only nor kept for its owner by the folder's sticky bit."""
+    if sys.platform != "win32" and folder.st_mode & stat.S_ISVTX:
+        return bool(file.st_mode & 0o222) and os.geteuid() in (0, file.st_uid, folder.st_uid)
+    return bool(file.st_mode & 0o222)
 
 
 def _takes_new_files(folder: Path) -> bool:

@@ -1,11 +1,16 @@
 """Synthetic signals, files and analyses for the tests."""
 
+import errno
+import os
+import signal
 import struct
 import sys
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from datetime import datetime
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -18,6 +23,7 @@ from afviewer.cli import main
 from afviewer.labels import LABELS, Label
 from afviewer.records.demo import FS, synthesise
 from afviewer.records.recording import recording_from_arrays
+from afviewer.review.log import replay
 from afviewer.timeline import Timeline
 
 MIXED = (("sinus", 60), ("af", 90), ("sinus", 60), ("af_regular", 60), ("sinus", 30))
@@ -75,9 +81,11 @@ def write_ishne(path, signals, fs=FS, promised=None):
 def write_edf(path, signals, fs=FS, leads=("ECG II", "ECG V1"), annotations=(), bdf=False):
     import edfio
 
-    kind, signal = (edfio.Bdf, edfio.BdfSignal) if bdf else (edfio.Edf, edfio.EdfSignal)
+    kind, channel = (edfio.Bdf, edfio.BdfSignal) if bdf else (edfio.Edf, edfio.EdfSignal)
     channels = [
-        signal(values * 1000, fs, label=name, physical_dimension="uV", physical_range=(-8000, 8000))
+        channel(
+            values * 1000, fs, label=name, physical_dimension="uV", physical_range=(-8000, 8000)
+        )
         for values, name in zip(signals, leads, strict=False)
     ]
     notes = [edfio.EdfAnnotation(time_s, None, text) for time_s, text in annotations]
@@ -121,6 +129,29 @@ def with_classes(letters, rr_s=1.0, *spans, **options):
     none = np.zeros(len(classes), np.float16)
     found = Classification(classes, classes.astype(np.int16), none, none)
     return replace(analysis, classification=found)
+
+
+@contextmanager
+def disk_full_after(size):
+    if sys.platform == "win32":  # which has no limit on the size of a file
+        with patch.object(os, "fsync", side_effect=OSError(errno.ENOSPC, "No space left")):
+            yield
+        return
+    import resource
+
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    handler = signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        signal.signal(signal.SIGXFSZ, handler)
+
+
+def clock_off_by(error):
+    """Within this context, edits are made and merged on a computer whose clock is wrong."""
+    return patch.object(replay, "now", lambda: datetime.now().astimezone() + error)
 
 
 def symlink(link, target):

@@ -86,3 +86,14 @@ def test_ctrl_c_keeps_what_is_done_and_the_next_run_finishes(tmp_path, capsys):
     }
     assert run(capsys, "analyze", tmp_path, "--jobs", 1)[0] == 0
     assert [len(Review.load(path).episodes()) for path in tmp_path.glob("*.h5")] == [2] * 60
+
+
+def test_no_worker_outlives_a_killed_batch(tmp_path):
+    for i in range(20):
+        write_wfdb(tmp_path / f"r{i}", ecg() * (1 + i / 100))
+    command = [sys.executable, "-u", "-m", "afviewer", "analyze", tmp_path, "--jobs", "2"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as batch:
+        batch.stdout.readline()
+        batch.kill()
+        batch.communicate(timeout=60)  # the workers have its output open for as long as they live
+    assert len(list(tmp_path.glob("*.afreview.h5"))) < 20

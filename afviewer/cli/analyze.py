@@ -14,7 +14,7 @@ from afviewer.export.csv_tables import write_table
 from afviewer.files import is_writable
 from afviewer.inference.chunks import default_thread_count
 from afviewer.presentation.summary import summary_lines
-from afviewer.review.storage.locations import user_folder
+from afviewer.review.storage.names import user_folder
 
 SUMMARY = "afviewer-summary.csv"
 _NAMES_REMAIN = (

@@ -6,7 +6,7 @@ from pathlib import Path
 from afviewer.cli import common
 from afviewer.errors import AfviewerError
 from afviewer.evaluation.building import add_review
-from afviewer.review.storage.review_file import SUFFIX
+from afviewer.review.storage.names import SUFFIX
 from afviewer.wording import duration
 
 

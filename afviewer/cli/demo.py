@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from afviewer.batch import Task, process
 from afviewer.cli.analyze import show
 from afviewer.records.demo import write_demo
-from afviewer.review.storage.locations import user_folder
+from afviewer.review.storage.names import user_folder
 from afviewer.ui.window.qt_check import check_qt, has_display
 
 

@@ -2,14 +2,20 @@
 
 import hashlib
 from argparse import ArgumentParser, Namespace
+from collections import defaultdict
+from contextlib import suppress
+from itertools import permutations
 from pathlib import Path
 
 from afviewer.cli import common
 from afviewer.errors import AfviewerError, ReviewError
 from afviewer.export import FORMATS, export
+from afviewer.review.log.edits import edit_ids
 from afviewer.review.state import State
+from afviewer.review.storage.hdf5 import Outline
 from afviewer.review.storage.locations import load_with_side_files
-from afviewer.review.storage.review_file import SUFFIX, is_review
+from afviewer.review.storage.names import SUFFIX, side_files
+from afviewer.review.storage.review_file import is_review, load_outline
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -73,26 +79,45 @@ def _export_folder(options: Namespace) -> int:
         raise ReviewError(f"{options.review}: this folder has no reviews.")
     common.make_folder(options.out)
     failed, done = False, set()
-    for path in paths:
+    for path in _without_superseded(paths):
         try:
             state = _state(path, options)
-            if state.digest in done:  # a part of a review that has been exported whole
+            if state.digest in done:  # a side file of a review that has been exported whole
                 continue
             done.add(state.digest)
             stem = _neutral_name(state) if options.anonymous else path.name.removesuffix(SUFFIX)
             for name in options.format:
-                export(
-                    state,
-                    path,
-                    name,
-                    options.out / f"{stem}{FORMATS[name].suffix}",
-                    common.export_options(options),
-                )
+                target = options.out / f"{stem}{FORMATS[name].suffix}"
+                export(state, path, name, target, common.export_options(options))
         except AfviewerError as error:
             common.complain(error)
             failed = True
     print(f"Exported to {options.out}")
     return int(failed)
+
+
+def _without_superseded(paths: list[Path]) -> list[Path]:
+    """Leave out each review that a later one of its recording continues, and say so.
+
+    The shortest names come first, so a review is exported under its name and not a side file's.
+    """
+    by_fingerprint: dict[str, list[tuple[Path, Outline]]] = defaultdict(list)
+    for path in paths:
+        with suppress(ReviewError):  # it is reported when it is exported
+            outline = load_outline(path)
+            by_fingerprint[outline.source.fingerprint].append((path, outline))
+    superseded = set()
+    pairs = (pair for reviews in by_fingerprint.values() for pair in permutations(reviews, 2))
+    for (path, old), (later_path, later) in pairs:
+        if not old.source.is_same_as(later.source) or later_path in side_files(path, old.source):
+            continue
+        old_ids, later_ids = edit_ids(old.log), edit_ids(later.log)
+        if old_ids and old_ids < later_ids and path not in superseded:
+            superseded.add(path)
+            common.warn([f"{path}: it is left out, as {later_path.name} continues it."])
+        elif old_ids - later_ids and later_ids - old_ids and path < later_path:
+            common.warn([f"{path}: {later_path.name} is another reading of the same recording."])
+    return sorted(set(paths) - superseded, key=lambda path: (len(path.name), path))
 
 
 def _state(path: Path, options: Namespace) -> State:

@@ -1,5 +1,7 @@
-"""Whether a review is of a recording, and what of it still holds if that has changed."""
+"""Checks whether a review is of a recording, and what of it still holds if that has changed."""
 
+import os
+from contextlib import suppress
 from dataclasses import astuple, replace
 from enum import Enum, auto
 from pathlib import Path
@@ -8,23 +10,31 @@ import numpy as np
 
 from afviewer.analysis import Analysis, Source
 from afviewer.analysis.source import READER_VERSION, further_parts_of
+from afviewer.errors import RecordingError
+from afviewer.files import real_path
 from afviewer.records import Recording, find_parts, open_joined, open_recording
 from afviewer.records.identity import BLOCKS, Identity, block_hashes, file_stamp
-from afviewer.review.log.edits import Action, Change
-from afviewer.review.log.signing import is_signature
+from afviewer.review.log.edits import Action, BeatSet, Change
 from afviewer.review.review import Review
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
 
 _BEATS_TRIED = 40
-_OF_SIGNAL = (Action.CONFIRM, Action.DISMISS, Action.NAME, Action.REJECT_RATE)
+# These judge the signal in their span, and these say nothing of the signal at all.
+_ABOUT_SIGNAL = (
+    *(Action.CONFIRM, Action.DISMISS, Action.NAME, Action.REJECT_RATE),
+    *(Action.ADD_BEAT, Action.REMOVE_BEAT),
+)
+_ABOUT_PATIENT = (Action.PATIENT, Action.SET, Action.SYMPTOM)
+_OF_THE_WHOLE = (Action.SIGN, Action.PRE_READ, Action.REANALYSE, Action.MERGE)
 
 
 class RecordingMatch(Enum):
     """A match says how a recording relates to the one that was analysed."""
 
     SAME = auto()
-    CHANGED = auto()  # the same file, such as a copy that has since been finished
+    CHANGED = auto()  # the same file with more or other signal, such as a copy that is now finished
+    OTHER_RATE = auto()  # the same file, read at another sampling rate
     OTHER = auto()
 
 
@@ -33,28 +43,30 @@ def match_recording(analysis: Analysis, recording: Recording) -> RecordingMatch:
 
     The signal is read whole only if its files are not the very ones that were analysed.
     """
-    source, identity = analysis.source, analysis.source.identity
-    if source.fingerprint != recording.fingerprint:
-        return RecordingMatch.OTHER
-    if identity is None:
-        return (
-            RecordingMatch.SAME
-            if _fingerprint_tells(recording) or _has_these_beats(recording, analysis)
-            else RecordingMatch.OTHER
-        )
-    if identity.stamp and identity.stamp == file_stamp(recording):
+    source = analysis.source
+    if _has_same_signal(analysis, recording):
         return RecordingMatch.SAME
-    if identity.sampled != Identity.from_excerpts(recording).sampled:
+    if not is_same_file(source, Source.of(recording)):
         return RecordingMatch.OTHER
-    if not _changed_spans(identity, recording):
-        return RecordingMatch.SAME
-    return (
-        RecordingMatch.CHANGED if source.path.name == recording.path.name else RecordingMatch.OTHER
-    )
+    if source.given_fs == recording.given_fs:
+        is_later = _is_later_version(analysis, recording)
+        return RecordingMatch.CHANGED if is_later else RecordingMatch.OTHER
+    with suppress(RecordingError):
+        at_old_rate = reopen_source(source, recording.path)
+        if _has_same_signal(analysis, at_old_rate) or _is_later_version(analysis, at_old_rate):
+            return RecordingMatch.OTHER_RATE
+    return RecordingMatch.OTHER
+
+
+def is_same_file(old: Source, new: Source) -> bool:
+    """Say whether two sources name one file, which may have moved but was not just copied."""
+    if old.path.name != new.path.name or bool(old.further_parts) != bool(new.further_parts):
+        return False
+    return real_path(old.path) == real_path(new.path) or not os.path.exists(old.path)  # noqa: PTH110
 
 
 def refresh_source(state: State, recording: Recording) -> Source:
-    """With the place, start, marks and patient that the same recording has now.
+    """Return a review's source with the path, start, marks and patient that its file has now.
 
     A newer reader may see more in an old file, which is no reason to reopen a signed review.
     """
@@ -103,40 +115,101 @@ def reopen_source(source: Source, path: Path) -> Recording:
 
 
 def carry_over_edits(old: State, recording: Recording) -> Review:
-    """A review to be analysed anew, with the decisions on the signal that has not changed."""
-    assert old.analysis.source.identity
-    changed = _changed_spans(old.analysis.source.identity, recording)
-    intact = Timeline.constant(1, old.duration_s).painted((*span, 0) for span in changed)
+    """Make a review that is yet to be analysed, with the edits of an old one that still hold.
 
-    def parts(change: Change) -> list[Change]:
-        if change.label:
-            spans = intact.spans(change.start_s, change.end_s)
-            return [replace(change, start_s=a, end_s=b) for a, b, same in spans if same]
-        of_signal = change.beats or change.action in _OF_SIGNAL
-        return [] if of_signal and intact.touches([0], change.start_s, change.end_s) else [change]
+    Decisions on signal that has not changed are kept, and none are if the sampling rate has.
+    A signature and a hand-over were of the whole, so they are never kept. What was undone stays
+    in the log as undone, or a copy that still has it would bring it back.
+    """
+    source = old.analysis.source
+    is_same_rate = source.given_fs == recording.given_fs
+    changed = _changed_spans(source, recording) if is_same_rate else []
+    is_intact = Timeline.constant(1, old.duration_s).painted((*span, 0) for span in changed)
+
+    def what_holds(change: Change) -> list[Change]:
+        if change.action in (*_ABOUT_PATIENT, Action.UNDO, Action.REDO):
+            return [change] if change.start_s <= recording.duration_s else []
+        if not is_same_rate or change.action in _OF_THE_WHOLE:
+            return []
+        return _on_intact_signal(change, is_intact)
 
     edits = (
-        replace(edit, changes=tuple(part for change in edit.changes for part in parts(change)))
-        for edit in old.in_force
-        if not is_signature(edit)
+        replace(edit, changes=tuple(part for change in edit.changes for part in what_holds(change)))
+        for edit in old.log
     )
     review = Review(Analysis.pending(Source.of(recording)), old.shortest_episode_s)
     review.state = replace(review.state, log=tuple(edit for edit in edits if edit.changes))
     return review
 
 
-def _changed_spans(identity: Identity, recording: Recording) -> list[tuple[float, float]]:
-    block_s, changed = recording.duration_s / BLOCKS, set()
-    for name, hashes in identity.blocks.items():
-        now = block_hashes(recording, name)
+def _on_intact_signal(change: Change, is_intact: Timeline) -> list[Change]:
+    """Cut a change down to the time in which `is_intact` is 1."""
+    if change.label:
+        spans = is_intact.spans(change.start_s, change.end_s)
+        return [replace(change, start_s=a, end_s=b) for a, b, intact in spans if intact]
+    if change.beats:
+        times_s = change.beats.times_s
+        kept = BeatSet.of(times_s[is_intact.at(times_s) == 1])
+        return [replace(change, beats=kept)] if kept else []
+    span = change.start_s, change.end_s
+    has_changed = is_intact.touches([0], *span) or not is_intact.at(change.start_s)
+    return [] if has_changed and change.action in _ABOUT_SIGNAL else [change]
+
+
+def _has_same_signal(analysis: Analysis, recording: Recording) -> bool:
+    source, identity = analysis.source, analysis.source.identity
+    if source.fingerprint != recording.fingerprint:
+        return False
+    if identity is None:
+        return _fingerprint_tells(recording) or _has_these_beats(recording, analysis)
+    if identity.stamp and identity.stamp == file_stamp(recording):
+        return True
+    return _has_same_excerpts(source, recording) and not _changed_spans(source, recording)
+
+
+def _has_same_excerpts(source: Source, recording: Recording) -> bool:
+    if source.fingerprint != recording.fingerprint:
+        return False
+    identity = source.identity
+    return identity is None or identity.sampled == Identity.from_excerpts(recording).sampled
+
+
+def _is_later_version(analysis: Analysis, recording: Recording) -> bool:
+    """Say whether a file that differs from the analysed one has grown out of it.
+
+    An unfinished copy is either too short, or has its full size with an empty end. In the second
+    case its excerpts differ, and two patients' files might merely share a calibration signal. So
+    the headers have to agree, and all blocks with beats, except the one where the copy had stopped.
+    """
+    source = analysis.source
+    if recording.duration_s < source.duration_s:
+        return False
+    if _has_same_excerpts(source, old_part := replace(recording, duration_s=source.duration_s)):
+        has_beats = len(analysis.beats_s) > 0
+        return _fingerprint_tells(old_part) or (has_beats and _has_these_beats(old_part, analysis))
+    is_same_header = (source.start, source.patient.id) == (recording.start, recording.patient.id)
+    if not (is_same_header and source.identity and source.identity.blocks):
+        return False
+    changed = np.reshape(_changed_spans(source, recording), (-1, 2))
+    beats_in_changed = np.diff(np.searchsorted(analysis.beats_s, changed))
+    has_intact_beats = beats_in_changed.sum() < len(analysis.beats_s)
+    return bool(len(changed) and has_intact_beats and np.count_nonzero(beats_in_changed) <= 1)
+
+
+def _changed_spans(source: Source, recording: Recording) -> list[tuple[float, float]]:
+    """Return the blocks of the analysed signal in which a recording now has other samples."""
+    old_part, changed = replace(recording, duration_s=source.duration_s), set()
+    for name, hashes in source.identity.blocks.items() if source.identity else ():
+        now = block_hashes(old_part, name)
         changed |= {
             block for block in range(BLOCKS) if hashes[block : block + 1] != now[block : block + 1]
         }
+    block_s = source.duration_s / BLOCKS
     return [(block * block_s, (block + 1) * block_s) for block in sorted(changed)]
 
 
 def _fingerprint_tells(recording: Recording) -> bool:
-    """It does not if its channels are flat."""
+    """Say whether a fingerprint identifies its recording, as that of flat channels does not."""
     excerpts = (
         part
         for lead in recording.identifying or recording.leads
@@ -146,7 +219,7 @@ def _fingerprint_tells(recording: Recording) -> bool:
 
 
 def _has_these_beats(recording: Recording, analysis: Analysis) -> bool:
-    """Whether the signal is steeper at some of the analysis's beats than a little later."""
+    """Say whether the signal is steeper at some of the analysis's beats than a little later."""
     beats_s = analysis.beats_s[:: len(analysis.beats_s) // _BEATS_TRIED + 1]
 
     def steepness(time_s: float) -> float:
@@ -156,4 +229,5 @@ def _has_these_beats(recording: Recording, analysis: Analysis) -> bool:
         )
         return sum(float(np.nansum(np.abs(np.diff(piece)))) for piece in pieces)
 
-    return sum(steepness(s) > 1.5 * steepness(s + 0.17) for s in beats_s) >= 0.7 * len(beats_s)
+    steep = (steepness(beat_s) > 1.5 * steepness(beat_s + 0.17) for beat_s in beats_s)
+    return sum(steep) >= 0.7 * len(beats_s)

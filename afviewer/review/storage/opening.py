@@ -1,16 +1,33 @@
-"""A recording together with its review, from the path of either."""
+"""Opens a recording together with its review, from the path of either."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
-from afviewer.analysis import Analysis
+from afviewer.analysis import Analysis, Source
 from afviewer.errors import DamagedReviewError, LeadsNeeded, RateNeeded, RecordingError, ReviewError
+from afviewer.files import real_path
 from afviewer.records import Recording, find_recordings, open_recording
 from afviewer.review.review import Review
-from afviewer.review.storage.identity import RecordingMatch, match_recording, reopen_source
+from afviewer.review.state import State
+from afviewer.review.storage.elsewhere import time_of_saving
+from afviewer.review.storage.identity import (
+    RecordingMatch,
+    match_recording,
+    refresh_source,
+    reopen_source,
+)
 from afviewer.review.storage.locations import ReviewLocation, locate_review
-from afviewer.review.storage.review_file import SUFFIX, backup_path, is_review
+from afviewer.review.storage.names import (
+    backup_path,
+    paths_for,
+    private_folder,
+    reviews_named_after,
+    usual_path,
+)
+from afviewer.review.storage.review_file import is_review, load_outline
+from afviewer.review.storage.signposts import remember_place
 
 
 class RecordingLost(ReviewError):
@@ -20,23 +37,45 @@ class RecordingLost(ReviewError):
 def open_with_review(
     path: Path, leads: list[str] | None = None, fs: float | None = None
 ) -> tuple[Recording, ReviewLocation]:
+    """Open a recording or a review, and find the other of the two."""
     if not is_review(path):
         recording = open_with_saved_choices(path, leads, fs)
         return recording, locate_review(recording)
-    recording = recording_of_review(_analysis(path), path, or_changed=True)
-    return recording, locate_review(recording, named=path)
+    analysis = _analysis(path)
+    recording = recording_of_review(analysis, path, or_changed=True)
+    return recording, _locate_named_review(path, analysis.source, recording)
 
 
 def open_review_at_recording(path: Path, recording_path: Path) -> tuple[Recording, ReviewLocation]:
-    """A review, and a file that has to be its recording."""
-    recording = _verified(recording_path, _analysis(path), or_changed=True)
-    return recording, locate_review(recording, named=path)
+    """Open a review with a file that the user has named, which has to be its recording."""
+    analysis = _analysis(path)
+    recording, _ = _verified(recording_path, analysis, or_changed=True)
+    return recording, _locate_named_review(path, analysis.source, recording)
+
+
+def _locate_named_review(path: Path, old: Source, recording: Recording) -> ReviewLocation:
+    """Locate a review that the user has asked for, which follows its recording to a new name."""
+    new, folder = Source.of(recording), recording.path.parent
+    was_its_usual_review = real_path(path) == real_path(usual_path(old, folder))
+    if was_its_usual_review and not paths_for(new, folder) and not old.path.exists():
+        remember_place(new, path)
+        return locate_review(recording)
+    return locate_review(recording, named=path)
 
 
 def recording_of_review(
     analysis: Analysis, review_path: Path, or_changed: bool = False
 ) -> Recording:
-    """Where it was, or under any name in that folder or the review's."""
+    """Open a review's recording where it was, or under any name in that folder or the review's.
+
+    With `or_changed`, a later version of its file will do. Raises RecordingLost.
+    """
+    return _find_recording(analysis, review_path, or_changed)[0]
+
+
+def _find_recording(
+    analysis: Analysis, review_path: Path, or_changed: bool
+) -> tuple[Recording, RecordingMatch]:
     source = analysis.source
     for candidate in _whereabouts(source.path, review_path.parent):
         with suppress(RecordingError, RecordingLost):
@@ -47,12 +86,12 @@ def recording_of_review(
     )
 
 
-def _verified(path: Path, analysis: Analysis, or_changed: bool) -> Recording:
+def _verified(path: Path, analysis: Analysis, or_changed: bool) -> tuple[Recording, RecordingMatch]:
     recording = reopen_source(analysis.source, path)
-    found = match_recording(analysis, recording)
-    if found is RecordingMatch.OTHER or (found is RecordingMatch.CHANGED and not or_changed):
+    match = match_recording(analysis, recording)
+    if not (match is RecordingMatch.SAME or (match is RecordingMatch.CHANGED and or_changed)):
         raise RecordingLost(f"{path}: this is not the recording that the review is of.")
-    return recording
+    return recording, match
 
 
 def open_with_saved_choices(
@@ -61,19 +100,70 @@ def open_with_saved_choices(
     fs: float | None = None,
     folder: Path | None = None,
 ) -> Recording:
-    """What a file does not say was asked once, and its review has the answers."""
+    """Open a recording with the rate and the leads that were last given for it.
+
+    Its review in `folder`, by default beside it, has them. `leads` and `fs` overrule them.
+    """
     try:
-        return open_recording(path, leads, fs)
+        recording = open_recording(path, leads, fs)
     except (RateNeeded, LeadsNeeded):
-        with suppress(RecordingError, ReviewError):
-            source = _analysis((folder or path.parent) / f"{path.stem}{SUFFIX}").source
-            recording = open_recording(path, leads or source.leads, fs or source.given_fs)
-            if recording.fingerprint == source.fingerprint:
-                return recording
+        if answered := _open_as_before(path, leads, fs, folder, rate_only=False):
+            return answered
         raise
+    return (fs is None and _open_as_before(path, leads, fs, folder, rate_only=True)) or recording
+
+
+def with_current_header(state: State, review_path: Path) -> State:
+    """Return a review with the start, marks and patient that its recording's file has now.
+
+    It is as it was if the recording cannot be found. If the signal has changed, ReviewError is
+    raised.
+    """
+    source = state.analysis.source
+    try:
+        recording, match = _find_recording(state.analysis, review_path, or_changed=True)
+    except RecordingLost:
+        return state
+    if match is RecordingMatch.CHANGED:
+        raise ReviewError(
+            f"{review_path}: {recording.path.name} has changed since it was analysed. "
+            "Open or analyse it again."
+        )
+    analysis = replace(state.analysis, source=refresh_source(state, recording))
+    if analysis.source == source or analysis.digest == state.analysis.digest:
+        return state
+    return replace(state, analysis=analysis)
+
+
+def _open_as_before(
+    path: Path, leads: Sequence[str] | None, fs: float | None, folder: Path | None, rate_only: bool
+) -> Recording | None:
+    """Open a file as its newest review did. With `rate_only`, only if that was given a rate."""
+    folders = [folder] if folder else [path.parent, private_folder()]
+    reviews = (review for each in folders for review in reviews_named_after(path.stem, each))
+    for review_path in sorted(reviews, key=time_of_saving, reverse=True):
+        with suppress(RecordingError, ReviewError):
+            source = _source(review_path)
+            if rate_only and not source.given_fs:
+                continue
+            saved_leads = None if rate_only else source.leads
+            recording = open_recording(path, leads or saved_leads, fs or source.given_fs)
+            if recording.fingerprint == source.fingerprint or (
+                match_recording(_analysis(review_path), recording) is not RecordingMatch.OTHER
+            ):
+                return recording
+    return None
+
+
+def _source(path: Path) -> Source:
+    try:
+        return load_outline(path).source
+    except DamagedReviewError:
+        return _analysis(path).source
 
 
 def _analysis(path: Path) -> Analysis:
+    """Load a review's analysis, from its last good copy if it is damaged."""
     try:
         return Review.load(path).state.analysis
     except DamagedReviewError as damage:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFileDialog
 from afviewer.errors import AfviewerError
 from afviewer.export import FORMATS, export, exported
 from afviewer.export.options import ExportOptions
-from afviewer.review.storage.review_file import SUFFIX
+from afviewer.review.storage.names import SUFFIX
 from afviewer.ui.commands.prompts import CHANGED_ELSEWHERE
 from afviewer.ui.widgets.dialogs import show_message
 from afviewer.ui.workspace.workspace import Workspace
@@ -28,7 +28,7 @@ def export_review(workspace: Workspace, name: str, as_signed: bool = False) -> N
     `name` is a key of FORMATS. With `as_signed`, the review is exported as it was last signed.
     """
     session, preferences = workspace.session, workspace.session.preferences
-    if as_signed and not session.state.signed_versions:
+    if as_signed and not session.state.signed_version:
         session.remarked.emit("This review holds no signed version.")
     elif path := _ask_for_path(workspace, FORMATS[name].suffix):
         if session.catch_up() and not as_signed:

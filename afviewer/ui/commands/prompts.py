@@ -8,14 +8,15 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 
 from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.figures.beats import variability_rows
-from afviewer.presentation.history import history
+from afviewer.presentation.history import describe_edit, history
 from afviewer.presentation.rows import as_pairs
 from afviewer.records.patient import FIELD_TITLES
 from afviewer.review import decisions
 from afviewer.review.findings.diagnoses import likely_first
 from afviewer.review.findings.kinds import Kind, Role
 from afviewer.review.findings.limits import SETTINGS
-from afviewer.review.log.edits import Action, Change
+from afviewer.review.log.edits import Action, Change, Edit
+from afviewer.review.log.signing import is_signature
 from afviewer.ui.session import deciding
 from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.widgets.dialogs import Form, Prose, Sheet, SingleChoice, show_message
@@ -127,6 +128,44 @@ def reopen(workspace: Workspace, callback: Callable[[], object]) -> None:
     text = f"{who} has signed this review. After this change it has to be signed again."
     box = show_message(workspace, text, {"Reopen it": callback})
     box.setDefaultButton(QMessageBox.StandardButton.Close)  # the key that asked may come twice
+
+
+def undo(workspace: Workspace) -> None:
+    """Undo the last edit, after asking if it was made before this window was opened."""
+    session = workspace.session
+    _ask_if_inherited(
+        workspace, session.review.undoable, "Undo it", partial(deciding.undo, session)
+    )
+
+
+def redo(workspace: Workspace) -> None:
+    """Redo the last undone edit, after asking if it was undone before this window was opened."""
+    session = workspace.session
+    _ask_if_inherited(
+        workspace, session.review.redoable, "Redo it", partial(deciding.redo, session)
+    )
+
+
+def _ask_if_inherited(
+    workspace: Workspace, edit: Edit | None, button: str, step: Callable[[], object]
+) -> None:
+    """Ask whatever name the edit carries, since colleagues often share one login."""
+    session = workspace.session
+    asks_anyway = edit and is_signature(edit) and session.review.signature
+    if edit is None or edit.id not in session.inherited_ids or asks_anyway:
+        step()
+        return
+
+    def adopt_and_step() -> None:
+        session.adopt(edit)
+        step()
+
+    text = (
+        f"{edit.reviewer} made this edit on {edit.time:%Y-%m-%d at %H:%M}, before this window was "
+        f"opened:\n\n{describe_edit(edit, session.clock)}"
+    )
+    box = show_message(workspace, text, {button: adopt_and_step})
+    box.setDefaultButton(QMessageBox.StandardButton.Close)
 
 
 def reviewer(parent: QWidget, preferences: Preferences) -> None:

@@ -27,7 +27,7 @@ def review_menu(workspace: Workspace) -> Menu:
         [
             _decisions(workspace),
             _in_bulk(session),
-            _undo_and_redo(session),
+            _undo_and_redo(workspace),
             _at_cursor(workspace),
             _notes(workspace),
             _whole_review(workspace),
@@ -93,10 +93,10 @@ def _in_bulk(session: Session) -> Group:
     )
 
 
-def _undo_and_redo(session: Session) -> Group:
+def _undo_and_redo(workspace: Workspace) -> Group:
     return [
-        anywhere("undo", "Undo", "Ctrl+Z", partial(deciding.undo, session)),
-        anywhere("redo", "Redo", "Ctrl+Shift+Z Ctrl+Y", partial(deciding.redo, session)),
+        anywhere("undo", "Undo", "Ctrl+Z", partial(prompts.undo, workspace)),
+        anywhere("redo", "Redo", "Ctrl+Shift+Z Ctrl+Y", partial(prompts.redo, workspace)),
     ]
 
 

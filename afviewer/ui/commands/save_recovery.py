@@ -5,8 +5,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
-from afviewer.review.storage.locations import ReviewLocation, remember_rescue_path
-from afviewer.review.storage.review_file import SUFFIX
+from afviewer.review.storage.locations import ReviewLocation
+from afviewer.review.storage.names import SUFFIX
 from afviewer.ui.widgets.dialogs import message_box, show_message
 from afviewer.ui.workspace.workspace import Workspace
 from afviewer.wording import counted
@@ -18,7 +18,7 @@ def show_notes(workspace: Workspace, place: ReviewLocation) -> None:
     if copy := place.last_good_copy:
         text += f" It holds {counted(len(copy.state.log), 'edit')}."
         show_message(workspace, text, {"Restore them": partial(session.restore, copy.state)})
-    elif place.mishap:
+    elif place.needs_attention:
         show_message(workspace, text)
     elif notes := [*session.recording.warnings, *place.notes]:
         session.remarked.emit(" ".join(notes))
@@ -47,7 +47,6 @@ def save_elsewhere(workspace: Workspace) -> bool:
     ):
         show_message(workspace, error_message)
         return False
-    remember_rescue_path(session.recording, autosave.path)
     session.preferences.opened(autosave.path, session.recording.path)
     return True
 

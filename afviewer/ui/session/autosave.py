@@ -8,9 +8,11 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from afviewer.errors import AfviewerError, ReviewError
+from afviewer.records import Recording
 from afviewer.review.review import Review
 from afviewer.review.state import State
 from afviewer.review.storage.review_file import merged_with_file, save_state
+from afviewer.review.storage.signposts import is_kept_elsewhere, remember_rescue_path
 from afviewer.ui.session.jobs import Job
 
 _DELAY_MS = 150
@@ -24,9 +26,12 @@ class Autosave(QObject):
     began_failing = Signal(str)
     found_work = Signal()  # of another window or program, now part of the review
 
-    def __init__(self, parent: QObject, review: Review, path: Path) -> None:
+    def __init__(self, parent: QObject, review: Review, path: Path, recording: Recording) -> None:
         super().__init__(parent)
         self.path = path
+        # True while the work goes where colleagues who open the recording will not see it.
+        self.is_kept_elsewhere = is_kept_elsewhere(path, review.state.analysis.source)
+        self._recording = recording
         self.saved_at: datetime | None = None
         self.error = ""
         self._review = review
@@ -65,7 +70,10 @@ class Autosave(QObject):
                 outcome = _save(path or self.path, self._review.state, self._wanted)
             except ReviewError as error:
                 return str(error)
-            self.path = path or self.path
+            if path:
+                remember_rescue_path(self._recording, path)
+                source = self._review.state.analysis.source
+                self.path, self.is_kept_elsewhere = path, is_kept_elsewhere(path, source)
             self._on_saved(outcome)
         return ""
 

@@ -18,7 +18,7 @@ from afviewer.presentation.history import describe_edit, describe_last_edit
 from afviewer.records import Recording
 from afviewer.review.decisions import reference_labels
 from afviewer.review.episodes import Episode
-from afviewer.review.log.edits import Action, Change
+from afviewer.review.log.edits import Action, Change, Edit, edit_ids
 from afviewer.review.review import Review
 from afviewer.review.state import State
 from afviewer.review.worklist import Item, worklist
@@ -69,12 +69,14 @@ class Session(QObject):
         self.listing = Listing()
         self.listed = self.items  # as the worklist shows them
         self.mode = Mode.STRIP
-        self.autosave = Autosave(self, self.review, path)
+        self.autosave = Autosave(self, self.review, path, recording)
         self.tasks = BackgroundTasks(self)
         self.aids = Aids(self.tasks, recording, self.review, preferences)
         self._jobs: list[Job] = []
         self.reference: list[Change] = []  # the recording's own rhythm annotations
         self.draft = ""  # a conclusion that was typed and not signed
+        # Undoing or redoing these is asked about, since they may be a colleague's.
+        self.inherited_ids = edit_ids(self.state.log)
         self._view_may_move, self._may_reopen = True, False
 
         self.autosave.found_work.connect(self._on_merged_work)
@@ -209,7 +211,12 @@ class Session(QObject):
     def restore(self, copy: State) -> None:
         """Merge in the edits from the last good copy of a damaged review."""
         self.review.merge_edits(copy)
+        self.inherited_ids |= edit_ids(copy.log)
         self.edited()
+
+    def adopt(self, edit: Edit) -> None:
+        """Treat an edit from before this window was opened as if it had been made here."""
+        self.inherited_ids.discard(edit.id)
 
     def apply(self, changes: list[Change], reviewer: str = "") -> bool:
         """Apply changes as one edit, and return whether the review has changed.

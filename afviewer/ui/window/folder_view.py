@@ -120,9 +120,9 @@ class FolderView(QWidget):
             )
             remarks = f"▲ {findings}" if outcome.open_urgent else findings
         names = outcome.path.name, outcome.patient.name[:40], outcome.patient.id[:24]
-        row = QTreeWidgetItem(
-            [*names, *figures, _STAGES.get(outcome.status, outcome.status), remarks]
-        )
+        stage = _STAGES.get(outcome.status, outcome.status)
+        stage += " (kept elsewhere)" if outcome.is_kept_elsewhere else ""
+        row = QTreeWidgetItem([*names, *figures, stage, remarks])
         row.setToolTip(len(_HEADS) - 1, plain_tip(remarks))
         if outcome.open_urgent or outcome.error:
             row.setForeground(len(_HEADS) - 1, theme.alarm)

@@ -12,7 +12,8 @@ from afviewer.errors import AfviewerError, Cancelled, LeadsNeeded, RateNeeded
 from afviewer.records import SUFFIXES, Recording, find_parts, find_recordings, open_joined
 from afviewer.records.demo import write_demo
 from afviewer.records.physionet import SCHEME, download, is_remote
-from afviewer.review.storage.locations import ReviewLocation, locate_review, user_folder
+from afviewer.review.storage.locations import ReviewLocation, locate_review
+from afviewer.review.storage.names import user_folder
 from afviewer.review.storage.opening import (
     RecordingLost,
     open_review_at_recording,

@@ -131,11 +131,16 @@ class Footer(QWidget):
         )
         self.elsewhere.setVisible(bool(autosave.error))
         saved = f"Saved {autosave.saved_at:%H:%M:%S}" if autosave.saved_at else ""
+        tip = str(autosave.path)
+        if autosave.is_kept_elsewhere:
+            saved = "KEPT ELSEWHERE"
+            tip = f"The review is saved as {tip}, where colleagues do not find it."
         self.saved.setText(
             "NOT SAVED" if autosave.error else "Saving…" if autosave.pending else saved
         )
-        self.saved.setToolTip(plain_tip(autosave.error or str(autosave.path)))
-        set_colour(self.saved, session.theme.alarm if autosave.error else session.theme.faint)
+        self.saved.setToolTip(plain_tip(autosave.error or tip))
+        is_alarming = autosave.error or autosave.is_kept_elsewhere
+        set_colour(self.saved, session.theme.alarm if is_alarming else session.theme.faint)
 
     def _colour_buttons(self) -> None:
         for action, button in self.buttons.items():

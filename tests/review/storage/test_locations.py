@@ -11,8 +11,9 @@ from support import ecg, run, write_edf, write_wfdb
 
 from afviewer import Cancelled, Review, ReviewError, files, open_recording
 from afviewer.batch import Task, process, saved_outcome
-from afviewer.review.storage.locations import locate_review, remember_rescue_path
+from afviewer.review.storage.locations import locate_review
 from afviewer.review.storage.opening import open_with_review
+from afviewer.review.storage.signposts import remember_rescue_path
 
 pytestmark = pytest.mark.usefixtures("fake_detector")
 
@@ -53,7 +54,7 @@ def test_a_review_follows_its_recording_when_both_move_and_when_it_is_renamed(ed
     recording, place = open_with_review(folder / edited.name)
     assert (recording.path.name, place.path.name, place.review.label_at(5)) == (
         "b.hea",
-        edited.name,
+        "b.afreview.h5",
         "flutter",
     )
 
@@ -89,6 +90,8 @@ def test_a_read_only_folder_falls_back_to_the_users_own_with_the_edits_so_far(ed
     (spare,) = home.rglob("a.*.afreview.h5")
     assert (status, edited.read_bytes()) == (0, before)
     assert f"read-only, so the review is kept in {spare}" in errors
+    with read_only(edited.parent):
+        assert saved_outcome(edited.with_name("a.hea")).is_kept_elsewhere
     review = Review.load(spare)
     review.relabel(20, 30, "other")
     review.save(spare)

@@ -21,7 +21,8 @@ from support import made_up_analysis, write_sinus_and_af
 import afviewer
 from afviewer import Review, ReviewError
 from afviewer.batch import Task, process
-from afviewer.review.storage.locations import locate_review, remember_rescue_path
+from afviewer.review.storage.locations import locate_review
+from afviewer.review.storage.signposts import remember_rescue_path
 
 pytestmark = pytest.mark.usefixtures("fake_detector")
 

@@ -1,26 +1,24 @@
 import errno
 import os
 import shutil
-import signal
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from threading import Timer
-from unittest.mock import patch
 
 import h5py
 import numpy as np
 import pytest
-from support import made_up_analysis, symlink
+from support import disk_full_after, made_up_analysis, symlink
 
 from afviewer import Review, ReviewError
+from afviewer.errors import DamagedReviewError
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.storage.hdf5 import VERSION
-from afviewer.review.storage.review_file import backup_path
+from afviewer.review.storage.names import backup_path
 from afviewer.review.tables import segment_table
 from afviewer.review.worklist import worklist
 
@@ -40,30 +38,6 @@ def saved(tmp_path):
     review.relabel(300, 360, "af_regular", reviewer="Åsa", comment="=1+1 <b>")
     review.save(tmp_path / "a.afreview.h5")
     return tmp_path / "a.afreview.h5"
-
-
-@contextmanager
-def disk_full_after(size):
-    if sys.platform == "win32":  # which has no limit on the size of a file
-
-        def write_part(path, content):
-            with path.open("wb") as file:
-                file.write(content[:size])
-            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-
-        with patch.object(Path, "write_bytes", write_part):
-            yield
-        return
-    import resource
-
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    handler = signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-        signal.signal(signal.SIGXFSZ, handler)
 
 
 def opened_as_by_a_scanner(path):
@@ -143,6 +117,12 @@ def test_damage_anywhere_is_noticed_or_harmless(saved):
             assert state.log == truth.log
             np.testing.assert_equal(segment_table(state), segment_table(truth))
     assert refused > 100
+
+
+def test_a_flipped_bit_in_the_name_of_the_format_is_damage(saved):
+    saved.write_bytes(saved.read_bytes().replace(b"afviewer review", b"afviewer revieu"))
+    with pytest.raises(DamagedReviewError):
+        Review.load(saved)
 
 
 @pytest.mark.parametrize("content", [b"a recording, or anything else", None])

@@ -1,7 +1,7 @@
 """Reads and writes WFDB annotation files, which mark beats and changes of rhythm."""
 
+import errno
 import re
-import shutil
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -76,7 +76,18 @@ def write_annotations(
             fs=fs,
             write_dir=folder,
         )
-        shutil.copyfile(Path(folder, "a.b"), path)
+        content = Path(folder, "a.b").read_bytes()
+    if not _is_whole(content, len(order)):  # NumPy, which wfdb writes with, can miss a full disk
+        raise OSError(errno.ENOSPC, f"there is no room in {tempfile.gettempdir()}")
+    path.write_bytes(content)
+
+
+def _is_whole(content: bytes, count: int) -> bool:
+    """Tell whether an annotation file has at least `count` annotations, and then its end mark."""
+    try:
+        return len(_decode(content)[0]) >= count and content.endswith(b"\0\0")
+    except ValueError:
+        return False
 
 
 def is_afviewer_annotation_file(path: Path) -> bool:

@@ -92,6 +92,8 @@ def _digest_as_signed(signed: State) -> str:
 
 def _about(file: h5py.File) -> Any:
     if file.attrs.get("format") != FORMAT:
+        if "about" in file and "edits" in file:  # HDF5 keeps no checksum of an attribute's text
+            raise ValueError("the name of its format is damaged")
         raise OtherFormat("not an afviewer review")
     if file.attrs["version"] > VERSION:
         raise OtherFormat("saved by a newer afviewer; upgrade to open it")
