@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import time
+from itertools import pairwise
 
 from afviewer.labels import BeatClass, Label
 from afviewer.timeline import INSTANT_S
@@ -66,6 +67,11 @@ def tally(counts: Mapping[str, int]) -> str:
     return ", ".join(f"{name} ({count})" for name, count in counts.items())
 
 
+# From each of these times in a recording on, the clock is this many seconds ahead of what it would
+# have shown, as after a change to or from daylight saving.
+ClockChanges = tuple[tuple[float, float], ...]
+
+
 @dataclass(frozen=True, slots=True)
 class Clock:
     """Converts seconds into a recording to the time of day, and back.
@@ -75,6 +81,7 @@ class Clock:
 
     start_time: time | None
     duration_s: float
+    changes: ClockChanges = ()
 
     @property
     def offset_s(self) -> float:
@@ -86,24 +93,43 @@ class Clock:
             else 0.0
         )
 
+    def since_first_midnight_s(self, time_s: float) -> float:
+        """Return what the clock shows at a time, in seconds from 00:00 on the first day."""
+        shifts_s = [shift_s for from_s, shift_s in self.changes if from_s <= time_s + INSTANT_S]
+        return self.offset_s + time_s + (shifts_s[-1] if shifts_s else 0)
+
+    def round_times_s(self, step_s: float, start_s: float, end_s: float) -> list[float]:
+        """Return the times in a span at which the clock shows a multiple of a step, such as 1 h."""
+        times_s = []
+        for from_s, to_s, shift_s in self._stretches():
+            offset_s = self.offset_s + shift_s
+            first = math.ceil((max(start_s, from_s) + offset_s) / step_s)
+            stop = math.ceil((min(end_s, to_s) + offset_s) / step_s)
+            times_s += [number * step_s - offset_s for number in range(first, stop)]
+        return times_s
+
+    def _stretches(self) -> list[tuple[float, float, float]]:
+        """Return the start, the end and the shift of each stretch between changes of the clock."""
+        edges = pairwise([(0.0, 0.0), *self.changes, (self.duration_s, 0.0)])
+        return [(from_s, to_s, shift_s) for (from_s, shift_s), (to_s, _) in edges]
+
     def text(self, time_s: float, seconds: bool = True, day: bool = True) -> str:
         """Format a time as "14:05:30", after its day ("D2") in a recording of over a day."""
-        days, rest = divmod(int(self.offset_s + time_s + INSTANT_S), DAY_S)
+        days, rest = divmod(int(self.since_first_midnight_s(time_s) + INSTANT_S), DAY_S)
         clock = f"{rest // 3600:02}:{rest // 60 % 60:02}" + (f":{rest % 60:02}" if seconds else "")
         return f"D{days + 1} {clock}" if day and self.duration_s > DAY_S else clock
 
     def ticks(self, start_s: float, end_s: float, least_step_s: float) -> list[tuple[float, str]]:
         """Return round clock times for an axis, each with its text, at least a step apart."""
         step_s = next((step for step in _TICKS_S if step >= least_step_s), _TICKS_S[-1])
-        first = math.ceil((max(start_s, 0) + self.offset_s) / step_s)
-        stop = math.ceil((min(end_s, self.duration_s) + self.offset_s) / step_s)
-        times_s = (number * step_s - self.offset_s for number in range(first, stop))
+        times_s = self.round_times_s(step_s, start_s, end_s)
         return [(time_s, self.text(time_s, seconds=step_s < 60)) for time_s in times_s]
 
     def parse(self, text: str) -> float:
         """Read "14:05", "14:05:30" or "D2 14:05" as seconds into the recording.
 
-        Raises ValueError with a message for the user.
+        A time that the clock showed twice is the earlier one. Raises ValueError with a message for
+        the user.
         """
         day, _, clock = text.strip().upper().rpartition(" ")
         try:
@@ -111,15 +137,16 @@ class Clock:
             if not 2 <= len(parts) <= 3:
                 raise ValueError
             since_midnight_s = Clock(time(*parts), 0).offset_s  # type: ignore[arg-type]
-            time_s = since_midnight_s - int(self.offset_s)
-            time_s = time_s + (int(day.removeprefix("D")) - 1) * DAY_S if day else time_s % DAY_S
+            days_s = (int(day.removeprefix("D")) - 1) * DAY_S if day else 0.0
+            unshifted_s = since_midnight_s - int(self.offset_s) + days_s
         except (ValueError, OverflowError):
             raise ValueError("Give a time such as 14:05, 14:05:30 or D2 14:05.") from None
-        if not 0 <= time_s <= self.duration_s:
-            raise ValueError(
-                f"The recording is from {self.text(0)} to {self.text(self.duration_s)}."
-            )
-        return max(time_s - self.offset_s % 1, 0.0)
+        for from_s, to_s, shift_s in self._stretches():
+            time_s = unshifted_s - shift_s
+            time_s = time_s if day else from_s + (time_s - from_s) % DAY_S
+            if from_s <= time_s <= to_s:
+                return max(time_s - self.offset_s % 1, 0.0)
+        raise ValueError(f"The recording is from {self.text(0)} to {self.text(self.duration_s)}.")
 
 
 def clipped(words: str, length: int) -> str:

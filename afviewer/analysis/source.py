@@ -11,7 +11,7 @@ from afviewer.records import Recording
 from afviewer.records.identity import Identity
 from afviewer.records.patient import DicomStudy, Patient
 from afviewer.records.reader_warnings import ReaderWarning
-from afviewer.wording import Clock
+from afviewer.wording import Clock, ClockChanges
 
 # It is raised whenever the readers come to see more of a file's patient or events.
 READER_VERSION = 2
@@ -44,6 +44,7 @@ class Source:
     # Of a joined recording: the files after the first, relative to the first's folder.
     further_parts: tuple[str, ...] = ()
     reader_version: int = 1  # 1 in what versions 0.1 and 0.2 saved
+    clock_changes: ClockChanges = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -53,7 +54,7 @@ class Source:
     @property
     def clock(self) -> Clock:
         """The clock turns seconds into this recording's time of day."""
-        return Clock(self.start_time, self.duration_s)
+        return Clock(self.start_time, self.duration_s, self.clock_changes)
 
     @classmethod
     def of(cls, recording: Recording) -> Self:
@@ -75,6 +76,7 @@ class Source:
             recording.study,
             further_parts_of(recording),
             READER_VERSION,
+            recording.clock_changes,
         )
 
     def is_same_as(self, other: "Source") -> bool:

@@ -76,7 +76,7 @@ def _with_clock(state: State, table: Table, column: str = "start_s") -> Table:
     source, times_s = state.analysis.source, table[column]
     clock, dates = source.clock, np.full(len(times_s), "")
     if source.start:
-        days = (clock.offset_s + times_s + INSTANT_S) // DAY_S
+        days = (np.array([*map(clock.since_first_midnight_s, times_s)]) + INSTANT_S) // DAY_S
         dates = (np.datetime64(source.start.date()) + days.astype(int)).astype(str)
     return table | {"clock": np.array([clock.text(s) for s in times_s], str), "date": dates}
 

@@ -54,8 +54,8 @@ def periods(state: State, length_s: float) -> list[Period]:
 
     The first and the last period are cut to the recording.
     """
-    first_edge_s = -state.analysis.source.clock.offset_s % length_s
-    edges_s = np.unique([0, *np.arange(first_edge_s, state.duration_s, length_s), state.duration_s])
+    round_times_s = state.analysis.source.clock.round_times_s(length_s, 0, state.duration_s)
+    edges_s = np.unique([0, *round_times_s, state.duration_s])
     noise_s = state.labels.time_in([Label.NOISE.code], edges_s[:-1], edges_s[1:])
     af_s = state.labels.time_in(AF_CODES, edges_s[:-1], edges_s[1:])
     rates = _rate_ranges(state, edges_s)

@@ -15,6 +15,7 @@ from afviewer.arrays import Floats
 from afviewer.errors import RecordingError, cause
 from afviewer.records.patient import DicomStudy, Patient
 from afviewer.records.reader_warnings import ReaderWarning
+from afviewer.wording import ClockChanges
 
 Fetch = Callable[[int, int], Floats]  # (first, stop) to samples; only asked within the recording
 
@@ -77,6 +78,7 @@ class Recording:
     frame_fs: float | None = None  # what WFDB counts samples in, if leads may differ from it
     annotations: Path | None = None  # a WFDB file with the recording's reference rhythm labels
     patient: Patient = field(default_factory=Patient)
+    clock_changes: ClockChanges = ()  # if the file gives offsets from UTC
     study: DicomStudy | None = None
     left_out: tuple[str, ...] = ()  # the names of the file's channels that are not among `leads`
     parts: tuple[Path, ...] = ()  # if it was joined from several files; the first is `path`

@@ -64,7 +64,12 @@ def with_p_waves(analysis):
     """A made-up analysis with something in every field."""
     return replace(
         analysis,
-        source=replace(analysis.source, study=DicomStudy("1.2"), further_parts=("b.edf",)),
+        source=replace(
+            analysis.source,
+            study=DicomStudy("1.2"),
+            further_parts=("b.edf",),
+            clock_changes=((6.0, 3600.0),),
+        ),
         p_waves=PWaves(np.array([0.84, 1.8412345, 2.9]), np.array([0, 1, 2], np.int8)),
         junctional_s=np.array([[21.0, 24.0]]),
         capture_failure_s=np.array([[25.0, 28.0]]),

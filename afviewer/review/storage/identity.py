@@ -89,6 +89,7 @@ def refresh_source(state: State, recording: Recording) -> Source:
         source,
         start=recording.start,
         start_time=recording.start_time,
+        clock_changes=recording.clock_changes,
         marks=recording.marks,
         patient=recording.patient,
         study=recording.study,

@@ -67,6 +67,7 @@ def recording_from_table(path: Path, table: Table, given_fs: float | None) -> Re
         duration_s=pieces.duration_s,
         start_date=heading.day,
         start_time=heading.time_of_day,
+        clock_changes=heading.clock_changes,
         gaps=pieces.gaps,
         reader_warnings=tuple(heading.reader_warnings),
         given_fs=given_fs,

@@ -10,6 +10,7 @@ from afviewer.records.formats.text.stamps import SECONDS_PER_UNIT, parse_date_an
 from afviewer.records.patient import Patient
 from afviewer.records.reader_warnings import ReaderWarning
 from afviewer.records.units import NO_VOLTAGE, mv_per_unit
+from afviewer.wording import ClockChanges
 
 _TIME_NAME = re.compile(r"time|zeit|temps|tiempo|elapsed|epoch|時間|時刻|^(t|ts)$", re.IGNORECASE)
 _COUNTER_NAME = re.compile(
@@ -70,6 +71,7 @@ class Heading:
     patient: Patient = field(default_factory=Patient)
     reader_warnings: list[ReaderWarning] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)  # channels that the table no longer has
+    clock_changes: ClockChanges = ()
 
 
 def read_heading(layout: Layout) -> Heading:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from afviewer.arrays import Floats
+from afviewer.wording import ClockChanges
 
 SECONDS_PER_UNIT = {
     spelling: seconds
@@ -73,6 +74,14 @@ def from_day_number(days: float) -> datetime:
     return _DAY_ZERO + timedelta(milliseconds=round(days * DAY_S * 1000))
 
 
+def _offset_from_utc_s(stamp: str) -> int:
+    """Return the offset that a stamp ends in, such as +02:00, or 0 if it has none."""
+    dated, zone = _DATE.search(stamp), _ZONE.search(stamp)
+    if not zone or zone.start() < (dated.end() if dated else 0):
+        return 0
+    return int(zone[1] + "1") * (int(zone[2]) * 3600 + int(zone[3]) * 60)
+
+
 class StampReader:
     """Turns a column of stamps into seconds, block after block, across midnight."""
 
@@ -80,6 +89,16 @@ class StampReader:
         self._days: dict[str, float] = {"": 0.0}  # each date as written, from the first
         self._last_dates: list[date] = []
         self._last_s, self._wraps = np.nan, 0
+        self._zones: list[tuple[float, int]] = []  # from which stamp on each offset from UTC holds
+
+    @property
+    def clock_changes(self) -> ClockChanges:
+        """Return where the stamps' offset from UTC has changed, as with daylight saving."""
+        first_s, first_offset_s = self._zones[0] if self._zones else (0, 0)
+        return tuple(
+            (round(stamp_s - first_s, 6), float(offset_s - first_offset_s))
+            for stamp_s, offset_s in self._zones[1:]
+        )
 
     def seconds(self, stamps: pd.Series) -> Floats:
         """Convert the next block of stamps to seconds, with NaN for a cell that is not one."""
@@ -88,18 +107,27 @@ class StampReader:
         parts = stamps.str.extract(r"^(.*:\d\d?)(?:[.,](\d+))?(.*)$").fillna("")
         codes, wholes = pd.factorize(parts[0] + parts[2])
         fractions = ("0." + parts[1]).to_numpy(float)
-        return np.array([self._whole_seconds(text) for text in wholes])[codes] + fractions  # type: ignore[no-any-return]
+        seconds: Floats = (
+            np.array([self._whole_seconds(text) for text in wholes])[codes] + fractions
+        )
+        offsets_s = np.array([_offset_from_utc_s(text) for text in wholes])[codes]
+        self._note_zones(*(values[np.isfinite(seconds)] for values in (seconds, offsets_s)))
+        return seconds
+
+    def _note_zones(self, stamps_s: Floats, offsets_s: Floats) -> None:
+        last_offset_s = self._zones[-1][1] if self._zones else np.inf
+        for row in np.flatnonzero(np.diff(offsets_s, prepend=last_offset_s)):
+            self._zones.append((float(stamps_s[row]), int(offsets_s[row])))
 
     def _whole_seconds(self, text: str) -> float:
-        dated, zone = _DATE.search(text), _ZONE.search(text)
+        dated = _DATE.search(text)
         if not (match := _TIME.search(_DATE.sub(" ", text))):
             return np.nan
         hours = (
             int(match[1] or 0) % 12 + 12 * (match[4] in "Pp") if match[4] else int(match[1] or 0)
         )
         seconds = hours * 3600 + int(match[2]) * 60 + float(match[3].replace(",", "."))
-        if zone and zone.start() >= (dated.end() if dated else 0):
-            seconds -= int(zone[1] + "1") * (int(zone[2]) * 3600 + int(zone[3]) * 60)
+        seconds -= _offset_from_utc_s(text)
         if dated:
             return seconds + DAY_S * self._day(dated[0])
         period_s = DAY_S if match[1] else 3600  # a spreadsheet's mm:ss.0 starts anew each hour

@@ -29,6 +29,7 @@ from afviewer.records.formats.text.spool import BLOCK_ROWS, Spool
 from afviewer.records.formats.text.stamps import StampReader, parse_date_and_time
 from afviewer.records.reader_warnings import WarningCode, reader_warning
 from afviewer.records.units import normalize_name
+from afviewer.wording import ClockChanges
 
 _HEAD_ROWS = 20_000
 _LONGEST_MARK = 12  # letters, of a word in place of a sample, such as "LeadOff"
@@ -104,7 +105,7 @@ def read_table(
     has_time = any(heading.columns[i].names_time for i in numeric)
     stamps = dated[:1] + clocks[:1] if clocks and not has_time else []
     try:
-        spool, unreadable = _spooled(
+        spool, unreadable, heading.clock_changes = _spooled(
             path, layout, numeric, stamps, has_time or bool(stamps), labels
         )
     except (pd.errors.ParserError, pd.errors.EmptyDataError) as error:
@@ -137,8 +138,8 @@ def _spooled(
     stamps: list[int],
     has_times: bool,
     labels: LabelColumn | None,
-) -> tuple[Spool, int]:
-    """Parse the table into a spool, and count the cells that were not numbers."""
+) -> tuple[Spool, int, ClockChanges]:
+    """Parse the table into a spool, count the cells that are no numbers, and note clock changes."""
     spool, reader, unreadable = Spool(len(numeric) + bool(stamps) + bool(labels)), StampReader(), 0
     titles = {cell for line in layout.heading[-5:] for cell in layout.split(line)}
     for block in _blocks(path, layout, numeric + stamps, labels):
@@ -160,7 +161,7 @@ def _spooled(
         if labels:
             values = np.column_stack([values, labels.encode(block[labels.index])])
         spool.append(np.delete(values, doubtful[blank.all(axis=1) & ~samples | notes], axis=0))
-    return spool, unreadable
+    return spool, unreadable, reader.clock_changes
 
 
 def _are_samples(cells: pd.DataFrame, titles: set[str], words_count: Bools) -> Bools:

@@ -108,6 +108,7 @@ def source_from(entry: dict[str, Any], folder: Path) -> Source:
         patient=Patient(**entry.get("patient", {})),
         identity=_identity(entry["identity"]) if entry.get("identity") else None,
         study=DicomStudy(**entry["study"]) if entry.get("study") else None,
+        clock_changes=tuple(map(tuple, entry.get("clock_changes", ()))),
         further_parts=tuple(entry.get("further_parts", ())),
         reader_version=entry.get("reader_version", 1),
     )
@@ -134,6 +135,7 @@ def _source_entry(source: Source, folder: Path) -> dict[str, Any]:
         "patient": asdict(source.patient),
         "identity": source.identity and asdict(source.identity),
         "study": source.study and asdict(source.study),
+        "clock_changes": source.clock_changes,
         "further_parts": source.further_parts,
         "reader_version": source.reader_version,
     }
