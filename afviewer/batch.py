@@ -174,8 +174,9 @@ def process(
         columns = _aid_columns(recording, review.state, task, run_options)
         for name in task.exports:
             target = saved.with_name(saved.name.removesuffix(SUFFIX) + FORMATS[name].suffix)
-            export(review.state, saved, name, target, task.options, columns)
-            outcome = replace(outcome, exports=(*outcome.exports, target))
+            notes = export(review.state, saved, name, target, task.options, columns)
+            warnings = tuple(dict.fromkeys((*warnings, *notes)))
+            outcome = replace(outcome, exports=(*outcome.exports, target), warnings=warnings)
     except AfviewerError as error:
         return replace(outcome, error=str(error))
     except Cancelled:

@@ -15,7 +15,10 @@ from afviewer.review.state import State
 from afviewer.review.storage.hdf5 import Outline
 from afviewer.review.storage.locations import load_with_side_files
 from afviewer.review.storage.names import SUFFIX, side_files
+from afviewer.review.storage.opening import with_current_header
 from afviewer.review.storage.review_file import is_review, load_outline
+
+_HEADER_CHANGED = "its recording's patient, start or event marks have changed since it was signed"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -61,13 +64,8 @@ def run(options: Namespace) -> int:
         common.warn(
             [f"{options.out}: it is named like {formats_with_suffix[0]}, but the format is {name}."]
         )
-    export(
-        _state(options.review, options),
-        options.review,
-        name,
-        options.out,
-        common.export_options(options),
-    )
+    state = _state(options.review, options)
+    common.warn(export(state, options.review, name, options.out, common.export_options(options)))
     return 0
 
 
@@ -86,9 +84,11 @@ def _export_folder(options: Namespace) -> int:
                 continue
             done.add(state.digest)
             stem = _neutral_name(state) if options.anonymous else path.name.removesuffix(SUFFIX)
+            warnings = []
             for name in options.format:
                 target = options.out / f"{stem}{FORMATS[name].suffix}"
-                export(state, path, name, target, common.export_options(options))
+                warnings += export(state, path, name, target, common.export_options(options))
+            common.warn(list(dict.fromkeys(warnings)))
         except AfviewerError as error:
             common.complain(error)
             failed = True
@@ -121,16 +121,36 @@ def _without_superseded(paths: list[Path]) -> list[Path]:
 
 
 def _state(path: Path, options: Namespace) -> State:
-    """Other limits hold for this export alone, and no signature covers them."""
+    """Load the state to export. Other limits hold for this export alone, which is then unsigned."""
     review = load_with_side_files(path)
-    if options.as_signed:
-        if not (signed := review.state.as_last_signed()):
-            raise ReviewError(f"{path}: it holds no signed version.")
-        review.state = signed
+    review.state = (
+        _as_signed(review.state, path) if options.as_signed else _current(review.state, path)
+    )
     if (settings := review.state.limits.changes_to(common.limits(options))) and review.signature:
         common.warn([f"{path}: it was signed with other limits, so this export is not signed."])
     review.apply(settings)
     return review.state
+
+
+def _current(saved: State, path: Path) -> State:
+    """Return a review with what its recording's header says now, and warn if that unsigns it."""
+    state = with_current_header(saved, path)
+    if saved.signature and not state.signature:
+        common.warn([f"{path}: {_HEADER_CHANGED}, so this export is not signed. Sign it again."])
+    return state
+
+
+def _as_signed(saved: State, path: Path) -> State:
+    """Return a review as it was signed, and warn if its patient or start has been corrected."""
+    if not (signed := saved.as_last_signed()):
+        raise ReviewError(f"{path}: it holds no signed version.")
+    try:
+        is_outdated = with_current_header(signed, path) is not signed
+    except ReviewError as error:
+        common.warn([str(error)])
+    else:
+        common.warn([f"{path}: {_HEADER_CHANGED}; this export has the old ones."] * is_outdated)
+    return signed
 
 
 def _neutral_name(state: State) -> str:

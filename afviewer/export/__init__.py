@@ -20,6 +20,7 @@ from afviewer.export.csv_tables import (
 from afviewer.export.json_review import write_json
 from afviewer.export.options import DICOM_PREAMBLE, ExportContext, ExportOptions
 from afviewer.files import real_path, replaced_atomically
+from afviewer.presentation.signed_figures import NOTHING_TO_CHECK, FigureMatch, check_figures
 from afviewer.records import is_recording_file
 from afviewer.records.formats.wfdb.annotations import is_afviewer_annotation_file
 from afviewer.review.state import State
@@ -78,8 +79,11 @@ def export(
     path: Path,
     options: ExportOptions,
     columns: Table | None = None,
-) -> None:
-    """Write a review in one of FORMATS, or raise AfviewerError and leave the file as it was."""
+) -> list[str]:
+    """Write a review in one of FORMATS, and return any warnings about its signature.
+
+    If that fails, AfviewerError is raised and the file is as it was.
+    """
     if not state.analysis.complete:
         raise AfviewerError(
             f"{path}: not written, as the analysis is unfinished. Analyse it again."
@@ -89,8 +93,12 @@ def export(
             f"{path}: not written, as the detector that made this analysis did not look for "
             "P waves. Analyse the recording again with the current models."
         )
+    context = export_context(state, review_path, options, columns)
     with exported(path) as draft:
-        FORMATS[format_name].write(export_context(state, review_path, options, columns), draft)
+        FORMATS[format_name].write(context, draft)
+    if state.signature and options.reviewed_only:
+        return [f"{review_path}: it was signed whole, so an export of a part is not signed."]
+    return [f"{review_path}: {note}"] if (note := check_figures(state).note) else []
 
 
 def export_context(
@@ -98,13 +106,18 @@ def export_context(
 ) -> ExportContext:
     """Return what a writer is given, which is only what the options let out."""
     open_recording = partial(recording_of_review, state.analysis, review_path)
+    check = NOTHING_TO_CHECK if options.reviewed_only else check_figures(state)
+    # The kept figures have names and dates in them, and a preview shows what would be signed now.
+    if check.match is FigureMatch.CHANGED and (options.anonymous or options.draft_conclusion):
+        state, check = state.unsigned(), NOTHING_TO_CHECK
     if options.anonymous:
+        check = check._replace(signed={})
         state, options = (
             without_identities(state),
             replace(options, heading="", draft_conclusion=None),
         )
     state = replace(state, reviewed_only=options.reviewed_only)
-    return ExportContext(state, options, open_recording, columns or {})
+    return ExportContext(state, options, open_recording, columns or {}, check)
 
 
 @contextmanager

@@ -55,7 +55,7 @@ def write_edf(context: ExportContext, path: Path) -> None:
         (finding.start_s, finding.end_s, _finding_note(finding)) for finding in state.findings
     ]
     day = source.start.date() if source.start and source.start.year in _EDF_YEARS else None
-    edfio.Edf(
+    edf = edfio.Edf(
         [],
         recording=edfio.Recording(startdate=day, equipment_code="afviewer"),
         starttime=source.start_time,
@@ -63,7 +63,8 @@ def write_edf(context: ExportContext, path: Path) -> None:
             edfio.EdfAnnotation(round(start_s, 4), round(end_s - start_s, 4), text)
             for start_s, end_s, text in sorted(spans) or [(0, source.duration_s, "unreviewed")]
         ],
-    ).write(path)
+    )
+    path.write_bytes(edf.to_bytes())  # NumPy, which edfio writes files with, can miss a full disk
 
 
 def _finding_note(finding: Finding) -> str:

@@ -1,39 +1,25 @@
 """This writer gives the whole review as JSON."""
 
 import json
-import math
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
-from afviewer.analysis import Conduction
 from afviewer.export.csv_tables import exported_segments
 from afviewer.export.options import ExportContext
-from afviewer.labels import BeatClass
-from afviewer.measurements.ectopy import Ectopy, class_counts
-from afviewer.measurements.hrv import variability
-from afviewer.measurements.pauses import longest_rr
-from afviewer.measurements.rates import heart_rates
-from afviewer.measurements.summary import Summary
-from afviewer.review.findings.finding import Finding
-from afviewer.review.findings.kinds import Kind
-from afviewer.review.findings.runs import ECTOPIC
+from afviewer.measurements.figures import review_figures, table_rows
+from afviewer.presentation.signed_figures import FigureMatch
 from afviewer.review.log.edits import Action, Change
-from afviewer.review.state import State
-from afviewer.review.tables import Table, episode_table, flutter_table
 
-# These fields of a finding are public.
-_SPAN = ("kind", "start_s", "end_s")
-_OF_RUNS = ("beats", "per_minute", "diagnosis")
-_FROM_P_WAVES = ("degree", "dropped_beats", "cause", "lowest_per_minute")
+_FIGURES_ARE = {FigureMatch.EXTENDED: "extended", FigureMatch.NOT_KEPT: "worked_out_anew"}
 
 
 def write_json(context: ExportContext, path: Path) -> None:
     """Write a review's figures, episodes, findings, edits and segments as one JSON document."""
     state, dated = context.state, not context.options.anonymous
-    source, summary, signed = state.analysis.source, Summary.of(state), state.signature
-    rates = {"in_af": heart_rates(state, True), "outside_af": heart_rates(state, False)}
-    hrv = variability(state)
+    source, signed, check = state.analysis.source, state.signature, context.figure_check
+    figures = (
+        check.signed["numbers"] if check.match is FigureMatch.CHANGED else review_figures(state)
+    )
     document = {
         "recording": {
             "name": source.path.name,
@@ -47,29 +33,14 @@ def write_json(context: ExportContext, path: Path) -> None:
         "patient": asdict(state.patient) if dated else None,
         "limits": asdict(state.limits),
         "reviewed_only": state.reviewed_only,
-        "summary": {
-            "analysed_s": summary.analysed_s,
-            "af_s": summary.af_s,
-            "af_burden": summary.burden,
-            "regular_af_s": summary.regular_af_s,
-            "reviewed_s": summary.reviewed_s,
-            "reviewed_in_bulk_s": summary.in_bulk_s,
-            "flutter_s": summary.flutter_s,
-            "hrv": hrv and asdict(hrv),
-            "heart_rate": {name: measured and asdict(measured) for name, measured in rates.items()},
-            **_beat_figures(state),
-            "p_waves": _p_wave_counts(state),
-        },
+        **figures,
         "signature": signed
         and {
             "reviewer": signed.reviewer,
             "time": signed.time.isoformat() if dated else None,
             "conclusion": signed.conclusion,
+            "figures": _FIGURES_ARE.get(check.match, "as_signed"),
         },
-        "episodes": _rows(episode_table(state)),
-        "flutter_episodes": _rows(flutter_table(state)),
-        "short_runs": [asdict(run) for run in state.af_runs if not state.is_episode(run)],
-        "findings": _findings(state),
         "symptoms": [{"time_s": time_s, "text": text} for time_s, text in state.symptoms],
         "edits": [
             {"reviewer": edit.reviewer, "time": edit.time.isoformat() if dated else None}
@@ -78,75 +49,12 @@ def write_json(context: ExportContext, path: Path) -> None:
             for edit in state.in_force
             for change in edit.changes
         ],
-        "segments": _rows(exported_segments(context)),
+        "segments": table_rows(exported_segments(context)),
         "provenance": state.analysis.provenance,
     }
     path.write_text(json.dumps(document, indent=1, allow_nan=False) + "\n", encoding="ascii")
 
 
-def _beat_figures(state: State) -> dict[str, Any]:
-    """Return the counts of beats and of ectopy. What was not looked for is null, and not 0."""
-    counts, longest = class_counts(state), longest_rr(state)
-    classes = (beat_class for beat_class in BeatClass if beat_class is not BeatClass.ARTEFACT)
-    return {
-        "beats": {"total": len(state.beats.times_s)}
-        | {beat_class: counts and counts[beat_class] for beat_class in classes},
-        "ectopy": counts
-        and {beat_class: _ectopy(Ectopy.of(state, beat_class)) for beat_class in ECTOPIC},
-        "longest_rr_s": longest and longest[1] - longest[0],
-    }
-
-
-def _ectopy(ectopy: Ectopy) -> dict[str, Any]:
-    runs = [{name: getattr(run, name) for name in (*_SPAN, *_OF_RUNS)} for run in ectopy.runs]
-    return asdict(replace(ectopy, runs=[])) | {"runs": runs}
-
-
-def _p_wave_counts(state: State) -> dict[str, int] | None:
-    """Count the P waves by what became of them, or return None if they were not looked for."""
-    if (p_waves := state.p_waves) is None:
-        return None
-    return {code.name.lower(): len(p_waves.times_of(code)) for code in Conduction}
-
-
-def _findings(state: State) -> list[dict[str, Any]]:
-    """List the findings that stand, followed by the low rates that some of them stand for.
-
-    The report gives such a low rate no row of its own, but a program may look for `slow` alone.
-    """
-
-    def verdict(finding: Finding) -> dict[str, bool]:
-        action = state.verdict(finding.kind, finding.start_s, finding.end_s)
-        return {"confirmed": action is Action.CONFIRM}
-
-    low_rates = [
-        _finding(Finding(Kind.SLOW, finding.start_s, finding.end_s))
-        | {"within": finding.kind}
-        | verdict(finding)
-        for finding in state.findings
-        if finding.lowest_per_minute
-    ]
-    return [_finding(finding) | verdict(finding) for finding in state.findings] + low_rates
-
-
-def _finding(finding: Finding) -> dict[str, Any]:
-    """Give a finding's kind and span, and those of its other fields that have a value."""
-    known = (name for name in (*_OF_RUNS, *_FROM_P_WAVES) if getattr(finding, name))
-    return {name: getattr(finding, name) for name in (*_SPAN, *known)}
-
-
 def _detail(change: Change) -> str:
     """Return a change's detail, but no signature's digest, as that identifies the recording."""
     return "" if change.action is Action.SIGN else change.detail
-
-
-def _rows(table: Table) -> list[dict[str, Any]]:
-    """Turn a table's columns into a list of rows, with null for NaN."""
-    columns = (
-        [
-            value if isinstance(value, str) else None if math.isnan(value) else round(value, 4)
-            for value in column.tolist()
-        ]
-        for column in table.values()
-    )
-    return [dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True)]

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from afviewer.presentation.signed_figures import NOTHING_TO_CHECK, FigureCheck
 from afviewer.records import Recording
 from afviewer.review.state import State
 from afviewer.review.tables import Table
@@ -30,3 +31,5 @@ class ExportContext:
     options: ExportOptions
     open_recording: Callable[[], Recording]
     columns: Table = field(default_factory=dict)  # more of them for the segments
+    # If the figures have changed since they were signed, only the kept ones go with the signature.
+    figure_check: FigureCheck = NOTHING_TO_CHECK

@@ -13,6 +13,7 @@ from afviewer.analysis import Analysis, Source
 from afviewer.arrays import Floats
 from afviewer.errors import ReviewError
 from afviewer.labels import BEAT_CLASSES, LABELS, BeatClass, Label
+from afviewer.presentation.signed_figures import figures_to_keep
 from afviewer.review.episodes import Episode
 from afviewer.review.findings.diagnoses import Diagnosis
 from afviewer.review.findings.kinds import Kind
@@ -98,7 +99,7 @@ class Review:
             self.apply([Change(Action.REDO, text=edit.id)], reviewer)
 
     def sign(self, conclusion: str, reviewer: str = "") -> None:
-        """Sign what the review holds now."""
+        """Sign what the review holds now, and keep its figures with the signature."""
         if not self.state.analysis.complete:
             raise ReviewError(f"{self.state.analysis.source.path}: its analysis is unfinished.")
         self.apply([Change(Action.SIGN, text=conclusion)], reviewer)
@@ -153,10 +154,11 @@ class Review:
     def apply(self, changes: list[Change], reviewer: str = "") -> None:
         """Append changes to the log as one edit, unless they leave a signed review as it is."""
         if changes and (not self.signature or self.would_reopen(changes)):
+            figures = figures_to_keep(self.state) if changes[0].action is Action.SIGN else None
             log = appended(self.state.log, changes, reviewer, self.state.analysis.recipe)
             self.state = replace(self.state, log=log)
-            if changes[0].action is Action.SIGN:
-                self.state = self.state.sealed()
+            if figures:
+                self.state = self.state.sealed(figures)
 
     def set_analysis(self, analysis: Analysis) -> None:
         """Put a newer analysis of the same recording under the same human decisions."""

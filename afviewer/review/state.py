@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -250,8 +251,12 @@ class State:
 
     @cached_property
     def signature(self) -> Signature | None:
-        """Return the latest signature that covers the review as it now stands, if any."""
-        return Signature.of(self._valid_signature) if self._valid_signature else None
+        """Return the latest signature that covers the review as it now stands, if any.
+
+        None covers the reviewed time alone, whose figures are not those that the signer saw.
+        """
+        edit = None if self.reviewed_only else self._valid_signature
+        return Signature.of(edit) if edit else None
 
     @cached_property
     def last_signature(self) -> Signature | None:
@@ -260,14 +265,14 @@ class State:
             (Signature.of(edit) for edit in reversed(self.in_force) if is_signature(edit)), None
         )
 
-    def sealed(self) -> "State":
+    def sealed(self, figures: dict[str, Any] | None = None) -> "State":
         """Return a copy in which the last edit, a signature, covers the review's content."""
         *earlier, last = self.log
         sealed = replace(last, changes=(replace(last.changes[0], detail=self.digest),))
         ids = tuple(edit.id for edit in self.in_force)
         versions = (
             *self.signed_versions,
-            SignedVersion(self.analysis, self.shortest_episode_s, ids),
+            SignedVersion(self.analysis, self.shortest_episode_s, ids, figures),
         )
         return replace(self, log=(*earlier, sealed), signed_versions=versions)
 

@@ -70,3 +70,4 @@ def test_it_finds_its_recording_and_prints_as_signed(saved):
     page = PdfReader(path.with_name("a.pdf")).pages[0].extract_text()
     assert "Paroxysmal AF." in page
     assert "DRAFT" not in page
+    assert "The figures were worked out anew" in page

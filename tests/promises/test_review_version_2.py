@@ -123,7 +123,10 @@ def test_it_is_whole_and_signed_after_saving_and_loading(signed, out, name):
 
 @pytest.mark.parametrize("option", ["reviewed_only", "anonymous"])
 def test_an_export_option_leaves_out_what_it_did(signed, out, option):
-    assert_holds(json_export(signed, out, f"--{option.replace('_', '-')}"), SIGNED[option])
+    # That release was wrong to put the signature under the other figures of the reviewed time.
+    corrected = {"signature": None} if option == "reviewed_only" else {}
+    document = json_export(signed, out, f"--{option.replace('_', '-')}")
+    assert_holds(document, SIGNED[option] | corrected)
 
 
 def test_its_report_has_the_figures_that_were_signed(signed, out):

@@ -17,10 +17,12 @@ from reportlab.platypus import (
 )
 
 from afviewer.export.options import ExportContext
+from afviewer.export.report.as_signed import signed_figure_pages
 from afviewer.export.report.later_pages import later_pages
 from afviewer.export.report.page_one import PageOne
 from afviewer.export.report.style import WIDTH
 from afviewer.export.report.typesetting import ALARM, BOLD, FAINT, FONT, load_font, text
+from afviewer.presentation.signed_figures import FigureMatch
 from afviewer.wording import clipped
 
 _PAGES = {"A4": A4, "Letter": LETTER}
@@ -66,10 +68,12 @@ def report_bytes(context: ExportContext) -> bytes:
         initialFontName=FONT,
         invariant=context.options.anonymous,  # no date of creation
     )
-    page, left_over = _page_one(context, frame.height)
-    document.build(
-        [page, PageBreak(), *later_pages(context, left_over)], canvasmaker=_NumberedCanvas
-    )
+    if context.figure_check.match is FigureMatch.CHANGED:
+        flowables = signed_figure_pages(context)
+    else:
+        page, left_over = _page_one(context, frame.height)
+        flowables = [page, PageBreak(), *later_pages(context, left_over)]
+    document.build(flowables, canvasmaker=_NumberedCanvas)
     return file.getvalue()
 
 
@@ -111,3 +115,5 @@ def _draw_margins(canvas: Canvas, context: ExportContext, frame: Frame) -> None:
     canvas.setFillColor(ALARM)
     canvas.drawRightString(right, top, "" if state.signature else "DRAFT")
     canvas.drawString(left, top, "SYNTHETIC SIGNAL" if source.synthetic else "")
+    canvas.setFont(BOLD, 7)
+    canvas.drawString(left, top + 4.5 * mm, context.figure_check.note)

@@ -137,6 +137,8 @@ class PageOne:
         unsigned = (
             "not signed: edited since the last sign-off" if state.last_signature else "not signed"
         )
+        if state.reviewed_only:
+            unsigned = "not signed: a signature covers only the report of the whole recording"
         hashes = " ".join(digest[:8] for digest in provenance.get("models", {}).values())
         rows = [Row("Signed by", self._who(state.signature) if state.signature else unsigned)]
         if handed := state.pre_read:

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Self
+from typing import Any, Self
 
 from afviewer.analysis import Analysis
 from afviewer.review.log.edits import Action, Edit
@@ -31,6 +31,7 @@ class SignedVersion:
     analysis: Analysis
     shortest_episode_s: float
     edit_ids: tuple[str, ...]  # of those in force, the signature last
+    figures: dict[str, Any] | None = None  # as they were shown; releases 0.1 and 0.2 kept none
 
 
 def is_signature(edit: Edit) -> bool:

@@ -1,6 +1,5 @@
 """Exports the review or the strip from the window."""
 
-from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog
@@ -9,10 +8,12 @@ from afviewer.errors import AfviewerError
 from afviewer.export import FORMATS, export, exported
 from afviewer.export.options import ExportOptions
 from afviewer.review.storage.names import SUFFIX
+from afviewer.review.storage.opening import with_current_header
 from afviewer.ui.commands.prompts import CHANGED_ELSEWHERE
 from afviewer.ui.widgets.dialogs import show_message
 from afviewer.ui.workspace.workspace import Workspace
 
+_HEADER_CHANGED = "the recording's patient, start or event marks have changed. Open it again."
 # By whether only reviewed labels were asked for, and whether names were left out.
 _DONE_MESSAGES = {
     (False, False): "Exported {}",
@@ -41,15 +42,19 @@ def export_review(workspace: Workspace, name: str, as_signed: bool = False) -> N
             preferences.paper,
             preferences.now.heading,
         )
+        review_path = session.autosave.path
+        done = _DONE_MESSAGES[options.reviewed_only, options.anonymous].format(path)
+
+        def work() -> list[str]:
+            if not as_signed and with_current_header(state, review_path) is not state:
+                raise AfviewerError(f"{path}: not written, as {_HEADER_CHANGED}")
+            return export(state, review_path, name, path, options)
+
         job = session.new_job()
-        job.done.connect(
-            lambda _: session.remarked.emit(
-                _DONE_MESSAGES[options.reviewed_only, options.anonymous].format(path)
-            )
-        )
+        job.done.connect(lambda warnings: session.remarked.emit(". ".join([done, *warnings])))
         job.failed.connect(session.failed)
         session.remarked.emit(f"Exporting {path}…")
-        job.request(partial(export, state, session.autosave.path, name, path, options))
+        job.request(work)
 
 
 def export_strip(workspace: Workspace) -> None:

@@ -72,12 +72,15 @@ def preview(workspace: Workspace, conclusion: str | None = None) -> None:
     if not session.state.analysis.complete:
         session.remarked.emit("The analysis has to finish first.")
         return
+    choices, is_signing = session.preferences.now, conclusion is not None
     state, conclusion = session.state, conclusion or session.draft or None
     if state.signature and conclusion not in (None, state.conclusion):
         state = state.unsigned()
     options = ExportOptions(
+        reviewed_only=choices.reviewed_only,
+        anonymous=choices.anonymous and not is_signing,  # a signer has to see their conclusion
         paper=session.preferences.paper,
-        heading=session.preferences.now.heading,
+        heading=choices.heading,
         draft_conclusion=conclusion,
     )
 

@@ -15,6 +15,7 @@ from afviewer.detection import Detector
 from afviewer.errors import AfviewerError
 from afviewer.inference.chunks import RunOptions
 from afviewer.presentation.history import describe_edit, describe_last_edit
+from afviewer.presentation.signed_figures import check_figures
 from afviewer.records import Recording
 from afviewer.review.decisions import reference_labels
 from afviewer.review.episodes import Episode
@@ -110,6 +111,10 @@ class Session(QObject):
             self.aids.begin()
         else:
             self.analyse()
+        if self.state.signature:
+            job = self.new_job()
+            job.done.connect(lambda check: self.remarked.emit(check.note) if check.note else None)
+            job.request(partial(check_figures, self.state))
         if self.recording.annotations:
             job = self.new_job()
             job.done.connect(self._on_reference)

@@ -1,8 +1,10 @@
-"""Windows and a batch at one review, in any order.
+"""Three people and a batch work on one review in any order, while its recording changes.
 
+The test keeps its own account of what was decided and signed, and checks the outcomes against it.
 AFVIEWER_RUNS and AFVIEWER_KILLS ask for a longer run, whose counts `pytest -s` shows.
 """
 
+import json
 import multiprocessing
 import os
 import random
@@ -10,52 +12,146 @@ import shutil
 import time
 from collections import Counter
 from contextlib import suppress
+from datetime import datetime, timedelta
+from typing import NamedTuple
+from unittest.mock import patch
 
+import numpy as np
+import pydicom
 import pytest
 import restless_writer
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
-from support import made_up_analysis, write_sinus_and_af
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
+from support import clock_off_by, ecg, made_up_analysis, run, write_wfdb
 
 import afviewer
 from afviewer import Review, ReviewError
 from afviewer.batch import Task, process
+from afviewer.labels import BeatClass, Label
+from afviewer.measurements import figures
+from afviewer.review import decisions
+from afviewer.review.log.edits import Action
 from afviewer.review.storage.locations import locate_review
 from afviewer.review.storage.signposts import remember_rescue_path
 
 pytestmark = pytest.mark.usefixtures("fake_detector")
 
-WRITERS = st.integers(0, 2)
 COUNTS = Counter()
+WRITERS = st.integers(0, 2)
 LEADS = st.sampled_from(["I", "II"])
+LABELS = st.sampled_from(["af", "sinus", "noise", "flutter"])
+STARTS = st.sampled_from([0, 10, 20])
+CLOCK_ERRORS = st.sampled_from([timedelta(days=365), timedelta(hours=1), timedelta(days=-365)])
+EXPORT_OPTIONS = st.sets(
+    st.sampled_from(["--as-signed", "--reviewed-only", "--anonymous", "--shortest-episode=20"]),
+    max_size=2,
+)
+FIGURES = ("summary", "episodes", "short_runs", "flutter_episodes", "findings")
+FS, HALF_S, WHOLE_S = 128, 60, 90
 
 
-def content(state):
-    return list(state.labels.spans()), state.episodes, state.findings, state.limits
+class Decision(NamedTuple):
+    """Someone looked at a span and gave it a label."""
+
+    edit_id: str
+    start_s: float
+    end_s: float
+    label: str
+    # The edits that were unsaved when a wrong clock dated this one. Nothing tells which was first.
+    rivals: frozenset = frozenset()
+
+
+class Signed(NamedTuple):
+    """This is what a signer saw."""
+
+    edit_id: str
+    labels: list
+    figures: dict
+    start: str
 
 
 def ids(review):
     return {edit.id for edit in review.state.log}
 
 
+def figures_in(document):
+    return json.loads(json.dumps({name: document[name] for name in FIGURES}))
+
+
 class Desk(RuleBasedStateMachine):
-    def __init__(self, header, analyses, home):
+    def __init__(self, root, home, capsys):
         super().__init__()
-        shutil.rmtree(home / "data", ignore_errors=True)
-        for path in header.parent.glob("*.h5*"):
-            path.unlink()
-        self.header, self.analyses = header, analyses
-        self.recording = afviewer.open_recording(self.header)
-        self.path = process(self.header, Task(leads=["I"])).review_path
+        for folder in (root, home / "data"):
+            shutil.rmtree(folder, ignore_errors=True)
+        (root / "0").mkdir(parents=True)
+        self.root, self.capsys = root, capsys
+        self.header, self.seconds, self.start = root / "0/a.hea", HALF_S, datetime(2020, 1, 1)
+        self.write_recording()
+        self.decisions, self.signed = [], {}  # in the true order; by conclusion
+        self.saved_ids, self.rescued_ids, self.moves = set(), set(), 0
+        self.batch("I")
         self.writers = [Review.load(self.path) for _ in range(3)]
-        self.seen = {}  # by each conclusion, all of which differ
-        self.promised, self.rescued = set(), set()
         COUNTS["runs"] += 1
 
-    @rule(who=WRITERS, start_s=st.integers(0, 50), label=st.sampled_from(["af", "sinus", "noise"]))
-    def edit(self, who, start_s, label):
-        self.writers[who].relabel(start_s, start_s + 35, label, f"writer {who}")
+    @property
+    def path(self):
+        return self.header.with_suffix(".afreview.h5")
+
+    def write_recording(self):
+        leads = np.array([ecg((rhythm, WHOLE_S), fs=FS)[0] for rhythm in ("sinus", "af")])
+        when = f"{self.start:%H:%M:%S %d/%m/%Y}"
+        stem, signals = self.header.with_suffix(""), leads[:, : self.seconds * FS]
+        write_wfdb(stem, signals, FS, ("I", "II"), when)
+
+    def note_decisions(self, review, known_ids, rivals=frozenset()):
+        for edit in review.state.log:
+            if edit.id not in known_ids:
+                for change in edit.changes:
+                    span = change.start_s, change.end_s
+                    self.decisions.append(Decision(edit.id, *span, change.label, rivals))
+
+    def in_file(self):
+        with suppress(ReviewError):
+            return Review.load(self.path)
+
+    # What people do in a window or a script
+
+    @rule(who=WRITERS, start_s=STARTS, label=st.none() | LABELS, saves=st.booleans())
+    def decide(self, who, start_s, label, saves):
+        review, known_ids = self.writers[who], ids(self.writers[who])
+        if label:
+            review.relabel(start_s, start_s + 35, label, f"writer {who}")
+        else:
+            review.accept(start_s, start_s + 35, f"writer {who}")
+        self.note_decisions(review, known_ids)
+        COUNTS["decisions"] += 1
+        if saves:
+            self.save(who)
+
+    @rule(who=WRITERS, start_s=STARTS, label=LABELS, error=CLOCK_ERRORS)
+    def decide_with_a_wrong_clock(self, who, start_s, label, error):
+        review, known_ids = self.writers[who], ids(self.writers[who])
+        if self.in_file() and known_ids <= self.saved_ids:  # as in a window, which saves at once
+            unsaved = {each.edit_id for each in self.decisions} - self.saved_ids
+            with clock_off_by(error):
+                review.relabel(start_s, start_s + 35, label)
+                self.note_decisions(review, known_ids, frozenset(unsaved))
+                self.save(who)
+            COUNTS["decisions with a wrong clock"] += 1
+
+    @rule(who=WRITERS, saves=st.booleans())
+    def accept_the_rest(self, who, saves):
+        self.writers[who].apply(decisions.acceptance_of_rest(self.writers[who], []))
+        COUNTS["bulk accepts"] += 1
+        if saves:
+            self.save(who)
 
     @rule(who=WRITERS, again=st.booleans())
     def undo(self, who, again):
@@ -63,15 +159,29 @@ class Desk(RuleBasedStateMachine):
         if again:
             self.writers[who].redo()
 
-    @rule(who=WRITERS)
-    def sign(self, who):
-        self.seen[conclusion := str(len(self.seen))] = content(self.writers[who].state)
-        self.writers[who].sign(conclusion)
-        assert self.writers[who].signature.conclusion == conclusion
+    @rule(who=WRITERS, catches_up=st.booleans())
+    def sign(self, who, catches_up):
+        if catches_up:
+            self.reopen(who)
+        review, conclusion = self.writers[who], str(len(self.signed))
+        seen = review.state
+        review.sign(conclusion)
+        self.signed[conclusion] = Signed(
+            review.state.log[-1].id,
+            list(seen.labels.spans()),
+            figures_in(figures.review_figures(seen)),
+            seen.analysis.source.start.isoformat(),
+        )
+        assert review.signature.conclusion == conclusion
+        assert abs(review.signature.time - datetime.now().astimezone()) < timedelta(minutes=10)
+        COUNTS["signatures"] += 1
+        if catches_up:
+            self.save(who)
 
     @rule(who=WRITERS, lead=LEADS)
     def analyse(self, who, lead):
-        self.writers[who].set_analysis(self.analyses[lead])
+        recording = afviewer.open_recording(self.header, [lead])
+        self.writers[who].set_analysis(afviewer.analyze(recording))
 
     @rule(who=WRITERS, seconds=st.sampled_from([10.0, 50.0]))
     def change_a_setting(self, who, seconds):
@@ -82,68 +192,168 @@ class Desk(RuleBasedStateMachine):
     def start_a_script(self, who, seconds):
         self.writers[who] = Review(self.writers[who].state.analysis, shortest_episode_s=seconds)
 
-    @rule(lead=LEADS)
-    def batch(self, lead):
-        assert not process(self.header, Task(leads=[lead])).error
-        assert self.promised <= ids(Review.load(self.path))
-
     @rule(who=WRITERS)
     def save(self, who):
         with suppress(ReviewError):  # over a damaged file, which the writer is told of
             self.writers[who].save(self.path)
-            self.promised |= ids(self.writers[who])
-            assert self.promised <= ids(Review.load(self.path))
+            self.saved_ids |= ids(self.writers[who])
+            assert self.saved_ids <= ids(Review.load(self.path))
+            COUNTS["saves"] += 1
 
     @rule(who=WRITERS)
     def save_elsewhere(self, who):
-        self.writers[who].save(elsewhere := self.path.with_name(f"elsewhere-{who}.h5"))
-        remember_rescue_path(self.recording, elsewhere)
-        self.rescued |= ids(self.writers[who])
+        self.writers[who].save(elsewhere := self.root / f"elsewhere-{self.seconds}-{who}.h5")
+        remember_rescue_path(afviewer.open_recording(self.header), elsewhere)
+        self.rescued_ids |= ids(self.writers[who])
+
+    @rule(who=WRITERS)
+    def reopen(self, who):
+        place = locate_review(afviewer.open_recording(self.header))
+        if place.last_good_copy:
+            place.add(place.last_good_copy)
+        assert place.path == self.path
+        assert self.saved_ids | self.rescued_ids <= (ids(place.review) if place.review else set())
+        if place.review:
+            self.writers[who] = place.review
+        self.save(who)
+
+    @rule(lead=LEADS)
+    def batch(self, lead):
+        assert not process(self.header, Task(leads=[lead])).error
+        assert self.saved_ids <= ids(Review.load(self.path))
+
+    # What happens to the files
 
     @rule(share=st.sampled_from([0, 0.5]))
     def damage(self, share):
         if self.path.exists():
             os.truncate(self.path, int(share * self.path.stat().st_size))
+            COUNTS["files damaged"] += 1
 
-    @rule(who=WRITERS)
-    def reopen_and_restore(self, who):
-        place = locate_review(self.recording)
-        if place.last_good_copy:
-            place.add(place.last_good_copy)
-        if place.review:
-            self.writers[who] = place.review
+    @rule()
+    def correct_the_header(self):
+        self.start += timedelta(days=1)
+        self.write_recording()
+        COUNTS["headers corrected"] += 1
+
+    @precondition(lambda self: self.seconds == HALF_S)
+    @rule(lead=LEADS)
+    def finish_copying(self, lead):
+        before = self.close_all_windows()
+        self.seconds = WHOLE_S
+        self.write_recording()
+        lapsing = (Action.SIGN, Action.REANALYSE)
+        kept = {edit.id for edit in before.state.log if edit.changes[0].action not in lapsing}
+        self.saved_ids, self.rescued_ids = kept, set()
+        self.batch(lead)
+        self.writers = [Review.load(self.path) for _ in range(3)]
+        assert self.decided(self.writers[0]) == self.decided(before)
+        assert not self.writers[0].state.last_signature
+        COUNTS["files grown"] += 1
+
+    @rule(how=st.sampled_from(["rename", "move", "analyse a copy and move"]))
+    def move_the_recording(self, how):
+        before, old = self.close_all_windows(), self.header
+        self.moves += 1
+        if how == "analyse a copy and move":
+            (backup := self.root / f"backup-{self.moves}").mkdir()
+            for suffix in (".hea", ".dat"):
+                shutil.copy(old.with_suffix(suffix), backup)
+            assert not process(backup / old.name, Task()).error
+        folder = old.parent if how == "rename" else self.root / str(self.moves)
+        folder.mkdir(exist_ok=True)
+        self.header = folder / f"{self.moves}.hea"
+        for suffix in (".hea", ".dat"):
+            old.with_suffix(suffix).unlink()
+        self.write_recording()
+        self.reopen(0)
+        self.writers = [Review.load(self.path) for _ in range(3)]
+        assert self.writers[0].signature == before.signature
+        assert list(folder.glob("*.afreview.h5")) == [self.path]
+        COUNTS["files moved"] += 1
+
+    def close_all_windows(self):
+        for who in range(3):
             self.save(who)
-        assert self.promised | self.rescued <= (ids(place.review) if place.review else set())
+        self.reopen(0)
+        self.reopen(0)  # a restored copy takes up a corrected header at the next opening
+        return Review.load(self.path)
+
+    @staticmethod
+    def decided(review):
+        return list(review.state.reviewed_labels.spans(0, HALF_S))
+
+    # What leaves the program
+
+    @rule(options=EXPORT_OPTIONS, has_new_rule=st.booleans(), as_dicom=st.integers(0, 5))
+    def export(self, options, has_new_rule, as_dicom):
+        if not (review := self.in_file()):
+            return
+        out = self.root / "export"
+        command = "export", self.path, "--out", out, *sorted(options), "--format"
+        longest_rr = (lambda _: (0, 99.35)) if has_new_rule else figures.longest_rr
+        with patch.object(figures, "longest_rr", longest_rr):
+            status, _, errors = run(self.capsys, *command, "json")
+            if status:
+                assert "no signed version" in errors
+                assert not review.state.last_signature
+                return
+            document = json.loads(out.read_text())
+            if as_dicom == 5:
+                assert run(self.capsys, *command, "dicom")[0] == 0
+                is_verified = pydicom.dcmread(out).VerificationFlag == "VERIFIED"
+                assert is_verified == bool(document["signature"])
+                COUNTS["DICOM exports"] += 1
+        COUNTS["exports"] += 1
+        if not options & {"--as-signed", "--anonymous"}:
+            assert document["recording"]["start"] == self.start.isoformat()
+        if document["signature"]:
+            in_force = {edit.id for edit in review.state.in_force}
+            candidates = [each for each in self.signed.values() if each.edit_id in in_force]
+            if "--anonymous" not in options:
+                signed = self.signed[document["signature"]["conclusion"]]
+                assert signed in candidates
+                assert document["recording"]["start"] == signed.start
+                candidates = [signed]
+            assert figures_in(document) in [each.figures for each in candidates]
+            COUNTS["signed exports checked"] += 1
 
     @invariant()
-    def what_is_signed_was_seen(self):
-        reviews = list(self.writers)
+    def the_outcomes_are_right(self):
         COUNTS["steps"] += 1
-        with suppress(ReviewError):
-            reviews.append(Review.load(self.path))
-        for review in reviews:
+        for review in filter(None, [*self.writers, self.in_file()]):
+            self.check_last_decisions_are_in_force(review.state)
             for state in filter(None, [review.state, review.state.as_last_signed()]):
                 assert state.signature or state is review.state
                 if state.signature:
-                    COUNTS["checks of a signature"] += 1
-                    assert content(state) == self.seen[state.signature.conclusion]
+                    COUNTS["signatures checked"] += 1
+                    signed = self.signed[state.signature.conclusion]
+                    assert list(state.labels.spans()) == signed.labels
+
+    def check_last_decisions_are_in_force(self, state):
+        in_force = {edit.id for edit in state.in_force}
+        standing = [each for each in self.decisions if each.edit_id in in_force]
+        for time_s in (5.01, 15.01, 25.01, 40.01, 50.01):
+            if here := [each for each in standing if each.start_s <= time_s < each.end_s]:
+                allowed = [here[-1], *(each for each in here if each.edit_id in here[-1].rivals)]
+                assert state.labels.at(time_s) in [each.label.code for each in allowed]
+                beats = state.beats.between(time_s - 2, time_s + 2)
+                is_hidden = BeatClass.UNKNOWN.code in state.beats.classes[beats]
+                assert not is_hidden or state.labels.at(time_s) == Label.NOISE.code
+                COUNTS["decided times checked"] += 1
 
     def teardown(self):
-        self.reopen_and_restore(0)
-        COUNTS.update({"saved edits": len(self.promised | self.rescued), "signed": len(self.seen)})
+        self.reopen(0)
 
 
-def test_no_saved_edit_is_lost_and_nothing_unseen_is_signed(
-    tmp_path, home, monkeypatch, fake_detector
-):
-    header = write_sinus_and_af(tmp_path / "a")
-    analyses = {n: afviewer.analyze(afviewer.open_recording(header, [n])) for n in ("I", "II")}
-    monkeypatch.setattr(fake_detector, "analyze", lambda given, *_: analyses[given.leads[0].name])
-    runs = int(os.environ.get("AFVIEWER_RUNS", 12))
+def test_the_last_decision_is_in_force_and_what_leaves_as_signed_was_signed(tmp_path, home, capsys):
+    runs = int(os.environ.get("AFVIEWER_RUNS", 5))
     # Shrinking a failure would take many minutes.
-    chosen = settings(max_examples=runs, stateful_step_count=30, phases=[Phase.generate])
-    run_state_machine_as_test(lambda: Desk(header, analyses, home), settings=chosen)
-    print(dict(COUNTS))
+    chosen = settings(max_examples=runs, stateful_step_count=40, phases=[Phase.generate])
+    run_state_machine_as_test(lambda: Desk(tmp_path / "desk", home, capsys), settings=chosen)
+    if "AFVIEWER_RUNS" in os.environ:
+        with capsys.disabled():
+            print(dict(COUNTS))
 
 
 def test_writers_that_are_killed_while_saving_lose_no_saved_edit(tmp_path):

@@ -47,6 +47,7 @@ def write(file: h5py.File, state: State, folder: Path) -> None:
                 "analysis": digest,
                 "shortest_episode_s": version.shortest_episode_s,
                 "edits": version.edit_ids,
+                "figures": version.figures,
             }
         )
     write_json(file, "signed", signed)
@@ -77,7 +78,10 @@ def read(file: h5py.File, folder: Path) -> State:
 
     versions = (
         SignedVersion(
-            analysis_with(entry["analysis"]), entry["shortest_episode_s"], tuple(entry["edits"])
+            analysis_with(entry["analysis"]),
+            entry["shortest_episode_s"],
+            tuple(entry["edits"]),
+            entry.get("figures"),
         )
         for entry in read_json(file, "signed")
     )

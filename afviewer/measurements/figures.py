@@ -1,0 +1,116 @@
+"""Gathers all of a review's figures as plain numbers, lists and dictionaries.
+
+The JSON export gives them and a signature keeps them, so a figure that is added here is in both.
+"""
+
+import math
+from dataclasses import asdict, replace
+from typing import Any
+
+from afviewer.analysis import Conduction
+from afviewer.labels import BeatClass
+from afviewer.measurements.ectopy import Ectopy, class_counts
+from afviewer.measurements.hrv import variability
+from afviewer.measurements.pauses import longest_rr
+from afviewer.measurements.rates import heart_rates
+from afviewer.measurements.summary import Summary
+from afviewer.review.findings.finding import Finding
+from afviewer.review.findings.kinds import Kind
+from afviewer.review.findings.runs import ECTOPIC
+from afviewer.review.log.edits import Action
+from afviewer.review.state import State
+from afviewer.review.tables import Table, episode_table, flutter_table
+
+# These fields of a finding are public.
+_SPAN = ("kind", "start_s", "end_s")
+_OF_RUNS = ("beats", "per_minute", "diagnosis")
+_FROM_P_WAVES = ("degree", "dropped_beats", "cause", "lowest_per_minute")
+
+
+def review_figures(state: State) -> dict[str, Any]:
+    """Return a review's summary, episodes and findings, under their names in the JSON export."""
+    summary = Summary.of(state)
+    rates = {"in_af": heart_rates(state, True), "outside_af": heart_rates(state, False)}
+    hrv = variability(state)
+    return {
+        "summary": {
+            "analysed_s": summary.analysed_s,
+            "af_s": summary.af_s,
+            "af_burden": summary.burden,
+            "regular_af_s": summary.regular_af_s,
+            "reviewed_s": summary.reviewed_s,
+            "reviewed_in_bulk_s": summary.in_bulk_s,
+            "flutter_s": summary.flutter_s,
+            "hrv": hrv and asdict(hrv),
+            "heart_rate": {name: measured and asdict(measured) for name, measured in rates.items()},
+            **_beat_figures(state),
+            "p_waves": _p_wave_counts(state),
+        },
+        "episodes": table_rows(episode_table(state)),
+        "flutter_episodes": table_rows(flutter_table(state)),
+        "short_runs": [asdict(run) for run in state.af_runs if not state.is_episode(run)],
+        "findings": _findings(state),
+    }
+
+
+def _beat_figures(state: State) -> dict[str, Any]:
+    """Return the counts of beats and of ectopy. What was not looked for is null, and not 0."""
+    counts, longest = class_counts(state), longest_rr(state)
+    classes = (beat_class for beat_class in BeatClass if beat_class is not BeatClass.ARTEFACT)
+    return {
+        "beats": {"total": len(state.beats.times_s)}
+        | {beat_class: counts and counts[beat_class] for beat_class in classes},
+        "ectopy": counts
+        and {beat_class: _ectopy(Ectopy.of(state, beat_class)) for beat_class in ECTOPIC},
+        "longest_rr_s": longest and longest[1] - longest[0],
+    }
+
+
+def _ectopy(ectopy: Ectopy) -> dict[str, Any]:
+    runs = [{name: getattr(run, name) for name in (*_SPAN, *_OF_RUNS)} for run in ectopy.runs]
+    return asdict(replace(ectopy, runs=[])) | {"runs": runs}
+
+
+def _p_wave_counts(state: State) -> dict[str, int] | None:
+    """Count the P waves by what became of them, or return None if they were not looked for."""
+    if (p_waves := state.p_waves) is None:
+        return None
+    return {code.name.lower(): len(p_waves.times_of(code)) for code in Conduction}
+
+
+def _findings(state: State) -> list[dict[str, Any]]:
+    """List the findings that stand, followed by the low rates that some of them stand for.
+
+    The report gives such a low rate no row of its own, but a program may look for `slow` alone.
+    """
+
+    def verdict(finding: Finding) -> dict[str, bool]:
+        action = state.verdict(finding.kind, finding.start_s, finding.end_s)
+        return {"confirmed": action is Action.CONFIRM}
+
+    low_rates = [
+        _finding(Finding(Kind.SLOW, finding.start_s, finding.end_s))
+        | {"within": finding.kind}
+        | verdict(finding)
+        for finding in state.findings
+        if finding.lowest_per_minute
+    ]
+    return [_finding(finding) | verdict(finding) for finding in state.findings] + low_rates
+
+
+def _finding(finding: Finding) -> dict[str, Any]:
+    """Give a finding's kind and span, and those of its other fields that have a value."""
+    known = (name for name in (*_OF_RUNS, *_FROM_P_WAVES) if getattr(finding, name))
+    return {name: getattr(finding, name) for name in (*_SPAN, *known)}
+
+
+def table_rows(table: Table) -> list[dict[str, Any]]:
+    """Turn a table's columns into a list of rows, with null for NaN."""
+    columns = (
+        [
+            value if isinstance(value, str) else None if math.isnan(value) else round(value, 4)
+            for value in column.tolist()
+        ]
+        for column in table.values()
+    )
+    return [dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True)]
