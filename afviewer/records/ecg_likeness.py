@@ -17,6 +17,7 @@ _BEATS_PER_SECOND = (0.3, 4.5)
 _FEWEST_STEPS = 10
 _LEAST_CORRELATION = 0.5  # correlation
 _SHORTEST_S = 6  # of an excerpt whose beats are measured
+_MOST_SCATTER = 0.25  # of beats around their average, in its energy; bursts of noise have more
 _HALF_BEAT_S = 0.2  # on each side of a QRS, in the average beat
 
 
@@ -84,7 +85,7 @@ def beat_profile(recording: Recording, lead: Lead, fs: float) -> BeatProfile | N
             continue
         slopes = np.diff(beats) * np.hanning(2 * half - 1)
         slope = np.median(slopes, axis=0)
-        if np.median(np.sum((slopes - slope) ** 2, axis=1)) < np.sum(slope**2):  # unlike in noise
+        if np.median(np.sum((slopes - slope) ** 2, axis=1)) < _MOST_SCATTER * np.sum(slope**2):
             power = np.cumsum(np.abs(np.fft.rfft(slope, 16 * half)) ** 2)
             qrs_hz = np.searchsorted(power, power[-1] / 2) * fs / (16 * half)
             profiles.append((60 * fs / np.median(np.diff(peaks)), qrs_hz))

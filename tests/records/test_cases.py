@@ -78,3 +78,8 @@ def test_every_case_gives_its_right_values(data, folder):
         }:
             wrong[name] = differences
     assert wrong == {}
+
+
+def test_no_difficult_signal_casts_doubt_on_its_rate(data):
+    recordings = map(afviewer.open_recording, (data / "signal-cases").glob("*.hea"))
+    assert [r.path.name for r in recordings if "Check that the rate" in " ".join(r.warnings)] == []

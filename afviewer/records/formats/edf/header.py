@@ -33,10 +33,12 @@ class Signal:
 
     @property
     def place(self) -> slice:
+        """Return the signal's bytes within a data record."""
         return slice(self.offset, self.offset + self.size)
 
     @property
     def is_annotations(self) -> bool:
+        """Tell whether the signal holds annotations and not samples."""
         return self.label[1:].lower() == "df annotations"
 
 
@@ -58,10 +60,12 @@ class Header:
 
     @property
     def size(self) -> int:
+        """Return the header's length in bytes."""
         return _BLOCK * (len(self.signals) + 1)
 
     @property
     def record_bytes(self) -> int:
+        """Return a data record's length in bytes."""
         return int(self.signals[-1].place.stop)
 
 

@@ -50,10 +50,12 @@ class Column:
 
     @property
     def names_time(self) -> bool:
+        """Tell whether the title or the unit is that of a time."""
         return bool(_TIME_NAME.search(self.name)) or self.unit.lower() in SECONDS_PER_UNIT
 
     @property
     def names_counter(self) -> bool:
+        """Tell whether the title is that of a row or sample number."""
         return bool(_COUNTER_NAME.match(self.name))
 
 

@@ -60,13 +60,16 @@ class Layout:
 
     @property
     def width(self) -> int:
+        """Return the number of columns."""
         return len(self.rows[0])
 
     def split(self, line: str) -> list[str]:
+        """Split a line into its cells."""
         return _split(line, self.delimiter)
 
     @property
     def preview(self) -> str:
+        """Return the end of the heading and the first rows, to show when the rate is asked for."""
         rows = ["   ".join(row) for row in self.rows[:8]]
         return "\n".join([line for line in self.heading if line.strip()][-6:] + rows)
 
@@ -101,6 +104,7 @@ class TextFile:
 
     @cached_property
     def layout(self) -> Layout:
+        """Return the layout of the file's table, or raise RecordingError if it has none."""
         return self.layout_after(0)
 
     def layout_after(self, skipped: int) -> Layout:
