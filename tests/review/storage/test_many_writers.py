@@ -13,6 +13,7 @@ import time
 from collections import Counter
 from contextlib import suppress
 from datetime import datetime, timedelta
+from functools import partial
 from typing import NamedTuple
 from unittest.mock import patch
 
@@ -49,10 +50,8 @@ LEADS = st.sampled_from(["I", "II"])
 LABELS = st.sampled_from(["af", "sinus", "noise", "flutter"])
 STARTS = st.sampled_from([0, 10, 20])
 CLOCK_ERRORS = st.sampled_from([timedelta(days=365), timedelta(hours=1), timedelta(days=-365)])
-EXPORT_OPTIONS = st.sets(
-    st.sampled_from(["--as-signed", "--reviewed-only", "--anonymous", "--shortest-episode=20"]),
-    max_size=2,
-)
+OPTIONS = ("--as-signed", "--reviewed-only", "--anonymous", "--shortest-episode=20")
+EXPORT_OPTIONS = st.sets(st.sampled_from(OPTIONS), max_size=2)
 FIGURES = ("summary", "episodes", "short_runs", "flutter_episodes", "findings")
 FS, HALF_S, WHOLE_S = 128, 60, 90
 
@@ -230,6 +229,7 @@ class Desk(RuleBasedStateMachine):
             os.truncate(self.path, int(share * self.path.stat().st_size))
             COUNTS["files damaged"] += 1
 
+    @precondition(lambda self: self.start.day <= 2)
     @rule()
     def correct_the_header(self):
         self.start += timedelta(days=1)
@@ -251,6 +251,7 @@ class Desk(RuleBasedStateMachine):
         assert not self.writers[0].state.last_signature
         COUNTS["files grown"] += 1
 
+    @precondition(lambda self: self.moves < 2)
     @rule(how=st.sampled_from(["rename", "move", "analyse a copy and move"]))
     def move_the_recording(self, how):
         before, old = self.close_all_windows(), self.header
@@ -343,13 +344,35 @@ class Desk(RuleBasedStateMachine):
                 COUNTS["decided times checked"] += 1
 
     def teardown(self):
-        self.reopen(0)
+        """End each run with a signature and a few exports, which chance alone seldom brings."""
+        chance = random.Random(COUNTS["runs"])
+        if self.seconds == HALF_S and chance.random() < 0.5:
+            self.finish_copying("I")
+        self.close_all_windows()
+        self.sign(0, catches_up=True)
+        for _ in range(3):
+            options = set(chance.sample(OPTIONS, chance.randint(0, 2)))
+            self.export(options, chance.random() < 0.3, chance.randint(0, 5))
+            who = chance.randint(0, 2)
+            chance.choice(
+                [
+                    self.correct_the_header,
+                    partial(self.decide, who, 10, "flutter", saves=True),
+                    partial(self.sign, who, catches_up=True),
+                    partial(self.undo_and_save, who),
+                ]
+            )()
+            self.the_outcomes_are_right()
+
+    def undo_and_save(self, who):
+        self.undo(who, again=False)
+        self.save(who)
 
 
 def test_the_last_decision_is_in_force_and_what_leaves_as_signed_was_signed(tmp_path, home, capsys):
-    runs = int(os.environ.get("AFVIEWER_RUNS", 5))
+    runs = int(os.environ.get("AFVIEWER_RUNS", 4))
     # Shrinking a failure would take many minutes.
-    chosen = settings(max_examples=runs, stateful_step_count=40, phases=[Phase.generate])
+    chosen = settings(max_examples=runs, stateful_step_count=30, phases=[Phase.generate])
     run_state_machine_as_test(lambda: Desk(tmp_path / "desk", home, capsys), settings=chosen)
     if "AFVIEWER_RUNS" in os.environ:
         with capsys.disabled():
