@@ -9,6 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from afviewer.analysis.delineation import Delineation
 from afviewer.analysis.digest import digest_of, format_2_digest_of
 from afviewer.analysis.p_waves import PWaves
 from afviewer.analysis.source import Source
@@ -82,6 +83,7 @@ class Analysis:
     p_waves: PWaves | None = None
     junctional_s: Floats = field(default_factory=_no_spans)
     capture_failure_s: Floats = field(default_factory=_no_spans)  # from a beat to the next
+    delineation: Delineation | None = None  # PR, QRS, QT and ST; only a complete analysis has it
 
     @classmethod
     def pending(cls, source: Source) -> Self:

@@ -8,7 +8,7 @@ from afviewer.cli import common
 from afviewer.errors import AfviewerError
 from afviewer.inference.network import shipped_folder
 
-_PARTS = ("detector", "encoder", "spectral")
+_PARTS = ("detector", "encoder", "spectral", "delineator")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -31,7 +31,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--part",
         choices=_PARTS,
         default=_PARTS[0],
-        help="the encoder finds unusual beats, and spectral is the second opinion",
+        help="the encoder finds unusual beats, spectral is the second opinion, "
+        "and the delineator measures PR, QRS and QT",
     )
     common.add_fitting_options(parser)
 

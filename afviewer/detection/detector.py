@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ import numpy as np
 
 from afviewer.analysis import Analysis
 from afviewer.arrays import Bools, Floats
+from afviewer.delineation import delineate, load_delineator
 from afviewer.detection import pipeline
 from afviewer.detection.ablation import ablations
 from afviewer.detection.cascade import Cascade
@@ -19,7 +20,7 @@ from afviewer.detection.heat import Heat, stage_a_heat
 from afviewer.detection.models import Models
 from afviewer.detection.screening import screen
 from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions
-from afviewer.inference.network import shipped_folder
+from afviewer.inference.network import Network, shipped_folder
 from afviewer.records import Recording
 
 
@@ -28,6 +29,7 @@ class Detector:
     """A detector is one bundle of trained networks, which any thread may use."""
 
     _models: Models
+    _delineator: Network = field(default_factory=load_delineator)
 
     @staticmethod
     def load(folder: str | os.PathLike[str] | None = None) -> "Detector":
@@ -46,8 +48,10 @@ class Detector:
     def analyze(
         self, recording: Recording, run_options: RunOptions = DEFAULT_RUN_OPTIONS
     ) -> Analysis:
-        """Find the beats and the rhythms in a recording. Raises Cancelled."""
-        return pipeline.analyze(recording, self._models, run_options)
+        """Find the beats and the rhythms in a recording, and measure them. Raises Cancelled."""
+        analysis = pipeline.analyze(recording, self._models, run_options)
+        delineation = delineate(recording, analysis, self._delineator, run_options)
+        return replace(analysis, delineation=delineation)
 
     def embed(self, recording: Recording, run_options: RunOptions = DEFAULT_RUN_OPTIONS) -> Floats:
         """Return a point for each segment, so that segments which look alike lie close together.
@@ -86,7 +90,7 @@ class Detector:
 
 @lru_cache(maxsize=2)
 def _load(folder: Path, file_times: tuple[int, ...]) -> Detector:
-    return Detector(Models.load(folder))
+    return Detector(Models.load(folder), load_delineator(folder))
 
 
 def analyze(

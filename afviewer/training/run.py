@@ -4,6 +4,7 @@ from pathlib import Path
 
 from afviewer.errors import AfviewerError, cause
 from afviewer.training.aids.run import train_encoder, train_spectral
+from afviewer.training.delineator.run import train_delineator
 from afviewer.training.plan import Plan
 from afviewer.training.recipes.detector import adapt_detector, train_detector
 
@@ -13,8 +14,11 @@ def train(plan: Plan, folder: Path, part: str = "detector") -> None:
     detector = adapt_detector if plan.start else train_detector
     try:
         (folder / "checkpoints").mkdir(parents=True, exist_ok=True)
-        {"detector": detector, "encoder": train_encoder, "spectral": train_spectral}[part](
-            plan, folder
-        )
+        {
+            "detector": detector,
+            "encoder": train_encoder,
+            "spectral": train_spectral,
+            "delineator": train_delineator,
+        }[part](plan, folder)
     except OSError as error:
         raise AfviewerError(f"{error.filename or folder}: {cause(error)}.") from error

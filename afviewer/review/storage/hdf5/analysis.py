@@ -26,6 +26,7 @@ from afviewer.review.storage.hdf5.columns import (
     write_json,
     write_table,
 )
+from afviewer.review.storage.hdf5.delineation import read_delineation, write_delineation
 from afviewer.review.storage.hdf5.version_1 import parse_warning
 from afviewer.review.tables import Table, segment_table
 from afviewer.timeline import Timeline
@@ -55,6 +56,7 @@ def write_analysis(group: h5py.Group, state: State, folder: Path) -> None:
     write_table(group, "detected", _timeline_table(analysis.labels, "label", LABELS))
     write_table(group, "signal", _timeline_table(analysis.signal, "state", _SIGNALS))
     write_table(group, "beats", _beat_table(analysis))
+    write_delineation(group, analysis.delineation)
     if analysis.p_waves is not None:
         write_table(group, "p_waves", _p_wave_table(analysis.p_waves))
 
@@ -78,6 +80,7 @@ def read_analysis(group: h5py.Group, folder: Path) -> Analysis:
         junctional_s=spans_s[findings["kind"] == Kind.JUNCTIONAL.value],
         capture_failure_s=spans_s[findings["kind"] == Kind.CAPTURE_FAILURE.value],
         p_waves=_p_waves(read_table(group, "p_waves")) if "p_waves" in group else None,
+        delineation=read_delineation(group, len(source.leads)),
         beats_s=beats["time_s"],
         beat_p_b=beats["p_af_b"],
         p_af=segments["p_af"],

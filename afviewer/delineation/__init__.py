@@ -1,0 +1,9 @@
+"""Measures PR, QRS, QT and ST on median beats, once a recording's beats are found and classified.
+
+docs/intervals.md describes the method and its accuracy.
+"""
+
+from afviewer.delineation.boundaries import load_delineator
+from afviewer.delineation.epochs import delineate, read_median_beat
+
+__all__ = ["delineate", "load_delineator", "read_median_beat"]
