@@ -57,6 +57,11 @@ def percent(share: float) -> str:
     return ">99.9%" if 0.999 < share < 1 - 1e-9 else f"{100 * share:.1f}%"
 
 
+def microvolts(level_uv: float) -> str:
+    """Format a height with its sign: "+120 µV", "−40 µV" or "0 µV"."""
+    return f"{round(level_uv):+} µV".replace("-", "−").replace("+0 ", "0 ")
+
+
 def counted(count: int, noun: str) -> str:
     """Format a count with its noun, in the plural where needed: "1,200 beats"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

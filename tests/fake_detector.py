@@ -14,6 +14,7 @@ from scipy.signal import find_peaks
 from afviewer.analysis import Analysis, Classification, Conduction, PWaves, Signal, Source
 from afviewer.analysis.ectopy import with_ectopy, without_pacs_in_af
 from afviewer.arrays import range_means
+from afviewer.delineation import delineate
 from afviewer.detection import Heat
 from afviewer.dsp.filters import band_pass
 from afviewer.dsp.grid import FS, SEGMENT, segment_edges
@@ -40,6 +41,7 @@ class FakeDetector:
         self.provenance = {"afviewer": "0", "models": {"stage_a": "f" * 64}}
         self.may_finish = threading.Event()  # while it is clear, a long analysis waits half-way
         self.may_finish.set()
+        self.delineator = None  # a test that needs PR, QRS, QT and ST puts the network here
 
     def analyze(self, recording, run_options=DEFAULT_RUN_OPTIONS):
         source, found = Source.of(recording), _beats_and_rhythms(recording)
@@ -49,7 +51,9 @@ class FakeDetector:
             self.may_finish.wait(30)
         identity = source.identity.with_blocks(recording, run_options.cancelled)  # may be cancelled
         run_options.progress(1)
-        return self._analysis(replace(source, identity=identity), source.duration_s, *found)
+        analysis = self._analysis(replace(source, identity=identity), source.duration_s, *found)
+        delineation = self.delineator and delineate(recording, analysis, self.delineator)
+        return replace(analysis, delineation=delineation)
 
     def embed(self, recording, run_options=DEFAULT_RUN_OPTIONS):
         """Each segment's shares of AF and of PVCs, and its mean RR interval."""

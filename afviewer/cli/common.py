@@ -1,6 +1,7 @@
 """Holds the options and messages that several commands share."""
 
 import math
+import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from contextlib import suppress
@@ -109,7 +110,7 @@ def add_limits(parser: ArgumentParser) -> None:
     """Declare an option for each of a review's limits, such as `--pause`."""
     for name, setting in SETTINGS.items():
         parser.add_argument(
-            f"--{name.removesuffix('_s').replace('_', '-')}",
+            f"--{re.sub('_(s|ms|uv)$', '', name).replace('_', '-')}",
             dest=name,
             type=partial(_limit, setting),
             metavar="N",

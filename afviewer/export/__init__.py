@@ -14,6 +14,7 @@ from afviewer.export.csv_tables import (
     write_beats,
     write_episodes,
     write_flutter,
+    write_measurements,
     write_p_waves,
     write_segments,
 )
@@ -37,6 +38,7 @@ class Format:
     suffix: str
     write: Callable[[ExportContext, Path], None]
     needs_p_waves: bool = False
+    needs_delineation: bool = False
 
 
 def _write_report(context: ExportContext, path: Path) -> None:
@@ -59,6 +61,9 @@ FORMATS = {
     "flutter": Format("the periods of flutter as CSV", ".flutter.csv", write_flutter),
     "beats": Format("the beats as CSV", ".beats.csv", write_beats),
     "p_waves": Format("the P waves as CSV", ".p_waves.csv", write_p_waves, needs_p_waves=True),
+    "measurements": Format(
+        "PR, QRS, QT and ST as CSV", ".measurements.csv", write_measurements, needs_delineation=True
+    ),
     "json": Format("as JSON", ".afreview.json", write_json),
     "wfdb": Format("WFDB annotations", ".af", write_wfdb),
     "edf": Format("EDF+ annotations", ".annotations.edf", write_edf),
@@ -67,7 +72,7 @@ FORMATS = {
 
 _BEGINNINGS_OF_EXPORTS = (
     *(b"start_s,end_s,p_af,", b"start_s,end_s,duration_s,", b"recording,status,duration_s,"),
-    *(b"file,score,answer,", b"time_s,class,rr_s,", b"time_s,conducted"),
+    *(b"file,score,answer,", b"time_s,class,rr_s,", b"time_s,conducted", b"start_s,end_s,rr_ms,"),
     *(b'{\n "recording"', b'{\r\n "recording"', b"%PDF", b"\x89PNG", b"<?xml"),
 )
 
@@ -92,6 +97,11 @@ def export(
         raise AfviewerError(
             f"{path}: not written, as the detector that made this analysis did not look for "
             "P waves. Analyse the recording again with the current models."
+        )
+    if FORMATS[format_name].needs_delineation and state.delineation is None:
+        raise AfviewerError(
+            f"{path}: not written, as this analysis did not measure PR, QRS, QT and ST. "
+            "Analyse the recording again."
         )
     context = export_context(state, review_path, options, columns)
     with exported(path) as draft:

@@ -9,6 +9,7 @@ import numpy as np
 
 from afviewer.export.options import ExportContext
 from afviewer.labels import Status
+from afviewer.measurements.intervals import epoch_columns
 from afviewer.review.state import State
 from afviewer.review.tables import (
     Table,
@@ -46,6 +47,14 @@ def write_beats(context: ExportContext, path: Path) -> None:
 def write_p_waves(context: ExportContext, path: Path) -> None:
     """Write a row for each P wave, which says whether it was conducted."""
     write_table(p_wave_table(context.state), path)
+
+
+def write_measurements(context: ExportContext, path: Path) -> None:
+    """Write a row for each epoch, with an empty cell for each value that it lacks."""
+    delineation = context.state.delineation
+    assert delineation
+    spans = {"start_s": delineation.edges_s[:-1], "end_s": delineation.edges_s[1:]}
+    write_table(spans | epoch_columns(delineation, context.state.analysis.source.leads), path)
 
 
 def exported_segments(context: ExportContext) -> Table:

@@ -11,6 +11,7 @@ from afviewer.analysis import Conduction
 from afviewer.labels import BeatClass
 from afviewer.measurements.ectopy import Ectopy, class_counts
 from afviewer.measurements.hrv import variability
+from afviewer.measurements.intervals import Spread, epoch_columns
 from afviewer.measurements.pauses import longest_rr
 from afviewer.measurements.rates import heart_rates
 from afviewer.measurements.summary import Summary
@@ -25,6 +26,14 @@ from afviewer.review.tables import Table, episode_table, flutter_table
 _SPAN = ("kind", "start_s", "end_s")
 _OF_RUNS = ("beats", "per_minute", "diagnosis")
 _FROM_P_WAVES = ("degree", "dropped_beats", "cause", "lowest_per_minute")
+_FROM_MEDIAN_BEATS = (
+    "moment_s",
+    "st_change",
+    "st_shift_uv",
+    "lead_name",
+    "qtc_ms",
+    "qrs_allowance_ms",
+)
 
 
 def review_figures(state: State) -> dict[str, Any]:
@@ -45,11 +54,18 @@ def review_figures(state: State) -> dict[str, Any]:
             "heart_rate": {name: measured and asdict(measured) for name, measured in rates.items()},
             **_beat_figures(state),
             "p_waves": _p_wave_counts(state),
+            "measurements": _measurements(state, summary),
         },
         "episodes": table_rows(episode_table(state)),
         "flutter_episodes": table_rows(flutter_table(state)),
         "short_runs": [asdict(run) for run in state.af_runs if not state.is_episode(run)],
         "findings": _findings(state),
+        "calipers": [
+            asdict(caliper)
+            | {"quantity": None if caliper.quantity is None else caliper.quantity.name.lower()}
+            | {"qtc_ms": caliper.qtc_ms}
+            for caliper in state.calipers
+        ],
     }
 
 
@@ -78,6 +94,19 @@ def _p_wave_counts(state: State) -> dict[str, int] | None:
     return {code.name.lower(): len(p_waves.times_of(code)) for code in Conduction}
 
 
+def _measurements(state: State, summary: Summary) -> dict[str, Any] | None:
+    """Give the median and range of RR, PR, QRS, QT and ST, or None if they were not measured."""
+    if (delineation := state.delineation) is None or (intervals := summary.intervals) is None:
+        return None
+    columns = epoch_columns(delineation, state.analysis.source.leads)
+    spreads = {name: Spread.of(delineation, values) for name, values in columns.items()}
+    return {
+        **{name: spread and asdict(spread) for name, spread in spreads.items()},
+        "first_degree_block_s": intervals.pr and intervals.long_pr_s,
+        "wide_qrs_s": intervals.qrs and intervals.wide_qrs_s,
+    }
+
+
 def _findings(state: State) -> list[dict[str, Any]]:
     """List the findings that stand, followed by the low rates that some of them stand for.
 
@@ -100,7 +129,9 @@ def _findings(state: State) -> list[dict[str, Any]]:
 
 def _finding(finding: Finding) -> dict[str, Any]:
     """Give a finding's kind and span, and those of its other fields that have a value."""
-    known = (name for name in (*_OF_RUNS, *_FROM_P_WAVES) if getattr(finding, name))
+    known = (
+        name for name in (*_OF_RUNS, *_FROM_P_WAVES, *_FROM_MEDIAN_BEATS) if getattr(finding, name)
+    )
     return {name: getattr(finding, name) for name in (*_SPAN, *known)}
 
 

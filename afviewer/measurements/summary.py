@@ -7,6 +7,7 @@ from typing import Self
 
 from afviewer.labels import AF_CODES, BeatClass, Label, Status
 from afviewer.measurements.ectopy import class_counts
+from afviewer.measurements.intervals import IntervalSummary
 from afviewer.review.findings.finding import Category
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.log.edits import Action, Change
@@ -32,11 +33,12 @@ class Summary:
     findings: Counter[Kind]
     categories: Counter[Category]  # the same findings, with the readers' diagnoses
     beats: dict[BeatClass, int] | None  # None if they are not classified
+    intervals: IntervalSummary | None  # None if they were not measured
 
     @classmethod
     def of(cls, state: State) -> Self:
         """Measure a review as it now stands."""
-        episodes = state.clinical_episodes
+        episodes, delineation = state.clinical_episodes, state.delineation
         reviewed_s = state.statuses.total_s([Status.ACCEPTED.code, Status.RELABELLED.code])
         singly = (
             change for change in state.changes(Action.ACCEPT, Action.RELABEL) if not change.origin
@@ -59,6 +61,7 @@ class Summary:
             findings=Counter(finding.kind for finding in state.findings),
             categories=Counter(finding.category for finding in state.findings),
             beats=class_counts(state),
+            intervals=IntervalSummary.of(delineation, state.limits) if delineation else None,
         )
 
     @property

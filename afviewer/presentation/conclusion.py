@@ -6,6 +6,7 @@ from afviewer.measurements.pauses import longest_rr, pauses, possible_asystoles
 from afviewer.measurements.rates import heart_rates
 from afviewer.measurements.summary import Summary, unclear_s
 from afviewer.presentation.figures.findings import by_category, count_unseen, extent
+from afviewer.presentation.figures.intervals import interval_sentences
 from afviewer.presentation.figures.rhythm import rate_range, rhythm_at
 from afviewer.review.findings.runs import ECTOPIC
 from afviewer.review.state import State
@@ -26,6 +27,7 @@ def draft_conclusion(state: State) -> str:
     paragraphs = (
         [*_atria(state, summary), *_rates(state)],
         _beats(state, summary),
+        interval_sentences(state),
         _findings(state),
         _symptoms(state),
     )

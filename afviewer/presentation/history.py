@@ -3,11 +3,14 @@
 from collections import Counter
 from itertools import pairwise
 
+from afviewer.presentation.intervals import MARK_TITLES, caliper_reading
 from afviewer.records.patient import FIELD_TITLES
+from afviewer.review.calipers import Caliper
+from afviewer.review.delineation import moved_interval
 from afviewer.review.findings.diagnoses import Diagnosis
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.limits import SETTINGS
-from afviewer.review.log.edits import CODED, Action, Change, Edit, Log
+from afviewer.review.log.edits import CODED, OUT, Action, Change, Edit, Log
 from afviewer.review.state import State
 from afviewer.wording import TITLES, Clock, counted, duration
 
@@ -22,6 +25,9 @@ _SENTENCES = {
     Action.DISMISS: "Dismissed “{kind}”, {span}",
     Action.NAME: "Named “{kind}”, {span}",
     Action.REJECT_RATE: "Rejected the rate, {span}",
+    Action.MOVE_MARK: "{measurement}, on the median beat of {time}",
+    Action.REJECT_VALUE: "Rejected {measurement}, {first_span}",
+    Action.CALIPER: "{measurement}, at {time}",
     Action.SET: "Set {limits}",
     Action.PATIENT: "Changed the patient ({fields})",
     Action.PRE_READ: "Handed over as pre-read",
@@ -48,6 +54,8 @@ def describe_edit(edit: Edit, clock: Clock) -> str:
         time=clock.text(first.start_s),
         beats=counted(sum(len(change.beats) for change in alike), "beat"),
         text=first.text,
+        first_span=f"{duration(first.end_s - first.start_s)} from {clock.text(first.start_s)}",
+        measurement=", ".join(dict.fromkeys(map(_measurement_of, alike))),
         kind=_finding_of(first),
         limits=", ".join(_limit_of(change) for change in alike if change.action is Action.SET),
         fields=", ".join(FIELD_TITLES.get(change.detail, "") for change in alike),
@@ -64,10 +72,26 @@ def _finding_of(change: Change) -> str:
     return Kind(change.text).traits.title if is_verdict else ""
 
 
+def _measurement_of(change: Change) -> str:
+    if change.action is Action.MOVE_MARK:
+        mark, quantity, length_ms = moved_interval(change)
+        return f"Moved the {MARK_TITLES[mark]} to a {quantity.name} of {length_ms} ms"
+    if change.action is Action.CALIPER and change.text == OUT:
+        return "Removed calipers"
+    if change.action is Action.CALIPER:
+        return f"Kept calipers: {caliper_reading(Caliper.of(change))}"
+    return change.text.upper() if change.action is Action.REJECT_VALUE else ""
+
+
 def _limit_of(change: Change) -> str:
     """Say which limit a change sets, and to what."""
     setting = SETTINGS[change.text]
-    return f"{setting.title.lower()} to {float(change.detail):g} {setting.unit}"
+    title = (
+        setting.title
+        if setting.title[1].isupper()
+        else setting.title[0].lower() + setting.title[1:]
+    )
+    return f"{title} to {float(change.detail):g} {setting.unit}"
 
 
 def history(log: Log, clock: Clock) -> list[tuple[str, str, str]]:

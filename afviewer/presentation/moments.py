@@ -9,10 +9,13 @@ import numpy as np
 from afviewer.labels import Label
 from afviewer.measurements.ectopy import Ectopy
 from afviewer.measurements.extremes import Extreme, ExtremeKind, extremes
+from afviewer.measurements.intervals import highest_lasting_qtc, reference_epoch
 from afviewer.presentation.figures.findings import by_category
 from afviewer.presentation.figures.rhythm import rhythm_at
+from afviewer.presentation.intervals import caliper_reading
 from afviewer.presentation.tables import standing_flags
 from afviewer.review.findings.runs import ECTOPIC
+from afviewer.review.log.edits import Action
 from afviewer.review.state import State
 from afviewer.wording import clipped, duration
 
@@ -33,6 +36,7 @@ class Moment(NamedTuple):
     caption: str
     time_s: float
     marked: bool = False
+    lead: int | None = None  # which has to be among those shown
 
 
 def moments(state: State) -> list[Moment]:
@@ -40,12 +44,36 @@ def moments(state: State) -> list[Moment]:
     return _each_place_once(
         [
             *(Moment(f"Picked by the reviewer: {rhythm_at(state, s)}", s) for s in state.picked_s),
+            *_calipers(state),
             *_findings(state),
             *_rhythms(state),
             *(Moment(extreme_caption(extreme), extreme.middle_s) for extreme in extremes(state)),
             *_notes(state),
         ]
     )
+
+
+def median_beat_moments(state: State) -> list[Moment]:
+    """List the median beats that the report shows: the reference, and the gravest of the rest."""
+    delineation = state.delineation
+    if delineation is None or (reference := reference_epoch(delineation)) is None:
+        return []
+    shown = [Moment("Reference beat", delineation.edges_s[reference])]
+    if peak := highest_lasting_qtc(delineation):
+        shown.append(Moment("Highest QTc over 5 min", delineation.edges_s[peak[1]]))
+    for findings in by_category(state).values():
+        shown += [
+            Moment(finding.title, finding.moment_s, lead=finding.lead)
+            for finding in findings[:_FINDINGS_SHOWN]
+            if finding.moment_s is not None
+        ]
+    moved_s = dict.fromkeys(change.start_s for change in state.changes(Action.MOVE_MARK))
+    return shown + [Moment("Marked by the reader", time_s) for time_s in moved_s][:_NOTES_SHOWN]
+
+
+def with_lead(leads: list[int], lead: int | None) -> list[int]:
+    """Return some leads with one that has to be shown, in place of the last if it is not there."""
+    return leads if lead is None or lead in leads else sorted([*leads[:-1], lead])
 
 
 def extreme_caption(extreme: Extreme) -> str:
@@ -60,9 +88,19 @@ def _findings(state: State) -> Iterator[Moment]:
         if (ectopy := Ectopy.of(state, beat_class)).runs:
             named = {replace(f, diagnosis=None): f for f in state.findings}
             shown += [named.get(run, run) for run in (ectopy.longest, ectopy.fastest)]
+    shown += [finding for finding in state.findings if finding.moment_s is not None]
     for finding in dict.fromkeys(shown):
         middle_s = min((finding.start_s + finding.end_s) / 2, finding.start_s + 2.5)
-        yield Moment(f"{finding.title}, {finding.size}", middle_s)
+        caption = f"{finding.title}, {finding.size}"
+        yield Moment(caption, finding.moment_s or middle_s, lead=finding.lead)
+
+
+def _calipers(state: State) -> Iterator[Moment]:
+    names = state.analysis.source.leads
+    for caliper in state.calipers:
+        middle_s = min((caliper.start_s + caliper.end_s) / 2, caliper.start_s + 2.5)
+        leads = (i for i, name in enumerate(names) if caliper.lead_name in (name, f"lead {i + 1}"))
+        yield Moment(f"Calipers: {caliper_reading(caliper)}", middle_s, lead=next(leads, None))
 
 
 def _rhythms(state: State) -> Iterator[Moment]:
@@ -100,7 +138,10 @@ def _each_place_once(shown: list[Moment]) -> list[Moment]:
     kept: list[Moment] = []
     for moment in shown:
         near = [
-            i for i, other in enumerate(kept) if abs(other.time_s - moment.time_s) < _SAME_PLACE_S
+            i
+            for i, other in enumerate(kept)
+            if abs(other.time_s - moment.time_s) < _SAME_PLACE_S
+            and moment.lead in (None, other.lead)
         ]
         if moment.marked or not near:
             kept.append(moment)

@@ -2,6 +2,7 @@
 
 from afviewer.labels import BeatClass
 from afviewer.measurements.summary import Summary
+from afviewer.presentation.intervals import interval_lines
 from afviewer.review.findings.kinds import Kind
 from afviewer.wording import UNCLASSIFIED, counted, duration, percent
 
@@ -57,6 +58,8 @@ def summary_lines(summary: Summary) -> list[str]:
         lines.append(UNCLASSIFIED)
     elif total := sum(summary.beats.values()):
         lines.append(f"{counted(total, 'beat')}: {ectopy_counts(summary)}")
+    if summary.intervals:
+        lines += interval_lines(summary.intervals)
     if summary.episodes:
         lines.append(f"Longest episode {duration(summary.longest_s)}")
     if summary.regular_af_s:

@@ -80,7 +80,7 @@ def symptom_rows(state: State) -> list[Row]:
 def each_finding_rows(state: State) -> Rows:
     """Return the table of single findings. Of a large category, it lists only the longest."""
     rows, at = (
-        [["Finding", "Onset", "Length", "Beats and rate", "Status"]],
+        [["Finding", "Onset", "Length", "Details", "Status"]],
         state.analysis.source.clock.text,
     )
     for category, findings in by_category(state).items():

@@ -7,10 +7,13 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from afviewer.analysis import Analysis, PWaves
+from afviewer.analysis.delineation import Delineation
 from afviewer.arrays import Bools, Floats
 from afviewer.labels import AF_CODES, Label, Status
 from afviewer.records.patient import Patient
 from afviewer.review.beats import BEAT_ACTIONS, Beats, Spans, beats_in_force
+from afviewer.review.calipers import Caliper, kept_calipers
+from afviewer.review.delineation import delineation_in_force, only_reviewed
 from afviewer.review.episodes import (
     Episode,
     unbroken_runs,
@@ -21,6 +24,7 @@ from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.limits import SHORTEST_EPISODE_S, Limits
 from afviewer.review.findings.p_waves import p_waves_after_edits, without_spans
+from afviewer.review.findings.repolarisation import long_qts, st_episodes
 from afviewer.review.findings.rules import asystoles, signal_findings
 from afviewer.review.findings.verdicts import VERDICT_ACTIONS, Verdicts
 from afviewer.review.log.edits import IN, Action, Change, Edit, Log
@@ -152,6 +156,19 @@ class State:
         return self.all_p_waves and without_spans(self.all_p_waves, ruled_out)
 
     @cached_property
+    def delineation(self) -> Delineation | None:
+        """Return the PR, QRS, QT and ST values in force, or None if they were not measured."""
+        if (delineation := self._delineation) and self.reviewed_only:
+            edges_s = delineation.edges_s
+            return only_reviewed(delineation, self.is_reviewed(edges_s[:-1], edges_s[1:]))
+        return delineation
+
+    @cached_property
+    def calipers(self) -> list[Caliper]:
+        """Return the caliper measurements that readers have kept for the report."""
+        return kept_calipers(self.changes(Action.CALIPER))
+
+    @cached_property
     def af_runs(self) -> list[Episode]:
         """Return every unbroken run of AF, whether or not it is long enough for an episode."""
         return unbroken_runs(self.labels)
@@ -216,13 +233,14 @@ class State:
     @cached_property
     def all_findings(self) -> list[Finding]:
         """Return the findings with the dismissed ones, the most urgent kind first."""
-        findings = [
-            *signal_findings(self.analysis),
-            *self.beats.findings,
-            *asystoles(self.analysis, self.beats.findings),
-            *self._av_blocks(),
-        ]
-        findings = self.verdicts.named(self._with_conduction_findings(findings))
+        findings = self._rhythm_findings
+        if delineation := self._delineation:
+            findings = [
+                *findings,
+                *st_episodes(delineation, self.limits, self.analysis.source.leads),
+                *long_qts(delineation, self.limits),
+            ]
+        findings = self.verdicts.named(findings)
         return sorted(findings, key=lambda finding: (finding.kind.rank, finding.start_s))
 
     @cached_property
@@ -307,6 +325,28 @@ class State:
 
     def _has_digest(self, digest: str) -> bool:
         return digest == self.digest or digest == self.format_2_digest
+
+    @cached_property
+    def _rhythm_findings(self) -> list[Finding]:
+        findings = [
+            *signal_findings(self.analysis),
+            *self.beats.findings,
+            *asystoles(self.analysis, self.beats.findings),
+            *self._av_blocks(),
+        ]
+        return self._with_conduction_findings(findings)
+
+    @cached_property
+    def _delineation(self) -> Delineation | None:
+        """Return the values in force in all of the recording, whether reviewed or not."""
+        standing = (
+            finding
+            for finding in self._rhythm_findings
+            if self.verdict(finding.kind, finding.start_s, finding.end_s) is not Action.DISMISS
+        )
+        return delineation_in_force(
+            self.analysis, self.in_force, self._rhythms, self._excluded, self.beats, standing
+        )
 
     def _with_conduction_findings(self, others: list[Finding]) -> list[Finding]:
         if self.all_p_waves is None or self.p_waves is None:

@@ -127,8 +127,8 @@ def _judged(
 
 
 def _finding_item(state: State, finding: Finding) -> Item:
-    length_s = finding.beats or finding.end_s - finding.start_s
-    item = _judged(state, finding.kind, finding.start_s, finding.end_s, length_s / 2, finding.brief)
+    size = finding.beats or abs(finding.st_shift_uv) or finding.end_s - finding.start_s
+    item = _judged(state, finding.kind, finding.start_s, finding.end_s, size / 2, finding.brief)
     return item._replace(finding=finding)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from marked_signals import with_values
 from support import with_classes
 
 from afviewer import Review
@@ -62,6 +63,7 @@ def analysis():
 @pytest.fixture
 def with_p_waves(analysis):
     """A made-up analysis with something in every field."""
+    delineation = with_values(epochs=1).delineation
     return replace(
         analysis,
         source=replace(
@@ -71,6 +73,11 @@ def with_p_waves(analysis):
             clock_changes=((6.0, 3600.0),),
         ),
         p_waves=PWaves(np.array([0.84, 1.8412345, 2.9]), np.array([0, 1, 2], np.int8)),
+        delineation=replace(
+            delineation,
+            st_uv=delineation.st_uv[:, :1],
+            qrs_extremes_uv=delineation.qrs_extremes_uv[:, :1],
+        ),
         junctional_s=np.array([[21.0, 24.0]]),
         capture_failure_s=np.array([[25.0, 28.0]]),
     )

@@ -2,12 +2,14 @@ import pytest
 from support import ecg, run, write_wfdb
 
 from afviewer import Review
+from afviewer.delineation import load_delineator
 from afviewer.review.log.edits import Action, Change
 
 
 @pytest.fixture
-def saved(tmp_path, capsys):
+def saved(tmp_path, capsys, fake_detector):
     """A review of a recording at 360 Hz, with AF from about 60 to 150 s and 210 to 270 s."""
+    fake_detector.delineator = load_delineator()
     run(
         capsys,
         "analyze",

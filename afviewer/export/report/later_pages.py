@@ -7,11 +7,12 @@ from afviewer.assist.traces import Traces, leads_to_show
 from afviewer.errors import RecordingError
 from afviewer.export.options import ExportContext
 from afviewer.export.report import strips
+from afviewer.export.report.intervals import interval_section
 from afviewer.export.report.strips import GAIN_MM_MV, SPEED_MM_S, STRIP_S, TILE_WIDTH
 from afviewer.export.report.style import WIDTH, grid, pairs, side_by_side
 from afviewer.export.report.typesetting import heading, text
 from afviewer.presentation.figures.beats import variability_rows
-from afviewer.presentation.moments import moments
+from afviewer.presentation.moments import moments, with_lead
 from afviewer.presentation.tables import (
     each_finding_rows,
     episode_rows,
@@ -37,6 +38,7 @@ def later_pages(context: ExportContext, left_over: list[Flowable]) -> list[Flowa
     pages = [
         *left_over,
         *_tables(state),
+        *interval_section(state, traces.recording, leads),
         *_templates(state, traces, leads),
         *_strips(state, traces, leads),
     ]
@@ -84,10 +86,12 @@ def _strips(state: State, traces: Traces, leads: list[int]) -> list[Flowable]:
     note = f"{note} {_P_WAVES}." if state.rules.marks_p_waves else note
     opening: list[Flowable] = [heading("Strips"), text(note, 7)]
     shown: list[Flowable] = []
-    for caption, time_s, marked in moments(state):
+    for caption, time_s, marked, lead in moments(state):
         start_s = max(min(time_s - STRIP_S / 2, state.duration_s - STRIP_S), 0)
         words = text(f"{state.analysis.source.clock.text(time_s)}  {caption}", bold=True, before=8)
-        drawing = strips.strip(state, traces, leads, start_s, time_s if marked else None)
+        drawing = strips.strip(
+            state, traces, with_lead(leads, lead), start_s, time_s if marked else None
+        )
         shown.append(KeepTogether([*opening, words, drawing]))
         opening = []
     return shown

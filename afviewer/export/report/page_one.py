@@ -12,6 +12,7 @@ from afviewer.export.report.trend import trend
 from afviewer.export.report.typesetting import STAND_IN_NOTE, heading, needs_stand_ins, text
 from afviewer.presentation.figures.beats import beat_rows, rate_rows
 from afviewer.presentation.figures.findings import finding_rows
+from afviewer.presentation.figures.intervals import SPREAD_NOTE, interval_rows
 from afviewer.presentation.figures.readers import reader_rows
 from afviewer.presentation.figures.rhythm import rhythm_rows
 from afviewer.presentation.rows import Row
@@ -36,7 +37,14 @@ class PageOne:
         self.left_over: list[Flowable] = []  # filled by `flowables`
         self._rows = {
             part: part(context.state)
-            for part in (rate_rows, rhythm_rows, beat_rows, finding_rows, reader_rows)
+            for part in (
+                rate_rows,
+                rhythm_rows,
+                beat_rows,
+                interval_rows,
+                finding_rows,
+                reader_rows,
+            )
         }
 
     def flowables(self, width: float) -> list[Flowable]:
@@ -56,6 +64,10 @@ class PageOne:
             _two_tables(rows[rate_rows], rows[rhythm_rows], columns, right_names=29 * mm),
             heading("Ectopy and pacing"),
             pairs(rows[beat_rows], width),
+            heading(
+                f"Intervals and ST ({SPREAD_NOTE})" if state.delineation else "Intervals and ST"
+            ),
+            pairs(rows[interval_rows], width),
             heading("Findings"),
             pairs(rows[finding_rows], width),
             *self._symptoms(width),

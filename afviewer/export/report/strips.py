@@ -13,9 +13,10 @@ from afviewer.arrays import Floats
 from afviewer.assist.traces import Traces
 from afviewer.dsp.display import Filter
 from afviewer.export.report.pen import area, curve, label, lines
-from afviewer.export.report.style import BEAT_COLOURS, GRID_MAJOR, GRID_MINOR, RANGE, WIDTH
+from afviewer.export.report.style import BEAT_COLOURS, GRID_MAJOR, GRID_MINOR, MARK, RANGE, WIDTH
 from afviewer.export.report.typesetting import ALARM, BOLD, FAINT, FONT, INK
 from afviewer.labels import BEAT_CLASSES
+from afviewer.review.calipers import Caliper
 from afviewer.review.state import State
 from afviewer.review.templates import Template
 from afviewer.wording import clipped, counted
@@ -39,10 +40,10 @@ def strip(
     curves = [
         traces.curve(lead, start_s, start_s + STRIP_S, Filter.BASELINE, 4000) for lead in leads
     ]
-    rooms_mm = [_room_mm(millivolts, least_above_mv=1) for _, millivolts in curves]
+    rooms_mm = [room_mm(millivolts, least_above_mv=1) for _, millivolts in curves]
     height_mm = sum(map(sum, rooms_mm))
     p_row_mm = _P_ROW_MM if state.p_waves else 0
-    drawing = _paper(round(WIDTH / mm), height_mm, WIDTH, (4 + p_row_mm) * mm)
+    drawing = millimetre_paper(round(WIDTH / mm), height_mm, WIDTH, (4 + p_row_mm) * mm)
 
     def xs(times_s: Floats) -> Floats:
         return np.asarray((_LEAD_IN_MM + (times_s - start_s) * SPEED_MM_S) * mm)
@@ -63,6 +64,10 @@ def strip(
     if state.p_waves:
         p_waves = state.p_waves.between(start_s, start_s + STRIP_S)
         _draw_p_waves(drawing, p_waves, xs(p_waves.times_s).tolist(), (height_mm + 1.1) * mm)
+    for number, caliper in enumerate(state.calipers):
+        if caliper.start_s < start_s + STRIP_S and caliper.end_s > start_s:
+            legs = xs(np.array([caliper.start_s, caliper.end_s])).clip(0, WIDTH).tolist()
+            _draw_caliper(drawing, caliper, legs, (1 + 3 * (number % 2)) * mm, height_mm * mm)
     if mark_s is not None:
         label(drawing, float(xs(np.array(mark_s))), (height_mm - 2) * mm, "▼", "middle", ALARM)
     return drawing
@@ -72,9 +77,9 @@ def tile(state: State, traces: Traces, leads: list[int], template: Template) -> 
     """Draw a template's most typical beat, over a few of its other beats."""
     times_s = [*template.sample_s(_OVERLAID).tolist(), template.most_typical_s()]
     beats = [traces.around(time_s, _BEFORE_S, _AFTER_S) for time_s in times_s]
-    rooms_mm = [_room_mm(beats[-1][lead], least_above_mv=0.3) for lead in leads]
+    rooms_mm = [room_mm(beats[-1][lead], least_above_mv=0.3) for lead in leads]
     width_mm, height_mm = round((_BEFORE_S + _AFTER_S) * SPEED_MM_S), sum(map(sum, rooms_mm))
-    drawing, floor_mm = _paper(width_mm, height_mm, TILE_WIDTH, 6 * mm), height_mm
+    drawing, floor_mm = millimetre_paper(width_mm, height_mm, TILE_WIDTH, 6 * mm), height_mm
     for lead, (below, above) in zip(leads, rooms_mm, strict=True):
         floor_mm -= below + above
         for beat in beats:
@@ -116,7 +121,17 @@ def _draw_p_waves(drawing: Drawing, p_waves: PWaves, xs: list[float], y: float) 
             label(drawing, x, y, "(p)", "middle", INK)
 
 
-def _room_mm(millivolts: Floats, least_above_mv: float) -> tuple[int, int]:
+def _draw_caliper(
+    drawing: Drawing, caliper: Caliper, legs: list[float], y: float, top: float
+) -> None:
+    """Draw a kept caliper's legs across all leads, with its label and length at their foot."""
+    left, right = legs
+    lines(drawing, [(left, y, left, top), (right, y, right, top), (left, y, right, y)], MARK, 0.4)
+    name = "" if caliper.quantity is None else f"{caliper.quantity.name} "
+    label(drawing, min(right + 1, WIDTH - 16 * mm), y, f"{name}{caliper.length_ms} ms", colour=MARK)
+
+
+def room_mm(millivolts: Floats, least_above_mv: float) -> tuple[int, int]:
     """Return the mm that a trace needs under and over its baseline, in whole large squares."""
     below, above = (
         min(np.nan_to_num(sign * millivolts).max(initial=least) + 0.1, _TALLEST_MV)
@@ -125,7 +140,7 @@ def _room_mm(millivolts: Floats, least_above_mv: float) -> tuple[int, int]:
     return 5 * math.ceil(2 * below), 5 * math.ceil(2 * above)
 
 
-def _paper(width_mm: int, height_mm: int, room: float, headroom: float) -> Drawing:
+def millimetre_paper(width_mm: int, height_mm: int, room: float, headroom: float) -> Drawing:
     """Return a drawing of ECG paper that is `room` points wide, with blank headroom above it."""
     drawing = Drawing(room, height_mm * mm + headroom, initialFontName=FONT)
     for colour, step in ((GRID_MINOR, 1), (GRID_MAJOR, 5)):

@@ -22,6 +22,7 @@ BANDS = {
     Label.NOISE: HexColor("#e3e5e8"),
 }
 RANGE = HexColor("#8d96a3")
+MARK = HexColor("#1565a8")  # of wave boundaries and calipers
 BEAT_COLOURS = {
     BeatClass.VENTRICULAR: HexColor("#b3141c"),
     BeatClass.SUPRAVENTRICULAR: HexColor("#1565a8"),

@@ -2,6 +2,7 @@
 
 from afviewer.presentation.figures.beats import beat_rows, rate_rows
 from afviewer.presentation.figures.findings import finding_rows
+from afviewer.presentation.figures.intervals import interval_rows
 from afviewer.presentation.figures.readers import reader_rows
 from afviewer.presentation.figures.rhythm import rhythm_rows
 from afviewer.presentation.rows import Row
@@ -10,5 +11,5 @@ from afviewer.review.state import State
 
 def figure_rows(state: State) -> list[Row]:
     """Return all the rows of figures, in the order of the report's first page."""
-    parts = (rate_rows, rhythm_rows, beat_rows, finding_rows, reader_rows)
+    parts = (rate_rows, rhythm_rows, beat_rows, interval_rows, finding_rows, reader_rows)
     return [row for part in parts for row in part(state)]

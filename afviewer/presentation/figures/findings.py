@@ -7,7 +7,7 @@ from afviewer.presentation.rows import Row, RowId
 from afviewer.review.findings.finding import Category, Finding
 from afviewer.review.log.edits import Action
 from afviewer.review.state import State
-from afviewer.wording import counted, tally
+from afviewer.wording import counted, duration, tally
 
 _NEEDS_P_WAVES = (
     "Single dropped beats, junctional rhythm and failure to capture, "
@@ -68,7 +68,10 @@ def extent(state: State, findings: list[Finding]) -> str:
     described = f"{longest.size}, at {state.analysis.source.clock.text(longest.start_s)}"
     if len(findings) == 1:
         return f"1, lasting {described}"
-    parts = [f"{len(findings)}, the longest {described}"]
+    superlative = "largest lasting" if longest.st_change else "longest"
+    parts = [f"{len(findings)}, the {superlative} {described}"]
+    if longest.moment_s is not None:
+        parts.append(f"{duration(sum(f.end_s - f.start_s for f in findings))} in all")
     if dropped := sum(finding.dropped_beats for finding in findings):
         parts.append(f"{counted(dropped, 'dropped beat')} in all")
     if low_rates := [f.lowest_per_minute for f in findings if f.lowest_per_minute]:
@@ -77,9 +80,9 @@ def extent(state: State, findings: list[Finding]) -> str:
 
 
 def _longest_first(finding: Finding) -> tuple[int, float, float]:
-    """Sort runs by their beats and then by their rate, and all else by its length."""
-    rate = finding.per_minute if finding.beats else 0
-    return -finding.beats, -rate, finding.start_s - finding.end_s
+    """Sort runs by their beats and rate, ST episodes by their size, and all else by its length."""
+    size = finding.per_minute if finding.beats else abs(finding.st_shift_uv)
+    return -finding.beats, -size, finding.start_s - finding.end_s
 
 
 def _described(state: State, findings: list[Finding]) -> str:

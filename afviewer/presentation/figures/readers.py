@@ -25,7 +25,10 @@ def reader_rows(state: State) -> list[Row]:
     rows = [Row("Reviewed", _reviewed(state), RowId.REVIEWED)]
     if still_open:
         rows.append(Row("Not yet looked at", tally(still_open), RowId.STILL_OPEN))
-    return [*rows, Row("Limits", str(state.limits), RowId.LIMITS)]
+    limits = str(state.limits)
+    if state.delineation:
+        limits = f"{limits}; {state.limits.for_intervals_and_st}"
+    return [*rows, Row("Limits", limits, RowId.LIMITS)]
 
 
 def _reviewed(state: State) -> str:

@@ -52,6 +52,9 @@ class Diagnosis(StrEnum):
     SINUS_BRADYCARDIA = "sinus_bradycardia", "Sinus bradycardia", _UNCLEAR
     JUNCTIONAL = "junctional", "Junctional rhythm", (*_UNCLEAR, Kind.AV_BLOCK)
     PACED = "paced", "Paced rhythm", (*_WIDE, *_UNCLEAR[:2], Kind.CAPTURE_FAILURE), BeatClass.PACED
+    ISCHAEMIC_ST = "ischaemic_st", "Ischaemic ST change", (Kind.ST_EPISODE,)
+    NON_ISCHAEMIC_ST = "non_ischaemic_st", "ST change by posture or rate", (Kind.ST_EPISODE,)
+    LONG_QT = "long_qt", "Prolonged QT", (Kind.LONG_QT,)
 
 
 def likely_first(kind: Kind) -> list[Diagnosis]:

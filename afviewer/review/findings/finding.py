@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from afviewer.review.findings.diagnoses import Diagnosis
 from afviewer.review.findings.kinds import Kind
-from afviewer.review.findings.subtypes import GRAVEST_FIRST, Degree, PauseCause
-from afviewer.wording import counted, duration
+from afviewer.review.findings.subtypes import GRAVEST_FIRST, Degree, PauseCause, StChange
+from afviewer.wording import clipped, counted, duration, microvolts
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,7 +14,7 @@ class Category:
 
     kind: Kind | None
     diagnosis: Diagnosis | None
-    subtype: Degree | PauseCause | None = None
+    subtype: Degree | PauseCause | StChange | None = None
     is_slow_junctional: bool = False
 
     @property
@@ -37,6 +37,8 @@ class Category:
     @property
     def is_alarming(self) -> bool:
         """What is urgent stands out in the report, and so does all that a reader has named."""
+        if self.subtype is StChange.POSTURE:
+            return False
         return self.kind is None or self.kind.traits.urgent or self.is_slow_junctional
 
 
@@ -56,6 +58,14 @@ class Finding:
     only_single_drops: bool = False  # so that conducted beats come between any two dropped ones
     cause: PauseCause | None = None
     lowest_per_minute: float = 0.0  # over three intervals, if it is under the limit for a low rate
+    # These are known only of an ST episode or a long QT, whose rate is that at `moment_s`.
+    moment_s: float | None = None  # where it shows best
+    st_change: StChange | None = None
+    st_shift_uv: int = 0  # the largest, from the patient's usual level
+    lead: int | None = None  # in which that is
+    lead_name: str = ""
+    qtc_ms: int = 0  # the median
+    qrs_allowance_ms: int = 0  # which was taken off it before it was compared with the limit
 
     @property
     def category(self) -> Category:
@@ -63,7 +73,9 @@ class Finding:
         if self.diagnosis:
             return Category(None, self.diagnosis)
         is_slow_junctional = self.kind is Kind.JUNCTIONAL and self.is_urgent
-        return Category(self.kind, None, self.degree or self.cause, is_slow_junctional)
+        return Category(
+            self.kind, None, self.degree or self.cause or self.st_change, is_slow_junctional
+        )
 
     @property
     def title(self) -> str:
@@ -73,6 +85,8 @@ class Finding:
     @property
     def is_urgent(self) -> bool:
         """A finding is urgent if its kind is, or if it stands for a low rate too."""
+        if self.st_change is StChange.POSTURE:
+            return False
         return self.kind.traits.urgent or self.lowest_per_minute > 0
 
     @property
@@ -86,6 +100,13 @@ class Finding:
         """The detail gives the beats and the rate in words, or is empty if there are none."""
         if self.beats:
             return f"{self.beats} beats at {self.per_minute:.0f}/min"
+        if self.st_change:
+            shift = f"{microvolts(self.st_shift_uv)} in {clipped(self.lead_name, 16)}"
+            return f"{shift} at {self.per_minute:.0f}/min"
+        if self.qtc_ms:
+            allowed_ms = self.qtc_ms - self.qrs_allowance_ms
+            allowance = f" ({allowed_ms} for the wide QRS)" if self.qrs_allowance_ms else ""
+            return f"QTc {self.qtc_ms} ms{allowance} at {self.per_minute:.0f}/min"
         parts = [counted(self.dropped_beats, "dropped beat")] if self.dropped_beats else []
         if self.per_minute:
             parts.append(f"{self.per_minute:.0f}/min")
@@ -98,6 +119,10 @@ class Finding:
         """The brief is the detail in a few characters, for the worklist and the strip."""
         if self.beats:
             return f"×{self.beats}, {self.per_minute:.0f}/min"
+        if self.st_change:
+            return microvolts(self.st_shift_uv)
+        if self.qtc_ms:
+            return f"{self.qtc_ms} ms"
         if self.per_minute:
             return f"{self.per_minute:.0f}/min"
         return f"({self.dropped_beats} dropped)" if self.dropped_beats else ""

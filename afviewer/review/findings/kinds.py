@@ -94,6 +94,8 @@ class Kind(StrEnum):
         ),
     )
     SLOW = "slow", Traits("Low rate", urgent=True)
+    ST_EPISODE = "st_episode", Traits("ST episode", urgent=True)
+    LONG_QT = "long_qt", Traits("Long QT", urgent=True, gathered=True)
     ADDED = "added", Traits("Added by the reader")
     SYMPTOM = "symptom", Traits("Symptom", Role.NOTE, mark="◆")
     SUPRAVENTRICULAR_RUN = (

@@ -34,6 +34,10 @@ SETTINGS = {
     "low_rate": Setting("Low rate", "a minute", 20, 70),
     "high_rate": Setting("High rate", "a minute", 90, 250),
     "shortest_episode_s": Setting("Shortest episode", "seconds", 1, 86_400),
+    "st_shift_uv": Setting("ST shift", "µV", 50, 500),
+    "long_qtc_ms": Setting("Long QTc", "ms", 400, 600),
+    "long_pr_ms": Setting("Long PR", "ms", 120, 400),
+    "wide_qrs_ms": Setting("Wide QRS", "ms", 80, 200),
 }
 
 
@@ -45,6 +49,10 @@ class Limits:
     low_rate: float = 40.0
     high_rate: float = 150.0
     shortest_episode_s: float = SHORTEST_EPISODE_S
+    st_shift_uv: float = 100.0
+    long_qtc_ms: float = 500.0
+    long_pr_ms: float = 200.0
+    wide_qrs_ms: float = 120.0
 
     def after(self, changes: Iterable[Change]) -> Self:
         """Return these limits with some changes of the action SET applied, in their order."""
@@ -57,6 +65,14 @@ class Limits:
             for name, value in values.items()
             if value != getattr(self, name)
         ]
+
+    @property
+    def for_intervals_and_st(self) -> str:
+        """State the limits for ST, QTc, PR and QRS, which only apply where those were measured."""
+        return (
+            f"ST shift from {self.st_shift_uv:g} µV; QTc from {self.long_qtc_ms:g} ms; "
+            f"PR over {self.long_pr_ms:g} ms; QRS from {self.wide_qrs_ms:g} ms"
+        )
 
     def __str__(self) -> str:
         return (

@@ -1,4 +1,4 @@
-"""The P waves tell findings of one kind apart: a block by its degree, and a pause by its cause."""
+"""Subtypes tell findings of one kind apart: a block by its degree, or a pause by its cause."""
 
 from enum import StrEnum
 from typing import Self
@@ -43,3 +43,11 @@ class PauseCause(_Subtype):
     IN_AF = "in_af", "Pause in AF"
     IN_FLUTTER = "in_flutter", "Pause in flutter"
     SINUS = "sinus", "Sinus pause"
+
+
+class StChange(_Subtype):
+    """An ST episode is a rise or a fall, unless it comes with a sudden change of the QRS."""
+
+    ELEVATION = "elevation", "ST elevation", "ST"
+    DEPRESSION = "depression", "ST depression", "ST"
+    POSTURE = "posture", "ST shift, possibly by posture", "Posture? ST"

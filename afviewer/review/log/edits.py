@@ -69,6 +69,9 @@ class Action(StrEnum):
     DISMISS = "dismiss"  # it does not stand
     NAME = "name"  # it stands; `text` is its diagnosis, and `detail` its kind
     REJECT_RATE = "reject_rate"  # no rate or longest interval is taken from the span
+    MOVE_MARK = "move_mark"  # on an epoch's median beat; `text` is the mark, and `detail` JSON
+    REJECT_VALUE = "reject_value"  # the span's epochs have no value for the quantity in `text`
+    CALIPER = "caliper"  # it is kept, with its label in `text` and JSON in `detail`; or it is OUT
     FLAG = "flag"
     SYMPTOM = "symptom"
     PICK = "pick"  # a strip for the report; `text` is IN or OUT, or empty to swap the two
@@ -83,7 +86,10 @@ class Action(StrEnum):
 
 
 # The actions whose `text` and `detail` are the program's own codes, and no one's words.
-CODED = (Action.RECLASSIFY, Action.CONFIRM, Action.DISMISS, Action.NAME, Action.PICK, Action.SET)
+CODED = (
+    *(Action.RECLASSIFY, Action.CONFIRM, Action.DISMISS, Action.NAME, Action.PICK, Action.SET),
+    *(Action.MOVE_MARK, Action.REJECT_VALUE, Action.CALIPER),
+)
 
 
 class Origin(StrEnum):

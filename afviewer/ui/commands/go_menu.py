@@ -14,6 +14,8 @@ from afviewer.ui.session.session import Mode
 from afviewer.ui.workspace.gallery import COLUMNS
 from afviewer.ui.workspace.workspace import Workspace
 
+_EPOCHS_TO_A_PAGE = 20
+
 
 def go_menu(workspace: Workspace) -> Menu:
     """Build the Go menu. Among groups or templates, its arrow keys move from tile to tile."""
@@ -22,23 +24,27 @@ def go_menu(workspace: Workspace) -> Menu:
     cursor = partial(cursor_edits.step_cursor, session)
 
     groups, page = workspace.group_review, workspace.template_page
+    epochs = workspace.trend_review.step
 
     def by_tile(steps: int) -> dict[Mode, Callback]:
         return {
             Mode.GROUPS: partial(groups.step, steps),
             Mode.TEMPLATES: partial(workspace.template_review.step, steps),
+            Mode.TRENDS: partial(epochs, steps),
         }
 
     def by_row(rows: int) -> dict[Mode, Callback]:
         return {
             Mode.GROUPS: partial(groups.step, rows * COLUMNS),
             Mode.TEMPLATES: partial(page.step_rows, rows),
+            Mode.TRENDS: partial(item, rows),
         }
 
     def by_page(pages: int) -> dict[Mode, Callback]:
         return {
             Mode.GROUPS: partial(groups.step, pages * PAGE),
             Mode.TEMPLATES: partial(page.turn, pages),
+            Mode.TRENDS: partial(epochs, pages * _EPOCHS_TO_A_PAGE),
         }
 
     items = [
@@ -71,12 +77,14 @@ def go_menu(workspace: Workspace) -> Menu:
             "Extend the selection on",
             "Shift+Right",
             partial(segment, 1, extend=True),
+            in_mode={Mode.TRENDS: partial(epochs, 1, extend=True)},
         ),
         Command(
             "extend_selection_back",
             "Extend the selection back",
             "Shift+Left",
             partial(segment, -1, extend=True),
+            in_mode={Mode.TRENDS: partial(epochs, -1, extend=True)},
         ),
         Command(
             "select_whole_episode",

@@ -49,6 +49,7 @@ def _decisions(workspace: Workspace) -> Group:
             in_mode={
                 Mode.GROUPS: partial(groups.decide, None),
                 Mode.TEMPLATES: partial(workspace.template_review.reclassify, None),
+                Mode.TRENDS: partial(workspace.trend_review.decide, deciding.accept),
             },
         ),
         *(
@@ -70,8 +71,11 @@ def _decisions(workspace: Workspace) -> Group:
             "Delete Backspace",
             partial(deciding.dismiss, session),
             "The selected finding is not real",
-            button=_RHYTHM_MODES,
-            in_mode={Mode.GROUPS: groups.skip},
+            button=(*_RHYTHM_MODES, Mode.TRENDS),
+            in_mode={
+                Mode.GROUPS: groups.skip,
+                Mode.TRENDS: partial(workspace.trend_review.decide, deciding.dismiss),
+            },
         ),
         Command(
             "name_finding",

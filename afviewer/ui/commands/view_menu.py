@@ -27,7 +27,6 @@ def view_menu(preferences: Preferences, workspace: Workspace | None) -> Menu:
     step = preferences.step
     tools = [
         Command("full_disclosure", "Full disclosure", "D", workspace.toggle_disclosure),
-        Command("calipers", "Calipers", "C", workspace.toggle_calipers, popup=True),
     ]
     scales = [
         Command("zoom_in", "Zoom in (mm/s)", "+ =", partial(step, "speed_mm_s", 1)),

@@ -39,6 +39,7 @@ class Mode(Enum):
     STRIP = auto()
     GROUPS = auto()
     TEMPLATES = auto()
+    TRENDS = auto()
 
 
 class Session(QObject):
@@ -146,14 +147,16 @@ class Session(QObject):
         self.draft = conclusion
 
     def set_mode(self, mode: Mode) -> None:
-        """Switch the middle of the window between the strip, the groups and the templates."""
+        """Switch the middle of the window between the strip and the pages that replace it."""
         if mode is not self.mode:
             self.mode = mode
             self.mode_changed.emit()
 
     def back_to_strip(self) -> None:
-        """Leave the groups or the templates, and show the selection on the strip."""
-        if self.mode is not Mode.STRIP:
+        """Leave the groups, templates or trends, and show the selection on the strip."""
+        if self.mode is Mode.TRENDS:  # the strip has followed the cursor
+            self.set_mode(Mode.STRIP)
+        elif self.mode is not Mode.STRIP:
             self.set_mode(Mode.STRIP)
             self.view.show(self.view.selection)
 
@@ -202,6 +205,8 @@ class Session(QObject):
         self.view.show(Span(item.start_s, item.end_s))
         if item.moment_s is not None:
             self.view.show_time(item.time_s)
+        elif item.finding and item.finding.moment_s is not None:
+            self.view.show_time(item.finding.moment_s)
 
     def edges_in_view(self) -> list[tuple[Episode, float]]:
         """Return the onsets and ends of AF that are on the strip, each with its run."""

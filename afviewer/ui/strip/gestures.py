@@ -39,9 +39,16 @@ class Gestures(QObject):
         self.calipers: tuple[float, float] | None = None
         self.edge_s: float | None = None  # of the onset or end that is being dragged
         self._session = session
+        self._caliper_lead = 0
         self._drag: Callable[[float], None] | None = None
         self._edge: tuple[Episode, float] | None = None
         self._from_x, self._dragged = 0.0, False
+
+    @property
+    def caliper_lead(self) -> int:
+        """Return the lead in which the calipers read heights: the one that they were set in."""
+        leads = self._session.view.leads
+        return self._caliper_lead if self._caliper_lead in leads else leads[0]
 
     def set_measuring(self, on: bool) -> None:
         """Switch the calipers on or off. They start on the RR interval at the cursor."""
@@ -64,6 +71,10 @@ class Gestures(QObject):
                 session.view.selection if inside else session.view.segment_at(time_s), time_s
             )
         elif self.measuring:
+            distances = [
+                abs(paper.baseline(row) - event.position().y()) for row in range(paper.rows)
+            ]
+            self._caliper_lead = session.view.leads[distances.index(min(distances))]
             self._drag = self._measure_from(time_s, _GRIP / paper.scale.per_s)
         elif event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             self._drag = lambda to_s: self._select(time_s, to_s)

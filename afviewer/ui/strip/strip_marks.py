@@ -11,6 +11,7 @@ from afviewer.review.findings.kinds import Kind
 from afviewer.review.log.edits import Action
 from afviewer.timeline import INSTANT_S
 from afviewer.ui.session.session import Session
+from afviewer.ui.strip.caliper_marks import draw_calipers, draw_kept_calipers
 from afviewer.ui.strip.gestures import Gestures
 from afviewer.ui.strip.p_wave_marks import draw_p_waves
 from afviewer.ui.strip.paper import AXIS, BEAT_ROW, LABEL_BAR, Paper, draw_calibration, draw_paper
@@ -27,7 +28,6 @@ from afviewer.ui.widgets.painting import (
 )
 
 _MARGIN_MM = 8.5
-_MOST_CALIPER_STEPS = 200
 
 
 def draw(
@@ -50,8 +50,9 @@ def draw(
     if notes:
         _notes(painter, session, paper)
     _leads(painter, session, paper, notes)
+    draw_kept_calipers(painter, session, paper)
     if gestures.calipers:
-        _calipers(painter, session, paper, *gestures.calipers)
+        draw_calipers(painter, session, paper, gestures.calipers, gestures.caliper_lead)
 
 
 def _beats(painter: QPainter, session: Session, paper: Paper) -> None:
@@ -206,27 +207,3 @@ def _leads(painter: QPainter, session: Session, paper: Paper, as_named: bool) ->
     painter.drawText(QRectF(0, paper.bottom - 21, paper.scale.width - 12, 18), RIGHT, legend)
     if session.recording.synthetic:
         draw_tag(painter, theme, 4, paper.bottom - 21, "Synthetic signal", theme.alarm)
-
-
-def _calipers(
-    painter: QPainter, session: Session, paper: Paper, first_s: float, second_s: float
-) -> None:
-    """Draw the calipers' two legs, and the same distance marched out on both sides."""
-    theme, scale, step_s = session.theme, paper.scale, abs(second_s - first_s)
-    if step_s * _MOST_CALIPER_STEPS > scale.end_s - scale.start_s:
-        painter.setPen(QPen(faded(theme.accent, 0.7), 1, Qt.PenStyle.DashLine))
-        marched_s = np.arange(
-            scale.start_s + (first_s - scale.start_s) % step_s, scale.end_s, step_s
-        )
-        for x in scale.xs(marched_s):
-            line(painter, x, paper.top, x, paper.bottom)
-    left, right = sorted((scale.x(first_s), scale.x(second_s)))
-    y = (paper.top + paper.bottom) / 2
-    painter.setPen(QPen(theme.accent, 2))
-    for x in (left, right):
-        line(painter, x, paper.top, x, paper.bottom)
-    line(painter, left, y, right, y)
-    if step_s > 0 and right > 0 and left < scale.width:
-        painter.setFont(small_font(bold=True))
-        reading = f"{1000 * step_s:.0f} ms · {60 / step_s:.0f}/min"
-        draw_tag(painter, theme, left + 4, y - TAG_HEIGHT - 3, reading, theme.accent)

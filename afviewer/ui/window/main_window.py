@@ -15,6 +15,7 @@ from afviewer.ui.commands.beats_menu import beats_menu
 from afviewer.ui.commands.file_menu import file_menu
 from afviewer.ui.commands.go_menu import go_menu
 from afviewer.ui.commands.help_menu import help_menu
+from afviewer.ui.commands.measure_menu import measure_menu
 from afviewer.ui.commands.review_menu import review_menu
 from afviewer.ui.commands.view_menu import view_menu
 from afviewer.ui.session.preferences import Preferences
@@ -120,6 +121,7 @@ class MainWindow(QMainWindow):
             menus += [
                 review_menu(workspace),
                 beats_menu(workspace),
+                measure_menu(workspace),
                 go_menu(workspace),
                 assist_menu(workspace),
             ]

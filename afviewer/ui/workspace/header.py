@@ -66,6 +66,8 @@ class Header(QWidget):
         figures = headline(summary, "  ·  ")
         if summary.burden is not None:
             figures = f"{figures}  ·  {ectopy_counts(summary)}"
+        if summary.intervals and summary.intervals.qtc:
+            figures = f"{figures}  ·  QTc {summary.intervals.qtc.median} ms (Shift+T)"
         if not analysis.complete:
             done = percent(analysis.analysed_s / state.duration_s)
             figures = (

@@ -7,13 +7,16 @@ from afviewer.ui.evidence.evidence_panel import EvidencePanel
 from afviewer.ui.session.group_review import GroupReview
 from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.session.template_review import TemplateReview
+from afviewer.ui.session.trend_review import TrendReview
 from afviewer.ui.strip.strip import Strip
 from afviewer.ui.workspace.full_disclosure import FullDisclosure
 from afviewer.ui.workspace.gallery import Gallery
 from afviewer.ui.workspace.header import Header
 from afviewer.ui.workspace.lane import Lane
+from afviewer.ui.workspace.median_beat_page import MedianBeatPage
 from afviewer.ui.workspace.overview import Overview
 from afviewer.ui.workspace.template_page import TemplatePage
+from afviewer.ui.workspace.trend_panel import TrendPanel
 from afviewer.ui.workspace.worklist_panel import WorklistPanel
 
 _FRAME_MS = 16
@@ -46,6 +49,11 @@ class Workspace(QWidget):
         self.template_review = TemplateReview(session)
         self.template_page = TemplatePage(session, self.template_review)
         self.pages.addWidget(self.template_page)
+        self.trend_review = TrendReview(session)
+        self.trends = TrendPanel(session, self.trend_review, self.overview)
+        self.trends.hide()
+        self.median_beat = MedianBeatPage(session, self.trend_review)
+        self.pages.addWidget(self.median_beat)
         session.mode_changed.connect(self._follow_mode)
         self.worklist.suggested.clicked.connect(self.group_review.show_suggested)
         self.disclosure.chosen.connect(self.toggle_disclosure)
@@ -57,7 +65,7 @@ class Workspace(QWidget):
         self.panes.setCollapsible(1, False)
         self.panes.setSizes([286, 796, 266])
         self.panes.restoreState(QByteArray.fromHex(session.preferences.now.panes.encode()))
-        self.column = _stack(self, self.header, self.overview, self.panes)
+        self.column = _stack(self, self.header, self.overview, self.trends, self.panes)
         self.column.setStretchFactor(self.panes, 1)
 
         self._since_frame = QElapsedTimer()
@@ -93,7 +101,7 @@ class Workspace(QWidget):
     def toggle_calipers(self) -> None:
         """Take out the calipers, or put them away."""
         self.strip.gestures.set_measuring(not self.strip.gestures.measuring)
-        on = "Calipers: drag to measure, or drag between the legs to move them. C puts them away."
+        on = "Calipers: drag in a lead to measure. Shift+C labels and keeps them; C puts them away."
         self.session.remarked.emit(on if self.strip.gestures.measuring else "")
 
     def toggle_auto_scroll(self) -> None:
@@ -116,7 +124,10 @@ class Workspace(QWidget):
             Mode.STRIP: (self._chart, self.strip),
             Mode.GROUPS: (self.gallery, self.gallery),
             Mode.TEMPLATES: (self.template_page, self.template_page),
+            Mode.TRENDS: (self.median_beat, self.median_beat),
         }
+        self.trends.setVisible(self.trend_review.active)
+        self.evidence.setVisible(not self.trend_review.active)  # it is about the rhythm
         page, focus = pages[self.session.mode]
         self.pages.setCurrentWidget(page)
         focus.setFocus()

@@ -1,0 +1,174 @@
+"""These rows give a recording's PR, QRS, QT and ST, and name what was not assessed."""
+
+import numpy as np
+
+from afviewer.analysis.delineation import Delineation, Quantity
+from afviewer.measurements.intervals import (
+    IntervalSummary,
+    Spread,
+    highest_lasting_qtc,
+    main_reason,
+)
+from afviewer.presentation.intervals import REASONS, first_degree_block, interval_lines, wide_qrs
+from afviewer.presentation.rows import Row, RowId
+from afviewer.review.findings.kinds import Kind
+from afviewer.review.findings.repolarisation import reference_st_uv
+from afviewer.review.log.edits import Action
+from afviewer.review.state import State
+from afviewer.wording import counted, duration, microvolts, percent
+
+SPREAD_NOTE = "median, and 5th to 95th percentile"
+
+_NEVER_ASSESSED = "the axis, the shape of Q and T waves, and ST in leads that were not recorded"
+_NEARLY_ALL = 0.9
+
+
+def interval_rows(state: State) -> list[Row]:
+    """Return a row for each quantity that was measured, and one for all that was not assessed."""
+    if (delineation := state.delineation) is None:
+        unmeasured = "PR, QRS, QT and ST, as this analysis did not measure them"
+        return [Row("Not assessed", f"{unmeasured}; {_NEVER_ASSESSED}", RowId.NOT_ASSESSED)]
+    summary = IntervalSummary.of(delineation, state.limits)
+    rows = [
+        Row("PR", _pr(summary, delineation), RowId.PR, summary.long_pr_s > 0),
+        Row("QRS", _qrs(summary, delineation), RowId.QRS, summary.wide_qrs_s > 0),
+        Row("QTc (Fridericia)", _qtc(state, delineation), RowId.QTC, _has(state, Kind.LONG_QT)),
+        Row("ST", _st(state, delineation), RowId.ST, _has(state, Kind.ST_EPISODE)),
+        Row("Edited by the reader", _edits(state), RowId.INTERVAL_EDITS),
+    ]
+    not_assessed = "; ".join([*_not_assessed(state, delineation), _NEVER_ASSESSED])
+    return [
+        *(row for row in rows if row.value),
+        Row("Not assessed", not_assessed, RowId.NOT_ASSESSED),
+    ]
+
+
+def interval_sentences(state: State) -> list[str]:
+    """Return the sentences about intervals and ST for the draft conclusion."""
+    if (delineation := state.delineation) is None:
+        return ["PR, QRS, QT and ST were not assessed."]
+    lines = interval_lines(IntervalSummary.of(delineation, state.limits))
+    sentences = [f"{line}." for line in lines]
+    if no_episode := _no_st_episode(state, delineation):
+        sentences.append(f"{no_episode}.")
+    if not_assessed := _not_assessed(state, delineation):
+        sentences.append(f"Not assessed: {'; '.join(not_assessed)}.")
+    return sentences
+
+
+def _pr(summary: IntervalSummary, delineation: Delineation) -> str:
+    if (spread := summary.pr) is None:
+        return ""
+    figures = _milliseconds(spread) + _coverage(delineation, Quantity.PR, spread.measured_s)
+    return _joined(figures, first_degree_block(summary))
+
+
+def _qrs(summary: IntervalSummary, delineation: Delineation) -> str:
+    unpaced, paced = summary.qrs, summary.paced_qrs
+    parts = [_milliseconds(unpaced)] if unpaced else []
+    parts += [f"paced {_milliseconds(paced)}"] if paced else []
+    measured_s = sum(spread.measured_s for spread in (unpaced, paced) if spread)
+    figures = ", ".join(parts) + _coverage(delineation, Quantity.QRS, measured_s)
+    return _joined(figures, wide_qrs(summary)) if parts else ""
+
+
+def _qtc(state: State, delineation: Delineation) -> str:
+    qtc = Spread.of(delineation, delineation.qtc_ms)
+    qt = Spread.of(delineation, delineation.interval_ms(Quantity.QT))
+    if qtc is None or qt is None:
+        return ""
+    figures = _milliseconds(qtc) + _coverage(delineation, Quantity.QT, qtc.measured_s)
+    highest = ""
+    if peak := highest_lasting_qtc(delineation):
+        at = state.analysis.source.clock.text(delineation.edges_s[peak[1]])
+        highest = f"Highest over 5 min: {peak[0]} ms, at {at}"
+    return _joined(figures, highest, f"QT {_milliseconds(qt)}")
+
+
+def _st(state: State, delineation: Delineation) -> str:
+    source = state.analysis.source
+    spreads = zip(
+        source.leads, (Spread.of(delineation, uv) for uv in delineation.st_uv.T), strict=True
+    )
+    brief = len(source.leads) > 3
+    levels = (
+        ", ".join(
+            f"{name} {microvolts(spread.median)}"
+            + (
+                ""
+                if brief or spread.low == spread.high
+                else f" ({spread.low:+} to {spread.high:+})"
+            )
+            for name, spread in spreads
+            if spread
+        )
+        .replace(" (-", " (−")
+        .replace("to -", "to −")
+    )
+    if not levels:
+        return ""
+    episodes = sum(finding.kind is Kind.ST_EPISODE for finding in state.findings)
+    return _joined(
+        levels + _coverage(delineation, Quantity.ST, _st_measured_s(delineation)),
+        counted(episodes, "ST episode") if episodes else _no_st_episode(state, delineation),
+    )
+
+
+def _no_st_episode(state: State, delineation: Delineation) -> str:
+    """Say that there is no ST episode, if one was looked for and none stands."""
+    if _has(state, Kind.ST_EPISODE) or np.isnan(reference_st_uv(delineation)).all():
+        return ""
+    if any(finding.kind is Kind.ST_EPISODE for finding in state.all_findings):
+        return "No ST episode is confirmed" if state.reviewed_only else "No ST episode stands"
+    measured = duration(_st_measured_s(delineation))
+    return f"No ST shift of {state.limits.st_shift_uv:g} µV or more was found in {measured}"
+
+
+def _st_measured_s(delineation: Delineation) -> float:
+    return float(np.diff(delineation.edges_s) @ np.isfinite(delineation.st_uv).any(axis=1))
+
+
+def _not_assessed(state: State, delineation: Delineation) -> list[str]:
+    """Name each quantity that has no value at all, with the reason, and what follows for ST."""
+    by_reason: dict[str, list[str]] = {}
+    for quantity in Quantity:
+        if delineation.reasons[:, quantity].all() and (
+            reason := main_reason(delineation, quantity)
+        ):
+            by_reason.setdefault(REASONS[reason], []).append(quantity.name)
+    parts = [f"{', '.join(names)} ({reason})" for reason, names in by_reason.items()]
+    without_reference = np.isnan(reference_st_uv(delineation))
+    if _st_measured_s(delineation) and without_reference.any():
+        names = np.array(state.analysis.source.leads)[without_reference]
+        where = "" if without_reference.all() else f" in {', '.join(names)}"
+        parts.append(f"ST episodes{where} (under 5 min of ST values)")
+    return parts
+
+
+def _edits(state: State) -> str:
+    moved = {(change.start_s, change.text) for change in state.changes(Action.MOVE_MARK)}
+    rejected = {(change.start_s, change.end_s) for change in state.changes(Action.REJECT_VALUE)}
+    parts = [f"{counted(len(moved), 'mark')} moved"] if moved else []
+    parts += [f"values rejected in {counted(len(rejected), 'place')}"] if rejected else []
+    return ", ".join(parts)
+
+
+def _has(state: State, kind: Kind) -> bool:
+    return any(finding.kind is kind for finding in state.findings)
+
+
+def _milliseconds(spread: Spread) -> str:
+    extent = f" ({spread.low}–{spread.high})" if spread.low < spread.high else ""
+    return f"{spread.median} ms{extent}"
+
+
+def _coverage(delineation: Delineation, quantity: Quantity, measured_s: float) -> str:
+    """Say in how much of the recording a quantity was measured, unless that is nearly all."""
+    share, reason = measured_s / delineation.edges_s[-1], main_reason(delineation, quantity)
+    if share >= _NEARLY_ALL or reason is None:
+        return ""
+    return f" in {percent(share)} of the time (the rest mostly: {REASONS[reason]})"
+
+
+def _joined(*sentences: str) -> str:
+    return ". ".join(sentence for sentence in sentences if sentence)

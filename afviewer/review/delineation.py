@@ -1,0 +1,155 @@
+"""Works out the PR, QRS, QT and ST values in force, and the changes by which a reader edits them.
+
+A moved mark is logged as the interval that the reader saw, and not as a place on the median beat.
+It then keeps its meaning when a new analysis times the beats a little differently.
+"""
+
+import json
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from afviewer.analysis import Analysis
+from afviewer.analysis.delineation import Delineation, Mark, Quantity, Reason
+from afviewer.arrays import Bools, Floats
+from afviewer.labels import AF_CODES, BeatClass, Label
+from afviewer.review.beats import Beats
+from afviewer.review.findings.finding import Finding
+from afviewer.review.findings.kinds import Kind
+from afviewer.review.log.edits import Action, Change, Edit
+from afviewer.timeline import INSTANT_S, Timeline
+
+# For each mark, the mark that it is logged from, and the quantity that moving it gives a value.
+_ANCHORS = {
+    Mark.P_ONSET: (Mark.QRS_ONSET, Quantity.PR),
+    Mark.QRS_ONSET: (Mark.J_POINT, Quantity.QRS),
+    Mark.J_POINT: (Mark.QRS_ONSET, Quantity.QRS),
+    Mark.T_END: (Mark.QRS_ONSET, Quantity.QT),
+}
+_ALL = tuple(Quantity)
+
+
+def mark_move(
+    delineation: Delineation, epoch: int, mark: Mark, marks_ms: Floats, st_uv: Floats
+) -> Change:
+    """Return the change that moves one mark of an epoch to its place in `marks_ms`.
+
+    `st_uv` is each lead's ST level as read at those marks, since a review holds no signal.
+    """
+    detail = {
+        "from_anchor_ms": round(marks_ms[mark] - marks_ms[_ANCHORS[mark][0]]),
+        "st_uv": [None if np.isnan(level) else round(level) for level in st_uv.tolist()],
+    }
+    start_s, end_s = delineation.edges_s[epoch : epoch + 2].tolist()
+    return Change(
+        Action.MOVE_MARK, start_s, end_s, text=mark.name.lower(), detail=json.dumps(detail)
+    )
+
+
+def moved_interval(change: Change) -> tuple[Mark, Quantity, int]:
+    """Return the mark that a change moves, the interval that it sets, and its length in ms."""
+    mark = Mark[change.text.upper()]
+    return mark, _ANCHORS[mark][1], abs(json.loads(change.detail)["from_anchor_ms"])
+
+
+def rejection(start_s: float, end_s: float, quantities: Iterable[Quantity]) -> list[Change]:
+    """Return the changes that reject some quantities in every epoch that a span touches."""
+    return [
+        Change(Action.REJECT_VALUE, start_s, end_s, text=quantity.name.lower())
+        for quantity in quantities
+    ]
+
+
+def delineation_in_force(
+    analysis: Analysis,
+    in_force: Iterable[Edit],
+    rhythms: Timeline,
+    excluded: Timeline,
+    beats: Beats,
+    findings: Iterable[Finding],
+) -> Delineation | None:
+    """Return an analysis's measurements after all edits, or None if it has none.
+
+    Values are withheld where the labels, beats and `findings` in force rule them out. A mark that
+    a reader has set overrules that, unless the time is `excluded` as noise.
+    """
+    if (measured := analysis.delineation) is None:
+        return None
+    spans_s = measured.edges_s[:-1], measured.edges_s[1:]
+    in_af = rhythms.touches([*AF_CODES, Label.FLUTTER.code], *spans_s)
+    delineation = _copy(measured)
+    _withhold(
+        delineation, _classed_as(BeatClass.VENTRICULAR, beats, measured), _ALL, Reason.VENTRICULAR
+    )
+    paced = _classed_as(BeatClass.PACED, beats, measured)
+    delineation.paced[paced] = True
+    _withhold(delineation, paced, (Quantity.PR, Quantity.ST), Reason.PACED)
+    for finding in findings:
+        if finding.kind is Kind.AV_BLOCK:
+            _withhold(delineation, _touched(measured, finding), [Quantity.PR], Reason.AV_BLOCK)
+    _withhold(delineation, in_af, [Quantity.PR], Reason.AF_OR_FLUTTER)
+    for edit in in_force:
+        for change in edit.changes:
+            if change.action is Action.MOVE_MARK:
+                _move_mark(delineation, change, same_leads=edit.made_on == analysis.recipe)
+            elif change.action is Action.REJECT_VALUE:
+                rejected = [Quantity[change.text.upper()]]
+                _withhold(delineation, _touched(measured, change), rejected, Reason.REJECTED)
+    _withhold(delineation, excluded.touches([1], *spans_s), _ALL, Reason.NOISE)
+    return delineation
+
+
+def only_reviewed(delineation: Delineation, is_reviewed: Bools) -> Delineation:
+    """Return a copy without values in the epochs that are not reviewed."""
+    reviewed = _copy(delineation)
+    _withhold(reviewed, ~is_reviewed, _ALL, Reason.UNREVIEWED)
+    reviewed.rr_ms[~is_reviewed] = np.nan
+    return reviewed
+
+
+def _copy(delineation: Delineation) -> Delineation:
+    edited = ("rr_ms", "paced", "marks_ms", "reasons", "st_uv")
+    return replace(delineation, **{name: getattr(delineation, name).copy() for name in edited})
+
+
+def _withhold(
+    delineation: Delineation, epochs: Bools | slice, quantities: Iterable[Quantity], reason: Reason
+) -> None:
+    for quantity in quantities:
+        delineation.reasons[epochs, quantity] = reason
+        if quantity is Quantity.ST:
+            delineation.st_uv[epochs] = np.nan
+
+
+def _touched(delineation: Delineation, span: Change | Finding) -> slice:
+    last = delineation.epoch_at(span.end_s - INSTANT_S)
+    return slice(delineation.epoch_at(span.start_s + INSTANT_S), last + 1)
+
+
+def _classed_as(beat_class: BeatClass, beats: Beats, delineation: Delineation) -> Bools:
+    """Tell for each epoch whether a reader has given most of its beats a class, and few are N.
+
+    In bigeminy the median beat is still a normal one, so half of the beats is not enough.
+    """
+    marks = beats.marks
+
+    def in_each_epoch(times_s: ArrayLike) -> Floats:
+        return np.diff(np.searchsorted(times_s, delineation.edges_s)).astype(float)
+
+    checked = np.flatnonzero(marks.checked)
+    classed_s = marks.times_s[checked[marks.classes[checked] == beat_class.code]]
+    return in_each_epoch(classed_s) > 2 / 3 * in_each_epoch(marks.times_s)
+
+
+def _move_mark(delineation: Delineation, change: Change, same_leads: bool) -> None:
+    epoch, detail = delineation.epoch_at(change.start_s + INSTANT_S), json.loads(change.detail)
+    mark = Mark[change.text.upper()]
+    (anchor, quantity), marks_ms = _ANCHORS[mark], delineation.marks_ms[epoch]
+    marks_ms[anchor] = np.nan_to_num(marks_ms[anchor])  # a new analysis may have no beat here
+    marks_ms[mark] = marks_ms[anchor] + detail["from_anchor_ms"]
+    delineation.reasons[epoch, quantity] = Reason.MEASURED
+    if quantity is Quantity.QRS and same_leads:
+        st_uv = delineation.st_uv[epoch]
+        st_uv[:] = np.where(np.isnan(st_uv), np.nan, np.array(detail["st_uv"], float))

@@ -1,0 +1,72 @@
+"""ST episodes and a long QT, on made-up measurements."""
+
+import numpy as np
+import pytest
+from marked_signals import stretch, with_values
+
+from afviewer import Review
+from afviewer.review.worklist import worklist
+
+
+def found(analysis, **limits):
+    review = Review(analysis)
+    if limits:
+        review.apply(review.state.limits.changes_to(limits))
+    return [(f.title, f.start_s, f.end_s, f.detail) for f in review.state.findings]
+
+
+def test_an_st_episode_is_judged_against_the_patients_own_level():
+    assert found(with_values(st_uv=-180)) == []
+    st_uv = stretch(-180, -200, -240, -330, -260, -200)
+    assert found(with_values(st_uv=st_uv)) == [
+        ("ST depression", 630, 720, "−150 µV in II at 60/min")
+    ]
+    assert found(with_values(st_uv=st_uv), st_shift_uv=200) == []
+
+
+def test_one_stray_epoch_is_no_episode():
+    assert found(with_values(st_uv=stretch(0, 300))) == []
+
+
+def test_a_shift_that_lasts_for_hours_is_listed_whole():
+    st_uv = stretch(0, *[250] * 400, first=600, epochs=1000)
+    assert [f[:3] for f in found(with_values(epochs=1000, st_uv=st_uv))] == [
+        ("ST elevation", 18_000, 30_000)
+    ]
+
+
+def test_an_episode_goes_on_across_noise_and_across_leads():
+    analysis = with_values(st_uv=stretch(0, 80, 150, np.nan, np.nan, 120))
+    analysis.delineation.st_uv[23:27, 1] = -200
+    assert found(analysis) == [("ST depression", 600, 810, "−220 µV in V1 at 60/min")]
+
+
+@pytest.mark.parametrize(
+    ("st_uv", "qrs_uv", "title"),
+    [
+        ([150] * 8, 600, "ST shift, possibly by posture"),
+        ([150] * 8, 1000, "ST elevation"),  # the QRS stays
+        ([55, 90, 120, 150, 150, 150, 150, 150], 600, "ST elevation"),  # it builds up
+        ([400] * 8, 600, "ST elevation"),  # too large to be played down
+    ],
+)
+def test_only_a_small_sudden_shift_with_a_change_of_the_qrs_is_put_down_to_posture(
+    st_uv, qrs_uv, title
+):
+    analysis = with_values(st_uv=stretch(0, *st_uv), qrs_uv=stretch(1000, *[qrs_uv] * 8))
+    (item,) = worklist(Review(analysis).state)
+    assert (item.title, item.is_urgent) == (title, title == "ST elevation")
+
+
+def test_a_long_qt_has_to_last():
+    assert found(with_values(qt=stretch(420, *[540] * 8))) == []
+    long = with_values(qt=stretch(420, *[540] * 14))
+    assert found(long) == [("Long QT", 600, 1020, "QTc 540 ms at 60/min")]
+    assert found(long, long_qtc_ms=550) == []
+    assert found(with_values(epochs=1, qt=500)) == [("Long QT", 0, 30, "QTc 500 ms at 60/min")]
+
+
+def test_a_wide_qrs_is_allowed_for():
+    assert found(with_values(qt=530, qrs=160)) == []
+    ((*_, detail),) = found(with_values(qt=560, qrs=160))
+    assert detail == "QTc 560 ms (520 for the wide QRS) at 60/min"
