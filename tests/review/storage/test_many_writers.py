@@ -363,6 +363,8 @@ class Desk(RuleBasedStateMachine):
                 ]
             )()
             self.the_outcomes_are_right()
+        self.correct_the_header()
+        self.export(set(), has_new_rule=False, as_dicom=0)
 
     def undo_and_save(self, who):
         self.undo(who, again=False)
