@@ -32,6 +32,7 @@ _MOST_ST_ERROR_UV = 35  # a third of the smallest shift that counts as an episod
 _MOST_ST_ERROR_SHARE = 0.15
 _SHORTEST_T_END_TO_QRS_MS = 80
 _T_END_WITHIN_P_MS = 15  # any further into the next P wave, the end of the T wave is hidden
+_P_WITHIN_T_MS = 60
 _LATEST_T_END_MS = TIMES_MS[-1] - 30
 
 
@@ -104,12 +105,16 @@ def _reasons(choice: BeatChoice, boundaries: Boundaries, levels: Levels) -> Ints
     )
     tall_t_wave = levels.t_wave_uv >= _FLAT_T_WAVE_UV
     clear_t_wave = tall_t_wave & (levels.t_wave_uv >= _LEAST_T_WAVE_TO_NOISE * levels.t_error_uv)
+    # At a high rate, the T wave before can pass for the P wave of a very long PR.
+    p_within_t_wave = ~unclear[:, Mark.T_END] & (
+        t_end_ms - choice.rr_ms - p_onset_ms > _P_WITHIN_T_MS
+    )
     st_is_quiet, st_is_placed = _st_checks(boundaries, levels)
     against = {
         Quantity.PR: {
             Reason.PACED: choice.paced,
             Reason.NO_P_WAVE: ~boundaries.has_p_wave,
-            Reason.UNCLEAR_BOUNDARY: unclear[:, Mark.P_ONSET],
+            Reason.UNCLEAR_BOUNDARY: unclear[:, Mark.P_ONSET] | p_within_t_wave,
         },
         Quantity.QRS: {Reason.UNCLEAR_BOUNDARY: unclear[:, Mark.J_POINT]},
         Quantity.QT: {

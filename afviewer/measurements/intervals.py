@@ -44,6 +44,7 @@ class IntervalSummary:
     long_pr_s: float  # first-degree AV block
     wide_qrs_s: float
     limits: Limits
+    duration_s: float
 
     @classmethod
     def of(cls, delineation: Delineation, limits: Limits) -> Self:
@@ -60,6 +61,7 @@ class IntervalSummary:
                 delineation, qrs_ms, lasting_level(qrs_ms) >= limits.wide_qrs_ms
             ),
             limits=limits,
+            duration_s=float(delineation.edges_s[-1]),
         )
 
 

@@ -10,7 +10,7 @@ from afviewer.measurements.trends import Trend
 from afviewer.presentation.rows import Row
 from afviewer.review.calipers import Caliper
 from afviewer.review.findings.repolarisation import reference_st_uv
-from afviewer.wording import clipped, duration, microvolts
+from afviewer.wording import clipped, duration, microvolts, percent
 
 MARK_TITLES = {
     Mark.P_ONSET: "P onset",
@@ -43,9 +43,17 @@ def interval_lines(summary: IntervalSummary) -> list[str]:
         "paced QRS": summary.paced_qrs,
         "QTc": summary.qtc,
     }
-    medians = ", ".join(f"{name} {spread.median} ms" for name, spread in spreads.items() if spread)
+    medians = ", ".join(
+        f"{name} {median_ms(spread, summary)}" for name, spread in spreads.items() if spread
+    )
     lines = (medians and f"Median {medians}", first_degree_block(summary), wide_qrs(summary))
     return [line for line in lines if line]
+
+
+def median_ms(spread: Spread, summary: IntervalSummary) -> str:
+    """Give a median interval, and its share of the recording if that is under half."""
+    share = spread.measured_s / summary.duration_s
+    return f"{spread.median} ms" + (f" (in {percent(share)} of the time)" if share < 0.5 else "")
 
 
 def first_degree_block(summary: IntervalSummary) -> str:

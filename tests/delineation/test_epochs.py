@@ -11,6 +11,7 @@ from afviewer.analysis import Signal
 from afviewer.analysis.delineation import INTERVAL_MARKS, Quantity, Reason, fridericia
 from afviewer.assist.median_beat import MedianBeat
 from afviewer.delineation import delineate, epochs, load_delineator, read_median_beat
+from afviewer.delineation.boundaries import Boundaries
 from afviewer.detection import Detector
 from afviewer.inference.chunks import RunOptions
 from afviewer.review.findings.kinds import Kind
@@ -105,6 +106,19 @@ def test_the_result_depends_on_neither_chunks_nor_threads(monkeypatch):
     whole = measured("N" * 119, options=RunOptions(threads=1))[1]
     monkeypatch.setattr(epochs, "_CHUNK_LEAD_EPOCHS", 2)
     assert measured("N" * 119, options=RunOptions(threads=3))[1].digest == whole.digest
+
+
+def test_a_p_onset_within_the_t_wave_before_gives_no_pr(monkeypatch):
+    find = Boundaries.find
+
+    def mistaken(beats_mv, network):
+        boundaries = find(beats_mv, network)
+        boundaries.marks_ms[:, 0] = -400
+        return boundaries
+
+    monkeypatch.setattr(Boundaries, "find", mistaken)
+    reasons = measured(rr_s=0.55, qt=320)[1].delineation.reasons
+    assert reasons[0, Quantity.PR] == Reason.UNCLEAR_BOUNDARY
 
 
 def test_it_can_be_cancelled():

@@ -100,6 +100,12 @@ def test_first_degree_block_and_a_wide_qrs_are_stated_from_their_limits():
     assert rows(review)[RowId.PR] == "201 ms"
 
 
+def test_a_median_of_a_small_part_of_the_recording_says_so():
+    review = Review(with_values())
+    review.apply(rejection(0, 1620, [Quantity.QT]))
+    assert "QRS 90 ms, QTc 400 ms (in 10.0% of the time)." in draft_conclusion(review.state)
+
+
 def test_none_found_is_said_only_of_what_was_looked_for():
     assert (
         "No ST shift of 100 µV or more was found in 30 min" in rows(Review(with_values()))[RowId.ST]

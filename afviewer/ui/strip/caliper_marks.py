@@ -30,7 +30,9 @@ def draw_calipers(
         for x in scale.xs(np.arange(first_s, scale.end_s, step_s)):
             line(painter, x, paper.top, x, paper.bottom)
     left, right = scale.x(caliper.start_s), scale.x(caliper.end_s)
-    y = (paper.top + paper.bottom) / 2
+    y = paper.top + (paper.bottom - paper.top) / (
+        paper.rows if paper.rows > 1 else 4
+    )  # between leads
     painter.setPen(QPen(theme.accent, 2))
     for x in (left, right):
         line(painter, x, paper.top, x, paper.bottom)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from afviewer.measurements.summary import Summary
+from afviewer.presentation.intervals import median_ms
 from afviewer.presentation.summary import ectopy_counts, headline, review_progress, summary_lines
 from afviewer.ui.session.session import Session
 from afviewer.ui.widgets.painting import RIGHT
@@ -66,8 +67,8 @@ class Header(QWidget):
         figures = headline(summary, "  ·  ")
         if summary.burden is not None:
             figures = f"{figures}  ·  {ectopy_counts(summary)}"
-        if summary.intervals and summary.intervals.qtc:
-            figures = f"{figures}  ·  QTc {summary.intervals.qtc.median} ms (Shift+T)"
+        if (intervals := summary.intervals) and intervals.qtc:
+            figures = f"{figures}  ·  QTc {median_ms(intervals.qtc, intervals)}  [Shift+T]"
         if not analysis.complete:
             done = percent(analysis.analysed_s / state.duration_s)
             figures = (
