@@ -65,8 +65,8 @@ def delineate(
     levels = _concatenated([levels for _, levels in chunks])
     has_beat = np.isfinite(levels.st_uv).any(axis=1)
     reasons = _reasons(choice, boundaries, levels)
-    st_is_clear = np.logical_and(*_st_checks(boundaries, levels))
-    st_is_clear &= (reasons[:, Quantity.ST] == Reason.MEASURED)[:, None]
+    st_is_quiet, st_is_placed = _st_checks(boundaries, levels)
+    st_is_clear = st_is_quiet & st_is_placed & (reasons[:, [Quantity.ST]] == Reason.MEASURED)
     return Delineation(
         edges_s=edges_s,
         rr_ms=_whole_numbers(choice.rr_ms),

@@ -67,7 +67,7 @@ def long_qts(delineation: Delineation, limits: Limits) -> list[Finding]:
     wide QRS is taken off first. A stretch lasts five minutes, or half of a shorter recording.
     """
     qtc_ms, lengths_s = delineation.qtc_ms, np.diff(delineation.edges_s)
-    excess_ms = np.fmax(delineation.interval_ms(Quantity.QRS) - limits.wide_qrs_ms, 0)
+    excess_ms = np.fmax(_nearby_qrs_ms(delineation) - limits.wide_qrs_ms, 0)
     lasting_ms = lasting_level(np.rint(qtc_ms) - excess_ms)
     findings = []
     for epochs in _stretches(delineation, lasting_ms, lasting_ms >= limits.long_qtc_ms):
@@ -91,6 +91,15 @@ def lasting_level(values: Floats) -> Floats:
         padded = np.pad(values[measured], _LASTING_EPOCHS // 2, constant_values=np.nan)
         smooth[measured] = row_quantiles(sliding_window_view(padded, _LASTING_EPOCHS), 0.5)
     return smooth
+
+
+def _nearby_qrs_ms(delineation: Delineation) -> Floats:
+    """Return each epoch's QRS duration, or where it has none, that of the epochs around it."""
+    qrs_ms = delineation.interval_ms(Quantity.QRS)
+    measured = np.flatnonzero(np.isfinite(qrs_ms))
+    if len(measured) == 0:
+        return qrs_ms
+    return np.asarray(np.interp(np.arange(len(qrs_ms)), measured, qrs_ms[measured]))
 
 
 def _stretches(delineation: Delineation, values: Floats, holds: Bools) -> Iterator[Ints]:

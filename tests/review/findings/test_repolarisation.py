@@ -5,6 +5,7 @@ import pytest
 from marked_signals import stretch, with_values
 
 from afviewer import Review
+from afviewer.analysis.delineation import Quantity, Reason
 from afviewer.review.worklist import worklist
 
 
@@ -70,3 +71,9 @@ def test_a_wide_qrs_is_allowed_for():
     assert found(with_values(qt=530, qrs=160)) == []
     ((*_, detail),) = found(with_values(qt=560, qrs=160))
     assert detail == "QTc 560 ms (520 for the wide QRS) at 60/min"
+
+
+def test_a_wide_qrs_is_allowed_for_where_its_end_is_unclear_too():
+    analysis = with_values(qt=530, qrs=160)
+    analysis.delineation.reasons[10:50, Quantity.QRS] = Reason.UNCLEAR_BOUNDARY
+    assert found(analysis) == []
