@@ -63,7 +63,7 @@ def delineate(
         chunks = list(pool.map(measure_chunk, range(0, len(edges_s) - 1, size)))
     boundaries = _concatenated([boundaries for boundaries, _ in chunks])
     levels = _concatenated([levels for _, levels in chunks])
-    has_beat = np.isfinite(levels.st_uv).any(axis=1)
+    has_beat = np.isfinite(levels.st_uv).any(axis=1, keepdims=True)
     reasons = _reasons(choice, boundaries, levels)
     st_is_quiet, st_is_placed = _st_checks(boundaries, levels)
     st_is_clear = st_is_quiet & st_is_placed & (reasons[:, [Quantity.ST]] == Reason.MEASURED)
@@ -71,7 +71,7 @@ def delineate(
         edges_s=edges_s,
         rr_ms=_whole_numbers(choice.rr_ms),
         paced=choice.paced,
-        marks_ms=_whole_numbers(np.where(has_beat[:, None], boundaries.marks_ms, np.nan)),
+        marks_ms=_whole_numbers(np.where(has_beat, boundaries.marks_ms, np.nan)),
         reasons=reasons,
         st_uv=_whole_numbers(np.where(st_is_clear, levels.st_uv, np.nan)),
         qrs_extremes_uv=_whole_numbers(levels.qrs_extremes_uv),
