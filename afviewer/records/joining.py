@@ -7,10 +7,12 @@ begins about when the one before it ends. Nothing is joined unless the user asks
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
+from afviewer.arrays import Floats
 from afviewer.errors import RecordingError
 from afviewer.records.folders import find_recordings
 from afviewer.records.formats import Origin, format_of
@@ -19,14 +21,13 @@ from afviewer.records.limits import check_limits
 from afviewer.records.opening import open_channels
 from afviewer.records.pieces import Stretch, fetch_from_stretches, gaps_between
 from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
-from afviewer.records.recording import Recording
+from afviewer.records.recording import Fetch, Recording
 
 _LONGEST_GAP_S = 6 * 3600
 # Without a name or an ID, only this tells that the recorder did not move to another patient.
 _LONGEST_ANONYMOUS_GAP_S = 5 * 60
 _LONGEST_OVERLAP_S = 1.0  # a start may be given in whole seconds
 _SAME_RATE = 1e-6
-_NOBODY = {"", "x", "anonymous", "anonymized", "anonymised", "anon", "unknown", "none", "0"}
 
 
 def find_parts(path: Path, among: Iterable[Path] | None = None) -> tuple[Path, ...]:
@@ -47,14 +48,14 @@ def find_parts(path: Path, among: Iterable[Path] | None = None) -> tuple[Path, .
     earlier = [other for other in reversed(ordered) if starts[other] < origin.start]
     later = [other for other in ordered if starts[other] > origin.start]
     with suppress(RecordingError):
-        middle = open_channels(path)
+        middle = _open_part(path)
         return (*reversed([*_chain(middle, earlier)]), path, *_chain(middle, later))
     return (path,)
 
 
 def open_joined(paths: Sequence[Path], leads: Sequence[str] | None = None) -> Recording:
     """Open files as one recording with its gaps, or raise RecordingError unless they are one."""
-    parts = sorted(map(open_channels, paths), key=_start)
+    parts = sorted(map(_open_part, paths), key=_start)
     for before, after in pairwise(parts):
         origins = _read_origin(before.path), _read_origin(after.path)
         if reason := _differ(*origins) or _does_not_follow(before, after):
@@ -64,11 +65,36 @@ def open_joined(paths: Sequence[Path], leads: Sequence[str] | None = None) -> Re
     return select_ecg_leads(_concatenate(parts), leads, format_of(parts[0].path).unnamed)
 
 
+def _open_part(path: Path) -> Recording:
+    """Open a file as if it began with its first sample, which may be long after its start."""
+    part = open_channels(path)
+    if not (part.start and part.gaps and part.gaps[0][0] == 0):
+        return part
+    idle_s = part.gaps[0][1]
+    start = part.start + timedelta(seconds=idle_s)
+    return replace(
+        part,
+        leads=tuple(
+            replace(lead, fetch=partial(_fetch_later, lead.fetch, round(idle_s * lead.fs)))
+            for lead in part.leads
+        ),
+        duration_s=part.duration_s - idle_s,
+        start_date=start.date(),
+        start_time=start.time(),
+        gaps=tuple((start_s - idle_s, end_s - idle_s) for start_s, end_s in part.gaps[1:]),
+        marks=tuple((time_s - idle_s, text) for time_s, text in part.marks),
+    )
+
+
+def _fetch_later(fetch: Fetch, skipped: int, first: int, stop: int) -> Floats:
+    return fetch(first + skipped, stop + skipped)
+
+
 def _chain(part: Recording, candidates: list[Path]) -> Iterator[Path]:
     """Follow a recording through files that are ever further from it, up to a gap too long."""
     for path in candidates:
         try:
-            other = open_channels(path)
+            other = _open_part(path)
         except RecordingError:  # its time is a gap
             continue
         before, after = sorted((part, other), key=_start)
@@ -121,8 +147,7 @@ def _gap_s(before: Recording, after: Recording) -> float:
 
 
 def _longest_gap_s(part: Recording) -> float:
-    words = f"{part.patient.name} {part.patient.id}".lower().replace(",", " ").split()
-    is_identified = not _NOBODY.issuperset(words) or bool(part.study and part.study.uid)
+    is_identified = part.patient.is_identified or bool(part.study and part.study.uid)
     return _LONGEST_GAP_S if is_identified else _LONGEST_ANONYMOUS_GAP_S
 
 
@@ -142,14 +167,18 @@ def _concatenate(parts: list[Recording]) -> Recording:
         leads.append(replace(usable[0][2], fetch=fetch_from_stretches(stretches)))
     between = gaps_between((offset_s, offset_s + part.duration_s) for offset_s, part in timed)
     within = [(offset_s + a, offset_s + b) for offset_s, part in timed for a, b in part.gaps]
+    # An instance may repeat the events of those before it.
+    marks = {(round(at_s + t, 6), text) for at_s, part in timed for t, text in part.marks}
     warnings: list[ReaderWarning] = [reader_warning(WarningCode.JOINED, len(parts))]
     warnings += [warning for part in parts for warning in part.reader_warnings]
+    if early := sum(time_s < 0 for time_s, _ in marks):
+        warnings.append(reader_warning(WarningCode.EVENTS_OUTSIDE, early))
     return replace(
         first,
         leads=tuple(leads),
         duration_s=duration_s,
         gaps=tuple(sorted([*between, *within])),
-        marks=tuple(sorted((at_s + t, text) for at_s, part in timed for t, text in part.marks)),
+        marks=tuple(sorted(mark for mark in marks if mark[0] >= 0)),
         reader_warnings=tuple(dict.fromkeys(warnings)),
         left_out=tuple(dict.fromkeys(name for part in parts for name in part.left_out)),
         parts=tuple(part.path for part in parts),

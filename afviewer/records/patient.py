@@ -1,5 +1,6 @@
 """Describes the patient whom a recording is of, and the study that it belongs to."""
 
+import re
 from dataclasses import dataclass
 from datetime import date
 
@@ -14,6 +15,10 @@ FIELD_TITLES = {
     "referrer": "Referrer",
     "accession_number": "Accession number",
 }
+# The words of what recorders and anonymisers write for nobody, such as "No Name" or "ID 0000".
+_PLACEHOLDER = re.compile(
+    r"x+|0+|anon(ym\w*)?|unknown|none|null|n|a|na|no|name|noname|patient|default|device|id"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +34,12 @@ class Patient:
     pacemaker: str = ""
     referrer: str = ""
     accession_number: str = ""  # of the order, under which a hospital files the report
+
+    @property
+    def is_identified(self) -> bool:
+        """Tell whether the name or the ID is a person's, and not empty or a placeholder."""
+        words = re.findall(r"[^\W_]+", f"{self.name} {self.id}".lower())
+        return not all(map(_PLACEHOLDER.fullmatch, words))
 
     @property
     def identification(self) -> str:

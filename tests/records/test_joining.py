@@ -5,7 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
-from file_writers import MV, assert_reads, write_dicom, write_edf_part
+from file_writers import MV, assert_reads, group, item, write_dicom, write_edf_part
 from support import FS, ecg, run
 
 import afviewer
@@ -110,3 +110,55 @@ def test_a_joined_review_has_its_own_file_and_opens_all_parts_after_a_move(tmp_p
     (moved / "renamed.edf").unlink()
     with pytest.raises(afviewer.ReviewError, match="lacks one of its files"):
         open_with_review(moved / reviews[1])
+
+
+def with_fields(path, patient, recording="X X R-1"):
+    content = path.read_bytes()
+    fields = patient.ljust(80) + f"{content[88:109].decode()} {recording}".ljust(80)
+    path.write_bytes(content[:8] + fields.encode() + content[168:])
+    return path
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "start_s"),
+    [
+        (["X M X John Smith"], ["X M X John Doe"], 20),
+        (["X X X X bed_3"], ["X X X X bed_4"], 20),
+        (["X X X X", "H-17 X R-1"], ["X X X X", "H-18 X R-1"], 20),
+        (["DEFAULT_DEVICE_ID X X X"], ["DEFAULT_DEVICE_ID X X X"], 1800),
+        (["0000 X X No_Name"], ["0000 X X No_Name"], 1800),
+    ],
+)
+def test_files_that_may_be_of_two_patients_are_not_joined(tmp_path, one, other, start_s):
+    paths = [
+        with_fields(write_edf_part(tmp_path / f"{at_s}.edf", MV, at_s), *fields)
+        for at_s, fields in ((0, one), (start_s, other))
+    ]
+    assert find_parts(paths[0]) == (paths[0],)
+    with pytest.raises(afviewer.RecordingError, match="cannot be joined"):
+        open_joined(paths)
+
+
+def test_a_known_patients_files_are_joined_though_each_has_a_code_of_its_own(tmp_path):
+    paths = tuple(
+        with_fields(write_edf_part(tmp_path / f"{s}.edf", MV, s), "P-1 F X Doe", f"H-{s} X R-1")
+        for s in (0, 20)
+    )
+    assert find_parts(paths[0]) == paths
+
+
+def test_dicom_instances_that_share_a_start_are_joined_by_their_offsets(tmp_path):
+    dizzy = item(UnformattedTextValue="dizzy", ReferencedDateTime="20240514093005.5")
+    paths = tuple(
+        write_dicom(
+            tmp_path / name,
+            group(MultiplexGroupTimeOffset=offset_s * 1000),
+            WaveformAnnotationSequence=[dizzy],
+        )
+        for name, offset_s in (("c.dcm", 0), ("b.dcm", 20), ("a.dcm", 50))
+    )
+    assert find_parts(paths[1]) == paths
+    recording = open_joined(paths)
+    assert (recording.gaps, recording.marks) == (((40, 50),), ((5, "dizzy"),))
+    for start_s in (0, 20, 50):
+        assert_reads(recording, 1, start_s, MV[1])

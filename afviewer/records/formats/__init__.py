@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,7 +18,6 @@ from afviewer.records.formats.edf.reader import is_edf, open_edf
 from afviewer.records.formats.ishne import is_ishne, open_ishne
 from afviewer.records.formats.mfer.reader import is_mfer, open_mfer
 from afviewer.records.formats.unsupported_formats import refuse_unsupported_format
-from afviewer.records.patient import Patient
 from afviewer.records.recording import Recording
 
 _HEAD_BYTES = 8192
@@ -27,7 +26,7 @@ _HEAD_BYTES = 8192
 class Origin(NamedTuple):
     """Says of whom, by what and when a file was recorded, as its header alone tells."""
 
-    patient: Patient
+    patient: tuple[str, ...]  # every field that names them, as the file spells it
     device: str
     study: tuple[str, ...]  # what names its order, in a format that has one
     start: datetime | None
@@ -48,7 +47,10 @@ class Format:
 
 def _read_edf_origin(path: Path) -> Origin:
     header = read_header(path)
-    return Origin(header.patient, header.device, (), _combine(header.day, header.time_of_day))
+    # Without a patient, the code of the investigation may be all that tells two people apart.
+    study = () if header.patient.is_identified else (header.undated_recording_field,)
+    start = _combine(header.day, header.time_of_day)
+    return Origin(tuple(header.patient_field.split()), header.device, study, start)
 
 
 def _combine(day: date | None, time_of_day: time | None) -> datetime | None:
@@ -67,14 +69,18 @@ def _open_dicom(path: Path, fs: float | None) -> Recording:
 
 def _read_dicom_origin(path: Path) -> Origin:
     from afviewer.records.formats.dicom import header as dicom  # it imports pydicom
+    from afviewer.records.formats.dicom.groups import read_groups
 
-    with dicom.open_header(path) as (header, _):
-        study = dicom.read_study(header)
+    with dicom.open_header(path) as (header, file):
+        study, patient = dicom.read_study(header), dicom.read_patient(header)
+        # The instances of one acquisition may share its time, and differ only in their offsets.
+        offset_s = next((group.start_s for group in read_groups(path, header, file)), 0)
+        start = _combine(*dicom.read_start(header))
         return Origin(
-            dicom.read_patient(header),
+            (study.patient_name, patient.id, patient.birth_date, patient.sex),
             dicom.read_device(header),
-            (study.uid, study.issuer_of_patient_id),
-            _combine(*dicom.read_start(header)),
+            (study.uid, study.issuer_of_patient_id, patient.accession_number),
+            start and start + timedelta(seconds=offset_s),
         )
 
 

@@ -54,9 +54,29 @@ class Header:
     promised_records: int  # -1 if the recorder was pulled out
     record_s: float
     signals: tuple[Signal, ...]
-    patient: Patient
-    device: str
+    patient_field: str  # as the file spells it
+    recording_field: str
     reader_warnings: tuple[ReaderWarning, ...]
+
+    @property
+    def patient(self) -> Patient:
+        """Parse the patient: free text in EDF, and code, sex, birth date and name in EDF+."""
+        words = ["" if w == "X" else w.replace("_", " ") for w in self.patient_field.split()]
+        if len(words) >= 4 and words[1] in ("", "F", "M"):
+            return patient_from_fields(words[3], "", words[0], _full_date(words[2]), words[1])
+        return Patient(id=" ".join(filter(None, words)))
+
+    @property
+    def device(self) -> str:
+        """Return the equipment that EDF+ names, or the free text of EDF."""
+        if self.recording_field.startswith("Startdate "):
+            return "".join(self.recording_field.split()[4:5])
+        return self.undated_recording_field
+
+    @property
+    def undated_recording_field(self) -> str:
+        """Return all that the header says of the recording, but for dates and times."""
+        return re.sub(r"\d+([-.:/])\w+\1\d+|\d+:\d+", "", self.recording_field).strip()
 
     @property
     def size(self) -> int:
@@ -92,8 +112,8 @@ def read_header(path: Path) -> Header:
                 promised_records=int(_number(promised, otherwise=-1)),
                 record_s=_number(_text(head[244:252]), otherwise=0),
                 signals=_signals(rest, count, sample_bytes),
-                patient=_patient(decode_field(head[8:88]).strip("\0 ")),
-                device=_device(_text(head[88:168])),
+                patient_field=decode_field(head[8:88]).strip("\0 "),
+                recording_field=_text(head[88:168]),
                 reader_warnings=(*start_warnings, *_version_warnings(head[:8])),
             )
         except (ValueError, OverflowError) as error:
@@ -166,21 +186,6 @@ def _short_date(text: str) -> date | None:
         day, month, year = map(int, re.findall(r"\d+", text))
         return date(year + (1900 if year >= 85 else 2000), month, day)
     return None
-
-
-def _patient(field: str) -> Patient:
-    """Parse the patient field: free text in EDF, and code, sex, birth date and name in EDF+."""
-    words = ["" if word == "X" else word.replace("_", " ") for word in field.split()]
-    if len(words) >= 4 and words[1] in ("", "F", "M"):
-        return patient_from_fields(words[3], "", words[0], _full_date(words[2]), words[1])
-    return Patient(id=" ".join(filter(None, words)))
-
-
-def _device(recording_id: str) -> str:
-    """Return the equipment that EDF+ names, or the free text of EDF without its dates and times."""
-    if recording_id.startswith("Startdate "):
-        return "".join(recording_id.split()[4:5])
-    return re.sub(r"\d+([-.:/])\w+\1\d+|\d+:\d+", "", recording_id).strip()
 
 
 def _number(text: str, otherwise: float) -> float:
