@@ -100,7 +100,7 @@ def _from_study(study: DicomStudy, in_file: Patient, patient: Patient) -> dict[s
         elements["IssuerOfPatientID"] = study.issuer_of_patient_id
     if study.uid:
         elements |= {"StudyInstanceUID": study.uid, "StudyID": study.id}
-    if study.date:
+    if study.uid or study.date:  # an archive compares them with those that it has
         elements |= {"StudyDate": study.date, "StudyTime": study.time}
     return elements
 

@@ -41,6 +41,7 @@ class WarningCode(StrEnum):
     SIGN_RESTORED = auto()
     RATE_TOO_HIGH = auto()
     RATE_TOO_LOW = auto()
+    RATES_DISAGREE = auto()
     JOINED = auto()
     AS_WORDED = auto()  # a version 1 review has only the sentence
     WITHHELD = auto()
@@ -86,6 +87,9 @@ _IMPERSONAL = {
     ),
     WarningCode.RATE_TOO_LOW: (
         "At {:g} Hz its beats are unusually slow and wide. Check that the rate is not too low."
+    ),
+    WarningCode.RATES_DISAGREE: (
+        "Its times give {:.4g} Hz, but it is read at {:g} Hz. Check the rate."
     ),
     WarningCode.JOINED: "It was joined from {} files.",
     WarningCode.WITHHELD: "One more is left out.",

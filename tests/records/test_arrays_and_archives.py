@@ -144,3 +144,60 @@ def test_another_format_is_refused_by_its_name_with_a_way_out(tmp_path, content,
     (tmp_path / "a.csv").write_bytes(content)
     with pytest.raises(RecordingError, match=what):
         open_recording(tmp_path / "a.csv", fs=FS)
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        {"rate": 72, "fs": FS},
+        {"freq": 50, "sampling_rate": FS},
+        {"fs": 100, "resp": TIMES_S[::2] % 4, "fs_ecg": FS},
+        {"fs": "0.2 kHz"},
+        {"isi": 1000 / FS, "isi_units": "ms"},
+        {"fs": FS, "ecg_peaks": np.arange(0, 4000, 170)},
+    ],
+)
+def test_the_ecgs_own_rate_and_samples_are_told_from_other_variables(tmp_path, others):
+    savemat(tmp_path / "a.mat", others | {"data": MV[0]})
+    recording = open_recording(tmp_path / "a.mat")
+    assert recording.leads[0].fs == FS
+    assert_reads(recording, 0, 0, MV[0])
+
+
+def test_a_list_of_rates_is_not_taken_for_the_first_of_them(tmp_path):
+    np.savez(tmp_path / "a.npz", ecg=MV[0], rate=[72, 75, 71])
+    with pytest.raises(RecordingError, match="--fs"):
+        open_recording(tmp_path / "a.npz")
+
+
+@pytest.mark.parametrize(
+    ("times", "warns"),
+    [
+        (TIMES_S * 1.25, True),
+        (TIMES_S * 1250, True),
+        (TIMES_S * 1000, False),
+        (TIMES_S * FS, False),
+    ],
+)
+def test_times_that_disagree_with_the_stated_rate_cost_a_warning(tmp_path, times, warns):
+    np.savez(tmp_path / "a.npz", ecg=MV[0], fs=FS, units="mV", t=times)
+    warning = "Its times give 160 Hz, but it is read at 200 Hz. Check the rate."
+    assert open_recording(tmp_path / "a.npz").warnings == (warning,) * warns
+
+
+def test_the_bytes_of_a_matlab_table_are_not_taken_for_samples(tmp_path):
+    savemat(old := tmp_path / "5.mat", {"zzzz": np.arange(9000).astype("u1"), "fs": FS})
+    old.write_bytes(old.read_bytes().replace(b"\x01\0\x04\0zzzz", b"\x01" + bytes(7)))
+    with h5py.File(write_matlab_73(new := tmp_path / "7.mat", {"fs": FS}), "r+") as file:
+        table = file.create_dataset("ecg", data=np.array([[0xDD000000, 2, 1, 1, 1, 1]], "u4"))
+        table.attrs.update(MATLAB_class=np.bytes_("table"), MATLAB_object_decode=3)
+    for path in (old, new):
+        with pytest.raises(RecordingError, match="plain array of numbers, and not as a table"):
+            open_recording(path)
+
+
+def test_json_is_refused_by_its_name_within_a_gzip_archive_too(tmp_path):
+    content = json.dumps({"ecg": MV[0].tolist()}, indent=1).encode()
+    (tmp_path / "a.gz").write_bytes(gzip.compress(content))
+    with pytest.raises(RecordingError, match="it is JSON"):
+        open_recording(tmp_path / "a.gz", fs=FS)

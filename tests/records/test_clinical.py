@@ -196,3 +196,16 @@ def test_a_day_of_mfer_is_not_loaded_whole_and_opens_as_far_as_it_goes(tmp_path)
     tracemalloc.stop()
     assert peak < path.stat().st_size / 10
     assert "promises 86400.0 s, but the signal ends after 86380.0 s" in recording.warnings[0]
+
+
+@pytest.mark.parametrize("head", ["20240514093100250", "20240514093100.25+09:00"])
+def test_aecg_takes_a_start_that_is_spelled_loosely(tmp_path, head):
+    path = write_aecg(tmp_path / "a.xml", aecg_set("TIME_ABSOLUTE", f'value="{head}"', {"II": II}))
+    assert open_recording(path).start == datetime(2024, 5, 14, 9, 31, 0, 250_000)
+
+
+def test_mfer_may_repeat_its_patient_but_not_change_to_another(tmp_path):
+    first, second = (mfer(0x82, code) + mfer_frame(COUNTS) for code in (b"T-1", b"T-2"))
+    assert opened_mfer(tmp_path, first, first).duration_s == 40
+    with pytest.raises(RecordingError, match="two patients"):
+        opened_mfer(tmp_path, first, second)

@@ -180,3 +180,24 @@ def test_the_patients_events_are_marks_and_the_recorders_analysis_is_not(tmp_pat
         7: "Dyspnea",
     }
     assert recording.warnings == ("Patient events that lie outside the signal are not listed: 1.",)
+
+
+def test_a_group_that_begins_a_moment_too_soon_is_not_lost(tmp_path):
+    recording = opened(tmp_path, group(), group(COUNTS[::-1], MultiplexGroupTimeOffset=19_900))
+    assert recording.warnings == ()
+    assert_reads(recording, 0, 19.9, MV[0, ::-1])
+
+
+def test_an_event_in_another_time_zone_keeps_its_moment_and_a_pacing_mark_is_none(tmp_path):
+    annotations = [
+        item(UnformattedTextValue="dizzy", ReferencedDateTime="20240513210007.5-0330"),
+        item(UnformattedTextValue="Pacemaker marker", ReferencedTimeOffsets=1),
+        item(UnformattedTextValue="Fiducial mark", ReferencedTimeOffsets=2),
+    ]
+    assert opened(tmp_path, WaveformAnnotationSequence=annotations).marks == ((7, "dizzy"),)
+
+
+def test_a_review_that_knew_a_lead_by_a_garbled_name_still_finds_it(tmp_path):
+    labelled = group(channels=[channel("", "2:0", ChannelLabel=f"ECG 誘導{n}") for n in (1, 2)])
+    garbled = "ECG 誘導2".encode().decode("latin-1")
+    assert_reads(opened(tmp_path, labelled, leads=[garbled]), 0, 0, MV[1])

@@ -148,3 +148,32 @@ def test_a_row_of_units_that_names_none_is_no_sample(tmp_path):
     rows = (f"{n / FS},{('II', 'V1')[lead]},{MV[lead, n]:.4f}" for n, lead in INTERLEAVED)
     recording = opened(tmp_path, "time,lead,value (mV)", "-,,-", *rows)
     assert (names(recording), recording.duration_s) == (["II", "V1"], 20)
+
+
+@pytest.mark.parametrize("head", ["time,source,mV", "time,signal_id,mV", "time,x,mV"])
+def test_a_column_of_any_title_may_number_the_leads(tmp_path, head):
+    rows = (f"{n / FS + lead / 1000:.3f},{lead},{MV[lead, n]:.4f}" for n, lead in INTERLEAVED)
+    recording = opened(tmp_path, head, *rows)
+    assert names(recording) == ["channel 0", "channel 1"]
+    assert_reads(recording, 1, 0, MV[1])
+
+
+def test_a_column_that_counts_the_samples_of_a_packet_numbers_no_leads(tmp_path):
+    rows = (f"{n / FS},{n % 4},{MV[0, n]:.4f}" for n in SAMPLES)
+    assert_reads(opened(tmp_path, "time,slot,II (mV)", *rows), 0, 0, MV[0])
+
+
+@pytest.mark.parametrize(("title", "codes"), [("patient_id", ("P1", "P2")), ("Subject", (7, 8))])
+def test_the_rows_of_two_patients_are_never_one_recording(tmp_path, title, codes):
+    lines = f"{title},ECG (mV)", *(f"{codes[who]},{MV[who, n]:.4f}" for n, who in IN_BLOCKS)
+    assert_reads(opened(tmp_path, *lines[: len(SAMPLES) + 1], fs=FS), 0, 0, MV[0])
+    with pytest.raises(RecordingError, match=f"{title} names several patients"):
+        opened(tmp_path, *lines, fs=FS)
+
+
+@pytest.mark.parametrize(("unit", "gain"), [("mV", 0.005), ("uV", 5)])
+def test_counts_that_were_scaled_after_they_lost_their_sign_get_it_back(tmp_path, unit, gain):
+    values = (COUNTS[:, 0].astype(int) % 2**16 * gain).round(3)
+    recording = opened(tmp_path, f"ecg ({unit})", *map(str, values), fs=FS)
+    assert "signed 16-bit" in recording.warnings[0]
+    assert_reads(recording, 0, 0, MV[0])

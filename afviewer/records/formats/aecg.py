@@ -23,7 +23,7 @@ from afviewer.records.units import mv_per_unit
 
 _ROOT = re.compile(rb"<([\w.-]+:)?AnnotatedECG[\s>]")
 _LEAD_CODE = re.compile(r"_ECG_LEAD_(.+)", re.IGNORECASE)
-_TIMESTAMP = re.compile(r"(\d{12}|\d{14})(\.\d+)?([+-]\d{2,4}|Z)?")
+_TIMESTAMP = re.compile(r"(\d{14}|\d{12})\.?(\d*)([+-]\d\d:?\d{0,2}|Z)?")
 _SECONDS_PER_UNIT = {"h": 3600, "min": 60, "s": 1, "ms": 1e-3, "us": 1e-6, "µs": 1e-6}
 _SUBJECT = "componentOf/timepointEvent/componentOf/subjectAssignment/subject/trialSubject"
 _NO_ID = ("?", "UNK", "NA", "N/A")
@@ -144,7 +144,7 @@ def _timestamp(text: str) -> datetime | None:
     with suppress(ValueError):
         if parts := _TIMESTAMP.fullmatch(text):
             whole = datetime.strptime(parts[1].ljust(14, "0"), "%Y%m%d%H%M%S")
-            return whole + timedelta(seconds=float(parts[2] or 0))
+            return whole + timedelta(seconds=float(f"0.{parts[2]}"))
     return None
 
 

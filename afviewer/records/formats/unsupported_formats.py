@@ -57,19 +57,33 @@ _JSON = re.compile(rb'[\xbb\xbf\xef\xfe\xff]*\s*(\[\s*)?(\{\s*"|\[\s*\[|\[\s*-?[
 
 def refuse_unsupported_format(path: Path, head: bytes) -> None:
     """Raise RecordingError if a file's first bytes show a format that is not supported."""
-    if known := _identify(path, head):
+    _refuse(path, _identify_text(head) or _identify_binary(path, head))
+
+
+def refuse_unsupported_text(path: Path, head: bytes) -> None:
+    """Raise RecordingError if the start of a text is XML or JSON, whose numbers are no table."""
+    _refuse(path, _identify_text(head))
+
+
+def _refuse(path: Path, known: tuple[str, str] | None) -> None:
+    if known:
         raise RecordingError(
             f"{path}: not a recording that can be read: it is {known[0]}. {known[1]}"
         )
 
 
-def _identify(path: Path, head: bytes) -> tuple[str, str] | None:
-    """Return what a file is and the way out, or None if it may be a table in text."""
+def _identify_text(head: bytes) -> tuple[str, str] | None:
+    """Return what a text is and the way out, or None if it may be a table."""
     letters = head.replace(b"\0", b"")
     if _XML.match(letters):
         return "XML, but not HL7 aECG, GE MUSE or Philips", _AS_EDF
     if _JSON.match(letters) and not _is_json_heading(letters):
         return "JSON", _AS_CSV
+    return None
+
+
+def _identify_binary(path: Path, head: bytes) -> tuple[str, str] | None:
+    """Return what a binary file is and the way out, or None if it is not known."""
     with suppress(RecordingError):
         header = read_header(path.with_suffix(".hea"))
         if b"\0" in head and not (header.signals or header.segments):

@@ -16,6 +16,7 @@ from afviewer.records.reader_warnings import WarningCode, reader_warning
 from afviewer.records.recording import Lead, Recording
 
 _ROUNDING = 1.5e-4  # of an interval that is written with four digits, as 3333 µs is
+_SLIGHT_OVERLAP_S = 1.0  # a start may be given in whole seconds
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,12 +74,13 @@ def assemble(path: Path, waveforms: list[Waveform], start: datetime | None) -> R
 
 
 def _without_overlaps(runs: list[Waveform], origin_s: float) -> list[Stretch]:
-    """Place a lead's runs, the longest first. An overlap of one sample is put down to rounding."""
+    """Place a lead's runs, the longest first. A slight overlap is put down to the clock."""
     kept: list[Stretch] = []
     for run in sorted(runs, key=lambda run: -run.length):
         new = Stretch(round((run.start_s - origin_s) * run.lead.fs), run.length, run.lead.fetch)
         place = bisect_left(kept, new.first, key=lambda stretch: stretch.first)
         neighbours = kept[max(place - 1, 0) : place + 1]
-        if not any(old.first < new.stop - 1 and new.first < old.stop - 1 for old in neighbours):
+        slight = max(min(_SLIGHT_OVERLAP_S * run.lead.fs, run.length / 4), 1)
+        if all(min(old.stop, new.stop) - max(old.first, new.first) <= slight for old in neighbours):
             kept.insert(place, new)
     return kept

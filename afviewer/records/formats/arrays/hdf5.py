@@ -72,6 +72,8 @@ def _matlab_variables(path: Path, items: list[h5py.HLObject]) -> Variables:
         name = PurePosixPath(item.name)
         if not isinstance(item, h5py.Dataset) or not item.size or item.name.startswith("/#"):
             continue
+        if "MATLAB_object_decode" in item.attrs:  # a table, say, whose numbers only point at it
+            continue
         if (kind := _matlab_class(item)) == "char":
             variables.describe(name.parent, name.name, _matlab_text(item))
         elif kind == "cell" and item.size <= MOST_CHANNELS:

@@ -39,7 +39,8 @@ def open_matlab_5(path: Path, fs: float | None) -> Recording:
         for kind, data in _elements(content[_HEADER_BYTES:], order):
             if kind == _MATRIX:
                 for name, values in _matrix(data, order, PurePosixPath("/")):
-                    variables.add(name, values)
+                    if name.name:  # the nameless one holds the bytes of tables and other objects
+                        variables.add(name, values)
     except (ValueError, LookupError, struct.error, zlib.error, RecursionError) as error:
         raise RecordingError(f"{path}: this MATLAB file is damaged or cut off.") from error
     return recording_from_matlab(path, variables, fs)

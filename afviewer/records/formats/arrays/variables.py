@@ -5,6 +5,7 @@ An array has the shape (samples,), (samples, leads) or (leads, samples).
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -14,18 +15,23 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RateNeeded, RecordingError
-from afviewer.records.limits import MOST_CHANNELS, SLOWEST_HZ
+from afviewer.records.limits import FASTEST_HZ, MOST_CHANNELS, SLOWEST_HZ
+from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
 from afviewer.records.recording import Lead, Recording
 
 Index = tuple[int | slice, ...]
 
-_RATE = re.compile(
-    r"(fs|sr|sfreq|srate|fsample|rate|(sampl(e|ing))?[ _-]?(rate|freq(uency)?))([ _]?hz)?"
-)
+_RATE = r"(fs|sr|sfreq|srate|fsample|sampl(e|ing)[ _-]?(rate|freq(uency)?))"
+_VAGUE_RATE = r"[ _-]?(rate|freq(uency)?)"  # which may also be the heart's, or that of the mains
+_ECG_RATE = rf"e[ck]g[ _]?{_RATE}|{_RATE}[ _]?e[ck]g"
+_RATES = [re.compile(rf"({name})([ _]?hz)?") for name in (_ECG_RATE, _RATE, _VAGUE_RATE)]
+_INTERVAL, _INTERVAL_UNIT = re.compile("isi"), re.compile("isi_units")  # as BIOPAC names them
 _UNIT = re.compile(r"units?")
-_NAMES = re.compile(r"(leads?|channels?|sig|ch)(_?names?)?|labels")
+_NAMES = re.compile(r"(leads?|channels?|sig|ch)(_?names?)?|labels?")
 _ECG = re.compile(r"e[ck]g", re.IGNORECASE)
 _TIME = re.compile(r"t|time.*|index|samples?")
+_OF_BEATS = re.compile(r"peak|beats?(?![a-z])|annot|label", re.IGNORECASE)  # as "ecg_peaks" is
+_SAME_RATE = 0.02
 _BLOCK_SAMPLES = 100_000
 _LONGEST_DESCRIPTION = 4096  # values
 
@@ -99,6 +105,7 @@ def recording_from_variables(path: Path, variables: Variables, given_fs: float |
         recording = _by_clock(path, clocks[0], leads, length, stated_fs, given_fs)
     elif fs:
         recording = Recording(path, tuple(leads), length / fs, given_fs=given_fs)
+        recording = recording.with_warnings(*(_rate_warnings(clocks[0], length) if clocks else ()))
     else:
         shapes = "\n".join(f"{array.path}: {array.shape}" for array in arrays)
         raise RateNeeded(f"{path}: no sampling rate found.", shapes)
@@ -108,7 +115,7 @@ def recording_from_variables(path: Path, variables: Variables, given_fs: float |
 def _choose_arrays(path: Path, variables: Variables) -> tuple[list[Array], list[Array]]:
     """Return the arrays that are read, and the others that are long enough to be channels."""
     filled = [array for array in variables.arrays if array.size > 1]
-    named = [array for array in filled if _ECG.search(str(array.path))]
+    named = [a for a in filled if _ECG.search(str(a.path)) and not _OF_BEATS.search(a.path.name)]
     if filled and len((largest := max(named or filled, key=lambda a: a.size)).shape) > 2:
         raise RecordingError(
             f"{path}: {largest.path.name} is a stack of {largest.shape[0]} exams {largest.shape}, "
@@ -123,7 +130,10 @@ def _choose_arrays(path: Path, variables: Variables) -> tuple[list[Array], list[
         array for array in signals if array.path.name.lower() == "samples"
     ]
     if not signals:
-        raise RecordingError(f"{path}: it holds no array of samples.")
+        raise RecordingError(
+            f"{path}: it holds no array of samples. Save the samples as a plain array of numbers, "
+            "and not as a table or another object."
+        )
     candidates = [array for array in signals if array in named] or signals
     length = max(max(array.shape) for array in candidates)
     chosen = [array for array in candidates if max(array.shape) == length]
@@ -154,8 +164,27 @@ def _fetch(array: Array, lead_axis: int | None, lead: int, first: int, stop: int
 
 
 def _rate(variables: Variables, array: Array) -> float | None:
-    number = re.match(r"\d+\.?\d*", "".join(variables.texts(array, _RATE)[:1]))
-    return float(number[0]) if number else None
+    """Return the rate that is stated under the plainest name, unless it is a list of rates."""
+    for name in _RATES:
+        if texts := set(variables.texts(array, name)):
+            number = re.match(r"(\d+\.?\d*) *(k)?", texts.pop(), re.IGNORECASE)
+            return float(number[1]) * (1000 if number[2] else 1) if number and not texts else None
+    if variables.texts(array, _INTERVAL_UNIT) == ["ms"]:
+        with suppress(ValueError, ZeroDivisionError):
+            return 1000 / float(" ".join(variables.texts(array, _INTERVAL)))
+    return None
+
+
+def _rate_warnings(clock: Lead, length: int) -> list[ReaderWarning]:
+    """Warn if an array of times, in seconds or in ms, gives another rate than the stated one."""
+    head = clock.fetch(0, min(length, _BLOCK_SAMPLES))
+    with np.errstate(all="ignore"):
+        per_unit = float((len(head) - 1) / (head[-1] - head[0]))
+    rates = [fs for fs in (per_unit, 1000 * per_unit) if SLOWEST_HZ <= fs <= FASTEST_HZ]
+    is_counter = per_unit == 1
+    if is_counter or not rates or any(abs(fs / clock.fs - 1) < _SAME_RATE for fs in rates):
+        return []
+    return [reader_warning(WarningCode.RATES_DISAGREE, rates[0], clock.fs)]
 
 
 def _is_time_name(array: Array) -> bool:

@@ -74,7 +74,7 @@ def read_groups(path: Path, header: Dataset, file: BinaryIO) -> Iterator[Group]:
         file,
         implicit,
         True,
-        parent_encoding=header.original_character_set,
+        stop_when=lambda tag, *_: tag == _WAVEFORM_DATA,
         at_top_level=False,
     )
 
@@ -88,9 +88,12 @@ def read_groups(path: Path, header: Dataset, file: BinaryIO) -> Iterator[Group]:
     while file.tell() < end and file.read(4) == _ITEM:
         (item_length,) = struct.unpack("<I", file.read(4))
         item_end = file.tell() + item_length
-        item = read_item(stop_when=lambda tag, *_: tag == _WAVEFORM_DATA)
+        item_start = file.tell()
+        former_item = read_item()
+        file.seek(item_start)
+        item = read_item(parent_encoding=header.original_character_set)
         length, offset = read_length(), file.tell()
-        yield _group(path, item, offset, min(length, size - offset))
+        yield _group(path, item, _former_names(former_item), offset, min(length, size - offset))
         if item_length == _UNDEFINED_LENGTH:
             file.seek(offset + length)
             read_item()  # up to the item's end mark
@@ -98,7 +101,7 @@ def read_groups(path: Path, header: Dataset, file: BinaryIO) -> Iterator[Group]:
             file.seek(item_end)
 
 
-def _group(path: Path, item: Dataset, offset: int, size: int) -> Group:
+def _group(path: Path, item: Dataset, former_names: list[str], offset: int, size: int) -> Group:
     fs, channels = float(item.SamplingFrequency), list(item.ChannelDefinitionSequence)
     if not fs > 0 or len(channels) != item.NumberOfWaveformChannels:
         raise ValueError("its rate or its number of channels is not valid")
@@ -109,8 +112,7 @@ def _group(path: Path, item: Dataset, offset: int, size: int) -> Group:
     length = min(promised := int(item.NumberOfWaveformSamples), size // frame.itemsize)
     start_s = _number(item, "MultiplexGroupTimeOffset") / 1000
     statuses = [[s for s in values_of(c, "ChannelStatus") if s and s != "OK"] for c in channels]
-    names, worded_names = _names(channels), _numbered(list(map(_name_in_words, channels)))
-    waveforms = []
+    names, waveforms = _names(channels), []
     for index, channel in enumerate(channels):
         units = channel.get("ChannelSensitivityUnitsSequence")
         sensitivity = _number(channel, "ChannelSensitivity")
@@ -122,7 +124,7 @@ def _group(path: Path, item: Dataset, offset: int, size: int) -> Group:
             unit=str(units[0].CodeValue) if units and sensitivity else "",
             is_ecg=_lead_code(channel) is not None,
             is_unusable=not _UNUSABLE.isdisjoint(statuses[index]),
-            former_name=worded_names[index],
+            former_name=former_names[index],
         )
         waveforms.append(Waveform(lead, start_s + _delay_s(channel, fs), length))
     return Group(
@@ -154,6 +156,14 @@ def _names(channels: list[Dataset]) -> list[str]:
     )
 
 
+def _former_names(item: Dataset) -> list[str]:
+    """Name a group's channels as release 0.2 did: by their text, in the default character set.
+
+    Fingerprints and saved reviews rest on these names, so they must not change.
+    """
+    return _numbered(list(map(_name_in_words, item.ChannelDefinitionSequence)))
+
+
 def _lead_code(channel: Dataset) -> int | None:
     """Return the number of a channel's ECG lead, which is 0 if the lead is not specified."""
     for source in channel.get("ChannelSourceSequence") or []:
@@ -163,7 +173,7 @@ def _lead_code(channel: Dataset) -> int | None:
 
 
 def _name_in_words(channel: Dataset) -> str:
-    """Name a channel by its free text. Fingerprints rest on this name, so it must not change."""
+    """Name a channel by its free text."""
     sources = channel.get("ChannelSourceSequence")
     meaning = text_of(sources[0], "CodeMeaning") if sources else ""
     lead = _LEAD_IN_WORDS.match(meaning)

@@ -69,6 +69,8 @@ class _Reader:
             self._take_time(definition)
         elif tag == Tag.COMPRESSION and definition.integer(0, 2):
             raise ValueError("it is compressed; export it without compression")
+        elif tag == Tag.PATIENT_ID and self._is_another_patient(definition):
+            raise ValueError("it holds the signals of two patients; export each alone")
         elif tag == Tag.CHANNEL_ATTRIBUTES:
             attributes.clear()
         elif definition.value:
@@ -92,6 +94,10 @@ class _Reader:
         notes = [(time_s - origin_s, text) for time_s, text in self.events if text]
         recording = with_events(recording.with_warnings(*self.warnings), notes)
         return recording.with_warnings(reader_warning(WarningCode.UNTESTED_FORMAT))
+
+    def _is_another_patient(self, patient_id: Definition) -> bool:
+        ids = {self._decode(d.value) for d in (patient_id, self.root.get(Tag.PATIENT_ID)) if d}
+        return bool(self.waveforms) and len(ids - {""}) > 1
 
     def _take_frame(self, samples: Definition) -> None:
         pointer, kind = self.root.pop(Tag.POINTER, None), self.root.get(Tag.WAVEFORM_TYPE)

@@ -17,9 +17,11 @@ from afviewer.records.formats.text.packets import unpack_packets
 from afviewer.records.formats.text.spool import Spool
 from afviewer.records.formats.text.table import Table, read_table
 from afviewer.records.formats.text.time_columns import place_in_time, time_columns
+from afviewer.records.formats.unsupported_formats import refuse_unsupported_text
 from afviewer.records.recording import Lead, Recording
 
 _GZIP_ERRORS = (EOFError, gzip.BadGzipFile, zlib.error)
+_HEAD_BYTES = 8192
 _ROWS_COMPARED = 5000
 _FASTEST_MAINS_HZ = 65  # hum also repeats every few rows
 
@@ -27,7 +29,9 @@ _FASTEST_MAINS_HZ = 65  # hum also repeats every few rows
 def open_text(path: Path, given_fs: float | None) -> Recording:
     """Parse a text file into a recording. `given_fs` overrules the rate that it shows."""
     try:
-        table = _table(TextFile.of(path))
+        text = TextFile.of(path)
+        refuse_unsupported_text(path, "\n".join(text.lines).encode()[:_HEAD_BYTES])  # if gzipped
+        table = _table(text)
     except _GZIP_ERRORS as error:
         raise RecordingError(
             f"{path}: this gzip archive is damaged or cut off. Unpack what is left of it."

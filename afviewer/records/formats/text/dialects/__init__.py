@@ -12,6 +12,7 @@ from afviewer.records.formats.text.dialects import (
     long_format,
     openbci,
     opensignals,
+    several_patients,
     shimmer,
     siemens_physio,
     watches,
@@ -32,5 +33,6 @@ DIALECTS: tuple[Callable[[TextFile], Table | None], ...] = (
     watches.read_fitbit,
     watches.read_withings,
     lead_per_row.read,
+    several_patients.refuse,
     long_format.read,
 )

@@ -1,8 +1,9 @@
 """Reads a table in long format, in which a column names the lead that each row belongs to."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
+from itertools import compress, count, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,8 @@ from afviewer.records.lead_selection import is_lead_name, is_other_sensor_name
 from afviewer.records.limits import MOST_LEADS
 
 _LEAD_TITLE = re.compile(
-    r"(ecg[ _]?)?(channel|chan|ch|lead|kanal|ableitung|canal|誘導|チャンネル)"
+    r"(ecg[ _]?)?(channel|chan|ch|lead|electrode|kanal|ableitung|canal|d[eé]riva\w+on"
+    r"|誘導|チャンネル)"
     r"([ _.]?(id|no|nr|name|num\w*|index|label))?",
     re.IGNORECASE,
 )
@@ -31,8 +33,12 @@ def read(text: TextFile) -> Table | None:
     """Parse a table in long format into a column for each lead, or return None for any other."""
     layout = text.layout
     heading = read_heading(layout)
-    columns = enumerate(zip(heading.columns, zip(*layout.rows, strict=True), strict=True))
-    index = next((i for i, (column, cells) in columns if _names_leads(column, cells)), None)
+    by_column = list(zip(*layout.rows, strict=True))
+    naming = (
+        _names_leads(column, cells) or _numbers_leads(cells, by_column)
+        for column, cells in zip(heading.columns, by_column, strict=True)
+    )
+    index = next(compress(count(), naming), None)
     if index is None or not any(
         map(is_value, layout.rows[-1][:index] + layout.rows[-1][index + 1 :])
     ):
@@ -54,6 +60,23 @@ def _names_leads(column: Column, cells: tuple[str, ...]) -> bool:
         return are_small and bool(_LEAD_TITLE.fullmatch(column.name))
     titled = _LEAD_TITLE.fullmatch(column.name) or _LIKELY_TITLE.fullmatch(column.name)
     return bool(titled or takes_turns or all(is_lead_name(s) and s != "V" for s in labels))
+
+
+def _numbers_leads(cells: tuple[str, ...], by_column: list[tuple[str, ...]]) -> bool:
+    """Tell whether a column counts round and round, while another's values take turns in step.
+
+    A column that counts the samples of a packet does the first, but not the second.
+    """
+    turn = len(set(cells))
+    if not 2 <= turn <= len(cells) / _FEWEST_ROWS or cells[turn:] != cells[:-turn]:
+        return False
+    for other in by_column:
+        with suppress(ValueError):
+            values = np.array([cell.replace(",", ".") for cell in other], float)
+            to_next, to_same = (np.abs(values[n:] - values[:-n]).sum() for n in (1, turn))
+            if 0 < to_same < to_next / 2:
+                return True
+    return False
 
 
 def _split_by_lead(path: Path, table: Table, labels: list[str], title: str) -> Table | None:
