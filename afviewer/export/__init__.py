@@ -4,9 +4,10 @@ import codecs
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
+from afviewer.analysis.source import READER_VERSION
 from afviewer.errors import AfviewerError, cause
 from afviewer.export.annotations import write_edf, write_wfdb
 from afviewer.export.anonymity import without_identities
@@ -25,7 +26,7 @@ from afviewer.presentation.signed_figures import NOTHING_TO_CHECK, FigureMatch, 
 from afviewer.records import is_recording_file
 from afviewer.records.formats.wfdb.annotations import is_afviewer_annotation_file
 from afviewer.review.state import State
-from afviewer.review.storage.opening import recording_of_review
+from afviewer.review.storage.opening import RecordingLost, RecordingMisread, recording_of_review
 from afviewer.review.storage.review_file import is_review
 from afviewer.review.tables import Table
 
@@ -85,7 +86,7 @@ def export(
     options: ExportOptions,
     columns: Table | None = None,
 ) -> list[str]:
-    """Write a review in one of FORMATS, and return any warnings about its signature.
+    """Write a review in one of FORMATS, and return any warnings about it.
 
     If that fails, AfviewerError is raised and the file is as it was.
     """
@@ -106,16 +107,27 @@ def export(
     context = export_context(state, review_path, options, columns)
     with exported(path) as draft:
         FORMATS[format_name].write(context, draft)
+    note = check_figures(state).note
     if state.signature and options.reviewed_only:
-        return [f"{review_path}: it was signed whole, so an export of a part is not signed."]
-    return [f"{review_path}: {note}"] if (note := check_figures(state).note) else []
+        note = "it was signed whole, so an export of a part is not signed."
+    return [f"{review_path}: {note}"] * bool(note) + _misreading(state, context)
+
+
+def _misreading(state: State, context: ExportContext) -> list[str]:
+    """Return a warning if the release that made a review may have misread its recording."""
+    if state.analysis.source.reader_version < READER_VERSION:
+        try:
+            context.open_recording()
+        except RecordingLost as error:
+            return [str(error)] * isinstance(error, RecordingMisread)
+    return []
 
 
 def export_context(
     state: State, review_path: Path, options: ExportOptions, columns: Table | None = None
 ) -> ExportContext:
     """Return what a writer is given, which is only what the options let out."""
-    open_recording = partial(recording_of_review, state.analysis, review_path)
+    open_recording = cache(partial(recording_of_review, state.analysis, review_path))
     check = NOTHING_TO_CHECK if options.reviewed_only else check_figures(state)
     # The kept figures have names and dates in them, and a preview shows what would be signed now.
     if check.match is FigureMatch.CHANGED and (options.anonymous or options.draft_conclusion):

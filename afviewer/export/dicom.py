@@ -13,6 +13,7 @@ from afviewer.analysis.source import READER_VERSION
 from afviewer.export.options import DICOM_PREAMBLE, ExportContext
 from afviewer.export.report import report_bytes
 from afviewer.records.patient import DicomStudy, Patient
+from afviewer.review.storage.opening import RecordingMisread
 
 _SEXES = {"female": "F", "f": "F", "male": "M", "m": "M", "other": "O"}
 _LONGEST_TEXT = 64  # bytes, of a name or an ID
@@ -74,7 +75,10 @@ def _patient_and_study(context: ExportContext) -> dict[str, object]:
         return elements
     study, in_file = source.study, source.patient
     if source.reader_version < READER_VERSION:  # its review does not hold the study
-        recording = context.open_recording()
+        try:
+            recording = context.open_recording()
+        except RecordingMisread:  # it may be another file, and so another study
+            return elements
         study = recording.study
         if not patient.accession_number:
             elements["AccessionNumber"] = recording.patient.accession_number

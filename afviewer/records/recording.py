@@ -79,6 +79,7 @@ class Recording:
     annotations: Path | None = None  # a WFDB file with the recording's reference rhythm labels
     patient: Patient = field(default_factory=Patient)
     clock_changes: ClockChanges = ()  # if the file gives offsets from UTC
+    former_start: datetime | None = None  # what release 0.2 took for the start, if not `start`
     study: DicomStudy | None = None
     left_out: tuple[str, ...] = ()  # the names of the file's channels that are not among `leads`
     parts: tuple[Path, ...] = ()  # if it was joined from several files; the first is `path`

@@ -21,8 +21,13 @@ from afviewer.presentation.tables import (
     period_rows,
 )
 from afviewer.review.state import State
+from afviewer.review.storage.opening import RecordingMisread
 
 _LEADS_SHOWN = 2
+_NO_STRIPS = (
+    "No strips are shown, as the recording now gives another signal than the one reviewed. An "
+    "older afviewer misread it, or it has changed. Review it anew before relying on this report."
+)
 _SCALE = f"{SPEED_MM_S} mm/s and {GAIN_MM_MV} mm/mV, printed at 100%"
 _CLASSES = "N normal, S supraventricular, V ventricular, P paced, Q unknown"
 _P_WAVES = "P waves: p conducted, p in a box dropped, (p) not conducted for another reason"
@@ -33,7 +38,11 @@ def later_pages(context: ExportContext, left_over: list[Flowable]) -> list[Flowa
 
     It raises RecordingError if the signal of a strip cannot be read.
     """
-    state, traces = context.state, Traces(context.open_recording())
+    state = context.state
+    try:
+        traces = Traces(context.open_recording())
+    except RecordingMisread:
+        return [*left_over, *_tables(state), *_section("Strips", text(_NO_STRIPS, bold=True))]
     leads = leads_to_show(traces.recording, _LEADS_SHOWN)
     pages = [
         *left_over,

@@ -58,7 +58,12 @@ def open_aecg(path: Path) -> Recording:
     recording = assemble(path, kept, start)
     if len(kept) < len(waveforms) and not recording.reader_warnings:
         recording = recording.with_warnings(reader_warning(WarningCode.OVERLAPPING))
-    return replace(recording, patient=patient, left_out=tuple(dict.fromkeys(others)))
+    return replace(
+        recording,
+        patient=patient,
+        left_out=tuple(dict.fromkeys(others)),
+        former_start=_effective_time(root),
+    )
 
 
 def _sequence_sets(root: Element) -> Iterator[tuple[datetime | None, float, list[Element]]]:

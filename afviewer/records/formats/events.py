@@ -8,6 +8,7 @@ from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_
 from afviewer.records.recording import Recording
 
 Event = tuple[float, str]  # its time in seconds, and its text
+BUTTON_PRESS = "event button"  # the text of a press on a marker channel
 
 _HOUSEKEEPING = re.compile(
     r"rec\w* (start|end|stop)\w*|(start|end|stop)\w*( of)? rec\w*", re.IGNORECASE

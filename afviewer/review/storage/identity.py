@@ -13,6 +13,7 @@ from afviewer.analysis.source import READER_VERSION, further_parts_of
 from afviewer.errors import RecordingError
 from afviewer.files import real_path
 from afviewer.records import Recording, find_parts, open_joined, open_recording
+from afviewer.records.formats.events import BUTTON_PRESS
 from afviewer.records.identity import BLOCKS, Identity, block_hashes, file_stamp
 from afviewer.review.log.edits import Action, BeatSet, Change
 from afviewer.review.review import Review
@@ -49,7 +50,7 @@ def match_recording(analysis: Analysis, recording: Recording) -> RecordingMatch:
     if not is_same_file(source, Source.of(recording)):
         return RecordingMatch.OTHER
     if source.given_fs == recording.given_fs:
-        is_later = _is_later_version(analysis, recording)
+        is_later = not _is_untouched(source, recording) and _is_later_version(analysis, recording)
         return RecordingMatch.CHANGED if is_later else RecordingMatch.OTHER
     with suppress(RecordingError):
         at_old_rate = reopen_source(source, recording.path)
@@ -63,6 +64,19 @@ def is_same_file(old: Source, new: Source) -> bool:
     if old.path.name != new.path.name or bool(old.further_parts) != bool(new.further_parts):
         return False
     return real_path(old.path) == real_path(new.path) or not os.path.exists(old.path)  # noqa: PTH110
+
+
+def may_have_been_misread(source: Source, path: Path) -> bool:
+    """Say whether a file that does not match a review may be its own, which a release misread.
+
+    That cannot be proved of a copy, so it is enough that its name and its patient's ID agree.
+    """
+    if source.reader_version >= READER_VERSION or path.name != source.path.name:
+        return False
+    try:
+        return source.patient.id in ("", open_recording(path, fs=source.given_fs).patient.id)
+    except RecordingError:  # some of what was misread is now refused
+        return os.path.isfile(path)  # noqa: PTH113 - Path.is_file raises in a forbidden folder
 
 
 def refresh_source(state: State, recording: Recording) -> Source:
@@ -97,11 +111,20 @@ def refresh_source(state: State, recording: Recording) -> Source:
 
 
 def _contradicts(recording: Recording, old: Source) -> bool:
-    """Tell whether a file changes what was known of it, and does not merely add to that."""
-    known = (old.start, old.start_time, *astuple(old.patient))
-    now = (recording.start, recording.start_time, *astuple(recording.patient))
-    changed = any(before and before != after for before, after in zip(known, now, strict=True))
-    return changed or not set(old.marks) <= set(recording.marks)
+    """Tell whether a file changes what a release knew of it, beyond what a better reader does.
+
+    That adds to the patient and the marks, tidies names, and finds no presses in an ECG lead.
+    """
+    known, now = (
+        ["".join(text.split()) for text in astuple(patient)]
+        for patient in (old.patient, recording.patient)
+    )
+    pairs: list[tuple[object, object]] = list(zip(known, now, strict=True))
+    if old.start is None or old.start != recording.former_start:
+        pairs += [(old.start, recording.start), (old.start_time, recording.start_time)]
+    notes = {mark for mark in old.marks if mark[1] != BUTTON_PRESS}
+    is_changed = any(before and before != after for before, after in pairs)
+    return is_changed or not notes <= set(recording.marks)
 
 
 def reopen_source(source: Source, path: Path) -> Recording:
@@ -163,9 +186,15 @@ def _has_same_signal(analysis: Analysis, recording: Recording) -> bool:
         return False
     if identity is None:
         return _fingerprint_tells(recording) or _has_these_beats(recording, analysis)
-    if identity.stamp and identity.stamp == file_stamp(recording):
+    if _is_untouched(source, recording):
         return True
     return _has_same_excerpts(source, recording) and not _changed_spans(source, recording)
+
+
+def _is_untouched(source: Source, recording: Recording) -> bool:
+    """Say whether a recording's files are the very ones that were analysed."""
+    stamp = source.identity and source.identity.stamp
+    return bool(stamp) and stamp == file_stamp(recording)
 
 
 def _has_same_excerpts(source: Source, recording: Recording) -> bool:

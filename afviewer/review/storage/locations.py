@@ -20,12 +20,18 @@ from afviewer.review.storage.identity import (
     carry_over_edits,
     is_same_file,
     match_recording,
+    may_have_been_misread,
     refresh_source,
 )
 from afviewer.review.storage.review_file import load_outline
 from afviewer.review.storage.signposts import is_kept_elsewhere, remember_place, rescue_paths
 
 _REPORT_SUFFIXES = (".report.pdf", ".report.dcm")
+_ANOTHER = "{} is another recording's review, and was left alone."
+_MISREAD = (
+    "{} is of another signal: an older afviewer misread this file, or it has changed. "
+    "That review was left alone, and can still be exported."
+)
 _WHAT_CHANGED = {
     RecordingMatch.CHANGED: (
         "{} has changed since it was analysed. Decisions on the parts that are the same were kept."
@@ -137,7 +143,9 @@ class _Search:
                 self._carry_over(path, review, match)
         others = [path for path in by_match[RecordingMatch.OTHER] if path in paths]
         if others and not self.place.review:
-            self.place.note(f"{others[0]} is another recording's review, and was left alone.", True)
+            old = by_match[RecordingMatch.OTHER][others[0]].state.analysis.source
+            is_misread = may_have_been_misread(old, self.recording.path)
+            self.place.note((_MISREAD if is_misread else _ANOTHER).format(others[0]), True)
 
     def look_elsewhere(self) -> None:
         """Take over rescued work, and the review that the recording had before it was moved.
@@ -190,6 +198,12 @@ class _Search:
             if review.state.analysis.digest != before.analysis.digest:
                 self.place.note(
                     "The start, event marks or patient were brought up to date from the file."
+                )
+            kept = review.state.analysis.source
+            if (kept.start, kept.marks) != (self.recording.start, self.recording.marks):
+                self.place.note(
+                    "This version reads another start or other event marks in the file. "
+                    "The review keeps those that were signed."
                 )
             self.must_save |= review.state.analysis_is_new
 

@@ -15,6 +15,7 @@ from afviewer.review.storage.elsewhere import time_of_saving
 from afviewer.review.storage.identity import (
     RecordingMatch,
     match_recording,
+    may_have_been_misread,
     refresh_source,
     reopen_source,
 )
@@ -32,6 +33,10 @@ from afviewer.review.storage.signposts import remember_place
 
 class RecordingLost(ReviewError):
     """A review's recording is not where it was."""
+
+
+class RecordingMisread(RecordingLost):
+    """An older release's recording is where it was, but now gives another signal."""
 
 
 def open_with_review(
@@ -80,6 +85,13 @@ def _find_recording(
     for candidate in _whereabouts(source.path, review_path.parent):
         with suppress(RecordingError, RecordingLost):
             return _verified(candidate, analysis, or_changed)
+    for path in (source.path, review_path.parent / source.path.name):
+        if may_have_been_misread(source, path):
+            raise RecordingMisread(
+                f"{review_path}: {path.name} now gives another signal than the one reviewed. "
+                "The older afviewer misread it, or it has changed. The review can still be "
+                "exported, without strips. Open the recording itself to review it anew."
+            )
     raise RecordingLost(
         f"{review_path}: its recording is not at {source.path}, nor beside the review, "
         f"or has changed{', or lacks one of its files' if source.further_parts else ''}."

@@ -32,6 +32,7 @@ def open_dicom(path: Path) -> Recording:
         recording = replace(
             recording,
             start_date=day and (recording.start_date or day),
+            former_start=start,
             patient=read_patient(header),
             study=read_study(header),
             left_out=tuple(dict.fromkeys(name for name in unused if name not in names)),

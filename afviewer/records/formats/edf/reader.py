@@ -19,7 +19,7 @@ from afviewer.records.formats.edf.buttons import Button, Role, role_of
 from afviewer.records.formats.edf.data_records import gain_of, read_blocks, read_samples
 from afviewer.records.formats.edf.header import Header, read_header
 from afviewer.records.formats.edf.timing import place_records
-from afviewer.records.formats.events import Event, with_events
+from afviewer.records.formats.events import BUTTON_PRESS, Event, with_events
 from afviewer.records.limits import check_limits
 from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
 from afviewer.records.recording import Lead, Recording
@@ -85,7 +85,7 @@ def open_edf(path: Path) -> Recording:
     recording = with_events(recording, [(time_s - first_s, text) for time_s, text in notes])
     starts_s = onsets_s - first_s if header.discontinuous else pieces.unit_starts_s
     pressed = [
-        (float(starts_s[int(at)] + at % 1 * header.record_s), "event button") for at in presses
+        (float(starts_s[int(at)] + at % 1 * header.record_s), BUTTON_PRESS) for at in presses
     ]
     return replace(recording, marks=tuple(sorted([*recording.marks, *pressed])))
 
