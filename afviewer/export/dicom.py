@@ -87,7 +87,7 @@ def _patient_and_study(context: ExportContext) -> dict[str, object]:
 
 def _from_study(study: DicomStudy, in_file: Patient, patient: Patient) -> dict[str, object]:
     """Return the recording's values as it spells them, but for those that a person corrected."""
-    if study.patient_id not in ("", patient.id):  # that study and its order are another patient's
+    if study.patient_id.strip() not in ("", patient.id):  # that order is another patient's
         unentered = patient.accession_number in ("", in_file.accession_number)
         return {"AccessionNumber": ""} if unentered else {}
     elements: dict[str, object] = {

@@ -96,3 +96,10 @@ def test_a_review_that_was_signed_when_less_was_read_stays_signed_and_joins_the_
     assert order_in(export("dicom", "r.dcm")) == ORDER
     copy = shutil.copytree(saved.parent, saved.parent.with_name("b"))
     assert open_with_review(copy / saved.name)[1].review.signature.reviewer == "CD"
+
+
+def test_an_id_that_is_padded_with_spaces_still_joins_its_study(tmp_path, capsys):
+    path = write_dicom(tmp_path / "a.dcm", PatientID="  007", StudyInstanceUID="1.2.3.4.5")
+    assert run(capsys, "analyze", path, "--export", "dicom")[0] == 0
+    report = pydicom.dcmread(tmp_path / "a.report.dcm")
+    assert (report.PatientID, report.StudyInstanceUID) == ("  007", "1.2.3.4.5")
