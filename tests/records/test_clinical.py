@@ -209,3 +209,17 @@ def test_mfer_may_repeat_its_patient_but_not_change_to_another(tmp_path):
     assert opened_mfer(tmp_path, first, first).duration_s == 40
     with pytest.raises(RecordingError, match="two patients"):
         opened_mfer(tmp_path, first, second)
+
+
+def test_a_recording_begins_with_its_first_sample_however_late_that_is(tmp_path):
+    late = aecg_set("TIME_RELATIVE", 'value="5" unit="s"', {"II": II})
+    paths = (
+        write_aecg(tmp_path / "a.xml", late),
+        write_mfer(tmp_path / "a.mwf", mfer_frame(COUNTS, 5 * FS)),
+        write_scp(tmp_path / "a.scp", [(2, 5 * FS + 1, 5 * FS + N, II)]),
+    )
+    recordings = list(map(open_recording, paths))
+    assert [recording.start for recording in recordings] == [START.replace(second=5)] * 2 + [None]
+    for recording in recordings:
+        assert (recording.duration_s, recording.gaps) == (20, ())
+        assert_reads(recording, 0, 0, MV[0])

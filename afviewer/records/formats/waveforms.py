@@ -40,15 +40,21 @@ def rate_from_interval(interval_s: float) -> float:
 
 
 def origin_of(waveforms: list[Waveform]) -> float:
-    """Return the time at which the recording begins: zero, unless a waveform begins earlier."""
-    return min([0.0, *(waveform.start_s for waveform in waveforms if waveform.length)])
+    """Return the time of the first sample."""
+    return min((waveform.start_s for waveform in waveforms if waveform.length), default=0.0)
 
 
-def assemble(path: Path, waveforms: list[Waveform], start: datetime | None) -> Recording:
-    """Join the waveforms of each lead at their times. Of two that overlap, the longer is kept."""
+def assemble(
+    path: Path, waveforms: list[Waveform], start: datetime | None, origin_s: float | None = None
+) -> Recording:
+    """Join the waveforms of each lead at their times. Of two that overlap, the longer is kept.
+
+    The recording begins `origin_s` after the stated `start`, by default with its first sample.
+    """
     if not (waveforms := [waveform for waveform in waveforms if waveform.length]):
         raise RecordingError(f"{path}: it holds no rhythm strip.")
-    origin_s = origin_of(waveforms)
+    origin_s = origin_of(waveforms) if origin_s is None else origin_s
+    check_limits(path, abs(origin_s))
     check_limits(path, max(0.0, *(waveform.end_s for waveform in waveforms)) - origin_s)
     by_lead: dict[tuple[str, float, str], list[Waveform]] = defaultdict(list)
     for waveform in waveforms:
@@ -61,13 +67,14 @@ def assemble(path: Path, waveforms: list[Waveform], start: datetime | None) -> R
         leads.append(replace(lead, fetch=fetch_from_stretches(stretches)))
         spans_s |= {(stretch.first / lead.fs, stretch.stop / lead.fs) for stretch in stretches}
         overlaps |= len(stretches) < len(usable)
-    start = start and start + timedelta(seconds=origin_s)
+    began = start and start + timedelta(seconds=origin_s)
     return Recording(
         path,
         tuple(leads),
         max(end_s for _, end_s in spans_s),
-        start.date() if start else None,
-        start.time() if start else None,
+        began.date() if began else None,
+        began.time() if began else None,
+        former_start=start and start.replace(tzinfo=None),
         gaps=gaps_between(spans_s),
         reader_warnings=(reader_warning(WarningCode.OVERLAPPING),) if overlaps else (),
     )

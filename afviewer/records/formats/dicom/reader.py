@@ -26,18 +26,17 @@ def open_dicom(path: Path) -> Recording:
         waveforms, superseded = _choose_waveforms(strips)
         day, time_of_day = read_start(header)
         start = datetime.combine(day or _ANY_DAY, time_of_day) if time_of_day else None
-        recording = assemble(path, waveforms, start)
+        origin_s = min(origin_of(waveforms), 0)  # saved reviews count from the acquisition's start
+        recording = assemble(path, waveforms, start, origin_s)
         names = {waveform.lead.name for waveform in waveforms}
         unused = (w.lead.name for group in strips for w in group.waveforms)
         recording = replace(
             recording,
             start_date=day and (recording.start_date or day),
-            former_start=start,
             patient=read_patient(header),
             study=read_study(header),
             left_out=tuple(dict.fromkeys(name for name in unused if name not in names)),
         )
-        origin_s = origin_of(waveforms)
         notes = [(time_s - origin_s, text) for time_s, text in read_notes(header, groups, start)]
     warnings = list(_status_warnings(strips))
     if superseded and not recording.reader_warnings:
