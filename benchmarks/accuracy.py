@@ -18,13 +18,24 @@ from afviewer.detection import Detector
 from afviewer.detection.models import Models
 from afviewer.detection.regularity import context_logits
 from afviewer.dsp.grid import FS
-from afviewer.dsp.peaks import beat_times, centre_on_qrs, distinct, qrs_energy, wavelet_peaks
+from afviewer.dsp.peaks import (
+    beat_times,
+    centre_on_qrs,
+    is_separate_beat,
+    qrs_energy,
+    wavelet_peaks,
+)
 from afviewer.dsp.preprocess import preprocess, windows_of
-from afviewer.evaluation.constructed import from_splices, from_template, steady_beats, take_apart
+from afviewer.evaluation.constructed import (
+    from_splices,
+    from_template,
+    separate_beats,
+    steady_beats,
+)
 from afviewer.evaluation.corpus import (
     HOLTER_SOURCES,
+    RECORDS_SET_APART,
     RESTING_SOURCES,
-    SET_APART,
     Entry,
     list_corpus,
 )
@@ -43,7 +54,7 @@ from afviewer.timeline import Timeline
 
 def records(splits, sources) -> Iterator[tuple[Entry, np.ndarray]]:
     for entry in list_corpus(DATA / "corpus", splits):
-        if entry.source in sources and entry.record not in SET_APART:
+        if entry.source in sources and entry.record not in RECORDS_SET_APART:
             recording = afviewer.open_recording(entry.stem)
             yield entry, read_resampled(recording, 0, round(recording.duration_s * FS))
 
@@ -84,7 +95,9 @@ def constructed(splits, models):
                         continue
                     if not is_af and np.quantile(np.abs(np.diff(np.log(rr_s))), 0.75) > 0.08:
                         continue
-                    parts = take_apart(signal[:, int(start_s) * FS :][:, : length_s * FS], own_s)
+                    parts = separate_beats(
+                        signal[:, int(start_s) * FS :][:, : length_s * FS], own_s
+                    )
                     steady_s = steady_beats(length_s, rng.uniform(30, 90), rng)
                     for build in (from_template, from_splices)[: 1 + (len(parts.whole_beats) >= 3)]:
                         codes = analyse(build(parts, steady_s), models).detected
@@ -146,7 +159,7 @@ def beats(splits, models):
         plain_s = beat_times(views, centre_on_qrs(energy, views, samples))
         plain_s = plain_s[plain_s // 10 == views]
         for name, found_s in (
-            ("wavelet threshold", plain_s[distinct(plain_s)]),
+            ("wavelet threshold", plain_s[is_separate_beat(plain_s)]),
             ("as shipped", beats_of(signal, models)),
         ):
             scored[name].append(Scored(entry, count_beats(found_s, entry.reference())))

@@ -1,9 +1,11 @@
 """What the benchmarks share."""
 
 import compileall
+import io
 import os
 import subprocess
 import sys
+import tarfile
 import time
 from pathlib import Path
 
@@ -38,14 +40,28 @@ def write_days(folder: Path, days: int = 1) -> Path:
     return header
 
 
-def whole_process(*arguments: object) -> tuple[float, float]:
-    """The seconds and the peak MB of an afviewer command."""
+def check_out(commit: str, folder: Path) -> Path:
+    """Put an earlier release's package into a folder, from this repository's history."""
+    root = Path(__file__).parents[1]
+    archive = subprocess.run(["git", "archive", commit], cwd=root, capture_output=True, check=True)
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    for name in ("models", "resources"):
+        (folder / name).rename(folder / "afviewer" / name)
+    compileall.compile_dir(folder / "afviewer", quiet=1)
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # which that release did not set itself
+    return folder
+
+
+def whole_process(*arguments: object, source: Path | None = None) -> tuple[float, float]:
+    """Return the seconds and the peak MB of an afviewer command, run from a folder of source."""
     began = time.perf_counter()
     done = subprocess.run(
         [sys.executable, "-c", _MEASURED, *map(str, arguments)],
         capture_output=True,
         text=True,
         check=True,
+        cwd=source or Path(__file__).parents[1],
     )
     return time.perf_counter() - began, float(done.stdout.split()[-1])
 

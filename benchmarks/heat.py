@@ -11,13 +11,11 @@ from common import DATA
 
 import afviewer
 from afviewer.detection import Detector
-from afviewer.detection.inputs import stage_a_ecg, stage_a_rr
+from afviewer.detection.heat import stage_a_inputs
 from afviewer.detection.models import Models
-from afviewer.detection.screening import screen
 from afviewer.evaluation.corpus import HOLTER_SOURCES, list_corpus
 from afviewer.evaluation.report import table
 from afviewer.inference.network import af_logit, shipped_folder
-from afviewer.inference.reading import read_windows
 
 
 def falls(recording, analysis, segment, rng):
@@ -26,9 +24,8 @@ def falls(recording, analysis, segment, rng):
         Models.load(shipped_folder()),
         Detector.load().explain(recording, analysis, segment),
     )
-    found = screen(read_windows(recording, range(segment, segment + 1)), models.screen)
-    rr = stage_a_rr(found.beat_views, found.beat_samples, 1)
-    for ecg, values in zip(stage_a_ecg(found.views.ecg[0]), heat.values, strict=True):
+    leads, rr, _ = stage_a_inputs(recording, segment, models)
+    for ecg, values in zip(leads, heat.values, strict=True):
         hot = values > np.quantile(values, 0.8)
         masks = [hot & False, hot, np.roll(hot, rng.integers(len(hot))), rng.permutation(hot)]
         classes = models.stage_a(ecg * ~np.array(masks)[:, None], rr.repeat(4, 0))[0]

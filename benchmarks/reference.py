@@ -20,7 +20,7 @@ from afviewer.evaluation.figures import figures
 from afviewer.evaluation.report import format_figure, grouped, table
 from afviewer.evaluation.variants import score
 from afviewer.inference.network import shipped_folder
-from afviewer.training.datasets.records import load_training_record, screened
+from afviewer.training.datasets.records import load_training_record, with_detected_beats
 from afviewer.training.fitting import fit
 from afviewer.training.onnx_export import amend_card, export
 from afviewer.training.plan import Plan
@@ -33,7 +33,7 @@ GROUPS = ("Holter", "resting", "cinc2017")
 def train_reference(folder: Path) -> None:
     plan, shipped = Plan.of(DATA / "corpus", None), Models.load(shipped_folder())
     shutil.copytree(shipped_folder(), folder, dirs_exist_ok=True)
-    train = [screened(load_training_record(entry), shipped.screen) for entry in plan.train]
+    train = [with_detected_beats(load_training_record(e), shipped.waves) for e in plan.train]
     task = PublishedStageATask(
         train, rebuild(train, plan.constructed, np.random.default_rng(plan.seed))
     )

@@ -1,6 +1,10 @@
-"""`afviewer analyze` as a whole process: a day beside openecg, more leads, and a month."""
+"""`afviewer analyze` as a whole process: a day beside the last release and openecg.
+
+With --all it also times more leads, and a month.
+"""
 
 import statistics
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -8,16 +12,34 @@ from pathlib import Path
 import edfio
 import numpy as np
 import openecg
-from common import own_home, whole_process, write_days
+from common import check_out, own_home, whole_process, write_days
 from scipy.signal import resample_poly
 
 from afviewer import open_recording
 from afviewer.evaluation.report import table
 
+RELEASE = "2e877fb"  # version 0.2.0
+
 
 def analyse(path: Path, runs: int) -> tuple[float, float]:
     results = [whole_process("analyze", path, "--out", path.parent / f"{i}") for i in range(runs)]
     return statistics.median(s for s, _ in results), max(mb for _, mb in results)
+
+
+def day_beside_release(day: Path, runs: int) -> dict[str, tuple[float, float]]:
+    """Let the two take turns, so that a busy moment slows both."""
+    release = check_out(RELEASE, day.parent / "release")
+    sources = {"One day, two leads": None, "The same by version 0.2.0": release}
+    results = np.array(
+        [
+            [
+                whole_process("analyze", day, "--out", day.parent / f"{run}{name}", source=source)
+                for name, source in sources.items()
+            ]
+            for run in range(runs)
+        ]
+    )
+    return dict(zip(sources, np.median(results, axis=0), strict=True))
 
 
 def peer(header: Path) -> float:
@@ -53,13 +75,14 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         own_home(folder := Path(name))
         day = write_days(folder)
-        measured = {
-            "One day, two leads": analyse(day, runs=5),
-            "The day at 250 Hz as EDF, three leads": analyse(write_edf(day, 3), runs=3),
-            "The same with twelve leads": analyse(write_edf(day, 12), runs=1),
-            "Thirty days, two leads": analyse(write_days(folder, 30), runs=1),
-            "openecg, one day, one lead": (peer(day), np.nan),
-        }
+        measured = day_beside_release(day, runs=5)
+        measured["openecg, one day, one lead"] = (peer(day), np.nan)
+        if "--all" in sys.argv:
+            measured |= {
+                "The day at 250 Hz as EDF, three leads": analyse(write_edf(day, 3), runs=3),
+                "The same with twelve leads": analyse(write_edf(day, 12), runs=1),
+                "Thirty days, two leads": analyse(write_days(folder, 30), runs=1),
+            }
     day_s = measured["One day, two leads"][0]
     rows = [
         [name, f"{s:.1f}", f"{s / day_s:.1f}", f"{mb:.0f}"] for name, (s, mb) in measured.items()

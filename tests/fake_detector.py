@@ -22,7 +22,7 @@ from afviewer.dsp.preprocess import preprocess
 from afviewer.dsp.qrst import beat_windows
 from afviewer.dsp.viterbi import sticky_viterbi
 from afviewer.evaluation.reference import Rhythm, read_reference
-from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS
+from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, map_chunks
 from afviewer.inference.reading import read_resampled
 from afviewer.labels import AF_CODES, BeatClass, Label
 from afviewer.timeline import Timeline
@@ -71,8 +71,12 @@ class FakeDetector:
         ramps = np.tile(np.linspace(0, 1, SEGMENT), (len(recording.leads), 1))
         return Heat(bool(analysis.p_af[segment] > 0.5), ramps)
 
-    def filter_and_weigh_leads(self, windows):
-        return preprocess(windows).ecg, np.full(windows.shape[:2], 1 / windows.shape[1])
+    def average_over_leads(self, recording, classify, run_options=DEFAULT_RUN_OPTIONS):
+        def work(windows, chunk):
+            views = preprocess(windows).ecg
+            return np.mean([classify(lead) for lead in views.swapaxes(0, 1)], axis=0)
+
+        return np.concatenate(list(map_chunks(recording, work, run_options)))
 
     def decode_segments(self, af_logits):
         return sticky_viterbi(np.nan_to_num(af_logits)[:, None] * [0, 1], 4) == 1

@@ -12,7 +12,7 @@ from afviewer.analysis import Analysis
 from afviewer.arrays import Bools, Floats, runs, sigmoid
 from afviewer.detection import Detector
 from afviewer.inference.aid_inputs import entropy_input, stft_input
-from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions, map_chunks
+from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions
 from afviewer.inference.network import af_logit, load_network
 from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
@@ -44,16 +44,11 @@ def second_opinion(
         classes = second(stft_input(ecg, second.card["hop"]))[0]
         return np.column_stack([first(entropy_input(ecg))[0], af_logit(classes)])
 
-    def work(windows: Floats, chunk: range) -> Floats:
-        views, lead_weights = detector.filter_and_weigh_leads(windows)
-        views = views.reshape(-1, views.shape[2])
-        logits = np.concatenate(
-            [both_logits(views[i : i + _BLOCK]) for i in range(0, len(views), _BLOCK)]
-        )
-        joined = np.einsum("slk,sl->sk", logits.reshape(len(chunk), -1, 2), lead_weights)
-        return np.asarray(joined.min(axis=1))  # AF only if abnormal, and then AF
+    def classify(views: Floats) -> Floats:
+        return np.vstack([both_logits(views[i : i + _BLOCK]) for i in range(0, len(views), _BLOCK)])
 
-    logits = np.concatenate(list(map_chunks(recording, work, run_options)))
+    # It is AF only if the first network finds it abnormal, and the second finds AF.
+    logits = detector.average_over_leads(recording, classify, run_options).min(axis=1)
     logits[analysis.detected == Label.NOISE.code] = np.nan
     is_af = detector.decode_segments(logits)
     return Opinion(sigmoid(logits), is_af & np.isfinite(logits))

@@ -80,7 +80,7 @@ class Traces:
         """Clear the message of the last failed read, before drawing anew."""
         self.trouble = ""
 
-    def in_row(self, lead: int, millivolts: Floats) -> Floats:
+    def scaled_to_row(self, lead: int, millivolts: Floats) -> Floats:
         """Scale mV to heights from 0 to 1 in a small row, in which the usual QRS just fits."""
         return np.asarray(np.interp(millivolts, self.usual_range(lead), [0, 1]))
 

@@ -1,4 +1,4 @@
-"""A baseline, and the detector with its parts added one by one."""
+"""Builds a baseline, and the detector with its parts added one by one."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,9 +8,8 @@ import numpy as np
 from afviewer.analysis import Analysis, Source
 from afviewer.arrays import Ints
 from afviewer.detection.cascade import Cascade
-from afviewer.detection.decoding import Settings
 from afviewer.detection.models import Models
-from afviewer.detection.pipeline import conclude, examine
+from afviewer.detection.pipeline import analysis_from_evidence, examine
 from afviewer.labels import Label
 from afviewer.records import Recording
 from afviewer.timeline import Timeline
@@ -34,7 +33,7 @@ _ON_ALL_LEADS = {
 def ablations(recording: Recording, models: Models) -> Iterator[tuple[str, Analysis]]:
     """Yield each variant's name and its analysis, from the simplest to the shipped detector."""
     source, evidence = Source.of(recording), examine(recording, models)
-    shipped = conclude(source, evidence, models)
+    shipped = analysis_from_evidence(source, evidence, models)
     irregular = np.where(evidence.irregularity > _IRREGULAR, Label.AF.code, Label.SINUS.code)
     yield "RR irregularity baseline", _with_segments(shipped, irregular)
     first_lead = examine(replace(recording, leads=recording.leads[:1]), models)
@@ -42,10 +41,11 @@ def ablations(recording: Recording, models: Models) -> Iterator[tuple[str, Analy
     for seen, variants in ((first_lead, _ON_FIRST_LEAD), (evidence, _ON_ALL_LEADS)):
         for name, cascade in variants.items():
             yield name, _with_segments(shipped, cascade.labels(seen, counts))
-    yield WITHOUT_VITERBI, conclude(source, evidence, models, Settings(switch_cost=0))
+    without_viterbi = replace(models, decoder=replace(models.decoder, switch_cost=0))
+    yield WITHOUT_VITERBI, analysis_from_evidence(source, evidence, without_viterbi)
     yield SHIPPED, shipped
 
 
 def _with_segments(shipped: Analysis, codes: Ints) -> Analysis:
-    """The same beats under other labels, and no probabilities."""
+    """Return the same beats under other labels, and with no probabilities."""
     return replace(shipped, labels=Timeline.of(shipped.edges_s, codes), p_af=shipped.p_af * np.nan)

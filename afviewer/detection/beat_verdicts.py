@@ -1,9 +1,11 @@
-"""Each beat's class, from the network's probabilities and the whole recording."""
+"""Decides each beat's class, from the network's probabilities and the whole recording."""
+
+from enum import Enum, auto
 
 import numpy as np
 
-from afviewer.arrays import Bools, Floats, Ints, runs
-from afviewer.detection.beat_classes import NETWORK_CLASSES
+from afviewer.arrays import Bools, Floats, Ints, row_quantiles, runs
+from afviewer.detection.beats import NETWORK_CLASSES
 from afviewer.detection.templates import shape_groups
 from afviewer.dsp.clustering import means
 from afviewer.labels import BeatClass
@@ -14,14 +16,20 @@ _CODES = np.array([beat_class.code for beat_class in NETWORK_CLASSES], np.int8)
 _WEIGHT_OF_SHAPE, _LEAST_SHARE, _ODDS_FOR_VENTRICULAR = 1.5, 0.02, 2.0
 _SURE_IN_NOISE = 0.9
 _SUSTAINED_BEATS = 8
-_SAME_RATE = 0.12
-_TACHYCARDIA_RR_S = 0.55
+_SAME_RATE, _STEP = 0.12, 1.24  # the second is the ratio of two intervals
+_TACHYCARDIA_RR_S = 0.6
 
 
-def verdicts(
-    beats_s: Floats, p_classes: Floats, shape_codes: Ints, noisy: Bools, false: Bools
+class _Change(Enum):
+    SUDDEN = auto()
+    GRADUAL = auto()
+    UNSEEN = auto()
+
+
+def decide_classes(
+    beats_s: Floats, p_classes: Floats, shape_codes: Ints, noisy: Bools, in_standstill: Bools
 ) -> tuple[Ints, Floats]:
-    """Each beat's BeatClass code, and the chance that it is wrong about where the beat began."""
+    """Return each beat's BeatClass code, and the chance that the beat's origin is another."""
     p = _pooled_by_shape(p_classes, shape_codes)
     called = p.argmax(axis=1)
     from_atria = p[:, _N] + p[:, _S]
@@ -30,21 +38,24 @@ def verdicts(
     classes[noisy & (called != _N) & (called != _X) & (p.max(axis=1) < _SURE_IN_NOISE)] = (
         BeatClass.UNKNOWN.code
     )
-    classes[false] = BeatClass.ARTEFACT.code
+    classes[in_standstill] = BeatClass.ARTEFACT.code
     real = classes != BeatClass.ARTEFACT.code
-    classes[real] = with_whole_svts(beats_s[real], classes[real])
+    classes[real] = with_whole_svts(beats_s[real], classes[real], noisy[real])
     return classes, doubt.astype(np.float16)
 
 
 def _pooled_by_shape(p_classes: Floats, shape_codes: Ints) -> Floats:
-    """Beats of one shape begin in one place, whenever they come. Only timing tells N from S."""
+    """Let beats of one shape share their probabilities, since they begin in one place.
+
+    Only timing tells a normal beat from a PAC, so those two are pooled as one.
+    """
     p = p_classes.astype(np.float32)
     if len(p) == 0:
         return p
     groups, count = shape_groups(shape_codes, np.zeros(len(p), np.int8))
     shares = means(p, groups, count)
     shares[:, [_N, _S]] = shares[:, [_N, _S]].sum(axis=1, keepdims=True)
-    shares[:, _X] = shares.max(axis=1)  # an artefact has no shape of its own
+    shares[:, _X] = shares.max(axis=1)  # an artefact can have any shape
     odds = (shares + _LEAST_SHARE) ** _WEIGHT_OF_SHAPE
     odds[:, _V] *= _ODDS_FOR_VENTRICULAR
     p *= odds[groups]
@@ -52,38 +63,47 @@ def _pooled_by_shape(p_classes: Floats, shape_codes: Ints) -> Floats:
     return p
 
 
-def with_whole_svts(beats_s: Floats, classes: Ints) -> Ints:
-    """An SVT lasts as long as its rate does, also beyond the two minutes that the network sees.
+def with_whole_svts(beats_s: Floats, classes: Ints, noisy: Bools) -> Ints:
+    """Let an SVT last as long as its rate does, beyond the two minutes that the network sees.
 
-    It starts or stops at once. A long run that does neither is sinus tachycardia.
+    An SVT begins at once. A long run whose rate rose by degrees is sinus tachycardia. If its
+    onset is lost in noise or was not recorded, it is an SVT if it ends at once.
     """
     normal, early = BeatClass.NORMAL.code, BeatClass.SUPRAVENTRICULAR.code
-    rr_s, classes, done = np.diff(beats_s, prepend=np.nan), classes.copy(), 0
-    found = runs(classes == early)
-    for first, stop in found[np.diff(found)[:, 0] >= _SUSTAINED_BEATS].tolist():
-        if stop <= done or (own_s := float(np.median(rr_s[first + 1 : stop]))) > _TACHYCARDIA_RR_S:
+    rr_s, classes = np.where(noisy, np.nan, np.diff(beats_s, prepend=np.nan)), classes.copy()
+    judged = np.zeros(len(classes), bool)
+    seeds = np.vstack(
+        [runs(classes == early), runs((rr_s < _TACHYCARDIA_RR_S) & (classes <= early))]
+    )
+    for first, stop in seeds[seeds[:, 1] - seeds[:, 0] >= _SUSTAINED_BEATS].tolist():
+        run_rr_s = float(row_quantiles(rr_s[first + 1 : stop], 0.5))
+        if judged[(first + stop) // 2] or not run_rr_s < _TACHYCARDIA_RR_S:
             continue
-        before, sudden_onset = _beats_at_rate(rr_s[first::-1], own_s)
-        after, sudden_end = _beats_at_rate(rr_s[stop - 1 :], own_s)
-        done = stop - 1 + max(after, 1)
-        whole = classes[first - max(before - 1, 0) : done]
-        if sudden_onset or sudden_end:
-            whole[whole == normal] = early
-        elif before + after > 4 * _SUSTAINED_BEATS:
-            whole[whole == early] = normal
+        middle = (first + stop) // 2
+        before, onset = _beats_at_rate(rr_s[middle::-1], run_rr_s)
+        after, end = _beats_at_rate(rr_s[middle + 1 :], run_rr_s)
+        whole = slice(middle + 1 - before, middle + 1 + after)
+        judged[whole] = True
+        sudden = onset is _Change.SUDDEN or (onset, end) == (_Change.UNSEEN, _Change.SUDDEN)
+        if sudden and before + after >= _SUSTAINED_BEATS:
+            classes[whole][classes[whole] == normal] = early
+        elif onset is _Change.GRADUAL and before + after > 4 * _SUSTAINED_BEATS:
+            classes[whole][classes[whole] == early] = normal
     return classes
 
 
-def _beats_at_rate(rr_s: Floats, own_s: float) -> tuple[int, bool]:
-    """For how many intervals a rate goes on, and whether it then drops at once."""
-    count, strays, recent_s = 0, 0, own_s
+def _beats_at_rate(rr_s: Floats, run_rr_s: float) -> tuple[int, _Change]:
+    """Count the intervals for which a rate goes on, and say how it then falls."""
+    count, strays, recent_s = 0, 0, run_rr_s
     for number, interval_s in enumerate(rr_s):
         if abs(interval_s / recent_s - 1) < _SAME_RATE:
             count, strays, recent_s = number + 1, 0, recent_s + 0.1 * (interval_s - recent_s)
         elif (strays := strays + 1) > 2:  # a ventricular beat upsets two
-            return count, bool(
-                np.nanmedian(rr_s[count : count + 5]) > (1 + 2 * _SAME_RATE) * recent_s
-            )
-        if recent_s > (1 + 2 * _SAME_RATE) * own_s:
-            break
-    return count, False
+            if np.isnan(beyond_s := rr_s[count : count + 5]).sum() > 2:
+                break
+            return count, _Change.SUDDEN if np.nanmedian(
+                beyond_s
+            ) > _STEP * recent_s else _Change.GRADUAL
+        if recent_s > _STEP * run_rr_s:
+            return count, _Change.GRADUAL
+    return count, _Change.UNSEEN

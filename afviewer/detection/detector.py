@@ -17,9 +17,11 @@ from afviewer.detection.ablation import ablations
 from afviewer.detection.cascade import Cascade
 from afviewer.detection.embeddings import embeddings
 from afviewer.detection.heat import Heat, stage_a_heat
+from afviewer.detection.measure import MARGIN_SEGMENTS, core_of
 from afviewer.detection.models import Models
-from afviewer.detection.screening import screen
-from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions
+from afviewer.detection.stage_a import means_over_leads
+from afviewer.detection.waves import detect_waves
+from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions, map_chunks
 from afviewer.inference.network import Network, shipped_folder
 from afviewer.records import Recording
 
@@ -67,14 +69,25 @@ class Detector:
         """
         return stage_a_heat(recording, analysis, segment, self._models)
 
-    def filter_and_weigh_leads(self, windows: Floats) -> tuple[Floats, Floats]:
-        """Filter raw windows of shape (segments, leads, WINDOW), and weigh the leads by quality.
+    def average_over_leads(
+        self,
+        recording: Recording,
+        classify: Callable[[Floats], Floats],
+        run_options: RunOptions = DEFAULT_RUN_OPTIONS,
+    ) -> Floats:
+        """Run any classifier on each lead of each segment, and weigh the leads by their quality.
 
-        The filtered views are (segments, leads, VIEW). The weights are (segments, leads), and
-        those of a segment add up to 1.
+        `classify` turns filtered views of shape (n, VIEW) into (n, outputs). The result is
+        (segments, outputs). Raises Cancelled.
         """
-        screening = screen(windows, self._models.screen)
-        return screening.views.ecg, screening.lead_weights
+
+        def work(windows: Floats, chunk: range) -> Floats:
+            waves, core = detect_waves(windows, self._models.waves), core_of(chunk)
+            weights, views = waves.lead_weights[core], waves.views.ecg[core]
+            return means_over_leads([classify(views[weights > 0])], weights)[0]
+
+        chunks = map_chunks(recording, work, run_options, margin=MARGIN_SEGMENTS)
+        return np.concatenate(list(chunks))
 
     def decode_segments(self, af_logits: Floats) -> Bools:
         """Decide by Viterbi which segments are AF, from any classifier's log odds for each.

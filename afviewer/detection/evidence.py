@@ -1,4 +1,4 @@
-"""Measurements summed up per beat and per segment: all that a decision rests on."""
+"""Sums the measurements up per beat and per segment, into all that a decision rests on."""
 
 from dataclasses import dataclass
 
@@ -7,12 +7,13 @@ import numpy as np
 from afviewer.analysis import Signal
 from afviewer.analysis.intervals import REGULAR_BELOW, trusted_intervals
 from afviewer.arrays import Bools, Floats, Ints, range_means
-from afviewer.detection.beat_verdicts import verdicts
+from afviewer.detection.beat_verdicts import decide_classes
 from afviewer.detection.measure import Measurements
 from afviewer.detection.regularity import context_logits, segment_rhythms
-from afviewer.detection.signal_state import quiet_seconds, signal_states, without_heartbeat
+from afviewer.detection.signal_state import pacemaker_spikes, signal_states
+from afviewer.detection.waves import pr_intervals
 from afviewer.dsp.grid import SEGMENT_S, segment_edges
-from afviewer.inference.network import Network, af_logit
+from afviewer.inference.network import Network
 from afviewer.labels import BeatClass
 from afviewer.timeline import Timeline
 
@@ -23,7 +24,7 @@ _LONGEST_RR_S = 3  # a longer segment without a beat shows no rhythm to name
 
 @dataclass(frozen=True, slots=True)
 class Detections:
-    """All that the screen took for beats."""
+    """Holds all that the wave network took for beats, artefact included."""
 
     times_s: Floats
     classes: Ints
@@ -38,6 +39,8 @@ class Detections:
 
 @dataclass(frozen=True, slots=True)
 class Evidence:
+    """Holds all that the decoder and the rules for naming a rhythm look at."""
+
     edges_s: Floats
     signal: Timeline
     detections: Detections
@@ -45,24 +48,27 @@ class Evidence:
     beats_s: Floats
     classes: Ints
     rr_s: Floats
-    vote_b: Floats
-    own_p: Floats
+    pr_s: Floats  # NaN where no P wave comes before it
+    log_p_atria: Floats  # (beats, Atria)
     logit_context: Floats
+    # Per P wave
+    p_waves_s: Floats
+    p_dropped: Floats
+    # Per pacing spike
+    spikes_s: Floats
     # Per segment
     logit_a: Floats
     logit_b: Floats  # NaN where too few beats are clean
-    log_p_atria: Floats
-    p_wave: Floats
     p_noise: Floats
-    clear_leads: Floats  # how many, by their quality
+    clean_leads: Floats  # how many, by their quality
     ventricular: Floats  # share of the segment
     paced: Floats  # share of its beats
     per_minute: Floats
     irregularity: Floats  # of the dominant beats
 
     @property
-    def silent(self) -> Bools:
-        """The segments that say nothing of the atria."""
+    def atria_hidden(self) -> Bools:
+        """Mark the segments that say nothing of the atria: noise, and VT or VF."""
         return self.unreadable | self.mostly_ventricular
 
     @property
@@ -71,7 +77,7 @@ class Evidence:
 
     @property
     def unreadable(self) -> Bools:
-        """Between two noisy segments, one with hardly a beat is noise too."""
+        """Mark the noisy segments, and those with hardly a beat between two noisy ones."""
         noisy = (self.p_noise > _UNREADABLE) & ~self.mostly_ventricular
         few = np.diff(np.searchsorted(self.beats_s, self.edges_s)) < _FEWEST_BEATS
         noisy[1:-1] |= noisy[:-2] & noisy[2:] & few[1:-1]
@@ -79,20 +85,20 @@ class Evidence:
 
     @property
     def regular(self) -> Bools:
-        """Under a pacemaker, the intervals say nothing against it."""
+        """Mark the segments whose rhythm is regular or paced, so that the RR cannot show AF."""
         return (self.irregularity < REGULAR_BELOW) | (self.paced > 0.5)
 
     def segments_of(self, times_s: Floats) -> Ints:
+        """Return the number of the segment that each time lies in."""
         return np.minimum(times_s // SEGMENT_S, len(self.logit_a) - 1).astype(int)
 
 
-def gather(measured: Measurements, duration_s: float, context: Network) -> Evidence:
+def gather_evidence(measured: Measurements, duration_s: float, context: Network) -> Evidence:
     """Sum up the measurements of a recording's first segments, or of all."""
-    count = len(measured.logits_a)
+    count = len(measured.logit_a)
     edges_s = segment_edges(duration_s)[: count + 1]
-    quiet = quiet_seconds(measured)
-    signal = signal_states(measured, quiet, duration_s)
-    detections = _detections(measured, signal, quiet, edges_s[-1])
+    signal, standstill = signal_states(measured, duration_s)
+    detections = _detections(measured, signal, standstill, edges_s[-1])
     real = detections.real
     beats_s, classes = detections.times_s[real], detections.classes[real]
     firsts = np.searchsorted(beats_s, edges_s)
@@ -107,15 +113,16 @@ def gather(measured: Measurements, duration_s: float, context: Network) -> Evide
         beats_s=beats_s,
         classes=classes,
         rr_s=rr_s.astype(np.float32),
-        vote_b=detections.vote_b[real],
-        own_p=measured.own_p[: len(real)][real],
+        pr_s=pr_intervals(beats_s, measured.p_waves_s).astype(np.float32),
+        log_p_atria=measured.log_p_atria[: len(real)][real],
+        p_waves_s=measured.p_waves_s,
+        p_dropped=measured.p_dropped,
+        spikes_s=pacemaker_spikes(measured.spikes_s),
         logit_context=context_logits(rr_s, context),
-        logit_a=af_logit(measured.logits_a),
+        logit_a=measured.logit_a,
         logit_b=measured.logit_b,
-        log_p_atria=measured.log_p_atria,
-        p_wave=measured.p_wave,
         p_noise=p_noise,
-        clear_leads=measured.lead_quality.sum(axis=1),
+        clean_leads=measured.lead_quality.sum(axis=1),
         ventricular=signal.time_in([Signal.VENTRICULAR], edges_s[:-1], edges_s[1:])
         / np.diff(edges_s),
         paced=np.nan_to_num(
@@ -126,22 +133,25 @@ def gather(measured: Measurements, duration_s: float, context: Network) -> Evide
     )
 
 
-def _detections(measured: Measurements, signal: Timeline, quiet: Bools, end_s: float) -> Detections:
+def _detections(
+    measured: Measurements, signal: Timeline, standstill: Bools, end_s: float
+) -> Detections:
     inside = slice(int(np.searchsorted(measured.beats_s, end_s)))
     times_s, shape_codes = measured.beats_s[inside], measured.shape_codes[inside]
     states = signal.at(times_s)
-    false = without_heartbeat(quiet)[times_s.astype(np.int32)]
+    in_standstill = standstill[times_s.astype(np.int32)]
     noisy = (states == Signal.NOISY) | (states == Signal.LOST)
-    classes, doubt = verdicts(times_s, measured.p_classes[inside], shape_codes, noisy, false)
+    classes, doubt = decide_classes(
+        times_s, measured.p_classes[inside], shape_codes, noisy, in_standstill
+    )
     return Detections(times_s, classes, doubt, shape_codes, measured.vote_b[inside])
 
 
 def _noise(measured: Measurements, signal: Timeline, edges_s: Floats) -> Floats:
-    """Each segment's mean over its whole seconds."""
+    """Return each segment's mean probability of noise, over its whole seconds."""
     seconds = measured.p_noise.copy()
-    for start_s, end_s in signal.where(
-        [Signal.FLAT, Signal.LOST]
-    ):  # scaled up, it can pass for beats
+    # Noise counts as such by whatever it was found. Scaled up, a flat line can pass for beats.
+    for start_s, end_s in signal.where([Signal.NOISY, Signal.FLAT, Signal.LOST]):
         seconds[int(start_s) : int(end_s)] = 1
     means = seconds.reshape(-1, SEGMENT_S).mean(axis=1, dtype=np.float32)
     # A last segment of under a second is as the second before it.

@@ -1,4 +1,4 @@
-"""Grad-CAM heat: the stretches of each lead that stage A's answer rests on."""
+"""Finds, by Grad-CAM, the stretches of each lead that stage A's answer rests on."""
 
 from dataclasses import dataclass
 
@@ -6,10 +6,11 @@ import numpy as np
 
 from afviewer.analysis import Analysis
 from afviewer.arrays import Floats
-from afviewer.detection.inputs import stage_a_ecg, stage_a_rr
+from afviewer.detection.measure import MARGIN_SEGMENTS
 from afviewer.detection.models import Models
-from afviewer.detection.screening import screen
-from afviewer.dsp.grid import SEGMENT
+from afviewer.detection.stage_a import stage_a_ecg, stage_a_rr
+from afviewer.detection.waves import detect_waves, locate_in_views
+from afviewer.dsp.grid import SEGMENT, segment_edges
 from afviewer.errors import ModelError
 from afviewer.inference.gradcam import grad_cam
 from afviewer.inference.network import load_network
@@ -42,12 +43,22 @@ def stage_a_heat(
         raise ModelError(
             "Other models or leads made these calls. To see why, use Review > Analyse again."
         )
-    found = screen(read_windows(recording, range(segment, segment + 1)), models.screen)
-    rr = stage_a_rr(found.beat_views, found.beat_samples, 1)
+    ecg, rr, weights = stage_a_inputs(recording, segment, models)
     sign = 1 if p_af > 0.5 else -1
     rows = []
-    for ecg in stage_a_ecg(found.views.ecg[0]):
-        _, features, gradient = network(ecg[None], rr)
+    for lead in ecg:
+        _, features, gradient = network(lead[None], rr)
         rows.append(grad_cam(features[0], sign * gradient[0], SEGMENT, _STEP)[0])
-    weights = found.lead_weights[0]
     return Heat(sign > 0, np.array(rows) * (weights / weights.max())[:, None])
+
+
+def stage_a_inputs(recording: Recording, segment: int, models: Models) -> tuple[Floats, ...]:
+    """Return stage A's inputs for a segment: each lead's ECG, the RR vector, and the weights."""
+    segments = range(len(segment_edges(recording.duration_s)) - 1)
+    around = segments[max(segment - MARGIN_SEGMENTS, 0) : segment + MARGIN_SEGMENTS + 1]
+    waves, place = (
+        detect_waves(read_windows(recording, around), models.waves),
+        around.index(segment),
+    )
+    rr = stage_a_rr(*locate_in_views(waves.beats_s, len(around)), len(around))
+    return stage_a_ecg(waves.views.ecg[place]), rr[[place]], waves.lead_weights[place]

@@ -1,4 +1,4 @@
-"""Runs the networks that read the signal, and keeps only the few numbers they give."""
+"""Runs the networks that read the signal, and keeps only the few numbers that they give."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -7,31 +7,29 @@ from typing import Self
 import numpy as np
 
 from afviewer.arrays import Bools, Floats, Ints
-from afviewer.detection.atria import atrial_logits, likeness_to_own_p, p_waves
-from afviewer.detection.beat_classes import MARGIN_SEGMENTS, NETWORK_CLASSES, class_probabilities
-from afviewer.detection.beat_shapes import beat_shapes
+from afviewer.detection.beats import Beats, class_probabilities
 from afviewer.detection.models import Models
-from afviewer.detection.screening import Screening, screen
-from afviewer.detection.stages import is_even, sampled, stage_a, stage_b
+from afviewer.detection.stage_a import run_stage_a
+from afviewer.detection.stage_b import run_stage_b
 from afviewer.detection.templates import shape_codes
-from afviewer.dsp.clustering import means
-from afviewer.dsp.grid import FS, OWN_SAMPLES, SEGMENT_S
-from afviewer.dsp.peaks import beat_times, distinct
+from afviewer.detection.waves import Atria, Wave, Waves, detect_waves
+from afviewer.dsp.grid import FS, SEGMENT, SEGMENT_IN_VIEW, SEGMENT_S, WINDOW_MARGIN
 from afviewer.dsp.quality import constant_seconds, is_noiseless
-from afviewer.labels import BeatClass
+from afviewer.inference.network import af_logit
 
-_NORMAL, _PACED = (NETWORK_CLASSES.index(c) for c in (BeatClass.NORMAL, BeatClass.PACED))
+MARGIN_SEGMENTS = 3  # on each side of a chunk: more than anything in it depends on
+_CLEAR_P_WAVES = 3.0  # the margin of their logit over any other atrial rhythm's
+_SAMPLED_EVERY = 5  # segments; it divides a stretch, so that chunks cannot matter
+_NEGLIGIBLE = 0.02  # of the best lead's weight
 
 
 @dataclass(frozen=True, slots=True)
 class Measurements:
-    """What the networks saw in consecutive segments, before any decision."""
+    """Holds what the networks saw in consecutive segments, before any decision."""
 
     # Per segment
-    logits_a: Floats  # (segments, sinus + af + ectopy)
+    logit_a: Floats
     logit_b: Floats
-    log_p_atria: Floats  # (segments, mean over leads + better of two, Atria)
-    p_wave: Floats  # (segments, terms): the average before the segment's normal beats
     lead_quality: Floats  # (segments, leads)
     noiseless: Bools  # asked only of segments with a constant second
     # Per second, in half precision, as weeks have millions
@@ -40,12 +38,18 @@ class Measurements:
     missing: Bools
     constant: Bools  # in every lead
     activity_mv: Floats  # (seconds, leads): the peak in the QRS's frequency band
+    roughness_mv: Floats  # the mean step between raw samples, in the smoothest lead
     # Per beat, likewise
     beats_s: Floats
     vote_b: Floats
-    own_p: Floats  # (beats, 3): its likeness to the P waves around it
+    log_p_atria: Floats  # (beats, Atria)
     p_classes: Floats  # (beats, NETWORK_CLASSES)
     shape_codes: Ints  # (beats, terms)
+    # Per P wave
+    p_waves_s: Floats
+    p_dropped: Floats
+    # Per pacing spike
+    spikes_s: Floats
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
@@ -54,54 +58,82 @@ class Measurements:
 
 def measure(windows: Floats, chunk: range, models: Models) -> Measurements:
     """Measure a chunk's raw windows, of shape (segments and their margins, leads, WINDOW)."""
-    before = min(chunk.start, MARGIN_SEGMENTS)
-    own = slice(before, before + len(chunk))
-    first_s, stop_s = own.start * SEGMENT_S, own.stop * SEGMENT_S
-    found = screen(windows, models.screen)
-    beats = beat_shapes(found)
-    own_beats = slice(*np.searchsorted(beats.times_s, [first_s, stop_s]))
-    logit_b, vote_b, _, plain = stage_b(found, models.stage_b)
-    once = distinct(beat_times(found.beat_views, found.beat_samples))
-    p_classes = class_probabilities(beats, first_s, stop_s, models.beats)
-    waves = p_waves(beats)
-    normal = p_classes[:, [_NORMAL, _PACED]].sum(axis=1) > 0.5
-    segments = (beats.times_s[own_beats][normal] // SEGMENT_S).astype(int) - before
-    read, latest = sampled(plain & is_even(found), own)
-    constant = constant_seconds(windows[own])
+    core = core_of(chunk)
+    seconds = slice(core.start * SEGMENT_S, core.stop * SEGMENT_S)
+    offset_s = (chunk.start - core.start) * SEGMENT_S
+
+    def inside(times_s: Floats) -> slice:
+        return slice(*np.searchsorted(times_s, [seconds.start, seconds.stop]))
+
+    waves = detect_waves(windows, models.waves)
+    beats, core_beats = Beats.of(waves), inside(waves.beats_s)
+    p_waves_s = waves.p_waves_s[inside(waves.p_waves_s)]
+
+    # Where the P waves are beyond doubt, the best lead is enough. There stage A reads only every
+    # fifth segment, and the next four take its answer.
+    clear = _has_clear_p_waves(waves)
+    weights = lead_weights(waves, best_only=clear)
+    weights[: core.start] = weights[core.stop :] = 0
+    calm = clear[core]
+    read = ~calm | ~np.roll(calm, 1) | (np.arange(len(calm)) % _SAMPLED_EVERY == 0)
+    stage_b = run_stage_b(waves, weights, models.stage_b)
+    weights[core] *= read[:, None]
+    logit_a = af_logit(run_stage_a(waves, weights, models.stage_a)[0][core][read])
+
+    constant = constant_seconds(windows[core])
     noiseless = np.asarray(constant.any(axis=1))
-    noiseless[noiseless] = is_noiseless(windows[own][noiseless])
+    noiseless[noiseless] = is_noiseless(windows[core][noiseless])
+    p_classes = class_probabilities(beats, seconds.start, seconds.stop, models.beats)
+    detail = np.abs(waves.views.detail[core, :, SEGMENT_IN_VIEW])
+    steps_mv = np.abs(np.diff(windows[core, :, WINDOW_MARGIN : WINDOW_MARGIN + SEGMENT + 1]))
+    activity_mv = _by_second(detail).max(axis=-1) * waves.views.scale_mv[core, None]
     return Measurements(
-        logits_a=stage_a(found, plain, models.stage_a, read)[0][latest],
-        logit_b=logit_b[own],
-        log_p_atria=atrial_logits(found, own, plain, models.atria).astype(np.float16),
-        p_wave=means(waves[own_beats][normal], segments, len(chunk)).astype(np.float16),
-        lead_quality=found.lead_quality[own],
+        logit_a=logit_a[np.cumsum(read) - 1],
+        logit_b=stage_b.logits[core],
+        lead_quality=waves.lead_quality[core],
         noiseless=noiseless,
-        p_noise=found.p_noise[own].ravel().astype(np.float16),
-        p_ventricular=found.p_ventricular[own].ravel().astype(np.float16),
-        missing=found.missing[own].ravel(),
+        p_noise=_half(waves.p_noise[seconds]),
+        p_ventricular=_half(waves.p_ventricular[seconds]),
+        missing=waves.missing[seconds],
         constant=constant.ravel(),
-        activity_mv=_activity_mv(found)[first_s:stop_s],
-        beats_s=beats.times_s[own_beats] + (chunk.start - before) * SEGMENT_S,
-        vote_b=vote_b[once][own_beats].astype(np.float16),
-        own_p=likeness_to_own_p(beats.times_s, waves, vote_b[once], first_s, stop_s).astype(
-            np.float16
-        ),
-        p_classes=p_classes.astype(np.float16),
-        shape_codes=shape_codes(beats[own_beats]),
+        activity_mv=_half(activity_mv.reshape(-1, windows.shape[1])),
+        roughness_mv=_half(np.fmin.reduce(_by_second(steps_mv).mean(axis=-1), axis=-1).ravel()),
+        beats_s=waves.beats_s[core_beats] + offset_s,
+        vote_b=_half(stage_b.votes[core_beats]),
+        log_p_atria=_half(waves.log_p_atria[core_beats]),
+        p_classes=_half(p_classes),
+        shape_codes=shape_codes(beats[core_beats]),
+        p_waves_s=p_waves_s + offset_s,
+        p_dropped=_half(waves.highest(Wave.DROPPED_P, p_waves_s, 0.03, 0.03)),
+        spikes_s=waves.spikes_s[inside(waves.spikes_s)] + offset_s,
     )
 
 
-def _activity_mv(found: Screening) -> Floats:
-    count, leads, _ = found.views.detail.shape
-    detail = np.abs(found.views.detail[..., OWN_SAMPLES]).reshape(count, leads, SEGMENT_S, FS)
-    peaks_mv = detail.max(axis=-1) * found.views.scale_mv[..., None]
-    return np.asarray(peaks_mv.swapaxes(1, 2).reshape(-1, leads).clip(max=1e4), np.float16)
+def core_of(chunk: range) -> slice:
+    """Say where a chunk's segments lie among those that were read with their margins."""
+    before = min(chunk.start, MARGIN_SEGMENTS)
+    return slice(before, before + len(chunk))
 
 
-def embed(windows: Floats, models: Models) -> tuple[Floats, Floats, Floats]:
-    """Per segment, what stage A and stage B decide from, and the screen's noise and VT or VF."""
-    found = screen(windows, models.screen)
-    states = np.column_stack([found.p_noise.mean(axis=1), found.p_ventricular.mean(axis=1)])
-    of_b = stage_b(found, models.stage_b, thorough=True)
-    return stage_a(found, of_b.plain, models.stage_a)[1], of_b.embeddings, states
+def lead_weights(waves: Waves, best_only: Bools) -> Floats:
+    """Return (segments, leads) of weights that add up to 1, with 0 for a lead not worth reading."""
+    weights = waves.lead_weights
+    is_best = np.arange(weights.shape[1]) == weights.argmax(axis=1)[:, None]
+    matters = weights > _NEGLIGIBLE * weights.max(axis=1, keepdims=True)
+    weights = weights * np.where(best_only[:, None], is_best, matters)
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+
+
+def _has_clear_p_waves(waves: Waves) -> Bools:
+    logits = waves.atrial_logits
+    margin = logits[Atria.P_WAVES] - np.delete(logits, Atria.P_WAVES, axis=0).max(axis=0)
+    return np.asarray(margin.reshape(len(waves.lead_quality), -1).min(axis=1) > _CLEAR_P_WAVES)
+
+
+def _by_second(samples: Floats) -> Floats:
+    """Turn (segments, leads, SEGMENT) into (segments, seconds, leads, samples)."""
+    return samples.reshape(*samples.shape[:2], SEGMENT_S, FS).swapaxes(1, 2)
+
+
+def _half(values: Floats) -> Floats:
+    return np.asarray(values.clip(-1e4, 1e4), np.float16)

@@ -1,35 +1,44 @@
-"""The detector's networks."""
+"""Loads the detector's models: five networks, and the decoder that weighs what they say."""
 
 import os
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Self
 
+from afviewer.detection.decoder import Decoder
 from afviewer.inference.network import Network, shipped_folder
-
-_ADDED_SINCE_0_1 = ("beats", "atria", "rhythm")
 
 
 @dataclass(frozen=True, slots=True)
 class Models:
-    screen: Network
+    """Each field is a model, and its name is that of the model's files."""
+
+    waves: Network
     beats: Network
     stage_a: Network
     context: Network
     stage_b: Network
-    atria: Network
-    rhythm: Network
+    decoder: Decoder
 
     @classmethod
     def load(cls, folder: str | os.PathLike[str]) -> Self:
-        """A folder from version 0.1.0, or one still in training, borrows the newer networks."""
-        return cls(*(_network_in(Path(folder), field.name) for field in fields(cls)))
+        """Load the models in a folder. Raises ModelError."""
+        folders = cls.folders(Path(folder))
+        of_decoder = folders.pop("decoder")
+        networks = {name: Network(each, name) for name, each in folders.items()}
+        return cls(**networks, decoder=Decoder.load(of_decoder))
+
+    @classmethod
+    def folders(cls, given: Path) -> dict[str, Path]:
+        """Say where each model is read from.
+
+        A folder from version 0.2.0 or earlier has no wave network, and borrows the shipped one.
+        It borrows the beat network and the decoder too, since they read that network's marks.
+        """
+        is_earlier = any(given.glob("screen.*")) and not any(given.glob("waves.*"))
+        borrowed = ("waves", "beats", "decoder") if is_earlier else ()
+        return {f.name: shipped_folder() if f.name in borrowed else given for f in fields(cls)}
 
     @property
     def hashes(self) -> dict[str, str]:
         return {field.name: getattr(self, field.name).sha256 for field in fields(self)}
-
-
-def _network_in(folder: Path, name: str) -> Network:
-    lacking = name in _ADDED_SINCE_0_1 and not any(folder.glob(f"{name}.*"))
-    return Network(shipped_folder() if lacking else folder, name)

@@ -1,4 +1,4 @@
-"""What the RR intervals say: the rate, the regularity, and the context network's opinion."""
+"""Works out what the RR intervals say: the rate, the regularity, and the odds of AF."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ _MOST_INTERVALS = 48
 
 
 def context_logits(rr_s: Floats, network: Network) -> Floats:
-    """Each beat's logit of AF from the intervals around it; NaN where its own is unknown."""
+    """Return each beat's log odds of AF by the intervals around it, or NaN if it has none."""
     logits = np.full(len(rr_s), np.nan, np.float32)
     for first in range(0, len(rr_s), _BLOCK):
         low = max(first - _MARGIN, 0)
@@ -27,14 +27,14 @@ def context_logits(rr_s: Floats, network: Network) -> Floats:
 def segment_rhythms(
     beats_s: Floats, rr_s: Floats, classes: Ints, edges_s: Floats
 ) -> tuple[Floats, Floats]:
-    """Each segment's median RR, and the irregularity of the intervals between its dominant beats.
+    """Return each segment's median RR, and the irregularity of the RR between its dominant beats.
 
     Both are NaN with fewer than two known intervals.
     """
-    foreign = (classes == BeatClass.VENTRICULAR.code) | (classes == BeatClass.UNKNOWN.code)
+    ventricular = (classes == BeatClass.VENTRICULAR.code) | (classes == BeatClass.UNKNOWN.code)
     paced = classes == BeatClass.PACED.code
     # The marks of two shapes are not at the same place in the beat.
-    mixed = np.append(foreign | np.roll(foreign, 1) | (paced != np.roll(paced, 1)), True)
+    mixed = np.append(ventricular | np.roll(ventricular, 1) | (paced != np.roll(paced, 1)), True)
     first = np.searchsorted(beats_s, np.minimum(edges_s[:-1], edges_s[1:] - 10) - _AROUND_S / 2)
     stop = np.searchsorted(beats_s, edges_s[1:] + _AROUND_S)
     known, parts = np.concatenate([rr_s, [np.nan]], dtype=np.float32), []

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from afviewer.arrays import TINY, Floats, Ints
-from afviewer.detection.beat_shapes import OFFSETS, QRS, QRST, BeatShapes
+from afviewer.detection.beats import OFFSETS, QRS, QRST, Beats
 from afviewer.dsp.clustering import closest, k_means, means
 
 MOST_TEMPLATES = 30
@@ -18,8 +18,8 @@ _DAMPING = 0.7  # the power of its size by which a part weighs
 _ONE_SHAPE = 0.2  # the cost below which two templates are joined even if there is room for both
 
 
-def shape_codes(beats: BeatShapes) -> Ints:
-    """Each beat's QRS and T wave in a few numbers, whatever its size."""
+def shape_codes(beats: Beats) -> Ints:
+    """Describe each beat's QRS and T wave in a few numbers, whatever its size."""
     count, leads, _ = beats.shapes.shape
     used = np.unique(np.linspace(0, leads - 1, _MOST_LEADS).round().astype(int))
     terms = (beats.shapes[:, used].reshape(-1, len(OFFSETS)) @ _basis()).reshape(
@@ -33,9 +33,9 @@ def shape_codes(beats: BeatShapes) -> Ints:
 
 
 def sort_into_templates(codes: Ints, classes: Ints, doubt: Floats) -> tuple[Ints, Floats]:
-    """Each beat's template, and how odd it is there.
+    """Return each beat's template, and how far the beat is from that template's middle.
 
-    Beats are parted by class, certainty and shape, and the likest parts are joined again.
+    Beats are parted by class, certainty and shape, and the most similar parts are joined again.
     Doubtful beats stay apart from sure ones as long as there is room, since one decision can then
     put a whole template right.
     """
@@ -56,18 +56,18 @@ def sort_into_templates(codes: Ints, classes: Ints, doubt: Floats) -> tuple[Ints
 
 
 def shape_groups(codes: Ints, kinds: Ints) -> tuple[Ints, int]:
-    """Each beat's group of like shapes within its kind, and how many groups there are."""
+    """Cluster the beats of each kind by shape. Return each beat's group, and how many there are."""
     groups, count = np.zeros(len(kinds), np.int16), 0
     for kind in np.unique(kinds):
-        own = codes[kinds == kind]
-        centres = k_means(own[:: len(own) // _SAMPLE + 1].astype(np.float32), _SHAPES)
-        groups[kinds == kind] = count + closest(own, centres)
+        of_kind = codes[kinds == kind]
+        centres = k_means(of_kind[:: len(of_kind) // _SAMPLE + 1].astype(np.float32), _SHAPES)
+        groups[kinds == kind] = count + closest(of_kind, centres)
         count += len(centres)
     return groups, count
 
 
 def _joined(centres: Floats, sizes: Ints, doubts: Floats, classes: Ints) -> Ints:
-    """Ward's method within each class. A part weighs more the more wrong beats it may hold."""
+    """Join parts by Ward's method, within each class. One with many doubtful beats weighs more."""
     centres, weights = centres.copy(), (sizes * (doubts + 0.01)) ** _DAMPING + TINY
     owners, left = np.arange(len(sizes)), np.ones(len(sizes), bool)
 
@@ -89,7 +89,7 @@ def _joined(centres: Floats, sizes: Ints, doubts: Floats, classes: Ints) -> Ints
 
 @cache
 def _basis() -> Floats:
-    """The slowest cosines over the QRS and T wave, on a shape that starts from zero."""
+    """Return the slowest cosines over the QRS and T wave, on a shape that starts from zero."""
     length = QRST.stop - QRST.start
     cosines = np.cos(np.pi * np.outer(np.arange(length) + 0.5, np.arange(_TERMS)) / length)
     cosines[:, 0] *= 0.5  # the level is the first to suffer from baseline wander

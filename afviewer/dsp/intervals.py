@@ -32,7 +32,7 @@ def rr_vectors(rr_s: Floats) -> Floats:
     `rr_s` has the shape (segments, VECTOR_LENGTH), and the result adds an axis of VECTOR_FEATURES.
     """
     log_rr = log_intervals(rr_s)
-    change = squash(np.diff(log_rr, axis=-1, prepend=np.nan))
+    change = compress_log_ratio(np.diff(log_rr, axis=-1, prepend=np.nan))
     return np.asarray(
         np.nan_to_num(np.stack([np.isfinite(log_rr), log_rr, change], -1)), np.float32
     )
@@ -51,13 +51,13 @@ def context_features(rr_s: Floats) -> Floats:
         np.pad(log_rr, padding, constant_values=np.nan), 2 * CROWD_REACH + 2, axis=-1
     )
     centre = CROWD_REACH + 1
-    changes = [squash(log_rr - neighbours[..., centre - lag]) for lag in _LAGS]
+    changes = [compress_log_ratio(log_rr - neighbours[..., centre - lag]) for lag in _LAGS]
     distances = np.maximum(
         np.abs(neighbours[..., 1:] - neighbours[..., centre, None]),
         np.abs(neighbours[..., :-1] - neighbours[..., centre - 1, None]),
     )
     nearest = np.sort(distances, axis=-1)  # the first is the point itself
-    crowding = [squash(nearest[..., rank]) for rank in (1, 3, 8)]
+    crowding = [compress_log_ratio(nearest[..., rank]) for rank in (1, 3, 8)]
     features = np.stack([np.isfinite(log_rr), log_rr, *changes, *crowding], axis=-2)
     return np.asarray(np.nan_to_num(features), np.float32)
 
@@ -72,6 +72,6 @@ def log_intervals(rr_s: Floats) -> Floats:
     return np.asarray(np.log(np.clip(rr_s, *_PLAUSIBLE_S) / 0.8))
 
 
-def squash(log_ratio: Floats) -> Floats:
+def compress_log_ratio(log_ratio: Floats) -> Floats:
     """Compress a log ratio of intervals: it is linear up to about 3%, and logarithmic beyond."""
     return np.asarray(0.5 * np.arcsinh(log_ratio / 0.03))

@@ -1,4 +1,4 @@
-"""R peaks from the wavelet detail."""
+"""Finds R peaks in the wavelet detail, and places them between samples."""
 
 import numpy as np
 
@@ -12,12 +12,12 @@ _QRS_TAPER = np.hanning(len(_QRS) + 2)[1:-1].astype(np.float32)
 
 
 def qrs_energy(detail: Floats, weights: Floats) -> Floats:
-    """(views, leads, time) of wavelet detail, squared and joined over leads by their weights."""
+    """Square the wavelet detail of shape (views, leads, time), and join the leads by weight."""
     return np.asarray(np.einsum("vlt,vlt,vl->vt", detail, detail, weights))
 
 
 def local_maxima(rows: Floats, reach: int) -> Bools:
-    """Where a value tops all others within `reach` samples; the first of equals wins."""
+    """Mark where a value tops all others within `reach` samples; the first of equals wins."""
     top = np.ones(rows.shape, bool)
     for shift in range(1, reach + 1):
         top[..., shift:] &= rows[..., shift:] > rows[..., :-shift]
@@ -26,7 +26,7 @@ def local_maxima(rows: Floats, reach: int) -> Bools:
 
 
 def wavelet_peaks(energy: Floats) -> tuple[Ints, Ints, Floats]:
-    """Candidate beats in (views, time) of QRS energy: view, sample, and relative height.
+    """Find candidate beats in (views, time) of QRS energy: view, sample, and relative height.
 
     A height of 1 is that of the view's typical beat.
     """
@@ -51,10 +51,10 @@ def centre_on_qrs(energy: Floats, views: Ints, samples: Floats) -> Floats:
 
 
 def beat_times(views: Ints, samples: Floats) -> Floats:
-    """Beats of consecutive views, in seconds from the first segment's start."""
+    """Turn beats of consecutive views into seconds from the first segment's start."""
     return np.asarray(views * SEGMENT_S + (samples - VIEW_MARGIN) / FS)
 
 
-def distinct(times_s: Floats) -> Bools:
-    """False for each beat that is the one before it, seen again from the next segment."""
+def is_separate_beat(times_s: Floats) -> Bools:
+    """Mark each beat that is far enough from the one before to be another beat."""
     return np.append(True, np.diff(times_s) > _SHORTEST_RR_S)[: len(times_s)]

@@ -1,4 +1,4 @@
-"""Signal faults that need no network to be seen."""
+"""Finds the signal faults that need no network to be seen."""
 
 import numpy as np
 
@@ -7,13 +7,14 @@ from afviewer.dsp.grid import FS, SEGMENT, SEGMENT_S, WINDOW_MARGIN
 
 _FLAT_MV = 0.01
 _CONSTANT_MV = 2e-5
+_FROM_MIDDLE = np.arange(FS) - FS // 2
 _FEWEST_RESTS = 6  # in a window
 _RAIL_WIDTH = 0.003  # of the signal's range
 _MOST_AT_RAILS = 0.35
 
 
 def is_dead(raw: Floats, height_mv: Floats) -> Bools:
-    """Whether each raw segment (..., time) is absent, flat, or mostly stuck at its extremes.
+    """Say whether each raw segment (..., time) is absent, flat, or mostly stuck at its extremes.
 
     The last is what clipping and calibration pulses have in common. `height_mv` is the segment's
     height after filtering, by which mains hum alone is flat too.
@@ -31,25 +32,29 @@ def is_dead(raw: Floats, height_mv: Floats) -> Bools:
 
 
 def constant_seconds(windows: Floats) -> Bools:
-    """(segments, seconds) in which no lead of raw windows changes at all, on into the next second.
+    """Mark the (segments, seconds) of raw windows in which every lead is a straight line.
 
-    A heart that stands still leaves the amplifier's noise. A recorder that has no signal does not.
+    A heart that stands still leaves the amplifier's noise. A recorder that has no signal does not,
+    and nor does a program that has filled a gap by interpolation.
     """
     raw = windows[..., WINDOW_MARGIN : WINDOW_MARGIN + SEGMENT]
     level = raw[..., FS // 2 :: FS]
     later = windows[..., WINDOW_MARGIN + FS + FS // 2 :: FS][..., :SEGMENT_S]
     tolerance_mv = _CONSTANT_MV * (1 + np.abs(level))  # float32 is coarser at an offset
-    # Two samples rule nearly every second out, which saves a pass over the signal.
-    constant = ~(np.abs(later - level) > tolerance_mv).any(axis=1) & (level == level).any(axis=1)
+    # Three samples rule nearly every second out, which saves a pass over the signal.
+    slope = (later - level) / FS
+    bent = np.abs(raw[..., ::FS] + slope * (FS // 2) - level) > tolerance_mv
+    constant = ~bent.any(axis=1) & (level == level).any(axis=1)
     for segment, second in np.argwhere(constant):
         piece = raw[segment, :, second * FS : (second + 1) * FS]
-        change = np.abs(piece - level[segment, :, second, None])
+        line = level[segment, :, second, None] + slope[segment, :, second, None] * _FROM_MIDDLE
+        change = np.abs(piece - np.where(np.isnan(line), level[segment, :, second, None], line))
         constant[segment, second] = not (change > tolerance_mv[segment, :, second, None]).any()
     return np.asarray(constant)
 
 
 def is_noiseless(windows: Floats) -> Bools:
-    """Whether each raw window is constant again and again between its beats.
+    """Say whether each raw window is constant again and again between its beats.
 
     So it is from a simulator or a very coarse recorder, whose pauses are constant too.
     """

@@ -23,7 +23,7 @@ _BASELINE = butter(2, 0.5, fs=FS, output="sos")
 
 
 @dataclass(frozen=True, slots=True)
-class Parts:
+class SeparatedEcg:
     """Holds a stretch of ECG, split into its average beat and the rest.
 
     The arrays are (leads, time) in mV at the detector's rate.
@@ -39,30 +39,25 @@ class Parts:
         heights = np.linalg.norm(self.template[:, np.abs(_BEAT) <= 14], axis=0)
         return int(np.sum(heights > 0.3 * heights.max()))
 
-    def without_p_wave(self) -> tuple["Parts", Floats]:
+    def without_p_wave(self) -> tuple["SeparatedEcg", Floats]:
         """Split off the P wave: return the parts without it, and its template."""
         p_wave = _levelled(self.template[:, _BEAT < _P_END]) * tukey(np.sum(_BEAT < _P_END), 0.3)
         p_wave = np.pad(p_wave, ((0, 0), (0, int(np.sum(_BEAT >= _P_END)))))
-        return Parts(self.template - p_wave, self.rest, self.whole_beats[:0]), p_wave
+        return SeparatedEcg(self.template - p_wave, self.rest, self.whole_beats[:0]), p_wave
 
-    def at_rate(self, rr_s: float) -> "Parts":
-        """Return the parts with the T wave moved earlier, as it is at a short RR interval."""
-        quicker = max((0.8 / rr_s) ** 0.6, 1)
-        places = np.where(_QRS[-1] < _BEAT, _QRS[-1] + (_BEAT - _QRS[-1]) * quicker, _BEAT)
-        template = np.array([np.interp(places, _BEAT, lead) for lead in self.template])
-        return Parts(template, self.rest, self.whole_beats[:0])
-
-    def with_ventricles_of(self, donor: "Parts", rng: np.random.Generator) -> "Parts":
+    def with_ventricles_of(self, donor: "SeparatedEcg", rng: np.random.Generator) -> "SeparatedEcg":
         """Return the same atria under another heart's QRS and T wave, such as a paced one's."""
         other = donor.template[rng.integers(len(donor.template), size=len(self.template))]
         other = (
             other * np.ptp(self.template, axis=1)[:, None] / (np.ptp(other, axis=1)[:, None] + TINY)
         )
         share = np.clip((_BEAT + 15) / 4, 0, 1)
-        return Parts(self.template * (1 - share) + other * share, self.rest, self.whole_beats[:0])
+        return SeparatedEcg(
+            self.template * (1 - share) + other * share, self.rest, self.whole_beats[:0]
+        )
 
 
-def take_apart(signal: Floats, beats_s: Floats) -> Parts:
+def separate_beats(signal: Floats, beats_s: Floats) -> SeparatedEcg:
     """Split a stretch with three beats or more into its average beat and the rest."""
     padded = np.pad([fill_missing(lead) for lead in signal], ((0, 0), (FS, FS)), mode="edge")
     beats = np.rint(beats_s * FS).astype(int) + FS
@@ -71,22 +66,22 @@ def take_apart(signal: Floats, beats_s: Floats) -> Parts:
     template, rest = np.zeros((len(signal), len(_BEAT))), level
     for _ in range(4):  # beats overlap at a high rate, so the average is found by backfitting
         template += 0.8 * _levelled(np.median(rest[:, beats[:, None] + _BEAT], axis=1)) * _TAPER
-        rest = level - train_of(template, beats / FS, padded.shape[1])
+        rest = level - beat_train(template, beats / FS, padded.shape[1])
     rest[:, (beats[:, None] + _QRS).ravel()] = np.nan
     rest = np.array([fill_missing(lead) for lead in rest])
     rest += baseline - sosfiltfilt(_BASELINE, rest)
     rr_s = np.diff(beats_s)
     clear = beats[1:-1][(rr_s[:-1] >= _SPLICE_NEEDS_S[0]) & (rr_s[1:] >= _SPLICE_NEEDS_S[1])]
     whole_beats = _levelled(padded[:, clear[:, None] + _BEAT]).swapaxes(0, 1)
-    return Parts(template, rest[:, FS:-FS], whole_beats)
+    return SeparatedEcg(template, rest[:, FS:-FS], whole_beats)
 
 
-def from_template(parts: Parts, beats_s: Floats) -> Floats:
+def from_template(parts: SeparatedEcg, beats_s: Floats) -> Floats:
     """Construct an ECG by adding the average beat at each time to the patient's atrial signal."""
-    return parts.rest + train_of(parts.template, beats_s, parts.rest.shape[1])
+    return parts.rest + beat_train(parts.template, beats_s, parts.rest.shape[1])
 
 
-def from_splices(parts: Parts, beats_s: Floats) -> Floats:
+def from_splices(parts: SeparatedEcg, beats_s: Floats) -> Floats:
     """Construct an ECG by fading in real beats, with the signal before each, at each time."""
     baseline = sosfiltfilt(_BASELINE, parts.rest)
     signal = np.pad(parts.rest - baseline, ((0, 0), (FS, FS)))
@@ -109,7 +104,7 @@ def _levelled(pieces: Floats) -> Floats:
     return np.asarray(pieces - first * (1 - ramp) - last * ramp)
 
 
-def train_of(template: Floats, beats_s: Floats, length: int) -> Floats:
+def beat_train(template: Floats, beats_s: Floats, length: int) -> Floats:
     """Return a signal of `length` samples that is the sum of a template at each beat's time."""
     train = np.zeros((len(template), length + 2 * FS))
     for beat in np.rint(beats_s * FS).astype(int):

@@ -12,15 +12,20 @@ INDEX = "index.csv"
 HOLTER_SOURCES = ("mitdb", "afpdb", "aftdb", "cpsc2021", "qtdb")
 RESTING_SOURCES = ("chapman", "ptbxl", "cpsc2018", "ptbxl_more", "ludb")
 # AF under a ventricular pacemaker, which its source labels "paced" and so not AF.
-SET_APART = ("mitdb/217",)
+RECORDS_SET_APART = ("mitdb/217",)
+# Their licences allow scoring, but no model may be fitted on them.
+ONLY_FOR_SCORING = ("cpsc2021_50hz", "icentia", "zio")
 # The tags of the records on which regular-RR AF has to be told from its look-alikes.
 REGULAR_AF_OR_ALIKE = frozenset({"paced", "regular", "av_block", "junctional"})
 
+ALARM_S = 90  # when the monitor's alarm sounded, in each record of the source `alarms`
 COLUMNS = ("record", "source", "subject", "split")
 
 
 @dataclass(frozen=True, slots=True)
 class Entry:
+    """An entry is one record of a corpus, with its source, subject and split."""
+
     stem: Path
     record: str
     source: str
@@ -33,7 +38,7 @@ class Entry:
 
 
 def list_corpus(folder: Path, splits: tuple[str, ...] = ()) -> list[Entry]:
-    """The records of some splits, or all. Without an index, each record is its own subject."""
+    """List the records of some splits, or all. Without an index, each is a subject."""
     if not folder.is_dir():
         raise AfviewerError(f"{folder}: no such folder.")
     if (folder / INDEX).exists():

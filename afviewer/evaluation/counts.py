@@ -25,11 +25,14 @@ _SCORED = [Rhythm.AF, *NOT_AF]
 
 @dataclass(frozen=True, slots=True)
 class Scored:
+    """Holds one record's counts, from which figures are pooled."""
+
     entry: Entry
     counts: Counts
 
 
 def count(analysis: Analysis, reference: Reference) -> Counts:
+    """Count where an analysis agrees with its reference: in rhythms, beats and their classes."""
     state = State(analysis)
     return (
         count_rhythms(analysis, reference)
@@ -39,11 +42,12 @@ def count(analysis: Analysis, reference: Reference) -> Counts:
 
 
 def count_rhythms(analysis: Analysis, reference: Reference) -> Counts:
+    """Count the right and wrong segments and episodes of AF."""
     return _segments(analysis, reference) | count_episodes(analysis.labels, reference.rhythm)
 
 
 def _segments(analysis: Analysis, reference: Reference) -> Counts:
-    """Per 10 s segment that is at least 80% one label, which a short last one may not be."""
+    """Count the 10 s segments that are at least 80% one label. A short last one may not be."""
     starts_s = analysis.edges_s[:-1]
     rhythms = reference.segment_rhythms(starts_s, starts_s + SEGMENT_S)
     is_af, scored = rhythms == Rhythm.AF, np.isin(rhythms, _SCORED)
@@ -119,7 +123,7 @@ def count_episodes(labels: Timeline, rhythm: Timeline) -> Counts:
 
 
 def count_beats(found_s: Floats, reference: Reference) -> Counts:
-    """Beats matched one to one within 150 ms."""
+    """Count the beats that match annotated ones, one to one, within 150 ms."""
     true_s = reference.beats_s
     if len(true_s) == 0:
         return {}

@@ -15,7 +15,7 @@ _RESAMPLES = 1000
 
 
 class Figure(NamedTuple):
-    """A value and its 95% interval; NaN where there was nothing to count."""
+    """A figure is a value and its 95% interval. It is NaN where there was nothing to count."""
 
     value: float
     low: float
@@ -23,6 +23,7 @@ class Figure(NamedTuple):
 
 
 def figures(records: Sequence[Scored]) -> dict[str, Figure]:
+    """Pool the counts of some records into named figures, with intervals over their subjects."""
     subjects = {subject: i for i, subject in enumerate(sorted({r.entry.subject for r in records}))}
     by_subject: dict[str, Floats] = defaultdict(lambda: np.zeros(len(subjects)))
     for record in records:
@@ -35,7 +36,7 @@ def figures(records: Sequence[Scored]) -> dict[str, Figure]:
 
 
 def bootstrap_weights(subjects: int) -> Floats:
-    """How often each subject counts in each resampling. The first row is the sample itself."""
+    """Draw how often each subject counts in each resampling. The first row is the sample itself."""
     even = np.full(subjects, 1 / subjects)
     draws = np.random.default_rng(0).multinomial(subjects, even, _RESAMPLES)
     return np.vstack([np.ones(subjects), draws])
@@ -83,7 +84,7 @@ def _derived(c: dict[str, Floats]) -> dict[str, Floats]:
 
 
 def figure_of(values: Floats) -> Figure:
-    """From its value under each of `resamplings`."""
+    """Make a figure of its value under each row of `bootstrap_weights`."""
     if np.isnan(values[0]):
         return Figure(np.nan, np.nan, np.nan)
     return Figure(float(values[0]), *np.nanquantile(values[1:], [0.025, 0.975]).tolist())

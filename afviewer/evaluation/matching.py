@@ -8,7 +8,7 @@ TOLERANCE_S = 0.15
 
 
 def matches(found_s: Floats, true_s: Floats) -> Ints:
-    """For each found beat, the true one within 150 ms that it is the nearest to, or else -1."""
+    """Return for each detected beat its annotated partner within 150 ms, or else -1."""
     if len(found_s) == 0 or len(true_s) == 0:
         return np.full(len(found_s), -1)
     partner = nearest(true_s, found_s)

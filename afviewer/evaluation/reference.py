@@ -13,6 +13,8 @@ from afviewer.timeline import INSTANT_S, Timeline
 
 
 class Rhythm(IntEnum):
+    """A reference names these rhythms, which are finer than the seven labels."""
+
     UNKNOWN = 0
     SINUS = 1
     ECTOPY = 2
@@ -62,6 +64,8 @@ _CLASSES = {
 
 @dataclass(frozen=True, slots=True)
 class Reference:
+    """A reference holds the rhythms and the beats that a record's annotators gave it."""
+
     rhythm: Timeline
     beats_s: Floats  # empty if the source gives none
     classes: Ints  # of those beats, as codes of BeatClass
@@ -71,7 +75,7 @@ class Reference:
         return np.isin(self.classes, [BeatClass.SUPRAVENTRICULAR.code, BeatClass.VENTRICULAR.code])
 
     def segment_rhythms(self, starts_s: Floats, ends_s: Floats) -> Ints:
-        """Each segment's rhythm: OTHER for a mix without AF, UNKNOWN for any other mix."""
+        """Return each segment's rhythm: OTHER for a mix without AF, UNKNOWN for any other mix."""
         rhythms = np.full(len(starts_s), Rhythm.UNKNOWN, np.int8)
         needed_s = PURITY * (ends_s - starts_s) - INSTANT_S
         rhythms[self.rhythm.time_in(NOT_AF, starts_s, ends_s) >= needed_s] = Rhythm.OTHER

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from afviewer.detection import SHIPPED
-from afviewer.evaluation.corpus import HOLTER_SOURCES, RESTING_SOURCES, SET_APART
+from afviewer.evaluation.corpus import HOLTER_SOURCES, RECORDS_SET_APART, RESTING_SOURCES
 from afviewer.evaluation.counts import Scored
 from afviewer.evaluation.figures import Figure, figures
 from afviewer.labels import LABELS, BeatClass
@@ -54,6 +54,7 @@ _RULES = (
 
 
 def report(variants: Mapping[str, Sequence[Scored]]) -> str:
+    """Write the scores of the detector, and of any variants of it, as Markdown."""
     records = variants[SHIPPED]
     groups = grouped(records)
     by_group = {f"{name} ({len(group)})": figures(group) for name, group in groups.items()}
@@ -83,8 +84,8 @@ def report(variants: Mapping[str, Sequence[Scored]]) -> str:
 
 
 def grouped(records: Sequence[Scored]) -> dict[str, list[Scored]]:
-    """The pools, then each source, then the records that no pool may hold."""
-    pooled = [record for record in records if record.entry.record not in SET_APART]
+    """Group the records by pool, then by source, and last those that no pool may hold."""
+    pooled = [record for record in records if record.entry.record not in RECORDS_SET_APART]
     sources = sorted({record.entry.source for record in pooled})
     pools: dict[str, Sequence[str]] = {
         "Holter": HOLTER_SOURCES,
@@ -96,11 +97,12 @@ def grouped(records: Sequence[Scored]) -> dict[str, list[Scored]]:
     pools |= {source: [source] for source in sources}
     groups = {name: [r for r in pooled if r.entry.source in pool] for name, pool in pools.items()}
     return groups | {
-        f"{r.entry.record}, apart": [r] for r in records if r.entry.record in SET_APART
+        f"{r.entry.record}, apart": [r] for r in records if r.entry.record in RECORDS_SET_APART
     }
 
 
 def table(head: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    """Lay rows out as a Markdown table with even columns."""
     cells = [[str(cell) for cell in row] for row in (head, *rows)]
     widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])
@@ -108,6 +110,7 @@ def table(head: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
 
 
 def format_figure(figure: Figure) -> str:
+    """Write a figure with its interval, or a dash if there is none."""
     if math.isnan(figure.value):
         return "-"
     digits = 1 if figure.high > 1 else 3

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from afviewer.arrays import TINY, Floats, Ints
-from afviewer.dsp.grid import OWN_SAMPLES
+from afviewer.dsp.grid import SEGMENT_IN_VIEW
 from afviewer.dsp.preprocess import compress
 from afviewer.dsp.spectral import ENTROPY_HOP, spectral_entropy, spectrogram
 
@@ -14,7 +14,7 @@ def entropy_input(ecg: Floats) -> Floats:
 
     `ecg` has the shape (n, VIEW), and the result (n, 2, SEGMENT).
     """
-    segment = ecg[:, OWN_SAMPLES]
+    segment = ecg[:, SEGMENT_IN_VIEW]
     scaled = (segment - segment.min(axis=1, keepdims=True)) / (
         np.ptp(segment, axis=1, keepdims=True) + TINY
     )

@@ -27,8 +27,8 @@ class Ectopy:
         return cls(
             beats=len(state.beats.times_of(beat_class)),
             couplets=runs.couplets(beat_class),
-            bigeminy=runs.periods_of(beat_class, every=2),
-            trigeminy=runs.periods_of(beat_class, every=3),
+            bigeminy=runs.count_geminy_periods(beat_class, every=2),
+            trigeminy=runs.count_geminy_periods(beat_class, every=3),
             runs=[
                 run
                 for run in runs.of_class(beat_class)

@@ -1,34 +1,45 @@
 """The fitting loop: seeded, and resumable from its checkpoint with the same result."""
 
+import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import torch
-from torch import nn
+from torch import Tensor, nn
 from tqdm import tqdm
 
 from afviewer.errors import AfviewerError
 from afviewer.files import replaced_atomically
 from afviewer.training.onnx_export import load_weights
-from afviewer.training.task import Task
+from afviewer.training.task import Batch, Task
 
 _CHECKPOINT_EVERY = 250
 _GENTLER = 0.1
 
 
 def fit(
-    task: Task, steps: int, seed: int, checkpoint: Path, run_id: str, start: Path | None = None
+    task: Task,
+    steps: int,
+    seed: int,
+    checkpoint: Path,
+    run_id: str,
+    start: Path | None = None,
+    validation: Sequence[Batch] = (),
 ) -> nn.Module:
     """Fit a task's network. `run_id` stands for the data and settings that a checkpoint is of.
 
-    From the weights in `start`, the steps are smaller, so that less is forgotten.
+    From the weights in `start`, the steps are smaller, so that less is forgotten. The loss on the
+    `validation` batches is shown ten times on the way.
     """
     torch.manual_seed(seed)
     network = task.network().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
     if start:
-        _take_up(network, start)
+        _start_from_weights(network, start)
     learning_rate = task.learning_rate * (_GENTLER if start else 1)
-    optimiser = torch.optim.AdamW(network.parameters(), learning_rate, weight_decay=0.05)
+    optimiser = torch.optim.AdamW(
+        network.parameters(), learning_rate, weight_decay=0.05, fused=True
+    )
     done = 0
     if checkpoint.exists():
         state = torch.load(checkpoint)
@@ -48,7 +59,7 @@ def fit(
         # Each step has a seed of its own, so no generator's state needs saving.
         rng = np.random.default_rng([seed, step])
         torch.manual_seed(int(rng.integers(2**31)))
-        inputs, targets = ([torch.from_numpy(x).float() for x in part] for part in task.batch(rng))
+        inputs, targets = _tensors(task.batch(rng))
         with torch.autocast("cpu", torch.bfloat16, enabled=half_precision):
             outputs = network(*inputs)
         loss = task.loss([output.float() for output in outputs], targets)
@@ -59,6 +70,9 @@ def fit(
         optimiser.step()
         average += (loss.item() - average) / min(step - done + 1, 100)
         bar.set_postfix(loss=f"{average:.3f}", refresh=False)
+        if validation and (step + 1) % max(steps // 10, 1) == 0:
+            loss_aside = validation_loss(task, network, validation)
+            bar.write(f"{task.name}, step {step + 1}: validation loss {loss_aside:.3f}", sys.stderr)
         if (step + 1) % _CHECKPOINT_EVERY == 0 or step + 1 == steps:
             states = {"network": network.state_dict(), "optimiser": optimiser.state_dict()}
             with replaced_atomically(checkpoint) as draft:
@@ -67,13 +81,28 @@ def fit(
     return trained
 
 
-def _take_up(network: nn.Module, weights: Path) -> None:
-    """A few patients' statistics must not replace those of the whole corpus."""
+def validation_loss(task: Task, network: nn.Module, batches: Sequence[Batch]) -> float:
+    """Return the mean loss on batches of other subjects, and leave the network as it was."""
+    modes = [(module, module.training) for module in network.modules()]
+    network.eval()
+    with torch.no_grad():
+        losses = [task.loss(network(*x), y).item() for x, y in map(_tensors, batches)]
+    for module, was_training in modes:
+        module.training = was_training
+    return float(np.mean(losses))
+
+
+def _tensors(batch: Batch) -> list[list[Tensor]]:
+    return [[torch.from_numpy(x).float() for x in part] for part in batch]
+
+
+def _start_from_weights(network: nn.Module, weights: Path) -> None:
+    """Load weights, and keep their batch statistics, which a few patients must not replace."""
     for module in load_weights(network, weights).train().modules():
         if isinstance(module, nn.BatchNorm2d):
             module.eval()
 
 
 def _schedule(progress: float) -> float:
-    """A short warm-up, then a straight line down to nothing."""
+    """Return the share of the learning rate: a short warm-up, then a straight line to nothing."""
     return min(progress / 0.05, (1 - progress) / 0.95)

@@ -113,18 +113,20 @@ def _write_model(
 
 
 def amend_card(folder: Path, name: str, **entries: Any) -> None:
+    """Add entries to the card of a network that has been written."""
     card = json.loads((folder / f"{name}.json").read_bytes())
     _write_card(folder, name, card | entries)
 
 
 def load_weights(network: nn.Module, path: Path) -> nn.Module:
+    """Load the weights of `NAME.npz` into a network, and return it ready for inference."""
     with np.load(path) as weights:
         network.load_state_dict({name: torch.from_numpy(weights[name]) for name in weights})
     return network.eval()
 
 
 def _free_axes(description: str) -> dict[int, str]:
-    """The named axes of a description that starts with a shape, such as "(n, 9, beats): …"."""
+    """Find the named axes in a description that starts with a shape, such as "(n, 9, beats)"."""
     sizes = description[1 : description.index(")")].split(", ")
     return {axis: size.strip(",") for axis, size in enumerate(sizes) if not size.isdigit()}
 

@@ -12,6 +12,8 @@ Batch = tuple[list[Floats], list[Floats]]  # inputs, targets
 
 
 class Task(Protocol):
+    """A task is one network together with its examples, its loss and its schedule."""
+
     name: ClassVar[str]
     inputs: ClassVar[dict[str, str]]  # name to description, for the model's card
     outputs: ClassVar[dict[str, str]]
@@ -24,12 +26,12 @@ class Task(Protocol):
 
 
 def allowed_loss(logits: Tensor, allowed: Tensor, wrong: float) -> Tensor:
-    """Cross-entropy of the sum of the classes that a label allows, if some labels are wrong."""
+    """Return the cross-entropy of the classes that a label allows, if some labels are wrong."""
     return -((logits.softmax(dim=-1) * allowed).sum(dim=-1) + wrong).log().mean()
 
 
 def known_loss(logits: Tensor, targets: Tensor) -> Tensor:
-    """Binary cross-entropy where the target is not NaN: a mean over each row, then over rows."""
+    """Return the binary cross-entropy where the target is not NaN. Each row counts the same."""
     known = targets.isfinite()
     losses = functional.binary_cross_entropy_with_logits(
         logits, targets.nan_to_num(), reduction="none"

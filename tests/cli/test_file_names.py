@@ -24,13 +24,12 @@ def test_two_jobs_analyse_and_export_in_a_folder_of_any_name(tmp_path, capsys, n
         write_wfdb(folder / "a", ecg(("af", 60))),
         write_edf(folder / "Müller 山田.edf", ecg(("af", 60), seed=1)),
     ]
-    formats = {name: kind for name, kind in FORMATS.items() if not kind.needs_p_waves}
-    status, _, errors = run(capsys, "analyze", folder, "--jobs", 2, "--export", ",".join(formats))
+    status, _, errors = run(capsys, "analyze", folder, "--jobs", 2, "--export", ",".join(FORMATS))
     assert (status, errors) == (0, "")
     for path in recordings:
         recording, place = open_with_review(path.with_suffix(".afreview.h5"))
         assert (recording.path, place.review.label_at(30)) == (path, "af")
-        assert all(path.with_name(path.stem + kind.suffix).exists() for kind in formats.values())
+        assert all(path.with_name(path.stem + kind.suffix).exists() for kind in FORMATS.values())
     assert "Müller 山田.edf" in (folder / "afviewer-summary.csv").read_text("utf-8")
 
 

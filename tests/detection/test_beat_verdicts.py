@@ -21,15 +21,31 @@ def kinds(state):
     return {finding.kind for finding in state.findings}
 
 
+def early_beats(rr_s, classes=None, noisy=slice(0)):
+    is_noisy = np.zeros(len(rr_s), bool)
+    is_noisy[noisy] = True
+    classes = np.zeros(len(rr_s), int) if classes is None else classes
+    return np.flatnonzero(with_whole_svts(np.cumsum(rr_s), classes, is_noisy))
+
+
 def test_an_svt_lasts_as_long_as_its_rate():
     rr_s = [0.9] * 50 + [0.38] * 600 + [0.9] * 50
-    classes = np.repeat([0, 1, 0], [50, 60, 590])
-    assert np.flatnonzero(with_whole_svts(np.cumsum(rr_s), classes))[[0, -1]].tolist() == [50, 649]
+    assert early_beats(rr_s, np.repeat([0, 1, 0], [50, 60, 590]))[[0, -1]].tolist() == [50, 649]
+
+
+def test_a_tachycardia_that_begins_at_once_is_an_svt_even_if_the_network_took_it_for_sinus():
+    assert early_beats([0.9] * 50 + [0.48] * 100).tolist() == list(range(50, 150))
 
 
 def test_a_tachycardia_that_comes_and_goes_slowly_is_no_svt():
     rr_s = np.interp(np.arange(900), [0, 400, 500, 900], [0.9, 0.42, 0.42, 0.9])
-    assert not with_whole_svts(np.cumsum(rr_s), np.repeat([0, 1, 0], [420, 60, 420])).any()
+    assert len(early_beats(rr_s, np.repeat([0, 1, 0], [420, 60, 420]))) == 0
+
+
+def test_a_sudden_end_makes_an_svt_only_if_the_onset_was_not_seen():
+    rr_s = [*np.linspace(0.9, 0.4, 300), *[0.4] * 100, *[0.8] * 20]
+    assert len(early_beats(rr_s)) == 0
+    assert early_beats(rr_s, noisy=slice(300))[[0, -1]].tolist() == [300, 399]
 
 
 def test_a_day_of_many_shapes_has_few_templates_each_of_one_class():
@@ -96,3 +112,8 @@ def test_the_ventricular_beats_of_mitdb_119_and_the_svt_of_209_are_found(data):
         beats["ventricular_true"], beats["ventricular_called"]
     )
     assert svts["svts_hit"] >= svts["svts_true"] - 1 > 0
+
+
+def test_the_svt_that_ends_mitdb_207_is_found(studied):
+    findings = afviewer.Review(studied("mitdb/207")[1]).state.findings
+    assert any(f.kind == "supraventricular_run" and f.start_s < 1760 < f.end_s for f in findings)

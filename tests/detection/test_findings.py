@@ -3,7 +3,7 @@ import pytest
 from support import FS, analysed, ecg, names
 
 import afviewer
-from afviewer.evaluation.constructed import from_template, take_apart
+from afviewer.evaluation.constructed import from_template, separate_beats
 from afviewer.evaluation.reference import Rhythm, read_reference
 from afviewer.review.state import State
 
@@ -34,7 +34,8 @@ def test_a_short_constant_stretch_is_a_pause_only_in_a_signal_without_noise(gate
     signals = ecg(("sinus", 120))
     signals[np.abs(signals) < gate_mv] = 0
     signals[:, 48 * FS : round(51.6 * FS)] = 0
-    assert [kind for kind, *_ in findings(analysed(signals))] == [listed]
+    # The gate takes the P waves away too, so the rhythm may rightly be called junctional.
+    assert [kind for kind, *_ in findings(analysed(signals)) if kind != "junctional"] == [listed]
 
 
 @pytest.mark.parametrize(("value", "listed"), [(None, "asystole"), (0.0, "signal_lost")])
@@ -52,7 +53,7 @@ def test_a_gap_is_no_pause_no_asystole_and_no_slow_rate(end_s):
 
 def test_a_rate_under_40_is_found():
     slow = analysed(ecg(("sinus", 60)), fs=FS / 2.1)
-    assert [kind for kind, *_ in findings(slow)] == ["slow"]
+    assert [kind for kind, *_ in findings(slow)] == ["slow", "long_qt"]  # all of it is stretched
 
 
 def test_slow_regular_af_may_be_complete_block_but_not_at_a_pacemakers_rate():
@@ -63,7 +64,7 @@ def test_slow_regular_af_may_be_complete_block_but_not_at_a_pacemakers_rate():
 
 def test_a_fast_regular_rhythm_without_p_waves_is_a_finding_and_not_af():
     slow = ecg(("af_regular", 60), fs=128)
-    parts = take_apart(slow, analysed(slow, 128).beats_s)
+    parts = separate_beats(slow, analysed(slow, 128).beats_s)
     analysis = analysed(from_template(parts, np.arange(0.2, 60, 0.4)), 128)
     assert set(names(analysis.detected)) == {"other"}
     assert "fast_regular" in [kind for kind, *_ in findings(analysis)]
@@ -82,3 +83,4 @@ def test_real_ventricular_fibrillation_is_a_finding_and_not_af(data):
 def test_real_hum_without_an_ecg_is_no_rhythm(data):
     analysis = afviewer.analyze(afviewer.open_recording(data / "formats/edf/faros180.EDF"))
     assert set(names(analysis.detected)) == {"noise"}
+    assert not afviewer.Review(analysis).state.findings

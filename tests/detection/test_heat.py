@@ -6,11 +6,9 @@ from support import analysed, ecg
 
 from afviewer import ModelError
 from afviewer.detection import Detector
-from afviewer.detection.inputs import stage_a_ecg, stage_a_rr
+from afviewer.detection.heat import stage_a_inputs
 from afviewer.detection.models import Models
-from afviewer.detection.screening import screen
 from afviewer.inference.network import af_logit, shipped_folder
-from afviewer.inference.reading import read_windows
 from afviewer.records.demo import FS
 from afviewer.records.recording import recording_from_arrays
 
@@ -19,8 +17,7 @@ MODELS = Models.load(shipped_folder())
 
 
 def inputs(recording, segment):
-    found = screen(read_windows(recording, range(segment, segment + 1)), MODELS.screen)
-    return stage_a_ecg(found.views.ecg[0]), stage_a_rr(found.beat_views, found.beat_samples, 1)
+    return stage_a_inputs(recording, segment, MODELS)[:2]
 
 
 @pytest.mark.parametrize("segment", [SINUS[0], AF[0]])

@@ -128,7 +128,7 @@ def test_any_length_has_a_segment_for_each_ten_seconds_begun(seconds):
     assert seconds < 10 or is_af(analysis).all()
 
 
-@pytest.mark.parametrize("damage", ["screen.onnx", "stage_a.json"])
+@pytest.mark.parametrize("damage", ["waves.onnx", "stage_a.json", "decoder.json"])
 def test_a_missing_or_damaged_model_is_named(tmp_path, damage):
     shutil.copytree(shipped_folder(), tmp_path, dirs_exist_ok=True)
     (tmp_path / damage).write_bytes(b"not a model")
@@ -141,7 +141,7 @@ def test_a_missing_or_damaged_model_is_named(tmp_path, damage):
 
 def test_it_finds_the_af_of_mitdb_202_and_none_in_100_at_360_hz(data):
     analysis = afviewer.analyze(afviewer.open_recording(data / "corpus/mitdb/202"))
-    assert analysis.labels.time_in(AF_CODES, 1150, 1260) > 100
+    assert analysis.labels.time_in(AF_CODES, 1160.5, 1173.5) == 0  # sinus between two episodes
     reference_s = np.array([(1143, 1158), (1176, 1292)]).T
     np.testing.assert_allclose(analysis.labels.time_in(AF_CODES, *reference_s), [15, 116], atol=2)
     assert analysis.labels.time_in(AF_CODES, 0, 1100) == 0

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy.signal import ShortTimeFFT
 
-from afviewer.dsp.grid import FS, OWN_SAMPLES, VIEW, VIEW_MARGIN
+from afviewer.dsp.grid import FS, SEGMENT_IN_VIEW, VIEW, VIEW_MARGIN
 from afviewer.dsp.spectral import ENTROPY_HOP, spectral_entropy, spectrogram, synchrosqueezed
 
 TIME_S = np.arange(VIEW) / FS
-FRAMES_S = TIME_S[OWN_SAMPLES][::ENTROPY_HOP]
+FRAMES_S = TIME_S[SEGMENT_IN_VIEW][::ENTROPY_HOP]
 
 
 def tone(hertz):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import analysed, ecg, made_up_analysis, names, run, write_corpus
 
-from afviewer.evaluation.constructed import from_splices, from_template, take_apart
+from afviewer.evaluation.constructed import from_splices, from_template, separate_beats
 from afviewer.evaluation.corpus import Entry
 from afviewer.evaluation.counts import Scored, count, count_beats
 from afviewer.evaluation.figures import figures
@@ -87,7 +87,7 @@ def test_the_paced_af_record_is_in_no_pool():
 def test_construction_changes_the_beats_and_keeps_the_atria(construction, rhythm, called):
     signal, beats_s = ecg((rhythm, 60), fs=128), np.arange(0.5, 60, 1.25)
     analysis = analysed(
-        construction(take_apart(signal, analysed(signal, 128).beats_s), beats_s), 128
+        construction(separate_beats(signal, analysed(signal, 128).beats_s), beats_s), 128
     )
     np.testing.assert_allclose(analysis.beats_s, beats_s, atol=0.02)
     assert set(names(analysis.detected)) == {called}

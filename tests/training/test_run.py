@@ -1,3 +1,4 @@
+import json
 import shutil
 from dataclasses import replace
 
@@ -5,18 +6,16 @@ import numpy as np
 import pytest
 from support import ecg, run, write_corpus
 
-from afviewer.detection.inputs import (
-    atria_inputs,
-    screen_input,
-    stage_a_ecg,
-    stage_a_rr,
-    stage_b_inputs,
-)
+from afviewer.detection.beats import TIMING_FEATURES
+from afviewer.detection.decoder import Call, Feature
 from afviewer.detection.models import Models
+from afviewer.detection.stage_a import stage_a_ecg, stage_a_rr
+from afviewer.detection.stage_b import stage_b_inputs
 from afviewer.dsp.intervals import context_features
 from afviewer.dsp.preprocess import preprocess, windows_of
 from afviewer.dsp.spectral import HOP
 from afviewer.evaluation.corpus import list_corpus
+from afviewer.evaluation.reference import Rhythm
 from afviewer.inference.aid_inputs import entropy_input, stft_input
 from afviewer.inference.network import Network, load_network, shipped_folder
 from afviewer.inference.reading import read_windows
@@ -31,20 +30,18 @@ from afviewer.training.aids.spectral_tasks import EntropyNetwork, StftNetwork  #
 from afviewer.training.datasets.records import load_training_record  # noqa: E402
 from afviewer.training.networks import stages as networks  # noqa: E402
 from afviewer.training.networks.beats import BeatNetwork  # noqa: E402
+from afviewer.training.networks.waves import WaveNetwork  # noqa: E402
 from afviewer.training.onnx_export import load_weights  # noqa: E402
 from afviewer.training.plan import Plan, records_sha256  # noqa: E402
-from afviewer.training.recipes.detector import train_beats, train_rhythm  # noqa: E402
-from afviewer.training.recipes.rhythm import RhythmNetwork  # noqa: E402
+from afviewer.training.recipes.detector import DetectorTraining  # noqa: E402
 from afviewer.training.recipes.stage_a import PublishedStageATask  # noqa: E402
 
 NETWORKS = {
-    "screen": networks.Screen,
+    "waves": WaveNetwork,
     "stage_a": networks.StageA,
     "stage_b": networks.StageB,
     "context": networks.Context,
-    "atria": networks.AtriaNetwork,
     "beats": BeatNetwork,
-    "rhythm": RhythmNetwork,
 }
 
 
@@ -57,16 +54,18 @@ def assert_onnx_agrees_with_torch(folder):
     samples = np.tile([200.5, 330, 480, 900, np.nan], (len(views), 1))
     rr_s = np.random.default_rng(0).uniform(0.4, 1.2, (3, 77))
     inputs = {
-        "screen": [screen_input(views)],
+        "waves": [made_up(2, 2, 3, 1280)],
         "stage_a": [
             stage_a_ecg(views),
             stage_a_rr(np.arange(120) // 4, samples[:, :4].ravel(), 30),
         ],
         "stage_b": stage_b_inputs(views, samples),
         "context": [context_features(rr_s)],
-        "atria": atria_inputs(views, samples),
-        "beats": [made_up(2, 30, 2, 48), np.abs(made_up(2, 30, 2)), made_up(2, 30, 10)],
-        "rhythm": [made_up(2, 50, 40), np.ones((2, 50, 1), np.float32)],
+        "beats": [
+            made_up(2, 30, 2, 48),
+            np.abs(made_up(2, 30, 2)),
+            made_up(2, 30, TIMING_FEATURES),
+        ],
     }
     for name, kind in NETWORKS.items():
         with torch.no_grad():
@@ -105,6 +104,7 @@ def test_an_interrupted_run_resumes_to_the_same_models_and_never_reads_test(
     assert run(capsys, *command, tmp_path / "whole")[0] == 0
     assert_onnx_agrees_with_torch(tmp_path / "whole")
     assert Network(tmp_path / "whole", "stage_a_gradient").card["provenance"]["steps"] == 4
+    assert Network(tmp_path / "whole", "waves").card["provenance"]["validation_loss"] > 0
 
     schedule, steps = fitting._schedule, iter(range(1000))
 
@@ -125,20 +125,27 @@ def test_an_interrupted_run_resumes_to_the_same_models_and_never_reads_test(
     assert (status, "other records or settings" in errors) == (1, True)
 
 
-def test_the_beat_and_rhythm_networks_train_on_annotated_beats(data, tmp_path):
+def test_the_beat_network_and_the_decoder_train_on_annotated_records(data, tmp_path):
     shutil.copytree(shipped_folder(), tmp_path, dirs_exist_ok=True)
     (tmp_path / "checkpoints").mkdir()
     plan = Plan.of(data / "corpus", None, steps=4)
-    holter = next(
-        e
-        for e in plan.train
-        if e.source == "mitdb" and BeatClass.VENTRICULAR.code in e.reference().classes
-    )
-    plan = replace(plan, train=[holter, next(e for e in plan.train if e.source == "aftdb")])
-    records = [load_training_record(entry) for entry in plan.train]
-    train_beats(records, plan, tmp_path)
-    train_rhythm(records, plan, tmp_path)
-    assert [Network(tmp_path, n).card["provenance"]["steps"] for n in ("beats", "rhythm")] == [4, 4]
+
+    def first(entries, source, rhythm):
+        return next(
+            e for e in entries if e.source == source and rhythm in e.reference().rhythm.codes
+        )
+
+    holter = next(e for e in plan.train if e.record == "qtdb/sel14046")
+    assert BeatClass.VENTRICULAR.code in holter.reference().classes
+    valid = [first(plan.valid, "chapman", r) for r in (Rhythm.AF, Rhythm.FLUTTER, Rhythm.SINUS)]
+    plan = replace(plan, train=[holter, first(plan.train, "aftdb", Rhythm.AF)], valid=valid)
+    training = DetectorTraining.of(plan, tmp_path)
+    training.fit_decoder()
+    decoder = Models.load(tmp_path).decoder
+    assert decoder.sha256 != Models.load(shipped_folder()).decoder.sha256
+    assert decoder.weights[0, list(Feature).index(Feature.F_WAVES), Call.AF] > 0
+    training.fit_beats()
+    assert Network(tmp_path, "beats").card["provenance"]["steps"] == 4
     assert_onnx_agrees_with_torch(tmp_path)
 
 
@@ -166,12 +173,17 @@ def test_the_reference_configuration_has_47_convolutions_and_a_finite_gradient_a
     assert logits.grad.isfinite().all()
 
 
-def test_the_shipped_models_were_fitted_on_train_alone(data):
+def test_the_shipped_networks_were_fitted_on_train_alone_and_the_decoder_on_valid(data):
     plan = Plan.of(data / "corpus", data / "beat-series")
     assert {entry.split for entry in plan.train + plan.days} == {"train"}
+    assert {entry.split for entry in plan.valid} == {"valid"}
+    assert not {"zio", "icentia", "cpsc2021_50hz"} & {e.source for e in plan.train + plan.valid}
     assert "mitdb/217" not in {entry.record for entry in plan.train}
     for card in shipped_folder().glob("*.json"):
-        provenance = Network(card.parent, card.stem).card["provenance"]
+        provenance = json.loads(card.read_bytes())["provenance"]
+        if card.stem == "decoder":
+            assert provenance["records_sha256"] == records_sha256(plan.valid)
+            continue
         fitted = [e for e in plan.train + plan.days if e.source in provenance["records"]]
         assert provenance["records_sha256"] == records_sha256(fitted), card.name
 

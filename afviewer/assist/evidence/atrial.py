@@ -42,7 +42,7 @@ class Atria:
         return float(np.ptp(_detrended(self.average[_BEFORE_QRS])))
 
     @property
-    def loose_mv(self) -> float:
+    def residual_mv(self) -> float:
         """This is the height of what differs between beats before the QRS: f-waves, or noise."""
         loose = _detrended((self.windows - self.average)[:, _BEFORE_QRS])
         return float(np.median(np.ptp(loose, axis=1)))

@@ -170,4 +170,4 @@ def _sinus_starts(state: State, span: tuple[float, float]) -> Floats:
 
 def _clarity(atria: Atria | None) -> float:
     """Return how far a lead's P wave stands out from what differs between beats."""
-    return atria.locked_mv / (atria.loose_mv + 0.01) if atria else 0.0
+    return atria.locked_mv / (atria.residual_mv + 0.01) if atria else 0.0

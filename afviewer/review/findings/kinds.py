@@ -1,4 +1,8 @@
-"""Each item on the worklist has a kind. A new kind is one row here, and a rule that finds it."""
+"""Each item on the worklist has a kind. A new kind is one row here, and a rule that finds it.
+
+The rule goes into `rules.py`, and `State.all_findings` calls it. If it would change what an earlier
+release's analysis shows, `rule_sets.py` keeps it from those.
+"""
 
 from dataclasses import dataclass
 from enum import Enum, StrEnum, auto

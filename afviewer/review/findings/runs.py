@@ -55,7 +55,7 @@ class Runs:
         """Count the places at which exactly two beats of a class come in a row."""
         return int(np.sum(np.diff(self._in_a_row(beat_class)) == 2))
 
-    def periods_of(self, beat_class: BeatClass, every: int) -> int:
+    def count_geminy_periods(self, beat_class: BeatClass, every: int) -> int:
         """Count the periods of bigeminy (`every` is 2) or trigeminy (3) of an ectopic class.
 
         A period has three cycles or more.

@@ -77,8 +77,14 @@ class EncoderTask:
         readable = [Rhythm.AF, *NOT_AF]
         self._noise = Noise(real)
         self._mixture = Mixture(
-            (0.5, Pool(real, lambda record: record.holds(readable))),
-            (0.5, Pool(real, lambda record: record.holds(NOT_AF) & (record.unevenness > 0.12))),
+            (0.5, Pool(real, lambda record: record.usable_segments_of(readable))),
+            (
+                0.5,
+                Pool(
+                    real,
+                    lambda record: record.usable_segments_of(NOT_AF) & (record.unevenness > 0.12),
+                ),
+            ),
         )
 
     def network(self) -> nn.Module:

@@ -7,34 +7,33 @@ import numpy as np
 from afviewer.inference.network import load_network
 from afviewer.training.aids.autoencoder import EncoderTask
 from afviewer.training.aids.spectral_tasks import EntropyTask, StftTask
-from afviewer.training.datasets.records import TrainingRecord, screened
+from afviewer.training.datasets.records import TrainingRecord, with_detected_beats
 from afviewer.training.onnx_export import amend_card
 from afviewer.training.plan import Plan
-from afviewer.training.recipes.screen import ScreenTask
 from afviewer.training.steps import check_rhythms, fit_and_export, load_training_records
 from afviewer.training.synthesis.af import rebuild
-from afviewer.training.synthesis.sinus import patterned
+from afviewer.training.synthesis.sinus import wenckebach_and_pacs
 
 
 def train_encoder(plan: Plan, folder: Path) -> None:
     """Fit the encoder that finds unusual beats, and write it into a folder."""
-    fit_and_export(EncoderTask(_screened(plan, folder)), plan, folder)
+    fit_and_export(EncoderTask(_read(plan, folder)), plan, folder)
 
 
 def train_spectral(plan: Plan, folder: Path, second: type[StftTask] = StftTask) -> None:
     """Fit the second opinion's two networks, and write them into a folder."""
-    records = _screened(plan, folder)
+    records = _read(plan, folder)
     count = plan.constructed
     rebuilt = rebuild(records, count, np.random.default_rng(plan.seed))
     fit_and_export(EntropyTask(records, rebuilt), plan, folder)
     # The detector has the RR context against patterned irregularity; this has only these examples.
-    mimics = patterned(records, count, np.random.default_rng(plan.seed))
+    mimics = wenckebach_and_pacs(records, count, np.random.default_rng(plan.seed))
     fit_and_export(second(records, rebuilt, mimics), plan, folder)
     amend_card(folder, second.name, hop=second.hop)
 
 
-def _screened(plan: Plan, folder: Path) -> list[TrainingRecord]:
-    screen = load_network(ScreenTask.name, folder)
-    records = [screened(record, screen) for record in load_training_records(plan.train)]
+def _read(plan: Plan, folder: Path) -> list[TrainingRecord]:
+    waves = load_network("waves", folder)
+    records = [with_detected_beats(record, waves) for record in load_training_records(plan.train)]
     check_rhythms(records, folder)
     return records

@@ -16,21 +16,21 @@ _FROM_MIDDLE = np.arange(WINDOW) - WINDOW // 2
 
 @dataclass(frozen=True, slots=True)
 class Cut:
-    """A raw window from a record, in units of its QRS height."""
+    """A cut is a raw window from a record, in units of its QRS height."""
 
     window: Floats
     middle_s: float
     speed: float
 
     def in_view(self, times_s: Floats) -> Floats:
-        """The record's times as samples of this window's view."""
+        """Turn the record's times into samples of this window's view."""
         return (times_s - self.middle_s) * FS / self.speed + VIEW // 2
 
     def times_s(self, samples: Floats) -> Floats:
         return (samples - VIEW // 2) * self.speed / FS + self.middle_s
 
     def beats(self, beats_s: Floats, margin: int = 0) -> Floats:
-        """The beats within the segment and a margin, as samples of the view."""
+        """Return the beats within the segment and a margin, as samples of the view."""
         reach_s = (SEGMENT // 2 + margin) * self.speed / FS
         first, stop = np.searchsorted(beats_s, [self.middle_s - reach_s, self.middle_s + reach_s])
         samples = self.in_view(beats_s[first:stop])
@@ -39,7 +39,7 @@ class Cut:
 
 
 def cut(record: TrainingRecord, segment: int, rng: np.random.Generator, tempo: float = 0.2) -> Cut:
-    """About one segment of one lead, up to `tempo` (in log units) faster or slower."""
+    """Cut about one segment of one lead, up to `tempo` (in log units) faster or slower."""
     speed = float(np.exp(rng.uniform(-tempo, tempo))) if rng.random() < 0.7 else 1.0
     middle_s = round(((segment + 0.5) * SEGMENT_S + rng.uniform(-1, 1)) * FS) / FS
     odds = record.lead_quality[segment].astype(float)
@@ -61,7 +61,7 @@ def cut(record: TrainingRecord, segment: int, rng: np.random.Generator, tempo: f
 
 
 class Noise:
-    """Recorded noise from the corpus, if it has long records of nothing else, and synthetic."""
+    """Draws synthetic noise, and recorded noise if the corpus has long records of nothing else."""
 
     def __init__(self, records: Sequence[TrainingRecord]) -> None:
         self._recorded = [
@@ -71,25 +71,25 @@ class Noise:
             for lead, scale_mv in zip(record.signal, record.scale_mv, strict=True)
         ]
 
-    def draw(self, rng: np.random.Generator) -> Floats:
-        """A window of noise whose band-passed peaks are about 1."""
+    def draw(self, rng: np.random.Generator, length: int = WINDOW) -> Floats:
+        """Draw some samples of noise whose band-passed peaks are about 1."""
         if self._recorded and rng.random() < 0.75:
             track = self._recorded[rng.integers(len(self._recorded))]
-            middle = rng.integers(WINDOW, len(track) - WINDOW)
-            noise = interpolate(track, middle + _FROM_MIDDLE * np.exp(rng.uniform(-0.3, 0.4)))
+            first = rng.integers(len(track) - 2 * length)
+            noise = interpolate(track, first + np.arange(length) * np.exp(rng.uniform(-0.3, 0.4)))
             return np.asarray((noise - noise.mean()) * rng.choice((-1, 1)))
         memory = rng.choice((0.0, 0.5, 0.9, 0.99))
-        return np.asarray(lfilter([0.4 - 0.25 * memory], [1, -memory], rng.normal(size=WINDOW)))
+        return np.asarray(lfilter([0.4 - 0.25 * memory], [1, -memory], rng.normal(size=length)))
 
     def add(self, window: Floats, rng: np.random.Generator, most: float) -> Floats:
-        """Half of the time, a window with noise of up to `most` of its QRS height."""
+        """Add noise of up to `most` of the QRS height to a window, half of the time."""
         if rng.random() < 0.5:
             return window
         return window + self.draw(rng) * envelope(rng) * float(most * np.exp(rng.uniform(-3, 0)))
 
 
 def envelope(rng: np.random.Generator) -> Floats:
-    """Steady, or a burst of one second or more."""
+    """Draw the strength of noise over a window: steady, or a burst of one second or more."""
     if rng.random() < 0.55:
         return np.ones(WINDOW)
     middle, reach = rng.uniform(-SEGMENT / 2, SEGMENT / 2), rng.uniform(0.5, 6) * FS
@@ -97,7 +97,7 @@ def envelope(rng: np.random.Generator) -> Floats:
 
 
 def interpolate(signal: Floats, at: Floats) -> Floats:
-    """Cubic interpolation, with NaN outside the signal."""
+    """Read a signal between its samples by cubic interpolation. Outside it, the value is NaN."""
     whole = np.floor(at).astype(int)
     t = (at - whole).astype(np.float32)
     a, b, c, d = (signal.take(whole + shift, mode="clip") for shift in (-1, 0, 1, 2))

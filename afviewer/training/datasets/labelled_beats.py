@@ -1,4 +1,4 @@
-"""The screen's own beats, each with the classes that it may be.
+"""The wave network's beats, each with the classes that it may be.
 
 Annotated records give the class. Elsewhere the rhythm's label and the beat's likeness to its
 neighbours only rule some classes out, which still teaches what thousands of hearts look like.
@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from afviewer.arrays import TINY, Bools, Floats, Ints, nearest
-from afviewer.detection.beat_classes import NETWORK_CLASSES
-from afviewer.detection.beat_shapes import OFFSETS, QRS, QRST, BeatShapes, beat_shapes
-from afviewer.detection.screening import screen
+from afviewer.arrays import TINY, Bools, Floats, Ints, nearest, runs
+from afviewer.detection.beats import NETWORK_CLASSES, OFFSETS, QRS, QRST, Beats, WaveFeature
+from afviewer.detection.waves import detect_waves
 from afviewer.dsp.preprocess import windows_of
+from afviewer.evaluation.corpus import ALARM_S
 from afviewer.evaluation.matching import TOLERANCE_S, matches
 from afviewer.evaluation.reference import UNSCORED, Reference, Rhythm
 from afviewer.inference.network import Network
@@ -27,26 +27,32 @@ _BLOCK = 64  # beats that share a median
 
 @dataclass(frozen=True, eq=False)
 class LabelledBeats:
+    """Holds the beats of one record, and the classes that each of them may have."""
+
     source: str
     subject: str
-    beats: BeatShapes
+    beats: Beats
     allowed: Bools  # (beats, NETWORK_CLASSES)
 
     def surely(self, beat_class: BeatClass) -> Bools:
+        """Mark the beats that can have no other class than this one."""
         return np.asarray((self.allowed == _only(beat_class)).all(axis=1))
 
     def labelled(self) -> Bools:
+        """Mark the beats for which at least one class is ruled out."""
         return np.asarray(~self.allowed.all(axis=1))
 
 
 def labelled_beats(
     record: TrainingRecord, signal: Floats, reference: Reference, network: Network
 ) -> LabelledBeats:
-    """Of a record's signal and reference, or of varied ones."""
-    beats = beat_shapes(screen(windows_of(signal), network))
+    """Find and label the beats in a record's signal, or in a varied copy of it."""
+    beats = Beats.of(detect_waves(windows_of(signal), network))
     rhythms = reference.rhythm.at(beats.times_s)
     if len(reference.beats_s):
         allowed = _annotated(beats.times_s, reference, rhythms)
+    elif record.source == "alarms":
+        allowed = _before_an_alarm(beats, record.tags)
     else:
         allowed = np.ones((len(rhythms), len(NETWORK_CLASSES)), bool)
         for block in np.array_split(np.arange(len(rhythms)), len(rhythms) // _BLOCK + 1):
@@ -79,17 +85,36 @@ def _annotated(times_s: Floats, reference: Reference, rhythms: Ints) -> Bools:
     return np.asarray(allowed)
 
 
-def _inferred(beats: BeatShapes, rhythms: Ints, tags: frozenset[str]) -> Bools:
+def _likeness_to_median(beats: Beats) -> tuple[Floats, Floats]:
+    """Return each beat's correlation with the median beat, and that beat."""
     shapes = beats.shapes - beats.shapes[..., : QRS.start + 3].mean(axis=2, keepdims=True)
     median = np.median(shapes, axis=0)
     points, centre = shapes[..., QRST].reshape(len(shapes), -1), median[:, QRST].ravel()
-    likeness = points @ centre / (np.linalg.norm(points, axis=1) * np.linalg.norm(centre) + TINY)
+    return points @ centre / (
+        np.linalg.norm(points, axis=1) * np.linalg.norm(centre) + TINY
+    ), median
+
+
+def _before_an_alarm(beats: Beats, tags: frozenset[str]) -> Bools:
+    """Label a run of another shape as ventricular if a VT alarm was true, and else as not."""
+    allowed = np.ones((len(beats.times_s), len(NETWORK_CLASSES)), bool)
+    if len(allowed) > 20 and tags & {"vt", "vf"}:
+        odd = (_likeness_to_median(beats)[0] < _UNLIKE) & (np.abs(beats.times_s - ALARM_S + 5) < 6)
+        ventricular = _only(BeatClass.VENTRICULAR)
+        for first, stop in runs(odd):
+            if stop - first >= 3:
+                allowed[first:stop] = ventricular if "true_alarm" in tags else ~ventricular
+    return allowed
+
+
+def _inferred(beats: Beats, rhythms: Ints, tags: frozenset[str]) -> Bools:
+    likeness, median = _likeness_to_median(beats)
     rr_s = np.diff(beats.times_s, prepend=np.nan)
     early, on_time = rr_s < _EARLY * np.nanmedian(rr_s), np.abs(rr_s / np.nanmedian(rr_s) - 1) < 0.1
-    clean = beats.p_noise < 0.2
+    clean = beats.seen[:, WaveFeature.NOISE] < 0.2
     usual = clean & (likeness > _ALIKE) & (np.mean(likeness > _ALIKE) > 0.6)
 
-    allowed = np.ones((len(shapes), len(NETWORK_CLASSES)), bool)
+    allowed = np.ones((len(likeness), len(NETWORK_CLASSES)), bool)
     if "paced" in tags or (rhythms == Rhythm.PACED).any():
         heights = np.linalg.norm(median, axis=0)[QRS]
         if np.gradient(OFFSETS)[QRS] @ (heights > 0.25 * heights.max()) >= _WIDE_SAMPLES:
@@ -101,6 +126,7 @@ def _inferred(beats: BeatShapes, rhythms: Ints, tags: frozenset[str]) -> Bools:
         allowed[usual & np.isin(rhythms, conducted)] = _FROM_ATRIA
     steady = usual & on_time & (rr_s > 0.5)
     allowed[steady & np.isin(rhythms, [Rhythm.SINUS, Rhythm.OTHER])] = _only(BeatClass.NORMAL)
+    allowed[usual & ~early & (rr_s > 0.5) & (rhythms == Rhythm.SINUS)] = _only(BeatClass.NORMAL)
     if "pac" in tags:
         allowed[usual & early] = _only(BeatClass.SUPRAVENTRICULAR)
     elif "pvc" in tags and usual.any():

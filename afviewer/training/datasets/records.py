@@ -7,11 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from afviewer.arrays import TINY, Bools, Floats, Ints, row_quantiles
-from afviewer.detection.atria import Atria
-from afviewer.detection.screening import screen
+from afviewer.detection.waves import detect_waves
 from afviewer.dsp.grid import FS, SEGMENT_S, segment_edges
 from afviewer.dsp.intervals import padded_rows
-from afviewer.dsp.peaks import beat_times, centre_on_qrs, distinct, qrs_energy, wavelet_peaks
+from afviewer.dsp.peaks import (
+    beat_times,
+    centre_on_qrs,
+    is_separate_beat,
+    qrs_energy,
+    wavelet_peaks,
+)
 from afviewer.dsp.preprocess import preprocess, windows_of
 from afviewer.evaluation.corpus import Entry
 from afviewer.evaluation.reference import Reference, Rhythm
@@ -23,23 +28,12 @@ from afviewer.records import open_recording
 # A wavelet peak is a beat above the second height, none below the first, and in doubt between.
 _DOUBTFUL = (0.06, 0.3)
 _ARTEFACT_HEIGHT = 5.0
-# What the atria may be doing under each of the reference's rhythms.
-ATRIA_UNDER = {
-    Rhythm.SINUS: (Atria.CONDUCTED,),
-    Rhythm.ECTOPY: (Atria.CONDUCTED,),
-    Rhythm.OTHER: (Atria.CONDUCTED, Atria.UNSEEN),
-    Rhythm.AF: (Atria.FIBRILLATING,),
-    Rhythm.FLUTTER: (Atria.FLUTTERING,),
-    Rhythm.PACED: (Atria.CONDUCTED, Atria.BLOCKED, Atria.UNSEEN),
-    Rhythm.AV_BLOCK: (Atria.BLOCKED,),
-    Rhythm.JUNCTIONAL: (Atria.UNSEEN,),
-    Rhythm.SVT: (Atria.UNSEEN, Atria.CONDUCTED),
-    Rhythm.VENTRICULAR: (Atria.CONDUCTED, Atria.BLOCKED, Atria.UNSEEN),
-}
 
 
 @dataclass(frozen=True, eq=False)
 class TrainingRecord:
+    """A training record is one annotated signal, real or constructed, with its beats."""
+
     source: str
     subject: str
     signal: Floats  # (leads, time) in mV at the detector's rate
@@ -60,36 +54,36 @@ class TrainingRecord:
 
     @cached_property
     def rhythms(self) -> Ints:
-        """Each segment's reference rhythm."""
+        """Give each segment's reference rhythm."""
         return self.reference.segment_rhythms(self.edges_s[:-1], self.edges_s[1:])
 
     @cached_property
     def rr_s(self) -> Floats:
-        """(segments, intervals), padded with NaN."""
+        """Give each segment's RR intervals as a row that is padded with NaN."""
         segments = np.clip(self.beats_s // SEGMENT_S, 0, len(self.sure) - 1).astype(int)
         return np.diff(padded_rows(segments, self.beats_s, len(self.sure), 40), axis=1)
 
     @cached_property
     def unevenness(self) -> Floats:
-        """Per segment, the upper quartile of the relative changes between intervals."""
+        """Give, per segment, the upper quartile of the relative changes between intervals."""
         return np.nan_to_num(row_quantiles(np.abs(np.diff(np.log(self.rr_s), axis=1)), 0.75))
 
     def count_of(self, beat_class: BeatClass) -> Ints:
-        """Per segment, the annotated beats of a class."""
+        """Count the annotated beats of a class in each segment."""
         times_s = self.reference.beats_s[self.reference.classes == beat_class.code]
         return np.diff(np.searchsorted(times_s, self.edges_s))
 
-    def whole(self) -> Bools:
-        """The segments that are long enough to train on."""
+    def is_long_enough(self) -> Bools:
+        """Mark the segments that are long enough to train on."""
         return np.diff(self.edges_s) >= 6
 
-    def holds(self, rhythms: Sequence[Rhythm]) -> Bools:
-        """The whole segments of some rhythms whose beats can be relied on."""
-        return np.isin(self.rhythms, rhythms) & self.sure & self.whole()
+    def usable_segments_of(self, rhythms: Sequence[Rhythm]) -> Bools:
+        """Mark the whole segments of some rhythms whose beats can be relied on."""
+        return np.isin(self.rhythms, rhythms) & self.sure & self.is_long_enough()
 
 
 def load_training_record(entry: Entry) -> TrainingRecord:
-    """With the reference's beats if it has any, else with those that the wavelet is sure of."""
+    """Read a record of the corpus at the detector's rate."""
     recording = open_recording(entry.stem)
     length = round(recording.duration_s * FS)
     signal = read_resampled(recording, 0, length)
@@ -100,6 +94,7 @@ def load_training_record(entry: Entry) -> TrainingRecord:
 def training_record_of(
     source: str, subject: str, signal: Floats, reference: Reference
 ) -> TrainingRecord:
+    """Make a record with the reference's beats, or else with those that a wavelet is sure of."""
     views = preprocess(windows_of(signal))
     detail = np.abs(views.detail)
     floor = np.median(detail, axis=-1) / detail.max(axis=-1).clip(TINY)
@@ -112,17 +107,12 @@ def training_record_of(
     return TrainingRecord(source, subject, signal, reference, beats_s, sure, quality, scale_mv)
 
 
-def screened(record: TrainingRecord, network: Network) -> TrainingRecord:
-    """With the beats and qualities that the detector will see, now that its screen is trained."""
-    found = screen(windows_of(record.signal), network)
-    times_s = beat_times(found.beat_views, found.beat_samples)
-    recorded = np.maximum((~found.missing).sum(axis=1), 1)
-    return replace(
-        record,
-        beats_s=times_s[distinct(times_s)],
-        sure=(found.p_noise * ~found.missing).sum(axis=1) / recorded < 0.5,
-        lead_quality=found.lead_quality,
-    )
+def with_detected_beats(record: TrainingRecord, network: Network) -> TrainingRecord:
+    """Give a record the beats and the lead qualities that the trained wave network finds in it."""
+    waves = detect_waves(windows_of(record.signal), network)
+    p_noise, recorded = (x.reshape(-1, SEGMENT_S) for x in (waves.p_noise, ~waves.missing))
+    sure = (p_noise * recorded).sum(axis=1) < 0.5 * recorded.sum(axis=1)
+    return replace(record, beats_s=waves.beats_s, sure=sure, lead_quality=waves.lead_quality)
 
 
 def _wavelet_beats(energy: Floats) -> tuple[Floats, Bools]:
@@ -136,4 +126,4 @@ def _wavelet_beats(energy: Floats) -> tuple[Floats, Bools]:
     rr_s = np.diff(padded_rows(views, times_s, len(energy), 40), axis=1)
     sure &= (row_quantiles(rr_s, 0) > 0.28) & (row_quantiles(rr_s, 1) < 2.2)
     times_s = times_s[times_s // SEGMENT_S == views]
-    return times_s[distinct(times_s)], sure
+    return times_s[is_separate_beat(times_s)], sure

@@ -12,6 +12,8 @@ from afviewer.evaluation.reference import NOT_AF, Reference, Rhythm
 
 @dataclass(frozen=True, eq=False)
 class Series:
+    """A series is the beat times of one record, without its signal."""
+
     source: str
     subject: str
     beats_s: Floats
@@ -19,17 +21,17 @@ class Series:
 
     @cached_property
     def is_af(self) -> Floats:
-        """Per beat: 1, 0, or NaN where the rhythm is flutter, noise or unknown."""
+        """Give for each beat 1, 0, or NaN where the rhythm is flutter, noise or unknown."""
         rhythms = self.reference.rhythm.at(self.beats_s)
         known = np.isin(rhythms, [Rhythm.AF, *NOT_AF])
         return np.where(known, rhythms == Rhythm.AF, np.nan).astype(np.float32)
 
     def uneven(self) -> Bools:
-        """The beats around which the intervals change about as much as in AF."""
+        """Mark the beats around which the intervals change about as much as in AF."""
         log_rr = np.log(np.diff(self.beats_s, prepend=-1.0).clip(0.1))
         changes = np.abs(np.diff(log_rr, prepend=log_rr[:1])).clip(max=0.3)
         return np.asarray(uniform_filter1d(changes, 30) > 0.1)
 
     def near_change(self) -> Bools:
-        """The beats near an onset or an end of AF."""
+        """Mark the beats near an onset or an end of AF."""
         return np.asarray(maximum_filter1d(np.abs(np.diff(self.is_af, prepend=0)) == 1, 41))

@@ -17,7 +17,7 @@ _FADE = np.minimum(np.minimum(np.arange(WINDOW), np.arange(WINDOW)[::-1]) / FS, 
 def varied(
     record: TrainingRecord, noise: Noise, rng: np.random.Generator, loudest: float
 ) -> tuple[Floats, Reference]:
-    """One or two mixed leads, with bursts of noise of up to `loudest` QRS heights."""
+    """Return one or two mixed leads, with bursts of noise of up to `loudest` QRS heights."""
     speed = float(np.exp(rng.uniform(-0.15, 0.15)))
     at = np.arange(0, record.signal.shape[1] - 1, speed)
     order = rng.permutation(len(record.signal))

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from afviewer.detection.beat_shapes import OFFSETS, P_WAVE, QRS, QRST, T_WAVE, TIMING_FEATURES
+from afviewer.detection.beats import OFFSETS, P_WAVE, QRS, QRST, T_WAVE, TIMING_FEATURES
 
 CLASSES = 5  # normal, supraventricular, ventricular, paced, artefact
 _WIDTH = 48
@@ -24,7 +24,7 @@ def dense(*widths: int) -> nn.Module:
 
 
 class AlongBeats(nn.Module):
-    """Residual convolutions over (n, beats, width), to which padding is as a record's end."""
+    """Convolves along (n, beats, width) in residual layers. Padding is like a record's end."""
 
     def __init__(self, width: int, *dilations: int) -> None:
         super().__init__()
@@ -40,7 +40,7 @@ class AlongBeats(nn.Module):
 
 
 class BeatNetwork(nn.Module):
-    """A stretch of beats to each one's class, in two looks.
+    """Classifies a stretch of beats, in two looks.
 
     The first, at shape and timing alone, picks the beats that make the patient's normal, which
     need not be the commonest. The second compares every beat with that normal and its
@@ -102,7 +102,7 @@ class BeatNetwork(nn.Module):
         return self.head(last), guess[..., :CLASSES]
 
     def _standardised(self, shapes: Tensor, of_beats: Tensor) -> Tensor:
-        """Each lead with its usual QRS upright and of unit size, so gain and polarity are moot."""
+        """Turn each lead's usual QRS upright and to unit size, so gain and polarity are moot."""
         x = shapes - shapes[..., : QRS.start + 3].mean(dim=3, keepdim=True)
         qrs = x[..., QRS]
         log_power = ((qrs * qrs).mean(dim=3, keepdim=True) + 1e-8).log()
@@ -111,7 +111,7 @@ class BeatNetwork(nn.Module):
         return x * (skew.sign() / size)
 
     def _compared(self, x: Tensor, normality: Tensor, quality: Tensor, present: Tensor) -> Tensor:
-        """Per lead, how each beat's P wave, QRS and T wave differ from the normal and the last."""
+        """Say, per lead, how each P wave, QRS and T wave differ from the normal and the last."""
         normal = (x * normality).sum(dim=1, keepdim=True)
         change = x - normal
         power, normal_power = (x * x) @ self.zones + _FLOOR, (normal * normal) @ self.zones + _FLOOR
@@ -134,7 +134,7 @@ class BeatNetwork(nn.Module):
 
 
 def _kinship(x: Tensor, quality: Tensor, present: Tensor) -> tuple[Tensor, Tensor]:
-    """Weights that average over the beats of like shape, and the logarithm of their share."""
+    """Return weights that average over the beats of like shape, and the log of their share."""
     count = present.sum(dim=1, keepdim=True) + _FLOOR
     points = (x * (quality.sum(dim=1, keepdim=True) / count.unsqueeze(3))).flatten(2)
     points = points / ((points * points).sum(dim=2, keepdim=True) + 1e-12).sqrt()

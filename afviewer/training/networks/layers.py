@@ -5,6 +5,7 @@ from torch.nn import functional
 
 
 def conv(inputs: int, outputs: int, kernel: int, stride: int = 1, dilation: int = 1) -> nn.Module:
+    """Make a convolution along time that keeps the length, with batch normalisation."""
     # Convolutions are 2-D of height 1, with widths in sixteens: ONNX Runtime's fast path.
     padding = dilation * (kernel - 1) // 2
     return nn.Sequential(
@@ -16,11 +17,12 @@ def conv(inputs: int, outputs: int, kernel: int, stride: int = 1, dilation: int 
 
 
 def as_image(signal: Tensor) -> Tensor:
+    """Give (n, channels, time) the height of 1 that `conv` expects."""
     return signal.unsqueeze(2)
 
 
 class Block(nn.Module):
-    """A residual block of two convolutions, optionally with squeeze-and-excitation."""
+    """A block adds two convolutions to its input, optionally with squeeze-and-excitation."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""The detector's networks that read a segment or RR intervals."""
+"""The networks of stages A and B, and the context network that reads RR intervals."""
 
 from itertools import pairwise
 
@@ -6,35 +6,12 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from afviewer.detection.atria import Atria
-from afviewer.detection.inputs import ATRIAL_LAGS
 from afviewer.dsp.intervals import CONTEXT_FEATURES, VECTOR_FEATURES
 from afviewer.training.networks.layers import Block, as_image, conv
 
 
-class Screen(nn.Module):
-    """One lead's view to logits over time: a beat (32 Hz); unreadable, and VT or VF (8 Hz)."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.fine = nn.Sequential(conv(1, 16, 13, 4), nn.ReLU(), conv(16, 16, 5), nn.ReLU())
-        self.coarse = nn.Sequential(
-            conv(16, 32, 7, 4), nn.ReLU(), Block(32, 32, 3), Block(32, 32, 3, dilation=6)
-        )
-        self.context = conv(32, 16, 1)
-        self.beat = nn.Sequential(conv(16, 16, 3), nn.ReLU(), nn.Conv2d(16, 1, 1))
-        self.state = nn.Sequential(conv(32, 16, 3, dilation=8), nn.ReLU(), nn.Conv2d(16, 2, 1))
-
-    def forward(self, ecg: Tensor) -> tuple[Tensor, Tensor]:
-        fine = self.fine(as_image(ecg))
-        coarse = self.coarse(fine)
-        context = functional.interpolate(self.context(coarse), scale_factor=(1.0, 4.0))
-        beat = self.beat(functional.relu(fine + context))
-        return beat.flatten(1), self.state(coarse).squeeze(2)
-
-
 class StageA(nn.Module):
-    """An SE-ResNet on one lead's segment and an LSTM on its RR intervals, to three logits."""
+    """Gives three logits from an SE-ResNet on one lead's segment and an LSTM on its RR."""
 
     def __init__(self, published: bool = False) -> None:
         super().__init__()
@@ -64,7 +41,7 @@ class StageA(nn.Module):
         return self.resnet(as_image(ecg)), rhythm
 
     def logit(self, features: Tensor, rhythm: Tensor) -> Tensor:
-        """Of AF against the two other classes."""
+        """Return the log odds of AF against the two other classes."""
         odds: Tensor = self.head(_pooled(features, rhythm)).exp()
         return (odds[:, 1] / (odds[:, 0] + odds[:, 2])).log()
 
@@ -74,7 +51,7 @@ def _pooled(features: Tensor, rhythm: Tensor) -> Tensor:
 
 
 class StageB(nn.Module):
-    """One lead's pre-R windows to the segment's logit of AF, and each beat's. It sees no RR.
+    """Gives the logit of AF for a segment and for each beat, from one lead's pre-R windows.
 
     A P wave survives in the windows' average; f-waves are in what each beat adds to it.
     """
@@ -110,40 +87,8 @@ class StageB(nn.Module):
         return self.segment[-1](embedding).squeeze(1), self.vote(each).squeeze(2), embedding
 
 
-class AtriaNetwork(nn.Module):
-    """One lead's segment, with and without its ventricular beats, to what the atria do."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.waves = nn.Sequential(
-            conv(3, 16, 9, 2),
-            nn.ReLU(),
-            Block(16, 32, 5, 2),
-            Block(32, 32, 5, 2),
-            Block(32, 48, 3, 2),
-            Block(48, 48, 3, dilation=2),
-        )
-        self.repeats = nn.Sequential(
-            conv(2, 16, 9, 2),
-            nn.ReLU(),
-            Block(16, 16, 5, 2),
-            conv(16, 16, 5, 2),
-            nn.ReLU(),
-            nn.Flatten(),
-            nn.Linear(16 * ATRIAL_LAGS // 8, 32),
-            nn.ReLU(),
-        )
-        self.head = nn.Sequential(
-            nn.Linear(48 + 32, 64), nn.ReLU(), nn.Dropout(0.1), nn.Linear(64, len(Atria))
-        )
-
-    def forward(self, waves: Tensor, repeats: Tensor) -> tuple[Tensor]:
-        pooled = self.waves(as_image(waves)).mean(dim=(2, 3))
-        return (self.head(torch.cat([pooled, self.repeats(as_image(repeats))], dim=1)),)
-
-
 class Context(nn.Module):
-    """RR intervals to each beat's logit of AF, from the 33 beats on either side."""
+    """Gives each beat's logit of AF from the RR intervals of the 33 beats on either side."""
 
     def __init__(self) -> None:
         super().__init__()

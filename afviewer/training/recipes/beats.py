@@ -7,8 +7,9 @@ import numpy as np
 from torch import Tensor, nn
 from tqdm import tqdm
 
-from afviewer.arrays import Floats
-from afviewer.detection.beat_shapes import OFFSETS, timing_features
+from afviewer.arrays import Bools, Floats
+from afviewer.detection.beats import OFFSETS, QRS, WaveFeature, timing_features
+from afviewer.evaluation.reference import UNSCORED
 from afviewer.inference.network import Network
 from afviewer.labels import BeatClass
 from afviewer.training.datasets.augment import Noise
@@ -17,7 +18,11 @@ from afviewer.training.datasets.records import TrainingRecord
 from afviewer.training.datasets.sampling import Mixture, Pool
 from afviewer.training.datasets.varied import varied
 from afviewer.training.networks.beats import BeatNetwork
+from afviewer.training.synthesis import rhythms
+from afviewer.training.synthesis.records import simulated_record
 from afviewer.training.synthesis.runs import with_runs
+from afviewer.training.synthesis.timing import Phase
+from afviewer.training.synthesis.waveforms import WaveLibrary
 from afviewer.training.task import Batch, allowed_loss
 
 _BATCH, _BEATS, _LEADS = 40, 80, 2
@@ -35,57 +40,107 @@ _WARPS = np.array(
 )
 
 
+_PHASES: dict[Phase, float] = {
+    rhythms.sinus_arrhythmia: 10,
+    rhythms.aberrant: 16,
+    rhythms.atrial_ectopy: 8,
+    rhythms.ventricular_ectopy: 12,
+    rhythms.svt: 14,
+    rhythms.ventricular_tachycardia: 12,
+    rhythms.idioventricular: 9,
+    rhythms.junctional: 13,
+    rhythms.regular_af: 8,
+    rhythms.ectopic_atrial: 2,
+    rhythms.sinus_pauses: 3,
+    rhythms.wenckebach: 4,
+    rhythms.mobitz_2: 2,
+    rhythms.complete_block: 2,
+    rhythms.fibrillation: 4,
+    rhythms.paced: 4,
+}
+
+
 def beats_of(
-    records: Sequence[TrainingRecord], screen: Network, rng: np.random.Generator
-) -> tuple[list[LabelledBeats], list[LabelledBeats], list[LabelledBeats]]:
-    """The annotated records with their variations, those with constructed runs, and the rest."""
+    records: Sequence[TrainingRecord],
+    library: WaveLibrary,
+    count: int,
+    waves: Network,
+    rng: np.random.Generator,
+) -> list[list[LabelledBeats]]:
+    """Find the beats of the four groups of records that BeatsTask takes; `count` are simulated."""
     noise, annotated, runs, others = Noise(records), [], [], []
     donors = [s for s in records if s.count_of(BeatClass.VENTRICULAR).sum() > 5]
     for record in tqdm(records, "finding beats", mininterval=5):
-        plain = labelled_beats(record, record.signal, record.reference, screen)
-        if len(record.reference.beats_s) == 0:
-            others.append(plain)
+        as_recorded = labelled_beats(record, record.signal, record.reference, waves)
+        if not (record.reference.classes != UNSCORED).any():
+            others.append(as_recorded)
             continue
-        annotated.append(plain)
+        annotated.append(as_recorded)
         for _ in range(_VARIATIONS):
-            annotated.append(labelled_beats(record, *varied(record, noise, rng, 2.5), screen))
+            annotated.append(labelled_beats(record, *varied(record, noise, rng, 2.5), waves))
         for _ in range(_WITH_RUNS):
             longer = with_runs(record, donors, rng)
-            runs.append(labelled_beats(record, *varied(longer, noise, rng, 0.8), screen))
-    return annotated, runs, others
+            runs.append(labelled_beats(record, *varied(longer, noise, rng, 0.8), waves))
+    made = (
+        simulated_record(library, _PHASES, 70, noise, rng) for _ in range(count if library else 0)
+    )
+    simulated = [labelled_beats(record, record.signal, record.reference, waves) for record in made]
+    return [annotated, runs, [series for series in simulated if len(series.allowed)], others]
+
+
+def _is_normal_without_p_wave(series: LabelledBeats) -> Bools:
+    return series.surely(BeatClass.NORMAL) & np.isnan(series.beats.seen[:, WaveFeature.PR_S])
+
+
+def _is_odd_but_conducted(series: LabelledBeats) -> Bools:
+    """Find the normal beats whose shape is not that of the record's first ones."""
+    qrs = series.beats.shapes[..., QRS].reshape(len(series.allowed), -1).astype(np.float32)
+    usual = np.median(qrs[:8], axis=0)
+    distances = np.linalg.norm(qrs - usual, axis=1)
+    return np.asarray(series.surely(BeatClass.NORMAL) & (distances > 0.8 * np.linalg.norm(usual)))
 
 
 class BeatsTask:
+    """An example is a stretch of an annotated, a constructed or a weakly labelled record."""
+
     name: ClassVar[str] = "beats"
     inputs: ClassVar[dict[str, str]] = {
         "shapes": "(n, beats, leads, 48): mV from 0.28 s before each beat to 0.4 s after",
         "quality": "(n, beats, leads): from 0 to 1; 0 for padding",
-        "timing": "(n, beats, 10): the intervals around each beat, and the screen's trust in it",
+        "timing": "(n, beats, 16): the intervals around each beat, its P wave, PR and noise",
     }
     outputs: ClassVar[dict[str, str]] = {
         "logits": "(n, beats, 5): normal, supraventricular, ventricular, paced, artefact",
         "first_look": "(n, beats, 5): the same, before the comparison with the normal beat",
     }
-    steps = 7000
+    steps = 9000
     learning_rate = 4e-3
 
     def __init__(
         self,
         annotated: Sequence[LabelledBeats],
         runs: Sequence[LabelledBeats],
+        simulated: Sequence[LabelledBeats],
         others: Sequence[LabelledBeats],
     ) -> None:
         def around(series: Sequence[LabelledBeats], beat_class: BeatClass) -> Pool[LabelledBeats]:
             return Pool(series, lambda s: s.surely(beat_class))
 
         self._mixture = Mixture(
-            (0.12, Pool(annotated, LabelledBeats.labelled)),
+            (0.15, Pool(annotated, LabelledBeats.labelled)),
             (0.20, around(annotated, BeatClass.VENTRICULAR)),
             (0.20, around(annotated, BeatClass.SUPRAVENTRICULAR)),
-            (0.04, around(annotated, BeatClass.ARTEFACT)),
+            (0.03, around(annotated, BeatClass.ARTEFACT)),
             (0.015, around(annotated, BeatClass.PACED)),
             (0.05, around(runs, BeatClass.VENTRICULAR)),
             (0.06, around(runs, BeatClass.SUPRAVENTRICULAR)),
+            (0.08, around(simulated, BeatClass.NORMAL)),
+            (0.015, Pool(simulated, _is_normal_without_p_wave)),
+            (0.06, Pool(simulated, _is_odd_but_conducted)),
+            (0.09, around(simulated, BeatClass.VENTRICULAR)),
+            (0.04, around(simulated, BeatClass.SUPRAVENTRICULAR)),
+            (0.012, around(simulated, BeatClass.PACED)),
+            (0.02, Pool(others, lambda s: s.labelled() & (s.source == "alarms"))),
             (0.22, Pool(others, LabelledBeats.labelled)),
             (0.04, around(others, BeatClass.VENTRICULAR)),
             (0.015, around(others, BeatClass.SUPRAVENTRICULAR)),
@@ -97,8 +152,8 @@ class BeatsTask:
 
     def batch(self, rng: np.random.Generator) -> Batch:
         examples = (self._example(rng) for _ in range(_BATCH))
-        shapes, quality, rr_s, p_beat, p_noise, allowed = map(np.array, zip(*examples, strict=True))
-        return [shapes, quality, timing_features(rr_s, p_beat, p_noise)], [allowed]
+        shapes, quality, rr_s, seen, allowed = map(np.array, zip(*examples, strict=True))
+        return [shapes, quality, timing_features(rr_s, seen)], [allowed]
 
     def loss(self, outputs: list[Tensor], targets: list[Tensor]) -> Tensor:
         final, first = (allowed_loss(logits, targets[0], wrong=5e-4) for logits in outputs)
@@ -127,4 +182,4 @@ class BeatsTask:
         if allowed[present, 0].mean() < _FEWEST_NORMAL:
             allowed[:, 0] |= allowed[:, 1]
         quality = np.maximum(quality, 1e-3) * present[:, None]
-        return shapes, quality, rr_s, beats.p_beat, beats.p_noise, allowed.astype(np.float32)
+        return shapes, quality, rr_s, beats.seen, allowed.astype(np.float32)

@@ -18,6 +18,8 @@ _BEATS = 112
 
 
 class ContextTask:
+    """An example is about a hundred RR intervals, at times with beats missed or added."""
+
     name: ClassVar[str] = "context"
     inputs: ClassVar[dict[str, str]] = {
         "rr": "(n, 9, beats): mask, log RR, its changes at lags 1–4, and Poincaré crowding"
@@ -76,7 +78,7 @@ class ContextTask:
 
 
 def _with_ectopy(beats_s: Floats, rng: np.random.Generator) -> Floats:
-    """As many beats at the same rate, with premature ones of one focus, alone or in runs."""
+    """Construct as many beats at the same rate, with premature ones, alone or in runs."""
     usual_s = np.median(np.diff(beats_s))
     coupling, rest, spread = rng.uniform(0.5, 0.85), rng.uniform(1, 1.4), rng.uniform(0.005, 0.045)
     chances = rng.choice((0.15, 0.3, 0.5, 0.8, 1.0)), rng.choice((0, 0, 0.2, 0.4))

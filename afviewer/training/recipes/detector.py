@@ -1,10 +1,10 @@
 """Trains the detector anew, or adapts it."""
 
 import shutil
-from collections.abc import Sequence
-from dataclasses import fields, replace
-from functools import partial
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 from tqdm import tqdm
@@ -17,99 +17,153 @@ from afviewer.errors import AfviewerError
 from afviewer.evaluation.reference import NOT_AF, Rhythm
 from afviewer.inference.network import Network, shipped_folder
 from afviewer.labels import BeatClass
-from afviewer.training.datasets.records import TrainingRecord, screened
+from afviewer.training.datasets.records import TrainingRecord, with_detected_beats
 from afviewer.training.datasets.series import Series
 from afviewer.training.onnx_export import amend_card
-from afviewer.training.plan import Plan
-from afviewer.training.recipes.atria import AtriaTask
+from afviewer.training.plan import Plan, provenance_of_records
 from afviewer.training.recipes.beats import BeatsTask, beats_of
 from afviewer.training.recipes.context import ContextTask
-from afviewer.training.recipes.rhythm import RhythmTask
-from afviewer.training.recipes.rhythm_examples import witness
-from afviewer.training.recipes.screen import ScreenTask
+from afviewer.training.recipes.decoder import decoder_examples, fit_decoder, write_decoder
 from afviewer.training.recipes.stage_a import StageATask
 from afviewer.training.recipes.stage_b import StageBTask
-from afviewer.training.steps import check_rhythms, fit_and_export, load_training_records
+from afviewer.training.recipes.subjects import Subjects
+from afviewer.training.recipes.waves import WavesTask
+from afviewer.training.steps import (
+    check_rhythms,
+    fit_and_export,
+    has_af_and_other,
+    load_training_records,
+)
 from afviewer.training.synthesis.af import rebuild
-from afviewer.training.synthesis.atria import atrial_rhythms
+from afviewer.training.task import Task
 
 _HIGHEST_ORDER = 4
 
 
+@dataclass(frozen=True, slots=True)
+class DetectorTraining:
+    """Each model learns from what the ones before it find. Finished ones are not fitted again."""
+
+    plan: Plan
+    folder: Path
+    train: Subjects
+    valid: Subjects
+
+    @classmethod
+    def of(cls, plan: Plan, folder: Path) -> Self:
+        """Read the plan's records. Raises AfviewerError if they cannot teach AF."""
+        train = load_training_records(plan.train)
+        check_rhythms(train, folder)
+        noise = [
+            record
+            for record in train
+            if (record.rhythms == Rhythm.NOISE).all() and record.duration_s > 600
+        ]
+        valid = load_training_records(plan.valid) + noise
+        subjects = (
+            Subjects(train, plan.constructed, plan.seed),
+            Subjects(valid, plan.constructed // 4, plan.seed),
+        )
+        return cls(plan, folder, *subjects)
+
+    def run(self) -> None:
+        """Fit all the models, in the order in which they need each other."""
+        self.fit_waves()
+        self.fit_beats()
+        self.fit_stages()
+        self.fit_decoder()
+
+    def fit_waves(self) -> None:
+        """Fit the wave network."""
+        self._fit(lambda of: WavesTask(of.records, of.p_labels, of.library))
+
+    def fit_beats(self) -> None:
+        """Fit the beat network. A corpus without annotated PVCs keeps the shipped one."""
+        if not _has_pvcs(self.train.records):
+            _copy(BeatsTask.name, shipped_folder(), self.folder)
+            return
+        waves = Network(self.folder, WavesTask.name)
+        self._fit(
+            lambda of: BeatsTask(*beats_of(of.records, of.library, of.constructed, waves, of.rng()))
+        )
+
+    def fit_stages(self) -> None:
+        """Fit stages A and B and the context network, on the beats that the wave network finds."""
+        waves = Network(self.folder, WavesTask.name)
+        detected = {
+            of: [with_detected_beats(r, waves) for r in of.records]
+            for of in (self.train, self.valid)
+        }
+        # A wave network that was trained for only a few steps finds no beats.
+        records = {
+            of: found if has_af_and_other(found) else of.records for of, found in detected.items()
+        }
+        rebuilt = {of: rebuild(records[of], of.constructed, of.rng()) for of in records}
+        self._fit(lambda of: StageATask(records[of], rebuilt[of]))
+        self._fit(lambda of: StageBTask(records[of], rebuilt[of]))
+
+        annotated = [(e, e.reference()) for e in tqdm(self.plan.days, "reading", mininterval=5)]
+        days = [Series(e.source, e.subject, found.beats_s, found) for e, found in annotated]
+        series = {
+            of: [Series(r.source, r.subject, r.beats_s, r.reference) for r in records[of]]
+            for of in records
+        }
+        long_enough = {of: [s for s in series[of] if len(s.beats_s) > 5] for of in series}
+        self._fit(lambda of: ContextTask(days if of is self.train else [], long_enough[of]))
+        counts = transitions(days + series[self.train])
+        amend_card(self.folder, StageATask.name, transitions=counts.tolist())
+
+    def fit_decoder(self) -> None:
+        """Fit the decoder. Unless `valid` has AF, flutter and neither, the shipped one stays."""
+        _copy("decoder", shipped_folder(), self.folder)
+        valid, models = self.valid, Models.load(self.folder)
+        examples = decoder_examples(
+            valid.records, valid.library, valid.constructed, models, valid.rng()
+        )
+        if (weights := fit_decoder(examples)) is not None:
+            write_decoder(weights, self.folder, provenance_of_records(self.plan.valid))
+
+    def _fit(self, task_on: Callable[[Subjects], Task]) -> None:
+        on_valid = task_on(self.valid) if has_af_and_other(self.valid.records) else None
+        fit_and_export(task_on(self.train), self.plan, self.folder, on_valid)
+
+
+def train_detector(plan: Plan, folder: Path) -> None:
+    """Train all of the detector's models anew."""
+    DetectorTraining.of(plan, folder).run()
+
+
 def adapt_detector(plan: Plan, folder: Path) -> None:
-    """Stages A and B go on learning. A few reviews are too little for the other networks."""
+    """Let stages A and B go on learning. A few reviews are too little for the other models."""
     assert plan.start
-    earlier, rng = Models.load(plan.start), np.random.default_rng(plan.seed)
+    earlier = Models.load(plan.start)
     if plan.start.resolve() == folder.resolve():
         raise AfviewerError(
             f"{folder}: the models to start from would be replaced. Give another --out."
         )
-    for name in {field.name for field in fields(Models)} - {StageATask.name, StageBTask.name}:
-        _copy(name, plan.start, folder)
-    records = [screened(s, earlier.screen) for s in load_training_records(plan.train)]
+    for name, source in Models.folders(plan.start).items():
+        if name not in (StageATask.name, StageBTask.name):
+            _copy(name, source, folder)
+    records = [with_detected_beats(r, earlier.waves) for r in load_training_records(plan.train)]
     check_rhythms(records, folder)
-    rebuilt = rebuild(records, plan.constructed, rng)
+    rebuilt = rebuild(records, plan.constructed, np.random.default_rng(plan.seed))
     fit_and_export(StageATask(records, rebuilt), plan, folder)
     fit_and_export(StageBTask(records, rebuilt), plan, folder)
     amend_card(folder, StageATask.name, transitions=earlier.stage_a.card["transitions"])
 
 
-def train_detector(plan: Plan, folder: Path) -> None:
-    """Each network learns from what the ones before it find. Finished ones are not fitted again."""
-    records = load_training_records(plan.train)
-    check_rhythms(records, folder)
-    rebuilt = rebuild(records, plan.constructed // 4, np.random.default_rng(plan.seed))
-    fit_and_export(ScreenTask(records, rebuilt.steady), plan, folder)
-    train_beats(records, plan, folder)
-    screen = Network(folder, ScreenTask.name)
-    records = [screened(record, screen) for record in records]
-    train_witnesses(records, plan, folder)
-    train_rhythm(records, plan, folder)
+def transitions(series: Sequence[Series]) -> Ints:
+    """Count the runs of segments without AF (0) and with it (1), for the published cascade."""
+    timelines = (each.reference.rhythm for each in series)
+    rhythms = (timeline.prevailing(segment_edges(timeline.edges_s[-1])) for timeline in timelines)
+    states = (np.select([each == Rhythm.AF, np.isin(each, NOT_AF)], [1, 0], -1) for each in rhythms)
+    return count_transitions(states, 2, _HIGHEST_ORDER)
 
 
-def train_beats(records: list[TrainingRecord], plan: Plan, folder: Path) -> None:
-    """A corpus with rhythm labels alone cannot teach beat classes, and keeps the shipped ones."""
-    if not any(record.count_of(BeatClass.VENTRICULAR).any() for record in records):
-        _copy(BeatsTask.name, shipped_folder(), folder)
-        return
-    screen, rng = Network(folder, ScreenTask.name), np.random.default_rng(plan.seed)
-    fit_and_export(BeatsTask(*beats_of(records, screen, rng)), plan, folder)
-
-
-def train_witnesses(records: list[TrainingRecord], plan: Plan, folder: Path) -> None:
-    """The networks whose opinions the rhythm network weighs, on screened records."""
-    run = partial(fit_and_export, plan=plan, folder=folder)
-    rng = partial(np.random.default_rng, plan.seed)
-    check_rhythms(records, folder)
-    rebuilt = rebuild(records, plan.constructed, rng())
-    run(AtriaTask(records, rebuilt, atrial_rhythms(records, 2 * plan.constructed, rng())))
-    run(StageATask(records, rebuilt))
-    run(StageBTask(records, rebuilt))
-
-    annotated = [(entry, entry.reference()) for entry in tqdm(plan.days, "reading", mininterval=5)]
-    days = [Series(e.source, e.subject, found.beats_s, found) for e, found in annotated]
-    detected = [Series(s.source, s.subject, s.beats_s, s.reference) for s in records]
-    run(ContextTask(days, [series for series in detected if len(series.beats_s) > 5]))
-    amend_card(folder, StageATask.name, transitions=transitions(days + detected).tolist())
-
-
-def train_rhythm(records: list[TrainingRecord], plan: Plan, folder: Path) -> None:
-    rng = np.random.default_rng(plan.seed)
-    witnessed = witness(records, plan.constructed, Models.load(folder), rng)
-    if any(record.labelled().any() for records in witnessed for record in records):
-        fit_and_export(RhythmTask(*witnessed), replace(plan, effort=1), folder)  # it is quick
-    else:  # a screen that was trained for only a few steps finds no beats
-        _copy(RhythmTask.name, shipped_folder(), folder)
+def _has_pvcs(records: Sequence[TrainingRecord]) -> bool:
+    return any(record.count_of(BeatClass.VENTRICULAR).any() for record in records)
 
 
 def _copy(name: str, source: Path, folder: Path) -> None:
     for path in source.glob(f"{name}.*"):
         shutil.copyfile(path, folder / path.name)
-
-
-def transitions(series: Sequence[Series]) -> Ints:
-    """For the published cascade: counts of runs of segments without AF (0) and with it (1)."""
-    timelines = (each.reference.rhythm for each in series)
-    rhythms = (timeline.prevailing(segment_edges(timeline.edges_s[-1])) for timeline in timelines)
-    states = (np.select([each == Rhythm.AF, np.isin(each, NOT_AF)], [1, 0], -1) for each in rhythms)
-    return count_transitions(states, 2, _HIGHEST_ORDER)

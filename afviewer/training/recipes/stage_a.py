@@ -7,7 +7,7 @@ import numpy as np
 from torch import Tensor, nn
 
 from afviewer.arrays import Bools, Floats
-from afviewer.detection.inputs import stage_a_ecg, stage_a_rr
+from afviewer.detection.stage_a import stage_a_ecg, stage_a_rr
 from afviewer.dsp.grid import SEGMENT, VIEW, VIEW_MARGIN
 from afviewer.dsp.preprocess import preprocess
 from afviewer.evaluation.reference import NOT_AF, Rhythm
@@ -26,6 +26,8 @@ _SMOOTHING = 0.01
 
 
 class StageATask:
+    """An example is one lead of a real or a rebuilt segment, with its beats."""
+
     name: ClassVar[str] = "stage_a"
     inputs: ClassVar[dict[str, str]] = {
         "ecg": "(n, 1, 1280): one lead's filtered segment",
@@ -45,10 +47,10 @@ class StageATask:
         patterned: Sequence[TrainingRecord] = (),
     ) -> None:
         def af(s: TrainingRecord) -> Bools:
-            return s.holds([Rhythm.AF])
+            return s.usable_segments_of([Rhythm.AF])
 
         def not_af(s: TrainingRecord) -> Bools:
-            return s.holds(NOT_AF)
+            return s.usable_segments_of(NOT_AF)
 
         self._noise = Noise(real)
         self._mixture = Mixture(
@@ -70,7 +72,7 @@ class StageATask:
         return [stage_a_ecg(ecg), stage_a_rr(views, np.concatenate(beats), _BATCH)], [classes]
 
     def examples(self, rng: np.random.Generator) -> tuple[Floats, list[Floats], Floats]:
-        """Filtered views, their beats, and which of the three classes each may be."""
+        """Draw filtered views, their beats, and which of the three classes each may be."""
         windows, beats, classes = [], [], []
         for _ in range(_BATCH):
             record, segment = self._mixture.draw(rng)
@@ -89,7 +91,7 @@ class StageATask:
 
 
 class PublishedStageATask(StageATask):
-    """The reference configuration: 47 convolutions, an LSTM of 128, and the published loss."""
+    """Trains the published stage A: 47 convolutions, an LSTM of 128, and the published loss."""
 
     steps = 4000
     learning_rate = 1e-3
@@ -121,7 +123,7 @@ def _classes(record: TrainingRecord, segment: int, piece: Cut, beats: Floats) ->
 
 
 def _misdetected(beats: Floats, rng: np.random.Generator) -> Floats:
-    """Beats as a worse detector gives them; at times none, so that A must read the waves too."""
+    """Spoil beats as a worse detector would. At times none is left, so A must read the waves."""
     chance = rng.random()
     if chance < 0.15:
         return beats[:0]

@@ -7,7 +7,7 @@ import numpy as np
 from torch import Tensor, nn
 
 from afviewer.arrays import Bools, Floats, row_quantiles
-from afviewer.detection.inputs import stage_b_inputs
+from afviewer.detection.stage_b import stage_b_inputs
 from afviewer.dsp.grid import FS
 from afviewer.dsp.preprocess import preprocess
 from afviewer.evaluation.corpus import REGULAR_AF_OR_ALIKE
@@ -27,6 +27,8 @@ _WITHOUT_F_WAVES = [r for r in NOT_AF if r not in (Rhythm.VENTRICULAR, Rhythm.AS
 
 
 class StageBTask:
+    """An example is the windows before some beats of one lead, in a slow or an even rhythm."""
+
     name: ClassVar[str] = "stage_b"
     inputs: ClassVar[dict[str, str]] = {
         "windows": "(n, beats, 64): in one lead, the 0.5 s that end 0.04 s before each R",
@@ -45,10 +47,10 @@ class StageBTask:
             return row_quantiles(s.rr_s, 0.5) >= 0.6
 
         def af(s: TrainingRecord) -> Bools:
-            return s.holds([Rhythm.AF])
+            return s.usable_segments_of([Rhythm.AF])
 
         def not_af(s: TrainingRecord) -> Bools:
-            return s.holds(_WITHOUT_F_WAVES)
+            return s.usable_segments_of(_WITHOUT_F_WAVES)
 
         self._noise = Noise(real)
         hard = [s for s in real if s.tags & REGULAR_AF_OR_ALIKE]

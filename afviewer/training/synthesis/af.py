@@ -7,7 +7,13 @@ import numpy as np
 
 from afviewer.arrays import Bools, Floats, row_quantiles
 from afviewer.dsp.grid import FS, SEGMENT
-from afviewer.evaluation.constructed import Parts, from_template, steady_beats, take_apart, train_of
+from afviewer.evaluation.constructed import (
+    SeparatedEcg,
+    beat_train,
+    from_template,
+    separate_beats,
+    steady_beats,
+)
 from afviewer.evaluation.reference import Reference, Rhythm
 from afviewer.labels import BeatClass
 from afviewer.timeline import Timeline
@@ -17,7 +23,7 @@ from afviewer.training.datasets.sampling import Pool
 
 @dataclass(frozen=True, slots=True)
 class ConstructedRhythms:
-    """AF and sinus rhythm, each at a constant RR and at the RR intervals of real AF."""
+    """Holds AF and sinus rhythm, each at a constant RR and at the RR intervals of real AF."""
 
     steady: list[TrainingRecord]
     uneven: list[TrainingRecord]
@@ -43,20 +49,21 @@ class BeatSampler:
             : len(self._any) // 8 + 1
         ]
         paced = Pool(records, lambda s: _usable(s, [Rhythm.PACED], 0.66))
-        self.paced = [parts_of(*paced.draw(rng)) for _ in range(len(self._wide) if paced else 0)]
-        self._wide += self.paced
+        self._wide += [parts_of(*paced.draw(rng)) for _ in range(len(self._wide) if paced else 0)]
 
     def __bool__(self) -> bool:
         return all(self.pools.values())
 
     def draw(
         self, rhythm: Rhythm, rng: np.random.Generator, foreign: float
-    ) -> tuple[TrainingRecord, Parts]:
-        """`foreign` is the chance of another's ventricles."""
+    ) -> tuple[TrainingRecord, SeparatedEcg]:
+        """Draw a stretch of a rhythm. `foreign` is the chance of another patient's QRST."""
         origin, segment = self.pools[rhythm].draw(rng)
-        return origin, self.at_times_foreign(parts_of(origin, segment), rng, foreign)
+        return origin, self._maybe_with_other_qrst(parts_of(origin, segment), rng, foreign)
 
-    def at_times_foreign(self, parts: Parts, rng: np.random.Generator, chance: float) -> Parts:
+    def _maybe_with_other_qrst(
+        self, parts: SeparatedEcg, rng: np.random.Generator, chance: float
+    ) -> SeparatedEcg:
         if rng.random() >= chance:
             return parts
         donors = self._wide if rng.random() < 0.7 else self._any
@@ -66,7 +73,7 @@ class BeatSampler:
 def rebuild(
     records: Sequence[TrainingRecord], count: int, rng: np.random.Generator
 ) -> ConstructedRhythms:
-    """`count` records of each kind, or none if the corpus lacks a rhythm."""
+    """Construct `count` records of each kind, or none if the corpus lacks a rhythm."""
     sampler, rebuilt = BeatSampler(records, count, rng), ConstructedRhythms([], [], [])
     for _ in range(count if sampler else 0):
         for rhythm in sampler.pools:
@@ -89,20 +96,21 @@ def rebuild(
 
 
 def steady_sinus(records: Sequence[TrainingRecord]) -> Pool[TrainingRecord]:
+    """Pool the segments of even sinus rhythm that are slow enough to be taken apart."""
     return Pool(
         records, lambda s: _usable(s, [Rhythm.SINUS, Rhythm.OTHER], 0.66) & (s.unevenness < 0.08)
     )
 
 
-def _mimic(parts: Parts, beats_s: Floats, rng: np.random.Generator) -> Parts:
-    """Parts whose P waves are in the rest, as in AV block of the first or the third degree."""
+def _mimic(parts: SeparatedEcg, beats_s: Floats, rng: np.random.Generator) -> SeparatedEcg:
+    """Move the P waves into the rest, as in AV block of the first or the third degree."""
     parts, p_wave = parts.without_p_wave()
     length = parts.rest.shape[1]
     if rng.random() < 0.4:
         atria_s = steady_beats(length / FS, rng.uniform(55, 110), rng)
     else:
         atria_s, p_wave = beats_s - rng.uniform(-0.04, 0.3), p_wave * rng.uniform(0.3, 1)
-    return replace(parts, rest=parts.rest + train_of(p_wave, atria_s, length))
+    return replace(parts, rest=parts.rest + beat_train(p_wave, atria_s, length))
 
 
 def _usable(record: TrainingRecord, rhythms: list[Rhythm], shortest_rr_s: float) -> Bools:
@@ -112,16 +120,18 @@ def _usable(record: TrainingRecord, rhythms: list[Rhythm], shortest_rr_s: float)
     return np.asarray(np.isin(record.rhythms, rhythms) & record.sure & slow & enough & full)
 
 
-def parts_of(record: TrainingRecord, segment: int) -> Parts:
+def parts_of(record: TrainingRecord, segment: int) -> SeparatedEcg:
+    """Split one segment into its average beat and the rest."""
     start_s, end_s = record.edges_s[segment : segment + 2]
     beats_s = record.beats_s[(record.beats_s >= start_s) & (record.beats_s < end_s)]
     signal = record.signal[:, segment * SEGMENT : (segment + 1) * SEGMENT]
-    return take_apart(signal, beats_s - start_s)
+    return separate_beats(signal, beats_s - start_s)
 
 
 def constructed(
-    origin: TrainingRecord, rhythm: Rhythm, parts: Parts, beats_s: Floats
+    origin: TrainingRecord, rhythm: Rhythm, parts: SeparatedEcg, beats_s: Floats
 ) -> TrainingRecord:
+    """Make a record of the average beat at other times, over the patient's atrial signal."""
     beats_s = np.rint(beats_s * FS) / FS
     signal = from_template(parts, beats_s).astype(np.float32)
     rhythms = Timeline.constant(rhythm, signal.shape[1] / FS)

@@ -21,23 +21,23 @@ _N, _S, _V = (c.code for c in (BeatClass.NORMAL, BeatClass.SUPRAVENTRICULAR, Bea
 def with_runs(
     record: TrainingRecord, donors: Sequence[TrainingRecord], rng: np.random.Generator
 ) -> TrainingRecord:
-    """An annotated record with a run put in about every half minute.
+    """Put a run of ectopic beats into an annotated record, about every half minute.
 
     A supraventricular run is made of its own normal beats. A ventricular one is made of its own
     ventricular beats or a donor's. Nothing is taken out: the record grows longer.
     """
     beats_s, classes = record.reference.beats_s, record.reference.classes
     signal = np.array([fill_missing(lead) for lead in record.signal])
-    plain = np.flatnonzero((classes[:-2] == _N) & (classes[1:-1] == _N) & (classes[2:] == _N)) + 1
-    plain = plain[(beats_s[plain + 1] - beats_s[plain] > 0.62) & (beats_s[plain] > 1)]
-    plain = plain[beats_s[plain] < record.duration_s - 2]
-    places = np.sort(rng.permutation(plain)[: int(record.duration_s / 30)])
+    normal = np.flatnonzero((classes[:-2] == _N) & (classes[1:-1] == _N) & (classes[2:] == _N)) + 1
+    normal = normal[(beats_s[normal + 1] - beats_s[normal] > 0.62) & (beats_s[normal] > 1)]
+    normal = normal[beats_s[normal] < record.duration_s - 2]
+    places = np.sort(rng.permutation(normal)[: int(record.duration_s / 30)])
     cuts = np.rint((beats_s[places] + 0.62 * (beats_s[places + 1] - beats_s[places])) * FS)
     pieces, times_s, codes = [], [], []
     done = done_beats = added = 0
     for place, cut in zip(places, cuts.astype(int), strict=True):
         usual_s = beats_s[place + 1] - beats_s[place]
-        near = plain[np.argsort(np.abs(plain - place))[:6]]
+        near = normal[np.argsort(np.abs(normal - place))[:6]]
         run, run_s, code = _run(record, signal, beats_s[near], usual_s, donors, rng)
         # A run begins in the T wave of the beat before it, so it is added and not inserted.
         first = round(beats_s[place] * FS)
@@ -66,14 +66,14 @@ def _run(
     donors: Sequence[TrainingRecord],
     rng: np.random.Generator,
 ) -> tuple[Floats, Floats, int]:
-    """Its signal and its beats, both from the beat before it, and their class."""
+    """Construct a run: its signal and beats, both from the beat before it, and their class."""
     count = int(np.exp(rng.uniform(0.7, 2.3 if rng.random() < 0.75 else 4.4)))
     p_wave = _cut_out(signal, normal_s, _P_WAVE).mean(axis=0)
     if donors and rng.random() < 0.45:
-        own = record.count_of(BeatClass.VENTRICULAR).sum() > 5 and rng.random() < 0.6
-        donor = record if own else donors[int(rng.integers(len(donors)))]
+        is_own_pvc = record.count_of(BeatClass.VENTRICULAR).sum() > 5 and rng.random() < 0.6
+        donor = record if is_own_pvc else donors[int(rng.integers(len(donors)))]
         shapes = _ventricular(donor, rng)[:, np.arange(len(signal)) % len(donor.signal)]
-        shapes = shapes * (1 if own else record.scale_mv[:, None] / donor.scale_mv.mean())
+        shapes = shapes * (1 if is_own_pvc else record.scale_mv[:, None] / donor.scale_mv.mean())
         code, rr_s, p_wave = _V, np.exp(rng.uniform(np.log(0.3), np.log(0.95))), 0 * p_wave
     else:
         shapes, p_wave = _cut_out(signal, normal_s, _QRST), p_wave * rng.uniform(-1, 0.7)
@@ -94,7 +94,7 @@ def _run(
 
 
 def _ventricular(donor: TrainingRecord, rng: np.random.Generator) -> Floats:
-    """A ventricular beat, and a few that are most like it."""
+    """Cut out a PVC, and a few that are most like it."""
     times_s = donor.reference.beats_s[donor.reference.classes == _V]
     times_s = times_s[(times_s > 1) & (times_s < donor.duration_s - 1)]
     shapes = _cut_out(donor.signal, rng.permutation(times_s)[:16], _QRST)
@@ -103,7 +103,7 @@ def _ventricular(donor: TrainingRecord, rng: np.random.Generator) -> Floats:
 
 
 def _cut_out(signal: Floats, times_s: Floats, offsets: np.ndarray) -> Floats:
-    """(beats, leads, offsets), level and faded at both ends."""
+    """Cut out pieces of shape (beats, leads, offsets), level and faded at both ends."""
     pieces = signal[:, np.rint(times_s * FS).astype(int)[:, None] + offsets].swapaxes(0, 1)
     ramp = np.linspace(0, 1, len(offsets))
     line = (

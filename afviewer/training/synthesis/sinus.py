@@ -7,7 +7,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.dsp.grid import FS
-from afviewer.evaluation.constructed import Parts, train_of
+from afviewer.evaluation.constructed import SeparatedEcg, beat_train
 from afviewer.evaluation.reference import Rhythm
 from afviewer.training.datasets.records import TrainingRecord
 from afviewer.training.synthesis.af import constructed, parts_of, steady_sinus
@@ -15,10 +15,10 @@ from afviewer.training.synthesis.af import constructed, parts_of, steady_sinus
 _Timing = Callable[[np.random.Generator, int], tuple[Floats, Floats, Floats]]
 
 
-def patterned(
+def wenckebach_and_pacs(
     records: Sequence[TrainingRecord], count: int, rng: np.random.Generator
 ) -> list[TrainingRecord]:
-    """`count` records, or none if the corpus has no steady sinus rhythm."""
+    """Construct `count` records of Wenckebach block or PACs, if there is even sinus rhythm."""
     made, sinus = [], steady_sinus(records)
     for _ in range(count if sinus else 0):
         origin, segment = sinus.draw(rng)
@@ -29,17 +29,14 @@ def patterned(
     return made
 
 
-def with_atrial_ectopy(parts: Parts, rng: np.random.Generator) -> tuple[Parts, Floats]:
-    """Parts of sinus rhythm with frequent premature P waves, and the beats that go with them."""
-    return _with(parts, _atrial_ectopy, rng)
-
-
-def _with(parts: Parts, timing: _Timing, rng: np.random.Generator) -> tuple[Parts, Floats]:
+def _with(
+    parts: SeparatedEcg, timing: _Timing, rng: np.random.Generator
+) -> tuple[SeparatedEcg, Floats]:
     parts, p_wave = parts.without_p_wave()
     length = parts.rest.shape[1]
     atria_s, heights, beats_s = timing(rng, 3 * length // FS)
     waves = sum(
-        train_of(p_wave * height, atria_s[(heights == height) & (atria_s < length / FS)], length)
+        beat_train(p_wave * height, atria_s[(heights == height) & (atria_s < length / FS)], length)
         for height in np.unique(heights)
     )
     return replace(parts, rest=parts.rest + waves * rng.uniform(0.6, 1.2)), beats_s[
@@ -48,7 +45,7 @@ def _with(parts: Parts, timing: _Timing, rng: np.random.Generator) -> tuple[Part
 
 
 def _wenckebach(rng: np.random.Generator, count: int) -> tuple[Floats, Floats, Floats]:
-    """The times and heights of P waves, and the beats. A P wave's time is that of its usual QRS."""
+    """Return the times and heights of P waves, and the beats. A P wave is timed by its QRS."""
     atria_s = np.cumsum(rng.uniform(0.6, 1.1) * np.exp(rng.normal(0, 0.03, count))) - 0.5
     longest = rng.integers(2, 7)
     conducted = np.concatenate([[*range(n), np.nan] for n in rng.integers(1, longest + 1, count)])[
@@ -59,7 +56,7 @@ def _wenckebach(rng: np.random.Generator, count: int) -> tuple[Floats, Floats, F
 
 
 def _atrial_ectopy(rng: np.random.Generator, count: int) -> tuple[Floats, Floats, Floats]:
-    """As `_wenckebach`. A premature beat's P wave is small, or upside down."""
+    """Return the same as `_wenckebach`, for PACs whose P waves are small or upside down."""
     early = rng.random(count) < rng.uniform(0.2, 0.6)
     if rng.random() < 0.6:  # no runs
         early[1:] &= ~early[:-1]

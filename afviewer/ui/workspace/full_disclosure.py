@@ -93,7 +93,7 @@ class FullDisclosure(QWidget):
                 if row in self.curves:
                     times_s, millivolts = self.curves[row]
                     heights = session.view.sign(lead) * (
-                        session.traces.in_row(lead, millivolts) - 0.5
+                        session.traces.scaled_to_row(lead, millivolts) - 0.5
                     )
                     ys = (_ROW - _BAR) / 2 - (_ROW - _BAR - 4) * heights
                     draw_trace(painter, scale.xs(times_s), top + ys, theme.trace)

@@ -142,7 +142,7 @@ class Lane(QWidget):
             lead, scale.start_s, scale.end_s, Filter.BASELINE, scale.width
         )
         ys = _TRACE / 2 - session.view.sign(lead) * (_TRACE - 4) * (
-            session.traces.in_row(lead, millivolts) - 0.5
+            session.traces.scaled_to_row(lead, millivolts) - 0.5
         )
         draw_trace(painter, scale.xs(times_s), ys, session.theme.faint)
 

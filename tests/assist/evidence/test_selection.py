@@ -17,12 +17,12 @@ def examine(data, record, note, lead=None):
 
 def test_sinus_rhythm_has_a_wave_that_survives_averaging_and_leaves_little(data):
     atria = examine(data, "mitdb/201", "N").atria
-    assert atria.locked_mv > 2 * atria.loose_mv
+    assert atria.locked_mv > 2 * atria.residual_mv
 
 
 def test_af_has_no_such_wave_beside_the_patients_own_sinus_and_has_f_waves(data):
     evidence = examine(data, "mitdb/202", "AFIB", lead=1)
-    assert evidence.atria.locked_mv < 0.5 * evidence.atria.loose_mv
+    assert evidence.atria.locked_mv < 0.5 * evidence.atria.residual_mv
     assert evidence.atria.has_waves
     assert 300 < 60 * evidence.atria.dominant_hz < 600
     assert evidence.sinus_average is not None
@@ -33,9 +33,9 @@ def test_junctional_rhythm_has_neither_a_p_wave_nor_f_waves(data):
     evidence = examine(data, "mitdb/124", "NOD")
     assert not evidence.atria.has_waves
     assert evidence.atria.locked_mv < 0.02
-    assert evidence.atria.loose_mv < 0.04
+    assert evidence.atria.residual_mv < 0.04
 
 
 def test_flutter_has_waves_that_survive_averaging(data):
     atria = examine(data, "mitdb/202", "AFL", lead=1).atria
-    assert atria.locked_mv > atria.loose_mv
+    assert atria.locked_mv > atria.residual_mv

@@ -32,7 +32,10 @@ def misled(studied):
     """A review of mitdb 202 in which some sinus rhythm is called AF, and its embeddings."""
     recording, analysis = studied("mitdb/202")
     labels = analysis.labels.painted((*span, Label.AF.code) for span in FALSE_AF)
-    return Review(replace(analysis, labels=labels)), Detector.load().embed(recording)
+    # Its fast AF has ST episodes, which would keep half of the true AF out of any group.
+    return Review(replace(analysis, labels=labels, delineation=None)), Detector.load().embed(
+        recording
+    )
 
 
 def segments_of(spans):

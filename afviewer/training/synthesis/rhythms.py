@@ -1,0 +1,301 @@
+"""Adds rhythms to a constructed heart. Each goes on until a time, and returns its name."""
+
+import numpy as np
+
+from afviewer.evaluation.reference import Rhythm
+from afviewer.labels import BeatClass
+from afviewer.training.synthesis.timing import HeartTiming, Shape
+
+_NORMAL, _EARLY = BeatClass.NORMAL, BeatClass.SUPRAVENTRICULAR
+
+
+def sinus(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add sinus rhythm with at most a few premature beats."""
+    rare = 0.04 * heart.chance(0.3)
+    return _conducted(heart, end_s, pacs=rare, pvcs=rare)
+
+
+def sinus_arrhythmia(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add sinus rhythm whose rate swings widely with the breath, as in the young."""
+    heart.swing = heart.between(0.1, 0.3)
+    return _conducted(heart, end_s)
+
+
+def aberrant(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add sinus rhythm with a bundle branch block that comes and goes."""
+    return _conducted(heart, end_s, qrs=Shape.ABERRANT_QRS, pvcs=0.04 * heart.chance(0.3))
+
+
+def ectopic_atrial(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add an atrial rhythm whose P waves have another shape than the sinus node's."""
+    return _conducted(heart, end_s, p_wave=Shape.ECTOPIC_P)
+
+
+def atrial_ectopy(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add frequent PACs, of which some may be blocked or conducted with aberration."""
+    blocked = heart.between(0.2, 2) if heart.chance(0.4) else 0.0
+    return _conducted(heart, end_s, pacs=heart.between(0.1, 1.5), blocked=blocked)
+
+
+def ventricular_ectopy(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add sinus rhythm with frequent PVCs, up to bigeminy."""
+    return _conducted(heart, end_s, pvcs=heart.between(0.1, 1.5), pacs=0.1 * heart.chance(0.2))
+
+
+def sinus_pauses(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add sinus rhythm in which P waves fail to come, at times with an escape beat."""
+    return _conducted(heart, end_s, pauses=heart.between(0.08, 0.4))
+
+
+def _conducted(
+    heart: HeartTiming,
+    end_s: float,
+    p_wave: Shape = Shape.SINUS_P,
+    qrs: Shape = Shape.USUAL_QRS,
+    pacs: float = 0.0,
+    blocked: float = 0.0,
+    pvcs: float = 0.0,
+    pauses: float = 0.0,
+) -> Rhythm:
+    """Add conducted beats. After each, `pacs`, `pvcs` and `pauses` are the chances of those.
+
+    `blocked` is the chance that a PAC is not conducted.
+    """
+    time_s, coupling, repeats = (
+        heart.first_p_s(),
+        heart.rng.uniform(0.5, 0.85),
+        heart.between(0.02, 0.5),
+    )
+    spread = heart.between(0.01, 0.15)
+    while heart.last_beat_s < end_s:
+        cycle_s = heart.cycle_s(time_s)
+        pr_s, early = heart.pr_s(cycle_s), min(coupling * np.exp(heart.rng.normal(0, spread)), 0.88)
+        heart.wave(time_s, p_wave)
+        heart.beat(time_s + pr_s, qrs)
+        if cycle_s > 0.5 and heart.chance(pacs):
+            time_s = _pacs(heart, time_s, early, blocked, repeats) + cycle_s * heart.between(1, 1.3)
+        elif cycle_s > 0.45 and heart.chance(pvcs):
+            time_s = _pvcs(heart, time_s, cycle_s, 0.95 if heart.chance(0.05) else early, repeats)
+        elif heart.chance(pauses):
+            time_s += cycle_s * (2 if heart.chance(0.5) else heart.between(1.4, 7))
+            if (
+                heart.chance(0.3)
+                and (escape_s := heart.last_beat_s + heart.between(1.2, 2.2)) < time_s - 0.5
+            ):
+                heart.beat(escape_s)
+        else:
+            time_s += cycle_s
+    return Rhythm.SINUS
+
+
+def _pacs(heart: HeartTiming, time_s: float, early: float, blocked: float, repeats: float) -> float:
+    """Add one PAC or more after the P wave at a time, and return the time of the last."""
+    cycle_s = heart.cycle_s(time_s)
+    pr_s = heart.pr_s(cycle_s)
+    for _ in range(heart.rng.geometric(1 - repeats)):
+        shape = Shape.ECTOPIC_P if heart.chance(0.7) else Shape.OTHER_ECTOPIC_P
+        if heart.chance(blocked):
+            heart.wave(
+                time_s := time_s + min(pr_s + heart.between(0.17, 0.4), 0.66 * cycle_s), shape
+            )
+            break
+        heart.wave(time_s := time_s + max(early * cycle_s * heart.between(0.92, 1.08), 0.33), shape)
+        qrs = Shape.ABERRANT_QRS if heart.chance(0.08) else Shape.USUAL_QRS
+        heart.beat(time_s + pr_s * heart.between(0.85, 1.2), qrs, _EARLY)
+    return time_s
+
+
+def _pvcs(heart: HeartTiming, time_s: float, cycle_s: float, early: float, repeats: float) -> float:
+    """Add one PVC or more, and return the time of the next P wave that is conducted."""
+    for _ in range(heart.rng.geometric(1 - repeats / 2)):
+        heart.ventricular_beat(heart.last_beat_s + max(early * cycle_s, 0.31), other_focus=0.15)
+        early = min(early, 0.55 / cycle_s)
+    if heart.chance(0.2):  # it goes back to the atria, and resets the sinus node
+        heart.wave(heart.last_beat_s + heart.between(0.12, 0.25), Shape.RETROGRADE_P)
+        return heart.last_beat_s + cycle_s * heart.between(1, 1.3)
+    refractory_s = heart.between(0.3, 0.7)
+    while (time_s := time_s + cycle_s) < heart.last_beat_s + refractory_s:
+        heart.wave(time_s)
+    return time_s
+
+
+def wenckebach(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add Mobitz I block, in which the PR grows until a P wave is dropped."""
+    return _second_degree(heart, end_s, heart.between(0.04, 0.25), int(heart.between(2, 12)))
+
+
+def mobitz_2(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add Mobitz II block, in which P waves are dropped without any change in the PR."""
+    return _second_degree(heart, end_s, 0.0, int(heart.between(2, 14)))
+
+
+def two_to_one(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add a block that drops every second P wave, or more."""
+    return _second_degree(heart, end_s, 0.0, 1)
+
+
+def _second_degree(heart: HeartTiming, end_s: float, pr_growth_s: float, most: int) -> Rhythm:
+    """Conduct up to `most` P waves with a PR that grows, then drop one or more, and so on."""
+    time_s, fewest = heart.first_p_s(), most if heart.chance(0.3) else 1
+    slower = max(1, heart.between(0.55, 0.8) / heart.cycle_s(time_s))
+    vagal = heart.between(1, 1.35) if heart.chance(0.3) else heart.between(0.98, 1.08)
+    high_grade, escapes = 0.45 * heart.chance(0.25), heart.chance(0.2)
+    while heart.last_beat_s < end_s:
+        for place in range(heart.rng.integers(fewest, most + 1)):
+            cycle_s = heart.cycle_s(time_s) * slower
+            heart.wave(time_s)
+            heart.beat(time_s + heart.pr_s(cycle_s) + pr_growth_s * (1 - 0.6**place))
+            time_s += cycle_s
+        for _ in range(heart.rng.geometric(1 - high_grade)):
+            heart.wave(time_s, dropped=True)
+            time_s += heart.cycle_s(time_s) * slower * vagal
+        if escapes and (escape_s := heart.last_beat_s + heart.between(1.3, 2)) < time_s - 0.3:
+            heart.beat(escape_s)
+    return Rhythm.AV_BLOCK
+
+
+def complete_block(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add P waves at their own rate, over an escape rhythm or a standstill of the ventricles."""
+    start_s, rr_s = heart.last_beat_s, heart.between(1.05, 2.4)
+    cycle_s = heart.between(0.45, min(0.8 * rr_s, 1.15))
+    if heart.chance(0.12):
+        heart.beat(start_s + heart.between(3, 14))
+    if heart.chance(0.35):
+        heart.steady_beats(end_s, rr_s, Shape.VENTRICULAR_QRS, BeatClass.VENTRICULAR)
+    else:
+        heart.steady_beats(end_s, rr_s, Shape.USUAL_QRS, _NORMAL, heart.share_of_pvcs() / 3)
+    heart.marching_p_waves(start_s, cycle_s, dropped=True)
+    return Rhythm.AV_BLOCK
+
+
+def junctional(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add regular beats of the usual shape. If there are P waves, they lead no beat."""
+    cycle_s = heart.cycle_s(end_s)
+    rr_s = (
+        max(cycle_s * heart.between(0.9, 1.5), 0.58)
+        if heart.chance(0.7)
+        else heart.between(0.58, 1.7)
+    )
+    start_s = heart.last_beat_s
+    qrs = Shape.JUNCTIONAL_QRS if heart.chance(0.5) else Shape.USUAL_QRS
+    beats_s = heart.steady_beats(end_s, rr_s, qrs, _NORMAL, heart.share_of_pvcs() / 3)
+    delay_s, atria = heart.rng.uniform(0, 0.2), heart.rng.random()
+    for beat_s in beats_s:
+        if atria < 0.35:
+            heart.wave(beat_s + delay_s, Shape.RETROGRADE_P)
+        elif atria < 0.55:  # the sinus node keeps almost the same time
+            heart.wave(beat_s + 0.02 + 0.07 * np.sin(beat_s / 3 + 30 * delay_s))
+    if atria > 0.87:  # the junction has only overtaken a slow sinus node, which is no block
+        heart.marching_p_waves(start_s, rr_s * heart.between(1.02, 1.25), dropped=False)
+    return Rhythm.JUNCTIONAL
+
+
+def fibrillation(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add ordinary AF, with an irregular RR."""
+    mean_s, spread, pvcs = heart.between(0.36, 1.4), heart.between(0.07, 0.3), heart.share_of_pvcs()
+    while heart.last_beat_s < end_s:
+        heart.beat(heart.last_beat_s + max(mean_s * np.exp(heart.rng.normal(0, spread)), 0.28))
+        if heart.chance(pvcs / 3):
+            heart.ventricular_beat(heart.last_beat_s + heart.between(0.35, 0.55))
+    return Rhythm.AF
+
+
+def regular_af(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add AF over a complete AV block, with an escape rhythm or a ventricular pacemaker."""
+    if heart.chance(0.45):
+        _paced_beats(heart, end_s)
+    else:
+        qrs = Shape.USUAL_QRS if heart.chance(0.75) else Shape.ABERRANT_QRS
+        heart.steady_beats(end_s, heart.between(0.6, 2), qrs, _NORMAL, heart.share_of_pvcs())
+    return Rhythm.AF
+
+
+def flutter(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add flutter that is conducted at 2:1 to 5:1, in a fixed or a changing ratio."""
+    ratio, varies = (
+        int(heart.rng.choice((2, 2, 3, 4, 4))),
+        heart.between(0.1, 1) * heart.chance(0.5),
+    )
+    wave, delay_s = int(heart.last_beat_s // heart.flutter_s), heart.rng.uniform(0, heart.flutter_s)
+    while heart.last_beat_s < end_s:
+        waves = int(heart.rng.integers(2, 6)) if heart.chance(varies) else ratio
+        wave += waves
+        later_s = varies * (0.04 * (waves == 2) + heart.rng.normal(0, 0.012))
+        heart.beat(wave * heart.flutter_s + delay_s + later_s)
+    return Rhythm.FLUTTER
+
+
+def svt(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add a tachycardia that begins at once: atrial, with P waves, or re-entrant, without."""
+    cycle_s = heart.cycle_s(heart.last_beat_s)
+    rr_s = heart.between(0.28, max(min(0.75 * cycle_s, 0.62), 0.3))
+    rr_s = heart.between(0.205, 0.28) if heart.chance(0.15) else rr_s
+    qrs = Shape.ABERRANT_QRS if heart.chance(0.04) else Shape.USUAL_QRS
+    atrial, delay_s = heart.chance(0.6), heart.rng.uniform(0.03, 0.14)
+    jitter = heart.between(0.01, 0.07) if atrial else None
+    for beat_s in heart.steady_beats(end_s, rr_s, qrs, _EARLY, jitter=jitter):
+        if atrial:
+            heart.wave(beat_s - heart.pr_s(max(rr_s, 0.36)), Shape.ECTOPIC_P)
+        else:
+            heart.wave(beat_s + delay_s, Shape.RETROGRADE_P)
+    return Rhythm.SVT
+
+
+def ventricular_tachycardia(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add VT of one shape."""
+    _ventricular_rhythm(heart, end_s, heart.between(0.26, 0.58))
+    return Rhythm.VENTRICULAR
+
+
+def idioventricular(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add a ventricular rhythm at about the sinus rate."""
+    rr_s = heart.cycle_s(heart.last_beat_s) * heart.between(0.7, 1.25)
+    _ventricular_rhythm(heart, end_s, float(np.clip(rr_s, 0.6, 1.6)))
+    return Rhythm.OTHER
+
+
+def _ventricular_rhythm(heart: HeartTiming, end_s: float, rr_s: float) -> None:
+    start_s = heart.last_beat_s
+    beats_s = heart.steady_beats(end_s, rr_s, Shape.VENTRICULAR_QRS, BeatClass.VENTRICULAR)
+    if heart.chance(0.5):
+        heart.marching_p_waves(start_s, max(heart.cycle_s(start_s), rr_s * 1.03), dropped=False)
+    elif heart.chance(0.5):
+        for beat_s in beats_s:
+            heart.wave(beat_s + 0.17, Shape.RETROGRADE_P)
+
+
+def paced(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add pacing without AF: in the atria, the ventricles or both, or after each P wave."""
+    start_s, mode = heart.last_beat_s, heart.rng.random()
+    delay_s = heart.between(0.14, 0.28)
+    if mode < 0.3:
+        beats_s = heart.steady_beats(end_s, heart.between(0.65, 1.2), Shape.USUAL_QRS, _NORMAL)
+    else:
+        beats_s = _paced_beats(heart, end_s)
+    if mode < 0.75:
+        for beat_s in beats_s:
+            heart.wave(beat_s - delay_s, Shape.ECTOPIC_P if mode < 0.5 else Shape.SINUS_P)
+            if mode < 0.5:
+                heart.wave(beat_s - delay_s - 0.06, Shape.ATRIAL_SPIKE)
+    elif mode < 0.93:
+        heart.marching_p_waves(start_s, heart.between(0.5, 1.1), dropped=False)
+    return Rhythm.PACED
+
+
+def _paced_beats(heart: HeartTiming, end_s: float) -> list[float]:
+    """Add ventricular pacing, which at times fails to capture, and return the beats' times."""
+    rr_s, latency_s, beats_s = heart.between(0.62, 1.15), heart.between(0.04, 0.09), []
+    in_vain = heart.chance(0.1)  # each spike falls on a beat that was coming anyway
+    failures, pvcs = 0.2 * heart.chance(0.5), heart.share_of_pvcs() / 3
+    while heart.last_beat_s < end_s:
+        time_s = heart.last_beat_s + rr_s
+        for _ in range(int(heart.between(1, 14)) if heart.chance(failures) else 0):
+            heart.wave(time_s - latency_s, Shape.VENTRICULAR_SPIKE)
+            time_s += rr_s
+        heart.wave(time_s - latency_s, Shape.VENTRICULAR_SPIKE)
+        heart.beat(time_s) if in_vain else heart.beat(time_s, Shape.PACED_QRS, BeatClass.PACED)
+        beats_s.append(time_s)
+        if heart.chance(pvcs):
+            early_s = time_s + heart.between(0.4, 0.95 * rr_s)
+            heart.ventricular_beat(early_s) if heart.chance(0.6) else heart.beat(early_s)
+    return beats_s

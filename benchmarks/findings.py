@@ -1,0 +1,83 @@
+"""Counts for the findings that a record's labels can check: block, junctional rhythm and alarms."""
+
+import numpy as np
+import wfdb
+
+from afviewer.arrays import nearest
+from afviewer.labels import AF_CODES, Label
+
+# For each rhythm of zio, the source's notes, and the kinds of finding that name it.
+ZIO = {
+    "block": ({"(BII", "(WENCKEBACH", "(B3"}, {"av_block"}),
+    "junctional": ({"(NOD"}, {"junctional"}),
+    "AF or flutter": ({"(AFIB", "(AFL"}, {"fibrillation"}),
+    "SVT": ({"(SVTA"}, {"supraventricular_run", "fast_regular"}),
+    "VT or IVR": ({"(VT", "(IVR"}, {"ventricular", "ventricular_run"}),
+}
+ALARMS = {
+    "asystole": {"asystole", "pause"},
+    "bradycardia": {"slow"},
+    "vt": {"ventricular", "ventricular_run"},
+    "vf": {"ventricular", "ventricular_run"},
+}
+BEFORE_ALARM_S = 74, 90
+P_TOLERANCE_S = 0.075
+
+
+def listed_findings(state) -> list[tuple[str, float, float]]:
+    """List the findings as the JSON export does, which also names a low rate within a block."""
+    findings = [(str(f.kind), f.start_s, f.end_s) for f in state.findings]
+    return findings + [("slow", f.start_s, f.end_s) for f in state.findings if f.lowest_per_minute]
+
+
+def zio_counts(entry, findings, labels) -> dict[str, dict[str, float]]:
+    """Score one strip: a rhythm is there if any of the strip has it."""
+    notes = set(wfdb.rdann(str(entry.stem), "atr").aux_note)
+    kinds = {kind for kind, *_ in findings}
+    kinds |= {"fibrillation"} if labels.total_s([*AF_CODES, Label.FLUTTER.code]) else set()
+    return {
+        f"zio, {name}": _confusion(bool(notes & true), bool(kinds & called))
+        for name, (true, called) in ZIO.items()
+    }
+
+
+def alarm_counts(entry, findings) -> dict[str, dict[str, float]]:
+    """Say whether a finding of the alarm's kind lies in the 16 s before it."""
+    start_s, end_s = BEFORE_ALARM_S
+    before = {kind for kind, first_s, last_s in findings if first_s < end_s and last_s > start_s}
+    return {
+        group: _confusion("true_alarm" in entry.tags, bool(before & ALARMS[alarm]))
+        for alarm in entry.tags & set(ALARMS)
+        for group in ("alarms", f"alarms, {alarm}")
+    }
+
+
+def p_wave_counts(entry, p_waves_s) -> dict[str, float]:
+    """Match P waves within 75 ms, in the 0.45 s before each beat that cardiologists marked.
+
+    qtdb marks some f-waves as `p`, so its records of AF are left out.
+    """
+    marks = wfdb.rdann(str(entry.stem), "waves")
+    times_s, symbols = marks.sample / marks.fs, np.array(marks.symbol)
+    beats_s = times_s[~np.isin(symbols, list("()ptu"))]
+    if entry.source == "ludb":  # whose first beat is marked from its QRS on
+        beats_s = beats_s[1:]
+
+    def before_a_beat(waves_s):
+        ahead_s = np.append(beats_s, np.inf)[np.searchsorted(beats_s, waves_s)] - waves_s
+        return waves_s[(ahead_s > 0.04) & (ahead_s < 0.45)]
+
+    true_s, found_s = before_a_beat(times_s[symbols == "p"]), before_a_beat(p_waves_s)
+    matched = 0
+    if len(true_s) and len(found_s):
+        matched = np.sum(np.abs(found_s[nearest(found_s, true_s)] - true_s) <= P_TOLERANCE_S)
+    return {"tp": matched, "fn": len(true_s) - matched, "fp": len(found_s) - matched}
+
+
+def _confusion(true: bool, called: bool) -> dict[str, float]:
+    return {
+        "tp": true and called,
+        "fn": true > called,
+        "fp": called > true,
+        "tn": not (true or called),
+    }

@@ -1,0 +1,149 @@
+"""The rules that name rhythms, on made-up evidence, so that no trained weight has a say."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from afviewer.analysis import Signal
+from afviewer.analysis.p_waves import Conduction
+from afviewer.detection.decoder import Call
+from afviewer.detection.evidence import Evidence
+from afviewer.detection.rhythms import name_rhythms
+from afviewer.detection.signal_state import pacemaker_spikes
+from afviewer.detection.waves import Atria, pr_intervals
+from afviewer.dsp.grid import segment_edges
+from afviewer.labels import LABELS, BeatClass, Label
+from afviewer.timeline import Timeline
+
+BEATS_S = np.arange(0.5, 60)
+
+
+def named(
+    beats_s=BEATS_S, p_waves_s=None, dropped_s=(), spikes_s=(), calls=Call.NEITHER,
+    classes=BeatClass.NORMAL.code, atria=Atria.P_WAVES, noisy=(), duration_s=60.0, logit_b=0,
+):  # fmt: skip
+    """By default, a minute of sinus rhythm. A value that is given once holds for every beat."""
+    p_waves_s = np.union1d(beats_s - 0.16 if p_waves_s is None else p_waves_s, dropped_s)
+    edges_s, count = segment_edges(duration_s), len(beats_s)
+    zeros, classes = np.zeros(len(edges_s) - 1), np.broadcast_to(classes, count)
+    evidence = Evidence(
+        edges_s=edges_s,
+        signal=Timeline.constant(Signal.CLEAR, duration_s),
+        detections=None,
+        beats_s=beats_s,
+        classes=classes,
+        rr_s=np.diff(beats_s, prepend=np.nan),
+        pr_s=pr_intervals(beats_s, p_waves_s),
+        log_p_atria=np.log(np.eye(len(Atria))[np.broadcast_to(atria, count)] * 0.96 + 0.01),
+        logit_context=np.zeros(count),
+        p_waves_s=p_waves_s,
+        p_dropped=np.isin(p_waves_s, dropped_s).astype(float),
+        spikes_s=pacemaker_spikes(np.array(spikes_s)),
+        logit_a=zeros,
+        logit_b=zeros + logit_b,
+        p_noise=np.isin(range(len(zeros)), noisy).astype(float),
+        clean_leads=zeros + 1,
+        ventricular=zeros,
+        paced=zeros + (np.sum(classes == BeatClass.PACED.code) > count / 2),
+        per_minute=zeros + 60 * count / duration_s,
+        irregularity=zeros + 0.01,
+    )
+    return name_rhythms(np.broadcast_to(calls, count), evidence)
+
+
+def labels_of(rhythms):
+    return [str(LABELS[code]) for code in rhythms.labels.codes]
+
+
+def test_sinus_rhythm_has_a_conducted_p_wave_before_each_beat():
+    rhythms = named()
+    assert labels_of(rhythms) == ["sinus"]
+    assert rhythms.p_waves.conduction.tolist() == [Conduction.CONDUCTED] * len(BEATS_S)
+
+
+STRETCH = st.tuples(
+    st.integers(1, 30),
+    st.sampled_from([0.3, 0.45, 0.8, 1.4, 3.5]),
+    st.booleans(),
+    st.sampled_from(Call),
+    st.sampled_from(range(BeatClass.ARTEFACT.code)),
+    st.sampled_from(Atria),
+)
+
+
+@given(st.lists(STRETCH, max_size=8), st.sets(st.integers(0, 12)), st.floats(0.1, 15))
+def test_ten_seconds_without_p_waves_are_never_sinus(stretches, noisy, tail_s):
+    counts, *columns = np.array(stretches).reshape(-1, 6).T
+    rr_s, led, calls, classes, atria = (np.repeat(c, counts.astype(int)) for c in columns)
+    beats_s = np.cumsum(rr_s)
+    rhythms = named(
+        beats_s,
+        beats_s[led > 0] - 0.15,
+        calls=calls.astype(int),
+        classes=classes.astype(int),
+        atria=atria.astype(int),
+        noisy=list(noisy),
+        duration_s=rr_s.sum() + tail_s,
+    )
+    marks_s = rhythms.p_waves.times_s
+    for start_s, end_s in rhythms.labels.where([Label.SINUS.code, Label.ECTOPY.code]):
+        inside_s = marks_s[(marks_s > start_s) & (marks_s < end_s)]
+        assert np.diff([start_s, *inside_s, end_s]).max() < 10
+
+
+@pytest.mark.parametrize(
+    ("atria", "listed"), [(Atria.SILENT, "junctional_s"), (Atria.FIBRILLATING, "unclear_s")]
+)
+def test_beats_without_p_waves_are_junctional_only_over_silent_atria(atria, listed):
+    without = (BEATS_S > 20) & (BEATS_S < 40)
+    rhythms = named(p_waves_s=BEATS_S[~without] - 0.16, atria=np.where(without, atria, 0))
+    assert labels_of(rhythms) == ["sinus", "other", "sinus"]
+    assert getattr(rhythms, listed).ravel() == pytest.approx([20, 40], abs=1)
+    assert len(rhythms.junctional_s) + len(rhythms.unclear_s) == 1
+
+
+def test_one_dropped_beat_is_a_block():
+    rhythms = named(np.delete(BEATS_S, 30), dropped_s=[30.34])
+    assert rhythms.blocked_s.tolist() == [[29.5, 31.5]]
+    assert rhythms.p_waves.times_s[rhythms.p_waves.conduction == Conduction.DROPPED] == [30.34]
+
+
+def test_a_blocked_pac_is_not_conducted_and_no_block():
+    beats_s = np.delete(BEATS_S, 30)
+    rhythms = named(beats_s, np.append(beats_s - 0.16, 29.8))
+    assert rhythms.p_waves.times_s[rhythms.p_waves.conduction != Conduction.CONDUCTED] == [29.8]
+    assert len(rhythms.blocked_s) == 0
+
+
+def test_the_p_wave_after_a_pvc_is_no_block():
+    beats_s = np.where(BEATS_S == 30.5, 30.0, BEATS_S)
+    classes = np.where(beats_s == 30, BeatClass.VENTRICULAR.code, 0)
+    assert len(named(beats_s, BEATS_S - 0.16, BEATS_S[[30]] - 0.16, classes=classes).blocked_s) == 0
+
+
+def test_spikes_without_a_qrs_are_a_failure_to_capture_but_a_lone_one_is_not():
+    beats_s, paced = np.delete(BEATS_S, range(30, 38)), BeatClass.PACED.code
+    failing = named(beats_s, spikes_s=BEATS_S - 0.06, classes=paced)
+    assert failing.capture_failure_s.tolist() == [[29.5, 38.5]]
+    assert len(named(beats_s, spikes_s=[33.0]).capture_failure_s) == 0
+    assert len(named(spikes_s=BEATS_S - 0.25).capture_failure_s) == 0
+
+
+@pytest.mark.parametrize(("atria", "unclear"), [(Atria.P_WAVES, 0), (Atria.FIBRILLATING, 1)])
+def test_a_paced_rhythm_is_unclear_unless_its_p_waves_are_plain(atria, unclear):
+    rhythms = named(classes=BeatClass.PACED.code, atria=atria)
+    assert (labels_of(rhythms), len(rhythms.unclear_s)) == (["other"], unclear)
+
+
+@pytest.mark.parametrize(("logit_b", "label", "unclear"), [(-2, "sinus", 0), (2, "other", 1)])
+def test_doubtful_p_waves_do_not_overrule_stage_b_in_silence(logit_b, label, unclear):
+    rhythms = named(atria=Atria.FIBRILLATING, logit_b=logit_b)
+    assert (labels_of(rhythms), len(rhythms.unclear_s)) == ([label], unclear)
+
+
+def test_the_pause_at_the_end_of_af_is_no_part_of_it():
+    beats_s = np.delete(BEATS_S, range(30, 33))
+    calls = np.where(beats_s < 34, Call.AF, Call.NEITHER)
+    rhythms = named(beats_s, beats_s[beats_s > 33] - 0.16, calls=calls)
+    assert rhythms.labels.where([Label.AF_REGULAR.code]).tolist() == [[0, 29.5]]
