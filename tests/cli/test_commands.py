@@ -131,7 +131,7 @@ def test_it_goes_on_past_a_bad_file(header, tmp_path, capsys):
 
 @pytest.mark.shipped_detector
 def test_an_unwritable_folder_or_a_missing_model_is_named(header, tmp_path, capsys):
-    for option, named in (("--out", "night.dat"), ("--models", "decoder.json")):
+    for option, named in (("--out", "night.dat"), ("--models", "waves.onnx")):
         status, _, errors = run(capsys, "analyze", header, option, tmp_path / "night.dat" / "in")
         assert (status, errors.count("\n")) == (1, 1)
         assert named in errors
