@@ -114,15 +114,19 @@ def test_a_false_pause_goes_with_an_added_beat_or_when_dismissed(new_user, tmp_p
     signals = ecg(("sinus", 120))
     signals[:, 48 * FS : 51 * FS] = np.random.default_rng(0).normal(0, 0.007, (2, 3 * FS))
     user = new_user().open(write_wfdb(tmp_path / "a", signals))
-    assert user.listed() == ["▲ Sinus pause"]
+
+    def listed():  # unusual beats are looked for in the background, and may be listed at any time
+        return [title for title in user.listed() if "Unusual" not in title]
+
+    assert listed() == ["▲ Sinus pause"]
     user.press("Delete")
-    assert (user.state.findings, user.listed()) == ([], ["✓ Sinus pause"])
+    assert (user.state.findings, listed()) == ([], ["✓ Sinus pause"])
     user.press("Ctrl+Z")
     user.click(49.5)
     user.press("B")
     assert "pause" not in [item.kind for item in user.items]
     user.press("B")
-    assert user.listed() == ["▲ Sinus pause"]
+    assert listed() == ["▲ Sinus pause"]
 
 
 def test_accepting_all_of_a_kind_is_one_step(user):
