@@ -29,6 +29,12 @@ def sigmoid(logit: ArrayLike) -> Floats:
     return np.asarray(0.5 + 0.5 * np.tanh(0.5 * np.asarray(logit)))
 
 
+def softmax(logits: Floats, axis: int) -> Floats:
+    """Turn logits into probabilities. They must be clipped, so that their odds cannot overflow."""
+    odds = np.exp(logits)
+    return np.asarray(odds / odds.sum(axis=axis, keepdims=True))
+
+
 def range_means(values: Floats, firsts: Ints) -> Floats:
     """Average the finite values from each index in `firsts` up to the next one.
 

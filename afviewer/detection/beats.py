@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from afviewer.arrays import Bools, Floats, Ints, row_quantiles
+from afviewer.arrays import Bools, Floats, Ints, row_quantiles, softmax
 from afviewer.detection.waves import Atria, Wave, Waves, locate_in_views, pr_intervals
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.dsp.intervals import compress_log_ratio, log_intervals
@@ -94,8 +94,8 @@ def class_probabilities(beats: Beats, first_s: float, stop_s: float, network: Ne
     rr_s = np.diff(np.where(present, rows.times_s, np.nan), prepend=np.nan)
     quality = (np.maximum(rows.quality, 1e-3) * present[..., None]).astype(np.float32)
     logits, _ = network(rows.shapes, quality, timing_features(rr_s, rows.seen))
-    odds = np.exp(logits[(table >= edges[:-1, None]) & (table < edges[1:, None])].clip(-30, 30))
-    return np.asarray(odds / odds.sum(axis=1, keepdims=True))
+    in_stretch = (table >= edges[:-1, None]) & (table < edges[1:, None])
+    return softmax(logits[in_stretch].clip(-30, 30), axis=1)
 
 
 def timing_features(rr_s: Floats, seen: Floats) -> Floats:

@@ -13,7 +13,7 @@ from typing import Self
 
 import numpy as np
 
-from afviewer.arrays import Bools, Floats, Ints
+from afviewer.arrays import Bools, Floats, Ints, softmax
 from afviewer.dsp.viterbi import sticky_viterbi
 from afviewer.errors import ModelError, cause
 
@@ -75,8 +75,8 @@ class Decoder:
         """Turn (beats, Feature), and each beat's regularity from 0 to 1, into (beats, Call)."""
         irregular, regular = features @ self.weights
         logits = irregular + regularity[:, None] * (regular - irregular)
-        odds = np.exp(np.pad(logits, ((0, 0), (0, 1))).clip(-20, 20))
-        return np.asarray(np.log(odds / odds.sum(axis=1, keepdims=True) + 1e-4))
+        probabilities = softmax(np.pad(logits, ((0, 0), (0, 1))).clip(-20, 20), axis=1)
+        return np.asarray(np.log(probabilities + 1e-4))
 
     def decode(self, log_p: Floats, unreadable: Bools) -> Ints:
         """Return each beat's Call, which holds for the interval that ends at it.

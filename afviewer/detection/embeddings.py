@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from afviewer.arrays import Floats
+from afviewer.arrays import Floats, softmax
 from afviewer.detection.measure import MARGIN_SEGMENTS, core_of, lead_weights
 from afviewer.detection.models import Models
 from afviewer.detection.stage_a import run_stage_a
@@ -22,12 +22,12 @@ def embeddings(recording: Recording, models: Models, run_options: RunOptions) ->
         waves = detect_waves(windows, models.waves)
         weights = lead_weights(waves, best_only=np.zeros(len(windows), bool))
         states = np.reshape([waves.p_noise, waves.p_ventricular], (2, len(windows), -1))
-        odds = np.exp(waves.atrial_logits).reshape(len(Atria), len(windows), -1)
+        atria = softmax(waves.atrial_logits, axis=0).reshape(len(Atria), len(windows), -1)
         parts = [
             _SCALE_A * run_stage_a(waves, weights, models.stage_a)[1],
             _SCALE_B * run_stage_b(waves, weights, models.stage_b).embeddings,
             _SCALE_STATES * states.mean(axis=2).T,
-            _SCALE_STATES * (odds / odds.sum(axis=0)).mean(axis=2).T,
+            _SCALE_STATES * atria.mean(axis=2).T,
         ]
         return np.hstack(parts, dtype=np.float16)[core_of(chunk)]
 
