@@ -1,6 +1,7 @@
 """Loads and saves a review file, so that no crash, full disk or second writer loses an edit."""
 
 import io
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -22,6 +23,7 @@ _WAY_OUT = "It was left as it is: move it away, or save elsewhere."
 _LEASE_S = 10  # all writers have to agree on it, so it may never change
 _HEARTBEAT_S = 1
 _LOCK_WAIT_S = 15  # long enough to see the lease of a dead writer lapse
+_LONGEST_EMPTY_S = 2  # a live writer fills its lock in far less
 
 
 def is_review(path: Path) -> bool:
@@ -156,10 +158,26 @@ def _lock(path: Path) -> SoftFileLease:
     only their own computer sees. It is taken over if its process has died, or if it has not been
     renewed for a while by the waiting writer's own stopwatch, so no two clocks are compared.
     """
+    marker = path.with_name(f".{path.name}.busy")
+    _remove_if_left_empty(marker)
     return SoftFileLease(
-        path.with_name(f".{path.name}.busy"),
+        marker,
         lease_duration=_LEASE_S,
         heartbeat_interval=_HEARTBEAT_S,
         timeout=_LOCK_WAIT_S,
         mode=0o666,
     )
+
+
+def _remove_if_left_empty(marker: Path) -> None:
+    """Remove the lock of a writer that died before it had written its name into it.
+
+    filelock would take an empty lock for one of its own older releases, and wait for ever.
+    """
+    due = time.monotonic() + _LONGEST_EMPTY_S
+    with suppress(OSError):
+        while marker.stat().st_size == 0:
+            if time.monotonic() < due:
+                time.sleep(0.02)
+            else:
+                marker.unlink()

@@ -161,6 +161,15 @@ def test_a_kill_at_any_moment_leaves_a_whole_review_and_blocks_no_later_save(sav
     assert not list(saved.parent.glob("*draft*"))
 
 
+@pytest.mark.parametrize("content", [b"", b"12"], ids=["empty", "cut short"])
+def test_a_lock_that_its_dead_writer_never_filled_blocks_no_later_save(saved, content):
+    saved.with_name(f".{saved.name}.busy").write_bytes(content)
+    review = Review.load(saved)
+    review.relabel(0, 10, "flutter")
+    review.save(saved)
+    assert Review.load(saved).label_at(5) == "flutter"
+
+
 def test_a_write_that_fails_half_way_keeps_the_old_file_and_the_new_edits(saved):
     review, before = Review.load(saved), saved.read_bytes()
     review.relabel(0, 10, "flutter")
