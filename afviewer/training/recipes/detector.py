@@ -75,7 +75,7 @@ class DetectorTraining:
 
     def fit_waves(self) -> None:
         """Fit the wave network."""
-        self._fit(lambda of: WavesTask(of.records, of.p_labels, of.library))
+        self._fit(WavesTask)
 
     def fit_beats(self) -> None:
         """Fit the beat network. A corpus without annotated PVCs keeps the shipped one."""

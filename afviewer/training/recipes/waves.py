@@ -25,17 +25,18 @@ from afviewer.labels import BeatClass
 from afviewer.timeline import Timeline
 from afviewer.training.datasets.augment import Noise
 from afviewer.training.datasets.marked_ecg import MarkedEcg, cut_marked, steps_of
-from afviewer.training.datasets.p_labels import PLabels
+from afviewer.training.datasets.p_labels import PLabels, label_p_waves
 from afviewer.training.datasets.records import TrainingRecord
 from afviewer.training.datasets.sampling import Mixture, Pool
 from afviewer.training.networks.waves import WaveNetwork
+from afviewer.training.recipes.subjects import Subjects
 from afviewer.training.synthesis import rhythms
+from afviewer.training.synthesis.af import rebuild
 from afviewer.training.synthesis.artefacts import artefacts, gain_changes, no_ecg
 from afviewer.training.synthesis.edits import edited
 from afviewer.training.synthesis.records import draw_phase
 from afviewer.training.synthesis.simulator import simulate
 from afviewer.training.synthesis.timing import Phase
-from afviewer.training.synthesis.waveforms import WaveLibrary
 from afviewer.training.task import Batch, allowed_loss, known_loss
 
 _BATCH = 32
@@ -48,12 +49,15 @@ _WAVE_WEIGHTS = {Wave.QRS: 4.0, Wave.P: 4.0, Wave.DROPPED_P: 6.0, Wave.SPIKE: 3.
 _UNREADABLE_RATIO = 0.3
 _DWARFED = 6  # times the QRS's height
 _SHORT_STRIP_S = 70  # a longer record's label says little about any one segment's quality
-_SHARE_SIMULATED, _SHARE_EDITED, _SHARE_WITHOUT_ECG = 0.40, 0.08, 0.04
+_SHARE_SIMULATED, _SHARE_EDITED, _SHARE_WITHOUT_ECG = 0.37, 0.07, 0.04
+_SHARE_REBUILT = 0.12  # of the examples that are left, which are otherwise real
+_LEADS = {1: 0.44, 2: 0.46, 4: 0.04, 8: 0.06}
 _PHASES: dict[Phase, float] = {
     rhythms.sinus: 9,
     rhythms.aberrant: 2,
     rhythms.ectopic_atrial: 1,
     rhythms.atrial_ectopy: 12,
+    rhythms.chaotic_atrial: 4,
     rhythms.ventricular_ectopy: 8,
     rhythms.sinus_pauses: 7,
     rhythms.wenckebach: 8,
@@ -99,25 +103,27 @@ class WavesTask:
     steps = 37_000
     learning_rate = 5e-3
 
-    def __init__(
-        self,
-        records: Sequence[TrainingRecord],
-        labels: dict[TrainingRecord, PLabels],
-        library: WaveLibrary,
-    ) -> None:
-        self._labels, self._library, self._noise = labels, library, Noise(records)
+    def __init__(self, subjects: Subjects) -> None:
+        records = subjects.records
+        rebuilt = rebuild(records, subjects.constructed, subjects.rng()).steady
+        self._labels = labels = subjects.p_labels | {r: label_p_waves(r) for r in rebuilt}
+        self._library, self._noise = subjects.library, Noise(records)
         several = [r for r in records if len(r.signal) > 1 or Rhythm.VENTRICULAR in r.rhythms]
         choices = {False: records, True: several or records}
         self._real = {many: _real_mixture(chosen, labels) for many, chosen in choices.items()}
         self._clear = {
             many: Pool(chosen, lambda r: labels[r].clear) for many, chosen in choices.items()
         }
+        self._rebuilt = {
+            many: Pool([r for r in rebuilt if len(r.signal) > many], TrainingRecord.is_long_enough)
+            for many in choices
+        }
 
     def network(self) -> nn.Module:
         return WaveNetwork()
 
     def batch(self, rng: np.random.Generator) -> Batch:
-        shape = int(rng.choice((1, 2, 4), p=(0.46, 0.5, 0.04))), _LENGTH
+        shape = int(rng.choice(list(_LEADS), p=list(_LEADS.values()))), _LENGTH
         examples = [self._example(shape, rng) for _ in range(_BATCH)]
         clean = np.array([ecg.signal * gain_changes(shape, rng) for ecg in examples], np.float32)
         # Only P waves tell a tremor from coarse f-waves, so it goes only where they can be seen.
@@ -170,7 +176,9 @@ class WavesTask:
             ecg = cut_marked(record, self._labels[record], segment, shape, rng)
             ecg = edited(ecg, self._library, rng)
         else:
-            record, segment = self._real[leads > 1].draw(rng)
+            rebuilt = self._rebuilt[leads > 1]
+            source = rebuilt if rebuilt and rng.random() < _SHARE_REBUILT else self._real[leads > 1]
+            record, segment = source.draw(rng)
             ecg = cut_marked(record, self._labels[record], segment, shape, rng)
         return self._as_recorded(ecg, rng)
 
@@ -210,6 +218,9 @@ def _real_mixture(
     def audited(record: TrainingRecord) -> Bools:
         return ~of(record, Rhythm.VENTRICULAR) & (len(record.reference.beats_s) > 0)
 
+    def is_fast(record: TrainingRecord) -> Bools:
+        return np.asarray(row_quantiles(record.rr_s, 0.5) < 0.65)
+
     def is_look_alike(record: TrainingRecord) -> bool:
         return bool(record.tags & REGULAR_AF_OR_ALIKE) and len(record.sure) == 1
 
@@ -217,7 +228,7 @@ def _real_mixture(
         return np.asarray((record.edges_s[1:] == ALARM_S) & record.tags.issuperset(tags))
 
     return Mixture(
-        (9, pool(lambda r: of(r, Rhythm.AF))),
+        (11, pool(lambda r: of(r, Rhythm.AF))),
         (4, pool(lambda r: of(r, Rhythm.AF) & (row_quantiles(r.rr_s, 0.5) > 0.75))),
         (1.5, pool(lambda r: of(r, Rhythm.AF) & is_look_alike(r))),
         (2.5, pool(lambda r: of(r, Rhythm.FLUTTER))),
@@ -226,6 +237,8 @@ def _real_mixture(
         (6, pool(lambda r: of(r, *NOT_AF) & (r.unevenness > 0.12))),
         (2, pool(lambda r: of(r, Rhythm.PACED, Rhythm.JUNCTIONAL, Rhythm.AV_BLOCK, Rhythm.SVT))),
         (1.5, pool(lambda r: of(r, *NOT_AF) & (row_quantiles(r.rr_s, 0.5) < 0.5))),
+        (3, pool(lambda r: of(r, *NOT_AF) & is_fast(r) & (r.unevenness > 0.1))),
+        (3, pool(lambda r: of(r, *NOT_AF) & (row_quantiles(r.rr_s, 0.5) > 1))),
         (2, pool(audited)),
         (4, pool(lambda r: audited(r) & (r.unevenness > 0.1))),
         (3, pool(lambda r: audited(r) & (r.count_of(BeatClass.VENTRICULAR) > 1))),

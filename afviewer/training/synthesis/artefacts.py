@@ -52,12 +52,14 @@ def no_ecg(length: int, noise: Noise, rng: np.random.Generator) -> Floats:
     phase = (times_s * _level(0.3, 12, rng) + rng.random()) % 1
     floor = drawn * _level(0.001, 0.1, rng)
     hertz = rng.uniform(0.2, 1.5) if rng.random() < 0.5 else rng.uniform(9, 62)
+    mains_hertz = rng.choice((50, 60)) + rng.normal(0, 0.05)
     kinds = [
         drawn,
         drawn * (_burst(times_s, rng) + 0.05),
         drawn + noise.draw(rng, length) * rng.random(),
         (phase < rng.uniform(0.08, 0.6)) * rng.choice((-1, 1)) + floor,
         np.sin(2 * np.pi * times_s * hertz) + floor,
+        np.sin(2 * np.pi * times_s * mains_hertz) * _level(0.02, 3, rng) + floor * rng.integers(2),
         np.clip(drawn * rng.uniform(2, 30), -1, 1),
         np.rint(drawn * rng.uniform(0.5, 3)) * 0.005,
         _crackle(times_s, rng) + floor,

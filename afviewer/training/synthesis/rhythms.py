@@ -37,6 +37,22 @@ def atrial_ectopy(heart: HeartTiming, end_s: float) -> Rhythm:
     return _conducted(heart, end_s, pacs=heart.between(0.1, 1.5), blocked=blocked)
 
 
+def chaotic_atrial(heart: HeartTiming, end_s: float) -> Rhythm:
+    """Add a fast and irregular rhythm from several atrial foci. Only its P waves tell it from AF."""
+    cycle_s, premature = heart.between(0.48, 0.75), heart.between(0.2, 0.7)
+    time_s = heart.first_p_s() - cycle_s
+    while heart.last_beat_s < end_s:
+        shape, beat_class = Shape.SINUS_P, _NORMAL
+        if heart.chance(premature):
+            shape = Shape.ECTOPIC_P if heart.chance(0.6) else Shape.OTHER_ECTOPIC_P
+            beat_class = _EARLY
+        share = heart.between(0.65, 0.88) if beat_class is _EARLY else heart.between(0.97, 1.15)
+        time_s = max(time_s + share * cycle_s, heart.last_beat_s + 0.2)
+        heart.wave(time_s, shape)
+        heart.beat(time_s + min(heart.pr_s(cycle_s), 0.18), Shape.USUAL_QRS, beat_class)
+    return Rhythm.SINUS
+
+
 def ventricular_ectopy(heart: HeartTiming, end_s: float) -> Rhythm:
     """Add sinus rhythm with frequent PVCs, up to bigeminy."""
     return _conducted(heart, end_s, pvcs=heart.between(0.1, 1.5), pacs=0.1 * heart.chance(0.2))

@@ -132,21 +132,18 @@ def _waveform(
 
 
 def _with_other_t_wave(qrst: Waveform, rng: np.random.Generator) -> Waveform:
-    """At times add a U wave or a tall T wave, which are neither P waves nor beats."""
+    """At times add a U wave, a notch or a tall T wave, which are neither P waves nor beats."""
     values = np.pad(qrst.values, ((0, 0), (0, max(len(_FROM_MARK) - qrst.values.shape[1], 0))))
     chance, heights = rng.random(), rng.uniform(-1, 1, (len(values), 1))
-    if chance < 0.15:
-        values += (
-            0.1
-            * heights
-            * np.exp(-0.5 * ((_FROM_MARK - rng.uniform(52, 70)) / rng.uniform(5, 8)) ** 2)
-        )
-    elif chance < 0.25:
-        values += (
-            1.8
-            * heights
-            * np.exp(-0.5 * ((_FROM_MARK - rng.uniform(26, 40)) / rng.uniform(3.5, 8)) ** 2)
-        )
+
+    def bump(earliest: float, latest: float, narrowest: float) -> Floats:
+        from_top = _FROM_MARK - rng.uniform(earliest, latest)
+        return np.asarray(heights * np.exp(-0.5 * (from_top / rng.uniform(narrowest, 8)) ** 2))
+
+    if chance < 0.25:
+        values += 0.12 * bump(42, 72, 3)
+    elif chance < 0.35:
+        values += 1.8 * bump(26, 40, 3.5)
     return Waveform(values)
 
 
