@@ -1,15 +1,18 @@
 """Puts times and labels into words, so that the window, report and command line agree."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import time
+from datetime import date, time, timedelta
 from itertools import pairwise
 
 from afviewer.labels import BeatClass, Label
 from afviewer.timeline import INSTANT_S
 
 HOUR_S, DAY_S = 3600, 86_400
+NIGHT_FROM_HOUR, NIGHT_TO_HOUR = 22, 6
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _TICKS_S: tuple[int, ...] = (1, 2, 5, 10, 30)
 _TICKS_S += tuple(60 * n for n in (1, 2, 5, 10, 30, 60, 120, 180, 360, 720))
 _TICKS_S += tuple(DAY_S * n for n in (1, 2, 7))
@@ -25,6 +28,7 @@ TITLES = {
 }
 SHORT_TITLES = TITLES | {Label.AF_REGULAR: "Regular AF"}
 BEAT_TITLES = {beat_class: beat_class.capitalize() for beat_class in BeatClass}
+ECTOPIC_TITLES = {BeatClass.VENTRICULAR: "PVC", BeatClass.SUPRAVENTRICULAR: "PAC"}
 UNCLASSIFIED = "The beats are not classified until the recording is analysed again."
 # The detector's call is not a diagnosis, so it is worded with care until a reviewer confirms it.
 _UNREVIEWED_TITLES = {Label.SINUS: "No AF found", Label.AF_REGULAR: "Regular-RR AF, suspected"}
@@ -87,6 +91,7 @@ class Clock:
     start_time: time | None
     duration_s: float
     changes: ClockChanges = ()
+    start_date: date | None = None
 
     @property
     def offset_s(self) -> float:
@@ -124,11 +129,53 @@ class Clock:
         clock = f"{rest // 3600:02}:{rest // 60 % 60:02}" + (f":{rest % 60:02}" if seconds else "")
         return f"D{days + 1} {clock}" if day and self.duration_s > DAY_S else clock
 
+    def date_at(self, time_s: float) -> date | None:
+        """Return the date at a time, or None if the recording has none."""
+        return self.start_date and self.start_date + timedelta(self._days_until(time_s))
+
+    def day_text(self, time_s: float, weekday: bool = False) -> str:
+        """Name the day of a time: "3 Mar", or "D2" if the recording has no date."""
+        if not (day := self.date_at(time_s)):
+            return f"D{self._days_until(time_s) + 1}"
+        return f"{_WEEKDAYS[day.weekday()]} " * weekday + f"{day.day} {_MONTHS[day.month - 1]}"
+
+    def dated(self, time_s: float, seconds: bool = True) -> str:
+        """Format a time as "14:05:30", after its date ("3 Mar") in a recording of over a day."""
+        clock = self.text(time_s, seconds, day=False)
+        return f"{self.day_text(time_s)} {clock}" if self.duration_s > DAY_S else clock
+
+    def is_night(self, time_s: float) -> bool:
+        """Say whether a time is at night. None is, if the time of day is not known."""
+        hour = self.since_first_midnight_s(time_s) % DAY_S / HOUR_S
+        return self.start_time is not None and not NIGHT_TO_HOUR <= hour < NIGHT_FROM_HOUR
+
+    def nights(self) -> list[tuple[float, float]]:
+        """Return the start and the end of each night, cut to the recording."""
+        edges_s = sorted({0.0, *self.round_times_s(HOUR_S, 0, self.duration_s), self.duration_s})
+        nights: list[tuple[float, float]] = []
+        for start_s, end_s in pairwise(edges_s):
+            if self.is_night((start_s + end_s) / 2):
+                goes_on = nights and nights[-1][1] == start_s
+                nights.append((nights.pop()[0] if goes_on else start_s, end_s))
+        return nights
+
+    def _days_until(self, time_s: float) -> int:
+        return int(self.since_first_midnight_s(time_s) + INSTANT_S) // DAY_S
+
     def ticks(self, start_s: float, end_s: float, least_step_s: float) -> list[tuple[float, str]]:
         """Return round clock times for an axis, each with its text, at least a step apart."""
         step_s = next((step for step in _TICKS_S if step >= least_step_s), _TICKS_S[-1])
         times_s = self.round_times_s(step_s, start_s, end_s)
-        return [(time_s, self.text(time_s, seconds=step_s < 60)) for time_s in times_s]
+        if step_s >= DAY_S:
+            return [(time_s, self.day_text(time_s)) for time_s in times_s]
+        return [(time_s, self._tick_text(time_s, step_s)) for time_s in times_s]
+
+    def _tick_text(self, time_s: float, step_s: float) -> str:
+        """Name a tick by its time. Among hours, only midnight is named by its day."""
+        if step_s < HOUR_S:
+            return self.dated(time_s, seconds=step_s < 60)
+        clock = self.text(time_s, seconds=False, day=False)
+        return self.day_text(time_s) if clock == "00:00" and self.duration_s > DAY_S else clock
 
     def parse(self, text: str) -> float:
         """Read "14:05", "14:05:30" or "D2 14:05" as seconds into the recording.
@@ -152,6 +199,21 @@ class Clock:
             if from_s <= time_s <= to_s:
                 return max(time_s - self.offset_s % 1, 0.0)
         raise ValueError(f"The recording is from {self.text(0)} to {self.text(self.duration_s)}.")
+
+
+def long_date(day: date) -> str:
+    """Format a date so that no one can mistake its day for its month: "3 Mar 2026"."""
+    return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
+
+
+def listing(words: Sequence[str], conjunction: str = "and") -> str:
+    """Join one word or more as in a sentence: "a, b and c"."""
+    return f" {conjunction} ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+
+
+def capitalised(words: str) -> str:
+    """Give some words a capital at their start, and leave the rest as it is."""
+    return words[:1].upper() + words[1:]
 
 
 def clipped(words: str, length: int) -> str:

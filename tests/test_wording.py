@@ -31,6 +31,6 @@ def test_rounding_never_hides_af_or_makes_a_short_run_an_episode():
 def test_the_clock_follows_a_change_of_daylight_saving():
     autumn = Clock(time(23, 0), 2 * 86_400, ((4 * 3600, -3600),))
     hours = [text for _, text in autumn.ticks(0, 5.5 * 3600, 3600)]
-    assert hours == ["D1 23:00", "D2 00:00", "D2 01:00", "D2 02:00", "D2 02:00", "D2 03:00"]
+    assert hours == ["23:00", "D2", "01:00", "02:00", "02:00", "03:00"]
     assert [autumn.parse(text) / 3600 for text in ("02:30", "03:30", "D3 00:00")] == [3.5, 5.5, 26]
     assert autumn.round_times_s(86_400, 0, 2 * 86_400) == [3600, 26 * 3600]

@@ -54,7 +54,8 @@ class Source:
     @property
     def clock(self) -> Clock:
         """The clock turns seconds into this recording's time of day."""
-        return Clock(self.start_time, self.duration_s, self.clock_changes)
+        start_date = self.start and self.start.date()
+        return Clock(self.start_time, self.duration_s, self.clock_changes, start_date)
 
     @classmethod
     def of(cls, recording: Recording) -> Self:

@@ -84,6 +84,13 @@ class Traces:
         """Scale mV to heights from 0 to 1 in a small row, in which the usual QRS just fits."""
         return np.asarray(np.interp(millivolts, self.usual_range(lead), [0, 1]))
 
+    def range_of(self, lead: int, millivolts: Floats) -> Floats:
+        """Return the mV to which a stretch is fitted, so that a flat line is not blown up."""
+        known = millivolts[np.isfinite(millivolts)]
+        low, high = np.quantile(known, [0, 1]) if len(known) else (0, 0)
+        spare = max(np.ptp(self.usual_range(lead)) / 2 - (high - low), 0) / 2
+        return np.array([low - spare, high + spare])
+
     def usual_range(self, lead: int) -> Floats:
         """Return the lowest and highest mV that a lead usually reaches, with room to spare."""
         if lead not in self._ranges:

@@ -10,12 +10,15 @@ from pathlib import Path
 from afviewer.cli import common
 from afviewer.errors import AfviewerError, ReviewError
 from afviewer.export import FORMATS, export
-from afviewer.review.log.edits import edit_ids
+from afviewer.measurements.earlier import MOST_EARLIER, as_earlier
+from afviewer.presentation.earlier import comparison_warnings
+from afviewer.review.decisions import comparing
+from afviewer.review.log.edits import Change, edit_ids
 from afviewer.review.state import State
 from afviewer.review.storage.hdf5 import Outline
 from afviewer.review.storage.locations import load_with_side_files
 from afviewer.review.storage.names import SUFFIX, side_files
-from afviewer.review.storage.opening import with_current_header
+from afviewer.review.storage.opening import load_current, with_current_header
 from afviewer.review.storage.review_file import is_review, load_outline
 
 _HEADER_CHANGED = "its recording's patient, start or event marks have changed since it was signed"
@@ -39,6 +42,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--as-signed", action="store_true", help="as it was when it was last signed"
     )
+    parser.add_argument(
+        "--earlier",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="OTHER_REVIEW",
+        help=f"compare with an earlier recording of the patient; up to {MOST_EARLIER} times",
+    )
     common.add_limits(parser)
     common.add_export_options(parser)
     parser.set_defaults(refuse=parser.error)
@@ -46,6 +57,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     """Export one review or a folder of them, and return 1 if any of them failed."""
+    if options.earlier and (options.review.is_dir() or len(options.earlier) > MOST_EARLIER):
+        options.refuse(f"--earlier compares one review with at most {MOST_EARLIER} others")
     if options.review.is_dir():
         return _export_folder(options)
     if len(options.format) != 1:
@@ -121,7 +134,7 @@ def _without_superseded(paths: list[Path]) -> list[Path]:
 
 
 def _state(path: Path, options: Namespace) -> State:
-    """Load the state to export. Other limits hold for this export alone, which is then unsigned."""
+    """Load the state to export. Other limits or comparisons hold for this export alone."""
     review = load_with_side_files(path)
     review.state = (
         _as_signed(review.state, path) if options.as_signed else _current(review.state, path)
@@ -129,7 +142,19 @@ def _state(path: Path, options: Namespace) -> State:
     if (settings := review.state.limits.changes_to(common.limits(options))) and review.signature:
         common.warn([f"{path}: it was signed with other limits, so this export is not signed."])
     review.apply(settings)
+    if (comparisons := _comparisons(review.state, options.earlier)) and review.signature:
+        common.warn(
+            [f"{path}: it was signed without that comparison, so this export is not signed."]
+        )
+    review.apply(comparisons)
+    common.warn([f"{path}: {warning}" for warning in comparison_warnings(review.state)])
     return review.state
+
+
+def _comparisons(state: State, paths: list[Path]) -> list[Change]:
+    """Return the changes that compare a review with just the reviews at some paths, if any."""
+    wanted = [as_earlier(load_current(path), state) for path in paths]
+    return comparing(state, wanted) if wanted else []
 
 
 def _current(saved: State, path: Path) -> State:

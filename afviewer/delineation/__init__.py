@@ -5,5 +5,6 @@ docs/intervals.md describes the method and its accuracy.
 
 from afviewer.delineation.boundaries import load_delineator
 from afviewer.delineation.epochs import delineate, read_median_beat
+from afviewer.delineation.qrs_width import qrs_width_ms
 
-__all__ = ["delineate", "load_delineator", "read_median_beat"]
+__all__ = ["delineate", "load_delineator", "qrs_width_ms", "read_median_beat"]

@@ -17,6 +17,7 @@ from afviewer.labels import LABELS, BeatClass, Status
 from afviewer.records import Recording
 from afviewer.records.formats.wfdb.annotations import (
     UNKNOWN_RHYTHM,
+    RhythmChange,
     rhythm_note_for_label,
     write_annotations,
 )
@@ -98,7 +99,9 @@ def _write(stem: Path, recording: Recording, state: State, start_s: int, end_s: 
         for from_s, _, code in state.reviewed_labels.spans(start_s, end_s)
     ]
     with replaced_atomically(stem.with_suffix(".atr")) as draft:
-        write_annotations(draft, FS, changes, *_beats(state, start_s, end_s))
+        write_annotations(
+            draft, FS, [RhythmChange(*change) for change in changes], *_beats(state, start_s, end_s)
+        )
 
 
 def _beats(state: State, start_s: int, end_s: float) -> tuple[Floats, Ints]:

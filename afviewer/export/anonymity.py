@@ -8,8 +8,9 @@ from pathlib import Path
 
 from afviewer.analysis import Source
 from afviewer.records.reader_warnings import WarningCode, reader_warning
-from afviewer.review.log.edits import CODED, Change, Edit, Origin
+from afviewer.review.log.edits import CODED, IN, Action, Change, Edit, Origin
 from afviewer.review.log.signing import Signature, is_signature
+from afviewer.review.notes import EarlierRecording
 from afviewer.review.state import State
 
 _NO_TIME = datetime(1970, 1, 1, tzinfo=UTC)
@@ -24,11 +25,13 @@ def without_identities(state: State) -> State:
     Clock times stay.
     """
     names = list(dict.fromkeys(edit.reviewer for edit in state.log))
+    keys = {earlier.key: number for number, earlier in enumerate(state.earlier_recordings)}
 
     def nameless(edit: Edit) -> Edit:
         reviewer = f"reviewer {names.index(edit.reviewer) + 1}"
         made_on = analysis.recipe if edit.made_on == state.analysis.recipe else ""
-        return Edit(edit.id, reviewer, _NO_TIME, tuple(map(_wordless, edit.changes)), made_on)
+        changes = tuple(_wordless(change, keys) for change in edit.changes)
+        return Edit(edit.id, reviewer, _NO_TIME, changes, made_on)
 
     analysis = replace(state.analysis, source=_nameless_source(state.analysis.source))
     # A signature that holds is the last edit, and is sealed again over what is left.
@@ -61,7 +64,12 @@ def _nameless_source(source: Source) -> Source:
     )
 
 
-def _wordless(change: Change) -> Change:
+def _wordless(change: Change, keys: dict[str, int]) -> Change:
     bare = Change(change.action, change.start_s, change.end_s, change.label, beats=change.beats)
     bare = replace(bare, origin=change.origin and Origin.BULK)  # the others come with words
+    if change.action is Action.COMPARE:
+        earlier = EarlierRecording.of(change)
+        return earlier.nameless(str(keys.setdefault(earlier.key, len(keys)))).comparison(
+            change.text == IN
+        )
     return replace(bare, text=change.text, detail=change.detail) if change.action in CODED else bare

@@ -18,6 +18,7 @@ from afviewer.review.tables import (
     flutter_table,
     p_wave_table,
     segment_table,
+    with_bulk_column,
 )
 from afviewer.timeline import INSTANT_S
 from afviewer.wording import DAY_S
@@ -25,23 +26,23 @@ from afviewer.wording import DAY_S
 
 def write_segments(context: ExportContext, path: Path) -> None:
     """Write a row for each 10 s segment."""
-    write_table(_with_clock(context.state, exported_segments(context)), path)
+    write_table(_completed(context.state, exported_segments(context)), path)
 
 
 def write_episodes(context: ExportContext, path: Path) -> None:
     """Write a row for each episode of AF."""
-    write_table(_with_clock(context.state, episode_table(context.state)), path)
+    write_table(_completed(context.state, episode_table(context.state)), path)
 
 
 def write_flutter(context: ExportContext, path: Path) -> None:
     """Write a row for each period of flutter."""
-    write_table(_with_clock(context.state, flutter_table(context.state)), path)
+    write_table(_completed(context.state, flutter_table(context.state)), path)
 
 
 def write_beats(context: ExportContext, path: Path) -> None:
     """Write a row for each beat."""
     table = beat_table(context.state)
-    write_table(_with_clock(context.state, table, "time_s"), path)
+    write_table(_completed(context.state, table, "time_s"), path)
 
 
 def write_p_waves(context: ExportContext, path: Path) -> None:
@@ -80,14 +81,15 @@ def write_table(table: Table, path: Path) -> None:
         csv.writer(file).writerows([table, *rows])
 
 
-def _with_clock(state: State, table: Table, column: str = "start_s") -> Table:
-    """Add the time of day and the date of one column's times to a table."""
+def _completed(state: State, table: Table, column: str = "start_s") -> Table:
+    """Add the time of day and the date of one column's times to a table, and then `in_bulk`."""
     source, times_s = state.analysis.source, table[column]
     clock, dates = source.clock, np.full(len(times_s), "")
     if source.start:
         days = (np.array([*map(clock.since_first_midnight_s, times_s)]) + INSTANT_S) // DAY_S
         dates = (np.datetime64(source.start.date()) + days.astype(int)).astype(str)
-    return table | {"clock": np.array([clock.text(s) for s in times_s], str), "date": dates}
+    times = {"clock": np.array([clock.text(s) for s in times_s], str), "date": dates}
+    return with_bulk_column(state, table | times)
 
 
 def _cell(value: float | str) -> str:

@@ -9,6 +9,7 @@ from afviewer.export.options import ExportContext
 from afviewer.measurements.figures import review_figures, table_rows
 from afviewer.presentation.signed_figures import FigureMatch
 from afviewer.review.log.edits import Action, Change
+from afviewer.review.tables import with_bulk_column
 
 _FIGURES_ARE = {FigureMatch.EXTENDED: "extended", FigureMatch.NOT_KEPT: "worked_out_anew"}
 
@@ -41,7 +42,6 @@ def write_json(context: ExportContext, path: Path) -> None:
             "conclusion": signed.conclusion,
             "figures": _FIGURES_ARE.get(check.match, "as_signed"),
         },
-        "symptoms": [{"time_s": time_s, "text": text} for time_s, text in state.symptoms],
         "edits": [
             {"reviewer": edit.reviewer, "time": edit.time.isoformat() if dated else None}
             | {name: getattr(change, name) for name in ("action", "start_s", "end_s", "label")}
@@ -49,7 +49,7 @@ def write_json(context: ExportContext, path: Path) -> None:
             for edit in state.in_force
             for change in edit.changes
         ],
-        "segments": table_rows(exported_segments(context)),
+        "segments": table_rows(with_bulk_column(state, exported_segments(context))),
         "provenance": state.analysis.provenance,
     }
     path.write_text(json.dumps(document, indent=1, allow_nan=False) + "\n", encoding="ascii")

@@ -3,11 +3,19 @@
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
+
 from afviewer.labels import AF_CODES, BeatClass, Label
 from afviewer.review.findings.finding import Finding
-from afviewer.review.findings.kinds import Kind
-from afviewer.review.log.edits import Action
+from afviewer.review.findings.kinds import VENTRICULAR_KINDS, Kind
 from afviewer.review.state import State
+
+# A share of the beats is taken of these, so that excluded and unknown beats dilute none.
+CLASSIFIED = (BeatClass.NORMAL, BeatClass.SUPRAVENTRICULAR, BeatClass.VENTRICULAR, BeatClass.PACED)
+_KINDS_OF_RUNS = {
+    BeatClass.VENTRICULAR: VENTRICULAR_KINDS,
+    BeatClass.SUPRAVENTRICULAR: (Kind.SUPRAVENTRICULAR_RUN, Kind.FAST_REGULAR),
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,33 +26,40 @@ class Ectopy:
     couplets: int
     bigeminy: int  # periods
     trigeminy: int
-    runs: list[Finding]  # but for those that were dismissed
+    runs: list[Finding]  # whose beats could be counted, but for those that were dismissed
 
     @classmethod
     def of(cls, state: State, beat_class: BeatClass) -> Self:
         """Count the beats in force of one ectopic class, and their patterns."""
         runs = state.beats.runs
+        listed = (f for f in state.all_findings if f.beats and f.kind in _KINDS_OF_RUNS[beat_class])
         return cls(
             beats=len(state.beats.times_of(beat_class)),
             couplets=runs.couplets(beat_class),
             bigeminy=runs.count_geminy_periods(beat_class, every=2),
             trigeminy=runs.count_geminy_periods(beat_class, every=3),
-            runs=[
-                run
-                for run in runs.of_class(beat_class)
-                if state.verdict(run.kind, run.start_s, run.end_s) is not Action.DISMISS
-            ],
+            runs=sorted(
+                [*filter(state.verdicts.stands, listed), *unlisted_runs(state, beat_class)],
+                key=lambda run: run.start_s,
+            ),
         )
 
-    @property
-    def longest(self) -> Finding:
-        """The longest run is the one with the most beats. There has to be a run."""
-        return max(self.runs, key=lambda run: (run.beats, run.per_minute))
 
-    @property
-    def fastest(self) -> Finding:
-        """The fastest run is the one with the highest rate. There has to be a run."""
-        return max(self.runs, key=lambda run: run.per_minute)
+def unlisted_runs(state: State, beat_class: BeatClass) -> list[Finding]:
+    """Return the runs of a class that are no part of any finding, as they are short or slow."""
+    listed = (f for f in state.all_findings if f.kind in _KINDS_OF_RUNS[beat_class])
+    spans_s = np.reshape([(finding.start_s, finding.end_s) for finding in listed], (-1, 2))
+    starts_s, ends_s = np.sort(spans_s, axis=0).T
+    runs = state.beats.runs.of_class(beat_class)
+    middles_s = np.array([(run.start_s + run.end_s) / 2 for run in runs])
+    is_alone = np.searchsorted(starts_s, middles_s) == np.searchsorted(ends_s, middles_s)
+    return [run for run, alone in zip(runs, is_alone.tolist(), strict=True) if alone]
+
+
+def beat_share(state: State, beat_class: BeatClass) -> float | None:
+    """Return a class's share of the beats that have a class, or None if none has."""
+    total = sum(len(state.beats.times_of(each)) for each in CLASSIFIED)
+    return len(state.beats.times_of(beat_class)) / total if total else None
 
 
 def class_counts(state: State) -> dict[BeatClass, int] | None:

@@ -9,22 +9,27 @@ from typing import Any
 
 from afviewer.analysis import Conduction
 from afviewer.labels import BeatClass
-from afviewer.measurements.ectopy import Ectopy, class_counts
+from afviewer.measurements.arrhythmias import Arrhythmia, events_of
+from afviewer.measurements.ectopy import CLASSIFIED, Ectopy, beat_share, class_counts
 from afviewer.measurements.hrv import variability
 from afviewer.measurements.intervals import Spread, epoch_columns
 from afviewer.measurements.pauses import longest_rr
+from afviewer.measurements.periods import Period, periods
 from afviewer.measurements.rates import heart_rates
 from afviewer.measurements.summary import Summary
+from afviewer.measurements.symptoms import symptoms_of
 from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.runs import ECTOPIC
 from afviewer.review.log.edits import Action
 from afviewer.review.state import State
-from afviewer.review.tables import Table, episode_table, flutter_table
+from afviewer.review.tables import Table, episode_table, flutter_table, with_bulk_column
+from afviewer.wording import DAY_S
 
 # These fields of a finding are public.
 _SPAN = ("kind", "start_s", "end_s")
 _OF_RUNS = ("beats", "per_minute", "diagnosis")
+_OF_READERS = ("typed_diagnosis",)
 _FROM_P_WAVES = ("degree", "dropped_beats", "cause", "lowest_per_minute")
 _FROM_MEDIAN_BEATS = (
     "moment_s",
@@ -55,11 +60,23 @@ def review_figures(state: State) -> dict[str, Any]:
             **_beat_figures(state),
             "p_waves": _p_wave_counts(state),
             "measurements": _measurements(state, summary),
+            "arrhythmias": {name: len(events) for name, events in events_of(state).items()},
+            "days": [_day(state, day) for day in periods(state, DAY_S)],
         },
-        "episodes": table_rows(episode_table(state)),
-        "flutter_episodes": table_rows(flutter_table(state)),
+        "episodes": table_rows(with_bulk_column(state, episode_table(state))),
+        "flutter_episodes": table_rows(with_bulk_column(state, flutter_table(state))),
         "short_runs": [asdict(run) for run in state.af_runs if not state.is_episode(run)],
         "findings": _findings(state),
+        "symptoms": [
+            {"time_s": each.time_s, "text": each.text, "label": each.label}
+            | {"findings": each.finding_kinds}
+            for each in symptoms_of(state)
+        ],
+        "earlier": [
+            {"name": each.file_name, "start": each.start or None, "signed": each.signed}
+            | each.figures
+            for each in state.earlier_recordings
+        ],
         "calipers": [
             asdict(caliper)
             | {"quantity": None if caliper.quantity is None else caliper.quantity.name.lower()}
@@ -76,15 +93,35 @@ def _beat_figures(state: State) -> dict[str, Any]:
     return {
         "beats": {"total": len(state.beats.times_s)}
         | {beat_class: counts and counts[beat_class] for beat_class in classes},
-        "ectopy": counts
-        and {beat_class: _ectopy(Ectopy.of(state, beat_class)) for beat_class in ECTOPIC},
+        "ectopy": counts and {beat_class: _ectopy(state, beat_class) for beat_class in ECTOPIC},
         "longest_rr_s": longest and longest[1] - longest[0],
     }
 
 
-def _ectopy(ectopy: Ectopy) -> dict[str, Any]:
-    runs = [{name: getattr(run, name) for name in (*_SPAN, *_OF_RUNS)} for run in ectopy.runs]
-    return asdict(replace(ectopy, runs=[])) | {"runs": runs}
+def _ectopy(state: State, beat_class: BeatClass) -> dict[str, Any]:
+    ectopy, share = Ectopy.of(state, beat_class), beat_share(state, beat_class)
+    unnamed = (replace(run, diagnosis=None) for run in ectopy.runs)  # `findings` has the names
+    runs = [{name: getattr(run, name) for name in (*_SPAN, *_OF_RUNS)} for run in unnamed]
+    return asdict(replace(ectopy, runs=[])) | {"runs": runs, "share": share}
+
+
+def _day(state: State, day: Period) -> dict[str, Any]:
+    """Give the main figures of one calendar day."""
+    date = state.analysis.source.clock.date_at(day.start_s)
+    rates = day.rates and {name: getattr(day.rates, name) for name in ("mean", "lowest", "highest")}
+    is_classified = state.rules.classifies_beats
+    return {
+        "date": date and date.isoformat(),
+        "start_s": day.start_s,
+        "end_s": day.end_s,
+        "analysed_s": day.analysed_s,
+        "af_s": day.af_s,
+        "af_burden": day.burden,
+        "heart_rate": rates,
+        "longest_rr_s": day.longest_rr_s,
+        "beats": {each: day.beats[each] if is_classified else None for each in CLASSIFIED},
+        "arrhythmias": {arrhythmia: day.events[arrhythmia] for arrhythmia in Arrhythmia},
+    }
 
 
 def _p_wave_counts(state: State) -> dict[str, int] | None:
@@ -108,14 +145,14 @@ def _measurements(state: State, summary: Summary) -> dict[str, Any] | None:
 
 
 def _findings(state: State) -> list[dict[str, Any]]:
-    """List the findings that stand, followed by the low rates that some of them stand for.
+    """List the findings that stand, followed by those that are counted within one of them.
 
-    The report gives such a low rate no row of its own, but a program may look for `slow` alone.
+    The report gives such a part no row of its own, but a program may look for its kind alone.
     """
 
     def verdict(finding: Finding) -> dict[str, bool]:
-        action = state.verdict(finding.kind, finding.start_s, finding.end_s)
-        return {"confirmed": action is Action.CONFIRM}
+        is_confirmed = state.verdicts.of(finding) is Action.CONFIRM
+        return {"confirmed": is_confirmed, "in_bulk": state.verdicts.in_bulk(finding)}
 
     low_rates = [
         _finding(Finding(Kind.SLOW, finding.start_s, finding.end_s))
@@ -124,14 +161,16 @@ def _findings(state: State) -> list[dict[str, Any]]:
         for finding in state.findings
         if finding.lowest_per_minute
     ]
-    return [_finding(finding) | verdict(finding) for finding in state.findings] + low_rates
+    parts = [
+        _finding(part) | {"within": kind} | verdict(part) for part, kind in state.parts_of_findings
+    ]
+    return [_finding(finding) | verdict(finding) for finding in state.findings] + low_rates + parts
 
 
 def _finding(finding: Finding) -> dict[str, Any]:
     """Give a finding's kind and span, and those of its other fields that have a value."""
-    known = (
-        name for name in (*_OF_RUNS, *_FROM_P_WAVES, *_FROM_MEDIAN_BEATS) if getattr(finding, name)
-    )
+    optional = (*_OF_RUNS, *_OF_READERS, *_FROM_P_WAVES, *_FROM_MEDIAN_BEATS, "ventricular_rhythm")
+    known = (name for name in optional if getattr(finding, name))
     return {name: getattr(finding, name) for name in (*_SPAN, *known)}
 
 

@@ -1,48 +1,49 @@
-"""These measures give the pauses and the longest RR interval."""
+"""These measures give the longest RR interval."""
+
+from itertools import pairwise
 
 import numpy as np
 
-from afviewer.review.findings.diagnoses import Diagnosis
-from afviewer.review.findings.finding import Finding
+from afviewer.arrays import Floats
+from afviewer.labels import BeatClass
+from afviewer.measurements.arrhythmias import Arrhythmia, events_of
 from afviewer.review.findings.kinds import Kind
+from afviewer.review.findings.subtypes import PauseCause
 from afviewer.review.state import State
 
-_ASYSTOLE_DIAGNOSES = (Diagnosis.ASYSTOLE, Diagnosis.SINUS_PAUSE, Diagnosis.CONVERSION_PAUSE)
+Span = tuple[float, float]
 
 
-def pauses(state: State) -> list[Finding]:
-    """Return the pauses that no one has dismissed, or named as electrodes that came off."""
-    listed = (finding for finding in state.findings if finding.kind is Kind.PAUSE)
-    return [finding for finding in listed if finding.diagnosis is not Diagnosis.LEADS_OFF]
+def longest_rr(state: State) -> Span | None:
+    """Return the start and the end of the longest RR interval, or None if there is none."""
+    return longest_rr_by_period(state, np.array([0, state.duration_s]))[0]
 
 
-def possible_asystoles(state: State) -> list[Finding]:
-    """Return the findings that may be longer than any pause, but cannot be measured as one."""
-    return [
-        finding
-        for finding in state.findings
-        if finding.kind is not Kind.PAUSE
-        and (
-            finding.diagnosis in _ASYSTOLE_DIAGNOSES
-            if finding.diagnosis
-            else finding.kind is Kind.ASYSTOLE
-        )
-    ]
+def longest_rr_by_period(state: State, edges_s: Floats) -> list[Span | None]:
+    """Return the longest RR interval that begins between each pair of neighbouring edges.
 
-
-def longest_rr(state: State) -> tuple[float, float] | None:
-    """Return the start and the end of the longest RR interval, or None if there is none.
-
-    It is the longest pause that stands, or else the longest interval that can be trusted.
+    It is a pause that stands, or an interval that can be trusted. Artefact may hide a beat, so an
+    interval with artefact in it counts only as a pause that a reader has confirmed.
     """
-    beats = state.beats
-    if spans := [(pause.start_s, pause.end_s) for pause in pauses(state)]:
-        return max(spans, key=lambda span: span[1] - span[0])
-    lengths_s = np.nan_to_num(beats.rr_s)
+    beats, marks = state.beats, state.beats.marks
+    lengths_s = np.nan_to_num(np.append(beats.rr_s, 0))
+    artefacts_s = marks.times_s[marks.classes == BeatClass.ARTEFACT.code]
+    lengths_s[np.searchsorted(beats.times_s, artefacts_s)] = 0
     for finding in state.all_findings:
         if finding.kind is Kind.PAUSE:
             lengths_s[beats.between(finding.end_s, finding.end_s + 0.01)] = 0
-    if not lengths_s.any():
-        return None
-    last = int(lengths_s.argmax())
-    return float(beats.times_s[last - 1]), float(beats.times_s[last])
+    pauses = [
+        (pause.start_s, pause.end_s)
+        for event in events_of(state)[Arrhythmia.PAUSE]
+        if (pause := event.finding)
+        and (pause.cause is not PauseCause.ARTEFACT or state.verdicts.of(pause))
+    ]
+    longest: list[Span | None] = []
+    for start_s, end_s in pairwise(edges_s.tolist()):
+        spans = [span for span in pauses if start_s <= span[0] < end_s]
+        begin = beats.between(start_s, end_s)
+        if (following_s := lengths_s[begin.start + 1 : begin.stop + 1]).any():
+            first = begin.start + int(following_s.argmax())
+            spans.append((float(beats.times_s[first]), float(beats.times_s[first + 1])))
+        longest.append(max(spans, key=lambda span: span[1] - span[0], default=None))
+    return longest

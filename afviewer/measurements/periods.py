@@ -1,18 +1,24 @@
-"""The main figures are also measured for each hour or each calendar day of a recording."""
+"""The main figures are also measured for each hour or calendar day, and for day against night."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.labels import AF_CODES, BeatClass, Label
-from afviewer.measurements.ectopy import Ectopy
-from afviewer.measurements.rates import rates_between, segment_rates
+from afviewer.measurements.arrhythmias import Arrhythmia, events_of
+from afviewer.measurements.ectopy import CLASSIFIED
+from afviewer.measurements.pauses import longest_rr_by_period
+from afviewer.measurements.rates import segment_rates, segment_tallies
 from afviewer.review.state import State
 from afviewer.timeline import INSTANT_S
+from afviewer.wording import HOUR_S
 
 
 class RateRange(NamedTuple):
@@ -21,13 +27,7 @@ class RateRange(NamedTuple):
     lowest: float
     mean: float
     highest: float
-
-
-class EctopyCount(NamedTuple):
-    """The beats of one ectopic class are counted, and so are their runs of three or more."""
-
-    beats: int
-    runs: int
+    measured_s: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,17 +38,41 @@ class Period:
     end_s: float
     analysed_s: float  # all but noise
     af_s: float
-    af_onsets: int  # of episodes
     rates: RateRange | None  # None if no segment has a rate
-    ectopy: dict[BeatClass, EctopyCount]  # of the classes that were looked for
-    findings: int
+    longest_rr_s: float | None
+    beats: Counter[BeatClass]  # of those that have a class
+    events: Counter[Arrhythmia]
 
     @property
     def burden(self) -> float | None:
         """The burden is AF's share of the analysed time, or None if nothing could be read."""
         return self.af_s / self.analysed_s if self.analysed_s > INSTANT_S else None
 
+    def share(self, beat_class: BeatClass) -> float | None:
+        """Return a class's share of the beats that have a class, or None if none has."""
+        return self.beats[beat_class] / self.beats.total() if self.beats.total() else None
 
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """Add up one period or more, which need not follow each other."""
+        rates = None
+        if rated := [part.rates for part in parts if part.rates]:
+            lowest, means, highest, measured_s = np.array(rated).T
+            mean = np.average(means, weights=measured_s)
+            rates = RateRange(*map(float, (lowest.min(), mean, highest.max(), measured_s.sum())))
+        return cls(
+            parts[0].start_s,
+            parts[-1].end_s,
+            sum(part.analysed_s for part in parts),
+            sum(part.af_s for part in parts),
+            rates,
+            max((part.longest_rr_s for part in parts if part.longest_rr_s), default=None),
+            sum((part.beats for part in parts), Counter()),
+            sum((part.events for part in parts), Counter()),
+        )
+
+
+@lru_cache(maxsize=2)
 def periods(state: State, length_s: float) -> list[Period]:
     """Measure each of the clock's hours (HOUR_S) or days (DAY_S).
 
@@ -56,46 +80,53 @@ def periods(state: State, length_s: float) -> list[Period]:
     """
     round_times_s = state.analysis.source.clock.round_times_s(length_s, 0, state.duration_s)
     edges_s = np.unique([0, *round_times_s, state.duration_s])
-    noise_s = state.labels.time_in([Label.NOISE.code], edges_s[:-1], edges_s[1:])
-    af_s = state.labels.time_in(AF_CODES, edges_s[:-1], edges_s[1:])
-    rates = _rate_ranges(state, edges_s)
-    ectopy = {
-        beat_class: _ectopy_counts(state, beat_class, edges_s)
-        for beat_class in state.rules.ectopic_classes
+    noise_s = state.labels.time_in([Label.NOISE.code], edges_s[:-1], edges_s[1:]).tolist()
+    af_s = state.labels.time_in(AF_CODES, edges_s[:-1], edges_s[1:]).tolist()
+    rates, longest = _rate_ranges(state, edges_s), longest_rr_by_period(state, edges_s)
+    beats = {each: _counts(state.beats.times_of(each), edges_s) for each in CLASSIFIED}
+    events = {
+        arrhythmia: _counts(np.sort([event.start_s for event in same]), edges_s)
+        for arrhythmia, same in events_of(state).items()
     }
     return [
         Period(
             start_s=start_s,
             end_s=end_s,
-            analysed_s=end_s - start_s - float(noise_s[number]),
-            af_s=float(af_s[number]),
-            af_onsets=sum(
-                start_s <= episode.start_s < end_s for episode in state.clinical_episodes
-            ),
+            analysed_s=max(end_s - start_s - noise_s[number], 0),
+            af_s=af_s[number],
             rates=rates[number],
-            ectopy={beat_class: counts[number] for beat_class, counts in ectopy.items()},
-            findings=sum(start_s <= finding.start_s < end_s for finding in state.findings),
+            longest_rr_s=rr[1] - rr[0] if (rr := longest[number]) else None,
+            beats=Counter({beat_class: counts[number] for beat_class, counts in beats.items()}),
+            events=Counter({arrhythmia: counts[number] for arrhythmia, counts in events.items()}),
         )
         for number, (start_s, end_s) in enumerate(pairwise(edges_s.tolist()))
     ]
 
 
+def day_and_night(state: State) -> tuple[Period, Period] | None:
+    """Measure all the hours of the day, and all those of the night, if there are both."""
+    clock, hours = state.analysis.source.clock, periods(state, HOUR_S)
+    nights = [hour for hour in hours if clock.is_night((hour.start_s + hour.end_s) / 2)]
+    days = [hour for hour in hours if not clock.is_night((hour.start_s + hour.end_s) / 2)]
+    return (Period.joined(days), Period.joined(nights)) if days and nights else None
+
+
+def _counts(times_s: Floats, edges_s: Floats) -> list[int]:
+    """Count sorted times between edges. The outer periods take any that lie beyond them."""
+    firsts = np.searchsorted(times_s, edges_s[1:-1])
+    return list(np.diff(firsts, prepend=0, append=len(times_s)).tolist())
+
+
 def _rate_ranges(state: State, edges_s: Floats) -> list[RateRange | None]:
     """Return each period's rates. A segment belongs to the period in which its middle lies."""
-    firsts = np.searchsorted(state.analysis.edges_s[:-1] + SEGMENT_S / 2, edges_s)
-    by_period = np.split(segment_rates(state), firsts)[1:-1]
-    means = rates_between(state, edges_s, least_covered=0).tolist()
-    return [
-        RateRange(float(np.nanmin(rates)), mean, float(np.nanmax(rates)))
-        if np.isfinite(rates).any() and mean > 0
-        else None
-        for rates, mean in zip(by_period, means, strict=True)
-    ]
-
-
-def _ectopy_counts(state: State, beat_class: BeatClass, edges_s: Floats) -> list[EctopyCount]:
-    """Count the beats and the runs of an ectopic class in each period."""
-    run_starts_s = [run.start_s for run in Ectopy.of(state, beat_class).runs]
-    beats = np.histogram(state.beats.times_of(beat_class), edges_s)[0]
-    runs = np.histogram(run_starts_s, edges_s)[0]
-    return list(map(EctopyCount, beats.tolist(), runs.tolist()))
+    firsts = np.searchsorted(state.analysis.edges_s[:-1] + SEGMENT_S / 2, edges_s[1:-1])
+    columns = np.array([segment_rates(state), *segment_tallies(state)])
+    ranges: list[RateRange | None] = []
+    for part in np.split(columns, firsts, axis=1):
+        rates, beats, covered_s = part[:, np.isfinite(part[0])]
+        if len(rates):
+            mean = 60 * beats.sum() / covered_s.sum()
+            ranges.append(RateRange(*map(float, (rates.min(), mean, rates.max(), covered_s.sum()))))
+        else:
+            ranges.append(None)
+    return ranges

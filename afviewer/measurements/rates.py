@@ -1,13 +1,14 @@
 """Heart rates are measured on the RR intervals that can be trusted."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
+from afviewer.analysis import Analysis
 from afviewer.arrays import Floats
 from afviewer.labels import AF_CODES, Label
-from afviewer.review.findings.finding import Finding
-from afviewer.review.findings.kinds import Kind
+from afviewer.review.beats import Beats
 from afviewer.review.state import State
 
 FAST_AF_PER_MINUTE = 110
@@ -30,16 +31,20 @@ def rates_between(state: State, edges_s: Floats, least_covered: float = _LEAST_C
 
     It is NaN where trusted intervals cover less than the share `least_covered` of the time.
     """
-    beats, covered_s = _tally(state, edges_s)
-    enough = (covered_s >= least_covered * np.diff(edges_s)) & (beats >= 3)
-    return np.where(enough, 60 * beats / np.maximum(covered_s, 1e-9), np.nan)
+    return _rates(*_tally(state.beats, edges_s), least_covered * np.diff(edges_s))
 
 
 def segment_rates(state: State) -> Floats:
     """Return each segment's heart rate, or NaN if it has any noise or too few beats."""
     edges_s = state.analysis.edges_s
     noisy = state.labels.touches([Label.NOISE.code], edges_s[:-1], edges_s[1:])
-    return np.where(noisy, np.nan, rates_between(state, edges_s))
+    rates = _rates(*segment_tallies(state), _LEAST_COVERED * np.diff(edges_s))
+    return np.where(noisy, np.nan, rates)
+
+
+def segment_tallies(state: State) -> tuple[Floats, Floats]:
+    """Return the number and the total length of the trusted intervals that end in each segment."""
+    return _segment_tallies(state.beats, state.analysis)
 
 
 def heart_rates(state: State, in_af: bool | None = None) -> Rates | None:
@@ -52,7 +57,7 @@ def heart_rates(state: State, in_af: bool | None = None) -> Rates | None:
         rates = np.where((_af_s(state) > np.diff(edges_s) / 2) == in_af, rates, np.nan)
     if np.isnan(rates).all():
         return None
-    beats, covered_s = (part[np.isfinite(rates)].sum() for part in _tally(state, edges_s))
+    beats, covered_s = (part[np.isfinite(rates)].sum() for part in segment_tallies(state))
     low = np.nanargmin(rates)
     high = np.nanargmax(rates)
     middles_s = (edges_s[:-1] + edges_s[1:]) / 2
@@ -62,11 +67,6 @@ def heart_rates(state: State, in_af: bool | None = None) -> Rates | None:
             (60 * beats / covered_s, rates[low], middles_s[low], rates[high], middles_s[high]),
         )
     )
-
-
-def listed_svt_runs(state: State) -> list[Finding]:
-    """Return the supraventricular runs that stand. They may be faster than any whole segment."""
-    return [finding for finding in state.findings if finding.kind is Kind.SUPRAVENTRICULAR_RUN]
 
 
 def fast_af_s(state: State) -> float:
@@ -80,10 +80,20 @@ def _af_s(state: State) -> Floats:
     return state.labels.time_in(AF_CODES, edges_s[:-1], edges_s[1:])
 
 
-def _tally(state: State, edges_s: Floats) -> tuple[Floats, Floats]:
+def _rates(beats: Floats, covered_s: Floats, least_s: Floats) -> Floats:
+    enough = (covered_s >= least_s) & (beats >= 3)
+    return np.where(enough, 60 * beats / np.maximum(covered_s, 1e-9), np.nan)
+
+
+@lru_cache(maxsize=1)
+def _segment_tallies(beats: Beats, analysis: Analysis) -> tuple[Floats, Floats]:
+    return _tally(beats, analysis.edges_s)
+
+
+def _tally(beats: Beats, edges_s: Floats) -> tuple[Floats, Floats]:
     """Return the number and the total length of the trusted intervals that end between edges."""
-    known, firsts = np.isfinite(state.beats.rr_s), np.searchsorted(state.beats.times_s, edges_s)
+    known, firsts = np.isfinite(beats.rr_s), np.searchsorted(beats.times_s, edges_s)
     counts, lengths_s = (
-        np.append(0.0, np.cumsum(values)) for values in (known, np.nan_to_num(state.beats.rr_s))
+        np.append(0.0, np.cumsum(values)) for values in (known, np.nan_to_num(beats.rr_s))
     )
     return np.diff(counts[firsts]), np.diff(lengths_s[firsts])

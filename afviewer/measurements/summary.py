@@ -10,7 +10,7 @@ from afviewer.measurements.ectopy import class_counts
 from afviewer.measurements.intervals import IntervalSummary
 from afviewer.review.findings.finding import Category
 from afviewer.review.findings.kinds import Kind
-from afviewer.review.log.edits import Action, Change
+from afviewer.review.log.edits import Change
 from afviewer.review.state import State
 from afviewer.timeline import INSTANT_S, Timeline
 
@@ -40,10 +40,7 @@ class Summary:
         """Measure a review as it now stands."""
         episodes, delineation = state.clinical_episodes, state.delineation
         reviewed_s = state.statuses.total_s([Status.ACCEPTED.code, Status.RELABELLED.code])
-        singly = (
-            change for change in state.changes(Action.ACCEPT, Action.RELABEL) if not change.origin
-        )
-        in_bulk_s = reviewed_s - covered_s(state, singly)
+        in_bulk_s = state.in_bulk.total_s([1])
         return cls(
             duration_s=state.duration_s,
             analysed_s=state.labels.total_s(

@@ -1,117 +1,161 @@
 """The conclusion is drafted from the figures. The reader corrects it and signs."""
 
-from afviewer.labels import BeatClass, Label
-from afviewer.measurements.ectopy import Ectopy, findings_of_class, is_hidden_by_af
-from afviewer.measurements.pauses import longest_rr, pauses, possible_asystoles
+from afviewer.labels import AF_CODES, BeatClass, Label
+from afviewer.measurements.arrhythmias import Arrhythmia, Event, events_of
+from afviewer.measurements.ectopy import Ectopy, beat_share
 from afviewer.measurements.rates import heart_rates
 from afviewer.measurements.summary import Summary, unclear_s
-from afviewer.presentation.figures.findings import by_category, count_unseen, extent
+from afviewer.presentation.earlier import comparison_sentence
+from afviewer.presentation.events import event_size, event_title, in_sentence, sinus_title
+from afviewer.presentation.figures.arrhythmias import (
+    ArrhythmiaRow,
+    arrhythmia_rows,
+    fastest,
+)
+from afviewer.presentation.figures.beats import how_frequent, why_none
 from afviewer.presentation.figures.intervals import interval_sentences
-from afviewer.presentation.figures.rhythm import rate_range, rhythm_at
-from afviewer.review.findings.runs import ECTOPIC
+from afviewer.presentation.figures.rhythm import mean_and_range, suspected_time
+from afviewer.presentation.symptoms import symptom_sentences
 from afviewer.review.state import State
-from afviewer.wording import counted, duration, percent
+from afviewer.wording import ECTOPIC_TITLES, capitalised, counted, duration, listing, percent
 
-_SYMPTOMS_TOLD = 5
-_RARER_RHYTHMS = {
-    Label.AF_REGULAR: "AF with a regular RR interval",
-    Label.FLUTTER: "Atrial flutter",
+_DESCRIBED = 3  # arrhythmias; the less grave are only named
+_THROUGHOUT = 0.99
+_TOLD_APART = (Arrhythmia.AF, Arrhythmia.ATRIAL_RHYTHM_UNCLEAR, Arrhythmia.SIGNAL_LOST)
+_ABSENCES = {
+    Arrhythmia.AF: "No AF was found.",
+    Arrhythmia.VT: "No VT.",
+    Arrhythmia.PAUSE: "No pause of {pause_s:g} s or more.",
+    Arrhythmia.AV_BLOCK: "No second- or third-degree AV block.",
 }
 
 
 def draft_conclusion(state: State) -> str:
-    """Write a conclusion, with paragraphs on rhythm and rate, beats, findings and symptoms."""
-    summary = Summary.of(state)
+    """Write a conclusion: the rhythm, the gravest findings, AF, ectopy, intervals and symptoms."""
+    summary, rows = Summary.of(state), arrhythmia_rows(state)
+    findings = _findings(state, rows)
     if summary.burden is None:
-        return "No ECG could be read."
+        return " ".join(["No ECG could be read.", *findings])
     paragraphs = (
-        [*_atria(state, summary), *_rates(state)],
-        _beats(state, summary),
-        interval_sentences(state),
-        _findings(state),
-        _symptoms(state),
+        [_predominant_rhythm(state, summary), *findings],
+        [*_af(state, summary), *_absences(state, rows)],
+        [*_ectopy(state), *interval_sentences(state)],
+        [*symptom_sentences(state), comparison_sentence(state)],
     )
-    return "\n".join(" ".join(sentences) for sentences in paragraphs if sentences)
+    return "\n".join(" ".join(filter(None, sentences)) for sentences in paragraphs if sentences)
 
 
-def _atria(state: State, summary: Summary) -> list[str]:
-    """Write the sentences on AF and flutter."""
-    assert summary.burden is not None
-    readable = duration(summary.analysed_s)
-    if not summary.af_s:
-        sentences = [f"No AF was found in {readable} of readable ECG."]
-    elif summary.burden > 0.99:
-        sentences = [f"AF throughout the {readable} of readable ECG."]
+def _predominant_rhythm(state: State, summary: Summary) -> str:
+    labels, events = state.labels, events_of(state)
+    is_reviewed = summary.reviewed_s > summary.duration_s / 2
+    sinus = sinus_title(state, is_reviewed) if is_reviewed or state.rules.marks_p_waves else None
+    times_s = {
+        sinus or "A rhythm other than AF": labels.total_s([Label.SINUS.code, Label.ECTOPY.code]),
+        "AF": summary.af_s,
+        "Atrial flutter": summary.flutter_s,
+    }
+    paced = beat_share(state, BeatClass.PACED) or 0
+    unnamed_s = labels.total_s([Label.OTHER.code])
+    if unnamed_s > max(times_s.values()):
+        lasting = (same for same in events.values() if same and same[0].finding)
+        longest = max(lasting, key=_total_s, default=[])
+        name = "Paced rhythm" if paced > 0.5 else "A rhythm other than sinus rhythm or AF"
+        is_named = paced <= 0.5 and _total_s(longest) > unnamed_s / 2
+        times_s[event_title(longest[0]) if is_named else name] = unnamed_s
+    name = max(times_s, key=times_s.__getitem__)
+    is_throughout = times_s[name] > _THROUGHOUT * summary.analysed_s
+    rhythm = name if is_throughout else f"Predominantly {in_sentence(name)}"
+    rates = heart_rates(state, in_af=name == "AF") or heart_rates(state)
+    return f"{rhythm}, mean {mean_and_range(rates)}." if rates else f"{rhythm}."
+
+
+def _total_s(events: list[Event]) -> float:
+    return sum(event.duration_s for event in events)
+
+
+def _findings(state: State, rows: list[ArrhythmiaRow]) -> list[str]:
+    """Write a sentence on each of the gravest arrhythmias, and name the others."""
+    found = [row for row in rows if row.count and row.arrhythmia not in _TOLD_APART]
+    sentences = [_finding(events_of(state)[row.arrhythmia]) for row in found[:_DESCRIBED]]
+    if rest := [in_sentence(row.title) for row in found[_DESCRIBED:]]:
+        sentences.append(f"Also {listing(rest)}.")
+    return sentences
+
+
+def _finding(events: list[Event]) -> str:
+    """Describe the gravest kind among one arrhythmia's events, and count the rest by name."""
+    by_title: dict[str, list[Event]] = {}
+    for event in events:
+        by_title.setdefault(event_title(event, brief=True), []).append(event)
+    (title, same), *others = by_title.items()
+    if len(same) == 1:
+        described = f"{title.removesuffix('?')} once ({event_size(same[0])})"
     else:
-        runs = counted(summary.episodes, "episode")
-        if summary.short_runs:
-            runs = f"{runs} and {counted(summary.short_runs, 'shorter run')}"
+        superlative = "largest" if same[0].arrhythmia is Arrhythmia.ST_EPISODE else "longest"
+        extremes = f"{superlative} {event_size(same[0])}"
+        if same[0].finding and same[0].finding.beats and fastest(same) is not same[0]:
+            extremes = f"{extremes}; fastest {fastest(same).per_minute:.0f} bpm"
+        described = f"{title.removesuffix('?')} {_times(len(same))} ({extremes})"
+    counts = (f"{in_sentence(title)} {_times(len(same))}" for title, same in others)
+    return f"{listing([described, *counts])}."
+
+
+def _times(count: int) -> str:
+    return {1: "once", 2: "twice"}.get(count, f"{count:,} times")
+
+
+def _af(state: State, summary: Summary) -> list[str]:
+    assert summary.burden is not None
+    sentences = []
+    if summary.burden > _THROUGHOUT:
+        sentences.append(f"AF burden {percent(summary.burden)}.")
+    elif summary.af_s:
+        counts = (summary.episodes, "episode"), (summary.short_runs, "short run")
+        runs = listing([counted(count, noun) for count, noun in counts if count])
         longest = duration(max(run.duration_s for run in state.clinical_runs))
-        sentences = [
-            f"AF in {percent(summary.burden)} of {readable} of readable ECG: {runs}, "
-            f"the longest {longest}."
-        ]
+        length = f"longest {longest}" if len(state.clinical_runs) > 1 else longest
+        rates = heart_rates(state, in_af=True)
+        rate = f", mean {mean_and_range(rates)}" if rates else ""
+        sentences.append(f"AF burden {percent(summary.burden)}: {runs} ({length}){rate}.")
+    if summary.regular_af_s:
+        doubt = suspected_time(state, Label.AF_REGULAR)
+        sentences.append(f"AF with a regular RR for {duration(summary.regular_af_s)}{doubt}.")
     if unclear := unclear_s(state):
-        sentences.append(f"AF cannot be ruled out for {duration(unclear)}.")
-    for label, name in _RARER_RHYTHMS.items():
-        if len(spans := state.labels.where([label.code])):
-            doubt = "" if state.is_reviewed(*spans.T).all() else " (suspected)"
-            sentences.append(f"{name} for {duration(state.labels.total_s([label.code]))}{doubt}.")
+        has_af = state.labels.total_s(AF_CODES)
+        start = (
+            "The atrial rhythm is unclear" if has_af else "AF was not found, but is not ruled out"
+        )
+        sentences.append(f"{start} for {duration(unclear)}.")
     return sentences
 
 
-def _rates(state: State) -> list[str]:
-    """Write the sentences on the heart rate, the longest RR interval and pauses."""
-    sentences = []
-    if rates := heart_rates(state):
-        spread = rate_range(rates) and f"{rate_range(rates)} over 10 s"
-        sentences.append(f"Mean rate {rates.mean:.0f}/min{spread}.")
-    if heart_rates(state, in_af=False) and (rates := heart_rates(state, in_af=True)):
-        sentences.append(f"Mean rate in AF {rates.mean:.0f}/min.")
-    if span := longest_rr(state):
-        sentences.append(f"Longest RR {span[1] - span[0]:.2f} s.")
-    if span and not pauses(state) and not possible_asystoles(state):
-        sentences.append(f"No pause of {state.limits.pause_s:g} s or more.")
-    return sentences
+def _absences(state: State, rows: list[ArrhythmiaRow]) -> list[str]:
+    """Name the main arrhythmias that were looked for in full, and of which none stands."""
+    absent = {row.arrhythmia for row in rows if row.is_ruled_out}
+    sentences = (sentence for arrhythmia, sentence in _ABSENCES.items() if arrhythmia in absent)
+    return [sentence.format(pause_s=state.limits.pause_s) for sentence in sentences]
 
 
-def _beats(state: State, summary: Summary) -> list[str]:
+def _ectopy(state: State) -> list[str]:
     """Write the sentences on ectopic and paced beats."""
-    if summary.beats is None or not (total := sum(summary.beats.values())):
-        return []
-    sentences = []
-    for beat_class in ECTOPIC:
-        ectopy = Ectopy.of(state, beat_class)
-        if not ectopy.beats:
-            if not (findings_of_class(state, beat_class) or is_hidden_by_af(state, beat_class)):
-                sentences.append(f"No {beat_class} ectopy was found.")
+    sentences, absent = [], []
+    for beat_class, name in ECTOPIC_TITLES.items():
+        if not (share := beat_share(state, beat_class)):
+            absent += [] if why_none(state, beat_class) else [f"{name}s"]
             continue
-        parts = [f"{counted(ectopy.beats, f'{beat_class} beat')} ({percent(ectopy.beats / total)})"]
-        parts += [counted(ectopy.couplets, "couplet")] if ectopy.couplets else []
-        parts += [counted(len(ectopy.runs), "run")] if ectopy.runs else []
-        sentences.append(f"{', '.join(parts)}.")
-    if paced := summary.beats[BeatClass.PACED]:
-        sentences.append(f"{percent(paced / total)} of the beats are paced.")
-    return sentences
-
-
-def _findings(state: State) -> list[str]:
-    """Write a sentence on each category of finding."""
-    return [
-        f"{category.title.removesuffix('?')}"
-        f"{' (not yet confirmed)' if count_unseen(state, findings) else ''}: "
-        f"{extent(state, findings)}."
-        for category, findings in by_category(state).items()
-    ]
-
-
-def _symptoms(state: State) -> list[str]:
-    """Write a sentence on the rhythm at each of the first few symptoms."""
-    at = state.analysis.source.clock.text
-    sentences = [
-        f"At “{words}” ({at(time_s)}): {rhythm_at(state, time_s)}."
-        for time_s, words in state.symptoms[:_SYMPTOMS_TOLD]
-    ]
-    if more := len(state.symptoms[_SYMPTOMS_TOLD:]):
-        sentences.append(f"The report lists {counted(more, 'further symptom')}.")
+        ectopy = Ectopy.of(state, beat_class)
+        counts = {
+            "couplets": ectopy.couplets,
+            "bigeminy": ectopy.bigeminy,
+            "trigeminy": ectopy.trigeminy,
+        }
+        patterns = [pattern for pattern, count in counts.items() if count]
+        with_patterns = f", with {listing(patterns)}" if patterns else ""
+        sentences.append(
+            f"{capitalised(how_frequent(share))} {name}s ({percent(share)}){with_patterns}."
+        )
+    if absent:
+        sentences.append(f"No {listing(absent, 'or')}.")
+    if paced := beat_share(state, BeatClass.PACED):
+        sentences.append(f"{percent(paced)} of the beats are paced.")
     return sentences

@@ -3,6 +3,7 @@
 from collections import Counter
 from itertools import pairwise
 
+from afviewer.presentation.earlier import when
 from afviewer.presentation.intervals import MARK_TITLES, caliper_reading
 from afviewer.records.patient import FIELD_TITLES
 from afviewer.review.calipers import Caliper
@@ -11,6 +12,7 @@ from afviewer.review.findings.diagnoses import Diagnosis
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.limits import SETTINGS
 from afviewer.review.log.edits import CODED, OUT, Action, Change, Edit, Log
+from afviewer.review.notes import EarlierRecording
 from afviewer.review.state import State
 from afviewer.wording import TITLES, Clock, counted, duration
 
@@ -34,6 +36,8 @@ _SENTENCES = {
     Action.FLAG: "Flagged {span}",
     Action.SYMPTOM: "Noted a symptom at {time}",
     Action.PICK: "Changed whether the report has the strip at {time}",
+    Action.CAPTION: "Captioned the strip at {time}",
+    Action.COMPARE: "{comparison}",
     Action.SIGN: "Signed off",
     Action.MERGE: "Reopened by edits from elsewhere that the signature does not cover",
     Action.REANALYSE: "Analysed again with other models or leads",
@@ -46,6 +50,7 @@ def describe_edit(edit: Edit, clock: Clock) -> str:
     alike = [change for change in edit.changes if change.action is first.action]
     length = duration(sum(change.end_s - change.start_s for change in alike))
     places = 1 + sum(a.end_s != b.start_s for a, b in pairwise(alike))
+    typed = next((change.text for change in edit.changes if change.action is Action.CAPTION), "")
     sentence = _SENTENCES[first.action].format(
         label=", ".join(dict.fromkeys(TITLES[change.label] for change in alike if change.label)),
         span=f"{length} from {clock.text(first.start_s)}"
@@ -56,11 +61,14 @@ def describe_edit(edit: Edit, clock: Clock) -> str:
         text=first.text,
         first_span=f"{duration(first.end_s - first.start_s)} from {clock.text(first.start_s)}",
         measurement=", ".join(dict.fromkeys(map(_measurement_of, alike))),
-        kind=_finding_of(first),
+        kind=typed if first.action is Action.NAME and typed else _finding_of(first),
+        comparison=". ".join(map(_comparison_of, alike)),
         limits=", ".join(_limit_of(change) for change in alike if change.action is Action.SET),
         fields=", ".join(FIELD_TITLES.get(change.detail, "") for change in alike),
     )
     words = "; ".join(c.text for c in alike) if first.action is Action.PATIENT else first.words
+    if first.action is Action.PICK and typed:
+        return f"Captioned the strip at {clock.text(first.start_s)}: {typed}"
     return f"{sentence}: {words}" if words and first.action not in CODED else sentence
 
 
@@ -70,6 +78,13 @@ def _finding_of(change: Change) -> str:
         return Diagnosis(change.text).caption
     is_verdict = change.action in (Action.CONFIRM, Action.DISMISS)
     return Kind(change.text).traits.title if is_verdict else ""
+
+
+def _comparison_of(change: Change) -> str:
+    if change.action is not Action.COMPARE:
+        return ""
+    verb = "No longer compared" if change.text == OUT else "Compared"
+    return f"{verb} with {when(EarlierRecording.of(change))}"
 
 
 def _measurement_of(change: Change) -> str:

@@ -80,7 +80,7 @@ def trend_title(trend: Trend, lead_names: Sequence[str]) -> tuple[str, str]:
     if trend.lead is not None:
         return f"ST {clipped(lead_names[trend.lead], 6)}", "µV"
     if trend.quantity is None:
-        return "Rate", "/min"
+        return "Rate", "bpm"
     return "QTc" if trend.quantity is Quantity.QT else trend.quantity.name, "ms"
 
 
@@ -94,7 +94,7 @@ def epoch_rows(
         return f"no value: {REASONS[reason]}"
 
     rr_ms, qtc_ms = delineation.rr_ms[epoch], delineation.qtc_ms[epoch]
-    rate = "no value" if np.isnan(rr_ms) else f"{60_000 / rr_ms:.0f}/min"
+    rate = "no value" if np.isnan(rr_ms) else f"{60_000 / rr_ms:.0f} bpm"
     rows = [Row("Rate", f"{rate}, paced" if delineation.paced[epoch] else rate)]
     for quantity in (Quantity.PR, Quantity.QRS, Quantity.QT):
         length_ms = delineation.interval_ms(quantity)[epoch]

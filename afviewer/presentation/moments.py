@@ -1,31 +1,40 @@
 """This module chooses the strips that the report shows, and writes their captions."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from afviewer.labels import Label
-from afviewer.measurements.ectopy import Ectopy
+from afviewer.measurements.arrhythmias import Arrhythmia, Event, events_of, short_af_runs
 from afviewer.measurements.extremes import Extreme, ExtremeKind, extremes
 from afviewer.measurements.intervals import highest_lasting_qtc, reference_epoch
-from afviewer.presentation.figures.findings import by_category
-from afviewer.presentation.figures.rhythm import rhythm_at
+from afviewer.measurements.symptoms import gravest_first, symptoms_of
+from afviewer.presentation.events import (
+    event_size,
+    event_title,
+    in_sentence,
+    is_confirmed,
+    is_in_bulk,
+    rhythm_at,
+)
+from afviewer.presentation.figures.arrhythmias import fastest
 from afviewer.presentation.intervals import caliper_reading
+from afviewer.presentation.symptoms import around, symptom_words
 from afviewer.presentation.tables import standing_flags
-from afviewer.review.findings.runs import ECTOPIC
 from afviewer.review.log.edits import Action
 from afviewer.review.state import State
-from afviewer.wording import clipped, duration
+from afviewer.wording import clipped
 
 _SAME_PLACE_S = 2.5
-_EPISODES_SHOWN, _REGULAR_SHOWN, _FINDINGS_SHOWN, _NOTES_SHOWN = 3, 2, 2, 8
+_LEAD_IN_S = 2.0  # from a long event's onset to the middle of its strip
+_EPISODES_SHOWN, _REGULAR_SHOWN, _FINDINGS_SHOWN, _NOTES_SHOWN = 2, 2, 2, 8
+_ST_AND_QT_SHOWN = 8  # and beyond those, each that a reader has looked at
 _EXTREME_CAPTIONS = {
-    ExtremeKind.LOWEST_RATE_OUTSIDE_AF: "Lowest rate outside AF, {:.0f}/min",
-    ExtremeKind.HIGHEST_RATE_OUTSIDE_AF: "Highest rate outside AF, {:.0f}/min",
-    ExtremeKind.LOWEST_RATE_IN_AF: "Lowest rate in AF, {:.0f}/min",
-    ExtremeKind.HIGHEST_RATE_IN_AF: "Highest rate in AF, {:.0f}/min",
+    ExtremeKind.LOWEST_RATE_OUTSIDE_AF: "Lowest rate outside AF, {:.0f} bpm",
+    ExtremeKind.HIGHEST_RATE_OUTSIDE_AF: "Highest rate outside AF, {:.0f} bpm",
+    ExtremeKind.LOWEST_RATE_IN_AF: "Lowest rate in AF, {:.0f} bpm",
+    ExtremeKind.HIGHEST_RATE_IN_AF: "Highest rate in AF, {:.0f} bpm",
     ExtremeKind.LONGEST_RR: "Longest RR, {:.2f} s",
 }
 
@@ -41,16 +50,29 @@ class Moment(NamedTuple):
 
 def moments(state: State) -> list[Moment]:
     """Return the report's strips: all that the reviewer picked, and the main few of all else."""
+    picked = (
+        Moment(f"{caption or 'Picked by the reviewer'}: {in_sentence(rhythm_at(state, s))}", s)
+        for s, caption in state.picked_strips.items()
+    )
     return _each_place_once(
         [
-            *(Moment(f"Picked by the reviewer: {rhythm_at(state, s)}", s) for s in state.picked_s),
+            *picked,
+            *_symptoms(state),
             *_calipers(state),
-            *_findings(state),
-            *_rhythms(state),
+            *_arrhythmias(state),
             *(Moment(extreme_caption(extreme), extreme.middle_s) for extreme in extremes(state)),
-            *_notes(state),
+            *_flags(state),
         ]
     )
+
+
+def moment_of(event: Event) -> Moment:
+    """Return the strip that shows an event best: all of it if it is short, or else its onset."""
+    time_s = min((event.start_s + event.end_s) / 2, event.start_s + _LEAD_IN_S)
+    caption = f"{event_title(event)}, {event_size(event)}"
+    if not event.finding:
+        return Moment(caption, time_s)
+    return Moment(caption, event.finding.moment_s or time_s, lead=event.finding.lead)
 
 
 def median_beat_moments(state: State) -> list[Moment]:
@@ -61,11 +83,11 @@ def median_beat_moments(state: State) -> list[Moment]:
     shown = [Moment("Reference beat", delineation.edges_s[reference])]
     if peak := highest_lasting_qtc(delineation):
         shown.append(Moment("Highest QTc over 5 min", delineation.edges_s[peak[1]]))
-    for findings in by_category(state).values():
+    for events in events_of(state).values():
         shown += [
             Moment(finding.title, finding.moment_s, lead=finding.lead)
-            for finding in findings[:_FINDINGS_SHOWN]
-            if finding.moment_s is not None
+            for event in _gravest_of_each_title(events, _FINDINGS_SHOWN)
+            if (finding := event.finding) and finding.moment_s is not None
         ]
     moved_s = dict.fromkeys(change.start_s for change in state.changes(Action.MOVE_MARK))
     return shown + [Moment("Marked by the reader", time_s) for time_s in moved_s][:_NOTES_SHOWN]
@@ -81,18 +103,49 @@ def extreme_caption(extreme: Extreme) -> str:
     return _EXTREME_CAPTIONS[extreme.kind].format(extreme.value)
 
 
-def _findings(state: State) -> Iterator[Moment]:
-    """Yield the longest findings of each category, and the longest and fastest runs."""
-    shown = [f for findings in by_category(state).values() for f in findings[:_FINDINGS_SHOWN]]
-    for beat_class in ECTOPIC:
-        if (ectopy := Ectopy.of(state, beat_class)).runs:
-            named = {replace(f, diagnosis=None): f for f in state.findings}
-            shown += [named.get(run, run) for run in (ectopy.longest, ectopy.fastest)]
-    shown += [finding for finding in state.findings if finding.moment_s is not None]
-    for finding in dict.fromkeys(shown):
-        middle_s = min((finding.start_s + finding.end_s) / 2, finding.start_s + 2.5)
-        caption = f"{finding.title}, {finding.size}"
-        yield Moment(caption, finding.moment_s or middle_s, lead=finding.lead)
+def _arrhythmias(state: State) -> Iterator[Moment]:
+    """Yield the gravest events of each arrhythmia, and the fastest runs."""
+    for arrhythmia, events in events_of(state).items():
+        if arrhythmia is Arrhythmia.AF:
+            yield from _af(state, events)
+        elif arrhythmia in (Arrhythmia.ST_EPISODE, Arrhythmia.LONG_QT):
+            confirmed = (e for e in events[_ST_AND_QT_SHOWN:] if is_confirmed(state, e))
+            shown = [
+                *events[:_ST_AND_QT_SHOWN],
+                *(e for e in confirmed if not is_in_bulk(state, e)),
+            ]
+            yield from map(moment_of, shown)
+        elif events:
+            is_minor = not (events[0].finding and events[0].finding.category.is_alarming)
+            shown = _gravest_of_each_title(events, 1 if is_minor else _FINDINGS_SHOWN)
+            if arrhythmia in (Arrhythmia.VT, Arrhythmia.SUPRAVENTRICULAR_RUN):
+                shown.append(fastest(events))
+            yield from map(moment_of, dict.fromkeys(shown))
+
+
+def _gravest_of_each_title(events: list[Event], count: int) -> list[Event]:
+    by_title: dict[str, list[Event]] = {}
+    for event in events:
+        by_title.setdefault(event_title(event), []).append(event)
+    return [event for same in by_title.values() for event in same[:count]]
+
+
+def _af(state: State, episodes: list[Event]) -> Iterator[Moment]:
+    """Yield the onsets and ends of the longest episodes, and the longest regular-RR AF."""
+    numbers = {episode.start_s: n for n, episode in enumerate(state.clinical_episodes, start=1)}
+    for episode in sorted(episodes[:_EPISODES_SHOWN], key=lambda event: event.start_s):
+        name = f"AF episode {numbers[episode.start_s]}"
+        inside = [
+            Moment(f"{edge} of {name}", time_s, marked=True)
+            for edge, time_s in (("Onset", episode.start_s), ("End", episode.end_s))
+            if 0 < time_s < state.duration_s
+        ]
+        yield from inside or [Moment(name, episode.duration_s / 2)]
+    if not episodes:
+        yield from map(moment_of, short_af_runs(state)[:1])
+    regular_s = sorted(state.labels.where([Label.AF_REGULAR.code]), key=np.ptp, reverse=True)
+    for span in regular_s[:_REGULAR_SHOWN]:
+        yield Moment(rhythm_at(state, middle_s := float(span.mean())), middle_s)
 
 
 def _calipers(state: State) -> Iterator[Moment]:
@@ -103,31 +156,20 @@ def _calipers(state: State) -> Iterator[Moment]:
         yield Moment(f"Calipers: {caliper_reading(caliper)}", middle_s, lead=next(leads, None))
 
 
-def _rhythms(state: State) -> Iterator[Moment]:
-    """Yield the onsets and ends of the longest episodes, regular-RR AF, and flutter."""
-    numbered = enumerate(state.clinical_episodes, start=1)
-    longest = sorted(numbered, key=lambda pair: -pair[1].duration_s)[:_EPISODES_SHOWN]
-    for number, episode in sorted(longest, key=lambda pair: pair[0]):
-        edges = (("Onset", episode.start_s), ("End", episode.end_s))
-        inside = [
-            Moment(f"{name} of episode {number}", time_s, marked=True)
-            for name, time_s in edges
-            if 0 < time_s < state.duration_s
-        ]
-        yield from inside or [Moment(f"Episode {number}", episode.duration_s / 2)]
-    if not state.clinical_episodes and state.clinical_runs:
-        run = max(state.clinical_runs, key=lambda candidate: candidate.duration_s)
-        middle_s = min(run.start_s + 2.5, (run.start_s + run.end_s) / 2)
-        yield Moment(f"The longest run of AF, {duration(run.duration_s)}", middle_s)
-    for label in (Label.AF_REGULAR, Label.FLUTTER):
-        for span in sorted(state.labels.where([label.code]), key=np.ptp)[::-1][:_REGULAR_SHOWN]:
-            yield Moment(rhythm_at(state, middle_s := float(span.mean())), middle_s)
+def _symptoms(state: State) -> Iterator[Moment]:
+    """Yield the gravest few symptoms, each after the gravest event around it."""
+    for symptom in gravest_first(symptoms_of(state))[:_NOTES_SHOWN]:
+        words = f"“{clipped(symptom_words(symptom), 80)}”"
+        event = symptom.gravest
+        if event and not event.start_s <= symptom.time_s <= event.end_s:
+            yield moment_of(event)._replace(
+                caption=f"Near {words}: {in_sentence(around(state, symptom))}"
+            )
+        rhythm = in_sentence(rhythm_at(state, symptom.time_s))
+        yield Moment(f"Symptom {words}: {rhythm}", symptom.time_s, marked=True)
 
 
-def _notes(state: State) -> Iterator[Moment]:
-    """Yield the first few symptoms and flags."""
-    for time_s, words in state.symptoms[:_NOTES_SHOWN]:
-        yield Moment(f"Symptom {clipped(words, 80)}: {rhythm_at(state, time_s)}", time_s, True)
+def _flags(state: State) -> Iterator[Moment]:
     for flag in standing_flags(state)[:_NOTES_SHOWN]:
         middle_s = min((flag.start_s + flag.end_s) / 2, flag.start_s + 5)
         yield Moment(f"Flagged by {clipped(flag.note, 120)}", middle_s)

@@ -1,113 +1,134 @@
 """These functions write the cells of the report's tables."""
 
-import numpy as np
+from collections.abc import Callable
 
 from afviewer.labels import BeatClass, Status
-from afviewer.measurements.periods import Period, periods
-from afviewer.presentation.figures.findings import by_category
-from afviewer.presentation.figures.rhythm import rhythm_at
+from afviewer.measurements.arrhythmias import Arrhythmia, Event, event_of_rhythm, events_of
+from afviewer.measurements.periods import Period, day_and_night, periods
+from afviewer.presentation.events import event_title, is_confirmed, is_in_bulk
 from afviewer.presentation.rows import Row
 from afviewer.review.findings.kinds import Kind
-from afviewer.review.findings.runs import ECTOPIC
 from afviewer.review.state import State
 from afviewer.review.tables import span_status
-from afviewer.review.templates import Template, templates_of
-from afviewer.review.worklist import Item, worklist
+from afviewer.review.worklist import Item, note_items
 from afviewer.timeline import INSTANT_S
-from afviewer.wording import DAY_S, HOUR_S, Clock, duration, percent, title
+from afviewer.wording import (
+    DAY_S,
+    HOUR_S,
+    NIGHT_FROM_HOUR,
+    NIGHT_TO_HOUR,
+    duration,
+    percent,
+    title,
+)
 
 Rows = list[list[str]]  # the first is the head
-
-_HOURLY_UP_TO_S = 3 * DAY_S
-_FINDINGS_LISTED = 12  # of each title
-_TEMPLATES_OF_CLASS = 3
-
-
-def period_rows(state: State) -> tuple[str, Rows]:
-    """Return the title and the table of each hour, or of each day if the recording is long."""
-    hourly, clock = state.duration_s <= _HOURLY_UP_TO_S, state.analysis.source.clock
-    head = ["From", "Analysed", "AF", "Burden", "Onsets", "Lowest", "Mean", "Highest"]
-    head += ["V beats", "V runs", "S beats", "S runs", "Findings"]
-    rows = [_period_row(period, clock) for period in periods(state, HOUR_S if hourly else DAY_S)]
-    return "By the hour" if hourly else "By the day", [head, *rows]
+HOURLY_UP_TO_S = 3 * DAY_S
+_EVENTS_LISTED = 10  # of each arrhythmia
+_NONE = "–"
+_PERIOD_HEAD = [
+    *("Analysed", "Min", "Mean", "Max", "AF", "Burden", "Onsets", "PVCs", "VT", "PACs"),
+    *("S runs", "Pauses", "Block", "Max RR"),
+]
 
 
-def _period_row(period: Period, clock: Clock) -> list[str]:
-    """Write one period's row. A dash stands for no AF, or for what is not known."""
-    row = [
-        clock.text(period.start_s, seconds=False),
-        duration(period.analysed_s),
-        duration(period.af_s) if period.af_s > INSTANT_S else "–",
-        "–" if period.burden is None else percent(period.burden),
-        str(period.af_onsets),
+def period_rows(state: State, length_s: float) -> Rows:
+    """Return the table of each hour (HOUR_S) or day (DAY_S), with the totals at its foot."""
+    clock, parts = state.analysis.source.clock, periods(state, length_s)
+    names: dict[float, Callable[[float], str]] = {
+        HOUR_S: lambda time_s: clock.dated(time_s, seconds=False),
+        DAY_S: lambda time_s: clock.day_text(time_s, weekday=True),
+    }
+    rows = [[names[length_s](part.start_s), *_period_cells(state, part)] for part in parts]
+    whole = [["All", *_period_cells(state, Period.joined(parts))]] if len(parts) > 1 else []
+    return [["From" if length_s == HOUR_S else "Day", *_PERIOD_HEAD], *rows, *whole]
+
+
+def day_and_night_rows(state: State) -> Rows:
+    """Return the table of the day against the night, or none unless the recording has both."""
+    if not (halves := day_and_night(state)):
+        return []
+    morning, evening = f"{NIGHT_TO_HOUR:02}", f"{NIGHT_FROM_HOUR:02}"
+    names = f"Day {morning}–{evening}", f"Night {evening}–{morning}"
+    rows = ([name, *_period_cells(state, half)] for name, half in zip(names, halves, strict=True))
+    return [["", *_PERIOD_HEAD], *rows]
+
+
+def _period_cells(state: State, period: Period) -> list[str]:
+    """Write one period's figures. A dash stands for no AF, or for what is not known."""
+    is_read = period.burden is not None
+    has_classes = is_read and state.rules.classifies_beats
+
+    def count(number: int, is_known: bool = is_read) -> str:
+        return f"{number:,}" if number or is_known else _NONE
+
+    return [
+        duration(period.analysed_s, brief=True),
+        *([f"{rate:.0f}" for rate in period.rates[:3]] if period.rates else [_NONE] * 3),
+        duration(period.af_s, brief=True) if period.af_s > INSTANT_S else _NONE,
+        _NONE if period.burden is None else percent(period.burden),
+        count(period.events[Arrhythmia.AF]),
+        count(period.beats[BeatClass.VENTRICULAR], has_classes),
+        count(period.events[Arrhythmia.VT], has_classes),
+        count(period.beats[BeatClass.SUPRAVENTRICULAR], has_classes),
+        count(period.events[Arrhythmia.SUPRAVENTRICULAR_RUN], has_classes),
+        count(period.events[Arrhythmia.PAUSE]),
+        count(period.events[Arrhythmia.AV_BLOCK]),
+        f"{period.longest_rr_s:.2f} s" if period.longest_rr_s else _NONE,
     ]
-    row += [f"{rate:.0f}" for rate in period.rates] if period.rates else ["–"] * 3
-    for beat_class in ECTOPIC:
-        counts = period.ectopy.get(beat_class)
-        row += [f"{count:,}" for count in counts] if counts else ["–"] * 2
-    return [*row, str(period.findings)]
 
 
 def episode_rows(state: State) -> Rows:
     """Return the table of AF episodes, as a clinician counts them."""
-    clock = state.analysis.source.clock
+    at = state.analysis.source.clock.dated
     rows = [["", "Onset", "End", "Length", "Rhythm", "Mean rate", "Status"]]
     for number, episode in enumerate(state.clinical_episodes, start=1):
-        status = span_status(state, episode.start_s, episode.end_s)
-        rr_s = state.beats.rr_s[state.beats.between(episode.start_s + 1e-3, episode.end_s)]
+        span = episode.start_s, episode.end_s
+        status, rate = (
+            span_status(state, *span),
+            event_of_rhythm(state, *span, episode.label).per_minute,
+        )
         rows.append(
             [
                 str(number),
-                clock.text(episode.start_s),
-                clock.text(episode.end_s),
+                *map(at, span),
                 duration(episode.duration_s),
                 title(episode.label, status is not Status.UNREVIEWED),
-                f"{60 / np.nanmean(rr_s):.0f}" if np.isfinite(rr_s).any() else "–",
-                str(status),
+                f"{rate:.0f} bpm" if rate else _NONE,
+                f"{status} in bulk" if state.in_bulk.fills([1], *span) else str(status),
             ]
         )
     return rows
 
 
-def symptom_rows(state: State) -> list[Row]:
-    """Return a row for each symptom, with the rhythm at that time."""
-    at = state.analysis.source.clock.text
-    return [
-        Row(f"{at(time_s)} {words}", rhythm_at(state, time_s)) for time_s, words in state.symptoms
-    ]
-
-
-def each_finding_rows(state: State) -> Rows:
-    """Return the table of single findings. Of a large category, it lists only the longest."""
-    rows, at = (
-        [["Finding", "Onset", "Length", "Details", "Status"]],
-        state.analysis.source.clock.text,
-    )
-    for category, findings in by_category(state).items():
-        for listed in sorted(findings[:_FINDINGS_LISTED], key=lambda finding: finding.start_s):
-            status = (
-                "confirmed"
-                if state.verdict(listed.kind, listed.start_s, listed.end_s)
-                else "not looked at"
-            )
-            status = "confirmed in bulk" if state.verdicts.in_bulk(listed) else status
-            rows.append(
-                [
-                    category.title,
-                    at(listed.start_s),
-                    duration(listed.end_s - listed.start_s),
-                    listed.detail,
-                    status,
-                ]
-            )
-        if more := len(findings[_FINDINGS_LISTED:]):
-            rows.append([f"and {more} more, none of them longer", "", "", "", ""])
+def event_rows(state: State) -> Rows:
+    """Return the table of single events other than AF. Of many, it lists only the gravest."""
+    rows = [["Event", "Onset", "Length", "Details", "Status"]]
+    at = state.analysis.source.clock.dated
+    for arrhythmia, events in events_of(state).items():
+        if arrhythmia is Arrhythmia.AF:
+            continue
+        for event in sorted(events[:_EVENTS_LISTED], key=lambda event: event.start_s):
+            rate = f"{event.per_minute:.0f} bpm" if event.per_minute else ""
+            detail = event.finding.detail if event.finding else rate
+            times = at(event.start_s), duration(event.duration_s)
+            rows.append([event_title(event), *times, detail, _status(state, event)])
+        if more := len(events[_EVENTS_LISTED:]):
+            rows.append([f"and {more:,} more, none of them graver", "", "", "", ""])
     return rows
+
+
+def _status(state: State, event: Event) -> str:
+    if not event.is_listed:
+        return "only counted"
+    if not is_confirmed(state, event):
+        return "not looked at"
+    return "confirmed in bulk" if is_in_bulk(state, event) else "confirmed"
 
 
 def flag_rows(state: State) -> list[Row]:
     """Return a row for each flag that stands, with its comments."""
-    at = state.analysis.source.clock.text
+    at = state.analysis.source.clock.dated
     return [
         Row(f"{at(flag.start_s)}, {duration(flag.end_s - flag.start_s)}", flag.note)
         for flag in standing_flags(state)
@@ -116,20 +137,4 @@ def flag_rows(state: State) -> list[Row]:
 
 def standing_flags(state: State) -> list[Item]:
     """Return the flags that no one has dismissed."""
-    return [item for item in worklist(state) if item.kind is Kind.FLAG and not item.dismissed]
-
-
-def main_templates(state: State) -> list[Template]:
-    """Return the largest few templates of each class, or none if beats are not classified."""
-    if not state.rules.classifies_beats:
-        return []
-    largest_first = sorted(
-        templates_of(state.beats.marks), key=lambda candidate: -len(candidate.members)
-    )
-    return [
-        template
-        for beat_class in (BeatClass.NORMAL, *ECTOPIC, BeatClass.PACED)
-        for template in [
-            candidate for candidate in largest_first if candidate.beat_class is beat_class
-        ][:_TEMPLATES_OF_CLASS]
-    ]
+    return [item for item in note_items(state) if item.kind is Kind.FLAG and not item.dismissed]

@@ -41,6 +41,15 @@ class Patient:
         words = re.findall(r"[^\W_]+", f"{self.name} {self.id}".lower())
         return not all(map(_PLACEHOLDER.fullmatch, words))
 
+    def age_on(self, day: date) -> int | None:
+        """Return the age in whole years on a day, or None if it is not known."""
+        try:
+            born = date.fromisoformat(self.birth_date)
+        except ValueError:
+            return None
+        age = day.year - born.year - ((day.month, day.day) < (born.month, born.day))
+        return age if age >= 0 else None
+
     @property
     def identification(self) -> str:
         """Return the name and the ID on one line."""

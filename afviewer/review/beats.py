@@ -19,6 +19,7 @@ from afviewer.review.rule_sets import RuleSet, rule_set_for, uniform_classificat
 from afviewer.timeline import Timeline
 
 SAME_BEAT_S = 0.1
+_HIDES_A_BEAT = 1.6  # times a neighbouring interval
 BEAT_ACTIONS = (Action.ADD_BEAT, Action.REMOVE_BEAT, Action.RECLASSIFY, Action.SPLIT_OFF)
 Spans = tuple[tuple[float, float], ...]
 
@@ -131,7 +132,11 @@ def beats_in_force(
         classes[_between(times_s, *span)] = BeatClass.UNKNOWN.code
     runs = Runs.of(times_s, classes, signal)
     findings = rules.listed_runs(runs) if findings is None else findings
-    findings += rules.pauses_and_low_rates(times_s, signal, limits)
+    findings += rules.pauses(times_s, signal, limits)
+    if rules.artefact_may_hide_beats:
+        hiding_s = _intervals_that_may_hide_beats(times_s, marks.times_s[~is_beat])
+        signal = signal.painted((start_s, end_s, Signal.NOISY) for start_s, end_s in hiding_s)
+    findings += rules.low_rates(times_s, signal, limits)
     no_rate_s = [
         *analysis.labels.where([Label.NOISE.code]),
         *rejected,
@@ -142,6 +147,15 @@ def beats_in_force(
     )
     findings += rules.high_rates(times_s, rr_s, limits)
     return Beats(marks, times_s, classes, rr_s, runs, findings)
+
+
+def _intervals_that_may_hide_beats(beats_s: Floats, artefacts_s: Floats) -> Floats:
+    """Return the RR intervals that hold an artefact and are far longer than a neighbour."""
+    ends = np.unique(np.searchsorted(beats_s, artefacts_s))
+    ends = ends[(ends > 0) & (ends < len(beats_s))]
+    around_s = np.pad(beats_s, 1, constant_values=np.nan)[ends[:, None] + np.arange(-1, 3)]
+    before_s, own_s, after_s = np.diff(around_s).T
+    return np.asarray(around_s[own_s > _HIDES_A_BEAT * np.fmin(before_s, after_s), 1:3])
 
 
 def _edited_marks(rules: RuleSet, changes: tuple[Change, ...]) -> BeatMarks:

@@ -16,7 +16,8 @@ from afviewer.review.episodes import Episode
 from afviewer.review.findings.diagnoses import Diagnosis
 from afviewer.review.findings.kinds import Kind, Role
 from afviewer.review.findings.runs import RUN_KINDS
-from afviewer.review.log.edits import Action, Change, Origin
+from afviewer.review.log.edits import IN, Action, Change, Origin
+from afviewer.review.notes import EarlierRecording
 from afviewer.review.review import Review
 from afviewer.review.state import State
 from afviewer.review.worklist import Item
@@ -50,13 +51,16 @@ def relabelling(
 
 
 def naming(
-    state: State, item: Item | None, start_s: float, end_s: float, diagnosis: Diagnosis
+    state: State, item: Item | None, start_s: float, end_s: float, diagnosis: Diagnosis | str
 ) -> list[Change]:
     """Return the changes that give a finding a diagnosis, or else add a finding at the span.
 
     If the diagnosis gives a run another origin, its beats are reclassified, so that the counts
-    agree.
+    agree. A plain text is a diagnosis that the list lacks.
     """
+    if not isinstance(diagnosis, Diagnosis):
+        names = naming(state, item, start_s, end_s, Diagnosis.OTHER)
+        return names + [Change(Action.CAPTION, n.start_s, n.end_s, text=diagnosis) for n in names]
     kind = item.kind if item and item.kind.traits.role is Role.FINDING else Kind.ADDED
     beats, shown, new_class = state.beats, state.beats.between(start_s, end_s), diagnosis.beat_class
     changes = []
@@ -65,6 +69,23 @@ def naming(
         changes = [reclassification(beats.times_s[shown], new_class)]
     name = Change(Action.NAME, start_s, end_s, text=diagnosis, detail=kind)
     return [*(item.for_all(name) if item else [name]), *changes]
+
+
+def captioning(time_s: float, caption: str) -> list[Change]:
+    """Return the changes that put the strip around a time into the report, with a caption."""
+    return [
+        Change(Action.PICK, time_s, time_s, text=IN),
+        Change(Action.CAPTION, time_s, time_s, text=caption),
+    ]
+
+
+def comparing(state: State, wanted: list[EarlierRecording]) -> list[Change]:
+    """Return the changes after which a review is compared with just some earlier recordings."""
+    chosen = state.earlier_recordings
+    return [
+        *(earlier.comparison(wanted=False) for earlier in chosen if earlier not in wanted),
+        *(earlier.comparison() for earlier in wanted if earlier not in chosen),
+    ]
 
 
 def rejection(state: State, span: tuple[float, float]) -> list[Change]:

@@ -217,7 +217,7 @@ def changes_nothing(change: Change, state: State) -> bool:
         return bool(state.reviewed_labels.fills([change.label.code], change.start_s, change.end_s))
     if change.action in (Action.CONFIRM, Action.DISMISS):
         return state.verdict(Kind(change.text), change.start_s, change.end_s) is change.action
-    if change.action is Action.NAME:
+    if change.action is Action.NAME and change.text != Diagnosis.OTHER:
         named = ((finding.start_s, finding.end_s, finding.diagnosis) for finding in state.findings)
         return (change.start_s, change.end_s, Diagnosis(change.text)) in named
     if change.action is Action.RECLASSIFY:

@@ -44,6 +44,7 @@ class RuleSet:
     # If so, `findings/conduction.py` adds the findings that need them.
     marks_p_waves: ClassVar[bool] = True
 
+    artefact_may_hide_beats: ClassVar[bool] = True  # so a long interval with it gives no rate
     added_beat_class: ClassVar[BeatClass] = BeatClass.NORMAL
     p_af_is_of_one_stage: ClassVar[bool] = False  # and not of all the evidence together
 
@@ -82,15 +83,14 @@ class RuleSet:
         """Return the spans of VT and VF, from which no heart rate is taken."""
         return [*signal.where([Signal.VENTRICULAR]), *ectopy.ventricular_tachycardia_s()]
 
-    def pauses_and_low_rates(
-        self, beats_s: Floats, signal: Timeline, limits: Limits
-    ) -> list[Finding]:
-        """Find the pauses, and the stretches under the limit for a low rate."""
+    def pauses(self, beats_s: Floats, signal: Timeline, limits: Limits) -> list[Finding]:
+        """Find the pauses."""
+        return rules.find_pauses(beats_s, signal, limits)
+
+    def low_rates(self, beats_s: Floats, signal: Timeline, limits: Limits) -> list[Finding]:
+        """Find the stretches under the limit for a low rate."""
         rr_s = rules.intervals_for_low_rates(beats_s, signal, limits)
-        return [
-            *rules.find_pauses(beats_s, signal, limits),
-            *rules.low_rates(beats_s, rr_s, limits),
-        ]
+        return rules.low_rates(beats_s, rr_s, limits)
 
     def high_rates(self, beats_s: Floats, trusted_rr_s: Floats, limits: Limits) -> list[Finding]:
         """Find the stretches over the limit for a high rate."""
@@ -127,6 +127,7 @@ class Version2RuleSet(RuleSet):
     """Release 0.2.0 marked no P waves, and its reviews were signed under these rules."""
 
     marks_p_waves = False
+    artefact_may_hide_beats = False
 
     def _is_svt(self, run: Finding) -> bool:
         return 60 * run.beats / run.per_minute >= LISTED_SVT_S
@@ -165,15 +166,13 @@ class Version1RuleSet(Version2RuleSet):
     def ventricular_spans(self, signal: Timeline, ectopy: Runs) -> list[tuple[float, float]]:
         return []
 
-    def pauses_and_low_rates(
-        self, beats_s: Floats, signal: Timeline, limits: Limits
-    ) -> list[Finding]:
+    def pauses(self, beats_s: Floats, signal: Timeline, limits: Limits) -> list[Finding]:
         """P waves may be among these beats, so a flat line is only a possible asystole."""
+        return rules.find_pauses(beats_s, signal, limits, longest_flat_s=0)
+
+    def low_rates(self, beats_s: Floats, signal: Timeline, limits: Limits) -> list[Finding]:
         rr_s = rules.intervals_for_low_rates(beats_s, signal, limits, not_during=())
-        return [
-            *rules.find_pauses(beats_s, signal, limits, longest_flat_s=0),
-            *rules.low_rates(beats_s, rr_s, limits),
-        ]
+        return rules.low_rates(beats_s, rr_s, limits)
 
     def high_rates(self, beats_s: Floats, trusted_rr_s: Floats, limits: Limits) -> list[Finding]:
         return []

@@ -1,5 +1,6 @@
 """Works out all that follows from an analysis and a log, for the window and the exports."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -20,6 +21,7 @@ from afviewer.review.episodes import (
 )
 from afviewer.review.findings.conduction import WITHOUT_P_WAVES, ConductionFindings
 from afviewer.review.findings.diagnoses import Diagnosis
+from afviewer.review.findings.events import Events, one_finding_per_event
 from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.limits import SHORTEST_EPISODE_S, Limits
@@ -27,9 +29,10 @@ from afviewer.review.findings.p_waves import p_waves_after_edits, without_spans
 from afviewer.review.findings.repolarisation import long_qts, st_episodes
 from afviewer.review.findings.rules import asystoles, signal_findings
 from afviewer.review.findings.verdicts import VERDICT_ACTIONS, Verdicts
-from afviewer.review.log.edits import IN, Action, Change, Edit, Log
+from afviewer.review.log.edits import Action, Change, Edit, Log
 from afviewer.review.log.replay import by_precedence, changes_of, replay
 from afviewer.review.log.signing import Signature, SignedVersion, content_digest, is_signature
+from afviewer.review.notes import EarlierRecording, earlier_recordings, patient_after, picked_strips
 from afviewer.review.rule_sets import RuleSet, rule_set_for
 from afviewer.timeline import INSTANT_S, Timeline
 
@@ -80,10 +83,7 @@ class State:
     @cached_property
     def patient(self) -> Patient:
         """Return the patient's details from the file, with what people entered or corrected."""
-        entered = {
-            change.detail: change.text for change in self.changes(Action.PATIENT) if change.detail
-        }
-        return replace(self.analysis.source.patient, **entered)
+        return patient_after(self.analysis.source.patient, self.in_force)
 
     @cached_property
     def pre_read(self) -> Edit | None:
@@ -105,7 +105,7 @@ class State:
     @cached_property
     def reviewed_labels(self) -> Timeline:
         """Return the labels that people have decided, with the code -1 elsewhere."""
-        return self._decided_over(Timeline.constant(-1, self.duration_s))
+        return self._painted_labels(self._label_decisions)
 
     @cached_property
     def statuses(self) -> Timeline:
@@ -119,6 +119,13 @@ class State:
             for action, status in order
             for change in self.changes(action)
         )
+
+    @cached_property
+    def in_bulk(self) -> Timeline:
+        """Return a timeline that is 1 where all decisions were made without a look at that time."""
+        changes = sorted(self._label_decisions, key=lambda change: change.origin is None)
+        spans = ((change.start_s, change.end_s, change.origin is not None) for change in changes)
+        return Timeline.constant(0, self.duration_s).painted(spans)
 
     def unreviewed_s(self, start_s: float, end_s: float) -> float:
         """Return the seconds of a span that no one has accepted or relabelled."""
@@ -197,14 +204,14 @@ class State:
         return sorted([*self.analysis.source.marks, *diary])
 
     @cached_property
-    def picked_s(self) -> list[float]:
-        """Return the middles of the strips that were picked for the report."""
-        picked: dict[float, bool] = {}
-        for change in self.changes(Action.PICK):
-            picked[change.start_s] = (
-                change.text == IN if change.text else not picked.get(change.start_s)
-            )
-        return sorted(time_s for time_s, is_in in picked.items() if is_in)
+    def picked_strips(self) -> dict[float, str]:
+        """Return the middle of each strip that was picked for the report, with its caption."""
+        return picked_strips(self.changes(Action.PICK, Action.CAPTION))
+
+    @cached_property
+    def earlier_recordings(self) -> list[EarlierRecording]:
+        """Return the recordings that the report sets beside this one."""
+        return earlier_recordings(self.changes(Action.COMPARE))
 
     @cached_property
     def symptoms(self) -> list[tuple[float, str]]:
@@ -233,7 +240,7 @@ class State:
     @cached_property
     def all_findings(self) -> list[Finding]:
         """Return the findings with the dismissed ones, the most urgent kind first."""
-        findings = self._rhythm_findings
+        findings = self._events.findings
         if delineation := self._delineation:
             findings = [
                 *findings,
@@ -247,11 +254,12 @@ class State:
     def findings(self) -> list[Finding]:
         """Return the findings that no one has dismissed or excluded as noise."""
         unwanted = (Action.DISMISS, None) if self.reviewed_only else (Action.DISMISS,)
-        return [
-            finding
-            for finding in self.all_findings
-            if self.verdict(finding.kind, finding.start_s, finding.end_s) not in unwanted
-        ]
+        return [each for each in self.all_findings if self.verdicts.of(each) not in unwanted]
+
+    @property
+    def parts_of_findings(self) -> list[tuple[Finding, Kind]]:
+        """Return the findings that are a part of another's event, each with that one's kind."""
+        return [] if self.reviewed_only else self._events.parts
 
     def verdict(self, kind: Kind, start_s: float, end_s: float) -> Action | None:
         """Return CONFIRM or DISMISS if a person has judged a finding, flag or symptom."""
@@ -327,23 +335,20 @@ class State:
         return digest == self.digest or digest == self.format_2_digest
 
     @cached_property
-    def _rhythm_findings(self) -> list[Finding]:
+    def _events(self) -> Events:
         findings = [
             *signal_findings(self.analysis),
             *self.beats.findings,
             *asystoles(self.analysis, self.beats.findings),
             *self._av_blocks(),
         ]
-        return self._with_conduction_findings(findings)
+        findings = self._with_conduction_findings(findings)
+        return one_finding_per_event(findings, self.beats, self.verdicts)
 
     @cached_property
     def _delineation(self) -> Delineation | None:
         """Return the values in force in all of the recording, whether reviewed or not."""
-        standing = (
-            finding
-            for finding in self._rhythm_findings
-            if self.verdict(finding.kind, finding.start_s, finding.end_s) is not Action.DISMISS
-        )
+        standing = filter(self.verdicts.stands, self._events.findings)
         return delineation_in_force(
             self.analysis, self.in_force, self._rhythms, self._excluded, self.beats, standing
         )
@@ -351,16 +356,13 @@ class State:
     def _with_conduction_findings(self, others: list[Finding]) -> list[Finding]:
         if self.all_p_waves is None or self.p_waves is None:
             return others
-        relabelled = Timeline.constant(-1, self.duration_s).painted(
-            (c.start_s, c.end_s, c.label.code) for c in self.changes(Action.RELABEL) if c.label
-        )
         return ConductionFindings(
             analysis=self.analysis,
             beats=self.beats,
             all_p_waves=self.all_p_waves,
             p_waves=self.p_waves,
             labels=self._rhythms,
-            relabelled=relabelled,
+            relabelled=self._painted_labels(self.changes(Action.RELABEL)),
             limits=self.limits,
             verdicts=self.verdicts,
         ).completed(others)
@@ -394,7 +396,13 @@ class State:
     @cached_property
     def verdicts(self) -> Verdicts:
         """Return what people have said about findings, flags and symptoms."""
-        return Verdicts(self.changes(*VERDICT_ACTIONS), self._excluded)
+        singly = self._painted_labels(c for c in self.changes(Action.RELABEL) if not c.origin)
+        return Verdicts(self.changes(*VERDICT_ACTIONS), self._excluded, singly)
+
+    def _painted_labels(self, changes: Iterable[Change]) -> Timeline:
+        """Return the labels of some changes, with the code -1 elsewhere."""
+        spans = ((c.start_s, c.end_s, c.label.code) for c in changes if c.label)
+        return Timeline.constant(-1, self.duration_s).painted(spans)
 
     @cached_property
     def _excluded(self) -> Timeline:

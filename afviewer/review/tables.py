@@ -88,6 +88,14 @@ def p_wave_table(state: State) -> Table:
     return {"time_s": p_waves.times_s, "conducted": is_conducted.astype(int)}
 
 
+def with_bulk_column(state: State, table: Table) -> Table:
+    """Add `in_bulk`, which is 1 for a row with any time that was decided without a look at it."""
+    if "time_s" in table:
+        return table | {"in_bulk": state.in_bulk.at(table["time_s"]).astype(int)}
+    in_bulk = state.in_bulk.touches([1], table["start_s"], table["end_s"])
+    return table | {"in_bulk": in_bulk.astype(int)}
+
+
 def span_status(state: State, start_s: float, end_s: float) -> Status:
     """Return a span's status: unreviewed if any of it is, or else relabelled if any of it is."""
     statuses = {

@@ -18,7 +18,7 @@ from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.rule_sets import rule_set_for
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
-from afviewer.wording import counted, duration
+from afviewer.wording import TITLES, counted, duration
 
 _UNCERTAIN_P = 0.3
 
@@ -107,7 +107,7 @@ class Item(NamedTuple):
 def worklist(state: State, hints: Sequence[Hint] = ()) -> list[Item]:
     """List all that a reviewer should look at, done or not, with what matters most first."""
     items = [
-        *_notes(state),
+        *note_items(state),
         *_gathered([_finding_item(state, finding) for finding in state.all_findings]),
         *_label_items(state),
         *(_hinted(state, hint) for hint in hints),
@@ -129,6 +129,8 @@ def _judged(
 def _finding_item(state: State, finding: Finding) -> Item:
     size = finding.beats or abs(finding.st_shift_uv) or finding.end_s - finding.start_s
     item = _judged(state, finding.kind, finding.start_s, finding.end_s, size / 2, finding.brief)
+    if item.dismissed and (label := state.verdicts.label_given(*item.key)):
+        item = item._replace(dismissed=False, note=f"→ {TITLES[label]}")
     return item._replace(finding=finding)
 
 
@@ -178,7 +180,7 @@ def _hinted(state: State, hint: Hint) -> Item:
     return Item(kind, start_s, end_s, kind.traits.doubt * (end_s - start_s), done, note=note)
 
 
-def _notes(state: State) -> Iterator[Item]:
+def note_items(state: State) -> Iterator[Item]:
     """Yield an item for each flagged span, with all its comments, and for each symptom."""
     flags: dict[tuple[float, float], str] = {}
     for edit in state.in_force:

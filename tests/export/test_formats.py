@@ -143,5 +143,5 @@ def test_flutter_is_exported_in_the_columns_of_the_episodes(export):
     flutter, af = pd.read_csv(export("flutter", "f.csv")), pd.read_csv(export("episodes", "e.csv"))
     assert (list(flutter), "flutter" in list(af.label)) == (list(af), False)
     assert flutter.values.tolist() == [
-        [10, 30, 20, "flutter", "relabelled", "23:58:10", "2020-05-05"]
+        [10, 30, 20, "flutter", "relabelled", "23:58:10", "2020-05-05", 0]
     ]

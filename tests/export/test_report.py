@@ -1,9 +1,9 @@
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 import pytest
 from pypdf import PdfReader
-from reportlab.graphics.shapes import PolyLine
 from reportlab.lib.units import mm
 from support import ecg, made_up_analysis, pdf_pages, run, write_ishne
 
@@ -11,10 +11,11 @@ from afviewer import Review
 from afviewer.assist.traces import Traces
 from afviewer.export.options import ExportContext, ExportOptions
 from afviewer.export.report import strips, write_report
+from afviewer.export.report.pen import Stroke
 from afviewer.measurements.rates import heart_rates
 from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.moments import moments
-from afviewer.presentation.rows import as_pairs
+from afviewer.presentation.rows import RowId
 from afviewer.presentation.tables import period_rows
 from afviewer.records import Lead, Recording
 from afviewer.records.recording import recording_from_arrays
@@ -24,14 +25,18 @@ from afviewer.review.state import State
 pytestmark = pytest.mark.usefixtures("fake_detector")
 
 
-def test_page_one_has_the_windows_own_figures_and_is_a_draft_until_signed(saved, export):
+def test_the_report_has_the_windows_own_figures_and_is_a_draft_until_signed(saved, export):
     review, draft = Review.load(saved), pdf_pages(export("pdf", "a.pdf"))
     assert all("DRAFT" in page for page in draft)
-    for name, value in as_pairs(figure_rows(review.state)):
-        assert f"{name} {value}" in draft[0]
+    for row in figure_rows(review.state):
+        if row.id is RowId.ARRHYTHMIA:
+            assert all(part in draft[0] for part in (row.title, *row.value.split("; ")))
+        else:
+            assert f"{row.title} {row.value}" in " ".join(draft)
     assert "23:59:40 dizzy & <i>faint AF, " in draft[0]
     assert "(Ann <b>Lee 43.3%)" in draft[0]
-    assert review.state.analysis.provenance["models"]["stage_a"][:8] in draft[0]
+    model = review.state.analysis.provenance["models"]["stage_a"][:8]
+    assert (model in draft[0], model in draft[-1]) == (False, True)
 
     review.apply([Change(Action.PICK, 40, 40)])
     review.apply([Change(Action.SIGN, text="<u>Paroxysmal</u> AF\n心房細動")], "CD")
@@ -44,7 +49,7 @@ def test_page_one_has_the_windows_own_figures_and_is_a_draft_until_signed(saved,
         "心房細動",
         "Signed by CD",
         "23:58:40 Picked by the reviewer",
-        "Onset of episode 1",
+        "Onset of AF episode 1",
     ):
         assert words in signed
 
@@ -65,10 +70,8 @@ def test_strips_are_at_25_mm_a_second_and_10_mm_a_millivolt():
     drawing = strips.strip(
         State(made_up_analysis()), Traces(recording_from_arrays(pulses, 500)), [0], 29, None
     )
-    xs, ys = (
-        np.reshape(next(s for s in drawing.contents if isinstance(s, PolyLine)).points, (-1, 2)).T
-        / mm
-    )
+    strokes = (shape.points for shape in drawing.contents if isinstance(shape, Stroke))
+    xs, ys = max(strokes, key=len).T / mm
     assert np.diff(xs[ys > np.median(ys) + 5]) == pytest.approx([50, 50], abs=0.02)
     assert ys.max() - np.median(ys) == pytest.approx(15, abs=0.1)
 
@@ -92,16 +95,19 @@ def test_two_weeks_with_500_episodes_are_by_the_day_and_page_one_stays_one_page(
         *((s, s + 600, "af") for s in range(1000, 1_201_000, 2400)), duration_s=days_s
     )
     marks = tuple((1000.0 * i, "palpitations " * 30) for i in range(40))
-    state = State(replace(analysis, source=replace(analysis.source, marks=marks)))
+    start = datetime(2026, 3, 3, 9, 0)
+    source = replace(analysis.source, marks=marks, start=start, start_time=start.time())
+    state = State(replace(analysis, source=source))
     recording = Recording(tmp_path, (Lead("II", 128, lambda a, b: np.zeros(b - a)),), days_s)
     write_report(ExportContext(state, ExportOptions(), lambda: recording), tmp_path / "a.pdf")
     first, second, *rest = pdf_pages(tmp_path / "a.pdf")
-    assert "500 lasting 30 s or more" in first
-    assert "Signed by not signed" in first
-    assert "Rhythm at symptoms, in full" in second
-    assert "By the day" in " ".join(rest)
-    assert "500 D14 20:56:40" in " ".join(rest)
-    assert sum(int(row[4]) for row in period_rows(state)[1][1:]) == 500
+    assert "AF burden 24.8%: 500 episodes" in first
+    assert "End 17 Mar 2026 09:00:00" in first
+    assert "Signed by no one yet" in first
+    assert "All symptoms, the gravest first" in second
+    assert all(title in " ".join(rest) for title in ("By the day", "AF by the day and the hour"))
+    assert "500 17 Mar 05:56:40" in " ".join(rest)
+    assert sum(int(row[7]) for row in period_rows(state, 86_400)[1:-1]) == 500
 
 
 def test_without_its_recording_it_says_so(saved, capsys):
@@ -123,7 +129,7 @@ def test_reviewed_only_does_not_pass_unreviewed_time_off_as_noise_or_as_free_of_
     review.apply([Change(Action.SYMPTOM, 240, 240, text="tired")])
     review.save(saved)
     first = pdf_pages(export("pdf", "a.pdf", "--reviewed-only"))[0]
-    for words in ("tired not reviewed", "none confirmed", "of the reviewed time", "AV block (1)"):
+    for words in ("tired Not reviewed", "None confirmed", "of the reviewed time"):
         assert words in first
 
 
@@ -142,8 +148,9 @@ def test_a_place_that_matters_for_two_reasons_is_one_strip_with_both_captions():
     review = Review(made_up_analysis((100, 200, "flutter")))
     review.apply([Change(Action.PICK, 151, 151), Change(Action.PICK, 6, 6)])
     assert [moment.caption for moment in moments(review.state)] == [
-        "Picked by the reviewer: No AF found, 60/min. Lowest rate outside AF, 60/min",
-        "Picked by the reviewer: Flutter, 60/min",
+        "Picked by the reviewer: no AF found, 60 bpm. Lowest rate outside AF, 60 bpm",
+        "Picked by the reviewer: atrial flutter, 60 bpm",
+        "Atrial flutter, 1 min 40 s, 60 bpm",
         "Longest RR, 1.00 s",
     ]
 
@@ -158,8 +165,8 @@ def test_limits_from_the_command_line_are_kept_stated_and_never_put_under_a_sign
     review.sign("AF")
     review.save(saved)
     assert "its limits stay" in run(capsys, "analyze", header, "--pause", "2")[2]
-    stated = "pause from 2.5 s; low rate under 45/min; high rate over 120/min; AF episode from 30 s"
-    assert stated in pdf_pages(export("pdf", "a.pdf"))[0]
+    stated = "pause from 2.5 s; low rate under 45 bpm; high rate over 120 bpm; AF episode from 30 s"
+    assert stated in pdf_pages(export("pdf", "a.pdf"))[-1]
     run(capsys, "export", saved, "--format", "pdf", "--out", pdf, "--shortest-episode", "75")
-    assert all(words in pdf_pages(pdf)[0] for words in ("DRAFT", "1 lasting 75 s or more"))
+    assert all(words in pdf_pages(pdf)[0] for words in ("DRAFT", "Also 1 run under 75 s"))
     assert Review.load(saved).signature

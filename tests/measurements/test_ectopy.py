@@ -29,7 +29,7 @@ def test_the_annotated_beats_of_205_give_its_annotated_runs(data):
     )
     assert found.beats == letters.count("V")
     assert len(found.runs) == sum(rhythm.startswith("(VT") for rhythm in rhythms)
-    assert found.longest.beats == max(map(len, re.findall("V+", letters)))
+    assert max(run.beats for run in found.runs) == max(map(len, re.findall("V+", letters)))
 
 
 def test_the_annotated_beats_of_208_give_its_couplets(data):

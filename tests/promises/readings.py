@@ -15,6 +15,7 @@ FINDING_KINDS = {
     *("ventricular", "ventricular_run", "asystole", "pause", "av_block", "slow", "added"),
     *("supraventricular_run", "fast_regular", "atrial_rhythm_unclear", "fast", "signal_lost"),
 }
+RHYTHM_NOTES = ("(N", "(AFIB", "(AFL", "(OTHER", "(NOISE", "(UNKNOWN")
 TABLES = ("segments", "episodes", "flutter", "beats")
 
 
@@ -77,16 +78,22 @@ def exports_of(path, folder, *options):
         rows = rows_of(export(table, "csv"))
         contents[table] = [",".join(rows[0]), *(",".join(row.values()) for row in rows)]
     marks = wfdb.rdann(str(export("wfdb", "af").with_suffix("")), "af")
-    contents["wfdb"] = " ".join(
-        f"{sample}{symbol}{note}"
-        for sample, symbol, note in zip(marks.sample, marks.symbol, marks.aux_note, strict=True)
-    )
+    contents["wfdb"] = " ".join(_as_released(marks))
     contents["edf"] = [
         [onset_s, duration_s, text]
         for onset_s, duration_s, text in edfio.read_edf(export("edf", "edf")).annotations
         if not text.startswith("finding: ") or text.split()[1] in FINDING_KINDS
     ]
     return contents
+
+
+def _as_released(marks):
+    """Yield WFDB annotations without the newer rhythms, which only interrupt `(N` and `(OTHER`."""
+    rhythm = None
+    for sample, symbol, note in zip(marks.sample, marks.symbol, marks.aux_note, strict=True):
+        if symbol != "+" or (note in RHYTHM_NOTES and note != rhythm):
+            rhythm = note or rhythm
+            yield f"{sample}{symbol}{note}"
 
 
 def stored_tables(path):

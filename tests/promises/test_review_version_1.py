@@ -37,7 +37,7 @@ def assert_whole(path, released):
     assert_holds(exported(path), released["json"])
     state = Review.load(path).state
     assert state.beats.times_s == pytest.approx(released["beats_s"], abs=1e-4)
-    assert state.picked_s == released["picked_s"]
+    assert list(state.picked_strips) == released["picked_s"]
     assert released["log"] == [
         [edit.id, edit.reviewer, edit.time.isoformat(), *(c.action for c in edit.changes)]
         for edit in state.log

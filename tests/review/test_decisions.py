@@ -42,38 +42,39 @@ def run():
 
 def test_a_flat_line_is_not_confirmed_as_either_until_it_is_named(flat):
     flat.apply(worklist(flat.state)[0].verdicts(True))
-    assert rows(flat)["Asystole or leads off"].endswith("the reader has not said what it is")
+    assert rows(flat)["Asystole or leads off"].endswith("seen, but not named")
     name(flat, Diagnosis.ASYSTOLE)
-    assert rows(flat)["Asystole"] == "1, lasting 40 s, at 00:01:41; confirmed"
+    assert rows(flat)["Asystole"] == "1; 40 s, at 00:01:41; confirmed"
 
 
 def test_no_pause_is_not_claimed_beside_an_asystole(flat):
-    assert rows(flat)["Pauses"] == "see “Asystole or leads off”"
+    assert rows(flat)["Pauses"] == "See “Asystole or leads off”"
     assert "No pause" not in draft_conclusion(flat.state)
     name(flat, Diagnosis.LEADS_OFF)
-    assert rows(flat)["Pauses"] == "none of 3 s or more"
+    assert rows(flat)["Pauses"] == "None found; Counted from 3 s"
 
 
 def test_a_run_that_is_named_svt_is_no_longer_counted_as_ventricular(run):
     name(run, Diagnosis.SVT)
     assert [finding.title for finding in run.state.findings] == ["Supraventricular tachycardia"]
-    assert rows(run)["Ventricular beats"] == "none found"
-    assert rows(run)["Supraventricular beats"].startswith("5 (4.8%); 1 run")
+    assert rows(run)["PVCs"] == "none found"
+    assert rows(run)["PACs"] == "5 (4.8%)"
+    assert rows(run)["Ventricular tachycardia"] == "None found"
     run.undo()
-    assert [finding.title for finding in run.state.findings] == ["Ventricular run"]
+    assert [finding.title for finding in run.state.findings] == ["Non-sustained VT"]
 
 
 def test_a_diagnosis_outlives_an_analysis_that_misses_its_finding(run, tmp_path):
     name(run, Diagnosis.VT)
     run.set_analysis(with_classes("N" * 105, [1] * 50 + [0.4] * 5 + [1] * 50))
     run.save(tmp_path / "a.h5")
-    assert "Ventricular tachycardia" in rows(Review.load(tmp_path / "a.h5"))
+    assert rows(Review.load(tmp_path / "a.h5"))["Non-sustained VT"].endswith("; confirmed")
 
 
 def test_a_missed_finding_is_added_and_can_be_dismissed_again():
     review = Review(with_classes("N" * 100))
     review.apply(decisions.naming(review.state, None, 20, 30, Diagnosis.MOBITZ_2))
-    assert rows(review)[Diagnosis.MOBITZ_2.caption] == "1, lasting 10 s, at 00:00:20; confirmed"
+    assert rows(review)[Diagnosis.MOBITZ_2.caption] == "1; 10 s, at 00:00:20; confirmed"
     review.apply(decisions.dismissal(worklist(review.state)[0]))
     assert rows(review)["Dismissed by the reader"] == f"{Diagnosis.MOBITZ_2.caption} (1)"
 
@@ -81,15 +82,15 @@ def test_a_missed_finding_is_added_and_can_be_dismissed_again():
 def test_an_added_vt_is_not_reported_beside_no_ventricular_beats():
     review = Review(with_classes("N" * 100))
     review.apply(decisions.naming(review.state, None, 20, 30, Diagnosis.VT))
-    assert "none found" not in rows(review)["Ventricular beats"]
-    assert "No ventricular" not in draft_conclusion(review.state)
+    assert "none found" not in rows(review)["PVCs"]
+    assert "No PVCs" not in draft_conclusion(review.state)
 
 
 @pytest.mark.parametrize("label", [label for label in Label if label is not Label.NOISE])
 def test_no_label_but_noise_dismisses_a_dangerous_finding(run, label):
     item = worklist(run.state)[0]
     run.apply(decisions.relabelling(run, item, item.start_s, item.end_s, label))
-    assert "Ventricular run" in rows(run)
+    assert "Non-sustained VT" in rows(run)
 
 
 def test_the_next_extreme_takes_the_place_of_one_that_is_rejected():
@@ -99,7 +100,7 @@ def test_the_next_extreme_takes_the_place_of_one_that_is_rejected():
     for kind in (ExtremeKind.HIGHEST_RATE_OUTSIDE_AF, ExtremeKind.LONGEST_RR):
         (extreme,) = (each for each in extremes(review.state) if each.kind is kind)
         review.apply(decisions.rejection(review.state, extreme.span))
-    assert (rows(review)["Highest rate"][:3], rows(review)["Longest RR"][:4]) == ("75/", "2.50")
+    assert (rows(review)["Highest rate"][:3], rows(review)["Longest RR"][:4]) == ("75 ", "2.50")
     assert rows(review)["Dismissed by the reader"] == "Pause (1)"
     assert rows(review)["Rejected as false"] == "2 extremes of rate or RR"
 
@@ -113,7 +114,7 @@ def test_the_limits_decide_what_is_listed_and_are_stated():
     assert [finding.kind for finding in review.state.findings] == ["pause", "slow", "fast"]
     assert len(review.episodes()) == 1
     assert rows(review)["Limits"] == (
-        "pause from 2 s; low rate under 50/min; high rate over 110/min; AF episode from 15 s"
+        "pause from 2 s; low rate under 50 bpm; high rate over 110 bpm; AF episode from 15 s"
     )
 
 
@@ -133,7 +134,7 @@ def test_time_that_was_looked_at_is_told_from_time_accepted_in_bulk():
 
 def test_noise_within_af_does_not_make_it_many_episodes_in_the_figures():
     review = Review(with_classes("N" * 599, 1.0, (0, 600, "af"), (200, 220, "noise")))
-    assert (len(review.episodes()), rows(review)["AF episodes"][:9]) == (2, "1 lasting")
+    assert (len(review.episodes()), rows(review)["Atrial fibrillation"][:2]) == (2, "1;")
 
 
 @pytest.mark.parametrize("born", ["31.12.1950", "2999-01-01"])
@@ -153,21 +154,22 @@ def test_a_ventricular_run_within_af_does_not_end_the_episode_unless_a_person_sa
 def test_findings_that_were_confirmed_in_bulk_are_said_to_be(run):
     items = worklist(run.state)
     run.apply(decisions.acceptance_of_kind(run, items, items[0].kind))
-    assert rows(run)["Ventricular run"].endswith("; confirmed, 1 in bulk")
+    assert rows(run)["Non-sustained VT"].endswith("; confirmed, 1 in bulk")
 
 
 def test_a_run_that_is_faster_than_any_segment_is_given_with_the_highest_rate():
     review = Review(
         with_classes("N" * 56 + "S" * 20 + "N" * 50, [1] * 56 + [0.375] * 20 + [1] * 50)
     )
-    assert rows(review)["Highest rate"].endswith("; 160/min in a run")
+    assert rows(review)["Highest rate"].endswith("; 160 bpm in SVT")
 
 
 def test_nothing_is_said_to_be_absent_where_it_could_not_be_seen():
     in_af = Review(with_classes("N" * 99, 1.0, (0, 100, "af")))
-    assert rows(in_af)["Supraventricular beats"].startswith("not looked for")
-    assert "supraventricular" not in draft_conclusion(in_af.state)
+    assert rows(in_af)["PACs"].startswith("not looked for")
+    assert rows(in_af)["Supraventricular runs"].startswith("Not looked for")
+    assert "PAC" not in draft_conclusion(in_af.state)
     analysis = with_classes("P" * 99, 1.0, (0, 100, "other"))
     paced = Review(replace(analysis, unclear_s=np.array([[0.0, 100.0]])))
     assert rows(paced)["AF burden"] == "0.0%; atrial rhythm unclear for 1 min 40 s"
-    assert "AF cannot be ruled out" in draft_conclusion(paced.state)
+    assert "AF was not found, but is not ruled out" in draft_conclusion(paced.state)

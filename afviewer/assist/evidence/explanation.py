@@ -124,7 +124,7 @@ def _describe_rhythm(state: State, start_s: float, end_s: float) -> str:
         return interrupted
     # A stray beat or two do not change the rate of a regular rhythm.
     usual_s = np.nanmedian(rr_s) if uneven < REGULAR_BELOW else np.nanmean(rr_s)
-    return f"{word} at {60 / usual_s:.0f}/min"
+    return f"{word} at {60 / usual_s:.0f} bpm"
 
 
 def _longest_without_beat_s(state: State, start_s: float, end_s: float) -> float:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
 
+from reportlab import rl_config
 from reportlab.lib.pagesizes import A4, LETTER
 from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
@@ -16,6 +17,8 @@ from reportlab.platypus import (
     PageTemplate,
 )
 
+from afviewer.assist.traces import Traces
+from afviewer.errors import RecordingError
 from afviewer.export.options import ExportContext
 from afviewer.export.report.as_signed import signed_figure_pages
 from afviewer.export.report.later_pages import later_pages
@@ -23,11 +26,23 @@ from afviewer.export.report.page_one import PageOne
 from afviewer.export.report.style import WIDTH
 from afviewer.export.report.typesetting import ALARM, BOLD, FAINT, FONT, load_font, text
 from afviewer.presentation.signed_figures import FigureMatch
+from afviewer.review.storage.opening import RecordingMisread
 from afviewer.wording import clipped
 
 _PAGES = {"A4": A4, "Letter": LETTER}
 _MARGIN = 16 * mm
-_SCALES = (1, 1.06, 1.12, 1.18, 1.25)
+# A full page gives up the strips of its least grave rows, and is shrunk a little, by turns.
+_LAYOUTS = (
+    (1, 20),
+    (1.06, 20),
+    (1.12, 20),
+    (1.12, 8),
+    (1.12, 6),
+    (1.12, 5),
+    (1.12, 4),
+    (1.18, 4),
+    (1.25, 3),
+)
 _DISCLAIMER = "afviewer is a review aid, not a certified medical device"
 
 
@@ -51,6 +66,7 @@ def write_report(context: ExportContext, path: Path) -> None:
 
 def report_bytes(context: ExportContext) -> bytes:
     """Lay the report out, and return the bytes of its PDF."""
+    rl_config.useA85 = 0  # which is slow, and only makes the file larger
     for font in (FONT, BOLD):
         load_font(font)
     file, (width, height) = BytesIO(), _PAGES[context.options.paper]
@@ -71,20 +87,28 @@ def report_bytes(context: ExportContext) -> bytes:
     if context.figure_check.match is FigureMatch.CHANGED:
         flowables = signed_figure_pages(context)
     else:
-        page, left_over = _page_one(context, frame.height)
-        flowables = [page, PageBreak(), *later_pages(context, left_over)]
+        flowables = _pages(context, frame.height)
     document.build(flowables, canvasmaker=_NumberedCanvas)
     return file.getvalue()
 
 
-def _page_one(context: ExportContext, height: float) -> tuple[Flowable, list[Flowable]]:
-    """Return the first page, and whatever did not fit on it.
+def _pages(context: ExportContext, height: float) -> list[Flowable]:
+    """Return all the pages. It raises RecordingError if the signal of a strip cannot be read."""
+    try:
+        traces = Traces(context.open_recording())
+    except RecordingMisread:
+        traces = None
+    first = PageOne(context, traces)
+    pages = [_fitted(first, height), PageBreak(), *first.left_over, *later_pages(context, traces)]
+    if traces and traces.trouble:
+        raise RecordingError(traces.trouble)
+    return pages
 
-    A full page is laid out wider, so that it still fills the page once it is shrunk to fit.
-    """
-    content = PageOne(context)
-    for scale in _SCALES:
-        flowables = content.flowables(WIDTH * scale)
+
+def _fitted(page: PageOne, height: float) -> Flowable:
+    """Fit the first page on one sheet. It is laid out wider if it has to be shrunk."""
+    for scale, most_strips in _LAYOUTS:
+        flowables = page.flowables(WIDTH * scale, most_strips)
         tall = sum(
             flowable.wrap(WIDTH * scale, height)[1]
             + flowable.getSpaceBefore()
@@ -93,7 +117,7 @@ def _page_one(context: ExportContext, height: float) -> tuple[Flowable, list[Flo
         )
         if tall <= height * scale:
             break
-    return KeepInFrame(WIDTH, height, flowables, mode="shrink", fakeWidth=False), content.left_over
+    return KeepInFrame(WIDTH, height, flowables, mode="shrink", fakeWidth=False)
 
 
 def _draw_margins(canvas: Canvas, context: ExportContext, frame: Frame) -> None:

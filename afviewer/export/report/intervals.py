@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from reportlab.graphics.shapes import Drawing
-from reportlab.lib.colors import HexColor
 from reportlab.lib.units import mm
 from reportlab.platypus import Flowable, KeepTogether, Spacer
 
@@ -14,7 +13,7 @@ from afviewer.assist.median_beat import MedianBeat
 from afviewer.delineation import read_median_beat
 from afviewer.export.report.pen import area, curve, label, lines
 from afviewer.export.report.strips import GAIN_MM_MV, millimetre_paper, room_mm
-from afviewer.export.report.style import MARK, RANGE, RULE, WIDTH, side_by_side
+from afviewer.export.report.style import FINDING_TINT, MARK, RANGE, RULE, WIDTH, tiled
 from afviewer.export.report.typesetting import ALARM, BOLD, FAINT, FONT, INK, heading, text
 from afviewer.measurements.intervals import reference_epoch
 from afviewer.measurements.trends import Trend, trends
@@ -27,13 +26,12 @@ from afviewer.wording import clipped
 _LEFT, _AXIS, _ROW, _GAP = 22 * mm, 5 * mm, 12 * mm, 2.5 * mm
 _BINS = 360
 _FEWEST_EPOCHS = 4  # for a trend
-_FINDING_TINT = HexColor("#fbe3e0")
 _SPEED_MM_S, _TILE_MM, _TILE_START_MS = 50, 55, -420
 _TILES_ACROSS = 3
 _MARK_LETTERS = {Mark.P_ONSET: "P", Mark.QRS_ONSET: "Q", Mark.J_POINT: "J", Mark.T_END: "T"}
 _TRENDS_NOTE = (
     "Each value is from the median beat of 30 s. ST is the height over the PR segment, 80 ms after "
-    "the J point (60 ms above 120/min). Red lines are the limits, and findings are tinted."
+    "the J point (60 ms above 120 bpm). Red lines are the limits, and findings are tinted."
 )
 _BEATS_NOTE = (
     f"{_SPEED_MM_S} mm/s and {GAIN_MM_MV} mm/mV, over the patient's reference beat in grey. Marks: "
@@ -48,7 +46,7 @@ def interval_section(state: State, recording: Recording, leads: list[int]) -> li
         return []
     section: list[Flowable] = []
     if len(delineation.rr_ms) >= _FEWEST_EPOCHS:
-        title, note = heading("Trends of intervals and ST"), text(_TRENDS_NOTE, 7)
+        title, note = heading("Trends of intervals and ST"), text(_TRENDS_NOTE, 7, faint=True)
         section.append(KeepTogether([title, note, _trends(state, delineation)]))
 
     def beat_of(epoch: int) -> MedianBeat | None:
@@ -60,7 +58,7 @@ def interval_section(state: State, recording: Recording, leads: list[int]) -> li
         if beat := beat_of(epoch):
             source = state.analysis.source
             values = epoch_rows(delineation, epoch, source.leads, shown)
-            caption = f"{source.clock.text(delineation.edges_s[epoch])}  {moment.caption}"
+            caption = f"{source.clock.dated(delineation.edges_s[epoch])}  {moment.caption}"
             tiles.append(
                 [
                     Spacer(0, 2 * mm),
@@ -70,11 +68,7 @@ def interval_section(state: State, recording: Recording, leads: list[int]) -> li
                     *(text(f"{row.title} {row.value}", 6.5) for row in values),
                 ]
             )
-    rows = [tiles[first : first + _TILES_ACROSS] for first in range(0, len(tiles), _TILES_ACROSS)]
-    tables = [side_by_side([row], [WIDTH / _TILES_ACROSS] * len(row)) for row in rows]
-    if tables:
-        section.append(KeepTogether([heading("Median beats"), text(_BEATS_NOTE, 7), tables[0]]))
-    return [*section, *tables[1:]]
+    return [*section, *tiled("Median beats", _BEATS_NOTE, tiles, _TILES_ACROSS)]
 
 
 def _trends(state: State, delineation: Delineation) -> Drawing:
@@ -101,7 +95,7 @@ def _draw_trend(drawing: Drawing, state: State, trend: Trend, foot: float, heigh
     assert state.delineation
     for finding in filter(trend.shows, state.findings):
         sides = _xs(state, np.array([finding.start_s, finding.end_s]))
-        area(drawing, sides, np.full(2, foot), np.full(2, foot + height), _FINDING_TINT)
+        area(drawing, sides, np.full(2, foot), np.full(2, foot + height), FINDING_TINT)
     lines(drawing, ((_LEFT, y, WIDTH, y) for y in (foot, foot + height)), RULE, 0.3)
     guide_ys = foot + height * trend.heights(np.array(trend.guides))
     lines(drawing, ((_LEFT, y, WIDTH, y) for y in guide_ys), ALARM, 0.25)

@@ -1,191 +1,184 @@
-"""The first page sums the review up. What is too long for it follows on the next."""
+"""The first page tells a referrer what was found. What is too long for it follows on the next."""
 
-from collections.abc import Sequence
 from dataclasses import astuple, replace
 
 from reportlab.lib.units import mm
 from reportlab.platypus import Flowable, Spacer
 
+from afviewer.assist.traces import Traces
 from afviewer.export.options import ExportContext
-from afviewer.export.report.style import pairs, side_by_side
-from afviewer.export.report.trend import trend
-from afviewer.export.report.typesetting import STAND_IN_NOTE, heading, needs_stand_ins, text
-from afviewer.presentation.figures.beats import beat_rows, rate_rows
-from afviewer.presentation.figures.findings import finding_rows
-from afviewer.presentation.figures.intervals import SPREAD_NOTE, interval_rows
-from afviewer.presentation.figures.readers import reader_rows
-from afviewer.presentation.figures.rhythm import rhythm_rows
+from afviewer.export.report.arrhythmia_table import ArrhythmiaTable
+from afviewer.export.report.strips import CONTEXT_S, whole_recording
+from afviewer.export.report.style import WIDTH, boxed, grid, pairs, side_by_side
+from afviewer.export.report.trend import scaled, trend
+from afviewer.export.report.typesetting import STAND_IN_NOTE, heading, needs_stand_ins, spans, text
+from afviewer.presentation.conclusion import draft_conclusion
+from afviewer.presentation.earlier import comparison_sentence, comparison_warnings
+from afviewer.presentation.figures.arrhythmias import left_out_rows
+from afviewer.presentation.figures.intervals import brief_interval_rows
+from afviewer.presentation.figures.key_figures import key_figures
+from afviewer.presentation.figures.readers import open_rows
+from afviewer.presentation.referral import patient_line, referral_rows, time_rows
 from afviewer.presentation.rows import Row
-from afviewer.presentation.tables import symptom_rows
-from afviewer.records.patient import FIELD_TITLES
+from afviewer.presentation.symptoms import SEARCH_NOTE, symptom_rows
 from afviewer.review.log.edits import Edit
 from afviewer.review.log.signing import Signature
-from afviewer.wording import clipped, duration
+from afviewer.wording import clipped, counted
 
-_LEFT, _GUTTER = 80 * mm, 5 * mm
-_SYMPTOMS, _LONGEST_NAME, _LONGEST_VALUE = 4, 56, 170
-_CONCLUSION_LINES, _LINE_LENGTH = 11, 105
-_ALWAYS_SHOWN = ("name", "id", "birth_date", "sex")
+_SYMPTOMS, _LONGEST_SYMPTOM, _LONGEST_VALUE = 3, 48, 170
+_CONCLUSION_LINES, _LINE_LENGTH = 15, 105
+_SYMPTOM_WIDTHS = [1.15, 1.9, 2.6, 4.2]
 
 
 class PageOne:
     """This class lays out the report's first page, and keeps what does not fit on it."""
 
-    def __init__(self, context: ExportContext) -> None:
-        self._state, self._options = context.state, context.options
-        self._draft = context.options.draft_conclusion
-        self.left_over: list[Flowable] = []  # filled by `flowables`
-        self._rows = {
-            part: part(context.state)
-            for part in (
-                rate_rows,
-                rhythm_rows,
-                beat_rows,
-                interval_rows,
-                finding_rows,
-                reader_rows,
-            )
-        }
+    def __init__(self, context: ExportContext, traces: Traces | None) -> None:
+        state = self._state = context.state
+        self._options = context.options
+        self.left_over: list[Flowable] = []
+        self._conclusion = (
+            self._conclusion_lines()
+        )  # first, so that its rest is the first to follow
+        self._referral = self._fitted("Referral", referral_rows(state), _LONGEST_VALUE)
+        self._symptoms = self._symptom_cells()
+        self._remarks = self._fitted("Remarks", self._remark_rows(), 2 * _LONGEST_VALUE)
+        is_short = state.duration_s <= CONTEXT_S
+        self._trend = whole_recording(state, traces) if traces and is_short else trend(state)
+        self._key_figures = key_figures(state)
+        self._arrhythmias = ArrhythmiaTable(state, traces)
 
-    def flowables(self, width: float) -> list[Flowable]:
-        """Lay the page out for a width in points, and fill `left_over` anew."""
-        state, rows, self.left_over = self._state, self._rows, []
-        columns = [_LEFT + _GUTTER, width - _LEFT - _GUTTER]
-        conclusion = self._conclusion()  # first, so that its rest is the first to follow
-        clinic = [text(clipped(line, 120), 9) for line in self._options.heading.splitlines()[:4]]
+    def flowables(self, width: float, most_strips: int) -> list[Flowable]:
+        """Lay the page out for a width in points, with strips of the gravest few arrhythmias."""
+        clinic = [text(clipped(line, 120), 8) for line in self._options.heading.splitlines()[:4]]
         return [
-            side_by_side([[text("Holter report", 16, bold=True), clinic]], columns),
+            side_by_side([[text("Holter report", 16, bold=True), clinic]], [width / 2] * 2),
             Spacer(0, 2 * mm),
-            _two_tables(self._fitted("Patient", self._patient()), self._about(), columns),
+            self._identity(width),
+            Spacer(0, 2.5 * mm),
+            boxed(self._conclusion, width),
             Spacer(0, 3 * mm),
-            side_by_side(
-                [[heading("Heart rate"), heading("Atrial fibrillation and flutter")]], columns
-            ),
-            _two_tables(rows[rate_rows], rows[rhythm_rows], columns, right_names=29 * mm),
-            heading("Ectopy and pacing"),
-            pairs(rows[beat_rows], width),
-            heading(
-                f"Intervals and ST ({SPREAD_NOTE})" if state.delineation else "Intervals and ST"
-            ),
-            pairs(rows[interval_rows], width),
-            heading("Findings"),
-            pairs(rows[finding_rows], width),
-            *self._symptoms(width),
-            heading("Trend"),
-            trend(state, width),
-            heading("Conclusion"),
-            *conclusion,
-            Spacer(0, 3 * mm),
-            pairs(self._closing(), width, name_width=30 * mm),
+            self._figures(width),
+            Spacer(0, 2.5 * mm),
+            self._arrhythmias.flowable(width, most_strips),
+            *self._symptom_table(width),
+            Spacer(0, 2.5 * mm),
+            scaled(self._trend, width),
+            Spacer(0, 2 * mm),
+            pairs(self._remarks, width, name_width=36 * mm, size=7),
         ]
 
-    def _fitted(self, title: str, rows: Sequence[Row], most: int | None = None) -> list[Row]:
-        """Shorten some rows to fit.
-
-        If anything is cut, they are repeated in full in `left_over`.
-        """
-        short = [
-            replace(
-                row,
-                title=clipped(row.title, _LONGEST_NAME),
-                value=clipped(row.value, _LONGEST_VALUE),
-            )
-            for row in rows[:most]
-        ]
-        if short == list(rows):
-            return short
-        self.left_over += [heading(f"{title}, in full"), pairs(rows)]
-        return [
-            *short,
-            Row(f"{len(rows)} in all" if most else "", "The next pages have it in full."),
-        ]
-
-    def _patient(self) -> list[Row]:
+    def _identity(self, width: float) -> Flowable:
+        state, right = self._state, 66 * mm
         if self._options.anonymous:
-            return [Row("Patient", "anonymous")]
-        values = {name: getattr(self._state.patient, name) for name in FIELD_TITLES}
-        return [
-            Row(FIELD_TITLES[name], value or "not given")
-            for name, value in values.items()
-            if name in _ALWAYS_SHOWN
+            name, details = "Anonymous patient", ""
+        else:
+            name, details = state.patient.name or "Patient not named", patient_line(state)
+        left: list[Flowable] = [
+            text(clipped(name, 56), 12, bold=True),
+            text(clipped(details, 120), 8.5),
         ]
+        if len(name) > 56 or len(details) > 120:
+            left.append(text("The last page has these in full.", 7, faint=True))
+        left += [spans((f"{row.title}  ", True), (row.value, False)) for row in self._referral]
+        times = pairs(time_rows(state), right, 18 * mm, ruled=False)
+        return side_by_side([[left, "", times]], [width - right - 4 * mm, 4 * mm, right])
 
-    def _about(self) -> list[Row]:
-        """Return the rows on the recording and the referral."""
-        state, source = self._state, self._state.analysis.source
-        start = source.start_time and source.clock.text(0, day=False)
-        start = f"{source.start:%Y-%m-%d} {start}" if source.start else start
-        length = f"{duration(source.duration_s)}; leads {', '.join(source.leads)}"
-        rows = [
-            Row("Recording", f"{source.path.name}; {length}"),
-            Row("Start", start or "not recorded, so times count from 0"),
-            *(
-                Row(title, getattr(state.patient, name))
-                for name, title in FIELD_TITLES.items()
-                if name not in _ALWAYS_SHOWN
-            ),
-            Row("Warnings", " ".join(source.warnings)),
-            Row("Basis", "REVIEWED TIME ONLY: AF in the rest is left out" * state.reviewed_only),
-        ]
-        return self._fitted("Recording", [row for row in rows if row.value])
-
-    def _symptoms(self, width: float) -> list[Flowable]:
-        rows = self._fitted("Rhythm at symptoms", symptom_rows(self._state), _SYMPTOMS)
-        return [heading("Rhythm at symptoms"), pairs(rows, width) if rows else text("None noted.")]
-
-    def _conclusion(self) -> list[Flowable]:
-        conclusion = self._state.conclusion if self._draft is None else self._draft
-        if conclusion and not self._state.signature:
-            conclusion = f"{conclusion} (Not signed as it now stands.)"
-        shown, rest = _split(conclusion.splitlines() or ["None given."])
-        if not rest:
-            return _prose(shown)
-        self.left_over += [heading("Conclusion, continued"), *_prose(rest)]
-        return [*_prose(shown), text("The conclusion goes on overleaf.", 9, bold=True, before=2)]
-
-    def _closing(self) -> list[Row]:
-        """Return the rows on who signed and reviewed, and on which detector was used."""
-        state, provenance = self._state, self._state.analysis.provenance
-        unsigned = (
-            "not signed: edited since the last sign-off" if state.last_signature else "not signed"
-        )
-        if state.reviewed_only:
-            unsigned = "not signed: a signature covers only the report of the whole recording"
-        hashes = " ".join(digest[:8] for digest in provenance.get("models", {}).values())
-        rows = [Row("Signed by", self._who(state.signature) if state.signature else unsigned)]
-        if handed := state.pre_read:
-            note = handed.changes[0].text
-            rows += self._fitted(
-                "Pre-read", [Row("Pre-read by", self._who(handed) + (note and f": {note}"))]
+    def _conclusion_lines(self) -> list[Flowable]:
+        state, draft = self._state, self._options.draft_conclusion
+        title, conclusion = "Conclusion", state.conclusion if draft is None else draft
+        if conclusion and not state.signature:
+            title = "Conclusion, not signed as it now stands"
+        elif not state.signature:
+            title, conclusion = (
+                "Automatic summary, which no reader has checked",
+                draft_conclusion(state),
             )
-        rows += [
-            *self._rows[reader_rows],
-            Row("Detector", f"afviewer {provenance.get('afviewer', '')}, models {hashes}"),
-        ]
-        return [*rows, Row("Note", STAND_IN_NOTE)] if needs_stand_ins(self._all_words()) else rows
+        shown, rest = _split(conclusion.splitlines() or ["None given."])
+        lines = [text(title, 10, bold=True), *_prose(shown)]
+        if rest:
+            self.left_over += [heading("Conclusion, continued"), *_prose(rest)]
+            lines.append(text("The conclusion goes on overleaf.", 9, bold=True, before=2))
+        return [*lines, Spacer(0, 1.5 * mm), spans(("Signed by ", True), (self._signer(), False))]
+
+    def _signer(self) -> str:
+        state = self._state
+        if state.signature:
+            return self._who(state.signature)
+        if state.reviewed_only:
+            return "no one: a signature covers only the report of the whole recording"
+        return "no one: edited since the last sign-off" if state.last_signature else "no one yet"
 
     def _who(self, step: Signature | Edit) -> str:
         when = "" if self._options.anonymous else f", {step.time:%Y-%m-%d %H:%M %z}"
-        return f"{step.reviewer}{when}"
+        return f"{clipped(step.reviewer, 80)}{when}"
+
+    def _figures(self, width: float) -> Flowable:
+        cells = [
+            [
+                text(each.title, 7.5, faint=True),
+                text(each.figure, 14, bold=True),
+                text(each.note, 7, before=2),
+            ]
+            for each in self._key_figures
+        ]
+        shares = [1.35, 1.25, 1, 1, 0.95]
+        return side_by_side([cells], [width * share / sum(shares) for share in shares])
+
+    def _symptom_cells(self) -> list[list[str]]:
+        rows = symptom_rows(self._state)
+        short = [
+            [at, clipped(words, _LONGEST_SYMPTOM), *rest] for at, words, *rest in rows[:_SYMPTOMS]
+        ]
+        if short != rows:
+            self.left_over += [heading("All symptoms, the gravest first"), self._grid(rows, WIDTH)]
+            short.append(
+                ["", f"{counted(len(rows), 'symptom')} in all", "The next pages have each.", ""]
+            )
+        return short
+
+    def _symptom_table(self, width: float) -> list[Flowable]:
+        return [Spacer(0, 2.5 * mm), self._grid(self._symptoms, width)] if self._symptoms else []
+
+    @staticmethod
+    def _grid(rows: list[list[str]], width: float) -> Flowable:
+        head = ["Time", "Symptom", "Rhythm then", f"Gravest event {SEARCH_NOTE}"]
+        return grid([head, *rows], _SYMPTOM_WIDTHS, width, text_columns=4)
+
+    def _remark_rows(self) -> list[Row]:
+        """Return the small print: what else was measured, and what the page leaves out."""
+        state = self._state
+        rows = [
+            Row("Symptoms", "None noted" * (not state.symptoms)),
+            Row("Earlier", comparison_sentence(state)),
+            Row("Check the patient", " ".join(comparison_warnings(state)), alarming=True),
+            *brief_interval_rows(state),
+            *left_out_rows(state),
+            *open_rows(state),
+        ]
+        if handed := state.pre_read:
+            note = handed.changes[0].text
+            rows.append(Row("Pre-read by", self._who(handed) + (note and f": {note}")))
+        rows.append(Row("Note", STAND_IN_NOTE * needs_stand_ins(self._all_words())))
+        return [row for row in rows if row.value]
 
     def _all_words(self) -> str:
         """Return all text from people and files, to check that its characters can be printed."""
         state, source = self._state, self._state.analysis.source
-        words = [self._options.heading, self._draft or "", source.path.name, *source.leads]
-        words += [*astuple(state.patient), *source.warnings, *(text for _, text in source.marks)]
+        words = [self._options.heading, self._options.draft_conclusion or "", source.path.name]
+        words += [*astuple(state.patient), *source.leads, *source.warnings]
+        words += [text for _, text in source.marks]
         for edit in state.in_force:
             words += [edit.reviewer, *(change.text for change in edit.changes)]
         return " ".join(words)
 
-
-def _two_tables(
-    left: list[Row], right: list[Row], columns: list[float], right_names: float = 21 * mm
-) -> Flowable:
-    tables = [
-        pairs(left, _LEFT, 24 * mm),
-        pairs(right, columns[1], right_names),
-    ]
-    return side_by_side([tables], columns)
+    def _fitted(self, title: str, rows: list[Row], longest: int) -> list[Row]:
+        """Shorten some rows to fit. If anything is cut, `left_over` has them in full."""
+        short = [replace(row, value=clipped(row.value, longest)) for row in rows]
+        if short == rows:
+            return short
+        self.left_over += [heading(f"{title}, in full"), pairs(rows)]
+        return [*short, Row("", "The next pages have it in full.")]
 
 
 def _prose(lines: list[str]) -> list[Flowable]:

@@ -1,10 +1,10 @@
 """The report's drawings are made of these few shapes. Their coordinates are in points."""
 
 from collections.abc import Iterable
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
-from reportlab.graphics.shapes import Drawing, Path, Polygon, PolyLine, String
+from reportlab.graphics.shapes import DirectDraw, Drawing, Polygon, String
 from reportlab.lib.colors import Color
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
@@ -14,24 +14,48 @@ from afviewer.export.report.typesetting import FAINT, FONT, INK, font_runs
 _SIZE = 6.5
 
 
+class Stroke(DirectDraw):
+    """A stroke is a line through points, with a gap wherever y is NaN.
+
+    It writes its own path, since ReportLab's shapes take seconds over the traces of one report.
+    """
+
+    _attrMap = None  # so that any attribute may be set
+
+    def __init__(self, points: Floats, colour: Color, width: float) -> None:
+        self.points, self.colour, self.width = points, colour, width
+
+    def copy(self) -> "Stroke":
+        return Stroke(self.points, self.colour, self.width)
+
+    def getBounds(self) -> tuple[float, float, float, float]:
+        (left, foot), (right, top) = np.nanmin(self.points, axis=0), np.nanmax(self.points, axis=0)
+        return left, foot, right, top
+
+    def drawDirectly(self, renderer: Any) -> None:
+        canvas, path = renderer._canvas, []
+        for first, stop in runs(np.isfinite(self.points[:, 1])).tolist():
+            operators = "%.2f %.2f m " + "%.2f %.2f l " * (stop - first - 1)
+            path.append(operators % tuple(self.points[first:stop].ravel().tolist()))
+        canvas.saveState()
+        canvas.setStrokeColor(self.colour)
+        canvas.setLineWidth(self.width)
+        canvas.setLineJoin(1)
+        canvas.addLiteral(f"{''.join(path)}S" if path else "")
+        canvas.restoreState()
+
+
 def curve(drawing: Drawing, xs: Floats, ys: Floats, width: float, colour: Color = INK) -> None:
     """Draw a line through some points, with a gap wherever y is NaN."""
-    for first, stop in runs(np.isfinite(ys)):
-        if stop - first > 1:
-            points = np.column_stack([xs, ys])[first:stop].round(2).ravel().tolist()
-            drawing.add(PolyLine(points, strokeColor=colour, strokeWidth=width, strokeLineJoin=1))
+    drawing.add(Stroke(np.column_stack([xs, ys]), colour, width))
 
 
 def lines(
     drawing: Drawing, ends: Iterable[tuple[float, float, float, float]], colour: Color, width: float
 ) -> None:
-    """Draw straight lines from (x1, y1) to (x2, y2), as one path since that is much faster."""
-    path = Path(strokeColor=colour, strokeWidth=width, fillColor=None)
-    for x1, y1, x2, y2 in ends:
-        path.moveTo(round(x1, 2), round(y1, 2))
-        path.lineTo(round(x2, 2), round(y2, 2))
-    if path.points:
-        drawing.add(path)
+    """Draw straight lines from (x1, y1) to (x2, y2)."""
+    points = np.reshape([(*line, np.nan, np.nan) for line in ends], (-1, 2))
+    drawing.add(Stroke(points, colour, width))
 
 
 def area(drawing: Drawing, xs: Floats, lows: Floats, highs: Floats, colour: Color) -> None:

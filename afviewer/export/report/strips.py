@@ -1,4 +1,4 @@
-"""Strips and templates are drawn on millimetre paper, at a true 25 mm/s and 10 mm/mV."""
+"""Strips are drawn on millimetre paper, at a true 25 mm/s and 10 mm/mV."""
 
 import math
 from itertools import pairwise
@@ -10,22 +10,28 @@ from reportlab.lib.units import mm
 
 from afviewer.analysis import Conduction, PWaves, Signal
 from afviewer.arrays import Floats
-from afviewer.assist.traces import Traces
+from afviewer.assist.traces import Traces, leads_to_show
 from afviewer.dsp.display import Filter
 from afviewer.export.report.pen import area, curve, label, lines
-from afviewer.export.report.style import BEAT_COLOURS, GRID_MAJOR, GRID_MINOR, MARK, RANGE, WIDTH
+from afviewer.export.report.style import (
+    BEAT_COLOURS,
+    FINDING_TINT,
+    GRID_MAJOR,
+    GRID_MINOR,
+    MARK,
+    WIDTH,
+)
 from afviewer.export.report.typesetting import ALARM, BOLD, FAINT, FONT, INK
 from afviewer.labels import BEAT_CLASSES
 from afviewer.review.calipers import Caliper
 from afviewer.review.state import State
-from afviewer.review.templates import Template
-from afviewer.wording import clipped, counted
+from afviewer.wording import clipped
 
 SPEED_MM_S, GAIN_MM_MV = 25, 10
 _LEAD_IN_MM = 10  # for the calibration pulse
 STRIP_S = (WIDTH / mm - _LEAD_IN_MM) / SPEED_MM_S
-TILE_WIDTH = 30 * mm
-_BEFORE_S, _AFTER_S, _OVERLAID = 0.4, 0.6, 8
+SCALE = f"{SPEED_MM_S} mm/s and {GAIN_MM_MV} mm/mV, printed at 100%"
+CONTEXT_S, _CONTEXT_HEIGHT, _WHOLE_HEIGHT = 60, 8 * mm, 22 * mm
 _TALLEST_MV = 6
 _P_ROW_MM = 3
 
@@ -73,24 +79,32 @@ def strip(
     return drawing
 
 
-def tile(state: State, traces: Traces, leads: list[int], template: Template) -> Drawing:
-    """Draw a template's most typical beat, over a few of its other beats."""
-    times_s = [*template.sample_s(_OVERLAID).tolist(), template.most_typical_s()]
-    beats = [traces.around(time_s, _BEFORE_S, _AFTER_S) for time_s in times_s]
-    rooms_mm = [room_mm(beats[-1][lead], least_above_mv=0.3) for lead in leads]
-    width_mm, height_mm = round((_BEFORE_S + _AFTER_S) * SPEED_MM_S), sum(map(sum, rooms_mm))
-    drawing, floor_mm = millimetre_paper(width_mm, height_mm, TILE_WIDTH, 6 * mm), height_mm
-    for lead, (below, above) in zip(leads, rooms_mm, strict=True):
-        floor_mm -= below + above
-        for beat in beats:
-            ys = floor_mm + below + np.clip(beat[lead] * GAIN_MM_MV, -below, above)
-            look = (0.6, INK) if beat is beats[-1] else (0.2, RANGE)
-            curve(drawing, np.linspace(0, width_mm * mm, len(ys)), ys * mm, *look)
-        name = clipped(state.analysis.source.leads[lead], 10)
-        label(drawing, 0.5 * mm, (floor_mm + 0.7) * mm, name)
-    caption = f"{template.beat_class.letter}: {counted(len(template.members), 'beat')}"
-    colour = BEAT_COLOURS.get(template.beat_class, INK)
-    label(drawing, 0, (height_mm + 1) * mm, caption, colour=colour, font=BOLD)
+def context(state: State, traces: Traces, lead: int, strip_start_s: float) -> Drawing:
+    """Draw the minute around a strip in one lead, scaled to fit, with the strip's part tinted."""
+    start_s = max(min(strip_start_s + (STRIP_S - CONTEXT_S) / 2, state.duration_s - CONTEXT_S), 0)
+    times_s, millivolts = traces.curve(lead, start_s, start_s + CONTEXT_S, Filter.BASELINE, 900)
+    drawing, per_s = (
+        Drawing(WIDTH, _CONTEXT_HEIGHT + 1 * mm, initialFontName=FONT),
+        WIDTH / CONTEXT_S,
+    )
+    sides = (strip_start_s - start_s + np.array([0, STRIP_S])) * per_s
+    area(drawing, sides.clip(max=WIDTH), np.zeros(2), np.full(2, _CONTEXT_HEIGHT), FINDING_TINT)
+    heights = np.interp(millivolts, traces.range_of(lead, millivolts), [0, _CONTEXT_HEIGHT])
+    curve(drawing, ((times_s - start_s) * per_s).clip(0, WIDTH), heights, 0.3)
+    return drawing
+
+
+def whole_recording(state: State, traces: Traces) -> Drawing:
+    """Draw all of a short recording in one lead, scaled to fit, in place of a trend."""
+    lead, per_s = leads_to_show(traces.recording, 2)[0], WIDTH / state.duration_s
+    times_s, millivolts = traces.curve(lead, 0, state.duration_s, Filter.BASELINE, 3000)
+    drawing = Drawing(WIDTH, _WHOLE_HEIGHT + 4 * mm, initialFontName=FONT)
+    seconds = np.arange(0, WIDTH + 0.01, per_s)
+    lines(drawing, ((x, 0, x, _WHOLE_HEIGHT) for x in seconds), GRID_MAJOR, 0.25)
+    heights = np.interp(millivolts, traces.range_of(lead, millivolts), [0, _WHOLE_HEIGHT])
+    curve(drawing, (times_s * per_s).clip(0, WIDTH), heights, 0.5)
+    name = clipped(state.analysis.source.leads[lead], 16)
+    label(drawing, 0, _WHOLE_HEIGHT + 1 * mm, f"The whole recording in {name}; a line each second")
     return drawing
 
 

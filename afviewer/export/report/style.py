@@ -5,11 +5,12 @@ from typing import Any
 
 from reportlab.lib.colors import HexColor
 from reportlab.lib.units import mm
-from reportlab.platypus import LongTable, Table
+from reportlab.pdfbase.pdfmetrics import stringWidth
+from reportlab.platypus import Flowable, KeepTogether, LongTable, Table
 
-from afviewer.export.report.typesetting import BOLD, FONT, INK, text
+from afviewer.export.report.typesetting import BOLD, FONT, INK, heading, is_plain, text
 from afviewer.labels import BeatClass, Label
-from afviewer.presentation.rows import Row, RowId
+from afviewer.presentation.rows import Row
 
 WIDTH = 180 * mm
 RULE = HexColor("#c9ced6")
@@ -19,8 +20,9 @@ BANDS = {
     Label.AF: HexColor("#f6c59f"),
     Label.AF_REGULAR: HexColor("#b98be0"),
     Label.FLUTTER: HexColor("#7db9de"),
-    Label.NOISE: HexColor("#e3e5e8"),
+    Label.NOISE: HexColor("#cfd1d4"),
 }
+PANEL, NIGHT, FINDING_TINT = map(HexColor, ("#f1f4f8", "#e9edf6", "#fcecea"))
 RANGE = HexColor("#8d96a3")
 MARK = HexColor("#1565a8")  # of wave boundaries and calipers
 BEAT_COLOURS = {
@@ -28,44 +30,77 @@ BEAT_COLOURS = {
     BeatClass.SUPRAVENTRICULAR: HexColor("#1565a8"),
     BeatClass.PACED: HexColor("#2c7a3f"),
 }
-_TOP_LEFT: list[Any] = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("LEFTPADDING", (0, 0), (-1, -1), 0)]
-_TOP_LEFT.append(("FONT", (0, 0), (-1, -1), FONT))  # or the PDF names one that is not embedded
+TOP_LEFT: list[Any] = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("LEFTPADDING", (0, 0), (-1, -1), 0)]
+TOP_LEFT.append(("FONT", (0, 0), (-1, -1), FONT))  # or the PDF names one that is not embedded
 
 
-def pairs(rows: Sequence[Row], width: float = WIDTH, name_width: float = 50 * mm) -> Table:
-    """Lay out titles and their values. The AF burden is bold, and an alarming title is red."""
-    cells = [
-        [
-            text(row.title, bold=True, alarm=row.alarming),
-            text(row.value, bold=row.id is RowId.AF_BURDEN),
-        ]
-        for row in rows
-    ]
-    style: list[Any] = [*_TOP_LEFT, ("LINEBELOW", (0, 0), (-1, -1), 0.3, RULE)]
-    style += [(f"{side}PADDING", (0, 0), (-1, -1), 1.5) for side in ("TOP", "BOTTOM", "RIGHT")]
+def pairs(
+    rows: Sequence[Row],
+    width: float = WIDTH,
+    name_width: float = 45 * mm,
+    size: float = 8,
+    ruled: bool = True,
+) -> Table:
+    """Lay out titles and their values. An alarming title is red."""
+    cells = [[text(row.title, size, True, row.alarming), text(row.value, size)] for row in rows]
+    style: list[Any] = [*TOP_LEFT, *([("LINEBELOW", (0, 0), (-1, -1), 0.3, RULE)] * ruled)]
+    padding = 1.5 if ruled else 0.5
+    style += [(f"{side}PADDING", (0, 0), (-1, -1), padding) for side in ("TOP", "BOTTOM", "RIGHT")]
     return Table(cells, [name_width, width - name_width], style=style, hAlign="LEFT", splitInRow=1)
+
+
+def boxed(content: list[Flowable], width: float) -> Table:
+    """Set some flowables on a tinted panel, with a bar on its left."""
+    style: list[Any] = [*TOP_LEFT, ("BACKGROUND", (0, 0), (0, 0), PANEL)]
+    style += [("LINEBEFORE", (0, 0), (0, 0), 2, MARK), ("LEFTPADDING", (0, 0), (0, 0), 3 * mm)]
+    style += [(f"{side}PADDING", (0, 0), (0, 0), 2 * mm) for side in ("TOP", "BOTTOM", "RIGHT")]
+    return Table([[content]], [width], style=style, hAlign="LEFT")
+
+
+def tiled(title: str, note: str, tiles: list[list[Flowable]], across: int) -> list[Flowable]:
+    """Lay tiles out in rows under a heading, or return nothing if there are none."""
+    rows = [tiles[first : first + across] for first in range(0, len(tiles), across)]
+    tables = [side_by_side([row], [WIDTH / across] * len(row)) for row in rows]
+    if not tables:
+        return []
+    return [KeepTogether([heading(title), text(note, 7, faint=True), tables[0]]), *tables[1:]]
 
 
 def side_by_side(cells: Sequence[list[Any]], widths: Sequence[float]) -> Table:
     """Lay out cells in columns of given widths, with no padding and no lines."""
     flush = [(f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("TOP", "BOTTOM", "RIGHT")]
-    return Table(cells, widths, style=[*_TOP_LEFT, *flush], hAlign="LEFT")
+    return Table(cells, widths, style=[*TOP_LEFT, *flush], hAlign="LEFT")
 
 
-def grid(rows: Sequence[list[str]], widths: Sequence[float]) -> Table:
+def grid(
+    rows: Sequence[list[str]], widths: Sequence[float], width: float = WIDTH, text_columns: int = 1
+) -> Table:
     """Lay out a table whose first row is its head.
 
-    `widths` are relative. The cells must not hold a user's text, as they get no fallback font.
+    `widths` are relative. The first `text_columns` are set flush left, and the rest flush right.
     """
+    shares = [width * share / sum(widths) for share in widths]
+
+    def cell(words: str, column: int, is_head: bool) -> Any:
+        """Use a paragraph only for what wraps or needs another font, as they are slow."""
+        font, size = (BOLD, 7) if is_head else (FONT, 7.5)
+        if is_plain(words) and stringWidth(words, font, size) <= shares[column] - 1:
+            return words
+        return text(words, size, is_head, right=column >= text_columns)
+
     style: list[Any] = [
-        ("FONT", (0, 0), (-1, -1), FONT, 7.5),
-        ("FONT", (0, 0), (-1, 0), BOLD, 7),
-        ("ALIGN", (1, 0), (-1, -1), "RIGHT"),
-        ("VALIGN", (0, 0), (-1, -1), "MIDDLE"),
-        ("LEFTPADDING", (0, 0), (-1, -1), 0),
-        ("RIGHTPADDING", (0, 0), (-1, -1), 0),
+        ("FONT", (0, 0), (-1, -1), FONT, 7.5, 9.5),
+        ("FONT", (0, 0), (-1, 0), BOLD, 7, 9.5),
+        ("ALIGN", (text_columns, 0), (-1, -1), "RIGHT"),
+        ("VALIGN", (0, 0), (-1, -1), "TOP"),
+        *((f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("LEFT", "RIGHT")),
+        *((f"{side}PADDING", (0, 0), (-1, -1), 1.2) for side in ("TOP", "BOTTOM")),
+        ("RIGHTPADDING", (0, 0), (text_columns - 1, -1), 2),
         ("LINEBELOW", (0, 1), (-1, -1), 0.25, RULE),
         ("LINEBELOW", (0, 0), (-1, 0), 0.6, INK),
     ]
-    shares = [WIDTH * width / sum(widths) for width in widths]
-    return LongTable(rows, shares, 12, style=style, repeatRows=1)
+    cells = [
+        [cell(words, column, number == 0) for column, words in enumerate(row)]
+        for number, row in enumerate(rows)
+    ]
+    return LongTable(cells, shares, style=style, repeatRows=1, splitInRow=1, hAlign="LEFT")

@@ -8,31 +8,40 @@ from reportlab.lib.units import mm
 
 from afviewer.arrays import TINY, Floats
 from afviewer.export.report.pen import area, curve, label, lines
-from afviewer.export.report.style import BANDS, BEAT_COLOURS, RANGE, RULE, WIDTH
+from afviewer.export.report.style import BANDS, BEAT_COLOURS, MARK, NIGHT, RANGE, RULE, WIDTH
 from afviewer.export.report.typesetting import ALARM, FAINT, FONT
 from afviewer.labels import Label
-from afviewer.measurements.rates import listed_svt_runs, rates_between, segment_rates
+from afviewer.measurements.arrhythmias import Arrhythmia, events_of
+from afviewer.measurements.ectopy import CLASSIFIED
+from afviewer.measurements.rates import rates_between, segment_rates
 from afviewer.review.state import State
-from afviewer.wording import TITLES
+from afviewer.wording import ECTOPIC_TITLES, TITLES
 
 _POINTS = 360
-_LEFT, _AXIS, _LANE, _HEIGHT = 9 * mm, 8 * mm, 4 * mm, 26 * mm
+_LEFT, _AXIS, _LANE, _HEIGHT = 9 * mm, 8 * mm, 4 * mm, 24 * mm
 
 
-def trend(state: State, width: float) -> Drawing:
-    """Draw the trend, with its time axis and its key, scaled to a width in points."""
+def trend(state: State) -> Drawing:
+    """Draw the trend, with its time axis and its key."""
     lanes = len(state.rules.ectopic_classes)
     foot = _AXIS + (lanes * _LANE + 1 * mm if lanes else 0)
-    drawing = Drawing(WIDTH, foot + _HEIGHT + 3 * mm, initialFontName=FONT)
+    drawing = Drawing(WIDTH, foot + _HEIGHT + 4.5 * mm, initialFontName=FONT)
     segments_s = state.analysis.edges_s
     firsts = np.arange(0, len(segments_s) - 1, math.ceil((len(segments_s) - 1) / _POINTS))
     edges_s = np.append(segments_s[firsts], state.duration_s)
+    for night_s in state.analysis.source.clock.nights():
+        sides = np.array([_x(state, time_s) for time_s in night_s])
+        area(drawing, sides, np.full(2, _AXIS), np.full(2, foot + _HEIGHT), NIGHT)
     _bands(drawing, state, edges_s, foot)
     rates = segment_rates(state)
     ranges = np.column_stack([extreme.reduceat(rates, firsts) for extreme in (np.fmin, np.fmax)])
-    for run in listed_svt_runs(state):  # too short, perhaps, to fill a segment
+    events = events_of(state)  # a run may be too short to fill a segment, and VT is in no rate
+    for run in (
+        *events[Arrhythmia.VT],
+        *events[Arrhythmia.SUPRAVENTRICULAR_RUN],
+    ):
         period = np.searchsorted(edges_s, run.start_s, "right") - 1
-        ranges[period, 1] = np.fmax(ranges[period, 1], run.per_minute)
+        ranges[period, 1] = np.fmax(ranges[period, 1], run.per_minute or np.nan)
     _rates(drawing, state, edges_s, ranges, foot)
     _ectopy(drawing, state, edges_s)
     for place in {
@@ -40,8 +49,8 @@ def trend(state: State, width: float) -> Drawing:
     }:
         label(drawing, place, foot + _HEIGHT + 1, "▼", "middle", ALARM)
     for time_s, _ in state.symptoms:
-        label(drawing, _x(state, time_s), foot + _HEIGHT + 1, "◆", "middle")
-    key = "Rate a minute, mean and range;  ▼ urgent finding;  ◆ symptom"
+        label(drawing, _x(state, time_s), foot + _HEIGHT + 2.4 * mm, "◆", "middle", MARK)
+    key = "bpm, mean and range   ▼ urgent finding   ◆ symptom"
     label(drawing, WIDTH, 0.3 * mm, key, "end")
     ticks = [
         (_x(state, time_s), words)
@@ -50,9 +59,15 @@ def trend(state: State, width: float) -> Drawing:
     lines(drawing, ((x, _AXIS, x, _AXIS - 1 * mm) for x, _ in ticks), FAINT, 0.4)
     for x, words in ticks:
         label(drawing, min(x, WIDTH - 5 * mm), _AXIS - 3.6 * mm, words, "middle")
-    drawing.scale(width / WIDTH, width / WIDTH)
-    drawing.width, drawing.height = width, drawing.height * width / WIDTH
     return drawing
+
+
+def scaled(drawing: Drawing, width: float) -> Drawing:
+    """Return a drawing enlarged to a width in points."""
+    factor = width / drawing.width
+    enlarged = Drawing(width, drawing.height * factor, *drawing.contents, initialFontName=FONT)
+    enlarged.scale(factor, factor)
+    return enlarged
 
 
 def _x(state: State, time_s: float) -> float:
@@ -70,12 +85,16 @@ def _bands(drawing: Drawing, state: State, edges_s: Floats, foot: float) -> None
     At full height, many short episodes would look like one.
     """
     xs, floor, x = _steps(state, edges_s), np.zeros(len(edges_s) - 1), _LEFT
+    key = {"Night": NIGHT} if state.analysis.source.clock.nights() else {}
     for rhythm, colour in BANDS.items():
         share = state.labels.time_in([rhythm.code], edges_s[:-1], edges_s[1:]) / np.diff(edges_s)
         roof = np.minimum(floor + np.where(share > TINY, np.maximum(share, 0.04), 0), 1)
         lows, highs = (foot + np.repeat(y, 2) * _HEIGHT for y in (floor, roof))
         area(drawing, xs, lows, highs, colour)
-        floor, name = roof, "Excluded" if rhythm is Label.NOISE else TITLES[rhythm]
+        floor = roof
+        if share.any():
+            key["Excluded" if rhythm is Label.NOISE else TITLES[rhythm]] = colour
+    for name, colour in key.items():
         area(drawing, np.array([x, x + 3 * mm]), np.zeros(2), np.full(2, 2.5 * mm), colour)
         label(drawing, x + 4 * mm, 0.3 * mm, name)
         x += (8 + 1.3 * len(name)) * mm
@@ -98,9 +117,10 @@ def _rates(drawing: Drawing, state: State, edges_s: Floats, ranges: Floats, foot
 
 def _ectopy(drawing: Drawing, state: State, edges_s: Floats) -> None:
     """Draw each ectopic class's share of the beats, by its square root so that a few show."""
-    xs, totals = _steps(state, edges_s), np.histogram(state.beats.times_s, edges_s)[0].clip(1)
+    counts = {each: np.histogram(state.beats.times_of(each), edges_s)[0] for each in CLASSIFIED}
+    xs, totals = _steps(state, edges_s), np.sum(list(counts.values()), axis=0).clip(1)
     for lane, beat_class in enumerate(reversed(state.rules.ectopic_classes)):
-        share = np.histogram(state.beats.times_of(beat_class), edges_s)[0] / totals
+        share = counts[beat_class] / totals
         floor = np.full(len(xs), _AXIS + lane * _LANE)
         heights = np.repeat(np.sqrt((2 * share).clip(max=1)), 2) * (_LANE - 0.5 * mm)
         lines(drawing, [(_LEFT, floor[0], WIDTH, floor[0])], RULE, 0.3)
@@ -109,7 +129,7 @@ def _ectopy(drawing: Drawing, state: State, edges_s: Floats) -> None:
             drawing,
             _LEFT - 1.5 * mm,
             floor[0] + 2,
-            beat_class.letter,
+            ECTOPIC_TITLES[beat_class],
             "end",
             BEAT_COLOURS[beat_class],
         )

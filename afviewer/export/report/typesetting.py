@@ -8,6 +8,7 @@ from pathlib import Path
 from xml.sax.saxutils import escape
 
 from reportlab.lib.colors import HexColor
+from reportlab.lib.enums import TA_LEFT, TA_RIGHT
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase.pdfmetrics import registerFont
 from reportlab.pdfbase.ttfonts import TTFont
@@ -38,6 +39,8 @@ def load_font(name: str) -> frozenset[int]:
 
 def font_runs(words: str, font: str = FONT) -> list[tuple[str, str]]:
     """Split some words into runs, and return each with the font that it is printed in."""
+    if words and words.isascii() and words.isprintable():
+        return [(font, words)]
     return [
         (
             run_font or font,
@@ -55,25 +58,44 @@ def needs_stand_ins(words: str) -> bool:
 
 
 def text(
-    words: str, size: float = 8, bold: bool = False, alarm: bool = False, before: float = 0
+    words: str,
+    size: float = 8,
+    bold: bool = False,
+    alarm: bool = False,
+    faint: bool = False,
+    before: float = 0,
+    right: bool = False,
 ) -> Paragraph:
     """Return a paragraph that shows some words as they are, whatever markup they may look like."""
-    font = BOLD if bold else FONT
-    load_font(font)
-    markup = "".join(
-        escape(run) if run_font == font else f'<font name="{run_font}">{escape(run)}</font>'
-        for run_font, run in font_runs(words, font)
-    )
     style = ParagraphStyle(
         "",
-        fontName=font,
+        fontName=FONT,
         fontSize=size,
         leading=1.28 * size,
-        textColor=ALARM if alarm else INK,
+        textColor=ALARM if alarm else FAINT if faint else INK,
         spaceBefore=before,
         spaceAfter=before / 4,
+        alignment=TA_RIGHT if right else TA_LEFT,
     )
-    return Paragraph(markup, style)
+    return Paragraph(_markup(words, bold), style)
+
+
+def spans(*parts: tuple[str, bool]) -> Paragraph:
+    """Return a paragraph of some words, each part of which is bold or not."""
+    return Paragraph("".join(_markup(words, bold) for words, bold in parts), text("").style)
+
+
+def is_plain(words: str) -> bool:
+    """Say whether the usual font prints some words as they are, on one line."""
+    return font_runs(words) in ([], [(FONT, words)])
+
+
+def _markup(words: str, bold: bool) -> str:
+    font = BOLD if bold else FONT
+    load_font(font)
+    return "".join(
+        f'<font name="{name}">{escape(run)}</font>' for name, run in font_runs(words, font)
+    )
 
 
 def heading(words: str) -> Paragraph:

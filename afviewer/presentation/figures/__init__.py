@@ -1,7 +1,7 @@
 """This package puts a review's figures into words. The window and the report show the same rows."""
 
+from afviewer.presentation.figures.arrhythmias import arrhythmia_rows, left_out_rows
 from afviewer.presentation.figures.beats import beat_rows, rate_rows
-from afviewer.presentation.figures.findings import finding_rows
 from afviewer.presentation.figures.intervals import interval_rows
 from afviewer.presentation.figures.readers import reader_rows
 from afviewer.presentation.figures.rhythm import rhythm_rows
@@ -10,6 +10,7 @@ from afviewer.review.state import State
 
 
 def figure_rows(state: State) -> list[Row]:
-    """Return all the rows of figures, in the order of the report's first page."""
-    parts = (rate_rows, rhythm_rows, beat_rows, interval_rows, finding_rows, reader_rows)
-    return [row for part in parts for row in part(state)]
+    """Return all the rows of figures, the arrhythmias first."""
+    parts = (rate_rows, rhythm_rows, beat_rows, interval_rows, left_out_rows, reader_rows)
+    arrhythmias = (row.as_row() for row in arrhythmia_rows(state))
+    return [*arrhythmias, *(row for part in parts for row in part(state))]

@@ -1,77 +1,86 @@
-"""These rows give rates, pauses, ectopy and heart-rate variability."""
+"""These rows give rates, ectopy and heart-rate variability."""
 
 from afviewer.labels import BeatClass
-from afviewer.measurements.ectopy import Ectopy, findings_of_class, is_hidden_by_af
+from afviewer.measurements.arrhythmias import Arrhythmia, events_of
+from afviewer.measurements.ectopy import Ectopy, beat_share, findings_of_class, is_hidden_by_af
 from afviewer.measurements.hrv import LEAST_NN_S, LEAST_NN_SHARE, variability
-from afviewer.measurements.pauses import longest_rr, pauses, possible_asystoles
-from afviewer.measurements.rates import heart_rates, listed_svt_runs
+from afviewer.measurements.pauses import longest_rr
+from afviewer.measurements.rates import heart_rates
 from afviewer.measurements.summary import Summary
 from afviewer.presentation.rows import Row, RowId
-from afviewer.review.findings.finding import Finding
-from afviewer.review.findings.runs import ECTOPIC
 from afviewer.review.state import State
-from afviewer.wording import BEAT_TITLES, UNCLASSIFIED, counted, duration, percent
+from afviewer.wording import ECTOPIC_TITLES, UNCLASSIFIED, counted, duration, listing, percent
 
 _ECTOPY_IDS = {
     BeatClass.VENTRICULAR: RowId.VENTRICULAR_BEATS,
     BeatClass.SUPRAVENTRICULAR: RowId.SUPRAVENTRICULAR_BEATS,
 }
+_RARE_UNDER, _FREQUENT_OVER = 0.01, 0.05  # shares of the beats
 
 
 def rate_rows(state: State) -> list[Row]:
-    """Return the rows on the analysed time, the heart rate, the longest RR and pauses."""
-    summary, at = Summary.of(state), state.analysis.source.clock.text
+    """Return the rows on the analysed time, the heart rate and the longest RR."""
+    summary, at = Summary.of(state), state.analysis.source.clock.dated
     excluded_s = summary.duration_s - summary.analysed_s
     excluded = duration(excluded_s) if excluded_s > 0.05 else "none"
     rows = [
         Row("Analysed", f"{duration(summary.analysed_s)}; excluded: {excluded}", RowId.ANALYSED),
-        Row("Beats", f"{len(state.beats.times_s):,}", RowId.BEATS),
+        Row("Beats", _beats(state), RowId.BEATS),
     ]
     if rates := heart_rates(state):
-        rows.append(Row("Mean rate", f"{rates.mean:.0f}/min", RowId.MEAN_RATE))
+        rows.append(Row("Mean rate", f"{rates.mean:.0f} bpm", RowId.MEAN_RATE))
     if rates and len(state.analysis.edges_s) > 2:  # one segment has no extremes
-        peak = max((run.per_minute for run in listed_svt_runs(state)), default=0)
-        in_run = f"; {peak:.0f}/min in a run" if peak >= rates.highest + 1 else ""
-        rows += [
-            Row(
-                "Lowest rate",
-                f"{rates.lowest:.0f}/min over 10 s, at {at(rates.lowest_at_s)}",
-                RowId.LOWEST_RATE,
-            ),
-            Row(
-                "Highest rate",
-                f"{rates.highest:.0f}/min over 10 s, at {at(rates.highest_at_s)}{in_run}",
-                RowId.HIGHEST_RATE,
-            ),
-        ]
-    if longest := longest_rr(state):
-        rows += [
-            Row(
-                "Longest RR",
-                f"{longest[1] - longest[0]:.2f} s, at {at(longest[0])}",
-                RowId.LONGEST_RR,
-            ),
-            Row("Pauses", _pauses(state), RowId.PAUSES),
-        ]
+        lowest = f"{rates.lowest:.0f} bpm over 10 s, at {at(rates.lowest_at_s)}"
+        highest = f"{rates.highest:.0f} bpm over 10 s, at {at(rates.highest_at_s)}"
+        highest = "; ".join([highest, *rates_beyond(state, rates.highest)])
+        rows.append(Row("Lowest rate", lowest, RowId.LOWEST_RATE))
+        rows.append(Row("Highest rate", highest, RowId.HIGHEST_RATE))
+    if span := longest_rr(state):
+        longest = f"{span[1] - span[0]:.2f} s, at {at(span[0])}"
+        rows.append(Row("Longest RR", longest, RowId.LONGEST_RR))
     return rows
+
+
+def rates_beyond(state: State, highest: float) -> list[str]:
+    """Give the rates of VT and of runs that are over the highest rate, which leaves them out."""
+    events, parts = events_of(state), []
+    for arrhythmia, name in ((Arrhythmia.VT, "VT"), (Arrhythmia.SUPRAVENTRICULAR_RUN, "SVT")):
+        peak = max((event.per_minute for event in events[arrhythmia]), default=0)
+        if peak >= highest + 1:
+            parts.append((peak, f"{peak:.0f} bpm in {name}"))
+        elif arrhythmia is Arrhythmia.VT and not all(e.per_minute for e in events[arrhythmia]):
+            parts.append((0, "VT or VF not counted"))
+    return [words for _, words in sorted(parts, reverse=True)]
 
 
 def beat_rows(state: State) -> list[Row]:
     """Return the rows on PVCs, PACs and paced beats, or one that says why they are unknown."""
-    total = len(state.beats.times_s)
     if not state.rules.classifies_beats:
         return [Row("Ectopy and pacing", f"Not looked for. {UNCLASSIFIED}", RowId.ECTOPY_UNKNOWN)]
-    if total == 0:
+    if beat_share(state, BeatClass.NORMAL) is None:
         return [Row("Ectopy and pacing", "unknown, as no beat could be read", RowId.ECTOPY_UNKNOWN)]
     rows = [
-        Row(
-            f"{BEAT_TITLES[beat_class]} beats",
-            _ectopy(state, beat_class, total),
-            _ECTOPY_IDS[beat_class],
-        )
-        for beat_class in ECTOPIC
+        Row(f"{name}s", _ectopy(state, beat_class), _ECTOPY_IDS[beat_class])
+        for beat_class, name in ECTOPIC_TITLES.items()
     ]
-    return [*rows, Row("Paced beats", _share(state, BeatClass.PACED, total), RowId.PACED_BEATS)]
+    return [*rows, Row("Paced beats", _share(state, BeatClass.PACED), RowId.PACED_BEATS)]
+
+
+def how_frequent(share: float) -> str:
+    """Grade a share of ectopic beats as rare, occasional or frequent."""
+    return "rare" if share < _RARE_UNDER else "frequent" if share > _FREQUENT_OVER else "occasional"
+
+
+def why_none(state: State, beat_class: BeatClass) -> str:
+    """Say why the lack of any beat of a class does not rule them out, or return an empty text."""
+    if not state.rules.classifies_beats:
+        return "not looked for"
+    if others := findings_of_class(state, beat_class):
+        titles = dict.fromkeys(f"“{finding.title}”" for finding in others)
+        return f"none counted, but see {listing(list(titles))}"
+    if beat_share(state, beat_class) is None:
+        return "unknown, as no beat could be read"
+    return "not looked for, in AF or flutter" if is_hidden_by_af(state, beat_class) else ""
 
 
 def variability_rows(state: State) -> list[Row]:
@@ -98,45 +107,26 @@ def variability_rows(state: State) -> list[Row]:
     ]
 
 
-def _pauses(state: State) -> str:
-    """Count the pauses, and refer to any possible asystole in place of saying "none"."""
-    count, limit = len(pauses(state)), f"of {state.limits.pause_s:g} s or more"
-    if others := possible_asystoles(state):
-        return f"{count} {limit}; also {_see(others)}" if count else _see(others)
-    return f"{count or ('none confirmed' if state.reviewed_only else 'none')} {limit}"
+def _beats(state: State) -> str:
+    total, unknown = len(state.beats.times_s), len(state.beats.times_of(BeatClass.UNKNOWN))
+    if unknown and state.rules.classifies_beats:
+        return f"{total:,}, of which {unknown:,} are excluded or unknown, and in no share"
+    return f"{total:,}"
 
 
-def _ectopy(state: State, beat_class: BeatClass, total: int) -> str:
-    """Give the count of an ectopic class, its patterns, and its longest and fastest runs."""
-    ectopy, at = Ectopy.of(state, beat_class), state.analysis.source.clock.text
+def _ectopy(state: State, beat_class: BeatClass) -> str:
+    """Give the count of an ectopic class and its patterns. Its runs are among the arrhythmias."""
+    ectopy = Ectopy.of(state, beat_class)
     patterns = (
         (ectopy.couplets, counted(ectopy.couplets, "couplet")),
         (ectopy.bigeminy, f"bigeminy {counted(ectopy.bigeminy, 'time')}"),
         (ectopy.trigeminy, f"trigeminy {counted(ectopy.trigeminy, 'time')}"),
-        (ectopy.runs, counted(len(ectopy.runs), "run")),
     )
-    parts = [
-        _share(state, beat_class, total),
-        *(words for any_found, words in patterns if any_found),
-    ]
-    if ectopy.runs:
-        parts.append(f"the longest {ectopy.longest.detail}, at {at(ectopy.longest.start_s)}")
-    if ectopy.runs and ectopy.fastest is not ectopy.longest:
-        parts.append(f"the fastest {ectopy.fastest.detail}, at {at(ectopy.fastest.start_s)}")
-    return "; ".join(parts)
+    return "; ".join([_share(state, beat_class), *(words for count, words in patterns if count)])
 
 
-def _share(state: State, beat_class: BeatClass, total: int) -> str:
+def _share(state: State, beat_class: BeatClass) -> str:
     """Give the count and the share of a class of beats, or say why there is none."""
-    if count := len(state.beats.times_of(beat_class)):
-        return f"{count:,} ({percent(count / total)})"
-    if others := findings_of_class(state, beat_class):
-        return f"none counted, but {_see(others)}"
-    return (
-        "not looked for, in AF or flutter" if is_hidden_by_af(state, beat_class) else "none found"
-    )
-
-
-def _see(findings: list[Finding]) -> str:
-    """Refer the reader to some findings by their titles."""
-    return f"see “{'” and “'.join(dict.fromkeys(finding.title for finding in findings))}”"
+    if share := beat_share(state, beat_class):
+        return f"{len(state.beats.times_of(beat_class)):,} ({percent(share)})"
+    return why_none(state, beat_class) or "none found"

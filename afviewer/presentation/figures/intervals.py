@@ -43,14 +43,26 @@ def interval_rows(state: State) -> list[Row]:
     ]
 
 
+def brief_interval_rows(state: State) -> list[Row]:
+    """Return page one's rows: the median intervals with ST, and all that was not assessed."""
+    *_, not_assessed = interval_rows(state)
+    if (delineation := state.delineation) is None:
+        return [not_assessed]
+    summary = IntervalSummary.of(delineation, state.limits)
+    words = _joined(*interval_lines(summary), _no_st_episode(state, delineation))
+    is_alarming = summary.long_pr_s > 0 or summary.wide_qrs_s > 0
+    return [Row("Intervals and ST", words, alarming=is_alarming), not_assessed]
+
+
 def interval_sentences(state: State) -> list[str]:
     """Return the sentences about intervals and ST for the draft conclusion."""
     if (delineation := state.delineation) is None:
         return ["PR, QRS, QT and ST were not assessed."]
-    lines = interval_lines(IntervalSummary.of(delineation, state.limits))
-    sentences = [f"{line}." for line in lines]
-    if no_episode := _no_st_episode(state, delineation):
-        sentences.append(f"{no_episode}.")
+    sentences = [
+        f"{line}." for line in interval_lines(IntervalSummary.of(delineation, state.limits))
+    ]
+    if _no_st_episode(state, delineation) and not state.reviewed_only:
+        sentences.append("No ST episode.")
     if not_assessed := _not_assessed(state, delineation):
         sentences.append(f"Not assessed: {'; '.join(not_assessed)}.")
     return sentences
@@ -80,7 +92,7 @@ def _qtc(state: State, delineation: Delineation) -> str:
     figures = _milliseconds(qtc) + _coverage(delineation, Quantity.QT, qtc.measured_s)
     highest = ""
     if peak := highest_lasting_qtc(delineation):
-        at = state.analysis.source.clock.text(delineation.edges_s[peak[1]])
+        at = state.analysis.source.clock.dated(delineation.edges_s[peak[1]])
         highest = f"Highest over 5 min: {peak[0]} ms, at {at}"
     return _joined(figures, highest, f"QT {_milliseconds(qt)}")
 

@@ -5,30 +5,48 @@ from dataclasses import replace
 
 from afviewer.measurements.summary import Summary, covered_s
 from afviewer.presentation.rows import Row, RowId
+from afviewer.review.findings.kinds import Kind
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.log.replay import changes_of
 from afviewer.review.state import State
-from afviewer.review.worklist import worklist
+from afviewer.review.worklist import Item, worklist
 from afviewer.wording import percent, tally
 
 
 def reader_rows(state: State) -> list[Row]:
-    """Return the rows on what is reviewed, what is still open, and the limits.
-
-    What is open is listed in a signed review too, since a signature does not close it.
-    """
-    items = worklist(replace(state, reviewed_only=False))
-    still_open: Counter[str] = Counter()
-    for item in items:
-        if not item.done:  # urgent findings are counted one by one, even if they are gathered
-            still_open[item.title] += 1 + len(item.others) * item.is_urgent
-    rows = [Row("Reviewed", _reviewed(state), RowId.REVIEWED)]
-    if still_open:
-        rows.append(Row("Not yet looked at", tally(still_open), RowId.STILL_OPEN))
+    """Return the rows on what is reviewed, what is still open, and the limits."""
     limits = str(state.limits)
     if state.delineation:
         limits = f"{limits}; {state.limits.for_intervals_and_st}"
+    rows = [Row("Reviewed", _reviewed(state), RowId.REVIEWED)]
+    if still_open := _still_open(state):
+        rows.append(Row("Not yet looked at", tally(still_open), RowId.STILL_OPEN))
     return [*rows, Row("Limits", limits, RowId.LIMITS)]
+
+
+def open_rows(state: State) -> list[Row]:
+    """Return page one's rows on how much is reviewed, and on what is open but in no row."""
+    elsewhere = (Kind.FLAG, Kind.SYMPTOM, Kind.UNCERTAIN, Kind.SHORT_RUN)
+    unseen = Counter(
+        item.title for item in _items(state) if item.kind in elsewhere and not item.done
+    )
+    rows = [Row("Reviewed", _reviewed(state), RowId.REVIEWED)]
+    return rows + [Row("Also not looked at", tally(unseen), RowId.STILL_OPEN)] * bool(unseen)
+
+
+def _still_open(state: State) -> Counter[str]:
+    """Count what is open. That is listed in a signed review too, as signing does not close it."""
+    still_open: Counter[str] = Counter()
+    for item in _items(state):
+        if not item.done and item.kind is Kind.SUPRAVENTRICULAR_RUN:
+            still_open["The longer supraventricular runs"] += 1
+        elif not item.done:
+            still_open[item.title] += 1 + len(item.others)
+    return still_open
+
+
+def _items(state: State) -> list[Item]:
+    return worklist(replace(state, reviewed_only=False) if state.reviewed_only else state)
 
 
 def _reviewed(state: State) -> str:

@@ -177,6 +177,8 @@ class BlockFinder:
     def _continues(self, last: _Piece, piece: _Piece) -> bool:
         """Say whether a piece belongs to the same finding as the one before it."""
         is_alike = last.degree is piece.degree and bool(last.pr_change) == bool(piece.pr_change)
+        if last.degree in (Degree.COMPLETE, Degree.HIGH_GRADE):  # their length must stay true
+            return is_alike and piece.first - last.stop <= _MOST_BRIDGED
         return is_alike and self.edges_s[piece.first] - self.edges_s[last.stop] <= JOIN_WITHIN_S
 
     def _finding(self, pieces: list[_Piece], trusts_constant: bool) -> Finding:

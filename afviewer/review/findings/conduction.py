@@ -17,7 +17,6 @@ from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.limits import Limits
 from afviewer.review.findings.subtypes import PauseCause
 from afviewer.review.findings.verdicts import Verdicts
-from afviewer.review.log.edits import Action
 from afviewer.timeline import Timeline
 
 # No P wave is marked under these labels.
@@ -116,7 +115,7 @@ class ConductionFindings:
         pause however long it is, and also if it lasts to the end of the recording.
         """
         spans = {(pause.start_s, pause.end_s) for pause in between_beats} | set(self._standstills())
-        standing = list(filter(self._stands, causes))
+        standing = list(filter(self.verdicts.stands, causes))
         return [Finding(Kind.PAUSE, *span, cause=self._cause(*span, standing)) for span in spans]
 
     def _standstills(self) -> Iterator[tuple[float, float]]:
@@ -171,7 +170,7 @@ class ConductionFindings:
         The low rate of a rhythm that is dismissed is listed on its own again.
         """
         rhythms, kept = list(rhythms), []
-        spans_s, stands = _spans(rhythms), np.array(list(map(self._stands, rhythms)), bool)
+        spans_s, stands = _spans(rhythms), np.array(list(map(self.verdicts.stands, rhythms)), bool)
         for low_rate in low_rates:
             overlap = stands & (spans_s[:, 0] < low_rate.end_s) & (spans_s[:, 1] > low_rate.start_s)
             if not overlap.any():
@@ -191,10 +190,6 @@ class ConductionFindings:
                     rhythms[index] = replace(rhythm, lowest_per_minute=lowest)
             kept += rules.low_rates(beats_s, outside_s, self.limits)
         return [*rhythms, *kept]
-
-    def _stands(self, finding: Finding) -> bool:
-        verdict = self.verdicts.on(finding.kind, finding.start_s, finding.end_s)
-        return verdict is not Action.DISMISS
 
 
 @lru_cache(maxsize=1)  # a fortnight may have thousands of blocks, and most edits change none

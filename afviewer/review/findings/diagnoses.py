@@ -4,9 +4,9 @@ from enum import StrEnum
 from typing import Self
 
 from afviewer.labels import BeatClass
-from afviewer.review.findings.kinds import Kind
+from afviewer.review.findings.kinds import VENTRICULAR_KINDS, Kind
 
-_WIDE = (Kind.VENTRICULAR, Kind.VENTRICULAR_RUN)
+_WIDE = VENTRICULAR_KINDS
 _NARROW = (Kind.SUPRAVENTRICULAR_RUN, Kind.FAST_REGULAR, Kind.FAST)
 _SILENT = (Kind.ASYSTOLE, Kind.PAUSE, Kind.SIGNAL_LOST)
 _BLOCKED = (Kind.AV_BLOCK, Kind.PAUSE, Kind.SLOW)
@@ -55,6 +55,7 @@ class Diagnosis(StrEnum):
     ISCHAEMIC_ST = "ischaemic_st", "Ischaemic ST change", (Kind.ST_EPISODE,)
     NON_ISCHAEMIC_ST = "non_ischaemic_st", "ST change by posture or rate", (Kind.ST_EPISODE,)
     LONG_QT = "long_qt", "Prolonged QT", (Kind.LONG_QT,)
+    OTHER = "other", "Another diagnosis"  # which the reader types
 
 
 def likely_first(kind: Kind) -> list[Diagnosis]:

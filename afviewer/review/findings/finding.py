@@ -3,9 +3,19 @@
 from dataclasses import dataclass
 
 from afviewer.review.findings.diagnoses import Diagnosis
-from afviewer.review.findings.kinds import Kind
-from afviewer.review.findings.subtypes import GRAVEST_FIRST, Degree, PauseCause, StChange
+from afviewer.review.findings.kinds import VENTRICULAR_KINDS, Kind
+from afviewer.review.findings.subtypes import (
+    GRAVEST_FIRST,
+    SUSTAINED_S,
+    VT_PER_MINUTE,
+    Degree,
+    PauseCause,
+    StChange,
+    VentricularRhythm,
+)
 from afviewer.wording import clipped, counted, duration, microvolts
+
+_SHORT_RUN_S = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,13 +24,16 @@ class Category:
 
     kind: Kind | None
     diagnosis: Diagnosis | None
-    subtype: Degree | PauseCause | StChange | None = None
+    subtype: Degree | PauseCause | StChange | VentricularRhythm | None = None
     is_slow_junctional: bool = False
+    typed_diagnosis: str = ""
 
     @property
     def title(self) -> str:
         """The title names the category in the report."""
-        if named := self.diagnosis or self.subtype:
+        if self.typed_diagnosis:
+            return self.typed_diagnosis
+        if named := self.subtype or self.diagnosis:
             return named.caption
         assert self.kind
         return "Slow junctional rhythm" if self.is_slow_junctional else self.kind.traits.title
@@ -52,6 +65,7 @@ class Finding:
     beats: int = 0  # of a run
     per_minute: float = 0.0  # the mean rate of a run, a junctional rhythm or a lasting block
     diagnosis: Diagnosis | None = None  # what a reader has said that it is
+    typed_diagnosis: str = ""  # their own words, if the list had none for it
     # The rest is known only from an analysis that marks P waves.
     degree: Degree | None = None
     dropped_beats: int = 0
@@ -71,11 +85,32 @@ class Finding:
     def category(self) -> Category:
         """The category is the row of the report in which the finding is counted."""
         if self.diagnosis:
-            return Category(None, self.diagnosis)
+            return Category(
+                None, self.diagnosis, self.ventricular_rhythm, False, self.typed_diagnosis
+            )
         is_slow_junctional = self.kind is Kind.JUNCTIONAL and self.is_urgent
-        return Category(
-            self.kind, None, self.degree or self.cause or self.st_change, is_slow_junctional
-        )
+        subtype = self.degree or self.cause or self.st_change or self.ventricular_rhythm
+        # A sustained VT is one category, whether the signal or only its beats showed it.
+        kind = Kind.VENTRICULAR if subtype is VentricularRhythm.SUSTAINED_VT else self.kind
+        return Category(kind, None, subtype, is_slow_junctional)
+
+    @property
+    def duration_s(self) -> float:
+        """The duration is the time from the onset to the end."""
+        return self.end_s - self.start_s
+
+    @property
+    def ventricular_rhythm(self) -> VentricularRhythm | None:
+        """A ventricular event has this name, unless a reader has given it another than VT."""
+        is_sustained = self.duration_s >= SUSTAINED_S
+        if self.diagnosis is not Diagnosis.VT:
+            if self.diagnosis or self.kind not in VENTRICULAR_KINDS:
+                return None
+            if not self.beats:
+                return VentricularRhythm.SUSTAINED_VT_OR_VF if is_sustained else None
+            if self.per_minute <= VT_PER_MINUTE:
+                return VentricularRhythm.SLOW_RUN
+        return VentricularRhythm.SUSTAINED_VT if is_sustained else VentricularRhythm.NSVT
 
     @property
     def title(self) -> str:
@@ -93,44 +128,49 @@ class Finding:
     def priority(self) -> tuple[int, int]:
         """Findings sort by their priority: the most urgent kind first, then the gravest degree."""
         rank = min(self.kind.rank, Kind.SLOW.rank) if self.is_urgent else self.kind.rank
+        if self.kind in VENTRICULAR_KINDS:
+            if self.ventricular_rhythm is VentricularRhythm.SLOW_RUN:
+                return rank, 1
+            return (Kind.VENTRICULAR.rank, -1) if self.duration_s >= SUSTAINED_S else (rank, 0)
         return rank, GRAVEST_FIRST.index(self.degree)
 
     @property
     def detail(self) -> str:
         """The detail gives the beats and the rate in words, or is empty if there are none."""
         if self.beats:
-            return f"{self.beats} beats at {self.per_minute:.0f}/min"
+            return f"{self.beats:,} beats at {self.per_minute:.0f} bpm"
         if self.st_change:
             shift = f"{microvolts(self.st_shift_uv)} in {clipped(self.lead_name, 16)}"
-            return f"{shift} at {self.per_minute:.0f}/min"
+            return f"{shift} at {self.per_minute:.0f} bpm"
         if self.qtc_ms:
             allowed_ms = self.qtc_ms - self.qrs_allowance_ms
             allowance = f" ({allowed_ms} for the wide QRS)" if self.qrs_allowance_ms else ""
-            return f"QTc {self.qtc_ms} ms{allowance} at {self.per_minute:.0f}/min"
+            return f"QTc {self.qtc_ms} ms{allowance} at {self.per_minute:.0f} bpm"
         parts = [counted(self.dropped_beats, "dropped beat")] if self.dropped_beats else []
         if self.per_minute:
-            parts.append(f"{self.per_minute:.0f}/min")
+            about = "about " if self.kind is Kind.VENTRICULAR else ""
+            parts.append(f"{about}{self.per_minute:.0f} bpm")
         if 0 < round(self.lowest_per_minute) != round(self.per_minute):
-            parts.append(f"down to {self.lowest_per_minute:.0f}/min")
+            parts.append(f"down to {self.lowest_per_minute:.0f} bpm")
         return ", ".join(parts)
 
     @property
     def brief(self) -> str:
         """The brief is the detail in a few characters, for the worklist and the strip."""
         if self.beats:
-            return f"×{self.beats}, {self.per_minute:.0f}/min"
+            return f"×{self.beats}, {self.per_minute:.0f} bpm"
         if self.st_change:
             return microvolts(self.st_shift_uv)
         if self.qtc_ms:
             return f"{self.qtc_ms} ms"
         if self.per_minute:
-            return f"{self.per_minute:.0f}/min"
+            return f"{self.per_minute:.0f} bpm"
         return f"({self.dropped_beats} dropped)" if self.dropped_beats else ""
 
     @property
     def size(self) -> str:
-        """The size is a run's beats and rate, or any other finding's length and detail."""
-        length = "" if self.beats else duration(self.end_s - self.start_s)
+        """The size is the length and the detail. A short run is told by its beats alone."""
+        length = "" if self.beats and self.duration_s < _SHORT_RUN_S else duration(self.duration_s)
         return ", ".join(filter(None, (length, self.detail)))
 
     def overlaps(self, start_s: float, end_s: float) -> bool:

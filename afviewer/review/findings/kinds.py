@@ -140,3 +140,4 @@ class Kind(StrEnum):
 
 
 KINDS = tuple(Kind)
+VENTRICULAR_KINDS = (Kind.VENTRICULAR, Kind.VENTRICULAR_RUN)

@@ -76,7 +76,7 @@ class Limits:
 
     def __str__(self) -> str:
         return (
-            f"pause from {self.pause_s:g} s; low rate under {self.low_rate:g}/min; "
-            f"high rate over {self.high_rate:g}/min; "
+            f"pause from {self.pause_s:g} s; low rate under {self.low_rate:g} bpm; "
+            f"high rate over {self.high_rate:g} bpm; "
             f"AF episode from {self.shortest_episode_s:g} s"
         )

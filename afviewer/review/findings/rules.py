@@ -11,14 +11,19 @@ from afviewer.labels import BeatClass
 from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.limits import Limits
-from afviewer.timeline import Timeline
+from afviewer.timeline import INSTANT_S, Timeline
 
 _ASYSTOLE_S = 10.0
 _LONGEST_PAUSE_S = 30.0  # a longer flat line is more often a lead that has come off
 _SLOW_INTERVALS, _FAST_INTERVALS = 3, 16
 ESCAPE_PER_MINUTE = 58  # under a pacemaker's usual 60
 _MOST_NOISE_IN_PAUSE = 0.3
+# A rate that hovers around a limit, or P waves that come and go in noise, make one period if they
+# are this near. An event, such as a VT or an asystole, is never joined with another.
 JOIN_WITHIN_S = 20.0
+_PERIODS = (Kind.SLOW, Kind.FAST, Kind.ATRIA_UNCLEAR)
+_ONE_BEAT_S = 2.0  # a rhythm goes on through a PVC
+_RHYTHMS = (Kind.JUNCTIONAL, Kind.FAST_REGULAR, Kind.AV_BLOCK)
 
 
 def signal_findings(analysis: Analysis) -> list[Finding]:
@@ -129,10 +134,11 @@ def _spans(beats_s: Floats, where: Bools, count: int) -> Floats:
 
 
 def join_spans(kind: Kind, spans: Iterable[Floats]) -> list[Finding]:
-    """Make findings of spans that are in the order of time, joining those that are near."""
+    """Make findings of spans that are in the order of time, joining those that are one."""
+    reach_s = JOIN_WITHIN_S if kind in _PERIODS else _ONE_BEAT_S if kind in _RHYTHMS else INSTANT_S
     findings: list[Finding] = []
     for start_s, end_s in spans:
-        if findings and start_s - findings[-1].end_s <= JOIN_WITHIN_S:
+        if findings and start_s - findings[-1].end_s <= reach_s:
             earlier = findings.pop()
             start_s, end_s = earlier.start_s, max(end_s, earlier.end_s)
         findings.append(Finding(kind, float(start_s), float(end_s)))

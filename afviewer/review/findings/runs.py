@@ -12,10 +12,10 @@ from afviewer.arrays import Floats, Ints
 from afviewer.labels import BeatClass
 from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.kinds import Kind
+from afviewer.review.findings.subtypes import VT_PER_MINUTE
 from afviewer.timeline import Timeline
 
 LISTED_SVT_S = 5.0  # an SVT that lasts so long is listed by every rule set
-VT_PER_MINUTE = 100
 ECTOPIC = (BeatClass.VENTRICULAR, BeatClass.SUPRAVENTRICULAR)
 RUN_KINDS = {
     BeatClass.VENTRICULAR: Kind.VENTRICULAR_RUN,
@@ -23,7 +23,7 @@ RUN_KINDS = {
 }
 _SHORTEST_RUN = 3
 _BREAK_S = 3.0
-_HALF_BEAT_S = 0.15
+HALF_BEAT_S = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +89,7 @@ class Runs:
         first, stop = stretches[np.diff(stretches)[:, 0] >= _SHORTEST_RUN].T
         first_s, last_s = self.times_s[first], self.times_s[stop - 1]
         rates = 60 * (stop - first - 1) / (last_s - first_s)
-        columns = (first_s - _HALF_BEAT_S).clip(0), last_s + _HALF_BEAT_S, stop - first, rates
+        columns = (first_s - HALF_BEAT_S).clip(0), last_s + HALF_BEAT_S, stop - first, rates
         return [
             Finding(RUN_KINDS[beat_class], *row)
             for row in zip(*(column.tolist() for column in columns), strict=True)

@@ -3,6 +3,9 @@
 from enum import StrEnum
 from typing import Self
 
+VT_PER_MINUTE = 100  # a ventricular run is a tachycardia over this rate
+SUSTAINED_S = 30.0
+
 
 class _Subtype(StrEnum):
     """A subtype has a value for exports, a title for the report, and one for the worklist."""
@@ -43,6 +46,16 @@ class PauseCause(_Subtype):
     IN_AF = "in_af", "Pause in AF"
     IN_FLUTTER = "in_flutter", "Pause in flutter"
     SINUS = "sinus", "Sinus pause"
+    ARTEFACT = "artefact", "Pause or artefact"
+
+
+class VentricularRhythm(_Subtype):
+    """A ventricular event is named by its length and its rate, as they decide the treatment."""
+
+    SUSTAINED_VT = "sustained_vt", "Sustained VT"
+    SUSTAINED_VT_OR_VF = "sustained_vt_or_vf", "Possible sustained VT or VF", "Long VT or VF?"
+    NSVT = "nsvt", "Non-sustained VT", "NSVT"
+    SLOW_RUN = "slow_run", "Slow ventricular run", "Slow V run"
 
 
 class StChange(_Subtype):

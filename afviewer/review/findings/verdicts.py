@@ -8,14 +8,17 @@ from functools import cached_property
 import numpy as np
 
 from afviewer.arrays import Floats
+from afviewer.labels import LABELS, Label
 from afviewer.review.findings.diagnoses import Diagnosis
 from afviewer.review.findings.finding import Finding
-from afviewer.review.findings.kinds import Kind, Role
+from afviewer.review.findings.kinds import VENTRICULAR_KINDS, Kind, Role
 from afviewer.review.log.edits import Action, Change
 from afviewer.timeline import Timeline
 
-VERDICT_ACTIONS = (Action.CONFIRM, Action.DISMISS, Action.NAME, Action.FLAG)
-_SLACK_S = 1.0
+VERDICT_ACTIONS = (Action.CONFIRM, Action.DISMISS, Action.NAME, Action.FLAG, Action.CAPTION)
+# A finding may shift so far with a new analysis. One that ends on beats may not gain another.
+_SLACK_S, _SLACK_ON_BEATS_S = 1.0, 0.15
+_ON_BEATS = (Kind.VENTRICULAR_RUN, Kind.SUPRAVENTRICULAR_RUN, Kind.PAUSE)
 # Naming a finding confirms it, and flagging a span anew cancels the verdict on its flag.
 _MEANINGS = {Action.NAME: Action.CONFIRM, Action.FLAG: None}
 
@@ -26,27 +29,60 @@ class Verdicts:
     A verdict holds only for what it covered, so a finding that has grown is open again.
     """
 
-    def __init__(self, changes: Iterable[Change], excluded: Timeline) -> None:
-        """`excluded` is 1 where a person has relabelled the time as noise."""
+    def __init__(self, changes: Iterable[Change], excluded: Timeline, relabelled: Timeline) -> None:
+        """`excluded` is 1 where a person has relabelled the time as noise.
+
+        `relabelled` has the labels that people gave after a look at that very time, or else -1.
+        """
         self._excluded = excluded if excluded.codes.any() else None
+        self._relabelled = relabelled if (relabelled.codes >= 0).any() else None
         self._by_kind: dict[str, list[Change]] = defaultdict(list)
         self._names: list[Change] = []
+        self._typed: dict[tuple[float, float], str] = {}
         for change in changes:
+            if change.action is Action.CAPTION:
+                self._typed[change.start_s, change.end_s] = change.text
+                continue
+            kinds = {_kind_of(change)}
             if change.action is Action.NAME:
                 self._names.append(change)
-                for kind in {change.detail, Kind.ADDED}:
-                    self._by_kind[kind].append(change)
-            else:
-                self._by_kind[Kind.FLAG if change.action is Action.FLAG else change.text].append(
-                    change
-                )
+                kinds.add(Kind.ADDED)
+            # An edit of its beats may turn a ventricular event from one kind into the other.
+            if change.action is not Action.DISMISS and _kind_of(change) in VENTRICULAR_KINDS:
+                kinds.update(VENTRICULAR_KINDS)
+            for kind in kinds:
+                self._by_kind[kind].append(change)
 
     def on(self, kind: Kind, start_s: float, end_s: float) -> Action | None:
         """Return CONFIRM or DISMISS if a person has judged an item, and otherwise None."""
         if kind.traits.role is Role.FINDING and self._is_excluded(start_s, end_s):
             return Action.DISMISS
-        latest = self._in_force(kind, start_s, end_s)
-        return _MEANINGS.get(latest.action, latest.action) if latest else None
+        if latest := self._in_force(kind, start_s, end_s):
+            return _MEANINGS.get(latest.action, latest.action)
+        return Action.DISMISS if self.label_given(kind, start_s, end_s) else None
+
+    def of(self, finding: Finding) -> Action | None:
+        """Return CONFIRM or DISMISS if a person has judged a finding, and otherwise None."""
+        return self.on(finding.kind, finding.start_s, finding.end_s)
+
+    def stands(self, finding: Finding) -> bool:
+        """Say whether no one has dismissed a finding."""
+        return self.of(finding) is not Action.DISMISS
+
+    def label_given(self, kind: Kind, start_s: float, end_s: float) -> Label | None:
+        """Return the label that answers a finding, as flutter answers "Flutter or SVT?"."""
+        if self._relabelled is None or kind.traits.urgent or not kind.traits.ruled_out_by:
+            return None
+        answers = [label.code for label in kind.traits.ruled_out_by if label is not Label.NOISE]
+        if not self._relabelled.fills(answers, start_s, end_s):
+            return None
+        return LABELS[int(self._relabelled.prevailing(np.array([start_s, end_s]))[0])]
+
+    def confirmed_as_run(self, finding: Finding) -> bool:
+        """Say whether a person has confirmed a finding as a ventricular run of its own."""
+        latest = self._in_force(finding.kind, finding.start_s, finding.end_s)
+        is_of_run = latest is not None and _kind_of(latest) is finding.kind is Kind.VENTRICULAR_RUN
+        return is_of_run and self.stands(finding)
 
     def in_bulk(self, finding: Finding) -> bool:
         """Say whether a finding was judged along with others, and so perhaps not looked at."""
@@ -60,30 +96,32 @@ class Verdicts:
         """
         if not self._names:
             return findings
+        used = {
+            change
+            for finding in findings
+            for change in self._covering(finding.kind, finding.start_s, finding.end_s)
+        }
         added = {
             (change.start_s, change.end_s): Finding(Kind.ADDED, change.start_s, change.end_s)
             for change in self._names
-            if not any(
-                finding.kind == change.detail
-                and _covers(change, finding.kind, finding.start_s, finding.end_s)
-                for finding in findings
-            )
+            if change not in used
             if change.detail == Kind.ADDED
             or self.on(Kind(change.detail), change.start_s, change.end_s) is Action.CONFIRM
         }
-        return [
-            replace(finding, diagnosis=self._diagnosis(finding))
-            for finding in (*findings, *added.values())
-        ]
+        return [self._with_diagnosis(finding) for finding in (*findings, *added.values())]
 
     def spans_named(self, diagnosis: Diagnosis) -> list[tuple[float, float]]:
         """Return the spans whose latest diagnosis is a given one."""
         latest = {(change.start_s, change.end_s): change for change in self._names}
         return [span for span, change in latest.items() if change.text == diagnosis]
 
-    def _diagnosis(self, finding: Finding) -> Diagnosis | None:
+    def _with_diagnosis(self, finding: Finding) -> Finding:
         changes = self._covering(finding.kind, finding.start_s, finding.end_s)
-        return next((Diagnosis(c.text) for c in changes if c.action is Action.NAME), None)
+        if not (name := next((c for c in changes if c.action is Action.NAME), None)):
+            return finding
+        diagnosis, span = Diagnosis(name.text), (name.start_s, name.end_s)
+        typed = self._typed.get(span, "") if diagnosis is Diagnosis.OTHER else ""
+        return replace(finding, diagnosis=diagnosis, typed_diagnosis=typed)
 
     def _in_force(self, kind: Kind, start_s: float, end_s: float) -> Change | None:
         """Return the latest judgement, of which one made in bulk overrules no other."""
@@ -118,6 +156,13 @@ class Verdicts:
         )
 
 
+def _kind_of(change: Change) -> Kind:
+    """Return the kind of item that a verdict was given on."""
+    if change.action is Action.FLAG:
+        return Kind.FLAG
+    return Kind(change.detail if change.action is Action.NAME else change.text)
+
+
 def _covers(change: Change, kind: Kind, start_s: float, end_s: float) -> bool:
     """Say whether a verdict covers an item.
 
@@ -125,5 +170,6 @@ def _covers(change: Change, kind: Kind, start_s: float, end_s: float) -> bool:
     placed gets none.
     """
     if kind.traits.role is Role.FINDING and kind is not Kind.ADDED:
-        return change.start_s - _SLACK_S <= start_s and end_s <= change.end_s + _SLACK_S
+        slack_s = _SLACK_ON_BEATS_S if _kind_of(change) in _ON_BEATS else _SLACK_S
+        return change.start_s - slack_s <= start_s and end_s <= change.end_s + slack_s
     return (change.start_s, change.end_s) == (start_s, end_s)

@@ -75,6 +75,8 @@ class Action(StrEnum):
     FLAG = "flag"
     SYMPTOM = "symptom"
     PICK = "pick"  # a strip for the report; `text` is IN or OUT, or empty to swap the two
+    CAPTION = "caption"  # `text` is a reader's words for a picked strip, or for a named span
+    COMPARE = "compare"  # `detail` is an earlier recording's figures as JSON; `text` is IN or OUT
     SET = "set"  # the limit in `text` has the value in `detail`
     PATIENT = "patient"  # the field in `detail` has the value in `text`
     PRE_READ = "pre_read"  # a technician hands the review over; `text` is their note
@@ -88,7 +90,7 @@ class Action(StrEnum):
 # The actions whose `text` and `detail` are the program's own codes, and no one's words.
 CODED = (
     *(Action.RECLASSIFY, Action.CONFIRM, Action.DISMISS, Action.NAME, Action.PICK, Action.SET),
-    *(Action.MOVE_MARK, Action.REJECT_VALUE, Action.CALIPER),
+    *(Action.MOVE_MARK, Action.REJECT_VALUE, Action.CALIPER, Action.COMPARE),
 )
 
 

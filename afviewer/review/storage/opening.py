@@ -19,7 +19,7 @@ from afviewer.review.storage.identity import (
     refresh_source,
     reopen_source,
 )
-from afviewer.review.storage.locations import ReviewLocation, locate_review
+from afviewer.review.storage.locations import ReviewLocation, load_with_side_files, locate_review
 from afviewer.review.storage.names import (
     backup_path,
     paths_for,
@@ -123,6 +123,11 @@ def open_with_saved_choices(
             return answered
         raise
     return (fs is None and _open_as_before(path, leads, fs, folder, rate_only=True)) or recording
+
+
+def load_current(review_path: Path) -> State:
+    """Load a review with its side files, and with what its recording's header says now."""
+    return with_current_header(load_with_side_files(review_path).state, review_path)
 
 
 def with_current_header(state: State, review_path: Path) -> State:

@@ -38,7 +38,7 @@ def atrial_ectopy(heart: HeartTiming, end_s: float) -> Rhythm:
 
 
 def chaotic_atrial(heart: HeartTiming, end_s: float) -> Rhythm:
-    """Add a fast and irregular rhythm from several atrial foci. Only its P waves tell it from AF."""
+    """Add a fast, irregular rhythm from several atrial foci. Only its P waves tell it from AF."""
     cycle_s, premature = heart.between(0.48, 0.75), heart.between(0.2, 0.7)
     time_s = heart.first_p_s() - cycle_s
     while heart.last_beat_s < end_s:

@@ -12,7 +12,7 @@ from afviewer.presentation.history import describe_edit, history
 from afviewer.presentation.rows import as_pairs
 from afviewer.records.patient import FIELD_TITLES
 from afviewer.review import decisions
-from afviewer.review.findings.diagnoses import likely_first
+from afviewer.review.findings.diagnoses import Diagnosis, likely_first
 from afviewer.review.findings.kinds import Kind, Role
 from afviewer.review.findings.limits import SETTINGS
 from afviewer.review.log.edits import Action, Change, Edit
@@ -71,8 +71,32 @@ def name_finding(workspace: Workspace) -> None:
     callbacks = {
         diagnosis.caption: partial(deciding.name, session, diagnosis)
         for diagnosis in likely_first(item.kind if item else Kind.ADDED)
+        if diagnosis is not Diagnosis.OTHER
     }
-    SingleChoice(workspace, title, callbacks)
+    typed = {"Other: type a diagnosis…": partial(_type_diagnosis, workspace)}
+    SingleChoice(workspace, title, callbacks | typed)
+
+
+def _type_diagnosis(workspace: Workspace) -> None:
+    def submit(words: str) -> None:
+        if not words:
+            raise ValueError("Type the diagnosis, or cancel.")
+        deciding.name(workspace.session, words)
+
+    Form(workspace, "Name it", {"Diagnosis": ""}, submit)
+
+
+def caption(workspace: Workspace) -> None:
+    """Ask for a caption, and put the strip that is in view into the report with it."""
+    session = workspace.session
+    time_s = deciding.strip_in_view_s(session)
+    fields = {"Caption": session.state.picked_strips.get(time_s, "")}
+    Form(
+        workspace,
+        "Caption",
+        fields,
+        lambda words: session.edit(decisions.captioning(time_s, words)),
+    )
 
 
 def patient(workspace: Workspace) -> None:

@@ -3,7 +3,7 @@
 from functools import partial
 
 from afviewer.labels import Label
-from afviewer.ui.commands import prompts, signing_off
+from afviewer.ui.commands import comparing, prompts, signing_off
 from afviewer.ui.commands.command import (
     Command,
     Group,
@@ -159,7 +159,14 @@ def _whole_review(workspace: Workspace) -> Group:
                 "R",
                 pick,
                 popup=True,
-            )
+            ),
+            Command(
+                "caption_strip",
+                "Caption the strip for the report…",
+                "Shift+R",
+                partial(prompts.caption, workspace),
+                popup=True,
+            ),
         ),
         anywhere("figures", "Figures…", "T", partial(prompts.show_figures, workspace)),
         anywhere("history", "History…", "H", partial(prompts.show_history, workspace)),
@@ -178,6 +185,12 @@ def _whole_review(workspace: Workspace) -> Group:
 def _report_and_signature(workspace: Workspace) -> Group:
     return [
         anywhere("patient", "Patient…", "Ctrl+I", partial(prompts.patient, workspace)),
+        anywhere(
+            "compare_with_earlier",
+            "Compare with earlier recordings…",
+            "Ctrl+E",
+            partial(comparing.choose_earlier, workspace),
+        ),
         anywhere("limits", "Limits…", "Ctrl+L", partial(prompts.limits, workspace)),
         anywhere(
             "preview_report",

@@ -1,5 +1,6 @@
 """Ends a reading: a technician hands over, and a cardiologist previews and signs."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtWidgets import QWidget
@@ -8,13 +9,14 @@ from afviewer.export import export_context
 from afviewer.export.options import ExportOptions
 from afviewer.presentation.conclusion import draft_conclusion
 from afviewer.presentation.figures import figure_rows
-from afviewer.presentation.figures.findings import finding_rows
+from afviewer.presentation.figures.arrhythmias import arrhythmia_rows
 from afviewer.presentation.figures.readers import reader_rows
 from afviewer.presentation.rows import Row, as_pairs
 from afviewer.review.log.edits import Action, Change
 from afviewer.ui.commands.prompts import CHANGED_ELSEWHERE
+from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.session.session import Session
-from afviewer.ui.widgets.dialogs import Form, NameValueList, Prose, show_message
+from afviewer.ui.widgets.dialogs import Form, NameValueList, Prose, SingleChoice, show_message
 from afviewer.ui.workspace.workspace import Workspace
 
 
@@ -61,9 +63,40 @@ def sign(workspace: Workspace) -> None:
         {"Conclusion": prose, "Signed by": session.preferences.reviewer},
         submit,
         NameValueList(as_pairs(_to_be_signed(session))),
-        {"Insert a &draft": insert_draft, "&Preview": lambda: preview(workspace, prose.text())},
+        {
+            "Insert a &draft": insert_draft,
+            "P&hrases…": partial(_offer_phrases, session.preferences, prose),
+            "&Preview": lambda: preview(workspace, prose.text()),
+        },
     )
     form.finished.connect(lambda signed: session.keep_draft("" if signed else prose.text()))
+
+
+def _offer_phrases(preferences: Preferences, prose: Prose) -> None:
+    """Offer the reader's own phrases for the conclusion, and to keep or edit them."""
+
+    def keep(text: str) -> None:
+        lines = (line.strip() for line in text.splitlines())
+        preferences.set(phrases=list(dict.fromkeys(filter(None, lines))))
+        preferences.store()
+
+    def insert(phrase: str) -> None:
+        prose.insertPlainText(f"{phrase} ")
+        prose.setFocus()
+
+    def edit() -> None:
+        fields = {"Phrases": Prose("\n".join(phrases))}
+        Form(
+            prose, "Keep", fields, keep, "One phrase to a line. They are kept for all your reports."
+        )
+
+    phrases, selected = preferences.now.phrases, prose.textCursor().selectedText()
+    choices: dict[str, Callable[[], object]] = {each: partial(insert, each) for each in phrases}
+    if selected.strip():
+        choices["Keep the selected text as a phrase"] = lambda: keep(
+            "\n".join([*phrases, selected])
+        )
+    SingleChoice(prose, "Your phrases", choices | {"Edit the phrases…": edit})
 
 
 def preview(workspace: Workspace, conclusion: str | None = None) -> None:
@@ -121,7 +154,7 @@ def _to_be_signed(session: Session) -> list[Row]:
     rows = [Row("Patient", state.patient.identification or "not given (Ctrl+I)")]
     if pre_read := state.pre_read:
         rows.append(Row(f"Pre-read by {pre_read.reviewer[:24]}", pre_read.changes[0].text))
-    rows += [*finding_rows(state), *reader_rows(state)]
+    rows += [*(row.as_row() for row in arrhythmia_rows(state)), *reader_rows(state)]
     if open_hints := sum(item.kind.traits.from_aid and not item.done for item in session.items):
         rows.append(Row("Also open, but not in the report", f"{open_hints} disputed or unusual"))
     return list(dict.fromkeys([*rows, *figure_rows(state)]))

@@ -159,7 +159,7 @@ class Spectrum(Plot):
                 QRectF(scale.x(per_minute / 60) - 20, base, 40, TEXT), CENTRE, str(per_minute)
             )
         return (
-            f"{60 * atria.dominant_hz:.0f}/min"
+            f"{60 * atria.dominant_hz:.0f} bpm"
             if atria.has_waves and evidence.may_have_waves
             else ""
         )

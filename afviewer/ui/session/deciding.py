@@ -23,13 +23,10 @@ def relabel(session: Session, label: Label) -> None:
     _decide(session, decisions.relabelling(session.review, session.item, start_s, end_s, label), "")
 
 
-def name(session: Session, diagnosis: Diagnosis) -> None:
+def name(session: Session, diagnosis: Diagnosis | str) -> None:
     """Give the current finding a diagnosis, or else add a finding at the selection."""
-    _decide(
-        session,
-        decisions.naming(session.state, session.item, *session.view.selection, diagnosis),
-        "",
-    )
+    changes = decisions.naming(session.state, session.item, *session.view.selection, diagnosis)
+    _decide(session, changes, "")
 
 
 def dismiss(session: Session) -> None:
@@ -85,14 +82,17 @@ def redo(session: Session) -> None:
     )
 
 
+def strip_in_view_s(session: Session) -> float:
+    """Return the middle of the report's strip that is in view, or else of the view itself."""
+    view, picked_s = session.view, session.state.picked_strips
+    in_view = (middle_s for middle_s in picked_s if view.start_s <= middle_s <= view.end_s)
+    return next(in_view, min(max(view.middle_s, 0), view.duration_s))
+
+
 def toggle_pick(session: Session) -> None:
     """Put the strip that is in view into the report, or take it out."""
-    view = session.view
-    in_view = (
-        middle_s for middle_s in session.state.picked_s if view.start_s <= middle_s <= view.end_s
-    )
-    time_s = next(in_view, min(max(view.middle_s, 0), view.duration_s))
-    picked = time_s not in session.state.picked_s
+    time_s = strip_in_view_s(session)
+    picked = time_s not in session.state.picked_strips
     if session.apply([Change(Action.PICK, time_s, time_s, text=IN if picked else OUT)]):
         session.remarked.emit(
             "This strip is in the report." if picked else "This strip is out of the report."

@@ -35,6 +35,7 @@ class Choices:
     reviewed_only: bool = False  # in exports
     anonymous: bool = False
     neural: bool = False  # the aids' published methods, if torch is there
+    phrases: list[str] = field(default_factory=list)  # of the reader's own, for conclusions
     recent: list[str] = field(default_factory=list)
     geometry: str = ""  # as Qt saves them, in hexadecimal
     panes: str = ""
@@ -118,6 +119,6 @@ class Preferences(QObject):
 def _valid(name: str, value: object) -> bool:
     if name in _ALLOWED:
         return value in _ALLOWED[name]
-    if name == "recent":
-        return isinstance(value, list) and all(isinstance(path, str) for path in value)
+    if name in ("recent", "phrases"):
+        return isinstance(value, list) and all(isinstance(text, str) for text in value)
     return hasattr(Choices(), name) and type(value) is type(getattr(Choices(), name))

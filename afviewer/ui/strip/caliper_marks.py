@@ -38,7 +38,7 @@ def draw_calipers(
         line(painter, x, paper.top, x, paper.bottom)
     line(painter, left, y, right, y)
     if step_s > 0 and right > 0 and left < scale.width:
-        reading = f"{caliper.length_ms} ms · {60 / step_s:.0f}/min"
+        reading = f"{caliper.length_ms} ms · {60 / step_s:.0f} bpm"
         if caliper.rise_uv is not None:
             reading = f"{reading} · {microvolts(caliper.rise_uv)} in {caliper.lead_name}"
             _draw_contacts(painter, session, paper, legs_s, lead)

@@ -168,9 +168,9 @@ def _notes(painter: QPainter, session: Session, paper: Paper) -> None:
             notes.append((start_s, "Not recorded", theme.faint))
     if state.analysis.analysed_s < min(scale.end_s, state.duration_s):
         notes.append((state.analysis.analysed_s, "Not analysed yet", theme.faint))
-    for time_s in state.picked_s:
+    for time_s, caption in state.picked_strips.items():
         if scale.start_s <= time_s <= scale.end_s:
-            notes.append((time_s, "★ In the report", theme.accent))
+            notes.append((time_s, f"★ {caption or 'In the report'}", theme.accent))
     if session.traces.trouble:
         notes.insert(0, (scale.start_s, session.traces.trouble, theme.alarm))
     painter.setFont(small_font(bold=True))

@@ -1,5 +1,6 @@
 """Draws what the strip, the lane, the overview and the full-disclosure page have in common."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -136,30 +137,6 @@ def draw_bands(
         )
 
 
-def draw_label(
-    painter: QPainter, theme: Theme, rect: QRectF, label: Label, status: Status, text: str
-) -> None:
-    """Draw one rhythm label, so that a reviewer's cannot be taken for the detector's.
-
-    A reviewer's is solid, bold and ticked. The detector's is a dashed outline in italics.
-    """
-    colour, reviewed = theme.labels[label], status is not Status.UNREVIEWED
-    painter.fillRect(rect, colour if reviewed else theme.panel)
-    if not reviewed:
-        painter.fillRect(rect, faded(colour, 0.12))
-        painter.setPen(QPen(colour, 1, Qt.PenStyle.DashLine))
-        painter.setBrush(Qt.BrushStyle.NoBrush)
-        painter.drawRect(rect.adjusted(0.5, 0.5, -0.5, -0.5))
-    painter.setFont(small_font(bold=reviewed, italic=not reviewed))
-    painter.setPen(theme.panel if reviewed else theme.text)
-    mark = {Status.ACCEPTED: "✓ ", Status.RELABELLED: "✎ "}.get(status, "")
-    room = rect.adjusted(6, 0, -2, 0)
-    shown = painter.fontMetrics().elidedText(
-        mark + text, Qt.TextElideMode.ElideRight, int(room.width())
-    )
-    painter.drawText(room, LEFT, shown)
-
-
 def draw_labels(
     painter: QPainter,
     theme: Theme,
@@ -170,18 +147,50 @@ def draw_labels(
     short: bool,
 ) -> None:
     """Draw a bar of the rhythm labels in force. Unless `short`, each says who gave it."""
-    end_s = min(scale.end_s, state.duration_s)
-    for start_s, stop_s, status in state.statuses.spans(max(scale.start_s, 0), end_s):
-        if STATUSES[status] is Status.UNREVIEWED:
-            stop_s = min(stop_s, state.analysis.analysed_s)
-        for from_s, to_s, code in state.labels.spans(start_s, stop_s) if start_s < stop_s else ():
-            label, reviewed = LABELS[code], STATUSES[status] is not Status.UNREVIEWED
-            text = title(label, reviewed)
-            if not short:
-                text += f"  ·  {STATUSES[status] if reviewed else 'detector'}"
-            draw_label(
-                painter, theme, scale.rect(from_s, to_s, top, height), label, STATUSES[status], text
-            )
+    for start_s, end_s, label, status, in_bulk in labels_in(state, scale.start_s, scale.end_s):
+        is_seen = status is not Status.UNREVIEWED and not in_bulk
+        text = title(label, is_seen or status is Status.RELABELLED)
+        if in_bulk:
+            text += "  ·  in bulk" if short else f"  ·  {status} in bulk, not looked at"
+        elif not short:
+            text += f"  ·  {status if is_seen else 'detector'}"
+        mark = {Status.ACCEPTED: "✓ ", Status.RELABELLED: "✎ "}[status] if is_seen else ""
+        rect = scale.rect(start_s, end_s, top, height)
+        _draw_label(painter, theme, rect, theme.labels[label], mark + text, is_seen)
+
+
+def labels_in(
+    state: State, start_s: float, end_s: float
+) -> Iterator[tuple[float, float, Label, Status, bool]]:
+    """Yield the start, end, label and status of each part of a span, and whether it is in bulk."""
+    for first_s, last_s, in_bulk in state.in_bulk.spans(
+        max(start_s, 0), min(end_s, state.duration_s)
+    ):
+        for from_s, to_s, status in state.statuses.spans(first_s, last_s):
+            if STATUSES[status] is Status.UNREVIEWED:
+                to_s = min(to_s, state.analysis.analysed_s)
+            for a, b, code in state.labels.spans(from_s, to_s) if from_s < to_s else ():
+                yield a, b, LABELS[code], STATUSES[status], bool(in_bulk)
+
+
+def _draw_label(
+    painter: QPainter, theme: Theme, rect: QRectF, colour: QColor, text: str, is_seen: bool
+) -> None:
+    """Draw one rhythm label, so that one which a reviewer has seen cannot be taken for another.
+
+    That is solid and bold. Any other is a dashed outline in italics.
+    """
+    painter.fillRect(rect, colour if is_seen else theme.panel)
+    if not is_seen:
+        painter.fillRect(rect, faded(colour, 0.12))
+        painter.setPen(QPen(colour, 1, Qt.PenStyle.DashLine))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRect(rect.adjusted(0.5, 0.5, -0.5, -0.5))
+    painter.setFont(small_font(bold=is_seen, italic=not is_seen))
+    painter.setPen(theme.panel if is_seen else theme.text)
+    room = rect.adjusted(6, 0, -2, 0)
+    shown = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(room.width()))
+    painter.drawText(room, LEFT, shown)
 
 
 def draw_time_axis(

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 from afviewer.measurements.summary import Summary
 from afviewer.presentation.intervals import median_ms
 from afviewer.presentation.summary import ectopy_counts, headline, review_progress, summary_lines
+from afviewer.ui.session.earlier_reviews import EarlierReviews
 from afviewer.ui.session.session import Session
 from afviewer.ui.widgets.painting import RIGHT
 from afviewer.ui.widgets.plain_text import plain_label, plain_tip, set_colour
@@ -16,7 +17,7 @@ from afviewer.wording import counted, duration, percent
 class Header(QWidget):
     """Shows whose recording it is, its main figures, and how far its review has come."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, earlier: EarlierReviews) -> None:
         super().__init__()
         self._session = session
         recording = session.recording

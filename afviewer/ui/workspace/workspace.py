@@ -4,6 +4,7 @@ from PySide6.QtCore import QByteArray, QElapsedTimer, Qt, QTimer
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from afviewer.ui.evidence.evidence_panel import EvidencePanel
+from afviewer.ui.session.earlier_reviews import EarlierReviews
 from afviewer.ui.session.group_review import GroupReview
 from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.session.template_review import TemplateReview
@@ -30,7 +31,8 @@ class Workspace(QWidget):
         super().__init__()
         self.session = session
         session.setParent(self)
-        self.header, self.overview = Header(session), Overview(session)
+        self.earlier = EarlierReviews(session)
+        self.header, self.overview = Header(session, self.earlier), Overview(session)
         self.worklist, self.evidence = WorklistPanel(session), EvidencePanel(session)
         self.strip, self.lane, self.disclosure = (
             Strip(session),

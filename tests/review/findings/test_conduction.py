@@ -11,6 +11,7 @@ from afviewer import Review
 from afviewer.analysis import Conduction, PWaves, Signal
 from afviewer.assist.groups.group import Segments
 from afviewer.labels import BeatClass
+from afviewer.measurements.arrhythmias import Arrhythmia, events_of
 from afviewer.measurements.hrv import nn_intervals
 from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.rows import RowId
@@ -146,7 +147,7 @@ def test_gathered_blocks_are_confirmed_in_bulk_but_dismissed_one_by_one():
     assert len(blocks(review)) == 29
     (item,) = (item for item in worklist(review.state) if not item.done)
     review.apply(decisions.acceptance(review, item, item.start_s, item.end_s))
-    assert row(review, RowId.FINDING).endswith("29 dropped beats in all; confirmed, 28 in bulk")
+    assert row(review, RowId.ARRHYTHMIA).endswith("29 dropped beats in all; confirmed, 28 in bulk")
 
 
 def test_no_group_of_segments_takes_in_a_gathered_block():
@@ -250,7 +251,7 @@ def test_a_standstill_is_a_pause_however_long_and_to_the_very_end():
         (pause,) = of_kind(review, "pause")
         assert (pause.cause, pause.end_s) == (cause, analysis.analysed_s)
         assert of_kind(review, cause)[0].is_urgent
-        assert row(review, RowId.PAUSES).startswith("1 of 3 s or more")
+        assert len(events_of(review.state)[Arrhythmia.PAUSE]) == 1
 
 
 def test_an_analysis_without_p_waves_keeps_its_findings_and_says_what_it_lacks():

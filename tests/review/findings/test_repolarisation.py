@@ -20,7 +20,7 @@ def test_an_st_episode_is_judged_against_the_patients_own_level():
     assert found(with_values(st_uv=-180)) == []
     st_uv = stretch(-180, -200, -240, -330, -260, -200)
     assert found(with_values(st_uv=st_uv)) == [
-        ("ST depression", 630, 720, "−150 µV in II at 60/min")
+        ("ST depression", 630, 720, "−150 µV in II at 60 bpm")
     ]
     assert found(with_values(st_uv=st_uv), st_shift_uv=200) == []
 
@@ -39,7 +39,7 @@ def test_a_shift_that_lasts_for_hours_is_listed_whole():
 def test_an_episode_goes_on_across_noise_and_across_leads():
     analysis = with_values(st_uv=stretch(0, 80, 150, np.nan, np.nan, 120))
     analysis.delineation.st_uv[23:27, 1] = -200
-    assert found(analysis) == [("ST depression", 600, 810, "−220 µV in V1 at 60/min")]
+    assert found(analysis) == [("ST depression", 600, 810, "−220 µV in V1 at 60 bpm")]
 
 
 @pytest.mark.parametrize(
@@ -62,15 +62,15 @@ def test_only_a_small_sudden_shift_with_a_change_of_the_qrs_is_put_down_to_postu
 def test_a_long_qt_has_to_last():
     assert found(with_values(qt=stretch(420, *[540] * 8))) == []
     long = with_values(qt=stretch(420, *[540] * 14))
-    assert found(long) == [("Long QT", 600, 1020, "QTc 540 ms at 60/min")]
+    assert found(long) == [("Long QT", 600, 1020, "QTc 540 ms at 60 bpm")]
     assert found(long, long_qtc_ms=550) == []
-    assert found(with_values(epochs=1, qt=500)) == [("Long QT", 0, 30, "QTc 500 ms at 60/min")]
+    assert found(with_values(epochs=1, qt=500)) == [("Long QT", 0, 30, "QTc 500 ms at 60 bpm")]
 
 
 def test_a_wide_qrs_is_allowed_for():
     assert found(with_values(qt=530, qrs=160)) == []
     ((*_, detail),) = found(with_values(qt=560, qrs=160))
-    assert detail == "QTc 560 ms (520 for the wide QRS) at 60/min"
+    assert detail == "QTc 560 ms (520 for the wide QRS) at 60 bpm"
 
 
 def test_a_wide_qrs_is_allowed_for_where_its_end_is_unclear_too():

@@ -261,7 +261,11 @@ def test_after_a_merge_my_undo_is_mine_and_our_picks_do_not_cancel(saved):
     yours.save(saved)
     mine.save(saved)
     mine.undo()
-    assert (mine.label_at(5), mine.label_at(15), mine.state.picked_s) == ("sinus", "other", [50])
+    assert (mine.label_at(5), mine.label_at(15), [*mine.state.picked_strips]) == (
+        "sinus",
+        "other",
+        [50],
+    )
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no flock")

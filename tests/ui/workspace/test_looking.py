@@ -167,7 +167,7 @@ def test_a_persons_label_does_not_look_like_the_detectors(user):
 def test_the_evidence_follows_the_selection(user):
     user.until(lambda: user.evidence.evidence)
     assert user.evidence.why.text().startswith(
-        "Regular-RR AF suspected: the rhythm is regular at 48/min"
+        "Regular-RR AF suspected: the rhythm is regular at 48 bpm"
     )
     user.press("Home")
     assert user.evidence.evidence is None

@@ -5,6 +5,7 @@ import re
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,6 +45,14 @@ class Annotations:
         return [(a, min(b, duration_s), note) for (a, note), b in spans if a < min(b, duration_s)]
 
 
+class RhythmChange(NamedTuple):
+    """A rhythm change says which rhythm holds from a time on."""
+
+    time_s: float
+    note: str  # such as "AFIB"
+    subtype: int = 0
+
+
 def label_for_rhythm_note(note: str) -> Label | None:
     """Return the label of a rhythm note such as "AFIB", or None if the rhythm is unknown."""
     known = (label for label, notes in RHYTHM_NOTES.items() if note in notes)
@@ -56,13 +65,14 @@ def rhythm_note_for_label(label: Label) -> str:
 
 
 def write_annotations(
-    path: Path, fs: float, changes: list[tuple[float, str]], beats_s: Floats, classes: Ints
+    path: Path, fs: float, changes: list[RhythmChange], beats_s: Floats, classes: Ints
 ) -> None:
     """Write changes of rhythm and classified beats as a WFDB annotation file."""
     import wfdb
 
-    samples = np.rint(np.append([time_s for time_s, _ in changes], beats_s) * fs).astype(np.int64)
-    notes = [f"({note}" for _, note in changes] + [""] * len(beats_s)
+    samples = np.rint(np.append([each.time_s for each in changes], beats_s) * fs).astype(np.int64)
+    notes = [f"({change.note}" for change in changes] + [""] * len(beats_s)
+    subtypes = np.pad([change.subtype for change in changes], (0, len(beats_s))).astype(int)
     order = np.argsort(samples, kind="stable")
     symbols = np.append(["+"] * len(changes), np.array(_SYMBOLS)[classes])[order].tolist()
     with tempfile.TemporaryDirectory() as folder:  # wfdb allows only some names
@@ -71,6 +81,7 @@ def write_annotations(
             "b",
             samples[order],
             symbols,
+            subtype=subtypes[order],
             aux_note=[notes[i] for i in order],
             num=np.full(len(order), _AFVIEWER_NUMBER),
             fs=fs,

@@ -1,0 +1,67 @@
+"""Gives the few figures that a referrer looks for first."""
+
+from typing import NamedTuple
+
+from afviewer.labels import BeatClass
+from afviewer.measurements.ectopy import beat_share
+from afviewer.measurements.pauses import longest_rr
+from afviewer.measurements.rates import heart_rates
+from afviewer.measurements.summary import Summary
+from afviewer.presentation.figures.beats import how_frequent, rates_beyond, why_none
+from afviewer.review.state import State
+from afviewer.wording import ECTOPIC_TITLES, duration, percent
+
+_UNKNOWN = "–"
+
+
+class KeyFigure(NamedTuple):
+    """A key figure is printed large, between its title and a note."""
+
+    title: str
+    figure: str
+    note: str
+
+
+def key_figures(state: State) -> list[KeyFigure]:
+    """Return the heart rate, the AF burden, the shares of ectopic beats and the longest RR."""
+    ectopy = (_ectopy(state, beat_class) for beat_class in ECTOPIC_TITLES)
+    return [_rate(state), _burden(state), *ectopy, _longest_rr(state)]
+
+
+def _rate(state: State) -> KeyFigure:
+    if not (rates := heart_rates(state)):
+        return KeyFigure(
+            "Mean heart rate", _UNKNOWN, "; ".join(rates_beyond(state, 0)) or "not measured"
+        )
+    notes = rates_beyond(state, rates.highest)[:1]
+    if round(rates.lowest) < round(rates.highest):
+        notes.insert(0, f"{rates.lowest:.0f}–{rates.highest:.0f} bpm")
+    return KeyFigure("Mean heart rate", f"{rates.mean:.0f} bpm", "; ".join(notes))
+
+
+def _burden(state: State) -> KeyFigure:
+    summary = Summary.of(state)
+    if summary.burden is None:
+        return KeyFigure("AF burden", _UNKNOWN, "unknown")
+    notes = [duration(summary.af_s)] if summary.af_s else []
+    if state.reviewed_only:
+        notes.append("of the reviewed time")
+    elif rates := heart_rates(state, in_af=True):
+        notes.append(f"mean {rates.mean:.0f} bpm")
+    return KeyFigure("AF burden", percent(summary.burden), ", ".join(notes))
+
+
+def _ectopy(state: State, beat_class: BeatClass) -> KeyFigure:
+    title = f"{ECTOPIC_TITLES[beat_class]}s"
+    if not (share := beat_share(state, beat_class)):
+        reason = why_none(state, beat_class)
+        return KeyFigure(title, _UNKNOWN, reason) if reason else KeyFigure(title, "0", "none found")
+    count = len(state.beats.times_of(beat_class))
+    return KeyFigure(title, percent(share), f"{count:,}, {how_frequent(share)}")
+
+
+def _longest_rr(state: State) -> KeyFigure:
+    if not (span := longest_rr(state)):
+        return KeyFigure("Longest RR", _UNKNOWN, "not measured")
+    at = state.analysis.source.clock.dated(span[0])
+    return KeyFigure("Longest RR", f"{span[1] - span[0]:.2f} s", f"at {at}")
