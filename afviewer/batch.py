@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Generator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
 
@@ -90,6 +91,8 @@ class Outcome:
     # The rank of the gravest urgent kind that is open, and minus its seconds.
     gravest: tuple[int, float] = (len(Kind), 0.0)
     patient: Patient = field(default_factory=Patient)
+    start: datetime | None = None
+    duration_s: float = 0.0
     synthetic: bool = False
     is_kept_elsewhere: bool = False  # its review is where colleagues do not find it
     skipped: bool = False  # as it was analysed already
@@ -122,7 +125,9 @@ def saved_outcome(path: Path) -> Outcome:
     return (
         _outcome(recording, place.path, place.review.state)
         if place.review and done
-        else Outcome(path, patient=recording.patient)
+        else Outcome(
+            path, patient=recording.patient, start=recording.start, duration_s=recording.duration_s
+        )
     )
 
 
@@ -322,6 +327,8 @@ def _outcome(recording: Recording, review_path: Path, state: State) -> Outcome:
         open_urgent=len(urgent),
         gravest=(rank, sum(item.start_s - item.end_s for item in urgent if item.kind.rank == rank)),
         patient=state.patient,
+        start=recording.start,
+        duration_s=recording.duration_s,
         synthetic=recording.synthetic,
         is_kept_elsewhere=is_kept_elsewhere(review_path, state.analysis.source),
     )

@@ -17,16 +17,18 @@ def tachogram_height(rr_s: Floats | float) -> Floats:
     )
 
 
-def density(beats: Beats, duration_s: float, width: int, height: int) -> Floats:
-    """Return the tachogram as a picture of shape (height, width), with values from 0 to 1.
+def density(beats: Beats, start_s: float, end_s: float, width: int, height: int) -> Floats:
+    """Return a span's tachogram as a picture of shape (height, width), with values from 0 to 1.
 
     Sinus rhythm is a line, bigeminy is two, and AF is a cloud.
     """
     counts = np.zeros(height * width, int)
-    for first in range(0, len(beats.rr_s), _BLOCK):
-        times_s, rr_s = beats.times_s[first : first + _BLOCK], beats.rr_s[first : first + _BLOCK]
+    shown = beats.between(start_s, end_s)
+    for first in range(shown.start, shown.stop, _BLOCK):
+        block = slice(first, min(first + _BLOCK, shown.stop))
+        times_s, rr_s = beats.times_s[block] - start_s, beats.rr_s[block]
         known = np.isfinite(rr_s)
-        columns = (times_s[known] * (width / duration_s)).astype(int).clip(0, width - 1)
+        columns = (times_s[known] * (width / (end_s - start_s))).astype(int).clip(0, width - 1)
         rows = np.rint(tachogram_height(rr_s[known]) * (height - 1)).astype(int)
         counts += np.bincount(rows * width + columns, minlength=width * height)
     picture = counts.reshape(height, width)

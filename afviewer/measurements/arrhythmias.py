@@ -13,16 +13,11 @@ from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.subtypes import (
     GRAVEST_FIRST,
-    SUSTAINED_S,
-    Degree,
     PauseCause,
     StChange,
     VentricularRhythm,
 )
 from afviewer.review.state import State
-
-_LONG_PAUSE_S = 6.0
-_GRAVE_DEGREES = (Degree.COMPLETE, Degree.HIGH_GRADE, Degree.MOBITZ_2)
 
 
 class Arrhythmia(StrEnum):
@@ -90,12 +85,6 @@ _OF_DIAGNOSIS = {  # any other is OTHER
     Diagnosis.LONG_QT: Arrhythmia.LONG_QT,
     Diagnosis.OTHER: Arrhythmia.TYPED_DIAGNOSIS,
 }
-_DEGREE_OF_DIAGNOSIS = {
-    Diagnosis.THIRD_DEGREE: Degree.COMPLETE,
-    Diagnosis.HIGH_GRADE: Degree.HIGH_GRADE,
-    Diagnosis.MOBITZ_2: Degree.MOBITZ_2,
-    Diagnosis.MOBITZ_1: Degree.MOBITZ_1,
-}
 # While an event of one of these stands, those listed with it are not ruled out.
 _MAY_BE = {
     Arrhythmia.ASYSTOLE: (Arrhythmia.PAUSE,),
@@ -121,26 +110,24 @@ class Event:
         return self.end_s - self.start_s
 
     @property
+    def threatens_life(self) -> bool:
+        """This is true of sustained VT, VF, a long standstill, and the higher degrees of block."""
+        return self.finding is not None and self.finding.threatens_life
+
+    @property
     def gravity(self) -> tuple[float, ...]:
         """Events sort by their gravity: what threatens life first, then by kind and by size."""
         size = self.duration_s
         if not (finding := self.finding):
             return True, _RANKS[self.arrhythmia], 0, -size
-        degree = _DEGREE_OF_DIAGNOSIS.get(finding.diagnosis) if finding.diagnosis else None
-        degree = degree or finding.degree
         if finding.st_change:
             size = abs(finding.st_shift_uv) * (finding.st_change is not StChange.POSTURE)
         elif finding.cause is PauseCause.ARTEFACT and not finding.diagnosis:
             size = -1 / size  # after every pause that is not in doubt
         elif self.arrhythmia is Arrhythmia.SUPRAVENTRICULAR_RUN and finding.beats:
             size = finding.beats if self.is_listed else -1 / finding.beats
-        threatens_life = {
-            Arrhythmia.VT: size >= SUSTAINED_S or finding.diagnosis is Diagnosis.VF,
-            Arrhythmia.ASYSTOLE: True,
-            Arrhythmia.PAUSE: size >= _LONG_PAUSE_S,
-            Arrhythmia.AV_BLOCK: degree in _GRAVE_DEGREES,
-        }.get(self.arrhythmia, False)
-        return not threatens_life, _RANKS[self.arrhythmia], GRAVEST_FIRST.index(degree), -size
+        degree = GRAVEST_FIRST.index(finding.block_degree)
+        return not self.threatens_life, _RANKS[self.arrhythmia], degree, -size
 
     def may_be(self, arrhythmia: Arrhythmia) -> bool:
         """Say whether the event, though counted under another, may be of an arrhythmia too."""

@@ -11,7 +11,7 @@ from afviewer.review.delineation import moved_interval
 from afviewer.review.findings.diagnoses import Diagnosis
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.limits import SETTINGS
-from afviewer.review.log.edits import CODED, OUT, Action, Change, Edit, Log
+from afviewer.review.log.edits import CODED, MERGED, OUT, Action, Change, Edit, Log
 from afviewer.review.notes import EarlierRecording
 from afviewer.review.state import State
 from afviewer.wording import TITLES, Clock, counted, duration
@@ -22,7 +22,7 @@ _SENTENCES = {
     Action.ADD_BEAT: "Added a beat at {time}",
     Action.REMOVE_BEAT: "Removed the beat at {time}",
     Action.RECLASSIFY: "Classed {beats} as {text}, from {time}",
-    Action.SPLIT_OFF: "Split off {beats} as a template, from {time}",
+    Action.SPLIT_OFF: "{made} {beats} as a template, from {time}",
     Action.CONFIRM: "Confirmed “{kind}”, {span}",
     Action.DISMISS: "Dismissed “{kind}”, {span}",
     Action.NAME: "Named “{kind}”, {span}",
@@ -59,6 +59,7 @@ def describe_edit(edit: Edit, clock: Clock) -> str:
         time=clock.text(first.start_s),
         beats=counted(sum(len(change.beats) for change in alike), "beat"),
         text=first.text,
+        made="Merged" if first.text == MERGED else "Split off",
         first_span=f"{duration(first.end_s - first.start_s)} from {clock.text(first.start_s)}",
         measurement=", ".join(dict.fromkeys(map(_measurement_of, alike))),
         kind=typed if first.action is Action.NAME and typed else _finding_of(first),

@@ -1,13 +1,17 @@
 """These functions put a recording's summary into words."""
 
 from afviewer.labels import BeatClass
-from afviewer.measurements.summary import Summary
-from afviewer.presentation.intervals import interval_lines
+from afviewer.measurements.ectopy import beat_share
+from afviewer.measurements.rates import heart_rates
+from afviewer.measurements.summary import Summary, unclear_s
+from afviewer.presentation.figures.rhythm import mean_and_range
+from afviewer.presentation.intervals import interval_lines, median_ms
 from afviewer.review.findings.kinds import Kind
-from afviewer.wording import UNCLASSIFIED, counted, duration, percent
+from afviewer.review.state import State
+from afviewer.wording import ECTOPIC_TITLES, UNCLASSIFIED, counted, duration, percent
 
 
-def headline(summary: Summary, separator: str = ", ") -> str:
+def headline(summary: Summary) -> str:
     """Say in one line how much AF there is."""
     if summary.burden is None:
         return "No readable ECG"
@@ -20,7 +24,28 @@ def headline(summary: Summary, separator: str = ", ") -> str:
         parts.append(f"flutter {duration(summary.flutter_s, brief=True)}")
     if summary.findings[Kind.ATRIA_UNCLEAR]:
         parts.append("atrial rhythm unclear")
-    return separator.join(parts)
+    return ", ".join(parts)
+
+
+def header_figures(state: State, summary: Summary) -> list[str]:
+    """Give the range of rates, AF, ectopy and the QTc, each in a few characters."""
+    if summary.burden is None:
+        return [headline(summary)]
+    rates = heart_rates(state)
+    parts = [mean_and_range(rates)] if rates else []
+    if summary.af_s:
+        parts.append(f"AF {percent(summary.burden)}, {counted(summary.episodes, 'episode')}")
+    else:
+        parts.append("AF not ruled out" if unclear_s(state) else "no AF found")
+    if summary.regular_stretches:
+        parts.append(f"regular-RR AF {duration(summary.regular_af_s, brief=True)}")
+    if summary.beats is None:
+        return [*parts, "beats not classified"]
+    for beat_class, name in (ECTOPIC_TITLES | {BeatClass.PACED: "paced"}).items():
+        parts += [f"{name} {percent(share)}"] if (share := beat_share(state, beat_class)) else []
+    if (intervals := summary.intervals) and intervals.qtc:
+        parts.append(f"QTc {median_ms(intervals.qtc, intervals)}")
+    return parts
 
 
 def review_progress(summary: Summary) -> str:
@@ -32,7 +57,7 @@ def review_progress(summary: Summary) -> str:
     )
 
 
-def ectopy_counts(summary: Summary, separator: str = ", ") -> str:
+def ectopy_counts(summary: Summary) -> str:
     """Give the counts of ventricular, supraventricular and any paced beats."""
     if summary.beats is None:
         return "beats not classified"
@@ -42,7 +67,7 @@ def ectopy_counts(summary: Summary, separator: str = ", ") -> str:
         for beat_class in shown
         if summary.beats[beat_class] or beat_class is not BeatClass.PACED
     )
-    return separator.join(f"{count:,} {beat_class.letter}" for beat_class, count in counts)
+    return ", ".join(f"{count:,} {beat_class.letter}" for beat_class, count in counts)
 
 
 def summary_lines(summary: Summary) -> list[str]:

@@ -14,7 +14,7 @@ from afviewer.labels import AF_CODES, BeatClass, Label
 from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.limits import Limits
 from afviewer.review.findings.runs import Runs
-from afviewer.review.log.edits import Action, BeatSet, Change
+from afviewer.review.log.edits import MERGED, Action, BeatSet, Change
 from afviewer.review.rule_sets import RuleSet, rule_set_for, uniform_classification
 from afviewer.timeline import Timeline
 
@@ -95,6 +95,11 @@ def reclassification(times_s: Floats, beat_class: BeatClass) -> Change:
 def splitting_off(times_s: Floats) -> Change:
     """Return the change that makes a new template of the beats at some times."""
     return _change_of(Action.SPLIT_OFF, times_s)
+
+
+def merging(times_s: Floats, beat_class: BeatClass) -> list[Change]:
+    """Return the changes that make one template, of one class, of the beats at some times."""
+    return [_change_of(Action.SPLIT_OFF, times_s, MERGED), reclassification(times_s, beat_class)]
 
 
 def _change_of(action: Action, times_s: Floats, text: str = "") -> Change:

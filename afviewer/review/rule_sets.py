@@ -46,7 +46,6 @@ class RuleSet:
 
     artefact_may_hide_beats: ClassVar[bool] = True  # so a long interval with it gives no rate
     added_beat_class: ClassVar[BeatClass] = BeatClass.NORMAL
-    p_af_is_of_one_stage: ClassVar[bool] = False  # and not of all the evidence together
 
     def classification(self) -> Classification:
         """Return the class and the template that the detector gave each beat."""
@@ -149,7 +148,6 @@ class Version1RuleSet(Version2RuleSet):
     finds_flutter = False
 
     added_beat_class = BeatClass.UNKNOWN
-    p_af_is_of_one_stage = True
 
     def classification(self) -> Classification:
         return uniform_classification(len(self.analysis.beats_s), BeatClass.UNKNOWN)

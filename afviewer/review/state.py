@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from afviewer.analysis import Analysis, PWaves
@@ -255,6 +256,12 @@ class State:
         """Return the findings that no one has dismissed or excluded as noise."""
         unwanted = (Action.DISMISS, None) if self.reviewed_only else (Action.DISMISS,)
         return [each for each in self.all_findings if self.verdicts.of(each) not in unwanted]
+
+    @cached_property
+    def danger_s(self) -> Floats:
+        """Return the start and end of each VT, VF or standstill that stands, as (n, 2)."""
+        found = (f for f in self.findings if f.is_dangerous and f.kind is not Kind.AV_BLOCK)
+        return np.reshape([(finding.start_s, finding.end_s) for finding in found], (-1, 2))
 
     @property
     def parts_of_findings(self) -> list[tuple[Finding, Kind]]:

@@ -63,6 +63,11 @@ class Item(NamedTuple):
         return self.finding.is_urgent if self.finding else self.kind.traits.urgent
 
     @property
+    def is_dangerous(self) -> bool:
+        """A dangerous item is of VT, VF, a standstill or AV block."""
+        return self.finding is not None and self.finding.is_dangerous
+
+    @property
     def priority(self) -> tuple[int, int]:
         """Items sort by their priority: the most urgent kind first, then the gravest degree."""
         return self.finding.priority if self.finding else (self.kind.rank, 0)
@@ -113,10 +118,19 @@ def worklist(state: State, hints: Sequence[Hint] = ()) -> list[Item]:
         *(_hinted(state, hint) for hint in hints),
     ]
 
-    def order(item: Item) -> tuple[tuple[int, int], float, float]:
-        return item.priority, -item.stake_s, item.start_s
+    return sorted(items, key=_worst_first)
 
-    return sorted(items, key=order)
+
+def ungathered(state: State, items: Sequence[Item], kind: Kind) -> list[Item]:
+    """Return an item for each single event of one kind, the worst first."""
+    if kind.traits.role is not Role.FINDING:
+        return [item for item in items if item.kind is kind]
+    findings = (finding for finding in state.all_findings if finding.kind is kind)
+    return sorted((_finding_item(state, finding) for finding in findings), key=_worst_first)
+
+
+def _worst_first(item: Item) -> tuple[tuple[int, int], float, float]:
+    return item.priority, -item.stake_s, item.start_s
 
 
 def _judged(

@@ -27,7 +27,9 @@ class Theme:
     grid_major: QColor
     trace: QColor
     accent: QColor
-    alarm: QColor
+    alarm: QColor  # for what may be dangerous
+    caution: QColor  # for what is urgent, but less so
+    night: QColor
     labels: dict[Label, QColor]
     beats: dict[BeatClass, QColor]
 

@@ -71,6 +71,12 @@ class User:
         QTest.keyClick(field, Qt.Key.Key_Return)
         return form
 
+    def sign(self, conclusion, name):
+        """Sign in the open form, though it asks about what is missing."""
+        form = self.fill(conclusion, name)
+        if not self.state.signature:
+            self.click_button(form, "Sign anyway")
+
     def click_button(self, dialog, text):
         (button,) = (b for b in dialog.buttons() if text in b.text())
         QTest.mouseClick(button, Qt.MouseButton.LeftButton)

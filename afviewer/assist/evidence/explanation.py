@@ -31,14 +31,14 @@ _OPENINGS = {
     Label.ECTOPY: "Premature beats, not AF",
     Label.AF: "Called AF",
     Label.AF_REGULAR: "Regular-RR AF suspected",
-    Label.OTHER: "Called other",
+    Label.OTHER: "Neither sinus nor AF",
 }
-_VT_OR_VF = "Called other: the complexes are fast, and wide or chaotic. VT or VF?"
+_VT_OR_VF = "The complexes are fast, and wide or chaotic. VT or VF?"
 # These are the reasons for the label `other` in an analysis that marks no P waves.
 _REASONS_WITHOUT_MARKS = {
     Kind.VENTRICULAR: _VT_OR_VF,
-    Kind.AV_BLOCK: "Called other: the rhythm is {}, and some P waves seem not to conduct.",
-    Kind.FAST_REGULAR: "Called other: the rhythm is {}, with no clear P wave. Flutter or SVT?",
+    Kind.AV_BLOCK: "The rhythm is {}, and some P waves seem not to conduct.",
+    Kind.FAST_REGULAR: "The rhythm is {}, with no clear P wave. Flutter or SVT?",
     Kind.ATRIA_UNCLEAR: "Atrial rhythm unclear: the rhythm is {}, and AF cannot be ruled out.",
 }
 # In an analysis that marks them, the first of these that is found closes the explanation.
@@ -184,7 +184,7 @@ def _overruling(analysis: Analysis, label: Label, start_s: float, end_s: float) 
     first = np.searchsorted(analysis.edges_s, start_s, "right") - 1
     if analysis.overruled[first : np.searchsorted(analysis.edges_s, end_s)].mean() <= 0.5:
         return []
-    return [f"Stages A and B alone {'would not' if label.is_af else 'would'} call it AF."]
+    return [f"These 10 s alone {'would not' if label.is_af else 'would'} read as AF."]
 
 
 def _describe_votes(votes: Floats) -> tuple[_Presence, str]:

@@ -82,7 +82,7 @@ def hints(unusual: Unusual, edges_s: Floats) -> list[Hint]:
     """Return a hint for each shape of unusual beat, so that a thousand PVCs are one item."""
     listed = []
     for first, *others in group_by_beat_shape(unusual):
-        note = f"Unusual ×{1 + len(others)}" if others else ""
+        note = f"Unusual beat, in {1 + len(others):,} places" if others else ""
         start_s, end_s = edges_s[first : first + 2].tolist()
         listed.append(Hint(Kind.UNUSUAL, start_s, end_s, note, float(unusual.times_s[first])))
     return listed

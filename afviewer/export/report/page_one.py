@@ -17,13 +17,13 @@ from afviewer.presentation.earlier import comparison_sentence, comparison_warnin
 from afviewer.presentation.figures.arrhythmias import left_out_rows
 from afviewer.presentation.figures.intervals import brief_interval_rows
 from afviewer.presentation.figures.key_figures import key_figures
-from afviewer.presentation.figures.readers import open_rows
+from afviewer.presentation.figures.readers import open_rows, signing_gaps
 from afviewer.presentation.referral import patient_line, referral_rows, time_rows
 from afviewer.presentation.rows import Row
 from afviewer.presentation.symptoms import SEARCH_NOTE, symptom_rows
 from afviewer.review.log.edits import Edit
 from afviewer.review.log.signing import Signature
-from afviewer.wording import clipped, counted
+from afviewer.wording import clipped, counted, listing
 
 _SYMPTOMS, _LONGEST_SYMPTOM, _LONGEST_VALUE = 3, 48, 170
 _CONCLUSION_LINES, _LINE_LENGTH = 15, 105
@@ -99,7 +99,14 @@ class PageOne:
         if rest:
             self.left_over += [heading("Conclusion, continued"), *_prose(rest)]
             lines.append(text("The conclusion goes on overleaf.", 9, bold=True, before=2))
-        return [*lines, Spacer(0, 1.5 * mm), spans(("Signed by ", True), (self._signer(), False))]
+        lines += [Spacer(0, 1.5 * mm), spans(("Signed by ", True), (self._signer(), False))]
+        if (
+            state.signature
+            and not self._options.anonymous
+            and (gaps := signing_gaps(state, conclusion))
+        ):
+            lines.append(text(f"Signed without {listing(gaps)}.", bold=True, alarm=True))
+        return lines
 
     def _signer(self) -> str:
         state = self._state

@@ -10,7 +10,7 @@ from afviewer.review.log.edits import Action, Change
 from afviewer.review.log.replay import changes_of
 from afviewer.review.state import State
 from afviewer.review.worklist import Item, worklist
-from afviewer.wording import percent, tally
+from afviewer.wording import counted, percent, tally
 
 
 def reader_rows(state: State) -> list[Row]:
@@ -32,6 +32,18 @@ def open_rows(state: State) -> list[Row]:
     )
     rows = [Row("Reviewed", _reviewed(state), RowId.REVIEWED)]
     return rows + [Row("Also not looked at", tally(unseen), RowId.STILL_OPEN)] * bool(unseen)
+
+
+def signing_gaps(state: State, conclusion: str) -> list[str]:
+    """Name what a signature would lack: a patient, a conclusion, or a look at urgent findings."""
+    verdicts, urgent = state.verdicts, (each for each in state.findings if each.is_urgent)
+    unseen = sum(verdicts.of(finding) is None or verdicts.in_bulk(finding) for finding in urgent)
+    gaps = (
+        "a named patient" * (not state.patient.is_identified),
+        "a conclusion" * (not conclusion.strip()),
+        f"a look at {counted(unseen, 'urgent finding')}" * bool(unseen),
+    )
+    return list(filter(None, gaps))
 
 
 def _still_open(state: State) -> Counter[str]:

@@ -5,6 +5,7 @@ from typing import Self
 
 from afviewer.labels import BeatClass
 from afviewer.review.findings.kinds import VENTRICULAR_KINDS, Kind
+from afviewer.review.findings.subtypes import Degree
 
 _WIDE = VENTRICULAR_KINDS
 _NARROW = (Kind.SUPRAVENTRICULAR_RUN, Kind.FAST_REGULAR, Kind.FAST)
@@ -56,6 +57,14 @@ class Diagnosis(StrEnum):
     NON_ISCHAEMIC_ST = "non_ischaemic_st", "ST change by posture or rate", (Kind.ST_EPISODE,)
     LONG_QT = "long_qt", "Prolonged QT", (Kind.LONG_QT,)
     OTHER = "other", "Another diagnosis"  # which the reader types
+
+
+DEGREE_OF_DIAGNOSIS = {
+    Diagnosis.THIRD_DEGREE: Degree.COMPLETE,
+    Diagnosis.HIGH_GRADE: Degree.HIGH_GRADE,
+    Diagnosis.MOBITZ_2: Degree.MOBITZ_2,
+    Diagnosis.MOBITZ_1: Degree.MOBITZ_1,
+}
 
 
 def likely_first(kind: Kind) -> list[Diagnosis]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from afviewer.review.findings.diagnoses import Diagnosis
+from afviewer.review.findings.diagnoses import DEGREE_OF_DIAGNOSIS, Diagnosis
 from afviewer.review.findings.kinds import VENTRICULAR_KINDS, Kind
 from afviewer.review.findings.subtypes import (
     GRAVEST_FIRST,
@@ -15,7 +15,19 @@ from afviewer.review.findings.subtypes import (
 )
 from afviewer.wording import clipped, counted, duration, microvolts
 
-_SHORT_RUN_S = 5
+_SHORT_RUN_S, _LONG_PAUSE_S = 5, 6
+_DANGEROUS_KINDS = (
+    *VENTRICULAR_KINDS,
+    Kind.ASYSTOLE,
+    Kind.CAPTURE_FAILURE,
+    Kind.PAUSE,
+    Kind.AV_BLOCK,
+)
+_DANGEROUS_DIAGNOSES = (
+    *(Diagnosis.VT, Diagnosis.VF, Diagnosis.ASYSTOLE, Diagnosis.CAPTURE_FAILURE),
+    *(Diagnosis.SINUS_PAUSE, Diagnosis.CONVERSION_PAUSE, *DEGREE_OF_DIAGNOSIS),
+)
+_GRAVE_DEGREES = (Degree.COMPLETE, Degree.HIGH_GRADE, Degree.MOBITZ_2)
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,6 +137,32 @@ class Finding:
         return self.kind.traits.urgent or self.lowest_per_minute > 0
 
     @property
+    def is_dangerous(self) -> bool:
+        """Of the urgent findings, VT, VF, a standstill and AV block may be dangerous at once."""
+        if self.diagnosis not in (None, Diagnosis.OTHER):
+            return self.diagnosis in _DANGEROUS_DIAGNOSES
+        is_slow_run = self.ventricular_rhythm is VentricularRhythm.SLOW_RUN
+        return self.kind in _DANGEROUS_KINDS and not is_slow_run
+
+    @property
+    def threatens_life(self) -> bool:
+        """Of the dangerous findings, these are the gravest. Each gets a look of its own."""
+        if not self.is_dangerous:
+            return False
+        if self.diagnosis is Diagnosis.VF or self.block_degree in _GRAVE_DEGREES:
+            return True
+        if self.kind in VENTRICULAR_KINDS or self.diagnosis is Diagnosis.VT:
+            return self.duration_s >= SUSTAINED_S
+        is_plain_pause = self.kind is Kind.PAUSE and self.cause is not PauseCause.ARTEFACT
+        is_asystole = self.kind is Kind.ASYSTOLE or self.diagnosis is Diagnosis.ASYSTOLE
+        return is_asystole or (is_plain_pause and self.duration_s >= _LONG_PAUSE_S)
+
+    @property
+    def block_degree(self) -> Degree | None:
+        """The degree of an AV block is the one that a reader has named, or else the detector's."""
+        return DEGREE_OF_DIAGNOSIS.get(self.diagnosis) if self.diagnosis else self.degree
+
+    @property
     def priority(self) -> tuple[int, int]:
         """Findings sort by their priority: the most urgent kind first, then the gravest degree."""
         rank = min(self.kind.rank, Kind.SLOW.rank) if self.is_urgent else self.kind.rank
@@ -132,6 +170,8 @@ class Finding:
             if self.ventricular_rhythm is VentricularRhythm.SLOW_RUN:
                 return rank, 1
             return (Kind.VENTRICULAR.rank, -1) if self.duration_s >= SUSTAINED_S else (rank, 0)
+        if self.cause is PauseCause.ARTEFACT:
+            return rank, len(GRAVEST_FIRST)
         return rank, GRAVEST_FIRST.index(self.degree)
 
     @property

@@ -104,7 +104,7 @@ class Kind(StrEnum):
     SYMPTOM = "symptom", Traits("Symptom", Role.NOTE, mark="◆")
     SUPRAVENTRICULAR_RUN = (
         "supraventricular_run",
-        Traits("Supraventricular run", short_title="S run"),
+        Traits("Supraventricular run", short_title="SVT"),
     )
     FAST_REGULAR = (
         "fast_regular",
@@ -124,14 +124,14 @@ class Kind(StrEnum):
     )
     FAST = "fast", Traits("High rate", gathered=True)
     SIGNAL_LOST = "signal_lost", Traits("Signal lost")
-    UNCERTAIN = "uncertain", Traits("Uncertain", Role.LABELS, needs_own_look=True)
+    UNCERTAIN = "uncertain", Traits("Possible AF", Role.LABELS, needs_own_look=True)
     DISPUTED = (
         "disputed",
         Traits(
             "Second opinion differs", Role.LABELS, doubt=0.3, from_aid=True, needs_own_look=True
         ),
     )
-    UNUSUAL = "unusual", Traits("Unusual", Role.POINTER, from_aid=True, needs_own_look=True)
+    UNUSUAL = "unusual", Traits("Unusual beat", Role.POINTER, from_aid=True, needs_own_look=True)
 
     @property
     def rank(self) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 from afviewer.arrays import Floats, Ints, nearest
 from afviewer.labels import Label
 
-IN, OUT = "in", "out"
+IN, OUT, MERGED = "in", "out", "merged"
 _BEAT_STEP_S = 0.01
 _BEAT_TOLERANCE_S = 0.12  # a beat may move this far from one analysis to the next
 
@@ -64,7 +64,7 @@ class Action(StrEnum):
     ADD_BEAT = "add_beat"
     REMOVE_BEAT = "remove_beat"
     RECLASSIFY = "reclassify"  # `beats` have the class in `text`
-    SPLIT_OFF = "split_off"  # `beats` are a template of their own
+    SPLIT_OFF = "split_off"  # `beats` are a template of their own; `text` is MERGED or empty
     CONFIRM = "confirm"  # a finding, flag or symptom was looked at and stands; `text` is its kind
     DISMISS = "dismiss"  # it does not stand
     NAME = "name"  # it stands; `text` is its diagnosis, and `detail` its kind
@@ -90,7 +90,7 @@ class Action(StrEnum):
 # The actions whose `text` and `detail` are the program's own codes, and no one's words.
 CODED = (
     *(Action.RECLASSIFY, Action.CONFIRM, Action.DISMISS, Action.NAME, Action.PICK, Action.SET),
-    *(Action.MOVE_MARK, Action.REJECT_VALUE, Action.CALIPER, Action.COMPARE),
+    *(Action.MOVE_MARK, Action.REJECT_VALUE, Action.CALIPER, Action.COMPARE, Action.SPLIT_OFF),
 )
 
 

@@ -1,4 +1,4 @@
-"""Builds the Assist menu, which shows the evidence and runs the aids."""
+"""Builds the menu of research aids, which no review needs and none of which runs unasked."""
 
 from functools import partial
 
@@ -21,17 +21,19 @@ _METHODS = {
 
 
 def assist_menu(workspace: Workspace) -> Menu:
-    """Build the Assist menu for an open recording."""
+    """Build the menu of aids for an open recording."""
     session, aids, groups = workspace.session, workspace.session.aids, workspace.group_review
     hint = partial(session.remarked.emit, "X picks a strip out of a group. A shows the groups.")
     evidence = [
-        Command("toggle_heat", "Why this call?", "W", workspace.strip.heat.toggle, popup=True),
+        Command(
+            "toggle_heat", "Shade what counted for this call", "W", workspace.strip.heat.toggle
+        ),
         anywhere(
             "next_evidence_tab", "Next picture in the evidence", "V", workspace.evidence.next_tab
         ),
     ]
     grouping = [
-        anywhere("show_groups", "Groups", "A", groups.sort_all),
+        anywhere("show_groups", "Group alike strips", "A", groups.sort_all),
         Command(
             "find_similar",
             "Find more like this",
@@ -55,7 +57,7 @@ def assist_menu(workspace: Workspace) -> Menu:
             "back_to_strip",
             "Back to the strip",
             "Esc",
-            session.back_to_strip,
+            workspace.show_strip,
             in_mode={Mode.TEMPLATES: workspace.template_review.go_back},
         ),
     ]
@@ -72,4 +74,4 @@ def assist_menu(workspace: Workspace) -> Menu:
     ]
     if has_neural_methods():
         searches.append(choice_of("Methods", session.preferences, "neural", _METHODS))
-    return Menu("&Assist", [evidence, grouping, searches])
+    return Menu("Research &aids", [evidence, grouping, searches])

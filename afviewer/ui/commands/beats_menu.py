@@ -22,8 +22,17 @@ def beats_menu(workspace: Workspace) -> Menu:
 
     templates = [
         anywhere("toggle_templates", "Templates", "U", review.toggle),
-        among_templates(
-            "open_template", "Open a template into its beats, or close it", "Z", review.toggle_beats
+        Command(
+            "open_tile",
+            "Open a template into its beats, or a thumbnail on the strip",
+            "Z",
+            hint,
+            off_strip=OffStrip.RUN,
+            in_mode={
+                Mode.TEMPLATES: review.toggle_beats,
+                Mode.EVENTS: workspace.event_review.open_on_strip,
+                Mode.HISTOGRAMS: workspace.histogram_review.open_on_strip,
+            },
         ),
         among_templates(
             "pick_beats_to_cursor",
@@ -39,10 +48,13 @@ def beats_menu(workspace: Workspace) -> Menu:
             f"Shift+{beat_class.letter}",
             partial(beat_edits.reclassify_at_cursor, session, beat_class),
             f"Class the template or the beat at the cursor as {beat_class}",
-            button=(Mode.TEMPLATES,),
+            button=(Mode.TEMPLATES, Mode.HISTOGRAMS),
             popup=True,
             off_strip=OffStrip.REFUSE,
-            in_mode={Mode.TEMPLATES: partial(review.reclassify, beat_class)},
+            in_mode={
+                Mode.TEMPLATES: partial(review.reclassify, beat_class),
+                Mode.HISTOGRAMS: partial(workspace.histogram_review.reclassify, beat_class),
+            },
         )
         for beat_class in BeatClass
     ]
@@ -76,9 +88,10 @@ def beats_menu(workspace: Workspace) -> Menu:
         *on_strip_only(
             Command(
                 "reject_extreme",
-                "Reject it as false",
+                "Reject it as false, or dismiss a page of thumbnails",
                 "Shift+Delete",
                 partial(extreme_rates.reject, session),
+                in_mode={Mode.EVENTS: workspace.event_review.dismiss_page},
             )
         ),
     ]

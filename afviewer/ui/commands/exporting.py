@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QFileDialog
 from afviewer.errors import AfviewerError
 from afviewer.export import FORMATS, export, exported
 from afviewer.export.options import ExportOptions
+from afviewer.review.state import State
 from afviewer.review.storage.names import SUFFIX
 from afviewer.review.storage.opening import with_current_header
 from afviewer.ui.commands.prompts import CHANGED_ELSEWHERE
@@ -46,8 +47,8 @@ def export_review(workspace: Workspace, name: str, as_signed: bool = False) -> N
         done = _DONE_MESSAGES[options.reviewed_only, options.anonymous].format(path)
 
         def work() -> list[str]:
-            if not as_signed and with_current_header(state, review_path) is not state:
-                raise AfviewerError(f"{path}: not written, as {_HEADER_CHANGED}")
+            if not as_signed:
+                check_header(state, review_path)
             return export(state, review_path, name, path, options)
 
         job = session.new_job()
@@ -55,6 +56,12 @@ def export_review(workspace: Workspace, name: str, as_signed: bool = False) -> N
         job.failed.connect(session.failed)
         session.remarked.emit(f"Exporting {path}…")
         job.request(work)
+
+
+def check_header(state: State, review_path: Path) -> None:
+    """Raise AfviewerError if a recording's header no longer says what the window shows."""
+    if with_current_header(state, review_path) is not state:
+        raise AfviewerError(f"{review_path}: nothing was written, as {_HEADER_CHANGED}")
 
 
 def export_strip(workspace: Workspace) -> None:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from afviewer.export import FORMATS
 from afviewer.export.options import PAPERS
-from afviewer.ui.commands import exporting, prompts, save_recovery
+from afviewer.ui.commands import exporting, prompts, save_recovery, signing_off
 from afviewer.ui.commands.command import (
     Callback,
     Group,
@@ -20,7 +20,7 @@ from afviewer.ui.commands.command import (
 from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.workspace.workspace import Workspace
 
-_EXPORT_KEYS = {"pdf": "Ctrl+P"}
+_EXPORT_KEYS = {"pdf": "Ctrl+Shift+S"}
 
 
 class Opens(Protocol):
@@ -75,6 +75,9 @@ def file_menu(
 def _saving(workspace: Workspace) -> Group:
     export = partial(exporting.export_review, workspace)
     return [
+        anywhere(
+            "print", "Print the report…", "Ctrl+P", partial(signing_off.print_report, workspace)
+        ),
         anywhere(
             "save_elsewhere",
             "Save the review elsewhere…",

@@ -7,10 +7,12 @@ from afviewer.ui.commands.command import (
     Callback,
     Command,
     Menu,
+    anywhere,
 )
 from afviewer.ui.session import cursor_edits, deciding
 from afviewer.ui.session.group_review import PAGE
 from afviewer.ui.session.session import Mode
+from afviewer.ui.session.thumbnails import COLUMNS as THUMBNAIL_COLUMNS
 from afviewer.ui.workspace.gallery import COLUMNS
 from afviewer.ui.workspace.workspace import Workspace
 
@@ -18,7 +20,7 @@ _EPOCHS_TO_A_PAGE = 20
 
 
 def go_menu(workspace: Workspace) -> Menu:
-    """Build the Go menu. Among groups or templates, its arrow keys move from tile to tile."""
+    """Build the Go menu. On a page of tiles, its arrow keys move from tile to tile."""
     session, view = workspace.session, workspace.session.view
     item, segment = partial(deciding.step_item, session), view.step_segment
     cursor = partial(cursor_edits.step_cursor, session)
@@ -26,8 +28,11 @@ def go_menu(workspace: Workspace) -> Menu:
     groups, page = workspace.group_review, workspace.template_page
     epochs = workspace.trend_review.step
 
+    thumbnails = workspace.event_review, workspace.histogram_review
+
     def by_tile(steps: int) -> dict[Mode, Callback]:
         return {
+            **{each.mode: partial(each.step, steps) for each in thumbnails},
             Mode.GROUPS: partial(groups.step, steps),
             Mode.TEMPLATES: partial(workspace.template_review.step, steps),
             Mode.TRENDS: partial(epochs, steps),
@@ -35,6 +40,7 @@ def go_menu(workspace: Workspace) -> Menu:
 
     def by_row(rows: int) -> dict[Mode, Callback]:
         return {
+            **{each.mode: partial(each.step, rows * THUMBNAIL_COLUMNS) for each in thumbnails},
             Mode.GROUPS: partial(groups.step, rows * COLUMNS),
             Mode.TEMPLATES: partial(page.step_rows, rows),
             Mode.TRENDS: partial(item, rows),
@@ -42,12 +48,19 @@ def go_menu(workspace: Workspace) -> Menu:
 
     def by_page(pages: int) -> dict[Mode, Callback]:
         return {
+            **{each.mode: partial(each.step, pages * each.page_size) for each in thumbnails},
             Mode.GROUPS: partial(groups.step, pages * PAGE),
             Mode.TEMPLATES: partial(page.turn, pages),
             Mode.TRENDS: partial(epochs, pages * _EPOCHS_TO_A_PAGE),
         }
 
     items = [
+        anywhere(
+            "go_to_gravest",
+            "The gravest finding",
+            "Shift+G",
+            partial(deciding.show_gravest, session),
+        ),
         Command("next_item", "Next item", "Down N", partial(item, 1), in_mode=by_row(1)),
         Command("previous_item", "Previous item", "Up P", partial(item, -1), in_mode=by_row(-1)),
         Command(
@@ -110,6 +123,15 @@ def go_menu(workspace: Workspace) -> Menu:
             "PgUp",
             partial(workspace.turn_page, -1),
             in_mode=by_page(-1),
+        ),
+        Command(
+            "next_day",
+            "On by a day, or by the overview",
+            "Ctrl+PgDown",
+            partial(workspace.overview.turn, 1),
+        ),
+        Command(
+            "previous_day", "Back by as much", "Ctrl+PgUp", partial(workspace.overview.turn, -1)
         ),
         Command("go_to_start", "Start", "Home", partial(view.go_to, 0)),
         Command("go_to_end", "End", "End", partial(view.go_to, view.duration_s)),

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from PySide6.QtWidgets import QWidget
 
 from afviewer.ui.commands.command import Command, Menu, anywhere
-from afviewer.ui.widgets.dialogs import Sheet
+from afviewer.ui.widgets.dialogs import Sheet, table_of
 
 _MOUSE = (
     ("Select a segment and place the cursor", "Click"),
@@ -22,7 +22,7 @@ def help_menu(window: QWidget, others: Sequence[Menu]) -> Menu:
 
     def show_keys() -> None:
         rows = [row for listed_menu in (*others, menu) for row in _key_rows(listed_menu)]
-        Sheet(window, "Keys and mouse", ("To do this", "Use"), [*rows, *_MOUSE])
+        Sheet(window, "Keys and mouse", table_of(("To do this", "Use"), [*rows, *_MOUSE]))
 
     menu = Menu("&Help", [[anywhere("show_keys", "Keys and mouse", "F1 ?", show_keys)]])
     return menu

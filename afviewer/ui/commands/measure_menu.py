@@ -16,10 +16,17 @@ def measure_menu(workspace: Workspace) -> Menu:
     session, review = workspace.session, workspace.trend_review
     hint = partial(session.remarked.emit, "That is for the trends. Shift+T opens them.")
 
+    histograms = workspace.histogram_review
+    in_histograms: dict[str, Callback] = {
+        "Alt+Down": partial(histograms.step_histogram, 1),
+        "Alt+Up": partial(histograms.step_histogram, -1),
+        "Alt+Right": partial(histograms.step_bar, 1),
+        "Alt+Left": partial(histograms.step_bar, -1),
+    }
+
     def in_trends(id: str, title: str, keys: str, callback: Callback) -> Command:
-        return Command(
-            id, title, keys, hint, off_strip=OffStrip.RUN, in_mode={Mode.TRENDS: callback}
-        )
+        in_mode = {Mode.TRENDS: callback, Mode.HISTOGRAMS: in_histograms.get(keys, hint)}
+        return Command(id, title, keys, hint, off_strip=OffStrip.RUN, in_mode=in_mode)
 
     trends = [
         anywhere("toggle_trends", "Trends of PR, QRS, QTc and ST", "Shift+T", review.toggle),

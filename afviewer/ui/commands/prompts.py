@@ -19,7 +19,15 @@ from afviewer.review.log.edits import Action, Change, Edit
 from afviewer.review.log.signing import is_signature
 from afviewer.ui.session import deciding
 from afviewer.ui.session.preferences import Preferences
-from afviewer.ui.widgets.dialogs import Form, Prose, Sheet, SingleChoice, show_message
+from afviewer.ui.widgets.dialogs import (
+    Form,
+    NameValueList,
+    Prose,
+    Sheet,
+    SingleChoice,
+    show_message,
+    table_of,
+)
 from afviewer.ui.workspace.workspace import Workspace
 
 CHANGED_ELSEWHERE = "Another window or program has changed this review. Look at it again first."
@@ -63,25 +71,25 @@ def symptom(workspace: Workspace) -> None:
     )
 
 
-def name_finding(workspace: Workspace) -> None:
+def name_finding(workspace: Workspace, name: Callable[[Diagnosis | str], object]) -> None:
     """Ask for the diagnosis of the current finding, or of a new one at the selection."""
     session = workspace.session
     item = session.item if session.item and session.item.kind.traits.role is Role.FINDING else None
     title = f"What is “{item.title}”?" if item else "Add a finding at the selection"
     callbacks = {
-        diagnosis.caption: partial(deciding.name, session, diagnosis)
+        diagnosis.caption: partial(name, diagnosis)
         for diagnosis in likely_first(item.kind if item else Kind.ADDED)
         if diagnosis is not Diagnosis.OTHER
     }
-    typed = {"Other: type a diagnosis…": partial(_type_diagnosis, workspace)}
+    typed = {"Other: type a diagnosis…": partial(_type_diagnosis, workspace, name)}
     SingleChoice(workspace, title, callbacks | typed)
 
 
-def _type_diagnosis(workspace: Workspace) -> None:
+def _type_diagnosis(workspace: Workspace, name: Callable[[str], object]) -> None:
     def submit(words: str) -> None:
         if not words:
             raise ValueError("Type the diagnosis, or cancel.")
-        deciding.name(workspace.session, words)
+        name(words)
 
     Form(workspace, "Name it", {"Diagnosis": ""}, submit)
 
@@ -215,15 +223,12 @@ def show_figures(workspace: Workspace) -> None:
     """Show the report's figures in a sheet."""
     state = workspace.session.state
     hrv = [(f"HRV: {row.title}", row.value) for row in variability_rows(state)]
-    Sheet(workspace, "Figures, as in the report", ("", ""), [*as_pairs(figure_rows(state)), *hrv])
+    rows = NameValueList([*as_pairs(figure_rows(state)), *hrv])
+    Sheet(workspace, "Figures, as in the report", rows)
 
 
 def show_history(workspace: Workspace) -> None:
     """Show who made which edit and when, the newest first."""
     session = workspace.session
-    Sheet(
-        workspace,
-        "History",
-        ("When", "Who", "What"),
-        history(session.state.log, session.clock)[::-1],
-    )
+    edits = history(session.state.log, session.clock)[::-1]
+    Sheet(workspace, "History", table_of(("When", "Who", "What"), edits))

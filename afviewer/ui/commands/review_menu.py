@@ -12,21 +12,20 @@ from afviewer.ui.commands.command import (
     on_strip_only,
 )
 from afviewer.ui.session import cursor_edits, deciding
-from afviewer.ui.session.session import Mode, Session
+from afviewer.ui.session.session import Mode
 from afviewer.ui.workspace.workspace import Workspace
 from afviewer.wording import TITLES
 
-_RHYTHM_MODES = (Mode.STRIP, Mode.GROUPS)
+_RHYTHM_MODES = (Mode.STRIP, Mode.GROUPS, Mode.EVENTS)
 
 
 def review_menu(workspace: Workspace) -> Menu:
     """Build the Review menu for an open recording."""
-    session = workspace.session
     return Menu(
         "&Review",
         [
             _decisions(workspace),
-            _in_bulk(session),
+            _in_bulk(workspace),
             _undo_and_redo(workspace),
             _at_cursor(workspace),
             _notes(workspace),
@@ -37,7 +36,7 @@ def review_menu(workspace: Workspace) -> Menu:
 
 
 def _decisions(workspace: Workspace) -> Group:
-    session, groups = workspace.session, workspace.group_review
+    session, groups, events = workspace.session, workspace.group_review, workspace.event_review
     return on_strip_only(
         Command(
             "accept",
@@ -45,8 +44,9 @@ def _decisions(workspace: Workspace) -> Group:
             "Return Enter",
             partial(deciding.accept, session),
             "Agree with the selected labels, or confirm the finding",
-            button=tuple(Mode),
+            button=(*_RHYTHM_MODES, Mode.TEMPLATES, Mode.TRENDS),
             in_mode={
+                Mode.EVENTS: events.confirm_page,
                 Mode.GROUPS: partial(groups.decide, None),
                 Mode.TEMPLATES: partial(workspace.template_review.reclassify, None),
                 Mode.TRENDS: partial(workspace.trend_review.decide, deciding.accept),
@@ -61,7 +61,10 @@ def _decisions(workspace: Workspace) -> Group:
                 f"Relabel the selection as {TITLES[label]}",
                 button=_RHYTHM_MODES,
                 label=label,
-                in_mode={Mode.GROUPS: partial(groups.decide, label)},
+                in_mode={
+                    Mode.GROUPS: partial(groups.decide, label),
+                    Mode.EVENTS: partial(events.relabel, label),
+                },
             )
             for label in Label
         ),
@@ -73,6 +76,7 @@ def _decisions(workspace: Workspace) -> Group:
             "The selected finding is not real",
             button=(*_RHYTHM_MODES, Mode.TRENDS),
             in_mode={
+                Mode.EVENTS: events.dismiss,
                 Mode.GROUPS: groups.skip,
                 Mode.TRENDS: partial(workspace.trend_review.decide, deciding.dismiss),
             },
@@ -81,18 +85,37 @@ def _decisions(workspace: Workspace) -> Group:
             "name_finding",
             "Name…",
             "Q",
-            partial(prompts.name_finding, workspace),
+            partial(prompts.name_finding, workspace, partial(deciding.name, session)),
             "Say what the finding is, or add one at the selection",
-            button=(Mode.STRIP,),
+            button=(Mode.STRIP, Mode.EVENTS),
             popup=True,
+            in_mode={Mode.EVENTS: partial(prompts.name_finding, workspace, events.name)},
+        ),
+        Command(
+            "name_page",
+            "Name all the open thumbnails on the page…",
+            "Alt+Q",
+            partial(session.remarked.emit, "That is for the thumbnails. Shift+E opens them."),
+            in_mode={Mode.EVENTS: partial(prompts.name_finding, workspace, events.name_page)},
         ),
     )
 
 
-def _in_bulk(session: Session) -> Group:
+def _in_bulk(workspace: Workspace) -> Group:
+    session = workspace.session
+    in_mode = {
+        Mode.EVENTS: workspace.event_review.accept_all,
+        Mode.TEMPLATES: workspace.template_review.confirm_sure_normal,
+    }
     of_kind, rest = partial(deciding.accept_all, session), partial(deciding.accept_rest, session)
     return on_strip_only(
-        Command("accept_kind", "Accept all of this kind", "Shift+Return Shift+Enter", of_kind),
+        Command(
+            "accept_kind",
+            "Accept all of this kind",
+            "Shift+Return Shift+Enter",
+            of_kind,
+            in_mode=in_mode,
+        ),
         Command("accept_rest", "Accept all outside the worklist", "Ctrl+Shift+Return", rest),
     )
 
@@ -127,7 +150,14 @@ def _at_cursor(workspace: Workspace) -> Group:
             popup=True,
             in_mode=split_off,
         ),
-        Command("merge_episodes", "Merge with the next episode", "M", merge, popup=True),
+        Command(
+            "merge_episodes",
+            "Merge with the next episode",
+            "M",
+            merge,
+            popup=True,
+            in_mode={Mode.TEMPLATES: workspace.template_review.merge},
+        ),
         Command("toggle_beat", "Add or remove a beat at the cursor", "B", beat, popup=True),
     )
 
@@ -141,8 +171,9 @@ def _notes(workspace: Workspace) -> Group:
             "F",
             partial(prompts.flag, workspace),
             "Put the selection at the top of the worklist, with a comment",
-            button=_RHYTHM_MODES,
+            button=(Mode.STRIP, Mode.EVENTS),
             popup=True,
+            in_mode={Mode.EVENTS: partial(prompts.flag, workspace)},
         ),
         Command("add_symptom", "Add a symptom from the diary…", "Y", symptom, popup=True),
     )
@@ -198,20 +229,18 @@ def _report_and_signature(workspace: Workspace) -> Group:
             "Ctrl+Shift+P",
             partial(signing_off.preview, workspace),
         ),
-        *on_strip_only(
-            Command(
-                "hand_over",
-                "Hand over as pre-read…",
-                "Ctrl+H",
-                partial(signing_off.hand_over, workspace),
-            ),
-            Command(
-                "sign_off",
-                "Sign off…",
-                "Ctrl+Return Ctrl+Enter",
-                partial(signing_off.sign, workspace),
-                "Record who has read this recording, and when",
-                button=_RHYTHM_MODES,
-            ),
+        Command(
+            "hand_over",
+            "Hand over as pre-read…",
+            "Ctrl+H",
+            partial(signing_off.hand_over, workspace),
+        ),
+        Command(
+            "sign_off",
+            "Sign off…",
+            "Ctrl+Return Ctrl+Enter",
+            partial(signing_off.sign, workspace),
+            "Record who has read this recording, and when",
+            button=_RHYTHM_MODES,
         ),
     ]

@@ -10,14 +10,16 @@ from afviewer.export.options import ExportOptions
 from afviewer.presentation.conclusion import draft_conclusion
 from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.figures.arrhythmias import arrhythmia_rows
-from afviewer.presentation.figures.readers import reader_rows
+from afviewer.presentation.figures.readers import reader_rows, signing_gaps
 from afviewer.presentation.rows import Row, as_pairs
 from afviewer.review.log.edits import Action, Change
+from afviewer.ui.commands.exporting import check_header
 from afviewer.ui.commands.prompts import CHANGED_ELSEWHERE
 from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.session.session import Session
 from afviewer.ui.widgets.dialogs import Form, NameValueList, Prose, SingleChoice, show_message
 from afviewer.ui.workspace.workspace import Workspace
+from afviewer.wording import listing
 
 
 def hand_over(workspace: Workspace) -> None:
@@ -44,17 +46,26 @@ def sign(workspace: Workspace) -> None:
     if not _check_ready_to_sign(workspace):
         return
     session, state = workspace.session, workspace.session.state
-    prose = Prose(session.draft or state.conclusion)
+    drafted = draft_conclusion(state)
+    prose, warned_of = Prose(session.draft or state.conclusion or drafted), []
 
     def submit(conclusion: str, name: str) -> None:
         if not name:
             raise ValueError("A signature needs a name.")
         if session.catch_up() or session.state.digest != state.digest:
             raise ValueError("The review has changed meanwhile. Cancel, and look at it again.")
+        if (gaps := signing_gaps(state, conclusion)) and gaps not in warned_of:
+            warned_of.append(gaps)
+            form.rename_ok("Sign anyway")
+            raise ValueError(f"You are signing without {listing(gaps)}. The report will say so.")
         session.apply([Change(Action.SIGN, text=conclusion)], name)
 
+    def keep_what_was_typed(is_signed: int) -> None:
+        """An untouched draft is not kept, since its figures would go stale."""
+        session.keep_draft("" if is_signed or prose.text() == drafted else prose.text())
+
     def insert_draft() -> None:
-        prose.appendPlainText(draft_conclusion(state))
+        prose.appendPlainText(drafted)
         prose.setFocus()
 
     form = Form(
@@ -69,7 +80,7 @@ def sign(workspace: Workspace) -> None:
             "&Preview": lambda: preview(workspace, prose.text()),
         },
     )
-    form.finished.connect(lambda signed: session.keep_draft("" if signed else prose.text()))
+    form.finished.connect(keep_what_was_typed)
 
 
 def _offer_phrases(preferences: Preferences, prose: Prose) -> None:
@@ -101,12 +112,32 @@ def _offer_phrases(preferences: Preferences, prose: Prose) -> None:
 
 def preview(workspace: Workspace, conclusion: str | None = None) -> None:
     """Show the report as it would be printed, with a conclusion that may not be signed yet."""
+    _make_report(workspace, conclusion, partial(_show_preview, workspace))
+
+
+def print_report(workspace: Workspace) -> None:
+    """Make the report, and ask for a printer."""
+    from afviewer.ui.commands.printing import ask_for_printer  # PDFium is slow to import
+
+    if workspace.session.catch_up():
+        show_message(workspace, CHANGED_ELSEWHERE)
+    else:
+        paper = workspace.session.preferences.paper
+        _make_report(workspace, None, partial(ask_for_printer, workspace, paper), is_final=True)
+
+
+def _make_report(
+    workspace: Workspace,
+    conclusion: str | None,
+    take: Callable[[bytes], object],
+    is_final: bool = False,
+) -> None:
     session = workspace.session
     if not session.state.analysis.complete:
         session.remarked.emit("The analysis has to finish first.")
         return
     choices, is_signing = session.preferences.now, conclusion is not None
-    state, conclusion = session.state, conclusion or session.draft or None
+    state, conclusion = session.state, None if is_final else conclusion or session.draft or None
     if state.signature and conclusion not in (None, state.conclusion):
         state = state.unsigned()
     options = ExportOptions(
@@ -117,13 +148,18 @@ def preview(workspace: Workspace, conclusion: str | None = None) -> None:
         draft_conclusion=conclusion,
     )
 
+    review_path = session.autosave.path
+
     def work() -> bytes:
         from afviewer.export.report import report_bytes  # reportlab is slow to import
 
-        return report_bytes(export_context(state, session.autosave.path, options))
+        if is_final:
+            check_header(state, review_path)
+        return report_bytes(export_context(state, review_path, options))
 
     job = session.new_job()
-    job.done.connect(partial(_show_preview, workspace))
+    job.done.connect(lambda _: session.remarked.emit(""))
+    job.done.connect(take)
     job.failed.connect(session.failed)
     session.remarked.emit("Making the report…")
     job.request(work)
@@ -134,7 +170,6 @@ def _show_preview(workspace: Workspace, pdf: bytes) -> None:
 
     forms = [form for form in workspace.findChildren(Form) if form.isVisible()]
     parent: QWidget = forms[-1] if forms else workspace
-    workspace.session.remarked.emit("")
     Preview(parent, "Preview of the report", pdf)
 
 

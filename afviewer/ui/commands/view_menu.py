@@ -8,12 +8,19 @@ from afviewer.ui.commands.command import (
     Command,
     Group,
     Menu,
+    OffStrip,
     Option,
     Submenu,
+    anywhere,
     choice_of,
 )
-from afviewer.ui.session.preferences import GAINS_MM_MV, SPEEDS_MM_S, Preferences
-from afviewer.ui.session.session import Session
+from afviewer.ui.session.preferences import (
+    DISCLOSURE_MINUTES,
+    GAINS_MM_MV,
+    SPEEDS_MM_S,
+    Preferences,
+)
+from afviewer.ui.session.session import Mode
 from afviewer.ui.workspace.workspace import Workspace
 
 _THEMES = {"As the system": "", "Light": "light", "Dark": "dark"}
@@ -24,20 +31,43 @@ def view_menu(preferences: Preferences, workspace: Workspace | None) -> Menu:
     theme = choice_of("Theme", preferences, "theme", _THEMES)
     if workspace is None:
         return Menu("&View", [[theme]])
-    step = preferences.step
-    tools = [
+    session, overview = workspace.session, workspace.overview
+    events, histograms = workspace.event_review, workspace.histogram_review
+    hint = partial(session.remarked.emit, "That is for thumbnails. View > Leads sets the strip's.")
+    pages = [
+        anywhere("show_strip", "The ECG strip", "", workspace.show_strip),
+        anywhere("toggle_events", "Thumbnails of this kind of event", "Shift+E", events.toggle),
+        anywhere("toggle_histograms", "Histograms", "Shift+H", histograms.toggle),
         Command("full_disclosure", "Full disclosure", "D", workspace.toggle_disclosure),
+        Command(
+            "next_thumbnail_lead",
+            "Thumbnails in the next lead",
+            "Shift+L",
+            hint,
+            off_strip=OffStrip.RUN,
+            in_mode={Mode.EVENTS: events.next_lead, Mode.HISTOGRAMS: histograms.next_lead},
+        ),
     ]
     scales = [
-        Command("zoom_in", "Zoom in (mm/s)", "+ =", partial(step, "speed_mm_s", 1)),
-        Command("zoom_out", "Zoom out (mm/s)", "-", partial(step, "speed_mm_s", -1)),
-        Command("raise_gain", "Taller (mm/mV)", "Shift+Up", partial(step, "gain_mm_mv", 1)),
-        Command("lower_gain", "Shorter (mm/mV)", "Shift+Down", partial(step, "gain_mm_mv", -1)),
+        Command("zoom_in", "Zoom in", "+ =", partial(workspace.zoom, 1)),
+        Command("zoom_out", "Zoom out", "-", partial(workspace.zoom, -1)),
+        Command("raise_gain", "Taller (mm/mV)", "Shift+Up", partial(session.view.step_gain, 1)),
+        Command("lower_gain", "Shorter (mm/mV)", "Shift+Down", partial(session.view.step_gain, -1)),
     ]
-    return Menu("&View", [tools, scales, [*_strip_choices(workspace.session), theme]])
+    of_overview = [
+        anywhere(
+            "zoom_overview_in", "Zoom the overview in", "Ctrl++ Ctrl+=", partial(overview.zoom, 1)
+        ),
+        anywhere(
+            "zoom_overview_out", "Zoom the overview out", "Ctrl+-", partial(overview.zoom, -1)
+        ),
+        anywhere("overview_in_bpm", "Overview in bpm, or as RR", "Shift+B", overview.toggle_rate),
+    ]
+    return Menu("&View", [pages, scales, of_overview, [*_strip_choices(workspace), theme]])
 
 
-def _strip_choices(session: Session) -> Group:
+def _strip_choices(workspace: Workspace) -> Group:
+    session, disclosure = workspace.session, workspace.disclosure
     preferences, view = session.preferences, session.view
 
     def by_lead(ticked: Callable[[int], bool], toggle: Callable[[int], None]) -> Iterable[Option]:
@@ -52,11 +82,24 @@ def _strip_choices(session: Session) -> Group:
             {f"{speed:.3g} mm/s": speed for speed in SPEEDS_MM_S},
         ),
         choice_of(
-            "Gain", preferences, "gain_mm_mv", {f"{gain:g} mm/mV": gain for gain in GAINS_MM_MV}
+            "Gain",
+            preferences,
+            "fixed_gain_mm_mv",
+            {"To fit each lead": 0.0} | {f"{gain:g} mm/mV": gain for gain in GAINS_MM_MV},
         ),
         choice_of("Filter", preferences, "filter", {str(name): str(name) for name in Filter}),
         Submenu("Leads", partial(by_lead, lambda lead: lead in view.leads, view.toggle_lead)),
         Submenu(
             "Invert", partial(by_lead, lambda lead: lead in view.inverted, view.toggle_inversion)
+        ),
+        Submenu(
+            "Leads in full disclosure",
+            partial(by_lead, lambda lead: lead in disclosure.leads, disclosure.toggle_lead),
+        ),
+        choice_of(
+            "Page of full disclosure",
+            preferences,
+            "disclosure_minutes",
+            {f"{minutes} min": minutes for minutes in DISCLOSURE_MINUTES},
         ),
     ]

@@ -19,9 +19,9 @@ from afviewer.ui.widgets.painting import CENTRE, LEFT, RIGHT, tinted
 class Loop(Plot):
     """This plot shows the most unusual beat's latent path over the loop of the normal beats."""
 
-    title = "Latent path"
+    title = "Beat shape"
     tip = (
-        "The ECG as a path through the encoder's latent space. This patient's normal beats all\n"
+        "Each beat's shape, drawn as a loop. This patient's normal beats all\n"
         "retrace one loop (grey). The strangest beat here is bold, seen from where it is most off."
     )
 

@@ -52,6 +52,7 @@ class EvidencePanel(QWidget):
         self.plots = [*(kind(session) for kind in _TABS.values()), *below]
         self.tabs, self._kind = QTabWidget(documentMode=True, usesScrollButtons=False), ""
         self.tabs.setFont(small_font())
+        self.tabs.tabBar().hide()  # until one of the research aids is asked for
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         for name, plot in zip(_TABS, self.plots, strict=False):
             self.tabs.addTab(plot, name)
@@ -93,6 +94,10 @@ class EvidencePanel(QWidget):
 
     def _on_change(self) -> None:
         """Turn to the tab that suits the current item, and ask for new evidence after a delay."""
+        aids = self._session.aids
+        self.tabs.tabBar().setVisible(
+            bool(self.tabs.currentIndex() or aids.unusual or aids.opinion)
+        )
         if (item := self._session.item) and item.kind != self._kind:
             before, self._kind = self._kind, item.kind
             if _TAB_OF_KIND.keys() & {before, item.kind}:
@@ -119,7 +124,7 @@ class EvidencePanel(QWidget):
             return
         self.evidence = evidence
         self.where.setText(
-            f"{duration(end_s - start_s, brief=True)} from {session.clock.text(start_s)}"
+            f"{duration(end_s - start_s, brief=True)} from {session.clock.text(start_s, day=False)}"
         )
         self.why.setText(evidence.why if evidence else otherwise)
         set_colour(self.why, session.theme.text)

@@ -107,7 +107,7 @@ class PreR(Plot):
 class Atrial(Plot):
     """This plot shows a few seconds of the ECG with its QRST cancelled."""
 
-    title = "QRST removed"
+    title = "Atrial signal"
     tip = (
         "The signal less its average beat, with gaps at the QRS. AF leaves f-waves;\n"
         "sinus and junctional rhythm leave a nearly flat line."
@@ -134,7 +134,7 @@ class Atrial(Plot):
 class Spectrum(Plot):
     """This plot shows the spectrum of the atrial signal, and its dominant rate."""
 
-    title = "Atrial"
+    title = "Atria"
     tip = (
         "The spectrum of the signal above, and its dominant rate a minute. AF has a broad peak at\n"
         "about 300–600; flutter with a varying block has a sharp one at 240–340."
@@ -168,9 +168,9 @@ class Spectrum(Plot):
 class Poincare(Plot):
     """This plot shows each RR interval against the next."""
 
-    title = "Poincaré"
+    title = "RR plot"
     tip = (
-        "Each RR interval against the next, over a minute. A regular rhythm is a dot,\n"
+        "The Poincaré plot: each RR interval against the next. A regular rhythm is a dot,\n"
         "ectopy makes a few clusters, and AF a cloud."
     )
 
@@ -195,8 +195,8 @@ class Poincare(Plot):
 class Votes(Plot):
     """This plot shows stage B's vote on each beat as a bar."""
 
-    title = "B's vote per beat"
-    tip = "Stage B's vote on each beat that it can see: up for AF, down for a P wave."
+    title = "Beat by beat"
+    tip = "Each clean beat has a bar: down if a P wave seems to lead it, and up if not."
 
     def draw(
         self, painter: QPainter, area: QRectF, evidence: SelectionEvidence, session: Session
@@ -210,7 +210,7 @@ class Votes(Plot):
             painter.fillRect(
                 bar.normalized(), theme.labels[Label.AF if vote > 0.5 else Label.SINUS]
             )
-        return f"{np.sum(votes > 0.5)} of {len(votes)} for AF" if len(votes) else "no votes"
+        return f"P wave in {np.sum(votes <= 0.5)} of {len(votes)}" if len(votes) else "none clean"
 
 
 def write(

@@ -64,27 +64,23 @@ class Aids(QObject):
         return self._tasks.is_running(*_TASKS) or self._pause.isActive()
 
     def begin(self) -> None:
-        """Start the aids afresh for a new analysis.
-
-        A signed review gets no new worklist items unless the user asks for them.
-        """
+        """Forget what was found in an earlier analysis, and run again what had been asked for."""
         wanted_opinion = self.opinion or self._tasks.is_running(Task.SECOND_OPINION)
+        wanted_unusual = self.unusual or self._tasks.is_running(Task.UNUSUAL_BEATS)
         self.close()
         self._embeddings = self.unusual = self.opinion = None
         self._hints = {}
         self._offer([])
-        if not self._review.state.signature:
-            self.find_unusual(asked=False)
+        if wanted_unusual:
+            self.find_unusual()
         if wanted_opinion:
             self.ask_second_opinion()
-        self._embed()
         self.hinted.emit()
 
-    def find_unusual(self, reviewed: bool = False, asked: bool = True) -> None:
+    def find_unusual(self, reviewed: bool = False) -> None:
         """Search for unusual beats in the background, and put them on the worklist.
 
-        With `reviewed`, they are compared with the accepted sinus rhythm only. If the user has not
-        `asked` for the search, it shows neither progress nor a remark.
+        With `reviewed`, they are compared with the accepted sinus rhythm only.
         """
         state = self._review.state
 
@@ -96,16 +92,14 @@ class Aids(QObject):
         def take(result: unusual.Unusual | None) -> None:
             if result:
                 self.unusual = result
-                self._set_hints(
-                    Task.UNUSUAL_BEATS, unusual.hints(result, state.analysis.edges_s), asked
-                )
-            elif asked:
+                self._set_hints(Task.UNUSUAL_BEATS, unusual.hints(result, state.analysis.edges_s))
+            else:
                 self.remarked.emit(
                     "Accept some sinus first." if reviewed else "Too few beats are clear."
                 )
 
         if self._check_analysis_is_complete():
-            self._tasks.start(Task.UNUSUAL_BEATS, work, take, watched=asked)
+            self._tasks.start(Task.UNUSUAL_BEATS, work, take)
 
     def ask_second_opinion(self) -> None:
         """Run the spectral model, and put its disputes with the detector on the worklist."""
@@ -113,9 +107,7 @@ class Aids(QObject):
 
         def take(opinion: second_opinion.Opinion) -> None:
             self.opinion = opinion
-            self._set_hints(
-                Task.SECOND_OPINION, second_opinion.hints(opinion, analysis), asked=True
-            )
+            self._set_hints(Task.SECOND_OPINION, second_opinion.hints(opinion, analysis))
 
         if self._check_analysis_is_complete():
             work = partial(second_opinion.second_opinion, self._recording, analysis, None)
@@ -193,11 +185,10 @@ class Aids(QObject):
             Task.SUGGESTIONS, lambda _: work(self._methods()), self._offer, watched=False
         )
 
-    def _set_hints(self, task: Task, hints: list[Hint], asked: bool) -> None:
+    def _set_hints(self, task: Task, hints: list[Hint]) -> None:
         self._hints[task] = hints
         self.hinted.emit()
-        if asked:
-            self.remarked.emit(f"{task.value}: {len(hints) or 'nothing'} for the worklist.")
+        self.remarked.emit(f"{task.value}: {len(hints) or 'nothing'} for the worklist.")
 
     def _offer(self, groups: list[Group]) -> None:
         self.suggested = groups

@@ -1,12 +1,14 @@
 """Carries out the reviewer's decisions, and moves the view on to what comes next."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 
 from afviewer.labels import Label
+from afviewer.measurements.arrhythmias import gravest_event
 from afviewer.presentation.history import describe_edit
 from afviewer.review import decisions
 from afviewer.review.findings.diagnoses import Diagnosis
 from afviewer.review.log.edits import IN, OUT, Action, Change, Edit
+from afviewer.review.worklist import ungathered
 from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.session.viewport import Span
 
@@ -49,6 +51,33 @@ def accept_rest(session: Session) -> None:
     """Accept, in bulk, all unreviewed time that no open worklist item covers."""
     changes = decisions.acceptance_of_rest(session.review, session.items)
     session.edit(changes, "All the time outside the worklist is reviewed.")
+
+
+def go_on(session: Session, passed: Set[object] = frozenset(), is_quiet: bool = False) -> None:
+    """Take up the next open item. Those whose keys are in `passed` come last."""
+    if remaining := [item for item in session.listed if not item.done]:
+        session.take_up(next((item for item in remaining if item.key not in passed), remaining[0]))
+    elif all(item.done for item in session.items) and not is_quiet:
+        session.remarked.emit(
+            "The worklist is done. Skim the rest with D, and sign off with Ctrl+Enter."
+        )
+
+
+def show_gravest(session: Session) -> None:
+    """Show the recording's gravest event on the strip."""
+    if event := gravest_event(session.state):
+        session.keep_view()
+        session.set_mode(Mode.STRIP)
+        items = (
+            ungathered(session.state, session.items, event.finding.kind)
+            if event.finding
+            else session.items
+        )
+        span = Span(event.start_s, event.end_s)
+        if item := next((item for item in items if item.key[1:] == span), None):
+            session.show_item(item)
+        else:
+            session.view.show(span)
 
 
 def step_item(session: Session, steps: int) -> None:
@@ -130,13 +159,7 @@ def _decide(session: Session, changes: list[Change], otherwise: str) -> None:
             if item in listed_before
             else set()
         )
-        remaining = [other for other in session.listed if not other.done]
-        if remaining:
-            session.show_item(
-                next((other for other in remaining if other.key not in passed), remaining[0])
-            )
-        elif all(other.done for other in session.items) and not dangerous:
-            session.remarked.emit("The worklist is done. Sign off with Ctrl+Enter.")
+        go_on(session, passed, is_quiet=dangerous)
     elif view.selection == view.segment_at(view.selection.start_s):
         view.show(view.segment_at(view.selection.end_s))
 

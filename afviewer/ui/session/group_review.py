@@ -14,10 +14,10 @@ from afviewer.dsp.grid import SEGMENT_S
 from afviewer.labels import Label
 from afviewer.review.findings.kinds import Kind
 from afviewer.ui.session.session import Mode, Session
+from afviewer.ui.session.thumbnails import GLANCE_S
 from afviewer.ui.session.viewport import Span
 
 PAGE = 3 * ROW
-_GLANCE_S = 0.7  # a key any sooner after a group is drawn was meant for the one before
 
 
 class GroupReview(QObject):
@@ -56,7 +56,7 @@ class GroupReview(QObject):
     @property
     def seen(self) -> bool:
         """Say whether the group has been on screen long enough to have been looked at."""
-        return time.monotonic() - self._drawn_at > _GLANCE_S
+        return time.monotonic() - self._drawn_at > GLANCE_S
 
     def note_drawn(self) -> None:
         """Record that the group has been drawn, which starts the time to look at it."""

@@ -6,10 +6,10 @@ from enum import Enum, auto
 from itertools import groupby
 from typing import NamedTuple
 
-from afviewer.review.findings.kinds import Kind, Role
+from afviewer.review.findings.kinds import Kind
 from afviewer.review.worklist import Item
 
-_MOST_UNFOLDED, _SHOWN_ABOVE_FOLD = 6, 3
+_MANY = 4  # items of one kind, which are then gone through as thumbnails
 
 
 class Order(Enum):
@@ -44,24 +44,37 @@ class Listing:
 
 
 class Fold(NamedTuple):
-    """A fold holds items of one kind that share one row of the worklist until it is opened."""
+    """A fold holds items of one kind that share one row of the worklist."""
 
     kind: Kind
     items: list[Item]
 
 
+def has_many_like_it(item: Item, items: Iterable[Item]) -> bool:
+    """Say whether an item is best decided among thumbnails. The gravest need the whole strip."""
+    if item.done or item.kind is Kind.FLAG or _threatens_life(item):
+        return False
+    alike = (other for other in items if other.kind is item.kind and not other.done)
+    return sum(1 + len(other.others) * other.is_urgent for other in alike) >= _MANY
+
+
+def _threatens_life(item: Item) -> bool:
+    return item.finding is not None and item.finding.threatens_life
+
+
 def folded(listed: Sequence[Item], current: Item | None, opened: Set[Kind]) -> list[Item | Fold]:
     """Return the worklist's rows, with each long series of one kind folded into one row.
 
-    The first few items of the series and the current item keep rows of their own.
+    The first item of the series, the gravest ones and the current one keep rows of their own.
     """
     rows: list[Item | Fold] = []
     for kind, group in groupby(listed, key=lambda item: item.kind):
         items = list(group)
-        if len(items) <= _MOST_UNFOLDED or kind in opened or kind.traits.role is Role.NOTE:
+        if len(items) < _MANY or kind in opened or kind is Kind.FLAG:
             rows += items
-        else:
-            shown, rest = items[:_SHOWN_ABOVE_FOLD], items[_SHOWN_ABOVE_FOLD:]
-            rows += [*shown, *(item for item in rest if item == current)]
-            rows.append(Fold(kind, [item for item in rest if item != current]))
+            continue
+        gravest = [item for item in items[: _MANY - 1] if _threatens_life(item)] or items[:1]
+        shown = list(dict.fromkeys([*gravest, *(item for item in items if item == current)]))
+        rest = [item for item in items if item not in shown]
+        rows += [*shown, Fold(kind, rest)] if rest else shown
     return rows

@@ -18,6 +18,7 @@ from afviewer.ui.theme import NAMES, Theme, load_theme
 
 SPEEDS_MM_S = (1.5625, 3.125, 6.25, 12.5, 25.0, 50.0)
 GAINS_MM_MV = (2.5, 5.0, 10.0, 20.0, 40.0)
+DISCLOSURE_MINUTES = (3, 5, 10, 20, 30, 60)  # to a page
 _RECENT_FILES = 8
 
 
@@ -27,7 +28,9 @@ class Choices:
 
     theme: str = ""  # by default the system's
     speed_mm_s: float = 25.0
-    gain_mm_mv: float = 10.0
+    fixed_gain_mm_mv: float = 0.0  # by default, each lead has the gain that fits it
+    disclosure_minutes: int = 10
+    overview_in_bpm: bool = False
     filter: str = Filter.BASELINE
     reviewer: str = ""  # by default the login name
     paper: str = ""  # by default as the region has it
@@ -45,7 +48,8 @@ _ALLOWED = {
     "theme": NAMES,
     "paper": PAPERS,
     "speed_mm_s": SPEEDS_MM_S,
-    "gain_mm_mv": GAINS_MM_MV,
+    "fixed_gain_mm_mv": (0.0, *GAINS_MM_MV),
+    "disclosure_minutes": DISCLOSURE_MINUTES,
     "filter": tuple(Filter),
 }
 
@@ -93,7 +97,7 @@ class Preferences(QObject):
         self.changed.emit()
 
     def step(self, name: str, steps: int) -> None:
-        """Move the paper speed or the gain by some steps along its allowed values."""
+        """Move the paper speed or another choice by some steps along its allowed values."""
         values = _ALLOWED[name]
         index = values.index(getattr(self.now, name)) + steps
         self.set(**{name: values[min(max(index, 0), len(values) - 1)]})

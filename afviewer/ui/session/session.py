@@ -22,12 +22,12 @@ from afviewer.review.episodes import Episode
 from afviewer.review.log.edits import Action, Change, Edit, edit_ids
 from afviewer.review.review import Review
 from afviewer.review.state import State
-from afviewer.review.worklist import Item, worklist
+from afviewer.review.worklist import Item, ungathered, worklist
 from afviewer.ui.session.aids import Aids
 from afviewer.ui.session.autosave import Autosave
 from afviewer.ui.session.background_tasks import BackgroundTasks, Task
 from afviewer.ui.session.jobs import Job
-from afviewer.ui.session.listing import Listing
+from afviewer.ui.session.listing import Listing, has_many_like_it
 from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.session.viewport import Span, Viewport
 from afviewer.ui.theme import Theme
@@ -37,7 +37,9 @@ class Mode(Enum):
     """A mode says what fills the middle of the window, and so what the keys act on."""
 
     STRIP = auto()
+    EVENTS = auto()
     GROUPS = auto()
+    HISTOGRAMS = auto()
     TEMPLATES = auto()
     TRENDS = auto()
 
@@ -48,6 +50,7 @@ class Session(QObject):
     changed = Signal()  # the review
     looks_changed = Signal()  # the preferences or the leads shown
     asked_to_reopen = Signal(object)  # with what to do if the answer is yes
+    asked_for_thumbnails = Signal(object)  # with an item of the kind to show
     listed_changed = Signal()
     mode_changed = Signal()
     failed = Signal(AfviewerError)
@@ -153,8 +156,12 @@ class Session(QObject):
             self.mode_changed.emit()
 
     def back_to_strip(self) -> None:
-        """Leave the groups, templates or trends, and show the selection on the strip."""
-        if self.mode is Mode.TRENDS:  # the strip has followed the cursor
+        """Leave any other page, and show the selection on the strip."""
+        if self.mode in (
+            Mode.TRENDS,
+            Mode.EVENTS,
+            Mode.HISTOGRAMS,
+        ):  # the strip has followed the cursor
             self.set_mode(Mode.STRIP)
         elif self.mode is not Mode.STRIP:
             self.set_mode(Mode.STRIP)
@@ -207,6 +214,12 @@ class Session(QObject):
             self.view.show_time(item.time_s)
         elif item.finding and item.finding.moment_s is not None:
             self.view.show_time(item.finding.moment_s)
+
+    def take_up(self, item: Item) -> None:
+        """Show an item that is to be decided: among thumbnails if many of its kind are open."""
+        self.show_item(item)
+        if has_many_like_it(item, self.items):
+            self.asked_for_thumbnails.emit(item)
 
     def edges_in_view(self) -> list[tuple[Episode, float]]:
         """Return the onsets and ends of AF that are on the strip, each with its run."""
@@ -284,8 +297,12 @@ class Session(QObject):
 
     def _refresh(self) -> None:
         self.items = worklist(self.state, self.aids.hints)
-        key = self.item and self.item.key
-        self.item = next((item for item in self.items if item.key == key), None)
+        if selected := self.item:  # which may be one of the findings that another item stands for
+            same = (item for item in self.items if item.key == selected.key)
+            self.item = next(same, None) or next(
+                (i for i in ungathered(self.state, [], selected.kind) if i.key == selected.key),
+                None,
+            )
         self._relist()
         self.changed.emit()
 
@@ -298,7 +315,7 @@ class Session(QObject):
     def _show_first(self) -> None:
         items = self.listed
         if first := next((item for item in items if not item.done), items[0] if items else None):
-            self.show_item(first)
+            self.take_up(first)
         else:
             self.view.show(self.view.segment_at(0))
 

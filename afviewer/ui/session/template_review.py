@@ -1,11 +1,14 @@
 """Tracks a reviewer's progress through the beat templates, or through the beats of one."""
 
+from dataclasses import replace
+
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from afviewer.arrays import Floats
 from afviewer.labels import BeatClass
-from afviewer.review.beats import reclassification, splitting_off
+from afviewer.review.beats import merging, reclassification, splitting_off
+from afviewer.review.log.edits import Origin
 from afviewer.review.templates import Template, templates_of
 from afviewer.ui.session.session import Mode, Session
 from afviewer.wording import UNCLASSIFIED
@@ -22,7 +25,7 @@ class TemplateReview(QObject):
         self.number = 0  # of the template at the cursor, or of the one that is open
         self.beats_s: Floats | None = None  # of the open template, the least typical first
         self.place = 0  # of the cursor among those
-        self.picked: set[int] = set()  # places
+        self.picked: set[int] = set()  # places, of beats or of templates
         self._drawn: tuple[object, ...] = ()
         self._session, self._moving = session, False
         session.changed.connect(self._refresh)
@@ -95,10 +98,9 @@ class TemplateReview(QObject):
         self.changed.emit()
 
     def toggle_pick(self) -> None:
-        """Pick the beat at the cursor, or unpick it."""
-        if self._is_open():
-            self.picked ^= {self.place}
-            self.changed.emit()
+        """Pick the beat or the template at the cursor, or unpick it."""
+        self.picked ^= {self.cursor}
+        self.changed.emit()
 
     def pick_up_to_cursor(self) -> None:
         """Pick all beats from the least typical up to the cursor."""
@@ -107,7 +109,7 @@ class TemplateReview(QObject):
             self.changed.emit()
 
     def reclassify(self, beat_class: BeatClass | None) -> None:
-        """Give a class to the template, the picked beats or the beat at the cursor.
+        """Give a class to the picked templates or beats, or else to the one at the cursor.
 
         Without a class, this confirms the one that they have.
         """
@@ -115,6 +117,8 @@ class TemplateReview(QObject):
             self._session.remarked.emit("This is still being drawn, so nothing was changed.")
             return
         before, moves_on = self.cursor, not self.picked
+        if beat_class is None and self.beats_s is None:
+            self.picked = set()  # which may be of other classes
         change = reclassification(self._chosen_s(), beat_class or self.template.beat_class)
         count = self.count
         if (
@@ -130,6 +134,31 @@ class TemplateReview(QObject):
         if self._is_open():
             self._session.edit([splitting_off(self._chosen_s())])
 
+    def merge(self) -> None:
+        """Make one template of those that are picked and the one at the cursor, in its class."""
+        merged = [self.templates[n] for n in self.picked | {self.number} if self.beats_s is None]
+        if len(merged) < 2:
+            self._session.remarked.emit("Pick templates with X, and press M on the one they join.")
+            return
+        times_s = np.concatenate([template.times_s for template in merged])
+        if self._session.edit(merging(times_s, self.template.beat_class)) and self.active:
+            newest = max(self.templates, key=lambda template: template.number)
+            self.step(self.templates.index(newest) - self.number)
+
+    def confirm_sure_normal(self) -> None:
+        """Confirm, in bulk, the normal templates about which the detector has no doubt."""
+        changes = [
+            replace(reclassification(template.times_s, BeatClass.NORMAL), origin=Origin.BULK)
+            for template in self.sure_normal
+        ]
+        self._session.edit(changes, "No sure normal template is left to confirm.")
+
+    @property
+    def sure_normal(self) -> list[Template]:
+        """Return the normal templates that are not in doubt, and that no one has confirmed."""
+        normal = (each for each in self.templates if each.beat_class is BeatClass.NORMAL)
+        return [template for template in normal if not (template.checked or template.is_doubtful)]
+
     def _is_open(self) -> bool:
         if self.beats_s is None:
             self._session.remarked.emit("Open the template into its beats first, with Z.")
@@ -137,7 +166,7 @@ class TemplateReview(QObject):
 
     def _chosen_s(self) -> Floats:
         if self.beats_s is None:
-            return self.template.times_s
+            return np.concatenate([self.templates[n].times_s for n in self.picked or [self.number]])
         return np.asarray(self.beats_s[sorted(self.picked) or [self.place]])
 
     def _at_cursor(self) -> tuple[object, ...]:
@@ -163,6 +192,8 @@ class TemplateReview(QObject):
             if remaining_s is None or not np.array_equal(remaining_s, self.beats_s):
                 self.place -= sum(place < self.place for place in self.picked)
                 self.beats_s, self.picked = remaining_s, set()
+        else:
+            self.picked = set()
         self.step(0)
 
     def _on_selected(self) -> None:

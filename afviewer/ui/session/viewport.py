@@ -9,7 +9,7 @@ from afviewer.dsp.grid import SEGMENT_S
 from afviewer.records import Recording
 from afviewer.timeline import INSTANT_S
 
-_LEADS_AT_FIRST = 3
+_LEADS_AT_FIRST, _MOST_GAIN_STEPS = 3, 3
 # The strip may start this share of its width before the recording, to clear the lead names.
 _OVERHANG = 0.06
 
@@ -37,6 +37,7 @@ class Viewport(QObject):
         self.anchor = self.selection  # what a selection is extended from
         self.leads = leads_to_show(recording, _LEADS_AT_FIRST)
         self.inverted: set[int] = set()
+        self.gain_steps = 0  # by which each lead is drawn taller than usual
 
     @property
     def end_s(self) -> float:
@@ -129,6 +130,11 @@ class Viewport(QObject):
     def toggle_inversion(self, lead: int) -> None:
         """Turn a lead upside down on screen, or back."""
         self.inverted ^= {lead}
+        self.leads_changed.emit()
+
+    def step_gain(self, steps: int) -> None:
+        """Draw all leads one standard gain taller if `steps` is 1, or shorter if it is -1."""
+        self.gain_steps = min(max(self.gain_steps + steps, -_MOST_GAIN_STEPS), _MOST_GAIN_STEPS)
         self.leads_changed.emit()
 
     def sign(self, lead: int) -> int:

@@ -74,6 +74,7 @@ def _draw_contacts(
         return  # a raw trace is drawn about its middle, and not at its true height
     painter.setBrush(Qt.BrushStyle.NoBrush)
     for time_s in legs_s:
-        height = calipers.trace_mv(session, lead, time_s) * paper.per_mv * view.sign(lead)
-        centre = QPointF(paper.scale.x(time_s), paper.baseline(view.leads.index(lead)) - height)
+        row = view.leads.index(lead)
+        height = calipers.trace_mv(session, lead, time_s) * paper.per_mv(row) * view.sign(lead)
+        centre = QPointF(paper.scale.x(time_s), paper.baseline(row) - height)
         painter.drawEllipse(centre, 4, 4)

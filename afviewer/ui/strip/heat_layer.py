@@ -38,7 +38,9 @@ class HeatLayer(QObject):
         """Switch the layer on or off."""
         self.on = not self.on
         self._session.remarked.emit(
-            "Darker stretches counted more for stage A. W puts the layer away." if self.on else ""
+            "Darker stretches counted more in the reading of the rhythm. W puts the layer away."
+            if self.on
+            else ""
         )
         self._request()
         self.changed.emit()
@@ -53,9 +55,9 @@ class HeatLayer(QObject):
             image = tinted(_STRONGEST * heat.values[session.view.leads] ** 1.5, colour)
             left, width = scale.x(segment * SEGMENT_S), SEGMENT_S * scale.per_s
             painter.drawImage(QRectF(left, paper.top, width, paper.bottom - paper.top), image)
-            if min(left + width, scale.width) - max(left, 40) > 150:
+            if min(left + width, scale.width) - max(left, 40) > 260:
                 painter.setFont(small_font(bold=True))
-                text = f"Stage A: {'for' if heat.for_af else 'against'} AF"
+                text = f"The darker parts speak {'for' if heat.for_af else 'against'} AF"
                 draw_tag(painter, session.theme, max(left, 40) + 4, paper.bottom - 40, text, colour)
 
     def _request(self) -> None:

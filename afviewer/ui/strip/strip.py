@@ -12,7 +12,7 @@ from afviewer.ui.session.session import Session
 from afviewer.ui.strip import strip_marks
 from afviewer.ui.strip.gestures import Gestures, scroll_by_wheel
 from afviewer.ui.strip.heat_layer import HeatLayer
-from afviewer.ui.strip.paper import Paper, draw_paper
+from afviewer.ui.strip.paper import MARGINS, Paper, draw_paper, fitting_gain
 from afviewer.ui.widgets.painting import Scale, draw_bands
 
 _MM_PER_INCH = 25.4
@@ -64,13 +64,14 @@ class Strip(pg.GraphicsView):  # type: ignore[misc]
         """The paper is the geometry of the strip at its present size, speed and position."""
         view, choices = self.session.view, self.session.preferences.now
         scale = Scale(view.start_s, view.end_s, 0, view.width_s * choices.speed_mm_s * self._per_mm)
+        ranges_mv = [view.sign(lead) * self.session.traces.usual_range(lead) for lead in view.leads]
+        row_mm = (self.height() - MARGINS) / len(view.leads) / self._per_mm
+        gains = (
+            fitting_gain(mv, row_mm, view.gain_steps, choices.fixed_gain_mm_mv) for mv in ranges_mv
+        )
+        middles_mv = tuple(float(range_mv.mean()) for range_mv in ranges_mv)
         return Paper(
-            scale,
-            self.height(),
-            self._per_mm,
-            choices.speed_mm_s,
-            choices.gain_mm_mv,
-            len(view.leads),
+            scale, self.height(), self._per_mm, choices.speed_mm_s, tuple(gains), middles_mv
         )
 
     def save_picture(self, path: Path, svg: bool, with_notes: bool) -> None:
@@ -155,6 +156,6 @@ class Strip(pg.GraphicsView):  # type: ignore[misc]
             times_s, millivolts = session.traces.curve(
                 lead, view.start_s, view.end_s, session.preferences.filter, paper.scale.width
             )
-            ys = paper.baseline(row) - millivolts * paper.per_mv * view.sign(lead)
+            ys = paper.baseline(row) - millivolts * paper.per_mv(row) * view.sign(lead)
             self.curves[lead].setData(paper.scale.xs(times_s), ys, connect="finite")
         self.viewport().update()

@@ -2,11 +2,12 @@
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from afviewer.analysis import Signal
 from afviewer.export.anonymity import plain_lead_name
 from afviewer.labels import BEAT_CLASSES, BeatClass
+from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.log.edits import Action
 from afviewer.timeline import INSTANT_S
@@ -14,8 +15,16 @@ from afviewer.ui.session.session import Session
 from afviewer.ui.strip.caliper_marks import draw_calipers, draw_kept_calipers
 from afviewer.ui.strip.gestures import Gestures
 from afviewer.ui.strip.p_wave_marks import draw_p_waves
-from afviewer.ui.strip.paper import AXIS, BEAT_ROW, LABEL_BAR, Paper, draw_calibration, draw_paper
-from afviewer.ui.theme import faded
+from afviewer.ui.strip.paper import (
+    AXIS,
+    BEAT_ROW,
+    LABEL_BAR,
+    Paper,
+    draw_calibration,
+    draw_paper,
+    pulse_mv,
+)
+from afviewer.ui.theme import Theme, faded
 from afviewer.ui.widgets.painting import (
     CENTRE,
     RIGHT,
@@ -23,11 +32,13 @@ from afviewer.ui.widgets.painting import (
     draw_labels,
     draw_tag,
     draw_time_axis,
+    fill_spans,
     line,
     small_font,
 )
 
 _MARGIN_MM = 8.5
+_LETTER, _CLOSEST = 16, 40  # pixels: the room for a beat's letter, and the least for a number
 
 
 def draw(
@@ -46,6 +57,7 @@ def draw(
     _classes(painter, session, paper)
     draw_p_waves(painter, theme, session.state, paper)
     _selection(painter, session, paper)
+    _danger(painter, session, paper)
     _edges(painter, session, paper, gestures.edge_s)
     if notes:
         _notes(painter, session, paper)
@@ -62,17 +74,21 @@ def _beats(painter: QPainter, session: Session, paper: Paper) -> None:
     times_s, trusted = beats.times_s[shown], np.isfinite(beats.rr_s[shown])
     xs = scale.xs(times_s)
     painter.setFont(small_font())
-    for i in np.flatnonzero((xs >= 0) & (np.append(0, xs[:-1]) <= scale.width)).tolist():
-        if i and xs[i] - xs[i - 1] > 44:
-            rr_s = times_s[i] - times_s[i - 1]
-            painter.setPen(
-                theme.alarm if rr_s >= session.state.limits.pause_s and trusted[i] else theme.faint
-            )
-            measured = trusted[i] or BEAT_CLASSES[beats.classes[shown][i]] is BeatClass.VENTRICULAR
-            text = f"{1000 * rr_s:.0f}" if measured else "?"
-            painter.drawText(
-                QRectF(xs[i - 1], LABEL_BAR, xs[i] - xs[i - 1], BEAT_ROW), CENTRE, text
-            )
+    marks_xs = scale.xs(
+        beats.marks.times_s[beats.marks.between(scale.start_s - 60, scale.end_s + 60)]
+    )
+    for i in np.flatnonzero((xs >= 0) & (np.append(np.inf, xs[:-1]) <= scale.width)).tolist():
+        rr_s = times_s[i] - times_s[i - 1]
+        measured = trusted[i] or BEAT_CLASSES[beats.classes[shown][i]] is BeatClass.VENTRICULAR
+        text = f"{1000 * rr_s:.0f}" if measured else "?"
+        # The number goes into the widest gap between the letters, those of artefact included.
+        letters = marks_xs[(marks_xs >= xs[i - 1]) & (marks_xs <= xs[i])].clip(-8, scale.width + 8)
+        gap = int(np.diff(letters).argmax())
+        room = QRectF(letters[gap], LABEL_BAR, letters[gap + 1] - letters[gap], BEAT_ROW)
+        if room.width() >= max(painter.fontMetrics().horizontalAdvance(text) + _LETTER, _CLOSEST):
+            is_pause = rr_s >= session.state.limits.pause_s and trusted[i]
+            painter.setPen(theme.alarm if is_pause else theme.faint)
+            painter.drawText(room, CENTRE, text)
     painter.setFont(small_font(bold=True))
     painter.setPen(theme.accent)
     for change in session.state.changes(Action.ADD_BEAT, Action.REMOVE_BEAT):
@@ -134,22 +150,17 @@ def _edges(painter: QPainter, session: Session, paper: Paper, dragged_s: float |
 def _notes(painter: QPainter, session: Session, paper: Paper) -> None:
     """Name the findings, flags, symptoms and gaps in view, each where it is."""
     theme, scale, state = session.theme, paper.scale, session.state
-    in_view = [
-        item for item in session.items if item.start_s < scale.end_s and item.end_s > scale.start_s
-    ]
     notes = [
-        (item.start_s, f"⚑ {item.note}", theme.accent)
-        if item.kind == Kind.FLAG
-        else (item.start_s, f"▲ {item.title}  {item.note}", theme.alarm)
-        for item in in_view
-        if not (item.is_span_of_labels or item.dismissed or item.moment_s is not None)
-    ]
-    listed = {item.key for item in in_view}
-    notes += [
-        (finding.start_s, f"▲ {finding.title}  {finding.brief}", theme.alarm)
-        for finding in state.findings  # those that another item stands for
+        (finding.start_s, f"{mark} {finding.title}  {finding.brief}", colour)
+        for finding in state.findings
         if finding.overlaps(scale.start_s, scale.end_s)
-        if (finding.kind, finding.start_s, finding.end_s) not in listed
+        for mark, colour in [_look_of(finding, theme)]
+    ]
+    notes += [
+        (item.start_s, f"⚑ {item.note}", theme.accent)
+        for item in session.items
+        if item.kind is Kind.FLAG and not item.dismissed
+        if item.start_s < scale.end_s and item.end_s > scale.start_s
     ]
     for item in session.items:
         # Only where the tag fits, or its tip would point at another beat.
@@ -158,7 +169,7 @@ def _notes(painter: QPainter, session: Session, paper: Paper) -> None:
             and not item.dismissed
             and 74 < scale.x(item.time_s) < scale.width - 64
         ):
-            notes.append((item.time_s - 14 / scale.per_s, "▼ Unusual", theme.accent))
+            notes.append((item.time_s - 14 / scale.per_s, "▼ Unusual beat", theme.accent))
     for time_s, text in state.symptoms:
         if scale.start_s <= time_s <= scale.end_s:
             notes.append((time_s, f"◆ Patient: {text}", theme.accent))
@@ -185,6 +196,17 @@ def _notes(painter: QPainter, session: Session, paper: Paper) -> None:
         )
 
 
+def _look_of(finding: Finding, theme: Theme) -> tuple[str, QColor]:
+    if not finding.is_urgent:
+        return "●", theme.text
+    return "▲", theme.alarm if finding.is_dangerous else theme.caution
+
+
+def _danger(painter: QPainter, session: Session, paper: Paper) -> None:
+    """Draw a red bar along the top of the paper over VT, VF or a standstill."""
+    fill_spans(painter, paper.scale, session.state.danger_s, paper.top - 2, 5, session.theme.alarm)
+
+
 def _leads(painter: QPainter, session: Session, paper: Paper, as_named: bool) -> None:
     """Draw each lead's calibration pulse and name, and the legend of speed, gain and filter."""
     theme, view = session.theme, session.view
@@ -198,12 +220,17 @@ def _leads(painter: QPainter, session: Session, paper: Paper, as_named: bool) ->
         name = session.recording.leads[lead].name
         name = name if as_named else plain_lead_name(lead, name)
         name = f"{name} (inverted)" if lead in view.inverted else name
-        draw_tag(painter, theme, 2, paper.baseline(row) + 12, name, theme.text)
+        painter.setFont(small_font(bold=True))
+        draw_tag(painter, theme, 0, paper.baseline(row) + 6, name, theme.text)
+        if (height_mv := pulse_mv(paper, row)) != 1:
+            painter.setFont(small_font())
+            top = paper.baseline(row) - height_mv * paper.per_mv(row) - TAG_HEIGHT
+            draw_tag(painter, theme, 0, top, f"{height_mv:g} mV", theme.faint)
     painter.setFont(small_font())
     painter.setPen(theme.faint)
-    legend = (
-        f"{paper.speed_mm_s:.3g} mm/s · {paper.gain_mm_mv:g} mm/mV · {session.preferences.filter}"
-    )
+    gains = paper.gains_mm_mv if len(set(paper.gains_mm_mv)) > 1 else paper.gains_mm_mv[:1]
+    gain = ", ".join(f"{each:g}" for each in gains)
+    legend = f"{paper.speed_mm_s:.3g} mm/s · {gain} mm/mV · {session.preferences.filter}"
     painter.drawText(QRectF(0, paper.bottom - 21, paper.scale.width - 12, 18), RIGHT, legend)
     if session.recording.synthetic:
         draw_tag(painter, theme, 4, paper.bottom - 21, "Synthetic signal", theme.alarm)

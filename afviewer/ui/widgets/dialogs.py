@@ -87,9 +87,11 @@ class Form(QDialog):
             for name, field in fields.items()
         }
         self.complaint = plain_label(bold=True, wrap=True)
+        self.complaint.setObjectName("complaint")
         self._submit = submit
         buttons = QDialogButtonBox(_Buttons.Ok | _Buttons.Cancel)
-        buttons.button(_Buttons.Ok).setText(title)
+        self.rename_ok = buttons.button(_Buttons.Ok).setText
+        self.rename_ok(title)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         for name, callback in (offers or {}).items():
@@ -190,31 +192,35 @@ class NameValueList(QScrollArea):
         return QSize(900, 720).boundedTo(self.screen().availableSize() - QSize(60, 320))
 
 
-class Sheet(QDialog):
-    """Shows a read-only table in a dialog."""
+def table_of(head: Sequence[str], rows: Sequence[Sequence[str]]) -> QTreeWidget:
+    """Build a read-only table."""
+    table = QTreeWidget()
+    table.setRootIsDecorated(False)
+    table.setAlternatingRowColors(True)
+    table.setHeaderLabels(list(head))
+    table.addTopLevelItems([QTreeWidgetItem(list(row)) for row in rows])
+    for column in range(len(head)):
+        table.resizeColumnToContents(column)
+    return table
 
-    def __init__(
-        self, parent: QWidget, title: str, head: Sequence[str], rows: Sequence[Sequence[str]]
-    ) -> None:
+
+class Sheet(QDialog):
+    """Shows a table in a dialog, with nothing to do but close it."""
+
+    def __init__(self, parent: QWidget, title: str, table: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
-        self.table = QTreeWidget()
-        self.table.setRootIsDecorated(False)
-        self.table.setAlternatingRowColors(True)
-        self.table.setHeaderLabels(list(head))
-        self.table.addTopLevelItems([QTreeWidgetItem(list(row)) for row in rows])
-        for column in range(len(head)):
-            self.table.resizeColumnToContents(column)
+        self.table = table
         buttons = QDialogButtonBox(_Buttons.Close)
         buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
-        layout.addWidget(self.table)
+        layout.addWidget(table)
         layout.addWidget(buttons)
-        self.resize(QSize(760, 560).boundedTo(parent.size() * 0.9))
+        self.resize(QSize(900, 620).boundedTo(parent.size() * 0.9))
         open_dialog(self)
 
 
 def open_dialog(dialog: QDialog) -> None:
     """Show a modal dialog without blocking, and delete it when it closes."""
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.open()
+    QDialog.open(dialog)  # that of the print dialog takes arguments

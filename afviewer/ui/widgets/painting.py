@@ -10,9 +10,12 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QFont, QImage, QPainter, QPen
 from PySide6.QtWidgets import QApplication
 
-from afviewer.arrays import Floats
+from afviewer.arrays import Floats, runs
 from afviewer.labels import LABELS, STATUSES, Label, Status
+from afviewer.review.beats import Beats
+from afviewer.review.findings.runs import ECTOPIC
 from afviewer.review.state import State
+from afviewer.review.worklist import Item
 from afviewer.ui.theme import Theme, faded
 from afviewer.wording import Clock, title
 
@@ -20,6 +23,7 @@ LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
 TAG_HEIGHT = 17
+_BEFORE_BEAT_S, _AFTER_BEAT_S = 0.1, 0.2  # of a beat's trace, that take its colour
 
 _TINTED = (Label.NOISE, Label.OTHER, Label.FLUTTER, Label.AF, Label.AF_REGULAR)  # the last on top
 # Colour never stands alone: these labels have a texture too, and the rest their name.
@@ -108,6 +112,53 @@ def tinted(opacities: Floats, colour: QColor) -> QImage:
     return QImage(pixels.data, pixels.shape[1], len(pixels), QImage.Format.Format_ARGB32).copy()
 
 
+def elided(painter: QPainter, text: str, width: float) -> str:
+    """Shorten a text to a width in the painter's font."""
+    return painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(width))
+
+
+def item_colour(theme: Theme, item: Item) -> QColor:
+    """Return the colour in which an item is named. What has been decided is faint."""
+    if item.done:
+        return theme.faint
+    if item.is_urgent:
+        return theme.alarm if item.is_dangerous else theme.caution
+    return theme.labels[label] if (label := item.kind.traits.label) else theme.text
+
+
+def draw_beats_in_colour(
+    painter: QPainter, theme: Theme, beats: Beats, times_s: Floats, xs: Floats, ys: Floats
+) -> None:
+    """Draw the ectopic beats of a trace once more, in the colours of their classes."""
+    for beat_class in ECTOPIC if len(times_s) else ():
+        beats_s = beats.times_of(beat_class)
+        firsts, stops = np.searchsorted(
+            beats_s, [times_s - _AFTER_BEAT_S, times_s + _BEFORE_BEAT_S]
+        )
+        if (stops > firsts).any():
+            for shift in (0, 0.6):  # a wider pen would be slow
+                coloured = np.where(stops > firsts, ys, np.nan)
+                draw_trace(painter, xs + shift, coloured, theme.beats[beat_class])
+
+
+def fill_spans(
+    painter: QPainter,
+    scale: Scale,
+    spans_s: Floats,
+    top: float,
+    height: float,
+    fill: QColor | QBrush,
+) -> None:
+    """Fill each pixel that any of some spans touches, once. The spans have the shape (n, 2)."""
+    spans_s = spans_s.clip(scale.start_s, scale.end_s)
+    xs = scale.xs(spans_s[spans_s[:, 1] > spans_s[:, 0]]) - scale.left
+    firsts, size = xs[:, 0].astype(int), int(scale.width) + 3
+    stops = np.maximum(np.rint(xs[:, 1]).astype(int), firsts + 1)
+    depth = np.cumsum(np.bincount(firsts, minlength=size) - np.bincount(stops, minlength=size))
+    for first, stop in runs(depth > 0).tolist() if len(xs) else ():
+        painter.fillRect(QRectF(scale.left + first, top, stop - first, height), fill)
+
+
 def draw_bands(
     painter: QPainter,
     theme: Theme,
@@ -117,20 +168,17 @@ def draw_bands(
     height: float,
     opacity: float,
 ) -> None:
-    """Tint each rhythm but sinus and ectopy, and grey out what is still to be analysed."""
+    """Tint each rhythm but sinus and ectopy, and any danger, and grey out what is not analysed."""
     analysed_s = state.analysis.analysed_s
     for label in _TINTED:
         spans = state.labels.where([label.code])
         if label is Label.NOISE:
             spans = spans.clip(max=analysed_s)
-        spans = spans[
-            (spans[:, 1] > np.maximum(spans[:, 0], scale.start_s)) & (spans[:, 0] < scale.end_s)
-        ]
-        for start_s, end_s in spans.tolist():
-            rect = scale.rect(start_s, end_s, top, height)
-            painter.fillRect(rect, faded(theme.labels[label], opacity))
-            if label in _TEXTURES and opacity > 0.2:
-                painter.fillRect(rect, QBrush(faded(theme.labels[label], 0.45), _TEXTURES[label]))
+        fill_spans(painter, scale, spans, top, height, faded(theme.labels[label], opacity))
+        if label in _TEXTURES and opacity > 0.2:
+            texture = QBrush(faded(theme.labels[label], 0.45), _TEXTURES[label])
+            fill_spans(painter, scale, spans, top, height, texture)
+    fill_spans(painter, scale, state.danger_s, top, height, faded(theme.alarm, 1.6 * opacity))
     if analysed_s < min(scale.end_s, state.duration_s):
         painter.fillRect(
             scale.rect(analysed_s, state.duration_s, top, height), faded(theme.line, 0.25)
@@ -189,8 +237,7 @@ def _draw_label(
     painter.setFont(small_font(bold=is_seen, italic=not is_seen))
     painter.setPen(theme.panel if is_seen else theme.text)
     room = rect.adjusted(6, 0, -2, 0)
-    shown = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(room.width()))
-    painter.drawText(room, LEFT, shown)
+    painter.drawText(room, LEFT, elided(painter, text, room.width()))
 
 
 def draw_time_axis(

@@ -2,10 +2,20 @@
 
 import threading
 from bisect import insort
+from dataclasses import astuple
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QHeaderView,
+    QLineEdit,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
 
 from afviewer.batch import Outcome, ReviewStage, Task, process, saved_outcome
 from afviewer.records import find_recordings
@@ -13,20 +23,9 @@ from afviewer.ui.session.jobs import Job
 from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.widgets.plain_text import plain_label, plain_tip
 from afviewer.ui.window.opener import Opener
-from afviewer.wording import counted, duration, percent, tally
+from afviewer.wording import clipped, counted, duration, percent, tally
 
-_HEADS = (
-    "Recording",
-    "Patient",
-    "ID",
-    "Length",
-    "AF burden",
-    "Episodes",
-    "Regular-RR AF",
-    "Flags",
-    "Review",
-    "Findings",
-)
+_HEADS = ("Patient", "ID", "Recording", "Date", "Length", "Indication", "Review", "AF", "Findings")
 _STAGES = {ReviewStage.UNREVIEWED: "new"}
 
 
@@ -43,13 +42,21 @@ class FolderView(QWidget):
         self.table.setRootIsDecorated(False)
         self.table.setAlternatingRowColors(True)
         self.table.setUniformRowHeights(True)
-        self.table.setStyleSheet("QTreeView::item { padding: 5px 12px 5px 2px; }")
+        self.table.setObjectName("folder")
         self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.table.header().setResizeContentsPrecision(0)
         self.table.activated.connect(lambda index: opener.open(self.outcomes[index.row()].path))
         layout = QVBoxLayout(self)
-        for widget in (self.title, self.table, self.progress):
-            layout.addWidget(widget)
+        self.search = QLineEdit(placeholderText="Search (Ctrl+F)", clearButtonEnabled=True)
+        self.search.setFixedWidth(280)
+        self.search.textChanged.connect(self._filter)
+        self.search.returnPressed.connect(self._go_to_first_match)
+        QShortcut(QKeySequence.StandardKey.Find, self, self.search.setFocus)
+        layout.addLayout(head := QHBoxLayout())
+        head.addWidget(self.title, stretch=1)
+        head.addWidget(self.search)
+        layout.addWidget(self.table)
+        layout.addWidget(self.progress)
 
         paths = find_recordings(folder)
         self.outcomes = sorted(map(Outcome, paths), key=lambda outcome: outcome.urgency)
@@ -87,8 +94,12 @@ class FolderView(QWidget):
             self._job.post(partial(self._show, path, outcome))
 
     def _say(self, doing: str) -> None:
+        self._doing, count = doing, counted(len(self.outcomes), "recording")
+        if self.search.text().strip():
+            count = f"{len(self._shown_rows())} of {count} match"
         hint = "Double-click or Enter opens one; Ctrl+W comes back here."
-        self.progress.setText(f"{counted(len(self.outcomes), 'recording')}.  {hint}  {doing}")
+        empty = "This folder has no recordings. File > Open a folder chooses another."
+        self.progress.setText(f"{count}.  {hint}  {doing}" if self.outcomes else empty)
 
     def _show(self, path: Path, outcome: Outcome) -> None:
         """Move a recording's row to its rank. The selection stays with the recording."""
@@ -98,31 +109,59 @@ class FolderView(QWidget):
         self.table.takeTopLevelItem(old)
         insort(self.outcomes, outcome, key=lambda other: other.urgency)
         self.table.insertTopLevelItem(self.outcomes.index(outcome), row := self._row(outcome))
+        self._filter_row(self.outcomes.index(outcome))
         if selected:
             self.table.setCurrentItem(row)
 
+    def _filter(self) -> None:
+        """Hide the rows that lack any of the words in the search box."""
+        for number in range(self.table.topLevelItemCount()):
+            self._filter_row(number)
+        self._say(self._doing)
+
+    def _filter_row(self, number: int) -> None:
+        row, outcome = self.table.topLevelItem(number), self.outcomes[number]
+        assert row
+        texts = [*map(row.text, range(len(_HEADS))), *astuple(outcome.patient)]
+        content = " ".join(texts).casefold()
+        row.setHidden(not all(word in content for word in self.search.text().casefold().split()))
+
+    def _shown_rows(self) -> list[QTreeWidgetItem]:
+        rows = map(self.table.topLevelItem, range(self.table.topLevelItemCount()))
+        return [row for row in rows if row and not row.isHidden()]
+
+    def _go_to_first_match(self) -> None:
+        if rows := self._shown_rows():
+            self.table.setCurrentItem(rows[0])
+            self.table.setFocus()
+
     def _row(self, outcome: Outcome) -> QTreeWidgetItem:
-        theme, summary = self._preferences.theme, outcome.summary
-        figures = ["", "", "", "", ""]
-        remarks = outcome.error.removeprefix(f"{outcome.path}: ")
+        theme, summary, patient = self._preferences.theme, outcome.summary, outcome.patient
+        af, remarks = "", outcome.error.removeprefix(f"{outcome.path}: ")
         if summary:
-            burden = "unreadable" if summary.burden is None else percent(summary.burden)
-            regular = duration(summary.regular_af_s) if summary.regular_af_s else ""
-            figures = [
-                duration(summary.duration_s),
-                burden,
-                str(summary.episodes),
-                regular,
-                f"⚑ {outcome.open_flags}" if outcome.open_flags else "",
-            ]
-            findings = tally(
+            af = "unreadable" if summary.burden is None else percent(summary.burden)
+            af += ", regular RR" * bool(summary.regular_af_s)
+            remarks = tally(
                 {category.title: count for category, count in summary.categories.items()}
             )
-            remarks = f"▲ {findings}" if outcome.open_urgent else findings
-        names = outcome.path.name, outcome.patient.name[:40], outcome.patient.id[:24]
+            remarks = f"▲ {remarks}" if outcome.open_urgent else remarks
         stage = _STAGES.get(outcome.status, outcome.status)
         stage += " (kept elsewhere)" if outcome.is_kept_elsewhere else ""
-        row = QTreeWidgetItem([*names, *figures, stage, remarks])
+        stage += f", ⚑ {outcome.open_flags}" if outcome.open_flags else ""
+        row = QTreeWidgetItem(
+            [
+                clipped(patient.name, 32),
+                clipped(patient.id, 20),
+                outcome.path.name,
+                f"{outcome.start:%Y-%m-%d}" if outcome.start else "",
+                duration(outcome.duration_s) if outcome.duration_s else "",
+                clipped(" ".join(patient.indication.split()), 28),
+                stage,
+                af,
+                remarks,
+            ]
+        )
+        row.setToolTip(_HEADS.index("Indication"), plain_tip(patient.indication))
         row.setToolTip(len(_HEADS) - 1, plain_tip(remarks))
         if outcome.open_urgent or outcome.error:
             row.setForeground(len(_HEADS) - 1, theme.alarm)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QMainWindow
+from PySide6.QtWidgets import QMainWindow
 
 from afviewer.records import Recording
 from afviewer.review.storage.locations import ReviewLocation
@@ -20,12 +20,14 @@ from afviewer.ui.commands.review_menu import review_menu
 from afviewer.ui.commands.view_menu import view_menu
 from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.session.session import Session
+from afviewer.ui.style import apply_theme
 from afviewer.ui.widgets.dialogs import show_message
 from afviewer.ui.window.folder_view import FolderView
 from afviewer.ui.window.menus import MenuBar
 from afviewer.ui.window.opener import Opener
 from afviewer.ui.window.welcome import Welcome
 from afviewer.ui.workspace.footer import Footer
+from afviewer.ui.workspace.view_bar import VIEWS, ViewBar
 from afviewer.ui.workspace.workspace import Workspace
 
 
@@ -58,6 +60,11 @@ class MainWindow(QMainWindow):
             session,
             {action: command.button for action, command in commands.items() if command.button},
         )
+        self.view_bar = ViewBar(workspace, {name: self.menus.action(name) for name in VIEWS})
+        self.menus.setCornerWidget(self.view_bar)
+        self.view_bar.show()
+        workspace.header.patient_clicked.connect(self.menus.action("patient").trigger)
+        workspace.header.earlier_clicked.connect(self.menus.action("compare_with_earlier").trigger)
         self.footer.save_elsewhere.connect(partial(save_recovery.save_elsewhere, workspace))
         workspace.column.addWidget(self.footer)
         workspace.strip.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
@@ -111,7 +118,7 @@ class MainWindow(QMainWindow):
         self.opener.open(Path(event.mimeData().urls()[0].toLocalFile()))
 
     def _welcome(self) -> None:
-        self.setCentralWidget(Welcome(self.opener, self.preferences.now.recent))
+        self.setCentralWidget(Welcome(self.opener, self.preferences))
         self.setWindowTitle("afviewer")
         self._set_menus(None)
 
@@ -146,6 +153,4 @@ class MainWindow(QMainWindow):
         return self.workspace is None or save_recovery.secure_edits(self.workspace)
 
     def _apply_theme(self) -> None:
-        palette = self.preferences.theme.palette()
-        if QApplication.palette().window() != palette.window():
-            QApplication.setPalette(palette)
+        apply_theme(self.preferences.theme)

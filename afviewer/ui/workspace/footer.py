@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 
 from afviewer.labels import Label
 from afviewer.ui.session.session import Mode, Session
+from afviewer.ui.style import set_tone
 from afviewer.ui.widgets.plain_text import plain_label, plain_tip, set_colour
 from afviewer.wording import SHORT_TITLES, duration
 
@@ -32,13 +33,14 @@ class Footer(QWidget):
         self._session, self._modes = session, actions
         self.buttons = {action: _button(_with_key(action), action.toolTip()) for action in actions}
         decisions = QHBoxLayout()
-        decisions.setSpacing(3)
+        decisions.setSpacing(4)
         for action, button in self.buttons.items():
             button.clicked.connect(action.trigger)
             button.setMinimumWidth(40)
             decisions.addWidget(button)
 
-        self.selection = plain_label(bold=True)
+        set_tone(next(iter(self.buttons.values())), "primary")
+        self.selection = plain_label()
         self.remark = plain_label()
         self.saved = plain_label()
         self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -113,7 +115,7 @@ class Footer(QWidget):
     def _name_selection(self) -> None:
         view, (start_s, end_s) = self._session.view, self._session.view.selection
         away = "" if start_s < view.end_s and end_s > view.start_s else " (out of view)"
-        start = self._session.clock.text(start_s)
+        start = self._session.clock.dated(start_s)
         self.selection.setText(f"Selected: {duration(end_s - start_s)} from {start}{away}")
 
     def _refresh(self) -> None:

@@ -2,96 +2,138 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
+from afviewer.measurements.arrhythmias import gravest_event
 from afviewer.measurements.summary import Summary
-from afviewer.presentation.intervals import median_ms
-from afviewer.presentation.summary import ectopy_counts, headline, review_progress, summary_lines
+from afviewer.presentation.events import event_size, event_title
+from afviewer.presentation.referral import age_and_sex
+from afviewer.presentation.summary import header_figures, review_progress, summary_lines
+from afviewer.records import Recording
+from afviewer.ui.session import deciding
 from afviewer.ui.session.earlier_reviews import EarlierReviews
 from afviewer.ui.session.session import Session
-from afviewer.ui.widgets.painting import RIGHT
-from afviewer.ui.widgets.plain_text import plain_label, plain_tip, set_colour
-from afviewer.wording import counted, duration, percent
+from afviewer.ui.style import set_tone
+from afviewer.ui.widgets.plain_text import plain_label, plain_menu_text, plain_tip, set_colour
+from afviewer.wording import clipped, counted, duration, long_date, percent
+
+_DOT = "  ·  "
 
 
 class Header(QWidget):
-    """Shows whose recording it is, its main figures, and how far its review has come."""
+    """Shows whose recording it is, its gravest finding and main figures, and how far it is read."""
+
+    patient_clicked, earlier_clicked = Signal(), Signal()
 
     def __init__(self, session: Session, earlier: EarlierReviews) -> None:
         super().__init__()
-        self._session = session
-        recording = session.recording
-        start = f"{recording.start:%Y-%m-%d %H:%M}" if recording.start else ""
-        start = start or (
-            f"from {recording.start_time:%H:%M}" if recording.start_time else "elapsed time"
-        )
-        name = recording.path.stem[:40]
-        name += f" and {counted(len(recording.parts) - 1, 'more file')}" if recording.parts else ""
-        self.record = plain_label(f"{name}  ·  {start}  ·  {duration(recording.duration_s)}")
-        files = recording.parts or [recording.path]
-        self.record.setToolTip(plain_tip("\n".join(map(str, files))))
+        self._session, self._earlier, recording = session, earlier, session.recording
+        self.badge = plain_label("SYNTHETIC", bold=True)
+        self.patient = _button("link", "The patient's details (Ctrl+I)")
+        self.referral, self.record = plain_label(), plain_label(_about(recording))
+        self.record.setToolTip(plain_tip("\n".join(map(str, recording.parts or [recording.path]))))
         unused = f"Not used: {', '.join(recording.left_out)}"
-        self.left_out = plain_label(unused if len(unused) <= 36 else f"{unused[:35]}…")
+        self.left_out = plain_label(clipped(unused, 36))
         self.left_out.setToolTip(plain_tip(unused))
-        self.patient = plain_label(bold=True)
-        self.badge = plain_label("SYNTHETIC" if recording.synthetic else "", bold=True)
         self.warning = plain_label(f"⚠ {counted(len(recording.warnings), 'warning')}", bold=True)
         self.warning.setToolTip(plain_tip("\n".join(recording.warnings)))
-        self.figures, self.progress = plain_label(bold=True), plain_label()
-        self.progress.setAlignment(RIGHT)
-
-        lines, layout = QVBoxLayout(self), QHBoxLayout()
-        lines.setContentsMargins(8, 3, 8, 2)
-        lines.setSpacing(0)
-        lines.addLayout(layout)
-        lines.addWidget(self.figures)
-        layout.setSpacing(14)
-        for label, shown in (
-            (self.badge, recording.synthetic),
-            (self.patient, True),
-            (self.record, True),
-            (self.left_out, recording.left_out),
-            (self.warning, recording.warnings),
+        self.gravest = _button("chip", "The gravest finding. Click to go there.")
+        self.figures, self.progress = plain_label(), plain_label()
+        self.earlier = _button("chip", "Compare the report with earlier recordings (Ctrl+E)")
+        lines = QVBoxLayout(self)
+        lines.setContentsMargins(8, 2, 8, 2)
+        lines.setSpacing(2)
+        for widgets in (
+            (self.badge, self.patient, self.referral, self.left_out, self.warning, self.record),
+            (self.gravest, self.figures, self.earlier, self.progress),
         ):
-            layout.addWidget(label)
-            label.setVisible(bool(shown))
-        layout.addStretch()
-        layout.addWidget(self.progress)
+            lines.addLayout(row := QHBoxLayout())
+            row.setSpacing(12)
+            for widget in widgets:
+                row.addWidget(widget, stretch=int(widget in (self.referral, self.figures)))
+        for label in (self.referral, self.figures):
+            label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.badge.setVisible(recording.synthetic)
+        self.left_out.setVisible(bool(recording.left_out))
+        self.warning.setVisible(bool(recording.warnings))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        session.changed.connect(self._refresh)
-        session.looks_changed.connect(self._refresh)
+        self.patient.clicked.connect(self.patient_clicked)
+        self.earlier.clicked.connect(self.earlier_clicked)
+        self.gravest.clicked.connect(lambda: deciding.show_gravest(session))
+        for signal in (session.changed, session.looks_changed, earlier.changed):
+            signal.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
-        state, theme = self._session.state, self._session.theme
-        summary, analysis = Summary.of(state), state.analysis
-        figures = headline(summary, "  ·  ")
-        if summary.burden is not None:
-            figures = f"{figures}  ·  {ectopy_counts(summary)}"
-        if (intervals := summary.intervals) and intervals.qtc:
-            figures = f"{figures}  ·  QTc {median_ms(intervals.qtc, intervals)}  [Shift+T]"
+        summary, theme = Summary.of(self._session.state), self._session.theme
+        self._show_patient()
+        self._show_figures(summary)
+        self._show_progress(summary)
+        set_colour(self.record, theme.faint)
+        for label in (self.badge, self.warning):
+            set_colour(label, theme.alarm)
+
+    def _show_patient(self) -> None:
+        state = self._session.state
+        patient = replace(state.patient, name=state.patient.name[:36], id=state.patient.id[:24])
+        self.patient.setText(plain_menu_text(patient.identification or "Enter the patient…"))
+        parts = ", ".join(age_and_sex(state)), " ".join(patient.indication.split())
+        self.referral.setText(_DOT.join(filter(None, parts)))
+        self.referral.setToolTip(plain_tip(patient.indication))
+        compared, found = len(state.earlier_recordings), len(self._earlier.found)
+        offer = f"Compared with {compared}" if compared else counted(found, "earlier recording")
+        self.earlier.setText(offer)
+        self.earlier.setVisible(bool(compared or found))
+
+    def _show_figures(self, summary: Summary) -> None:
+        state, analysis = self._session.state, self._session.state.analysis
+        figures = _DOT.join(header_figures(state, summary))
         if not analysis.complete:
             done = percent(analysis.analysed_s / state.duration_s)
             figures = (
                 f"In the first {done}: {figures}" if analysis.analysed_s else "Not analysed yet"
             )
         self.figures.setText(figures)
-        self.figures.setToolTip("\n".join(summary_lines(summary)) if analysis.complete else "")
-        progress, colour = review_progress(summary), theme.text
+        self.figures.setToolTip(plain_tip("\n".join(summary_lines(summary)) * analysis.complete))
+        if event := gravest_event(state):
+            is_urgent = bool(event.finding and event.finding.is_urgent)
+            words = clipped(f"{event_title(event, brief=True)}, {event_size(event)}", 56)
+            self.gravest.setText(plain_menu_text(f"▲ {words}" if is_urgent else words))
+            set_tone(
+                self.gravest, "danger" if event.threatens_life else "alarm" if is_urgent else ""
+            )
+        self.gravest.setVisible(event is not None)
+
+    def _show_progress(self, summary: Summary) -> None:
+        state, theme = self._session.state, self._session.theme
+        progress, colour = review_progress(summary), theme.faint
         if signed := state.signature:
-            progress += f"  ·  ✓ Signed by {signed.reviewer[:24]}, {signed.time:%Y-%m-%d %H:%M}"
+            progress = f"✓ Signed by {signed.reviewer[:24]}, {signed.time:%Y-%m-%d %H:%M}"
+            colour = theme.text
         elif signed := state.last_signature:
-            progress = f"{progress}  ·  Reopened since {signed.reviewer[:24]} signed"
-            colour = theme.alarm
+            progress, colour = f"Reopened since {signed.reviewer[:24]} signed", theme.alarm
         elif pre_read := state.pre_read:
-            progress = f"{progress}  ·  Pre-read by {pre_read.reviewer[:24]}"
-        self.progress.setToolTip(
-            plain_tip(state.pre_read.changes[0].text) if state.pre_read else ""
-        )
-        patient = replace(state.patient, name=state.patient.name[:36], id=state.patient.id[:24])
-        self.patient.setText(patient.identification or "No patient entered (Ctrl+I)")
-        set_colour(self.patient, theme.text if patient.identification else theme.faint)
+            progress = f"{progress}{_DOT}Pre-read by {pre_read.reviewer[:24]}"
+        note = state.pre_read.changes[0].text if state.pre_read else ""
+        self.progress.setToolTip(plain_tip(f"{review_progress(summary)}\n{note}".strip()))
         self.progress.setText(progress)
         set_colour(self.progress, colour)
-        set_colour(self.badge, theme.alarm)
-        set_colour(self.warning, theme.alarm)
+
+
+def _button(look: str, tip: str) -> QPushButton:
+    button = QPushButton()
+    button.setObjectName(look)
+    button.setToolTip(tip)
+    button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    button.setCursor(Qt.CursorShape.PointingHandCursor)
+    return button
+
+
+def _about(recording: Recording) -> str:
+    start = f"from {recording.start_time:%H:%M}" if recording.start_time else "elapsed time"
+    if recording.start:
+        start = f"{long_date(recording.start)} {recording.start:%H:%M}"
+    name = recording.path.stem[:40]
+    name += f" and {counted(len(recording.parts) - 1, 'more file')}" if recording.parts else ""
+    return _DOT.join([name, start, duration(recording.duration_s)])

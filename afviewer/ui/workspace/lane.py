@@ -21,10 +21,10 @@ from afviewer.ui.widgets.painting import (
     line,
     small_font,
 )
-from afviewer.wording import title
 
+_NOTABLE = 0.1  # a lower probability of AF is written faintly
 _SEGMENT_WIDTH = 125  # pixels
-_TRACE, _GAUGE, _LABELS, _REFERENCE = 46, 20, 20, 16  # heights
+_TRACE, _GAUGE, _LABELS, _REFERENCE = 44, 17, 19, 16  # heights
 
 
 class Lane(QWidget):
@@ -103,30 +103,28 @@ class Lane(QWidget):
         return super().event(event)
 
     def tip(self, segment: int) -> str:
-        """Return a segment's tooltip: each stage's probability, and any correction of it."""
+        """Return a segment's tooltip: its chance of AF by each kind of evidence, and in all."""
         analysis = self._session.state.analysis
         lines = [
-            f"{stage}: {'not computed' if np.isnan(p) else f'{p:.0%} AF'}"
-            for stage, p in (
-                ("Stage A (rhythm and shape)", analysis.p_af_a[segment]),
-                ("Stage B (P waves)", analysis.p_af_b[segment]),
+            f"{evidence}: {'not computed' if np.isnan(p) else f'{p:.0%}'}"
+            for evidence, p in (
+                ("The chance of AF in these 10 s", analysis.p_af[segment]),
+                ("By the rhythm and the shape alone", analysis.p_af_a[segment]),
+                ("By the P waves alone", analysis.p_af_b[segment]),
             )
         ]
         if analysis.overruled[segment]:
-            alone = title(LABELS[analysis.before_viterbi[segment]], reviewed=False)
-            lines.append(f"Corrected by the rest of the evidence. The stages alone: {alone}")
+            alone = "AF" if LABELS[analysis.before_viterbi[segment]].is_af else "no AF"
+            lines.append(f"↺ Alone they would read as {alone}, but the ECG around says otherwise.")
         return "\n".join(lines)
 
     def gauge_text(self, segment: int) -> str:
         """Return the text in a segment's gauge, which is empty without a probability."""
         analysis = self._session.state.analysis
-        if np.isnan(analysis.p_af[segment]):
+        if np.isnan(p_af := analysis.p_af[segment]):
             return ""
-        word = "corrected" if analysis.overruled[segment] else "AF"
-        text = f"{analysis.p_af[segment]:.0%} {word}"
-        if self._session.state.rules.p_af_is_of_one_stage:
-            return f"{'B' if self._is_by_stage_b(segment) else 'A'} {text}"
-        return text
+        text = "<1%" if p_af < 0.01 else f"{p_af:.0%}" if p_af < _NOTABLE else f"AF {p_af:.0%}"
+        return f"{text} ↺ by context" if analysis.overruled[segment] else text
 
     def _is_by_stage_b(self, segment: int) -> bool:
         analysis = self._session.state.analysis
@@ -167,8 +165,9 @@ class Lane(QWidget):
             height = (rect.height() - 2) * float(analysis.p_af[segment])
             colour = theme.labels[Label.AF_REGULAR if self._is_by_stage_b(segment) else Label.AF]
             painter.fillRect(rect.adjusted(1, rect.height() - height, 0, 0), faded(colour, 0.35))
-            painter.setFont(small_font(bold=bool(analysis.overruled[segment])))
-            painter.setPen(theme.text)
+            is_notable = analysis.p_af[segment] >= _NOTABLE or analysis.overruled[segment]
+            painter.setFont(small_font())
+            painter.setPen(theme.text if is_notable else faded(theme.faint, 0.5))
             if painter.fontMetrics().horizontalAdvance(text) > rect.width():
                 text = "↺" if analysis.overruled[segment] else ""
             painter.drawText(rect, CENTRE, text)

@@ -1,177 +1,188 @@
-"""Defines the overview, which shows the whole recording at a glance."""
+"""Defines the overview, which shows the whole recording at a glance, or a day or an hour of it."""
 
+from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-from PySide6.QtCore import QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QRect, Qt, Signal
+from PySide6.QtGui import (
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QPixmap,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from afviewer.arrays import Floats
-from afviewer.assist.tachogram import density, tachogram_height
-from afviewer.labels import Status
-from afviewer.review.findings.kinds import Role
+from afviewer.assist.tachogram import density
 from afviewer.ui.session.session import Session
+from afviewer.ui.session.viewport import Span
 from afviewer.ui.strip.gestures import scroll_by_wheel
-from afviewer.ui.theme import faded
-from afviewer.ui.widgets.painting import (
-    RIGHT,
-    Scale,
-    draw_bands,
-    draw_time_axis,
-    line,
-    small_font,
-    tinted,
+from afviewer.ui.widgets.painting import Scale, small_font
+from afviewer.ui.workspace.overview_layers import (
+    AXIS,
+    HEIGHT,
+    LEFT_MARGIN,
+    MARKS,
+    PICTURE,
+    draw_overview,
 )
+from afviewer.wording import DAY_S, HOUR_S
 
-_LEFT, _RIGHT = 66, 8  # margins
-_MARKS, _PICTURE, _REVIEWED, _AXIS = 10, 72, 6, 17  # heights
-_GUIDES_MS = (400, 800, 1600)
-_ECTOPY = 11  # the height of each of its two rows
+_RIGHT_MARGIN, _BUTTON = 46, 22  # pixels
+_ZOOMS_S = (DAY_S, 6 * HOUR_S, HOUR_S, 600)
 
 
 class Overview(QWidget):
-    """Draws the RR intervals, labels, ectopy, findings and reviewed time of the whole recording."""
+    """Draws the beats, rhythms, ectopy, findings and reviewed time. A click goes there."""
+
+    zoomed = Signal()  # it shows another part of the recording
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.density: Floats | None = None
-        self._session = session
+        self.span = Span(0, session.state.duration_s)
+        self._session, self._zoom = session, 0  # 0 shows all, and the rest count in `_lengths_s`
+        self._lengths_s = [each for each in _ZOOMS_S if 1.5 * each < session.state.duration_s]
         self._background: QPixmap | None = None  # all but the frame, which moves far more often
         self._drawn_place = QRect()
-        self._asked_for: tuple[object, int] = (None, 0)
+        self._asked_for: tuple[object, ...] = ()
         self._job = session.new_job()
         self._job.done.connect(self._on_density)
+        self.buttons = [
+            self._button("+", "Zoom the overview in (Ctrl++)", partial(self.zoom, 1)),
+            self._button("−", "Zoom the overview out (Ctrl+-)", partial(self.zoom, -1)),
+            self._button("", "Show heart rates or RR intervals (Shift+B)", self.toggle_rate),
+        ]
         self.setAccessibleName("Overview")
         self.setToolTip(
-            "RR intervals: sinus rhythm is a line, ectopy draws bands, and AF is a cloud.\n"
-            "Regular-RR AF is a line too, so it is striped. Triangles are findings."
+            "Each beat is a dot: sinus rhythm is a line, ectopy draws bands, and AF is a cloud.\n"
+            "Regular-RR AF is a line too, so it is striped. Red bands are VT, VF or a standstill.\n"
+            "▼ is an urgent finding, ● another finding, and ◆ a symptom or a flag.\n"
+            "The nights are shaded."
         )
-        self.setFixedHeight(_MARKS + _PICTURE + 2 * _ECTOPY + _REVIEWED + _AXIS)
+        self.setFixedHeight(HEIGHT)
         session.changed.connect(self._redraw)
         session.looks_changed.connect(self._redraw)
         session.view.moved.connect(self._follow)
 
     @property
     def scale(self) -> Scale:
-        """Return the time scale, which spans the whole recording."""
-        return Scale(0, self._session.state.duration_s, _LEFT, self.width() - _LEFT - _RIGHT)
+        """Return the time scale of what is shown."""
+        return Scale(*self.span, LEFT_MARGIN, self.width() - LEFT_MARGIN - _RIGHT_MARGIN)
+
+    def zoom(self, steps: int) -> None:
+        """Show a shorter part of the recording around the strip, or a longer if `steps` is -1."""
+        self._zoom = min(max(self._zoom + steps, 0), len(self._lengths_s))
+        self._follow()
+
+    def turn(self, steps: int) -> None:
+        """Move the strip on or back by what the overview shows, or by a day if it shows all."""
+        view, step_s = self._session.view, self._lengths_s[self._zoom - 1] if self._zoom else DAY_S
+        self._session.keep_view()
+        view.go_to(min(max(view.middle_s + steps * step_s, 0), view.duration_s))
+
+    def toggle_rate(self) -> None:
+        """Switch between beats a minute and RR intervals."""
+        preferences = self._session.preferences
+        preferences.set(overview_in_bpm=not preferences.now.overview_in_bpm)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if (
-            self._background is None
-            or self._background.size() != self.size() * self.devicePixelRatioF()
-        ):
+        size = self.size() * self.devicePixelRatioF()
+        if self._background is None or self._background.size() != size:
             self._background, self._drawn_place = self._draw_background(), self._place()
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._background)
-
             painter.setPen(QPen(self._session.theme.accent, 2))
             painter.drawRect(self._place())
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        for number, button in enumerate(self.buttons):
+            top = MARKS + number * (_BUTTON + 3)
+            button.setGeometry(self.width() - _RIGHT_MARGIN + 6, top, _RIGHT_MARGIN - 10, _BUTTON)
+
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        time_s = self.scale.time_s(event.position().x())
         self._session.keep_view()
-        self._session.view.go_to(self.scale.time_s(event.position().x()))
+        self._session.view.go_to(min(max(time_s, self.span.start_s + 0.01), self.span.end_s - 0.01))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self.mousePressEvent(event)
 
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.zoom(1)
+
     def wheelEvent(self, event: QWheelEvent) -> None:
-        scroll_by_wheel(self._session, event)
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self.zoom(round(event.angleDelta().y() / 120))
+        else:
+            scroll_by_wheel(self._session, event)
+
+    def _button(self, text: str, tip: str, callback: Callable[[], object]) -> QPushButton:
+        button = QPushButton(text, self)
+        button.setObjectName("small")
+        button.setToolTip(tip)
+        button.setFont(small_font())
+        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        button.clicked.connect(lambda: callback())
+        return button
 
     def _place(self) -> QRect:
         """Return the frame that shows which part of the recording is on the strip."""
         view = self._session.view
         place = self.scale.rect(
-            max(view.start_s, 0), view.end_s, _MARKS - 2, _PICTURE + 2 * _ECTOPY + _REVIEWED + 3
+            max(view.start_s, 0), view.end_s, MARKS - 2, HEIGHT - MARKS - AXIS + 3
         )
         return place.toRect().adjusted(-1, 0, 1, 0)
 
+    def _span_around_strip(self) -> Span:
+        """Return the calendar day, or the other round part of the clock, that the strip is in."""
+        view, clock = self._session.view, self._session.clock
+        if not self._zoom:
+            return Span(0, view.duration_s)
+        length_s, middle_s = self._lengths_s[self._zoom - 1], max(view.middle_s, 0)
+        edges_s = clock.round_times_s(
+            length_s, middle_s - 1.1 * length_s, middle_s + 1.1 * length_s
+        )
+        start_s = max((edge_s for edge_s in edges_s if 0 < edge_s <= middle_s), default=0.0)
+        return Span(start_s, min((s for s in edges_s if s > middle_s), default=view.duration_s))
+
     def _follow(self) -> None:
-        """Repaint only where the view was and where it is."""
+        """Turn to where the strip is. If that is in view, repaint only where it was and is."""
+        if (span := self._span_around_strip()) != self.span:
+            self.span, self.density = span, None
+            self._redraw()
+            self.zoomed.emit()
         before, self._drawn_place = self._drawn_place, self._place()
         if before != self._drawn_place:
             for place in (before, self._drawn_place):
                 self.update(place.adjusted(-3, -3, 3, 3))
 
-    def _on_density(self, picture: Floats) -> None:
-        self.density = picture
-        self._redraw()
+    def _on_density(self, result: tuple[Span, Floats]) -> None:
+        if result[0] == self.span:
+            self.density = result[1]
+            self._redraw()
 
     def _redraw(self) -> None:
         self._background = None
         self.update()
 
     def _draw_background(self) -> QPixmap:
-        session, scale, theme = self._session, self.scale, self._session.theme
-        state, width = session.state, max(int(scale.width), 1)
-        if self._asked_for[0] is not state.beats or self._asked_for[1] != width:
-            self._asked_for = (state.beats, width)
-            self._job.request(partial(density, state.beats, state.duration_s, width, _PICTURE))
+        session, span, width = self._session, self.span, max(int(self.scale.width), 1)
+        if self._asked_for != (wanted := (session.state.beats, span, width)) or (
+            self.density is None and not self._job.busy
+        ):
+            self._asked_for, beats = wanted, session.state.beats
+            self._job.request(lambda: (span, density(beats, *span, width, PICTURE)))
+        zoom_in, zoom_out, unit = self.buttons
+        zoom_in.setEnabled(self._zoom < len(self._lengths_s))
+        zoom_out.setEnabled(self._zoom > 0)
+        unit.setText("RR" if session.preferences.now.overview_in_bpm else "bpm")
         background = QPixmap(self.size() * self.devicePixelRatioF())
         background.setDevicePixelRatio(self.devicePixelRatioF())
-        background.fill(theme.panel)
+        background.fill(session.theme.panel)
         with QPainter(background) as painter:
-            draw_bands(painter, theme, state, scale, _MARKS, _PICTURE, 0.3)
-            self._draw_tachogram(painter, scale)
-            self._draw_ectopy(painter, scale, _MARKS + _PICTURE)
-            self._draw_reviewed(painter, scale, _MARKS + _PICTURE + 2 * _ECTOPY)
-            self._draw_marks(painter, scale)
-            draw_time_axis(painter, theme, session.clock, scale, self.height() - _AXIS, _AXIS)
+            draw_overview(painter, session, self.scale, self.density)
         return background
-
-    def _draw_tachogram(self, painter: QPainter, scale: Scale) -> None:
-        theme = self._session.theme
-        painter.setFont(small_font())
-        for rr_ms in _GUIDES_MS:
-            y = _MARKS + float(tachogram_height(rr_ms / 1000)) * _PICTURE
-            painter.setPen(faded(theme.line, 0.6))
-            line(painter, scale.left, y, scale.left + scale.width, y)
-            painter.setPen(theme.faint)
-            painter.drawText(QRectF(0, y - 8, _LEFT - 5, 16), RIGHT, f"{rr_ms} ms")
-        if self.density is not None:
-            image = tinted(self.density, theme.trace)
-            painter.drawImage(QRectF(scale.left, _MARKS, scale.width, _PICTURE), image)
-
-    def _draw_ectopy(self, painter: QPainter, scale: Scale, top: float) -> None:
-        """Draw a bar in each pixel that has ectopic beats, as high as their share is great."""
-        theme, state = self._session.theme, self._session.state
-        edges_s = np.linspace(0, state.duration_s, max(int(scale.width), 1) + 1)
-        beats = np.diff(np.searchsorted(state.beats.times_s, edges_s)).clip(1)
-        for row, beat_class in enumerate(state.rules.ectopic_classes):
-            room = QRectF(scale.left, top + row * _ECTOPY, scale.width, _ECTOPY - 1)
-            painter.setPen(theme.beats[beat_class])
-            painter.drawText(QRectF(0, room.top() - 2, _LEFT - 5, 14), RIGHT, beat_class.letter)
-            shares = np.diff(np.searchsorted(state.beats.times_of(beat_class), edges_s)) / beats
-            heights = np.where(shares > 0, 2 + (_ECTOPY - 3) * np.sqrt(shares), 0)
-            bars = np.arange(_ECTOPY - 1, 0, -1)[:, None] <= heights
-            painter.drawImage(room, tinted(bars.astype(float), theme.beats[beat_class]))
-
-    def _draw_reviewed(self, painter: QPainter, scale: Scale, top: float) -> None:
-        theme, state = self._session.theme, self._session.state
-        painter.setPen(theme.faint)
-        painter.drawText(QRectF(0, top - 2, _LEFT - 5, 14), RIGHT, "reviewed")
-        painter.fillRect(scale.rect(0, state.duration_s, top, _REVIEWED), theme.line)
-        for start_s, end_s in state.statuses.where([Status.ACCEPTED.code, Status.RELABELLED.code]):
-            painter.fillRect(scale.rect(start_s, end_s, top, _REVIEWED), theme.text)
-
-    def _draw_marks(self, painter: QPainter, scale: Scale) -> None:
-        """Draw a triangle for each finding, and a diamond for each flag or symptom."""
-        theme = self._session.theme
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(Qt.PenStyle.NoPen)
-        shown = (
-            item
-            for item in self._session.items
-            if item.kind.traits.role in (Role.FINDING, Role.NOTE) and not item.dismissed
-        )
-        marks = {
-            (round(scale.x(item.time_s)), item.kind.traits.role is Role.NOTE) for item in shown
-        }
-        urgent = (finding for finding in self._session.state.findings if finding.is_urgent)
-        marks |= {(round(scale.x(finding.start_s)), False) for finding in urgent}  # gathered too
-        for x, is_note in marks:
-            corners = ((-4, 5), (0, 1), (4, 5), (0, 9)) if is_note else ((-4, 2), (4, 2), (0, 9))
-            painter.setBrush(theme.accent if is_note else theme.alarm)
-            painter.drawPolygon([QPointF(x + dx, y) for dx, y in corners])
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)

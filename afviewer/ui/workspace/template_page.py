@@ -5,21 +5,27 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from afviewer.arrays import Floats
+from afviewer.delineation import qrs_width_ms
+from afviewer.review.templates import Template
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.template_review import TemplateReview
 from afviewer.ui.theme import faded
-from afviewer.ui.widgets.painting import LEFT, RIGHT, draw_trace, line, small_font
-from afviewer.wording import BEAT_TITLES, counted
+from afviewer.ui.widgets.painting import LEFT, RIGHT, draw_trace, small_font
+from afviewer.wording import BEAT_TITLES, counted, percent
 
 _OVERLAID = 20
 _LINE, _GAP = 18, 4  # pixels
 _HEAD = 2 * _LINE + _GAP
-_TEMPLATE_KEYS = "Enter: confirm  ·  Shift+letter: reclassify  ·  Z: its beats  ·  Esc: back"
+_SMALL_BOX_S, _SMALL_BOX_MV = 0.04, 0.1
+_TEMPLATE_KEYS = (
+    "Enter: confirm  ·  Shift+Enter: confirm the {} sure normal  ·  Shift+letter: reclassify  ·  "
+    "X, then M: merge  ·  Z: its beats"
+)
 _BEAT_KEYS = "X: pick  ·  Ctrl+A: pick up to here  ·  Shift+letter: reclassify  ·  S: split off"
 
 
@@ -43,6 +49,7 @@ class TemplatePage(QWidget):
     def __init__(self, session: Session, review: TemplateReview) -> None:
         super().__init__()
         self.pieces: dict[_Tile, list[list[Floats]]] = {}  # by beat and lead
+        self.widths_ms: dict[_Tile, int | None] = {}  # of the templates' QRS
         self._pictures: dict[_Tile, QPixmap] = {}
         self._session, self._review = session, review
         self._job = session.new_job()
@@ -147,31 +154,30 @@ class TemplatePage(QWidget):
         painter.drawText(
             first, RIGHT, f"page {review.cursor // size + 1} of {math.ceil(review.count / size)}"
         )
-        painter.drawText(second, LEFT, _TEMPLATE_KEYS if review.beats_s is None else _BEAT_KEYS)
+        keys = _TEMPLATE_KEYS.format(len(review.sure_normal))
+        painter.drawText(second, LEFT, keys if review.beats_s is None else _BEAT_KEYS)
 
     def _draw_tile(self, painter: QPainter, place: int, tile: _Tile) -> None:
         review, theme, frame = self._review, self._session.theme, self.frame(place)
         shows_one_beat = review.beats_s is not None
         template = review.template if shows_one_beat else review.templates[place]
-        picked = shows_one_beat and place in review.picked
-        painter.fillRect(frame, faded(theme.accent, 0.16) if picked else theme.paper)
+        picked = place in review.picked
+        painter.fillRect(frame, theme.paper)
         if tile in self._pictures:
             painter.drawPixmap(frame.topLeft() + QPointF(0, _LINE), self._pictures[tile])
+        painter.fillRect(frame, faded(theme.accent, 0.16 * picked))
         caption = QRectF(frame.left() + 6, frame.top(), frame.width() - 12, _LINE)
         painter.setFont(small_font(bold=True))
         painter.setPen(theme.beats[template.beat_class])
-        left = (
-            self._session.clock.text(tile[1][0])
-            if shows_one_beat
-            else counted(len(template.members), "beat")
-        )
+        left = self._session.clock.dated(tile[1][0]) if shows_one_beat else _size(template)
         painter.drawText(caption, LEFT, f"{template.beat_class.letter}   {left}")
         painter.setPen(theme.text)
-        if shows_one_beat:
-            mark = "picked" if picked else ""
-        else:
-            mark = "✓" if template.checked else "?" if template.is_doubtful else ""
-        painter.drawText(caption, RIGHT, mark)
+        mark = "✓" if template.checked else "?" if template.is_doubtful else ""
+        painter.drawText(caption, RIGHT, "picked" if picked else "" if shows_one_beat else mark)
+        if width_ms := self.widths_ms.get(tile):
+            painter.setFont(small_font())
+            foot = caption.translated(0, frame.height() - _LINE)
+            painter.drawText(foot, RIGHT, f"QRS {width_ms} ms")
         painter.setPen(QPen(theme.accent, 2) if place == review.cursor else QPen(theme.line))
         painter.drawRect(frame)
 
@@ -204,35 +210,55 @@ class TemplatePage(QWidget):
             painter.setFont(small_font())
             for cell, lead in enumerate(leads):
                 left, top = cell // rows * width, cell % rows * height
-                mark = left + width * layout.before_s / (layout.before_s + layout.after_s)
-                painter.setPen(session.theme.grid_major)
-                line(painter, mark, top, mark, top + height)
-                painter.setPen(session.theme.faint)
-                painter.drawText(
-                    QRectF(left + 3, top, width / 3, _LINE),
-                    LEFT,
-                    session.recording.leads[lead].name,
-                )
                 waves = [session.view.sign(lead) * beat[lead] for beat in beats]
                 ranges = [(np.fmin.reduce(wave), np.fmax.reduce(wave)) for wave in waves]
                 extremes: Floats = np.median(np.nan_to_num(ranges), axis=0)
                 usual = session.view.sign(lead) * session.traces.usual_range(lead)
                 low, high = np.quantile(np.append(usual, 1.1 * extremes), [0, 1])
+                self._draw_grid(painter, QRectF(left, top, width, height), layout, low, high)
+                painter.setPen(session.theme.faint)
+                name = session.recording.leads[lead].name
+                painter.drawText(QRectF(left + 3, top, width / 3, _LINE), LEFT, name)
                 for wave in waves:
                     ys = top + height * ((high - wave) / (high - low)).clip(0, 1)
                     draw_trace(painter, left + np.linspace(0, width, len(wave)), ys, colour)
         return picture
 
-    def _read(self, tiles: list[_Tile]) -> dict[_Tile, list[list[Floats]]]:
-        around = self._session.traces.around
-        return {
+    def _draw_grid(
+        self, painter: QPainter, cell: QRectF, layout: _Layout, low_mv: float, high_mv: float
+    ) -> None:
+        """Draw the boxes of ECG paper through the beat's time, leaving out any that would crowd."""
+        theme = self._session.theme
+        per_s, per_mv = (
+            cell.width() / (layout.before_s + layout.after_s),
+            cell.height() / (high_mv - low_mv),
+        )
+        for colour, boxes in ((theme.grid_minor, 1), (theme.grid_major, 5)):
+            painter.setPen(QPen(colour, 0))
+            across, up = boxes * _SMALL_BOX_S * per_s, boxes * _SMALL_BOX_MV * per_mv
+            xs = np.arange(layout.before_s * per_s % across, cell.width(), across) + cell.left()
+            ys = np.arange(high_mv * per_mv % up, cell.height(), up) + cell.top()
+            painter.drawLines([QLineF(x, cell.top(), x, cell.bottom()) for x in xs if across > 4])
+            painter.drawLines([QLineF(cell.left(), y, cell.right(), y) for y in ys if up > 4])
+
+    def _read(
+        self, tiles: list[_Tile]
+    ) -> tuple[dict[_Tile, list[list[Floats]]], dict[_Tile, int | None]]:
+        around, recording = self._session.traces.around, self._session.recording
+        pieces = {
             (layout, times_s): [
                 around(time_s, layout.before_s, layout.after_s) for time_s in times_s
             ]
             for layout, times_s in tiles
         }
+        templates = (tile for tile in tiles if tile[0] is _TEMPLATES_LAYOUT)
+        return pieces, {tile: qrs_width_ms(recording, np.array(tile[1])) for tile in templates}
 
-    def _on_pieces(self, pieces: dict[_Tile, list[list[Floats]]]) -> None:
+    def _on_pieces(
+        self, read: tuple[dict[_Tile, list[list[Floats]]], dict[_Tile, int | None]]
+    ) -> None:
+        pieces, widths_ms = read
+        self.widths_ms |= widths_ms
         shown = {self._tile(place) for place in self.places}
         self.pieces = {tile: kept for tile, kept in self.pieces.items() if tile in shown} | pieces
         self._pictures = {tile: kept for tile, kept in self._pictures.items() if tile in shown}
@@ -242,3 +268,9 @@ class TemplatePage(QWidget):
     def _redraw(self) -> None:
         self._pictures = {}
         self.update()
+
+
+def _size(template: Template) -> str:
+    """Give the number of a template's beats, and their share of all beats."""
+    beats = len(template.members)
+    return f"{beats:,}  ·  {percent(beats / len(template.marks.times_s))}"

@@ -1,5 +1,7 @@
 """Defines the trends of rate, PR, QRS, QTc and ST, which open under the overview."""
 
+from dataclasses import replace
+
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, QSize, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
@@ -8,10 +10,19 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from afviewer.measurements.intervals import main_reason
 from afviewer.measurements.trends import Trend, trends
 from afviewer.presentation.intervals import REASONS, trend_title
+from afviewer.timeline import INSTANT_S
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.trend_review import TrendReview
 from afviewer.ui.theme import faded
-from afviewer.ui.widgets.painting import CENTRE, LEFT, RIGHT, Scale, draw_trace, line, small_font
+from afviewer.ui.widgets.painting import (
+    CENTRE,
+    LEFT,
+    Scale,
+    draw_trace,
+    fill_spans,
+    line,
+    small_font,
+)
 from afviewer.ui.workspace.overview import Overview
 
 _ROW, _GAP, _LINE = 42, 5, 13  # pixels
@@ -34,6 +45,7 @@ class TrendPanel(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Maximum)
         session.changed.connect(self._redraw)
         session.looks_changed.connect(self._redraw)
+        overview.zoomed.connect(self._redraw)
         review.changed.connect(self.update)
 
     def sizeHint(self) -> QSize:
@@ -95,22 +107,25 @@ class TrendPanel(QWidget):
     def _draw_frame(self, painter: QPainter, trend: Trend, scale: Scale, room: QRectF) -> None:
         theme, state = self._session.theme, self._session.state
         painter.fillRect(room, theme.window)
-        for finding in filter(trend.shows, state.findings):
-            span = scale.rect(finding.start_s, finding.end_s, room.top(), room.height())
-            painter.fillRect(span, faded(theme.alarm, 0.18))
+        spans_s = np.reshape(
+            [(f.start_s, f.end_s) for f in state.findings if trend.shows(f)], (-1, 2)
+        )
+        fill_spans(painter, scale, spans_s, room.top(), room.height(), faded(theme.caution, 0.2))
         painter.setPen(QPen(faded(theme.alarm, 0.6), 1, Qt.PenStyle.DashLine))
         for y in room.bottom() - room.height() * trend.heights(np.array(trend.guides)):
             line(painter, room.left(), y, room.right(), y)
         name, unit = trend_title(trend, state.analysis.source.leads)
         low, high = (f"{value:g}".replace("-", "−") for value in trend.axis)
-        margin = QRectF(3, room.top() - 2, scale.left - 6, room.height() + 4)
+        left = QRectF(6, room.center().y() - _LINE, scale.left - 6, _LINE)
+        right = QRectF(room.right() + 4, room.top() - 2, self.width() - room.right(), _LINE)
         painter.setFont(small_font())
         painter.setPen(theme.faint)
-        painter.drawText(QRectF(3, margin.top(), margin.width(), _LINE), RIGHT, f"{high} {unit}")
-        painter.drawText(QRectF(3, margin.bottom() - _LINE, margin.width(), _LINE), RIGHT, low)
+        painter.drawText(left.translated(0, _LINE), LEFT, unit)
+        painter.drawText(right, LEFT, high)
+        painter.drawText(right.translated(0, room.height() + 4 - _LINE), LEFT, low)
         painter.setFont(small_font(bold=True))
         painter.setPen(theme.text)
-        painter.drawText(margin.adjusted(0, 2, 0, 0), LEFT, name)
+        painter.drawText(left, LEFT, name)
 
     def _draw_values(self, painter: QPainter, trend: Trend, scale: Scale, room: QRectF) -> None:
         theme, delineation = self._session.theme, self._session.state.delineation
@@ -120,8 +135,10 @@ class TrendPanel(QWidget):
             painter.setFont(small_font())
             painter.drawText(room, CENTRE, f"No value: {REASONS[reason]}" if reason else "No value")
             return
-        edges_s, values = trend.binned(delineation.edges_s, int(scale.width))
-        xs = scale.xs(edges_s)
+        first, last = map(delineation.epoch_at, (scale.start_s, scale.end_s - INSTANT_S))
+        shown = replace(trend, values=trend.values[first : last + 1])
+        edges_s, values = shown.binned(delineation.edges_s[first : last + 2], int(scale.width))
+        xs = scale.xs(edges_s).clip(room.left(), room.right())
         lows, medians, highs = room.bottom() - room.height() * trend.heights(values)
         ranges = zip((xs[:-1] + xs[1:]) / 2, lows, highs, strict=True)
         painter.setPen(QPen(faded(theme.faint, 0.6), 0))

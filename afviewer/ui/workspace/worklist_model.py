@@ -4,17 +4,17 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
-from afviewer.review.findings.kinds import Kind, Role
+from afviewer.presentation.worklist import item_length, item_name, kind_title
 from afviewer.review.worklist import Item
 from afviewer.ui.session.listing import Fold, Order, folded
 from afviewer.ui.session.session import Session
-from afviewer.ui.widgets.painting import LEFT, RIGHT, small_font
+from afviewer.ui.widgets.painting import LEFT, RIGHT, item_colour, small_font
 from afviewer.ui.widgets.plain_text import plain_tip
-from afviewer.wording import duration
+from afviewer.wording import DAY_S
 
 Index = QModelIndex | QPersistentModelIndex
 
-_COLUMNS = (("By priority", Order.PRIORITY), ("Time", Order.TIME), ("Length", Order.LENGTH))
+_COLUMNS = (("Finding", Order.PRIORITY), ("Time", Order.TIME), ("Length", Order.LENGTH))
 _ROLES = tuple(
     getattr(Qt.ItemDataRole, f"{name}Role").value
     for name in ("Display", "ToolTip", "Foreground", "Font", "TextAlignment")
@@ -28,18 +28,12 @@ class WorklistModel(QAbstractTableModel):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.rows: list[Item | Fold] = []
-        self._opened: set[Kind] = set()
         self._cells: dict[int, list[dict[int, object]]] = {}  # of the rows that have been shown
         self._session = session
         session.listed_changed.connect(self._refold)
         session.view.selected.connect(self._refold)
         session.looks_changed.connect(self._reset)
         self._reset()
-
-    def open(self, fold: Fold) -> None:
-        """Unfold a row, so that all items of its kind are listed."""
-        self._opened.add(fold.kind)
-        self._refold()
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         descending = order == Qt.SortOrder.DescendingOrder
@@ -66,14 +60,14 @@ class WorklistModel(QAbstractTableModel):
         return self._cells[row][index.column()].get(role)
 
     def _cells_of(self, item: Item) -> list[dict[int, object]]:
-        theme, traits = self._session.theme, item.kind.traits
-        tip = plain_tip(f"{item.title}\n{item.note}".strip())
+        theme = self._session.theme
+        tip = plain_tip(
+            f"{item.title}, {self._session.clock.dated(item.time_s)}\n{item.note}".strip()
+        )
         text_colour = theme.faint if item.done else theme.text
-        colour = theme.labels[traits.label] if traits.label else text_colour
-        colour = theme.alarm if item.is_urgent else colour
         looks = (
             (
-                text_colour if item.done else colour,
+                item_colour(theme, item),
                 small_font(bold=not item.done, struck=item.dismissed),
                 LEFT,
             ),
@@ -86,32 +80,25 @@ class WorklistModel(QAbstractTableModel):
         ]
 
     def _cells_of_fold(self, fold: Fold) -> list[dict[int, object]]:
-        theme, traits = self._session.theme, fold.kind.traits
-        to_do = sum(not item.done for item in fold.items)
-        colour = theme.faint if not to_do else theme.alarm if traits.urgent else theme.text
-        tip = plain_tip(f"{traits.title}: click to list them all")
-        texts = f"   ▸ {len(fold.items)} more", f"{to_do} to do" if to_do else "done", ""
+        theme, to_do = self._session.theme, sum(not item.done for item in fold.items)
+        colour = theme.accent if to_do else theme.faint
+        tip = plain_tip(f"{kind_title(fold.kind)}: click to see them all as thumbnails")
+        texts = f"    ▦ {len(fold.items):,} more", f"{to_do:,} to do" if to_do else "done", ""
         return [
             dict(zip(_ROLES, (text, tip, colour, small_font(), LEFT), strict=True))
             for text in texts
         ]
 
     def _texts(self, item: Item) -> tuple[str, str, str]:
-        traits = item.kind.traits
-        mark = "✓" if item.done else "▲" if item.is_urgent else traits.mark
-        title = item.short_title
-        name = " ".join(item.note.split()) or title
-        if item.note and traits.role is Role.FINDING:
-            name = f"{title} {name}"
-        length = (
-            "" if item.kind == Kind.SYMPTOM else duration(item.end_s - item.start_s, brief=True)
-        )
-        return f"{mark} {name}".strip(), self._session.clock.text(item.time_s), length
+        mark = "✓" if item.done else "▲" if item.is_urgent else item.kind.traits.mark
+        clock = self._session.clock
+        time = clock.dated(item.time_s, seconds=clock.duration_s <= DAY_S)  # or else its date
+        return f"{mark} {item_name(item)}".strip(), time, item_length(item)
 
     def _folded(self) -> list[Item | Fold]:
         session = self._session
         chosen = {session.listing.kind} if session.listing.kind else set()
-        return folded(session.listed, session.item, self._opened | chosen)
+        return folded(session.listed, session.item, chosen)
 
     def _refold(self) -> None:
         if self._folded() != self.rows:

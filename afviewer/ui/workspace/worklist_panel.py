@@ -1,21 +1,30 @@
 """Defines the panel that lists what there is to look at."""
 
 from PySide6.QtCore import QModelIndex, Qt
-from PySide6.QtWidgets import QComboBox, QHeaderView, QPushButton, QTreeView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHeaderView,
+    QProgressBar,
+    QPushButton,
+    QTreeView,
+    QVBoxLayout,
+    QWidget,
+)
 
+from afviewer.presentation.worklist import kind_title
 from afviewer.review.findings.kinds import Kind
-from afviewer.ui.session import deciding
 from afviewer.ui.session.listing import Fold
 from afviewer.ui.session.session import Session
 from afviewer.ui.widgets.painting import small_font
 from afviewer.ui.widgets.plain_text import plain_label
 from afviewer.ui.workspace.worklist_model import WorklistModel
+from afviewer.wording import DAY_S
 
 # Each filter's title, its kind, and whether it hides what is done.
 _FILTERS: tuple[tuple[str, Kind | None, bool], ...] = (
     ("Everything", None, False),
     ("Still to do", None, True),
-    *((kind.traits.title, kind, False) for kind in Kind),
+    *((kind_title(kind), kind, False) for kind in Kind),
 )
 
 
@@ -33,6 +42,7 @@ class WorklistPanel(QWidget):
         self.filter.currentIndexChanged.connect(self._on_filter)
 
         self.table = QTreeView(rootIsDecorated=False, uniformRowHeights=True)
+        self.table.setObjectName("worklist")
         self.table.setAccessibleName("Worklist")
         self.table.setModel(self.model)
         self.table.setFont(small_font())
@@ -42,17 +52,14 @@ class WorklistPanel(QWidget):
         header, metrics = self.table.header(), self.table.fontMetrics()
         header.setStretchLastSection(False)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        header.resizeSection(
-            1, metrics.horizontalAdvance(session.clock.text(session.state.duration_s)) + 12
-        )
-        header.resizeSection(2, metrics.horizontalAdvance("88 min") + 16)
+        widest = "88 Nov 88:88" if session.clock.duration_s > DAY_S else "88:88:88"
+        header.resizeSection(1, metrics.horizontalAdvance(widest) + 12)
+        header.resizeSection(2, metrics.horizontalAdvance("Length") + 12)
 
         self.count = plain_label()
-        self.accept_all = QPushButton("Accept all of this kind")
-        self.accept_all.setToolTip(
-            "Accept every open item like the selected one, as one step (Shift+Enter)"
-        )
-        self.accept_all.clicked.connect(lambda: deciding.accept_all(session))
+        self.count.setFont(small_font())
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setMaximumHeight(4)
 
         self.suggested = QPushButton()
         self.suggested.setFont(small_font(bold=True))
@@ -63,7 +70,7 @@ class WorklistPanel(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 0, 0, 0)
         layout.setSpacing(4)
-        for widget in (self.filter, self.table, self.suggested, self.count, self.accept_all):
+        for widget in (self.filter, self.table, self.suggested, self.count, self.progress):
             widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             layout.addWidget(widget)
         self.model.modelReset.connect(self._follow)
@@ -80,7 +87,8 @@ class WorklistPanel(QWidget):
     def _on_pressed(self, index: QModelIndex) -> None:
         self._session.keep_view()
         if isinstance(row := self.model.rows[index.row()], Fold):
-            self.model.open(row)
+            first = next((item for item in row.items if not item.done), row.items[0])
+            self._session.asked_for_thumbnails.emit(first)
         else:
             self._session.show_item(row)
 
@@ -97,13 +105,16 @@ class WorklistPanel(QWidget):
             if session.item and listed
             else QModelIndex()
         )
-        self.accept_all.setEnabled(session.item is not None)
         remaining = sum(not item.done for item in session.items)
+        self.progress.setValue(100 - 100 * remaining // max(len(session.items), 1))
+        self.progress.setVisible(bool(session.items))
         if session.items:
             self.count.setText(
                 f"{remaining} of {len(session.items)} to do" if remaining else "All done"
             )
         else:
             self.count.setText(
-                "Nothing found" if session.state.analysis.complete else "Nothing found so far"
+                "Nothing is listed. D shows all the ECG."
+                if session.state.analysis.complete
+                else "Nothing is listed so far"
             )

@@ -5,14 +5,18 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from afviewer.ui.evidence.evidence_panel import EvidencePanel
 from afviewer.ui.session.earlier_reviews import EarlierReviews
+from afviewer.ui.session.event_review import EventReview
 from afviewer.ui.session.group_review import GroupReview
+from afviewer.ui.session.histogram_review import HistogramReview
 from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.session.template_review import TemplateReview
 from afviewer.ui.session.trend_review import TrendReview
 from afviewer.ui.strip.strip import Strip
+from afviewer.ui.workspace.event_page import EventPage
 from afviewer.ui.workspace.full_disclosure import FullDisclosure
 from afviewer.ui.workspace.gallery import Gallery
 from afviewer.ui.workspace.header import Header
+from afviewer.ui.workspace.histogram_page import HistogramPage
 from afviewer.ui.workspace.lane import Lane
 from afviewer.ui.workspace.median_beat_page import MedianBeatPage
 from afviewer.ui.workspace.overview import Overview
@@ -40,10 +44,10 @@ class Workspace(QWidget):
             FullDisclosure(session),
         )
 
-        self._chart = QWidget()
-        _stack(self._chart, self.strip, self.lane)
+        self.chart = QWidget()
+        _stack(self.chart, self.strip, self.lane)
         self.pages = QStackedWidget()
-        self.pages.addWidget(self._chart)
+        self.pages.addWidget(self.chart)
         self.pages.addWidget(self.disclosure)
         self.group_review = GroupReview(session)
         self.gallery = Gallery(session, self.group_review)
@@ -56,7 +60,13 @@ class Workspace(QWidget):
         self.trends.hide()
         self.median_beat = MedianBeatPage(session, self.trend_review)
         self.pages.addWidget(self.median_beat)
+        self.event_review, self.histogram_review = EventReview(session), HistogramReview(session)
+        self.event_page = EventPage(session, self.event_review)
+        self.histogram_page = HistogramPage(session, self.histogram_review)
+        self.pages.addWidget(self.event_page)
+        self.pages.addWidget(self.histogram_page)
         session.mode_changed.connect(self._follow_mode)
+        self.pages.currentChanged.connect(self._follow_page)
         self.worklist.suggested.clicked.connect(self.group_review.show_suggested)
         self.disclosure.chosen.connect(self.toggle_disclosure)
 
@@ -65,7 +75,7 @@ class Workspace(QWidget):
             self.panes.addWidget(pane)
         self.panes.setStretchFactor(1, 1)
         self.panes.setCollapsible(1, False)
-        self.panes.setSizes([286, 796, 266])
+        self.panes.setSizes([290, 812, 250])
         self.panes.restoreState(QByteArray.fromHex(session.preferences.now.panes.encode()))
         self.column = _stack(self, self.header, self.overview, self.trends, self.panes)
         self.column.setStretchFactor(self.panes, 1)
@@ -100,6 +110,19 @@ class Workspace(QWidget):
         (self.disclosure if self.disclosure.isVisible() else self.strip).setFocus()
         self.session.view.scroll(0)
 
+    def show_strip(self) -> None:
+        """Leave any other page for the strip."""
+        self.session.back_to_strip()
+        if self.disclosure.isVisible():
+            self.toggle_disclosure()
+
+    def zoom(self, steps: int) -> None:
+        """Show less time on the strip or the full-disclosure page, or more if `steps` is -1."""
+        if self.disclosure.isVisible():
+            self.session.preferences.step("disclosure_minutes", -steps)
+        else:
+            self.session.preferences.step("speed_mm_s", steps)
+
     def toggle_calipers(self) -> None:
         """Take out the calipers, or put them away."""
         self.strip.gestures.set_measuring(not self.strip.gestures.measuring)
@@ -123,16 +146,21 @@ class Workspace(QWidget):
 
     def _follow_mode(self) -> None:
         pages: dict[Mode, tuple[QWidget, QWidget]] = {
-            Mode.STRIP: (self._chart, self.strip),
+            Mode.STRIP: (self.chart, self.strip),
+            Mode.EVENTS: (self.event_page, self.event_page),
+            Mode.HISTOGRAMS: (self.histogram_page, self.histogram_page),
             Mode.GROUPS: (self.gallery, self.gallery),
             Mode.TEMPLATES: (self.template_page, self.template_page),
             Mode.TRENDS: (self.median_beat, self.median_beat),
         }
         self.trends.setVisible(self.trend_review.active)
-        self.evidence.setVisible(not self.trend_review.active)  # it is about the rhythm
         page, focus = pages[self.session.mode]
         self.pages.setCurrentWidget(page)
         focus.setFocus()
+
+    def _follow_page(self) -> None:
+        """Give the room of the evidence, which is about the rhythm, to any page that is not."""
+        self.evidence.setVisible(self.pages.currentWidget() in (self.chart, self.gallery))
 
     def _scroll_on(self) -> None:
         view = self.session.view

@@ -32,7 +32,7 @@ def test_hundreds_of_like_beats_are_a_few_items_that_point_at_one(studied):
     found = find_unusual(recording, State(analysis))
     first = hints(found, analysis.edges_s)[0]
     assert np.abs(ventricular_s(recording) - first.moment_s).min() < 0.15
-    assert int(first.note.split("×")[1]) > 50
+    assert int(first.note.split()[-2]) > 50
 
     path = path_at(recording, found.normal, first.moment_s, None)
     off = np.linalg.norm(path.points[:, None] - path.loop.reshape(-1, 2), axis=2).min(axis=1)

@@ -4,6 +4,7 @@ import pytest
 from pypdf import PdfReader
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QFileDialog
+from support import pdf_pages
 
 
 @pytest.fixture
@@ -21,12 +22,13 @@ def export(user, tmp_path, monkeypatch):
 def test_the_report_has_the_strip_that_was_picked_and_the_figures_that_are_shown(user, export):
     user.go("23:45")
     user.press("R", "T")
-    table = user.dialog().table
+    figures = dict(user.listed_in_form())
     text = " ".join(
         " ".join(page.extract_text() for page in PdfReader(export("PDF", "a.pdf")).pages).split()
     )
     assert "23:45:00 Picked by the reviewer" in text
-    assert all(table.topLevelItem(i).text(1) in text for i in range(table.topLevelItemCount()))
+    for title in ("Beats", "Lowest rate", "Highest rate", "Longest RR", "AF burden", "PVCs"):
+        assert figures[title] in text
 
 
 def test_the_options_apply(user, export):
@@ -43,3 +45,10 @@ def test_the_strip_is_exported_as_it_is_shown_or_without_its_comments(user, expo
     user.choose("Export options", "Leave out names, comments and dates")
     drawing = export("SVG", "b.svg").read_text()
     assert ("Doe" in drawing, "<image" in drawing, "25 mm/s" in drawing) == (False, False, True)
+
+
+def test_a_caption_is_printed_with_its_strip(user, export):
+    user.go("23:45")
+    user.press("Shift+R")
+    user.fill("Before <b>exercise")
+    assert "Before <b>exercise" in " ".join(pdf_pages(export("PDF", "a.pdf")))

@@ -1,17 +1,20 @@
 """From the patient's name to the signed report."""
 
+import pytest
+from pypdf import PdfReader
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
-from support import pdf_pages, run, write_sinus_and_af
+from support import ecg, pdf_pages, run, write_sinus_and_af, write_wfdb
 
+from afviewer.presentation.conclusion import draft_conclusion
 from afviewer.review.log.replay import login_name
 from afviewer.ui.widgets.preview import Preview
 
 
 def sign(user):
     user.press("Ctrl+Return")
-    user.fill("Paroxysmal AF", "CD")
+    user.sign("Paroxysmal AF", "CD")
     user.until(lambda: user.state.signature and not user.autosave.pending)
 
 
@@ -60,13 +63,12 @@ def test_a_pre_read_reaches_the_cardiologist_with_its_note(user, new_user, demo)
 def test_the_report_is_previewed_with_the_draft_and_is_not_signed_by_that(user):
     user.press("Ctrl+Return")
     form = user.dialog()
-    user.click_button(form, "draft")
     user.click_button(form, "Preview")
     user.until(lambda: form.findChildren(Preview))
     preview = user.dialog()
     first = " ".join(preview.document[0].get_textpage().get_text_range().split())
     assert not preview.grab().isNull()
-    assert ("DRAFT" in first, "of readable ECG: 3 episodes" in first) == (True, True)
+    assert ("DRAFT" in first, draft_conclusion(user.state)[:40] in first) == (True, True)
     assert user.state.log == ()
 
 
@@ -101,7 +103,7 @@ def test_after_another_analysis_only_the_signed_version_prints_as_signed(
     sign(user := new_user().open(header))
     run(capsys, "analyze", header, "--leads", "II")
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "a.pdf"), ""))
-    user.press("Ctrl+P")
+    user.press("Ctrl+Shift+S")
     assert "has changed this review" in user.dialog().text()
     assert ((tmp_path / "a.pdf").exists(), user.state.signature) == (False, None)
     user.dialog().close()
@@ -121,3 +123,64 @@ def test_ectopy_does_not_dismiss_a_possible_vt_but_noise_does_and_says_so(new_us
     assert "This dismissed “Possible VT or VF”" in user.window.footer.remark.text()
     user.press("Ctrl+Return")
     assert "Possible VT or VF (1)" in dict(user.listed_in_form())["Dismissed by the reader"]
+
+
+def test_signing_asks_once_more_about_what_is_missing_and_the_report_says_so(
+    user, tmp_path, capsys
+):
+    user.press("Ctrl+Return")
+    form = user.fill("Paroxysmal AF", "CD")
+    assert user.state.signature is None
+    gaps = form.complaint.text().split("without ")[1].split(". ")[0]
+    assert ("patient" in gaps, "urgent" in gaps) == (True, True)
+    user.click_button(form, "Sign anyway")
+    user.until(lambda: not user.autosave.pending)
+    run(capsys, "export", user.autosave.path, "--format", "pdf", "--out", tmp_path / "a.pdf")
+    assert f"without {gaps}" in pdf_pages(tmp_path / "a.pdf")[0]
+
+
+def test_signing_does_not_ask_when_nothing_is_missing(user):
+    user.press("Return", "Ctrl+I")
+    user.fill("Doe, Jane", "17")
+    user.press("Ctrl+Return")
+    user.fill("Paroxysmal AF", "CD")
+    assert user.state.signature.reviewer == "CD"
+
+
+def test_a_phrase_that_was_kept_can_be_inserted_in_a_later_conclusion(user):
+    user.press("Ctrl+Return")
+    form = user.dialog()
+    prose = form.fields["Conclusion"]
+    prose.setPlainText("Discuss anticoagulation.")
+    prose.selectAll()
+    for _ in ("keep", "insert"):
+        user.click_button(form, "hrases")
+        QTest.keyClick(user.dialog().list, Qt.Key.Key_Return)
+        text = prose.text()
+        prose.clear()
+    assert text == "Discuss anticoagulation. "
+
+
+def test_printing_gives_each_page_of_the_report_at_its_size(user, tmp_path, capsys):
+    user.press("Ctrl+P")
+    printer = user.dialog().printer()
+    printer.setOutputFileName(str(tmp_path / "printed.pdf"))
+    user.dialog().finished.emit(1)
+    options = "--format", "pdf", "--paper", user.preferences.paper
+    run(capsys, "export", user.autosave.path, *options, "--out", tmp_path / "exported.pdf")
+    printed, exported = (PdfReader(tmp_path / f"{n}.pdf").pages for n in ("printed", "exported"))
+    assert len(printed) == len(exported) > 1
+    assert list(printed[0].mediabox) == pytest.approx(list(exported[0].mediabox), abs=1)
+
+
+def test_an_earlier_recording_of_the_patient_is_offered_and_compared(new_user, tmp_path):
+    for name, rhythm in (("before", "af"), ("after", "sinus")):
+        user = new_user().open(write_wfdb(tmp_path / name, ecg((rhythm, 60))))
+        user.press("Ctrl+I")
+        user.fill("Doe, Jane", "17")
+        user.until(lambda user=user: not user.autosave.pending)
+    user.until(user.header.earlier.isVisible)
+    user.press("Ctrl+E")
+    QTest.keyClick(user.dialog().list, Qt.Key.Key_Return)
+    user.until(lambda: user.state.earlier_recordings)
+    assert user.header.earlier.text() == "Compared with 1"

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -22,9 +23,12 @@ def user(new_user, real):
     analysis = afviewer.analyze(afviewer.open_recording(header))
     labels = analysis.labels.painted((*span, Label.AF.code) for span in FALSE_AF)
     Review(replace(analysis, labels=labels)).save(header.with_suffix(".afreview.h5"))
-    user = new_user().open(header)
+    return new_user().open(header)
+
+
+def find_unusual(user):
+    user.window.menus.action("find_unusual_beats").trigger()
     user.until(lambda: not user.aids.busy)
-    return user
 
 
 def show(user, kind, start_s=None):
@@ -45,6 +49,7 @@ def test_one_key_puts_the_heat_on_the_strip_and_takes_it_off(user):
 
 
 def test_an_unusual_beat_is_listed_with_its_path_and_its_verdict_lasts(user, new_user):
+    find_unusual(user)
     show(user, Kind.UNUSUAL)
     key = user.item.key
     user.until(lambda: user.evidence.evidence and user.evidence.evidence.path)
@@ -55,7 +60,7 @@ def test_an_unusual_beat_is_listed_with_its_path_and_its_verdict_lasts(user, new
     assert user.state.unreviewed_s(0, 1800) == 1800  # it says nothing about the rhythm
     user.until(lambda: not user.autosave.pending)
     later = new_user().open(user.recording.path)
-    later.until(lambda: not later.aids.busy)
+    find_unusual(later)
     assert [item.key for item in later.items if item.done] == [key]
 
 
@@ -85,6 +90,7 @@ def test_a_rejected_list_changes_nothing_and_does_not_come_back(user):
 
 
 def test_one_key_labels_a_group_less_what_is_picked_out_and_undo_brings_it_back(user, monkeypatch):
+    find_unusual(user)
     user.press("A")
     user.until(lambda: user.group_review.seen)
     members = user.group_review.members.tolist()
@@ -106,7 +112,7 @@ def test_one_key_labels_a_group_less_what_is_picked_out_and_undo_brings_it_back(
     user.press("Right", "Esc")
     assert user.strip.isVisible()
     assert user.view.selection.start_s == 10 * user.group_review.members[1]
-    monkeypatch.setattr("afviewer.ui.session.group_review._GLANCE_S", 0)
+    monkeypatch.setattr("afviewer.ui.session.group_review.GLANCE_S", 0)
     user.press("A")
     while user.gallery.isVisible():
         user.until(lambda: user.group_review.seen)
@@ -128,7 +134,7 @@ def test_a_small_strip_is_as_high_as_its_bar_says(user):
 
 
 def test_groups_that_come_after_the_reviewer_has_moved_on_stay_away(user):
-    user.press("A", "Return")
+    user.press("Esc", "A", "Return")
     user.until(lambda: not user.aids.busy)
     assert (user.gallery.isVisible(), len(user.state.log)) == (False, 1)
 
@@ -151,8 +157,9 @@ def test_more_like_a_corrected_stretch_proposes_that_correction(user):
 
 
 def test_more_like_an_unusual_beat_are_the_others_of_its_shape(user):
+    find_unusual(user)
     show(user, Kind.UNUSUAL)
-    count = int(user.item.note.split("×")[1])
+    count = int(re.search(r"\d+", user.item.note)[0])
     user.press("K")
     assert 0 < len(user.group_review.members) < count
     assert user.aids.unusual.scores[user.group_review.members].min() > 2.5
@@ -187,12 +194,13 @@ def test_the_neural_methods_can_be_chosen(user):
     assert [group.segments.tolist() for group in user.group_review.groups] != plain
 
 
-def test_signing_tells_of_open_hints_and_a_signed_review_gets_no_new_ones(user, new_user):
+def test_signing_tells_of_open_hints_and_no_aid_runs_unasked(user, new_user):
+    find_unusual(user)
     user.press("Ctrl+Return")
     assert any(
         "disputed or unusual" in label.text() for label in user.dialog().findChildren(QLabel)
     )
-    user.fill("Seen.", "AB")
+    user.sign("Seen.", "AB")
     user.until(lambda: user.state.signature and not user.autosave.pending)
     later = new_user().open(user.recording.path)
     later.until(lambda: not later.aids.busy)

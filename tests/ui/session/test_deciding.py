@@ -30,7 +30,8 @@ def test_on_opening_the_strip_has_the_focus_and_the_most_urgent_item_is_selected
 
 def test_without_items_the_first_segment_is_selected(new_user, tmp_path):
     user = new_user().open(write_wfdb(tmp_path / "a", ecg(("sinus", 60))))
-    assert (user.view.selection, user.worklist.count.text()) == ((0, 10), "Nothing found")
+    assert user.view.selection == (0, 10)
+    assert user.worklist.count.text().startswith("Nothing is listed")
 
 
 def test_enter_works_down_the_worklist_and_the_figures_follow(user):
@@ -42,7 +43,7 @@ def test_enter_works_down_the_worklist_and_the_figures_follow(user):
     assert "2 episodes" in user.header.figures.text()
     user.press("Return")
     assert user.worklist.count.text() == "All done"
-    assert "Sign off" in user.window.footer.remark.text()
+    assert "sign off" in user.window.footer.remark.text()
     user.press("Ctrl+Shift+Return")
     singly = sum(item.end_s - item.start_s for item in looked_at) / user.state.duration_s
     assert user.header.progress.text() == f"Reviewed {singly:.1%}, and {1 - singly:.1%} in bulk"
@@ -107,26 +108,22 @@ def test_a_double_click_selects_the_whole_episode_and_noise_leaves_the_analysed_
     QTest.mouseDClick(user.strip.viewport(), Qt.MouseButton.LeftButton, pos=user.on_strip(600))
     assert user.view.selection == pytest.approx((423, 847), abs=4)
     user.press("7")
-    assert "AF burden 25." in user.header.figures.text()
+    assert "AF 25." in user.header.figures.text()
 
 
 def test_a_false_pause_goes_with_an_added_beat_or_when_dismissed(new_user, tmp_path):
     signals = ecg(("sinus", 120))
     signals[:, 48 * FS : 51 * FS] = np.random.default_rng(0).normal(0, 0.007, (2, 3 * FS))
     user = new_user().open(write_wfdb(tmp_path / "a", signals))
-
-    def listed():  # unusual beats are looked for in the background, and may be listed at any time
-        return [title for title in user.listed() if "Unusual" not in title]
-
-    assert listed() == ["▲ Sinus pause"]
+    assert user.listed() == ["▲ Sinus pause"]
     user.press("Delete")
-    assert (user.state.findings, listed()) == ([], ["✓ Sinus pause"])
+    assert (user.state.findings, user.listed()) == ([], ["✓ Sinus pause"])
     user.press("Ctrl+Z")
     user.click(49.5)
     user.press("B")
     assert "pause" not in [item.kind for item in user.items]
     user.press("B")
-    assert listed() == ["▲ Sinus pause"]
+    assert user.listed() == ["▲ Sinus pause"]
 
 
 def test_accepting_all_of_a_kind_is_one_step(user):
@@ -143,7 +140,7 @@ def test_the_worklist_sorts_filters_and_takes_clicks(user):
     middle.setX(header.sectionViewportPosition(1) + 20)
     QTest.mouseClick(header.viewport(), left, pos=middle)
     assert [time[:4] for time in user.listed(1)] == ["23:4", "00:0", "00:0", "00:1"]
-    user.worklist.filter.setCurrentText("AF episode")
+    user.worklist.filter.setCurrentText("AF episodes")
     assert user.listed() == ["AF episode"] * 2
     table = user.worklist.table
     QTest.mouseClick(
@@ -177,7 +174,7 @@ def test_symptoms_come_from_the_file_and_from_the_diary(new_user, tmp_path):
 
 def test_sign_off_records_who_and_a_later_edit_reopens_it_in_the_history_too(user):
     user.press("Ctrl+Return")
-    user.fill("Paroxysmal AF", "CD")
+    user.sign("Paroxysmal AF", "CD")
     assert "Signed by CD" in user.header.progress.text()
     user.press("Home", "2")
     user.click_button(user.dialog(), "Reopen it")
@@ -193,6 +190,7 @@ def test_sign_off_records_who_and_a_later_edit_reopens_it_in_the_history_too(use
 def test_a_conclusion_has_lines_and_outlasts_a_look_at_the_strip(user):
     user.press("Ctrl+Return")
     field = user.dialog().fields["Conclusion"]
+    field.selectAll()
     QTest.keyClicks(field, "1. <b>AF")
     QTest.keyClick(field, Qt.Key.Key_Return)
     QTest.keyClick(field, Qt.Key.Key_Escape)
@@ -201,6 +199,7 @@ def test_a_conclusion_has_lines_and_outlasts_a_look_at_the_strip(user):
     form = user.dialog()
     QTest.keyClicks(form.fields["Conclusion"], "2. No pause")
     QTest.keyClick(form.fields["Signed by"], Qt.Key.Key_Return)
+    user.click_button(form, "Sign anyway")
     user.until(lambda: user.state.signature and not user.autosave.pending)
     assert Review.load(user.autosave.path).state.conclusion == "1. <b>AF\n2. No pause"
 

@@ -76,7 +76,25 @@ def test_many_runs_share_a_row_of_the_worklist_and_are_still_stepped_through(use
     user.apply([reclassification(times_s, BeatClass.VENTRICULAR)])
     runs = [item for item in user.items if item.kind == "ventricular_run"]
     (fold,) = (row for row in user.worklist.model.rows if isinstance(row, Fold))
-    assert (len(runs), len(fold.items)) == (20, 17)
+    assert (len(runs), len(fold.items)) == (20, 19)
     user.show_item(runs[2])
     user.press("Down", "Down")
     assert user.worklist.model.rows[user.worklist.table.currentIndex().row()] == runs[4]
+
+
+def test_two_templates_are_merged_in_the_class_of_the_second(technician):
+    review = technician.template_review
+    beats, templates = count(technician, BeatClass.VENTRICULAR), review.count
+    technician.press("X")
+    other = next(n for n, t in enumerate(review.templates) if t.beat_class is BeatClass.NORMAL)
+    review.step(other - review.number)
+    normal = len(review.template.members)
+    technician.press("M")
+    assert (count(technician, BeatClass.VENTRICULAR), review.count) == (0, templates - 1)
+    assert len(review.template.members) == normal + beats
+
+
+def test_one_key_confirms_the_sure_normal_templates_and_no_others(technician):
+    technician.press("Shift+Return")
+    checked = {t.beat_class for t in technician.template_review.templates if t.checked}
+    assert checked == {BeatClass.NORMAL}

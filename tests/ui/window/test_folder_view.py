@@ -1,30 +1,31 @@
 from support import ecg, write_wfdb
 
 
+def rows(user, *titles):
+    """The cells of the rows that are shown, in the columns with these titles."""
+    user.until(lambda: not user.window.folder.busy)
+    table = user.window.folder.table
+    heads = [table.headerItem().text(column) for column in range(table.columnCount())]
+    shown = (table.topLevelItem(i) for i in range(table.topLevelItemCount()))
+    return [[row.text(heads.index(t)) for t in titles] for row in shown if not row.isHidden()]
+
+
 def test_a_folder_is_listed_most_urgent_first_and_a_review_comes_back_to_it(new_user, tmp_path):
     for name, rhythm in (("a", "sinus"), ("b", "af"), ("c", "af_regular")):
         write_wfdb(tmp_path / name, ecg((rhythm, 60)))
     user = new_user()
-
-    def rows():
-        user.until(lambda: not user.window.folder.busy)
-        table = user.window.folder.table
-        return [
-            [table.topLevelItem(i).text(column) for column in (0, 4, 6, 7, 8)] for i in range(3)
-        ]
-
     user.window.opener.open(tmp_path)
-    assert rows() == [
-        ["c.hea", "100.0%", "1 min 00 s", "", "new"],
-        ["b.hea", "100.0%", "", "", "new"],
-        ["a.hea", "0.0%", "", "", "new"],
+    assert rows(user, "Recording", "Length", "AF", "Review") == [
+        ["c.hea", "1 min 00 s", "100.0%, regular RR", "new"],
+        ["b.hea", "1 min 00 s", "100.0%", "new"],
+        ["a.hea", "1 min 00 s", "0.0%", "new"],
     ]
     user.press("End", "Return")
     user.until(lambda: user.window.workspace)
     user.press("F")
     user.fill("please look")
     user.press("Ctrl+W")
-    assert rows()[1] == ["a.hea", "0.0%", "", "⚑ 1", "in review"]
+    assert rows(user, "Recording", "Review")[1] == ["a.hea", "in review, ⚑ 1"]
 
     user.press("End", "Return")
     user.until(lambda: user.window.workspace)
@@ -33,6 +34,7 @@ def test_a_folder_is_listed_most_urgent_first_and_a_review_comes_back_to_it(new_
     user.press("Ctrl+H")
     user.fill("", "Tech")
     user.press("Ctrl+W")
-    (number,) = (i for i, row in enumerate(rows()) if row[-1] == "pre-read")
-    row = user.window.folder.table.topLevelItem(number)
-    assert (row.text(1), row.text(2)) == ("Doe, Jane", "17")
+    assert ["Doe, Jane", "17", "pre-read"] in rows(user, "Patient", "ID", "Review")
+
+    user.window.folder.search.setText("17 JANE")
+    assert rows(user, "Patient") == [["Doe, Jane"]]

@@ -6,6 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 from support import FS, ecg, made_up_analysis, write_wfdb
 
+from afviewer.review.decisions import patient_entry
 from afviewer.ui.strip.paper import LABEL_BAR
 
 LEFT = Qt.MouseButton.LeftButton
@@ -32,9 +33,8 @@ def trace(user, lead=0):
     """What is drawn, as seconds and mV by the paper's own boxes."""
     (xs, ys), paper = user.strip.curves[lead].getData(), user.strip.paper
     seconds = user.view.start_s + xs / paper.per_mm / paper.speed_mm_s
-    return seconds, (
-        paper.baseline(user.view.leads.index(lead)) - ys
-    ) / paper.per_mm / paper.gain_mm_mv
+    row = user.view.leads.index(lead)
+    return seconds, (paper.baseline(row) - ys) / paper.per_mm / paper.gains_mm_mv[row]
 
 
 @pytest.mark.parametrize(
@@ -43,14 +43,26 @@ def trace(user, lead=0):
 )
 def test_the_trace_is_true_to_the_paper_at_each_speed_and_gain(user, keys, speed, gain):
     user.choose("Filter", "Raw")
+    user.choose("Gain", "10 mm/mV")
     user.press(*keys)
     seconds, millivolts = trace(user)
     truth = user.recording.read_samples(0, round(seconds[0] * FS), round(seconds[-1] * FS) + 1)
-    assert (user.strip.paper.speed_mm_s, user.strip.paper.gain_mm_mv) == (speed, gain)
+    assert (user.strip.paper.speed_mm_s, user.strip.paper.gains_mm_mv[0]) == (speed, gain)
     assert np.ptp(millivolts) == pytest.approx(np.ptp(truth), rel=1e-3)
     assert seconds[np.argmax(millivolts)] == pytest.approx(
         seconds[0] + np.argmax(truth) / FS, abs=0.03
     )
+
+
+def test_each_lead_opens_at_the_highest_standard_gain_that_fits_it(new_user, tmp_path):
+    signals = ecg(("sinus", 60))
+    signals[1] = signals[0] / 4
+    user = new_user().open(write_wfdb(tmp_path / "a", 1.5 * signals))
+    paper = user.strip.paper
+    assert paper.gains_mm_mv[1] == 4 * paper.gains_mm_mv[0]
+    row_height = (paper.bottom - paper.top) / 2
+    for curve in user.strip.curves:
+        assert 0.4 * row_height < np.ptp(curve.getData()[1]) < row_height
 
 
 def test_zoomed_far_out_every_qrs_is_still_drawn_and_a_gap_is_a_gap(new_user, tmp_path):
@@ -128,30 +140,63 @@ def test_the_overview_shows_af_as_a_cloud_and_takes_a_click(user):
     assert user.view.middle_s == pytest.approx(1000, abs=2)
 
 
+def test_the_overview_zooms_around_the_strip_and_shows_rates(user):
+    user.go("23:55")
+    user.press("Ctrl++")
+    assert user.overview.span == (600, 1200)
+    user.press("Ctrl+PgDown")
+    assert user.overview.span == (1200, 1800)
+    user.until(lambda: user.overview.density is not None)
+    as_intervals = user.overview.grab().toImage()
+    user.press("Shift+B")
+    assert user.overview.grab().toImage() != as_intervals
+    user.press("Ctrl+-")
+    assert user.overview.span == (0, 2400)
+
+
+def test_the_header_has_the_referral_and_leads_to_the_gravest_finding(user):
+    user.session.edit(patient_entry(user.state, {"sex": "F", "indication": "Syncope"}))
+    assert user.header.referral.text() == "F  ·  Syncope"
+    assert "AV block" in user.header.gravest.text()
+    user.press("Home")
+    QTest.mouseClick(user.header.gravest, LEFT)
+    assert user.item.kind == "av_block"
+
+
 def test_the_lane_gives_probability_stage_and_correction_and_selects_by_dragging(user):
-    assert user.lane.gauge_text(60) == f"{user.state.analysis.p_af[60]:.0%} AF"
-    assert "Stage B (P waves): " in user.lane.tip(145)
+    assert user.lane.gauge_text(60) == "AF 99%"
+    assert "By the P waves alone: 99%" in user.lane.tip(145)
     user.go("23:50")
     user.drag_on(user.lane, *(QPoint(round(user.lane.scale.x(t)), 20) for t in (595, 615)))
     assert user.view.selection == (590, 620)
     analysis = made_up_analysis(duration_s=2400.0, fingerprint=user.recording.fingerprint)
     analysis.__dict__["before_viterbi"] = np.where(np.arange(240) == 3, 2, 0)
     user.take_analysis(analysis)
-    assert [user.lane.gauge_text(i) for i in (2, 3)] == ["A 1% AF", "A 1% corrected"]
+    assert [user.lane.gauge_text(i) for i in (2, 3)] == ["1%", "1% ↺ by context"]
 
 
-def test_full_disclosure_has_a_minute_a_row_and_leads_back_to_the_strip(user):
+def test_full_disclosure_turns_its_pages_and_leads_back_to_the_strip(user):
     user.press("Home", "D")
     page = user.disclosure
     user.until(lambda: set(page.curves) == set(page.rows))
-    assert page.curves[2][0][[0, -1]] == pytest.approx([120, 180], abs=0.2)
-    rows = len(page.rows)
+    ((times_s, _),) = page.curves[2]
+    assert times_s[[0, -1]] == pytest.approx([60, 90], abs=0.2)
     user.press("PgDown")
-    assert page.rows.start == rows
-    place = QPoint(round(page.scale(rows).x(60 * rows + 35)), 20)
+    row = page.rows.start
+    assert page.scale(row).start_s == 600
+    place = QPoint(round(page.scale(row).x(615)), round(page.top(row)) + 5)
     QTest.mouseClick(page, LEFT, pos=place)
     QTest.mouseDClick(page, LEFT, pos=place)
-    assert (user.view.selection.start_s, user.strip.isVisible()) == (60 * rows + 30, True)
+    assert (user.view.selection.start_s, user.strip.isVisible()) == (610, True)
+
+
+def test_full_disclosure_shows_an_hour_of_two_leads_on_one_page(user):
+    user.press("Home", "D")
+    user.choose("Page of full disclosure", "60 min")
+    user.choose("Leads in full disclosure", "V1")
+    page = user.disclosure
+    user.until(lambda: set(page.curves) == set(page.rows) and len(page.curves[0]) == 2)
+    assert page.scale(page.rows[-1]).end_s >= user.state.duration_s
 
 
 def test_a_persons_label_does_not_look_like_the_detectors(user):

@@ -101,7 +101,7 @@ def test_kept_calipers_give_qtc_and_height_and_are_printed(reader, tmp_path):
     assert (qt.qtc_ms, st.rise_uv) == (pytest.approx(400, abs=12), pytest.approx(300, abs=30))
 
     first, *later = pdf_pages(exported(reader, "pdf", tmp_path, anonymous=True))
-    assert "ST elevation 1, lasting" in first
+    assert "ST elevation" in first
     assert "Not assessed" in first
     for words in (
         f"QTc {qt.qtc_ms} ms at RR 1000",

@@ -1,0 +1,84 @@
+"""Counts the beats by RR interval, by prematurity and by rate, and finds those behind each bar."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from afviewer.analysis.intervals import trusted_intervals
+from afviewer.arrays import Floats, Ints
+from afviewer.labels import AF_CODES, BeatClass, Label
+from afviewer.measurements.rates import segment_rates
+from afviewer.review.findings.kinds import Kind
+from afviewer.review.state import State
+
+_PRECEDING = 3  # intervals, against whose mean a beat is early or late
+
+
+class Measure(Enum):
+    """A histogram is of one of these."""
+
+    RR = auto()  # in ms
+    PREMATURITY = auto()  # in %; a late beat's is negative
+    RATE = auto()  # in bpm, of each 10 s segment
+
+
+# The first and the last bar also hold all that lies beyond them.
+_EDGES = {
+    Measure.RR: np.arange(200, 3051, 50.0),
+    Measure.PREMATURITY: np.arange(-110, 71, 5.0),
+    Measure.RATE: np.arange(20, 221, 5.0),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Histogram:
+    """Holds a value for each beat or segment, or NaN, and how many of them each bar has."""
+
+    measure: Measure
+    values: Floats
+    ends_s: Floats  # of what each value was measured on, which begins where the one before ends
+    counts: Ints
+
+    @classmethod
+    def of(cls, measure: Measure, values: Floats, ends_s: Floats) -> "Histogram":
+        """Count some values."""
+        edges = _EDGES[measure]
+        inside = values[np.isfinite(values)].clip(edges[0], edges[-1])
+        counts = np.histogram(inside, len(edges) - 1, (edges[0], edges[-1]))[0]
+        return cls(measure, values, ends_s, counts)
+
+    @property
+    def edges(self) -> Floats:
+        """These are the edges of the bars."""
+        return _EDGES[self.measure]
+
+    def members(self, bar: int) -> Ints:
+        """Return the numbers of the values in a bar, those furthest from the usual first."""
+        low, high = np.array([-np.inf, *self.edges[1:-1], np.inf])[bar : bar + 2]
+        members = np.flatnonzero((self.values >= low) & (self.values < high))
+        away = -1 if bar >= self.counts.argmax() else 1
+        return members[np.argsort(away * self.values[members], kind="stable")]
+
+    def span_of(self, member: int) -> tuple[float, float]:
+        """Return the interval or the segment that a value was measured on."""
+        return float(self.ends_s[member - 1]) if member else 0.0, float(self.ends_s[member])
+
+
+def histograms(state: State) -> list[Histogram]:
+    """Return the histograms of a review's beats in force, in the order of `Measure`."""
+    beats = state.beats
+    rr_s = trusted_intervals(beats.times_s, state.analysis.signal).astype(np.float32)
+    for pause in (finding for finding in state.findings if finding.kind is Kind.PAUSE):
+        rr_s[beats.between(pause.end_s, pause.end_s + 0.01)] = pause.duration_s
+    labels = state.labels.at(beats.times_s)
+    rr_s[(labels == Label.NOISE.code) & (beats.classes == BeatClass.UNKNOWN.code)] = np.nan
+    usual_s = np.full_like(rr_s, np.nan)
+    if len(rr_s) > _PRECEDING:
+        usual_s[_PRECEDING:] = np.convolve(rr_s[:-1], np.ones(_PRECEDING) / _PRECEDING, "valid")
+    usual_s[np.isin(labels, [*AF_CODES, Label.FLUTTER.code])] = np.nan  # where no beat is early
+    return [
+        Histogram.of(Measure.RR, np.rint(1000 * rr_s), beats.times_s),
+        Histogram.of(Measure.PREMATURITY, np.rint(100 * (1 - rr_s / usual_s)), beats.times_s),
+        Histogram.of(Measure.RATE, np.rint(segment_rates(state)), state.analysis.edges_s[1:]),
+    ]
