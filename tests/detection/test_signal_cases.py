@@ -18,7 +18,9 @@ CASES = (
 
 
 def kinds(analysis):
-    return {str(finding.kind) for finding in afviewer.Review(analysis).state.findings}
+    state = afviewer.Review(analysis).state
+    parts = (part for part, _ in state.parts_of_findings)  # which the JSON lists too
+    return {str(finding.kind) for finding in (*state.findings, *parts)}
 
 
 @pytest.mark.parametrize("name", CASES.split())
