@@ -18,6 +18,7 @@ _SURE_IN_NOISE = 0.9
 _SUSTAINED_BEATS = 8
 _SAME_RATE, _STEP = 0.12, 1.24  # the second is the ratio of two intervals
 _TACHYCARDIA_RR_S = 0.6
+_MODERATE_RR_S = 0.5  # the sinus node too can rise to this within four beats or so
 
 
 class _Change(Enum):
@@ -72,9 +73,8 @@ def with_whole_svts(beats_s: Floats, classes: Ints, noisy: Bools) -> Ints:
     normal, early = BeatClass.NORMAL.code, BeatClass.SUPRAVENTRICULAR.code
     rr_s, classes = np.where(noisy, np.nan, np.diff(beats_s, prepend=np.nan)), classes.copy()
     judged = np.zeros(len(classes), bool)
-    seeds = np.vstack(
-        [runs(classes == early), runs((rr_s < _TACHYCARDIA_RR_S) & (classes <= early))]
-    )
+    is_fast = (rr_s < _TACHYCARDIA_RR_S) & (classes <= early)
+    seeds = np.vstack([runs(classes == early), runs(is_fast)])
     for first, stop in seeds[seeds[:, 1] - seeds[:, 0] >= _SUSTAINED_BEATS].tolist():
         run_rr_s = float(row_quantiles(rr_s[first + 1 : stop], 0.5))
         if judged[(first + stop) // 2] or not run_rr_s < _TACHYCARDIA_RR_S:
@@ -101,9 +101,11 @@ def _beats_at_rate(rr_s: Floats, run_rr_s: float) -> tuple[int, _Change]:
         elif (strays := strays + 1) > 2:  # a ventricular beat upsets two
             if np.isnan(beyond_s := rr_s[count : count + 5]).sum() > 2:
                 break
-            return count, _Change.SUDDEN if np.nanmedian(
-                beyond_s
-            ) > _STEP * recent_s else _Change.GRADUAL
+            if run_rr_s > _MODERATE_RR_S:
+                recent_s = np.nanmax([recent_s, *rr_s[max(count - 2, 0) : count]])
+                beyond_s = beyond_s[:3]
+            is_step = np.nanmedian(beyond_s) > _STEP * recent_s
+            return count, _Change.SUDDEN if is_step else _Change.GRADUAL
         if recent_s > _STEP * run_rr_s:
             return count, _Change.GRADUAL
     return count, _Change.UNSEEN

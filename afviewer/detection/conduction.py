@@ -14,6 +14,7 @@ from afviewer.labels import BeatClass
 _DROPPED = 0.5  # the wave network's probability
 _SHORTEST_ESCAPE_S = 1.0  # an earlier beat does not wait for P waves, but overtakes them
 _LONGEST_CAPTURE_S = 0.45  # from a spike to its QRS, which for an atrial spike includes the PR
+_PREMATURE = 0.7  # of the neighbouring intervals between P waves
 _LONGER = 1.25  # than a neighbour, for an interval to have lost a beat
 
 
@@ -32,12 +33,18 @@ def classify_p_waves(evidence: Evidence, shown: Bools) -> PWaves:
     clean = evidence.signal.fills([Signal.CLEAR, Signal.FLAT], edges_s[:-1], edges_s[1:])
     may_be_block = (clean & ~after_pvc)[intervals] & (intervals > 0)
     may_be_block &= evidence.paced[evidence.segments_of(times_s)] < 0.5
-    dropped = may_be_block & (evidence.p_dropped[shown] > _DROPPED)
+    dropped = may_be_block & (evidence.p_dropped[shown] > _DROPPED) & ~_is_premature(times_s)
     dropped &= _may_have_lost_a_beat(np.diff(edges_s), intervals[dropped])[intervals]
     codes = np.select(
         [dropped, conducted], [Conduction.DROPPED, Conduction.CONDUCTED], Conduction.NOT_CONDUCTED
     )
     return PWaves(times_s, codes.astype(np.int8))
+
+
+def _is_premature(p_waves_s: Floats) -> Bools:
+    """Mark the P waves that come early by the intervals on both sides, as a blocked PAC does."""
+    pp_s = np.diff(p_waves_s, prepend=[np.nan] * 2, append=np.nan)
+    return np.asarray(pp_s[1:-1] < _PREMATURE * np.minimum(pp_s[:-2], pp_s[2:]))
 
 
 def _may_have_lost_a_beat(intervals_s: Floats, with_dropped_p: Ints) -> Bools:

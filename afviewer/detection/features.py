@@ -7,11 +7,10 @@ from afviewer.analysis.intervals import REGULAR_BELOW
 from afviewer.arrays import Floats, range_means, sigmoid
 from afviewer.detection.decoder import Feature
 from afviewer.detection.evidence import Evidence
-from afviewer.detection.waves import Atria
+from afviewer.detection.waves import Atria, keeps_its_pr
 
 _SUREST = 8.0  # log odds; beyond them a network is no more often right
 _FASTEST_ESCAPE = 115  # a minute, of a junctional or a paced rhythm
-_SAME_PR_S = 0.04
 _DOUBT = 2.0  # segments
 _NEAR_BEATS, _MINUTE_SEGMENTS = 3, 3  # on each side
 
@@ -34,9 +33,7 @@ def beat_features(evidence: Evidence) -> tuple[Floats, Floats]:
     # The minute may lie to one side, or the rhythm before an onset would delay it.
     around = sliding_window_view(np.pad(minutes, _MINUTE_SEGMENTS), 2 * _MINUTE_SEGMENTS + 1)
     sustained = np.where(of_atria > 0, around.max(axis=1), minutes)
-    # An f-wave may pass for a P wave, but seldom twice running at the same PR.
-    same_pr = np.abs(np.diff(evidence.pr_s, prepend=np.nan, append=np.nan)) < _SAME_PR_S
-    led = same_pr[:-1] | same_pr[1:]
+    led = keeps_its_pr(evidence.pr_s)
     columns = {
         Feature.CONSTANT: np.ones(len(segments)),
         Feature.STAGE_A: _capped(evidence.logit_a)[segments],

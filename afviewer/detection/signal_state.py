@@ -11,6 +11,7 @@ from afviewer.arrays import TINY, Bools, Floats, Ints, runs
 from afviewer.detection.beats import NETWORK_CLASSES
 from afviewer.detection.measure import Measurements
 from afviewer.detection.templates import CODE_LENGTH
+from afviewer.detection.waves import keeps_its_pr, pr_intervals
 from afviewer.dsp.clustering import closest, k_means
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.labels import BeatClass
@@ -43,6 +44,7 @@ def signal_states(measured: Measurements, duration_s: float) -> tuple[Timeline, 
     noisy |= (lowest > _OVERWHELMING) | has_artefact & ~has_beat
     noisy &= ~still & (has_beat | ~has_spike)
     ventricular = measured.p_ventricular > np.maximum(measured.p_noise, _VENTRICULAR)
+    ventricular &= ~_is_conducted(measured)
     flat = _lasting(still, _SHORTEST_FLAT_S)
     # A standstill at the very end has no beat after it, and so would not be listed as a pause.
     for first, stop in runs(still[: round(duration_s)])[-1:]:
@@ -94,6 +96,17 @@ def _activity(measured: Measurements) -> tuple[Floats, Floats]:
         familiar = _have_usual_shape(measured.shape_codes[small], measured.shape_codes[tall])
         highest[seconds[small][familiar]] = 1
     return activity.min(axis=0), highest
+
+
+def _is_conducted(measured: Measurements) -> Bools:
+    """Mark the seconds whose beats are all normal and follow P waves at a steady PR."""
+    is_normal = measured.p_classes[:, NETWORK_CLASSES.index(BeatClass.NORMAL)] > 0.5
+    conducted = is_normal & keeps_its_pr(pr_intervals(measured.beats_s, measured.p_waves_s))
+    seconds, count = measured.beats_s.astype(np.int32), len(measured.p_noise)
+    with_such, with_others = (
+        np.bincount(seconds[beats], minlength=count) > 0 for beats in (conducted, ~conducted)
+    )
+    return with_such & ~with_others
 
 
 def _lost_seconds(measured: Measurements) -> Bools:

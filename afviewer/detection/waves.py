@@ -19,6 +19,7 @@ WAVE_STRIDE, NOISE_STRIDE, STATE_STRIDE = 4, 16, 32
 _PIECE, _OVERLAP = 15 * SEGMENT, 8 * FS
 _CLOSEST_MARKS = 5  # steps
 _P_SEARCH_S = (0.5, 0.07)  # before a beat's mark
+_SAME_PR_S = 0.04
 
 
 class Wave(IntEnum):
@@ -142,6 +143,12 @@ def pr_intervals(beats_s: Floats, p_waves_s: Floats) -> Floats:
     before_s = np.append(-np.inf, p_waves_s)[np.searchsorted(p_waves_s, beats_s - _P_SEARCH_S[1])]
     in_reach = beats_s - before_s < np.minimum(_P_SEARCH_S[0], np.diff(beats_s, prepend=-np.inf))
     return np.where(in_reach, beats_s - before_s, np.nan)
+
+
+def keeps_its_pr(pr_s: Floats) -> Bools:
+    """Mark the beats with a neighbour's PR. Another wave seldom passes for a P wave twice so."""
+    same = np.abs(np.diff(pr_s, prepend=np.nan, append=np.nan)) < _SAME_PR_S
+    return np.asarray(same[:-1] | same[1:])
 
 
 def _continuous(views: Views) -> Floats:

@@ -62,6 +62,12 @@ def test_sinus_rhythm_has_a_conducted_p_wave_before_each_beat():
     assert rhythms.p_waves.conduction.tolist() == [Conduction.CONDUCTED] * len(BEATS_S)
 
 
+@pytest.mark.parametrize(("p_wave_s", "is_block"), [(30.34, True), (29.85, False)])
+def test_a_p_wave_without_a_qrs_is_no_block_if_it_came_early(p_wave_s, is_block):
+    rhythms = named(np.delete(BEATS_S, 30), dropped_s=[p_wave_s])
+    assert len(rhythms.blocked_s) == is_block
+
+
 STRETCH = st.tuples(
     st.integers(1, 30),
     st.sampled_from([0.3, 0.45, 0.8, 1.4, 3.5]),

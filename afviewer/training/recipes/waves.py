@@ -49,7 +49,7 @@ _WAVE_WEIGHTS = {Wave.QRS: 4.0, Wave.P: 4.0, Wave.DROPPED_P: 6.0, Wave.SPIKE: 3.
 _UNREADABLE_RATIO = 0.3
 _DWARFED = 6  # times the QRS's height
 _SHORT_STRIP_S = 70  # a longer record's label says little about any one segment's quality
-_SHARE_SIMULATED, _SHARE_EDITED, _SHARE_WITHOUT_ECG = 0.37, 0.07, 0.04
+_SHARE_SIMULATED, _SHARE_EDITED, _SHARE_WITHOUT_ECG = 0.35, 0.1, 0.04
 _SHARE_REBUILT = 0.12  # of the examples that are left, which are otherwise real
 _LEADS = {1: 0.44, 2: 0.46, 4: 0.04, 8: 0.06}
 _PHASES: dict[Phase, float] = {
@@ -100,7 +100,7 @@ class WavesTask:
         "states": "(n, 5, coarse): logits of P waves, AF, flutter or none; and VT or VF, at 4 Hz",
         "noise": "(n, leads, middle): the logit that a lead is unreadable, at 8 Hz",
     }
-    steps = 37_000
+    steps = 51_000
     learning_rate = 5e-3
 
     def __init__(self, subjects: Subjects) -> None:

@@ -10,19 +10,22 @@ from afviewer.dsp.grid import FS
 from afviewer.evaluation.reference import Rhythm
 from afviewer.timeline import Timeline
 from afviewer.training.datasets.marked_ecg import MarkedEcg
+from afviewer.training.synthesis.simulator import pacing_spike
 from afviewer.training.synthesis.waveforms import Heart, WaveLibrary, without_qrs
 
 
 def edited(ecg: MarkedEcg, library: WaveLibrary, rng: np.random.Generator) -> MarkedEcg:
-    """Take some beats or P waves out of a real strip, or put other atrial waves in their place."""
+    """Take beats or P waves out of a real strip, or put in other atrial waves or a pacemaker."""
     beats_s, p_s = ecg.marks_s[Wave.QRS], ecg.marks_s[Wave.P]
     led_s = beats_s[np.searchsorted(beats_s, p_s).clip(max=len(beats_s) - 1)]
     if len(p_s) < 6:
         return ecg
     pr_s = float(np.median(led_s - p_s))
     heart = Heart.of(ecg.signal, led_s, pr_s)
-    if rng.random() < 0.55:
+    if (kind := rng.random()) < 0.4:
         return _without_beats(ecg, heart, p_s, led_s, rng)
+    if kind < 0.68:
+        return _with_pacemaker(ecg, heart, p_s, led_s, rng)
     return _with_other_atria(ecg, heart, library, rng)
 
 
@@ -41,6 +44,26 @@ def _without_beats(
     signal += heart.p_wave.train(early_s, length) * rng.uniform(-1.3, 1.3, (len(signal), 1))
     marks_s[Wave.P] = np.union1d(np.delete(p_s, gone), early_s)
     return replace(ecg, signal=signal, marks_s=marks_s)
+
+
+def _with_pacemaker(
+    ecg: MarkedEcg, heart: Heart, p_s: Floats, led_s: Floats, rng: np.random.Generator
+) -> MarkedEcg:
+    """Put a spike before each beat. Then take out some beats in a row, as a failure to capture."""
+    leads, length = ecg.signal.shape
+    lead_s = rng.uniform(0.02, 0.09) if rng.random() < 0.7 else heart.pr_s + rng.uniform(0.03, 0.08)
+    spikes_s, first = led_s - lead_s, rng.integers(1, len(led_s) - 1)
+    gone = slice(first, first + rng.integers(1, 14))
+    signal = without_qrs(ecg.signal - heart.qrst.train(led_s[gone], length), led_s[gone])
+    marks_s = ecg.marks_s | {Wave.QRS: np.setdiff1d(ecg.marks_s[Wave.QRS], led_s[gone])}
+    known = ecg.known.copy()
+    if rng.random() < 0.5:
+        signal -= heart.p_wave.train(p_s[gone], length)
+        marks_s[Wave.P] = np.delete(p_s, gone)
+    else:
+        known[Wave.DROPPED_P] = False
+    signal += pacing_spike(leads, rng, visible=True).train(spikes_s, length)
+    return replace(ecg, signal=signal, marks_s=marks_s | {Wave.SPIKE: spikes_s}, known=known)
 
 
 def _with_other_atria(

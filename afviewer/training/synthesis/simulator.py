@@ -106,7 +106,7 @@ def _waveform(
         return waveforms[rng.integers(len(waveforms))].in_other_leads(leads, rng).values
 
     if shape in _SPIKES:
-        return _spike(leads, rng, visible=rng.random() < 0.7)
+        return pacing_spike(leads, rng, visible=rng.random() < 0.7)
     if shape is Shape.SINUS_P:
         least_gain = _VISIBLE_P / (np.abs(heart.p_wave.values).max() + TINY)
         return Waveform(heart.p_wave.values * max(np.exp(rng.uniform(-0.6, 0.5)), least_gain))
@@ -147,7 +147,7 @@ def _with_other_t_wave(qrst: Waveform, rng: np.random.Generator) -> Waveform:
     return Waveform(values)
 
 
-def _spike(leads: int, rng: np.random.Generator, visible: bool) -> Waveform:
+def pacing_spike(leads: int, rng: np.random.Generator, visible: bool) -> Waveform:
     """Draw a pacing spike as the detector's rate leaves it, at times with a slow recovery."""
     from_mark = _FROM_MARK[: FINE * (ONSET + 24)]
     pulse = np.sinc(from_mark * rng.uniform(0.75, 1.05)) * np.exp(
