@@ -41,7 +41,7 @@ class BeatChoice:
         Both neighbours of a candidate have its class, since an ectopic beat changes the T wave
         after it and hides the one before it.
         """
-        times_s, classes = _beats_without_artefact(analysis)
+        times_s, classes = _beats_without_artefact(analysis, edges_s[0], edges_s[-1])
         firsts, count = np.searchsorted(times_s, edges_s), len(edges_s) - 1
         epochs = np.searchsorted(edges_s[1:-1], times_s, side="right")
         in_range = (times_s >= edges_s[0]) & (times_s < edges_s[-1])
@@ -86,11 +86,16 @@ class BeatChoice:
         )
 
 
-def _beats_without_artefact(analysis: Analysis) -> tuple[Floats, Ints]:
+def _beats_without_artefact(
+    analysis: Analysis, start_s: float, end_s: float
+) -> tuple[Floats, Ints]:
+    """Return the times and classes of the beats in a span, and of their neighbours."""
     assert analysis.classification, "only classified beats can be delineated"
-    classes = without_pacs_in_af(analysis.beats_s, analysis.classification.classes, analysis.labels)
+    near = slice(*np.searchsorted(analysis.beats_s, [start_s - EPOCH_S, end_s + EPOCH_S]))
+    times_s = analysis.beats_s[near]
+    classes = without_pacs_in_af(times_s, analysis.classification.classes[near], analysis.labels)
     real = classes != BeatClass.ARTEFACT.code
-    return analysis.beats_s[real], classes[real]
+    return times_s[real], classes[real]
 
 
 def _spread_evenly(usable: Ints, firsts: Ints) -> Ints:

@@ -2,8 +2,8 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import fields
-from typing import TypeVar
+from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -19,8 +19,6 @@ from afviewer.errors import Cancelled
 from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions, default_thread_count
 from afviewer.inference.network import Network
 from afviewer.records import Recording
-
-_PerEpoch = TypeVar("_PerEpoch", Boundaries, Levels)
 
 _CHUNK_LEAD_EPOCHS = 160  # about 10 MB in each thread
 
@@ -47,22 +45,31 @@ def delineate(
     The signal is read once, a few epochs at a time.
     """
     edges_s = epoch_edges(recording.duration_s)
-    choice = BeatChoice.of(analysis, edges_s)
     lead_load = sum(max(lead.fs / (4 * FS), 1) for lead in recording.leads)
     size = math.ceil(_CHUNK_LEAD_EPOCHS / lead_load)
 
-    def measure_chunk(first: int) -> tuple[Boundaries, Levels]:
+    def measure_chunk(first: int) -> Delineation:
         if run_options.cancelled():
             raise Cancelled
-        epochs = slice(first, first + size)
-        medians = MedianBeats.read(recording, choice, epochs)
-        boundaries = Boundaries.find(medians.beats_mv, delineator)
-        return boundaries, Levels.of(medians, boundaries, choice.rr_ms[epochs])
+        return _delineated(recording, analysis, edges_s[first : first + size + 1], delineator)
 
     with ThreadPoolExecutor(run_options.threads or default_thread_count()) as pool:
         chunks = list(pool.map(measure_chunk, range(0, len(edges_s) - 1, size)))
-    boundaries = _concatenated([boundaries for boundaries, _ in chunks])
-    levels = _concatenated([levels for _, levels in chunks])
+    per_epoch = {field.name for field in fields(Delineation)} - {"edges_s", "network_sha256"}
+    columns: dict[str, Any] = {
+        name: np.concatenate([getattr(chunk, name) for chunk in chunks]) for name in per_epoch
+    }
+    return replace(chunks[0], edges_s=edges_s, **columns)
+
+
+def _delineated(
+    recording: Recording, analysis: Analysis, edges_s: Floats, delineator: Network
+) -> Delineation:
+    """Measure some neighbouring epochs."""
+    choice = BeatChoice.of(analysis, edges_s)
+    medians = MedianBeats.read(recording, choice)
+    boundaries = Boundaries.find(medians.beats_mv, delineator)
+    levels = Levels.of(medians, boundaries, choice.rr_ms)
     has_beat = np.isfinite(levels.st_uv).any(axis=1, keepdims=True)
     reasons = _reasons(choice, boundaries, levels)
     st_is_quiet, st_is_placed = _st_checks(boundaries, levels)
@@ -82,13 +89,7 @@ def delineate(
 def read_median_beat(recording: Recording, analysis: Analysis, epoch: int) -> Floats:
     """Work out again the median beat that an epoch was measured on, as (leads, samples) in mV."""
     choice = BeatChoice.of(analysis, epoch_edges(recording.duration_s)[epoch : epoch + 2])
-    return np.asarray(MedianBeats.read(recording, choice, slice(1)).beats_mv[0])
-
-
-def _concatenated(parts: list[_PerEpoch]) -> _PerEpoch:
-    """Join the results of consecutive chunks, field by field."""
-    columns = ([getattr(part, field.name) for part in parts] for field in fields(parts[0]))
-    return type(parts[0])(*map(np.concatenate, columns))
+    return np.asarray(MedianBeats.read(recording, choice).beats_mv[0])
 
 
 def _reasons(choice: BeatChoice, boundaries: Boundaries, levels: Levels) -> Ints:

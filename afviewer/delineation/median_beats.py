@@ -34,9 +34,9 @@ class MedianBeats:
     error_mv: Floats  # the standard error of each sample
 
     @classmethod
-    def read(cls, recording: Recording, choice: BeatChoice, epochs: slice) -> Self:
+    def read(cls, recording: Recording, choice: BeatChoice) -> Self:
         """Read some neighbouring epochs, and take the median of the most alike beats of each."""
-        times_s, next_s = choice.times_s[epochs], choice.next_times_s[epochs]
+        times_s, next_s = choice.times_s, choice.next_times_s
         present = np.isfinite(times_s)
         if not present.any():
             nothing = np.full(

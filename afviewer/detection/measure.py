@@ -1,7 +1,7 @@
 """Runs the networks that read the signal, and keeps only the few numbers that they give."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
@@ -53,7 +53,27 @@ class Measurements:
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
+        """Join the measurements of consecutive chunks."""
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+    def later_by(self, seconds: float) -> Self:
+        """Return a copy in which everything happens some seconds later."""
+        names = "beats_s", "p_waves_s", "spikes_s"
+        return replace(self, **{name: getattr(self, name) + seconds for name in names})
+
+    def excerpt(self, segments: range) -> Self:
+        """Return the measurements of some segments, with times that count from their start."""
+        start_s, end_s = segments.start * SEGMENT_S, segments.stop * SEGMENT_S
+        rows, columns = slice(segments.start, segments.stop), []
+        for field in fields(self):  # each kind of row begins with its times, or with `p_noise`
+            column = getattr(self, field.name)
+            if field.name.endswith("_s"):
+                rows = slice(*np.searchsorted(column, [start_s, end_s]))
+                columns.append(column[rows] - start_s)
+            else:
+                rows = slice(start_s, end_s) if column is self.p_noise else rows
+                columns.append(column[rows].copy())
+        return type(self)(*columns)
 
 
 def measure(windows: Floats, chunk: range, models: Models) -> Measurements:

@@ -14,46 +14,79 @@ from afviewer.analysis import Analysis, Classification, Source
 from afviewer.analysis.ectopy import with_ectopy, without_pacs_in_af
 from afviewer.arrays import Floats, Ints, range_means, sigmoid
 from afviewer.detection.beats import STRETCH_SEGMENTS
+from afviewer.detection.days import Day, join_days
 from afviewer.detection.decoder import Call
 from afviewer.detection.evidence import Evidence, gather_evidence
 from afviewer.detection.features import beat_features
 from afviewer.detection.measure import MARGIN_SEGMENTS, Measurements, measure
 from afviewer.detection.models import Models
 from afviewer.detection.rhythms import name_rhythms
-from afviewer.detection.templates import sort_into_templates
-from afviewer.dsp.grid import segment_edges
+from afviewer.dsp.grid import SEGMENT_S, segment_edges
 from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions, map_chunks
 from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
 from afviewer.timeline import Timeline
 
+DAY, _AROUND = 8640, 90  # segments that are concluded at a time, and those seen on each side
 _PREVIEW_EVERY_S = 0.5
 _PREVIEW_SHARE = 0.2  # of the time, at most
 
 
 def analyze(recording: Recording, models: Models, run_options: RunOptions) -> Analysis:
     """Find the rhythms in a recording. The result depends on neither chunk size nor threads."""
-    preview, cancelled = run_options.preview, run_options.cancelled
-    source, count = Source.of(recording), len(segment_edges(recording.duration_s)) - 1
-    parts: list[Measurements] = []
-
-    def so_far() -> Analysis:
-        parts[:] = [Measurements.joined(parts)]  # not both the pieces and the whole
-        return analysis_from_evidence(
-            source, gather_evidence(parts[0], source.duration_s, models.context), models
-        )
-
-    done, preview_due = 0, time.monotonic()
+    source, preview = Source.of(recording), run_options.preview
+    progress, preview_due = _Progress(source, models), time.monotonic()
     for part in _measure_chunks(recording, models, run_options):
-        parts.append(part)
-        done += len(part.logit_a)
-        if preview and done < count and (began := time.monotonic()) >= preview_due:
-            preview(so_far())
+        progress.add(part)
+        if preview and not progress.is_complete and (began := time.monotonic()) >= preview_due:
+            preview(progress.analysis())
             preview_due = began + max(_PREVIEW_EVERY_S, (time.monotonic() - began) / _PREVIEW_SHARE)
     assert source.identity
     with ThreadPoolExecutor(1) as pool:  # on the core that the conclusion leaves idle
-        identity = pool.submit(source.identity.with_blocks, recording, cancelled)
-        return replace(so_far(), source=replace(source, identity=identity.result()))
+        identity = pool.submit(source.identity.with_blocks, recording, run_options.cancelled)
+        return replace(progress.analysis(), source=replace(source, identity=identity.result()))
+
+
+class _Progress:
+    """Gathers a recording's measurements, and concludes each day as soon as it can."""
+
+    def __init__(self, source: Source, models: Models) -> None:
+        self._source, self._models = source, models
+        self._days: list[Day] = []
+        self._parts: list[Measurements] = []  # of the segments in `_open`, timed from their start
+        self._open, self._count = range(0), len(segment_edges(source.duration_s)) - 1
+
+    @property
+    def is_complete(self) -> bool:
+        return self._open.stop == self._count
+
+    def add(self, part: Measurements) -> None:
+        """Take the measurements of the next chunk."""
+        self._parts.append(part.later_by(-self._open.start * SEGMENT_S))
+        self._open = range(self._open.start, self._open.stop + len(part.logit_a))
+        # The last day takes in a few hours that are left over.
+        while (stop := (len(self._days) + 1) * DAY) + _AROUND <= self._open.stop and (
+            self._count - stop > DAY // 4
+        ):
+            measured, end = Measurements.joined(self._parts), stop - self._open.start
+            day = self._concluded(
+                measured.excerpt(range(end + _AROUND)), (end + _AROUND) * SEGMENT_S
+            )
+            self._days.append(replace(day, end_s=end * SEGMENT_S))
+            self._parts = [measured.excerpt(range(end - _AROUND, len(self._open)))]
+            self._open = range(stop - _AROUND, self._open.stop)
+
+    def analysis(self) -> Analysis:
+        """Return the analysis of all that has been measured."""
+        self._parts = [Measurements.joined(self._parts)]  # not both the pieces and the whole
+        left_s = self._source.duration_s - self._open.start * SEGMENT_S
+        return join_days([*self._days, self._concluded(self._parts[0], left_s)], self._source)
+
+    def _concluded(self, measured: Measurements, duration_s: float) -> Day:
+        evidence = gather_evidence(measured, duration_s, self._models.context)
+        day = _decided(replace(self._source, duration_s=duration_s), evidence, self._models)
+        start_s = _AROUND * SEGMENT_S if self._days else 0
+        return replace(day, offset_s=self._open.start * SEGMENT_S, start_s=start_s)
 
 
 def provenance(models: Models) -> dict[str, Any]:
@@ -75,6 +108,11 @@ def _measure_chunks(
 
 
 def analysis_from_evidence(source: Source, evidence: Evidence, models: Models) -> Analysis:
+    """Decide on the evidence of a whole recording at once."""
+    return join_days([_decided(source, evidence, models)], source)
+
+
+def _decided(source: Source, evidence: Evidence, models: Models) -> Day:
     """Decide on the evidence, which may cover only the first part of the recording."""
     detections, edges_s = evidence.detections, segment_edges(source.duration_s)
     log_p = models.decoder.log_probabilities(*beat_features(evidence))
@@ -86,7 +124,6 @@ def analysis_from_evidence(source: Source, evidence: Evidence, models: Models) -
     )
     classes = without_pacs_in_af(detections.times_s, detections.classes, labels)
     labels = with_ectopy(labels, detections.times_s, classes)
-    templates, oddness = sort_into_templates(detections.shape_codes, classes, detections.doubt)
     p_af = np.exp(log_p[:, Call.AF]).clip(max=1)
 
     def per_segment(p: Floats) -> Floats:
@@ -94,8 +131,8 @@ def analysis_from_evidence(source: Source, evidence: Evidence, models: Models) -
         padded[: len(p)] = np.where(hidden, np.nan, p)
         return padded
 
-    final = labels.prevailing(edges_s)
-    return Analysis(
+    final, unsorted = labels.prevailing(edges_s), np.empty(0, np.int16)
+    analysis = Analysis(
         source=source,
         analysed_s=float(evidence.edges_s[-1]),
         labels=labels,
@@ -114,8 +151,9 @@ def analysis_from_evidence(source: Source, evidence: Evidence, models: Models) -
         before_viterbi=_by_the_stages_alone(evidence, final),
         after_viterbi=final,
         provenance=provenance(models),
-        classification=Classification(detections.classes, templates, detections.doubt, oddness),
+        classification=Classification(detections.classes, unsorted, detections.doubt, np.empty(0)),
     )
+    return Day(analysis, detections.shape_codes)
 
 
 def _by_the_stages_alone(evidence: Evidence, final: Ints) -> Ints:

@@ -16,7 +16,7 @@ from afviewer.inference.network import Network
 # Samples to one step of the network's outputs: of the waves, the noise and the states.
 WAVE_STRIDE, NOISE_STRIDE, STATE_STRIDE = 4, 16, 32
 # The network runs on pieces that fit the cache. They overlap by more than an output depends on.
-_PIECE, _OVERLAP = 15 * SEGMENT, 8 * FS
+_PIECE, _OVERLAP = 32 * SEGMENT, 8 * FS
 _CLOSEST_MARKS = 5  # steps
 _P_SEARCH_S = (0.5, 0.07)  # before a beat's mark
 _SAME_PR_S = 0.04

@@ -47,17 +47,16 @@ def preprocess(windows: Floats) -> Views:
 
     A window may be longer than WINDOW by a multiple of 2 s, and its view is then longer too.
     """
-    import scipy.fft  # thrice as fast as numpy's here, but too slow to import at start-up
-
     missing = np.isnan(windows)
     centred = np.array(windows, np.float32, order="C")
     for row in map(tuple, np.argwhere(missing.any(axis=-1))):
         centred[row] = fill_missing(centred[row])
     centred -= centred.mean(axis=-1, keepdims=True)
     swamped = _take_out_pops(centred)
-    spectrum, length = scipy.fft.rfft(centred), centred.shape[-1]
+    # With any other `norm`, NumPy works in double precision and takes thrice as long.
+    spectrum, length = np.fft.rfft(centred, norm="ortho"), centred.shape[-1]
     ecg, detail, high_band = (
-        scipy.fft.irfft(spectrum * gain(length), overwrite_x=True)[..., _IN_VIEW]
+        np.fft.irfft(spectrum * gain(length), norm="ortho")[..., _IN_VIEW]
         for gain in (_band_pass, _qrs_band, _high_band)
     )
     # The third tallest of the 2 s blocks: neither an artefact nor a pause sets the scale.

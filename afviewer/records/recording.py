@@ -20,6 +20,7 @@ from afviewer.wording import ClockChanges
 Fetch = Callable[[int, int], Floats]  # (first, stop) to samples; only asked within the recording
 
 _FINGERPRINT_PLACES = 16
+_ABSURD = 1e15  # in any unit; such a sample counts as missing
 _FINGERPRINT_SAMPLES = 1024
 
 
@@ -141,8 +142,9 @@ class Recording:
 
     def read_channel(self, lead: Lead, first: int, stop: int) -> Floats:
         """Read any channel in its unit, with NaN where nothing was recorded."""
-        signal = np.full(max(stop - first, 0), np.nan)
         low, high = max(first, 0), min(stop, self.length_of(lead))
+        is_within = first == low < high == stop
+        signal = np.empty(stop - first) if is_within else np.full(max(stop - first, 0), np.nan)
         if low < high:
             try:
                 signal[low - first : high - first] = lead.fetch(low, high)
@@ -151,7 +153,8 @@ class Recording:
                     f"{self.path}: the signal cannot be read at {low / lead.fs:.0f} s: "
                     f"{cause(error)[:120]}."
                 ) from error
-        signal[~(np.abs(signal) < 1e15)] = np.nan
+        if not -_ABSURD < signal.min(initial=0) <= signal.max(initial=0) < _ABSURD:
+            signal[~(np.abs(signal) < _ABSURD)] = np.nan
         return signal
 
 

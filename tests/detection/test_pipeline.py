@@ -53,6 +53,23 @@ def test_the_result_depends_on_neither_chunk_size_nor_threads(chunk_segments, th
             np.testing.assert_allclose(getattr(chunked, field.name), value, atol=1e-5)
 
 
+def test_days_that_are_concluded_apart_join_without_a_seam(
+    demo_recording, demo_analysis, monkeypatch
+):
+    monkeypatch.setattr("afviewer.detection.pipeline.DAY", 50)  # so three seams lie within AF
+    monkeypatch.setattr("afviewer.detection.pipeline._AROUND", 20)
+    previews = []
+    joined = afviewer.analyze(demo_recording, preview=previews.append)
+    assert (previews[0].analysed_s, len(previews[0].p_af), joined.complete) == (1200, 240, True)
+    np.testing.assert_array_equal(
+        joined.labels.where(AF_CODES), demo_analysis.labels.where(AF_CODES)
+    )
+    np.testing.assert_allclose(joined.beats_s, demo_analysis.beats_s, atol=1e-5)
+    np.testing.assert_allclose(joined.p_waves.times_s, demo_analysis.p_waves.times_s, atol=1e-5)
+    np.testing.assert_allclose(joined.p_af, demo_analysis.p_af, atol=0.02)
+    assert len(joined.classification.templates) == len(joined.beats_s)
+
+
 def test_progress_rises_to_one_and_previews_cover_only_what_was_read():
     shares, previews = [], []
     analysed(ecg(), chunk_segments=10, progress=shares.append, preview=previews.append)

@@ -48,7 +48,7 @@ def marked_beats(stem: Path, recording: Recording, analysis: Analysis) -> list[M
         marked = np.isin(detected_s, choice.times_s) & (np.abs(detected_s - beats_s) < _SAME_BEAT_S)
         if marked.sum() < _FEWEST_MARKED:
             continue
-        beat_mv = MedianBeats.read(recording, choice, slice(1)).beats_mv[0]
+        beat_mv = MedianBeats.read(recording, choice).beats_mv[0]
         mostly_marked = np.isfinite(marks_ms[marked]).mean(axis=0) >= 0.5
         medians_ms = np.where(mostly_marked, row_quantiles(marks_ms[marked].T, 0.5), np.nan)
         if np.isfinite(beat_mv).all() and mostly_marked[[Mark.QRS_ONSET, Mark.J_POINT]].all():

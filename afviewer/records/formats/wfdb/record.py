@@ -154,7 +154,7 @@ def _segment(
 
 
 def _fetch(segments: list[_Segment], channel: int, first: int, stop: int) -> Floats:
-    values = np.full(stop - first, np.nan)
+    pieces = []
     for segment in segments:
         if channel in segment.channels:
             stored, factor = segment.channels[channel]
@@ -162,7 +162,11 @@ def _fetch(segments: list[_Segment], channel: int, first: int, stop: int) -> Flo
             offset = segment.first_frame * per_frame
             low, high = max(first, offset), min(stop, segment.stop_frame * per_frame)
             if low < high:
-                values[low - first : high - first] = factor * segment.files.read(
-                    stored, low - offset, high - offset
-                )
+                piece = segment.files.read(stored, low - offset, high - offset)
+                pieces.append((low - first, piece if factor == 1 else factor * piece))
+    if len(pieces) == 1 and len(pieces[0][1]) == stop - first:
+        return pieces[0][1]
+    values = np.full(stop - first, np.nan)
+    for place, piece in pieces:
+        values[place : place + len(piece)] = piece
     return values

@@ -82,9 +82,11 @@ class SignalFiles:
         place = next(i for i, other in enumerate(self._groups[signal.file_name]) if other is signal)
         decoded = _decode(self, signal.file_name, first_frame, stop_frame)[place]
         counts = decoded[first - first_frame * signal.per_frame :][: stop - first]
-        values = (counts - float(signal.baseline)) / signal.gain
-        if bits := _FORMATS[signal.fmt][1]:
-            values[counts == -(2 ** (bits - 1))] = np.nan
+        values = counts.astype(np.float64)
+        if (bits := _FORMATS[signal.fmt][1]) and values.min() <= (invalid := -(2 ** (bits - 1))):
+            values[counts == invalid] = np.nan
+        values -= signal.baseline
+        values /= signal.gain
         return values
 
     def decode(self, file_name: str, first_frame: int, stop_frame: int) -> list[Ints]:
