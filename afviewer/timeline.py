@@ -23,6 +23,9 @@ class Timeline:
     edges_s: Floats
     codes: Ints
     _stretches: dict[tuple[int, ...], Floats] = field(default_factory=dict, init=False, repr=False)
+    _held_so_far_s: dict[tuple[int, ...], Floats] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     @classmethod
     def of(cls, edges_s: ArrayLike, codes: ArrayLike) -> Self:
@@ -60,8 +63,10 @@ class Timeline:
 
     def time_in(self, codes: Iterable[int], starts_s: ArrayLike, ends_s: ArrayLike) -> Floats:
         """Return how many seconds any of the codes holds between each start and its end."""
-        held_s = np.diff(self.edges_s) * self._is_any(codes)
-        cumulative_s = np.append(0.0, np.cumsum(held_s))
+        if (key := tuple(codes)) not in self._held_so_far_s:  # asked for each of many findings
+            held_s = np.diff(self.edges_s) * self._is_any(key)
+            self._held_so_far_s[key] = np.append(0.0, np.cumsum(held_s))
+        cumulative_s = self._held_so_far_s[key]
         ends = np.interp(np.asarray(ends_s), self.edges_s, cumulative_s)
         return np.asarray(ends - np.interp(np.asarray(starts_s), self.edges_s, cumulative_s))
 

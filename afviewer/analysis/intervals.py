@@ -14,8 +14,13 @@ def trusted_intervals(beats_s: Floats, signal: Timeline) -> Floats:
     rr_s = np.full(len(beats_s), np.nan)
     np.subtract(beats_s[1:], beats_s[:-1], out=rr_s[1:])
     doubtful = signal.where([Signal.NOISY, Signal.FLAT, Signal.MISSING, Signal.LOST])
-    for first, last in np.searchsorted(
-        beats_s, doubtful + np.array([INSTANT_S, -INSTANT_S])
-    ).tolist():
-        rr_s[first : last + 1] = np.nan
+    forget_intervals_in(doubtful, beats_s, rr_s)
     return rr_s
+
+
+def forget_intervals_in(spans_s: Floats, beats_s: Floats, rr_s: Floats) -> None:
+    """Set each RR interval that touches one of the spans to NaN, in place."""
+    inner_s = spans_s + np.array([INSTANT_S, -INSTANT_S])
+    ranges = np.searchsorted(beats_s, inner_s)
+    for first, last in ranges[(ranges[:, 0] < len(beats_s)) & (ranges[:, 1] > 0)].tolist():
+        rr_s[first : last + 1] = np.nan

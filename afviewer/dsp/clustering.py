@@ -25,6 +25,8 @@ def means(points: Floats | Ints, groups: Ints, count: int) -> Floats:
 
 def k_means(points: Floats, count: int) -> Floats:
     """Find at most `count` centres, started as in k-means++ (Arthur and Vassilvitskii, 2007)."""
+    if len(points) <= count:  # as in a strip of ten seconds
+        return np.unique(points, axis=0)
     rng = np.random.default_rng(0)
     chosen, distances = [points[len(points) // 2]], np.full(len(points), np.inf)
     while len(chosen) < count:

@@ -139,7 +139,7 @@ class Event:
         return is_of_kind or _OF_DIAGNOSIS.get(diagnosis) is arrhythmia
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=1)
 def events_of(state: State) -> dict[Arrhythmia, list[Event]]:
     """Return the events of every arrhythmia that no one has dismissed, the gravest first.
 

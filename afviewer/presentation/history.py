@@ -131,7 +131,7 @@ def describe_last_edit(before: State, after: State, clock: Clock) -> str:
     if edit.changes[0].action is not Action.DISMISS:
         dismissed = [
             finding.kind
-            for finding in set(before.findings) - set(after.findings)
+            for finding in before.findings
             if finding.kind.traits.urgent
             and after.verdict(finding.kind, finding.start_s, finding.end_s) is Action.DISMISS
         ]

@@ -1,7 +1,7 @@
 """Works out the beats in force: the detector's, as people added, removed and classed them."""
 
-from dataclasses import dataclass, fields
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, field, fields
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -46,7 +46,7 @@ class BeatMarks:
 
     def spliced(self, first: int, stop: int, new: Self) -> Self:
         """Return a copy in which `new` replaces the marks from `first` up to `stop`."""
-        pairs = ((getattr(self, field.name), getattr(new, field.name)) for field in fields(self))
+        pairs = ((getattr(self, each.name), getattr(new, each.name)) for each in fields(self))
         return type(self)(
             *(np.concatenate([old[:first], inserted, old[stop:]]) for old, inserted in pairs)
         )
@@ -66,6 +66,7 @@ class Beats:
     rr_s: Floats  # the interval that ends at each beat, or NaN where no rate may be taken from it
     runs: Runs
     findings: list[Finding]
+    _times_by_class: dict[BeatClass, Floats] = field(default_factory=dict, init=False, repr=False)
 
     def between(self, start_s: float, end_s: float) -> slice:
         """Return the slice of the beats from one time up to another."""
@@ -78,13 +79,9 @@ class Beats:
 
     def times_of(self, beat_class: BeatClass) -> Floats:
         """Return the times of the beats of one class."""
+        if beat_class not in self._times_by_class:
+            self._times_by_class[beat_class] = self.times_s[self.classes == beat_class.code]
         return self._times_by_class[beat_class]
-
-    @cached_property
-    def _times_by_class(self) -> dict[BeatClass, Floats]:
-        return {
-            beat_class: self.times_s[self.classes == beat_class.code] for beat_class in BeatClass
-        }
 
 
 def reclassification(times_s: Floats, beat_class: BeatClass) -> Change:
@@ -108,7 +105,7 @@ def _change_of(action: Action, times_s: Floats, text: str = "") -> Change:
 
 
 # Most edits leave the beats as they are, and two weeks hold over a million.
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=1)
 def beats_in_force(
     analysis: Analysis,
     changes: tuple[Change, ...],

@@ -27,7 +27,7 @@ from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.limits import SHORTEST_EPISODE_S, Limits
 from afviewer.review.findings.p_waves import p_waves_after_edits, without_spans
-from afviewer.review.findings.repolarisation import long_qts, st_episodes
+from afviewer.review.findings.repolarisation import repolarisation_findings
 from afviewer.review.findings.rules import asystoles, signal_findings
 from afviewer.review.findings.verdicts import VERDICT_ACTIONS, Verdicts
 from afviewer.review.log.edits import Action, Change, Edit, Log
@@ -243,11 +243,8 @@ class State:
         """Return the findings with the dismissed ones, the most urgent kind first."""
         findings = self._events.findings
         if delineation := self._delineation:
-            findings = [
-                *findings,
-                *st_episodes(delineation, self.limits, self.analysis.source.leads),
-                *long_qts(delineation, self.limits),
-            ]
+            leads = self.analysis.source.leads
+            findings = [*findings, *repolarisation_findings(delineation, self.limits, leads)]
         findings = self.verdicts.named(findings)
         return sorted(findings, key=lambda finding: (finding.kind.rank, finding.start_s))
 

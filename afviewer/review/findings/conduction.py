@@ -1,8 +1,9 @@
 """These findings need P waves: AV block, junctional rhythm, capture failure, a pause's cause."""
 
+import statistics
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -67,10 +68,6 @@ class ConductionFindings:
     def _block_finder(self) -> BlockFinder:
         return _block_finder(self.beats, self.all_p_waves, self.p_waves, self.analysis.analysed_s)
 
-    @cached_property
-    def _rr_for_low_rates_s(self) -> Floats:
-        return rules.intervals_for_low_rates(self.beats.times_s, self.analysis.signal, self.limits)
-
     def _blocks(self, in_regular_af: list[Finding]) -> list[Finding]:
         """Return the blocks, but not twice where a reader has relabelled one as regular-RR AF."""
         return in_regular_af + [
@@ -95,9 +92,10 @@ class ConductionFindings:
         ):
             inside = self.beats.between(start_s + _SLACK_S, end_s + _SLACK_S)
             classes, rr_s = self.beats.classes[inside], self.beats.rr_s[inside]
-            is_wide = np.isin(classes, [BeatClass.VENTRICULAR.code, BeatClass.PACED.code])
+            is_wide = (classes == BeatClass.VENTRICULAR.code) | (classes == BeatClass.PACED.code)
             if is_wide.sum() <= len(classes) / 2:
-                per_minute = 60 / float(np.nanmedian(rr_s)) if np.isfinite(rr_s).any() else 0.0
+                known_s = rr_s[np.isfinite(rr_s)].tolist()
+                per_minute = 60 / statistics.median(known_s) if known_s else 0.0
                 yield Finding(Kind.JUNCTIONAL, start_s, end_s, per_minute=per_minute)
 
     def _cut(self, spans_s: Floats, removed: list[Floats]) -> list[list[float]]:
@@ -116,7 +114,13 @@ class ConductionFindings:
         """
         spans = {(pause.start_s, pause.end_s) for pause in between_beats} | set(self._standstills())
         standing = list(filter(self.verdicts.stands, causes))
-        return [Finding(Kind.PAUSE, *span, cause=self._cause(*span, standing)) for span in spans]
+        starts_s, ends_s = _spans(standing).T
+
+        def cause(start_s: float, end_s: float) -> PauseCause | None:
+            during = np.flatnonzero((starts_s < end_s - _SLACK_S) & (ends_s > start_s + _SLACK_S))
+            return self._cause(start_s, end_s, {standing[index].kind for index in during})
+
+        return [Finding(Kind.PAUSE, *span, cause=cause(*span)) for span in spans]
 
     def _standstills(self) -> Iterator[tuple[float, float]]:
         """Yield the RR intervals of a pause's length that hold a dropped P wave or a lost spike."""
@@ -131,13 +135,8 @@ class ConductionFindings:
         is_unread |= self.relabelled.touches([Label.NOISE.code], *spans_s.T)
         yield from map(tuple, spans_s[~is_unread].tolist())
 
-    def _cause(self, start_s: float, end_s: float, standing: list[Finding]) -> PauseCause | None:
-        """Return the cause of a pause, or None if it is not plain."""
-        kinds = {
-            finding.kind
-            for finding in standing
-            if finding.overlaps(start_s + _SLACK_S, end_s - _SLACK_S)
-        }
+    def _cause(self, start_s: float, end_s: float, kinds: set[Kind]) -> PauseCause | None:
+        """Return the cause of a pause that has some kinds of finding in it, if it is plain."""
         if Kind.CAPTURE_FAILURE in kinds:
             return PauseCause.CAPTURE_FAILURE
         inside = self.p_waves.between(start_s, end_s)
@@ -177,7 +176,8 @@ class ConductionFindings:
                 kept.append(low_rate)
                 continue
             inside = self.beats.between(low_rate.start_s, low_rate.end_s + _SLACK_S)
-            beats_s, rr_s = self.beats.times_s[inside], self._rr_for_low_rates_s[inside]
+            beats_s = self.beats.times_s[inside]
+            rr_s = rules.intervals_for_low_rates(beats_s, self.analysis.signal, self.limits)
             outside_s = rr_s.copy()
             for index in np.flatnonzero(overlap).tolist():
                 rhythm = rhythms[index]

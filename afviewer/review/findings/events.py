@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -76,7 +77,20 @@ def _ventricular_events(
     stretches: list[Finding], listed_runs: list[Finding], beats: Beats, verdicts: Verdicts
 ) -> list[Finding]:
     """Join each burst of VT or VF in the signal with the runs of ventricular beats in it."""
-    runs_s = _spans(listed_runs)
+    events = []
+    for event, parts in _events_with_parts(tuple(stretches), tuple(listed_runs), beats):
+        events.append(event)
+        if parts and not verdicts.stands(event):
+            confirmed = (part for part in parts if verdicts.confirmed_as_run(part))
+            events += [part for part in confirmed if part != event]
+    return events
+
+
+@lru_cache(maxsize=1)  # most edits leave the beats as they are
+def _events_with_parts(
+    stretches: tuple[Finding, ...], listed_runs: tuple[Finding, ...], beats: Beats
+) -> list[tuple[Finding, list[Finding]]]:
+    runs_s = _spans(list(listed_runs))
     bursts = [burst for stretch in stretches for burst in _bursts(stretch, runs_s, beats)]
     groups: list[list[Finding]] = []
     end_s = -np.inf
@@ -85,15 +99,12 @@ def _ventricular_events(
             groups.append([])
         groups[-1].append(part)
         end_s = max(end_s, part.end_s)
-    events = []
+    events: list[tuple[Finding, list[Finding]]] = []
     for parts in groups:
         if all(part.kind is Kind.VENTRICULAR_RUN for part in parts):
-            events += parts
-            continue
-        events.append(event := _joined(parts, beats))
-        if not verdicts.stands(event):
-            confirmed = (part for part in parts if verdicts.confirmed_as_run(part))
-            events += [part for part in confirmed if part != event]
+            events += [(run, []) for run in parts]
+        else:
+            events.append((_joined(parts, beats), parts))
     return events
 
 

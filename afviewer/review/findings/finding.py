@@ -1,6 +1,7 @@
 """A finding is one stretch of something other than AF that a person should look at."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from afviewer.review.findings.diagnoses import DEGREE_OF_DIAGNOSIS, Diagnosis
 from afviewer.review.findings.kinds import VENTRICULAR_KINDS, Kind
@@ -67,7 +68,7 @@ class Category:
         return self.kind is None or self.kind.traits.urgent or self.is_slow_junctional
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Finding:
     """A finding is a span of some kind, such as a pause or a ventricular run."""
 
@@ -93,7 +94,7 @@ class Finding:
     qtc_ms: int = 0  # the median
     qrs_allowance_ms: int = 0  # which was taken off it before it was compared with the limit
 
-    @property
+    @cached_property
     def category(self) -> Category:
         """The category is the row of the report in which the finding is counted."""
         if self.diagnosis:
@@ -111,7 +112,7 @@ class Finding:
         """The duration is the time from the onset to the end."""
         return self.end_s - self.start_s
 
-    @property
+    @cached_property
     def ventricular_rhythm(self) -> VentricularRhythm | None:
         """A ventricular event has this name, unless a reader has given it another than VT."""
         is_sustained = self.duration_s >= SUSTAINED_S
@@ -136,7 +137,7 @@ class Finding:
             return False
         return self.kind.traits.urgent or self.lowest_per_minute > 0
 
-    @property
+    @cached_property
     def is_dangerous(self) -> bool:
         """Of the urgent findings, VT, VF, a standstill and AV block may be dangerous at once."""
         if self.diagnosis not in (None, Diagnosis.OTHER):
@@ -144,7 +145,7 @@ class Finding:
         is_slow_run = self.ventricular_rhythm is VentricularRhythm.SLOW_RUN
         return self.kind in _DANGEROUS_KINDS and not is_slow_run
 
-    @property
+    @cached_property
     def threatens_life(self) -> bool:
         """Of the dangerous findings, these are the gravest. Each gets a look of its own."""
         if not self.is_dangerous:
@@ -162,7 +163,7 @@ class Finding:
         """The degree of an AV block is the one that a reader has named, or else the detector's."""
         return DEGREE_OF_DIAGNOSIS.get(self.diagnosis) if self.diagnosis else self.degree
 
-    @property
+    @cached_property
     def priority(self) -> tuple[int, int]:
         """Findings sort by their priority: the most urgent kind first, then the gravest degree."""
         rank = min(self.kind.rank, Kind.SLOW.rank) if self.is_urgent else self.kind.rank
@@ -194,7 +195,7 @@ class Finding:
             parts.append(f"down to {self.lowest_per_minute:.0f} bpm")
         return ", ".join(parts)
 
-    @property
+    @cached_property
     def brief(self) -> str:
         """The brief is the detail in a few characters, for the worklist and the strip."""
         if self.beats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from afviewer.analysis import Analysis, Conduction, PWaves
 from afviewer.analysis.p_waves import LONGEST_PR_S
-from afviewer.arrays import Floats, Ints, nearest
+from afviewer.arrays import Floats, Ints
 from afviewer.labels import BeatClass
 from afviewer.review.beats import Beats
 from afviewer.review.log.edits import Action, Change
@@ -18,7 +18,7 @@ _EARLY = 0.8  # a share of the PP interval before
 _FROM_VENTRICLES = (BeatClass.VENTRICULAR.code, BeatClass.PACED.code)
 
 
-@lru_cache(maxsize=2)  # most edits leave the beats as they are
+@lru_cache(maxsize=1)  # most edits leave the beats as they are
 def p_waves_after_edits(analysis: Analysis, beats: Beats, changes: tuple[Change, ...]) -> PWaves:
     """Return the detector's P waves, with the conduction that the beats in force leave them.
 
@@ -37,8 +37,7 @@ def p_waves_after_edits(analysis: Analysis, beats: Beats, changes: tuple[Change,
     edited_s = np.union1d(added_or_removed_s, beats.marks.times_s[beats.marks.checked])
     if len(edited_s) == 0:
         return p_waves
-    distances_s = np.abs(edited_s[nearest(edited_s, p_waves.times_s)] - p_waves.times_s)
-    near = np.flatnonzero(distances_s <= LONGEST_PR_S)
+    near = _within_reach(p_waves.times_s, edited_s)
 
     is_beat = classification.classes != BeatClass.ARTEFACT.code
     detected_s, detected_classes = analysis.beats_s[is_beat], classification.classes[is_beat]
@@ -51,6 +50,14 @@ def p_waves_after_edits(analysis: Analysis, beats: Beats, changes: tuple[Change,
     conduction = p_waves.conduction.copy()
     conduction[near[is_changed]] = after[is_changed]
     return PWaves(p_waves.times_s, conduction)
+
+
+def _within_reach(p_waves_s: Floats, beats_s: Floats) -> Ints:
+    """Return the indices of the P waves that are near enough to any of some beats to lead it."""
+    firsts = np.searchsorted(p_waves_s, beats_s - LONGEST_PR_S)
+    stops = np.searchsorted(p_waves_s, beats_s + LONGEST_PR_S, "right")
+    table = firsts[:, None] + np.arange((stops - firsts).max())
+    return np.unique(table[table < stops[:, None]])
 
 
 def without_spans(p_waves: PWaves, spans_s: Floats) -> PWaves:

@@ -1,7 +1,9 @@
 """These rules find ST episodes and a long QT in the measurements of a recording's median beats."""
 
+import hashlib
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -32,6 +34,34 @@ def reference_st_uv(delineation: Delineation) -> Floats:
     """
     measured_s = np.diff(delineation.edges_s) @ np.isfinite(delineation.st_uv)
     return np.where(measured_s >= LASTING_S, row_quantiles(delineation.st_uv.T, 0.5), np.nan)
+
+
+def repolarisation_findings(
+    delineation: Delineation, limits: Limits, leads: tuple[str, ...]
+) -> list[Finding]:
+    """Find the ST episodes and the stretches of long QT."""
+    return [
+        *_st_episodes(_Values(delineation, _digest(delineation)), limits, leads),
+        *long_qts(delineation, limits),
+    ]
+
+
+@dataclass(frozen=True, slots=True)
+class _Values:
+    """This lets a cache tell by a digest that an edit has left the ST values as they were."""
+
+    delineation: Delineation = field(compare=False)
+    digest: bytes
+
+
+@lru_cache(maxsize=1)
+def _st_episodes(values: _Values, limits: Limits, leads: tuple[str, ...]) -> list[Finding]:
+    return st_episodes(values.delineation, limits, leads)
+
+
+def _digest(delineation: Delineation) -> bytes:
+    arrays = delineation.edges_s, delineation.rr_ms, delineation.st_uv, delineation.qrs_extremes_uv
+    return hashlib.sha256(b"".join(array.tobytes() for array in arrays)).digest()
 
 
 def st_episodes(delineation: Delineation, limits: Limits, leads: tuple[str, ...]) -> list[Finding]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from afviewer.analysis import Analysis, Signal
-from afviewer.analysis.intervals import trusted_intervals
+from afviewer.analysis.intervals import forget_intervals_in, trusted_intervals
 from afviewer.arrays import Bools, Floats, Ints, runs
 from afviewer.labels import BeatClass
 from afviewer.review.findings.finding import Finding
@@ -66,7 +66,7 @@ def intervals_for_low_rates(
     """Return the RR interval that ends at each beat, or NaN if it is a pause or not trusted."""
     rr_s = trusted_intervals(beats_s, signal)
     rr_s[rr_s >= limits.pause_s] = np.nan
-    rr_s[1:][signal.touches(not_during, beats_s[:-1], beats_s[1:])] = np.nan
+    forget_intervals_in(signal.where(not_during), beats_s, rr_s)
     return rr_s
 
 

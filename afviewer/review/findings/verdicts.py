@@ -1,5 +1,6 @@
 """Verdicts say whether each finding, flag or symptom stands, and what a reader has named it."""
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -35,7 +36,9 @@ class Verdicts:
         `relabelled` has the labels that people gave after a look at that very time, or else -1.
         """
         self._excluded = excluded if excluded.codes.any() else None
-        self._relabelled = relabelled if (relabelled.codes >= 0).any() else None
+        self._relabelled = relabelled
+        self._relabelled_edges_s = relabelled.where(range(len(LABELS))).ravel().tolist()
+        self._answers: dict[tuple[Kind, float, float], Action | None] = {}
         self._by_kind: dict[str, list[Change]] = defaultdict(list)
         self._names: list[Change] = []
         self._typed: dict[tuple[float, float], str] = {}
@@ -55,6 +58,11 @@ class Verdicts:
 
     def on(self, kind: Kind, start_s: float, end_s: float) -> Action | None:
         """Return CONFIRM or DISMISS if a person has judged an item, and otherwise None."""
+        if (key := (kind, start_s, end_s)) not in self._answers:  # weeks have thousands of items
+            self._answers[key] = self._looked_up(*key)
+        return self._answers[key]
+
+    def _looked_up(self, kind: Kind, start_s: float, end_s: float) -> Action | None:
         if kind.traits.role is Role.FINDING and self._is_excluded(start_s, end_s):
             return Action.DISMISS
         if latest := self._in_force(kind, start_s, end_s):
@@ -71,7 +79,8 @@ class Verdicts:
 
     def label_given(self, kind: Kind, start_s: float, end_s: float) -> Label | None:
         """Return the label that answers a finding, as flutter answers "Flutter or SVT?"."""
-        if self._relabelled is None or kind.traits.urgent or not kind.traits.ruled_out_by:
+        is_relabelled = bisect(self._relabelled_edges_s, (start_s + end_s) / 2) % 2
+        if not is_relabelled or kind.traits.urgent or not kind.traits.ruled_out_by:
             return None
         answers = [label.code for label in kind.traits.ruled_out_by if label is not Label.NOISE]
         if not self._relabelled.fills(answers, start_s, end_s):

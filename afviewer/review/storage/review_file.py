@@ -144,11 +144,11 @@ def _with_better_analysis(state: State, saved: State) -> State:
     return state
 
 
-def _as_bytes(state: State, folder: Path) -> bytes:
+def _as_bytes(state: State, folder: Path) -> memoryview:
     content = io.BytesIO()
     with h5py.File(content, "w", libver=("v110", "v110")) as file:  # which checksums its indexes
         hdf5.write(file, state, folder)
-    return content.getvalue()
+    return content.getbuffer()
 
 
 def _lock(path: Path) -> SoftFileLease:
