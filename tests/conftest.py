@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings
 
 import afviewer
 from afviewer.detection import Detector
-from afviewer.records.demo import write_demo
+from afviewer.records.demo import SCRIPT, write_demo
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 if sys.platform == "win32":  # where that platform finds no fonts by itself
@@ -104,7 +104,9 @@ def fake_detector(request, monkeypatch):
 
 @pytest.fixture(scope="session")
 def demo_recording(tmp_path_factory):
-    return afviewer.open_recording(write_demo(tmp_path_factory.mktemp("demo")))
+    """The demo without the dropped beat and the run, which come after its last AF."""
+    script = (*SCRIPT[:-5], ("sinus", sum(seconds for _, seconds in SCRIPT[-5:])))
+    return afviewer.open_recording(write_demo(tmp_path_factory.mktemp("demo"), script))
 
 
 @pytest.fixture(scope="session")

@@ -24,7 +24,11 @@ SCRIPT = (
     ("sinus", 240),
     ("ectopy", 90),
     ("af", 187),
-    ("sinus", 263),
+    ("sinus", 100),
+    ("dropped_beat", 2),
+    ("sinus", 78),
+    ("ventricular_run", 4),
+    ("sinus", 79),
 )
 
 # Waves as (seconds from R, width in seconds, mV in each lead).
@@ -45,12 +49,12 @@ _VENTRICULAR: _Waves = (
 )
 
 
-def write_demo(folder: Path) -> Path:
+def write_demo(folder: Path, script: tuple[tuple[str, int], ...] = SCRIPT) -> Path:
     """Write the demo as a WFDB record, and return its header."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         stem = folder / "synthetic-demo"
-        return write_wfdb(stem, synthesise(SCRIPT), FS, ("II", "V1"), START, synthetic=True)
+        return write_wfdb(stem, synthesise(script), FS, ("II", "V1"), START, synthetic=True)
     except OSError as error:
         raise RecordingError(f"{folder}: the demo cannot be written: {cause(error)}.") from error
 
@@ -82,12 +86,16 @@ def synthesise(script: tuple[tuple[str, int], ...], seed: int = 0) -> Floats:
 
 
 def _next_beats(rhythm: str, time_s: float, rng: np.random.Generator) -> list[tuple[float, _Waves]]:
-    """Return the next beat or two, each with the RR interval before it."""
+    """Return the next beat or few, each with the RR interval before it."""
     if rhythm == "af":
         return [(0.36 + rng.gamma(3.5, 0.085), _QRST)]
     if rhythm == "af_regular":
         return [(1.25 + rng.normal(0, 0.003), _QRST)]
     rr_s = 0.86 + 0.06 * np.sin(time_s / 70) + 0.02 * np.sin(1.5 * time_s) + rng.normal(0, 0.008)
+    if rhythm == "dropped_beat":
+        return [(rr_s, _P), (rr_s, _P + _QRST), (rr_s, _P + _QRST)]
+    if rhythm == "ventricular_run":
+        return [(0.5, _VENTRICULAR), *[(0.4, _VENTRICULAR)] * 6, (1.2, _P + _QRST)]
     if rhythm == "ectopy" and rng.random() < 0.25:
         early, rest = ((_VENTRICULAR, 1.38), (_EARLY_P + _QRST, 1.12))[rng.integers(2)]
         return [(0.62 * rr_s, early), (rest * rr_s, _P + _QRST), (rr_s, _P + _QRST)]

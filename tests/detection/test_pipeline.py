@@ -12,7 +12,7 @@ from afviewer.evaluation.counts import count_beats
 from afviewer.evaluation.reference import Rhythm, read_reference
 from afviewer.inference.network import shipped_folder
 from afviewer.labels import AF_CODES
-from afviewer.records.demo import SCRIPT
+from afviewer.records.demo import SCRIPT, write_demo
 
 RNG = np.random.default_rng(0)
 TIME_S = np.arange(60 * FS) / FS
@@ -24,7 +24,7 @@ def is_af(analysis):
 
 def test_the_demo_goes_through_the_real_detector_as_it_was_written(demo_analysis):
     start_s = 0
-    for rhythm, seconds in SCRIPT:
+    for rhythm, seconds in SCRIPT[:-4]:
         found = names(demo_analysis.labels.at(np.arange(start_s + 12, start_s + seconds - 12)))
         if rhythm == "ectopy":
             assert set(found) <= {"ectopy", "sinus"}
@@ -32,6 +32,15 @@ def test_the_demo_goes_through_the_real_detector_as_it_was_written(demo_analysis
         else:
             assert set(found) == {rhythm}
         start_s += seconds
+
+
+def test_the_demos_dropped_beat_and_run_are_listed(tmp_path):
+    analysis = afviewer.analyze(afviewer.open_recording(write_demo(tmp_path)))
+    late = [f for f in afviewer.Review(analysis).state.findings if f.start_s > 2137]
+    assert [(f.kind, f.beats, f.dropped_beats) for f in late] == [
+        ("ventricular_run", 7, 0),
+        ("av_block", 0, 1),
+    ]
 
 
 def test_onsets_and_ends_are_on_beats_near_the_truth(demo_analysis):

@@ -17,6 +17,7 @@ from afviewer.ui.commands.command import (
     Submenu,
     anywhere,
 )
+from afviewer.ui.commands.models import model_options
 from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.workspace.workspace import Workspace
 
@@ -67,9 +68,9 @@ def file_menu(
         "",
         partial(prompts.report_heading, window, preferences),
     )
-    return Menu(
-        "&File", [*groups, [name, heading, anywhere("quit", "Quit", "Ctrl+Q", window.close)]]
-    )
+    models = Submenu("Detector's models", partial(model_options, window, preferences))
+    leave = anywhere("quit", "Quit", "Ctrl+Q", window.close)
+    return Menu("&File", [*groups, [name, heading, models], [leave]])
 
 
 def _saving(workspace: Workspace) -> Group:

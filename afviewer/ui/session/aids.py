@@ -110,7 +110,9 @@ class Aids(QObject):
             self._set_hints(Task.SECOND_OPINION, second_opinion.hints(opinion, analysis))
 
         if self._check_analysis_is_complete():
-            work = partial(second_opinion.second_opinion, self._recording, analysis, None)
+            work = partial(
+                second_opinion.second_opinion, self._recording, analysis, self._preferences.models
+            )
             self._tasks.start(Task.SECOND_OPINION, work, take)
 
     def find(
@@ -162,7 +164,7 @@ class Aids(QObject):
 
     def _embed(self) -> None:
         def work(run_options: RunOptions) -> Floats:
-            return Detector.load().embed(self._recording, run_options)
+            return Detector.load(self._preferences.models).embed(self._recording, run_options)
 
         def take(embeddings: Floats) -> None:
             self._embeddings, waiting = embeddings, self._on_embeddings

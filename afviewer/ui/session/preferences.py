@@ -38,6 +38,7 @@ class Choices:
     reviewed_only: bool = False  # in exports
     anonymous: bool = False
     neural: bool = False  # the aids' published methods, if torch is there
+    models: str = ""  # a folder from `afviewer train`; by default the shipped models
     phrases: list[str] = field(default_factory=list)  # of the reader's own, for conclusions
     recent: list[str] = field(default_factory=list)
     geometry: str = ""  # as Qt saves them, in hexadecimal
@@ -85,6 +86,11 @@ class Preferences(QObject):
         """Return the chosen paper size, or else the one that is usual in the region."""
         letter = QLocale().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
         return self.now.paper or PAPERS[letter]
+
+    @property
+    def models(self) -> Path | None:
+        """Return the folder of the clinic's own models, or None for the shipped ones."""
+        return Path(self.now.models) if self.now.models else None
 
     @property
     def reviewer(self) -> str:

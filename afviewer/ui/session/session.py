@@ -179,7 +179,9 @@ class Session(QObject):
     def _start_analysis(self) -> None:
         self._may_reopen = self.review.signature is not None  # not if it is signed meanwhile
         self.tasks.start(
-            Task.ANALYSIS, partial(_analyse_with_previews, self.recording), self.take_analysis
+            Task.ANALYSIS,
+            partial(_analyse_with_previews, self.recording, self.preferences.models),
+            self.take_analysis,
         )
 
     def take_analysis(self, analysis: Analysis) -> None:
@@ -334,13 +336,15 @@ class Session(QObject):
         )
 
 
-def _analyse_with_previews(recording: Recording, run_options: RunOptions) -> Analysis:
+def _analyse_with_previews(
+    recording: Recording, models: Path | None, run_options: RunOptions
+) -> Analysis:
     def preview(analysis: Analysis) -> None:
         if run_options.preview:
             run_options.preview(_with_caches_filled(analysis))
 
     return _with_caches_filled(
-        Detector.load().analyze(recording, replace(run_options, preview=preview))
+        Detector.load(models).analyze(recording, replace(run_options, preview=preview))
     )
 
 

@@ -74,7 +74,10 @@ class HeatLayer(QObject):
     def _work(
         self, analysis: Analysis, shown: range, known: dict[int, Heat | None]
     ) -> tuple[Analysis, dict[int, Heat | None]]:
-        recording, detector = self._session.recording, Detector.load()
+        recording, detector = (
+            self._session.recording,
+            Detector.load(self._session.preferences.models),
+        )
         return analysis, {
             segment: known.get(segment) or detector.explain(recording, analysis, segment)
             for segment in shown

@@ -90,7 +90,8 @@ class FolderView(QWidget):
             self._job.post(
                 partial(self._say, f"Analysing {path.name} ({number} of {len(waiting)})…")
             )
-            outcome = process(path, Task(renew=False), cancelled=self._stop.is_set)
+            task = Task(models=self._preferences.models, renew=False)
+            outcome = process(path, task, cancelled=self._stop.is_set)
             self._job.post(partial(self._show, path, outcome))
 
     def _say(self, doing: str) -> None:

@@ -1,24 +1,47 @@
 """Defines the two lines at the head of the workspace."""
 
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
-from afviewer.measurements.arrhythmias import gravest_event
+from afviewer.measurements.arrhythmias import Event, gravest_event
 from afviewer.measurements.summary import Summary
 from afviewer.presentation.events import event_size, event_title
 from afviewer.presentation.referral import age_and_sex
 from afviewer.presentation.summary import header_figures, review_progress, summary_lines
 from afviewer.records import Recording
+from afviewer.review.state import State
 from afviewer.ui.session import deciding
 from afviewer.ui.session.earlier_reviews import EarlierReviews
 from afviewer.ui.session.session import Session
 from afviewer.ui.style import set_tone
 from afviewer.ui.widgets.plain_text import plain_label, plain_menu_text, plain_tip, set_colour
-from afviewer.wording import clipped, counted, duration, long_date, percent
+from afviewer.wording import DAY_S, clipped, counted, duration, long_date, percent
 
 _DOT = "  ·  "
+_SUMMED_AT_ONCE_S = 2 * DAY_S  # the figures of a longer recording follow an edit in the background
+
+
+class _Figures(NamedTuple):
+    """These are what the header says of the whole recording."""
+
+    summary: Summary
+    line: str
+    details: str
+    gravest: Event | None
+
+    @classmethod
+    def of(cls, state: State) -> "_Figures":
+        summary, analysis = Summary.of(state), state.analysis
+        line = _DOT.join(header_figures(state, summary))
+        if not analysis.complete:
+            done = percent(analysis.analysed_s / state.duration_s)
+            line = f"In the first {done}: {line}" if analysis.analysed_s else "Not analysed yet"
+        details = "\n".join(summary_lines(summary)) if analysis.complete else ""
+        return cls(summary, line, details, gravest_event(state))
 
 
 class Header(QWidget):
@@ -29,6 +52,8 @@ class Header(QWidget):
     def __init__(self, session: Session, earlier: EarlierReviews) -> None:
         super().__init__()
         self._session, self._earlier, recording = session, earlier, session.recording
+        self._job = session.new_job()
+        self._job.done.connect(self._show)
         self.badge = plain_label("SYNTHETIC", bold=True)
         self.patient = _button("link", "The patient's details (Ctrl+I)")
         self.referral, self.record = plain_label(), plain_label(_about(recording))
@@ -66,13 +91,19 @@ class Header(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        summary, theme = Summary.of(self._session.state), self._session.theme
+        state, theme = self._session.state, self._session.theme
         self._show_patient()
-        self._show_figures(summary)
-        self._show_progress(summary)
         set_colour(self.record, theme.faint)
         for label in (self.badge, self.warning):
             set_colour(label, theme.alarm)
+        if state.duration_s > _SUMMED_AT_ONCE_S:
+            self._job.request(partial(_Figures.of, state))
+        else:
+            self._show(_Figures.of(state))
+
+    def _show(self, figures: _Figures) -> None:
+        self._show_figures(figures)
+        self._show_progress(figures.summary)
 
     def _show_patient(self) -> None:
         state = self._session.state
@@ -86,17 +117,10 @@ class Header(QWidget):
         self.earlier.setText(offer)
         self.earlier.setVisible(bool(compared or found))
 
-    def _show_figures(self, summary: Summary) -> None:
-        state, analysis = self._session.state, self._session.state.analysis
-        figures = _DOT.join(header_figures(state, summary))
-        if not analysis.complete:
-            done = percent(analysis.analysed_s / state.duration_s)
-            figures = (
-                f"In the first {done}: {figures}" if analysis.analysed_s else "Not analysed yet"
-            )
-        self.figures.setText(figures)
-        self.figures.setToolTip(plain_tip("\n".join(summary_lines(summary)) * analysis.complete))
-        if event := gravest_event(state):
+    def _show_figures(self, figures: _Figures) -> None:
+        self.figures.setText(figures.line)
+        self.figures.setToolTip(plain_tip(figures.details))
+        if event := figures.gravest:
             is_urgent = bool(event.finding and event.finding.is_urgent)
             words = clipped(f"{event_title(event, brief=True)}, {event_size(event)}", 56)
             self.gravest.setText(plain_menu_text(f"▲ {words}" if is_urgent else words))
