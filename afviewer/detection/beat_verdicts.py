@@ -77,7 +77,7 @@ def with_whole_svts(beats_s: Floats, classes: Ints, noisy: Bools) -> Ints:
     seeds = np.vstack([runs(classes == early), runs(is_fast)])
     for first, stop in seeds[seeds[:, 1] - seeds[:, 0] >= _SUSTAINED_BEATS].tolist():
         run_rr_s = float(row_quantiles(rr_s[first + 1 : stop], 0.5))
-        if judged[(first + stop) // 2] or not run_rr_s < _TACHYCARDIA_RR_S:
+        if judged[(first + stop) // 2] or np.isnan(run_rr_s):
             continue
         middle = (first + stop) // 2
         before, onset = _beats_at_rate(rr_s[middle::-1], run_rr_s)
@@ -85,7 +85,7 @@ def with_whole_svts(beats_s: Floats, classes: Ints, noisy: Bools) -> Ints:
         whole = slice(middle + 1 - before, middle + 1 + after)
         judged[whole] = True
         sudden = onset is _Change.SUDDEN or (onset, end) == (_Change.UNSEEN, _Change.SUDDEN)
-        if sudden and before + after >= _SUSTAINED_BEATS:
+        if sudden and before + after >= _SUSTAINED_BEATS and run_rr_s < _TACHYCARDIA_RR_S:
             classes[whole][classes[whole] == normal] = early
         elif onset is _Change.GRADUAL and before + after > 4 * _SUSTAINED_BEATS:
             classes[whole][classes[whole] == early] = normal

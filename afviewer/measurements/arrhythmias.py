@@ -126,7 +126,9 @@ class Event:
             size = -1 / size  # after every pause that is not in doubt
         elif self.arrhythmia is Arrhythmia.SUPRAVENTRICULAR_RUN and finding.beats:
             size = finding.beats if self.is_listed else -1 / finding.beats
-        degree = GRAVEST_FIRST.index(finding.block_degree)
+        degree = (
+            -1 if finding.diagnosis is Diagnosis.VF else GRAVEST_FIRST.index(finding.block_degree)
+        )
         return not self.threatens_life, _RANKS[self.arrhythmia], degree, -size
 
     def may_be(self, arrhythmia: Arrhythmia) -> bool:

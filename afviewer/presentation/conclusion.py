@@ -65,8 +65,14 @@ def _predominant_rhythm(state: State, summary: Summary) -> str:
     name = max(times_s, key=times_s.__getitem__)
     is_throughout = times_s[name] > _THROUGHOUT * summary.analysed_s
     rhythm = name if is_throughout else f"Predominantly {in_sentence(name)}"
-    rates = heart_rates(state, in_af=name == "AF") or heart_rates(state)
-    return f"{rhythm}, mean {mean_and_range(rates)}." if rates else f"{rhythm}."
+    if rates := heart_rates(state, in_af=name == "AF"):
+        where = " outside AF" if summary.af_s and name != "AF" else ""
+        return f"{rhythm}, mean {mean_and_range(rates)}{where}."
+    return (
+        f"{rhythm}, mean {mean_and_range(rates)}."
+        if (rates := heart_rates(state))
+        else f"{rhythm}."
+    )
 
 
 def _total_s(events: list[Event]) -> float:
@@ -96,7 +102,11 @@ def _finding(events: list[Event]) -> str:
         if same[0].finding and same[0].finding.beats and fastest(same) is not same[0]:
             extremes = f"{extremes}; fastest {fastest(same).per_minute:.0f} bpm"
         described = f"{title.removesuffix('?')} {_times(len(same))} ({extremes})"
-    counts = (f"{in_sentence(title)} {_times(len(same))}" for title, same in others)
+    counts = (
+        f"{in_sentence(title)} {_times(len(same))}"
+        + f" ({'up to ' * (len(same) > 1)}{event_size(same[0])})" * same[0].threatens_life
+        for title, same in others
+    )
     return f"{listing([described, *counts])}."
 
 

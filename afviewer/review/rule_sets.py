@@ -22,6 +22,7 @@ from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.limits import Limits
 from afviewer.review.findings.runs import ECTOPIC, LISTED_SVT_S, Runs
+from afviewer.review.findings.subtypes import SUSTAINED_S
 from afviewer.review.log.edits import Action, Edit
 from afviewer.review.log.replay import changes_of
 from afviewer.timeline import Timeline
@@ -75,8 +76,9 @@ class RuleSet:
         return [*ectopy.of_class(BeatClass.VENTRICULAR), *supraventricular]
 
     def _is_svt(self, run: Finding) -> bool:
-        """Say whether a run is listed. A slow one is an ectopic atrial or junctional rhythm."""
-        return run.per_minute > _SVT_PER_MINUTE and run.beats >= _FEWEST_SVT_BEATS
+        """Say whether a run is listed. A slow one, an ectopic atrial rhythm, has to last."""
+        is_fast = run.per_minute > _SVT_PER_MINUTE and run.beats >= _FEWEST_SVT_BEATS
+        return is_fast or run.duration_s >= SUSTAINED_S
 
     def ventricular_spans(self, signal: Timeline, ectopy: Runs) -> list[tuple[float, float]]:
         """Return the spans of VT and VF, from which no heart rate is taken."""

@@ -13,7 +13,7 @@ from afviewer.arrays import Floats
 from afviewer.labels import AF_CODES, Label
 from afviewer.review.findings.finding import Category, Finding
 from afviewer.review.findings.kinds import Kind, Role
-from afviewer.review.findings.subtypes import Degree
+from afviewer.review.findings.subtypes import VT_PER_MINUTE, Degree
 from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.rule_sets import rule_set_for
 from afviewer.review.state import State
@@ -96,11 +96,10 @@ class Item(NamedTuple):
         return [verdict] if self.is_urgent and not stands else self.for_all(verdict)
 
     def for_all(self, change: Change) -> list[Change]:
-        """Repeat a change for the others that the item stands for: in bulk, if they are urgent."""
-        origin = Origin.BULK if self.is_urgent else None
+        """Repeat a change for the others that the item stands for, in bulk."""
         return [
             change,
-            *(replace(change, start_s=a, end_s=b, origin=origin) for a, b in self.others),
+            *(replace(change, start_s=a, end_s=b, origin=Origin.BULK) for a, b in self.others),
         ]
 
     def verdict(self, stands: bool) -> Change:
@@ -142,6 +141,8 @@ def _judged(
 
 def _finding_item(state: State, finding: Finding) -> Item:
     size = finding.beats or abs(finding.st_shift_uv) or finding.end_s - finding.start_s
+    if finding.kind is Kind.VENTRICULAR_RUN:  # a fast run is worse than a slow one of its length
+        size *= (finding.per_minute / VT_PER_MINUTE) ** 2
     item = _judged(state, finding.kind, finding.start_s, finding.end_s, size / 2, finding.brief)
     if item.dismissed and (label := state.verdicts.label_given(*item.key)):
         item = item._replace(dismissed=False, note=f"→ {TITLES[label]}")

@@ -23,6 +23,7 @@ from afviewer.presentation.events import (
 from afviewer.presentation.figures.beats import why_none
 from afviewer.presentation.figures.rhythm import suspected_time
 from afviewer.presentation.rows import Row, RowId
+from afviewer.review.findings.diagnoses import Diagnosis
 from afviewer.review.findings.finding import Finding
 from afviewer.review.log.edits import Action
 from afviewer.review.state import State
@@ -140,6 +141,7 @@ def _found(state: State, arrhythmia: Arrhythmia, events: list[Event]) -> Arrhyth
     details, finding = [], events[0].finding
     if finding and len(kinds) > 1:
         details.append(tally(Counter(event_title(event, brief=True) for event in events)))
+        title = "VF and VT" if finding.diagnosis is Diagnosis.VF else title
     elif finding and (finding.diagnosis or finding.cause or arrhythmia not in _PLAIN):
         title = finding.title
     details += _extremes(state, events)
@@ -220,8 +222,10 @@ def _status(state: State, events: list[Event]) -> str:
     if unseen := sum(not is_confirmed(state, event) for event in listed):
         return "not yet looked at" if unseen == len(listed) else f"{unseen} not yet looked at"
     in_bulk = sum(is_in_bulk(state, event) for event in listed)
-    if any(map(_is_unnamed, listed)):
+    if (unnamed := sum(map(_is_unnamed, listed))) == len(listed):
         words = "seen, but not named"
+    elif unnamed:
+        words = f"confirmed, {unnamed} not named"
     else:
         words = "confirmed" if len(listed) == len(events) else "the longer ones confirmed"
     return f"{words}, {in_bulk} in bulk" if in_bulk else words
@@ -243,7 +247,7 @@ def _absent(state: State, arrhythmia: Arrhythmia) -> ArrhythmiaRow:
         arrhythmia_of(finding) is arrhythmia and not state.verdicts.stands(finding)
         for finding in state.all_findings
     ):
-        details = [f"None stands, as the reader dismissed {dismissed}"]
+        details = [f"None; the reader dismissed {dismissed}"]
     if arrhythmia is Arrhythmia.PAUSE:
         details.append(f"Counted from {state.limits.pause_s:g} s")
     unseen = []

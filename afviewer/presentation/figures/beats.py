@@ -110,7 +110,7 @@ def variability_rows(state: State) -> list[Row]:
 def _beats(state: State) -> str:
     total, unknown = len(state.beats.times_s), len(state.beats.times_of(BeatClass.UNKNOWN))
     if unknown and state.rules.classifies_beats:
-        return f"{total:,}, of which {unknown:,} are excluded or unknown, and in no share"
+        return f"{total:,}, with {unknown:,} excluded or unknown, which no share counts"
     return f"{total:,}"
 
 

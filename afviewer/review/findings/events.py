@@ -15,6 +15,7 @@ from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.runs import HALF_BEAT_S
 from afviewer.review.findings.subtypes import SUSTAINED_S, PauseCause
 from afviewer.review.findings.verdicts import Verdicts
+from afviewer.timeline import Timeline
 
 # A finding of one of these kinds is no event of its own if those listed with it cover most of it.
 _PART_OF = {
@@ -46,10 +47,11 @@ def one_finding_per_event(findings: list[Finding], beats: Beats, verdicts: Verdi
     ventricular = _ventricular_events(
         by_kind[Kind.VENTRICULAR], by_kind[Kind.VENTRICULAR_RUN], beats, verdicts
     )
+    ventricular, absorbed = _giving_way(ventricular, verdicts)
     for kind in (Kind.VENTRICULAR, Kind.VENTRICULAR_RUN):
         by_kind[kind] = [event for event in ventricular if event.kind is kind]
     by_kind[Kind.PAUSE] = [_with_doubt(pause, beats) for pause in by_kind[Kind.PAUSE]]
-    parts = []
+    parts = [(finding, Kind.ADDED) for finding in absorbed]
     for kind, host_kinds in _PART_OF.items():
         hosts = [host for other in host_kinds for host in by_kind[other] if verdicts.stands(host)]
         spans_s = _spans(hosts)
@@ -61,6 +63,29 @@ def one_finding_per_event(findings: list[Finding], beats: Beats, verdicts: Verdi
                 alone.append(finding)
         by_kind[kind] = alone
     return Events([finding for same in by_kind.values() for finding in same], parts)
+
+
+def _giving_way(events: list[Finding], verdicts: Verdicts) -> tuple[list[Finding], list[Finding]]:
+    """Let ventricular events give way to the rhythms that readers have added.
+
+    Return those that are left, and those that are now part of such a rhythm. A stretch of VT or
+    VF loses the time that a reader has named otherwise.
+    """
+    if len(added_s := verdicts.added_rhythms_s()) == 0:
+        return events, []
+    left, absorbed = [], []
+    for event in events:
+        whole = Timeline.of([event.start_s, event.end_s], [1])
+        rest_s = whole.painted((start_s, end_s, 0) for start_s, end_s in added_s).where([1])
+        share = np.diff(rest_s).sum() / event.duration_s
+        if share <= 1 - _MOST and verdicts.stands(event) and not verdicts.is_named(event):
+            absorbed.append(event)
+        elif 0 < share < 1 and event.kind is Kind.VENTRICULAR:
+            long_s = rest_s[np.diff(rest_s)[:, 0] >= _SHORTEST_UNCOUNTED_S].tolist()
+            left += [Finding(Kind.VENTRICULAR, *span) for span in long_s] or [event]
+        else:
+            left.append(event)
+    return left, absorbed
 
 
 def _host_of(

@@ -132,10 +132,11 @@ class Finding:
 
     @property
     def is_urgent(self) -> bool:
-        """A finding is urgent if its kind is, or if it stands for a low rate too."""
+        """A finding is urgent if its kind or its diagnosis is, or if it has a low rate."""
         if self.st_change is StChange.POSTURE:
             return False
-        return self.kind.traits.urgent or self.lowest_per_minute > 0
+        is_added_danger = self.kind is Kind.ADDED and self.is_dangerous
+        return self.kind.traits.urgent or self.lowest_per_minute > 0 or is_added_danger
 
     @cached_property
     def is_dangerous(self) -> bool:
@@ -166,7 +167,9 @@ class Finding:
     @cached_property
     def priority(self) -> tuple[int, int]:
         """Findings sort by their priority: the most urgent kind first, then the gravest degree."""
-        rank = min(self.kind.rank, Kind.SLOW.rank) if self.is_urgent else self.kind.rank
+        rank = min(self.kind.rank, Kind.SLOW.rank) if self.lowest_per_minute else self.kind.rank
+        if self.kind is Kind.ADDED and self.is_dangerous:
+            return Kind.VENTRICULAR.rank, -1
         if self.kind in VENTRICULAR_KINDS:
             if self.ventricular_rhythm is VentricularRhythm.SLOW_RUN:
                 return rank, 1

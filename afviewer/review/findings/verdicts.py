@@ -119,6 +119,20 @@ class Verdicts:
         }
         return [self._with_diagnosis(finding) for finding in (*findings, *added.values())]
 
+    def added_rhythms_s(self) -> Floats:
+        """Return the spans that readers have selected and named as a rhythm, such as VT."""
+        latest = {(c.start_s, c.end_s): c for c in self._names if c.detail == Kind.ADDED}
+        spans = [
+            span
+            for span, change in latest.items()
+            if Diagnosis(change.text).beat_class and self.on(Kind.ADDED, *span) is Action.CONFIRM
+        ]
+        return np.reshape(spans, (-1, 2))
+
+    def is_named(self, finding: Finding) -> bool:
+        """Say whether a reader has given a finding a diagnosis."""
+        return self._with_diagnosis(finding).diagnosis is not None
+
     def spans_named(self, diagnosis: Diagnosis) -> list[tuple[float, float]]:
         """Return the spans whose latest diagnosis is a given one."""
         latest = {(change.start_s, change.end_s): change for change in self._names}

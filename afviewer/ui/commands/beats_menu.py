@@ -3,6 +3,7 @@
 from functools import partial
 
 from afviewer.labels import BeatClass
+from afviewer.review.findings.runs import ECTOPIC
 from afviewer.ui.commands.command import Callback, Command, Menu, OffStrip, anywhere, on_strip_only
 from afviewer.ui.session import beat_edits, extreme_rates
 from afviewer.ui.session.session import Mode
@@ -58,6 +59,17 @@ def beats_menu(workspace: Workspace) -> Menu:
         )
         for beat_class in BeatClass
     ]
+    of_selection = on_strip_only(
+        *(
+            Command(
+                f"class_selection_as_{beat_class}",
+                f"All selected beats are {BEAT_TITLES[beat_class].lower()}",
+                f"Alt+Shift+{beat_class.letter}",
+                partial(beat_edits.reclassify_selection, session, beat_class),
+            )
+            for beat_class in (BeatClass.NORMAL, *ECTOPIC)
+        )
+    )
     to_beat = partial(beat_edits.step_to_beat, session)
     steppers = (
         ("pvc", "ventricular beat", "F5", partial(to_beat, BeatClass.VENTRICULAR)),
@@ -95,4 +107,4 @@ def beats_menu(workspace: Workspace) -> Menu:
             )
         ),
     ]
-    return Menu("&Beats", [templates, classes, steps, rates])
+    return Menu("&Beats", [templates, classes, of_selection, steps, rates])

@@ -136,6 +136,12 @@ def go_menu(workspace: Workspace) -> Menu:
         Command("go_to_start", "Start", "Home", partial(view.go_to, 0)),
         Command("go_to_end", "End", "End", partial(view.go_to, view.duration_s)),
         Command("go_to_time", "Go to a time…", "G Ctrl+G", partial(prompts.go_to, workspace)),
-        Command("auto_scroll", "Auto-scroll", "Space", workspace.toggle_auto_scroll),
+        Command(
+            "auto_scroll",
+            "Auto-scroll, or confirm one thumbnail",
+            "Space",
+            workspace.toggle_auto_scroll,
+            in_mode={Mode.EVENTS: workspace.event_review.confirm},
+        ),
     ]
     return Menu("&Go", [items, segments, beats, scrolling])

@@ -19,7 +19,6 @@ from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.session.session import Session
 from afviewer.ui.widgets.dialogs import Form, NameValueList, Prose, SingleChoice, show_message
 from afviewer.ui.workspace.workspace import Workspace
-from afviewer.wording import listing
 
 
 def hand_over(workspace: Workspace) -> None:
@@ -57,7 +56,9 @@ def sign(workspace: Workspace) -> None:
         if (gaps := signing_gaps(state, conclusion)) and gaps not in warned_of:
             warned_of.append(gaps)
             form.rename_ok("Sign anyway")
-            raise ValueError(f"You are signing without {listing(gaps)}. The report will say so.")
+            raise ValueError(
+                f"You are signing without {' and without '.join(gaps)}. The report will say so."
+            )
         session.apply([Change(Action.SIGN, text=conclusion)], name)
 
     def keep_what_was_typed(is_signed: int) -> None:

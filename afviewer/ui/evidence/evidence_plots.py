@@ -196,7 +196,7 @@ class Votes(Plot):
     """This plot shows stage B's vote on each beat as a bar."""
 
     title = "Beat by beat"
-    tip = "Each clean beat has a bar: down if a P wave seems to lead it, and up if not."
+    tip = "Each clean beat has a bar: down if a P wave seems to lead it, and up if f-waves do."
 
     def draw(
         self, painter: QPainter, area: QRectF, evidence: SelectionEvidence, session: Session
@@ -210,7 +210,7 @@ class Votes(Plot):
             painter.fillRect(
                 bar.normalized(), theme.labels[Label.AF if vote > 0.5 else Label.SINUS]
             )
-        return f"P wave in {np.sum(votes <= 0.5)} of {len(votes)}" if len(votes) else "none clean"
+        return f"{np.sum(votes > 0.5)} of {len(votes)} like AF" if len(votes) else "none clean"
 
 
 def write(

@@ -23,11 +23,26 @@ def reclassify_at_cursor(session: Session, beat_class: BeatClass) -> None:
         not (np.abs(beat_s - view.cursor_s) < _CURSOR_TOLERANCE_S).any()
         or not view.start_s <= view.cursor_s <= view.end_s
     ):
-        session.remarked.emit("Put the cursor on a beat first: click it, or step with , and .")
+        session.remarked.emit(
+            "Put the cursor on a beat first: click on one. For a run, see the Beats menu."
+        )
     elif beat_class is BeatClass.SUPRAVENTRICULAR and _in_af(session, float(beat_s[0])):
         session.remarked.emit("No beat counts as supraventricular within AF or flutter.")
     else:
         session.edit([reclassification(beat_s, beat_class)])
+
+
+def reclassify_selection(session: Session, beat_class: BeatClass) -> None:
+    """Give a class to all the beats in the selection."""
+    state, view = session.state, session.view
+    beats_s = state.beats.times_s[state.beats.between(*view.selection)]
+    if not state.rules.classifies_beats:
+        session.remarked.emit(UNCLASSIFIED)
+    elif view.selection.end_s < view.start_s or view.selection.start_s > view.end_s:
+        view.show(view.selection)
+    else:
+        changes = [reclassification(beats_s, beat_class)] if len(beats_s) else []
+        session.edit(changes, "The selection has no beats.")
 
 
 def step_to_beat(session: Session, beat_class: BeatClass, steps: int) -> None:

@@ -10,6 +10,7 @@ from afviewer.ui.session.session import Session
 from afviewer.ui.session.viewport import Span
 
 _SNAP_S = 1.0
+_TO_RESHAPE_A_FINDING = "To join or shorten runs of VT or VF, select a span and name it with Q."
 
 
 def snapped(session: Session, time_s: float) -> float:
@@ -46,7 +47,7 @@ def move_edge_to_cursor(session: Session, onset: bool) -> None:
     if runs:
         move_edge(session, runs[0 if onset else -1], onset, to_s)
     else:
-        session.remarked.emit("Put the cursor in or near an episode first.")
+        session.remarked.emit(f"Put the cursor in or near AF first. {_TO_RESHAPE_A_FINDING}")
 
 
 def move_edge(session: Session, run: Episode, onset: bool, to_s: float) -> None:
@@ -65,7 +66,7 @@ def split(session: Session) -> None:
 def merge(session: Session) -> None:
     """Merge the selected episodes, or the selected one with the next."""
     changes = decisions.merge_episodes(session.state, *session.view.selection)
-    session.edit(changes, "Select two episodes, or one that another follows.")
+    session.edit(changes, f"Select two episodes of AF first. {_TO_RESHAPE_A_FINDING}")
 
 
 def toggle_beat(session: Session) -> None:

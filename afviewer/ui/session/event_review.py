@@ -76,12 +76,14 @@ class EventReview(ThumbnailReview):
 
     def confirm_page(self) -> None:
         """Confirm each event on the page that is still open, and go on."""
-        review = self._session.review
-        self._decide_page(lambda item: decisions.acceptance(review, item, item.start_s, item.end_s))
+        self._decide_page(self._acceptance)
 
     def dismiss_page(self) -> None:
         """Dismiss each event on the page that is still open, and go on."""
-        self._decide_page(decisions.dismissal)
+        if self.open_on_page:
+            self._decide_page(decisions.dismissal)
+        else:  # a second press must not reach the events of another kind
+            self._session.remarked.emit("All of these are decided. Enter goes on.")
 
     def name_page(self, diagnosis: Diagnosis | str) -> None:
         """Give a diagnosis to each event on the page that is still open, and go on."""
@@ -89,11 +91,11 @@ class EventReview(ThumbnailReview):
 
     def dismiss(self) -> None:
         """Dismiss the event at the cursor, or confirm it if it has been dismissed."""
-        review = self._session.review
-        if self.items[self.cursor].dismissed:
-            self._decide(lambda item: decisions.acceptance(review, item, item.start_s, item.end_s))
-        else:
-            self._decide(decisions.dismissal)
+        self._decide(self._acceptance if self.items[self.cursor].dismissed else decisions.dismissal)
+
+    def confirm(self) -> None:
+        """Confirm the event at the cursor."""
+        self._decide(self._acceptance)
 
     def name(self, diagnosis: Diagnosis | str) -> None:
         """Give the event at the cursor a diagnosis."""
@@ -111,6 +113,9 @@ class EventReview(ThumbnailReview):
             changes = decisions.acceptance_of_kind(session.review, self.items, self.kind)
             if not changes or session.edit(changes):
                 self._go_on()
+
+    def _acceptance(self, item: Item) -> list[Change]:
+        return decisions.acceptance(self._session.review, item, item.start_s, item.end_s)
 
     def _naming(self, diagnosis: Diagnosis | str, item: Item) -> list[Change]:
         return decisions.naming(self._session.state, item, item.start_s, item.end_s, diagnosis)

@@ -55,7 +55,7 @@ def has_many_like_it(item: Item, items: Iterable[Item]) -> bool:
     if item.done or item.kind is Kind.FLAG or _threatens_life(item):
         return False
     alike = (other for other in items if other.kind is item.kind and not other.done)
-    return sum(1 + len(other.others) * other.is_urgent for other in alike) >= _MANY
+    return sum(1 + len(other.others) for other in alike) >= _MANY
 
 
 def _threatens_life(item: Item) -> bool:

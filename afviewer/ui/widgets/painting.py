@@ -118,8 +118,8 @@ def elided(painter: QPainter, text: str, width: float) -> str:
 
 
 def item_colour(theme: Theme, item: Item) -> QColor:
-    """Return the colour in which an item is named. What has been decided is faint."""
-    if item.done:
+    """Return the colour in which an item is named. A decided one is faint, unless dangerous."""
+    if item.dismissed or (item.done and not item.is_dangerous):
         return theme.faint
     if item.is_urgent:
         return theme.alarm if item.is_dangerous else theme.caution

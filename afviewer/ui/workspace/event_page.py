@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from afviewer.presentation.worklist import kind_title
-from afviewer.review.findings.kinds import Role
+from afviewer.review.findings.kinds import Kind, Role
 from afviewer.ui.session.event_review import EventReview
 from afviewer.ui.session.session import Session
 from afviewer.ui.widgets.page_heading import PageHeading
@@ -29,11 +29,12 @@ class EventPage(QWidget):
         review, to_do = self._review, sum(not item.done for item in self._review.items)
         title = f"{kind_title(review.kind)}: {review.count:,}, the worst first"
         on_page = len(review.open_on_page)
-        keys = {"Enter": f"confirm the {on_page} open here" if on_page else "go on"}
+        verb = "accept as no AF" if review.kind is Kind.UNCERTAIN else "confirm"
+        keys = {"Enter": f"{verb} all {on_page}" if on_page else "go on", "Space": f"{verb} one"}
         if review.kind.traits.role is not Role.LABELS:
             keys["Del"] = "dismiss one"
         if review.kind.traits.role is Role.FINDING:
-            keys |= {"Q": "name one", "Shift+Del, Alt+Q": "all open here"}
+            keys |= {"Q": "name one", "Shift+Del, Alt+Q": "the same for all"}
         else:
             keys["1–7"] = "relabel one"
         keys |= {"Z": "on the strip", "Shift+L": "next lead"}

@@ -198,7 +198,7 @@ class FullDisclosure(QWidget):
         picture.setDevicePixelRatio(ratio)
         picture.fill(theme.paper)
         with QPainter(picture) as painter:
-            draw_bands(painter, theme, state, scale, 0, height, 0.18)
+            draw_bands(painter, theme, state, scale, 0, height, 0.12)
             each = height / len(self.leads)
             for number, (times_s, millivolts) in enumerate(self.curves[row]):
                 lead = self.leads[number]
@@ -222,9 +222,8 @@ class FullDisclosure(QWidget):
             is_onset = start_s == 0 or state.labels.at(start_s - 0.01) != label.code
             if is_onset and (label.is_af or label is Label.FLUTTER):
                 width = painter.fontMetrics().horizontalAdvance(SHORT_TITLES[label]) + 4
-                painter.fillRect(
-                    tag := QRectF(rect.left(), 0, width, min(top, 14)), theme.labels[label]
-                )
+                tag = QRectF(min(rect.left(), self.width() - width), 0, width, min(top, 14))
+                painter.fillRect(tag, theme.labels[label])
                 painter.setPen(theme.panel)
                 painter.drawText(tag.adjusted(2, 0, 0, 0), LEFT, SHORT_TITLES[label])
 

@@ -90,7 +90,9 @@ class WorklistModel(QAbstractTableModel):
         ]
 
     def _texts(self, item: Item) -> tuple[str, str, str]:
-        mark = "✓" if item.done else "▲" if item.is_urgent else item.kind.traits.mark
+        mark = "▲" if item.is_urgent else item.kind.traits.mark
+        if item.done:
+            mark = "✕" if item.dismissed else "✓"
         clock = self._session.clock
         time = clock.dated(item.time_s, seconds=clock.duration_s <= DAY_S)  # or else its date
         return f"{mark} {item_name(item)}".strip(), time, item_length(item)

@@ -7,7 +7,7 @@ import pytest
 from support import with_classes
 
 from afviewer import Label, Review
-from afviewer.analysis import Signal
+from afviewer.analysis import PWaves, Signal
 from afviewer.labels import BeatClass
 from afviewer.measurements.figures import review_figures
 from afviewer.measurements.pauses import longest_rr
@@ -155,3 +155,27 @@ def test_a_typed_diagnosis_has_a_row_and_leaves_its_kind_in_question():
     assert rows(review)["Ventricular tachycardia"] == "See “Torsades de pointes”"
     review.apply(decisions.naming(review.state, item, *item.key[1:], Diagnosis.VT))
     assert found(review) == [("Non-sustained VT", 3)]
+
+
+def test_a_vt_that_the_reader_adds_takes_in_its_fragments_and_is_urgent():
+    review = review_of(("N" * 20, 1), ("VVVVVN" * 15, 0.4), ("N" * 20, 1))
+    assert len(review.state.findings) == 15
+    review.apply(decisions.naming(review.state, None, 20, 56, Diagnosis.VT))
+    (finding,) = review.state.findings
+    assert (finding.title, finding.is_urgent) == ("Sustained VT", True)
+    review.undo()
+    assert len(review.state.findings) == 15
+
+
+def test_naming_the_end_of_vf_as_another_rhythm_shortens_the_vf():
+    review = review_of(("N" * 200, 1), signal=[(20, 150, Signal.VENTRICULAR)])
+    (item,) = worklist(review.state)
+    review.apply(decisions.naming(review.state, item, 20, 150, Diagnosis.VF))
+    review.apply(decisions.naming(review.state, None, 100, 150, Diagnosis.IDIOVENTRICULAR))
+    assert found(review) == [("Ventricular fibrillation", 80), ("Idioventricular rhythm", 50)]
+
+
+def test_a_slow_supraventricular_run_is_listed_if_it_lasts():
+    for beats, listed in ((20, 0), (60, 1)):
+        review = review_of(("N" * 20, 1), ("S" * beats, 0.65), p_waves=PWaves(*np.zeros((2, 0))))
+        assert len(worklist(review.state)) == listed

@@ -131,12 +131,13 @@ def test_signing_asks_once_more_about_what_is_missing_and_the_report_says_so(
     user.press("Ctrl+Return")
     form = user.fill("Paroxysmal AF", "CD")
     assert user.state.signature is None
-    gaps = form.complaint.text().split("without ")[1].split(". ")[0]
-    assert ("patient" in gaps, "urgent" in gaps) == (True, True)
+    assert "a named patient and without a look at 1 urgent finding" in form.complaint.text()
     user.click_button(form, "Sign anyway")
     user.until(lambda: not user.autosave.pending)
     run(capsys, "export", user.autosave.path, "--format", "pdf", "--out", tmp_path / "a.pdf")
-    assert f"without {gaps}" in pdf_pages(tmp_path / "a.pdf")[0]
+    assert (
+        "without a named patient and a look at 1 urgent finding" in pdf_pages(tmp_path / "a.pdf")[0]
+    )
 
 
 def test_signing_does_not_ask_when_nothing_is_missing(user):

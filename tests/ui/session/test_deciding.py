@@ -117,7 +117,7 @@ def test_a_false_pause_goes_with_an_added_beat_or_when_dismissed(new_user, tmp_p
     user = new_user().open(write_wfdb(tmp_path / "a", signals))
     assert user.listed() == ["▲ Sinus pause"]
     user.press("Delete")
-    assert (user.state.findings, user.listed()) == ([], ["✓ Sinus pause"])
+    assert (user.state.findings, user.listed()) == ([], ["✕ Sinus pause"])
     user.press("Ctrl+Z")
     user.click(49.5)
     user.press("B")

@@ -98,3 +98,9 @@ def test_one_key_confirms_the_sure_normal_templates_and_no_others(technician):
     technician.press("Shift+Return")
     checked = {t.beat_class for t in technician.template_review.templates if t.checked}
     assert checked == {BeatClass.NORMAL}
+
+
+def test_one_key_gives_all_the_selected_beats_a_class(user):
+    user.press("Home", "Shift+Right", "Alt+Shift+S")
+    classes = user.state.beats.classes[user.state.beats.between(0, 21)]
+    assert (set(classes[:-2]), classes[-1]) == ({BeatClass.SUPRAVENTRICULAR.code}, 0)

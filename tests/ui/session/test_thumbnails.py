@@ -57,6 +57,12 @@ def test_what_is_dismissed_or_named_singly_stays_so_when_the_page_is_confirmed(r
     assert (third.done, third.dismissed) == (True, False)
 
 
+def test_space_confirms_only_the_thumbnail_at_the_cursor(reader):
+    look(reader, reader.event_review)
+    reader.press("Space")
+    assert [item.done for item in reader.event_review.items[:2]] == [True, False]
+
+
 def test_after_the_last_page_the_worklist_goes_on(reader):
     for _ in range(2):
         look(reader, reader.event_review)
