@@ -8,7 +8,7 @@ folder=$root/build/wine
 version=3.11
 
 for tool in wine micromamba; do
-    command -v $tool >/dev/null || { echo "$tool is missing: see docs/installing.md." >&2; exit 1; }
+    command -v $tool >/dev/null || { echo "$tool is missing: see CONTRIBUTING.md." >&2; exit 1; }
 done
 
 export WINEPREFIX=$folder/prefix WINEDEBUG=-all

@@ -80,7 +80,9 @@ def format_2_digest_of(analysis: Any) -> str:
 
 def _entries(value: Any, name: str = "") -> Iterator[_Entry]:
     """Walk through a value. Each container gives its size first, so no two values read alike."""
-    if is_dataclass(value):
+    if type(value) is str:  # as most are
+        yield name, json.dumps(value)
+    elif is_dataclass(value):
         yield name, "fields"
         for field in sorted(fields(value), key=lambda field: field.name):
             yield from _field_entries(field, getattr(value, field.name), name)

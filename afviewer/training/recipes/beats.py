@@ -113,7 +113,7 @@ class BeatsTask:
         "logits": "(n, beats, 5): normal, supraventricular, ventricular, paced, artefact",
         "first_look": "(n, beats, 5): the same, before the comparison with the normal beat",
     }
-    steps = 9000
+    steps = 14_000
     learning_rate = 4e-3
 
     def __init__(
