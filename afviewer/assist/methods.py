@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afviewer.arrays import Bools, Floats, Ints
+from afviewer.arrays import TINY, Bools, Floats, Ints, sigmoid
 from afviewer.dsp import clustering
 from afviewer.inference.network import load_network
 
@@ -58,10 +58,11 @@ def linear(points: Floats, classes: Ints, weights: Floats) -> Floats:
     known = weights > 0
     rows = np.column_stack([np.ones(len(points)), points - points[known].mean(axis=0)])
     probabilities = [
-        _logistic(rows @ _fitted(rows[known], classes[known] == class_number, weights[known]))
+        sigmoid(rows @ _fitted(rows[known], classes[known] == class_number, weights[known]))
         for class_number in np.unique(classes[known])
     ]
-    return np.asarray(np.column_stack(probabilities) / np.sum(probabilities, axis=0)[:, None])
+    table = np.column_stack(probabilities) + TINY
+    return np.asarray(table / table.sum(axis=1, keepdims=True))
 
 
 def _fitted(rows: Floats, answers: Bools, weights: Floats) -> Floats:
@@ -72,7 +73,7 @@ def _fitted(rows: Floats, answers: Bools, weights: Floats) -> Floats:
     ridge = np.append(1e-6, np.full(rows.shape[1] - 1, 1 / _PENALTY))
     slopes = np.zeros(rows.shape[1])
     for _ in range(_MOST_STEPS):
-        p = _logistic(rows @ slopes)
+        p = sigmoid(rows @ slopes)
         gradient = rows.T @ (weights * (p - answers)) + ridge * slopes
         curvature = (rows.T * (weights * p * (1 - p))) @ rows + np.diag(ridge)
         step = np.linalg.solve(curvature, gradient)
@@ -81,10 +82,6 @@ def _fitted(rows: Floats, answers: Bools, weights: Floats) -> Floats:
         if np.abs(step).max() < 1e-5:
             break
     return slopes
-
-
-def _logistic(logits: Floats) -> Floats:
-    return np.asarray(1 / (1 + np.exp(-logits.clip(-30, 30))))
 
 
 CLASSICAL_METHODS = Methods(shipped_encoder, k_means, linear)

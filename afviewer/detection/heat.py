@@ -34,7 +34,6 @@ def stage_a_heat(
     """Return the heat of one segment, or None where stage A gave no answer."""
     if np.isnan(p_af := analysis.p_af_a[segment]):
         return None
-    network = load_network("stage_a_gradient")
     leads = tuple(lead.name for lead in recording.leads)
     if (analysis.provenance["models"]["stage_a"], analysis.source.leads) != (
         models.stage_a.sha256,
@@ -43,6 +42,7 @@ def stage_a_heat(
         raise ModelError(
             "Other models or leads made these calls. To see why, use Review > Analyse again."
         )
+    network = load_network("stage_a_gradient", models.stage_a.folder, or_shipped=False)
     ecg, rr, weights = stage_a_inputs(recording, segment, models)
     sign = 1 if p_af > 0.5 else -1
     rows = []

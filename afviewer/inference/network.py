@@ -30,7 +30,7 @@ class Network:
     """A network is the file `NAME.onnx` together with the card `NAME.json` that describes it."""
 
     def __init__(self, folder: Path, name: str) -> None:
-        path = folder / f"{name}.onnx"
+        self.folder, path = folder, folder / f"{name}.onnx"
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = 1  # the pipeline runs chunks side by side instead
         options.log_severity_level = 4
@@ -65,12 +65,12 @@ def shipped_folder() -> Path:
     return Path(str(files("afviewer.models")))
 
 
-def load_network(name: str, folder: Path | None = None) -> Network:
-    """Load one network from a folder, or the shipped one if the folder lacks it."""
+def load_network(name: str, folder: Path | None = None, or_shipped: bool = True) -> Network:
+    """Load one network from a folder, or by default the shipped one if the folder lacks it."""
     path = (folder or shipped_folder()) / f"{name}.json"
     if path.exists():
         return _cached_network(path, path.stat().st_mtime_ns)
-    return load_network(name) if folder else Network(path.parent, name)
+    return load_network(name) if folder and or_shipped else Network(path.parent, name)
 
 
 @lru_cache(maxsize=4)

@@ -1,3 +1,4 @@
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from afviewer.records.demo import FS
 from afviewer.records.recording import recording_from_arrays
 
 SINUS, AF = range(5, 100, 8), range(135, 150)  # segments of mitdb 202
+GRADIENT_FILES = ["stage_a_gradient.onnx", "stage_a_gradient.json"]
 MODELS = Models.load(shipped_folder())
 
 
@@ -77,3 +79,10 @@ def test_there_is_no_heat_in_a_dead_lead_or_in_noise_or_for_other_models_calls()
         Detector.load().explain(
             recording, replace(analysis, provenance={"models": {"stage_a": "0"}}), 1
         )
+
+
+def test_a_clinics_stage_a_is_never_explained_by_the_shipped_one(tmp_path):
+    own = shutil.copytree(shipped_folder(), tmp_path / "own", ignore=lambda *_: GRADIENT_FILES)
+    detector, recording = Detector.load(own), recording_from_arrays(ecg(("af", 30)), FS)
+    with pytest.raises(ModelError, match="stage_a_gradient"):
+        detector.explain(recording, detector.analyze(recording), 1)

@@ -25,6 +25,7 @@ _BEATS_TRIED = 40
 _ABOUT_SIGNAL = (
     *(Action.CONFIRM, Action.DISMISS, Action.NAME, Action.REJECT_RATE),
     *(Action.ADD_BEAT, Action.REMOVE_BEAT),
+    *(Action.MOVE_MARK, Action.REJECT_VALUE, Action.CALIPER),
 )
 _ABOUT_PATIENT = (Action.PATIENT, Action.SET, Action.SYMPTOM)
 _OF_THE_WHOLE = (Action.SIGN, Action.PRE_READ, Action.REANALYSE, Action.MERGE)

@@ -1,4 +1,4 @@
-"""Builds the menu of research aids, which no review needs and none of which runs unasked."""
+"""Builds the menu of research aids, which no review needs."""
 
 from functools import partial
 
