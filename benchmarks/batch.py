@@ -1,10 +1,10 @@
-"""`afviewer analyze FOLDER` with one job and with two."""
+"""`afviewer analyze FOLDER` with one job and with two, beside the last release."""
 
 import shutil
 import tempfile
 from pathlib import Path
 
-from common import DATA, own_home, whole_process
+from common import DATA, RELEASE, check_out, own_home, whole_process
 
 from afviewer.evaluation.report import table
 
@@ -18,7 +18,9 @@ def main() -> None:
     rows = []
     for title, (sources, count) in SETS.items():
         with tempfile.TemporaryDirectory() as name:
-            own_home(folder := Path(name))
+            own_home(Path(name))
+            release = check_out(RELEASE, Path(name) / "release")
+            (folder := Path(name) / "recordings").mkdir()
             headers = [
                 path
                 for source in sources
@@ -28,11 +30,12 @@ def main() -> None:
                 for path in (header, header.with_suffix(".dat")):
                     shutil.copyfile(path, folder / path.name)
             runs = (
-                whole_process("analyze", folder, "--jobs", n, "--out", folder / f"{n}")
-                for n in (1, 2)
+                whole_process("analyze", folder, "--jobs", jobs, "--out", out, source=source)
+                for number, (jobs, source) in enumerate([(1, None), (2, None), (2, release)])
+                for out in [Path(name) / str(number)]
             )
             rows.append([title, *(f"{seconds:.1f}" for seconds, _ in runs)])
-    print(table(["Seconds", "One job", "Two jobs"], rows))
+    print(table(["Seconds", "One job", "Two jobs", "Version 0.2.0, two jobs"], rows))
 
 
 if __name__ == "__main__":

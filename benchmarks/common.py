@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 
 DATA = Path(os.environ.get("AFVIEWER_DATA", Path(__file__).parents[2] / "shared"))
+RELEASE = "2e877fb"  # version 0.2.0
 _MEASURED = """
 import sys, afviewer.cli
 assert afviewer.cli.main(sys.argv[1:]) == 0

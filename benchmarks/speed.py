@@ -1,6 +1,6 @@
 """`afviewer analyze` as a whole process: a day beside the last release and openecg.
 
-With --all it also times more leads, and a month.
+With --all it also times more leads, ten days and a month.
 """
 
 import statistics
@@ -12,13 +12,11 @@ from pathlib import Path
 import edfio
 import numpy as np
 import openecg
-from common import check_out, own_home, whole_process, write_days
+from common import RELEASE, check_out, own_home, whole_process, write_days
 from scipy.signal import resample_poly
 
 from afviewer import open_recording
 from afviewer.evaluation.report import table
-
-RELEASE = "2e877fb"  # version 0.2.0
 
 
 def analyse(path: Path, runs: int) -> tuple[float, float]:
@@ -81,11 +79,12 @@ def main() -> None:
             measured |= {
                 "The day at 250 Hz as EDF, three leads": analyse(write_edf(day, 3), runs=3),
                 "The same with twelve leads": analyse(write_edf(day, 12), runs=1),
+                "Ten days, two leads": analyse(write_days(folder, 10), runs=1),
                 "Thirty days, two leads": analyse(write_days(folder, 30), runs=1),
             }
     day_s = measured["One day, two leads"][0]
     rows = [
-        [name, f"{s:.1f}", f"{s / day_s:.1f}", f"{mb:.0f}"] for name, (s, mb) in measured.items()
+        [name, f"{s:.1f}", f"{s / day_s:.2f}", f"{mb:.0f}"] for name, (s, mb) in measured.items()
     ]
     print(table(["", "Seconds", "Times the day", "Peak MB"], rows))
 

@@ -1,4 +1,4 @@
-"""The window on one day and on ten, beside mne-qt-browser. Run it under a display:
+"""The window on one day and on fourteen, beside mne-qt-browser. Run it under a display:
 
 xvfb-run -s "-screen 0 1920x1080x24" python benchmarks/window.py
 """
@@ -62,13 +62,18 @@ def ours(header: Path, launched: float) -> dict[str, float]:
         ),
     )
     view, relabel = session.view, window.menus.action("relabel_as_flutter")
+    window.workspace.show_strip()
     figures = {
         "Launch to first trace, s": painted[0] - launched,
-        "Longest stall during analysis and aids, ms": longest_ms(turns),
+        "Longest stall during the analysis, ms": longest_ms(turns),
         "Scroll step, p95 ms": timed(app, lambda i: view.scroll(view.width_s / 4), 200),
         "Jump, p95 ms": timed(app, lambda i: view.go_to(i * 0.618 % 1 * view.duration_s), 60),
         "Relabel and redraw, p95 ms": timed(app, lambda i: relabel.trigger(), 60),
     }
+    findings = [item for item in session.items if item.finding]
+    figures["Confirm a finding and redraw, p95 ms"] = timed(
+        app, lambda i: session.edit([findings[i % len(findings)].verdict(True)]), 40
+    )
     wait(app, lambda: not session.autosave.pending)
     began = time.perf_counter()
     relabel.trigger()
@@ -82,11 +87,30 @@ def ours(header: Path, launched: float) -> dict[str, float]:
     app.processEvents()
     figures["Heat, key to painted, ms"] = 1000 * (time.perf_counter() - began)
     heat.toggle()
+    figures |= in_thumbnails(app, window.workspace)
     figures |= in_groups_and_templates(app, window.workspace)
     assert "sklearn" not in sys.modules
     figures |= reporting(app, session)
     window.close()
     return figures
+
+
+def in_thumbnails(app, workspace) -> dict[str, float]:
+    """Open the events, the histograms and full disclosure, each until it is drawn."""
+    session, turns = workspace.session, [time.perf_counter()]
+    events, histograms = workspace.event_review, workspace.histogram_review
+    steps = (
+        (lambda: events.open(session.items[0]), lambda: workspace.event_page.grid.curves),
+        (histograms.toggle, lambda: workspace.histogram_page.grid.curves),
+        (workspace.toggle_disclosure, lambda: workspace.disclosure.curves),
+    )
+    for step, is_read in steps:
+        step()
+        wait(app, lambda is_read=is_read: turns.append(time.perf_counter()) or is_read())
+        app.processEvents()
+        turns.append(time.perf_counter())
+        workspace.show_strip()
+    return {"Longest stall in opening thumbnails and full disclosure, ms": longest_ms(turns)}
 
 
 def in_groups_and_templates(app, workspace) -> dict[str, float]:
@@ -164,7 +188,7 @@ def main() -> None:
         day = write_days(folder)
         runs = {
             "One day": ("ours", day),
-            "Ten days": ("ours", write_days(folder, 10)),
+            "14 days": ("ours", write_days(folder, 14)),
         }
         if find_spec("mne_qt_browser"):
             runs["mne-qt-browser, one day"] = ("peer", day)

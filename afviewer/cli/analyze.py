@@ -12,6 +12,7 @@ from afviewer.detection import Detector
 from afviewer.export import FORMATS, exported
 from afviewer.export.csv_tables import write_table
 from afviewer.files import is_writable
+from afviewer.heap import tune_heap
 from afviewer.inference.chunks import default_thread_count
 from afviewer.presentation.summary import summary_lines
 from afviewer.review.storage.names import user_folder
@@ -45,6 +46,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     """Analyse the given recordings, and return 1 if any of them failed."""
+    tune_heap()
     Detector.load(options.models)  # so that bad models fail once, and at once
     if options.out:
         common.make_folder(options.out)

@@ -1,12 +1,10 @@
 """Starts Qt."""
 
-import ctypes
 import gc
 import os
 import signal
 import sys
 import time
-from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 
@@ -15,6 +13,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from afviewer.errors import AfviewerError
+from afviewer.heap import tune_heap
 from afviewer.review.storage.opening import open_with_review
 from afviewer.ui.session.jobs import wait_for_jobs
 from afviewer.ui.window.crashes import report_crash
@@ -23,14 +22,13 @@ from afviewer.ui.window.main_window import MainWindow
 # Python hands its lock from a busy thread to the window's after this long; the default is 5 ms,
 # and a repaint asks for the lock many times.
 _SWITCH_INTERVAL_S = 0.0003
-_M_ARENA_MAX = -8
 
 
 def application() -> QApplication:
     """Return the Qt application, which is created and styled on the first call."""
     if not QApplication.instance():
         gc.freeze()  # or each full collection would go through all that was imported, for 40 ms
-        _share_one_heap()
+        tune_heap()
     app = QApplication.instance() or QApplication(["afviewer"])
     assert isinstance(app, QApplication)
     app.setStyle("Fusion")
@@ -38,13 +36,6 @@ def application() -> QApplication:
     app.setWindowIcon(QIcon(str(files("afviewer.resources") / "icon.svg")))
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     return app
-
-
-def _share_one_heap() -> None:
-    """Make all threads share a heap. With glibc's heap for each, a day takes 70 MB more."""
-    if sys.platform == "linux":
-        with suppress(AttributeError):  # another C library
-            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def run_window(path: str | None) -> int:
