@@ -14,7 +14,9 @@ TINY = 1e-6  # keeps a divisor or a logarithm's argument off zero
 
 def runs(mask: Bools) -> Ints:
     """Return the first index and the stop index of each run of True, with the shape (runs, 2)."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.zeros(len(mask) + 2, bool)
+    padded[1:-1] = mask
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
 def nearest(ordered: Floats, values: Floats) -> Ints:

@@ -20,6 +20,7 @@ from afviewer.detection import Detector
 from afviewer.errors import AfviewerError, Cancelled, ReviewError, cause
 from afviewer.export import FORMATS, export
 from afviewer.export.options import ExportOptions
+from afviewer.heap import release_free_memory
 from afviewer.inference.chunks import RunOptions
 from afviewer.measurements.summary import Summary
 from afviewer.records import Recording, open_joined
@@ -35,6 +36,7 @@ from afviewer.review.storage.opening import open_with_saved_choices
 from afviewer.review.storage.signposts import is_kept_elsewhere
 from afviewer.review.tables import Table
 from afviewer.review.worklist import worklist
+from afviewer.wording import DAY_S
 
 
 @dataclass(frozen=True, slots=True)
@@ -161,6 +163,8 @@ def process(
             )
         if not (skipped := bool(review and _is_current(review.state, recording, detector, task))):
             analysis = detector.analyze(recording, run_options)
+            if recording.duration_s > DAY_S:  # saving weeks takes much memory of its own
+                release_free_memory()
             review = review or Review(analysis)
             signed = review.state.signature
             review.set_analysis(analysis)

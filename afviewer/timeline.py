@@ -33,7 +33,8 @@ class Timeline:
         edges, steps = np.asarray(edges_s, np.float64), np.asarray(codes, np.int8)
         nonempty = np.diff(edges) > 0
         starts, steps = edges[:-1][nonempty], steps[nonempty]
-        changes = np.diff(steps, prepend=-128) != 0
+        changes = np.ones(len(steps), bool)
+        changes[1:] = steps[1:] != steps[:-1]
         return cls(np.append(starts[changes], edges[-1]), steps[changes])
 
     @classmethod

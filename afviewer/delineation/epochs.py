@@ -1,7 +1,6 @@
 """Measures each epoch of a recording, and withholds the values that cannot be trusted."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields, replace
 from typing import Any
 
@@ -16,7 +15,12 @@ from afviewer.delineation.levels import Levels
 from afviewer.delineation.median_beats import TIMES_MS, MedianBeats
 from afviewer.dsp.grid import FS
 from afviewer.errors import Cancelled
-from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions, default_thread_count
+from afviewer.inference.chunks import (
+    DEFAULT_RUN_OPTIONS,
+    RunOptions,
+    default_thread_count,
+    executor,
+)
 from afviewer.inference.network import Network
 from afviewer.records import Recording
 
@@ -53,7 +57,8 @@ def delineate(
             raise Cancelled
         return _delineated(recording, analysis, edges_s[first : first + size + 1], delineator)
 
-    with ThreadPoolExecutor(run_options.threads or default_thread_count()) as pool:
+    threads = run_options.threads or default_thread_count()
+    with executor(threads, is_small=len(edges_s) - 1 <= size) as pool:
         chunks = list(pool.map(measure_chunk, range(0, len(edges_s) - 1, size)))
     per_epoch = {field.name for field in fields(Delineation)} - {"edges_s", "network_sha256"}
     columns: dict[str, Any] = {

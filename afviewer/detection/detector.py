@@ -21,7 +21,12 @@ from afviewer.detection.measure import MARGIN_SEGMENTS, core_of
 from afviewer.detection.models import Models
 from afviewer.detection.stage_a import means_over_leads
 from afviewer.detection.waves import detect_waves
-from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions, map_chunks
+from afviewer.inference.chunks import (
+    DEFAULT_RUN_OPTIONS,
+    RunOptions,
+    map_chunks,
+    single_threaded_blas,
+)
 from afviewer.inference.network import Network, shipped_folder
 from afviewer.records import Recording
 
@@ -51,8 +56,9 @@ class Detector:
         self, recording: Recording, run_options: RunOptions = DEFAULT_RUN_OPTIONS
     ) -> Analysis:
         """Find the beats and the rhythms in a recording, and measure them. Raises Cancelled."""
-        analysis = pipeline.analyze(recording, self._models, run_options)
-        delineation = delineate(recording, analysis, self._delineator, run_options)
+        with single_threaded_blas():
+            analysis = pipeline.analyze(recording, self._models, run_options)
+            delineation = delineate(recording, analysis, self._delineator, run_options)
         return replace(analysis, delineation=delineation)
 
     def embed(self, recording: Recording, run_options: RunOptions = DEFAULT_RUN_OPTIONS) -> Floats:

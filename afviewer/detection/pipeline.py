@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache, partial
 from importlib.metadata import version
@@ -22,10 +21,12 @@ from afviewer.detection.measure import MARGIN_SEGMENTS, Measurements, measure
 from afviewer.detection.models import Models
 from afviewer.detection.rhythms import name_rhythms
 from afviewer.dsp.grid import SEGMENT_S, segment_edges
-from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions, map_chunks
+from afviewer.heap import release_free_memory
+from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions, executor, map_chunks
 from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
 from afviewer.timeline import Timeline
+from afviewer.wording import HOUR_S
 
 DAY, _AROUND = 8640, 90  # segments that are concluded at a time, and those seen on each side
 _PREVIEW_EVERY_S = 0.5
@@ -42,7 +43,8 @@ def analyze(recording: Recording, models: Models, run_options: RunOptions) -> An
             preview(progress.analysis())
             preview_due = began + max(_PREVIEW_EVERY_S, (time.monotonic() - began) / _PREVIEW_SHARE)
     assert source.identity
-    with ThreadPoolExecutor(1) as pool:  # on the core that the conclusion leaves idle
+    # This takes the core that the conclusion leaves idle.
+    with executor(1, is_small=source.duration_s < HOUR_S) as pool:
         identity = pool.submit(source.identity.with_blocks, recording, run_options.cancelled)
         return replace(progress.analysis(), source=replace(source, identity=identity.result()))
 
@@ -68,6 +70,7 @@ class _Progress:
         while (stop := (len(self._days) + 1) * DAY) + _AROUND <= self._open.stop and (
             self._count - stop > DAY // 4
         ):
+            release_free_memory()  # or the chunks' arrays and the day's would add up
             measured, end = Measurements.joined(self._parts), stop - self._open.start
             day = self._concluded(
                 measured.excerpt(range(end + _AROUND)), (end + _AROUND) * SEGMENT_S
@@ -80,7 +83,10 @@ class _Progress:
         """Return the analysis of all that has been measured."""
         self._parts = [Measurements.joined(self._parts)]  # not both the pieces and the whole
         left_s = self._source.duration_s - self._open.start * SEGMENT_S
-        return join_days([*self._days, self._concluded(self._parts[0], left_s)], self._source)
+        last = self._concluded(self._parts[0], left_s)
+        if self._days:  # joining them takes much memory, and the chunks need theirs no more
+            release_free_memory()
+        return join_days([*self._days, last], self._source)
 
     def _concluded(self, measured: Measurements, duration_s: float) -> Day:
         evidence = gather_evidence(measured, duration_s, self._models.context)

@@ -4,9 +4,13 @@ import math
 import os
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeVar
+
+from threadpoolctl import ThreadpoolController
 
 from afviewer.arrays import Floats
 from afviewer.dsp.grid import FS, segment_edges
@@ -23,6 +27,29 @@ _MOST_THREADS = 4
 def default_thread_count() -> int:
     """Return the number of threads that a pass uses: one for each core, up to four."""
     return min(os.cpu_count() or 1, _MOST_THREADS)
+
+
+def executor(threads: int, is_small: bool) -> Executor:
+    """Return a pool of threads, unless the work is so small that handing it over takes longer."""
+    return _AtOnce() if is_small else ThreadPoolExecutor(threads)
+
+
+class _AtOnce(Executor):
+    def submit(self, work: Callable[..., Result], /, *args: Any, **kwargs: Any) -> Future[Result]:
+        future: Future[Result] = Future()
+        future.set_result(work(*args, **kwargs))
+        return future
+
+
+def single_threaded_blas() -> AbstractContextManager[object]:
+    """Keep NumPy's BLAS to one thread. Its idle ones would spin on the cores that chunks need."""
+    limit: AbstractContextManager[object] = _thread_pools().limit(limits=1, user_api="blas")
+    return limit
+
+
+@cache
+def _thread_pools() -> Any:
+    return ThreadpoolController()
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +97,7 @@ def map_chunks(
         run_options.progress(chunk.stop / len(segments))
         return result
 
-    with ThreadPoolExecutor(threads) as pool:
+    with executor(threads, is_small=len(segments) <= size) as pool:
         for first in segments[::size]:
             chunk = segments[first : first + size]
             running.append((chunk, pool.submit(read_and_work, chunk)))

@@ -8,8 +8,9 @@ from typing import Self
 
 import numpy as np
 
+from afviewer.arrays import Floats
 from afviewer.errors import Cancelled
-from afviewer.records.recording import Recording, find_channel
+from afviewer.records.recording import Lead, Recording, find_channel
 
 BLOCKS = 32
 _SAMPLED_CHANNELS = 32
@@ -62,16 +63,20 @@ def block_hashes(
         return ()
     edges, hashes = np.linspace(0, recording.length_of(lead), BLOCKS + 1).astype(int).tolist(), []
     # A strip is read once, since even a tiny read takes a millisecond.
-    whole = recording.read_channel(lead, 0, edges[-1]) if edges[-1] <= _PIECE else None
+    whole = _stored(recording, lead, 0, edges[-1]) if edges[-1] <= _PIECE else None
     for first, stop in pairwise(edges):
         digest = hashlib.sha256(f"{lead.fs:.6g} {lead.unit}".encode())
         for start in range(first, stop, _PIECE):
             if cancelled():
                 raise Cancelled
             end = min(start + _PIECE, stop)
-            piece = recording.read_channel(lead, start, end) if whole is None else whole[start:end]
-            samples = piece.astype("<f4")
-            samples[samples != samples] = np.inf  # NaN has many spellings
-            digest.update(samples.data)
+            piece = _stored(recording, lead, start, end) if whole is None else whole[start:end]
+            digest.update(piece.data)
         hashes.append(digest.hexdigest()[:16])
     return tuple(hashes)
+
+
+def _stored(recording: Recording, lead: Lead, first: int, stop: int) -> Floats:
+    samples = recording.read_channel(lead, first, stop).astype("<f4")
+    samples[samples != samples] = np.inf  # NaN has many spellings
+    return samples

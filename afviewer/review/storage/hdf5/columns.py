@@ -9,16 +9,19 @@ import numpy as np
 
 from afviewer.review.tables import Table
 
+_ROWS_AT_A_TIME = 100_000
+
 
 def write_table(group: h5py.Group, name: str, table: Table) -> None:
     """Write a table as one dataset, with its text as UTF-8."""
     columns = [
         _encoded(column) if column.dtype.kind in "US" else column for column in table.values()
     ]
-    rows = np.rec.fromarrays(
-        columns, [(title, column.dtype) for title, column in zip(table, columns, strict=True)]
-    )
-    group.create_dataset(name, data=rows, fletcher32=True)
+    row_type = np.dtype([(title, each.dtype) for title, each in zip(table, columns, strict=True)])
+    dataset = group.create_dataset(name, (len(columns[0]),), row_type, fletcher32=True)
+    for first in range(0, len(dataset), _ROWS_AT_A_TIME):  # weeks have millions
+        rows = slice(first, first + _ROWS_AT_A_TIME)
+        dataset[rows] = np.rec.fromarrays([column[rows] for column in columns], row_type)
 
 
 def write_json(group: h5py.Group, name: str, content: object) -> None:
