@@ -19,7 +19,7 @@ from afviewer.timeline import INSTANT_S, Timeline
 _FIBRILLATION = (*AF_CODES, Label.FLUTTER.code)
 LONGEST_WITHOUT_P_S = 10.0
 _SLIVER_S = 3.0
-_PAUSE_S = 2.0
+_PAUSE_S, _BESIDE_S = 2.0, 0.5
 _REGULAR_COST = 12.0  # beats, that a change between ordinary and regular-RR AF has to outweigh
 _JUNCTIONAL_COST = 2.0  # log odds
 _JUNCTIONAL_RR_S = (0.55, 2.5)
@@ -68,6 +68,9 @@ def name_rhythms(calls: Ints, evidence: Evidence) -> Rhythms:
     in_doubt = np.append(suspect & (evidence.log_p_atria[:, Atria.P_WAVES] < np.log(_SURE)), False)
     sure_s = p_waves.times_s[~in_doubt[np.searchsorted(beats_s, p_waves.times_s)]]
     without_p_s = stretches_without_p_waves(labels, sure_s)
+    is_af = _goes_on_as_af(evidence, labels, without_p_s, suspect)
+    labels = labels.painted((*span_s, Label.AF_REGULAR.code) for span_s in without_p_s[is_af])
+    without_p_s = without_p_s[~is_af]
     labels = _as_other(labels, np.concatenate([without_p_s, _spans_of_beats(evidence, paced)]))
     # A pause or a run of ectopic beats is listed as such, and needs no second finding.
     normal_s = beats_s[np.isin(evidence.classes, [BeatClass.NORMAL.code, BeatClass.PACED.code])]
@@ -91,6 +94,19 @@ def stretches_without_p_waves(labels: Timeline, p_waves_s: Floats) -> Floats:
         if code == Label.SINUS.code and stop_s - start_s >= min(LONGEST_WITHOUT_P_S / 2, end_s)
     ]
     return np.reshape(spans, (-1, 2))
+
+
+def _goes_on_as_af(evidence: Evidence, labels: Timeline, spans_s: Floats, suspect: Bools) -> Bools:
+    """Say which stretches without P waves belong to the AF beside them.
+
+    AF does not end until the atria do something else. So a regular rhythm next to it is AF too, if
+    it is not junctional and stage B takes it for AF.
+    """
+    beside = labels.touches(AF_CODES, spans_s[:, 0] - _BESIDE_S, spans_s[:, 1] + _BESIDE_S)
+    by_stage_b = suspect & (evidence.logit_b > 0)[evidence.segments_of(evidence.beats_s)]
+    firsts, stops = np.searchsorted(evidence.beats_s, spans_s).T
+    so_far = np.append(0, np.cumsum(by_stage_b))
+    return np.asarray(beside & (so_far[stops] - so_far[firsts] > (stops - firsts) / 2))
 
 
 def _labels(calls: Ints, evidence: Evidence) -> Timeline:

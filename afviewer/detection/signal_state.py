@@ -59,8 +59,8 @@ def signal_states(measured: Measurements, duration_s: float) -> tuple[Timeline, 
         (Signal.FLAT, flat),
         (Signal.NOISY, _has_leads_off(measured, still)),
         (Signal.VENTRICULAR, _lasting(ventricular, _SHORTEST_VENTRICULAR_S)),
-        (Signal.NOISY, _is_only_hum(measured)),
         (Signal.LOST, _lost_seconds(measured) | flat & _before_any_heartbeat(measured)),
+        (Signal.NOISY, _is_only_hum(measured)),
         (Signal.MISSING, measured.missing),
     ):
         states[:-1][seconds] = state

@@ -68,6 +68,13 @@ def test_a_p_wave_without_a_qrs_is_no_block_if_it_came_early(p_wave_s, is_block)
     assert len(rhythms.blocked_s) == is_block
 
 
+@pytest.mark.parametrize(("logit_b", "last"), [(3, "af_regular"), (-3, "other")])
+def test_af_goes_on_until_the_atria_do_something_else(logit_b, last):
+    calls = np.repeat([Call.AF, Call.NEITHER], 30)
+    rhythms = named(p_waves_s=[], calls=calls, atria=Atria.FIBRILLATING, logit_b=logit_b)
+    assert labels_of(rhythms)[-1] == last
+
+
 STRETCH = st.tuples(
     st.integers(1, 30),
     st.sampled_from([0.3, 0.45, 0.8, 1.4, 3.5]),

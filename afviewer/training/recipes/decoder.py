@@ -30,7 +30,7 @@ from afviewer.training.synthesis.records import simulated_record
 from afviewer.training.synthesis.timing import Phase
 from afviewer.training.synthesis.waveforms import WaveLibrary
 
-SWITCH_COST = 10.0  # chosen on the split `valid`
+SWITCH_COST = 7.5  # chosen on the split `valid`
 _PENALTY = 3e-4
 _WRONG_LABELS = 0.02
 _ERROR_ON_REAL = 1.5  # log odds
