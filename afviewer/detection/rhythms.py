@@ -69,7 +69,7 @@ def name_rhythms(calls: Ints, evidence: Evidence) -> Rhythms:
     sure_s = p_waves.times_s[~in_doubt[np.searchsorted(beats_s, p_waves.times_s)]]
     without_p_s = stretches_without_p_waves(labels, sure_s)
     is_af = _goes_on_as_af(evidence, labels, without_p_s, suspect)
-    labels = labels.painted((*span_s, Label.AF_REGULAR.code) for span_s in without_p_s[is_af])
+    labels = labels.painted((a, b, Label.AF_REGULAR.code) for a, b in without_p_s[is_af])
     without_p_s = without_p_s[~is_af]
     labels = _as_other(labels, np.concatenate([without_p_s, _spans_of_beats(evidence, paced)]))
     # A pause or a run of ectopic beats is listed as such, and needs no second finding.

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, fields
 from functools import lru_cache
+from itertools import compress
 from typing import Self
 
 import numpy as np
@@ -104,8 +105,6 @@ def _change_of(action: Action, times_s: Floats, text: str = "") -> Change:
     return Change(action, first_s, last_s, text=text, beats=BeatSet.of(times_s))
 
 
-# Most edits leave the beats as they are, and two weeks hold over a million.
-@lru_cache(maxsize=1)
 def beats_in_force(
     analysis: Analysis,
     changes: tuple[Change, ...],
@@ -119,6 +118,27 @@ def beats_in_force(
     `excluded` is the time that people relabelled as noise, `in_af` the AF and flutter in force, and
     `rejected` the time from which they said that no rate is to be taken.
     """
+    # AF matters only where it has PACs, so most relabels leave the beats as they are.
+    ranges = np.searchsorted(_pacs_s(analysis, changes), np.reshape(in_af, (-1, 2)))
+    with_pacs = tuple(compress(in_af, ranges[:, 0] < ranges[:, 1]))
+    return _beats(analysis, changes, excluded, with_pacs, rejected, limits)
+
+
+@lru_cache(maxsize=1)
+def _pacs_s(analysis: Analysis, changes: tuple[Change, ...]) -> Floats:
+    marks = _edited_marks(rule_set_for(analysis), changes)
+    return np.asarray(marks.times_s[marks.classes == BeatClass.SUPRAVENTRICULAR.code])
+
+
+@lru_cache(maxsize=1)  # two weeks hold over a million beats
+def _beats(
+    analysis: Analysis,
+    changes: tuple[Change, ...],
+    excluded: Spans,
+    in_af: Spans,
+    rejected: Spans,
+    limits: Limits,
+) -> Beats:
     rules = rule_set_for(analysis)
     marks = _edited_marks(rules, changes)
     blank = Timeline.constant(Label.SINUS.code, analysis.source.duration_s)

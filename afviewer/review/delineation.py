@@ -140,6 +140,8 @@ def _classed_as(beat_class: BeatClass, beats: Beats, delineation: Delineation) -
 
     checked = np.flatnonzero(marks.checked)
     classed_s = marks.times_s[checked[marks.classes[checked] == beat_class.code]]
+    if len(classed_s) == 0:
+        return np.zeros(len(delineation.edges_s) - 1, bool)
     return in_each_epoch(classed_s) > 2 / 3 * in_each_epoch(marks.times_s)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -100,8 +100,7 @@ class State:
         blank = Timeline.constant(Label.NOISE.code, self.duration_s)
         if self.reviewed_only:
             return self._decided_over(blank)
-        detected = self.rules.with_ectopy(self._detected, self.beats.times_s, self.beats.classes)
-        return self._decided_over(detected)
+        return self._decided_over(_with_ectopy(self.analysis, self._detected, self.beats))
 
     @cached_property
     def reviewed_labels(self) -> Timeline:
@@ -420,6 +419,11 @@ class State:
             for change in self._label_decisions
             if change.action is Action.RELABEL or change.label is not Label.NOISE
         )
+
+
+@lru_cache(maxsize=1)  # most edits leave the beats as they are
+def _with_ectopy(analysis: Analysis, detected: Timeline, beats: Beats) -> Timeline:
+    return rule_set_for(analysis).with_ectopy(detected, beats.times_s, beats.classes)
 
 
 def _hashable(spans: Floats) -> Spans:

@@ -20,8 +20,10 @@ from afviewer.review.review import Review
 from afviewer.review.worklist import Hint
 from afviewer.ui.session.background_tasks import BackgroundTasks, Task
 from afviewer.ui.session.preferences import Preferences
+from afviewer.wording import DAY_S
 
 _TASKS = (Task.SECOND_OPINION, Task.UNUSUAL_BEATS, Task.EMBEDDING, Task.SUGGESTIONS, Task.GROUPS)
+_EMBEDDED_UNASKED_S = 2 * DAY_S  # weeks would keep a core busy for minutes
 _PAUSE_MS = 200  # in the edits, before learning from them
 
 
@@ -141,7 +143,9 @@ class Aids(QObject):
         self.give_up_finding()
         self._tasks.stop(Task.SUGGESTIONS)
         self._offer([])
-        if self._review.state.changes(Action.RELABEL) and self._review.state.analysis.complete:
+        state = self._review.state
+        is_at_hand = self._embeddings is not None or state.duration_s <= _EMBEDDED_UNASKED_S
+        if state.changes(Action.RELABEL) and state.analysis.complete and is_at_hand:
             self._pause.start()
 
     def close(self) -> None:
