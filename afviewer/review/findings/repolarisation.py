@@ -18,6 +18,8 @@ from afviewer.review.findings.subtypes import StChange
 LASTING_S = 300.0  # a QTc has to hold this long, and ST needs as much for a reference level
 _LASTING_EPOCHS = 11
 _FEWEST_ST_EPOCHS = 2
+# An ST segment that is usually far from the baseline moves by so much with the QRS's voltage alone.
+_SHARE_OF_USUAL_ST = 1 / 3
 _LONGEST_GAP_S = 300.0  # of time without values, within one finding
 # A change of posture makes most of an ST shift in one step, changes the QRS in the same step,
 # and then holds.
@@ -70,13 +72,15 @@ def st_episodes(delineation: Delineation, limits: Limits, leads: tuple[str, ...]
     As in the European ST-T Database, an episode begins and ends at half the limit. Shifts that
     overlap in several leads are one episode, which is named after the largest.
     """
-    shifts_uv = delineation.st_uv - reference_st_uv(delineation)
+    usual_uv = reference_st_uv(delineation)
+    shifts_uv = delineation.st_uv - usual_uv
+    least_uv = np.fmax(limits.st_shift_uv, _SHARE_OF_USUAL_ST * np.abs(usual_uv))
     in_each_lead = [
         _st_episode(delineation, shifts_uv[:, lead], epochs, lead, name)
         for lead, name in enumerate(leads)
         for signed_uv in (shifts_uv[:, lead], -shifts_uv[:, lead])
-        for epochs in _stretches(delineation, signed_uv, signed_uv >= limits.st_shift_uv / 2)
-        if len(epochs) >= _FEWEST_ST_EPOCHS and signed_uv[epochs].max() >= limits.st_shift_uv
+        for epochs in _stretches(delineation, signed_uv, signed_uv >= least_uv[lead] / 2)
+        if len(epochs) >= _FEWEST_ST_EPOCHS and signed_uv[epochs].max() >= least_uv[lead]
     ]
     episodes: list[Finding] = []
     for episode in sorted(in_each_lead, key=lambda episode: episode.start_s):

@@ -25,6 +25,11 @@ def test_an_st_episode_is_judged_against_the_patients_own_level():
     assert found(with_values(st_uv=st_uv), st_shift_uv=200) == []
 
 
+def test_a_lead_whose_st_is_usually_very_high_needs_a_larger_shift():
+    assert found(with_values(st_uv=stretch(720, 550, 550, 550))) == []
+    assert len(found(with_values(st_uv=stretch(720, 400, 400, 400)))) == 1
+
+
 def test_one_stray_epoch_is_no_episode():
     assert found(with_values(st_uv=stretch(0, 300))) == []
 
