@@ -175,7 +175,14 @@ def beats(splits, models):
 def findings(splits, models):
     """Whether a reference stretch of 10 s or more has an urgent finding in it, and false ones."""
     counts = Counter()
-    urgent = (Kind.VENTRICULAR, Kind.ASYSTOLE, Kind.PAUSE, Kind.SLOW, Kind.FAST_REGULAR)
+    urgent = (
+        Kind.VENTRICULAR,
+        Kind.VENTRICULAR_RUN,
+        Kind.ASYSTOLE,
+        Kind.PAUSE,
+        Kind.SLOW,
+        Kind.FAST_REGULAR,
+    )
     for entry, signal in records(splits, ["vfdb"]):
         found = State(analyse(signal, models)).findings
         for rhythm in (Rhythm.VENTRICULAR, Rhythm.ASYSTOLE):
