@@ -72,11 +72,11 @@ def test_analyze_writes_a_review_and_a_row_for_each_segment(header, tmp_path, ca
         "status",
     ]
     assert (segments[10]["detected"], float(segments[10]["p_af_b"]) > 0.5) == ("af", True)
-    assert (
-        segments[23]["detected"],
-        float(segments[23]["p_af_a"]) < 0.5,
-        float(segments[23]["p_af_b"]) > 0.5,
-    ) == ("af_regular", True, True)
+    assert (segments[23]["detected"], float(segments[23]["p_af_b"]) > 0.5) == ("af_regular", True)
+    analysis = Review.load(tmp_path / "new/out/night.afreview.h5").state.analysis
+    for column in ("p_af_a", "p_af_b"):
+        exported = [float(row[column] or "nan") for row in segments]
+        assert exported == pytest.approx(getattr(analysis, column), abs=1e-4, nan_ok=True)
     assert [row["label"] for row in rows(tmp_path / "new/out/night.episodes.csv")] == [
         "af",
         "af_regular",

@@ -1,5 +1,6 @@
 """Prints the report at its true size."""
 
+import sys
 from functools import partial
 
 import pypdfium2
@@ -18,6 +19,10 @@ _PAGE_SIZES = {"A4": QPageSize.PageSizeId.A4, "Letter": QPageSize.PageSizeId.Let
 def ask_for_printer(parent: QWidget, paper: str, pdf: bytes) -> None:
     """Let the user choose a printer, and print a PDF on it."""
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
+    # Only Linux's dialog opens without a printer, since it can print to a file.
+    if sys.platform != "linux" and printer.outputFormat() != QPrinter.OutputFormat.NativeFormat:
+        show_message(parent, "No printer is installed. Ctrl+Shift+S saves the report as PDF.")
+        return
     printer.setPageSize(QPageSize(_PAGE_SIZES[paper]))
     printer.setDocName("Holter report")
     dialog = QPrintDialog(printer, parent)

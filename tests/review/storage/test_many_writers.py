@@ -81,7 +81,11 @@ def ids(review):
 
 
 def figures_in(document):
-    return json.loads(json.dumps({name: document[name] for name in FIGURES}))
+    """Without the days' dates, which an anonymous export leaves out."""
+    found = json.loads(json.dumps({name: document[name] for name in FIGURES}))
+    for day in found["summary"]["days"]:
+        del day["date"]
+    return found
 
 
 class Desk(RuleBasedStateMachine):
@@ -306,6 +310,8 @@ class Desk(RuleBasedStateMachine):
                 assert is_verified == bool(document["signature"])
                 COUNTS["DICOM exports"] += 1
         COUNTS["exports"] += 1
+        start = document["recording"]["start"]
+        assert document["summary"]["days"][0]["date"] == (start and start[:10])
         if not options & {"--as-signed", "--anonymous"}:
             assert document["recording"]["start"] == self.start.isoformat()
         if document["signature"]:

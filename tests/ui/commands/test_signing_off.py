@@ -1,8 +1,12 @@
 """From the patient's name to the signed report."""
 
+import sys
+from types import SimpleNamespace
+
 import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import Qt
+from PySide6.QtPrintSupport import QPrinter
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 from support import ecg, pdf_pages, run, write_sinus_and_af, write_wfdb
@@ -162,6 +166,14 @@ def test_a_phrase_that_was_kept_can_be_inserted_in_a_later_conclusion(user):
     assert text == "Discuss anticoagulation. "
 
 
+def test_printing_without_a_printer_says_so_where_no_dialog_would_open(user, monkeypatch):
+    monkeypatch.setattr("afviewer.ui.commands.printing.sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(QPrinter, "outputFormat", lambda _: QPrinter.OutputFormat.PdfFormat)
+    user.press("Ctrl+P")
+    assert "No printer" in user.dialog().text()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems have a dialog of their own")
 def test_printing_gives_each_page_of_the_report_at_its_size(user, tmp_path, capsys):
     user.press("Ctrl+P")
     printer = user.dialog().printer()

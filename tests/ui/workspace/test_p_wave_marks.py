@@ -15,7 +15,7 @@ def test_only_a_dropped_p_wave_has_a_filled_box(user, tmp_path):
     show(user, "Mobitz II")
     picture, paper = user.strip.grab().toImage(), user.strip.paper
     p_waves = user.state.p_waves.between(user.view.start_s + 0.2, user.view.end_s - 0.2)
-    y = round(paper.top - P_WAVE_ROW / 2)
+    y = round(paper.top - P_WAVE_ROW)  # above the letter, in any font
     filled = [
         picture.pixelColor(round(x) - 5, y) == user.theme.alarm
         for x in paper.scale.xs(p_waves.times_s)
