@@ -13,6 +13,7 @@ import numpy as np
 from afviewer.analysis import Analysis, Classification, PWaves, Signal, Source
 from afviewer.arrays import Floats
 from afviewer.dsp.grid import segment_edges
+from afviewer.heap import release_free_memory
 from afviewer.labels import BEAT_CLASSES, LABELS
 from afviewer.records.identity import Identity
 from afviewer.records.patient import DicomStudy, Patient
@@ -30,6 +31,7 @@ from afviewer.review.storage.hdf5.delineation import read_delineation, write_del
 from afviewer.review.storage.hdf5.version_1 import parse_warning
 from afviewer.review.tables import Table, segment_table
 from afviewer.timeline import Timeline
+from afviewer.wording import DAY_S
 
 _SIGNALS = [signal.name.lower() for signal in Signal]
 _LETTERS = [beat_class.letter for beat_class in BEAT_CLASSES]
@@ -55,6 +57,8 @@ def write_analysis(group: h5py.Group, state: State, folder: Path) -> None:
     write_table(group, "segments", segment_table(state))
     write_table(group, "detected", _timeline_table(analysis.labels, "label", LABELS))
     write_table(group, "signal", _timeline_table(analysis.signal, "state", _SIGNALS))
+    if state.duration_s > DAY_S:  # the tables that follow are the largest
+        release_free_memory()
     write_table(group, "beats", _beat_table(analysis))
     write_delineation(group, analysis.delineation)
     if analysis.p_waves is not None:
