@@ -1,6 +1,6 @@
 """Works out the beats in force: the detector's, as people added, removed and classed them."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
 from itertools import compress
 from typing import Self
@@ -16,7 +16,7 @@ from afviewer.review.findings.finding import Finding
 from afviewer.review.findings.limits import Limits
 from afviewer.review.findings.runs import Runs
 from afviewer.review.log.edits import MERGED, Action, BeatSet, Change
-from afviewer.review.rule_sets import RuleSet, rule_set_for, uniform_classification
+from afviewer.review.rule_sets import rule_set_for, uniform_classification
 from afviewer.timeline import Timeline
 
 SAME_BEAT_S = 0.1
@@ -38,12 +38,17 @@ class BeatMarks:
 
     @classmethod
     def unchecked(cls, times_s: Floats, classification: Classification) -> Self:
-        """Make marks that no person has classed yet, with arrays that edits may write to."""
-        classes, templates = classification.classes.copy(), classification.templates.copy()
+        """Make marks that no person has classed yet."""
+        classes, templates = classification.classes, classification.templates
         checked = np.zeros(len(times_s), bool)
         return cls(
             times_s, classes, templates, classification.doubt, classification.oddness, checked
         )
+
+    def copy(self) -> Self:
+        """Return a copy with arrays that edits may write to."""
+        classes, templates = self.classes.copy(), self.templates.copy()
+        return replace(self, classes=classes, templates=templates, checked=self.checked.copy())
 
     def spliced(self, first: int, stop: int, new: Self) -> Self:
         """Return a copy in which `new` replaces the marks from `first` up to `stop`."""
@@ -126,7 +131,7 @@ def beats_in_force(
 
 @lru_cache(maxsize=1)
 def _pacs_s(analysis: Analysis, changes: tuple[Change, ...]) -> Floats:
-    marks = _edited_marks(rule_set_for(analysis), changes)
+    marks = _edited_marks(analysis, changes)
     return np.asarray(marks.times_s[marks.classes == BeatClass.SUPRAVENTRICULAR.code])
 
 
@@ -140,11 +145,10 @@ def _beats(
     limits: Limits,
 ) -> Beats:
     rules = rule_set_for(analysis)
-    marks = _edited_marks(rules, changes)
+    marks = _edited_marks(analysis, changes)
     blank = Timeline.constant(Label.SINUS.code, analysis.source.duration_s)
-    marks.classes[:] = without_pacs_in_af(
-        marks.times_s, marks.classes, blank.painted((*span, AF_CODES[0]) for span in in_af)
-    )
+    labels = blank.painted((*span, AF_CODES[0]) for span in in_af)
+    marks = replace(marks, classes=without_pacs_in_af(marks.times_s, marks.classes, labels))
     is_beat = marks.classes != BeatClass.ARTEFACT.code
     times_s, classes = marks.times_s[is_beat], marks.classes[is_beat]
     signal = analysis.signal.painted((*span, Signal.MISSING) for span in excluded)
@@ -180,8 +184,29 @@ def _intervals_that_may_hide_beats(beats_s: Floats, artefacts_s: Floats) -> Floa
     return np.asarray(around_s[own_s > _HIDES_A_BEAT * np.fmin(before_s, after_s), 1:3])
 
 
-def _edited_marks(rules: RuleSet, changes: tuple[Change, ...]) -> BeatMarks:
-    marks = BeatMarks.unchecked(rules.analysis.beats_s, rules.classification())
+class _EditedMarks:
+    """Applies changes to the detector's marks, going on from its last result if it can."""
+
+    def __init__(self) -> None:
+        self._last: tuple[Analysis, tuple[Change, ...], BeatMarks] | None = None
+
+    def __call__(self, analysis: Analysis, changes: tuple[Change, ...]) -> BeatMarks:
+        """Return marks that no one may write to."""
+        rules, last = rule_set_for(analysis), self._last
+        if last and last[0] is analysis and changes[: len(last[1])] == last[1]:
+            marks, to_apply = last[2], changes[len(last[1]) :]
+        else:
+            marks, to_apply = BeatMarks.unchecked(analysis.beats_s, rules.classification()), changes
+        if to_apply:
+            marks = _after(marks.copy(), to_apply, rules.added_beat_class)
+        self._last = analysis, changes, marks
+        return marks
+
+
+_edited_marks = _EditedMarks()
+
+
+def _after(marks: BeatMarks, changes: tuple[Change, ...], added_class: BeatClass) -> BeatMarks:
     for change in changes:
         if change.action is Action.RECLASSIFY:
             beats = change.beats.among(marks.times_s)
@@ -191,7 +216,7 @@ def _edited_marks(rules: RuleSet, changes: tuple[Change, ...]) -> BeatMarks:
         else:
             near = marks.between(change.start_s - SAME_BEAT_S, change.start_s + SAME_BEAT_S)
             added_s = [change.start_s] if change.action is Action.ADD_BEAT else []
-            classification = uniform_classification(len(added_s), rules.added_beat_class)
+            classification = uniform_classification(len(added_s), added_class)
             added = BeatMarks.unchecked(np.array(added_s), classification)
             marks = marks.spliced(near.start, near.stop, added)
     return marks

@@ -105,3 +105,19 @@ def test_an_analysis_without_classes_says_that_it_did_not_look():
     review = Review(made_up_analysis())
     assert set(review.beats().classes) == {"unknown"}
     assert "not classified" in dict(as_pairs(figure_rows(review.state)))["Ectopy and pacing"]
+
+
+def test_an_edit_of_beats_changes_neither_the_analysis_nor_an_earlier_state():
+    review = Review(with_classes("NNNNNN"))
+    review.apply([reclassification(np.array([2.0]), V)])
+    earlier = review.state.beats.marks
+    review.apply([reclassification(np.array([3.0]), S), splitting_off(np.array([4.0]))])
+    assert review.state.beats.marks.checked.sum() == 2
+    assert (earlier.checked.sum(), len(set(earlier.templates))) == (1, 1)
+    review.undo()
+    review.apply([reclassification(np.array([5.0]), V)])
+    letters = "".join(BeatClass(name).letter for name in review.beats().classes)
+    assert letters == "NVNNVN"
+    review.undo()
+    review.undo()
+    assert set(review.beats().classes) == {"normal"}
