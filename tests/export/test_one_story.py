@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import wfdb
-from conduction_script import every_finding
+from conduction_script import Script, every_finding
 from support import pdf_pages, run
 
 from afviewer import Label, Review
 from afviewer.labels import BeatClass
+from afviewer.presentation.conclusion import draft_conclusion
 from afviewer.presentation.figures.arrhythmias import arrhythmia_rows
 from afviewer.review import decisions
 from afviewer.review.beats import reclassification
@@ -169,3 +170,10 @@ def test_a_readers_words_are_printed_in_any_script_and_are_not_in_an_anonymous_e
         False,
         True,
     )
+
+
+def test_the_conclusion_and_the_table_give_one_total_of_unclear_rhythm():
+    review = Script().sinus(40).paced(20).sinus(90).paced(20).sinus(40).review()
+    review.relabel(35, 40, "sinus")
+    (total,) = re.findall(r"not ruled out for (\d+ s)", draft_conclusion(review.state))
+    assert f"{total} in all" in str(arrhythmia_rows(review.state))

@@ -121,7 +121,9 @@ def _describe_rhythm(state: State, start_s: float, end_s: float) -> str:
     else:
         word = "nearly regular" if uneven < 2 * REGULAR_BELOW else "irregular"
     if word != "irregular" and gap_s > _GAP_IN_REGULAR_RHYTHM * np.nanmedian(rr_s):
-        return interrupted
+        if word != "nearly regular":
+            return interrupted
+        word = "irregular"
     # A stray beat or two do not change the rate of a regular rhythm.
     usual_s = np.nanmedian(rr_s) if uneven < REGULAR_BELOW else np.nanmean(rr_s)
     return f"{word} at {60 / usual_s:.0f} bpm"

@@ -183,7 +183,9 @@ def _totals(state: State, events: list[Event]) -> list[str]:
     arrhythmia, findings = events[0].arrhythmia, [e.finding for e in events if e.finding]
     totals = []
     if len(events) > 1 and arrhythmia in _WITH_TOTAL:
-        totals.append(f"{duration(sum(event.duration_s for event in events))} in all")
+        is_unclear = arrhythmia is Arrhythmia.ATRIAL_RHYTHM_UNCLEAR  # as the conclusion counts it
+        total_s = unclear_s(state) if is_unclear else sum(event.duration_s for event in events)
+        totals.append(f"{duration(total_s)} in all")
     if len(events) > 1 and (dropped := sum(finding.dropped_beats for finding in findings)):
         totals.append(f"{counted(dropped, 'dropped beat')} in all")
     if len(events) > 1 and (low := [f.lowest_per_minute for f in findings if f.lowest_per_minute]):

@@ -49,7 +49,9 @@ def brief_interval_rows(state: State) -> list[Row]:
     if (delineation := state.delineation) is None:
         return [not_assessed]
     summary = IntervalSummary.of(delineation, state.limits)
-    words = _joined(*interval_lines(summary), _no_st_episode(state, delineation))
+    words = _joined(
+        *interval_lines(summary), _dismissed_long_qt(state), _no_st_episode(state, delineation)
+    )
     is_alarming = summary.long_pr_s > 0 or summary.wide_qrs_s > 0
     return [Row("Intervals and ST", words, alarming=is_alarming), not_assessed]
 
@@ -94,7 +96,15 @@ def _qtc(state: State, delineation: Delineation) -> str:
     if peak := highest_lasting_qtc(delineation):
         at = state.analysis.source.clock.dated(delineation.edges_s[peak[1]])
         highest = f"Highest over 5 min: {peak[0]} ms, at {at}"
-    return _joined(figures, highest, f"QT {_milliseconds(qt)}")
+    return _joined(figures, highest, f"QT {_milliseconds(qt)}", _dismissed_long_qt(state))
+
+
+def _dismissed_long_qt(state: State) -> str:
+    """Say that the QTc's figures include time in which a reader found no long QT, if they do."""
+    long_qts = (finding for finding in state.all_findings if finding.kind is Kind.LONG_QT)
+    if any(state.verdicts.of(finding) is Action.DISMISS for finding in long_qts):
+        return "The reader dismissed a long QT, but its values count in the QTc"
+    return ""
 
 
 def _st(state: State, delineation: Delineation) -> str:

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QComboBox, QGridLayout, QSizePolicy, QTabWidget, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QSizePolicy, QTabWidget, QWidget
 
 from afviewer.assist.evidence.selection import SelectionEvidence, evidence_for, examined_span
 from afviewer.review.findings.kinds import Kind
@@ -60,17 +60,17 @@ class EvidencePanel(QWidget):
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 6, 0)
         grid.setSpacing(4)
-        grid.addWidget(self.where, 0, 0, 1, 3)
-        grid.addWidget(self.lead, 0, 3)
-        grid.addWidget(self.why, 1, 0, 1, 4)
-        places = ((2, 0, 1, 4), (3, 0, 1, 4), (4, 0, 1, 2), (4, 2, 1, 2), (5, 0, 1, 4))
+        heading = QHBoxLayout()
+        heading.addWidget(self.where, stretch=1)
+        heading.addWidget(self.lead)
+        grid.addLayout(heading, 0, 0, 1, 2)
+        grid.addWidget(self.why, 1, 0, 1, 2)
+        places = ((2, 0, 1, 2), (3, 0, 1, 2), (4, 0, 1, 1), (4, 1, 1, 1), (5, 0, 1, 2))
         for widget, place, stretch in zip(
             [self.tabs, *below], places, (6, 3, 4, 4, 0), strict=True
         ):
             grid.addWidget(widget, *place)
             grid.setRowStretch(place[0], stretch)
-        for column in range(4):
-            grid.setColumnStretch(column, 1)
         self.setMinimumWidth(240)
         for signal in (
             session.changed,

@@ -147,6 +147,8 @@ class MainWindow(QMainWindow):
         if workspace := self.workspace:
             self.workspace = None
             self.menus.setEnabled(False)  # its keys must not outlive it
+            self.view_bar.hide()  # Qt would hand it on to the next menu bar
+            self.view_bar.deleteLater()
             workspace.end()
 
     def _secure_edits(self) -> bool:

@@ -6,6 +6,7 @@ from marked_signals import stretch, with_values
 
 from afviewer import Review
 from afviewer.analysis.delineation import Quantity, Reason
+from afviewer.presentation.figures.intervals import brief_interval_rows, interval_rows
 from afviewer.review.worklist import worklist
 
 
@@ -70,6 +71,15 @@ def test_a_long_qt_has_to_last():
     assert found(long) == [("Long QT", 600, 1020, "QTc 540 ms at 60 bpm")]
     assert found(long, long_qtc_ms=550) == []
     assert found(with_values(epochs=1, qt=500)) == [("Long QT", 0, 30, "QTc 500 ms at 60 bpm")]
+
+
+@pytest.mark.parametrize("rows", [interval_rows, brief_interval_rows])
+def test_the_report_says_that_the_qtc_includes_a_long_qt_that_was_dismissed(rows):
+    review = Review(with_values(qt=stretch(420, *[540] * 14)))
+    assert "dismissed" not in str(rows(review.state))
+    (item,) = worklist(review.state)
+    review.apply([item.verdict(False)])
+    assert "dismissed a long QT, but its values count in the QTc" in str(rows(review.state))
 
 
 def test_a_wide_qrs_is_allowed_for():

@@ -1,5 +1,7 @@
 from support import ecg, write_wfdb
 
+from afviewer.ui.workspace.view_bar import ViewBar
+
 
 def rows(user, *titles):
     """The cells of the rows that are shown, in the columns with these titles."""
@@ -26,6 +28,7 @@ def test_a_folder_is_listed_most_urgent_first_and_a_review_comes_back_to_it(new_
     user.fill("please look")
     user.press("Ctrl+W")
     assert rows(user, "Recording", "Review")[1] == ["a.hea", "in review, ⚑ 1"]
+    assert not any(bar.isVisible() for bar in user.window.findChildren(ViewBar))
 
     user.press("End", "Return")
     user.until(lambda: user.window.workspace)
