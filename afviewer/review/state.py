@@ -264,6 +264,17 @@ class State:
         """Return the findings that are a part of another's event, each with that one's kind."""
         return [] if self.reviewed_only else self._events.parts
 
+    @cached_property
+    def runs_that_may_be_flutter(self) -> list[Finding]:
+        """Return the runs that a "Flutter or SVT?" is a part of, and that no one has named."""
+        doubts = [part for part, _ in self._events.parts if part.kind is Kind.FAST_REGULAR]
+        runs = (each for each in self.findings if each.kind is Kind.SUPRAVENTRICULAR_RUN)
+        return [
+            run
+            for run in runs
+            if not run.diagnosis and any(run.overlaps(each.start_s, each.end_s) for each in doubts)
+        ]
+
     def verdict(self, kind: Kind, start_s: float, end_s: float) -> Action | None:
         """Return CONFIRM or DISMISS if a person has judged a finding, flag or symptom."""
         return self.verdicts.on(kind, start_s, end_s)

@@ -173,7 +173,8 @@ def _conclusion(state: State, start_s: float, end_s: float) -> list[str]:
     if findings:
         order = list(_CONCLUSIONS)
         gravest = min(findings, key=lambda finding: (order.index(finding.kind), finding.priority))
-        return [_CONCLUSIONS[gravest.kind].format(title=gravest.title)]
+        kind = Kind.FAST_REGULAR if gravest in state.runs_that_may_be_flutter else gravest.kind
+        return [_CONCLUSIONS[kind].format(title=gravest.title)]
     classes = state.beats.classes[state.beats.between(start_s, end_s)]
     if np.sum(classes == BeatClass.PACED.code) > len(classes) / 2:
         return ["Most of the beats are paced."]

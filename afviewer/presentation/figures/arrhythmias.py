@@ -271,6 +271,8 @@ def _doubt(state: State, arrhythmia: Arrhythmia) -> str:
     candidates = chain.from_iterable(events_of(state).values())
     if titles := dict.fromkeys(event_title(e) for e in candidates if e.may_be(arrhythmia)):
         return f"See {listing([f'“{title}”' for title in titles])}"
+    if arrhythmia is Arrhythmia.FLUTTER and (runs := state.runs_that_may_be_flutter):
+        return f"Not ruled out in {counted(len(runs), 'supraventricular run')}"
     if arrhythmia is Arrhythmia.SUPRAVENTRICULAR_RUN and not state.reviewed_only:
         return capitalised(why_none(state, BeatClass.SUPRAVENTRICULAR))
     is_unseen = arrhythmia is Arrhythmia.FLUTTER and not state.rules.finds_flutter

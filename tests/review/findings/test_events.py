@@ -98,6 +98,16 @@ def test_an_svt_is_not_listed_again_as_a_high_rate_or_as_possible_flutter():
     assert found(review) == [("Supraventricular run", 20)]
 
 
+def test_an_svt_that_may_be_flutter_does_not_rule_flutter_out_until_it_is_named():
+    beats = ("N" * 20, 1), ("S" * 60, 0.33), ("N" * 20, 1)
+    assert rows(review_of(*beats))["Atrial flutter"] == "None found"
+    review = review_of(*beats, fast_regular_s=np.array([[21.0, 39.0]]))
+    assert rows(review)["Atrial flutter"] == "Not ruled out in 1 supraventricular run"
+    run = next(item for item in worklist(review.state) if item.kind == "supraventricular_run")
+    review.apply(decisions.naming(review.state, run, run.start_s, run.end_s, Diagnosis.SVT))
+    assert rows(review)["Atrial flutter"] == "None found"
+
+
 def test_short_and_long_supraventricular_runs_have_one_count():
     review = review_of(*[("N" * 9, 1), ("S" * 20, 0.4), ("N" * 9, 1), ("SSSS", 0.4)] * 6, ("N", 1))
     summary = review_figures(review.state)["summary"]
