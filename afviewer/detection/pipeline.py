@@ -30,6 +30,7 @@ from afviewer.wording import HOUR_S
 
 DAY, _AROUND = 8640, 90  # segments that are concluded at a time, and those seen on each side
 _PREVIEW_EVERY_S = 0.5
+_PREVIEWED_DAYS = 3  # a preview of more takes much memory, beside the one on screen
 _PREVIEW_SHARE = 0.2  # of the time, at most
 
 
@@ -39,7 +40,7 @@ def analyze(recording: Recording, models: Models, run_options: RunOptions) -> An
     progress, preview_due = _Progress(source, models), time.monotonic()
     for part in _measure_chunks(recording, models, run_options):
         progress.add(part)
-        if preview and not progress.is_complete and (began := time.monotonic()) >= preview_due:
+        if preview and progress.is_worth_a_preview and (began := time.monotonic()) >= preview_due:
             preview(progress.analysis())
             preview_due = began + max(_PREVIEW_EVERY_S, (time.monotonic() - began) / _PREVIEW_SHARE)
     assert source.identity
@@ -59,8 +60,8 @@ class _Progress:
         self._open, self._count = range(0), len(segment_edges(source.duration_s)) - 1
 
     @property
-    def is_complete(self) -> bool:
-        return self._open.stop == self._count
+    def is_worth_a_preview(self) -> bool:
+        return self._open.stop < min(self._count, _PREVIEWED_DAYS * DAY)
 
     def add(self, part: Measurements) -> None:
         """Take the measurements of the next chunk."""

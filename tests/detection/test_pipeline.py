@@ -87,6 +87,15 @@ def test_progress_rises_to_one_and_previews_cover_only_what_was_read():
     assert np.isnan(previews[0].p_af[10:]).all()
 
 
+def test_only_the_first_three_days_are_previewed(monkeypatch):
+    monkeypatch.setattr("afviewer.detection.pipeline.DAY", 5)
+    monkeypatch.setattr("afviewer.detection.pipeline._PREVIEW_EVERY_S", 0)
+    monkeypatch.setattr("afviewer.detection.pipeline._PREVIEW_SHARE", np.inf)
+    previews = []
+    assert analysed(ecg(), chunk_segments=10, preview=previews.append).complete
+    assert [preview.analysed_s for preview in previews] == [100]
+
+
 def test_cancelling_stops_it():
     shares = []
     with pytest.raises(afviewer.Cancelled):
