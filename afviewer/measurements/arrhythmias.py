@@ -150,13 +150,7 @@ def events_of(state: State) -> dict[Arrhythmia, list[Event]]:
     unlisted = unlisted_runs(state, BeatClass.SUPRAVENTRICULAR)
     if state.reviewed_only:
         unlisted = [run for run in unlisted if state.is_reviewed(run.start_s, run.end_s)]
-    flutter_s = state.labels.where([Label.FLUTTER.code]).tolist()
-    events = [
-        *map(_event_of, state.findings),
-        *(_event_of(run, is_listed=False) for run in unlisted),
-        *(event_of_rhythm(state, e.start_s, e.end_s, e.label) for e in state.clinical_episodes),
-        *(event_of_rhythm(state, start_s, end_s, Label.FLUTTER) for start_s, end_s in flutter_s),
-    ]
+    events = [*_listed_events(state), *(_event_of(run, is_listed=False) for run in unlisted)]
     grouped: dict[Arrhythmia, list[Event]] = {arrhythmia: [] for arrhythmia in Arrhythmia}
     for event in sorted(events, key=lambda event: event.gravity):
         grouped[event.arrhythmia].append(event)
@@ -172,8 +166,7 @@ def short_af_runs(state: State) -> list[Event]:
 
 def gravest_event(state: State) -> Event | None:
     """Return the gravest event of a recording, or None if it has none."""
-    firsts = [events[0] for events in events_of(state).values() if events and events[0].is_listed]
-    return min(firsts, key=lambda event: event.gravity, default=None)
+    return min(_listed_events(state), key=lambda event: event.gravity, default=None)
 
 
 def event_of_rhythm(state: State, start_s: float, end_s: float, label: Label) -> Event:
@@ -194,6 +187,15 @@ def arrhythmia_of(finding: Finding) -> Arrhythmia:
     if finding.ventricular_rhythm is VentricularRhythm.SLOW_RUN:
         return Arrhythmia.SLOW_VENTRICULAR_RUN
     return _OF_KIND[finding.kind]
+
+
+def _listed_events(state: State) -> list[Event]:
+    flutter_s = state.labels.where([Label.FLUTTER.code]).tolist()
+    return [
+        *map(_event_of, state.findings),
+        *(event_of_rhythm(state, e.start_s, e.end_s, e.label) for e in state.clinical_episodes),
+        *(event_of_rhythm(state, start_s, end_s, Label.FLUTTER) for start_s, end_s in flutter_s),
+    ]
 
 
 def _event_of(finding: Finding, is_listed: bool = True) -> Event:

@@ -57,7 +57,9 @@ def _within_reach(p_waves_s: Floats, beats_s: Floats) -> Ints:
     firsts = np.searchsorted(p_waves_s, beats_s - LONGEST_PR_S)
     stops = np.searchsorted(p_waves_s, beats_s + LONGEST_PR_S, "right")
     table = firsts[:, None] + np.arange((stops - firsts).max())
-    return np.unique(table[table < stops[:, None]])
+    is_near = np.zeros(len(p_waves_s), bool)  # many times quicker than np.unique
+    is_near[table[table < stops[:, None]]] = True
+    return np.flatnonzero(is_near)
 
 
 def without_spans(p_waves: PWaves, spans_s: Floats) -> PWaves:
