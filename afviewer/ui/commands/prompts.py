@@ -82,7 +82,9 @@ def name_finding(workspace: Workspace, name: Callable[[Diagnosis | str], object]
         if diagnosis is not Diagnosis.OTHER
     }
     typed = {"Other: type a diagnosis…": partial(_type_diagnosis, workspace, name)}
-    SingleChoice(workspace, title, callbacks | typed)
+    # The first row is chosen at the start, and a hasty Enter must not give a diagnosis.
+    nothing: dict[str, Callable[[], object]] = {"(Leave it as it is)": lambda: None}
+    SingleChoice(workspace, title, nothing | callbacks | typed)
 
 
 def _type_diagnosis(workspace: Workspace, name: Callable[[str], object]) -> None:

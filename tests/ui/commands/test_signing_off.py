@@ -46,6 +46,12 @@ def test_a_finding_is_named_and_another_is_added(user):
     assert [f.title for f in user.state.findings] == ["Third-degree AV block", "Junctional rhythm"]
 
 
+def test_a_hasty_enter_gives_a_finding_no_diagnosis(user):
+    user.press("Q")
+    QTest.keyClick(user.dialog().list, Qt.Key.Key_Return)
+    assert user.state.log == ()
+
+
 def test_a_false_extreme_is_rejected_and_the_next_is_shown(user):
     user.press("F4")
     false = user.view.selection
