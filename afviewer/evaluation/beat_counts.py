@@ -7,7 +7,7 @@ from afviewer.arrays import Floats
 from afviewer.evaluation.matching import matches
 from afviewer.evaluation.reference import UNSCORED, Reference, Rhythm
 from afviewer.labels import BeatClass
-from afviewer.review.findings.finding import Finding
+from afviewer.review.findings.finding import spans_of
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.runs import LISTED_SVT_S, Runs
 from afviewer.review.state import State
@@ -52,14 +52,14 @@ def count_classes(state: State, reference: Reference) -> dict[str, float]:
 
 def _runs(state: State, reference: Reference) -> dict[str, int]:
     clear = Timeline.constant(Signal.CLEAR, state.duration_s)
-    true = _spans(
+    true = spans_of(
         Runs.of(reference.beats_s, reference.classes, clear).of_class(BeatClass.VENTRICULAR)
     )
-    listed = _spans([f for f in state.findings if f.kind is Kind.VENTRICULAR_RUN])
+    listed = spans_of([f for f in state.findings if f.kind is Kind.VENTRICULAR_RUN])
     real = np.concatenate([true, reference.rhythm.where([Rhythm.VENTRICULAR])])
     svts = reference.rhythm.where([Rhythm.SVT])
     svts = svts[np.diff(svts)[:, 0] >= LISTED_SVT_S]
-    as_svt = _spans(
+    as_svt = spans_of(
         [f for f in state.findings if f.kind in (Kind.SUPRAVENTRICULAR_RUN, Kind.FAST_REGULAR)]
     )
     return {
@@ -70,10 +70,6 @@ def _runs(state: State, reference: Reference) -> dict[str, int]:
         "svts_true": len(svts),
         "svts_hit": _overlapped(svts, as_svt),
     }
-
-
-def _spans(findings: list[Finding]) -> Floats:
-    return np.array([(f.start_s, f.end_s) for f in findings]).reshape(-1, 2)
 
 
 def _overlapped(spans: Floats, others: Floats) -> int:

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from afviewer.labels import AF_CODES, BeatClass, Label
-from afviewer.review.findings.finding import Finding
+from afviewer.review.findings.finding import Finding, spans_of
 from afviewer.review.findings.kinds import VENTRICULAR_KINDS, Kind
 from afviewer.review.state import State
 
@@ -48,8 +48,7 @@ class Ectopy:
 def unlisted_runs(state: State, beat_class: BeatClass) -> list[Finding]:
     """Return the runs of a class that are no part of any finding, as they are short or slow."""
     listed = (f for f in state.all_findings if f.kind in _KINDS_OF_RUNS[beat_class])
-    spans_s = np.reshape([(finding.start_s, finding.end_s) for finding in listed], (-1, 2))
-    starts_s, ends_s = np.sort(spans_s, axis=0).T
+    starts_s, ends_s = np.sort(spans_of(listed), axis=0).T
     runs = state.beats.runs.of_class(beat_class)
     middles_s = np.array([(run.start_s + run.end_s) / 2 for run in runs])
     is_alone = np.searchsorted(starts_s, middles_s) == np.searchsorted(ends_s, middles_s)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from afviewer.analysis import Analysis, PWaves
@@ -23,7 +22,7 @@ from afviewer.review.episodes import (
 from afviewer.review.findings.conduction import WITHOUT_P_WAVES, ConductionFindings
 from afviewer.review.findings.diagnoses import Diagnosis
 from afviewer.review.findings.events import Events, one_finding_per_event
-from afviewer.review.findings.finding import Finding
+from afviewer.review.findings.finding import Finding, spans_of
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.limits import SHORTEST_EPISODE_S, Limits
 from afviewer.review.findings.p_waves import p_waves_after_edits, without_spans
@@ -256,8 +255,7 @@ class State:
     @cached_property
     def danger_s(self) -> Floats:
         """Return the start and end of each VT, VF or standstill that stands, as (n, 2)."""
-        found = (f for f in self.findings if f.is_dangerous and f.kind is not Kind.AV_BLOCK)
-        return np.reshape([(finding.start_s, finding.end_s) for finding in found], (-1, 2))
+        return spans_of(f for f in self.findings if f.is_dangerous and f.kind is not Kind.AV_BLOCK)
 
     @property
     def parts_of_findings(self) -> list[tuple[Finding, Kind]]:

@@ -1,7 +1,7 @@
 """These findings need P waves: AV block, junctional rhythm, capture failure, a pause's cause."""
 
 import statistics
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -13,7 +13,7 @@ from afviewer.labels import AF_CODES, BeatClass, Label
 from afviewer.review.beats import Beats
 from afviewer.review.findings import rules
 from afviewer.review.findings.av_block import BlockFinder
-from afviewer.review.findings.finding import Finding
+from afviewer.review.findings.finding import Finding, spans_of
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.limits import Limits
 from afviewer.review.findings.subtypes import PauseCause
@@ -52,7 +52,7 @@ class ConductionFindings:
         failures = rules.join_spans(Kind.CAPTURE_FAILURE, self.analysis.capture_failure_s)
         pauses = self._pauses(by_kind.pop(Kind.PAUSE), [*blocks, *failures])
         unclear_s = self._cut(
-            _spans(by_kind.pop(Kind.ATRIA_UNCLEAR)),
+            spans_of(by_kind.pop(Kind.ATRIA_UNCLEAR)),
             [self.analysis.junctional_s, self.analysis.blocked_s],
         )
         return [
@@ -84,7 +84,7 @@ class ConductionFindings:
         analysis = self.analysis
         named = [label.code for label in Label if label not in (Label.OTHER, Label.NOISE)]
         for start_s, end_s in self._cut(
-            _spans(rules.join_spans(Kind.JUNCTIONAL, analysis.junctional_s)),
+            spans_of(rules.join_spans(Kind.JUNCTIONAL, analysis.junctional_s)),
             [
                 *(self.relabelled.where(named), analysis.unclear_s, analysis.blocked_s),
                 analysis.labels.where([*AF_CODES, Label.FLUTTER.code]),
@@ -114,7 +114,7 @@ class ConductionFindings:
         """
         spans = {(pause.start_s, pause.end_s) for pause in between_beats} | set(self._standstills())
         standing = list(filter(self.verdicts.stands, causes))
-        starts_s, ends_s = _spans(standing).T
+        starts_s, ends_s = spans_of(standing).T
 
         def cause(start_s: float, end_s: float) -> PauseCause | None:
             during = np.flatnonzero((starts_s < end_s - _SLACK_S) & (ends_s > start_s + _SLACK_S))
@@ -169,7 +169,10 @@ class ConductionFindings:
         The low rate of a rhythm that is dismissed is listed on its own again.
         """
         rhythms, kept = list(rhythms), []
-        spans_s, stands = _spans(rhythms), np.array(list(map(self.verdicts.stands, rhythms)), bool)
+        spans_s, stands = (
+            spans_of(rhythms),
+            np.array(list(map(self.verdicts.stands, rhythms)), bool),
+        )
         for low_rate in low_rates:
             overlap = stands & (spans_s[:, 0] < low_rate.end_s) & (spans_s[:, 1] > low_rate.start_s)
             if not overlap.any():
@@ -196,10 +199,6 @@ class ConductionFindings:
 def _block_finder(beats: Beats, all_p_waves: PWaves, p_waves: PWaves, end_s: float) -> BlockFinder:
     edges_s = np.concatenate([[0.0], beats.times_s, [end_s]])
     return BlockFinder(edges_s, all_p_waves.times_of(Conduction.DROPPED), p_waves)
-
-
-def _spans(findings: Iterable[Finding]) -> Floats:
-    return np.array([(finding.start_s, finding.end_s) for finding in findings]).reshape(-1, 2)
 
 
 def _codes_in(timeline: Timeline, start_s: float, end_s: float) -> set[int]:

@@ -10,7 +10,7 @@ import numpy as np
 from afviewer.arrays import Floats, runs
 from afviewer.labels import BeatClass
 from afviewer.review.beats import Beats
-from afviewer.review.findings.finding import Finding
+from afviewer.review.findings.finding import Finding, spans_of
 from afviewer.review.findings.kinds import Kind
 from afviewer.review.findings.runs import HALF_BEAT_S
 from afviewer.review.findings.subtypes import SUSTAINED_S, PauseCause
@@ -54,7 +54,7 @@ def one_finding_per_event(findings: list[Finding], beats: Beats, verdicts: Verdi
     parts = [(finding, Kind.ADDED) for finding in absorbed]
     for kind, host_kinds in _PART_OF.items():
         hosts = [host for other in host_kinds for host in by_kind[other] if verdicts.stands(host)]
-        spans_s = _spans(hosts)
+        spans_s = spans_of(hosts)
         alone = []
         for finding in by_kind[kind]:
             if host := _host_of(finding, hosts, spans_s, verdicts):
@@ -115,7 +115,7 @@ def _ventricular_events(
 def _events_with_parts(
     stretches: tuple[Finding, ...], listed_runs: tuple[Finding, ...], beats: Beats
 ) -> list[tuple[Finding, list[Finding]]]:
-    runs_s = _spans(list(listed_runs))
+    runs_s = spans_of(listed_runs)
     bursts = [burst for stretch in stretches for burst in _bursts(stretch, runs_s, beats)]
     groups: list[list[Finding]] = []
     end_s = -np.inf
@@ -180,7 +180,3 @@ def _with_doubt(pause: Finding, beats: Beats) -> Finding:
     inside = marks.classes[marks.between(pause.start_s, pause.end_s)]
     is_hidden = BeatClass.ARTEFACT.code in inside and pause.cause not in _PLAIN_CAUSES
     return replace(pause, cause=PauseCause.ARTEFACT) if is_hidden else pause
-
-
-def _spans(findings: list[Finding]) -> Floats:
-    return np.array([(finding.start_s, finding.end_s) for finding in findings]).reshape(-1, 2)

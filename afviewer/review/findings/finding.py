@@ -1,8 +1,12 @@
 """A finding is one stretch of something other than AF that a person should look at."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from afviewer.arrays import Floats
 from afviewer.review.findings.diagnoses import DEGREE_OF_DIAGNOSIS, Diagnosis
 from afviewer.review.findings.kinds import VENTRICULAR_KINDS, Kind
 from afviewer.review.findings.subtypes import (
@@ -220,3 +224,8 @@ class Finding:
     def overlaps(self, start_s: float, end_s: float) -> bool:
         """Say whether any of the finding lies in a span."""
         return self.start_s < end_s and self.end_s > start_s
+
+
+def spans_of(findings: Iterable[Finding]) -> Floats:
+    """Return the start and the end of each finding, as (n, 2)."""
+    return np.reshape([(finding.start_s, finding.end_s) for finding in findings], (-1, 2))

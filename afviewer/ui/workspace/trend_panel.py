@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from afviewer.measurements.intervals import main_reason
 from afviewer.measurements.trends import Trend, trends
 from afviewer.presentation.intervals import REASONS, trend_title
+from afviewer.review.findings.finding import spans_of
 from afviewer.timeline import INSTANT_S
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.trend_review import TrendReview
@@ -107,9 +108,7 @@ class TrendPanel(QWidget):
     def _draw_frame(self, painter: QPainter, trend: Trend, scale: Scale, room: QRectF) -> None:
         theme, state = self._session.theme, self._session.state
         painter.fillRect(room, theme.window)
-        spans_s = np.reshape(
-            [(f.start_s, f.end_s) for f in state.findings if trend.shows(f)], (-1, 2)
-        )
+        spans_s = spans_of(filter(trend.shows, state.findings))
         fill_spans(painter, scale, spans_s, room.top(), room.height(), faded(theme.caution, 0.2))
         painter.setPen(QPen(faded(theme.alarm, 0.6), 1, Qt.PenStyle.DashLine))
         for y in room.bottom() - room.height() * trend.heights(np.array(trend.guides)):
