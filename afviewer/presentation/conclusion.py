@@ -65,14 +65,10 @@ def _predominant_rhythm(state: State, summary: Summary) -> str:
     name = max(times_s, key=times_s.__getitem__)
     is_throughout = times_s[name] > _THROUGHOUT * summary.analysed_s
     rhythm = name if is_throughout else f"Predominantly {in_sentence(name)}"
-    if rates := heart_rates(state, in_af=name == "AF"):
-        where = " outside AF" if summary.af_s and name != "AF" else ""
-        return f"{rhythm}, mean {mean_and_range(rates)}{where}."
-    return (
-        f"{rhythm}, mean {mean_and_range(rates)}."
-        if (rates := heart_rates(state))
-        else f"{rhythm}."
-    )
+    of_rhythm = heart_rates(state, in_af=name == "AF")
+    where = " outside AF" if of_rhythm and summary.af_s and name != "AF" else ""
+    rates = of_rhythm or heart_rates(state)
+    return f"{rhythm}, mean {mean_and_range(rates)}{where}." if rates else f"{rhythm}."
 
 
 def _total_s(events: list[Event]) -> float:

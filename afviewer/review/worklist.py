@@ -68,6 +68,11 @@ class Item(NamedTuple):
         return self.finding is not None and self.finding.is_dangerous
 
     @property
+    def threatens_life(self) -> bool:
+        """Such an item is of the gravest findings, each of which gets a look of its own."""
+        return self.finding is not None and self.finding.threatens_life
+
+    @property
     def priority(self) -> tuple[int, int]:
         """Items sort by their priority: the most urgent kind first, then the gravest degree."""
         return self.finding.priority if self.finding else (self.kind.rank, 0)

@@ -114,16 +114,14 @@ def _describe_rhythm(state: State, start_s: float, end_s: float) -> str:
     if np.isfinite(np.diff(rr_s)).sum() < 2:
         return "unclear"
     uneven = float(irregularity(rr_s))
-    if np.mean(classes == BeatClass.PACED.code) > 0.5:
-        word = "paced"
-    elif uneven < REGULAR_BELOW:
-        word = "regular"
-    else:
-        word = "nearly regular" if uneven < 2 * REGULAR_BELOW else "irregular"
-    if word != "irregular" and gap_s > _GAP_IN_REGULAR_RHYTHM * np.nanmedian(rr_s):
-        if word != "nearly regular":
+    is_paced = np.mean(classes == BeatClass.PACED.code) > 0.5
+    has_gap = gap_s > _GAP_IN_REGULAR_RHYTHM * np.nanmedian(rr_s)
+    if is_paced or uneven < REGULAR_BELOW:
+        if has_gap:
             return interrupted
-        word = "irregular"
+        word = "paced" if is_paced else "regular"
+    else:
+        word = "nearly regular" if uneven < 2 * REGULAR_BELOW and not has_gap else "irregular"
     # A stray beat or two do not change the rate of a regular rhythm.
     usual_s = np.nanmedian(rr_s) if uneven < REGULAR_BELOW else np.nanmean(rr_s)
     return f"{word} at {60 / usual_s:.0f} bpm"

@@ -52,14 +52,10 @@ class Fold(NamedTuple):
 
 def has_many_like_it(item: Item, items: Iterable[Item]) -> bool:
     """Say whether an item is best decided among thumbnails. The gravest need the whole strip."""
-    if item.done or item.kind is Kind.FLAG or _threatens_life(item):
+    if item.done or item.kind is Kind.FLAG or item.threatens_life:
         return False
     alike = (other for other in items if other.kind is item.kind and not other.done)
     return sum(1 + len(other.others) for other in alike) >= _MANY
-
-
-def _threatens_life(item: Item) -> bool:
-    return item.finding is not None and item.finding.threatens_life
 
 
 def folded(listed: Sequence[Item], current: Item | None, opened: Set[Kind]) -> list[Item | Fold]:
@@ -73,7 +69,7 @@ def folded(listed: Sequence[Item], current: Item | None, opened: Set[Kind]) -> l
         if len(items) < _MANY or kind in opened or kind is Kind.FLAG:
             rows += items
             continue
-        gravest = [item for item in items[: _MANY - 1] if _threatens_life(item)] or items[:1]
+        gravest = [item for item in items[: _MANY - 1] if item.threatens_life] or items[:1]
         shown = list(dict.fromkeys([*gravest, *(item for item in items if item == current)]))
         rest = [item for item in items if item not in shown]
         rows += [*shown, Fold(kind, rest)] if rest else shown

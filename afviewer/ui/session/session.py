@@ -157,14 +157,9 @@ class Session(QObject):
 
     def back_to_strip(self) -> None:
         """Leave any other page, and show the selection on the strip."""
-        if self.mode in (
-            Mode.TRENDS,
-            Mode.EVENTS,
-            Mode.HISTOGRAMS,
-        ):  # the strip has followed the cursor
-            self.set_mode(Mode.STRIP)
-        elif self.mode is not Mode.STRIP:
-            self.set_mode(Mode.STRIP)
+        before = self.mode
+        self.set_mode(Mode.STRIP)
+        if before in (Mode.GROUPS, Mode.TEMPLATES):  # on the others, the strip followed the cursor
             self.view.show(self.view.selection)
 
     def list_by(self, **choices: Any) -> None:

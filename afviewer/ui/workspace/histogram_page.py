@@ -71,9 +71,8 @@ class Bars(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         for number, histogram in enumerate(self._review.histograms):
             if self._frame(number).contains(event.position()):
-                share = (event.position().x() - self.room(number).left()) / self.room(
-                    number
-                ).width()
+                room = self.room(number)
+                share = (event.position().x() - room.left()) / room.width()
                 self._review.choose(number, int(share * len(histogram.counts)))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
