@@ -48,6 +48,13 @@ def write_record(stem, signals, leads=("II", "V1")):
     return stem.with_suffix(".hea")
 
 
+def write_synthetic(folder):
+    """Write 25 minutes as a WFDB record whose header says that it is synthetic."""
+    header = write_record(folder / "synthetic", np.tile(microvolts(), 5))
+    header.write_text(header.read_text() + "# synthetic\n")
+    return header
+
+
 def write_edf(path):
     """Write ten minutes as EDF+, which also has a patient and a press of the event button."""
     signals = np.hstack([microvolts(1), microvolts(2)])
