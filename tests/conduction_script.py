@@ -6,7 +6,7 @@ import numpy as np
 from support import made_up_analysis, write_wfdb
 
 import afviewer
-from afviewer.analysis import Classification, Conduction, PWaves, Source
+from afviewer.analysis import Classification, Conduction, PWaves, Source, SpanName
 from afviewer.labels import BeatClass
 
 PP_S, PR_S, FS = 0.8, 0.17, 200
@@ -17,7 +17,7 @@ class Script:
 
     def __init__(self):
         self.beats, self.p_waves, self.spikes_s = [(0.5, "N")], [(0.5 - PR_S, 0)], []
-        self.labels, self.spans = [], {"junctional_s": [], "capture_failure_s": [], "unclear_s": []}
+        self.labels, self.spans = [], {name: [] for name in SpanName}
 
     @property
     def now_s(self):
@@ -64,18 +64,18 @@ class Script:
         return self
 
     def junctional(self, count=20, rr_s=1.25):
-        return self.without_p_waves([rr_s] * count, span="junctional_s")
+        return self.without_p_waves([rr_s] * count, span=SpanName.JUNCTIONAL)
 
     def af(self, count=60):
         return self.without_p_waves(np.random.default_rng(count).uniform(0.5, 1.1, count), "af")
 
     def paced(self, count=20):
         self.spikes_s += list(self.now_s + np.arange(1, count + 1) - 0.06)
-        return self.without_p_waves([1.0] * count, span="unclear_s", letter="P")
+        return self.without_p_waves([1.0] * count, span=SpanName.UNCLEAR, letter="P")
 
     def no_capture(self, seconds):
         self.spikes_s += list(self.now_s + np.arange(1, seconds + 1) - 0.06)
-        return self.without_p_waves([seconds], span="capture_failure_s", letter="P")
+        return self.without_p_waves([seconds], span=SpanName.CAPTURE_FAILURE, letter="P")
 
     def analysis(self, seed=None, tail_s=0.5):
         """With a seed, the marks are as a detector's: up to 15 ms off, and a tenth missing."""
@@ -99,8 +99,9 @@ class Script:
             made_up_analysis(*labels, duration_s=duration_s, beats_s=beats_s),
             classification=Classification(classes, classes.astype(np.int16), no_doubt, no_doubt),
             p_waves=p_waves,
-            blocked_s=blocked_s,
-            **{name: np.array(spans).reshape(-1, 2) for name, spans in self.spans.items()},
+            rules_version=3,
+            spans={name: np.array(spans).reshape(-1, 2) for name, spans in self.spans.items()}
+            | {SpanName.BLOCKED: blocked_s},
         )
 
     def review(self, **options):

@@ -12,6 +12,7 @@ from scipy.ndimage import median_filter, uniform_filter1d
 from scipy.signal import find_peaks
 
 from afviewer.analysis import Analysis, Classification, Conduction, PWaves, Signal, Source
+from afviewer.analysis.analysis import RULES_VERSION
 from afviewer.analysis.ectopy import with_ectopy, without_pacs_in_af
 from afviewer.arrays import range_means
 from afviewer.delineation import delineate
@@ -102,6 +103,7 @@ class FakeDetector:
             after_viterbi=codes,
             provenance=self.provenance,
             classification=Classification(classes, classes.astype(np.int16), no_doubt, no_doubt),
+            rules_version=RULES_VERSION,
             p_waves=_p_waves(beats_s, classes, labels),
         )
 

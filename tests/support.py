@@ -128,7 +128,7 @@ def with_classes(letters, rr_s=1.0, *spans, **options):
     classes = np.array(["NSVPQX".index(letter) for letter in letters], np.int8)
     none = np.zeros(len(classes), np.float16)
     found = Classification(classes, classes.astype(np.int16), none, none)
-    return replace(analysis, classification=found)
+    return replace(analysis, classification=found, rules_version=2)
 
 
 @contextmanager

@@ -2,8 +2,9 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from enum import IntEnum
+from enum import IntEnum, StrEnum
 from functools import cached_property
 from typing import Any, Self
 
@@ -17,6 +18,19 @@ from afviewer.arrays import Bools, Floats, Ints, range_means
 from afviewer.dsp.grid import segment_edges
 from afviewer.labels import AF_CODES, Label
 from afviewer.timeline import Timeline
+
+# A review follows from an analysis by the rules of the release that made it (`review/rules.py`).
+RULES_VERSION = 3
+
+
+class SpanName(StrEnum):
+    """A name says what the detector saw in some spans. The values are in review files."""
+
+    FAST_REGULAR = "fast_regular"  # flutter or SVT
+    BLOCKED = "av_block"  # P waves that do not conduct
+    UNCLEAR = "atrial_rhythm_unclear"  # paced, or regular without P waves
+    JUNCTIONAL = "junctional"
+    CAPTURE_FAILURE = "capture_failure"  # from a beat to the next
 
 
 class Signal(IntEnum):
@@ -48,10 +62,6 @@ def recipe_hash(provenance: dict[str, Any], leads: tuple[str, ...]) -> str:
     return hashlib.sha256(json.dumps([provenance, leads], sort_keys=True).encode()).hexdigest()[:12]
 
 
-def _no_spans() -> Floats:
-    return np.zeros((0, 2))
-
-
 @dataclass(frozen=True, eq=False)
 class Analysis:
     """An analysis is all that a detector said about one recording.
@@ -65,7 +75,6 @@ class Analysis:
     analysed_s: float
     labels: Timeline  # of Label codes, with AF's onsets and ends on beats
     signal: Timeline  # of Signal
-    fast_regular_s: Floats  # (n, start_s + end_s): the stretches that may be flutter or SVT
     beats_s: Floats  # with the detections that are artefact
     beat_p_b: Floats  # stage B's vote on each beat
     # Per segment; a probability that was not computed is NaN
@@ -75,14 +84,10 @@ class Analysis:
     before_viterbi: Ints
     after_viterbi: Ints
     provenance: dict[str, Any]  # the models' hashes and the settings
-    # An analysis by version 0.1.0 has none of these.
-    classification: Classification | None = None
-    blocked_s: Floats = field(default_factory=_no_spans)  # P waves that do not conduct
-    unclear_s: Floats = field(default_factory=_no_spans)  # paced, or regular without P waves
-    # An analysis by version 0.2.0 or earlier has none of these.
-    p_waves: PWaves | None = None
-    junctional_s: Floats = field(default_factory=_no_spans)
-    capture_failure_s: Floats = field(default_factory=_no_spans)  # from a beat to the next
+    rules_version: int = RULES_VERSION
+    spans: Mapping[SpanName, Floats] = field(default_factory=dict)
+    classification: Classification | None = None  # from the rules' version 2 on
+    p_waves: PWaves | None = None  # from version 3 on
     delineation: Delineation | None = None  # PR, QRS, QT and ST; only a complete analysis has it
 
     @classmethod
@@ -95,7 +100,6 @@ class Analysis:
             analysed_s=0.0,
             labels=Timeline.constant(Label.NOISE.code, source.duration_s),
             signal=Timeline.constant(Signal.MISSING, source.duration_s),
-            fast_regular_s=_no_spans(),
             beats_s=np.zeros(0),
             beat_p_b=np.zeros(0),
             p_af=unknown,
@@ -104,7 +108,12 @@ class Analysis:
             before_viterbi=noise,
             after_viterbi=noise,
             provenance={},
+            rules_version=1,  # which claims the least
         )
+
+    def spans_s(self, name: SpanName) -> Floats:
+        """Return the start and the end of each of the detector's spans of one name, as (n, 2)."""
+        return self.spans.get(name, np.zeros((0, 2)))
 
     @property
     def complete(self) -> bool:

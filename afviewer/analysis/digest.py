@@ -24,6 +24,16 @@ _Entry = tuple[str, str]
 # A recording may be moved or copied, and is still the one that was signed.
 _UNSIGNED = frozenset({"source.path", "source.further_parts", "source.identity.stamp"})
 
+# Up to format 3, these spans were fields, and the other fields told the rules' version.
+_SPANS_AS_FIELDS = {
+    "fast_regular": "fast_regular_s",
+    "av_block": "blocked_s",
+    "atrial_rhythm_unclear": "unclear_s",
+    "junctional": "junctional_s",
+    "capture_failure": "capture_failure_s",
+}
+_LAST_IMPLIED_VERSION = 3
+
 _PATIENT_IN_FORMAT_2 = (
     *("name", "id", "birth_date", "sex"),
     *("indication", "medication", "pacemaker", "referrer"),
@@ -48,7 +58,7 @@ def digest_of(analysis: Any) -> str:
 
     Numbers count by their values and not by their types, so the digest survives a save and a load.
     """
-    return hashlib.sha256(_encoded(_entries(analysis))).hexdigest()
+    return hashlib.sha256(_encoded(_entries_of_analysis(analysis))).hexdigest()
 
 
 def format_2_digest_of(analysis: Any) -> str:
@@ -68,14 +78,30 @@ def format_2_digest_of(analysis: Any) -> str:
     for array in (
         *(analysis.labels.edges_s, analysis.labels.codes),
         *(analysis.signal.edges_s, analysis.signal.codes),
-        *(analysis.fast_regular_s, analysis.blocked_s, analysis.unclear_s),
+        *map(analysis.spans_s, ("fast_regular", "av_block", "atrial_rhythm_unclear")),
         *(analysis.beats_s, analysis.p_af),
         classification.classes if classification else np.zeros(0),
     ):
         digest.update(f"{array.size}:".encode())
         digest.update(np.nan_to_num(array.astype("<f8"), nan=-1).tobytes())
-    digest.update(_encoded(entry for entry in _entries(analysis) if not _is_in_format_2(entry[0])))
+    entries = _entries_of_analysis(analysis)
+    digest.update(_encoded(entry for entry in entries if not _is_in_format_2(entry[0])))
     return digest.hexdigest()
+
+
+def _entries_of_analysis(analysis: Any) -> list[_Entry]:
+    """Walk through an analysis, in which the spans of each name count as a field."""
+    by_name = {
+        field.name: _field_entries(field, getattr(analysis, field.name), "")
+        for field in fields(analysis)
+        if field.name not in ("spans", "rules_version")
+    }
+    for span_name in {"fast_regular", *(name for name, s in analysis.spans.items() if len(s))}:
+        name = _SPANS_AS_FIELDS.get(span_name, f"spans.{span_name}")
+        by_name[name] = list(_entries(analysis.spans_s(span_name), name))
+    if analysis.rules_version > _LAST_IMPLIED_VERSION:
+        by_name["rules_version"] = list(_entries(analysis.rules_version, "rules_version"))
+    return [("", "fields"), *(entry for name in sorted(by_name) for entry in by_name[name])]
 
 
 def _entries(value: Any, name: str = "") -> Iterator[_Entry]:

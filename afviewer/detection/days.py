@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from afviewer.analysis import Analysis, Classification, PWaves, Source
+from afviewer.analysis import Analysis, Classification, PWaves, Source, SpanName
 from afviewer.analysis.ectopy import without_pacs_in_af
 from afviewer.arrays import Floats, Ints
 from afviewer.detection.templates import sort_into_templates
@@ -61,11 +61,7 @@ def join_days(days: Sequence[Day], source: Source) -> Analysis:
         analysed_s=last.offset_s + last.analysis.analysed_s,
         labels=labels,
         signal=_timeline(days, "signal"),
-        fast_regular_s=_spans(days, "fast_regular_s"),
-        blocked_s=_spans(days, "blocked_s"),
-        unclear_s=_spans(days, "unclear_s"),
-        junctional_s=_spans(days, "junctional_s"),
-        capture_failure_s=_spans(days, "capture_failure_s"),
+        spans={name: _spans(days, name) for name in SpanName},
         p_waves=_p_waves(days),
         beats_s=beats_s,
         beat_p_b=per_beat(lambda day: day.analysis.beat_p_b),
@@ -91,11 +87,11 @@ def _timeline(days: Sequence[Day], name: str) -> Timeline:
     )
 
 
-def _spans(days: Sequence[Day], name: str) -> Floats:
+def _spans(days: Sequence[Day], name: SpanName) -> Floats:
     """Gather the days' spans of one kind. One that goes on into the next day stays one."""
     spans_s: list[list[float]] = []
     for day in days:
-        for start_s, end_s in day.placed(getattr(day.analysis, name)).tolist():
+        for start_s, end_s in day.placed(day.analysis.spans_s(name)).tolist():
             if spans_s and start_s == spans_s[-1][1] == day.offset_s + day.start_s:
                 spans_s[-1][1] = end_s
             elif start_s < end_s:

@@ -21,6 +21,10 @@ MARGIN_SEGMENTS = 3  # on each side of a chunk: more than anything in it depends
 _CLEAR_P_WAVES = 3.0  # the margin of their logit over any other atrial rhythm's
 _SAMPLED_EVERY = 5  # segments; it divides a stretch, so that chunks cannot matter
 _NEGLIGIBLE = 0.02  # of the best lead's weight
+_PER_SEGMENT = ("logit_a", "logit_b", "lead_quality", "noiseless")
+_PER_SECOND = ("p_noise", "p_ventricular", "missing", "constant", "activity_mv", "roughness_mv")
+_PER_BEAT = ("beats_s", "vote_b", "log_p_atria", "p_classes", "shape_codes")
+_PER_P_WAVE = ("p_waves_s", "p_dropped")
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,16 +68,19 @@ class Measurements:
     def excerpt(self, segments: range) -> Self:
         """Return the measurements of some segments, with times that count from their start."""
         start_s, end_s = segments.start * SEGMENT_S, segments.stop * SEGMENT_S
-        rows, columns = slice(segments.start, segments.stop), []
-        for field in fields(self):  # each kind of row begins with its times, or with `p_noise`
-            column = getattr(self, field.name)
-            if field.name.endswith("_s"):
-                rows = slice(*np.searchsorted(column, [start_s, end_s]))
-                columns.append(column[rows] - start_s)
-            else:
-                rows = slice(start_s, end_s) if column is self.p_noise else rows
-                columns.append(column[rows].copy())
-        return type(self)(*columns)
+
+        def within(times_s: Floats) -> slice:
+            return slice(*np.searchsorted(times_s, [start_s, end_s]))
+
+        rows = {
+            **dict.fromkeys(_PER_SEGMENT, slice(segments.start, segments.stop)),
+            **dict.fromkeys(_PER_SECOND, slice(start_s, end_s)),
+            **dict.fromkeys(_PER_BEAT, within(self.beats_s)),
+            **dict.fromkeys(_PER_P_WAVE, within(self.p_waves_s)),
+            "spikes_s": within(self.spikes_s),
+        }
+        columns = {name: getattr(self, name)[kept].copy() for name, kept in rows.items()}
+        return type(self)(**columns).later_by(-start_s)
 
 
 def measure(windows: Floats, chunk: range, models: Models) -> Measurements:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afviewer.analysis import Signal
+from afviewer.analysis import Signal, SpanName
 from afviewer.analysis.p_waves import Conduction, PWaves
 from afviewer.arrays import Bools, Floats, Ints, runs
 from afviewer.detection.conduction import classify_p_waves, intervals_without_capture
@@ -34,11 +34,7 @@ class Rhythms:
 
     labels: Timeline
     p_waves: PWaves
-    blocked_s: Floats
-    junctional_s: Floats
-    capture_failure_s: Floats
-    fast_regular_s: Floats
-    unclear_s: Floats
+    spans: dict[SpanName, Floats]
 
 
 def name_rhythms(calls: Ints, evidence: Evidence) -> Rhythms:
@@ -53,12 +49,16 @@ def name_rhythms(calls: Ints, evidence: Evidence) -> Rhythms:
     blocked = np.searchsorted(beats_s, p_waves.times_s[p_waves.conduction == Conduction.DROPPED])
     unnamed = labels.at(beats_s - INSTANT_S) == Label.SINUS.code
     unnamed[blocked[blocked < len(beats_s)]] = False
-    blocked_s = _spans_of_intervals(evidence, blocked)
-    junctional_s = _lasting(_spans_of_beats(evidence, _is_junctional(evidence, unnamed)), _SLIVER_S)
-    capture_failure_s = _spans_of_intervals(evidence, intervals_without_capture(evidence))
-    fast_regular_s = _lasting(_fast_regular_s(evidence, labels, unnamed), 2 * _SLIVER_S)
-    named_s = blocked_s, junctional_s, capture_failure_s, fast_regular_s
-    labels = _as_other(labels, np.concatenate(named_s))
+    junctional_s = _spans_of_beats(evidence, _is_junctional(evidence, unnamed))
+    spans = {
+        SpanName.BLOCKED: _spans_of_intervals(evidence, blocked),
+        SpanName.JUNCTIONAL: _lasting(junctional_s, _SLIVER_S),
+        SpanName.CAPTURE_FAILURE: _spans_of_intervals(
+            evidence, intervals_without_capture(evidence)
+        ),
+        SpanName.FAST_REGULAR: _lasting(_fast_regular_s(evidence, labels, unnamed), 2 * _SLIVER_S),
+    }
+    labels = _as_other(labels, np.concatenate(list(spans.values())))
 
     # A P wave in doubt does not count where AF could hide: under a pacemaker, or in a regular
     # rhythm that stage B takes for AF.
@@ -75,7 +75,7 @@ def name_rhythms(calls: Ints, evidence: Evidence) -> Rhythms:
     # A pause or a run of ectopic beats is listed as such, and needs no second finding.
     normal_s = beats_s[np.isin(evidence.classes, [BeatClass.NORMAL.code, BeatClass.PACED.code])]
     unclear = np.diff(np.searchsorted(normal_s, without_p_s))[:, 0] >= 3
-    return Rhythms(labels, p_waves, *named_s, without_p_s[unclear])
+    return Rhythms(labels, p_waves, spans | {SpanName.UNCLEAR: without_p_s[unclear]})
 
 
 def stretches_without_p_waves(labels: Timeline, p_waves_s: Floats) -> Floats:

@@ -10,7 +10,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from afviewer.analysis import Analysis, Classification, Signal
+from afviewer.analysis import Analysis, Classification, Signal, SpanName
 from afviewer.analysis.ectopy import with_ectopy
 from afviewer.arrays import Floats, Ints, runs
 from afviewer.dsp.grid import SEGMENT_S
@@ -115,7 +115,9 @@ class RuleSet:
         which has its own item. Near neighbours are joined.
         """
         labels, listed = self.analysis.labels, [*AF_CODES, Label.FLUTTER.code]
-        spans = nearly_af.painted((a, b, 0) for a, b in self.analysis.unclear_s).where([1])
+        spans = nearly_af.painted(
+            (a, b, 0) for a, b in self.analysis.spans_s(SpanName.UNCLEAR)
+        ).where([1])
         is_short = np.diff(spans)[:, 0] <= 2 * SEGMENT_S
         is_fringe = is_short & labels.touches(listed, spans[:, 0] - 1, spans[:, 1] + 1)
         kept = spans[~is_fringe & ~labels.touches(listed, *spans.T)]
@@ -138,7 +140,9 @@ class Version2RuleSet(RuleSet):
     ) -> list[Finding]:
         """Find the detector's spans of block, and regular-RR AF that is slow."""
         spans = rules.slow_regular_af(beats_s, classes, suspected.where([Label.AF_REGULAR.code]))
-        in_order = sorted([*self.analysis.blocked_s, *spans], key=lambda span: span[0])
+        in_order = sorted(
+            [*self.analysis.spans_s(SpanName.BLOCKED), *spans], key=lambda span: span[0]
+        )
         return rules.join_spans(Kind.AV_BLOCK, in_order)
 
 
@@ -193,13 +197,8 @@ class Version1RuleSet(Version2RuleSet):
 
 
 def rule_set_for(analysis: Analysis) -> RuleSet:
-    """Return the rules of the release that made an analysis.
-
-    An analysis that has not begun has no classes either, and so claims as little as version 1's.
-    """
-    if analysis.classification is None:
-        return Version1RuleSet(analysis)
-    return Version2RuleSet(analysis) if analysis.p_waves is None else RuleSet(analysis)
+    """Return the rules of the release that made an analysis."""
+    return {1: Version1RuleSet, 2: Version2RuleSet, 3: RuleSet}[analysis.rules_version](analysis)
 
 
 def uniform_classification(count: int, beat_class: BeatClass) -> Classification:

@@ -11,7 +11,7 @@ from marked_signals import with_values
 from support import with_classes
 
 from afviewer import Review
-from afviewer.analysis import Analysis, PWaves
+from afviewer.analysis import Analysis, PWaves, SpanName
 from afviewer.records.identity import Identity
 from afviewer.records.patient import DicomStudy, Patient
 from afviewer.records.reader_warnings import WarningCode, reader_warning
@@ -28,7 +28,7 @@ class Waves:
 @dataclass(frozen=True, eq=False)
 class LaterAnalysis(Analysis):
     waves: Waves | None = None
-    spans_s: np.ndarray = field(default_factory=lambda: np.zeros((0, 2)))
+    bursts_s: np.ndarray = field(default_factory=lambda: np.zeros((0, 2)))
     threshold: float = 0.5
 
 
@@ -55,9 +55,12 @@ def analysis():
         patient=Patient("Müller"),
         identity=Identity("sampled", "stamp", {"II": ("a", "b")}),
     )
-    return replace(
-        made_up, source=source, fast_regular_s=span_s, blocked_s=span_s + 2, unclear_s=span_s + 4
-    )
+    spans = {
+        SpanName.FAST_REGULAR: span_s,
+        SpanName.BLOCKED: span_s + 2,
+        SpanName.UNCLEAR: span_s + 4,
+    }
+    return replace(made_up, source=source, spans=spans)
 
 
 @pytest.fixture
@@ -78,8 +81,12 @@ def with_p_waves(analysis):
             st_uv=delineation.st_uv[:, :1],
             qrs_extremes_uv=delineation.qrs_extremes_uv[:, :1],
         ),
-        junctional_s=np.array([[21.0, 24.0]]),
-        capture_failure_s=np.array([[25.0, 28.0]]),
+        rules_version=3,
+        spans=analysis.spans
+        | {
+            SpanName.JUNCTIONAL: np.array([[21.0, 24.0]]),
+            SpanName.CAPTURE_FAILURE: np.array([[25.0, 28.0]]),
+        },
     )
 
 
@@ -93,9 +100,9 @@ def alterations(value, name=""):
         for inner, other in alterations(value[0], name):
             yield inner, (other, *value[1:])
     elif isinstance(value, dict):
-        key = next(iter(value))
-        for inner, other in alterations(value[key], name):
-            yield inner, value | {key: other}
+        for key in value:
+            for inner, other in alterations(value[key], name):
+                yield inner, value | {key: other}
     elif isinstance(value, Enum):
         yield name, next(other for other in type(value) if other is not value)
     elif isinstance(value, datetime | time):
@@ -128,7 +135,7 @@ def test_the_digest_is_of_values_and_not_of_their_types(analysis):
         analysed_s=int(analysis.analysed_s),
         p_af=analysis.p_af.astype(">f8"),
         p_af_b=-analysis.p_af_b.astype(np.float16),  # all NaN
-        blocked_s=np.asfortranarray(analysis.blocked_s),
+        spans={name: np.asfortranarray(spans_s) for name, spans_s in analysis.spans.items()},
     )
     assert other.digest == analysis.digest
 
@@ -154,7 +161,7 @@ def test_a_new_field_is_covered_and_leaves_older_analyses_as_they_were(analysis,
         digest(waves=Waves(none, none)),  # none found, as against not looked for
         digest(waves=Waves(one, one)),
         digest(waves=Waves(one, one - 1)),
-        digest(spans_s=np.ones((1, 2))),
+        digest(bursts_s=np.ones((1, 2))),
         digest(threshold=0),
         digest(threshold=None),
         digest(LaterPatient("Müller", weight="70 kg")),

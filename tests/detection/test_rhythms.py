@@ -65,7 +65,7 @@ def test_sinus_rhythm_has_a_conducted_p_wave_before_each_beat():
 @pytest.mark.parametrize(("p_wave_s", "is_block"), [(30.34, True), (29.85, False)])
 def test_a_p_wave_without_a_qrs_is_no_block_if_it_came_early(p_wave_s, is_block):
     rhythms = named(np.delete(BEATS_S, 30), dropped_s=[p_wave_s])
-    assert len(rhythms.blocked_s) == is_block
+    assert len(rhythms.spans["av_block"]) == is_block
 
 
 @pytest.mark.parametrize(("logit_b", "last"), [(3, "af_regular"), (-3, "other")])
@@ -106,19 +106,20 @@ def test_ten_seconds_without_p_waves_are_never_sinus(stretches, noisy, tail_s):
 
 
 @pytest.mark.parametrize(
-    ("atria", "listed"), [(Atria.SILENT, "junctional_s"), (Atria.FIBRILLATING, "unclear_s")]
+    ("atria", "listed"),
+    [(Atria.SILENT, "junctional"), (Atria.FIBRILLATING, "atrial_rhythm_unclear")],
 )
 def test_beats_without_p_waves_are_junctional_only_over_silent_atria(atria, listed):
     without = (BEATS_S > 20) & (BEATS_S < 40)
     rhythms = named(p_waves_s=BEATS_S[~without] - 0.16, atria=np.where(without, atria, 0))
     assert labels_of(rhythms) == ["sinus", "other", "sinus"]
-    assert getattr(rhythms, listed).ravel() == pytest.approx([20, 40], abs=1)
-    assert len(rhythms.junctional_s) + len(rhythms.unclear_s) == 1
+    assert rhythms.spans[listed].ravel() == pytest.approx([20, 40], abs=1)
+    assert len(rhythms.spans["junctional"]) + len(rhythms.spans["atrial_rhythm_unclear"]) == 1
 
 
 def test_one_dropped_beat_is_a_block():
     rhythms = named(np.delete(BEATS_S, 30), dropped_s=[30.34])
-    assert rhythms.blocked_s.tolist() == [[29.5, 31.5]]
+    assert rhythms.spans["av_block"].tolist() == [[29.5, 31.5]]
     assert rhythms.p_waves.times_s[rhythms.p_waves.conduction == Conduction.DROPPED] == [30.34]
 
 
@@ -126,33 +127,36 @@ def test_a_blocked_pac_is_not_conducted_and_no_block():
     beats_s = np.delete(BEATS_S, 30)
     rhythms = named(beats_s, np.append(beats_s - 0.16, 29.8))
     assert rhythms.p_waves.times_s[rhythms.p_waves.conduction != Conduction.CONDUCTED] == [29.8]
-    assert len(rhythms.blocked_s) == 0
+    assert len(rhythms.spans["av_block"]) == 0
 
 
 def test_the_p_wave_after_a_pvc_is_no_block():
     beats_s = np.where(BEATS_S == 30.5, 30.0, BEATS_S)
     classes = np.where(beats_s == 30, BeatClass.VENTRICULAR.code, 0)
-    assert len(named(beats_s, BEATS_S - 0.16, BEATS_S[[30]] - 0.16, classes=classes).blocked_s) == 0
+    assert (
+        len(named(beats_s, BEATS_S - 0.16, BEATS_S[[30]] - 0.16, classes=classes).spans["av_block"])
+        == 0
+    )
 
 
 def test_spikes_without_a_qrs_are_a_failure_to_capture_but_a_lone_one_is_not():
     beats_s, paced = np.delete(BEATS_S, range(30, 38)), BeatClass.PACED.code
     failing = named(beats_s, spikes_s=BEATS_S - 0.06, classes=paced)
-    assert failing.capture_failure_s.tolist() == [[29.5, 38.5]]
-    assert len(named(beats_s, spikes_s=[33.0]).capture_failure_s) == 0
-    assert len(named(spikes_s=BEATS_S - 0.25).capture_failure_s) == 0
+    assert failing.spans["capture_failure"].tolist() == [[29.5, 38.5]]
+    assert len(named(beats_s, spikes_s=[33.0]).spans["capture_failure"]) == 0
+    assert len(named(spikes_s=BEATS_S - 0.25).spans["capture_failure"]) == 0
 
 
 @pytest.mark.parametrize(("atria", "unclear"), [(Atria.P_WAVES, 0), (Atria.FIBRILLATING, 1)])
 def test_a_paced_rhythm_is_unclear_unless_its_p_waves_are_plain(atria, unclear):
     rhythms = named(classes=BeatClass.PACED.code, atria=atria)
-    assert (labels_of(rhythms), len(rhythms.unclear_s)) == (["other"], unclear)
+    assert (labels_of(rhythms), len(rhythms.spans["atrial_rhythm_unclear"])) == (["other"], unclear)
 
 
 @pytest.mark.parametrize(("logit_b", "label", "unclear"), [(-2, "sinus", 0), (2, "other", 1)])
 def test_doubtful_p_waves_do_not_overrule_stage_b_in_silence(logit_b, label, unclear):
     rhythms = named(atria=Atria.FIBRILLATING, logit_b=logit_b)
-    assert (labels_of(rhythms), len(rhythms.unclear_s)) == ([label], unclear)
+    assert (labels_of(rhythms), len(rhythms.spans["atrial_rhythm_unclear"])) == ([label], unclear)
 
 
 def test_the_pause_at_the_end_of_af_is_no_part_of_it():

@@ -45,7 +45,7 @@ def test_the_table_follows_the_review(saved, export):
 
 def test_p_waves_that_were_not_looked_for_are_an_error_and_no_empty_file(saved, capsys):
     old, out = saved.with_name("old.afreview.h5"), saved.with_name("p.csv")
-    Review(replace(Review.load(saved).state.analysis, p_waves=None)).save(old)
+    Review(replace(Review.load(saved).state.analysis, p_waves=None, rules_version=2)).save(old)
     status, _, errors = run(capsys, "export", old, "--format", "p_waves", "--out", out)
     assert (status, out.exists()) == (1, False)
     assert "did not look for P waves. Analyse the recording again" in errors

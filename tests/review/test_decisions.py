@@ -170,6 +170,6 @@ def test_nothing_is_said_to_be_absent_where_it_could_not_be_seen():
     assert rows(in_af)["Supraventricular runs"].startswith("Not looked for")
     assert "PAC" not in draft_conclusion(in_af.state)
     analysis = with_classes("P" * 99, 1.0, (0, 100, "other"))
-    paced = Review(replace(analysis, unclear_s=np.array([[0.0, 100.0]])))
+    paced = Review(replace(analysis, spans={"atrial_rhythm_unclear": np.array([[0.0, 100.0]])}))
     assert rows(paced)["AF burden"] == "0.0%; atrial rhythm unclear for 1 min 40 s"
     assert "AF was not found, but is not ruled out" in draft_conclusion(paced.state)

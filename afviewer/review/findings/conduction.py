@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from afviewer.analysis import Analysis, Conduction, PWaves, Signal
+from afviewer.analysis import Analysis, Conduction, PWaves, Signal, SpanName
 from afviewer.arrays import Floats
 from afviewer.labels import AF_CODES, BeatClass, Label
 from afviewer.review.beats import Beats
@@ -49,11 +49,13 @@ class ConductionFindings:
         for finding in others:
             by_kind[finding.kind].append(finding)
         blocks = self._blocks(by_kind.pop(Kind.AV_BLOCK))
-        failures = rules.join_spans(Kind.CAPTURE_FAILURE, self.analysis.capture_failure_s)
+        failures = rules.join_spans(
+            Kind.CAPTURE_FAILURE, self.analysis.spans_s(SpanName.CAPTURE_FAILURE)
+        )
         pauses = self._pauses(by_kind.pop(Kind.PAUSE), [*blocks, *failures])
         unclear_s = self._cut(
             spans_of(by_kind.pop(Kind.ATRIA_UNCLEAR)),
-            [self.analysis.junctional_s, self.analysis.blocked_s],
+            [self.analysis.spans_s(SpanName.JUNCTIONAL), self.analysis.spans_s(SpanName.BLOCKED)],
         )
         return [
             *self._with_low_rates(
@@ -84,9 +86,13 @@ class ConductionFindings:
         analysis = self.analysis
         named = [label.code for label in Label if label not in (Label.OTHER, Label.NOISE)]
         for start_s, end_s in self._cut(
-            spans_of(rules.join_spans(Kind.JUNCTIONAL, analysis.junctional_s)),
+            spans_of(rules.join_spans(Kind.JUNCTIONAL, analysis.spans_s(SpanName.JUNCTIONAL))),
             [
-                *(self.relabelled.where(named), analysis.unclear_s, analysis.blocked_s),
+                *(
+                    self.relabelled.where(named),
+                    analysis.spans_s(SpanName.UNCLEAR),
+                    analysis.spans_s(SpanName.BLOCKED),
+                ),
                 analysis.labels.where([*AF_CODES, Label.FLUTTER.code]),
             ],
         ):
@@ -126,7 +132,7 @@ class ConductionFindings:
         """Yield the RR intervals of a pause's length that hold a dropped P wave or a lost spike."""
         edges_s = self._block_finder.edges_s
         parts = [self._block_finder.blocked_spans()]
-        for start_s, end_s in self.analysis.capture_failure_s:
+        for start_s, end_s in self.analysis.spans_s(SpanName.CAPTURE_FAILURE):
             first, stop = np.searchsorted(edges_s, [start_s + _SLACK_S, end_s - _SLACK_S])
             parts.append(np.column_stack([edges_s[first - 1 : stop], edges_s[first : stop + 1]]))
         spans_s = np.concatenate(parts)

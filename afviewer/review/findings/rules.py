@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from afviewer.analysis import Analysis, Signal
+from afviewer.analysis import Analysis, Signal, SpanName
 from afviewer.analysis.intervals import forget_intervals_in, trusted_intervals
 from afviewer.arrays import Bools, Floats, Ints, runs
 from afviewer.labels import BeatClass
@@ -31,8 +31,8 @@ def signal_findings(analysis: Analysis) -> list[Finding]:
     return [
         *join_spans(Kind.VENTRICULAR, analysis.signal.where([Signal.VENTRICULAR])),
         *join_spans(Kind.SIGNAL_LOST, analysis.signal.where([Signal.LOST])),
-        *join_spans(Kind.FAST_REGULAR, analysis.fast_regular_s),
-        *join_spans(Kind.ATRIA_UNCLEAR, analysis.unclear_s),
+        *join_spans(Kind.FAST_REGULAR, analysis.spans_s(SpanName.FAST_REGULAR)),
+        *join_spans(Kind.ATRIA_UNCLEAR, analysis.spans_s(SpanName.UNCLEAR)),
     ]
 
 

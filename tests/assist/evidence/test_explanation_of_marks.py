@@ -40,7 +40,9 @@ def test_it_says_what_the_marks_show(script, parts):
 def test_no_rhythm_is_regular_beside_a_standstill(has_p_waves):
     for script in (Script().sinus(45).pause(9).sinus(), Script().sinus(45)):
         analysis = script.analysis(tail_s=9)
-        state = Review(analysis if has_p_waves else replace(analysis, p_waves=None)).state
+        state = Review(
+            analysis if has_p_waves else replace(analysis, p_waves=None, rules_version=2)
+        ).state
         assert "regular at 75 bpm" in explain(state, 20, 30)
         assert "without a beat" in explain(state, 30, 40)
         assert "regular" not in explain(state, 30, 40)

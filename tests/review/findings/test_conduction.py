@@ -244,7 +244,9 @@ def test_a_pause_has_its_cause(script, cause):
 def test_a_standstill_is_a_pause_however_long_and_to_the_very_end():
     block = Script().sinus().cycles(*[None] * 50).analysis()
     paced = Script().paced().analysis(tail_s=40)
-    paced = replace(paced, capture_failure_s=np.array([[paced.beats_s[-1], paced.analysed_s]]))
+    paced = replace(
+        paced, spans={"capture_failure": np.array([[paced.beats_s[-1], paced.analysed_s]])}
+    )
     for analysis, cause in ((block, "av_block"), (paced, "capture_failure")):
         flat = [(analysis.beats_s[-1] + 1, analysis.analysed_s, Signal.FLAT)]
         review = Review(replace(analysis, signal=analysis.signal.painted(flat)))
@@ -256,7 +258,7 @@ def test_a_standstill_is_a_pause_however_long_and_to_the_very_end():
 
 def test_an_analysis_without_p_waves_keeps_its_findings_and_says_what_it_lacks():
     analysis = Script().sinus().complete_block().sinus().pause(4).sinus().analysis()
-    old = Review(replace(analysis, p_waves=None))
+    old = Review(replace(analysis, p_waves=None, rules_version=2))
     assert [(f.title, f.detail) for f in old.state.findings] == [
         ("Pause", ""),
         ("Possible AV block", ""),
@@ -273,7 +275,7 @@ def test_an_analysis_without_p_waves_keeps_its_findings_and_says_what_it_lacks()
 def test_a_supraventricular_run_is_listed_if_fast_and_long(beats, rr_s, is_listed, was_listed):
     analysis = Script().sinus().without_p_waves([rr_s] * beats, letter="S").sinus().analysis()
     assert bool(of_kind(Review(analysis), "supraventricular_run")) is is_listed
-    old = Review(replace(analysis, p_waves=None))
+    old = Review(replace(analysis, p_waves=None, rules_version=2))
     assert bool(of_kind(old, "supraventricular_run")) is was_listed
 
 

@@ -94,14 +94,14 @@ def test_a_long_pause_is_one_event_and_programs_still_find_its_asystole():
 
 def test_an_svt_is_not_listed_again_as_a_high_rate_or_as_possible_flutter():
     beats = ("N" * 20, 1), ("S" * 60, 0.33), ("N" * 20, 1)
-    review = review_of(*beats, fast_regular_s=np.array([[21.0, 39.0]]))
+    review = review_of(*beats, spans={"fast_regular": np.array([[21.0, 39.0]])})
     assert found(review) == [("Supraventricular run", 20)]
 
 
 def test_an_svt_that_may_be_flutter_does_not_rule_flutter_out_until_it_is_named():
     beats = ("N" * 20, 1), ("S" * 60, 0.33), ("N" * 20, 1)
     assert rows(review_of(*beats))["Atrial flutter"] == "None found"
-    review = review_of(*beats, fast_regular_s=np.array([[21.0, 39.0]]))
+    review = review_of(*beats, spans={"fast_regular": np.array([[21.0, 39.0]])})
     assert rows(review)["Atrial flutter"] == "Not ruled out in 1 supraventricular run"
     run = next(item for item in worklist(review.state) if item.kind == "supraventricular_run")
     review.apply(decisions.naming(review.state, run, run.start_s, run.end_s, Diagnosis.SVT))
@@ -119,7 +119,7 @@ def test_short_and_long_supraventricular_runs_have_one_count():
 @pytest.mark.parametrize("by_its_item", [True, False])
 def test_possible_flutter_that_is_called_flutter_is_not_reported_as_dismissed(by_its_item):
     beats = ("N" * 20, 1), ("N" * 100, 0.45), ("N" * 20, 1)
-    review = review_of(*beats, fast_regular_s=np.array([[20.0, 65.0]]))
+    review = review_of(*beats, spans={"fast_regular": np.array([[20.0, 65.0]])})
     assert rows(review)["Atrial flutter"] == "See “Flutter or SVT?”"
     item = worklist(review.state)[0] if by_its_item else None
     review.apply(decisions.relabelling(review, item, 20, 65, Label.FLUTTER))
@@ -187,5 +187,7 @@ def test_naming_the_end_of_vf_as_another_rhythm_shortens_the_vf():
 
 def test_a_slow_supraventricular_run_is_listed_if_it_lasts():
     for beats, listed in ((20, 0), (60, 1)):
-        review = review_of(("N" * 20, 1), ("S" * beats, 0.65), p_waves=PWaves(*np.zeros((2, 0))))
+        review = review_of(
+            ("N" * 20, 1), ("S" * beats, 0.65), p_waves=PWaves(*np.zeros((2, 0))), rules_version=3
+        )
         assert len(worklist(review.state)) == listed

@@ -10,7 +10,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from afviewer.analysis import Analysis, Classification, PWaves, Signal, Source
+from afviewer.analysis import Analysis, Classification, PWaves, Signal, Source, SpanName
 from afviewer.arrays import Floats
 from afviewer.dsp.grid import segment_edges
 from afviewer.heap import release_free_memory
@@ -18,7 +18,6 @@ from afviewer.labels import BEAT_CLASSES, LABELS
 from afviewer.records.identity import Identity
 from afviewer.records.patient import DicomStudy, Patient
 from afviewer.records.reader_warnings import ReaderWarning, WarningCode
-from afviewer.review.findings.kinds import Kind
 from afviewer.review.state import State
 from afviewer.review.storage.hdf5.columns import (
     read_json,
@@ -49,6 +48,7 @@ def write_analysis(group: h5py.Group, state: State, folder: Path) -> None:
         "analysed_s": analysis.analysed_s,
         "shortest_episode_s": state.shortest_episode_s,
         "provenance": analysis.provenance,
+        "rules_version": analysis.rules_version,
         "digest": analysis.digest,
     }
     write_json(group, "about", about)
@@ -78,11 +78,8 @@ def read_analysis(group: h5py.Group, folder: Path) -> Analysis:
         analysed_s=about["analysed_s"],
         labels=_timeline(read_table(group, "detected"), "label", LABELS),
         signal=_timeline(read_table(group, "signal"), "state", _SIGNALS),
-        fast_regular_s=spans_s[findings["kind"] == Kind.FAST_REGULAR.value],
-        blocked_s=spans_s[findings["kind"] == Kind.AV_BLOCK.value],
-        unclear_s=spans_s[findings["kind"] == Kind.ATRIA_UNCLEAR.value],
-        junctional_s=spans_s[findings["kind"] == Kind.JUNCTIONAL.value],
-        capture_failure_s=spans_s[findings["kind"] == Kind.CAPTURE_FAILURE.value],
+        rules_version=about.get("rules_version") or _rules_version_up_to_format_3(group),
+        spans={name: spans_s[findings["kind"] == name.value] for name in SpanName},
         p_waves=_p_waves(read_table(group, "p_waves")) if "p_waves" in group else None,
         delineation=read_delineation(group, len(source.leads)),
         beats_s=beats["time_s"],
@@ -159,20 +156,17 @@ def _reader_warnings(entry: dict[str, Any]) -> Iterable[ReaderWarning]:
     return (ReaderWarning(WarningCode(kind), tuple(values)) for kind, *values in entry["oddities"])
 
 
-def _stored_spans(analysis: Analysis) -> dict[Kind, Floats]:
-    """Return the spans to store for each kind of finding.
+def _rules_version_up_to_format_3(group: h5py.Group) -> int:
+    """Tell the rules' version of a file that does not state it, by what its detector found."""
+    return 3 if "p_waves" in group else 2 if "class" in group["beats"].dtype.names else 1
 
-    Those of VT and asystole are for other programs, as afviewer takes them from the signal's
-    states.
-    """
+
+def _stored_spans(analysis: Analysis) -> dict[str, Floats]:
+    """Return the detector's spans by name, and for other programs those of VT and asystole."""
     return {
-        Kind.VENTRICULAR: analysis.signal.where([Signal.VENTRICULAR]),
-        Kind.ASYSTOLE: analysis.signal.where([Signal.FLAT]),
-        Kind.FAST_REGULAR: analysis.fast_regular_s,
-        Kind.AV_BLOCK: analysis.blocked_s,
-        Kind.ATRIA_UNCLEAR: analysis.unclear_s,
-        Kind.JUNCTIONAL: analysis.junctional_s,
-        Kind.CAPTURE_FAILURE: analysis.capture_failure_s,
+        "ventricular": analysis.signal.where([Signal.VENTRICULAR]),
+        "asystole": analysis.signal.where([Signal.FLAT]),
+        **{name.value: analysis.spans_s(name) for name in SpanName},
     }
 
 
