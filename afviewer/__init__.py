@@ -1,11 +1,11 @@
 """Finds and reviews atrial fibrillation in Holter ECG. docs/interface.md says what is public."""
 
 # On Windows, onnxruntime's DLLs fail to load after Qt's; importing the detector here settles it.
+from afviewer.api import Review
 from afviewer.detection import analyze
 from afviewer.errors import AfviewerError, Cancelled, ModelError, RecordingError, ReviewError
 from afviewer.labels import Label
 from afviewer.records import open_recording
-from afviewer.review.review import Review
 
 __all__ = [
     "AfviewerError",

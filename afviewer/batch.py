@@ -14,28 +14,29 @@ from pathlib import Path
 import numpy as np
 
 from afviewer.analysis import recipe_hash
+from afviewer.api import Review
 from afviewer.assist.second_opinion import second_opinion
 from afviewer.assist.unusual.scoring import find_unusual
 from afviewer.detection import Detector
 from afviewer.errors import AfviewerError, Cancelled, ReviewError, cause
 from afviewer.export import FORMATS, export
 from afviewer.export.options import ExportOptions
+from afviewer.findings import notes
+from afviewer.findings.families import by_gravity
+from afviewer.findings.worklist import worklist
 from afviewer.heap import release_free_memory
 from afviewer.inference.chunks import RunOptions
+from afviewer.locating.identity import reopen_source
+from afviewer.locating.locations import ReviewLocation, locate_review
+from afviewer.locating.opening import open_with_saved_choices
 from afviewer.measurements.summary import Summary
 from afviewer.records import Recording, open_joined
 from afviewer.records.patient import Patient
-from afviewer.review.findings.kinds import Kind
 from afviewer.review.log.edits import Action
-from afviewer.review.review import Review
 from afviewer.review.state import State
-from afviewer.review.storage.identity import reopen_source
-from afviewer.review.storage.locations import ReviewLocation, locate_review
 from afviewer.review.storage.names import SUFFIX
-from afviewer.review.storage.opening import open_with_saved_choices
 from afviewer.review.storage.signposts import is_kept_elsewhere
 from afviewer.review.tables import Table
-from afviewer.review.worklist import worklist
 from afviewer.wording import DAY_S
 
 
@@ -90,8 +91,7 @@ class Outcome:
     status: ReviewStage = ReviewStage.NOT_ANALYSED
     open_flags: int = 0
     open_urgent: int = 0
-    # The rank of the gravest urgent kind that is open, and minus its seconds.
-    gravest: tuple[int, float] = (len(Kind), 0.0)
+    gravest: tuple[float, ...] = (np.inf,)  # the gravity of the gravest urgent finding that waits
     patient: Patient = field(default_factory=Patient)
     start: datetime | None = None
     duration_s: float = 0.0
@@ -321,15 +321,14 @@ def _outcome(recording: Recording, review_path: Path, state: State) -> Outcome:
         if not (item.dismissed if stage is ReviewStage.PRE_READ else item.done)
     )
     urgent = [item for item in standing if item.is_urgent]
-    rank = min((item.kind.rank for item in urgent), default=len(Kind))
     return Outcome(
         path=recording.path,
         review_path=review_path,
         summary=Summary.of(state),
         status=stage,
-        open_flags=waiting.count(Kind.FLAG),
+        open_flags=waiting.count(notes.FLAG),
         open_urgent=len(urgent),
-        gravest=(rank, sum(item.start_s - item.end_s for item in urgent if item.kind.rank == rank)),
+        gravest=min(map(by_gravity, urgent), default=(np.inf,)),
         patient=state.patient,
         start=recording.start,
         duration_s=recording.duration_s,

@@ -137,7 +137,8 @@ class Clock:
         """Name the day of a time: "3 Mar", or "D2" if the recording has no date."""
         if not (day := self.date_at(time_s)):
             return f"D{self._days_until(time_s) + 1}"
-        return f"{_WEEKDAYS[day.weekday()]} " * weekday + f"{day.day} {_MONTHS[day.month - 1]}"
+        name = f"{day.day} {_MONTHS[day.month - 1]}"
+        return f"{_WEEKDAYS[day.weekday()]} {name}" if weekday else name
 
     def dated(self, time_s: float, seconds: bool = True) -> str:
         """Format a time as "14:05:30", after its date ("3 Mar") in a recording of over a day."""

@@ -43,11 +43,12 @@ from afviewer.evaluation.counts import Scored, count_beats, count_episodes
 from afviewer.evaluation.figures import figures
 from afviewer.evaluation.reference import Rhythm
 from afviewer.evaluation.report import format_figure, table
+from afviewer.findings import bradycardia, standstill, supraventricular, ventricular
+from afviewer.findings.standing import findings_of
 from afviewer.inference.network import shipped_folder
 from afviewer.inference.reading import read_resampled
 from afviewer.labels import AF_CODES, Label
 from afviewer.records.recording import recording_from_arrays
-from afviewer.review.findings.kinds import Kind
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
 
@@ -176,15 +177,15 @@ def findings(splits, models):
     """Whether a reference stretch of 10 s or more has an urgent finding in it, and false ones."""
     counts = Counter()
     urgent = (
-        Kind.VENTRICULAR,
-        Kind.VENTRICULAR_RUN,
-        Kind.ASYSTOLE,
-        Kind.PAUSE,
-        Kind.SLOW,
-        Kind.FAST_REGULAR,
+        ventricular.VT_OR_VF,
+        ventricular.RUN,
+        standstill.FLAT_LINE,
+        standstill.PAUSE,
+        bradycardia.LOW_RATE,
+        supraventricular.FLUTTER_OR_SVT,
     )
     for entry, signal in records(splits, ["vfdb"]):
-        found = State(analyse(signal, models)).findings
+        found = findings_of(State(analyse(signal, models)))
         for rhythm in (Rhythm.VENTRICULAR, Rhythm.ASYSTOLE):
             for start_s, end_s in entry.reference(signal.shape[1] / FS).rhythm.where([rhythm]):
                 if end_s - start_s >= 10:
@@ -193,7 +194,9 @@ def findings(splits, models):
                     )
                     counts[f"vfdb: {rhythm.name.lower()}, {'found' if hit else 'missed'}"] += 1
     for _, signal in records(splits, HOLTER_SOURCES):
-        counts.update(f"Holter: {f.kind} findings" for f in State(analyse(signal, models)).findings)
+        counts.update(
+            f"Holter: {f.kind} findings" for f in findings_of(State(analyse(signal, models)))
+        )
         counts["Holter: hours"] += signal.shape[1] / FS / 3600
     return table(["Findings", ""], [[name, f"{n:.0f}"] for name, n in sorted(counts.items())])
 

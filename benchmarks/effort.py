@@ -25,8 +25,11 @@ from afviewer.evaluation.corpus import HOLTER_SOURCES
 from afviewer.evaluation.reference import NOT_AF, Rhythm
 from afviewer.evaluation.report import table
 from afviewer.evaluation.variants import analyses
+from afviewer.findings.decisions import confirmation
+from afviewer.findings.terms import Role
+from afviewer.findings.worklist import worklist
 from afviewer.labels import AF_CODES, Label
-from afviewer.review.worklist import worklist
+from afviewer.review.decisions import acceptance, relabelling
 
 GOAL = 0.995
 
@@ -65,7 +68,7 @@ class Reviewer:
                 self.seen[run] = True
                 span = Segments.of(self.review.state).edges_s[[run[0], run[-1] + 1]]
                 label = Label.AF if self.is_af[segment] else Label.SINUS
-                self.decide([self.review.relabelling(*span, label)])
+                self.decide([relabelling(self.review.state, *span, label)])
                 while self.points is not None and self.take_suggestion():
                     pass
 
@@ -73,7 +76,7 @@ class Reviewer:
         middles_s = (self.edges_s[:-1] + self.edges_s[1:]) / 2
         self.mend(np.flatnonzero((middles_s >= start_s) & (middles_s < end_s)))
         if self.review.state.unreviewed_s(start_s, end_s) > 1e-6:
-            self.decide(self.review.acceptance(start_s, end_s))
+            self.decide(acceptance(self.review.state, start_s, end_s))
 
     def in_time_order(self, segments=1):
         for first in range(0, len(self.seen), segments):
@@ -82,10 +85,10 @@ class Reviewer:
 
     def by_worklist(self):
         while item := next((i for i in worklist(self.review.state) if not i.done), None):
-            if item.is_span_of_labels:
+            if item.kind.role is Role.LABELS:
                 self.read(item.start_s, item.end_s)
             else:
-                self.decide([item.verdict(True)])
+                self.decide(confirmation(self.review.state, item))
 
     def first_page(self, group):
         shown = in_display_order(group, Segments.of(self.review.state))[0][: 3 * ROW]

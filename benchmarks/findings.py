@@ -4,6 +4,7 @@ import numpy as np
 import wfdb
 
 from afviewer.arrays import nearest
+from afviewer.findings.standing import findings_of
 from afviewer.labels import AF_CODES, Label
 
 # For each rhythm of zio, the source's notes, and the kinds of finding that name it.
@@ -26,8 +27,10 @@ P_TOLERANCE_S = 0.075
 
 def listed_findings(state) -> list[tuple[str, float, float]]:
     """List the findings as the JSON export does, which also names a low rate within a block."""
-    findings = [(str(f.kind), f.start_s, f.end_s) for f in state.findings]
-    return findings + [("slow", f.start_s, f.end_s) for f in state.findings if f.lowest_per_minute]
+    findings = [(str(f.kind), f.start_s, f.end_s) for f in findings_of(state)]
+    return findings + [
+        ("slow", f.start_s, f.end_s) for f in findings_of(state) if f.lowest_per_minute
+    ]
 
 
 def zio_counts(entry, findings, labels) -> dict[str, dict[str, float]]:

@@ -25,8 +25,9 @@ from afviewer.evaluation.corpus import list_corpus
 from afviewer.evaluation.reference import Rhythm
 from afviewer.evaluation.report import table
 from afviewer.evaluation.wave_marks import read_st_episodes, read_wave_marks
+from afviewer.findings import repolarisation
+from afviewer.findings.standing import findings_of
 from afviewer.inference.chunks import RunOptions
-from afviewer.review.findings.kinds import Kind
 from afviewer.review.state import State
 
 PEER_FS = 500
@@ -85,7 +86,11 @@ def st_counts(entry, state) -> list[int]:
     The database marks each lead apart. Marks that overlap are one event, as they are in the list.
     """
     marked = read_st_episodes(entry.stem, state.duration_s)
-    listed = [f for f in state.findings if f.kind is Kind.ST_EPISODE and f.end_s > UNMARKED_S]
+    listed = [
+        f
+        for f in findings_of(state)
+        if f.kind is repolarisation.ST_EPISODE and f.end_s > UNMARKED_S
+    ]
     events = []
     for episode in sorted(marked, key=lambda episode: episode.start_s):
         if abs(episode.peak_uv) >= LISTED_FROM_UV and not (
@@ -120,7 +125,7 @@ def accuracy(splits: tuple[str, ...]) -> None:
             for group in (entry.split, "all"):
                 st[group].append(st_counts(entry, state))
         if entry.source == "icentia":
-            episodes = [f.title for f in state.findings if f.kind is Kind.ST_EPISODE]
+            episodes = [f.title for f in findings_of(state) if f.kind is repolarisation.ST_EPISODE]
             print(f"{entry.record}: {len(episodes)} ST episodes: {episodes}")
     rows = [
         [

@@ -15,6 +15,7 @@ from common import DATA
 from findings import ALARMS, ZIO, alarm_counts, listed_findings, p_wave_counts, zio_counts
 
 import afviewer
+from afviewer.api import Review
 from afviewer.detection import SHIPPED, Detector
 from afviewer.evaluation.beat_counts import count_classes
 from afviewer.evaluation.corpus import (
@@ -34,7 +35,6 @@ from afviewer.evaluation.variants import analyses
 from afviewer.inference.network import shipped_folder
 from afviewer.labels import AF_CODES, BEAT_CLASSES, BeatClass, Label
 from afviewer.review.beats import reclassification
-from afviewer.review.review import Review
 from afviewer.review.state import State
 from afviewer.review.templates import templates_of
 

@@ -15,6 +15,9 @@ from pathlib import Path
 
 from common import own_home, peak_mb, write_days
 
+from afviewer.findings.decisions import confirmation
+from afviewer.findings.terms import Role
+
 SIZE = (1600, 900)
 RECLASSIFIED = 20_000
 
@@ -75,9 +78,12 @@ def ours(header: Path, launched: float) -> dict[str, float]:
         "Jump, p95 ms": timed(app, lambda i: view.go_to(i * 0.618 % 1 * view.duration_s), 60),
         "Relabel and redraw, p95 ms": timed(app, lambda i: relabel.trigger(), 40, saving),
     }
-    findings = [item for item in session.items if item.finding]
+    findings = [item for item in session.items if item.kind.role is Role.FINDING]
     figures["Confirm a finding and redraw, p95 ms"] = timed(
-        app, lambda i: session.edit([findings[i % len(findings)].verdict(True)]), 40, saving
+        app,
+        lambda i: session.edit(confirmation(session.state, findings[i % len(findings)])),
+        40,
+        saving,
     )
     wait(app, lambda: not session.autosave.pending)
     began = time.perf_counter()
@@ -126,7 +132,7 @@ def in_groups_and_templates(app, workspace) -> dict[str, float]:
     groups.sort_all()
     wait(app, lambda: turns.append(time.perf_counter()) or (groups.active and groups.seen))
     workspace.template_review.toggle()
-    wait(app, lambda: turns.append(time.perf_counter()) or workspace.template_page.pieces)
+    wait(app, lambda: turns.append(time.perf_counter()) or workspace.template_page.grid.pieces)
     app.processEvents()
     turns.append(time.perf_counter())
     figures = {"Longest stall in opening groups and templates, ms": longest_ms(turns)}

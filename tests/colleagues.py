@@ -8,7 +8,7 @@ import sys
 import traceback
 from pathlib import Path
 
-from afviewer.review.storage.opening import open_with_review
+from afviewer.locating.opening import open_with_review
 
 GROUP, ACCOUNTS = 61000, (61001, 61002, 61003, 61004)
 

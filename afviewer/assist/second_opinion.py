@@ -11,13 +11,13 @@ import numpy as np
 from afviewer.analysis import Analysis
 from afviewer.arrays import Bools, Floats, runs, sigmoid
 from afviewer.detection import Detector
+from afviewer.findings import atrial
+from afviewer.findings.finding import Finding
 from afviewer.inference.aid_inputs import entropy_input, stft_input
 from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions
 from afviewer.inference.network import af_logit, load_network
 from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
-from afviewer.review.findings.kinds import Kind
-from afviewer.review.worklist import Hint
 
 _BLOCK = 24  # segments, so that the transform stays in the core's cache
 
@@ -63,14 +63,14 @@ def disputed(opinion: Opinion, analysis: Analysis) -> Bools:
     return np.asarray(is_judged & (opinion.is_af != np.isin(analysis.detected, AF_CODES)))
 
 
-def hints(opinion: Opinion, analysis: Analysis) -> list[Hint]:
+def hints(opinion: Opinion, analysis: Analysis) -> list[Finding]:
     """Return a worklist hint for each disputed span.
 
     Each is named for the detector's call, since that is what accepting it upholds.
     """
     differs = disputed(opinion, analysis)
     return [
-        Hint(Kind.DISPUTED, start_s, end_s, note)
+        Finding(atrial.DISPUTED, start_s, end_s, note=note)
         for side, note in ((opinion.is_af, "No AF, disputed"), (~opinion.is_af, "AF, disputed"))
         for start_s, end_s in analysis.edges_s[runs(differs & side)].tolist()
     ]

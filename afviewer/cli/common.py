@@ -17,7 +17,7 @@ from afviewer.export import FORMATS
 from afviewer.export.options import PAPERS, ExportOptions
 from afviewer.records import Recording, find_parts, find_recordings, open_joined, open_recording
 from afviewer.records.physionet import download, is_remote
-from afviewer.review.findings.limits import SETTINGS, Limits, Setting
+from afviewer.review.limits import SETTINGS, Limits, Setting
 
 _NOTHING_TO_JOIN = (
     "it is opened alone, as no other file has its patient, device and channels, and adjoins it."

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from afviewer.api import Review
 from afviewer.errors import ReviewError
 from afviewer.evaluation.report import table
 from afviewer.labels import AF_CODES, Status
 from afviewer.measurements.comparison import differences, kappa
-from afviewer.review.review import Review
 
 
 def add_arguments(parser: ArgumentParser) -> None:

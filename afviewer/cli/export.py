@@ -10,15 +10,15 @@ from pathlib import Path
 from afviewer.cli import common
 from afviewer.errors import AfviewerError, ReviewError
 from afviewer.export import FORMATS, export
+from afviewer.locating.locations import load_with_side_files
+from afviewer.locating.opening import load_current, with_current_header
 from afviewer.measurements.earlier import MOST_EARLIER, as_earlier
 from afviewer.presentation.earlier import comparison_warnings
 from afviewer.review.decisions import comparing
 from afviewer.review.log.edits import Change, edit_ids
 from afviewer.review.state import State
 from afviewer.review.storage.hdf5 import Outline
-from afviewer.review.storage.locations import load_with_side_files
 from afviewer.review.storage.names import SUFFIX, side_files
-from afviewer.review.storage.opening import load_current, with_current_header
 from afviewer.review.storage.review_file import is_review, load_outline
 
 _HEADER_CHANGED = "its recording's patient, start or event marks have changed since it was signed"

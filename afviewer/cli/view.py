@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from afviewer.errors import AfviewerError
+from afviewer.locating.opening import open_with_review
 from afviewer.records import find_recordings
-from afviewer.review.storage.opening import open_with_review
 from afviewer.ui.window.qt_check import check_qt, has_display
 
 

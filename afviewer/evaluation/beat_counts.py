@@ -6,10 +6,11 @@ from afviewer.analysis import Signal
 from afviewer.arrays import Floats
 from afviewer.evaluation.matching import matches
 from afviewer.evaluation.reference import UNSCORED, Reference, Rhythm
+from afviewer.findings import supraventricular, ventricular
+from afviewer.findings.finding import spans_of
+from afviewer.findings.standing import findings_of
 from afviewer.labels import BeatClass
-from afviewer.review.findings.finding import spans_of
-from afviewer.review.findings.kinds import Kind
-from afviewer.review.findings.runs import LISTED_SVT_S, Runs
+from afviewer.review.runs import Runs
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
 
@@ -52,15 +53,20 @@ def count_classes(state: State, reference: Reference) -> dict[str, float]:
 
 def _runs(state: State, reference: Reference) -> dict[str, int]:
     clear = Timeline.constant(Signal.CLEAR, state.duration_s)
-    true = spans_of(
-        Runs.of(reference.beats_s, reference.classes, clear).of_class(BeatClass.VENTRICULAR)
+    runs = Runs.of(
+        reference.beats_s, reference.classes, np.zeros(len(reference.classes), bool), clear
     )
-    listed = spans_of([f for f in state.findings if f.kind is Kind.VENTRICULAR_RUN])
+    true = np.reshape([run[:2] for run in runs.of_class(BeatClass.VENTRICULAR)], (-1, 2))
+    listed = spans_of([f for f in findings_of(state) if f.kind is ventricular.RUN])
     real = np.concatenate([true, reference.rhythm.where([Rhythm.VENTRICULAR])])
     svts = reference.rhythm.where([Rhythm.SVT])
-    svts = svts[np.diff(svts)[:, 0] >= LISTED_SVT_S]
+    svts = svts[np.diff(svts)[:, 0] >= supraventricular.LISTED_SVT_S]
     as_svt = spans_of(
-        [f for f in state.findings if f.kind in (Kind.SUPRAVENTRICULAR_RUN, Kind.FAST_REGULAR)]
+        [
+            f
+            for f in findings_of(state)
+            if f.kind in (supraventricular.RUN, supraventricular.FLUTTER_OR_SVT)
+        ]
     )
     return {
         "runs_true": len(true),

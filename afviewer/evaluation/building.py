@@ -14,6 +14,8 @@ from afviewer.evaluation.corpus import COLUMNS, INDEX, list_corpus
 from afviewer.files import replaced_atomically
 from afviewer.inference.reading import read_resampled
 from afviewer.labels import LABELS, BeatClass, Status
+from afviewer.locating.locations import load_with_side_files
+from afviewer.locating.opening import recording_of_review
 from afviewer.records import Recording
 from afviewer.records.formats.wfdb.annotations import (
     UNKNOWN_RHYTHM,
@@ -23,8 +25,6 @@ from afviewer.records.formats.wfdb.annotations import (
 )
 from afviewer.records.formats.wfdb.record import write_wfdb
 from afviewer.review.state import State
-from afviewer.review.storage.locations import load_with_side_files
-from afviewer.review.storage.opening import recording_of_review
 from afviewer.timeline import Timeline
 
 SOURCE = "reviews"

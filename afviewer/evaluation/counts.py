@@ -13,7 +13,7 @@ from afviewer.evaluation.corpus import Entry
 from afviewer.evaluation.matching import matches
 from afviewer.evaluation.reference import NOT_AF, Reference, Rhythm
 from afviewer.labels import AF_CODES, LABELS, Label
-from afviewer.review.findings.limits import SHORTEST_EPISODE_S
+from afviewer.review.limits import SHORTEST_EPISODE_S
 from afviewer.review.state import State
 from afviewer.timeline import INSTANT_S, Timeline
 

@@ -22,11 +22,11 @@ from afviewer.export.csv_tables import (
 from afviewer.export.json_review import write_json
 from afviewer.export.options import DICOM_PREAMBLE, ExportContext, ExportOptions
 from afviewer.files import real_path, replaced_atomically
+from afviewer.locating.opening import RecordingLost, RecordingMisread, recording_of_review
 from afviewer.presentation.signed_figures import NOTHING_TO_CHECK, FigureMatch, check_figures
 from afviewer.records import is_recording_file
 from afviewer.records.formats.wfdb.annotations import is_afviewer_annotation_file
 from afviewer.review.state import State
-from afviewer.review.storage.opening import RecordingLost, RecordingMisread, recording_of_review
 from afviewer.review.storage.review_file import is_review
 from afviewer.review.tables import Table
 
@@ -110,7 +110,7 @@ def export(
     note = check_figures(state).note
     if state.signature and options.reviewed_only:
         note = "it was signed whole, so an export of a part is not signed."
-    return [f"{review_path}: {note}"] * bool(note) + _misreading(state, context)
+    return ([f"{review_path}: {note}"] if note else []) + _misreading(state, context)
 
 
 def _misreading(state: State, context: ExportContext) -> list[str]:
@@ -119,7 +119,7 @@ def _misreading(state: State, context: ExportContext) -> list[str]:
         try:
             context.open_recording()
         except RecordingLost as error:
-            return [str(error)] * isinstance(error, RecordingMisread)
+            return [str(error)] if isinstance(error, RecordingMisread) else []
     return []
 
 

@@ -4,43 +4,21 @@ from itertools import chain
 from pathlib import Path
 
 from afviewer.export.options import ExportContext
+from afviewer.findings.families import by_gravity
+from afviewer.findings.finding import Finding
+from afviewer.findings.standing import events_of, findings_of
 from afviewer.labels import LABELS, Label
-from afviewer.measurements.arrhythmias import Arrhythmia, Event, events_of
 from afviewer.records.formats.wfdb.annotations import (
     UNKNOWN_RHYTHM,
     RhythmChange,
     rhythm_note_for_label,
     write_annotations,
 )
-from afviewer.review.findings.diagnoses import Diagnosis
-from afviewer.review.findings.finding import Finding
-from afviewer.review.findings.subtypes import VT_PER_MINUTE, Degree
+from afviewer.review.runs import TACHYCARDIA_PER_MINUTE
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
 
 _EDF_YEARS = range(1985, 2085)
-_NOTES = (
-    UNKNOWN_RHYTHM,
-    "N",
-    "AFIB",
-    "AFL",
-    "OTHER",
-    "NOISE",
-    "VT",
-    "VF",
-    "IVR",
-    "SVTA",
-    "BII",
-    "B3",
-    "NOD",
-)
-_NOTES_OF_EVENTS = {
-    Arrhythmia.VT: "VT",
-    Arrhythmia.SLOW_VENTRICULAR_RUN: "IVR",
-    Arrhythmia.SUPRAVENTRICULAR_RUN: "SVTA",
-    Arrhythmia.AV_BLOCK: "BII",
-    Arrhythmia.JUNCTIONAL: "NOD",
-}
 _WITHOUT_NOTE_OF_THEIR_OWN = (Label.SINUS.code, Label.ECTOPY.code, Label.OTHER.code)
 
 
@@ -50,20 +28,10 @@ def write_wfdb(context: ExportContext, path: Path) -> None:
     As in the MIT-BIH databases, sinus rhythm with premature beats is `(N`.
     """
     state, labels = context.state, _labels(context.state)
-    notes = Timeline.of(labels.edges_s, [_NOTES.index(_note_of_label(c)) for c in labels.codes])
-    # The notes of AF, flutter and noise must go on giving all of their time.
-    notes = notes.painted(
-        (start_s, end_s, _NOTES.index(note))
-        for event in sorted(
-            chain(*events_of(state).values()), key=lambda e: e.gravity, reverse=True
-        )
-        if (note := _note_of_event(event))
-        for start_s, end_s, code in labels.spans(event.start_s, event.end_s)
-        if code in _WITHOUT_NOTE_OF_THEIR_OWN
-    )
+    notes, names = rhythm_notes(state)
     in_bulk = state.in_bulk if state.reviewed_only else Timeline.constant(0, state.duration_s)
     changes = [
-        RhythmChange(start_s, _NOTES[code], subtype)
+        RhythmChange(start_s, names[code], subtype)
         for first_s, last_s, subtype in in_bulk.spans()
         for start_s, _, code in notes.spans(first_s, last_s)
     ]
@@ -73,25 +41,32 @@ def write_wfdb(context: ExportContext, path: Path) -> None:
     write_annotations(path, state.analysis.source.frame_fs, changes, beats_s, classes)
 
 
+def rhythm_notes(state: State) -> tuple[Timeline, list[str]]:
+    """Return WFDB's rhythm note at each time, as codes into a list of notes."""
+    labels = _labels(state)
+    events = sorted(chain(*events_of(state).values()), key=by_gravity, reverse=True)
+    names = list({*map(_note_of_label, labels.codes), *map(_note_of_event, events)})
+    notes = Timeline.of(labels.edges_s, [names.index(_note_of_label(c)) for c in labels.codes])
+    # The notes of AF, flutter and noise must go on giving all of their time.
+    notes = notes.painted(
+        (start_s, end_s, names.index(note))
+        for event in events
+        if (note := _note_of_event(event))
+        for start_s, end_s, code in labels.spans(event.start_s, event.end_s)
+        if code in _WITHOUT_NOTE_OF_THEIR_OWN
+    )
+    return notes, names
+
+
 def _note_of_label(code: int) -> str:
     if code < 0:
         return UNKNOWN_RHYTHM
     return rhythm_note_for_label(Label.SINUS if LABELS[code] is Label.ECTOPY else LABELS[code])
 
 
-def _note_of_event(event: Event) -> str | None:
-    if not (finding := event.finding):
-        return None
-    if finding.diagnosis is Diagnosis.VF:
-        return "VF"
-    if finding.diagnosis is Diagnosis.THIRD_DEGREE or (
-        finding.degree is Degree.COMPLETE and not finding.diagnosis
-    ):
-        return "B3"
-    is_slow_run = event.arrhythmia is Arrhythmia.SUPRAVENTRICULAR_RUN and (
-        0 < event.per_minute <= VT_PER_MINUTE
-    )
-    return None if is_slow_run else _NOTES_OF_EVENTS.get(event.arrhythmia)
+def _note_of_event(event: Finding) -> str:
+    is_slow_run = event.term.wfdb_note == "SVTA" and 0 < event.per_minute <= TACHYCARDIA_PER_MINUTE
+    return "" if is_slow_run else event.term.wfdb_note
 
 
 def write_edf(context: ExportContext, path: Path) -> None:
@@ -105,7 +80,7 @@ def write_edf(context: ExportContext, path: Path) -> None:
         if code >= 0
     ]
     spans += [
-        (finding.start_s, finding.end_s, _finding_note(finding)) for finding in state.findings
+        (finding.start_s, finding.end_s, _finding_note(finding)) for finding in findings_of(state)
     ]
     if state.reviewed_only:
         spans += [(a, b, "decided in bulk") for a, b in state.in_bulk.where([1]).tolist()]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from afviewer.analysis import Source
 from afviewer.records.reader_warnings import WarningCode, reader_warning
-from afviewer.review.log.edits import CODED, IN, Action, Change, Edit, Origin
+from afviewer.review.log.edits import CODED, IN, Action, Change, Edit
 from afviewer.review.log.signing import Signature, is_signature
 from afviewer.review.notes import EarlierRecording
 from afviewer.review.state import State
@@ -65,8 +65,8 @@ def _nameless_source(source: Source) -> Source:
 
 
 def _wordless(change: Change, keys: dict[str, int]) -> Change:
-    bare = Change(change.action, change.start_s, change.end_s, change.label, beats=change.beats)
-    bare = replace(bare, origin=change.origin and Origin.BULK)  # the others come with words
+    coded = {name: getattr(change, name) for name in ("origin", "beats", "topic", "version")}
+    bare = Change(change.action, *change.span, change.label, **coded)
     if change.action is Action.COMPARE:
         earlier = EarlierRecording.of(change)
         return earlier.nameless(str(keys.setdefault(earlier.key, len(keys)))).comparison(

@@ -12,8 +12,8 @@ from pydicom.uid import EncapsulatedPDFStorage, ExplicitVRLittleEndian, generate
 from afviewer.analysis.source import READER_VERSION
 from afviewer.export.options import DICOM_PREAMBLE, ExportContext
 from afviewer.export.report import report_bytes
+from afviewer.locating.opening import RecordingMisread
 from afviewer.records.patient import DicomStudy, Patient
-from afviewer.review.storage.opening import RecordingMisread
 
 _SEXES = {"female": "F", "f": "F", "male": "M", "m": "M", "other": "O"}
 _LONGEST_TEXT = 64  # bytes, of a name or an ID

@@ -1,8 +1,10 @@
 """Takes the main figures of a review, so that another recording can be compared with it."""
 
 from afviewer.errors import ReviewError
+from afviewer.findings import atrial, av_block, standstill, supraventricular, ventricular
+from afviewer.findings.standing import events_of
+from afviewer.findings.terms import Arrhythmia
 from afviewer.labels import BeatClass, Label
-from afviewer.measurements.arrhythmias import Arrhythmia, events_of
 from afviewer.measurements.periods import Period, periods
 from afviewer.measurements.summary import Summary
 from afviewer.records.patient import Patient
@@ -23,10 +25,11 @@ def main_figures(state: State) -> dict[str, float | None]:
     is_read = whole.burden is not None
 
     def count(arrhythmia: Arrhythmia, is_looked_for: bool = True) -> int | None:
-        return len(events[arrhythmia]) or (0 if is_read and is_looked_for else None)
+        return whole.total(arrhythmia) or (0 if is_read and is_looked_for else None)
 
     def longest_s(arrhythmia: Arrhythmia) -> float | None:
-        return max((event.duration_s for event in events[arrhythmia]), default=None)
+        included = (event for row in events if arrhythmia.includes(row) for event in events[row])
+        return max((event.duration_s for event in included), default=None)
 
     qtc = summary.intervals and summary.intervals.qtc
     flutter_s = state.labels.total_s([Label.FLUTTER.code])
@@ -36,18 +39,18 @@ def main_figures(state: State) -> dict[str, float | None]:
         "lowest_rate": whole.rates and whole.rates.lowest,
         "highest_rate": whole.rates and whole.rates.highest,
         "af_burden": whole.burden,
-        "af_episodes": count(Arrhythmia.AF),
-        "longest_af_s": longest_s(Arrhythmia.AF),
-        "flutter_s": flutter_s or (0 if is_read and rules.finds_flutter else None),
+        "af_episodes": count(atrial.AF_ROW),
+        "longest_af_s": longest_s(atrial.AF_ROW),
+        "flutter_s": flutter_s or (0 if is_read and rules.classifies_beats else None),
         "pvc_share": whole.share(BeatClass.VENTRICULAR) if rules.classifies_beats else None,
-        "vt_episodes": count(Arrhythmia.VT, rules.classifies_beats),
-        "longest_vt_s": longest_s(Arrhythmia.VT),
+        "vt_episodes": count(ventricular.VT_ROW, rules.classifies_beats),
+        "longest_vt_s": longest_s(ventricular.VT_ROW),
         "pac_share": whole.share(BeatClass.SUPRAVENTRICULAR) if rules.classifies_beats else None,
-        "supraventricular_runs": count(Arrhythmia.SUPRAVENTRICULAR_RUN, rules.classifies_beats),
+        "supraventricular_runs": count(supraventricular.RUN_ROW, rules.classifies_beats),
         "pause_limit_s": state.limits.pause_s,
-        "pauses": count(Arrhythmia.PAUSE),
+        "pauses": count(standstill.PAUSE_ROW),
         "longest_rr_s": whole.longest_rr_s,
-        "av_blocks": count(Arrhythmia.AV_BLOCK, rules.marks_p_waves),
+        "av_blocks": count(av_block.ROW, rules.marks_p_waves),
         "qtc_ms": qtc.median if qtc else None,
     }
 

@@ -3,19 +3,14 @@
 from dataclasses import dataclass
 from typing import Self
 
-import numpy as np
-
+from afviewer.findings import facts, supraventricular, ventricular
+from afviewer.findings.finding import Finding
+from afviewer.findings.standing import all_findings_of, findings_of
 from afviewer.labels import AF_CODES, BeatClass, Label
-from afviewer.review.findings.finding import Finding, spans_of
-from afviewer.review.findings.kinds import VENTRICULAR_KINDS, Kind
 from afviewer.review.state import State
 
 # A share of the beats is taken of these, so that excluded and unknown beats dilute none.
 CLASSIFIED = (BeatClass.NORMAL, BeatClass.SUPRAVENTRICULAR, BeatClass.VENTRICULAR, BeatClass.PACED)
-_KINDS_OF_RUNS = {
-    BeatClass.VENTRICULAR: VENTRICULAR_KINDS,
-    BeatClass.SUPRAVENTRICULAR: (Kind.SUPRAVENTRICULAR_RUN, Kind.FAST_REGULAR),
-}
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,39 +21,40 @@ class Ectopy:
     couplets: int
     bigeminy: int  # periods
     trigeminy: int
-    runs: list[Finding]  # whose beats could be counted, but for those that were dismissed
 
     @classmethod
     def of(cls, state: State, beat_class: BeatClass) -> Self:
         """Count the beats in force of one ectopic class, and their patterns."""
         runs = state.beats.runs
-        listed = (f for f in state.all_findings if f.beats and f.kind in _KINDS_OF_RUNS[beat_class])
         return cls(
-            beats=len(state.beats.times_of(beat_class)),
+            beats=len(state.beats.counted_s(beat_class)),
             couplets=runs.couplets(beat_class),
             bigeminy=runs.count_geminy_periods(beat_class, every=2),
             trigeminy=runs.count_geminy_periods(beat_class, every=3),
-            runs=sorted(
-                [*filter(state.verdicts.stands, listed), *unlisted_runs(state, beat_class)],
-                key=lambda run: run.start_s,
-            ),
         )
 
 
-def unlisted_runs(state: State, beat_class: BeatClass) -> list[Finding]:
-    """Return the runs of a class that are no part of any finding, as they are short or slow."""
-    listed = (f for f in state.all_findings if f.kind in _KINDS_OF_RUNS[beat_class])
-    starts_s, ends_s = np.sort(spans_of(listed), axis=0).T
+def counted_runs(state: State, beat_class: BeatClass) -> list[Finding]:
+    """Return the runs of PVCs or PACs whose beats could be counted, in the order of time."""
+    kind = ventricular.RUN if beat_class is BeatClass.VENTRICULAR else supraventricular.RUN
+    listed = [
+        f for f in all_findings_of(state) if f.kind.topic == kind.topic if f.stands or not f.topic
+    ]
     runs = state.beats.runs.of_class(beat_class)
-    middles_s = np.array([(run.start_s + run.end_s) / 2 for run in runs])
-    is_alone = np.searchsorted(starts_s, middles_s) == np.searchsorted(ends_s, middles_s)
-    return [run for run, alone in zip(runs, is_alone.tolist(), strict=True) if alone]
+    escapes_s = {run.start_s for run in runs if run.is_escape}
+    counted = [
+        *(finding for finding in listed if finding.beats and finding.stands),
+        *(Finding(kind, *run[:4]) for run in supraventricular.outside(runs, listed)),
+    ]
+    return sorted(
+        (run for run in counted if run.start_s not in escapes_s), key=lambda run: run.start_s
+    )
 
 
 def beat_share(state: State, beat_class: BeatClass) -> float | None:
-    """Return a class's share of the beats that have a class, or None if none has."""
+    """Return a class's share of the beats that have a class, but no escape beats, or else None."""
     total = sum(len(state.beats.times_of(each)) for each in CLASSIFIED)
-    return len(state.beats.times_of(beat_class)) / total if total else None
+    return len(state.beats.counted_s(beat_class)) / total if total else None
 
 
 def class_counts(state: State) -> dict[BeatClass, int] | None:
@@ -80,10 +76,11 @@ def findings_of_class(state: State, beat_class: BeatClass) -> list[Finding]:
 
     def origin(finding: Finding) -> BeatClass | None:
         if finding.diagnosis:
-            return finding.diagnosis.beat_class
-        return BeatClass.VENTRICULAR if finding.kind is Kind.VENTRICULAR else None
+            is_escape = facts.escape_beats in finding.diagnosis.facts and finding.topic
+            return None if is_escape else finding.diagnosis.beat_class
+        return BeatClass.VENTRICULAR if finding.kind is ventricular.VT_OR_VF else None
 
-    return [finding for finding in state.findings if origin(finding) is beat_class]
+    return [finding for finding in findings_of(state) if origin(finding) is beat_class]
 
 
 def is_hidden_by_af(state: State, beat_class: BeatClass) -> bool:

@@ -1,43 +1,43 @@
 """Gathers all of a review's figures as plain numbers, lists and dictionaries.
 
-The JSON export gives them and a signature keeps them, so a figure that is added here is in both.
+A signature keeps all that is gathered here.
 """
 
 import math
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 from afviewer.analysis import Conduction
+from afviewer.findings import bradycardia
+from afviewer.findings.families import ROWS
+from afviewer.findings.finding import Finding
+from afviewer.findings.standing import events_of, findings_of, parts_of
 from afviewer.labels import BeatClass
-from afviewer.measurements.arrhythmias import Arrhythmia, events_of
-from afviewer.measurements.ectopy import CLASSIFIED, Ectopy, beat_share, class_counts
+from afviewer.measurements.earlier import main_figures
+from afviewer.measurements.ectopy import CLASSIFIED, Ectopy, beat_share, class_counts, counted_runs
 from afviewer.measurements.hrv import variability
-from afviewer.measurements.intervals import Spread, epoch_columns
+from afviewer.measurements.intervals import Spread, epoch_columns, highest_lasting_qtc
 from afviewer.measurements.pauses import longest_rr
 from afviewer.measurements.periods import Period, periods
-from afviewer.measurements.rates import heart_rates
-from afviewer.measurements.summary import Summary
+from afviewer.measurements.rates import fast_af_s, heart_rates
+from afviewer.measurements.summary import Summary, unclear_s
 from afviewer.measurements.symptoms import symptoms_of
-from afviewer.review.findings.finding import Finding
-from afviewer.review.findings.kinds import Kind
-from afviewer.review.findings.runs import ECTOPIC
 from afviewer.review.log.edits import Action
+from afviewer.review.runs import ECTOPIC
 from afviewer.review.state import State
 from afviewer.review.tables import Table, episode_table, flutter_table, with_bulk_column
 from afviewer.wording import DAY_S
 
+_FIRST_KINDS = (
+    *("ventricular", "ventricular_run", "asystole", "capture_failure", "pause", "av_block", "slow"),
+    *("st_episode", "long_qt", "added", "supraventricular_run", "fast_regular", "junctional"),
+    *("atrial_rhythm_unclear", "fast", "signal_lost"),
+)
 # These fields of a finding are public.
 _SPAN = ("kind", "start_s", "end_s")
-_OF_RUNS = ("beats", "per_minute", "diagnosis")
-_OF_READERS = ("typed_diagnosis",)
-_FROM_P_WAVES = ("degree", "dropped_beats", "cause", "lowest_per_minute")
-_FROM_MEDIAN_BEATS = (
-    "moment_s",
-    "st_change",
-    "st_shift_uv",
-    "lead_name",
-    "qtc_ms",
-    "qrs_allowance_ms",
+_IF_KNOWN = (
+    *("beats", "per_minute", "diagnosis", "typed_diagnosis", "dropped_beats", "lowest_per_minute"),
+    *("moment_s", "st_shift_uv", "lead_name", "qtc_ms", "qrs_allowance_ms", "within"),
 )
 
 
@@ -86,6 +86,16 @@ def review_figures(state: State) -> dict[str, Any]:
     }
 
 
+def report_figures(state: State) -> dict[str, float | None]:
+    """Return, by id, the numbers that the report prints and the JSON export does not give."""
+    peak = state.delineation and highest_lasting_qtc(state.delineation)
+    return main_figures(state) | {
+        "fast_af_s": fast_af_s(state),
+        "unclear_s": unclear_s(state),
+        "highest_qtc_ms": peak[0] if peak else None,
+    }
+
+
 def _beat_figures(state: State) -> dict[str, Any]:
     """Return the counts of beats and of ectopy. What was not looked for is null, and not 0."""
     counts, longest = class_counts(state), longest_rr(state)
@@ -94,15 +104,20 @@ def _beat_figures(state: State) -> dict[str, Any]:
         "beats": {"total": len(state.beats.times_s)}
         | {beat_class: counts and counts[beat_class] for beat_class in classes},
         "ectopy": counts and {beat_class: _ectopy(state, beat_class) for beat_class in ECTOPIC},
+        "escape_beats": counts and len(state.beats.escapes_s),
         "longest_rr_s": longest and longest[1] - longest[0],
     }
 
 
 def _ectopy(state: State, beat_class: BeatClass) -> dict[str, Any]:
-    ectopy, share = Ectopy.of(state, beat_class), beat_share(state, beat_class)
-    unnamed = (replace(run, diagnosis=None) for run in ectopy.runs)  # `findings` has the names
-    runs = [{name: getattr(run, name) for name in (*_SPAN, *_OF_RUNS)} for run in unnamed]
-    return asdict(replace(ectopy, runs=[])) | {"runs": runs, "share": share}
+    runs = [  # `findings` has the diagnoses
+        {name: getattr(run, name) for name in (*_SPAN, "beats", "per_minute")} | {"diagnosis": None}
+        for run in counted_runs(state, beat_class)
+    ]
+    return asdict(Ectopy.of(state, beat_class)) | {
+        "runs": runs,
+        "share": beat_share(state, beat_class),
+    }
 
 
 def _day(state: State, day: Period) -> dict[str, Any]:
@@ -120,7 +135,7 @@ def _day(state: State, day: Period) -> dict[str, Any]:
         "heart_rate": rates,
         "longest_rr_s": day.longest_rr_s,
         "beats": {each: day.beats[each] if is_classified else None for each in CLASSIFIED},
-        "arrhythmias": {arrhythmia: day.events[arrhythmia] for arrhythmia in Arrhythmia},
+        "arrhythmias": {row: day.events[row] for row in ROWS},
     }
 
 
@@ -149,29 +164,34 @@ def _findings(state: State) -> list[dict[str, Any]]:
 
     The report gives such a part no row of its own, but a program may look for its kind alone.
     """
-
-    def verdict(finding: Finding) -> dict[str, bool]:
-        is_confirmed = state.verdicts.of(finding) is Action.CONFIRM
-        return {"confirmed": is_confirmed, "in_bulk": state.verdicts.in_bulk(finding)}
-
     low_rates = [
-        _finding(Finding(Kind.SLOW, finding.start_s, finding.end_s))
-        | {"within": finding.kind}
-        | verdict(finding)
-        for finding in state.findings
-        if finding.lowest_per_minute
+        Finding(
+            bradycardia.LOW_RATE,
+            *each.span,
+            verdict=each.verdict,
+            in_bulk=each.in_bulk,
+            within=each.kind,
+        )
+        for each in findings_of(state)
+        if each.lowest_per_minute
     ]
-    parts = [
-        _finding(part) | {"within": kind} | verdict(part) for part, kind in state.parts_of_findings
-    ]
-    return [_finding(finding) | verdict(finding) for finding in state.findings] + low_rates + parts
+    groups = findings_of(state), low_rates, parts_of(state)
+    return [_finding(finding) for group in groups for finding in sorted(group, key=_as_exported)]
+
+
+def _as_exported(finding: Finding) -> tuple[int, float]:
+    """Programs may rely on the order of the first releases: by kind, and then by time."""
+    return (*_FIRST_KINDS, finding.kind).index(finding.kind), finding.start_s
 
 
 def _finding(finding: Finding) -> dict[str, Any]:
-    """Give a finding's kind and span, and those of its other fields that have a value."""
-    optional = (*_OF_RUNS, *_OF_READERS, *_FROM_P_WAVES, *_FROM_MEDIAN_BEATS, "ventricular_rhythm")
-    known = (name for name in optional if getattr(finding, name))
-    return {name: getattr(finding, name) for name in (*_SPAN, *known)}
+    """Give a finding's kind, span and verdict, and those of its other fields that have a value."""
+    known = (name for name in _IF_KNOWN if getattr(finding, name))
+    fields = {name: getattr(finding, name) for name in (*_SPAN, *known)}
+    graded = finding.diagnosis and finding.diagnosis.graded
+    subtypes = finding.subtype, graded(finding) if graded else None
+    verdict = {"confirmed": finding.verdict is Action.CONFIRM, "in_bulk": finding.in_bulk}
+    return fields | dict(each.export for each in subtypes if each and each.export) | verdict
 
 
 def table_rows(table: Table) -> list[dict[str, Any]]:

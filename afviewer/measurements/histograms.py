@@ -7,9 +7,10 @@ import numpy as np
 
 from afviewer.analysis.intervals import trusted_intervals
 from afviewer.arrays import Floats, Ints
+from afviewer.findings import standstill
+from afviewer.findings.standing import findings_of
 from afviewer.labels import AF_CODES, BeatClass, Label
 from afviewer.measurements.rates import segment_rates
-from afviewer.review.findings.kinds import Kind
 from afviewer.review.state import State
 
 _PRECEDING = 3  # intervals, against whose mean a beat is early or late
@@ -69,7 +70,7 @@ def histograms(state: State) -> list[Histogram]:
     """Return the histograms of a review's beats in force, in the order of `Measure`."""
     beats = state.beats
     rr_s = trusted_intervals(beats.times_s, state.analysis.signal).astype(np.float32)
-    for pause in (finding for finding in state.findings if finding.kind is Kind.PAUSE):
+    for pause in (finding for finding in findings_of(state) if finding.kind is standstill.PAUSE):
         rr_s[beats.between(pause.end_s, pause.end_s + 0.01)] = pause.duration_s
     labels = state.labels.at(beats.times_s)
     rr_s[(labels == Label.NOISE.code) & (beats.classes == BeatClass.UNKNOWN.code)] = np.nan

@@ -7,8 +7,8 @@ import numpy as np
 
 from afviewer.analysis.delineation import INTERVAL_MARKS, Delineation, Quantity, Reason
 from afviewer.arrays import Bools, Floats, row_quantiles
-from afviewer.review.findings.limits import Limits
-from afviewer.review.findings.repolarisation import LASTING_S, lasting_level
+from afviewer.findings.repolarisation import LASTING_S, lasting_level
+from afviewer.review.limits import Limits
 from afviewer.review.tables import Table
 
 _RANGE_QUANTILES = (0.05, 0.95)  # among thousands of epochs, the very extremes are mostly errors

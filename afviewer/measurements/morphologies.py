@@ -23,19 +23,20 @@ class Morphology:
 def pvc_morphologies(state: State) -> list[Morphology]:
     """Return the shapes of the ventricular beats that count, the commonest first."""
     beats = state.beats
-    is_ventricular = beats.classes == BeatClass.VENTRICULAR.code
+    is_ventricular = (beats.classes == BeatClass.VENTRICULAR.code) & ~beats.is_escape
     # A coupling interval begins at a beat of another class, so only the first of a run has one.
     coupled = is_ventricular & ~np.roll(is_ventricular, 1) & np.isfinite(beats.rr_s)
     morphologies = []
     for template in counted_templates(state):
-        if template.beat_class is BeatClass.VENTRICULAR:
-            members = np.searchsorted(beats.times_s, template.times_s)
+        members = np.searchsorted(beats.times_s, template.times_s)
+        if (is_pvc := is_ventricular[members]).any():
+            members, template = members[is_pvc], replace(template, members=template.members[is_pvc])
             rr_ms = 1000 * beats.rr_s[members[coupled[members]]]
             coupling_ms = None
             if len(rr_ms):
                 median, low, high = np.quantile(rr_ms, [0.5, *_RANGE_QUANTILES]).tolist()
                 coupling_ms = round(median), round(low), round(high)
-            share = len(members) / len(beats.times_of(BeatClass.VENTRICULAR))
+            share = len(members) / is_ventricular.sum()
             morphologies.append(Morphology(template, share, coupling_ms))
     return morphologies
 
@@ -45,7 +46,7 @@ def counted_templates(state: State) -> list[Template]:
     if not state.rules.classifies_beats:
         return []
     counted = []
-    for template in templates_of(state.beats.marks):
+    for template in templates_of(state):
         counts = np.isin(template.times_s, state.beats.times_of(template.beat_class))
         if counts.any():
             counted.append(replace(template, members=template.members[counts]))

@@ -5,10 +5,9 @@ from itertools import pairwise
 import numpy as np
 
 from afviewer.arrays import Floats
+from afviewer.findings import standstill
+from afviewer.findings.standing import all_findings_of, events_of
 from afviewer.labels import BeatClass
-from afviewer.measurements.arrhythmias import Arrhythmia, events_of
-from afviewer.review.findings.kinds import Kind
-from afviewer.review.findings.subtypes import PauseCause
 from afviewer.review.state import State
 
 Span = tuple[float, float]
@@ -29,14 +28,13 @@ def longest_rr_by_period(state: State, edges_s: Floats) -> list[Span | None]:
     lengths_s = np.nan_to_num(np.append(beats.rr_s, 0))
     artefacts_s = marks.times_s[marks.classes == BeatClass.ARTEFACT.code]
     lengths_s[np.searchsorted(beats.times_s, artefacts_s)] = 0
-    for finding in state.all_findings:
-        if finding.kind is Kind.PAUSE:
+    for finding in all_findings_of(state):
+        if finding.kind is standstill.PAUSE:
             lengths_s[beats.between(finding.end_s, finding.end_s + 0.01)] = 0
     pauses = [
-        (pause.start_s, pause.end_s)
-        for event in events_of(state)[Arrhythmia.PAUSE]
-        if (pause := event.finding)
-        and (pause.cause is not PauseCause.ARTEFACT or state.verdicts.of(pause))
+        pause.span
+        for pause in events_of(state)[standstill.PAUSE_ROW]
+        if pause.subtype is not standstill.OR_ARTEFACT or pause.done
     ]
     longest: list[Span | None] = []
     for start_s, end_s in pairwise(edges_s.tolist()):

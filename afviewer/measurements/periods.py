@@ -3,19 +3,20 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from afviewer.arrays import Floats
+from afviewer.arrays import TINY, Floats
 from afviewer.dsp.grid import SEGMENT_S
+from afviewer.findings.standing import events_of
+from afviewer.findings.terms import Arrhythmia
 from afviewer.labels import AF_CODES, BeatClass, Label
-from afviewer.measurements.arrhythmias import Arrhythmia, events_of
 from afviewer.measurements.ectopy import CLASSIFIED
 from afviewer.measurements.pauses import longest_rr_by_period
 from afviewer.measurements.rates import segment_rates, segment_tallies
+from afviewer.review.memo import per_state
 from afviewer.review.state import State
 from afviewer.timeline import INSTANT_S
 from afviewer.wording import HOUR_S
@@ -41,6 +42,7 @@ class Period:
     rates: RateRange | None  # None if no segment has a rate
     longest_rr_s: float | None
     beats: Counter[BeatClass]  # of those that have a class
+    escapes: Counter[BeatClass]  # among those
     events: Counter[Arrhythmia]
 
     @property
@@ -48,9 +50,17 @@ class Period:
         """The burden is AF's share of the analysed time, or None if nothing could be read."""
         return self.af_s / self.analysed_s if self.analysed_s > INSTANT_S else None
 
+    def counted(self, beat_class: BeatClass) -> int:
+        """Count a class's beats without the escape beats, as PVCs and PACs are counted."""
+        return self.beats[beat_class] - self.escapes[beat_class]
+
+    def total(self, row: Arrhythmia) -> int:
+        """Count the events of an arrhythmia, with those of its forms that have their own rows."""
+        return sum(count for other, count in self.events.items() if row.includes(other))
+
     def share(self, beat_class: BeatClass) -> float | None:
         """Return a class's share of the beats that have a class, or None if none has."""
-        return self.beats[beat_class] / self.beats.total() if self.beats.total() else None
+        return self.counted(beat_class) / self.beats.total() if self.beats.total() else None
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
@@ -68,11 +78,12 @@ class Period:
             rates,
             max((part.longest_rr_s for part in parts if part.longest_rr_s), default=None),
             sum((part.beats for part in parts), Counter()),
+            sum((part.escapes for part in parts), Counter()),
             sum((part.events for part in parts), Counter()),
         )
 
 
-@lru_cache(maxsize=2)
+@per_state
 def periods(state: State, length_s: float) -> list[Period]:
     """Measure each of the clock's hours (HOUR_S) or days (DAY_S).
 
@@ -84,6 +95,7 @@ def periods(state: State, length_s: float) -> list[Period]:
     af_s = state.labels.time_in(AF_CODES, edges_s[:-1], edges_s[1:]).tolist()
     rates, longest = _rate_ranges(state, edges_s), longest_rr_by_period(state, edges_s)
     beats = {each: _counts(state.beats.times_of(each), edges_s) for each in CLASSIFIED}
+    counted = {each: _counts(state.beats.counted_s(each), edges_s) for each in CLASSIFIED}
     events = {
         arrhythmia: _counts(np.sort([event.start_s for event in same]), edges_s)
         for arrhythmia, same in events_of(state).items()
@@ -97,6 +109,7 @@ def periods(state: State, length_s: float) -> list[Period]:
             rates=rates[number],
             longest_rr_s=rr[1] - rr[0] if (rr := longest[number]) else None,
             beats=Counter({beat_class: counts[number] for beat_class, counts in beats.items()}),
+            escapes=Counter({each: beats[each][number] - counted[each][number] for each in beats}),
             events=Counter({arrhythmia: counts[number] for arrhythmia, counts in events.items()}),
         )
         for number, (start_s, end_s) in enumerate(pairwise(edges_s.tolist()))
@@ -125,8 +138,9 @@ def _rate_ranges(state: State, edges_s: Floats) -> list[RateRange | None]:
     for part in np.split(columns, firsts, axis=1):
         rates, beats, covered_s = part[:, np.isfinite(part[0])]
         if len(rates):
-            mean = 60 * beats.sum() / covered_s.sum()
-            ranges.append(RateRange(*map(float, (rates.min(), mean, rates.max(), covered_s.sum()))))
+            measured_s = max(covered_s.sum(), TINY)
+            mean = 60 * beats.sum() / measured_s
+            ranges.append(RateRange(*map(float, (rates.min(), mean, rates.max(), measured_s))))
         else:
             ranges.append(None)
     return ranges

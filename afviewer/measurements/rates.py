@@ -1,12 +1,10 @@
 """Heart rates are measured on the RR intervals that can be trusted."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
-from afviewer.analysis import Analysis
-from afviewer.arrays import Floats
+from afviewer.arrays import TINY, Floats
 from afviewer.labels import AF_CODES, Label
 from afviewer.review.beats import Beats
 from afviewer.review.state import State
@@ -35,16 +33,27 @@ def rates_between(state: State, edges_s: Floats, least_covered: float = _LEAST_C
 
 
 def segment_rates(state: State) -> Floats:
-    """Return each segment's heart rate, or NaN if it has any noise or too few beats."""
+    """Return each segment's heart rate, or NaN if it has any noise or too few beats.
+
+    But where a confirmed standstill is why the beats are few, the rate is their number.
+    """
     edges_s = state.analysis.edges_s
     noisy = state.labels.touches([Label.NOISE.code], edges_s[:-1], edges_s[1:])
     rates = _rates(*segment_tallies(state), _LEAST_COVERED * np.diff(edges_s))
-    return np.where(noisy, np.nan, rates)
+    rates[noisy] = np.nan
+    for span in state.beats.standstills_s:
+        first, last = np.searchsorted(edges_s[1:-1], span, "right")
+        around_s, segments = edges_s[first : last + 2], slice(first, last + 1)
+        counted = 60 * np.diff(np.searchsorted(state.beats.times_s, around_s)) / np.diff(around_s)
+        is_still = np.diff(around_s.clip(*span)) > np.diff(around_s) / 2
+        is_counted = np.isnan(rates[segments]) & (is_still | ~noisy[segments])
+        rates[segments][is_counted] = counted[is_counted]
+    return rates
 
 
 def segment_tallies(state: State) -> tuple[Floats, Floats]:
     """Return the number and the total length of the trusted intervals that end in each segment."""
-    return _segment_tallies(state.beats, state.analysis)
+    return state.memo.call(_tally, state.beats, state.analysis.edges_s)
 
 
 def heart_rates(state: State, in_af: bool | None = None) -> Rates | None:
@@ -64,7 +73,13 @@ def heart_rates(state: State, in_af: bool | None = None) -> Rates | None:
     return Rates(
         *map(
             float,
-            (60 * beats / covered_s, rates[low], middles_s[low], rates[high], middles_s[high]),
+            (
+                60 * beats / max(covered_s, TINY),
+                rates[low],
+                middles_s[low],
+                rates[high],
+                middles_s[high],
+            ),
         )
     )
 
@@ -83,11 +98,6 @@ def _af_s(state: State) -> Floats:
 def _rates(beats: Floats, covered_s: Floats, least_s: Floats) -> Floats:
     enough = (covered_s >= least_s) & (beats >= 3)
     return np.where(enough, 60 * beats / np.maximum(covered_s, 1e-9), np.nan)
-
-
-@lru_cache(maxsize=1)
-def _segment_tallies(beats: Beats, analysis: Analysis) -> tuple[Floats, Floats]:
-    return _tally(beats, analysis.edges_s)
 
 
 def _tally(beats: Beats, edges_s: Floats) -> tuple[Floats, Floats]:

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
+from afviewer.findings import atrial
+from afviewer.findings.standing import findings_of
 from afviewer.labels import AF_CODES, BeatClass, Label, Status
 from afviewer.measurements.ectopy import class_counts
 from afviewer.measurements.intervals import IntervalSummary
-from afviewer.review.findings.finding import Category
-from afviewer.review.findings.kinds import Kind
 from afviewer.review.log.edits import Change
 from afviewer.review.state import State
 from afviewer.timeline import INSTANT_S, Timeline
@@ -30,8 +30,8 @@ class Summary:
     regular_stretches: int
     short_runs: int
     longest_s: float
-    findings: Counter[Kind]
-    categories: Counter[Category]  # the same findings, with the readers' diagnoses
+    findings: Counter[str]  # by the ids of their kinds
+    titles: Counter[str]  # of the same findings, the gravest first
     beats: dict[BeatClass, int] | None  # None if they are not classified
     intervals: IntervalSummary | None  # None if they were not measured
 
@@ -55,8 +55,8 @@ class Summary:
             regular_stretches=len(state.labels.where([Label.AF_REGULAR.code])),
             short_runs=len(state.clinical_runs) - len(episodes),
             longest_s=max((episode.duration_s for episode in episodes), default=0.0),
-            findings=Counter(finding.kind for finding in state.findings),
-            categories=Counter(finding.category for finding in state.findings),
+            findings=Counter(finding.kind.id for finding in findings_of(state)),
+            titles=Counter(finding.title for finding in findings_of(state)),
             beats=class_counts(state),
             intervals=IntervalSummary.of(delineation, state.limits) if delineation else None,
         )
@@ -80,8 +80,8 @@ def unclear_s(state: State) -> float:
     """
     unclear = (
         finding
-        for finding in state.findings
-        if finding.kind is Kind.ATRIA_UNCLEAR and not finding.diagnosis
+        for finding in findings_of(state)
+        if finding.kind is atrial.UNCLEAR and not finding.diagnosis
     )
     return sum(
         float(state.labels.time_in([Label.OTHER.code], finding.start_s, finding.end_s))

@@ -8,10 +8,10 @@ import numpy as np
 
 from afviewer.analysis.delineation import Delineation, Quantity
 from afviewer.arrays import Floats, row_quantiles
-from afviewer.review.findings.finding import Finding
-from afviewer.review.findings.kinds import Kind
-from afviewer.review.findings.limits import Limits
-from afviewer.review.findings.repolarisation import reference_st_uv
+from afviewer.findings import repolarisation
+from afviewer.findings.finding import Finding
+from afviewer.findings.repolarisation import reference_st_uv
+from afviewer.review.limits import Limits
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,9 +30,9 @@ class Trend:
 
     def shows(self, finding: Finding) -> bool:
         """Tell whether a finding was found in this trend."""
-        if finding.kind is Kind.ST_EPISODE:
+        if finding.kind is repolarisation.ST_EPISODE:
             return finding.lead == self.lead
-        return finding.kind is Kind.LONG_QT and self.quantity is Quantity.QT
+        return finding.kind is repolarisation.LONG_QT and self.quantity is Quantity.QT
 
     def binned(self, edges_s: Floats, most_bins: int) -> tuple[Floats, Floats]:
         """Return the edges of bins of whole epochs, and their lowest, median and highest values.

@@ -1,7 +1,10 @@
 """The conclusion is drafted from the figures. The reader corrects it and signs."""
 
+from afviewer.findings import atrial, repolarisation, signal
+from afviewer.findings.finding import Finding
+from afviewer.findings.standing import events_of
+from afviewer.findings.terms import Role
 from afviewer.labels import AF_CODES, BeatClass, Label
-from afviewer.measurements.arrhythmias import Arrhythmia, Event, events_of
 from afviewer.measurements.ectopy import Ectopy, beat_share
 from afviewer.measurements.rates import heart_rates
 from afviewer.measurements.summary import Summary, unclear_s
@@ -21,13 +24,7 @@ from afviewer.wording import ECTOPIC_TITLES, capitalised, counted, duration, lis
 
 _DESCRIBED = 3  # arrhythmias; the less grave are only named
 _THROUGHOUT = 0.99
-_TOLD_APART = (Arrhythmia.AF, Arrhythmia.ATRIAL_RHYTHM_UNCLEAR, Arrhythmia.SIGNAL_LOST)
-_ABSENCES = {
-    Arrhythmia.AF: "No AF was found.",
-    Arrhythmia.VT: "No VT.",
-    Arrhythmia.PAUSE: "No pause of {pause_s:g} s or more.",
-    Arrhythmia.AV_BLOCK: "No second- or third-degree AV block.",
-}
+_TOLD_APART = (atrial.AF_ROW, atrial.UNCLEAR_ROW, signal.LOST_ROW)
 
 
 def draft_conclusion(state: State) -> str:
@@ -57,7 +54,7 @@ def _predominant_rhythm(state: State, summary: Summary) -> str:
     paced = beat_share(state, BeatClass.PACED) or 0
     unnamed_s = labels.total_s([Label.OTHER.code])
     if unnamed_s > max(times_s.values()):
-        lasting = (same for same in events.values() if same and same[0].finding)
+        lasting = (same for same in events.values() if same and same[0].kind.role is Role.FINDING)
         longest = max(lasting, key=_total_s, default=[])
         name = "Paced rhythm" if paced > 0.5 else "A rhythm other than sinus rhythm or AF"
         is_named = paced <= 0.5 and _total_s(longest) > unnamed_s / 2
@@ -71,7 +68,7 @@ def _predominant_rhythm(state: State, summary: Summary) -> str:
     return f"{rhythm}, mean {mean_and_range(rates)}{where}." if rates else f"{rhythm}."
 
 
-def _total_s(events: list[Event]) -> float:
+def _total_s(events: list[Finding]) -> float:
     return sum(event.duration_s for event in events)
 
 
@@ -84,26 +81,28 @@ def _findings(state: State, rows: list[ArrhythmiaRow]) -> list[str]:
     return sentences
 
 
-def _finding(events: list[Event]) -> str:
+def _finding(events: list[Finding]) -> str:
     """Describe the gravest kind among one arrhythmia's events, and count the rest by name."""
-    by_title: dict[str, list[Event]] = {}
+    by_title: dict[str, list[Finding]] = {}
     for event in events:
         by_title.setdefault(event_title(event, brief=True), []).append(event)
     (title, same), *others = by_title.items()
     if len(same) == 1:
         described = f"{title.removesuffix('?')} once ({event_size(same[0])})"
     else:
-        superlative = "largest" if same[0].arrhythmia is Arrhythmia.ST_EPISODE else "longest"
+        superlative = "largest" if same[0].row is repolarisation.ST_ROW else "longest"
         extremes = f"{superlative} {event_size(same[0])}"
-        if same[0].finding and same[0].finding.beats and fastest(same) is not same[0]:
+        if same[0].beats and fastest(same) is not same[0]:
             extremes = f"{extremes}; fastest {fastest(same).per_minute:.0f} bpm"
         described = f"{title.removesuffix('?')} {_times(len(same))} ({extremes})"
-    counts = (
-        f"{in_sentence(title)} {_times(len(same))}"
-        + f" ({'up to ' * (len(same) > 1)}{event_size(same[0])})" * same[0].threatens_life
-        for title, same in others
-    )
-    return f"{listing([described, *counts])}."
+    return f"{listing([described, *(_counted(title, same) for title, same in others)])}."
+
+
+def _counted(title: str, events: list[Finding]) -> str:
+    count = f"{in_sentence(title)} {_times(len(events))}"
+    if not events[0].threatens_life:
+        return count
+    return f"{count} ({'up to ' if len(events) > 1 else ''}{event_size(events[0])})"
 
 
 def _times(count: int) -> str:
@@ -137,9 +136,8 @@ def _af(state: State, summary: Summary) -> list[str]:
 
 def _absences(state: State, rows: list[ArrhythmiaRow]) -> list[str]:
     """Name the main arrhythmias that were looked for in full, and of which none stands."""
-    absent = {row.arrhythmia for row in rows if row.is_ruled_out}
-    sentences = (sentence for arrhythmia, sentence in _ABSENCES.items() if arrhythmia in absent)
-    return [sentence.format(pause_s=state.limits.pause_s) for sentence in sentences]
+    sentences = (row.arrhythmia.absence for row in rows if row.is_ruled_out)
+    return [sentence.format(pause_s=state.limits.pause_s) for sentence in sentences if sentence]
 
 
 def _ectopy(state: State) -> list[str]:
@@ -162,6 +160,8 @@ def _ectopy(state: State) -> list[str]:
         )
     if absent:
         sentences.append(f"No {listing(absent, 'or')}.")
+    if escapes := len(state.beats.escapes_s):
+        sentences.append(f"{counted(escapes, 'escape beat')}.")
     if paced := beat_share(state, BeatClass.PACED):
         sentences.append(f"{percent(paced)} of the beats are paced.")
     return sentences

@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from afviewer.findings import ventricular
+from afviewer.findings.families import by_gravity
+from afviewer.findings.finding import Finding
+from afviewer.findings.standing import events_of
 from afviewer.labels import LABELS, BeatClass, Label
-from afviewer.measurements.arrhythmias import Arrhythmia, Event, events_of
-from afviewer.review.findings.subtypes import VentricularRhythm
 from afviewer.review.state import State
-from afviewer.wording import ECTOPIC_TITLES, duration, listing
+from afviewer.wording import ECTOPIC_TITLES, clipped, counted, duration, listing, microvolts
 
 _AROUND_S = 5
 _RHYTHM_TITLES = {
@@ -16,30 +18,51 @@ _RHYTHM_TITLES = {
     Label.OTHER: "Other rhythm",
     Label.NOISE: "Noise",
 }
-# These are the rhythm while they last. Any other event comes on top of a rhythm.
-_RHYTHMS = (
-    *(Arrhythmia.VT, Arrhythmia.ASYSTOLE, Arrhythmia.PAUSE, Arrhythmia.AV_BLOCK),
-    *(Arrhythmia.FLUTTER_OR_SVT, Arrhythmia.SUPRAVENTRICULAR_RUN, Arrhythmia.SLOW_VENTRICULAR_RUN),
-    *(Arrhythmia.JUNCTIONAL, Arrhythmia.ATRIAL_RHYTHM_UNCLEAR),
-)
+_SHORT_RUN_S = 5
 
 
-def event_title(event: Event, brief: bool = False) -> str:
+def event_title(event: Finding, brief: bool = False) -> str:
     """Name an event. A brief name uses the abbreviation NSVT."""
-    if event.label:
-        return _RHYTHM_TITLES[event.label]
-    assert event.finding
-    if brief and event.finding.ventricular_rhythm is VentricularRhythm.NSVT:
-        return VentricularRhythm.NSVT.short_caption
-    return event.finding.title
+    return event.short_title if brief and event.term is ventricular.NSVT else event.title
 
 
-def event_size(event: Event) -> str:
-    """Give an event's length or beats, and its rate."""
-    if event.finding:
-        return event.finding.size
-    rate = f", {event.per_minute:.0f} bpm" if event.per_minute else ""
-    return f"{duration(event.duration_s)}{rate}"
+def event_detail(event: Finding) -> str:
+    """Give an event's beats and rate in words, or nothing if there are none."""
+    if event.beats:
+        return f"{event.beats:,} beats at {event.per_minute:.0f} bpm"
+    if event.st_shift_uv:
+        shift = f"{microvolts(event.st_shift_uv)} in {clipped(event.lead_name, 16)}"
+        return f"{shift} at {event.per_minute:.0f} bpm"
+    if event.qtc_ms:
+        allowed_ms = event.qtc_ms - event.qrs_allowance_ms
+        allowance = f" ({allowed_ms} for the wide QRS)" if event.qrs_allowance_ms else ""
+        return f"QTc {event.qtc_ms} ms{allowance} at {event.per_minute:.0f} bpm"
+    parts = [counted(event.dropped_beats, "dropped beat")] if event.dropped_beats else []
+    if event.per_minute:
+        about = "about " if event.kind is ventricular.VT_OR_VF else ""
+        parts.append(f"{about}{event.per_minute:.0f} bpm")
+    if 0 < round(event.lowest_per_minute) != round(event.per_minute):
+        parts.append(f"down to {event.lowest_per_minute:.0f} bpm")
+    return ", ".join(parts)
+
+
+def event_brief(event: Finding) -> str:
+    """Give an event's detail in a few characters, for the worklist and the strip."""
+    if event.beats:
+        return f"×{event.beats}, {event.per_minute:.0f} bpm"
+    if event.st_shift_uv:
+        return microvolts(event.st_shift_uv)
+    if event.qtc_ms:
+        return f"{event.qtc_ms} ms"
+    if event.per_minute:
+        return f"{event.per_minute:.0f} bpm"
+    return f"({event.dropped_beats} dropped)" if event.dropped_beats else ""
+
+
+def event_size(event: Finding) -> str:
+    """Give an event's length and its detail. A short run is told by its beats alone."""
+    length = "" if event.beats and event.duration_s < _SHORT_RUN_S else duration(event.duration_s)
+    return ", ".join(filter(None, (length, event_detail(event))))
 
 
 def in_sentence(title: str) -> str:
@@ -48,18 +71,9 @@ def in_sentence(title: str) -> str:
     return title if title[1:2].isupper() else title[:1].lower() + title[1:]
 
 
-def is_confirmed(state: State, event: Event) -> bool:
+def is_confirmed(event: Finding) -> bool:
     """Say whether a reader has confirmed an event, or has no need to."""
-    if event.finding:
-        return not event.is_listed or state.verdicts.of(event.finding) is not None
-    return bool(state.is_reviewed(event.start_s, event.end_s))
-
-
-def is_in_bulk(state: State, event: Event) -> bool:
-    """Say whether an event was confirmed along with others, and so perhaps not looked at."""
-    if event.finding:
-        return state.verdicts.in_bulk(event.finding)
-    return bool(state.in_bulk.fills([1], event.start_s, event.end_s))
+    return event.done or not event.is_listed
 
 
 def sinus_title(state: State, is_reviewed: bool) -> str:
@@ -71,26 +85,26 @@ def rhythm_at(state: State, time_s: float) -> str:
     """Describe the rhythm at a time with its rate, as in "Sinus rhythm with PVCs, 68 bpm"."""
     label = LABELS[int(state.labels.at(time_s))]
     is_reviewed = state.unreviewed_s(time_s - 1e-3, time_s + 1e-3) == 0
-    for arrhythmia in _RHYTHMS:
-        for event in events_of(state)[arrhythmia]:
-            if event.start_s <= time_s <= event.end_s:
-                in_af = " in AF" if label.is_af else ""
-                rate = f", {event.per_minute:.0f} bpm" if event.per_minute else ""
-                return f"{event_title(event, brief=True)}{in_af}{rate}"
+    rhythms = (event for row, same in events_of(state).items() if row.is_rhythm for event in same)
+    if under_way := [event for event in rhythms if event.start_s <= time_s <= event.end_s]:
+        event, in_af = min(under_way, key=by_gravity), " in AF" if label.is_af else ""
+        rate = f", {event.per_minute:.0f} bpm" if event.per_minute else ""
+        return f"{event_title(event, brief=True)}{in_af}{rate}"
     if state.reviewed_only and not is_reviewed:
         return "Not reviewed"
     if label is Label.NOISE:
         return _RHYTHM_TITLES[label]
     around = state.beats.between(time_s - _AROUND_S, time_s + _AROUND_S)
     classes, rr_s = state.beats.classes[around], state.beats.rr_s[around]
+    premature = classes[~state.beats.is_escape[around]]
     if label not in (Label.SINUS, Label.ECTOPY, Label.OTHER):  # any PAC is of the rhythm beside it
-        classes = classes[classes != BeatClass.SUPRAVENTRICULAR.code]
+        premature = premature[premature != BeatClass.SUPRAVENTRICULAR.code]
     title = _RHYTHM_TITLES.get(label) or sinus_title(state, is_reviewed)
     if np.sum(classes == BeatClass.PACED.code) > len(classes) / 2:
         title = "Paced rhythm" if label is Label.OTHER else f"{title}, paced"
     if label is Label.AF_REGULAR and not is_reviewed:
         title = f"{title} (suspected)"
-    if ectopy := [f"{name}s" for each, name in ECTOPIC_TITLES.items() if each.code in classes]:
+    if ectopy := [f"{name}s" for each, name in ECTOPIC_TITLES.items() if each.code in premature]:
         title = (
             f"{title}, with {listing(ectopy)}"
             if "," in title

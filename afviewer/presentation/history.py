@@ -1,16 +1,19 @@
 """The history tells a review's log in words."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from itertools import pairwise
 
+from afviewer.findings.families import DIAGNOSES, KINDS
+from afviewer.findings.standing import findings_of, verdicts_of
+from afviewer.labels import BeatClass
 from afviewer.presentation.earlier import when
 from afviewer.presentation.intervals import MARK_TITLES, caliper_reading
+from afviewer.presentation.worklist import kind_caption
 from afviewer.records.patient import FIELD_TITLES
 from afviewer.review.calipers import Caliper
 from afviewer.review.delineation import moved_interval
-from afviewer.review.findings.diagnoses import Diagnosis
-from afviewer.review.findings.kinds import Kind
-from afviewer.review.findings.limits import SETTINGS
+from afviewer.review.limits import SETTINGS
 from afviewer.review.log.edits import CODED, MERGED, OUT, Action, Change, Edit, Log
 from afviewer.review.notes import EarlierRecording
 from afviewer.review.state import State
@@ -42,12 +45,20 @@ _SENTENCES = {
     Action.MERGE: "Reopened by edits from elsewhere that the signature does not cover",
     Action.REANALYSE: "Analysed again with other models or leads",
 }
+_CONSEQUENCES = {
+    Action.RECLASSIFY: "{beats} became {text}",
+    Action.ESCAPE: "{beats} became escape beats",
+    Action.RELABEL: "{length} became {text}",
+    Action.REJECT_RATE: "No rate is taken from {length}",
+    Action.REJECT_VALUE: "The {name} is left out for {length}",
+    Action.NOT_DROPPED: "No P wave counts as dropped there",
+}
 
 
 def describe_edit(edit: Edit, clock: Clock) -> str:
     """Say in a sentence what an edit did. It must not be an undo or a redo."""
     first = edit.changes[0]
-    alike = [change for change in edit.changes if change.action is first.action]
+    alike = [c for c in edit.changes if c.action is first.action and not c.follows_verdict]
     length = duration(sum(change.end_s - change.start_s for change in alike))
     places = 1 + sum(a.end_s != b.start_s for a, b in pairwise(alike))
     typed = next((change.text for change in edit.changes if change.action is Action.CAPTION), "")
@@ -76,9 +87,9 @@ def describe_edit(edit: Edit, clock: Clock) -> str:
 def _finding_of(change: Change) -> str:
     """Return the title of what a change confirms, dismisses or names, or else nothing."""
     if change.action is Action.NAME:
-        return Diagnosis(change.text).caption
+        return DIAGNOSES[change.text].as_meant_by(change).caption
     is_verdict = change.action in (Action.CONFIRM, Action.DISMISS)
-    return Kind(change.text).traits.title if is_verdict else ""
+    return kind_caption(KINDS[change.text]) if is_verdict else ""
 
 
 def _comparison_of(change: Change) -> str:
@@ -123,22 +134,38 @@ def history(log: Log, clock: Clock) -> list[tuple[str, str, str]]:
 
 
 def describe_last_edit(before: State, after: State, clock: Clock) -> str:
-    """Say what the last edit did, and whether it dismissed an urgent finding or reopened the
-    review.
-    """
+    """Say what the last edit did, what followed from it, and whether it reopened the review."""
     edit = after.log[-1]
-    sentences = [describe_edit(edit, clock)]
+    sentences = [describe_edit(edit, clock), *_consequences(before, after, edit)]
     if edit.changes[0].action is not Action.DISMISS:
-        dismissed = [
-            finding.kind
-            for finding in before.findings
-            if finding.kind.traits.urgent
-            and after.verdict(finding.kind, finding.start_s, finding.end_s) is Action.DISMISS
-        ]
-        sentences += [
-            f"This dismissed “{kind.traits.title}” ({count})"
-            for kind, count in Counter(dismissed).items()
-        ]
+        judged = (verdicts_of(after).judged(each) for each in findings_of(before) if each.is_urgent)
+        dismissed = Counter(finding.title for finding in judged if not finding.stands)
+        sentences += [f"This dismissed “{title}” ({count})" for title, count in dismissed.items()]
     if before.signature and not after.signature:
         sentences.insert(0, "The signed review is open again")
     return ". ".join(sentences)
+
+
+def _consequences(before: State, after: State, edit: Edit) -> Iterator[str]:
+    """Say which facts a decision on a finding has changed, and which beats an edit has left."""
+    marks, totals = before.beats.marks, defaultdict[tuple[Action, str], float](float)
+    for change in edit.changes:
+        beats = change.beats.among(marks.times_s)
+        if change.action is Action.RECLASSIFY:
+            code = BeatClass(change.text).code
+            is_left = (
+                after.beats.marks.classes[change.beats.among(after.beats.marks.times_s)] != code
+            )
+            totals[change.action, ""] += int(is_left.sum()) if change.origin else 0
+            beats = beats[marks.classes[beats] != code]
+        if change.follows_verdict and change.action in _CONSEQUENCES:
+            amount = len(beats) if change.beats else change.end_s - change.start_s
+            totals[change.action, TITLES[change.label] if change.label else change.text] += amount
+    if left := totals.pop((Action.RECLASSIFY, ""), 0):
+        yield f"{counted(round(left), 'beat')} kept the class that a reader had given"
+    for (action, text), amount in totals.items():
+        if amount:
+            beats_text, length = counted(round(amount), "beat"), duration(amount)
+            yield _CONSEQUENCES[action].format(
+                beats=beats_text, length=length, text=text, name=text.upper()
+            )

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from afviewer.analysis.delineation import Delineation, Mark, Quantity, Reason
+from afviewer.findings.repolarisation import reference_st_uv
 from afviewer.measurements.intervals import IntervalSummary, Spread
 from afviewer.measurements.trends import Trend
 from afviewer.presentation.rows import Row
 from afviewer.review.calipers import Caliper
-from afviewer.review.findings.repolarisation import reference_st_uv
 from afviewer.wording import clipped, duration, microvolts, percent
 
 MARK_TITLES = {

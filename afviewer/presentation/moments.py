@@ -5,8 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from afviewer.findings import atrial, repolarisation
+from afviewer.findings.atrial import short_af_runs
+from afviewer.findings.finding import Finding
+from afviewer.findings.standing import events_of
 from afviewer.labels import Label
-from afviewer.measurements.arrhythmias import Arrhythmia, Event, events_of, short_af_runs
 from afviewer.measurements.extremes import Extreme, ExtremeKind, extremes
 from afviewer.measurements.intervals import highest_lasting_qtc, reference_epoch
 from afviewer.measurements.symptoms import gravest_first, symptoms_of
@@ -15,10 +18,9 @@ from afviewer.presentation.events import (
     event_title,
     in_sentence,
     is_confirmed,
-    is_in_bulk,
     rhythm_at,
 )
-from afviewer.presentation.figures.arrhythmias import fastest
+from afviewer.presentation.figures.arrhythmias import fastest, is_alarming
 from afviewer.presentation.intervals import caliper_reading
 from afviewer.presentation.symptoms import around, symptom_words
 from afviewer.presentation.tables import standing_flags
@@ -66,13 +68,11 @@ def moments(state: State) -> list[Moment]:
     )
 
 
-def moment_of(event: Event) -> Moment:
+def moment_of(event: Finding) -> Moment:
     """Return the strip that shows an event best: all of it if it is short, or else its onset."""
     time_s = min((event.start_s + event.end_s) / 2, event.start_s + _LEAD_IN_S)
     caption = f"{event_title(event)}, {event_size(event)}"
-    if not event.finding:
-        return Moment(caption, time_s)
-    return Moment(caption, event.finding.moment_s or time_s, lead=event.finding.lead)
+    return Moment(caption, event.moment_s or time_s, lead=event.lead)
 
 
 def median_beat_moments(state: State) -> list[Moment]:
@@ -85,9 +85,9 @@ def median_beat_moments(state: State) -> list[Moment]:
         shown.append(Moment("Highest QTc over 5 min", delineation.edges_s[peak[1]]))
     for events in events_of(state).values():
         shown += [
-            Moment(finding.title, finding.moment_s, lead=finding.lead)
+            Moment(event.title, event.moment_s, lead=event.lead)
             for event in _gravest_of_each_title(events, _FINDINGS_SHOWN)
-            if (finding := event.finding) and finding.moment_s is not None
+            if event.moment_s is not None
         ]
     moved_s = dict.fromkeys(change.start_s for change in state.changes(Action.MOVE_MARK))
     return shown + [Moment("Marked by the reader", time_s) for time_s in moved_s][:_NOTES_SHOWN]
@@ -106,31 +106,30 @@ def extreme_caption(extreme: Extreme) -> str:
 def _arrhythmias(state: State) -> Iterator[Moment]:
     """Yield the gravest events of each arrhythmia, and the fastest runs."""
     for arrhythmia, events in events_of(state).items():
-        if arrhythmia is Arrhythmia.AF:
+        if arrhythmia is atrial.AF_ROW:
             yield from _af(state, events)
-        elif arrhythmia in (Arrhythmia.ST_EPISODE, Arrhythmia.LONG_QT):
-            confirmed = (e for e in events[_ST_AND_QT_SHOWN:] if is_confirmed(state, e))
+        elif arrhythmia in (repolarisation.ST_ROW, repolarisation.QT_ROW):
+            confirmed = (e for e in events[_ST_AND_QT_SHOWN:] if is_confirmed(e))
             shown = [
                 *events[:_ST_AND_QT_SHOWN],
-                *(e for e in confirmed if not is_in_bulk(state, e)),
+                *(e for e in confirmed if not e.in_bulk),
             ]
             yield from map(moment_of, shown)
         elif events:
-            is_minor = not (events[0].finding and events[0].finding.category.is_alarming)
-            shown = _gravest_of_each_title(events, 1 if is_minor else _FINDINGS_SHOWN)
-            if arrhythmia in (Arrhythmia.VT, Arrhythmia.SUPRAVENTRICULAR_RUN):
+            shown = _gravest_of_each_title(events, _FINDINGS_SHOWN if is_alarming(events[0]) else 1)
+            if arrhythmia.with_fastest:
                 shown.append(fastest(events))
             yield from map(moment_of, dict.fromkeys(shown))
 
 
-def _gravest_of_each_title(events: list[Event], count: int) -> list[Event]:
-    by_title: dict[str, list[Event]] = {}
+def _gravest_of_each_title(events: list[Finding], count: int) -> list[Finding]:
+    by_title: dict[str, list[Finding]] = {}
     for event in events:
         by_title.setdefault(event_title(event), []).append(event)
     return [event for same in by_title.values() for event in same[:count]]
 
 
-def _af(state: State, episodes: list[Event]) -> Iterator[Moment]:
+def _af(state: State, episodes: list[Finding]) -> Iterator[Moment]:
     """Yield the onsets and ends of the longest episodes, and the longest regular-RR AF."""
     numbers = {episode.start_s: n for n, episode in enumerate(state.clinical_episodes, start=1)}
     for episode in sorted(episodes[:_EPISODES_SHOWN], key=lambda event: event.start_s):

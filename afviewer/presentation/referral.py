@@ -29,8 +29,9 @@ def referral_rows(state: State) -> list[Row]:
     rows = [
         *(Row(FIELD_TITLES[name], getattr(state.patient, name)) for name in _OF_REFERRAL),
         Row("Warnings", " ".join(state.analysis.source.warnings)),
-        Row("Basis", "REVIEWED TIME ONLY: events in the rest are left out" * state.reviewed_only),
     ]
+    if state.reviewed_only:
+        rows.append(Row("Basis", "REVIEWED TIME ONLY: events in the rest are left out"))
     return [row for row in rows if row.value]
 
 

@@ -22,6 +22,7 @@ class RowId(Enum):
     ECTOPY_UNKNOWN = auto()
     VENTRICULAR_BEATS = auto()
     SUPRAVENTRICULAR_BEATS = auto()
+    ESCAPE_BEATS = auto()
     PACED_BEATS = auto()
     HRV_WITHHELD = auto()
     SDNN = auto()

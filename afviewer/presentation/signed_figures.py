@@ -1,26 +1,22 @@
 """Keeps a review's figures with its signature, and checks later whether they still come out so.
 
 A signature's digest covers the analysis and the edits, but not the code that makes figures of them.
-So it also keeps all the numbers of the JSON export and all the rows of the report. Nothing here
-knows which figures there are.
+So it also keeps the numbers by their ids, and those are what is compared. The report's rows are
+kept only so that they can be printed as the signer saw them.
 """
 
 import json
 import math
-import re
-from collections import defaultdict
 from dataclasses import replace
 from enum import IntEnum
-from functools import lru_cache
 from typing import Any, NamedTuple
 
-from afviewer.measurements.figures import review_figures
+from afviewer.measurements.figures import report_figures, review_figures
 from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.figures.beats import variability_rows
 from afviewer.presentation.rows import Row
+from afviewer.review.memo import per_state
 from afviewer.review.state import State
-
-_NUMERAL = re.compile(r"\d+(?:[.,:]\d+)*")
 
 
 class FigureMatch(IntEnum):
@@ -67,48 +63,55 @@ NOTHING_TO_CHECK = FigureCheck(FigureMatch.SAME, {})
 
 
 def figures_to_keep(state: State) -> dict[str, Any]:
-    """Return a review's figures as they are saved with a signature: `numbers`, and `rows`."""
+    """Return a review's figures as they are saved with a signature."""
     hrv = (replace(row, title=f"HRV: {row.title}") for row in variability_rows(state))
-    rows = [*figure_rows(state), *hrv]
-    figures = {
-        "numbers": review_figures(state),
-        "rows": [(row.id and row.id.name, row.title, row.value) for row in rows],
-    }
-    return dict(json.loads(json.dumps(figures)))
+    rows = [[row.id and row.id.name, row.title, row.value] for row in (*figure_rows(state), *hrv)]
+    return _numbers(state) | {"rows": rows}
 
 
-@lru_cache(maxsize=1)  # a review is often exported in several formats
+def _numbers(state: State) -> dict[str, Any]:
+    numbers = {"numbers": review_figures(state), "report_numbers": report_figures(state)}
+    return dict(json.loads(json.dumps(numbers)))
+
+
+@per_state
 def check_figures(state: State) -> FigureCheck:
     """Compare a review's figures with those that its signature has kept, if it is signed."""
     if not state.signature:
         return NOTHING_TO_CHECK
     if not (signed := state.signed_version and state.signed_version.figures):
         return FigureCheck(FigureMatch.NOT_KEPT, {})
-    today = figures_to_keep(state)
-    signed_numerals, numerals = _numerals_by_row(signed), _numerals_by_row(today)
-    # A row that is no longer printed, or not under that id, misleads no one.
-    still_printed = {name: signed_numerals[name] for name in signed_numerals.keys() & numerals}
-    match = _compare([signed["numbers"], still_printed], [today["numbers"], numerals])
-    return FigureCheck(match, signed)
-
-
-def _numerals_by_row(figures: dict[str, Any]) -> dict[str, list[str]]:
-    """Return the numbers in the rows of each id, so that other wording is no change of a figure."""
-    numerals: dict[str, list[str]] = defaultdict(list)
-    for name, title, value in figures["rows"]:
-        numerals[name or ""] += _NUMERAL.findall(f"{title} {value}")
-    return {name: sorted(found) for name, found in numerals.items()}
+    # Release 0.3 kept no numbers of the report but those of the export.
+    kept = (_compare(signed[name], now) for name, now in _numbers(state).items() if name in signed)
+    return FigureCheck(max(kept), signed)
 
 
 def _compare(signed: Any, today: Any) -> FigureMatch:
-    """Compare two JSON values, and forgive the rounding of another computer's arithmetic."""
+    """Compare two JSON values, and forgive the rounding of another computer's arithmetic.
+
+    The order of a list is no figure, and nor is a new key that holds nothing.
+    """
     if isinstance(signed, dict) and isinstance(today, dict) and signed.keys() <= today.keys():
-        least = FigureMatch.EXTENDED if len(today) > len(signed) else FigureMatch.SAME
+        has_more = any(today[name] for name in today.keys() - signed.keys())
+        least = FigureMatch.EXTENDED if has_more else FigureMatch.SAME
         return max([least, *(_compare(value, today[name]) for name, value in signed.items())])
     if isinstance(signed, list) and isinstance(today, list) and len(signed) == len(today):
-        return max(map(_compare, signed, today), default=FigureMatch.SAME)
+        in_order = (sorted(items, key=_place) for items in (signed, today))
+        return max(map(_compare, *in_order), default=FigureMatch.SAME)
     if isinstance(signed, float) and isinstance(today, int | float):
         is_same = math.isclose(signed, today, rel_tol=1e-6, abs_tol=2e-4)
     else:
         is_same = signed == today
     return FigureMatch.SAME if is_same else FigureMatch.CHANGED
+
+
+def _place(item: Any) -> tuple[Any, ...]:
+    """Return a key that sorts findings by their time and kind, and leaves other items in place."""
+    if isinstance(item, dict) and "kind" in item:
+        return (
+            round(item["start_s"], 2),
+            round(item["end_s"], 2),
+            item["kind"],
+            item.get("within", ""),
+        )
+    return (item,) if isinstance(item, str) else ()

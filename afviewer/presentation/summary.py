@@ -1,12 +1,12 @@
 """These functions put a recording's summary into words."""
 
+from afviewer.findings import atrial
 from afviewer.labels import BeatClass
 from afviewer.measurements.ectopy import beat_share
 from afviewer.measurements.rates import heart_rates
 from afviewer.measurements.summary import Summary, unclear_s
 from afviewer.presentation.figures.rhythm import mean_and_range
 from afviewer.presentation.intervals import interval_lines, median_ms
-from afviewer.review.findings.kinds import Kind
 from afviewer.review.state import State
 from afviewer.wording import ECTOPIC_TITLES, UNCLASSIFIED, counted, duration, percent
 
@@ -22,7 +22,7 @@ def headline(summary: Summary) -> str:
         parts.append(f"{summary.regular_stretches} regular-RR")
     if summary.flutter_s:
         parts.append(f"flutter {duration(summary.flutter_s, brief=True)}")
-    if summary.findings[Kind.ATRIA_UNCLEAR]:
+    if summary.findings[atrial.UNCLEAR]:
         parts.append("atrial rhythm unclear")
     return ", ".join(parts)
 
@@ -89,6 +89,4 @@ def summary_lines(summary: Summary) -> list[str]:
         lines.append(f"Longest episode {duration(summary.longest_s)}")
     if summary.regular_af_s:
         lines.append(f"Regular-RR AF {duration(summary.regular_af_s)}")
-    return lines + [
-        f"Look at: {category.title} ({count})" for category, count in summary.categories.items()
-    ]
+    return lines + [f"Look at: {title} ({count})" for title, count in summary.titles.items()]

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 
+from afviewer.findings import atrial, av_block, notes, standstill, supraventricular, ventricular
+from afviewer.findings.finding import Finding
+from afviewer.findings.standing import events_of, notes_of
 from afviewer.labels import BeatClass, Status
-from afviewer.measurements.arrhythmias import Arrhythmia, Event, event_of_rhythm, events_of
 from afviewer.measurements.periods import Period, day_and_night, periods
-from afviewer.presentation.events import event_title, is_confirmed, is_in_bulk
+from afviewer.presentation.events import event_detail, event_title, is_confirmed
 from afviewer.presentation.rows import Row
-from afviewer.review.findings.kinds import Kind
 from afviewer.review.state import State
 from afviewer.review.tables import span_status
-from afviewer.review.worklist import Item, note_items
 from afviewer.timeline import INSTANT_S
 from afviewer.wording import (
     DAY_S,
@@ -67,13 +67,13 @@ def _period_cells(state: State, period: Period) -> list[str]:
         *([f"{rate:.0f}" for rate in period.rates[:3]] if period.rates else [_NONE] * 3),
         duration(period.af_s, brief=True) if period.af_s > INSTANT_S else _NONE,
         _NONE if period.burden is None else percent(period.burden),
-        count(period.events[Arrhythmia.AF]),
-        count(period.beats[BeatClass.VENTRICULAR], has_classes),
-        count(period.events[Arrhythmia.VT], has_classes),
-        count(period.beats[BeatClass.SUPRAVENTRICULAR], has_classes),
-        count(period.events[Arrhythmia.SUPRAVENTRICULAR_RUN], has_classes),
-        count(period.events[Arrhythmia.PAUSE]),
-        count(period.events[Arrhythmia.AV_BLOCK]),
+        count(period.total(atrial.AF_ROW)),
+        count(period.counted(BeatClass.VENTRICULAR), has_classes),
+        count(period.total(ventricular.VT_ROW), has_classes),
+        count(period.counted(BeatClass.SUPRAVENTRICULAR), has_classes),
+        count(period.total(supraventricular.RUN_ROW), has_classes),
+        count(period.total(standstill.PAUSE_ROW)),
+        count(period.total(av_block.ROW)),
         f"{period.longest_rr_s:.2f} s" if period.longest_rr_s else _NONE,
     ]
 
@@ -84,10 +84,7 @@ def episode_rows(state: State) -> Rows:
     rows = [["", "Onset", "End", "Length", "Rhythm", "Mean rate", "Status"]]
     for number, episode in enumerate(state.clinical_episodes, start=1):
         span = episode.start_s, episode.end_s
-        status, rate = (
-            span_status(state, *span),
-            event_of_rhythm(state, *span, episode.label).per_minute,
-        )
+        status, rate = span_status(state, *span), atrial.as_event(state, episode).per_minute
         rows.append(
             [
                 str(number),
@@ -106,24 +103,22 @@ def event_rows(state: State) -> Rows:
     rows = [["Event", "Onset", "Length", "Details", "Status"]]
     at = state.analysis.source.clock.dated
     for arrhythmia, events in events_of(state).items():
-        if arrhythmia is Arrhythmia.AF:
+        if arrhythmia is atrial.AF_ROW:
             continue
         for event in sorted(events[:_EVENTS_LISTED], key=lambda event: event.start_s):
-            rate = f"{event.per_minute:.0f} bpm" if event.per_minute else ""
-            detail = event.finding.detail if event.finding else rate
             times = at(event.start_s), duration(event.duration_s)
-            rows.append([event_title(event), *times, detail, _status(state, event)])
+            rows.append([event_title(event), *times, event_detail(event), _status(event)])
         if more := len(events[_EVENTS_LISTED:]):
             rows.append([f"and {more:,} more, none of them graver", "", "", "", ""])
     return rows
 
 
-def _status(state: State, event: Event) -> str:
+def _status(event: Finding) -> str:
     if not event.is_listed:
         return "only counted"
-    if not is_confirmed(state, event):
+    if not is_confirmed(event):
         return "not looked at"
-    return "confirmed in bulk" if is_in_bulk(state, event) else "confirmed"
+    return "confirmed in bulk" if event.in_bulk else "confirmed"
 
 
 def flag_rows(state: State) -> list[Row]:
@@ -135,6 +130,6 @@ def flag_rows(state: State) -> list[Row]:
     ]
 
 
-def standing_flags(state: State) -> list[Item]:
+def standing_flags(state: State) -> list[Finding]:
     """Return the flags that no one has dismissed."""
-    return [item for item in note_items(state) if item.kind is Kind.FLAG and not item.dismissed]
+    return [note for note in notes_of(state) if note.kind is notes.FLAG]

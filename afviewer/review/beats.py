@@ -1,28 +1,32 @@
 """Works out the beats in force: the detector's, as people added, removed and classed them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
-from functools import lru_cache
-from itertools import compress
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from afviewer.analysis import Analysis, Classification, Signal
-from afviewer.analysis.ectopy import without_pacs_in_af
+from afviewer.analysis.ectopy import with_ectopy, without_pacs_in_af
 from afviewer.analysis.intervals import trusted_intervals
 from afviewer.arrays import Bools, Floats, Ints
 from afviewer.labels import AF_CODES, BeatClass, Label
-from afviewer.review.findings.finding import Finding
-from afviewer.review.findings.limits import Limits
-from afviewer.review.findings.runs import Runs
-from afviewer.review.log.edits import MERGED, Action, BeatSet, Change
-from afviewer.review.rule_sets import rule_set_for, uniform_classification
+from afviewer.review.log.edits import MERGED, Action, BeatSet, Change, Origin
+from afviewer.review.log.precedence import Precedence, by_precedence, precedence_of
+from afviewer.review.memo import Memo
+from afviewer.review.rules import Rules, uniform_classification
+from afviewer.review.runs import Runs
 from afviewer.timeline import Timeline
 
 SAME_BEAT_S = 0.1
+BEAT_ACTIONS = (
+    *(Action.ADD_BEAT, Action.REMOVE_BEAT),
+    *(Action.RECLASSIFY, Action.SPLIT_OFF, Action.ESCAPE),
+)
 _HIDES_A_BEAT = 1.6  # times a neighbouring interval
-BEAT_ACTIONS = (Action.ADD_BEAT, Action.REMOVE_BEAT, Action.RECLASSIFY, Action.SPLIT_OFF)
-Spans = tuple[tuple[float, float], ...]
+# Each is a span, and whether the heart stood still in it. If not, no rate is to be taken from it.
+RateDecisions = tuple[tuple[float, float, bool], ...]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -34,21 +38,26 @@ class BeatMarks:
     templates: Ints
     doubt: Floats
     oddness: Floats
-    checked: Bools  # whether a person gave it its class
+    is_escape: Bools
+    precedence: Ints  # of the decision that gave it its class
 
     @classmethod
     def unchecked(cls, times_s: Floats, classification: Classification) -> Self:
         """Make marks that no person has classed yet."""
-        classes, templates = classification.classes, classification.templates
-        checked = np.zeros(len(times_s), bool)
-        return cls(
-            times_s, classes, templates, classification.doubt, classification.oddness, checked
-        )
+        given = classification.classes, classification.templates
+        certainty = classification.doubt, classification.oddness
+        precedence = np.full(len(times_s), Precedence.DETECTOR, np.int8)
+        return cls(times_s, *given, *certainty, np.zeros(len(times_s), bool), precedence)
+
+    @property
+    def checked(self) -> Bools:
+        """This says of each mark whether a person gave it its class."""
+        return np.asarray(self.precedence > Precedence.DETECTOR)
 
     def copy(self) -> Self:
         """Return a copy with arrays that edits may write to."""
-        classes, templates = self.classes.copy(), self.templates.copy()
-        return replace(self, classes=classes, templates=templates, checked=self.checked.copy())
+        edited = ("classes", "templates", "is_escape", "precedence")
+        return replace(self, **{name: getattr(self, name).copy() for name in edited})
 
     def spliced(self, first: int, stop: int, new: Self) -> Self:
         """Return a copy in which `new` replaces the marks from `first` up to `stop`."""
@@ -64,14 +73,18 @@ class BeatMarks:
 
 @dataclass(frozen=True, eq=False)
 class Beats:
-    """This holds the beats without artefact, and the intervals and findings that they give."""
+    """This holds the beats without artefact, and the intervals and runs that they give."""
 
     marks: BeatMarks
     times_s: Floats
     classes: Ints  # unknown in the time that a person has excluded
+    is_escape: Bools  # such a beat keeps its class, but is no PVC or PAC
     rr_s: Floats  # the interval that ends at each beat, or NaN where no rate may be taken from it
     runs: Runs
-    findings: list[Finding]
+    listed_runs: Runs  # with those in excluded time, which are listed as dismissed
+    signal: Timeline  # in which the excluded time is missing
+    signal_for_rates: Timeline  # in which an interval is also noisy if artefact may hide a beat
+    standstills_s: Floats  # that people have confirmed, as (n, 2)
     _times_by_class: dict[BeatClass, Floats] = field(default_factory=dict, init=False, repr=False)
 
     def between(self, start_s: float, end_s: float) -> slice:
@@ -89,10 +102,41 @@ class Beats:
             self._times_by_class[beat_class] = self.times_s[self.classes == beat_class.code]
         return self._times_by_class[beat_class]
 
+    def counted_s(self, beat_class: BeatClass) -> Floats:
+        """Return the times of a class's beats without escape beats, as PVCs and PACs count."""
+        if len(self.escapes_s) == 0:
+            return self.times_of(beat_class)
+        return np.asarray(self.times_s[(self.classes == beat_class.code) & ~self.is_escape])
+
+    @cached_property
+    def escapes_s(self) -> Floats:
+        """These are the times of the escape beats."""
+        return np.asarray(self.times_s[self.is_escape])
+
+    def with_ectopy(self, labels: Timeline) -> Timeline:
+        """Tell sinus rhythm from ectopy in some labels, by these beats."""
+        classes = np.where(self.is_escape, BeatClass.NORMAL.code, self.classes)
+        return with_ectopy(labels, self.times_s, classes)
+
 
 def reclassification(times_s: Floats, beat_class: BeatClass) -> Change:
     """Return the change that gives a class to the beats at some times."""
     return _change_of(Action.RECLASSIFY, times_s, beat_class)
+
+
+def reclassification_as_group(marks: BeatMarks, times_s: Floats, beat_class: BeatClass) -> Change:
+    """Return the change that gives a class to many beats, which were not seen one by one.
+
+    It leaves the beats that someone has looked at, unless those are all that was chosen.
+    """
+    change = reclassification(times_s, beat_class)
+    is_seen = marks.precedence[change.beats.among(marks.times_s)] == Precedence.LOOKED_AT
+    return change if is_seen.all() else replace(change, origin=Origin.GROUP)
+
+
+def escaping(times_s: Floats) -> Change:
+    """Return the change that makes escape beats of the beats at some times."""
+    return _change_of(Action.ESCAPE, times_s)
 
 
 def splitting_off(times_s: Floats) -> Change:
@@ -100,9 +144,10 @@ def splitting_off(times_s: Floats) -> Change:
     return _change_of(Action.SPLIT_OFF, times_s)
 
 
-def merging(times_s: Floats, beat_class: BeatClass) -> list[Change]:
+def merging(marks: BeatMarks, times_s: Floats, beat_class: BeatClass) -> list[Change]:
     """Return the changes that make one template, of one class, of the beats at some times."""
-    return [_change_of(Action.SPLIT_OFF, times_s, MERGED), reclassification(times_s, beat_class)]
+    merged = _change_of(Action.SPLIT_OFF, times_s, MERGED)
+    return [merged, reclassification_as_group(marks, times_s, beat_class)]
 
 
 def _change_of(action: Action, times_s: Floats, text: str = "") -> Change:
@@ -110,69 +155,86 @@ def _change_of(action: Action, times_s: Floats, text: str = "") -> Change:
     return Change(action, first_s, last_s, text=text, beats=BeatSet.of(times_s))
 
 
+def rate_decisions(changes: list[Change]) -> RateDecisions:
+    """Read where people have rejected the rate or confirmed a standstill, the strongest last."""
+    # Up to format 3, to name a finding "leads off" rejected its rate without saying so.
+    names = {change.span: change for change in changes if change.action is Action.NAME}
+    leads_off = (each for each in names.values() if each.version <= 3 and each.text == "leads_off")
+    others = (change for change in changes if change.action is not Action.NAME)
+    return tuple(
+        (*change.span, change.action is Action.STANDSTILL)
+        for change in by_precedence([*leads_off, *others])
+    )
+
+
 def beats_in_force(
+    memo: Memo,
     analysis: Analysis,
     changes: tuple[Change, ...],
-    excluded: Spans,
-    in_af: Spans,
-    rejected: Spans,
-    limits: Limits,
+    excluded_s: Floats,
+    in_af_s: Floats,
+    rates: RateDecisions,
 ) -> Beats:
-    """Apply people's changes to the detector's beats, and find runs, pauses and rates.
+    """Apply people's changes to the detector's beats.
 
-    `excluded` is the time that people relabelled as noise, `in_af` the AF and flutter in force, and
-    `rejected` the time from which they said that no rate is to be taken.
+    `excluded_s` is the time that people relabelled as noise, and `in_af_s` the AF and flutter in
+    force, both as (n, 2).
     """
+    marks = _edited_marks(memo, analysis, changes)
     # AF matters only where it has PACs, so most relabels leave the beats as they are.
-    ranges = np.searchsorted(_pacs_s(analysis, changes), np.reshape(in_af, (-1, 2)))
-    with_pacs = tuple(compress(in_af, ranges[:, 0] < ranges[:, 1]))
-    return _beats(analysis, changes, excluded, with_pacs, rejected, limits)
+    ranges = np.searchsorted(memo.call(_pacs_s, marks), in_af_s)
+    with_pacs_s = in_af_s[ranges[:, 0] < ranges[:, 1]]
+    return memo.call(_beats, analysis, marks, excluded_s, with_pacs_s, rates)
 
 
-@lru_cache(maxsize=1)
-def _pacs_s(analysis: Analysis, changes: tuple[Change, ...]) -> Floats:
-    marks = _edited_marks(analysis, changes)
+def _pacs_s(marks: BeatMarks) -> Floats:
     return np.asarray(marks.times_s[marks.classes == BeatClass.SUPRAVENTRICULAR.code])
 
 
-@lru_cache(maxsize=1)  # two weeks hold over a million beats
 def _beats(
-    analysis: Analysis,
-    changes: tuple[Change, ...],
-    excluded: Spans,
-    in_af: Spans,
-    rejected: Spans,
-    limits: Limits,
+    analysis: Analysis, marks: BeatMarks, excluded_s: Floats, in_af_s: Floats, rates: RateDecisions
 ) -> Beats:
-    rules = rule_set_for(analysis)
-    marks = _edited_marks(analysis, changes)
-    blank = Timeline.constant(Label.SINUS.code, analysis.source.duration_s)
-    labels = blank.painted((*span, AF_CODES[0]) for span in in_af)
+    rules, duration_s = Rules(analysis), analysis.source.duration_s
+    labels = _painted(Timeline.constant(Label.SINUS.code, duration_s), in_af_s, AF_CODES[0])
     marks = replace(marks, classes=without_pacs_in_af(marks.times_s, marks.classes, labels))
     is_beat = marks.classes != BeatClass.ARTEFACT.code
     times_s, classes = marks.times_s[is_beat], marks.classes[is_beat]
-    signal = analysis.signal.painted((*span, Signal.MISSING) for span in excluded)
-    # A run in excluded time is still listed, as dismissed.
-    findings = rules.listed_runs(Runs.of(times_s, classes, analysis.signal)) if excluded else None
-    for span in excluded:
-        classes[_between(times_s, *span)] = BeatClass.UNKNOWN.code
-    runs = Runs.of(times_s, classes, signal)
-    findings = rules.listed_runs(runs) if findings is None else findings
-    findings += rules.pauses(times_s, signal, limits)
-    if rules.artefact_may_hide_beats:
+    is_escape, signal = marks.is_escape[is_beat], analysis.signal
+    runs = listed_runs = Runs.of(times_s, classes, is_escape, signal)
+    if len(excluded_s):
+        classes, is_escape = classes.copy(), is_escape.copy()
+        for span in excluded_s:
+            excluded = _between(times_s, *span)
+            classes[excluded], is_escape[excluded] = BeatClass.UNKNOWN.code, False
+        signal = _painted(signal, excluded_s, Signal.MISSING)
+        runs = Runs.of(times_s, classes, is_escape, signal)
+    for_rates = signal
+    if rules.marks_p_waves:
         hiding_s = _intervals_that_may_hide_beats(times_s, marks.times_s[~is_beat])
-        signal = signal.painted((start_s, end_s, Signal.NOISY) for start_s, end_s in hiding_s)
-    findings += rules.low_rates(times_s, signal, limits)
-    no_rate_s = [
-        *analysis.labels.where([Label.NOISE.code]),
-        *rejected,
-        *rules.ventricular_spans(signal, runs),
-    ]
-    rr_s = trusted_intervals(
-        times_s, signal.painted((start_s, end_s, Signal.NOISY) for start_s, end_s in no_rate_s)
+        for_rates = _painted(signal, hiding_s, Signal.NOISY)
+    decided = Timeline.constant(-1, duration_s).painted(rates)
+    standstills_s = _painted(decided, excluded_s, 0).where([1])
+    no_rate_s = [*analysis.labels.where([Label.NOISE.code]), *decided.where([0])]
+    if rules.classifies_beats:
+        no_rate_s += [*for_rates.where([Signal.VENTRICULAR]), *runs.ventricular_tachycardia_s()]
+    trust = _painted(_painted(for_rates, no_rate_s, Signal.NOISY), standstills_s, Signal.CLEAR)
+    rr_s = trusted_intervals(times_s, trust)
+    return Beats(
+        marks,
+        times_s,
+        classes,
+        is_escape,
+        rr_s,
+        runs,
+        listed_runs,
+        signal,
+        for_rates,
+        standstills_s,
     )
-    findings += rules.high_rates(times_s, rr_s, limits)
-    return Beats(marks, times_s, classes, rr_s, runs, findings)
+
+
+def _painted(timeline: Timeline, spans_s: Iterable[Iterable[float]], code: int) -> Timeline:
+    return timeline.painted((start_s, end_s, code) for start_s, end_s in spans_s)
 
 
 def _intervals_that_may_hide_beats(beats_s: Floats, artefacts_s: Floats) -> Floats:
@@ -184,33 +246,28 @@ def _intervals_that_may_hide_beats(beats_s: Floats, artefacts_s: Floats) -> Floa
     return np.asarray(around_s[own_s > _HIDES_A_BEAT * np.fmin(before_s, after_s), 1:3])
 
 
-class _EditedMarks:
-    """Applies changes to the detector's marks, going on from its last result if it can."""
-
-    def __init__(self) -> None:
-        self._last: tuple[Analysis, tuple[Change, ...], BeatMarks] | None = None
-
-    def __call__(self, analysis: Analysis, changes: tuple[Change, ...]) -> BeatMarks:
-        """Return marks that no one may write to."""
-        rules, last = rule_set_for(analysis), self._last
-        if last and last[0] is analysis and changes[: len(last[1])] == last[1]:
-            marks, to_apply = last[2], changes[len(last[1]) :]
-        else:
-            marks, to_apply = BeatMarks.unchecked(analysis.beats_s, rules.classification()), changes
-        if to_apply:
-            marks = _after(marks.copy(), to_apply, rules.added_beat_class)
-        self._last = analysis, changes, marks
-        return marks
-
-
-_edited_marks = _EditedMarks()
+def _edited_marks(memo: Memo, analysis: Analysis, changes: tuple[Change, ...]) -> BeatMarks:
+    """Apply changes to the detector's marks, going on from the last result if that can be done."""
+    rules = Rules(analysis)
+    marks: BeatMarks | None
+    (earlier, applied), marks = memo.last.get(_edited_marks, ((None, ()), None))
+    if marks is None or earlier is not analysis or changes[: len(applied)] != applied:
+        marks, applied = BeatMarks.unchecked(analysis.beats_s, rules.classification()), ()
+    if to_apply := changes[len(applied) :]:
+        added_class = BeatClass.NORMAL if rules.classifies_beats else BeatClass.UNKNOWN
+        marks = _after(marks.copy(), to_apply, added_class)
+    memo.last[_edited_marks] = (analysis, changes), marks
+    return marks
 
 
 def _after(marks: BeatMarks, changes: tuple[Change, ...], added_class: BeatClass) -> BeatMarks:
     for change in changes:
         if change.action is Action.RECLASSIFY:
-            beats = change.beats.among(marks.times_s)
-            marks.classes[beats], marks.checked[beats] = BeatClass(change.text).code, True
+            beats, precedence = change.beats.among(marks.times_s), precedence_of(change)
+            beats = beats[marks.precedence[beats] <= precedence.overrules_up_to]
+            marks.classes[beats], marks.precedence[beats] = BeatClass(change.text).code, precedence
+        elif change.action is Action.ESCAPE:
+            marks.is_escape[change.beats.among(marks.times_s)] = True
         elif change.action is Action.SPLIT_OFF:
             marks.templates[change.beats.among(marks.times_s)] = marks.templates.max(initial=0) + 1
         else:

@@ -1,8 +1,7 @@
 """Holds the caliper measurements that a reader has kept, which the report prints on strips."""
 
 import json
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from afviewer.analysis.delineation import Quantity, fridericia
@@ -53,10 +52,22 @@ class Caliper:
         return Change(Action.CALIPER, self.start_s, self.end_s, text=OUT)
 
 
-def kept_calipers(changes: Iterable[Change]) -> list[Caliper]:
-    """Return the calipers that CALIPER changes have kept and not removed, in the order of time."""
-    latest = {(change.start_s, change.end_s): change for change in changes}
-    return [Caliper.of(change) for _, change in sorted(latest.items()) if change.text != OUT]
+def kept_calipers(changes: list[Change], beats: Beats) -> list[Caliper]:
+    """Return the calipers that were kept and not removed, in the order of time.
+
+    A QT's RR follows the beats in force. Up to format 3 it did not, so it stays as it was signed
+    until the `changes`, which are of calipers and of beats, have a later one.
+    """
+    latest = {change.span: change for change in changes if change.action is Action.CALIPER}
+    kept = [Caliper.of(change) for _, change in sorted(latest.items()) if change.text != OUT]
+    if all(change.version <= 3 for change in changes):
+        return kept
+    return [
+        replace(caliper, rr_ms=rr_before_ms(beats, caliper.start_s, caliper.end_s))
+        if caliper.quantity is Quantity.QT
+        else caliper
+        for caliper in kept
+    ]
 
 
 def rr_before_ms(beats: Beats, start_s: float, end_s: float) -> int | None:

@@ -1,74 +1,49 @@
-"""Turns a reviewer's decision about an item, a span or an episode into changes for the log."""
+"""Turns a reviewer's decision about a span, an episode or the report into changes for the log."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
-from afviewer.labels import LABELS, Label, Status
+from afviewer.labels import LABELS, Label
 from afviewer.records.formats.wfdb.annotations import label_for_rhythm_note, read_annotations
-from afviewer.review.beats import reclassification
 from afviewer.review.episodes import Episode
-from afviewer.review.findings.diagnoses import Diagnosis
-from afviewer.review.findings.kinds import Kind, Role
-from afviewer.review.findings.runs import RUN_KINDS
 from afviewer.review.log.edits import IN, Action, Change, Origin
 from afviewer.review.notes import EarlierRecording
-from afviewer.review.review import Review
 from afviewer.review.state import State
-from afviewer.review.worklist import Item
 from afviewer.timeline import INSTANT_S
 
 
-def acceptance(review: Review, item: Item | None, start_s: float, end_s: float) -> list[Change]:
-    """Return the changes that confirm an item, or else accept the labels in a span."""
-    if item is None or item.is_span_of_labels:
-        return review.acceptance(start_s, end_s)
-    labels = review.acceptance(start_s, end_s) if item.kind.traits.of_rhythm else []
-    return [*item.verdicts(True), *labels]
-
-
 def relabelling(
-    review: Review, item: Item | None, start_s: float, end_s: float, label: Label
-) -> list[Change]:
-    """Return the changes that relabel a span and judge the item that is selected with it.
-
-    A pause in sinus rhythm is still a pause, but some labels rule some findings out. Only noise
-    rules out an urgent finding; any other label that speaks against it leaves it open.
-    """
-    changes = [review.relabelling(start_s, end_s, label)]
-    if item is None or item.is_span_of_labels:
-        return changes
-    traits = item.kind.traits
-    if label is Label.NOISE and traits.role is Role.FINDING:
-        return [*changes, item.verdict(False)]
-    stands = label not in traits.ruled_out_by
-    return [*changes, item.verdict(stands)] if stands or not traits.urgent else changes
+    state: State, start_s: float, end_s: float, label: str, comment: str = ""
+) -> Change:
+    """Return the change that gives a span a label."""
+    if label not in LABELS:
+        raise ValueError(f"{label!r} is no label; the labels are {', '.join(LABELS)}")
+    return Change(Action.RELABEL, *_cut_to_recording(state, start_s, end_s), Label(label), comment)
 
 
-def naming(
-    state: State, item: Item | None, start_s: float, end_s: float, diagnosis: Diagnosis | str
-) -> list[Change]:
-    """Return the changes that give a finding a diagnosis, or else add a finding at the span.
+def acceptance(state: State, start_s: float, end_s: float, comment: str = "") -> list[Change]:
+    """Return the changes that accept the labels in a span."""
+    start_s, end_s = _cut_to_recording(state, start_s, end_s)
+    end_s = min(end_s, state.analysis.analysed_s)
+    spans = state.labels.spans(start_s, end_s) if start_s < end_s else ()
+    return [
+        Change(Action.ACCEPT, first_s, last_s, LABELS[code], comment)
+        for first_s, last_s, code in spans
+    ]
 
-    If the diagnosis gives a run another origin, its beats are reclassified, so that the counts
-    agree. A plain text is a diagnosis that the list lacks.
-    """
-    if not isinstance(diagnosis, Diagnosis):
-        names = naming(state, item, start_s, end_s, Diagnosis.OTHER)
-        return names + [Change(Action.CAPTION, n.start_s, n.end_s, text=diagnosis) for n in names]
-    kind = item.kind if item and item.kind.traits.role is Role.FINDING else Kind.ADDED
-    beats, shown, new_class = state.beats, state.beats.between(start_s, end_s), diagnosis.beat_class
-    changes = []
-    if kind in RUN_KINDS.values() and new_class and RUN_KINDS.get(new_class) is not kind:
-        kind = RUN_KINDS.get(new_class, Kind.ADDED)
-        changes = [reclassification(beats.times_s[shown], new_class)]
-    name = Change(Action.NAME, start_s, end_s, text=diagnosis, detail=kind)
-    return [*(item.for_all(name) if item else [name]), *changes]
+
+def _cut_to_recording(state: State, start_s: float, end_s: float) -> tuple[float, float]:
+    """Cut a span to the recording, or raise ValueError if nothing is left of it."""
+    duration_s = state.duration_s
+    if math.isnan(start_s + end_s) or max(start_s, 0) >= min(end_s, duration_s):
+        raise ValueError(f"{start_s} to {end_s} s is no span within the {duration_s:g} s recorded")
+    return float(max(start_s, 0)), float(min(end_s, duration_s))
 
 
 def captioning(time_s: float, caption: str) -> list[Change]:
@@ -86,17 +61,6 @@ def comparing(state: State, wanted: list[EarlierRecording]) -> list[Change]:
         *(earlier.comparison(wanted=False) for earlier in chosen if earlier not in wanted),
         *(earlier.comparison() for earlier in wanted if earlier not in chosen),
     ]
-
-
-def rejection(state: State, span: tuple[float, float]) -> list[Change]:
-    """Return the changes that reject a false extreme of rate or RR, so that the next one counts."""
-    if any(
-        (finding.start_s, finding.end_s) == span
-        for finding in state.findings
-        if finding.kind is Kind.PAUSE
-    ):
-        return [Change(Action.DISMISS, *span, text=Kind.PAUSE), Change(Action.REJECT_RATE, *span)]
-    return [Change(Action.REJECT_RATE, *span)]
 
 
 def patient_entry(state: State, entered: Mapping[str, str]) -> list[Change]:
@@ -120,32 +84,6 @@ def _date_of_birth(text: str) -> str:
         if (born := date.fromisoformat(text)) <= date.today():
             return born.isoformat()
     raise ValueError("Give the date of birth as year-month-day, such as 1950-12-31.")
-
-
-def dismissal(item: Item | None) -> list[Change]:
-    """Return the changes that dismiss an item. A span of labels has to be relabelled instead."""
-    return item.verdicts(False) if item and not item.is_span_of_labels else []
-
-
-def acceptance_of_kind(review: Review, items: Iterable[Item], kind: Kind) -> list[Change]:
-    """Return the bulk changes that accept every open item of one kind."""
-    return _in_bulk(
-        change
-        for item in items
-        if item.kind is kind and not item.done
-        for change in acceptance(review, item, item.start_s, item.end_s)
-    )
-
-
-def acceptance_of_rest(review: Review, items: Iterable[Item]) -> list[Change]:
-    """Return the bulk changes that accept all unreviewed time outside the open items."""
-    still_open = ((item.start_s, item.end_s, -1) for item in items if not item.done)
-    spans = review.state.statuses.painted(still_open).where([Status.UNREVIEWED.code])
-    return _in_bulk(change for span in spans for change in review.acceptance(*span))
-
-
-def _in_bulk(changes: Iterable[Change]) -> list[Change]:
-    return [replace(change, origin=Origin.BULK) for change in changes]
 
 
 def reference_labels(path: Path, duration_s: float) -> list[Change]:

@@ -11,14 +11,15 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from afviewer.analysis import Analysis
+from afviewer.analysis import Analysis, Conduction, PWaves
 from afviewer.analysis.delineation import Delineation, Mark, Quantity, Reason
 from afviewer.arrays import Bools, Floats
 from afviewer.labels import AF_CODES, BeatClass, Label
 from afviewer.review.beats import Beats
-from afviewer.review.findings.finding import Finding
-from afviewer.review.findings.kinds import Kind
-from afviewer.review.log.edits import Action, Change, Edit
+from afviewer.review.log.edits import VERDICTS, Action, Change, Edit
+from afviewer.review.log.precedence import in_order_of_precedence
+from afviewer.review.log.replay import changes_of
+from afviewer.review.rhythms import Rhythms
 from afviewer.timeline import INSTANT_S, Timeline
 
 # For each mark, the mark that it is logged from, and the quantity that moving it gives a value.
@@ -64,21 +65,20 @@ def rejection(start_s: float, end_s: float, quantities: Iterable[Quantity]) -> l
 
 def delineation_in_force(
     analysis: Analysis,
-    in_force: Iterable[Edit],
-    rhythms: Timeline,
-    excluded: Timeline,
+    edits: list[Edit],
+    rhythms: Rhythms,
     beats: Beats,
-    findings: Iterable[Finding],
+    p_waves: PWaves | None,
 ) -> Delineation | None:
     """Return an analysis's measurements after all edits, or None if it has none.
 
-    Values are withheld where the labels, beats and `findings` in force rule them out. A mark that
-    a reader has set overrules that, unless the time is `excluded` as noise.
+    Values are withheld where the labels, beats and P waves in force rule them out. A mark that
+    a reader has set overrules that, unless the time is excluded as noise.
     """
     if (measured := analysis.delineation) is None:
         return None
     spans_s = measured.edges_s[:-1], measured.edges_s[1:]
-    in_af = rhythms.touches([*AF_CODES, Label.FLUTTER.code], *spans_s)
+    in_af = rhythms.in_force.touches([*AF_CODES, Label.FLUTTER.code], *spans_s)
     delineation = _copy(measured)
     _withhold(
         delineation, _classed_as(BeatClass.VENTRICULAR, beats, measured), _ALL, Reason.VENTRICULAR
@@ -86,19 +86,41 @@ def delineation_in_force(
     paced = _classed_as(BeatClass.PACED, beats, measured)
     delineation.paced[paced] = True
     _withhold(delineation, paced, (Quantity.PR, Quantity.ST), Reason.PACED)
-    for finding in findings:
-        if finding.kind is Kind.AV_BLOCK:
-            _withhold(delineation, _touched(measured, finding), [Quantity.PR], Reason.AV_BLOCK)
+    if p_waves:
+        _follow_blocks(delineation, edits, beats, p_waves)
     _withhold(delineation, in_af, [Quantity.PR], Reason.AF_OR_FLUTTER)
-    for edit in in_force:
-        for change in edit.changes:
-            if change.action is Action.MOVE_MARK:
-                _move_mark(delineation, change, same_leads=edit.made_on == analysis.recipe)
-            elif change.action is Action.REJECT_VALUE:
-                rejected = [Quantity[change.text.upper()]]
-                _withhold(delineation, _touched(measured, change), rejected, Reason.REJECTED)
-    _withhold(delineation, excluded.touches([1], *spans_s), _ALL, Reason.NOISE)
+    actions = (Action.MOVE_MARK, Action.REJECT_VALUE)
+    changes = ((change, edit) for edit in edits for change in changes_of([edit], *actions))
+    for change, edit in in_order_of_precedence(changes, lambda pair: pair[0]):
+        if change.action is Action.MOVE_MARK:
+            _move_mark(delineation, change, same_leads=edit.made_on == analysis.recipe)
+        else:
+            rejected = [Quantity[change.text.upper()]]
+            _withhold(delineation, _touched(measured, change), rejected, Reason.REJECTED)
+    _withhold(delineation, rhythms.excluded.touches([1], *spans_s), _ALL, Reason.NOISE)
     return delineation
+
+
+def _follow_blocks(
+    delineation: Delineation, edits: list[Edit], beats: Beats, p_waves: PWaves
+) -> None:
+    """Withhold the PR around each dropped P wave, and blame no block that a reader has denied."""
+    for change in changes_of(edits, Action.NOT_DROPPED):
+        reasons = delineation.reasons[_touched(delineation, change), Quantity.PR]
+        reasons[reasons == Reason.AV_BLOCK] = Reason.UNCLEAR_BOUNDARY
+    following = np.searchsorted(beats.times_s, p_waves.times_of(Conduction.DROPPED))
+    around_s = np.concatenate([[0], beats.times_s, delineation.edges_s[-1:]])
+    starts_s, ends_s = around_s[following], around_s[following + 1]
+    # Up to format 3, a block that was dismissed kept its dropped P waves.
+    dismissed = Timeline.constant(0, around_s[-1]).painted(
+        (*change.span, change.action is Action.DISMISS and not change.topic)
+        for change in changes_of(edits, *VERDICTS)
+        if "av_block" in (change.text, change.detail)
+    )
+    stands = ~dismissed.fills([1], starts_s, ends_s)
+    begun = np.searchsorted(starts_s[stands], delineation.edges_s[1:] - INSTANT_S)
+    ended = np.searchsorted(ends_s[stands], delineation.edges_s[:-1] + INSTANT_S)
+    _withhold(delineation, begun > ended, [Quantity.PR], Reason.AV_BLOCK)
 
 
 def only_reviewed(delineation: Delineation, is_reviewed: Bools) -> Delineation:
@@ -123,7 +145,7 @@ def _withhold(
             delineation.st_uv[epochs] = np.nan
 
 
-def _touched(delineation: Delineation, span: Change | Finding) -> slice:
+def _touched(delineation: Delineation, span: Change) -> slice:
     last = delineation.epoch_at(span.end_s - INSTANT_S)
     return slice(delineation.epoch_at(span.start_s + INSTANT_S), last + 1)
 

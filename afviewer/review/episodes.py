@@ -7,9 +7,9 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.labels import AF_CODES, Label, Status
-from afviewer.review.findings.finding import Finding
 from afviewer.review.log.edits import Change
-from afviewer.review.log.replay import by_precedence
+from afviewer.review.log.precedence import by_precedence
+from afviewer.review.runs import Run
 from afviewer.timeline import INSTANT_S, Timeline
 
 _LONGEST_BRIDGE_S = 3600.0  # of noise, within one episode
@@ -47,7 +47,7 @@ def runs_across_noise(labels: Timeline) -> list[Episode]:
     return _as_episodes(labels, edges_s.reshape(-1, 2))
 
 
-def with_runs_bridged(labels: Timeline, runs: Sequence[Finding], statuses: Timeline) -> Timeline:
+def with_runs_bridged(labels: Timeline, runs: Sequence[Run], statuses: Timeline) -> Timeline:
     """Turn each short break in AF that holds a ventricular run into noise.
 
     Such a run hides the atria, so it does not show that AF has ended. A break that a person has

@@ -1,14 +1,14 @@
 """Gathers the beats in force into templates, for a reviewer to go through."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from afviewer.arrays import Floats, Ints
 from afviewer.labels import BEAT_CLASSES, BeatClass
 from afviewer.review.beats import BeatMarks
-from afviewer.review.rule_sets import NO_TEMPLATE
+from afviewer.review.rules import NO_TEMPLATE
+from afviewer.review.state import State
 
 _DOUBTFUL = 0.1
 
@@ -54,12 +54,16 @@ class Template:
         return np.asarray(self.marks.times_s[self.members[places.round().astype(int)]])
 
 
-@lru_cache(maxsize=1)
-def templates_of(marks: BeatMarks) -> list[Template]:
-    """Return the templates of some beats, the most doubtful first.
+def templates_of(state: State) -> list[Template]:
+    """Return the templates of the beats in force, the most doubtful first.
 
     A template has the class of most of its beats. Beats of another class are taken out of it.
     """
+    return state.memo.call(_templates, state.beats.marks)
+
+
+def _templates(marks: BeatMarks) -> list[Template]:
+    is_checked = marks.checked
     class_count = len(BEAT_CLASSES)
     numbers = marks.templates.astype(np.int32) - NO_TEMPLATE
     tally = np.bincount(
@@ -72,7 +76,7 @@ def templates_of(marks: BeatMarks) -> list[Template]:
         members = np.flatnonzero(keys == key)
         doubts = marks.doubt[members].astype(np.float32)
         # Squared, or the slight doubts of a day's normal beats would add up to the most.
-        doubt, checked = float(doubts @ doubts), bool(marks.checked[members].all())
+        doubt, checked = float(doubts @ doubts), bool(is_checked[members].all())
         number, beat_class = key // class_count + NO_TEMPLATE, BEAT_CLASSES[key % class_count]
         templates.append(Template(number, beat_class, marks, members, doubt, checked))
     return sorted(templates, key=lambda template: (template.number == NO_TEMPLATE, -template.doubt))

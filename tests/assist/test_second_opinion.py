@@ -6,8 +6,8 @@ from sklearn.metrics import f1_score
 from afviewer import Label, Review
 from afviewer.assist.second_opinion import hints, second_opinion
 from afviewer.evaluation.reference import NOT_AF, Rhythm, read_reference
-from afviewer.review.findings.kinds import Kind
-from afviewer.review.worklist import worklist
+from afviewer.findings import atrial
+from afviewer.findings.worklist import worklist
 
 
 def test_it_finds_the_af_of_a_subject_that_it_never_saw(studied):
@@ -34,5 +34,5 @@ def test_a_wrong_call_either_way_is_listed_until_it_is_reviewed(studied):
 
     review = Review(analysis)
     review.relabel(100, 200, "sinus")
-    done = {i.start_s: i.done for i in worklist(review.state, found) if i.kind == Kind.DISPUTED}
+    done = {i.start_s: i.done for i in worklist(review.state, found) if i.kind == atrial.DISPUTED}
     assert (done[100], done[1400]) == (True, False)

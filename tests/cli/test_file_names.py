@@ -9,7 +9,7 @@ from support import ecg, run, write_edf, write_wfdb
 
 from afviewer import Review
 from afviewer.export import FORMATS
-from afviewer.review.storage.opening import open_with_review
+from afviewer.locating.opening import open_with_review
 
 FOLDERS = {
     "not ASCII": "Åsa Łukasz 心電図",

@@ -13,8 +13,9 @@ from afviewer.assist.median_beat import MedianBeat
 from afviewer.delineation import delineate, epochs, load_delineator, read_median_beat
 from afviewer.delineation.boundaries import Boundaries
 from afviewer.detection import Detector
+from afviewer.findings import repolarisation
+from afviewer.findings.standing import findings_of
 from afviewer.inference.chunks import RunOptions
-from afviewer.review.findings.kinds import Kind
 from afviewer.review.state import State
 
 
@@ -128,7 +129,9 @@ def test_it_can_be_cancelled():
 
 def test_a_real_st_elevation_is_listed_as_urgent(data):
     state = State(Detector.load().analyze(open_recording(data / "corpus" / "qtdb" / "sele0112")))
-    (episode,) = (finding for finding in state.findings if finding.kind is Kind.ST_EPISODE)
+    (episode,) = (
+        finding for finding in findings_of(state) if finding.kind is repolarisation.ST_EPISODE
+    )
     assert (episode.title, episode.lead, episode.is_urgent) == ("ST elevation", 0, True)
     assert episode.start_s == pytest.approx(640, abs=45)
     assert episode.st_shift_uv == pytest.approx(1000, abs=200)

@@ -9,6 +9,7 @@ from afviewer.detection.beat_verdicts import with_whole_svts
 from afviewer.detection.templates import MOST_TEMPLATES, sort_into_templates
 from afviewer.evaluation.counts import count
 from afviewer.evaluation.reference import read_reference
+from afviewer.findings.standing import findings_of
 
 ALARMS = {"pause", "asystole", "slow", "ventricular", "ventricular_run"}
 
@@ -18,7 +19,7 @@ def state_of(signals):
 
 
 def kinds(state):
-    return {finding.kind for finding in state.findings}
+    return {finding.kind for finding in findings_of(state)}
 
 
 def early_beats(rr_s, classes=None, noisy=slice(0)):
@@ -99,7 +100,7 @@ def test_a_heart_that_stands_still_is_listed(still_s, listed):
 def test_the_beat_finders_cases(data, name):
     right = json.loads((data / "cases/expected.json").read_bytes())[f"{name}.hea"]
     state = afviewer.Review(afviewer.analyze(afviewer.open_recording(data / "cases" / name))).state
-    pauses_s = [f.end_s - f.start_s for f in state.findings if f.kind == "pause"]
+    pauses_s = [f.end_s - f.start_s for f in findings_of(state) if f.kind == "pause"]
     if "pause_s" in right:
         assert pauses_s == pytest.approx([right["pause_s"]], abs=0.1)
     else:
@@ -120,5 +121,5 @@ def test_the_ventricular_beats_of_mitdb_119_and_the_svt_of_209_are_found(data):
 
 
 def test_the_svt_that_ends_mitdb_207_is_found(studied):
-    findings = afviewer.Review(studied("mitdb/207")[1]).state.findings
+    findings = afviewer.Review(studied("mitdb/207")[1]).findings()
     assert any(f.kind == "supraventricular_run" and f.start_s < 1760 < f.end_s for f in findings)

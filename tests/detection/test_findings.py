@@ -5,11 +5,12 @@ from support import FS, analysed, ecg, names
 import afviewer
 from afviewer.evaluation.constructed import from_template, separate_beats
 from afviewer.evaluation.reference import Rhythm, read_reference
+from afviewer.findings.standing import findings_of
 from afviewer.review.state import State
 
 
 def findings(analysis):
-    return [(str(f.kind), f.start_s, f.end_s) for f in State(analysis).findings]
+    return [(str(f.kind), f.start_s, f.end_s) for f in findings_of(State(analysis))]
 
 
 def silenced(start_s, end_s, value=None):
@@ -83,4 +84,4 @@ def test_real_ventricular_fibrillation_is_a_finding_and_not_af(data):
 def test_real_hum_without_an_ecg_is_no_rhythm(data):
     analysis = afviewer.analyze(afviewer.open_recording(data / "formats/edf/faros180.EDF"))
     assert set(names(analysis.detected)) == {"noise"}
-    assert not afviewer.Review(analysis).state.findings
+    assert not afviewer.Review(analysis).findings()

@@ -36,7 +36,8 @@ def test_the_demo_goes_through_the_real_detector_as_it_was_written(demo_analysis
 
 def test_the_demos_dropped_beat_and_run_are_listed(tmp_path):
     analysis = afviewer.analyze(afviewer.open_recording(write_demo(tmp_path)))
-    late = [f for f in afviewer.Review(analysis).state.findings if f.start_s > 2137]
+    late = [f for f in afviewer.Review(analysis).findings() if f.start_s > 2137]
+    late.sort(key=lambda finding: finding.kind == "av_block")
     assert [(f.kind, f.beats, f.dropped_beats) for f in late] == [
         ("ventricular_run", 7, 0),
         ("av_block", 0, 1),

@@ -8,6 +8,7 @@ from support import FS, analysed, ecg
 
 import afviewer
 from afviewer.analysis.p_waves import Conduction
+from afviewer.findings.standing import findings_of, parts_of
 from afviewer.labels import AF_CODES, Label
 
 CASES = (
@@ -19,8 +20,8 @@ CASES = (
 
 def kinds(analysis):
     state = afviewer.Review(analysis).state
-    parts = (part for part, _ in state.parts_of_findings)  # which the JSON lists too
-    return {str(finding.kind) for finding in (*state.findings, *parts)}
+    parts = parts_of(state)  # which the JSON lists too
+    return {str(finding.kind) for finding in (*findings_of(state), *parts)}
 
 
 @pytest.mark.parametrize("name", CASES.split())
@@ -37,7 +38,7 @@ def test_a_case_gives_its_right_values(data, name):
     assert len(classes) == pytest.approx(right.get("beats", len(classes)), rel=0.06)
     assert np.isin(classes, ["ventricular", "supraventricular"]).mean() <= right.get("ectopic", 1)
     if "pause_s" in right:
-        pauses_s = [f.end_s - f.start_s for f in review.state.findings if f.kind == "pause"]
+        pauses_s = [f.end_s - f.start_s for f in findings_of(review.state) if f.kind == "pause"]
         assert pauses_s == pytest.approx([right["pause_s"]], abs=0.1)
 
 

@@ -6,9 +6,9 @@ import pytest
 from support import ecg, pdf_pages, run, write_wfdb
 
 from afviewer import Review
+from afviewer.locating.same_patient import earlier_reviews
 from afviewer.measurements.earlier import as_earlier
 from afviewer.review import decisions
-from afviewer.review.storage.same_patient import earlier_reviews
 
 pytestmark = pytest.mark.usefixtures("fake_detector")
 

@@ -14,14 +14,15 @@ from conduction_script import Script, every_finding
 from support import pdf_pages, run
 
 from afviewer import Label, Review
+from afviewer.findings import decisions, notes, supraventricular, ventricular
+from afviewer.findings.families import DIAGNOSES
+from afviewer.findings.worklist import worklist
 from afviewer.labels import BeatClass
 from afviewer.presentation.conclusion import draft_conclusion
 from afviewer.presentation.figures.arrhythmias import arrhythmia_rows
-from afviewer.review import decisions
 from afviewer.review.beats import reclassification
-from afviewer.review.findings.diagnoses import Diagnosis
+from afviewer.review.decisions import captioning, relabelling
 from afviewer.review.log.edits import Action, Change
-from afviewer.review.worklist import worklist
 from afviewer.wording import duration, percent
 
 # The columns of the hourly table that count events, by their place from its right edge.
@@ -33,21 +34,23 @@ def edit_at_random(review, rng):
     item, start_s = items[rng.integers(len(items))], rng.uniform(0, state.duration_s - 1)
     span = start_s, min(start_s + rng.exponential(30) + 1, state.duration_s)
     beats_s = state.beats.times_s[state.beats.between(*span)][: rng.integers(1, 14)]
-    label, diagnosis = rng.choice(list(Label)), Diagnosis(rng.choice(list(Diagnosis)))
+    label, diagnosis = rng.choice(list(Label)), DIAGNOSES[rng.choice(list(DIAGNOSES))]
     beat_class = BeatClass(rng.choice(list(BeatClass)))
     edits = [
-        lambda: decisions.acceptance(review, item, *item.key[1:]),
-        lambda: decisions.dismissal(item),
-        lambda: decisions.relabelling(review, item, *item.key[1:], Label(label)),
-        lambda: decisions.relabelling(review, None, *span, Label(label)),
-        lambda: decisions.naming(state, item, *item.key[1:], diagnosis),
-        lambda: decisions.naming(state, None, *span, diagnosis),
+        lambda: decisions.confirmation(state, item),
+        lambda: decisions.dismissal(state, item),
+        lambda: decisions.relabelling(state, item, Label(label)),
+        lambda: [relabelling(state, *span, Label(label))],
+        lambda: decisions.naming(state, item, diagnosis),
+        lambda: decisions.naming(state, decisions.selection(*span), diagnosis),
         lambda: [reclassification(beats_s, beat_class)] if len(beats_s) else [],
         lambda: [Change(Action.REMOVE_BEAT, time_s, time_s) for time_s in beats_s[:4].tolist()],
         lambda: [Change(Action.ADD_BEAT, t, t) for t in np.arange(*span, 0.4)[:12].tolist()],
         lambda: [Change(Action.SYMPTOM, start_s, start_s, text="dizzy")],
         lambda: state.limits.changes_to({"pause_s": float(rng.choice((2, 2.5, 4)))}),
-        lambda: decisions.acceptance_of_kind(review, items, item.kind),
+        lambda: decisions.confirmation_in_bulk(
+            state, [each for each in items if each.kind is item.kind]
+        ),
     ]
     review.apply(edits[rng.integers(len(edits))]()) if rng.random() < 0.9 else review.undo()
 
@@ -105,11 +108,13 @@ def test_every_export_tells_the_same_story_after_any_edits(review, exported, see
     beats = Counter(pd.read_csv(exported(review, "beats"))["class"])
     assert beats.total() == summary["beats"]["total"]
     for name, title, column in (("ventricular", "PVCs", -7), ("supraventricular", "PACs", -5)):
-        share = beats[name] / (beats.total() - beats["unknown"])
-        assert beats[name] == summary["beats"][name] == int(whole[column])
+        premature = summary["ectopy"][name]["beats"]
+        share = premature / (beats.total() - beats["unknown"])
+        assert (beats[name], premature) == (summary["beats"][name], int(whole[column]))
+        assert 0 <= beats[name] - premature <= summary["escape_beats"]
         assert beats[name] == sum(day["beats"][name] for day in summary["days"])
         assert summary["ectopy"][name]["share"] == pytest.approx(share)
-        assert not share or f"{title} {percent(share)} {beats[name]}," in first
+        assert not share or f"{title} {percent(share)} {premature}," in first
 
     episodes, flutter = (pd.read_csv(exported(review, name)) for name in ("episodes", "flutter"))
     short_s = sum(each["end_s"] - each["start_s"] for each in document["short_runs"])
@@ -126,10 +131,14 @@ def test_every_export_tells_the_same_story_after_any_edits(review, exported, see
 
 
 def test_wfdb_names_runs_and_block_without_taking_time_from_af(review, exported):
-    review.apply(decisions.naming(review.state, None, 5, 10, Diagnosis.VT))
-    review.apply(decisions.naming(review.state, None, 15, 20, Diagnosis.SVT))
+    review.apply(decisions.naming(review.state, decisions.selection(5, 10), ventricular.VT))
+    review.apply(decisions.naming(review.state, decisions.selection(15, 20), supraventricular.SVT))
     af = review.episodes()[0]
-    review.apply(decisions.naming(review.state, None, af.start_s + 5, af.start_s + 9, Diagnosis.VT))
+    review.apply(
+        decisions.naming(
+            review.state, decisions.selection(af.start_s + 5, af.start_s + 9), ventricular.VT
+        )
+    )
     marks = wfdb.rdann(str(exported(review, "wfdb").with_suffix("")), "af")
     notes, times_s = np.array(marks.aux_note), marks.sample / marks.fs
     times_s, notes = times_s[notes != ""], notes[notes != ""]
@@ -144,7 +153,7 @@ def test_wfdb_names_runs_and_block_without_taking_time_from_af(review, exported)
 
 def test_reviewed_only_tells_a_look_from_acceptance_in_bulk(review, exported):
     review.accept(0, 10)
-    review.apply(decisions.acceptance_of_rest(review, worklist(review.state)))
+    review.apply(decisions.acceptance_of_rest(review.state, worklist(review.state)))
     segments = pd.read_csv(exported(review, "segments", "--reviewed-only"))
     assert segments[["status", "in_bulk"]].values[:2].tolist() == [["accepted", 0], ["accepted", 1]]
     beats = pd.read_csv(exported(review, "beats", "--reviewed-only"))
@@ -157,8 +166,10 @@ def test_reviewed_only_tells_a_look_from_acceptance_in_bulk(review, exported):
 def test_a_readers_words_are_printed_in_any_script_and_are_not_in_an_anonymous_export(
     review, exported
 ):
-    review.apply(decisions.naming(review.state, None, 5, 10, "心室頻拍 <b>"))
-    review.apply(decisions.captioning(20, "Ännchen fainted"))
+    review.apply(
+        decisions.naming(review.state, decisions.selection(5, 10), notes.OTHER, "心室頻拍 <b>")
+    )
+    review.apply(captioning(20, "Ännchen fainted"))
     text = " ".join(pdf_pages(exported(review, "pdf")))
     assert "心室頻拍 <b> 23:55:05 5.0 s" in text.partition("one by one")[2]
     assert "23:55:20 Ännchen fainted: sinus rhythm" in text

@@ -1,7 +1,6 @@
 """Whatever leaves as signed is what was signed."""
 
 import json
-from dataclasses import replace
 
 import pydicom
 import pytest
@@ -10,7 +9,7 @@ from support import ecg, pdf_pages, run, write_edf
 from afviewer import Review
 from afviewer.measurements import figures
 from afviewer.presentation import signed_figures
-from afviewer.presentation.rows import RowId
+from afviewer.presentation.rows import Row
 
 pytestmark = pytest.mark.usefixtures("fake_detector")
 
@@ -83,15 +82,11 @@ def test_after_a_change_of_rule_the_signed_figures_are_given(export, monkeypatch
     assert (anonymous["signature"], anonymous["summary"]["longest_rr_s"]) == (None, 99.35)
 
 
-@pytest.mark.parametrize(("value", "has_changed"), [("about {}", False), ("99.35 s", True)])
-def test_a_number_in_a_row_counts_and_its_wording_does_not(path, monkeypatch, value, has_changed):
-    state = Review.load(path).state
-    rows = [
-        replace(row, value=value.format(row.value)) if row.id is RowId.LONGEST_RR else row
-        for row in signed_figures.figure_rows(state)
-    ]
-    monkeypatch.setattr(signed_figures, "figure_rows", lambda state: rows)
-    assert signed_figures.check_figures(state).match.name == ("CHANGED" if has_changed else "SAME")
+def test_a_number_of_the_report_counts_and_its_wording_does_not(path, monkeypatch):
+    monkeypatch.setattr(signed_figures, "figure_rows", lambda state: [Row("Länge", "1,5 s")])
+    assert signed_figures.check_figures(Review.load(path).state).match.name == "SAME"
+    monkeypatch.setattr(figures, "fast_af_s", lambda state: 99.0)
+    assert signed_figures.check_figures(Review.load(path).state).match.name == "CHANGED"
 
 
 def test_a_figure_that_a_later_release_adds_is_said_not_to_be_signed(export, monkeypatch):

@@ -10,9 +10,9 @@ from file_writers import item, write_dicom
 from support import pdf_pages, run
 
 from afviewer import Review
+from afviewer.locating.opening import open_with_review
 from afviewer.records.patient import Patient
 from afviewer.review import decisions
-from afviewer.review.storage.opening import open_with_review
 
 pytestmark = pytest.mark.usefixtures("fake_detector")
 

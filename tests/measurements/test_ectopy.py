@@ -8,7 +8,7 @@ import wfdb
 from support import with_classes
 
 from afviewer.labels import BeatClass
-from afviewer.measurements.ectopy import Ectopy, class_counts
+from afviewer.measurements.ectopy import Ectopy, class_counts, counted_runs
 from afviewer.review.state import State
 
 LETTERS = dict.fromkeys("NLRejF", "N") | dict.fromkeys("AaJS", "S") | dict.fromkeys("VE", "V")
@@ -24,12 +24,11 @@ def annotated(data, record):
 
 def test_the_annotated_beats_of_205_give_its_annotated_runs(data):
     letters, times_s, rhythms = annotated(data, "205")
-    found = Ectopy.of(
-        State(with_classes(letters, np.diff(times_s, prepend=0))), BeatClass.VENTRICULAR
-    )
-    assert found.beats == letters.count("V")
-    assert len(found.runs) == sum(rhythm.startswith("(VT") for rhythm in rhythms)
-    assert max(run.beats for run in found.runs) == max(map(len, re.findall("V+", letters)))
+    state = State(with_classes(letters, np.diff(times_s, prepend=0)))
+    runs = counted_runs(state, BeatClass.VENTRICULAR)
+    assert Ectopy.of(state, BeatClass.VENTRICULAR).beats == letters.count("V")
+    assert len(runs) == sum(rhythm.startswith("(VT") for rhythm in rhythms)
+    assert max(run.beats for run in runs) == max(map(len, re.findall("V+", letters)))
 
 
 def test_the_annotated_beats_of_208_give_its_couplets(data):

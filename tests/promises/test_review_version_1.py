@@ -14,7 +14,7 @@ from promises.readings import assert_holds
 from pypdf import PdfReader
 
 from afviewer import Review
-from afviewer.review.worklist import worklist
+from afviewer.findings.worklist import worklist
 
 FIXTURE = Path(__file__).with_name("version-1.h5")
 

@@ -12,11 +12,12 @@ import afviewer
 from afviewer.export import export_context
 from afviewer.export.dicom import write_dicom
 from afviewer.export.options import ExportOptions
+from afviewer.findings import bradycardia, standstill, ventricular
+from afviewer.findings.standing import findings_of
 from afviewer.labels import AF_CODES
-from afviewer.review.findings.kinds import Kind
 from afviewer.review.state import State
 
-ALARMS = {Kind.PAUSE, Kind.ASYSTOLE, Kind.SLOW, Kind.VENTRICULAR}
+ALARMS = {standstill.PAUSE, standstill.FLAT_LINE, bradycardia.LOW_RATE, ventricular.VT_OR_VF}
 
 
 def filing_values(state, path):
@@ -40,7 +41,7 @@ def found_in(path, truth):
     analysis = afviewer.analyze(recording)
     state = State(analysis)
     filed_by = filing_values(state, path) if "report_has" in truth else []
-    kinds = {finding.kind for finding in state.findings}
+    kinds = {finding.kind for finding in findings_of(state)}
     return {
         "fs": pytest.approx(recording.leads[0].fs, rel=0.003),
         "seconds": pytest.approx(recording.duration_s, rel=0.005),
@@ -72,7 +73,10 @@ def test_every_case_gives_its_right_values(data, folder):
             truth = {"or_refused_with": truth.get("or_refused_with")}
         else:
             truth.pop("or_refused_with", None)
-            truth = {"gaps": 0, "alarms": {Kind.PAUSE} if "pause_s" in truth else set()} | truth
+            truth = {
+                "gaps": 0,
+                "alarms": {standstill.PAUSE} if "pause_s" in truth else set(),
+            } | truth
         if differences := {
             key: found.get(key, found) for key in truth if truth[key] != found.get(key)
         }:

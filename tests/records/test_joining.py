@@ -9,8 +9,8 @@ from file_writers import MV, assert_reads, group, item, write_dicom, write_edf_p
 from support import FS, ecg, run
 
 import afviewer
+from afviewer.locating.opening import open_with_review
 from afviewer.records import find_parts, open_joined
-from afviewer.review.storage.opening import open_with_review
 
 AF = ecg(("af", 120))
 

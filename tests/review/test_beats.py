@@ -7,8 +7,9 @@ from support import made_up_analysis, with_classes
 
 from afviewer import Review
 from afviewer.analysis import Signal
+from afviewer.findings.standing import findings_of
 from afviewer.labels import BeatClass
-from afviewer.measurements.ectopy import Ectopy, class_counts
+from afviewer.measurements.ectopy import Ectopy, class_counts, counted_runs
 from afviewer.measurements.pauses import longest_rr
 from afviewer.measurements.rates import heart_rates
 from afviewer.presentation.figures import figure_rows
@@ -20,7 +21,7 @@ S, V = BeatClass.SUPRAVENTRICULAR, BeatClass.VENTRICULAR
 
 
 def found(review):
-    return [(f.kind, f.beats, round(f.per_minute)) for f in review.state.findings]
+    return [(f.kind, f.beats, round(f.per_minute)) for f in findings_of(review.state)]
 
 
 def test_couplets_bigeminy_trigeminy_and_runs_are_counted():
@@ -38,7 +39,7 @@ def test_an_artefact_neither_counts_nor_breaks_a_run():
 
 def test_only_a_supraventricular_run_of_five_seconds_is_a_finding_and_none_within_af():
     review = Review(with_classes("NN SSSS NN" + "S" * 14 + "NN", 0.4))
-    assert [run.beats for run in Ectopy.of(review.state, S).runs] == [4, 14]
+    assert [run.beats for run in counted_runs(review.state, S)] == [4, 14]
     assert found(review) == [("supraventricular_run", 14, 150)]
     review.relabel(0, 10, "af")
     assert (found(review), class_counts(review.state)[S]) == ([], 0)
@@ -61,7 +62,7 @@ def test_no_rate_is_taken_across_ventricular_tachycardia_or_flutter():
     rates = heart_rates(state, in_af=False)
     assert (rates.lowest, rates.highest) == pytest.approx((60, 60))
     assert np.diff(longest_rr(state)) == pytest.approx(1)
-    assert {f.kind for f in state.findings} == {"ventricular", "ventricular_run"}
+    assert {f.kind for f in findings_of(state)} == {"ventricular", "ventricular_run"}
 
 
 def test_the_label_ectopy_follows_the_beats_in_force():
@@ -97,7 +98,7 @@ def test_beats_that_are_picked_out_or_split_off_leave_their_template():
     review = Review(with_classes("NNNNNN VNVNVNVNV"))
     review.apply([reclassification(np.array([7.0]), S)])
     review.apply([splitting_off(np.array([9.0, 11.0]))])
-    listed = {(t.beat_class.letter, *t.times_s) for t in templates_of(review.state.beats.marks)}
+    listed = {(t.beat_class.letter, *t.times_s) for t in templates_of(review.state)}
     assert listed >= {("S", 7), ("V", 9, 11), ("V", 13, 15)}
 
 

@@ -8,6 +8,7 @@ from support import with_classes
 
 from afviewer import Review
 from afviewer.analysis.delineation import Mark, Quantity, Reason
+from afviewer.findings.standing import findings_of
 from afviewer.presentation.conclusion import draft_conclusion
 from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.history import history
@@ -64,7 +65,7 @@ def test_a_moved_mark_keeps_its_interval_when_a_new_analysis_times_the_beats_oth
 def test_rejected_values_leave_the_figures_and_the_findings():
     review = Review(with_values(qt=stretch(420, *[540] * 14)))
     review.apply(rejection(600, 1020, [Quantity.QT]))
-    assert review.state.findings == []
+    assert findings_of(review.state) == []
     assert rows(review)[RowId.QTC].startswith(
         "420 ms in 76.7% of the time (the rest mostly: rejected"
     )
@@ -117,11 +118,13 @@ def test_none_found_is_said_only_of_what_was_looked_for():
     assert old[RowId.NOT_ASSESSED].startswith("PR, QRS, QT and ST, as this analysis did not")
 
 
-def test_a_kept_caliper_can_be_relabelled_and_removed():
+def test_a_kept_caliper_can_be_relabelled_and_removed_and_its_rr_follows_the_beats():
     review, caliper = Review(with_values()), Caliper(9.96, 10.36, "II", 12, Quantity.PR)
     review.apply([caliper.keeping()])
     assert review.state.calipers == [caliper]
-    review.apply([replace(caliper, quantity=Quantity.QT, rr_ms=512).keeping()])
-    assert [kept.qtc_ms for kept in review.state.calipers] == [500]
+    review.apply([replace(caliper, quantity=Quantity.QT, rr_ms=1000).keeping()])
+    assert [kept.qtc_ms for kept in review.state.calipers] == [400]
+    review.apply([Change(Action.REMOVE_BEAT, 9, 9)])
+    assert [(kept.rr_ms, kept.qtc_ms) for kept in review.state.calipers] == [(2000, 317)]
     review.apply([caliper.removal()])
     assert review.state.calipers == []

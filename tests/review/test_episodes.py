@@ -5,8 +5,8 @@ from dataclasses import replace
 from support import with_classes
 
 from afviewer import Review
+from afviewer.findings.worklist import worklist
 from afviewer.measurements.summary import Summary
-from afviewer.review.worklist import worklist
 
 BEATS = "N" * 599
 

@@ -10,12 +10,13 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 from support import made_up_analysis, names
 
 from afviewer import Label, Review, ReviewError
+from afviewer.findings.decisions import confirmation
+from afviewer.findings.worklist import worklist
 from afviewer.measurements.summary import Summary
 from afviewer.review import decisions
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.log.replay import login_name
 from afviewer.review.tables import segment_table
-from afviewer.review.worklist import worklist
 
 
 @pytest.fixture
@@ -120,7 +121,7 @@ def test_the_worklist_leads_with_flags_and_danger_and_then_with_what_is_at_stake
 
 def test_flagging_a_span_again_reopens_its_flag(review):
     review.apply([Change(Action.FLAG, 0, 10, text="first")])
-    review.apply([worklist(review.state)[0].verdict(True)])
+    review.apply(confirmation(review.state, worklist(review.state)[0]))
     assert worklist(review.state)[0].done
     review.apply([Change(Action.FLAG, 0, 10, text="second")])
     assert not worklist(review.state)[0].done

@@ -8,10 +8,19 @@ from afviewer.analysis import Analysis, Conduction, PWaves, Signal
 from afviewer.analysis.intervals import REGULAR_BELOW
 from afviewer.arrays import Floats
 from afviewer.dsp.intervals import irregularity
+from afviewer.findings import (
+    atrial,
+    av_block,
+    bradycardia,
+    pacing,
+    standstill,
+    supraventricular,
+    ventricular,
+)
+from afviewer.findings.standing import all_findings_of, runs_that_may_be_flutter
 from afviewer.labels import LABELS, BeatClass, Label
-from afviewer.review.findings.conduction import WITHOUT_P_WAVES
-from afviewer.review.findings.kinds import Kind
-from afviewer.review.rule_sets import rule_set_for
+from afviewer.review.p_waves import WITHOUT_P_WAVES
+from afviewer.review.rules import Rules
 from afviewer.review.state import State
 from afviewer.wording import counted, duration
 
@@ -36,22 +45,22 @@ _OPENINGS = {
 _VT_OR_VF = "The complexes are fast, and wide or chaotic. VT or VF?"
 # These are the reasons for the label `other` in an analysis that marks no P waves.
 _REASONS_WITHOUT_MARKS = {
-    Kind.VENTRICULAR: _VT_OR_VF,
-    Kind.AV_BLOCK: "The rhythm is {}, and some P waves seem not to conduct.",
-    Kind.FAST_REGULAR: "The rhythm is {}, with no clear P wave. Flutter or SVT?",
-    Kind.ATRIA_UNCLEAR: "Atrial rhythm unclear: the rhythm is {}, and AF cannot be ruled out.",
+    ventricular.VT_OR_VF: _VT_OR_VF,
+    av_block.BLOCK: "The rhythm is {}, and some P waves seem not to conduct.",
+    supraventricular.FLUTTER_OR_SVT: "The rhythm is {}, with no clear P wave. Flutter or SVT?",
+    atrial.UNCLEAR: "Atrial rhythm unclear: the rhythm is {}, and AF cannot be ruled out.",
 }
-# In an analysis that marks them, the first of these that is found closes the explanation.
+# In an analysis that marks them, the gravest of these that is found closes the explanation.
 _CONCLUSIONS = {
-    Kind.CAPTURE_FAILURE: "A pacing spike has no QRS after it. Failure to capture?",
-    Kind.AV_BLOCK: "{title}.",
-    Kind.VENTRICULAR: "Some complexes are fast, and wide or chaotic. VT or VF?",
-    Kind.PAUSE: "{title}.",
-    Kind.VENTRICULAR_RUN: "There is a ventricular run.",
-    Kind.JUNCTIONAL: "The QRS has its usual shape. Junctional rhythm?",
-    Kind.FAST_REGULAR: "Flutter or SVT?",
-    Kind.SUPRAVENTRICULAR_RUN: "There is a supraventricular run.",
-    Kind.ATRIA_UNCLEAR: "The atrial rhythm is unclear, and AF cannot be ruled out.",
+    pacing.CAPTURE_FAILURE: "A pacing spike has no QRS after it. Failure to capture?",
+    av_block.BLOCK: "{title}.",
+    ventricular.VT_OR_VF: "Some complexes are fast, and wide or chaotic. VT or VF?",
+    standstill.PAUSE: "{title}.",
+    ventricular.RUN: "There is a ventricular run.",
+    bradycardia.JUNCTIONAL: "The QRS has its usual shape. Junctional rhythm?",
+    supraventricular.FLUTTER_OR_SVT: "Flutter or SVT?",
+    supraventricular.RUN: "There is a supraventricular run.",
+    atrial.UNCLEAR: "The atrial rhythm is unclear, and AF cannot be ruled out.",
 }
 
 
@@ -82,8 +91,10 @@ def explain(state: State, start_s: float, end_s: float) -> str:
         conclusion = _conclusion(state, start_s, end_s) or _overruling(analysis, label, *span)
         return " ".join(sentences + conclusion)
     if label is Label.OTHER:
-        kinds = {finding.kind for finding in state.all_findings if finding.overlaps(*span)}
-        kind = next((kind for kind in _REASONS_WITHOUT_MARKS if kind in kinds), Kind.VENTRICULAR)
+        kinds = {finding.kind for finding in all_findings_of(state) if finding.overlaps(*span)}
+        kind = next(
+            (kind for kind in _REASONS_WITHOUT_MARKS if kind in kinds), ventricular.VT_OR_VF
+        )
         return _REASONS_WITHOUT_MARKS[kind].format(rhythm)
 
     presence, votes = _describe_votes(clear_votes(analysis, start_s, end_s))
@@ -98,7 +109,7 @@ def clear_votes(analysis: Analysis, start_s: float, end_s: float) -> Floats:
     beats = np.arange(*np.searchsorted(analysis.beats_s, [start_s, end_s]))
     rr_s, votes = analysis.beats_s[beats] - analysis.beats_s[beats - 1], analysis.beat_p_b[beats]
     clear = np.isfinite(votes) & (rr_s >= _CLEAR_RR_S)
-    classes = rule_set_for(analysis).classification().classes[beats]
+    classes = Rules(analysis).classification().classes[beats]
     clear &= ~np.isin(classes, [BeatClass.VENTRICULAR.code, BeatClass.ARTEFACT.code])
     return np.asarray(votes[clear])
 
@@ -158,20 +169,23 @@ def _describe_marks(state: State, p_waves: PWaves, start_s: float, end_s: float)
         )
         if (count := len(inside.times_of(code)))
     ]
-    return "; ".join([words] * bool(len(beats_s)) + unconducted or ["there is no beat"])
+    return "; ".join([words, *unconducted] if len(beats_s) else unconducted) or "there is no beat"
 
 
 def _conclusion(state: State, start_s: float, end_s: float) -> list[str]:
     """Return a sentence on the gravest finding in a span, or none if it has no finding."""
     findings = [
         finding
-        for finding in state.all_findings
+        for finding in all_findings_of(state)
         if finding.kind in _CONCLUSIONS and finding.overlaps(start_s + _EDGE_S, end_s - _EDGE_S)
     ]
     if findings:
-        order = list(_CONCLUSIONS)
-        gravest = min(findings, key=lambda finding: (order.index(finding.kind), finding.priority))
-        kind = Kind.FAST_REGULAR if gravest in state.runs_that_may_be_flutter else gravest.kind
+        gravest = findings[0]
+        kind = (
+            supraventricular.FLUTTER_OR_SVT
+            if gravest in runs_that_may_be_flutter(state)
+            else gravest.kind
+        )
         return [_CONCLUSIONS[kind].format(title=gravest.title)]
     classes = state.beats.classes[state.beats.between(start_s, end_s)]
     if np.sum(classes == BeatClass.PACED.code) > len(classes) / 2:

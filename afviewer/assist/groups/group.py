@@ -8,10 +8,12 @@ import numpy as np
 
 from afviewer.arrays import Bools, Floats, Ints
 from afviewer.dsp.grid import SEGMENT_S
+from afviewer.findings.standing import findings_of
+from afviewer.findings.terms import Role
+from afviewer.findings.worklist import worklist
 from afviewer.labels import AF_CODES, LABELS, Label, Status
 from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.state import State
-from afviewer.review.worklist import worklist
 from afviewer.timeline import Timeline
 
 ROW = 4  # members that stand for a group in each respect
@@ -45,11 +47,13 @@ class Segments:
         needs_a_look = [
             (item.start_s, item.end_s, -1)
             for item in worklist(state)
-            if not (item.is_span_of_labels or item.dismissed)
+            if not (item.kind.role is Role.LABELS or item.dismissed)
         ]
         # An item may stand for urgent findings elsewhere.
         needs_a_look += [
-            (finding.start_s, finding.end_s, -1) for finding in state.findings if finding.is_urgent
+            (finding.start_s, finding.end_s, -1)
+            for finding in findings_of(state)
+            if finding.is_urgent
         ]
         free = state.statuses.painted(needs_a_look).fills(
             [Status.UNREVIEWED.code], edges_s[:-1], edges_s[1:]

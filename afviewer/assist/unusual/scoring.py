@@ -9,12 +9,12 @@ from afviewer.arrays import Bools, Floats, Ints
 from afviewer.assist.methods import CLASSICAL_METHODS, Methods
 from afviewer.assist.unusual.normal import Normal, encode_normal_beats
 from afviewer.dsp.grid import FS, SEGMENT_S, VIEW_MARGIN
+from afviewer.findings import signal
+from afviewer.findings.finding import Finding
 from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions, map_chunks
 from afviewer.labels import AF_CODES, Label
 from afviewer.records import Recording
-from afviewer.review.findings.kinds import Kind
 from afviewer.review.state import State
-from afviewer.review.worklist import Hint
 from afviewer.timeline import INSTANT_S
 
 UNUSUAL_SCORE = 2.5  # times the distance within which nine in ten normal beats lie
@@ -78,13 +78,17 @@ def group_by_beat_shape(unusual: Unusual) -> list[Ints]:
     return groups
 
 
-def hints(unusual: Unusual, edges_s: Floats) -> list[Hint]:
+def hints(unusual: Unusual, edges_s: Floats) -> list[Finding]:
     """Return a hint for each shape of unusual beat, so that a thousand PVCs are one item."""
     listed = []
     for first, *others in group_by_beat_shape(unusual):
         note = f"Unusual beat, in {1 + len(others):,} places" if others else ""
         start_s, end_s = edges_s[first : first + 2].tolist()
-        listed.append(Hint(Kind.UNUSUAL, start_s, end_s, note, float(unusual.times_s[first])))
+        listed.append(
+            Finding(
+                signal.UNUSUAL, start_s, end_s, note=note, moment_s=float(unusual.times_s[first])
+            )
+        )
     return listed
 
 

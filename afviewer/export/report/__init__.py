@@ -25,8 +25,8 @@ from afviewer.export.report.later_pages import later_pages
 from afviewer.export.report.page_one import PageOne
 from afviewer.export.report.style import WIDTH
 from afviewer.export.report.typesetting import ALARM, BOLD, FAINT, FONT, load_font, text
+from afviewer.locating.opening import RecordingMisread
 from afviewer.presentation.signed_figures import FigureMatch
-from afviewer.review.storage.opening import RecordingMisread
 from afviewer.wording import clipped
 
 _PAGES = {"A4": A4, "Letter": LETTER}

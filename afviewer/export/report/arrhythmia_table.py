@@ -12,7 +12,8 @@ from afviewer.dsp.display import Filter
 from afviewer.export.report.pen import area, curve, lines
 from afviewer.export.report.style import FINDING_TINT, GRID_MAJOR, RULE, TOP_LEFT
 from afviewer.export.report.typesetting import FONT, INK, text
-from afviewer.measurements.arrhythmias import Arrhythmia, Event
+from afviewer.findings import standstill
+from afviewer.findings.finding import Finding
 from afviewer.presentation.figures.arrhythmias import ArrhythmiaRow, arrhythmia_rows
 from afviewer.presentation.moments import moment_of
 from afviewer.review.state import State
@@ -29,7 +30,7 @@ class ArrhythmiaTable:
         self._rows = arrhythmia_rows(state)
         self._strips = [
             _small_strip(state, traces, row.example)
-            if traces and row.example and row.arrhythmia is not Arrhythmia.SIGNAL_LOST
+            if traces and row.example and not row.arrhythmia.is_technical
             else None
             for row in self._rows
         ]
@@ -43,7 +44,12 @@ class ArrhythmiaTable:
             ("LINEBELOW", (0, 0), (-1, -1), 0.3, RULE),
             ("LINEBELOW", (0, 0), (-1, 0), 0.6, INK),
         ]
-        head = ("Arrhythmia", "Count", "", "The gravest; a line each second" * any(self._strips))
+        head = (
+            "Arrhythmia",
+            "Count",
+            "",
+            "The gravest; a line each second" if any(self._strips) else "",
+        )
         cells: list[list[Any]] = [[text(words, 7, bold=True) for words in head]]
         for number, (row, strip) in enumerate(zip(self._rows, self._strips, strict=True)):
             strip = strip if number < most_strips else None
@@ -58,7 +64,7 @@ def _words(row: ArrhythmiaRow, on_one_line: bool) -> list[Any]:
     if not row.count:
         return [
             text(row.title, 8),
-            text("0" * row.is_ruled_out, faint=True),
+            text("0" if row.is_ruled_out else "", faint=True),
             text(". ".join(row.details), 7.5, faint=row.is_ruled_out),
         ]
     title: list[Flowable] = [text(row.title, 8.5, bold=True, alarm=row.is_alarming)]
@@ -69,14 +75,14 @@ def _words(row: ArrhythmiaRow, on_one_line: bool) -> list[Any]:
     return [title, count, [text(line, 7.5) for line in details]]
 
 
-def _small_strip(state: State, traces: Traces, event: Event) -> Drawing:
+def _small_strip(state: State, traces: Traces, event: Finding) -> Drawing:
     """Draw an event in one lead, scaled to fit, with a line for each second."""
     moment, whole_s = moment_of(event), event.duration_s + 2 * _MARGIN_S
     if whole_s <= _LONGEST_S:
         length_s = max(whole_s, _SHORTEST_S)
         start_s = (event.start_s + event.end_s - length_s) / 2
     else:
-        is_slow = event.arrhythmia in (Arrhythmia.PAUSE, Arrhythmia.ASYSTOLE)
+        is_slow = event.row in standstill.FAMILY.rows
         length_s = _LONGEST_S if is_slow else _SHORTEST_S + 2
         start_s = (
             moment.time_s - length_s / 2 if moment.lead is not None else event.start_s - _MARGIN_S

@@ -15,6 +15,7 @@ from afviewer.export.report.pen import area, curve, label, lines
 from afviewer.export.report.strips import GAIN_MM_MV, millimetre_paper, room_mm
 from afviewer.export.report.style import FINDING_TINT, MARK, RANGE, RULE, WIDTH, tiled
 from afviewer.export.report.typesetting import ALARM, BOLD, FAINT, FONT, INK, heading, text
+from afviewer.findings.standing import findings_of
 from afviewer.measurements.intervals import reference_epoch
 from afviewer.measurements.trends import Trend, trends
 from afviewer.presentation.intervals import epoch_rows, trend_title
@@ -93,7 +94,7 @@ def _xs(state: State, times_s: Floats) -> Floats:
 
 def _draw_trend(drawing: Drawing, state: State, trend: Trend, foot: float, height: float) -> None:
     assert state.delineation
-    for finding in filter(trend.shows, state.findings):
+    for finding in filter(trend.shows, findings_of(state)):
         sides = _xs(state, np.array([finding.start_s, finding.end_s]))
         area(drawing, sides, np.full(2, foot), np.full(2, foot + height), FINDING_TINT)
     lines(drawing, ((_LEFT, y, WIDTH, y) for y in (foot, foot + height)), RULE, 0.3)

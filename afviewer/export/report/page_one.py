@@ -12,6 +12,7 @@ from afviewer.export.report.strips import CONTEXT_S, whole_recording
 from afviewer.export.report.style import WIDTH, boxed, grid, pairs, side_by_side
 from afviewer.export.report.trend import scaled, trend
 from afviewer.export.report.typesetting import STAND_IN_NOTE, heading, needs_stand_ins, spans, text
+from afviewer.findings.standing import symptom_marks
 from afviewer.presentation.conclusion import draft_conclusion
 from afviewer.presentation.earlier import comparison_sentence, comparison_warnings
 from afviewer.presentation.figures.arrhythmias import left_out_rows
@@ -156,7 +157,7 @@ class PageOne:
         """Return the small print: what else was measured, and what the page leaves out."""
         state = self._state
         rows = [
-            Row("Symptoms", "None noted" * (not state.symptoms)),
+            Row("Symptoms", "" if symptom_marks(state) else "None noted"),
             Row("Earlier", comparison_sentence(state)),
             Row("Check the patient", " ".join(comparison_warnings(state)), alarming=True),
             *brief_interval_rows(state),

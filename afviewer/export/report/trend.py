@@ -10,8 +10,8 @@ from afviewer.arrays import TINY, Floats
 from afviewer.export.report.pen import area, curve, label, lines
 from afviewer.export.report.style import BANDS, BEAT_COLOURS, MARK, NIGHT, RANGE, RULE, WIDTH
 from afviewer.export.report.typesetting import ALARM, FAINT, FONT
+from afviewer.findings.standing import events_of, findings_of, symptom_marks
 from afviewer.labels import Label
-from afviewer.measurements.arrhythmias import Arrhythmia, events_of
 from afviewer.measurements.ectopy import CLASSIFIED
 from afviewer.measurements.rates import rates_between, segment_rates
 from afviewer.review.state import State
@@ -36,19 +36,16 @@ def trend(state: State) -> Drawing:
     rates = segment_rates(state)
     ranges = np.column_stack([extreme.reduceat(rates, firsts) for extreme in (np.fmin, np.fmax)])
     events = events_of(state)  # a run may be too short to fill a segment, and VT is in no rate
-    for run in (
-        *events[Arrhythmia.VT],
-        *events[Arrhythmia.SUPRAVENTRICULAR_RUN],
-    ):
+    for run in (event for row, same in events.items() if row.peak_as for event in same):
         period = np.searchsorted(edges_s, run.start_s, "right") - 1
         ranges[period, 1] = np.fmax(ranges[period, 1], run.per_minute or np.nan)
     _rates(drawing, state, edges_s, ranges, foot)
     _ectopy(drawing, state, edges_s)
     for place in {
-        round(_x(state, finding.start_s)) for finding in state.findings if finding.is_urgent
+        round(_x(state, finding.start_s)) for finding in findings_of(state) if finding.is_urgent
     }:
         label(drawing, place, foot + _HEIGHT + 1, "▼", "middle", ALARM)
-    for time_s, _ in state.symptoms:
+    for time_s, _ in symptom_marks(state):
         label(drawing, _x(state, time_s), foot + _HEIGHT + 2.4 * mm, "◆", "middle", MARK)
     key = "bpm, mean and range   ▼ urgent finding   ◆ symptom"
     label(drawing, WIDTH, 0.3 * mm, key, "end")
@@ -120,7 +117,7 @@ def _ectopy(drawing: Drawing, state: State, edges_s: Floats) -> None:
     counts = {each: np.histogram(state.beats.times_of(each), edges_s)[0] for each in CLASSIFIED}
     xs, totals = _steps(state, edges_s), np.sum(list(counts.values()), axis=0).clip(1)
     for lane, beat_class in enumerate(reversed(state.rules.ectopic_classes)):
-        share = counts[beat_class] / totals
+        share = np.histogram(state.beats.counted_s(beat_class), edges_s)[0] / totals
         floor = np.full(len(xs), _AXIS + lane * _LANE)
         heights = np.repeat(np.sqrt((2 * share).clip(max=1)), 2) * (_LANE - 0.5 * mm)
         lines(drawing, [(_LEFT, floor[0], WIDTH, floor[0])], RULE, 0.3)

@@ -1,7 +1,8 @@
 """These rows give rates, ectopy and heart-rate variability."""
 
+from afviewer.findings import ventricular
+from afviewer.findings.standing import events_of
 from afviewer.labels import BeatClass
-from afviewer.measurements.arrhythmias import Arrhythmia, events_of
 from afviewer.measurements.ectopy import Ectopy, beat_share, findings_of_class, is_hidden_by_af
 from afviewer.measurements.hrv import LEAST_NN_S, LEAST_NN_SHARE, variability
 from afviewer.measurements.pauses import longest_rr
@@ -44,11 +45,11 @@ def rate_rows(state: State) -> list[Row]:
 def rates_beyond(state: State, highest: float) -> list[str]:
     """Give the rates of VT and of runs that are over the highest rate, which leaves them out."""
     events, parts = events_of(state), []
-    for arrhythmia, name in ((Arrhythmia.VT, "VT"), (Arrhythmia.SUPRAVENTRICULAR_RUN, "SVT")):
+    for arrhythmia in (row for row in events if row.peak_as):
         peak = max((event.per_minute for event in events[arrhythmia]), default=0)
         if peak >= highest + 1:
-            parts.append((peak, f"{peak:.0f} bpm in {name}"))
-        elif arrhythmia is Arrhythmia.VT and not all(e.per_minute for e in events[arrhythmia]):
+            parts.append((peak, f"{peak:.0f} bpm in {arrhythmia.peak_as}"))
+        elif arrhythmia is ventricular.VT_ROW and not all(e.per_minute for e in events[arrhythmia]):
             parts.append((0, "VT or VF not counted"))
     return [words for _, words in sorted(parts, reverse=True)]
 
@@ -63,6 +64,8 @@ def beat_rows(state: State) -> list[Row]:
         Row(f"{name}s", _ectopy(state, beat_class), _ECTOPY_IDS[beat_class])
         for beat_class, name in ECTOPIC_TITLES.items()
     ]
+    if escapes := len(state.beats.escapes_s):
+        rows.append(Row("Escape beats", f"{escapes:,}", RowId.ESCAPE_BEATS))
     return [*rows, Row("Paced beats", _share(state, BeatClass.PACED), RowId.PACED_BEATS)]
 
 
@@ -128,5 +131,5 @@ def _ectopy(state: State, beat_class: BeatClass) -> str:
 def _share(state: State, beat_class: BeatClass) -> str:
     """Give the count and the share of a class of beats, or say why there is none."""
     if share := beat_share(state, beat_class):
-        return f"{len(state.beats.times_of(beat_class)):,} ({percent(share)})"
+        return f"{len(state.beats.counted_s(beat_class)):,} ({percent(share)})"
     return why_none(state, beat_class) or "none found"

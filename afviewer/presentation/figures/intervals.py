@@ -3,6 +3,10 @@
 import numpy as np
 
 from afviewer.analysis.delineation import Delineation, Quantity
+from afviewer.findings import repolarisation
+from afviewer.findings.repolarisation import reference_st_uv
+from afviewer.findings.standing import all_findings_of, findings_of
+from afviewer.findings.terms import Kind
 from afviewer.measurements.intervals import (
     IntervalSummary,
     Spread,
@@ -11,8 +15,6 @@ from afviewer.measurements.intervals import (
 )
 from afviewer.presentation.intervals import REASONS, first_degree_block, interval_lines, wide_qrs
 from afviewer.presentation.rows import Row, RowId
-from afviewer.review.findings.kinds import Kind
-from afviewer.review.findings.repolarisation import reference_st_uv
 from afviewer.review.log.edits import Action
 from afviewer.review.state import State
 from afviewer.wording import counted, duration, microvolts, percent
@@ -32,8 +34,13 @@ def interval_rows(state: State) -> list[Row]:
     rows = [
         Row("PR", _pr(summary, delineation), RowId.PR, summary.long_pr_s > 0),
         Row("QRS", _qrs(summary, delineation), RowId.QRS, summary.wide_qrs_s > 0),
-        Row("QTc (Fridericia)", _qtc(state, delineation), RowId.QTC, _has(state, Kind.LONG_QT)),
-        Row("ST", _st(state, delineation), RowId.ST, _has(state, Kind.ST_EPISODE)),
+        Row(
+            "QTc (Fridericia)",
+            _qtc(state, delineation),
+            RowId.QTC,
+            _has(state, repolarisation.LONG_QT),
+        ),
+        Row("ST", _st(state, delineation), RowId.ST, _has(state, repolarisation.ST_EPISODE)),
         Row("Edited by the reader", _edits(state), RowId.INTERVAL_EDITS),
     ]
     not_assessed = "; ".join([*_not_assessed(state, delineation), _NEVER_ASSESSED])
@@ -100,9 +107,11 @@ def _qtc(state: State, delineation: Delineation) -> str:
 
 
 def _dismissed_long_qt(state: State) -> str:
-    """Say that the QTc's figures include time in which a reader found no long QT, if they do."""
-    long_qts = (finding for finding in state.all_findings if finding.kind is Kind.LONG_QT)
-    if any(state.verdicts.of(finding) is Action.DISMISS for finding in long_qts):
+    """Say that the QTc's figures include a long QT that was dismissed up to format 3, if so."""
+    long_qts = (
+        finding for finding in all_findings_of(state) if finding.kind is repolarisation.LONG_QT
+    )
+    if any(finding.dismissed and not finding.topic for finding in long_qts):
         return "The reader dismissed a long QT, but its values count in the QTc"
     return ""
 
@@ -129,7 +138,7 @@ def _st(state: State, delineation: Delineation) -> str:
     )
     if not levels:
         return ""
-    episodes = sum(finding.kind is Kind.ST_EPISODE for finding in state.findings)
+    episodes = sum(finding.kind is repolarisation.ST_EPISODE for finding in findings_of(state))
     return _joined(
         levels + _coverage(delineation, Quantity.ST, _st_measured_s(delineation)),
         counted(episodes, "ST episode") if episodes else _no_st_episode(state, delineation),
@@ -138,9 +147,9 @@ def _st(state: State, delineation: Delineation) -> str:
 
 def _no_st_episode(state: State, delineation: Delineation) -> str:
     """Say that there is no ST episode, if one was looked for and none stands."""
-    if _has(state, Kind.ST_EPISODE) or np.isnan(reference_st_uv(delineation)).all():
+    if _has(state, repolarisation.ST_EPISODE) or np.isnan(reference_st_uv(delineation)).all():
         return ""
-    if any(finding.kind is Kind.ST_EPISODE for finding in state.all_findings):
+    if any(finding.kind is repolarisation.ST_EPISODE for finding in all_findings_of(state)):
         return "No ST episode is confirmed" if state.reviewed_only else "No ST episode stands"
     measured = duration(_st_measured_s(delineation))
     return f"No ST shift of {state.limits.st_shift_uv:g} µV or more was found in {measured}"
@@ -176,7 +185,7 @@ def _edits(state: State) -> str:
 
 
 def _has(state: State, kind: Kind) -> bool:
-    return any(finding.kind is kind for finding in state.findings)
+    return any(finding.kind is kind for finding in findings_of(state))
 
 
 def _milliseconds(spread: Spread) -> str:

@@ -56,7 +56,7 @@ def _ectopy(state: State, beat_class: BeatClass) -> KeyFigure:
     if not (share := beat_share(state, beat_class)):
         reason = why_none(state, beat_class)
         return KeyFigure(title, _UNKNOWN, reason) if reason else KeyFigure(title, "0", "none found")
-    count = len(state.beats.times_of(beat_class))
+    count = len(state.beats.counted_s(beat_class))
     return KeyFigure(title, percent(share), f"{count:,}, {how_frequent(share)}")
 
 

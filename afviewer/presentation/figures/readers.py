@@ -3,13 +3,15 @@
 from collections import Counter, defaultdict
 from dataclasses import replace
 
+from afviewer.findings import atrial, notes, supraventricular
+from afviewer.findings.finding import Finding
+from afviewer.findings.standing import findings_of
+from afviewer.findings.worklist import worklist
 from afviewer.measurements.summary import Summary, covered_s
 from afviewer.presentation.rows import Row, RowId
-from afviewer.review.findings.kinds import Kind
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.log.replay import changes_of
 from afviewer.review.state import State
-from afviewer.review.worklist import Item, worklist
 from afviewer.wording import counted, percent, tally
 
 
@@ -26,38 +28,36 @@ def reader_rows(state: State) -> list[Row]:
 
 def open_rows(state: State) -> list[Row]:
     """Return page one's rows on how much is reviewed, and on what is open but in no row."""
-    elsewhere = (Kind.FLAG, Kind.SYMPTOM, Kind.UNCERTAIN, Kind.SHORT_RUN)
+    elsewhere = (notes.FLAG, notes.SYMPTOM, atrial.UNCERTAIN, atrial.SHORT_RUN)
     unseen = Counter(
         item.title for item in _items(state) if item.kind in elsewhere and not item.done
     )
     rows = [Row("Reviewed", _reviewed(state), RowId.REVIEWED)]
-    return rows + [Row("Also not looked at", tally(unseen), RowId.STILL_OPEN)] * bool(unseen)
+    return [*rows, Row("Also not looked at", tally(unseen), RowId.STILL_OPEN)] if unseen else rows
 
 
 def signing_gaps(state: State, conclusion: str) -> list[str]:
     """Name what a signature would lack: a patient, a conclusion, or a look at urgent findings."""
-    verdicts, urgent = state.verdicts, (each for each in state.findings if each.is_urgent)
-    unseen = sum(verdicts.of(finding) is None or verdicts.in_bulk(finding) for finding in urgent)
-    gaps = (
-        "a named patient" * (not state.patient.is_identified),
-        "a conclusion" * (not conclusion.strip()),
-        f"a look at {counted(unseen, 'urgent finding')}" * bool(unseen),
-    )
-    return list(filter(None, gaps))
+    gaps = [] if state.patient.is_identified else ["a named patient"]
+    if not conclusion.strip():
+        gaps.append("a conclusion")
+    if unseen := sum(f.is_urgent and (f.in_bulk or not f.done) for f in findings_of(state)):
+        gaps.append(f"a look at {counted(unseen, 'urgent finding')}")
+    return gaps
 
 
 def _still_open(state: State) -> Counter[str]:
     """Count what is open. That is listed in a signed review too, as signing does not close it."""
     still_open: Counter[str] = Counter()
     for item in _items(state):
-        if not item.done and item.kind is Kind.SUPRAVENTRICULAR_RUN:
+        if not item.done and item.kind is supraventricular.RUN:
             still_open["The longer supraventricular runs"] += 1
         elif not item.done:
-            still_open[item.title] += 1 + len(item.others)
+            still_open[item.title] += 1 + sum(not other.done for other in item.gathered)
     return still_open
 
 
-def _items(state: State) -> list[Item]:
+def _items(state: State) -> list[Finding]:
     return worklist(replace(state, reviewed_only=False) if state.reviewed_only else state)
 
 

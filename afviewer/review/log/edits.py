@@ -10,6 +10,7 @@ import numpy as np
 from afviewer.arrays import Floats, Ints, nearest
 from afviewer.labels import Label
 
+FORMAT_VERSION = 4
 IN, OUT, MERGED = "in", "out", "merged"
 _BEAT_STEP_S = 0.01
 _BEAT_TOLERANCE_S = 0.12  # a beat may move this far from one analysis to the next
@@ -66,9 +67,13 @@ class Action(StrEnum):
     RECLASSIFY = "reclassify"  # `beats` have the class in `text`
     SPLIT_OFF = "split_off"  # `beats` are a template of their own; `text` is MERGED or empty
     CONFIRM = "confirm"  # a finding, flag or symptom was looked at and stands; `text` is its kind
-    DISMISS = "dismiss"  # it does not stand
+    DISMISS = "dismiss"  # it does not stand; `detail` is the finding as it was shown, as JSON
     NAME = "name"  # it stands; `text` is its diagnosis, and `detail` its kind
     REJECT_RATE = "reject_rate"  # no rate or longest interval is taken from the span
+    STANDSTILL = "standstill"  # the heart did not beat in the span, which so counts in the rates
+    READABLE = "readable"  # something was seen in the span, so it is no noise
+    ESCAPE = "escape"  # `beats` are escape beats
+    NOT_DROPPED = "not_dropped"  # the span's dropped P waves have the conduction in `text`, or OUT
     MOVE_MARK = "move_mark"  # on an epoch's median beat; `text` is the mark, and `detail` JSON
     REJECT_VALUE = "reject_value"  # the span's epochs have no value for the quantity in `text`
     CALIPER = "caliper"  # it is kept, with its label in `text` and JSON in `detail`; or it is OUT
@@ -87,9 +92,10 @@ class Action(StrEnum):
     REDO = "redo"
 
 
+VERDICTS = (Action.CONFIRM, Action.DISMISS, Action.NAME)
 # The actions whose `text` and `detail` are the program's own codes, and no one's words.
 CODED = (
-    *(Action.RECLASSIFY, Action.CONFIRM, Action.DISMISS, Action.NAME, Action.PICK, Action.SET),
+    *(*VERDICTS, Action.RECLASSIFY, Action.NOT_DROPPED, Action.PICK, Action.SET),
     *(Action.MOVE_MARK, Action.REJECT_VALUE, Action.CALIPER, Action.COMPARE, Action.SPLIT_OFF),
 )
 
@@ -97,8 +103,8 @@ CODED = (
 class Origin(StrEnum):
     """An origin marks a change that was made without a look at that very place."""
 
-    BULK = "bulk"  # all items of a kind, or all the time outside the worklist
-    GROUP = "group"  # `detail` is the number of members
+    BULK = "bulk"  # it agrees with all items of a kind, or with all the time outside the worklist
+    GROUP = "group"  # it is for a template, a gathered item or a group, whose size is in `detail`
     REFERENCE = "reference"  # `detail` is the annotation that was adopted
 
 
@@ -120,12 +126,24 @@ class Change:
     origin: Origin | None = None
     detail: str = ""
     beats: BeatSet = _NO_BEATS
+    topic: str = ""  # only a verdict on a finding has one, and the changes of facts that follow it
+    version: int = FORMAT_VERSION  # of the format in which it was made, whose meaning it keeps
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """Return the start and the end."""
+        return self.start_s, self.end_s
+
+    @property
+    def follows_verdict(self) -> bool:
+        """Say whether this changes a fact because of the verdict that comes before it."""
+        return bool(self.topic) and self.action not in VERDICTS
 
     @property
     def words(self) -> str:
         """Return a note on the change's origin if it has one, and else its text."""
         note = self.origin and _ORIGIN_NOTES.get(self.origin)
-        return note.format(self.detail) if note else self.text
+        return note.format(self.detail) if note and self.label and self.detail else self.text
 
 
 @dataclass(frozen=True, slots=True)

@@ -72,20 +72,6 @@ def changes_of(edits: Iterable[Edit], *actions: Action) -> list[Change]:
     return [change for edit in edits for change in edit.changes if change.action in actions]
 
 
-def by_precedence(decisions: Iterable[Change]) -> list[Change]:
-    """Order changes of labels so that each overrules those before it where they overlap.
-
-    A later decision overrules an earlier one. But accepting in bulk says only "the rest is right",
-    so it overrules nothing, even if a merge has put it after a colleague's decision.
-    """
-    in_bulk: list[Change] = []
-    explicit: list[Change] = []
-    for change in decisions:
-        is_bulk_accept = change.action is Action.ACCEPT and change.origin
-        (in_bulk if is_bulk_accept else explicit).append(change)
-    return [*reversed(in_bulk), *explicit]
-
-
 def now() -> datetime:
     """Return the time on this computer's clock, with its time zone."""
     return datetime.now().astimezone()

@@ -49,7 +49,7 @@ def assist_menu(workspace: Workspace) -> Menu:
             "X",
             hint,
             in_mode={
-                Mode.GROUPS: groups.toggle_pick,
+                Mode.GROUPS: groups.toggle_tick,
                 Mode.TEMPLATES: workspace.template_review.toggle_pick,
             },
         ),

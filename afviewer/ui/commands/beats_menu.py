@@ -3,7 +3,7 @@
 from functools import partial
 
 from afviewer.labels import BeatClass
-from afviewer.review.findings.runs import ECTOPIC
+from afviewer.review.runs import ECTOPIC
 from afviewer.ui.commands.command import Callback, Command, Menu, OffStrip, anywhere, on_strip_only
 from afviewer.ui.session import beat_edits, extreme_rates
 from afviewer.ui.session.session import Mode
@@ -29,11 +29,8 @@ def beats_menu(workspace: Workspace) -> Menu:
             "Z",
             hint,
             off_strip=OffStrip.RUN,
-            in_mode={
-                Mode.TEMPLATES: review.toggle_beats,
-                Mode.EVENTS: workspace.event_review.open_on_strip,
-                Mode.HISTOGRAMS: workspace.histogram_review.open_on_strip,
-            },
+            in_mode={pager.mode: pager.open_on_strip for pager in workspace.pagers}
+            | {Mode.TEMPLATES: review.toggle_beats},
         ),
         among_templates(
             "pick_beats_to_cursor",

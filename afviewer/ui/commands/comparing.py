@@ -6,13 +6,13 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
+from afviewer.locating.opening import load_current
+from afviewer.locating.same_patient import OtherReview
 from afviewer.measurements.earlier import MOST_EARLIER, as_earlier
 from afviewer.presentation.earlier import identity_doubt, when
 from afviewer.review import decisions
 from afviewer.review.notes import EarlierRecording
 from afviewer.review.storage.names import SUFFIX
-from afviewer.review.storage.opening import load_current
-from afviewer.review.storage.same_patient import OtherReview
 from afviewer.ui.widgets.dialogs import SingleChoice, show_message
 from afviewer.ui.workspace.workspace import Workspace
 from afviewer.wording import duration, long_date

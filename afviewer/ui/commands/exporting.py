@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QFileDialog
 from afviewer.errors import AfviewerError
 from afviewer.export import FORMATS, export, exported
 from afviewer.export.options import ExportOptions
+from afviewer.locating.opening import with_current_header
 from afviewer.review.state import State
 from afviewer.review.storage.names import SUFFIX
-from afviewer.review.storage.opening import with_current_header
 from afviewer.ui.commands.prompts import CHANGED_ELSEWHERE
 from afviewer.ui.widgets.dialogs import show_message
 from afviewer.ui.workspace.workspace import Workspace

@@ -10,10 +10,7 @@ from afviewer.ui.commands.command import (
     anywhere,
 )
 from afviewer.ui.session import cursor_edits, deciding
-from afviewer.ui.session.group_review import PAGE
 from afviewer.ui.session.session import Mode
-from afviewer.ui.session.thumbnails import COLUMNS as THUMBNAIL_COLUMNS
-from afviewer.ui.workspace.gallery import COLUMNS
 from afviewer.ui.workspace.workspace import Workspace
 
 _EPOCHS_TO_A_PAGE = 20
@@ -25,34 +22,20 @@ def go_menu(workspace: Workspace) -> Menu:
     item, segment = partial(deciding.step_item, session), view.step_segment
     cursor = partial(cursor_edits.step_cursor, session)
 
-    groups, page = workspace.group_review, workspace.template_page
     epochs = workspace.trend_review.step
 
-    thumbnails = workspace.event_review, workspace.histogram_review
+    def by(in_trends: Callback, **steps: int) -> dict[Mode, Callback]:
+        tiles = {pager.mode: partial(pager.step, **steps) for pager in workspace.pagers}
+        return {**tiles, Mode.TRENDS: in_trends}
 
     def by_tile(steps: int) -> dict[Mode, Callback]:
-        return {
-            **{each.mode: partial(each.step, steps) for each in thumbnails},
-            Mode.GROUPS: partial(groups.step, steps),
-            Mode.TEMPLATES: partial(workspace.template_review.step, steps),
-            Mode.TRENDS: partial(epochs, steps),
-        }
+        return by(partial(epochs, steps), tiles=steps)
 
     def by_row(rows: int) -> dict[Mode, Callback]:
-        return {
-            **{each.mode: partial(each.step, rows * THUMBNAIL_COLUMNS) for each in thumbnails},
-            Mode.GROUPS: partial(groups.step, rows * COLUMNS),
-            Mode.TEMPLATES: partial(page.step_rows, rows),
-            Mode.TRENDS: partial(item, rows),
-        }
+        return by(partial(item, rows), rows=rows)
 
     def by_page(pages: int) -> dict[Mode, Callback]:
-        return {
-            **{each.mode: partial(each.step, pages * each.page_size) for each in thumbnails},
-            Mode.GROUPS: partial(groups.step, pages * PAGE),
-            Mode.TEMPLATES: partial(page.turn, pages),
-            Mode.TRENDS: partial(epochs, pages * _EPOCHS_TO_A_PAGE),
-        }
+        return by(partial(epochs, pages * _EPOCHS_TO_A_PAGE), pages=pages)
 
     items = [
         anywhere(

@@ -6,15 +6,16 @@ from functools import partial
 
 from PySide6.QtWidgets import QMessageBox, QWidget
 
+from afviewer.findings import notes
+from afviewer.findings.families import likely_first
+from afviewer.findings.terms import Diagnosis, Role
 from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.figures.beats import variability_rows
 from afviewer.presentation.history import describe_edit, history
 from afviewer.presentation.rows import as_pairs
 from afviewer.records.patient import FIELD_TITLES
 from afviewer.review import decisions
-from afviewer.review.findings.diagnoses import Diagnosis, likely_first
-from afviewer.review.findings.kinds import Kind, Role
-from afviewer.review.findings.limits import SETTINGS
+from afviewer.review.limits import SETTINGS
 from afviewer.review.log.edits import Action, Change, Edit
 from afviewer.review.log.signing import is_signature
 from afviewer.ui.session import deciding
@@ -71,15 +72,15 @@ def symptom(workspace: Workspace) -> None:
     )
 
 
-def name_finding(workspace: Workspace, name: Callable[[Diagnosis | str], object]) -> None:
+def name_finding(workspace: Workspace, name: Callable[[Diagnosis, str], object]) -> None:
     """Ask for the diagnosis of the current finding, or of a new one at the selection."""
     session = workspace.session
-    item = session.item if session.item and session.item.kind.traits.role is Role.FINDING else None
+    item = session.item if session.item and session.item.kind.role is Role.FINDING else None
     title = f"What is “{item.title}”?" if item else "Add a finding at the selection"
     callbacks = {
-        diagnosis.caption: partial(name, diagnosis)
-        for diagnosis in likely_first(item.kind if item else Kind.ADDED)
-        if diagnosis is not Diagnosis.OTHER
+        diagnosis.caption: partial(name, diagnosis, "")
+        for diagnosis in likely_first(item.kind if item else notes.ADDED)
+        if diagnosis is not notes.OTHER
     }
     typed = {"Other: type a diagnosis…": partial(_type_diagnosis, workspace, name)}
     # The first row is chosen at the start, and a hasty Enter must not give a diagnosis.
@@ -87,11 +88,11 @@ def name_finding(workspace: Workspace, name: Callable[[Diagnosis | str], object]
     SingleChoice(workspace, title, nothing | callbacks | typed)
 
 
-def _type_diagnosis(workspace: Workspace, name: Callable[[str], object]) -> None:
+def _type_diagnosis(workspace: Workspace, name: Callable[[Diagnosis, str], object]) -> None:
     def submit(words: str) -> None:
         if not words:
             raise ValueError("Type the diagnosis, or cancel.")
-        name(words)
+        name(notes.OTHER, words)
 
     Form(workspace, "Name it", {"Diagnosis": ""}, submit)
 

@@ -82,6 +82,13 @@ def _decisions(workspace: Workspace) -> Group:
             },
         ),
         Command(
+            "dismiss_otherwise",
+            "Dismiss it for the other reason",
+            "Alt+Delete Alt+Backspace",
+            partial(deciding.dismiss_otherwise, session),
+            in_mode={Mode.EVENTS: partial(deciding.dismiss_otherwise, session)},
+        ),
+        Command(
             "name_finding",
             "Name…",
             "Q",

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
-from afviewer.review.storage.locations import ReviewLocation
+from afviewer.locating.locations import ReviewLocation
 from afviewer.review.storage.names import SUFFIX
 from afviewer.ui.widgets.dialogs import message_box, show_message
 from afviewer.ui.workspace.workspace import Workspace

@@ -191,6 +191,6 @@ def _to_be_signed(session: Session) -> list[Row]:
     if pre_read := state.pre_read:
         rows.append(Row(f"Pre-read by {pre_read.reviewer[:24]}", pre_read.changes[0].text))
     rows += [*(row.as_row() for row in arrhythmia_rows(state)), *reader_rows(state)]
-    if open_hints := sum(item.kind.traits.from_aid and not item.done for item in session.items):
+    if open_hints := sum(item.kind.from_aid and not item.done for item in session.items):
         rows.append(Row("Also open, but not in the report", f"{open_hints} disputed or unusual"))
     return list(dict.fromkeys([*rows, *figure_rows(state)]))

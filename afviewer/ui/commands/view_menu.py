@@ -20,7 +20,6 @@ from afviewer.ui.session.preferences import (
     SPEEDS_MM_S,
     Preferences,
 )
-from afviewer.ui.session.session import Mode
 from afviewer.ui.workspace.workspace import Workspace
 
 _THEMES = {"As the system": "", "Light": "light", "Dark": "dark"}
@@ -45,7 +44,9 @@ def view_menu(preferences: Preferences, workspace: Workspace | None) -> Menu:
             "Shift+L",
             hint,
             off_strip=OffStrip.RUN,
-            in_mode={Mode.EVENTS: events.next_lead, Mode.HISTOGRAMS: histograms.next_lead},
+            in_mode={
+                each.mode: each.next_lead for each in (events, histograms, workspace.group_review)
+            },
         ),
     ]
     scales = [

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QSizePolicy, QTabWidget, QWidget
 
 from afviewer.assist.evidence.selection import SelectionEvidence, evidence_for, examined_span
-from afviewer.review.findings.kinds import Kind
+from afviewer.findings import atrial, signal
 from afviewer.ui.evidence import aid_plots
 from afviewer.ui.evidence import evidence_plots as plots
 from afviewer.ui.session.session import Session
@@ -16,7 +16,7 @@ from afviewer.wording import duration
 
 _DELAY_MS = 80
 _TABS = {"P waves": plots.PreR, "Own normal": aid_plots.Loop, "Spectra": aid_plots.Spectrogram}
-_TAB_OF_KIND = {Kind.UNUSUAL: 1, Kind.DISPUTED: 2}
+_TAB_OF_KIND = {signal.UNUSUAL: 1, atrial.DISPUTED: 2}
 
 
 class EvidencePanel(QWidget):
@@ -72,14 +72,14 @@ class EvidencePanel(QWidget):
             grid.addWidget(widget, *place)
             grid.setRowStretch(place[0], stretch)
         self.setMinimumWidth(240)
-        for signal in (
+        for changed in (
             session.changed,
             session.view.selected,
             session.view.moved,
             self.lead.activated,
             self.tabs.currentChanged,
         ):
-            signal.connect(self._on_change)
+            changed.connect(self._on_change)
         session.looks_changed.connect(lambda: self._show(self.evidence, self.why.text()))
 
     def next_tab(self) -> None:
@@ -109,7 +109,7 @@ class EvidencePanel(QWidget):
     def _request(self) -> None:
         """Start to gather the evidence, unless it is already shown or on its way."""
         session = self._session
-        on_loop = self.tabs.currentIndex() == _TAB_OF_KIND[Kind.UNUSUAL]
+        on_loop = self.tabs.currentIndex() == _TAB_OF_KIND[signal.UNUSUAL]
         wanted = (*self._wanted(), session.aids.unusual if on_loop else None)
         if self._asked_for != (asked := (session.state, *wanted)) or not (
             self.evidence or self._job.busy

@@ -6,6 +6,7 @@ from importlib.util import find_spec
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from afviewer.api import Review
 from afviewer.arrays import Floats
 from afviewer.assist import second_opinion
 from afviewer.assist.groups.group import Group
@@ -13,11 +14,10 @@ from afviewer.assist.groups.suggestions import suggestions
 from afviewer.assist.methods import CLASSICAL_METHODS, Methods
 from afviewer.assist.unusual import scoring as unusual
 from afviewer.detection import Detector
+from afviewer.findings.finding import Finding
 from afviewer.inference.chunks import RunOptions
 from afviewer.records import Recording
 from afviewer.review.log.edits import Action
-from afviewer.review.review import Review
-from afviewer.review.worklist import Hint
 from afviewer.ui.session.background_tasks import BackgroundTasks, Task
 from afviewer.ui.session.preferences import Preferences
 from afviewer.wording import DAY_S
@@ -49,14 +49,14 @@ class Aids(QObject):
         self.suggested: list[Group] = []
         self._declined: set[int] = set()  # segments for which a suggestion was turned down
         self._recording, self._review, self._preferences = recording, review, preferences
-        self._hints: dict[Task, list[Hint]] = {}
+        self._hints: dict[Task, list[Finding]] = {}
         self._embeddings: Floats | None = None
         self._on_embeddings: Callable[[], object] | None = None
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._learn_now)
 
     @property
-    def hints(self) -> list[Hint]:
+    def hints(self) -> list[Finding]:
         """Return the worklist hints from all the aids that have finished."""
         return [hint for task_hints in self._hints.values() for hint in task_hints]
 
@@ -191,7 +191,7 @@ class Aids(QObject):
             Task.SUGGESTIONS, lambda _: work(self._methods()), self._offer, watched=False
         )
 
-    def _set_hints(self, task: Task, hints: list[Hint]) -> None:
+    def _set_hints(self, task: Task, hints: list[Finding]) -> None:
         self._hints[task] = hints
         self.hinted.emit()
         self.remarked.emit(f"{task.value}: {len(hints) or 'nothing'} for the worklist.")

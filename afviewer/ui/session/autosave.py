@@ -7,9 +7,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from afviewer.api import Review
 from afviewer.errors import AfviewerError, ReviewError
 from afviewer.records import Recording
-from afviewer.review.review import Review
 from afviewer.review.state import State
 from afviewer.review.storage.review_file import merged_with_file, save_state
 from afviewer.review.storage.signposts import is_kept_elsewhere, remember_rescue_path

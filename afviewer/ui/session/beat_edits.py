@@ -3,9 +3,11 @@
 import numpy as np
 
 from afviewer.arrays import Floats, nearest
+from afviewer.findings import supraventricular, ventricular
+from afviewer.findings.finding import Finding, spans_of
 from afviewer.labels import BeatClass, Label
+from afviewer.presentation.events import event_detail
 from afviewer.review.beats import reclassification
-from afviewer.review.findings.runs import ECTOPIC
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.viewport import Span
 from afviewer.wording import UNCLASSIFIED, counted
@@ -57,20 +59,20 @@ def step_to_run(session: Session, steps: int) -> None:
 
     This includes short supraventricular runs, which are not on the worklist.
     """
-    runs = [run for beat_class in ECTOPIC for run in session.state.beats.runs.of_class(beat_class)]
+    kinds = {
+        BeatClass.VENTRICULAR: ventricular.RUN,
+        BeatClass.SUPRAVENTRICULAR: supraventricular.RUN,
+    }
+    of_class = session.state.beats.runs.of_class
+    runs = [Finding(kind, *run[:4]) for each, kind in kinds.items() for run in of_class(each)]
     runs.sort(key=lambda run: run.start_s)
-    if (
-        index := _step_among(session, np.array([run.start_s for run in runs]), steps, "run")
-    ) is not None:
+    if (index := _step_among(session, spans_of(runs)[:, 0], steps, "run")) is not None:
         run = runs[index]
-        key = run.kind, run.start_s, run.end_s
-        if item := next((item for item in session.items if item.key == key), None):
+        if item := next((item for item in session.items if item.key == run.key), None):
             session.show_item(item)
         else:
-            session.view.show(Span(run.start_s, run.end_s))
-        session.remarked.emit(
-            f"Run {index + 1} of {len(runs)}: {run.kind.traits.title}, {run.detail}"
-        )
+            session.view.show(Span(*run.span))
+        session.remarked.emit(f"Run {index + 1} of {len(runs)}: {run.title}, {event_detail(run)}")
 
 
 def _step_among(session: Session, times_s: Floats, steps: int, noun: str) -> int | None:

@@ -2,46 +2,77 @@
 
 from collections.abc import Callable, Set
 
+from afviewer.findings import decisions
+from afviewer.findings.finding import Finding
+from afviewer.findings.standing import gravest_event
+from afviewer.findings.terms import Diagnosis
 from afviewer.labels import Label
-from afviewer.measurements.arrhythmias import gravest_event
 from afviewer.presentation.history import describe_edit
-from afviewer.review import decisions
-from afviewer.review.findings.diagnoses import Diagnosis
+from afviewer.review.decisions import acceptance, relabelling
 from afviewer.review.log.edits import IN, OUT, Action, Change, Edit
-from afviewer.review.worklist import ungathered
+from afviewer.review.state import State
 from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.session.viewport import Span
+from afviewer.wording import listing
 
 
 def accept(session: Session) -> None:
     """Confirm the current finding, or else accept the labels in the selection."""
-    changes = decisions.acceptance(session.review, session.item, *session.view.selection)
+    state, item = session.state, session.item
+    changes = (
+        decisions.confirmation(state, item) if item else acceptance(state, *session.view.selection)
+    )
     _decide(session, changes, "This has not been analysed yet.")
 
 
 def relabel(session: Session, label: Label) -> None:
     """Give the selection a label, and judge the current finding accordingly."""
-    start_s, end_s = session.view.selection
-    _decide(session, decisions.relabelling(session.review, session.item, start_s, end_s, label), "")
+    if session.item:
+        _decide(session, decisions.relabelling(session.state, session.item, label), "")
+    else:
+        _decide(session, [relabelling(session.state, *session.view.selection, label)], "")
 
 
-def name(session: Session, diagnosis: Diagnosis | str) -> None:
+def name(session: Session, diagnosis: Diagnosis, typed: str = "") -> None:
     """Give the current finding a diagnosis, or else add a finding at the selection."""
-    changes = decisions.naming(session.state, session.item, *session.view.selection, diagnosis)
-    _decide(session, changes, "")
+    finding = session.item or decisions.selection(*session.view.selection)
+    _decide(session, decisions.naming(session.state, finding, diagnosis, typed), "")
 
 
 def dismiss(session: Session) -> None:
     """Mark the current finding, flag or symptom as not real."""
+    before, item = session.state, session.item
     otherwise = "Only a finding, flag or symptom can be dismissed. For AF, relabel it."
-    _decide(session, decisions.dismissal(session.item), otherwise)
+    _decide(session, decisions.dismissal(before, item) if item else [], otherwise)
+    offer_other_meaning(session, before, [item] if item else [])
+
+
+def offer_other_meaning(session: Session, before: State, dismissed: list[Finding]) -> None:
+    """Say what else a dismissal that was just made could mean, and keep what that would need."""
+    meanings = [decisions.meanings_of_dismissal(finding) for finding in dismissed]
+    others = dict.fromkeys(each[1].caption for each in meanings if len(each) > 1)
+    if others and session.state.log != before.log:
+        session.last_dismissal = before, dismissed, session.state.log[-1].id
+        session.offered.emit(f"Alt+Del: {listing(list(others), 'or')} instead")
+
+
+def dismiss_otherwise(session: Session) -> None:
+    """Give the dismissal that was just made its other meaning."""
+    before, dismissed, edit_id = session.last_dismissal or (session.state, [], "")
+    edit = session.review.undoable
+    findings = dismissed if edit and edit.id == edit_id else []
+    changes = [change for each in findings for change in decisions.dismissal(before, each, True)]
+    session.edit(changes, "That is for just after a dismissal that can mean two things.")
 
 
 def accept_all(session: Session) -> None:
-    """Accept, in bulk, every open worklist item of the current item's kind and degree."""
-    if session.item:
-        alike = [item for item in session.items if item.priority == session.item.priority]
-        changes = decisions.acceptance_of_kind(session.review, alike, session.item.kind)
+    """Accept, in bulk, every open worklist item of the current item's kind and gravity."""
+    if current := session.item:
+        likeness = current.kind, current.gravity, current.term.rank
+        alike = [
+            each for each in session.items if (each.kind, each.gravity, each.term.rank) == likeness
+        ]
+        changes = decisions.confirmation_in_bulk(session.state, alike)
         _decide(session, changes, "Nothing of this kind remains.")
     else:
         session.remarked.emit("Select an item in the worklist first.")
@@ -49,7 +80,7 @@ def accept_all(session: Session) -> None:
 
 def accept_rest(session: Session) -> None:
     """Accept, in bulk, all unreviewed time that no open worklist item covers."""
-    changes = decisions.acceptance_of_rest(session.review, session.items)
+    changes = decisions.acceptance_of_rest(session.state, session.items)
     session.edit(changes, "All the time outside the worklist is reviewed.")
 
 
@@ -68,13 +99,8 @@ def show_gravest(session: Session) -> None:
     if event := gravest_event(session.state):
         session.keep_view()
         session.set_mode(Mode.STRIP)
-        items = (
-            ungathered(session.state, session.items, event.finding.kind)
-            if event.finding
-            else session.items
-        )
-        span = Span(event.start_s, event.end_s)
-        if item := next((item for item in items if item.key[1:] == span), None):
+        span, items = Span(*event.span), session.items if event.label else [event]
+        if item := next((item for item in items if item.span == span), None):
             session.show_item(item)
         else:
             session.view.show(span)
@@ -146,14 +172,12 @@ def _decide(session: Session, changes: list[Change], otherwise: str) -> None:
         return
     if not session.edit(changes, otherwise):
         return
-    if item and item.kind.traits.urgent and session.item and not session.item.done:
+    if item and item.is_urgent and session.item and not session.item.done:
         session.remarked.emit(
             f"“{item.title}” is still open. Enter confirms it, and Delete dismisses it."
         )
     elif item:
-        dangerous = item.kind.traits.urgent and any(
-            change.action is Action.DISMISS for change in changes
-        )
+        dangerous = item.is_urgent and any(change.action is Action.DISMISS for change in changes)
         passed = (
             {other.key for other in listed_before[: listed_before.index(item)]}
             if item in listed_before
@@ -185,7 +209,7 @@ def _after_step(session: Session, remark: str, edit: Edit) -> None:
     if session.mode is not Mode.STRIP:
         return
     first, last = edit.changes[0], edit.changes[-1]
-    span = Span(first.start_s, max(first.end_s, last.end_s))
+    span = first.span if first.topic else Span(first.start_s, max(first.end_s, last.end_s))
     if item := next((i for i in session.items if (i.start_s, i.end_s) == span), None):
         session.show_item(item)
     elif first.start_s < first.end_s:

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from afviewer.review.storage.same_patient import OtherReview, earlier_reviews
+from afviewer.locating.same_patient import OtherReview, earlier_reviews
 from afviewer.ui.session.session import Session
 
 

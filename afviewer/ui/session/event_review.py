@@ -3,29 +3,33 @@
 from collections.abc import Callable
 from functools import partial
 
+from afviewer.findings import atrial, decisions
+from afviewer.findings.finding import Finding
+from afviewer.findings.terms import Diagnosis, Kind, Role
+from afviewer.findings.worklist import ungathered
 from afviewer.labels import Label
-from afviewer.presentation.worklist import item_caption
-from afviewer.review import decisions
-from afviewer.review.findings.diagnoses import Diagnosis
-from afviewer.review.findings.kinds import Kind, Role
+from afviewer.presentation.worklist import item_caption, kind_title
 from afviewer.review.log.edits import Change
-from afviewer.review.worklist import Item, ungathered
+from afviewer.review.state import State
 from afviewer.ui.session import deciding
+from afviewer.ui.session.pager import Heading
 from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.session.thumbnails import Thumbnail, ThumbnailReview, shown_around
 from afviewer.ui.session.viewport import Span
 
 _AROUND_MOMENT_S, _AROUND_SHAPE_S = 3.0, 1.5
+_REFUSAL = "A rhythm cannot be dismissed. Give it another label, with 1–7."
+_Decision = Callable[[State, Finding], list[Change]]
 
 
 class EventReview(ThumbnailReview):
     """This holds the events of one kind, the worst first. A key decides one, or all on the page."""
 
-    mode, rows = Mode.EVENTS, 5
+    mode = Mode.EVENTS
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.items: list[Item] = []
+        self.items: list[Finding] = []
         session.changed.connect(self._refresh)
         session.asked_for_thumbnails.connect(self.open)
 
@@ -39,19 +43,30 @@ class EventReview(ThumbnailReview):
         return self.items[0].kind
 
     @property
-    def open_on_page(self) -> list[Item]:
+    def open_on_page(self) -> list[Finding]:
         """Return the events on the page that are still to be decided."""
         return [self.items[place] for place in self.places if not self.items[place].done]
 
     def thumbnail(self, place: int) -> Thumbnail:
         item = self.items[place]
-        span, finding = Span(item.start_s, item.end_s), item.finding
-        shown = shown_around(span)
-        if item.moment_s is not None:
-            shown = Span(item.moment_s - _AROUND_MOMENT_S, item.moment_s + _AROUND_MOMENT_S)
-        elif finding and finding.moment_s is not None:  # an ST segment or a QT needs a closer look
-            shown = Span(finding.moment_s - _AROUND_SHAPE_S, finding.moment_s + _AROUND_SHAPE_S)
-        return Thumbnail(span, shown, item_caption(item), item, finding.lead if finding else None)
+        span, shown = Span(*item.span), shown_around(Span(*item.span))
+        if item.moment_s is not None:  # an ST segment or a QT needs a closer look
+            reach_s = _AROUND_MOMENT_S if item.is_moment else _AROUND_SHAPE_S
+            shown = Span(item.moment_s - reach_s, item.moment_s + reach_s)
+        return Thumbnail(span, shown, item_caption(item), item, item.lead)
+
+    def heading(self) -> Heading:
+        to_do, on_page = sum(not item.done for item in self.items), len(self.open_on_page)
+        verb = "accept as no AF" if self.kind is atrial.UNCERTAIN else "confirm"
+        keys = {"Enter": f"{verb} all {on_page}" if on_page else "go on", "Space": f"{verb} one"}
+        if self.kind.role is not Role.LABELS:
+            keys["Del"] = "dismiss one"
+        if self.kind.role is Role.FINDING:
+            keys |= {"Q": "name one", "Shift+Del, Alt+Q": "the same for all"}
+        else:
+            keys["1–7"] = "relabel one"
+        title = f"{kind_title(self.kind)}: {self.count:,}, the worst first"
+        return self._heading(title, f"{to_do:,} to do" if to_do else "all decided", keys)
 
     def toggle(self) -> None:
         """Show the events of the selected item's kind, or go back to the strip."""
@@ -64,81 +79,71 @@ class EventReview(ThumbnailReview):
         else:
             session.remarked.emit("The worklist has no events.")
 
-    def open(self, item: Item) -> None:
+    def open(self, item: Finding) -> None:
         """Show all events of an item's kind, with the cursor on that item."""
         session = self._session
         self.items = ungathered(session.state, session.items, item.kind)
         self.cursor = next((i for i, other in enumerate(self.items) if other.key == item.key), 0)
-        self._forget_drawn()
-        session.keep_view()
-        session.set_mode(Mode.EVENTS)
+        self._enter()
         self.step(0)
 
     def confirm_page(self) -> None:
         """Confirm each event on the page that is still open, and go on."""
-        self._decide_page(self._acceptance)
+        self._decide_page(decisions.confirmation)
 
     def dismiss_page(self) -> None:
         """Dismiss each event on the page that is still open, and go on."""
-        if self.open_on_page:
+        before, events = self._session.state, self.open_on_page
+        if events:
             self._decide_page(decisions.dismissal)
+            deciding.offer_other_meaning(self._session, before, events)
         else:  # a second press must not reach the events of another kind
             self._session.remarked.emit("All of these are decided. Enter goes on.")
 
-    def name_page(self, diagnosis: Diagnosis | str) -> None:
+    def name_page(self, diagnosis: Diagnosis, typed: str = "") -> None:
         """Give a diagnosis to each event on the page that is still open, and go on."""
-        self._decide_page(partial(self._naming, diagnosis))
+        self._decide_page(partial(decisions.naming, diagnosis=diagnosis, typed=typed))
 
     def dismiss(self) -> None:
         """Dismiss the event at the cursor, or confirm it if it has been dismissed."""
-        self._decide(self._acceptance if self.items[self.cursor].dismissed else decisions.dismissal)
+        before, event = self._session.state, self.items[self.cursor]
+        self._decide(decisions.confirmation if event.dismissed else decisions.dismissal)
+        deciding.offer_other_meaning(self._session, before, [] if event.dismissed else [event])
 
     def confirm(self) -> None:
         """Confirm the event at the cursor."""
-        self._decide(self._acceptance)
+        self._decide(decisions.confirmation)
 
-    def name(self, diagnosis: Diagnosis | str) -> None:
+    def name(self, diagnosis: Diagnosis, typed: str = "") -> None:
         """Give the event at the cursor a diagnosis."""
-        self._decide(partial(self._naming, diagnosis))
+        self._decide(partial(decisions.naming, diagnosis=diagnosis, typed=typed))
 
     def relabel(self, label: Label) -> None:
         """Give the event at the cursor a rhythm label."""
-        review = self._session.review
-        self._decide(lambda item: decisions.relabelling(review, item, *item.key[1:], label))
+        self._decide(partial(decisions.relabelling, label=label))
 
     def accept_all(self) -> None:
         """Confirm, in bulk, the events that are still open on every page."""
         if self.check_seen():
-            session = self._session
-            changes = decisions.acceptance_of_kind(session.review, self.items, self.kind)
-            if not changes or session.edit(changes):
+            changes = decisions.confirmation_in_bulk(self._session.state, self.items)
+            if not changes or self._session.edit(changes):
                 self._go_on()
 
-    def _acceptance(self, item: Item) -> list[Change]:
-        return decisions.acceptance(self._session.review, item, item.start_s, item.end_s)
-
-    def _naming(self, diagnosis: Diagnosis | str, item: Item) -> list[Change]:
-        return decisions.naming(self._session.state, item, item.start_s, item.end_s, diagnosis)
-
-    def _decide(self, decision: Callable[[Item], list[Change]]) -> None:
+    def _decide(self, decision: _Decision) -> None:
         if not self.check_seen():
             return
         item, page = self.items[self.cursor], self.places
-        if self._session.edit(decision(item), self._refusal) and self.active:
+        if self._session.edit(decision(self._session.state, item), _REFUSAL) and self.active:
             is_still_there = self.items[self.cursor].key == item.key
             self.step(int(is_still_there and self.cursor + 1 in page))
 
-    def _decide_page(self, decision: Callable[[Item], list[Change]]) -> None:
+    def _decide_page(self, decision: _Decision) -> None:
         if not self.check_seen():
             return
-        changes = [change for item in self.open_on_page for change in decision(item)]
-        if not self.open_on_page or self._session.edit(changes, self._refusal):
+        state = self._session.state
+        changes = [change for item in self.open_on_page for change in decision(state, item)]
+        if not self.open_on_page or self._session.edit(changes, _REFUSAL):
             self._go_on()
-
-    @property
-    def _refusal(self) -> str:
-        is_rhythm = self.kind.traits.role is Role.LABELS
-        return "A rhythm cannot be dismissed. Give it another label, with 1–7." * is_rhythm
 
     def _go_on(self) -> None:
         """Turn to the next page that has an open event, or else to the worklist's next item."""

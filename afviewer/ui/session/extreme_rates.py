@@ -1,8 +1,8 @@
 """Steps through the lowest and highest rates and the longest RR, and rejects false ones."""
 
+from afviewer.findings import decisions
 from afviewer.measurements.extremes import Extreme, extremes
 from afviewer.presentation.moments import extreme_caption
-from afviewer.review import decisions
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.viewport import Span
 

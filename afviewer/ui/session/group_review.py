@@ -1,32 +1,30 @@
 """Tracks a reviewer's progress through groups of similar segments."""
 
-import time
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QObject, Signal
 
 from afviewer.arrays import Bools, Ints
 from afviewer.assist.groups.group import ROW, Group, Segments, group_relabelling, in_display_order
 from afviewer.assist.groups.likeness import group_segments, similar_segments
 from afviewer.assist.unusual.scoring import group_by_beat_shape
 from afviewer.dsp.grid import SEGMENT_S
+from afviewer.findings import signal
 from afviewer.labels import Label
-from afviewer.review.findings.kinds import Kind
+from afviewer.ui.session.pager import Heading
 from afviewer.ui.session.session import Mode, Session
-from afviewer.ui.session.thumbnails import GLANCE_S
+from afviewer.ui.session.thumbnails import Thumbnail, ThumbnailReview
 from afviewer.ui.session.viewport import Span
+from afviewer.wording import TITLES, title
 
-PAGE = 3 * ROW
 
-
-class GroupReview(QObject):
+class GroupReview(ThumbnailReview):
     """This holds which group is on screen, where the cursor is, and what is picked out.
 
     Segments that are picked out are left out of a decision on their group.
     """
 
-    changed = Signal()
+    mode = Mode.GROUPS
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -34,39 +32,41 @@ class GroupReview(QObject):
         self.number = 0  # of the group that is on screen
         self.members: Ints = np.zeros(0, int)  # of that group, as shown; none once all are done
         self.row_names: tuple[str, ...] = ()
-        self.cursor = 0
+        self.columns, self.rows = 2, 3 * ROW // 2
         self.picked_out: set[int] = set()  # they stay so in any group, until they are put back
         self._skipped: set[int] = set()
-        self._drawn_at = np.inf
         self._of_whole_recording = False  # these are the groups of the whole recording
-        self._session = session
         session.changed.connect(self._refresh)
-        session.view.selected.connect(self._on_selected)
 
     @property
-    def active(self) -> bool:
-        """Say whether the groups fill the middle of the window."""
-        return self._session.mode is Mode.GROUPS
+    def count(self) -> int:
+        return len(self.members)
 
     @property
     def group(self) -> Group:
         """Return the group that is on screen."""
         return self.groups[self.number]
 
-    @property
-    def seen(self) -> bool:
-        """Say whether the group has been on screen long enough to have been looked at."""
-        return time.monotonic() - self._drawn_at > GLANCE_S
+    def thumbnail(self, place: int) -> Thumbnail:
+        segment, session = int(self.members[place]), self._session
+        span = session.view.segment_at(float(segment * SEGMENT_S))
+        label = title(session.review.label_at(sum(span) / 2), reviewed=False)
+        caption = "  ·  ".join([*self.row_names[place // ROW :][:1], label])
+        return Thumbnail(span, span, caption, is_ticked=segment not in self.picked_out)
 
-    def note_drawn(self) -> None:
-        """Record that the group has been drawn, which starts the time to look at it."""
-        self._drawn_at = min(self._drawn_at, time.monotonic())
+    def heading(self) -> Heading:
+        if not self.count:
+            return self._heading("Done", "", {"Esc": "back"})
+        kept, group = len(set(self.members.tolist()) - self.picked_out), self.group
+        accept = f"label {kept} as {TITLES[group.proposed]}" if group.proposed else f"accept {kept}"
+        keys = {"Enter": accept, "1–7": "label all", "X": "untick one", "Del": "pass over"}
+        return self._heading(group.title, f"group {self.number + 1} of {len(self.groups)}", keys)
 
     def sort_all(self) -> None:
         """Group all unreviewed segments, or switch between those groups and the strip."""
         left_for_strip = not self.active and self._session.view.selection == self._at_cursor()
         if self.active and self._of_whole_recording:
-            self.leave()
+            self.open_on_strip()
         elif left_for_strip or (self._of_whole_recording and len(self.members)):
             self._enter()
         else:
@@ -79,7 +79,7 @@ class GroupReview(QObject):
         """Show the unreviewed segments that resemble the selection."""
         session, state, span = self._session, self._session.state, self._session.view.selection
         take = partial(self._show_groups, "No unreviewed segment is like the selection.")
-        if session.item and session.item.kind == Kind.UNUSUAL and session.aids.unusual:
+        if session.item and session.item.kind == signal.UNUSUAL and session.aids.unusual:
             same_shape = (
                 segments
                 for segments in group_by_beat_shape(session.aids.unusual)
@@ -94,18 +94,7 @@ class GroupReview(QObject):
         otherwise = "Nothing is suggested. Suggestions follow from your relabelling."
         self._show_groups(otherwise, self._session.aids.suggested)
 
-    def leave(self) -> None:
-        """Go back to the strip."""
-        self._session.back_to_strip()
-
-    def step(self, steps: int) -> None:
-        """Move the cursor by a number of segments within the group."""
-        self.cursor = max(min(self.cursor + steps, len(self.members) - 1), 0)
-        if span := self._at_cursor():
-            self._session.view.show(span)
-        self.changed.emit()
-
-    def toggle_pick(self) -> None:
+    def toggle_tick(self) -> None:
         """Pick the segment at the cursor out of its group, or put it back."""
         self.picked_out ^= set(self.members[self.cursor :][:1].tolist())
         self.changed.emit()
@@ -117,10 +106,8 @@ class GroupReview(QObject):
         """
         session = self._session
         if len(self.members) == 0:
-            self.leave()
-        elif not self.seen:
-            session.remarked.emit("This group has only just come up, so nothing was changed.")
-        else:
+            self.open_on_strip()
+        elif self.check_seen():
             self._decline(self.picked_out.intersection(self.members.tolist()))
             shown, label = Group("", self.members), label or self.group.proposed
             changes = group_relabelling(session.state, shown, label, self.picked_out)
@@ -157,9 +144,7 @@ class GroupReview(QObject):
             self._session.remarked.emit(otherwise)
 
     def _enter(self) -> None:
-        self._session.keep_view()
-        self._session.set_mode(Mode.GROUPS)
-        self._drawn_at = np.inf
+        super()._enter()
         self._refresh()
 
     def _decidable(self, group: Group, segments: Segments) -> Bools:
@@ -167,11 +152,7 @@ class GroupReview(QObject):
 
         A segment that needs a look of its own can be corrected with a group, but not accepted.
         """
-        items = [
-            item
-            for item in self._session.items
-            if item.kind.traits.needs_own_look and not item.done
-        ]
+        items = [item for item in self._session.items if item.kind.needs_own_look and not item.done]
         spans = [] if group.proposed else [(item.start_s, item.end_s) for item in items]
         return segments.free & ~segments.touched_by(spans)
 
@@ -188,11 +169,9 @@ class GroupReview(QObject):
                 self.number = number
                 break
         if not np.array_equal(members, self.members):
-            self.members, self.cursor, self._drawn_at = members, 0, np.inf
+            self.members, self.cursor = members, 0
         self.step(0)
 
     def _on_selected(self) -> None:
-        """Go back to the strip after a click on the worklist or the overview."""
         self._session.aids.give_up_finding()  # a page that came late would catch the next key
-        if self.active and self._session.view.selection != self._at_cursor():
-            self._session.set_mode(Mode.STRIP)
+        super()._on_selected()

@@ -7,8 +7,9 @@ import numpy as np
 from afviewer.arrays import Ints
 from afviewer.labels import BeatClass
 from afviewer.measurements.histograms import Histogram, Measure, histograms
-from afviewer.presentation.histograms import value_text
+from afviewer.presentation.histograms import bar_text, value_text
 from afviewer.ui.session import beat_edits
+from afviewer.ui.session.pager import Heading
 from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.session.thumbnails import Thumbnail, ThumbnailReview, shown_around
 from afviewer.ui.session.viewport import Span
@@ -17,10 +18,11 @@ from afviewer.ui.session.viewport import Span
 class HistogramReview(ThumbnailReview):
     """This holds the histograms, which are counted in the background, and one bar's members."""
 
-    mode, rows = Mode.HISTOGRAMS, 3
+    mode = Mode.HISTOGRAMS
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
+        self.rows = 3
         self.histograms: list[Histogram] = []
         self.chosen = 0  # of the histograms
         self.bar: int | None = None  # at first the longest intervals
@@ -44,14 +46,18 @@ class HistogramReview(ThumbnailReview):
         shown = span if histogram.measure is Measure.RATE else shown_around(span)
         return Thumbnail(span, shown, value_text(histogram.measure, histogram.values[member]))
 
+    def heading(self) -> Heading:
+        title = "No beats to count" if self.bar is None else bar_text(self.histogram, self.bar)
+        keys = {"Click a bar, or Alt+arrows": "choose", "Shift+letter": "reclassify the beat"}
+        return self._heading(title, "", keys)
+
     def toggle(self) -> None:
         """Switch between the histograms and the strip."""
         session = self._session
         if self.active:
             self.open_on_strip()
         elif session.state.analysis.complete:
-            session.keep_view()
-            session.set_mode(Mode.HISTOGRAMS)
+            self._enter()
             self._count()
         else:
             session.remarked.emit("The analysis has to finish first.")
@@ -84,6 +90,10 @@ class HistogramReview(ThumbnailReview):
             self._session.remarked.emit("These are stretches of 10 s. Z opens one on the strip.")
         elif self.check_seen():
             beat_edits.reclassify_at_cursor(self._session, beat_class)
+
+    def _show_cursor(self) -> None:
+        super()._show_cursor()
+        self._session.view.set_cursor(self.thumbnail(self.cursor).span.end_s)
 
     def _count(self) -> None:
         if self.active:

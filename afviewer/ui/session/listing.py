@@ -6,8 +6,9 @@ from enum import Enum, auto
 from itertools import groupby
 from typing import NamedTuple
 
-from afviewer.review.findings.kinds import Kind
-from afviewer.review.worklist import Item
+from afviewer.findings import notes
+from afviewer.findings.finding import Finding
+from afviewer.findings.terms import Kind
 
 _MANY = 4  # items of one kind, which are then gone through as thumbnails
 
@@ -29,7 +30,7 @@ class Listing:
     order: Order = Order.PRIORITY
     descending: bool = False
 
-    def of(self, items: Iterable[Item]) -> list[Item]:
+    def of(self, items: Iterable[Finding]) -> list[Finding]:
         """Return the items that pass the filter, in the chosen order."""
         listed = [
             item
@@ -47,26 +48,28 @@ class Fold(NamedTuple):
     """A fold holds items of one kind that share one row of the worklist."""
 
     kind: Kind
-    items: list[Item]
+    items: list[Finding]
 
 
-def has_many_like_it(item: Item, items: Iterable[Item]) -> bool:
+def has_many_like_it(item: Finding, items: Iterable[Finding]) -> bool:
     """Say whether an item is best decided among thumbnails. The gravest need the whole strip."""
-    if item.done or item.kind is Kind.FLAG or item.threatens_life:
+    if item.done or item.kind is notes.FLAG or item.threatens_life:
         return False
     alike = (other for other in items if other.kind is item.kind and not other.done)
-    return sum(1 + len(other.others) for other in alike) >= _MANY
+    return sum(not event.done for other in alike for event in (other, *other.gathered)) >= _MANY
 
 
-def folded(listed: Sequence[Item], current: Item | None, opened: Set[Kind]) -> list[Item | Fold]:
+def folded(
+    listed: Sequence[Finding], current: Finding | None, opened: Set[Kind]
+) -> list[Finding | Fold]:
     """Return the worklist's rows, with each long series of one kind folded into one row.
 
     The first item of the series, the gravest ones and the current one keep rows of their own.
     """
-    rows: list[Item | Fold] = []
+    rows: list[Finding | Fold] = []
     for kind, group in groupby(listed, key=lambda item: item.kind):
         items = list(group)
-        if len(items) < _MANY or kind in opened or kind is Kind.FLAG:
+        if len(items) < _MANY or kind in opened or kind is notes.FLAG:
             rows += items
             continue
         gravest = [item for item in items[: _MANY - 1] if item.threatens_life] or items[:1]

@@ -10,9 +10,13 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from afviewer.analysis import Analysis, Source
+from afviewer.api import Review
 from afviewer.assist.traces import Traces
 from afviewer.detection import Detector
 from afviewer.errors import AfviewerError
+from afviewer.findings.finding import Finding
+from afviewer.findings.terms import Role
+from afviewer.findings.worklist import ungathered, worklist
 from afviewer.inference.chunks import RunOptions
 from afviewer.presentation.history import describe_edit, describe_last_edit
 from afviewer.presentation.signed_figures import check_figures
@@ -20,9 +24,8 @@ from afviewer.records import Recording
 from afviewer.review.decisions import reference_labels
 from afviewer.review.episodes import Episode
 from afviewer.review.log.edits import Action, Change, Edit, edit_ids
-from afviewer.review.review import Review
+from afviewer.review.memo import Memo
 from afviewer.review.state import State
-from afviewer.review.worklist import Item, ungathered, worklist
 from afviewer.ui.session.aids import Aids
 from afviewer.ui.session.autosave import Autosave
 from afviewer.ui.session.background_tasks import BackgroundTasks, Task
@@ -55,6 +58,7 @@ class Session(QObject):
     mode_changed = Signal()
     failed = Signal(AfviewerError)
     remarked = Signal(str)  # a passing remark for the status line
+    offered = Signal(str)  # a key that holds until the next edit, and what it would do
 
     def __init__(
         self,
@@ -70,7 +74,7 @@ class Session(QObject):
         self.traces = Traces(recording)
         self.view = Viewport(self, recording)
         self.items = worklist(self.state)
-        self.item: Item | None = None  # the one that the selection is
+        self.item: Finding | None = None  # the one that the selection is
         self.listing = Listing()
         self.listed = self.items  # as the worklist shows them
         self.mode = Mode.STRIP
@@ -79,6 +83,7 @@ class Session(QObject):
         self.aids = Aids(self.tasks, recording, self.review, preferences)
         self._jobs: list[Job] = []
         self.reference: list[Change] = []  # the recording's own rhythm annotations
+        self.last_dismissal: tuple[State, list[Finding], str] | None = None  # before; the edit's id
         self.draft = ""  # a conclusion that was typed and not signed
         # Undoing or redoing these is asked about, since they may be a colleague's.
         self.inherited_ids = edit_ids(self.state.log)
@@ -175,7 +180,9 @@ class Session(QObject):
         self._may_reopen = self.review.signature is not None  # not if it is signed meanwhile
         self.tasks.start(
             Task.ANALYSIS,
-            partial(_analyse_with_previews, self.recording, self.preferences.models),
+            partial(
+                _analyse_with_previews, self.recording, self.preferences.models, self.state.memo
+            ),
             self.take_analysis,
         )
 
@@ -196,23 +203,19 @@ class Session(QObject):
     def select(self, span: Span, cursor_s: float) -> None:
         """Select a span, together with the worklist item that has exactly that span."""
         matching = (
-            item
-            for item in self.items
-            if item.is_span_of_labels and (item.start_s, item.end_s) == span
+            item for item in self.items if item.kind.role is Role.LABELS and item.span == span
         )
         self.item = next(matching, None)
         self.view.select(span, cursor_s)
 
-    def show_item(self, item: Item) -> None:
+    def show_item(self, item: Finding) -> None:
         """Select a worklist item and bring it into view."""
         self.item = item
         self.view.show(Span(item.start_s, item.end_s))
         if item.moment_s is not None:
-            self.view.show_time(item.time_s)
-        elif item.finding and item.finding.moment_s is not None:
-            self.view.show_time(item.finding.moment_s)
+            self.view.show_time(item.moment_s)
 
-    def take_up(self, item: Item) -> None:
+    def take_up(self, item: Finding) -> None:
         """Show an item that is to be decided: among thumbnails if many of its kind are open."""
         self.show_item(item)
         if has_many_like_it(item, self.items):
@@ -332,18 +335,15 @@ class Session(QObject):
 
 
 def _analyse_with_previews(
-    recording: Recording, models: Path | None, run_options: RunOptions
+    recording: Recording, models: Path | None, memo: Memo, run_options: RunOptions
 ) -> Analysis:
+    def prepared(analysis: Analysis) -> Analysis:
+        """Work out what showing an analysis needs, so that the UI thread does not have to."""
+        worklist(State(analysis, memo=memo))
+        return analysis
+
     def preview(analysis: Analysis) -> None:
         if run_options.preview:
-            run_options.preview(_with_caches_filled(analysis))
+            run_options.preview(prepared(analysis))
 
-    return _with_caches_filled(
-        Detector.load(models).analyze(recording, replace(run_options, preview=preview))
-    )
-
-
-def _with_caches_filled(analysis: Analysis) -> Analysis:
-    """Fill the caches that showing an analysis needs, so that the UI thread does not have to."""
-    worklist(State(analysis))
-    return analysis
+    return prepared(Detector.load(models).analyze(recording, replace(run_options, preview=preview)))

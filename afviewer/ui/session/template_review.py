@@ -1,40 +1,45 @@
 """Tracks a reviewer's progress through the beat templates, or through the beats of one."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QObject, Signal
 
 from afviewer.arrays import Floats
 from afviewer.labels import BeatClass
-from afviewer.review.beats import merging, reclassification, splitting_off
+from afviewer.review.beats import (
+    merging,
+    reclassification,
+    reclassification_as_group,
+    splitting_off,
+)
 from afviewer.review.log.edits import Origin
 from afviewer.review.templates import Template, templates_of
+from afviewer.ui.session.pager import Heading, Pager
 from afviewer.ui.session.session import Mode, Session
-from afviewer.wording import UNCLASSIFIED
+from afviewer.wording import BEAT_TITLES, UNCLASSIFIED, counted
+
+_TEMPLATES_GRID, _BEATS_GRID = (5, 3), (3, 4)  # columns and rows
 
 
-class TemplateReview(QObject):
+class TemplateReview(Pager):
     """This holds the templates on screen, the cursor, and the beats that are picked."""
 
-    changed = Signal()
+    mode, glance_s = Mode.TEMPLATES, 0.0  # a key decides only on the tile at the cursor
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.templates: list[Template] = []
-        self.number = 0  # of the template at the cursor, or of the one that is open
+        self.columns, self.rows = _TEMPLATES_GRID
+        self._opened = 0  # the number of the template whose beats are shown
         self.beats_s: Floats | None = None  # of the open template, the least typical first
-        self.place = 0  # of the cursor among those
         self.picked: set[int] = set()  # places, of beats or of templates
-        self._drawn: tuple[object, ...] = ()
-        self._session, self._moving = session, False
         session.changed.connect(self._refresh)
-        session.view.selected.connect(self._on_selected)
 
     @property
-    def active(self) -> bool:
-        """Say whether the templates fill the middle of the window."""
-        return self._session.mode is Mode.TEMPLATES
+    def number(self) -> int:
+        """Return the number of the template at the cursor, or of the one that is open."""
+        return self.cursor if self.beats_s is None else self._opened
 
     @property
     def template(self) -> Template:
@@ -42,18 +47,27 @@ class TemplateReview(QObject):
         return self.templates[self.number]
 
     @property
-    def cursor(self) -> int:
-        """Return the index of the tile at the cursor, which is a template or a beat."""
-        return self.number if self.beats_s is None else self.place
-
-    @property
     def count(self) -> int:
         """Return the number of tiles, which are templates or the beats of the open one."""
         return len(self.templates if self.beats_s is None else self.beats_s)
 
-    def note_drawn(self) -> None:
-        """Record that the tile at the cursor is on screen, so a key may now decide on it."""
-        self._drawn = self._at_cursor()
+    def heading(self) -> Heading:
+        if self.beats_s is None:
+            title = f"{counted(self.count, 'template')}, the doubtful first"
+            keys = {
+                "Enter": "confirm",
+                "Shift+Enter": f"confirm the {len(self.sure_normal)} sure normal",
+            }
+            keys |= {"Shift+letter": "reclassify", "X, then M": "merge", "Z": "its beats"}
+            return Heading(title, [f"{sum(each.checked for each in self.templates)} checked"], keys)
+        beats = f"{BEAT_TITLES[self.template.beat_class]}: {counted(self.count, 'beat')}"
+        keys = {
+            "X": "pick",
+            "Ctrl+A": "pick up to here",
+            "Shift+letter": "reclassify",
+            "S": "split off",
+        }
+        return Heading(f"{beats}, the least typical first", [f"{len(self.picked)} picked"], keys)
 
     def toggle(self) -> None:
         """Switch between the templates and the strip, or say why there are no templates."""
@@ -67,14 +81,13 @@ class TemplateReview(QObject):
         elif len(session.state.beats.marks.times_s) == 0:
             session.remarked.emit("No beats were found.")
         else:
-            session.keep_view()
-            session.set_mode(Mode.TEMPLATES)
+            self._enter()
             self._refresh()
 
     def toggle_beats(self) -> None:
         """Open the template at the cursor into its beats, or close it again."""
-        self.beats_s = self.template.least_typical_first_s() if self.beats_s is None else None
-        self.place, self.picked = 0, set()
+        self._opened, self.picked = self.number, set()
+        self._show_beats(self.template.least_typical_first_s() if self.beats_s is None else None, 0)
         self.step(0)
 
     def go_back(self) -> None:
@@ -84,19 +97,6 @@ class TemplateReview(QObject):
         else:
             self.toggle_beats()
 
-    def step(self, steps: int) -> None:
-        """Move the cursor by a number of tiles, and the strip to that beat."""
-        cursor = max(min(self.cursor + steps, self.count - 1), 0)
-        if self.beats_s is None:
-            self.number = cursor
-            time_s = self.template.most_typical_s()
-        else:
-            self.place, time_s = cursor, float(self.beats_s[cursor])
-        self._moving = True
-        self._session.view.go_to(time_s)
-        self._moving = False
-        self.changed.emit()
-
     def toggle_pick(self) -> None:
         """Pick the beat or the template at the cursor, or unpick it."""
         self.picked ^= {self.cursor}
@@ -105,7 +105,7 @@ class TemplateReview(QObject):
     def pick_up_to_cursor(self) -> None:
         """Pick all beats from the least typical up to the cursor."""
         if self._is_open():
-            self.picked |= set(range(self.place + 1))
+            self.picked |= set(range(self.cursor + 1))
             self.changed.emit()
 
     def reclassify(self, beat_class: BeatClass | None) -> None:
@@ -113,13 +113,15 @@ class TemplateReview(QObject):
 
         Without a class, this confirms the one that they have.
         """
-        if self._drawn != self._at_cursor():
-            self._session.remarked.emit("This is still being drawn, so nothing was changed.")
+        if not self.check_seen():
             return
         before, moves_on = self.cursor, not self.picked
         if beat_class is None and self.beats_s is None:
             self.picked = set()  # which may be of other classes
-        change = reclassification(self._chosen_s(), beat_class or self.template.beat_class)
+        beat_class, marks = beat_class or self.template.beat_class, self._session.state.beats.marks
+        change = reclassification(self._chosen_s(), beat_class)
+        if self.beats_s is None:
+            change = reclassification_as_group(marks, self._chosen_s(), beat_class)
         count = self.count
         if (
             self._session.edit([change])
@@ -141,7 +143,8 @@ class TemplateReview(QObject):
             self._session.remarked.emit("Pick templates with X, and press M on the one they join.")
             return
         times_s = np.concatenate([template.times_s for template in merged])
-        if self._session.edit(merging(times_s, self.template.beat_class)) and self.active:
+        changes = merging(self._session.state.beats.marks, times_s, self.template.beat_class)
+        if self._session.edit(changes) and self.active:
             newest = max(self.templates, key=lambda template: template.number)
             self.step(self.templates.index(newest) - self.number)
 
@@ -167,10 +170,20 @@ class TemplateReview(QObject):
     def _chosen_s(self) -> Floats:
         if self.beats_s is None:
             return np.concatenate([self.templates[n].times_s for n in self.picked or [self.number]])
-        return np.asarray(self.beats_s[sorted(self.picked) or [self.place]])
+        return np.asarray(self.beats_s[sorted(self.picked) or [self.cursor]])
 
-    def _at_cursor(self) -> tuple[object, ...]:
-        return self.template.key, None if self.beats_s is None else self.beats_s[self.place]
+    def _at_stake(self) -> set[Hashable]:
+        return {(self.template.key, None if self.beats_s is None else self.beats_s[self.cursor])}
+
+    def _show_cursor(self) -> None:
+        beats_s = self.beats_s
+        time_s = self.template.most_typical_s() if beats_s is None else float(beats_s[self.cursor])
+        self._session.view.go_to(time_s)
+
+    def _show_beats(self, beats_s: Floats | None, cursor: int) -> None:
+        """Show some beats of the open template, or else the templates again."""
+        self.beats_s, self.cursor = beats_s, self._opened if beats_s is None else cursor
+        self.columns, self.rows = _TEMPLATES_GRID if beats_s is None else _BEATS_GRID
 
     def _refresh(self) -> None:
         """Update the templates but keep their order, so that no tile moves under the cursor."""
@@ -178,7 +191,7 @@ class TemplateReview(QObject):
             return
         places = {template.key: place for place, template in enumerate(self.templates)}
         current = self.template.key if self.templates else None
-        templates = templates_of(self._session.state.beats.marks)
+        templates = templates_of(self._session.state)
         self.templates = sorted(
             templates, key=lambda template: places.get(template.key, len(places))
         )
@@ -186,17 +199,14 @@ class TemplateReview(QObject):
         if not keys:
             self._session.set_mode(Mode.STRIP)
             return
-        self.number = keys.index(current) if current in keys else min(self.number, len(keys) - 1)
-        if self.beats_s is not None:
-            remaining_s = self.template.least_typical_first_s() if current in keys else None
-            if remaining_s is None or not np.array_equal(remaining_s, self.beats_s):
-                self.place -= sum(place < self.place for place in self.picked)
-                self.beats_s, self.picked = remaining_s, set()
-        else:
+        self._opened = keys.index(current) if current in keys else min(self.number, len(keys) - 1)
+        is_still_open = self.beats_s is not None and current in keys
+        remaining_s = self.template.least_typical_first_s() if is_still_open else None
+        if (
+            self.beats_s is None
+            or remaining_s is None
+            or not np.array_equal(remaining_s, self.beats_s)
+        ):
+            self._show_beats(remaining_s, self.cursor - sum(p < self.cursor for p in self.picked))
             self.picked = set()
-        self.step(0)
-
-    def _on_selected(self) -> None:
-        """Go back to the strip after a click on the worklist or the overview."""
-        if self.active and not self._moving:
-            self._session.set_mode(Mode.STRIP)
+        self.step()

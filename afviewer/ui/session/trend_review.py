@@ -10,11 +10,11 @@ from afviewer.analysis.delineation import Mark, Quantity
 from afviewer.arrays import Floats
 from afviewer.assist.median_beat import MedianBeat
 from afviewer.delineation import read_median_beat
+from afviewer.findings import repolarisation
 from afviewer.measurements.intervals import reference_epoch
 from afviewer.presentation.moments import with_lead
 from afviewer.records import Recording
 from afviewer.review.delineation import mark_move, rejection
-from afviewer.review.findings.kinds import Kind
 from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.session.viewport import Span
 
@@ -56,7 +56,7 @@ class TrendReview(QObject):
     def leads(self) -> list[int]:
         """Return the first few leads of the strip, with that of a selected ST episode."""
         item = self._session.item
-        lead = item.finding.lead if item and item.finding else None
+        lead = item.lead if item else None
         return with_lead(self._session.view.leads[:_MOST_LEADS], lead)
 
     @property
@@ -148,7 +148,7 @@ class TrendReview(QObject):
     @property
     def _shows_item(self) -> bool:
         item = self._session.item
-        return item is not None and item.kind in (Kind.ST_EPISODE, Kind.LONG_QT)
+        return item is not None and item.kind in repolarisation.FAMILY.kinds
 
     def _on_review_changed(self) -> None:
         if not self.active:

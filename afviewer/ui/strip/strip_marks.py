@@ -6,9 +6,12 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from afviewer.analysis import Signal
 from afviewer.export.anonymity import plain_lead_name
+from afviewer.findings import signal
+from afviewer.findings.finding import Finding
+from afviewer.findings.notes import FLAG
+from afviewer.findings.standing import danger_s, findings_of, symptom_marks
 from afviewer.labels import BEAT_CLASSES, BeatClass
-from afviewer.review.findings.finding import Finding
-from afviewer.review.findings.kinds import Kind
+from afviewer.presentation.events import event_brief
 from afviewer.review.log.edits import Action
 from afviewer.timeline import INSTANT_S
 from afviewer.ui.session.session import Session
@@ -151,26 +154,26 @@ def _notes(painter: QPainter, session: Session, paper: Paper) -> None:
     """Name the findings, flags, symptoms and gaps in view, each where it is."""
     theme, scale, state = session.theme, paper.scale, session.state
     notes = [
-        (finding.start_s, f"{mark} {finding.title}  {finding.brief}", colour)
-        for finding in state.findings
+        (finding.start_s, f"{mark} {finding.title}  {event_brief(finding)}", colour)
+        for finding in findings_of(state)
         if finding.overlaps(scale.start_s, scale.end_s)
         for mark, colour in [_look_of(finding, theme)]
     ]
     notes += [
         (item.start_s, f"⚑ {item.note}", theme.accent)
         for item in session.items
-        if item.kind is Kind.FLAG and not item.dismissed
+        if item.kind is FLAG and not item.dismissed
         if item.start_s < scale.end_s and item.end_s > scale.start_s
     ]
     for item in session.items:
         # Only where the tag fits, or its tip would point at another beat.
         if (
-            item.kind == Kind.UNUSUAL
+            item.kind == signal.UNUSUAL
             and not item.dismissed
             and 74 < scale.x(item.time_s) < scale.width - 64
         ):
             notes.append((item.time_s - 14 / scale.per_s, "▼ Unusual beat", theme.accent))
-    for time_s, text in state.symptoms:
+    for time_s, text in symptom_marks(state):
         if scale.start_s <= time_s <= scale.end_s:
             notes.append((time_s, f"◆ Patient: {text}", theme.accent))
     end_s = min(scale.end_s, state.analysis.analysed_s)
@@ -204,7 +207,7 @@ def _look_of(finding: Finding, theme: Theme) -> tuple[str, QColor]:
 
 def _danger(painter: QPainter, session: Session, paper: Paper) -> None:
     """Draw a red bar along the top of the paper over VT, VF or a standstill."""
-    fill_spans(painter, paper.scale, session.state.danger_s, paper.top - 2, 5, session.theme.alarm)
+    fill_spans(painter, paper.scale, danger_s(session.state), paper.top - 2, 5, session.theme.alarm)
 
 
 def _leads(painter: QPainter, session: Session, paper: Paper, as_named: bool) -> None:

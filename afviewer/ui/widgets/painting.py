@@ -11,11 +11,12 @@ from PySide6.QtGui import QBrush, QColor, QFont, QImage, QPainter, QPen
 from PySide6.QtWidgets import QApplication
 
 from afviewer.arrays import Floats, runs
+from afviewer.findings.finding import Finding
+from afviewer.findings.standing import danger_s
 from afviewer.labels import LABELS, STATUSES, Label, Status
 from afviewer.review.beats import Beats
-from afviewer.review.findings.runs import ECTOPIC
+from afviewer.review.runs import ECTOPIC
 from afviewer.review.state import State
-from afviewer.review.worklist import Item
 from afviewer.ui.theme import Theme, faded
 from afviewer.wording import Clock, title
 
@@ -117,13 +118,13 @@ def elided(painter: QPainter, text: str, width: float) -> str:
     return painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(width))
 
 
-def item_colour(theme: Theme, item: Item) -> QColor:
+def item_colour(theme: Theme, item: Finding) -> QColor:
     """Return the colour in which an item is named. A decided one is faint, unless dangerous."""
     if item.dismissed or (item.done and not item.is_dangerous):
         return theme.faint
     if item.is_urgent:
         return theme.alarm if item.is_dangerous else theme.caution
-    return theme.labels[label] if (label := item.kind.traits.label) else theme.text
+    return theme.labels[label] if (label := item.kind.label) else theme.text
 
 
 def draw_beats_in_colour(
@@ -178,7 +179,7 @@ def draw_bands(
         if label in _TEXTURES and opacity > 0.2:
             texture = QBrush(faded(theme.labels[label], 0.45), _TEXTURES[label])
             fill_spans(painter, scale, spans, top, height, texture)
-    fill_spans(painter, scale, state.danger_s, top, height, faded(theme.alarm, 1.6 * opacity))
+    fill_spans(painter, scale, danger_s(state), top, height, faded(theme.alarm, 1.6 * opacity))
     if analysed_s < min(scale.end_s, state.duration_s):
         painter.fillRect(
             scale.rect(analysed_s, state.duration_s, top, height), faded(theme.line, 0.25)

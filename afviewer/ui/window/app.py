@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QApplication
 
 from afviewer.errors import AfviewerError
 from afviewer.heap import tune_heap
-from afviewer.review.storage.opening import open_with_review
+from afviewer.locating.opening import open_with_review
 from afviewer.ui.session.jobs import wait_for_jobs
 from afviewer.ui.window.crashes import report_crash
 from afviewer.ui.window.main_window import MainWindow

@@ -141,10 +141,8 @@ class FolderView(QWidget):
         af, remarks = "", outcome.error.removeprefix(f"{outcome.path}: ")
         if summary:
             af = "unreadable" if summary.burden is None else percent(summary.burden)
-            af += ", regular RR" * bool(summary.regular_af_s)
-            remarks = tally(
-                {category.title: count for category, count in summary.categories.items()}
-            )
+            af += ", regular RR" if summary.regular_af_s else ""
+            remarks = tally(summary.titles)
             remarks = f"▲ {remarks}" if outcome.open_urgent else remarks
         stage = _STAGES.get(outcome.status, outcome.status)
         stage += " (kept elsewhere)" if outcome.is_kept_elsewhere else ""

@@ -7,8 +7,8 @@ from PySide6.QtCore import QByteArray, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow
 
+from afviewer.locating.locations import ReviewLocation
 from afviewer.records import Recording
-from afviewer.review.storage.locations import ReviewLocation
 from afviewer.ui.commands import prompts, save_recovery
 from afviewer.ui.commands.assist_menu import assist_menu
 from afviewer.ui.commands.beats_menu import beats_menu

@@ -9,16 +9,16 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QProgressDialog, QWidget
 
 from afviewer.errors import AfviewerError, Cancelled, LeadsNeeded, RateNeeded
-from afviewer.records import SUFFIXES, Recording, find_parts, find_recordings, open_joined
-from afviewer.records.demo import write_demo
-from afviewer.records.physionet import SCHEME, download, is_remote
-from afviewer.review.storage.locations import ReviewLocation, locate_review
-from afviewer.review.storage.names import user_folder
-from afviewer.review.storage.opening import (
+from afviewer.locating.locations import ReviewLocation, locate_review
+from afviewer.locating.opening import (
     RecordingLost,
     open_review_at_recording,
     open_with_review,
 )
+from afviewer.records import SUFFIXES, Recording, find_parts, find_recordings, open_joined
+from afviewer.records.demo import write_demo
+from afviewer.records.physionet import SCHEME, download, is_remote
+from afviewer.review.storage.names import user_folder
 from afviewer.ui.session.jobs import Job
 from afviewer.ui.widgets.dialogs import Choice, Form, show_message
 from afviewer.ui.widgets.plain_text import plain_label

@@ -41,7 +41,7 @@ class Footer(QWidget):
 
         set_tone(next(iter(self.buttons.values())), "primary")
         self.selection = plain_label()
-        self.remark = plain_label()
+        self.remark, self.offer = plain_label(), plain_label(bold=True)
         self.saved = plain_label()
         self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.progress = QProgressBar()
@@ -57,6 +57,7 @@ class Footer(QWidget):
         for widget in (
             self.selection,
             self.remark,
+            self.offer,
             self.progress,
             self.cancel,
             self.resume,
@@ -74,6 +75,8 @@ class Footer(QWidget):
         self._fade = QTimer(self, singleShot=True, interval=_REMARK_MS)
         self._fade.timeout.connect(self.remark.clear)
         session.remarked.connect(self._say)
+        session.offered.connect(self.offer.setText)
+        session.changed.connect(self.offer.clear)
         session.looks_changed.connect(self._colour_buttons)
         for signal in (
             session.changed,

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
-from afviewer.measurements.arrhythmias import Event, gravest_event
+from afviewer.findings.finding import Finding
+from afviewer.findings.standing import gravest_event
 from afviewer.measurements.summary import Summary
 from afviewer.presentation.events import event_size, event_title
 from afviewer.presentation.referral import age_and_sex
@@ -31,7 +32,7 @@ class _Figures(NamedTuple):
     summary: Summary
     line: str
     details: str
-    gravest: Event | None
+    gravest: Finding | None
 
     @classmethod
     def of(cls, state: State) -> "_Figures":
@@ -121,7 +122,7 @@ class Header(QWidget):
         self.figures.setText(figures.line)
         self.figures.setToolTip(plain_tip(figures.details))
         if event := figures.gravest:
-            is_urgent = bool(event.finding and event.finding.is_urgent)
+            is_urgent = event.is_urgent
             words = clipped(f"{event_title(event, brief=True)}, {event_size(event)}", 56)
             self.gravest.setText(plain_menu_text(f"▲ {words}" if is_urgent else words))
             set_tone(

@@ -6,8 +6,9 @@ from PySide6.QtGui import QPainter
 
 from afviewer.arrays import Floats
 from afviewer.assist.tachogram import tachogram_height
+from afviewer.findings.standing import findings_of
+from afviewer.findings.terms import Role
 from afviewer.labels import Status
-from afviewer.review.findings.kinds import Role
 from afviewer.ui.session.session import Session
 from afviewer.ui.theme import faded
 from afviewer.ui.widgets.painting import (
@@ -102,8 +103,8 @@ def _draw_reviewed(painter: QPainter, session: Session, scale: Scale, top: float
 
 def _draw_marks(painter: QPainter, session: Session, scale: Scale) -> None:
     """Mark the findings, the gravest largest and on top, and the flags and symptoms."""
-    theme, findings = session.theme, session.state.findings
-    notes = (i for i in session.items if i.kind.traits.role is Role.NOTE and not i.dismissed)
+    theme, findings = session.theme, findings_of(session.state)
+    notes = (i for i in session.items if i.kind.role is Role.NOTE and not i.dismissed)
 
     def xs(times_s: list[float]) -> list[float]:
         places = np.unique(np.rint(scale.xs(np.array(times_s)) / 2) * 2)

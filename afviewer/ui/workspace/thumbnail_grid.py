@@ -1,20 +1,20 @@
-"""Draws a page of thumbnails, of events or of the beats behind a histogram's bar."""
+"""Draws a page of thumbnails, which are small strips."""
 
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 
 from afviewer.analysis import Conduction
 from afviewer.arrays import Floats
 from afviewer.dsp.display import Filter
 from afviewer.ui.session.session import Session
-from afviewer.ui.session.thumbnails import COLUMNS, Thumbnail, ThumbnailReview
+from afviewer.ui.session.thumbnails import Thumbnail, ThumbnailReview
 from afviewer.ui.session.viewport import Span
 from afviewer.ui.theme import faded
 from afviewer.ui.widgets.painting import (
+    CENTRE,
     LEFT,
     RIGHT,
     Scale,
@@ -25,18 +25,18 @@ from afviewer.ui.widgets.painting import (
     line,
     small_font,
 )
+from afviewer.ui.workspace.tile_grid import LINE, TileGrid
 
-_LINE, _GAP = 17, 4  # pixels
 _Place = tuple[int, Span]  # a lead, and what is shown of it
 
 
-class ThumbnailGrid(QWidget):
+class ThumbnailGrid(TileGrid):
     """Draws the thumbnails on the cursor's page. Their signal is read in the background."""
 
     def __init__(self, session: Session, review: ThumbnailReview) -> None:
-        super().__init__()
+        super().__init__(session, review)
         self.curves: dict[_Place, tuple[Floats, Floats]] = {}
-        self._session, self._review = session, review
+        self._review = review
         self._asked_for: list[_Place] = []
         self._job = session.new_job()
         self._job.done.connect(self._on_curves)
@@ -45,17 +45,7 @@ class ThumbnailGrid(QWidget):
             "Double-click one to see it on the strip. The lines are a second apart.\n"
             "A tick below marks each beat that was found, and a red one above a dropped P wave."
         )
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        for signal in (review.changed, session.looks_changed):
-            signal.connect(self.update)
-
-    def frame(self, place: int) -> QRectF:
-        """Return the rectangle of the thumbnail at a position. A few get more height."""
-        review = self._review
-        rows = max(min(-(-review.count // COLUMNS), review.rows), 3)
-        row, column = divmod(place % review.page_size, COLUMNS)
-        width, height = self.width() / COLUMNS, self.height() / rows
-        return QRectF(column * width, row * height, width, height).adjusted(2, 1, -2, 1 - _GAP)
+        session.looks_changed.connect(self.update)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         review = self._review
@@ -64,50 +54,45 @@ class ThumbnailGrid(QWidget):
         is_read = self.curves.keys() >= set(wanted)
         if not is_read and wanted != self._asked_for:
             self._asked_for = wanted
-            self._job.request(partial(self._read, wanted, self.width() / COLUMNS))
+            self._job.request(partial(self._read, wanted, self.width() / review.columns))
         with QPainter(self) as painter:
             for place, thumbnail in thumbnails.items():
                 self._draw_thumbnail(painter, place, thumbnail)
         if is_read:
             review.note_drawn()
 
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        if (place := self._place_at(event.position())) is not None:
-            self._review.step(place - self._review.cursor)
-
-    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if self._place_at(event.position()) is not None:
-            self._review.open_on_strip()
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        self._review.step(-self._review.page_size * round(event.angleDelta().y() / 120))
-
-    def _place_at(self, point: QPointF) -> int | None:
-        return next(
-            (each for each in self._review.places if self.frame(each).contains(point)), None
-        )
+    def _on_clicked(self, event: QMouseEvent) -> None:
+        if (
+            _tick_box(self.frame(self._review.cursor))
+            .adjusted(-4, -4, 4, 4)
+            .contains(event.position())
+        ):
+            self._review.toggle_tick()
 
     def _place_of(self, thumbnail: Thumbnail) -> _Place:
         return self._review.lead if thumbnail.lead is None else thumbnail.lead, thumbnail.shown
 
     def _draw_thumbnail(self, painter: QPainter, place: int, thumbnail: Thumbnail) -> None:
         theme, frame, item = self._session.theme, self.frame(place), thumbnail.item
-        is_dismissed = bool(item and item.dismissed)
+        is_dismissed = bool(item and item.dismissed) or thumbnail.is_ticked is False
         painter.fillRect(frame, theme.window if is_dismissed else theme.paper)
-        self._draw_strip(painter, frame.adjusted(1, _LINE, -1, -2), thumbnail, is_dismissed)
+        self._draw_strip(painter, frame.adjusted(1, LINE, -1, -2), thumbnail, is_dismissed)
         time = self._session.clock.dated(thumbnail.span.start_s)
         caption = frame.adjusted(5, 1, -5, 0)
-        caption.setHeight(_LINE)
+        caption.setHeight(LINE)
         painter.setFont(small_font())
         painter.setPen(theme.faint)
         painter.drawText(caption, RIGHT, time)
+        if thumbnail.is_ticked is not None:
+            painter.drawRect(box := _tick_box(frame))
+            painter.drawText(box, CENTRE, "✓" if thumbnail.is_ticked else "")
+            caption.setLeft(box.right() + 5)
         room = caption.width() - painter.fontMetrics().horizontalAdvance(time) - 6
         mark = "" if not (item and item.done) else "✕ " if is_dismissed else "✓ "
         painter.setFont(small_font(bold=not mark, struck=is_dismissed))
         painter.setPen(item_colour(theme, item) if item else theme.text)
         painter.drawText(caption, LEFT, elided(painter, mark + thumbnail.caption, room))
-        painter.setPen(QPen(theme.accent, 2) if place == self._review.cursor else QPen(theme.line))
-        painter.drawRect(frame)
+        self._draw_frame(painter, place)
 
     def _draw_strip(
         self, painter: QPainter, room: QRectF, thumbnail: Thumbnail, faint: bool
@@ -149,3 +134,7 @@ class ThumbnailGrid(QWidget):
     def _on_curves(self, curves: dict[_Place, tuple[Floats, Floats]]) -> None:
         self.curves, self._asked_for = curves, []
         self.update()
+
+
+def _tick_box(frame: QRectF) -> QRectF:
+    return QRectF(frame.left() + 4, frame.top() + 3, LINE - 4, LINE - 4)

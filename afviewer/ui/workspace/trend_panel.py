@@ -7,10 +7,11 @@ from PySide6.QtCore import QLineF, QRectF, QSize, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from afviewer.findings.finding import spans_of
+from afviewer.findings.standing import findings_of
 from afviewer.measurements.intervals import main_reason
 from afviewer.measurements.trends import Trend, trends
 from afviewer.presentation.intervals import REASONS, trend_title
-from afviewer.review.findings.finding import spans_of
 from afviewer.timeline import INSTANT_S
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.trend_review import TrendReview
@@ -108,7 +109,7 @@ class TrendPanel(QWidget):
     def _draw_frame(self, painter: QPainter, trend: Trend, scale: Scale, room: QRectF) -> None:
         theme, state = self._session.theme, self._session.state
         painter.fillRect(room, theme.window)
-        spans_s = spans_of(filter(trend.shows, state.findings))
+        spans_s = spans_of(filter(trend.shows, findings_of(state)))
         fill_spans(painter, scale, spans_s, room.top(), room.height(), faded(theme.caution, 0.2))
         painter.setPen(QPen(faded(theme.alarm, 0.6), 1, Qt.PenStyle.DashLine))
         for y in room.bottom() - room.height() * trend.heights(np.array(trend.guides)):

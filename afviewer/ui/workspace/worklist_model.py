@@ -4,8 +4,8 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
-from afviewer.presentation.worklist import item_length, item_name, kind_title
-from afviewer.review.worklist import Item
+from afviewer.findings.finding import Finding
+from afviewer.presentation.worklist import item_length, item_name, item_note, kind_title
 from afviewer.ui.session.listing import Fold, Order, folded
 from afviewer.ui.session.session import Session
 from afviewer.ui.widgets.painting import LEFT, RIGHT, item_colour, small_font
@@ -27,7 +27,7 @@ class WorklistModel(QAbstractTableModel):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.rows: list[Item | Fold] = []
+        self.rows: list[Finding | Fold] = []
         self._cells: dict[int, list[dict[int, object]]] = {}  # of the rows that have been shown
         self._session = session
         session.listed_changed.connect(self._refold)
@@ -59,10 +59,10 @@ class WorklistModel(QAbstractTableModel):
             )
         return self._cells[row][index.column()].get(role)
 
-    def _cells_of(self, item: Item) -> list[dict[int, object]]:
+    def _cells_of(self, item: Finding) -> list[dict[int, object]]:
         theme = self._session.theme
         tip = plain_tip(
-            f"{item.title}, {self._session.clock.dated(item.time_s)}\n{item.note}".strip()
+            f"{item.title}, {self._session.clock.dated(item.time_s)}\n{item_note(item)}".strip()
         )
         text_colour = theme.faint if item.done else theme.text
         looks = (
@@ -89,15 +89,15 @@ class WorklistModel(QAbstractTableModel):
             for text in texts
         ]
 
-    def _texts(self, item: Item) -> tuple[str, str, str]:
-        mark = "▲" if item.is_urgent else item.kind.traits.mark
+    def _texts(self, item: Finding) -> tuple[str, str, str]:
+        mark = "▲" if item.is_urgent else item.kind.mark
         if item.done:
             mark = "✕" if item.dismissed else "✓"
         clock = self._session.clock
         time = clock.dated(item.time_s, seconds=clock.duration_s <= DAY_S)  # or else its date
         return f"{mark} {item_name(item)}".strip(), time, item_length(item)
 
-    def _folded(self) -> list[Item | Fold]:
+    def _folded(self) -> list[Finding | Fold]:
         session = self._session
         chosen = {session.listing.kind} if session.listing.kind else set()
         return folded(session.listed, session.item, chosen)

@@ -11,8 +11,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from afviewer.findings.families import KINDS
+from afviewer.findings.terms import Kind
 from afviewer.presentation.worklist import kind_title
-from afviewer.review.findings.kinds import Kind
 from afviewer.ui.session.listing import Fold
 from afviewer.ui.session.session import Session
 from afviewer.ui.widgets.painting import small_font
@@ -24,7 +25,7 @@ from afviewer.wording import DAY_S
 _FILTERS: tuple[tuple[str, Kind | None, bool], ...] = (
     ("Everything", None, False),
     ("Still to do", None, True),
-    *((kind_title(kind), kind, False) for kind in Kind),
+    *((kind_title(kind), kind, False) for kind in KINDS.values()),
 )
 
 

@@ -12,15 +12,15 @@ from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.session.template_review import TemplateReview
 from afviewer.ui.session.trend_review import TrendReview
 from afviewer.ui.strip.strip import Strip
-from afviewer.ui.workspace.event_page import EventPage
 from afviewer.ui.workspace.full_disclosure import FullDisclosure
-from afviewer.ui.workspace.gallery import Gallery
 from afviewer.ui.workspace.header import Header
-from afviewer.ui.workspace.histogram_page import HistogramPage
+from afviewer.ui.workspace.histogram_bars import Bars
 from afviewer.ui.workspace.lane import Lane
 from afviewer.ui.workspace.median_beat_page import MedianBeatPage
 from afviewer.ui.workspace.overview import Overview
-from afviewer.ui.workspace.template_page import TemplatePage
+from afviewer.ui.workspace.template_grid import TemplateGrid
+from afviewer.ui.workspace.thumbnail_grid import ThumbnailGrid
+from afviewer.ui.workspace.tile_page import TilePage
 from afviewer.ui.workspace.trend_panel import TrendPanel
 from afviewer.ui.workspace.worklist_panel import WorklistPanel
 
@@ -46,25 +46,34 @@ class Workspace(QWidget):
 
         self.chart = QWidget()
         _stack(self.chart, self.strip, self.lane)
+        self.chart.setFocusProxy(self.strip)
         self.pages = QStackedWidget()
         self.pages.addWidget(self.chart)
         self.pages.addWidget(self.disclosure)
-        self.group_review = GroupReview(session)
-        self.gallery = Gallery(session, self.group_review)
-        self.pages.addWidget(self.gallery)
-        self.template_review = TemplateReview(session)
-        self.template_page = TemplatePage(session, self.template_review)
-        self.pages.addWidget(self.template_page)
         self.trend_review = TrendReview(session)
         self.trends = TrendPanel(session, self.trend_review, self.overview)
         self.trends.hide()
         self.median_beat = MedianBeatPage(session, self.trend_review)
-        self.pages.addWidget(self.median_beat)
-        self.event_review, self.histogram_review = EventReview(session), HistogramReview(session)
-        self.event_page = EventPage(session, self.event_review)
-        self.histogram_page = HistogramPage(session, self.histogram_review)
-        self.pages.addWidget(self.event_page)
-        self.pages.addWidget(self.histogram_page)
+        events = self.event_review = EventReview(session)
+        groups = self.group_review = GroupReview(session)
+        bars = self.histogram_review = HistogramReview(session)
+        templates = self.template_review = TemplateReview(session)
+        self.pagers = (events, groups, bars, templates)
+        self.event_page = TilePage(events, ThumbnailGrid(session, events))
+        self.group_page = TilePage(groups, ThumbnailGrid(session, groups))
+        self.bars = Bars(session, bars)
+        self.histogram_page = TilePage(bars, ThumbnailGrid(session, bars), self.bars)
+        self.template_page = TilePage(templates, TemplateGrid(session, templates))
+        self._page_of_mode: dict[Mode, QWidget] = {
+            Mode.STRIP: self.chart,
+            Mode.EVENTS: self.event_page,
+            Mode.GROUPS: self.group_page,
+            Mode.HISTOGRAMS: self.histogram_page,
+            Mode.TEMPLATES: self.template_page,
+            Mode.TRENDS: self.median_beat,
+        }
+        for page in list(self._page_of_mode.values())[1:]:
+            self.pages.addWidget(page)
         session.mode_changed.connect(self._follow_mode)
         self.pages.currentChanged.connect(self._follow_page)
         self.worklist.suggested.clicked.connect(self.group_review.show_suggested)
@@ -145,22 +154,13 @@ class Workspace(QWidget):
             self.session.view.scroll(0.9 * pages * self.session.view.width_s)
 
     def _follow_mode(self) -> None:
-        pages: dict[Mode, tuple[QWidget, QWidget]] = {
-            Mode.STRIP: (self.chart, self.strip),
-            Mode.EVENTS: (self.event_page, self.event_page),
-            Mode.HISTOGRAMS: (self.histogram_page, self.histogram_page),
-            Mode.GROUPS: (self.gallery, self.gallery),
-            Mode.TEMPLATES: (self.template_page, self.template_page),
-            Mode.TRENDS: (self.median_beat, self.median_beat),
-        }
         self.trends.setVisible(self.trend_review.active)
-        page, focus = pages[self.session.mode]
-        self.pages.setCurrentWidget(page)
-        focus.setFocus()
+        self.pages.setCurrentWidget(page := self._page_of_mode[self.session.mode])
+        page.setFocus()
 
     def _follow_page(self) -> None:
         """Give the room of the evidence, which is about the rhythm, to any page that is not."""
-        self.evidence.setVisible(self.pages.currentWidget() in (self.chart, self.gallery))
+        self.evidence.setVisible(self.pages.currentWidget() in (self.chart, self.group_page))
 
     def _scroll_on(self) -> None:
         view = self.session.view

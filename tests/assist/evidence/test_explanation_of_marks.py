@@ -23,7 +23,7 @@ def after_sinus():
         (Script().junctional(40), ["at 48 bpm, and no P wave is seen", "Junctional rhythm?"]),
         (Script().paced(45), ["paced at 60 bpm", "AF cannot be ruled out"]),
         (after_sinus().without_p_waves([1] * 20, letter="P"), ["Most of the beats are paced."]),
-        (Script().paced(31).no_capture(5).paced(), ["5.0 s without a beat", "Failure to capture?"]),
+        (Script().paced(31).no_capture(5).paced(), ["5.0 s without a beat", "failure to capture."]),
         (after_sinus().without_p_waves([0.5, 0.53] * 4 + [1] + [0.5, 0.53] * 8), ["is irregular"]),
         (after_sinus().without_p_waves([12]), ["Neither sinus", "by 12 s without", "Sinus pause."]),
         (after_sinus().without_p_waves([0.7] * 20, letter="V"), ["There is a ventricular run."]),

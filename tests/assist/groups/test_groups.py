@@ -10,6 +10,7 @@ from afviewer.assist.groups.likeness import group_segments, similar_segments
 from afviewer.assist.groups.suggestions import suggestions
 from afviewer.assist.methods import CLASSICAL_METHODS, k_means
 from afviewer.detection import Detector
+from afviewer.findings.standing import findings_of
 from afviewer.labels import Status
 from afviewer.records.formats.wfdb.annotations import read_annotations
 from afviewer.review.log.edits import Action, Change
@@ -99,7 +100,7 @@ def test_labelling_a_group_spares_the_picked_out_the_reviewed_and_what_needs_its
     everything(review, Label.NOISE, left_out=[20])
     kept = [t for t in range(5, 600, 10) if review.label_at(t) is not Label.NOISE]
     assert kept == [105, 205, 305, 405]
-    assert [finding.kind for finding in review.state.findings] == ["pause"]
+    assert [finding.kind for finding in findings_of(review.state)] == ["pause"]
     review.undo()
     assert review.state.labels.total_s([Label.NOISE.code]) == 0
 

@@ -7,10 +7,10 @@ import pytest
 from support import clock_off_by, made_up_analysis, with_classes
 
 from afviewer import Review
-from afviewer.review import decisions
-from afviewer.review.findings.kinds import Kind
+from afviewer.findings import decisions, standstill
+from afviewer.findings.standing import findings_of
+from afviewer.findings.worklist import worklist
 from afviewer.review.log.replay import now
-from afviewer.review.worklist import worklist
 
 YEAR = timedelta(days=365)
 
@@ -21,7 +21,7 @@ def two_windows(path, analysis):
 
 
 def accept_rest(review):
-    review.apply(decisions.acceptance_of_rest(review, worklist(review.state)), "B")
+    review.apply(decisions.acceptance_of_rest(review.state, worklist(review.state)), "B")
 
 
 @pytest.fixture
@@ -46,12 +46,12 @@ def test_a_bulk_accept_never_paints_over_a_colleagues_decision(path, label, orde
 
 def test_a_bulk_accept_does_not_confirm_what_a_colleague_has_dismissed(path):
     a, b = two_windows(path, with_classes("N" * 20, [1.0] * 10 + [4.0] + [1.0] * 9))
-    (pause,) = (item for item in worklist(a.state) if item.kind is Kind.PAUSE)
-    a.apply(decisions.dismissal(pause))
-    b.apply(decisions.acceptance_of_kind(b, worklist(b.state), Kind.PAUSE))
+    (pause,) = (item for item in worklist(a.state) if item.kind is standstill.PAUSE)
+    a.apply(decisions.dismissal(a.state, pause))
+    b.apply(decisions.confirmation_in_bulk(b.state, worklist(b.state)))
     a.save(path)
     b.save(path)
-    assert Kind.PAUSE not in [finding.kind for finding in b.state.findings]
+    assert standstill.PAUSE not in [finding.kind for finding in findings_of(b.state)]
 
 
 def test_time_that_is_accepted_over_a_colleagues_noise_gets_its_beats_back(path):

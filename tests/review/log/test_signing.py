@@ -9,7 +9,7 @@ from support import made_up_analysis, run, write_sinus_and_af
 
 import afviewer
 from afviewer import Review, ReviewError
-from afviewer.review.storage.locations import locate_review
+from afviewer.locating.locations import locate_review
 from afviewer.review.storage.signposts import remember_rescue_path
 
 pytestmark = pytest.mark.usefixtures("fake_detector")

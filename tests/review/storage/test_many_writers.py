@@ -35,11 +35,11 @@ from support import clock_off_by, ecg, made_up_analysis, run, write_wfdb
 import afviewer
 from afviewer import Review, ReviewError
 from afviewer.batch import Task, process
+from afviewer.findings import decisions
 from afviewer.labels import BeatClass, Label
+from afviewer.locating.locations import locate_review
 from afviewer.measurements import figures
-from afviewer.review import decisions
 from afviewer.review.log.edits import Action
-from afviewer.review.storage.locations import locate_review
 from afviewer.review.storage.signposts import remember_rescue_path
 
 pytestmark = pytest.mark.usefixtures("fake_detector")
@@ -151,7 +151,7 @@ class Desk(RuleBasedStateMachine):
 
     @rule(who=WRITERS, saves=st.booleans())
     def accept_the_rest(self, who, saves):
-        self.writers[who].apply(decisions.acceptance_of_rest(self.writers[who], []))
+        self.writers[who].apply(decisions.acceptance_of_rest(self.writers[who].state, []))
         COUNTS["bulk accepts"] += 1
         if saves:
             self.save(who)
@@ -391,7 +391,7 @@ def test_writers_that_are_killed_while_saving_lose_no_saved_edit(tmp_path):
     kills, rng, counts = int(os.environ.get("AFVIEWER_KILLS", 4)), random.Random(0), Counter()
     # A server that has imported afviewer forks far quicker than Python starts.
     processes = multiprocessing.get_context("forkserver" if os.name == "posix" else "spawn")
-    processes.set_forkserver_preload(["afviewer.review.review"])
+    processes.set_forkserver_preload(["afviewer.api"])
     while counts["killed in a save"] < kills:
         if counts["rounds"] % 20 == 0:  # or the log would grow, and each round be slower
             path, promised = tmp_path / f"{counts['rounds']}.h5", set()

@@ -16,11 +16,10 @@ from support import disk_full_after, made_up_analysis, symlink
 
 from afviewer import Review, ReviewError
 from afviewer.errors import DamagedReviewError
-from afviewer.review.log.edits import Action, Change
-from afviewer.review.storage.hdf5 import VERSION
+from afviewer.findings.worklist import worklist
+from afviewer.review.log.edits import FORMAT_VERSION, Action, Change
 from afviewer.review.storage.names import backup_path
 from afviewer.review.tables import segment_table
-from afviewer.review.worklist import worklist
 
 SAVES_FOR_EVER = """
 import sys, afviewer
@@ -78,7 +77,7 @@ def test_plain_h5py_reads_the_segments(saved):
     )
 
 
-@pytest.mark.parametrize("version", range(1, VERSION + 1))
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_a_review_of_every_format_version_opens_whole(version):
     review = Review.load(Path(__file__).with_name(f"version-{version}.h5"))
     assert [(e.start_s, e.end_s, e.label) for e in review.episodes()] == [
@@ -98,7 +97,7 @@ def test_a_review_of_every_format_version_opens_whole(version):
 
 def test_a_review_from_a_newer_version_is_neither_read_nor_replaced(saved):
     with h5py.File(saved, "r+") as file:
-        file.attrs["version"] = VERSION + 1
+        file.attrs["version"] = FORMAT_VERSION + 1
     for attempt in (Review.load, Review(made_up_analysis()).save):
         with pytest.raises(ReviewError, match="newer afviewer"):
             attempt(saved)

@@ -11,7 +11,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 from support import ecg, pdf_pages, run, write_sinus_and_af, write_wfdb
 
+from afviewer.findings.standing import findings_of
 from afviewer.presentation.conclusion import draft_conclusion
+from afviewer.review.decisions import relabelling
 from afviewer.review.log.replay import login_name
 from afviewer.ui.widgets.preview import Preview
 
@@ -43,7 +45,10 @@ def test_a_finding_is_named_and_another_is_added(user):
     user.press("Home", "Q")
     QTest.keyClicks(user.dialog().list, "Junc")
     QTest.keyClick(user.dialog().list, Qt.Key.Key_Return)
-    assert [f.title for f in user.state.findings] == ["Third-degree AV block", "Junctional rhythm"]
+    assert [f.title for f in findings_of(user.state)] == [
+        "Third-degree AV block",
+        "Junctional rhythm",
+    ]
 
 
 def test_a_hasty_enter_gives_a_finding_no_diagnosis(user):
@@ -100,7 +105,7 @@ def test_a_signed_review_asks_before_it_is_reopened_and_undo_restores_it(user):
 def test_what_was_changed_behind_the_form_is_not_signed(user, new_user, demo):
     other = new_user().open(demo)
     user.press("Ctrl+Return")
-    other.session.edit([other.review.relabelling(0, 60, "af")])
+    other.session.edit([relabelling(other.state, 0, 60, "af")])
     other.until(lambda: not other.autosave.pending)
     assert "changed meanwhile" in user.fill("No AF", "CD").complaint.text()
     assert user.state.last_signature is None

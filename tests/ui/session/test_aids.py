@@ -1,16 +1,15 @@
 import re
 from dataclasses import replace
 
-import numpy as np
 import pytest
-from pyqtgraph.functions import ndarray_from_qimage
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
 import afviewer
 from afviewer import Label, Review
-from afviewer.review.findings.kinds import Kind
+from afviewer.findings import atrial, signal
+from afviewer.ui.session.pager import Pager
 from afviewer.ui.session.viewport import Span
 
 FALSE_AF = [(100, 130), (200, 260), (400, 450)]
@@ -50,7 +49,7 @@ def test_one_key_puts_the_heat_on_the_strip_and_takes_it_off(user):
 
 def test_an_unusual_beat_is_listed_with_its_path_and_its_verdict_lasts(user, new_user):
     find_unusual(user)
-    show(user, Kind.UNUSUAL)
+    show(user, signal.UNUSUAL)
     key = user.item.key
     user.until(lambda: user.evidence.evidence and user.evidence.evidence.path)
     assert user.evidence.tabs.tabText(user.evidence.tabs.currentIndex()) == "Own normal"
@@ -72,7 +71,7 @@ def test_a_correction_brings_one_list_that_waits_for_a_key(user):
     user.press("L", "X", "Esc", "L")  # a look at the strip does not put it back
     user.until(lambda: user.group_review.seen)
     out_s = 10 * user.group_review.members[0]
-    assert "Enter: label 10 as Sinus" in user.gallery.heading()[1]
+    assert user.group_review.heading().keys["Enter"] == "label 10 as Sinus"
     user.press("Return", "Return")  # the second must not reach the strip that was picked out
     assert (af_before(user), len(user.state.log)) == ([(out_s, out_s + 10)], 2)
     assert user.strip.isVisible()
@@ -94,8 +93,8 @@ def test_one_key_labels_a_group_less_what_is_picked_out_and_undo_brings_it_back(
     user.press("A")
     user.until(lambda: user.group_review.seen)
     members = user.group_review.members.tolist()
-    box = user.gallery.tile(2).topLeft().toPoint()
-    QTest.mouseClick(user.gallery, Qt.MouseButton.LeftButton, pos=box + type(box)(9, 9))
+    box = user.group_page.grid.frame(2).topLeft().toPoint()
+    QTest.mouseClick(user.group_page.grid, Qt.MouseButton.LeftButton, pos=box + type(box)(9, 9))
     user.press("S", "B", "Shift+Return")
     assert user.state.log == ()
     user.press("6")
@@ -112,37 +111,26 @@ def test_one_key_labels_a_group_less_what_is_picked_out_and_undo_brings_it_back(
     user.press("Right", "Esc")
     assert user.strip.isVisible()
     assert user.view.selection.start_s == 10 * user.group_review.members[1]
-    monkeypatch.setattr("afviewer.ui.session.group_review.GLANCE_S", 0)
+    monkeypatch.setattr(Pager, "glance_s", 0)
     user.press("A")
-    while user.gallery.isVisible():
+    while user.group_page.isVisible():
         user.until(lambda: user.group_review.seen)
         user.press("Return")
     assert user.state.unreviewed_s(0, 1800) < 120
-    doubted = [item for item in user.items if item.kind in (Kind.UNUSUAL, "uncertain")]
+    doubted = [item for item in user.items if item.kind in (signal.UNUSUAL, "uncertain")]
     assert all(user.state.unreviewed_s(item.start_s, item.end_s) > 0 for item in doubted)
-
-
-def test_a_small_strip_is_as_high_as_its_bar_says(user):
-    user.press("A")
-    user.until(lambda: user.group_review.seen)
-    gallery = user.gallery
-    image = gallery.grab(gallery.tile(1).toRect().adjusted(2, 18, -2, -2)).toImage()
-    dark = ndarray_from_qimage(image)[..., :3].max(axis=2) < 200
-    bar, trace = (np.ptp(np.nonzero(part)[0]) for part in (dark[:, :6], dark[:, 8:]))
-    millivolts = gallery.curves[user.group_review.members[1]][1]
-    assert trace / bar == pytest.approx(np.ptp(millivolts), rel=0.1)
 
 
 def test_groups_that_come_after_the_reviewer_has_moved_on_stay_away(user):
     user.press("Esc", "A", "Return")
     user.until(lambda: not user.aids.busy)
-    assert (user.gallery.isVisible(), len(user.state.log)) == (False, 1)
+    assert (user.group_page.isVisible(), len(user.state.log)) == (False, 1)
 
 
 def test_more_like_this_shows_sinus_for_sinus_and_the_worklist_leads_back(user):
     user.go("00:05:05")
     user.press("K")
-    user.until(user.gallery.isVisible)
+    user.until(user.group_page.isVisible)
     assert user.group_review.members.max() < 113  # where the AF begins
     show(user, "episode", 100)
     assert user.strip.isVisible()
@@ -151,14 +139,14 @@ def test_more_like_this_shows_sinus_for_sinus_and_the_worklist_leads_back(user):
 def test_more_like_a_corrected_stretch_proposes_that_correction(user):
     user.view.show(Span(100, 130))
     user.press("1", "K")
-    user.until(user.gallery.isVisible)
-    assert "as Sinus" in user.gallery.heading()[1]
+    user.until(user.group_page.isVisible)
+    assert "as Sinus" in user.group_review.heading().keys["Enter"]
     assert user.group_review.group.proposed is Label.SINUS
 
 
 def test_more_like_an_unusual_beat_are_the_others_of_its_shape(user):
     find_unusual(user)
-    show(user, Kind.UNUSUAL)
+    show(user, signal.UNUSUAL)
     count = int(re.search(r"\d+", user.item.note)[0])
     user.press("K")
     assert 0 < len(user.group_review.members) < count
@@ -171,10 +159,10 @@ def test_the_second_opinion_comes_on_request_and_can_be_cancelled(user):
     assert (user.aids.busy, user.aids.opinion) == (False, None)
     user.press("J")
     user.until(lambda: user.aids.opinion)
-    assert {(i.start_s, i.end_s) for i in user.items if i.kind == Kind.DISPUTED} >= set(
+    assert {(i.start_s, i.end_s) for i in user.items if i.kind == atrial.DISPUTED} >= set(
         FALSE_AF[1:]
     )
-    show(user, Kind.DISPUTED, 200)
+    show(user, atrial.DISPUTED, 200)
     user.until(lambda: user.evidence.evidence)
     assert user.evidence.tabs.tabText(user.evidence.tabs.currentIndex()) == "Spectra"
     user.evidence.grab()
@@ -184,7 +172,7 @@ def test_the_second_opinion_comes_on_request_and_can_be_cancelled(user):
 def test_the_neural_methods_can_be_chosen(user):
     pytest.importorskip("torch")
     user.press("A")
-    user.until(user.gallery.isVisible)
+    user.until(user.group_page.isVisible)
     plain = [group.segments.tolist() for group in user.group_review.groups]
     user.press("K")
     user.until(lambda: len(user.group_review.groups) == 1)

@@ -5,6 +5,8 @@ from PySide6.QtTest import QTest
 from support import FS, ecg, write_edf, write_wfdb
 
 from afviewer import Label, Review
+from afviewer.findings.standing import findings_of, symptom_marks
+from afviewer.findings.terms import Role
 from afviewer.labels import Status
 from afviewer.review.log.replay import login_name
 from afviewer.review.tables import span_status
@@ -35,7 +37,7 @@ def test_without_items_the_first_segment_is_selected(new_user, tmp_path):
 
 
 def test_enter_works_down_the_worklist_and_the_figures_follow(user):
-    looked_at = [item for item in user.items if item.is_span_of_labels]
+    looked_at = [item for item in user.items if item.kind.role is Role.LABELS]
     user.press("Return")
     assert user.item.start_s == pytest.approx(423, abs=4)
     user.press("5")
@@ -117,7 +119,7 @@ def test_a_false_pause_goes_with_an_added_beat_or_when_dismissed(new_user, tmp_p
     user = new_user().open(write_wfdb(tmp_path / "a", signals))
     assert user.listed() == ["▲ Sinus pause"]
     user.press("Delete")
-    assert (user.state.findings, user.listed()) == ([], ["✕ Sinus pause"])
+    assert (findings_of(user.state), user.listed()) == ([], ["✕ Sinus pause"])
     user.press("Ctrl+Z")
     user.click(49.5)
     user.press("B")
@@ -228,7 +230,7 @@ def test_closing_a_flag_accepts_no_label_and_a_dismissed_symptom_is_not_reported
     for kind, key in (("flag", "Return"), ("symptom", "Delete")):
         user.session.show_item(next(item for item in user.items if item.kind == kind))
         user.press(key)
-    assert (user.header.progress.text(), user.state.symptoms) == ("Reviewed 0.0%", [])
+    assert (user.header.progress.text(), symptom_marks(user.state)) == ("Reviewed 0.0%", [])
 
 
 def test_the_window_fits_a_full_hd_screen_at_200_percent(user):

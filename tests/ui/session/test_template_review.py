@@ -20,9 +20,9 @@ def technician(user):
 
 
 def drawn(user):
-    user.until(lambda: len(user.template_page.pieces) >= len(user.template_page.places))
-    user.until(lambda: not user.template_page._asked_for)
-    user.template_page.repaint()
+    user.until(lambda: len(user.template_page.grid.pieces) >= len(user.template_review.places))
+    user.until(lambda: not user.template_page.grid._asked_for)
+    user.template_page.grid.repaint()
 
 
 def count(user, beat_class):

@@ -31,7 +31,7 @@ def look(user, review):
 
 def test_many_events_of_a_kind_open_as_thumbnails_with_the_worst_first(reader):
     assert (reader.event_page.isVisible(), reader.event_review.count) == (True, 25)
-    assert reader.event_review.items[0].finding.beats == 4
+    assert reader.event_review.items[0].beats == 4
 
 
 def test_a_page_is_confirmed_only_after_it_has_been_seen_and_the_next_is_not(reader):
@@ -89,7 +89,7 @@ def test_the_histogram_opens_at_the_longest_rr_where_a_missed_beat_shows(user):
 
 def test_a_click_on_a_bar_shows_its_beats_and_a_key_reclassifies_one(user):
     user.press("Shift+H")
-    review, bars = user.histogram_review, user.histogram_page.bars
+    review, bars = user.histogram_review, user.bars
     user.until(lambda: review.count)
     QTest.mouseClick(bars, Qt.MouseButton.LeftButton, pos=bars.room(0).bottomLeft().toPoint())
     shortest = review.thumbnail(0).span
@@ -97,3 +97,15 @@ def test_a_click_on_a_bar_shows_its_beats_and_a_key_reclassifies_one(user):
     look(user, review)
     user.press("Shift+X")
     assert shortest.end_s not in user.review.beats().times_s
+
+
+def test_a_dismissal_says_what_it_changed_and_one_key_makes_it_artefact_instead(reader):
+    reader.until(lambda: reader.event_review.seen)
+    run, footer = reader.item, reader.window.footer
+    reader.press("Delete")
+    assert footer.remark.text().endswith("4 beats became normal")
+    assert footer.offer.text() == "Alt+Del: artefact instead"
+    reader.press("Alt+Delete")
+    assert (reader.review.label_at(sum(run.span) / 2), footer.offer.text()) == ("noise", "")
+    reader.press("Ctrl+Z")
+    assert set(reader.state.beats.classes[reader.state.beats.between(*run.span)]) == {0}

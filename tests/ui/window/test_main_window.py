@@ -179,10 +179,10 @@ def test_the_empty_window_opens_the_demo_marked_synthetic(new_user):
 
 def test_an_unexpected_error_is_shown_and_logged_without_patient_details(user, monkeypatch):
     monkeypatch.setattr(sys, "excepthook", crashes.report_crash)
-    monkeypatch.setattr(user.review, "relabelling", lambda *_: {}["Secret Patient"])
+    monkeypatch.setattr(user.review, "apply", lambda *_: {}["Secret Patient"])
     user.press("3")
     assert "Unexpected error (KeyError)" in user.dialog().text()
     log = crashes.log_path().read_text()
-    assert "decisions.py" in log
+    assert "deciding.py" in log
     assert "Secret" not in log
     assert "synthetic-demo" not in log

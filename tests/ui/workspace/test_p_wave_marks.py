@@ -36,6 +36,6 @@ def test_accepting_all_of_a_mild_block_leaves_the_graver_ones_open(user, tmp_pat
     user.open(every_finding().save(tmp_path / "synthetic"))
     show(user, "Mobitz I AV")
     user.press("Shift+Return")
-    done = {item.finding.degree: item.done for item in user.items if item.kind == "av_block"}
+    done = {item.subtype.export[1]: item.done for item in user.items if item.kind == "av_block"}
     assert [degree for degree, is_done in done.items() if is_done] == ["mobitz_1"]
     assert len(done) == 5

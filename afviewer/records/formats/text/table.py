@@ -114,7 +114,7 @@ def read_table(
         heading.reader_warnings.append(reader_warning(WarningCode.CUT_IN_ROW))
     if unreadable:
         heading.reader_warnings.append(reader_warning(WarningCode.NO_NUMBERS, unreadable))
-    columns = [heading.columns[i] for i in numeric] + [Column("time", "s")] * bool(stamps)
+    columns = [heading.columns[i] for i in numeric] + ([Column("time", "s")] if stamps else [])
     return Table(replace(heading, columns=columns), spool, layout.preview)
 
 

@@ -92,7 +92,7 @@ def write_wfdb(
     when = f" {start:%H:%M:%S %d/%m/%Y}" if start else ""
     lines = [f"{stem.name} {len(names)} {fs} {len(counts)}{when}"]
     lines += [f"{stem.name}.dat 16 500/mV 16 0 0 0 0 {name}" for name in names]
-    lines += [f"# {_SYNTHETIC}"] * synthetic
+    lines += [f"# {_SYNTHETIC}"] if synthetic else []
     for suffix, content in ((".dat", counts.tobytes()), (".hea", "\n".join([*lines, ""]).encode())):
         with replaced_atomically(stem.with_suffix(suffix)) as draft:
             draft.write_bytes(content)

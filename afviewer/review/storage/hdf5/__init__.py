@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import h5py
 
 from afviewer.analysis import Analysis, Source
-from afviewer.review.log.edits import Action, Log
+from afviewer.review.log.edits import FORMAT_VERSION, Action, Log
 from afviewer.review.log.signing import SignedVersion
 from afviewer.review.state import State
 from afviewer.review.storage.hdf5.analysis import read_analysis, source_from, write_analysis
@@ -15,7 +15,6 @@ from afviewer.review.storage.hdf5.columns import read_json, write_json
 from afviewer.review.storage.hdf5.edits import read_log, write_log
 
 FORMAT = "afviewer review"
-VERSION = 3
 
 
 class OtherFormat(Exception):
@@ -32,7 +31,7 @@ class Outline(NamedTuple):
 
 def write(file: h5py.File, state: State, folder: Path) -> None:
     """Write a review into an empty HDF5 file. The recording's path is kept relative to `folder`."""
-    file.attrs.update(format=FORMAT, version=VERSION)
+    file.attrs.update(format=FORMAT, version=FORMAT_VERSION)
     write_analysis(file, state, folder)
     write_log(file, state.log)
     signed = []
@@ -99,7 +98,7 @@ def _about(file: h5py.File) -> Any:
         if "about" in file and "edits" in file:  # HDF5 keeps no checksum of an attribute's text
             raise ValueError("the name of its format is damaged")
         raise OtherFormat("not an afviewer review")
-    if file.attrs["version"] > VERSION:
+    if file.attrs["version"] > FORMAT_VERSION:
         raise OtherFormat("saved by a newer afviewer; upgrade to open it")
     return read_json(file, "about")
 

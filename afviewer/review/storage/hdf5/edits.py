@@ -26,6 +26,8 @@ _EDIT_COLUMNS: dict[str, type] = {
     "origin": str,
     "detail": str,
     "beats": int,
+    "topic": str,
+    "version": int,
 }
 
 
@@ -41,9 +43,8 @@ def read_log(file: h5py.File) -> Log:
     """Read the log from a file of any version, in the order of its rows."""
     table = read_table(file, "edits")
     count = len(table["id"])
-    table = {
-        name: np.zeros(count, kind) for name, kind in _EDIT_COLUMNS.items()
-    } | table  # version 1 lacks some
+    blank: Table = {name: np.zeros(count, kind) for name, kind in _EDIT_COLUMNS.items()}
+    table = blank | {"version": np.full(count, 3)} | table  # older files lack some columns
     packed = file["edited_beats"][()] if "edited_beats" in file else np.zeros(0)
     beat_sets = np.empty(count, object)
     for row, stop in enumerate(np.cumsum(table["beats"])):
@@ -65,22 +66,9 @@ def read_log(file: h5py.File) -> Log:
 def _edit_table(log: Log) -> Table:
     rows = [
         (
-            *(
-                edit.id,
-                edit.reviewer,
-                edit.time.isoformat(),
-                edit.made_on,
-                change.action,
-                change.start_s,
-                change.end_s,
-            ),
-            *(
-                change.label or "",
-                change.text,
-                change.origin or "",
-                change.detail,
-                len(change.beats),
-            ),
+            *(edit.id, edit.reviewer, edit.time.isoformat(), edit.made_on),
+            *(change.action, *change.span, change.label or "", change.text, change.origin or ""),
+            *(change.detail, len(change.beats), change.topic, change.version),
         )
         for edit in log
         for change in edit.changes
@@ -97,17 +85,11 @@ def _change(
     origin: str,
     detail: str,
     beats: BeatSet,
+    topic: str,
+    version: int,
 ) -> Change:
-    return Change(
-        Action(action),
-        start_s,
-        end_s,
-        Label(label) if label else None,
-        text,
-        Origin(origin) if origin else None,
-        detail,
-        beats,
-    )
+    given = Label(label) if label else None, text, Origin(origin) if origin else None
+    return Change(Action(action), start_s, end_s, *given, detail, beats, topic, version)
 
 
 def _rows(table: Table, names: str) -> Iterable[tuple[Any, ...]]:

@@ -1,0 +1,18 @@
+"""Finds the stretches in which the rate over a few beats is beyond a limit."""
+
+import numpy as np
+
+from afviewer.arrays import Bools, Floats, runs
+
+
+def rates_over(rr_s: Floats, count: int) -> Floats:
+    """Return the rate a minute over the `count` intervals that follow each beat."""
+    if len(rr_s) <= count:
+        return np.zeros(0)
+    return np.asarray(60 / np.convolve(rr_s[1:], np.ones(count) / count, "valid"))
+
+
+def spans_where(beats_s: Floats, holds: Bools, count: int) -> Floats:
+    """Return the spans that the rates of `rates_over` cover, where a condition holds for them."""
+    first, stop = runs(holds).T
+    return np.column_stack([beats_s[first], beats_s[stop - 1 + count]])

@@ -1,0 +1,250 @@
+"""This family holds ST episodes and a long QT, which are found on the median beats."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from afviewer.analysis.delineation import Delineation, Quantity
+from afviewer.arrays import Bools, Floats, Ints, row_quantiles
+from afviewer.findings import facts
+from afviewer.findings.family import Family
+from afviewer.findings.finding import Finding
+from afviewer.findings.terms import Arrhythmia, Diagnosis, Dismissal, Gravity, Kind
+from afviewer.findings.verdicts import Verdicts
+from afviewer.review.limits import Limits
+from afviewer.review.state import State
+
+LASTING_S = 300.0  # a QTc has to hold this long, and ST needs as much for a reference level
+_LASTING_EPOCHS = 11
+_FEWEST_ST_EPOCHS = 2
+# An ST segment that is usually far from the baseline moves by so much with the QRS's voltage alone.
+_SHARE_OF_USUAL_ST = 1 / 3
+_LONGEST_GAP_S = 300.0  # of time without values, within one finding
+# A change of posture makes most of an ST shift in one step, changes the QRS in the same step,
+# and then holds.
+_ABRUPT_SHARE, _QRS_CHANGE_SHARE = 0.7, 0.2
+_FEWEST_POSTURAL_EPOCHS = 4
+_MOST_POSTURAL_UV = 300  # a coronary occlusion may be as sudden, and changes the QRS too
+
+ST_ROW = Arrhythmia("st_episode", "ST episodes", with_total=True)
+QT_ROW = Arrhythmia("long_qt", "Long QT", with_total=True)
+
+ST_EPISODE = Kind(
+    "st_episode",
+    "ST episode",
+    ST_ROW,
+    Gravity.ABNORMAL,
+    plural="ST episodes",
+    dismissals=(Dismissal("a false measurement", (facts.no_value(Quantity.ST),)),),
+)
+LONG_QT = Kind(
+    "long_qt",
+    "Long QT",
+    QT_ROW,
+    Gravity.ABNORMAL,
+    gathered=True,
+    dismissals=(Dismissal("a false measurement", (facts.no_value(Quantity.QT),)),),
+)
+
+ELEVATION, DEPRESSION = (
+    Diagnosis(
+        f"st_{code}", caption, ST_ROW, Gravity.ABNORMAL, short="ST", export=("st_change", code)
+    )
+    for code, caption in (("elevation", "ST elevation"), ("depression", "ST depression"))
+)
+BY_POSTURE = Diagnosis(
+    "st_posture",
+    "ST shift, possibly by posture",
+    ST_ROW,
+    Gravity.MINOR,
+    short="Posture? ST",
+    export=("st_change", "posture"),
+)
+ISCHAEMIC = Diagnosis(
+    "ischaemic_st", "Ischaemic ST change", ST_ROW, Gravity.ABNORMAL, offered_for=(ST_EPISODE,)
+)
+NON_ISCHAEMIC = Diagnosis(
+    "non_ischaemic_st",
+    "ST change by posture or rate",
+    ST_ROW,
+    Gravity.MINOR,
+    offered_for=(ST_EPISODE,),
+)
+PROLONGED_QT = Diagnosis(
+    "long_qt", "Prolonged QT", QT_ROW, Gravity.ABNORMAL, offered_for=(LONG_QT,)
+)
+
+
+def reference_st_uv(delineation: Delineation) -> Floats:
+    """Return the patient's usual ST level in each lead: its median over the whole recording.
+
+    A moving reference would follow, and so hide, a shift that lasts for hours. A lead with less
+    than five minutes of values has NaN.
+    """
+    measured_s = np.diff(delineation.edges_s) @ np.isfinite(delineation.st_uv)
+    return np.where(measured_s >= LASTING_S, row_quantiles(delineation.st_uv.T, 0.5), np.nan)
+
+
+def _find(state: State, verdicts: Verdicts) -> list[Finding]:
+    if (delineation := state.whole_delineation) is None:
+        return []
+    leads, limits = state.analysis.source.leads, state.limits
+    episodes = state.memo.call(_st_episodes, _StValues(delineation), limits, leads)
+    return [*episodes, *_long_qts(delineation, limits)]
+
+
+@dataclass(frozen=True, eq=False)
+class _StValues:
+    """Two of these are equal if an edit has left the ST values as they were."""
+
+    delineation: Delineation
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _StValues) and all(
+            np.array_equal(getattr(self.delineation, name), getattr(other.delineation, name), True)
+            for name in ("edges_s", "rr_ms", "st_uv", "qrs_extremes_uv")
+        )
+
+
+def _st_episodes(values: _StValues, limits: Limits, leads: tuple[str, ...]) -> list[Finding]:
+    """Find the shifts of ST from the patient's usual level that reach the limit.
+
+    As in the European ST-T Database, an episode begins and ends at half the limit. Shifts that
+    overlap in several leads are one episode, which is named after the largest.
+    """
+    delineation = values.delineation
+    usual_uv = reference_st_uv(delineation)
+    shifts_uv = delineation.st_uv - usual_uv
+    least_uv = np.fmax(limits.st_shift_uv, _SHARE_OF_USUAL_ST * np.abs(usual_uv))
+    in_each_lead = [
+        _st_episode(delineation, shifts_uv[:, lead], epochs, lead, name)
+        for lead, name in enumerate(leads)
+        for signed_uv in (shifts_uv[:, lead], -shifts_uv[:, lead])
+        for epochs in _stretches(delineation, signed_uv, signed_uv >= least_uv[lead] / 2)
+        if len(epochs) >= _FEWEST_ST_EPOCHS and signed_uv[epochs].max() >= least_uv[lead]
+    ]
+    episodes: list[Finding] = []
+    for episode in sorted(in_each_lead, key=lambda episode: episode.start_s):
+        if episodes and episode.start_s < episodes[-1].end_s:
+            earlier = episodes.pop()
+            larger = max(earlier, episode, key=lambda one: (one.is_urgent, abs(one.st_shift_uv)))
+            episode = replace(
+                larger, start_s=earlier.start_s, end_s=max(earlier.end_s, episode.end_s)
+            )
+        episodes.append(episode)
+    return episodes
+
+
+def _long_qts(delineation: Delineation, limits: Limits) -> list[Finding]:
+    """Find the stretches in which the QTc stays at the limit or over it.
+
+    A wide QRS lengthens the QT without slowing repolarisation, so its excess over the limit for a
+    wide QRS is taken off first. A stretch lasts five minutes, or half of a shorter recording.
+    """
+    qtc_ms, lengths_s = delineation.qtc_ms, np.diff(delineation.edges_s)
+    excess_ms = np.fmax(_nearby_qrs_ms(delineation) - limits.wide_qrs_ms, 0)
+    lasting_ms = lasting_level(np.rint(qtc_ms) - excess_ms)
+    findings = []
+    for epochs in _stretches(delineation, lasting_ms, lasting_ms >= limits.long_qtc_ms):
+        if lengths_s[epochs].sum() >= min(LASTING_S, lengths_s.sum() / 2):
+            typical = epochs[np.argsort(qtc_ms[epochs], kind="stable")[len(epochs) // 2]]
+            findings.append(
+                replace(
+                    _finding(LONG_QT, delineation, epochs, typical),
+                    qtc_ms=round(qtc_ms[typical]),
+                    qrs_allowance_ms=round(excess_ms[typical]),
+                )
+            )
+    return findings
+
+
+def lasting_level(values: Floats) -> Floats:
+    """Smooth epochs' values by the median over about five minutes of them, passing over NaN."""
+    measured = np.flatnonzero(np.isfinite(values))
+    smooth = np.full(len(values), np.nan)
+    if len(measured):
+        padded = np.pad(values[measured], _LASTING_EPOCHS // 2, constant_values=np.nan)
+        smooth[measured] = row_quantiles(sliding_window_view(padded, _LASTING_EPOCHS), 0.5)
+    return smooth
+
+
+def _nearby_qrs_ms(delineation: Delineation) -> Floats:
+    """Return each epoch's QRS duration, or where it has none, that of the epochs around it."""
+    qrs_ms = delineation.interval_ms(Quantity.QRS)
+    measured = np.flatnonzero(np.isfinite(qrs_ms))
+    if len(measured) == 0:
+        return qrs_ms
+    return np.asarray(np.interp(np.arange(len(qrs_ms)), measured, qrs_ms[measured]))
+
+
+def _stretches(delineation: Delineation, values: Floats, holds: Bools) -> Iterator[Ints]:
+    """Yield the epochs of each stretch in which a condition holds, across short gaps of NaN."""
+    epochs, edges_s = np.flatnonzero(holds), delineation.edges_s
+    measured_so_far = np.cumsum(np.isfinite(values))[epochs]
+    gaps_s = edges_s[epochs[1:]] - edges_s[epochs[:-1] + 1]
+    ends = np.flatnonzero((np.diff(measured_so_far) > 1) | (gaps_s > _LONGEST_GAP_S)) + 1
+    yield from np.split(epochs, ends) if len(epochs) else ()
+
+
+def _st_episode(
+    delineation: Delineation, shifts_uv: Floats, epochs: Ints, lead: int, lead_name: str
+) -> Finding:
+    peak = epochs[np.abs(shifts_uv[epochs]).argmax()]
+    size_uv = float(shifts_uv[peak])
+    change = ELEVATION if size_uv > 0 else DEPRESSION
+    is_plateau = np.median(np.abs(shifts_uv[epochs])) >= _ABRUPT_SHARE * abs(size_uv)
+    may_be_postural = (
+        is_plateau and len(epochs) >= _FEWEST_POSTURAL_EPOCHS and abs(size_uv) < _MOST_POSTURAL_UV
+    )
+    if may_be_postural and _begins_with_qrs_change(delineation, shifts_uv, epochs):
+        change = BY_POSTURE
+    return replace(
+        _finding(ST_EPISODE, delineation, epochs, peak),
+        subtype=change,
+        size=abs(size_uv),
+        st_shift_uv=round(size_uv),
+        lead=lead,
+        lead_name=lead_name,
+    )
+
+
+def _begins_with_qrs_change(delineation: Delineation, shifts_uv: Floats, epochs: Ints) -> bool:
+    """Tell whether ST and QRS both jump from one measured epoch to the next at a shift's onset.
+
+    A shift that opens the recording is judged by its end instead.
+    """
+    measured = np.flatnonzero(np.isfinite(shifts_uv))
+    first, last = np.searchsorted(measured, epochs[[0, -1]]).tolist()
+    around = measured[first - 1 : first + 2] if first else measured[max(last - 1, 0) : last + 2]
+    steps_uv = np.abs(np.diff(shifts_uv[around]))
+    before, after = around[steps_uv.argmax() :][:2]
+    qrs_uv = np.nan_to_num(delineation.qrs_extremes_uv[[before, after]])
+    qrs_steps_uv = np.abs(qrs_uv[1] - qrs_uv[0]).sum(axis=-1) * qrs_uv.any(axis=-1).all(axis=0)
+    return bool(
+        delineation.edges_s[after] - delineation.edges_s[before + 1] <= 60
+        and steps_uv.max() >= _ABRUPT_SHARE * np.abs(shifts_uv[epochs]).max()
+        and (qrs_steps_uv > _QRS_CHANGE_SHARE * np.ptp(qrs_uv, axis=-1).max(axis=0)).any()
+    )
+
+
+def _finding(kind: Kind, delineation: Delineation, epochs: Ints, shown: int) -> Finding:
+    """Make a finding of some epochs, with the time and the rate of the one that shows it best."""
+    edges_s = delineation.edges_s
+    return Finding(
+        kind,
+        float(edges_s[epochs[0]]),
+        float(edges_s[epochs[-1] + 1]),
+        per_minute=60_000 / float(delineation.rr_ms[shown]),
+        moment_s=float(edges_s[shown : shown + 2].mean()),
+    )
+
+
+FAMILY = Family(
+    rows=(QT_ROW, ST_ROW),
+    kinds=(ST_EPISODE, LONG_QT),
+    diagnoses=(ISCHAEMIC, NON_ISCHAEMIC, PROLONGED_QT),
+    subtypes=(ELEVATION, DEPRESSION, BY_POSTURE),
+    find=_find,
+)

@@ -1,0 +1,168 @@
+"""This family holds the supraventricular runs, "Flutter or SVT?" and high rates."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from afviewer.analysis import SpanName
+from afviewer.findings import facts
+from afviewer.findings.family import Family
+from afviewer.findings.finding import ONE_PERIOD_S, ONE_RHYTHM_S, Finding, joined, spans_of
+from afviewer.findings.rates import rates_over, spans_where
+from afviewer.findings.terms import NAMING_LABELS, Arrhythmia, Diagnosis, Dismissal, Gravity, Kind
+from afviewer.findings.verdicts import Verdicts
+from afviewer.labels import BeatClass, Label
+from afviewer.review.beats import Beats
+from afviewer.review.runs import SUSTAINED_S, TACHYCARDIA_PER_MINUTE, Run
+from afviewer.review.state import State
+
+LISTED_SVT_S = 5.0  # an SVT that lasts so long is listed by every release
+_FEWEST_SVT_BEATS = 8  # at over 100 a minute, 5 s always hold more
+_FAST_INTERVALS = 16
+
+_S = BeatClass.SUPRAVENTRICULAR
+_NARROW = ("supraventricular_run", "fast_regular", "fast")
+_ATRIAL_LABELS = (Label.AF, Label.AF_REGULAR, Label.FLUTTER)
+_SVT_FACTS = (facts.classed(_S, is_fast=True), facts.relabelled(_ATRIAL_LABELS, Label.OTHER))
+_AS_NORMAL = Dismissal("normal beats", (facts.classed(BeatClass.NORMAL), facts.rhythm_around))
+
+FLUTTER_OR_SVT_ROW = Arrhythmia(
+    "flutter_or_svt",
+    "Flutter or SVT?",
+    is_rhythm=True,
+    with_fastest=True,
+    may_be=("flutter", "supraventricular_run"),
+)
+RUN_ROW = Arrhythmia(
+    "supraventricular_run",
+    "Supraventricular runs",
+    always_reported=True,
+    is_rhythm=True,
+    with_fastest=True,
+    peak_as="SVT",
+)
+HIGH_RATE_ROW = Arrhythmia("high_rate", "High rate", with_total=True)
+
+RUN = Kind(
+    "supraventricular_run",
+    "Supraventricular run",
+    RUN_ROW,
+    Gravity.NOTABLE,
+    short="SVT",
+    plural="Supraventricular runs",
+    wfdb_note="SVTA",
+    part_of=("fast_regular",),
+    facts=(facts.run_classed(_S),),
+    dismissals=(_AS_NORMAL, facts.AS_ARTEFACT),
+    ends_on_beats=True,
+)
+FLUTTER_OR_SVT = Kind(
+    "fast_regular",
+    "Flutter or SVT",
+    FLUTTER_OR_SVT_ROW,
+    Gravity.NOTABLE,
+    unconfirmed=("Flutter or SVT?", "Flutter or SVT?"),
+    shares_topic=RUN,
+    part_of=(RUN,),
+    facts=(facts.labels_accepted,),
+    dismissals=(_AS_NORMAL, facts.AS_ARTEFACT),
+    ambiguous=True,
+    ruled_out_by=NAMING_LABELS,
+)
+HIGH_RATE = Kind(
+    "fast",
+    "High rate",
+    HIGH_RATE_ROW,
+    Gravity.MINOR,
+    gathered=True,
+    part_of=(RUN, FLUTTER_OR_SVT, "ventricular"),
+    dismissals=(Dismissal("false beats", (facts.no_rate,)), facts.AS_ARTEFACT),
+)
+
+SHORT_RUN = Diagnosis("short_svt", RUN.caption, RUN_ROW, Gravity.MINOR, wfdb_note="SVTA")
+SVT = Diagnosis(
+    "svt",
+    "Supraventricular tachycardia",
+    RUN_ROW,
+    Gravity.NOTABLE,
+    short="SVT",
+    wfdb_note="SVTA",
+    offered_for=(*_NARROW, "ventricular", "ventricular_run"),
+    becomes=RUN,
+    beat_class=_S,
+    facts=_SVT_FACTS,
+)
+SINUS_TACHYCARDIA = Diagnosis(
+    "sinus_tachycardia",
+    "Sinus tachycardia",
+    HIGH_RATE_ROW,
+    Gravity.MINOR,
+    offered_for=_NARROW[::-1],
+    becomes=HIGH_RATE,
+    beat_class=BeatClass.NORMAL,
+    facts=(
+        facts.classed(BeatClass.NORMAL),
+        facts.relabelled((*_ATRIAL_LABELS, Label.OTHER), Label.SINUS),
+    ),
+)
+
+
+def outside(runs: list[Run], findings: Iterable[Finding]) -> list[Run]:
+    """Return the runs whose middles lie in none of some findings."""
+    starts_s, ends_s = np.sort(spans_of(findings), axis=0).T
+    middles_s = np.array([(run.start_s + run.end_s) / 2 for run in runs])
+    is_alone = np.searchsorted(starts_s, middles_s) == np.searchsorted(ends_s, middles_s)
+    return [run for run, alone in zip(runs, is_alone.tolist(), strict=True) if alone]
+
+
+def _find(state: State, verdicts: Verdicts) -> list[Finding]:
+    high_rate = state.limits.high_rate if state.rules.classifies_beats else np.inf
+    return [
+        *joined(FLUTTER_OR_SVT, state.analysis.spans_s(SpanName.FAST_REGULAR), ONE_RHYTHM_S),
+        *state.memo.call(_from_beats, state.beats, state.rules.version, high_rate),
+    ]
+
+
+def _from_beats(beats: Beats, rules_version: int, high_rate: float) -> list[Finding]:
+    """Find the runs that are listed, and where the rate over sixteen intervals is too high."""
+    listed = (run for run in beats.listed_runs.of_class(_S) if _is_listed(run, rules_version))
+    is_fast = rates_over(beats.rr_s, _FAST_INTERVALS) > high_rate
+    fast_s = spans_where(beats.times_s, is_fast, _FAST_INTERVALS)
+    return [
+        *(Finding(RUN, *run[:4], size=run.beats) for run in listed),
+        *joined(HIGH_RATE, fast_s, ONE_PERIOD_S),
+    ]
+
+
+def _is_listed(run: Run, rules_version: int) -> bool:
+    """Say whether a run is on the worklist. A slow one, an ectopic atrial rhythm, has to last."""
+    if rules_version <= 2:
+        return 60 * run.beats / run.per_minute >= LISTED_SVT_S
+    is_fast = run.per_minute > TACHYCARDIA_PER_MINUTE and run.beats >= _FEWEST_SVT_BEATS
+    return (is_fast or run.end_s - run.start_s >= SUSTAINED_S) and not run.is_escape
+
+
+def _short_runs(state: State, findings: list[Finding]) -> list[Finding]:
+    """Return the runs that are no part of any finding, as they are short or slow."""
+
+    def holds_runs(finding: Finding) -> bool:
+        if not finding.topic:
+            return finding.kind.topic == RUN
+        return finding.stands and (finding.topic == RUN or finding.kind.topic == RUN)
+
+    runs = outside(state.beats.runs.of_class(_S), filter(holds_runs, findings))
+    return [
+        Finding(RUN, *run[:4], SHORT_RUN, size=run.beats, is_listed=False)
+        for run in runs
+        if not run.is_escape
+        if not state.reviewed_only or state.is_reviewed(run.start_s, run.end_s)
+    ]
+
+
+FAMILY = Family(
+    rows=(FLUTTER_OR_SVT_ROW, RUN_ROW, HIGH_RATE_ROW),
+    kinds=(FLUTTER_OR_SVT, RUN, HIGH_RATE),
+    diagnoses=(SVT, SINUS_TACHYCARDIA),
+    find=_find,
+    only_counted=_short_runs,
+)

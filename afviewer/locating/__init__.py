@@ -1,0 +1,1 @@
+"""This package finds the review of a recording, and the recording of a review."""
