@@ -1,6 +1,7 @@
 """This family holds the supraventricular runs, "Flutter or SVT?" and high rates."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -40,6 +41,14 @@ RUN_ROW = Arrhythmia(
     is_rhythm=True,
     with_fastest=True,
     peak_as="SVT",
+)
+ATRIAL_TACHYCARDIA_ROW = Arrhythmia(
+    "atrial_tachycardia",
+    "Atrial tachycardia",
+    is_rhythm=True,
+    with_fastest=True,
+    peak_as="AT",
+    counts_as=RUN_ROW,
 )
 HIGH_RATE_ROW = Arrhythmia("high_rate", "High rate", with_total=True)
 
@@ -91,6 +100,9 @@ SVT = Diagnosis(
     becomes=RUN,
     beat_class=_S,
     facts=_SVT_FACTS,
+)
+ATRIAL_TACHYCARDIA = replace(
+    SVT, id="atrial_tachycardia", caption="Atrial tachycardia", short="", row=ATRIAL_TACHYCARDIA_ROW
 )
 SINUS_TACHYCARDIA = Diagnosis(
     "sinus_tachycardia",
@@ -160,9 +172,9 @@ def _short_runs(state: State, findings: list[Finding]) -> list[Finding]:
 
 
 FAMILY = Family(
-    rows=(FLUTTER_OR_SVT_ROW, RUN_ROW, HIGH_RATE_ROW),
+    rows=(FLUTTER_OR_SVT_ROW, ATRIAL_TACHYCARDIA_ROW, RUN_ROW, HIGH_RATE_ROW),
     kinds=(FLUTTER_OR_SVT, RUN, HIGH_RATE),
-    diagnoses=(SVT, SINUS_TACHYCARDIA),
+    diagnoses=(SVT, ATRIAL_TACHYCARDIA, SINUS_TACHYCARDIA),
     find=_find,
     only_counted=_short_runs,
 )

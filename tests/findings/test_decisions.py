@@ -14,6 +14,7 @@ from afviewer.findings import av_block, decisions, signal, standstill, supravent
 from afviewer.findings.standing import findings_of
 from afviewer.findings.worklist import worklist
 from afviewer.labels import BeatClass
+from afviewer.measurements.earlier import main_figures
 from afviewer.measurements.extremes import ExtremeKind, extremes
 from afviewer.measurements.figures import review_figures
 from afviewer.measurements.summary import Summary
@@ -278,3 +279,11 @@ def test_a_wrong_diagnosis_class_or_time_is_refused(run):
     with pytest.raises(ValueError, match=r"no beat at 1\.5 s"):
         run.reclassify([1.0, 1.5], "ventricular")
     assert run.state.log == ()
+
+
+def test_atrial_tachycardia_has_its_own_row_and_counts_among_the_runs(analysis):
+    review = Review(analysis)
+    review.name(first(review, "Supraventricular run"), "atrial_tachycardia")
+    assert rows(review)["Atrial tachycardia"].startswith("1; 12 s, 30 beats at 143 bpm")
+    assert "“Atrial tachycardia”" in rows(review)["Supraventricular runs"]
+    assert main_figures(review.state)["supraventricular_runs"] == 1
