@@ -56,6 +56,14 @@ VT_ROW = Arrhythmia(
     with_fastest=True,
     peak_as="VT",
 )
+POLYMORPHIC_ROW = Arrhythmia(
+    "polymorphic_vt",
+    "Polymorphic VT",
+    is_rhythm=True,
+    with_fastest=True,
+    peak_as="VT",
+    counts_as=VT_ROW,
+)
 SLOW_ROW = Arrhythmia("slow_ventricular_run", "Slow ventricular runs", is_rhythm=True)
 
 VT_OR_VF = Kind(
@@ -141,6 +149,18 @@ VT = Diagnosis(
     becomes=RUN,
     beat_class=_V,
     facts=(facts.classed(_V, is_fast=True),),
+)
+POLYMORPHIC_VT = Diagnosis(
+    "polymorphic_vt",
+    "Polymorphic VT (torsades)",
+    POLYMORPHIC_ROW,
+    Gravity.THREATENS_LIFE,
+    short="Polymorphic VT",
+    wfdb_note="VT",
+    offered_for=_WIDE,
+    becomes=RUN,
+    beat_class=_V,
+    facts=VT.facts,
 )
 VF = Diagnosis(
     "vf",
@@ -287,9 +307,9 @@ def _giving_way(state: State, verdicts: Verdicts, findings: list[Finding]) -> li
 
 
 FAMILY = Family(
-    rows=(VT_ROW, SLOW_ROW),
+    rows=(VT_ROW, POLYMORPHIC_ROW, SLOW_ROW),
     kinds=(VT_OR_VF, RUN),
-    diagnoses=(VT, VF, IDIOVENTRICULAR),
+    diagnoses=(VT, POLYMORPHIC_VT, VF, IDIOVENTRICULAR),
     subtypes=(SUSTAINED_VT, SUSTAINED_VT_OR_VF, NSVT, SLOW_RUN, ESCAPE_RHYTHM),
     find=_find,
     relate=_giving_way,

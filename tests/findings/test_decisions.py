@@ -287,3 +287,11 @@ def test_atrial_tachycardia_has_its_own_row_and_counts_among_the_runs(analysis):
     assert rows(review)["Atrial tachycardia"].startswith("1; 12 s, 30 beats at 143 bpm")
     assert "“Atrial tachycardia”" in rows(review)["Supraventricular runs"]
     assert main_figures(review.state)["supraventricular_runs"] == 1
+
+
+def test_torsades_threatens_life_however_short_and_is_not_reported_beside_no_vt(run):
+    run.name(run.findings()[0], "polymorphic_vt")
+    assert run.findings()[0].threatens_life
+    assert rows(run)["Ventricular tachycardia"] == "See “Polymorphic VT (torsades)”"
+    assert "No VT" not in draft_conclusion(run.state)
+    assert review_figures(run.state)["summary"]["arrhythmias"]["polymorphic_vt"] == 1
