@@ -37,6 +37,12 @@ def softmax(logits: Floats, axis: int) -> Floats:
     return np.asarray(odds / odds.sum(axis=axis, keepdims=True))
 
 
+def log_softmax(logits: Floats, axis: int) -> Floats:
+    """Turn logits into log probabilities."""
+    shifted = logits - logits.max(axis=axis, keepdims=True)
+    return np.asarray(shifted - np.log(np.exp(shifted).sum(axis=axis, keepdims=True)))
+
+
 def range_means(values: Floats, firsts: Ints) -> Floats:
     """Average the finite values from each index in `firsts` up to the next one.
 

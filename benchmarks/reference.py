@@ -25,7 +25,7 @@ from afviewer.training.fitting import fit
 from afviewer.training.onnx_export import amend_card, export
 from afviewer.training.plan import Plan
 from afviewer.training.recipes.stage_a import PublishedStageATask
-from afviewer.training.synthesis.af import rebuild
+from afviewer.training.recipes.subjects import Subjects
 
 GROUPS = ("Holter", "resting", "cinc2017")
 
@@ -34,9 +34,7 @@ def train_reference(folder: Path) -> None:
     plan, shipped = Plan.of(DATA / "corpus", None), Models.load(shipped_folder())
     shutil.copytree(shipped_folder(), folder, dirs_exist_ok=True)
     train = [with_detected_beats(load_training_record(e), shipped.waves) for e in plan.train]
-    task = PublishedStageATask(
-        train, rebuild(train, plan.constructed, np.random.default_rng(plan.seed))
-    )
+    task = PublishedStageATask(train, Subjects(train, plan.constructed, plan.seed).simulated)
     network = fit(task, task.steps, plan.seed, folder / "stage_a.pt", "reference")
     export(task, network, folder, plan.provenance(task))
     amend_card(folder, task.name, transitions=shipped.stage_a.card["transitions"])

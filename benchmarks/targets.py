@@ -29,7 +29,7 @@ from afviewer.evaluation.corpus import (
 from afviewer.evaluation.counts import Scored, count, count_rhythms
 from afviewer.evaluation.figures import figures
 from afviewer.evaluation.matching import matches
-from afviewer.evaluation.reference import UNSCORED, Rhythm
+from afviewer.evaluation.reference import Rhythm
 from afviewer.evaluation.report import format_figure, table
 from afviewer.evaluation.variants import analyses
 from afviewer.inference.network import shipped_folder
@@ -94,7 +94,7 @@ def reviewed_by_template(analysis, reference) -> dict[str, float]:
     partner = matches(marks.times_s, reference.beats_s)
     truth = np.where(partner >= 0, reference.classes[partner], BeatClass.ARTEFACT.code)
     for template in templates_of(marks)[:DECISIONS]:
-        if len(own := truth[template.members][truth[template.members] != UNSCORED]):
+        if len(own := truth[template.members][truth[template.members] >= 0]):
             review.apply(
                 [reclassification(template.times_s, BEAT_CLASSES[np.bincount(own).argmax()])]
             )

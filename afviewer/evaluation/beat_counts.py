@@ -5,7 +5,7 @@ import numpy as np
 from afviewer.analysis import Signal
 from afviewer.arrays import Floats
 from afviewer.evaluation.matching import matches
-from afviewer.evaluation.reference import UNSCORED, Reference, Rhythm
+from afviewer.evaluation.reference import Reference, Rhythm
 from afviewer.findings import supraventricular, ventricular
 from afviewer.findings.finding import spans_of
 from afviewer.findings.standing import findings_of
@@ -23,15 +23,13 @@ def count_classes(state: State, reference: Reference) -> dict[str, float]:
     Fusion and unknown beats count neither way, nor does S within AF or flutter. WFDB's bxb differs:
     it scores S there too, and skips the first five minutes.
     """
-    if not (reference.classes != UNSCORED).any():
+    if not reference.has_classes:
         return {}
     beats, rhythm = state.beats, reference.rhythm
     partner = matches(beats.times_s, reference.beats_s)
     truth = np.where(partner >= 0, reference.classes[partner], BeatClass.ARTEFACT.code)
     # No beats are annotated in ventricular flutter.
-    scored = (truth != UNSCORED) & (
-        (partner >= 0) | (rhythm.at(beats.times_s) != Rhythm.VENTRICULAR)
-    )
+    scored = (truth >= 0) & ((partner >= 0) | (rhythm.at(beats.times_s) != Rhythm.VENTRICULAR))
     counts: dict[str, float] = {}
     for beat_class in SCORED_CLASSES:
         called, true = (

@@ -10,14 +10,13 @@ import numpy as np
 from scipy.signal import butter, sosfiltfilt
 from scipy.signal.windows import tukey
 
-from afviewer.arrays import TINY, Floats
+from afviewer.arrays import Floats
 from afviewer.dsp.grid import FS
 from afviewer.dsp.preprocess import fill_missing
 
 _BEAT = np.arange(-42, 66)  # from before the P wave to after the T wave
 _TAPER = tukey(len(_BEAT), 0.18)
 _QRS = np.arange(-9, 11)
-_P_END = -7
 _SPLICE_NEEDS_S = (0.7, 0.62)  # before and after a beat, for it to be clear of its neighbours
 _BASELINE = butter(2, 0.5, fs=FS, output="sos")
 
@@ -32,29 +31,6 @@ class SeparatedEcg:
     template: Floats  # the average beat, with its P wave if it has one
     rest: Floats  # f-waves, noise and baseline
     whole_beats: Floats  # (beats, leads, time): real beats that are clear of their neighbours
-
-    @property
-    def qrs_width(self) -> int:
-        """Return the rough width of the average beat's QRS, in samples."""
-        heights = np.linalg.norm(self.template[:, np.abs(_BEAT) <= 14], axis=0)
-        return int(np.sum(heights > 0.3 * heights.max()))
-
-    def without_p_wave(self) -> tuple["SeparatedEcg", Floats]:
-        """Split off the P wave: return the parts without it, and its template."""
-        p_wave = _levelled(self.template[:, _BEAT < _P_END]) * tukey(np.sum(_BEAT < _P_END), 0.3)
-        p_wave = np.pad(p_wave, ((0, 0), (0, int(np.sum(_BEAT >= _P_END)))))
-        return SeparatedEcg(self.template - p_wave, self.rest, self.whole_beats[:0]), p_wave
-
-    def with_ventricles_of(self, donor: "SeparatedEcg", rng: np.random.Generator) -> "SeparatedEcg":
-        """Return the same atria under another heart's QRS and T wave, such as a paced one's."""
-        other = donor.template[rng.integers(len(donor.template), size=len(self.template))]
-        other = (
-            other * np.ptp(self.template, axis=1)[:, None] / (np.ptp(other, axis=1)[:, None] + TINY)
-        )
-        share = np.clip((_BEAT + 15) / 4, 0, 1)
-        return SeparatedEcg(
-            self.template * (1 - share) + other * share, self.rest, self.whole_beats[:0]
-        )
 
 
 def separate_beats(signal: Floats, beats_s: Floats) -> SeparatedEcg:

@@ -53,7 +53,7 @@ _NOTES = {
     "NOD": Rhythm.JUNCTIONAL,
     "SVTA": Rhythm.SVT,
 }
-UNSCORED = -1  # the class of a fusion or unknown beat, which counts neither way
+UNSCORED, FUSION = -1, -2  # the classes of an unknown and a fusion beat, which count neither way
 _CLASSES = {
     "NLRBej": BeatClass.NORMAL,
     "AaJS": BeatClass.SUPRAVENTRICULAR,
@@ -69,6 +69,10 @@ class Reference:
     rhythm: Timeline
     beats_s: Floats  # empty if the source gives none
     classes: Ints  # of those beats, as codes of BeatClass
+
+    @property
+    def has_classes(self) -> bool:
+        return bool((self.classes >= 0).any())
 
     @property
     def premature(self) -> Bools:
@@ -97,5 +101,6 @@ def read_reference(stem: Path, duration_s: float | None = None) -> Reference:
     classes = np.full(len(beats.beats_s), UNSCORED, np.int8)
     for symbols, beat_class in _CLASSES.items():
         classes[np.isin(beats.beat_symbols, list(symbols))] = beat_class.code
+    classes[np.isin(beats.beat_symbols, list("Ff"))] = FUSION
     rhythm = Timeline.of(np.minimum([*edges_s, end_s], end_s), codes)
     return Reference(rhythm, beats.beats_s, classes)

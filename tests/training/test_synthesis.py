@@ -12,7 +12,7 @@ from afviewer.timeline import Timeline
 from afviewer.training.datasets.p_labels import label_p_waves
 from afviewer.training.datasets.records import training_record_of
 from afviewer.training.recipes.subjects import Subjects
-from afviewer.training.synthesis import rhythms, simulator
+from afviewer.training.synthesis import dissociated, pacing, rhythms, simulator
 
 
 def record_of(script, rhythm):
@@ -47,14 +47,16 @@ def test_p_waves_are_labelled_at_their_peak_and_not_where_there_are_none():
 
 
 def test_the_signal_is_steepest_at_the_marked_beats(constructed):
-    for made in constructed(rhythms.junctional):
+    for made in constructed(dissociated.junctional):
         slopes = np.abs(np.diff(made.signal)).max(axis=0)
         steep_s, beats_s = np.flatnonzero(slopes > 0.6 * slopes.max()) / FS, made.marks_s[Wave.QRS]
         steep_s = steep_s[(steep_s > 0.2) & (steep_s < 29.8)]
         assert np.abs(beats_s[nearest(beats_s, steep_s)] - steep_s).max() < 0.1
 
 
-@pytest.mark.parametrize("phase", [rhythms.wenckebach, rhythms.two_to_one, rhythms.complete_block])
+@pytest.mark.parametrize(
+    "phase", [rhythms.wenckebach, rhythms.two_to_one, dissociated.complete_block]
+)
 def test_a_block_drops_p_waves(constructed, phase):
     for made in constructed(phase):
         assert set(made.marks_s[Wave.P]) >= set(made.marks_s[Wave.DROPPED_P]) != set()
@@ -62,12 +64,12 @@ def test_a_block_drops_p_waves(constructed, phase):
 
 @pytest.mark.parametrize(
     "phase",
-    [rhythms.atrial_ectopy, rhythms.ventricular_ectopy, rhythms.sinus_pauses, rhythms.paced],
+    [rhythms.atrial_ectopy, rhythms.ventricular_ectopy, rhythms.sinus_pauses, pacing.dual_pacing],
 )
 def test_its_look_alikes_drop_none(constructed, phase):
     assert not any(len(made.marks_s[Wave.DROPPED_P]) for made in constructed(phase))
 
 
 def test_regular_rr_af_has_no_p_waves(constructed):
-    for made in constructed(rhythms.regular_af):
+    for made in constructed(dissociated.regular_af):
         assert (len(made.marks_s[Wave.P]), made.rhythm.codes.tolist()) == (0, [Rhythm.AF])

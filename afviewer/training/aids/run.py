@@ -2,17 +2,14 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from afviewer.inference.network import load_network
 from afviewer.training.aids.autoencoder import EncoderTask
 from afviewer.training.aids.spectral_tasks import EntropyTask, StftTask
 from afviewer.training.datasets.records import TrainingRecord, with_detected_beats
 from afviewer.training.onnx_export import amend_card
 from afviewer.training.plan import Plan
+from afviewer.training.recipes.subjects import Subjects
 from afviewer.training.steps import check_rhythms, fit_and_export, load_training_records
-from afviewer.training.synthesis.af import rebuild
-from afviewer.training.synthesis.sinus import wenckebach_and_pacs
 
 
 def train_encoder(plan: Plan, folder: Path) -> None:
@@ -23,12 +20,9 @@ def train_encoder(plan: Plan, folder: Path) -> None:
 def train_spectral(plan: Plan, folder: Path, second: type[StftTask] = StftTask) -> None:
     """Fit the second opinion's two networks, and write them into a folder."""
     records = _read(plan, folder)
-    count = plan.constructed
-    rebuilt = rebuild(records, count, np.random.default_rng(plan.seed))
-    fit_and_export(EntropyTask(records, rebuilt), plan, folder)
-    # The detector has the RR context against patterned irregularity; this has only these examples.
-    mimics = wenckebach_and_pacs(records, count, np.random.default_rng(plan.seed))
-    fit_and_export(second(records, rebuilt, mimics), plan, folder)
+    simulated = Subjects(records, plan.constructed, plan.seed).simulated
+    fit_and_export(EntropyTask(records, simulated), plan, folder)
+    fit_and_export(second(records, simulated), plan, folder)
     amend_card(folder, second.name, hop=second.hop)
 
 

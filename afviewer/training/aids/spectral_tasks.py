@@ -110,6 +110,7 @@ class StftTask(StageATask):
     }
     outputs: ClassVar[dict[str, str]] = {"logits": "(n, 3): sinus, af, ectopy"}
     steps = 8000
+    patterned = 0.2
     hop = HOP
 
     def network(self) -> nn.Module:

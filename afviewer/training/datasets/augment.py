@@ -18,9 +18,14 @@ _FROM_MIDDLE = np.arange(WINDOW) - WINDOW // 2
 class Cut:
     """A cut is a raw window from a record, in units of its QRS height."""
 
-    window: Floats
+    windows: Floats  # (leads, WINDOW)
     middle_s: float
     speed: float
+
+    @property
+    def window(self) -> Floats:
+        """This is the first lead's window."""
+        return np.asarray(self.windows[0])
 
     def in_view(self, times_s: Floats) -> Floats:
         """Turn the record's times into samples of this window's view."""
@@ -38,26 +43,29 @@ class Cut:
         return np.asarray(samples[~np.isnan(self.window[at])])
 
 
-def cut(record: TrainingRecord, segment: int, rng: np.random.Generator, tempo: float = 0.2) -> Cut:
-    """Cut about one segment of one lead, up to `tempo` (in log units) faster or slower."""
+def cut(
+    record: TrainingRecord,
+    segment: int,
+    rng: np.random.Generator,
+    tempo: float = 0.2,
+    leads: int = 1,
+) -> Cut:
+    """Cut about one segment of some leads, up to `tempo` (in log units) faster or slower."""
     speed = float(np.exp(rng.uniform(-tempo, tempo))) if rng.random() < 0.7 else 1.0
     middle_s = round(((segment + 0.5) * SEGMENT_S + rng.uniform(-1, 1)) * FS) / FS
-    odds = record.lead_quality[segment].astype(float)
-    lead, other = np.searchsorted(np.cumsum(odds), rng.random(2) * odds.sum()).clip(
-        0, len(odds) - 1
-    )
-    at = middle_s * FS + _FROM_MIDDLE * speed
-    window = interpolate(record.signal[lead], at) / record.scale_mv[lead]
-    if other != lead and rng.random() < 0.4:
-        share = rng.uniform(-0.6, 0.6) / record.scale_mv[other]
-        window += share * interpolate(record.signal[other], at)
+    at, odds = middle_s * FS + _FROM_MIDDLE * speed, record.lead_quality[segment].astype(float)
+    order = np.resize(np.argsort(rng.exponential(size=len(odds)) / odds), leads)
+    windows = np.array([interpolate(record.signal[i], at) / record.scale_mv[i] for i in order])
+    for window, lead in zip(windows, order, strict=True):
+        other = min(int(np.searchsorted(np.cumsum(odds), rng.random() * odds.sum())), len(odds) - 1)
+        if other != lead and rng.random() < 0.4:
+            share = rng.uniform(-0.6, 0.6) / record.scale_mv[other]
+            window += share * interpolate(record.signal[other], at)
     if rng.random() < 0.3:  # a duller or a sharper recorder
-        side = rng.uniform(-0.15, 0.25)
-        window = np.convolve(window, [side, 1 - 2 * side, side], "same")
-        window[[0, -1]] = window[[1, -2]]
+        windows[:, 1:-1] += rng.uniform(-0.15, 0.25) * np.diff(windows, 2)
     if rng.random() < 0.05:  # a record's short last segment
-        window[rng.integers(WINDOW // 2 - FS, WINDOW * 3 // 4) :] = np.nan
-    return Cut(window * rng.choice((-1, 1)), middle_s, speed)
+        windows[:, rng.integers(WINDOW // 2 - FS, WINDOW * 3 // 4) :] = np.nan
+    return Cut(windows * rng.choice((-1, 1), (leads, 1)), middle_s, speed)
 
 
 class Noise:

@@ -14,7 +14,7 @@ from afviewer.detection.waves import detect_waves
 from afviewer.dsp.preprocess import windows_of
 from afviewer.evaluation.corpus import ALARM_S
 from afviewer.evaluation.matching import TOLERANCE_S, matches
-from afviewer.evaluation.reference import UNSCORED, Reference, Rhythm
+from afviewer.evaluation.reference import Reference, Rhythm
 from afviewer.inference.network import Network
 from afviewer.labels import BeatClass
 from afviewer.training.datasets.records import TrainingRecord
@@ -73,7 +73,7 @@ def _annotated(times_s: Floats, reference: Reference, rhythms: Ints) -> Bools:
     partner = matches(times_s, reference.beats_s)
     codes = np.where(partner >= 0, reference.classes[partner], BeatClass.ARTEFACT.code)
     allowed = codes[:, None] == [beat_class.code for beat_class in NETWORK_CLASSES]
-    allowed[codes == UNSCORED] = ~_only(BeatClass.ARTEFACT, BeatClass.SUPRAVENTRICULAR)
+    allowed[codes < 0] = ~_only(BeatClass.ARTEFACT, BeatClass.SUPRAVENTRICULAR)
     # In AF an early beat means nothing, and in ventricular flutter no beats are annotated.
     allowed[
         np.isin(rhythms, [Rhythm.AF, Rhythm.FLUTTER]) & (allowed & _FROM_ATRIA).any(axis=1)

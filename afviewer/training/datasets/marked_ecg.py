@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from afviewer.arrays import Bools, Floats
-from afviewer.detection.waves import WAVE_STRIDE, Wave
+from afviewer.detection.waves import WAVE_STRIDE, Atria, Wave
 from afviewer.dsp.grid import FS, SEGMENT_S
 from afviewer.evaluation.corpus import ALARM_S
 from afviewer.evaluation.reference import Rhythm
@@ -16,6 +16,20 @@ from afviewer.training.datasets.records import TrainingRecord
 
 _WITHOUT_P_WAVES = (Rhythm.AF, Rhythm.FLUTTER)
 _WITHOUT_BLOCK = (*_WITHOUT_P_WAVES, Rhythm.SINUS, Rhythm.ECTOPY, Rhythm.OTHER, Rhythm.SVT)
+_ATRIA_UNDER = {
+    Rhythm.SINUS: (Atria.P_WAVES,),
+    Rhythm.ECTOPY: (Atria.P_WAVES,),
+    Rhythm.AV_BLOCK: (Atria.P_WAVES,),
+    Rhythm.AF: (Atria.FIBRILLATING,),
+    Rhythm.FLUTTER: (Atria.FLUTTERING,),
+    Rhythm.JUNCTIONAL: (Atria.SILENT,),
+    **dict.fromkeys(
+        (Rhythm.OTHER, Rhythm.PACED, Rhythm.SVT, Rhythm.ASYSTOLE, Rhythm.VENTRICULAR),
+        (Atria.P_WAVES, Atria.SILENT),
+    ),
+}
+# (Rhythm, Atria): what the atria may be doing under each rhythm of a reference
+ALLOWED_ATRIA = np.array([[a in _ATRIA_UNDER.get(r, Atria) for a in Atria] for r in Rhythm])
 
 
 @dataclass(frozen=True, slots=True)

@@ -49,10 +49,7 @@ class WaveNetwork(nn.Module):
         # The leads are the rows of an image, which every convolution keeps apart.
         per_lead = self.per_lead(ecg)
         noise = self.noise(per_lead)
-        trust = torch.sigmoid(-noise) + 0.02
-        trusted = per_lead * _stretched(trust / trust.amax(dim=2, keepdim=True), 4)
-        pooled = [trusted.amax(dim=2, keepdim=True), trusted.mean(dim=2, keepdim=True)]
-        fine = self.at_32_hz(torch.cat(pooled, dim=1))
+        fine = self.at_32_hz(self._pooled(per_lead, noise.detach()))
         middle = self.at_8_hz(fine)
         coarse = self.at_4_hz(middle)
         for layer in self.context:
@@ -60,3 +57,15 @@ class WaveNetwork(nn.Module):
         middle = self.back_at_8_hz(middle + _stretched(self.up_to_8_hz(coarse), 2))
         waves = self.waves(functional.relu(fine + _stretched(self.up_to_32_hz(middle), 4)))
         return waves.squeeze(2), self.states(coarse).squeeze(2), noise.squeeze(1)
+
+    def _pooled(self, per_lead: Tensor, noise: Tensor) -> Tensor:
+        """Return the highest and the mean of each feature over the leads, by their trust."""
+        leads = per_lead.shape[2]
+        if self.training and leads == 1:
+            return torch.cat([per_lead, per_lead], dim=1)
+        trust = torch.sigmoid(-noise) + 0.02
+        trusted = per_lead * _stretched(trust / trust.amax(dim=2, keepdim=True), 4)
+        if self.training:  # these learn much faster, but would fix the number of leads in ONNX
+            pools = functional.max_pool2d, functional.avg_pool2d
+            return torch.cat([pool(trusted, (leads, 1)) for pool in pools], dim=1)
+        return torch.cat([trusted.amax(dim=2, keepdim=True), trusted.mean(dim=2, keepdim=True)], 1)

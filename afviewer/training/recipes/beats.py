@@ -9,7 +9,6 @@ from tqdm import tqdm
 
 from afviewer.arrays import Bools, Floats
 from afviewer.detection.beats import OFFSETS, QRS, WaveFeature, timing_features
-from afviewer.evaluation.reference import UNSCORED
 from afviewer.inference.network import Network
 from afviewer.labels import BeatClass
 from afviewer.training.datasets.augment import Noise
@@ -18,7 +17,7 @@ from afviewer.training.datasets.records import TrainingRecord
 from afviewer.training.datasets.sampling import Mixture, Pool
 from afviewer.training.datasets.varied import varied
 from afviewer.training.networks.beats import BeatNetwork
-from afviewer.training.synthesis import rhythms
+from afviewer.training.synthesis import dissociated, pacing, rhythms
 from afviewer.training.synthesis.records import simulated_record
 from afviewer.training.synthesis.runs import with_runs
 from afviewer.training.synthesis.timing import Phase
@@ -46,17 +45,22 @@ _PHASES: dict[Phase, float] = {
     rhythms.atrial_ectopy: 8,
     rhythms.ventricular_ectopy: 12,
     rhythms.svt: 14,
-    rhythms.ventricular_tachycardia: 12,
-    rhythms.idioventricular: 9,
-    rhythms.junctional: 13,
-    rhythms.regular_af: 8,
+    dissociated.ventricular_tachycardia: 12,
+    dissociated.idioventricular: 9,
+    dissociated.junctional: 13,
+    dissociated.regular_af: 8,
     rhythms.ectopic_atrial: 2,
     rhythms.sinus_pauses: 3,
     rhythms.wenckebach: 4,
     rhythms.mobitz_2: 2,
-    rhythms.complete_block: 2,
-    rhythms.fibrillation: 4,
-    rhythms.paced: 4,
+    dissociated.complete_block: 5,
+    rhythms.fibrillation: 9,
+    dissociated.silent_atria: 3,
+    dissociated.standstill: 5,
+    rhythms.flutter: 2,
+    pacing.atrial_pacing: 2,
+    pacing.dual_pacing: 4,
+    pacing.paced_block: 3,
 }
 
 
@@ -72,7 +76,7 @@ def beats_of(
     donors = [s for s in records if s.count_of(BeatClass.VENTRICULAR).sum() > 5]
     for record in tqdm(records, "finding beats", mininterval=5):
         as_recorded = labelled_beats(record, record.signal, record.reference, waves)
-        if not (record.reference.classes != UNSCORED).any():
+        if not record.reference.has_classes:
             others.append(as_recorded)
             continue
         annotated.append(as_recorded)

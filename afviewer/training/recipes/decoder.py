@@ -25,7 +25,7 @@ from afviewer.records.recording import recording_from_arrays
 from afviewer.training.datasets.augment import Noise
 from afviewer.training.datasets.records import TrainingRecord
 from afviewer.training.datasets.varied import varied
-from afviewer.training.synthesis import rhythms
+from afviewer.training.synthesis import dissociated, pacing, rhythms
 from afviewer.training.synthesis.records import simulated_record
 from afviewer.training.synthesis.timing import Phase
 from afviewer.training.synthesis.waveforms import WaveLibrary
@@ -66,13 +66,16 @@ _SHARES = {
 }
 _PHASES: dict[Phase, float] = {
     rhythms.fibrillation: 20,
-    rhythms.regular_af: 25,
+    dissociated.regular_af: 25,
     rhythms.flutter: 10,
     rhythms.atrial_ectopy: 10,
     rhythms.sinus_arrhythmia: 4,
-    rhythms.junctional: 8,
-    rhythms.paced: 10,
-    rhythms.complete_block: 4,
+    dissociated.junctional: 8,
+    dissociated.silent_atria: 12,
+    pacing.atrial_pacing: 2,
+    pacing.dual_pacing: 4,
+    pacing.paced_block: 3,
+    dissociated.complete_block: 4,
     rhythms.wenckebach: 5,
     rhythms.svt: 8,
 }

@@ -24,6 +24,7 @@ from afviewer.training.plan import Plan, provenance_of_records
 from afviewer.training.recipes.beats import BeatsTask, beats_of
 from afviewer.training.recipes.context import ContextTask
 from afviewer.training.recipes.decoder import decoder_examples, fit_decoder, write_decoder
+from afviewer.training.recipes.residual import ResidualTask
 from afviewer.training.recipes.stage_a import StageATask
 from afviewer.training.recipes.stage_b import StageBTask
 from afviewer.training.recipes.subjects import Subjects
@@ -34,10 +35,10 @@ from afviewer.training.steps import (
     has_af_and_other,
     load_training_records,
 )
-from afviewer.training.synthesis.af import rebuild
 from afviewer.training.task import Task
 
 _HIGHEST_ORDER = 4
+_ON_SEGMENTS = (ResidualTask, StageATask, StageBTask)
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,7 +89,7 @@ class DetectorTraining:
         )
 
     def fit_stages(self) -> None:
-        """Fit stages A and B and the context network, on the beats that the wave network finds."""
+        """Fit the networks that read the rhythm, on the beats that the wave network finds."""
         waves = Network(self.folder, WavesTask.name)
         detected = {
             of: [with_detected_beats(r, waves) for r in of.records]
@@ -98,9 +99,8 @@ class DetectorTraining:
         records = {
             of: found if has_af_and_other(found) else of.records for of, found in detected.items()
         }
-        rebuilt = {of: rebuild(records[of], of.constructed, of.rng()) for of in records}
-        self._fit(lambda of: StageATask(records[of], rebuilt[of]))
-        self._fit(lambda of: StageBTask(records[of], rebuilt[of]))
+        for task in _ON_SEGMENTS:
+            self._fit(lambda of, task=task: task(records[of], of.simulated))  # type: ignore[misc]
 
         annotated = [(e, e.reference()) for e in tqdm(self.plan.days, "reading", mininterval=5)]
         days = [Series(e.source, e.subject, found.beats_s, found) for e, found in annotated]
@@ -146,9 +146,9 @@ def adapt_detector(plan: Plan, folder: Path) -> None:
             _copy(name, source, folder)
     records = [with_detected_beats(r, earlier.waves) for r in load_training_records(plan.train)]
     check_rhythms(records, folder)
-    rebuilt = rebuild(records, plan.constructed, np.random.default_rng(plan.seed))
-    fit_and_export(StageATask(records, rebuilt), plan, folder)
-    fit_and_export(StageBTask(records, rebuilt), plan, folder)
+    simulated = Subjects(records, plan.constructed, plan.seed).simulated
+    fit_and_export(StageATask(records, simulated), plan, folder)
+    fit_and_export(StageBTask(records, simulated), plan, folder)
     amend_card(folder, StageATask.name, transitions=earlier.stage_a.card["transitions"])
 
 

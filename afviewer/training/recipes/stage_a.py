@@ -15,7 +15,6 @@ from afviewer.training.datasets.augment import Cut, Noise, cut
 from afviewer.training.datasets.records import TrainingRecord
 from afviewer.training.datasets.sampling import Mixture, Pool
 from afviewer.training.networks.stages import StageA
-from afviewer.training.synthesis.af import ConstructedRhythms
 from afviewer.training.task import Batch
 
 _BATCH = 64
@@ -26,7 +25,7 @@ _SMOOTHING = 0.01
 
 
 class StageATask:
-    """An example is one lead of a real or a rebuilt segment, with its beats."""
+    """An example is one lead of a real or a constructed segment, with its beats."""
 
     name: ClassVar[str] = "stage_a"
     inputs: ClassVar[dict[str, str]] = {
@@ -39,13 +38,9 @@ class StageATask:
     }
     steps = 10_000
     learning_rate = 3e-3
+    patterned = 0.07  # the share of constructed rhythms that are uneven without being AF
 
-    def __init__(
-        self,
-        real: Sequence[TrainingRecord],
-        rebuilt: ConstructedRhythms,
-        patterned: Sequence[TrainingRecord] = (),
-    ) -> None:
+    def __init__(self, real: Sequence[TrainingRecord], simulated: Sequence[TrainingRecord]) -> None:
         def af(s: TrainingRecord) -> Bools:
             return s.usable_segments_of([Rhythm.AF])
 
@@ -57,10 +52,9 @@ class StageATask:
             (0.31, Pool(real, af)),
             (0.25, Pool(real, not_af)),
             (0.28, Pool(real, lambda s: not_af(s) & (s.unevenness > 0.12))),
-            (0.07, Pool(rebuilt.uneven, af)),
-            (0.07, Pool(rebuilt.uneven, not_af)),
-            (0.02, Pool(rebuilt.steady, not_af)),
-            (0.15, Pool(patterned, not_af)),
+            (0.05, Pool(simulated, lambda s: af(s) & (s.unevenness > 0.12))),
+            (self.patterned, Pool(simulated, lambda s: not_af(s) & (s.unevenness > 0.1))),
+            (0.02, Pool(simulated, not_af)),
         )
 
     def network(self) -> nn.Module:

@@ -16,7 +16,6 @@ from afviewer.training.datasets.augment import Noise, cut
 from afviewer.training.datasets.records import TrainingRecord
 from afviewer.training.datasets.sampling import Mixture, Pool
 from afviewer.training.networks.stages import StageB
-from afviewer.training.synthesis.af import ConstructedRhythms
 from afviewer.training.task import Batch, known_loss
 
 _BATCH = 64
@@ -42,7 +41,7 @@ class StageBTask:
     steps = 7000
     learning_rate = 4e-3
 
-    def __init__(self, real: Sequence[TrainingRecord], rebuilt: ConstructedRhythms) -> None:
+    def __init__(self, real: Sequence[TrainingRecord], simulated: Sequence[TrainingRecord]) -> None:
         def slow(s: TrainingRecord) -> Bools:
             return row_quantiles(s.rr_s, 0.5) >= 0.6
 
@@ -56,14 +55,13 @@ class StageBTask:
         hard = [s for s in real if s.tags & REGULAR_AF_OR_ALIKE]
         self._mixture = Mixture(
             (0.22, Pool(real, lambda s: af(s) & slow(s))),
-            (0.25, Pool(rebuilt.steady, af)),
+            (0.25, Pool(simulated, lambda s: af(s) & (s.unevenness < _EVEN))),
             (0.03, Pool(hard, af)),
             (0.04, Pool(hard, not_af)),
             (0.23, Pool(real, lambda s: not_af(s) & slow(s) & (s.unevenness < 0.1))),
             (0.05, Pool(real, lambda s: not_af(s) & ~slow(s) & (s.unevenness < 0.1))),
             (0.03, Pool(real, not_af)),
-            (0.15, Pool(rebuilt.steady, not_af)),
-            (0.08, Pool(rebuilt.mimics, not_af)),
+            (0.23, Pool(simulated, lambda s: not_af(s) & (s.unevenness < _EVEN))),
         )
 
     def network(self) -> nn.Module:

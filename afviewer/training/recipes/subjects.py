@@ -7,6 +7,7 @@ import numpy as np
 
 from afviewer.training.datasets.p_labels import PLabels, label_p_waves
 from afviewer.training.datasets.records import TrainingRecord
+from afviewer.training.synthesis.records import lasting_rhythms
 from afviewer.training.synthesis.waveforms import WaveLibrary
 
 
@@ -29,3 +30,8 @@ class Subjects:
     @cached_property
     def library(self) -> WaveLibrary:
         return WaveLibrary.of(self.records, self.p_labels, 4 * self.constructed // 3, self.rng())
+
+    @cached_property
+    def simulated(self) -> list[TrainingRecord]:
+        """These are constructed records, each in one rhythm throughout."""
+        return lasting_rhythms(self.library, 8 * self.constructed, self.rng())

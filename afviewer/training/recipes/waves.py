@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import ClassVar
 
 import numpy as np
@@ -24,14 +25,13 @@ from afviewer.evaluation.reference import NOT_AF, Rhythm
 from afviewer.labels import BeatClass
 from afviewer.timeline import Timeline
 from afviewer.training.datasets.augment import Noise
-from afviewer.training.datasets.marked_ecg import MarkedEcg, cut_marked, steps_of
-from afviewer.training.datasets.p_labels import PLabels, label_p_waves
+from afviewer.training.datasets.marked_ecg import ALLOWED_ATRIA, MarkedEcg, cut_marked, steps_of
+from afviewer.training.datasets.p_labels import PLabels
 from afviewer.training.datasets.records import TrainingRecord
 from afviewer.training.datasets.sampling import Mixture, Pool
 from afviewer.training.networks.waves import WaveNetwork
 from afviewer.training.recipes.subjects import Subjects
-from afviewer.training.synthesis import rhythms
-from afviewer.training.synthesis.af import rebuild
+from afviewer.training.synthesis import dissociated, pacing, rhythms
 from afviewer.training.synthesis.artefacts import artefacts, gain_changes, no_ecg
 from afviewer.training.synthesis.edits import edited
 from afviewer.training.synthesis.records import draw_phase
@@ -49,11 +49,14 @@ _WAVE_WEIGHTS = {Wave.QRS: 4.0, Wave.P: 4.0, Wave.DROPPED_P: 6.0, Wave.SPIKE: 3.
 _UNREADABLE_RATIO = 0.3
 _DWARFED = 6  # times the QRS's height
 _SHORT_STRIP_S = 70  # a longer record's label says little about any one segment's quality
-_SHARE_SIMULATED, _SHARE_EDITED, _SHARE_WITHOUT_ECG = 0.35, 0.1, 0.04
-_SHARE_REBUILT = 0.12  # of the examples that are left, which are otherwise real
+_SHARE_SIMULATED, _SHARE_EDITED, _SHARE_WITHOUT_ECG = 0.42, 0.1, 0.04
+# Constructing takes longer than learning. So for each signal that the plan constructs there are so
+# many examples, which come again in other polarities and other noise.
+_KEPT = 25
 _LEADS = {1: 0.44, 2: 0.46, 4: 0.04, 8: 0.06}
 _PHASES: dict[Phase, float] = {
-    rhythms.sinus: 9,
+    rhythms.sinus: 7,
+    rhythms.sinus_arrhythmia: 3,
     rhythms.aberrant: 2,
     rhythms.ectopic_atrial: 1,
     rhythms.atrial_ectopy: 12,
@@ -63,29 +66,22 @@ _PHASES: dict[Phase, float] = {
     rhythms.wenckebach: 8,
     rhythms.mobitz_2: 3,
     rhythms.two_to_one: 4,
-    rhythms.complete_block: 7,
-    rhythms.junctional: 8,
-    rhythms.fibrillation: 6,
-    rhythms.regular_af: 18,
-    rhythms.flutter: 6,
+    rhythms.fibrillation: 8,
+    rhythms.flutter: 9,
     rhythms.svt: 7,
-    rhythms.ventricular_tachycardia: 4,
-    rhythms.idioventricular: 3,
-    rhythms.paced: 13,
+    dissociated.complete_block: 8,
+    dissociated.standstill: 6,
+    dissociated.junctional: 6,
+    dissociated.regular_af: 18,
+    dissociated.blocked_flutter: 2,
+    dissociated.silent_atria: 7,
+    dissociated.ventricular_tachycardia: 5,
+    dissociated.ventricular_fibrillation: 5,
+    dissociated.idioventricular: 3,
+    pacing.atrial_pacing: 3,
+    pacing.dual_pacing: 6,
+    pacing.paced_block: 4,
 }
-_ATRIA_UNDER = {
-    Rhythm.SINUS: (Atria.P_WAVES,),
-    Rhythm.ECTOPY: (Atria.P_WAVES,),
-    Rhythm.AV_BLOCK: (Atria.P_WAVES,),
-    Rhythm.AF: (Atria.FIBRILLATING,),
-    Rhythm.FLUTTER: (Atria.FLUTTERING,),
-    Rhythm.JUNCTIONAL: (Atria.SILENT,),
-    **dict.fromkeys(
-        (Rhythm.OTHER, Rhythm.PACED, Rhythm.SVT, Rhythm.ASYSTOLE, Rhythm.VENTRICULAR),
-        (Atria.P_WAVES, Atria.SILENT),
-    ),
-}
-_ALLOWED_ATRIA = np.array([[a in _ATRIA_UNDER.get(r, Atria) for a in Atria] for r in Rhythm])
 
 
 class WavesTask:
@@ -100,13 +96,12 @@ class WavesTask:
         "states": "(n, 5, coarse): logits of P waves, AF, flutter or none; and VT or VF, at 4 Hz",
         "noise": "(n, leads, middle): the logit that a lead is unreadable, at 8 Hz",
     }
-    steps = 51_000
+    steps = 50_000
     learning_rate = 5e-3
 
     def __init__(self, subjects: Subjects) -> None:
         records = subjects.records
-        rebuilt = rebuild(records, subjects.constructed, subjects.rng()).steady
-        self._labels = labels = subjects.p_labels | {r: label_p_waves(r) for r in rebuilt}
+        self._labels = labels = subjects.p_labels
         self._library, self._noise = subjects.library, Noise(records)
         several = [r for r in records if len(r.signal) > 1 or Rhythm.VENTRICULAR in r.rhythms]
         choices = {False: records, True: several or records}
@@ -114,10 +109,8 @@ class WavesTask:
         self._clear = {
             many: Pool(chosen, lambda r: labels[r].clear) for many, chosen in choices.items()
         }
-        self._rebuilt = {
-            many: Pool([r for r in rebuilt if len(r.signal) > many], TrainingRecord.is_long_enough)
-            for many in choices
-        }
+        self._seed, self._kept = subjects.seed, _KEPT * subjects.constructed
+        self._constructed = cache(self._construct)
 
     def network(self) -> nn.Module:
         return WaveNetwork()
@@ -169,18 +162,22 @@ class WavesTask:
         leads, kind = shape[0], rng.random()
         if kind < _SHARE_WITHOUT_ECG:
             return self._without_ecg(shape, rng)
-        if self._library and kind < _SHARE_WITHOUT_ECG + _SHARE_SIMULATED:
+        if self._library and kind < _SHARE_WITHOUT_ECG + _SHARE_SIMULATED + _SHARE_EDITED:
+            ecg = self._constructed(leads, int(rng.random() * self._kept * _LEADS[leads]))
+            signs = rng.choice(np.array([-1, 1], np.float32), (leads, 1))
+            return self._as_recorded(replace(ecg, signal=ecg.signal * signs), rng)
+        record, segment = self._real[leads > 1].draw(rng)
+        return self._as_recorded(cut_marked(record, self._labels[record], segment, shape, rng), rng)
+
+    def _construct(self, leads: int, number: int) -> MarkedEcg:
+        rng = np.random.default_rng([self._seed, leads, number])
+        if rng.random() < _SHARE_SIMULATED / (_SHARE_SIMULATED + _SHARE_EDITED):
             ecg = simulate(self._library, _script(rng), leads, rng).ecg
-        elif self._library and kind > 1 - _SHARE_EDITED:
-            record, segment = self._clear[leads > 1].draw(rng)
-            ecg = cut_marked(record, self._labels[record], segment, shape, rng)
-            ecg = edited(ecg, self._library, rng)
         else:
-            rebuilt = self._rebuilt[leads > 1]
-            source = rebuilt if rebuilt and rng.random() < _SHARE_REBUILT else self._real[leads > 1]
-            record, segment = source.draw(rng)
-            ecg = cut_marked(record, self._labels[record], segment, shape, rng)
-        return self._as_recorded(ecg, rng)
+            record, segment = self._clear[leads > 1].draw(rng)
+            ecg = cut_marked(record, self._labels[record], segment, (leads, _LENGTH), rng)
+            ecg = edited(ecg, self._library, rng)
+        return replace(ecg, signal=ecg.signal.astype(np.float16))
 
     def _as_recorded(self, ecg: MarkedEcg, rng: np.random.Generator) -> MarkedEcg:
         """At times the recorder is duller or sharper, loses a lead, or stops early."""
@@ -231,7 +228,7 @@ def _real_mixture(
         (11, pool(lambda r: of(r, Rhythm.AF))),
         (4, pool(lambda r: of(r, Rhythm.AF) & (row_quantiles(r.rr_s, 0.5) > 0.75))),
         (1.5, pool(lambda r: of(r, Rhythm.AF) & is_look_alike(r))),
-        (2.5, pool(lambda r: of(r, Rhythm.FLUTTER))),
+        (3, pool(lambda r: of(r, Rhythm.FLUTTER))),
         (5, pool(lambda r: labels[r].clear)),
         (6, pool(lambda r: of(r, *NOT_AF) & ~labels[r].clear)),
         (6, pool(lambda r: of(r, *NOT_AF) & (r.unevenness > 0.12))),
@@ -242,7 +239,8 @@ def _real_mixture(
         (2, pool(audited)),
         (4, pool(lambda r: audited(r) & (r.unevenness > 0.1))),
         (3, pool(lambda r: audited(r) & (r.count_of(BeatClass.VENTRICULAR) > 1))),
-        (3.5, pool(lambda r: of(r, Rhythm.VENTRICULAR))),
+        (1, pool(lambda r: audited(r) & of(r, Rhythm.PACED))),
+        (5, pool(lambda r: of(r, Rhythm.VENTRICULAR))),
         (1.5, pool(lambda r: of(r, Rhythm.NOISE) & (r.duration_s < _SHORT_STRIP_S))),
         (2, pool(lambda r: before_alarm(r, "false_alarm"))),
         (1.5, pool(lambda r: before_alarm(r, "true_alarm", "vt"))),
@@ -260,7 +258,10 @@ def _script(rng: np.random.Generator) -> list[tuple[Phase, float]]:
         [(main, last_s), (other, duration_s)],
         [(other, first_s), (main, max(last_s, first_s + 3)), (other, duration_s)],
     ]
-    return scripts[rng.choice(4, p=(0.62, 0.12, 0.12, 0.14))]
+    is_event = main in (dissociated.standstill, dissociated.ventricular_fibrillation)
+    return scripts[
+        rng.choice(4, p=(0.15, 0.3, 0.15, 0.4) if is_event else (0.62, 0.12, 0.12, 0.14))
+    ]
 
 
 def _wave_targets(ecg: MarkedEcg) -> Floats:
@@ -277,7 +278,7 @@ def _state_targets(ecg: MarkedEcg) -> tuple[Bools, Floats]:
     """Return what the atria may be doing at each coarse step, and whether there is VT or VF."""
     steps_s = steps_of(_LENGTH)[_VIEW_STEPS][:: STATE_STRIDE // WAVE_STRIDE]
     codes, p_s = ecg.rhythm.at(steps_s), ecg.marks_s[Wave.P]
-    allowed = _ALLOWED_ATRIA[codes]
+    allowed = ALLOWED_ATRIA[codes]
     if len(p_s):
         near_p = np.abs(p_s[nearest(p_s, steps_s)] - steps_s) < 0.7
         allowed[near_p & allowed[:, Atria.P_WAVES]] = np.array(Atria) == Atria.P_WAVES

@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from afviewer.arrays import Floats
+from afviewer.arrays import TINY, Floats
 from afviewer.detection.waves import Wave
 from afviewer.dsp.grid import FS
 from afviewer.evaluation.reference import Rhythm
 from afviewer.timeline import Timeline
 from afviewer.training.datasets.marked_ecg import MarkedEcg
+from afviewer.training.synthesis.artefacts import log_uniform
+from afviewer.training.synthesis.backgrounds import f_waves
 from afviewer.training.synthesis.simulator import pacing_spike
 from afviewer.training.synthesis.waveforms import Heart, WaveLibrary, without_qrs
 
@@ -32,15 +34,24 @@ def edited(ecg: MarkedEcg, library: WaveLibrary, rng: np.random.Generator) -> Ma
 def _without_beats(
     ecg: MarkedEcg, heart: Heart, p_s: Floats, led_s: Floats, rng: np.random.Generator
 ) -> MarkedEcg:
-    """Drop beats as an AV block does, or as a sinus pause or a blocked PAC does."""
+    """Drop beats as an AV block or a standstill does, or a sinus pause or a blocked PAC."""
     length, every = ecg.signal.shape[1], int(rng.choice((2, 2, 3, 4, 6, 20, 20)))
     gone = np.arange(rng.integers(1, min(every + 1, len(p_s) - 1)), len(p_s) - 1, every)
+    if is_standstill := rng.random() < 0.2:
+        gone = np.arange(gone[0], len(p_s) - 1)[: rng.integers(3, 12)]
     signal = without_qrs(ecg.signal - heart.qrst.train(led_s[gone], length), led_s[gone])
     marks_s = ecg.marks_s | {Wave.QRS: np.setdiff1d(ecg.marks_s[Wave.QRS], led_s[gone])}
     if (cause := rng.random()) < 0.45:
+        height = np.abs(heart.p_wave.values).max() + TINY
+        gain = max(log_uniform(0.1, 0.6, rng) / height, 1) if is_standstill else 1
+        signal += (gain - 1) * heart.p_wave.train(p_s[gone], length)
         return replace(ecg, signal=signal, marks_s=marks_s | {Wave.DROPPED_P: p_s[gone]})
     signal -= heart.p_wave.train(p_s[gone], length)
-    early_s = p_s[gone] - heart.rr_s * rng.uniform(0.35, 0.5) if cause < 0.65 else np.zeros(0)
+    early_s = (
+        p_s[gone] - heart.rr_s * rng.uniform(0.35, 0.5)
+        if cause < 0.65 and not is_standstill
+        else np.zeros(0)
+    )
     signal += heart.p_wave.train(early_s, length) * rng.uniform(-1.3, 1.3, (len(signal), 1))
     marks_s[Wave.P] = np.union1d(np.delete(p_s, gone), early_s)
     return replace(ecg, signal=signal, marks_s=marks_s)
@@ -80,11 +91,7 @@ def _with_other_atria(
     if atria < 0.25:
         rhythm = Rhythm.JUNCTIONAL
     elif atria < 0.65:
-        f_waves = library.fibrillating[rng.integers(len(library.fibrillating))].rest
-        f_waves = f_waves[rng.integers(len(f_waves), size=leads)]
-        signal += np.pad(f_waves, ((0, 0), (0, length)), "reflect")[:, :length] * rng.uniform(
-            1, 1.6
-        )
+        signal += f_waves(library, leads, length, rng)
         rhythm = Rhythm.AF
     elif heart.rr_s > 1.05:
         cycles_s = rng.uniform(0.45, 0.8 * heart.rr_s) * np.exp(rng.normal(0, 0.02, 50))

@@ -1,21 +1,47 @@
-"""Constructs records of a minute or more, in which other rhythms interrupt sinus rhythm."""
+"""Constructs whole records, of one rhythm or with another that interrupts sinus rhythm."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
+from afviewer.arrays import Ints
 from afviewer.detection.waves import Wave
-from afviewer.dsp.grid import FS, SEGMENT_S
+from afviewer.dsp.grid import FS, SEGMENT, SEGMENT_S
 from afviewer.evaluation.reference import Reference
 from afviewer.training.datasets.augment import Noise
+from afviewer.training.datasets.marked_ecg import MarkedEcg
 from afviewer.training.datasets.records import TrainingRecord
-from afviewer.training.synthesis import rhythms
+from afviewer.training.synthesis import dissociated, pacing, rhythms
 from afviewer.training.synthesis.artefacts import artefacts, gain_changes
 from afviewer.training.synthesis.simulator import simulate
 from afviewer.training.synthesis.timing import Phase
 from afviewer.training.synthesis.waveforms import WaveLibrary
 
 _CLEAN = 0.4  # the share of records without added artefact
+# Beside no conducted beat, a slow ventricular rhythm cannot be told from a bundle branch block.
+_ONLY_IN_EPISODES = (dissociated.idioventricular, dissociated.standstill)
+_LASTING_S = 30
+_LASTING: dict[Phase, float] = {
+    rhythms.sinus: 4,
+    rhythms.sinus_arrhythmia: 5,
+    rhythms.atrial_ectopy: 5,
+    rhythms.chaotic_atrial: 2,
+    rhythms.ventricular_ectopy: 2,
+    rhythms.wenckebach: 3,
+    rhythms.two_to_one: 2,
+    rhythms.svt: 4,
+    rhythms.fibrillation: 9,
+    rhythms.flutter: 14,
+    dissociated.regular_af: 22,
+    dissociated.blocked_flutter: 2,
+    dissociated.silent_atria: 14,
+    dissociated.junctional: 4,
+    dissociated.complete_block: 4,
+    pacing.atrial_pacing: 1,
+    pacing.dual_pacing: 2,
+    pacing.paced_block: 2,
+}
 
 
 def draw_phase(odds: Mapping[Phase, float], rng: np.random.Generator) -> Phase:
@@ -39,17 +65,31 @@ def simulated_record(
         script.append((rhythms.sinus, time_s))
         script.append((phase, time_s := min(time_s + rng.uniform(1.5, longest_s), duration_s)))
         time_s += rng.uniform(5, 25)
-    # Beside no conducted beat, a slow ventricular rhythm cannot be told from a bundle branch block.
-    throughout = rng.random() < 0.25 and phase is not rhythms.idioventricular
-    script = [(phase, duration_s)] if throughout else [*script, (rhythms.sinus, duration_s)]
+    if rng.random() < 0.25 and phase not in _ONLY_IN_EPISODES:
+        script = [(phase, duration_s)]
+    else:
+        script.append((rhythms.sinus, duration_s))
     ecg, classes = simulate(library, script, int(rng.integers(1, 3)), rng)
     signal = ecg.signal * gain_changes(ecg.signal.shape, rng)
     if rng.random() > _CLEAN:
         shape = len(signal), SEGMENT_S * FS
         signal += np.hstack([artefacts(shape, noise, rng) for _ in range(duration_s // SEGMENT_S)])
+    return _record(replace(ecg, signal=signal), classes, rng)
+
+
+def lasting_rhythms(
+    library: WaveLibrary, count: int, rng: np.random.Generator
+) -> list[TrainingRecord]:
+    """Construct clean records of two leads, each in one rhythm throughout."""
+    scripts = ([(draw_phase(_LASTING, rng), _LASTING_S)] for _ in range(count if library else 0))
+    return [_record(*simulate(library, script, 2, rng), rng) for script in scripts]
+
+
+def _record(ecg: MarkedEcg, classes: Ints, rng: np.random.Generator) -> TrainingRecord:
     reference = Reference(ecg.rhythm, ecg.marks_s[Wave.QRS], classes)
-    quality = np.ones((duration_s // SEGMENT_S, len(signal)))
-    subject, sure = str(rng.random()), np.ones(len(quality), bool)
+    signal, subject = ecg.signal.astype(np.float32), str(rng.random())
+    quality = np.ones((signal.shape[1] // SEGMENT, len(signal)))
+    sure = np.ones(len(quality), bool)
     return TrainingRecord(
         "constructed", subject, signal, reference, reference.beats_s, sure, quality, quality[0]
     )

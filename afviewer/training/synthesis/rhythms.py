@@ -1,4 +1,7 @@
-"""Adds rhythms to a constructed heart. Each goes on until a time, and returns its name."""
+"""Adds the rhythms in which the atria drive the ventricles, to a constructed heart.
+
+Each goes on until a time, and returns its name.
+"""
 
 import numpy as np
 
@@ -17,7 +20,7 @@ def sinus(heart: HeartTiming, end_s: float) -> Rhythm:
 
 def sinus_arrhythmia(heart: HeartTiming, end_s: float) -> Rhythm:
     """Add sinus rhythm whose rate swings widely with the breath, as in the young."""
-    heart.swing = heart.between(0.1, 0.3)
+    heart.swing = heart.between(0.1, 0.3) / np.clip(heart.cycle_s(end_s), 0.65, 1) ** 2
     return _conducted(heart, end_s)
 
 
@@ -82,12 +85,15 @@ def _conducted(
         heart.rng.uniform(0.5, 0.85),
         heart.between(0.02, 0.5),
     )
-    spread = heart.between(0.01, 0.15)
+    spread, fusions = heart.between(0.01, 0.15), 0.3 * pvcs * heart.chance(0.25)
     while heart.last_beat_s < end_s:
         cycle_s = heart.cycle_s(time_s)
         pr_s, early = heart.pr_s(cycle_s), min(coupling * np.exp(heart.rng.normal(0, spread)), 0.88)
         heart.wave(time_s, p_wave)
-        heart.beat(time_s + pr_s, qrs)
+        if heart.chance(min(fusions, 0.3)):
+            heart.fusion_beat(time_s + pr_s - heart.rng.uniform(0, 0.03), Shape.VENTRICULAR_QRS)
+        else:
+            heart.beat(time_s + pr_s, qrs)
         if cycle_s > 0.5 and heart.chance(pacs):
             time_s = _pacs(heart, time_s, early, blocked, repeats) + cycle_s * heart.between(1, 1.3)
         elif cycle_s > 0.45 and heart.chance(pvcs):
@@ -170,66 +176,25 @@ def _second_degree(heart: HeartTiming, end_s: float, pr_growth_s: float, most: i
     return Rhythm.AV_BLOCK
 
 
-def complete_block(heart: HeartTiming, end_s: float) -> Rhythm:
-    """Add P waves at their own rate, over an escape rhythm or a standstill of the ventricles."""
-    start_s, rr_s = heart.last_beat_s, heart.between(1.05, 2.4)
-    cycle_s = heart.between(0.45, min(0.8 * rr_s, 1.15))
-    if heart.chance(0.12):
-        heart.beat(start_s + heart.between(3, 14))
-    if heart.chance(0.35):
-        heart.steady_beats(end_s, rr_s, Shape.VENTRICULAR_QRS, BeatClass.VENTRICULAR)
-    else:
-        heart.steady_beats(end_s, rr_s, Shape.USUAL_QRS, _NORMAL, heart.share_of_pvcs() / 3)
-    heart.marching_p_waves(start_s, cycle_s, dropped=True)
-    return Rhythm.AV_BLOCK
-
-
-def junctional(heart: HeartTiming, end_s: float) -> Rhythm:
-    """Add regular beats of the usual shape. If there are P waves, they lead no beat."""
-    cycle_s = heart.cycle_s(end_s)
-    rr_s = (
-        max(cycle_s * heart.between(0.9, 1.5), 0.58)
-        if heart.chance(0.7)
-        else heart.between(0.58, 1.7)
-    )
-    start_s = heart.last_beat_s
-    qrs = Shape.JUNCTIONAL_QRS if heart.chance(0.5) else Shape.USUAL_QRS
-    beats_s = heart.steady_beats(end_s, rr_s, qrs, _NORMAL, heart.share_of_pvcs() / 3)
-    delay_s, atria = heart.rng.uniform(0, 0.2), heart.rng.random()
-    for beat_s in beats_s:
-        if atria < 0.35:
-            heart.wave(beat_s + delay_s, Shape.RETROGRADE_P)
-        elif atria < 0.55:  # the sinus node keeps almost the same time
-            heart.wave(beat_s + 0.02 + 0.07 * np.sin(beat_s / 3 + 30 * delay_s))
-    if atria > 0.87:  # the junction has only overtaken a slow sinus node, which is no block
-        heart.marching_p_waves(start_s, rr_s * heart.between(1.02, 1.25), dropped=False)
-    return Rhythm.JUNCTIONAL
-
-
 def fibrillation(heart: HeartTiming, end_s: float) -> Rhythm:
-    """Add ordinary AF, with an irregular RR."""
+    """Add ordinary AF, with an irregular RR. Some or all of its beats may be aberrant."""
     mean_s, spread, pvcs = heart.between(0.36, 1.4), heart.between(0.07, 0.3), heart.share_of_pvcs()
+    aberrant_below_s = heart.rng.choice(
+        (0, heart.between(0.55, 0.9) * mean_s, 9), p=(0.75, 0.1, 0.15)
+    )
     while heart.last_beat_s < end_s:
-        heart.beat(heart.last_beat_s + max(mean_s * np.exp(heart.rng.normal(0, spread)), 0.28))
+        rr_s = max(mean_s * np.exp(heart.rng.normal(0, spread)), 0.28)
+        qrs = Shape.ABERRANT_QRS if rr_s < aberrant_below_s else Shape.USUAL_QRS
+        heart.beat(heart.last_beat_s + rr_s, qrs)
         if heart.chance(pvcs / 3):
             heart.ventricular_beat(heart.last_beat_s + heart.between(0.35, 0.55))
-    return Rhythm.AF
-
-
-def regular_af(heart: HeartTiming, end_s: float) -> Rhythm:
-    """Add AF over a complete AV block, with an escape rhythm or a ventricular pacemaker."""
-    if heart.chance(0.45):
-        _paced_beats(heart, end_s)
-    else:
-        qrs = Shape.USUAL_QRS if heart.chance(0.75) else Shape.ABERRANT_QRS
-        heart.steady_beats(end_s, heart.between(0.6, 2), qrs, _NORMAL, heart.share_of_pvcs())
     return Rhythm.AF
 
 
 def flutter(heart: HeartTiming, end_s: float) -> Rhythm:
     """Add flutter that is conducted at 2:1 to 5:1, in a fixed or a changing ratio."""
     ratio, varies = (
-        int(heart.rng.choice((2, 2, 3, 4, 4))),
+        int(heart.rng.choice((2, 2, 2, 3, 4, 4))),
         heart.between(0.1, 1) * heart.chance(0.5),
     )
     wave, delay_s = int(heart.last_beat_s // heart.flutter_s), heart.rng.uniform(0, heart.flutter_s)
@@ -255,63 +220,3 @@ def svt(heart: HeartTiming, end_s: float) -> Rhythm:
         else:
             heart.wave(beat_s + delay_s, Shape.RETROGRADE_P)
     return Rhythm.SVT
-
-
-def ventricular_tachycardia(heart: HeartTiming, end_s: float) -> Rhythm:
-    """Add VT of one shape."""
-    _ventricular_rhythm(heart, end_s, heart.between(0.26, 0.58))
-    return Rhythm.VENTRICULAR
-
-
-def idioventricular(heart: HeartTiming, end_s: float) -> Rhythm:
-    """Add a ventricular rhythm at about the sinus rate."""
-    rr_s = heart.cycle_s(heart.last_beat_s) * heart.between(0.7, 1.25)
-    _ventricular_rhythm(heart, end_s, float(np.clip(rr_s, 0.6, 1.6)))
-    return Rhythm.OTHER
-
-
-def _ventricular_rhythm(heart: HeartTiming, end_s: float, rr_s: float) -> None:
-    start_s = heart.last_beat_s
-    beats_s = heart.steady_beats(end_s, rr_s, Shape.VENTRICULAR_QRS, BeatClass.VENTRICULAR)
-    if heart.chance(0.5):
-        heart.marching_p_waves(start_s, max(heart.cycle_s(start_s), rr_s * 1.03), dropped=False)
-    elif heart.chance(0.5):
-        for beat_s in beats_s:
-            heart.wave(beat_s + 0.17, Shape.RETROGRADE_P)
-
-
-def paced(heart: HeartTiming, end_s: float) -> Rhythm:
-    """Add pacing without AF: in the atria, the ventricles or both, or after each P wave."""
-    start_s, mode = heart.last_beat_s, heart.rng.random()
-    delay_s = heart.between(0.14, 0.28)
-    if mode < 0.3:
-        beats_s = heart.steady_beats(end_s, heart.between(0.65, 1.2), Shape.USUAL_QRS, _NORMAL)
-    else:
-        beats_s = _paced_beats(heart, end_s)
-    if mode < 0.75:
-        for beat_s in beats_s:
-            heart.wave(beat_s - delay_s, Shape.ECTOPIC_P if mode < 0.5 else Shape.SINUS_P)
-            if mode < 0.5:
-                heart.wave(beat_s - delay_s - 0.06, Shape.ATRIAL_SPIKE)
-    elif mode < 0.93:
-        heart.marching_p_waves(start_s, heart.between(0.5, 1.1), dropped=False)
-    return Rhythm.PACED
-
-
-def _paced_beats(heart: HeartTiming, end_s: float) -> list[float]:
-    """Add ventricular pacing, which at times fails to capture, and return the beats' times."""
-    rr_s, latency_s, beats_s = heart.between(0.62, 1.15), heart.between(0.04, 0.09), []
-    in_vain = heart.chance(0.1)  # each spike falls on a beat that was coming anyway
-    failures, pvcs = 0.2 * heart.chance(0.5), heart.share_of_pvcs() / 3
-    while heart.last_beat_s < end_s:
-        time_s = heart.last_beat_s + rr_s
-        for _ in range(int(heart.between(1, 14)) if heart.chance(failures) else 0):
-            heart.wave(time_s - latency_s, Shape.VENTRICULAR_SPIKE)
-            time_s += rr_s
-        heart.wave(time_s - latency_s, Shape.VENTRICULAR_SPIKE)
-        heart.beat(time_s) if in_vain else heart.beat(time_s, Shape.PACED_QRS, BeatClass.PACED)
-        beats_s.append(time_s)
-        if heart.chance(pvcs):
-            early_s = time_s + heart.between(0.4, 0.95 * rr_s)
-            heart.ventricular_beat(early_s) if heart.chance(0.6) else heart.beat(early_s)
-    return beats_s

@@ -1,6 +1,7 @@
 """Constructs ECG in any rhythm from real waveforms, so that every wave in it is known."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,19 +9,28 @@ import numpy as np
 from afviewer.arrays import TINY, Floats, Ints
 from afviewer.detection.waves import Wave
 from afviewer.dsp.grid import FS
-from afviewer.evaluation.reference import Rhythm
+from afviewer.evaluation.reference import FUSION, Rhythm
+from afviewer.labels import BeatClass
 from afviewer.timeline import Timeline
-from afviewer.training.datasets.marked_ecg import MarkedEcg, lead_mixture, steps_of
-from afviewer.training.synthesis.artefacts import oscillation
+from afviewer.training.datasets.marked_ecg import MarkedEcg, steps_of
+from afviewer.training.synthesis.artefacts import log_uniform
+from afviewer.training.synthesis.backgrounds import background
 from afviewer.training.synthesis.timing import Event, HeartTiming, Phase, Shape
-from afviewer.training.synthesis.waveforms import FINE, ONSET, Heart, Waveform, WaveLibrary
+from afviewer.training.synthesis.waveforms import (
+    FINE,
+    ONSET,
+    Heart,
+    Waveform,
+    WaveLibrary,
+    draw_heart,
+)
 
 _P_WAVES = (Shape.SINUS_P, Shape.ECTOPIC_P, Shape.OTHER_ECTOPIC_P)
 _SPIKES = (Shape.ATRIAL_SPIKE, Shape.VENTRICULAR_SPIKE)
 _FROM_MARK = np.arange(-ONSET, 88, 1 / FINE)  # samples
 _VISIBLE_SPIKE, _VISIBLE_P = 0.06, 0.035  # of the QRS's height
-_COARSE_AF = 0.45  # the share of AF with tall, even f-waves, which a tremor looks like
-_FAINT_P = 0.08  # the share of patients whose P waves can hardly be seen
+# The shares of patients with some traits. Tall P waves pass for beats, and small beats for P waves.
+_FAINT_P, _TALL_P, _SMALL_QRS, _BUNDLE_BRANCH_BLOCK = 0.08, 0.15, 0.25, 0.08
 
 
 class Constructed(NamedTuple):
@@ -37,7 +47,7 @@ def simulate(
     rng: np.random.Generator,
 ) -> Constructed:
     """Construct one patient's ECG. The script has each rhythm with the time at which it ends."""
-    heart = _draw_heart(library.sinus, leads, rng)
+    heart = _draw_patient(library, leads, rng)
     timing, edges_s, rhythms = HeartTiming(heart.pr_s, rng), [0.0], []
     duration_s = script[-1][1]
     for phase, end_s in script:
@@ -46,12 +56,17 @@ def simulate(
     rhythm, length = Timeline.of([*edges_s[:-1], duration_s], rhythms), round(duration_s * FS)
     events = sorted(timing.events, key=lambda event: event.time_s)
     beats = [event for event in events if event.beat_class and 0 <= event.time_s < duration_s]
-    signal = _background(library, heart, rhythm, timing.flutter_s, length, rng)
+    signal = background(library, heart, timing, rhythm, length)
     hidden_spikes, faint = set(), rng.random() < _FAINT_P
+    # Where the ventricles wait, a P wave must not be taken for a beat, however tall it is.
+    tall = _TALL_P * (3 if Rhythm.AV_BLOCK in rhythm.codes else 0.5)
     for shape in (shape for shape in Shape if any(event.shape is shape for event in events)):
         waveform = _waveform(shape, heart, library, rng)
-        gain = rng.uniform(0.1, 0.4) if faint and shape in _P_WAVES else 1
-        signal += gain * _train(waveform, shape, events, heart, length, rng)
+        if shape in _P_WAVES and faint:
+            waveform = Waveform(waveform.values * rng.uniform(0.1, 0.4))
+        elif shape in _P_WAVES and rng.random() < tall:
+            waveform = _tall(waveform, rng)
+        signal += _train(waveform, shape, events, heart, length, rng)
         if shape in _SPIKES and np.abs(waveform.values).max() < _VISIBLE_SPIKE:
             hidden_spikes.add(shape)
 
@@ -72,13 +87,17 @@ def simulate(
     known[Wave.P] &= ~_is_near(steps_s, times_of(Shape.RETROGRADE_P), 0.08)
     if Shape.VENTRICULAR_SPIKE in hidden_spikes:  # a real paced beat may bring its own
         known[Wave.SPIKE] = ~_is_near(steps_s, times_of(Shape.PACED_QRS), 0.15)
+        known[Wave.DROPPED_P] &= rhythm.at(steps_s) != Rhythm.PACED
+    for start_s, end_s in timing.vf_spans_s:
+        known[Wave.QRS] &= (steps_s < start_s) | (steps_s > end_s)
     if faint:  # the network is not to guess at them, and only has to see that this is no AF
         with_p_waves = np.isin(rhythm.codes, [Rhythm.SINUS, Rhythm.AV_BLOCK])
         rhythm = Timeline.of(rhythm.edges_s, np.where(with_p_waves, Rhythm.OTHER, rhythm.codes))
         known[Wave.P] &= np.isin(rhythm.at(steps_s), [Rhythm.AF, Rhythm.FLUTTER])
         marks_s[Wave.P] = marks_s[Wave.DROPPED_P] = np.zeros(0)
     ecg = MarkedEcg(signal, rhythm, marks_s, known, np.zeros(leads))
-    return Constructed(ecg, np.array([e.beat_class.code for e in beats if e.beat_class], np.int8))
+    classes = np.array([event.beat_class.code for event in beats if event.beat_class], np.int8)
+    return Constructed(ecg, np.where(classes == BeatClass.UNKNOWN.code, FUSION, classes))
 
 
 def _is_near(times_s: Floats, others_s: Floats, reach_s: float) -> np.ndarray:
@@ -86,15 +105,15 @@ def _is_near(times_s: Floats, others_s: Floats, reach_s: float) -> np.ndarray:
     return np.asarray(stops > firsts)
 
 
-def _draw_heart(hearts: list[Heart], leads: int, rng: np.random.Generator) -> Heart:
-    """Draw a heart in some of its leads; one with a single lead serves only for a single lead."""
-    for _ in range(20):
-        heart = hearts[rng.integers(len(hearts))]
-        if len(heart.rest) >= min(leads, 2):
-            break
-    mixture = lead_mixture(np.ones(len(heart.rest)), leads, rng)
-    qrst, p_wave = heart.qrst.in_leads(mixture), heart.p_wave.in_leads(mixture)
-    return Heart(qrst, p_wave, mixture @ heart.rest, heart.pr_s, heart.rr_s)
+def _draw_patient(library: WaveLibrary, leads: int, rng: np.random.Generator) -> Heart:
+    """Draw a heart in sinus rhythm, at times with the QRS of a bundle branch block or of AF."""
+    heart = draw_heart(library.sinus, leads, rng)
+    if (chance := rng.random()) < _BUNDLE_BRANCH_BLOCK:
+        return replace(heart, qrst=_waveform(Shape.ABERRANT_QRS, heart, library, rng))
+    if chance > 0.85:
+        donor = draw_heart(library.fibrillating, leads, rng)
+        return replace(heart, qrst=donor.qrst, rr_s=donor.rr_s)
+    return heart
 
 
 def _waveform(
@@ -128,7 +147,21 @@ def _waveform(
     else:
         donor = library.sinus[rng.integers(len(library.sinus))]
         return Waveform(borrowed([donor.p_wave]) * np.exp(rng.uniform(-0.4, 0.4)))
-    return Waveform(values * np.exp(rng.uniform(-0.5, 0.4, (leads, 1))))
+    if shape is not Shape.ABERRANT_QRS and rng.random() < _SMALL_QRS:
+        values = values / (np.abs(values).max() + TINY) * log_uniform(0.2, 0.6, rng)
+        return Waveform(values * rng.uniform(0.7, 1.1, (leads, 1)))
+    return Waveform(values * np.exp(rng.uniform(-0.5, 0.5, (leads, 1))))
+
+
+def _tall(p_wave: Waveform, rng: np.random.Generator) -> Waveform:
+    """Make a P wave up to two thirds as tall as the QRS, in one lead or in all, and maybe sharp."""
+    heights = np.abs(p_wave.values).max(axis=1, keepdims=True) + TINY
+    gains = np.full(heights.shape, log_uniform(0.2, 0.7, rng) / heights.max())
+    if rng.random() < 0.4:
+        gains[heights < heights.max()] = 1
+    from_mark = _FROM_MARK[: p_wave.values.shape[1]]
+    sharper = from_mark * rng.choice((1, rng.uniform(1, 1.7)))
+    return Waveform(gains * [np.interp(sharper, from_mark, lead) for lead in p_wave.values])
 
 
 def _with_other_t_wave(qrst: Waveform, rng: np.random.Generator) -> Waveform:
@@ -174,10 +207,10 @@ def _train(
     rng: np.random.Generator,
 ) -> Floats:
     """Put a waveform at its events. Its size follows the breath, and its T wave the rate."""
-    times_s = np.array([event.time_s for event in events if event.shape is shape])
+    times_s, sizes = np.array([(e.time_s, e.size) for e in events if e.shape is shape]).T
     leads, count = len(heart.rest), len(times_s)
     breath = np.sin(times_s * rng.uniform(0.8, 2.2) + rng.uniform(0, 7, (leads, 1)))
-    gains = (
+    gains = sizes * (
         1 + rng.uniform(0, 0.15) * breath + rng.uniform(0, 0.06) * rng.normal(size=(leads, count))
     )
     widest = 0.4 if shape is Shape.VENTRICULAR_QRS and rng.random() < 0.3 else 0.15
@@ -190,47 +223,3 @@ def _train(
     native_s = heart.rr_s if shape in (Shape.USUAL_QRS, Shape.JUNCTIONAL_QRS) else 0.7
     qt = (np.interp(times_s, beats_s, recent_s) / native_s) ** rng.uniform(0.4, 0.65) / widths
     return waveform.train(times_s, length, gains, widths, qt.clip(0.35, 1.2))
-
-
-def _background(
-    library: WaveLibrary,
-    heart: Heart,
-    rhythm: Timeline,
-    flutter_s: float,
-    length: int,
-    rng: np.random.Generator,
-) -> Floats:
-    """Return the signal between the waves: the patient's own noise, f-waves or flutter waves."""
-    leads, times_s = len(heart.rest), np.arange(length) / FS
-    signal = _tiled(heart.rest, length, rng) * rng.uniform(0.3, 1.1)
-    rhythms = rhythm.at(times_s)
-    if Rhythm.AF in rhythm.codes:
-        f_waves = _tiled(_draw_heart(library.fibrillating, leads, rng).rest, length, rng)
-        if rng.random() < _COARSE_AF:
-            waves = oscillation(
-                times_s, rng.uniform(5, 8), rng.uniform(0.05, 0.22), 0.4 * rng.random(), rng
-            )
-            f_waves = 0.5 * f_waves + waves * rng.uniform(-1, 1, (leads, 1)) * rng.uniform(
-                0.03, 0.13
-            )
-        signal += (f_waves * np.exp(rng.uniform(-0.2, 0.5)) - 0.7 * signal) * _faded(
-            rhythms == Rhythm.AF
-        )
-    if Rhythm.FLUTTER in rhythm.codes:
-        harmonics = np.arange(1, 5)[:, None, None]
-        sizes = rng.uniform(0.2, 1.3, (4, leads, 1)) / harmonics ** rng.uniform(1, 2)
-        turns = 2 * np.pi * (harmonics * times_s / flutter_s + rng.random((4, leads, 1)))
-        waves = (sizes * np.sin(turns)).sum(axis=0) * np.exp(rng.uniform(-3.5, -1.6))
-        signal += waves * _faded(rhythms == Rhythm.FLUTTER)
-    return signal
-
-
-def _tiled(rest: Floats, length: int, rng: np.random.Generator) -> Floats:
-    """Repeat a signal forwards and backwards, from a random place and at a slightly other pace."""
-    period = 2 * rest.shape[1] - 2
-    places = (rng.integers(period) + np.arange(length)) % period
-    return np.asarray(rest[:, np.minimum(places, period - places)], float)
-
-
-def _faded(where: np.ndarray) -> Floats:
-    return np.convolve(where, np.ones(9) / 9, "same")

@@ -28,12 +28,16 @@ class Shape(Enum):
 
 
 class Event(NamedTuple):
-    """An event is one wave. Only a QRS has a class, and only a P wave can be dropped."""
+    """An event is one wave. Only a QRS has a class, and only a P wave can be dropped.
+
+    A fusion beat is two events of less than full size, and its class is unknown.
+    """
 
     time_s: float
     shape: Shape
     beat_class: BeatClass | None = None
     dropped: bool = False
+    size: float = 1.0
 
 
 Phase = Callable[["HeartTiming", float], Rhythm]  # it goes on until a time, and names its rhythm
@@ -46,12 +50,13 @@ class HeartTiming:
     def __init__(self, pr_s: float, rng: np.random.Generator) -> None:
         self.rng = rng
         self.events: list[Event] = []
+        self.vf_spans_s: list[tuple[float, float]] = []  # of VF or torsades, which have no beats
         self.last_beat_s = -rng.uniform(1, 2.5)
-        self.flutter_s = self.between(0.185, 0.3)  # the length of a flutter wave
+        self.flutter_s = self.between(0.18, 0.31)  # the length of a flutter wave
         self._cycle_s = self.between(0.55, 1.5) if self.chance(0.8) else self.between(0.34, 0.55)
         self._pr_s = pr_s if self.chance(0.7) else self.between(0.1, 0.42)
         self.swing = self.between(0.005, 0.06) if self.chance(0.8) else self.between(0.06, 0.28)
-        self._breath_s, self._drift_s = rng.uniform(3, 9), self.between(60, 400)
+        self._breath_s, self._drift_s = self.between(2.2, 10), self.between(60, 400)
         self._drift = rng.uniform(-0.45, 0.45) * self.chance(0.5)
         self._start = rng.uniform(0, 400)
 
@@ -90,6 +95,14 @@ class HeartTiming:
         shape = Shape.OTHER_VENTRICULAR_QRS if self.chance(other_focus) else Shape.VENTRICULAR_QRS
         self.beat(time_s, shape, BeatClass.VENTRICULAR)
 
+    def fusion_beat(self, time_s: float, other: Shape) -> None:
+        """Add a beat that is partly conducted, and partly of another shape."""
+        if time_s - self.last_beat_s > _REFRACTORY_S:
+            share = self.rng.uniform(0.25, 0.7)
+            self.events.append(Event(time_s, Shape.USUAL_QRS, BeatClass.UNKNOWN, size=1 - share))
+            self.events.append(Event(time_s + self.rng.uniform(-0.015, 0.015), other, size=share))
+            self.last_beat_s = time_s
+
     def first_p_s(self) -> float:
         """Return when the sinus node takes over, which at times follows a pause."""
         cycle_s = self.cycle_s(self.last_beat_s)
@@ -99,8 +112,9 @@ class HeartTiming:
     def marching_p_waves(self, start_s: float, cycle_s: float, dropped: bool) -> None:
         """Add P waves from a time up to the last beat, which the ventricles do not follow."""
         time_s, swing = start_s + self.rng.uniform(0.2, cycle_s + 0.2), self.between(0.005, 0.06)
+        shape = Shape.ECTOPIC_P if self.chance(0.3) else Shape.SINUS_P
         while time_s < self.last_beat_s:
-            self.wave(time_s, dropped=dropped)
+            self.wave(time_s, shape, dropped)
             time_s += cycle_s * (1 + swing * np.sin(time_s * 1.3) + swing / 2 * self.rng.normal())
 
     def steady_beats(

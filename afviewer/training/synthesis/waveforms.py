@@ -1,11 +1,11 @@
 """Cuts real P waves, QRST complexes and f-waves from records, to be put together anew."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.signal import butter, resample_poly, sosfiltfilt
+from scipy.signal import butter, detrend, resample_poly, sosfiltfilt
 
 from afviewer.arrays import TINY, Floats, row_quantiles
 from afviewer.dsp.grid import FS, SEGMENT
@@ -21,7 +21,8 @@ FINE = 4  # a waveform has this many values to a sample, so that it can be put b
 ONSET = 16  # samples from the start of a waveform to its mark
 QRS_END = 12  # samples after the mark; what follows moves with the heart rate
 _LONGEST = 104  # samples
-_HALF_P = 11
+_HALF_P, _QRS_ONSET, _T_END, _SHORTEST_DIASTOLE = 11, 12, 58, 24  # samples
+_FADE = np.linspace(0, 1, 5)
 _BASELINE = butter(2, 0.4, "high", fs=FS, output="sos")
 
 
@@ -82,6 +83,7 @@ class Heart:
     qrst: Waveform
     p_wave: Waveform  # flat in AF
     rest: Floats  # (leads, time): the f-waves, if any, and the noise
+    diastoles: Floats  # the same, but only from between the beats, so with no trace of a QRST
     pr_s: float
     rr_s: float
 
@@ -102,8 +104,33 @@ class Heart:
         )
         without_p = median - p_wave.train(np.array([before / FS - pr_s]), len(cycle))
         qrst = Waveform.of(without_p[:, before - ONSET :])
-        rest = ecg - qrst.train(beats_s, ecg.shape[1]) - p_wave.train(beats_s - pr_s, ecg.shape[1])
-        return cls(qrst, p_wave, without_qrs(rest, beats_s).astype(np.float32), pr_s, rr_s)
+        ecg -= p_wave.train(beats_s - pr_s, ecg.shape[1])
+        rest = without_qrs(ecg - qrst.train(beats_s, ecg.shape[1]), beats_s)
+        return cls(qrst, p_wave, rest.astype(np.float32), _diastoles(ecg, beats_s), pr_s, rr_s)
+
+
+def draw_heart(hearts: list[Heart], leads: int, rng: np.random.Generator) -> Heart:
+    """Draw a heart in some of its leads; one with a single lead serves only for a single lead."""
+    for _ in range(20):
+        heart = hearts[rng.integers(len(hearts))]
+        if len(heart.rest) >= min(leads, 2):
+            break
+    mixture = lead_mixture(np.ones(len(heart.rest)), leads, rng)
+    qrst, p_wave = heart.qrst.in_leads(mixture), heart.p_wave.in_leads(mixture)
+    return Heart(
+        qrst, p_wave, mixture @ heart.rest, mixture @ heart.diastoles, heart.pr_s, heart.rr_s
+    )
+
+
+def _diastoles(ecg: Floats, beats_s: Floats) -> Floats:
+    """Join the stretches from each T wave's end to the next QRS, each fading into the next."""
+    beats, joined = np.rint(beats_s * FS).astype(int), np.zeros((len(ecg), len(_FADE)))
+    for first, stop in zip(beats[:-1] + _T_END, beats[1:] - _QRS_ONSET, strict=True):
+        if (piece := ecg[:, max(first, 0) : max(stop, 0)]).shape[1] >= _SHORTEST_DIASTOLE:
+            piece = detrend(piece)
+            joined[:, -len(_FADE) :] += _FADE * (piece[:, : len(_FADE)] - joined[:, -len(_FADE) :])
+            joined = np.hstack([joined, piece[:, len(_FADE) :]])
+    return joined.astype(np.float32)
 
 
 def without_qrs(signal: Floats, beats_s: Floats) -> Floats:
@@ -126,6 +153,7 @@ class WaveLibrary:
     wide: list[Waveform]  # conducted, with a bundle branch block
     ventricular: list[Waveform]
     paced: list[Waveform]
+    vf: list[Floats]  # each (1, time), of VF or sustained VT
 
     @classmethod
     def of(
@@ -149,7 +177,9 @@ class WaveLibrary:
         paced_shapes = [h.qrst for h in hearts(paced, count // 8 + 1) if h.qrst.qrs_width > 13]
         ventricular = [shape for record in records for shape in _ventricular_beats(record, rng)]
         fibrillating = hearts(in_af, count // 2 + 1)
-        return cls(sinus, fibrillating, wide, ventricular or wide, paced_shapes or wide)
+        in_vf = Pool(records, lambda r: (r.rhythms == Rhythm.VENTRICULAR) & r.is_long_enough())
+        vf = [_vf(*in_vf.draw(rng)) for _ in range(count // 8 + 1 if in_vf else 0)]
+        return cls(sinus, fibrillating, wide, ventricular or wide, paced_shapes or wide, vf)
 
     def __bool__(self) -> bool:
         return bool(self.sinus and self.fibrillating)
@@ -176,7 +206,14 @@ def _heart(record: TrainingRecord, labels: PLabels, segment: int) -> Heart:
     pr_s = float(np.nanmedian(labels.pr_s[inside])) if labels.clear[segment] else 0.0
     heart = Heart.of(signal, record.beats_s[around] - start_s, pr_s)
     # The ends may hold the waves of beats that were not found.
-    return Heart(heart.qrst, heart.p_wave, heart.rest[:, FS:-FS], heart.pr_s, heart.rr_s)
+    return replace(heart, rest=heart.rest[:, FS:-FS])
+
+
+def _vf(record: TrainingRecord, segment: int) -> Floats:
+    """Cut a segment of VF or VT out of the first lead, with its peaks at about 1."""
+    lead = fill_missing(record.signal[0, segment * SEGMENT : (segment + 1) * SEGMENT])
+    ecg = sosfiltfilt(_BASELINE, lead)
+    return np.asarray(ecg[None] / (np.quantile(np.abs(ecg), 0.98) + TINY), np.float32)
 
 
 def _ventricular_beats(record: TrainingRecord, rng: np.random.Generator) -> list[Waveform]:
