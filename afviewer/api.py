@@ -3,13 +3,15 @@
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from afviewer.analysis import Analysis, Source
-from afviewer.arrays import Floats, nearest
+from afviewer.arrays import nearest
+from afviewer.corrections.offers import offers
+from afviewer.corrections.suggestion import Suggestion
 from afviewer.errors import ReviewError
 from afviewer.findings import decisions as on_findings
 from afviewer.findings.families import KINDS, diagnosis_called
@@ -17,8 +19,9 @@ from afviewer.findings.finding import Finding
 from afviewer.findings.standing import all_findings_of, findings_of, verdicts_of
 from afviewer.labels import BEAT_CLASSES, LABELS, BeatClass, Label
 from afviewer.presentation.signed_figures import figures_to_keep
+from afviewer.records import Recording
 from afviewer.review import decisions
-from afviewer.review.beats import reclassification
+from afviewer.review.beats import ClassifiedBeats, reclassification
 from afviewer.review.episodes import Episode
 from afviewer.review.limits import SHORTEST_EPISODE_S
 from afviewer.review.log.edits import Action, Change, Edit, Log, edit_ids
@@ -28,13 +31,6 @@ from afviewer.review.state import State
 from afviewer.review.storage.review_file import load_state, save_state
 
 _BEAT_WITHIN_S = 0.15
-
-
-class ClassifiedBeats(NamedTuple):
-    """This holds the time of each beat in seconds, and the name of its class."""
-
-    times_s: Floats
-    classes: NDArray[np.str_]
 
 
 class Review:
@@ -80,8 +76,7 @@ class Review:
 
     def beats(self) -> ClassifiedBeats:
         """Return the beats in force, without the detections that are artefact."""
-        beats = self.state.beats
-        return ClassifiedBeats(beats.times_s.copy(), np.array(BEAT_CLASSES)[beats.classes])
+        return ClassifiedBeats.of(self.state.beats.times_s, self.state.beats.classes)
 
     def relabel(
         self, start_s: float, end_s: float, label: str, reviewer: str = "", comment: str = ""
@@ -121,6 +116,10 @@ class Review:
         """Say what a finding is, by a diagnosis as the JSON export gives it."""
         named = on_findings.naming(self.state, self._as_now(finding), diagnosis_called(diagnosis))
         self.apply(named, reviewer)
+
+    def adopt(self, suggestion: Suggestion, reviewer: str = "") -> None:
+        """Take what `suggest` gave, in bulk. A later suggestion may revise it."""
+        self.apply(suggestion.changes_to(self.state), reviewer)
 
     def undo(self, reviewer: str = "") -> None:
         """Take back the last edit in force, unless a save brought it in. The log keeps both."""
@@ -225,6 +224,19 @@ class Review:
         if finding.kind not in KINDS or not 0 <= finding.start_s < self.state.duration_s:
             raise ValueError(f"{key} is no finding of this recording")
         return finding if isinstance(finding, Finding) else Finding(KINDS[key[0]], *key[1:])
+
+
+def suggest(review: Review, recording: Recording) -> Suggestion:
+    """Work out what follows from a review's corrections for the rest of its recording.
+
+    Raises ReviewError if the review is of another recording.
+    """
+    if not (isinstance(review, Review) and isinstance(recording, Recording)):
+        raise TypeError("suggest takes a review and its recording, as open_recording gives it")
+    state = review.state
+    if not Source.of(recording).is_same_as(state.analysis.source):
+        raise ReviewError(f"{recording.path}: the review is of another recording.")
+    return Suggestion.of(state, offers(state, recording))
 
 
 def changes_nothing(change: Change, state: State) -> bool:

@@ -18,6 +18,14 @@ def trusted_intervals(beats_s: Floats, signal: Timeline) -> Floats:
     return rr_s
 
 
+def prematurity(rr_s: Floats) -> Floats:
+    """Return how early each beat is, in whole per cent of the median of the three RR before it."""
+    padded_s = np.append(np.full(3, np.nan, rr_s.dtype), rr_s)
+    first, second, third = padded_s[:-3], padded_s[1:-2], padded_s[2:-1]
+    usual_s = np.clip(third, np.minimum(first, second), np.maximum(first, second))
+    return np.asarray(np.rint(100 * (1 - rr_s / usual_s)))
+
+
 def forget_intervals_in(spans_s: Floats, beats_s: Floats, rr_s: Floats) -> None:
     """Set each RR interval that touches one of the spans to NaN, in place."""
     inner_s = spans_s + np.array([INSTANT_S, -INSTANT_S])

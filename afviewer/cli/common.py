@@ -110,7 +110,7 @@ def add_limits(parser: ArgumentParser) -> None:
     """Declare an option for each of a review's limits, such as `--pause`."""
     for name, setting in SETTINGS.items():
         parser.add_argument(
-            f"--{re.sub('_(s|ms|uv)$', '', name).replace('_', '-')}",
+            f"--{re.sub('_(s|ms|uv|percent)$', '', name).replace('_', '-')}",
             dest=name,
             type=partial(_limit, setting),
             metavar="N",

@@ -1,8 +1,10 @@
 """Measures each epoch of a recording, and withholds the values that cannot be trusted."""
 
 import math
+from collections.abc import Callable
 from dataclasses import fields, replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -24,7 +26,10 @@ from afviewer.inference.chunks import (
 from afviewer.inference.network import Network
 from afviewer.records import Recording
 
+T = TypeVar("T")
+
 _CHUNK_LEAD_EPOCHS = 160  # about 10 MB in each thread
+_HIGHEST_MV = 100.0
 
 # The widest interquartile range of the network's distribution at which a mark is used, by Mark.
 _MOST_DOUBT_MS = np.array([30.0, 20.0, 30.0, 50.0])
@@ -48,23 +53,31 @@ def delineate(
 
     The signal is read once, a few epochs at a time.
     """
-    edges_s = epoch_edges(recording.duration_s)
-    lead_load = sum(max(lead.fs / (4 * FS), 1) for lead in recording.leads)
-    size = math.ceil(_CHUNK_LEAD_EPOCHS / lead_load)
-
-    def measure_chunk(first: int) -> Delineation:
-        if run_options.cancelled():
-            raise Cancelled
-        return _delineated(recording, analysis, edges_s[first : first + size + 1], delineator)
-
-    threads = run_options.threads or default_thread_count()
-    with executor(threads, is_small=len(edges_s) - 1 <= size) as pool:
-        chunks = list(pool.map(measure_chunk, range(0, len(edges_s) - 1, size)))
+    measure = partial(_delineated, recording, analysis, delineator=delineator)
+    chunks = _in_chunks(recording, measure, run_options)
     per_epoch = {field.name for field in fields(Delineation)} - {"edges_s", "network_sha256"}
     columns: dict[str, Any] = {
         name: np.concatenate([getattr(chunk, name) for chunk in chunks]) for name in per_epoch
     }
-    return replace(chunks[0], edges_s=edges_s, **columns)
+    return replace(chunks[0], edges_s=epoch_edges(recording.duration_s), **columns)
+
+
+def _in_chunks(
+    recording: Recording, work: Callable[[Floats], T], run_options: RunOptions
+) -> list[T]:
+    """Call `work` with the edges of a few epochs at a time. Raises Cancelled."""
+    edges_s = epoch_edges(recording.duration_s)
+    lead_load = sum(max(lead.fs / (4 * FS), 1) for lead in recording.leads)
+    size = math.ceil(_CHUNK_LEAD_EPOCHS / lead_load)
+
+    def on_chunk(first: int) -> T:
+        if run_options.cancelled():
+            raise Cancelled
+        return work(edges_s[first : first + size + 1])
+
+    threads = run_options.threads or default_thread_count()
+    with executor(threads, is_small=len(edges_s) - 1 <= size) as pool:
+        return list(pool.map(on_chunk, range(0, len(edges_s) - 1, size)))
 
 
 def _delineated(
@@ -95,6 +108,16 @@ def read_median_beat(recording: Recording, analysis: Analysis, epoch: int) -> Fl
     """Work out again the median beat that an epoch was measured on, as (leads, samples) in mV."""
     choice = BeatChoice.of(analysis, epoch_edges(recording.duration_s)[epoch : epoch + 2])
     return np.asarray(MedianBeats.read(recording, choice).beats_mv[0])
+
+
+def read_median_beats(recording: Recording, analysis: Analysis, run_options: RunOptions) -> Floats:
+    """Work out the median beats of all epochs, in half precision. Raises Cancelled."""
+
+    def read(edges_s: Floats) -> Floats:
+        beats_mv = MedianBeats.read(recording, BeatChoice.of(analysis, edges_s)).beats_mv
+        return np.asarray(beats_mv.clip(-_HIGHEST_MV, _HIGHEST_MV), np.float16)
+
+    return np.concatenate(_in_chunks(recording, read, run_options))
 
 
 def _reasons(choice: BeatChoice, boundaries: Boundaries, levels: Levels) -> Ints:

@@ -15,7 +15,6 @@ from afviewer.delineation import delineate, load_delineator
 from afviewer.detection import pipeline
 from afviewer.detection.ablation import ablations
 from afviewer.detection.cascade import Cascade
-from afviewer.detection.embeddings import embeddings
 from afviewer.detection.heat import Heat, stage_a_heat
 from afviewer.detection.measure import MARGIN_SEGMENTS, core_of
 from afviewer.detection.models import Models
@@ -60,13 +59,6 @@ class Detector:
             analysis = pipeline.analyze(recording, self._models, run_options)
             delineation = delineate(recording, analysis, self._delineator, run_options)
         return replace(analysis, delineation=delineation)
-
-    def embed(self, recording: Recording, run_options: RunOptions = DEFAULT_RUN_OPTIONS) -> Floats:
-        """Return a point for each segment, so that segments which look alike lie close together.
-
-        The shape is (segments, features). Raises Cancelled.
-        """
-        return embeddings(recording, self._models, run_options)
 
     def explain(self, recording: Recording, analysis: Analysis, segment: int) -> Heat | None:
         """Return the heat behind the call on a segment, or None where no network answered.

@@ -105,7 +105,7 @@ def measure(windows: Floats, chunk: range, models: Models) -> Measurements:
     read = ~calm | ~np.roll(calm, 1) | (np.arange(len(calm)) % _SAMPLED_EVERY == 0)
     stage_b = run_stage_b(waves, weights, models.stage_b)
     weights[core] *= read[:, None]
-    logit_a = af_logit(run_stage_a(waves, weights, models.stage_a)[0][core][read])
+    logit_a = af_logit(run_stage_a(waves, weights, models.stage_a)[core][read])
 
     constant = constant_seconds(windows[core])
     noiseless = np.asarray(constant.any(axis=1))

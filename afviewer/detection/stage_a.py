@@ -21,16 +21,15 @@ def stage_a_rr(views: Ints, samples: Floats, count: int) -> Floats:
     return rr_vectors(np.diff(times_s, axis=-1))
 
 
-def run_stage_a(waves: Waves, weights: Floats, network: Network) -> list[Floats]:
-    """Return each segment's three logits and its embedding, as means over its leads.
+def run_stage_a(waves: Waves, weights: Floats, network: Network) -> Floats:
+    """Return each segment's three logits, as means over its leads.
 
     `weights` is (segments, leads). A lead whose weight is 0 is not read.
     """
     segments, leads = np.nonzero(weights)
     rr = stage_a_rr(*locate_in_views(waves.beats_s, len(weights)), len(weights))
-    return means_over_leads(
-        network(stage_a_ecg(waves.views.ecg[segments, leads]), rr[segments]), weights
-    )
+    outputs = network(stage_a_ecg(waves.views.ecg[segments, leads]), rr[segments])
+    return means_over_leads(outputs[:1], weights)[0]
 
 
 def means_over_leads(outputs: list[Floats], weights: Floats) -> list[Floats]:

@@ -25,7 +25,6 @@ class StageBOutput(NamedTuple):
 
     logits: Floats  # per segment; NaN where too few beats are clean
     votes: Floats  # per beat; NaN unless its window is clean
-    embeddings: Floats
 
 
 def stage_b_inputs(ecg: Floats, samples: Floats) -> tuple[Floats, Floats]:
@@ -50,9 +49,9 @@ def run_stage_b(waves: Waves, weights: Floats, network: Network) -> StageBOutput
     rows, leads = np.nonzero(weights)
     longest = max(voting.sum(axis=1).max(), 1)
     outputs = network(*stage_b_inputs(waves.views.ecg[rows, leads], table[rows, :longest]))
-    logits, by_place, embeddings = means_over_leads(outputs, weights)
+    logits, by_place = means_over_leads(outputs[:2], weights)
     votes = np.full(len(samples), np.nan, np.float32)
     voters = padded_rows(segments[clean], clean, len(weights), _MOST_VOTES)[voting].astype(int)
     votes[voters] = by_place[voting[:, :longest]]
     enough = voting.sum(axis=1) >= _FEWEST_VOTES
-    return StageBOutput(np.where(enough, logits, np.nan), votes, embeddings)
+    return StageBOutput(np.where(enough, logits, np.nan), votes)

@@ -65,9 +65,7 @@ UNCLEAR = Kind(
     gathered=True,
     ruled_out_by=NAMING_LABELS,
 )
-UNCERTAIN = Kind(
-    "uncertain", "Possible AF", None, Gravity.MINOR, role=Role.LABELS, needs_own_look=True
-)
+UNCERTAIN = Kind("uncertain", "Possible AF", None, Gravity.MINOR, role=Role.LABELS)
 DISPUTED = Kind(
     "disputed",
     "Second opinion differs",
@@ -75,7 +73,6 @@ DISPUTED = Kind(
     Gravity.MINOR,
     role=Role.LABELS,
     from_aid=True,
-    needs_own_look=True,
 )
 
 # The report names a stretch by its label.

@@ -18,7 +18,6 @@ UNUSUAL = Kind(
     Gravity.MINOR,
     role=Role.POINTER,
     from_aid=True,
-    needs_own_look=True,
 )
 
 LEADS_OFF = Diagnosis(

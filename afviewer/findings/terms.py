@@ -127,7 +127,6 @@ class Kind(Term):
     # Relabelling it as one of these dismisses it, or if it is urgent, leaves it open.
     ruled_out_by: tuple[Label, ...] = ()
     from_aid: bool = False
-    needs_own_look: bool = False  # so it is not accepted along with a group
 
     @property
     def topic(self) -> str:

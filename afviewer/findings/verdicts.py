@@ -36,7 +36,7 @@ class Verdicts:
     ) -> None:
         self._state, self._kinds, self._diagnoses = state, kinds, diagnoses
         self._excluded = state.rhythms.excluded if state.rhythms.excluded.codes.any() else None
-        self._relabelled = state.rhythms.relabelled_singly
+        self._relabelled = state.rhythms.answers
         self._relabelled_edges_s = self._relabelled.where(range(len(LABELS))).ravel().tolist()
         self._by_kind: dict[str, list[Change]] = defaultdict(list)
         self._old_names: list[Change] = []

@@ -5,15 +5,13 @@ from enum import Enum, auto
 
 import numpy as np
 
-from afviewer.analysis.intervals import trusted_intervals
+from afviewer.analysis.intervals import prematurity, trusted_intervals
 from afviewer.arrays import Floats, Ints
 from afviewer.findings import standstill
 from afviewer.findings.standing import findings_of
 from afviewer.labels import AF_CODES, BeatClass, Label
 from afviewer.measurements.rates import segment_rates
 from afviewer.review.state import State
-
-_PRECEDING = 3  # intervals, against whose mean a beat is early or late
 
 
 class Measure(Enum):
@@ -54,11 +52,11 @@ class Histogram:
         """These are the edges of the bars."""
         return _EDGES[self.measure]
 
-    def members(self, bar: int) -> Ints:
-        """Return the numbers of the values in a bar, those furthest from the usual first."""
-        low, high = np.array([-np.inf, *self.edges[1:-1], np.inf])[bar : bar + 2]
+    def members(self, bars: range) -> Ints:
+        """Return the numbers of the values in some bars, those furthest from the usual first."""
+        low, high = np.array([-np.inf, *self.edges[1:-1], np.inf])[[bars.start, bars.stop]]
         members = np.flatnonzero((self.values >= low) & (self.values < high))
-        away = -1 if bar >= self.counts.argmax() else 1
+        away = -1 if bars.start >= self.counts.argmax() else 1
         return members[np.argsort(away * self.values[members], kind="stable")]
 
     def span_of(self, member: int) -> tuple[float, float]:
@@ -74,12 +72,10 @@ def histograms(state: State) -> list[Histogram]:
         rr_s[beats.between(pause.end_s, pause.end_s + 0.01)] = pause.duration_s
     labels = state.labels.at(beats.times_s)
     rr_s[(labels == Label.NOISE.code) & (beats.classes == BeatClass.UNKNOWN.code)] = np.nan
-    usual_s = np.full_like(rr_s, np.nan)
-    if len(rr_s) > _PRECEDING:
-        usual_s[_PRECEDING:] = np.convolve(rr_s[:-1], np.ones(_PRECEDING) / _PRECEDING, "valid")
-    usual_s[np.isin(labels, [*AF_CODES, Label.FLUTTER.code])] = np.nan  # where no beat is early
+    early = prematurity(rr_s)
+    early[np.isin(labels, [*AF_CODES, Label.FLUTTER.code])] = np.nan  # where no beat is early
     return [
         Histogram.of(Measure.RR, np.rint(1000 * rr_s), beats.times_s),
-        Histogram.of(Measure.PREMATURITY, np.rint(100 * (1 - rr_s / usual_s)), beats.times_s),
+        Histogram.of(Measure.PREMATURITY, early, beats.times_s),
         Histogram.of(Measure.RATE, np.rint(segment_rates(state)), state.analysis.edges_s[1:]),
     ]

@@ -18,14 +18,17 @@ def value_text(measure: Measure, value: float) -> str:
     return f"RR {value:,.0f} ms" if measure is Measure.RR else f"{value:.0f} bpm"
 
 
-def bar_text(histogram: Histogram, bar: int) -> str:
-    """Say what a bar holds."""
-    (low, high), unit = histogram.edges[bar : bar + 2], _UNITS[histogram.measure]
+def bars_text(histogram: Histogram, bars: range) -> str:
+    """Say what some neighbouring bars hold."""
+    (low, high), unit = histogram.edges[[bars.start, bars.stop]], _UNITS[histogram.measure]
     extent = f"{low:g} to {high - 1:g}{unit}"
-    if bar == 0:
+    if bars.stop == len(histogram.counts):
+        extent = f"{low:g}{unit} or more" if bars.start else "of any size"
+    elif bars.start == 0:
         extent = f"under {high:g}{unit}"
-    elif bar == len(histogram.counts) - 1:
-        extent = f"{low:g}{unit} or more"
     noun = "strip" if histogram.measure is Measure.RATE else "beat"
-    name = HISTOGRAM_TITLES[histogram.measure].partition(",")[0]
-    return f"{name} {extent.replace('-', '−')}: {counted(int(histogram.counts[bar]), noun)}"
+    name, count = (
+        HISTOGRAM_TITLES[histogram.measure].partition(",")[0],
+        histogram.counts[bars].sum(),
+    )
+    return f"{name} {extent.replace('-', '−')}: {counted(int(count), noun)}"

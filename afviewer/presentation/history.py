@@ -14,7 +14,7 @@ from afviewer.records.patient import FIELD_TITLES
 from afviewer.review.calipers import Caliper
 from afviewer.review.delineation import moved_interval
 from afviewer.review.limits import SETTINGS
-from afviewer.review.log.edits import CODED, MERGED, OUT, Action, Change, Edit, Log
+from afviewer.review.log.edits import CODED, MERGED, OUT, Action, Change, Edit, Log, Origin
 from afviewer.review.notes import EarlierRecording
 from afviewer.review.state import State
 from afviewer.wording import TITLES, Clock, counted, duration
@@ -45,6 +45,18 @@ _SENTENCES = {
     Action.MERGE: "Reopened by edits from elsewhere that the signature does not cover",
     Action.REANALYSE: "Analysed again with other models or leads",
 }
+_AS_SUGGESTED = {
+    Action.RELABEL: "{length} relabelled as {name}",
+    Action.ACCEPT: "{length} kept as {name}",
+    Action.ADD_BEAT: "{beats} added",
+    Action.RECLASSIFY: "{beats} classed as {name}",
+    Action.CONFIRM: "“{name}” confirmed ({count})",
+    Action.DISMISS: "“{name}” dismissed ({count})",
+    Action.NAME: "named “{name}” ({count})",
+    Action.CAPTION: "in the words “{name}”",
+    Action.MOVE_MARK: "the {name} set in {length}",
+    Action.REJECT_VALUE: "no value in {length}",
+}
 _CONSEQUENCES = {
     Action.RECLASSIFY: "{beats} became {text}",
     Action.ESCAPE: "{beats} became escape beats",
@@ -58,6 +70,8 @@ _CONSEQUENCES = {
 def describe_edit(edit: Edit, clock: Clock) -> str:
     """Say in a sentence what an edit did. It must not be an undo or a redo."""
     first = edit.changes[0]
+    if first.origin in (Origin.SUGGESTION, Origin.THUMBNAIL):
+        return f"Followed a suggestion: {'; '.join(_as_suggested(edit))}"
     alike = [c for c in edit.changes if c.action is first.action and not c.follows_verdict]
     length = duration(sum(change.end_s - change.start_s for change in alike))
     places = 1 + sum(a.end_s != b.start_s for a, b in pairwise(alike))
@@ -82,6 +96,22 @@ def describe_edit(edit: Edit, clock: Clock) -> str:
     if first.action is Action.PICK and typed:
         return f"Captioned the strip at {clock.text(first.start_s)}: {typed}"
     return f"{sentence}: {words}" if words and first.action not in CODED else sentence
+
+
+def _as_suggested(edit: Edit) -> Iterator[str]:
+    """Sum up an edit of many kinds of change, such as "41 min as Sinus"."""
+    alike: dict[tuple[Action, str], list[Change]] = defaultdict(list)
+    for change in edit.changes:
+        if not change.follows_verdict:
+            name = TITLES[change.label] if change.label else _finding_of(change) or change.text
+            alike[change.action, name].append(change)
+    for (action, name), changes in alike.items():
+        yield _AS_SUGGESTED[action].format(
+            name=MARK_TITLES[moved_interval(changes[0])[0]] if action is Action.MOVE_MARK else name,
+            length=duration(sum(change.end_s - change.start_s for change in changes)),
+            beats=counted(sum(len(change.beats) for change in changes), "beat"),
+            count=f"{len(changes):,}",
+        )
 
 
 def _finding_of(change: Change) -> str:

@@ -3,15 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from afviewer.analysis import Analysis, Classification, Signal
 from afviewer.analysis.ectopy import with_ectopy, without_pacs_in_af
-from afviewer.analysis.intervals import trusted_intervals
+from afviewer.analysis.intervals import prematurity, trusted_intervals
 from afviewer.arrays import Bools, Floats, Ints
-from afviewer.labels import AF_CODES, BeatClass, Label
+from afviewer.labels import AF_CODES, BEAT_CLASSES, BeatClass, Label
 from afviewer.review.log.edits import MERGED, Action, BeatSet, Change, Origin
 from afviewer.review.log.precedence import Precedence, by_precedence, precedence_of
 from afviewer.review.memo import Memo
@@ -24,9 +25,22 @@ BEAT_ACTIONS = (
     *(Action.ADD_BEAT, Action.REMOVE_BEAT),
     *(Action.RECLASSIFY, Action.SPLIT_OFF, Action.ESCAPE),
 )
+_FROM_THE_ATRIA = (BeatClass.NORMAL, BeatClass.SUPRAVENTRICULAR)
 _HIDES_A_BEAT = 1.6  # times a neighbouring interval
 # Each is a span, and whether the heart stood still in it. If not, no rate is to be taken from it.
 RateDecisions = tuple[tuple[float, float, bool], ...]
+
+
+class ClassifiedBeats(NamedTuple):
+    """This holds the time of each beat in seconds, and the name of its class."""
+
+    times_s: Floats
+    classes: NDArray[np.str_]
+
+    @classmethod
+    def of(cls, times_s: Floats, codes: Ints) -> Self:
+        """Name the classes of some beats."""
+        return cls(times_s.copy(), np.array(BEAT_CLASSES)[codes])
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -65,6 +79,13 @@ class BeatMarks:
         return type(self)(
             *(np.concatenate([old[:first], inserted, old[stop:]]) for old, inserted in pairs)
         )
+
+    def with_more(self, times_s: Floats, beat_class: BeatClass) -> Self:
+        """Return a copy with further marks of one class."""
+        new = self.unchecked(times_s, uniform_classification(len(times_s), beat_class))
+        places = np.searchsorted(self.times_s, times_s)
+        pairs = ((getattr(self, each.name), getattr(new, each.name)) for each in fields(self))
+        return type(self)(*(np.insert(old, places, inserted) for old, inserted in pairs))
 
     def between(self, start_s: float, end_s: float) -> slice:
         """Return the slice of the marks from one time up to another."""
@@ -134,6 +155,11 @@ def reclassification_as_group(marks: BeatMarks, times_s: Floats, beat_class: Bea
     return change if is_seen.all() else replace(change, origin=Origin.GROUP)
 
 
+def addition(times_s: Floats) -> Change:
+    """Return the change that adds a beat at each of some times, unless one is marked there."""
+    return _change_of(Action.ADD_BEAT, times_s)
+
+
 def escaping(times_s: Floats) -> Change:
     """Return the change that makes escape beats of the beats at some times."""
     return _change_of(Action.ESCAPE, times_s)
@@ -174,6 +200,7 @@ def beats_in_force(
     excluded_s: Floats,
     in_af_s: Floats,
     rates: RateDecisions,
+    prematurity_percent: float,
 ) -> Beats:
     """Apply people's changes to the detector's beats.
 
@@ -181,10 +208,29 @@ def beats_in_force(
     force, both as (n, 2).
     """
     marks = _edited_marks(memo, analysis, changes)
+    if prematurity_percent:
+        marks = memo.call(_under_limit, marks, analysis.signal, prematurity_percent)
     # AF matters only where it has PACs, so most relabels leave the beats as they are.
     ranges = np.searchsorted(memo.call(_pacs_s, marks), in_af_s)
     with_pacs_s = in_af_s[ranges[:, 0] < ranges[:, 1]]
     return memo.call(_beats, analysis, marks, excluded_s, with_pacs_s, rates)
+
+
+def _under_limit(marks: BeatMarks, signal: Timeline, limit_percent: float) -> BeatMarks:
+    """Tell PACs from normal beats by a limit of prematurity, where no reader has done so."""
+    beats = np.flatnonzero(marks.classes != BeatClass.ARTEFACT.code)
+    percent = prematurity(trusted_intervals(marks.times_s[beats], signal))
+    is_open = marks.precedence[beats] <= Precedence.AGREED_IN_BULK
+    is_normal, is_pac = (marks.classes[beats] == each.code for each in _FROM_THE_ATRIA)
+    is_in_run = np.append(False, is_pac[:-1])  # where a beat is no earlier than those before it
+    classes = marks.classes.copy()
+    classes[beats[is_open & is_normal & (percent >= limit_percent)]] = (
+        BeatClass.SUPRAVENTRICULAR.code
+    )
+    classes[beats[is_open & is_pac & ~is_in_run & (percent < limit_percent)]] = (
+        BeatClass.NORMAL.code
+    )
+    return replace(marks, classes=classes)
 
 
 def _pacs_s(marks: BeatMarks) -> Floats:
@@ -270,6 +316,8 @@ def _after(marks: BeatMarks, changes: tuple[Change, ...], added_class: BeatClass
             marks.is_escape[change.beats.among(marks.times_s)] = True
         elif change.action is Action.SPLIT_OFF:
             marks.templates[change.beats.among(marks.times_s)] = marks.templates.max(initial=0) + 1
+        elif change.beats:
+            marks = marks.with_more(change.beats.lacking_in(marks.times_s), added_class)
         else:
             near = marks.between(change.start_s - SAME_BEAT_S, change.start_s + SAME_BEAT_S)
             added_s = [change.start_s] if change.action is Action.ADD_BEAT else []

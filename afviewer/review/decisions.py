@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 from pathlib import Path
@@ -15,7 +16,7 @@ from afviewer.review.episodes import Episode
 from afviewer.review.log.edits import IN, Action, Change, Origin
 from afviewer.review.notes import EarlierRecording
 from afviewer.review.state import State
-from afviewer.timeline import INSTANT_S
+from afviewer.timeline import INSTANT_S, Timeline
 
 
 def relabelling(
@@ -35,6 +36,22 @@ def acceptance(state: State, start_s: float, end_s: float, comment: str = "") ->
     return [
         Change(Action.ACCEPT, first_s, last_s, LABELS[code], comment)
         for first_s, last_s, code in spans
+    ]
+
+
+def sweeping(state: State, start_s: float, end_s: float, label: Label | None) -> list[Change]:
+    """Return the changes that relabel a range in bulk, or without a label accept it in bulk.
+
+    A rhythm is not given to the noise in it, which no one has looked at.
+    """
+    if label is None:
+        return [replace(each, origin=Origin.BULK) for each in acceptance(state, start_s, end_s)]
+    is_noise = state.rhythms.in_force.codes == Label.NOISE.code
+    readable = Timeline.of(state.rhythms.in_force.edges_s, ~is_noise | (label is Label.NOISE))
+    spans = [(a, b) for a, b, is_readable in readable.spans(start_s, end_s) if is_readable]
+    return [
+        Change(Action.RELABEL, a, b, label, origin=Origin.GROUP)
+        for a, b in spans or [(start_s, end_s)]
     ]
 
 

@@ -5,6 +5,7 @@ It then keeps its meaning when a new analysis times the beats a little different
 """
 
 import json
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -13,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from afviewer.analysis import Analysis, Conduction, PWaves
 from afviewer.analysis.delineation import Delineation, Mark, Quantity, Reason
-from afviewer.arrays import Bools, Floats
+from afviewer.arrays import Bools, Floats, Ints
 from afviewer.labels import AF_CODES, BeatClass, Label
 from afviewer.review.beats import Beats
 from afviewer.review.log.edits import VERDICTS, Action, Change, Edit
@@ -23,7 +24,7 @@ from afviewer.review.rhythms import Rhythms
 from afviewer.timeline import INSTANT_S, Timeline
 
 # For each mark, the mark that it is logged from, and the quantity that moving it gives a value.
-_ANCHORS = {
+ANCHORS = {
     Mark.P_ONSET: (Mark.QRS_ONSET, Quantity.PR),
     Mark.QRS_ONSET: (Mark.J_POINT, Quantity.QRS),
     Mark.J_POINT: (Mark.QRS_ONSET, Quantity.QRS),
@@ -32,27 +33,33 @@ _ANCHORS = {
 _ALL = tuple(Quantity)
 
 
-def mark_move(
-    delineation: Delineation, epoch: int, mark: Mark, marks_ms: Floats, st_uv: Floats
-) -> Change:
-    """Return the change that moves one mark of an epoch to its place in `marks_ms`.
+def mark_moves(
+    delineation: Delineation, epochs: Ints, mark: Mark, marks_ms: Floats, st_uv: Floats
+) -> list[Change]:
+    """Return the changes that move one mark of some epochs to its places in `marks_ms`.
 
-    `st_uv` is each lead's ST level as read at those marks, since a review holds no signal.
+    `st_uv` is each lead's ST level as read at those marks, since a review holds no signal. Both
+    have a row for each epoch. Neighbours with the same values make one change.
     """
-    detail = {
-        "from_anchor_ms": round(marks_ms[mark] - marks_ms[_ANCHORS[mark][0]]),
-        "st_uv": [None if np.isnan(level) else round(level) for level in st_uv.tolist()],
-    }
-    start_s, end_s = delineation.edges_s[epoch : epoch + 2].tolist()
-    return Change(
-        Action.MOVE_MARK, start_s, end_s, text=mark.name.lower(), detail=json.dumps(detail)
-    )
+    anchor, quantity = ANCHORS[mark]
+    lengths_ms = (marks_ms[:, mark] - marks_ms[:, anchor]).tolist()
+    has_st = np.isfinite(delineation.st_uv[epochs]) & (quantity is Quantity.QRS)
+    levels_uv, changes = np.where(has_st, st_uv, np.nan).tolist(), list[Change]()
+    for epoch, length_ms, levels in zip(epochs.tolist(), lengths_ms, levels_uv, strict=True):
+        rounded = [None if math.isnan(level) else round(level) for level in levels]
+        detail = json.dumps({"from_anchor_ms": round(length_ms), "st_uv": rounded})
+        start_s, end_s = delineation.edges_s[epoch : epoch + 2].tolist()
+        if changes and (changes[-1].end_s, changes[-1].detail) == (start_s, detail):
+            start_s = changes.pop().start_s
+        text = mark.name.lower()
+        changes.append(Change(Action.MOVE_MARK, start_s, end_s, text=text, detail=detail))
+    return changes
 
 
 def moved_interval(change: Change) -> tuple[Mark, Quantity, int]:
     """Return the mark that a change moves, the interval that it sets, and its length in ms."""
     mark = Mark[change.text.upper()]
-    return mark, _ANCHORS[mark][1], abs(json.loads(change.detail)["from_anchor_ms"])
+    return mark, ANCHORS[mark][1], abs(json.loads(change.detail)["from_anchor_ms"])
 
 
 def rejection(start_s: float, end_s: float, quantities: Iterable[Quantity]) -> list[Change]:
@@ -168,12 +175,12 @@ def _classed_as(beat_class: BeatClass, beats: Beats, delineation: Delineation) -
 
 
 def _move_mark(delineation: Delineation, change: Change, same_leads: bool) -> None:
-    epoch, detail = delineation.epoch_at(change.start_s + INSTANT_S), json.loads(change.detail)
+    epochs, detail = _touched(delineation, change), json.loads(change.detail)
     mark = Mark[change.text.upper()]
-    (anchor, quantity), marks_ms = _ANCHORS[mark], delineation.marks_ms[epoch]
-    marks_ms[anchor] = np.nan_to_num(marks_ms[anchor])  # a new analysis may have no beat here
-    marks_ms[mark] = marks_ms[anchor] + detail["from_anchor_ms"]
-    delineation.reasons[epoch, quantity] = Reason.MEASURED
+    (anchor, quantity), marks_ms = ANCHORS[mark], delineation.marks_ms[epochs]
+    marks_ms[np.isnan(marks_ms[:, anchor]), anchor] = 0  # a new analysis may have no beat here
+    marks_ms[:, mark] = marks_ms[:, anchor] + detail["from_anchor_ms"]
+    delineation.reasons[epochs, quantity] = Reason.MEASURED
     if quantity is Quantity.QRS and same_leads:
-        st_uv = delineation.st_uv[epoch]
+        st_uv = delineation.st_uv[epochs]
         st_uv[:] = np.where(np.isnan(st_uv), np.nan, np.array(detail["st_uv"], float))

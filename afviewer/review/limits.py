@@ -34,6 +34,7 @@ SETTINGS = {
     "low_rate": Setting("Low rate", "a minute", 20, 70),
     "high_rate": Setting("High rate", "a minute", 90, 250),
     "shortest_episode_s": Setting("Shortest episode", "seconds", 1, 86_400),
+    "prematurity_percent": Setting("PAC if early by", "per cent", 0, 60),
     "st_shift_uv": Setting("ST shift", "µV", 50, 500),
     "long_qtc_ms": Setting("Long QTc", "ms", 400, 600),
     "long_pr_ms": Setting("Long PR", "ms", 120, 400),
@@ -53,6 +54,7 @@ class Limits:
     long_qtc_ms: float = 500.0
     long_pr_ms: float = 200.0
     wide_qrs_ms: float = 120.0
+    prematurity_percent: float = 0.0  # from which a normal beat is a PAC; at 0, the detector judges
 
     def after(self, changes: Iterable[Change]) -> Self:
         """Return these limits with some changes of the action SET applied, in their order."""
@@ -75,8 +77,9 @@ class Limits:
         )
 
     def __str__(self) -> str:
+        pac = f"; PAC from {self.prematurity_percent:g}% early" if self.prematurity_percent else ""
         return (
             f"pause from {self.pause_s:g} s; low rate under {self.low_rate:g} bpm; "
             f"high rate over {self.high_rate:g} bpm; "
-            f"AF episode from {self.shortest_episode_s:g} s"
+            f"AF episode from {self.shortest_episode_s:g} s{pac}"
         )

@@ -27,6 +27,12 @@ class Memo:
     def __init__(self) -> None:
         self.last: dict[Callable[..., Any], tuple[tuple[Any, ...], Any]] = {}
 
+    def copy(self) -> "Memo":
+        """Return a memo for a state that is only tried out, and must not displace these results."""
+        copy = Memo()
+        copy.last = self.last.copy()
+        return copy
+
     def call(self, function: Callable[[*Arguments], R], *arguments: *Arguments) -> R:
         """Call a function, unless it was last called with the same arguments."""
         last = self.last.get(function)

@@ -47,7 +47,7 @@ def _after_beat_edits(analysis: Analysis, beats: Beats, changes: tuple[Change, .
         change.start_s
         for change in changes
         if change.action in (Action.ADD_BEAT, Action.REMOVE_BEAT)
-    ]
+    ]  # beats that are added together also get a class, and so are checked
     edited_s = np.union1d(added_or_removed_s, beats.marks.times_s[beats.marks.checked])
     if len(edited_s) == 0:
         return p_waves

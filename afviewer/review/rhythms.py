@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from afviewer.labels import AF_CODES, LABELS, Label, Status
-from afviewer.review.log.edits import Action, Change
+from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.log.precedence import by_precedence
 from afviewer.timeline import INSTANT_S, Timeline
 
@@ -37,9 +37,13 @@ class Rhythms:
         return _painted(self._blank(-1), self._relabellings)
 
     @cached_property
-    def relabelled_singly(self) -> Timeline:
-        """These are the ones that were given after a look at that very time, or else -1."""
-        return _painted(self._blank(-1), (each for each in self._relabellings if not each.origin))
+    def answers(self) -> Timeline:
+        """These are the labels that answer a finding, or else -1.
+
+        An imported one does not. Up to format 3, nor did one that was given in bulk.
+        """
+        own = (each for each in self._relabellings if each.origin is not Origin.REFERENCE)
+        return _painted(self._blank(-1), (c for c in own if not c.origin or c.version > 3))
 
     @cached_property
     def statuses(self) -> Timeline:

@@ -79,6 +79,7 @@ class State(Logged):
             self.rhythms.excluded.where([1]),
             self.rhythms.in_force.where([*AF_CODES, Label.FLUTTER.code]),
             rate_decisions(self.changes(Action.REJECT_RATE, Action.STANDSTILL, Action.NAME)),
+            self.limits.prematurity_percent,
         )
 
     @cached_property

@@ -67,7 +67,7 @@ def find_unusual(
     return Unusual(normal, scores, times_s, points, _thresholds(state, normal, scores, times_s))
 
 
-def group_by_beat_shape(unusual: Unusual) -> list[Ints]:
+def _by_beat_shape(unusual: Unusual) -> list[Ints]:
     """Group the unusual segments by the shape of their beat, the most unusual first in each."""
     ranked = np.argsort(-unusual.scores, kind="stable")
     waiting, groups = ranked[(unusual.scores > unusual.thresholds)[ranked]], list[Ints]()
@@ -81,7 +81,7 @@ def group_by_beat_shape(unusual: Unusual) -> list[Ints]:
 def hints(unusual: Unusual, edges_s: Floats) -> list[Finding]:
     """Return a hint for each shape of unusual beat, so that a thousand PVCs are one item."""
     listed = []
-    for first, *others in group_by_beat_shape(unusual):
+    for first, *others in _by_beat_shape(unusual):
         note = f"Unusual beat, in {1 + len(others):,} places" if others else ""
         start_s, end_s = edges_s[first : first + 2].tolist()
         listed.append(

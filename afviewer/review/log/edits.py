@@ -53,6 +53,13 @@ class BeatSet:
         indices = nearest(times_s, member_times_s)
         return indices[np.abs(times_s[indices] - member_times_s) <= _BEAT_TOLERANCE_S]
 
+    def lacking_in(self, times_s: Floats) -> Floats:
+        """Return the times of this set's beats that are not among sorted `times_s`."""
+        if len(times_s) == 0:
+            return self.times_s
+        distances_s = np.abs(times_s[nearest(times_s, self.times_s)] - self.times_s)
+        return np.asarray(self.times_s[distances_s > _BEAT_TOLERANCE_S])
+
 
 _NO_BEATS = BeatSet()
 
@@ -62,7 +69,7 @@ class Action(StrEnum):
 
     ACCEPT = "accept"
     RELABEL = "relabel"
-    ADD_BEAT = "add_beat"
+    ADD_BEAT = "add_beat"  # at its start, or else at each of `beats` where there is none
     REMOVE_BEAT = "remove_beat"
     RECLASSIFY = "reclassify"  # `beats` have the class in `text`
     SPLIT_OFF = "split_off"  # `beats` are a template of their own; `text` is MERGED or empty
@@ -105,6 +112,8 @@ class Origin(StrEnum):
 
     BULK = "bulk"  # it agrees with all items of a kind, or with all the time outside the worklist
     GROUP = "group"  # it is for a template, a gathered item or a group, whose size is in `detail`
+    SUGGESTION = "suggestion"  # it follows from the reader's corrections elsewhere
+    THUMBNAIL = "thumbnail"  # it is the reader's answer on the page of a suggestion
     REFERENCE = "reference"  # `detail` is the annotation that was adopted
 
 
@@ -133,6 +142,11 @@ class Change:
     def span(self) -> tuple[float, float]:
         """Return the start and the end."""
         return self.start_s, self.end_s
+
+    @property
+    def beat_set(self) -> BeatSet:
+        """Return the beats that this changes. A single one that is added or removed is a time."""
+        return self.beats or BeatSet.of(np.array([self.start_s]))
 
     @property
     def follows_verdict(self) -> bool:

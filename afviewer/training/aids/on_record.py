@@ -9,12 +9,14 @@ from torch.nn import functional
 
 from afviewer.arrays import Floats, Ints
 from afviewer.assist.methods import Encoder, Methods
+from afviewer.corrections.learning import Learner
 from afviewer.dsp.grid import SEGMENT, VIEW_MARGIN
 from afviewer.inference.aid_inputs import encoder_input
 from afviewer.training.aids.autoencoder import Autoencoder
 
 PUBLISHED_WINDOW = np.arange(-88, 88)  # 500 samples at 360 Hz
-_BATCH = 128
+_BATCH, _BLOCK = 128, 50_000
+_DETECTORS_WEIGHT, _ENTROPY_WEIGHT = 0.3, 0.1
 _XI = 1e-5  # it needs double precision
 _EPSILON = 0.3  # of the points' spread; the published 8 is in the units of raw windows
 _LAMBDA, _MU = 0.1, 4.0  # IMSAT's weights: of the mutual information, and within it of evenness
@@ -56,30 +58,33 @@ def imsat(points: Floats, count: int) -> Ints:
     return np.asarray(head(inputs).argmax(dim=1))
 
 
-def vat(points: Floats, classes: Ints, weights: Floats, unlabelled: float = 1.0) -> Floats:
-    """Return every point's class probabilities, learnt by virtual adversarial training.
+def vat(points: Floats, prior: Floats, examples: Ints, values: Ints) -> Floats:
+    """Return every point's probability of each value, learnt by virtual adversarial training.
 
-    `weights` is how often each point is drawn as a labelled one. `unlabelled` weighs the two losses
-    that need no labels: smoothness and low entropy.
+    The detector's own answers are labels too, but together weigh less than the reader's.
     """
-    inputs, head = _standardised(points), _head(points, int(classes.max()) + 1)
-    targets, odds = torch.tensor(classes, dtype=torch.long), torch.tensor(weights)
+    inputs, head = _standardised(points), _head(points, prior.shape[1])
+    targets, known = torch.tensor(values, dtype=torch.long), inputs[examples]
+    detected = torch.from_numpy(prior.argmax(axis=1))
 
     def loss() -> Tensor:
-        known = torch.multinomial(odds, _BATCH, replacement=True)
-        batch = inputs[torch.randint(len(inputs), (_BATCH,))]
-        probabilities = head(batch).softmax(dim=1)
-        unsupervised = _roughness(head, batch, probabilities) + 0.3 * _entropy(probabilities).mean()
+        drawn = torch.randint(len(inputs), (_BATCH,))
+        logits = head(inputs[drawn])
+        probabilities = logits.softmax(dim=1)
         return (
-            functional.cross_entropy(head(inputs[known]), targets[known])
-            + unlabelled * unsupervised
+            functional.cross_entropy(head(known), targets)
+            + _DETECTORS_WEIGHT * functional.cross_entropy(logits, detected[drawn])
+            + _roughness(head, inputs[drawn], probabilities)
+            + _ENTROPY_WEIGHT * _entropy(probabilities).mean()
         )
 
     minimise(head, loss, steps=150)
-    return np.asarray(head(inputs).softmax(dim=1).detach())
+    with torch.no_grad():
+        blocks = [head(block).softmax(dim=1).float() for block in torch.split(inputs, _BLOCK)]
+    return np.asarray(torch.cat(blocks))
 
 
-NEURAL = Methods(fit_patient_encoder, imsat, vat)
+NEURAL = Methods(fit_patient_encoder, Learner(vat, imsat))
 
 
 def minimise(

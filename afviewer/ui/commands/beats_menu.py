@@ -3,8 +3,7 @@
 from functools import partial
 
 from afviewer.labels import BeatClass
-from afviewer.review.runs import ECTOPIC
-from afviewer.ui.commands.command import Callback, Command, Menu, OffStrip, anywhere, on_strip_only
+from afviewer.ui.commands.command import Command, Menu, OffStrip, anywhere, on_strip_only
 from afviewer.ui.session import beat_edits, extreme_rates
 from afviewer.ui.session.session import Mode
 from afviewer.ui.workspace.workspace import Workspace
@@ -16,11 +15,6 @@ def beats_menu(workspace: Workspace) -> Menu:
     session, review = workspace.session, workspace.template_review
     hint = partial(session.remarked.emit, "That is for the templates. U opens them.")
 
-    def among_templates(id: str, title: str, keys: str, callback: Callback) -> Command:
-        return Command(
-            id, title, keys, hint, off_strip=OffStrip.RUN, in_mode={Mode.TEMPLATES: callback}
-        )
-
     templates = [
         anywhere("toggle_templates", "Templates", "U", review.toggle),
         Command(
@@ -31,12 +25,6 @@ def beats_menu(workspace: Workspace) -> Menu:
             off_strip=OffStrip.RUN,
             in_mode={pager.mode: pager.open_on_strip for pager in workspace.pagers}
             | {Mode.TEMPLATES: review.toggle_beats},
-        ),
-        among_templates(
-            "pick_beats_to_cursor",
-            "Pick its beats up to the cursor",
-            "Ctrl+A",
-            review.pick_up_to_cursor,
         ),
     ]
     classes = [
@@ -52,6 +40,7 @@ def beats_menu(workspace: Workspace) -> Menu:
             in_mode={
                 Mode.TEMPLATES: partial(review.reclassify, beat_class),
                 Mode.HISTOGRAMS: partial(workspace.histogram_review.reclassify, beat_class),
+                Mode.OFFER: partial(workspace.offer_review.give, beat_class),
             },
         )
         for beat_class in BeatClass
@@ -63,8 +52,11 @@ def beats_menu(workspace: Workspace) -> Menu:
                 f"All selected beats are {BEAT_TITLES[beat_class].lower()}",
                 f"Alt+Shift+{beat_class.letter}",
                 partial(beat_edits.reclassify_selection, session, beat_class),
+                in_mode={
+                    Mode.HISTOGRAMS: partial(workspace.histogram_review.reclassify_all, beat_class)
+                },
             )
-            for beat_class in (BeatClass.NORMAL, *ECTOPIC)
+            for beat_class in BeatClass
         )
     )
     to_beat = partial(beat_edits.step_to_beat, session)

@@ -37,6 +37,10 @@ def go_menu(workspace: Workspace) -> Menu:
     def by_page(pages: int) -> dict[Mode, Callback]:
         return by(partial(epochs, pages * _EPOCHS_TO_A_PAGE), pages=pages)
 
+    def extending(steps: int) -> dict[Mode, Callback]:
+        steppers = {Mode.TRENDS: epochs, Mode.HISTOGRAMS: workspace.histogram_review.step_bar}
+        return {mode: partial(step, steps, extend=True) for mode, step in steppers.items()}
+
     items = [
         anywhere(
             "go_to_gravest",
@@ -73,14 +77,14 @@ def go_menu(workspace: Workspace) -> Menu:
             "Extend the selection on",
             "Shift+Right",
             partial(segment, 1, extend=True),
-            in_mode={Mode.TRENDS: partial(epochs, 1, extend=True)},
+            in_mode=extending(1),
         ),
         Command(
             "extend_selection_back",
             "Extend the selection back",
             "Shift+Left",
             partial(segment, -1, extend=True),
-            in_mode={Mode.TRENDS: partial(epochs, -1, extend=True)},
+            in_mode=extending(-1),
         ),
         Command(
             "select_whole_episode",
@@ -89,6 +93,22 @@ def go_menu(workspace: Workspace) -> Menu:
             partial(cursor_edits.select_stretch, session),
             popup=True,
         ),
+    ]
+    to_s = view.sweep_to
+    ranges = [
+        Command(
+            "select_all",
+            "Select everything",
+            "Ctrl+A",
+            view.select_all,
+            in_mode={
+                Mode.OFFER: workspace.offer_review.toggle_all,
+                Mode.TEMPLATES: workspace.template_review.pick_up_to_cursor,
+                Mode.TRENDS: view.select_all,
+            },
+        ),
+        Command("select_to_start", "Select to the start", "Shift+Home", partial(to_s, 0)),
+        Command("select_to_end", "Select to the end", "Shift+End", partial(to_s, view.duration_s)),
     ]
     beats = [
         Command("cursor_forward", "Cursor on by half a beat", ".", partial(cursor, 1)),
@@ -124,7 +144,10 @@ def go_menu(workspace: Workspace) -> Menu:
             "Auto-scroll, or confirm one thumbnail",
             "Space",
             workspace.toggle_auto_scroll,
-            in_mode={Mode.EVENTS: workspace.event_review.confirm},
+            in_mode={
+                Mode.EVENTS: workspace.event_review.confirm,
+                Mode.OFFER: workspace.offer_review.toggle_tick,
+            },
         ),
     ]
-    return Menu("&Go", [items, segments, beats, scrolling])
+    return Menu("&Go", [items, segments, ranges, beats, scrolling])

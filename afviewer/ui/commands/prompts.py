@@ -152,7 +152,8 @@ def limits(workspace: Workspace) -> None:
         "Set limits",
         fields,
         submit,
-        "They hold for this review, and the report states them.",
+        "They hold for this review, and the report states them. At 0 per cent, the detector "
+        "judges which beats are PACs.",
     )
 
 

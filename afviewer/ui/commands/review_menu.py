@@ -8,6 +8,7 @@ from afviewer.ui.commands.command import (
     Command,
     Group,
     Menu,
+    OffStrip,
     anywhere,
     on_strip_only,
 )
@@ -16,7 +17,7 @@ from afviewer.ui.session.session import Mode
 from afviewer.ui.workspace.workspace import Workspace
 from afviewer.wording import TITLES
 
-_RHYTHM_MODES = (Mode.STRIP, Mode.GROUPS, Mode.EVENTS)
+_RHYTHM_MODES = (Mode.STRIP, Mode.EVENTS)
 
 
 def review_menu(workspace: Workspace) -> Menu:
@@ -25,6 +26,7 @@ def review_menu(workspace: Workspace) -> Menu:
         "&Review",
         [
             _decisions(workspace),
+            _offer(workspace),
             _in_bulk(workspace),
             _undo_and_redo(workspace),
             _at_cursor(workspace),
@@ -36,7 +38,7 @@ def review_menu(workspace: Workspace) -> Menu:
 
 
 def _decisions(workspace: Workspace) -> Group:
-    session, groups, events = workspace.session, workspace.group_review, workspace.event_review
+    session, offer, events = workspace.session, workspace.offer_review, workspace.event_review
     return on_strip_only(
         Command(
             "accept",
@@ -44,10 +46,10 @@ def _decisions(workspace: Workspace) -> Group:
             "Return Enter",
             partial(deciding.accept, session),
             "Agree with the selected labels, or confirm the finding",
-            button=(*_RHYTHM_MODES, Mode.TEMPLATES, Mode.TRENDS),
+            button=(*_RHYTHM_MODES, Mode.OFFER, Mode.TEMPLATES, Mode.TRENDS),
             in_mode={
                 Mode.EVENTS: events.confirm_page,
-                Mode.GROUPS: partial(groups.decide, None),
+                Mode.OFFER: offer.take,
                 Mode.TEMPLATES: partial(workspace.template_review.reclassify, None),
                 Mode.TRENDS: partial(workspace.trend_review.decide, deciding.accept),
             },
@@ -62,7 +64,7 @@ def _decisions(workspace: Workspace) -> Group:
                 button=_RHYTHM_MODES,
                 label=label,
                 in_mode={
-                    Mode.GROUPS: partial(groups.decide, label),
+                    Mode.OFFER: partial(offer.give, label),
                     Mode.EVENTS: partial(events.relabel, label),
                 },
             )
@@ -77,7 +79,7 @@ def _decisions(workspace: Workspace) -> Group:
             button=(*_RHYTHM_MODES, Mode.TRENDS),
             in_mode={
                 Mode.EVENTS: events.dismiss,
-                Mode.GROUPS: groups.skip,
+                Mode.OFFER: offer.toggle_tick,
                 Mode.TRENDS: partial(workspace.trend_review.decide, deciding.dismiss),
             },
         ),
@@ -106,6 +108,20 @@ def _decisions(workspace: Workspace) -> Group:
             in_mode={Mode.EVENTS: partial(prompts.name_finding, workspace, events.name_page)},
         ),
     )
+
+
+def _offer(workspace: Workspace) -> Group:
+    offer = workspace.offer_review
+    hint = partial(
+        workspace.session.remarked.emit, "That is for an offer (L) or the templates (U)."
+    )
+    in_mode = {Mode.OFFER: offer.toggle_tick, Mode.TEMPLATES: workspace.template_review.toggle_pick}
+    return [
+        anywhere("show_offer", "See what is like your correction", "L", offer.toggle),
+        Command(
+            "toggle_pick", "Tick or untick", "X", hint, off_strip=OffStrip.RUN, in_mode=in_mode
+        ),
+    ]
 
 
 def _in_bulk(workspace: Workspace) -> Group:

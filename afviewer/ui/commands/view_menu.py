@@ -20,6 +20,7 @@ from afviewer.ui.session.preferences import (
     SPEEDS_MM_S,
     Preferences,
 )
+from afviewer.ui.session.session import Mode
 from afviewer.ui.workspace.workspace import Workspace
 
 _THEMES = {"As the system": "", "Light": "light", "Dark": "dark"}
@@ -35,6 +36,16 @@ def view_menu(preferences: Preferences, workspace: Workspace | None) -> Menu:
     hint = partial(session.remarked.emit, "That is for thumbnails. View > Leads sets the strip's.")
     pages = [
         anywhere("show_strip", "The ECG strip", "", workspace.show_strip),
+        Command(
+            "back_to_strip",
+            "Go back",
+            "Esc",
+            workspace.show_strip,
+            in_mode={
+                Mode.OFFER: workspace.offer_review.leave,
+                Mode.TEMPLATES: workspace.template_review.go_back,
+            },
+        ),
         anywhere("toggle_events", "Thumbnails of this kind of event", "Shift+E", events.toggle),
         anywhere("toggle_histograms", "Histograms", "Shift+H", histograms.toggle),
         Command("full_disclosure", "Full disclosure", "D", workspace.toggle_disclosure),
@@ -45,7 +56,7 @@ def view_menu(preferences: Preferences, workspace: Workspace | None) -> Menu:
             hint,
             off_strip=OffStrip.RUN,
             in_mode={
-                each.mode: each.next_lead for each in (events, histograms, workspace.group_review)
+                each.mode: each.next_lead for each in (events, histograms, workspace.offer_review)
             },
         ),
     ]

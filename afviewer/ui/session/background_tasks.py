@@ -22,9 +22,6 @@ class Task(Enum):
     ANALYSIS = "Analysing"
     SECOND_OPINION = "Second opinion"
     UNUSUAL_BEATS = "Unusual beats"
-    EMBEDDING = "Comparing"
-    SUGGESTIONS = "Suggesting"
-    GROUPS = "Grouping"
 
 
 class BackgroundTasks(QObject):

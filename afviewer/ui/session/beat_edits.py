@@ -7,7 +7,7 @@ from afviewer.findings import supraventricular, ventricular
 from afviewer.findings.finding import Finding, spans_of
 from afviewer.labels import BeatClass, Label
 from afviewer.presentation.events import event_detail
-from afviewer.review.beats import reclassification
+from afviewer.review.beats import reclassification, reclassification_as_group
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.viewport import Span
 from afviewer.wording import UNCLASSIFIED, counted
@@ -42,9 +42,12 @@ def reclassify_selection(session: Session, beat_class: BeatClass) -> None:
         session.remarked.emit(UNCLASSIFIED)
     elif view.selection.end_s < view.start_s or view.selection.start_s > view.end_s:
         view.show(view.selection)
+    elif len(beats_s) == 0:
+        session.remarked.emit("The selection has no beats.")
+    elif view.is_swept:
+        session.edit([reclassification_as_group(state.beats.marks, beats_s, beat_class)])
     else:
-        changes = [reclassification(beats_s, beat_class)] if len(beats_s) else []
-        session.edit(changes, "The selection has no beats.")
+        session.edit([reclassification(beats_s, beat_class)])
 
 
 def step_to_beat(session: Session, beat_class: BeatClass, steps: int) -> None:

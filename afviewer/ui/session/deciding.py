@@ -8,7 +8,7 @@ from afviewer.findings.standing import gravest_event
 from afviewer.findings.terms import Diagnosis
 from afviewer.labels import Label
 from afviewer.presentation.history import describe_edit
-from afviewer.review.decisions import acceptance, relabelling
+from afviewer.review.decisions import acceptance, relabelling, sweeping
 from afviewer.review.log.edits import IN, OUT, Action, Change, Edit
 from afviewer.review.state import State
 from afviewer.ui.session.session import Mode, Session
@@ -18,19 +18,25 @@ from afviewer.wording import listing
 
 def accept(session: Session) -> None:
     """Confirm the current finding, or else accept the labels in the selection."""
-    state, item = session.state, session.item
-    changes = (
-        decisions.confirmation(state, item) if item else acceptance(state, *session.view.selection)
-    )
+    state, item, view = session.state, session.item, session.view
+    if item:
+        changes = decisions.confirmation(state, item)
+    elif view.is_swept:
+        changes = sweeping(state, *view.selection, None)
+    else:
+        changes = acceptance(state, *view.selection)
     _decide(session, changes, "This has not been analysed yet.")
 
 
 def relabel(session: Session, label: Label) -> None:
     """Give the selection a label, and judge the current finding accordingly."""
+    state, view = session.state, session.view
     if session.item:
-        _decide(session, decisions.relabelling(session.state, session.item, label), "")
+        _decide(session, decisions.relabelling(state, session.item, label), "")
+    elif view.is_swept:
+        _decide(session, sweeping(state, *view.selection, label), "")
     else:
-        _decide(session, [relabelling(session.state, *session.view.selection, label)], "")
+        _decide(session, [relabelling(state, *view.selection, label)], "")
 
 
 def name(session: Session, diagnosis: Diagnosis, typed: str = "") -> None:

@@ -8,16 +8,14 @@ from afviewer.findings.finding import Finding
 from afviewer.findings.terms import Diagnosis, Kind, Role
 from afviewer.findings.worklist import ungathered
 from afviewer.labels import Label
-from afviewer.presentation.worklist import item_caption, kind_title
+from afviewer.presentation.worklist import kind_title
 from afviewer.review.log.edits import Change
 from afviewer.review.state import State
 from afviewer.ui.session import deciding
 from afviewer.ui.session.pager import Heading
 from afviewer.ui.session.session import Mode, Session
-from afviewer.ui.session.thumbnails import Thumbnail, ThumbnailReview, shown_around
-from afviewer.ui.session.viewport import Span
+from afviewer.ui.session.thumbnails import Thumbnail, ThumbnailReview, thumbnail_of
 
-_AROUND_MOMENT_S, _AROUND_SHAPE_S = 3.0, 1.5
 _REFUSAL = "A rhythm cannot be dismissed. Give it another label, with 1–7."
 _Decision = Callable[[State, Finding], list[Change]]
 
@@ -48,12 +46,7 @@ class EventReview(ThumbnailReview):
         return [self.items[place] for place in self.places if not self.items[place].done]
 
     def thumbnail(self, place: int) -> Thumbnail:
-        item = self.items[place]
-        span, shown = Span(*item.span), shown_around(Span(*item.span))
-        if item.moment_s is not None:  # an ST segment or a QT needs a closer look
-            reach_s = _AROUND_MOMENT_S if item.is_moment else _AROUND_SHAPE_S
-            shown = Span(item.moment_s - reach_s, item.moment_s + reach_s)
-        return Thumbnail(span, shown, item_caption(item), item, item.lead)
+        return thumbnail_of(self.items[place])
 
     def heading(self) -> Heading:
         to_do, on_page = sum(not item.done for item in self.items), len(self.open_on_page)

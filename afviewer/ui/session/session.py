@@ -31,6 +31,7 @@ from afviewer.ui.session.autosave import Autosave
 from afviewer.ui.session.background_tasks import BackgroundTasks, Task
 from afviewer.ui.session.jobs import Job
 from afviewer.ui.session.listing import Listing, has_many_like_it
+from afviewer.ui.session.offering import Offering
 from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.session.viewport import Span, Viewport
 from afviewer.ui.theme import Theme
@@ -41,8 +42,8 @@ class Mode(Enum):
 
     STRIP = auto()
     EVENTS = auto()
-    GROUPS = auto()
     HISTOGRAMS = auto()
+    OFFER = auto()
     TEMPLATES = auto()
     TRENDS = auto()
 
@@ -81,6 +82,7 @@ class Session(QObject):
         self.autosave = Autosave(self, self.review, path, recording)
         self.tasks = BackgroundTasks(self)
         self.aids = Aids(self.tasks, recording, self.review, preferences)
+        self.offering = Offering(self, recording, self.review, preferences)
         self._jobs: list[Job] = []
         self.reference: list[Change] = []  # the recording's own rhythm annotations
         self.last_dismissal: tuple[State, list[Finding], str] | None = None  # before; the edit's id
@@ -91,9 +93,9 @@ class Session(QObject):
 
         self.autosave.found_work.connect(self._on_merged_work)
         self.tasks.failed.connect(self.failed)
-        self.tasks.remarked.connect(self.remarked)
         self.aids.hinted.connect(self._refresh)
-        self.aids.remarked.connect(self.remarked)
+        for source in (self.tasks, self.aids, self.offering):
+            source.remarked.connect(self.remarked)
         self.view.selected.connect(self._on_selected)
         self.view.leads_changed.connect(self.looks_changed)
         preferences.changed.connect(self.looks_changed)
@@ -142,6 +144,7 @@ class Session(QObject):
         self.preferences.changed.disconnect(self.looks_changed)
         self.tasks.stop(*Task)
         self.aids.close()
+        self.offering.close()
         self.autosave.close()
         for job in self._jobs:
             job.close()
@@ -164,7 +167,7 @@ class Session(QObject):
         """Leave any other page, and show the selection on the strip."""
         before = self.mode
         self.set_mode(Mode.STRIP)
-        if before in (Mode.GROUPS, Mode.TEMPLATES):  # on the others, the strip followed the cursor
+        if before is Mode.TEMPLATES:  # on the others, the strip followed the cursor
             self.view.show(self.view.selection)
 
     def list_by(self, **choices: Any) -> None:
@@ -289,11 +292,10 @@ class Session(QObject):
         self.remarked.emit(describe_last_edit(before, self.state, self.clock))
 
     def edited(self) -> None:
-        """Refresh the window, save, and update the suggestions after an edit."""
+        """Refresh the window and save, after an edit."""
         self.keep_view()
         self._refresh()
         self.autosave.request()
-        self.aids.learn()
 
     def _refresh(self) -> None:
         self.items = worklist(self.state, self.aids.hints)
@@ -304,6 +306,7 @@ class Session(QObject):
                 None,
             )
         self._relist()
+        self.offering.follow_review()
         self.changed.emit()
 
     def _relist(self) -> None:
@@ -320,7 +323,7 @@ class Session(QObject):
             self.view.show(self.view.segment_at(0))
 
     def _on_selected(self) -> None:
-        if self.item and self.view.selection != (self.item.start_s, self.item.end_s):
+        if self.item and (self.view.is_swept or self.view.selection != self.item.span):
             self.item = None
 
     def _on_reference(self, reference: list[Change]) -> None:

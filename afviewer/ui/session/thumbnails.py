@@ -4,11 +4,13 @@ from collections.abc import Hashable
 from typing import NamedTuple
 
 from afviewer.findings.finding import Finding
+from afviewer.presentation.worklist import item_caption
 from afviewer.ui.session.pager import Heading, Pager
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.viewport import Span
 
 _SHORTEST_S, _LONGEST_S, _MARGIN_S = 6.0, 12.0, 1.0
+_AROUND_MOMENT_S, _AROUND_SHAPE_S = 3.0, 1.5
 
 
 class Thumbnail(NamedTuple):
@@ -29,6 +31,15 @@ def shown_around(span: Span) -> Span:
         return Span(span.start_s - 2 * _MARGIN_S, span.start_s + _SHORTEST_S)
     middle_s, half_s = sum(span) / 2, max(length_s, _SHORTEST_S) / 2
     return Span(middle_s - half_s, middle_s + half_s)
+
+
+def thumbnail_of(item: Finding) -> Thumbnail:
+    """Return the thumbnail of a finding, or of any other item."""
+    span, shown = Span(*item.span), shown_around(Span(*item.span))
+    if item.moment_s is not None:  # an ST segment or a QT needs a closer look
+        reach_s = _AROUND_MOMENT_S if item.is_moment else _AROUND_SHAPE_S
+        shown = Span(item.moment_s - reach_s, item.moment_s + reach_s)
+    return Thumbnail(span, shown, item_caption(item), item, item.lead)
 
 
 class ThumbnailReview(Pager):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from afviewer.analysis import Analysis
@@ -14,7 +15,7 @@ from afviewer.findings import repolarisation
 from afviewer.measurements.intervals import reference_epoch
 from afviewer.presentation.moments import with_lead
 from afviewer.records import Recording
-from afviewer.review.delineation import mark_move, rejection
+from afviewer.review.delineation import mark_moves, rejection
 from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.session.viewport import Span
 
@@ -80,6 +81,7 @@ class TrendReview(QObject):
             if not session.view.start_s <= session.view.cursor_s <= session.view.end_s:
                 session.view.go_to(session.view.middle_s)
             session.set_mode(Mode.TRENDS)
+            session.offering.prepare_for_marks()
         elif session.state.analysis.complete:
             session.remarked.emit(
                 "This analysis did not measure PR, QRS, QT or ST. Review > Analyse again does."
@@ -137,8 +139,9 @@ class TrendReview(QObject):
         delineation, beat = self._session.state.delineation, self.beat(self.epoch)
         if delineation and beat:
             self.mark, moved = mark, beat.with_mark_at(mark, time_ms)
+            marks_ms, st_uv = moved.marks_ms[None], moved.st_uv[None]
             self._session.edit(
-                [mark_move(delineation, self.epoch, mark, moved.marks_ms, moved.st_uv)]
+                mark_moves(delineation, np.array([self.epoch]), mark, marks_ms, st_uv)
             )
 
     def reject(self, quantities: Sequence[Quantity]) -> None:

@@ -35,6 +35,7 @@ class Viewport(QObject):
         self.selection = self.segment_at(0)
         self.cursor_s = 0.0
         self.anchor = self.selection  # what a selection is extended from
+        self.is_swept = False  # the selection was made at one stroke, without a look at its ECG
         self.leads = leads_to_show(recording, _LEADS_AT_FIRST)
         self.inverted: set[int] = set()
         self.gain_steps = 0  # by which each lead is drawn taller than usual
@@ -75,13 +76,24 @@ class Viewport(QObject):
 
     def select(self, span: Span, cursor_s: float | None = None) -> None:
         """Select a span without scrolling. The cursor goes to its start by default."""
-        self.anchor = span
+        self.anchor, self.is_swept = span, False
         self._set_selection(span, span.start_s if cursor_s is None else cursor_s)
 
     def extend_to(self, span: Span) -> None:
         """Select from the anchor to a span, with the cursor at the end that moves."""
         whole = Span(min(self.anchor.start_s, span.start_s), max(self.anchor.end_s, span.end_s))
         self._set_selection(whole, span.start_s)
+
+    def sweep_to(self, time_s: float) -> None:
+        """Select from the anchor to a time that may be far away, and show that time."""
+        self.is_swept = True
+        self.extend_to(self.segment_at(time_s))
+        self.centre_on(time_s)
+
+    def select_all(self) -> None:
+        """Select the whole recording, and leave the strip where it is."""
+        self.is_swept = True
+        self._set_selection(Span(0.0, self.duration_s), self.cursor_s)
 
     def show(self, span: Span) -> None:
         """Select a span and bring it into view: all of it if it fits, else its onset."""

@@ -1,7 +1,7 @@
 """Draws the histograms, which stand over the thumbnails of the chosen bar."""
 
 import numpy as np
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
@@ -36,14 +36,19 @@ class Bars(QWidget):
                 self._draw_histogram(painter, number, histogram)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        for number, histogram in enumerate(self._review.histograms):
+        extend = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+        for number in range(len(self._review.histograms)):
             if self._frame(number).contains(event.position()):
-                room = self.room(number)
-                share = (event.position().x() - room.left()) / room.width()
-                self._review.choose(number, int(share * len(histogram.counts)))
+                self._choose(number, event, extend)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self.mousePressEvent(event)
+        if self._review.histograms:
+            self._choose(self._review.chosen, event, extend=True)
+
+    def _choose(self, number: int, event: QMouseEvent, extend: bool) -> None:
+        room, bars = self.room(number), len(self._review.histograms[number].counts)
+        share = (event.position().x() - room.left()) / room.width()
+        self._review.choose(number, int(share * bars), extend)
 
     def _frame(self, number: int) -> QRectF:
         width = self.width() / len(Measure)
@@ -73,10 +78,10 @@ class Bars(QWidget):
                 )
         width = room.width() / len(counts)
         for bar in np.flatnonzero(counts).tolist():
-            is_chosen, top = (number, bar) == (review.chosen, review.bar), top_of(counts[bar])
+            is_chosen, top = number == review.chosen and bar in review.bars, top_of(counts[bar])
             rect = QRectF(room.left() + bar * width, top, max(width - 1, 1), room.bottom() - top)
             painter.fillRect(rect, theme.accent if is_chosen else faded(theme.faint, 0.55))
-            if is_chosen:
+            if is_chosen and bar == review.bar:
                 painter.setPen(theme.accent)
                 painter.drawText(QRectF(rect.center().x() - 8, top - 14, 16, 14), CENTRE, "▼")
         painter.setPen(theme.faint)

@@ -20,6 +20,7 @@ from afviewer.assist.tachogram import density
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.viewport import Span
 from afviewer.ui.strip.gestures import scroll_by_wheel
+from afviewer.ui.theme import faded
 from afviewer.ui.widgets.painting import Scale, small_font
 from afviewer.ui.workspace.overview_layers import (
     AXIS,
@@ -31,12 +32,12 @@ from afviewer.ui.workspace.overview_layers import (
 )
 from afviewer.wording import DAY_S, HOUR_S
 
-_RIGHT_MARGIN, _BUTTON = 46, 22  # pixels
+_RIGHT_MARGIN, _BUTTON, _LEAST_DRAG = 46, 22, 4  # pixels
 _ZOOMS_S = (DAY_S, 6 * HOUR_S, HOUR_S, 600)
 
 
 class Overview(QWidget):
-    """Draws the beats, rhythms, ectopy, findings and reviewed time. A click goes there."""
+    """Draws the beats, rhythms, ectopy, findings and reviewed time. A drag selects."""
 
     zoomed = Signal()  # it shows another part of the recording
 
@@ -48,6 +49,8 @@ class Overview(QWidget):
         self._lengths_s = [each for each in _ZOOMS_S if 1.5 * each < session.state.duration_s]
         self._background: QPixmap | None = None  # all but the frame, which moves far more often
         self._drawn_place = QRect()
+        self._selected: Span | None = None  # if it is a range, and no item
+        self._pressed_x, self._drags_frame = 0.0, False
         self._asked_for: tuple[object, ...] = ()
         self._job = session.new_job()
         self._job.done.connect(self._on_density)
@@ -61,12 +64,14 @@ class Overview(QWidget):
             "Each beat is a dot: sinus rhythm is a line, ectopy draws bands, and AF is a cloud.\n"
             "Regular-RR AF is a line too, so it is striped. Red bands are VT, VF or a standstill.\n"
             "▼ is an urgent finding, ● another finding, and ◆ a symptom or a flag.\n"
-            "The nights are shaded."
+            "The nights are shaded. Drag to select a range, or drag the frame to move the strip."
         )
         self.setFixedHeight(HEIGHT)
         session.changed.connect(self._redraw)
         session.looks_changed.connect(self._redraw)
+        session.offering.changed.connect(self._redraw)
         session.view.moved.connect(self._follow)
+        session.view.selected.connect(self._follow_selection)
 
     @property
     def scale(self) -> Scale:
@@ -95,6 +100,9 @@ class Overview(QWidget):
             self._background, self._drawn_place = self._draw_background(), self._place()
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._background)
+            if self._selected:
+                band = self.scale.rect(*self._selected, MARKS, HEIGHT - MARKS - AXIS)
+                painter.fillRect(band, faded(self._session.theme.accent, 0.22))
             painter.setPen(QPen(self._session.theme.accent, 2))
             painter.drawRect(self._place())
 
@@ -104,12 +112,22 @@ class Overview(QWidget):
             button.setGeometry(self.width() - _RIGHT_MARGIN + 6, top, _RIGHT_MARGIN - 10, _BUTTON)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        time_s = self.scale.time_s(event.position().x())
+        view, x = self._session.view, event.position().x()
+        self._pressed_x = x
+        self._drags_frame = self._place().left() - 1 <= x <= self._place().right() + 1
         self._session.keep_view()
-        self._session.view.go_to(min(max(time_s, self.span.start_s + 0.01), self.span.end_s - 0.01))
+        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self._drags_frame = False
+            view.sweep_to(self._time_at(x))
+        else:
+            view.go_to(self._time_at(x))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self.mousePressEvent(event)
+        view, x = self._session.view, event.position().x()
+        if self._drags_frame:
+            view.go_to(self._time_at(x))
+        elif view.is_swept or abs(x - self._pressed_x) >= _LEAST_DRAG:
+            view.sweep_to(self._time_at(x))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.zoom(1)
@@ -159,6 +177,15 @@ class Overview(QWidget):
         if before != self._drawn_place:
             for place in (before, self._drawn_place):
                 self.update(place.adjusted(-3, -3, 3, 3))
+
+    def _follow_selection(self) -> None:
+        view = self._session.view
+        if (selected := view.selection if view.is_swept else None) != self._selected:
+            self._selected = selected
+            self.update()
+
+    def _time_at(self, x: float) -> float:
+        return min(max(self.scale.time_s(x), self.span.start_s + 0.01), self.span.end_s - 0.01)
 
     def _on_density(self, result: tuple[Span, Floats]) -> None:
         if result[0] == self.span:

@@ -27,6 +27,7 @@ from afviewer.wording import DAY_S, ECTOPIC_TITLES
 LEFT_MARGIN = 66
 MARKS, PICTURE, _ECTOPY, _REVIEWED, AXIS = 12, 70, 11, 6, 17  # heights
 HEIGHT = MARKS + PICTURE + 2 * _ECTOPY + _REVIEWED + AXIS
+_OFFER = 5
 _GUIDES_MS, _GUIDES_BPM = (400, 800, 1600), (40, 60, 100, 150)
 
 
@@ -42,6 +43,7 @@ def draw_overview(
     _draw_beats(painter, session, scale, density)
     _draw_ectopy(painter, session, scale, MARKS + PICTURE)
     _draw_reviewed(painter, session, scale, MARKS + PICTURE + 2 * _ECTOPY)
+    _draw_offer(painter, session, scale)
     _draw_marks(painter, session, scale)
     draw_time_axis(painter, theme, clock, scale, HEIGHT - AXIS, AXIS)
     if scale.end_s - scale.start_s < clock.duration_s > DAY_S:
@@ -99,6 +101,16 @@ def _draw_reviewed(painter: QPainter, session: Session, scale: Scale, top: float
         (state.in_bulk.where([1]), faded(theme.line, 0.65)),
     ):
         fill_spans(painter, scale, spans_s, top, _REVIEWED, colour)
+
+
+def _draw_offer(painter: QPainter, session: Session, scale: Scale) -> None:
+    """Draw a bar along the top of all that the offer, or its page, would change."""
+    offer, answered = session.offering.offer, session.offering.answered
+    if offer and (answered or not offer.may_be_a_slip):
+        places = answered.changed if answered else np.sort(offer.places[offer.is_alike])
+        painter.setPen(session.theme.accent)
+        _name_row(painter, MARKS / 2 + 1, "to change")
+        fill_spans(painter, scale, offer.topic.spans_s(places), MARKS, _OFFER, session.theme.accent)
 
 
 def _draw_marks(painter: QPainter, session: Session, scale: Scale) -> None:

@@ -74,8 +74,9 @@ class ThumbnailGrid(TileGrid):
 
     def _draw_thumbnail(self, painter: QPainter, place: int, thumbnail: Thumbnail) -> None:
         theme, frame, item = self._session.theme, self.frame(place), thumbnail.item
-        is_dismissed = bool(item and item.dismissed) or thumbnail.is_ticked is False
-        painter.fillRect(frame, theme.window if is_dismissed else theme.paper)
+        is_dismissed = bool(item and item.dismissed)
+        is_left_out = is_dismissed or thumbnail.is_ticked is False
+        painter.fillRect(frame, theme.window if is_left_out else theme.paper)
         self._draw_strip(painter, frame.adjusted(1, LINE, -1, -2), thumbnail, is_dismissed)
         time = self._session.clock.dated(thumbnail.span.start_s)
         caption = frame.adjusted(5, 1, -5, 0)
@@ -89,7 +90,7 @@ class ThumbnailGrid(TileGrid):
             caption.setLeft(box.right() + 5)
         room = caption.width() - painter.fontMetrics().horizontalAdvance(time) - 6
         mark = "" if not (item and item.done) else "✕ " if is_dismissed else "✓ "
-        painter.setFont(small_font(bold=not mark, struck=is_dismissed))
+        painter.setFont(small_font(bold=not mark, struck=is_left_out))
         painter.setPen(item_colour(theme, item) if item else theme.text)
         painter.drawText(caption, LEFT, elided(painter, mark + thumbnail.caption, room))
         self._draw_frame(painter, place)
@@ -102,7 +103,9 @@ class ThumbnailGrid(TileGrid):
         scale = Scale(*shown, room.left(), room.width())
         if span.start_s > shown.start_s or span.end_s < shown.end_s:
             event = scale.rect(*span, room.top(), room.height()).intersected(room)
-            painter.fillRect(event, faded(theme.accent, 0.09))
+            painter.fillRect(
+                event, faded(theme.accent, 0.09 if thumbnail.is_ticked is None else 0.2)
+            )
         painter.setPen(faded(theme.grid_major, 0.7))
         for x in np.arange(room.left(), room.right(), scale.per_s)[1:].tolist():
             line(painter, x, room.top(), x, room.bottom())

@@ -6,18 +6,20 @@ from PySide6.QtWidgets import (
     QHeaderView,
     QProgressBar,
     QPushButton,
+    QSizePolicy,
     QTreeView,
     QVBoxLayout,
     QWidget,
 )
 
+from afviewer.corrections.words import commonest_change, invitation
 from afviewer.findings.families import KINDS
 from afviewer.findings.terms import Kind
 from afviewer.presentation.worklist import kind_title
 from afviewer.ui.session.listing import Fold
 from afviewer.ui.session.session import Session
 from afviewer.ui.widgets.painting import small_font
-from afviewer.ui.widgets.plain_text import plain_label
+from afviewer.ui.widgets.plain_text import plain_label, plain_menu_text
 from afviewer.ui.workspace.worklist_model import WorklistModel
 from afviewer.wording import DAY_S
 
@@ -62,23 +64,24 @@ class WorklistPanel(QWidget):
         self.progress = QProgressBar(textVisible=False)
         self.progress.setMaximumHeight(4)
 
-        self.suggested = QPushButton()
-        self.suggested.setFont(small_font(bold=True))
-        self.suggested.setToolTip(
-            "See where your last correction seems due too. Nothing changes until you accept."
+        self.offer = QPushButton()
+        self.offer.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.offer.setFont(small_font(bold=True))
+        self.offer.setToolTip(
+            "See where your correction seems due too. Nothing changes until you take it."
         )
 
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 0, 0, 0)
         layout.setSpacing(4)
-        for widget in (self.filter, self.table, self.suggested, self.count, self.progress):
+        for widget in (self.filter, self.table, self.offer, self.count, self.progress):
             widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             layout.addWidget(widget)
         self.model.modelReset.connect(self._follow)
         session.changed.connect(self._follow)
         session.view.selected.connect(self._follow)
-        session.aids.offered.connect(self._offer)
-        self._offer()
+        session.offering.changed.connect(self._show_offer)
+        self._show_offer()
         self._follow()
 
     def _on_filter(self, index: int) -> None:
@@ -93,10 +96,11 @@ class WorklistPanel(QWidget):
         else:
             self._session.show_item(row)
 
-    def _offer(self) -> None:
-        count = sum(len(group.segments) for group in self._session.aids.suggested)
-        self.suggested.setText(f"{count} more like your correction  [L]")
-        self.suggested.setVisible(count > 0)
+    def _show_offer(self) -> None:
+        if offer := self._session.offering.offer:
+            lines = f"{invitation(offer)}  [L]\n{commonest_change(offer)}"
+            self.offer.setText(plain_menu_text(lines))
+        self.offer.setVisible(offer is not None)
 
     def _follow(self) -> None:
         session, items = self._session, self.model.rows

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout, QWidget
 from afviewer.ui.evidence.evidence_panel import EvidencePanel
 from afviewer.ui.session.earlier_reviews import EarlierReviews
 from afviewer.ui.session.event_review import EventReview
-from afviewer.ui.session.group_review import GroupReview
 from afviewer.ui.session.histogram_review import HistogramReview
+from afviewer.ui.session.offer_review import OfferReview
 from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.session.template_review import TemplateReview
 from afviewer.ui.session.trend_review import TrendReview
@@ -55,19 +55,19 @@ class Workspace(QWidget):
         self.trends.hide()
         self.median_beat = MedianBeatPage(session, self.trend_review)
         events = self.event_review = EventReview(session)
-        groups = self.group_review = GroupReview(session)
+        offer = self.offer_review = OfferReview(session)
         bars = self.histogram_review = HistogramReview(session)
         templates = self.template_review = TemplateReview(session)
-        self.pagers = (events, groups, bars, templates)
+        self.pagers = (events, offer, bars, templates)
         self.event_page = TilePage(events, ThumbnailGrid(session, events))
-        self.group_page = TilePage(groups, ThumbnailGrid(session, groups))
+        self.offer_page = TilePage(offer, ThumbnailGrid(session, offer))
         self.bars = Bars(session, bars)
         self.histogram_page = TilePage(bars, ThumbnailGrid(session, bars), self.bars)
         self.template_page = TilePage(templates, TemplateGrid(session, templates))
         self._page_of_mode: dict[Mode, QWidget] = {
             Mode.STRIP: self.chart,
             Mode.EVENTS: self.event_page,
-            Mode.GROUPS: self.group_page,
+            Mode.OFFER: self.offer_page,
             Mode.HISTOGRAMS: self.histogram_page,
             Mode.TEMPLATES: self.template_page,
             Mode.TRENDS: self.median_beat,
@@ -76,7 +76,7 @@ class Workspace(QWidget):
             self.pages.addWidget(page)
         session.mode_changed.connect(self._follow_mode)
         self.pages.currentChanged.connect(self._follow_page)
-        self.worklist.suggested.clicked.connect(self.group_review.show_suggested)
+        self.worklist.offer.clicked.connect(self.offer_review.toggle)
         self.disclosure.chosen.connect(self.toggle_disclosure)
 
         self.panes = QSplitter(Qt.Orientation.Horizontal)
@@ -160,7 +160,7 @@ class Workspace(QWidget):
 
     def _follow_page(self) -> None:
         """Give the room of the evidence, which is about the rhythm, to any page that is not."""
-        self.evidence.setVisible(self.pages.currentWidget() in (self.chart, self.group_page))
+        self.evidence.setVisible(self.pages.currentWidget() is self.chart)
 
     def _scroll_on(self) -> None:
         view = self.session.view

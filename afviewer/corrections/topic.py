@@ -1,0 +1,78 @@
+"""Defines what each kind of fact has to provide, so that its corrections can spread."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from afviewer.arrays import Bools, Floats, Ints
+from afviewer.review.log.edits import Action, Change, Origin
+from afviewer.review.state import State
+from afviewer.wording import counted, duration
+
+UNSETTLED = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Topic(ABC):
+    """A topic is one kind of fact at all its places, such as the class of each beat.
+
+    Each array has a row for each place. A value is a small number, such as a class's code.
+    """
+
+    page: ClassVar[int]  # the number of places to ask about
+    noun: ClassVar[str] = ""  # by which places are counted, unless they are time
+
+    state: State
+    points: Floats  # places that are alike lie within about 1 of each other
+    prior: Floats  # (places, values): the detector's scores, from 0 to 1
+    detected: Ints
+    now: Ints
+    settled_by: Ints  # the number of the edit in which a reader decided on it, or UNSETTLED
+    is_adopted: Bools  # its value comes from an earlier suggestion
+
+    def amount(self, places: Ints) -> str:
+        """Say how much some places are, as "41 min" or "12 beats"."""
+        if self.noun:
+            return counted(len(places), self.noun)
+        return duration(float(np.diff(self.spans_s(places)).sum()))
+
+    def best_values(self, scores: Floats) -> Ints:
+        """Return the value that some scores give each place."""
+        return np.asarray(scores.argmax(axis=1))
+
+    def rule_out(self, is_possible: Bools) -> None:  # noqa: B027
+        """Clear, in (places, values), each value that a place cannot be given."""
+
+    @abstractmethod
+    def spans_s(self, places: Ints) -> Floats:
+        """Return the start and the end of some places, as (n, 2)."""
+
+    @abstractmethod
+    def changes(self, places: Ints, values: Ints) -> list[Change]:
+        """Return the changes that give some places, in the order of time, a value each."""
+
+    @abstractmethod
+    def caption(self, place: int, value: int) -> str:
+        """Say what a value does to a place, as "AF → Sinus"."""
+
+
+def from_to(before: str, after: str) -> str:
+    """Word a change from one named value to another, or to the same."""
+    return f"Stays {before}" if before == after else f"{before} → {after}"
+
+
+def settles(change: Change) -> bool:
+    """Say whether a change is a reader's own decision, which teaches and is never revised.
+
+    To agree with all the rest, or to take a suggestion, says nothing of any one place.
+    """
+    return change.origin not in (Origin.BULK, Origin.SUGGESTION)
+
+
+def numbered_changes(state: State, *actions: Action) -> Iterator[tuple[int, Change]]:
+    """Yield the changes that stand and have any of some actions, each with its edit's number."""
+    for number, edit in enumerate(state.standing):
+        yield from ((number, change) for change in edit.changes if change.action in actions)

@@ -1,0 +1,25 @@
+"""Words an offer."""
+
+import numpy as np
+
+from afviewer.corrections.offer import Offer
+from afviewer.wording import counted
+
+
+def invitation(offer: Offer) -> str:
+    """Say how much is like the reader's correction. Of what may be a slip, promise nothing."""
+    topic, places = offer.topic, offer.places[offer.is_alike]
+    if offer.may_be_a_slip:
+        return f"Are more {topic.noun or 'strip'}s like this?"
+    more = (
+        counted(len(places), f"more {topic.noun}") if topic.noun else f"{topic.amount(places)} more"
+    )
+    return f"{more} {'looks' if topic.noun and len(places) == 1 else 'look'} like this"
+
+
+def commonest_change(offer: Offer) -> str:
+    """Say what would happen to most of the places, as "AF → Sinus"."""
+    places, values = offer.places[offer.is_alike], offer.values[offer.is_alike]
+    pairs = offer.topic.now[places].astype(int) * offer.topic.prior.shape[1] + values
+    surest = np.flatnonzero(pairs == np.bincount(pairs).argmax())[0]
+    return offer.topic.caption(int(places[surest]), int(values[surest]))
