@@ -132,7 +132,9 @@ class BeatReader(Reader):
         self.told[beats] = True
         for code in np.unique(self.truth[beats][self.truth[beats] >= 0]):
             for review in (self.review, self.unaided):
-                review.reclassify(self.times_s[beats[self.truth[beats] == code]], BEAT_CLASSES[code])
+                review.reclassify(
+                    self.times_s[beats[self.truth[beats] == code]], BEAT_CLASSES[code]
+                )
 
     def round(self):
         self.tell(self.rng.permutation(np.flatnonzero(self.wrong(self.review) & ~self.told))[:1])

@@ -61,7 +61,7 @@ def ours(header: Path, launched: float) -> dict[str, float]:
         app,
         lambda: (
             turns.append(time.perf_counter())
-            or (window.workspace.drawn and not (session.autosave.pending or session.aids.busy))
+            or (window.workspace.drawn and not (session.autosave.pending or session.offering.busy))
         ),
     )
     view, relabel = session.view, window.menus.action("relabel_as_flutter")
@@ -91,7 +91,7 @@ def ours(header: Path, launched: float) -> dict[str, float]:
     wait(app, lambda: not session.autosave.pending)
     figures["Edit to saved, s"] = time.perf_counter() - began
     figures["Peak memory, MB"] = peak_mb()
-    wait(app, lambda: not session.aids.busy)
+    wait(app, lambda: not session.offering.busy)
     heat, began = window.workspace.strip.heat, time.perf_counter()
     heat.toggle()
     wait(app, lambda: heat.heats)
@@ -99,7 +99,7 @@ def ours(header: Path, launched: float) -> dict[str, float]:
     figures["Heat, key to painted, ms"] = 1000 * (time.perf_counter() - began)
     heat.toggle()
     figures |= in_thumbnails(app, window.workspace)
-    figures |= in_groups_and_templates(app, window.workspace)
+    figures |= in_templates(app, window.workspace)
     assert "sklearn" not in sys.modules
     figures |= reporting(app, session)
     window.close()
@@ -124,22 +124,20 @@ def in_thumbnails(app, workspace) -> dict[str, float]:
     return {"Longest stall in opening thumbnails and full disclosure, ms": longest_ms(turns)}
 
 
-def in_groups_and_templates(app, workspace) -> dict[str, float]:
+def in_templates(app, workspace) -> dict[str, float]:
     from afviewer.labels import BeatClass
     from afviewer.review.beats import reclassification
 
-    session, groups, turns = workspace.session, workspace.group_review, [time.perf_counter()]
-    groups.sort_all()
-    wait(app, lambda: turns.append(time.perf_counter()) or (groups.active and groups.seen))
+    session, turns = workspace.session, [time.perf_counter()]
     workspace.template_review.toggle()
     wait(app, lambda: turns.append(time.perf_counter()) or workspace.template_page.grid.pieces)
     app.processEvents()
     turns.append(time.perf_counter())
-    figures = {"Longest stall in opening groups and templates, ms": longest_ms(turns)}
+    figures = {"Longest stall in opening templates, ms": longest_ms(turns)}
 
     def busy() -> bool:
         """A person looks at the next template for longer than a save takes."""
-        return session.autosave.pending or session.aids.busy
+        return session.autosave.pending or session.offering.busy
 
     beats_s = session.state.beats.times_s
     chosen_s = beats_s[:: len(beats_s) // RECLASSIFIED][:RECLASSIFIED]
@@ -147,7 +145,7 @@ def in_groups_and_templates(app, workspace) -> dict[str, float]:
     figures[f"Reclassify {RECLASSIFIED:,} beats and redraw, p95 ms"] = timed(
         app, lambda i: session.edit([reclassification(chosen_s, classes[i % 2])]), 22, busy
     )
-    return figures | {"Peak memory with groups and templates, MB": peak_mb()}
+    return figures | {"Peak memory with templates, MB": peak_mb()}
 
 
 def reporting(app, session) -> dict[str, float]:

@@ -14,7 +14,6 @@ from scipy.signal import find_peaks
 from afviewer.analysis import Analysis, Classification, Conduction, PWaves, Signal, Source
 from afviewer.analysis.analysis import RULES_VERSION
 from afviewer.analysis.ectopy import with_ectopy, without_pacs_in_af
-from afviewer.arrays import range_means
 from afviewer.delineation import delineate
 from afviewer.detection import Heat
 from afviewer.dsp.filters import band_pass
@@ -55,18 +54,6 @@ class FakeDetector:
         analysis = self._analysis(replace(source, identity=identity), source.duration_s, *found)
         delineation = self.delineator and delineate(recording, analysis, self.delineator)
         return replace(analysis, delineation=delineation)
-
-    def embed(self, recording, run_options=DEFAULT_RUN_OPTIONS):
-        """Each segment's shares of AF and of PVCs, and its mean RR interval."""
-        beats_s, classes, labels, _ = _beats_and_rhythms(recording)
-        features = (
-            np.isin(labels.at(beats_s), AF_CODES),
-            classes == BeatClass.VENTRICULAR.code,
-            np.diff(beats_s, prepend=np.nan),
-        )
-        firsts = np.searchsorted(beats_s, segment_edges(recording.duration_s))
-        means = [range_means(feature.astype(float), firsts) for feature in features]
-        return (10 * np.nan_to_num(np.column_stack(means))).astype(np.float16)
 
     def explain(self, recording, analysis, segment):
         ramps = np.tile(np.linspace(0, 1, SEGMENT), (len(recording.leads), 1))

@@ -33,6 +33,6 @@ def run(options: Namespace) -> int:
             total_s += reviewed_s
     if not total_s and not failed:
         raise AfviewerError(
-            f"{options.folder}: it holds no review with accepted or relabelled time."
+            f"{options.folder}: it holds no review with checked time or a judged finding."
         )
     return int(failed)

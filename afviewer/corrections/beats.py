@@ -11,10 +11,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from afviewer.analysis import Analysis
+from afviewer.analysis.intervals import prematurity
 from afviewer.arrays import Bools, Floats, Ints, nearest
 from afviewer.corrections.topic import UNSETTLED, Topic, from_to, numbered_changes, settles
 from afviewer.corrections.traits import P_WAVE, Traits
-from afviewer.dsp.intervals import log_intervals
+from afviewer.dsp.intervals import compress_log_ratio, log_intervals
 from afviewer.labels import AF_CODES, BEAT_CLASSES, BeatClass, Label
 from afviewer.review.beats import SAME_BEAT_S, BeatMarks, addition, reclassification
 from afviewer.review.log.edits import Action, Change, Origin
@@ -22,8 +23,9 @@ from afviewer.review.rules import Rules
 from afviewer.review.state import State
 from afviewer.wording import BEAT_TITLES, ECTOPIC_TITLES
 
-# By so much, two places differ in a feature if they are no longer alike. The intervals are in logs.
-_TO_USUAL_RR, _TO_LAST_RR, _TO_NEXT_RR, _RR = 0.2, 0.35, 0.5, 0.35
+# By so much, two places differ in a feature if they are no longer alike. The first three are of
+# a beat's RR to the usual, the last and the next one, as `compress_log_ratio` gives them.
+_RR_RATIOS, _LOG_RR = np.array([1.0, 1.4, 1.6]), 0.35
 _QRST, _P_WAVE = 0.75, 3.5  # the second is in units of how much this patient's P waves vary
 _CALLED = 0.7  # the score of the detector's class, if it has no doubt
 _NEIGHBOURS = 10  # on each side, for the usual interval
@@ -83,6 +85,13 @@ class BeatTopic(Topic):
     def caption(self, place: int, value: int) -> str:
         return from_to(_TITLES[self.now[place]], _TITLES[value])
 
+    def prematurity_percent(self, place: int) -> float:
+        """Return how early a place is among the beats in force, or NaN if that is unknown."""
+        time_s = self.times_s[place]
+        before = self.state.beats.between(0, time_s - SAME_BEAT_S)
+        rr_s = np.diff(np.append(self.state.beats.times_s[before][-4:], time_s), prepend=np.nan)
+        return float(prematurity(rr_s)[-1])
+
 
 def _classes_at(times_s: Floats, marks: BeatMarks) -> tuple[Ints, Bools]:
     """Return the class in force at each place, and whether it has a mark at all."""
@@ -128,10 +137,6 @@ def _timing(times_s: Floats, beats_s: Floats) -> Floats:
     intervals = np.nan_to_num(log_intervals(np.diff(padded_s))).astype(np.float32)
     around = sliding_window_view(np.pad(intervals, _NEIGHBOURS, "reflect"), 2 * _NEIGHBOURS + 1)
     usual = np.sort(around[::_NEIGHBOURS], axis=1)[:, _NEIGHBOURS + 2][before // _NEIGHBOURS]
-    columns = [
-        (own - usual) / _TO_USUAL_RR,
-        (own - last) / _TO_LAST_RR,
-        (following - own) / _TO_NEXT_RR,
-        own / _RR,
-    ]
+    ratios = compress_log_ratio(np.column_stack([own - usual, own - last, following - own]))
+    columns = [ratios / _RR_RATIOS, own / _LOG_RR]
     return np.asarray(np.nan_to_num(np.column_stack(columns)), np.float16)

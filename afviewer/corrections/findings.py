@@ -20,7 +20,7 @@ from afviewer.review.state import State
 
 _STANDS = 0.7  # the detector's score for a finding that it has made
 # By so much, two findings differ in a feature if they are no longer alike.
-_LOG_DURATION, _SEGMENT, _BEATS, _ST_SHIFT_UV = 1.5, 1.5, 1.5, 200.0
+_LOG_DURATION, _SEGMENT, _BEATS, _ST_SHIFT_UV = 1.5, 3.5, 2.0, 200.0
 _MOST_BEATS = 40
 
 

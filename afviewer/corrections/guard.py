@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from afviewer.arrays import Bools, Floats
+from afviewer.findings import repolarisation
 from afviewer.findings.finding import Finding, spans_of
 from afviewer.findings.standing import findings_of
 from afviewer.review.log.edits import Change
@@ -16,10 +17,26 @@ from afviewer.timeline import Timeline
 _BESIDE_S = 2.0  # a finding also rests on the beats at its ends
 
 
-def guarded_findings(state: State) -> list[Finding]:
-    """Return the findings that nothing may take away unseen."""
-    standing = findings_of(state)
-    return [each for each in standing if each.is_urgent or (each.done and not each.in_bulk)]
+def guarded_findings(state: State, shown_s: Floats) -> list[Finding]:
+    """Return the findings that an offer has to leave, if the reader has ticked some spans.
+
+    A long QT or an ST episode shows in any one beat. So an open one may go once a ticked thumbnail
+    has named it.
+    """
+    named = {urgent_at(state, span) for span in shown_s}
+
+    def is_guarded(finding: Finding) -> bool:
+        is_shown = finding in named and finding.kind in repolarisation.FAMILY.kinds
+        return (finding.is_urgent and not is_shown) or (finding.done and not finding.in_bulk)
+
+    return list(filter(is_guarded, findings_of(state)))
+
+
+def urgent_at(state: State, span: Floats) -> Finding | None:
+    """Return the gravest urgent finding in a span, which a thumbnail of that span has to name."""
+    return next(
+        (each for each in findings_of(state) if each.is_urgent and each.overlaps(*span)), None
+    )
 
 
 def near(findings: list[Finding], spans_s: Floats) -> Bools:
@@ -28,12 +45,11 @@ def near(findings: list[Finding], spans_s: Floats) -> Bools:
     return np.searchsorted(starts_s, spans_s[:, 1]) > np.searchsorted(ends_s, spans_s[:, 0])
 
 
-def lost_by(state: State, changes: list[Change]) -> list[Finding]:
-    """Return the guarded findings that some changes would end, shorten much, or make less grave."""
+def lost_by(state: State, changes: list[Change], guarded: list[Finding]) -> list[Finding]:
+    """Return those of some findings that changes would end, shorten much, or make less grave."""
     log = appended(state.log, changes, made_on=state.analysis.recipe)
     after = findings_of(replace(state, log=log, memo=state.memo.copy()))
     blank, lost = Timeline.constant(0, state.duration_s), list[Finding]()
-    guarded = guarded_findings(state)
     for row, gravity in dict.fromkeys((finding.row, finding.gravity) for finding in guarded):
         as_grave = (each for each in after if each.row is row and each.gravity <= gravity)
         kept = blank.painted((*finding.span, 1) for finding in as_grave)

@@ -50,7 +50,8 @@ class Offer:
         settled_by[list(answers)] = len(topic.state.standing)
         settled = np.flatnonzero(settled_by != UNSETTLED)
         corrected = settled[now[settled] != topic.detected[settled]]
-        if len(corrected) == 0 and not (len(settled) and topic.is_adopted.any()):
+        has_lesson = len(corrected) > 0 or (len(settled) > 0 and topic.is_adopted.any())
+        if not has_lesson or (answers and len(nothing.ticked) == 0):
             return nothing
 
         examples = _examples(settled, corrected, settled_by)
@@ -74,8 +75,9 @@ class Offer:
         """Return a copy that proposes nothing by which a state would lose a guarded finding."""
         proposed = np.flatnonzero(self.is_proposed)
         spans_s = self.topic.spans_s(self.places[proposed])
-        may_lose = guard.near(guard.guarded_findings(state), spans_s).any()
-        if not (may_lose and (lost := guard.lost_by(state, self.unseen_changes))):
+        guarded = guard.guarded_findings(state, self.topic.spans_s(self.ticked))
+        may_lose = guard.near(guarded, spans_s).any()
+        if not (may_lose and (lost := guard.lost_by(state, self.unseen_changes, guarded))):
             return self
         is_cause, is_proposed = guard.near(lost, spans_s), self.is_proposed.copy()
         is_proposed[proposed[is_cause] if is_cause.any() else proposed] = False
@@ -89,12 +91,17 @@ class Offer:
         return self.places[chosen], self.values[chosen]
 
     @cached_property
+    def ticked(self) -> Ints:
+        """These are the places to which the reader's answers give another value."""
+        now = self.topic.now
+        return np.array(
+            [place for place, value in self.answers.items() if value != now[place]], int
+        )
+
+    @cached_property
     def changed(self) -> Ints:
-        """These are all the places that would change, with those that the reader has answered."""
-        answered = [
-            place for place, value in self.answers.items() if value != self.topic.now[place]
-        ]
-        return np.union1d(self.proposed[0], answered).astype(int)
+        """These are all the places that would change."""
+        return np.union1d(self.proposed[0], self.ticked)
 
     @cached_property
     def unseen_changes(self) -> list[Change]:

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import TypeVar, cast
 
+import numpy as np
+
 from afviewer.analysis import Analysis
 from afviewer.analysis.delineation import Mark
 from afviewer.arrays import Floats
@@ -12,12 +14,12 @@ from afviewer.corrections.learning import PLAIN, Learner
 from afviewer.corrections.marks import MarkTopic
 from afviewer.corrections.offer import Offer
 from afviewer.corrections.rhythms import RhythmTopic, describe_segments
-from afviewer.corrections.topic import Topic, settles
+from afviewer.corrections.topic import UNSETTLED, Topic, settles
 from afviewer.corrections.traits import Traits
 from afviewer.delineation import read_median_beats
 from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions
 from afviewer.records import Recording
-from afviewer.review.log.edits import Action, Change
+from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.state import State
 
 T = TypeVar("T")
@@ -49,12 +51,19 @@ def offers(
 def first_offer(
     state: State, recording: Recording, learner: Learner, run_options: RunOptions
 ) -> Offer | None:
-    """Return the offer to show to the reader. One that may rest on a slip is made only at once."""
-    for offer in offers(state, recording, learner, run_options):
-        is_fresh = len(state.standing) - 1 in offer.topic.settled_by
-        if offer.is_alike.any() and (is_fresh or not offer.may_be_a_slip):
-            return offer
-    return None
+    """Return the offer to show to the reader, if there is one."""
+    made = offers(state, recording, learner, run_options)
+    return next((offer for offer in made if offer.is_alike.any() and not _has_lapsed(offer)), None)
+
+
+def _has_lapsed(offer: Offer) -> bool:
+    """An offer ends with a page that corrects nothing. One that may be a slip is made only once."""
+    topic, edits = offer.topic, offer.topic.state.standing
+    last_correction = topic.settled_by[topic.now != topic.detected].max(initial=UNSETTLED)
+    if offer.may_be_a_slip:
+        return bool(last_correction < len(edits) - 1)
+    later = np.unique(topic.settled_by[topic.settled_by > last_correction])
+    return any(edits[number].changes[-1].origin is Origin.THUMBNAIL for number in later)
 
 
 def corrected_topics(state: State) -> list[tuple[Action, str]]:

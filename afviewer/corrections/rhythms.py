@@ -20,9 +20,9 @@ from afviewer.review.state import State
 from afviewer.timeline import Timeline
 from afviewer.wording import SHORT_TITLES
 
-# By so much, two segments differ in a feature if they are no longer alike. For a share it is 1.
-_LOG_ODDS, _LOG_RATE, _LOG_IRREGULARITY, _LEVEL, _CALL = 7.0, 1.0, 2.0, 2.0, 1.7
-_QRST, _P_WAVE = 0.75, 0.15
+# By so much, two segments differ in a feature if they are no longer alike.
+_LOG_ODDS, _LOG_RATE, _LOG_IRREGULARITY, _LOG_LEVEL, _SHARE, _CALL = 3.5, 0.5, 1.0, 1.0, 0.5, 0.85
+_QRST, _P_WAVE = 0.4, 0.075  # of the size of the usual beat
 _CALLED, _DOUBTED, _SURE_LOG_ODDS = 0.7, 0.5, 4.0
 _SUREST = 2.0  # times those log odds
 _SWITCH_COST = 0.25
@@ -123,7 +123,7 @@ def describe_segments(analysis: Analysis, traits: Traits) -> tuple[Floats, Float
     """Return each segment's point, the detector's scores, and its label."""
     detected = _without_ectopy(analysis.labels).prevailing(analysis.edges_s)
     is_called = np.eye(len(LABELS), dtype=np.float32)[detected]
-    levels = np.log(traits.levels_mv + 0.005) / _LEVEL
+    levels = np.log(traits.levels_mv + 0.005) / _LOG_LEVEL
     columns = [*_opinions(analysis), *_of_the_beats(analysis, traits), levels, is_called / _CALL]
     points = np.column_stack(columns)
     points = np.nan_to_num(points - row_quantiles(points.T, 0.5))
@@ -147,7 +147,7 @@ def _opinions(analysis: Analysis) -> Iterator[Floats]:
         yield _log_odds(p) / _LOG_ODDS
     spans_s = analysis.edges_s[:-1], analysis.edges_s[1:]
     for states in (_UNREADABLE, [Signal.FLAT], [Signal.VENTRICULAR]):
-        yield analysis.signal.time_in(states, *spans_s) / SEGMENT_S
+        yield analysis.signal.time_in(states, *spans_s) / SEGMENT_S / _SHARE
 
 
 def _of_the_beats(analysis: Analysis, traits: Traits) -> Iterator[Floats]:
@@ -162,10 +162,10 @@ def _of_the_beats(analysis: Analysis, traits: Traits) -> Iterator[Floats]:
     yield row_quantiles(log_rr, 0.5) / _LOG_RATE
     yield np.log(row_quantiles(np.abs(np.diff(log_rr)), 0.5).clip(0.01, 0.3)) / _LOG_IRREGULARITY
     for beat_class in (BeatClass.VENTRICULAR, BeatClass.PACED):
-        yield range_means((classes == beat_class.code).astype(np.float32), firsts)
+        yield range_means((classes == beat_class.code).astype(np.float32), firsts) / _SHARE
     if analysis.p_waves:
         is_led = np.isfinite(analysis.p_waves.pr_intervals(beats_s))
-        yield range_means(is_led.astype(np.float32), firsts)
+        yield range_means(is_led.astype(np.float32), firsts) / _SHARE
     average = traits.mean_shapes(np.searchsorted(traits.times_s, beats_s), firsts)
     yield average[..., QRST].reshape(count, -1) / _QRST
     yield average[..., P_WAVE].reshape(count, -1) / _P_WAVE

@@ -2,8 +2,14 @@
 
 import numpy as np
 
+from afviewer.corrections.beats import BeatTopic
+from afviewer.corrections.findings import FindingTopic
+from afviewer.corrections.guard import urgent_at
 from afviewer.corrections.offer import Offer
+from afviewer.corrections.topic import Topic
 from afviewer.wording import counted
+
+_EARLY = 5  # per cent, which the eye cannot judge on a thumbnail
 
 
 def invitation(offer: Offer) -> str:
@@ -23,3 +29,15 @@ def commonest_change(offer: Offer) -> str:
     pairs = offer.topic.now[places].astype(int) * offer.topic.prior.shape[1] + values
     surest = np.flatnonzero(pairs == np.bincount(pairs).argmax())[0]
     return offer.topic.caption(int(places[surest]), int(values[surest]))
+
+
+def caption(topic: Topic, place: int, value: int) -> str:
+    """Say what a tick does to a place, and name an urgent finding that it may take away."""
+    words = topic.caption(place, value)
+    if isinstance(topic, FindingTopic):
+        return words
+    if urgent := urgent_at(topic.state, topic.spans_s(np.array([place]))[0]):
+        return f"{words}, in ▲ {urgent.short_title}"
+    if isinstance(topic, BeatTopic) and (percent := topic.prematurity_percent(place)) >= _EARLY:
+        return f"{words}, {percent:.0f}% early"
+    return words

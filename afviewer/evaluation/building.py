@@ -1,26 +1,25 @@
-"""Builds a corpus from reviews. Only what a reviewer accepted or relabelled gets a label."""
+"""Builds a corpus from reviews. Only what a reviewer has checked gets a label."""
 
 import csv
 import math
+from collections import Counter
 from collections.abc import Iterator
+from itertools import cycle, islice
 from pathlib import Path
 
 import numpy as np
 
-from afviewer.arrays import Floats, Ints
 from afviewer.dsp.grid import FS, SEGMENT_S
 from afviewer.errors import AfviewerError, cause
-from afviewer.evaluation.corpus import COLUMNS, INDEX, list_corpus
+from afviewer.evaluation.corpus import COLUMNS, INDEX, Entry, list_corpus
+from afviewer.evaluation.lessons import Lessons
 from afviewer.files import replaced_atomically
 from afviewer.inference.reading import read_resampled
-from afviewer.labels import LABELS, BeatClass, Status
 from afviewer.locating.locations import load_with_side_files
 from afviewer.locating.opening import recording_of_review
 from afviewer.records import Recording
 from afviewer.records.formats.wfdb.annotations import (
-    UNKNOWN_RHYTHM,
     RhythmChange,
-    rhythm_note_for_label,
     write_annotations,
 )
 from afviewer.records.formats.wfdb.record import write_wfdb
@@ -30,7 +29,8 @@ from afviewer.timeline import Timeline
 SOURCE = "reviews"
 _MARGIN_S = 40  # of unlabelled signal around a span, for the RR context
 _LONGEST_S = 1800
-_SPLITS = ("train", "train", "valid", "test", "train", "train", "train")  # of new subjects, in turn
+_TRAIN = "train"
+_SPLITS = (_TRAIN, _TRAIN, "valid", "test", _TRAIN, _TRAIN, _TRAIN)  # of new subjects, in turn
 
 
 def add_review(path: Path, folder: Path) -> float:
@@ -44,24 +44,26 @@ def add_review(path: Path, folder: Path) -> float:
         raise AfviewerError(
             f"{folder}: it is a corpus that was not made from reviews. Give another --out."
         )
-    source, checked = state.analysis.source, state.reviewed_labels
+    source = state.analysis.source
     name = (source.identity.sampled if source.identity else source.fingerprint)[:12]
     earlier = [entry for entry in entries if entry.record.startswith(name)]
-    turn = len({entry.subject for entry in entries}) % len(_SPLITS)
-    subject, split = (earlier[0].subject, earlier[0].split) if earlier else (name, _SPLITS[turn])
+    subject, split = (
+        (earlier[0].subject, earlier[0].split) if earlier else (name, _next_split(entries, state))
+    )
+    lessons = Lessons(state, with_bulk=split == _TRAIN)
     rows = [
         [entry.record, entry.source, entry.subject, entry.split]
         for entry in entries
         if entry not in earlier
     ]
-    pieces = list(_pieces(state))
+    pieces = list(_pieces(lessons))
     if not pieces and not earlier:
         return 0.0
     recording = recording_of_review(state.analysis, path)
     try:
         for start_s, end_s in pieces:
             rows.append([f"{name}-{start_s}", SOURCE, subject, split])
-            _write(folder / rows[-1][0], recording, state, start_s, end_s)
+            _write(folder / rows[-1][0], recording, lessons, start_s, end_s)
         with (
             replaced_atomically(folder / INDEX) as draft,
             draft.open("w", newline="", encoding="utf-8") as file,
@@ -69,15 +71,22 @@ def add_review(path: Path, folder: Path) -> float:
             csv.writer(file).writerows([COLUMNS, *rows])
     except OSError as error:
         raise AfviewerError(f"{folder}: the corpus cannot be written: {cause(error)}.") from error
-    return checked.total_s(range(len(LABELS)))
+    return float(np.diff(lessons.spans_s).sum())
 
 
-def _pieces(state: State) -> Iterator[tuple[int, float]]:
-    """Yield the spans to write: the reviewed time with a margin, starting on segment edges."""
-    reviewed = state.statuses.where([Status.ACCEPTED.code, Status.RELABELLED.code])
-    wanted = Timeline.constant(0, state.duration_s).painted(
+def _next_split(entries: list[Entry], state: State) -> str:
+    """Give a new subject the split that is short of one, unless all its time was taken in bulk."""
+    subjects = Counter({entry.subject: entry.split for entry in entries}.values())
+    short = Counter(islice(cycle(_SPLITS), subjects.total() + 1)) - subjects
+    can_score = len(Lessons(state, with_bulk=False).spans_s) > 0
+    return next((split for split in short if split != _TRAIN and can_score), _TRAIN)
+
+
+def _pieces(lessons: Lessons) -> Iterator[tuple[int, float]]:
+    """Yield the spans to write: the checked time with a margin, starting on segment edges."""
+    wanted = Timeline.constant(0, lessons.state.duration_s).painted(
         ((from_s - _MARGIN_S) // SEGMENT_S * SEGMENT_S, to_s + _MARGIN_S, 1)
-        for from_s, to_s in reviewed
+        for from_s, to_s in lessons.spans_s
     )
     for start_s, end_s in wanted.where([1]):
         for first_s in range(int(start_s), math.ceil(end_s), _LONGEST_S):
@@ -85,7 +94,7 @@ def _pieces(state: State) -> Iterator[tuple[int, float]]:
                 yield first_s, min(first_s + _LONGEST_S, end_s)
 
 
-def _write(stem: Path, recording: Recording, state: State, start_s: int, end_s: float) -> None:
+def _write(stem: Path, recording: Recording, lessons: Lessons, start_s: int, end_s: float) -> None:
     signals = read_resampled(recording, start_s * FS, int(end_s * FS))
     write_wfdb(
         stem,
@@ -94,25 +103,8 @@ def _write(stem: Path, recording: Recording, state: State, start_s: int, end_s: 
         [f"ECG{i + 1}" for i in range(len(signals))],
         synthetic=recording.synthetic,
     )
-    changes = [
-        (from_s - start_s, rhythm_note_for_label(LABELS[code]) if code >= 0 else UNKNOWN_RHYTHM)
-        for from_s, _, code in state.reviewed_labels.spans(start_s, end_s)
-    ]
+    notes = lessons.notes.spans(start_s, end_s)
+    changes = [RhythmChange(from_s - start_s, lessons.names[code]) for from_s, _, code in notes]
+    beats_s, classes = lessons.beats(start_s, end_s)
     with replaced_atomically(stem.with_suffix(".atr")) as draft:
-        write_annotations(
-            draft, FS, [RhythmChange(*change) for change in changes], *_beats(state, start_s, end_s)
-        )
-
-
-def _beats(state: State, start_s: int, end_s: float) -> tuple[Floats, Ints]:
-    """Return a span's beats and their classes, which are unknown unless a reviewer gave them.
-
-    A span in which no beat was checked has no beats.
-    """
-    marks = state.beats.marks
-    within = marks.between(start_s, end_s)
-    checked, classes = marks.checked[within], marks.classes[within]
-    kept = (classes != BeatClass.ARTEFACT.code) & checked.any()
-    return marks.times_s[within][kept] - start_s, np.where(
-        checked, classes, BeatClass.UNKNOWN.code
-    )[kept]
+        write_annotations(draft, FS, changes, beats_s - start_s, classes)

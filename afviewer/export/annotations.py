@@ -45,13 +45,13 @@ def rhythm_notes(state: State) -> tuple[Timeline, list[str]]:
     """Return WFDB's rhythm note at each time, as codes into a list of notes."""
     labels = _labels(state)
     events = sorted(chain(*events_of(state).values()), key=by_gravity, reverse=True)
-    names = list({*map(_note_of_label, labels.codes), *map(_note_of_event, events)})
+    names = list({*map(_note_of_label, labels.codes), *map(note_of_event, events)})
     notes = Timeline.of(labels.edges_s, [names.index(_note_of_label(c)) for c in labels.codes])
     # The notes of AF, flutter and noise must go on giving all of their time.
     notes = notes.painted(
         (start_s, end_s, names.index(note))
         for event in events
-        if (note := _note_of_event(event))
+        if (note := note_of_event(event))
         for start_s, end_s, code in labels.spans(event.start_s, event.end_s)
         if code in _WITHOUT_NOTE_OF_THEIR_OWN
     )
@@ -64,7 +64,8 @@ def _note_of_label(code: int) -> str:
     return rhythm_note_for_label(Label.SINUS if LABELS[code] is Label.ECTOPY else LABELS[code])
 
 
-def _note_of_event(event: Finding) -> str:
+def note_of_event(event: Finding) -> str:
+    """Return WFDB's rhythm note for a finding, or nothing if it has none."""
     is_slow_run = event.term.wfdb_note == "SVTA" and 0 < event.per_minute <= TACHYCARDIA_PER_MINUTE
     return "" if is_slow_run else event.term.wfdb_note
 

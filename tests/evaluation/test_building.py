@@ -1,9 +1,14 @@
+from functools import partial
+
 import pytest
+from fake_detector import FakeDetector
 from support import ecg, made_up_analysis, run, write_wfdb
 
 from afviewer import Review, open_recording
 from afviewer.evaluation.corpus import list_corpus
-from afviewer.evaluation.reference import Rhythm
+from afviewer.evaluation.reference import UNSCORED, Rhythm
+from afviewer.findings.decisions import acceptance_of_rest
+from afviewer.labels import BeatClass
 
 
 @pytest.fixture
@@ -87,3 +92,46 @@ def test_compare_gives_kappa_and_the_spans_that_differ(tmp_path, capsys):
     assert "| 150.0 | 200.0 | 00:02:30 | af | sinus |" in output
     Review(made_up_analysis(fingerprint="0")).save(tmp_path / "c.h5")
     assert run(capsys, "compare", tmp_path / "a.h5", tmp_path / "c.h5")[0] == 1
+
+
+def reviewed(folder, analysis, work):
+    folder.mkdir(exist_ok=True)
+    work(review := Review(analysis))
+    review.save(folder / f"{analysis.source.path.stem}.afreview.h5")
+
+
+def rhythms_in(entry):
+    return set(entry.reference(open_recording(entry.stem).duration_s).rhythm.codes)
+
+
+def test_a_review_that_only_judged_findings_teaches_them(studied, tmp_path, capsys):
+    def judge(review):
+        runs = [each for each in review.findings() if each.title == "Non-sustained VT"]
+        review.confirm(runs[0])
+        review.dismiss(runs[-1])
+
+    reviewed(tmp_path / "reviews", studied("mitdb/223")[1], judge)
+    assert run(capsys, "corpus", tmp_path / "reviews", "--out", tmp_path / "corpus")[0] == 0
+    taught = {
+        Rhythm(max(rhythms_in(entry))): set(entry.reference().classes) - {UNSCORED}
+        for entry in list_corpus(tmp_path / "corpus")
+    }
+    assert taught.pop(Rhythm.VENTRICULAR) == {BeatClass.VENTRICULAR.code}
+    assert list(taught.values()) == [{BeatClass.NORMAL.code}]
+
+
+def test_time_that_was_accepted_in_bulk_never_scores_a_model(tmp_path, capsys):
+    def work(review, number):
+        if number != 2:  # whose turn it is to be `valid`
+            review.accept(70, 140)
+        review.apply(acceptance_of_rest(review.state, []))
+
+    for number in range(5):
+        analysis = FakeDetector().analyze(
+            open_recording(write_wfdb(tmp_path / f"patient{number}", ecg(seed=number)))
+        )
+        reviewed(tmp_path / "reviews", analysis, partial(work, number=number))
+    run(capsys, "corpus", tmp_path / "reviews", "--out", tmp_path / "corpus")
+    entries = list_corpus(tmp_path / "corpus")
+    assert [entry.split for entry in entries] == ["train", "train", "train", "valid", "test"]
+    assert [Rhythm.SINUS in rhythms_in(entry) for entry in entries] == [True] * 3 + [False] * 2

@@ -9,7 +9,6 @@ from conduction_script import PP_S, PR_S, Script, every_finding
 
 from afviewer import Review
 from afviewer.analysis import Conduction, PWaves, Signal
-from afviewer.assist.groups.group import Segments
 from afviewer.findings import bradycardia, decisions, standstill
 from afviewer.findings.standing import events_of, findings_of
 from afviewer.findings.worklist import worklist
@@ -154,13 +153,6 @@ def test_gathered_blocks_are_confirmed_in_bulk_but_dismissed_one_by_one():
     (item,) = (item for item in worklist(review.state) if not item.done)
     review.apply(decisions.confirmation(review.state, item))
     assert row(review, RowId.ARRHYTHMIA).endswith("29 dropped beats in all; confirmed, 28 in bulk")
-
-
-def test_no_group_of_segments_takes_in_a_gathered_block():
-    state = a_night_of_wenckebach().review().state
-    segments = Segments.of(state)
-    blocked = segments.touched_by((block.start_s, block.end_s) for block in findings_of(state))
-    assert not segments.free[blocked].any()
 
 
 def test_an_added_beat_ends_a_block_and_a_removed_one_makes_one():

@@ -122,3 +122,13 @@ def test_an_edit_of_beats_changes_neither_the_analysis_nor_an_earlier_state():
     review.undo()
     review.undo()
     assert set(review.beats().classes) == {"normal"}
+
+
+def test_a_limit_of_prematurity_tells_pacs_but_leaves_runs_pvcs_and_decisions():
+    rr_s = [1, 1, 1, 1, 0.85, 1, 1, 1, 0.95, 1, 1, 1, 0.6, 0.6, 0.6, 1, 1, 1, 0.6, 1, 1, 1, 0.8, 1]
+    review = Review(with_classes("NNNN N NNN S NNN SSS NNN V NNN N N", rr_s))
+    review.reclassify([np.cumsum(rr_s)[-2]], "normal")
+    review.apply(review.state.limits.changes_to({"prematurity_percent": 12}))
+    letters = "".join("NSV"[code] for code in review.state.beats.classes)
+    assert letters == "NNNN S NNN N NNN SSS NNN V NNN N N".replace(" ", "")
+    assert str(review.state.limits).endswith("PAC from 12% early")

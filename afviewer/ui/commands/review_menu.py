@@ -119,7 +119,13 @@ def _offer(workspace: Workspace) -> Group:
     return [
         anywhere("show_offer", "See what is like your correction", "L", offer.toggle),
         Command(
-            "toggle_pick", "Tick or untick", "X", hint, off_strip=OffStrip.RUN, in_mode=in_mode
+            "toggle_pick",
+            "Tick or untick",
+            "X",
+            hint,
+            button=(Mode.OFFER,),
+            off_strip=OffStrip.RUN,
+            in_mode=in_mode,
         ),
     ]
 

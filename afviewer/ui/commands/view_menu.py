@@ -41,6 +41,7 @@ def view_menu(preferences: Preferences, workspace: Workspace | None) -> Menu:
             "Go back",
             "Esc",
             workspace.show_strip,
+            button=(Mode.OFFER,),
             in_mode={
                 Mode.OFFER: workspace.offer_review.leave,
                 Mode.TEMPLATES: workspace.template_review.go_back,

@@ -11,6 +11,7 @@ from afviewer.corrections.marks import MarkTopic
 from afviewer.corrections.offer import Offer
 from afviewer.corrections.rhythms import RhythmTopic
 from afviewer.corrections.topic import Topic
+from afviewer.corrections.words import caption
 from afviewer.labels import BeatClass, Label
 from afviewer.ui.session import deciding
 from afviewer.ui.session.pager import Heading
@@ -59,8 +60,8 @@ class OfferReview(ThumbnailReview):
         answer = self.answers[asked]
         thumbnail = _thumbnail(topic, asked, answer)
         is_ticked = bool(answer != topic.now[asked])
-        caption = topic.caption(asked, answer if is_ticked else value)
-        return thumbnail._replace(caption=caption, is_ticked=is_ticked)
+        words = caption(topic, asked, answer if is_ticked else value)
+        return thumbnail._replace(caption=words, is_ticked=is_ticked)
 
     def heading(self) -> Heading:
         answered = self.answered
@@ -73,7 +74,7 @@ class OfferReview(ThumbnailReview):
         keys = {"Enter": take, "X": "tick or untick", "Ctrl+A": "all"}
         keys |= _OTHER_VALUES.get(type(self._topic), {})
         is_held_back = answered and (answered.is_alike & ~answered.is_proposed).any()
-        note = "some others need a look of their own" if is_held_back else ""
+        note = "▲ urgent findings elsewhere stay" if is_held_back else ""
         return self._heading(
             "Untick what is not like your correction. The surest come first", note, keys
         )

@@ -17,7 +17,7 @@ from afviewer.findings.families import KINDS
 from afviewer.findings.terms import Kind
 from afviewer.presentation.worklist import kind_title
 from afviewer.ui.session.listing import Fold
-from afviewer.ui.session.session import Session
+from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.widgets.painting import small_font
 from afviewer.ui.widgets.plain_text import plain_label, plain_menu_text
 from afviewer.ui.workspace.worklist_model import WorklistModel
@@ -81,6 +81,7 @@ class WorklistPanel(QWidget):
         session.changed.connect(self._follow)
         session.view.selected.connect(self._follow)
         session.offering.changed.connect(self._show_offer)
+        session.mode_changed.connect(self._show_offer)
         self._show_offer()
         self._follow()
 
@@ -100,7 +101,7 @@ class WorklistPanel(QWidget):
         if offer := self._session.offering.offer:
             lines = f"{invitation(offer)}  [L]\n{commonest_change(offer)}"
             self.offer.setText(plain_menu_text(lines))
-        self.offer.setVisible(offer is not None)
+        self.offer.setVisible(offer is not None and self._session.mode is not Mode.OFFER)
 
     def _follow(self) -> None:
         session, items = self._session, self.model.rows
