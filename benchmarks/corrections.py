@@ -18,13 +18,13 @@ from common import DATA, peak_mb, write_days
 import afviewer
 from afviewer.arrays import nearest, runs
 from afviewer.corrections.learning import PLAIN
-from afviewer.corrections.offers import first_offer, offers, prepare
+from afviewer.corrections.offers import description_of, first_offer, offers
 from afviewer.corrections.suggestion import Suggestion
 from afviewer.evaluation.corpus import list_corpus
 from afviewer.evaluation.reference import NOT_AF, Rhythm
 from afviewer.evaluation.report import table
 from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions
-from afviewer.labels import BEAT_CLASSES, BeatClass, Label
+from afviewer.labels import AF_CODES, BEAT_CLASSES, BeatClass, Label
 
 RHYTHM_SOURCES = ("mitdb", "afpdb", "qtdb", "cpsc2021", "cpsc2021_50hz", "first_hours", "vfdb")
 BEAT_SOURCES = ("mitdb", "svdb")
@@ -112,8 +112,13 @@ class PageReader(RhythmReader):
 class BeatReader(Reader):
     """Corrects one beat at random, answers the 24 that are asked, and adopts what follows."""
 
-    def __init__(self, *case):
+    def __init__(self, *case, knows_rhythm=False):
         super().__init__(*case)
+        for review in (self.review, self.unaided) if knows_rhythm else ():
+            for span in review.state.labels.where([*AF_CODES, Label.FLUTTER.code]):
+                for start_s, end_s, rhythm in self.reference.rhythm.spans(*span):
+                    if rhythm not in (Rhythm.AF, Rhythm.FLUTTER):
+                        review.relabel(start_s, end_s, Label.SINUS)
         reference, (self.times_s, _) = self.reference, self.review.beats()
         paired = nearest(reference.beats_s, self.times_s)
         self.truth = reference.classes[paired]
@@ -166,8 +171,13 @@ def rhythms(learner):
 
 
 def beats(learner):
-    reader = partial(BeatReader, learner)
-    return errors_left("Wrong beats, by pages", reader, BEAT_SOURCES, FEWEST_WRONG_BEATS, 5)
+    """No beat is a PAC in AF, so the PACs in false AF stay wrong until that is relabelled."""
+    ways = {"Wrong beats, by pages": False, "With false AF relabelled first": True}
+    readers = {title: partial(BeatReader, learner, knows_rhythm=way) for title, way in ways.items()}
+    return "\n\n".join(
+        errors_left(title, reader, BEAT_SOURCES, FEWEST_WRONG_BEATS, 5)
+        for title, reader in readers.items()
+    )
 
 
 def slips(learner):
@@ -197,7 +207,7 @@ def timed_offers(recording, learner):
     analysis, one_thread = afviewer.analyze(recording), RunOptions(threads=1)
     row, review = [f"{time.perf_counter() - began:.1f}"], afviewer.Review(analysis)
     review.findings()
-    row.append(seconds(partial(prepare, review.state, recording, one_thread)))
+    row.append(seconds(partial(description_of, review.state, recording, one_thread)))
 
     def offer():
         review.findings()  # which the window has worked out by then

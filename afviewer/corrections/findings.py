@@ -6,10 +6,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from afviewer.arrays import Bools, Floats, Ints
-from afviewer.corrections.beats import describe_beats
-from afviewer.corrections.rhythms import describe_segments
+from afviewer.corrections.description import Description
+from afviewer.corrections.places import Places, packed
 from afviewer.corrections.topic import UNSETTLED, Topic, numbered_changes, settles
-from afviewer.corrections.traits import Traits
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.findings import decisions, facts
 from afviewer.findings.finding import Finding, spans_of
@@ -43,7 +42,7 @@ class FindingTopic(Topic):
     outcomes: list[Outcome]
 
     @classmethod
-    def of(cls, state: State, traits: Traits, topic: str) -> Self:
+    def of(cls, state: State, description: Description, topic: str) -> Self:
         """Describe a review's findings of one topic. None that is adopted is looked at again."""
         verdicts = {each.span: (edit, each) for edit, each in numbered_changes(state, *VERDICTS)}
         findings, outcomes, settled_by = [], [], []
@@ -60,11 +59,10 @@ class FindingTopic(Topic):
                 settled_by.append(edit if is_settled else UNSETTLED)
         different = list(dict.fromkeys([Outcome(), *outcomes]))
         detected = np.zeros(len(findings), int)
+        points = np.array([_point(description, finding) for finding in findings])
         return cls(
             state,
-            _points(state, traits, findings),
-            _STANDS * np.eye(len(different))[detected],
-            detected,
+            Places(packed(points), _STANDS * np.eye(len(different))[detected], detected),
             np.array([different.index(outcome) for outcome in outcomes], int),
             np.array(settled_by, int),
             detected > 0,
@@ -109,22 +107,14 @@ def _outcome_of(state: State, finding: Finding) -> Outcome:
     return Outcome(True, bool(state.rhythms.excluded.fills([1], *finding.span)))
 
 
-def _points(state: State, traits: Traits, findings: list[Finding]) -> Floats:
-    """Describe findings by the detector's beats and segments, which no decision changes."""
-    segments = state.memo.call(describe_segments, state.analysis, traits)[0]
-    beats = state.memo.call(describe_beats, state.analysis, traits)[0]
-
-    def point(finding: Finding) -> Floats:
-        first, stop = np.searchsorted(traits.times_s, finding.span)
-        inside = beats[first : stop : (stop - first) // _MOST_BEATS + 1].astype(np.float32)
-        middle = min(int(sum(finding.span) / 2 // SEGMENT_S), len(segments) - 1)
-        parts = [
-            [np.log(finding.duration_s + 1) / _LOG_DURATION, finding.st_shift_uv / _ST_SHIFT_UV],
-            segments[middle] / _SEGMENT,
-            inside.sum(axis=0) / max(len(inside), 1) / _BEATS,
-        ]
-        return np.concatenate(parts)
-
-    return np.reshape(
-        [point(finding) for finding in findings], (-1, 2 + segments.shape[1] + beats.shape[1])
-    )
+def _point(description: Description, finding: Finding) -> Floats:
+    """Describe a finding by the detector's beats and segments, which no decision changes."""
+    first, stop = np.searchsorted(description.beats_s, finding.span)
+    beats = description.beats.points(slice(first, stop, (stop - first) // _MOST_BEATS + 1))
+    middle = min(int(sum(finding.span) / 2 // SEGMENT_S), len(description.segments.detected) - 1)
+    parts = [
+        [np.log(finding.duration_s + 1) / _LOG_DURATION, finding.st_shift_uv / _ST_SHIFT_UV],
+        description.segments.points(np.array([middle]))[0] / _SEGMENT,
+        beats.sum(axis=0) / max(len(beats), 1) / _BEATS,
+    ]
+    return np.concatenate(parts)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from afviewer.arrays import Floats, Ints
+from afviewer.corrections.places import Places
 from afviewer.dsp import clustering
 
 _DOUBT = 0.2  # the variance of an example, which may be a slip
@@ -21,23 +22,22 @@ _BLOCK = 2048  # places at a time, which stay in the processor's cache
 class Learner:
     """A learner is a pair of methods. `training.aids.on_record` has one that needs torch."""
 
-    # From points, the detector's scores as (points, values), the indices of the examples and their
-    # values, to the scores that follow
-    learn: Callable[[Floats, Floats, Ints, Ints], Floats]
+    # From places, the indices of some examples and their values, to each place's new scores
+    learn: Callable[[Places, Ints, Ints], Floats]
     # From points and a number of groups, to each point's group
     group: Callable[[Floats, int], Ints]
 
 
-def gaussian_process(points: Floats, prior: Floats, examples: Ints, values: Ints) -> Floats:
-    """Return the mean of the posterior. Points are alike up to a distance of about 1."""
-    known = points[examples].astype(np.float32)
+def gaussian_process(places: Places, examples: Ints, values: Ints) -> Floats:
+    """Return the mean of the posterior."""
+    known, prior = places.points(examples), places.prior
     surprise = np.eye(prior.shape[1])[values] - prior[examples]
     covariance = _kernel(known, known) + _DOUBT * np.eye(len(known))
     weights = np.linalg.solve(covariance, surprise).astype(np.float32)
     scores = prior.astype(np.float32)
-    for first in range(0, len(points), _BLOCK):
+    for first in range(0, len(scores), _BLOCK):
         block = slice(first, first + _BLOCK)
-        scores[block] += _kernel(points[block].astype(np.float32), known) @ weights
+        scores[block] += _kernel(places.points(block), known) @ weights
     return scores
 
 
@@ -47,7 +47,12 @@ def _kernel(points: Floats, others: Floats) -> Floats:
     wide -= np.square(points).sum(axis=1, keepdims=True) / 4
     wide -= np.square(others).sum(axis=1) / 4
     np.exp(wide.clip(-10, 0, out=wide), out=wide)  # the processor is slow on far smaller numbers
-    return np.asarray(_WIDE * wide + (1 - _WIDE) * np.square(np.square(wide)))
+    kernel: Floats = np.square(wide)  # in place from here on, as this takes most of the time
+    kernel *= kernel
+    kernel *= (1 - _WIDE) / _WIDE
+    kernel += wide
+    kernel *= _WIDE
+    return kernel
 
 
 def k_means(points: Floats, count: int) -> Ints:

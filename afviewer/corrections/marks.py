@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from afviewer.analysis.delineation import Delineation, Mark, Reason
 from afviewer.arrays import TINY, Bools, Floats, Ints
+from afviewer.corrections.places import Places, packed
 from afviewer.corrections.topic import UNSETTLED, Topic, numbered_changes, settles
 from afviewer.delineation.levels import st_deviation_uv
 from afviewer.delineation.median_beats import SAMPLE_MS, TIMES_MS
@@ -66,8 +67,8 @@ class MarkTopic(Topic):
         shapes = state.memo.call(_shapes, beats_mv)
         points = np.column_stack([shapes, lengths_ms / _INTERVAL_MS, measured.paced])
         prior, now = _MEASURED * np.eye(2)[detected], np.where(is_moved, MOVED, AS_MEASURED)
-        places = points - np.median(points, axis=0), prior, detected, now, settled_by, is_adopted
-        return cls(state, *places, mark, measured, in_force, beats_mv)
+        places = Places(packed(points - np.median(points, axis=0)), prior, detected)
+        return cls(state, places, now, settled_by, is_adopted, mark, measured, in_force, beats_mv)
 
     def rule_out(self, is_possible: Bools) -> None:
         """A value stays withheld unless the reader's own examples were withheld for that reason."""
@@ -136,7 +137,8 @@ class MarkTopic(Topic):
         """This is where each epoch's mark would go, or NaN if it has no beat."""
         moved_ms = np.full(len(self.now), np.nan)
         if len(self._examples):
-            likest = self._examples[closest(self.points, self.points[self._examples])]
+            points = self.described.points(slice(None))
+            likest = self._examples[closest(points, points[self._examples])]
             for example in np.unique(likest):
                 time_ms = self.in_force.marks_ms[example, self.mark]
                 epochs = np.flatnonzero(likest == example)

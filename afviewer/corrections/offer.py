@@ -33,7 +33,9 @@ class Offer:
     places: Ints = field(default_factory=lambda: np.zeros(0, int))  # the surest first
     values: Ints = field(default_factory=lambda: np.zeros(0, int))  # that they would get
     is_alike: Bools = field(default_factory=lambda: np.zeros(0, bool))
-    is_proposed: Bools = field(default_factory=lambda: np.zeros(0, bool))  # so it changes unseen
+    is_due: Bools = field(
+        default_factory=lambda: np.zeros(0, bool)
+    )  # and a slip would not reach it
     in_doubt: int = 0  # so many of the first places are alike, or nearly
     may_be_a_slip: bool = False  # it all follows from one decision, against a sure detector
 
@@ -49,46 +51,45 @@ class Offer:
         now[list(answers)] = list(answers.values())
         settled_by[list(answers)] = len(topic.state.standing)
         settled = np.flatnonzero(settled_by != UNSETTLED)
-        corrected = settled[now[settled] != topic.detected[settled]]
+        corrected = settled[now[settled] != topic.described.detected[settled]]
         has_lesson = len(corrected) > 0 or (len(settled) > 0 and topic.is_adopted.any())
         if not has_lesson or (answers and len(nothing.ticked) == 0):
             return nothing
 
         examples = _examples(settled, corrected, settled_by)
-        scores = self.learner.learn(topic.points, topic.prior, examples, now[examples])
+        scores = self.learner.learn(topic.described, examples, now[examples])
         support = _support(now[corrected], settled_by[corrected], scores.shape[1])
         _keep_to_what_was_taught(topic, scores, support)
         scores[settled] = -np.inf
         scores[settled, now[settled]] = 0
         places, values, is_alike, leads = _ranked(topic, scores, now)
-        is_proposed = is_alike.copy()
+        is_due, detected, prior = is_alike.copy(), topic.described.detected, topic.described.prior
         for value in np.flatnonzero(support == 1):
-            is_new = is_alike & (values == value) & (topic.detected[places] != value)
-            is_proposed[np.flatnonzero(is_new)[_REACH_OF_ONE:]] = False
-        may_be_a_slip = support.max() == 1 and (topic.prior[corrected, now[corrected]] <= 0).all()
-        offer = replace(nothing, places=places, values=values, may_be_a_slip=bool(may_be_a_slip))
+            is_new = is_alike & (values == value) & (detected[places] != value)
+            is_due[np.flatnonzero(is_new)[_REACH_OF_ONE:]] = False
         in_doubt = int(np.sum(is_alike | (leads > -_IN_DOUBT)))
-        offer = replace(offer, is_alike=is_alike, is_proposed=is_proposed, in_doubt=in_doubt)
-        return offer.guarded(topic.state)
-
-    def guarded(self, state: State) -> Self:
-        """Return a copy that proposes nothing by which a state would lose a guarded finding."""
-        proposed = np.flatnonzero(self.is_proposed)
-        spans_s = self.topic.spans_s(self.places[proposed])
-        guarded = guard.guarded_findings(state, self.topic.spans_s(self.ticked))
-        may_lose = guard.near(guarded, spans_s).any()
-        if not (may_lose and (lost := guard.lost_by(state, self.unseen_changes, guarded))):
-            return self
-        is_cause, is_proposed = guard.near(lost, spans_s), self.is_proposed.copy()
-        is_proposed[proposed[is_cause] if is_cause.any() else proposed] = False
-        return replace(self, is_proposed=is_proposed).guarded(state)
+        may_be_a_slip = bool(support.max() == 1 and (prior[corrected, now[corrected]] <= 0).all())
+        ranking = places, values, is_alike, is_due, in_doubt, may_be_a_slip
+        return type(self)(topic, self.learner, dict(answers), *ranking)
 
     @cached_property
     def proposed(self) -> tuple[Ints, Ints]:
         """These are the places that would change unseen, in the order of time, and their values."""
-        chosen = np.flatnonzero(self.is_proposed)
-        chosen = chosen[np.argsort(self.places[chosen])]
-        return self.places[chosen], self.values[chosen]
+        return self.proposed_for(self.topic.state)
+
+    def proposed_for(self, state: State) -> tuple[Ints, Ints]:
+        """Return the due places and their values, but for those that a guarded finding needs."""
+        due = np.flatnonzero(self.is_due)
+        due = due[np.argsort(self.places[due])]
+        places, values, topic = self.places[due], self.values[due], self.topic
+        guarded = guard.guarded_findings(state, topic.spans_s(self.ticked)) if len(due) else []
+        while guard.near(guarded, topic.spans_s(places)).any():
+            if not (lost := guard.lost_by(state, unseen_changes(topic, places, values), guarded)):
+                break
+            is_cause = guard.near(lost, topic.spans_s(places))
+            is_kept = ~is_cause & is_cause.any()
+            places, values = places[is_kept], values[is_kept]
+        return places, values
 
     @cached_property
     def ticked(self) -> Ints:
@@ -104,18 +105,15 @@ class Offer:
         return np.union1d(self.proposed[0], self.ticked)
 
     @cached_property
-    def unseen_changes(self) -> list[Change]:
-        """These give the proposed places their values."""
-        changes = self.topic.changes(*self.proposed) if self.is_proposed.any() else []
-        return [replace(change, origin=Origin.SUGGESTION) for change in changes]
-
-    @cached_property
     def changes(self) -> list[Change]:
         """These take the offer, and record the reader's answers."""
         places = np.array(sorted(self.answers), int)
         values = np.array([self.answers[place] for place in places], int)
         seen = self.topic.changes(places, values) if self.answers else []
-        return [*self.unseen_changes, *(replace(each, origin=Origin.THUMBNAIL) for each in seen)]
+        return [
+            *unseen_changes(self.topic, *self.proposed),
+            *(replace(each, origin=Origin.THUMBNAIL) for each in seen),
+        ]
 
     @cached_property
     def questions(self) -> Ints:
@@ -130,12 +128,18 @@ class Offer:
         controls = np.linspace(likely, count, page // _CONTROLS + 2).astype(int)[1:-1]
         controls = np.unique(controls[controls < count])
         sample = np.arange(0, likely, likely // _MOST_GROUPED + 1)
-        points = self.topic.points[self.places[sample]].astype(np.float32)
+        points = self.topic.described.points(self.places[sample])
         groups, typical = self.learner.group(points, page - len(controls)), []
         for members in (np.flatnonzero(groups == group) for group in np.unique(groups)):
             distances = np.square(points[members] - points[members].mean(axis=0)).sum(axis=1)
             typical.append(members[distances.argmin()])
         return np.append(sample[np.sort(typical)], controls)
+
+
+def unseen_changes(topic: Topic, places: Ints, values: Ints) -> list[Change]:
+    """Return the changes that give some places their values without a look at them."""
+    changes = topic.changes(places, values) if len(places) else []
+    return [replace(change, origin=Origin.SUGGESTION) for change in changes]
 
 
 def _examples(settled: Ints, corrected: Ints, settled_by: Ints) -> Ints:
@@ -158,9 +162,9 @@ def _keep_to_what_was_taught(topic: Topic, scores: Floats, support: Ints) -> Non
     """Leave each place its value in force, and the values that the examples speak for."""
     is_possible = np.zeros(scores.shape, bool)
     for value in np.flatnonzero(support):
-        is_possible[:, value] = scores[:, value] - topic.prior[:, value] > _LEAST_GAIN
+        is_possible[:, value] = scores[:, value] - topic.described.prior[:, value] > _LEAST_GAIN
     adopted = np.flatnonzero(topic.is_adopted)
-    is_possible[adopted, topic.detected[adopted]] = True
+    is_possible[adopted, topic.described.detected[adopted]] = True
     topic.rule_out(is_possible)
     is_possible[np.arange(len(scores)), topic.now] = True
     scores[~is_possible] = -np.inf

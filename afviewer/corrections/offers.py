@@ -8,14 +8,14 @@ import numpy as np
 from afviewer.analysis import Analysis
 from afviewer.analysis.delineation import Mark
 from afviewer.arrays import Floats
-from afviewer.corrections.beats import BeatTopic, describe_beats
+from afviewer.corrections.beats import BeatTopic
+from afviewer.corrections.description import Description, describe
 from afviewer.corrections.findings import FindingTopic
 from afviewer.corrections.learning import PLAIN, Learner
 from afviewer.corrections.marks import MarkTopic
 from afviewer.corrections.offer import Offer
-from afviewer.corrections.rhythms import RhythmTopic, describe_segments
+from afviewer.corrections.rhythms import RhythmTopic
 from afviewer.corrections.topic import UNSETTLED, Topic, settles
-from afviewer.corrections.traits import Traits
 from afviewer.delineation import read_median_beats
 from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions
 from afviewer.records import Recording
@@ -39,10 +39,10 @@ def offers(
         if action is Action.MOVE_MARK:
             beats_mv = median_beats_of(state, recording, run_options)
             return MarkTopic.of(state, beats_mv, Mark[name.upper()])
-        traits = _read_once(Traits.read, state, recording, run_options)
+        description = description_of(state, recording, run_options)
         if action is Action.DISMISS:
-            return FindingTopic.of(state, traits, name)
-        return (RhythmTopic if action is Action.RELABEL else BeatTopic).of(state, traits)
+            return FindingTopic.of(state, description, name)
+        return (RhythmTopic if action is Action.RELABEL else BeatTopic).of(state, description)
 
     for action, name in corrected_topics(state):
         yield Offer.of(topic_of(action, name), learner)
@@ -59,7 +59,7 @@ def first_offer(
 def _has_lapsed(offer: Offer) -> bool:
     """An offer ends with a page that corrects nothing. One that may be a slip is made only once."""
     topic, edits = offer.topic, offer.topic.state.standing
-    last_correction = topic.settled_by[topic.now != topic.detected].max(initial=UNSETTLED)
+    last_correction = topic.settled_by[topic.now != topic.described.detected].max(initial=UNSETTLED)
     if offer.may_be_a_slip:
         return bool(last_correction < len(edits) - 1)
     later = np.unique(topic.settled_by[topic.settled_by > last_correction])
@@ -86,11 +86,9 @@ def _topic_name(change: Change) -> tuple[Action, str] | None:
     return (Action.MOVE_MARK, change.text) if change.action is Action.MOVE_MARK else None
 
 
-def prepare(state: State, recording: Recording, run_options: RunOptions) -> None:
-    """Do now what the first offer on rhythms or beats would have to wait for."""
-    traits = _read_once(Traits.read, state, recording, run_options)
-    for describe in (describe_segments, describe_beats):
-        state.memo.call(describe, state.analysis, traits)
+def description_of(state: State, recording: Recording, run_options: RunOptions) -> Description:
+    """Return the segments and the beats, which the first offer would have to wait for."""
+    return _read_once(describe, state, recording, run_options)
 
 
 def median_beats_of(state: State, recording: Recording, run_options: RunOptions) -> Floats:

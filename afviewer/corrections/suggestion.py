@@ -9,7 +9,7 @@ import numpy as np
 from afviewer.arrays import Floats
 from afviewer.corrections.beats import BeatTopic
 from afviewer.corrections.findings import FindingTopic
-from afviewer.corrections.offer import Offer
+from afviewer.corrections.offer import Offer, unseen_changes
 from afviewer.findings.finding import Finding
 from afviewer.labels import BeatClass, Label
 from afviewer.review.beats import ClassifiedBeats
@@ -51,9 +51,7 @@ class Suggestion:
                 findings += [topic.findings[place] for place in places]
             else:
                 spans += [
-                    SuggestedSpan(*each.span, each.label)
-                    for each in offer.unseen_changes
-                    if each.label
+                    SuggestedSpan(*each.span, each.label) for each in offer.changes if each.label
                 ]
         return cls(spans, beats, findings, ask_s, offers, state)
 
@@ -62,6 +60,7 @@ class Suggestion:
         analysis = self._state.analysis
         if state.analysis is not analysis and state.analysis.digest != analysis.digest:
             raise ValueError("the suggestion was made for another analysis")
-        is_current = state.log == self._state.log
-        offers = (offer if is_current else offer.guarded(state) for offer in self._offers)
-        return [change for offer in offers for change in offer.changes]
+        if state.log == self._state.log:
+            return [change for offer in self._offers for change in offer.changes]
+        parts = (unseen_changes(each.topic, *each.proposed_for(state)) for each in self._offers)
+        return [change for changes in parts for change in changes]

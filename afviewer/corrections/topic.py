@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from afviewer.arrays import Bools, Floats, Ints
+from afviewer.corrections.places import Places
 from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.state import State
 from afviewer.wording import counted, duration
@@ -26,9 +27,7 @@ class Topic(ABC):
     noun: ClassVar[str] = ""  # by which places are counted, unless they are time
 
     state: State
-    points: Floats  # places that are alike lie within about 1 of each other
-    prior: Floats  # (places, values): the detector's scores, from 0 to 1
-    detected: Ints
+    described: Places
     now: Ints
     settled_by: Ints  # the number of the edit in which a reader decided on it, or UNSETTLED
     is_adopted: Bools  # its value comes from an earlier suggestion

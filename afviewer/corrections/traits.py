@@ -26,7 +26,7 @@ _HIGHEST_MV = 100.0
 _MARGIN = FS // 2  # of a view, which is a segment with room for the beats at its ends
 _LAG = 3  # samples, over which the signal bends most within a QRS
 _BLOCK = 8  # samples
-_CLEAR_OF_MARKS_S = 0.22
+_CLEAR_OF_MARKS_S = 0.24
 _LEAST_PEAK = 0.08  # of the sharpest in its segment
 
 
@@ -48,7 +48,9 @@ class Traits:
             views, start_s = windows[:, leads, in_view], chunk.start * SEGMENT_S
             first, stop = np.searchsorted(analysis.beats_s, [start_s, chunk.stop * SEGMENT_S])
             bends = _bends(views)
-            peaks_s = _apart_from(analysis.beats_s, start_s + _peaks_s(bends))
+            peaks_s = start_s + _peaks_s(
+                bends, analysis.beats_s[max(first - 1, 0) : stop + 1] - start_s
+            )
             times_s = np.sort(np.append(analysis.beats_s[first:stop], peaks_s))
             return cls(times_s, _shapes(views, times_s - start_s), _levels(views, bends))
 
@@ -88,18 +90,18 @@ def _bends(views: Floats) -> Floats:
     return bends
 
 
-def _peaks_s(bends: Floats) -> Floats:
+def _peaks_s(bends: Floats, marks_s: Floats) -> Floats:
+    """Find the sharp peaks that are clear of the detector's marks."""
     highest = np.maximum.reduce([bends[:, offset::_BLOCK] for offset in range(_BLOCK)])
     is_peak = local_maxima(highest, 3) & (highest > _LEAST_PEAK * highest.max(axis=1)[:, None])
     segments, blocks = np.nonzero(is_peak[:, _MARGIN // _BLOCK : -_MARGIN // _BLOCK])
-    samples = centre_on_qrs(np.square(bends), segments, _MARGIN + _BLOCK * (blocks + 0.5))
-    return np.asarray(segments * SEGMENT_S + (samples - _MARGIN).clip(0, SEGMENT - 1) / FS)
-
-
-def _apart_from(marks_s: Floats, peaks_s: Floats) -> Floats:
-    if len(marks_s) == 0:
-        return peaks_s
-    return peaks_s[np.abs(marks_s[nearest(marks_s, peaks_s)] - peaks_s) > _CLEAR_OF_MARKS_S]
+    samples = _BLOCK * (blocks + 0.5)
+    if len(marks_s):
+        rough_s = segments * SEGMENT_S + samples / FS
+        is_clear = np.abs(marks_s[nearest(marks_s, rough_s)] - rough_s) > _CLEAR_OF_MARKS_S
+        segments, samples = segments[is_clear], samples[is_clear]
+    samples = centre_on_qrs(np.square(bends), segments, samples + _MARGIN) - _MARGIN
+    return np.asarray(segments * SEGMENT_S + samples.clip(0, SEGMENT - 1) / FS)
 
 
 def _shapes(views: Floats, times_s: Floats) -> Floats:

@@ -26,7 +26,7 @@ def invitation(offer: Offer) -> str:
 def commonest_change(offer: Offer) -> str:
     """Say what would happen to most of the places, as "AF → Sinus"."""
     places, values = offer.places[offer.is_alike], offer.values[offer.is_alike]
-    pairs = offer.topic.now[places].astype(int) * offer.topic.prior.shape[1] + values
+    pairs = offer.topic.now[places].astype(int) * offer.topic.described.prior.shape[1] + values
     surest = np.flatnonzero(pairs == np.bincount(pairs).argmax())[0]
     return offer.topic.caption(int(places[surest]), int(values[surest]))
 

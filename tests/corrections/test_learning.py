@@ -4,17 +4,20 @@ from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF
 
 from afviewer.corrections.learning import gaussian_process, k_means
+from afviewer.corrections.places import Places, packed
 
 
 def test_the_posterior_is_that_of_scikit_learn():
     rng = np.random.default_rng(0)
-    points, prior = rng.normal(0, 0.5, (5000, 6)), rng.random((5000, 3))
+    prior = rng.random((5000, 3))
+    places = Places(packed(rng.normal(0, 0.5, (5000, 6))), prior, prior.argmax(axis=1))
+    points = places.points(slice(None))
     examples, values = np.arange(0, 5000, 125), rng.integers(3, size=40)
     peer = GaussianProcessRegressor(
         0.7 * RBF(2**0.5) + 0.3 * RBF(0.5**0.5), alpha=0.2, optimizer=None
     )
     expected = peer.fit(points[examples], np.eye(3)[values] - prior[examples]).predict(points)
-    learnt = gaussian_process(points, prior, examples, values)
+    learnt = gaussian_process(places, examples, values)
     assert learnt - prior == pytest.approx(expected, abs=1e-3)
 
 

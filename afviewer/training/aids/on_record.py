@@ -10,6 +10,7 @@ from torch.nn import functional
 from afviewer.arrays import Floats, Ints
 from afviewer.assist.methods import Encoder, Methods
 from afviewer.corrections.learning import Learner
+from afviewer.corrections.places import Places
 from afviewer.dsp.grid import SEGMENT, VIEW_MARGIN
 from afviewer.inference.aid_inputs import encoder_input
 from afviewer.training.aids.autoencoder import Autoencoder
@@ -58,14 +59,15 @@ def imsat(points: Floats, count: int) -> Ints:
     return np.asarray(head(inputs).argmax(dim=1))
 
 
-def vat(points: Floats, prior: Floats, examples: Ints, values: Ints) -> Floats:
-    """Return every point's probability of each value, learnt by virtual adversarial training.
+def vat(places: Places, examples: Ints, values: Ints) -> Floats:
+    """Return every place's probability of each value, learnt by virtual adversarial training.
 
     The detector's own answers are labels too, but together weigh less than the reader's.
     """
-    inputs, head = _standardised(points), _head(points, prior.shape[1])
+    points = places.points(slice(None))
+    inputs, head = _standardised(points), _head(points, places.prior.shape[1])
     targets, known = torch.tensor(values, dtype=torch.long), inputs[examples]
-    detected = torch.from_numpy(prior.argmax(axis=1))
+    detected = torch.tensor(places.detected, dtype=torch.long)
 
     def loss() -> Tensor:
         drawn = torch.randint(len(inputs), (_BATCH,))

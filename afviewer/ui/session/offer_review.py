@@ -73,7 +73,7 @@ class OfferReview(ThumbnailReview):
             take = f"change {amount}" if len(answered.changed) else "keep all as they are"
         keys = {"Enter": take, "X": "tick or untick", "Ctrl+A": "all"}
         keys |= _OTHER_VALUES.get(type(self._topic), {})
-        is_held_back = answered and (answered.is_alike & ~answered.is_proposed).any()
+        is_held_back = answered and answered.is_due.sum() > len(answered.proposed[0])
         note = "▲ urgent findings elsewhere stay" if is_held_back else ""
         return self._heading(
             "Untick what is not like your correction. The surest come first", note, keys
@@ -147,7 +147,7 @@ class OfferReview(ThumbnailReview):
 
     def _relearn(self, tiles: int = 0) -> None:
         assert self.offer
-        self._job.request(partial(self.offer.answered, dict(self.answers)))
+        self._job.request(partial(_worked_out, self.offer, dict(self.answers)))
         self.step(tiles)
 
     def _on_answered(self, answered: Offer) -> None:
@@ -167,6 +167,13 @@ class OfferReview(ThumbnailReview):
     def _follow_mode(self) -> None:
         if not self.active and self._session.offering.answered:
             self._session.offering.show_answered(None)
+
+
+def _worked_out(offer: Offer, answers: dict[int, int]) -> Offer:
+    """Answer an offer, and do all that the UI thread would otherwise have to wait for."""
+    answered = offer.answered(answers)
+    _ = answered.changes
+    return answered
 
 
 def _thumbnail(topic: Topic, place: int, value: int) -> Thumbnail:

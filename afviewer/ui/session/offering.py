@@ -76,13 +76,15 @@ class Offering(QObject):
         self._job.request(partial(self._work, self._review.state))
 
     def _work(self, state: State) -> tuple[State, Offer | None]:
-        offers.prepare(state, self._recording, self._run_options)
+        offers.description_of(state, self._recording, self._run_options)
         if self._wants_median_beats:
             offers.median_beats_of(state, self._recording, self._run_options)
         if not offers.corrected_topics(state):
             return state, None
         learner = chosen_methods(self._preferences).learner
-        return state, offers.first_offer(state, self._recording, learner, self._run_options)
+        offer = offers.first_offer(state, self._recording, learner, self._run_options)
+        _ = offer and offer.questions  # which take a neural method seconds
+        return state, offer
 
     def _take(self, result: tuple[State, Offer | None]) -> None:
         state, offer = result
