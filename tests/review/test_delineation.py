@@ -14,14 +14,15 @@ from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.history import history
 from afviewer.presentation.rows import RowId
 from afviewer.review.calipers import Caliper
-from afviewer.review.delineation import mark_move, rejection
+from afviewer.review.delineation import mark_moves, rejection
 from afviewer.review.log.edits import Action, BeatSet, Change
 
 
 def move(review, epoch, mark, by_ms, st_uv=(0, 20)):
     marks_ms = review.state.delineation.marks_ms[epoch].copy()
     marks_ms[mark] += by_ms
-    review.apply([mark_move(review.state.delineation, epoch, mark, marks_ms, np.array(st_uv))])
+    moved = np.array([epoch]), mark, marks_ms[None], np.array([st_uv])
+    review.apply(mark_moves(review.state.delineation, *moved))
 
 
 def rows(review):
