@@ -12,7 +12,7 @@ import numpy as np
 from afviewer.analysis.intervals import prematurity
 from afviewer.arrays import Bools, Floats, Ints, nearest
 from afviewer.corrections.description import Description
-from afviewer.corrections.topic import UNSETTLED, Topic, from_to, numbered_changes, settles
+from afviewer.corrections.topic import UNSETTLED, Topic, numbered_changes, settles
 from afviewer.labels import AF_CODES, BEAT_CLASSES, BeatClass, Label
 from afviewer.review.beats import SAME_BEAT_S, BeatMarks, addition, reclassification
 from afviewer.review.log.edits import Action, Change, Origin
@@ -37,16 +37,18 @@ class BeatTopic(Topic):
     def of(cls, state: State, description: Description) -> Self:
         """Describe the beats of a review as it now stands."""
         times_s = description.beats_s
-        settled_by = np.full(len(times_s), UNSETTLED, np.int32)
+        decided_by = np.full(len(times_s), UNSETTLED, np.int32)
         is_adopted = np.zeros(len(times_s), bool)
         actions = (Action.RECLASSIFY, Action.ADD_BEAT, Action.REMOVE_BEAT)
         for number, change in numbered_changes(state, *actions):
             places = change.beat_set.among(times_s)
             if settles(change):
-                settled_by[places] = number
+                decided_by[places] = number
             is_adopted[places] |= change.origin is Origin.SUGGESTION
         now, is_marked = _classes_at(times_s, state.beats.marks)
-        return cls(state, description.beats, now, settled_by, is_adopted, times_s, is_marked)
+        return cls(
+            state, "beats", description.beats, now, decided_by, is_adopted, times_s, is_marked
+        )
 
     def rule_out(self, is_possible: Bools) -> None:
         """No beat is early in AF or flutter, and none counts in what a reader has excluded."""
@@ -71,7 +73,7 @@ class BeatTopic(Topic):
         ]
 
     def caption(self, place: int, value: int) -> str:
-        return from_to(_TITLES[self.now[place]], _TITLES[value])
+        return f"{_TITLES[self.now[place]]} → {_TITLES[value]}"
 
     def prematurity_percent(self, place: int) -> float:
         """Return how early a place is among the beats in force, or NaN if that is unknown."""

@@ -45,7 +45,7 @@ class FindingTopic(Topic):
     def of(cls, state: State, description: Description, topic: str) -> Self:
         """Describe a review's findings of one topic. None that is adopted is looked at again."""
         verdicts = {each.span: (edit, each) for edit, each in numbered_changes(state, *VERDICTS)}
-        findings, outcomes, settled_by = [], [], []
+        findings, outcomes, decided_by = [], [], []
         for finding in sorted(all_findings_of(state), key=lambda finding: finding.start_s):
             edit, verdict = verdicts.get(finding.span, (UNSETTLED, None))
             is_settled = finding.done and verdict is not None and settles(verdict)
@@ -56,15 +56,16 @@ class FindingTopic(Topic):
             if is_of_topic and finding.kind.role is Role.FINDING and (is_settled or is_open):
                 findings.append(finding)
                 outcomes.append(_outcome_of(state, finding) if is_settled else Outcome())
-                settled_by.append(edit if is_settled else UNSETTLED)
+                decided_by.append(edit if is_settled else UNSETTLED)
         different = list(dict.fromkeys([Outcome(), *outcomes]))
         detected = np.zeros(len(findings), int)
         points = np.array([_point(description, finding) for finding in findings])
         return cls(
             state,
+            topic,
             Places(packed(points), _STANDS * np.eye(len(different))[detected], detected),
             np.array([different.index(outcome) for outcome in outcomes], int),
-            np.array(settled_by, int),
+            np.array(decided_by, int),
             detected > 0,
             findings,
             different,
@@ -87,16 +88,12 @@ class FindingTopic(Topic):
             return (
                 f"{title} → {outcome.typed or outcome.diagnosis.short or outcome.diagnosis.caption}"
             )
-        if outcome.is_dismissed:
-            return f"{title} → {'artefact' if outcome.is_noise else 'dismissed'}"
-        return f"{title} stands"
+        return f"{title} → {'artefact' if outcome.is_noise else 'dismissed'}"
 
     def _decision(self, place: int, value: int) -> list[Change]:
         finding, outcome = self.findings[place], self.outcomes[value]
         if outcome.diagnosis:
             return decisions.naming(self.state, finding, outcome.diagnosis, outcome.typed)
-        if not outcome.is_dismissed:
-            return decisions.confirmation(self.state, finding)
         is_likeliest_noise = facts.noise in decisions.meanings_of_dismissal(finding)[0].facts
         return decisions.dismissal(self.state, finding, is_likeliest_noise != outcome.is_noise)
 

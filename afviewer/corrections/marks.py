@@ -19,7 +19,7 @@ from afviewer.delineation.levels import st_deviation_uv
 from afviewer.delineation.median_beats import SAMPLE_MS, TIMES_MS
 from afviewer.dsp.clustering import closest
 from afviewer.labels import BeatClass
-from afviewer.review.delineation import ANCHORS, mark_moves, rejection
+from afviewer.review.delineation import ANCHORS, mark_moves
 from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.state import State
 
@@ -46,21 +46,22 @@ class MarkTopic(Topic):
     @classmethod
     def of(cls, state: State, beats_mv: Floats, mark: Mark) -> Self:
         """Describe one mark of a review's median beats as it now stands."""
+        name = mark.name.lower()
         measured, in_force = state.analysis.delineation, state.whole_delineation
         assert measured
         assert in_force
         detected = np.full(len(beats_mv), AS_MEASURED)
-        settled_by, is_adopted = np.full(len(beats_mv), UNSETTLED), detected == MOVED
+        decided_by, is_adopted = np.full(len(beats_mv), UNSETTLED), detected == MOVED
         middles_s = measured.edges_s[:-1] + np.diff(measured.edges_s) / 2
         for number, change in numbered_changes(state, Action.MOVE_MARK):
-            if change.text == mark.name.lower():
+            if change.text == name:
                 epochs = slice(*np.searchsorted(middles_s, change.span))
                 is_adopted[epochs] |= change.origin is Origin.SUGGESTION
                 if settles(change):
-                    settled_by[epochs] = number
+                    decided_by[epochs] = number
         quantity = ANCHORS[mark][1]
         is_moved = np.abs(in_force.marks_ms - measured.marks_ms)[:, mark] > 0
-        is_moved |= (settled_by != UNSETTLED) & (measured.reasons[:, quantity] != Reason.MEASURED)
+        is_moved |= (decided_by != UNSETTLED) & (measured.reasons[:, quantity] != Reason.MEASURED)
         lengths_ms = np.nan_to_num(
             measured.marks_ms[:, mark] - measured.marks_ms[:, ANCHORS[mark][0]]
         )
@@ -68,7 +69,9 @@ class MarkTopic(Topic):
         points = np.column_stack([shapes, lengths_ms / _INTERVAL_MS, measured.paced])
         prior, now = _MEASURED * np.eye(2)[detected], np.where(is_moved, MOVED, AS_MEASURED)
         places = Places(packed(points - np.median(points, axis=0)), prior, detected)
-        return cls(state, places, now, settled_by, is_adopted, mark, measured, in_force, beats_mv)
+        return cls(
+            state, name, places, now, decided_by, is_adopted, mark, measured, in_force, beats_mv
+        )
 
     def rule_out(self, is_possible: Bools) -> None:
         """A value stays withheld unless the reader's own examples were withheld for that reason."""
@@ -79,9 +82,7 @@ class MarkTopic(Topic):
         is_measured = reasons == Reason.MEASURED
         is_placed = np.abs(self._moved_ms - self.in_force.marks_ms[:, self.mark]) < _SAME_MS
         in_order = (np.diff(self.marks_ms(np.arange(len(reasons)), MOVED)) > 0).all(axis=1)
-        is_possible[~(is_measured | is_alike) | (is_measured & is_placed) | ~in_order, MOVED] = (
-            False
-        )
+        is_possible[:, MOVED] &= np.where(is_measured, ~is_placed, is_alike) & in_order
 
     def marks_ms(self, places: Ints, values: Ints | int) -> Floats:
         """Return all the marks of some epochs, as (n, Mark), if this one has some values."""
@@ -109,28 +110,19 @@ class MarkTopic(Topic):
         return self.measured.edges_s[np.add.outer(places, [0, 1])]
 
     def changes(self, places: Ints, values: Ints) -> list[Change]:
-        quantity = ANCHORS[self.mark][1]
-        has_value = (values == MOVED) | (self.measured.reasons[places, quantity] == Reason.MEASURED)
-        epochs, marks_ms = places[has_value], self.marks_ms(places, values)[has_value]
-        beats_mv = self.beats_mv[epochs].astype(np.float32)
-        st_uv = st_deviation_uv(beats_mv, marks_ms, self.in_force.rr_ms[epochs])
-        without_s = self.spans_s(places[~has_value]).tolist()
-        return [
-            *mark_moves(self.in_force, epochs, self.mark, marks_ms, st_uv),
-            *(change for span in without_s for change in rejection(span[0], span[1], [quantity])),
-        ]
+        beats_mv, marks_ms = self.beats_mv[places].astype(np.float32), self.marks_ms(places, values)
+        st_uv = st_deviation_uv(beats_mv, marks_ms, self.in_force.rr_ms[places])
+        return mark_moves(self.in_force, places, self.mark, marks_ms, st_uv)
 
     def caption(self, place: int, value: int) -> str:
         quantity = ANCHORS[self.mark][1]
         now_ms = self.in_force.interval_ms(quantity)[place]
         before = "unmeasured" if np.isnan(now_ms) else f"{now_ms:.0f}"
-        if value == self.now[place]:
-            return f"{quantity.name} stays {before}{'' if np.isnan(now_ms) else ' ms'}"
         return f"{quantity.name} {before} → {1000 * np.ptp(self.interval_s(place, value)):.0f} ms"
 
     @cached_property
     def _examples(self) -> Ints:
-        return np.flatnonzero((self.settled_by != UNSETTLED) & (self.now == MOVED))
+        return np.flatnonzero((self.decided_by != UNSETTLED) & (self.now == MOVED))
 
     @cached_property
     def _moved_ms(self) -> Floats:

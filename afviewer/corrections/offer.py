@@ -107,13 +107,12 @@ class Offer:
     @cached_property
     def changes(self) -> list[Change]:
         """These take the offer, and record the reader's answers."""
-        places = np.array(sorted(self.answers), int)
+        topic, places = self.topic, np.sort(self.ticked)
         values = np.array([self.answers[place] for place in places], int)
-        seen = self.topic.changes(places, values) if self.answers else []
-        return [
-            *unseen_changes(self.topic, *self.proposed),
-            *(replace(each, origin=Origin.THUMBNAIL) for each in seen),
-        ]
+        seen = topic.changes(places, values) if len(places) else []
+        seen += topic.declining(np.setdiff1d(list(self.answers), places).astype(int))
+        answers = (replace(change, origin=Origin.THUMBNAIL) for change in seen)
+        return [*unseen_changes(topic, *self.proposed), *answers]
 
     @cached_property
     def questions(self) -> Ints:

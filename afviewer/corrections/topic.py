@@ -3,11 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
-from afviewer.arrays import Bools, Floats, Ints
+from afviewer.arrays import Bools, Floats, Ints, nearest
 from afviewer.corrections.places import Places
 from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.state import State
@@ -27,10 +28,34 @@ class Topic(ABC):
     noun: ClassVar[str] = ""  # by which places are counted, unless they are time
 
     state: State
+    name: str  # which is in review files
     described: Places
     now: Ints
-    settled_by: Ints  # the number of the edit in which a reader decided on it, or UNSETTLED
+    decided_by: Ints  # the number of the edit in which a reader decided on it, or UNSETTLED
     is_adopted: Bools  # its value comes from an earlier suggestion
+
+    @cached_property
+    def settled_by(self) -> Ints:
+        """This is as `decided_by`, with the places for which a reader has declined an offer."""
+        settled_by, declined = self.decided_by.copy(), numbered_changes(self.state, Action.DECLINE)
+        own = [(number, change) for number, change in declined if change.text == self.name]
+        if own and len(settled_by):
+            starts_s = self.spans_s(np.arange(len(settled_by)))[:, 0]
+            numbers, from_s, to_s = np.transpose([(number, *each.span) for number, each in own])
+            places = nearest(starts_s, from_s)
+            is_same = np.abs(starts_s[places] - from_s) < (to_s - from_s) / 2
+            np.maximum.at(settled_by, places[is_same], numbers[is_same].astype(np.int32))
+        return settled_by
+
+    def declining(self, places: Ints) -> list[Change]:
+        """Return the changes that teach that some places are unlike the corrected ones.
+
+        They change no fact, and do not count as a review of those places.
+        """
+        spans_s = self.spans_s(places).tolist()
+        return [
+            Change(Action.DECLINE, start_s, end_s, text=self.name) for start_s, end_s in spans_s
+        ]
 
     def amount(self, places: Ints) -> str:
         """Say how much some places are, as "41 min" or "12 beats"."""
@@ -51,16 +76,11 @@ class Topic(ABC):
 
     @abstractmethod
     def changes(self, places: Ints, values: Ints) -> list[Change]:
-        """Return the changes that give some places, in the order of time, a value each."""
+        """Return the changes that give some places, in the order of time, other values."""
 
     @abstractmethod
     def caption(self, place: int, value: int) -> str:
         """Say what a value does to a place, as "AF → Sinus"."""
-
-
-def from_to(before: str, after: str) -> str:
-    """Word a change from one named value to another, or to the same."""
-    return f"Stays {before}" if before == after else f"{before} → {after}"
 
 
 def settles(change: Change) -> bool:

@@ -11,7 +11,7 @@ from afviewer.findings.family import Family
 from afviewer.findings.finding import ONE_PERIOD_S, Finding, joined, spans_of
 from afviewer.findings.terms import NAMING_LABELS, Arrhythmia, Diagnosis, Gravity, Kind, Role
 from afviewer.findings.verdicts import Verdicts
-from afviewer.labels import AF_CODES, Label
+from afviewer.labels import AF_CODES, LABELS, Label
 from afviewer.review.episodes import Episode
 from afviewer.review.log.edits import Action
 from afviewer.review.state import State
@@ -154,9 +154,17 @@ def _spans_of_labels(state: State, verdicts: Verdicts) -> list[Finding]:
             if irregular
         ),
         *joined(FLUTTER, state.analysis.labels.where([Label.FLUTTER.code])),
-        *state.memo.call(_nearly_af, state.analysis),
     ]
-    return with_review(state, stretches)
+    doubts = with_review(state, state.memo.call(_nearly_af, state.analysis))
+    answers = [
+        replace(each, label=_label_of(state, each)) if each.done else each for each in doubts
+    ]
+    return with_review(state, stretches) + answers
+
+
+def _label_of(state: State, stretch: Finding) -> Label:
+    spans = state.labels.spans(*stretch.span)
+    return LABELS[max(spans, key=lambda span: span[1] - span[0])[2]]
 
 
 def _nearly_af(analysis: Analysis) -> list[Finding]:

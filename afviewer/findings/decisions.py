@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from afviewer.findings import notes, standstill
+from afviewer.findings import notes, repolarisation, standstill
 from afviewer.findings.decided import as_shown
 from afviewer.findings.families import DIAGNOSES, KINDS
 from afviewer.findings.finding import Finding
@@ -70,7 +70,8 @@ def relabelling(state: State, finding: Finding, label: Label) -> list[Change]:
     """Return the changes that relabel a finding's span, and judge the finding by that.
 
     A pause in sinus rhythm is still a pause, but some labels rule some findings out. Only noise
-    rules out an urgent finding; any other label that speaks against it leaves it open.
+    rules out an urgent finding; any other label that speaks against it leaves it open. A
+    rhythm says nothing of ST or the QT.
     """
     changes, kind = [decisions.relabelling(state, *finding.span, label)], finding.kind
     if kind.role is Role.LABELS:
@@ -78,7 +79,7 @@ def relabelling(state: State, finding: Finding, label: Label) -> list[Change]:
     is_noise = label is Label.NOISE and kind.role is Role.FINDING
     if is_noise or (label in kind.ruled_out_by and not finding.is_urgent):
         return [*changes, _verdict(finding, stands=False)]
-    if label in kind.ruled_out_by:
+    if label in kind.ruled_out_by or kind in repolarisation.FAMILY.kinds:
         return changes
     return changes + [change for change in _confirmed(state, finding) if not change.label]
 

@@ -47,15 +47,12 @@ _SENTENCES = {
 }
 _AS_SUGGESTED = {
     Action.RELABEL: "{length} relabelled as {name}",
-    Action.ACCEPT: "{length} kept as {name}",
     Action.ADD_BEAT: "{beats} added",
     Action.RECLASSIFY: "{beats} classed as {name}",
-    Action.CONFIRM: "“{name}” confirmed ({count})",
     Action.DISMISS: "“{name}” dismissed ({count})",
     Action.NAME: "named “{name}” ({count})",
     Action.CAPTION: "in the words “{name}”",
     Action.MOVE_MARK: "the {name} set in {length}",
-    Action.REJECT_VALUE: "no value in {length}",
 }
 _CONSEQUENCES = {
     Action.RECLASSIFY: "{beats} became {text}",
@@ -71,7 +68,8 @@ def describe_edit(edit: Edit, clock: Clock) -> str:
     """Say in a sentence what an edit did. It must not be an undo or a redo."""
     first = edit.changes[0]
     if first.origin in (Origin.SUGGESTION, Origin.THUMBNAIL):
-        return f"Followed a suggestion: {'; '.join(_as_suggested(edit))}"
+        parts = "; ".join(_as_suggested(edit))
+        return f"Followed a suggestion: {parts}" if parts else "Declined a suggestion"
     alike = [c for c in edit.changes if c.action is first.action and not c.follows_verdict]
     length = duration(sum(change.end_s - change.start_s for change in alike))
     places = 1 + sum(a.end_s != b.start_s for a, b in pairwise(alike))
@@ -102,7 +100,7 @@ def _as_suggested(edit: Edit) -> Iterator[str]:
     """Sum up an edit of many kinds of change, such as "41 min as Sinus"."""
     alike: dict[tuple[Action, str], list[Change]] = defaultdict(list)
     for change in edit.changes:
-        if not change.follows_verdict:
+        if not change.follows_verdict and change.action is not Action.DECLINE:
             name = TITLES[change.label] if change.label else _finding_of(change) or change.text
             alike[change.action, name].append(change)
     for (action, name), changes in alike.items():

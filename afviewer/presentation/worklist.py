@@ -1,5 +1,6 @@
 """Words the items of the worklist."""
 
+from afviewer.findings import atrial
 from afviewer.findings.finding import Finding
 from afviewer.findings.terms import Kind, Role
 from afviewer.presentation.events import event_brief
@@ -20,7 +21,7 @@ def item_note(item: Finding) -> str:
     """Give a finding's size, or that of all which it stands for, or else a note's own text."""
     if item.kind.role is not Role.FINDING:
         return item.note
-    if item.gathered:
+    if any(not each.label or each.label is not item.label for each in item.gathered):
         events = (item, *item.gathered)
         dropped = sum(event.dropped_beats for event in events)
         total = duration(sum(event.duration_s for event in events), brief=True)
@@ -33,6 +34,8 @@ def item_note(item: Finding) -> str:
 def item_name(item: Finding) -> str:
     """Name an item in a few words: a finding with its size, or a note by its own text."""
     note = " ".join(item_note(item).split())
+    if item.kind is atrial.UNCERTAIN and item.label:
+        return f"{item.short_title} → {TITLES[item.label]}"
     is_finding = item.kind.role is Role.FINDING
     return f"{item.short_title} {note}".strip() if is_finding else note or item.short_title
 

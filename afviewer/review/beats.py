@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from afviewer.analysis import Analysis, Classification, Signal
 from afviewer.analysis.ectopy import with_ectopy, without_pacs_in_af
-from afviewer.analysis.intervals import prematurity, trusted_intervals
-from afviewer.arrays import Bools, Floats, Ints
+from afviewer.analysis.intervals import trusted_intervals
+from afviewer.arrays import Bools, Floats, Ints, nearest
 from afviewer.labels import AF_CODES, BEAT_CLASSES, BeatClass, Label
 from afviewer.review.log.edits import MERGED, Action, BeatSet, Change, Origin
 from afviewer.review.log.precedence import Precedence, by_precedence, precedence_of
 from afviewer.review.memo import Memo
+from afviewer.review.pacs import by_timing
 from afviewer.review.rules import Rules, uniform_classification
 from afviewer.review.runs import Runs
 from afviewer.timeline import Timeline
@@ -25,7 +26,6 @@ BEAT_ACTIONS = (
     *(Action.ADD_BEAT, Action.REMOVE_BEAT),
     *(Action.RECLASSIFY, Action.SPLIT_OFF, Action.ESCAPE),
 )
-_FROM_THE_ATRIA = (BeatClass.NORMAL, BeatClass.SUPRAVENTRICULAR)
 _HIDES_A_BEAT = 1.6  # times a neighbouring interval
 # Each is a span, and whether the heart stood still in it. If not, no rate is to be taken from it.
 RateDecisions = tuple[tuple[float, float, bool], ...]
@@ -155,6 +155,18 @@ def reclassification_as_group(marks: BeatMarks, times_s: Floats, beat_class: Bea
     return change if is_seen.all() else replace(change, origin=Origin.GROUP)
 
 
+def reclassification_of_range(marks: BeatMarks, times_s: Floats, beat_class: BeatClass) -> Change:
+    """Return the change that gives a class, in bulk, to beats that were chosen by their timing.
+
+    PVCs come early too. So they do not become PACs, unless they are most of what was chosen.
+    """
+    classes = marks.classes[nearest(marks.times_s, times_s)]
+    is_pvc = classes == BeatClass.VENTRICULAR.code
+    if beat_class is BeatClass.SUPRAVENTRICULAR and is_pvc.mean() <= 0.5:
+        times_s = times_s[~is_pvc]
+    return reclassification_as_group(marks, times_s, beat_class)
+
+
 def addition(times_s: Floats) -> Change:
     """Return the change that adds a beat at each of some times, unless one is marked there."""
     return _change_of(Action.ADD_BEAT, times_s)
@@ -201,36 +213,30 @@ def beats_in_force(
     in_af_s: Floats,
     rates: RateDecisions,
     prematurity_percent: float,
+    cleared_s: Floats,
 ) -> Beats:
     """Apply people's changes to the detector's beats.
 
     `excluded_s` is the time that people relabelled as noise, and `in_af_s` the AF and flutter in
-    force, both as (n, 2).
+    force. `cleared_s` is the detector's that people have called sinus rhythm. All are (n, 2).
     """
     marks = _edited_marks(memo, analysis, changes)
-    if prematurity_percent:
-        marks = memo.call(_under_limit, marks, analysis.signal, prematurity_percent)
+    if prematurity_percent or len(cleared_s):
+        marks = memo.call(_retimed, marks, analysis.signal, prematurity_percent, cleared_s)
     # AF matters only where it has PACs, so most relabels leave the beats as they are.
     ranges = np.searchsorted(memo.call(_pacs_s, marks), in_af_s)
     with_pacs_s = in_af_s[ranges[:, 0] < ranges[:, 1]]
     return memo.call(_beats, analysis, marks, excluded_s, with_pacs_s, rates)
 
 
-def _under_limit(marks: BeatMarks, signal: Timeline, limit_percent: float) -> BeatMarks:
-    """Tell PACs from normal beats by a limit of prematurity, where no reader has done so."""
+def _retimed(marks: BeatMarks, signal: Timeline, limit: float, cleared_s: Floats) -> BeatMarks:
+    """Tell PACs from normal beats by their timing, where no reader has done so."""
     beats = np.flatnonzero(marks.classes != BeatClass.ARTEFACT.code)
-    percent = prematurity(trusted_intervals(marks.times_s[beats], signal))
+    times_s, classes = marks.times_s[beats], marks.classes.copy()
+    cleared = np.searchsorted(cleared_s.ravel(), times_s) % 2 == 1
     is_open = marks.precedence[beats] <= Precedence.AGREED_IN_BULK
-    is_normal, is_pac = (marks.classes[beats] == each.code for each in _FROM_THE_ATRIA)
-    is_in_run = np.append(False, is_pac[:-1])  # where a beat is no earlier than those before it
-    classes = marks.classes.copy()
-    classes[beats[is_open & is_normal & (percent >= limit_percent)]] = (
-        BeatClass.SUPRAVENTRICULAR.code
-    )
-    classes[beats[is_open & is_pac & ~is_in_run & (percent < limit_percent)]] = (
-        BeatClass.NORMAL.code
-    )
-    return replace(marks, classes=classes)
+    classes[beats[is_open]] = by_timing(times_s, classes[beats], signal, limit, cleared)[is_open]
+    return marks if np.array_equal(classes, marks.classes) else replace(marks, classes=classes)
 
 
 def _pacs_s(marks: BeatMarks) -> Floats:

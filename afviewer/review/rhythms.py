@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from afviewer.arrays import Floats
 from afviewer.labels import AF_CODES, LABELS, Label, Status
 from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.log.precedence import by_precedence
@@ -71,6 +72,15 @@ class Rhythms:
             for change in self._decisions
             if change.action is Action.RELABEL or change.label is not Label.NOISE
         )
+
+    @cached_property
+    def cleared_s(self) -> Floats:
+        """These spans of the detector's AF or flutter are sinus rhythm, by edits of format 4."""
+        new = (change for change in self._relabellings if change.version > 3)
+        given, sinus = _painted(self._blank(-1), new), (Label.SINUS.code, Label.ECTOPY.code)
+        edges_s = np.union1d(given.edges_s, self.detected.edges_s)
+        was_af = np.isin(self.detected.at(edges_s[:-1]), (*AF_CODES, Label.FLUTTER.code))
+        return Timeline.of(edges_s, was_af & np.isin(given.at(edges_s[:-1]), sinus)).where([1])
 
     def laid_over(self, background: Timeline) -> Timeline:
         """Return some labels with people's decisions on top."""

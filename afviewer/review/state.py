@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from afviewer.analysis import PWaves
@@ -80,6 +81,7 @@ class State(Logged):
             self.rhythms.in_force.where([*AF_CODES, Label.FLUTTER.code]),
             rate_decisions(self.changes(Action.REJECT_RATE, Action.STANDSTILL, Action.NAME)),
             self.limits.prematurity_percent,
+            self.rhythms.cleared_s if self.rules.marks_p_waves else np.zeros((0, 2)),
         )
 
     @cached_property

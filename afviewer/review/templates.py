@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from afviewer.analysis.delineation import Quantity
 from afviewer.arrays import Floats, Ints
 from afviewer.labels import BEAT_CLASSES, BeatClass
 from afviewer.review.beats import BeatMarks
@@ -11,6 +12,7 @@ from afviewer.review.rules import NO_TEMPLATE
 from afviewer.review.state import State
 
 _DOUBTFUL = 0.1
+_SAMPLE = 50
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -60,6 +62,20 @@ def templates_of(state: State) -> list[Template]:
     A template has the class of most of its beats. Beats of another class are taken out of it.
     """
     return state.memo.call(_templates, state.beats.marks)
+
+
+def qrs_set_by_reader_ms(state: State, template: Template) -> int | None:
+    """Return a template's QRS width by the marks that readers have moved, if those cover it."""
+    measured, in_force = state.analysis.delineation, state.whole_delineation
+    is_paced = template.beat_class is BeatClass.PACED
+    if not (measured and in_force and (is_paced or template.beat_class is BeatClass.NORMAL)):
+        return None
+    epochs = np.searchsorted(measured.edges_s[1:-1], template.sample_s(_SAMPLE), "right")
+    before_ms, after_ms = (each.interval_ms(Quantity.QRS)[epochs] for each in (measured, in_force))
+    is_moved = (
+        np.isfinite(after_ms) & (after_ms != before_ms) & (measured.paced[epochs] == is_paced)
+    )
+    return round(float(np.median(after_ms[is_moved]))) if is_moved.mean() > 0.5 else None
 
 
 def _templates(marks: BeatMarks) -> list[Template]:

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from marked_signals import stretch, with_values
 
-from afviewer import Review
+from afviewer import Label, Review
 from afviewer.analysis.delineation import Quantity, Reason
+from afviewer.findings.decisions import relabelling
 from afviewer.findings.standing import findings_of
 from afviewer.findings.worklist import worklist
 from afviewer.presentation.events import event_detail
@@ -94,3 +95,10 @@ def test_a_wide_qrs_is_allowed_for_where_its_end_is_unclear_too():
     analysis = with_values(qt=530, qrs=160)
     analysis.delineation.reasons[10:50, Quantity.QRS] = Reason.UNCLEAR_BOUNDARY
     assert found(analysis) == []
+
+
+def test_a_rhythm_label_does_not_confirm_an_st_episode():
+    review = Review(with_values(st_uv=stretch(0, 200, 250, 250, 200)))
+    (episode,) = review.findings()
+    review.apply(relabelling(review.state, episode, Label.SINUS))
+    assert [finding.done for finding in review.findings()] == [False]

@@ -6,7 +6,7 @@ import pytest
 from support import made_up_analysis, with_classes
 
 from afviewer import Review
-from afviewer.analysis import Signal
+from afviewer.analysis import PWaves, Signal
 from afviewer.findings.standing import findings_of
 from afviewer.labels import BeatClass
 from afviewer.measurements.ectopy import Ectopy, class_counts, counted_runs
@@ -14,7 +14,7 @@ from afviewer.measurements.pauses import longest_rr
 from afviewer.measurements.rates import heart_rates
 from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.rows import as_pairs
-from afviewer.review.beats import reclassification, splitting_off
+from afviewer.review.beats import reclassification, reclassification_of_range, splitting_off
 from afviewer.review.templates import templates_of
 
 S, V = BeatClass.SUPRAVENTRICULAR, BeatClass.VENTRICULAR
@@ -132,3 +132,21 @@ def test_a_limit_of_prematurity_tells_pacs_but_leaves_runs_pvcs_and_decisions():
     letters = "".join("NSV"[code] for code in review.state.beats.classes)
     assert letters == "NNNN S NNN N NNN SSS NNN V NNN N N".replace(" ", "")
     assert str(review.state.limits).endswith("PAC from 12% early")
+
+
+def test_in_af_that_a_reader_calls_sinus_the_timing_tells_the_pacs():
+    rr_s = [1] * 4 + [0.7] + [1] * 12
+    analysis = with_classes("NNNN N NNN SSSSSS NNN", rr_s, (0, 20, "af"))
+    review = Review(replace(analysis, rules_version=3, p_waves=PWaves(np.zeros(0), np.zeros(0))))
+    review.relabel(0, 17, "sinus")
+    assert np.flatnonzero(review.beats().classes == "supraventricular").tolist() == [4]
+
+
+@pytest.mark.parametrize(("letters", "after"), [("NNVN", "SSVS"), ("VVVN", "SSSS")])
+def test_a_range_of_early_beats_keeps_its_few_pvcs(letters, after):
+    review = Review(with_classes(letters))
+    beats = review.state.beats
+    review.apply(
+        [reclassification_of_range(beats.marks, beats.times_s, BeatClass.SUPRAVENTRICULAR)]
+    )
+    assert "".join("NSV"[code] for code in review.state.beats.classes) == after

@@ -84,6 +84,7 @@ class Action(StrEnum):
     MOVE_MARK = "move_mark"  # on an epoch's median beat; `text` is the mark, and `detail` JSON
     REJECT_VALUE = "reject_value"  # the span's epochs have no value for the quantity in `text`
     CALIPER = "caliper"  # it is kept, with its label in `text` and JSON in `detail`; or it is OUT
+    DECLINE = "decline"  # a suggestion on the topic in `text` is not due in the span
     FLAG = "flag"
     SYMPTOM = "symptom"
     PICK = "pick"  # a strip for the report; `text` is IN or OUT, or empty to swap the two
@@ -104,6 +105,7 @@ VERDICTS = (Action.CONFIRM, Action.DISMISS, Action.NAME)
 CODED = (
     *(*VERDICTS, Action.RECLASSIFY, Action.NOT_DROPPED, Action.PICK, Action.SET),
     *(Action.MOVE_MARK, Action.REJECT_VALUE, Action.CALIPER, Action.COMPARE, Action.SPLIT_OFF),
+    Action.DECLINE,
 )
 
 

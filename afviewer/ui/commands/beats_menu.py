@@ -92,7 +92,10 @@ def beats_menu(workspace: Workspace) -> Menu:
                 "Reject it as false, or dismiss a page of thumbnails",
                 "Shift+Delete",
                 partial(extreme_rates.reject, session),
-                in_mode={Mode.EVENTS: workspace.event_review.dismiss_page},
+                in_mode={
+                    Mode.EVENTS: workspace.event_review.dismiss_page,
+                    Mode.OFFER: workspace.offer_review.decline,
+                },
             )
         ),
     ]

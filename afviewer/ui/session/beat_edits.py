@@ -7,7 +7,7 @@ from afviewer.findings import supraventricular, ventricular
 from afviewer.findings.finding import Finding, spans_of
 from afviewer.labels import BeatClass, Label
 from afviewer.presentation.events import event_detail
-from afviewer.review.beats import reclassification, reclassification_as_group
+from afviewer.review.beats import reclassification, reclassification_of_range
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.viewport import Span
 from afviewer.wording import UNCLASSIFIED, counted
@@ -45,7 +45,7 @@ def reclassify_selection(session: Session, beat_class: BeatClass) -> None:
     elif len(beats_s) == 0:
         session.remarked.emit("The selection has no beats.")
     elif view.is_swept:
-        session.edit([reclassification_as_group(state.beats.marks, beats_s, beat_class)])
+        session.edit([reclassification_of_range(state.beats.marks, beats_s, beat_class)])
     else:
         session.edit([reclassification(beats_s, beat_class)])
 

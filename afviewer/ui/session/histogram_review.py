@@ -8,7 +8,7 @@ from afviewer.arrays import Ints
 from afviewer.labels import BEAT_CLASSES, BeatClass
 from afviewer.measurements.histograms import Histogram, Measure, histograms
 from afviewer.presentation.histograms import bars_text, value_text
-from afviewer.review.beats import reclassification_as_group
+from afviewer.review.beats import reclassification_of_range
 from afviewer.ui.session import beat_edits
 from afviewer.ui.session.pager import Heading
 from afviewer.ui.session.session import Mode, Session
@@ -114,7 +114,7 @@ class HistogramReview(ThumbnailReview):
             self._session.remarked.emit(UNCLASSIFIED)
         elif self._may_class():
             times_s = self.histogram.ends_s[self._members]
-            self._session.edit([reclassification_as_group(state.beats.marks, times_s, beat_class)])
+            self._session.edit([reclassification_of_range(state.beats.marks, times_s, beat_class)])
 
     def _may_class(self) -> bool:
         if self.histograms and self.histogram.measure is Measure.RATE:

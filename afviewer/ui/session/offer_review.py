@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from afviewer.corrections.offer import Offer
 from afviewer.corrections.rhythms import RhythmTopic
 from afviewer.corrections.topic import Topic
 from afviewer.corrections.words import caption
+from afviewer.findings.finding import Finding
 from afviewer.labels import BeatClass, Label
 from afviewer.ui.session import deciding
 from afviewer.ui.session.pager import Heading
@@ -20,7 +22,7 @@ from afviewer.ui.session.thumbnails import Thumbnail, ThumbnailReview, thumbnail
 from afviewer.ui.session.viewport import Span
 
 _AROUND_BEAT_S, _AROUND_INTERVAL_S = 1.8, 0.5
-_COLUMNS = {RhythmTopic: 2, BeatTopic: 4, FindingTopic: 3, MarkTopic: 4}
+_COLUMNS = {RhythmTopic: 2, BeatTopic: 4, FindingTopic: 3, MarkTopic: 3}
 _OTHER_VALUES = {RhythmTopic: {"1–7": "other label"}, BeatTopic: {"Shift+letter": "other class"}}
 
 
@@ -34,7 +36,7 @@ class OfferReview(ThumbnailReview):
         self.offer: Offer | None = None
         self.asked: list[tuple[int, int]] = []  # each place, and the value that a tick gives it
         self.answers: dict[int, int] = {}
-        self._came_from = session.view.selection
+        self._came_from = self._where()
         self._job = session.new_job()
         self._job.done.connect(self._on_answered)
         session.offering.changed.connect(self._follow_offering)
@@ -71,13 +73,12 @@ class OfferReview(ThumbnailReview):
         if answered:
             amount = self._topic.amount(answered.changed)
             take = f"change {amount}" if len(answered.changed) else "keep all as they are"
-        keys = {"Enter": take, "X": "tick or untick", "Ctrl+A": "all"}
+        keys = {"Enter": take, "X": "tick or untick", "Ctrl+A": "all", "Shift+Del": "decline"}
         keys |= _OTHER_VALUES.get(type(self._topic), {})
         is_held_back = answered and answered.is_due.sum() > len(answered.proposed[0])
         note = "▲ urgent findings elsewhere stay" if is_held_back else ""
-        return self._heading(
-            "Untick what is not like your correction. The surest come first", note, keys
-        )
+        title = "Tick what is like" if _needs_ticks(self.offer) else "Untick what is not like"
+        return self._heading(f"{title} your correction. The surest come first", note, keys)
 
     def toggle(self) -> None:
         """Open the page of the offer, or leave it for the strip."""
@@ -96,9 +97,16 @@ class OfferReview(ThumbnailReview):
 
     def leave(self) -> None:
         """Go back to where the reader was. The answers are kept until the next edit."""
+        session, (mode, item, selection) = self._session, self._came_from
         self.open_on_strip()
-        self._session.select(self._came_from, self._came_from.start_s)
-        self._session.view.show(self._came_from)
+        if item := next((each for each in session.items if item and each.key == item.key), None):
+            session.show_item(item)
+        else:
+            session.view.show(selection)
+        if mode is Mode.TRENDS:
+            session.set_mode(mode)
+        elif mode is Mode.EVENTS and item:
+            session.asked_for_thumbnails.emit(item)
 
     def toggle_tick(self) -> None:
         place, value = self.asked[self.cursor]
@@ -108,7 +116,7 @@ class OfferReview(ThumbnailReview):
 
     def toggle_all(self) -> None:
         """Tick all the thumbnails, or if all are ticked, untick them."""
-        now = {place: int(self._topic.now[place]) for place, _ in self.asked}
+        now = self._unticked()
         are_all_ticked = all(self.answers[place] != value for place, value in now.items())
         self.answers = now if are_all_ticked else dict(self.asked)
         self._relearn()
@@ -128,20 +136,30 @@ class OfferReview(ThumbnailReview):
         if offer and self.check_seen():
             changes = (self.answered or offer.answered(self.answers)).changes
             self.leave()
-            if session.edit(changes, "Nothing was changed.") and session.state.is_reviewed(
-                *self._came_from
-            ):
+            session.edit(changes)
+            is_done = session.item.done if session.item else self._came_from[1] is not None
+            if is_done and session.mode is Mode.STRIP:
                 deciding.go_on(session, is_quiet=True)
+
+    def decline(self) -> None:
+        """Say that none of the thumbnails is like the correction, which ends the offer."""
+        if self.check_seen():
+            self.answers = self._unticked()
+            self.take()
+
+    def _unticked(self) -> dict[int, int]:
+        return {place: int(self._topic.now[place]) for place, _ in self.asked}
+
+    def _where(self) -> tuple[Mode, Finding | None, Span]:
+        return self._session.mode, self._session.item, self._session.view.selection
 
     def _lay_out(self, offer: Offer) -> None:
         topic, questions = offer.topic, offer.questions
-        self.offer, self.cursor, self._came_from = offer, 0, self._session.view.selection
+        self.offer, self.cursor, self._came_from = offer, 0, self._where()
         places, values = offer.places[questions].tolist(), offer.values[questions].tolist()
         self.asked = list(zip(places, values, strict=True))
-        self.answers = {
-            place: value if is_alike else int(topic.now[place])
-            for (place, value), is_alike in zip(self.asked, offer.is_alike[questions], strict=True)
-        }
+        is_ticked = offer.is_alike[questions] & (not _needs_ticks(offer))
+        self.answers = self._unticked() | dict(compress(self.asked, is_ticked))
         self.columns = _COLUMNS[type(topic)]
         self.rows = topic.page // self.columns
 
@@ -167,6 +185,11 @@ class OfferReview(ThumbnailReview):
     def _follow_mode(self) -> None:
         if not self.active and self._session.offering.answered:
             self._session.offering.show_answered(None)
+
+
+def _needs_ticks(offer: Offer) -> bool:
+    """Against a sure detector, a rhythm spreads only from strips that the reader has ticked."""
+    return offer.may_be_a_slip and isinstance(offer.topic, RhythmTopic)
 
 
 def _worked_out(offer: Offer, answers: dict[int, int]) -> Offer:

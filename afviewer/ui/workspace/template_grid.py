@@ -10,7 +10,7 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 
 from afviewer.arrays import Floats
 from afviewer.delineation import qrs_width_ms
-from afviewer.review.templates import Template
+from afviewer.review.templates import Template, qrs_set_by_reader_ms
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.template_review import TemplateReview
 from afviewer.ui.theme import faded
@@ -103,6 +103,7 @@ class TemplateGrid(TileGrid):
         mark = "✓" if template.checked else "?" if template.is_doubtful else ""
         painter.drawText(caption, RIGHT, "picked" if picked else "" if shows_one_beat else mark)
         if width_ms := self.widths_ms.get(tile):
+            width_ms = qrs_set_by_reader_ms(self._session.state, template) or width_ms
             painter.setFont(small_font())
             foot = caption.translated(0, frame.height() - LINE)
             painter.drawText(foot, RIGHT, f"QRS {width_ms} ms")

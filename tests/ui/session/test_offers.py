@@ -10,6 +10,7 @@ from afviewer import Label, Review, open_recording
 from afviewer.analysis import Source
 from afviewer.analysis.delineation import Mark, Quantity
 from afviewer.labels import BeatClass
+from afviewer.review.templates import qrs_set_by_reader_ms, templates_of
 from afviewer.ui.session.viewport import Span
 
 FALSE_AF = [(100, 130), (200, 300), (400, 500), (600, 700)]
@@ -62,7 +63,7 @@ def open_page(user):
 
 
 def test_a_correction_costs_two_more_keys_and_one_undo(user):
-    offered = r"5 min \d+ s more look like this  \[L]\nAF → Sinus"
+    offered = r"5 min \d+ s more look like this  \[L]\nAF → Sinus or ectopy"
     assert re.fullmatch(offered, user.worklist.offer.text())
     assert false_af(user) == FALSE_AF[1:]
     user.press("L", "Return")  # before the page could be seen
@@ -97,15 +98,14 @@ def test_an_answer_outlasts_a_look_at_the_strip_and_is_kept(user):
     assert [user.review.label_at(sum(span) / 2) for span in (first, second)] == ["af", "flutter"]
 
 
-def test_unticking_all_changes_no_label_and_ends_the_offer(user):
+def test_declining_reviews_nothing_and_ends_the_offer(user):
+    reviewed = user.state.statuses.codes.tolist()
     open_page(user)
-    while any(user.offer_review.thumbnail(place).is_ticked for place in range(12)):
-        user.press("Ctrl+A")
-    user.until(lambda: user.offer_review.answered)
-    assert user.offer_review.heading().keys["Enter"] == "keep all as they are"
-    user.press("Return")
+    user.press("Shift+Delete")
     user.until(lambda: not user.offering.busy)
     assert (false_af(user), user.worklist.offer.isVisible()) == (FALSE_AF[1:], False)
+    assert user.state.statuses.codes.tolist() == reviewed
+    assert user.window.footer.remark.text() == "Declined a suggestion"
 
 
 def test_a_slip_is_not_told_to_look_like_the_whole_recording(at):
@@ -114,7 +114,9 @@ def test_a_slip_is_not_told_to_look_like_the_whole_recording(at):
     user.press("3")
     user.until(user.worklist.offer.isVisible)
     assert user.worklist.offer.text().startswith("Are more strips like this?")
-    user.press("Return")
+    open_page(user)
+    assert user.offer_review.heading().keys["Enter"] == "keep all as they are"
+    user.press("Esc", "Return")
     user.until(lambda: not user.offering.busy)
     assert not user.worklist.offer.isVisible()
 
@@ -147,6 +149,9 @@ def test_one_moved_mark_is_offered_for_the_beats_like_it(at):
     assert np.nanmedian(user.state.delineation.interval_ms(Quantity.QRS)) == pytest.approx(
         230, abs=9
     )
+    assert user.median_beat.isVisible()
+    largest = max(templates_of(user.state), key=lambda template: len(template.members))
+    assert qrs_set_by_reader_ms(user.state, largest) == pytest.approx(230, abs=9)
 
 
 def test_an_urgent_finding_is_dismissed_only_on_the_page(at):
