@@ -12,19 +12,16 @@ from PySide6.QtCore import QObject, Signal
 from afviewer.analysis import Analysis, Source
 from afviewer.api import Review
 from afviewer.assist.traces import Traces
-from afviewer.detection import Detector
 from afviewer.errors import AfviewerError
 from afviewer.findings.finding import Finding
 from afviewer.findings.terms import Role
 from afviewer.findings.worklist import ungathered, worklist
-from afviewer.inference.chunks import RunOptions
 from afviewer.presentation.history import describe_edit, describe_last_edit
 from afviewer.presentation.signed_figures import check_figures
 from afviewer.records import Recording
 from afviewer.review.decisions import reference_labels
 from afviewer.review.episodes import Episode
 from afviewer.review.log.edits import Action, Change, Edit, edit_ids
-from afviewer.review.memo import Memo
 from afviewer.review.state import State
 from afviewer.ui.session.aids import Aids
 from afviewer.ui.session.autosave import Autosave
@@ -33,6 +30,7 @@ from afviewer.ui.session.jobs import Job
 from afviewer.ui.session.listing import Listing, has_many_like_it
 from afviewer.ui.session.offering import Offering
 from afviewer.ui.session.preferences import Preferences
+from afviewer.ui.session.previews import analyse_with_previews
 from afviewer.ui.session.viewport import Span, Viewport
 from afviewer.ui.theme import Theme
 
@@ -184,7 +182,7 @@ class Session(QObject):
         self.tasks.start(
             Task.ANALYSIS,
             partial(
-                _analyse_with_previews, self.recording, self.preferences.models, self.state.memo
+                analyse_with_previews, self.recording, self.preferences.models, self.state.memo
             ),
             self.take_analysis,
         )
@@ -335,18 +333,3 @@ class Session(QObject):
         self.remarked.emit(
             "Work from another window or program was merged in. See Review > History."
         )
-
-
-def _analyse_with_previews(
-    recording: Recording, models: Path | None, memo: Memo, run_options: RunOptions
-) -> Analysis:
-    def prepared(analysis: Analysis) -> Analysis:
-        """Work out what showing an analysis needs, so that the UI thread does not have to."""
-        worklist(State(analysis, memo=memo))
-        return analysis
-
-    def preview(analysis: Analysis) -> None:
-        if run_options.preview:
-            run_options.preview(prepared(analysis))
-
-    return prepared(Detector.load(models).analyze(recording, replace(run_options, preview=preview)))
