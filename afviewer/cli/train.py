@@ -8,6 +8,7 @@ from afviewer.cli import common
 from afviewer.errors import AfviewerError
 from afviewer.inference.network import shipped_folder
 
+_MODELS = ("waves", "beats", "residual", "stage_a", "stage_b", "context", "decoder")
 _PARTS = ("detector", "encoder", "spectral", "delineator")
 
 
@@ -28,6 +29,14 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="adapt these models instead of starting anew",
     )
     parser.add_argument(
+        "--only",
+        nargs="+",
+        choices=_MODELS,
+        default=[],
+        metavar="MODEL",
+        help=f"fit only these of the detector's models, and keep the others: {', '.join(_MODELS)}",
+    )
+    parser.add_argument(
         "--part",
         choices=_PARTS,
         default=_PARTS[0],
@@ -42,17 +51,16 @@ def run(options: Namespace) -> int:
     common.need_training()
     if options.start and options.part != _PARTS[0]:
         raise AfviewerError(f"--from adapts the detector only, not the part {options.part}.")
+    if options.only and options.part != _PARTS[0]:
+        raise AfviewerError(f"--only names models of the detector, not of the part {options.part}.")
     from afviewer.training.plan import Plan
     from afviewer.training.run import train
 
     beside = options.corpus.resolve().parent / "beat-series"
     beat_series = options.beat_series or (beside if beside.is_dir() else None)
-    plan = Plan.of(
-        options.corpus,
-        None if options.start or options.part != _PARTS[0] else beat_series,
-        options.seed,
-        options.steps,
-    )
+    needs_days = (options.only or not options.start) and options.part == _PARTS[0]
+    plan = Plan.of(options.corpus, beat_series if needs_days else None, options.seed, options.steps)
+    plan = replace(plan, only=tuple(options.only))
     if options.start:
         plan = replace(
             plan, start=shipped_folder() if options.start == "shipped" else Path(options.start)

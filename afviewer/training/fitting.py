@@ -12,10 +12,9 @@ from tqdm import tqdm
 from afviewer.errors import AfviewerError
 from afviewer.files import replaced_atomically
 from afviewer.training.onnx_export import load_weights
-from afviewer.training.task import Batch, Task
+from afviewer.training.task import Batch, Start, Task
 
 _CHECKPOINT_EVERY = 250
-_GENTLER = 0.1
 
 
 def fit(
@@ -24,19 +23,18 @@ def fit(
     seed: int,
     checkpoint: Path,
     run_id: str,
-    start: Path | None = None,
+    start: Start | None = None,
     validation: Sequence[Batch] = (),
 ) -> nn.Module:
     """Fit a task's network. `run_id` stands for the data and settings that a checkpoint is of.
 
-    From the weights in `start`, the steps are smaller, so that less is forgotten. The loss on the
-    `validation` batches is shown ten times on the way.
+    The loss on the `validation` batches is shown ten times on the way.
     """
     torch.manual_seed(seed)
     network = task.network().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
     if start:
         _start_from_weights(network, start)
-    learning_rate = task.learning_rate * (_GENTLER if start else 1)
+    learning_rate = task.learning_rate * (start.share if start else 1)
     optimiser = torch.optim.AdamW(
         network.parameters(), learning_rate, weight_decay=0.05, fused=True
     )
@@ -96,10 +94,9 @@ def _tensors(batch: Batch) -> list[list[Tensor]]:
     return [[torch.from_numpy(x).float() for x in part] for part in batch]
 
 
-def _start_from_weights(network: nn.Module, weights: Path) -> None:
-    """Load weights, and keep their batch statistics, which a few patients must not replace."""
-    for module in load_weights(network, weights).train().modules():
-        if isinstance(module, nn.BatchNorm2d):
+def _start_from_weights(network: nn.Module, start: Start) -> None:
+    for module in load_weights(network, start.weights).train().modules():
+        if isinstance(module, nn.BatchNorm2d) and start.keeps_statistics:
             module.eval()
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from afviewer.detection.models import Models
 from afviewer.evaluation.corpus import (
     INDEX,
     ONLY_FOR_SCORING,
@@ -14,10 +13,11 @@ from afviewer.evaluation.corpus import (
     Entry,
     list_corpus,
 )
-from afviewer.training.task import Task
+from afviewer.inference.network import Network
+from afviewer.training.task import Start, Task
 
 _CONSTRUCTED = 3000
-_ADAPTING_SHORTER = 10
+_SHARE_TO_ADAPT, _SHARE_TO_GO_ON = 0.1, 0.5
 _VALID_EVERY = 7  # records, in a corpus that has no index
 
 
@@ -30,8 +30,9 @@ class Plan:
     days: list[Entry]  # annotations without signals
     seed: int = 1
     steps: int | None = None  # by default each task's own
-    start: Path | None = None  # models to adapt: their stages A and B go on learning
+    start: Path | None = None  # a folder of models, which go on learning
     effort: float = 1.0  # the share of each task's own steps, and of the constructed signals
+    only: tuple[str, ...] = ()  # the models to fit, if not all
 
     @classmethod
     def of(
@@ -52,25 +53,33 @@ class Plan:
         )
 
     @property
-    def constructed(self) -> int:
-        """Say how many signals of each kind to construct."""
-        return min(self._shortened(_CONSTRUCTED), _CONSTRUCTED // self._shorter)
+    def is_adapting(self) -> bool:
+        """Say whether stages A and B are gently adapted, as to a clinic's few reviews."""
+        return self.start is not None and not self.only
 
     @property
-    def _shorter(self) -> int:
-        return _ADAPTING_SHORTER if self.start else 1
+    def constructed(self) -> int:
+        """Say how many signals of each kind to construct."""
+        most = round(_CONSTRUCTED * (_SHARE_TO_ADAPT if self.is_adapting else 1))
+        return min(self.steps or round(most * self.effort), most)
 
-    def _shortened(self, count: int) -> int:
-        return self.steps or round(count * self.effort) // self._shorter
+    def start_of(self, task: Task) -> Start | None:
+        """Return the weights from which a network goes on, if there are any."""
+        weights = self.start and self.start / f"{task.name}.npz"
+        if weights is None or not (self.is_adapting or weights.exists()):
+            return None
+        share = _SHARE_TO_ADAPT if self.is_adapting else _SHARE_TO_GO_ON
+        return Start(weights, share, keeps_statistics=self.is_adapting)
 
     def provenance(self, task: Task) -> dict[str, Any]:
         """Return what a network's card says of how it was fitted."""
+        start = self.start_of(task)
         return {
             "task": type(task).__name__,
-            "steps": self._shortened(task.steps),
+            "steps": self.steps or round(task.steps * self.effort * (start.share if start else 1)),
             "seed": self.seed,
             **provenance_of_records(self.train + self.days),
-        } | ({"started_from": Models.load(self.start).hashes[task.name]} if self.start else {})
+        } | ({"started_from": Network(start.weights.parent, task.name).sha256} if start else {})
 
 
 def provenance_of_records(entries: list[Entry]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from afviewer.training.recipes.detector import adapt_detector, train_detector
 
 def train(plan: Plan, folder: Path, part: str = "detector") -> None:
     """Write one part's networks into a folder, going on from any checkpoints in it."""
-    detector = adapt_detector if plan.start else train_detector
+    detector = adapt_detector if plan.is_adapting else train_detector
     try:
         (folder / "checkpoints").mkdir(parents=True, exist_ok=True)
         {

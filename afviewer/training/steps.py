@@ -23,7 +23,7 @@ _VALIDATION_BATCHES = 40
 def fit_and_export(task: Task, plan: Plan, folder: Path, on_valid: Task | None = None) -> None:
     """Fit a network and write its files. `on_valid` is the same task on the subjects held aside."""
     provenance, checkpoint = plan.provenance(task), folder / "checkpoints" / f"{task.name}.pt"
-    start, steps = plan.start and plan.start / f"{task.name}.npz", provenance["steps"]
+    start, steps = plan.start_of(task), provenance["steps"]
     rng, count = np.random.default_rng(0), min(_VALIDATION_BATCHES, steps)
     validation = [on_valid.batch(rng) for _ in range(count)] if on_valid else []
     network = fit(task, steps, plan.seed, checkpoint, str(provenance), start, validation)

@@ -1,6 +1,7 @@
 """What the fitting loop needs to know about a network."""
 
-from typing import ClassVar, Protocol
+from pathlib import Path
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 from torch import Tensor, nn
@@ -9,6 +10,14 @@ from torch.nn import functional
 from afviewer.arrays import Floats
 
 Batch = tuple[list[Floats], list[Floats]]  # inputs, targets
+
+
+class Start(NamedTuple):
+    """A network that goes on from earlier weights takes fewer and smaller steps, to forget less."""
+
+    weights: Path
+    share: float  # of the task's steps, and of its learning rate
+    keeps_statistics: bool  # those of batch normalisation, which a few patients must not replace
 
 
 class Task(Protocol):

@@ -9,6 +9,7 @@ from support import ecg, run, write_corpus
 from afviewer.detection.beats import TIMING_FEATURES
 from afviewer.detection.decoder import Call, Feature
 from afviewer.detection.models import Models
+from afviewer.detection.residual import residual_inputs
 from afviewer.detection.stage_a import stage_a_ecg, stage_a_rr
 from afviewer.detection.stage_b import stage_b_inputs
 from afviewer.dsp.intervals import context_features
@@ -30,6 +31,7 @@ from afviewer.training.aids.spectral_tasks import EntropyNetwork, StftNetwork  #
 from afviewer.training.datasets.records import load_training_record  # noqa: E402
 from afviewer.training.networks import stages as networks  # noqa: E402
 from afviewer.training.networks.beats import BeatNetwork  # noqa: E402
+from afviewer.training.networks.residual import ResidualNetwork  # noqa: E402
 from afviewer.training.networks.waves import WaveNetwork  # noqa: E402
 from afviewer.training.onnx_export import load_weights  # noqa: E402
 from afviewer.training.plan import Plan, records_sha256  # noqa: E402
@@ -42,6 +44,7 @@ NETWORKS = {
     "stage_b": networks.StageB,
     "context": networks.Context,
     "beats": BeatNetwork,
+    "residual": ResidualNetwork,
 }
 
 
@@ -60,6 +63,7 @@ def assert_onnx_agrees_with_torch(folder):
             stage_a_rr(np.arange(120) // 4, samples[:, :4].ravel(), 30),
         ],
         "stage_b": stage_b_inputs(views, samples),
+        "residual": residual_inputs(views[:, None], samples),
         "context": [context_features(rr_s)],
         "beats": [
             made_up(2, 30, 2, 48),
@@ -67,9 +71,9 @@ def assert_onnx_agrees_with_torch(folder):
             made_up(2, 30, TIMING_FEATURES),
         ],
     }
-    for name, kind in NETWORKS.items():
+    for name in NETWORKS.keys() & Models.folders(folder).keys():
         with torch.no_grad():
-            expected = load_weights(kind(), folder / f"{name}.npz")(
+            expected = load_weights(NETWORKS[name](), folder / f"{name}.npz")(
                 *map(torch.from_numpy, inputs[name])
             )
         for got, wanted in zip(Network(folder, name)(*inputs[name]), expected, strict=True):
@@ -93,6 +97,15 @@ def test_the_shipped_onnx_models_agree_with_torch_and_fit_in_5_mb():
     assert_onnx_agrees_with_torch(shipped_folder())
     assert_aids_agree_with_torch(shipped_folder())
     assert sum(path.stat().st_size for path in shipped_folder().glob("*.*")) < 5e6
+
+
+def test_only_the_named_models_go_on_learning(tmp_path, capsys):
+    corpus, out = write_corpus(tmp_path / "made"), tmp_path / "out"
+    options = "--from", "shipped", "--only", "waves", "--steps", 2, "--out", out
+    assert run(capsys, "train", corpus, *options)[0] == 0
+    before, after = Models.load(shipped_folder()).hashes, Models.load(out).hashes
+    assert [name for name in before if before[name] != after[name]] == ["waves"]
+    assert Network(out, "waves").card["provenance"]["started_from"] == before["waves"]
 
 
 def test_an_interrupted_run_resumes_to_the_same_models_and_never_reads_test(

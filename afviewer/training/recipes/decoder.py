@@ -46,6 +46,9 @@ _BOUNDS = {
     Feature.F_WAVES: (_FOR, _NONE),
     Feature.FLUTTER_WAVES: (_ANY, _FOR),
     Feature.SUSTAINED: (_FOR, _NONE),
+    Feature.RESIDUAL_F_WAVES: (_FOR, _AGAINST),
+    Feature.RESIDUAL_FLUTTER: (_ANY, _FOR),
+    Feature.STEADY_F_WAVES: (_FOR, _NONE),
     Feature.P_WAVE_SHARE: (_AGAINST, _AGAINST),
     Feature.LOG_RATE: (_AGAINST, _NONE),
     Feature.LOG_IRREGULARITY: (_FOR, _AGAINST),
@@ -62,7 +65,7 @@ _LONG_S = 100
 _SHARES = {
     "long": {Call.AF: 0.04, Call.FLUTTER: 0.002, Call.NEITHER: 0.4},
     "strip": {Call.AF: 0.13, Call.FLUTTER: 0.02, Call.NEITHER: 1.0},
-    "constructed": {Call.AF: 0.05, Call.FLUTTER: 0.01, Call.NEITHER: 0.15},
+    "constructed": {Call.AF: 0.15, Call.FLUTTER: 0.03, Call.NEITHER: 0.2},
 }
 _PHASES: dict[Phase, float] = {
     rhythms.fibrillation: 20,
@@ -172,7 +175,11 @@ def _less_sure(evidence: Evidence, rng: np.random.Generator) -> Evidence:
     log_p_atria = evidence.log_p_atria.astype(np.float32)
     log_p_atria[:, Atria.FIBRILLATING] += rng.normal(0, _ERROR_ON_REAL)
     logit_b = evidence.logit_b + rng.normal(0, _ERROR_ON_REAL)
-    return replace(evidence, log_p_atria=log_p_atria, logit_b=logit_b)
+    log_p_residual = evidence.log_p_residual.astype(np.float32)
+    log_p_residual[:, Atria.FIBRILLATING] += rng.normal(0, _ERROR_ON_REAL)
+    return replace(
+        evidence, log_p_atria=log_p_atria, logit_b=logit_b, log_p_residual=log_p_residual
+    )
 
 
 def _example(

@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Self
 
@@ -41,7 +42,7 @@ _HIGHEST_ORDER = 4
 _ON_SEGMENTS = (ResidualTask, StageATask, StageBTask)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class DetectorTraining:
     """Each model learns from what the ones before it find. Finished ones are not fitted again."""
 
@@ -68,11 +69,19 @@ class DetectorTraining:
         return cls(plan, folder, *subjects)
 
     def run(self) -> None:
-        """Fit all the models, in the order in which they need each other."""
-        self.fit_waves()
-        self.fit_beats()
-        self.fit_stages()
-        self.fit_decoder()
+        """Fit the plan's models, in the order in which they need each other."""
+        steps: dict[str, Callable[[], None]] = {
+            WavesTask.name: self.fit_waves,
+            BeatsTask.name: self.fit_beats,
+            **{task.name: partial(self.fit_on_segments, task) for task in _ON_SEGMENTS},
+            ContextTask.name: self.fit_context,
+            "decoder": self.fit_decoder,
+        }
+        if self.plan.only:
+            _copy_others(self.plan.only, self.plan.start or shipped_folder(), self.folder)
+        for name, step in steps.items():
+            if name in (self.plan.only or steps):
+                step()
 
     def fit_waves(self) -> None:
         """Fit the wave network."""
@@ -88,30 +97,21 @@ class DetectorTraining:
             lambda of: BeatsTask(*beats_of(of.records, of.library, of.constructed, waves, of.rng()))
         )
 
-    def fit_stages(self) -> None:
-        """Fit the networks that read the rhythm, on the beats that the wave network finds."""
-        waves = Network(self.folder, WavesTask.name)
-        detected = {
-            of: [with_detected_beats(r, waves) for r in of.records]
-            for of in (self.train, self.valid)
-        }
-        # A wave network that was trained for only a few steps finds no beats.
-        records = {
-            of: found if has_af_and_other(found) else of.records for of, found in detected.items()
-        }
-        for task in _ON_SEGMENTS:
-            self._fit(lambda of, task=task: task(records[of], of.simulated))  # type: ignore[misc]
+    def fit_on_segments(self, task: type[ResidualTask | StageATask | StageBTask]) -> None:
+        """Fit a network that reads a segment's rhythm."""
+        self._fit(lambda of: task(self._detected[of], of.simulated))
+        if task is StageATask:
+            counts = transitions(self._days + self._series(self.train))
+            amend_card(self.folder, task.name, transitions=counts.tolist())
 
-        annotated = [(e, e.reference()) for e in tqdm(self.plan.days, "reading", mininterval=5)]
-        days = [Series(e.source, e.subject, found.beats_s, found) for e, found in annotated]
-        series = {
-            of: [Series(r.source, r.subject, r.beats_s, r.reference) for r in records[of]]
-            for of in records
-        }
-        long_enough = {of: [s for s in series[of] if len(s.beats_s) > 5] for of in series}
-        self._fit(lambda of: ContextTask(days if of is self.train else [], long_enough[of]))
-        counts = transitions(days + series[self.train])
-        amend_card(self.folder, StageATask.name, transitions=counts.tolist())
+    def fit_context(self) -> None:
+        """Fit the network that reads the RR intervals."""
+
+        def task_on(of: Subjects) -> Task:
+            long_enough = [series for series in self._series(of) if len(series.beats_s) > 5]
+            return ContextTask(self._days if of is self.train else [], long_enough)
+
+        self._fit(task_on)
 
     def fit_decoder(self) -> None:
         """Fit the decoder. Unless `valid` has AF, flutter and neither, the shipped one stays."""
@@ -123,13 +123,31 @@ class DetectorTraining:
         if (weights := fit_decoder(examples)) is not None:
             write_decoder(weights, self.folder, provenance_of_records(self.plan.valid))
 
+    @cached_property
+    def _detected(self) -> dict[Subjects, list[TrainingRecord]]:
+        """These are the records with the beats that the wave network finds."""
+        waves, records = Network(self.folder, WavesTask.name), {}
+        for of in (self.train, self.valid):
+            found = [with_detected_beats(record, waves) for record in of.records]
+            # A wave network that was trained for only a few steps finds no beats.
+            records[of] = found if has_af_and_other(found) else of.records
+        return records
+
+    @cached_property
+    def _days(self) -> list[Series]:
+        annotated = [(e, e.reference()) for e in tqdm(self.plan.days, "reading", mininterval=5)]
+        return [Series(e.source, e.subject, found.beats_s, found) for e, found in annotated]
+
+    def _series(self, of: Subjects) -> list[Series]:
+        return [Series(r.source, r.subject, r.beats_s, r.reference) for r in self._detected[of]]
+
     def _fit(self, task_on: Callable[[Subjects], Task]) -> None:
         on_valid = task_on(self.valid) if has_af_and_other(self.valid.records) else None
         fit_and_export(task_on(self.train), self.plan, self.folder, on_valid)
 
 
 def train_detector(plan: Plan, folder: Path) -> None:
-    """Train all of the detector's models anew."""
+    """Train the detector's models, or those of them that the plan names."""
     DetectorTraining.of(plan, folder).run()
 
 
@@ -137,13 +155,7 @@ def adapt_detector(plan: Plan, folder: Path) -> None:
     """Let stages A and B go on learning. A few reviews are too little for the other models."""
     assert plan.start
     earlier = Models.load(plan.start)
-    if plan.start.resolve() == folder.resolve():
-        raise AfviewerError(
-            f"{folder}: the models to start from would be replaced. Give another --out."
-        )
-    for name, source in Models.folders(plan.start).items():
-        if name not in (StageATask.name, StageBTask.name):
-            _copy(name, source, folder)
+    _copy_others((StageATask.name, StageBTask.name), plan.start, folder)
     records = [with_detected_beats(r, earlier.waves) for r in load_training_records(plan.train)]
     check_rhythms(records, folder)
     simulated = Subjects(records, plan.constructed, plan.seed).simulated
@@ -162,6 +174,16 @@ def transitions(series: Sequence[Series]) -> Ints:
 
 def _has_pvcs(records: Sequence[TrainingRecord]) -> bool:
     return any(record.count_of(BeatClass.VENTRICULAR).any() for record in records)
+
+
+def _copy_others(fitted: Sequence[str], start: Path, folder: Path) -> None:
+    if start.resolve() == folder.resolve():
+        raise AfviewerError(
+            f"{folder}: the models to start from would be replaced. Give another --out."
+        )
+    for name, source in Models.folders(start).items():
+        if name not in fitted:
+            _copy(name, source, folder)
 
 
 def _copy(name: str, source: Path, folder: Path) -> None:
