@@ -43,8 +43,6 @@ from afviewer.evaluation.counts import Scored, count_beats, count_episodes
 from afviewer.evaluation.figures import figures
 from afviewer.evaluation.reference import Rhythm
 from afviewer.evaluation.report import format_figure, table
-from afviewer.findings import bradycardia, standstill, supraventricular, ventricular
-from afviewer.findings.standing import findings_of
 from afviewer.inference.network import shipped_folder
 from afviewer.inference.reading import read_resampled
 from afviewer.labels import AF_CODES, Label
@@ -173,34 +171,6 @@ def beats(splits, models):
     )
 
 
-def findings(splits, models):
-    """Whether a reference stretch of 10 s or more has an urgent finding in it, and false ones."""
-    counts = Counter()
-    urgent = (
-        ventricular.VT_OR_VF,
-        ventricular.RUN,
-        standstill.FLAT_LINE,
-        standstill.PAUSE,
-        bradycardia.LOW_RATE,
-        supraventricular.FLUTTER_OR_SVT,
-    )
-    for entry, signal in records(splits, ["vfdb"]):
-        found = findings_of(State(analyse(signal, models)))
-        for rhythm in (Rhythm.VENTRICULAR, Rhythm.ASYSTOLE):
-            for start_s, end_s in entry.reference(signal.shape[1] / FS).rhythm.where([rhythm]):
-                if end_s - start_s >= 10:
-                    hit = any(
-                        f.kind in urgent and f.start_s < end_s and f.end_s > start_s for f in found
-                    )
-                    counts[f"vfdb: {rhythm.name.lower()}, {'found' if hit else 'missed'}"] += 1
-    for _, signal in records(splits, HOLTER_SOURCES):
-        counts.update(
-            f"Holter: {f.kind} findings" for f in findings_of(State(analyse(signal, models)))
-        )
-        counts["Holter: hours"] += signal.shape[1] / FS / 3600
-    return table(["Findings", ""], [[name, f"{n:.0f}"] for name, n in sorted(counts.items())])
-
-
 def robustness(splits, models):
     """The share of Holter segments whose answer to "AF or not?" a change leaves as it is."""
     noise = read_resampled(afviewer.open_recording(DATA / "corpus/nstdb/em"), 0, 1800 * FS)[0]
@@ -230,7 +200,7 @@ def robustness(splits, models):
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (constructed, rr_branch, beats, findings, robustness)}
+    parts = {part.__name__: part for part in (constructed, rr_branch, beats, robustness)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
     parser.add_argument("--split", default="test")

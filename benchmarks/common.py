@@ -11,6 +11,7 @@ from pathlib import Path
 
 DATA = Path(os.environ.get("AFVIEWER_DATA", Path(__file__).parents[2] / "shared"))
 RELEASE = "2e877fb"  # version 0.2.0
+LAST_RELEASE = "b8b7f7a"  # version 0.3.0
 _MEASURED = """
 import sys, afviewer.cli
 assert afviewer.cli.main(sys.argv[1:]) == 0

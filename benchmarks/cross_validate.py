@@ -16,7 +16,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from common import DATA
-from targets import NAMED, targets
+from targets import NAMED, scored_groups, targets
 
 from afviewer.evaluation.corpus import RECORDS_SET_APART, Entry, list_corpus
 from afviewer.inference.network import shipped_folder
@@ -79,7 +79,7 @@ def main() -> None:
                 e for e in list_corpus(DATA / "corpus") if e.split == "test" or e.record in NAMED
             )
             records += [(entry, shipped_folder()) for entry in others]
-        print(targets(records))
+        print(targets(scored_groups(records)))
 
 
 if __name__ == "__main__":

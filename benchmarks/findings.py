@@ -1,11 +1,13 @@
-"""Counts for the findings that a record's labels can check: block, junctional rhythm and alarms."""
+"""Counts for the findings that a record's labels can check, such as block, flutter and VF."""
 
 import numpy as np
 import wfdb
 
 from afviewer.arrays import nearest
+from afviewer.evaluation.reference import Rhythm
 from afviewer.findings.standing import findings_of
 from afviewer.labels import AF_CODES, Label
+from afviewer.timeline import Timeline
 
 # For each rhythm of zio, the source's notes, and the kinds of finding that name it.
 ZIO = {
@@ -23,6 +25,7 @@ ALARMS = {
 }
 BEFORE_ALARM_S = 74, 90
 P_TOLERANCE_S = 0.075
+SINUS = (Label.SINUS.code, Label.ECTOPY.code)
 
 
 def listed_findings(state) -> list[tuple[str, float, float]]:
@@ -84,3 +87,44 @@ def _confusion(true: bool, called: bool) -> dict[str, float]:
         "fp": called > true,
         "tn": not (true or called),
     }
+
+
+def flutter_counts(analysis, reference, findings) -> dict[str, dict[str, float]]:
+    """Count the segments of flutter that are named, and those that read as something misleading."""
+    starts_s = analysis.edges_s[:-1]
+    is_flutter = reference.segment_rhythms(starts_s, starts_s + 10) == Rhythm.FLUTTER
+    labels, edges_s = analysis.detected[is_flutter], np.add.outer(starts_s[is_flutter], [0, 10])
+    as_vt = _covered(findings, ALARMS["vt"], analysis).time_in([1], *edges_s.T) > 5
+    cases = {"cases": len(labels)}
+    return (
+        {
+            "flutter, named": cases | {"right": np.sum((labels == Label.FLUTTER.code) & ~as_vt)},
+            "flutter, read as sinus, ectopy or VT": cases
+            | {"wrong": np.sum(np.isin(labels, SINUS) | as_vt)},
+        }
+        if is_flutter.any()
+        else {}
+    )
+
+
+def ventricular_counts(entry, analysis, reference, findings) -> dict[str, dict[str, float]]:
+    """Count the reference's stretches of VT or VF that have a finding of that kind, and their time.
+
+    cudb marks only VF and ventricular flutter. Of vfdb, the stretches of 10 s or more count.
+    """
+    spans_s = reference.rhythm.where([Rhythm.VENTRICULAR])
+    if entry.source == "vfdb":
+        spans_s = spans_s[np.diff(spans_s)[:, 0] >= 10]
+    listed_s = _covered(findings, ALARMS["vt"], analysis).time_in([1], *spans_s.T)
+    as_sinus_s, seconds = analysis.labels.time_in(SINUS, *spans_s.T), np.diff(spans_s).sum()
+    name = f"{entry.source}: VT or VF"
+    return {
+        f"{name}, episodes listed": {"cases": len(spans_s), "right": np.sum(listed_s > 0)},
+        f"{name}, time listed": {"cases": seconds, "right": listed_s.sum()},
+        f"{name}, time read as sinus or ectopy": {"cases": seconds, "wrong": as_sinus_s.sum()},
+    }
+
+
+def _covered(findings, kinds, analysis) -> Timeline:
+    spans = ((start_s, end_s, 1) for kind, start_s, end_s in findings if kind in kinds)
+    return Timeline.constant(0, analysis.source.duration_s).painted(spans)

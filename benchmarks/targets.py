@@ -1,18 +1,34 @@
-"""The model card's figures for rhythms and beats, with the shipped models.
+"""Every figure of the model card, and the grid, beside those of the last release.
 
-python benchmarks/targets.py [--split valid,test] [--models DIR] [--ablation]
+    python benchmarks/targets.py [--split valid,test] [--models DIR] [--keep DIR] [--ablation]
+
+Each figure that has fallen is marked. The exit status is 1 if a safety figure has, and then the
+models must not be shipped. `--keep` saves the release's analyses for the next run.
 """
 
 import argparse
+import sys
+import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 from pathlib import Path
 
+import grid
 import numpy as np
-from common import DATA
-from findings import ALARMS, ZIO, alarm_counts, listed_findings, p_wave_counts, zio_counts
+from common import DATA, LAST_RELEASE, check_out, whole_process
+from findings import (
+    ALARMS,
+    SINUS,
+    ZIO,
+    alarm_counts,
+    flutter_counts,
+    listed_findings,
+    p_wave_counts,
+    ventricular_counts,
+    zio_counts,
+)
 
 import afviewer
 from afviewer.api import Review
@@ -27,22 +43,34 @@ from afviewer.evaluation.corpus import (
     list_corpus,
 )
 from afviewer.evaluation.counts import Scored, count, count_rhythms
-from afviewer.evaluation.figures import figures
+from afviewer.evaluation.figures import Figure, figures
 from afviewer.evaluation.matching import matches
 from afviewer.evaluation.reference import Rhythm
 from afviewer.evaluation.report import format_figure, table
 from afviewer.evaluation.variants import analyses
 from afviewer.inference.network import shipped_folder
-from afviewer.labels import AF_CODES, BEAT_CLASSES, BeatClass, Label
+from afviewer.labels import AF_CODES, BEAT_CLASSES, BeatClass
 from afviewer.review.beats import reclassification
 from afviewer.review.state import State
 from afviewer.review.templates import templates_of
 
 DECISIONS = 20
 detector_in = cache(Detector.load)
-NAMED = {f"mitdb/{number}": Rhythm.PACED for number in (217, 102, 104, 107)} | {
-    "qtdb/sel36": Rhythm.AF
+# The rhythm of each record's reference that is scored, and whether that is AF.
+NAMED = {f"mitdb/{number}": (Rhythm.PACED, number == 217) for number in (217, 102, 104, 107)} | {
+    "qtdb/sel36": (Rhythm.AF, True)
 }
+LOWER_IS_BETTER = ("false_", "wrong", "calibration_error", "af_as_flutter")
+SAFETY = (
+    "grid: dangers",
+    "cudb: ",
+    "vfdb: ",
+    "alarms",
+    "zio, block",
+    "zio, VT",
+    "flutter, read as",
+)
+UNSAFE = "FELL, AND IS A SAFETY FIGURE"
 WITHOUT_LABELLED_FINDINGS = ("afpdb", "svdb", "icentia", "unisens")
 BEAT_FIGURES = "beat_f1 ventricular_f1 supraventricular_f1 runs_se runs_ppv svts_se"
 FIGURES = {
@@ -93,7 +121,7 @@ def reviewed_by_template(analysis, reference) -> dict[str, float]:
     marks = review.state.beats.marks
     partner = matches(marks.times_s, reference.beats_s)
     truth = np.where(partner >= 0, reference.classes[partner], BeatClass.ARTEFACT.code)
-    for template in templates_of(marks)[:DECISIONS]:
+    for template in templates_of(review.state)[:DECISIONS]:
         if len(own := truth[template.members][truth[template.members] >= 0]):
             review.apply(
                 [reclassification(template.times_s, BEAT_CLASSES[np.bincount(own).argmax()])]
@@ -101,9 +129,8 @@ def reviewed_by_template(analysis, reference) -> dict[str, float]:
     return count_classes(review.state, reference)
 
 
-def finding_counts(entry: Entry, analysis, counts) -> dict[str, dict[str, float]]:
+def finding_counts(entry: Entry, analysis, findings, counts) -> dict[str, dict[str, float]]:
     """Score the findings and the P waves, as far as the record's source has labels for them."""
-    findings = listed_findings(State(analysis))
     if entry.source == "zio":
         return zio_counts(entry, findings, analysis.labels)
     if entry.source == "alarms":
@@ -120,67 +147,120 @@ def finding_counts(entry: Entry, analysis, counts) -> dict[str, dict[str, float]
     return {}
 
 
+def leads_of(entry: Entry) -> list[str] | None:
+    return ["II", "V1"] if entry.source in RESTING_SOURCES else None
+
+
+def analyse_as_released(entries: list[Entry], folder: Path) -> None:
+    """Have the last release analyse some records, each source's into a folder of its own."""
+    source = folder / "source"
+    if not source.exists():
+        check_out(LAST_RELEASE, source)
+    for name in {entry.source for entry in entries}:
+        own = [entry for entry in entries if entry.source == name]
+        headers = [f"{e.stem}.hea" for e in own if not released_review(e, folder).exists()]
+        leads = ["--leads", ",".join(leads_of(own[0]))] if leads_of(own[0]) else []
+        if headers:
+            whole_process("analyze", *headers, "--out", folder / name, *leads, source=source)
+
+
+def released_review(entry: Entry, folder: Path) -> Path:
+    return folder / entry.source / f"{entry.stem.name}.afreview.h5"
+
+
 def scores(record: tuple[Entry, Path], ablation: bool) -> dict[str, Scored]:
-    """One record's counts, under the name of each group that it belongs to."""
+    """One record's counts, under the name of each group that it belongs to.
+
+    It comes with a folder of models, or else with that of the release's analyses.
+    """
     entry, folder = record
-    leads = ["II", "V1"] if entry.source in RESTING_SOURCES else None
-    recording = afviewer.open_recording(entry.stem, leads)
-    reference = entry.reference(recording.duration_s)
+    recording = afviewer.open_recording(entry.stem, leads_of(entry))
     pooled_holter = (
         ablation and entry.source in HOLTER_SOURCES and entry.record not in RECORDS_SET_APART
     )
-    found = analyses(recording, detector_in(folder), ablation=pooled_holter)
+    if (saved := released_review(entry, folder)).exists():
+        found = {SHIPPED: Review.load(saved).state.analysis}
+    else:
+        found = analyses(recording, detector_in(folder), ablation=pooled_holter)
+    findings = listed_findings(State(found[SHIPPED]))
+    if entry.source == grid.SOURCE:
+        named = grid.grid_counts(entry, found[SHIPPED], findings)
+        return {name: Scored(entry, each) for name, each in named.items()}
+    reference = entry.reference(recording.duration_s)
     counts = count(found[SHIPPED], reference)
     named = dict.fromkeys(groups_of(entry, "runs_true" in counts), counts)
-    named |= finding_counts(entry, found[SHIPPED], counts)
+    named |= finding_counts(entry, found[SHIPPED], findings, counts)
+    if "Holter and resting" in named:
+        named |= flutter_counts(found[SHIPPED], reference, findings)
+    if entry.source in ("cudb", "vfdb"):
+        named |= ventricular_counts(entry, found[SHIPPED], reference, findings)
     if pooled_holter:
         named |= {f"Holter: {name}": count_rhythms(found[name], reference) for name in found}
     if entry.source in ("mitdb", "svdb") and entry.record not in RECORDS_SET_APART:
         after = reviewed_by_template(found[SHIPPED], reference)
         named[f"{entry.source}, after {DECISIONS} decisions"] = after
     if entry.record in NAMED:
-        spans = reference.rhythm.where([NAMED[entry.record]])
-        called_s = found[SHIPPED].labels.time_in(AF_CODES, *spans.T).sum()
-        sinus_s = (
-            found[SHIPPED].labels.time_in([Label.SINUS.code, Label.ECTOPY.code], *spans.T).sum()
-        )
-        shares = np.array([called_s, sinus_s]) / np.diff(spans).sum()
-        named[entry.record] = dict(
-            zip(("called AF", "called sinus or ectopy"), shares, strict=True)
-        )
-        if entry.split == "train" and folder == shipped_folder():  # which has seen it
-            named = {entry.record: named[entry.record]}
+        named = {} if entry.split == "train" else named  # since the networks have seen it
+        named |= named_record_counts(entry, found[SHIPPED], reference)
     return {name: Scored(entry, each) for name, each in named.items()}
 
 
-def targets(records: Iterable[tuple[Entry, Path]], ablation: bool = False) -> str:
-    """Each record comes with the folder of the models that are to read it."""
+def named_record_counts(entry: Entry, analysis, reference) -> dict[str, dict[str, float]]:
+    rhythm, is_af = NAMED[entry.record]
+    spans = reference.rhythm.where([rhythm])
+    af_s, sinus_s = (analysis.labels.time_in(codes, *spans.T).sum() for codes in (AF_CODES, SINUS))
+    cases = {"cases": np.diff(spans).sum()}
+    counts = {f"{entry.record}, called AF": cases | {"right" if is_af else "wrong": af_s}}
+    return counts | ({f"{entry.record}, called sinus": cases | {"wrong": sinus_s}} if is_af else {})
+
+
+def scored_groups(records: Iterable[tuple[Entry, Path]], ablation: bool = False):
+    """Each record comes with the folder from which `scores` reads it."""
     groups = defaultdict(list)
     with ProcessPoolExecutor() as pool:
         for found in pool.map(partial(scores, ablation=ablation), records, chunksize=8):
             for name, scored in found.items():
                 groups[name].append(scored)
+    return groups
+
+
+def figures_of(groups) -> dict[tuple[str, str], Figure]:
+    """Return each figure, by its records and its key."""
+    keys = {name: names.split() for name, names in FIGURES.items()}
+    for name, scored in sorted(groups.items()):
+        if scored and "cases" in scored[0].counts:
+            keys[name] = ["right" if "right" in scored[0].counts else "wrong"]
+        elif name.startswith("Holter: "):
+            keys[name] = ["f1", "false_episodes_per_day"]
+    pooled = {name: figures(groups[name]) for name in keys if groups[name]}
+    return {(name, key): found[key] for name, found in pooled.items() for key in keys[name]}
+
+
+def fall(name: str, key: str, now: Figure, before: Figure | None) -> str:
+    """Mark a figure that is worse than the release's."""
+    sign = -1 if key.startswith(LOWER_IS_BETTER) else 1
+    if before is None or not round(sign * (now.value - before.value), 3) < 0:
+        return ""
+    if name.startswith(SAFETY) and key != "sp":
+        return UNSAFE
+    return "fell, within its interval" if before.low <= now.value <= before.high else "FELL"
+
+
+def targets(groups, released=None) -> str:
+    """Set the figures of some groups beside the release's, and add the counts behind them."""
+    before = figures_of(released) if released else {}
     rows = [
-        [name, what, f"{share:.3f}"]
-        for name in NAMED
-        for s in groups[name]
-        for what, share in s.counts.items()
-    ]
-    for name, keys in FIGURES.items():
-        found = figures(groups[name]) if groups[name] else {}
-        rows += [
-            [f"{name} ({len(groups[name])})", key, format_figure(found[key])]
-            for key in keys.split()
-            if found
+        [
+            f"{name} ({len(groups[name])})",
+            key,
+            format_figure(now),
+            format_figure(before[name, key]) if (name, key) in before else "",
+            fall(name, key, now, before.get((name, key))),
         ]
-    rows += totals(groups)
-    rows += [
-        [name, key, format_figure(figures(scored)[key])]
-        for name, scored in groups.items()
-        if name.startswith("Holter: ")
-        for key in ("f1", "false_episodes_per_day")
+        for (name, key), now in figures_of(groups).items()
     ]
-    return table(["Records", "Figure", ""], rows)
+    head = ["Records", "Figure", "Now", f"Release {LAST_RELEASE}", ""]
+    return f"{table(head, rows)}\n\n{table(['Records', '', 'Now'], totals(groups))}"
 
 
 def totals(groups) -> list[list[str]]:
@@ -239,15 +319,19 @@ def main() -> None:
     parser.add_argument("--split", default="valid,test")
     parser.add_argument("--ablation", action="store_true", help="add what each part contributes")
     parser.add_argument("--models", type=Path, default=shipped_folder())
+    parser.add_argument("--keep", type=Path, metavar="DIR")
     options = parser.parse_args()
-    entries = list_corpus(DATA / "corpus")
-    chosen = (e for e in entries if e.split in options.split.split(",") or e.record in NAMED)
-    print(
-        targets(
-            ((entry, options.models) for entry in chosen if entry.source != "nstdb"),
-            options.ablation,
-        )
-    )
+    splits, corpus = options.split.split(","), list_corpus(DATA / "corpus")
+    chosen = [entry for entry in corpus if entry.split in splits and entry.source != "nstdb"]
+    with tempfile.TemporaryDirectory() as name:
+        folder = (options.keep or Path(name)).absolute() / "-".join(splits)
+        entries = [*chosen, *grid.write_grid(chosen, folder / "constructed")]
+        entries += [entry for entry in corpus if entry.record in NAMED and entry not in chosen]
+        analyse_as_released(entries, folder)
+        released = scored_groups((entry, folder) for entry in entries)
+        groups = scored_groups(((entry, options.models) for entry in entries), options.ablation)
+    print(report := targets(groups, released))
+    sys.exit(UNSAFE in report)
 
 
 if __name__ == "__main__":

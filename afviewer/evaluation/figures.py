@@ -45,6 +45,8 @@ def bootstrap_weights(subjects: int) -> Floats:
 def _derived(c: dict[str, Floats]) -> dict[str, Floats]:
     averaged = ("episode_se", "episode_ppv", "duration_se", "duration_ppv")
     ratios = {
+        "right": (c["right"], c["cases"]),
+        "wrong": (c["wrong"], c["cases"]),
         "se": (c["tp"], c["tp"] + c["fn"]),
         "sp": (c["tn"], c["tn"] + c["fp"]),
         "ppv": (c["tp"], c["tp"] + c["fp"]),
