@@ -7,6 +7,7 @@ from support import made_up_analysis, write_wfdb
 
 import afviewer
 from afviewer.analysis import Classification, Conduction, PWaves, Source, SpanName
+from afviewer.analysis.analysis import RULES_VERSION
 from afviewer.labels import BeatClass
 
 PP_S, PR_S, FS = 0.8, 0.17, 200
@@ -99,7 +100,7 @@ class Script:
             made_up_analysis(*labels, duration_s=duration_s, beats_s=beats_s),
             classification=Classification(classes, classes.astype(np.int16), no_doubt, no_doubt),
             p_waves=p_waves,
-            rules_version=3,
+            rules_version=RULES_VERSION,
             spans={name: np.array(spans).reshape(-1, 2) for name, spans in self.spans.items()}
             | {SpanName.BLOCKED: blocked_s},
         )

@@ -12,7 +12,7 @@ _MARGIN_S = 1.0
 
 
 def every_family():
-    """Return the analysis. Its first 25 minutes are plain, but for an ST episode and a long QT."""
+    """Return the analysis. Its first 25 minutes are plain, but for what the median beats show."""
     script, signal, noise = Script().sinus(1900), [], []
 
     def seen_as(code, add):
@@ -25,6 +25,7 @@ def every_family():
 
     script.without_p_waves([0.4] * 8, letter="V").sinus(80)
     script.without_p_waves([1.36] * 30, letter="V").sinus(80)
+    script.without_p_waves([0.75] * 10, letter="V").sinus(80)
     seen_as(Signal.VENTRICULAR, lambda: script.without_p_waves([0.3] * 120, letter="V"))
     seen_as(Signal.VENTRICULAR, lambda: script.without_p_waves([0.5] * 24, letter="Q"))
     script.without_p_waves([0.42] * 30, letter="S").sinus(80)
@@ -41,7 +42,9 @@ def every_family():
     epochs = int(np.ceil(analysis.source.duration_s / 30))
     st_uv, qt = np.zeros(epochs), np.full(epochs, 400)
     st_uv[10:16], qt[25:41] = [80, 150, 200, 200, 150, 80], 590
-    delineation = with_values(epochs=epochs, st_uv=st_uv, qt=qt).delineation
+    qrs, qrs_uv = np.full(epochs, 90), np.full(epochs, 1000)
+    qrs[44:48], qrs_uv[44:48] = 150, 500
+    delineation = with_values(epochs=epochs, st_uv=st_uv, qt=qt, qrs=qrs, qrs_uv=qrs_uv).delineation
     return replace(
         analysis,
         source=replace(analysis.source, leads=("II", "V1")),

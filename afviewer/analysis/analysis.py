@@ -20,7 +20,7 @@ from afviewer.labels import AF_CODES, Label
 from afviewer.timeline import Timeline
 
 # A review follows from an analysis by the rules of the release that made it (`review/rules.py`).
-RULES_VERSION = 3
+RULES_VERSION = 4
 
 
 class SpanName(StrEnum):
@@ -31,6 +31,7 @@ class SpanName(StrEnum):
     UNCLEAR = "atrial_rhythm_unclear"  # paced, or regular without P waves
     JUNCTIONAL = "junctional"
     CAPTURE_FAILURE = "capture_failure"  # from a beat to the next
+    WITHOUT_QRS = "without_qrs"  # from a believable beat to the next, though the signal is plain
 
 
 class Signal(IntEnum):

@@ -1,4 +1,4 @@
-"""Decides each beat's class, from the network's probabilities and the whole recording."""
+"""Decides each beat's class, from the network's probabilities and the beats around."""
 
 from enum import Enum, auto
 
@@ -14,8 +14,10 @@ _N, _S, _V, _P, _X = range(len(NETWORK_CLASSES))
 _CODES = np.array([beat_class.code for beat_class in NETWORK_CLASSES], np.int8)
 # These three were chosen by cross-validation.
 _WEIGHT_OF_SHAPE, _LEAST_SHARE, _ODDS_FOR_VENTRICULAR = 1.5, 0.02, 2.0
+_POOLED_S = 900  # at a time, so that a rare shape fares the same in a long recording as in a short
 _SURE_IN_NOISE = 0.9
-_SUSTAINED_BEATS = 8
+_SUSTAINED_BEATS, _LONG_RUN = 8, 32
+_EDGE_BEATS, _LEAST_STEP = 12, 1.15
 _SAME_RATE, _STEP = 0.12, 1.24  # the second is the ratio of two intervals
 _TACHYCARDIA_RR_S = 0.6
 _MODERATE_RR_S = 0.5  # the sinus node too can rise to this within four beats or so
@@ -31,7 +33,9 @@ def decide_classes(
     beats_s: Floats, p_classes: Floats, shape_codes: Ints, noisy: Bools, in_standstill: Bools
 ) -> tuple[Ints, Floats]:
     """Return each beat's BeatClass code, and the chance that the beat's origin is another."""
-    p = _pooled_by_shape(p_classes, shape_codes)
+    firsts = np.searchsorted(beats_s, np.arange(_POOLED_S, beats_s.max(initial=0), _POOLED_S))
+    parts = (np.split(column, firsts) for column in (p_classes, shape_codes))
+    p = np.concatenate(list(map(_pooled_by_shape, *parts)))
     called = p.argmax(axis=1)
     from_atria = p[:, _N] + p[:, _S]
     doubt = 1 - np.where(called <= _S, from_atria - 0.2 * p[:, : _S + 1].min(axis=1), p.max(axis=1))
@@ -87,9 +91,32 @@ def with_whole_svts(beats_s: Floats, classes: Ints, noisy: Bools) -> Ints:
         sudden = onset is _Change.SUDDEN or (onset, end) == (_Change.UNSEEN, _Change.SUDDEN)
         if sudden and before + after >= _SUSTAINED_BEATS and run_rr_s < _TACHYCARDIA_RR_S:
             classes[whole][classes[whole] == normal] = early
-        elif onset is _Change.GRADUAL and before + after > 4 * _SUSTAINED_BEATS:
+        elif onset is _Change.GRADUAL and before + after > _LONG_RUN:
             classes[whole][classes[whole] == early] = normal
+    return _without_sinus_runs(rr_s, classes)
+
+
+def _without_sinus_runs(rr_s: Floats, classes: Ints) -> Ints:
+    """Take back each long run that is hardly faster than the rhythm on either side of it.
+
+    One that is cut off by the recording's ends is judged by its rate. Its early beats stay PACs.
+    """
+    from_atria = np.flatnonzero(classes <= BeatClass.SUPRAVENTRICULAR.code)
+    rr_s, found = rr_s[from_atria], runs(classes[from_atria] == BeatClass.SUPRAVENTRICULAR.code)
+    for first, stop in found[np.diff(found)[:, 0] > _LONG_RUN].tolist():
+        before, onset, end, after = (
+            _median(rr_s[max(edge, 0) : edge + _EDGE_BEATS])
+            for edge in (first - _EDGE_BEATS, first, stop - _EDGE_BEATS, stop)
+        )
+        step, run_rr_s = np.fmax(before / onset, after / end), _median(rr_s[first:stop])
+        if step < _LEAST_STEP or (np.isnan(step) and run_rr_s > _TACHYCARDIA_RR_S):
+            on_time = rr_s[first:stop] > run_rr_s / _STEP
+            classes[from_atria[first:stop][on_time]] = BeatClass.NORMAL.code
     return classes
+
+
+def _median(rr_s: Floats) -> float:
+    return float(row_quantiles(rr_s, 0.5)) if len(rr_s) else np.nan
 
 
 def _beats_at_rate(rr_s: Floats, run_rr_s: float) -> tuple[int, _Change]:

@@ -13,6 +13,7 @@ from afviewer.analysis import Analysis, Classification, PWaves, Source, SpanName
 from afviewer.analysis.ectopy import without_pacs_in_af
 from afviewer.arrays import Floats, Ints
 from afviewer.detection.templates import sort_into_templates
+from afviewer.detection.usual import UsualQrs
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.timeline import Timeline
 
@@ -23,6 +24,7 @@ class Day:
 
     analysis: Analysis  # its times count from the start of the excerpt
     shape_codes: Ints
+    usual: UsualQrs | None = None
     offset_s: float = 0  # of the excerpt in the recording
     start_s: float = 0  # this and the next bound the day within the excerpt
     end_s: float = np.inf

@@ -21,20 +21,27 @@ _AF_TO_FLUTTER = 5  # times the switch cost, since coarse AF often looks like fl
 
 
 class Feature(StrEnum):
-    """A feature is one of the decoder's inputs for a beat. Its file must name just these."""
+    """A feature is one of the decoder's inputs for a beat."""
 
     CONSTANT = auto()
-    STAGE_A = auto()  # this and the next five are log odds
+    STAGE_A = auto()  # this and the next eight are log odds
     STAGE_B = auto()
     RR_CONTEXT = auto()
     F_WAVES = auto()
     FLUTTER_WAVES = auto()
     SUSTAINED = auto()  # stage B's and the f-waves' together, over a minute of a steady rhythm
+    RESIDUAL_F_WAVES = auto()  # this and the next two are seen once the QRST is cancelled
+    RESIDUAL_FLUTTER = auto()
+    STEADY_F_WAVES = auto()  # over the minutes for which a rhythm without P waves is steady
     P_WAVE_SHARE = auto()  # of the beats around, that a P wave leads
     LOG_RATE = auto()
     LOG_IRREGULARITY = auto()
     NOISE = auto()
     SECOND_LEAD = auto()  # from 0 to 1, how far another clean lead bears the first out
+
+
+# A decoder that version 0.3.0 has fitted gives these no weight.
+_ADDED_SINCE_0_3 = {Feature.RESIDUAL_F_WAVES, Feature.RESIDUAL_FLUTTER, Feature.STEADY_F_WAVES}
 
 
 class Call(IntEnum):
@@ -61,9 +68,10 @@ class Decoder:
         try:
             card = json.loads(content := path.read_bytes())
             tables = [card["weights"][rhythm] for rhythm in ("irregular", "regular")]
-            if any(set(table) != set(Feature) for table in tables):
+            if any(set(table) | _ADDED_SINCE_0_3 != set(Feature) for table in tables):
                 raise ValueError(f"its inputs are not {', '.join(Feature)}")
-            weights = np.array([[table[name] for name in Feature] for table in tables], np.float32)
+            rows = [[table.get(name, (0, 0)) for name in Feature] for table in tables]
+            weights = np.array(rows, np.float32)
             return cls(weights, float(card["switch_cost"]), hashlib.sha256(content).hexdigest())
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise ModelError(

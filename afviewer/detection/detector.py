@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 
 from afviewer.analysis import Analysis
 from afviewer.arrays import Bools, Floats
-from afviewer.delineation import delineate, load_delineator
+from afviewer.delineation import delineate
 from afviewer.detection import pipeline
 from afviewer.detection.ablation import ablations
 from afviewer.detection.cascade import Cascade
@@ -26,7 +26,7 @@ from afviewer.inference.chunks import (
     map_chunks,
     single_threaded_blas,
 )
-from afviewer.inference.network import Network, shipped_folder
+from afviewer.inference.network import shipped_folder
 from afviewer.records import Recording
 
 
@@ -35,7 +35,6 @@ class Detector:
     """A detector is one bundle of trained networks, which any thread may use."""
 
     _models: Models
-    _delineator: Network = field(default_factory=load_delineator)
 
     @staticmethod
     def load(folder: str | os.PathLike[str] | None = None) -> "Detector":
@@ -57,7 +56,7 @@ class Detector:
         """Find the beats and the rhythms in a recording, and measure them. Raises Cancelled."""
         with single_threaded_blas():
             analysis = pipeline.analyze(recording, self._models, run_options)
-            delineation = delineate(recording, analysis, self._delineator, run_options)
+            delineation = delineate(recording, analysis, self._models.delineator, run_options)
         return replace(analysis, delineation=delineation)
 
     def explain(self, recording: Recording, analysis: Analysis, segment: int) -> Heat | None:
@@ -101,7 +100,7 @@ class Detector:
 
 @lru_cache(maxsize=2)
 def _load(folder: Path, file_times: tuple[int, ...]) -> Detector:
-    return Detector(Models.load(folder), load_delineator(folder))
+    return Detector(Models.load(folder))
 
 
 def analyze(

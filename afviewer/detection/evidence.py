@@ -10,7 +10,9 @@ from afviewer.arrays import Bools, Floats, Ints, range_means
 from afviewer.detection.beat_verdicts import decide_classes
 from afviewer.detection.measure import Measurements
 from afviewer.detection.regularity import context_logits, segment_rhythms
-from afviewer.detection.signal_state import pacemaker_spikes, signal_states
+from afviewer.detection.signal_state import signal_states, visible_spikes
+from afviewer.detection.unexplained import gaps_without_qrs
+from afviewer.detection.usual import UsualQrs
 from afviewer.detection.waves import pr_intervals
 from afviewer.dsp.grid import SEGMENT_S, segment_edges
 from afviewer.inference.network import Network
@@ -44,6 +46,7 @@ class Evidence:
     edges_s: Floats
     signal: Timeline
     detections: Detections
+    without_qrs_s: Floats  # (n, start + end)
     # Per beat, without the detections that are artefact
     beats_s: Floats
     classes: Ints
@@ -59,6 +62,7 @@ class Evidence:
     # Per segment
     logit_a: Floats
     logit_b: Floats  # NaN where too few beats are clean
+    log_p_residual: Floats  # (segments, Atria)
     p_noise: Floats
     clean_leads: Floats  # how many, by their quality
     ventricular: Floats  # share of the segment
@@ -93,11 +97,13 @@ class Evidence:
         return np.minimum(times_s // SEGMENT_S, len(self.logit_a) - 1).astype(int)
 
 
-def gather_evidence(measured: Measurements, duration_s: float, context: Network) -> Evidence:
+def gather_evidence(
+    measured: Measurements, usual: UsualQrs | None, duration_s: float, context: Network
+) -> Evidence:
     """Sum up the measurements of a recording's first segments, or of all."""
     count = len(measured.logit_a)
     edges_s = segment_edges(duration_s)[: count + 1]
-    signal, standstill = signal_states(measured, duration_s)
+    signal, standstill = signal_states(measured, usual, duration_s)
     detections = _detections(measured, signal, standstill, edges_s[-1])
     real = detections.real
     beats_s, classes = detections.times_s[real], detections.classes[real]
@@ -110,6 +116,7 @@ def gather_evidence(measured: Measurements, duration_s: float, context: Network)
         edges_s=edges_s,
         signal=signal,
         detections=detections,
+        without_qrs_s=gaps_without_qrs(measured, usual, detections.classes, signal),
         beats_s=beats_s,
         classes=classes,
         rr_s=rr_s.astype(np.float32),
@@ -117,10 +124,11 @@ def gather_evidence(measured: Measurements, duration_s: float, context: Network)
         log_p_atria=measured.log_p_atria[: len(real)][real],
         p_waves_s=measured.p_waves_s,
         p_dropped=measured.p_dropped,
-        spikes_s=pacemaker_spikes(measured.spikes_s),
+        spikes_s=visible_spikes(measured, usual),
         logit_context=context_logits(rr_s, context),
         logit_a=measured.logit_a,
         logit_b=measured.logit_b,
+        log_p_residual=measured.log_p_residual,
         p_noise=p_noise,
         clean_leads=measured.lead_quality.sum(axis=1),
         ventricular=signal.time_in([Signal.VENTRICULAR], edges_s[:-1], edges_s[1:])

@@ -9,6 +9,7 @@ import numpy as np
 from afviewer.arrays import Bools, Floats, Ints
 from afviewer.detection.beats import Beats, class_probabilities
 from afviewer.detection.models import Models
+from afviewer.detection.residual import run_residual
 from afviewer.detection.stage_a import run_stage_a
 from afviewer.detection.stage_b import run_stage_b
 from afviewer.detection.templates import shape_codes
@@ -21,8 +22,11 @@ MARGIN_SEGMENTS = 3  # on each side of a chunk: more than anything in it depends
 _CLEAR_P_WAVES = 3.0  # the margin of their logit over any other atrial rhythm's
 _SAMPLED_EVERY = 5  # segments; it divides a stretch, so that chunks cannot matter
 _NEGLIGIBLE = 0.02  # of the best lead's weight
-_PER_SEGMENT = ("logit_a", "logit_b", "lead_quality", "noiseless")
-_PER_SECOND = ("p_noise", "p_ventricular", "missing", "constant", "activity_mv", "roughness_mv")
+_PER_SEGMENT = ("logit_a", "logit_b", "log_p_residual", "lead_quality", "noiseless")
+_PER_SECOND = (
+    *("p_noise", "p_ventricular", "missing", "constant"),
+    *("activity_mv", "roughness_mv", "swing_mv", "level_mv"),
+)
 _PER_BEAT = ("beats_s", "vote_b", "log_p_atria", "p_classes", "shape_codes")
 _PER_P_WAVE = ("p_waves_s", "p_dropped")
 
@@ -34,6 +38,7 @@ class Measurements:
     # Per segment
     logit_a: Floats
     logit_b: Floats
+    log_p_residual: Floats  # (segments, Atria)
     lead_quality: Floats  # (segments, leads)
     noiseless: Bools  # asked only of segments with a constant second
     # Per second, in half precision, as weeks have millions
@@ -43,6 +48,8 @@ class Measurements:
     constant: Bools  # in every lead
     activity_mv: Floats  # (seconds, leads): the peak in the QRS's frequency band
     roughness_mv: Floats  # the mean step between raw samples, in the smoothest lead
+    swing_mv: Floats  # (seconds, leads): from the lowest raw sample to the highest
+    level_mv: Floats  # (seconds, leads): halfway between them
     # Per beat, likewise
     beats_s: Floats
     vote_b: Floats
@@ -96,8 +103,8 @@ def measure(windows: Floats, chunk: range, models: Models) -> Measurements:
     beats, core_beats = Beats.of(waves), inside(waves.beats_s)
     p_waves_s = waves.p_waves_s[inside(waves.p_waves_s)]
 
-    # Where the P waves are beyond doubt, the best lead is enough. There stage A reads only every
-    # fifth segment, and the next four take its answer.
+    # Where the P waves are beyond doubt, the best lead is enough. There stage A and the residual
+    # network read only every fifth segment, and the next four take their answers.
     clear = _has_clear_p_waves(waves)
     weights = lead_weights(waves, best_only=clear)
     weights[: core.start] = weights[core.stop :] = 0
@@ -105,6 +112,7 @@ def measure(windows: Floats, chunk: range, models: Models) -> Measurements:
     read = ~calm | ~np.roll(calm, 1) | (np.arange(len(calm)) % _SAMPLED_EVERY == 0)
     stage_b = run_stage_b(waves, weights, models.stage_b)
     weights[core] *= read[:, None]
+    log_p_residual = run_residual(waves, core.start + np.flatnonzero(read), models.residual)
     logit_a = af_logit(run_stage_a(waves, weights, models.stage_a)[core][read])
 
     constant = constant_seconds(windows[core])
@@ -112,11 +120,14 @@ def measure(windows: Floats, chunk: range, models: Models) -> Measurements:
     noiseless[noiseless] = is_noiseless(windows[core][noiseless])
     p_classes = class_probabilities(beats, seconds.start, seconds.stop, models.beats)
     detail = np.abs(waves.views.detail[core, :, SEGMENT_IN_VIEW])
-    steps_mv = np.abs(np.diff(windows[core, :, WINDOW_MARGIN : WINDOW_MARGIN + SEGMENT + 1]))
+    raw = windows[core, :, WINDOW_MARGIN : WINDOW_MARGIN + SEGMENT + 1]
+    steps_mv, by_second = np.abs(np.diff(raw)), _by_second(raw[..., :-1])
+    lowest, highest = (f(by_second, axis=-1).reshape(-1, raw.shape[1]) for f in (np.min, np.max))
     activity_mv = _by_second(detail).max(axis=-1) * waves.views.scale_mv[core, None]
     return Measurements(
         logit_a=logit_a[np.cumsum(read) - 1],
         logit_b=stage_b.logits[core],
+        log_p_residual=_half(log_p_residual[np.cumsum(read) - 1]),
         lead_quality=waves.lead_quality[core],
         noiseless=noiseless,
         p_noise=_half(waves.p_noise[seconds]),
@@ -125,6 +136,8 @@ def measure(windows: Floats, chunk: range, models: Models) -> Measurements:
         constant=constant.ravel(),
         activity_mv=_half(activity_mv.reshape(-1, windows.shape[1])),
         roughness_mv=_half(np.fmin.reduce(_by_second(steps_mv).mean(axis=-1), axis=-1).ravel()),
+        swing_mv=_half(highest - lowest),
+        level_mv=_half((highest + lowest) / 2),
         beats_s=waves.beats_s[core_beats] + offset_s,
         vote_b=_half(stage_b.votes[core_beats]),
         log_p_atria=_half(waves.log_p_atria[core_beats]),

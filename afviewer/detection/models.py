@@ -1,4 +1,4 @@
-"""Loads the detector's models: five networks, and the decoder that weighs what they say."""
+"""Loads the detector's models: its networks, and the decoder that weighs what they say."""
 
 import os
 from dataclasses import dataclass, fields
@@ -18,7 +18,9 @@ class Models:
     stage_a: Network
     context: Network
     stage_b: Network
+    delineator: Network
     decoder: Decoder
+    residual: Network | None = None  # a decoder that was fitted without it gives it no weight
 
     @classmethod
     def load(cls, folder: str | os.PathLike[str]) -> Self:
@@ -33,12 +35,18 @@ class Models:
         """Say where each model is read from.
 
         A folder from version 0.2.0 or earlier has no wave network, and borrows the shipped one.
-        It borrows the beat network and the decoder too, since they read that network's marks.
+        It borrows the beat network and the decoder too, since they read that network's marks. Any
+        folder may borrow the delineator. The residual network goes with its decoder.
         """
         is_earlier = any(given.glob("screen.*")) and not any(given.glob("waves.*"))
-        borrowed = ("waves", "beats", "decoder") if is_earlier else ()
-        return {f.name: shipped_folder() if f.name in borrowed else given for f in fields(cls)}
+        borrowed = ["waves", "beats", "decoder", "residual"] if is_earlier else []
+        borrowed += [] if any(given.glob("delineator.*")) else ["delineator"]
+        folders = {f.name: shipped_folder() if f.name in borrowed else given for f in fields(cls)}
+        if not any(folders["residual"].glob("residual.*")):
+            del folders["residual"]
+        return folders
 
     @property
     def hashes(self) -> dict[str, str]:
-        return {field.name: getattr(self, field.name).sha256 for field in fields(self)}
+        models = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: model.sha256 for name, model in models.items() if model}

@@ -20,6 +20,7 @@ from afviewer.detection.features import beat_features
 from afviewer.detection.measure import MARGIN_SEGMENTS, Measurements, measure
 from afviewer.detection.models import Models
 from afviewer.detection.rhythms import name_rhythms
+from afviewer.detection.usual import UsualQrs
 from afviewer.dsp.grid import SEGMENT_S, segment_edges
 from afviewer.heap import release_free_memory
 from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions, executor, map_chunks
@@ -90,10 +91,11 @@ class _Progress:
         return join_days([*self._days, last], self._source)
 
     def _concluded(self, measured: Measurements, duration_s: float) -> Day:
-        evidence = gather_evidence(measured, duration_s, self._models.context)
+        usual = UsualQrs.of(measured, self._days[-1].usual if self._days else None)
+        evidence = gather_evidence(measured, usual, duration_s, self._models.context)
         day = _decided(replace(self._source, duration_s=duration_s), evidence, self._models)
         start_s = _AROUND * SEGMENT_S if self._days else 0
-        return replace(day, offset_s=self._open.start * SEGMENT_S, start_s=start_s)
+        return replace(day, usual=usual, offset_s=self._open.start * SEGMENT_S, start_s=start_s)
 
 
 def provenance(models: Models) -> dict[str, Any]:
@@ -104,7 +106,7 @@ def provenance(models: Models) -> dict[str, Any]:
 def examine(recording: Recording, models: Models) -> Evidence:
     """Gather the evidence alone, on which other decoders can then be tried."""
     measured = Measurements.joined(list(_measure_chunks(recording, models, DEFAULT_RUN_OPTIONS)))
-    return gather_evidence(measured, recording.duration_s, models.context)
+    return gather_evidence(measured, UsualQrs.of(measured), recording.duration_s, models.context)
 
 
 def _measure_chunks(

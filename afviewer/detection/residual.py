@@ -6,7 +6,7 @@ under any ventricles.
 
 import numpy as np
 
-from afviewer.arrays import TINY, Bools, Floats, log_softmax
+from afviewer.arrays import TINY, Bools, Floats, Ints, log_softmax
 from afviewer.detection.cancellation import cancel_in_views
 from afviewer.detection.waves import Atria, Waves
 from afviewer.dsp.grid import FS, SEGMENT_IN_VIEW, SEGMENT_S, VIEW, VIEW_MARGIN
@@ -15,7 +15,7 @@ from afviewer.inference.network import Network
 
 MOST_BEATS = 44  # in a view
 LAGS = 128  # 2 s at half the detector's rate
-_MOST_LEADS = 3
+_MOST_LEADS, _POOR = 2, 0.02  # the second is a share of the best lead's quality
 _LEVELLED_OVER = 17  # samples at half the rate, which takes out what is slower than flutter
 
 
@@ -47,11 +47,13 @@ def residual_inputs(ecg: Floats, samples: Floats) -> tuple[Floats, Floats]:
     return np.ascontiguousarray(first), np.ascontiguousarray(second)
 
 
-def run_residual(waves: Waves, weights: Floats, read: Bools, network: Network) -> Floats:
-    """Return the log probabilities (segments that are `read`, Atria), from their best leads."""
-    segments = np.flatnonzero(read)
-    best = np.argsort(-weights[segments], axis=1, kind="stable")[:, :_MOST_LEADS]
-    counts = (weights[segments] > 0).sum(axis=1).clip(1, _MOST_LEADS)
+def run_residual(waves: Waves, segments: Ints, network: Network | None) -> Floats:
+    """Return the log probabilities (segments, Atria) of some segments, from their best leads."""
+    if network is None:
+        return np.full((len(segments), len(Atria)), -np.log(len(Atria)), np.float32)
+    quality = waves.lead_quality[segments]
+    best = np.argsort(-quality, axis=1, kind="stable")[:, :_MOST_LEADS]
+    counts = (quality > _POOR * quality.max(axis=1, keepdims=True)).sum(axis=1).clip(1, _MOST_LEADS)
     samples = beats_in_views(waves.beats_s, segments)
     logits = np.zeros((len(segments), len(Atria)), np.float32)
     for count in np.unique(counts):
@@ -62,7 +64,7 @@ def run_residual(waves: Waves, weights: Floats, read: Bools, network: Network) -
     return log_softmax(logits.clip(-30, 30), axis=1)
 
 
-def beats_in_views(beats_s: Floats, segments: np.ndarray) -> Floats:
+def beats_in_views(beats_s: Floats, segments: Ints) -> Floats:
     """Return (segments, MOST_BEATS): the beats of each view as its samples, padded with NaN."""
     starts_s = segments * SEGMENT_S - VIEW_MARGIN / FS
     numbers = np.searchsorted(beats_s, starts_s)[:, None] + np.arange(MOST_BEATS)

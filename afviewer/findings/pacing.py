@@ -36,7 +36,7 @@ PACED = Diagnosis(
     notes.OTHER_ROW,
     Gravity.MINOR,
     offered_for=(
-        *("atrial_rhythm_unclear", "ventricular", "ventricular_run"),
+        *("atrial_rhythm_unclear", "ventricular", "ventricular_run", "escape_rhythm"),
         *("junctional", CAPTURE_FAILURE),
     ),
     becomes=notes.ADDED,

@@ -1,14 +1,13 @@
 """This family holds ST episodes and a long QT, which are found on the median beats."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from afviewer.analysis.delineation import Delineation, Quantity
 from afviewer.arrays import Bools, Floats, Ints, row_quantiles
 from afviewer.findings import facts
+from afviewer.findings.epochs import finding_of, lasting_level, stretches
 from afviewer.findings.family import Family
 from afviewer.findings.finding import Finding
 from afviewer.findings.terms import Arrhythmia, Diagnosis, Dismissal, Gravity, Kind
@@ -17,11 +16,11 @@ from afviewer.review.limits import Limits
 from afviewer.review.state import State
 
 LASTING_S = 300.0  # a QTc has to hold this long, and ST needs as much for a reference level
-_LASTING_EPOCHS = 11
 _FEWEST_ST_EPOCHS = 2
+_WELL_OVER = 1.5  # times the limit
+_OTHER_QRS_MS = 40  # ischaemia itself widens the QRS by less
 # An ST segment that is usually far from the baseline moves by so much with the QRS's voltage alone.
 _SHARE_OF_USUAL_ST = 1 / 3
-_LONGEST_GAP_S = 300.0  # of time without values, within one finding
 # A change of posture makes most of an ST shift in one step, changes the QRS in the same step,
 # and then holds.
 _ABRUPT_SHARE, _QRS_CHANGE_SHARE = 0.7, 0.2
@@ -91,7 +90,8 @@ def _find(state: State, verdicts: Verdicts) -> list[Finding]:
     if (delineation := state.whole_delineation) is None:
         return []
     leads, limits = state.analysis.source.leads, state.limits
-    episodes = state.memo.call(_st_episodes, _StValues(delineation), limits, leads)
+    values = _StValues(delineation, is_strict=state.rules.reads_ventricles_apart)
+    episodes = state.memo.call(_st_episodes, values, limits, leads)
     return [*episodes, *_long_qts(delineation, limits)]
 
 
@@ -100,9 +100,18 @@ class _StValues:
     """Two of these are equal if an edit has left the ST values as they were."""
 
     delineation: Delineation
+    is_strict: bool  # so a shift has to hold, and counts only with the usual QRS
+
+    @property
+    def has_other_qrs(self) -> Bools:
+        """A change of conduction shifts ST by itself."""
+        qrs_ms = self.delineation.interval_ms(Quantity.QRS)
+        return self.is_strict & (np.abs(qrs_ms - row_quantiles(qrs_ms, 0.5)) >= _OTHER_QRS_MS)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _StValues) and all(
+        if not isinstance(other, _StValues) or self.is_strict != other.is_strict:
+            return False
+        return np.array_equal(self.has_other_qrs, other.has_other_qrs) and all(
             np.array_equal(getattr(self.delineation, name), getattr(other.delineation, name), True)
             for name in ("edges_s", "rr_ms", "st_uv", "qrs_extremes_uv")
         )
@@ -116,14 +125,14 @@ def _st_episodes(values: _StValues, limits: Limits, leads: tuple[str, ...]) -> l
     """
     delineation = values.delineation
     usual_uv = reference_st_uv(delineation)
-    shifts_uv = delineation.st_uv - usual_uv
+    shifts_uv = np.where(values.has_other_qrs[:, None], np.nan, delineation.st_uv - usual_uv)
     least_uv = np.fmax(limits.st_shift_uv, _SHARE_OF_USUAL_ST * np.abs(usual_uv))
     in_each_lead = [
         _st_episode(delineation, shifts_uv[:, lead], epochs, lead, name)
         for lead, name in enumerate(leads)
         for signed_uv in (shifts_uv[:, lead], -shifts_uv[:, lead])
-        for epochs in _stretches(delineation, signed_uv, signed_uv >= least_uv[lead] / 2)
-        if len(epochs) >= _FEWEST_ST_EPOCHS and signed_uv[epochs].max() >= least_uv[lead]
+        for epochs in stretches(delineation, signed_uv, signed_uv >= least_uv[lead] / 2)
+        if _reaches_limit(signed_uv[epochs] / least_uv[lead], values.is_strict)
     ]
     episodes: list[Finding] = []
     for episode in sorted(in_each_lead, key=lambda episode: episode.start_s):
@@ -137,6 +146,14 @@ def _st_episodes(values: _StValues, limits: Limits, leads: tuple[str, ...]) -> l
     return episodes
 
 
+def _reaches_limit(shifts: Floats, is_strict: bool) -> bool:
+    """Judge shifts that are given in limits. One that is just over has to hold for a minute."""
+    if len(shifts) < _FEWEST_ST_EPOCHS:
+        return False
+    holds = np.minimum(shifts[1:], shifts[:-1]).max() >= 1
+    return bool(holds or shifts.max() >= (_WELL_OVER if is_strict else 1))
+
+
 def _long_qts(delineation: Delineation, limits: Limits) -> list[Finding]:
     """Find the stretches in which the QTc stays at the limit or over it.
 
@@ -147,27 +164,17 @@ def _long_qts(delineation: Delineation, limits: Limits) -> list[Finding]:
     excess_ms = np.fmax(_nearby_qrs_ms(delineation) - limits.wide_qrs_ms, 0)
     lasting_ms = lasting_level(np.rint(qtc_ms) - excess_ms)
     findings = []
-    for epochs in _stretches(delineation, lasting_ms, lasting_ms >= limits.long_qtc_ms):
+    for epochs in stretches(delineation, lasting_ms, lasting_ms >= limits.long_qtc_ms):
         if lengths_s[epochs].sum() >= min(LASTING_S, lengths_s.sum() / 2):
             typical = epochs[np.argsort(qtc_ms[epochs], kind="stable")[len(epochs) // 2]]
             findings.append(
                 replace(
-                    _finding(LONG_QT, delineation, epochs, typical),
+                    finding_of(LONG_QT, delineation, epochs, typical),
                     qtc_ms=round(qtc_ms[typical]),
                     qrs_allowance_ms=round(excess_ms[typical]),
                 )
             )
     return findings
-
-
-def lasting_level(values: Floats) -> Floats:
-    """Smooth epochs' values by the median over about five minutes of them, passing over NaN."""
-    measured = np.flatnonzero(np.isfinite(values))
-    smooth = np.full(len(values), np.nan)
-    if len(measured):
-        padded = np.pad(values[measured], _LASTING_EPOCHS // 2, constant_values=np.nan)
-        smooth[measured] = row_quantiles(sliding_window_view(padded, _LASTING_EPOCHS), 0.5)
-    return smooth
 
 
 def _nearby_qrs_ms(delineation: Delineation) -> Floats:
@@ -177,15 +184,6 @@ def _nearby_qrs_ms(delineation: Delineation) -> Floats:
     if len(measured) == 0:
         return qrs_ms
     return np.asarray(np.interp(np.arange(len(qrs_ms)), measured, qrs_ms[measured]))
-
-
-def _stretches(delineation: Delineation, values: Floats, holds: Bools) -> Iterator[Ints]:
-    """Yield the epochs of each stretch in which a condition holds, across short gaps of NaN."""
-    epochs, edges_s = np.flatnonzero(holds), delineation.edges_s
-    measured_so_far = np.cumsum(np.isfinite(values))[epochs]
-    gaps_s = edges_s[epochs[1:]] - edges_s[epochs[:-1] + 1]
-    ends = np.flatnonzero((np.diff(measured_so_far) > 1) | (gaps_s > _LONGEST_GAP_S)) + 1
-    yield from np.split(epochs, ends) if len(epochs) else ()
 
 
 def _st_episode(
@@ -201,7 +199,7 @@ def _st_episode(
     if may_be_postural and _begins_with_qrs_change(delineation, shifts_uv, epochs):
         change = BY_POSTURE
     return replace(
-        _finding(ST_EPISODE, delineation, epochs, peak),
+        finding_of(ST_EPISODE, delineation, epochs, peak),
         subtype=change,
         size=abs(size_uv),
         st_shift_uv=round(size_uv),
@@ -226,18 +224,6 @@ def _begins_with_qrs_change(delineation: Delineation, shifts_uv: Floats, epochs:
         delineation.edges_s[after] - delineation.edges_s[before + 1] <= 60
         and steps_uv.max() >= _ABRUPT_SHARE * np.abs(shifts_uv[epochs]).max()
         and (qrs_steps_uv > _QRS_CHANGE_SHARE * np.ptp(qrs_uv, axis=-1).max(axis=0)).any()
-    )
-
-
-def _finding(kind: Kind, delineation: Delineation, epochs: Ints, shown: int) -> Finding:
-    """Make a finding of some epochs, with the time and the rate of the one that shows it best."""
-    edges_s = delineation.edges_s
-    return Finding(
-        kind,
-        float(edges_s[epochs[0]]),
-        float(edges_s[epochs[-1] + 1]),
-        per_minute=60_000 / float(delineation.rr_ms[shown]),
-        moment_s=float(edges_s[shown : shown + 2].mean()),
     )
 
 

@@ -16,6 +16,7 @@ from afviewer.labels import AF_CODES, BeatClass, Label
 from afviewer.review.beats import Beats, reclassification
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.p_waves import WITHOUT_P_WAVES
+from afviewer.review.rules import NO_TEMPLATE
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
 
@@ -206,7 +207,25 @@ def _with_causes(state: State, verdicts: Verdicts, findings: list[Finding]) -> l
             return OR_ARTEFACT
         return _atrial_cause(state, state.p_waves, *pause.span) if state.p_waves else None
 
-    return [replace(f, subtype=cause_of(f)) if f.kind is PAUSE else f for f in findings]
+    findings = [replace(f, subtype=cause_of(f)) if f.kind is PAUSE else f for f in findings]
+    return findings + list(map(verdicts.judged, _unexplained(state, findings)))
+
+
+def _unexplained(state: State, findings: list[Finding]) -> Iterator[Finding]:
+    """Yield each gap without a believable QRS for which no other rule has made an item."""
+    kinds = (PAUSE, FLAT_LINE, "ventricular")
+    starts_s, ends_s = spans_of(finding for finding in findings if finding.kind in kinds).T
+    marks = state.beats.marks
+    for start_s, end_s in state.analysis.spans_s(SpanName.WITHOUT_QRS).tolist():
+        inside = marks.between(start_s + _SLACK_S, end_s - _SLACK_S)
+        is_beat = marks.checked[inside] & (marks.classes[inside] != BeatClass.ARTEFACT.code)
+        is_listed = ((starts_s < end_s - _SLACK_S) & (ends_s > start_s + _SLACK_S)).any()
+        is_added = marks.templates[inside] == NO_TEMPLATE
+        if (
+            not (is_listed or (is_beat | is_added).any())
+            and end_s - start_s >= state.limits.pause_s
+        ):
+            yield Finding(PAUSE, start_s, end_s, subtype=OR_ARTEFACT)
 
 
 def _atrial_cause(state: State, p_waves: PWaves, start_s: float, end_s: float) -> Diagnosis | None:

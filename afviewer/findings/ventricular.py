@@ -11,7 +11,7 @@ import numpy as np
 
 from afviewer.analysis import Signal
 from afviewer.arrays import Floats, runs
-from afviewer.findings import facts, notes
+from afviewer.findings import escape, facts, notes
 from afviewer.findings.family import Family
 from afviewer.findings.finding import Finding, joined, spans_of
 from afviewer.findings.terms import (
@@ -128,16 +128,6 @@ SLOW_RUN = Diagnosis(
     export=("ventricular_rhythm", "slow_run"),
     wfdb_note="IVR",
 )
-ESCAPE_RHYTHM = Diagnosis(
-    "ventricular_escape",
-    "Ventricular escape rhythm",
-    SLOW_ROW,
-    Gravity.ABNORMAL,
-    short="V escape",
-    export=("ventricular_rhythm", "slow_run"),
-    wfdb_note="IVR",
-    part_of=("av_block", notes.ADDED),
-)
 
 VT = Diagnosis(
     "vt",
@@ -182,7 +172,7 @@ IDIOVENTRICULAR = Diagnosis(
     Gravity.ABNORMAL,
     short="Idioventricular",
     wfdb_note="IVR",
-    offered_for=_WIDE,
+    offered_for=(*_WIDE, escape.RHYTHM),
     becomes=RUN,
     beat_class=_V,
     facts=(facts.classed(_V), facts.escape_beats),
@@ -204,7 +194,11 @@ def _find(state: State, verdicts: Verdicts) -> Iterator[Finding]:
 def _as_finding(run: Run) -> Finding:
     finding = Finding(RUN, run.start_s, run.end_s, run.beats, run.per_minute)
     if run.per_minute <= TACHYCARDIA_PER_MINUTE:
-        return replace(finding, subtype=ESCAPE_RHYTHM if run.is_escape else SLOW_RUN)
+        return (
+            replace(finding, kind=escape.RHYTHM)
+            if run.is_escape
+            else replace(finding, subtype=SLOW_RUN)
+        )
     return replace(finding, subtype=SUSTAINED_VT if finding.duration_s >= SUSTAINED_S else NSVT)
 
 
@@ -231,7 +225,7 @@ def _events_with_parts(
         end_s = max(end_s, part.end_s)
     events: list[tuple[Finding, list[Finding]]] = []
     for parts in groups:
-        if all(part.kind is RUN for part in parts):
+        if all(part.beats for part in parts):
             events += [(run, []) for run in parts]
         else:
             events.append((_joined(parts, beats), parts))
@@ -310,7 +304,7 @@ FAMILY = Family(
     rows=(VT_ROW, POLYMORPHIC_ROW, SLOW_ROW),
     kinds=(VT_OR_VF, RUN),
     diagnoses=(VT, POLYMORPHIC_VT, VF, IDIOVENTRICULAR),
-    subtypes=(SUSTAINED_VT, SUSTAINED_VT_OR_VF, NSVT, SLOW_RUN, ESCAPE_RHYTHM),
+    subtypes=(SUSTAINED_VT, SUSTAINED_VT_OR_VF, NSVT, SLOW_RUN),
     find=_find,
     relate=_giving_way,
 )

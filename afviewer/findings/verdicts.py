@@ -19,7 +19,7 @@ from afviewer.review.state import State
 # A finding may shift so far with a new analysis. One that ends on beats may not gain another.
 _SLACK_S, _SLACK_ON_BEATS_S = 1.0, 0.15
 _ADDED, _FLAG = "added", "flag"
-_VENTRICULAR = ("ventricular", "ventricular_run")
+_VENTRICULAR = ("ventricular", "ventricular_run", "escape_rhythm")
 # Naming a finding confirms it, and flagging a span anew cancels the verdict on its flag.
 _MEANINGS = {Action.NAME: Action.CONFIRM, Action.FLAG: None}
 

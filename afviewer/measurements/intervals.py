@@ -7,7 +7,8 @@ import numpy as np
 
 from afviewer.analysis.delineation import INTERVAL_MARKS, Delineation, Quantity, Reason
 from afviewer.arrays import Bools, Floats, row_quantiles
-from afviewer.findings.repolarisation import LASTING_S, lasting_level
+from afviewer.findings.epochs import lasting_level
+from afviewer.findings.repolarisation import LASTING_S
 from afviewer.review.limits import Limits
 from afviewer.review.tables import Table
 

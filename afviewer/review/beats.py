@@ -8,11 +8,12 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from afviewer.analysis import Analysis, Classification, Signal
+from afviewer.analysis import Analysis, Classification, Signal, SpanName
 from afviewer.analysis.ectopy import with_ectopy, without_pacs_in_af
 from afviewer.analysis.intervals import trusted_intervals
 from afviewer.arrays import Bools, Floats, Ints, nearest
 from afviewer.labels import AF_CODES, BEAT_CLASSES, BeatClass, Label
+from afviewer.review.escapes import escape_beats
 from afviewer.review.log.edits import MERGED, Action, BeatSet, Change, Origin
 from afviewer.review.log.precedence import Precedence, by_precedence, precedence_of
 from afviewer.review.memo import Memo
@@ -252,6 +253,8 @@ def _beats(
     is_beat = marks.classes != BeatClass.ARTEFACT.code
     times_s, classes = marks.times_s[is_beat], marks.classes[is_beat]
     is_escape, signal = marks.is_escape[is_beat], analysis.signal
+    if rules.reads_ventricles_apart:
+        is_escape |= escape_beats(times_s, classes, analysis.spans_s(SpanName.JUNCTIONAL))
     runs = listed_runs = Runs.of(times_s, classes, is_escape, signal)
     if len(excluded_s):
         classes, is_escape = classes.copy(), is_escape.copy()

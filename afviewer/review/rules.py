@@ -43,6 +43,11 @@ class Rules:
         return self.version >= 3
 
     @property
+    def reads_ventricles_apart(self) -> bool:
+        """Such rules find escape beats and a passing bundle branch block, and are strict on ST."""
+        return self.version >= 4
+
+    @property
     def ectopic_classes(self) -> tuple[BeatClass, ...]:
         """These are the classes of ectopic beat that were looked for."""
         return ECTOPIC if self.classifies_beats else ()

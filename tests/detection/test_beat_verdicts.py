@@ -43,6 +43,12 @@ def test_a_tachycardia_that_comes_and_goes_slowly_is_no_svt():
     assert len(early_beats(rr_s, np.repeat([0, 1, 0], [420, 60, 420]))) == 0
 
 
+def test_a_long_run_that_is_no_faster_than_the_rhythm_around_it_is_no_svt():
+    rr_s = 0.55 + 0.04 * np.sin(np.arange(200))
+    rr_s[100] = 0.38
+    assert early_beats(rr_s, np.repeat([0, 1, 0], [50, 100, 50])).tolist() == [100]
+
+
 def test_a_rise_to_a_moderate_rate_is_an_svt_only_if_it_comes_at_once():
     assert len(early_beats([0.8] * 50 + [0.75, 0.69, 0.63, 0.59] + [0.57] * 100)) == 0
     assert len(early_beats([0.8] * 50 + [0.57] * 100)) == 100

@@ -10,7 +10,7 @@ from afviewer.analysis.p_waves import Conduction
 from afviewer.detection.decoder import Call
 from afviewer.detection.evidence import Evidence
 from afviewer.detection.rhythms import name_rhythms
-from afviewer.detection.signal_state import pacemaker_spikes
+from afviewer.detection.spikes import pacemaker_spikes
 from afviewer.detection.waves import Atria, pr_intervals
 from afviewer.dsp.grid import segment_edges
 from afviewer.labels import LABELS, BeatClass, Label
@@ -31,6 +31,7 @@ def named(
         edges_s=edges_s,
         signal=Timeline.constant(Signal.CLEAR, duration_s),
         detections=None,
+        without_qrs_s=np.zeros((0, 2)),
         beats_s=beats_s,
         classes=classes,
         rr_s=np.diff(beats_s, prepend=np.nan),
@@ -39,9 +40,10 @@ def named(
         logit_context=np.zeros(count),
         p_waves_s=p_waves_s,
         p_dropped=np.isin(p_waves_s, dropped_s).astype(float),
-        spikes_s=pacemaker_spikes(np.array(spikes_s)),
+        spikes_s=pacemaker_spikes(np.array(spikes_s), beats_s),
         logit_a=zeros,
         logit_b=zeros + logit_b,
+        log_p_residual=np.zeros((len(zeros), len(Atria))),
         p_noise=np.isin(range(len(zeros)), noisy).astype(float),
         clean_leads=zeros + 1,
         ventricular=zeros,
@@ -164,3 +166,15 @@ def test_the_pause_at_the_end_of_af_is_no_part_of_it():
     calls = np.where(beats_s < 34, Call.AF, Call.NEITHER)
     rhythms = named(beats_s, beats_s[beats_s > 33] - 0.16, calls=calls)
     assert rhythms.labels.where([Label.AF_REGULAR.code]).tolist() == [[0, 29.5]]
+
+
+def test_a_stray_p_wave_now_and_then_is_not_enough_for_sinus_rhythm():
+    assert labels_of(named(p_waves_s=BEATS_S[::6] - 0.16)) == ["other"]
+
+
+@pytest.mark.parametrize(("rr_s", "unclear"), [(1.0, 0), (0.8, 1)])
+def test_hidden_p_waves_are_listed_only_if_the_rr_changes_too(rr_s, unclear):
+    beats_s = np.cumsum([1.0] * 20 + [rr_s] * 20 + [1.0] * 19)
+    rhythms = named(beats_s, np.delete(beats_s, range(20, 40)) - 0.16, duration_s=beats_s[-1] + 0.5)
+    assert labels_of(rhythms) == ["sinus", "other", "sinus"]
+    assert len(rhythms.spans["atrial_rhythm_unclear"]) == unclear

@@ -15,7 +15,7 @@ from support import pdf_pages, run
 
 from afviewer import Label, Review
 from afviewer.findings import decisions, notes, supraventricular, ventricular
-from afviewer.findings.families import DIAGNOSES
+from afviewer.findings.families import DIAGNOSES, ROWS
 from afviewer.findings.worklist import worklist
 from afviewer.labels import BeatClass
 from afviewer.presentation.conclusion import draft_conclusion
@@ -100,9 +100,10 @@ def test_every_export_tells_the_same_story_after_any_edits(review, exported, see
     hours = re.search(r"By the hour .*? 23:55 (.*?) s 00:00 (.*?) s All (.*?\.\d\d) s", later)
     *parts, whole = (hour.split() for hour in hours.groups())
     for arrhythmia, column in COUNTED.items():
-        by_day = [day["arrhythmias"][arrhythmia] for day in summary["days"]]
+        rows = [row for row in ROWS if arrhythmia in (row, row.counts_as)]
+        by_day = [sum(day["arrhythmias"][row] for row in rows) for day in summary["days"]]
         assert [int(part[column]) for part in parts] == by_day
-        assert int(whole[column]) == sum(by_day) == counts[arrhythmia]
+        assert int(whole[column]) == sum(by_day) == sum(counts[row] for row in rows)
     assert whole[-1] == f"{summary['longest_rr_s']:.2f}"
 
     beats = Counter(pd.read_csv(exported(review, "beats"))["class"])
