@@ -8,6 +8,7 @@ from support import made_up_analysis, write_wfdb
 import afviewer
 from afviewer.analysis import Classification, Conduction, PWaves, Source, SpanName
 from afviewer.analysis.analysis import RULES_VERSION
+from afviewer.analysis.pacing import PacingMarks
 from afviewer.labels import BeatClass
 
 PP_S, PR_S, FS = 0.8, 0.17, 200
@@ -74,6 +75,10 @@ class Script:
         self.spikes_s += list(self.now_s + np.arange(1, count + 1) - 0.06)
         return self.without_p_waves([1.0] * count, span=SpanName.UNCLEAR, letter="P")
 
+    def unsensed(self):
+        self.spikes_s.append(self.now_s + 0.94)
+        return self.without_p_waves([0.45]).without_p_waves([0.55], letter="P")
+
     def no_capture(self, seconds):
         self.spikes_s += list(self.now_s + np.arange(1, seconds + 1) - 0.06)
         return self.without_p_waves([seconds], span=SpanName.CAPTURE_FAILURE, letter="P")
@@ -100,6 +105,7 @@ class Script:
             made_up_analysis(*labels, duration_s=duration_s, beats_s=beats_s),
             classification=Classification(classes, classes.astype(np.int16), no_doubt, no_doubt),
             p_waves=p_waves,
+            pacing=PacingMarks(np.array(self.spikes_s), np.zeros(0)),
             rules_version=RULES_VERSION,
             spans={name: np.array(spans).reshape(-1, 2) for name, spans in self.spans.items()}
             | {SpanName.BLOCKED: blocked_s},

@@ -36,7 +36,8 @@ def every_family():
     seen_as(Signal.LOST, lambda: script.pause(20))
     script.cycles(*[0.17] * 12, pp_s=1.8).sinus(80)
     script.mobitz_2().sinus(80).cycles(*[None, 0.17] * 8).sinus(80).junctional().sinus(80)
-    script.paced(30).no_capture(2).paced(4).sinus(80)
+    script.paced(30).no_capture(2).paced(12).without_p_waves([1.7], letter="P").paced(12)
+    script.unsensed().paced(12).sinus(80)
     script.labels += noise
     analysis = script.analysis()
     epochs = int(np.ceil(analysis.source.duration_s / 30))

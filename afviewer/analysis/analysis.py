@@ -13,6 +13,7 @@ import numpy as np
 from afviewer.analysis.delineation import Delineation
 from afviewer.analysis.digest import digest_of, format_2_digest_of
 from afviewer.analysis.p_waves import PWaves
+from afviewer.analysis.pacing import PacingMarks
 from afviewer.analysis.source import Source
 from afviewer.arrays import Bools, Floats, Ints, range_means
 from afviewer.dsp.grid import segment_edges
@@ -30,7 +31,7 @@ class SpanName(StrEnum):
     BLOCKED = "av_block"  # P waves that do not conduct
     UNCLEAR = "atrial_rhythm_unclear"  # paced, or regular without P waves
     JUNCTIONAL = "junctional"
-    CAPTURE_FAILURE = "capture_failure"  # from a beat to the next
+    CAPTURE_FAILURE = "capture_failure"  # from a beat to the next; only in version 3
     WITHOUT_QRS = "without_qrs"  # from a believable beat to the next, though the signal is plain
 
 
@@ -90,6 +91,7 @@ class Analysis:
     classification: Classification | None = None  # from the rules' version 2 on
     p_waves: PWaves | None = None  # from version 3 on
     delineation: Delineation | None = None  # PR, QRS, QT and ST; only a complete analysis has it
+    pacing: PacingMarks | None = None  # from version 4 on
 
     @classmethod
     def pending(cls, source: Source) -> Self:

@@ -15,6 +15,7 @@ from afviewer.delineation.beat_choice import BeatChoice, epoch_edges
 from afviewer.delineation.boundaries import Boundaries
 from afviewer.delineation.levels import Levels
 from afviewer.delineation.median_beats import TIMES_MS, MedianBeats
+from afviewer.delineation.paced_beats import after_spikes, spike_times_ms
 from afviewer.dsp.grid import FS
 from afviewer.errors import Cancelled
 from afviewer.inference.chunks import (
@@ -86,7 +87,9 @@ def _delineated(
     """Measure some neighbouring epochs."""
     choice = BeatChoice.of(analysis, edges_s)
     medians = MedianBeats.read(recording, choice)
+    spikes_ms = spike_times_ms(choice, analysis.pacing.spikes_s if analysis.pacing else np.zeros(0))
     boundaries = Boundaries.find(medians.beats_mv, delineator)
+    boundaries = after_spikes(boundaries, medians.beats_mv, spikes_ms)
     levels = Levels.of(medians, boundaries, choice.rr_ms)
     has_beat = np.isfinite(levels.st_uv).any(axis=1, keepdims=True)
     reasons = _reasons(choice, boundaries, levels)

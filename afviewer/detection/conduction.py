@@ -1,4 +1,4 @@
-"""Decides which P waves and pacing spikes reach the ventricles, and which do not.
+"""Decides which P waves reach the ventricles, and which do not.
 
 An interval is numbered by the beat that ends it. The last one ends with the recording.
 """
@@ -13,7 +13,6 @@ from afviewer.labels import BeatClass
 
 _DROPPED = 0.5  # the wave network's probability
 _SHORTEST_ESCAPE_S = 1.0  # an earlier beat does not wait for P waves, but overtakes them
-_LONGEST_CAPTURE_S = 0.45  # from a spike to its QRS, which for an atrial spike includes the PR
 _PREMATURE = 0.7  # of the neighbouring intervals between P waves
 _LONGER = 1.25  # than a neighbour, for an interval to have lost a beat
 
@@ -54,13 +53,3 @@ def _may_have_lost_a_beat(intervals_s: Floats, with_dropped_p: Ints) -> Bools:
     blocked = np.bincount(with_dropped_p, minlength=len(longer)) > 0
     lasting = np.convolve(blocked, np.ones(5))[2:-2] >= 3
     return np.asarray(longer | lasting & (intervals_s > _SHORTEST_ESCAPE_S))
-
-
-def intervals_without_capture(evidence: Evidence) -> Ints:
-    """Return the intervals in which a pacing spike had no QRS after it."""
-    spikes_s, intervals = evidence.spikes_s, np.searchsorted(evidence.beats_s, evidence.spikes_s)
-    edges_s = np.concatenate([[0], evidence.beats_s, evidence.edges_s[-1:]])
-    to_a_beat_s = np.minimum(edges_s[intervals + 1] - spikes_s, spikes_s - edges_s[intervals])
-    failed = to_a_beat_s > _LONGEST_CAPTURE_S
-    clean = evidence.signal.fills([Signal.CLEAR], spikes_s, spikes_s + _LONGEST_CAPTURE_S)
-    return np.unique(intervals[failed & clean & (intervals > 0)])

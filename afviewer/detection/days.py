@@ -11,6 +11,7 @@ import numpy as np
 
 from afviewer.analysis import Analysis, Classification, PWaves, Source, SpanName
 from afviewer.analysis.ectopy import without_pacs_in_af
+from afviewer.analysis.pacing import PacingMarks
 from afviewer.arrays import Floats, Ints
 from afviewer.detection.templates import sort_into_templates
 from afviewer.detection.usual import UsualQrs
@@ -65,6 +66,7 @@ def join_days(days: Sequence[Day], source: Source) -> Analysis:
         signal=_timeline(days, "signal"),
         spans={name: _spans(days, name) for name in SpanName},
         p_waves=_p_waves(days),
+        pacing=PacingMarks(_pacing_s(days, "spikes_s"), _pacing_s(days, "fusions_s")),
         beats_s=beats_s,
         beat_p_b=per_beat(lambda day: day.analysis.beat_p_b),
         p_af=per_segment("p_af"),
@@ -99,6 +101,11 @@ def _spans(days: Sequence[Day], name: SpanName) -> Floats:
             elif start_s < end_s:
                 spans_s.append([start_s, end_s])
     return np.reshape(spans_s, (-1, 2))
+
+
+def _pacing_s(days: Sequence[Day], name: str) -> Floats:
+    marks = ((day, getattr(day.analysis.pacing, name)) for day in days)
+    return np.concatenate([times_s[day.own(times_s)] + day.offset_s for day, times_s in marks])
 
 
 def _p_waves(days: Sequence[Day]) -> PWaves:

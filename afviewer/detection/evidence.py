@@ -11,6 +11,7 @@ from afviewer.detection.beat_verdicts import decide_classes
 from afviewer.detection.measure import Measurements
 from afviewer.detection.regularity import context_logits, segment_rhythms
 from afviewer.detection.signal_state import signal_states, visible_spikes
+from afviewer.detection.spikes import with_paced_beats
 from afviewer.detection.unexplained import gaps_without_qrs
 from afviewer.detection.usual import UsualQrs
 from afviewer.detection.waves import pr_intervals
@@ -104,7 +105,8 @@ def gather_evidence(
     count = len(measured.logit_a)
     edges_s = segment_edges(duration_s)[: count + 1]
     signal, standstill = signal_states(measured, usual, duration_s)
-    detections = _detections(measured, signal, standstill, edges_s[-1])
+    spikes_s = visible_spikes(measured, usual)
+    detections = _detections(measured, signal, standstill, spikes_s, edges_s[-1])
     real = detections.real
     beats_s, classes = detections.times_s[real], detections.classes[real]
     firsts = np.searchsorted(beats_s, edges_s)
@@ -124,7 +126,7 @@ def gather_evidence(
         log_p_atria=measured.log_p_atria[: len(real)][real],
         p_waves_s=measured.p_waves_s,
         p_dropped=measured.p_dropped,
-        spikes_s=visible_spikes(measured, usual),
+        spikes_s=spikes_s,
         logit_context=context_logits(rr_s, context),
         logit_a=measured.logit_a,
         logit_b=measured.logit_b,
@@ -142,7 +144,7 @@ def gather_evidence(
 
 
 def _detections(
-    measured: Measurements, signal: Timeline, standstill: Bools, end_s: float
+    measured: Measurements, signal: Timeline, standstill: Bools, spikes_s: Floats, end_s: float
 ) -> Detections:
     inside = slice(int(np.searchsorted(measured.beats_s, end_s)))
     times_s, shape_codes = measured.beats_s[inside], measured.shape_codes[inside]
@@ -152,6 +154,7 @@ def _detections(
     classes, doubt = decide_classes(
         times_s, measured.p_classes[inside], shape_codes, noisy, in_standstill
     )
+    classes = with_paced_beats(classes, times_s, spikes_s)
     return Detections(times_s, classes, doubt, shape_codes, measured.vote_b[inside])
 
 

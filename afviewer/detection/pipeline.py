@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
@@ -11,20 +11,23 @@ import numpy as np
 
 from afviewer.analysis import Analysis, Classification, Source
 from afviewer.analysis.ectopy import with_ectopy, without_pacs_in_af
+from afviewer.analysis.pacing import PacingMarks
 from afviewer.arrays import Floats, Ints, range_means, sigmoid
 from afviewer.detection.beats import STRETCH_SEGMENTS
 from afviewer.detection.days import Day, join_days
 from afviewer.detection.decoder import Call
 from afviewer.detection.evidence import Evidence, gather_evidence
 from afviewer.detection.features import beat_features
+from afviewer.detection.fusion import are_fusions
 from afviewer.detection.measure import MARGIN_SEGMENTS, Measurements, measure
 from afviewer.detection.models import Models
 from afviewer.detection.rhythms import name_rhythms
+from afviewer.detection.spikes import with_exact_spikes
 from afviewer.detection.usual import UsualQrs
 from afviewer.dsp.grid import SEGMENT_S, segment_edges
 from afviewer.heap import release_free_memory
 from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions, executor, map_chunks
-from afviewer.labels import AF_CODES, Label
+from afviewer.labels import AF_CODES, BeatClass, Label
 from afviewer.records import Recording
 from afviewer.timeline import Timeline
 from afviewer.wording import HOUR_S
@@ -112,7 +115,11 @@ def examine(recording: Recording, models: Models) -> Evidence:
 def _measure_chunks(
     recording: Recording, models: Models, run_options: RunOptions
 ) -> Iterator[Measurements]:
-    work = partial(measure, models=models)
+    def work(windows: Floats, chunk: range) -> Measurements:
+        measured, span = measure(windows, chunk, models), (chunk.start, chunk.stop)
+        spikes_s = with_exact_spikes(measured.spikes_s, recording, *np.multiply(span, SEGMENT_S))
+        return replace(measured, spikes_s=spikes_s)
+
     return map_chunks(recording, work, run_options, STRETCH_SEGMENTS, MARGIN_SEGMENTS)
 
 
@@ -148,6 +155,7 @@ def _decided(source: Source, evidence: Evidence, models: Models) -> Day:
         signal=evidence.signal,
         spans=rhythms.spans,
         p_waves=rhythms.p_waves,
+        pacing=_pacing_marks(evidence),
         beats_s=detections.times_s,
         beat_p_b=sigmoid(detections.vote_b.astype(np.float32)),
         p_af=per_segment(range_means(p_af, np.searchsorted(evidence.beats_s, evidence.edges_s))),
@@ -159,6 +167,14 @@ def _decided(source: Source, evidence: Evidence, models: Models) -> Day:
         classification=Classification(detections.classes, unsorted, detections.doubt, np.empty(0)),
     )
     return Day(analysis, detections.shape_codes)
+
+
+def _pacing_marks(evidence: Evidence) -> PacingMarks:
+    detections = evidence.detections
+    is_paced = detections.classes == BeatClass.PACED.code
+    paced_s = detections.times_s[is_paced]
+    is_fusion = are_fusions(paced_s, detections.shape_codes[is_paced])
+    return PacingMarks(evidence.spikes_s, paced_s[is_fusion])
 
 
 def _by_the_stages_alone(evidence: Evidence, final: Ints) -> Ints:

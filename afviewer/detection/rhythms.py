@@ -7,7 +7,7 @@ import numpy as np
 from afviewer.analysis import Signal, SpanName
 from afviewer.analysis.p_waves import Conduction, PWaves
 from afviewer.arrays import Bools, Floats, Ints
-from afviewer.detection.conduction import classify_p_waves, intervals_without_capture
+from afviewer.detection.conduction import classify_p_waves
 from afviewer.detection.decoder import Call
 from afviewer.detection.evidence import Evidence
 from afviewer.detection.spans import (
@@ -59,7 +59,6 @@ def name_rhythms(calls: Ints, evidence: Evidence) -> Rhythms:
     spans = {
         SpanName.BLOCKED: spans_of_intervals(evidence, blocked),
         SpanName.JUNCTIONAL: lasting(junctional_s, _SLIVER_S),
-        SpanName.CAPTURE_FAILURE: spans_of_intervals(evidence, intervals_without_capture(evidence)),
         SpanName.FAST_REGULAR: lasting(_fast_regular_s(evidence, labels, unnamed), 2 * _SLIVER_S),
     }
     labels = as_other(labels, np.concatenate(list(spans.values())))

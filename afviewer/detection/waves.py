@@ -43,6 +43,7 @@ class Atria(IntEnum):
 # These are under a half, since a wave is better found and then doubted than missed.
 _LEAST_PROBABILITY = {Wave.QRS: 0.35, Wave.P: 0.3, Wave.SPIKE: 0.2}
 _LEAST_QRS_AT_SPIKE = 0.6  # a spike that captures has a plain QRS, and else is no beat
+_FUSION_STEPS, _LEAST_FUSION = 3, 0.15  # unless a small one follows it, as in fusion
 
 
 @dataclass(frozen=True)
@@ -110,9 +111,9 @@ def detect_waves(windows: Floats, network: Network) -> Waves:
 
     qrs_s, spikes_s = _marks_s(probabilities, Wave.QRS), _marks_s(probabilities, Wave.SPIKE)
     at_spike = np.diff(np.searchsorted(spikes_s, [qrs_s - 0.05, qrs_s + 0.05]), axis=0)[0] > 0
-    doubtful = (
-        probabilities[Wave.QRS, np.rint(qrs_s * FS / WAVE_STRIDE).astype(int)] < _LEAST_QRS_AT_SPIKE
-    )
+    marks = np.rint(qrs_s * FS / WAVE_STRIDE).astype(int)
+    at, later = (probabilities[Wave.QRS].take(marks + n, mode="clip") for n in (0, _FUSION_STEPS))
+    doubtful = (at < _LEAST_QRS_AT_SPIKE) & (later < _LEAST_FUSION)
     segments, samples = locate_in_views(qrs_s[~(at_spike & doubtful)], count)
     energy = qrs_energy(views.detail, lead_quality / lead_quality.sum(axis=1, keepdims=True))
     beats_s = segments * SEGMENT_S + (centre_on_qrs(energy, segments, samples) - VIEW_MARGIN) / FS

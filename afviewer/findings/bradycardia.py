@@ -139,7 +139,10 @@ def _with_low_rates(state: State, verdicts: Verdicts, findings: list[Finding]) -
     """
     if not state.rules.marks_p_waves:
         return findings
-    kinds, limits = (av_block.BLOCK, pacing.CAPTURE_FAILURE, JUNCTIONAL), state.limits
+    kinds, limits = (
+        (av_block.BLOCK, pacing.CAPTURE_FAILURE, pacing.PACING_FAILURE, JUNCTIONAL),
+        state.limits,
+    )
     revised = [finding for finding in findings if finding.kind is not LOW_RATE]
     places = np.flatnonzero([finding.kind in kinds and finding.stands for finding in revised])
     starts_s, ends_s = spans_of(revised[place] for place in places).T

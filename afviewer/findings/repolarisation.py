@@ -17,6 +17,7 @@ from afviewer.review.state import State
 
 LASTING_S = 300.0  # a QTc has to hold this long, and ST needs as much for a reference level
 _FEWEST_ST_EPOCHS = 2
+_SHARE_OF_PACED_QRS = 0.485
 _WELL_OVER = 1.5  # times the limit
 _OTHER_QRS_MS = 40  # ischaemia itself widens the QRS by less
 # An ST segment that is usually far from the baseline moves by so much with the QRS's voltage alone.
@@ -92,7 +93,7 @@ def _find(state: State, verdicts: Verdicts) -> list[Finding]:
     leads, limits = state.analysis.source.leads, state.limits
     values = _StValues(delineation, is_strict=state.rules.reads_ventricles_apart)
     episodes = state.memo.call(_st_episodes, values, limits, leads)
-    return [*episodes, *_long_qts(delineation, limits)]
+    return [*episodes, *_long_qts(delineation, limits, state.rules.reads_ventricles_apart)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,14 +155,18 @@ def _reaches_limit(shifts: Floats, is_strict: bool) -> bool:
     return bool(holds or shifts.max() >= (_WELL_OVER if is_strict else 1))
 
 
-def _long_qts(delineation: Delineation, limits: Limits) -> list[Finding]:
+def _long_qts(delineation: Delineation, limits: Limits, knows_pacing: bool) -> list[Finding]:
     """Find the stretches in which the QTc stays at the limit or over it.
 
     A wide QRS lengthens the QT without slowing repolarisation, so its excess over the limit for a
-    wide QRS is taken off first. A stretch lasts five minutes, or half of a shorter recording.
+    wide QRS is taken off first. Of a paced QRS, about half is taken off (Bogossian et al., Heart
+    Rhythm, 2014). A stretch lasts five minutes, or half of a shorter recording.
     """
     qtc_ms, lengths_s = delineation.qtc_ms, np.diff(delineation.edges_s)
-    excess_ms = np.fmax(_nearby_qrs_ms(delineation) - limits.wide_qrs_ms, 0)
+    qrs_ms = _nearby_qrs_ms(delineation)
+    excess_ms = np.fmax(qrs_ms - limits.wide_qrs_ms, 0)
+    is_paced = knows_pacing & delineation.paced & (qrs_ms >= limits.wide_qrs_ms)
+    excess_ms[is_paced] = _SHARE_OF_PACED_QRS * qrs_ms[is_paced]
     lasting_ms = lasting_level(np.rint(qtc_ms) - excess_ms)
     findings = []
     for epochs in stretches(delineation, lasting_ms, lasting_ms >= limits.long_qtc_ms):

@@ -178,7 +178,7 @@ def _with_signs_of_life(state: State, finder: BlockFinder) -> Iterator[tuple[flo
     also if it lasts to the end of the recording.
     """
     edges_s, parts = finder.edges_s, [finder.blocked_spans()]
-    for start_s, end_s in state.analysis.spans_s(SpanName.CAPTURE_FAILURE):
+    for start_s, end_s in pacing.faults_s(state).get(pacing.CAPTURE_FAILURE, np.zeros((0, 2))):
         first, stop = np.searchsorted(edges_s, [start_s + _SLACK_S, end_s - _SLACK_S])
         parts.append(np.column_stack([edges_s[first - 1 : stop], edges_s[first : stop + 1]]))
     spans_s = np.concatenate(parts)

@@ -24,7 +24,7 @@ _BEATS_TRIED = 40
 # These judge the signal in their span, and these say nothing of the signal at all.
 _ABOUT_SIGNAL = (
     *(Action.CONFIRM, Action.DISMISS, Action.NAME, Action.REJECT_RATE),
-    *(Action.ADD_BEAT, Action.REMOVE_BEAT),
+    *(Action.ADD_BEAT, Action.REMOVE_BEAT, Action.ADD_SPIKE, Action.REMOVE_SPIKE),
     *(Action.MOVE_MARK, Action.REJECT_VALUE, Action.CALIPER),
 )
 _ABOUT_PATIENT = (Action.PATIENT, Action.SET, Action.SYMPTOM)

@@ -17,6 +17,7 @@ from afviewer.measurements.earlier import main_figures
 from afviewer.measurements.ectopy import CLASSIFIED, Ectopy, beat_share, class_counts, counted_runs
 from afviewer.measurements.hrv import variability
 from afviewer.measurements.intervals import Spread, epoch_columns, highest_lasting_qtc
+from afviewer.measurements.pacing import pacing_summary
 from afviewer.measurements.pauses import longest_rr
 from afviewer.measurements.periods import Period, periods
 from afviewer.measurements.rates import fast_af_s, heart_rates
@@ -58,6 +59,7 @@ def review_figures(state: State) -> dict[str, Any]:
             "hrv": hrv and asdict(hrv),
             "heart_rate": {name: measured and asdict(measured) for name, measured in rates.items()},
             **_beat_figures(state),
+            "pacing": _pacing(state),
             "p_waves": _p_wave_counts(state),
             "measurements": _measurements(state, summary),
             "arrhythmias": {name: len(events) for name, events in events_of(state).items()},
@@ -136,6 +138,17 @@ def _day(state: State, day: Period) -> dict[str, Any]:
         "longest_rr_s": day.longest_rr_s,
         "beats": {each: day.beats[each] if is_classified else None for each in CLASSIFIED},
         "arrhythmias": {row: day.events[row] for row in ROWS},
+    }
+
+
+def _pacing(state: State) -> dict[str, float | None] | None:
+    """Count the paced beats by their chamber, or return None if nothing was paced."""
+    if not (state.pacing and state.pacing.is_seen and (summary := pacing_summary(state))):
+        return None
+    interval_s = state.pacing.lower_interval_s
+    return {chamber.name.lower(): count for chamber, count in summary.beats.items()} | {
+        "qrs_ms": summary.qrs_ms,
+        "lower_rate": interval_s and 60 / interval_s,
     }
 
 

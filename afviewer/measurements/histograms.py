@@ -1,4 +1,4 @@
-"""Counts the beats by RR interval, by prematurity and by rate, and finds those behind each bar."""
+"""Counts the beats by RR interval, by prematurity, by rate, and by the time to the next spike."""
 
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -20,6 +20,7 @@ class Measure(Enum):
     RR = auto()  # in ms
     PREMATURITY = auto()  # in %; a late beat's is negative
     RATE = auto()  # in bpm, of each 10 s segment
+    SPIKE = auto()  # in ms, from a beat to the next pacing spike
 
 
 # The first and the last bar also hold all that lies beyond them.
@@ -27,7 +28,9 @@ _EDGES = {
     Measure.RR: np.arange(200, 3051, 50.0),
     Measure.PREMATURITY: np.arange(-110, 71, 5.0),
     Measure.RATE: np.arange(20, 221, 5.0),
+    Measure.SPIKE: np.arange(100, 1621, 20.0),
 }
+_WITHIN_QRS_S = 0.1  # after a beat's time
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +77,20 @@ def histograms(state: State) -> list[Histogram]:
     rr_s[(labels == Label.NOISE.code) & (beats.classes == BeatClass.UNKNOWN.code)] = np.nan
     early = prematurity(rr_s)
     early[np.isin(labels, [*AF_CODES, Label.FLUTTER.code])] = np.nan  # where no beat is early
-    return [
+    counted = [
         Histogram.of(Measure.RR, np.rint(1000 * rr_s), beats.times_s),
         Histogram.of(Measure.PREMATURITY, early, beats.times_s),
         Histogram.of(Measure.RATE, np.rint(segment_rates(state)), state.analysis.edges_s[1:]),
     ]
+    if state.pacing and len(state.pacing.spikes_s):
+        to_spike_ms = _to_next_spike_ms(beats.times_s, state.pacing.spikes_s)
+        counted.append(Histogram.of(Measure.SPIKE, to_spike_ms, beats.times_s))
+    return counted
+
+
+def _to_next_spike_ms(beats_s: Floats, spikes_s: Floats) -> Floats:
+    """Give for each RR interval the time from its start to its first spike, or else NaN."""
+    first_s = np.append(spikes_s, np.inf)[np.searchsorted(spikes_s, beats_s[:-1] + _WITHIN_QRS_S)]
+    waited_ms = np.rint(1000 * (first_s - beats_s[:-1]))
+    values = np.where(first_s < beats_s[1:] + _WITHIN_QRS_S, waited_ms, np.nan)
+    return np.append(np.nan, values)[: len(beats_s)]

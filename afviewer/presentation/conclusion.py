@@ -4,7 +4,7 @@ from afviewer.findings import atrial, repolarisation, signal
 from afviewer.findings.finding import Finding
 from afviewer.findings.standing import events_of
 from afviewer.findings.terms import Role
-from afviewer.labels import AF_CODES, BeatClass, Label
+from afviewer.labels import AF_CODES, Label
 from afviewer.measurements.ectopy import Ectopy, beat_share
 from afviewer.measurements.rates import heart_rates
 from afviewer.measurements.summary import Summary, unclear_s
@@ -17,6 +17,7 @@ from afviewer.presentation.figures.arrhythmias import (
 )
 from afviewer.presentation.figures.beats import how_frequent, why_none
 from afviewer.presentation.figures.intervals import interval_sentences
+from afviewer.presentation.figures.pacing import paced_rhythm_title, pacing_sentences
 from afviewer.presentation.figures.rhythm import mean_and_range, suspected_time
 from afviewer.presentation.symptoms import symptom_sentences
 from afviewer.review.state import State
@@ -24,6 +25,7 @@ from afviewer.wording import ECTOPIC_TITLES, capitalised, counted, duration, lis
 
 _DESCRIBED = 3  # arrhythmias; the less grave are only named
 _THROUGHOUT = 0.99
+_PACED_THROUGHOUT = 0.95  # of the beats, as some are ectopic
 _TOLD_APART = (atrial.AF_ROW, atrial.UNCLEAR_ROW, signal.LOST_ROW)
 
 
@@ -36,6 +38,7 @@ def draft_conclusion(state: State) -> str:
     paragraphs = (
         [_predominant_rhythm(state, summary), *findings],
         [*_af(state, summary), *_absences(state, rows)],
+        pacing_sentences(state),
         [*_ectopy(state), *interval_sentences(state)],
         [*symptom_sentences(state), comparison_sentence(state)],
     )
@@ -51,16 +54,19 @@ def _predominant_rhythm(state: State, summary: Summary) -> str:
         "AF": summary.af_s,
         "Atrial flutter": summary.flutter_s,
     }
-    paced = beat_share(state, BeatClass.PACED) or 0
-    unnamed_s = labels.total_s([Label.OTHER.code])
-    if unnamed_s > max(times_s.values()):
+    unnamed_s, paced = labels.total_s([Label.OTHER.code]), paced_rhythm_title(state)
+    if paced:
+        times_s[paced] = times_s.pop(next(iter(times_s))) + unnamed_s
+    elif unnamed_s > max(times_s.values()):
         lasting = (same for same in events.values() if same and same[0].kind.role is Role.FINDING)
         longest = max(lasting, key=_total_s, default=[])
-        name = "Paced rhythm" if paced > 0.5 else "A rhythm other than sinus rhythm or AF"
-        is_named = paced <= 0.5 and _total_s(longest) > unnamed_s / 2
+        name = "A rhythm other than sinus rhythm or AF"
+        is_named = _total_s(longest) > unnamed_s / 2
         times_s[event_title(longest[0]) if is_named else name] = unnamed_s
     name = max(times_s, key=times_s.__getitem__)
     is_throughout = times_s[name] > _THROUGHOUT * summary.analysed_s
+    if name == paced and state.pacing:
+        is_throughout &= state.pacing.share() > _PACED_THROUGHOUT
     rhythm = name if is_throughout else f"Predominantly {in_sentence(name)}"
     of_rhythm = heart_rates(state, in_af=name == "AF")
     where = " outside AF" if of_rhythm and summary.af_s and name != "AF" else ""
@@ -141,7 +147,7 @@ def _absences(state: State, rows: list[ArrhythmiaRow]) -> list[str]:
 
 
 def _ectopy(state: State) -> list[str]:
-    """Write the sentences on ectopic and paced beats."""
+    """Write the sentences on ectopic beats."""
     sentences, absent = [], []
     for beat_class, name in ECTOPIC_TITLES.items():
         if not (share := beat_share(state, beat_class)):
@@ -162,6 +168,4 @@ def _ectopy(state: State) -> list[str]:
         sentences.append(f"No {listing(absent, 'or')}.")
     if escapes := len(state.beats.escapes_s):
         sentences.append(f"{counted(escapes, 'escape beat')}.")
-    if paced := beat_share(state, BeatClass.PACED):
-        sentences.append(f"{percent(paced)} of the beats are paced.")
     return sentences

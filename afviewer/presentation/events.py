@@ -7,6 +7,7 @@ from afviewer.findings.families import by_gravity
 from afviewer.findings.finding import Finding
 from afviewer.findings.standing import events_of
 from afviewer.labels import LABELS, BeatClass, Label
+from afviewer.review.pacing import Chamber
 from afviewer.review.state import State
 from afviewer.wording import ECTOPIC_TITLES, clipped, counted, duration, listing, microvolts
 
@@ -100,8 +101,11 @@ def rhythm_at(state: State, time_s: float) -> str:
     if label not in (Label.SINUS, Label.ECTOPY, Label.OTHER):  # any PAC is of the rhythm beside it
         premature = premature[premature != BeatClass.SUPRAVENTRICULAR.code]
     title = _RHYTHM_TITLES.get(label) or sinus_title(state, is_reviewed)
-    if np.sum(classes == BeatClass.PACED.code) > len(classes) / 2:
-        title = "Paced rhythm" if label is Label.OTHER else f"{title}, paced"
+    chambers = state.pacing.chambers[around] if state.pacing else np.zeros(0)
+    if np.count_nonzero(chambers) > len(classes) / 2:
+        has_own_atria = not np.isin(chambers, [Chamber.ATRIAL, Chamber.DUAL]).any()
+        is_named = label.is_af or label is Label.FLUTTER or (has_own_atria and label != Label.OTHER)
+        title = f"{title}, paced" if is_named else "Paced rhythm"
     if label is Label.AF_REGULAR and not is_reviewed:
         title = f"{title} (suspected)"
     if ectopy := [f"{name}s" for each, name in ECTOPIC_TITLES.items() if each.code in premature]:

@@ -7,14 +7,17 @@ HISTOGRAM_TITLES = {
     Measure.RR: "RR interval, ms",
     Measure.PREMATURITY: "Prematurity, % (late beats on the left)",
     Measure.RATE: "Rate over 10 s, bpm",
+    Measure.SPIKE: "Beat to spike, ms",
 }
-_UNITS = {Measure.RR: " ms", Measure.PREMATURITY: "%", Measure.RATE: " bpm"}
+_UNITS = {Measure.RR: " ms", Measure.PREMATURITY: "%", Measure.RATE: " bpm", Measure.SPIKE: " ms"}
 
 
 def value_text(measure: Measure, value: float) -> str:
     """Word one beat's or segment's value."""
     if measure is Measure.PREMATURITY:
         return f"{abs(value):.0f}% {'early' if value >= 0 else 'late'}"
+    if measure is Measure.SPIKE:
+        return f"Spike after {value:,.0f} ms"
     return f"RR {value:,.0f} ms" if measure is Measure.RR else f"{value:.0f} bpm"
 
 

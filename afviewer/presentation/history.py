@@ -24,6 +24,8 @@ _SENTENCES = {
     Action.RELABEL: "Relabelled as {label}, {span}",
     Action.ADD_BEAT: "Added a beat at {time}",
     Action.REMOVE_BEAT: "Removed the beat at {time}",
+    Action.ADD_SPIKE: "Added a pacing spike at {time}",
+    Action.REMOVE_SPIKE: "Removed the pacing spike at {time}",
     Action.RECLASSIFY: "Classed {beats} as {text}, from {time}",
     Action.SPLIT_OFF: "{made} {beats} as a template, from {time}",
     Action.CONFIRM: "Confirmed “{kind}”, {span}",
@@ -60,6 +62,7 @@ _CONSEQUENCES = {
     Action.RELABEL: "{length} became {text}",
     Action.REJECT_RATE: "No rate is taken from {length}",
     Action.REJECT_VALUE: "The {name} is left out for {length}",
+    Action.REMOVE_SPIKE: "Its spikes were removed",
     Action.NOT_DROPPED: "No P wave counts as dropped there",
 }
 

@@ -41,8 +41,10 @@ def header_figures(state: State, summary: Summary) -> list[str]:
         parts.append(f"regular-RR AF {duration(summary.regular_af_s, brief=True)}")
     if summary.beats is None:
         return [*parts, "beats not classified"]
-    for beat_class, name in (ECTOPIC_TITLES | {BeatClass.PACED: "paced"}).items():
+    for beat_class, name in ECTOPIC_TITLES.items():
         parts += [f"{name} {percent(share)}"] if (share := beat_share(state, beat_class)) else []
+    if paced := state.pacing.share() if state.pacing else beat_share(state, BeatClass.PACED):
+        parts.append(f"paced {percent(paced)}")
     if (intervals := summary.intervals) and intervals.qtc:
         parts.append(f"QTc {median_ms(intervals.qtc, intervals)}")
     return parts

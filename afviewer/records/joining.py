@@ -12,6 +12,8 @@ from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
+
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError
 from afviewer.records.folders import find_recordings
@@ -83,6 +85,7 @@ def _open_part(path: Path) -> Recording:
         start_time=start.time(),
         gaps=tuple((start_s - idle_s, end_s - idle_s) for start_s, end_s in part.gaps[1:]),
         marks=tuple((time_s - idle_s, text) for time_s, text in part.marks),
+        spikes_s=part.spikes_s - idle_s,
     )
 
 
@@ -179,6 +182,7 @@ def _concatenate(parts: list[Recording]) -> Recording:
         duration_s=duration_s,
         gaps=tuple(sorted([*between, *within])),
         marks=tuple(sorted(mark for mark in marks if mark[0] >= 0)),
+        spikes_s=np.unique(np.concatenate([at_s + part.spikes_s for at_s, part in timed])),
         reader_warnings=tuple(dict.fromkeys(warnings)),
         left_out=tuple(dict.fromkeys(name for part in parts for name in part.left_out)),
         parts=tuple(part.path for part in parts),

@@ -8,6 +8,7 @@ from afviewer.errors import LeadsNeeded, RecordingError
 from afviewer.records.ecg_likeness import beat_together, looks_like_ecg
 from afviewer.records.fingerprint_channels import UnnamedChannels, fingerprint_channels
 from afviewer.records.limits import FASTEST_HZ, MOST_LEADS, SLOWEST_HZ, check_limits
+from afviewer.records.pacing_marks import is_pacing_channel
 from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
 from afviewer.records.recording import Lead, Recording, find_channel
 from afviewer.records.units import in_millivolts, may_be_voltage, mv_per_unit, normalize_name
@@ -50,6 +51,7 @@ def select_ecg_leads(
         reader_warnings: list[ReaderWarning] = []
     else:
         usable = [c for c in voltages if not c.is_unusable] or [c for c in voltages if c.is_ecg]
+        usable = [c for c in usable if not is_pacing_channel(c.name)] or usable
         picked, reader_warnings = _choose_by_name_and_signal(recording, usable, unnamed)
     if not picked and not voltages:
         raise RecordingError(f"{path}: it holds no ECG. Its channels: {listing or 'none'}.")
@@ -78,6 +80,9 @@ def select_ecg_leads(
         ),
         left_out=(*unused, *recording.left_out),
         channels=tuple(voltages),
+        pacing_channels=tuple(
+            c for c in channels if is_pacing_channel(c.name) and c.name in unused
+        ),
         identifying=fingerprint_channels(voltages, unnamed),
     )
 

@@ -89,6 +89,9 @@ class Recording:
     # fingerprint is taken of.
     channels: tuple[Lead, ...] = field(default=(), repr=False)
     identifying: tuple[Lead, ...] = field(default=(), repr=False)
+    # The pacing spikes that the file marks, in its notes and in channels.
+    spikes_s: Floats = field(default_factory=lambda: np.zeros(0), repr=False, compare=False)
+    pacing_channels: tuple[Lead, ...] = field(default=(), repr=False)
 
     @property
     def start(self) -> datetime | None:

@@ -1,4 +1,4 @@
-"""Works out the facts in force: the labels, the beats, the P waves and the measured intervals."""
+"""Works out the facts in force: the labels, the beats, the P waves, pacing and the intervals."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,6 +17,8 @@ from afviewer.review.episodes import Episode, unbroken_runs
 from afviewer.review.log.edits import Action
 from afviewer.review.logged import Logged
 from afviewer.review.p_waves import WITHOUT_P_WAVES, p_waves_after_edits, without_spans
+from afviewer.review.pacemaker import Pacemaker
+from afviewer.review.pacing import Pacing, pacing_in_force, spikes_in_force
 from afviewer.review.rhythms import Rhythms
 from afviewer.review.rules import Rules
 from afviewer.timeline import INSTANT_S, Timeline
@@ -97,6 +99,18 @@ class State(Logged):
         """The P waves in force are those outside what is now labelled AF, flutter or noise."""
         ruled_out_s = self.rhythms.in_force.where(WITHOUT_P_WAVES)
         return self.all_p_waves and self.memo.call(without_spans, self.all_p_waves, ruled_out_s)
+
+    @cached_property
+    def pacemaker(self) -> Pacemaker:
+        """Return what has been entered about the patient's pacemaker."""
+        return Pacemaker.of(self.patient.pacemaker)
+
+    @cached_property
+    def pacing(self) -> Pacing | None:
+        """Return the spikes in force and the chamber of each beat, or None without a pacemaker."""
+        marks, changes = self.analysis.pacing, self.changes(Action.ADD_SPIKE, Action.REMOVE_SPIKE)
+        spikes_s = self.memo.call(spikes_in_force, marks, tuple(changes))
+        return self.memo.call(pacing_in_force, self.pacemaker, self.beats, spikes_s, marks)
 
     @cached_property
     def whole_delineation(self) -> Delineation | None:

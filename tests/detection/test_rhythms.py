@@ -10,7 +10,6 @@ from afviewer.analysis.p_waves import Conduction
 from afviewer.detection.decoder import Call
 from afviewer.detection.evidence import Evidence
 from afviewer.detection.rhythms import name_rhythms
-from afviewer.detection.spikes import pacemaker_spikes
 from afviewer.detection.waves import Atria, pr_intervals
 from afviewer.dsp.grid import segment_edges
 from afviewer.labels import LABELS, BeatClass, Label
@@ -20,7 +19,7 @@ BEATS_S = np.arange(0.5, 60)
 
 
 def named(
-    beats_s=BEATS_S, p_waves_s=None, dropped_s=(), spikes_s=(), calls=Call.NEITHER,
+    beats_s=BEATS_S, p_waves_s=None, dropped_s=(), calls=Call.NEITHER,
     classes=BeatClass.NORMAL.code, atria=Atria.P_WAVES, noisy=(), duration_s=60.0, logit_b=0,
 ):  # fmt: skip
     """By default, a minute of sinus rhythm. A value that is given once holds for every beat."""
@@ -40,7 +39,7 @@ def named(
         logit_context=np.zeros(count),
         p_waves_s=p_waves_s,
         p_dropped=np.isin(p_waves_s, dropped_s).astype(float),
-        spikes_s=pacemaker_spikes(np.array(spikes_s), beats_s),
+        spikes_s=np.zeros(0),
         logit_a=zeros,
         logit_b=zeros + logit_b,
         log_p_residual=np.zeros((len(zeros), len(Atria))),
@@ -139,14 +138,6 @@ def test_the_p_wave_after_a_pvc_is_no_block():
         len(named(beats_s, BEATS_S - 0.16, BEATS_S[[30]] - 0.16, classes=classes).spans["av_block"])
         == 0
     )
-
-
-def test_spikes_without_a_qrs_are_a_failure_to_capture_but_a_lone_one_is_not():
-    beats_s, paced = np.delete(BEATS_S, range(30, 38)), BeatClass.PACED.code
-    failing = named(beats_s, spikes_s=BEATS_S - 0.06, classes=paced)
-    assert failing.spans["capture_failure"].tolist() == [[29.5, 38.5]]
-    assert len(named(beats_s, spikes_s=[33.0]).spans["capture_failure"]) == 0
-    assert len(named(spikes_s=BEATS_S - 0.25).spans["capture_failure"]) == 0
 
 
 @pytest.mark.parametrize(("atria", "unclear"), [(Atria.P_WAVES, 0), (Atria.FIBRILLATING, 1)])

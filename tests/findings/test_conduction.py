@@ -242,10 +242,11 @@ def test_a_pause_has_its_cause(script, cause):
 def test_a_standstill_is_a_pause_however_long_and_to_the_very_end():
     block = Script().sinus().cycles(*[None] * 50).analysis()
     paced = Script().paced().analysis(tail_s=40)
-    paced = replace(
-        paced, spans={"capture_failure": np.array([[paced.beats_s[-1], paced.analysed_s]])}
-    )
-    for analysis, cause in ((block, "av_block"), (paced, "capture_failure")):
+    lost_s = np.array([[paced.beats_s[-1], paced.analysed_s]])
+    earlier = replace(paced, spans={"capture_failure": lost_s}, rules_version=3, pacing=None)
+    paced = replace(paced, pacing=replace(paced.pacing, spikes_s=np.arange(1.44, 60)))
+    causes = "av_block", "capture_failure", "capture_failure"
+    for analysis, cause in zip((block, paced, earlier), causes, strict=True):
         flat = [(analysis.beats_s[-1] + 1, analysis.analysed_s, Signal.FLAT)]
         review = Review(replace(analysis, signal=analysis.signal.painted(flat)))
         (pause,) = of_kind(review, "pause")

@@ -54,6 +54,7 @@ _REASONS_WITHOUT_MARKS = {
 # In an analysis that marks them, the gravest of these that is found closes the explanation.
 _CONCLUSIONS = {
     pacing.CAPTURE_FAILURE: "A pacing spike has no QRS after it. Failure to capture?",
+    pacing.PACING_FAILURE: "The pacemaker lets too long an RR pass. Failure to pace?",
     av_block.BLOCK: "{title}.",
     ventricular.VT_OR_VF: "Some complexes are fast, and wide or chaotic. VT or VF?",
     standstill.PAUSE: "{title}.",

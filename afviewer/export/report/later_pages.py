@@ -15,6 +15,7 @@ from afviewer.export.report.typesetting import heading, text
 from afviewer.presentation.earlier import comparison_rows
 from afviewer.presentation.figures.beats import beat_rows, rate_rows, variability_rows
 from afviewer.presentation.figures.intervals import SPREAD_NOTE, interval_rows
+from afviewer.presentation.figures.pacing import pacing_rows
 from afviewer.presentation.figures.readers import reader_rows
 from afviewer.presentation.figures.rhythm import rhythm_rows
 from afviewer.presentation.moments import moments, with_lead
@@ -44,6 +45,7 @@ _NO_STRIPS = (
 )
 _CLASSES = "N normal, S supraventricular, V ventricular, P paced, Q unknown"
 _P_WAVES = "P waves: p conducted, p in a box dropped, (p) not conducted for another reason"
+_SPIKES = "Pacing spikes, at the foot: A atrial, V ventricular, ! with no beat of its own"
 
 
 def later_pages(context: ExportContext, traces: Traces | None) -> list[Flowable]:
@@ -73,9 +75,11 @@ def _comparison(state: State) -> list[Flowable]:
 
 def _figures(state: State) -> list[Flowable]:
     intervals = f"Intervals and ST ({SPREAD_NOTE})" if state.delineation else "Intervals and ST"
+    pacing = pacing_rows(state)
     return [
         *_section("Heart rate and AF", pairs([*rate_rows(state), *rhythm_rows(state)])),
-        *_section("Ectopy and pacing", pairs(beat_rows(state))),
+        *_section("Ectopy" if pacing else "Ectopy and pacing", pairs(beat_rows(state))),
+        *(_section("Pacing", pairs(pacing)) if pacing else ()),
         *_section(intervals, pairs(interval_rows(state))),
         *_section("Heart-rate variability", pairs(variability_rows(state))),
     ]
@@ -116,6 +120,7 @@ def _strips(state: State, traces: Traces, leads: list[int]) -> list[Flowable]:
     note = f"{SCALE}; baseline removed; RR in ms."
     note = f"{note} {_CLASSES}." if state.rules.classifies_beats else note
     note = f"{note} {_P_WAVES}." if state.rules.marks_p_waves else note
+    note = f"{note} {_SPIKES}." if state.pacing and len(state.pacing.spikes_s) else note
     has_context = state.duration_s > 2 * STRIP_S
     note = f"{note} Under each strip are the {CONTEXT_S} s around it." if has_context else note
     opening: list[Flowable] = [heading("Strips"), text(note, 7, faint=True)]

@@ -22,7 +22,8 @@ from afviewer.export.report.style import (
     WIDTH,
 )
 from afviewer.export.report.typesetting import ALARM, BOLD, FAINT, FONT, INK
-from afviewer.labels import BEAT_CLASSES
+from afviewer.labels import BEAT_CLASSES, BeatClass
+from afviewer.presentation.spikes import STRAY, lettered_spikes
 from afviewer.review.calipers import Caliper
 from afviewer.review.state import State
 from afviewer.wording import clipped
@@ -34,6 +35,7 @@ SCALE = f"{SPEED_MM_S} mm/s and {GAIN_MM_MV} mm/mV, printed at 100%"
 CONTEXT_S, _CONTEXT_HEIGHT, _WHOLE_HEIGHT = 60, 8 * mm, 22 * mm
 _TALLEST_MV = 6
 _P_ROW_MM = 3
+_SPIKE_COLOUR = BEAT_COLOURS[BeatClass.PACED]
 
 
 def strip(
@@ -70,6 +72,10 @@ def strip(
     if state.p_waves:
         p_waves = state.p_waves.between(start_s, start_s + STRIP_S)
         _draw_p_waves(drawing, p_waves, xs(p_waves.times_s).tolist(), (height_mm + 1.1) * mm)
+    for time_s, letter in lettered_spikes(state, start_s, start_s + STRIP_S):
+        x, colour = float(xs(np.array(time_s))), ALARM if letter == STRAY else _SPIKE_COLOUR
+        lines(drawing, [(x, 3 * mm, x, 5.5 * mm)], colour, 0.7)
+        label(drawing, x, 0.6 * mm, letter, "middle", colour, BOLD)
     for number, caliper in enumerate(state.calipers):
         if caliper.start_s < start_s + STRIP_S and caliper.end_s > start_s:
             legs = xs(np.array([caliper.start_s, caliper.end_s])).clip(0, WIDTH).tolist()

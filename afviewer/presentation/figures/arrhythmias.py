@@ -19,6 +19,7 @@ from afviewer.findings.finding import Finding
 from afviewer.findings.standing import all_findings_of, events_of, runs_that_may_be_flutter
 from afviewer.findings.terms import Arrhythmia
 from afviewer.labels import BeatClass, Label
+from afviewer.measurements.pacing import ventricular_pacing
 from afviewer.measurements.summary import unclear_s
 from afviewer.presentation.events import (
     event_size,
@@ -31,8 +32,9 @@ from afviewer.presentation.figures.rhythm import suspected_time
 from afviewer.presentation.rows import Row, RowId
 from afviewer.review.log.edits import Action
 from afviewer.review.state import State
-from afviewer.wording import TITLES, capitalised, counted, duration, listing, tally
+from afviewer.wording import TITLES, capitalised, counted, duration, listing, percent, tally
 
+_HIDES_BLOCK = 0.001  # a share of the beats, since a pacemaker steps in just when a block occurs
 _NEEDS_P_WAVES = (
     "Single dropped beats, junctional rhythm and failure to capture, "
     "as this analysis has no P-wave marks"
@@ -229,6 +231,8 @@ def _doubt(state: State, arrhythmia: Arrhythmia) -> str:
     candidates = chain.from_iterable(events_of(state).values())
     if titles := dict.fromkeys(event_title(e) for e in candidates if _may_be(e, arrhythmia)):
         return f"See {listing([f'“{title}”' for title in titles])}"
+    if arrhythmia is av_block.ROW and (paced := ventricular_pacing(state)) >= _HIDES_BLOCK:
+        return f"Cannot be judged under ventricular pacing ({percent(paced)} of the beats)"
     if arrhythmia is atrial.FLUTTER_ROW and (runs := runs_that_may_be_flutter(state)):
         return f"Not ruled out in {counted(len(runs), 'supraventricular run')}"
     if arrhythmia is supraventricular.RUN_ROW and not state.reviewed_only:

@@ -66,7 +66,9 @@ def beat_rows(state: State) -> list[Row]:
     ]
     if escapes := len(state.beats.escapes_s):
         rows.append(Row("Escape beats", f"{escapes:,}", RowId.ESCAPE_BEATS))
-    return [*rows, Row("Paced beats", _share(state, BeatClass.PACED), RowId.PACED_BEATS)]
+    if not state.pacing:  # which has rows of its own
+        rows.append(Row("Paced beats", _share(state, BeatClass.PACED), RowId.PACED_BEATS))
+    return rows
 
 
 def how_frequent(share: float) -> str:

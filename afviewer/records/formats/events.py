@@ -4,6 +4,9 @@ import re
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
+
+from afviewer.records.pacing_marks import is_pacing_note
 from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
 from afviewer.records.recording import Recording
 
@@ -27,7 +30,10 @@ def sounds_like_patient_event(text: str) -> bool:
 
 
 def with_events(recording: Recording, notes: list[Event]) -> Recording:
-    """Give a recording those of a file's timed notes that may be the patient's."""
+    """Give a recording those of a file's timed notes that may be the patient's, and its spikes."""
+    if spikes_s := [time_s for time_s, text in notes if is_pacing_note(text)]:
+        recording = replace(recording, spikes_s=np.unique(spikes_s))
+        notes = [note for note in notes if not is_pacing_note(note[1])]
     notes, warnings = _drop_recorder_notes(
         [note for note in notes if not _HOUSEKEEPING.fullmatch(note[1].strip())]
     )

@@ -71,6 +71,8 @@ class Action(StrEnum):
     RELABEL = "relabel"
     ADD_BEAT = "add_beat"  # at its start, or else at each of `beats` where there is none
     REMOVE_BEAT = "remove_beat"
+    ADD_SPIKE = "add_spike"  # of a pacemaker, at its start
+    REMOVE_SPIKE = "remove_spike"  # all in its span
     RECLASSIFY = "reclassify"  # `beats` have the class in `text`
     SPLIT_OFF = "split_off"  # `beats` are a template of their own; `text` is MERGED or empty
     CONFIRM = "confirm"  # a finding, flag or symptom was looked at and stands; `text` is its kind

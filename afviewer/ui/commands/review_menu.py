@@ -188,6 +188,13 @@ def _at_cursor(workspace: Workspace) -> Group:
             in_mode={Mode.TEMPLATES: workspace.template_review.merge},
         ),
         Command("toggle_beat", "Add or remove a beat at the cursor", "B", beat, popup=True),
+        Command(
+            "toggle_spike",
+            "Add or remove a pacing spike at the cursor",
+            "K",
+            partial(cursor_edits.toggle_spike, session),
+            popup=True,
+        ),
     )
 
 

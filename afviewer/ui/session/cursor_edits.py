@@ -1,6 +1,7 @@
-"""Edits at the cursor: it moves, splits and merges episodes, and adds or removes beats."""
+"""Edits at the cursor: it moves, splits and merges episodes, and adds or removes marks."""
 
 from afviewer.dsp.grid import SEGMENT_S
+from afviewer.presentation.spikes import lettered_spikes
 from afviewer.review import decisions
 from afviewer.review.beats import SAME_BEAT_S
 from afviewer.review.episodes import Episode
@@ -9,7 +10,7 @@ from afviewer.timeline import INSTANT_S
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.viewport import Span
 
-_SNAP_S = 1.0
+_SNAP_S, _NEAR_SPIKE_S = 1.0, 0.07
 _TO_RESHAPE_A_FINDING = "To join or shorten runs of VT or VF, select a span and name it with Q."
 
 
@@ -27,11 +28,13 @@ def select_stretch(session: Session) -> None:
 
 
 def step_cursor(session: Session, steps: int) -> None:
-    """Move the cursor by half an RR interval, so that it stops where a missed beat would be."""
+    """Move the cursor to the next beat or spike, or halfway there, where a missed beat would be."""
     view, beats = session.view, session.state.beats
     at_s = view.cursor_s if view.start_s <= view.cursor_s <= view.end_s else view.middle_s
     nearby_s = beats.times_s[beats.between(at_s - 3 * SEGMENT_S, at_s + 3 * SEGMENT_S)]
-    stops = sorted([*nearby_s, *(nearby_s[1:] + nearby_s[:-1]) / 2], reverse=steps < 0)
+    spikes_s = [time_s for time_s, _ in lettered_spikes(session.state, at_s - 3, at_s + 3)]
+    apart_s = [time_s for time_s in spikes_s if beats.nearest(time_s, _NEAR_SPIKE_S) is None]
+    stops = sorted([*nearby_s, *(nearby_s[1:] + nearby_s[:-1]) / 2, *apart_s], reverse=steps < 0)
     view.set_cursor(
         next((stop_s for stop_s in stops if (stop_s - at_s) * steps > INSTANT_S), at_s + steps / 2)
     )
@@ -75,3 +78,15 @@ def toggle_beat(session: Session) -> None:
     beat_s = session.state.beats.nearest(cursor_s, SAME_BEAT_S)
     action, time_s = (Action.ADD_BEAT, cursor_s) if beat_s is None else (Action.REMOVE_BEAT, beat_s)
     session.edit([Change(action, time_s, time_s)])
+
+
+def toggle_spike(session: Session) -> None:
+    """Remove the pacing spike at the cursor, or add one if there is none."""
+    state, cursor_s = session.state, session.view.cursor_s
+    if state.pacemaker.is_present is False:
+        session.remarked.emit("The patient is entered as having no pacemaker.")
+    elif near := lettered_spikes(state, cursor_s - _NEAR_SPIKE_S, cursor_s + _NEAR_SPIKE_S):
+        spike_s = min((time_s for time_s, _ in near), key=lambda time_s: abs(time_s - cursor_s))
+        session.edit([Change(Action.REMOVE_SPIKE, spike_s, spike_s)])
+    else:
+        session.edit([Change(Action.ADD_SPIKE, cursor_s, cursor_s)])

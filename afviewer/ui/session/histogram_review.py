@@ -141,6 +141,6 @@ class HistogramReview(ThumbnailReview):
 
     def _on_counted(self, counted: list[Histogram]) -> None:
         if self.active:
-            self.histograms = counted
+            self.histograms, self.chosen = counted, min(self.chosen, len(counted) - 1)
             bar = len(self.histogram.counts) if self.bar is None else self.bar
             self.choose(self.chosen, bar, extend=len(self.bars) > 1)

@@ -27,6 +27,7 @@ from afviewer.ui.strip.paper import (
     draw_paper,
     pulse_mv,
 )
+from afviewer.ui.strip.spike_marks import draw_spikes
 from afviewer.ui.theme import Theme, faded
 from afviewer.ui.widgets.painting import (
     CENTRE,
@@ -47,7 +48,7 @@ _LETTER, _CLOSEST = 16, 40  # pixels: the room for a beat's letter, and the leas
 def draw(
     painter: QPainter, session: Session, paper: Paper, gestures: Gestures, notes: bool
 ) -> None:
-    """Draw the labels, beats, P waves, selection, lead names and calipers over the strip.
+    """Draw the labels, beats, P waves, spikes, selection, lead names and calipers over the strip.
 
     If `notes` is false, nothing is drawn that may hold a name or a comment.
     """
@@ -59,6 +60,7 @@ def draw(
     _beats(painter, session, paper)
     _classes(painter, session, paper)
     draw_p_waves(painter, theme, session.state, paper)
+    draw_spikes(painter, theme, session.state, paper)
     _selection(painter, session, paper)
     _danger(painter, session, paper)
     _edges(painter, session, paper, gestures.edge_s)

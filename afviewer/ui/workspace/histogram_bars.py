@@ -13,7 +13,7 @@ from afviewer.ui.theme import faded
 from afviewer.ui.widgets.painting import CENTRE, LEFT, RIGHT, line, small_font
 
 _LINE, _COUNTS = 17, 34  # pixels
-_TICKS = {Measure.RR: 500, Measure.PREMATURITY: 25, Measure.RATE: 40}
+_TICKS = {Measure.RR: 500, Measure.PREMATURITY: 25, Measure.RATE: 40, Measure.SPIKE: 400}
 
 
 class Bars(QWidget):
@@ -51,7 +51,7 @@ class Bars(QWidget):
         self._review.choose(number, int(share * bars), extend)
 
     def _frame(self, number: int) -> QRectF:
-        width = self.width() / len(Measure)
+        width = self.width() / len(self._review.histograms)
         return QRectF(number * width + 2, 0, width - 4, self.height() - 2)
 
     def _draw_histogram(self, painter: QPainter, number: int, histogram: Histogram) -> None:

@@ -9,6 +9,7 @@ from pydicom import Dataset
 from afviewer.records.formats.dicom.groups import Group
 from afviewer.records.formats.dicom.header import parse_date_time, text_of, values_of
 from afviewer.records.formats.events import Event, sounds_like_patient_event
+from afviewer.records.pacing_marks import is_pacing_note
 
 _ANALYSIS_SCHEMES = ("MDC", "SCPECG")  # whose codes name waves, beats and rhythms
 _FIDUCIAL_POINT = re.compile(
@@ -33,13 +34,15 @@ def read_notes(header: Dataset, groups: list[Group], start: datetime | None) -> 
 
 
 def _text(annotation: Dataset) -> str:
-    """Return what an annotation says, or "" if it is part of the recorder's analysis."""
+    """Return what an annotation says, or "" if it is of the recorder's analysis, and no spike."""
     codes = [
         *(annotation.get("ConceptNameCodeSequence") or []),
         *(annotation.get("ConceptCodeSequence") or []),
     ]
     words = [text_of(code, "CodeMeaning") for code in codes]
     text = ": ".join(filter(None, [*words, text_of(annotation, "UnformattedTextValue").strip()]))
+    if spike := next(filter(is_pacing_note, [*words, text]), ""):
+        return spike
     is_analysis = (
         "NumericValue" in annotation
         or any(code.get("CodingSchemeDesignator") in _ANALYSIS_SCHEMES for code in codes)

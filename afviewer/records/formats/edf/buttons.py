@@ -13,6 +13,7 @@ from afviewer.records.formats.edf.data_records import counts_in_block, gain_of, 
 from afviewer.records.formats.edf.header import Header, Signal
 from afviewer.records.lead_selection import is_lead_name, is_other_sensor_name
 from afviewer.records.limits import FASTEST_HZ, SLOWEST_HZ
+from afviewer.records.pacing_marks import is_pacing_channel
 from afviewer.records.recording import Lead, Recording
 
 _BUTTON_WORD = re.compile(r"marker|event|button", re.IGNORECASE)
@@ -30,7 +31,7 @@ class Role(Enum):
 
 def role_of(header: Header, signal: Signal, records: int) -> Role:
     """Tell a button from a lead such as "ECG Event", by the values that the signal takes."""
-    if not _BUTTON_WORD.search(signal.label):
+    if not _BUTTON_WORD.search(signal.label) or is_pacing_channel(signal.label):
         return Role.WAVEFORM
     fs = signal.per_record / header.record_s
     if not SLOWEST_HZ <= fs <= FASTEST_HZ:

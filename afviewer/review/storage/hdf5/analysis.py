@@ -11,6 +11,7 @@ import h5py
 import numpy as np
 
 from afviewer.analysis import Analysis, Classification, PWaves, Signal, Source, SpanName
+from afviewer.analysis.pacing import PacingMarks
 from afviewer.arrays import Floats
 from afviewer.dsp.grid import segment_edges
 from afviewer.heap import release_free_memory
@@ -63,6 +64,9 @@ def write_analysis(group: h5py.Group, state: State, folder: Path) -> None:
     write_delineation(group, analysis.delineation)
     if analysis.p_waves is not None:
         write_table(group, "p_waves", _p_wave_table(analysis.p_waves))
+    if analysis.pacing is not None:
+        write_table(group, "spikes", {"time_s": analysis.pacing.spikes_s})
+        write_table(group, "fusion_beats", {"time_s": analysis.pacing.fusions_s})
 
 
 def read_analysis(group: h5py.Group, folder: Path) -> Analysis:
@@ -81,6 +85,7 @@ def read_analysis(group: h5py.Group, folder: Path) -> Analysis:
         rules_version=about.get("rules_version") or _rules_version_up_to_format_3(group),
         spans={name: spans_s[findings["kind"] == name.value] for name in SpanName},
         p_waves=_p_waves(read_table(group, "p_waves")) if "p_waves" in group else None,
+        pacing=_pacing(group),
         delineation=read_delineation(group, len(source.leads)),
         beats_s=beats["time_s"],
         beat_p_b=beats["p_af_b"],
@@ -198,6 +203,12 @@ def _p_wave_table(p_waves: PWaves) -> Table:
 
 def _p_waves(table: Table) -> PWaves:
     return PWaves(table["time_s"], _codes(table["conduction"], _CONDUCTION_LETTERS))
+
+
+def _pacing(group: h5py.Group) -> PacingMarks | None:
+    if "spikes" not in group:
+        return None
+    return PacingMarks(*(read_table(group, name)["time_s"] for name in ("spikes", "fusion_beats")))
 
 
 def _timeline_table(timeline: Timeline, column: str, names: Sequence[str]) -> Table:
