@@ -156,17 +156,12 @@ def _reaches_limit(shifts: Floats, is_strict: bool) -> bool:
 
 
 def _long_qts(delineation: Delineation, limits: Limits, knows_pacing: bool) -> list[Finding]:
-    """Find the stretches in which the QTc stays at the limit or over it.
+    """Find the stretches in which the QTc stays at the limit, after allowing for a wide QRS.
 
-    A wide QRS lengthens the QT without slowing repolarisation, so its excess over the limit for a
-    wide QRS is taken off first. Of a paced QRS, about half is taken off (Bogossian et al., Heart
-    Rhythm, 2014). A stretch lasts five minutes, or half of a shorter recording.
+    A stretch lasts five minutes, or half of a shorter recording.
     """
     qtc_ms, lengths_s = delineation.qtc_ms, np.diff(delineation.edges_s)
-    qrs_ms = _nearby_qrs_ms(delineation)
-    excess_ms = np.fmax(qrs_ms - limits.wide_qrs_ms, 0)
-    is_paced = knows_pacing & delineation.paced & (qrs_ms >= limits.wide_qrs_ms)
-    excess_ms[is_paced] = _SHARE_OF_PACED_QRS * qrs_ms[is_paced]
+    excess_ms = qrs_allowance_ms(delineation, limits, knows_pacing)
     lasting_ms = lasting_level(np.rint(qtc_ms) - excess_ms)
     findings = []
     for epochs in stretches(delineation, lasting_ms, lasting_ms >= limits.long_qtc_ms):
@@ -180,6 +175,17 @@ def _long_qts(delineation: Delineation, limits: Limits, knows_pacing: bool) -> l
                 )
             )
     return findings
+
+
+def qrs_allowance_ms(delineation: Delineation, limits: Limits, knows_pacing: bool) -> Floats:
+    """Return by how much a wide QRS lengthens each epoch's QT without slowing repolarisation.
+
+    That is its excess over the limit, or about half of a paced QRS (Bogossian et al., Heart Rhythm,
+    2014).
+    """
+    qrs_ms = _nearby_qrs_ms(delineation)
+    is_paced = knows_pacing & delineation.paced & (qrs_ms >= limits.wide_qrs_ms)
+    return np.where(is_paced, _SHARE_OF_PACED_QRS * qrs_ms, np.fmax(qrs_ms - limits.wide_qrs_ms, 0))
 
 
 def _nearby_qrs_ms(delineation: Delineation) -> Floats:

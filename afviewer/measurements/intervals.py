@@ -8,7 +8,7 @@ import numpy as np
 from afviewer.analysis.delineation import INTERVAL_MARKS, Delineation, Quantity, Reason
 from afviewer.arrays import Bools, Floats, row_quantiles
 from afviewer.findings.epochs import lasting_level
-from afviewer.findings.repolarisation import LASTING_S
+from afviewer.findings.repolarisation import LASTING_S, qrs_allowance_ms
 from afviewer.review.limits import Limits
 from afviewer.review.tables import Table
 
@@ -42,6 +42,7 @@ class IntervalSummary:
     qrs: Spread | None  # of the beats that are not paced
     paced_qrs: Spread | None
     qtc: Spread | None
+    paced_allowance_ms: int  # by which the paced QRS lengthens the QTc, if most epochs are paced
     long_pr_s: float  # first-degree AV block
     wide_qrs_s: float
     limits: Limits
@@ -57,6 +58,7 @@ class IntervalSummary:
             qrs=Spread.of(delineation, qrs_ms),
             paced_qrs=Spread.of(delineation, np.where(delineation.paced, any_qrs_ms, np.nan)),
             qtc=Spread.of(delineation, delineation.qtc_ms),
+            paced_allowance_ms=_paced_allowance_ms(delineation, limits),
             long_pr_s=_lasting_time_s(delineation, pr_ms, lasting_level(pr_ms) > limits.long_pr_ms),
             wide_qrs_s=_lasting_time_s(
                 delineation, qrs_ms, lasting_level(qrs_ms) >= limits.wide_qrs_ms
@@ -64,6 +66,13 @@ class IntervalSummary:
             limits=limits,
             duration_s=float(delineation.edges_s[-1]),
         )
+
+
+def _paced_allowance_ms(delineation: Delineation, limits: Limits) -> int:
+    measured = np.isfinite(delineation.qtc_ms)
+    if 2 * delineation.paced[measured].sum() <= measured.sum():
+        return 0
+    return round(float(np.median(qrs_allowance_ms(delineation, limits, True)[measured])))
 
 
 def _lasting_time_s(delineation: Delineation, values: Floats, beyond: Bools) -> float:

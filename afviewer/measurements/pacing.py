@@ -9,7 +9,9 @@ import numpy as np
 from afviewer.analysis.delineation import Quantity
 from afviewer.analysis.p_waves import LONGEST_PR_S
 from afviewer.arrays import Floats, row_quantiles
+from afviewer.findings.finding import spans_of
 from afviewer.labels import AF_CODES, Label
+from afviewer.measurements.summary import unclear
 from afviewer.review.memo import per_state
 from afviewer.review.pacing import PACED_CHAMBERS, Chamber, Pacing
 from afviewer.review.state import State
@@ -17,7 +19,7 @@ from afviewer.review.state import State
 _IN_VENTRICLES = PACED_CHAMBERS[1:]
 _SAME_DELAY_S = 0.04
 _P_WAVES_NEAR_S, _FEWEST_P_WAVES = 5.0, 3  # on either side of a beat
-_AROUND = 3  # beats on either side
+_AROUND = 10  # beats on either side, over which two rhythms seldom keep in step by chance
 
 
 class AtrialActivity(Enum):
@@ -86,12 +88,15 @@ def _atria_under_pacing(state: State, pacing: Pacing) -> dict[AtrialActivity, fl
         return {}
     p_waves_s = state.p_waves.times_s if state.p_waves else np.zeros(0)
     near = np.searchsorted(p_waves_s, [times_s - _P_WAVES_NEAR_S, times_s + _P_WAVES_NEAR_S])
+    begun, ended = (np.searchsorted(s, times_s) for s in np.sort(spans_of(unclear(state)).T))
+    is_unclear = (begun > ended) & (labels == Label.OTHER.code)
+    has_p_waves = (near[1] - near[0] >= _FEWEST_P_WAVES) & ~is_unclear
     cases = {
         AtrialActivity.AF: np.isin(labels, AF_CODES),
         AtrialActivity.FLUTTER: labels == Label.FLUTTER.code,
         AtrialActivity.PACED: pacing.chambers[chosen] == Chamber.DUAL,
-        AtrialActivity.TRACKED: _follow_p_waves(times_s, p_waves_s),
-        AtrialActivity.DISSOCIATED: near[1] - near[0] >= _FEWEST_P_WAVES,
+        AtrialActivity.TRACKED: has_p_waves & _follow_p_waves(times_s, p_waves_s),
+        AtrialActivity.DISSOCIATED: has_p_waves,
         AtrialActivity.UNCLEAR: np.ones(len(times_s), bool),
     }
     counts = np.bincount(np.argmax(list(cases.values()), axis=0), minlength=len(cases))
@@ -105,4 +110,4 @@ def _follow_p_waves(beats_s: Floats, p_waves_s: Floats) -> np.ndarray:
     usual_s = row_quantiles(delays_s, 0.5)
     is_usual = np.abs(delays_s - usual_s) < _SAME_DELAY_S
     around = np.convolve(is_usual, np.ones(2 * _AROUND + 1))[_AROUND:-_AROUND]
-    return np.asarray(around > _AROUND + 1)
+    return np.asarray(around > _AROUND)

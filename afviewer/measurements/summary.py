@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from afviewer.findings import atrial
+from afviewer.findings.finding import Finding
 from afviewer.findings.standing import findings_of
 from afviewer.labels import AF_CODES, BeatClass, Label, Status
 from afviewer.measurements.ectopy import class_counts
@@ -73,17 +74,17 @@ def covered_s(state: State, changes: Iterable[Change]) -> float:
     return blank.painted((change.start_s, change.end_s, 1) for change in changes).total_s([1])
 
 
+def unclear(state: State) -> list[Finding]:
+    """Return the stretches of unclear atrial rhythm that no one has named or dismissed."""
+    return [f for f in findings_of(state) if f.kind is atrial.UNCLEAR and not f.diagnosis]
+
+
 def unclear_s(state: State) -> float:
     """Return the seconds of unclear atrial rhythm that no one has named or relabelled.
 
     In that time, AF is neither found nor ruled out.
     """
-    unclear = (
-        finding
-        for finding in findings_of(state)
-        if finding.kind is atrial.UNCLEAR and not finding.diagnosis
-    )
     return sum(
         float(state.labels.time_in([Label.OTHER.code], finding.start_s, finding.end_s))
-        for finding in unclear
+        for finding in unclear(state)
     )

@@ -46,8 +46,17 @@ def interval_lines(summary: IntervalSummary) -> list[str]:
     medians = ", ".join(
         f"{name} {median_ms(spread, summary)}" for name, spread in spreads.items() if spread
     )
+    if allowed := allowed_qtc(summary):
+        medians = f"{medians}, or {allowed}"
     lines = (medians and f"Median {medians}", first_degree_block(summary), wide_qrs(summary))
     return [line for line in lines if line]
+
+
+def allowed_qtc(summary: IntervalSummary) -> str:
+    """Give the median QTc without what pacing adds to it, or an empty text if it adds nothing."""
+    if not (summary.qtc and summary.paced_allowance_ms):
+        return ""
+    return f"{summary.qtc.median - summary.paced_allowance_ms} ms after allowing for the paced QRS"
 
 
 def median_ms(spread: Spread, summary: IntervalSummary) -> str:

@@ -27,7 +27,6 @@ class RowId(Enum):
     PACEMAKER_DOUBT = auto()
     PACED_SHARES = auto()
     PACED_RATES = auto()
-    PACED_QRS = auto()
     PACING_FAULTS = auto()
     ATRIA_UNDER_PACING = auto()
     PACING_NOT_JUDGED = auto()

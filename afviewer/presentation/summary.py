@@ -46,7 +46,8 @@ def header_figures(state: State, summary: Summary) -> list[str]:
     if paced := state.pacing.share() if state.pacing else beat_share(state, BeatClass.PACED):
         parts.append(f"paced {percent(paced)}")
     if (intervals := summary.intervals) and intervals.qtc:
-        parts.append(f"QTc {median_ms(intervals.qtc, intervals)}")
+        name = "paced QTc" if intervals.paced_allowance_ms else "QTc"
+        parts.append(f"{name} {median_ms(intervals.qtc, intervals)}")
     return parts
 
 

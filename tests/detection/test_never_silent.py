@@ -9,10 +9,17 @@ from support import FS, analysed, ecg
 
 from afviewer import Review
 from afviewer.analysis import Signal, SpanName
+from afviewer.detection.aberrancy import with_aberrancy
 from afviewer.detection.beat_verdicts import decide_classes
 from afviewer.detection.beats import NETWORK_CLASSES
+from afviewer.detection.measure import measure
+from afviewer.detection.models import Models
+from afviewer.detection.usual import UsualQrs
+from afviewer.dsp.preprocess import windows_of
+from afviewer.inference.network import shipped_folder
 from afviewer.labels import BeatClass
 
+_V = NETWORK_CLASSES.index(BeatClass.VENTRICULAR)
 _GAP = slice(30 * FS, 38 * FS)
 
 
@@ -71,3 +78,23 @@ def test_a_rare_run_gets_the_same_classes_in_ten_minutes_as_in_a_day():
 
     assert (classes(600) == BeatClass.VENTRICULAR.code).sum() == 6
     np.testing.assert_array_equal(classes(86_400), classes(600))
+
+
+def test_wide_beats_are_conducted_only_if_they_are_led_or_as_uneven_as_af():
+    def ventricular_beats(rr_s, led=False):
+        signals = ecg(("sinus", 90), fs=128)
+        measured = measure(windows_of(signals), range(9), Models.load(shipped_folder()))
+        usual, beats_s = UsualQrs.of(measured), np.cumsum(rr_s)
+        wide = replace(
+            measured,
+            beats_s=beats_s,
+            p_waves_s=beats_s - 0.18 if led else np.zeros(0),
+            p_classes=np.eye(len(NETWORK_CLASSES))[[_V] * len(beats_s)],
+            shape_codes=measured.shape_codes[[10] * len(beats_s)],
+        )
+        return with_aberrancy(wide, usual).p_classes[:, _V].sum()
+
+    uneven_s = np.random.default_rng(0).uniform(0.35, 0.8, 80)
+    assert ventricular_beats(uneven_s) == ventricular_beats([0.8] * 80, led=True) == 0
+    assert ventricular_beats([0.45] * 80) == ventricular_beats([0.45] * 80, led=True) == 80
+    assert ventricular_beats(uneven_s[:20]) == 20

@@ -13,7 +13,13 @@ from afviewer.measurements.intervals import (
     highest_lasting_qtc,
     main_reason,
 )
-from afviewer.presentation.intervals import REASONS, first_degree_block, interval_lines, wide_qrs
+from afviewer.presentation.intervals import (
+    REASONS,
+    allowed_qtc,
+    first_degree_block,
+    interval_lines,
+    wide_qrs,
+)
 from afviewer.presentation.rows import Row, RowId
 from afviewer.review.log.edits import Action
 from afviewer.review.state import State
@@ -99,6 +105,8 @@ def _qtc(state: State, delineation: Delineation) -> str:
     if qtc is None or qt is None:
         return ""
     figures = _milliseconds(qtc) + _coverage(delineation, Quantity.QT, qtc.measured_s)
+    if allowed := allowed_qtc(IntervalSummary.of(delineation, state.limits)):
+        figures = f"{figures}, or {allowed}"
     highest = ""
     if peak := highest_lasting_qtc(delineation):
         at = state.analysis.source.clock.dated(delineation.edges_s[peak[1]])

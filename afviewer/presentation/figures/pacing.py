@@ -53,7 +53,6 @@ def pacing_rows(state: State) -> list[Row]:
     rows = [
         Row("Paced", _shares(summary), RowId.PACED_SHARES),
         Row("Rates", _rates(state.pacing, summary), RowId.PACED_RATES),
-        Row("Paced QRS", f"{summary.qrs_ms:.0f} ms" if summary.qrs_ms else "", RowId.PACED_QRS),
         Row("Faults", _faults(state), RowId.PACING_FAULTS, bool(_found(state))),
         Row("Atria under pacing", capitalised(_atria(summary)), RowId.ATRIA_UNDER_PACING),
         Row("Cannot be judged", _not_judged(state, summary), RowId.PACING_NOT_JUDGED),

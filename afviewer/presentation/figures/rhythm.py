@@ -20,7 +20,7 @@ def rhythm_rows(state: State) -> list[Row]:
         burden = f"{burden} of the reviewed time"
     if unclear := unclear_s(state):
         burden = f"{burden}; atrial rhythm unclear for {duration(unclear)}"
-    regular = "none found"
+    regular = "not found, but not ruled out" if unclear else "none found"
     if summary.regular_stretches:
         periods = counted(summary.regular_stretches, "period")
         doubt = suspected_time(state, Label.AF_REGULAR)

@@ -10,7 +10,7 @@ from afviewer.ui.strip.paper import Paper
 from afviewer.ui.theme import Theme
 from afviewer.ui.widgets.painting import CENTRE, line, small_font
 
-_TICK, _LETTER = 12, 14  # pixels
+_TICK, _LETTER, _FOOT = 12, 14, 18  # pixels; the foot of the paper states its scale
 _CROWDED_BELOW = 45  # pixels to a second
 
 
@@ -19,7 +19,7 @@ def draw_spikes(painter: QPainter, theme: Theme, state: State, paper: Paper) -> 
     scale = paper.scale
     painter.setFont(small_font(bold=True))
     for time_s, letter in lettered_spikes(state, scale.start_s, scale.end_s):
-        x, top = scale.x(time_s), paper.bottom - _LETTER
+        x, top = scale.x(time_s), paper.bottom - _FOOT - _LETTER
         painter.setPen(theme.alarm if letter == STRAY else theme.beats[BeatClass.PACED])
         line(painter, x, top - _TICK, x, top)
         if scale.per_s >= _CROWDED_BELOW or letter == STRAY:
