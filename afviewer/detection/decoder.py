@@ -33,6 +33,7 @@ class Feature(StrEnum):
     RESIDUAL_F_WAVES = auto()  # this and the next two are seen once the QRST is cancelled
     RESIDUAL_FLUTTER = auto()
     STEADY_F_WAVES = auto()  # over the minutes for which a rhythm without P waves is steady
+    STEADY_WITHOUT_P = auto()  # from 0 to 1, as such a rhythm lasts longer
     P_WAVE_SHARE = auto()  # of the beats around, that a P wave leads
     LOG_RATE = auto()
     LOG_IRREGULARITY = auto()
@@ -41,7 +42,10 @@ class Feature(StrEnum):
 
 
 # A decoder that version 0.3.0 has fitted gives these no weight.
-_ADDED_SINCE_0_3 = {Feature.RESIDUAL_F_WAVES, Feature.RESIDUAL_FLUTTER, Feature.STEADY_F_WAVES}
+_ADDED_SINCE_0_3 = {
+    *(Feature.RESIDUAL_F_WAVES, Feature.RESIDUAL_FLUTTER),
+    *(Feature.STEADY_F_WAVES, Feature.STEADY_WITHOUT_P),
+}
 
 
 class Call(IntEnum):

@@ -11,7 +11,7 @@ from afviewer.detection.waves import Atria, keeps_its_pr
 
 _SUREST = 8.0  # log odds; beyond them a network is no more often right
 _FASTEST_ESCAPE = 115  # a minute, of a junctional or a paced rhythm
-_DOUBT = 2.0  # segments
+_DOUBT, _STEADY_DOUBT = 2.0, 6.0  # segments
 _NEAR_BEATS, _MINUTE_SEGMENTS, _STEADY_SEGMENTS = 3, 3, 18  # on each side
 
 
@@ -34,8 +34,9 @@ def beat_features(evidence: Evidence) -> tuple[Floats, Floats]:
     sustained = np.where(of_atria > 0, around.max(axis=1), minutes)
     led = keeps_its_pr(evidence.pr_s)
     without_p = regularity * readable * np.square(1 - np.nan_to_num(range_means(led * 1.0, firsts)))
-    steady_f_waves = without_p * _running_mean(
-        residual_f_waves, without_p, _STEADY_SEGMENTS, _DOUBT
+    steady_f_waves, steady_without_p = (
+        without_p * _running_mean(values, without_p, _STEADY_SEGMENTS, _STEADY_DOUBT)
+        for values in (residual_f_waves, np.ones(len(without_p)))
     )
     columns = {
         Feature.CONSTANT: np.ones(len(segments)),
@@ -48,6 +49,7 @@ def beat_features(evidence: Evidence) -> tuple[Floats, Floats]:
         Feature.RESIDUAL_F_WAVES: residual_f_waves[segments],
         Feature.RESIDUAL_FLUTTER: residual_flutter[segments],
         Feature.STEADY_F_WAVES: steady_f_waves[segments],
+        Feature.STEADY_WITHOUT_P: steady_without_p[segments],
         Feature.P_WAVE_SHARE: _running_mean(led, np.ones(len(led)), _NEAR_BEATS),
         Feature.LOG_RATE: np.log(evidence.per_minute.clip(30, 220) / 80)[segments],
         Feature.LOG_IRREGULARITY: np.log(evidence.irregularity.clip(0.01, 0.2) / 0.08)[segments],

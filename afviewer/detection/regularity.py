@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from afviewer.arrays import Floats, Ints, row_quantiles
+from afviewer.arrays import Floats, Ints, row_quantiles, runs
 from afviewer.dsp.intervals import CROWD_REACH, context_features, irregularity
 from afviewer.inference.network import Network
 from afviewer.labels import BeatClass
@@ -11,6 +11,7 @@ _BLOCK = 4096  # beats or segments
 _MARGIN = CROWD_REACH + 48  # more than a beat's logit depends on
 _AROUND_S = 3.0
 _MOST_INTERVALS = 48
+_SHORTEST_ESCAPE_S, _FEWEST_ESCAPES = 0.6, 4  # for wide beats to be the dominant ones
 
 
 def context_logits(rr_s: Floats, network: Network) -> Floats:
@@ -31,10 +32,14 @@ def segment_rhythms(
 
     Both are NaN with fewer than two known intervals.
     """
-    ventricular = (classes == BeatClass.VENTRICULAR.code) | (classes == BeatClass.UNKNOWN.code)
-    paced = classes == BeatClass.PACED.code
+    is_wide = classes == BeatClass.VENTRICULAR.code
+    in_escape = np.zeros(len(classes), bool)
+    for begin, end in runs(is_wide & (rr_s > _SHORTEST_ESCAPE_S)).tolist():
+        in_escape[begin:end] = end - begin >= _FEWEST_ESCAPES
+    ectopic = is_wide & ~in_escape | (classes == BeatClass.UNKNOWN.code)
     # The marks of two shapes are not at the same place in the beat.
-    mixed = np.append(ventricular | np.roll(ventricular, 1) | (paced != np.roll(paced, 1)), True)
+    shapes = np.where(in_escape | (classes == BeatClass.PACED.code), classes, 0)
+    mixed = np.append(ectopic | np.roll(ectopic, 1) | (shapes != np.roll(shapes, 1)), True)
     first = np.searchsorted(beats_s, np.minimum(edges_s[:-1], edges_s[1:] - 10) - _AROUND_S / 2)
     stop = np.searchsorted(beats_s, edges_s[1:] + _AROUND_S)
     known, parts = np.concatenate([rr_s, [np.nan]], dtype=np.float32), []

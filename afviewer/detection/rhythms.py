@@ -6,7 +6,7 @@ import numpy as np
 
 from afviewer.analysis import Signal, SpanName
 from afviewer.analysis.p_waves import Conduction, PWaves
-from afviewer.arrays import Bools, Floats, Ints
+from afviewer.arrays import Bools, Floats, Ints, runs
 from afviewer.detection.conduction import classify_p_waves
 from afviewer.detection.decoder import Call
 from afviewer.detection.evidence import Evidence
@@ -31,6 +31,7 @@ _JUNCTIONAL_COST = 2.0  # log odds
 _JUNCTIONAL_RR_S = (0.55, 2.5)
 _SURE = 0.8
 _TACHYCARDIA, _P_WAVE_HIDDEN = 120, 140  # a minute; from the second, it lies within the T wave
+_SMOOTH, _RISEN = 0.1, 1.25  # the first is a step from one segment to the next
 _STEADY = 1.12  # the highest rate over the lowest
 
 
@@ -45,7 +46,7 @@ class Rhythms:
 
 def name_rhythms(calls: Ints, evidence: Evidence) -> Rhythms:
     """Name the rhythms over the time that the evidence covers, from each beat's Call."""
-    beats_s, labels = evidence.beats_s, _labels(calls, evidence)
+    beats_s, labels = evidence.beats_s, _labels(_without_false_flutter(calls, evidence), evidence)
     # A standstill of the ventricles is labelled noise, but its P waves tell its cause.
     in_standstill = (evidence.signal.at(evidence.p_waves_s) == Signal.FLAT) & (
         evidence.p_dropped > _SURE
@@ -66,6 +67,19 @@ def name_rhythms(calls: Ints, evidence: Evidence) -> Rhythms:
     labels, unclear_s = without_p_waves(evidence, labels, p_waves.times_s, unnamed)
     others = {SpanName.UNCLEAR: unclear_s, SpanName.WITHOUT_QRS: evidence.without_qrs_s}
     return Rhythms(labels, p_waves, spans | others)
+
+
+def _without_false_flutter(calls: Ints, evidence: Evidence) -> Ints:
+    """Flutter begins at once. A regular rhythm whose rate rose by degrees is sinus tachycardia."""
+    calls, rates = calls.copy(), evidence.per_minute
+    is_smooth = np.abs(np.diff(rates)) < _SMOOTH * rates[1:]
+    goes_on = evidence.regular[1:] & evidence.regular[:-1] & is_smooth
+    for first, stop in runs(calls == Call.FLUTTER).tolist():
+        onset = int(evidence.segments_of(evidence.beats_s[first : first + 1])[0])
+        since = np.flatnonzero(~goes_on[:onset]).max(initial=-1) + 1
+        if rates[onset] > _RISEN * rates[since : onset + 1].min():
+            calls[first:stop] = Call.NEITHER
+    return calls
 
 
 def _labels(calls: Ints, evidence: Evidence) -> Timeline:

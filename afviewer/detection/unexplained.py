@@ -18,6 +18,7 @@ _ON_A_P_WAVE_S = 0.09
 _NOISY = 0.5  # the wave network's probability
 # Activity in usual QRS heights: a wave that is too low to be believed, and noise that hides a beat.
 _LOW, _HIDING = 0.7, 0.7
+_DISPLACED = 0.8  # usual swings from the baseline, as when a lead is clipped
 _SHOWS_WHY = (Signal.MISSING, Signal.LOST, Signal.VENTRICULAR)
 
 
@@ -37,12 +38,23 @@ def gaps_without_qrs(
     long = np.flatnonzero(np.diff(edges_s) >= SHORTEST_S)
     was_beating = long + 1 - np.searchsorted(beats_s, beats_s[long] - _BEFORE_S) >= _FEWEST_BEFORE
     gaps_s = np.column_stack([edges_s[long], edges_s[long + 1]])[was_beating]
-    is_blind = usual.is_blind(measured)
-    is_open = ((activity < _HIDING) & ~is_blind).any(axis=0)
-    is_open |= (measured.p_noise < _NOISY) & ~is_blind.any(axis=0)
+    is_explained = np.zeros(len(measured.p_noise), bool)
     for first, stop in signal.where(_SHOWS_WHY).astype(int).tolist():
-        is_open[first:stop] = False
-    return gaps_s[[_begins_in_plain_view(is_open[int(a) + 1 : int(b)]) for a, b in gaps_s]]
+        is_explained[first:stop] = True
+    is_blind, levels_mv = usual.is_blind(measured), measured.level_mv[:, usual.leads].T
+
+    def begins_in_plain_view(start_s: float, end_s: float) -> bool:
+        """Say whether a gap's first whole seconds would show a QRS, if there were one."""
+        before = slice(max(int(start_s - _BEFORE_S), 0), int(start_s) + 1)
+        gap = slice(before.stop, int(end_s))
+        shifts_mv = levels_mv[:, gap] - np.median(levels_mv[:, before], axis=1, keepdims=True)
+        is_off = is_blind[:, gap] | (np.abs(shifts_mv) > _DISPLACED * usual.swings_mv[:, None])
+        is_open = ((activity[:, gap] < _HIDING) & ~is_off).any(axis=0)
+        is_open |= (measured.p_noise[gap] < _NOISY) & ~is_off.any(axis=0)
+        firsts, stops = runs(is_open & ~is_explained[gap]).T
+        return bool(((firsts <= 1) & (stops - firsts >= SHORTEST_S - 1)).any())
+
+    return np.asarray(gaps_s[[begins_in_plain_view(*gap_s) for gap_s in gaps_s.tolist()]])
 
 
 def _is_believable(
@@ -57,9 +69,3 @@ def _is_believable(
     in_doubt &= activity.max(axis=0)[seconds] < _LOW
     in_doubt[in_doubt] = ~usual.is_like(measured.shape_codes[: len(classes)][in_doubt])
     return np.asarray(~in_doubt & (classes != BeatClass.ARTEFACT.code))
-
-
-def _begins_in_plain_view(is_open: Bools) -> bool:
-    """Say whether a gap's first whole seconds would show a QRS, if there were one."""
-    firsts, stops = runs(is_open).T
-    return bool(((firsts <= 1) & (stops - firsts >= SHORTEST_S - 1)).any())

@@ -13,6 +13,7 @@ from afviewer.dsp.grid import SEGMENT_S
 
 _CLEAN = 0.5  # the wave network's probability of noise
 _FEWEST_BEATS = 3
+_FAINTEST_MV, _SLOWEST_S = 0.1, 3
 _SMALL = 0.15  # of the usual height
 _SAME_SHAPE = 0.93  # correlation
 _OVERLOAD, _LEAST_OVERLOAD_MV = 3.0, 4.5  # the first is in usual swings
@@ -43,6 +44,8 @@ class UsualQrs:
         heights_mv = np.median(activity_mv, axis=0) + np.float32(TINY)
         is_tall = (activity_mv / heights_mv).max(axis=1) >= _SMALL
         swings_mv = np.nan_to_num(row_quantiles(measured.swing_mv[seconds[clean]].T[leads], 0.5))
+        if swings_mv.max() < _FAINTEST_MV and clean.sum() < len(measured.p_noise) / _SLOWEST_S:
+            return earlier  # as these are the last flickers of a heart, and no measure for it
         shapes = _common(measured.shape_codes[clean][is_tall])
         return cls(leads, heights_mv, swings_mv.astype(np.float32), shapes, int(clean.sum()))
 

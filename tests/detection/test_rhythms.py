@@ -47,7 +47,7 @@ def named(
         clean_leads=zeros + 1,
         ventricular=zeros,
         paced=zeros + (np.sum(classes == BeatClass.PACED.code) > count / 2),
-        per_minute=zeros + 60 * count / duration_s,
+        per_minute=np.diff(np.interp(edges_s, np.append(0, beats_s), np.arange(count + 1))) * 6,
         irregularity=zeros + 0.01,
     )
     return name_rhythms(np.broadcast_to(calls, count), evidence)
@@ -169,3 +169,11 @@ def test_hidden_p_waves_are_listed_only_if_the_rr_changes_too(rr_s, unclear):
     rhythms = named(beats_s, np.delete(beats_s, range(20, 40)) - 0.16, duration_s=beats_s[-1] + 0.5)
     assert labels_of(rhythms) == ["sinus", "other", "sinus"]
     assert len(rhythms.spans["atrial_rhythm_unclear"]) == unclear
+
+
+@pytest.mark.parametrize(("rising_beats", "is_flutter"), [(200, False), (1, True)])
+def test_a_rate_that_rose_by_degrees_is_no_flutter(rising_beats, is_flutter):
+    rr_s = np.concatenate([[0.8] * 40, np.linspace(0.8, 0.4, rising_beats), [0.4] * 200])
+    calls = np.where(np.arange(len(rr_s)) >= len(rr_s) - 150, Call.FLUTTER, Call.NEITHER)
+    rhythms = named(np.cumsum(rr_s), calls=calls, duration_s=rr_s.sum() + 0.3)
+    assert ("flutter" in labels_of(rhythms)) == is_flutter

@@ -93,7 +93,10 @@ def beats_of(
 
 
 def _is_normal_without_p_wave(series: LabelledBeats) -> Bools:
-    return series.surely(BeatClass.NORMAL) & np.isnan(series.beats.seen[:, WaveFeature.PR_S])
+    """Find the narrow escape beats, which only their shape tells from wide ones."""
+    is_steady = np.abs(np.diff(series.beats.times_s, 2, prepend=[np.nan] * 2)) < 0.05
+    lacks_p_wave = np.isnan(series.beats.seen[:, WaveFeature.PR_S])
+    return np.asarray(series.surely(BeatClass.NORMAL) & lacks_p_wave & is_steady)
 
 
 def _is_odd_but_conducted(series: LabelledBeats) -> Bools:
@@ -133,15 +136,15 @@ class BeatsTask:
         self._mixture = Mixture(
             (0.15, Pool(annotated, LabelledBeats.labelled)),
             (0.20, around(annotated, BeatClass.VENTRICULAR)),
-            (0.20, around(annotated, BeatClass.SUPRAVENTRICULAR)),
+            (0.26, around(annotated, BeatClass.SUPRAVENTRICULAR)),
             (0.03, around(annotated, BeatClass.ARTEFACT)),
             (0.015, around(annotated, BeatClass.PACED)),
             (0.05, around(runs, BeatClass.VENTRICULAR)),
             (0.06, around(runs, BeatClass.SUPRAVENTRICULAR)),
             (0.08, around(simulated, BeatClass.NORMAL)),
-            (0.015, Pool(simulated, _is_normal_without_p_wave)),
+            (0.07, Pool(simulated, _is_normal_without_p_wave)),
             (0.06, Pool(simulated, _is_odd_but_conducted)),
-            (0.09, around(simulated, BeatClass.VENTRICULAR)),
+            (0.06, around(simulated, BeatClass.VENTRICULAR)),
             (0.04, around(simulated, BeatClass.SUPRAVENTRICULAR)),
             (0.012, around(simulated, BeatClass.PACED)),
             (0.02, Pool(others, lambda s: s.labelled() & (s.source == "alarms"))),

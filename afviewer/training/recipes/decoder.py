@@ -31,7 +31,7 @@ from afviewer.training.synthesis.timing import Phase
 from afviewer.training.synthesis.waveforms import WaveLibrary
 
 SWITCH_COST = 7.5  # chosen on the split `valid`
-_PENALTY = 3e-4
+_PENALTY = 2e-4
 _WRONG_LABELS = 0.02
 _ERROR_ON_REAL = 1.5  # log odds
 # The bounds of an input's weights for AF and for flutter. Few patients are held aside, so these
@@ -46,9 +46,10 @@ _BOUNDS = {
     Feature.F_WAVES: (_FOR, _NONE),
     Feature.FLUTTER_WAVES: (_ANY, _FOR),
     Feature.SUSTAINED: (_FOR, _NONE),
-    Feature.RESIDUAL_F_WAVES: (_FOR, _AGAINST),
-    Feature.RESIDUAL_FLUTTER: (_ANY, _FOR),
+    Feature.RESIDUAL_F_WAVES: (_FOR, _NONE),
+    Feature.RESIDUAL_FLUTTER: (_NONE, _FOR),
     Feature.STEADY_F_WAVES: (_FOR, _NONE),
+    Feature.STEADY_WITHOUT_P: (_FOR, _NONE),
     Feature.P_WAVE_SHARE: (_AGAINST, _AGAINST),
     Feature.LOG_RATE: (_AGAINST, _NONE),
     Feature.LOG_IRREGULARITY: (_FOR, _AGAINST),
@@ -57,15 +58,21 @@ _BOUNDS = {
 }
 # These judge by the intervals, so they would always speak against AF with a regular RR.
 _OF_INTERVALS = (Feature.STAGE_A, Feature.RR_CONTEXT, Feature.LOG_IRREGULARITY)
+# These are for AF that the intervals cannot show.
+_OF_STEADY_RHYTHM = (
+    *(Feature.SUSTAINED, Feature.RESIDUAL_F_WAVES),
+    *(Feature.STEADY_F_WAVES, Feature.STEADY_WITHOUT_P),
+)
+_BOUNDS_IF_IRREGULAR = _BOUNDS | dict.fromkeys(_OF_STEADY_RHYTHM, (_NONE, _NONE))
 _BOUNDS_IF_REGULAR = _BOUNDS | dict.fromkeys(_OF_INTERVALS, (_NONE, _NONE))
 _TACHYCARDIA = 120  # a minute
 _EVERY = 3  # beats are fitted on, as neighbours say nearly the same
 _LONG_S = 100
 # How much each kind of beat counts in all. The strips hold most of the patients.
 _SHARES = {
-    "long": {Call.AF: 0.04, Call.FLUTTER: 0.002, Call.NEITHER: 0.4},
-    "strip": {Call.AF: 0.13, Call.FLUTTER: 0.02, Call.NEITHER: 1.0},
-    "constructed": {Call.AF: 0.15, Call.FLUTTER: 0.03, Call.NEITHER: 0.2},
+    "long": {Call.AF: 0.04, Call.FLUTTER: 0.004, Call.NEITHER: 0.6},
+    "strip": {Call.AF: 0.14, Call.FLUTTER: 0.03, Call.NEITHER: 1.2},
+    "constructed": {Call.AF: 0.1, Call.FLUTTER: 0.01, Call.NEITHER: 0.15},
 }
 _PHASES: dict[Phase, float] = {
     rhythms.fibrillation: 20,
@@ -149,7 +156,7 @@ def fit_decoder(examples: Sequence[DecoderExample]) -> Floats | None:
         loss = -weights @ np.log(p_true + _WRONG_LABELS)
         return loss + _PENALTY / 2 * flat @ flat, gradient + _PENALTY * flat
 
-    tables = (_BOUNDS, _BOUNDS_IF_REGULAR)
+    tables = (_BOUNDS_IF_IRREGULAR, _BOUNDS_IF_REGULAR)
     bounds = [bound for table in tables for name in Feature for bound in table[name]]
     fitted = minimize(loss_and_gradient, np.zeros(len(bounds)), jac=True, bounds=bounds, tol=1e-9)
     return np.asarray(fitted.x.reshape(2, len(Feature), 2), np.float32)
