@@ -61,6 +61,13 @@ def percent(share: float) -> str:
     return ">99.9%" if 0.999 < share < 1 - 1e-9 else f"{100 * share:.1f}%"
 
 
+def rough_percent(share: float) -> str:
+    """Format a share as a whole percentage, which is 100% only for all."""
+    if 0 < share < 0.01:
+        return "under 1%"
+    return "over 99%" if 0.99 < share < 1 - 1e-9 else f"{share:.0%}"
+
+
 def microvolts(level_uv: float) -> str:
     """Format a height with its sign: "+120 µV", "−40 µV" or "0 µV"."""
     return f"{round(level_uv):+} µV".replace("-", "−").replace("+0 ", "0 ")

@@ -15,7 +15,7 @@ ZIO = {
     "junctional": ({"(NOD"}, {"junctional"}),
     "AF or flutter": ({"(AFIB", "(AFL"}, {"fibrillation"}),
     "SVT": ({"(SVTA"}, {"supraventricular_run", "fast_regular"}),
-    "VT or IVR": ({"(VT", "(IVR"}, {"ventricular", "ventricular_run"}),
+    "VT or IVR": ({"(VT", "(IVR"}, {"ventricular", "ventricular_run", "escape_rhythm"}),
 }
 ALARMS = {
     "asystole": {"asystole", "pause"},

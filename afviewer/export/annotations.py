@@ -1,5 +1,6 @@
 """These writers give a review as annotations for other ECG software."""
 
+from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
@@ -7,9 +8,10 @@ from afviewer.export.options import ExportContext
 from afviewer.findings.families import by_gravity
 from afviewer.findings.finding import Finding
 from afviewer.findings.standing import events_of, findings_of
-from afviewer.labels import LABELS, Label
+from afviewer.labels import AF_CODES, LABELS, Label
 from afviewer.records.formats.wfdb.annotations import (
     UNKNOWN_RHYTHM,
+    Remark,
     RhythmChange,
     rhythm_note_for_label,
     write_annotations,
@@ -18,6 +20,7 @@ from afviewer.review.runs import TACHYCARDIA_PER_MINUTE
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
 
+_ALL_UNREADABLE = -1  # the subtype of a `~`, whose bits stand for the leads
 _EDF_YEARS = range(1985, 2085)
 _WITHOUT_NOTE_OF_THEIR_OWN = (Label.SINUS.code, Label.ECTOPY.code, Label.OTHER.code)
 
@@ -38,7 +41,30 @@ def write_wfdb(context: ExportContext, path: Path) -> None:
     beat_labels = labels.at(state.beats.times_s)
     kept = (beat_labels >= 0) & (beat_labels != Label.NOISE.code)
     beats_s, classes = state.beats.times_s[kept], state.beats.classes[kept]
-    write_annotations(path, state.analysis.source.frame_fs, changes, beats_s, classes)
+    write_annotations(
+        path, state.analysis.source.frame_fs, changes, beats_s, classes, list(_remarks(state))
+    )
+
+
+def _remarks(state: State) -> Iterator[Remark]:
+    """Yield `~` around unreadable time, `[` and `]` around VF, and the marks of VT within AF.
+
+    Such a run begins with `(VT`, as in MIT-BIH. The AF resumes at once, and so keeps all its time.
+    """
+    labels = _labels(state)
+    for start_s, end_s in labels.where([Label.NOISE.code]).tolist():
+        yield Remark(start_s, "~", subtype=_ALL_UNREADABLE)
+        if end_s < state.duration_s:
+            yield Remark(end_s, "~")
+    for event in chain(*events_of(state).values()):
+        if (note := note_of_event(event)) == "VF":
+            yield from (Remark(event.start_s, "["), Remark(event.end_s, "]"))
+        elif note == "VT":
+            for start_s, end_s, code in labels.spans(*event.span):
+                if code in (*AF_CODES, Label.FLUTTER.code):
+                    yield Remark(start_s, "+", "(VT")
+                    yield Remark(start_s, "+", f"({_note_of_label(code)}")
+                    yield Remark(end_s, '"', "VT ends")
 
 
 def rhythm_notes(state: State) -> tuple[Timeline, list[str]]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from afviewer.export.csv_tables import exported_segments
 from afviewer.export.options import ExportContext
 from afviewer.measurements.figures import review_figures, table_rows
+from afviewer.presentation.conclusion import draft_conclusion
 from afviewer.presentation.signed_figures import FigureMatch
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.tables import with_bulk_column
@@ -35,6 +36,7 @@ def write_json(context: ExportContext, path: Path) -> None:
         "limits": asdict(state.limits),
         "reviewed_only": state.reviewed_only,
         **figures,
+        "draft_conclusion": draft_conclusion(state),
         "signature": signed
         and {
             "reviewer": signed.reviewer,

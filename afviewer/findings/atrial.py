@@ -21,8 +21,10 @@ _UNCERTAIN_P = 0.3
 _NEAR_S = 60  # uncertain stretches that are closer than this are one
 _SHORTEST_REMNANT_S = 3.0  # of a rhythm that has been cut
 
-AF_ROW = Arrhythmia("af", "Atrial fibrillation", always_reported=True, absence="No AF was found.")
-FLUTTER_ROW = Arrhythmia("flutter", "Atrial flutter", always_reported=True, with_total=True)
+AF_ROW = Arrhythmia("af", "Atrial fibrillation", always_reported=True, absence="AF")
+FLUTTER_ROW = Arrhythmia(
+    "flutter", "Atrial flutter", always_reported=True, absence="flutter", with_total=True
+)
 UNCLEAR_ROW = Arrhythmia(
     "atrial_rhythm_unclear", "Atrial rhythm unclear", is_rhythm=True, with_total=True
 )

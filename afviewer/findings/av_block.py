@@ -23,6 +23,7 @@ from afviewer.findings.verdicts import Verdicts
 from afviewer.labels import BeatClass, Label
 from afviewer.review.beats import Beats
 from afviewer.review.log.edits import OUT, Action, Change
+from afviewer.review.runs import SUSTAINED_S
 from afviewer.review.state import State
 
 ESCAPE_PER_MINUTE = 58  # under a pacemaker's usual 60
@@ -40,7 +41,7 @@ ROW = Arrhythmia(
     "av_block",
     "AV block, 2nd or 3rd degree",
     always_reported=True,
-    absence="No second- or third-degree AV block.",
+    absence="second- or third-degree AV block",
     is_rhythm=True,
 )
 
@@ -78,7 +79,7 @@ THIRD_DEGREE = Diagnosis(
     Gravity.THREATENS_LIFE,
     short="Complete block",
     unconfirmed=("Possible complete AV block", "Complete block?"),
-    rank=-3,
+    rank=-4,
     export=("degree", "complete"),
     wfdb_note="B3",
     offered_for=_BLOCKED,
@@ -91,7 +92,7 @@ _HIGH_GRADE = Diagnosis(
     Gravity.THREATENS_LIFE,
     short="High-grade",
     unconfirmed=("Possible high-grade AV block", "High-grade?"),
-    rank=-2,
+    rank=-3,
     export=("degree", "high_grade"),
     wfdb_note="BII",
     offered_for=_BLOCKED,
@@ -118,7 +119,8 @@ TWO_TO_ONE = Diagnosis(
     Gravity.DANGEROUS,
     short="2:1 block",
     unconfirmed=("Possible 2:1 AV block", "2:1 block?"),
-    rank=-1,
+    rank=-2,
+    threatens_life_from_s=SUSTAINED_S,
     gathered=True,
     export=("degree", "two_to_one"),
     wfdb_note="BII",

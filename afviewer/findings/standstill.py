@@ -62,7 +62,7 @@ PAUSE_ROW = Arrhythmia(
     "pause",
     "Pauses",
     always_reported=True,
-    absence="No pause of {pause_s:g} s or more.",
+    absence="pause of {pause_s:g} s or more",
     is_rhythm=True,
 )
 

@@ -12,7 +12,7 @@ from afviewer.findings.finding import ONE_PERIOD_S, ONE_RHYTHM_S, Finding, joine
 from afviewer.findings.rates import rates_over, spans_where
 from afviewer.findings.terms import NAMING_LABELS, Arrhythmia, Diagnosis, Dismissal, Gravity, Kind
 from afviewer.findings.verdicts import Verdicts
-from afviewer.labels import BeatClass, Label
+from afviewer.labels import AF_CODES, BeatClass, Label
 from afviewer.review.beats import Beats
 from afviewer.review.runs import SUSTAINED_S, TACHYCARDIA_PER_MINUTE, Run
 from afviewer.review.state import State
@@ -20,6 +20,7 @@ from afviewer.review.state import State
 LISTED_SVT_S = 5.0  # an SVT that lasts so long is listed by every release
 _FEWEST_SVT_BEATS = 8  # at over 100 a minute, 5 s always hold more
 _FAST_INTERVALS = 16
+_BESIDE_AF_S = 0.7
 
 _S = BeatClass.SUPRAVENTRICULAR
 _NARROW = ("supraventricular_run", "fast_regular", "fast")
@@ -38,6 +39,7 @@ RUN_ROW = Arrhythmia(
     "supraventricular_run",
     "Supraventricular runs",
     always_reported=True,
+    absence="SVT",
     is_rhythm=True,
     with_fastest=True,
     peak_as="SVT",
@@ -166,9 +168,16 @@ def _short_runs(state: State, findings: list[Finding]) -> list[Finding]:
     return [
         Finding(RUN, *run[:4], SHORT_RUN, size=run.beats, is_listed=False)
         for run in runs
-        if not run.is_escape
+        if not run.is_escape and not _is_fringe_of_af(state, run)
         if not state.reviewed_only or state.is_reviewed(run.start_s, run.end_s)
     ]
+
+
+def _is_fringe_of_af(state: State, run: Run) -> bool:
+    """The first or last few beats of AF often lie just outside its label, and are no SVT."""
+    beside_s = run.start_s - _BESIDE_AF_S, run.end_s + _BESIDE_AF_S
+    in_af = state.labels.touches([*AF_CODES, Label.FLUTTER.code], *beside_s)
+    return state.rules.reads_ventricles_apart and bool(in_af)
 
 
 FAMILY = Family(

@@ -61,7 +61,7 @@ class Arrhythmia(_Id):
 
     _: KW_ONLY
     always_reported: bool = False  # so that a referrer is told of it even if there is none
-    absence: str = ""  # the conclusion's sentence, if it was ruled out
+    absence: str = ""  # its name in the conclusion, if it was ruled out
     is_rhythm: bool = False  # while it lasts; any other comes on top of a rhythm
     is_technical: bool = False  # so it says nothing of the heart
     with_fastest: bool = False

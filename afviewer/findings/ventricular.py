@@ -51,7 +51,7 @@ VT_ROW = Arrhythmia(
     "vt",
     "Ventricular tachycardia",
     always_reported=True,
-    absence="No VT.",
+    absence="VT",
     is_rhythm=True,
     with_fastest=True,
     peak_as="VT",

@@ -28,7 +28,7 @@ class Ectopy:
         runs = state.beats.runs
         return cls(
             beats=len(state.beats.counted_s(beat_class)),
-            couplets=runs.couplets(beat_class),
+            couplets=len(runs.couplets_s(beat_class)),
             bigeminy=runs.count_geminy_periods(beat_class, every=2),
             trigeminy=runs.count_geminy_periods(beat_class, every=3),
         )

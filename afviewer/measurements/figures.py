@@ -72,6 +72,7 @@ def review_figures(state: State) -> dict[str, Any]:
         "symptoms": [
             {"time_s": each.time_s, "text": each.text, "label": each.label}
             | {"findings": each.finding_kinds}
+            | {"event": each.event and {name: getattr(each.event, name) for name in _SPAN}}
             for each in symptoms_of(state)
         ],
         "earlier": [

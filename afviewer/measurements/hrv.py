@@ -12,6 +12,7 @@ from afviewer.review.state import State
 LEAST_NN_S, LEAST_NN_SHARE = 240, 0.2  # the second is of the readable time
 _LONGEST_NN_S = 2.0
 _WINDOW_S, _LEAST_WINDOWS = 300, 6
+_BIN_MS = 1000 / 128  # as the Task Force of 1996 has it
 _SINUS = (Label.SINUS.code, Label.ECTOPY.code)
 
 
@@ -25,6 +26,7 @@ class Variability:
     sdann_ms: float | None  # it takes half an hour
     rmssd_ms: float
     pnn50: float  # a share
+    triangular_index: float
 
 
 def nn_intervals(state: State) -> Floats:
@@ -60,6 +62,9 @@ def variability(state: State) -> Variability | None:
         sdann_ms=_sdann_ms(state.beats.times_s[known], nn_ms[known]),
         rmssd_ms=float(np.sqrt(np.mean(steps_ms**2))),
         pnn50=float(np.mean(np.abs(steps_ms) > 50)),
+        triangular_index=float(
+            known.sum() / np.bincount((nn_ms[known] / _BIN_MS).astype(int)).max()
+        ),
     )
 
 

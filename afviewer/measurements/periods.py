@@ -10,7 +10,8 @@ import numpy as np
 
 from afviewer.arrays import TINY, Floats
 from afviewer.dsp.grid import SEGMENT_S
-from afviewer.findings.standing import events_of
+from afviewer.findings.bradycardia import LOW_RATE
+from afviewer.findings.standing import events_of, findings_of
 from afviewer.findings.terms import Arrhythmia
 from afviewer.labels import AF_CODES, BeatClass, Label
 from afviewer.measurements.ectopy import CLASSIFIED
@@ -44,6 +45,9 @@ class Period:
     beats: Counter[BeatClass]  # of those that have a class
     escapes: Counter[BeatClass]  # among those
     events: Counter[Arrhythmia]
+    all_beats: int
+    couplets: int  # of PVCs
+    low_rates: int  # with those that are a part of a block or another slow rhythm
 
     @property
     def burden(self) -> float | None:
@@ -80,6 +84,9 @@ class Period:
             sum((part.beats for part in parts), Counter()),
             sum((part.escapes for part in parts), Counter()),
             sum((part.events for part in parts), Counter()),
+            sum(part.all_beats for part in parts),
+            sum(part.couplets for part in parts),
+            sum(part.low_rates for part in parts),
         )
 
 
@@ -100,6 +107,15 @@ def periods(state: State, length_s: float) -> list[Period]:
         arrhythmia: _counts(np.sort([event.start_s for event in same]), edges_s)
         for arrhythmia, same in events_of(state).items()
     }
+    slow = (f for f in findings_of(state) if f.kind is LOW_RATE or f.lowest_per_minute)
+    all_beats, couplets, low_rates = (
+        _counts(times_s, edges_s)
+        for times_s in (
+            state.beats.times_s,
+            state.beats.runs.couplets_s(BeatClass.VENTRICULAR),
+            np.sort([finding.start_s for finding in slow]),
+        )
+    )
     return [
         Period(
             start_s=start_s,
@@ -111,6 +127,9 @@ def periods(state: State, length_s: float) -> list[Period]:
             beats=Counter({beat_class: counts[number] for beat_class, counts in beats.items()}),
             escapes=Counter({each: beats[each][number] - counted[each][number] for each in beats}),
             events=Counter({arrhythmia: counts[number] for arrhythmia, counts in events.items()}),
+            all_beats=all_beats[number],
+            couplets=couplets[number],
+            low_rates=low_rates[number],
         )
         for number, (start_s, end_s) in enumerate(pairwise(edges_s.tolist()))
     ]

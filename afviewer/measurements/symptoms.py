@@ -9,13 +9,14 @@ from afviewer.findings.atrial import short_af_runs
 from afviewer.findings.families import by_gravity
 from afviewer.findings.finding import Finding, spans_of
 from afviewer.findings.standing import events_of, symptom_marks
-from afviewer.findings.terms import Kind
+from afviewer.findings.terms import Gravity, Kind
 from afviewer.labels import LABELS, Label
 from afviewer.review.memo import per_state
 from afviewer.review.state import State
 
 # Patients press the button late, and diaries are kept to the minute.
 BEFORE_S, AFTER_S = 300.0, 60.0
+JUST_AFTER_S, _JUST_BEFORE_S = 30.0, 2.0  # an event, for a symptom to be at its time
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,9 +29,26 @@ class Symptom:
     events: list[Finding]
 
     @property
-    def gravest(self) -> Finding | None:
-        """The gravest event is the one that is reported with the symptom. Lost signal is none."""
-        return next((e for e in self.events if not e.is_technical), None)
+    def event(self) -> Finding | None:
+        """This is reported with the symptom: what is under way or has just ended comes first.
+
+        Lost signal is no event, and a long QT or a few PACs yield to any other.
+        """
+        events = [event for event in self.events if not event.is_technical]
+        at_the_time = (
+            event
+            for event in events
+            if event.start_s - _JUST_BEFORE_S <= self.time_s <= event.end_s + JUST_AFTER_S
+            if event.gravity <= Gravity.NOTABLE and event.row and event.row.is_rhythm
+        )
+        return next(chain(at_the_time, events), None)
+
+    @property
+    def graver(self) -> Finding | None:
+        """This is a dangerous event nearby that is graver than the one at the time."""
+        gravest = next((event for event in self.events if event.is_dangerous), None)
+        is_graver = gravest and self.event and gravest.gravity < self.event.gravity
+        return gravest if is_graver else None
 
     @property
     def finding_kinds(self) -> list[Kind]:
@@ -57,6 +75,9 @@ def symptoms_of(state: State) -> list[Symptom]:
 
 def gravest_first(symptoms: list[Symptom]) -> list[Symptom]:
     """Sort symptoms by the gravest event around each. Those without any come last."""
-    return sorted(
-        symptoms, key=lambda each: by_gravity(each.gravest) if each.gravest else (np.inf,)
-    )
+
+    def gravity(symptom: Symptom) -> tuple[float, ...]:
+        event = symptom.graver or symptom.event
+        return by_gravity(event) if event else (np.inf,)
+
+    return sorted(symptoms, key=gravity)

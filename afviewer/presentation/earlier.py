@@ -65,6 +65,16 @@ def comparison_sentence(state: State) -> str:
     return f"Compared with {when(latest)}: {'; '.join(changes)}."
 
 
+def changed_figures(before: State, after: State) -> list[str]:
+    """Name each main figure that differs between two states of a review, the weightiest first."""
+    then, now = main_figures(before), main_figures(after)
+    return [
+        f"{_FIGURES[name][0]} {_cell(name, then)} → {_cell(name, now)}"
+        for name in dict.fromkeys([*_ALWAYS_TOLD[:1], *_TOLD_IF_ANY, *_FIGURES])
+        if _cell(name, then) != _cell(name, now)
+    ]
+
+
 def comparison_warnings(state: State) -> list[str]:
     """Warn of each earlier recording that may be of another patient, or that is not earlier."""
     start, warnings = state.analysis.source.start, []

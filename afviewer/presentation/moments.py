@@ -7,8 +7,10 @@ import numpy as np
 
 from afviewer.findings import atrial, repolarisation
 from afviewer.findings.atrial import short_af_runs
+from afviewer.findings.families import by_gravity
 from afviewer.findings.finding import Finding
 from afviewer.findings.standing import events_of
+from afviewer.findings.terms import Gravity
 from afviewer.labels import Label
 from afviewer.measurements.extremes import Extreme, ExtremeKind, extremes
 from afviewer.measurements.intervals import highest_lasting_qtc, reference_epoch
@@ -22,15 +24,17 @@ from afviewer.presentation.events import (
 )
 from afviewer.presentation.figures.arrhythmias import fastest, is_alarming
 from afviewer.presentation.intervals import caliper_reading
-from afviewer.presentation.symptoms import around, symptom_words
-from afviewer.presentation.tables import standing_flags
+from afviewer.presentation.symptoms import around, at_symptom, symptom_words
+from afviewer.presentation.tables import SHORT_RECORDING_S, standing_flags
 from afviewer.review.log.edits import Action
 from afviewer.review.state import State
 from afviewer.wording import clipped
 
 _SAME_PLACE_S = 2.5
+_LONGEST_WHOLE_S = 32.0  # of a longer event, the onset and the end are shown
+_NOTED_RR_S = 2.0
 _LEAD_IN_S = 2.0  # from a long event's onset to the middle of its strip
-_EPISODES_SHOWN, _REGULAR_SHOWN, _FINDINGS_SHOWN, _NOTES_SHOWN = 2, 2, 2, 8
+_FINDINGS_SHOWN, _NOTES_SHOWN = 2, 8
 _ST_AND_QT_SHOWN = 8  # and beyond those, each that a reader has looked at
 _EXTREME_CAPTIONS = {
     ExtremeKind.LOWEST_RATE_OUTSIDE_AF: "Lowest rate outside AF, {:.0f} bpm",
@@ -42,12 +46,14 @@ _EXTREME_CAPTIONS = {
 
 
 class Moment(NamedTuple):
-    """A moment is the middle of one strip in the report. If it is marked, an arrow points to it."""
+    """A moment is the middle of a strip in the report. If it is marked, an arrow points to it."""
 
     caption: str
     time_s: float
     marked: bool = False
     lead: int | None = None  # which has to be among those shown
+    length_s: float = 0.0  # that has to be shown, on more lines if need be
+    is_minor: bool = False  # so one lead is enough
 
 
 def moments(state: State) -> list[Moment]:
@@ -62,17 +68,42 @@ def moments(state: State) -> list[Moment]:
             *_symptoms(state),
             *_calipers(state),
             *_arrhythmias(state),
-            *(Moment(extreme_caption(extreme), extreme.middle_s) for extreme in extremes(state)),
-            *_flags(state),
+            *_extremes(state),
         ]
     )
 
 
 def moment_of(event: Finding) -> Moment:
     """Return the strip that shows an event best: all of it if it is short, or else its onset."""
-    time_s = min((event.start_s + event.end_s) / 2, event.start_s + _LEAD_IN_S)
-    caption = f"{event_title(event)}, {event_size(event)}"
-    return Moment(caption, event.moment_s or time_s, lead=event.lead)
+    caption, middle_s = f"{event_title(event)}, {event_size(event)}", sum(event.span) / 2
+    is_minor = not (event.is_dangerous or event.typed_diagnosis or event.moment_s)
+    if (event.is_dangerous or event.beats) and event.duration_s <= _LONGEST_WHOLE_S:
+        return Moment(caption, middle_s, length_s=event.duration_s, is_minor=is_minor)
+    time_s = event.moment_s or min(middle_s, event.start_s + _LEAD_IN_S)
+    return Moment(caption, time_s, lead=event.lead, is_minor=is_minor)
+
+
+def _moments_of(state: State, event: Finding) -> Iterator[Moment]:
+    yield (first := moment_of(event))
+    if event.threatens_life and not first.length_s and event.end_s < state.duration_s:
+        yield Moment(
+            f"End of {in_sentence(event_title(event))}", event.end_s, marked=True, is_minor=True
+        )
+
+
+def _shown_of_each(state: State) -> int:
+    return 1 if state.duration_s < SHORT_RECORDING_S else _FINDINGS_SHOWN
+
+
+def _extremes(state: State) -> Iterator[Moment]:
+    """Yield the lowest and the highest rate, and the longest RR if it is long."""
+    rates = [each for each in extremes(state) if each.kind is not ExtremeKind.LONGEST_RR]
+    if state.duration_s < SHORT_RECORDING_S and rates:
+        rates = [pick(rates, key=lambda extreme: extreme.value) for pick in (min, max)]
+    yield from (Moment(extreme_caption(each), each.middle_s, is_minor=True) for each in rates)
+    for each in extremes(state):
+        if each.kind is ExtremeKind.LONGEST_RR and _NOTED_RR_S <= each.value <= _LONGEST_WHOLE_S:
+            yield Moment(extreme_caption(each), each.middle_s, length_s=each.value)
 
 
 def median_beat_moments(state: State) -> list[Moment]:
@@ -104,22 +135,26 @@ def extreme_caption(extreme: Extreme) -> str:
 
 
 def _arrhythmias(state: State) -> Iterator[Moment]:
-    """Yield the gravest events of each arrhythmia, and the fastest runs."""
-    for arrhythmia, events in events_of(state).items():
-        if arrhythmia is atrial.AF_ROW:
+    """Yield the gravest events of each arrhythmia, and the fastest runs, the gravest first.
+
+    Page one has a small strip of each. In a short recording, that is enough for the minor ones.
+    """
+    is_short, count = state.duration_s < SHORT_RECORDING_S, _shown_of_each(state)
+    rows = [events for events in events_of(state).values() if events]
+    for events in sorted(rows, key=lambda events: by_gravity(events[0])):
+        if (row := events[0].row) is atrial.AF_ROW:
             yield from _af(state, events)
-        elif arrhythmia in (repolarisation.ST_ROW, repolarisation.QT_ROW):
-            confirmed = (e for e in events[_ST_AND_QT_SHOWN:] if is_confirmed(e))
-            shown = [
-                *events[:_ST_AND_QT_SHOWN],
-                *(e for e in confirmed if not e.in_bulk),
-            ]
-            yield from map(moment_of, shown)
-        elif events:
-            shown = _gravest_of_each_title(events, _FINDINGS_SHOWN if is_alarming(events[0]) else 1)
-            if arrhythmia.with_fastest:
-                shown.append(fastest(events))
+        elif row in (repolarisation.ST_ROW, repolarisation.QT_ROW):
+            seen = (event for event in events if is_confirmed(event) and not event.in_bulk)
+            shown = [*events[: count if is_short else _ST_AND_QT_SHOWN], *seen]
             yield from map(moment_of, dict.fromkeys(shown))
+        elif not is_short or events[0].gravity <= Gravity.NOTABLE or is_alarming(events[0]):
+            shown = _gravest_of_each_title(events, count if is_alarming(events[0]) else 1)
+            if row and row.with_fastest and not is_short:
+                shown.append(fastest(events))
+            yield from (m for event in dict.fromkeys(shown) for m in _moments_of(state, event))
+    if not state.clinical_episodes:
+        yield from _af(state, [])
 
 
 def _gravest_of_each_title(events: list[Finding], count: int) -> list[Finding]:
@@ -132,10 +167,16 @@ def _gravest_of_each_title(events: list[Finding], count: int) -> list[Finding]:
 def _af(state: State, episodes: list[Finding]) -> Iterator[Moment]:
     """Yield the onsets and ends of the longest episodes, and the longest regular-RR AF."""
     numbers = {episode.start_s: n for n, episode in enumerate(state.clinical_episodes, start=1)}
-    for episode in sorted(episodes[:_EPISODES_SHOWN], key=lambda event: event.start_s):
+    for episode in sorted(episodes[: _shown_of_each(state)], key=lambda event: event.start_s):
         name = f"AF episode {numbers[episode.start_s]}"
         inside = [
-            Moment(f"{edge} of {name}", time_s, marked=True)
+            Moment(
+                f"{edge} of {name}",
+                time_s,
+                marked=True,
+                length_s=2 * _to_next_beat_s(state, time_s),
+                is_minor=edge == "End",
+            )
             for edge, time_s in (("Onset", episode.start_s), ("End", episode.end_s))
             if 0 < time_s < state.duration_s
         ]
@@ -143,8 +184,16 @@ def _af(state: State, episodes: list[Finding]) -> Iterator[Moment]:
     if not episodes:
         yield from map(moment_of, short_af_runs(state)[:1])
     regular_s = sorted(state.labels.where([Label.AF_REGULAR.code]), key=np.ptp, reverse=True)
-    for span in regular_s[:_REGULAR_SHOWN]:
+    for span in regular_s[: _shown_of_each(state)]:
         yield Moment(rhythm_at(state, middle_s := float(span.mean())), middle_s)
+
+
+def _to_next_beat_s(state: State, time_s: float) -> float:
+    """A strip does not end within a pause."""
+    following_s = state.beats.times_s[
+        state.beats.between(time_s + 0.1, time_s + _LONGEST_WHOLE_S / 2)
+    ]
+    return float(min(following_s, default=time_s)) - time_s
 
 
 def _calipers(state: State) -> Iterator[Moment]:
@@ -159,19 +208,20 @@ def _symptoms(state: State) -> Iterator[Moment]:
     """Yield the gravest few symptoms, each after the gravest event around it."""
     for symptom in gravest_first(symptoms_of(state))[:_NOTES_SHOWN]:
         words = f"“{clipped(symptom_words(symptom), 80)}”"
-        event = symptom.gravest
+        event = symptom.graver or symptom.event
         if event and not event.start_s <= symptom.time_s <= event.end_s:
             yield moment_of(event)._replace(
                 caption=f"Near {words}: {in_sentence(around(state, symptom))}"
             )
-        rhythm = in_sentence(rhythm_at(state, symptom.time_s))
+        rhythm = in_sentence(at_symptom(state, symptom))
         yield Moment(f"Symptom {words}: {rhythm}", symptom.time_s, marked=True)
 
 
-def _flags(state: State) -> Iterator[Moment]:
+def flag_moments(state: State) -> Iterator[Moment]:
+    """Yield the strips that readers have flagged for each other."""
     for flag in standing_flags(state)[:_NOTES_SHOWN]:
         middle_s = min((flag.start_s + flag.end_s) / 2, flag.start_s + 5)
-        yield Moment(f"Flagged by {clipped(flag.note, 120)}", middle_s)
+        yield Moment(f"Flagged by {clipped(flag.note, 120)}", middle_s, is_minor=True)
 
 
 def _each_place_once(shown: list[Moment]) -> list[Moment]:
@@ -187,5 +237,11 @@ def _each_place_once(shown: list[Moment]) -> list[Moment]:
         if moment.marked or not near:
             kept.append(moment)
         elif moment.caption not in (earlier := kept[near[0]]).caption:
-            kept[near[0]] = earlier._replace(caption=f"{earlier.caption}. {moment.caption}")
+            longer = max(earlier, moment, key=lambda each: each.length_s)
+            kept[near[0]] = earlier._replace(
+                caption=f"{earlier.caption}. {moment.caption}",
+                time_s=earlier.time_s if earlier.marked else longer.time_s,
+                length_s=longer.length_s + 2 * abs(longer.time_s - earlier.time_s) * earlier.marked,
+                is_minor=earlier.is_minor and moment.is_minor,
+            )
     return kept

@@ -35,6 +35,7 @@ class RowId(Enum):
     SDANN = auto()
     RMSSD = auto()
     PNN50 = auto()
+    TRIANGULAR_INDEX = auto()
     HRV_BASIS = auto()
     PR = auto()
     QRS = auto()

@@ -23,12 +23,12 @@ from afviewer.wording import (
 )
 
 Rows = list[list[str]]  # the first is the head
-HOURLY_UP_TO_S = 3 * DAY_S
+SHORT_RECORDING_S = 2 * HOUR_S  # under which the report shows less
 _EVENTS_LISTED = 10  # of each arrhythmia
 _NONE = "–"
 _PERIOD_HEAD = [
-    *("Analysed", "Min", "Mean", "Max", "AF", "Burden", "Onsets", "PVCs", "VT", "PACs"),
-    *("S runs", "Pauses", "Block", "Max RR"),
+    *("Analysed", "Beats", "Min", "Mean", "Max", "AF", "Burden", "Onsets", "PVCs", "Pairs", "VT"),
+    *("PACs", "S runs", "Brady", "Pauses", "Block", "Max RR"),
 ]
 
 
@@ -64,14 +64,17 @@ def _period_cells(state: State, period: Period) -> list[str]:
 
     return [
         duration(period.analysed_s, brief=True),
+        count(period.all_beats),
         *([f"{rate:.0f}" for rate in period.rates[:3]] if period.rates else [_NONE] * 3),
         duration(period.af_s, brief=True) if period.af_s > INSTANT_S else _NONE,
         _NONE if period.burden is None else percent(period.burden),
         count(period.total(atrial.AF_ROW)),
         count(period.counted(BeatClass.VENTRICULAR), has_classes),
+        count(period.couplets, has_classes),
         count(period.total(ventricular.VT_ROW), has_classes),
         count(period.counted(BeatClass.SUPRAVENTRICULAR), has_classes),
         count(period.total(supraventricular.RUN_ROW), has_classes),
+        count(period.low_rates),
         count(period.total(standstill.PAUSE_ROW)),
         count(period.total(av_block.ROW)),
         f"{period.longest_rr_s:.2f} s" if period.longest_rr_s else _NONE,
@@ -92,7 +95,7 @@ def episode_rows(state: State) -> Rows:
                 duration(episode.duration_s),
                 title(episode.label, status is not Status.UNREVIEWED),
                 f"{rate:.0f} bpm" if rate else _NONE,
-                f"{status} in bulk" if state.in_bulk.fills([1], *span) else str(status),
+                str(status),
             ]
         )
     return rows
@@ -101,31 +104,29 @@ def episode_rows(state: State) -> Rows:
 def event_rows(state: State) -> Rows:
     """Return the table of single events other than AF. Of many, it lists only the gravest."""
     rows = [["Event", "Onset", "Length", "Details", "Status"]]
+    most = _EVENTS_LISTED if state.duration_s >= SHORT_RECORDING_S else _EVENTS_LISTED // 2
     at = state.analysis.source.clock.dated
     for arrhythmia, events in events_of(state).items():
-        if arrhythmia is atrial.AF_ROW:
+        events = [event for event in events if event.is_listed]
+        if arrhythmia is atrial.AF_ROW or len(events) < 2:  # page one tells all of a single one
             continue
-        for event in sorted(events[:_EVENTS_LISTED], key=lambda event: event.start_s):
+        for event in sorted(events[:most], key=lambda event: event.start_s):
             times = at(event.start_s), duration(event.duration_s)
             rows.append([event_title(event), *times, event_detail(event), _status(event)])
-        if more := len(events[_EVENTS_LISTED:]):
+        if more := len(events[most:]):
             rows.append([f"and {more:,} more, none of them graver", "", "", "", ""])
     return rows
 
 
 def _status(event: Finding) -> str:
-    if not event.is_listed:
-        return "only counted"
-    if not is_confirmed(event):
-        return "not looked at"
-    return "confirmed in bulk" if event.in_bulk else "confirmed"
+    return "confirmed" if is_confirmed(event) else "not looked at"
 
 
 def flag_rows(state: State) -> list[Row]:
     """Return a row for each flag that stands, with its comments."""
     at = state.analysis.source.clock.dated
     return [
-        Row(f"{at(flag.start_s)}, {duration(flag.end_s - flag.start_s)}", flag.note)
+        Row(f"Flag at {at(flag.start_s)}, {duration(flag.end_s - flag.start_s)}", flag.note)
         for flag in standing_flags(state)
     ]
 

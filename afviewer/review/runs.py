@@ -56,9 +56,10 @@ class Runs:
         runs = self.of_class(BeatClass.VENTRICULAR)
         return [(run.start_s, run.end_s) for run in runs if run.per_minute > TACHYCARDIA_PER_MINUTE]
 
-    def couplets(self, beat_class: BeatClass) -> int:
-        """Count the places at which exactly two beats of a class come in a row."""
-        return int(np.sum(np.diff(self._in_a_row(self._is_premature(beat_class))) == 2))
+    def couplets_s(self, beat_class: BeatClass) -> Floats:
+        """Return the times at which exactly two beats of a class come in a row."""
+        firsts, stops = self._in_a_row(self._is_premature(beat_class)).T
+        return np.asarray(self.times_s[firsts[stops - firsts == 2]])
 
     def count_geminy_periods(self, beat_class: BeatClass, every: int) -> int:
         """Count the periods of bigeminy (`every` is 2) or trigeminy (3) of an ectopic class.

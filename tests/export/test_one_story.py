@@ -26,7 +26,7 @@ from afviewer.review.log.edits import Action, Change
 from afviewer.wording import duration, percent
 
 # The columns of the hourly table that count events, by their place from its right edge.
-COUNTED = {"af": -8, "vt": -6, "supraventricular_run": -4, "pause": -3, "av_block": -2}
+COUNTED = {"af": -10, "vt": -7, "supraventricular_run": -5, "pause": -3, "av_block": -2}
 
 
 def edit_at_random(review, rng):
@@ -104,11 +104,14 @@ def test_every_export_tells_the_same_story_after_any_edits(review, exported, see
         by_day = [sum(day["arrhythmias"][row] for row in rows) for day in summary["days"]]
         assert [int(part[column]) for part in parts] == by_day
         assert int(whole[column]) == sum(by_day) == sum(counts[row] for row in rows)
+    assert int(whole[-8]) == summary["ectopy"]["ventricular"]["couplets"]
+    assert int(whole[-4]) == sum(each["kind"] == "slow" for each in document["findings"])
+    assert f"{summary['beats']['total']:,}" in whole
     assert whole[-1] == f"{summary['longest_rr_s']:.2f}"
 
     beats = Counter(pd.read_csv(exported(review, "beats"))["class"])
     assert beats.total() == summary["beats"]["total"]
-    for name, title, column in (("ventricular", "PVCs", -7), ("supraventricular", "PACs", -5)):
+    for name, title, column in (("ventricular", "PVCs", -9), ("supraventricular", "PACs", -6)):
         premature = summary["ectopy"][name]["beats"]
         share = premature / (beats.total() - beats["unknown"])
         assert (beats[name], premature) == (summary["beats"][name], int(whole[column]))
@@ -142,7 +145,8 @@ def test_wfdb_names_runs_and_block_without_taking_time_from_af(review, exported)
     )
     marks = wfdb.rdann(str(exported(review, "wfdb").with_suffix("")), "af")
     notes, times_s = np.array(marks.aux_note), marks.sample / marks.fs
-    times_s, notes = times_s[notes != ""], notes[notes != ""]
+    is_rhythm = np.char.startswith(notes, "(")
+    times_s, notes = times_s[is_rhythm], notes[is_rhythm]
     assert (notes[:5].tolist(), times_s[:5].tolist()) == (
         ["(N", "(VT", "(N", "(SVTA", "(N"],
         [0, 5, 10, 15, 20],
@@ -150,6 +154,16 @@ def test_wfdb_names_runs_and_block_without_taking_time_from_af(review, exported)
     assert {"(BII", "(B3", "(NOD"} <= set(notes)
     af_s = sum(run.duration_s for run in review.state.af_runs)
     assert np.diff(times_s)[notes[:-1] == "(AFIB"].sum() == pytest.approx(af_s, abs=0.05)
+    assert times_s[notes == "(VT"] == pytest.approx([5, af.start_s + 5], abs=0.01)
+
+
+def test_wfdb_puts_vf_in_brackets_and_marks_unreadable_time(review, exported):
+    review.apply(decisions.naming(review.state, decisions.selection(5, 10), ventricular.VF))
+    review.relabel(12, 20, "noise")
+    marks = wfdb.rdann(str(exported(review, "wfdb").with_suffix("")), "af")
+    marked = zip(marks.symbol, marks.sample / marks.fs, marks.subtype, strict=True)
+    wanted = [("[", 5, 0), ("]", 10, 0), ("~", 12, -1), ("~", 20, 0)]
+    assert [mark for mark in marked if mark[0] in "[]~"][:4] == wanted
 
 
 def test_reviewed_only_tells_a_look_from_acceptance_in_bulk(review, exported):
@@ -172,7 +186,7 @@ def test_a_readers_words_are_printed_in_any_script_and_are_not_in_an_anonymous_e
     )
     review.apply(captioning(20, "Ännchen fainted"))
     text = " ".join(pdf_pages(exported(review, "pdf")))
-    assert "心室頻拍 <b> 23:55:05 5.0 s" in text.partition("one by one")[2]
+    assert "23:55:07 心室頻拍 <b>, 5.0 s" in text.partition("Strips")[2]
     assert "23:55:20 Ännchen fainted: sinus rhythm" in text
     anonymous = exported(review, "json", "--anonymous").read_text()
     anonymous = json.dumps(json.loads(anonymous), ensure_ascii=False)

@@ -69,7 +69,7 @@ def test_json_and_report_agree_on_degrees_causes_and_dropped_beats(export):
     assert low_rates == ["av_block", "av_block", "junctional"]
 
     first_page, *others = pdf_pages(export("pdf", "r.pdf"))
-    assert "Possible complete AV block once (36 s, 45 dropped beats, 33 bpm" in first_page
+    assert "Possible complete AV block for 36 s, down to 33 bpm" in first_page
     assert re.search(r"Pauses (not yet looked at )?4 ", first_page)
     sinus_pause = " ".join(others).partition("Sinus pause, 3.6 s")[2]
     assert sinus_pause.count(" p ") > 2  # the marks over its strip

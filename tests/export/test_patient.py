@@ -68,8 +68,9 @@ def test_the_report_names_both_readers(saved, export):
     review.apply([Change(Action.PRE_READ, text="See 00:01")], "Tech")
     review.sign("AF", "Doc")
     review.save(saved)
-    first = pdf_pages(export("pdf", "a.pdf"))[0]
-    assert all(words in first for words in ("Pre-read by Tech, ", "See 00:01", "Signed by Doc, "))
+    first, *_, last = pdf_pages(export("pdf", "a.pdf"))
+    assert ("Signed by Doc, " in first, "See 00:01" in first) == (True, False)
+    assert all(words in last for words in ("For the lab Pre-read by Tech, ", "See 00:01"))
 
 
 @pytest.mark.parametrize("form", ["pdf", "dicom", "json"])

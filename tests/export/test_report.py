@@ -3,6 +3,7 @@ from datetime import datetime
 
 import numpy as np
 import pytest
+from conduction_script import Script
 from pypdf import PdfReader
 from reportlab.lib.units import mm
 from support import ecg, made_up_analysis, pdf_pages, run, write_ishne
@@ -12,6 +13,8 @@ from afviewer.assist.traces import Traces
 from afviewer.export.options import ExportContext, ExportOptions
 from afviewer.export.report import strips, write_report
 from afviewer.export.report.pen import Stroke
+from afviewer.export.report.strip_pages import line_starts_s
+from afviewer.export.report.strips import STRIP_S
 from afviewer.measurements.rates import heart_rates
 from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.moments import moments
@@ -34,7 +37,7 @@ def test_the_report_has_the_windows_own_figures_and_is_a_draft_until_signed(save
         else:
             assert f"{row.title} {row.value}" in " ".join(draft)
     assert "23:59:40 dizzy & <i>faint AF, " in draft[0]
-    assert "(Ann <b>Lee 43.3%)" in draft[0]
+    assert "(Ann <b>Lee 43.3%)" in draft[-1]
     model = review.state.analysis.provenance["models"]["stage_a"][:8]
     assert (model in draft[0], model in draft[-1]) == (False, True)
 
@@ -101,13 +104,15 @@ def test_two_weeks_with_500_episodes_are_by_the_day_and_page_one_stays_one_page(
     recording = Recording(tmp_path, (Lead("II", 128, lambda a, b: np.zeros(b - a)),), days_s)
     write_report(ExportContext(state, ExportOptions(), lambda: recording), tmp_path / "a.pdf")
     first, second, *rest = pdf_pages(tmp_path / "a.pdf")
-    assert "AF burden 24.8%: 500 episodes" in first
+    assert "AF for 25% of the time, in 500 episodes" in first
     assert "End 17 Mar 2026 09:00:00" in first
     assert "Signed by no one yet" in first
     assert "All symptoms, the gravest first" in second
-    assert all(title in " ".join(rest) for title in ("By the day", "AF by the day and the hour"))
+    assert all(
+        title in " ".join(rest) for title in ("By the day", "By the hour", "AF by the day and")
+    )
     assert "500 17 Mar 05:56:40" in " ".join(rest)
-    assert sum(int(row[7]) for row in period_rows(state, 86_400)[1:-1]) == 500
+    assert sum(int(row[8]) for row in period_rows(state, 86_400)[1:-1]) == 500
 
 
 def test_without_its_recording_it_says_so(saved, capsys):
@@ -144,6 +149,25 @@ def test_it_says_that_a_recording_was_cut_short(tmp_path, capsys):
     assert "the signal ends after 300.0 s" in pdf_pages(tmp_path / "a.report.pdf")[0]
 
 
+def test_a_strip_shows_the_whole_of_a_pause_with_the_beats_at_its_ends():
+    for length_s, lines in ((5.9, 1), (6.4, 2), (20, 4)):
+        review = Script().sinus().pause(length_s).sinus().review()
+        pause, moment = review.findings()[0], moments(review.state)[0]
+        starts_s = line_starts_s(moment, review.state.duration_s)
+        assert len(starts_s) == lines
+        assert starts_s[0] < pause.start_s - 0.3 < pause.end_s + 0.3 < starts_s[-1] + STRIP_S
+
+
+def test_the_strips_come_before_the_tables_and_regular_af_has_its_evidence(saved, export):
+    review = Review.load(saved)
+    review.relabel(120, 180, "af_regular")
+    review.save(saved)
+    _, *rest = pdf_pages(export("pdf", "a.pdf"))
+    titles = "The evidence for regular-RR AF", "Atrial signal", "Strips", "Heart rate and AF"
+    places = [" ".join(rest).index(title) for title in titles]
+    assert places == sorted(places)
+
+
 def test_a_place_that_matters_for_two_reasons_is_one_strip_with_both_captions():
     review = Review(made_up_analysis((100, 200, "flutter")))
     review.apply([Change(Action.PICK, 151, 151), Change(Action.PICK, 6, 6)])
@@ -151,7 +175,6 @@ def test_a_place_that_matters_for_two_reasons_is_one_strip_with_both_captions():
         "Picked by the reviewer: no AF found, 60 bpm. Lowest rate outside AF, 60 bpm",
         "Picked by the reviewer: atrial flutter, 60 bpm",
         "Atrial flutter, 1 min 40 s, 60 bpm",
-        "Longest RR, 1.00 s",
     ]
 
 

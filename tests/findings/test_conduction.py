@@ -16,6 +16,7 @@ from afviewer.labels import BeatClass
 from afviewer.measurements.hrv import nn_intervals
 from afviewer.presentation.events import event_detail
 from afviewer.presentation.figures import figure_rows
+from afviewer.presentation.figures.readers import bulk_rows
 from afviewer.presentation.rows import RowId
 from afviewer.presentation.worklist import item_note
 from afviewer.review.beats import reclassification
@@ -152,7 +153,8 @@ def test_gathered_blocks_are_confirmed_in_bulk_but_dismissed_one_by_one():
     assert len(blocks(review)) == 29
     (item,) = (item for item in worklist(review.state) if not item.done)
     review.apply(decisions.confirmation(review.state, item))
-    assert row(review, RowId.ARRHYTHMIA).endswith("29 dropped beats in all; confirmed, 28 in bulk")
+    assert row(review, RowId.ARRHYTHMIA).endswith("29 dropped beats in all; confirmed")
+    assert "Mobitz I (28)" in bulk_rows(review.state)[0].value
 
 
 def test_an_added_beat_ends_a_block_and_a_removed_one_makes_one():

@@ -134,9 +134,9 @@ def test_the_report_says_what_was_estimated_and_what_cannot_be_judged():
     assert "about 60 bpm, estimated" in rows(review)["Rates"]
     assert rows(review)["Faults"] == "No failure to capture, sense or pace found"
     draft = draft_conclusion(review.state)
-    assert draft.startswith("Predominantly ventricular-paced rhythm")
+    assert "ventricular-paced rhythm" in draft.lower()
     assert "AV block" not in draft
-    assert "AF is not ruled out" in draft
+    assert "AF is not ruled out" in rows(review)["Atria under pacing"]
 
 
 def test_without_spikes_capture_and_sensing_are_not_vouched_for():

@@ -34,7 +34,7 @@ def test_a_slow_wide_rhythm_is_an_escape_rhythm_and_no_pvcs():
     assert kinds(review) == ["escape_rhythm"]
     assert summary(review)["escape_beats"] == 40
     assert summary(review)["ectopy"]["ventricular"]["beats"] == 0
-    assert "Ventricular escape rhythm once" in draft_conclusion(review.state)
+    assert "Ventricular escape rhythm for 53 s" in draft_conclusion(review.state)
 
 
 def test_a_review_of_an_earlier_release_keeps_its_slow_run():
@@ -67,7 +67,7 @@ def test_a_wide_qrs_that_comes_and_goes_is_a_bundle_branch_block_and_no_st_episo
     )
     review = Review(analysis)
     assert [(f.kind, *f.span) for f in review.findings()] == [("bundle_branch_block", 600, 780)]
-    assert "Intermittent bundle branch block once" in draft_conclusion(review.state)
+    assert "Intermittent bundle branch block for 3 min" in draft_conclusion(review.state)
     assert kinds(Review(replace(analysis, rules_version=3))) == ["st_episode"]
 
 

@@ -31,10 +31,7 @@ def test_a_late_press_is_given_the_vt_before_it_and_comes_first():
     assert moments(state)[0].caption.startswith("Near “near-syncope”: NSVT (12 beats")
     assert moments(state)[0].time_s == pytest.approx(706, abs=0.1)
     conclusion = draft_conclusion(state)
-    assert (
-        "“near-syncope”: NSVT (12 beats at 200 bpm), 54 s before. 6 symptoms matched no"
-        in conclusion
-    )
+    assert "came 54 s after NSVT (12 beats at 200 bpm); 1 of 7 symptoms came at" in conclusion
 
 
 @pytest.mark.parametrize(

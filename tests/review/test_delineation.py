@@ -11,6 +11,7 @@ from afviewer.analysis.delineation import Mark, Quantity, Reason
 from afviewer.findings.standing import findings_of
 from afviewer.presentation.conclusion import draft_conclusion
 from afviewer.presentation.figures import figure_rows
+from afviewer.presentation.figures.intervals import brief_interval_row
 from afviewer.presentation.history import history
 from afviewer.presentation.rows import RowId
 from afviewer.review.calipers import Caliper
@@ -91,12 +92,12 @@ def test_the_values_follow_the_labels_and_the_beats_in_force():
 
 
 def test_first_degree_block_and_a_wide_qrs_are_stated_from_their_limits():
-    assert "block" not in draft_conclusion(Review(with_values(pr=200, qrs=119)).state)
+    assert "first-degree" not in draft_conclusion(Review(with_values(pr=200, qrs=119)).state)
     review = Review(with_values(pr=201, qrs=stretch(90, *[140] * 20)))
-    conclusion = draft_conclusion(review.state)
+    assert "with first-degree AV block and a wide QRS" in draft_conclusion(review.state)
     assert (
-        "First-degree AV block (PR over 200 ms). Wide QRS (120 ms or more) for 10 min."
-        in conclusion
+        "First-degree AV block (PR over 200 ms). Wide QRS (120 ms or more) for 10 min"
+        in brief_interval_row(review.state).value
     )
     review.apply(review.state.limits.changes_to({"long_pr_ms": 220}))
     assert rows(review)[RowId.PR] == "201 ms"
@@ -105,7 +106,7 @@ def test_first_degree_block_and_a_wide_qrs_are_stated_from_their_limits():
 def test_a_median_of_a_small_part_of_the_recording_says_so():
     review = Review(with_values())
     review.apply(rejection(0, 1620, [Quantity.QT]))
-    assert "QRS 90 ms, QTc 400 ms (in 10.0% of the time)." in draft_conclusion(review.state)
+    assert "QRS 90 ms, QTc 400 ms (in 10.0% of the time)" in brief_interval_row(review.state).value
 
 
 def test_none_found_is_said_only_of_what_was_looked_for():

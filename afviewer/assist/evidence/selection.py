@@ -33,6 +33,7 @@ class SelectionEvidence:
     lead: int
     atria: Atria | None
     sinus_average: Floats | None  # this patient's own, from outside the selection
+    sinus: Atria | None  # the nearest 10 s of it
     rr_s: Floats  # of a minute, even if the selection is shorter
     votes: Floats  # stage B's probability of AF for each beat that it voted on
     why: str
@@ -93,6 +94,7 @@ def evidence_for(
         lead=lead,
         atria=here[lead],
         sinus_average=averages[lead],
+        sinus=next((each[lead] for each in sinus if each[lead]), None),
         rr_s=state.beats.rr_s[state.beats.between(*_minute(state, span))],
         votes=clear_votes(state.analysis, *span),
         why=explain(state, *span),

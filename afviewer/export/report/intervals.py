@@ -20,7 +20,9 @@ from afviewer.measurements.intervals import reference_epoch
 from afviewer.measurements.trends import Trend, trends
 from afviewer.presentation.intervals import epoch_rows, trend_title
 from afviewer.presentation.moments import median_beat_moments, with_lead
+from afviewer.presentation.tables import SHORT_RECORDING_S
 from afviewer.records import Recording
+from afviewer.review.log.edits import Action
 from afviewer.review.state import State
 from afviewer.wording import clipped
 
@@ -41,9 +43,14 @@ _BEATS_NOTE = (
 
 
 def interval_section(state: State, recording: Recording, leads: list[int]) -> list[Flowable]:
-    """Return the trends and the median beats, or nothing if no value was measured."""
+    """Return the trends and the median beats, unless a short recording has nothing to show."""
     delineation = state.delineation
     if delineation is None or (reference := reference_epoch(delineation)) is None:
+        return []
+    has_more = any(f.moment_s is not None for f in findings_of(state)) or state.changes(
+        Action.MOVE_MARK
+    )
+    if not has_more and state.duration_s < SHORT_RECORDING_S:
         return []
     section: list[Flowable] = []
     if len(delineation.rr_ms) >= _FEWEST_EPOCHS:

@@ -1,27 +1,28 @@
-"""The pages behind the first hold all the figures, the tables, the templates and the strips."""
+"""After the first page come the strips, then the tables, and last what is for the lab."""
 
 from reportlab.lib.units import mm
-from reportlab.platypus import CondPageBreak, Flowable, KeepTogether
+from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, PageBreak
 
 from afviewer.assist.traces import Traces, leads_to_show
 from afviewer.export.options import ExportContext
-from afviewer.export.report import strips
 from afviewer.export.report.af_calendar import CALENDAR_NOTE, af_calendars
 from afviewer.export.report.intervals import interval_section
-from afviewer.export.report.strips import CONTEXT_S, SCALE, STRIP_S
+from afviewer.export.report.regular_af import regular_af_section
+from afviewer.export.report.strip_pages import strip_section
 from afviewer.export.report.style import grid, pairs
 from afviewer.export.report.templates import template_sections
 from afviewer.export.report.typesetting import heading, text
+from afviewer.measurements.periods import periods
 from afviewer.presentation.earlier import comparison_rows
+from afviewer.presentation.figures.arrhythmias import left_out_rows
 from afviewer.presentation.figures.beats import beat_rows, rate_rows, variability_rows
 from afviewer.presentation.figures.intervals import SPREAD_NOTE, interval_rows
 from afviewer.presentation.figures.pacing import pacing_rows
-from afviewer.presentation.figures.readers import reader_rows
+from afviewer.presentation.figures.readers import bulk_rows, reader_rows
 from afviewer.presentation.figures.rhythm import rhythm_rows
-from afviewer.presentation.moments import moments, with_lead
-from afviewer.presentation.rows import Row
+from afviewer.presentation.moments import flag_moments, moments
+from afviewer.presentation.rows import Row, RowId
 from afviewer.presentation.tables import (
-    HOURLY_UP_TO_S,
     day_and_night_rows,
     episode_rows,
     event_rows,
@@ -32,34 +33,39 @@ from afviewer.review.state import State
 from afviewer.wording import DAY_S, HOUR_S
 
 _LEADS_SHOWN = 2
-_SHORTEST_TABLED_S = 60
 _SEVERAL_DAYS_S = 1.5 * DAY_S
-_PERIOD_WIDTHS = [2, 1.45, 0.8, 1, 0.85, 1.25, 1.25, 1.25, 1.3, 1, 1.3, 1.15, 1.25, 1, 1.3]
+_PERIOD_WIDTHS = [
+    *(2, 1.4, 1.55, 0.8, 1, 0.85, 1.2, 1.25, 1.2),
+    *(1.25, 1, 0.7, 1.25, 1.2, 1.1, 1.25, 1, 1.35),
+]
 _PERIOD_NOTE = (
-    "Min, mean and max are heart rates in bpm, outside VT. An event counts where it begins. "
-    "Onsets are those of AF episodes, and S runs are supraventricular."
+    "Min, mean and max are heart rates in bpm, outside VT. An event counts where it begins. Onsets "
+    "are those of AF episodes, pairs are ventricular couplets, S runs are supraventricular, and "
+    "Brady counts the periods of a low rate."
 )
 _NO_STRIPS = (
     "No strips are shown, as the recording now gives another signal than the one reviewed. An "
     "older afviewer misread it, or it has changed. Review it anew before relying on this report."
 )
-_CLASSES = "N normal, S supraventricular, V ventricular, P paced, Q unknown"
-_P_WAVES = "P waves: p conducted, p in a box dropped, (p) not conducted for another reason"
-_SPIKES = "Pacing spikes, at the foot: A atrial, V ventricular, ! with no beat of its own"
 
 
 def later_pages(context: ExportContext, traces: Traces | None) -> list[Flowable]:
     """Return all that follows the first page. Without traces, it says why there are no strips."""
     state = context.state
-    pages = [*_comparison(state), *_figures(state), *_periods(state), *_events(state)]
-    if traces:
-        leads = leads_to_show(traces.recording, _LEADS_SHOWN)
-        pages += template_sections(state, traces, leads)
-        pages += interval_section(state, traces.recording, leads)
-        pages += _strips(state, traces, leads)
-    else:
-        pages += _section("Strips", text(_NO_STRIPS, bold=True))
-    return [*pages, KeepTogether([heading("About this report"), pairs(_about(context))])]
+    tables = [*_comparison(state), *_figures(state), *_events(state)]
+    if traces is None:
+        strips = _section("Strips", text(_NO_STRIPS, bold=True))
+        return [*strips, *tables, *_periods(state), *_for_the_lab(context, [])]
+    leads = leads_to_show(traces.recording, _LEADS_SHOWN)
+    return [
+        *regular_af_section(state, traces.recording),
+        *strip_section("Strips", moments(state), state, traces, leads),
+        *tables,
+        *template_sections(state, traces, leads),
+        *interval_section(state, traces.recording, leads),
+        *_periods(state),
+        *_for_the_lab(context, strip_section("Flags", flag_moments(state), state, traces, leads)),
+    ]
 
 
 def _section(title: str, *body: Flowable) -> list[Flowable]:
@@ -91,12 +97,12 @@ def _periods(state: State) -> list[Flowable]:
         tables["Day and night"] = halves
     if state.duration_s > _SEVERAL_DAYS_S:
         tables["By the day"] = period_rows(state, DAY_S)
-    if _SHORTEST_TABLED_S < state.duration_s <= HOURLY_UP_TO_S:
+    if len(periods(state, HOUR_S)) > 1:
         tables["By the hour"] = period_rows(state, HOUR_S)
     sections: list[Flowable] = []
     for title, rows in tables.items():
         note = [] if sections else [text(_PERIOD_NOTE, 7, faint=True)]
-        sections += _section(title, *note, grid(rows, _PERIOD_WIDTHS))
+        sections += _section(title, *note, grid(rows, _PERIOD_WIDTHS, size=6.5))
     if state.duration_s > _SEVERAL_DAYS_S and state.af_runs:
         first, *rest = af_calendars(state)
         note = [text(CALENDAR_NOTE, 7, faint=True)]
@@ -111,33 +117,22 @@ def _events(state: State) -> list[Flowable]:
         sections += _section("AF episodes", episodes)
     if len(events := event_rows(state)) > 1:
         sections += _section("Other events, one by one", grid(events, [2.6, 1.15, 0.9, 2.8, 1.3]))
-    if flags := flag_rows(state):
-        sections += _section("Flags", pairs(flags))
     return sections
 
 
-def _strips(state: State, traces: Traces, leads: list[int]) -> list[Flowable]:
-    note = f"{SCALE}; baseline removed; RR in ms."
-    note = f"{note} {_CLASSES}." if state.rules.classifies_beats else note
-    note = f"{note} {_P_WAVES}." if state.rules.marks_p_waves else note
-    note = f"{note} {_SPIKES}." if state.pacing and len(state.pacing.spikes_s) else note
-    has_context = state.duration_s > 2 * STRIP_S
-    note = f"{note} Under each strip are the {CONTEXT_S} s around it." if has_context else note
-    opening: list[Flowable] = [heading("Strips"), text(note, 7, faint=True)]
-    shown: list[Flowable] = []
-    for caption, time_s, marked, lead in moments(state):
-        start_s = max(min(time_s - STRIP_S / 2, state.duration_s - STRIP_S), 0)
-        words = text(f"{state.analysis.source.clock.dated(time_s)}  {caption}", bold=True, before=8)
-        drawings = [
-            strips.strip(state, traces, with_lead(leads, lead), start_s, time_s if marked else None)
-        ]
-        if has_context:
-            drawings.append(
-                strips.context(state, traces, leads[0] if lead is None else lead, start_s)
-            )
-        shown.append(KeepTogether([*opening, words, *drawings]))
-        opening = []
-    return shown
+def _for_the_lab(context: ExportContext, flagged_strips: list[Flowable]) -> list[Flowable]:
+    """Return the working notes, which begin a page that a referrer can go without."""
+    state, notes = context.state, []
+    if handed := state.pre_read:
+        when = "" if context.options.anonymous else f", {handed.time:%Y-%m-%d %H:%M %z}"
+        note = handed.changes[0].text
+        notes.append(Row("Pre-read by", f"{handed.reviewer}{when}{note and f': {note}'}"))
+    notes += [row for row in left_out_rows(state) if row.id is not RowId.NOT_LOOKED_FOR]
+    notes += [*bulk_rows(state), *flag_rows(state)]
+    about = KeepTogether([heading("About this report"), pairs(_about(context), size=7)])
+    if not notes:
+        return [about]
+    return [PageBreak(), heading("For the lab"), pairs(notes), about, *flagged_strips]
 
 
 def _about(context: ExportContext) -> list[Row]:

@@ -13,21 +13,21 @@ from afviewer.export.report.style import WIDTH, boxed, grid, pairs, side_by_side
 from afviewer.export.report.trend import scaled, trend
 from afviewer.export.report.typesetting import STAND_IN_NOTE, heading, needs_stand_ins, spans, text
 from afviewer.findings.standing import symptom_marks
-from afviewer.presentation.conclusion import draft_conclusion
+from afviewer.presentation.conclusion import draft_conclusion, revised_conclusion
 from afviewer.presentation.earlier import comparison_sentence, comparison_warnings
-from afviewer.presentation.figures.arrhythmias import left_out_rows
-from afviewer.presentation.figures.intervals import brief_interval_rows
+from afviewer.presentation.figures.intervals import brief_interval_row
 from afviewer.presentation.figures.key_figures import key_figures
-from afviewer.presentation.figures.readers import open_rows, signing_gaps
+from afviewer.presentation.figures.pacing import pacing_line
+from afviewer.presentation.figures.readers import limits_line, signing_gaps
 from afviewer.presentation.referral import patient_line, referral_rows, time_rows
 from afviewer.presentation.rows import Row
 from afviewer.presentation.symptoms import SEARCH_NOTE, symptom_rows
-from afviewer.review.log.edits import Edit
 from afviewer.review.log.signing import Signature
 from afviewer.wording import clipped, counted, listing
 
 _SYMPTOMS, _LONGEST_SYMPTOM, _LONGEST_VALUE = 3, 48, 170
 _CONCLUSION_LINES, _LINE_LENGTH = 15, 105
+_AUTOMATIC = "Automatic summary, which no reader has checked"
 _SYMPTOM_WIDTHS = [1.15, 1.9, 2.6, 4.2]
 
 
@@ -87,19 +87,20 @@ class PageOne:
 
     def _conclusion_lines(self) -> list[Flowable]:
         state, draft = self._state, self._options.draft_conclusion
-        title, conclusion = "Conclusion", state.conclusion if draft is None else draft
-        if conclusion and not state.signature:
-            title = "Conclusion, not signed as it now stands"
+        title, conclusion, warning = "Conclusion", state.conclusion, ""
+        if draft is not None:
+            conclusion = draft
         elif not state.signature:
-            title, conclusion = (
-                "Automatic summary, which no reader has checked",
-                draft_conclusion(state),
-            )
+            conclusion, warning = revised_conclusion(state)
+        if not state.signature:
+            is_automatic = draft is None and conclusion == draft_conclusion(state)
+            title = _AUTOMATIC if is_automatic else "Conclusion, not signed as it now stands"
         shown, rest = _split(conclusion.splitlines() or ["None given."])
         lines = [text(title, 10, bold=True), *_prose(shown)]
         if rest:
             self.left_over += [heading("Conclusion, continued"), *_prose(rest)]
             lines.append(text("The conclusion goes on overleaf.", 9, bold=True, before=2))
+        lines += [text(warning, bold=True, alarm=True)] if warning else []
         lines += [Spacer(0, 1.5 * mm), spans(("Signed by ", True), (self._signer(), False))]
         if (
             state.signature
@@ -117,7 +118,7 @@ class PageOne:
             return "no one: a signature covers only the report of the whole recording"
         return "no one: edited since the last sign-off" if state.last_signature else "no one yet"
 
-    def _who(self, step: Signature | Edit) -> str:
+    def _who(self, step: Signature) -> str:
         when = "" if self._options.anonymous else f", {step.time:%Y-%m-%d %H:%M %z}"
         return f"{clipped(step.reviewer, 80)}{when}"
 
@@ -150,7 +151,7 @@ class PageOne:
 
     @staticmethod
     def _grid(rows: list[list[str]], width: float) -> Flowable:
-        head = ["Time", "Symptom", "Rhythm then", f"Gravest event {SEARCH_NOTE}"]
+        head = ["Time", "Symptom", "Rhythm then", f"Event {SEARCH_NOTE}"]
         return grid([head, *rows], _SYMPTOM_WIDTHS, width, text_columns=4)
 
     def _remark_rows(self) -> list[Row]:
@@ -160,14 +161,11 @@ class PageOne:
             Row("Symptoms", "" if symptom_marks(state) else "None noted"),
             Row("Earlier", comparison_sentence(state)),
             Row("Check the patient", " ".join(comparison_warnings(state)), alarming=True),
-            *brief_interval_rows(state),
-            *left_out_rows(state),
-            *open_rows(state),
+            Row("Pacing", pacing_line(state)),
+            brief_interval_row(state),
+            Row("Limits of this result", limits_line(state)),
+            Row("Note", STAND_IN_NOTE if needs_stand_ins(self._all_words()) else ""),
         ]
-        if handed := state.pre_read:
-            note = handed.changes[0].text
-            rows.append(Row("Pre-read by", self._who(handed) + (note and f": {note}")))
-        rows.append(Row("Note", STAND_IN_NOTE * needs_stand_ins(self._all_words())))
         return [row for row in rows if row.value]
 
     def _all_words(self) -> str:

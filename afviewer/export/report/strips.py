@@ -85,16 +85,16 @@ def strip(
     return drawing
 
 
-def context(state: State, traces: Traces, lead: int, strip_start_s: float) -> Drawing:
+def context(state: State, traces: Traces, lead: int, strip_s: tuple[float, float]) -> Drawing:
     """Draw the minute around a strip in one lead, scaled to fit, with the strip's part tinted."""
-    start_s = max(min(strip_start_s + (STRIP_S - CONTEXT_S) / 2, state.duration_s - CONTEXT_S), 0)
+    start_s = max(min((sum(strip_s) - CONTEXT_S) / 2, state.duration_s - CONTEXT_S), 0)
     times_s, millivolts = traces.curve(lead, start_s, start_s + CONTEXT_S, Filter.BASELINE, 900)
     drawing, per_s = (
         Drawing(WIDTH, _CONTEXT_HEIGHT + 1 * mm, initialFontName=FONT),
         WIDTH / CONTEXT_S,
     )
-    sides = (strip_start_s - start_s + np.array([0, STRIP_S])) * per_s
-    area(drawing, sides.clip(max=WIDTH), np.zeros(2), np.full(2, _CONTEXT_HEIGHT), FINDING_TINT)
+    sides = np.subtract(strip_s, start_s) * per_s
+    area(drawing, sides.clip(0, WIDTH), np.zeros(2), np.full(2, _CONTEXT_HEIGHT), FINDING_TINT)
     heights = np.interp(millivolts, traces.range_of(lead, millivolts), [0, _CONTEXT_HEIGHT])
     curve(drawing, ((times_s - start_s) * per_s).clip(0, WIDTH), heights, 0.3)
     return drawing

@@ -73,7 +73,11 @@ def side_by_side(cells: Sequence[list[Any]], widths: Sequence[float]) -> Table:
 
 
 def grid(
-    rows: Sequence[list[str]], widths: Sequence[float], width: float = WIDTH, text_columns: int = 1
+    rows: Sequence[list[str]],
+    widths: Sequence[float],
+    width: float = WIDTH,
+    text_columns: int = 1,
+    size: float = 7.5,
 ) -> Table:
     """Lay out a table whose first row is its head.
 
@@ -83,14 +87,14 @@ def grid(
 
     def cell(words: str, column: int, is_head: bool) -> Any:
         """Use a paragraph only for what wraps or needs another font, as they are slow."""
-        font, size = (BOLD, 7) if is_head else (FONT, 7.5)
-        if is_plain(words) and stringWidth(words, font, size) <= shares[column] - 1:
+        font, points = (BOLD, size - 0.5) if is_head else (FONT, size)
+        if is_plain(words) and stringWidth(words, font, points) <= shares[column] - 1:
             return words
-        return text(words, size, is_head, right=column >= text_columns)
+        return text(words, points, is_head, right=column >= text_columns)
 
     style: list[Any] = [
-        ("FONT", (0, 0), (-1, -1), FONT, 7.5, 9.5),
-        ("FONT", (0, 0), (-1, 0), BOLD, 7, 9.5),
+        ("FONT", (0, 0), (-1, -1), FONT, size, size + 2),
+        ("FONT", (0, 0), (-1, 0), BOLD, size - 0.5, size + 2),
         ("ALIGN", (text_columns, 0), (-1, -1), "RIGHT"),
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         *((f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("LEFT", "RIGHT")),

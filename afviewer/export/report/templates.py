@@ -1,4 +1,4 @@
-"""Draws the report's templates: the shapes of PVC, and the main ones of the other beats."""
+"""Draws the report's templates: the shapes of PVC, beside the usual beat."""
 
 import numpy as np
 from reportlab.graphics.shapes import Drawing
@@ -13,17 +13,18 @@ from afviewer.export.report.style import RANGE, WIDTH, tiled
 from afviewer.export.report.typesetting import INK, text
 from afviewer.labels import BeatClass
 from afviewer.measurements.morphologies import Morphology, counted_templates, pvc_morphologies
+from afviewer.presentation.tables import SHORT_RECORDING_S
 from afviewer.review.state import State
 from afviewer.review.templates import Template
 from afviewer.wording import BEAT_TITLES, clipped, counted, percent
 
-_ACROSS, _MOST_MORPHOLOGIES, _OF_OTHER_CLASS = 6, 6, 2
+_ACROSS, _MOST_MORPHOLOGIES = 6, 5
 _BEFORE_S, _AFTER_S, _OVERLAID = 0.4, 0.6, 8
 _NOTE = f"The most typical beat of each, over others of its shape; {SCALE}."
 
 
 def template_sections(state: State, traces: Traces, leads: list[int]) -> list[Flowable]:
-    """Return the PVC morphologies and the other main templates, as far as there are any."""
+    """Return the PVC morphologies beside the usual beat, or nothing if there are no PVCs."""
 
     def tile(template: Template, title: str, *notes: str) -> list[Flowable]:
         width_ms = qrs_width_ms(traces.recording, template.sample_s(_OVERLAID + 1))
@@ -36,6 +37,8 @@ def template_sections(state: State, traces: Traces, leads: list[int]) -> list[Fl
             *(text(note, 6.5) for note in (counted(len(template.members), "beat"), width, *notes)),
         ]
 
+    if state.duration_s < SHORT_RECORDING_S:
+        leads = leads[:1]
     morphologies, note = pvc_morphologies(state), _NOTE
     if rest := morphologies[_MOST_MORPHOLOGIES:]:
         share = percent(sum(morphology.share for morphology in rest))
@@ -44,18 +47,10 @@ def template_sections(state: State, traces: Traces, leads: list[int]) -> list[Fl
         tile(each.template, f"{percent(each.share)} of PVCs", *_coupling(each))
         for each in morphologies[:_MOST_MORPHOLOGIES]
     ]
-    templates = counted_templates(state)
-    others = [
-        tile(template, BEAT_TITLES[beat_class])
-        for beat_class in (BeatClass.NORMAL, BeatClass.SUPRAVENTRICULAR, BeatClass.PACED)
-        for template in [each for each in templates if each.beat_class is beat_class][
-            :_OF_OTHER_CLASS
-        ]
-    ]
-    return [
-        *tiled("PVC morphologies", note, pvcs, _ACROSS),
-        *tiled("Other beats", _NOTE, others, _ACROSS),
-    ]
+    others = (t for t in counted_templates(state) if t.beat_class is not BeatClass.VENTRICULAR)
+    usual = max(others, key=lambda template: len(template.members), default=None)
+    beside = [tile(usual, BEAT_TITLES[usual.beat_class])] if usual and pvcs else []
+    return tiled("PVC morphologies", note, pvcs + beside, _ACROSS)
 
 
 def _coupling(morphology: Morphology) -> list[str]:

@@ -146,6 +146,9 @@ def _extremes(state: State, events: list[Finding]) -> list[str]:
 
 def _totals(state: State, arrhythmia: Arrhythmia, events: list[Finding]) -> list[str]:
     totals = []
+    lasting = [event for event in events if event.per_minute] if arrhythmia is av_block.ROW else []
+    if len(lasting) > 1:
+        totals.append(f"{duration(sum(event.duration_s for event in lasting))} of lasting block")
     if len(events) > 1 and arrhythmia.with_total:
         is_unclear = arrhythmia is atrial.UNCLEAR_ROW  # as the conclusion counts it
         total_s = unclear_s(state) if is_unclear else sum(event.duration_s for event in events)
@@ -187,14 +190,11 @@ def _status(events: list[Finding]) -> str:
         return "short or slow, so only counted"
     if unseen := sum(not is_confirmed(event) for event in listed):
         return "not yet looked at" if unseen == len(listed) else f"{unseen} not yet looked at"
-    in_bulk = sum(event.in_bulk for event in listed)
     if (unnamed := sum(map(_is_unnamed, listed))) == len(listed):
-        words = "seen, but not named"
-    elif unnamed:
-        words = f"confirmed, {unnamed} not named"
-    else:
-        words = "confirmed" if len(listed) == len(events) else "the longer ones confirmed"
-    return f"{words}, {in_bulk} in bulk" if in_bulk else words
+        return "seen, but not named"
+    if unnamed:
+        return f"confirmed, {unnamed} not named"
+    return "confirmed" if len(listed) == len(events) else "the longer ones confirmed"
 
 
 def _is_unnamed(event: Finding) -> bool:
@@ -208,8 +208,8 @@ def _absent(state: State, arrhythmia: Arrhythmia) -> ArrhythmiaRow:
     if doubt := _doubt(state, arrhythmia):
         return ArrhythmiaRow(arrhythmia, title, 0, [doubt])
     details = ["None confirmed" if state.reviewed_only else "None found"]
-    if dismissed := sum(f.row is arrhythmia and not f.stands for f in all_findings_of(state)):
-        details = [f"None; the reader dismissed {dismissed}"]
+    if any(f.row is arrhythmia and not f.stands for f in all_findings_of(state)):
+        details = ["None"]  # as the reader has dismissed what was found
     if arrhythmia is standstill.PAUSE_ROW:
         details.append(f"Counted from {state.limits.pause_s:g} s")
     unseen = []

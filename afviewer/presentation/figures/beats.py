@@ -10,12 +10,21 @@ from afviewer.measurements.rates import heart_rates
 from afviewer.measurements.summary import Summary
 from afviewer.presentation.rows import Row, RowId
 from afviewer.review.state import State
-from afviewer.wording import ECTOPIC_TITLES, UNCLASSIFIED, counted, duration, listing, percent
+from afviewer.wording import (
+    ECTOPIC_TITLES,
+    HOUR_S,
+    UNCLASSIFIED,
+    counted,
+    duration,
+    listing,
+    percent,
+)
 
 _ECTOPY_IDS = {
     BeatClass.VENTRICULAR: RowId.VENTRICULAR_BEATS,
     BeatClass.SUPRAVENTRICULAR: RowId.SUPRAVENTRICULAR_BEATS,
 }
+_FULL_DAY_OF_NN_S = 18 * HOUR_S
 _RARE_UNDER, _FREQUENT_OVER = 0.01, 0.05  # shares of the beats
 
 
@@ -99,16 +108,18 @@ def variability_rows(state: State) -> list[Row]:
         )
         return [Row("Withheld", reason, RowId.HRV_WITHHELD)]
     sdann = "withheld under 30 min" if measures.sdann_ms is None else f"{measures.sdann_ms:.0f} ms"
+    basis = (
+        f"{duration(measures.nn_s)} of sinus rhythm, {counted(measures.nn_count, 'NN interval')}"
+    )
+    if measures.nn_s < _FULL_DAY_OF_NN_S:
+        basis = f"{basis}. That is too short for the normal values of 24 h"
     return [
+        Row("Measured over", basis, RowId.HRV_BASIS),
         Row("SDNN", f"{measures.sdnn_ms:.0f} ms", RowId.SDNN),
         Row("SDANN", sdann, RowId.SDANN),
         Row("RMSSD", f"{measures.rmssd_ms:.0f} ms", RowId.RMSSD),
         Row("pNN50", percent(measures.pnn50), RowId.PNN50),
-        Row(
-            "Basis",
-            f"{counted(measures.nn_count, 'NN interval')}, {duration(measures.nn_s)}",
-            RowId.HRV_BASIS,
-        ),
+        Row("Triangular index", f"{measures.triangular_index:.1f}", RowId.TRIANGULAR_INDEX),
     ]
 
 

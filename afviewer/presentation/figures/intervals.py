@@ -18,6 +18,7 @@ from afviewer.presentation.intervals import (
     allowed_qtc,
     first_degree_block,
     interval_lines,
+    median_ms,
     wide_qrs,
 )
 from afviewer.presentation.rows import Row, RowId
@@ -33,9 +34,11 @@ _NEARLY_ALL = 0.9
 
 def interval_rows(state: State) -> list[Row]:
     """Return a row for each quantity that was measured, and one for all that was not assessed."""
+    last = Row(
+        "Not assessed", "; ".join([*not_assessed(state), _NEVER_ASSESSED]), RowId.NOT_ASSESSED
+    )
     if (delineation := state.delineation) is None:
-        unmeasured = "PR, QRS, QT and ST, as this analysis did not measure them"
-        return [Row("Not assessed", f"{unmeasured}; {_NEVER_ASSESSED}", RowId.NOT_ASSESSED)]
+        return [last]
     summary = IntervalSummary.of(delineation, state.limits)
     rows = [
         Row("PR", _pr(summary, delineation), RowId.PR, summary.long_pr_s > 0),
@@ -49,38 +52,42 @@ def interval_rows(state: State) -> list[Row]:
         Row("ST", _st(state, delineation), RowId.ST, _has(state, repolarisation.ST_EPISODE)),
         Row("Edited by the reader", _edits(state), RowId.INTERVAL_EDITS),
     ]
-    not_assessed = "; ".join([*_not_assessed(state, delineation), _NEVER_ASSESSED])
-    return [
-        *(row for row in rows if row.value),
-        Row("Not assessed", not_assessed, RowId.NOT_ASSESSED),
-    ]
+    return [*(row for row in rows if row.value), last]
 
 
-def brief_interval_rows(state: State) -> list[Row]:
-    """Return page one's rows: the median intervals with ST, and all that was not assessed."""
-    *_, not_assessed = interval_rows(state)
+def brief_interval_row(state: State) -> Row:
+    """Return page one's row: the median intervals, and ST."""
     if (delineation := state.delineation) is None:
-        return [not_assessed]
+        return Row("Intervals and ST", "")
     summary = IntervalSummary.of(delineation, state.limits)
     words = _joined(
         *interval_lines(summary), _dismissed_long_qt(state), _no_st_episode(state, delineation)
     )
-    is_alarming = summary.long_pr_s > 0 or summary.wide_qrs_s > 0
-    return [Row("Intervals and ST", words, alarming=is_alarming), not_assessed]
+    return Row("Intervals and ST", words, alarming=summary.long_pr_s > 0 or summary.wide_qrs_s > 0)
 
 
-def interval_sentences(state: State) -> list[str]:
-    """Return the sentences about intervals and ST for the draft conclusion."""
+def not_assessed(state: State) -> list[str]:
+    """Name each of PR, QRS, QT and ST that has no value at all, with the reason."""
     if (delineation := state.delineation) is None:
-        return ["PR, QRS, QT and ST were not assessed."]
-    sentences = [
-        f"{line}." for line in interval_lines(IntervalSummary.of(delineation, state.limits))
-    ]
-    if _no_st_episode(state, delineation) and not state.reviewed_only:
-        sentences.append("No ST episode.")
-    if not_assessed := _not_assessed(state, delineation):
-        sentences.append(f"Not assessed: {'; '.join(not_assessed)}.")
-    return sentences
+        return ["PR, QRS, QT and ST, as this analysis did not measure them"]
+    return _not_assessed(state, delineation)
+
+
+def qt_sentence(state: State) -> str:
+    """Answer a question about the QT, if no long QT stands."""
+    summary = state.delineation and IntervalSummary.of(state.delineation, state.limits)
+    if not (summary and summary.qtc):
+        return "The QT could not be measured."
+    qtc = median_ms(summary.qtc, summary)
+    allowed = allowed_qtc(summary)
+    return f"The median QTc is {qtc}, or {allowed}." if allowed else f"The median QTc is {qtc}."
+
+
+def st_sentence(state: State) -> str:
+    """Answer a question about ischaemia, if no ST episode stands."""
+    if state.delineation and (words := _no_st_episode(state, state.delineation)):
+        return f"{words}."
+    return "ST could not be assessed."
 
 
 def _pr(summary: IntervalSummary, delineation: Delineation) -> str:

@@ -13,7 +13,7 @@ from afviewer.measurements.pacing import (
 from afviewer.presentation.rows import Row, RowId
 from afviewer.review.pacing import Chamber, Pacing
 from afviewer.review.state import State
-from afviewer.wording import capitalised, counted, listing, percent
+from afviewer.wording import capitalised, counted, listing, percent, rough_percent
 
 _CHAMBERS = {
     Chamber.ATRIAL: "atrial",
@@ -60,20 +60,27 @@ def pacing_rows(state: State) -> list[Row]:
     return [row for row in rows if row.value]
 
 
-def pacing_sentences(state: State) -> list[str]:
-    """Write the conclusion's sentences on pacing. Its faults are among the findings."""
-    if doubt := _against_none(state):
-        return [doubt]
-    if not (state.pacing and (summary := pacing_summary(state))):
-        return []
-    if not state.pacing.share():
-        return ["No paced beat was seen."]
-    sentences = [f"Paced in {_shares(summary)}."]
-    if atria := _atria(summary):
-        sentences.append(f"The atria under ventricular pacing: {atria}.")
-    if absent := [_FAULTS[kind] for kind in _looked_for(state) if kind not in _found(state)]:
-        sentences.append(f"No failure to {listing(absent, 'or')} was found.")
-    return sentences
+def pacing_line(state: State) -> str:
+    """Give page one's line: the shares by chamber, and what the atria do under pacing."""
+    if not (summary := pacing_summary(state)):
+        return ""
+    atria = _atria(summary)
+    return f"{_shares(summary)}. Atria: {atria}" if atria else _shares(summary)
+
+
+def pacing_sentence(state: State) -> str:
+    """Write the conclusion's sentence on pacing, if there is any. Its faults have their own."""
+    if not (pacing := state.pacing):
+        return _against_none(state)
+    if not pacing.share():
+        return "No paced beat was seen."
+    paced = f"The pacemaker paces {rough_percent(pacing.share())} of the beats"
+    if _found(state):
+        return f"{paced}."
+    absent = [_FAULTS[kind] for kind in _looked_for(state)]
+    if not absent:
+        return f"{paced}, and its function cannot be judged."
+    return f"{paced}, and no failure to {listing(absent, 'or')} was found."
 
 
 def paced_rhythm_title(state: State) -> str:

@@ -3,16 +3,24 @@
 from collections import Counter, defaultdict
 from dataclasses import replace
 
-from afviewer.findings import atrial, notes, supraventricular
+import numpy as np
+
+from afviewer.findings import supraventricular
 from afviewer.findings.finding import Finding
-from afviewer.findings.standing import findings_of
+from afviewer.findings.standing import events_of, findings_of
 from afviewer.findings.worklist import worklist
 from afviewer.measurements.summary import Summary, covered_s
+from afviewer.presentation.events import in_sentence
+from afviewer.presentation.figures.arrhythmias import left_out_rows
+from afviewer.presentation.figures.intervals import not_assessed
 from afviewer.presentation.rows import Row, RowId
 from afviewer.review.log.edits import Action, Change
+from afviewer.review.log.precedence import Precedence
 from afviewer.review.log.replay import changes_of
 from afviewer.review.state import State
-from afviewer.wording import counted, percent, tally
+from afviewer.wording import capitalised, counted, percent, rough_percent, tally
+
+_NOTED_UNREAD = 0.02  # a share of the recording
 
 
 def reader_rows(state: State) -> list[Row]:
@@ -26,14 +34,35 @@ def reader_rows(state: State) -> list[Row]:
     return [*rows, Row("Limits", limits, RowId.LIMITS)]
 
 
-def open_rows(state: State) -> list[Row]:
-    """Return page one's rows on how much is reviewed, and on what is open but in no row."""
-    elsewhere = (notes.FLAG, notes.SYMPTOM, atrial.UNCERTAIN, atrial.SHORT_RUN)
-    unseen = Counter(
-        item.title for item in _items(state) if item.kind in elsewhere and not item.done
+def limits_line(state: State) -> str:
+    """Name for page one all that limits the result, or return an empty text if nothing does."""
+    unread = 1 - Summary.of(state).analysed_s / state.duration_s
+    parts = []
+    if unread >= _NOTED_UNREAD and not state.reviewed_only:
+        parts.append(f"{rough_percent(unread)} of the recording could not be read")
+    if still_open := _still_open(state).total():
+        parts.append(f"not yet looked at: {counted(still_open, 'finding')}")
+    if missing := not_assessed(state):
+        parts.append(f"not assessed: {', '.join(missing)}")
+    unsought = (row for row in left_out_rows(state) if row.id is RowId.NOT_LOOKED_FOR)
+    parts += [f"not looked for: {in_sentence(row.value)}" for row in unsought]
+    return capitalised("; ".join(parts))
+
+
+def bulk_rows(state: State) -> list[Row]:
+    """Return the row on what was decided without a look at each place, if anything was."""
+    parts = (
+        [f"{percent(s / state.duration_s)} of the time"]
+        if (s := Summary.of(state).in_bulk_s)
+        else []
     )
-    rows = [Row("Reviewed", _reviewed(state), RowId.REVIEWED)]
-    return [*rows, Row("Also not looked at", tally(unseen), RowId.STILL_OPEN)] if unseen else rows
+    events = (event for same in events_of(state).values() for event in same if event.in_bulk)
+    parts += filter(None, [tally(Counter(event.title for event in events))])
+    if beats := int(
+        np.sum(state.beats.marks.checked & (state.beats.marks.precedence < Precedence.LOOKED_AT))
+    ):
+        parts.append(f"the classes of {counted(beats, 'beat')}")
+    return [Row("Decided in bulk", "; ".join(parts))] if parts else []
 
 
 def signing_gaps(state: State, conclusion: str) -> list[str]:
@@ -71,11 +100,17 @@ def _reviewed(state: State) -> str:
         for who, changes in decided.items()
         if changes
     )
+    items = _items(state)
+    done = sum(item.done for item in items)
+    of_items = f"{done} of {counted(len(items), 'item')} on the worklist"
     if not shares:
-        return "none of the recording"
+        return of_items if done else "none of the recording"
+    before = f"{of_items}; " if done else ""
     summary = Summary.of(state)
     singly = percent((summary.reviewed_s - summary.in_bulk_s) / state.duration_s)
     if not summary.in_bulk_s:
-        return f"{singly} of the recording ({shares})"
+        return f"{before}{singly} of the recording ({shares})"
     in_bulk = percent(summary.in_bulk_s / state.duration_s)
-    return f"{singly} of the recording item by item, and {in_bulk} accepted in bulk ({shares})"
+    return (
+        f"{before}{singly} of the recording item by item, and {in_bulk} accepted in bulk ({shares})"
+    )

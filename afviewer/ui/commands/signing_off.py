@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QWidget
 
 from afviewer.export import export_context
 from afviewer.export.options import ExportOptions
-from afviewer.presentation.conclusion import draft_conclusion
+from afviewer.presentation.conclusion import draft_conclusion, revised_conclusion
 from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.figures.arrhythmias import arrhythmia_rows
-from afviewer.presentation.figures.readers import reader_rows, signing_gaps
+from afviewer.presentation.figures.readers import bulk_rows, reader_rows, signing_gaps
 from afviewer.presentation.rows import Row, as_pairs
 from afviewer.review.log.edits import Action, Change
 from afviewer.ui.commands.exporting import check_header
@@ -45,25 +45,28 @@ def sign(workspace: Workspace) -> None:
     if not _check_ready_to_sign(workspace):
         return
     session, state = workspace.session, workspace.session.state
-    drafted = draft_conclusion(state)
-    prose, warned_of = Prose(session.draft or state.conclusion or drafted), []
+    drafted, offered = draft_conclusion(state), revised_conclusion(state, session.draft)
+    prose, warned_of = Prose(offered.text), []
 
     def submit(conclusion: str, name: str) -> None:
         if not name:
             raise ValueError("A signature needs a name.")
         if session.catch_up() or session.state.digest != state.digest:
             raise ValueError("The review has changed meanwhile. Cancel, and look at it again.")
-        if (gaps := signing_gaps(state, conclusion)) and gaps not in warned_of:
-            warned_of.append(gaps)
+        warnings = [offered.warning] if offered.warning and offered.text in conclusion else []
+        if gaps := signing_gaps(state, conclusion):
+            without = " and without ".join(gaps)
+            warnings.append(f"You are signing without {without}. The report will say so.")
+        if warnings and warnings not in warned_of:
+            warned_of.append(warnings)
             form.rename_ok("Sign anyway")
-            raise ValueError(
-                f"You are signing without {' and without '.join(gaps)}. The report will say so."
-            )
+            raise ValueError(" ".join(warnings))
         session.apply([Change(Action.SIGN, text=conclusion)], name)
 
     def keep_what_was_typed(is_signed: int) -> None:
-        """An untouched draft is not kept, since its figures would go stale."""
-        session.keep_draft("" if is_signed or prose.text() == drafted else prose.text())
+        """A text that was only looked at stays about the state on which it was written."""
+        if is_signed or prose.text() != offered.text:
+            session.keep_draft(None if is_signed else (prose.text(), state))
 
     def insert_draft() -> None:
         prose.appendPlainText(drafted)
@@ -81,6 +84,7 @@ def sign(workspace: Workspace) -> None:
             "&Preview": lambda: preview(workspace, prose.text()),
         },
     )
+    form.complaint.setText(offered.warning)
     form.finished.connect(keep_what_was_typed)
 
 
@@ -138,7 +142,9 @@ def _make_report(
         session.remarked.emit("The analysis has to finish first.")
         return
     choices, is_signing = session.preferences.now, conclusion is not None
-    state, conclusion = session.state, None if is_final else conclusion or session.draft or None
+    state = session.state
+    typed = session.draft and revised_conclusion(state, session.draft).text
+    conclusion = None if is_final else conclusion or typed or None
     if state.signature and conclusion not in (None, state.conclusion):
         state = state.unsigned()
     options = ExportOptions(
@@ -191,6 +197,7 @@ def _to_be_signed(session: Session) -> list[Row]:
     if pre_read := state.pre_read:
         rows.append(Row(f"Pre-read by {pre_read.reviewer[:24]}", pre_read.changes[0].text))
     rows += [*(row.as_row() for row in arrhythmia_rows(state)), *reader_rows(state)]
+    rows += bulk_rows(state)
     if open_hints := sum(item.kind.from_aid and not item.done for item in session.items):
         rows.append(Row("Also open, but not in the report", f"{open_hints} disputed or unusual"))
     return list(dict.fromkeys([*rows, *figure_rows(state)]))

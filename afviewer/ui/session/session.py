@@ -84,7 +84,7 @@ class Session(QObject):
         self._jobs: list[Job] = []
         self.reference: list[Change] = []  # the recording's own rhythm annotations
         self.last_dismissal: tuple[State, list[Finding], str] | None = None  # before; the edit's id
-        self.draft = ""  # a conclusion that was typed and not signed
+        self.draft: tuple[str, State] | None = None  # a conclusion that was typed, and on what
         # Undoing or redoing these is asked about, since they may be a colleague's.
         self.inherited_ids = edit_ids(self.state.log)
         self._view_may_move, self._may_reopen = True, False
@@ -151,9 +151,9 @@ class Session(QObject):
         """Stop a finished analysis from moving the view, as the reviewer has begun."""
         self._view_may_move = False
 
-    def keep_draft(self, conclusion: str) -> None:
-        """Remember a conclusion that was typed but not signed."""
-        self.draft = conclusion
+    def keep_draft(self, draft: tuple[str, State] | None) -> None:
+        """Remember a conclusion that was typed but not signed, with the state that it is about."""
+        self.draft = draft
 
     def set_mode(self, mode: Mode) -> None:
         """Switch the middle of the window between the strip and the pages that replace it."""

@@ -102,6 +102,17 @@ def test_a_signed_review_asks_before_it_is_reopened_and_undo_restores_it(user):
     assert user.state.signature.reviewer == "CD"
 
 
+def test_a_conclusion_that_was_typed_on_other_figures_is_not_signed_without_a_warning(user):
+    user.press("Ctrl+Return")
+    (form := user.dialog()).fields["Conclusion"].setPlainText("No AF.")
+    form.reject()
+    user.session.edit([relabelling(user.state, 0, 600, "af")])
+    user.press("Ctrl+Return")
+    assert "Since this conclusion was written: AF burden" in user.dialog().complaint.text()
+    assert "Since this conclusion" in user.fill("No AF.", "CD").complaint.text()
+    assert user.state.signature is None
+
+
 def test_what_was_changed_behind_the_form_is_not_signed(user, new_user, demo):
     other = new_user().open(demo)
     user.press("Ctrl+Return")

@@ -3,6 +3,7 @@
 import errno
 import re
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -53,6 +54,15 @@ class RhythmChange(NamedTuple):
     subtype: int = 0
 
 
+class Remark(NamedTuple):
+    """A remark is any annotation that is no beat."""
+
+    time_s: float
+    symbol: str
+    note: str = ""
+    subtype: int = 0
+
+
 def label_for_rhythm_note(note: str) -> Label | None:
     """Return the label of a rhythm note such as "AFIB", or None if the rhythm is unknown."""
     known = (label for label, notes in RHYTHM_NOTES.items() if note in notes)
@@ -65,16 +75,25 @@ def rhythm_note_for_label(label: Label) -> str:
 
 
 def write_annotations(
-    path: Path, fs: float, changes: list[RhythmChange], beats_s: Floats, classes: Ints
+    path: Path,
+    fs: float,
+    changes: list[RhythmChange],
+    beats_s: Floats,
+    classes: Ints,
+    remarks: Sequence[Remark] = (),
 ) -> None:
-    """Write changes of rhythm and classified beats as a WFDB annotation file."""
+    """Write changes of rhythm, classified beats and remarks as a WFDB annotation file."""
     import wfdb
 
-    samples = np.rint(np.append([each.time_s for each in changes], beats_s) * fs).astype(np.int64)
-    notes = [f"({change.note}" for change in changes] + [""] * len(beats_s)
-    subtypes = np.pad([change.subtype for change in changes], (0, len(beats_s))).astype(int)
+    others = [Remark(time_s, "+", f"({note}", subtype) for time_s, note, subtype in changes]
+    others += remarks
+    samples = np.rint(np.append([each.time_s for each in others], beats_s) * fs).astype(np.int64)
+    notes = [each.note for each in others] + [""] * len(beats_s)
+    subtypes = np.pad([each.subtype for each in others], (0, len(beats_s))).astype(int)
     order = np.argsort(samples, kind="stable")
-    symbols = np.append(["+"] * len(changes), np.array(_SYMBOLS)[classes])[order].tolist()
+    symbols = np.append([each.symbol for each in others], np.array(_SYMBOLS)[classes])[
+        order
+    ].tolist()
     with tempfile.TemporaryDirectory() as folder:  # wfdb allows only some names
         wfdb.wrann(
             "a",

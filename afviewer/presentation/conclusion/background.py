@@ -1,0 +1,129 @@
+"""Writes the sentences on the underlying rhythm, on what is absent, and on what is not known."""
+
+from collections.abc import Collection
+
+from afviewer.findings import atrial, av_block, standstill, ventricular
+from afviewer.findings.standing import events_of
+from afviewer.findings.terms import Arrhythmia
+from afviewer.labels import AF_CODES, BeatClass, Label
+from afviewer.measurements.ectopy import beat_share
+from afviewer.measurements.rates import heart_rates
+from afviewer.measurements.summary import Summary, unclear_s
+from afviewer.presentation.conclusion.arrhythmias import is_throughout
+from afviewer.presentation.events import event_title, in_sentence, sinus_title
+from afviewer.presentation.figures.arrhythmias import arrhythmia_rows
+from afviewer.presentation.figures.beats import how_frequent, why_none
+from afviewer.presentation.figures.pacing import paced_rhythm_title
+from afviewer.review.state import State
+from afviewer.wording import ECTOPIC_TITLES, capitalised, duration, listing, rough_percent
+
+MAIN_ROWS = (atrial.AF_ROW, ventricular.VT_ROW, av_block.ROW, standstill.PAUSE_ROW)
+_ATRIAL_ROWS = (atrial.AF_ROW, atrial.FLUTTER_ROW)
+_NOTED_UNREAD = 0.1  # a share of the recording
+_NOTED_ECTOPY = 0.01  # a share of the beats
+_LEAST_UNDERLYING = 0.1  # a share of the time that could be read
+
+
+def rhythm_sentence(state: State, comes_first: bool, told: Collection[Arrhythmia | None]) -> str:
+    """Name the rhythm outside what has been told, with its rate and any ectopy worth a word."""
+    name, seconds = _underlying(state, told)
+    summary, traits = Summary.of(state), _ectopy(state)
+    if seconds < _LEAST_UNDERLYING * summary.analysed_s:
+        return f"{capitalised(listing(traits))}." if traits else ""
+    if summary.intervals and summary.intervals.wide_qrs_s:
+        traits.insert(0, "a wide QRS")
+    if summary.intervals and summary.intervals.long_pr_s:
+        traits.insert(0, "first-degree AV block")
+    rates = heart_rates(state, in_af=False)
+    rest = f" at a mean of {rates.mean:.0f} bpm" if rates else ""
+    rest = f"{rest}, with {listing(traits)}" if traits else rest
+    if not comes_first and any(row and (row.is_rhythm or row in _ATRIAL_ROWS) for row in told):
+        return f"Otherwise {in_sentence(name)}{rest}."
+    return (
+        f"{name}{rest}." if is_throughout(state, seconds) else f"Mostly {in_sentence(name)}{rest}."
+    )
+
+
+def _underlying(state: State, told: Collection[Arrhythmia | None]) -> tuple[str, float]:
+    """Return the longest rhythm that has no sentence yet, and its length."""
+    summary, labels = Summary.of(state), state.labels
+    sinus_s = labels.total_s([Label.SINUS.code, Label.ECTOPY.code])
+    other_s = labels.total_s([Label.OTHER.code])
+    if paced := paced_rhythm_title(state):
+        return paced, sinus_s + other_s
+    is_reviewed = summary.reviewed_s > summary.duration_s / 2
+    is_known = is_reviewed or state.rules.marks_p_waves
+    times_s = {sinus_title(state, is_reviewed) if is_known else "A rhythm other than AF": sinus_s}
+    for row, events in events_of(state).items():
+        if row.is_rhythm and events:
+            seconds = sum(labels.time_in([Label.OTHER.code], *event.span) for event in events)
+            other_s -= float(seconds)
+            if row not in told and row is not atrial.UNCLEAR_ROW:
+                times_s[event_title(events[0])] = float(seconds)
+    times_s["A rhythm without clear P waves"] = max(other_s, unclear_s(state))
+    return max(times_s.items(), key=lambda each: each[1])
+
+
+def _ectopy(state: State) -> list[str]:
+    shares = {name: beat_share(state, each) or 0 for each, name in ECTOPIC_TITLES.items()}
+    return [
+        f"{how_frequent(share)} {name}s ({rough_percent(share)})"
+        for name, share in shares.items()
+        if share >= _NOTED_ECTOPY
+    ]
+
+
+def pvc_sentence(state: State) -> str:
+    """Give the PVC burden, or return an empty text if it is not known."""
+    if (share := beat_share(state, BeatClass.VENTRICULAR)) is None:
+        return ""
+    if not share and why_none(state, BeatClass.VENTRICULAR):
+        return ""
+    burden = f"PVCs are {rough_percent(share)} of the beats" if share else "No PVC was found"
+    return (
+        f"{burden}, and no VT was found."
+        if ruled_out(state, [ventricular.VT_ROW])
+        else f"{burden}."
+    )
+
+
+def ruled_out(state: State, rows: Collection[Arrhythmia]) -> str:
+    """List those of some arrhythmias that were looked for in full, and of which none stands."""
+    absent = {row.arrhythmia for row in arrhythmia_rows(state) if row.is_ruled_out}
+    if is_throughout(state, state.labels.total_s([*AF_CODES, Label.FLUTTER.code])):
+        absent.discard(av_block.ROW)  # as there are no P waves to drop
+    names = [row.absence.format(pause_s=state.limits.pause_s) for row in rows if row in absent]
+    if len(names) < 2 or not any(" or " in name for name in names):
+        return listing(names, "or") if names else ""
+    return " and no ".join(names) if len(names) == 2 else f"{', '.join(names[:-1])}, or {names[-1]}"
+
+
+def absence_sentence(state: State, rows: Collection[Arrhythmia], is_answer: bool = False) -> str:
+    """Say which of some arrhythmias were not found. An answer says if that is of little ECG."""
+    if not (names := ruled_out(state, rows)):
+        return ""
+    if is_answer and _is_much_unread(state):
+        readable = duration(Summary.of(state).analysed_s)
+        return f"No {names} was found in the {readable} that could be read."
+    return f"No {names} was found."
+
+
+def doubt_sentence(state: State) -> str:
+    """Say for how long AF could be neither found nor ruled out, if at all."""
+    if not (unclear := unclear_s(state)):
+        return ""
+    if state.labels.total_s(AF_CODES):
+        is_minor = unclear < _NOTED_UNREAD * Summary.of(state).analysed_s
+        return "" if is_minor else f"The atrial rhythm is unclear for {duration(unclear)}."
+    return f"AF was not found, but is not ruled out for {duration(unclear)} without clear P waves."
+
+
+def unread_sentence(state: State) -> str:
+    """Say how little of the recording could be read, if that limits the result."""
+    share = rough_percent(Summary.of(state).analysed_s / state.duration_s)
+    verb = "is reviewed" if state.reviewed_only else "could be read"
+    return f"Only {share} of the recording {verb}." if _is_much_unread(state) else ""
+
+
+def _is_much_unread(state: State) -> bool:
+    return Summary.of(state).analysed_s < (1 - _NOTED_UNREAD) * state.duration_s
