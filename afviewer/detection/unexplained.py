@@ -16,9 +16,8 @@ SHORTEST_S = 4.0
 _BEFORE_S, _FEWEST_BEFORE = 8.0, 3  # beats, for the heart to have been beating
 _ON_A_P_WAVE_S = 0.09
 _NOISY = 0.5  # the wave network's probability
-# Activity in usual QRS heights: a wave that is too low to be believed, and noise that hides a beat.
-_LOW, _HIDING = 0.7, 0.7
-_DISPLACED = 0.8  # usual swings from the baseline, as when a lead is clipped
+# Activity in usual QRS heights: a wave that is too low to be believed, and waves that hide a beat.
+_LOW, _HIDING, _HIDING_IF_CLEAN = 0.7, 0.7, 1.0
 _SHOWS_WHY = (Signal.MISSING, Signal.LOST, Signal.VENTRICULAR)
 
 
@@ -41,17 +40,13 @@ def gaps_without_qrs(
     is_explained = np.zeros(len(measured.p_noise), bool)
     for first, stop in signal.where(_SHOWS_WHY).astype(int).tolist():
         is_explained[first:stop] = True
-    is_blind, levels_mv = usual.is_blind(measured), measured.level_mv[:, usual.leads].T
+    is_live = ~usual.is_blind(measured) & (measured.swing_mv[:, usual.leads].T > 0)
+    hiding = np.where(measured.p_noise < _NOISY, _HIDING_IF_CLEAN, _HIDING)
+    is_open = ((activity < hiding) & is_live).any(axis=0) & ~is_explained
 
     def begins_in_plain_view(start_s: float, end_s: float) -> bool:
         """Say whether a gap's first whole seconds would show a QRS, if there were one."""
-        before = slice(max(int(start_s - _BEFORE_S), 0), int(start_s) + 1)
-        gap = slice(before.stop, int(end_s))
-        shifts_mv = levels_mv[:, gap] - np.median(levels_mv[:, before], axis=1, keepdims=True)
-        is_off = is_blind[:, gap] | (np.abs(shifts_mv) > _DISPLACED * usual.swings_mv[:, None])
-        is_open = ((activity[:, gap] < _HIDING) & ~is_off).any(axis=0)
-        is_open |= (measured.p_noise[gap] < _NOISY) & ~is_off.any(axis=0)
-        firsts, stops = runs(is_open & ~is_explained[gap]).T
+        firsts, stops = runs(is_open[int(start_s) + 1 : int(end_s)]).T
         return bool(((firsts <= 1) & (stops - firsts >= SHORTEST_S - 1)).any())
 
     return np.asarray(gaps_s[[begins_in_plain_view(*gap_s) for gap_s in gaps_s.tolist()]])
