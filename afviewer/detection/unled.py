@@ -113,7 +113,8 @@ def _only_hidden(evidence: Evidence, labels: Timeline, spans_s: Floats) -> Bools
         steps = np.abs(np.diff(np.log(known_s[np.isfinite(known_s)])))
         is_between_p_waves = min(led[before].sum(), led[after].sum()) >= _BESIDE / 2
         is_known = len(steps) > len(known_s) / 2
-        is_open = is_between_p_waves and is_known and with_f_waves[first:stop].mean() < 0.5
+        lacks_f_waves = with_f_waves[first:stop].sum() < (stop - first) / 2
+        is_open = is_between_p_waves and is_known and lacks_f_waves
         return bool(is_open and np.quantile(steps, 0.95) < _SINUS_STEP)
 
     is_short = np.diff(spans_s)[:, 0] <= _LONGEST_HIDDEN_S

@@ -12,6 +12,7 @@ from support import with_classes
 
 from afviewer import Review
 from afviewer.analysis import Analysis, PWaves, SpanName
+from afviewer.analysis.pacing import PacingMarks
 from afviewer.records.identity import Identity
 from afviewer.records.patient import DicomStudy, Patient
 from afviewer.records.reader_warnings import WarningCode, reader_warning
@@ -82,6 +83,7 @@ def with_p_waves(analysis):
             qrs_extremes_uv=delineation.qrs_extremes_uv[:, :1],
         ),
         rules_version=3,
+        pacing=PacingMarks(np.array([0.95, 1.95]), np.array([2.0])),
         spans=analysis.spans
         | {
             SpanName.JUNCTIONAL: np.array([[21.0, 24.0]]),

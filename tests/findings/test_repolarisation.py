@@ -10,7 +10,7 @@ from afviewer.findings.decisions import relabelling
 from afviewer.findings.standing import findings_of
 from afviewer.findings.worklist import worklist
 from afviewer.presentation.events import event_detail
-from afviewer.presentation.figures.intervals import brief_interval_rows, interval_rows
+from afviewer.presentation.figures.intervals import brief_interval_row, interval_rows
 from afviewer.review.log.edits import Action, Change
 
 
@@ -77,7 +77,7 @@ def test_a_long_qt_has_to_last():
     assert found(with_values(epochs=1, qt=500)) == [("Long QT", 0, 30, "QTc 500 ms at 60 bpm")]
 
 
-@pytest.mark.parametrize("rows", [interval_rows, brief_interval_rows])
+@pytest.mark.parametrize("rows", [interval_rows, brief_interval_row])
 def test_the_report_says_that_the_qtc_includes_a_long_qt_that_release_0_3_dismissed(rows):
     review = Review(with_values(qt=stretch(420, *[540] * 14)))
     assert "dismissed" not in str(rows(review.state))

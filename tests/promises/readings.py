@@ -88,10 +88,13 @@ def exports_of(path, folder, *options):
 
 
 def _as_released(marks):
-    """Yield WFDB annotations without the newer rhythms, which only interrupt `(N` and `(OTHER`."""
+    """Yield WFDB annotations without what is newer.
+
+    That is the marks of signal quality, and the rhythms that only interrupt `(N` and `(OTHER`.
+    """
     rhythm = None
     for sample, symbol, note in zip(marks.sample, marks.symbol, marks.aux_note, strict=True):
-        if symbol != "+" or (note in RHYTHM_NOTES and note != rhythm):
+        if symbol not in "+~" or (note in RHYTHM_NOTES and note != rhythm):
             rhythm = note or rhythm
             yield f"{sample}{symbol}{note}"
 

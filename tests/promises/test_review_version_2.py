@@ -56,7 +56,7 @@ PRINTED = {
     "ventricular beats": ("7", "1.0%"),  # its 0.9% was wrong, as it counted the excluded beats
     "supraventricular beats": ("2", "0.3%"),
     "paced beats": ("3", "0.4%"),
-    "named finding": ("Idioventricular", "00:00:59", "4", "71"),
+    "named finding": ("Idioventricular", "4", "71", "00:00:59"),
     "added finding": ("First-degree AV block", "00:03:25"),
     "symptom": ("23:57:50", "étourdissement"),
     "conclusion": ("One pause ≥ 2.5 s. 発作性心房細動",),
@@ -132,6 +132,7 @@ def test_an_export_option_leaves_out_what_it_did(signed, out, option):
 def test_its_report_has_the_figures_that_were_signed(signed, out):
     succeed("export", signed, "--format", "pdf", "--out", out / "night.pdf")
     text = "\n".join(page.extract_text() for page in PdfReader(out / "night.pdf").pages)
+    text = text.replace("\nconfirmed", "")  # the status stands under a finding's name
 
     def is_printed(parts):
         whole_words = (rf"(?<![\w.:]){re.escape(part)}(?!\w|[.:]\d)" for part in parts)

@@ -71,9 +71,9 @@ def test_a_review_that_knew_the_leads_by_their_free_text_still_finds_them(tmp_pa
 
 def test_unspecified_leads_are_all_used_and_a_channel_without_a_leads_code_is_named(tmp_path):
     channels = [channel("Unspecified lead", "2:0", ChannelLabel=f"Ch{n}") for n in (1, 2)]
-    recording = opened(tmp_path, group(COUNTS[:, [0, 1, 1]], [*channels, channel("Pacer", "99X")]))
-    assert (names(recording), recording.left_out) == (["Ch1", "Ch2"], ("Pacer",))
-    assert "Pacer" in recording.warnings[0]
+    recording = opened(tmp_path, group(COUNTS[:, [0, 1, 1]], [*channels, channel("Aux", "99X")]))
+    assert (names(recording), recording.left_out) == (["Ch1", "Ch2"], ("Aux",))
+    assert "Aux" in recording.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -201,3 +201,10 @@ def test_a_review_that_knew_a_lead_by_a_garbled_name_still_finds_it(tmp_path):
     labelled = group(channels=[channel("", "2:0", ChannelLabel=f"ECG 誘導{n}") for n in (1, 2)])
     garbled = "ECG 誘導2".encode().decode("latin-1")
     assert_reads(opened(tmp_path, labelled, leads=[garbled]), 0, 0, MV[1])
+
+
+def test_a_channel_of_pacing_marks_is_no_lead_but_gives_the_spikes(tmp_path):
+    channels = [channel("Unspecified lead", "2:0", ChannelLabel=f"Ch{n}") for n in (1, 2)]
+    recording = opened(tmp_path, group(COUNTS[:, [0, 1, 1]], [*channels, channel("Pacer", "99X")]))
+    assert names(recording) == ["Ch1", "Ch2"]
+    assert [each.name for each in recording.pacing_channels] == ["Pacer"]

@@ -135,8 +135,16 @@ def test_one_pvc_brings_back_the_others(at, studied):
     assert np.mean(user.state.beats.classes == truth.classes) > 0.99
 
 
+def with_a_false_long_qt(analysis):
+    """The QRS ends after 60 ms, so that nothing is allowed for its true width."""
+    marks_ms = analysis.delineation.marks_ms.copy()
+    marks_ms[:, Mark.J_POINT] = marks_ms[:, Mark.QRS_ONSET] + 60
+    marks_ms[:, Mark.T_END] = marks_ms[:, Mark.QRS_ONSET] + 500
+    return replace(analysis, delineation=replace(analysis.delineation, marks_ms=marks_ms))
+
+
 def test_one_moved_mark_is_offered_for_the_beats_like_it(at):
-    user = at("mitdb/104")
+    user = at("mitdb/104", with_a_false_long_qt)
     user.view.go_to(615)
     user.press("Shift+T")
     user.until(lambda: user.trend_review.beat(user.trend_review.epoch))

@@ -102,8 +102,8 @@ def test_kept_calipers_give_qtc_and_height_and_are_printed(reader, tmp_path):
 
     first, *later = pdf_pages(exported(reader, "pdf", tmp_path, anonymous=True))
     assert "ST elevation" in first
-    assert "Not assessed" in first
     for words in (
+        "Not assessed",
         f"QTc {qt.qtc_ms} ms at RR 1000",
         f"+{st.rise_uv} µV in II",
         "Reference beat",
