@@ -72,7 +72,8 @@ def with_whole_svts(beats_s: Floats, classes: Ints, noisy: Bools) -> Ints:
     """Let an SVT last as long as its rate does, beyond the two minutes that the network sees.
 
     An SVT begins at once. A long run whose rate rose by degrees is sinus tachycardia. If its
-    onset is lost in noise or was not recorded, it is an SVT if it ends at once.
+    onset is lost in noise or was not recorded, it is an SVT if it ends at once. One at a moderate
+    rate, which the network takes for sinus rhythm, must begin at once and must not fade away.
     """
     normal, early = BeatClass.NORMAL.code, BeatClass.SUPRAVENTRICULAR.code
     rr_s, classes = np.where(noisy, np.nan, np.diff(beats_s, prepend=np.nan)), classes.copy()
@@ -89,6 +90,8 @@ def with_whole_svts(beats_s: Floats, classes: Ints, noisy: Bools) -> Ints:
         whole = slice(middle + 1 - before, middle + 1 + after)
         judged[whole] = True
         sudden = onset is _Change.SUDDEN or (onset, end) == (_Change.UNSEEN, _Change.SUDDEN)
+        if run_rr_s > _MODERATE_RR_S and (classes[whole] == early).mean() < 0.5:
+            sudden = onset is _Change.SUDDEN and end is not _Change.GRADUAL
         if sudden and before + after >= _SUSTAINED_BEATS and run_rr_s < _TACHYCARDIA_RR_S:
             classes[whole][classes[whole] == normal] = early
         elif onset is _Change.GRADUAL and before + after > _LONG_RUN:

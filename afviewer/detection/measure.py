@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from afviewer.arrays import Bools, Floats, Ints
-from afviewer.detection.beats import Beats, class_probabilities
+from afviewer.detection.beats import NETWORK_CLASSES, Beats, class_probabilities
 from afviewer.detection.models import Models
 from afviewer.detection.residual import run_residual
 from afviewer.detection.stage_a import run_stage_a
@@ -17,6 +17,7 @@ from afviewer.detection.waves import Atria, Wave, Waves, detect_waves
 from afviewer.dsp.grid import FS, SEGMENT, SEGMENT_IN_VIEW, SEGMENT_S, WINDOW_MARGIN
 from afviewer.dsp.quality import constant_seconds, is_noiseless
 from afviewer.inference.network import af_logit
+from afviewer.labels import BeatClass
 
 MARGIN_SEGMENTS = 3  # on each side of a chunk: more than anything in it depends on
 _CLEAR_P_WAVES = 3.0  # the margin of their logit over any other atrial rhythm's
@@ -119,6 +120,8 @@ def measure(windows: Floats, chunk: range, models: Models) -> Measurements:
     noiseless = np.asarray(constant.any(axis=1))
     noiseless[noiseless] = is_noiseless(windows[core][noiseless])
     p_classes = class_probabilities(beats, seconds.start, seconds.stop, models.beats)
+    is_paced = p_classes[:, NETWORK_CLASSES.index(BeatClass.PACED)] > 0.5
+    spikes_s = waves.with_faint_spikes_s(waves.beats_s[core_beats][is_paced])
     detail = np.abs(waves.views.detail[core, :, SEGMENT_IN_VIEW])
     raw = windows[core, :, WINDOW_MARGIN : WINDOW_MARGIN + SEGMENT + 1]
     steps_mv, by_second = np.abs(np.diff(raw)), _by_second(raw[..., :-1])
@@ -145,7 +148,7 @@ def measure(windows: Floats, chunk: range, models: Models) -> Measurements:
         shape_codes=shape_codes(beats[core_beats]),
         p_waves_s=p_waves_s + offset_s,
         p_dropped=_half(waves.highest(Wave.DROPPED_P, p_waves_s, 0.03, 0.03)),
-        spikes_s=waves.spikes_s[inside(waves.spikes_s)] + offset_s,
+        spikes_s=spikes_s[inside(spikes_s)] + offset_s,
     )
 
 

@@ -26,6 +26,7 @@ from afviewer.timeline import INSTANT_S, Timeline
 
 _SLIVER_S, _VT_AS_OTHER_S = 3.0, 5.0
 _PAUSE_S = 2.0
+_BURST_S = 30.0
 _REGULAR_COST = 12.0  # beats, that a change between ordinary and regular-RR AF has to outweigh
 _JUNCTIONAL_COST = 2.0  # log odds
 _JUNCTIONAL_RR_S = (0.55, 2.5)
@@ -46,7 +47,8 @@ class Rhythms:
 
 def name_rhythms(calls: Ints, evidence: Evidence) -> Rhythms:
     """Name the rhythms over the time that the evidence covers, from each beat's Call."""
-    beats_s, labels = evidence.beats_s, _labels(_without_false_flutter(calls, evidence), evidence)
+    calls = _without_bursts_as_flutter(_without_false_flutter(calls, evidence), evidence)
+    beats_s, labels = evidence.beats_s, _labels(calls, evidence)
     # A standstill of the ventricles is labelled noise, but its P waves tell its cause.
     in_standstill = (evidence.signal.at(evidence.p_waves_s) == Signal.FLAT) & (
         evidence.p_dropped > _SURE
@@ -78,6 +80,21 @@ def _without_false_flutter(calls: Ints, evidence: Evidence) -> Ints:
         onset = int(evidence.segments_of(evidence.beats_s[first : first + 1])[0])
         since = np.flatnonzero(~goes_on[:onset]).max(initial=-1) + 1
         if rates[onset] > _RISEN * rates[since : onset + 1].min():
+            calls[first:stop] = Call.NEITHER
+    return calls
+
+
+def _without_bursts_as_flutter(calls: Ints, evidence: Evidence) -> Ints:
+    """Leave a short run of early beats within sinus rhythm to be listed as an SVT.
+
+    Its P waves lie in the T waves, and look like flutter at 2:1, which seldom ends so soon.
+    """
+    calls, is_early = calls.copy(), evidence.classes == BeatClass.SUPRAVENTRICULAR.code
+    for first, stop in runs(calls != Call.NEITHER).tolist():
+        is_within = first > 0 and stop < len(calls)
+        is_short = evidence.beats_s[stop - 1] - evidence.beats_s[first] < _BURST_S
+        is_flutter = (calls[first:stop] == Call.FLUTTER).all()
+        if is_within and is_short and is_flutter and is_early[first:stop].mean() > _SURE:
             calls[first:stop] = Call.NEITHER
     return calls
 

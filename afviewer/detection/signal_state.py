@@ -48,7 +48,8 @@ def signal_states(
     noisy |= ~has_beat & (usual.is_blind(measured).all(axis=0) if usual else False)
     noisy &= ~still & (has_beat | ~has_spike)
     ventricular = measured.p_ventricular > np.maximum(measured.p_noise, _VENTRICULAR)
-    ventricular = _lasting(ventricular & ~_is_conducted(measured), _SHORTEST_VENTRICULAR_S)
+    ventricular &= ~_is_conducted(measured) & ~(hum := is_only_hum(measured))
+    ventricular = _lasting(ventricular, _SHORTEST_VENTRICULAR_S)
     flat = _lasting(still, _SHORTEST_FLAT_S)
     # A standstill at the very end has no beat after it, and so would not be listed as a pause.
     for first, stop in runs(still[: round(duration_s)])[-1:]:
@@ -68,7 +69,7 @@ def signal_states(
         (Signal.NOISY, _has_leads_off(measured, still)),
         (Signal.VENTRICULAR, _whole_episodes(measured, usual, ventricular)),
         (Signal.LOST, lost),
-        (Signal.NOISY, _is_only_hum(measured)),
+        (Signal.NOISY, hum),
         (Signal.MISSING, measured.missing),
     ):
         states[:-1][seconds] = state
@@ -165,10 +166,11 @@ def _has_leads_off(measured: Measurements, still: Bools) -> Bools:
     return np.asarray(still & (roughness_mv > _LEADS_OFF_ROUGHNESS * usual_mv))
 
 
-def _is_only_hum(measured: Measurements) -> Bools:
+def is_only_hum(measured: Measurements) -> Bools:
     """Mark the seconds with more hum than signal, in a recording that is mostly noise."""
-    drowned = measured.roughness_mv > measured.activity_mv.max(axis=1)
-    return np.asarray(drowned & (np.median(measured.p_noise) > _NOISY))
+    hum_mv, activity_mv = measured.roughness_mv, measured.activity_mv.max(axis=1)
+    is_noise = (measured.p_noise > _NOISY) | (hum_mv > _OVERWHELMING * activity_mv)
+    return np.asarray((hum_mv > activity_mv) & (is_noise.mean() > 0.5))
 
 
 def _before_any_heartbeat(measured: Measurements) -> Bools:

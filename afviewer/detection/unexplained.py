@@ -8,6 +8,7 @@ import numpy as np
 from afviewer.analysis import Signal
 from afviewer.arrays import Bools, Floats, Ints, nearest, runs
 from afviewer.detection.measure import Measurements
+from afviewer.detection.signal_state import is_only_hum
 from afviewer.detection.usual import UsualQrs
 from afviewer.labels import BeatClass
 from afviewer.timeline import Timeline
@@ -63,4 +64,6 @@ def _is_believable(
         in_doubt |= np.abs(p_waves_s[nearest(p_waves_s, times_s)] - times_s) < _ON_A_P_WAVE_S
     in_doubt &= activity.max(axis=0)[seconds] < _LOW
     in_doubt[in_doubt] = ~usual.is_like(measured.shape_codes[: len(classes)][in_doubt])
-    return np.asarray(~in_doubt & (classes != BeatClass.ARTEFACT.code))
+    return np.asarray(
+        ~in_doubt & (classes != BeatClass.ARTEFACT.code) & ~is_only_hum(measured)[seconds]
+    )

@@ -42,6 +42,7 @@ class Atria(IntEnum):
 
 # These are under a half, since a wave is better found and then doubted than missed.
 _LEAST_PROBABILITY = {Wave.QRS: 0.35, Wave.P: 0.3, Wave.SPIKE: 0.2}
+_FAINT_SPIKE, _SPIKE_SEARCH_S = 0.02, (-0.12, 0.04)  # around a paced beat
 _LEAST_QRS_AT_SPIKE = 0.6  # a spike that captures has a plain QRS, and else is no beat
 _FUSION_STEPS, _LEAST_FUSION = 3, 0.15  # unless a small one follows it, as in fusion
 
@@ -70,6 +71,15 @@ class Waves:
         steps = np.arange(-round(before_s * FS), round(after_s * FS) + 1, WAVE_STRIDE)
         around = np.rint((times_s[:, None] * FS + steps) / WAVE_STRIDE).astype(int)
         return np.asarray(self.probabilities[wave].take(around, mode="clip").max(axis=1))
+
+    def with_faint_spikes_s(self, paced_s: Floats) -> Floats:
+        """Return the spikes, and the fainter ones that begin some paced beats.
+
+        The network has learnt from constructed spikes alone, and is less sure of real ones.
+        """
+        faint_s = _marks_s(self.probabilities, Wave.SPIKE, _FAINT_SPIKE)
+        firsts, stops = np.searchsorted(faint_s, np.add.outer(_SPIKE_SEARCH_S, paced_s))
+        return np.union1d(self.spikes_s, faint_s[firsts[firsts < stops]])
 
     @cached_property
     def log_p_atria(self) -> Floats:
@@ -180,10 +190,11 @@ def _run_in_pieces(network: Network, signal: Floats) -> list[Floats]:
     return [np.concatenate(output, axis=1) for output in zip(*pieces, strict=True)]
 
 
-def _marks_s(probabilities: Floats, wave: Wave) -> Floats:
+def _marks_s(probabilities: Floats, wave: Wave, least: float | None = None) -> Floats:
     """Return the middle of each bump in a wave's probability, to a fraction of a step."""
     track = probabilities[wave]
     smooth = np.convolve(track, [0.25, 0.5, 0.25], "same")
-    tops = np.flatnonzero(local_maxima(smooth, _CLOSEST_MARKS) & (track > _LEAST_PROBABILITY[wave]))
+    is_high = track > (least or _LEAST_PROBABILITY[wave])
+    tops = np.flatnonzero(local_maxima(smooth, _CLOSEST_MARKS) & is_high)
     around = (tops[:, None] + np.arange(-2, 3)).clip(0, len(track) - 1)
     return np.asarray((track[around] * around).sum(1) / track[around].sum(1) * WAVE_STRIDE / FS)

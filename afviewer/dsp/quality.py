@@ -9,7 +9,7 @@ _FLAT_MV = 0.01
 _CONSTANT_MV = 2e-5
 _FROM_MIDDLE = np.arange(FS) - FS // 2
 _FEWEST_RESTS = 6  # in a window
-_RAIL_WIDTH = 0.003  # of the signal's range
+_RAIL_WIDTH, _LEVEL_WIDTH = 0.003, 0.15  # of the signal's range
 _MOST_AT_RAILS = 0.35
 
 
@@ -28,7 +28,14 @@ def is_dead(raw: Floats, height_mv: Floats) -> Bools:
     lost = FS * np.count_nonzero(counts == FS, axis=-1)
     at_rails, recorded = counts.sum(axis=-1) - lost, np.count_nonzero(raw == raw, axis=-1) - lost
     flat = ~((high - low)[..., 0] > 2 * _FLAT_MV) | (height_mv < _FLAT_MV)
-    return np.asarray(flat | (at_rails > _MOST_AT_RAILS * recorded))
+    return np.asarray(flat | (at_rails > _MOST_AT_RAILS * recorded) | _is_square(raw, low, high))
+
+
+def _is_square(raw: Floats, low: Floats, high: Floats) -> Bools:
+    """Say whether each segment jumps between two levels, in spite of a little noise on them."""
+    some, near = raw[..., ::5], _LEVEL_WIDTH * (high - low)
+    at_low, at_high = (some < low + near).mean(axis=-1), (some > high - near).mean(axis=-1)
+    return np.asarray((np.minimum(at_low, at_high) > 0.08) & (at_low + at_high > 0.9))
 
 
 def constant_seconds(windows: Floats) -> Bools:

@@ -30,9 +30,10 @@ def failures_to_capture(pacing: Pacing, p_waves: PWaves | None) -> Floats:
     intervals = np.searchsorted(beats.times_s, lost_s)
     to_next_s = edges_s[intervals + 1] - lost_s
     failed = (lost_s - edges_s[intervals] > _REFRACTORY_S) & (intervals > 0)
-    failed &= to_next_s > (
-        _LONGEST_AV_S if pacing.count(Chamber.ATRIAL, Chamber.DUAL) else _CAPTURE_S
-    )
+    # A spike that fails starts the timer anew, so a paced beat soon after shows that it was none.
+    may_lead = np.append(beats.classes == BeatClass.PACED.code, False)[intervals]
+    may_lead |= pacing.count(Chamber.ATRIAL, Chamber.DUAL) > 0
+    failed &= to_next_s > np.where(may_lead, _LONGEST_AV_S, _CAPTURE_S)
     failed &= beats.signal.fills(_READABLE, lost_s, lost_s + _CAPTURE_S) & _is_on_time(pacing, lost)
     if p_waves and not pacing.paces_ventricles:  # a P wave that is not conducted is a block
         failed &= (

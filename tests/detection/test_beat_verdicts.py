@@ -54,6 +54,11 @@ def test_a_rise_to_a_moderate_rate_is_an_svt_only_if_it_comes_at_once():
     assert len(early_beats([0.8] * 50 + [0.57] * 100)) == 100
 
 
+def test_a_moderate_rate_that_fades_away_is_no_svt():
+    assert len(early_beats([0.8] * 50 + [0.54] * 100 + [*np.linspace(0.55, 0.8, 30)])) == 0
+    assert len(early_beats([0.8] * 50 + [0.54] * 100 + [0.8] * 30)) == 100
+
+
 def test_a_sudden_end_makes_an_svt_only_if_the_onset_was_not_seen():
     rr_s = [*np.linspace(0.9, 0.4, 300), *[0.4] * 100, *[0.8] * 20]
     assert len(early_beats(rr_s)) == 0

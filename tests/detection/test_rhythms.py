@@ -177,3 +177,16 @@ def test_a_rate_that_rose_by_degrees_is_no_flutter(rising_beats, is_flutter):
     calls = np.where(np.arange(len(rr_s)) >= len(rr_s) - 150, Call.FLUTTER, Call.NEITHER)
     rhythms = named(np.cumsum(rr_s), calls=calls, duration_s=rr_s.sum() + 0.3)
     assert ("flutter" in labels_of(rhythms)) == is_flutter
+
+
+@pytest.mark.parametrize(("fast_beats", "is_flutter"), [(40, False), (120, True)])
+def test_a_short_burst_of_early_beats_in_sinus_rhythm_is_no_flutter(fast_beats, is_flutter):
+    is_fast = np.repeat([False, True, False], [40, fast_beats, 40])
+    rr_s = np.where(is_fast, 0.4, 0.8)
+    rhythms = named(
+        np.cumsum(rr_s),
+        calls=np.where(is_fast, Call.FLUTTER, Call.NEITHER),
+        classes=np.where(is_fast, BeatClass.SUPRAVENTRICULAR.code, BeatClass.NORMAL.code),
+        duration_s=rr_s.sum() + 0.3,
+    )
+    assert ("flutter" in labels_of(rhythms)) == is_flutter

@@ -16,6 +16,10 @@ CASES = (
     "dry_electrodes.hea switched_on_before_worn.hea lead_off_hum.hea gap_interpolated.csv "
     "sinus_arrhythmia.hea exercise.hea narrow_at_280.hea beat_dropped.hea sinus_beat_missing.hea"
 )
+FIELD_CASES = (
+    "torsades.hea standstill_with_tall_p.hea bigeminy_of_small_pvcs.hea af_with_bundle_block.hea "
+    "slow_flutter.hea nerve_stimulator.hea put_on_and_taken_off.hea"
+)
 
 
 def kinds(analysis):
@@ -24,17 +28,23 @@ def kinds(analysis):
     return {str(finding.kind) for finding in (*findings_of(state), *parts)}
 
 
-@pytest.mark.parametrize("name", CASES.split())
-def test_a_case_gives_its_right_values(data, name):
-    right = json.loads((data / "signal-cases/expected.json").read_bytes())[name]
-    analysis = afviewer.analyze(afviewer.open_recording(data / "signal-cases" / name))
+@pytest.mark.parametrize(
+    ("folder", "name"),
+    [("signal-cases", name) for name in CASES.split()]
+    + [("field-cases", name) for name in FIELD_CASES.split()],
+)
+def test_a_case_gives_its_right_values(data, folder, name):
+    right = json.loads((data / folder / "expected.json").read_bytes())[name]
+    analysis = afviewer.analyze(afviewer.open_recording(data / folder / name))
     review = afviewer.Review(analysis)
     classes = review.beats().classes
     assert set(right.get("all_of", [])) <= kinds(analysis)
     assert not set(right.get("none_of", [])) & kinds(analysis)
-    assert analysis.labels.total_s(AF_CODES) < analysis.analysed_s / 2
+    assert (analysis.labels.total_s(AF_CODES) > analysis.analysed_s / 2) == right.get("af", False)
     if "fibrillation" in right:
-        assert analysis.labels.total_s([*AF_CODES, Label.FLUTTER.code]) == 0
+        assert (
+            bool(analysis.labels.total_s([*AF_CODES, Label.FLUTTER.code])) == right["fibrillation"]
+        )
     assert len(classes) == pytest.approx(right.get("beats", len(classes)), rel=0.06)
     assert np.isin(classes, ["ventricular", "supraventricular"]).mean() <= right.get("ectopic", 1)
     if "pause_s" in right:

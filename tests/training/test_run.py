@@ -80,13 +80,15 @@ def assert_onnx_agrees_with_torch(folder):
             np.testing.assert_allclose(got, wanted, atol=1e-3)
 
 
-def assert_aids_agree_with_torch(folder):
+def assert_aids_agree_with_torch(folder, names=("encoder", "spectral_entropy", "spectral_stft")):
     views = preprocess(windows_of(ecg(fs=128))).ecg[:, 0]
     for name, network, given in (
         ("encoder", Autoencoder(96, 16).encoder, views[:, :96].copy()),
         ("spectral_entropy", EntropyNetwork(), entropy_input(views)),
         ("spectral_stft", StftNetwork(HOP), stft_input(views, HOP)),
     ):
+        if name not in names:
+            continue
         with torch.no_grad():
             expected = load_weights(network, folder / f"{name}.npz")(torch.from_numpy(given))
         wanted = expected if name == "encoder" else expected[0]
@@ -95,7 +97,7 @@ def assert_aids_agree_with_torch(folder):
 
 def test_the_shipped_onnx_models_agree_with_torch_and_fit_in_5_mb():
     assert_onnx_agrees_with_torch(shipped_folder())
-    assert_aids_agree_with_torch(shipped_folder())
+    assert_aids_agree_with_torch(shipped_folder(), ["encoder"])  # the others ship as ONNX alone
     assert sum(path.stat().st_size for path in shipped_folder().glob("*.*")) < 5e6
 
 
