@@ -9,6 +9,7 @@ from afviewer.analysis.intervals import REGULAR_BELOW, trusted_intervals
 from afviewer.arrays import Bools, Floats, Ints, range_means
 from afviewer.detection.aberrancy import with_aberrancy
 from afviewer.detection.beat_verdicts import decide_classes
+from afviewer.detection.bidirectional import with_bidirectional_vt
 from afviewer.detection.measure import Measurements
 from afviewer.detection.regularity import context_logits, segment_rhythms
 from afviewer.detection.signal_state import signal_states, visible_spikes
@@ -103,7 +104,7 @@ def gather_evidence(
     measured: Measurements, usual: UsualQrs | None, duration_s: float, context: Network
 ) -> Evidence:
     """Sum up the measurements of a recording's first segments, or of all."""
-    measured = with_aberrancy(measured, usual)
+    measured = with_bidirectional_vt(with_aberrancy(measured, usual))
     count = len(measured.logit_a)
     edges_s = segment_edges(duration_s)[: count + 1]
     signal, standstill = signal_states(measured, usual, duration_s)

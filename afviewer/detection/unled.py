@@ -36,8 +36,9 @@ def without_p_waves(
     sure_s = p_waves_s[~in_doubt[np.searchsorted(beats_s, p_waves_s)]]
     without_p_s = _in_sinus(labels, [*_gaps_between(sure_s, labels), *_mostly_unled_s(evidence)])
     is_af = _goes_on_as_af(evidence, labels, without_p_s, suspect)
-    labels = labels.painted((a, b, Label.AF_REGULAR.code) for a, b in without_p_s[is_af])
-    without_p_s = without_p_s[~is_af]
+    labels = labels.painted((a, b, _af_code(evidence, a, b)) for a, b in without_p_s[is_af])
+    labels = _with_whole_paced_af(labels, beats_s, beats_s[paced], sure_s)
+    without_p_s = _in_sinus(labels, list(without_p_s[~is_af]))
     labels = as_other(labels, np.concatenate([without_p_s, spans_of_beats(evidence, paced)]))
     # A pause or a run of ectopic beats is listed as such, and needs no second finding.
     normal_s = beats_s[np.isin(evidence.classes, [BeatClass.NORMAL.code, BeatClass.PACED.code])]
@@ -86,13 +87,38 @@ def _goes_on_as_af(evidence: Evidence, labels: Timeline, spans_s: Floats, suspec
     """Say which stretches without P waves belong to the AF beside them.
 
     AF does not end until the atria do something else. So a regular rhythm next to it is AF too, if
-    it is not junctional and stage B takes it for AF.
+    it is not junctional, and if stage B takes it for AF or AF stands on both sides of it.
     """
-    beside = labels.touches(AF_CODES, spans_s[:, 0] - _BESIDE_S, spans_s[:, 1] + _BESIDE_S)
+    before, after = _has_af_beside(labels, spans_s)
     by_stage_b = suspect & (evidence.logit_b > 0)[evidence.segments_of(evidence.beats_s)]
     firsts, stops = np.searchsorted(evidence.beats_s, spans_s).T
     so_far = np.append(0, np.cumsum(by_stage_b))
-    return np.asarray(beside & (so_far[stops] - so_far[firsts] > (stops - firsts) / 2))
+    is_taken_for_af = so_far[stops] - so_far[firsts] > (stops - firsts) / 2
+    return np.asarray((before | after) & is_taken_for_af | before & after)
+
+
+def _with_whole_paced_af(
+    labels: Timeline, beats_s: Floats, paced_s: Floats, p_waves_s: Floats
+) -> Timeline:
+    """Let AF go on through a paced stretch within it, in which a few f-waves pass for P waves."""
+    spans_s = labels.where([Label.SINUS.code])
+    beats, paced, p_waves = (
+        np.diff(np.searchsorted(s, spans_s))[:, 0] for s in (beats_s, paced_s, p_waves_s)
+    )
+    is_af = np.logical_and(*_has_af_beside(labels, spans_s)) & (2 * paced >= beats)
+    is_af &= 2 * p_waves <= np.maximum(beats, _BESIDE)
+    return labels.painted((a, b, Label.AF_REGULAR.code) for a, b in spans_s[is_af])
+
+
+def _has_af_beside(labels: Timeline, spans_s: Floats) -> list[Bools]:
+    """Say whether AF stands just before each span, and whether just after it."""
+    return [labels.touches(AF_CODES, s - _BESIDE_S, s + _BESIDE_S) for s in spans_s.T]
+
+
+def _af_code(evidence: Evidence, start_s: float, end_s: float) -> int:
+    first, last = evidence.segments_of(np.array([start_s, end_s]))
+    is_regular = (evidence.regular | (evidence.paced > 0.5))[first : last + 1].mean() >= 0.5
+    return (Label.AF_REGULAR if is_regular else Label.AF).code
 
 
 def _only_hidden(evidence: Evidence, labels: Timeline, spans_s: Floats) -> Bools:

@@ -85,3 +85,10 @@ def test_real_hum_without_an_ecg_is_no_rhythm(data):
     analysis = afviewer.analyze(afviewer.open_recording(data / "formats/edf/faros180.EDF"))
     assert set(names(analysis.detected)) == {"noise"}
     assert not afviewer.Review(analysis).findings()
+
+
+def test_a_real_vt_of_two_alternating_shapes_is_no_bigeminy(studied):
+    runs = [f for f in afviewer.Review(studied("mitdb/223")[1]).findings() if f.overlaps(600, 610)]
+    assert [(run.title, run.duration_s > 50) for run in runs if run.beats] == [
+        ("Sustained VT", True)
+    ]

@@ -190,3 +190,10 @@ def test_a_short_burst_of_early_beats_in_sinus_rhythm_is_no_flutter(fast_beats, 
         duration_s=rr_s.sum() + 0.3,
     )
     assert ("flutter" in labels_of(rhythms)) == is_flutter
+
+
+@pytest.mark.parametrize("beat_class", [BeatClass.NORMAL, BeatClass.PACED])
+def test_af_goes_on_through_a_stretch_within_it_that_has_a_stray_p_wave(beat_class):
+    calls = np.repeat([Call.AF, Call.NEITHER, Call.AF], 20)
+    rhythms = named(p_waves_s=np.array([27.34]), calls=calls, classes=beat_class.code)
+    assert set(labels_of(rhythms)) == {"af_regular"}
