@@ -150,7 +150,7 @@ DRAFTS = {
         "Atrial flutter throughout, at 143 bpm. No AF, VT, or pause of 3 s or more was found."
     ),
     "regular AF": (
-        "Possible AV block throughout. AF with a regular RR (suspected) throughout, at a mean of "
+        "Possible AV block throughout. Suspected AF with a regular RR throughout, at a mean of "
         "43 bpm. No VT and no pause of 3 s or more was found."
     ),
     "2:1 block with a near-faint": (
@@ -202,14 +202,14 @@ DRAFTS = {
         " 10 min 02 s without clear P waves. No VT and no pause of 3 s or more was found."
     ),
     "junctional with a long QT": (
-        "Long QT throughout, with a QTc of up to 560 ms. Junctional rhythm throughout, at 48 bpm."
+        "Long QT throughout, with a QTc of 560 ms. Junctional rhythm throughout, at 48 bpm."
         " "
         f"{NO_AF_OR_VT}"
     ),
     "on sotalol": (f"The median QTc is 430 ms. Sinus rhythm at a mean of 75 bpm. {NO_AF_OR_VT}"),
     "ischaemia": (
-        "ST depression once, of −200 µV in II at 60 bpm. Sinus rhythm at a mean of 75 bpm. "
-        f"{NO_AF_OR_VT}"
+        "ST depression once, of −200 µV from the usual level in II at 60 bpm. "
+        f"Sinus rhythm at a mean of 75 bpm. {NO_AF_OR_VT}"
     ),
     "no P waves": (
         "AF was not found, but is not ruled out for 3 min 00 s without clear P waves. Mostly "

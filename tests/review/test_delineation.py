@@ -111,7 +111,8 @@ def test_a_median_of_a_small_part_of_the_recording_says_so():
 
 def test_none_found_is_said_only_of_what_was_looked_for():
     assert (
-        "No ST shift of 100 µV or more was found in 30 min" in rows(Review(with_values()))[RowId.ST]
+        "No ST shift of 100 µV or more from its usual level was found in 30 min"
+        in rows(Review(with_values()))[RowId.ST]
     )
     short = rows(Review(with_values((0, 60, "af"), epochs=2)))
     assert "No ST" not in short[RowId.ST]

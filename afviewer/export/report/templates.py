@@ -13,6 +13,7 @@ from afviewer.export.report.style import RANGE, WIDTH, tiled
 from afviewer.export.report.typesetting import INK, text
 from afviewer.labels import BeatClass
 from afviewer.measurements.morphologies import Morphology, counted_templates, pvc_morphologies
+from afviewer.measurements.pacing import pacing_summary
 from afviewer.presentation.tables import SHORT_RECORDING_S
 from afviewer.review.state import State
 from afviewer.review.templates import Template
@@ -28,6 +29,8 @@ def template_sections(state: State, traces: Traces, leads: list[int]) -> list[Fl
 
     def tile(template: Template, title: str, *notes: str) -> list[Flowable]:
         width_ms = qrs_width_ms(traces.recording, template.sample_s(_OVERLAID + 1))
+        if template.beat_class is BeatClass.PACED and (pacing := pacing_summary(state)):
+            width_ms = round(pacing.qrs_ms or 0)  # which leaves the spike out
         width = f"QRS {width_ms} ms" if width_ms else "QRS width unclear"
         return [
             Spacer(0, 1.5 * mm),

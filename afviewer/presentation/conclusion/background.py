@@ -13,7 +13,8 @@ from afviewer.presentation.conclusion.arrhythmias import is_throughout
 from afviewer.presentation.events import event_title, in_sentence, sinus_title
 from afviewer.presentation.figures.arrhythmias import arrhythmia_rows
 from afviewer.presentation.figures.beats import how_frequent, why_none
-from afviewer.presentation.figures.pacing import paced_rhythm_title
+from afviewer.presentation.figures.pacing import atria_under_pacing, paced_rhythm_title
+from afviewer.review.runs import SUSTAINED_S
 from afviewer.review.state import State
 from afviewer.wording import ECTOPIC_TITLES, capitalised, duration, listing, rough_percent
 
@@ -30,10 +31,16 @@ def rhythm_sentence(state: State, comes_first: bool, told: Collection[Arrhythmia
     summary, traits = Summary.of(state), _ectopy(state)
     if seconds < _LEAST_UNDERLYING * summary.analysed_s:
         return f"{capitalised(listing(traits))}." if traits else ""
-    if summary.intervals and summary.intervals.wide_qrs_s:
-        traits.insert(0, "a wide QRS")
-    if summary.intervals and summary.intervals.long_pr_s:
-        traits.insert(0, "first-degree AV block")
+    if intervals := summary.intervals:
+        beyond_s = {
+            "a wide QRS": intervals.wide_qrs_s,
+            "first-degree AV block": intervals.long_pr_s,
+        }
+        for trait, seconds_beyond in beyond_s.items():
+            at_times = " at times" if seconds_beyond < seconds / 2 else ""
+            traits[:0] = [trait + at_times] if seconds_beyond else []
+    if name == paced_rhythm_title(state) and (atria := atria_under_pacing(state)):
+        traits.insert(0, atria)
     rates = heart_rates(state, in_af=False)
     rest = f" at a mean of {rates.mean:.0f} bpm" if rates else ""
     rest = f"{rest}, with {listing(traits)}" if traits else rest
@@ -90,8 +97,10 @@ def pvc_sentence(state: State) -> str:
 def ruled_out(state: State, rows: Collection[Arrhythmia]) -> str:
     """List those of some arrhythmias that were looked for in full, and of which none stands."""
     absent = {row.arrhythmia for row in arrhythmia_rows(state) if row.is_ruled_out}
-    if is_throughout(state, state.labels.total_s([*AF_CODES, Label.FLUTTER.code])):
-        absent.discard(av_block.ROW)  # as there are no P waves to drop
+    without_p_s = state.labels.total_s([*AF_CODES, Label.FLUTTER.code]) + unclear_s(state)
+    # Then there are no P waves to drop, and a regular RR in AF may itself be a complete block.
+    if is_throughout(state, without_p_s) or Summary.of(state).regular_af_s >= SUSTAINED_S:
+        absent.discard(av_block.ROW)
     names = [row.absence.format(pause_s=state.limits.pause_s) for row in rows if row in absent]
     if len(names) < 2 or not any(" or " in name for name in names):
         return listing(names, "or") if names else ""

@@ -167,7 +167,8 @@ def _no_st_episode(state: State, delineation: Delineation) -> str:
     if any(finding.kind is repolarisation.ST_EPISODE for finding in all_findings_of(state)):
         return "No ST episode is confirmed" if state.reviewed_only else "No ST episode stands"
     measured = duration(_st_measured_s(delineation))
-    return f"No ST shift of {state.limits.st_shift_uv:g} µV or more was found in {measured}"
+    limit = f"{state.limits.st_shift_uv:g} µV"
+    return f"No ST shift of {limit} or more from its usual level was found in {measured}"
 
 
 def _st_measured_s(delineation: Delineation) -> float:

@@ -10,6 +10,7 @@ from afviewer.measurements.pacing import (
     pacing_summary,
     ventricular_pacing,
 )
+from afviewer.presentation.events import is_confirmed
 from afviewer.presentation.rows import Row, RowId
 from afviewer.review.pacing import Chamber, Pacing
 from afviewer.review.state import State
@@ -90,6 +91,13 @@ def paced_rhythm_title(state: State) -> str:
     return _RHYTHMS[max(_RHYTHMS, key=state.pacing.share)]
 
 
+def atria_under_pacing(state: State) -> str:
+    """Name the patient's own P waves, if most of the paced beats have them."""
+    atria = summary.atria if (summary := pacing_summary(state)) else {}
+    own = (AtrialActivity.TRACKED, AtrialActivity.DISSOCIATED)
+    return next((_ATRIA[activity] for activity in own if atria.get(activity, 0) > 0.5), "")
+
+
 def _against_none(state: State) -> str:
     paced = len(state.beats.times_of(BeatClass.PACED))
     if state.pacemaker.is_present is not False or not paced:
@@ -116,10 +124,10 @@ def _rates(pacing: Pacing, summary: PacingSummary) -> str:
         parts.append(f"lower rate about {60 / seen_s:.0f} bpm, estimated from the slowest pacing")
     if summary.rates:
         lowest, highest = summary.rates
-        if highest < _ONE_RATE * lowest:
-            parts.append(f"paced at about {(lowest + highest) / 2:.0f} bpm")
-        else:
+        if highest >= _ONE_RATE * lowest:
             parts.append(f"paced at {lowest:.0f}–{highest:.0f} bpm")
+        elif entered or not seen_s:
+            parts.append(f"paced at about {(lowest + highest) / 2:.0f} bpm")
     return capitalised("; ".join(parts))
 
 
@@ -145,7 +153,11 @@ def _looked_for(state: State) -> list[Kind]:
 
 def _faults(state: State) -> str:
     found = _found(state)
-    parts = [f"{counted(count, 'failure')} to {_FAULTS[kind]}" for kind, count in found.items()]
+    parts = []
+    for kind, count in found.items():
+        is_sure = kind.row and all(map(is_confirmed, events_of(state)[kind.row]))
+        noun = "failure" if is_sure else "possible failure"
+        parts.append(f"{counted(count, noun)} to {_FAULTS[kind]}")
     if absent := [_FAULTS[kind] for kind in _looked_for(state) if kind not in found]:
         parts.append(f"no failure to {listing(absent, 'or')} found")
     return capitalised("; ".join(parts))
