@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from afviewer.analysis import recipe_hash
+from afviewer.analysis import Source, recipe_hash
 from afviewer.api import Review
 from afviewer.assist.second_opinion import second_opinion
 from afviewer.assist.unusual.scoring import find_unusual
@@ -31,6 +31,7 @@ from afviewer.locating.locations import ReviewLocation, locate_review
 from afviewer.locating.opening import open_with_saved_choices
 from afviewer.measurements.summary import Summary
 from afviewer.records import Recording, open_joined
+from afviewer.records.parts import group_parts
 from afviewer.records.patient import Patient
 from afviewer.review.log.edits import Action
 from afviewer.review.state import State
@@ -80,6 +81,9 @@ class ReviewStage(StrEnum):
         return cls.IN_REVIEW if actions - {Action.SET, Action.PATIENT} else cls.UNREVIEWED
 
 
+_UNTOUCHED = (ReviewStage.NOT_ANALYSED, ReviewStage.UNREVIEWED, ReviewStage.FAILED)
+
+
 @dataclass(frozen=True, slots=True)
 class Outcome:
     """An outcome sums up one recording for a batch's output and for the folder list."""
@@ -116,10 +120,20 @@ class Outcome:
         )
 
 
-def saved_outcome(path: Path) -> Outcome:
+def split_holters(paths: Sequence[Path]) -> dict[Path, tuple[Path, ...]]:
+    """Group the files of each split Holter, unless a reader has worked on one of them alone."""
+
+    def is_worked_on(path: Path) -> bool:
+        return saved_outcome(path).status not in _UNTOUCHED
+
+    groups = (parts for parts in group_parts(paths).values() if len(parts) > 1)
+    return {parts[0]: parts for parts in groups if not any(map(is_worked_on, parts))}
+
+
+def saved_outcome(path: Path, parts: Sequence[Path] = ()) -> Outcome:
     """Return a recording's outcome from its saved review, without analysing or writing."""
     try:
-        recording = open_with_saved_choices(path)
+        recording = open_joined(parts) if parts else open_with_saved_choices(path)
         place = locate_review(recording, tidy=False)
     except AfviewerError as error:
         return Outcome(path, status=ReviewStage.FAILED, error=str(error))
@@ -147,7 +161,7 @@ def process(
     run_options = RunOptions(progress, cancelled, task.threads)
     try:
         if path in task.parts:
-            recording = open_joined(task.parts[path], task.leads)
+            recording = open_joined(task.parts[path], task.leads, task.fs)
         else:
             recording = open_with_saved_choices(path, task.leads, task.fs, task.out)
         detector, place = Detector.load(task.models), locate_review(recording, task.out)
@@ -158,9 +172,9 @@ def process(
         warnings = (*(f"{path}: {warning}" for warning in recording.warnings), *place.notes)
         outcome, review = replace(outcome, warnings=warnings), place.review
         if review and review.state.log and not task.leads:  # stay with the leads that were reviewed
-            recording = reopen_source(
-                replace(review.state.analysis.source, given_fs=recording.given_fs), path
-            )
+            leads = review.state.analysis.source.leads
+            chosen = reopen_source(replace(Source.of(recording), leads=leads), path)
+            recording = replace(chosen, reader_warnings=recording.reader_warnings)
         if not (skipped := bool(review and _is_current(review.state, recording, detector, task))):
             analysis = detector.analyze(recording, run_options)
             if recording.duration_s > DAY_S:  # saving weeks takes much memory of its own

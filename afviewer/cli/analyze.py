@@ -54,8 +54,9 @@ def run(options: Namespace) -> int:
     implied_exports = ["segments"] if options.unusual or options.second_opinion else []
     paths = common.recordings_in(options.paths)
     is_single = paths == options.paths[:1]
-    groups = common.group_parts(paths) if options.join else {}
-    paths = list(groups or paths)
+    groups = common.files_to_join(paths, options.fs) if options.join else {}
+    joined = {path for parts in groups.values() for path in parts}
+    paths = [*groups, *(path for path in paths if path not in joined)]
     task = Task(
         options.out,
         options.leads,
@@ -67,7 +68,7 @@ def run(options: Namespace) -> int:
         options.unusual,
         options.second_opinion,
         limits=common.limits(options),
-        parts={first: parts for first, parts in groups.items() if len(parts) > 1},
+        parts=groups,
     )
     if options.anonymous:
         common.warn([_NAMES_REMAIN])

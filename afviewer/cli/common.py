@@ -16,12 +16,9 @@ from afviewer.errors import AfviewerError, cause, error_line
 from afviewer.export import FORMATS
 from afviewer.export.options import PAPERS, ExportOptions
 from afviewer.records import Recording, find_parts, find_recordings, open_joined, open_recording
+from afviewer.records.parts import group_parts, read_origin, why_alone
 from afviewer.records.physionet import download, is_remote
 from afviewer.review.limits import SETTINGS, Limits, Setting
-
-_NOTHING_TO_JOIN = (
-    "it is opened alone, as no other file has its patient, device and channels, and adjoins it."
-)
 
 
 def add_reading_options(parser: ArgumentParser) -> None:
@@ -33,7 +30,7 @@ def add_reading_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--join",
         action="store_true",
-        help="open EDF or DICOM files that continue each other as one recording",
+        help="open files that continue each other as one recording",
     )
 
 
@@ -46,10 +43,8 @@ def open_given(
     path: Path, leads: list[str] | None, fs: float | None, join: bool = False
 ) -> Recording:
     """Open a recording, downloading it if need be, and show its warnings."""
-    parts = next(iter(group_parts([path]).values())) if join else [path]
-    recording = (
-        open_joined(parts, leads) if len(parts) > 1 else open_recording(local(path), leads, fs)
-    )
+    parts = next(iter(files_to_join([path], fs).values()), None) if join else None
+    recording = open_joined(parts, leads, fs) if parts else open_recording(local(path), leads, fs)
     warn([f"{recording.path}: {warning}" for warning in recording.warnings])
     return recording
 
@@ -61,19 +56,15 @@ def recordings_in(paths: list[Path]) -> list[Path]:
     )
 
 
-def group_parts(paths: list[Path]) -> dict[Path, tuple[Path, ...]]:
+def files_to_join(paths: list[Path], fs: float | None) -> dict[Path, tuple[Path, ...]]:
     """Group files that continue each other, by the first of each group.
 
     A single file is joined with others of its folder, and several files only with each other.
     """
-    groups, left = {}, dict.fromkeys(paths)
-    while left:
-        parts = find_parts(next(iter(left)), left if len(paths) > 1 else None)
-        groups[parts[0]] = parts
-        left = {path: None for path in left if path not in parts}
-        if len(parts) == 1:
-            warn([f"{parts[0]}: {_NOTHING_TO_JOIN}"])
-    return groups
+    groups = group_parts(paths, fs).values() if len(paths) > 1 else [find_parts(paths[0], fs)]
+    alone = (parts[0] for parts in groups if len(parts) == 1)
+    warn([f"{path}: it is opened alone, as {why_alone(path)}." for path in alone])
+    return {parts[0]: parts for parts in groups if len(parts) > 1 or read_origin(parts[0])}
 
 
 def local(path: Path) -> Path:

@@ -16,6 +16,7 @@ from afviewer.files import real_path
 from afviewer.records import Recording, find_parts, open_joined, open_recording
 from afviewer.records.formats.events import BUTTON_PRESS
 from afviewer.records.identity import BLOCKS, Identity, block_hashes, file_stamp
+from afviewer.records.pieces import without_spans
 from afviewer.review.log.edits import Action, BeatSet, Change, Edit
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
@@ -52,6 +53,7 @@ def match_recording(analysis: Analysis, recording: Recording) -> RecordingMatch:
         return RecordingMatch.OTHER
     if source.given_fs == recording.given_fs:
         is_later = not _is_untouched(source, recording) and _is_later_version(analysis, recording)
+        is_later = is_later or _has_more_parts(analysis, recording)
         return RecordingMatch.CHANGED if is_later else RecordingMatch.OTHER
     with suppress(RecordingError):
         at_old_rate = reopen_source(source, recording.path)
@@ -134,9 +136,9 @@ def reopen_source(source: Source, path: Path) -> Recording:
         return open_recording(path, source.leads, source.given_fs)
     parts = (path, *(path.parent / name for name in source.further_parts))
     if not all(part.exists() for part in parts):  # they may have been renamed
-        found = find_parts(path)
+        found = find_parts(path, source.given_fs)
         parts = found[found.index(path) :][: len(parts)]
-    return open_joined(parts, source.leads)
+    return open_joined(parts, source.leads, source.given_fs)
 
 
 def carry_over_edits(old: State, recording: Recording) -> Review:
@@ -148,7 +150,7 @@ def carry_over_edits(old: State, recording: Recording) -> Review:
     """
     source = old.analysis.source
     is_same_rate = source.given_fs == recording.given_fs
-    changed = _changed_spans(source, recording) if is_same_rate else []
+    changed = _changed_outside_gaps(source, recording) if is_same_rate else []
     is_intact = Timeline.constant(1, old.duration_s).painted((*span, 0) for span in changed)
 
     def what_holds(change: Change) -> list[Change]:
@@ -231,6 +233,27 @@ def _is_later_version(analysis: Analysis, recording: Recording) -> bool:
     beats_in_changed = np.diff(np.searchsorted(analysis.beats_s, changed))
     has_intact_beats = beats_in_changed.sum() < len(analysis.beats_s)
     return bool(len(changed) and has_intact_beats and np.count_nonzero(beats_in_changed) <= 1)
+
+
+def _has_more_parts(analysis: Analysis, recording: Recording) -> bool:
+    """Say whether a joined recording has all the files that were analysed, and more."""
+    source = analysis.source
+    if not 0 < len(source.further_parts) < len(recording.parts) - 1:
+        return False
+    with suppress(RecordingError):
+        old = reopen_source(source, recording.path)
+        return set(old.parts) < set(recording.parts) and _has_same_signal(analysis, old)
+    return False
+
+
+def _changed_outside_gaps(source: Source, recording: Recording) -> list[tuple[float, float]]:
+    """Return the changed spans, which are exact where a late file has filled a gap."""
+    gaps: tuple[tuple[float, float], ...] = ()
+    if 0 < len(source.further_parts) < len(recording.parts) - 1:
+        with suppress(RecordingError):
+            gaps = reopen_source(source, recording.path).gaps
+    blanked = tuple(without_spans(channel, gaps) for channel in recording.channels)
+    return [*gaps, *_changed_spans(source, replace(recording, channels=blanked))]
 
 
 def _changed_spans(source: Source, recording: Recording) -> list[tuple[float, float]]:

@@ -2,8 +2,9 @@
 
 from afviewer.records.folders import find_recordings, is_recording_file
 from afviewer.records.formats import SUFFIXES
-from afviewer.records.joining import find_parts, open_joined
+from afviewer.records.joining import open_joined
 from afviewer.records.opening import open_recording
+from afviewer.records.parts import find_parts
 from afviewer.records.recording import Lead, Recording
 
 __all__ = [

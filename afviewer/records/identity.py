@@ -59,7 +59,8 @@ def block_hashes(
     recording: Recording, name: str, cancelled: Callable[[], bool] = bool
 ) -> tuple[str, ...]:
     """Hash each of a channel's BLOCKS parts, as stored. A missing channel has no hashes."""
-    if (lead := find_channel(recording.channels or recording.leads, name)) is None:
+    lead = find_channel(recording.channels, name) or find_channel(recording.leads, name)
+    if lead is None:
         return ()
     edges, hashes = np.linspace(0, recording.length_of(lead), BLOCKS + 1).astype(int).tolist(), []
     # A strip is read once, since even a tiny read takes a millisecond.

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from afviewer.errors import LeadsNeeded, RecordingError
 from afviewer.records.ecg_likeness import beat_together, looks_like_ecg
+from afviewer.records.electrodes import difference, named_difference, unreferenced_pair
 from afviewer.records.fingerprint_channels import UnnamedChannels, fingerprint_channels
 from afviewer.records.limits import FASTEST_HZ, MOST_LEADS, SLOWEST_HZ, check_limits
 from afviewer.records.pacing_marks import is_pacing_channel
@@ -53,6 +54,10 @@ def select_ecg_leads(
         usable = [c for c in voltages if not c.is_unusable] or [c for c in voltages if c.is_ecg]
         usable = [c for c in usable if not is_pacing_channel(c.name)] or usable
         picked, reader_warnings = _choose_by_name_and_signal(recording, usable, unnamed)
+        fast = [c for c in picked or usable if SLOWEST_HZ <= c.fs <= FASTEST_HZ]
+        if pair := unreferenced_pair(recording, fast):
+            picked = [difference(*pair)]
+            reader_warnings = [reader_warning(WarningCode.DIFFERENCE, *(c.name for c in pair))]
     if not picked and not voltages:
         raise RecordingError(f"{path}: it holds no ECG. Its channels: {listing or 'none'}.")
     for lead in picked or [max(voltages, key=lambda c: c.fs)]:
@@ -135,6 +140,9 @@ def _find_requested(
     picked = []
     for name in dict.fromkeys([names] if isinstance(names, str) else names):
         channel = (exact := find_channel(channels, name)) or by_name.get(normalize_name(name))
+        if channel is None and (between := named_difference(voltages, name)):
+            picked.append(between)
+            continue
         if channel not in voltages or channel is None:
             trouble = f"{name} is no voltage" if channel else f"no channel is named {name}"
             raise RecordingError(f"{recording.path}: {trouble}. Its channels: {listing}.")

@@ -2,13 +2,13 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 
 import numpy as np
 
 from afviewer.arrays import Floats, Ints
-from afviewer.records.recording import Fetch
+from afviewer.records.recording import Fetch, Lead
 from afviewer.timeline import INSTANT_S
 
 
@@ -95,6 +95,19 @@ def fetch_from_stretches(stretches: Iterable[Stretch]) -> Fetch:
         return signal
 
     return fetch
+
+
+def without_spans(lead: Lead, spans_s: Iterable[tuple[float, float]]) -> Lead:
+    """Return a channel that reads as not recorded in some spans."""
+    spans = [(round(start_s * lead.fs), round(end_s * lead.fs)) for start_s, end_s in spans_s]
+
+    def fetch(first: int, stop: int) -> Floats:
+        signal = np.array(lead.fetch(first, stop), float)
+        for low, high in spans:
+            signal[max(low - first, 0) : max(high - first, 0)] = np.nan
+        return signal
+
+    return replace(lead, fetch=fetch)
 
 
 def gaps_between(spans_s: Iterable[tuple[float, float]]) -> tuple[tuple[float, float], ...]:

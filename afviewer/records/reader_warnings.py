@@ -43,6 +43,16 @@ class WarningCode(StrEnum):
     RATE_TOO_LOW = auto()
     RATES_DISAGREE = auto()
     JOINED = auto()
+    PARTS_MISSING = auto()
+    NOT_JOINED = auto()
+    SET_BACK = auto()
+    PART_LACKS = auto()
+    PART_RENAMES = auto()
+    PART_HAS_MORE = auto()
+    EXTRA_SIGNAL = auto()
+    OTHER_ROWS = auto()
+    OTHER_ECG = auto()
+    DIFFERENCE = auto()
     AS_WORDED = auto()  # a version 1 review has only the sentence
     WITHHELD = auto()
 
@@ -92,6 +102,8 @@ _IMPERSONAL = {
         "Its times give {:.4g} Hz, but it is read at {:g} Hz. Check the rate."
     ),
     WarningCode.JOINED: "It was joined from {} files.",
+    WarningCode.PARTS_MISSING: "It is incomplete. Files that seem to belong to it, unread: {}.",
+    WarningCode.EXTRA_SIGNAL: "The signal beyond the {:.1f} s that its header counts is left out.",
     WarningCode.WITHHELD: "One more is left out.",
 }
 _SENTENCES = _IMPERSONAL | {
@@ -115,6 +127,18 @@ _SENTENCES = _IMPERSONAL | {
     WarningCode.CHANNEL_STATUS: "The file marks {} as {}.",
     WarningCode.SIGN_RESTORED: (
         "The counts of {} had lost their sign, and are read as signed {}-bit numbers."
+    ),
+    WarningCode.NOT_JOINED: "{} is not joined: {}.",
+    WarningCode.SET_BACK: (
+        "{} begins {:.0f} s before the last file ends, with other samples, and is put after it."
+    ),
+    WarningCode.PART_LACKS: "{} has no channel {} of the same rate and unit.",
+    WarningCode.PART_RENAMES: "In {}, the channel {} is read as {}. Check that it is that lead.",
+    WarningCode.PART_HAS_MORE: "Left out of {}, as the first file has nothing to match: {}.",
+    WarningCode.OTHER_ROWS: "Rows that are not of the ECG are left out: {}.",
+    WarningCode.OTHER_ECG: "It holds more that is named as ECG, which is not read: {}.",
+    WarningCode.DIFFERENCE: (
+        "{0} and {1} seem to be single electrodes with a common hum, so their difference is read."
     ),
     WarningCode.AS_WORDED: "{}",
 }

@@ -14,7 +14,7 @@ from afviewer.export.dicom import write_dicom
 from afviewer.export.options import ExportOptions
 from afviewer.findings import bradycardia, standstill, ventricular
 from afviewer.findings.standing import findings_of
-from afviewer.labels import AF_CODES
+from afviewer.labels import AF_CODES, Label
 from afviewer.review.state import State
 
 ALARMS = {standstill.PAUSE, standstill.FLAT_LINE, bradycardia.LOW_RATE, ventricular.VT_OR_VF}
@@ -57,16 +57,20 @@ def found_in(path, truth):
         "alarms": kinds & ALARMS,
         "exact_seconds": pytest.approx(recording.duration_s, rel=0.0002),
         "lead_names": [lead.name for lead in recording.leads],
-        "patient": recording.patient.name.partition(",")[0],
+        "patient": (name := recording.patient.name)
+        and (truth["patient"] if truth.get("patient", "@") in name else name),
         "report_has": [value for value in truth.get("report_has", []) if value in filed_by],
+        "fibrillation": analysis.labels.total_s([*AF_CODES, Label.FLUTTER.code]) > 0,
         "none_of": [kind for kind in truth.get("none_of", []) if kind not in kinds],
     }
 
 
-@pytest.mark.parametrize("folder", ["cases", "file-cases"])
+@pytest.mark.parametrize("folder", ["cases", "file-cases", "field-cases"])
 def test_every_case_gives_its_right_values(data, folder):
     wrong = {}
     for name, truth in json.loads((data / folder / "expected.json").read_text()).items():
+        if folder == "field-cases" and name.endswith(".hea"):
+            continue  # the detector's tests have those
         found = found_in(data / folder / name, truth)
         truth.pop("flags", None)
         if "or_refused_with" in found:

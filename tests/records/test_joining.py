@@ -6,11 +6,13 @@ import shutil
 import numpy as np
 import pytest
 from file_writers import MV, assert_reads, group, item, write_dicom, write_edf_part
+from pypdf import PdfReader
 from support import FS, ecg, run
 
 import afviewer
 from afviewer.locating.opening import open_with_review
 from afviewer.records import find_parts, open_joined
+from afviewer.records.folders import find_recordings
 
 AF = ecg(("af", 120))
 
@@ -51,9 +53,7 @@ def test_a_gap_keeps_its_length_and_an_event_its_time(tmp_path):
         (80, {"patient": "P-2"}, "patient differs"),
         (80, {"patient": "X"}, "patient differs"),
         (80, {"device": "R-2"}, "device differs"),
-        (80, {"leads": ("ECG II", "ECG V5")}, "channels differ"),
         (80, {"fs": 250}, "rate differs"),
-        (70, {}, "overlap"),
         (86_400, {}, "too long"),
     ],
 )
@@ -162,3 +162,95 @@ def test_dicom_instances_that_share_a_start_are_joined_by_their_offsets(tmp_path
     assert (recording.gaps, recording.marks) == (((40, 50),), ((5, "dizzy"),))
     for start_s in (0, 20, 50):
         assert_reads(recording, 1, start_s, MV[1])
+
+
+def test_a_file_that_repeats_the_last_seconds_is_joined_without_doubling_them(tmp_path):
+    cuts = ((0, 40), (38, 80), (80, 120))
+    paths = [write_edf_part(tmp_path / f"{a}.edf", AF[:, a * FS : b * FS], a) for a, b in cuts]
+    recording = open_joined(find_parts(paths[0]))
+    assert (recording.duration_s, recording.warnings) == (120, ("It was joined from 3 files.",))
+    assert_reads(recording, 1, 0, AF[1])
+
+
+def test_a_file_whose_clock_went_back_loses_no_sample_and_keeps_its_times(tmp_path):
+    recording = open_joined(find_parts(thirds(tmp_path, (0, 38, 78))[0]))
+    assert_reads(recording, 1, 0, AF[1])
+    assert recording.clock_changes == ((40, -2),)
+    assert "9.edf begins 2 s before" in recording.warnings[1]
+
+
+def test_a_renamed_lead_is_joined_and_named(tmp_path):
+    recording = open_joined(find_parts(thirds(tmp_path, leads=("ECG II", "ECG V5"))[0]))
+    assert_reads(recording, 1, 0, AF[1])
+    assert "In 10.edf, the channel ECG V5 is read as ECG V1" in recording.warnings[1]
+
+
+@pytest.mark.parametrize("damaged", [slice(0, 256), slice(168, 184), slice(252, 256)])
+@pytest.mark.parametrize("lost", [1, 2])
+def test_a_part_that_cannot_be_joined_is_named_on_page_one(tmp_path, capsys, damaged, lost):
+    sinus = ecg(("sinus", 40))
+    paths = [write_edf_part(tmp_path / f"part{n}.edf", sinus, 40 * n) for n in range(3)]
+    content = bytearray(paths[lost].read_bytes())
+    content[damaged] = b"?" * (damaged.stop - damaged.start)
+    paths[lost].write_bytes(content)
+    errors = run(capsys, "analyze", paths[0], "--join", "--export", "pdf")[2]
+    page = " ".join(PdfReader(tmp_path / "part0.joined.report.pdf").pages[0].extract_text().split())
+    assert f"part{lost}.edf is not joined" in errors
+    assert f"part{lost}.edf is not joined" in page
+    assert "that could be read. The result leaves out 1 file of the recording." in page
+
+
+def test_a_part_at_another_rate_is_named_and_another_patients_file_is_not(tmp_path):
+    paths = thirds(tmp_path, fs=250)
+    write_edf_part(tmp_path / "7.edf", MV, -20, patient="P-2")
+    assert open_joined(find_parts(paths[0])).warnings[2:] == (
+        "10.edf is not joined: the sampling rate differs.",
+    )
+
+
+@pytest.mark.usefixtures("fake_detector")
+def test_a_part_that_arrives_after_signing_keeps_the_edits_and_retires_the_report(tmp_path, capsys):
+    paths = thirds(tmp_path)
+    content = paths[1].read_bytes()
+    paths[1].unlink()
+    run(capsys, "analyze", paths[0], "--join")
+    review = afviewer.Review.load(saved := tmp_path / "8.joined.afreview.h5")
+    review.relabel(20, 40, "flutter")
+    review.relabel(80, 100, "other")
+    review.sign("No AF.", "CD")
+    review.save(saved)
+    run(capsys, "export", saved, "--format", "pdf", "--out", tmp_path / "8.joined.report.pdf")
+
+    paths[1].write_bytes(content)
+    errors = run(capsys, "analyze", paths[0], "--join")[2]
+    review = afviewer.Review.load(saved)
+    assert (review.label_at(39), review.label_at(81), review.signature) == (
+        "flutter",
+        "other",
+        None,
+    )
+    assert "has changed" in errors
+    assert not (tmp_path / "8.joined.report.pdf").exists()
+    assert len(list(tmp_path.glob("*.pdf"))) == 1
+
+
+def write_text_parts(folder, rates):
+    start = np.datetime64("2024-05-14T09:30:00", "us")
+    for number, (signals, fs) in enumerate(zip(np.split(AF, 3, 1), rates, strict=True)):
+        times_s = 40 * number + np.arange(signals.shape[1]) / fs
+        stamps = start + (times_s * 1e6).astype("timedelta64[us]")
+        rows = (f"{stamp},{value:.3f}\n" for stamp, value in zip(stamps, signals[0], strict=True))
+        (folder / f"ecg_{number}.csv").write_text("time,ECG (mV)\n" + "".join(rows))
+    return find_recordings(folder)
+
+
+def test_text_files_are_joined_though_their_clocks_give_slightly_other_rates(tmp_path):
+    paths = write_text_parts(tmp_path, (FS, FS * 1.0007, FS))
+    recording = open_joined(find_parts(paths[1]))
+    assert (recording.parts, recording.duration_s) == (tuple(paths), pytest.approx(120, abs=0.05))
+    assert len(afviewer.Review(afviewer.analyze(recording)).episodes()) == 1
+
+
+def test_a_file_that_is_opened_alone_is_told_the_true_cause(tmp_path, capsys):
+    np.savetxt(path := tmp_path / "ecg.txt", AF[0])
+    assert "does not say on which day" in run(capsys, "info", path, "--join", "--fs", FS)[2]

@@ -14,9 +14,10 @@ from afviewer.presentation.events import event_title, in_sentence, sinus_title
 from afviewer.presentation.figures.arrhythmias import arrhythmia_rows
 from afviewer.presentation.figures.beats import how_frequent, why_none
 from afviewer.presentation.figures.pacing import atria_under_pacing, paced_rhythm_title
+from afviewer.presentation.figures.readers import unread_files
 from afviewer.review.runs import SUSTAINED_S
 from afviewer.review.state import State
-from afviewer.wording import ECTOPIC_TITLES, capitalised, duration, listing, rough_percent
+from afviewer.wording import ECTOPIC_TITLES, capitalised, counted, duration, listing, rough_percent
 
 MAIN_ROWS = (atrial.AF_ROW, ventricular.VT_ROW, av_block.ROW, standstill.PAUSE_ROW)
 _ATRIAL_ROWS = (atrial.AF_ROW, atrial.FLUTTER_ROW)
@@ -111,7 +112,7 @@ def absence_sentence(state: State, rows: Collection[Arrhythmia], is_answer: bool
     """Say which of some arrhythmias were not found. An answer says if that is of little ECG."""
     if not (names := ruled_out(state, rows)):
         return ""
-    if is_answer and _is_much_unread(state):
+    if (is_answer and _is_much_unread(state)) or unread_files(state):
         readable = duration(Summary.of(state).analysed_s)
         return f"No {names} was found in the {readable} that could be read."
     return f"No {names} was found."
@@ -129,6 +130,8 @@ def doubt_sentence(state: State) -> str:
 
 def unread_sentence(state: State) -> str:
     """Say how little of the recording could be read, if that limits the result."""
+    if unread := unread_files(state):
+        return f"The result leaves out {counted(unread, 'file')} of the recording."
     share = rough_percent(Summary.of(state).analysed_s / state.duration_s)
     verb = "is reviewed" if state.reviewed_only else "could be read"
     return f"Only {share} of the recording {verb}." if _is_much_unread(state) else ""

@@ -14,6 +14,7 @@ from afviewer.presentation.events import in_sentence
 from afviewer.presentation.figures.arrhythmias import left_out_rows
 from afviewer.presentation.figures.intervals import not_assessed
 from afviewer.presentation.rows import Row, RowId
+from afviewer.records.reader_warnings import WarningCode
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.log.precedence import Precedence
 from afviewer.review.log.replay import changes_of
@@ -34,10 +35,16 @@ def reader_rows(state: State) -> list[Row]:
     return [*rows, Row("Limits", limits, RowId.LIMITS)]
 
 
+def unread_files(state: State) -> int:
+    """Count the files that seem to belong to the recording, but could not be joined to it."""
+    warnings = state.analysis.source.reader_warnings
+    return sum(int(each.values[0]) for each in warnings if each.code is WarningCode.PARTS_MISSING)
+
+
 def limits_line(state: State) -> str:
     """Name for page one all that limits the result, or return an empty text if nothing does."""
     unread = 1 - Summary.of(state).analysed_s / state.duration_s
-    parts = []
+    parts = [f"{counted(files, 'file')} not joined"] if (files := unread_files(state)) else []
     if unread >= _NOTED_UNREAD and not state.reviewed_only:
         parts.append(f"{rough_percent(unread)} of the recording could not be read")
     if still_open := _still_open(state).total():

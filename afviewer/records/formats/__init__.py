@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -26,6 +26,7 @@ _HEAD_BYTES = 8192
 class Origin(NamedTuple):
     """Says of whom, by what and when a file was recorded, as its header alone tells."""
 
+    format: str
     patient: tuple[str, ...]  # every field that names them, as the file spells it
     device: str
     study: tuple[str, ...]  # what names its order, in a format that has one
@@ -50,7 +51,7 @@ def _read_edf_origin(path: Path) -> Origin:
     # Without a patient, the code of the investigation may be all that tells two people apart.
     study = () if header.patient.is_identified else (header.undated_recording_field,)
     start = _combine(header.day, header.time_of_day)
-    return Origin(tuple(header.patient_field.split()), header.device, study, start)
+    return Origin("EDF", tuple(header.patient_field.split()), header.device, study, start)
 
 
 def _combine(day: date | None, time_of_day: time | None) -> datetime | None:
@@ -77,11 +78,24 @@ def _read_dicom_origin(path: Path) -> Origin:
         offset_s = next((group.start_s for group in read_groups(path, header, file)), 0)
         start = _combine(*dicom.read_start(header))
         return Origin(
+            "DICOM",
             (study.patient_name, patient.id, patient.birth_date, patient.sex),
             dicom.read_device(header),
             (study.uid, study.issuer_of_patient_id, patient.accession_number),
             start and start + timedelta(seconds=offset_s),
         )
+
+
+def _read_ishne_origin(path: Path) -> Origin:
+    recording = open_ishne(path)
+    return Origin("ISHNE", astuple(recording.patient), "", (), recording.start)
+
+
+def _read_text_origin(path: Path) -> Origin:
+    from afviewer.records.formats.text import open_head  # it imports pandas
+
+    head = open_head(path)
+    return Origin("text", astuple(head.patient), "", (), head.start)
 
 
 def _open_text(path: Path, fs: float | None) -> Recording:
@@ -92,7 +106,12 @@ def _open_text(path: Path, fs: float | None) -> Recording:
 
 
 TEXT = Format(
-    lambda head: True, _open_text, (".csv", ".tsv", ".txt", ".gz"), is_lazy=False, takes_rate=True
+    lambda head: True,
+    _open_text,
+    (".csv", ".tsv", ".txt", ".gz"),
+    is_lazy=False,
+    takes_rate=True,
+    read_origin=_read_text_origin,
 )
 FORMATS = (
     Format(
@@ -102,7 +121,7 @@ FORMATS = (
         UnnamedChannels.DO_NOT_COUNT,
         read_origin=_read_edf_origin,
     ),
-    Format(is_ishne, lambda path, fs: open_ishne(path), (".ecg",)),
+    Format(is_ishne, lambda path, fs: open_ishne(path), (".ecg",), read_origin=_read_ishne_origin),
     Format(is_hdf5, open_hdf5, (".h5", ".hdf5"), takes_rate=True),
     Format(is_matlab_5, open_matlab_5, (".mat",), is_lazy=False, takes_rate=True),
     Format(is_numpy, open_numpy, (".npy", ".npz"), is_lazy=False, takes_rate=True),

@@ -7,6 +7,7 @@ from pathlib import Path
 from afviewer.errors import RecordingError
 from afviewer.records.formats.wfdb.header import read_header
 
+WAY_OUT = "Export it as EDF or CSV from the program that came with the recorder."
 _UNPACK, _AS_CSV = "Unpack it first.", "Save the samples as CSV."
 _AS_EDF = "Export it as EDF or as text from the program that wrote it."
 _ASK = "Ask for the signal itself, as DICOM waveform, EDF or ISHNE."
@@ -48,6 +49,17 @@ _BINARY_BY_SUFFIX = {
     ".mat": (
         "a MATLAB 4 file, or a WFDB signal file without its header (.hea)",
         "Put the header beside it, or save it with -v7.",
+    ),
+}
+_BINARY_BY_NAME = {
+    r"(?i)nilspod.*\.bin": ("a NilsPod's raw file", "Convert it to CSV with nilspodlib."),
+    r"(?i)[rw]?20\d{12}(\.dat)?": (
+        "probably the raw file of a Wellue or Viatom recorder",
+        "Export it as CSV or text from the maker's program or app.",
+    ),
+    r"(?i)(20\d{6}-)?\d{1,4}\.dat": (
+        "a WFDB signal file without its header (.hea), or a raw file as of the PC-80B",
+        "Put the header beside it, or convert it to EDF or CSV.",
     ),
 }
 # These two are matched after any byte order mark, and without the zeros of UTF-16.
@@ -92,7 +104,8 @@ def _identify_binary(path: Path, head: bytes) -> tuple[str, str] | None:
     for signature, known in _BY_SIGNATURE.items():
         if re.match(signature, head, re.DOTALL):
             return known
-    return _BINARY_BY_SUFFIX.get(path.suffix.lower()) if b"\0" in head else None
+    named = (known for name, known in _BINARY_BY_NAME.items() if re.fullmatch(name, path.name))
+    return next(named, _BINARY_BY_SUFFIX.get(path.suffix.lower())) if b"\0" in head else None
 
 
 def _is_json_heading(letters: bytes) -> bool:

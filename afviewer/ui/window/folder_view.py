@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from afviewer.batch import Outcome, ReviewStage, Task, process, saved_outcome
+from afviewer.batch import Outcome, ReviewStage, Task, process, saved_outcome, split_holters
 from afviewer.records import find_recordings
 from afviewer.ui.session.jobs import Job
 from afviewer.ui.session.preferences import Preferences
@@ -35,7 +35,8 @@ class FolderView(QWidget):
     def __init__(self, folder: Path, opener: Opener, preferences: Preferences) -> None:
         super().__init__()
         self.outcomes: list[Outcome] = []  # in the order of the rows
-        self._preferences, self._stop = preferences, threading.Event()
+        self._opener, self._preferences, self._stop = opener, preferences, threading.Event()
+        self._parts: dict[Path, tuple[Path, ...]] = {}  # of each split Holter, by its first file
         self.title, self.progress = plain_label(str(folder), bold=True), plain_label()
         self.table = QTreeWidget()
         self.table.setHeaderLabels(_HEADS)
@@ -45,7 +46,7 @@ class FolderView(QWidget):
         self.table.setObjectName("folder")
         self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.table.header().setResizeContentsPrecision(0)
-        self.table.activated.connect(lambda index: opener.open(self.outcomes[index.row()].path))
+        self.table.activated.connect(lambda index: self._open(self.outcomes[index.row()].path))
         layout = QVBoxLayout(self)
         self.search = QLineEdit(placeholderText="Search (Ctrl+F)", clearButtonEnabled=True)
         self.search.setFixedWidth(280)
@@ -79,20 +80,36 @@ class FolderView(QWidget):
 
     def _work(self, paths: list[Path]) -> None:
         """Read each saved review, then analyse the other recordings. It runs in a job."""
-        waiting = []
-        for path in paths:
+        waiting, split = [], split_holters(paths)
+        later = {path for parts in split.values() for path in parts[1:]}
+        self._job.post(partial(self._join_rows, split, later))
+        for path in (path for path in paths if path not in later):
             if self._stop.is_set():
                 return
-            outcome = saved_outcome(path)
+            outcome = saved_outcome(path, split.get(path, ()))
             waiting += [] if outcome.summary or outcome.error else [path]
             self._job.post(partial(self._show, path, outcome))
         for number, path in enumerate(waiting, start=1):
             self._job.post(
                 partial(self._say, f"Analysing {path.name} ({number} of {len(waiting)})…")
             )
-            task = Task(models=self._preferences.models, renew=False)
+            task = Task(models=self._preferences.models, renew=False, parts=split)
             outcome = process(path, task, cancelled=self._stop.is_set)
             self._job.post(partial(self._show, path, outcome))
+
+    def _join_rows(self, split: dict[Path, tuple[Path, ...]], later: set[Path]) -> None:
+        """Give each split Holter one row, that of its first file."""
+        self._parts = split
+        for number in reversed(range(len(self.outcomes))):
+            if self.outcomes[number].path in later:
+                del self.outcomes[number]
+                self.table.takeTopLevelItem(number)
+
+    def _open(self, path: Path) -> None:
+        if path in self._parts:
+            self._opener.open_files(self._parts[path])
+        else:
+            self._opener.open(path)
 
     def _say(self, doing: str) -> None:
         self._doing, count = doing, counted(len(self.outcomes), "recording")
@@ -147,11 +164,12 @@ class FolderView(QWidget):
         stage = _STAGES.get(outcome.status, outcome.status)
         stage += " (kept elsewhere)" if outcome.is_kept_elsewhere else ""
         stage += f", ⚑ {outcome.open_flags}" if outcome.open_flags else ""
+        more = len(self._parts.get(outcome.path, ())[1:])
         row = QTreeWidgetItem(
             [
                 clipped(patient.name, 32),
                 clipped(patient.id, 20),
-                outcome.path.name,
+                outcome.path.name + (f" and {counted(more, 'more file')}" if more else ""),
                 f"{outcome.start:%Y-%m-%d}" if outcome.start else "",
                 duration(outcome.duration_s) if outcome.duration_s else "",
                 clipped(" ".join(patient.indication.split()), 28),

@@ -82,9 +82,10 @@ class Opener(QObject):
             self.close()
             self.opened_folder.emit(path)
 
-    def _open_files(
+    def open_files(
         self, paths: tuple[Path, ...], leads: list[str] | None = None, fs: float | None = None
     ) -> None:
+        """Open one file, or several as one recording, without asking whether to join them."""
         work = partial(self._read, paths, leads, fs)
         self._start(paths[0].name, work, partial(self._ask, paths, leads, fs))
 
@@ -92,7 +93,7 @@ class Opener(QObject):
         self, paths: tuple[Path, ...], leads: list[str] | None, fs: float | None, job: Job
     ) -> _Opened:
         if len(paths) > 1:
-            recording = open_joined(paths, leads)
+            recording = open_joined(paths, leads, fs)
             return recording, locate_review(recording)
         (path,) = paths
         local = download(str(path), partial(self._report, job)) if is_remote(path) else path
@@ -147,12 +148,12 @@ class Opener(QObject):
     def _offer_joining(self, chosen: Path, parts: tuple[Path, ...]) -> None:
         text = (
             f"{chosen.name} is one of {len(parts)} files that continue each other, from "
-            f"{parts[0].name} to {parts[-1].name}. Their patient, device and leads do not differ."
+            f"{parts[0].name} to {parts[-1].name}. Their patient and device do not differ."
             "\n\nOpen them as one recording? It has a review of its own."
         )
         offers = {
-            f"Join the {len(parts)} files": partial(self._open_files, parts),
-            "Open only this file": partial(self._open_files, (chosen,)),
+            f"Join the {len(parts)} files": partial(self.open_files, parts),
+            "Open only this file": partial(self.open_files, (chosen,)),
         }
         show_message(self._window, text, offers)
 
@@ -170,7 +171,7 @@ class Opener(QObject):
                 self._window,
                 "Open",
                 {"Sampling rate in Hz": ""},
-                lambda text: self._open_files(paths, leads, _rate(text)),
+                lambda text: self.open_files(paths, leads, _rate(text)),
                 preface,
             )
         elif isinstance(error, LeadsNeeded):
@@ -179,7 +180,7 @@ class Opener(QObject):
                 self._window,
                 preface,
                 error.channels,
-                lambda names: self._open_files(paths, names, fs),
+                lambda names: self.open_files(paths, names, fs),
             )
         elif isinstance(error, RecordingLost):
             show_message(

@@ -17,7 +17,7 @@ from afviewer.records.formats.arrays.variables import (
     Variables,
     recording_from_variables,
 )
-from afviewer.records.limits import MOST_CHANNELS
+from afviewer.records.limits import MOST_CHANNELS, SLOWEST_HZ
 from afviewer.records.recording import Recording
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -77,7 +77,9 @@ def _matlab_variables(path: Path, items: list[h5py.HLObject]) -> Variables:
         if (kind := _matlab_class(item)) == "char":
             variables.describe(name.parent, name.name, _matlab_text(item))
         elif kind == "cell" and item.size <= MOST_CHANNELS:
-            cells = (item.file[reference] for reference in np.ravel(item[()]))
+            cells = [item.file[reference] for reference in np.ravel(item[()])]
+            if any(map(_may_be_samples, cells)):
+                variables.unread.append(item.name.lstrip("/"))
             texts = ["".join(_matlab_text(c)) for c in cells if _matlab_class(c) == "char"]
             variables.describe(name.parent, name.name, texts)
         elif item.dtype.kind in "iuf" and item.size == 1:
@@ -87,6 +89,10 @@ def _matlab_variables(path: Path, items: list[h5py.HLObject]) -> Variables:
             single = tuple(axis for axis, length in enumerate(item.shape) if length == 1)
             variables.arrays.append(Array(name, shape, partial(_read, path, item.name, single)))
     return variables
+
+
+def _may_be_samples(cell: h5py.HLObject) -> bool:
+    return getattr(cell, "size", 0) >= SLOWEST_HZ and _matlab_class(cell) != "char"
 
 
 def _matlab_class(item: h5py.HLObject) -> str:

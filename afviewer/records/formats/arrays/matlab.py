@@ -84,7 +84,7 @@ def _matrix(
     data: memoryview, order: str, holder: PurePosixPath
 ) -> Iterator[tuple[PurePosixPath, np.ndarray]]:
     """Yield the arrays of numbers and of text in a matrix, each with its path."""
-    if len(elements := list(_elements(data, order))) < 4:
+    if len(elements := list(_elements(data, order))) < 3:
         return
     (_, flags), (_, dimensions), (_, name), *body = elements
     (flag_bits,) = struct.unpack_from(f"{order}I", flags)
@@ -108,8 +108,9 @@ def _matrix(
         if cells and all(values.dtype.kind == "U" for _, values in cells):
             cells = [(path, np.array(["".join(values) for _, values in cells]))]
         yield from cells
-    elif count and kind == _CHAR:
-        yield path, np.array(text_rows(_numbers(*body[0], order).reshape(shape, order="F")))
+    elif kind == _CHAR:
+        codes = _numbers(*body[0], order) if count and body and body[0][1] else None
+        yield path, np.array([""] if codes is None else text_rows(codes.reshape(shape, order="F")))
     elif count and not flag_bits & _LOGICAL_OR_COMPLEX:
         yield path, _numbers(*body[0], order).reshape(shape, order="F")
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RateNeeded, RecordingError
+from afviewer.records.ecg_likeness import beat_together, looks_like_ecg
 from afviewer.records.limits import FASTEST_HZ, MOST_CHANNELS, SLOWEST_HZ
 from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
 from afviewer.records.recording import Lead, Recording
@@ -58,6 +59,8 @@ class Variables:
     # By the path of an array or a group: its attributes and small members, by their names.
     descriptions: dict[PurePosixPath, dict[str, Any]] = field(default_factory=dict)
 
+    unread: list[str] = field(default_factory=list)  # that may hold samples in another form
+
     def describe(self, holder: PurePosixPath, name: str, value: Any) -> None:
         """Note a value that an array or a group holds, unless it has one of that name already."""
         self.descriptions.setdefault(holder, {}).setdefault(name.lower(), value)
@@ -76,7 +79,7 @@ class Variables:
         """Return what the array, or else the nearest group around it, holds under a name."""
         for holder in (array.path, *array.path.parents):
             for name, value in self.descriptions.get(holder, {}).items():
-                if pattern.fullmatch(name):
+                if pattern.fullmatch(name) and np.ravel(value).tolist() != [""]:
                     return [
                         item.decode(errors="replace") if isinstance(item, bytes) else str(item)
                         for item in np.ravel(value).tolist()
@@ -88,9 +91,11 @@ def recording_from_variables(path: Path, variables: Variables, given_fs: float |
     """Make a recording of the longest arrays, taking those named as ECG if there are any."""
     arrays, others = _choose_arrays(path, variables)
     length, rates = max(arrays[0].shape), {_rate(variables, array) for array in arrays}
+    cells = [a for a in (*arrays, *others) if _cell_of(a) and _cell_of(a) == _cell_of(arrays[0])]
+    if len(cells) > 1 and any(a.shape != (length,) for a in cells):
+        raise _several_recordings(path, cells)
     if len(rates) > 1 or len({array.path.parent for array in arrays}) > 1:
-        names = ", ".join(str(array.path) for array in arrays[:8])
-        raise RecordingError(f"{path}: it seems to hold several recordings ({names}). Save one.")
+        raise _several_recordings(path, arrays)
     stated_fs = rates.pop()
     fs = given_fs or stated_fs or 0.0
     channels = [lead for array in arrays for lead in _leads(variables, array, fs)]
@@ -109,7 +114,28 @@ def recording_from_variables(path: Path, variables: Variables, given_fs: float |
     else:
         shapes = "\n".join(f"{array.path}: {array.shape}" for array in arrays)
         raise RateNeeded(f"{path}: no sampling rate found.", shapes)
-    return replace(recording, left_out=tuple(str(array.path).lstrip("/") for array in others))
+    if len(cells) > 1 and not _are_of_one_heart(recording):
+        raise _several_recordings(path, cells)
+    left_out = [*(str(array.path).lstrip("/") for array in others), *variables.unread]
+    if more := [name for name in left_out if _ECG.search(name) and not _OF_BEATS.search(name)]:
+        recording = recording.with_warnings(reader_warning(WarningCode.OTHER_ECG, ", ".join(more)))
+    return replace(recording, left_out=tuple(left_out))
+
+
+def _cell_of(array: Array) -> str:
+    """Return the name of the cell array that holds an array, or "". Its members are numbered."""
+    name, _, number = array.path.name.rpartition(" ")
+    return name if number.isdigit() else ""
+
+
+def _are_of_one_heart(recording: Recording) -> bool:
+    leads = [lead for lead in recording.leads if looks_like_ecg(recording, lead)]
+    return all(any(beat_together(recording, a, b) for b in leads if b != a) for a in leads[1:])
+
+
+def _several_recordings(path: Path, arrays: list[Array]) -> RecordingError:
+    names = ", ".join(str(array.path) for array in arrays[:8])
+    return RecordingError(f"{path}: it seems to hold several recordings ({names}). Save one.")
 
 
 def _choose_arrays(path: Path, variables: Variables) -> tuple[list[Array], list[Array]]:
@@ -167,11 +193,14 @@ def _rate(variables: Variables, array: Array) -> float | None:
     """Return the rate that is stated under the plainest name, unless it is a list of rates."""
     for name in _RATES:
         if texts := set(variables.texts(array, name)):
-            number = re.match(r"(\d+\.?\d*) *(k)?", texts.pop(), re.IGNORECASE)
-            return float(number[1]) * (1000 if number[2] else 1) if number and not texts else None
+            number = re.match(r"(\d+[.,]?\d*) *(k)?", texts.pop(), re.IGNORECASE)
+            if not number or texts:
+                return None
+            thousands = number[2] or re.fullmatch(r"(\d|10),\d{3}", number[1])
+            return round(float(number[1].replace(",", ".")) * (1000 if thousands else 1), 9)
     if variables.texts(array, _INTERVAL_UNIT) == ["ms"]:
         with suppress(ValueError, ZeroDivisionError):
-            return 1000 / float(" ".join(variables.texts(array, _INTERVAL)))
+            return 1000 / float(" ".join(variables.texts(array, _INTERVAL)).replace(",", "."))
     return None
 
 

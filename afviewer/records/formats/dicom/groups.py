@@ -43,6 +43,7 @@ class Group:
     waveforms: list[Waveform]
     statuses: list[list[str]]  # other than OK
     missing_s: float  # of the length that it promises, if the file was cut off
+    has_more: bool  # samples than it counts
     is_derived: bool
     is_median_beat: bool
 
@@ -133,6 +134,7 @@ def _group(path: Path, item: Dataset, former_names: list[str], offset: int, size
         waveforms,
         statuses,
         missing_s=(promised - length) / fs,
+        has_more=size // frame.itemsize > promised + 1,  # one may only make its length even
         is_derived=item.get("WaveformOriginality") == "DERIVED",
         is_median_beat=bool(_MEDIAN_BEAT.search(text_of(item, "MultiplexGroupLabel"))),
     )

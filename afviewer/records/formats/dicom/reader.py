@@ -44,6 +44,8 @@ def open_dicom(path: Path) -> Recording:
     promised_s = max(w.end_s + g.missing_s for g in strips for w in g.waveforms) - origin_s
     if any(group.missing_s for group in strips) and promised_s > recording.duration_s:
         warnings.append(reader_warning(WarningCode.CUT_SHORT, promised_s, recording.duration_s))
+    if any(group.has_more for group in strips):
+        warnings.append(reader_warning(WarningCode.EXTRA_SIGNAL, recording.duration_s))
     return with_events(recording.with_warnings(*warnings), notes)
 
 

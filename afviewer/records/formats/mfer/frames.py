@@ -94,6 +94,14 @@ def read_frame(
         yield lead, runs[-1].stop if runs else 0, sequences[index] * lengths[index]
 
 
+def has_uncounted_samples(samples: Definition, channels: list[Attributes]) -> bool:
+    """Tell whether a frame holds more sequences than its channels' attributes count."""
+    widths = [(_count(a, Tag.BLOCK_LENGTH) or 1) * _dtype(a, samples).itemsize for a in channels]
+    counts = [_count(attributes, Tag.SEQUENCES) for attributes in channels]
+    counted = sum(count * width for count, width in zip(counts, widths, strict=True))
+    return all(counts) and samples.length >= counted + sum(widths)
+
+
 def _lead(
     attributes: Attributes,
     index: int,

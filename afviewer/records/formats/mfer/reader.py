@@ -11,7 +11,12 @@ from afviewer.errors import RecordingError, cause
 from afviewer.records.encoding import decode_field
 from afviewer.records.formats.events import Event, with_events
 from afviewer.records.formats.mfer.definitions import Definition, Tag, read_definitions
-from afviewer.records.formats.mfer.frames import Attributes, read_frame, sampling_rate
+from afviewer.records.formats.mfer.frames import (
+    Attributes,
+    has_uncounted_samples,
+    read_frame,
+    sampling_rate,
+)
 from afviewer.records.formats.waveforms import Waveform, assemble, origin_of
 from afviewer.records.limits import check_limits
 from afviewer.records.patient import Patient, patient_from_fields
@@ -20,6 +25,7 @@ from afviewer.records.recording import Recording
 
 _PREAMBLE = re.compile(rb"(?s)\x40.MFR ")
 _DOMINANT_BEAT = 9  # a type of waveform
+_TEXTS = (Tag.PATIENT_NAME, Tag.PATIENT_ID, Tag.EVENT)
 _SEXES = {1: "M", 2: "F"}
 _ISO_2022_ESCAPE = b"\x1b$"
 
@@ -57,10 +63,13 @@ class _Reader:
         self.missing_s = 0.0
         self.waiting_events: list[Definition] = []  # for the rate, which may come after them
         self.events: list[Event] = []
+        self.character_sets: dict[Definition, Definition] = {}  # that held for each text
 
     def take(self, definition: Definition) -> None:
         tag, channel = definition.tag, definition.channel
         attributes = self.root if channel is None else self.by_channel[channel]
+        if tag in _TEXTS and Tag.CHARACTER_SET in self.root:
+            self.character_sets[definition] = self.root[Tag.CHARACTER_SET]
         if tag == Tag.SAMPLES:
             self._take_frame(definition)
         elif tag == Tag.EVENT:
@@ -96,7 +105,7 @@ class _Reader:
         return recording.with_warnings(reader_warning(WarningCode.UNTESTED_FORMAT))
 
     def _is_another_patient(self, patient_id: Definition) -> bool:
-        ids = {self._decode(d.value) for d in (patient_id, self.root.get(Tag.PATIENT_ID)) if d}
+        ids = {self._text_of(d) for d in (patient_id, self.root.get(Tag.PATIENT_ID)) if d}
         return bool(self.waveforms) and len(ids - {""}) > 1
 
     def _take_frame(self, samples: Definition) -> None:
@@ -122,6 +131,8 @@ class _Reader:
             self.ends_s[name] = self.waveforms[-1].end_s
             self.missing_s = (promised - stored) / lead.fs
         self.next_s = max(self.waveforms[-len(frame) :], key=lambda w: w.lead.fs).end_s
+        if has_uncounted_samples(samples, channels):
+            self._warn(WarningCode.EXTRA_SIGNAL, self.next_s - start_s)
 
     def _channels(self) -> list[Attributes]:
         """Return the attributes of each channel. A lead named at the root is the first's alone."""
@@ -150,13 +161,13 @@ class _Reader:
             if len(event.value) >= 6:  # or else it is a remark on the whole recording
                 of_channel = {} if event.channel is None else self.by_channel[event.channel]
                 time_s = event.integer(2, 6, signed=True) / sampling_rate(self.root | of_channel)
-                self.events.append((self.clock_s + time_s, self._decode(event.value[10:])))
+                self.events.append((self.clock_s + time_s, self._text_of(event, 10)))
         self.waiting_events.clear()
 
     def _patient(self) -> Patient:
         """Parse the patient, whose name has a phonetic spelling after each of its parts."""
         name, code = (
-            self._decode(self.root[tag].value if tag in self.root else b"").split("^")
+            (self._text_of(self.root[tag]) if tag in self.root else "").split("^")
             for tag in (Tag.PATIENT_NAME, Tag.PATIENT_ID)
         )
         born, sex = None, self.root.get(Tag.SEX)
@@ -166,8 +177,12 @@ class _Reader:
         sex_letter = _SEXES.get(sex.value[0], "") if sex else ""
         return patient_from_fields(name[0], "".join(name[2:3]), code[0], born, sex_letter)
 
-    def _decode(self, text: bytes) -> str:
-        stated = self.root.get(Tag.CHARACTER_SET)
+    def _text_of(self, definition: Definition, first: int = 0) -> str:
+        """Decode a text in the character set that held where it stands."""
+        return self._decode(definition.value[first:], self.character_sets.get(definition))
+
+    def _decode(self, text: bytes, stated: Definition | None = None) -> str:
+        stated = stated or self.root.get(Tag.CHARACTER_SET)
         encoding = stated.value.decode("latin-1").strip("\0 ") if stated else "ascii"
         with suppress(LookupError, ValueError):
             return text.decode("iso2022_jp_ext" if _ISO_2022_ESCAPE in text else encoding).strip(

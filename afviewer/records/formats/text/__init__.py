@@ -1,18 +1,22 @@
 """Reads CSV, TSV and other tables in text, gzipped or not."""
 
 import gzip
+import math
 import zlib
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RateNeeded, RecordingError
 from afviewer.records.ecg_likeness import looks_like_ecg
+from afviewer.records.formats.events import with_events
 from afviewer.records.formats.text.columns import FILLER, Column, read_heading
 from afviewer.records.formats.text.dialects import DIALECTS, lead_per_row
 from afviewer.records.formats.text.layout import TextFile
+from afviewer.records.formats.text.markers import marked_events, names_markers, with_all_markers
 from afviewer.records.formats.text.packets import unpack_packets
 from afviewer.records.formats.text.spool import Spool
 from afviewer.records.formats.text.table import Table, read_table
@@ -22,6 +26,7 @@ from afviewer.records.recording import Lead, Recording
 
 _GZIP_ERRORS = (EOFError, gzip.BadGzipFile, zlib.error)
 _HEAD_BYTES = 8192
+_ANY_HZ = 250
 _ROWS_COMPARED = 5000
 _FASTEST_MAINS_HZ = 65  # hum also repeats every few rows
 
@@ -41,12 +46,31 @@ def open_text(path: Path, given_fs: float | None) -> Recording:
     return recording_from_table(path, unpack_packets(table), given_fs)
 
 
+def open_head(path: Path) -> Recording:
+    """Parse only the first lines of a text file, to learn whose it is and when it began."""
+    try:
+        text = TextFile.of(path)
+    except _GZIP_ERRORS as error:
+        raise RecordingError(f"{path}: this gzip archive is damaged or cut off.") from error
+    with TemporaryDirectory() as folder:
+        head = Path(folder, path.name)
+        head.write_text("\n".join(text.lines[: None if text.is_whole else -1]), "utf-8")
+        try:
+            return open_text(head, None)
+        except RateNeeded:
+            return open_text(head, _ANY_HZ)
+
+
 def recording_from_table(path: Path, table: Table, given_fs: float | None) -> Recording:
     """Make a recording of a table's columns, with the rate and the gaps that its times show."""
     heading, times = table.heading, time_columns(table)
+    if heading.fs and not given_fs and math.isinf(heading.fs):
+        raise RateNeeded(f"{path}: the sampling rate that it states is not valid.", table.preview)
     spool, pieces, hz_if_seconds = place_in_time(path, table, times, given_fs)
     columns = [(i, c) for i, c in enumerate(heading.columns) if i not in times and c != FILLER]
-    signals = [(i, column) for i, column in columns if spool.has_values(i)]
+    markers = [(i, column) for i, column in columns if names_markers(column)]
+    events = [event for each in markers for event in marked_events(spool, *each, pieces)]
+    signals = [(i, column) for i, column in columns if spool.has_values(i) and not column.words]
     empty = [column.name for i, column in columns if column.name and (i, column) not in signals]
     if times and _takes_turns(table, times[0], [i for i, _ in signals], 1 / pieces.unit_s):
         raise RecordingError(
@@ -84,7 +108,7 @@ def recording_from_table(path: Path, table: Table, given_fs: float | None) -> Re
             f"rates may, and at {1 / pieces.unit_s:g} Hz it does not look like an ECG.",
             table.preview,
         )
-    return recording
+    return with_events(recording, events)
 
 
 def holds_table(path: Path) -> bool:
@@ -100,7 +124,7 @@ def _table(text: TextFile) -> Table:
     for read in DIALECTS:
         if table := read(text):
             return table
-    return read_table(text.path, text.layout, read_heading(text.layout))
+    return with_all_markers(text, read_table(text.path, text.layout, read_heading(text.layout)))
 
 
 def _takes_turns(table: Table, clock: int, signals: list[int], fs: float) -> bool:

@@ -34,6 +34,7 @@ _START_NAMES = (
     re.compile(r"start|begin|開始|début", re.IGNORECASE),
     re.compile(r"record|aufzeichn|記録|enregistr|^\W*(date|datum|time)\W*\d", re.IGNORECASE),
 )
+_LONGEST_TITLE = 200
 _NOT_START = re.compile(r"duration|length|dauer|\bend|stop|birth|geburt|export|終了", re.IGNORECASE)
 
 
@@ -47,6 +48,7 @@ class Column:
     offset: float = 0.0
     is_ecg: bool = False
     former_name: str = ""  # as in `Lead`
+    words: tuple[str, ...] = ()  # of a column of text, whose values are their numbers
 
     @property
     def names_time(self) -> bool:
@@ -145,6 +147,8 @@ def _lead_of_pairs(lines: list[str]) -> str:
 
 def parse_column_title(title: str, unit: str) -> Column:
     """Split a title such as "ECG (µV)" into a name and a unit, which is by default `unit`."""
+    if len(title) > _LONGEST_TITLE:
+        return Column(title[:_LONGEST_TITLE], unit)
     if parts := _BRACKETED_UNIT.fullmatch(title):
         if _is_unit(parts[2]) or re.fullmatch(r"mmHg|m?g|bpm|%|°C|dps|m/s.*", parts[2]):
             return Column(parts[1], parts[2])

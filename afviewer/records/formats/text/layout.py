@@ -14,6 +14,7 @@ from typing import IO, Self, TextIO
 
 from afviewer.errors import RecordingError
 from afviewer.records.encoding import decode_head
+from afviewer.records.formats.unsupported_formats import WAY_OUT
 from afviewer.records.limits import check_limits
 
 WHITESPACE = " "
@@ -35,7 +36,10 @@ MISSING_VALUE_CELLS = (
 )
 # What a sketch prints while its leads are off, and a spreadsheet's errors in any language.
 _MARK = re.compile(r"[!?*]{1,3}|#\S{1,12}[!?]|#N/?[AVD]|[+-]?[Ii]nf")
-NUMBER = re.compile(r"[+\-−]?(\d[\d.,'’\u00a0\u202f ]*(?<!,)|[.,]\d+)([eE][+-]?\d+)?")
+NUMBER = re.compile(
+    r"[+\-−]?(\d[\d.,'’\u00a0\u202f ]*(?<!,)|[.,]\d+)([eE][+-]?\d+)?"
+    r"|\(\d[\d.,]*\)|\d[\d.,]*-"  # as a spreadsheet's accounting formats write negatives
+)
 CLOCK = re.compile(
     r"\[?(?P<date>.*?)[ T]?(?P<clock>\d{1,3}:\d\d(:\d\d)?([.,]\d+)?)(?P<rest>.*?)\]?"
 )
@@ -44,6 +48,7 @@ DATE = re.compile(r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}")
 _GZIP_SIGNATURE = b"\x1f\x8b"
 _HEAD_BYTES = 128_000
 _DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
+_LONGEST_VALUE = 80  # characters
 _SAMPLE_ROWS = 1500
 _BODY_ROWS = 12  # of values in a row, to be the table and not a number in its heading
 
@@ -93,7 +98,7 @@ class TextFile:
                 raise RecordingError(f"{path}: this gzip archive holds no table. Unpack it first.")
             raise RecordingError(
                 f"{path}: not a recording: it is in no format that afviewer reads, "
-                "and has no WFDB header (.hea) beside it. Export it as EDF or CSV."
+                "and has no WFDB header (.hea) beside it. " + WAY_OUT
             )
         lines = re.split(r"\r\n|\r|\n", decoded[1].rstrip("\0"))
         return cls(path, decoded[0], lines, len(head) < _HEAD_BYTES)
@@ -135,8 +140,12 @@ def _find_layout(text: TextFile, lines: list[str]) -> Layout:
         if len(table[1][0]) > 1 or delimiter in (NO_DELIMITER, ",", ";", "\t")
     ]
     if not tables:
+        if sum(bool(line.strip()) for line in lines) < 3:
+            raise RecordingError(
+                f"{path}: not a recording: it has no table of numbers, or only its heading."
+            )
         raise RecordingError(
-            f"{path}: not a recording: no table of numbers was found in this text."
+            f"{path}: not a recording: no table of numbers was found in this text. {WAY_OUT}"
         )
     delimiter, first, rows = next((f for f in tables if len(f[2][0]) > 1), tables[0])
     if delimiter == "," and _is_one_column(lines[:first], rows):
@@ -171,6 +180,8 @@ def is_comment(cell: str) -> bool:
 
 def is_value(cell: str) -> bool:
     """Tell whether a cell is a number or a clock time."""
+    if len(cell) > _LONGEST_VALUE:
+        return False
     if NUMBER.fullmatch(cell):
         return True
     return bool(
@@ -238,8 +249,7 @@ def _counts_time(rows: list[tuple[int, list[str]]]) -> bool:
 
 def _kinds(row: list[str]) -> str:
     """Return a letter for each cell: n for a number or a time, - for no value, t for text."""
-    while row and not row[-1]:
-        row = row[:-1]
+    row = row[: max((place + 1 for place, cell in enumerate(row) if cell), default=0)]
     return "".join(
         "-" if is_missing_value(cell) else "n" if is_value(cell) else "t" for cell in row
     )

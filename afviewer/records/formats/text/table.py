@@ -114,6 +114,8 @@ def read_table(
         heading.reader_warnings.append(reader_warning(WarningCode.CUT_IN_ROW))
     if unreadable:
         heading.reader_warnings.append(reader_warning(WarningCode.NO_NUMBERS, unreadable))
+    used = {*numeric, *dated, *clocks, labels and labels.index}
+    heading.left_out += [c.name for i, c in enumerate(heading.columns) if c.name and i not in used]
     columns = [heading.columns[i] for i in numeric] + ([Column("time", "s")] if stamps else [])
     return Table(replace(heading, columns=columns), spool, layout.preview)
 
@@ -210,6 +212,7 @@ def parse_numbers(cells: pd.Series, decimal_comma: bool) -> Floats:
             cells.astype(str)
             .str.normalize("NFKC")
             .str.translate(str.maketrans(",−", ".-", f"{thousands}'’\u00a0\u202f \0"))
+            .str.replace(r"^\((.{1,30})\)$|^(.{1,30})-$", r"-\1\2", regex=True)
         )
         cells = pd.to_numeric(cleaned, errors="coerce")
     return np.asarray(cells.to_numpy(float, na_value=np.nan))

@@ -44,6 +44,7 @@ class SignalFiles:
         self.watched: dict[str, WatchedFile] = {}  # by the name in the header
         self._stored = min(self._stored_frames(group) for group in self._groups.values())
         self.frames = min(self._stored, promised or self._stored)
+        self.uncounted = self._stored - self.frames
 
     def read(self, channel: int, first: int, stop: int) -> Floats:
         """Read samples of a channel in its unit, with NaN where they are marked invalid."""

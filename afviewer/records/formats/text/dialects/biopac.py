@@ -11,7 +11,7 @@ from afviewer.records.formats.text.layout import TextFile
 from afviewer.records.formats.text.stamps import parse_date_and_time
 from afviewer.records.formats.text.table import Table, read_table
 
-_INTERVAL = re.compile(r"(\d*[.,]?\d+) *(m?)sec/sample")
+_INTERVAL = re.compile(r"(\d{0,9}[.,]?\d{1,20}) *(m?)sec/sample")
 _CHANNELS = re.compile(r"(\d{1,4}) channels?\W*$")
 _COUNTS = re.compile(r"([\s,;]*[1-9]\d*\b)+[\s,;]*")
 

@@ -72,7 +72,9 @@ def _columns(fields: Fields) -> list[Column]:
 
 
 def _interval_s(path: Path, fields: Fields) -> float:
-    match = re.fullmatch(r"(\d*[.,]?\d+) *(\w+)", fields.get("Interval=", [""])[0].strip())
+    match = re.fullmatch(
+        r"(\d{0,9}[.,]?\d{1,20}) *(\w{1,20})", fields.get("Interval=", [""])[0].strip()
+    )
     step_s = match and float(match[1].replace(",", ".")) * SECONDS_PER_UNIT.get(match[2], 0)
     if not step_s or "ChannelTitle=" not in fields:
         raise RecordingError(f"{path}: a block of this LabChart file has no interval or no titles.")

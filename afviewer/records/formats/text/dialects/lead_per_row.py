@@ -63,7 +63,7 @@ def read(text: TextFile) -> Table | None:
 
 def _delimiter(line: str) -> str:
     """Return the pattern that splits a long row of numbers, or "" for any other line."""
-    for delimiter in (r" *\t *", " *; *", r" *\| *", " *, *", " +"):
+    for delimiter in (*(rf"(?:(?<! ) +)?{mark} *" for mark in ("\t", ";", r"\|", ",")), " +"):
         cells = re.split(delimiter, line.replace('"', "").strip(), maxsplit=_LONG)[:_LONG]
         if len(cells) == _LONG and sum(bool(NUMBER.fullmatch(cell)) for cell in cells) > _LONG / 2:
             return delimiter

@@ -1,6 +1,7 @@
 """Reads a table in long format, in which a column names the lead that each row belongs to."""
 
 import re
+from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from itertools import compress, count, pairwise
@@ -17,6 +18,8 @@ from afviewer.records.formats.text.table import LabelColumn, Table, read_table
 from afviewer.records.formats.text.time_columns import time_columns
 from afviewer.records.lead_selection import is_lead_name, is_other_sensor_name
 from afviewer.records.limits import MOST_LEADS
+from afviewer.records.reader_warnings import WarningCode, reader_warning
+from afviewer.records.units import mv_per_unit
 
 _LEAD_TITLE = re.compile(
     r"(ecg[ _]?)?(channel|chan|ch|lead|electrode|kanal|ableitung|canal|d[eé]riva\w+on"
@@ -24,7 +27,11 @@ _LEAD_TITLE = re.compile(
     r"([ _.]?(id|no|nr|name|num\w*|index|label))?",
     re.IGNORECASE,
 )
-_LIKELY_TITLE = re.compile(r"(signal|sensor|variable|series|stream)([ _]?\w+)?", re.IGNORECASE)
+_LIKELY_TITLE = re.compile(
+    r"(signal|sensor|variable|series|stream|source|metric|measure|param|quantity|(data.?)?type)"
+    r"[ _]?\w*",
+    re.IGNORECASE,
+)
 _FEWEST_ROWS = 20  # fewer under one label are a repeated heading or a stray note
 _LEAST_SHARE = 0.9  # of the rows of the longest lead, for a lead that has lost some
 
@@ -59,7 +66,9 @@ def _names_leads(column: Column, cells: tuple[str, ...]) -> bool:
         are_small = all(re.fullmatch(r"\d\d?(\.0)?", label) for label in labels)
         return are_small and bool(_LEAD_TITLE.fullmatch(column.name))
     titled = _LEAD_TITLE.fullmatch(column.name) or _LIKELY_TITLE.fullmatch(column.name)
-    return bool(titled or takes_turns or all(is_lead_name(s) and s != "V" for s in labels))
+    commonest = Counter(filled).most_common(1)[0][0]
+    is_of_ecg = (is_lead_name(commonest) or mv_per_unit(commonest)) and commonest != "V"
+    return bool(titled or takes_turns or is_of_ecg)
 
 
 def _numbers_leads(cells: tuple[str, ...], by_column: list[tuple[str, ...]]) -> bool:
@@ -91,23 +100,35 @@ def _split_by_lead(path: Path, table: Table, labels: list[str], title: str) -> T
         for number in np.unique(block[:, -1]):
             spools[int(number)].append(block[block[:, -1] == number, :-1])
     leads = {name: s for name, s in zip(labels, spools, strict=True) if s.rows >= _FEWEST_ROWS}
-    if len(leads) < 2:
+    others = {n: s.rows for n, s in zip(labels, spools, strict=True) if n not in (*leads, title)}
+    # A few rows under another label are a stray note, unless a label says what is measured.
+    are_told = any(map(_names_ecg, leads)) or any(map(is_other_sensor_name, others))
+    if not leads or (len(leads) == 1 and not (are_told and any(others))):
         return None
     rank = {name: (not is_other_sensor_name(name), spool.rows) for name, spool in leads.items()}
     longest = leads[max(leads, key=rank.__getitem__)]
     times = time_columns(replace(table, spool=longest))
     clocks = [index for index in times if table.heading.columns[index].names_time] or times
-    if clocks and _follow_each_other(list(leads.values()), clocks[0]):
+    if len(leads) > 1 and clocks and _follow_each_other(list(leads.values()), clocks[0]):
         return None  # the column names a phase of one recording, such as a posture
     aligned = {name: _aligned(spool, longest, clocks[:1]) for name, spool in leads.items()}
     left_out = [name for name, spool in aligned.items() if spool is None]
-    if unfit := [name for name in left_out if not is_other_sensor_name(name)]:
+    has_named_ecg = any(_names_ecg(name) for name, spool in aligned.items() if spool)
+    may_be_leads = (n for n in left_out if _names_ecg(n) or not has_named_ecg)
+    if unfit := [name for name in may_be_leads if not is_other_sensor_name(name)]:
         raise RecordingError(
             f"{path}: its column {title} names each row's lead, but {unfit[0]} has other times "
             "than the rest. Save each lead as a column, or as a file of its own."
         )
     table.heading.left_out.extend(left_out)
+    if dropped := {name: leads[name].rows for name in left_out} | others:
+        counts = ", ".join(f"{rows:,} of {name or 'no name'}" for name, rows in dropped.items())
+        table.heading.reader_warnings.append(reader_warning(WarningCode.OTHER_ROWS, counts[:200]))
     return _side_by_side(table, longest, {n: s for n, s in aligned.items() if s}, times)
+
+
+def _names_ecg(label: str) -> bool:
+    return bool(is_lead_name(label) or mv_per_unit(label)) and not is_other_sensor_name(label)
 
 
 def _follow_each_other(spools: list[Spool], clock: int) -> bool:

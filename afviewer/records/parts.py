@@ -1,0 +1,175 @@
+"""Finds the files that a recorder or an archive has split one Holter into.
+
+Files belong together if they have the same format, patient, device and study, and each begins about
+when the one before it ends.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import datetime
+from itertools import pairwise
+from pathlib import Path
+
+from afviewer.errors import RecordingError
+from afviewer.records.folders import find_recordings
+from afviewer.records.formats import TEXT, Origin, format_of
+from afviewer.records.recording import Recording
+from afviewer.records.seams import (
+    adds_nothing,
+    gap_s,
+    longest_gap_s,
+    open_part,
+    start_of,
+    why_not_following,
+)
+
+_NOTED_GAP_S = 2
+
+_Origins = Mapping[Path, Origin | None]
+
+
+def find_parts(path: Path, fs: float | None = None) -> tuple[Path, ...]:
+    """Return a file and those of its folder that continue it or lead up to it, in order of time."""
+    if not ((origin := read_origin(path)) and origin.start):
+        return (path,)
+    return _parts(path, {other: read_origin(other) for other in (path, *_candidates(path))}, fs)
+
+
+def group_parts(paths: Sequence[Path], fs: float | None = None) -> dict[Path, tuple[Path, ...]]:
+    """Group those of some files that continue each other, by the first of each group."""
+    groups, left = {}, {path: read_origin(path) for path in paths}
+    while left:
+        parts = _parts(next(iter(left)), left, fs)
+        groups[parts[0]] = parts
+        for part in parts:
+            del left[part]
+    return groups
+
+
+def why_alone(path: Path) -> str:
+    """Say why a file has no other parts."""
+    if format_of(path).read_origin is None or path.suffix.lower() in (".hea", ".dat"):
+        return "only EDF, DICOM, ISHNE and text files can be joined"
+    if not ((origin := read_origin(path)) and origin.start):
+        return "it does not say on which day and at what time it began"
+    return "no other file that can be joined has its patient and device, and adjoins it"
+
+
+def unjoined(parts: Sequence[Recording], fs: float | None = None) -> dict[Path, str]:
+    """Return the other files of a folder that seem to belong to some parts, each with its trouble.
+
+    A file whose header cannot be read belongs to them if its name does, or if it may fill a gap.
+    """
+    first, names = parts[0].path, {part.path.name for part in parts}
+    origin, suspects = read_origin(first), _neighbours_by_name(first, names)
+    if any(gap_s(*pair) > _NOTED_GAP_S for pair in pairwise(parts)):
+        suspects += [path for path in find_recordings(first.parent) if path.suffix == first.suffix]
+
+    def may_belong(path: Path) -> bool:
+        if (theirs := read_origin(path)) and why_different(origin, theirs):
+            return False
+        return _is_near(parts, theirs.start) if theirs and theirs.start else path in suspects
+
+    others = (
+        path for path in dict.fromkeys(_candidates(first) + suspects) if path.name not in names
+    )
+    troubles = {path: _trouble(parts, path, fs) for path in others if may_belong(path)}
+    return {path: trouble for path, trouble in troubles.items() if trouble}
+
+
+def read_origin(path: Path) -> Origin | None:
+    """Return what a file's header says of its origin, if its format can be joined."""
+    with suppress(RecordingError, OSError):
+        return read(path) if (read := format_of(path).read_origin) else None
+    return None
+
+
+def why_different(one: Origin | None, other: Origin | None) -> str:
+    """Return why two files are not of one recording, or "" if their headers agree."""
+    if one is None or other is None:
+        return "only EDF, DICOM, ISHNE and text files can be joined"
+    if one.format != other.format:
+        return "the format differs"
+    if one.patient != other.patient:
+        return "the patient differs"
+    if one.device != other.device:
+        return "the device differs"
+    return "the study differs" if one.study != other.study else ""
+
+
+def _parts(path: Path, origins: _Origins, fs: float | None) -> tuple[Path, ...]:
+    if (origin := origins[path]) is None or origin.start is None:
+        return (path,)
+    starts = {
+        other: theirs.start
+        for other, theirs in origins.items()
+        if theirs and theirs.start and not why_different(origin, theirs)
+    }
+    ordered = sorted(starts, key=starts.__getitem__)
+    earlier = [other for other in reversed(ordered) if starts[other] < origin.start]
+    later = [other for other in ordered if starts[other] > origin.start]
+    if earlier or later:
+        with suppress(RecordingError):
+            middle = open_part(path, fs)
+            return (*reversed([*_chain(middle, earlier, fs)]), path, *_chain(middle, later, fs))
+    return (path,)
+
+
+def _chain(part: Recording, candidates: Iterable[Path], fs: float | None) -> Iterator[Path]:
+    """Follow a recording through files that are ever further from it, up to a gap too long."""
+    for path in candidates:
+        try:
+            other = open_part(path, fs)
+        except RecordingError:  # its time is a gap
+            continue
+        before, after = sorted((part, other), key=start_of)
+        if gap_s(before, after) > longest_gap_s(before):
+            return
+        if not why_not_following(before, after):
+            part = other
+            yield path
+
+
+def _candidates(path: Path) -> list[Path]:
+    """List the folder's files of one format. Text is slow to read, so its names must be alike."""
+    file_format = format_of(path)
+    others = find_recordings(path.parent)
+    if file_format is TEXT:
+        others = [other for other in others if _stem(other) == _stem(path)]
+    return [other for other in others if format_of(other) is file_format]
+
+
+def _neighbours_by_name(path: Path, names: set[str]) -> list[Path]:
+    """List the files that are numbered like some parts, from just before them to just after."""
+    alike = [other for other in find_recordings(path.parent) if _stem(other) == _stem(path)]
+    alike.sort(key=lambda other: [int(number) for number in re.findall(r"\d+", other.name)])
+    places = [place for place, other in enumerate(alike) if other.name in names]
+    return alike[max(min(places) - 1, 0) : max(places) + 2] if places else []
+
+
+def _stem(path: Path) -> str:
+    """Return a file's name without its numbers, or the single letter that counts it."""
+    return re.sub(r"\d+|(?<![a-z])[a-z](?=\.)", "", path.name.lower())
+
+
+def _is_near(parts: Sequence[Recording], start: datetime) -> bool:
+    """Say whether a file begins close enough to belong. One that begins earlier may be long."""
+    since_s = (start - start_of(parts[-1])).total_seconds() - parts[-1].duration_s
+    until_s = (start_of(parts[0]) - start).total_seconds()
+    longest_s = max(part.duration_s for part in parts)
+    return max(since_s, until_s - longest_s) <= longest_gap_s(parts[0])
+
+
+def _trouble(parts: Sequence[Recording], path: Path, fs: float | None) -> str:
+    """Say why a file is not joined, or return "" if nothing is lost without it."""
+    try:
+        other = open_part(path, fs)
+        start = start_of(other)
+    except RecordingError as error:
+        return str(error).removeprefix(f"{path}: ").rstrip(".")
+    if any(adds_nothing(other, part) for part in parts):
+        return ""
+    earlier = [part for part in parts if start_of(part) <= start]
+    pair = (earlier[-1], other) if earlier else (other, parts[0])
+    return why_not_following(*pair) or "it was not among the files that were opened"
