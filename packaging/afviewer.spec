@@ -1,4 +1,6 @@
 # PyInstaller's recipe for all three systems. build.py runs it.
+import re
+import subprocess
 import sys
 from pathlib import Path
 
@@ -7,6 +9,11 @@ from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy
 HERE = Path(SPECPATH)
 ROOT = HERE.parent
 ICON = str(ROOT / "build" / "icon.png")
+# A system that can print has its own libcups.
+UNNEEDED = re.compile(
+    r"plugins/(egl|generic|tls|networkinformation|platformthemes/libqgtk3|platforms/libq(eglfs|linuxfb|vnc|vkkhr|minimal)"
+    r"|imageformats/(lib)?q(gif|jpeg|tga|tiff|wbmp|webp|pdf))|^libcups\.so"
+)
 
 analysis = Analysis(
     [str(HERE / "launch.py")],
@@ -25,8 +32,38 @@ analysis = Analysis(
         *collect_submodules("ecgdatakit.parsing"),
     ],
     hooksconfig={"matplotlib": {"backends": "Agg"}},
-    excludes=["afviewer.training", "torch", "onnx", "optuna", "mne", "pytest", "hypothesis", "mypy", "tkinter", "sympy"],
+    excludes=[
+        *("afviewer.training", "torch", "onnx", "optuna", "sympy", "mne", "pytest", "hypothesis", "mypy"),
+        # These are optional to the libraries that import them.
+        *("tkinter", "readline", "curses", "dbm", "sqlalchemy", "aiohttp", "yaml", "jinja2", "pygments", "rich"),
+        *("PIL._avif", "PIL._webp", "PIL._imagingcms", "PySide6.QtNetwork", "PySide6.QtTest", "setuptools"),
+    ],
 )
+
+
+def is_loaded_by_name(target, source):
+    """Tell an extension, a plugin or a package's own library from one that is only linked to."""
+    return "site-packages" in source and not re.search(r"Qt/lib/|\.libs/", target)
+
+
+def without_unneeded(binaries):
+    """Leave out what a desktop does not use, and then each library that nothing else links to."""
+    kept = [entry for entry in binaries if not UNNEEDED.search(Path(entry[0]).as_posix())]
+    if sys.platform != "linux":
+        return kept
+    waiting = [e for e in kept if e[2] == "EXTENSION" or "libpython" in e[0] or is_loaded_by_name(*e[:2])]
+    needed = {Path(target).name for target, *_ in waiting}
+    while waiting:
+        header = subprocess.check_output(["objdump", "-p", waiting.pop()[1]], text=True)
+        new = set(re.findall(r"NEEDED +(\S+)", header)) - needed
+        waiting += [entry for entry in kept if Path(entry[0]).name in new]
+        needed |= new
+    return [entry for entry in kept if Path(entry[0]).name in needed]
+
+
+analysis.binaries = without_unneeded(analysis.binaries)
+targets = {target for target, *_ in analysis.binaries}
+analysis.datas = [entry for entry in analysis.datas if entry[2] != "SYMLINK" or entry[1] in targets or sys.platform != "linux"]
 archive = PYZ(analysis.pure)
 
 
