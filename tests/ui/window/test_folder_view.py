@@ -1,3 +1,4 @@
+from file_writers import write_edf_part
 from support import ecg, write_wfdb
 
 from afviewer.ui.workspace.view_bar import ViewBar
@@ -41,3 +42,14 @@ def test_a_folder_is_listed_most_urgent_first_and_a_review_comes_back_to_it(new_
 
     user.window.folder.search.setText("17 JANE")
     assert rows(user, "Patient") == [["Doe, Jane"]]
+
+
+def test_a_split_holter_has_one_row_and_opens_whole(new_user, tmp_path):
+    for number in range(3):
+        write_edf_part(tmp_path / f"part{number}.edf", ecg(("sinus", 40)), 40 * number)
+    user = new_user()
+    user.window.opener.open(tmp_path)
+    assert rows(user, "Recording", "Length") == [["part0.edf and 2 more files", "2 min 00 s"]]
+    user.press("End", "Return")
+    user.until(lambda: user.window.workspace)
+    assert user.state.duration_s == 120
