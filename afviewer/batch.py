@@ -31,7 +31,7 @@ from afviewer.locating.locations import ReviewLocation, locate_review
 from afviewer.locating.opening import open_with_saved_choices
 from afviewer.measurements.summary import Summary
 from afviewer.records import Recording, open_joined
-from afviewer.records.parts import group_parts
+from afviewer.records.parts import are_surely_one, group_parts
 from afviewer.records.patient import Patient
 from afviewer.review.log.edits import Action
 from afviewer.review.state import State
@@ -126,7 +126,7 @@ def split_holters(paths: Sequence[Path]) -> dict[Path, tuple[Path, ...]]:
     def is_worked_on(path: Path) -> bool:
         return saved_outcome(path).status not in _UNTOUCHED
 
-    groups = (parts for parts in group_parts(paths).values() if len(parts) > 1)
+    groups = (parts for parts in group_parts(paths).values() if parts[1:] and are_surely_one(parts))
     return {parts[0]: parts for parts in groups if not any(map(is_worked_on, parts))}
 
 

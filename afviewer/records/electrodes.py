@@ -9,6 +9,7 @@ from afviewer.records.ecg_likeness import looks_like_ecg, read_excerpts
 from afviewer.records.recording import Lead, Recording
 
 _MOST_ELECTRODES = 4
+_MAINS_HZ, _DROWNING = 45, 30  # the second is a ratio of powers
 _MOSTLY_COMMON = 0.25  # the steps of their difference, as a share of their own
 
 
@@ -34,7 +35,7 @@ def unreferenced_pair(recording: Recording, channels: list[Lead]) -> tuple[Lead,
     """Find two channels whose common hum hides the ECG that their difference shows."""
     if not 2 <= len(channels) <= _MOST_ELECTRODES:
         return None
-    if any(looks_like_ecg(recording, channel) for channel in channels):
+    if any(not _is_hum(recording, c) and looks_like_ecg(recording, c) for c in channels):
         return None
     for one, other in combinations(channels, 2):
         if (one.fs, one.unit) == (other.fs, other.unit):
@@ -43,6 +44,17 @@ def unreferenced_pair(recording: Recording, channels: list[Lead]) -> tuple[Lead,
             if is_common and looks_like_ecg(recording, lead):
                 return one, other
     return None
+
+
+def _is_hum(recording: Recording, lead: Lead) -> bool:
+    hum = rest = 0.0
+    for part in (part for part in read_excerpts(recording, lead) if np.isfinite(part).all()):
+        power, hz = np.abs(np.fft.rfft(part)) ** 2, np.fft.rfftfreq(len(part), 1 / lead.fs)
+        hum, rest = (
+            hum + power[hz > _MAINS_HZ].sum(),
+            rest + power[(hz > 1) & (hz <= _MAINS_HZ)].sum(),
+        )
+    return hum > _DROWNING * rest
 
 
 def _steps(recording: Recording, lead: Lead) -> float:

@@ -16,15 +16,17 @@ from afviewer.records.folders import find_recordings
 from afviewer.records.formats import TEXT, Origin, format_of
 from afviewer.records.recording import Recording
 from afviewer.records.seams import (
+    SEAMLESS_S,
     adds_nothing,
     gap_s,
+    is_identified,
     longest_gap_s,
     open_part,
     start_of,
     why_not_following,
 )
 
-_NOTED_GAP_S = 2
+_LARGEST_COUNTER = 100
 
 _Origins = Mapping[Path, Origin | None]
 
@@ -59,23 +61,35 @@ def why_alone(path: Path) -> str:
 def unjoined(parts: Sequence[Recording], fs: float | None = None) -> dict[Path, str]:
     """Return the other files of a folder that seem to belong to some parts, each with its trouble.
 
-    A file whose header cannot be read belongs to them if its name does, or if it may fill a gap.
+    A file whose header is damaged belongs to them if its name does, or if it may fill a gap.
     """
     first, names = parts[0].path, {part.path.name for part in parts}
-    origin, suspects = read_origin(first), _neighbours_by_name(first, names)
-    if any(gap_s(*pair) > _NOTED_GAP_S for pair in pairwise(parts)):
-        suspects += [path for path in find_recordings(first.parent) if path.suffix == first.suffix]
+    origin, (between, beside) = read_origin(first), _neighbours_by_name(first, names)
+    has_gap = any(gap_s(*pair) > SEAMLESS_S for pair in pairwise(parts))
+    same_suffix = [path for path in find_recordings(first.parent) if path.suffix == first.suffix]
 
-    def may_belong(path: Path) -> bool:
-        if (theirs := read_origin(path)) and why_different(origin, theirs):
-            return False
-        return _is_near(parts, theirs.start) if theirs and theirs.start else path in suspects
+    def trouble(path: Path) -> str:
+        theirs = read_origin(path)
+        if not (theirs and theirs.start):
+            return _trouble(parts, path, fs) if has_gap or path in between + beside else ""
+        differs = why_different(origin, theirs)
+        if not differs and _is_near(parts, theirs.start):
+            return _trouble(parts, path, fs)
+        late_s = (theirs.start - start_of(parts[-1])).total_seconds() - parts[-1].duration_s
+        fits = (has_gap and path in between) or (path in beside and abs(late_s) <= SEAMLESS_S)
+        return (differs or "it states another time") if fits else ""
 
-    others = (
-        path for path in dict.fromkeys(_candidates(first) + suspects) if path.name not in names
-    )
-    troubles = {path: _trouble(parts, path, fs) for path in others if may_belong(path)}
-    return {path: trouble for path, trouble in troubles.items() if trouble}
+    alike = same_suffix if format_of(first) is not TEXT else []
+    others = dict.fromkeys(_candidates(first) + between + beside + alike)
+    return {path: why for path in others if path.name not in names and (why := trouble(path))}
+
+
+def are_surely_one(paths: Sequence[Path]) -> bool:
+    """Say whether some parts may be joined unasked: they name their patient, or have no gap."""
+    with suppress(RecordingError):
+        parts = [open_part(path, None) for path in paths]
+        return is_identified(parts[0]) or all(gap_s(*p) <= SEAMLESS_S for p in pairwise(parts))
+    return False
 
 
 def read_origin(path: Path) -> Origin | None:
@@ -140,17 +154,30 @@ def _candidates(path: Path) -> list[Path]:
     return [other for other in others if format_of(other) is file_format]
 
 
-def _neighbours_by_name(path: Path, names: set[str]) -> list[Path]:
-    """List the files that are numbered like some parts, from just before them to just after."""
+def _neighbours_by_name(path: Path, names: set[str]) -> tuple[list[Path], list[Path]]:
+    """List the files that are numbered between some parts, and those just before and after."""
     alike = [other for other in find_recordings(path.parent) if _stem(other) == _stem(path)]
-    alike.sort(key=lambda other: [int(number) for number in re.findall(r"\d+", other.name)])
-    places = [place for place, other in enumerate(alike) if other.name in names]
-    return alike[max(min(places) - 1, 0) : max(places) + 2] if places else []
+    alike.sort(key=_numbers)
+    if not (places := [place for place, other in enumerate(alike) if other.name in names]):
+        return [], []
+    ends = ((places[0] - 1, places[0]), (places[-1] + 1, places[-1]))
+    beside = [alike[a] for a, b in ends if 0 <= a < len(alike) and _are_in_turn(alike[a], alike[b])]
+    return alike[places[0] : places[-1]], beside
+
+
+def _numbers(path: Path) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", path.name)]
+
+
+def _are_in_turn(one: Path, other: Path) -> bool:
+    """Say whether two names are counted one after the other. Times in them tell nothing of that."""
+    pairs = zip(_numbers(one), _numbers(other), strict=False)
+    return all(abs(a - b) <= 1 or min(a, b) > _LARGEST_COUNTER for a, b in pairs)
 
 
 def _stem(path: Path) -> str:
-    """Return a file's name without its numbers, or the single letter that counts it."""
-    return re.sub(r"\d+|(?<![a-z])[a-z](?=\.)", "", path.name.lower())
+    """Return the letters of a file's name, without a single one that counts it."""
+    return re.sub(r"(?<![a-z])[a-z](?=\.)|[\d\W_]", "", path.name.lower())
 
 
 def _is_near(parts: Sequence[Recording], start: datetime) -> bool:

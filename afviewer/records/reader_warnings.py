@@ -53,6 +53,7 @@ class WarningCode(StrEnum):
     OTHER_ROWS = auto()
     OTHER_ECG = auto()
     DIFFERENCE = auto()
+    OUT_OF_STEP = auto()
     AS_WORDED = auto()  # a version 1 review has only the sentence
     WITHHELD = auto()
 
@@ -103,6 +104,9 @@ _IMPERSONAL = {
     ),
     WarningCode.JOINED: "It was joined from {} files.",
     WarningCode.PARTS_MISSING: "It is incomplete. Files that seem to belong to it, unread: {}.",
+    WarningCode.OUT_OF_STEP: (
+        "Its leads do not beat together, and may be of different recordings. Choose one's leads."
+    ),
     WarningCode.EXTRA_SIGNAL: "The signal beyond the {:.1f} s that its header counts is left out.",
     WarningCode.WITHHELD: "One more is left out.",
 }

@@ -13,6 +13,8 @@ from afviewer.records.opening import open_channels
 from afviewer.records.recording import Fetch, Lead, Recording
 from afviewer.records.units import may_be_voltage
 
+SEAMLESS_S = 5.0  # in so short a time, no recorder moves to another patient
+
 _LONGEST_GAP_S = 6 * 3600
 # Without a name or an ID, only this tells that the recorder did not move to another patient.
 _LONGEST_ANONYMOUS_GAP_S = 5 * 60
@@ -62,8 +64,12 @@ def gap_s(before: Recording, after: Recording) -> float:
 
 def longest_gap_s(part: Recording) -> float:
     """Return the longest gap after which a file may still continue a part."""
-    is_identified = part.patient.is_identified or bool(part.study and part.study.uid)
-    return _LONGEST_GAP_S if is_identified else _LONGEST_ANONYMOUS_GAP_S
+    return _LONGEST_GAP_S if is_identified(part) else _LONGEST_ANONYMOUS_GAP_S
+
+
+def is_identified(part: Recording) -> bool:
+    """Say whether a part names its patient or its study."""
+    return part.patient.is_identified or bool(part.study and part.study.uid)
 
 
 def why_not_following(before: Recording, after: Recording) -> str:
@@ -74,7 +80,8 @@ def why_not_following(before: Recording, after: Recording) -> str:
     if (gap := gap_s(before, after)) > longest_gap_s(before):
         return "the gap between them is too long"
     slip_s = setback_s(before, after)
-    is_the_clocks = min(slip_s, abs(slip_s - _DAYLIGHT_SAVING_S)) <= _CLOCK_SLIP_S
+    longest_slip_s = _CLOCK_SLIP_S if is_identified(before) else SEAMLESS_S
+    is_the_clocks = min(slip_s, abs(slip_s - _DAYLIGHT_SAVING_S)) <= longest_slip_s
     is_within = not slip_s and gap + after.duration_s <= 0
     return "" if is_the_clocks and not is_within else "their times overlap"
 

@@ -203,6 +203,6 @@ def test_an_apple_file_that_a_spreadsheet_split_at_its_decimal_commas(tmp_path):
 
 
 def test_an_ecg_column_that_cannot_be_read_is_not_passed_over(tmp_path):
-    text = rows("t,ECG,aux\n", lambda i, t, mv: f"{t},({abs(mv)}),{i % 9}")
+    text = rows("t,ECG,aux\n", lambda i, t, mv: f"{t},<{abs(mv)}>,{i % 9}")
     with pytest.raises(RecordingError, match="column ECG has cells such as"):
         opened(tmp_path, text)

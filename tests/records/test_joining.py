@@ -10,6 +10,7 @@ from pypdf import PdfReader
 from support import FS, ecg, run
 
 import afviewer
+from afviewer.batch import split_holters
 from afviewer.locating.opening import open_with_review
 from afviewer.records import find_parts, open_joined
 from afviewer.records.folders import find_recordings
@@ -185,7 +186,7 @@ def test_a_renamed_lead_is_joined_and_named(tmp_path):
     assert "In 10.edf, the channel ECG V5 is read as ECG V1" in recording.warnings[1]
 
 
-@pytest.mark.parametrize("damaged", [slice(0, 256), slice(168, 184), slice(252, 256)])
+@pytest.mark.parametrize("damaged", [slice(0, 256), slice(8, 28), slice(168, 184), slice(252, 256)])
 @pytest.mark.parametrize("lost", [1, 2])
 def test_a_part_that_cannot_be_joined_is_named_on_page_one(tmp_path, capsys, damaged, lost):
     sinus = ecg(("sinus", 40))
@@ -234,13 +235,14 @@ def test_a_part_that_arrives_after_signing_keeps_the_edits_and_retires_the_repor
     assert len(list(tmp_path.glob("*.pdf"))) == 1
 
 
-def write_text_parts(folder, rates):
+def write_text_parts(folder, rates, heading="", name="ecg_{}.csv"):
     start = np.datetime64("2024-05-14T09:30:00", "us")
     for number, (signals, fs) in enumerate(zip(np.split(AF, 3, 1), rates, strict=True)):
         times_s = 40 * number + np.arange(signals.shape[1]) / fs
         stamps = start + (times_s * 1e6).astype("timedelta64[us]")
         rows = (f"{stamp},{value:.3f}\n" for stamp, value in zip(stamps, signals[0], strict=True))
-        (folder / f"ecg_{number}.csv").write_text("time,ECG (mV)\n" + "".join(rows))
+        titles = heading.format(number) + "time,ECG (mV)\n"
+        (folder / name.format(number)).write_text(titles + "".join(rows))
     return find_recordings(folder)
 
 
@@ -254,3 +256,15 @@ def test_text_files_are_joined_though_their_clocks_give_slightly_other_rates(tmp
 def test_a_file_that_is_opened_alone_is_told_the_true_cause(tmp_path, capsys):
     np.savetxt(path := tmp_path / "ecg.txt", AF[0])
     assert "does not say on which day" in run(capsys, "info", path, "--join", "--fs", FS)[2]
+
+
+@pytest.mark.parametrize("named", [{"heading": "Patient ID: 100{}\n"}, {"name": "patient_{}.csv"}])
+def test_text_files_of_several_patients_are_not_joined(tmp_path, named):
+    paths = write_text_parts(tmp_path, [FS] * 3, **named)
+    assert find_parts(paths[1]) == (paths[1],)
+
+
+@pytest.mark.parametrize(("patient", "groups"), [("P-1", 1), ("X", 0)])
+def test_a_folder_joins_files_across_a_gap_only_if_they_name_the_patient(tmp_path, patient, groups):
+    paths = [write_edf_part(tmp_path / f"{s}.edf", MV, s, patient=patient) for s in (0, 180)]
+    assert len(split_holters(paths)) == groups

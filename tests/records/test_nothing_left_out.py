@@ -132,7 +132,12 @@ def test_every_channel_is_a_lead_or_is_named_as_left_out(tmp_path):
 @pytest.mark.parametrize("every", [FS // 2, 3 * FS])
 @pytest.mark.parametrize(
     ("title", "own", "other"),
-    [("source", "ECG", "Heart Rate"), ("what", "ECG", "Schritte"), ("unit", "mV", "bpm")],
+    [
+        ("source", "ECG", "Heart Rate"),
+        ("what", "ECG", "Schritte"),
+        ("unit", "mV", "bpm"),
+        ("type", "", "HR"),
+    ],
 )
 def test_rows_of_another_quantity_are_named_and_are_no_samples(tmp_path, title, own, other, every):
     rows = [
@@ -165,6 +170,41 @@ def test_a_spreadsheets_ways_to_write_a_negative_lose_no_lead(tmp_path, negative
     recording = open_recording(table(tmp_path / "a.csv", "time,II,V1", rows))
     assert names(recording) == ["II", "V1"]
     assert_reads(recording, 0, 0, MV[0])
+
+
+def test_rows_that_only_give_the_heart_rate_take_no_samples_place(tmp_path):
+    rows = [f"{mv:.3f}," + "\n,72" * (number % FS == 9) for number, mv in enumerate(MV[0])]
+    recording = open_recording(table(tmp_path / "a.csv", "ecg,hr", rows), fs=FS)
+    assert_reads(recording, 0, 0, MV[0])
+    assert "20 of hr" in recording.warnings[0]
+
+
+def test_a_quote_mark_in_a_note_swallows_no_rows_and_totals_are_no_samples(tmp_path):
+    notes = {100: "dizzy", 900: '"', 3000: '"'}
+    rows = [f"{mv:.3f},{notes.get(number, '')}" for number, mv in enumerate(MV[0])]
+    path = table(tmp_path / "a.csv", "ecg,event", [*rows, "Mean,0", "Max,2"])
+    recording = open_recording(path, fs=FS)
+    assert (recording.duration_s, len(recording.marks)) == (20, 3)
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        (lambda t, mv: f"{20 - t:.4f},{mv:.3f}", "run backwards"),
+        (lambda t, mv: f"{t:.4f},{mv:.3f}".replace(".", ","), "both the cells and the decimals"),
+        (lambda t, mv: f"{t:.4f},{mv:.3f} mV", "cells such as"),
+        (lambda t, mv: f'="{t:.4f}",="{mv:.3f}"', "bare number"),
+        (lambda t, mv: f"1.71594E+12,{mv:.3f}", "the same time"),
+    ],
+)
+def test_a_table_that_a_spreadsheet_has_spoilt_is_refused_with_the_cause(tmp_path, row, cause):
+    with pytest.raises(RecordingError, match=cause):
+        open_recording(table(tmp_path / "a.csv", "time,II", map(row, TIMES_S, MV[0])))
+
+
+def test_two_variables_that_do_not_beat_together_cost_a_warning(tmp_path):
+    savemat(tmp_path / "a.mat", {"ecg1": MV[0], "ecg2": ecg(("af", 20))[0], "fs": FS})
+    assert "do not beat together" in open_recording(tmp_path / "a.mat").warnings[0]
 
 
 def cell(*members):
@@ -201,7 +241,7 @@ def test_mfer_decodes_each_text_in_the_character_set_that_held_for_it(tmp_path):
 
 
 @pytest.mark.parametrize("titles", [("RA", "LA"), ("ECG 1", "ECG 2")])
-@pytest.mark.parametrize(("hum_mv", "noise_mv"), [(5, 0), (1, 0.5), (3, 0.05)])
+@pytest.mark.parametrize(("hum_mv", "noise_mv"), [(5, 0), (1.5, 0), (1, 0.5), (3, 0.05)])
 def test_two_electrodes_with_a_common_hum_are_read_as_their_difference(
     tmp_path, titles, hum_mv, noise_mv
 ):

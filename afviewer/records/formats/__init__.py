@@ -92,10 +92,10 @@ def _read_ishne_origin(path: Path) -> Origin:
 
 
 def _read_text_origin(path: Path) -> Origin:
-    from afviewer.records.formats.text import open_head  # it imports pandas
+    from afviewer.records.formats.text.origin import read_text_origin  # it imports pandas
 
-    head = open_head(path)
-    return Origin("text", astuple(head.patient), "", (), head.start)
+    patient, start = read_text_origin(path)
+    return Origin("text", patient, "", (), start)
 
 
 def _open_text(path: Path, fs: float | None) -> Recording:

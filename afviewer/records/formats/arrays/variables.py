@@ -16,7 +16,7 @@ import numpy as np
 from afviewer.arrays import Floats
 from afviewer.errors import RateNeeded, RecordingError
 from afviewer.records.ecg_likeness import beat_together, looks_like_ecg
-from afviewer.records.limits import FASTEST_HZ, MOST_CHANNELS, SLOWEST_HZ
+from afviewer.records.limits import FASTEST_HZ, MOST_CHANNELS, MOST_LEADS, SLOWEST_HZ
 from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
 from afviewer.records.recording import Lead, Recording
 
@@ -114,8 +114,10 @@ def recording_from_variables(path: Path, variables: Variables, given_fs: float |
     else:
         shapes = "\n".join(f"{array.path}: {array.shape}" for array in arrays)
         raise RateNeeded(f"{path}: no sampling rate found.", shapes)
-    if len(cells) > 1 and not _are_of_one_heart(recording):
-        raise _several_recordings(path, cells)
+    if len(arrays) > 1 and not _are_of_one_heart(recording):
+        if len(cells) > 1:
+            raise _several_recordings(path, cells)
+        recording = recording.with_warnings(reader_warning(WarningCode.OUT_OF_STEP))
     left_out = [*(str(array.path).lstrip("/") for array in others), *variables.unread]
     if more := [name for name in left_out if _ECG.search(name) and not _OF_BEATS.search(name)]:
         recording = recording.with_warnings(reader_warning(WarningCode.OTHER_ECG, ", ".join(more)))
@@ -129,7 +131,8 @@ def _cell_of(array: Array) -> str:
 
 
 def _are_of_one_heart(recording: Recording) -> bool:
-    leads = [lead for lead in recording.leads if looks_like_ecg(recording, lead)]
+    fast = (lead for lead in recording.leads[:MOST_LEADS] if SLOWEST_HZ <= lead.fs <= FASTEST_HZ)
+    leads = [lead for lead in fast if looks_like_ecg(recording, lead)]
     return all(any(beat_together(recording, a, b) for b in leads if b != a) for a in leads[1:])
 
 

@@ -110,7 +110,8 @@ def _group(path: Path, item: Dataset, former_names: list[str], offset: int, size
     padding = item.get("WaveformPaddingValue") or b""
     # Some writers name 0 as their padding, which is also a true sample.
     samples = _Samples(path, offset, frame, padding if any(padding) else b"")
-    length = min(promised := int(item.NumberOfWaveformSamples), size // frame.itemsize)
+    promised = int(item.NumberOfWaveformSamples) or size // frame.itemsize
+    length = min(promised, size // frame.itemsize)
     start_s = _number(item, "MultiplexGroupTimeOffset") / 1000
     statuses = [[s for s in values_of(c, "ChannelStatus") if s and s != "OK"] for c in channels]
     names, waveforms = _names(channels), []

@@ -1,11 +1,8 @@
 """Reads CSV, TSV and other tables in text, gzipped or not."""
 
-import gzip
 import math
-import zlib
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -15,8 +12,9 @@ from afviewer.records.ecg_likeness import looks_like_ecg
 from afviewer.records.formats.events import with_events
 from afviewer.records.formats.text.columns import FILLER, Column, read_heading
 from afviewer.records.formats.text.dialects import DIALECTS, lead_per_row
-from afviewer.records.formats.text.layout import TextFile
+from afviewer.records.formats.text.layout import GZIP_ERRORS, TextFile
 from afviewer.records.formats.text.markers import marked_events, names_markers, with_all_markers
+from afviewer.records.formats.text.other_rows import without_other_rows
 from afviewer.records.formats.text.packets import unpack_packets
 from afviewer.records.formats.text.spool import Spool
 from afviewer.records.formats.text.table import Table, read_table
@@ -24,9 +22,7 @@ from afviewer.records.formats.text.time_columns import place_in_time, time_colum
 from afviewer.records.formats.unsupported_formats import refuse_unsupported_text
 from afviewer.records.recording import Lead, Recording
 
-_GZIP_ERRORS = (EOFError, gzip.BadGzipFile, zlib.error)
 _HEAD_BYTES = 8192
-_ANY_HZ = 250
 _ROWS_COMPARED = 5000
 _FASTEST_MAINS_HZ = 65  # hum also repeats every few rows
 
@@ -37,28 +33,13 @@ def open_text(path: Path, given_fs: float | None) -> Recording:
         text = TextFile.of(path)
         refuse_unsupported_text(path, "\n".join(text.lines).encode()[:_HEAD_BYTES])  # if gzipped
         table = _table(text)
-    except _GZIP_ERRORS as error:
+    except GZIP_ERRORS as error:
         raise RecordingError(
             f"{path}: this gzip archive is damaged or cut off. Unpack what is left of it."
         ) from error
     if table.spool.rows < 2:
         raise RecordingError(f"{path}: its table has no rows of numbers.")
-    return recording_from_table(path, unpack_packets(table), given_fs)
-
-
-def open_head(path: Path) -> Recording:
-    """Parse only the first lines of a text file, to learn whose it is and when it began."""
-    try:
-        text = TextFile.of(path)
-    except _GZIP_ERRORS as error:
-        raise RecordingError(f"{path}: this gzip archive is damaged or cut off.") from error
-    with TemporaryDirectory() as folder:
-        head = Path(folder, path.name)
-        head.write_text("\n".join(text.lines[: None if text.is_whole else -1]), "utf-8")
-        try:
-            return open_text(head, None)
-        except RateNeeded:
-            return open_text(head, _ANY_HZ)
+    return recording_from_table(path, unpack_packets(without_other_rows(table)), given_fs)
 
 
 def recording_from_table(path: Path, table: Table, given_fs: float | None) -> Recording:
@@ -116,7 +97,7 @@ def holds_table(path: Path) -> bool:
     try:
         text = TextFile.of(path)
         return lead_per_row.has_long_rows(text) or bool(text.layout)
-    except (RecordingError, *_GZIP_ERRORS):
+    except (RecordingError, *GZIP_ERRORS):
         return False
 
 
@@ -124,6 +105,11 @@ def _table(text: TextFile) -> Table:
     for read in DIALECTS:
         if table := read(text):
             return table
+    if text.layout.splits_decimal_commas:
+        raise RecordingError(
+            f"{text.path}: its commas seem to part both the cells and the decimals. "
+            "Save it with semicolons, or with decimal points."
+        )
     return with_all_markers(text, read_table(text.path, text.layout, read_heading(text.layout)))
 
 

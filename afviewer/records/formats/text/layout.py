@@ -5,6 +5,7 @@ import gzip
 import io
 import re
 import unicodedata
+import zlib
 from collections import Counter, deque
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -45,6 +46,8 @@ CLOCK = re.compile(
 )
 DATE = re.compile(r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}")
 
+GZIP_ERRORS = (EOFError, gzip.BadGzipFile, zlib.error)
+
 _GZIP_SIGNATURE = b"\x1f\x8b"
 _HEAD_BYTES = 128_000
 _DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
@@ -71,6 +74,14 @@ class Layout:
     def split(self, line: str) -> list[str]:
         """Split a line into its cells."""
         return _split(line, self.delimiter)
+
+    @property
+    def splits_decimal_commas(self) -> bool:
+        """Tell whether each title has two whole numbers under it, the second never signed."""
+        titles = self.split("".join(self.heading[-1:]))
+        if self.delimiter != "," or self.width != 2 * len(titles) or not all(titles):
+            return False
+        return all(re.fullmatch(r"(-?\d+,\d+,)+", ",".join(row) + ",") for row in self.rows)
 
     @property
     def preview(self) -> str:
@@ -145,7 +156,8 @@ def _find_layout(text: TextFile, lines: list[str]) -> Layout:
                 f"{path}: not a recording: it has no table of numbers, or only its heading."
             )
         raise RecordingError(
-            f"{path}: not a recording: no table of numbers was found in this text. {WAY_OUT}"
+            f"{path}: not a recording: no table of numbers was found in this text, which has lines "
+            f"such as {lines[len(lines) // 2][:40]!r}. Each cell must be a bare number. {WAY_OUT}"
         )
     delimiter, first, rows = next((f for f in tables if len(f[2][0]) > 1), tables[0])
     if delimiter == "," and _is_one_column(lines[:first], rows):

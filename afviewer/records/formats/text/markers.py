@@ -34,12 +34,12 @@ def with_all_markers(text: TextFile, table: Table) -> Table:
     titles = layout.split(next(filter(str.strip, reversed(layout.heading)), ""))
     beyond = titles[layout.width :] if titles[:1] and heading.columns[0].name else []
     columns = [*heading.columns, *map(Column, beyond)]
-    index = next((i for i, column in enumerate(columns) if names_markers(column)), None)
-    if index is not None and _lacks_values(table, columns[index]):
+    missed = (i for i, c in enumerate(columns) if names_markers(c) and _lacks_values(table, c))
+    if (index := next(missed, None)) is not None:
         table = read_table(text.path, layout, heading, labels := LabelColumn(index))
         marker = Column(columns[index].name, NO_VOLTAGE, words=tuple(labels.texts))
         table.heading.columns.append(marker)
-    table.heading.left_out += [title for title in beyond if title and not _TITLE.fullmatch(title)]
+    table.heading.left_out += [t for i, t in enumerate(beyond, layout.width) if t and i != index]
     return table
 
 

@@ -1,10 +1,13 @@
 """Parses the rows of a text file's table into numbers."""
 
+import io
 import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 import pandas as pd
@@ -27,11 +30,13 @@ from afviewer.records.formats.text.layout import (
 )
 from afviewer.records.formats.text.spool import BLOCK_ROWS, Spool
 from afviewer.records.formats.text.stamps import StampReader, parse_date_and_time
+from afviewer.records.lead_selection import is_lead_name
 from afviewer.records.reader_warnings import WarningCode, reader_warning
 from afviewer.records.units import normalize_name
 from afviewer.wording import ClockChanges
 
 _HEAD_ROWS = 20_000
+_MOST_TOTALS = 10  # rows under a table, such as its mean
 _LONGEST_MARK = 12  # letters, of a word in place of a sample, such as "LeadOff"
 
 
@@ -93,7 +98,7 @@ def read_table(
         malformed = [
             cell for cell in cells[i] if re.search(r"\d", cell) and not NUMBER.fullmatch(cell)
         ]
-        if malformed and i not in numeric + dated + clocks and re.match("(?i)e[ck]g$", column.name):
+        if malformed and i not in numeric + dated + clocks and is_lead_name(column.name):
             raise RecordingError(
                 f"{path}: its column {column.name} has cells such as {malformed[0][:20]!r}."
             )
@@ -145,8 +150,9 @@ def _spooled(
     spool, reader, unreadable = Spool(len(numeric) + bool(stamps) + bool(labels)), StampReader(), 0
     titles = {cell for line in layout.heading[-5:] for cell in layout.split(line)}
     for block in _blocks(path, layout, numeric + stamps, labels):
-        if layout.width > 1 and is_value(layout.rows[0][0]) and _is_words(str(block.iloc[-1, 0])):
-            block = block.iloc[:-1]  # a row of totals
+        if layout.width > 1 and is_value(layout.rows[0][0]):
+            last = reversed([str(cell) for cell in block.iloc[-_MOST_TOTALS:, 0]])
+            block = block.iloc[: len(block) - len(list(takewhile(_is_words, last)))]  # of totals
         columns = [parse_numbers(block[index], layout.decimal_comma) for index in numeric]
         if stamps:  # a column of dates, if there is one, and a column of times
             day, clock = (block[index].astype(str) for index in (stamps[0], stamps[-1]))
@@ -185,7 +191,7 @@ def _blocks(
         for _ in layout.heading:  # pandas would let a stray quote there swallow the table
             file.readline()
         yield from pd.read_csv(
-            file,
+            _RowByRow(file),
             sep=r"\s+" if layout.delimiter == WHITESPACE else layout.delimiter,
             header=None,
             names=range(width),
@@ -198,6 +204,20 @@ def _blocks(
             low_memory=False,
             chunksize=BLOCK_ROWS,
         )
+
+
+class _RowByRow(io.TextIOBase):
+    """Takes the quotes out of each line that leaves one open, and would so swallow later rows."""
+
+    def __init__(self, file: TextIO) -> None:
+        self._file = file
+
+    def read(self, size: int | None = -1, /) -> str:
+        text = self._file.read(size or -1) + self._file.readline()
+        if '"' not in text:
+            return text
+        lines = text.split("\n")
+        return "\n".join(line.replace('"', "″") if line.count('"') % 2 else line for line in lines)
 
 
 def _is_words(cell: str) -> bool:

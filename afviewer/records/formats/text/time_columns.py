@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from afviewer.arrays import TINY, Floats
-from afviewer.errors import RateNeeded
+from afviewer.errors import RateNeeded, RecordingError
 from afviewer.records.formats.text.columns import Column, Heading
 from afviewer.records.formats.text.fitted_clock import fit_pieces, rough_step
 from afviewer.records.formats.text.reordering import sort_by_time
@@ -48,6 +48,10 @@ def place_in_time(path: Path, table: Table, times: list[int], given_fs: float | 
     heading, problem = table.heading, "no sampling rate or time column found"
     for index in times:
         column, head = heading.columns[index], table.head(index)
+        if column.names_time and len(head) > 2 and np.mean(np.diff(head) < 0) > 0.9:
+            raise RecordingError(f"{path}: its times run backwards. Sort its rows, oldest first.")
+        if column.names_time and np.ptp(head) == 0:
+            problem = "all its rows have the same time, as when a spreadsheet has rounded them"
         if column.names_counter or not (step := rough_step(head)) > 0:
             continue
         first = float(head[np.isfinite(head)][0] - np.argmax(np.isfinite(head)) * step)

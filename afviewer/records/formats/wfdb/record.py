@@ -125,8 +125,8 @@ def _reader_warnings(segments: list[_Segment], fs: float) -> Iterator[ReaderWarn
         if segment.files.promised > segment.files.frames:
             promised_s = (segment.first_frame + segment.files.promised) / fs
             yield reader_warning(WarningCode.CUT_SHORT, promised_s, segment.stop_frame / fs)
-    if len(segments) == 1 and segments[0].files.uncounted > _PADDING_S * fs:
-        yield reader_warning(WarningCode.EXTRA_SIGNAL, segments[0].stop_frame / fs)
+        if segment.files.uncounted > _PADDING_S * fs:
+            yield reader_warning(WarningCode.EXTRA_SIGNAL, segment.files.frames / fs)
     with suppress(Exception):  # what cannot be decoded is reported where it is read
         if any(segment.files.has_wrong_checksum() for segment in segments[:_SUMMED_SEGMENTS]):
             yield reader_warning(WarningCode.WRONG_SUM)

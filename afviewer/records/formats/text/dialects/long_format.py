@@ -59,13 +59,16 @@ def _names_leads(column: Column, cells: tuple[str, ...]) -> bool:
     """Tell from its title and first cells whether a column says which lead a row is of."""
     filled = [cell for cell in cells if not is_missing_value(cell)]
     labels = set(filled)
-    if len(labels) > min(MOST_LEADS, len(cells) / 4) or len(filled) < _LEAST_SHARE * len(cells):
+    if len(labels) > min(MOST_LEADS, len(cells) / 4):
         return False
+    titled = _LEAD_TITLE.fullmatch(column.name) or _LIKELY_TITLE.fullmatch(column.name)
+    if len(filled) < _LEAST_SHARE * len(cells):  # only the other quantities may be named
+        return bool(titled and labels) and all(map(is_other_sensor_name, labels))
     takes_turns = sum(a != b for a, b in pairwise(cells)) > len(cells) / 2
     if any(map(is_value, labels)):  # a lead may also be titled "channel", and begin flat
         are_small = all(re.fullmatch(r"\d\d?(\.0)?", label) for label in labels)
-        return are_small and bool(_LEAD_TITLE.fullmatch(column.name))
-    titled = _LEAD_TITLE.fullmatch(column.name) or _LIKELY_TITLE.fullmatch(column.name)
+        is_type = column.name.lower() in ("type", "source") and len(labels) > 1
+        return are_small and bool(_LEAD_TITLE.fullmatch(column.name) or is_type)
     commonest = Counter(filled).most_common(1)[0][0]
     is_of_ecg = (is_lead_name(commonest) or mv_per_unit(commonest)) and commonest != "V"
     return bool(titled or takes_turns or is_of_ecg)
@@ -109,7 +112,8 @@ def _split_by_lead(path: Path, table: Table, labels: list[str], title: str) -> T
     longest = leads[max(leads, key=rank.__getitem__)]
     times = time_columns(replace(table, spool=longest))
     clocks = [index for index in times if table.heading.columns[index].names_time] or times
-    if len(leads) > 1 and clocks and _follow_each_other(list(leads.values()), clocks[0]):
+    may_be_phases = len(leads) > 1 and not any(map(is_other_sensor_name, leads))
+    if may_be_phases and clocks and _follow_each_other(list(leads.values()), clocks[0]):
         return None  # the column names a phase of one recording, such as a posture
     aligned = {name: _aligned(spool, longest, clocks[:1]) for name, spool in leads.items()}
     left_out = [name for name, spool in aligned.items() if spool is None]
@@ -187,4 +191,4 @@ def _side_by_side(table: Table, longest: Spool, leads: dict[str, Spool], times: 
 
 def _title(label: str, column: str, is_one_of_many: bool) -> str:
     name = f"channel {label.removesuffix('.0')}" if is_value(label) else label
-    return f"{name} {column}".strip() if is_one_of_many else name
+    return f"{name} {column}".strip() if is_one_of_many or not name else name
