@@ -26,6 +26,17 @@ def nearest(ordered: Floats, values: Floats) -> Ints:
     return np.where(values - ordered[before] <= ordered[after] - values, before, after)
 
 
+def count_between(ordered: Floats, starts: ArrayLike, ends: ArrayLike) -> Ints:
+    """Count the sorted values from each start up to its end."""
+    return np.asarray(np.searchsorted(ordered, ends) - np.searchsorted(ordered, starts))
+
+
+def since_last(marks: Floats, times: Floats, within: tuple[float, float]) -> Floats:
+    """Return the time since the last sorted mark that lies `within` so long before, or else NaN."""
+    waited = times - np.append(-np.inf, marks)[np.searchsorted(marks, times - within[0])]
+    return np.where(waited > within[1], np.nan, waited)
+
+
 def sigmoid(logit: ArrayLike) -> Floats:
     """Turn log odds into a probability, without overflow at any size."""
     return np.asarray(0.5 + 0.5 * np.tanh(0.5 * np.asarray(logit)))

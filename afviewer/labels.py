@@ -68,3 +68,4 @@ _CODES = {
     for code, member in enumerate(members)
 }
 AF_CODES = tuple(label.code for label in Label if label.is_af)
+AF_OR_FLUTTER_CODES = (*AF_CODES, Label.FLUTTER.code)

@@ -24,7 +24,7 @@ from afviewer.evaluation.corpus import list_corpus
 from afviewer.evaluation.reference import NOT_AF, Rhythm
 from afviewer.evaluation.report import table
 from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions
-from afviewer.labels import AF_CODES, BEAT_CLASSES, BeatClass, Label
+from afviewer.labels import AF_OR_FLUTTER_CODES, BEAT_CLASSES, BeatClass, Label
 
 RHYTHM_SOURCES = ("mitdb", "afpdb", "qtdb", "cpsc2021", "cpsc2021_50hz", "first_hours", "vfdb")
 BEAT_SOURCES = ("mitdb", "svdb")
@@ -115,7 +115,7 @@ class BeatReader(Reader):
     def __init__(self, *case, knows_rhythm=False):
         super().__init__(*case)
         for review in (self.review, self.unaided) if knows_rhythm else ():
-            for span in review.state.labels.where([*AF_CODES, Label.FLUTTER.code]):
+            for span in review.state.labels.where(AF_OR_FLUTTER_CODES):
                 for start_s, end_s, rhythm in self.reference.rhythm.spans(*span):
                     if rhythm not in (Rhythm.AF, Rhythm.FLUTTER):
                         review.relabel(start_s, end_s, Label.SINUS)

@@ -6,7 +6,7 @@ import wfdb
 from afviewer.arrays import nearest
 from afviewer.evaluation.reference import Rhythm
 from afviewer.findings.standing import findings_of
-from afviewer.labels import AF_CODES, Label
+from afviewer.labels import AF_OR_FLUTTER_CODES, Label
 from afviewer.timeline import Timeline
 
 # For each rhythm of zio, the source's notes, and the kinds of finding that name it.
@@ -40,7 +40,7 @@ def zio_counts(entry, findings, labels) -> dict[str, dict[str, float]]:
     """Score one strip: a rhythm is there if any of the strip has it."""
     notes = set(wfdb.rdann(str(entry.stem), "atr").aux_note)
     kinds = {kind for kind, *_ in findings}
-    kinds |= {"fibrillation"} if labels.total_s([*AF_CODES, Label.FLUTTER.code]) else set()
+    kinds |= {"fibrillation"} if labels.total_s(AF_OR_FLUTTER_CODES) else set()
     return {
         f"zio, {name}": _confusion(bool(notes & true), bool(kinds & called))
         for name, (true, called) in ZIO.items()

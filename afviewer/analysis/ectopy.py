@@ -4,7 +4,7 @@ import numpy as np
 
 from afviewer.arrays import Floats, Ints
 from afviewer.dsp.grid import segment_edges
-from afviewer.labels import AF_CODES, BeatClass, Label
+from afviewer.labels import AF_OR_FLUTTER_CODES, BeatClass, Label
 from afviewer.timeline import Timeline
 
 
@@ -12,9 +12,7 @@ def without_pacs_in_af(beats_s: Floats, classes: Ints, labels: Timeline) -> Ints
     """Return the classes with each PAC in AF or flutter made normal, as no beat is early there."""
     early = np.flatnonzero(classes == BeatClass.SUPRAVENTRICULAR.code)
     classes = classes.copy()
-    classes[early[np.isin(labels.at(beats_s[early]), [*AF_CODES, Label.FLUTTER.code])]] = (
-        BeatClass.NORMAL.code
-    )
+    classes[early[np.isin(labels.at(beats_s[early]), AF_OR_FLUTTER_CODES)]] = BeatClass.NORMAL.code
     return classes
 
 

@@ -13,14 +13,14 @@ from afviewer.analysis.intervals import prematurity
 from afviewer.arrays import Bools, Floats, Ints, nearest
 from afviewer.corrections.description import Description
 from afviewer.corrections.topic import UNSETTLED, Topic, numbered_changes, settles
-from afviewer.labels import AF_CODES, BEAT_CLASSES, BeatClass, Label
+from afviewer.labels import AF_OR_FLUTTER_CODES, BEAT_CLASSES, BeatClass
 from afviewer.review.beats import SAME_BEAT_S, BeatMarks, addition, reclassification
 from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.state import State
 from afviewer.wording import BEAT_TITLES, ECTOPIC_TITLES
 
 _ARTEFACT, _PAC = BeatClass.ARTEFACT.code, BeatClass.SUPRAVENTRICULAR.code
-_WITHOUT_PACS = (*AF_CODES, Label.FLUTTER.code)
+
 _TITLES = list((BEAT_TITLES | ECTOPIC_TITLES | {BeatClass.ARTEFACT: "No beat"}).values())
 
 
@@ -53,7 +53,9 @@ class BeatTopic(Topic):
     def rule_out(self, is_possible: Bools) -> None:
         """No beat is early in AF or flutter, and none counts in what a reader has excluded."""
         rhythms = self.state.rhythms
-        for first, stop in np.searchsorted(self.times_s, rhythms.in_force.where(_WITHOUT_PACS)):
+        for first, stop in np.searchsorted(
+            self.times_s, rhythms.in_force.where(AF_OR_FLUTTER_CODES)
+        ):
             is_possible[first:stop, _PAC] = False
         for first, stop in np.searchsorted(self.times_s, rhythms.excluded.where([1])):
             is_possible[first:stop] = False

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from afviewer.analysis.delineation import Mark
-from afviewer.arrays import Floats, row_quantiles
+from afviewer.arrays import Floats, row_quantiles, since_last
 from afviewer.delineation.beat_choice import BeatChoice
 from afviewer.delineation.boundaries import Boundaries
 from afviewer.delineation.median_beats import TIMES_MS
@@ -19,9 +19,7 @@ _DIED_DOWN = 0.35  # of the last steep slope
 
 def spike_times_ms(choice: BeatChoice, spikes_s: Floats) -> Floats:
     """Return the time of the spike on each paced epoch's median beat, or NaN if it shows none."""
-    latest = np.searchsorted(spikes_s, np.nan_to_num(choice.times_s) - _LATENCY_S[0]) - 1
-    latencies_s = choice.times_s - np.append(spikes_s, -np.inf)[latest]
-    latencies_s[latencies_s > _LATENCY_S[1]] = np.nan
+    latencies_s = since_last(spikes_s, choice.times_s, _LATENCY_S)
     is_seen = 2 * np.isfinite(latencies_s).sum(axis=1) > np.isfinite(choice.times_s).sum(axis=1)
     return np.where(choice.paced & is_seen, -1000 * row_quantiles(latencies_s, 0.5), np.nan)
 

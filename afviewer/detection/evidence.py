@@ -107,8 +107,8 @@ def gather_evidence(
     measured = with_bidirectional_vt(with_aberrancy(measured, usual))
     count = len(measured.logit_a)
     edges_s = segment_edges(duration_s)[: count + 1]
-    signal, standstill = signal_states(measured, usual, duration_s)
     spikes_s = visible_spikes(measured, usual)
+    signal, standstill = signal_states(measured, usual, spikes_s, duration_s)
     detections = _detections(measured, signal, standstill, spikes_s, edges_s[-1])
     real = detections.real
     beats_s, classes = detections.times_s[real], detections.classes[real]

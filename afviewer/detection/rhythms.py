@@ -11,7 +11,6 @@ from afviewer.detection.conduction import classify_p_waves
 from afviewer.detection.decoder import Call
 from afviewer.detection.evidence import Evidence
 from afviewer.detection.spans import (
-    FIBRILLATION,
     as_other,
     lasting,
     spans_of_beats,
@@ -21,7 +20,7 @@ from afviewer.detection.unled import without_p_waves
 from afviewer.detection.waves import Atria
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.dsp.viterbi import sticky_viterbi
-from afviewer.labels import BeatClass, Label
+from afviewer.labels import AF_OR_FLUTTER_CODES, BeatClass, Label
 from afviewer.timeline import INSTANT_S, Timeline
 
 _SLIVER_S, _VT_AS_OTHER_S = 3.0, 5.0
@@ -121,7 +120,9 @@ def _labels(calls: Ints, evidence: Evidence) -> Timeline:
     labels = Timeline.of(edges_s, codes)
     labels = as_other(labels, lasting(evidence.signal.where([Signal.VENTRICULAR]), _VT_AS_OTHER_S))
     # Noise begins and ends with a segment, and may leave a beat or two of AF beside it.
-    slivers = [(a, b) for a, b in labels.where(FIBRILLATION) if b - a < min(_SLIVER_S, end_s)]
+    slivers = [
+        (a, b) for a, b in labels.where(AF_OR_FLUTTER_CODES) if b - a < min(_SLIVER_S, end_s)
+    ]
     return labels.painted((a, b, int(labels.at(a - 0.01 if a else b))) for a, b in slivers)
 
 
@@ -147,7 +148,7 @@ def _fast_regular_s(evidence: Evidence, labels: Timeline, unnamed: Bools) -> Flo
     segments = evidence.segments_of(evidence.beats_s)
     rates = evidence.per_minute[segments]
     spans = spans_of_beats(evidence, unnamed & evidence.regular[segments] & (rates >= _TACHYCARDIA))
-    listed = labels.touches(FIBRILLATION, spans[:, 0] - SEGMENT_S, spans[:, 1] + SEGMENT_S)
+    listed = labels.touches(AF_OR_FLUTTER_CODES, spans[:, 0] - SEGMENT_S, spans[:, 1] + SEGMENT_S)
     in_doubt = (evidence.log_p_atria[:, Atria.P_WAVES] < np.log(0.5)) | (rates >= _P_WAVE_HIDDEN)
     in_doubt &= evidence.classes == BeatClass.NORMAL.code
     for number, (first, stop) in enumerate(np.searchsorted(evidence.beats_s, spans, "right")):

@@ -31,7 +31,7 @@ _ANY_QRS_MV = 0.3  # stands in for the usual QRS in a recording that has none
 
 
 def signal_states(
-    measured: Measurements, usual: UsualQrs | None, duration_s: float
+    measured: Measurements, usual: UsualQrs | None, spikes_s: Floats, duration_s: float
 ) -> tuple[Timeline, Bools]:
     """Return the state of the signal, and the seconds in which no detection can be a beat."""
     count, (lowest, highest) = len(measured.p_noise), _activity(measured, usual)
@@ -40,7 +40,7 @@ def signal_states(
     beats_s, artefacts_s = measured.beats_s[~is_artefact], measured.beats_s[is_artefact]
     has_beat, has_artefact, has_spike = (
         np.bincount(times_s.astype(np.int32), minlength=count)[:count] > 0
-        for times_s in (beats_s, artefacts_s, visible_spikes(measured, usual))
+        for times_s in (beats_s, artefacts_s, spikes_s)
     )
     still = ~has_beat & (highest < _LOW) & ~measured.missing | quiet
     noisy = measured.p_noise > np.where(has_beat, _NOISY, _NOISY_WITHOUT_BEAT)

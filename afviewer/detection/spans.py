@@ -4,10 +4,8 @@ import numpy as np
 
 from afviewer.arrays import Bools, Floats, Ints, runs
 from afviewer.detection.evidence import Evidence
-from afviewer.labels import AF_CODES, Label
+from afviewer.labels import Label
 from afviewer.timeline import Timeline
-
-FIBRILLATION = (*AF_CODES, Label.FLUTTER.code)
 
 
 def spans_of_intervals(evidence: Evidence, intervals: Ints) -> Floats:

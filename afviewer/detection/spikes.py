@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from afviewer.arrays import Bools, Floats, Ints, nearest, runs
+from afviewer.arrays import Bools, Floats, Ints, nearest, runs, since_last
 from afviewer.dsp import impulses
 from afviewer.labels import BeatClass
 from afviewer.records import Recording
@@ -93,9 +93,8 @@ def with_paced_beats(classes: Ints, beats_s: Floats, spikes_s: Floats) -> Ints:
 
     The beat network cannot see a spike that shows only at the recording's own rate.
     """
-    latest = np.searchsorted(spikes_s, beats_s - _CAPTURED_S[0]) - 1
-    latencies_s = beats_s - np.append(spikes_s, -np.inf)[latest]
-    latencies_s[(latencies_s > _CAPTURED_S[1]) | (classes == BeatClass.ARTEFACT.code)] = np.nan
+    latencies_s = since_last(spikes_s, beats_s, _CAPTURED_S)
+    latencies_s[classes == BeatClass.ARTEFACT.code] = np.nan
     is_paced = np.isfinite(latencies_s) & (classes == BeatClass.VENTRICULAR.code)
     # A spike that only falls on the patient's own QRS drifts through it.
     for first, stop in runs(np.abs(np.diff(latencies_s)) < _EXACT_S).tolist():

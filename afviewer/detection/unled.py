@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from afviewer.arrays import Bools, Floats
+from afviewer.arrays import Bools, Floats, count_between
 from afviewer.detection.evidence import Evidence
-from afviewer.detection.spans import FIBRILLATION, as_other, lasting, spans_of_beats
+from afviewer.detection.spans import as_other, lasting, spans_of_beats
 from afviewer.detection.waves import Atria, keeps_its_pr
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.dsp.viterbi import sticky_viterbi
-from afviewer.labels import AF_CODES, BeatClass, Label
+from afviewer.labels import AF_CODES, AF_OR_FLUTTER_CODES, BeatClass, Label
 from afviewer.timeline import INSTANT_S, Timeline
 
 LONGEST_WITHOUT_P_S = 10.0
@@ -42,7 +42,7 @@ def without_p_waves(
     labels = as_other(labels, np.concatenate([without_p_s, spans_of_beats(evidence, paced)]))
     # A pause or a run of ectopic beats is listed as such, and needs no second finding.
     normal_s = beats_s[np.isin(evidence.classes, [BeatClass.NORMAL.code, BeatClass.PACED.code])]
-    normal, beats = (np.diff(np.searchsorted(s, without_p_s))[:, 0] for s in (normal_s, beats_s))
+    normal, beats = (count_between(s, *without_p_s.T) for s in (normal_s, beats_s))
     unclear = (normal >= np.maximum(3, beats / 3)) & ~_only_hidden(evidence, labels, without_p_s)
     return labels, without_p_s[unclear]
 
@@ -102,9 +102,7 @@ def _with_whole_paced_af(
 ) -> Timeline:
     """Let AF go on through a paced stretch within it, in which a few f-waves pass for P waves."""
     spans_s = labels.where([Label.SINUS.code])
-    beats, paced, p_waves = (
-        np.diff(np.searchsorted(s, spans_s))[:, 0] for s in (beats_s, paced_s, p_waves_s)
-    )
+    beats, paced, p_waves = (count_between(s, *spans_s.T) for s in (beats_s, paced_s, p_waves_s))
     is_af = np.logical_and(*_has_af_beside(labels, spans_s)) & (2 * paced >= beats)
     is_af &= 2 * p_waves <= np.maximum(beats, _BESIDE)
     return labels.painted((a, b, Label.AF_REGULAR.code) for a, b in spans_s[is_af])
@@ -144,6 +142,8 @@ def _only_hidden(evidence: Evidence, labels: Timeline, spans_s: Floats) -> Bools
         return bool(is_open and np.quantile(steps, 0.95) < _SINUS_STEP)
 
     is_short = np.diff(spans_s)[:, 0] <= _LONGEST_HIDDEN_S
-    is_short &= ~labels.touches(FIBRILLATION, spans_s[:, 0] - SEGMENT_S, spans_s[:, 1] + SEGMENT_S)
+    is_short &= ~labels.touches(
+        AF_OR_FLUTTER_CODES, spans_s[:, 0] - SEGMENT_S, spans_s[:, 1] + SEGMENT_S
+    )
     is_short[is_short] = [goes_on(*beats) for beats in np.searchsorted(beats_s, spans_s[is_short])]
     return np.asarray(is_short)

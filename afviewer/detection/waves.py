@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from afviewer.arrays import Bools, Floats, Ints, sigmoid
+from afviewer.arrays import Bools, Floats, Ints, count_between, sigmoid
 from afviewer.dsp.grid import FS, SEGMENT, SEGMENT_IN_VIEW, SEGMENT_S, VIEW_MARGIN, WINDOW_MARGIN
 from afviewer.dsp.peaks import centre_on_qrs, is_separate_beat, local_maxima, qrs_energy
 from afviewer.dsp.preprocess import Views, compress, preprocess
@@ -120,7 +120,7 @@ def detect_waves(windows: Floats, network: Network) -> Waves:
     probabilities *= np.repeat(alive, NOISE_STRIDE // WAVE_STRIDE)
 
     qrs_s, spikes_s = _marks_s(probabilities, Wave.QRS), _marks_s(probabilities, Wave.SPIKE)
-    at_spike = np.diff(np.searchsorted(spikes_s, [qrs_s - 0.05, qrs_s + 0.05]), axis=0)[0] > 0
+    at_spike = count_between(spikes_s, qrs_s - 0.05, qrs_s + 0.05) > 0
     marks = np.rint(qrs_s * FS / WAVE_STRIDE).astype(int)
     at, later = (probabilities[Wave.QRS].take(marks + n, mode="clip") for n in (0, _FUSION_STEPS))
     doubtful = (at < _LEAST_QRS_AT_SPIKE) & (later < _LEAST_FUSION)

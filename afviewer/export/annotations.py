@@ -8,7 +8,7 @@ from afviewer.export.options import ExportContext
 from afviewer.findings.families import by_gravity
 from afviewer.findings.finding import Finding
 from afviewer.findings.standing import events_of, findings_of
-from afviewer.labels import AF_CODES, LABELS, Label
+from afviewer.labels import AF_OR_FLUTTER_CODES, LABELS, Label
 from afviewer.records.formats.wfdb.annotations import (
     UNKNOWN_RHYTHM,
     Remark,
@@ -61,7 +61,7 @@ def _remarks(state: State) -> Iterator[Remark]:
             yield from (Remark(event.start_s, "["), Remark(event.end_s, "]"))
         elif note == "VT":
             for start_s, end_s, code in labels.spans(*event.span):
-                if code in (*AF_CODES, Label.FLUTTER.code):
+                if code in AF_OR_FLUTTER_CODES:
                     yield Remark(start_s, "+", "(VT")
                     yield Remark(start_s, "+", f"({_note_of_label(code)}")
                     yield Remark(end_s, '"', "VT ends")

@@ -11,7 +11,7 @@ from afviewer.findings.family import Family
 from afviewer.findings.finding import ONE_PERIOD_S, Finding, joined, spans_of
 from afviewer.findings.terms import NAMING_LABELS, Arrhythmia, Diagnosis, Gravity, Kind, Role
 from afviewer.findings.verdicts import Verdicts
-from afviewer.labels import AF_CODES, LABELS, Label
+from afviewer.labels import AF_CODES, AF_OR_FLUTTER_CODES, LABELS, Label
 from afviewer.review.episodes import Episode
 from afviewer.review.log.edits import Action
 from afviewer.review.state import State
@@ -185,7 +185,7 @@ def _nearly_af(analysis: Analysis) -> list[Finding]:
 
 def _worth_a_look(analysis: Analysis, nearly_af: Timeline) -> Floats:
     """Leave out the fringes of what is listed anyway, and an unclear rhythm. Join the near ones."""
-    labels, listed = analysis.labels, [*AF_CODES, Label.FLUTTER.code]
+    labels, listed = analysis.labels, AF_OR_FLUTTER_CODES
     unclear = ((start_s, end_s, 0) for start_s, end_s in analysis.spans_s(SpanName.UNCLEAR))
     spans = nearly_af.painted(unclear).where([1])
     is_short = np.diff(spans)[:, 0] <= 2 * SEGMENT_S

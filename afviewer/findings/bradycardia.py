@@ -14,7 +14,7 @@ from afviewer.findings.finding import ONE_PERIOD_S, ONE_RHYTHM_S, Finding, joine
 from afviewer.findings.rates import rates_over, spans_where
 from afviewer.findings.terms import NAMING_LABELS, Arrhythmia, Diagnosis, Dismissal, Gravity, Kind
 from afviewer.findings.verdicts import Verdicts
-from afviewer.labels import AF_CODES, BeatClass, Label
+from afviewer.labels import AF_OR_FLUTTER_CODES, BeatClass, Label
 from afviewer.review.beats import Beats
 from afviewer.review.limits import Limits
 from afviewer.review.state import State
@@ -120,7 +120,7 @@ def _junctional_rhythms(state: State) -> Iterator[Finding]:
     otherwise = [
         state.rhythms.relabelled.where(named),
         *map(analysis.spans_s, (SpanName.UNCLEAR, SpanName.BLOCKED)),
-        analysis.labels.where([*AF_CODES, Label.FLUTTER.code]),
+        analysis.labels.where(AF_OR_FLUTTER_CODES),
     ]
     for start_s, end_s in atrial.without(state, suspected, otherwise):
         inside = beats.between(start_s + _SLACK_S, end_s + _SLACK_S)

@@ -7,7 +7,7 @@ import numpy as np
 from afviewer.findings import facts, notes
 from afviewer.findings.family import Family
 from afviewer.findings.finding import Finding, spans_of
-from afviewer.findings.terms import Arrhythmia, Dismissal, Gravity, Kind
+from afviewer.findings.terms import Arrhythmia, Gravity, Kind
 from afviewer.findings.verdicts import Verdicts
 from afviewer.labels import BeatClass, Label
 from afviewer.review.runs import HALF_BEAT_S, SUSTAINED_S
@@ -25,10 +25,7 @@ RHYTHM = Kind(
     part_of=("av_block", notes.ADDED),
     wfdb_note="IVR",
     facts=(facts.run_classed(BeatClass.VENTRICULAR),),
-    dismissals=(
-        Dismissal("normal beats", (facts.classed(BeatClass.NORMAL), facts.rhythm_around)),
-        facts.AS_ARTEFACT,
-    ),
+    dismissals=(facts.AS_NORMAL_BEATS, facts.AS_ARTEFACT),
     ends_on_beats=True,
     ruled_out_by=(Label.SINUS,),
 )

@@ -116,3 +116,4 @@ def no_value(quantity: Quantity) -> Facts:
 
 AS_ARTEFACT = Dismissal("artefact", (noise,))
 AS_MISSED_BEATS = Dismissal("missed beats", (no_rate,))
+AS_NORMAL_BEATS = Dismissal("normal beats", (classed(BeatClass.NORMAL), rhythm_around))

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from afviewer.analysis import PWaves, Signal
-from afviewer.arrays import Bools, Floats, Ints, nearest, row_quantiles
+from afviewer.arrays import Bools, Floats, Ints, count_between, nearest, row_quantiles
 from afviewer.labels import BeatClass
 from afviewer.review.pacing import Chamber, Pacing
 
@@ -36,9 +36,7 @@ def failures_to_capture(pacing: Pacing, p_waves: PWaves | None) -> Floats:
     failed &= to_next_s > np.where(may_lead, _LONGEST_AV_S, _CAPTURE_S)
     failed &= beats.signal.fills(_READABLE, lost_s, lost_s + _CAPTURE_S) & _is_on_time(pacing, lost)
     if p_waves and not pacing.paces_ventricles:  # a P wave that is not conducted is a block
-        failed &= (
-            np.diff(np.searchsorted(p_waves.times_s, [lost_s, lost_s + _CAPTURE_S]), axis=0)[0] == 0
-        )
+        failed &= count_between(p_waves.times_s, lost_s, lost_s + _CAPTURE_S) == 0
     return _spans_of(pacing, intervals[failed])
 
 
@@ -79,7 +77,7 @@ def failures_to_pace(pacing: Pacing, p_waves: PWaves | None) -> Floats:
     starts_s, ends_s = beats.times_s[intervals - 1], beats.times_s[intervals]
 
     def holds(times_s: Floats, first_s: Floats, last_s: Floats) -> Bools:
-        return np.asarray(np.searchsorted(times_s, last_s) > np.searchsorted(times_s, first_s))
+        return count_between(times_s, first_s, last_s) > 0
 
     lost_s = pacing.spikes_s[pacing.spike_chambers == Chamber.NONE]
     failed = beats.signal_for_rates.fills(_READABLE, starts_s, ends_s)

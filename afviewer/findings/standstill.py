@@ -12,7 +12,7 @@ from afviewer.findings.family import Family
 from afviewer.findings.finding import Finding, joined, spans_of
 from afviewer.findings.terms import Arrhythmia, Diagnosis, Dismissal, Gravity, Kind
 from afviewer.findings.verdicts import Verdicts
-from afviewer.labels import AF_CODES, BeatClass, Label
+from afviewer.labels import AF_CODES, AF_OR_FLUTTER_CODES, BeatClass, Label
 from afviewer.review.beats import Beats, reclassification
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.p_waves import WITHOUT_P_WAVES
@@ -233,7 +233,7 @@ def _atrial_cause(state: State, p_waves: PWaves, start_s: float, end_s: float) -
     inside, in_force = p_waves.between(start_s, end_s), state.rhythms.in_force
     before = _codes_in(in_force, start_s - _BESIDE_PAUSE_S, start_s + _SLACK_S)
     after = _codes_in(in_force, end_s, end_s + _BESIDE_PAUSE_S)
-    if before & {*AF_CODES, Label.FLUTTER.code}:
+    if before & {*AF_OR_FLUTTER_CODES}:
         if len(inside.times_s) or (after and after.isdisjoint(WITHOUT_P_WAVES)):
             return CONVERSION_PAUSE
         if after.intersection(AF_CODES):

@@ -12,7 +12,7 @@ from afviewer.findings.finding import ONE_PERIOD_S, ONE_RHYTHM_S, Finding, joine
 from afviewer.findings.rates import rates_over, spans_where
 from afviewer.findings.terms import NAMING_LABELS, Arrhythmia, Diagnosis, Dismissal, Gravity, Kind
 from afviewer.findings.verdicts import Verdicts
-from afviewer.labels import AF_CODES, BeatClass, Label
+from afviewer.labels import AF_OR_FLUTTER_CODES, BeatClass, Label
 from afviewer.review.beats import Beats
 from afviewer.review.runs import SUSTAINED_S, TACHYCARDIA_PER_MINUTE, Run
 from afviewer.review.state import State
@@ -26,7 +26,6 @@ _S = BeatClass.SUPRAVENTRICULAR
 _NARROW = ("supraventricular_run", "fast_regular", "fast")
 _ATRIAL_LABELS = (Label.AF, Label.AF_REGULAR, Label.FLUTTER)
 _SVT_FACTS = (facts.classed(_S, is_fast=True), facts.relabelled(_ATRIAL_LABELS, Label.OTHER))
-_AS_NORMAL = Dismissal("normal beats", (facts.classed(BeatClass.NORMAL), facts.rhythm_around))
 
 FLUTTER_OR_SVT_ROW = Arrhythmia(
     "flutter_or_svt",
@@ -64,7 +63,7 @@ RUN = Kind(
     wfdb_note="SVTA",
     part_of=("fast_regular",),
     facts=(facts.run_classed(_S),),
-    dismissals=(_AS_NORMAL, facts.AS_ARTEFACT),
+    dismissals=(facts.AS_NORMAL_BEATS, facts.AS_ARTEFACT),
     ends_on_beats=True,
 )
 FLUTTER_OR_SVT = Kind(
@@ -76,7 +75,7 @@ FLUTTER_OR_SVT = Kind(
     shares_topic=RUN,
     part_of=(RUN,),
     facts=(facts.labels_accepted,),
-    dismissals=(_AS_NORMAL, facts.AS_ARTEFACT),
+    dismissals=(facts.AS_NORMAL_BEATS, facts.AS_ARTEFACT),
     ambiguous=True,
     ruled_out_by=NAMING_LABELS,
 )
@@ -176,7 +175,7 @@ def _short_runs(state: State, findings: list[Finding]) -> list[Finding]:
 def _is_fringe_of_af(state: State, run: Run) -> bool:
     """The first or last few beats of AF often lie just outside its label, and are no SVT."""
     beside_s = run.start_s - _BESIDE_AF_S, run.end_s + _BESIDE_AF_S
-    in_af = state.labels.touches([*AF_CODES, Label.FLUTTER.code], *beside_s)
+    in_af = state.labels.touches(AF_OR_FLUTTER_CODES, *beside_s)
     return state.rules.reads_ventricles_apart and bool(in_af)
 
 

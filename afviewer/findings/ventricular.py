@@ -18,7 +18,6 @@ from afviewer.findings.terms import (
     HARMLESS_LABELS,
     Arrhythmia,
     Diagnosis,
-    Dismissal,
     Gravity,
     Kind,
 )
@@ -45,7 +44,6 @@ def _no_beats_to_count(state: State, finding: Finding) -> list[Change]:
 
 _V = BeatClass.VENTRICULAR
 _WIDE = ("ventricular", "ventricular_run")
-_AS_NORMAL = Dismissal("normal beats", (facts.classed(BeatClass.NORMAL), facts.rhythm_around))
 
 VT_ROW = Arrhythmia(
     "vt",
@@ -75,7 +73,7 @@ VT_OR_VF = Kind(
     threatens_life_from_s=SUSTAINED_S,
     wfdb_note="VT",
     facts=(facts.run_classed(_V), facts.labels_accepted),
-    dismissals=(facts.AS_ARTEFACT, _AS_NORMAL),
+    dismissals=(facts.AS_ARTEFACT, facts.AS_NORMAL_BEATS),
     ambiguous=True,
     ruled_out_by=HARMLESS_LABELS,
 )
@@ -87,7 +85,7 @@ RUN = Kind(
     plural="Ventricular runs",
     shares_topic=VT_OR_VF,
     facts=(facts.run_classed(_V),),
-    dismissals=(_AS_NORMAL, facts.AS_ARTEFACT),
+    dismissals=(facts.AS_NORMAL_BEATS, facts.AS_ARTEFACT),
     ends_on_beats=True,
     ruled_out_by=(Label.SINUS,),
 )

@@ -235,23 +235,25 @@ def _is_later_version(analysis: Analysis, recording: Recording) -> bool:
     return bool(len(changed) and has_intact_beats and np.count_nonzero(beats_in_changed) <= 1)
 
 
+def _without_late_parts(source: Source, recording: Recording) -> Recording | None:
+    """Open the files that were analysed, if a joined recording now has more than those."""
+    if 0 < len(source.further_parts) < len(recording.parts) - 1:
+        with suppress(RecordingError):
+            return reopen_source(source, recording.path)
+    return None
+
+
 def _has_more_parts(analysis: Analysis, recording: Recording) -> bool:
     """Say whether a joined recording has all the files that were analysed, and more."""
-    source = analysis.source
-    if not 0 < len(source.further_parts) < len(recording.parts) - 1:
-        return False
-    with suppress(RecordingError):
-        old = reopen_source(source, recording.path)
-        return set(old.parts) < set(recording.parts) and _has_same_signal(analysis, old)
+    if old := _without_late_parts(analysis.source, recording):
+        with suppress(RecordingError):
+            return set(old.parts) < set(recording.parts) and _has_same_signal(analysis, old)
     return False
 
 
 def _changed_outside_gaps(source: Source, recording: Recording) -> list[tuple[float, float]]:
     """Return the changed spans, which are exact where a late file has filled a gap."""
-    gaps: tuple[tuple[float, float], ...] = ()
-    if 0 < len(source.further_parts) < len(recording.parts) - 1:
-        with suppress(RecordingError):
-            gaps = reopen_source(source, recording.path).gaps
+    gaps = old.gaps if (old := _without_late_parts(source, recording)) else ()
     blanked = tuple(without_spans(channel, gaps) for channel in recording.channels)
     return [*gaps, *_changed_spans(source, replace(recording, channels=blanked))]
 

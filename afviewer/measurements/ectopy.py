@@ -6,7 +6,7 @@ from typing import Self
 from afviewer.findings import facts, supraventricular, ventricular
 from afviewer.findings.finding import Finding
 from afviewer.findings.standing import all_findings_of, findings_of
-from afviewer.labels import AF_CODES, BeatClass, Label
+from afviewer.labels import AF_OR_FLUTTER_CODES, BeatClass, Label
 from afviewer.review.state import State
 
 # A share of the beats is taken of these, so that excluded and unknown beats dilute none.
@@ -88,6 +88,6 @@ def is_hidden_by_af(state: State, beat_class: BeatClass) -> bool:
 
     No beat is a PAC within AF or flutter, and all that can be read may be AF or flutter.
     """
-    hiding = [*AF_CODES, Label.FLUTTER.code, Label.NOISE.code]
+    hiding = [*AF_OR_FLUTTER_CODES, Label.NOISE.code]
     everywhere = bool(state.labels.fills(hiding, 0, state.duration_s))
     return beat_class is BeatClass.SUPRAVENTRICULAR and everywhere

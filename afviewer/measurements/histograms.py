@@ -9,7 +9,7 @@ from afviewer.analysis.intervals import prematurity, trusted_intervals
 from afviewer.arrays import Floats, Ints
 from afviewer.findings import standstill
 from afviewer.findings.standing import findings_of
-from afviewer.labels import AF_CODES, BeatClass, Label
+from afviewer.labels import AF_OR_FLUTTER_CODES, BeatClass, Label
 from afviewer.measurements.rates import segment_rates
 from afviewer.review.state import State
 
@@ -76,7 +76,7 @@ def histograms(state: State) -> list[Histogram]:
     labels = state.labels.at(beats.times_s)
     rr_s[(labels == Label.NOISE.code) & (beats.classes == BeatClass.UNKNOWN.code)] = np.nan
     early = prematurity(rr_s)
-    early[np.isin(labels, [*AF_CODES, Label.FLUTTER.code])] = np.nan  # where no beat is early
+    early[np.isin(labels, AF_OR_FLUTTER_CODES)] = np.nan  # where no beat is early
     counted = [
         Histogram.of(Measure.RR, np.rint(1000 * rr_s), beats.times_s),
         Histogram.of(Measure.PREMATURITY, early, beats.times_s),

@@ -8,7 +8,7 @@ import numpy as np
 
 from afviewer.analysis.delineation import Quantity
 from afviewer.analysis.p_waves import LONGEST_PR_S
-from afviewer.arrays import Floats, row_quantiles
+from afviewer.arrays import Floats, count_between, row_quantiles, since_last
 from afviewer.findings.finding import spans_of
 from afviewer.labels import AF_CODES, Label
 from afviewer.measurements.summary import unclear
@@ -87,10 +87,10 @@ def _atria_under_pacing(state: State, pacing: Pacing) -> dict[AtrialActivity, fl
     if len(times_s) == 0:
         return {}
     p_waves_s = state.p_waves.times_s if state.p_waves else np.zeros(0)
-    near = np.searchsorted(p_waves_s, [times_s - _P_WAVES_NEAR_S, times_s + _P_WAVES_NEAR_S])
+    near = count_between(p_waves_s, times_s - _P_WAVES_NEAR_S, times_s + _P_WAVES_NEAR_S)
     begun, ended = (np.searchsorted(s, times_s) for s in np.sort(spans_of(unclear(state)).T))
     is_unclear = (begun > ended) & (labels == Label.OTHER.code)
-    has_p_waves = (near[1] - near[0] >= _FEWEST_P_WAVES) & ~is_unclear
+    has_p_waves = (near >= _FEWEST_P_WAVES) & ~is_unclear
     cases = {
         AtrialActivity.AF: np.isin(labels, AF_CODES),
         AtrialActivity.FLUTTER: labels == Label.FLUTTER.code,
@@ -105,8 +105,7 @@ def _atria_under_pacing(state: State, pacing: Pacing) -> dict[AtrialActivity, fl
 
 def _follow_p_waves(beats_s: Floats, p_waves_s: Floats) -> np.ndarray:
     """Mark the beats around which most have a P wave before them, at one delay."""
-    delays_s = beats_s - np.append(-np.inf, p_waves_s)[np.searchsorted(p_waves_s, beats_s - 0.06)]
-    delays_s[delays_s > LONGEST_PR_S] = np.nan
+    delays_s = since_last(p_waves_s, beats_s, (0.06, LONGEST_PR_S))
     usual_s = row_quantiles(delays_s, 0.5)
     is_usual = np.abs(delays_s - usual_s) < _SAME_DELAY_S
     around = np.convolve(is_usual, np.ones(2 * _AROUND + 1))[_AROUND:-_AROUND]

@@ -55,7 +55,7 @@ def _when(symptom: Symptom, event: Finding) -> str:
 def at_symptom(state: State, symptom: Symptom) -> str:
     """Say what the heart did at a symptom. An event that has just ended counts as then."""
     if (event := symptom.event) and 0 < symptom.time_s - event.end_s <= JUST_AFTER_S:
-        return f"{duration(symptom.time_s - event.end_s)} after {in_sentence(_described(event))}"
+        return _link(symptom, event)
     return rhythm_at(state, symptom.time_s)
 
 

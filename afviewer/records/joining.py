@@ -37,9 +37,9 @@ def open_joined(
         alone = open_recording(paths[0], leads, fs)
         return alone.with_warnings(*_unjoined_warnings([open_part(paths[0], fs)], fs))
     parts = sorted((open_part(path, fs) for path in paths), key=start_of)
-    for before, after in pairwise(parts):
-        origins = read_origin(before.path), read_origin(after.path)
-        if reason := why_different(*origins) or why_not_following(before, after):
+    origins = [read_origin(part.path) for part in parts]
+    for (before, after), their_origins in zip(pairwise(parts), pairwise(origins), strict=True):
+        if reason := why_different(*their_origins) or why_not_following(before, after):
             raise RecordingError(
                 f"{after.path}: it cannot be joined to {before.path.name}: {reason}."
             )

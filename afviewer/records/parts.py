@@ -27,6 +27,7 @@ from afviewer.records.seams import (
 )
 
 _LARGEST_COUNTER = 100
+_OTHER_FORMAT = "only EDF, DICOM, ISHNE and text files can be joined"
 
 _Origins = Mapping[Path, Origin | None]
 
@@ -35,7 +36,8 @@ def find_parts(path: Path, fs: float | None = None) -> tuple[Path, ...]:
     """Return a file and those of its folder that continue it or lead up to it, in order of time."""
     if not ((origin := read_origin(path)) and origin.start):
         return (path,)
-    return _parts(path, {other: read_origin(other) for other in (path, *_candidates(path))}, fs)
+    others = (other for other in _candidates(path, find_recordings(path.parent)) if other != path)
+    return _parts(path, {path: origin} | {other: read_origin(other) for other in others}, fs)
 
 
 def group_parts(paths: Sequence[Path], fs: float | None = None) -> dict[Path, tuple[Path, ...]]:
@@ -52,7 +54,7 @@ def group_parts(paths: Sequence[Path], fs: float | None = None) -> dict[Path, tu
 def why_alone(path: Path) -> str:
     """Say why a file has no other parts."""
     if format_of(path).read_origin is None or path.suffix.lower() in (".hea", ".dat"):
-        return "only EDF, DICOM, ISHNE and text files can be joined"
+        return _OTHER_FORMAT
     if not ((origin := read_origin(path)) and origin.start):
         return "it does not say on which day and at what time it began"
     return "no other file that can be joined has its patient and device, and adjoins it"
@@ -64,9 +66,10 @@ def unjoined(parts: Sequence[Recording], fs: float | None = None) -> dict[Path, 
     A file whose header is damaged belongs to them if its name does, or if it may fill a gap.
     """
     first, names = parts[0].path, {part.path.name for part in parts}
-    origin, (between, beside) = read_origin(first), _neighbours_by_name(first, names)
+    origin, folder = read_origin(first), find_recordings(first.parent)
+    between, beside = _neighbours_by_name(first, names, folder)
     has_gap = any(gap_s(*pair) > SEAMLESS_S for pair in pairwise(parts))
-    same_suffix = [path for path in find_recordings(first.parent) if path.suffix == first.suffix]
+    same_suffix = [path for path in folder if path.suffix == first.suffix]
 
     def trouble(path: Path) -> str:
         theirs = read_origin(path)
@@ -80,7 +83,7 @@ def unjoined(parts: Sequence[Recording], fs: float | None = None) -> dict[Path, 
         return (differs or "it states another time") if fits else ""
 
     alike = same_suffix if format_of(first) is not TEXT else []
-    others = dict.fromkeys(_candidates(first) + between + beside + alike)
+    others = dict.fromkeys(_candidates(first, folder) + between + beside + alike)
     return {path: why for path in others if path.name not in names and (why := trouble(path))}
 
 
@@ -102,7 +105,7 @@ def read_origin(path: Path) -> Origin | None:
 def why_different(one: Origin | None, other: Origin | None) -> str:
     """Return why two files are not of one recording, or "" if their headers agree."""
     if one is None or other is None:
-        return "only EDF, DICOM, ISHNE and text files can be joined"
+        return _OTHER_FORMAT
     if one.format != other.format:
         return "the format differs"
     if one.patient != other.patient:
@@ -145,24 +148,27 @@ def _chain(part: Recording, candidates: Iterable[Path], fs: float | None) -> Ite
             yield path
 
 
-def _candidates(path: Path) -> list[Path]:
+def _candidates(path: Path, folder: list[Path]) -> list[Path]:
     """List the folder's files of one format. Text is slow to read, so its names must be alike."""
     file_format = format_of(path)
-    others = find_recordings(path.parent)
-    if file_format is TEXT:
-        others = [other for other in others if _stem(other) == _stem(path)]
+    others = _named_alike(path, folder) if file_format is TEXT else folder
     return [other for other in others if format_of(other) is file_format]
 
 
-def _neighbours_by_name(path: Path, names: set[str]) -> tuple[list[Path], list[Path]]:
+def _neighbours_by_name(
+    path: Path, names: set[str], folder: list[Path]
+) -> tuple[list[Path], list[Path]]:
     """List the files that are numbered between some parts, and those just before and after."""
-    alike = [other for other in find_recordings(path.parent) if _stem(other) == _stem(path)]
-    alike.sort(key=_numbers)
+    alike = sorted(_named_alike(path, folder), key=_numbers)
     if not (places := [place for place, other in enumerate(alike) if other.name in names]):
         return [], []
     ends = ((places[0] - 1, places[0]), (places[-1] + 1, places[-1]))
     beside = [alike[a] for a, b in ends if 0 <= a < len(alike) and _are_in_turn(alike[a], alike[b])]
     return alike[places[0] : places[-1]], beside
+
+
+def _named_alike(path: Path, folder: list[Path]) -> list[Path]:
+    return [other for other in folder if _stem(other) == _stem(path)]
 
 
 def _numbers(path: Path) -> list[int]:

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from afviewer.analysis import Analysis, Conduction, PWaves
 from afviewer.analysis.delineation import Delineation, Mark, Quantity, Reason
 from afviewer.arrays import Bools, Floats, Ints
-from afviewer.labels import AF_CODES, BeatClass, Label
+from afviewer.labels import AF_OR_FLUTTER_CODES, BeatClass
 from afviewer.review.beats import Beats
 from afviewer.review.log.edits import VERDICTS, Action, Change, Edit
 from afviewer.review.log.precedence import in_order_of_precedence
@@ -85,7 +85,7 @@ def delineation_in_force(
     if (measured := analysis.delineation) is None:
         return None
     spans_s = measured.edges_s[:-1], measured.edges_s[1:]
-    in_af = rhythms.in_force.touches([*AF_CODES, Label.FLUTTER.code], *spans_s)
+    in_af = rhythms.in_force.touches(AF_OR_FLUTTER_CODES, *spans_s)
     delineation = _copy(measured)
     _withhold(
         delineation, _classed_as(BeatClass.VENTRICULAR, beats, measured), _ALL, Reason.VENTRICULAR

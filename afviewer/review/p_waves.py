@@ -5,12 +5,12 @@ import numpy as np
 from afviewer.analysis import Analysis, Conduction, PWaves
 from afviewer.analysis.p_waves import LONGEST_PR_S
 from afviewer.arrays import Floats, Ints
-from afviewer.labels import AF_CODES, BeatClass, Label
+from afviewer.labels import AF_OR_FLUTTER_CODES, BeatClass, Label
 from afviewer.review.beats import Beats
 from afviewer.review.log.edits import OUT, Action, Change
 from afviewer.review.log.precedence import by_precedence
 
-WITHOUT_P_WAVES = (*AF_CODES, Label.FLUTTER.code, Label.NOISE.code)  # none is marked under these
+WITHOUT_P_WAVES = (*AF_OR_FLUTTER_CODES, Label.NOISE.code)  # none is marked under these
 _SHORTEST_PR_S = 0.06
 # For so long after a beat, a P wave that does not conduct is no sign of block.
 _REFRACTORY_S, _REFRACTORY_AFTER_PVC_S = 0.3, 0.6

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from afviewer.arrays import Floats
-from afviewer.labels import AF_CODES, LABELS, Label, Status
+from afviewer.labels import AF_CODES, AF_OR_FLUTTER_CODES, LABELS, Label, Status
 from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.log.precedence import by_precedence
 from afviewer.timeline import INSTANT_S, Timeline
@@ -79,7 +79,7 @@ class Rhythms:
         new = (change for change in self._relabellings if change.version > 3)
         given, sinus = _painted(self._blank(-1), new), (Label.SINUS.code, Label.ECTOPY.code)
         edges_s = np.union1d(given.edges_s, self.detected.edges_s)
-        was_af = np.isin(self.detected.at(edges_s[:-1]), (*AF_CODES, Label.FLUTTER.code))
+        was_af = np.isin(self.detected.at(edges_s[:-1]), AF_OR_FLUTTER_CODES)
         return Timeline.of(edges_s, was_af & np.isin(given.at(edges_s[:-1]), sinus)).where([1])
 
     def laid_over(self, background: Timeline) -> Timeline:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from afviewer.analysis import PWaves
 from afviewer.analysis.delineation import Delineation
 from afviewer.arrays import Bools
-from afviewer.labels import AF_CODES, Label, Status
+from afviewer.labels import AF_OR_FLUTTER_CODES, Label, Status
 from afviewer.review.beats import BEAT_ACTIONS, Beats, beats_in_force, rate_decisions
 from afviewer.review.calipers import Caliper, kept_calipers
 from afviewer.review.delineation import delineation_in_force, only_reviewed
@@ -80,7 +80,7 @@ class State(Logged):
             self.analysis,
             tuple(self.changes(*BEAT_ACTIONS)),
             self.rhythms.excluded.where([1]),
-            self.rhythms.in_force.where([*AF_CODES, Label.FLUTTER.code]),
+            self.rhythms.in_force.where(AF_OR_FLUTTER_CODES),
             rate_decisions(self.changes(Action.REJECT_RATE, Action.STANDSTILL, Action.NAME)),
             self.limits.prematurity_percent,
             self.rhythms.cleared_s if self.rules.marks_p_waves else np.zeros((0, 2)),

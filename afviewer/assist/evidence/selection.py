@@ -14,7 +14,7 @@ from afviewer.dsp.preprocess import preprocess
 from afviewer.dsp.spectral import HOP
 from afviewer.inference.aid_inputs import stft_input
 from afviewer.inference.reading import read_resampled, read_windows
-from afviewer.labels import AF_CODES, Label
+from afviewer.labels import AF_CODES, AF_OR_FLUTTER_CODES, Label
 from afviewer.records import Recording
 from afviewer.review.state import State
 from afviewer.timeline import INSTANT_S
@@ -110,7 +110,7 @@ def _may_have_waves(state: State, span: tuple[float, float]) -> bool:
     P waves that are out of step with the beats, as in AV block, leave a peak at a multiple of
     their rate.
     """
-    if state.p_waves and not state.labels.touches([*AF_CODES, Label.FLUTTER.code], *span):
+    if state.p_waves and not state.labels.touches(AF_OR_FLUTTER_CODES, *span):
         beat_count = len(state.beats.times_s[state.beats.between(*span)])
         if len(state.p_waves.between(*span).times_s) > beat_count / 2:
             return False
@@ -159,7 +159,7 @@ def _sinus_starts(state: State, span: tuple[float, float]) -> Floats:
     sinus = state.labels.time_in([Label.SINUS.code], starts_s, ends_s) > SEGMENT_S - INSTANT_S
     sure = analysis.mean_vote_b < _CLEAR_P_WAVES
     # A few segments within AF may pass for sinus rhythm by chance; a whole minute does not.
-    in_af = state.labels.touches([*AF_CODES, Label.FLUTTER.code], starts_s - 30, ends_s + 30)
+    in_af = state.labels.touches(AF_OR_FLUTTER_CODES, starts_s - 30, ends_s + 30)
     is_far_from_af = (
         analysis.labels.fills([Label.SINUS.code, Label.ECTOPY.code], starts_s, ends_s) & ~in_af
     )

@@ -56,7 +56,8 @@ def told_arrhythmias(state: State) -> list[Told]:
     others = (same for row, same in events.items() if row not in _TOLD_OTHERWISE)
     for same in (faults, *others):
         if listed := [e for e in same if e.is_listed and not _only_repeats(state, e)]:
-            name = ", ".join(_names(listed)[: None if same is faults else 1])
+            named = listed if same is faults else listed[:1]
+            name = ", ".join(dict.fromkeys(map(_name, named)))
             told.append(Told(listed[0], _arrhythmia(state, listed), name))
     return sorted(told, key=lambda each: by_gravity(each.gravest))
 
@@ -104,25 +105,22 @@ def _af(state: State) -> str:
     return f"{capitalised(name)} for {share} of the time, in {episodes} {longest}{rate}{regular}."
 
 
-def _names(events: list[Finding]) -> list[str]:
-    def name(event: Finding) -> str:
-        is_svt = event.term is supraventricular.RUN and event.per_minute > TACHYCARDIA_PER_MINUTE
-        return "SVT" if is_svt else in_sentence(event_title(event, brief=True))
-
-    return list(dict.fromkeys(map(name, events)))
+def _name(event: Finding) -> str:
+    is_svt = event.term is supraventricular.RUN and event.per_minute > TACHYCARDIA_PER_MINUTE
+    return "SVT" if is_svt else in_sentence(event_title(event, brief=True))
 
 
 def _arrhythmia(state: State, events: list[Finding]) -> str:
     """Describe the gravest kind among one arrhythmia's events, and name the others."""
-    name, *others = _names(events)
-    same = [event for event in events if _names([event]) == [name]]
+    counts = Counter(map(_name, events))
+    name, *others = counts
+    same = [event for event in events if _name(event) == name]
     parts = [f"{capitalised(name)} {_extent(state, same)}"]
     is_night = state.analysis.source.clock.is_night
     if same[0].row in _HARMLESS_AT_NIGHT and all(is_night(t) for e in events for t in e.span):
         parts.append("at night only")
     if same[0].row is supraventricular.RUN_ROW and runs_that_may_be_flutter(state):
         parts.append("and flutter is not ruled out")
-    counts = Counter(_names([event])[0] for event in events)
     others = [f"{other} {_times(n)}" if (n := counts[other]) > 1 else other for other in others]
     also = f"; also {listing(others)}" if others else ""
     return f"{', '.join(parts)}{also}."

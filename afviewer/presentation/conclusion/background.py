@@ -5,7 +5,7 @@ from collections.abc import Collection
 from afviewer.findings import atrial, av_block, standstill, ventricular
 from afviewer.findings.standing import events_of
 from afviewer.findings.terms import Arrhythmia
-from afviewer.labels import AF_CODES, BeatClass, Label
+from afviewer.labels import AF_CODES, AF_OR_FLUTTER_CODES, BeatClass, Label
 from afviewer.measurements.ectopy import beat_share
 from afviewer.measurements.rates import heart_rates
 from afviewer.measurements.summary import Summary, unclear_s
@@ -98,7 +98,7 @@ def pvc_sentence(state: State) -> str:
 def ruled_out(state: State, rows: Collection[Arrhythmia]) -> str:
     """List those of some arrhythmias that were looked for in full, and of which none stands."""
     absent = {row.arrhythmia for row in arrhythmia_rows(state) if row.is_ruled_out}
-    without_p_s = state.labels.total_s([*AF_CODES, Label.FLUTTER.code]) + unclear_s(state)
+    without_p_s = state.labels.total_s(AF_OR_FLUTTER_CODES) + unclear_s(state)
     # Then there are no P waves to drop, and a regular RR in AF may itself be a complete block.
     if is_throughout(state, without_p_s) or Summary.of(state).regular_af_s >= SUSTAINED_S:
         absent.discard(av_block.ROW)

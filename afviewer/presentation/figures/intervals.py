@@ -45,7 +45,7 @@ def interval_rows(state: State) -> list[Row]:
         Row("QRS", _qrs(summary, delineation), RowId.QRS, summary.wide_qrs_s > 0),
         Row(
             "QTc (Fridericia)",
-            _qtc(state, delineation),
+            _qtc(state, summary, delineation),
             RowId.QTC,
             _has(state, repolarisation.LONG_QT),
         ),
@@ -106,13 +106,13 @@ def _qrs(summary: IntervalSummary, delineation: Delineation) -> str:
     return _joined(figures, wide_qrs(summary)) if parts else ""
 
 
-def _qtc(state: State, delineation: Delineation) -> str:
-    qtc = Spread.of(delineation, delineation.qtc_ms)
+def _qtc(state: State, summary: IntervalSummary, delineation: Delineation) -> str:
+    qtc = summary.qtc
     qt = Spread.of(delineation, delineation.interval_ms(Quantity.QT))
     if qtc is None or qt is None:
         return ""
     figures = _milliseconds(qtc) + _coverage(delineation, Quantity.QT, qtc.measured_s)
-    if allowed := allowed_qtc(IntervalSummary.of(delineation, state.limits)):
+    if allowed := allowed_qtc(summary):
         figures = f"{figures}, or {allowed}"
     highest = ""
     if peak := highest_lasting_qtc(delineation):
