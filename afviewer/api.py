@@ -24,7 +24,7 @@ from afviewer.review import decisions
 from afviewer.review.beats import ClassifiedBeats, reclassification
 from afviewer.review.episodes import Episode
 from afviewer.review.limits import SHORTEST_EPISODE_S
-from afviewer.review.log.edits import Action, Change, Edit, Log, edit_ids
+from afviewer.review.log.edits import CLERICAL, Action, Change, Edit, Log, edit_ids
 from afviewer.review.log.replay import appended, merged, replay
 from afviewer.review.log.signing import Signature, all_versions
 from afviewer.review.state import State
@@ -163,12 +163,17 @@ class Review:
     def would_reopen(self, changes: list[Change]) -> bool:
         """Say whether the review is signed and some changes would end that."""
         return bool(self.signature) and not all(
-            changes_nothing(change, self.state) for change in changes
+            change.action in CLERICAL or changes_nothing(change, self.state) for change in changes
         )
+
+    def is_needless(self, changes: list[Change]) -> bool:
+        """Say whether the review is signed and some changes would leave it just as it is."""
+        is_clerical = any(change.action in CLERICAL for change in changes)
+        return bool(self.signature) and not (is_clerical or self.would_reopen(changes))
 
     def apply(self, changes: list[Change], reviewer: str = "") -> None:
         """Append changes to the log as one edit, unless they leave a signed review as it is."""
-        if changes and (not self.signature or self.would_reopen(changes)):
+        if changes and not self.is_needless(changes):
             figures = figures_to_keep(self.state) if changes[0].action is Action.SIGN else None
             log = appended(self.state.log, changes, reviewer, self.state.analysis.recipe)
             self.state = replace(self.state, log=log)

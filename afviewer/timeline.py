@@ -98,6 +98,12 @@ class Timeline:
         wanted[list(codes)] = True
         return wanted[self.codes]
 
+    def overlaid(self, other: "Timeline") -> "Timeline":
+        """Return a copy with another timeline laid over it, wherever that has a code from 0 up."""
+        edges = np.union1d(self.edges_s, other.edges_s)
+        on_top = other.at(edges[:-1])
+        return Timeline.of(edges, np.where(on_top < 0, self.at(edges[:-1]), on_top))
+
     def painted(self, spans: Iterable[tuple[float, float, int]]) -> "Timeline":
         """Return a copy with each (start_s, end_s, code) laid over it, later ones on top."""
         table = np.array(list(spans), np.float64).reshape(-1, 3)

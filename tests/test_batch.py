@@ -53,9 +53,10 @@ def test_a_folder_is_analysed_past_a_bad_file_and_summed_up_most_urgent_first(fo
     status, _, errors = run(capsys, "analyze", folder, "--jobs", jobs, "--export", "segments")
     table = pd.read_csv(folder / "afviewer-summary.csv")
     assert (status, errors.count("\n"), len(list(folder.glob("*.segments.csv")))) == (1, 1, 3)
-    assert list(table.recording) == ["c.hea", "'=b.hea", "bad.edf", "a.hea"]
-    assert list(table.burden.fillna(-1)) == [1, 1, -1, 0]
-    assert "not a recording" in table.error[2]
+    assert list(table.recording) == ["bad.edf", "c.hea", "'=b.hea", "a.hea"]
+    assert list(table.burden.fillna(-1)) == [-1, 1, 1, 0]
+    assert list(table.level.fillna("")) == ["", "abnormal", "abnormal", "nothing_notable"]
+    assert "not a recording" in table.error[0]
 
 
 def test_what_is_done_is_skipped_but_not_what_has_changed(folder, capsys, monkeypatch):

@@ -6,7 +6,9 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from afviewer.batch import Outcome, Task, process, process_all, summary_table
+from afviewer.batch.outcomes import Outcome, summary_table
+from afviewer.batch.pool import process_all
+from afviewer.batch.processing import Task, process
 from afviewer.cli import common
 from afviewer.detection import Detector
 from afviewer.export import FORMATS, exported
@@ -14,6 +16,7 @@ from afviewer.export.csv_tables import write_table
 from afviewer.files import is_writable
 from afviewer.heap import tune_heap
 from afviewer.inference.chunks import default_thread_count
+from afviewer.locating.criteria_file import load_criteria
 from afviewer.presentation.summary import summary_lines
 from afviewer.review.storage.names import user_folder
 
@@ -57,6 +60,8 @@ def run(options: Namespace) -> int:
     groups = common.files_to_join(paths, options.fs) if options.join else {}
     joined = {path for parts in groups.values() for path in parts}
     paths = [*groups, *(path for path in paths if path not in joined)]
+    criteria, warning = load_criteria(paths[0].parent)
+    common.warn([warning] if warning else [])
     task = Task(
         options.out,
         options.leads,
@@ -69,6 +74,7 @@ def run(options: Namespace) -> int:
         options.second_opinion,
         limits=common.limits(options),
         parts=groups,
+        criteria=criteria,
     )
     if options.anonymous:
         common.warn([_NAMES_REMAIN])

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from afviewer.batch import Task, process
+from afviewer.batch.processing import Task, process
 from afviewer.cli.analyze import show
 from afviewer.records.demo import write_demo
 from afviewer.review.storage.names import user_folder

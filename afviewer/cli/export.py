@@ -1,6 +1,5 @@
 """Write a saved review, or all of a folder's, in other formats."""
 
-import hashlib
 from argparse import ArgumentParser, Namespace
 from collections import defaultdict
 from contextlib import suppress
@@ -10,6 +9,7 @@ from pathlib import Path
 from afviewer.cli import common
 from afviewer.errors import AfviewerError, ReviewError
 from afviewer.export import FORMATS, export
+from afviewer.export.anonymity import neutral_name
 from afviewer.locating.locations import load_with_side_files
 from afviewer.locating.opening import load_current, with_current_header
 from afviewer.measurements.earlier import MOST_EARLIER, as_earlier
@@ -96,7 +96,7 @@ def _export_folder(options: Namespace) -> int:
             if state.digest in done:  # a side file of a review that has been exported whole
                 continue
             done.add(state.digest)
-            stem = _neutral_name(state) if options.anonymous else path.name.removesuffix(SUFFIX)
+            stem = neutral_name(state) if options.anonymous else path.name.removesuffix(SUFFIX)
             warnings = []
             for name in options.format:
                 target = options.out / f"{stem}{FORMATS[name].suffix}"
@@ -176,11 +176,3 @@ def _as_signed(saved: State, path: Path) -> State:
     else:
         common.warn([f"{path}: {_HEADER_CHANGED}; this export has the old ones."] * is_outdated)
     return signed
-
-
-def _neutral_name(state: State) -> str:
-    """Name a review by a hash, since the order of a count would follow the patients' names.
-
-    It is made from the older digest, so that a review keeps the name that it was exported under.
-    """
-    return f"review-{hashlib.sha256(f'name {state.format_2_digest}'.encode()).hexdigest()[:10]}"

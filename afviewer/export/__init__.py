@@ -33,7 +33,7 @@ from afviewer.review.tables import Table
 
 @dataclass(frozen=True, slots=True)
 class Format:
-    """A format has a title for the menu, a suffix for its files, and a function that writes one."""
+    """A format has a title for the window, a suffix for its files, and a writer."""
 
     title: str
     suffix: str
@@ -55,19 +55,19 @@ def _write_dicom(context: ExportContext, path: Path) -> None:
 
 
 FORMATS = {
-    "pdf": Format("the report as PDF", ".report.pdf", _write_report),
-    "dicom": Format("the report as DICOM", ".report.dcm", _write_dicom),
-    "segments": Format("the segments as CSV", ".segments.csv", write_segments),
-    "episodes": Format("the episodes as CSV", ".episodes.csv", write_episodes),
-    "flutter": Format("the periods of flutter as CSV", ".flutter.csv", write_flutter),
-    "beats": Format("the beats as CSV", ".beats.csv", write_beats),
-    "p_waves": Format("the P waves as CSV", ".p_waves.csv", write_p_waves, needs_p_waves=True),
+    "pdf": Format("Report (PDF)", ".report.pdf", _write_report),
+    "dicom": Format("Report (DICOM)", ".report.dcm", _write_dicom),
+    "segments": Format("Segments (CSV)", ".segments.csv", write_segments),
+    "episodes": Format("AF episodes (CSV)", ".episodes.csv", write_episodes),
+    "flutter": Format("Periods of flutter (CSV)", ".flutter.csv", write_flutter),
+    "beats": Format("Beats (CSV)", ".beats.csv", write_beats),
+    "p_waves": Format("P waves (CSV)", ".p_waves.csv", write_p_waves, needs_p_waves=True),
     "measurements": Format(
-        "PR, QRS, QT and ST as CSV", ".measurements.csv", write_measurements, needs_delineation=True
+        "PR, QRS, QT and ST (CSV)", ".measurements.csv", write_measurements, needs_delineation=True
     ),
-    "json": Format("as JSON", ".afreview.json", write_json),
-    "wfdb": Format("WFDB annotations", ".af", write_wfdb),
-    "edf": Format("EDF+ annotations", ".annotations.edf", write_edf),
+    "json": Format("Everything (JSON)", ".afreview.json", write_json),
+    "wfdb": Format("Annotations (WFDB)", ".af", write_wfdb),
+    "edf": Format("Annotations (EDF+)", ".annotations.edf", write_edf),
 }
 
 

@@ -1,5 +1,6 @@
 """Makes a review anonymous for export. It is built anew from listed fields, so none can leak."""
 
+import hashlib
 import re
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -39,6 +40,14 @@ def without_identities(state: State) -> State:
     log = tuple(map(nameless, [edit for edit in state.in_force if edit not in valid] + valid))
     anonymous = State(analysis, log, state.shortest_episode_s)
     return anonymous.sealed() if valid else anonymous
+
+
+def neutral_name(state: State) -> str:
+    """Name a review by a hash, since the order of a count would follow the patients' names.
+
+    It is made from the older digest, so that a review keeps the name that it was exported under.
+    """
+    return f"review-{hashlib.sha256(f'name {state.format_2_digest}'.encode()).hexdigest()[:10]}"
 
 
 def plain_lead_name(index: int, name: str) -> str:

@@ -40,6 +40,7 @@ def write_json(context: ExportContext, path: Path) -> None:
         "signature": signed
         and {
             "reviewer": signed.reviewer,
+            "account": signed.account or None,
             "time": signed.time.isoformat() if dated else None,
             "conclusion": signed.conclusion,
             "figures": _FIGURES_ARE.get(check.match, "as_signed"),

@@ -5,13 +5,23 @@ from dataclasses import replace
 import numpy as np
 
 from afviewer.analysis import Analysis, SpanName
+from afviewer.analysis.intervals import REGULAR_BELOW
 from afviewer.arrays import Floats
 from afviewer.dsp.grid import SEGMENT_S
+from afviewer.dsp.intervals import irregularity
 from afviewer.findings.family import Family
 from afviewer.findings.finding import ONE_PERIOD_S, Finding, joined, spans_of
-from afviewer.findings.terms import NAMING_LABELS, Arrhythmia, Diagnosis, Gravity, Kind, Role
+from afviewer.findings.terms import (
+    NAMING_LABELS,
+    Arrhythmia,
+    Chambers,
+    Diagnosis,
+    Gravity,
+    Kind,
+    Role,
+)
 from afviewer.findings.verdicts import Verdicts
-from afviewer.labels import AF_CODES, AF_OR_FLUTTER_CODES, LABELS, Label
+from afviewer.labels import AF_CODES, AF_OR_FLUTTER_CODES, Label
 from afviewer.review.episodes import Episode
 from afviewer.review.log.edits import Action
 from afviewer.review.state import State
@@ -26,7 +36,11 @@ FLUTTER_ROW = Arrhythmia(
     "flutter", "Atrial flutter", always_reported=True, absence="flutter", with_total=True
 )
 UNCLEAR_ROW = Arrhythmia(
-    "atrial_rhythm_unclear", "Atrial rhythm unclear", is_rhythm=True, with_total=True
+    "atrial_rhythm_unclear",
+    "Atrial rhythm unclear",
+    is_rhythm=True,
+    with_total=True,
+    chambers=Chambers.ATRIA,
 )
 
 REGULAR_AF = Kind(
@@ -57,7 +71,13 @@ SHORT_RUN = Kind(
     plural="Short runs of AF",
 )
 FLUTTER = Kind(
-    "flutter", "Flutter", FLUTTER_ROW, Gravity.ABNORMAL, role=Role.LABELS, label=Label.FLUTTER
+    "flutter",
+    "Flutter",
+    FLUTTER_ROW,
+    Gravity.ABNORMAL,
+    role=Role.LABELS,
+    label=Label.FLUTTER,
+    says=(Label.FLUTTER,),
 )
 UNCLEAR = Kind(
     "atrial_rhythm_unclear",
@@ -67,7 +87,14 @@ UNCLEAR = Kind(
     gathered=True,
     ruled_out_by=NAMING_LABELS,
 )
-UNCERTAIN = Kind("uncertain", "Possible AF", None, Gravity.MINOR, role=Role.LABELS)
+UNCERTAIN = Kind(
+    "uncertain",
+    "Possible AF",
+    None,
+    Gravity.MINOR,
+    role=Role.LABELS,
+    says=(Label.AF, Label.AF_REGULAR),
+)
 DISPUTED = Kind(
     "disputed",
     "Second opinion differs",
@@ -87,13 +114,11 @@ _AS_REPORTED = {
 
 def as_event(state: State, run: Episode) -> Finding:
     """Make the event of a stretch of AF or flutter, with its mean ventricular rate."""
-    rr_s = state.beats.rr_s[state.beats.between(run.start_s + 1e-3, run.end_s)]
-    rr_s = rr_s[np.isfinite(rr_s)]
     return Finding(
         EPISODE if run.label.is_af else FLUTTER,
         run.start_s,
         run.end_s,
-        per_minute=60 / float(rr_s.mean()) if len(rr_s) else 0.0,
+        per_minute=state.beats.mean_rate(run.start_s, run.end_s),
         subtype=_AS_REPORTED[run.label],
         label=run.label,
     )
@@ -155,18 +180,28 @@ def _spans_of_labels(state: State, verdicts: Verdicts) -> list[Finding]:
             for run, irregular in zip(runs, is_irregular, strict=True)
             if irregular
         ),
+    ]
+    claims = [
         *joined(FLUTTER, state.analysis.labels.where([Label.FLUTTER.code])),
+        *state.memo.call(_nearly_af, state.analysis),
     ]
-    doubts = with_review(state, state.memo.call(_nearly_af, state.analysis))
-    answers = [
-        replace(each, label=_label_of(state, each)) if each.done else each for each in doubts
+    return with_review(state, stretches) + [
+        replace(each, verdict=Action.DISMISS) if each.done and not holds(state, each) else each
+        for each in with_review(state, claims)
     ]
-    return with_review(state, stretches) + answers
 
 
-def _label_of(state: State, stretch: Finding) -> Label:
-    spans = state.labels.spans(*stretch.span)
-    return LABELS[max(spans, key=lambda span: span[1] - span[0])[2]]
+def holds(state: State, stretch: Finding) -> bool:
+    """Say whether most of a stretch has a label that agrees with what its kind says."""
+    codes = [label.code for label in stretch.kind.says]
+    return not codes or 2 * float(state.labels.time_in(codes, *stretch.span)) >= stretch.duration_s
+
+
+def label_if_true(state: State, stretch: Finding) -> Label:
+    """Return the label that a stretch has if it is what its kind says."""
+    rr_s = state.beats.rr_s[state.beats.between(*stretch.span)]
+    is_regular = np.isfinite(np.diff(rr_s)).sum() >= 2 and irregularity(rr_s) < REGULAR_BELOW
+    return stretch.kind.says[-1 if is_regular else 0]
 
 
 def _nearly_af(analysis: Analysis) -> list[Finding]:

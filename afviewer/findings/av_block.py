@@ -13,6 +13,7 @@ from afviewer.findings.finding import ONE_RHYTHM_S, Finding, joined
 from afviewer.findings.terms import (
     HARMLESS_LABELS,
     Arrhythmia,
+    Chambers,
     Diagnosis,
     Dismissal,
     Facts,
@@ -43,6 +44,7 @@ ROW = Arrhythmia(
     always_reported=True,
     absence="second- or third-degree AV block",
     is_rhythm=True,
+    chambers=Chambers.VENTRICLES,
 )
 
 # A block of unknown degree may be of any, so it goes before the two that are often harmless.

@@ -12,7 +12,15 @@ from afviewer.findings import atrial, av_block, facts, pacing
 from afviewer.findings.family import Family
 from afviewer.findings.finding import ONE_PERIOD_S, ONE_RHYTHM_S, Finding, joined, spans_of
 from afviewer.findings.rates import rates_over, spans_where
-from afviewer.findings.terms import NAMING_LABELS, Arrhythmia, Diagnosis, Dismissal, Gravity, Kind
+from afviewer.findings.terms import (
+    NAMING_LABELS,
+    Arrhythmia,
+    Chambers,
+    Diagnosis,
+    Dismissal,
+    Gravity,
+    Kind,
+)
 from afviewer.findings.verdicts import Verdicts
 from afviewer.labels import AF_OR_FLUTTER_CODES, BeatClass, Label
 from afviewer.review.beats import Beats
@@ -26,7 +34,9 @@ _SLOW = ("slow", "atrial_rhythm_unclear", "junctional")
 _NOT_SINUS = (Label.AF, Label.AF_REGULAR, Label.FLUTTER, Label.OTHER)
 
 LOW_RATE_ROW = Arrhythmia("low_rate", "Low rate", with_total=True)
-JUNCTIONAL_ROW = Arrhythmia("junctional", "Junctional rhythm", is_rhythm=True, with_total=True)
+JUNCTIONAL_ROW = Arrhythmia(
+    "junctional", "Junctional rhythm", is_rhythm=True, with_total=True, chambers=Chambers.VENTRICLES
+)
 
 LOW_RATE = Kind(
     "slow",

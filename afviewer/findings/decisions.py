@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from afviewer.findings import notes, repolarisation, standstill
+from afviewer.findings import atrial, notes, repolarisation, standstill
 from afviewer.findings.decided import as_shown
 from afviewer.findings.families import DIAGNOSES, KINDS
 from afviewer.findings.finding import Finding
 from afviewer.findings.standing import all_findings_of, findings_of
 from afviewer.findings.terms import Diagnosis, Dismissal, Facts, Kind, Role
-from afviewer.labels import Label, Status
+from afviewer.labels import LABELS, Label, Status
 from afviewer.review import decisions
 from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.log.precedence import are_one_event
@@ -24,18 +24,25 @@ def selection(start_s: float, end_s: float) -> Finding:
 
 
 def confirmation(state: State, finding: Finding) -> list[Change]:
-    """Return the changes that confirm a finding, or that accept a span of labels."""
+    """Return the changes by which a finding, or a span of labels, is what it says."""
     if finding.kind.role is Role.LABELS:
-        return decisions.acceptance(state, *finding.span)
+        if atrial.holds(state, finding):
+            return decisions.acceptance(state, *finding.span)
+        return relabelling(state, finding, atrial.label_if_true(state, finding))
     return _for_all(finding, Origin.BULK, lambda each: _confirmed(state, each))
 
 
 def dismissal(state: State, finding: Finding, otherwise: bool = False) -> list[Change]:
-    """Return the changes that dismiss a finding. A span of labels has to be relabelled instead.
+    """Return the changes that dismiss a finding. AF and flutter have to be relabelled instead.
 
     That has its likeliest meaning, unless `otherwise`. An urgent finding is never dismissed
     unseen, so the next that it stood for takes its place.
     """
+    if finding.kind is atrial.UNCERTAIN:
+        if not atrial.holds(state, finding):
+            return decisions.acceptance(state, *finding.span)
+        detected = state.rhythms.detected.spans(*finding.span)
+        return [decisions.relabelling(state, a, b, LABELS[code]) for a, b, code in detected]
     if finding.kind.role is Role.LABELS:
         return []
 

@@ -7,13 +7,19 @@ import numpy as np
 from afviewer.findings import facts, notes
 from afviewer.findings.family import Family
 from afviewer.findings.finding import Finding, spans_of
-from afviewer.findings.terms import Arrhythmia, Gravity, Kind
+from afviewer.findings.terms import Arrhythmia, Chambers, Gravity, Kind
 from afviewer.findings.verdicts import Verdicts
 from afviewer.labels import BeatClass, Label
 from afviewer.review.runs import HALF_BEAT_S, SUSTAINED_S
 from afviewer.review.state import State
 
-ROW = Arrhythmia("escape_rhythm", "Ventricular escape rhythm", is_rhythm=True, with_total=True)
+ROW = Arrhythmia(
+    "escape_rhythm",
+    "Ventricular escape rhythm",
+    is_rhythm=True,
+    with_total=True,
+    chambers=Chambers.VENTRICLES,
+)
 RHYTHM = Kind(
     "escape_rhythm",
     "Ventricular escape rhythm",

@@ -137,6 +137,11 @@ class Finding:
         return self.end_s - self.start_s
 
     @property
+    def total_s(self) -> float:
+        """This is the duration together with that of the findings which it stands for."""
+        return self.duration_s + sum(other.duration_s for other in self.gathered)
+
+    @property
     def is_moment(self) -> bool:
         """A symptom or an unusual beat is a moment, and its span is only the time around it."""
         return self.moment_s is not None and self.kind.role is not Role.FINDING

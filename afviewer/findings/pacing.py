@@ -7,7 +7,7 @@ from afviewer.arrays import Floats
 from afviewer.findings import facts, notes, pacing_faults
 from afviewer.findings.family import Family
 from afviewer.findings.finding import Finding, joined
-from afviewer.findings.terms import Arrhythmia, Diagnosis, Dismissal, Gravity, Kind
+from afviewer.findings.terms import Arrhythmia, Chambers, Diagnosis, Dismissal, Gravity, Kind
 from afviewer.findings.verdicts import Verdicts
 from afviewer.labels import BeatClass
 from afviewer.review.log.edits import Action, Change
@@ -26,8 +26,8 @@ def _no_stray_spikes(state: State, finding: Finding) -> list[Change]:
 
 _AS_INTENDED = Dismissal("normal function")
 
-CAPTURE_ROW = Arrhythmia("capture_failure", "Failure to capture")
-PACE_ROW = Arrhythmia("pacing_failure", "Failure to pace")
+CAPTURE_ROW = Arrhythmia("capture_failure", "Failure to capture", chambers=Chambers.VENTRICLES)
+PACE_ROW = Arrhythmia("pacing_failure", "Failure to pace", chambers=Chambers.VENTRICLES)
 SENSE_ROW = Arrhythmia("sensing_failure", "Failure to sense")
 
 CAPTURE_FAILURE = Kind(

@@ -10,7 +10,7 @@ from afviewer.findings import av_block, facts, pacing
 from afviewer.findings.block_finder import BlockFinder
 from afviewer.findings.family import Family
 from afviewer.findings.finding import Finding, joined, spans_of
-from afviewer.findings.terms import Arrhythmia, Diagnosis, Dismissal, Gravity, Kind
+from afviewer.findings.terms import Arrhythmia, Chambers, Diagnosis, Dismissal, Gravity, Kind
 from afviewer.findings.verdicts import Verdicts
 from afviewer.labels import AF_CODES, AF_OR_FLUTTER_CODES, BeatClass, Label
 from afviewer.review.beats import Beats, reclassification
@@ -57,13 +57,16 @@ def _standstill(state: State, finding: Finding) -> list[Change]:
     return [*changes, reclassification(false_s, BeatClass.ARTEFACT)] if len(false_s) else changes
 
 
-ASYSTOLE_ROW = Arrhythmia("asystole", "Asystole", is_rhythm=True, may_be=("pause",))
+ASYSTOLE_ROW = Arrhythmia(
+    "asystole", "Asystole", is_rhythm=True, may_be=("pause",), chambers=Chambers.VENTRICLES
+)
 PAUSE_ROW = Arrhythmia(
     "pause",
     "Pauses",
     always_reported=True,
     absence="pause of {pause_s:g} s or more",
     is_rhythm=True,
+    chambers=Chambers.VENTRICLES,
 )
 
 

@@ -10,7 +10,15 @@ from afviewer.findings import facts
 from afviewer.findings.family import Family
 from afviewer.findings.finding import ONE_PERIOD_S, ONE_RHYTHM_S, Finding, joined, spans_of
 from afviewer.findings.rates import rates_over, spans_where
-from afviewer.findings.terms import NAMING_LABELS, Arrhythmia, Diagnosis, Dismissal, Gravity, Kind
+from afviewer.findings.terms import (
+    NAMING_LABELS,
+    Arrhythmia,
+    Chambers,
+    Diagnosis,
+    Dismissal,
+    Gravity,
+    Kind,
+)
 from afviewer.findings.verdicts import Verdicts
 from afviewer.labels import AF_OR_FLUTTER_CODES, BeatClass, Label
 from afviewer.review.beats import Beats
@@ -33,6 +41,7 @@ FLUTTER_OR_SVT_ROW = Arrhythmia(
     is_rhythm=True,
     with_fastest=True,
     may_be=("flutter", "supraventricular_run"),
+    chambers=Chambers.ATRIA,
 )
 RUN_ROW = Arrhythmia(
     "supraventricular_run",
@@ -42,6 +51,7 @@ RUN_ROW = Arrhythmia(
     is_rhythm=True,
     with_fastest=True,
     peak_as="SVT",
+    chambers=Chambers.ATRIA,
 )
 ATRIAL_TACHYCARDIA_ROW = Arrhythmia(
     "atrial_tachycardia",
@@ -50,6 +60,7 @@ ATRIAL_TACHYCARDIA_ROW = Arrhythmia(
     with_fastest=True,
     peak_as="AT",
     counts_as=RUN_ROW,
+    chambers=Chambers.ATRIA,
 )
 HIGH_RATE_ROW = Arrhythmia("high_rate", "High rate", with_total=True)
 

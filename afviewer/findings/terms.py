@@ -39,6 +39,13 @@ class Role(Enum):
     LABELS = auto()  # a span of labels; it is done once its time is reviewed
 
 
+class Chambers(Enum):
+    """What the atria do and what drives the ventricles are two questions."""
+
+    ATRIA = auto()
+    VENTRICLES = auto()
+
+
 class Dismissal(NamedTuple):
     """A dismissal is one thing that "this finding is not real" can mean."""
 
@@ -63,6 +70,7 @@ class Arrhythmia(_Id):
     always_reported: bool = False  # so that a referrer is told of it even if there is none
     absence: str = ""  # its name in the conclusion, if it was ruled out
     is_rhythm: bool = False  # while it lasts; any other comes on top of a rhythm
+    chambers: Chambers | None = None  # on whose track the window shows it
     is_technical: bool = False  # so it says nothing of the heart
     with_fastest: bool = False
     peak_as: str = ""  # its name beside the highest rate, which may be lower than its own
@@ -117,6 +125,7 @@ class Kind(Term):
     plural: str = ""
     mark: str = ""
     label: Label | None = None  # whose colour it has
+    says: tuple[Label, ...] = ()  # the labels that its time has, if it is what it says
     shares_topic: str = ""  # with this kind, so that a decision on either is on the same event
     dismissals: tuple[Dismissal, ...] = (Dismissal(""),)  # the likeliest first
     denial: tuple[Facts, ...] = ()  # what holds if it is named as something of another row

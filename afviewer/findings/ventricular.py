@@ -17,6 +17,7 @@ from afviewer.findings.finding import Finding, joined, spans_of
 from afviewer.findings.terms import (
     HARMLESS_LABELS,
     Arrhythmia,
+    Chambers,
     Diagnosis,
     Gravity,
     Kind,
@@ -53,6 +54,7 @@ VT_ROW = Arrhythmia(
     is_rhythm=True,
     with_fastest=True,
     peak_as="VT",
+    chambers=Chambers.VENTRICLES,
 )
 POLYMORPHIC_ROW = Arrhythmia(
     "polymorphic_vt",
@@ -61,8 +63,11 @@ POLYMORPHIC_ROW = Arrhythmia(
     with_fastest=True,
     peak_as="VT",
     counts_as=VT_ROW,
+    chambers=Chambers.VENTRICLES,
 )
-SLOW_ROW = Arrhythmia("slow_ventricular_run", "Slow ventricular runs", is_rhythm=True)
+SLOW_ROW = Arrhythmia(
+    "slow_ventricular_run", "Slow ventricular runs", is_rhythm=True, chambers=Chambers.VENTRICLES
+)
 
 VT_OR_VF = Kind(
     "ventricular",

@@ -1,11 +1,14 @@
 """Names and describes single events, and the rhythm at a time."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from afviewer.findings import ventricular
+from afviewer.findings import atrial, av_block, bradycardia, supraventricular, ventricular
 from afviewer.findings.families import by_gravity
 from afviewer.findings.finding import Finding
 from afviewer.findings.standing import events_of
+from afviewer.findings.terms import Role
 from afviewer.labels import LABELS, BeatClass, Label
 from afviewer.review.pacing import Chamber
 from afviewer.review.state import State
@@ -19,12 +22,21 @@ _RHYTHM_TITLES = {
     Label.OTHER: "Other rhythm",
     Label.NOISE: "Noise",
 }
-_SHORT_RUN_S = 5
+_SHORT_RUN_S, _LASTING_S = 5, 5
+_LASTING = (av_block.BLOCK, bradycardia.LOW_RATE, supraventricular.HIGH_RATE, atrial.UNCLEAR)
 
 
 def event_title(event: Finding, brief: bool = False) -> str:
     """Name an event. A brief name uses the abbreviation NSVT."""
     return event.short_title if brief and event.term is ventricular.NSVT else event.title
+
+
+def with_rate(state: State, event: Finding) -> Finding:
+    """Give a lasting rhythm the mean rate of its beats, if its rule has given it none."""
+    is_lasting = event.kind in _LASTING and event.duration_s >= _LASTING_S
+    if event.per_minute or not (is_lasting or event.kind.role is Role.LABELS):
+        return event
+    return replace(event, per_minute=state.beats.mean_rate(*event.span))
 
 
 def event_detail(event: Finding) -> str:

@@ -38,6 +38,8 @@ _SENTENCES = {
     Action.SET: "Set {limits}",
     Action.PATIENT: "Changed the patient ({fields})",
     Action.PRE_READ: "Handed over as pre-read",
+    Action.ASSIGN: "Changed who is to read it",
+    Action.TELL: "Noted who was told",
     Action.FLAG: "Flagged {span}",
     Action.SYMPTOM: "Noted a symptom at {time}",
     Action.PICK: "Changed whether the report has the strip at {time}",

@@ -3,8 +3,9 @@
 from afviewer.measurements.summary import Summary
 from afviewer.presentation.rows import Row
 from afviewer.records.patient import FIELD_TITLES
+from afviewer.review.log.signing import Signature
 from afviewer.review.state import State
-from afviewer.wording import duration, long_date, percent
+from afviewer.wording import clipped, duration, long_date, percent
 
 _OF_REFERRAL = ("indication", "medication", "pacemaker", "referrer", "accession_number")
 
@@ -53,4 +54,20 @@ def time_rows(state: State) -> list[Row]:
         *rows,
         Row("Length", duration(source.duration_s)),
         Row("Analysed", f"{duration(analysed_s)} ({share})"),
+    ]
+
+
+def signer(signature: Signature) -> str:
+    """Name who has signed, with the system's account if that has another name."""
+    name = clipped(signature.reviewer, 80)
+    if signature.account.casefold() in ("", signature.reviewer.casefold()):
+        return name
+    return f"{name} (logged in as {signature.account})"
+
+
+def notification_lines(state: State) -> list[str]:
+    """Say who was told of the result, when, and by whom."""
+    return [
+        f"{clipped(each.told, 120)}, on {each.time:%Y-%m-%d %H:%M}, by {clipped(each.by, 80)}"
+        for each in state.notifications
     ]

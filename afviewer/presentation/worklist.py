@@ -1,10 +1,11 @@
 """Words the items of the worklist."""
 
-from afviewer.findings import atrial
+from collections.abc import Sequence
+
 from afviewer.findings.finding import Finding
 from afviewer.findings.terms import Kind, Role
-from afviewer.presentation.events import event_brief
-from afviewer.wording import TITLES, counted, duration
+from afviewer.presentation.events import event_brief, event_detail
+from afviewer.wording import TITLES, Clock, counted, duration
 
 
 def kind_caption(kind: Kind) -> str:
@@ -20,31 +21,47 @@ def kind_title(kind: Kind) -> str:
 def item_note(item: Finding) -> str:
     """Give a finding's size, or that of all which it stands for, or else a note's own text."""
     if item.kind.role is not Role.FINDING:
-        return item.note
-    if any(not each.label or each.label is not item.label for each in item.gathered):
-        events = (item, *item.gathered)
-        dropped = sum(event.dropped_beats for event in events)
-        total = duration(sum(event.duration_s for event in events), brief=True)
-        return (
-            f"({f'{dropped:,} dropped' if dropped else total} in {counted(len(events), 'period')})"
-        )
-    return f"→ {TITLES[item.label]}" if item.label else event_brief(item)
+        return item.note or event_brief(item)
+    if not _stands_for_others(item):
+        return f"→ {TITLES[item.label]}" if item.label else event_brief(item)
+    events = (item, *item.gathered)
+    if item.row and item.row.is_rhythm and (rate := mean_rate(events)):
+        return f"{rate:.0f} bpm ({len(events):,})"
+    dropped = sum(event.dropped_beats for event in events)
+    return f"({dropped:,} dropped)" if dropped else f"({len(events):,})"
 
 
 def item_name(item: Finding) -> str:
     """Name an item in a few words: a finding with its size, or a note by its own text."""
     note = " ".join(item_note(item).split())
-    if item.kind is atrial.UNCERTAIN and item.label:
-        return f"{item.short_title} → {TITLES[item.label]}"
-    is_finding = item.kind.role is Role.FINDING
-    return f"{item.short_title} {note}".strip() if is_finding else note or item.short_title
+    is_note = item.note and item.kind.role is not Role.FINDING
+    return note if is_note else f"{item.short_title} {note}".strip()
 
 
 def item_length(item: Finding) -> str:
-    """Give an item's length, unless it marks a moment."""
-    return "" if item.is_moment else duration(item.duration_s, brief=True)
+    """Give the length of an item and of all that it stands for, unless it marks a moment."""
+    return "" if item.is_moment else duration(item.total_s, brief=True)
+
+
+def item_tip(item: Finding, clock: Clock) -> str:
+    """Describe an item in full."""
+    about = item.note or event_detail(item)
+    if item.gathered:
+        about = f"{duration(item.total_s)} in {counted(1 + len(item.gathered), 'period')}"
+    return f"{item.title}, {clock.dated(item.time_s)}\n{about}".strip()
 
 
 def item_caption(item: Finding) -> str:
     """Name an item with its length, for a thumbnail. A run's beats say enough of its length."""
     return "  ·  ".join(filter(None, (item_name(item), "" if item.beats else item_length(item))))
+
+
+def mean_rate(events: Sequence[Finding]) -> float:
+    """Return the mean rate of those of some events that have one, or else 0."""
+    rated = [event for event in events if event.per_minute]
+    total_s = sum(event.duration_s for event in rated)
+    return sum(event.per_minute * event.duration_s for event in rated) / total_s if rated else 0.0
+
+
+def _stands_for_others(item: Finding) -> bool:
+    return any(not each.label or each.label is not item.label for each in item.gathered)

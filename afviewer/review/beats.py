@@ -135,6 +135,12 @@ class Beats:
         """These are the times of the escape beats."""
         return np.asarray(self.times_s[self.is_escape])
 
+    def mean_rate(self, start_s: float, end_s: float, fewest: int = 1) -> float:
+        """Return the rate of the trusted intervals that end in a span, or 0 if they are too few."""
+        rr_s = self.rr_s[self.between(start_s + 1e-3, end_s)]
+        rr_s = rr_s[np.isfinite(rr_s)]
+        return 60 / float(rr_s.mean()) if len(rr_s) >= fewest else 0.0
+
     def with_ectopy(self, labels: Timeline) -> Timeline:
         """Tell sinus rhythm from ectopy in some labels, by these beats."""
         classes = np.where(self.is_escape, BeatClass.NORMAL.code, self.classes)

@@ -12,7 +12,13 @@ from afviewer.review.log.precedence import Decision, standing_decisions, without
 from afviewer.review.log.replay import changes_of, replay
 from afviewer.review.log.signing import Signature, SignedVersion, content_digest, is_signature
 from afviewer.review.memo import Memo
-from afviewer.review.notes import EarlierRecording, earlier_recordings, patient_after, picked_strips
+from afviewer.review.notes import (
+    EarlierRecording,
+    Notification,
+    earlier_recordings,
+    patient_after,
+    picked_strips,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +85,17 @@ class Logged:
             edit for edit in reversed(self.in_force) if edit.changes[0].action is Action.PRE_READ
         )
         return next(hand_overs, None)
+
+    @property
+    def assigned_to(self) -> str:
+        """Return the reader who is to read the recording, or nothing if anyone may."""
+        return next((change.text for change in self.changes(Action.ASSIGN)[::-1]), "")
+
+    @property
+    def notifications(self) -> list[Notification]:
+        """Return who has been told of the result, and when."""
+        edits = (edit for edit in self.in_force if edit.changes[0].action is Action.TELL)
+        return [Notification.of(edit) for edit in edits if edit.changes[0].detail]
 
     @cached_property
     def picked_strips(self) -> dict[float, str]:

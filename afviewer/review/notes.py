@@ -3,7 +3,8 @@
 import json
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
-from typing import Self
+from datetime import datetime
+from typing import NamedTuple, Self
 
 from afviewer.records.patient import Patient
 from afviewer.review.log.edits import IN, OUT, Action, Change, Edit
@@ -28,6 +29,20 @@ def picked_strips(changes: Iterable[Change]) -> dict[float, str]:
         else:
             picked.pop(time_s, None)
     return dict(sorted(picked.items()))
+
+
+class Notification(NamedTuple):
+    """A notification says who was told of a result, when, and by whom."""
+
+    told: str
+    time: datetime
+    by: str
+
+    @classmethod
+    def of(cls, edit: Edit) -> Self:
+        """Return the notification that an edit of the action TELL holds."""
+        change = edit.changes[0]
+        return cls(change.text, datetime.fromisoformat(change.detail), edit.reviewer)
 
 
 @dataclass(frozen=True, slots=True)

@@ -133,7 +133,7 @@ def test_a_nights_wenckebach_is_one_item_and_hides_no_graver_block():
     assert [(subtype(item), item_note(item)) for item in items] == [
         ("high_grade", "(2 dropped)"),
         ("mobitz_2", "(1 dropped)"),
-        ("mobitz_1", "(34 dropped in 32 periods)"),
+        ("mobitz_1", "(34 dropped)"),
     ]
     assert Counter(blocks(review))["mobitz_1", 1] == 30
     assert "Possible Mobitz I AV block (32)" in row(review, RowId.STILL_OPEN)

@@ -10,7 +10,8 @@ import pytest
 from support import ecg, run, write_edf, write_wfdb
 
 from afviewer import Cancelled, Review, ReviewError, files, open_recording
-from afviewer.batch import Task, process, saved_outcome
+from afviewer.batch.outcomes import saved_outcome
+from afviewer.batch.processing import Task, process
 from afviewer.locating.locations import locate_review
 from afviewer.locating.opening import open_with_review
 from afviewer.review.storage.signposts import remember_rescue_path

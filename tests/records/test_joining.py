@@ -10,7 +10,7 @@ from pypdf import PdfReader
 from support import FS, ecg, run
 
 import afviewer
-from afviewer.batch import split_holters
+from afviewer.batch.outcomes import split_holters
 from afviewer.locating.opening import open_with_review
 from afviewer.records import find_parts, open_joined
 from afviewer.records.folders import find_recordings

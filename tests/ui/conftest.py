@@ -65,6 +65,8 @@ class User:
 
     def fill(self, *texts):
         form = self.dialog()
+        if hasattr(form, "page"):
+            self.until(lambda: form.page.words)
         for field, text in zip(form.fields.values(), texts, strict=False):
             field.selectAll()
             QTest.keyClicks(field, text)
@@ -86,6 +88,20 @@ class User:
         menu.popup(QPoint(0, 0))
         (action,) = (a for a in menu.actions() if a.text() == text)
         QTest.mouseClick(menu, Qt.MouseButton.LeftButton, pos=menu.actionGeometry(action).center())
+
+    def export(self, title, *ticks):
+        """Choose an export in its dialog, after a click on each of some of its boxes."""
+        self.press("Ctrl+Shift+S")
+        dialog = self.dialog()
+        (item, *_) = dialog.list.findItems(title, Qt.MatchFlag.MatchContains)
+        dialog.list.setCurrentItem(item)
+        for tick in ticks:
+            getattr(dialog, tick).click()
+        QTest.keyClick(dialog.list, Qt.Key.Key_Return)
+
+    def buttons(self):
+        shown = (button for button in self.window.footer.buttons.values() if button.isVisible())
+        return [button.text().partition("  [")[0] for button in shown]
 
     def on_strip(self, time_s):
         return QPoint(round(self.strip.paper.scale.x(time_s)), 150)

@@ -1,12 +1,9 @@
-"""A few sentences say why the detector called a stretch as it did, and what speaks against it."""
-
-from enum import Enum, auto
+"""A few sentences say why the detector called a stretch as it did."""
 
 import numpy as np
 
 from afviewer.analysis import Analysis, Conduction, PWaves, Signal
 from afviewer.analysis.intervals import REGULAR_BELOW
-from afviewer.arrays import Floats
 from afviewer.dsp.intervals import irregularity
 from afviewer.findings import (
     atrial,
@@ -21,13 +18,9 @@ from afviewer.findings import (
 from afviewer.findings.standing import all_findings_of, runs_that_may_be_flutter
 from afviewer.labels import LABELS, BeatClass, Label
 from afviewer.review.p_waves import WITHOUT_P_WAVES
-from afviewer.review.rules import Rules
 from afviewer.review.state import State
 from afviewer.wording import counted, duration
 
-_CLEAR_RR_S = 0.6
-_CLEAR_P_WAVE = 0.2  # a vote nearer a half only says "hardly AF", as in junctional rhythm
-_MOST_BEATS = 0.7
 _GAP_IN_REGULAR_RHYTHM = 1.6  # times the usual RR interval; a compensatory pause is shorter
 _EDGE_S = 0.1  # what reaches no further than this into a span is not in it
 _NOISE_REASONS = {
@@ -67,14 +60,6 @@ _CONCLUSIONS = {
 }
 
 
-class _Presence(Enum):
-    """The beats of a span say one of these about their P waves."""
-
-    ABSENT = auto()
-    PRESENT = auto()
-    UNCLEAR = auto()
-
-
 def explain(state: State, start_s: float, end_s: float) -> str:
     """Say in a few sentences why the detector gave a span the label that most of it has."""
     analysis, span = state.analysis, np.array([start_s, end_s])
@@ -99,22 +84,8 @@ def explain(state: State, start_s: float, end_s: float) -> str:
             (kind for kind in _REASONS_WITHOUT_MARKS if kind in kinds), ventricular.VT_OR_VF
         )
         return _REASONS_WITHOUT_MARKS[kind].format(rhythm)
-
-    presence, votes = _describe_votes(clear_votes(analysis, start_s, end_s))
-    sentences = [f"{_OPENINGS[label]}: the rhythm is {rhythm}, and {votes}."]
-    if presence is (_Presence.PRESENT if label.is_af else _Presence.ABSENT):
-        return f"{sentences[0]} That speaks against the call: look at the trace."
-    return " ".join(sentences + _overruling(analysis, label, start_s, end_s))
-
-
-def clear_votes(analysis: Analysis, start_s: float, end_s: float) -> Floats:
-    """Return stage B's votes on the beats whose window is clean, and clear of the last T wave."""
-    beats = np.arange(*np.searchsorted(analysis.beats_s, [start_s, end_s]))
-    rr_s, votes = analysis.beats_s[beats] - analysis.beats_s[beats - 1], analysis.beat_p_b[beats]
-    clear = np.isfinite(votes) & (rr_s >= _CLEAR_RR_S)
-    classes = Rules(analysis).classification().classes[beats]
-    clear &= ~np.isin(classes, [BeatClass.VENTRICULAR.code, BeatClass.ARTEFACT.code])
-    return np.asarray(votes[clear])
+    sentence = f"{_OPENINGS[label]}: the rhythm is {rhythm}."
+    return " ".join([sentence, *_overruling(analysis, label, start_s, end_s)])
 
 
 def _describe_rhythm(state: State, start_s: float, end_s: float) -> str:
@@ -203,15 +174,3 @@ def _overruling(analysis: Analysis, label: Label, start_s: float, end_s: float) 
     if analysis.overruled[first : np.searchsorted(analysis.edges_s, end_s)].mean() <= 0.5:
         return []
     return [f"These 10 s alone {'would not' if label.is_af else 'would'} read as AF."]
-
-
-def _describe_votes(votes: Floats) -> tuple[_Presence, str]:
-    """Say whether stage B's votes speak for P waves or against them."""
-    voted, without, seen = len(votes), int(np.sum(votes > 0.5)), int(np.sum(votes < _CLEAR_P_WAVE))
-    if voted < 3:
-        return _Presence.UNCLEAR, "too fast or too noisy to look for P waves"
-    if without >= _MOST_BEATS * voted:
-        return _Presence.ABSENT, f"{without} of {voted} beats show no P wave"
-    if seen >= _MOST_BEATS * voted:
-        return _Presence.PRESENT, f"{seen} of {voted} beats show a P wave"
-    return _Presence.UNCLEAR, "the P waves are unclear"

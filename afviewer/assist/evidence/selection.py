@@ -6,7 +6,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.assist.evidence.atrial import Atria, examine_atria
-from afviewer.assist.evidence.explanation import clear_votes, explain
+from afviewer.assist.evidence.explanation import explain
 from afviewer.assist.unusual.latent_path import LatentPath, path_at
 from afviewer.assist.unusual.scoring import Unusual
 from afviewer.dsp.grid import FS, SEGMENT_S
@@ -35,7 +35,6 @@ class SelectionEvidence:
     sinus_average: Floats | None  # this patient's own, from outside the selection
     sinus: Atria | None  # the nearest 10 s of it
     rr_s: Floats  # of a minute, even if the selection is shorter
-    votes: Floats  # stage B's probability of AF for each beat that it voted on
     why: str
     may_have_waves: bool  # or else a peak in the spectrum is what is left of P and T waves
     spectrogram: Floats  # (hertz, frames) from 0 to 1, of the first segment
@@ -96,7 +95,6 @@ def evidence_for(
         sinus_average=averages[lead],
         sinus=next((each[lead] for each in sinus if each[lead]), None),
         rr_s=state.beats.rr_s[state.beats.between(*_minute(state, span))],
-        votes=clear_votes(state.analysis, *span),
         why=explain(state, *span),
         may_have_waves=_may_have_waves(state, span),
         spectrogram=_spectrogram(recording, round(span[0] / SEGMENT_S), lead),

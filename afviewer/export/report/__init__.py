@@ -59,12 +59,19 @@ class _NumberedCanvas(Canvas):
         super().save()
 
 
+class _Unnumbered(Canvas):
+    """Page one alone has no number, since the count of all the pages is not known."""
+
+    def doForm(self, name: str) -> None:
+        pass
+
+
 def write_report(context: ExportContext, path: Path) -> None:
     """Write the report as a PDF file."""
     path.write_bytes(report_bytes(context))
 
 
-def report_bytes(context: ExportContext) -> bytes:
+def report_bytes(context: ExportContext, only_page_one: bool = False) -> bytes:
     """Lay the report out, and return the bytes of its PDF."""
     rl_config.useA85 = 0  # which is slow, and only makes the file larger
     for font in (FONT, BOLD):
@@ -87,19 +94,21 @@ def report_bytes(context: ExportContext) -> bytes:
     if context.figure_check.match is FigureMatch.CHANGED:
         flowables = signed_figure_pages(context)
     else:
-        flowables = _pages(context, frame.height)
-    document.build(flowables, canvasmaker=_NumberedCanvas)
+        flowables = _pages(context, frame.height, only_page_one)
+    document.build(flowables, canvasmaker=_Unnumbered if only_page_one else _NumberedCanvas)
     return file.getvalue()
 
 
-def _pages(context: ExportContext, height: float) -> list[Flowable]:
+def _pages(context: ExportContext, height: float, only_page_one: bool) -> list[Flowable]:
     """Return all the pages. It raises RecordingError if the signal of a strip cannot be read."""
     try:
         traces = Traces(context.open_recording())
     except RecordingMisread:
         traces = None
     first = PageOne(context, traces)
-    pages = [_fitted(first, height), PageBreak(), *first.left_over, *later_pages(context, traces)]
+    pages = [_fitted(first, height)]
+    if not only_page_one:
+        pages += [PageBreak(), *first.left_over, *later_pages(context, traces)]
     if traces and traces.trouble:
         raise RecordingError(traces.trouble)
     return pages

@@ -7,6 +7,7 @@ from reportlab.platypus import Flowable
 from afviewer.export.options import ExportContext
 from afviewer.export.report.style import pairs
 from afviewer.export.report.typesetting import heading, text
+from afviewer.presentation.referral import notification_lines, signer
 from afviewer.presentation.rows import Row
 from afviewer.records.patient import FIELD_TITLES
 
@@ -23,6 +24,7 @@ def signed_figure_pages(context: ExportContext) -> list[Flowable]:
     patient = asdict(state.patient)
     about = [Row(title, patient[name]) for name, title in FIELD_TITLES.items() if patient[name]]
     about.append(Row("Recording", f"{source.path.name}; {source.start or 'start not recorded'}"))
+    signed = Row("Signed by", f"{signer(signature)}, {signature.time:%Y-%m-%d %H:%M %z}")
     return [
         text("Holter report: the figures as signed", 16, bold=True),
         *(text(line, 9) for line in context.options.heading.splitlines()[:4]),
@@ -31,7 +33,7 @@ def signed_figure_pages(context: ExportContext) -> list[Flowable]:
         pairs(about),
         heading("Conclusion"),
         *(text(line, 9, before=2) for line in signature.conclusion.splitlines()),
-        pairs([Row("Signed by", f"{signature.reviewer}, {signature.time:%Y-%m-%d %H:%M %z}")]),
+        pairs([signed, *(Row("Told", line) for line in notification_lines(state))]),
         heading("Figures"),
         pairs(context.figure_check.signed_rows),
     ]

@@ -19,7 +19,13 @@ from afviewer.presentation.figures.intervals import brief_interval_row
 from afviewer.presentation.figures.key_figures import key_figures
 from afviewer.presentation.figures.pacing import pacing_line
 from afviewer.presentation.figures.readers import limits_line, signing_gaps
-from afviewer.presentation.referral import patient_line, referral_rows, time_rows
+from afviewer.presentation.referral import (
+    notification_lines,
+    patient_line,
+    referral_rows,
+    signer,
+    time_rows,
+)
 from afviewer.presentation.rows import Row
 from afviewer.presentation.symptoms import SEARCH_NOTE, symptom_rows
 from afviewer.review.log.signing import Signature
@@ -102,6 +108,7 @@ class PageOne:
             lines.append(text("The conclusion goes on overleaf.", 9, bold=True, before=2))
         lines += [text(warning, bold=True, alarm=True)] if warning else []
         lines += [Spacer(0, 1.5 * mm), spans(("Signed by ", True), (self._signer(), False))]
+        lines += [spans(("Told: ", True), (line, False)) for line in notification_lines(state)]
         if (
             state.signature
             and not self._options.anonymous
@@ -120,7 +127,7 @@ class PageOne:
 
     def _who(self, step: Signature) -> str:
         when = "" if self._options.anonymous else f", {step.time:%Y-%m-%d %H:%M %z}"
-        return f"{clipped(step.reviewer, 80)}{when}"
+        return f"{signer(step)}{when}"
 
     def _figures(self, width: float) -> Flowable:
         cells = [

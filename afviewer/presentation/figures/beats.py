@@ -25,7 +25,7 @@ _ECTOPY_IDS = {
     BeatClass.SUPRAVENTRICULAR: RowId.SUPRAVENTRICULAR_BEATS,
 }
 _FULL_DAY_OF_NN_S = 18 * HOUR_S
-_RARE_UNDER, _FREQUENT_OVER = 0.01, 0.05  # shares of the beats
+_RARE_UNDER, FREQUENT_OVER = 0.01, 0.05  # shares of the beats
 
 
 def rate_rows(state: State) -> list[Row]:
@@ -82,7 +82,7 @@ def beat_rows(state: State) -> list[Row]:
 
 def how_frequent(share: float) -> str:
     """Grade a share of ectopic beats as rare, occasional or frequent."""
-    return "rare" if share < _RARE_UNDER else "frequent" if share > _FREQUENT_OVER else "occasional"
+    return "rare" if share < _RARE_UNDER else "frequent" if share > FREQUENT_OVER else "occasional"
 
 
 def why_none(state: State, beat_class: BeatClass) -> str:

@@ -95,6 +95,8 @@ class Action(StrEnum):
     SET = "set"  # the limit in `text` has the value in `detail`
     PATIENT = "patient"  # the field in `detail` has the value in `text`
     PRE_READ = "pre_read"  # a technician hands the review over; `text` is their note
+    ASSIGN = "assign"  # `text` is the reader who is to read it, or is empty for anyone
+    TELL = "tell"  # `text` is who was told of the result, and `detail` when, in ISO 8601
     SIGN = "sign"  # `text` is the conclusion, and `detail` the digest of what was signed
     REANALYSE = "reanalyse"  # other models or leads now lie under the edits; it cannot be undone
     MERGE = "merge"  # in version 1: edits came in that the signer had not seen
@@ -103,6 +105,8 @@ class Action(StrEnum):
 
 
 VERDICTS = (Action.CONFIRM, Action.DISMISS, Action.NAME)
+# These say nothing about the ECG, so no signature covers them, and they reopen none.
+CLERICAL = (Action.ASSIGN, Action.TELL)
 # The actions whose `text` and `detail` are the program's own codes, and no one's words.
 CODED = (
     *(*VERDICTS, Action.RECLASSIFY, Action.NOT_DROPPED, Action.PICK, Action.SET),
@@ -173,6 +177,12 @@ class Edit:
     time: datetime  # with its time zone
     changes: tuple[Change, ...]
     made_on: str = ""  # the recipe of the analysis that was shown
+    account: str = ""  # of the operating system, under which it was made
+
+    @property
+    def is_clerical(self) -> bool:
+        """Say whether the edit only notes who is to read the recording, or who was told."""
+        return self.changes[0].action in CLERICAL
 
 
 Log = tuple[Edit, ...]

@@ -4,8 +4,9 @@ The order of a log is the order of its entries. Their times are what each writer
 may be wrong, so a log is never sorted by them.
 """
 
-import getpass
 import heapq
+import os
+import sys
 import uuid
 from collections.abc import Iterable
 from datetime import UTC, datetime
@@ -37,7 +38,9 @@ def replay(log: Log) -> tuple[list[Edit], list[Edit]]:
 
 def appended(log: Log, changes: Iterable[Change], reviewer: str = "", made_on: str = "") -> Log:
     """Return a log with one more edit, dated by this computer's clock."""
-    return (*log, Edit(uuid.uuid4().hex, reviewer or login_name(), now(), tuple(changes), made_on))
+    account = login_name()
+    edit = Edit(uuid.uuid4().hex, reviewer or account, now(), tuple(changes), made_on, account)
+    return (*log, edit)
 
 
 def merged(saved: Log, other: Log) -> Log:
@@ -78,8 +81,15 @@ def now() -> datetime:
 
 
 def login_name() -> str:
-    """Return the name under which the user is logged in."""
+    """Return the name under which the user is logged in.
+
+    The system is asked, since anyone can set the variables that `getpass.getuser` reads.
+    """
     try:
-        return getpass.getuser()
+        if sys.platform == "win32":
+            return os.getlogin()
+        import pwd
+
+        return pwd.getpwuid(os.getuid()).pw_name
     except (KeyError, OSError):  # a user without an entry in the system's list
         return "unknown"

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Self
 
@@ -17,11 +17,12 @@ class Signature:
     reviewer: str
     time: datetime
     conclusion: str
+    account: str = field(default="", compare=False)  # the system's; releases up to 0.3 kept none
 
     @classmethod
     def of(cls, edit: Edit) -> Self:
         """Return the signature that a signing edit holds."""
-        return cls(edit.reviewer, edit.time, edit.changes[0].text)
+        return cls(edit.reviewer, edit.time, edit.changes[0].text, edit.account)
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,7 +47,7 @@ def content_digest(
 
     An edit never changes, so its id stands for it. The other settings are edits.
     """
-    ids = (edit.id for edit in in_force if not is_signature(edit))
+    ids = (edit.id for edit in in_force if not (is_signature(edit) or edit.is_clerical))
     content = " ".join([analysis_digest, repr(float(shortest_episode_s)), *ids])
     return hashlib.sha256(content.encode()).hexdigest()
 

@@ -3,7 +3,7 @@
 from functools import partial
 
 from afviewer.labels import BeatClass
-from afviewer.ui.commands.command import Command, Menu, OffStrip, anywhere, on_strip_only
+from afviewer.ui.commands.command import Command, Menu, OffStrip, anywhere, button_in, on_strip_only
 from afviewer.ui.session import beat_edits, extreme_rates
 from afviewer.ui.session.session import Mode
 from afviewer.ui.workspace.workspace import Workspace
@@ -34,7 +34,7 @@ def beats_menu(workspace: Workspace) -> Menu:
             f"Shift+{beat_class.letter}",
             partial(beat_edits.reclassify_at_cursor, session, beat_class),
             f"Class the template or the beat at the cursor as {beat_class}",
-            button=(Mode.TEMPLATES, Mode.HISTOGRAMS),
+            button=button_in(session, BEAT_TITLES[beat_class], Mode.TEMPLATES, Mode.HISTOGRAMS),
             popup=True,
             off_strip=OffStrip.REFUSE,
             in_mode={
@@ -49,7 +49,7 @@ def beats_menu(workspace: Workspace) -> Menu:
         *(
             Command(
                 f"class_selection_as_{beat_class}",
-                f"All selected beats are {BEAT_TITLES[beat_class].lower()}",
+                BEAT_TITLES[beat_class],
                 f"Alt+Shift+{beat_class.letter}",
                 partial(beat_edits.reclassify_selection, session, beat_class),
                 in_mode={
@@ -60,43 +60,36 @@ def beats_menu(workspace: Workspace) -> Menu:
         )
     )
     to_beat = partial(beat_edits.step_to_beat, session)
-    steppers = (
-        ("pvc", "ventricular beat", "F5", partial(to_beat, BeatClass.VENTRICULAR)),
-        ("pac", "supraventricular beat", "F6", partial(to_beat, BeatClass.SUPRAVENTRICULAR)),
-        ("run", "run", "F7", partial(beat_edits.step_to_run, session)),
+    steppers = {
+        "pvc": ("PVC", "F5", partial(to_beat, BeatClass.VENTRICULAR)),
+        "pac": ("PAC", "F6", partial(to_beat, BeatClass.SUPRAVENTRICULAR)),
+        "run": ("Run", "F7", partial(beat_edits.step_to_run, session)),
+        "extreme": ("Extreme of rate or RR", "F4", partial(extreme_rates.step, session)),
+    }
+    on = [
+        Command(f"next_{target}", title, key, partial(step, 1))
+        for target, (title, key, step) in steppers.items()
+    ]
+    back = [
+        Command(f"previous_{target}", title, f"Shift+{key}", partial(step, -1))
+        for target, (title, key, step) in steppers.items()
+    ]
+    reject = Command(
+        "reject_extreme",
+        "Reject an extreme, or dismiss a page of thumbnails",
+        "Shift+Delete",
+        partial(extreme_rates.reject, session),
+        off_strip=OffStrip.REFUSE,
+        in_mode={
+            Mode.EVENTS: workspace.event_review.dismiss_page,
+            Mode.OFFER: workspace.offer_review.decline,
+        },
     )
-    steps = [
-        command
-        for target, noun, key, step in steppers
-        for command in (
-            Command(f"next_{target}", f"Next {noun}", key, partial(step, 1)),
-            Command(f"previous_{target}", f"Previous {noun}", f"Shift+{key}", partial(step, -1)),
-        )
-    ]
-    rates = [
-        Command(
-            "next_extreme",
-            "Next extreme of rate or RR",
-            "F4",
-            partial(extreme_rates.step, session, 1),
-        ),
-        Command(
-            "previous_extreme",
-            "Previous extreme",
-            "Shift+F4",
-            partial(extreme_rates.step, session, -1),
-        ),
-        *on_strip_only(
-            Command(
-                "reject_extreme",
-                "Reject it as false, or dismiss a page of thumbnails",
-                "Shift+Delete",
-                partial(extreme_rates.reject, session),
-                in_mode={
-                    Mode.EVENTS: workspace.event_review.dismiss_page,
-                    Mode.OFFER: workspace.offer_review.decline,
-                },
-            )
-        ),
-    ]
-    return Menu("&Beats", [templates, classes, of_selection, steps, rates])
+    return Menu(
+        "&Beats",
+        [
+            templates,
+            [Menu("Class it as", [classes]), Menu("Class all selected beats as", [of_selection])],
+            [Menu("Go to the next", [on]), Menu("Go to the previous", [back]), reject],
+        ],
+    )

@@ -30,7 +30,7 @@ class Command:
     keys: str  # separated by spaces
     callback: Callback
     tip: str = ""
-    button: tuple[Mode, ...] = ()  # the modes in which the footer has a button for it
+    button: Callable[[], str] | None = None  # gives its button's text now, or none to hide it
     popup: bool = False  # in the strip's own menu
     label: Label | None = None
     off_strip: OffStrip = OffStrip.GO_BACK
@@ -66,11 +66,11 @@ class Submenu:
     options: Callable[[], Iterable[Option]]
 
 
-Group = Sequence[Command | Submenu]
+Group = Sequence["Command | Submenu | Menu"]
 
 
 class Menu(NamedTuple):
-    """A menu is a title in the menu bar, with its groups of commands."""
+    """A menu has a title and groups of commands. It is in the menu bar, or in another menu."""
 
     title: str
     groups: Sequence[Group]  # with a line between them
@@ -81,7 +81,12 @@ def anywhere(id: str, title: str, keys: str, callback: Callback) -> Command:
     return Command(id, title, keys, callback, off_strip=OffStrip.RUN)
 
 
-def on_strip_only(*commands: Command) -> Group:
+def button_in(session: Session, text: str, *modes: Mode) -> Callable[[], str]:
+    """Give a command a button in some modes."""
+    return lambda: text if session.mode in modes else ""
+
+
+def on_strip_only(*commands: Command) -> list[Command]:
     """Make commands refuse to run while the strip is hidden."""
     return [replace(command, off_strip=OffStrip.REFUSE) for command in commands]
 

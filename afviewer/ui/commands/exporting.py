@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QFileDialog
 
 from afviewer.errors import AfviewerError
 from afviewer.export import FORMATS, export, exported
-from afviewer.export.options import ExportOptions
 from afviewer.locating.opening import with_current_header
 from afviewer.review.state import State
 from afviewer.review.storage.names import SUFFIX
+from afviewer.ui.commands.export_dialog import ExportDialog
 from afviewer.ui.commands.prompts import CHANGED_ELSEWHERE
 from afviewer.ui.widgets.dialogs import show_message
 from afviewer.ui.workspace.workspace import Workspace
@@ -24,25 +24,37 @@ _DONE_MESSAGES = {
 }
 
 
-def export_review(workspace: Workspace, name: str, as_signed: bool = False) -> None:
+def choose_export(workspace: Workspace) -> None:
+    """Ask what to export, and do so."""
+    session = workspace.session
+    titles = {name: file_format.title for name, file_format in FORMATS.items()}
+    titles["strip"] = "The strip on screen (PNG or SVG)"
+    if session.state.signed_version and not session.state.signature:
+        titles["as_signed"] = "Report as it was last signed (PDF)"
+
+    def export_chosen(name: str) -> None:
+        if name == "strip":
+            _export_strip(workspace)
+        elif name == "as_signed":
+            _export_review(workspace, "pdf", as_signed=True)
+        else:
+            _export_review(workspace, name)
+
+    ExportDialog(workspace, session.preferences, titles, export_chosen)
+
+
+def _export_review(workspace: Workspace, name: str, as_signed: bool = False) -> None:
     """Ask for a file, and export the review to it in the background.
 
     `name` is a key of FORMATS. With `as_signed`, the review is exported as it was last signed.
     """
-    session, preferences = workspace.session, workspace.session.preferences
-    if as_signed and not session.state.signed_version:
-        session.remarked.emit("This review holds no signed version.")
-    elif path := _ask_for_path(workspace, FORMATS[name].suffix):
+    session = workspace.session
+    if path := _ask_for_path(workspace, FORMATS[name].suffix):
         if session.catch_up() and not as_signed:
             show_message(workspace, CHANGED_ELSEWHERE)
             return
         state = (as_signed and session.state.as_last_signed()) or session.state
-        options = ExportOptions(
-            preferences.now.reviewed_only,
-            preferences.now.anonymous,
-            preferences.paper,
-            preferences.now.heading,
-        )
+        options = session.preferences.export_options
         review_path = session.autosave.path
         done = _DONE_MESSAGES[options.reviewed_only, options.anonymous].format(path)
 
@@ -64,7 +76,7 @@ def check_header(state: State, review_path: Path) -> None:
         raise AfviewerError(f"{review_path}: nothing was written, as {_HEADER_CHANGED}")
 
 
-def export_strip(workspace: Workspace) -> None:
+def _export_strip(workspace: Workspace) -> None:
     """Ask for a file, and save the strip on screen as PNG or SVG."""
     session = workspace.session
     if path := _ask_for_path(workspace, ".strip.png", "Pictures (*.png *.svg)"):

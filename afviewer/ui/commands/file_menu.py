@@ -6,22 +6,23 @@ from typing import Protocol
 
 from PySide6.QtWidgets import QWidget
 
-from afviewer.export import FORMATS
-from afviewer.export.options import PAPERS
-from afviewer.ui.commands import exporting, prompts, save_recovery, signing_off
+from afviewer.ui.commands import exporting, prompts, reporting, save_recovery
 from afviewer.ui.commands.command import (
     Callback,
+    Command,
     Group,
     Menu,
+    OffStrip,
     Option,
     Submenu,
     anywhere,
+    choice_of,
 )
 from afviewer.ui.commands.models import model_options
 from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.workspace.workspace import Workspace
 
-_EXPORT_KEYS = {"pdf": "Ctrl+Shift+S"}
+_THEMES = {"As the system": "", "Light": "light", "Dark": "dark"}
 
 
 class Opens(Protocol):
@@ -34,50 +35,54 @@ class Opens(Protocol):
     def open_demo(self) -> None: ...
 
 
-def file_menu(
-    window: QWidget,
-    opener: Opens,
-    preferences: Preferences,
-    workspace: Workspace | None,
-    close_recording: Callback,
-) -> Menu:
-    """Build the File menu. Without a workspace, it has no commands to save or export."""
+def file_menu(window: QWidget, opener: Opens, preferences: Preferences, *groups: Group) -> Menu:
+    """Build the File menu, with some groups for the recording that is open."""
 
     def recent() -> list[Option]:
         return [
             Option(path, None, partial(opener.open, Path(path))) for path in preferences.now.recent
         ]
 
-    groups: list[Group] = [
-        [
-            anywhere("open", "Open…", "Ctrl+O", opener.browse),
-            anywhere("open_folder", "Open a folder…", "Ctrl+Shift+O", opener.browse_folder),
-            Submenu("Open recent", recent),
-            anywhere("open_from_physionet", "Open from PhysioNet…", "", opener.ask_physionet),
-            anywhere("open_demo", "Open the demo", "", opener.open_demo),
-        ]
+    samples = [
+        anywhere("open_demo", "Open the demo", "", opener.open_demo),
+        anywhere("open_from_physionet", "Open from PhysioNet…", "", opener.ask_physionet),
     ]
-    if workspace:
-        groups += [_saving(workspace), [anywhere("close", "Close", "Ctrl+W", close_recording)]]
-    name = anywhere(
-        "set_reviewer", "Your name…", "", partial(prompts.reviewer, window, preferences)
-    )
-    heading = anywhere(
-        "set_report_heading",
-        "The report's heading…",
-        "",
-        partial(prompts.report_heading, window, preferences),
-    )
-    models = Submenu("Detector's models", partial(model_options, window, preferences))
-    leave = anywhere("quit", "Quit", "Ctrl+Q", window.close)
-    return Menu("&File", [*groups, [name, heading, models], [leave]])
+    opening: Group = [
+        anywhere("open", "Open…", "Ctrl+O", opener.browse),
+        anywhere("open_folder", "Open a folder…", "Ctrl+Shift+O", opener.browse_folder),
+        Submenu("Open recent", recent),
+        Menu("Open a sample", [samples]),
+    ]
+    heading = partial(prompts.report_heading, window, preferences)
+    settings: Group = [
+        anywhere("set_reviewer", "Your name…", "", partial(prompts.reviewer, window, preferences)),
+        anywhere("set_report_heading", "The report's heading…", "", heading),
+        choice_of("Theme", preferences, "theme", _THEMES),
+        Submenu("Detector's models", partial(model_options, window, preferences)),
+    ]
+    ending: Group = [Menu("Settings", [settings]), anywhere("quit", "Quit", "Ctrl+Q", window.close)]
+    return Menu("&File", [opening, *groups, ending])
 
 
-def _saving(workspace: Workspace) -> Group:
-    export = partial(exporting.export_review, workspace)
+def saving(workspace: Workspace) -> Group:
+    """Return the commands that print, export and save. They have buttons once it is signed."""
+    session = workspace.session
     return [
-        anywhere(
-            "print", "Print the report…", "Ctrl+P", partial(signing_off.print_report, workspace)
+        Command(
+            "print",
+            "Print the report…",
+            "Ctrl+P",
+            partial(reporting.print_report, workspace),
+            button=lambda: "Print…" if session.state.signature else "",
+            off_strip=OffStrip.RUN,
+        ),
+        Command(
+            "export",
+            "Export…",
+            "Ctrl+Shift+S",
+            partial(exporting.choose_export, workspace),
+            button=lambda: "Export…" if session.state.signature else "",
+            off_strip=OffStrip.RUN,
         ),
         anywhere(
             "save_elsewhere",
@@ -85,43 +90,23 @@ def _saving(workspace: Workspace) -> Group:
             "",
             partial(save_recovery.save_elsewhere, workspace),
         ),
-        *(
-            anywhere(
-                f"export_{name}",
-                f"Export {file_format.title}…",
-                _EXPORT_KEYS.get(name, ""),
-                partial(export, name),
-            )
-            for name, file_format in FORMATS.items()
-        ),
-        anywhere(
-            "export_as_signed",
-            "Export the report as it was last signed…",
-            "",
-            partial(export, "pdf", as_signed=True),
-        ),
-        anywhere(
-            "export_strip",
-            "Export the strip as PNG or SVG…",
-            "",
-            partial(exporting.export_strip, workspace),
-        ),
-        Submenu("Export options", partial(_export_options, workspace.session.preferences)),
     ]
 
 
-def _export_options(preferences: Preferences) -> list[Option]:
-    def switch(title: str, name: str) -> Option:
-        on = getattr(preferences.now, name)
-        return Option(title, on, partial(preferences.set, **{name: not on}))
-
+def leaving(workspace: Workspace, close: Callback, go_to_next: Callback) -> Group:
+    """Return the commands that leave a recording. The next one is offered once this one is done."""
+    session = workspace.session
     return [
-        switch("Reviewed labels only", "reviewed_only"),
-        switch("Leave out names, comments and dates", "anonymous"),
-        *(
-            Option(
-                f"{paper} paper", paper == preferences.paper, partial(preferences.set, paper=paper)
-            )
-            for paper in PAPERS
+        Command(
+            "next_recording",
+            "Next recording",
+            "Ctrl+N",
+            go_to_next,
+            "Open the most urgent recording of this folder that waits for you",
+            button=lambda: (
+                "Next recording" if session.state.signature or session.has_handed_over else ""
+            ),
+            off_strip=OffStrip.RUN,
         ),
+        anywhere("close", "Close", "Ctrl+W", close),
     ]

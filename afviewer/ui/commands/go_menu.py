@@ -53,13 +53,13 @@ def go_menu(workspace: Workspace) -> Menu:
         Command(
             "go_to_selection_start",
             "Onset of the selection",
-            "[",
+            "Shift+I [",
             lambda: view.show_time(view.selection.start_s),
         ),
         Command(
             "go_to_selection_end",
             "End of the selection",
-            "]",
+            "Shift+O ]",
             lambda: view.show_time(view.selection.end_s),
         ),
     ]
@@ -138,7 +138,6 @@ def go_menu(workspace: Workspace) -> Menu:
         ),
         Command("go_to_start", "Start", "Home", partial(view.go_to, 0)),
         Command("go_to_end", "End", "End", partial(view.go_to, view.duration_s)),
-        Command("go_to_time", "Go to a time…", "G Ctrl+G", partial(prompts.go_to, workspace)),
         Command(
             "auto_scroll",
             "Auto-scroll, or confirm one thumbnail",
@@ -150,4 +149,10 @@ def go_menu(workspace: Workspace) -> Menu:
             },
         ),
     ]
-    return Menu("&Go", [items, segments, ranges, beats, scrolling])
+    time = Command("go_to_time", "Go to a time…", "G Ctrl+G", partial(prompts.go_to, workspace))
+    others = [
+        Menu("Select", [segments, ranges]),
+        Menu("Cursor", [beats]),
+        Menu("Scroll", [scrolling]),
+    ]
+    return Menu("&Go", [[*items, time], others])

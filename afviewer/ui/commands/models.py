@@ -12,7 +12,7 @@ from afviewer.ui.widgets.dialogs import show_message
 
 _FROM_NOW_ON = (
     "New recordings will be analysed with these models. "
-    "For one that has been analysed already, choose Review > Analyse again."
+    "For one that has been analysed already, choose Review > The whole review > Analyse again."
 )
 
 

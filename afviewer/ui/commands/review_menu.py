@@ -1,52 +1,58 @@
-"""Builds the Review menu, which decides, edits and signs."""
+"""Builds the Review menu, which decides and edits."""
 
 from functools import partial
 
 from afviewer.labels import Label
-from afviewer.ui.commands import comparing, prompts, signing_off
+from afviewer.ui.commands import prompts
 from afviewer.ui.commands.command import (
     Command,
     Group,
     Menu,
     OffStrip,
     anywhere,
+    button_in,
     on_strip_only,
 )
-from afviewer.ui.session import cursor_edits, deciding
+from afviewer.ui.session import buttons, cursor_edits, deciding
 from afviewer.ui.session.session import Mode
 from afviewer.ui.workspace.workspace import Workspace
 from afviewer.wording import TITLES
 
-_RHYTHM_MODES = (Mode.STRIP, Mode.EVENTS)
-
 
 def review_menu(workspace: Workspace) -> Menu:
     """Build the Review menu for an open recording."""
+    accept, dismiss, name = _decisions(workspace)
     return Menu(
         "&Review",
         [
-            _decisions(workspace),
-            _offer(workspace),
-            _in_bulk(workspace),
-            _undo_and_redo(workspace),
-            _at_cursor(workspace),
+            [accept, dismiss, Menu("Relabel as", [_labels(workspace)]), name],
+            [
+                anywhere(
+                    "show_offer",
+                    "See what is like your correction",
+                    "L",
+                    workspace.offer_review.toggle,
+                ),
+                Menu("More decisions", [_in_bulk(workspace), _on_pages(workspace)]),
+                Menu("At the cursor", [_at_cursor(workspace)]),
+            ],
             _notes(workspace),
-            _whole_review(workspace),
-            _report_and_signature(workspace),
+            _undo_and_redo(workspace),
+            [Menu("The whole review", [_whole_review(workspace)])],
         ],
     )
 
 
-def _decisions(workspace: Workspace) -> Group:
+def _decisions(workspace: Workspace) -> list[Command]:
     session, offer, events = workspace.session, workspace.offer_review, workspace.event_review
     return on_strip_only(
         Command(
             "accept",
-            "Accept",
-            "Return Enter",
+            "Accept or confirm",
+            "Return",
             partial(deciding.accept, session),
-            "Agree with the selected labels, or confirm the finding",
-            button=(*_RHYTHM_MODES, Mode.OFFER, Mode.TEMPLATES, Mode.TRENDS),
+            "Yes, it is what it says",
+            button=partial(buttons.accept, session),
             in_mode={
                 Mode.EVENTS: events.confirm_page,
                 Mode.OFFER: offer.take,
@@ -54,29 +60,13 @@ def _decisions(workspace: Workspace) -> Group:
                 Mode.TRENDS: partial(workspace.trend_review.decide, deciding.accept),
             },
         ),
-        *(
-            Command(
-                f"relabel_as_{label}",
-                TITLES[label],
-                str(label.code + 1),
-                partial(deciding.relabel, session, label),
-                f"Relabel the selection as {TITLES[label]}",
-                button=_RHYTHM_MODES,
-                label=label,
-                in_mode={
-                    Mode.OFFER: partial(offer.give, label),
-                    Mode.EVENTS: partial(events.relabel, label),
-                },
-            )
-            for label in Label
-        ),
         Command(
             "dismiss",
             "Dismiss",
-            "Delete Backspace",
+            "Delete",
             partial(deciding.dismiss, session),
             "The selected finding is not real",
-            button=(*_RHYTHM_MODES, Mode.TRENDS),
+            button=partial(buttons.dismiss, session),
             in_mode={
                 Mode.EVENTS: events.dismiss,
                 Mode.OFFER: offer.toggle_tick,
@@ -84,46 +74,66 @@ def _decisions(workspace: Workspace) -> Group:
             },
         ),
         Command(
-            "dismiss_otherwise",
-            "Dismiss it for the other reason",
-            "Alt+Delete Alt+Backspace",
-            partial(deciding.dismiss_otherwise, session),
-            in_mode={Mode.EVENTS: partial(deciding.dismiss_otherwise, session)},
-        ),
-        Command(
             "name_finding",
-            "Name…",
+            "Name or add a finding…",
             "Q",
             partial(prompts.name_finding, workspace, partial(deciding.name, session)),
             "Say what the finding is, or add one at the selection",
-            button=(Mode.STRIP, Mode.EVENTS),
+            button=partial(buttons.name, session),
             popup=True,
             in_mode={Mode.EVENTS: partial(prompts.name_finding, workspace, events.name)},
         ),
-        Command(
-            "name_page",
-            "Name all the open thumbnails on the page…",
-            "Alt+Q",
-            partial(session.remarked.emit, "That is for the thumbnails. Shift+E opens them."),
-            in_mode={Mode.EVENTS: partial(prompts.name_finding, workspace, events.name_page)},
-        ),
     )
 
 
-def _offer(workspace: Workspace) -> Group:
-    offer = workspace.offer_review
-    hint = partial(
-        workspace.session.remarked.emit, "That is for an offer (L) or the templates (U)."
+def _labels(workspace: Workspace) -> Group:
+    session = workspace.session
+    return on_strip_only(
+        *(
+            Command(
+                f"relabel_as_{label}",
+                TITLES[label],
+                str(label.code + 1),
+                partial(deciding.relabel, session, label),
+                f"Relabel the selection as {TITLES[label]}",
+                button=partial(buttons.relabel, session, label),
+                label=label,
+                in_mode={
+                    Mode.OFFER: partial(workspace.offer_review.give, label),
+                    Mode.EVENTS: partial(workspace.event_review.relabel, label),
+                },
+            )
+            for label in Label
+        )
     )
+
+
+def _on_pages(workspace: Workspace) -> Group:
+    session, offer, events = workspace.session, workspace.offer_review, workspace.event_review
     in_mode = {Mode.OFFER: offer.toggle_tick, Mode.TEMPLATES: workspace.template_review.toggle_pick}
     return [
-        anywhere("show_offer", "See what is like your correction", "L", offer.toggle),
+        *on_strip_only(
+            Command(
+                "dismiss_otherwise",
+                "Dismiss it for the other reason",
+                "Alt+Delete",
+                partial(deciding.dismiss_otherwise, session),
+                in_mode={Mode.EVENTS: partial(deciding.dismiss_otherwise, session)},
+            ),
+            Command(
+                "name_page",
+                "Name all the open thumbnails on the page…",
+                "Alt+Q",
+                partial(session.remarked.emit, "That is for the thumbnails. Shift+E opens them."),
+                in_mode={Mode.EVENTS: partial(prompts.name_finding, workspace, events.name_page)},
+            ),
+        ),
         Command(
             "toggle_pick",
             "Tick or untick",
             "X",
-            hint,
-            button=(Mode.OFFER,),
+            partial(session.remarked.emit, "That is for an offer (L) or the templates (U)."),
+            button=button_in(session, "Tick or untick", Mode.OFFER),
             off_strip=OffStrip.RUN,
             in_mode=in_mode,
         ),
@@ -141,7 +151,7 @@ def _in_bulk(workspace: Workspace) -> Group:
         Command(
             "accept_kind",
             "Accept all of this kind",
-            "Shift+Return Shift+Enter",
+            "Shift+Return",
             of_kind,
             in_mode=in_mode,
         ),
@@ -207,7 +217,7 @@ def _notes(workspace: Workspace) -> Group:
             "F",
             partial(prompts.flag, workspace),
             "Put the selection at the top of the worklist, with a comment",
-            button=(Mode.STRIP, Mode.EVENTS),
+            button=lambda: "Flag…" if buttons.is_deciding(workspace.session) else "",
             popup=True,
             in_mode={Mode.EVENTS: partial(prompts.flag, workspace)},
         ),
@@ -217,25 +227,7 @@ def _notes(workspace: Workspace) -> Group:
 
 def _whole_review(workspace: Workspace) -> Group:
     session = workspace.session
-    pick = partial(deciding.toggle_pick, session)
     return [
-        *on_strip_only(
-            Command(
-                "toggle_report_strip",
-                "Put the strip in the report, or take it out",
-                "R",
-                pick,
-                popup=True,
-            ),
-            Command(
-                "caption_strip",
-                "Caption the strip for the report…",
-                "Shift+R",
-                partial(prompts.caption, workspace),
-                popup=True,
-            ),
-        ),
-        anywhere("figures", "Figures…", "T", partial(prompts.show_figures, workspace)),
         anywhere("history", "History…", "H", partial(prompts.show_history, workspace)),
         *on_strip_only(
             Command(
@@ -245,38 +237,5 @@ def _whole_review(workspace: Workspace) -> Group:
                 partial(deciding.import_reference, session),
             ),
             Command("analyse_again", "Analyse again", "", session.analyse),
-        ),
-    ]
-
-
-def _report_and_signature(workspace: Workspace) -> Group:
-    return [
-        anywhere("patient", "Patient…", "Ctrl+I", partial(prompts.patient, workspace)),
-        anywhere(
-            "compare_with_earlier",
-            "Compare with earlier recordings…",
-            "Ctrl+E",
-            partial(comparing.choose_earlier, workspace),
-        ),
-        anywhere("limits", "Limits…", "Ctrl+L", partial(prompts.limits, workspace)),
-        anywhere(
-            "preview_report",
-            "Preview the report…",
-            "Ctrl+Shift+P",
-            partial(signing_off.preview, workspace),
-        ),
-        Command(
-            "hand_over",
-            "Hand over as pre-read…",
-            "Ctrl+H",
-            partial(signing_off.hand_over, workspace),
-        ),
-        Command(
-            "sign_off",
-            "Sign off…",
-            "Ctrl+Return Ctrl+Enter",
-            partial(signing_off.sign, workspace),
-            "Record who has read this recording, and when",
-            button=_RHYTHM_MODES,
         ),
     ]

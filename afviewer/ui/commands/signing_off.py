@@ -1,24 +1,31 @@
-"""Ends a reading: a technician hands over, and a cardiologist previews and signs."""
+"""Ends a reading: a technician hands over, and a cardiologist signs beside page one."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QTimer
 
+from afviewer.api import Review
+from afviewer.errors import AfviewerError
 from afviewer.export import export_context
-from afviewer.export.options import ExportOptions
 from afviewer.presentation.conclusion import draft_conclusion, revised_conclusion
 from afviewer.presentation.figures import figure_rows
-from afviewer.presentation.figures.arrhythmias import arrhythmia_rows
+from afviewer.presentation.figures.arrhythmias import left_out_rows
 from afviewer.presentation.figures.readers import bulk_rows, reader_rows, signing_gaps
-from afviewer.presentation.rows import Row, as_pairs
+from afviewer.presentation.rows import Row, RowId
 from afviewer.review.log.edits import Action, Change
-from afviewer.ui.commands.exporting import check_header
 from afviewer.ui.commands.prompts import CHANGED_ELSEWHERE
+from afviewer.ui.commands.reporting import preview
 from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.session.session import Session
-from afviewer.ui.widgets.dialogs import Form, NameValueList, Prose, SingleChoice, show_message
+from afviewer.ui.widgets.dialogs import Form, Prose, SingleChoice, show_message
+from afviewer.ui.widgets.plain_text import plain_label
 from afviewer.ui.workspace.workspace import Workspace
+from afviewer.wording import clipped
+
+_TYPING_MS = 500  # without a key, after which page one is made anew
+_NOTED = (RowId.STILL_OPEN, RowId.DISMISSED)
 
 
 def hand_over(workspace: Workspace) -> None:
@@ -41,51 +48,89 @@ def hand_over(workspace: Workspace) -> None:
 
 
 def sign(workspace: Workspace) -> None:
-    """Show the figures, ask for the conclusion and a name, and sign the review."""
-    if not _check_ready_to_sign(workspace):
-        return
-    session, state = workspace.session, workspace.session.state
-    drafted, offered = draft_conclusion(state), revised_conclusion(state, session.draft)
-    prose, warned_of = Prose(offered.text), []
+    """Show page one, ask for the conclusion and a name, and sign the review."""
+    if _check_ready_to_sign(workspace):
+        SigningForm(workspace)
 
-    def submit(conclusion: str, name: str) -> None:
+
+class SigningForm(Form):
+    """Asks for the conclusion and the signer's name, beside page one as it will print."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        from afviewer.ui.widgets.preview import PageOneView  # PDFium is slow to import
+
+        session = workspace.session
+        offered = revised_conclusion(session.state, session.draft)
+        prose, page = Prose(offered.text), PageOneView()
+        prose.setMinimumHeight(18 * prose.fontMetrics().lineSpacing())
+        notes = plain_label(_as_lines(_notes_for_signer(session)), wrap=True)
+        offers: dict[str, Callable[[], object]] = {
+            "Insert a &draft": lambda: self._insert_draft(),
+            "P&hrases…": partial(_offer_phrases, session.preferences, prose),
+            "All &pages…": lambda: preview(workspace, prose.text()),
+        }
+        fields: dict[str, str | Prose] = {"Conclusion": prose}
+        fields["Signed by"] = session.preferences.reviewer
+        super().__init__(workspace, "Sign off", fields, self._sign, notes, offers, page)
+        self.page, self.notes, self.prose = page, notes, prose
+        self._session, self._state, self._offered = session, session.state, offered
+        self._warned_of: list[list[str]] = []
+        self._job = session.new_job()
+        self._job.done.connect(page.show_pdf)
+        self._job.failed.connect(self._show_figures_instead)
+        self._typing = QTimer(self, singleShot=True, interval=_TYPING_MS)
+        self._typing.timeout.connect(self._make_page)
+        for field in self.fields.values():
+            field.textChanged.connect(lambda *_: self._typing.start())
+        self.complaint.setText(offered.warning)
+        self.finished.connect(self._on_finished)
+        self._make_page()
+
+    def _insert_draft(self) -> None:
+        self.prose.appendPlainText(draft_conclusion(self._state))
+        self.prose.setFocus()
+
+    def _make_page(self) -> None:
+        """Sign a copy of the review that is never saved, and print its first page."""
+        conclusion, name = (field.text().strip() for field in self.fields.values())
+        copy, session = Review(self._state.analysis), self._session
+        copy.state = replace(self._state)
+        path, options = session.autosave.path, session.preferences.print_options
+
+        def work() -> bytes:
+            from afviewer.export.report import report_bytes  # reportlab is slow to import
+
+            copy.sign(conclusion, name)
+            return report_bytes(export_context(copy.state, path, options), only_page_one=True)
+
+        self._job.request(work)
+
+    def _show_figures_instead(self, error: AfviewerError) -> None:
+        self.page.show_text(f"{error}\n\n{_as_lines(figure_rows(self._state))}")
+
+    def _sign(self, conclusion: str, name: str) -> None:
+        session, offered = self._session, self._offered
         if not name:
             raise ValueError("A signature needs a name.")
-        if session.catch_up() or session.state.digest != state.digest:
+        if session.catch_up() or session.state.digest != self._state.digest:
             raise ValueError("The review has changed meanwhile. Cancel, and look at it again.")
+        if not self.page.words:
+            raise ValueError("Page one is not there yet. Look at it before you sign.")
         warnings = [offered.warning] if offered.warning and offered.text in conclusion else []
-        if gaps := signing_gaps(state, conclusion):
+        if gaps := signing_gaps(self._state, conclusion):
             without = " and without ".join(gaps)
             warnings.append(f"You are signing without {without}. The report will say so.")
-        if warnings and warnings not in warned_of:
-            warned_of.append(warnings)
-            form.rename_ok("Sign anyway")
+        if warnings and warnings not in self._warned_of:
+            self._warned_of.append(warnings)
+            self.rename_ok("Sign anyway")
             raise ValueError(" ".join(warnings))
         session.apply([Change(Action.SIGN, text=conclusion)], name)
 
-    def keep_what_was_typed(is_signed: int) -> None:
-        """A text that was only looked at stays about the state on which it was written."""
-        if is_signed or prose.text() != offered.text:
-            session.keep_draft(None if is_signed else (prose.text(), state))
-
-    def insert_draft() -> None:
-        prose.appendPlainText(drafted)
-        prose.setFocus()
-
-    form = Form(
-        workspace,
-        "Sign off",
-        {"Conclusion": prose, "Signed by": session.preferences.reviewer},
-        submit,
-        NameValueList(as_pairs(_to_be_signed(session))),
-        {
-            "Insert a &draft": insert_draft,
-            "P&hrases…": partial(_offer_phrases, session.preferences, prose),
-            "&Preview": lambda: preview(workspace, prose.text()),
-        },
-    )
-    form.complaint.setText(offered.warning)
-    form.finished.connect(keep_what_was_typed)
+    def _on_finished(self, is_signed: int) -> None:
+        """Keep what was typed. A text that was only looked at stays about its own state."""
+        self._job.close()
+        if is_signed or self.prose.text() != self._offered.text:
+            self._session.keep_draft(None if is_signed else (self.prose.text(), self._state))
 
 
 def _offer_phrases(preferences: Preferences, prose: Prose) -> None:
@@ -115,71 +160,6 @@ def _offer_phrases(preferences: Preferences, prose: Prose) -> None:
     SingleChoice(prose, "Your phrases", choices | {"Edit the phrases…": edit})
 
 
-def preview(workspace: Workspace, conclusion: str | None = None) -> None:
-    """Show the report as it would be printed, with a conclusion that may not be signed yet."""
-    _make_report(workspace, conclusion, partial(_show_preview, workspace))
-
-
-def print_report(workspace: Workspace) -> None:
-    """Make the report, and ask for a printer."""
-    from afviewer.ui.commands.printing import ask_for_printer  # PDFium is slow to import
-
-    if workspace.session.catch_up():
-        show_message(workspace, CHANGED_ELSEWHERE)
-    else:
-        paper = workspace.session.preferences.paper
-        _make_report(workspace, None, partial(ask_for_printer, workspace, paper), is_final=True)
-
-
-def _make_report(
-    workspace: Workspace,
-    conclusion: str | None,
-    take: Callable[[bytes], object],
-    is_final: bool = False,
-) -> None:
-    session = workspace.session
-    if not session.state.analysis.complete:
-        session.remarked.emit("The analysis has to finish first.")
-        return
-    choices, is_signing = session.preferences.now, conclusion is not None
-    state = session.state
-    typed = session.draft and revised_conclusion(state, session.draft).text
-    conclusion = None if is_final else conclusion or typed or None
-    if state.signature and conclusion not in (None, state.conclusion):
-        state = state.unsigned()
-    options = ExportOptions(
-        reviewed_only=choices.reviewed_only,
-        anonymous=choices.anonymous and not is_signing,  # a signer has to see their conclusion
-        paper=session.preferences.paper,
-        heading=choices.heading,
-        draft_conclusion=conclusion,
-    )
-
-    review_path = session.autosave.path
-
-    def work() -> bytes:
-        from afviewer.export.report import report_bytes  # reportlab is slow to import
-
-        if is_final:
-            check_header(state, review_path)
-        return report_bytes(export_context(state, review_path, options))
-
-    job = session.new_job()
-    job.done.connect(lambda _: session.remarked.emit(""))
-    job.done.connect(take)
-    job.failed.connect(session.failed)
-    session.remarked.emit("Making the report…")
-    job.request(work)
-
-
-def _show_preview(workspace: Workspace, pdf: bytes) -> None:
-    from afviewer.ui.widgets.preview import Preview  # and so is PDFium
-
-    forms = [form for form in workspace.findChildren(Form) if form.isVisible()]
-    parent: QWidget = forms[-1] if forms else workspace
-    Preview(parent, "Preview of the report", pdf)
-
-
 def _check_ready_to_sign(workspace: Workspace) -> bool:
     if workspace.session.catch_up():
         show_message(workspace, CHANGED_ELSEWHERE)
@@ -190,14 +170,17 @@ def _check_ready_to_sign(workspace: Workspace) -> bool:
     return False
 
 
-def _to_be_signed(session: Session) -> list[Row]:
-    """Return the rows for the signing dialog, with findings and open items at the top."""
-    state = session.state
-    rows = [Row("Patient", state.patient.identification or "not given (Ctrl+I)")]
+def _notes_for_signer(session: Session) -> list[Row]:
+    """Return what a signer should know of the reading, and page one does not say."""
+    state, rows = session.state, []
     if pre_read := state.pre_read:
         rows.append(Row(f"Pre-read by {pre_read.reviewer[:24]}", pre_read.changes[0].text))
-    rows += [*(row.as_row() for row in arrhythmia_rows(state)), *reader_rows(state)]
+    rows += [row for row in (*reader_rows(state), *left_out_rows(state)) if row.id in _NOTED]
     rows += bulk_rows(state)
     if open_hints := sum(item.kind.from_aid and not item.done for item in session.items):
         rows.append(Row("Also open, but not in the report", f"{open_hints} disputed or unusual"))
-    return list(dict.fromkeys([*rows, *figure_rows(state)]))
+    return [replace(row, value=clipped(" ".join(row.value.split()), 300)) for row in rows]
+
+
+def _as_lines(rows: list[Row]) -> str:
+    return "\n".join(f"{row.title}: {row.value}" for row in rows)

@@ -12,25 +12,20 @@ from afviewer.ui.commands.command import (
     Option,
     Submenu,
     anywhere,
+    button_in,
     choice_of,
 )
 from afviewer.ui.session.preferences import (
     DISCLOSURE_MINUTES,
     GAINS_MM_MV,
     SPEEDS_MM_S,
-    Preferences,
 )
 from afviewer.ui.session.session import Mode
 from afviewer.ui.workspace.workspace import Workspace
 
-_THEMES = {"As the system": "", "Light": "light", "Dark": "dark"}
 
-
-def view_menu(preferences: Preferences, workspace: Workspace | None) -> Menu:
-    """Build the View menu. Without a workspace, it only offers the theme."""
-    theme = choice_of("Theme", preferences, "theme", _THEMES)
-    if workspace is None:
-        return Menu("&View", [[theme]])
+def view_menu(workspace: Workspace) -> Menu:
+    """Build the View menu for an open recording."""
     session, overview = workspace.session, workspace.overview
     events, histograms = workspace.event_review, workspace.histogram_review
     hint = partial(session.remarked.emit, "That is for thumbnails. View > Leads sets the strip's.")
@@ -41,7 +36,9 @@ def view_menu(preferences: Preferences, workspace: Workspace | None) -> Menu:
             "Go back",
             "Esc",
             workspace.show_strip,
-            button=(Mode.OFFER,),
+            button=button_in(
+                session, "Go back", Mode.OFFER, Mode.HISTOGRAMS, Mode.TEMPLATES, Mode.TRENDS
+            ),
             in_mode={
                 Mode.OFFER: workspace.offer_review.leave,
                 Mode.TEMPLATES: workspace.template_review.go_back,
@@ -63,7 +60,7 @@ def view_menu(preferences: Preferences, workspace: Workspace | None) -> Menu:
     ]
     scales = [
         Command("zoom_in", "Zoom in", "+ =", partial(workspace.zoom, 1)),
-        Command("zoom_out", "Zoom out", "-", partial(workspace.zoom, -1)),
+        Command("zoom_out", "Zoom out", "- )", partial(workspace.zoom, -1)),
         Command("raise_gain", "Taller (mm/mV)", "Shift+Up", partial(session.view.step_gain, 1)),
         Command("lower_gain", "Shorter (mm/mV)", "Shift+Down", partial(session.view.step_gain, -1)),
     ]
@@ -76,7 +73,7 @@ def view_menu(preferences: Preferences, workspace: Workspace | None) -> Menu:
         ),
         anywhere("overview_in_bpm", "Overview in bpm, or as RR", "Shift+B", overview.toggle_rate),
     ]
-    return Menu("&View", [pages, scales, of_overview, [*_strip_choices(workspace), theme]])
+    return Menu("&View", [pages, [Menu("Zoom", [scales, of_overview]), *_strip_choices(workspace)]])
 
 
 def _strip_choices(workspace: Workspace) -> Group:
@@ -87,7 +84,7 @@ def _strip_choices(workspace: Workspace) -> Group:
         for number, lead in enumerate(session.recording.leads):
             yield Option(lead.name, ticked(number), partial(toggle, number))
 
-    return [
+    paper = [
         choice_of(
             "Speed",
             preferences,
@@ -101,18 +98,17 @@ def _strip_choices(workspace: Workspace) -> Group:
             {"To fit each lead": 0.0} | {f"{gain:g} mm/mV": gain for gain in GAINS_MM_MV},
         ),
         choice_of("Filter", preferences, "filter", {str(name): str(name) for name in Filter}),
-        Submenu("Leads", partial(by_lead, lambda lead: lead in view.leads, view.toggle_lead)),
+    ]
+    leads = [
+        Submenu("Show", partial(by_lead, lambda lead: lead in view.leads, view.toggle_lead)),
         Submenu(
             "Invert", partial(by_lead, lambda lead: lead in view.inverted, view.toggle_inversion)
         ),
         Submenu(
-            "Leads in full disclosure",
+            "Show in full disclosure",
             partial(by_lead, lambda lead: lead in disclosure.leads, disclosure.toggle_lead),
         ),
-        choice_of(
-            "Page of full disclosure",
-            preferences,
-            "disclosure_minutes",
-            {f"{minutes} min": minutes for minutes in DISCLOSURE_MINUTES},
-        ),
     ]
+    lengths = {f"{minutes} min": minutes for minutes in DISCLOSURE_MINUTES}
+    paper.append(choice_of("Page of full disclosure", preferences, "disclosure_minutes", lengths))
+    return [*paper, Menu("Leads", [leads])]

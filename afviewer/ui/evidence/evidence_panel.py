@@ -46,9 +46,7 @@ class EvidencePanel(QWidget):
         )
         self.lead.setMinimumContentsLength(7)
         self.lead.addItems(["Best lead", *(lead.name for lead in session.recording.leads)])
-        below = [
-            kind(session) for kind in (plots.Atrial, plots.Spectrum, plots.Poincare, plots.Votes)
-        ]
+        below = [kind(session) for kind in (plots.Atrial, plots.Spectrum, plots.Poincare)]
         self.plots = [*(kind(session) for kind in _TABS.values()), *below]
         self.tabs, self._kind = QTabWidget(documentMode=True, usesScrollButtons=False), ""
         self.tabs.setFont(small_font())
@@ -65,10 +63,8 @@ class EvidencePanel(QWidget):
         heading.addWidget(self.lead)
         grid.addLayout(heading, 0, 0, 1, 2)
         grid.addWidget(self.why, 1, 0, 1, 2)
-        places = ((2, 0, 1, 2), (3, 0, 1, 2), (4, 0, 1, 1), (4, 1, 1, 1), (5, 0, 1, 2))
-        for widget, place, stretch in zip(
-            [self.tabs, *below], places, (6, 3, 4, 4, 0), strict=True
-        ):
+        places = ((2, 0, 1, 2), (3, 0, 1, 2), (4, 0, 1, 1), (4, 1, 1, 1))
+        for widget, place, stretch in zip([self.tabs, *below], places, (6, 3, 4, 4), strict=True):
             grid.addWidget(widget, *place)
             grid.setRowStretch(place[0], stretch)
         self.setMinimumWidth(240)

@@ -12,7 +12,6 @@ from afviewer.arrays import Floats
 from afviewer.assist.evidence.atrial import BAND_HZ, PRE_R
 from afviewer.assist.evidence.selection import SelectionEvidence
 from afviewer.dsp.grid import FS
-from afviewer.labels import Label
 from afviewer.ui.session.session import Session
 from afviewer.ui.theme import Theme, faded
 from afviewer.ui.widgets.painting import CENTRE, LEFT, RIGHT, Scale, draw_trace, line, small_font
@@ -190,27 +189,6 @@ class Poincare(Plot):
             if np.isfinite(across + up):
                 painter.drawPoint(QPointF(square.left() + across, square.bottom() - up))
         return f"0–{longest_s:g} s"
-
-
-class Votes(Plot):
-    """This plot shows stage B's vote on each beat as a bar."""
-
-    title = "Beat by beat"
-    tip = "Each clean beat has a bar: down if a P wave seems to lead it, and up if f-waves do."
-
-    def draw(
-        self, painter: QPainter, area: QRectF, evidence: SelectionEvidence, session: Session
-    ) -> str:
-        theme, votes, middle = session.theme, evidence.votes, area.center().y()
-        step = area.width() / max(len(votes), 16)
-        painter.setPen(theme.line)
-        line(painter, area.left(), middle, area.right(), middle)
-        for i, vote in enumerate(votes.tolist()):
-            bar = QRectF(area.left() + i * step, middle, 0.75 * step, (0.5 - vote) * area.height())
-            painter.fillRect(
-                bar.normalized(), theme.labels[Label.AF if vote > 0.5 else Label.SINUS]
-            )
-        return f"{np.sum(votes > 0.5)} of {len(votes)} like AF" if len(votes) else "none clean"
 
 
 def write(

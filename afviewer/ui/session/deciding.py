@@ -205,7 +205,10 @@ def _take_step(
         step(session.preferences.reviewer)
         _after_step(session, remark, edit)
 
-    session.unless_signed(take)
+    if edit.is_clerical:
+        take()
+    else:
+        session.unless_signed(take)
 
 
 def _after_step(session: Session, remark: str, edit: Edit) -> None:

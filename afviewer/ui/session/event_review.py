@@ -50,9 +50,10 @@ class EventReview(ThumbnailReview):
 
     def heading(self) -> Heading:
         to_do, on_page = sum(not item.done for item in self.items), len(self.open_on_page)
-        verb = "accept as no AF" if self.kind is atrial.UNCERTAIN else "confirm"
-        keys = {"Enter": f"{verb} all {on_page}" if on_page else "go on", "Space": f"{verb} one"}
-        if self.kind.role is not Role.LABELS:
+        keys = {"Enter": f"confirm all {on_page}" if on_page else "go on", "Space": "confirm one"}
+        if self.kind is atrial.UNCERTAIN:
+            keys |= {"Del": "one is no AF", "Shift+Del": "none is AF"}
+        elif self.kind.role is not Role.LABELS:
             keys["Del"] = "dismiss one"
         if self.kind.role is Role.FINDING:
             keys |= {"Q": "name one", "Shift+Del, Alt+Q": "the same for all"}

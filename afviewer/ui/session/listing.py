@@ -9,6 +9,7 @@ from typing import NamedTuple
 from afviewer.findings import notes
 from afviewer.findings.finding import Finding
 from afviewer.findings.terms import Kind
+from afviewer.review.runs import SUSTAINED_S
 
 _MANY = 4  # items of one kind, which are then gone through as thumbnails
 
@@ -64,7 +65,8 @@ def folded(
 ) -> list[Finding | Fold]:
     """Return the worklist's rows, with each long series of one kind folded into one row.
 
-    The first item of the series, the gravest ones and the current one keep rows of their own.
+    The first of each diagnosis keeps a row of its own. So do the current item, and the first few
+    that threaten life or that are a lasting rhythm.
     """
     rows: list[Finding | Fold] = []
     for kind, group in groupby(listed, key=lambda item: item.kind):
@@ -72,8 +74,15 @@ def folded(
         if len(items) < _MANY or kind in opened or kind is notes.FLAG:
             rows += items
             continue
-        gravest = [item for item in items[: _MANY - 1] if item.threatens_life] or items[:1]
-        shown = list(dict.fromkeys([*gravest, *(item for item in items if item == current)]))
-        rest = [item for item in items if item not in shown]
-        rows += [*shown, Fold(kind, rest)] if rest else shown
+        firsts = {item.term: place for place, item in reversed(list(enumerate(items)))}
+        grave = [place for place, item in enumerate(items) if item.threatens_life or _lasts(item)]
+        places = {*firsts.values(), *grave[: _MANY - 1]}
+        places |= {place for place, item in enumerate(items) if current and item.key == current.key}
+        rows += [items[place] for place in sorted(places)]
+        if rest := [item for place, item in enumerate(items) if place not in places]:
+            rows.append(Fold(kind, rest))
     return rows
+
+
+def _lasts(item: Finding) -> bool:
+    return item.row is not None and item.row.is_rhythm and item.total_s >= SUSTAINED_S

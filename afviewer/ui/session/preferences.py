@@ -11,7 +11,7 @@ from PySide6.QtCore import QLocale, QObject, Qt, Signal
 from PySide6.QtGui import QGuiApplication
 
 from afviewer.dsp.display import Filter
-from afviewer.export.options import PAPERS
+from afviewer.export.options import PAPERS, ExportOptions
 from afviewer.files import replaced_atomically
 from afviewer.review.log.replay import login_name
 from afviewer.ui.theme import NAMES, Theme, load_theme
@@ -86,6 +86,17 @@ class Preferences(QObject):
         """Return the chosen paper size, or else the one that is usual in the region."""
         letter = QLocale().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada)
         return self.now.paper or PAPERS[letter]
+
+    @property
+    def print_options(self) -> ExportOptions:
+        """Return the options of a report that is signed or printed, which leave nothing out."""
+        return ExportOptions(paper=self.paper, heading=self.now.heading)
+
+    @property
+    def export_options(self) -> ExportOptions:
+        """Return the options that were last chosen for an export."""
+        now = self.now
+        return replace(self.print_options, reviewed_only=now.reviewed_only, anonymous=now.anonymous)
 
     @property
     def models(self) -> Path | None:

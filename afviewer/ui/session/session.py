@@ -108,6 +108,11 @@ class Session(QObject):
         """Return the colours that the user has chosen."""
         return self.preferences.theme
 
+    @property
+    def has_handed_over(self) -> bool:
+        """Say whether the review was handed over as pre-read in this window."""
+        return self.state.pre_read is not None and self.state.pre_read.id not in self.inherited_ids
+
     def begin(self) -> None:
         """Show the first worklist item, and start the analysis if that is still to be done.
 
@@ -249,7 +254,7 @@ class Session(QObject):
         """
         if self.review.would_reopen(changes) and changes[0].action is not Action.SIGN:
             self.asked_to_reopen.emit(partial(self._apply_and_describe, changes, reviewer))
-        elif self.review.signature and not self.review.would_reopen(changes):
+        elif self.review.is_needless(changes):
             self.remarked.emit("That changes nothing, so the review stays signed.")
         else:
             self.review.apply(changes, reviewer or self.preferences.reviewer)
@@ -264,7 +269,7 @@ class Session(QObject):
         """
         if not changes:
             self.remarked.emit(otherwise)
-        elif self.review.signature:
+        elif self.review.would_reopen(changes) or self.review.is_needless(changes):
             return self.apply(changes, reviewer)
         else:
             self._apply_and_describe(changes, reviewer)
@@ -331,5 +336,5 @@ class Session(QObject):
     def _on_merged_work(self) -> None:
         self._refresh()
         self.remarked.emit(
-            "Work from another window or program was merged in. See Review > History."
+            "Work from another window or program was merged in. H shows the history."
         )

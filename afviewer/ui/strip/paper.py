@@ -13,8 +13,9 @@ from afviewer.ui.session.preferences import GAINS_MM_MV
 from afviewer.ui.theme import Theme, load_theme
 from afviewer.ui.widgets.painting import Scale
 
-LABEL_BAR, BEAT_ROW, P_WAVE_ROW, AXIS = 22, 18, 14, 18  # heights in pixels
-MARGINS = LABEL_BAR + BEAT_ROW + P_WAVE_ROW + AXIS
+TRACK, BEAT_ROW, P_WAVE_ROW, AXIS = 18, 18, 14, 18  # heights in pixels
+TRACKS = 2 * TRACK + 1
+MARGINS = TRACKS + BEAT_ROW + P_WAVE_ROW + AXIS
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,8 +31,8 @@ class Paper:
 
     @property
     def top(self) -> float:
-        """This is the y of the grid's upper edge, under the rows of labels, beats and P waves."""
-        return LABEL_BAR + BEAT_ROW + P_WAVE_ROW
+        """This is the y of the grid's upper edge, under the tracks, the beats and P waves."""
+        return TRACKS + BEAT_ROW + P_WAVE_ROW
 
     @property
     def bottom(self) -> float:

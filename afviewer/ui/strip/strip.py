@@ -48,7 +48,7 @@ class Strip(pg.GraphicsView):  # type: ignore[misc]
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)
         self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
-        self.setMinimumSize(360, 200)
+        self.setMinimumSize(360, 185)
         session.view.moved.connect(self._load_traces)
         session.looks_changed.connect(self._fit)
         for signal in (

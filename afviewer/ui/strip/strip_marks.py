@@ -21,7 +21,8 @@ from afviewer.ui.strip.p_wave_marks import draw_p_waves
 from afviewer.ui.strip.paper import (
     AXIS,
     BEAT_ROW,
-    LABEL_BAR,
+    TRACK,
+    TRACKS,
     Paper,
     draw_calibration,
     draw_paper,
@@ -33,13 +34,13 @@ from afviewer.ui.widgets.painting import (
     CENTRE,
     RIGHT,
     TAG_HEIGHT,
-    draw_labels,
     draw_tag,
     draw_time_axis,
     fill_spans,
     line,
     small_font,
 )
+from afviewer.ui.widgets.tracks import draw_tracks
 
 _MARGIN_MM = 8.5
 _LETTER, _CLOSEST = 16, 40  # pixels: the room for a beat's letter, and the least for a number
@@ -55,7 +56,7 @@ def draw(
     theme, scale = session.theme, paper.scale
     painter.fillRect(QRectF(0, 0, scale.width, paper.top), theme.panel)
     painter.fillRect(QRectF(0, paper.bottom, scale.width, AXIS), theme.panel)
-    draw_labels(painter, theme, session.state, scale, 1, LABEL_BAR - 2, short=False)
+    draw_tracks(painter, theme, session.state, scale, TRACK)
     draw_time_axis(painter, theme, session.clock, scale, paper.bottom, AXIS)
     _beats(painter, session, paper)
     _classes(painter, session, paper)
@@ -89,7 +90,7 @@ def _beats(painter: QPainter, session: Session, paper: Paper) -> None:
         # The number goes into the widest gap between the letters, those of artefact included.
         letters = marks_xs[(marks_xs >= xs[i - 1]) & (marks_xs <= xs[i])].clip(-8, scale.width + 8)
         gap = int(np.diff(letters).argmax())
-        room = QRectF(letters[gap], LABEL_BAR, letters[gap + 1] - letters[gap], BEAT_ROW)
+        room = QRectF(letters[gap], TRACKS, letters[gap + 1] - letters[gap], BEAT_ROW)
         if room.width() >= max(painter.fontMetrics().horizontalAdvance(text) + _LETTER, _CLOSEST):
             is_pause = rr_s >= session.state.limits.pause_s and trusted[i]
             painter.setPen(theme.alarm if is_pause else theme.faint)
@@ -113,10 +114,10 @@ def _classes(painter: QPainter, session: Session, paper: Paper) -> None:
         normal = beat_class is BeatClass.NORMAL
         painter.setPen(theme.beats[beat_class] if classified else theme.faint)
         if not classified or (normal and crowded):
-            line(painter, x, LABEL_BAR + BEAT_ROW - 10, x, LABEL_BAR + BEAT_ROW - 2)
+            line(painter, x, TRACKS + BEAT_ROW - 10, x, TRACKS + BEAT_ROW - 2)
         else:
             painter.setFont(small_font(bold=not normal))
-            painter.drawText(QRectF(x - 8, LABEL_BAR, 16, BEAT_ROW), CENTRE, beat_class.letter)
+            painter.drawText(QRectF(x - 8, TRACKS, 16, BEAT_ROW), CENTRE, beat_class.letter)
 
 
 def _selection(painter: QPainter, session: Session, paper: Paper) -> None:
@@ -144,7 +145,7 @@ def _edges(painter: QPainter, session: Session, paper: Paper, dragged_s: float |
     ):
         x = scale.x(time_s)
         painter.setPen(QPen(faded(colour, 0.45), 1))  # faint, since it lies on a QRS
-        line(painter, x, LABEL_BAR, x, paper.bottom)
+        line(painter, x, TRACKS, x, paper.bottom)
         painter.setBrush(colour)
         y = paper.bottom - 34
         painter.drawPolygon(

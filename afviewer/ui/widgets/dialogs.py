@@ -8,6 +8,7 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFormLayout,
+    QHBoxLayout,
     QLineEdit,
     QListWidget,
     QMessageBox,
@@ -78,6 +79,7 @@ class Form(QDialog):
         submit: Callable[..., object],
         preface: str | QWidget = "",
         offers: Mapping[str, Callable[[], object]] | None = None,
+        beside: QWidget | None = None,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
@@ -99,7 +101,12 @@ class Form(QDialog):
             button.setAutoDefault(False)
             button.clicked.connect(lambda _=False, callback=callback: callback())
         self.buttons = buttons.buttons
-        layout = QFormLayout(self)
+        columns, layout = QHBoxLayout(self), QFormLayout()
+        if beside:
+            columns.addWidget(beside)
+            layout.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapAllRows)
+            self.resize(QSize(1500, 1100).boundedTo(self.screen().availableSize() - QSize(30, 70)))
+        columns.addLayout(layout)
         if preface:
             layout.addRow(plain_label(preface, wrap=True) if isinstance(preface, str) else preface)
         for name, field in self.fields.items():
@@ -186,10 +193,6 @@ class NameValueList(QScrollArea):
         self.setWidget(sheet)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
-
-    def sizeHint(self) -> QSize:
-        """Ask for as much as the screen has, less the room for a form's fields."""
-        return QSize(900, 720).boundedTo(self.screen().availableSize() - QSize(60, 320))
 
 
 def table_of(head: Sequence[str], rows: Sequence[Sequence[str]]) -> QTreeWidget:

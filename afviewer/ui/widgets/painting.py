@@ -1,6 +1,5 @@
 """Draws what the strip, the lane, the overview and the full-disclosure page have in common."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -13,12 +12,12 @@ from PySide6.QtWidgets import QApplication
 from afviewer.arrays import Floats, runs
 from afviewer.findings.finding import Finding
 from afviewer.findings.standing import danger_s
-from afviewer.labels import LABELS, STATUSES, Label, Status
+from afviewer.labels import Label
 from afviewer.review.beats import Beats
 from afviewer.review.runs import ECTOPIC
 from afviewer.review.state import State
 from afviewer.ui.theme import Theme, faded
-from afviewer.wording import Clock, title
+from afviewer.wording import Clock
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -26,7 +25,7 @@ CENTRE = Qt.AlignmentFlag.AlignCenter
 TAG_HEIGHT = 17
 _BEFORE_BEAT_S, _AFTER_BEAT_S = 0.1, 0.2  # of a beat's trace, that take its colour
 
-_TINTED = (Label.NOISE, Label.OTHER, Label.FLUTTER, Label.AF, Label.AF_REGULAR)  # the last on top
+_TINTED = (Label.NOISE, Label.FLUTTER, Label.AF, Label.AF_REGULAR)  # the last on top
 # Colour never stands alone: these labels have a texture too, and the rest their name.
 _TEXTURES = {Label.AF_REGULAR: Qt.BrushStyle.VerPattern, Label.NOISE: Qt.BrushStyle.BDiagPattern}
 
@@ -169,7 +168,7 @@ def draw_bands(
     height: float,
     opacity: float,
 ) -> None:
-    """Tint each rhythm but sinus and ectopy, and any danger, and grey out what is not analysed."""
+    """Tint AF, flutter, noise and any danger, and grey out what is not analysed."""
     analysed_s = state.analysis.analysed_s
     for label in _TINTED:
         spans = state.labels.where([label.code])
@@ -184,61 +183,6 @@ def draw_bands(
         painter.fillRect(
             scale.rect(analysed_s, state.duration_s, top, height), faded(theme.line, 0.25)
         )
-
-
-def draw_labels(
-    painter: QPainter,
-    theme: Theme,
-    state: State,
-    scale: Scale,
-    top: float,
-    height: float,
-    short: bool,
-) -> None:
-    """Draw a bar of the rhythm labels in force. Unless `short`, each says who gave it."""
-    for start_s, end_s, label, status, in_bulk in labels_in(state, scale.start_s, scale.end_s):
-        is_seen = status is not Status.UNREVIEWED and not in_bulk
-        text = title(label, is_seen or status is Status.RELABELLED)
-        if in_bulk:
-            text += "  ·  in bulk" if short else f"  ·  {status} in bulk, not looked at"
-        elif not short:
-            text += f"  ·  {status if is_seen else 'detector'}"
-        mark = {Status.ACCEPTED: "✓ ", Status.RELABELLED: "✎ "}[status] if is_seen else ""
-        rect = scale.rect(start_s, end_s, top, height)
-        _draw_label(painter, theme, rect, theme.labels[label], mark + text, is_seen)
-
-
-def labels_in(
-    state: State, start_s: float, end_s: float
-) -> Iterator[tuple[float, float, Label, Status, bool]]:
-    """Yield the start, end, label and status of each part of a span, and whether it is in bulk."""
-    for first_s, last_s, in_bulk in state.in_bulk.spans(
-        max(start_s, 0), min(end_s, state.duration_s)
-    ):
-        for from_s, to_s, status in state.statuses.spans(first_s, last_s):
-            if STATUSES[status] is Status.UNREVIEWED:
-                to_s = min(to_s, state.analysis.analysed_s)
-            for a, b, code in state.labels.spans(from_s, to_s) if from_s < to_s else ():
-                yield a, b, LABELS[code], STATUSES[status], bool(in_bulk)
-
-
-def _draw_label(
-    painter: QPainter, theme: Theme, rect: QRectF, colour: QColor, text: str, is_seen: bool
-) -> None:
-    """Draw one rhythm label, so that one which a reviewer has seen cannot be taken for another.
-
-    That is solid and bold. Any other is a dashed outline in italics.
-    """
-    painter.fillRect(rect, colour if is_seen else theme.panel)
-    if not is_seen:
-        painter.fillRect(rect, faded(colour, 0.12))
-        painter.setPen(QPen(colour, 1, Qt.PenStyle.DashLine))
-        painter.setBrush(Qt.BrushStyle.NoBrush)
-        painter.drawRect(rect.adjusted(0.5, 0.5, -0.5, -0.5))
-    painter.setFont(small_font(bold=is_seen, italic=not is_seen))
-    painter.setPen(theme.panel if is_seen else theme.text)
-    room = rect.adjusted(6, 0, -2, 0)
-    painter.drawText(room, LEFT, elided(painter, text, room.width()))
 
 
 def draw_time_axis(

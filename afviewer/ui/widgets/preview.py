@@ -2,12 +2,14 @@
 
 import pypdfium2
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QImage, QPainter, QPaintEvent
+from PySide6.QtGui import QImage, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QScrollArea, QVBoxLayout, QWidget
 
 from afviewer.ui.widgets.dialogs import open_dialog
+from afviewer.ui.widgets.plain_text import plain_label
 
 _PIXELS_PER_POINT = 1.5
+_WIDEST_PAGE, _BESIDE = 900, 620  # pixels
 
 
 class Preview(QDialog):
@@ -43,9 +45,44 @@ class _Page(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self._image.isNull():
-            scale = _PIXELS_PER_POINT * self.devicePixelRatioF()
-            drawn = self._page.render(scale, rev_byteorder=True)
-            shape = drawn.width, drawn.height, drawn.stride
-            self._image = QImage(bytes(drawn.buffer), *shape, QImage.Format.Format_RGB888).copy()
+            self._image = rendered(self._page, _PIXELS_PER_POINT * self.devicePixelRatioF())
         with QPainter(self) as painter:
             painter.drawImage(self.rect(), self._image)
+
+
+def rendered(page: pypdfium2.PdfPage, pixels_per_point: float) -> QImage:
+    """Draw a page of a PDF as a picture."""
+    drawn = page.render(pixels_per_point, rev_byteorder=True)
+    shape = drawn.width, drawn.height, drawn.stride
+    return QImage(bytes(drawn.buffer), *shape, QImage.Format.Format_RGB888).copy()
+
+
+class PageOneView(QScrollArea):
+    """Shows the first page of a PDF that changes, and keeps its place when it does."""
+
+    def __init__(self) -> None:
+        super().__init__(widgetResizable=True)
+        self.words = ""  # of the page that is shown
+        self._label = plain_label("Making page one…", wrap=True)
+        self._label.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.setWidget(self._label)
+        self.setAccessibleName("Page one of the report")
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self.setFixedWidth(
+            min(_WIDEST_PAGE, max(self.screen().availableSize().width() - _BESIDE, 400))
+        )
+
+    def show_pdf(self, pdf: bytes) -> None:
+        """Show a PDF's first page, as wide as there is room for."""
+        with pypdfium2.PdfDocument(pdf) as document:
+            page, ratio = document[0], self.devicePixelRatioF()
+            image = rendered(page, (self.viewport().width() - 2) * ratio / page.get_width())
+            self.words = " ".join(page.get_textpage().get_text_range().split())
+        image.setDevicePixelRatio(ratio)
+        self._label.setPixmap(QPixmap.fromImage(image))
+
+    def show_text(self, text: str) -> None:
+        """Show some text in place of the page."""
+        self.words = text
+        self._label.setAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop)
+        self._label.setText(text)

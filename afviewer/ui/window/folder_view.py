@@ -1,185 +1,167 @@
-"""Lists a folder's recordings, and analyses those that have no analysis yet."""
+"""Lists a folder's recordings, the most urgent first."""
 
-import threading
-from bisect import insort
-from dataclasses import astuple
-from functools import partial
+from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtCore import QItemSelectionModel, Qt, QTimer
+from PySide6.QtGui import QAction, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
     QHBoxLayout,
     QHeaderView,
     QLineEdit,
+    QPushButton,
+    QSizePolicy,
     QTreeWidget,
-    QTreeWidgetItem,
     QVBoxLayout,
     QWidget,
 )
 
-from afviewer.batch import Outcome, ReviewStage, Task, process, saved_outcome, split_holters
-from afviewer.records import find_recordings
-from afviewer.ui.session.jobs import Job
-from afviewer.ui.session.preferences import Preferences
-from afviewer.ui.widgets.plain_text import plain_label, plain_tip
+from afviewer.batch.outcomes import Outcome, ReviewStage
+from afviewer.ui.session.folder import Folder, FolderFilter
+from afviewer.ui.widgets.plain_text import plain_label
+from afviewer.ui.window.folder_rows import HEADS, passes_filter, row_of
 from afviewer.ui.window.opener import Opener
-from afviewer.wording import clipped, counted, duration, percent, tally
+from afviewer.wording import counted
 
-_HEADS = ("Patient", "ID", "Recording", "Date", "Length", "Indication", "Review", "AF", "Findings")
-_STAGES = {ReviewStage.UNREVIEWED: "new"}
+_STAGE_FILTERS = {
+    "Every stage": tuple(ReviewStage),
+    "Not signed": tuple(stage for stage in ReviewStage if stage is not ReviewStage.SIGNED),
+    "New": (ReviewStage.NOT_ANALYSED, ReviewStage.UNREVIEWED),
+    "In review": (ReviewStage.IN_REVIEW, ReviewStage.REOPENED),
+    "Pre-read": (ReviewStage.PRE_READ,),
+    "Signed": (ReviewStage.SIGNED,),
+}
+_REDRAW_MS = 100
 
 
 class FolderView(QWidget):
-    """Shows a row of figures for each recording in a folder, the most urgent first."""
+    """Shows a row for each recording that passes the filter, and buttons for the selected ones."""
 
-    def __init__(self, folder: Path, opener: Opener, preferences: Preferences) -> None:
+    def __init__(self, folder: Folder, opener: Opener) -> None:
         super().__init__()
-        self.outcomes: list[Outcome] = []  # in the order of the rows
-        self._opener, self._preferences, self._stop = opener, preferences, threading.Event()
-        self._parts: dict[Path, tuple[Path, ...]] = {}  # of each split Holter, by its first file
-        self.title, self.progress = plain_label(str(folder), bold=True), plain_label()
+        self.folder, self._opener = folder, opener
+        self.shown: list[Outcome] = []  # in the order of the rows
+        self.title, self.progress = plain_label(str(folder.path), bold=True), plain_label(wrap=True)
+        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.table = QTreeWidget()
-        self.table.setHeaderLabels(_HEADS)
-        self.table.setRootIsDecorated(False)
-        self.table.setAlternatingRowColors(True)
-        self.table.setUniformRowHeights(True)
         self.table.setObjectName("folder")
+        self.table.setRootIsDecorated(False)
+        self.table.setUniformRowHeights(True)
+        self.table.setHeaderLabels(HEADS)
+        self.table.setAlternatingRowColors(True)
+        self.table.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.table.header().setResizeContentsPrecision(0)
-        self.table.activated.connect(lambda index: self._open(self.outcomes[index.row()].path))
-        layout = QVBoxLayout(self)
-        self.search = QLineEdit(placeholderText="Search (Ctrl+F)", clearButtonEnabled=True)
-        self.search.setFixedWidth(280)
-        self.search.textChanged.connect(self._filter)
+        self.table.header().setSectionResizeMode(len(HEADS) - 1, QHeaderView.ResizeMode.Stretch)
+        self.table.activated.connect(lambda index: self.open(self.shown[index.row()]))
+        self.mine = QCheckBox("Only mine")
+        self.mine.setChecked(folder.filter.only_mine)
+        self.stage = QComboBox()
+        self.stage.addItems(list(_STAGE_FILTERS))
+        self.stage.setCurrentIndex(list(_STAGE_FILTERS.values()).index(folder.filter.stages))
+        self.search = QLineEdit(folder.filter.search, clearButtonEnabled=True)
+        self.search.setPlaceholderText("Search (Ctrl+F)")
+        self.search.setFixedWidth(240)
         self.search.returnPressed.connect(self._go_to_first_match)
         QShortcut(QKeySequence.StandardKey.Find, self, self.search.setFocus)
-        layout.addLayout(head := QHBoxLayout())
-        head.addWidget(self.title, stretch=1)
-        head.addWidget(self.search)
-        layout.addWidget(self.table)
-        layout.addWidget(self.progress)
 
-        paths = find_recordings(folder)
-        self.outcomes = sorted(map(Outcome, paths), key=lambda outcome: outcome.urgency)
-        self.table.addTopLevelItems([self._row(outcome) for outcome in self.outcomes])
-        self._job = Job(self)
-        self._job.done.connect(lambda _: self._say(""))
-        self._job.failed.connect(lambda error: self._say(str(error)))
-        self._job.request(partial(self._work, paths))
-        self._say("Looking for reviews…")
+        layout, self._buttons = QVBoxLayout(self), QHBoxLayout()
+        layout.addLayout(head := QHBoxLayout())
+        for widget in (self.title, self.mine, self.stage, self.search):
+            head.addWidget(widget, stretch=int(widget is self.title))
+        layout.addWidget(self.table)
+        layout.addLayout(self._buttons)
+        layout.addWidget(self.progress)
+        self._redraw = QTimer(self, singleShot=True, interval=_REDRAW_MS)
+        self._redraw.timeout.connect(self._fill)
+        folder.changed.connect(self._fill_soon)
+        folder.preferences.changed.connect(self._fill_soon)
+        for changed in (self.mine.toggled, self.stage.currentIndexChanged, self.search.textChanged):
+            changed.connect(self._on_filter)
+        self._fill()
 
     @property
     def busy(self) -> bool:
-        """Tell whether recordings are still being read or analysed."""
-        return self._job.busy
+        """Tell whether the rows are still to change."""
+        return self.folder.busy or self._redraw.isActive()
 
-    def end(self) -> None:
-        """Stop the background work, before the view is closed."""
-        self._stop.set()
-        self._job.close()
+    @property
+    def selected(self) -> list[Outcome]:
+        """Return the selected recordings, in the order of the rows."""
+        rows = sorted(index.row() for index in self.table.selectionModel().selectedRows())
+        return [self.shown[row] for row in rows]
 
-    def _work(self, paths: list[Path]) -> None:
-        """Read each saved review, then analyse the other recordings. It runs in a job."""
-        waiting, split = [], split_holters(paths)
-        later = {path for parts in split.values() for path in parts[1:]}
-        self._job.post(partial(self._join_rows, split, later))
-        for path in (path for path in paths if path not in later):
-            if self._stop.is_set():
-                return
-            outcome = saved_outcome(path, split.get(path, ()))
-            waiting += [] if outcome.summary or outcome.error else [path]
-            self._job.post(partial(self._show, path, outcome))
-        for number, path in enumerate(waiting, start=1):
-            self._job.post(
-                partial(self._say, f"Analysing {path.name} ({number} of {len(waiting)})…")
-            )
-            task = Task(models=self._preferences.models, renew=False, parts=split)
-            outcome = process(path, task, cancelled=self._stop.is_set)
-            self._job.post(partial(self._show, path, outcome))
+    def add_buttons(self, actions: Sequence[QAction]) -> None:
+        """Put a button for each of some actions under the list."""
+        for action in actions:
+            self._buttons.addWidget(button := QPushButton(action.text()))
+            button.clicked.connect(action.trigger)
+        self._buttons.addStretch()
 
-    def _join_rows(self, split: dict[Path, tuple[Path, ...]], later: set[Path]) -> None:
-        """Give each split Holter one row, that of its first file."""
-        self._parts = split
-        for number in reversed(range(len(self.outcomes))):
-            if self.outcomes[number].path in later:
-                del self.outcomes[number]
-                self.table.takeTopLevelItem(number)
-
-    def _open(self, path: Path) -> None:
-        if path in self._parts:
-            self._opener.open_files(self._parts[path])
+    def open(self, outcome: Outcome) -> None:
+        """Open a recording, with all its parts."""
+        if parts := self.folder.parts.get(outcome.path):
+            self._opener.open_files(parts)
         else:
-            self._opener.open(path)
+            self._opener.open(outcome.path)
 
-    def _say(self, doing: str) -> None:
-        self._doing, count = doing, counted(len(self.outcomes), "recording")
-        if self.search.text().strip():
-            count = f"{len(self._shown_rows())} of {count} match"
-        hint = "Double-click or Enter opens one; Ctrl+W comes back here."
-        empty = "This folder has no recordings. File > Open a folder chooses another."
-        self.progress.setText(f"{count}.  {hint}  {doing}" if self.outcomes else empty)
+    def open_next(self, but_not: Sequence[ReviewStage], after: Path) -> None:
+        """Open the first row that waits for this reader, as soon as the order is current.
 
-    def _show(self, path: Path, outcome: Outcome) -> None:
-        """Move a recording's row to its rank. The selection stays with the recording."""
-        old = next(i for i, other in enumerate(self.outcomes) if other.path == path)
-        selected = self.table.currentIndex().row() == old and self.table.selectedItems()
-        del self.outcomes[old]
-        self.table.takeTopLevelItem(old)
-        insort(self.outcomes, outcome, key=lambda other: other.urgency)
-        self.table.insertTopLevelItem(self.outcomes.index(outcome), row := self._row(outcome))
-        self._filter_row(self.outcomes.index(outcome))
-        if selected:
-            self.table.setCurrentItem(row)
+        That is none at the stages `but_not`, and not the recording at the path `after`.
+        """
 
-    def _filter(self) -> None:
-        """Hide the rows that lack any of the words in the search box."""
-        for number in range(self.table.topLevelItemCount()):
-            self._filter_row(number)
-        self._say(self._doing)
+        def open_first() -> None:
+            self._fill()
+            waiting = (each for each in self.shown if each.status not in but_not)
+            free = (each for each in waiting if self.folder.is_mine(each) or not each.assigned_to)
+            if first := next((each for each in free if each.path != after), None):
+                self.open(first)
 
-    def _filter_row(self, number: int) -> None:
-        row, outcome = self.table.topLevelItem(number), self.outcomes[number]
-        assert row
-        texts = [*map(row.text, range(len(_HEADS))), *astuple(outcome.patient)]
-        content = " ".join(texts).casefold()
-        row.setHidden(not all(word in content for word in self.search.text().casefold().split()))
+        # A timer of this view passes it on, so that nothing is opened once the view is gone.
+        relay = QTimer(self, singleShot=True, interval=0)
+        relay.timeout.connect(open_first)
+        self.folder.reviews_read.connect(relay.start, Qt.ConnectionType.SingleShotConnection)
 
-    def _shown_rows(self) -> list[QTreeWidgetItem]:
-        rows = map(self.table.topLevelItem, range(self.table.topLevelItemCount()))
-        return [row for row in rows if row and not row.isHidden()]
+    def _on_filter(self) -> None:
+        stages = list(_STAGE_FILTERS.values())[self.stage.currentIndex()]
+        self.folder.filter = FolderFilter(self.search.text(), self.mine.isChecked(), stages)
+        self._fill()
+
+    def _fill_soon(self) -> None:
+        if not self._redraw.isActive():
+            self._redraw.start()
+
+    def _fill(self) -> None:
+        """Make the rows anew. The selection and the cursor stay with their recordings."""
+        folder, table, outcomes = self.folder, self.table, self.folder.outcomes
+        selected, row = {outcome.path for outcome in self.selected}, table.currentIndex().row()
+        current = self.shown[row].path if selected and row >= 0 else None
+        scrolled = table.verticalScrollBar().value()
+        table.clear()
+        self.shown = [outcome for outcome in outcomes if passes_filter(folder, outcome)]
+        table.addTopLevelItems(rows := [row_of(folder, outcome) for outcome in self.shown])
+        for item, outcome in zip(rows, self.shown, strict=True):
+            item.setSelected(outcome.path in selected)
+            if outcome.path == current or item is rows[0]:
+                table.setCurrentItem(item, 0, QItemSelectionModel.SelectionFlag.NoUpdate)
+        table.verticalScrollBar().setValue(scrolled)
+        self.progress.setText(self._status(outcomes))
+
+    def _status(self, outcomes: list[Outcome]) -> str:
+        if not outcomes:
+            return "This folder has no recordings. File > Open a folder chooses another."
+        signed = sum(outcome.status is ReviewStage.SIGNED for outcome in outcomes)
+        today = sum(outcome.is_for_today for outcome in outcomes)
+        parts = [f"{counted(len(outcomes), 'recording')}: {today} to see today, {signed} signed."]
+        if hidden := len(outcomes) - len(self.shown):
+            hidden_today = today - sum(outcome.is_for_today for outcome in self.shown)
+            parts.append(f"The filter hides {hidden}, with {hidden_today} to see today.")
+        hint = "Double-click or Enter opens one, and Ctrl+W comes back here."
+        return "  ".join([*parts, self.folder.doing or self.folder.warning or hint])
 
     def _go_to_first_match(self) -> None:
-        if rows := self._shown_rows():
-            self.table.setCurrentItem(rows[0])
+        if first := self.table.topLevelItem(0):
+            self.table.setCurrentItem(first)
             self.table.setFocus()
-
-    def _row(self, outcome: Outcome) -> QTreeWidgetItem:
-        theme, summary, patient = self._preferences.theme, outcome.summary, outcome.patient
-        af, remarks = "", outcome.error.removeprefix(f"{outcome.path}: ")
-        if summary:
-            af = "unreadable" if summary.burden is None else percent(summary.burden)
-            af += ", regular RR" if summary.regular_af_s else ""
-            remarks = tally(summary.titles)
-            remarks = f"▲ {remarks}" if outcome.open_urgent else remarks
-        stage = _STAGES.get(outcome.status, outcome.status)
-        stage += " (kept elsewhere)" if outcome.is_kept_elsewhere else ""
-        stage += f", ⚑ {outcome.open_flags}" if outcome.open_flags else ""
-        more = len(self._parts.get(outcome.path, ())[1:])
-        row = QTreeWidgetItem(
-            [
-                clipped(patient.name, 32),
-                clipped(patient.id, 20),
-                outcome.path.name + (f" and {counted(more, 'more file')}" if more else ""),
-                f"{outcome.start:%Y-%m-%d}" if outcome.start else "",
-                duration(outcome.duration_s) if outcome.duration_s else "",
-                clipped(" ".join(patient.indication.split()), 28),
-                stage,
-                af,
-                remarks,
-            ]
-        )
-        row.setToolTip(_HEADS.index("Indication"), plain_tip(patient.indication))
-        row.setToolTip(len(_HEADS) - 1, plain_tip(remarks))
-        if outcome.open_urgent or outcome.error:
-            row.setForeground(len(_HEADS) - 1, theme.alarm)
-        return row

@@ -1,33 +1,30 @@
 """Defines the main window, which only wires the parts together."""
 
-from functools import partial
+from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize, Qt
+from PySide6.QtCore import QByteArray, QSize
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow
 
+from afviewer.batch.outcomes import ReviewStage
 from afviewer.locating.locations import ReviewLocation
 from afviewer.records import Recording
-from afviewer.ui.commands import prompts, save_recovery
-from afviewer.ui.commands.assist_menu import assist_menu
-from afviewer.ui.commands.beats_menu import beats_menu
-from afviewer.ui.commands.file_menu import file_menu
-from afviewer.ui.commands.go_menu import go_menu
+from afviewer.ui.commands import save_recovery
+from afviewer.ui.commands.command import Group, Menu
+from afviewer.ui.commands.file_menu import file_menu, leaving, saving
+from afviewer.ui.commands.folder_menu import FOLDER_BUTTONS, folder_menu
 from afviewer.ui.commands.help_menu import help_menu
-from afviewer.ui.commands.measure_menu import measure_menu
-from afviewer.ui.commands.review_menu import review_menu
-from afviewer.ui.commands.view_menu import view_menu
+from afviewer.ui.session.folder import Folder
 from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.session.session import Session
 from afviewer.ui.style import apply_theme
 from afviewer.ui.widgets.dialogs import show_message
+from afviewer.ui.window import wiring
 from afviewer.ui.window.folder_view import FolderView
 from afviewer.ui.window.menus import MenuBar
 from afviewer.ui.window.opener import Opener
 from afviewer.ui.window.welcome import Welcome
-from afviewer.ui.workspace.footer import Footer
-from afviewer.ui.workspace.view_bar import VIEWS, ViewBar
 from afviewer.ui.workspace.workspace import Workspace
 
 
@@ -39,7 +36,7 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.workspace: Workspace | None = None
         self.folder: FolderView | None = None
-        self._folder_path: Path | None = None  # that closing a recording goes back to
+        self._home: Folder | None = None  # that closing a recording goes back to
         self.preferences = Preferences(self)
         self.preferences.changed.connect(self._apply_theme)
         self.opener = Opener(self, before=self._secure_edits)
@@ -55,25 +52,11 @@ class MainWindow(QMainWindow):
         self._release()
         session = Session(recording, location.review, location.path, self.preferences)
         workspace = self.workspace = Workspace(session)
-        commands = self._set_menus(workspace).commands
-        self.footer = Footer(
-            session,
-            {action: command.button for action, command in commands.items() if command.button},
-        )
-        self.view_bar = ViewBar(workspace, {name: self.menus.action(name) for name in VIEWS})
-        self.menus.setCornerWidget(self.view_bar)
-        self.view_bar.show()
-        workspace.header.patient_clicked.connect(self.menus.action("patient").trigger)
-        workspace.header.earlier_clicked.connect(self.menus.action("compare_with_earlier").trigger)
-        self.footer.save_elsewhere.connect(partial(save_recovery.save_elsewhere, workspace))
-        workspace.column.addWidget(self.footer)
-        workspace.strip.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        workspace.strip.addActions(
-            [action for action, command in commands.items() if command.popup]
-        )
-        session.failed.connect(lambda error: show_message(workspace, str(error)))
-        session.asked_to_reopen.connect(partial(prompts.reopen, workspace))
-        session.autosave.began_failing.connect(partial(save_recovery.show_failure, workspace))
+        of_file = saving(workspace), leaving(workspace, self.close_recording, self.open_next)
+        self._set_menus(wiring.recording_menus(workspace), of_file)
+        self.footer = wiring.add_footer(workspace, self.menus)
+        self.view_bar = wiring.add_view_bar(workspace, self.menus)
+        wiring.connect(workspace, self.menus)
         self.setCentralWidget(workspace)
         self.setWindowTitle(f"{recording.path.name} – afviewer")
         self.preferences.opened(
@@ -83,31 +66,47 @@ class MainWindow(QMainWindow):
         save_recovery.show_notes(workspace, location)
         return workspace
 
-    def show_folder(self, path: Path) -> None:
-        """Replace what is shown by the list of a folder's recordings."""
+    def show_folder(self, path: Path) -> FolderView:
+        """Replace what is shown by the list of a folder's recordings, and return that."""
         self._release()
-        self.folder, self._folder_path = FolderView(path, self.opener, self.preferences), path
-        self.setCentralWidget(self.folder)
+        if not self._home or self._home.path != path:
+            self._leave_home()
+            self._home = Folder(self, path, self.preferences)
+            self._home.failed.connect(lambda error: show_message(self, str(error)))
+        view = self.folder = FolderView(self._home, self.opener)
+        self.setCentralWidget(view)
         self.setWindowTitle(f"{path.name} – afviewer")
-        self._set_menus(None)
+        self._set_menus([folder_menu(view, self._home, lambda: view.selected, view.open)])
+        view.add_buttons([self.menus.action(name) for name in FOLDER_BUTTONS])
         self.preferences.opened(path, path)
-        self.folder.table.setFocus()
+        view.table.setFocus()
+        self._home.watch()
+        return view
 
     def close_recording(self) -> None:
         """Go back to the folder or the welcome page, once the edits are safe."""
         if not self._secure_edits():
             return
-        if self._folder_path:
-            self.show_folder(self._folder_path)
+        if self._home:
+            self.show_folder(self._home.path)
         else:
             self._release()
             self._welcome()
+
+    def open_next(self) -> None:
+        """Go by way of the list to the next recording, once the edits are safe."""
+        if self.workspace and self._secure_edits():
+            session, passed = self.workspace.session, [ReviewStage.SIGNED, ReviewStage.FAILED]
+            passed += [ReviewStage.PRE_READ] if session.has_handed_over else []
+            path = session.recording.path
+            self.show_folder(self._home.path if self._home else path.parent).open_next(passed, path)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.setAccepted(self._secure_edits())
         if event.isAccepted():
             self.opener.close()
             self._release()
+            self._leave_home()
             self.preferences.set(geometry=bytes(self.saveGeometry().data()).hex())
             self.preferences.store()
 
@@ -120,29 +119,24 @@ class MainWindow(QMainWindow):
     def _welcome(self) -> None:
         self.setCentralWidget(Welcome(self.opener, self.preferences))
         self.setWindowTitle("afviewer")
-        self._set_menus(None)
+        self._set_menus()
 
-    def _set_menus(self, workspace: Workspace | None) -> MenuBar:
-        menus = [file_menu(self, self.opener, self.preferences, workspace, self.close_recording)]
-        if workspace:
-            menus += [
-                review_menu(workspace),
-                beats_menu(workspace),
-                measure_menu(workspace),
-                go_menu(workspace),
-                assist_menu(workspace),
-            ]
-        menus.append(view_menu(self.preferences, workspace))
-        session = workspace.session if workspace else None
-        self.menus = MenuBar(self, [*menus, help_menu(self, menus)], session)
+    def _set_menus(self, menus: Sequence[Menu] = (), of_file: Sequence[Group] = ()) -> None:
+        menus = [file_menu(self, self.opener, self.preferences, *of_file), *menus]
+        session = self.workspace.session if self.workspace else None
+        self.menus = MenuBar(self, [*menus, help_menu(self, menus, session)], session)
         self.setMenuBar(self.menus)
         self.menus.show()  # Qt would only do so later, and until then its keys do nothing
-        return self.menus
+
+    def _leave_home(self) -> None:
+        if self._home:
+            self._home.close()
+            self._home = None
 
     def _release(self) -> None:
         """Stop the work of the folder view or workspace that is about to be replaced."""
         if self.folder:
-            self.folder.end()
+            self.folder.folder.pause()
             self.folder = None
         if workspace := self.workspace:
             self.workspace = None

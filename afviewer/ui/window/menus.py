@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QMenuBar, QWidget
 
 from afviewer.ui.commands.command import Command, Menu, Submenu
 from afviewer.ui.session.session import Session
+from afviewer.ui.widgets.keys import shortcuts
 from afviewer.ui.widgets.plain_text import plain_menu_text
 
 
@@ -18,16 +19,8 @@ class MenuBar(QMenuBar):
         self.commands: dict[QAction, Command] = {}
         self.lists: dict[str, QMenu] = {}
         self._session = session
-        for title, groups in menus:
-            menu = self.addMenu(title)
-            for group in groups:
-                if menu.actions():
-                    menu.addSeparator()
-                for entry in group:
-                    if isinstance(entry, Command):
-                        self._add_command(menu, entry)
-                    else:
-                        self._add_submenu(menu, entry)
+        for menu in menus:
+            self._fill(self.addMenu(menu.title), menu)
 
     def action(self, command_id: str) -> QAction:
         """Return the action of the command with an id."""
@@ -36,9 +29,25 @@ class MenuBar(QMenuBar):
         )
         return action
 
+    def _fill(self, shown: QMenu, menu: Menu) -> None:
+        shown.menuAction().setMenuRole(QAction.MenuRole.NoRole)  # or macOS moves it by its title
+        for group in menu.groups:
+            if shown.actions():
+                shown.addSeparator()
+            for entry in group:
+                if isinstance(entry, Command):
+                    self._add_command(shown, entry)
+                elif isinstance(entry, Submenu):
+                    self._add_submenu(shown, entry)
+                else:
+                    self._fill(shown.addMenu(entry.title), entry)
+
     def _add_command(self, menu: QMenu, command: Command) -> None:
         action = menu.addAction(command.title)
-        action.setShortcuts([QKeySequence(key) for key in command.keys.split()])
+        action.setShortcuts(shortcuts(command.keys))
+        roles = QAction.MenuRole
+        action.setMenuRole(roles.QuitRole if command.id == "quit" else roles.NoRole)
+        action.setObjectName(command.id)
         action.setToolTip(command.tip)
         action.setData(command.label and str(command.label))
         action.setAutoRepeat(not command.button)  # a held key must not decide a whole list

@@ -1,6 +1,6 @@
 """Defines the two lines at the foot of the workspace."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QIcon, QPixmap, QResizeEvent
@@ -16,10 +16,13 @@ from PySide6.QtWidgets import (
 from afviewer.labels import Label
 from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.style import set_tone
+from afviewer.ui.widgets.keys import key_text
 from afviewer.ui.widgets.plain_text import plain_label, plain_tip, set_colour
-from afviewer.wording import SHORT_TITLES, duration
+from afviewer.wording import duration
 
 _REMARK_MS = 8000
+_FIRST_ON_THE_RIGHT = "note_told"  # these are ids of commands
+_AT_THE_END = ("sign_off", "next_recording")
 
 
 class Footer(QWidget):
@@ -27,19 +30,20 @@ class Footer(QWidget):
 
     save_elsewhere = Signal()
 
-    def __init__(self, session: Session, actions: Mapping[QAction, Sequence[Mode]]) -> None:
-        """Make a button for each action, which is shown in the modes that go with it."""
+    def __init__(self, session: Session, texts: Mapping[QAction, Callable[[], str]]) -> None:
+        """Make a button for each action. It is shown while its function gives it a text."""
         super().__init__()
-        self._session, self._modes = session, actions
-        self.buttons = {action: _button(_with_key(action), action.toolTip()) for action in actions}
+        self._session, self._texts = session, texts
+        self.buttons = {action: _button("", action.toolTip()) for action in texts}
         decisions = QHBoxLayout()
         decisions.setSpacing(4)
         for action, button in self.buttons.items():
+            if action.objectName() == _FIRST_ON_THE_RIGHT:
+                decisions.addStretch()
             button.clicked.connect(action.trigger)
             button.setMinimumWidth(40)
             decisions.addWidget(button)
 
-        set_tone(next(iter(self.buttons.values())), "primary")
         self.selection = plain_label()
         self.remark, self.offer = plain_label(), plain_label(bold=True)
         self.saved = plain_label()
@@ -87,7 +91,8 @@ class Footer(QWidget):
             signal.connect(self._refresh)
         session.view.selected.connect(self._name_selection)
         session.view.moved.connect(self._name_selection)
-        session.mode_changed.connect(self._fit_buttons)
+        for signal in (session.mode_changed, session.changed, session.view.selected):
+            signal.connect(self._fit_buttons)
         self._fit_buttons()
         self._colour_buttons()
         self._name_selection()
@@ -97,19 +102,23 @@ class Footer(QWidget):
         self._fit_buttons()
 
     def _fit_buttons(self) -> None:
-        """Show the mode's buttons. On a small screen, only the labels' buttons name their keys."""
-        shown = [action for action, modes in self._modes.items() if self._session.mode in modes]
-        metrics = self.fontMetrics()
-        narrow = (
-            sum(metrics.horizontalAdvance(_with_key(action)) + 26 for action in shown)
-            > self.width()
+        """Show the buttons that apply. If they do not fit, only the labels' name their keys."""
+        texts = {action: text for action, text_now in self._texts.items() if (text := text_now())}
+        keyed = {
+            action: f"{text}  [{key_text(action.shortcut())}]" for action, text in texts.items()
+        }
+        widths = (self.fontMetrics().horizontalAdvance(text) + 36 for text in keyed.values())
+        if sum(widths) > self.width():
+            keyed = {action: keyed[action] if action.data() else texts[action] for action in texts}
+        is_done = self._session.mode is Mode.STRIP and all(
+            item.done for item in self._session.items
         )
+        is_done = is_done or self._session.state.signature is not None
+        main = _AT_THE_END if is_done else ("accept",)
         for action, button in self.buttons.items():
-            button.setVisible(action in shown)
-            short = action.iconText()
-            if action.data():
-                short = f"{action.shortcut().toString()} {SHORT_TITLES[Label(action.data())]}"
-            button.setText(short if narrow else _with_key(action))
+            button.setText(keyed.get(action, ""))
+            button.setVisible(action in texts)
+            set_tone(button, "primary" if action.objectName() in main else "")
 
     def _say(self, text: str) -> None:
         self.remark.setText(" ".join(text.split()))
@@ -160,7 +169,3 @@ def _button(text: str, tip: str) -> QPushButton:
     button.setToolTip(tip)
     button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     return button
-
-
-def _with_key(action: QAction) -> str:
-    return f"{action.iconText()}  [{action.shortcut().toString().replace('Return', 'Enter')}]"

@@ -11,7 +11,9 @@ from PySide6.QtWidgets import QWidget
 
 from afviewer.arrays import Floats
 from afviewer.dsp.display import Filter
-from afviewer.labels import Label, Status
+from afviewer.findings.terms import Chambers
+from afviewer.labels import Status
+from afviewer.presentation.tracks import track_of
 from afviewer.timeline import INSTANT_S
 from afviewer.ui.session.session import Session
 from afviewer.ui.theme import faded
@@ -22,10 +24,9 @@ from afviewer.ui.widgets.painting import (
     draw_bands,
     draw_beats_in_colour,
     draw_trace,
-    labels_in,
     small_font,
 )
-from afviewer.wording import SHORT_TITLES
+from afviewer.ui.widgets.tracks import labels_in, rhythm_colour
 
 _HEAD, _LEFT, _BAR, _LOWEST_TRACE = 20, 64, 2, 14  # pixels
 _ROWS_S = (20, 30, 60, 120, 180, 300, 600, 900)
@@ -212,20 +213,24 @@ class FullDisclosure(QWidget):
         return picture
 
     def _draw_labels(self, painter: QPainter, scale: Scale, top: float) -> None:
-        """Underline the time that has been looked at, and name AF and flutter where they begin."""
+        """Underline the time that has been looked at, and name each rhythm where it begins."""
         theme, state = self._session.theme, self._session.state
         painter.setFont(small_font(bold=True))
         for start_s, end_s, label, status, in_bulk in labels_in(state, scale.start_s, scale.end_s):
-            rect = scale.rect(start_s, end_s, top, _BAR)
             if status is not Status.UNREVIEWED:
-                painter.fillRect(rect, faded(theme.labels[label], 0.25 if in_bulk else 1))
-            is_onset = start_s == 0 or state.labels.at(start_s - 0.01) != label.code
-            if is_onset and (label.is_af or label is Label.FLUTTER):
-                width = painter.fontMetrics().horizontalAdvance(SHORT_TITLES[label]) + 4
-                tag = QRectF(min(rect.left(), self.width() - width), 0, width, min(top, 14))
-                painter.fillRect(tag, theme.labels[label])
-                painter.setPen(theme.panel)
-                painter.drawText(tag.adjusted(2, 0, 0, 0), LEFT, SHORT_TITLES[label])
+                colour = faded(theme.labels[label], 0.25 if in_bulk else 1)
+                painter.fillRect(scale.rect(start_s, end_s, top, _BAR), colour)
+        for track in (track_of(state, chambers) for chambers in Chambers):
+            for start_s, _end_s, code in track.timeline.spans(scale.start_s - 0.01, scale.end_s):
+                rhythm = track.rhythms[code]
+                if start_s >= scale.start_s and rhythm.is_arrhythmia:
+                    width = painter.fontMetrics().horizontalAdvance(rhythm.title) + 4
+                    tag = QRectF(
+                        min(scale.x(start_s), self.width() - width), 0, width, min(top, 14)
+                    )
+                    painter.fillRect(tag, rhythm_colour(theme, rhythm))
+                    painter.setPen(theme.panel)
+                    painter.drawText(tag.adjusted(2, 0, 0, 0), LEFT, rhythm.title)
 
     def _read(
         self, layout: tuple[object, ...], leads: list[int], scales: dict[int, Scale]

@@ -16,11 +16,11 @@ from afviewer.ui.widgets.painting import (
     LEFT,
     Scale,
     draw_bands,
-    draw_labels,
     draw_trace,
     line,
     small_font,
 )
+from afviewer.ui.widgets.tracks import draw_atria
 
 _NOTABLE = 0.1  # a lower probability of AF is written faintly
 _SEGMENT_WIDTH = 125  # pixels
@@ -69,7 +69,7 @@ class Lane(QWidget):
             for segment in range(first, stop):
                 rect = scale.rect(edges_s[segment], edges_s[segment + 1], _TRACE, _GAUGE)
                 self._draw_gauge(painter, segment, rect)
-            draw_labels(painter, theme, state, scale, _TRACE + _GAUGE, _LABELS, short=True)
+            draw_atria(painter, theme, state, scale, _TRACE + _GAUGE, _LABELS, short=True)
             self._draw_reference(painter, scale)
             if view.selection.start_s < scale.end_s and view.selection.end_s > scale.start_s:
                 painter.setPen(QPen(theme.accent, 2))

@@ -22,11 +22,12 @@ from afviewer.ui.widgets.painting import (
     small_font,
     tinted,
 )
+from afviewer.ui.widgets.tracks import draw_thin_tracks
 from afviewer.wording import DAY_S, ECTOPIC_TITLES
 
-LEFT_MARGIN = 66
-MARKS, PICTURE, _ECTOPY, _REVIEWED, AXIS = 12, 70, 11, 6, 17  # heights
-HEIGHT = MARKS + PICTURE + 2 * _ECTOPY + _REVIEWED + AXIS
+LEFT_MARGIN = 72
+MARKS, PICTURE, _TRACK, _ECTOPY, _REVIEWED, AXIS = 12, 60, 13, 11, 6, 17  # heights
+HEIGHT = MARKS + PICTURE + 2 * _TRACK + 2 * _ECTOPY + _REVIEWED + AXIS
 _OFFER = 5
 _GUIDES_MS, _GUIDES_BPM = (400, 800, 1600), (40, 60, 100, 150)
 
@@ -41,8 +42,9 @@ def draw_overview(
     fill_spans(painter, scale, nights_s, MARKS, HEIGHT - MARKS, theme.night)
     draw_bands(painter, theme, session.state, scale, MARKS, PICTURE, 0.3)
     _draw_beats(painter, session, scale, density)
-    _draw_ectopy(painter, session, scale, MARKS + PICTURE)
-    _draw_reviewed(painter, session, scale, MARKS + PICTURE + 2 * _ECTOPY)
+    draw_thin_tracks(painter, theme, session.state, scale, MARKS + PICTURE + 1, _TRACK)
+    _draw_ectopy(painter, session, scale, top := MARKS + PICTURE + 2 * _TRACK)
+    _draw_reviewed(painter, session, scale, top + 2 * _ECTOPY)
     _draw_offer(painter, session, scale)
     _draw_marks(painter, session, scale)
     draw_time_axis(painter, theme, clock, scale, HEIGHT - AXIS, AXIS)

@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
 
 from afviewer.ui.style import icon
+from afviewer.ui.widgets.keys import key_text
 from afviewer.ui.workspace.workspace import Workspace
 
 # By the id of the command that opens it: each page's title and icon.
@@ -35,7 +36,7 @@ class ViewBar(QWidget):
             button.setObjectName("view")
             button.setCheckable(True)
             button.setText(title)
-            button.setToolTip(f"{action.text()} ({action.shortcut().toString() or 'Esc'})")
+            button.setToolTip(f"{action.text()} ({key_text(action.shortcut()) or 'Esc'})")
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             button.clicked.connect(action.trigger)

@@ -5,12 +5,13 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
 from afviewer.findings.finding import Finding
-from afviewer.presentation.worklist import item_length, item_name, item_note, kind_title
+from afviewer.presentation.events import with_rate
+from afviewer.presentation.worklist import item_length, item_name, item_tip, kind_title
 from afviewer.ui.session.listing import Fold, Order, folded
 from afviewer.ui.session.session import Session
 from afviewer.ui.widgets.painting import LEFT, RIGHT, item_colour, small_font
 from afviewer.ui.widgets.plain_text import plain_tip
-from afviewer.wording import DAY_S
+from afviewer.wording import DAY_S, duration
 
 Index = QModelIndex | QPersistentModelIndex
 
@@ -61,9 +62,7 @@ class WorklistModel(QAbstractTableModel):
 
     def _cells_of(self, item: Finding) -> list[dict[int, object]]:
         theme = self._session.theme
-        tip = plain_tip(
-            f"{item.title}, {self._session.clock.dated(item.time_s)}\n{item_note(item)}".strip()
-        )
+        tip = plain_tip(item_tip(item, self._session.clock))
         text_colour = theme.faint if item.done else theme.text
         looks = (
             (
@@ -83,16 +82,22 @@ class WorklistModel(QAbstractTableModel):
         theme, to_do = self._session.theme, sum(not item.done for item in fold.items)
         colour = theme.accent if to_do else theme.faint
         tip = plain_tip(f"{kind_title(fold.kind)}: click to see them all as thumbnails")
-        texts = f"    ▦ {len(fold.items):,} more", f"{to_do:,} to do" if to_do else "done", ""
+        total_s = sum(item.total_s for item in fold.items if not item.is_moment)
+        texts = (
+            (f"    ▦ {len(fold.items):,} more", LEFT),
+            (f"{to_do:,} to do" if to_do else "done", LEFT),
+            (duration(total_s, brief=True) if total_s else "", RIGHT),
+        )
         return [
-            dict(zip(_ROLES, (text, tip, colour, small_font(), LEFT), strict=True))
-            for text in texts
+            dict(zip(_ROLES, (text, tip, colour, small_font(), side), strict=True))
+            for text, side in texts
         ]
 
     def _texts(self, item: Finding) -> tuple[str, str, str]:
         mark = "▲" if item.is_urgent else item.kind.mark
         if item.done:
             mark = "✕" if item.dismissed else "✓"
+        item = with_rate(self._session.state, item)
         clock = self._session.clock
         time = clock.dated(item.time_s, seconds=clock.duration_s <= DAY_S)  # or else its date
         return f"{mark} {item_name(item)}".strip(), time, item_length(item)

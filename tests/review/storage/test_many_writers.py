@@ -34,7 +34,7 @@ from support import clock_off_by, ecg, made_up_analysis, run, write_wfdb
 
 import afviewer
 from afviewer import Review, ReviewError
-from afviewer.batch import Task, process
+from afviewer.batch.processing import Task, process
 from afviewer.findings import decisions
 from afviewer.labels import BeatClass, Label
 from afviewer.locating.locations import locate_review

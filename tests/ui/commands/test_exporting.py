@@ -9,10 +9,9 @@ from support import pdf_pages
 
 @pytest.fixture
 def export(user, tmp_path, monkeypatch):
-    def write(title, name):
+    def write(title, name, *ticks):
         monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / name), ""))
-        (action,) = (a for a in user.window.menus.commands if title in a.text())
-        action.trigger()
+        user.export(title, *ticks)
         user.until(lambda: f"Exported {tmp_path / name}" in user.window.footer.remark.text())
         return tmp_path / name
 
@@ -23,6 +22,7 @@ def test_the_report_has_the_strip_that_was_picked_and_the_figures_that_are_shown
     user.go("23:45")
     user.press("R", "T")
     figures = dict(user.listed_in_form())
+    user.dialog().close()
     text = " ".join(
         " ".join(page.extract_text() for page in PdfReader(export("PDF", "a.pdf")).pages).split()
     )
@@ -33,8 +33,7 @@ def test_the_report_has_the_strip_that_was_picked_and_the_figures_that_are_shown
 
 def test_the_options_apply(user, export):
     user.press("Home", "Return")
-    user.choose("Export options", "Reviewed labels only")
-    assert len(export("segments", "a.csv").read_text().splitlines()) == 2
+    assert len(export("Segments", "a.csv", "reviewed_only").read_text().splitlines()) == 2
 
 
 def test_the_strip_is_exported_as_it_is_shown_or_without_its_comments(user, export):
@@ -42,8 +41,7 @@ def test_the_strip_is_exported_as_it_is_shown_or_without_its_comments(user, expo
     user.press("F")
     user.fill("ask <Doe>")
     assert "ask <Doe>" in "".join(ElementTree.parse(export("SVG", "a.svg")).getroot().itertext())
-    user.choose("Export options", "Leave out names, comments and dates")
-    drawing = export("SVG", "b.svg").read_text()
+    drawing = export("SVG", "b.svg", "anonymous").read_text()
     assert ("Doe" in drawing, "<image" in drawing, "25 mm/s" in drawing) == (False, False, True)
 
 

@@ -14,6 +14,7 @@ from support import ecg, pdf_pages, run, write_sinus_and_af, write_wfdb
 from afviewer.findings.standing import findings_of
 from afviewer.presentation.conclusion import draft_conclusion
 from afviewer.review.decisions import relabelling
+from afviewer.review.log.edits import Action, Change
 from afviewer.review.log.replay import login_name
 from afviewer.ui.widgets.preview import Preview
 
@@ -72,13 +73,13 @@ def test_a_pre_read_reaches_the_cardiologist_with_its_note(user, new_user, demo)
     cardiologist = new_user().open(demo)
     assert "Pre-read by Tech" in cardiologist.header.progress.text()
     cardiologist.press("Ctrl+Return")
-    assert ("Pre-read by Tech", "Block at midnight?") in cardiologist.listed_in_form()
+    assert "Pre-read by Tech: Block at midnight?" in cardiologist.dialog().notes.text()
 
 
 def test_the_report_is_previewed_with_the_draft_and_is_not_signed_by_that(user):
     user.press("Ctrl+Return")
     form = user.dialog()
-    user.click_button(form, "Preview")
+    user.click_button(form, "pages")
     user.until(lambda: form.findChildren(Preview))
     preview = user.dialog()
     first = " ".join(preview.document[0].get_textpage().get_text_range().split())
@@ -129,11 +130,11 @@ def test_after_another_analysis_only_the_signed_version_prints_as_signed(
     sign(user := new_user().open(header))
     run(capsys, "analyze", header, "--leads", "II")
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "a.pdf"), ""))
-    user.press("Ctrl+Shift+S")
+    user.export("Report (PDF)")
     assert "has changed this review" in user.dialog().text()
     assert ((tmp_path / "a.pdf").exists(), user.state.signature) == (False, None)
     user.dialog().close()
-    user.window.menus.action("export_as_signed").trigger()
+    user.export("last signed")
     user.until((tmp_path / "a.pdf").exists)
     first = pdf_pages(tmp_path / "a.pdf")[0]
     assert ("Signed by CD" in first, "AF burden 0.0%" in first) == (True, True)
@@ -148,7 +149,7 @@ def test_ectopy_does_not_dismiss_a_possible_vt_but_noise_does_and_says_so(new_us
     user.press("7")
     assert "This dismissed “Possible VT or VF”" in user.window.footer.remark.text()
     user.press("Ctrl+Return")
-    assert "Possible VT or VF (1)" in dict(user.listed_in_form())["Dismissed by the reader"]
+    assert "Dismissed by the reader: Possible VT or VF (1)" in user.dialog().notes.text()
 
 
 def test_signing_asks_once_more_about_what_is_missing_and_the_report_says_so(
@@ -219,3 +220,57 @@ def test_an_earlier_recording_of_the_patient_is_offered_and_compared(new_user, t
     QTest.keyClick(user.dialog().list, Qt.Key.Key_Return)
     user.until(lambda: user.state.earlier_recordings)
     assert user.header.earlier.text() == "Compared with 1"
+
+
+def test_page_one_is_shown_as_it_will_print_and_follows_what_is_typed(user, tmp_path, capsys):
+    user.press("Ctrl+Return")
+    form = user.dialog()
+    form.accept()
+    assert "Page one is not there yet" in form.complaint.text()
+    form.prose.setPlainText("Typed just now.")
+    form.fields["Signed by"].setText("CD")
+    user.until(lambda: "Typed just now. Signed by CD" in form.page.words)
+    assert ("DRAFT" in form.page.words, user.state.log) == (False, ())
+    assert f"CD (logged in as {login_name()})" in form.page.words
+
+
+def test_the_account_is_printed_only_if_the_signer_has_another_name(user, tmp_path, capsys):
+    def printed(*options):
+        user.until(lambda: not user.autosave.pending)
+        out = tmp_path / "a.pdf"
+        run(capsys, "export", user.autosave.path, "--format", "pdf", "--out", out, *options)
+        return " ".join(pdf_pages(out))
+
+    sign(user)
+    assert f"Signed by CD (logged in as {login_name()})" in printed()
+    assert "logged in" not in printed("--anonymous")
+    user.session.apply([Change(Action.SIGN, text="Again")], login_name().upper())
+    assert "logged in" not in printed()
+
+
+def test_who_was_told_is_noted_after_signing_and_the_review_stays_signed(user, tmp_path, capsys):
+    user.session.edit(
+        [Change(Action.NAME, 100, 110, None, "vf", None, "added", topic="ventricular")]
+    )
+    sign(user)
+    assert user.buttons() == [
+        "▲ See today: note who was told…",
+        "Print…",
+        "Export…",
+        "Next recording",
+    ]
+    user.press("Ctrl+T")
+    assert "future" in user.fill("Dr <Ward>", "2999-01-01 10:00").complaint.text()
+    user.fill("Dr <Ward>", "2020-01-02 10:15")
+    assert (user.state.signature.reviewer, user.buttons()[0]) == ("CD", "Print…")
+    user.until(lambda: not user.autosave.pending)
+    for options, is_printed in (((), True), (("--anonymous",), False)):
+        out = tmp_path / "a.pdf"
+        run(capsys, "export", user.autosave.path, "--format", "pdf", "--out", out, *options)
+        first = pdf_pages(out)[0]
+        assert ("Told: Dr <Ward>, on 2020-01-02 10:15" in first, "DRAFT" in first) == (
+            is_printed,
+            False,
+        )
+    user.press("Ctrl+Z")
+    assert (user.state.notifications, user.state.signature.reviewer) == ([], "CD")

@@ -25,7 +25,12 @@ def test_a_real_record_is_analysed_relabelled_by_key_closed_and_opened_again(new
 
 def test_on_opening_the_strip_has_the_focus_and_the_most_urgent_item_is_selected(user):
     assert user.window.focusWidget() is user.strip
-    assert user.listed() == ["▲ AV block?", "Regular-RR AF", "AF episode", "AF episode"]
+    assert user.listed() == [
+        "▲ AV block? 48 bpm",
+        "Regular-RR AF 48 bpm",
+        "AF episode 92 bpm",
+        "AF episode 91 bpm",
+    ]
     assert user.item.kind == "av_block"
     assert user.view.start_s < user.view.selection.start_s < user.view.end_s
 
@@ -143,7 +148,7 @@ def test_the_worklist_sorts_filters_and_takes_clicks(user):
     QTest.mouseClick(header.viewport(), left, pos=middle)
     assert [time[:4] for time in user.listed(1)] == ["23:4", "00:0", "00:0", "00:1"]
     user.worklist.filter.setCurrentText("AF episodes")
-    assert user.listed() == ["AF episode"] * 2
+    assert user.listed() == ["AF episode 92 bpm", "AF episode 91 bpm"]
     table = user.worklist.table
     QTest.mouseClick(
         table.viewport(), left, pos=table.visualRect(table.model().index(1, 0)).center()
@@ -200,6 +205,7 @@ def test_a_conclusion_has_lines_and_outlasts_a_look_at_the_strip(user):
     user.press("Ctrl+Return")
     form = user.dialog()
     QTest.keyClicks(form.fields["Conclusion"], "2. No pause")
+    user.until(lambda: form.page.words)
     QTest.keyClick(form.fields["Signed by"], Qt.Key.Key_Return)
     user.click_button(form, "Sign anyway")
     user.until(lambda: user.state.signature and not user.autosave.pending)

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QFileDialog
 from support import pdf_pages
 
 from afviewer import Review
-from afviewer.ui.commands import signing_off
+from afviewer.ui.commands import reporting
 from afviewer.ui.commands.save_recovery import save_elsewhere
 from afviewer.ui.workspace.footer import Footer
 
@@ -43,10 +43,10 @@ def test_work_that_is_kept_elsewhere_is_shown_as_such_for_as_long_as_it_is(
     assert len(user.state.log) == 1
 
 
-def test_the_preview_follows_the_option_for_reviewed_labels_only(user, monkeypatch):
+def test_an_option_of_the_last_export_leaves_nothing_out_of_the_preview(user, monkeypatch):
     shown = []
-    monkeypatch.setattr(signing_off, "_show_preview", lambda _, pdf: shown.append(pdf))
+    monkeypatch.setattr(reporting, "_show_preview", lambda _, pdf: shown.append(pdf))
     user.preferences.set(reviewed_only=True)
     user.press("Ctrl+Shift+P")
     user.until(lambda: shown)
-    assert "REVIEWED TIME ONLY" in pdf_pages(BytesIO(shown[0]))[0]
+    assert "REVIEWED TIME ONLY" not in pdf_pages(BytesIO(shown[0]))[0]

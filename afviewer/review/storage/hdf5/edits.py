@@ -18,6 +18,7 @@ _EDIT_COLUMNS: dict[str, type] = {
     "reviewer": str,
     "time": str,
     "made_on": str,
+    "account": str,
     "action": str,
     "start_s": float,
     "end_s": float,
@@ -50,23 +51,24 @@ def read_log(file: h5py.File) -> Log:
     for row, stop in enumerate(np.cumsum(table["beats"])):
         beat_sets[row] = BeatSet.of_steps(packed[stop - table["beats"][row] : stop])
     table["beats"] = beat_sets
-    steps = groupby(_rows(table, " ".join(_EDIT_COLUMNS)), key=lambda row: row[:4])
+    steps = groupby(_rows(table, " ".join(_EDIT_COLUMNS)), key=lambda row: row[:5])
     return tuple(
         Edit(
             edit_id,
             reviewer,
             datetime.fromisoformat(when),
-            tuple(_change(*row[4:]) for row in rows),
+            tuple(_change(*row[5:]) for row in rows),
             made_on,
+            account,
         )
-        for (edit_id, reviewer, when, made_on), rows in steps
+        for (edit_id, reviewer, when, made_on, account), rows in steps
     )
 
 
 def _edit_table(log: Log) -> Table:
     rows = [
         (
-            *(edit.id, edit.reviewer, edit.time.isoformat(), edit.made_on),
+            *(edit.id, edit.reviewer, edit.time.isoformat(), edit.made_on, edit.account),
             *(change.action, *change.span, change.label or "", change.text, change.origin or ""),
             *(change.detail, len(change.beats), change.topic, change.version),
         )

@@ -1,0 +1,1 @@
+"""This package works on recordings without a window."""
