@@ -3,7 +3,7 @@ EXTRAS ?= test
 BIN := .venv/bin
 INSTALLED := .venv/installed-$(EXTRAS)
 
-.PHONY: run test test-windows lint bundle
+.PHONY: run test test-windows lint catalogues bundle
 
 run: $(INSTALLED)
 	$(BIN)/afviewer demo
@@ -20,6 +20,9 @@ lint: .venv/installed-test,lint,train
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+catalogues: $(INSTALLED)
+	$(BIN)/python packaging/catalogues.py $(NEW)
 
 bundle: .venv/installed-bundle
 	$(BIN)/python packaging/build.py

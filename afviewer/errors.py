@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from afviewer.language import _
+
 
 class AfviewerError(Exception):
     """This is the base of the errors that are shown as one line, without a traceback."""
@@ -19,7 +21,7 @@ class RateNeeded(RecordingError):
         self.problem, self.preview = problem, preview
 
     def __str__(self) -> str:
-        return f"{self.problem} Give the rate with --fs."
+        return _("{problem} Give the rate with --fs.").format(problem=self.problem)
 
 
 class LeadsNeeded(RecordingError):

@@ -1,37 +1,61 @@
 """Puts times and labels into words, so that the window, report and command line agree."""
 
 import math
-from collections.abc import Mapping, Sequence
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, time, timedelta
+from functools import lru_cache
 from itertools import pairwise
 
-from afviewer.labels import BeatClass, Label
+from afviewer.labels import BeatClass, Label, Status
+from afviewer.language import ENGLISH, N_, Messages, _, counted, language, number, pgettext
 from afviewer.timeline import INSTANT_S
 
 HOUR_S, DAY_S = 3600, 86_400
 NIGHT_FROM_HOUR, NIGHT_TO_HOUR = 22, 6
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _TICKS_S: tuple[int, ...] = (1, 2, 5, 10, 30)
 _TICKS_S += tuple(60 * n for n in (1, 2, 5, 10, 30, 60, 120, 180, 360, 720))
 _TICKS_S += tuple(DAY_S * n for n in (1, 2, 7))
 
-TITLES = {
-    Label.SINUS: "Sinus",
-    Label.ECTOPY: "Ectopy",
-    Label.AF: "AF",
-    Label.AF_REGULAR: "Regular-RR AF",
-    Label.FLUTTER: "Flutter",
-    Label.OTHER: "Other",
-    Label.NOISE: "Noise",
-}
-SHORT_TITLES = TITLES | {Label.AF_REGULAR: "Regular AF"}
-BEAT_TITLES = {beat_class: beat_class.capitalize() for beat_class in BeatClass}
-ECTOPIC_TITLES = {BeatClass.VENTRICULAR: "PVC", BeatClass.SUPRAVENTRICULAR: "PAC"}
-UNCLASSIFIED = "The beats are not classified until the recording is analysed again."
+TITLES = Messages(
+    {
+        Label.SINUS: N_("Sinus"),
+        Label.ECTOPY: N_("Ectopy"),
+        Label.AF: N_("AF"),
+        Label.AF_REGULAR: N_("Regular-RR AF"),
+        Label.FLUTTER: N_("Flutter"),
+        Label.OTHER: N_("Other"),
+        Label.NOISE: N_("Noise"),
+    }
+)
+SHORT_TITLES = Messages({**TITLES.in_english, Label.AF_REGULAR: N_("Regular AF")})
+BEAT_TITLES = Messages(
+    {
+        BeatClass.NORMAL: N_("Normal"),
+        BeatClass.SUPRAVENTRICULAR: N_("Supraventricular"),
+        BeatClass.VENTRICULAR: N_("Ventricular"),
+        BeatClass.PACED: N_("Paced"),
+        BeatClass.UNKNOWN: N_("Unknown"),
+        BeatClass.ARTEFACT: N_("Artefact"),
+    }
+)
+ECTOPIC_TITLES = Messages({BeatClass.VENTRICULAR: N_("PVC"), BeatClass.SUPRAVENTRICULAR: N_("PAC")})
+ECTOPIC_PLURALS = Messages(
+    {BeatClass.VENTRICULAR: N_("PVCs"), BeatClass.SUPRAVENTRICULAR: N_("PACs")}
+)
+STATUS_TITLES = Messages(
+    {
+        Status.UNREVIEWED: N_("unreviewed"),
+        Status.ACCEPTED: N_("accepted"),
+        Status.RELABELLED: N_("relabelled"),
+    }
+)
+UNCLASSIFIED = N_("The beats are not classified until the recording is analysed again.")
 # The detector's call is not a diagnosis, so it is worded with care until a reviewer confirms it.
-_UNREVIEWED_TITLES = {Label.SINUS: "No AF found", Label.AF_REGULAR: "Regular-RR AF, suspected"}
+_UNREVIEWED_TITLES = Messages(
+    {Label.SINUS: N_("No AF found"), Label.AF_REGULAR: N_("Regular-RR AF, suspected")}
+)
 
 
 def title(label: Label, reviewed: bool) -> str:
@@ -42,30 +66,42 @@ def title(label: Label, reviewed: bool) -> str:
 def duration(seconds: float, brief: bool = False) -> str:
     """Format a length of time, such as "2 min 05 s". A brief one has a single unit."""
     if brief and seconds >= 100:
-        return f"{seconds / 60:.0f} min" if seconds < 5970 else f"{seconds / 3600:.1f} h"
+        minutes, hours = seconds / 60, seconds / 3600
+        return (
+            _("{minutes:.0f} min").format(minutes=minutes)
+            if seconds < 5970
+            else _("{hours:.1f} h").format(hours=hours)
+        )
     if seconds < 9.95:
-        return f"{seconds:.1f} s"
-    minutes, rest = divmod(int(seconds + 0.05), 60)  # down, so that 29.6 s is not an episode's 30
-    hours, minutes = divmod(minutes, 60)
+        return _("{seconds:.1f} s").format(seconds=seconds)
+    whole_s = int(seconds + 0.05)  # down, so that 29.6 s is not an episode's 30
+    hours, minutes, seconds = whole_s // 3600, whole_s // 60 % 60, whole_s % 60
     if hours >= 48:
-        return f"{hours // 24} d {hours % 24} h"
+        return _("{days} d {hours} h").format(days=hours // 24, hours=hours % 24)
     if hours:
-        return f"{hours} h {minutes:02} min"
-    return f"{minutes} min {rest:02} s" if minutes and not brief else f"{60 * minutes + rest} s"
+        return _("{hours} h {minutes:02} min").format(hours=hours, minutes=minutes)
+    if minutes and not brief:
+        return _("{minutes} min {seconds:02} s").format(minutes=minutes, seconds=seconds)
+    return _("{seconds} s").format(seconds=whole_s)
+
+
+def bpm(rate: float) -> str:
+    """Format a heart rate."""
+    return _("{rate:.0f} bpm").format(rate=rate)
 
 
 def percent(share: float) -> str:
     """Format a share as a percentage, which is 0% only for none and 100% only for all."""
     if 0 < share < 0.001:
-        return "<0.1%"
-    return ">99.9%" if 0.999 < share < 1 - 1e-9 else f"{100 * share:.1f}%"
+        return f"<{percent(0.001)}"
+    return f">{percent(0.999)}" if 0.999 < share < 1 - 1e-9 else f"{number(100 * share, '.1f')}%"
 
 
 def rough_percent(share: float) -> str:
     """Format a share as a whole percentage, which is 100% only for all."""
     if 0 < share < 0.01:
-        return "under 1%"
-    return "over 99%" if 0.99 < share < 1 - 1e-9 else f"{share:.0%}"
+        return _("under 1%")
+    return _("over 99%") if 0.99 < share < 1 - 1e-9 else f"{share:.0%}"
 
 
 def microvolts(level_uv: float) -> str:
@@ -73,14 +109,23 @@ def microvolts(level_uv: float) -> str:
     return f"{round(level_uv):+} µV".replace("-", "−").replace("+0 ", "0 ")
 
 
-def counted(count: int, noun: str) -> str:
-    """Format a count with its noun, in the plural where needed: "1,200 beats"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def beats_text(count: int) -> str:
+    """Format a number of beats."""
+    return counted("{count} beat", "{count} beats", count)
+
+
+def with_more_files(name: str, count: int) -> str:
+    """Name a recording by its first file, and say how many more it has."""
+    if count == 0:
+        return name
+    return counted(
+        "{name} and {count} more file", "{name} and {count} more files", count, name=name
+    )
 
 
 def tally(counts: Mapping[str, int]) -> str:
     """List names with their counts: "Pause (2), AV block (1)"."""
-    return ", ".join(f"{name} ({count})" for name, count in counts.items())
+    return with_commas(_("{name} ({count})").format(name=n, count=c) for n, c in counts.items())
 
 
 # From each of these times in a recording on, the clock is this many seconds ahead of what it would
@@ -128,7 +173,7 @@ class Clock:
     def _stretches(self) -> list[tuple[float, float, float]]:
         """Return the start, the end and the shift of each stretch between changes of the clock."""
         edges = pairwise([(0.0, 0.0), *self.changes, (self.duration_s, 0.0)])
-        return [(from_s, to_s, shift_s) for (from_s, shift_s), (to_s, _) in edges]
+        return [(from_s, to_s, shift_s) for (from_s, shift_s), (to_s, __) in edges]
 
     def text(self, time_s: float, seconds: bool = True, day: bool = True) -> str:
         """Format a time as "14:05:30", after its day ("D2") in a recording of over a day."""
@@ -144,8 +189,8 @@ class Clock:
         """Name the day of a time: "3 Mar", or "D2" if the recording has no date."""
         if not (day := self.date_at(time_s)):
             return f"D{self._days_until(time_s) + 1}"
-        name = f"{day.day} {_MONTHS[day.month - 1]}"
-        return f"{_WEEKDAYS[day.weekday()]} {name}" if weekday else name
+        short, long = pgettext("date pattern", "d MMM"), pgettext("date pattern", "E d MMM")
+        return _formatted(day, long if weekday else short, language())
 
     def dated(self, time_s: float, seconds: bool = True) -> str:
         """Format a time as "14:05:30", after its date ("3 Mar") in a recording of over a day."""
@@ -191,7 +236,7 @@ class Clock:
         A time that the clock showed twice is the earlier one. Raises ValueError with a message for
         the user.
         """
-        day, _, clock = text.strip().upper().rpartition(" ")
+        day, __, clock = unicodedata.normalize("NFKC", text).strip().upper().rpartition(" ")
         try:
             parts = [int(part) for part in clock.split(":")]
             if not 2 <= len(parts) <= 3:
@@ -200,23 +245,83 @@ class Clock:
             days_s = (int(day.removeprefix("D")) - 1) * DAY_S if day else 0.0
             unshifted_s = since_midnight_s - int(self.offset_s) + days_s
         except (ValueError, OverflowError):
-            raise ValueError("Give a time such as 14:05, 14:05:30 or D2 14:05.") from None
+            raise ValueError(_("Give a time such as 14:05, 14:05:30 or D2 14:05.")) from None
         for from_s, to_s, shift_s in self._stretches():
             time_s = unshifted_s - shift_s
             time_s = time_s if day else from_s + (time_s - from_s) % DAY_S
             if from_s <= time_s <= to_s:
                 return max(time_s - self.offset_s % 1, 0.0)
-        raise ValueError(f"The recording is from {self.text(0)} to {self.text(self.duration_s)}.")
+        raise ValueError(
+            _("The recording is from {time} to {end}.").format(
+                time=self.text(0), end=self.text(self.duration_s)
+            )
+        )
 
 
 def long_date(day: date) -> str:
     """Format a date so that no one can mistake its day for its month: "3 Mar 2026"."""
-    return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
+    return _formatted(day, pgettext("date pattern", "d MMM y"), language())
 
 
-def listing(words: Sequence[str], conjunction: str = "and") -> str:
-    """Join one word or more as in a sentence: "a, b and c"."""
-    return f" {conjunction} ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+@lru_cache(maxsize=256)
+def _formatted(day: date, pattern: str, code: str) -> str:
+    from babel.dates import format_date  # which is slow to import
+
+    return format_date(day, pattern, locale=code)
+
+
+def with_commas(parts: Iterable[str]) -> str:
+    """Join those of some parts that are not empty: "a, b, c"."""
+    return pgettext("between the items of a list", ", ").join(filter(None, parts))
+
+
+def with_semicolons(parts: Iterable[str]) -> str:
+    """Join those of some clauses that are not empty: "a; b; c"."""
+    return pgettext("between clauses", "; ").join(filter(None, parts))
+
+
+def with_full_stops(parts: Iterable[str]) -> str:
+    """Join those of some statements that are not empty. The last gets no full stop."""
+    return pgettext("between statements", ". ").join(filter(None, parts))
+
+
+def paragraph(sentences: Iterable[str]) -> str:
+    """Join those of some whole sentences that are not empty."""
+    return (
+        pgettext("between sentences", "{first} {second}")
+        .format(first="", second="")
+        .join(filter(None, sentences))
+    )
+
+
+def sentence(statement: str) -> str:
+    """Give a statement its capital and its full stop."""
+    return _("{statement}.").format(statement=capitalised(statement))
+
+
+def quoted(words: str) -> str:
+    """Put some words in quotation marks."""
+    return _("“{words}”").format(words=words)
+
+
+def all_of(words: Sequence[str]) -> str:
+    """Join one word or more: "a, b and c"."""
+    return _listed(_("{others} and {last}"), words)
+
+
+def any_of(words: Sequence[str]) -> str:
+    """Join one word or more: "a, b or c"."""
+    return _listed(_("{others} or {last}"), words)
+
+
+def _listed(pattern: str, words: Sequence[str]) -> str:
+    return pattern.format(others=with_commas(words[:-1]), last=words[-1]) if words[1:] else words[0]
+
+
+def in_sentence(title: str) -> str:
+    """Make a title fit within a sentence. Only English drops a capital, and not an acronym's."""
+    title = title.rstrip("?？")
+    return title if title[1:2].isupper() or language() != ENGLISH else title[:1].lower() + title[1:]
 
 
 def capitalised(words: str) -> str:

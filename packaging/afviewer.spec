@@ -20,6 +20,7 @@ analysis = Analysis(
     pathex=[str(ROOT)],
     datas=[
         *((str(path), "afviewer/models") for path in (ROOT / "models").glob("*.*") if path.suffix != ".npz"),
+        *((str(path), f"afviewer/resources/locale/{path.parent.name}") for path in (ROOT / "resources").glob("locale/*/*.mo")),
         *((str(path), "afviewer/resources") for path in (ROOT / "resources").glob("*.*")),
         *copy_metadata("afviewer"),
         *collect_data_files("matplotlib_fontja"),

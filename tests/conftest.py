@@ -14,6 +14,7 @@ from afviewer.detection import Detector
 from afviewer.records.demo import SCRIPT, write_demo
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+os.environ["LANGUAGE"] = "en"
 if sys.platform == "win32":  # where that platform finds no fonts by itself
     os.environ["QT_QPA_FONTDIR"] = str(Path(os.environ["WINDIR"], "Fonts"))
 DATA = Path(os.environ.get("AFVIEWER_DATA", Path(__file__).parents[2] / "shared")).absolute()

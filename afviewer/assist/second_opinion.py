@@ -17,6 +17,7 @@ from afviewer.inference.aid_inputs import entropy_input, stft_input
 from afviewer.inference.chunks import DEFAULT_RUN_OPTIONS, RunOptions
 from afviewer.inference.network import af_logit, load_network
 from afviewer.labels import AF_CODES, Label
+from afviewer.language import _
 from afviewer.records import Recording
 
 _BLOCK = 24  # segments, so that the transform stays in the core's cache
@@ -71,6 +72,9 @@ def hints(opinion: Opinion, analysis: Analysis) -> list[Finding]:
     differs = disputed(opinion, analysis)
     return [
         Finding(atrial.DISPUTED, start_s, end_s, note=note)
-        for side, note in ((opinion.is_af, "No AF, disputed"), (~opinion.is_af, "AF, disputed"))
+        for side, note in (
+            (opinion.is_af, _("No AF, disputed")),
+            (~opinion.is_af, _("AF, disputed")),
+        )
         for start_s, end_s in analysis.edges_s[runs(differs & side)].tolist()
     ]

@@ -17,6 +17,7 @@ from afviewer.export import FORMATS, export
 from afviewer.export.options import ExportOptions
 from afviewer.heap import release_free_memory
 from afviewer.inference.chunks import RunOptions
+from afviewer.language import _
 from afviewer.locating.identity import reopen_source
 from afviewer.locating.locations import ReviewLocation, locate_review
 from afviewer.locating.opening import open_with_saved_choices
@@ -68,7 +69,7 @@ def process(
         if place.last_good_copy:  # at once, since the analysis may be interrupted
             place.add(place.last_good_copy)
             place.last_good_copy.save(place.path)
-            place.note("The edits in that copy were restored.")
+            place.note(_("The edits in that copy were restored."))
         warnings = (*(f"{path}: {warning}" for warning in recording.warnings), *place.notes)
         outcome, review = replace(outcome, warnings=warnings), place.review
         if review and review.state.log and not task.leads:  # stay with the leads that were reviewed
@@ -83,10 +84,16 @@ def process(
             signed = review.state.signature
             review.set_analysis(analysis)
             if signed and not review.state.signature:
-                warnings += (f"{place.path}: the new analysis reopened it; sign it again.",)
+                warnings += (
+                    _("{path}: the new analysis reopened it; sign it again.").format(
+                        path=place.path
+                    ),
+                )
         assert review
         if (settings := review.state.limits.changes_to(task.limits)) and review.signature:
-            warnings += (f"{place.path}: it is signed, so its limits stay as they are.",)
+            warnings += (
+                _("{path}: it is signed, so its limits stay as they are.").format(path=place.path),
+            )
         else:
             review.apply(settings)
         untouched = skipped and review.signature and place.path.exists()
@@ -108,7 +115,10 @@ def process(
         raise
     except Exception as error:  # a fault of ours on one file must not cost the rest of a batch
         return replace(
-            outcome, error=f"{path}: an unexpected {type(error).__name__}: {cause(error)}."
+            outcome,
+            error=_("{path}: an unexpected {name}: {cause}.").format(
+                path=path, name=type(error).__name__, cause=cause(error)
+            ),
         )
     return outcome
 

@@ -15,6 +15,7 @@ from tqdm import tqdm
 from afviewer.errors import AfviewerError, cause, error_line
 from afviewer.export import FORMATS
 from afviewer.export.options import PAPERS, ExportOptions
+from afviewer.language import ENGLISH, languages
 from afviewer.records import Recording, find_parts, find_recordings, open_joined, open_recording
 from afviewer.records.parts import group_parts, read_origin, why_alone
 from afviewer.records.physionet import download, is_remote
@@ -94,6 +95,7 @@ def add_export_options(parser: ArgumentParser) -> None:
     add("--reviewed-only", action="store_true", help="export only what a person has reviewed")
     add("--anonymous", action="store_true", help="export no names, comments or dates")
     add("--paper", type=str.capitalize, choices=PAPERS, default=PAPERS[0], help="of the report")
+    add("--language", choices=languages(), default=ENGLISH, help="of the report's words")
     add("--heading", default="", metavar="TEXT", help="the clinic's own, on the report")
 
 
@@ -123,7 +125,13 @@ def _limit(setting: Setting, text: str) -> float:
 
 def export_options(options: Namespace) -> ExportOptions:
     """Return the export options that were given on the command line."""
-    return ExportOptions(options.reviewed_only, options.anonymous, options.paper, options.heading)
+    return ExportOptions(
+        options.reviewed_only,
+        options.anonymous,
+        options.paper,
+        options.heading,
+        language=options.language,
+    )
 
 
 def add_models(parser: ArgumentParser) -> None:

@@ -12,8 +12,9 @@ import numpy as np
 from afviewer.analysis.intervals import prematurity
 from afviewer.arrays import Bools, Floats, Ints, nearest
 from afviewer.corrections.description import Description
-from afviewer.corrections.topic import UNSETTLED, Topic, numbered_changes, settles
+from afviewer.corrections.topic import UNSETTLED, Topic, Unit, numbered_changes, settles
 from afviewer.labels import AF_OR_FLUTTER_CODES, BEAT_CLASSES, BeatClass
+from afviewer.language import N_, Messages
 from afviewer.review.beats import SAME_BEAT_S, BeatMarks, addition, reclassification
 from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.state import State
@@ -21,14 +22,16 @@ from afviewer.wording import BEAT_TITLES, ECTOPIC_TITLES
 
 _ARTEFACT, _PAC = BeatClass.ARTEFACT.code, BeatClass.SUPRAVENTRICULAR.code
 
-_TITLES = list((BEAT_TITLES | ECTOPIC_TITLES | {BeatClass.ARTEFACT: "No beat"}).values())
+_TITLES = Messages(
+    {**BEAT_TITLES.in_english, **ECTOPIC_TITLES.in_english, BeatClass.ARTEFACT: N_("No beat")}
+)
 
 
 @dataclass(frozen=True, eq=False)
 class BeatTopic(Topic):
     """A place is a mark, or a peak that may be a missed beat. A value is the code of a class."""
 
-    page, noun = 24, "beat"
+    page, unit = 24, Unit.BEATS
 
     times_s: Floats
     is_marked: Bools
@@ -75,7 +78,7 @@ class BeatTopic(Topic):
         ]
 
     def caption(self, place: int, value: int) -> str:
-        return f"{_TITLES[self.now[place]]} → {_TITLES[value]}"
+        return f"{_TITLES[BEAT_CLASSES[self.now[place]]]} → {_TITLES[BEAT_CLASSES[value]]}"
 
     def prematurity_percent(self, place: int) -> float:
         """Return how early a place is among the beats in force, or NaN if that is unknown."""

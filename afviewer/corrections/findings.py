@@ -8,12 +8,13 @@ import numpy as np
 from afviewer.arrays import Bools, Floats, Ints
 from afviewer.corrections.description import Description
 from afviewer.corrections.places import Places, packed
-from afviewer.corrections.topic import UNSETTLED, Topic, numbered_changes, settles
+from afviewer.corrections.topic import UNSETTLED, Topic, Unit, numbered_changes, settles
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.findings import decisions, facts
 from afviewer.findings.finding import Finding, spans_of
 from afviewer.findings.standing import all_findings_of
 from afviewer.findings.terms import Diagnosis, Role
+from afviewer.language import _
 from afviewer.review.log.edits import VERDICTS, Change, Origin
 from afviewer.review.state import State
 
@@ -36,7 +37,7 @@ class Outcome(NamedTuple):
 class FindingTopic(Topic):
     """A place is a finding of one topic, and a value is the index of an outcome."""
 
-    page, noun = 12, "finding"
+    page, unit = 12, Unit.FINDINGS
 
     findings: list[Finding]
     outcomes: list[Outcome]
@@ -85,10 +86,10 @@ class FindingTopic(Topic):
     def caption(self, place: int, value: int) -> str:
         title, outcome = self.findings[place].short_title, self.outcomes[value]
         if outcome.diagnosis:
-            return (
-                f"{title} → {outcome.typed or outcome.diagnosis.short or outcome.diagnosis.caption}"
+            return f"{title} → " + (
+                outcome.typed or _(outcome.diagnosis.short or outcome.diagnosis.caption)
             )
-        return f"{title} → {'artefact' if outcome.is_noise else 'dismissed'}"
+        return f"{title} → " + (_("artefact") if outcome.is_noise else _("dismissed"))
 
     def _decision(self, place: int, value: int) -> list[Change]:
         finding, outcome = self.findings[place], self.outcomes[value]

@@ -19,6 +19,7 @@ from afviewer.delineation.levels import st_deviation_uv
 from afviewer.delineation.median_beats import SAMPLE_MS, TIMES_MS
 from afviewer.dsp.clustering import closest
 from afviewer.labels import BeatClass
+from afviewer.language import _
 from afviewer.review.delineation import ANCHORS, mark_moves
 from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.state import State
@@ -117,7 +118,7 @@ class MarkTopic(Topic):
     def caption(self, place: int, value: int) -> str:
         quantity = ANCHORS[self.mark][1]
         now_ms = self.in_force.interval_ms(quantity)[place]
-        before = "unmeasured" if np.isnan(now_ms) else f"{now_ms:.0f}"
+        before = _("unmeasured") if np.isnan(now_ms) else f"{now_ms:.0f}"
         return f"{quantity.name} {before} → {1000 * np.ptp(self.interval_s(place, value)):.0f} ms"
 
     @cached_property

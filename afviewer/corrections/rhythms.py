@@ -13,6 +13,7 @@ from afviewer.dsp.grid import SEGMENT_S
 from afviewer.dsp.viterbi import sticky_viterbi
 from afviewer.findings.standing import danger_s
 from afviewer.labels import LABELS, Label
+from afviewer.language import _
 from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
@@ -36,8 +37,8 @@ class RhythmTopic(Topic):
         """Describe the segments of a review as it now stands."""
         edges_s, blank = state.analysis.edges_s, Timeline.constant(0, state.duration_s)
         changes = list(numbered_changes(state, Action.ACCEPT, Action.RELABEL))
-        settled = blank.painted((*change.span, 1) for _, change in changes if settles(change))
-        adopted = (change for _, change in changes if change.origin is Origin.SUGGESTION)
+        settled = blank.painted((*change.span, 1) for __, change in changes if settles(change))
+        adopted = (change for __, change in changes if change.origin is Origin.SUGGESTION)
         decided_by = np.full(len(edges_s) - 1, UNSETTLED, np.int32)
         middles_s = (edges_s[:-1] + edges_s[1:]) / 2
         for number, change in changes:
@@ -81,7 +82,7 @@ class RhythmTopic(Topic):
         return [Change(Action.RELABEL, a, b, LABELS[code]) for a, b, code in spans]
 
     def caption(self, place: int, value: int) -> str:
-        after = "Sinus or ectopy" if value == Label.SINUS.code else SHORT_TITLES[LABELS[value]]
+        after = _("Sinus or ectopy") if value == Label.SINUS.code else SHORT_TITLES[LABELS[value]]
         return f"{SHORT_TITLES[LABELS[self.now[place]]]} → {after}"
 
     def _timeline(self, places: Ints, values: Ints) -> Timeline:

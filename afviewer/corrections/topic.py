@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property
 from typing import ClassVar
 
@@ -10,11 +11,20 @@ import numpy as np
 
 from afviewer.arrays import Bools, Floats, Ints, nearest
 from afviewer.corrections.places import Places
+from afviewer.language import counted
 from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.state import State
-from afviewer.wording import counted, duration
+from afviewer.wording import beats_text, duration
 
 UNSETTLED = -1
+
+
+class Unit(Enum):
+    """A unit says in what a topic's places are counted."""
+
+    TIME = auto()
+    BEATS = auto()
+    FINDINGS = auto()
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +35,7 @@ class Topic(ABC):
     """
 
     page: ClassVar[int]  # the number of places to ask about
-    noun: ClassVar[str] = ""  # by which places are counted, unless they are time
+    unit: ClassVar[Unit] = Unit.TIME
 
     state: State
     name: str  # which is in review files
@@ -59,8 +69,10 @@ class Topic(ABC):
 
     def amount(self, places: Ints) -> str:
         """Say how much some places are, as "41 min" or "12 beats"."""
-        if self.noun:
-            return counted(len(places), self.noun)
+        if self.unit is Unit.BEATS:
+            return beats_text(len(places))
+        if self.unit is Unit.FINDINGS:
+            return counted("{count} finding", "{count} findings", len(places))
         return duration(float(np.diff(self.spans_s(places)).sum()))
 
     def best_values(self, scores: Floats) -> Ints:

@@ -8,6 +8,7 @@ import numpy as np
 from afviewer.arrays import Floats
 from afviewer.dsp.filters import high_pass_gain, zero_phase_filter
 from afviewer.dsp.preprocess import fill_missing
+from afviewer.language import N_
 
 MARGIN_S = 8  # of signal on each side, for the filters to settle
 _BASELINE_HZ = 0.3
@@ -17,10 +18,10 @@ _NOTCH_WIDTH_HZ = 1.0
 class Filter(StrEnum):
     """Names a display filter. The values are the titles in the View menu."""
 
-    RAW = "Raw"
-    BASELINE = "Baseline removed"
-    NOTCH_50 = "Baseline and 50 Hz removed"
-    NOTCH_60 = "Baseline and 60 Hz removed"
+    RAW = N_("Raw")
+    BASELINE = N_("Baseline removed")
+    NOTCH_50 = N_("Baseline and 50 Hz removed")
+    NOTCH_60 = N_("Baseline and 60 Hz removed")
 
 
 _MAINS_HZ = {Filter.NOTCH_50: 50, Filter.NOTCH_60: 60}

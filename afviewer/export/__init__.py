@@ -22,6 +22,7 @@ from afviewer.export.csv_tables import (
 from afviewer.export.json_review import write_json
 from afviewer.export.options import DICOM_PREAMBLE, ExportContext, ExportOptions
 from afviewer.files import real_path, replaced_atomically
+from afviewer.language import ENGLISH, N_, _, speaking
 from afviewer.locating.opening import RecordingLost, RecordingMisread, recording_of_review
 from afviewer.presentation.signed_figures import NOTHING_TO_CHECK, FigureMatch, check_figures
 from afviewer.records import is_recording_file
@@ -55,19 +56,22 @@ def _write_dicom(context: ExportContext, path: Path) -> None:
 
 
 FORMATS = {
-    "pdf": Format("Report (PDF)", ".report.pdf", _write_report),
-    "dicom": Format("Report (DICOM)", ".report.dcm", _write_dicom),
-    "segments": Format("Segments (CSV)", ".segments.csv", write_segments),
-    "episodes": Format("AF episodes (CSV)", ".episodes.csv", write_episodes),
-    "flutter": Format("Periods of flutter (CSV)", ".flutter.csv", write_flutter),
-    "beats": Format("Beats (CSV)", ".beats.csv", write_beats),
-    "p_waves": Format("P waves (CSV)", ".p_waves.csv", write_p_waves, needs_p_waves=True),
+    "pdf": Format(N_("Report (PDF)"), ".report.pdf", _write_report),
+    "dicom": Format(N_("Report (DICOM)"), ".report.dcm", _write_dicom),
+    "segments": Format(N_("Segments (CSV)"), ".segments.csv", write_segments),
+    "episodes": Format(N_("AF episodes (CSV)"), ".episodes.csv", write_episodes),
+    "flutter": Format(N_("Periods of flutter (CSV)"), ".flutter.csv", write_flutter),
+    "beats": Format(N_("Beats (CSV)"), ".beats.csv", write_beats),
+    "p_waves": Format(N_("P waves (CSV)"), ".p_waves.csv", write_p_waves, needs_p_waves=True),
     "measurements": Format(
-        "PR, QRS, QT and ST (CSV)", ".measurements.csv", write_measurements, needs_delineation=True
+        N_("PR, QRS, QT and ST (CSV)"),
+        ".measurements.csv",
+        write_measurements,
+        needs_delineation=True,
     ),
-    "json": Format("Everything (JSON)", ".afreview.json", write_json),
-    "wfdb": Format("Annotations (WFDB)", ".af", write_wfdb),
-    "edf": Format("Annotations (EDF+)", ".annotations.edf", write_edf),
+    "json": Format(N_("Everything (JSON)"), ".afreview.json", write_json),
+    "wfdb": Format(N_("Annotations (WFDB)"), ".af", write_wfdb),
+    "edf": Format(N_("Annotations (EDF+)"), ".annotations.edf", write_edf),
 }
 
 
@@ -92,24 +96,30 @@ def export(
     """
     if not state.analysis.complete:
         raise AfviewerError(
-            f"{path}: not written, as the analysis is unfinished. Analyse it again."
+            _("{path}: not written, as the analysis is unfinished. Analyse it again.").format(
+                path=path
+            )
         )
     if FORMATS[format_name].needs_p_waves and not state.rules.marks_p_waves:
         raise AfviewerError(
-            f"{path}: not written, as the detector that made this analysis did not look for "
-            "P waves. Analyse the recording again with the current models."
+            _(
+                "{path}: not written, as the detector that made this analysis did not look "
+                "for P waves. Analyse the recording again with the current models."
+            ).format(path=path)
         )
     if FORMATS[format_name].needs_delineation and state.delineation is None:
         raise AfviewerError(
-            f"{path}: not written, as this analysis did not measure PR, QRS, QT and ST. "
-            "Analyse the recording again."
+            _(
+                "{path}: not written, as this analysis did not measure PR, QRS, QT and ST. "
+                "Analyse the recording again."
+            ).format(path=path)
         )
     context = export_context(state, review_path, options, columns)
-    with exported(path) as draft:
+    with exported(path) as draft, speaking(ENGLISH):  # the report has a language of its own
         FORMATS[format_name].write(context, draft)
     note = check_figures(state).note
     if state.signature and options.reviewed_only:
-        note = "it was signed whole, so an export of a part is not signed."
+        note = _("it was signed whole, so an export of a part is not signed.")
     return ([f"{review_path}: {note}"] if note else []) + _misreading(state, context)
 
 
@@ -149,12 +159,17 @@ def exported(path: Path) -> Iterator[Path]:
         real = real_path(path)
         if real.is_file() and not _is_export(real) and (is_review(real) or is_recording_file(real)):
             raise AfviewerError(
-                f"{path}: not written, as that would replace a recording, annotations or a review."
+                _(
+                    "{path}: not written, as that would replace a recording, annotations or a "
+                    "review."
+                ).format(path=path)
             )
         with replaced_atomically(path) as draft:
             yield draft
     except (OSError, RuntimeError) as error:  # the second is a loop of links
-        raise AfviewerError(f"{path}: it cannot be written: {cause(error)}.") from error
+        raise AfviewerError(
+            _("{path}: it cannot be written: {cause}.").format(path=path, cause=cause(error))
+        ) from error
 
 
 def _is_export(path: Path) -> bool:

@@ -1,6 +1,7 @@
 """Writes the report as a DICOM Encapsulated PDF, for a hospital's archive."""
 
 import re
+import unicodedata
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -12,6 +13,7 @@ from pydicom.uid import EncapsulatedPDFStorage, ExplicitVRLittleEndian, generate
 from afviewer.analysis.source import READER_VERSION
 from afviewer.export.options import DICOM_PREAMBLE, ExportContext
 from afviewer.export.report import report_bytes
+from afviewer.export.report.line_breaks import has_japanese
 from afviewer.locating.opening import RecordingMisread
 from afviewer.records.patient import DicomStudy, Patient
 
@@ -82,7 +84,8 @@ def _patient_and_study(context: ExportContext) -> dict[str, object]:
         study = recording.study
         if not patient.accession_number:
             elements["AccessionNumber"] = recording.patient.accession_number
-    return elements | (_from_study(study, in_file, patient) if study else {})
+    elements |= _from_study(study, in_file, patient) if study else {}
+    return elements | {"PatientName": _with_reading(str(elements["PatientName"]), patient)}
 
 
 def _from_study(study: DicomStudy, in_file: Patient, patient: Patient) -> dict[str, object]:
@@ -120,8 +123,29 @@ def _patient(patient: Patient) -> dict[str, object]:
     }
 
 
+def _with_reading(name: str, patient: Patient) -> str:
+    """Put the reading that was entered into a name's third group, which is the phonetic one.
+
+    A name in kanji then moves to the second group, which is the ideographic one.
+    """
+    if not patient.phonetic_name:
+        return name
+    alphabetic, ideographic = [*name.split("="), ""][:2]
+    if not ideographic and has_japanese(alphabetic):
+        alphabetic, ideographic = "", alphabetic
+    reading = unicodedata.normalize(
+        "NFKC", patient.phonetic_name
+    )  # half-width kana are not allowed
+    return f"{alphabetic}={ideographic}={_person(reading)}"
+
+
 def _person(name: str) -> str:
-    """Spell a name as DICOM does. Only a comma tells the family name, as in "Doe, Jane"."""
+    """Spell a name as DICOM does. Only a comma tells the family name, as in "Doe, Jane".
+
+    In Japanese a space does too, since the family name always comes first.
+    """
+    if has_japanese(name) and "," not in name:
+        name = re.sub(r"[\s、]+", ",", name.strip(), count=1)
     family, _, given = re.sub(r"[\^=]", " ", name).partition(",")
     return _text(f"{family.strip()}^{given.strip()}") if name else ""
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from afviewer.language import ENGLISH
 from afviewer.presentation.signed_figures import NOTHING_TO_CHECK, FigureCheck
 from afviewer.records import Recording
 from afviewer.review.state import State
@@ -21,6 +22,7 @@ class ExportOptions:
     paper: str = PAPERS[0]
     heading: str = ""  # a clinic's own, over the report
     draft_conclusion: str | None = None  # for a preview, in place of the last that was signed
+    language: str = ENGLISH  # of the report. No other export depends on it
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from afviewer.analysis import Analysis, SpanName
 from afviewer.analysis.intervals import REGULAR_BELOW
-from afviewer.arrays import Floats
+from afviewer.arrays import Floats, count_between
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.dsp.intervals import irregularity
 from afviewer.findings.family import Family
@@ -21,9 +21,11 @@ from afviewer.findings.terms import (
     Role,
 )
 from afviewer.findings.verdicts import Verdicts
-from afviewer.labels import AF_CODES, AF_OR_FLUTTER_CODES, Label
+from afviewer.labels import AF_CODES, AF_OR_FLUTTER_CODES, BeatClass, Label
+from afviewer.language import N_
 from afviewer.review.episodes import Episode
 from afviewer.review.log.edits import Action
+from afviewer.review.runs import TACHYCARDIA_PER_MINUTE
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
 
@@ -31,13 +33,13 @@ _UNCERTAIN_P = 0.3
 _NEAR_S = 60  # uncertain stretches that are closer than this are one
 _SHORTEST_REMNANT_S = 3.0  # of a rhythm that has been cut
 
-AF_ROW = Arrhythmia("af", "Atrial fibrillation", always_reported=True, absence="AF")
+AF_ROW = Arrhythmia("af", N_("Atrial fibrillation"), always_reported=True, absence=N_("AF"))
 FLUTTER_ROW = Arrhythmia(
-    "flutter", "Atrial flutter", always_reported=True, absence="flutter", with_total=True
+    "flutter", N_("Atrial flutter"), always_reported=True, absence=N_("flutter"), with_total=True
 )
 UNCLEAR_ROW = Arrhythmia(
     "atrial_rhythm_unclear",
-    "Atrial rhythm unclear",
+    N_("Atrial rhythm unclear"),
     is_rhythm=True,
     with_total=True,
     chambers=Chambers.ATRIA,
@@ -45,7 +47,7 @@ UNCLEAR_ROW = Arrhythmia(
 
 REGULAR_AF = Kind(
     "regular",
-    "Regular-RR AF",
+    N_("Regular-RR AF"),
     AF_ROW,
     Gravity.ABNORMAL,
     role=Role.LABELS,
@@ -54,25 +56,25 @@ REGULAR_AF = Kind(
 )
 EPISODE = Kind(
     "episode",
-    "AF episode",
+    N_("AF episode"),
     AF_ROW,
     Gravity.ABNORMAL,
     role=Role.LABELS,
     label=Label.AF,
-    plural="AF episodes",
+    plural=N_("AF episodes"),
 )
 SHORT_RUN = Kind(
     "short_run",
-    "Short AF run",
+    N_("Short AF run"),
     AF_ROW,
     Gravity.NOTABLE,
     role=Role.LABELS,
     label=Label.AF,
-    plural="Short runs of AF",
+    plural=N_("Short runs of AF"),
 )
 FLUTTER = Kind(
     "flutter",
-    "Flutter",
+    N_("Flutter"),
     FLUTTER_ROW,
     Gravity.ABNORMAL,
     role=Role.LABELS,
@@ -81,7 +83,7 @@ FLUTTER = Kind(
 )
 UNCLEAR = Kind(
     "atrial_rhythm_unclear",
-    "Atrial rhythm unclear",
+    N_("Atrial rhythm unclear"),
     UNCLEAR_ROW,
     Gravity.MINOR,
     gathered=True,
@@ -89,7 +91,7 @@ UNCLEAR = Kind(
 )
 UNCERTAIN = Kind(
     "uncertain",
-    "Possible AF",
+    N_("Possible AF"),
     None,
     Gravity.MINOR,
     role=Role.LABELS,
@@ -97,7 +99,7 @@ UNCERTAIN = Kind(
 )
 DISPUTED = Kind(
     "disputed",
-    "Second opinion differs",
+    N_("Second opinion differs"),
     None,
     Gravity.MINOR,
     role=Role.LABELS,
@@ -106,9 +108,9 @@ DISPUTED = Kind(
 
 # The report names a stretch by its label.
 _AS_REPORTED = {
-    Label.AF: Diagnosis("af", "AF", AF_ROW, Gravity.ABNORMAL),
-    Label.AF_REGULAR: Diagnosis("af_regular", "AF with a regular RR", AF_ROW, Gravity.ABNORMAL),
-    Label.FLUTTER: Diagnosis("flutter", "Atrial flutter", FLUTTER_ROW, Gravity.ABNORMAL),
+    Label.AF: Diagnosis("af", N_("AF"), AF_ROW, Gravity.ABNORMAL),
+    Label.AF_REGULAR: Diagnosis("af_regular", N_("AF with a regular RR"), AF_ROW, Gravity.ABNORMAL),
+    Label.FLUTTER: Diagnosis("flutter", N_("Atrial flutter"), FLUTTER_ROW, Gravity.ABNORMAL),
 }
 
 
@@ -183,12 +185,20 @@ def _spans_of_labels(state: State, verdicts: Verdicts) -> list[Finding]:
     ]
     claims = [
         *joined(FLUTTER, state.analysis.labels.where([Label.FLUTTER.code])),
-        *state.memo.call(_nearly_af, state.analysis),
+        *_outside_vt(state, state.memo.call(_nearly_af, state.analysis)),
     ]
     return with_review(state, stretches) + [
         replace(each, verdict=Action.DISMISS) if each.done and not holds(state, each) else each
         for each in with_review(state, claims)
     ]
+
+
+def _outside_vt(state: State, stretches: list[Finding]) -> list[Finding]:
+    """Leave out the stretches that are mostly fast ventricular beats, which are listed as VT."""
+    spans_s = spans_of(stretches).T
+    counts = count_between(state.beats.times_of(BeatClass.VENTRICULAR), *spans_s)
+    is_vt = 60 * counts > TACHYCARDIA_PER_MINUTE * (spans_s[1] - spans_s[0])
+    return [stretch for stretch, in_vt in zip(stretches, is_vt, strict=True) if not in_vt]
 
 
 def holds(state: State, stretch: Finding) -> bool:

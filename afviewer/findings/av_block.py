@@ -22,6 +22,7 @@ from afviewer.findings.terms import (
 )
 from afviewer.findings.verdicts import Verdicts
 from afviewer.labels import BeatClass, Label
+from afviewer.language import N_
 from afviewer.review.beats import Beats
 from afviewer.review.log.edits import OUT, Action, Change
 from afviewer.review.runs import SUSTAINED_S
@@ -40,9 +41,9 @@ def _not_dropped(instead: str) -> Facts:
 
 ROW = Arrhythmia(
     "av_block",
-    "AV block, 2nd or 3rd degree",
+    N_("AV block, 2nd or 3rd degree"),
     always_reported=True,
-    absence="second- or third-degree AV block",
+    absence=N_("second- or third-degree AV block"),
     is_rhythm=True,
     chambers=Chambers.VENTRICLES,
 )
@@ -50,15 +51,17 @@ ROW = Arrhythmia(
 # A block of unknown degree may be of any, so it goes before the two that are often harmless.
 BLOCK = Kind(
     "av_block",
-    "AV block",
+    N_("AV block"),
     ROW,
     Gravity.DANGEROUS,
-    unconfirmed=("Possible AV block", "AV block?"),
+    unconfirmed=(N_("Possible AV block"), N_("AV block?")),
     wfdb_note="BII",
     facts=(facts.labels_accepted,),
     dismissals=(
-        Dismissal("false P waves", (_not_dropped(OUT), facts.rhythm_around)),
-        Dismissal("missed beats", (_not_dropped("conducted"), facts.no_rate, facts.rhythm_around)),
+        Dismissal(N_("false P waves"), (_not_dropped(OUT), facts.rhythm_around)),
+        Dismissal(
+            N_("missed beats"), (_not_dropped("conducted"), facts.no_rate, facts.rhythm_around)
+        ),
     ),
     denial=(_not_dropped("not_conducted"),),
     ambiguous=True,
@@ -76,11 +79,11 @@ SINGLE_DROPS = Diagnosis(
 )
 THIRD_DEGREE = Diagnosis(
     "av_block_3",
-    "Third-degree AV block",
+    N_("Third-degree AV block"),
     ROW,
     Gravity.THREATENS_LIFE,
-    short="Complete block",
-    unconfirmed=("Possible complete AV block", "Complete block?"),
+    short=N_("Complete block"),
+    unconfirmed=(N_("Possible complete AV block"), N_("Complete block?")),
     rank=-4,
     export=("degree", "complete"),
     wfdb_note="B3",
@@ -89,26 +92,27 @@ THIRD_DEGREE = Diagnosis(
 )
 _HIGH_GRADE = Diagnosis(
     "av_block_high_grade",
-    "High-grade AV block",
+    N_("High-grade AV block"),
     ROW,
     Gravity.THREATENS_LIFE,
-    short="High-grade",
-    unconfirmed=("Possible high-grade AV block", "High-grade?"),
+    short=N_("High-grade"),
+    unconfirmed=(N_("Possible high-grade AV block"), N_("High-grade?")),
     rank=-3,
     export=("degree", "high_grade"),
     wfdb_note="BII",
     offered_for=_BLOCKED,
 )
 HIGH_GRADE = replace(
-    _HIGH_GRADE, up_to_format_3=replace(_HIGH_GRADE, caption="2:1 or high-grade AV block", short="")
+    _HIGH_GRADE,
+    up_to_format_3=replace(_HIGH_GRADE, caption=N_("2:1 or high-grade AV block"), short=""),
 )
 MOBITZ_2 = Diagnosis(
     "av_block_2_mobitz_2",
-    "Second-degree AV block, Mobitz II",
+    N_("Second-degree AV block, Mobitz II"),
     ROW,
     Gravity.THREATENS_LIFE,
-    short="Mobitz II",
-    unconfirmed=("Possible Mobitz II AV block", "Mobitz II?"),
+    short=N_("Mobitz II"),
+    unconfirmed=(N_("Possible Mobitz II AV block"), N_("Mobitz II?")),
     rank=-1,
     export=("degree", "mobitz_2"),
     wfdb_note="BII",
@@ -116,11 +120,11 @@ MOBITZ_2 = Diagnosis(
 )
 TWO_TO_ONE = Diagnosis(
     "av_block_2_to_1",
-    "2:1 AV block",
+    N_("2:1 AV block"),
     ROW,
     Gravity.DANGEROUS,
-    short="2:1 block",
-    unconfirmed=("Possible 2:1 AV block", "2:1 block?"),
+    short=N_("2:1 block"),
+    unconfirmed=(N_("Possible 2:1 AV block"), N_("2:1 block?")),
     rank=-2,
     threatens_life_from_s=SUSTAINED_S,
     gathered=True,
@@ -130,11 +134,11 @@ TWO_TO_ONE = Diagnosis(
 )
 MOBITZ_1 = Diagnosis(
     "av_block_2_mobitz_1",
-    "Second-degree AV block, Mobitz I",
+    N_("Second-degree AV block, Mobitz I"),
     ROW,
     Gravity.DANGEROUS,
-    short="Mobitz I",
-    unconfirmed=("Possible Mobitz I AV block", "Mobitz I?"),
+    short=N_("Mobitz I"),
+    unconfirmed=(N_("Possible Mobitz I AV block"), N_("Mobitz I?")),
     rank=1,
     gathered=True,
     export=("degree", "mobitz_1"),
@@ -143,7 +147,7 @@ MOBITZ_1 = Diagnosis(
 )
 FIRST_DEGREE = Diagnosis(
     "av_block_1",
-    "First-degree AV block",
+    N_("First-degree AV block"),
     notes.OTHER_ROW,
     Gravity.NOTABLE,
     offered_for=(BLOCK,),
@@ -151,7 +155,7 @@ FIRST_DEGREE = Diagnosis(
 )
 BLOCKED_PAC = Diagnosis(
     "blocked_pac",
-    "Blocked PAC",
+    N_("Blocked PAC"),
     notes.OTHER_ROW,
     Gravity.MINOR,
     offered_for=_BLOCKED,

@@ -23,6 +23,7 @@ from afviewer.findings.terms import (
 )
 from afviewer.findings.verdicts import Verdicts
 from afviewer.labels import AF_OR_FLUTTER_CODES, BeatClass, Label
+from afviewer.language import N_
 from afviewer.review.beats import Beats
 from afviewer.review.limits import Limits
 from afviewer.review.state import State
@@ -33,45 +34,49 @@ _SLACK_S = 0.1
 _SLOW = ("slow", "atrial_rhythm_unclear", "junctional")
 _NOT_SINUS = (Label.AF, Label.AF_REGULAR, Label.FLUTTER, Label.OTHER)
 
-LOW_RATE_ROW = Arrhythmia("low_rate", "Low rate", with_total=True)
+LOW_RATE_ROW = Arrhythmia("low_rate", N_("Low rate"), with_total=True)
 JUNCTIONAL_ROW = Arrhythmia(
-    "junctional", "Junctional rhythm", is_rhythm=True, with_total=True, chambers=Chambers.VENTRICLES
+    "junctional",
+    N_("Junctional rhythm"),
+    is_rhythm=True,
+    with_total=True,
+    chambers=Chambers.VENTRICLES,
 )
 
 LOW_RATE = Kind(
     "slow",
-    "Low rate",
+    N_("Low rate"),
     LOW_RATE_ROW,
     Gravity.ABNORMAL,
-    plural="Low rates",
+    plural=N_("Low rates"),
     dismissals=(facts.AS_MISSED_BEATS, facts.AS_ARTEFACT),
 )
 JUNCTIONAL = Kind(
     "junctional",
-    "Junctional rhythm",
+    N_("Junctional rhythm"),
     JUNCTIONAL_ROW,
     Gravity.NOTABLE,
-    short="Junctional",
+    short=N_("Junctional"),
     gathered=True,
     wfdb_note="NOD",
     dismissals=(
-        Dismissal("sinus rhythm", (facts.relabelled([Label.OTHER], Label.SINUS),)),
-        Dismissal("another rhythm"),
+        Dismissal(N_("sinus rhythm"), (facts.relabelled([Label.OTHER], Label.SINUS),)),
+        Dismissal(N_("another rhythm")),
     ),
     ruled_out_by=NAMING_LABELS,
 )
 
 SLOW_JUNCTIONAL = Diagnosis(
     "slow_junctional",
-    "Slow junctional rhythm",
+    N_("Slow junctional rhythm"),
     JUNCTIONAL_ROW,
     Gravity.ABNORMAL,
-    short="Slow junctional",
+    short=N_("Slow junctional"),
     wfdb_note="NOD",
 )
 SINUS_BRADYCARDIA = Diagnosis(
     "sinus_bradycardia",
-    "Sinus bradycardia",
+    N_("Sinus bradycardia"),
     LOW_RATE_ROW,
     Gravity.ABNORMAL,
     offered_for=_SLOW,
@@ -80,10 +85,10 @@ SINUS_BRADYCARDIA = Diagnosis(
 )
 JUNCTIONAL_RHYTHM = Diagnosis(
     "junctional",
-    "Junctional rhythm",
+    N_("Junctional rhythm"),
     JUNCTIONAL_ROW,
     Gravity.NOTABLE,
-    short="Junctional",
+    short=N_("Junctional"),
     wfdb_note="NOD",
     offered_for=(*_SLOW[::-1], av_block.BLOCK),
     becomes=JUNCTIONAL,

@@ -10,21 +10,22 @@ from afviewer.findings.family import Family
 from afviewer.findings.finding import Finding
 from afviewer.findings.terms import Arrhythmia, Dismissal, Gravity, Kind
 from afviewer.findings.verdicts import Verdicts
+from afviewer.language import N_
 from afviewer.review.state import State
 
 _FEWEST_EPOCHS = 3  # of either width
 _NARROW_MS, _WIDER_MS = 110, 35  # the measurement itself is often 15 ms off
 _OTHER_SHAPE = 0.2  # of the QRS's height
 
-ROW = Arrhythmia("bundle_branch_block", "Intermittent bundle branch block", with_total=True)
+ROW = Arrhythmia("bundle_branch_block", N_("Intermittent bundle branch block"), with_total=True)
 BLOCK = Kind(
     "bundle_branch_block",
-    "Intermittent bundle branch block",
+    N_("Intermittent bundle branch block"),
     ROW,
     Gravity.NOTABLE,
-    short="Bundle branch block",
+    short=N_("Bundle branch block"),
     gathered=True,
-    dismissals=(Dismissal("a false measurement", (facts.no_value(Quantity.QRS),)),),
+    dismissals=(Dismissal(N_("a false measurement"), (facts.no_value(Quantity.QRS),)),),
 )
 
 

@@ -10,22 +10,23 @@ from afviewer.findings.finding import Finding, spans_of
 from afviewer.findings.terms import Arrhythmia, Chambers, Gravity, Kind
 from afviewer.findings.verdicts import Verdicts
 from afviewer.labels import BeatClass, Label
+from afviewer.language import N_
 from afviewer.review.runs import HALF_BEAT_S, SUSTAINED_S
 from afviewer.review.state import State
 
 ROW = Arrhythmia(
     "escape_rhythm",
-    "Ventricular escape rhythm",
+    N_("Ventricular escape rhythm"),
     is_rhythm=True,
     with_total=True,
     chambers=Chambers.VENTRICLES,
 )
 RHYTHM = Kind(
     "escape_rhythm",
-    "Ventricular escape rhythm",
+    N_("Ventricular escape rhythm"),
     ROW,
     Gravity.ABNORMAL,
-    short="Escape rhythm",
+    short=N_("Escape rhythm"),
     gathered=True,
     shares_topic="ventricular",
     part_of=("av_block", notes.ADDED),

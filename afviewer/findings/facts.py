@@ -12,6 +12,7 @@ from afviewer.arrays import Floats, Ints
 from afviewer.findings.finding import Finding
 from afviewer.findings.terms import Dismissal, Facts
 from afviewer.labels import AF_CODES, LABELS, BeatClass, Label
+from afviewer.language import N_
 from afviewer.review.beats import escaping, reclassification
 from afviewer.review.decisions import acceptance
 from afviewer.review.delineation import rejection
@@ -114,6 +115,6 @@ def no_value(quantity: Quantity) -> Facts:
     return lambda state, finding: rejection(*finding.span, [quantity])
 
 
-AS_ARTEFACT = Dismissal("artefact", (noise,))
-AS_MISSED_BEATS = Dismissal("missed beats", (no_rate,))
-AS_NORMAL_BEATS = Dismissal("normal beats", (classed(BeatClass.NORMAL), rhythm_around))
+AS_ARTEFACT = Dismissal(N_("artefact"), (noise,))
+AS_MISSED_BEATS = Dismissal(N_("missed beats"), (no_rate,))
+AS_NORMAL_BEATS = Dismissal(N_("normal beats"), (classed(BeatClass.NORMAL), rhythm_around))

@@ -9,6 +9,7 @@ import numpy as np
 from afviewer.arrays import Floats
 from afviewer.findings.terms import Arrhythmia, Diagnosis, Gravity, Kind, Role, Term
 from afviewer.labels import Label
+from afviewer.language import _
 from afviewer.review.log.edits import Action
 from afviewer.timeline import INSTANT_S
 
@@ -61,12 +62,12 @@ class Finding:
     @property
     def title(self) -> str:
         """The title names the finding in the report."""
-        return self.typed_diagnosis or self._captions[0]
+        return self.typed_diagnosis or _(self._captions[0])
 
     @property
     def short_title(self) -> str:
         """The short title fits the worklist's column."""
-        return self.typed_diagnosis or self._captions[1]
+        return self.typed_diagnosis or _(self._captions[1])
 
     @property
     def _captions(self) -> tuple[str, str]:

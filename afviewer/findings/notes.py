@@ -6,21 +6,30 @@ from afviewer.findings.family import Family
 from afviewer.findings.finding import Finding
 from afviewer.findings.terms import Arrhythmia, Diagnosis, Gravity, Kind, Role
 from afviewer.findings.verdicts import Verdicts
+from afviewer.language import N_
 from afviewer.review.log.edits import Action
 from afviewer.review.state import State
 
 _SYMPTOM_REACH_S = 30.0  # within which a symptom's rhythm is judged
 
-TYPED_ROW = Arrhythmia("typed_diagnosis", "Named by the reader")
-OTHER_ROW = Arrhythmia("other", "Other diagnoses")
+TYPED_ROW = Arrhythmia("typed_diagnosis", N_("Named by the reader"))
+OTHER_ROW = Arrhythmia("other", N_("Other diagnoses"))
 
-FLAG = Kind("flag", "Flag", None, Gravity.ABNORMAL, role=Role.NOTE, mark="⚑", plural="Flags")
-SYMPTOM = Kind(
-    "symptom", "Symptom", None, Gravity.ABNORMAL, role=Role.NOTE, mark="◆", plural="Symptoms"
+FLAG = Kind(
+    "flag", N_("Flag"), None, Gravity.ABNORMAL, role=Role.NOTE, mark="⚑", plural=N_("Flags")
 )
-ADDED = Kind("added", "Added by the reader", OTHER_ROW, Gravity.ABNORMAL)
+SYMPTOM = Kind(
+    "symptom",
+    N_("Symptom"),
+    None,
+    Gravity.ABNORMAL,
+    role=Role.NOTE,
+    mark="◆",
+    plural=N_("Symptoms"),
+)
+ADDED = Kind("added", N_("Added by the reader"), OTHER_ROW, Gravity.ABNORMAL)
 
-OTHER = Diagnosis("other", "Another diagnosis", TYPED_ROW, Gravity.NOTABLE)  # which is typed
+OTHER = Diagnosis("other", N_("Another diagnosis"), TYPED_ROW, Gravity.NOTABLE)  # which is typed
 
 
 def flags_and_symptoms(state: State, verdicts: Verdicts) -> Iterator[Finding]:

@@ -10,6 +10,7 @@ from afviewer.findings.finding import Finding, joined
 from afviewer.findings.terms import Arrhythmia, Chambers, Diagnosis, Dismissal, Gravity, Kind
 from afviewer.findings.verdicts import Verdicts
 from afviewer.labels import BeatClass
+from afviewer.language import N_
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.pacing import SAME_SPIKE_S, Chamber, Pacing
 from afviewer.review.state import State
@@ -24,70 +25,70 @@ def _no_stray_spikes(state: State, finding: Finding) -> list[Change]:
     return [Change(Action.REMOVE_SPIKE, at_s, at_s) for at_s in stray_s.tolist()]
 
 
-_AS_INTENDED = Dismissal("normal function")
+_AS_INTENDED = Dismissal(N_("normal function"))
 
-CAPTURE_ROW = Arrhythmia("capture_failure", "Failure to capture", chambers=Chambers.VENTRICLES)
-PACE_ROW = Arrhythmia("pacing_failure", "Failure to pace", chambers=Chambers.VENTRICLES)
-SENSE_ROW = Arrhythmia("sensing_failure", "Failure to sense")
+CAPTURE_ROW = Arrhythmia("capture_failure", N_("Failure to capture"), chambers=Chambers.VENTRICLES)
+PACE_ROW = Arrhythmia("pacing_failure", N_("Failure to pace"), chambers=Chambers.VENTRICLES)
+SENSE_ROW = Arrhythmia("sensing_failure", N_("Failure to sense"))
 
 CAPTURE_FAILURE = Kind(
     "capture_failure",
-    "Failure to capture",
+    N_("Failure to capture"),
     CAPTURE_ROW,
     Gravity.DANGEROUS,
-    short="No capture",
-    unconfirmed=("Possible failure to capture", "No capture?"),
+    short=N_("No capture"),
+    unconfirmed=(N_("Possible failure to capture"), N_("No capture?")),
     dismissals=(facts.AS_MISSED_BEATS, facts.AS_ARTEFACT),
     denial=(facts.no_rate,),
 )
 PACING_FAILURE = Kind(
     "pacing_failure",
-    "Failure to pace",
+    N_("Failure to pace"),
     PACE_ROW,
     Gravity.DANGEROUS,
-    short="No pacing",
-    unconfirmed=("Possible failure to pace", "No pacing?"),
+    short=N_("No pacing"),
+    unconfirmed=(N_("Possible failure to pace"), N_("No pacing?")),
     dismissals=(_AS_INTENDED, facts.AS_MISSED_BEATS),
     ends_on_beats=True,
 )
 SENSING_FAILURE = Kind(
     "sensing_failure",
-    "Failure to sense",
+    N_("Failure to sense"),
     SENSE_ROW,
     Gravity.ABNORMAL,
-    short="Undersensing",
-    unconfirmed=("Possible failure to sense", "Undersensing?"),
-    dismissals=(_AS_INTENDED, Dismissal("false spikes", (_no_stray_spikes,))),
+    short=N_("Undersensing"),
+    unconfirmed=(N_("Possible failure to sense"), N_("Undersensing?")),
+    dismissals=(_AS_INTENDED, Dismissal(N_("false spikes"), (_no_stray_spikes,))),
 )
 FAULTS = (CAPTURE_FAILURE, PACING_FAILURE, SENSING_FAILURE)
 
 NO_CAPTURE = Diagnosis(
     "capture_failure",
-    "Pacemaker's failure to capture",
+    N_("Pacemaker's failure to capture"),
     CAPTURE_ROW,
     Gravity.DANGEROUS,
-    short="No capture",
+    short=N_("No capture"),
     offered_for=(CAPTURE_FAILURE, "pause"),
 )
 NO_PACING = Diagnosis(
     "pacing_failure",
-    "Pacemaker's failure to pace",
+    N_("Pacemaker's failure to pace"),
     PACE_ROW,
     Gravity.DANGEROUS,
-    short="No pacing",
+    short=N_("No pacing"),
     offered_for=(PACING_FAILURE, CAPTURE_FAILURE),
 )
 UNDERSENSING = Diagnosis(
     "sensing_failure",
-    "Pacemaker's failure to sense",
+    N_("Pacemaker's failure to sense"),
     SENSE_ROW,
     Gravity.ABNORMAL,
-    short="Undersensing",
+    short=N_("Undersensing"),
     offered_for=(SENSING_FAILURE, CAPTURE_FAILURE),
 )
 PACED = Diagnosis(
     "paced",
-    "Paced rhythm",
+    N_("Paced rhythm"),
     notes.OTHER_ROW,
     Gravity.MINOR,
     offered_for=(

@@ -12,6 +12,7 @@ from afviewer.findings.family import Family
 from afviewer.findings.finding import Finding
 from afviewer.findings.terms import Arrhythmia, Diagnosis, Dismissal, Gravity, Kind
 from afviewer.findings.verdicts import Verdicts
+from afviewer.language import N_
 from afviewer.review.limits import Limits
 from afviewer.review.state import State
 
@@ -28,52 +29,52 @@ _ABRUPT_SHARE, _QRS_CHANGE_SHARE = 0.7, 0.2
 _FEWEST_POSTURAL_EPOCHS = 4
 _MOST_POSTURAL_UV = 300  # a coronary occlusion may be as sudden, and changes the QRS too
 
-ST_ROW = Arrhythmia("st_episode", "ST episodes", with_total=True)
-QT_ROW = Arrhythmia("long_qt", "Long QT", with_total=True)
+ST_ROW = Arrhythmia("st_episode", N_("ST episodes"), with_total=True)
+QT_ROW = Arrhythmia("long_qt", N_("Long QT"), with_total=True)
 
 ST_EPISODE = Kind(
     "st_episode",
-    "ST episode",
+    N_("ST episode"),
     ST_ROW,
     Gravity.ABNORMAL,
-    plural="ST episodes",
-    dismissals=(Dismissal("a false measurement", (facts.no_value(Quantity.ST),)),),
+    plural=N_("ST episodes"),
+    dismissals=(Dismissal(N_("a false measurement"), (facts.no_value(Quantity.ST),)),),
 )
 LONG_QT = Kind(
     "long_qt",
-    "Long QT",
+    N_("Long QT"),
     QT_ROW,
     Gravity.ABNORMAL,
     gathered=True,
-    dismissals=(Dismissal("a false measurement", (facts.no_value(Quantity.QT),)),),
+    dismissals=(Dismissal(N_("a false measurement"), (facts.no_value(Quantity.QT),)),),
 )
 
 ELEVATION, DEPRESSION = (
     Diagnosis(
-        f"st_{code}", caption, ST_ROW, Gravity.ABNORMAL, short="ST", export=("st_change", code)
+        f"st_{code}", caption, ST_ROW, Gravity.ABNORMAL, short=N_("ST"), export=("st_change", code)
     )
-    for code, caption in (("elevation", "ST elevation"), ("depression", "ST depression"))
+    for code, caption in (("elevation", N_("ST elevation")), ("depression", N_("ST depression")))
 )
 BY_POSTURE = Diagnosis(
     "st_posture",
-    "ST shift, possibly by posture",
+    N_("ST shift, possibly by posture"),
     ST_ROW,
     Gravity.MINOR,
-    short="Posture? ST",
+    short=N_("Posture? ST"),
     export=("st_change", "posture"),
 )
 ISCHAEMIC = Diagnosis(
-    "ischaemic_st", "Ischaemic ST change", ST_ROW, Gravity.ABNORMAL, offered_for=(ST_EPISODE,)
+    "ischaemic_st", N_("Ischaemic ST change"), ST_ROW, Gravity.ABNORMAL, offered_for=(ST_EPISODE,)
 )
 NON_ISCHAEMIC = Diagnosis(
     "non_ischaemic_st",
-    "ST change by posture or rate",
+    N_("ST change by posture or rate"),
     ST_ROW,
     Gravity.MINOR,
     offered_for=(ST_EPISODE,),
 )
 PROLONGED_QT = Diagnosis(
-    "long_qt", "Prolonged QT", QT_ROW, Gravity.ABNORMAL, offered_for=(LONG_QT,)
+    "long_qt", N_("Prolonged QT"), QT_ROW, Gravity.ABNORMAL, offered_for=(LONG_QT,)
 )
 
 

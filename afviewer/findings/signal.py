@@ -6,14 +6,15 @@ from afviewer.findings.family import Family
 from afviewer.findings.finding import Finding, joined
 from afviewer.findings.terms import Arrhythmia, Diagnosis, Gravity, Kind, Role
 from afviewer.findings.verdicts import Verdicts
+from afviewer.language import N_
 from afviewer.review.state import State
 
-LOST_ROW = Arrhythmia("signal_lost", "Signal lost", is_technical=True)
+LOST_ROW = Arrhythmia("signal_lost", N_("Signal lost"), is_technical=True)
 
-LOST = Kind("signal_lost", "Signal lost", LOST_ROW, Gravity.MINOR)
+LOST = Kind("signal_lost", N_("Signal lost"), LOST_ROW, Gravity.MINOR)
 UNUSUAL = Kind(
     "unusual",
-    "Unusual beat",
+    N_("Unusual beat"),
     None,
     Gravity.MINOR,
     role=Role.POINTER,
@@ -22,7 +23,7 @@ UNUSUAL = Kind(
 
 LEADS_OFF = Diagnosis(
     "leads_off",
-    "Leads off",
+    N_("Leads off"),
     LOST_ROW,
     Gravity.MINOR,
     offered_for=("asystole", "pause", LOST),

@@ -13,6 +13,7 @@ from afviewer.findings.finding import Finding, joined, spans_of
 from afviewer.findings.terms import Arrhythmia, Chambers, Diagnosis, Dismissal, Gravity, Kind
 from afviewer.findings.verdicts import Verdicts
 from afviewer.labels import AF_CODES, AF_OR_FLUTTER_CODES, BeatClass, Label
+from afviewer.language import N_
 from afviewer.review.beats import Beats, reclassification
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.p_waves import WITHOUT_P_WAVES
@@ -58,13 +59,13 @@ def _standstill(state: State, finding: Finding) -> list[Change]:
 
 
 ASYSTOLE_ROW = Arrhythmia(
-    "asystole", "Asystole", is_rhythm=True, may_be=("pause",), chambers=Chambers.VENTRICLES
+    "asystole", N_("Asystole"), is_rhythm=True, may_be=("pause",), chambers=Chambers.VENTRICLES
 )
 PAUSE_ROW = Arrhythmia(
     "pause",
-    "Pauses",
+    N_("Pauses"),
     always_reported=True,
-    absence="pause of {pause_s:g} s or more",
+    absence=N_("pause of {pause_s:g} s or more"),
     is_rhythm=True,
     chambers=Chambers.VENTRICLES,
 )
@@ -92,7 +93,7 @@ def _nameable(id: str, cause: Diagnosis) -> Diagnosis:
 
 ASYSTOLE = Diagnosis(
     "asystole",
-    "Asystole",
+    N_("Asystole"),
     ASYSTOLE_ROW,
     Gravity.THREATENS_LIFE,
     offered_for=("asystole", "pause", "signal_lost"),
@@ -100,27 +101,29 @@ ASYSTOLE = Diagnosis(
     placed=_pause_in,
     facts=(_standstill,),
 )
-SINUS_PAUSE = _nameable("sinus_pause", _cause("sinus", "Sinus pause"))
-CONVERSION_PAUSE = _nameable("conversion_pause", _cause("conversion", "Conversion pause"))
-BY_CAPTURE_FAILURE = _cause("capture_failure", "Pause by failure to capture", "Pause, no capture")
-BY_BLOCK = _cause("av_block", "Pause by AV block", "Pause by block")
-IN_AF, IN_FLUTTER = _cause("in_af", "Pause in AF"), _cause("in_flutter", "Pause in flutter")
+SINUS_PAUSE = _nameable("sinus_pause", _cause("sinus", N_("Sinus pause")))
+CONVERSION_PAUSE = _nameable("conversion_pause", _cause("conversion", N_("Conversion pause")))
+BY_CAPTURE_FAILURE = _cause(
+    "capture_failure", N_("Pause by failure to capture"), N_("Pause, no capture")
+)
+BY_BLOCK = _cause("av_block", N_("Pause by AV block"), N_("Pause by block"))
+IN_AF, IN_FLUTTER = _cause("in_af", N_("Pause in AF")), _cause("in_flutter", N_("Pause in flutter"))
 OR_ARTEFACT = Diagnosis(
     "pause_artefact",
-    "Pause",
+    N_("Pause"),
     PAUSE_ROW,
     Gravity.DANGEROUS,
-    unconfirmed=("Pause or artefact", "Pause or artefact"),
+    unconfirmed=(N_("Pause or artefact"), N_("Pause or artefact")),
     rank=1,
     export=("cause", "artefact"),
 )
 
 PAUSE = Kind(
     "pause",
-    "Pause",
+    N_("Pause"),
     PAUSE_ROW,
     Gravity.DANGEROUS,
-    plural="Pauses",
+    plural=N_("Pauses"),
     threatens_life_from_s=_LONG_PAUSE_S,
     facts=(_standstill,),
     dismissals=(facts.AS_MISSED_BEATS, facts.AS_ARTEFACT),
@@ -129,14 +132,14 @@ PAUSE = Kind(
 )
 FLAT_LINE = Kind(
     "asystole",
-    "Asystole or leads off",
+    N_("Asystole or leads off"),
     ASYSTOLE_ROW,
     Gravity.THREATENS_LIFE,
-    short="Asystole?",
+    short=N_("Asystole?"),
     shares_topic=PAUSE,
     part_of=(PAUSE,),
     facts=(_standstill,),
-    dismissals=(Dismissal("lost signal", (facts.noise,)),),
+    dismissals=(Dismissal(N_("lost signal"), (facts.noise,)),),
     confirmed_as=ASYSTOLE,
     ambiguous=True,
 )

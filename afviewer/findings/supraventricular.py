@@ -21,6 +21,7 @@ from afviewer.findings.terms import (
 )
 from afviewer.findings.verdicts import Verdicts
 from afviewer.labels import AF_OR_FLUTTER_CODES, BeatClass, Label
+from afviewer.language import N_
 from afviewer.review.beats import Beats
 from afviewer.review.runs import SUSTAINED_S, TACHYCARDIA_PER_MINUTE, Run
 from afviewer.review.state import State
@@ -37,7 +38,7 @@ _SVT_FACTS = (facts.classed(_S, is_fast=True), facts.relabelled(_ATRIAL_LABELS, 
 
 FLUTTER_OR_SVT_ROW = Arrhythmia(
     "flutter_or_svt",
-    "Flutter or SVT?",
+    N_("Flutter or SVT?"),
     is_rhythm=True,
     with_fastest=True,
     may_be=("flutter", "supraventricular_run"),
@@ -45,32 +46,32 @@ FLUTTER_OR_SVT_ROW = Arrhythmia(
 )
 RUN_ROW = Arrhythmia(
     "supraventricular_run",
-    "Supraventricular runs",
+    N_("Supraventricular runs"),
     always_reported=True,
-    absence="SVT",
+    absence=N_("SVT"),
     is_rhythm=True,
     with_fastest=True,
-    peak_as="SVT",
+    peak_as=N_("SVT"),
     chambers=Chambers.ATRIA,
 )
 ATRIAL_TACHYCARDIA_ROW = Arrhythmia(
     "atrial_tachycardia",
-    "Atrial tachycardia",
+    N_("Atrial tachycardia"),
     is_rhythm=True,
     with_fastest=True,
-    peak_as="AT",
+    peak_as=N_("AT"),
     counts_as=RUN_ROW,
     chambers=Chambers.ATRIA,
 )
-HIGH_RATE_ROW = Arrhythmia("high_rate", "High rate", with_total=True)
+HIGH_RATE_ROW = Arrhythmia("high_rate", N_("High rate"), with_total=True)
 
 RUN = Kind(
     "supraventricular_run",
-    "Supraventricular run",
+    N_("Supraventricular run"),
     RUN_ROW,
     Gravity.NOTABLE,
-    short="SVT",
-    plural="Supraventricular runs",
+    short=N_("SVT"),
+    plural=N_("Supraventricular runs"),
     wfdb_note="SVTA",
     part_of=("fast_regular",),
     facts=(facts.run_classed(_S),),
@@ -79,10 +80,10 @@ RUN = Kind(
 )
 FLUTTER_OR_SVT = Kind(
     "fast_regular",
-    "Flutter or SVT",
+    N_("Flutter or SVT"),
     FLUTTER_OR_SVT_ROW,
     Gravity.NOTABLE,
-    unconfirmed=("Flutter or SVT?", "Flutter or SVT?"),
+    unconfirmed=(N_("Flutter or SVT?"), N_("Flutter or SVT?")),
     shares_topic=RUN,
     part_of=(RUN,),
     facts=(facts.labels_accepted,),
@@ -92,21 +93,21 @@ FLUTTER_OR_SVT = Kind(
 )
 HIGH_RATE = Kind(
     "fast",
-    "High rate",
+    N_("High rate"),
     HIGH_RATE_ROW,
     Gravity.MINOR,
     gathered=True,
     part_of=(RUN, FLUTTER_OR_SVT, "ventricular"),
-    dismissals=(Dismissal("false beats", (facts.no_rate,)), facts.AS_ARTEFACT),
+    dismissals=(Dismissal(N_("false beats"), (facts.no_rate,)), facts.AS_ARTEFACT),
 )
 
 SHORT_RUN = Diagnosis("short_svt", RUN.caption, RUN_ROW, Gravity.MINOR, wfdb_note="SVTA")
 SVT = Diagnosis(
     "svt",
-    "Supraventricular tachycardia",
+    N_("Supraventricular tachycardia"),
     RUN_ROW,
     Gravity.NOTABLE,
-    short="SVT",
+    short=N_("SVT"),
     wfdb_note="SVTA",
     offered_for=(*_NARROW, "ventricular", "ventricular_run"),
     becomes=RUN,
@@ -114,11 +115,15 @@ SVT = Diagnosis(
     facts=_SVT_FACTS,
 )
 ATRIAL_TACHYCARDIA = replace(
-    SVT, id="atrial_tachycardia", caption="Atrial tachycardia", short="", row=ATRIAL_TACHYCARDIA_ROW
+    SVT,
+    id="atrial_tachycardia",
+    caption=N_("Atrial tachycardia"),
+    short="",
+    row=ATRIAL_TACHYCARDIA_ROW,
 )
 SINUS_TACHYCARDIA = Diagnosis(
     "sinus_tachycardia",
-    "Sinus tachycardia",
+    N_("Sinus tachycardia"),
     HIGH_RATE_ROW,
     Gravity.MINOR,
     offered_for=_NARROW[::-1],

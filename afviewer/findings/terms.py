@@ -1,6 +1,7 @@
 """Defines the terms in which a family describes its findings: rows, kinds and diagnoses.
 
-Each term equals its id, which is in review files and exports.
+Each term equals its id, which is in review files and exports. Its captions are in English,
+and are translated where they are shown.
 """
 
 from collections.abc import Callable

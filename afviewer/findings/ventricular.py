@@ -24,6 +24,7 @@ from afviewer.findings.terms import (
 )
 from afviewer.findings.verdicts import Verdicts
 from afviewer.labels import BeatClass, Label
+from afviewer.language import N_
 from afviewer.review.beats import Beats, reclassification
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.log.precedence import MOST
@@ -48,33 +49,36 @@ _WIDE = ("ventricular", "ventricular_run")
 
 VT_ROW = Arrhythmia(
     "vt",
-    "Ventricular tachycardia",
+    N_("Ventricular tachycardia"),
     always_reported=True,
-    absence="VT",
+    absence=N_("VT"),
     is_rhythm=True,
     with_fastest=True,
-    peak_as="VT",
+    peak_as=N_("VT"),
     chambers=Chambers.VENTRICLES,
 )
 POLYMORPHIC_ROW = Arrhythmia(
     "polymorphic_vt",
-    "Polymorphic VT",
+    N_("Polymorphic VT"),
     is_rhythm=True,
     with_fastest=True,
-    peak_as="VT",
+    peak_as=N_("VT"),
     counts_as=VT_ROW,
     chambers=Chambers.VENTRICLES,
 )
 SLOW_ROW = Arrhythmia(
-    "slow_ventricular_run", "Slow ventricular runs", is_rhythm=True, chambers=Chambers.VENTRICLES
+    "slow_ventricular_run",
+    N_("Slow ventricular runs"),
+    is_rhythm=True,
+    chambers=Chambers.VENTRICLES,
 )
 
 VT_OR_VF = Kind(
     "ventricular",
-    "VT or VF",
+    N_("VT or VF"),
     VT_ROW,
     Gravity.DANGEROUS,
-    unconfirmed=("Possible VT or VF", "VT or VF?"),
+    unconfirmed=(N_("Possible VT or VF"), N_("VT or VF?")),
     threatens_life_from_s=SUSTAINED_S,
     wfdb_note="VT",
     facts=(facts.run_classed(_V), facts.labels_accepted),
@@ -84,10 +88,10 @@ VT_OR_VF = Kind(
 )
 RUN = Kind(
     "ventricular_run",
-    "Ventricular run",
+    N_("Ventricular run"),
     VT_ROW,
     Gravity.DANGEROUS,
-    plural="Ventricular runs",
+    plural=N_("Ventricular runs"),
     shares_topic=VT_OR_VF,
     facts=(facts.run_classed(_V),),
     dismissals=(facts.AS_NORMAL_BEATS, facts.AS_ARTEFACT),
@@ -97,7 +101,7 @@ RUN = Kind(
 
 SUSTAINED_VT = Diagnosis(
     "sustained_vt",
-    "Sustained VT",
+    N_("Sustained VT"),
     VT_ROW,
     Gravity.THREATENS_LIFE,
     export=("ventricular_rhythm", "sustained_vt"),
@@ -105,36 +109,36 @@ SUSTAINED_VT = Diagnosis(
 )
 SUSTAINED_VT_OR_VF = Diagnosis(
     "sustained_vt_or_vf",
-    "Sustained VT or VF",
+    N_("Sustained VT or VF"),
     VT_ROW,
     Gravity.THREATENS_LIFE,
-    short="Long VT or VF",
-    unconfirmed=("Possible sustained VT or VF", "Long VT or VF?"),
+    short=N_("Long VT or VF"),
+    unconfirmed=(N_("Possible sustained VT or VF"), N_("Long VT or VF?")),
     export=("ventricular_rhythm", "sustained_vt_or_vf"),
     wfdb_note="VT",
 )
 NSVT = Diagnosis(
     "nsvt",
-    "Non-sustained VT",
+    N_("Non-sustained VT"),
     VT_ROW,
     Gravity.DANGEROUS,
-    short="NSVT",
+    short=N_("NSVT"),
     export=("ventricular_rhythm", "nsvt"),
     wfdb_note="VT",
 )
 SLOW_RUN = Diagnosis(
     "slow_run",
-    "Slow ventricular run",
+    N_("Slow ventricular run"),
     SLOW_ROW,
     Gravity.ABNORMAL,
-    short="Slow V run",
+    short=N_("Slow V run"),
     export=("ventricular_rhythm", "slow_run"),
     wfdb_note="IVR",
 )
 
 VT = Diagnosis(
     "vt",
-    "Ventricular tachycardia",
+    N_("Ventricular tachycardia"),
     VT_ROW,
     Gravity.DANGEROUS,
     graded=lambda finding: SUSTAINED_VT if finding.duration_s >= SUSTAINED_S else NSVT,
@@ -145,10 +149,10 @@ VT = Diagnosis(
 )
 POLYMORPHIC_VT = Diagnosis(
     "polymorphic_vt",
-    "Polymorphic VT (torsades)",
+    N_("Polymorphic VT (torsades)"),
     POLYMORPHIC_ROW,
     Gravity.THREATENS_LIFE,
-    short="Polymorphic VT",
+    short=N_("Polymorphic VT"),
     wfdb_note="VT",
     offered_for=_WIDE,
     becomes=RUN,
@@ -157,10 +161,10 @@ POLYMORPHIC_VT = Diagnosis(
 )
 VF = Diagnosis(
     "vf",
-    "Ventricular fibrillation",
+    N_("Ventricular fibrillation"),
     VT_ROW,
     Gravity.THREATENS_LIFE,
-    short="VF",
+    short=N_("VF"),
     rank=-1,
     wfdb_note="VF",
     offered_for=_WIDE[:1],
@@ -170,10 +174,10 @@ VF = Diagnosis(
 )
 IDIOVENTRICULAR = Diagnosis(
     "idioventricular",
-    "Idioventricular rhythm",
+    N_("Idioventricular rhythm"),
     SLOW_ROW,
     Gravity.ABNORMAL,
-    short="Idioventricular",
+    short=N_("Idioventricular"),
     wfdb_note="IVR",
     offered_for=(*_WIDE, escape.RHYTHM),
     becomes=RUN,

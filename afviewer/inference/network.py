@@ -18,6 +18,8 @@ from afviewer.errors import ModelError, cause
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 import onnxruntime
 
+from afviewer.language import _
+
 # The variable does not reach Windows' own event tracing, and it comes too late if a program has
 # imported ONNX Runtime before afviewer. This call keeps afviewer's models out of both.
 onnxruntime.disable_telemetry_events()
@@ -43,8 +45,10 @@ class Network:
             self._inputs = list(self.card["inputs"])
         except Exception as error:  # ONNX Runtime's errors share no base class
             raise ModelError(
-                f"{path}: the model cannot be loaded: {cause(error)[:160]}. "
-                "Reinstall afviewer, or train it again."
+                _(
+                    "{path}: the model cannot be loaded: {cause}. Reinstall afviewer, or train "
+                    "it again."
+                ).format(path=path, cause=cause(error)[:160])
             ) from error
         self.sha256 = hashlib.sha256(weights + card).hexdigest()
 

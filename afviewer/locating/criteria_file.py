@@ -7,7 +7,9 @@ from pathlib import Path
 
 from afviewer.errors import AfviewerError, cause
 from afviewer.files import replaced_atomically
+from afviewer.language import _
 from afviewer.measurements.triage import CRITERIA, Criteria
+from afviewer.wording import with_commas
 
 NAME = "afviewer-criteria.json"
 
@@ -25,11 +27,15 @@ def load_criteria(folder: Path) -> tuple[Criteria, str]:
     try:
         saved = json.loads(path.read_bytes())
         if not isinstance(saved, dict) or not saved.keys() <= CRITERIA.keys():
-            raise ValueError(f"the criteria are {', '.join(CRITERIA)}")
+            raise ValueError(
+                _("the criteria are {criteria}").format(criteria=with_commas(CRITERIA))
+            )
         return Criteria(**{name: CRITERIA[name].parse(str(saved[name])) for name in saved}), ""
     except (OSError, ValueError) as error:
         return Criteria(), (
-            f"{path}: it cannot be read, so the usual criteria hold: {cause(error)}."
+            _("{path}: it cannot be read, so the usual criteria hold: {cause}.").format(
+                path=path, cause=cause(error)
+            )
         )
 
 
@@ -39,4 +45,6 @@ def save_criteria(folder: Path, criteria: Criteria) -> None:
         with replaced_atomically(path := criteria_path(folder)) as draft:
             draft.write_text(json.dumps(asdict(criteria), indent=1))
     except OSError as error:
-        raise AfviewerError(f"{path}: it cannot be written: {cause(error)}.") from error
+        raise AfviewerError(
+            _("{path}: it cannot be written: {cause}.").format(path=path, cause=cause(error))
+        ) from error

@@ -11,6 +11,7 @@ from afviewer.analysis import Source
 from afviewer.api import Review
 from afviewer.errors import DamagedReviewError, ReviewError, cause
 from afviewer.files import is_writable, real_path, retry_while_in_use
+from afviewer.language import N_, Messages, _
 from afviewer.locating import elsewhere
 from afviewer.locating.identity import (
     RecordingMatch,
@@ -26,21 +27,30 @@ from afviewer.review.log.edits import edit_ids
 from afviewer.review.storage import names
 from afviewer.review.storage.review_file import load_outline
 from afviewer.review.storage.signposts import is_kept_elsewhere, remember_place, rescue_paths
+from afviewer.wording import paragraph
 
 _REPORT_SUFFIXES = (".report.pdf", ".report.dcm")
-_ANOTHER = "{} is another recording's review, and was left alone."
-_MISREAD = (
-    "{} is of another signal: an older afviewer misread this file, or it has changed. "
-    "That review was left alone, and can still be exported."
+_ANOTHER = N_("{file} is another recording's review, and was left alone.")
+_MISREAD = N_(
+    "{file} is of another signal: an older afviewer misread this file, or it has "
+    "changed. That review was left alone, and can still be exported."
 )
-_WHAT_CHANGED = {
-    RecordingMatch.CHANGED: (
-        "{} has changed since it was analysed. Decisions on the parts that are the same were kept."
-    ),
-    RecordingMatch.OTHER_RATE: (
-        "{} was analysed at another sampling rate before. Decisions made at that rate do not hold."
-    ),
-}
+_WHAT_CHANGED = Messages(
+    {
+        RecordingMatch.CHANGED: (
+            N_(
+                "{file} has changed since it was analysed. Decisions on the parts that are "
+                "the same were kept."
+            )
+        ),
+        RecordingMatch.OTHER_RATE: (
+            N_(
+                "{file} was analysed at another sampling rate before. Decisions made at that "
+                "rate do not hold."
+            )
+        ),
+    }
+)
 
 _OUTDATED_MATCHES = (RecordingMatch.CHANGED, RecordingMatch.OTHER_RATE)
 
@@ -148,7 +158,9 @@ class _Search:
         if others and not self.place.review:
             old = by_match[RecordingMatch.OTHER][others[0]].state.analysis.source
             is_misread = may_have_been_misread(old, self.recording.path)
-            self.place.note((_MISREAD if is_misread else _ANOTHER).format(others[0]), True)
+            self.place.note(
+                (_(_MISREAD) if is_misread else _(_ANOTHER)).format(file=others[0]), True
+            )
 
     def look_elsewhere(self) -> None:
         """Take over rescued work, and the review that the recording had before it was moved.
@@ -167,7 +179,12 @@ class _Search:
                 self._take_over(path, review)
                 self.renamed += [path] if real_path(path.parent) == real_path(self.home) else []
             elif is_new_here and theirs - ours:
-                place.note(f"{path} has other work on this recording, which is kept apart.", True)
+                place.note(
+                    _("{path} has other work on this recording, which is kept apart.").format(
+                        path=path
+                    ),
+                    True,
+                )
         for path, review in elsewhere.rescued_reviews(self.recording, self.source):
             self._take_over(path, review)
 
@@ -183,13 +200,19 @@ class _Search:
             private = (path for path in self.current if path not in shared)
             self.place.path = next(private, self._free_path(self.private))
         else:
-            raise ReviewError(f"{self.home}: no review can be saved there, as it is read-only.")
+            raise ReviewError(
+                _("{home}: no review can be saved there, as it is read-only.").format(
+                    home=self.home
+                )
+            )
         if self.place.path.parent == self.private and is_kept_elsewhere(
             self.place.path, self.source
         ):
             self.place.note(
-                f"{self.home} is read-only, so the review is kept in {self.place.path}, "
-                "where no one else sees it."
+                _(
+                    "{home} is read-only, so the review is kept in {path}, where no one else "
+                    "sees it."
+                ).format(home=self.home, path=self.place.path)
             )
         self.must_save |= self.current != [self.place.path]
 
@@ -200,13 +223,15 @@ class _Search:
             review.set_source(refresh_source(before, self.recording))
             if review.state.analysis.digest != before.analysis.digest:
                 self.place.note(
-                    "The start, event marks or patient were brought up to date from the file."
+                    _("The start, event marks or patient were brought up to date from the file.")
                 )
             kept = review.state.analysis.source
             if (kept.start, kept.marks) != (self.recording.start, self.recording.marks):
                 self.place.note(
-                    "This version reads another start or other event marks in the file. "
-                    "The review keeps those that were signed."
+                    _(
+                        "This version reads another start or other event marks in the file. The "
+                        "review keeps those that were signed."
+                    )
                 )
             self.must_save |= review.state.analysis_is_new
 
@@ -261,13 +286,15 @@ class _Search:
 
     def _take_over(self, path: Path, review: Review) -> None:
         if self.place.add(review):
-            self.place.note(f"The work on this recording in {path} was taken over.")
+            self.place.note(
+                _("The work on this recording in {path} was taken over.").format(path=path)
+            )
             self.must_save = True
 
     def _carry_over(self, path: Path, old: Review, match: RecordingMatch) -> None:
         """Keep what still holds of an outdated review, and set it aside with its reports."""
         has_news = self.place.add(carry_over_edits(old.state, self.recording))
-        text = _WHAT_CHANGED[match].format(self.recording.path.name)
+        text = _WHAT_CHANGED[match].format(file=self.recording.path.name)
         self.must_save |= has_news
         if self.tidy and is_writable(path):
             aside = _set_aside(path, "outdated")
@@ -275,10 +302,19 @@ class _Search:
                 with suppress(OSError):
                     report = path.with_name(path.name.removesuffix(names.SUFFIX) + suffix)
                     report.rename(aside.with_name(aside.name + suffix))
-            text += f" The old review and its reports were set aside as {aside.name}."
+            text = paragraph(
+                [
+                    text,
+                    _("The old review and its reports were set aside as {name}.").format(
+                        name=aside.name
+                    ),
+                ]
+            )
         elif not has_news:
             return
-        self.place.note(f"{text} Earlier exports are out of date.", bool(old.state.log))
+        self.place.note(
+            paragraph([text, _("Earlier exports are out of date.")]), bool(old.state.log)
+        )
 
     def _load(self, path: Path) -> Review | None:
         """Load the review at a path, if there is one. A damaged one is set aside."""
@@ -293,7 +329,10 @@ class _Search:
                 aside = _set_aside(path, "damaged")
             except ReviewError as error:
                 raise ReviewError(f"{damage} {error}") from error
-        self.place.note(f"{path} is damaged, and was set aside as {aside.name}.", True)
+        self.place.note(
+            _("{path} is damaged, and was set aside as {name}.").format(path=path, name=aside.name),
+            True,
+        )
         with suppress(ReviewError, OSError):
             copy = Review.load(names.backup_path(path))
             # The next save writes a new copy, and this one may be all that is left of the edits.
@@ -304,7 +343,7 @@ class _Search:
                 copy = carry_over_edits(copy.state, self.recording)
             if match in (RecordingMatch.SAME, RecordingMatch.CHANGED):
                 self.place.last_good_copy = copy
-                self.place.note(f"Its last good copy is {kept.name}.")
+                self.place.note(_("Its last good copy is {name}.").format(name=kept.name))
         return None
 
 
@@ -324,6 +363,6 @@ def _set_aside(path: Path, reason: str) -> Path:
         retry_while_in_use(lambda: path.rename(aside))
     except OSError as error:
         raise ReviewError(
-            f"{path}: it is {reason}, and cannot be set aside: {cause(error)}."
+            _("{path}: it cannot be set aside: {cause}.").format(path=path, cause=cause(error))
         ) from error
     return aside

@@ -9,6 +9,7 @@ from afviewer.analysis import Analysis, Source
 from afviewer.api import Review
 from afviewer.errors import DamagedReviewError, LeadsNeeded, RateNeeded, RecordingError, ReviewError
 from afviewer.files import real_path
+from afviewer.language import _
 from afviewer.locating.elsewhere import time_of_saving
 from afviewer.locating.identity import (
     RecordingMatch,
@@ -54,7 +55,7 @@ def open_with_review(
 def open_review_at_recording(path: Path, recording_path: Path) -> tuple[Recording, ReviewLocation]:
     """Open a review with a file that the user has named, which has to be its recording."""
     analysis = _analysis(path)
-    recording, _ = _verified(recording_path, analysis, or_changed=True)
+    recording, __ = _verified(recording_path, analysis, or_changed=True)
     return recording, _locate_named_review(path, analysis.source, recording)
 
 
@@ -88,13 +89,21 @@ def _find_recording(
     for path in (source.path, review_path.parent / source.path.name):
         if may_have_been_misread(source, path):
             raise RecordingMisread(
-                f"{review_path}: {path.name} now gives another signal than the one reviewed. "
-                "The older afviewer misread it, or it has changed. The review can still be "
-                "exported, without strips. Open the recording itself to review it anew."
+                _(
+                    "{review_path}: {name} now gives another signal than the one reviewed. The "
+                    "older afviewer misread it, or it has changed. The review can still be "
+                    "exported, without strips. Open the recording itself to review it anew."
+                ).format(review_path=review_path, name=path.name)
             )
     raise RecordingLost(
-        f"{review_path}: its recording is not at {source.path}, nor beside the review, "
-        f"or has changed{', or lacks one of its files' if source.further_parts else ''}."
+        _(
+            "{review_path}: its recording is not at {path}, nor beside the review, or "
+            "has changed, or lacks one of its files."
+        ).format(review_path=review_path, path=source.path)
+        if source.further_parts
+        else _(
+            "{review_path}: its recording is not at {path}, nor beside the review, or has changed."
+        ).format(review_path=review_path, path=source.path)
     )
 
 
@@ -102,7 +111,9 @@ def _verified(path: Path, analysis: Analysis, or_changed: bool) -> tuple[Recordi
     recording = reopen_source(analysis.source, path)
     match = match_recording(analysis, recording)
     if not (match is RecordingMatch.SAME or (match is RecordingMatch.CHANGED and or_changed)):
-        raise RecordingLost(f"{path}: this is not the recording that the review is of.")
+        raise RecordingLost(
+            _("{path}: this is not the recording that the review is of.").format(path=path)
+        )
     return recording, match
 
 
@@ -143,8 +154,9 @@ def with_current_header(state: State, review_path: Path) -> State:
         return state
     if match is RecordingMatch.CHANGED:
         raise ReviewError(
-            f"{review_path}: {recording.path.name} has changed since it was analysed. "
-            "Open or analyse it again."
+            _(
+                "{review_path}: {name} has changed since it was analysed. Open or analyse it again."
+            ).format(review_path=review_path, name=recording.path.name)
         )
     analysis = replace(state.analysis, source=refresh_source(state, recording))
     if analysis.source == source or analysis.digest == state.analysis.digest:

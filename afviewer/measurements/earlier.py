@@ -5,6 +5,7 @@ from afviewer.findings import atrial, av_block, standstill, supraventricular, ve
 from afviewer.findings.standing import events_of
 from afviewer.findings.terms import Arrhythmia
 from afviewer.labels import BeatClass, Label
+from afviewer.language import _
 from afviewer.measurements.periods import Period, periods
 from afviewer.measurements.summary import Summary
 from afviewer.records.patient import Patient
@@ -59,9 +60,15 @@ def as_earlier(other: State, state: State) -> EarlierRecording:
     """Describe another review for comparison with this one. Raises ReviewError if it cannot be."""
     source, patient = other.analysis.source, other.patient
     if source.is_same_as(state.analysis.source):
-        raise ReviewError(f"{source.path}: this is the same recording, and not an earlier one.")
+        raise ReviewError(
+            _("{path}: this is the same recording, and not an earlier one.").format(
+                path=source.path
+            )
+        )
     if not other.analysis.complete:
-        raise ReviewError(f"{source.path}: its analysis is unfinished. Analyse it again.")
+        raise ReviewError(
+            _("{path}: its analysis is unfinished. Analyse it again.").format(path=source.path)
+        )
     return EarlierRecording(
         key=source.fingerprint,
         file_name=source.path.name,

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
-import numpy as np
-
 from afviewer.findings import atrial, pacing, standstill, supraventricular, ventricular
 from afviewer.findings.bradycardia import LOW_RATE
 from afviewer.findings.families import by_gravity
 from afviewer.findings.finding import Finding
-from afviewer.findings.standing import events_of
+from afviewer.findings.standing import events_of, gravest_event
 from afviewer.findings.terms import Gravity
+from afviewer.language import N_
 from afviewer.measurements.summary import unclear_s
 from afviewer.review.limits import Setting
 from afviewer.review.runs import SUSTAINED_S
@@ -54,14 +53,14 @@ class Criteria:
 
 USUAL_CRITERIA = Criteria()
 CRITERIA = {
-    "pause_s": Setting("A pause from", "seconds", 0, 6),
-    "vt_beats": Setting("VT from", "beats", 0, 100),
-    "low_rate": Setting("A rate under", "a minute", 0, 70),
-    "high_rate": Setting("30 s of AF, flutter or SVT from", "a minute", 0, 300),
-    "qtc_ms": Setting("A long QTc from", "ms", 0, 700),
-    "dropped_beats": Setting("Any second-degree AV block from", "dropped beats", 0, 1000),
-    "pacing_faults": Setting("Failure to capture or to pace from", "times", 0, 1000),
-    "new_af_minutes": Setting("An episode of new AF from", "minutes", 0, 1440),
+    "pause_s": Setting(N_("A pause from"), N_("seconds"), 0, 6),
+    "vt_beats": Setting(N_("VT from"), N_("beats"), 0, 100),
+    "low_rate": Setting(N_("A rate under"), N_("a minute"), 0, 70),
+    "high_rate": Setting(N_("30 s of AF, flutter or SVT from"), N_("a minute"), 0, 300),
+    "qtc_ms": Setting(N_("A long QTc from"), N_("ms"), 0, 700),
+    "dropped_beats": Setting(N_("Any second-degree AV block from"), N_("dropped beats"), 0, 1000),
+    "pacing_faults": Setting(N_("Failure to capture or to pace from"), N_("times"), 0, 1000),
+    "new_af_minutes": Setting(N_("An episode of new AF from"), N_("minutes"), 0, 1440),
 }
 _FAST_ROWS = (atrial.AF_ROW, atrial.FLUTTER_ROW, *supraventricular.FAMILY.rows)
 _PACING_FAULTS = (pacing.CAPTURE_ROW, pacing.PACE_ROW)
@@ -89,6 +88,12 @@ def triage(state: State, criteria: Criteria) -> Triage:
     return Triage(Level.ABNORMAL if gravest else Level.NOTHING_NOTABLE, gravest)
 
 
+def headline_event(state: State, criteria: Criteria) -> tuple[Finding | None, bool]:
+    """Return the event for which a recording is to be seen today and True, or else its gravest."""
+    level, event = triage(state, criteria)
+    return (event, True) if level is Level.SEE_TODAY else (gravest_event(state), False)
+
+
 def is_af_known(state: State) -> bool:
     """Say whether the indication or an earlier recording shows that the patient has had AF."""
     indication = unicodedata.normalize("NFKC", state.patient.indication).lower()
@@ -105,7 +110,11 @@ def _meeting(state: State, criteria: Criteria, events: list[Finding]) -> list[Fi
         assert event.row
         beats = event.beats or event.duration_s * event.per_minute / 60
         is_fast = event.row in _FAST_ROWS and event.duration_s >= SUSTAINED_S
-        lowest = _lowest_rate(state, event) if event.kind is LOW_RATE else event.lowest_per_minute
+        lowest = (
+            state.beats.lowest_rate(*event.span)
+            if event.kind is LOW_RATE
+            else event.lowest_per_minute
+        )
         is_new_af = event.row is atrial.AF_ROW and not is_known
         return (
             event.threatens_life
@@ -120,10 +129,3 @@ def _meeting(state: State, criteria: Criteria, events: list[Finding]) -> list[Fi
         )
 
     return list(filter(meets, events))
-
-
-def _lowest_rate(state: State, event: Finding) -> float:
-    """Return the lowest rate over three intervals of an event, or 0 if it has none."""
-    rr_s = state.beats.rr_s[state.beats.between(event.start_s + 1e-3, event.end_s + 1e-3)]
-    three_s = np.nan_to_num(rr_s[:-2] + rr_s[1:-1] + rr_s[2:])
-    return 180 / float(three_s.max()) if three_s.any() else 0.0

@@ -7,6 +7,7 @@ from itertools import pairwise
 from afviewer.findings.families import DIAGNOSES, KINDS
 from afviewer.findings.standing import findings_of, verdicts_of
 from afviewer.labels import BeatClass
+from afviewer.language import N_, Messages, _, counted, number
 from afviewer.presentation.earlier import when
 from afviewer.presentation.intervals import MARK_TITLES, caliper_reading
 from afviewer.presentation.worklist import kind_caption
@@ -17,88 +18,117 @@ from afviewer.review.limits import SETTINGS
 from afviewer.review.log.edits import CODED, MERGED, OUT, Action, Change, Edit, Log, Origin
 from afviewer.review.notes import EarlierRecording
 from afviewer.review.state import State
-from afviewer.wording import TITLES, Clock, counted, duration
+from afviewer.wording import (
+    BEAT_TITLES,
+    TITLES,
+    Clock,
+    beats_text,
+    duration,
+    in_sentence,
+    with_commas,
+    with_full_stops,
+    with_semicolons,
+)
 
-_SENTENCES = {
-    Action.ACCEPT: "Accepted {label}, {span}",
-    Action.RELABEL: "Relabelled as {label}, {span}",
-    Action.ADD_BEAT: "Added a beat at {time}",
-    Action.REMOVE_BEAT: "Removed the beat at {time}",
-    Action.ADD_SPIKE: "Added a pacing spike at {time}",
-    Action.REMOVE_SPIKE: "Removed the pacing spike at {time}",
-    Action.RECLASSIFY: "Classed {beats} as {text}, from {time}",
-    Action.SPLIT_OFF: "{made} {beats} as a template, from {time}",
-    Action.CONFIRM: "Confirmed “{kind}”, {span}",
-    Action.DISMISS: "Dismissed “{kind}”, {span}",
-    Action.NAME: "Named “{kind}”, {span}",
-    Action.REJECT_RATE: "Rejected the rate, {span}",
-    Action.MOVE_MARK: "{measurement}, on the median beat of {time}",
-    Action.REJECT_VALUE: "Rejected {measurement}, {first_span}",
-    Action.CALIPER: "{measurement}, at {time}",
-    Action.SET: "Set {limits}",
-    Action.PATIENT: "Changed the patient ({fields})",
-    Action.PRE_READ: "Handed over as pre-read",
-    Action.ASSIGN: "Changed who is to read it",
-    Action.TELL: "Noted who was told",
-    Action.FLAG: "Flagged {span}",
-    Action.SYMPTOM: "Noted a symptom at {time}",
-    Action.PICK: "Changed whether the report has the strip at {time}",
-    Action.CAPTION: "Captioned the strip at {time}",
-    Action.COMPARE: "{comparison}",
-    Action.SIGN: "Signed off",
-    Action.MERGE: "Reopened by edits from elsewhere that the signature does not cover",
-    Action.REANALYSE: "Analysed again with other models or leads",
-}
-_AS_SUGGESTED = {
-    Action.RELABEL: "{length} relabelled as {name}",
-    Action.ADD_BEAT: "{beats} added",
-    Action.RECLASSIFY: "{beats} classed as {name}",
-    Action.DISMISS: "“{name}” dismissed ({count})",
-    Action.NAME: "named “{name}” ({count})",
-    Action.CAPTION: "in the words “{name}”",
-    Action.MOVE_MARK: "the {name} set in {length}",
-}
-_CONSEQUENCES = {
-    Action.RECLASSIFY: "{beats} became {text}",
-    Action.ESCAPE: "{beats} became escape beats",
-    Action.RELABEL: "{length} became {text}",
-    Action.REJECT_RATE: "No rate is taken from {length}",
-    Action.REJECT_VALUE: "The {name} is left out for {length}",
-    Action.REMOVE_SPIKE: "Its spikes were removed",
-    Action.NOT_DROPPED: "No P wave counts as dropped there",
-}
+_SENTENCES = Messages(
+    {
+        Action.ACCEPT: N_("Accepted {label}, {span}"),
+        Action.RELABEL: N_("Relabelled as {label}, {span}"),
+        Action.ADD_BEAT: N_("Added a beat at {time}"),
+        Action.REMOVE_BEAT: N_("Removed the beat at {time}"),
+        Action.ADD_SPIKE: N_("Added a pacing spike at {time}"),
+        Action.REMOVE_SPIKE: N_("Removed the pacing spike at {time}"),
+        Action.RECLASSIFY: N_("Classed {beats} as {text}, from {time}"),
+        Action.SPLIT_OFF: N_("Split off {beats} as a template, from {time}"),
+        Action.CONFIRM: N_("Confirmed “{kind}”, {span}"),
+        Action.DISMISS: N_("Dismissed “{kind}”, {span}"),
+        Action.NAME: N_("Named “{kind}”, {span}"),
+        Action.REJECT_RATE: N_("Rejected the rate, {span}"),
+        Action.MOVE_MARK: N_("{measurement}, on the median beat of {time}"),
+        Action.REJECT_VALUE: N_("Rejected {measurement}, {first_span}"),
+        Action.CALIPER: N_("{measurement}, at {time}"),
+        Action.SET: N_("Set {limits}"),
+        Action.PATIENT: N_("Changed the patient ({fields})"),
+        Action.PRE_READ: N_("Handed over as pre-read"),
+        Action.ASSIGN: N_("Changed who is to read it"),
+        Action.TELL: N_("Noted who was told"),
+        Action.FLAG: N_("Flagged {span}"),
+        Action.SYMPTOM: N_("Noted a symptom at {time}"),
+        Action.PICK: N_("Changed whether the report has the strip at {time}"),
+        Action.CAPTION: N_("Captioned the strip at {time}"),
+        Action.COMPARE: "{comparison}",
+        Action.SIGN: N_("Signed off"),
+        Action.MERGE: N_("Reopened by edits from elsewhere that the signature does not cover"),
+        Action.REANALYSE: N_("Analysed again with other models or leads"),
+    }
+)
+_AS_SUGGESTED = Messages(
+    {
+        Action.RELABEL: N_("{length} relabelled as {name}"),
+        Action.ADD_BEAT: N_("{beats} added"),
+        Action.RECLASSIFY: N_("{beats} classed as {name}"),
+        Action.DISMISS: N_("“{name}” dismissed ({count})"),
+        Action.NAME: N_("named “{name}” ({count})"),
+        Action.CAPTION: N_("in the words “{name}”"),
+        Action.MOVE_MARK: N_("the {name} set in {length}"),
+    }
+)
+_CONSEQUENCES = Messages(
+    {
+        Action.RECLASSIFY: N_("{beats} became {text}"),
+        Action.ESCAPE: N_("{beats} became escape beats"),
+        Action.RELABEL: N_("{length} became {text}"),
+        Action.REJECT_RATE: N_("No rate is taken from {length}"),
+        Action.REJECT_VALUE: N_("The {name} is left out for {length}"),
+        Action.REMOVE_SPIKE: N_("Its spikes were removed"),
+        Action.NOT_DROPPED: N_("No P wave counts as dropped there"),
+    }
+)
 
 
 def describe_edit(edit: Edit, clock: Clock) -> str:
     """Say in a sentence what an edit did. It must not be an undo or a redo."""
     first = edit.changes[0]
     if first.origin in (Origin.SUGGESTION, Origin.THUMBNAIL):
-        parts = "; ".join(_as_suggested(edit))
-        return f"Followed a suggestion: {parts}" if parts else "Declined a suggestion"
+        parts = with_semicolons(_as_suggested(edit))
+        return (
+            _("Followed a suggestion: {parts}").format(parts=parts)
+            if parts
+            else _("Declined a suggestion")
+        )
     alike = [c for c in edit.changes if c.action is first.action and not c.follows_verdict]
     length = duration(sum(change.end_s - change.start_s for change in alike))
     places = 1 + sum(a.end_s != b.start_s for a, b in pairwise(alike))
     typed = next((change.text for change in edit.changes if change.action is Action.CAPTION), "")
-    sentence = _SENTENCES[first.action].format(
-        label=", ".join(dict.fromkeys(TITLES[change.label] for change in alike if change.label)),
-        span=f"{length} from {clock.text(first.start_s)}"
-        if places == 1
-        else f"{length} in {places} places",
-        time=clock.text(first.start_s),
-        beats=counted(sum(len(change.beats) for change in alike), "beat"),
-        text=first.text,
-        made="Merged" if first.text == MERGED else "Split off",
-        first_span=f"{duration(first.end_s - first.start_s)} from {clock.text(first.start_s)}",
-        measurement=", ".join(dict.fromkeys(map(_measurement_of, alike))),
-        kind=typed if first.action is Action.NAME and typed else _finding_of(first),
-        comparison=". ".join(map(_comparison_of, alike)),
-        limits=", ".join(_limit_of(change) for change in alike if change.action is Action.SET),
-        fields=", ".join(FIELD_TITLES.get(change.detail, "") for change in alike),
+    is_merger = first.action is Action.SPLIT_OFF and first.text == MERGED
+    message = (
+        _("Merged {beats} as a template, from {time}") if is_merger else _SENTENCES[first.action]
     )
-    words = "; ".join(c.text for c in alike) if first.action is Action.PATIENT else first.words
+    statement = message.format(
+        label=with_commas(dict.fromkeys(TITLES[change.label] for change in alike if change.label)),
+        span=_("{length} from {time}").format(length=length, time=clock.text(first.start_s))
+        if places == 1
+        else _("{length} in {places} places").format(length=length, places=places),
+        time=clock.text(first.start_s),
+        beats=beats_text(sum(len(change.beats) for change in alike)),
+        text=_text_of(first),
+        first_span=_("{length} from {time}").format(
+            length=duration(first.end_s - first.start_s), time=clock.text(first.start_s)
+        ),
+        measurement=with_commas(dict.fromkeys(map(_measurement_of, alike))),
+        kind=typed if first.action is Action.NAME and typed else _finding_of(first),
+        comparison=with_full_stops(map(_comparison_of, alike)),
+        limits=with_commas(_limit_of(change) for change in alike if change.action is Action.SET),
+        fields=with_commas(FIELD_TITLES.get(change.detail, "") for change in alike),
+    )
+    words = (
+        with_semicolons(c.text for c in alike) if first.action is Action.PATIENT else first.words
+    )
     if first.action is Action.PICK and typed:
-        return f"Captioned the strip at {clock.text(first.start_s)}: {typed}"
-    return f"{sentence}: {words}" if words and first.action not in CODED else sentence
+        return _("Captioned the strip at {time}: {typed}").format(
+            time=clock.text(first.start_s), typed=typed
+        )
+    return f"{statement}: {words}" if words and first.action not in CODED else statement
 
 
 def _as_suggested(edit: Edit) -> Iterator[str]:
@@ -106,52 +136,61 @@ def _as_suggested(edit: Edit) -> Iterator[str]:
     alike: dict[tuple[Action, str], list[Change]] = defaultdict(list)
     for change in edit.changes:
         if not change.follows_verdict and change.action is not Action.DECLINE:
-            name = TITLES[change.label] if change.label else _finding_of(change) or change.text
+            name = TITLES[change.label] if change.label else _finding_of(change) or _text_of(change)
             alike[change.action, name].append(change)
     for (action, name), changes in alike.items():
         yield _AS_SUGGESTED[action].format(
             name=MARK_TITLES[moved_interval(changes[0])[0]] if action is Action.MOVE_MARK else name,
             length=duration(sum(change.end_s - change.start_s for change in changes)),
-            beats=counted(sum(len(change.beats) for change in changes), "beat"),
-            count=f"{len(changes):,}",
+            beats=beats_text(sum(len(change.beats) for change in changes)),
+            count=number(len(changes)),
         )
 
 
 def _finding_of(change: Change) -> str:
     """Return the title of what a change confirms, dismisses or names, or else nothing."""
     if change.action is Action.NAME:
-        return DIAGNOSES[change.text].as_meant_by(change).caption
+        return _(DIAGNOSES[change.text].as_meant_by(change).caption)
     is_verdict = change.action in (Action.CONFIRM, Action.DISMISS)
     return kind_caption(KINDS[change.text]) if is_verdict else ""
+
+
+def _text_of(change: Change) -> str:
+    """Return a change's text, which for a class of beats is that class's name."""
+    if change.action is Action.RECLASSIFY:
+        return in_sentence(BEAT_TITLES[BeatClass(change.text)])
+    return change.text
 
 
 def _comparison_of(change: Change) -> str:
     if change.action is not Action.COMPARE:
         return ""
-    verb = "No longer compared" if change.text == OUT else "Compared"
-    return f"{verb} with {when(EarlierRecording.of(change))}"
+    recording = when(EarlierRecording.of(change))
+    return (
+        _("No longer compared with {recording}").format(recording=recording)
+        if change.text == OUT
+        else _("Compared with {recording}").format(recording=recording)
+    )
 
 
 def _measurement_of(change: Change) -> str:
     if change.action is Action.MOVE_MARK:
         mark, quantity, length_ms = moved_interval(change)
-        return f"Moved the {MARK_TITLES[mark]} to a {quantity.name} of {length_ms} ms"
+        return _("Moved the {mark} to a {name} of {length_ms} ms").format(
+            mark=MARK_TITLES[mark], name=quantity.name, length_ms=length_ms
+        )
     if change.action is Action.CALIPER and change.text == OUT:
-        return "Removed calipers"
+        return _("Removed calipers")
     if change.action is Action.CALIPER:
-        return f"Kept calipers: {caliper_reading(Caliper.of(change))}"
+        return _("Kept calipers: {reading}").format(reading=caliper_reading(Caliper.of(change)))
     return change.text.upper() if change.action is Action.REJECT_VALUE else ""
 
 
 def _limit_of(change: Change) -> str:
     """Say which limit a change sets, and to what."""
     setting = SETTINGS[change.text]
-    title = (
-        setting.title
-        if setting.title[1].isupper()
-        else setting.title[0].lower() + setting.title[1:]
-    )
-    return f"{title} to {float(change.detail):g} {setting.unit}"
+    limit, value, unit = in_sentence(_(setting.title)), float(change.detail), _(setting.unit)
+    return _("{limit} to {value:g} {unit}").format(limit=limit, value=value, unit=unit)
 
 
 def history(log: Log, clock: Clock) -> list[tuple[str, str, str]]:
@@ -159,10 +198,15 @@ def history(log: Log, clock: Clock) -> list[tuple[str, str, str]]:
     sentences: dict[str, str] = {}
     for edit in log:
         action, target = edit.changes[0].action, edit.changes[0].text
-        verb = {Action.UNDO: "Undid", Action.REDO: "Redid"}.get(action)
-        sentences[edit.id] = (
-            f"{verb}: {sentences.get(target, '')}" if verb else describe_edit(edit, clock)
-        )
+        if action in (Action.UNDO, Action.REDO):
+            what = sentences.get(target, "")
+            sentences[edit.id] = (
+                _("Undid: {what}").format(what=what)
+                if action is Action.UNDO
+                else _("Redid: {what}").format(what=what)
+            )
+        else:
+            sentences[edit.id] = describe_edit(edit, clock)
     return [(f"{edit.time:%Y-%m-%d %H:%M:%S}", edit.reviewer, sentences[edit.id]) for edit in log]
 
 
@@ -173,10 +217,13 @@ def describe_last_edit(before: State, after: State, clock: Clock) -> str:
     if edit.changes[0].action is not Action.DISMISS:
         judged = (verdicts_of(after).judged(each) for each in findings_of(before) if each.is_urgent)
         dismissed = Counter(finding.title for finding in judged if not finding.stands)
-        sentences += [f"This dismissed “{title}” ({count})" for title, count in dismissed.items()]
+        sentences += [
+            _("This dismissed “{title}” ({count})").format(title=title, count=count)
+            for title, count in dismissed.items()
+        ]
     if before.signature and not after.signature:
-        sentences.insert(0, "The signed review is open again")
-    return ". ".join(sentences)
+        sentences.insert(0, _("The signed review is open again"))
+    return with_full_stops(sentences)
 
 
 def _consequences(before: State, after: State, edit: Edit) -> Iterator[str]:
@@ -193,12 +240,18 @@ def _consequences(before: State, after: State, edit: Edit) -> Iterator[str]:
             beats = beats[marks.classes[beats] != code]
         if change.follows_verdict and change.action in _CONSEQUENCES:
             amount = len(beats) if change.beats else change.end_s - change.start_s
-            totals[change.action, TITLES[change.label] if change.label else change.text] += amount
+            totals[change.action, TITLES[change.label] if change.label else _text_of(change)] += (
+                amount
+            )
     if left := totals.pop((Action.RECLASSIFY, ""), 0):
-        yield f"{counted(round(left), 'beat')} kept the class that a reader had given"
+        yield counted(
+            "{count} beat kept the class that a reader had given",
+            "{count} beats kept the class that a reader had given",
+            round(left),
+        )
     for (action, text), amount in totals.items():
         if amount:
-            beats_text, length = counted(round(amount), "beat"), duration(amount)
+            how_many, length = beats_text(round(amount)), duration(amount)
             yield _CONSEQUENCES[action].format(
-                beats=beats_text, length=length, text=text, name=text.upper()
+                beats=how_many, length=length, text=text, name=text.upper()
             )

@@ -6,32 +6,37 @@ import numpy as np
 
 from afviewer.analysis.delineation import Delineation, Mark, Quantity, Reason
 from afviewer.findings.repolarisation import reference_st_uv
+from afviewer.language import N_, Messages, _
 from afviewer.measurements.intervals import IntervalSummary, Spread
 from afviewer.measurements.trends import Trend
 from afviewer.presentation.rows import Row
 from afviewer.review.calipers import Caliper
-from afviewer.wording import clipped, duration, microvolts, percent
+from afviewer.wording import bpm, clipped, duration, microvolts, percent, with_commas
 
-MARK_TITLES = {
-    Mark.P_ONSET: "P onset",
-    Mark.QRS_ONSET: "QRS onset",
-    Mark.J_POINT: "J point",
-    Mark.T_END: "T end",
-}
-REASONS = {
-    Reason.NOISE: "noise",
-    Reason.TOO_FEW_BEATS: "too few normal beats in a row",
-    Reason.VENTRICULAR: "ventricular beats",
-    Reason.PACED: "paced beats",
-    Reason.AF_OR_FLUTTER: "AF or flutter",
-    Reason.AV_BLOCK: "AV block",
-    Reason.NO_P_WAVE: "no P wave",
-    Reason.FLAT_T_WAVE: "flat T wave",
-    Reason.UNCLEAR_BOUNDARY: "unclear wave boundary",
-    Reason.T_MEETS_NEXT_BEAT: "the T wave runs into the next beat",
-    Reason.REJECTED: "rejected by the reader",
-    Reason.UNREVIEWED: "not reviewed",
-}
+MARK_TITLES = Messages(
+    {
+        Mark.P_ONSET: N_("P onset"),
+        Mark.QRS_ONSET: N_("QRS onset"),
+        Mark.J_POINT: N_("J point"),
+        Mark.T_END: N_("T end"),
+    }
+)
+REASONS = Messages(
+    {
+        Reason.NOISE: N_("noise"),
+        Reason.TOO_FEW_BEATS: N_("too few normal beats in a row"),
+        Reason.VENTRICULAR: N_("ventricular beats"),
+        Reason.PACED: N_("paced beats"),
+        Reason.AF_OR_FLUTTER: N_("AF or flutter"),
+        Reason.AV_BLOCK: N_("AV block"),
+        Reason.NO_P_WAVE: N_("no P wave"),
+        Reason.FLAT_T_WAVE: N_("flat T wave"),
+        Reason.UNCLEAR_BOUNDARY: N_("unclear wave boundary"),
+        Reason.T_MEETS_NEXT_BEAT: N_("the T wave runs into the next beat"),
+        Reason.REJECTED: N_("rejected by the reader"),
+        Reason.UNREVIEWED: N_("not reviewed"),
+    }
+)
 _NEARLY_ALL = 0.9
 
 
@@ -40,15 +45,19 @@ def interval_lines(summary: IntervalSummary) -> list[str]:
     spreads = {
         "PR": summary.pr,
         "QRS": summary.qrs,
-        "paced QRS": summary.paced_qrs,
+        _("paced QRS"): summary.paced_qrs,
         "QTc": summary.qtc,
     }
-    medians = ", ".join(
+    medians = with_commas(
         f"{name} {median_ms(spread, summary)}" for name, spread in spreads.items() if spread
     )
     if allowed := allowed_qtc(summary):
-        medians = f"{medians}, or {allowed}"
-    lines = (medians and f"Median {medians}", first_degree_block(summary), wide_qrs(summary))
+        medians = _("{figures}, or {allowed}").format(figures=medians, allowed=allowed)
+    lines = (
+        medians and _("Median {medians}").format(medians=medians),
+        first_degree_block(summary),
+        wide_qrs(summary),
+    )
     return [line for line in lines if line]
 
 
@@ -56,24 +65,35 @@ def allowed_qtc(summary: IntervalSummary) -> str:
     """Give the median QTc without what pacing adds to it, or an empty text if it adds nothing."""
     if not (summary.qtc and summary.paced_allowance_ms):
         return ""
-    return f"{summary.qtc.median - summary.paced_allowance_ms} ms after allowing for the paced QRS"
+    return _("{median} ms after allowing for the paced QRS").format(
+        median=summary.qtc.median - summary.paced_allowance_ms
+    )
 
 
 def median_ms(spread: Spread, summary: IntervalSummary) -> str:
     """Give a median interval, and its share of the recording if that is under half."""
     share = spread.measured_s / summary.duration_s
-    return f"{spread.median} ms" + (f" (in {percent(share)} of the time)" if share < 0.5 else "")
+    median = f"{spread.median} ms"
+    return (
+        _("{median} (in {share} of the time)").format(median=median, share=percent(share))
+        if share < 0.5
+        else median
+    )
 
 
 def first_degree_block(summary: IntervalSummary) -> str:
     """State first-degree AV block, or return an empty text if there is none."""
-    statement = f"First-degree AV block (PR over {summary.limits.long_pr_ms:g} ms)"
+    statement = _("First-degree AV block (PR over {long_pr_ms:g} ms)").format(
+        long_pr_ms=summary.limits.long_pr_ms
+    )
     return _for_how_long(statement, summary.long_pr_s, summary.pr)
 
 
 def wide_qrs(summary: IntervalSummary) -> str:
     """State a wide QRS in the beats that are not paced, or return an empty text."""
-    statement = f"Wide QRS ({summary.limits.wide_qrs_ms:g} ms or more)"
+    statement = _("Wide QRS ({wide_qrs_ms:g} ms or more)").format(
+        wide_qrs_ms=summary.limits.wide_qrs_ms
+    )
     return _for_how_long(statement, summary.wide_qrs_s, summary.qrs)
 
 
@@ -81,7 +101,13 @@ def _for_how_long(statement: str, lasting_s: float, spread: Spread | None) -> st
     if spread is None or not lasting_s:
         return ""
     is_throughout = lasting_s >= _NEARLY_ALL * spread.measured_s
-    return statement if is_throughout else f"{statement} for {duration(lasting_s, brief=True)}"
+    return (
+        statement
+        if is_throughout
+        else _("{statement} for {length}").format(
+            statement=statement, length=duration(lasting_s, brief=True)
+        )
+    )
 
 
 def trend_title(trend: Trend, lead_names: Sequence[str]) -> tuple[str, str]:
@@ -89,7 +115,7 @@ def trend_title(trend: Trend, lead_names: Sequence[str]) -> tuple[str, str]:
     if trend.lead is not None:
         return f"ST {clipped(lead_names[trend.lead], 6)}", "µV"
     if trend.quantity is None:
-        return "Rate", "bpm"
+        return _("Rate"), _("bpm")
     return "QTc" if trend.quantity is Quantity.QT else trend.quantity.name, "ms"
 
 
@@ -100,23 +126,28 @@ def epoch_rows(
 
     def missing(quantity: Quantity) -> str:
         reason = Reason(delineation.reasons[epoch, quantity]) or Reason.NOISE
-        return f"no value: {REASONS[reason]}"
+        return _("no value: {reason}").format(reason=REASONS[reason])
 
     rr_ms, qtc_ms = delineation.rr_ms[epoch], delineation.qtc_ms[epoch]
-    rate = "no value" if np.isnan(rr_ms) else f"{60_000 / rr_ms:.0f} bpm"
-    rows = [Row("Rate", f"{rate}, paced" if delineation.paced[epoch] else rate)]
+    rate = _("no value") if np.isnan(rr_ms) else bpm(60000 / rr_ms)
+    rows = [
+        Row(
+            _("Rate"),
+            _("{rhythm}, paced").format(rhythm=rate) if delineation.paced[epoch] else rate,
+        )
+    ]
     for quantity in (Quantity.PR, Quantity.QRS, Quantity.QT):
         length_ms = delineation.interval_ms(quantity)[epoch]
         value = missing(quantity) if np.isnan(length_ms) else f"{length_ms:.0f} ms"
         rows.append(Row(quantity.name, value))
     if np.isfinite(qtc_ms):
-        rows.append(Row("QTc", f"{qtc_ms:.0f} ms (Fridericia)"))
+        rows.append(Row("QTc", _("{qtc_ms:.0f} ms (Fridericia)").format(qtc_ms=qtc_ms)))
     shifts_uv = delineation.st_uv[epoch] - reference_st_uv(delineation)
     for lead in leads:
         level_uv, shift_uv = delineation.st_uv[epoch, lead], shifts_uv[lead]
         value = missing(Quantity.ST) if np.isnan(level_uv) else microvolts(level_uv)
         if np.isfinite(shift_uv):
-            value = f"{value}, {microvolts(shift_uv)} from usual"
+            value = _("{value}, {shift} from usual").format(value=value, shift=microvolts(shift_uv))
         rows.append(Row(f"ST {clipped(lead_names[lead], 10)}", value))
     return rows
 
@@ -127,10 +158,16 @@ def caliper_reading(caliper: Caliper) -> str:
     if caliper.quantity is None:
         if caliper.rise_uv is None:
             return length
-        return f"{length}, {microvolts(caliper.rise_uv)} in {caliper.lead_name}"
-    reading = f"{caliper.quantity.name} {length} in {caliper.lead_name}"
+        return _("{length}, {shift} in {lead_name}").format(
+            length=length, shift=microvolts(caliper.rise_uv), lead_name=caliper.lead_name
+        )
+    reading = _("{name} {length} in {lead_name}").format(
+        name=caliper.quantity.name, length=length, lead_name=caliper.lead_name
+    )
     if caliper.quantity is not Quantity.QT:
         return reading
     if caliper.qtc_ms is None:
-        return f"{reading}, no QTc without an RR before it"
-    return f"{reading}, QTc {caliper.qtc_ms} ms at RR {caliper.rr_ms} ms"
+        return _("{reading}, no QTc without an RR before it").format(reading=reading)
+    return _("{reading}, QTc {qtc_ms} ms at RR {rr_ms} ms").format(
+        reading=reading, qtc_ms=caliper.qtc_ms, rr_ms=caliper.rr_ms
+    )

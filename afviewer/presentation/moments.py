@@ -12,13 +12,13 @@ from afviewer.findings.finding import Finding
 from afviewer.findings.standing import events_of
 from afviewer.findings.terms import Gravity
 from afviewer.labels import Label
+from afviewer.language import N_, Messages, _
 from afviewer.measurements.extremes import Extreme, ExtremeKind, extremes
 from afviewer.measurements.intervals import highest_lasting_qtc, reference_epoch
 from afviewer.measurements.symptoms import gravest_first, symptoms_of
 from afviewer.presentation.events import (
     event_size,
     event_title,
-    in_sentence,
     is_confirmed,
     rhythm_at,
 )
@@ -28,7 +28,7 @@ from afviewer.presentation.symptoms import around, at_symptom, symptom_words
 from afviewer.presentation.tables import SHORT_RECORDING_S, standing_flags
 from afviewer.review.log.edits import Action
 from afviewer.review.state import State
-from afviewer.wording import clipped
+from afviewer.wording import clipped, in_sentence, quoted, with_commas, with_full_stops
 
 _SAME_PLACE_S = 2.5
 _LONGEST_WHOLE_S = 32.0  # of a longer event, the onset and the end are shown
@@ -36,13 +36,15 @@ _NOTED_RR_S = 2.0
 _LEAD_IN_S = 2.0  # from a long event's onset to the middle of its strip
 _FINDINGS_SHOWN, _NOTES_SHOWN = 2, 8
 _ST_AND_QT_SHOWN = 8  # and beyond those, each that a reader has looked at
-_EXTREME_CAPTIONS = {
-    ExtremeKind.LOWEST_RATE_OUTSIDE_AF: "Lowest rate outside AF, {:.0f} bpm",
-    ExtremeKind.HIGHEST_RATE_OUTSIDE_AF: "Highest rate outside AF, {:.0f} bpm",
-    ExtremeKind.LOWEST_RATE_IN_AF: "Lowest rate in AF, {:.0f} bpm",
-    ExtremeKind.HIGHEST_RATE_IN_AF: "Highest rate in AF, {:.0f} bpm",
-    ExtremeKind.LONGEST_RR: "Longest RR, {:.2f} s",
-}
+_EXTREME_CAPTIONS = Messages(
+    {
+        ExtremeKind.LOWEST_RATE_OUTSIDE_AF: N_("Lowest rate outside AF, {value:.0f} bpm"),
+        ExtremeKind.HIGHEST_RATE_OUTSIDE_AF: N_("Highest rate outside AF, {value:.0f} bpm"),
+        ExtremeKind.LOWEST_RATE_IN_AF: N_("Lowest rate in AF, {value:.0f} bpm"),
+        ExtremeKind.HIGHEST_RATE_IN_AF: N_("Highest rate in AF, {value:.0f} bpm"),
+        ExtremeKind.LONGEST_RR: N_("Longest RR, {value:.2f} s"),
+    }
+)
 
 
 class Moment(NamedTuple):
@@ -58,8 +60,9 @@ class Moment(NamedTuple):
 
 def moments(state: State) -> list[Moment]:
     """Return the report's strips: all that the reviewer picked, and the main few of all else."""
+    picked_by = _("Picked by the reviewer")
     picked = (
-        Moment(f"{caption or 'Picked by the reviewer'}: {in_sentence(rhythm_at(state, s))}", s)
+        Moment(f"{caption or picked_by}: {in_sentence(rhythm_at(state, s))}", s)
         for s, caption in state.picked_strips.items()
     )
     return _each_place_once(
@@ -75,7 +78,7 @@ def moments(state: State) -> list[Moment]:
 
 def moment_of(event: Finding) -> Moment:
     """Return the strip that shows an event best: all of it if it is short, or else its onset."""
-    caption, middle_s = f"{event_title(event)}, {event_size(event)}", sum(event.span) / 2
+    caption, middle_s = with_commas([event_title(event), event_size(event)]), sum(event.span) / 2
     is_minor = not (event.is_dangerous or event.typed_diagnosis or event.moment_s)
     if (event.is_dangerous or event.beats) and event.duration_s <= _LONGEST_WHOLE_S:
         return Moment(caption, middle_s, length_s=event.duration_s, is_minor=is_minor)
@@ -87,7 +90,10 @@ def _moments_of(state: State, event: Finding) -> Iterator[Moment]:
     yield (first := moment_of(event))
     if event.threatens_life and not first.length_s and event.end_s < state.duration_s:
         yield Moment(
-            f"End of {in_sentence(event_title(event))}", event.end_s, marked=True, is_minor=True
+            _("End of {name}").format(name=in_sentence(event_title(event))),
+            event.end_s,
+            marked=True,
+            is_minor=True,
         )
 
 
@@ -111,9 +117,9 @@ def median_beat_moments(state: State) -> list[Moment]:
     delineation = state.delineation
     if delineation is None or (reference := reference_epoch(delineation)) is None:
         return []
-    shown = [Moment("Reference beat", delineation.edges_s[reference])]
+    shown = [Moment(_("Reference beat"), delineation.edges_s[reference])]
     if peak := highest_lasting_qtc(delineation):
-        shown.append(Moment("Highest QTc over 5 min", delineation.edges_s[peak[1]]))
+        shown.append(Moment(_("Highest QTc over 5 min"), delineation.edges_s[peak[1]]))
     for events in events_of(state).values():
         shown += [
             Moment(event.title, event.moment_s, lead=event.lead)
@@ -121,7 +127,7 @@ def median_beat_moments(state: State) -> list[Moment]:
             if event.moment_s is not None
         ]
     moved_s = dict.fromkeys(change.start_s for change in state.changes(Action.MOVE_MARK))
-    return shown + [Moment("Marked by the reader", time_s) for time_s in moved_s][:_NOTES_SHOWN]
+    return shown + [Moment(_("Marked by the reader"), time_s) for time_s in moved_s][:_NOTES_SHOWN]
 
 
 def with_lead(leads: list[int], lead: int | None) -> list[int]:
@@ -131,7 +137,7 @@ def with_lead(leads: list[int], lead: int | None) -> list[int]:
 
 def extreme_caption(extreme: Extreme) -> str:
     """Name an extreme of rate or RR, and give its value."""
-    return _EXTREME_CAPTIONS[extreme.kind].format(extreme.value)
+    return _EXTREME_CAPTIONS[extreme.kind].format(value=extreme.value)
 
 
 def _arrhythmias(state: State) -> Iterator[Moment]:
@@ -168,16 +174,19 @@ def _af(state: State, episodes: list[Finding]) -> Iterator[Moment]:
     """Yield the onsets and ends of the longest episodes, and the longest regular-RR AF."""
     numbers = {episode.start_s: n for n, episode in enumerate(state.clinical_episodes, start=1)}
     for episode in sorted(episodes[: _shown_of_each(state)], key=lambda event: event.start_s):
-        name = f"AF episode {numbers[episode.start_s]}"
+        name = _("AF episode {number}").format(number=numbers[episode.start_s])
         inside = [
             Moment(
-                f"{edge} of {name}",
+                caption,
                 time_s,
                 marked=True,
                 length_s=2 * _to_next_beat_s(state, time_s),
-                is_minor=edge == "End",
+                is_minor=not is_onset,
             )
-            for edge, time_s in (("Onset", episode.start_s), ("End", episode.end_s))
+            for caption, time_s, is_onset in (
+                (_("Onset of {name}").format(name=name), episode.start_s, True),
+                (_("End of {name}").format(name=name), episode.end_s, False),
+            )
             if 0 < time_s < state.duration_s
         ]
         yield from inside or [Moment(name, episode.duration_s / 2)]
@@ -201,27 +210,39 @@ def _calipers(state: State) -> Iterator[Moment]:
     for caliper in state.calipers:
         middle_s = min((caliper.start_s + caliper.end_s) / 2, caliper.start_s + 2.5)
         leads = (i for i, name in enumerate(names) if caliper.lead_name in (name, f"lead {i + 1}"))
-        yield Moment(f"Calipers: {caliper_reading(caliper)}", middle_s, lead=next(leads, None))
+        yield Moment(
+            _("Calipers: {reading}").format(reading=caliper_reading(caliper)),
+            middle_s,
+            lead=next(leads, None),
+        )
 
 
 def _symptoms(state: State) -> Iterator[Moment]:
     """Yield the gravest few symptoms, each after the gravest event around it."""
     for symptom in gravest_first(symptoms_of(state))[:_NOTES_SHOWN]:
-        words = f"“{clipped(symptom_words(symptom), 80)}”"
+        words = quoted(clipped(symptom_words(symptom), 80))
         event = symptom.graver or symptom.event
         if event and not event.start_s <= symptom.time_s <= event.end_s:
             yield moment_of(event)._replace(
-                caption=f"Near {words}: {in_sentence(around(state, symptom))}"
+                caption=_("Near {words}: {around}").format(
+                    words=words, around=in_sentence(around(state, symptom))
+                )
             )
         rhythm = in_sentence(at_symptom(state, symptom))
-        yield Moment(f"Symptom {words}: {rhythm}", symptom.time_s, marked=True)
+        yield Moment(
+            _("Symptom {words}: {rhythm}").format(words=words, rhythm=rhythm),
+            symptom.time_s,
+            marked=True,
+        )
 
 
 def flag_moments(state: State) -> Iterator[Moment]:
     """Yield the strips that readers have flagged for each other."""
     for flag in standing_flags(state)[:_NOTES_SHOWN]:
         middle_s = min((flag.start_s + flag.end_s) / 2, flag.start_s + 5)
-        yield Moment(f"Flagged by {clipped(flag.note, 120)}", middle_s, is_minor=True)
+        yield Moment(
+            _("Flagged by {note}").format(note=clipped(flag.note, 120)), middle_s, is_minor=True
+        )
 
 
 def _each_place_once(shown: list[Moment]) -> list[Moment]:
@@ -239,7 +260,7 @@ def _each_place_once(shown: list[Moment]) -> list[Moment]:
         elif moment.caption not in (earlier := kept[near[0]]).caption:
             longer = max(earlier, moment, key=lambda each: each.length_s)
             kept[near[0]] = earlier._replace(
-                caption=f"{earlier.caption}. {moment.caption}",
+                caption=with_full_stops([earlier.caption, moment.caption]),
                 time_s=earlier.time_s if earlier.marked else longer.time_s,
                 length_s=longer.length_s + 2 * abs(longer.time_s - earlier.time_s) * earlier.marked,
                 is_minor=earlier.is_minor and moment.is_minor,

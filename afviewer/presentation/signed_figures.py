@@ -7,13 +7,13 @@ kept only so that they can be printed as the signer saw them.
 
 import json
 import math
-from dataclasses import replace
 from enum import IntEnum
 from typing import Any, NamedTuple
 
+from afviewer.language import ENGLISH, N_, Messages, _, speaking
 from afviewer.measurements.figures import report_figures, review_figures
 from afviewer.presentation.figures import figure_rows
-from afviewer.presentation.figures.beats import variability_rows
+from afviewer.presentation.figures.beats import titled_variability_rows
 from afviewer.presentation.rows import Row
 from afviewer.review.memo import per_state
 from afviewer.review.state import State
@@ -28,18 +28,22 @@ class FigureMatch(IntEnum):
     NOT_KEPT = 3  # releases 0.1 and 0.2 kept none
 
 
-_NOTES = {
-    FigureMatch.EXTENDED: (
-        "A later version of afviewer has added figures that the signature does not cover."
-    ),
-    FigureMatch.CHANGED: (
-        "This version of afviewer works out other figures than those that were signed."
-    ),
-    FigureMatch.NOT_KEPT: (
-        "Signed in an earlier version of afviewer. The figures were worked out anew, and may "
-        "differ from those that were signed."
-    ),
-}
+_NOTES = Messages(
+    {
+        FigureMatch.EXTENDED: (
+            N_("A later version of afviewer has added figures that the signature does not cover.")
+        ),
+        FigureMatch.CHANGED: (
+            N_("This version of afviewer works out other figures than those that were signed.")
+        ),
+        FigureMatch.NOT_KEPT: (
+            N_(
+                "Signed in an earlier version of afviewer. The figures were worked out anew, "
+                "and may differ from those that were signed."
+            )
+        ),
+    }
+)
 
 
 class FigureCheck(NamedTuple):
@@ -55,8 +59,8 @@ class FigureCheck(NamedTuple):
 
     @property
     def signed_rows(self) -> list[Row]:
-        """Return the report's rows in the words that the signer saw."""
-        return [Row(title, value) for _, title, value in self.signed["rows"]]
+        """Return the report's rows as they were kept. Their values are in English."""
+        return [Row(_(title), value) for _id, title, value in self.signed["rows"]]
 
 
 NOTHING_TO_CHECK = FigureCheck(FigureMatch.SAME, {})
@@ -64,9 +68,11 @@ NOTHING_TO_CHECK = FigureCheck(FigureMatch.SAME, {})
 
 def figures_to_keep(state: State) -> dict[str, Any]:
     """Return a review's figures as they are saved with a signature."""
-    hrv = (replace(row, title=f"HRV: {row.title}") for row in variability_rows(state))
-    rows = [[row.id and row.id.name, row.title, row.value] for row in (*figure_rows(state), *hrv)]
-    return _numbers(state) | {"rows": rows}
+    with speaking(ENGLISH):
+        rows = [*figure_rows(state), *titled_variability_rows(state)]
+    return _numbers(state) | {
+        "rows": [[row.id and row.id.name, row.title, row.value] for row in rows]
+    }
 
 
 def _numbers(state: State) -> dict[str, Any]:

@@ -2,29 +2,42 @@
 
 from afviewer.findings import atrial
 from afviewer.labels import BeatClass
+from afviewer.language import _, counted
 from afviewer.measurements.ectopy import beat_share
 from afviewer.measurements.rates import heart_rates
 from afviewer.measurements.summary import Summary, unclear_s
 from afviewer.presentation.figures.rhythm import mean_and_range
 from afviewer.presentation.intervals import interval_lines, median_ms
 from afviewer.review.state import State
-from afviewer.wording import ECTOPIC_TITLES, UNCLASSIFIED, counted, duration, percent
+from afviewer.wording import (
+    ECTOPIC_TITLES,
+    UNCLASSIFIED,
+    beats_text,
+    duration,
+    percent,
+    with_commas,
+)
 
 
 def headline(summary: Summary) -> str:
     """Say in one line how much AF there is."""
     if summary.burden is None:
-        return "No readable ECG"
-    parts = [f"AF burden {percent(summary.burden)}", counted(summary.episodes, "episode")]
+        return _("No readable ECG")
+    parts = [
+        _("AF burden {share}").format(share=percent(summary.burden)),
+        counted("{count} episode", "{count} episodes", summary.episodes),
+    ]
     if summary.short_runs:
-        parts.append(counted(summary.short_runs, "short run"))
+        parts.append(counted("{count} short run", "{count} short runs", summary.short_runs))
     if summary.regular_stretches:
-        parts.append(f"{summary.regular_stretches} regular-RR")
+        parts.append(
+            _("{regular_stretches} regular-RR").format(regular_stretches=summary.regular_stretches)
+        )
     if summary.flutter_s:
-        parts.append(f"flutter {duration(summary.flutter_s, brief=True)}")
+        parts.append(_("flutter {length}").format(length=duration(summary.flutter_s, brief=True)))
     if summary.findings[atrial.UNCLEAR]:
-        parts.append("atrial rhythm unclear")
-    return ", ".join(parts)
+        parts.append(_("atrial rhythm unclear"))
+    return with_commas(parts)
 
 
 def header_figures(state: State, summary: Summary) -> list[str]:
@@ -34,19 +47,30 @@ def header_figures(state: State, summary: Summary) -> list[str]:
     rates = heart_rates(state)
     parts = [mean_and_range(rates)] if rates else []
     if summary.af_s:
-        parts.append(f"AF {percent(summary.burden)}, {counted(summary.episodes, 'episode')}")
+        parts.append(
+            counted(
+                "AF {burden}, {count} episode",
+                "AF {burden}, {count} episodes",
+                summary.episodes,
+                burden=percent(summary.burden),
+            )
+        )
     else:
-        parts.append("AF not ruled out" if unclear_s(state) else "no AF found")
+        parts.append(_("AF not ruled out") if unclear_s(state) else _("no AF found"))
     if summary.regular_stretches:
-        parts.append(f"regular-RR AF {duration(summary.regular_af_s, brief=True)}")
+        parts.append(
+            _("regular-RR AF {length}").format(length=duration(summary.regular_af_s, brief=True))
+        )
+    if summary.flutter_s:
+        parts.append(_("flutter {length}").format(length=duration(summary.flutter_s, brief=True)))
     if summary.beats is None:
-        return [*parts, "beats not classified"]
+        return [*parts, _("beats not classified")]
     for beat_class, name in ECTOPIC_TITLES.items():
         parts += [f"{name} {percent(share)}"] if (share := beat_share(state, beat_class)) else []
     if paced := state.pacing.share() if state.pacing else beat_share(state, BeatClass.PACED):
-        parts.append(f"paced {percent(paced)}")
+        parts.append(_("paced {share}").format(share=percent(paced)))
     if (intervals := summary.intervals) and intervals.qtc:
-        name = "paced QTc" if intervals.paced_allowance_ms else "QTc"
+        name = _("paced QTc") if intervals.paced_allowance_ms else "QTc"
         parts.append(f"{name} {median_ms(intervals.qtc, intervals)}")
     return parts
 
@@ -56,21 +80,23 @@ def review_progress(summary: Summary) -> str:
     singly = percent((summary.reviewed_s - summary.in_bulk_s) / summary.duration_s)
     in_bulk = percent(summary.in_bulk_s / summary.duration_s)
     return (
-        f"Reviewed {singly}, and {in_bulk} in bulk" if summary.in_bulk_s else f"Reviewed {singly}"
+        _("Reviewed {singly}, and {in_bulk} in bulk").format(singly=singly, in_bulk=in_bulk)
+        if summary.in_bulk_s
+        else _("Reviewed {singly}").format(singly=singly)
     )
 
 
 def ectopy_counts(summary: Summary) -> str:
     """Give the counts of ventricular, supraventricular and any paced beats."""
     if summary.beats is None:
-        return "beats not classified"
+        return _("beats not classified")
     shown = (BeatClass.VENTRICULAR, BeatClass.SUPRAVENTRICULAR, BeatClass.PACED)
     counts = (
         (beat_class, summary.beats[beat_class])
         for beat_class in shown
         if summary.beats[beat_class] or beat_class is not BeatClass.PACED
     )
-    return ", ".join(f"{count:,} {beat_class.letter}" for beat_class, count in counts)
+    return with_commas(f"{count:,} {beat_class.letter}" for beat_class, count in counts)
 
 
 def summary_lines(summary: Summary) -> list[str]:
@@ -78,18 +104,23 @@ def summary_lines(summary: Summary) -> list[str]:
     noise_s = summary.duration_s - summary.analysed_s
     lines = [
         headline(summary),
-        f"Analysed {duration(summary.analysed_s)}, with {duration(noise_s)} of noise left out"
+        _("Analysed {length}, with {noise} of noise left out").format(
+            length=duration(summary.analysed_s), noise=duration(noise_s)
+        )
         if noise_s > 0.05
-        else f"Analysed {duration(summary.analysed_s)}",
+        else _("Analysed {length}").format(length=duration(summary.analysed_s)),
     ]
     if summary.beats is None:
-        lines.append(UNCLASSIFIED)
+        lines.append(_(UNCLASSIFIED))
     elif total := sum(summary.beats.values()):
-        lines.append(f"{counted(total, 'beat')}: {ectopy_counts(summary)}")
+        lines.append(f"{beats_text(total)}: {ectopy_counts(summary)}")
     if summary.intervals:
         lines += interval_lines(summary.intervals)
     if summary.episodes:
-        lines.append(f"Longest episode {duration(summary.longest_s)}")
+        lines.append(_("Longest episode {length}").format(length=duration(summary.longest_s)))
     if summary.regular_af_s:
-        lines.append(f"Regular-RR AF {duration(summary.regular_af_s)}")
-    return lines + [f"Look at: {title} ({count})" for title, count in summary.titles.items()]
+        lines.append(_("Regular-RR AF {length}").format(length=duration(summary.regular_af_s)))
+    return lines + [
+        _("Look at: {title} ({count})").format(title=title, count=count)
+        for title, count in summary.titles.items()
+    ]

@@ -6,6 +6,7 @@ from afviewer.findings import atrial, av_block, notes, standstill, supraventricu
 from afviewer.findings.finding import Finding
 from afviewer.findings.standing import events_of, notes_of
 from afviewer.labels import BeatClass, Status
+from afviewer.language import _, number
 from afviewer.measurements.periods import Period, day_and_night, periods
 from afviewer.presentation.events import event_detail, event_title, is_confirmed
 from afviewer.presentation.rows import Row
@@ -17,6 +18,8 @@ from afviewer.wording import (
     HOUR_S,
     NIGHT_FROM_HOUR,
     NIGHT_TO_HOUR,
+    STATUS_TITLES,
+    bpm,
     duration,
     percent,
     title,
@@ -26,10 +29,25 @@ Rows = list[list[str]]  # the first is the head
 SHORT_RECORDING_S = 2 * HOUR_S  # under which the report shows less
 _EVENTS_LISTED = 10  # of each arrhythmia
 _NONE = "–"
-_PERIOD_HEAD = [
-    *("Analysed", "Beats", "Min", "Mean", "Max", "AF", "Burden", "Onsets", "PVCs", "Pairs", "VT"),
-    *("PACs", "S runs", "Brady", "Pauses", "Block", "Max RR"),
-]
+
+
+def _period_head() -> list[str]:
+    return [
+        *(
+            _("Analysed"),
+            _("Beats"),
+            _("Min"),
+            _("Mean"),
+            _("Max"),
+            _("AF"),
+            _("Burden"),
+            _("Onsets"),
+            _("PVCs"),
+            _("Pairs"),
+            _("VT"),
+        ),
+        *(_("PACs"), _("S runs"), _("Brady"), _("Pauses"), _("Block"), _("Max RR")),
+    ]
 
 
 def period_rows(state: State, length_s: float) -> Rows:
@@ -40,8 +58,8 @@ def period_rows(state: State, length_s: float) -> Rows:
         DAY_S: lambda time_s: clock.day_text(time_s, weekday=True),
     }
     rows = [[names[length_s](part.start_s), *_period_cells(state, part)] for part in parts]
-    whole = [["All", *_period_cells(state, Period.joined(parts))]] if len(parts) > 1 else []
-    return [["From" if length_s == HOUR_S else "Day", *_PERIOD_HEAD], *rows, *whole]
+    whole = [[_("All"), *_period_cells(state, Period.joined(parts))]] if len(parts) > 1 else []
+    return [[_("From") if length_s == HOUR_S else _("Day"), *_period_head()], *rows, *whole]
 
 
 def day_and_night_rows(state: State) -> Rows:
@@ -49,9 +67,12 @@ def day_and_night_rows(state: State) -> Rows:
     if not (halves := day_and_night(state)):
         return []
     morning, evening = f"{NIGHT_TO_HOUR:02}", f"{NIGHT_FROM_HOUR:02}"
-    names = f"Day {morning}–{evening}", f"Night {evening}–{morning}"
+    names = (
+        _("Day {morning}–{evening}").format(morning=morning, evening=evening),
+        _("Night {evening}–{morning}").format(evening=evening, morning=morning),
+    )
     rows = ([name, *_period_cells(state, half)] for name, half in zip(names, halves, strict=True))
-    return [["", *_PERIOD_HEAD], *rows]
+    return [["", *_period_head()], *rows]
 
 
 def _period_cells(state: State, period: Period) -> list[str]:
@@ -59,8 +80,8 @@ def _period_cells(state: State, period: Period) -> list[str]:
     is_read = period.burden is not None
     has_classes = is_read and state.rules.classifies_beats
 
-    def count(number: int, is_known: bool = is_read) -> str:
-        return f"{number:,}" if number or is_known else _NONE
+    def count(amount: int, is_known: bool = is_read) -> str:
+        return number(amount) if amount or is_known else _NONE
 
     return [
         duration(period.analysed_s, brief=True),
@@ -77,25 +98,27 @@ def _period_cells(state: State, period: Period) -> list[str]:
         count(period.low_rates),
         count(period.total(standstill.PAUSE_ROW)),
         count(period.total(av_block.ROW)),
-        f"{period.longest_rr_s:.2f} s" if period.longest_rr_s else _NONE,
+        _("{longest_rr_s:.2f} s").format(longest_rr_s=period.longest_rr_s)
+        if period.longest_rr_s
+        else _NONE,
     ]
 
 
 def episode_rows(state: State) -> Rows:
     """Return the table of AF episodes, as a clinician counts them."""
     at = state.analysis.source.clock.dated
-    rows = [["", "Onset", "End", "Length", "Rhythm", "Mean rate", "Status"]]
-    for number, episode in enumerate(state.clinical_episodes, start=1):
+    rows = [["", _("Onset"), _("End"), _("Length"), _("Rhythm"), _("Mean rate"), _("Status")]]
+    for place, episode in enumerate(state.clinical_episodes, start=1):
         span = episode.start_s, episode.end_s
         status, rate = span_status(state, *span), atrial.as_event(state, episode).per_minute
         rows.append(
             [
-                str(number),
+                str(place),
                 *map(at, span),
                 duration(episode.duration_s),
                 title(episode.label, status is not Status.UNREVIEWED),
-                f"{rate:.0f} bpm" if rate else _NONE,
-                str(status),
+                bpm(rate) if rate else _NONE,
+                STATUS_TITLES[status],
             ]
         )
     return rows
@@ -103,7 +126,7 @@ def episode_rows(state: State) -> Rows:
 
 def event_rows(state: State) -> Rows:
     """Return the table of single events other than AF. Of many, it lists only the gravest."""
-    rows = [["Event", "Onset", "Length", "Details", "Status"]]
+    rows = [[_("Event"), _("Onset"), _("Length"), _("Details"), _("Status")]]
     most = _EVENTS_LISTED if state.duration_s >= SHORT_RECORDING_S else _EVENTS_LISTED // 2
     at = state.analysis.source.clock.dated
     for arrhythmia, events in events_of(state).items():
@@ -114,19 +137,26 @@ def event_rows(state: State) -> Rows:
             times = at(event.start_s), duration(event.duration_s)
             rows.append([event_title(event), *times, event_detail(event), _status(event)])
         if more := len(events[most:]):
-            rows.append([f"and {more:,} more, none of them graver", "", "", "", ""])
+            rows.append(
+                [_("and {more:,} more, none of them graver").format(more=more), "", "", "", ""]
+            )
     return rows
 
 
 def _status(event: Finding) -> str:
-    return "confirmed" if is_confirmed(event) else "not looked at"
+    return _("confirmed") if is_confirmed(event) else _("not looked at")
 
 
 def flag_rows(state: State) -> list[Row]:
     """Return a row for each flag that stands, with its comments."""
     at = state.analysis.source.clock.dated
     return [
-        Row(f"Flag at {at(flag.start_s)}, {duration(flag.end_s - flag.start_s)}", flag.note)
+        Row(
+            _("Flag at {time}, {length}").format(
+                time=at(flag.start_s), length=duration(flag.end_s - flag.start_s)
+            ),
+            flag.note,
+        )
         for flag in standing_flags(state)
     ]
 

@@ -13,13 +13,14 @@ from afviewer.findings.finding import Finding
 from afviewer.findings.standing import findings_of
 from afviewer.findings.terms import Chambers, Gravity
 from afviewer.labels import LABELS, BeatClass, Label
-from afviewer.review.memo import per_state
+from afviewer.language import N_, Messages, _
+from afviewer.review.memo import per_state_and_language
 from afviewer.review.pacing import Chamber, Pacing
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
 from afviewer.wording import TITLES
 
-CHAMBER_TITLES = {Chambers.ATRIA: "Atria", Chambers.VENTRICLES: "Ventricles"}
+CHAMBER_TITLES = Messages({Chambers.ATRIA: N_("Atria"), Chambers.VENTRICLES: N_("Ventricles")})
 _LONGEST_PP_S = 3.0  # with room for a P wave that is hidden in a QRS
 _FEWEST_PP_INTERVALS = 2
 _FEWEST_RR_INTERVALS = 3
@@ -48,26 +49,34 @@ class Track(NamedTuple):
     rhythms: Sequence[Rhythm]
 
 
-_AT_RATE = "{rhythm}  ·  {rate:.0f} bpm"
-_ESCAPE_AT_RATE = "{rhythm}  ·  escape at {rate:.0f}"
+_AT_RATE = N_("{rhythm}  ·  {rate:.0f} bpm")
+_ESCAPE_AT_RATE = N_("{rhythm}  ·  escape at {rate:.0f}")
 _BLANK = Rhythm("")
-_CONDUCTED = Rhythm("Conducted", Label.SINUS, with_rate=_AT_RATE)
-_INTRINSIC = Rhythm("Intrinsic beats", Label.NOISE, with_rate=_AT_RATE)  # of an unknown origin
-_PACED = Rhythm("Paced", is_paced=True, with_rate=_AT_RATE)
-_P_WAVES, _NO_P_WAVES = Rhythm("P waves", Label.SINUS), Rhythm("No P waves seen", Label.NOISE)
+_CONDUCTED = Rhythm(N_("Conducted"), Label.SINUS, with_rate=_AT_RATE)
+_INTRINSIC = Rhythm(N_("Intrinsic beats"), Label.NOISE, with_rate=_AT_RATE)  # of an unknown origin
+_PACED = Rhythm(N_("Paced"), is_paced=True, with_rate=_AT_RATE)
+_P_WAVES, _NO_P_WAVES = (
+    Rhythm(N_("P waves"), Label.SINUS),
+    Rhythm(N_("No P waves seen"), Label.NOISE),
+)
+_PLAIN = (_CONDUCTED, _INTRINSIC, _PACED, _P_WAVES, _NO_P_WAVES)
 _VENTRICLES_UNDER = {Label.AF_REGULAR: _INTRINSIC, Label.OTHER: _INTRINSIC, Label.NOISE: _BLANK}
 
 
-@per_state
+@per_state_and_language
 def track_of(state: State, chambers: Chambers) -> Track:
     """Return the track of the atria or of the ventricles."""
-    return _atria(state) if chambers is Chambers.ATRIA else _ventricles(state)
+    timeline, rhythms = _atria(state) if chambers is Chambers.ATRIA else _ventricles(state)
+    return Track(
+        timeline,
+        [each._replace(title=_(each.title)) if each in _PLAIN else each for each in rhythms],
+    )
 
 
 def ventricular_words(state: State, rhythm: Rhythm, start_s: float, end_s: float) -> str:
     """Name a rhythm of the ventricles, with its rate in a span."""
     rate = state.beats.mean_rate(start_s, end_s, _FEWEST_RR_INTERVALS) if rhythm.with_rate else 0
-    return rhythm.with_rate.format(rhythm=rhythm.title, rate=rate) if rate else rhythm.title
+    return _(rhythm.with_rate).format(rhythm=rhythm.title, rate=rate) if rate else rhythm.title
 
 
 def _atria(state: State) -> Track:

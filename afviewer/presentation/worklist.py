@@ -4,31 +4,33 @@ from collections.abc import Sequence
 
 from afviewer.findings.finding import Finding
 from afviewer.findings.terms import Kind, Role
+from afviewer.language import _, counted, number
 from afviewer.presentation.events import event_brief, event_detail
-from afviewer.wording import TITLES, Clock, counted, duration
+from afviewer.presentation.symptoms import noted_words
+from afviewer.wording import TITLES, Clock, bpm, duration
 
 
 def kind_caption(kind: Kind) -> str:
     """Name a kind as the worklist does before anyone has judged it."""
-    return kind.unconfirmed[0] if kind.unconfirmed else kind.caption
+    return _(kind.unconfirmed[0] if kind.unconfirmed else kind.caption)
 
 
 def kind_title(kind: Kind) -> str:
     """Name all the items of one kind."""
-    return kind.plural or kind_caption(kind)
+    return _(kind.plural) or kind_caption(kind)
 
 
 def item_note(item: Finding) -> str:
     """Give a finding's size, or that of all which it stands for, or else a note's own text."""
     if item.kind.role is not Role.FINDING:
-        return item.note or event_brief(item)
+        return noted_words(item.note) or event_brief(item)
     if not _stands_for_others(item):
         return f"→ {TITLES[item.label]}" if item.label else event_brief(item)
     events = (item, *item.gathered)
     if item.row and item.row.is_rhythm and (rate := mean_rate(events)):
-        return f"{rate:.0f} bpm ({len(events):,})"
+        return f"{bpm(rate)} ({number(len(events))})"
     dropped = sum(event.dropped_beats for event in events)
-    return f"({dropped:,} dropped)" if dropped else f"({len(events):,})"
+    return _("({dropped:,} dropped)").format(dropped=dropped) if dropped else f"({len(events):,})"
 
 
 def item_name(item: Finding) -> str:
@@ -47,7 +49,12 @@ def item_tip(item: Finding, clock: Clock) -> str:
     """Describe an item in full."""
     about = item.note or event_detail(item)
     if item.gathered:
-        about = f"{duration(item.total_s)} in {counted(1 + len(item.gathered), 'period')}"
+        about = counted(
+            "{length} in {count} period",
+            "{length} in {count} periods",
+            1 + len(item.gathered),
+            length=duration(item.total_s),
+        )
     return f"{item.title}, {clock.dated(item.time_s)}\n{about}".strip()
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError, cause
+from afviewer.language import _
 from afviewer.records.formats.wfdb.record import write_wfdb
 
 FS = 200
@@ -56,13 +57,17 @@ def write_demo(folder: Path, script: tuple[tuple[str, int], ...] = SCRIPT) -> Pa
         stem = folder / "synthetic-demo"
         return write_wfdb(stem, synthesise(script), FS, ("II", "V1"), START, synthetic=True)
     except OSError as error:
-        raise RecordingError(f"{folder}: the demo cannot be written: {cause(error)}.") from error
+        raise RecordingError(
+            _("{folder}: the demo cannot be written: {cause}.").format(
+                folder=folder, cause=cause(error)
+            )
+        ) from error
 
 
 def synthesise(script: tuple[tuple[str, int], ...], seed: int = 0) -> Floats:
     """Synthesise a script of (rhythm, seconds) as (2, samples) in mV at FS."""
     rng = np.random.default_rng(seed)
-    time_s = np.arange(sum(seconds for _, seconds in script) * FS) / FS
+    time_s = np.arange(sum(seconds for __, seconds in script) * FS) / FS
     signal = _smooth_noise(rng, len(time_s), 1.0) * 0.04 + rng.normal(0, 0.007, (2, len(time_s)))
     start_s, beat_s = 0, 0.0
     for rhythm, seconds in script:
@@ -114,5 +119,5 @@ def _smooth_noise(rng: np.random.Generator, length: int, width_s: float) -> Floa
     kernel = np.hanning(int(4 * width_s * FS) + 3)
     kernel /= np.linalg.norm(kernel)
     return np.array(
-        [np.convolve(rng.normal(size=length + len(kernel) - 1), kernel, "valid") for _ in range(2)]
+        [np.convolve(rng.normal(size=length + len(kernel) - 1), kernel, "valid") for __ in range(2)]
     )

@@ -10,6 +10,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError
+from afviewer.language import _
 from afviewer.records.formats import format_of
 from afviewer.records.lead_selection import select_ecg_leads
 from afviewer.records.limits import check_limits
@@ -41,7 +42,9 @@ def open_joined(
     for (before, after), their_origins in zip(pairwise(parts), pairwise(origins), strict=True):
         if reason := why_different(*their_origins) or why_not_following(before, after):
             raise RecordingError(
-                f"{after.path}: it cannot be joined to {before.path.name}: {reason}."
+                _("{path}: it cannot be joined to {name}: {reason}.").format(
+                    path=after.path, name=before.path.name, reason=_(reason)
+                )
             )
     joined = _concatenate(parts).with_warnings(*_unjoined_warnings(parts, fs))
     return select_ecg_leads(joined, leads, format_of(parts[0].path).unnamed)
@@ -70,7 +73,7 @@ def _concatenate(parts: list[Recording]) -> Recording:
     for part, back_s in zip(parts, setbacks_s, strict=True):
         warnings += _channel_warnings(first, part)
         warnings += [reader_warning(WarningCode.SET_BACK, part.path.name, back_s)] * (back_s > 0)
-    if early := sum(time_s < 0 for time_s, _ in marks):
+    if early := sum(time_s < 0 for time_s, __ in marks):
         warnings.append(reader_warning(WarningCode.EVENTS_OUTSIDE, early))
     return replace(
         first,
@@ -89,7 +92,7 @@ def _concatenate(parts: list[Recording]) -> Recording:
 
 def _joined_leads(timed: _Timed) -> Iterator[Lead]:
     first = timed[0][1]
-    by_part = [counterparts(first, part) for _, part in timed]
+    by_part = [counterparts(first, part) for __, part in timed]
     for lead, *channels in zip(first.leads, *by_part, strict=True):
         assert lead
         found = [(*each, channel) for each, channel in zip(timed, channels, strict=True) if channel]

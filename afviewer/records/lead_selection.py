@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from afviewer.errors import LeadsNeeded, RecordingError
+from afviewer.language import _
 from afviewer.records.ecg_likeness import beat_together, looks_like_ecg
 from afviewer.records.electrodes import difference, named_difference, unreferenced_pair
 from afviewer.records.fingerprint_channels import UnnamedChannels, fingerprint_channels
@@ -59,17 +60,30 @@ def select_ecg_leads(
             picked = [difference(*pair)]
             reader_warnings = [reader_warning(WarningCode.DIFFERENCE, *(c.name for c in pair))]
     if not picked and not voltages:
-        raise RecordingError(f"{path}: it holds no ECG. Its channels: {listing or 'none'}.")
+        raise RecordingError(
+            _("{path}: it holds no ECG. Its channels: {names}.").format(
+                path=path, names=listing or "none"
+            )
+        )
     for lead in picked or [max(voltages, key=lambda c: c.fs)]:
         check_limits(path, fs=lead.fs)
         if lead.fs < SLOWEST_HZ:
             raise RecordingError(
-                f"{path}: {lead.name} has {lead.fs:g} Hz; an ECG needs {SLOWEST_HZ}."
+                _("{path}: {name} has {fs:g} Hz; an ECG needs {slowest_hz}.").format(
+                    path=path, name=lead.name, fs=lead.fs, slowest_hz=SLOWEST_HZ
+                )
             )
     if not picked or len(picked) > MOST_LEADS:
-        trouble = f"more than {MOST_LEADS} leads" if picked else "no ECG lead is recognisable"
+        trouble = (
+            _("more than {count} leads").format(count=MOST_LEADS)
+            if picked
+            else _("no ECG lead is recognisable")
+        )
         raise LeadsNeeded(
-            f"{path}: {trouble}. Choose with --leads from: {listing}.", [c.name for c in voltages]
+            _("{path}: {trouble}. Choose with --leads from: {names}.").format(
+                path=path, trouble=trouble, names=listing
+            ),
+            [c.name for c in voltages],
         )
     signed, sign_warnings = restore_signs(recording, picked)
     leads, unit_warnings = in_millivolts(recording, signed)
@@ -144,8 +158,14 @@ def _find_requested(
             picked.append(between)
             continue
         if channel not in voltages or channel is None:
-            trouble = f"{name} is no voltage" if channel else f"no channel is named {name}"
-            raise RecordingError(f"{recording.path}: {trouble}. Its channels: {listing}.")
+            trouble = (
+                _("{name} is no voltage") if channel else _("no channel is named {name}")
+            ).format(name=name)
+            raise RecordingError(
+                _("{path}: {trouble}. Its channels: {names}.").format(
+                    path=recording.path, trouble=trouble, names=listing
+                )
+            )
         picked.append(replace(channel, name=name) if exact else channel)  # it may be a former name
     return picked
 

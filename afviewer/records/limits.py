@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from afviewer.errors import RecordingError
+from afviewer.language import _
 
 LONGEST_DAYS = 45
 MOST_LEADS = 64
@@ -14,11 +15,19 @@ def check_limits(path: Path, duration_s: float = 0, channels: int = 0, fs: float
     """Raise RecordingError if a length, a number of channels or a rate is beyond the limits."""
     if not duration_s <= LONGEST_DAYS * 86_400:
         raise RecordingError(
-            f"{path}: it claims to last more than the limit of {LONGEST_DAYS} days."
+            _("{path}: it claims to last more than the limit of {longest_days} days.").format(
+                path=path, longest_days=LONGEST_DAYS
+            )
         )
     if channels > MOST_CHANNELS:
         raise RecordingError(
-            f"{path}: it claims {channels} channels; the limit is {MOST_CHANNELS}."
+            _("{path}: it claims {channels} channels; the limit is {most_channels}.").format(
+                path=path, channels=channels, most_channels=MOST_CHANNELS
+            )
         )
     if not fs <= FASTEST_HZ:
-        raise RecordingError(f"{path}: it claims {fs:g} Hz; the limit is {FASTEST_HZ} Hz.")
+        raise RecordingError(
+            _("{path}: it claims {fs:g} Hz; the limit is {fastest_hz} Hz.").format(
+                path=path, fs=fs, fastest_hz=FASTEST_HZ
+            )
+        )

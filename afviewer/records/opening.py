@@ -9,6 +9,7 @@ from pathlib import Path
 
 from afviewer.arrays import Floats
 from afviewer.errors import RateNeeded, RecordingError, cause
+from afviewer.language import _
 from afviewer.records.fingerprint_channels import UnnamedChannels
 from afviewer.records.folders import find_recordings
 from afviewer.records.formats import format_of
@@ -38,7 +39,9 @@ def open_recording(
     """
     if fs is not None and not SLOWEST_HZ <= fs <= FASTEST_HZ:
         raise RecordingError(
-            f"{path}: {fs:g} Hz is outside the {SLOWEST_HZ} to {FASTEST_HZ} Hz of an ECG."
+            _("{path}: {fs:g} Hz is outside the {slowest_hz} to {fastest_hz} Hz of an ECG.").format(
+                path=path, fs=fs, slowest_hz=SLOWEST_HZ, fastest_hz=FASTEST_HZ
+            )
         )
     with _as_recording_error(path):
         file = download(str(path)) if is_remote(path) else Path(path)
@@ -58,10 +61,14 @@ def open_channels(path: Path, fs: float | None = None) -> Recording:
     """Open a single file with all of its channels in their units, before any lead is chosen."""
     with _as_recording_error(path):
         if path.is_dir():
-            what = ", not one recording" if find_recordings(path) else " without recordings"
-            raise RecordingError(f"{path}: this is a folder{what}.")
+            message = (
+                _("{path}: this is a folder, not one recording.")
+                if find_recordings(path)
+                else _("{path}: this is a folder without recordings.")
+            )
+            raise RecordingError(message.format(path=path))
         if path.stat().st_size == 0:
-            raise RecordingError(f"{path}: the file is empty.")
+            raise RecordingError(_("{path}: the file is empty.").format(path=path))
         file_format, file = format_of(path), WatchedFile.of(path)
         recording = replace(file_format.open(path, fs), files=(file,))
         file.check()
@@ -76,8 +83,11 @@ def _with_checked_rate(recording: Recording, may_ask: bool) -> Recording:
     verdict, fs = judge_rate(recording), recording.leads[0].fs
     if verdict is RateVerdict.TOO_HIGH and may_ask:
         raise RateNeeded(
-            f"{recording.path}: at {fs:g} Hz its beats are too fast and narrow for a human heart, "
-            "so the true rate is lower (naming the leads with --leads turns this check off)."
+            _(
+                "{path}: at {fs:g} Hz its beats are too fast and narrow for a human heart, "
+                "so the true rate is lower (naming the leads with --leads turns this check "
+                "off)."
+            ).format(path=recording.path, fs=fs)
         )
     code = _RATE_WARNINGS.get(verdict)
     return recording.with_warnings(reader_warning(code, fs)) if code else recording
@@ -90,7 +100,9 @@ def _as_recording_error(path: str | os.PathLike[str]) -> Iterator[None]:
     except OSError as error:
         raise RecordingError(f"{path}: {cause(error)}.") from error
     except (ValueError, OverflowError, MemoryError) as error:  # more than the system can take
-        raise RecordingError(f"{path}: it cannot be read: {cause(error)[:120]}.") from error
+        raise RecordingError(
+            _("{path}: it cannot be read: {cause}.").format(path=path, cause=cause(error)[:120])
+        ) from error
 
 
 def _unless_changed(file: WatchedFile, fetch: Fetch, first: int, stop: int) -> Floats:

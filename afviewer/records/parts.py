@@ -12,6 +12,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from afviewer.errors import RecordingError
+from afviewer.language import N_
 from afviewer.records.folders import find_recordings
 from afviewer.records.formats import TEXT, Origin, format_of
 from afviewer.records.recording import Recording
@@ -27,7 +28,7 @@ from afviewer.records.seams import (
 )
 
 _LARGEST_COUNTER = 100
-_OTHER_FORMAT = "only EDF, DICOM, ISHNE and text files can be joined"
+_OTHER_FORMAT = N_("only EDF, DICOM, ISHNE and text files can be joined")
 
 _Origins = Mapping[Path, Origin | None]
 
@@ -56,8 +57,8 @@ def why_alone(path: Path) -> str:
     if format_of(path).read_origin is None or path.suffix.lower() in (".hea", ".dat"):
         return _OTHER_FORMAT
     if not ((origin := read_origin(path)) and origin.start):
-        return "it does not say on which day and at what time it began"
-    return "no other file that can be joined has its patient and device, and adjoins it"
+        return N_("it does not say on which day and at what time it began")
+    return N_("no other file that can be joined has its patient and device, and adjoins it")
 
 
 def unjoined(parts: Sequence[Recording], fs: float | None = None) -> dict[Path, str]:
@@ -80,7 +81,7 @@ def unjoined(parts: Sequence[Recording], fs: float | None = None) -> dict[Path, 
             return _trouble(parts, path, fs)
         late_s = (theirs.start - start_of(parts[-1])).total_seconds() - parts[-1].duration_s
         fits = (has_gap and path in between) or (path in beside and abs(late_s) <= SEAMLESS_S)
-        return (differs or "it states another time") if fits else ""
+        return (differs or N_("it states another time")) if fits else ""
 
     alike = same_suffix if format_of(first) is not TEXT else []
     others = dict.fromkeys(_candidates(first, folder) + between + beside + alike)
@@ -107,12 +108,12 @@ def why_different(one: Origin | None, other: Origin | None) -> str:
     if one is None or other is None:
         return _OTHER_FORMAT
     if one.format != other.format:
-        return "the format differs"
+        return N_("the format differs")
     if one.patient != other.patient:
-        return "the patient differs"
+        return N_("the patient differs")
     if one.device != other.device:
-        return "the device differs"
-    return "the study differs" if one.study != other.study else ""
+        return N_("the device differs")
+    return N_("the study differs") if one.study != other.study else ""
 
 
 def _parts(path: Path, origins: _Origins, fs: float | None) -> tuple[Path, ...]:
@@ -205,4 +206,4 @@ def _trouble(parts: Sequence[Recording], path: Path, fs: float | None) -> str:
         return ""
     earlier = [part for part in parts if start_of(part) <= start]
     pair = (earlier[-1], other) if earlier else (other, parts[0])
-    return why_not_following(*pair) or "it was not among the files that were opened"
+    return why_not_following(*pair) or N_("it was not among the files that were opened")

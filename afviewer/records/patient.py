@@ -4,17 +4,23 @@ import re
 from dataclasses import dataclass
 from datetime import date
 
-FIELD_TITLES = {
-    "name": "Name",
-    "id": "ID",
-    "birth_date": "Date of birth",
-    "sex": "Sex",
-    "indication": "Indication",
-    "medication": "Medication",
-    "pacemaker": "Pacemaker",
-    "referrer": "Referrer",
-    "accession_number": "Accession number",
-}
+from afviewer.language import N_, Messages
+from afviewer.wording import with_commas
+
+FIELD_TITLES = Messages(
+    {
+        "name": N_("Name"),
+        "id": N_("ID"),
+        "birth_date": N_("Date of birth"),
+        "sex": N_("Sex"),
+        "phonetic_name": N_("Reading of the name"),
+        "indication": N_("Indication"),
+        "medication": N_("Medication"),
+        "pacemaker": N_("Pacemaker"),
+        "referrer": N_("Referrer"),
+        "accession_number": N_("Accession number"),
+    }
+)
 # The words of what recorders and anonymisers write for nobody, such as "No Name" or "ID 0000".
 _PLACEHOLDER = re.compile(
     r"x+|0+|anon(ym\w*)?|unknown|none|null|n|a|na|no|name|noname|patient|default|device|id"
@@ -34,12 +40,19 @@ class Patient:
     pacemaker: str = ""
     referrer: str = ""
     accession_number: str = ""  # of the order, under which a hospital files the report
+    phonetic_name: str = ""  # in kana, for a name in kanji
 
     @property
     def is_identified(self) -> bool:
         """Tell whether the name or the ID is a person's, and not empty or a placeholder."""
         words = re.findall(r"[^\W_]+", f"{self.name} {self.id}".lower())
         return not all(map(_PLACEHOLDER.fullmatch, words))
+
+    def differs_from(self, other: "Patient") -> bool:
+        """Tell whether two patients have other names or dates of birth, where both have one."""
+        pairs = (self.name, other.name), (self.birth_date, other.birth_date)
+        letters = ([re.sub(r"\W", "", text).casefold() for text in pair] for pair in pairs)
+        return any(ours and theirs and ours != theirs for ours, theirs in letters)
 
     def age_on(self, day: date) -> int | None:
         """Return the age in whole years on a day, or None if it is not known."""
@@ -53,7 +66,7 @@ class Patient:
     @property
     def identification(self) -> str:
         """Return the name and the ID on one line."""
-        return ", ".join(part for part in (self.name, self.id and f"ID {self.id}") if part)
+        return with_commas(part for part in (self.name, self.id and f"ID {self.id}") if part)
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,7 +92,7 @@ def display_name(dicom_name: str) -> str:
     alphabetic, ideographic, phonetic = [*dicom_name.split("="), "", ""][:3]
     for spelling in (ideographic, alphabetic, phonetic):
         family, *given = (part.strip() for part in spelling.split("^")[:3])
-        if name := ", ".join(filter(None, (family, " ".join(filter(None, given))))):
+        if name := with_commas((family, " ".join(filter(None, given)))):
             return name
     return ""
 
@@ -87,7 +100,7 @@ def display_name(dicom_name: str) -> str:
 def patient_from_fields(family: str, given: str, code: str, born: date | None, sex: str) -> Patient:
     """Make a patient from a file's fields. `sex` begins with F or M if it is known."""
     return Patient(
-        name=", ".join(part.strip() for part in (family, given) if part.strip()),
+        name=with_commas(part.strip() for part in (family, given) if part.strip()),
         id=code.strip(),
         birth_date=born.isoformat() if born else "",
         sex={"F": "female", "M": "male"}.get(sex[:1].upper(), ""),

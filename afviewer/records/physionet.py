@@ -11,6 +11,7 @@ import platformdirs
 
 from afviewer.errors import RecordingError, cause
 from afviewer.files import replaced_atomically
+from afviewer.language import _
 from afviewer.records.formats.wfdb.header import ABSENT, Header, read_header
 from afviewer.records.formats.wfdb.signals import SignalFiles
 
@@ -41,7 +42,9 @@ def download(address: str, progress: Progress = lambda name, share: None) -> Pat
     """Fetch what the cache lacks of a record, and return the path of its header there."""
     if not (parts := _ADDRESS.fullmatch(address[len(SCHEME) :].replace("\\", "/"))):
         raise RecordingError(
-            f"{address}: give it as {SCHEME}DATABASE/RECORD, such as {SCHEME}afdb/04015."
+            _("{address}: give it as {scheme}DATABASE/RECORD, such as {scheme}afdb/04015.").format(
+                address=address, scheme=SCHEME
+            )
         )
     remote = f"{parts['database']}/{parts['version'] or _USUAL_VERSION}{parts['record']}"
     stem = cache_folder() / remote
@@ -56,7 +59,7 @@ def download(address: str, progress: Progress = lambda name, share: None) -> Pat
         folder = _Folder(address, remote.rpartition("/")[0], stem.parent, progress)
         main = folder.header(header.name)
         for part in [
-            folder.header(f"{name}.hea") for name, _ in main.segments if name != ABSENT
+            folder.header(f"{name}.hea") for name, __ in main.segments if name != ABSENT
         ] or [main]:
             folder.signals(part)
         if not complete_marker.exists() or _is_web_page(stem.with_name(f"{stem.name}.atr")):
@@ -86,18 +89,22 @@ class _Folder:
     def signals(self, header: Header) -> None:
         """Fetch a header's signal files, and check them against the length that it promises."""
         names = sorted({signal.file_name for signal in header.signals} - {ABSENT})
-        for _ in range(2):  # the first time, the files may be those of an earlier try
+        for __ in range(2):  # the first time, the files may be those of an earlier try
             paths = [self.fetch(name) for name in names]
             if self.complete.issuperset(names) or not _is_cut_short(header):
                 return
             for path in paths:
                 path.unlink()
-        raise RecordingError(f"{self.address}: the download broke off. Try again.")
+        raise RecordingError(
+            _("{address}: the download broke off. Try again.").format(address=self.address)
+        )
 
     def fetch(self, name: str, needed: bool = True) -> Path:
         if not _SAFE_FILE_NAME.fullmatch(name):
             raise RecordingError(
-                f"{self.address}: its header names a file outside its folder: {name}."
+                _("{address}: its header names a file outside its folder: {name}.").format(
+                    address=self.address, name=name
+                )
             )
         path = self.local / name
         if path.exists() and not _is_web_page(path):
@@ -107,13 +114,19 @@ class _Folder:
         if _is_web_page(path):
             path.unlink()
             raise RecordingError(
-                f"{self.address}: a web page came in place of {name}. The network or the "
-                "database may want a login."
+                _(
+                    "{address}: a web page came in place of {name}. The network or the database "
+                    "may want a login."
+                ).format(address=self.address, name=name)
             )
         if size is None and needed:
             raise RecordingError(
-                f"{self.address}: PhysioNet has no {name} there. For a version other than "
-                f"{_USUAL_VERSION}, give {SCHEME}DATABASE/VERSION/RECORD."
+                _(
+                    "{address}: PhysioNet has no {name} there. For a version other than "
+                    "{usual_version}, give {scheme}DATABASE/VERSION/RECORD."
+                ).format(
+                    address=self.address, name=name, usual_version=_USUAL_VERSION, scheme=SCHEME
+                )
             )
         if size and size == path.stat().st_size:
             self.complete.add(name)
@@ -146,7 +159,9 @@ def _save(remote: str, path: Path, address: str, progress: Progress) -> int | No
                 return None
             if not response.ok:
                 raise RecordingError(
-                    f"{address}: PhysioNet answered {response.status_code} {response.reason}."
+                    _("{address}: PhysioNet answered {status_code} {reason}.").format(
+                        address=address, status_code=response.status_code, reason=response.reason
+                    )
                 )
             size, done = int(response.headers.get("Content-Length", 0)), 0
             with replaced_atomically(path) as draft, draft.open("wb") as file:
@@ -155,10 +170,14 @@ def _save(remote: str, path: Path, address: str, progress: Progress) -> int | No
                     progress(path.name, min(done / size, 1) if size else 0)
     except requests.RequestException as error:
         raise RecordingError(
-            f"{address}: PhysioNet cannot be reached, or broke off. Are you offline?"
+            _("{address}: PhysioNet cannot be reached, or broke off. Are you offline?").format(
+                address=address
+            )
         ) from error
     except OSError as error:
         raise RecordingError(
-            f"{address}: it cannot be saved in {path.parent}: {cause(error)}."
+            _("{address}: it cannot be saved in {parent}: {cause}.").format(
+                address=address, parent=path.parent, cause=cause(error)
+            )
         ) from error
     return size

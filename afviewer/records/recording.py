@@ -13,6 +13,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError, cause
+from afviewer.language import _
 from afviewer.records.patient import DicomStudy, Patient
 from afviewer.records.reader_warnings import ReaderWarning
 from afviewer.wording import ClockChanges
@@ -41,7 +42,11 @@ class WatchedFile:
     def check(self) -> None:
         """Raise OSError if the file has changed since it was opened."""
         if self.of(self.path).stamp != self.stamp:
-            raise OSError(f"{self.path.name} has changed since it was opened; open it again")
+            raise OSError(
+                _("{name} has changed since it was opened; open it again").format(
+                    name=self.path.name
+                )
+            )
 
 
 @dataclass(frozen=True, slots=True)
@@ -153,8 +158,9 @@ class Recording:
                 signal[low - first : high - first] = lead.fetch(low, high)
             except Exception as error:  # the decoders raise all kinds on damaged bytes
                 raise RecordingError(
-                    f"{self.path}: the signal cannot be read at {low / lead.fs:.0f} s: "
-                    f"{cause(error)[:120]}."
+                    _("{path}: the signal cannot be read at {low:.0f} s: {cause}.").format(
+                        path=self.path, low=low / lead.fs, cause=cause(error)[:120]
+                    )
                 ) from error
         if not -_ABSURD < signal.min(initial=0) <= signal.max(initial=0) < _ABSURD:
             signal[~(np.abs(signal) < _ABSURD)] = np.nan

@@ -9,6 +9,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError
+from afviewer.language import N_, _
 from afviewer.records.opening import open_channels
 from afviewer.records.recording import Fetch, Lead, Recording
 from afviewer.records.units import may_be_voltage
@@ -53,7 +54,11 @@ def _fetch_later(fetch: Fetch, skipped: int, first: int, stop: int) -> Floats:
 def start_of(part: Recording) -> datetime:
     """Return when a part began, or raise RecordingError."""
     if part.start is None:
-        raise RecordingError(f"{part.path}: it cannot be joined, as it does not say when it began.")
+        raise RecordingError(
+            _("{path}: it cannot be joined, as it does not say when it began.").format(
+                path=part.path
+            )
+        )
     return part.start
 
 
@@ -76,14 +81,14 @@ def why_not_following(before: Recording, after: Recording) -> str:
     """Return why a file does not continue another, or "" if it does."""
     if not _shared_leads(before, after):
         same = any(a.name == b.name and a.fs != b.fs for a in before.leads for b in after.leads)
-        return "the sampling rate differs" if same else "the channels differ"
+        return N_("the sampling rate differs") if same else N_("the channels differ")
     if (gap := gap_s(before, after)) > longest_gap_s(before):
-        return "the gap between them is too long"
+        return N_("the gap between them is too long")
     slip_s = setback_s(before, after)
     longest_slip_s = _CLOCK_SLIP_S if is_identified(before) else SEAMLESS_S
     is_the_clocks = min(slip_s, abs(slip_s - _DAYLIGHT_SAVING_S)) <= longest_slip_s
     is_within = not slip_s and gap + after.duration_s <= 0
-    return "" if is_the_clocks and not is_within else "their times overlap"
+    return "" if is_the_clocks and not is_within else N_("their times overlap")
 
 
 def setback_s(before: Recording, after: Recording) -> float:

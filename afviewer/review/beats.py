@@ -141,6 +141,12 @@ class Beats:
         rr_s = rr_s[np.isfinite(rr_s)]
         return 60 / float(rr_s.mean()) if len(rr_s) >= fewest else 0.0
 
+    def lowest_rate(self, start_s: float, end_s: float) -> float:
+        """Return the lowest rate over three intervals in a span, or 0 if it has none."""
+        rr_s = self.rr_s[self.between(start_s + 1e-3, end_s + 1e-3)]
+        three_s = np.nan_to_num(rr_s[:-2] + rr_s[1:-1] + rr_s[2:])
+        return 180 / float(three_s.max()) if three_s.any() else 0.0
+
     def with_ectopy(self, labels: Timeline) -> Timeline:
         """Tell sinus rhythm from ectopy in some labels, by these beats."""
         classes = np.where(self.is_escape, BeatClass.NORMAL.code, self.classes)

@@ -10,13 +10,18 @@ from pathlib import Path
 
 import numpy as np
 
+from afviewer.dates import parse_date
 from afviewer.labels import LABELS, Label
+from afviewer.language import _
 from afviewer.records.formats.wfdb.annotations import label_for_rhythm_note, read_annotations
 from afviewer.review.episodes import Episode
 from afviewer.review.log.edits import IN, Action, Change, Origin
 from afviewer.review.notes import EarlierRecording
 from afviewer.review.state import State
 from afviewer.timeline import INSTANT_S, Timeline
+from afviewer.wording import with_commas
+
+_SEXES = {"男": "male", "男性": "male", "女": "female", "女性": "female"}
 
 
 def relabelling(
@@ -24,7 +29,11 @@ def relabelling(
 ) -> Change:
     """Return the change that gives a span a label."""
     if label not in LABELS:
-        raise ValueError(f"{label!r} is no label; the labels are {', '.join(LABELS)}")
+        raise ValueError(
+            _("{label!r} is no label; the labels are {labels}").format(
+                label=label, labels=with_commas(LABELS)
+            )
+        )
     return Change(Action.RELABEL, *_cut_to_recording(state, start_s, end_s), Label(label), comment)
 
 
@@ -59,7 +68,11 @@ def _cut_to_recording(state: State, start_s: float, end_s: float) -> tuple[float
     """Cut a span to the recording, or raise ValueError if nothing is left of it."""
     duration_s = state.duration_s
     if math.isnan(start_s + end_s) or max(start_s, 0) >= min(end_s, duration_s):
-        raise ValueError(f"{start_s} to {end_s} s is no span within the {duration_s:g} s recorded")
+        raise ValueError(
+            _("{start_s} to {end_s} s is no span within the {duration_s:g} s recorded").format(
+                start_s=start_s, end_s=end_s, duration_s=duration_s
+            )
+        )
     return float(max(start_s, 0)), float(min(end_s, duration_s))
 
 
@@ -89,18 +102,20 @@ def patient_entry(state: State, entered: Mapping[str, str]) -> list[Change]:
     changed = {name: text for name, text in entered.items() if text != getattr(state.patient, name)}
     if born := changed.get("birth_date"):
         changed["birth_date"] = _date_of_birth(born)
+    if sex := _SEXES.get(changed.get("sex", "")):
+        changed["sex"] = sex
     if len((number := changed.get("accession_number", "")).encode()) > 16 or "\\" in number:
         raise ValueError(
-            "In DICOM, an accession number has at most 16 characters, and no backslash."
+            _("In DICOM, an accession number has at most 16 characters, and no backslash.")
         )
     return [Change(Action.PATIENT, text=text, detail=name) for name, text in changed.items()]
 
 
 def _date_of_birth(text: str) -> str:
     with suppress(ValueError):
-        if (born := date.fromisoformat(text)) <= date.today():
+        if (born := parse_date(text)) <= date.today():
             return born.isoformat()
-    raise ValueError("Give the date of birth as year-month-day, such as 1950-12-31.")
+    raise ValueError(_("Give the date of birth as year-month-day, such as 1950-12-31."))
 
 
 def reference_labels(path: Path, duration_s: float) -> list[Change]:

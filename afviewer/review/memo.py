@@ -6,6 +6,8 @@ from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, TypeVarTuple
 
 import numpy as np
 
+from afviewer.language import language
+
 
 class _HasDerived(Protocol):
     @property
@@ -59,5 +61,21 @@ def per_state(
             state.derived[key] = function(state, *arguments, **keywords)
         result: R = state.derived[key]
         return result
+
+    return remembering
+
+
+def per_state_and_language(
+    function: Callable[Concatenate[S, P], R],
+) -> Callable[Concatenate[S, P], R]:
+    """Make a function of a state that gives words keep its result for each language."""
+
+    @per_state
+    def in_language(state: S, code: str, /, *arguments: P.args, **keywords: P.kwargs) -> R:
+        return function(state, *arguments, **keywords)
+
+    @wraps(function)
+    def remembering(state: S, /, *arguments: P.args, **keywords: P.kwargs) -> R:
+        return in_language(state, language(), *arguments, **keywords)
 
     return remembering

@@ -69,7 +69,7 @@ def test_the_report_names_both_readers(saved, export):
     review.sign("AF", "Doc")
     review.save(saved)
     first, *_, last = pdf_pages(export("pdf", "a.pdf"))
-    assert ("Signed by Doc, " in first, "See 00:01" in first) == (True, False)
+    assert ("Signed by Doc " in first, "See 00:01" in first) == (True, False)
     assert all(words in last for words in ("For the lab Pre-read by Tech, ", "See 00:01"))
 
 

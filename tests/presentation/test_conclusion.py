@@ -16,10 +16,11 @@ from afviewer.findings.standing import events_of
 from afviewer.measurements.figures import review_figures
 from afviewer.presentation.conclusion import draft_conclusion, revised_conclusion
 from afviewer.presentation.conclusion.questions import Question, question_of
-from afviewer.presentation.events import event_title, in_sentence
+from afviewer.presentation.events import event_title
 from afviewer.presentation.figures.readers import reader_rows
 from afviewer.presentation.moments import moments
 from afviewer.review.log.edits import Action, Change
+from afviewer.wording import in_sentence
 
 NO_AF_OR_VT = "No AF, VT, second- or third-degree AV block, or pause of 3 s or more was found."
 

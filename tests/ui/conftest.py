@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QDialog
 
 from afviewer import Review
+from afviewer.language import ENGLISH, set_language
 from afviewer.ui.session.jobs import wait_for_jobs
 from afviewer.ui.widgets.dialogs import NameValueList
 from afviewer.ui.window.app import application
@@ -142,6 +143,7 @@ def new_user(qtbot, fake_detector):
         user.window.close()
         user.window.deleteLater()
     wait_for_jobs()
+    set_language(ENGLISH)
     qtbot.waitUntil(lambda: all(t.daemon for t in set(threading.enumerate()) - threads))
 
 

@@ -19,12 +19,14 @@ from reportlab.platypus import (
 
 from afviewer.assist.traces import Traces
 from afviewer.errors import RecordingError
+from afviewer.export.fonts import BOLD, FONT
 from afviewer.export.options import ExportContext
 from afviewer.export.report.as_signed import signed_figure_pages
 from afviewer.export.report.later_pages import later_pages
 from afviewer.export.report.page_one import PageOne
 from afviewer.export.report.style import WIDTH
-from afviewer.export.report.typesetting import ALARM, BOLD, FAINT, FONT, load_font, text
+from afviewer.export.report.typesetting import ALARM, FAINT, load_font, text, write
+from afviewer.language import N_, _, language, speaking
 from afviewer.locating.opening import RecordingMisread
 from afviewer.presentation.signed_figures import FigureMatch
 from afviewer.wording import clipped
@@ -43,7 +45,7 @@ _LAYOUTS = (
     (1.18, 4),
     (1.25, 3),
 )
-_DISCLAIMER = "afviewer is a review aid, not a certified medical device"
+_DISCLAIMER = N_("afviewer is a review aid, not a certified medical device")
 
 
 class _NumberedCanvas(Canvas):
@@ -51,10 +53,17 @@ class _NumberedCanvas(Canvas):
 
     def save(self) -> None:
         count = self.getPageNumber() - 1
-        for number in range(1, count + 1):
-            self.beginForm(f"page{number}", -round(WIDTH), -10, 0, 10)
-            self.setFont(FONT, 8)
-            self.drawRightString(0, 0, f"page {number} of {count}")
+        for page in range(1, count + 1):
+            self.beginForm(f"page{page}", -round(WIDTH), -10, 0, 10)
+            write(
+                self,
+                0,
+                0,
+                _("page {number} of {count}").format(number=page, count=count),
+                FONT,
+                8,
+                right=True,
+            )
             self.endForm()
         super().save()
 
@@ -73,21 +82,27 @@ def write_report(context: ExportContext, path: Path) -> None:
 
 def report_bytes(context: ExportContext, only_page_one: bool = False) -> bytes:
     """Lay the report out, and return the bytes of its PDF."""
+    with speaking(context.options.language):
+        return _laid_out(context, only_page_one)
+
+
+def _laid_out(context: ExportContext, only_page_one: bool) -> bytes:
     rl_config.useA85 = 0  # which is slow, and only makes the file larger
     for font in (FONT, BOLD):
         load_font(font)
     file, (width, height) = BytesIO(), _PAGES[context.options.paper]
     frame = Frame((width - WIDTH) / 2, _MARGIN, WIDTH, height - 2 * _MARGIN, 0, 0, 0, 0)
     template = PageTemplate(
-        frames=[frame], onPage=lambda canvas, _: _draw_margins(canvas, context, frame)
+        frames=[frame], onPage=lambda canvas, __: _draw_margins(canvas, context, frame)
     )
     document = BaseDocTemplate(
         file,
         pagesize=(width, height),
         pageTemplates=[template],
-        title="Holter report",
+        title=_("Holter report"),
         author="",
         creator="afviewer",
+        lang=language(),
         initialFontName=FONT,
         invariant=context.options.anonymous,  # no date of creation
     )
@@ -135,18 +150,15 @@ def _draw_margins(canvas: Canvas, context: ExportContext, frame: Frame) -> None:
     left, right, top = frame.x1, frame.x1 + WIDTH, _MARGIN + frame.height + 3 * mm
     patient = replace(state.patient, name=clipped(state.patient.name, 48))
     who = text(clipped(patient.identification or source.path.name, 110), bold=True)
-    _, tall = who.wrapOn(canvas, WIDTH - 30 * mm, _MARGIN)
+    __, tall = who.wrapOn(canvas, WIDTH - 30 * mm, _MARGIN)
     who.drawOn(canvas, left, _MARGIN - 2.5 * mm - tall)
     canvas.saveState()
     canvas.translate(right, _MARGIN - 5.3 * mm)
     canvas.doForm(f"page{canvas.getPageNumber()}")
     canvas.restoreState()
-    canvas.setFont(FONT, 6.5)
     canvas.setFillColor(FAINT)
-    canvas.drawString(left, _MARGIN - 3 * mm - tall - 7, _DISCLAIMER)
-    canvas.setFont(BOLD, 11)
+    write(canvas, left, _MARGIN - 3 * mm - tall - 7, _(_DISCLAIMER), FONT, 6.5)
     canvas.setFillColor(ALARM)
-    canvas.drawRightString(right, top, "" if state.signature else "DRAFT")
-    canvas.drawString(left, top, "SYNTHETIC SIGNAL" if source.synthetic else "")
-    canvas.setFont(BOLD, 7)
-    canvas.drawString(left, top + 4.5 * mm, context.figure_check.note)
+    write(canvas, right, top, "" if state.signature else _("DRAFT"), BOLD, 11, right=True)
+    write(canvas, left, top, _("SYNTHETIC SIGNAL") if source.synthetic else "", BOLD, 11)
+    write(canvas, left, top + 4.5 * mm, context.figure_check.note, BOLD, 7)

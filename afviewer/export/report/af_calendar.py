@@ -5,17 +5,19 @@ from reportlab.graphics.shapes import Drawing
 from reportlab.lib.colors import Color, HexColor, linearlyInterpolatedColor, white
 from reportlab.lib.units import mm
 
+from afviewer.export.fonts import FONT
 from afviewer.export.report.pen import area, label, lines
 from afviewer.export.report.style import BANDS, RULE, WIDTH
-from afviewer.export.report.typesetting import FONT, INK
+from afviewer.export.report.typesetting import INK
 from afviewer.labels import Label
+from afviewer.language import N_
 from afviewer.measurements.periods import Period, periods
 from afviewer.review.state import State
 from afviewer.wording import DAY_S, HOUR_S, percent
 
-CALENDAR_NOTE = (
-    "Each cell is an hour, with its minutes of AF. A grey hour could mostly not be read. "
-    "The day's burden is on the right."
+CALENDAR_NOTE = N_(
+    "Each cell is an hour, with its minutes of AF. A grey hour could mostly not "
+    "be read. The day's burden is on the right."
 )
 _LEFT, _RIGHT, _AXIS, _ROW = 18 * mm, 12 * mm, 4 * mm, 4.2 * mm
 _CELL = (WIDTH - _LEFT - _RIGHT) / 24

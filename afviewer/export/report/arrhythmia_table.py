@@ -9,15 +9,17 @@ from reportlab.platypus import Flowable, Table
 
 from afviewer.assist.traces import Traces, leads_to_show
 from afviewer.dsp.display import Filter
+from afviewer.export.fonts import FONT
 from afviewer.export.report.pen import area, curve, lines
 from afviewer.export.report.style import FINDING_TINT, GRID_MAJOR, RULE, TOP_LEFT
-from afviewer.export.report.typesetting import FONT, INK, text
+from afviewer.export.report.typesetting import INK, text
 from afviewer.findings import standstill
 from afviewer.findings.finding import Finding
+from afviewer.language import _, number
 from afviewer.presentation.figures.arrhythmias import ArrhythmiaRow, arrhythmia_rows
 from afviewer.presentation.moments import moment_of
 from afviewer.review.state import State
-from afviewer.wording import capitalised
+from afviewer.wording import capitalised, with_full_stops
 
 _TITLE, _COUNT, _STRIP, _HEIGHT = 44 * mm, 11 * mm, 52 * mm, 10.5 * mm
 _SHORTEST_S, _LONGEST_S, _MARGIN_S = 6.0, 14.0, 1.2
@@ -45,16 +47,16 @@ class ArrhythmiaTable:
             ("LINEBELOW", (0, 0), (-1, 0), 0.6, INK),
         ]
         head = (
-            "Arrhythmia",
-            "Count",
+            _("Arrhythmia"),
+            _("Count"),
             "",
-            "The gravest; a line each second" if any(self._strips) else "",
+            _("The gravest; a line each second") if any(self._strips) else "",
         )
         cells: list[list[Any]] = [[text(words, 7, bold=True) for words in head]]
-        for number, (row, strip) in enumerate(zip(self._rows, self._strips, strict=True)):
-            strip = strip if number < most_strips else None
+        for place, (row, strip) in enumerate(zip(self._rows, self._strips, strict=True)):
+            strip = strip if place < most_strips else None
             cells.append([*_words(row, on_one_line=not strip), strip or ""])
-            style += [] if strip else [("SPAN", (2, number + 1), (3, number + 1))]
+            style += [] if strip else [("SPAN", (2, place + 1), (3, place + 1))]
         widths = [_TITLE, _COUNT, width - _TITLE - _COUNT - _STRIP, _STRIP]
         return Table(cells, widths, style=style, hAlign="LEFT")
 
@@ -65,13 +67,15 @@ def _words(row: ArrhythmiaRow, on_one_line: bool) -> list[Any]:
         return [
             text(row.title, 8),
             text("0" if row.is_ruled_out else "", faint=True),
-            text(". ".join(row.details), 7.5, faint=row.is_ruled_out),
+            text(with_full_stops(row.details), 7.5, faint=row.is_ruled_out),
         ]
     title: list[Flowable] = [text(row.title, 8.5, bold=True, alarm=row.is_alarming)]
-    details = [". ".join([*row.details, capitalised(row.status)])] if on_one_line else row.details
+    details = (
+        [with_full_stops([*row.details, capitalised(row.status)])] if on_one_line else row.details
+    )
     if not on_one_line:
         title.append(text(row.status, 7, bold=row.is_open, faint=True))
-    count = text(f"{row.count:,}", 10 if row.count < 1000 else 8, bold=True, alarm=row.is_alarming)
+    count = text(number(row.count), 10 if row.count < 1000 else 8, bold=True, alarm=row.is_alarming)
     return [title, count, [text(line, 7.5) for line in details]]
 
 

@@ -7,13 +7,16 @@ from reportlab.platypus import Flowable
 from afviewer.export.options import ExportContext
 from afviewer.export.report.style import pairs
 from afviewer.export.report.typesetting import heading, text
+from afviewer.language import N_, _
 from afviewer.presentation.referral import notification_lines, signer
 from afviewer.presentation.rows import Row
 from afviewer.records.patient import FIELD_TITLES
+from afviewer.wording import with_semicolons
 
-_EXPLANATION = (
-    "These are the figures that were kept with the signature. The trend, the tables and the strips "
-    "are left out, as they would be worked out anew. For a full report, sign the review again."
+_EXPLANATION = N_(
+    "These are the figures that were kept with the signature. The trend, the "
+    "tables and the strips are left out, as they would be worked out anew. For a "
+    "full report, sign the review again."
 )
 
 
@@ -23,17 +26,22 @@ def signed_figure_pages(context: ExportContext) -> list[Flowable]:
     assert signature
     patient = asdict(state.patient)
     about = [Row(title, patient[name]) for name, title in FIELD_TITLES.items() if patient[name]]
-    about.append(Row("Recording", f"{source.path.name}; {source.start or 'start not recorded'}"))
-    signed = Row("Signed by", f"{signer(signature)}, {signature.time:%Y-%m-%d %H:%M %z}")
+    about.append(
+        Row(
+            _("Recording"),
+            with_semicolons([source.path.name, str(source.start or _("start not recorded"))]),
+        )
+    )
+    signed = Row(_("Signed by"), f"{signer(signature)}, {signature.time:%Y-%m-%d %H:%M %z}")
     return [
-        text("Holter report: the figures as signed", 16, bold=True),
+        text(_("Holter report: the figures as signed"), 16, bold=True),
         *(text(line, 9) for line in context.options.heading.splitlines()[:4]),
-        text(_EXPLANATION, 9, before=4),
-        heading("Patient"),
+        text(_(_EXPLANATION), 9, before=4),
+        heading(_("Patient")),
         pairs(about),
-        heading("Conclusion"),
+        heading(_("Conclusion")),
         *(text(line, 9, before=2) for line in signature.conclusion.splitlines()),
-        pairs([signed, *(Row("Told", line) for line in notification_lines(state))]),
-        heading("Figures"),
+        pairs([signed, *(Row(_("Told"), line) for line in notification_lines(state))]),
+        heading(_("Figures")),
         pairs(context.figure_check.signed_rows),
     ]

@@ -11,11 +11,13 @@ from afviewer.analysis.delineation import Delineation, Mark
 from afviewer.arrays import Floats
 from afviewer.assist.median_beat import MedianBeat
 from afviewer.delineation import read_median_beat
+from afviewer.export.fonts import BOLD, FONT
 from afviewer.export.report.pen import area, curve, label, lines
 from afviewer.export.report.strips import GAIN_MM_MV, millimetre_paper, room_mm
 from afviewer.export.report.style import FINDING_TINT, MARK, RANGE, RULE, WIDTH, tiled
-from afviewer.export.report.typesetting import ALARM, BOLD, FAINT, FONT, INK, heading, text
+from afviewer.export.report.typesetting import ALARM, FAINT, INK, heading, text
 from afviewer.findings.standing import findings_of
+from afviewer.language import N_, _
 from afviewer.measurements.intervals import reference_epoch
 from afviewer.measurements.trends import Trend, trends
 from afviewer.presentation.intervals import epoch_rows, trend_title
@@ -32,13 +34,14 @@ _FEWEST_EPOCHS = 4  # for a trend
 _SPEED_MM_S, _TILE_MM, _TILE_START_MS = 50, 55, -420
 _TILES_ACROSS = 3
 _MARK_LETTERS = {Mark.P_ONSET: "P", Mark.QRS_ONSET: "Q", Mark.J_POINT: "J", Mark.T_END: "T"}
-_TRENDS_NOTE = (
-    "Each value is from the median beat of 30 s. ST is the height over the PR segment, 80 ms after "
-    "the J point (60 ms above 120 bpm). Red lines are the limits, and findings are tinted."
+_TRENDS_NOTE = N_(
+    "Each value is from the median beat of 30 s. ST is the height over the PR "
+    "segment, 80 ms after the J point (60 ms above 120 bpm). Red lines are the "
+    "limits, and findings are tinted."
 )
-_BEATS_NOTE = (
-    f"{_SPEED_MM_S} mm/s and {GAIN_MM_MV} mm/mV, over the patient's reference beat in grey. Marks: "
-    "P onset, QRS onset (Q), J point and T end."
+_BEATS_NOTE = N_(
+    "{speed} mm/s and {gain} mm/mV, over the patient's reference beat in grey. "
+    "Marks: P onset, QRS onset (Q), J point and T end."
 )
 
 
@@ -54,7 +57,7 @@ def interval_section(state: State, recording: Recording, leads: list[int]) -> li
         return []
     section: list[Flowable] = []
     if len(delineation.rr_ms) >= _FEWEST_EPOCHS:
-        title, note = heading("Trends of intervals and ST"), text(_TRENDS_NOTE, 7, faint=True)
+        title, note = heading(_("Trends of intervals and ST")), text(_(_TRENDS_NOTE), 7, faint=True)
         section.append(KeepTogether([title, note, _trends(state, delineation)]))
 
     def beat_of(epoch: int) -> MedianBeat | None:
@@ -76,7 +79,15 @@ def interval_section(state: State, recording: Recording, leads: list[int]) -> li
                     *(text(f"{row.title} {row.value}", 6.5) for row in values),
                 ]
             )
-    return [*section, *tiled("Median beats", _BEATS_NOTE, tiles, _TILES_ACROSS)]
+    return [
+        *section,
+        *tiled(
+            _("Median beats"),
+            _(_BEATS_NOTE).format(speed=_SPEED_MM_S, gain=GAIN_MM_MV),
+            tiles,
+            _TILES_ACROSS,
+        ),
+    ]
 
 
 def _trends(state: State, delineation: Delineation) -> Drawing:
@@ -85,8 +96,8 @@ def _trends(state: State, delineation: Delineation) -> Drawing:
     row_height = min(_ROW, 210 * mm / len(rows) - _GAP)
     drawing = Drawing(WIDTH, _AXIS + len(rows) * (row_height + _GAP), initialFontName=FONT)
     ticks = source.clock.ticks(0, math.inf, state.duration_s / 9)
-    tick_xs = _xs(state, np.array([time_s for time_s, _ in ticks])).tolist()
-    for x, (_, words) in zip(tick_xs, ticks, strict=True):
+    tick_xs = _xs(state, np.array([time_s for time_s, __ in ticks])).tolist()
+    for x, (__, words) in zip(tick_xs, ticks, strict=True):
         label(drawing, min(x, WIDTH - 5 * mm), _AXIS - 3.6 * mm, words, "middle")
     for number, trend in enumerate(reversed(rows)):
         foot = _AXIS + number * (row_height + _GAP)

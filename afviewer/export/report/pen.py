@@ -9,7 +9,8 @@ from reportlab.lib.colors import Color
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
 from afviewer.arrays import Floats, runs
-from afviewer.export.report.typesetting import FAINT, FONT, INK, font_runs
+from afviewer.export.fonts import FONT
+from afviewer.export.report.typesetting import FAINT, INK, font_runs
 
 _SIZE = 6.5
 

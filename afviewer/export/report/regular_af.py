@@ -9,24 +9,27 @@ from afviewer.arrays import TINY, Floats
 from afviewer.assist.evidence.atrial import BAND_HZ, PRE_R, Atria
 from afviewer.assist.evidence.selection import LONGEST_S, evidence_for, examined_span
 from afviewer.dsp.grid import FS
+from afviewer.export.fonts import BOLD, FONT
 from afviewer.export.report.pen import curve, label, lines
 from afviewer.export.report.style import RULE, WIDTH
-from afviewer.export.report.typesetting import BOLD, FONT, INK, heading, text
+from afviewer.export.report.typesetting import INK, heading, text
 from afviewer.labels import Label
+from afviewer.language import N_, _
 from afviewer.records import Recording
 from afviewer.review.state import State
-from afviewer.wording import clipped
+from afviewer.wording import clipped, paragraph
 
 _ROW, _GAP, _TITLES = 17 * mm, 3 * mm, 4 * mm
 _AVERAGE, _SIGNAL, _SPECTRUM = (20 * mm, 52 * mm), (58 * mm, 140 * mm), (146 * mm, WIDTH - 2 * mm)
 _SIGNAL_S, _LEAST_REACH_MV, _SCALE_MV = 4, 0.12, 0.1
 _MINUTES_TRIED, _F_WAVES_HZ = 100, 4.5  # what is left of T waves is slower
-_NOTE = (
-    "A P wave comes before each QRS at the same distance, and so stays in the average. The f-waves "
-    "of AF cancel out there. They remain once the average beat is subtracted, and give a peak in "
-    "the spectrum, mostly at 300–600 a minute. In sinus rhythm, only the P waves remain."
+_NOTE = N_(
+    "A P wave comes before each QRS at the same distance, and so stays in the "
+    "average. The f-waves of AF cancel out there. They remain once the average "
+    "beat is subtracted, and give a peak in the spectrum, mostly at 300–600 a "
+    "minute. In sinus rhythm, only the P waves remain."
 )
-_NO_SINUS = "This recording has no clear sinus rhythm to compare with."
+_NO_SINUS = N_("This recording has no clear sinus rhythm to compare with.")
 
 
 def regular_af_section(state: State, recording: Recording) -> list[Flowable]:
@@ -44,12 +47,14 @@ def regular_af_section(state: State, recording: Recording) -> list[Flowable]:
         evidence = max(by_lead, key=lambda each: _share_of_f_waves(each.atria))
     if evidence.atria is None:
         return []
-    rows = {"This AF": (evidence.atria, evidence.atria.average)}
+    rows = {_("This AF"): (evidence.atria, evidence.atria.average)}
     if evidence.sinus and evidence.sinus_average is not None:
-        rows["Sinus rhythm"] = evidence.sinus, evidence.sinus_average
+        rows[_("Sinus rhythm")] = evidence.sinus, evidence.sinus_average
     lead = clipped(source.leads[evidence.lead], 16)
-    title = f"The evidence for regular-RR AF, at {source.clock.dated(span[0])} in {lead}"
-    note = _NOTE if len(rows) > 1 else f"{_NOTE} {_NO_SINUS}"
+    title = _("The evidence for regular-RR AF, at {time} in {lead}").format(
+        time=source.clock.dated(span[0]), lead=lead
+    )
+    note = _(_NOTE) if len(rows) > 1 else paragraph([_(_NOTE), _(_NO_SINUS)])
     return [KeepTogether([heading(title), text(note, 7, faint=True), _drawing(rows)])]
 
 
@@ -80,15 +85,15 @@ def _drawing(rows: dict[str, tuple[Atria, Floats]]) -> Drawing:
     top = len(rows) * (_ROW + _GAP) + _GAP
     drawing = Drawing(WIDTH, top + _TITLES, initialFontName=FONT)
     titles = (
-        "Average of the 0.5 s before the QRS",
-        f"Atrial signal, {_SIGNAL_S} s",
-        "Its spectrum, waves/min",
+        _("Average of the 0.5 s before the QRS"),
+        _("Atrial signal, {seconds} s").format(seconds=_SIGNAL_S),
+        _("Its spectrum, waves/min"),
     )
-    for words, (left, _) in zip(titles, ((0, 0), _SIGNAL, _SPECTRUM), strict=True):
+    for words, (left, __) in zip(titles, ((0, 0), _SIGNAL, _SPECTRUM), strict=True):
         label(drawing, left, top + 0.5 * mm, words, colour=INK, font=BOLD)
-    tallest_mv = max(np.nanquantile(np.abs(atria.residual), 0.99) for atria, _ in rows.values())
+    tallest_mv = max(np.nanquantile(np.abs(atria.residual), 0.99) for atria, __ in rows.values())
     per_mv = _ROW / 2 / max(1.3 * tallest_mv, _LEAST_REACH_MV)
-    full_power = max(max(atria.power.max(), atria.full_power) for atria, _ in rows.values())
+    full_power = max(max(atria.power.max(), atria.full_power) for atria, __ in rows.values())
     for number, (name, (atria, average)) in enumerate(rows.items(), start=1):
         foot = top - number * (_ROW + _GAP) + _GAP
         label(drawing, 0, foot + _ROW - 4 * mm, name, colour=INK)

@@ -7,15 +7,16 @@ from reportlab.platypus import Flowable, KeepTogether
 
 from afviewer.assist.traces import Traces
 from afviewer.export.report import strips
-from afviewer.export.report.strips import CONTEXT_S, SCALE, STRIP_S
+from afviewer.export.report.strips import CONTEXT_S, STRIP_S, scale_note
 from afviewer.export.report.typesetting import heading, text
+from afviewer.language import N_, _
 from afviewer.presentation.moments import Moment, with_lead
 from afviewer.review.state import State
 
 _MARGIN_S = 0.4  # on either side of an event, so that the beats at its ends show whole
-_CLASSES = "N normal, S supraventricular, V ventricular, P paced, Q unknown"
-_P_WAVES = "P waves: p conducted, p in a box dropped, (p) not conducted for another reason"
-_SPIKES = "Pacing spikes, at the foot: A atrial, V ventricular, ! with no beat of its own"
+_CLASSES = N_("N normal, S supraventricular, V ventricular, P paced, Q unknown")
+_P_WAVES = N_("P waves: p conducted, p in a box dropped, (p) not conducted for another reason")
+_SPIKES = N_("Pacing spikes, at the foot: A atrial, V ventricular, ! with no beat of its own")
 
 
 def line_starts_s(moment: Moment, duration_s: float) -> list[float]:
@@ -50,10 +51,12 @@ def _mark_s(moment: Moment, start_s: float) -> float | None:
 
 def _note(state: State) -> str:
     parts = {
-        f"{SCALE}; baseline removed; RR in ms": True,
-        _CLASSES: state.rules.classifies_beats,
-        _P_WAVES: state.rules.marks_p_waves,
-        _SPIKES: state.pacing and len(state.pacing.spikes_s),
-        f"Under the main strips are the {CONTEXT_S} s around them": state.duration_s > 2 * STRIP_S,
+        _("{scale}; baseline removed; RR in ms").format(scale=scale_note()): True,
+        _(_CLASSES): state.rules.classifies_beats,
+        _(_P_WAVES): state.rules.marks_p_waves,
+        _(_SPIKES): state.pacing and len(state.pacing.spikes_s),
+        _("Under the main strips are the {seconds} s around them").format(
+            seconds=CONTEXT_S
+        ): state.duration_s > 2 * STRIP_S,
     }
     return " ".join(f"{words}." for words, holds in parts.items() if holds)

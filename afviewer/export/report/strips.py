@@ -12,6 +12,7 @@ from afviewer.analysis import Conduction, PWaves, Signal
 from afviewer.arrays import Floats
 from afviewer.assist.traces import Traces, leads_to_show
 from afviewer.dsp.display import Filter
+from afviewer.export.fonts import BOLD, FONT
 from afviewer.export.report.pen import area, curve, label, lines
 from afviewer.export.report.style import (
     BEAT_COLOURS,
@@ -21,8 +22,9 @@ from afviewer.export.report.style import (
     MARK,
     WIDTH,
 )
-from afviewer.export.report.typesetting import ALARM, BOLD, FAINT, FONT, INK
+from afviewer.export.report.typesetting import ALARM, FAINT, INK
 from afviewer.labels import BEAT_CLASSES, BeatClass
+from afviewer.language import _
 from afviewer.presentation.spikes import STRAY, lettered_spikes
 from afviewer.review.calipers import Caliper
 from afviewer.review.state import State
@@ -31,7 +33,6 @@ from afviewer.wording import clipped
 SPEED_MM_S, GAIN_MM_MV = 25, 10
 _LEAD_IN_MM = 10  # for the calibration pulse
 STRIP_S = (WIDTH / mm - _LEAD_IN_MM) / SPEED_MM_S
-SCALE = f"{SPEED_MM_S} mm/s and {GAIN_MM_MV} mm/mV, printed at 100%"
 CONTEXT_S, _CONTEXT_HEIGHT, _WHOLE_HEIGHT = 60, 8 * mm, 22 * mm
 _TALLEST_MV = 6
 _P_ROW_MM = 3
@@ -48,7 +49,7 @@ def strip(
     curves = [
         traces.curve(lead, start_s, start_s + STRIP_S, Filter.BASELINE, 4000) for lead in leads
     ]
-    rooms_mm = [room_mm(millivolts, least_above_mv=1) for _, millivolts in curves]
+    rooms_mm = [room_mm(millivolts, least_above_mv=1) for __, millivolts in curves]
     height_mm = sum(map(sum, rooms_mm))
     p_row_mm = _P_ROW_MM if state.p_waves else 0
     drawing = millimetre_paper(round(WIDTH / mm), height_mm, WIDTH, (4 + p_row_mm) * mm)
@@ -110,7 +111,12 @@ def whole_recording(state: State, traces: Traces) -> Drawing:
     heights = np.interp(millivolts, traces.range_of(lead, millivolts), [0, _WHOLE_HEIGHT])
     curve(drawing, (times_s * per_s).clip(0, WIDTH), heights, 0.5)
     name = clipped(state.analysis.source.leads[lead], 16)
-    label(drawing, 0, _WHOLE_HEIGHT + 1 * mm, f"The whole recording in {name}; a line each second")
+    label(
+        drawing,
+        0,
+        _WHOLE_HEIGHT + 1 * mm,
+        _("The whole recording in {name}; a line each second").format(name=name),
+    )
     return drawing
 
 
@@ -168,3 +174,10 @@ def millimetre_paper(width_mm: int, height_mm: int, room: float, headroom: float
         level = [(0.0, y * mm, width_mm * mm, y * mm) for y in range(0, height_mm + 1, step)]
         lines(drawing, upright + level, colour, 0.3)
     return drawing
+
+
+def scale_note() -> str:
+    """Say at which speed and gain the strips are printed."""
+    return _("{speed} mm/s and {gain} mm/mV, printed at 100%").format(
+        speed=SPEED_MM_S, gain=GAIN_MM_MV
+    )

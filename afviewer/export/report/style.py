@@ -8,7 +8,8 @@ from reportlab.lib.units import mm
 from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import Flowable, KeepTogether, LongTable, Table
 
-from afviewer.export.report.typesetting import BOLD, FONT, INK, heading, is_plain, text
+from afviewer.export.fonts import BOLD, FONT
+from afviewer.export.report.typesetting import INK, heading, is_plain, text
 from afviewer.labels import BeatClass, Label
 from afviewer.presentation.rows import Row
 

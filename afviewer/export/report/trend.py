@@ -7,11 +7,13 @@ from reportlab.graphics.shapes import Drawing
 from reportlab.lib.units import mm
 
 from afviewer.arrays import TINY, Floats
+from afviewer.export.fonts import FONT
 from afviewer.export.report.pen import area, curve, label, lines
 from afviewer.export.report.style import BANDS, BEAT_COLOURS, MARK, NIGHT, RANGE, RULE, WIDTH
-from afviewer.export.report.typesetting import ALARM, FAINT, FONT
+from afviewer.export.report.typesetting import ALARM, FAINT
 from afviewer.findings.standing import events_of, findings_of, symptom_marks
 from afviewer.labels import Label
+from afviewer.language import _
 from afviewer.measurements.ectopy import CLASSIFIED
 from afviewer.measurements.rates import rates_between, segment_rates
 from afviewer.review.state import State
@@ -45,15 +47,15 @@ def trend(state: State) -> Drawing:
         round(_x(state, finding.start_s)) for finding in findings_of(state) if finding.is_urgent
     }:
         label(drawing, place, foot + _HEIGHT + 1, "▼", "middle", ALARM)
-    for time_s, _ in symptom_marks(state):
+    for time_s, __ in symptom_marks(state):
         label(drawing, _x(state, time_s), foot + _HEIGHT + 2.4 * mm, "◆", "middle", MARK)
-    key = "bpm, mean and range   ▼ urgent finding   ◆ symptom"
+    key = _("bpm, mean and range   ▼ urgent finding   ◆ symptom")
     label(drawing, WIDTH, 0.3 * mm, key, "end")
     ticks = [
         (_x(state, time_s), words)
         for time_s, words in state.analysis.source.clock.ticks(0, math.inf, state.duration_s / 9)
     ]
-    lines(drawing, ((x, _AXIS, x, _AXIS - 1 * mm) for x, _ in ticks), FAINT, 0.4)
+    lines(drawing, ((x, _AXIS, x, _AXIS - 1 * mm) for x, __ in ticks), FAINT, 0.4)
     for x, words in ticks:
         label(drawing, min(x, WIDTH - 5 * mm), _AXIS - 3.6 * mm, words, "middle")
     return drawing
@@ -82,7 +84,7 @@ def _bands(drawing: Drawing, state: State, edges_s: Floats, foot: float) -> None
     At full height, many short episodes would look like one.
     """
     xs, floor, x = _steps(state, edges_s), np.zeros(len(edges_s) - 1), _LEFT
-    key = {"Night": NIGHT} if state.analysis.source.clock.nights() else {}
+    key = {_("Night"): NIGHT} if state.analysis.source.clock.nights() else {}
     for rhythm, colour in BANDS.items():
         share = state.labels.time_in([rhythm.code], edges_s[:-1], edges_s[1:]) / np.diff(edges_s)
         roof = np.minimum(floor + np.where(share > TINY, np.maximum(share, 0.04), 0), 1)
@@ -90,7 +92,7 @@ def _bands(drawing: Drawing, state: State, edges_s: Floats, foot: float) -> None
         area(drawing, xs, lows, highs, colour)
         floor = roof
         if share.any():
-            key["Excluded" if rhythm is Label.NOISE else TITLES[rhythm]] = colour
+            key[_("Excluded") if rhythm is Label.NOISE else TITLES[rhythm]] = colour
     for name, colour in key.items():
         area(drawing, np.array([x, x + 3 * mm]), np.zeros(2), np.full(2, 2.5 * mm), colour)
         label(drawing, x + 4 * mm, 0.3 * mm, name)

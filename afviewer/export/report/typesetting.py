@@ -1,38 +1,31 @@
 """Any text is set in embedded fonts. A character that cannot be printed is shown by its number."""
 
 import unicodedata
+from collections.abc import Sequence
 from functools import cache
-from importlib.util import find_spec
 from itertools import groupby
-from pathlib import Path
 from xml.sax.saxutils import escape
 
 from reportlab.lib.colors import HexColor
 from reportlab.lib.enums import TA_LEFT, TA_RIGHT
 from reportlab.lib.styles import ParagraphStyle
-from reportlab.pdfbase.pdfmetrics import registerFont
+from reportlab.pdfbase.pdfmetrics import registerFont, stringWidth
 from reportlab.pdfbase.ttfonts import TTFont
-from reportlab.platypus import Paragraph
+from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import Flowable, Paragraph
 
-FONT, BOLD, _JAPANESE = "DejaVuSans", "DejaVuSans-Bold", "ipaexg"
+from afviewer.export.fonts import BOLD, FONT, JAPANESE, font_path
+from afviewer.export.report.line_breaks import has_japanese, unbreakable
+from afviewer.language import N_
+
 INK, FAINT, ALARM = map(HexColor, ("#11151a", "#5d6672", "#b3141c"))
-STAND_IN_NOTE = "A character that cannot be printed is shown by its Unicode number, as [U+…]."
-# The packages are not imported: only their fonts are wanted.
-_FOLDERS = {
-    FONT: ("matplotlib", "mpl-data/fonts/ttf"),
-    BOLD: ("matplotlib", "mpl-data/fonts/ttf"),
-    _JAPANESE: ("matplotlib_fontja", "fonts"),
-}
+STAND_IN_NOTE = N_("A character that cannot be printed is shown by its Unicode number, as [U+…].")
 
 
 @cache
 def load_font(name: str) -> frozenset[int]:
     """Register a font, and return the characters that it has."""
-    package, folder = _FOLDERS[name]
-    spec = find_spec(package)
-    assert spec
-    assert spec.origin
-    font = TTFont(name, str(Path(spec.origin).parent / folder / f"{name}.ttf"))
+    font = TTFont(name, str(font_path(name)))
     registerFont(font)
     return frozenset(code for code, glyph in font.face.charToGlyph.items() if glyph)
 
@@ -65,9 +58,29 @@ def text(
     faint: bool = False,
     before: float = 0,
     right: bool = False,
-) -> Paragraph:
+) -> Flowable:
     """Return a paragraph that shows some words as they are, whatever markup they may look like."""
-    style = ParagraphStyle(
+    return _paragraph([(words, bold)], _style(size, alarm, faint, before, right))
+
+
+def spans(*parts: tuple[str, bool]) -> Flowable:
+    """Return a paragraph of some words, each part of which is bold or not."""
+    return _paragraph(parts, _style(8, False, False, 0, False))
+
+
+def write(
+    canvas: Canvas, x: float, y: float, words: str, font: str, size: float, right: bool = False
+) -> None:
+    """Write a line straight onto a page, from a point or up to it."""
+    x -= _width(words, font, size) if right else 0
+    for run_font, run in font_runs(words, font):
+        canvas.setFont(run_font, size)
+        canvas.drawString(x, y, run)
+        x += stringWidth(run, run_font, size)
+
+
+def _style(size: float, alarm: bool, faint: bool, before: float, right: bool) -> ParagraphStyle:
+    return ParagraphStyle(
         "",
         fontName=FONT,
         fontSize=size,
@@ -77,12 +90,57 @@ def text(
         spaceAfter=before / 4,
         alignment=TA_RIGHT if right else TA_LEFT,
     )
-    return Paragraph(_markup(words, bold), style)
 
 
-def spans(*parts: tuple[str, bool]) -> Paragraph:
-    """Return a paragraph of some words, each part of which is bold or not."""
-    return Paragraph("".join(_markup(words, bold) for words, bold in parts), text("").style)
+def _paragraph(parts: Sequence[tuple[str, bool]], style: ParagraphStyle) -> Flowable:
+    if any(has_japanese(words) for words, _bold in parts):
+        return _JapaneseParagraph(parts, style)
+    return Paragraph("".join(_markup(words, bold) for words, bold in parts), style)
+
+
+class _JapaneseParagraph(Flowable):
+    """This breaks its own lines, as ReportLab's rules for Japanese leave marks stranded."""
+
+    def __init__(self, parts: Sequence[tuple[str, bool]], style: ParagraphStyle) -> None:
+        super().__init__()
+        self.style = style
+        # The Japanese font has no bold, so a paragraph that is all bold is outlined instead.
+        self._is_outlined = all(bold for _words, bold in parts)
+        self._pieces = [
+            (piece, bold and not self._is_outlined)
+            for words, bold in parts
+            for piece in unbreakable(_composed(words))
+        ]
+        self._lines = Paragraph("", style)
+
+    def wrap(self, width: float, height: float) -> tuple[float, float]:
+        markup, used = [], 0.0
+        for piece, bold in self._pieces:
+            font, size = BOLD if bold else FONT, self.style.fontSize
+            if used and used + _width(piece.rstrip(), font, size) > width - 0.5:
+                markup.append("<br/>")
+                used = 0.0
+            markup.append(_markup(piece, bold))
+            used += _width(piece, font, size)
+        self._lines = Paragraph("".join(markup), self.style)
+        self.width, self.height = self._lines.wrap(width, height)
+        return self.width, self.height
+
+    def split(self, width: float, height: float) -> list[Flowable]:
+        self.wrap(width, height)
+        return list(self._lines.split(width, height))
+
+    def draw(self) -> None:
+        if self._is_outlined:
+            self.canv.setStrokeColor(self.style.textColor)
+            self.canv.setLineWidth(self.style.fontSize / 32)
+            self.canv.addLiteral("2 Tr")  # which fills and strokes each glyph
+        self._lines.drawOn(self.canv, 0, 0)
+
+
+def _width(words: str, font: str, size: float) -> float:
+    load_font(font)
+    return sum(stringWidth(run, run_font, size) for run_font, run in font_runs(words, font))
 
 
 def is_plain(words: str) -> bool:
@@ -98,7 +156,7 @@ def _markup(words: str, bold: bool) -> str:
     )
 
 
-def heading(words: str) -> Paragraph:
+def heading(words: str) -> Flowable:
     """Return a paragraph in the style of a section's heading."""
     return text(words, 10, bold=True, before=8)
 
@@ -115,4 +173,4 @@ def _font_of(character: str, font: str) -> str | None:
     """
     if not character.isprintable() or unicodedata.bidirectional(character) in ("R", "AL"):
         return None
-    return next((name for name in (font, _JAPANESE) if ord(character) in load_font(name)), None)
+    return next((name for name in (font, JAPANESE) if ord(character) in load_font(name)), None)

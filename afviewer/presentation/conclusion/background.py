@@ -6,18 +6,29 @@ from afviewer.findings import atrial, av_block, standstill, ventricular
 from afviewer.findings.standing import events_of
 from afviewer.findings.terms import Arrhythmia
 from afviewer.labels import AF_CODES, AF_OR_FLUTTER_CODES, BeatClass, Label
+from afviewer.language import _, counted
 from afviewer.measurements.ectopy import beat_share
 from afviewer.measurements.rates import heart_rates
 from afviewer.measurements.summary import Summary, unclear_s
 from afviewer.presentation.conclusion.arrhythmias import is_throughout
-from afviewer.presentation.events import event_title, in_sentence, sinus_title
+from afviewer.presentation.events import event_title, sinus_title
 from afviewer.presentation.figures.arrhythmias import arrhythmia_rows
 from afviewer.presentation.figures.beats import how_frequent, why_none
 from afviewer.presentation.figures.pacing import atria_under_pacing, paced_rhythm_title
 from afviewer.presentation.figures.readers import unread_files
 from afviewer.review.runs import SUSTAINED_S
 from afviewer.review.state import State
-from afviewer.wording import ECTOPIC_TITLES, capitalised, counted, duration, listing, rough_percent
+from afviewer.wording import (
+    ECTOPIC_PLURALS,
+    all_of,
+    any_of,
+    bpm,
+    duration,
+    in_sentence,
+    rough_percent,
+    sentence,
+    with_commas,
+)
 
 MAIN_ROWS = (atrial.AF_ROW, ventricular.VT_ROW, av_block.ROW, standstill.PAUSE_ROW)
 _ATRIAL_ROWS = (atrial.AF_ROW, atrial.FLUTTER_ROW)
@@ -31,24 +42,35 @@ def rhythm_sentence(state: State, comes_first: bool, told: Collection[Arrhythmia
     name, seconds = _underlying(state, told)
     summary, traits = Summary.of(state), _ectopy(state)
     if seconds < _LEAST_UNDERLYING * summary.analysed_s:
-        return f"{capitalised(listing(traits))}." if traits else ""
+        return sentence(all_of(traits)) if traits else ""
     if intervals := summary.intervals:
-        beyond_s = {
-            "a wide QRS": intervals.wide_qrs_s,
-            "first-degree AV block": intervals.long_pr_s,
-        }
-        for trait, seconds_beyond in beyond_s.items():
-            at_times = " at times" if seconds_beyond < seconds / 2 else ""
-            traits[:0] = [trait + at_times] if seconds_beyond else []
+        for trait, beyond_s in (
+            (_("a wide QRS"), intervals.wide_qrs_s),
+            (_("first-degree AV block"), intervals.long_pr_s),
+        ):
+            if beyond_s:
+                traits.insert(
+                    0,
+                    _("{trait} at times").format(trait=trait) if beyond_s < seconds / 2 else trait,
+                )
     if name == paced_rhythm_title(state) and (atria := atria_under_pacing(state)):
         traits.insert(0, atria)
-    rates = heart_rates(state, in_af=False)
-    rest = f" at a mean of {rates.mean:.0f} bpm" if rates else ""
-    rest = f"{rest}, with {listing(traits)}" if traits else rest
     if not comes_first and any(row and (row.is_rhythm or row in _ATRIAL_ROWS) for row in told):
-        return f"Otherwise {in_sentence(name)}{rest}."
-    return (
-        f"{name}{rest}." if is_throughout(state, seconds) else f"Mostly {in_sentence(name)}{rest}."
+        statement = _("Otherwise {name}").format(name=in_sentence(name))
+    else:
+        statement = (
+            name
+            if is_throughout(state, seconds)
+            else _("Mostly {name}").format(name=in_sentence(name))
+        )
+    if rates := heart_rates(state, in_af=False):
+        statement = _("{statement} at a mean of {rate}").format(
+            statement=statement, rate=bpm(rates.mean)
+        )
+    return sentence(
+        _("{statement}, with {names}").format(statement=statement, names=all_of(traits))
+        if traits
+        else statement
     )
 
 
@@ -61,21 +83,25 @@ def _underlying(state: State, told: Collection[Arrhythmia | None]) -> tuple[str,
         return paced, sinus_s + other_s
     is_reviewed = summary.reviewed_s > summary.duration_s / 2
     is_known = is_reviewed or state.rules.marks_p_waves
-    times_s = {sinus_title(state, is_reviewed) if is_known else "A rhythm other than AF": sinus_s}
+    times_s = {
+        sinus_title(state, is_reviewed) if is_known else _("A rhythm other than AF"): sinus_s
+    }
     for row, events in events_of(state).items():
         if row.is_rhythm and events:
             seconds = sum(labels.time_in([Label.OTHER.code], *event.span) for event in events)
             other_s -= float(seconds)
             if row not in told and row is not atrial.UNCLEAR_ROW:
                 times_s[event_title(events[0])] = float(seconds)
-    times_s["A rhythm without clear P waves"] = max(other_s, unclear_s(state))
+    times_s[_("A rhythm without clear P waves")] = max(other_s, unclear_s(state))
     return max(times_s.items(), key=lambda each: each[1])
 
 
 def _ectopy(state: State) -> list[str]:
-    shares = {name: beat_share(state, each) or 0 for each, name in ECTOPIC_TITLES.items()}
+    shares = {name: beat_share(state, each) or 0 for each, name in ECTOPIC_PLURALS.items()}
     return [
-        f"{how_frequent(share)} {name}s ({rough_percent(share)})"
+        _("{frequent} {beats} ({share})").format(
+            frequent=how_frequent(share), beats=name, share=rough_percent(share)
+        )
         for name, share in shares.items()
         if share >= _NOTED_ECTOPY
     ]
@@ -87,12 +113,14 @@ def pvc_sentence(state: State) -> str:
         return ""
     if not share and why_none(state, BeatClass.VENTRICULAR):
         return ""
-    burden = f"PVCs are {rough_percent(share)} of the beats" if share else "No PVC was found"
-    return (
-        f"{burden}, and no VT was found."
-        if ruled_out(state, [ventricular.VT_ROW])
-        else f"{burden}."
+    statement = (
+        _("PVCs are {share} of the beats").format(share=rough_percent(share))
+        if share
+        else _("No PVC was found")
     )
+    if ruled_out(state, [ventricular.VT_ROW]):
+        return _("{statement}, and no VT was found.").format(statement=statement)
+    return sentence(statement)
 
 
 def ruled_out(state: State, rows: Collection[Arrhythmia]) -> str:
@@ -102,10 +130,15 @@ def ruled_out(state: State, rows: Collection[Arrhythmia]) -> str:
     # Then there are no P waves to drop, and a regular RR in AF may itself be a complete block.
     if is_throughout(state, without_p_s) or Summary.of(state).regular_af_s >= SUSTAINED_S:
         absent.discard(av_block.ROW)
-    names = [row.absence.format(pause_s=state.limits.pause_s) for row in rows if row in absent]
-    if len(names) < 2 or not any(" or " in name for name in names):
-        return listing(names, "or") if names else ""
-    return " and no ".join(names) if len(names) == 2 else f"{', '.join(names[:-1])}, or {names[-1]}"
+    names = [_(row.absence).format(pause_s=state.limits.pause_s) for row in rows if row in absent]
+    if len(names) < 2 or not any(" or " in row.absence for row in rows if row in absent):
+        return any_of(names) if names else ""
+    others, last = with_commas(names[:-1]), names[-1]  # kept apart, as one has an "or" of its own
+    return (
+        _("{others} and no {last}").format(others=others, last=last)
+        if len(names) == 2
+        else _("{others}, or {last}").format(others=others, last=last)
+    )
 
 
 def absence_sentence(state: State, rows: Collection[Arrhythmia], is_answer: bool = False) -> str:
@@ -114,8 +147,10 @@ def absence_sentence(state: State, rows: Collection[Arrhythmia], is_answer: bool
         return ""
     if (is_answer and _is_much_unread(state)) or unread_files(state):
         readable = duration(Summary.of(state).analysed_s)
-        return f"No {names} was found in the {readable} that could be read."
-    return f"No {names} was found."
+        return _("No {names} was found in the {readable} that could be read.").format(
+            names=names, readable=readable
+        )
+    return _("No {names} was found.").format(names=names)
 
 
 def doubt_sentence(state: State) -> str:
@@ -124,17 +159,30 @@ def doubt_sentence(state: State) -> str:
         return ""
     if state.labels.total_s(AF_CODES):
         is_minor = unclear < _NOTED_UNREAD * Summary.of(state).analysed_s
-        return "" if is_minor else f"The atrial rhythm is unclear for {duration(unclear)}."
-    return f"AF was not found, but is not ruled out for {duration(unclear)} without clear P waves."
+        return (
+            ""
+            if is_minor
+            else _("The atrial rhythm is unclear for {length}.").format(length=duration(unclear))
+        )
+    return _("AF was not found, but is not ruled out for {length} without clear P waves.").format(
+        length=duration(unclear)
+    )
 
 
 def unread_sentence(state: State) -> str:
     """Say how little of the recording could be read, if that limits the result."""
     if unread := unread_files(state):
-        return f"The result leaves out {counted(unread, 'file')} of the recording."
+        return counted(
+            "The result leaves out {count} file of the recording.",
+            "The result leaves out {count} files of the recording.",
+            unread,
+        )
     share = rough_percent(Summary.of(state).analysed_s / state.duration_s)
-    verb = "is reviewed" if state.reviewed_only else "could be read"
-    return f"Only {share} of the recording {verb}." if _is_much_unread(state) else ""
+    if not _is_much_unread(state):
+        return ""
+    if state.reviewed_only:
+        return _("Only {share} of the recording is reviewed.").format(share=share)
+    return _("Only {share} of the recording could be read.").format(share=share)
 
 
 def _is_much_unread(state: State) -> bool:

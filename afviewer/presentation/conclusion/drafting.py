@@ -12,6 +12,7 @@ from afviewer.findings import (
     ventricular,
 )
 from afviewer.findings.terms import Arrhythmia, Gravity
+from afviewer.language import _
 from afviewer.measurements.summary import Summary
 from afviewer.measurements.symptoms import symptoms_of
 from afviewer.presentation.conclusion import background
@@ -20,9 +21,9 @@ from afviewer.presentation.conclusion.questions import Question, question_of
 from afviewer.presentation.figures.intervals import qt_sentence, st_sentence
 from afviewer.presentation.figures.pacing import pacing_sentence
 from afviewer.presentation.symptoms import symptom_sentence
-from afviewer.review.memo import per_state
+from afviewer.review.memo import per_state_and_language
 from afviewer.review.state import State
-from afviewer.wording import listing
+from afviewer.wording import all_of, paragraph
 
 MOST_SENTENCES = 5
 _SLOW = (av_block.ROW, *standstill.FAMILY.rows, *pacing.FAMILY.rows[:2], escape.ROW)
@@ -42,7 +43,7 @@ _ANSWERS: dict[Question | None, tuple[Arrhythmia, ...]] = {
 _ABOUT_SYMPTOMS = (Question.SYNCOPE, Question.PALPITATIONS, Question.ISCHAEMIA)
 
 
-@per_state
+@per_state_and_language
 def draft_conclusion(state: State) -> str:
     """Write at most five sentences. The first answers the indication, or gives the gravest finding.
 
@@ -50,8 +51,8 @@ def draft_conclusion(state: State) -> str:
     """
     told = told_arrhythmias(state)
     if Summary.of(state).burden is None:
-        unread = "No ECG is reviewed." if state.reviewed_only else "No ECG could be read."
-        return " ".join([unread, *_fitted(told, MOST_SENTENCES - 1)])
+        unread = _("No ECG is reviewed.") if state.reviewed_only else _("No ECG could be read.")
+        return paragraph([unread, *_fitted(told, MOST_SENTENCES - 1)])
     answer, answered_rows = _answer(state, question_of(state.patient.indication), told)
     rows = {each.row for each in told}
     rest = [each for each in told if each.sentence != answer]
@@ -72,15 +73,15 @@ def draft_conclusion(state: State) -> str:
     kept = wanted[: MOST_SENTENCES - 1 - for_findings]
     findings = _fitted([*grave, *minor], MOST_SENTENCES - 1 - len(kept))
     closing = (s for s in (symptom, paced, rhythm, doubt, absence, unread) if s in kept)
-    return " ".join(filter(None, [opening, *findings, *closing]))
+    return paragraph([opening, *findings, *closing])
 
 
 def _fitted(told: list[Told], room: int) -> list[str]:
     """Give each arrhythmia a sentence, or without the room for that, name the last in one."""
     if len(told) <= room:
         return [each.sentence for each in told]
-    names = listing([each.name for each in told[room - 1 :]])
-    return [*(each.sentence for each in told[: room - 1]), f"Also {names}."]
+    names = all_of([each.name for each in told[room - 1 :]])
+    return [*(each.sentence for each in told[: room - 1]), _("Also {names}.").format(names=names)]
 
 
 def _answer(
@@ -97,7 +98,7 @@ def _answer(
             doubt = background.doubt_sentence(state)
             return doubt or background.absence_sentence(state, rows, is_answer=True), rows
         case Question.SYNCOPE | Question.PALPITATIONS if names := background.ruled_out(state, rows):
-            return f"No symptom was noted, and no {names} was found.", rows
+            return _("No symptom was noted, and no {names} was found.").format(names=names), rows
         case Question.SLOW:
             return background.absence_sentence(state, rows, is_answer=True), rows
         case Question.VENTRICULAR:

@@ -19,25 +19,36 @@ from afviewer.findings.finding import Finding
 from afviewer.findings.standing import all_findings_of, events_of, runs_that_may_be_flutter
 from afviewer.findings.terms import Arrhythmia
 from afviewer.labels import BeatClass, Label
+from afviewer.language import ENGLISH, N_, _, counted, number, speaking
 from afviewer.measurements.pacing import ventricular_pacing
 from afviewer.measurements.summary import unclear_s
 from afviewer.presentation.events import (
     event_size,
     event_title,
-    in_sentence,
     is_confirmed,
 )
 from afviewer.presentation.figures.beats import why_none
-from afviewer.presentation.figures.rhythm import suspected_time
+from afviewer.presentation.figures.rhythm import with_suspected_time
 from afviewer.presentation.rows import Row, RowId
 from afviewer.review.log.edits import Action
 from afviewer.review.state import State
-from afviewer.wording import TITLES, capitalised, counted, duration, listing, percent, tally
+from afviewer.wording import (
+    TITLES,
+    all_of,
+    capitalised,
+    duration,
+    in_sentence,
+    percent,
+    quoted,
+    tally,
+    with_commas,
+    with_semicolons,
+)
 
 _HIDES_BLOCK = 0.001  # a share of the beats, since a pacemaker steps in just when a block occurs
-_NEEDS_P_WAVES = (
-    "Single dropped beats, junctional rhythm and failure to capture, "
-    "as this analysis has no P-wave marks"
+_NEEDS_P_WAVES = N_(
+    "Single dropped beats, junctional rhythm and failure to capture, as this "
+    "analysis has no P-wave marks"
 )
 
 
@@ -61,8 +72,8 @@ class ArrhythmiaRow:
 
     def as_row(self) -> Row:
         """Put all of it on one line."""
-        count = [f"{self.count:,}"] if self.count else []
-        value = "; ".join([*count, *self.details, *filter(None, [self.status])])
+        count = [number(self.count)] if self.count else []
+        value = with_semicolons([*count, *self.details, *filter(None, [self.status])])
         return Row(self.title, value, RowId.ARRHYTHMIA, self.is_alarming)
 
 
@@ -82,16 +93,22 @@ def left_out_rows(state: State) -> list[Row]:
     """Return the rows on what was not looked for, and on what a reader has ruled out."""
     gone = [finding for finding in all_findings_of(state) if not finding.stands]
     dismissed = Counter(finding.title for finding in gone if finding.dismissed)
-    relabelled = Counter(f"“{f.title}” as {in_sentence(TITLES[f.label])}" for f in gone if f.label)
+    relabelled = Counter(
+        _("“{title}” as {label}").format(title=f.title, label=in_sentence(TITLES[f.label]))
+        for f in gone
+        if f.label
+    )
     rows = [
-        Row("Relabelled by the reader", tally(relabelled), RowId.RELABELLED),
-        Row("Dismissed by the reader", tally(dismissed), RowId.DISMISSED),
+        Row(_("Relabelled by the reader"), tally(relabelled), RowId.RELABELLED),
+        Row(_("Dismissed by the reader"), tally(dismissed), RowId.DISMISSED),
     ]
     if not state.rules.marks_p_waves:
-        rows.insert(0, Row("Not looked for", _NEEDS_P_WAVES, RowId.NOT_LOOKED_FOR))
+        rows.insert(0, Row(_("Not looked for"), _(_NEEDS_P_WAVES), RowId.NOT_LOOKED_FOR))
     if rejected := sum(not change.topic for change in state.changes(Action.REJECT_RATE)):
-        extremes = f"{counted(rejected, 'extreme')} of rate or RR"
-        rows.append(Row("Rejected as false", extremes, RowId.REJECTED_EXTREMES))
+        extremes = counted(
+            "{count} extreme of rate or RR", "{count} extremes of rate or RR", rejected
+        )
+        rows.append(Row(_("Rejected as false"), extremes, RowId.REJECTED_EXTREMES))
     return [row for row in rows if row.value]
 
 
@@ -106,12 +123,12 @@ def fastest(events: list[Finding]) -> Finding:
 
 
 def _found(state: State, arrhythmia: Arrhythmia, events: list[Finding]) -> ArrhythmiaRow:
-    kinds, title = Counter(map(event_title, events)), arrhythmia.caption
+    kinds, title = Counter(map(event_title, events)), _(arrhythmia.caption)
     details, gravest = [], events[0]
     if len(kinds) > 1 and not gravest.label:
         details.append(tally(Counter(event_title(event, brief=True) for event in events)))
-        title = "VF and VT" if gravest.diagnosis is ventricular.VF else title
-    elif not gravest.label and f"{gravest.title}s" != title:  # which would say no more
+        title = _("VF and VT") if gravest.diagnosis is ventricular.VF else title
+    elif not gravest.label and not _says_no_more(gravest, arrhythmia):
         title = gravest.title
     details += _extremes(state, events)
     if arrhythmia is atrial.AF_ROW:
@@ -122,25 +139,34 @@ def _found(state: State, arrhythmia: Arrhythmia, events: list[Finding]) -> Arrhy
     return ArrhythmiaRow(arrhythmia, title, len(events), details, events[0], status, is_open)
 
 
+def _says_no_more(event: Finding, arrhythmia: Arrhythmia) -> bool:
+    """Say whether an event's title is only the singular of its row's."""
+    with speaking(ENGLISH):
+        return event.title + "s" == arrhythmia.caption
+
+
 def _extremes(state: State, events: list[Finding]) -> list[str]:
     """Describe the gravest of some events, and the fastest if that is another."""
     at, gravest = state.analysis.source.clock.dated, events[0]
 
     def described(event: Finding) -> str:
-        return f"{event_size(event)}, at {at(event.start_s)}"
+        return _("{size}, at {time}").format(size=event_size(event), time=at(event.start_s))
 
     if len(events) == 1:
         return [described(gravest)]
-    superlative = "Longest"
+    is_longest = gravest.duration_s >= max(event.duration_s for event in events)
+    if gravest.row is supraventricular.RUN_ROW:
+        is_longest = gravest.beats == max(event.beats for event in events)
+    size = described(gravest)
+    details = [
+        _("Longest {size}").format(size=size)
+        if is_longest
+        else _("Gravest {size}").format(size=size)
+    ]
     if gravest.row is repolarisation.ST_ROW:
-        superlative = "Largest"
-    elif gravest.row is supraventricular.RUN_ROW:
-        superlative = "Longest" if gravest.beats == max(e.beats for e in events) else "Gravest"
-    elif gravest.duration_s < max(event.duration_s for event in events):
-        superlative = "Gravest"
-    details = [f"{superlative} {described(gravest)}"]
+        details = [_("Largest {size}").format(size=size)]
     if gravest.row and gravest.row.with_fastest and fastest(events).per_minute > gravest.per_minute:
-        details.append(f"Fastest {described(fastest(events))}")
+        details.append(_("Fastest {size}").format(size=described(fastest(events))))
     return details
 
 
@@ -148,35 +174,50 @@ def _totals(state: State, arrhythmia: Arrhythmia, events: list[Finding]) -> list
     totals = []
     lasting = [event for event in events if event.per_minute] if arrhythmia is av_block.ROW else []
     if len(lasting) > 1:
-        totals.append(f"{duration(sum(event.duration_s for event in lasting))} of lasting block")
+        totals.append(
+            _("{length} of lasting block").format(
+                length=duration(sum(event.duration_s for event in lasting))
+            )
+        )
     if len(events) > 1 and arrhythmia.with_total:
         is_unclear = arrhythmia is atrial.UNCLEAR_ROW  # as the conclusion counts it
         total_s = unclear_s(state) if is_unclear else sum(event.duration_s for event in events)
-        totals.append(f"{duration(total_s)} in all")
+        totals.append(_("{length} in all").format(length=duration(total_s)))
     if len(events) > 1 and (dropped := sum(event.dropped_beats for event in events)):
-        totals.append(f"{counted(dropped, 'dropped beat')} in all")
+        totals.append(
+            counted("{count} dropped beat in all", "{count} dropped beats in all", dropped)
+        )
     if len(events) > 1 and (low := [e.lowest_per_minute for e in events if e.lowest_per_minute]):
-        totals.append(f"down to {min(low):.0f} bpm")
+        totals.append(_("down to {low:.0f} bpm").format(low=min(low)))
     if arrhythmia is standstill.PAUSE_ROW:
-        totals.append(f"counted from {state.limits.pause_s:g} s")
-    return [capitalised(", ".join(totals))] if totals else []
+        totals.append(_("counted from {pause_s:g} s").format(pause_s=state.limits.pause_s))
+    return [capitalised(with_commas(totals))] if totals else []
 
 
 def _more_on_af(state: State) -> list[str]:
     parts = []
     if (runs := short_af_runs(state)) and state.clinical_episodes:
         parts.append(
-            f"also {counted(len(runs), 'run')} under {state.limits.shortest_episode_s:g} s"
+            counted(
+                "also {count} run under {limit:g} s",
+                "also {count} runs under {limit:g} s",
+                len(runs),
+                limit=state.limits.shortest_episode_s,
+            )
         )
     if regular_s := state.labels.total_s([Label.AF_REGULAR.code]):
         parts.append(
-            f"regular RR for {duration(regular_s)}{suspected_time(state, Label.AF_REGULAR)}"
+            with_suspected_time(
+                state, _("regular RR for {length}").format(length=duration(regular_s))
+            )
         )
-    return [capitalised("; ".join(parts))] if parts else []
+    return [capitalised(with_semicolons(parts))] if parts else []
 
 
 def _only_short_af(state: State, runs: list[Finding]) -> ArrhythmiaRow:
-    title = f"AF under {state.limits.shortest_episode_s:g} s"
+    title = _("AF under {shortest_episode_s:g} s").format(
+        shortest_episode_s=state.limits.shortest_episode_s
+    )
     details = [*_extremes(state, runs), *_more_on_af(state)]
     is_open = not all(is_confirmed(run) for run in runs)
     status = _status(runs)
@@ -187,14 +228,18 @@ def _status(events: list[Finding]) -> str:
     """Say how far some events have been reviewed."""
     listed = [event for event in events if event.is_listed]
     if not listed:
-        return "short or slow, so only counted"
+        return _("short or slow, so only counted")
     if unseen := sum(not is_confirmed(event) for event in listed):
-        return "not yet looked at" if unseen == len(listed) else f"{unseen} not yet looked at"
+        return (
+            _("not yet looked at")
+            if unseen == len(listed)
+            else _("{unseen} not yet looked at").format(unseen=unseen)
+        )
     if (unnamed := sum(map(_is_unnamed, listed))) == len(listed):
-        return "seen, but not named"
+        return _("seen, but not named")
     if unnamed:
-        return f"confirmed, {unnamed} not named"
-    return "confirmed" if len(listed) == len(events) else "the longer ones confirmed"
+        return _("confirmed, {unnamed} not named").format(unnamed=unnamed)
+    return _("confirmed") if len(listed) == len(events) else _("the longer ones confirmed")
 
 
 def _is_unnamed(event: Finding) -> bool:
@@ -204,19 +249,19 @@ def _is_unnamed(event: Finding) -> bool:
 
 def _absent(state: State, arrhythmia: Arrhythmia) -> ArrhythmiaRow:
     """Say that there is none of an arrhythmia, without claiming more than is known."""
-    title, rules = arrhythmia.caption, state.rules
+    title, rules = _(arrhythmia.caption), state.rules
     if doubt := _doubt(state, arrhythmia):
         return ArrhythmiaRow(arrhythmia, title, 0, [doubt])
-    details = ["None confirmed" if state.reviewed_only else "None found"]
+    details = [_("None confirmed") if state.reviewed_only else _("None found")]
     if any(f.row is arrhythmia and not f.stands for f in all_findings_of(state)):
-        details = ["None"]  # as the reader has dismissed what was found
+        details = [_("None")]  # as the reader has dismissed what was found
     if arrhythmia is standstill.PAUSE_ROW:
-        details.append(f"Counted from {state.limits.pause_s:g} s")
+        details.append(_("Counted from {pause_s:g} s").format(pause_s=state.limits.pause_s))
     unseen = []
     if arrhythmia is ventricular.VT_ROW and not rules.classifies_beats:
-        unseen = ["Short runs were not looked for"]
+        unseen = [_("Short runs were not looked for")]
     if arrhythmia is av_block.ROW and not rules.marks_p_waves:
-        unseen = ["Single dropped beats were not looked for"]
+        unseen = [_("Single dropped beats were not looked for")]
     is_ruled_out = not (unseen or state.reviewed_only)
     return ArrhythmiaRow(arrhythmia, title, 0, details + unseen, is_ruled_out=is_ruled_out)
 
@@ -224,21 +269,33 @@ def _absent(state: State, arrhythmia: Arrhythmia) -> ArrhythmiaRow:
 def _doubt(state: State, arrhythmia: Arrhythmia) -> str:
     """Say why the lack of any event does not rule an arrhythmia out, or return an empty text."""
     if state.labels.fills([Label.NOISE.code], 0, state.duration_s):
-        return f"Unknown, as no ECG {'is reviewed' if state.reviewed_only else 'could be read'}"
+        if state.reviewed_only:
+            return _("Unknown, as no ECG is reviewed")
+        return _("Unknown, as no ECG could be read")
     if arrhythmia is atrial.AF_ROW:
         unclear = unclear_s(state)
-        return f"Not found, but not ruled out for {duration(unclear)}" if unclear else ""
+        return (
+            _("Not found, but not ruled out for {length}").format(length=duration(unclear))
+            if unclear
+            else ""
+        )
     candidates = chain.from_iterable(events_of(state).values())
     if titles := dict.fromkeys(event_title(e) for e in candidates if _may_be(e, arrhythmia)):
-        return f"See {listing([f'“{title}”' for title in titles])}"
+        return _("See {findings}").format(findings=all_of([quoted(title) for title in titles]))
     if arrhythmia is av_block.ROW and (paced := ventricular_pacing(state)) >= _HIDES_BLOCK:
-        return f"Cannot be judged under ventricular pacing ({percent(paced)} of the beats)"
+        return _("Cannot be judged under ventricular pacing ({share} of the beats)").format(
+            share=percent(paced)
+        )
     if arrhythmia is atrial.FLUTTER_ROW and (runs := runs_that_may_be_flutter(state)):
-        return f"Not ruled out in {counted(len(runs), 'supraventricular run')}"
+        return counted(
+            "Not ruled out in {count} supraventricular run",
+            "Not ruled out in {count} supraventricular runs",
+            len(runs),
+        )
     if arrhythmia is supraventricular.RUN_ROW and not state.reviewed_only:
         return capitalised(why_none(state, BeatClass.SUPRAVENTRICULAR))
     is_unseen = arrhythmia is atrial.FLUTTER_ROW and not state.rules.classifies_beats
-    return "Not looked for" if is_unseen else ""
+    return _("Not looked for") if is_unseen else ""
 
 
 def _may_be(event: Finding, arrhythmia: Arrhythmia) -> bool:

@@ -3,13 +3,22 @@
 from typing import NamedTuple
 
 from afviewer.labels import BeatClass
+from afviewer.language import _, number
 from afviewer.measurements.ectopy import beat_share
 from afviewer.measurements.pauses import longest_rr
 from afviewer.measurements.rates import heart_rates
 from afviewer.measurements.summary import Summary
 from afviewer.presentation.figures.beats import how_frequent, rates_beyond, why_none
 from afviewer.review.state import State
-from afviewer.wording import ECTOPIC_TITLES, duration, percent
+from afviewer.wording import (
+    ECTOPIC_PLURALS,
+    ECTOPIC_TITLES,
+    bpm,
+    duration,
+    percent,
+    with_commas,
+    with_semicolons,
+)
 
 _UNKNOWN = "–"
 
@@ -31,37 +40,48 @@ def key_figures(state: State) -> list[KeyFigure]:
 def _rate(state: State) -> KeyFigure:
     if not (rates := heart_rates(state)):
         return KeyFigure(
-            "Mean heart rate", _UNKNOWN, "; ".join(rates_beyond(state, 0)) or "not measured"
+            _("Mean heart rate"),
+            _UNKNOWN,
+            with_semicolons(rates_beyond(state, 0)) or _("not measured"),
         )
     notes = rates_beyond(state, rates.highest)[:1]
     if round(rates.lowest) < round(rates.highest):
-        notes.insert(0, f"{rates.lowest:.0f}–{rates.highest:.0f} bpm")
-    return KeyFigure("Mean heart rate", f"{rates.mean:.0f} bpm", "; ".join(notes))
+        notes.insert(
+            0,
+            _("{lowest:.0f}–{highest:.0f} bpm").format(lowest=rates.lowest, highest=rates.highest),
+        )
+    return KeyFigure(_("Mean heart rate"), bpm(rates.mean), with_semicolons(notes))
 
 
 def _burden(state: State) -> KeyFigure:
     summary = Summary.of(state)
     if summary.burden is None:
-        return KeyFigure("AF burden", _UNKNOWN, "unknown")
+        return KeyFigure(_("AF burden"), _UNKNOWN, _("unknown"))
     notes = [duration(summary.af_s)] if summary.af_s else []
     if state.reviewed_only:
-        notes.append("of the reviewed time")
+        notes.append(_("of the reviewed time"))
     elif rates := heart_rates(state, in_af=True):
-        notes.append(f"mean {rates.mean:.0f} bpm")
-    return KeyFigure("AF burden", percent(summary.burden), ", ".join(notes))
+        notes.append(_("mean {mean:.0f} bpm").format(mean=rates.mean))
+    return KeyFigure(_("AF burden"), percent(summary.burden), with_commas(notes))
 
 
 def _ectopy(state: State, beat_class: BeatClass) -> KeyFigure:
-    title = f"{ECTOPIC_TITLES[beat_class]}s"
+    title = ECTOPIC_PLURALS[beat_class]
     if not (share := beat_share(state, beat_class)):
         reason = why_none(state, beat_class)
-        return KeyFigure(title, _UNKNOWN, reason) if reason else KeyFigure(title, "0", "none found")
+        return (
+            KeyFigure(title, _UNKNOWN, reason) if reason else KeyFigure(title, "0", _("none found"))
+        )
     count = len(state.beats.counted_s(beat_class))
-    return KeyFigure(title, percent(share), f"{count:,}, {how_frequent(share)}")
+    return KeyFigure(title, percent(share), with_commas([number(count), how_frequent(share)]))
 
 
 def _longest_rr(state: State) -> KeyFigure:
     if not (span := longest_rr(state)):
-        return KeyFigure("Longest RR", _UNKNOWN, "not measured")
+        return KeyFigure(_("Longest RR"), _UNKNOWN, _("not measured"))
     at = state.analysis.source.clock.dated(span[0])
-    return KeyFigure("Longest RR", f"{span[1] - span[0]:.2f} s", f"at {at}")
+    return KeyFigure(
+        _("Longest RR"),
+        _("{span:.2f} s").format(span=span[1] - span[0]),
+        _("at {at}").format(at=at),
+    )

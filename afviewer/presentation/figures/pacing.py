@@ -4,6 +4,7 @@ from afviewer.findings import pacing as family
 from afviewer.findings.standing import events_of
 from afviewer.findings.terms import Kind
 from afviewer.labels import BeatClass
+from afviewer.language import N_, Messages, _, counted
 from afviewer.measurements.pacing import (
     AtrialActivity,
     PacingSummary,
@@ -14,32 +15,49 @@ from afviewer.presentation.events import is_confirmed
 from afviewer.presentation.rows import Row, RowId
 from afviewer.review.pacing import Chamber, Pacing
 from afviewer.review.state import State
-from afviewer.wording import capitalised, counted, listing, percent, rough_percent
+from afviewer.wording import (
+    any_of,
+    capitalised,
+    percent,
+    rough_percent,
+    with_commas,
+    with_full_stops,
+    with_semicolons,
+)
 
-_CHAMBERS = {
-    Chamber.ATRIAL: "atrial",
-    Chamber.VENTRICULAR: "ventricular",
-    Chamber.DUAL: "dual-chamber",
-    Chamber.FUSION: "fusion",
-}
-_RHYTHMS = {
-    Chamber.ATRIAL: "Atrial-paced rhythm",
-    Chamber.VENTRICULAR: "Ventricular-paced rhythm",
-    Chamber.DUAL: "AV-paced rhythm",
-}
-_ATRIA = {
-    AtrialActivity.AF: "AF",
-    AtrialActivity.FLUTTER: "flutter",
-    AtrialActivity.PACED: "paced",
-    AtrialActivity.TRACKED: "P waves that the pacemaker follows",
-    AtrialActivity.DISSOCIATED: "P waves that the pacemaker does not follow",
-    AtrialActivity.UNCLEAR: "no clear activity, so AF is not ruled out",
-}
-_FAULTS = {
-    family.CAPTURE_FAILURE: "capture",
-    family.SENSING_FAILURE: "sense",
-    family.PACING_FAILURE: "pace",
-}
+_CHAMBERS = Messages(
+    {
+        Chamber.ATRIAL: N_("atrial"),
+        Chamber.VENTRICULAR: N_("ventricular"),
+        Chamber.DUAL: N_("dual-chamber"),
+        Chamber.FUSION: N_("fusion"),
+    }
+)
+_RHYTHMS = Messages(
+    {
+        Chamber.ATRIAL: N_("Atrial-paced rhythm"),
+        Chamber.VENTRICULAR: N_("Ventricular-paced rhythm"),
+        Chamber.DUAL: N_("AV-paced rhythm"),
+    }
+)
+_ATRIA = Messages(
+    {
+        AtrialActivity.AF: N_("AF"),
+        AtrialActivity.FLUTTER: N_("flutter"),
+        AtrialActivity.PACED: N_("paced"),
+        AtrialActivity.TRACKED: N_("P waves that the pacemaker follows"),
+        AtrialActivity.DISSOCIATED: N_("P waves that the pacemaker does not follow"),
+        AtrialActivity.UNCLEAR: N_("no clear activity, so AF is not ruled out"),
+    }
+)
+# What a pacemaker failed to do, for the message that none of some failures was found.
+_FAULTS = Messages(
+    {
+        family.CAPTURE_FAILURE: N_("capture"),
+        family.SENSING_FAILURE: N_("sense"),
+        family.PACING_FAILURE: N_("pace"),
+    }
+)
 _WORTH_TELLING = 0.02  # a share of the paced beats; AF and flutter always are
 _ONE_RATE = 1.1
 _MOSTLY_SEEN = 0.5  # spikes for each paced beat
@@ -48,15 +66,15 @@ _MOSTLY_SEEN = 0.5  # spikes for each paced beat
 def pacing_rows(state: State) -> list[Row]:
     """Return the rows on pacing. There are none unless a pacemaker is entered or seen."""
     if doubt := _against_none(state):
-        return [Row("Pacemaker", doubt, RowId.PACEMAKER_DOUBT, alarming=True)]
+        return [Row(_("Pacemaker"), doubt, RowId.PACEMAKER_DOUBT, alarming=True)]
     if not (state.pacing and (summary := pacing_summary(state))):
         return []
     rows = [
-        Row("Paced", _shares(summary), RowId.PACED_SHARES),
-        Row("Rates", _rates(state.pacing, summary), RowId.PACED_RATES),
-        Row("Faults", _faults(state), RowId.PACING_FAULTS, bool(_found(state))),
-        Row("Atria under pacing", capitalised(_atria(summary)), RowId.ATRIA_UNDER_PACING),
-        Row("Cannot be judged", _not_judged(state, summary), RowId.PACING_NOT_JUDGED),
+        Row(_("Paced"), _shares(summary), RowId.PACED_SHARES),
+        Row(_("Rates"), _rates(state.pacing, summary), RowId.PACED_RATES),
+        Row(_("Faults"), _faults(state), RowId.PACING_FAULTS, bool(_found(state))),
+        Row(_("Atria under pacing"), capitalised(_atria(summary)), RowId.ATRIA_UNDER_PACING),
+        Row(_("Cannot be judged"), _not_judged(state, summary), RowId.PACING_NOT_JUDGED),
     ]
     return [row for row in rows if row.value]
 
@@ -66,7 +84,11 @@ def pacing_line(state: State) -> str:
     if not (summary := pacing_summary(state)):
         return ""
     atria = _atria(summary)
-    return f"{_shares(summary)}. Atria: {atria}" if atria else _shares(summary)
+    return (
+        with_full_stops([_shares(summary), _("Atria: {atria}").format(atria=atria)])
+        if atria
+        else _shares(summary)
+    )
 
 
 def pacing_sentence(state: State) -> str:
@@ -74,14 +96,18 @@ def pacing_sentence(state: State) -> str:
     if not (pacing := state.pacing):
         return _against_none(state)
     if not pacing.share():
-        return "No paced beat was seen."
-    paced = f"The pacemaker paces {rough_percent(pacing.share())} of the beats"
+        return _("No paced beat was seen.")
+    share = rough_percent(pacing.share())
     if _found(state):
-        return f"{paced}."
+        return _("The pacemaker paces {share} of the beats.").format(share=share)
     absent = [_FAULTS[kind] for kind in _looked_for(state)]
     if not absent:
-        return f"{paced}, and its function cannot be judged."
-    return f"{paced}, and no failure to {listing(absent, 'or')} was found."
+        return _(
+            "The pacemaker paces {share} of the beats, and its function cannot be judged."
+        ).format(share=share)
+    return _(
+        "The pacemaker paces {share} of the beats, and no failure to {names} was found."
+    ).format(share=share, names=any_of(absent))
 
 
 def paced_rhythm_title(state: State) -> str:
@@ -102,33 +128,48 @@ def _against_none(state: State) -> str:
     paced = len(state.beats.times_of(BeatClass.PACED))
     if state.pacemaker.is_present is not False or not paced:
         return ""
-    return f"The patient is entered as having no pacemaker, but see {counted(paced, 'paced beat')}."
+    return counted(
+        "The patient is entered as having no pacemaker, but see {count} paced beat.",
+        "The patient is entered as having no pacemaker, but see {count} paced beats.",
+        paced,
+    )
 
 
 def _shares(summary: PacingSummary) -> str:
     parts = {name: summary.shares[each] for each, name in _CHAMBERS.items() if summary.beats[each]}
-    if len(parts) <= 1:
-        return "".join(f"{percent(n)} of the beats, all {name}" for name, n in parts.items()) or (
-            "No paced beat was seen"
+    if not parts:
+        return _("No paced beat was seen")
+    if len(parts) == 1:
+        ((chamber, share),) = parts.items()
+        return _("{share} of the beats, all {chamber}").format(
+            share=percent(share), chamber=chamber
         )
     ordered = sorted(parts.items(), key=lambda part: -part[1])
-    shares = ", ".join(f"{name} {percent(share)}" for name, share in ordered)
-    return f"{percent(sum(parts.values()))} of the beats ({shares})"
+    shares = with_commas(f"{name} {percent(share)}" for name, share in ordered)
+    return _("{share} of the beats ({shares})").format(
+        share=percent(sum(parts.values())), shares=shares
+    )
 
 
 def _rates(pacing: Pacing, summary: PacingSummary) -> str:
     parts, entered, seen_s = [], pacing.pacemaker.lower_rate, pacing.seen_interval_s
     if entered:
-        parts.append(f"lower rate {entered:.0f} bpm, as entered")
+        parts.append(_("lower rate {entered:.0f} bpm, as entered").format(entered=entered))
     elif seen_s:
-        parts.append(f"lower rate about {60 / seen_s:.0f} bpm, estimated from the slowest pacing")
+        parts.append(
+            _("lower rate about {rate:.0f} bpm, estimated from the slowest pacing").format(
+                rate=60 / seen_s
+            )
+        )
     if summary.rates:
         lowest, highest = summary.rates
         if highest >= _ONE_RATE * lowest:
-            parts.append(f"paced at {lowest:.0f}–{highest:.0f} bpm")
+            parts.append(
+                _("paced at {lowest:.0f}–{highest:.0f} bpm").format(lowest=lowest, highest=highest)
+            )
         elif entered or not seen_s:
-            parts.append(f"paced at about {(lowest + highest) / 2:.0f} bpm")
-    return capitalised("; ".join(parts))
+            parts.append(_("paced at about {lowest:.0f} bpm").format(lowest=(lowest + highest) / 2))
+    return capitalised(with_semicolons(parts))
 
 
 def _found(state: State) -> dict[Kind, int]:
@@ -156,31 +197,40 @@ def _faults(state: State) -> str:
     parts = []
     for kind, count in found.items():
         is_sure = kind.row and all(map(is_confirmed, events_of(state)[kind.row]))
-        noun = "failure" if is_sure else "possible failure"
-        parts.append(f"{counted(count, noun)} to {_FAULTS[kind]}")
+        act = _FAULTS[kind]
+        parts.append(
+            counted("{count} failure to {act}", "{count} failures to {act}", count, act=act)
+            if is_sure
+            else counted(
+                "{count} possible failure to {act}",
+                "{count} possible failures to {act}",
+                count,
+                act=act,
+            )
+        )
     if absent := [_FAULTS[kind] for kind in _looked_for(state) if kind not in found]:
-        parts.append(f"no failure to {listing(absent, 'or')} found")
-    return capitalised("; ".join(parts))
+        parts.append(_("no failure to {names} found").format(names=any_of(absent)))
+    return capitalised(with_semicolons(parts))
 
 
 def _atria(summary: PacingSummary) -> str:
     always = (AtrialActivity.AF, AtrialActivity.FLUTTER)
     told = [(a, n) for a, n in summary.atria.items() if n >= _WORTH_TELLING or a in always]
     ordered = sorted(told, key=lambda part: -part[1])
-    return "; ".join(f"{_ATRIA[activity]} ({percent(share)})" for activity, share in ordered)
+    return with_semicolons(f"{_ATRIA[activity]} ({percent(share)})" for activity, share in ordered)
 
 
 def _not_judged(state: State, summary: PacingSummary) -> str:
     parts, looked_for = [], _looked_for(state)
     if ventricular_pacing(state):
-        parts.append("AV conduction, PR and ST, while the ventricles are paced")
+        parts.append(_("AV conduction, PR and ST, while the ventricles are paced"))
     if summary.beats[Chamber.DUAL]:
-        parts.append("atrial capture and sensing")
+        parts.append(_("atrial capture and sensing"))
     if not state.rules.reads_ventricles_apart:
-        parts.append("the chambers, sensing and pacing, as this analysis has no spikes")
+        parts.append(_("the chambers, sensing and pacing, as this analysis has no spikes"))
     elif not state.reviewed_only:
         if family.CAPTURE_FAILURE not in looked_for:
-            parts.append("the chambers, capture and sensing, as too few spikes show")
+            parts.append(_("the chambers, capture and sensing, as too few spikes show"))
         if family.PACING_FAILURE not in looked_for:
-            parts.append("failure to pace, as the lower rate is not known")
-    return capitalised("; ".join(parts))
+            parts.append(_("failure to pace, as the lower rate is not known"))
+    return capitalised(with_semicolons(parts))

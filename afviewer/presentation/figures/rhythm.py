@@ -1,49 +1,69 @@
 """These rows give the burden of AF, and the rates within it."""
 
 from afviewer.labels import Label
+from afviewer.language import _, counted
 from afviewer.measurements.rates import FAST_AF_PER_MINUTE, Rates, fast_af_s, heart_rates
 from afviewer.measurements.summary import Summary, unclear_s
 from afviewer.presentation.rows import Row, RowId
 from afviewer.review.state import State
-from afviewer.wording import counted, duration, percent
+from afviewer.wording import bpm, duration, percent
 
 
 def rhythm_rows(state: State) -> list[Row]:
     """Return the rows on the AF burden, regular-RR AF, and the rates in AF and outside it."""
     summary = Summary.of(state)
     if summary.burden is None:
-        reason = "no readable ECG is reviewed" if state.reviewed_only else "no ECG could be read"
-        return [Row("AF burden", f"unknown, as {reason}", RowId.AF_BURDEN)]
+        unknown = (
+            _("unknown, as no readable ECG is reviewed")
+            if state.reviewed_only
+            else _("unknown, as no ECG could be read")
+        )
+        return [Row(_("AF burden"), unknown, RowId.AF_BURDEN)]
     burden = percent(summary.burden)
     burden = f"{burden} ({duration(summary.af_s)})" if summary.af_s else burden
     if state.reviewed_only:
-        burden = f"{burden} of the reviewed time"
+        burden = _("{burden} of the reviewed time").format(burden=burden)
     if unclear := unclear_s(state):
-        burden = f"{burden}; atrial rhythm unclear for {duration(unclear)}"
-    regular = "not found, but not ruled out" if unclear else "none found"
+        burden = _("{burden}; atrial rhythm unclear for {length}").format(
+            burden=burden, length=duration(unclear)
+        )
+    regular = _("not found, but not ruled out") if unclear else _("none found")
     if summary.regular_stretches:
-        periods = counted(summary.regular_stretches, "period")
-        doubt = suspected_time(state, Label.AF_REGULAR)
-        regular = f"{duration(summary.regular_af_s)} in {periods}, in the burden{doubt}"
+        regular = counted(
+            "{length} in {count} period, in the burden",
+            "{length} in {count} periods, in the burden",
+            summary.regular_stretches,
+            length=duration(summary.regular_af_s),
+        )
+        regular = with_suspected_time(state, regular)
     return [
-        Row("AF burden", burden, RowId.AF_BURDEN),
-        Row("Regular-RR AF", regular, RowId.REGULAR_AF),
+        Row(_("AF burden"), burden, RowId.AF_BURDEN),
+        Row(_("Regular-RR AF"), regular, RowId.REGULAR_AF),
         *(_rates_in_af(state, summary) if summary.af_s else ()),
     ]
 
 
-def suspected_time(state: State, label: Label) -> str:
-    """Say in brackets how much of a label's time no one has reviewed, or nothing if none."""
-    suspected_s = sum(state.unreviewed_s(*span) for span in state.labels.where([label.code]))
-    if suspected_s > state.labels.total_s([label.code]) - 0.05:
-        return " (suspected)"
-    return f" ({duration(suspected_s)} of it only suspected)" if suspected_s > 0.05 else ""
+def suspected_s(state: State, label: Label) -> float:
+    """Return how much of a label's time no one has reviewed, or 0 if that is a mere sliver."""
+    seconds = sum(state.unreviewed_s(*span) for span in state.labels.where([label.code]))
+    return seconds if seconds > min(0.05, state.labels.total_s([label.code]) / 2) else 0.0
+
+
+def with_suspected_time(state: State, statement: str) -> str:
+    """Add to a statement on regular-RR AF how much of it no one has reviewed, if any."""
+    if not (seconds := suspected_s(state, Label.AF_REGULAR)):
+        return statement
+    if seconds > state.labels.total_s([Label.AF_REGULAR.code]) - 0.05:
+        return _("{rhythm} (suspected)").format(rhythm=statement)
+    return _("{statement} ({length} of it only suspected)").format(
+        statement=statement, length=duration(seconds)
+    )
 
 
 def mean_and_range(rates: Rates) -> str:
     """Give a mean rate with the lowest and the highest, as in "72 bpm (48–131)"."""
     low, high = f"{rates.lowest:.0f}", f"{rates.highest:.0f}"
-    return f"{rates.mean:.0f} bpm" + ("" if low == high else f" ({low}–{high})")
+    return bpm(rates.mean) + ("" if low == high else f" ({low}–{high})")
 
 
 def _rates_in_af(state: State, summary: Summary) -> list[Row]:
@@ -51,13 +71,31 @@ def _rates_in_af(state: State, summary: Summary) -> list[Row]:
     if not (inside := heart_rates(state, in_af=True)):
         return []
     fast_s = fast_af_s(state)
-    fast = f"{duration(fast_s)} ({percent(fast_s / summary.af_s)} of AF)" if fast_s else "none"
+    fast = (
+        _("{length} ({share} of AF)").format(
+            length=duration(fast_s), share=percent(fast_s / summary.af_s)
+        )
+        if fast_s
+        else _("none")
+    )
     rows = [
-        Row("Rate in AF", f"mean {mean_and_range(inside)}", RowId.RATE_IN_AF),
-        Row(f"AF over {FAST_AF_PER_MINUTE} bpm", fast, RowId.FAST_AF),
+        Row(
+            _("Rate in AF"),
+            _("mean {rates}").format(rates=mean_and_range(inside)),
+            RowId.RATE_IN_AF,
+        ),
+        Row(
+            _("AF over {rate} bpm").format(rate=FAST_AF_PER_MINUTE),
+            fast,
+            RowId.FAST_AF,
+        ),
     ]
     if outside := heart_rates(state, in_af=False):
         rows.append(
-            Row("Rate outside AF", f"mean {mean_and_range(outside)}", RowId.RATE_OUTSIDE_AF)
+            Row(
+                _("Rate outside AF"),
+                _("mean {rates}").format(rates=mean_and_range(outside)),
+                RowId.RATE_OUTSIDE_AF,
+            )
         )
     return rows

@@ -15,6 +15,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from afviewer.errors import RecordingError, cause
+from afviewer.language import _
 from afviewer.records.formats.waveforms import Waveform, assemble, rate_from_interval
 from afviewer.records.patient import Patient, patient_from_fields
 from afviewer.records.reader_warnings import WarningCode, reader_warning
@@ -41,7 +42,7 @@ def open_aecg(path: Path) -> Recording:
     try:
         root = parse_xml_root(path.read_bytes())
         sets = list(_sequence_sets(root))
-        start = min((began for began, _, _ in sets if began), default=None)
+        start = min((began for began, *__ in sets if began), default=None)
         waveforms = [
             waveform
             for began, offset_s, sequences in sets
@@ -51,9 +52,11 @@ def open_aecg(path: Path) -> Recording:
         ]
         patient = _patient(root)
     except Exception as error:  # the XML parsers raise all kinds on damaged bytes
-        raise RecordingError(f"{path}: it cannot be read: {cause(error)[:160]}.") from error
+        raise RecordingError(
+            _("{path}: it cannot be read: {cause}.").format(path=path, cause=cause(error)[:160])
+        ) from error
     kept = _without_copies(waveforms)
-    codes = (_code(sequence) for _, _, sequences in sets for sequence in sequences)
+    codes = (_code(sequence) for *__, sequences in sets for sequence in sequences)
     others = [c for c in codes if not _LEAD_CODE.search(c) and not c.upper().startswith("TIME_")]
     recording = assemble(path, kept, start)
     if len(kept) < len(waveforms) and not recording.reader_warnings:
@@ -88,7 +91,7 @@ def _time_sequence(sequences: list[Element]) -> Element:
             and _seconds(sequence, "value/increment") > 0
         ):
             return sequence
-    raise ValueError("a set of leads has no sampling interval")
+    raise ValueError(_("a set of leads has no sampling interval"))
 
 
 def _waveforms(sequences: list[Element], start_s: float) -> Iterator[Waveform]:
@@ -96,8 +99,8 @@ def _waveforms(sequences: list[Element], start_s: float) -> Iterator[Waveform]:
 
     fs = rate_from_interval(_seconds(_time_sequence(sequences), "value/increment"))
     leads = [(s, code[1]) for s in sequences if (code := _LEAD_CODE.search(_code(s)))]
-    names = ["-aVR" if n.upper() == "AVRNEG" else normalize_lead_label(n) for _, n in leads]
-    for (sequence, _), name in zip(leads, unique_labels(names), strict=True):
+    names = ["-aVR" if n.upper() == "AVRNEG" else normalize_lead_label(n) for __, n in leads]
+    for (sequence, __), name in zip(leads, unique_labels(names), strict=True):
         digits = np.array((sequence.findtext("value/digits") or "").split(), float)
         unit = _attribute(sequence, "value/scale", "unit")
         if to_mv := mv_per_unit(unit):
@@ -157,7 +160,7 @@ def _seconds(element: Element, place: str) -> float:
     if not (value := float(_attribute(element, place) or 0)):
         return 0.0
     if (unit := _attribute(element, place, "unit")) not in _SECONDS_PER_UNIT:
-        raise ValueError(f"its unit of time, {unit!r}, is not known")
+        raise ValueError(_("its unit of time, {unit!r}, is not known").format(unit=unit))
     return value * _SECONDS_PER_UNIT[unit]
 
 

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from afviewer.errors import RecordingError, cause
+from afviewer.language import _
 from afviewer.records.formats.lead_codes import LEAD_NAMES
 from afviewer.records.formats.unsupported_formats import WAY_OUT
 from afviewer.records.formats.waveforms import Waveform, assemble, rate_from_interval
@@ -48,7 +49,9 @@ def open_clinical(path: Path) -> Recording:
         record, reader_warnings = _parse(path)
     except Exception as error:  # the parsers raise all kinds on damaged bytes
         raise RecordingError(
-            f"{path}: it cannot be read: {cause(error)[:160]}. {WAY_OUT}"
+            _("{path}: it cannot be read: {cause}. {way_out}").format(
+                path=path, cause=cause(error)[:160], way_out=_(WAY_OUT)
+            )
         ) from error
     interval_us = record.raw_metadata.get("rhythm_sample_interval_us")  # its rates are rounded
     waveforms = [
@@ -122,7 +125,7 @@ def _has_more_samples(path: Path) -> bool:
     """Tell whether an SCP-ECG file can be parsed with higher counts, whatever its compression."""
     if not (leads := _lead_definitions(content := path.read_bytes())):
         return False
-    shift = min(first for first, _, _ in leads.values()) == 0
+    shift = min(first for first, __, __ in leads.values()) == 0
     longer = {
         at: (first + shift, min(last + _MORE_THAN_PADDING, 0xFFFF_FFFF), code)
         for at, (first, last, code) in leads.items()
@@ -137,7 +140,7 @@ def _renumbered_from_one(content: bytes) -> Iterator[bytes]:
     Such a file gives 5,000 samples as 0 to 4999, or as 0 to 5000. The likelier reading is first.
     """
     leads = _lead_definitions(content)
-    if not (ends := [last for first, last, _ in leads.values() if first == 0]):
+    if not (ends := [last for first, last, __ in leads.values() if first == 0]):
         return
     for end_shift in (1, 0) if ends[0] % 2 else (0,):
         shifted = {at: (a + 1, b + end_shift, code) for at, (a, b, code) in leads.items()}

@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from afviewer.language import N_
 from afviewer.records.pacing_marks import is_pacing_note
 from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
 from afviewer.records.recording import Recording
 
 Event = tuple[float, str]  # its time in seconds, and its text
-BUTTON_PRESS = "event button"  # the text of a press on a marker channel
+BUTTON_PRESS = N_("event button")  # the text of a press on a marker channel
 
 _HOUSEKEEPING = re.compile(
     r"rec\w* (start|end|stop)\w*|(start|end|stop)\w*( of)? rec\w*", re.IGNORECASE

@@ -12,6 +12,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError
+from afviewer.language import _
 from afviewer.records.encoding import decode_field
 from afviewer.records.limits import check_limits
 from afviewer.records.patient import Patient, patient_from_fields
@@ -35,17 +36,19 @@ def open_ishne(path: Path) -> Recording:
     with path.open("rb") as file:
         header = file.read(_FIXED_BYTES)
         if len(header) < _FIXED_BYTES:
-            raise RecordingError(f"{path}: its ISHNE header is cut off.")
-        checksum, _, promised, _, offset = struct.unpack_from("<Hiiii", header, 8)
+            raise RecordingError(_("{path}: its ISHNE header is cut off.").format(path=path))
+        checksum, __, promised, __, offset = struct.unpack_from("<Hiiii", header, 8)
         count, fs = _shorts(header, 156, 1)[0], _shorts(header, 272, 1)[0]
         if not (_FIXED_BYTES <= offset < _LARGEST_HEADER and 1 <= count <= 12 and fs > 0):
             raise RecordingError(
-                f"{path}: its ISHNE header is damaged: {count} leads, {fs} Hz, offset {offset}."
+                _(
+                    "{path}: its ISHNE header is damaged: {count} leads, {fs} Hz, offset {offset}."
+                ).format(path=path, count=count, fs=fs, offset=offset)
             )
         header += file.read(offset - _FIXED_BYTES)
     frames = (path.stat().st_size - offset) // (2 * count)
     if frames <= 0:
-        raise RecordingError(f"{path}: the file ends before its signal begins.")
+        raise RecordingError(_("{path}: the file ends before its signal begins.").format(path=path))
     check_limits(path, promised / count / fs, fs=fs)
 
     reader_warnings = []

@@ -10,6 +10,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from afviewer.errors import RecordingError
+from afviewer.language import _
 from afviewer.records.limits import check_limits
 from afviewer.records.pieces import Stretch, fetch_from_stretches, gaps_between
 from afviewer.records.reader_warnings import WarningCode, reader_warning
@@ -52,7 +53,7 @@ def assemble(
     The recording begins `origin_s` after the stated `start`, by default with its first sample.
     """
     if not (waveforms := [waveform for waveform in waveforms if waveform.length]):
-        raise RecordingError(f"{path}: it holds no rhythm strip.")
+        raise RecordingError(_("{path}: it holds no rhythm strip.").format(path=path))
     origin_s = origin_of(waveforms) if origin_s is None else origin_s
     check_limits(path, abs(origin_s))
     check_limits(path, max(0.0, *(waveform.end_s for waveform in waveforms)) - origin_s)
@@ -71,7 +72,7 @@ def assemble(
     return Recording(
         path,
         tuple(leads),
-        max(end_s for _, end_s in spans_s),
+        max(end_s for __, end_s in spans_s),
         began.date() if began else None,
         began.time() if began else None,
         former_start=start and start.replace(tzinfo=None),

@@ -12,6 +12,7 @@ from filelock import SoftFileLease, Timeout
 
 from afviewer.errors import DamagedReviewError, ReviewError, cause
 from afviewer.files import real_path, replaced_atomically, retry_while_in_use
+from afviewer.language import _
 from afviewer.review.log.edits import Action, Change, edit_ids
 from afviewer.review.log.replay import appended, merged
 from afviewer.review.log.signing import all_versions
@@ -19,7 +20,6 @@ from afviewer.review.state import State
 from afviewer.review.storage import hdf5
 from afviewer.review.storage.names import SUFFIX, backup_path, side_files
 
-_WAY_OUT = "It was left as it is: move it away, or save elsewhere."
 _LEASE_S = 10  # all writers have to agree on it, so it may never change
 _HEARTBEAT_S = 1
 _LOCK_WAIT_S = 15  # long enough to see the lease of a dead writer lapse
@@ -53,15 +53,19 @@ def _opened(path: Path) -> Iterator[h5py.File]:
     try:
         content = retry_while_in_use(path.read_bytes)
     except OSError as error:
-        raise ReviewError(f"{path}: the review cannot be read: {cause(error)}.") from error
+        raise ReviewError(
+            _("{path}: the review cannot be read: {cause}.").format(path=path, cause=cause(error))
+        ) from error
     try:
         with h5py.File(io.BytesIO(content), "r") as file:
             yield file
     except hdf5.OtherFormat as error:
         raise ReviewError(f"{path}: {error}.") from error
     except Exception as error:  # damage can surface as any error
-        reason = "it is empty" if not content else "it is damaged, or no review"
-        raise DamagedReviewError(f"{path}: the review cannot be read: {reason}.") from error
+        reason = _("it is empty") if not content else _("it is damaged, or no review")
+        raise DamagedReviewError(
+            _("{path}: the review cannot be read: {reason}.").format(path=path, reason=reason)
+        ) from error
 
 
 def save_state(path: Path, state: State) -> State:
@@ -72,7 +76,11 @@ def save_state(path: Path, state: State) -> State:
     try:
         real = real_path(path)  # writers through different links must share the lock and the copy
         if not real.parent.is_dir():  # the lock would make it, even on a share that has gone
-            raise ReviewError(f"{path}: the review cannot be saved: its folder does not exist.")
+            raise ReviewError(
+                _("{path}: the review cannot be saved: its folder does not exist.").format(
+                    path=path
+                )
+            )
         with _lock(real):
             # The draft exists before the file is read. If this writer stalls and loses the lock,
             # the next one deletes that draft, which therefore cannot replace the newer file.
@@ -85,9 +93,13 @@ def save_state(path: Path, state: State) -> State:
                 with suppress(OSError), replaced_atomically(backup_path(real), True) as draft:
                     draft.write_bytes(content)
     except (Timeout, FileNotFoundError) as error:
-        raise ReviewError(f"{path}: another program is saving this review. Try again.") from error
+        raise ReviewError(
+            _("{path}: another program is saving this review. Try again.").format(path=path)
+        ) from error
     except OSError as error:
-        raise ReviewError(f"{path}: the review cannot be saved: {cause(error)}.") from error
+        raise ReviewError(
+            _("{path}: the review cannot be saved: {cause}.").format(path=path, cause=cause(error))
+        ) from error
     return state
 
 
@@ -100,7 +112,11 @@ def merged_with_file(state: State, path: Path) -> State:
         try:
             state = _merged_with(state, path)
         except ReviewError as error:
-            raise type(error)(f"{error} {_WAY_OUT}") from error
+            raise type(error)(
+                _("{error} It was left as it is: move it away, or save elsewhere.").format(
+                    error=error
+                )
+            ) from error
     # Whoever deletes a review and analyses anew wants to start afresh.
     elif path.exists() or not state.analysis_is_new:
         with suppress(ReviewError):
@@ -121,7 +137,7 @@ def _merged_with(state: State, path: Path, with_analysis: bool = True) -> State:
         has_news = has_new_edits or (with_analysis and outline.digest != analysis.digest)
         saved = hdf5.read(file, folder) if is_same_recording and has_news else None
     if not is_same_recording:
-        raise ReviewError(f"{path}: this is the review of another recording.")
+        raise ReviewError(_("{path}: this is the review of another recording.").format(path=path))
     if saved is None:
         return state
     versions = all_versions(saved.signed_versions, state.signed_versions)

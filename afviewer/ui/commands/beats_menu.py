@@ -3,23 +3,24 @@
 from functools import partial
 
 from afviewer.labels import BeatClass
+from afviewer.language import _
 from afviewer.ui.commands.command import Command, Menu, OffStrip, anywhere, button_in, on_strip_only
 from afviewer.ui.session import beat_edits, extreme_rates
 from afviewer.ui.session.session import Mode
 from afviewer.ui.workspace.workspace import Workspace
-from afviewer.wording import BEAT_TITLES
+from afviewer.wording import BEAT_TITLES, in_sentence
 
 
 def beats_menu(workspace: Workspace) -> Menu:
     """Build the Beats menu for an open recording."""
     session, review = workspace.session, workspace.template_review
-    hint = partial(session.remarked.emit, "That is for the templates. U opens them.")
+    hint = partial(session.remarked.emit, _("That is for the templates. U opens them."))
 
     templates = [
-        anywhere("toggle_templates", "Templates", "U", review.toggle),
+        anywhere("toggle_templates", _("Templates"), "U", review.toggle),
         Command(
             "open_tile",
-            "Open a template into its beats, or a thumbnail on the strip",
+            _("Open a template into its beats, or a thumbnail on the strip"),
             "Z",
             hint,
             off_strip=OffStrip.RUN,
@@ -33,7 +34,9 @@ def beats_menu(workspace: Workspace) -> Menu:
             BEAT_TITLES[beat_class],
             f"Shift+{beat_class.letter}",
             partial(beat_edits.reclassify_at_cursor, session, beat_class),
-            f"Class the template or the beat at the cursor as {beat_class}",
+            _("Class the template or the beat at the cursor as {beat_class}").format(
+                beat_class=in_sentence(BEAT_TITLES[beat_class])
+            ),
             button=button_in(session, BEAT_TITLES[beat_class], Mode.TEMPLATES, Mode.HISTOGRAMS),
             popup=True,
             off_strip=OffStrip.REFUSE,
@@ -61,10 +64,10 @@ def beats_menu(workspace: Workspace) -> Menu:
     )
     to_beat = partial(beat_edits.step_to_beat, session)
     steppers = {
-        "pvc": ("PVC", "F5", partial(to_beat, BeatClass.VENTRICULAR)),
-        "pac": ("PAC", "F6", partial(to_beat, BeatClass.SUPRAVENTRICULAR)),
-        "run": ("Run", "F7", partial(beat_edits.step_to_run, session)),
-        "extreme": ("Extreme of rate or RR", "F4", partial(extreme_rates.step, session)),
+        "pvc": (_("PVC"), "F5", partial(to_beat, BeatClass.VENTRICULAR)),
+        "pac": (_("PAC"), "F6", partial(to_beat, BeatClass.SUPRAVENTRICULAR)),
+        "run": (_("Run"), "F7", partial(beat_edits.step_to_run, session)),
+        "extreme": (_("Extreme of rate or RR"), "F4", partial(extreme_rates.step, session)),
     }
     on = [
         Command(f"next_{target}", title, key, partial(step, 1))
@@ -76,7 +79,7 @@ def beats_menu(workspace: Workspace) -> Menu:
     ]
     reject = Command(
         "reject_extreme",
-        "Reject an extreme, or dismiss a page of thumbnails",
+        _("Reject an extreme, or dismiss a page of thumbnails"),
         "Shift+Delete",
         partial(extreme_rates.reject, session),
         off_strip=OffStrip.REFUSE,
@@ -86,10 +89,13 @@ def beats_menu(workspace: Workspace) -> Menu:
         },
     )
     return Menu(
-        "&Beats",
+        _("&Beats"),
         [
             templates,
-            [Menu("Class it as", [classes]), Menu("Class all selected beats as", [of_selection])],
-            [Menu("Go to the next", [on]), Menu("Go to the previous", [back]), reject],
+            [
+                Menu(_("Class it as"), [classes]),
+                Menu(_("Class all selected beats as"), [of_selection]),
+            ],
+            [Menu(_("Go to the next"), [on]), Menu(_("Go to the previous"), [back]), reject],
         ],
     )

@@ -1,11 +1,14 @@
 """Asks who is to read a recording, and who was told of its result."""
 
+import unicodedata
 from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
+from afviewer.dates import parse_date
+from afviewer.language import _
 from afviewer.records.patient import Patient
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.log.replay import now
@@ -23,14 +26,14 @@ def ask_for_reader(parent: QWidget, known: Iterable[str], take: _Take) -> None:
         take(Change(Action.ASSIGN, text=name))
 
     def type_name() -> None:
-        preface = "Use the name that the reader has under File > Settings > Your name."
-        Form(parent, "Assign", {"Reader": ""}, assign, preface)
+        preface = _("Use the name that the reader has under File > Settings > Your name.")
+        Form(parent, _("Assign"), {_("Reader"): ""}, assign, preface)
 
     choices: dict[str, Callable[[], object]] = {
         name: partial(assign, name) for name in known if name
     }
-    choices |= {"Someone else…": type_name, "No one in particular": partial(assign, "")}
-    SingleChoice(parent, "Who is to read it?", choices)
+    choices |= {_("Someone else…"): type_name, _("No one in particular"): partial(assign, "")}
+    SingleChoice(parent, _("Who is to read it?"), choices)
 
 
 def ask_who_was_told(parent: QWidget, patient: Patient, take: _Take) -> None:
@@ -38,15 +41,17 @@ def ask_who_was_told(parent: QWidget, patient: Patient, take: _Take) -> None:
 
     def submit(who: str, when: str) -> None:
         if not who:
-            raise ValueError("Say who was told.")
+            raise ValueError(_("Say who was told."))
         try:
-            time = datetime.strptime(when, _TIME_FORMAT).astimezone()
+            day, _space, clock = unicodedata.normalize("NFKC", when).rpartition(" ")
+            at = datetime.strptime(clock, "%H:%M").time()
+            time = datetime.combine(parse_date(day), at).astimezone()
         except (ValueError, OSError):
-            raise ValueError("Give the time as 2026-12-31 14:05.") from None
+            raise ValueError(_("Give the time as 2026-12-31 14:05.")) from None
         if time > now() + _CLOCKS_DIFFER:
-            raise ValueError("That time is in the future.")
+            raise ValueError(_("That time is in the future."))
         take(Change(Action.TELL, text=who, detail=time.isoformat()))
 
-    fields = {"Who was told": patient.referrer, "When": now().strftime(_TIME_FORMAT)}
-    preface = "The report prints this, with your name. A signed review stays signed."
-    Form(parent, "Note it", fields, submit, f"{patient.identification}\n{preface}".strip())
+    fields = {_("Who was told"): patient.referrer, _("When"): now().strftime(_TIME_FORMAT)}
+    preface = _("The report prints this, with your name. A signed review stays signed.")
+    Form(parent, _("Note it"), fields, submit, f"{patient.identification}\n{preface}".strip())

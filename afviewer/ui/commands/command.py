@@ -7,6 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from afviewer.labels import Label
+from afviewer.language import _
 from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.session.session import Mode, Session
 
@@ -43,7 +44,7 @@ class Command:
         elif session.mode in self.in_mode:
             self.in_mode[session.mode]()
         elif self.off_strip is OffStrip.REFUSE:
-            session.remarked.emit("That is for the strip. Esc goes back to it.")
+            session.remarked.emit(_("That is for the strip. Esc goes back to it."))
         else:
             if self.off_strip is OffStrip.GO_BACK:
                 session.back_to_strip()

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
+from afviewer.language import _
 from afviewer.locating.opening import load_current
 from afviewer.locating.same_patient import OtherReview
 from afviewer.measurements.earlier import MOST_EARLIER, as_earlier
@@ -25,23 +26,27 @@ def choose_earlier(workspace: Workspace) -> None:
     if len(chosen) < MOST_EARLIER:
         for other in workspace.earlier.found:
             if all(earlier.key != other.source.fingerprint for earlier in chosen):
-                choices[f"Add {_described(other)}"] = partial(_load, workspace, other.path)
-        choices["Add another review…"] = partial(_browse, workspace)
+                choices[_("Add {described}").format(described=_described(other))] = partial(
+                    _load, workspace, other.path
+                )
+        choices[_("Add another review…")] = partial(_browse, workspace)
     for earlier in chosen:
-        title = f"Take out {when(earlier)}, {earlier.file_name}"
+        title = _("Take out {recording}, {file_name}").format(
+            recording=when(earlier), file_name=earlier.file_name
+        )
         choices[title] = partial(workspace.session.edit, [earlier.comparison(wanted=False)])
-    SingleChoice(workspace, "Compare with earlier recordings", choices)
+    SingleChoice(workspace, _("Compare with earlier recordings"), choices)
 
 
 def _described(other: OtherReview) -> str:
-    start = long_date(other.source.start) if other.source.start else "an undated recording"
+    start = long_date(other.source.start) if other.source.start else _("an undated recording")
     return f"{start}, {duration(other.source.duration_s)}, {other.path.name.removesuffix(SUFFIX)}"
 
 
 def _browse(workspace: Workspace) -> None:
     folder = str(workspace.session.autosave.path.parent)
-    chosen, _ = QFileDialog.getOpenFileName(
-        workspace, "Compare with", folder, f"Reviews (*{SUFFIX})"
+    chosen, __ = QFileDialog.getOpenFileName(
+        workspace, _("Compare with"), folder, _("Reviews (*{suffix})").format(suffix=SUFFIX)
     )
     if chosen:
         _load(workspace, Path(chosen))
@@ -61,10 +66,14 @@ def _add_unless_doubted(workspace: Workspace, earlier: EarlierRecording) -> None
     def add() -> None:
         others = (each for each in session.state.earlier_recordings if each.key != earlier.key)
         changes = decisions.comparing(session.state, [*others, earlier])
-        session.edit(changes, "The report is already compared with that recording.")
+        session.edit(changes, _("The report is already compared with that recording."))
 
     if doubt := identity_doubt(earlier, session.state.patient):
-        box = show_message(workspace, f"{doubt}\n\nIs it the same patient?", {"Yes, compare": add})
+        box = show_message(
+            workspace,
+            _("{doubt}\n\nIs it the same patient?").format(doubt=doubt),
+            {_("Yes, compare"): add},
+        )
         box.setDefaultButton(QMessageBox.StandardButton.Close)
     else:
         add()

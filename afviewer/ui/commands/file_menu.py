@@ -6,6 +6,7 @@ from typing import Protocol
 
 from PySide6.QtWidgets import QWidget
 
+from afviewer.language import _
 from afviewer.ui.commands import exporting, prompts, reporting, save_recovery
 from afviewer.ui.commands.command import (
     Callback,
@@ -18,11 +19,10 @@ from afviewer.ui.commands.command import (
     anywhere,
     choice_of,
 )
+from afviewer.ui.commands.languages import language_options, report_language_options
 from afviewer.ui.commands.models import model_options
 from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.workspace.workspace import Workspace
-
-_THEMES = {"As the system": "", "Light": "light", "Dark": "dark"}
 
 
 class Opens(Protocol):
@@ -44,24 +44,36 @@ def file_menu(window: QWidget, opener: Opens, preferences: Preferences, *groups:
         ]
 
     samples = [
-        anywhere("open_demo", "Open the demo", "", opener.open_demo),
-        anywhere("open_from_physionet", "Open from PhysioNet…", "", opener.ask_physionet),
+        anywhere("open_demo", _("Open the demo"), "", opener.open_demo),
+        anywhere("open_from_physionet", _("Open from PhysioNet…"), "", opener.ask_physionet),
     ]
     opening: Group = [
-        anywhere("open", "Open…", "Ctrl+O", opener.browse),
-        anywhere("open_folder", "Open a folder…", "Ctrl+Shift+O", opener.browse_folder),
-        Submenu("Open recent", recent),
-        Menu("Open a sample", [samples]),
+        anywhere("open", _("Open…"), "Ctrl+O", opener.browse),
+        anywhere("open_folder", _("Open a folder…"), "Ctrl+Shift+O", opener.browse_folder),
+        Submenu(_("Open recent"), recent),
+        Menu(_("Open a sample"), [samples]),
     ]
     heading = partial(prompts.report_heading, window, preferences)
     settings: Group = [
-        anywhere("set_reviewer", "Your name…", "", partial(prompts.reviewer, window, preferences)),
-        anywhere("set_report_heading", "The report's heading…", "", heading),
-        choice_of("Theme", preferences, "theme", _THEMES),
-        Submenu("Detector's models", partial(model_options, window, preferences)),
+        anywhere(
+            "set_reviewer", _("Your name…"), "", partial(prompts.reviewer, window, preferences)
+        ),
+        anywhere("set_report_heading", _("The report's heading…"), "", heading),
+        choice_of(
+            _("Theme"),
+            preferences,
+            "theme",
+            {_("As the system"): "", _("Light"): "light", _("Dark"): "dark"},
+        ),
+        Submenu(_("Language"), partial(language_options, window, preferences)),
+        Submenu(_("The report's language"), partial(report_language_options, preferences)),
+        Submenu(_("Detector's models"), partial(model_options, window, preferences)),
     ]
-    ending: Group = [Menu("Settings", [settings]), anywhere("quit", "Quit", "Ctrl+Q", window.close)]
-    return Menu("&File", [opening, *groups, ending])
+    ending: Group = [
+        Menu(_("Settings"), [settings]),
+        anywhere("quit", _("Quit"), "Ctrl+Q", window.close),
+    ]
+    return Menu(_("&File"), [opening, *groups, ending])
 
 
 def saving(workspace: Workspace) -> Group:
@@ -70,23 +82,23 @@ def saving(workspace: Workspace) -> Group:
     return [
         Command(
             "print",
-            "Print the report…",
+            _("Print the report…"),
             "Ctrl+P",
             partial(reporting.print_report, workspace),
-            button=lambda: "Print…" if session.state.signature else "",
+            button=lambda: _("Print…") if session.state.signature else "",
             off_strip=OffStrip.RUN,
         ),
         Command(
             "export",
-            "Export…",
+            _("Export…"),
             "Ctrl+Shift+S",
             partial(exporting.choose_export, workspace),
-            button=lambda: "Export…" if session.state.signature else "",
+            button=lambda: _("Export…") if session.state.signature else "",
             off_strip=OffStrip.RUN,
         ),
         anywhere(
             "save_elsewhere",
-            "Save the review elsewhere…",
+            _("Save the review elsewhere…"),
             "",
             partial(save_recovery.save_elsewhere, workspace),
         ),
@@ -99,14 +111,14 @@ def leaving(workspace: Workspace, close: Callback, go_to_next: Callback) -> Grou
     return [
         Command(
             "next_recording",
-            "Next recording",
+            _("Next recording"),
             "Ctrl+N",
             go_to_next,
-            "Open the most urgent recording of this folder that waits for you",
+            _("Open the most urgent recording of this folder that waits for you"),
             button=lambda: (
-                "Next recording" if session.state.signature or session.has_handed_over else ""
+                _("Next recording") if session.state.signature or session.has_handed_over else ""
             ),
             off_strip=OffStrip.RUN,
         ),
-        anywhere("close", "Close", "Ctrl+W", close),
+        anywhere("close", _("Close"), "Ctrl+W", close),
     ]

@@ -12,6 +12,7 @@ from afviewer.batch.outcomes import Outcome
 from afviewer.errors import AfviewerError
 from afviewer.export import FORMATS, export, export_context
 from afviewer.export.anonymity import neutral_name
+from afviewer.language import _, counted
 from afviewer.locating.criteria_file import criteria_path, save_criteria
 from afviewer.locating.opening import load_current
 from afviewer.measurements.triage import CRITERIA, Criteria
@@ -22,7 +23,6 @@ from afviewer.ui.commands.command import Menu, anywhere
 from afviewer.ui.commands.export_dialog import ExportDialog
 from afviewer.ui.session.folder import Folder, for_each
 from afviewer.ui.widgets.dialogs import Form, show_message
-from afviewer.wording import counted
 
 FOLDER_BUTTONS = ("open_selected", "assign", "note_told", "print", "export", "criteria")
 
@@ -48,22 +48,24 @@ def folder_menu(
             if outcomes := selected():
                 act(_Selection(parent, folder, outcomes))
             else:
-                show_message(parent, "Select a recording first. Shift or Ctrl selects several.")
+                show_message(parent, _("Select a recording first. Shift or Ctrl selects several."))
 
         return run
 
     of_selection = [
-        anywhere("open_selected", "Open", "", on_selection(lambda s: open_one(s.outcomes[0]))),
-        anywhere("assign", "Assign to a reader…", "Ctrl+R", on_selection(_assign)),
-        anywhere("note_told", "Note who was told…", "Ctrl+T", on_selection(_note_told)),
-        anywhere("print", "Print the reports…", "Ctrl+P", on_selection(_print)),
-        anywhere("export", "Export…", "Ctrl+Shift+S", on_selection(_export)),
+        anywhere("open_selected", _("Open"), "", on_selection(lambda s: open_one(s.outcomes[0]))),
+        anywhere("assign", _("Assign to a reader…"), "Ctrl+R", on_selection(_assign)),
+        anywhere("note_told", _("Note who was told…"), "Ctrl+T", on_selection(_note_told)),
+        anywhere("print", _("Print the reports…"), "Ctrl+P", on_selection(_print)),
+        anywhere("export", _("Export…"), "Ctrl+Shift+S", on_selection(_export)),
     ]
     of_folder = [
-        anywhere("criteria", "Criteria for “see today”…", "", partial(_criteria, parent, folder)),
-        anywhere("refresh", "Look for new recordings", "F5", folder.watch),
+        anywhere(
+            "criteria", _("Criteria for “see today”…"), "", partial(_criteria, parent, folder)
+        ),
+        anywhere("refresh", _("Look for new recordings"), "F5", folder.watch),
     ]
-    return Menu("&List", [of_selection, of_folder])
+    return Menu(_("&List"), [of_selection, of_folder])
 
 
 def _assign(selection: _Selection) -> None:
@@ -77,7 +79,7 @@ def _note_told(selection: _Selection) -> None:
     if len(outcomes) == 1:
         clerical.ask_who_was_told(parent, outcomes[0].patient, partial(folder.add_edit, outcomes))
     else:
-        show_message(parent, "Who was told is noted for one recording at a time.")
+        show_message(parent, _("Who was told is noted for one recording at a time."))
 
 
 def _criteria(parent: QWidget, folder: Folder) -> None:
@@ -92,18 +94,21 @@ def _criteria(parent: QWidget, folder: Folder) -> None:
         folder.watch()
 
     now = asdict(folder.criteria)
-    fields = {f"{each.title} ({each.unit})": f"{now[name]:g}" for name, each in CRITERIA.items()}
-    preface = (
-        "Sustained VT, VF, asystole and the higher degrees of AV block are always to be seen "
-        "today. So is what meets one of these criteria. 0 switches one off.\n\n"
-        f"They hold for all who open this folder, and are kept in {criteria_path(folder.path)}"
-    )
-    Form(parent, "Set criteria", fields, submit, preface)
+    fields = {each.field_title: f"{now[name]:g}" for name, each in CRITERIA.items()}
+    preface = _(
+        "Sustained VT, VF, asystole and the higher degrees of AV block are always to "
+        "be seen today. So is what meets one of these criteria. 0 switches one "
+        "off.\n\nThey hold for all who open this folder, and are kept in "
+        "{path}"
+    ).format(path=criteria_path(folder.path))
+    Form(parent, _("Set criteria"), fields, submit, preface)
 
 
 def _saved(outcome: Outcome) -> tuple[State, Path]:
     if not (outcome.summary and outcome.review_path):
-        raise AfviewerError(f"{outcome.path}: it has no report, as it is not analysed.")
+        raise AfviewerError(
+            _("{path}: it has no report, as it is not analysed.").format(path=outcome.path)
+        )
     return load_current(outcome.review_path), outcome.review_path
 
 
@@ -124,13 +129,13 @@ def _print(selection: _Selection) -> None:
 
 
 def _export(selection: _Selection) -> None:
-    titles = {name: file_format.title for name, file_format in FORMATS.items()}
+    titles = {name: _(file_format.title) for name, file_format in FORMATS.items()}
     ExportDialog(selection.parent, selection.folder.preferences, titles, partial(_write, selection))
 
 
 def _write(selection: _Selection, name: str) -> None:
     parent, folder, outcomes = selection
-    if not (chosen := QFileDialog.getExistingDirectory(parent, "Export to", str(folder.path))):
+    if not (chosen := QFileDialog.getExistingDirectory(parent, _("Export to"), str(folder.path))):
         return
     options, window, warnings = folder.preferences.export_options, parent.window(), list[str]()
 
@@ -142,10 +147,15 @@ def _write(selection: _Selection, name: str) -> None:
         )
 
     def say_done() -> None:
-        done = f"Exported {counted(len(outcomes), 'file')} to {chosen}"
+        done = counted(
+            "Exported {count} file to {folder}",
+            "Exported {count} files to {folder}",
+            len(outcomes),
+            folder=chosen,
+        )
         box = show_message(window, "\n\n".join([done, *warnings]))
         box.setIcon(QMessageBox.Icon.Warning if warnings else QMessageBox.Icon.Information)
 
     job = folder.new_job()
-    job.done.connect(lambda _: say_done())
+    job.done.connect(lambda __: say_done())
     job.request(partial(for_each, outcomes, write))

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from afviewer.language import _
 from afviewer.ui.commands import prompts
 from afviewer.ui.commands.command import (
     Callback,
@@ -44,51 +45,53 @@ def go_menu(workspace: Workspace) -> Menu:
     items = [
         anywhere(
             "go_to_gravest",
-            "The gravest finding",
+            _("The gravest finding"),
             "Shift+G",
             partial(deciding.show_gravest, session),
         ),
-        Command("next_item", "Next item", "Down N", partial(item, 1), in_mode=by_row(1)),
-        Command("previous_item", "Previous item", "Up P", partial(item, -1), in_mode=by_row(-1)),
+        Command("next_item", _("Next item"), "Down N", partial(item, 1), in_mode=by_row(1)),
+        Command("previous_item", _("Previous item"), "Up P", partial(item, -1), in_mode=by_row(-1)),
         Command(
             "go_to_selection_start",
-            "Onset of the selection",
+            _("Onset of the selection"),
             "Shift+I [",
             lambda: view.show_time(view.selection.start_s),
         ),
         Command(
             "go_to_selection_end",
-            "End of the selection",
+            _("End of the selection"),
             "Shift+O ]",
             lambda: view.show_time(view.selection.end_s),
         ),
     ]
     segments = [
-        Command("next_segment", "Next segment", "Right", partial(segment, 1), in_mode=by_tile(1)),
+        Command(
+            "next_segment", _("Next segment"), "Right", partial(segment, 1), in_mode=by_tile(1)
+        ),
         Command(
             "previous_segment",
-            "Previous segment",
+            _("Previous segment"),
             "Left",
             partial(segment, -1),
             in_mode=by_tile(-1),
         ),
         Command(
             "extend_selection_forward",
-            "Extend the selection on",
+            _("Extend the selection on"),
             "Shift+Right",
             partial(segment, 1, extend=True),
             in_mode=extending(1),
         ),
         Command(
             "extend_selection_back",
-            "Extend the selection back",
+            _("Extend the selection back"),
             "Shift+Left",
             partial(segment, -1, extend=True),
             in_mode=extending(-1),
         ),
         Command(
             "select_whole_episode",
-            "Select the whole episode",
+            _("Select the whole episode"),
             "E",
             partial(cursor_edits.select_stretch, session),
             popup=True,
@@ -98,7 +101,7 @@ def go_menu(workspace: Workspace) -> Menu:
     ranges = [
         Command(
             "select_all",
-            "Select everything",
+            _("Select everything"),
             "Ctrl+A",
             view.select_all,
             in_mode={
@@ -107,40 +110,46 @@ def go_menu(workspace: Workspace) -> Menu:
                 Mode.TRENDS: view.select_all,
             },
         ),
-        Command("select_to_start", "Select to the start", "Shift+Home", partial(to_s, 0)),
-        Command("select_to_end", "Select to the end", "Shift+End", partial(to_s, view.duration_s)),
+        Command("select_to_start", _("Select to the start"), "Shift+Home", partial(to_s, 0)),
+        Command(
+            "select_to_end", _("Select to the end"), "Shift+End", partial(to_s, view.duration_s)
+        ),
     ]
     beats = [
-        Command("cursor_forward", "Cursor on by half a beat", ".", partial(cursor, 1)),
-        Command("cursor_back", "Cursor back by half a beat", ",", partial(cursor, -1)),
+        Command("cursor_forward", _("Cursor on by half a beat"), ".", partial(cursor, 1)),
+        Command("cursor_back", _("Cursor back by half a beat"), ",", partial(cursor, -1)),
     ]
     scrolling = [
-        Command("scroll_forward", "Scroll on a second", "Ctrl+Right", partial(view.scroll, 1)),
-        Command("scroll_back", "Scroll back a second", "Ctrl+Left", partial(view.scroll, -1)),
+        Command("scroll_forward", _("Scroll on a second"), "Ctrl+Right", partial(view.scroll, 1)),
+        Command("scroll_back", _("Scroll back a second"), "Ctrl+Left", partial(view.scroll, -1)),
         Command(
-            "next_page", "Next page", "PgDown", partial(workspace.turn_page, 1), in_mode=by_page(1)
+            "next_page",
+            _("Next page"),
+            "PgDown",
+            partial(workspace.turn_page, 1),
+            in_mode=by_page(1),
         ),
         Command(
             "previous_page",
-            "Previous page",
+            _("Previous page"),
             "PgUp",
             partial(workspace.turn_page, -1),
             in_mode=by_page(-1),
         ),
         Command(
             "next_day",
-            "On by a day, or by the overview",
+            _("On by a day, or by the overview"),
             "Ctrl+PgDown",
             partial(workspace.overview.turn, 1),
         ),
         Command(
-            "previous_day", "Back by as much", "Ctrl+PgUp", partial(workspace.overview.turn, -1)
+            "previous_day", _("Back by as much"), "Ctrl+PgUp", partial(workspace.overview.turn, -1)
         ),
-        Command("go_to_start", "Start", "Home", partial(view.go_to, 0)),
-        Command("go_to_end", "End", "End", partial(view.go_to, view.duration_s)),
+        Command("go_to_start", _("Start"), "Home", partial(view.go_to, 0)),
+        Command("go_to_end", _("End"), "End", partial(view.go_to, view.duration_s)),
         Command(
             "auto_scroll",
-            "Auto-scroll, or confirm one thumbnail",
+            _("Auto-scroll, or confirm one thumbnail"),
             "Space",
             workspace.toggle_auto_scroll,
             in_mode={
@@ -149,10 +158,10 @@ def go_menu(workspace: Workspace) -> Menu:
             },
         ),
     ]
-    time = Command("go_to_time", "Go to a time…", "G Ctrl+G", partial(prompts.go_to, workspace))
+    time = Command("go_to_time", _("Go to a time…"), "G Ctrl+G", partial(prompts.go_to, workspace))
     others = [
-        Menu("Select", [segments, ranges]),
-        Menu("Cursor", [beats]),
-        Menu("Scroll", [scrolling]),
+        Menu(_("Select"), [segments, ranges]),
+        Menu(_("Cursor"), [beats]),
+        Menu(_("Scroll"), [scrolling]),
     ]
-    return Menu("&Go", [[*items, time], others])
+    return Menu(_("&Go"), [[*items, time], others])

@@ -6,6 +6,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
+from afviewer.language import N_, _
 from afviewer.ui.commands.command import Command, Menu, Submenu, anywhere
 from afviewer.ui.session.session import Session
 from afviewer.ui.widgets.command_search import CommandSearch, Entry
@@ -13,12 +14,12 @@ from afviewer.ui.widgets.dialogs import Sheet, table_of
 from afviewer.ui.widgets.keys import key_text, shortcuts
 
 _MOUSE = (
-    ("Select a segment and place the cursor", "Click"),
-    ("Select the whole episode", "Double-click"),
-    ("Select from beat to beat", "Shift+drag"),
-    ("Scroll", "Drag, or wheel"),
-    ("Zoom", "Ctrl+wheel"),
-    ("Move an onset or end", "Drag its line"),
+    (N_("Select a segment and place the cursor"), N_("Click")),
+    (N_("Select the whole episode"), N_("Double-click")),
+    (N_("Select from beat to beat"), N_("Shift+drag")),
+    (N_("Scroll"), N_("Drag, or wheel")),
+    (N_("Zoom"), N_("Ctrl+wheel")),
+    (N_("Move an onset or end"), N_("Drag its line")),
 )
 
 
@@ -28,16 +29,22 @@ def help_menu(window: QWidget, others: Sequence[Menu], session: Session | None) 
     def show_keys() -> None:
         entries = _entries((*others, menu), session)
         rows = [(entry.title, entry.keys) for entry in entries if entry.keys]
-        Sheet(window, "Keys and mouse", table_of(("To do this", "Use"), [*rows, *_MOUSE]))
+        Sheet(
+            window,
+            _("Keys and mouse"),
+            table_of(
+                (_("To do this"), _("Use")), [*rows, *((_(what), _(how)) for what, how in _MOUSE)]
+            ),
+        )
 
     def search() -> None:
         CommandSearch(window, list(_entries(others, session)))
 
     commands = [
-        anywhere("find_command", "Find a command…", "Ctrl+K", search),
-        anywhere("show_keys", "Keys and mouse", "F1 ?", show_keys),
+        anywhere("find_command", _("Find a command…"), "Ctrl+K", search),
+        anywhere("show_keys", _("Keys and mouse"), "F1 ?", show_keys),
     ]
-    menu = Menu("&Help", [commands])
+    menu = Menu(_("&Help"), [commands])
     return menu
 
 

@@ -3,6 +3,7 @@
 from functools import partial
 
 from afviewer.analysis.delineation import INTERVAL_MARKS, Quantity
+from afviewer.language import _
 from afviewer.ui.commands.command import Callback, Command, Menu, OffStrip, anywhere, on_strip_only
 from afviewer.ui.session import calipers
 from afviewer.ui.session.session import Mode
@@ -14,7 +15,7 @@ from afviewer.wording import duration
 def measure_menu(workspace: Workspace) -> Menu:
     """Build the Measure menu for an open recording."""
     session, review = workspace.session, workspace.trend_review
-    hint = partial(session.remarked.emit, "That is for the trends. Shift+T opens them.")
+    hint = partial(session.remarked.emit, _("That is for the trends. Shift+T opens them."))
 
     histograms = workspace.histogram_review
     in_histograms: dict[str, Callback] = {
@@ -29,36 +30,43 @@ def measure_menu(workspace: Workspace) -> Menu:
         return Command(id, title, keys, hint, off_strip=OffStrip.RUN, in_mode=in_mode)
 
     trends = [
-        anywhere("toggle_trends", "Trends of PR, QRS, QTc and ST", "Shift+T", review.toggle),
-        in_trends("next_mark", "Choose the next mark", "Alt+Down", partial(review.choose_mark, 1)),
+        anywhere("toggle_trends", _("Trends of PR, QRS, QTc and ST"), "Shift+T", review.toggle),
         in_trends(
-            "previous_mark", "Choose the previous mark", "Alt+Up", partial(review.choose_mark, -1)
+            "next_mark", _("Choose the next mark"), "Alt+Down", partial(review.choose_mark, 1)
         ),
-        in_trends("mark_later", "Move the mark later", "Alt+Right", partial(review.nudge_mark, 1)),
         in_trends(
-            "mark_earlier", "Move the mark earlier", "Alt+Left", partial(review.nudge_mark, -1)
+            "previous_mark",
+            _("Choose the previous mark"),
+            "Alt+Up",
+            partial(review.choose_mark, -1),
         ),
-        in_trends("reject_values", "Reject values…", "Ctrl+Delete", partial(_reject, workspace)),
+        in_trends(
+            "mark_later", _("Move the mark later"), "Alt+Right", partial(review.nudge_mark, 1)
+        ),
+        in_trends(
+            "mark_earlier", _("Move the mark earlier"), "Alt+Left", partial(review.nudge_mark, -1)
+        ),
+        in_trends("reject_values", _("Reject values…"), "Ctrl+Delete", partial(_reject, workspace)),
     ]
     caliper_commands = [
-        Command("calipers", "Calipers", "C", workspace.toggle_calipers, popup=True),
+        Command("calipers", _("Calipers"), "C", workspace.toggle_calipers, popup=True),
         *on_strip_only(
             Command(
                 "keep_calipers",
-                "Label the calipers, and keep them for the report…",
+                _("Label the calipers, and keep them for the report…"),
                 "Shift+C",
                 partial(_keep_calipers, workspace),
                 popup=True,
             ),
             Command(
                 "remove_calipers",
-                "Remove the kept calipers on the strip",
+                _("Remove the kept calipers on the strip"),
                 "Ctrl+Shift+C",
                 partial(calipers.remove_in_view, session),
             ),
         ),
     ]
-    return Menu("&Measure", [trends, caliper_commands])
+    return Menu(_("&Measure"), [trends, caliper_commands])
 
 
 def _reject(workspace: Workspace) -> None:
@@ -66,8 +74,10 @@ def _reject(workspace: Workspace) -> None:
     session, reject = workspace.session, workspace.trend_review.reject
     start_s, end_s = session.view.selection
     choices = {quantity.name: partial(reject, [quantity]) for quantity in Quantity}
-    title = f"Reject in the {duration(end_s - start_s)} from {session.clock.text(start_s)}"
-    SingleChoice(workspace, title, choices | {"All four": partial(reject, list(Quantity))})
+    title = _("Reject in the {length} from {time}").format(
+        length=duration(end_s - start_s), time=session.clock.text(start_s)
+    )
+    SingleChoice(workspace, title, choices | {_("All four"): partial(reject, list(Quantity))})
 
 
 def _keep_calipers(workspace: Workspace) -> None:
@@ -75,10 +85,10 @@ def _keep_calipers(workspace: Workspace) -> None:
     session, gestures = workspace.session, workspace.strip.gestures
     legs_s, view = gestures.calipers, session.view
     if not legs_s or max(legs_s) < view.start_s or min(legs_s) > view.end_s:
-        session.remarked.emit("Measure with the calipers first. C takes them out.")
+        session.remarked.emit(_("Measure with the calipers first. C takes them out."))
         return
     keep = partial(calipers.keep, session, gestures.caliper_lead, legs_s)
     choices = {quantity.name: partial(keep, quantity) for quantity in INTERVAL_MARKS}
     SingleChoice(
-        workspace, "Keep the calipers as", choices | {"Time and height": partial(keep, None)}
+        workspace, _("Keep the calipers as"), choices | {_("Time and height"): partial(keep, None)}
     )

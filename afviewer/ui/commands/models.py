@@ -6,13 +6,14 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from afviewer.detection import Detector
 from afviewer.errors import ModelError
+from afviewer.language import N_, _
 from afviewer.ui.commands.command import Option
 from afviewer.ui.session.preferences import Preferences
 from afviewer.ui.widgets.dialogs import show_message
 
-_FROM_NOW_ON = (
-    "New recordings will be analysed with these models. "
-    "For one that has been analysed already, choose Review > The whole review > Analyse again."
+_FROM_NOW_ON = N_(
+    "New recordings will be analysed with these models. For one that has been "
+    "analysed already, choose Review > The whole review > Analyse again."
 )
 
 
@@ -20,14 +21,14 @@ def model_options(window: QWidget, preferences: Preferences) -> list[Option]:
     """Offer the shipped models, the clinic's folder if one is chosen, and to choose one."""
     own = preferences.now.models
     return [
-        Option("As shipped", not own, partial(preferences.set, models="")),
+        Option(_("As shipped"), not own, partial(preferences.set, models="")),
         *([Option(own, True, lambda: None)] if own else []),
-        Option("From a folder…", None, partial(_choose, window, preferences)),
+        Option(_("From a folder…"), None, partial(_choose, window, preferences)),
     ]
 
 
 def _choose(window: QWidget, preferences: Preferences) -> None:
-    title = "Models from `afviewer train`"
+    title = _("Models from `afviewer train`")
     if folder := QFileDialog.getExistingDirectory(window, title, preferences.now.models):
         try:
             Detector.load(folder)
@@ -35,4 +36,4 @@ def _choose(window: QWidget, preferences: Preferences) -> None:
             show_message(window, str(error))
         else:
             preferences.set(models=folder)
-            show_message(window, _FROM_NOW_ON)
+            show_message(window, _(_FROM_NOW_ON))

@@ -11,6 +11,7 @@ from PySide6.QtPrintSupport import QPrintDialog, QPrinter
 from PySide6.QtWidgets import QWidget
 
 from afviewer.errors import AfviewerError
+from afviewer.language import _
 from afviewer.ui.widgets.dialogs import open_dialog, show_message
 from afviewer.ui.widgets.preview import rendered
 
@@ -23,10 +24,10 @@ def ask_for_printer(parent: QWidget, paper: str, pdfs: Sequence[bytes]) -> None:
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     # Only Linux's dialog opens without a printer, since it can print to a file.
     if sys.platform != "linux" and printer.outputFormat() != QPrinter.OutputFormat.NativeFormat:
-        show_message(parent, "No printer is installed. Ctrl+Shift+S saves the report as PDF.")
+        show_message(parent, _("No printer is installed. Ctrl+Shift+S saves the report as PDF."))
         return
     printer.setPageSize(QPageSize(_PAGE_SIZES[paper]))
-    printer.setDocName("Holter report")
+    printer.setDocName(_("Holter report"))
     dialog = QPrintDialog(printer, parent)
     dialog.finished.connect(partial(_print_if_accepted, parent, printer, pdfs))
     open_dialog(dialog)
@@ -53,7 +54,9 @@ def print_pdfs(printer: QPrinter, pdfs: Sequence[bytes]) -> None:
     if not painter.begin(printer):
         where = printer.outputFileName() or printer.printerName()
         raise AfviewerError(
-            f"{where}: the report cannot be printed there. Export it as PDF instead."
+            _("{where}: the report cannot be printed there. Export it as PDF instead.").format(
+                where=where
+            )
         )
     try:
         for pdf in pdfs:

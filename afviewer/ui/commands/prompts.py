@@ -9,10 +9,13 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 from afviewer.findings import notes
 from afviewer.findings.families import likely_first
 from afviewer.findings.terms import Diagnosis, Role
+from afviewer.language import N_, _
 from afviewer.presentation.figures import figure_rows
-from afviewer.presentation.figures.beats import variability_rows
+from afviewer.presentation.figures.beats import titled_variability_rows
 from afviewer.presentation.history import describe_edit, history
+from afviewer.presentation.referral import SEXES
 from afviewer.presentation.rows import as_pairs
+from afviewer.presentation.symptoms import UNNAMED_SYMPTOM
 from afviewer.records.patient import FIELD_TITLES
 from afviewer.review import decisions
 from afviewer.review.limits import SETTINGS
@@ -31,7 +34,7 @@ from afviewer.ui.widgets.dialogs import (
 )
 from afviewer.ui.workspace.workspace import Workspace
 
-CHANGED_ELSEWHERE = "Another window or program has changed this review. Look at it again first."
+CHANGED_ELSEWHERE = N_("Another window or program has changed this review. Look at it again first.")
 
 
 def go_to(workspace: Workspace) -> None:
@@ -39,8 +42,8 @@ def go_to(workspace: Workspace) -> None:
     view, clock = workspace.session.view, workspace.session.clock
     Form(
         workspace,
-        "Go",
-        {"Time": clock.text(view.middle_s)},
+        _("Go"),
+        {_("Time"): clock.text(view.middle_s)},
         lambda text: view.go_to(clock.parse(text)),
     )
 
@@ -50,8 +53,8 @@ def flag(workspace: Workspace) -> None:
     session, span = workspace.session, workspace.session.view.selection
     Form(
         workspace,
-        "Flag",
-        {"Comment": ""},
+        _("Flag"),
+        {_("Comment"): ""},
         lambda text: session.apply([Change(Action.FLAG, *span, text=text)]),
     )
 
@@ -62,12 +65,12 @@ def symptom(workspace: Workspace) -> None:
 
     def add(when: str, text: str) -> None:
         time_s = session.clock.parse(when)
-        session.apply([Change(Action.SYMPTOM, time_s, time_s, text=text or "symptom")])
+        session.apply([Change(Action.SYMPTOM, time_s, time_s, text=text or UNNAMED_SYMPTOM)])
 
     Form(
         workspace,
-        "Add symptom",
-        {"Time": session.clock.text(session.view.cursor_s), "Symptom": ""},
+        _("Add symptom"),
+        {_("Time"): session.clock.text(session.view.cursor_s), _("Symptom"): ""},
         add,
     )
 
@@ -76,35 +79,39 @@ def name_finding(workspace: Workspace, name: Callable[[Diagnosis, str], object])
     """Ask for the diagnosis of the current finding, or of a new one at the selection."""
     session = workspace.session
     item = session.item if session.item and session.item.kind.role is Role.FINDING else None
-    title = f"What is “{item.title}”?" if item else "Add a finding at the selection"
+    title = (
+        _("What is “{title}”?").format(title=item.title)
+        if item
+        else _("Add a finding at the selection")
+    )
     callbacks = {
-        diagnosis.caption: partial(name, diagnosis, "")
+        _(diagnosis.caption): partial(name, diagnosis, "")
         for diagnosis in likely_first(item.kind if item else notes.ADDED)
         if diagnosis is not notes.OTHER
     }
-    typed = {"Other: type a diagnosis…": partial(_type_diagnosis, workspace, name)}
+    typed = {_("Other: type a diagnosis…"): partial(_type_diagnosis, workspace, name)}
     # The first row is chosen at the start, and a hasty Enter must not give a diagnosis.
-    nothing: dict[str, Callable[[], object]] = {"(Leave it as it is)": lambda: None}
+    nothing: dict[str, Callable[[], object]] = {_("(Leave it as it is)"): lambda: None}
     SingleChoice(workspace, title, nothing | callbacks | typed)
 
 
 def _type_diagnosis(workspace: Workspace, name: Callable[[Diagnosis, str], object]) -> None:
     def submit(words: str) -> None:
         if not words:
-            raise ValueError("Type the diagnosis, or cancel.")
+            raise ValueError(_("Type the diagnosis, or cancel."))
         name(notes.OTHER, words)
 
-    Form(workspace, "Name it", {"Diagnosis": ""}, submit)
+    Form(workspace, _("Name it"), {_("Diagnosis"): ""}, submit)
 
 
 def caption(workspace: Workspace) -> None:
     """Ask for a caption, and put the strip that is in view into the report with it."""
     session = workspace.session
     time_s = deciding.strip_in_view_s(session)
-    fields = {"Caption": session.state.picked_strips.get(time_s, "")}
+    fields = {_("Caption"): session.state.picked_strips.get(time_s, "")}
     Form(
         workspace,
-        "Caption",
+        _("Caption"),
         fields,
         lambda words: session.edit(decisions.captioning(time_s, words)),
     )
@@ -114,6 +121,7 @@ def patient(workspace: Workspace) -> None:
     """Ask for the patient's details, and record those that were changed."""
     session = workspace.session
     shown = asdict(session.state.patient)
+    shown["sex"] = SEXES.get(shown["sex"], shown["sex"])
 
     def submit(*texts: str) -> None:
         typed = {
@@ -121,15 +129,15 @@ def patient(workspace: Workspace) -> None:
             for name, text in zip(FIELD_TITLES, texts, strict=True)
             if text != shown[name]
         }
-        session.edit(decisions.patient_entry(session.state, typed), "Nothing was changed.")
+        session.edit(decisions.patient_entry(session.state, typed), _("Nothing was changed."))
 
     fields = {title: shown[name] for name, title in FIELD_TITLES.items()}
     Form(
         workspace,
-        "Set patient",
+        _("Set patient"),
         fields,
         submit,
-        "A name is “Family, Given”, and a date 1950-12-31.",
+        _("A name is “Family, Given”, and a date 1950-12-31 or 1950/12/31."),
     )
 
 
@@ -141,19 +149,21 @@ def limits(workspace: Workspace) -> None:
         values = {
             name: SETTINGS[name].parse(text) for name, text in zip(SETTINGS, texts, strict=True)
         }
-        session.edit(session.state.limits.changes_to(values), "Nothing was changed.")
+        session.edit(session.state.limits.changes_to(values), _("Nothing was changed."))
 
     fields = {
-        f"{setting.title} ({setting.unit})": f"{getattr(session.state.limits, name):g}"
+        setting.field_title: f"{getattr(session.state.limits, name):g}"
         for name, setting in SETTINGS.items()
     }
     Form(
         workspace,
-        "Set limits",
+        _("Set limits"),
         fields,
         submit,
-        "They hold for this review, and the report states them. At 0 per cent, the detector "
-        "judges which beats are PACs.",
+        _(
+            "They hold for this review, and the report states them. At 0 per cent, the "
+            "detector judges which beats are PACs."
+        ),
     )
 
 
@@ -161,8 +171,10 @@ def reopen(workspace: Workspace, callback: Callable[[], object]) -> None:
     """Ask whether a signed review may be reopened, and run the callback if so."""
     signed = workspace.session.review.signature
     who = signed and signed.reviewer
-    text = f"{who} has signed this review. After this change it has to be signed again."
-    box = show_message(workspace, text, {"Reopen it": callback})
+    text = _("{who} has signed this review. After this change it has to be signed again.").format(
+        who=who
+    )
+    box = show_message(workspace, text, {_("Reopen it"): callback})
     box.setDefaultButton(QMessageBox.StandardButton.Close)  # the key that asked may come twice
 
 
@@ -170,7 +182,7 @@ def undo(workspace: Workspace) -> None:
     """Undo the last edit, after asking if it was made before this window was opened."""
     session = workspace.session
     _ask_if_inherited(
-        workspace, session.review.undoable, "Undo it", partial(deciding.undo, session)
+        workspace, session.review.undoable, _("Undo it"), partial(deciding.undo, session)
     )
 
 
@@ -178,7 +190,7 @@ def redo(workspace: Workspace) -> None:
     """Redo the last undone edit, after asking if it was undone before this window was opened."""
     session = workspace.session
     _ask_if_inherited(
-        workspace, session.review.redoable, "Redo it", partial(deciding.redo, session)
+        workspace, session.review.redoable, _("Redo it"), partial(deciding.redo, session)
     )
 
 
@@ -196,9 +208,12 @@ def _ask_if_inherited(
         session.adopt(edit)
         step()
 
-    text = (
-        f"{edit.reviewer} made this edit on {edit.time:%Y-%m-%d at %H:%M}, before this window was "
-        f"opened:\n\n{describe_edit(edit, session.clock)}"
+    text = _(
+        "{reviewer} made this edit on {time}, before this window was opened:\n\n{edit}"
+    ).format(
+        reviewer=edit.reviewer,
+        time=edit.time.strftime("%Y-%m-%d at %H:%M"),
+        edit=describe_edit(edit, session.clock),
     )
     box = show_message(workspace, text, {button: adopt_and_step})
     box.setDefaultButton(QMessageBox.StandardButton.Close)
@@ -206,11 +221,11 @@ def _ask_if_inherited(
 
 def reviewer(parent: QWidget, preferences: Preferences) -> None:
     """Ask for the name that the user's edits carry."""
-    preface = "Your edits carry this name."
+    preface = _("Your edits carry this name.")
     Form(
         parent,
-        "Set name",
-        {"Name": preferences.reviewer},
+        _("Set name"),
+        {_("Name"): preferences.reviewer},
         lambda name: preferences.set(reviewer=name),
         preface,
     )
@@ -218,21 +233,22 @@ def reviewer(parent: QWidget, preferences: Preferences) -> None:
 
 def report_heading(parent: QWidget, preferences: Preferences) -> None:
     """Ask for the clinic's lines at the top of each report."""
-    preface = "Up to four lines at the top of each report, such as the clinic's name and address."
-    fields = {"Heading": Prose(preferences.now.heading)}
-    Form(parent, "Set heading", fields, lambda text: preferences.set(heading=text), preface)
+    preface = _(
+        "Up to four lines at the top of each report, such as the clinic's name and address."
+    )
+    fields = {_("Heading"): Prose(preferences.now.heading)}
+    Form(parent, _("Set heading"), fields, lambda text: preferences.set(heading=text), preface)
 
 
 def show_figures(workspace: Workspace) -> None:
     """Show the report's figures in a sheet."""
     state = workspace.session.state
-    hrv = [(f"HRV: {row.title}", row.value) for row in variability_rows(state)]
-    rows = NameValueList([*as_pairs(figure_rows(state)), *hrv])
-    Sheet(workspace, "Figures, as in the report", rows)
+    rows = NameValueList(as_pairs([*figure_rows(state), *titled_variability_rows(state)]))
+    Sheet(workspace, _("Figures, as in the report"), rows)
 
 
 def show_history(workspace: Workspace) -> None:
     """Show who made which edit and when, the newest first."""
     session = workspace.session
     edits = history(session.state.log, session.clock)[::-1]
-    Sheet(workspace, "History", table_of(("When", "Who", "What"), edits))
+    Sheet(workspace, _("History"), table_of((_("When"), _("Who"), _("What")), edits))

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from afviewer.locating.criteria_file import load_criteria
+from afviewer.language import _
 from afviewer.measurements.triage import Level, triage
 from afviewer.review.log.edits import Change
 from afviewer.ui.commands import clerical, comparing, prompts, reporting, signing_off
@@ -15,27 +15,27 @@ def report_menu(workspace: Workspace) -> Menu:
     """Build the Report menu for an open recording."""
     session = workspace.session
     about = [
-        anywhere("patient", "Patient…", "Ctrl+I", partial(prompts.patient, workspace)),
+        anywhere("patient", _("Patient…"), "Ctrl+I", partial(prompts.patient, workspace)),
         anywhere(
             "compare_with_earlier",
-            "Compare with earlier recordings…",
+            _("Compare with earlier recordings…"),
             "Ctrl+E",
             partial(comparing.choose_earlier, workspace),
         ),
-        anywhere("limits", "Limits…", "Ctrl+L", partial(prompts.limits, workspace)),
-        anywhere("figures", "Figures…", "T", partial(prompts.show_figures, workspace)),
+        anywhere("limits", _("Limits…"), "Ctrl+L", partial(prompts.limits, workspace)),
+        anywhere("figures", _("Figures…"), "T", partial(prompts.show_figures, workspace)),
     ]
     strips = on_strip_only(
         Command(
             "toggle_report_strip",
-            "Put the strip in the report, or take it out",
+            _("Put the strip in the report, or take it out"),
             "R",
             partial(deciding.toggle_pick, session),
             popup=True,
         ),
         Command(
             "caption_strip",
-            "Caption the strip for the report…",
+            _("Caption the strip for the report…"),
             "Shift+R",
             partial(prompts.caption, workspace),
             popup=True,
@@ -44,31 +44,30 @@ def report_menu(workspace: Workspace) -> Menu:
     ending = [
         anywhere(
             "preview_report",
-            "Preview the report…",
+            _("Preview the report…"),
             "Ctrl+Shift+P",
             partial(reporting.preview, workspace),
         ),
         Command(
             "hand_over",
-            "Hand over as pre-read…",
+            _("Hand over as pre-read…"),
             "Ctrl+Shift+H Ctrl+H",
             partial(signing_off.hand_over, workspace),
         ),
         Command(
             "sign_off",
-            "Sign off…",
+            _("Sign off…"),
             "Ctrl+Return",
             partial(signing_off.sign, workspace),
-            "See page one, write the conclusion, and sign",
-            button=lambda: "Sign off…" if buttons.is_deciding(session) else "",
+            _("See page one, write the conclusion, and sign"),
+            button=lambda: _("Sign off…") if buttons.is_deciding(session) else "",
         ),
     ]
-    return Menu("Re&port", [about, strips, _clerical(workspace), ending])
+    return Menu(_("Re&port"), [about, strips, _clerical(workspace), ending])
 
 
 def _clerical(workspace: Workspace) -> Group:
     session = workspace.session
-    criteria, _warning = load_criteria(session.recording.path.parent)  # which the list shows
 
     def note(change: Change) -> None:
         session.edit([change])
@@ -80,14 +79,14 @@ def _clerical(workspace: Workspace) -> Group:
     def told_button() -> str:
         state = session.state
         is_read = (state.signature or state.pre_read) and not state.notifications
-        is_due = is_read and triage(state, criteria).level is Level.SEE_TODAY
-        return "▲ See today: note who was told…" if is_due else ""
+        is_due = is_read and triage(state, session.criteria).level is Level.SEE_TODAY
+        return _("▲ See today: note who was told…") if is_due else ""
 
     return [
-        anywhere("assign", "Assign to a reader…", "Ctrl+R", assign),
+        anywhere("assign", _("Assign to a reader…"), "Ctrl+R", assign),
         Command(
             "note_told",
-            "Note who was told…",
+            _("Note who was told…"),
             "Ctrl+T",
             lambda: clerical.ask_who_was_told(workspace, session.state.patient, note),
             button=told_button,

@@ -7,6 +7,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from afviewer.export import export_context
+from afviewer.language import _, speaking
 from afviewer.presentation.conclusion import revised_conclusion
 from afviewer.ui.commands.exporting import check_header
 from afviewer.ui.commands.prompts import CHANGED_ELSEWHERE
@@ -24,7 +25,7 @@ def print_report(workspace: Workspace) -> None:
     from afviewer.ui.commands.printing import ask_for_printer  # PDFium is slow to import
 
     if workspace.session.catch_up():
-        show_message(workspace, CHANGED_ELSEWHERE)
+        show_message(workspace, _(CHANGED_ELSEWHERE))
     else:
         paper = workspace.session.preferences.paper
         _make_report(
@@ -40,10 +41,11 @@ def _make_report(
 ) -> None:
     session = workspace.session
     if not session.state.analysis.complete:
-        session.remarked.emit("The analysis has to finish first.")
+        session.remarked.emit(_("The analysis has to finish first."))
         return
     state = session.state
-    typed = session.draft and revised_conclusion(state, session.draft).text
+    with speaking(session.preferences.report_language):
+        typed = session.draft and revised_conclusion(state, session.draft).text
     conclusion = None if is_final else conclusion or typed or None
     if state.signature and conclusion not in (None, state.conclusion):
         state = state.unsigned()
@@ -58,10 +60,10 @@ def _make_report(
         return report_bytes(export_context(state, review_path, options))
 
     job = session.new_job()
-    job.done.connect(lambda _: session.remarked.emit(""))
+    job.done.connect(lambda __: session.remarked.emit(""))
     job.done.connect(take)
     job.failed.connect(session.failed)
-    session.remarked.emit("Making the report…")
+    session.remarked.emit(_("Making the report…"))
     job.request(work)
 
 
@@ -70,4 +72,4 @@ def _show_preview(workspace: Workspace, pdf: bytes) -> None:
 
     forms = [form for form in workspace.findChildren(Form) if form.isVisible()]
     parent: QWidget = forms[-1] if forms else workspace
-    Preview(parent, "Preview of the report", pdf)
+    Preview(parent, _("Preview of the report"), pdf)

@@ -3,6 +3,7 @@
 from functools import partial
 
 from afviewer.labels import Label
+from afviewer.language import _
 from afviewer.ui.commands import prompts
 from afviewer.ui.commands.command import (
     Command,
@@ -23,22 +24,22 @@ def review_menu(workspace: Workspace) -> Menu:
     """Build the Review menu for an open recording."""
     accept, dismiss, name = _decisions(workspace)
     return Menu(
-        "&Review",
+        _("&Review"),
         [
-            [accept, dismiss, Menu("Relabel as", [_labels(workspace)]), name],
+            [accept, dismiss, Menu(_("Relabel as"), [_labels(workspace)]), name],
             [
                 anywhere(
                     "show_offer",
-                    "See what is like your correction",
+                    _("See what is like your correction"),
                     "L",
                     workspace.offer_review.toggle,
                 ),
-                Menu("More decisions", [_in_bulk(workspace), _on_pages(workspace)]),
-                Menu("At the cursor", [_at_cursor(workspace)]),
+                Menu(_("More decisions"), [_in_bulk(workspace), _on_pages(workspace)]),
+                Menu(_("At the cursor"), [_at_cursor(workspace)]),
             ],
             _notes(workspace),
             _undo_and_redo(workspace),
-            [Menu("The whole review", [_whole_review(workspace)])],
+            [Menu(_("The whole review"), [_whole_review(workspace)])],
         ],
     )
 
@@ -48,10 +49,10 @@ def _decisions(workspace: Workspace) -> list[Command]:
     return on_strip_only(
         Command(
             "accept",
-            "Accept or confirm",
+            _("Accept or confirm"),
             "Return",
             partial(deciding.accept, session),
-            "Yes, it is what it says",
+            _("Yes, it is what it says"),
             button=partial(buttons.accept, session),
             in_mode={
                 Mode.EVENTS: events.confirm_page,
@@ -62,10 +63,10 @@ def _decisions(workspace: Workspace) -> list[Command]:
         ),
         Command(
             "dismiss",
-            "Dismiss",
+            _("Dismiss"),
             "Delete",
             partial(deciding.dismiss, session),
-            "The selected finding is not real",
+            _("The selected finding is not real"),
             button=partial(buttons.dismiss, session),
             in_mode={
                 Mode.EVENTS: events.dismiss,
@@ -75,10 +76,10 @@ def _decisions(workspace: Workspace) -> list[Command]:
         ),
         Command(
             "name_finding",
-            "Name or add a finding…",
+            _("Name or add a finding…"),
             "Q",
             partial(prompts.name_finding, workspace, partial(deciding.name, session)),
-            "Say what the finding is, or add one at the selection",
+            _("Say what the finding is, or add one at the selection"),
             button=partial(buttons.name, session),
             popup=True,
             in_mode={Mode.EVENTS: partial(prompts.name_finding, workspace, events.name)},
@@ -95,7 +96,7 @@ def _labels(workspace: Workspace) -> Group:
                 TITLES[label],
                 str(label.code + 1),
                 partial(deciding.relabel, session, label),
-                f"Relabel the selection as {TITLES[label]}",
+                _("Relabel the selection as {label}").format(label=TITLES[label]),
                 button=partial(buttons.relabel, session, label),
                 label=label,
                 in_mode={
@@ -115,25 +116,27 @@ def _on_pages(workspace: Workspace) -> Group:
         *on_strip_only(
             Command(
                 "dismiss_otherwise",
-                "Dismiss it for the other reason",
+                _("Dismiss it for the other reason"),
                 "Alt+Delete",
                 partial(deciding.dismiss_otherwise, session),
                 in_mode={Mode.EVENTS: partial(deciding.dismiss_otherwise, session)},
             ),
             Command(
                 "name_page",
-                "Name all the open thumbnails on the page…",
+                _("Name all the open thumbnails on the page…"),
                 "Alt+Q",
-                partial(session.remarked.emit, "That is for the thumbnails. Shift+E opens them."),
+                partial(
+                    session.remarked.emit, _("That is for the thumbnails. Shift+E opens them.")
+                ),
                 in_mode={Mode.EVENTS: partial(prompts.name_finding, workspace, events.name_page)},
             ),
         ),
         Command(
             "toggle_pick",
-            "Tick or untick",
+            _("Tick or untick"),
             "X",
-            partial(session.remarked.emit, "That is for an offer (L) or the templates (U)."),
-            button=button_in(session, "Tick or untick", Mode.OFFER),
+            partial(session.remarked.emit, _("That is for an offer (L) or the templates (U).")),
+            button=button_in(session, _("Tick or untick"), Mode.OFFER),
             off_strip=OffStrip.RUN,
             in_mode=in_mode,
         ),
@@ -150,19 +153,19 @@ def _in_bulk(workspace: Workspace) -> Group:
     return on_strip_only(
         Command(
             "accept_kind",
-            "Accept all of this kind",
+            _("Accept all of this kind"),
             "Shift+Return",
             of_kind,
             in_mode=in_mode,
         ),
-        Command("accept_rest", "Accept all outside the worklist", "Ctrl+Shift+Return", rest),
+        Command("accept_rest", _("Accept all outside the worklist"), "Ctrl+Shift+Return", rest),
     )
 
 
 def _undo_and_redo(workspace: Workspace) -> Group:
     return [
-        anywhere("undo", "Undo", "Ctrl+Z", partial(prompts.undo, workspace)),
-        anywhere("redo", "Redo", "Ctrl+Shift+Z Ctrl+Y", partial(prompts.redo, workspace)),
+        anywhere("undo", _("Undo"), "Ctrl+Z", partial(prompts.undo, workspace)),
+        anywhere("redo", _("Redo"), "Ctrl+Shift+Z Ctrl+Y", partial(prompts.redo, workspace)),
     ]
 
 
@@ -176,14 +179,18 @@ def _at_cursor(workspace: Workspace) -> Group:
     split_off = {Mode.TEMPLATES: workspace.template_review.split_off}
     return on_strip_only(
         Command(
-            "move_onset", "Move the onset to the cursor", "I", partial(edge, onset=True), popup=True
+            "move_onset",
+            _("Move the onset to the cursor"),
+            "I",
+            partial(edge, onset=True),
+            popup=True,
         ),
         Command(
-            "move_end", "Move the end to the cursor", "O", partial(edge, onset=False), popup=True
+            "move_end", _("Move the end to the cursor"), "O", partial(edge, onset=False), popup=True
         ),
         Command(
             "split_episode",
-            "Split the episode at the cursor",
+            _("Split the episode at the cursor"),
             "S",
             split,
             popup=True,
@@ -191,16 +198,16 @@ def _at_cursor(workspace: Workspace) -> Group:
         ),
         Command(
             "merge_episodes",
-            "Merge with the next episode",
+            _("Merge with the next episode"),
             "M",
             merge,
             popup=True,
             in_mode={Mode.TEMPLATES: workspace.template_review.merge},
         ),
-        Command("toggle_beat", "Add or remove a beat at the cursor", "B", beat, popup=True),
+        Command("toggle_beat", _("Add or remove a beat at the cursor"), "B", beat, popup=True),
         Command(
             "toggle_spike",
-            "Add or remove a pacing spike at the cursor",
+            _("Add or remove a pacing spike at the cursor"),
             "K",
             partial(cursor_edits.toggle_spike, session),
             popup=True,
@@ -213,29 +220,29 @@ def _notes(workspace: Workspace) -> Group:
     return on_strip_only(
         Command(
             "flag",
-            "Flag…",
+            _("Flag…"),
             "F",
             partial(prompts.flag, workspace),
-            "Put the selection at the top of the worklist, with a comment",
-            button=lambda: "Flag…" if buttons.is_deciding(workspace.session) else "",
+            _("Put the selection at the top of the worklist, with a comment"),
+            button=lambda: _("Flag…") if buttons.is_deciding(workspace.session) else "",
             popup=True,
             in_mode={Mode.EVENTS: partial(prompts.flag, workspace)},
         ),
-        Command("add_symptom", "Add a symptom from the diary…", "Y", symptom, popup=True),
+        Command("add_symptom", _("Add a symptom from the diary…"), "Y", symptom, popup=True),
     )
 
 
 def _whole_review(workspace: Workspace) -> Group:
     session = workspace.session
     return [
-        anywhere("history", "History…", "H", partial(prompts.show_history, workspace)),
+        anywhere("history", _("History…"), "H", partial(prompts.show_history, workspace)),
         *on_strip_only(
             Command(
                 "import_reference_labels",
-                "Import the reference labels",
+                _("Import the reference labels"),
                 "",
                 partial(deciding.import_reference, session),
             ),
-            Command("analyse_again", "Analyse again", "", session.analyse),
+            Command("analyse_again", _("Analyse again"), "", session.analyse),
         ),
     ]

@@ -5,19 +5,25 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
+from afviewer.language import _, counted
 from afviewer.locating.locations import ReviewLocation
 from afviewer.review.storage.names import SUFFIX
 from afviewer.ui.widgets.dialogs import message_box, show_message
 from afviewer.ui.workspace.workspace import Workspace
-from afviewer.wording import counted
+from afviewer.wording import paragraph
 
 
 def show_notes(workspace: Workspace, place: ReviewLocation) -> None:
     """Show what was noticed while the review was located, and offer any last good copy."""
     session, text = workspace.session, "\n\n".join(place.notes)
     if copy := place.last_good_copy:
-        text += f" It holds {counted(len(copy.state.log), 'edit')}."
-        show_message(workspace, text, {"Restore them": partial(session.restore, copy.state)})
+        text = paragraph(
+            [
+                text,
+                counted("It holds {count} edit.", "It holds {count} edits.", len(copy.state.log)),
+            ]
+        )
+        show_message(workspace, text, {_("Restore them"): partial(session.restore, copy.state)})
     elif place.needs_attention:
         show_message(workspace, text)
     elif notes := [*session.recording.warnings, *place.notes]:
@@ -26,18 +32,20 @@ def show_notes(workspace: Workspace, place: ReviewLocation) -> None:
 
 def show_failure(workspace: Workspace, error: str) -> None:
     """Say that saving has failed, and offer to save elsewhere."""
-    text = f"{error}\n\nYour edits are kept in this window, and saving is tried again and again."
-    show_message(workspace, text, {"Save elsewhere": partial(save_elsewhere, workspace)})
+    text = _(
+        "{error}\n\nYour edits are kept in this window, and saving is tried again and again."
+    ).format(error=error)
+    show_message(workspace, text, {_("Save elsewhere"): partial(save_elsewhere, workspace)})
 
 
 def save_elsewhere(workspace: Workspace) -> bool:
     """Ask for another file, save there from now on, and return whether that worked."""
     session, autosave = workspace.session, workspace.session.autosave
-    chosen, _ = QFileDialog.getSaveFileName(
+    chosen, __ = QFileDialog.getSaveFileName(
         workspace,
-        "Save the review as",
+        _("Save the review as"),
         str(Path.home() / autosave.path.name),
-        f"Reviews (*{SUFFIX})",
+        _("Reviews (*{suffix})").format(suffix=SUFFIX),
         options=QFileDialog.Option.DontConfirmOverwrite,  # saving merges or refuses, never replaces
     )
     if not chosen:
@@ -58,9 +66,14 @@ def secure_edits(workspace: Workspace) -> bool:
     """
     session = workspace.session
     while (error_message := session.autosave.save_now()) and session.autosave.has_unsaved_edits:
-        box = message_box(workspace, f"{error_message}\n\nYour latest edits are not saved.")
-        elsewhere = box.addButton("Save elsewhere", QMessageBox.ButtonRole.AcceptRole)
-        discard = box.addButton("Lose the edits", QMessageBox.ButtonRole.DestructiveRole)
+        box = message_box(
+            workspace,
+            _("{error_message}\n\nYour latest edits are not saved.").format(
+                error_message=error_message
+            ),
+        )
+        elsewhere = box.addButton(_("Save elsewhere"), QMessageBox.ButtonRole.AcceptRole)
+        discard = box.addButton(_("Lose the edits"), QMessageBox.ButtonRole.DestructiveRole)
         box.addButton(QMessageBox.StandardButton.Cancel)
         box.setDefaultButton(elsewhere)
         box.exec()

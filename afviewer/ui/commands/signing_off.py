@@ -9,10 +9,17 @@ from PySide6.QtCore import QTimer
 from afviewer.api import Review
 from afviewer.errors import AfviewerError
 from afviewer.export import export_context
+from afviewer.findings.finding import Finding
+from afviewer.language import _, speaking
 from afviewer.presentation.conclusion import draft_conclusion, revised_conclusion
 from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.figures.arrhythmias import left_out_rows
-from afviewer.presentation.figures.readers import bulk_rows, reader_rows, signing_gaps
+from afviewer.presentation.figures.readers import (
+    bulk_rows,
+    reader_rows,
+    signing_gaps,
+    unseen_urgent,
+)
 from afviewer.presentation.rows import Row, RowId
 from afviewer.review.log.edits import Action, Change
 from afviewer.ui.commands.prompts import CHANGED_ELSEWHERE
@@ -22,7 +29,7 @@ from afviewer.ui.session.session import Session
 from afviewer.ui.widgets.dialogs import Form, Prose, SingleChoice, show_message
 from afviewer.ui.widgets.plain_text import plain_label
 from afviewer.ui.workspace.workspace import Workspace
-from afviewer.wording import clipped
+from afviewer.wording import all_of, clipped, paragraph
 
 _TYPING_MS = 500  # without a key, after which page one is made anew
 _NOTED = (RowId.STILL_OPEN, RowId.DISMISSED)
@@ -34,16 +41,19 @@ def hand_over(workspace: Workspace) -> None:
 
     def submit(note: str, name: str) -> None:
         if not name:
-            raise ValueError("A pre-read needs a name.")
-        session.edit([Change(Action.PRE_READ, text=note)], reviewer=name)
+            raise ValueError(_("A pre-read needs a name."))
+        changes = [Change(Action.PRE_READ, text=note)]
+        if session.state.assigned_to in (name, session.preferences.reviewer):
+            changes.append(Change(Action.ASSIGN))  # or the cardiologist's list would pass it over
+        session.edit(changes, reviewer=name)
 
     if _check_ready_to_sign(workspace):
         Form(
             workspace,
-            "Hand over",
-            {"Note": Prose(""), "Pre-read by": session.preferences.reviewer},
+            _("Hand over"),
+            {_("Note"): Prose(""), _("Pre-read by"): session.preferences.reviewer},
             submit,
-            "The note is for the cardiologist, and is in the report.",
+            _("The note is for the cardiologist, and is in the report."),
         )
 
 
@@ -60,18 +70,22 @@ class SigningForm(Form):
         from afviewer.ui.widgets.preview import PageOneView  # PDFium is slow to import
 
         session = workspace.session
-        offered = revised_conclusion(session.state, session.draft)
+        with speaking(session.preferences.report_language):
+            text = revised_conclusion(session.state, session.draft).text
+        offered = revised_conclusion(session.state, session.draft)._replace(text=text)
         prose, page = Prose(offered.text), PageOneView()
         prose.setMinimumHeight(18 * prose.fontMetrics().lineSpacing())
         notes = plain_label(_as_lines(_notes_for_signer(session)), wrap=True)
         offers: dict[str, Callable[[], object]] = {
-            "Insert a &draft": lambda: self._insert_draft(),
-            "P&hrases…": partial(_offer_phrases, session.preferences, prose),
-            "All &pages…": lambda: preview(workspace, prose.text()),
+            _("Insert a &draft"): lambda: self._insert_draft(),
+            _("P&hrases…"): partial(_offer_phrases, session.preferences, prose),
+            _("All &pages…"): lambda: preview(workspace, prose.text()),
         }
-        fields: dict[str, str | Prose] = {"Conclusion": prose}
-        fields["Signed by"] = session.preferences.reviewer
-        super().__init__(workspace, "Sign off", fields, self._sign, notes, offers, page)
+        if unseen := unseen_urgent(session.state):
+            offers[_("&Unseen finding")] = lambda: self._show(unseen[0])
+        fields: dict[str, str | Prose] = {_("Conclusion"): prose}
+        fields[_("Signed by")] = session.preferences.reviewer
+        super().__init__(workspace, _("Sign off"), fields, self._sign, notes, offers, page)
         self.page, self.notes, self.prose = page, notes, prose
         self._session, self._state, self._offered = session, session.state, offered
         self._warned_of: list[list[str]] = []
@@ -81,13 +95,18 @@ class SigningForm(Form):
         self._typing = QTimer(self, singleShot=True, interval=_TYPING_MS)
         self._typing.timeout.connect(self._make_page)
         for field in self.fields.values():
-            field.textChanged.connect(lambda *_: self._typing.start())
+            field.textChanged.connect(lambda *__: self._typing.start())
         self.complaint.setText(offered.warning)
         self.finished.connect(self._on_finished)
         self._make_page()
 
+    def _show(self, finding: Finding) -> None:
+        self.reject()
+        self._session.show_item(finding)
+
     def _insert_draft(self) -> None:
-        self.prose.appendPlainText(draft_conclusion(self._state))
+        with speaking(self._session.preferences.report_language):
+            self.prose.appendPlainText(draft_conclusion(self._state))
         self.prose.setFocus()
 
     def _make_page(self) -> None:
@@ -111,19 +130,22 @@ class SigningForm(Form):
     def _sign(self, conclusion: str, name: str) -> None:
         session, offered = self._session, self._offered
         if not name:
-            raise ValueError("A signature needs a name.")
+            raise ValueError(_("A signature needs a name."))
         if session.catch_up() or session.state.digest != self._state.digest:
-            raise ValueError("The review has changed meanwhile. Cancel, and look at it again.")
+            raise ValueError(_("The review has changed meanwhile. Cancel, and look at it again."))
         if not self.page.words:
-            raise ValueError("Page one is not there yet. Look at it before you sign.")
+            raise ValueError(_("Page one is not there yet. Look at it before you sign."))
         warnings = [offered.warning] if offered.warning and offered.text in conclusion else []
         if gaps := signing_gaps(self._state, conclusion):
-            without = " and without ".join(gaps)
-            warnings.append(f"You are signing without {without}. The report will say so.")
+            warnings.append(
+                _("You are signing without {names}. The report will say so.").format(
+                    names=all_of(gaps)
+                )
+            )
         if warnings and warnings not in self._warned_of:
             self._warned_of.append(warnings)
-            self.rename_ok("Sign anyway")
-            raise ValueError(" ".join(warnings))
+            self.rename_ok(_("Sign anyway"))
+            raise ValueError(paragraph(warnings))
         session.apply([Change(Action.SIGN, text=conclusion)], name)
 
     def _on_finished(self, is_signed: int) -> None:
@@ -146,25 +168,29 @@ def _offer_phrases(preferences: Preferences, prose: Prose) -> None:
         prose.setFocus()
 
     def edit() -> None:
-        fields = {"Phrases": Prose("\n".join(phrases))}
+        fields = {_("Phrases"): Prose("\n".join(phrases))}
         Form(
-            prose, "Keep", fields, keep, "One phrase to a line. They are kept for all your reports."
+            prose,
+            _("Keep"),
+            fields,
+            keep,
+            _("One phrase to a line. They are kept for all your reports."),
         )
 
     phrases, selected = preferences.now.phrases, prose.textCursor().selectedText()
     choices: dict[str, Callable[[], object]] = {each: partial(insert, each) for each in phrases}
     if selected.strip():
-        choices["Keep the selected text as a phrase"] = lambda: keep(
+        choices[_("Keep the selected text as a phrase")] = lambda: keep(
             "\n".join([*phrases, selected])
         )
-    SingleChoice(prose, "Your phrases", choices | {"Edit the phrases…": edit})
+    SingleChoice(prose, _("Your phrases"), choices | {_("Edit the phrases…"): edit})
 
 
 def _check_ready_to_sign(workspace: Workspace) -> bool:
     if workspace.session.catch_up():
-        show_message(workspace, CHANGED_ELSEWHERE)
+        show_message(workspace, _(CHANGED_ELSEWHERE))
     elif not workspace.session.state.analysis.complete:
-        show_message(workspace, "The analysis has to finish before the review can be signed.")
+        show_message(workspace, _("The analysis has to finish before the review can be signed."))
     else:
         return True
     return False
@@ -174,11 +200,21 @@ def _notes_for_signer(session: Session) -> list[Row]:
     """Return what a signer should know of the reading, and page one does not say."""
     state, rows = session.state, []
     if pre_read := state.pre_read:
-        rows.append(Row(f"Pre-read by {pre_read.reviewer[:24]}", pre_read.changes[0].text))
+        rows.append(
+            Row(
+                _("Pre-read by {reviewer}").format(reviewer=pre_read.reviewer[:24]),
+                pre_read.changes[0].text,
+            )
+        )
     rows += [row for row in (*reader_rows(state), *left_out_rows(state)) if row.id in _NOTED]
     rows += bulk_rows(state)
     if open_hints := sum(item.kind.from_aid and not item.done for item in session.items):
-        rows.append(Row("Also open, but not in the report", f"{open_hints} disputed or unusual"))
+        rows.append(
+            Row(
+                _("Also open, but not in the report"),
+                _("{open_hints} disputed or unusual").format(open_hints=open_hints),
+            )
+        )
     return [replace(row, value=clipped(" ".join(row.value.split()), 300)) for row in rows]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from afviewer.dsp.display import Filter
+from afviewer.language import _
 from afviewer.ui.commands.command import (
     Command,
     Group,
@@ -28,28 +29,30 @@ def view_menu(workspace: Workspace) -> Menu:
     """Build the View menu for an open recording."""
     session, overview = workspace.session, workspace.overview
     events, histograms = workspace.event_review, workspace.histogram_review
-    hint = partial(session.remarked.emit, "That is for thumbnails. View > Leads sets the strip's.")
+    hint = partial(
+        session.remarked.emit, _("That is for thumbnails. View > Leads sets the strip's.")
+    )
     pages = [
-        anywhere("show_strip", "The ECG strip", "", workspace.show_strip),
+        anywhere("show_strip", _("The ECG strip"), "", workspace.show_strip),
         Command(
             "back_to_strip",
-            "Go back",
+            _("Go back"),
             "Esc",
             workspace.show_strip,
             button=button_in(
-                session, "Go back", Mode.OFFER, Mode.HISTOGRAMS, Mode.TEMPLATES, Mode.TRENDS
+                session, _("Go back"), Mode.OFFER, Mode.HISTOGRAMS, Mode.TEMPLATES, Mode.TRENDS
             ),
             in_mode={
                 Mode.OFFER: workspace.offer_review.leave,
                 Mode.TEMPLATES: workspace.template_review.go_back,
             },
         ),
-        anywhere("toggle_events", "Thumbnails of this kind of event", "Shift+E", events.toggle),
-        anywhere("toggle_histograms", "Histograms", "Shift+H", histograms.toggle),
-        Command("full_disclosure", "Full disclosure", "D", workspace.toggle_disclosure),
+        anywhere("toggle_events", _("Thumbnails of this kind of event"), "Shift+E", events.toggle),
+        anywhere("toggle_histograms", _("Histograms"), "Shift+H", histograms.toggle),
+        Command("full_disclosure", _("Full disclosure"), "D", workspace.toggle_disclosure),
         Command(
             "next_thumbnail_lead",
-            "Thumbnails in the next lead",
+            _("Thumbnails in the next lead"),
             "Shift+L",
             hint,
             off_strip=OffStrip.RUN,
@@ -59,21 +62,30 @@ def view_menu(workspace: Workspace) -> Menu:
         ),
     ]
     scales = [
-        Command("zoom_in", "Zoom in", "+ =", partial(workspace.zoom, 1)),
-        Command("zoom_out", "Zoom out", "- )", partial(workspace.zoom, -1)),
-        Command("raise_gain", "Taller (mm/mV)", "Shift+Up", partial(session.view.step_gain, 1)),
-        Command("lower_gain", "Shorter (mm/mV)", "Shift+Down", partial(session.view.step_gain, -1)),
+        Command("zoom_in", _("Zoom in"), "+ =", partial(workspace.zoom, 1)),
+        Command("zoom_out", _("Zoom out"), "- )", partial(workspace.zoom, -1)),
+        Command("raise_gain", _("Taller (mm/mV)"), "Shift+Up", partial(session.view.step_gain, 1)),
+        Command(
+            "lower_gain", _("Shorter (mm/mV)"), "Shift+Down", partial(session.view.step_gain, -1)
+        ),
     ]
     of_overview = [
         anywhere(
-            "zoom_overview_in", "Zoom the overview in", "Ctrl++ Ctrl+=", partial(overview.zoom, 1)
+            "zoom_overview_in",
+            _("Zoom the overview in"),
+            "Ctrl++ Ctrl+=",
+            partial(overview.zoom, 1),
         ),
         anywhere(
-            "zoom_overview_out", "Zoom the overview out", "Ctrl+-", partial(overview.zoom, -1)
+            "zoom_overview_out", _("Zoom the overview out"), "Ctrl+-", partial(overview.zoom, -1)
         ),
-        anywhere("overview_in_bpm", "Overview in bpm, or as RR", "Shift+B", overview.toggle_rate),
+        anywhere(
+            "overview_in_bpm", _("Overview in bpm, or as RR"), "Shift+B", overview.toggle_rate
+        ),
     ]
-    return Menu("&View", [pages, [Menu("Zoom", [scales, of_overview]), *_strip_choices(workspace)]])
+    return Menu(
+        _("&View"), [pages, [Menu(_("Zoom"), [scales, of_overview]), *_strip_choices(workspace)]]
+    )
 
 
 def _strip_choices(workspace: Workspace) -> Group:
@@ -86,29 +98,33 @@ def _strip_choices(workspace: Workspace) -> Group:
 
     paper = [
         choice_of(
-            "Speed",
+            _("Speed"),
             preferences,
             "speed_mm_s",
             {f"{speed:.3g} mm/s": speed for speed in SPEEDS_MM_S},
         ),
         choice_of(
-            "Gain",
+            _("Gain"),
             preferences,
             "fixed_gain_mm_mv",
-            {"To fit each lead": 0.0} | {f"{gain:g} mm/mV": gain for gain in GAINS_MM_MV},
+            {_("To fit each lead"): 0.0} | {f"{gain:g} mm/mV": gain for gain in GAINS_MM_MV},
         ),
-        choice_of("Filter", preferences, "filter", {str(name): str(name) for name in Filter}),
+        choice_of(_("Filter"), preferences, "filter", {_(name): str(name) for name in Filter}),
     ]
     leads = [
-        Submenu("Show", partial(by_lead, lambda lead: lead in view.leads, view.toggle_lead)),
+        Submenu(_("Show"), partial(by_lead, lambda lead: lead in view.leads, view.toggle_lead)),
         Submenu(
-            "Invert", partial(by_lead, lambda lead: lead in view.inverted, view.toggle_inversion)
+            _("Invert"), partial(by_lead, lambda lead: lead in view.inverted, view.toggle_inversion)
         ),
         Submenu(
-            "Show in full disclosure",
+            _("Show in full disclosure"),
             partial(by_lead, lambda lead: lead in disclosure.leads, disclosure.toggle_lead),
         ),
     ]
-    lengths = {f"{minutes} min": minutes for minutes in DISCLOSURE_MINUTES}
-    paper.append(choice_of("Page of full disclosure", preferences, "disclosure_minutes", lengths))
-    return [*paper, Menu("Leads", [leads])]
+    lengths = {
+        _("{minutes} min").format(minutes=minutes): minutes for minutes in DISCLOSURE_MINUTES
+    }
+    paper.append(
+        choice_of(_("Page of full disclosure"), preferences, "disclosure_minutes", lengths)
+    )
+    return [*paper, Menu(_("Leads"), [leads])]

@@ -10,6 +10,7 @@ from afviewer.assist.evidence.selection import SelectionEvidence
 from afviewer.assist.unusual.scoring import UNUSUAL_SCORE
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.dsp.spectral import STFT_BINS
+from afviewer.language import N_, _
 from afviewer.ui.evidence.evidence_plots import TEXT, Plot, write
 from afviewer.ui.session.session import Session
 from afviewer.ui.theme import faded
@@ -19,10 +20,11 @@ from afviewer.ui.widgets.painting import CENTRE, LEFT, RIGHT, tinted
 class Loop(Plot):
     """This plot shows the most unusual beat's latent path over the loop of the normal beats."""
 
-    title = "Beat shape"
-    tip = (
-        "Each beat's shape, drawn as a loop. This patient's normal beats all\n"
-        "retrace one loop (grey). The strangest beat here is bold, seen from where it is most off."
+    title = N_("Beat shape")
+    tip = N_(
+        "Each beat's shape, drawn as a loop. This patient's normal beats "
+        "all\nretrace one loop (grey). The strangest beat here is bold, seen from "
+        "where it is most off."
     )
 
     def draw(
@@ -32,14 +34,18 @@ class Loop(Plot):
         if path is None:
             waiting = session.aids.busy and not session.aids.unusual
             write(
-                painter, area, CENTRE, "Working…" if waiting else "No beats to compare", theme.faint
+                painter,
+                area,
+                CENTRE,
+                _("Working…") if waiting else _("No beats to compare"),
+                theme.faint,
             )
             return ""
         foot = QRectF(area.left(), area.bottom() - TEXT, area.width(), TEXT)
         area = area.adjusted(2, 2, -2, -TEXT)
         colour = theme.alarm if path.score > UNUSUAL_SCORE else theme.accent
-        write(painter, foot, LEFT, "━ own normal", theme.faint)
-        write(painter, foot, RIGHT, "━ strangest beat", colour)
+        write(painter, foot, LEFT, _("━ own normal"), theme.faint)
+        write(painter, foot, RIGHT, _("━ strangest beat"), colour)
         every = np.vstack([*path.loop, path.points])
         middle, size = (every.min(axis=0) + every.max(axis=0)) / 2, np.ptp(every, axis=0) + TINY
         zoom, centre = min(area.width() / size[0], area.height() / size[1]), area.center()
@@ -51,16 +57,19 @@ class Loop(Plot):
             painter.drawPath(arrayToQPath(*turn.T))
         painter.setPen(QPen(colour, 2.2))
         painter.drawPath(arrayToQPath(*points.T))
-        return f"{session.recording.leads[path.lead].name}, {path.score:.1f}× normal"
+        return _("{name}, {score:.1f}× normal").format(
+            name=session.recording.leads[path.lead].name, score=path.score
+        )
 
 
 class Spectrogram(Plot):
     """This plot shows the spectrogram that the second opinion reads, and its answer."""
 
-    title = "First 10 s"
-    tip = (
-        "The spectrogram that the second opinion reads. Each QRS is a tall stripe. A P wave is a\n"
-        "short stripe before it; f-waves are an unbroken band under 10 Hz."
+    title = N_("First 10 s")
+    tip = N_(
+        "The spectrogram that the second opinion reads. Each QRS is a tall stripe. A "
+        "P wave is a\nshort stripe before it; f-waves are an unbroken band under 10 "
+        "Hz."
     )
 
     def draw(
@@ -79,6 +88,6 @@ class Spectrogram(Plot):
                 theme.faint,
             )
         if opinion is None:
-            return "J: second opinion"
+            return _("J: second opinion")
         p_af = opinion.p_af[min(round(evidence.start_s / SEGMENT_S), len(opinion.p_af) - 1)]
-        return "" if np.isnan(p_af) else f"2nd opinion: {p_af:.0%} AF"
+        return "" if np.isnan(p_af) else _("2nd opinion: {p_af:.0%} AF").format(p_af=p_af)

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QSizePolicy, 
 
 from afviewer.assist.evidence.selection import SelectionEvidence, evidence_for, examined_span
 from afviewer.findings import atrial, signal
+from afviewer.language import N_, _
 from afviewer.ui.evidence import aid_plots
 from afviewer.ui.evidence import evidence_plots as plots
 from afviewer.ui.session.session import Session
@@ -15,7 +16,11 @@ from afviewer.ui.widgets.plain_text import plain_label, set_colour
 from afviewer.wording import duration
 
 _DELAY_MS = 80
-_TABS = {"P waves": plots.PreR, "Own normal": aid_plots.Loop, "Spectra": aid_plots.Spectrogram}
+_TABS = {
+    N_("P waves"): plots.PreR,
+    N_("Own normal"): aid_plots.Loop,
+    N_("Spectra"): aid_plots.Spectrogram,
+}
 _TAB_OF_KIND = {signal.UNUSUAL: 1, atrial.DISPUTED: 2}
 
 
@@ -39,13 +44,13 @@ class EvidencePanel(QWidget):
         self.why.setFont(small_font())
         self.why.setMinimumHeight(3 * self.why.fontMetrics().lineSpacing() + 2)
         self.lead = QComboBox()
-        self.lead.setToolTip("The lead that the plots are of")
+        self.lead.setToolTip(_("The lead that the plots are of"))
         self.lead.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.lead.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
         self.lead.setMinimumContentsLength(7)
-        self.lead.addItems(["Best lead", *(lead.name for lead in session.recording.leads)])
+        self.lead.addItems([_("Best lead"), *(lead.name for lead in session.recording.leads)])
         below = [kind(session) for kind in (plots.Atrial, plots.Spectrum, plots.Poincare)]
         self.plots = [*(kind(session) for kind in _TABS.values()), *below]
         self.tabs, self._kind = QTabWidget(documentMode=True, usesScrollButtons=False), ""
@@ -53,7 +58,7 @@ class EvidencePanel(QWidget):
         self.tabs.tabBar().hide()  # until one of the research aids is asked for
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         for name, plot in zip(_TABS, self.plots, strict=False):
-            self.tabs.addTab(plot, name)
+            self.tabs.addTab(plot, _(name))
 
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 6, 0)
@@ -120,7 +125,10 @@ class EvidencePanel(QWidget):
             return
         self.evidence = evidence
         self.where.setText(
-            f"{duration(end_s - start_s, brief=True)} from {session.clock.text(start_s, day=False)}"
+            _("{length} from {time}").format(
+                length=duration(end_s - start_s, brief=True),
+                time=session.clock.text(start_s, day=False),
+            )
         )
         self.why.setText(evidence.why if evidence else otherwise)
         set_colour(self.why, session.theme.text)

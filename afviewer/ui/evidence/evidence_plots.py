@@ -12,9 +12,11 @@ from afviewer.arrays import Floats
 from afviewer.assist.evidence.atrial import BAND_HZ, PRE_R
 from afviewer.assist.evidence.selection import SelectionEvidence
 from afviewer.dsp.grid import FS
+from afviewer.language import N_, _
 from afviewer.ui.session.session import Session
 from afviewer.ui.theme import Theme, faded
 from afviewer.ui.widgets.painting import CENTRE, LEFT, RIGHT, Scale, draw_trace, line, small_font
+from afviewer.wording import beats_text, bpm, with_commas
 
 TEXT = 16  # height of a line
 _MOST_WINDOWS = 30
@@ -27,7 +29,7 @@ class Plot(QWidget):
     title = tip = ""
 
     def __init__(self, session: Session) -> None:
-        super().__init__(toolTip=self.tip, accessibleName=self.title)
+        super().__init__(toolTip=_(self.tip), accessibleName=_(self.title))
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumHeight(2 * TEXT + 8)
         self._evidence: SelectionEvidence | None = None
@@ -46,7 +48,7 @@ class Plot(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             head = QRectF(5, 1, self.width() - 10, TEXT)
             area = QRectF(self.rect()).adjusted(5, TEXT + 2, -5, -3)
-            write(painter, head, LEFT, self.title, session.theme.faint)
+            write(painter, head, LEFT, _(self.title), session.theme.faint)
             if evidence:
                 painter.setClipRect(area.adjusted(-4, 0, 4, 2))
                 remark = self.draw(painter, area, evidence, session)
@@ -63,10 +65,11 @@ class Plot(QWidget):
 class PreR(Plot):
     """This plot overlays the half second before each QRS, where a P wave would be."""
 
-    title = "Before each QRS"
-    tip = (
-        "Each beat's last half second (faint), their average (bold), and this patient's own sinus\n"
-        "average (dashed). A P wave survives averaging, and so do flutter waves; f-waves do not."
+    title = N_("Before each QRS")
+    tip = N_(
+        "Each beat's last half second (faint), their average (bold), and this "
+        "patient's own sinus\naverage (dashed). A P wave survives averaging, and so "
+        "do flutter waves; f-waves do not."
     )
 
     def draw(
@@ -77,12 +80,12 @@ class PreR(Plot):
             return _too_few(painter, area, theme)
         foot = QRectF(area.left(), area.bottom() - TEXT, area.width(), TEXT)
         area = area.adjusted(0, 0, 0, -TEXT)
-        write(painter, foot, LEFT, "━ average", theme.text)
+        write(painter, foot, LEFT, _("━ average"), theme.text)
         write(
             painter,
             foot,
             RIGHT,
-            "no sinus to compare" if sinus is None else "╍ own sinus",
+            _("no sinus to compare") if sinus is None else _("╍ own sinus"),
             theme.faint if sinus is None else theme.accent,
         )
         painter.setClipRect(area)
@@ -100,16 +103,18 @@ class PreR(Plot):
                 painter.setPen(pen)
                 painter.drawPath(arrayToQPath(xs, area.center().y() - average * per_mv))
         _height_bar(painter, area, theme, abs(per_mv))
-        return f"{session.recording.leads[evidence.lead].name}, {len(atria.windows)} beats"
+        return with_commas(
+            [session.recording.leads[evidence.lead].name, beats_text(len(atria.windows))]
+        )
 
 
 class Atrial(Plot):
     """This plot shows a few seconds of the ECG with its QRST cancelled."""
 
-    title = "Atrial signal"
-    tip = (
-        "The signal less its average beat, with gaps at the QRS. AF leaves f-waves;\n"
-        "sinus and junctional rhythm leave a nearly flat line."
+    title = N_("Atrial signal")
+    tip = N_(
+        "The signal less its average beat, with gaps at the QRS. AF leaves "
+        "f-waves;\nsinus and junctional rhythm leave a nearly flat line."
     )
 
     def draw(
@@ -127,16 +132,17 @@ class Atrial(Plot):
         xs = np.linspace(area.left(), area.right(), length)[: len(part)]
         draw_trace(painter, xs, area.center().y() - part * per_mv, session.theme.trace)
         _height_bar(painter, area, session.theme, abs(per_mv))
-        return f"{_ATRIAL_S:g} s"
+        return _("{seconds:g} s").format(seconds=_ATRIAL_S)
 
 
 class Spectrum(Plot):
     """This plot shows the spectrum of the atrial signal, and its dominant rate."""
 
-    title = "Atria"
-    tip = (
-        "The spectrum of the signal above, and its dominant rate a minute. AF has a broad peak at\n"
-        "about 300–600; flutter with a varying block has a sharp one at 240–340."
+    title = N_("Atria")
+    tip = N_(
+        "The spectrum of the signal above, and its dominant rate a minute. AF has a "
+        "broad peak at\nabout 300–600; flutter with a varying block has a sharp one "
+        "at 240–340."
     )
 
     def draw(
@@ -157,20 +163,16 @@ class Spectrum(Plot):
             painter.drawText(
                 QRectF(scale.x(per_minute / 60) - 20, base, 40, TEXT), CENTRE, str(per_minute)
             )
-        return (
-            f"{60 * atria.dominant_hz:.0f} bpm"
-            if atria.has_waves and evidence.may_have_waves
-            else ""
-        )
+        return bpm(60 * atria.dominant_hz) if atria.has_waves and evidence.may_have_waves else ""
 
 
 class Poincare(Plot):
     """This plot shows each RR interval against the next."""
 
-    title = "RR plot"
-    tip = (
-        "The Poincaré plot: each RR interval against the next. A regular rhythm is a dot,\n"
-        "ectopy makes a few clusters, and AF a cloud."
+    title = N_("RR plot")
+    tip = N_(
+        "The Poincaré plot: each RR interval against the next. A regular rhythm is a "
+        "dot,\nectopy makes a few clusters, and AF a cloud."
     )
 
     def draw(
@@ -188,7 +190,7 @@ class Poincare(Plot):
         for across, up in pairwise(offsets):
             if np.isfinite(across + up):
                 painter.drawPoint(QPointF(square.left() + across, square.bottom() - up))
-        return f"0–{longest_s:g} s"
+        return _("0–{longest_s:g} s").format(longest_s=longest_s)
 
 
 def write(
@@ -200,7 +202,7 @@ def write(
 
 
 def _too_few(painter: QPainter, area: QRectF, theme: Theme) -> str:
-    write(painter, area, CENTRE, "Too few beats", theme.faint)
+    write(painter, area, CENTRE, _("Too few beats"), theme.faint)
     return ""
 
 

@@ -11,6 +11,7 @@ from afviewer.assist.methods import CLASSICAL_METHODS, Methods
 from afviewer.assist.unusual import scoring as unusual
 from afviewer.findings.finding import Finding
 from afviewer.inference.chunks import RunOptions
+from afviewer.language import _
 from afviewer.records import Recording
 from afviewer.ui.session.background_tasks import BackgroundTasks, Task
 from afviewer.ui.session.preferences import Preferences
@@ -89,7 +90,7 @@ class Aids(QObject):
                 self._set_hints(Task.UNUSUAL_BEATS, unusual.hints(result, state.analysis.edges_s))
             else:
                 self.remarked.emit(
-                    "Accept some sinus first." if reviewed else "Too few beats are clear."
+                    _("Accept some sinus first.") if reviewed else _("Too few beats are clear.")
                 )
 
         if self._check_analysis_is_complete():
@@ -115,10 +116,14 @@ class Aids(QObject):
 
     def _check_analysis_is_complete(self) -> bool:
         if not (complete := self._review.state.analysis.complete):
-            self.remarked.emit("The analysis has to finish first.")
+            self.remarked.emit(_("The analysis has to finish first."))
         return complete
 
     def _set_hints(self, task: Task, hints: list[Finding]) -> None:
         self._hints[task] = hints
         self.hinted.emit()
-        self.remarked.emit(f"{task.value}: {len(hints) or 'nothing'} for the worklist.")
+        self.remarked.emit(
+            _("{task}: {count} for the worklist.").format(task=_(task.value), count=len(hints))
+            if hints
+            else _("{task}: nothing for the worklist.").format(task=_(task.value))
+        )

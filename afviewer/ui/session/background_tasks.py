@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 
 from afviewer.errors import AfviewerError
 from afviewer.inference.chunks import RunOptions
+from afviewer.language import N_, _
 from afviewer.ui.session.jobs import Job
 
 
@@ -19,9 +20,9 @@ class Task(Enum):
     The bar shows the first task, in this order, that is being watched.
     """
 
-    ANALYSIS = "Analysing"
-    SECOND_OPINION = "Second opinion"
-    UNUSUAL_BEATS = "Unusual beats"
+    ANALYSIS = N_("Analysing")
+    SECOND_OPINION = N_("Second opinion")
+    UNUSUAL_BEATS = N_("Unusual beats")
 
 
 class BackgroundTasks(QObject):
@@ -63,7 +64,7 @@ class BackgroundTasks(QObject):
         """
         self.stop(task)
         job, stop = self._running[task] = Job(self), threading.Event()
-        job.done.connect(lambda _: self.stop(task))
+        job.done.connect(lambda __: self.stop(task))
         job.done.connect(take)
         job.failed.connect(partial(self._on_failure, task))
 
@@ -110,4 +111,4 @@ class BackgroundTasks(QObject):
         if watched:
             self.failed.emit(error)
         else:
-            self.remarked.emit(f"{task.value}: {error}")
+            self.remarked.emit(f"{_(task.value)}: {error}")

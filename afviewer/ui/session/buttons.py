@@ -3,6 +3,7 @@
 from afviewer.findings import atrial
 from afviewer.findings.terms import NAMING_LABELS, Role
 from afviewer.labels import Label
+from afviewer.language import _
 from afviewer.ui.session.session import Mode, Session
 from afviewer.wording import SHORT_TITLES
 
@@ -15,16 +16,16 @@ def is_deciding(session: Session) -> bool:
 def accept(session: Session) -> str:
     """Enter always says yes, and its button says to what."""
     if session.mode is Mode.OFFER:
-        return "Take the ticked ones"
+        return _("Take the ticked ones")
     if session.mode is Mode.EVENTS:
-        return "Confirm this page"
+        return _("Confirm this page")
     if session.mode is Mode.TEMPLATES or (session.mode is Mode.TRENDS and session.item):
-        return "Confirm"
+        return _("Confirm")
     if not is_deciding(session):
         return ""
     if session.item and session.item.kind is atrial.UNCERTAIN:
-        return "It is AF"
-    return "Accept" if _is_about_labels(session) else "Confirm"
+        return _("It is AF")
+    return _("Accept") if _is_about_labels(session) else _("Confirm")
 
 
 def dismiss(session: Session) -> str:
@@ -32,8 +33,8 @@ def dismiss(session: Session) -> str:
     if not session.item or not (is_deciding(session) or session.mode is Mode.TRENDS):
         return ""
     if session.item.kind is atrial.UNCERTAIN:
-        return "It is no AF"
-    return "" if _is_about_labels(session) else "Dismiss"
+        return _("It is no AF")
+    return "" if _is_about_labels(session) else _("Dismiss")
 
 
 def relabel(session: Session, label: Label) -> str:
@@ -49,8 +50,8 @@ def name(session: Session) -> str:
     if not is_deciding(session):
         return ""
     if session.item is None:
-        return "Add a finding…"
-    return "Name…" if session.item.kind.role is Role.FINDING else ""
+        return _("Add a finding…")
+    return _("Name…") if session.item.kind.role is Role.FINDING else ""
 
 
 def _is_about_labels(session: Session) -> bool:

@@ -4,6 +4,7 @@ import numpy as np
 
 from afviewer.analysis.delineation import Quantity
 from afviewer.export.anonymity import plain_lead_name
+from afviewer.language import _
 from afviewer.review.calipers import Caliper, rr_before_ms
 from afviewer.ui.session.session import Session
 
@@ -38,7 +39,7 @@ def keep(
     if 0 <= min(legs_s) < max(legs_s) <= session.state.duration_s:
         session.edit([measure(session, lead, legs_s, quantity).keeping()])
     else:
-        session.remarked.emit("Put the legs of the calipers apart, and within the recording.")
+        session.remarked.emit(_("Put the legs of the calipers apart, and within the recording."))
 
 
 def remove_in_view(session: Session) -> None:
@@ -49,4 +50,4 @@ def remove_in_view(session: Session) -> None:
         for caliper in session.state.calipers
         if caliper.start_s < view.end_s and caliper.end_s > view.start_s
     ]
-    session.edit(removals, "No kept calipers are on the strip.")
+    session.edit(removals, _("No kept calipers are on the strip."))

@@ -1,6 +1,7 @@
 """Edits at the cursor: it moves, splits and merges episodes, and adds or removes marks."""
 
 from afviewer.dsp.grid import SEGMENT_S
+from afviewer.language import N_, _
 from afviewer.presentation.spikes import lettered_spikes
 from afviewer.review import decisions
 from afviewer.review.beats import SAME_BEAT_S
@@ -9,9 +10,10 @@ from afviewer.review.log.edits import Action, Change
 from afviewer.timeline import INSTANT_S
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.viewport import Span
+from afviewer.wording import paragraph
 
 _SNAP_S, _NEAR_SPIKE_S = 1.0, 0.07
-_TO_RESHAPE_A_FINDING = "To join or shorten runs of VT or VF, select a span and name it with Q."
+_TO_RESHAPE_A_FINDING = N_("To join or shorten runs of VT or VF, select a span and name it with Q.")
 
 
 def snapped(session: Session, time_s: float) -> float:
@@ -32,7 +34,7 @@ def step_cursor(session: Session, steps: int) -> None:
     view, beats = session.view, session.state.beats
     at_s = view.cursor_s if view.start_s <= view.cursor_s <= view.end_s else view.middle_s
     nearby_s = beats.times_s[beats.between(at_s - 3 * SEGMENT_S, at_s + 3 * SEGMENT_S)]
-    spikes_s = [time_s for time_s, _ in lettered_spikes(session.state, at_s - 3, at_s + 3)]
+    spikes_s = [time_s for time_s, __ in lettered_spikes(session.state, at_s - 3, at_s + 3)]
     apart_s = [time_s for time_s in spikes_s if beats.nearest(time_s, _NEAR_SPIKE_S) is None]
     stops = sorted([*nearby_s, *(nearby_s[1:] + nearby_s[:-1]) / 2, *apart_s], reverse=steps < 0)
     view.set_cursor(
@@ -50,7 +52,9 @@ def move_edge_to_cursor(session: Session, onset: bool) -> None:
     if runs:
         move_edge(session, runs[0 if onset else -1], onset, to_s)
     else:
-        session.remarked.emit(f"Put the cursor in or near AF first. {_TO_RESHAPE_A_FINDING}")
+        session.remarked.emit(
+            paragraph([_("Put the cursor in or near AF first."), _(_TO_RESHAPE_A_FINDING)])
+        )
 
 
 def move_edge(session: Session, run: Episode, onset: bool, to_s: float) -> None:
@@ -63,13 +67,16 @@ def move_edge(session: Session, run: Episode, onset: bool, to_s: float) -> None:
 def split(session: Session) -> None:
     """Split the episode at the cursor in two."""
     changes = decisions.split_episode(session.state, session.view.cursor_s)
-    session.edit(changes, "Click between two beats within an episode first.")
+    session.edit(changes, _("Click between two beats within an episode first."))
 
 
 def merge(session: Session) -> None:
     """Merge the selected episodes, or the selected one with the next."""
     changes = decisions.merge_episodes(session.state, *session.view.selection)
-    session.edit(changes, f"Select two episodes of AF first. {_TO_RESHAPE_A_FINDING}")
+    session.edit(
+        changes,
+        paragraph([_("Select two episodes of AF first."), _(_TO_RESHAPE_A_FINDING)]),
+    )
 
 
 def toggle_beat(session: Session) -> None:
@@ -84,9 +91,9 @@ def toggle_spike(session: Session) -> None:
     """Remove the pacing spike at the cursor, or add one if there is none."""
     state, cursor_s = session.state, session.view.cursor_s
     if state.pacemaker.is_present is False:
-        session.remarked.emit("The patient is entered as having no pacemaker.")
+        session.remarked.emit(_("The patient is entered as having no pacemaker."))
     elif near := lettered_spikes(state, cursor_s - _NEAR_SPIKE_S, cursor_s + _NEAR_SPIKE_S):
-        spike_s = min((time_s for time_s, _ in near), key=lambda time_s: abs(time_s - cursor_s))
+        spike_s = min((time_s for time_s, __ in near), key=lambda time_s: abs(time_s - cursor_s))
         session.edit([Change(Action.REMOVE_SPIKE, spike_s, spike_s)])
     else:
         session.edit([Change(Action.ADD_SPIKE, cursor_s, cursor_s)])

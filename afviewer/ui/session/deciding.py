@@ -1,31 +1,36 @@
 """Carries out the reviewer's decisions, and moves the view on to what comes next."""
 
 from collections.abc import Callable, Set
+from dataclasses import replace
 
 from afviewer.findings import decisions
 from afviewer.findings.finding import Finding
-from afviewer.findings.standing import gravest_event
 from afviewer.findings.terms import Diagnosis
 from afviewer.labels import Label
+from afviewer.language import _
+from afviewer.measurements.triage import headline_event
 from afviewer.presentation.history import describe_edit
 from afviewer.review.decisions import acceptance, relabelling, sweeping
 from afviewer.review.log.edits import IN, OUT, Action, Change, Edit
 from afviewer.review.state import State
+from afviewer.ui.session.listing import has_many_like_it
 from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.session.viewport import Span
-from afviewer.wording import listing
+from afviewer.wording import any_of
 
 
 def accept(session: Session) -> None:
     """Confirm the current finding, or else accept the labels in the selection."""
     state, item, view = session.state, session.item, session.view
     if item:
-        changes = decisions.confirmation(state, item)
+        # Of a few urgent periods in one row, each gets a look of its own.
+        is_alone = item.is_urgent and not has_many_like_it(item, session.items)
+        changes = decisions.confirmation(state, replace(item, gathered=()) if is_alone else item)
     elif view.is_swept:
         changes = sweeping(state, *view.selection, None)
     else:
         changes = acceptance(state, *view.selection)
-    _decide(session, changes, "This has not been analysed yet.")
+    _decide(session, changes, _("This has not been analysed yet."))
 
 
 def relabel(session: Session, label: Label) -> None:
@@ -48,7 +53,7 @@ def name(session: Session, diagnosis: Diagnosis, typed: str = "") -> None:
 def dismiss(session: Session) -> None:
     """Mark the current finding, flag or symptom as not real."""
     before, item = session.state, session.item
-    otherwise = "Only a finding, flag or symptom can be dismissed. For AF, relabel it."
+    otherwise = _("Only a finding, flag or symptom can be dismissed. For AF, relabel it.")
     _decide(session, decisions.dismissal(before, item) if item else [], otherwise)
     offer_other_meaning(session, before, [item] if item else [])
 
@@ -56,10 +61,10 @@ def dismiss(session: Session) -> None:
 def offer_other_meaning(session: Session, before: State, dismissed: list[Finding]) -> None:
     """Say what else a dismissal that was just made could mean, and keep what that would need."""
     meanings = [decisions.meanings_of_dismissal(finding) for finding in dismissed]
-    others = dict.fromkeys(each[1].caption for each in meanings if len(each) > 1)
+    others = dict.fromkeys(_(each[1].caption) for each in meanings if len(each) > 1)
     if others and session.state.log != before.log:
         session.last_dismissal = before, dismissed, session.state.log[-1].id
-        session.offered.emit(f"Alt+Del: {listing(list(others), 'or')} instead")
+        session.offered.emit(_("Alt+Del: {meanings} instead").format(meanings=any_of(list(others))))
 
 
 def dismiss_otherwise(session: Session) -> None:
@@ -68,7 +73,7 @@ def dismiss_otherwise(session: Session) -> None:
     edit = session.review.undoable
     findings = dismissed if edit and edit.id == edit_id else []
     changes = [change for each in findings for change in decisions.dismissal(before, each, True)]
-    session.edit(changes, "That is for just after a dismissal that can mean two things.")
+    session.edit(changes, _("That is for just after a dismissal that can mean two things."))
 
 
 def accept_all(session: Session) -> None:
@@ -79,15 +84,15 @@ def accept_all(session: Session) -> None:
             each for each in session.items if (each.kind, each.gravity, each.term.rank) == likeness
         ]
         changes = decisions.confirmation_in_bulk(session.state, alike)
-        _decide(session, changes, "Nothing of this kind remains.")
+        _decide(session, changes, _("Nothing of this kind remains."))
     else:
-        session.remarked.emit("Select an item in the worklist first.")
+        session.remarked.emit(_("Select an item in the worklist first."))
 
 
 def accept_rest(session: Session) -> None:
     """Accept, in bulk, all unreviewed time that no open worklist item covers."""
     changes = decisions.acceptance_of_rest(session.state, session.items)
-    session.edit(changes, "All the time outside the worklist is reviewed.")
+    session.edit(changes, _("All the time outside the worklist is reviewed."))
 
 
 def go_on(session: Session, passed: Set[object] = frozenset(), is_quiet: bool = False) -> None:
@@ -96,13 +101,13 @@ def go_on(session: Session, passed: Set[object] = frozenset(), is_quiet: bool = 
         session.take_up(next((item for item in remaining if item.key not in passed), remaining[0]))
     elif all(item.done for item in session.items) and not is_quiet:
         session.remarked.emit(
-            "The worklist is done. Skim the rest with D, and sign off with Ctrl+Enter."
+            _("The worklist is done. Skim the rest with D, and sign off with Ctrl+Enter.")
         )
 
 
 def show_gravest(session: Session) -> None:
     """Show the recording's gravest event on the strip."""
-    if event := gravest_event(session.state):
+    if event := headline_event(session.state, session.criteria)[0]:
         session.keep_view()
         session.set_mode(Mode.STRIP)
         span, items = Span(*event.span), session.items if event.label else [event]
@@ -127,8 +132,8 @@ def undo(session: Session) -> None:
         session,
         session.review.undoable,
         session.review.undo,
-        "Undone: {}",
-        "Nothing of yours can be undone.",
+        _("Undone: {edit}"),
+        _("Nothing of yours can be undone."),
     )
 
 
@@ -138,8 +143,8 @@ def redo(session: Session) -> None:
         session,
         session.review.redoable,
         session.review.redo,
-        "Redone: {}",
-        "Nothing can be redone.",
+        _("Redone: {edit}"),
+        _("Nothing can be redone."),
     )
 
 
@@ -156,13 +161,13 @@ def toggle_pick(session: Session) -> None:
     picked = time_s not in session.state.picked_strips
     if session.apply([Change(Action.PICK, time_s, time_s, text=IN if picked else OUT)]):
         session.remarked.emit(
-            "This strip is in the report." if picked else "This strip is out of the report."
+            _("This strip is in the report.") if picked else _("This strip is out of the report.")
         )
 
 
 def import_reference(session: Session) -> None:
     """Relabel the recording according to its own rhythm annotations."""
-    session.edit(session.reference, "This recording has no rhythm annotations of its own.")
+    session.edit(session.reference, _("This recording has no rhythm annotations of its own."))
 
 
 def _decide(session: Session, changes: list[Change], otherwise: str) -> None:
@@ -174,13 +179,17 @@ def _decide(session: Session, changes: list[Change], otherwise: str) -> None:
     start_s, end_s = view.selection
     if changes and (end_s < view.start_s - view.width_s or start_s > view.end_s + view.width_s):
         view.show(view.selection)
-        session.remarked.emit("The selection was out of view, so nothing was changed. Here it is.")
+        session.remarked.emit(
+            _("The selection was out of view, so nothing was changed. Here it is.")
+        )
         return
     if not session.edit(changes, otherwise):
         return
     if item and item.is_urgent and session.item and not session.item.done:
         session.remarked.emit(
-            f"“{item.title}” is still open. Enter confirms it, and Delete dismisses it."
+            _("“{title}” is still open. Enter confirms it, and Delete dismisses it.").format(
+                title=item.title
+            )
         )
     elif item:
         dangerous = item.is_urgent and any(change.action is Action.DISMISS for change in changes)
@@ -214,7 +223,7 @@ def _take_step(
 def _after_step(session: Session, remark: str, edit: Edit) -> None:
     """Say what was undone or redone, and show the place if the strip is up."""
     session.edited()
-    session.remarked.emit(remark.format(describe_edit(edit, session.clock)))
+    session.remarked.emit(remark.format(edit=describe_edit(edit, session.clock)))
     if session.mode is not Mode.STRIP:
         return
     first, last = edit.changes[0], edit.changes[-1]

@@ -8,6 +8,7 @@ from afviewer.findings.finding import Finding
 from afviewer.findings.terms import Diagnosis, Kind, Role
 from afviewer.findings.worklist import ungathered
 from afviewer.labels import Label
+from afviewer.language import N_, _
 from afviewer.presentation.worklist import kind_title
 from afviewer.review.log.edits import Change
 from afviewer.review.state import State
@@ -16,7 +17,7 @@ from afviewer.ui.session.pager import Heading
 from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.session.thumbnails import Thumbnail, ThumbnailReview, thumbnail_of
 
-_REFUSAL = "A rhythm cannot be dismissed. Give it another label, with 1–7."
+_REFUSAL = N_("A rhythm cannot be dismissed. Give it another label, with 1–7.")
 _Decision = Callable[[State, Finding], list[Change]]
 
 
@@ -50,17 +51,24 @@ class EventReview(ThumbnailReview):
 
     def heading(self) -> Heading:
         to_do, on_page = sum(not item.done for item in self.items), len(self.open_on_page)
-        keys = {"Enter": f"confirm all {on_page}" if on_page else "go on", "Space": "confirm one"}
+        keys = {
+            "Enter": _("confirm all {on_page}").format(on_page=on_page) if on_page else _("go on"),
+            "Space": _("confirm one"),
+        }
         if self.kind is atrial.UNCERTAIN:
-            keys |= {"Del": "one is no AF", "Shift+Del": "none is AF"}
+            keys |= {"Del": _("one is no AF"), "Shift+Del": _("none is AF")}
         elif self.kind.role is not Role.LABELS:
-            keys["Del"] = "dismiss one"
+            keys["Del"] = _("dismiss one")
         if self.kind.role is Role.FINDING:
-            keys |= {"Q": "name one", "Shift+Del, Alt+Q": "the same for all"}
+            keys |= {"Q": _("name one"), "Shift+Del, Alt+Q": _("the same for all")}
         else:
-            keys["1–7"] = "relabel one"
-        title = f"{kind_title(self.kind)}: {self.count:,}, the worst first"
-        return self._heading(title, f"{to_do:,} to do" if to_do else "all decided", keys)
+            keys["1–7"] = _("relabel one")
+        title = _("{kind}: {count:,}, the worst first").format(
+            kind=kind_title(self.kind), count=self.count
+        )
+        return self._heading(
+            title, _("{to_do:,} to do").format(to_do=to_do) if to_do else _("all decided"), keys
+        )
 
     def toggle(self) -> None:
         """Show the events of the selected item's kind, or go back to the strip."""
@@ -71,7 +79,7 @@ class EventReview(ThumbnailReview):
         elif item := session.item or next(still_open, None) or next(iter(session.listed), None):
             self.open(item)
         else:
-            session.remarked.emit("The worklist has no events.")
+            session.remarked.emit(_("The worklist has no events."))
 
     def open(self, item: Finding) -> None:
         """Show all events of an item's kind, with the cursor on that item."""
@@ -92,7 +100,7 @@ class EventReview(ThumbnailReview):
             self._decide_page(decisions.dismissal)
             deciding.offer_other_meaning(self._session, before, events)
         else:  # a second press must not reach the events of another kind
-            self._session.remarked.emit("All of these are decided. Enter goes on.")
+            self._session.remarked.emit(_("All of these are decided. Enter goes on."))
 
     def name_page(self, diagnosis: Diagnosis, typed: str = "") -> None:
         """Give a diagnosis to each event on the page that is still open, and go on."""
@@ -127,7 +135,7 @@ class EventReview(ThumbnailReview):
         if not self.check_seen():
             return
         item, page = self.items[self.cursor], self.places
-        if self._session.edit(decision(self._session.state, item), _REFUSAL) and self.active:
+        if self._session.edit(decision(self._session.state, item), _(_REFUSAL)) and self.active:
             is_still_there = self.items[self.cursor].key == item.key
             self.step(int(is_still_there and self.cursor + 1 in page))
 
@@ -136,7 +144,7 @@ class EventReview(ThumbnailReview):
             return
         state = self._session.state
         changes = [change for item in self.open_on_page for change in decision(state, item)]
-        if not self.open_on_page or self._session.edit(changes, _REFUSAL):
+        if not self.open_on_page or self._session.edit(changes, _(_REFUSAL)):
             self._go_on()
 
     def _go_on(self) -> None:

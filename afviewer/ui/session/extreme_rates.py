@@ -1,6 +1,7 @@
 """Steps through the lowest and highest rates and the longest RR, and rejects false ones."""
 
 from afviewer.findings import decisions
+from afviewer.language import _
 from afviewer.measurements.extremes import Extreme, extremes
 from afviewer.presentation.moments import extreme_caption
 from afviewer.ui.session.session import Session
@@ -10,7 +11,7 @@ from afviewer.ui.session.viewport import Span
 def step(session: Session, steps: int) -> None:
     """Go to the next extreme if `steps` is 1, or to the previous if it is -1."""
     if not (candidates := extremes(session.state)):
-        session.remarked.emit("No rate could be measured.")
+        session.remarked.emit(_("No rate could be measured."))
         return
     # Two extremes may share a place, so it is left from the last of them.
     selected = _selected(session, candidates)[::steps]
@@ -27,7 +28,9 @@ def step(session: Session, steps: int) -> None:
 def reject(session: Session) -> None:
     """Reject the selected extreme as false, and show the one that takes its place."""
     if not (selected := _selected(session, extremes(session.state))):
-        session.remarked.emit("Go to a lowest or highest rate, or the longest RR, with F4 first.")
+        session.remarked.emit(
+            _("Go to a lowest or highest rate, or the longest RR, with F4 first.")
+        )
     elif session.edit(decisions.rejection(session.state, selected[0].span)):
         for extreme in extremes(session.state):
             if extreme.kind is selected[0].kind:
@@ -41,4 +44,8 @@ def _selected(session: Session, candidates: list[Extreme]) -> list[Extreme]:
 def _show(session: Session, extreme: Extreme) -> None:
     session.keep_view()
     session.view.show(Span(*extreme.span))
-    session.remarked.emit(f"{extreme_caption(extreme)}. If it is false, Shift+Delete rejects it.")
+    session.remarked.emit(
+        _("{extreme}. If it is false, Shift+Delete rejects it.").format(
+            extreme=extreme_caption(extreme)
+        )
+    )

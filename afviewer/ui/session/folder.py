@@ -19,6 +19,7 @@ from afviewer.batch.outcomes import (
 )
 from afviewer.batch.processing import Task, process
 from afviewer.errors import AfviewerError
+from afviewer.language import _
 from afviewer.locating.criteria_file import load_criteria
 from afviewer.measurements.triage import Criteria
 from afviewer.records import find_recordings
@@ -58,7 +59,7 @@ class Folder(QObject):
         self._polled: _Stamps = {}
         self._stop = threading.Event()
         self._job, self._poll_job, self._edit_jobs = Job(self), Job(self), list[Job]()
-        self._job.done.connect(lambda _: self._say(""))
+        self._job.done.connect(lambda __: self._say(""))
         self._job.failed.connect(lambda error: self._say(str(error)))
         self._poll_job.done.connect(self._on_polled)
         self._poll = QTimer(self, interval=self.poll_ms)
@@ -84,7 +85,7 @@ class Folder(QObject):
         self._stop = threading.Event()
         self._job.request(partial(self._work, self._stop))
         self._poll.start()
-        self._say("Looking for reviews…")
+        self._say(_("Looking for reviews…"))
 
     def pause(self) -> None:
         """Stop the background work, which would slow the reading of a recording."""
@@ -112,7 +113,7 @@ class Folder(QObject):
 
         job = self.new_job()
         for signal in (job.done, job.failed):
-            signal.connect(lambda _: self.watch() if self._poll.isActive() else None)
+            signal.connect(lambda __: self.watch() if self._poll.isActive() else None)
         job.request(partial(for_each, outcomes, add))
 
     def _work(self, stop: threading.Event) -> None:
@@ -134,7 +135,9 @@ class Folder(QObject):
         waiting = [path for path in paths if not (known[path].summary or known[path].error)]
         task = Task(models=self.preferences.models, renew=False, parts=split, criteria=criteria)
         for number, path in enumerate(waiting, start=1):
-            doing = f"Analysing {path.name} ({number} of {len(waiting)})…"
+            doing = _("Analysing {name} ({number} of {count})…").format(
+                name=path.name, number=number, count=len(waiting)
+            )
             self._job.post(partial(self._say, doing))
             outcome = process(path, task, cancelled=stop.is_set)
             self._job.post(partial(self._take, path, outcome, None))

@@ -6,6 +6,7 @@ import numpy as np
 
 from afviewer.arrays import Ints
 from afviewer.labels import BEAT_CLASSES, BeatClass
+from afviewer.language import _
 from afviewer.measurements.histograms import Histogram, Measure, histograms
 from afviewer.presentation.histograms import bars_text, value_text
 from afviewer.review.beats import reclassification_of_range
@@ -14,7 +15,7 @@ from afviewer.ui.session.pager import Heading
 from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.session.thumbnails import Thumbnail, ThumbnailReview, shown_around
 from afviewer.ui.session.viewport import Span
-from afviewer.wording import UNCLASSIFIED
+from afviewer.wording import UNCLASSIFIED, with_commas
 
 
 class HistogramReview(ThumbnailReview):
@@ -57,9 +58,13 @@ class HistogramReview(ThumbnailReview):
         return Thumbnail(span, shown, value_text(histogram.measure, histogram.values[member]))
 
     def heading(self) -> Heading:
-        title = bars_text(self.histogram, self.bars) if self.bars else "No beats to count"
-        keys = {"Alt+arrows": "bar", "Drag, Shift+←→": "range", "Shift+letter": "class the beat"}
-        return self._heading(title, self._classes, keys | {"Alt+Shift+letter": "class all"})
+        title = bars_text(self.histogram, self.bars) if self.bars else _("No beats to count")
+        keys = {
+            _("Alt+arrows"): _("bar"),
+            _("Drag, Shift+←→"): _("range"),
+            _("Shift+letter"): _("class the beat"),
+        }
+        return self._heading(title, self._classes, keys | {_("Alt+Shift+letter"): _("class all")})
 
     def toggle(self) -> None:
         """Switch between the histograms and the strip."""
@@ -70,7 +75,7 @@ class HistogramReview(ThumbnailReview):
             self._enter()
             self._count()
         else:
-            session.remarked.emit("The analysis has to finish first.")
+            session.remarked.emit(_("The analysis has to finish first."))
 
     def choose(self, number: int, bar: int, extend: bool = False) -> None:
         """Show the beats of a histogram's bar, or else of the nearest bar that has any.
@@ -111,14 +116,14 @@ class HistogramReview(ThumbnailReview):
         """Give a class, in bulk, to all the beats in the chosen bars."""
         state = self._session.state
         if not state.rules.classifies_beats:
-            self._session.remarked.emit(UNCLASSIFIED)
+            self._session.remarked.emit(_(UNCLASSIFIED))
         elif self._may_class():
             times_s = self.histogram.ends_s[self._members]
             self._session.edit([reclassification_of_range(state.beats.marks, times_s, beat_class)])
 
     def _may_class(self) -> bool:
         if self.histograms and self.histogram.measure is Measure.RATE:
-            self._session.remarked.emit("These are stretches of 10 s. Z opens one on the strip.")
+            self._session.remarked.emit(_("These are stretches of 10 s. Z opens one on the strip."))
             return False
         return self.check_seen()
 
@@ -129,7 +134,7 @@ class HistogramReview(ThumbnailReview):
             return ""
         counts = np.bincount(beats.classes[self._members], minlength=len(BEAT_CLASSES))
         pairs = zip(counts.tolist(), BEAT_CLASSES, strict=True)
-        return ", ".join(f"{count:,} {each.letter}" for count, each in pairs if count)
+        return with_commas(f"{count:,} {each.letter}" for count, each in pairs if count)
 
     def _show_cursor(self) -> None:
         super()._show_cursor()
@@ -139,8 +144,8 @@ class HistogramReview(ThumbnailReview):
         if self.active:
             self._job.request(partial(histograms, self._session.state))
 
-    def _on_counted(self, counted: list[Histogram]) -> None:
+    def _on_counted(self, histograms: list[Histogram]) -> None:
         if self.active:
-            self.histograms, self.chosen = counted, min(self.chosen, len(counted) - 1)
+            self.histograms, self.chosen = histograms, min(self.chosen, len(histograms) - 1)
             bar = len(self.histogram.counts) if self.bar is None else self.bar
             self.choose(self.chosen, bar, extend=len(self.bars) > 1)

@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt, Signal
 
 from afviewer.errors import AfviewerError, Cancelled
+from afviewer.language import _
 
 _threads: set[threading.Thread] = set()
 
@@ -79,7 +80,9 @@ class Job(QObject):
             self.done.emit(outcome)
         elif not isinstance(outcome, Cancelled):
             self.failed.emit(
-                AfviewerError(f"An unexpected {type(outcome).__name__} stopped the work.")
+                AfviewerError(
+                    _("An unexpected {name} stopped the work.").format(name=type(outcome).__name__)
+                )
             )
             raise outcome  # on the UI thread, where the crash handler logs it
 

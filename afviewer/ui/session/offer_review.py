@@ -15,6 +15,7 @@ from afviewer.corrections.topic import Topic
 from afviewer.corrections.words import caption
 from afviewer.findings.finding import Finding
 from afviewer.labels import BeatClass, Label
+from afviewer.language import _
 from afviewer.ui.session import deciding
 from afviewer.ui.session.pager import Heading
 from afviewer.ui.session.session import Mode, Session
@@ -23,7 +24,6 @@ from afviewer.ui.session.viewport import Span
 
 _AROUND_BEAT_S, _AROUND_INTERVAL_S = 1.8, 0.5
 _COLUMNS = {RhythmTopic: 2, BeatTopic: 4, FindingTopic: 3, MarkTopic: 3}
-_OTHER_VALUES = {RhythmTopic: {"1–7": "other label"}, BeatTopic: {"Shift+letter": "other class"}}
 
 
 class OfferReview(ThumbnailReview):
@@ -69,16 +69,32 @@ class OfferReview(ThumbnailReview):
         answered = self.answered
         if not self.offer:
             return Heading("", (), {})
-        take = "take them"
+        take = _("take them")
         if answered:
             amount = self._topic.amount(answered.changed)
-            take = f"change {amount}" if len(answered.changed) else "keep all as they are"
-        keys = {"Enter": take, "X": "tick or untick", "Ctrl+A": "all", "Shift+Del": "decline"}
-        keys |= _OTHER_VALUES.get(type(self._topic), {})
+            take = (
+                _("change {amount}").format(amount=amount)
+                if len(answered.changed)
+                else _("keep all as they are")
+            )
+        keys = {
+            "Enter": take,
+            "X": _("tick or untick"),
+            "Ctrl+A": _("all"),
+            "Shift+Del": _("decline"),
+        }
+        if isinstance(self._topic, RhythmTopic):
+            keys["1–7"] = _("other label")
+        elif isinstance(self._topic, BeatTopic):
+            keys[_("Shift+letter")] = _("other class")
         is_held_back = answered and answered.is_due.sum() > len(answered.proposed[0])
-        note = "▲ urgent findings elsewhere stay" if is_held_back else ""
-        title = "Tick what is like" if _needs_ticks(self.offer) else "Untick what is not like"
-        return self._heading(f"{title} your correction. The surest come first", note, keys)
+        note = _("▲ urgent findings elsewhere stay") if is_held_back else ""
+        title = (
+            _("Tick what is like your correction. The surest come first")
+            if _needs_ticks(self.offer)
+            else _("Untick what is not like your correction. The surest come first")
+        )
+        return self._heading(title, note, keys)
 
     def toggle(self) -> None:
         """Open the page of the offer, or leave it for the strip."""
@@ -91,9 +107,9 @@ class OfferReview(ThumbnailReview):
             self._enter()
             self._relearn()
         elif session.offering.busy:
-            session.remarked.emit("Still comparing. The offer will be under the worklist.")
+            session.remarked.emit(_("Still comparing. The offer will be under the worklist."))
         else:
-            session.remarked.emit("Nothing is offered. An offer follows a correction.")
+            session.remarked.emit(_("Nothing is offered. An offer follows a correction."))
 
     def leave(self) -> None:
         """Go back to where the reader was. The answers are kept until the next edit."""
@@ -128,7 +144,7 @@ class OfferReview(ThumbnailReview):
             self.answers[self.asked[self.cursor][0]] = code
             self._relearn(tiles=1)
         else:
-            self._session.remarked.emit("That does not apply here. X ticks or unticks.")
+            self._session.remarked.emit(_("That does not apply here. X ticks or unticks."))
 
     def take(self) -> None:
         """Make one edit of the answers and of all that follows from them, and go on."""
@@ -148,7 +164,7 @@ class OfferReview(ThumbnailReview):
             self.take()
 
     def _unticked(self) -> dict[int, int]:
-        return {place: int(self._topic.now[place]) for place, _ in self.asked}
+        return {place: int(self._topic.now[place]) for place, __ in self.asked}
 
     def _where(self) -> tuple[Mode, Finding | None, Span]:
         return self._session.mode, self._session.item, self._session.view.selection
@@ -173,7 +189,7 @@ class OfferReview(ThumbnailReview):
             self._session.offering.show_answered(answered)
 
     def _at_stake(self) -> set[Hashable]:
-        return {place for place, _ in self.asked}
+        return {place for place, __ in self.asked}
 
     def _follow_offering(self) -> None:
         if self.offer and self._session.offering.offer is not self.offer:
@@ -195,7 +211,7 @@ def _needs_ticks(offer: Offer) -> bool:
 def _worked_out(offer: Offer, answers: dict[int, int]) -> Offer:
     """Answer an offer, and do all that the UI thread would otherwise have to wait for."""
     answered = offer.answered(answers)
-    _ = answered.changes
+    __ = answered.changes
     return answered
 
 

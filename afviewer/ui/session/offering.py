@@ -9,6 +9,7 @@ from afviewer.api import Review
 from afviewer.corrections import offers
 from afviewer.corrections.offer import Offer
 from afviewer.inference.chunks import RunOptions
+from afviewer.language import _
 from afviewer.records import Recording
 from afviewer.review.state import State
 from afviewer.ui.session.aids import chosen_methods
@@ -35,7 +36,9 @@ class Offering(QObject):
         self._run_options = RunOptions(cancelled=self._closed.is_set, threads=1)
         self._job = Job(self)  # one for all, so that the signal is never read twice at once
         self._job.done.connect(self._take)
-        self._job.failed.connect(lambda error: self.remarked.emit(f"Nothing is offered. {error}"))
+        self._job.failed.connect(
+            lambda error: self.remarked.emit(_("Nothing is offered. {error}").format(error=error))
+        )
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._request)
         self._followed: State | None = None
@@ -83,7 +86,7 @@ class Offering(QObject):
             return state, None
         learner = chosen_methods(self._preferences).learner
         offer = offers.first_offer(state, self._recording, learner, self._run_options)
-        _ = offer and offer.questions  # which take a neural method seconds
+        __ = offer and offer.questions  # which take a neural method seconds
         return state, offer
 
     def _take(self, result: tuple[State, Offer | None]) -> None:

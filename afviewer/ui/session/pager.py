@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
+from afviewer.language import _
 from afviewer.ui.session.session import Mode, Session
 
 
@@ -61,7 +62,13 @@ class Pager(QObject):
     def page_text(self) -> str:
         """Say which page this is."""
         pages = math.ceil(self.count / self.page_size)
-        return f"page {self.cursor // self.page_size + 1:,} of {pages:,}" if pages > 1 else ""
+        return (
+            _("page {page:,} of {pages:,}").format(
+                page=self.cursor // self.page_size + 1, pages=pages
+            )
+            if pages > 1
+            else ""
+        )
 
     @property
     def seen(self) -> bool:
@@ -77,7 +84,9 @@ class Pager(QObject):
     def check_seen(self) -> bool:
         """Say whether a key may decide now, and remark if not."""
         if not (is_seen := self.seen):
-            self._session.remarked.emit("This page has only just come up, so nothing was changed.")
+            self._session.remarked.emit(
+                _("This page has only just come up, so nothing was changed.")
+            )
         return is_seen and self.count > 0
 
     def step(self, tiles: int = 0, rows: int = 0, pages: int = 0) -> None:

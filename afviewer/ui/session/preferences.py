@@ -13,6 +13,7 @@ from PySide6.QtGui import QGuiApplication
 from afviewer.dsp.display import Filter
 from afviewer.export.options import PAPERS, ExportOptions
 from afviewer.files import replaced_atomically
+from afviewer.language import ENGLISH, language, languages
 from afviewer.review.log.replay import login_name
 from afviewer.ui.theme import NAMES, Theme, load_theme
 
@@ -27,6 +28,8 @@ class Choices:
     """These are the user's settings, as they are saved. An empty text means the default."""
 
     theme: str = ""  # by default the system's
+    language: str = ""  # by default the system's
+    report_language: str = ""  # by default the window's
     speed_mm_s: float = 25.0
     fixed_gain_mm_mv: float = 0.0  # by default, each lead has the gain that fits it
     disclosure_minutes: int = 10
@@ -47,6 +50,8 @@ class Choices:
 
 _ALLOWED = {
     "theme": NAMES,
+    "language": languages(),
+    "report_language": languages(),
     "paper": PAPERS,
     "speed_mm_s": SPEEDS_MM_S,
     "fixed_gain_mm_mv": (0.0, *GAINS_MM_MV),
@@ -77,6 +82,17 @@ class Preferences(QObject):
         return load_theme(self.now.theme or self._system_theme)
 
     @property
+    def language(self) -> str:
+        """Return the chosen language, or else the first of the system's that afviewer speaks."""
+        wanted = (name.partition("-")[0] for name in QLocale.system().uiLanguages())
+        return self.now.language or next((code for code in wanted if code in languages()), ENGLISH)
+
+    @property
+    def report_language(self) -> str:
+        """Return the language that was chosen for reports, or else the window's."""
+        return self.now.report_language or language()
+
+    @property
     def filter(self) -> Filter:
         """Return the filter with which the ECG is displayed."""
         return Filter(self.now.filter)
@@ -90,7 +106,9 @@ class Preferences(QObject):
     @property
     def print_options(self) -> ExportOptions:
         """Return the options of a report that is signed or printed, which leave nothing out."""
-        return ExportOptions(paper=self.paper, heading=self.now.heading)
+        return ExportOptions(
+            paper=self.paper, heading=self.now.heading, language=self.report_language
+        )
 
     @property
     def export_options(self) -> ExportOptions:

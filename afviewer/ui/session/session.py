@@ -16,6 +16,8 @@ from afviewer.errors import AfviewerError
 from afviewer.findings.finding import Finding
 from afviewer.findings.terms import Role
 from afviewer.findings.worklist import ungathered, worklist
+from afviewer.language import _
+from afviewer.locating.criteria_file import load_criteria
 from afviewer.presentation.history import describe_edit, describe_last_edit
 from afviewer.presentation.signed_figures import check_figures
 from afviewer.records import Recording
@@ -70,6 +72,7 @@ class Session(QObject):
         self.recording, self.preferences = recording, preferences
         self.review = review or Review(Analysis.pending(Source.of(recording)))
         self.clock = self.state.analysis.source.clock
+        self.criteria = load_criteria(recording.path.parent)[0]  # the list warns if they are bad
         self.traces = Traces(recording)
         self.view = Viewport(self, recording)
         self.items = worklist(self.state)
@@ -255,7 +258,7 @@ class Session(QObject):
         if self.review.would_reopen(changes) and changes[0].action is not Action.SIGN:
             self.asked_to_reopen.emit(partial(self._apply_and_describe, changes, reviewer))
         elif self.review.is_needless(changes):
-            self.remarked.emit("That changes nothing, so the review stays signed.")
+            self.remarked.emit(_("That changes nothing, so the review stays signed."))
         else:
             self.review.apply(changes, reviewer or self.preferences.reviewer)
             self.edited()
@@ -336,5 +339,5 @@ class Session(QObject):
     def _on_merged_work(self) -> None:
         self._refresh()
         self.remarked.emit(
-            "Work from another window or program was merged in. H shows the history."
+            _("Work from another window or program was merged in. H shows the history.")
         )

@@ -7,6 +7,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.labels import BeatClass
+from afviewer.language import _, counted
 from afviewer.review.beats import (
     merging,
     reclassification,
@@ -17,7 +18,7 @@ from afviewer.review.log.edits import Origin
 from afviewer.review.templates import Template, templates_of
 from afviewer.ui.session.pager import Heading, Pager
 from afviewer.ui.session.session import Mode, Session
-from afviewer.wording import BEAT_TITLES, UNCLASSIFIED, counted
+from afviewer.wording import BEAT_TITLES, UNCLASSIFIED, beats_text
 
 _TEMPLATES_GRID, _BEATS_GRID = (5, 3), (3, 4)  # columns and rows
 
@@ -53,21 +54,39 @@ class TemplateReview(Pager):
 
     def heading(self) -> Heading:
         if self.beats_s is None:
-            title = f"{counted(self.count, 'template')}, the doubtful first"
+            title = counted(
+                "{count} template, the doubtful first",
+                "{count} templates, the doubtful first",
+                self.count,
+            )
             keys = {
-                "Enter": "confirm",
-                "Shift+Enter": f"confirm the {len(self.sure_normal)} sure normal",
+                "Enter": _("confirm"),
+                "Shift+Enter": _("confirm the {count} sure normal").format(
+                    count=len(self.sure_normal)
+                ),
             }
-            keys |= {"Shift+letter": "reclassify", "X, then M": "merge", "Z": "its beats"}
-            return Heading(title, [f"{sum(each.checked for each in self.templates)} checked"], keys)
-        beats = f"{BEAT_TITLES[self.template.beat_class]}: {counted(self.count, 'beat')}"
+            keys |= {
+                _("Shift+letter"): _("reclassify"),
+                _("X, then M"): _("merge"),
+                "Z": _("its beats"),
+            }
+            return Heading(
+                title,
+                [_("{value} checked").format(value=sum(each.checked for each in self.templates))],
+                keys,
+            )
+        beats = f"{BEAT_TITLES[self.template.beat_class]}: {beats_text(self.count)}"
         keys = {
-            "X": "pick",
-            "Ctrl+A": "pick up to here",
-            "Shift+letter": "reclassify",
-            "S": "split off",
+            "X": _("pick"),
+            "Ctrl+A": _("pick up to here"),
+            _("Shift+letter"): _("reclassify"),
+            "S": _("split off"),
         }
-        return Heading(f"{beats}, the least typical first", [f"{len(self.picked)} picked"], keys)
+        return Heading(
+            _("{beats}, the least typical first").format(beats=beats),
+            [_("{count} picked").format(count=len(self.picked))],
+            keys,
+        )
 
     def toggle(self) -> None:
         """Switch between the templates and the strip, or say why there are no templates."""
@@ -75,11 +94,11 @@ class TemplateReview(Pager):
         if self.active:
             session.set_mode(Mode.STRIP)
         elif not session.state.analysis.complete:
-            session.remarked.emit("The analysis has to finish first.")
+            session.remarked.emit(_("The analysis has to finish first."))
         elif not session.state.rules.classifies_beats:
-            session.remarked.emit(UNCLASSIFIED)
+            session.remarked.emit(_(UNCLASSIFIED))
         elif len(session.state.beats.marks.times_s) == 0:
-            session.remarked.emit("No beats were found.")
+            session.remarked.emit(_("No beats were found."))
         else:
             self._enter()
             self._refresh()
@@ -140,7 +159,9 @@ class TemplateReview(Pager):
         """Make one template of those that are picked and the one at the cursor, in its class."""
         merged = [self.templates[n] for n in self.picked | {self.number} if self.beats_s is None]
         if len(merged) < 2:
-            self._session.remarked.emit("Pick templates with X, and press M on the one they join.")
+            self._session.remarked.emit(
+                _("Pick templates with X, and press M on the one they join.")
+            )
             return
         times_s = np.concatenate([template.times_s for template in merged])
         changes = merging(self._session.state.beats.marks, times_s, self.template.beat_class)
@@ -154,7 +175,7 @@ class TemplateReview(Pager):
             replace(reclassification(template.times_s, BeatClass.NORMAL), origin=Origin.BULK)
             for template in self.sure_normal
         ]
-        self._session.edit(changes, "No sure normal template is left to confirm.")
+        self._session.edit(changes, _("No sure normal template is left to confirm."))
 
     @property
     def sure_normal(self) -> list[Template]:
@@ -164,7 +185,7 @@ class TemplateReview(Pager):
 
     def _is_open(self) -> bool:
         if self.beats_s is None:
-            self._session.remarked.emit("Open the template into its beats first, with Z.")
+            self._session.remarked.emit(_("Open the template into its beats first, with Z."))
         return self.beats_s is not None
 
     def _chosen_s(self) -> Floats:

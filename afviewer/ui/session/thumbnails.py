@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from typing import NamedTuple
 
 from afviewer.findings.finding import Finding
+from afviewer.language import _
 from afviewer.presentation.worklist import item_caption
 from afviewer.ui.session.pager import Heading, Pager
 from afviewer.ui.session.session import Session
@@ -63,7 +64,9 @@ class ThumbnailReview(Pager):
 
     def _heading(self, title: str, note: str, keys: dict[str, str]) -> Heading:
         lead = self._session.recording.leads[self.lead].name
-        return Heading(title, (note, lead), keys | {"Z": "on the strip", "Shift+L": "next lead"})
+        return Heading(
+            title, (note, lead), keys | {"Z": _("on the strip"), "Shift+L": _("next lead")}
+        )
 
     def _at_stake(self) -> set[Hashable]:
         return {self.thumbnail(place).span for place in self.places}

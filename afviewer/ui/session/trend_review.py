@@ -12,6 +12,7 @@ from afviewer.arrays import Floats
 from afviewer.assist.median_beat import MedianBeat
 from afviewer.delineation import read_median_beat
 from afviewer.findings import repolarisation
+from afviewer.language import _
 from afviewer.measurements.intervals import reference_epoch
 from afviewer.presentation.moments import with_lead
 from afviewer.records import Recording
@@ -84,10 +85,13 @@ class TrendReview(QObject):
             session.offering.prepare_for_marks()
         elif session.state.analysis.complete:
             session.remarked.emit(
-                "This analysis did not measure PR, QRS, QT or ST. Review > Analyse again does."
+                _(
+                    "This analysis did not measure PR, QRS, QT or ST. Review > The whole review "
+                    "> Analyse again does."
+                )
             )
         else:
-            session.remarked.emit("PR, QRS, QT and ST are measured at the end of the analysis.")
+            session.remarked.emit(_("PR, QRS, QT and ST are measured at the end of the analysis."))
 
     def select(self, time_s: float, extend: bool = False) -> None:
         """Select the epoch at a time, or extend the selection to it."""
@@ -121,7 +125,7 @@ class TrendReview(QObject):
             decision(self._session)
         else:
             self._session.remarked.emit(
-                "Only an ST episode or a long QT is decided here. Esc goes back to the strip."
+                _("Only an ST episode or a long QT is decided here. Esc goes back to the strip.")
             )
 
     def choose_mark(self, steps: int) -> None:

@@ -5,13 +5,14 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from afviewer.dsp.display import Filter
+from afviewer.language import _
 from afviewer.presentation.intervals import caliper_reading
 from afviewer.ui.session import calipers
 from afviewer.ui.session.session import Session
 from afviewer.ui.strip.paper import Paper
 from afviewer.ui.theme import faded
 from afviewer.ui.widgets.painting import TAG_HEIGHT, draw_tag, line, small_font
-from afviewer.wording import microvolts
+from afviewer.wording import bpm, microvolts
 
 _MOST_MARCHED_STEPS = 200
 _KEPT_ROWS = 3
@@ -38,9 +39,11 @@ def draw_calipers(
         line(painter, x, paper.top, x, paper.bottom)
     line(painter, left, y, right, y)
     if step_s > 0 and right > 0 and left < scale.width:
-        reading = f"{caliper.length_ms} ms · {60 / step_s:.0f} bpm"
+        reading = f"{caliper.length_ms} ms · {bpm(60 / step_s)}"
         if caliper.rise_uv is not None:
-            reading = f"{reading} · {microvolts(caliper.rise_uv)} in {caliper.lead_name}"
+            reading = _("{reading} · {shift} in {lead_name}").format(
+                reading=reading, shift=microvolts(caliper.rise_uv), lead_name=caliper.lead_name
+            )
             _draw_contacts(painter, session, paper, legs_s, lead)
         painter.setFont(small_font(bold=True))
         draw_tag(painter, theme, left + 4, y - TAG_HEIGHT - 3, reading, theme.accent)

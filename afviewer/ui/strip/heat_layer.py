@@ -11,6 +11,7 @@ from afviewer.detection import Detector, Heat
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.errors import AfviewerError
 from afviewer.labels import Label
+from afviewer.language import _
 from afviewer.ui.session.session import Session
 from afviewer.ui.strip.paper import Paper
 from afviewer.ui.widgets.painting import draw_tag, small_font, tinted
@@ -38,7 +39,7 @@ class HeatLayer(QObject):
         """Switch the layer on or off."""
         self.on = not self.on
         self._session.remarked.emit(
-            "Darker stretches counted more in the reading of the rhythm. W puts the layer away."
+            _("Darker stretches counted more in the reading of the rhythm. W puts the layer away.")
             if self.on
             else ""
         )
@@ -57,7 +58,11 @@ class HeatLayer(QObject):
             painter.drawImage(QRectF(left, paper.top, width, paper.bottom - paper.top), image)
             if min(left + width, scale.width) - max(left, 40) > 260:
                 painter.setFont(small_font(bold=True))
-                text = f"The darker parts speak {'for' if heat.for_af else 'against'} AF"
+                text = (
+                    _("The darker parts speak for AF")
+                    if heat.for_af
+                    else _("The darker parts speak against AF")
+                )
                 draw_tag(painter, session.theme, max(left, 40) + 4, paper.bottom - 40, text, colour)
 
     def _request(self) -> None:

@@ -4,13 +4,14 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from afviewer.analysis import Conduction
+from afviewer.language import N_, _
 from afviewer.review.state import State
 from afviewer.ui.strip.paper import P_WAVE_ROW, Paper
 from afviewer.ui.theme import Theme
 from afviewer.ui.widgets.painting import CENTRE, LEFT, line, small_font
 
 _CROWDED_BELOW = 45  # pixels to a second; the letters would then run into each other
-_NOT_MARKED = "P waves are not marked in this analysis"
+_NOT_MARKED = N_("P waves are not marked in this analysis")
 
 
 def draw_p_waves(painter: QPainter, theme: Theme, state: State, paper: Paper) -> None:
@@ -20,7 +21,7 @@ def draw_p_waves(painter: QPainter, theme: Theme, state: State, paper: Paper) ->
     painter.setPen(theme.faint)
     if state.p_waves is None:
         if state.analysis.complete:  # an empty row would say that there are none
-            painter.drawText(QRectF(4, top, scale.width, P_WAVE_ROW), LEFT, _NOT_MARKED)
+            painter.drawText(QRectF(4, top, scale.width, P_WAVE_ROW), LEFT, _(_NOT_MARKED))
         return
     in_view = state.p_waves.between(scale.start_s, scale.end_s)
     draw_mark = _draw_small_mark if scale.per_s < _CROWDED_BELOW else _draw_letter

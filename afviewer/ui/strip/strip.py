@@ -8,6 +8,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QResizeEvent, QWheel
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QFrame, QGraphicsView
 
+from afviewer.language import _
 from afviewer.ui.session.session import Session
 from afviewer.ui.strip import strip_marks
 from afviewer.ui.strip.gestures import Gestures, scroll_by_wheel
@@ -39,11 +40,11 @@ class Strip(pg.GraphicsView):  # type: ignore[misc]
         self.gestures = Gestures(session)
         self.heat = HeatLayer(session)
         self._with_notes = True
-        self.curves = [_Curve(antialias=True) for _ in session.recording.leads]
+        self.curves = [_Curve(antialias=True) for __ in session.recording.leads]
         for curve in self.curves:
             curve.setSegmentedLineMode("off")
             self.addItem(curve)
-        self.setAccessibleName("ECG strip")
+        self.setAccessibleName(_("ECG strip"))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)

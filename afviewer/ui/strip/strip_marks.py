@@ -11,7 +11,9 @@ from afviewer.findings.finding import Finding
 from afviewer.findings.notes import FLAG
 from afviewer.findings.standing import danger_s, findings_of, symptom_marks
 from afviewer.labels import BEAT_CLASSES, BeatClass
+from afviewer.language import _
 from afviewer.presentation.events import event_brief
+from afviewer.presentation.symptoms import noted_words
 from afviewer.review.log.edits import Action
 from afviewer.timeline import INSTANT_S
 from afviewer.ui.session.session import Session
@@ -41,6 +43,7 @@ from afviewer.ui.widgets.painting import (
     small_font,
 )
 from afviewer.ui.widgets.tracks import draw_tracks
+from afviewer.wording import with_commas
 
 _MARGIN_MM = 8.5
 _LETTER, _CLOSEST = 16, 40  # pixels: the room for a beat's letter, and the least for a number
@@ -175,19 +178,21 @@ def _notes(painter: QPainter, session: Session, paper: Paper) -> None:
             and not item.dismissed
             and 74 < scale.x(item.time_s) < scale.width - 64
         ):
-            notes.append((item.time_s - 14 / scale.per_s, "▼ Unusual beat", theme.accent))
+            notes.append((item.time_s - 14 / scale.per_s, _("▼ Unusual beat"), theme.accent))
     for time_s, text in symptom_marks(state):
         if scale.start_s <= time_s <= scale.end_s:
-            notes.append((time_s, f"◆ Patient: {text}", theme.accent))
+            notes.append(
+                (time_s, _("◆ Patient: {text}").format(text=noted_words(text)), theme.accent)
+            )
     end_s = min(scale.end_s, state.analysis.analysed_s)
     for start_s, stop_s, code in state.analysis.signal.spans(max(scale.start_s, 0), end_s):
         if code == Signal.MISSING and stop_s - start_s > 1:
-            notes.append((start_s, "Not recorded", theme.faint))
+            notes.append((start_s, _("Not recorded"), theme.faint))
     if state.analysis.analysed_s < min(scale.end_s, state.duration_s):
-        notes.append((state.analysis.analysed_s, "Not analysed yet", theme.faint))
+        notes.append((state.analysis.analysed_s, _("Not analysed yet"), theme.faint))
     for time_s, caption in state.picked_strips.items():
         if scale.start_s <= time_s <= scale.end_s:
-            notes.append((time_s, f"★ {caption or 'In the report'}", theme.accent))
+            notes.append((time_s, "★ " + (caption or _("In the report")), theme.accent))
     if session.traces.trouble:
         notes.insert(0, (scale.start_s, session.traces.trouble, theme.alarm))
     painter.setFont(small_font(bold=True))
@@ -225,7 +230,7 @@ def _leads(painter: QPainter, session: Session, paper: Paper, as_named: bool) ->
         draw_calibration(painter, theme, paper, row)
         name = session.recording.leads[lead].name
         name = name if as_named else plain_lead_name(lead, name)
-        name = f"{name} (inverted)" if lead in view.inverted else name
+        name = _("{name} (inverted)").format(name=name) if lead in view.inverted else name
         painter.setFont(small_font(bold=True))
         draw_tag(painter, theme, 0, paper.baseline(row) + 6, name, theme.text)
         if (height_mv := pulse_mv(paper, row)) != 1:
@@ -235,8 +240,8 @@ def _leads(painter: QPainter, session: Session, paper: Paper, as_named: bool) ->
     painter.setFont(small_font())
     painter.setPen(theme.faint)
     gains = paper.gains_mm_mv if len(set(paper.gains_mm_mv)) > 1 else paper.gains_mm_mv[:1]
-    gain = ", ".join(f"{each:g}" for each in gains)
-    legend = f"{paper.speed_mm_s:.3g} mm/s · {gain} mm/mV · {session.preferences.filter}"
+    gain = with_commas(f"{each:g}" for each in gains)
+    legend = f"{paper.speed_mm_s:.3g} mm/s · {gain} mm/mV · {_(session.preferences.filter)}"
     painter.drawText(QRectF(0, paper.bottom - 21, paper.scale.width - 12, 18), RIGHT, legend)
     if session.recording.synthetic:
-        draw_tag(painter, theme, 4, paper.bottom - 21, "Synthetic signal", theme.alarm)
+        draw_tag(painter, theme, 4, paper.bottom - 21, _("Synthetic signal"), theme.alarm)

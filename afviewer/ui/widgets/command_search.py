@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QLineEdit, QTreeWidgetItem, QVBoxLayout, QWidget
 
+from afviewer.language import _
 from afviewer.ui.widgets.dialogs import open_dialog, table_of
 
 
@@ -24,10 +25,10 @@ class CommandSearch(QDialog):
 
     def __init__(self, parent: QWidget, entries: Sequence[Entry]) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Find a command")
+        self.setWindowTitle(_("Find a command"))
         self._entries, self.found = entries, list[Entry]()
-        self.field = QLineEdit(placeholderText="Type what you want to do")
-        self.table = table_of(("Command", "Keys"), [])
+        self.field = QLineEdit(placeholderText=_("Type what you want to do"))
+        self.table = table_of((_("Command"), _("Keys")), [])
         self.table.setColumnWidth(0, 500)
         self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.table.itemDoubleClicked.connect(self.accept)

@@ -1,6 +1,7 @@
 """Defines the few kinds of dialog that the window uses. None of them blocks the event loop."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QTextCursor
@@ -13,6 +14,7 @@ from PySide6.QtWidgets import (
     QListWidget,
     QMessageBox,
     QPlainTextEdit,
+    QPushButton,
     QScrollArea,
     QSizePolicy,
     QTreeWidget,
@@ -96,11 +98,11 @@ class Form(QDialog):
         self.rename_ok(title)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
+        offered = QHBoxLayout()
         for name, callback in (offers or {}).items():
-            button = buttons.addButton(name, QDialogButtonBox.ButtonRole.ActionRole)
-            button.setAutoDefault(False)
+            offered.addWidget(button := QPushButton(name, autoDefault=False))
             button.clicked.connect(lambda _=False, callback=callback: callback())
-        self.buttons = buttons.buttons
+        self.buttons = partial(self.findChildren, QPushButton)
         columns, layout = QHBoxLayout(self), QFormLayout()
         if beside:
             columns.addWidget(beside)
@@ -111,6 +113,7 @@ class Form(QDialog):
             layout.addRow(plain_label(preface, wrap=True) if isinstance(preface, str) else preface)
         for name, field in self.fields.items():
             layout.addRow(name, field)
+        layout.addRow(offered)
         layout.addRow(self.complaint)
         layout.addRow(buttons)
         if isinstance(first := next(iter(self.fields.values())), QLineEdit):

@@ -5,11 +5,12 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QScrollArea, QVBoxLayout, QWidget
 
+from afviewer.language import _
 from afviewer.ui.widgets.dialogs import open_dialog
 from afviewer.ui.widgets.plain_text import plain_label
 
 _PIXELS_PER_POINT = 1.5
-_WIDEST_PAGE, _BESIDE = 900, 620  # pixels
+_WIDEST_PAGE, _BESIDE = 900, 580  # pixels
 
 
 class Preview(QDialog):
@@ -63,10 +64,10 @@ class PageOneView(QScrollArea):
     def __init__(self) -> None:
         super().__init__(widgetResizable=True)
         self.words = ""  # of the page that is shown
-        self._label = plain_label("Making page one…", wrap=True)
+        self._label = plain_label(_("Making page one…"), wrap=True)
         self._label.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.setWidget(self._label)
-        self.setAccessibleName("Page one of the report")
+        self.setAccessibleName(_("Page one of the report"))
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.setFixedWidth(
             min(_WIDEST_PAGE, max(self.screen().availableSize().width() - _BESIDE, 400))

@@ -8,19 +8,27 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from afviewer.findings.terms import Chambers, Gravity
 from afviewer.labels import LABELS, STATUSES, BeatClass, Label, Status
+from afviewer.language import N_, Messages
 from afviewer.presentation.tracks import CHAMBER_TITLES, Rhythm, track_of, ventricular_words
 from afviewer.review.state import State
 from afviewer.ui.theme import Theme, faded
 from afviewer.ui.widgets.painting import LEFT, RIGHT, Scale, elided, fill_spans, small_font
 from afviewer.wording import title
 
-_NAME_WIDTH, _LEAST_FOR_WORDS = 72, 28  # pixels
-_SEEN = {Status.ACCEPTED: "✓ {rhythm}  ·  accepted", Status.RELABELLED: "✎ {rhythm}  ·  relabelled"}
-_UNSEEN = {
-    Status.UNREVIEWED: "{rhythm}  ·  detector",
-    Status.ACCEPTED: "{rhythm}  ·  accepted in bulk, not looked at",
-    Status.RELABELLED: "{rhythm}  ·  relabelled in bulk, not looked at",
-}
+_NAME_WIDTH, _LEAST_FOR_WORDS = 80, 28  # pixels
+_SEEN = Messages(
+    {
+        Status.ACCEPTED: N_("✓ {rhythm}  ·  accepted"),
+        Status.RELABELLED: N_("✎ {rhythm}  ·  relabelled"),
+    }
+)
+_UNSEEN = Messages(
+    {
+        Status.UNREVIEWED: N_("{rhythm}  ·  detector"),
+        Status.ACCEPTED: N_("{rhythm}  ·  accepted in bulk, not looked at"),
+        Status.RELABELLED: N_("{rhythm}  ·  relabelled in bulk, not looked at"),
+    }
+)
 
 
 def draw_tracks(painter: QPainter, theme: Theme, state: State, scale: Scale, height: float) -> None:

@@ -11,9 +11,10 @@ from types import TracebackType
 import platformdirs
 from PySide6.QtWidgets import QApplication, QMessageBox
 
+from afviewer.language import _
 from afviewer.ui.widgets.dialogs import show_message
 
-_TITLE = "Unexpected error"
+_NAME = "crash"
 
 
 def log_path() -> Path:
@@ -48,12 +49,13 @@ def report_crash(
         for widget in QApplication.topLevelWidgets()
         if isinstance(widget, QMessageBox) and widget.isVisible()
     )
-    if not any(box.objectName() == _TITLE for box in shown):
-        text = (
-            f"{_TITLE} ({kind.__name__}). The last step may not have been carried out; the edits "
-            f"before it are kept.\n\nIt is logged, without patient details, in {log_path()}"
-        )
+    if not any(box.objectName() == _NAME for box in shown):
+        text = _(
+            "Unexpected error ({name}). The last step may not have been carried out; the "
+            "edits before it are kept.\n\nIt is logged, without patient details, in "
+            "{path}"
+        ).format(name=kind.__name__, path=log_path())
         windows = [widget for widget in QApplication.topLevelWidgets() if widget.isVisible()]
         show_message(QApplication.activeWindow() or next(iter(windows), None), text).setObjectName(
-            _TITLE
+            _NAME
         )

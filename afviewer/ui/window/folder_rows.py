@@ -5,48 +5,60 @@ from dataclasses import astuple
 from PySide6.QtWidgets import QTreeWidgetItem
 
 from afviewer.batch.outcomes import Outcome, ReviewStage
+from afviewer.language import N_, Messages, _
 from afviewer.measurements.triage import Level
 from afviewer.presentation.triage import LEVEL_TITLES
 from afviewer.ui.session.folder import Folder
 from afviewer.ui.widgets.plain_text import plain_tip
-from afviewer.wording import clipped, counted, duration, percent, tally
+from afviewer.wording import clipped, duration, percent, tally, with_commas, with_more_files
 
 HEADS = (
-    *("Level", "Gravest", "Patient", "ID", "Recording", "Date", "Length", "AF"),
-    *("Stage", "Reader", "Indication"),
+    *(
+        N_("Level"),
+        N_("Gravest"),
+        N_("Patient"),
+        N_("ID"),
+        N_("Recording"),
+        N_("Date"),
+        N_("Length"),
+        N_("AF"),
+    ),
+    *(N_("Stage"), N_("Reader"), N_("Indication")),
 )
 _LEVEL, _GRAVEST, _RECORDING, _STAGE, _INDICATION = 0, 1, 4, 8, 10
-_STAGES = {
-    ReviewStage.NOT_ANALYSED: "waiting",
-    ReviewStage.FAILED: "failed",
-    ReviewStage.UNREVIEWED: "new",
-    ReviewStage.IN_REVIEW: "in review",
-    ReviewStage.PRE_READ: "pre-read",
-    ReviewStage.REOPENED: "reopened",
-    ReviewStage.SIGNED: "signed",
-}
+_STAGES = Messages(
+    {
+        ReviewStage.NOT_ANALYSED: N_("waiting"),
+        ReviewStage.FAILED: N_("failed"),
+        ReviewStage.UNREVIEWED: N_("new"),
+        ReviewStage.IN_REVIEW: N_("in review"),
+        ReviewStage.PRE_READ: N_("pre-read"),
+        ReviewStage.REOPENED: N_("reopened"),
+        ReviewStage.SIGNED: N_("signed"),
+    }
+)
 _MARKS = {Level.SEE_TODAY: "▲", Level.ABNORMAL: "●", Level.NOTHING_NOTABLE: "○"}
 
 
 def cells(folder: Folder, outcome: Outcome) -> list[str]:
     """Return the text of each column for a recording."""
     summary, patient, gravest = outcome.summary, outcome.patient, outcome.gravest
-    level, af = "Cannot be read" if outcome.error else "", ""
+    level, af = _("Cannot be read") if outcome.error else "", ""
     if summary and gravest:
         level = f"{_MARKS[gravest.level]} {LEVEL_TITLES[gravest.level]}"
         af = percent(summary.burden) if summary.burden else ""
-        af = f"{af}, regular RR" if summary.regular_af_s else af
+        af = _("{af}, regular RR").format(af=af) if summary.regular_af_s else af
     name, more = clipped(outcome.path.name, 24), len(folder.parts.get(outcome.path, ())[1:])
     return [
         level,
         clipped(gravest.words if gravest else outcome.error.removeprefix(f"{outcome.path}: "), 48),
         clipped(patient.name, 24),
         clipped(patient.id, 16),
-        f"{name} and {counted(more, 'more file')}" if more else name,
+        with_more_files(name, more),
         f"{outcome.start:%Y-%m-%d}" if outcome.start else "",
         duration(outcome.duration_s, brief=True) if outcome.duration_s else "",
         af,
-        ", ".join(_stage(outcome)),
+        with_commas(_stage(outcome)),
         clipped(outcome.assigned_to, 20),
         " ".join(patient.indication.split()),
     ]
@@ -90,9 +102,9 @@ def row_of(folder: Folder, outcome: Outcome) -> QTreeWidgetItem:
 def _stage(outcome: Outcome) -> list[str]:
     parts = [_STAGES[outcome.status]]
     if outcome.told:
-        parts.append("told")
+        parts.append(_("told"))
     elif outcome.is_for_today and outcome.status is ReviewStage.SIGNED:
-        parts.append("no one told")
+        parts.append(_("no one told"))
     if outcome.is_kept_elsewhere:
-        parts.append("kept elsewhere")
+        parts.append(_("kept elsewhere"))
     return [*parts, f"⚑ {outcome.open_flags}"] if outcome.open_flags else parts

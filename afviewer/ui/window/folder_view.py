@@ -19,19 +19,19 @@ from PySide6.QtWidgets import (
 )
 
 from afviewer.batch.outcomes import Outcome, ReviewStage
+from afviewer.language import N_, _, counted
 from afviewer.ui.session.folder import Folder, FolderFilter
 from afviewer.ui.widgets.plain_text import plain_label
 from afviewer.ui.window.folder_rows import HEADS, passes_filter, row_of
 from afviewer.ui.window.opener import Opener
-from afviewer.wording import counted
 
 _STAGE_FILTERS = {
-    "Every stage": tuple(ReviewStage),
-    "Not signed": tuple(stage for stage in ReviewStage if stage is not ReviewStage.SIGNED),
-    "New": (ReviewStage.NOT_ANALYSED, ReviewStage.UNREVIEWED),
-    "In review": (ReviewStage.IN_REVIEW, ReviewStage.REOPENED),
-    "Pre-read": (ReviewStage.PRE_READ,),
-    "Signed": (ReviewStage.SIGNED,),
+    N_("Every stage"): tuple(ReviewStage),
+    N_("Not signed"): tuple(stage for stage in ReviewStage if stage is not ReviewStage.SIGNED),
+    N_("New"): (ReviewStage.NOT_ANALYSED, ReviewStage.UNREVIEWED),
+    N_("In review"): (ReviewStage.IN_REVIEW, ReviewStage.REOPENED),
+    N_("Pre-read"): (ReviewStage.PRE_READ,),
+    N_("Signed"): (ReviewStage.SIGNED,),
 }
 _REDRAW_MS = 100
 
@@ -49,19 +49,19 @@ class FolderView(QWidget):
         self.table.setObjectName("folder")
         self.table.setRootIsDecorated(False)
         self.table.setUniformRowHeights(True)
-        self.table.setHeaderLabels(HEADS)
+        self.table.setHeaderLabels([_(head) for head in HEADS])
         self.table.setAlternatingRowColors(True)
         self.table.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.table.header().setSectionResizeMode(len(HEADS) - 1, QHeaderView.ResizeMode.Stretch)
         self.table.activated.connect(lambda index: self.open(self.shown[index.row()]))
-        self.mine = QCheckBox("Only mine")
+        self.mine = QCheckBox(_("Only mine"))
         self.mine.setChecked(folder.filter.only_mine)
         self.stage = QComboBox()
-        self.stage.addItems(list(_STAGE_FILTERS))
+        self.stage.addItems([_(name) for name in _STAGE_FILTERS])
         self.stage.setCurrentIndex(list(_STAGE_FILTERS.values()).index(folder.filter.stages))
         self.search = QLineEdit(folder.filter.search, clearButtonEnabled=True)
-        self.search.setPlaceholderText("Search (Ctrl+F)")
+        self.search.setPlaceholderText(_("Search (Ctrl+F)"))
         self.search.setFixedWidth(240)
         self.search.returnPressed.connect(self._go_to_first_match)
         QShortcut(QKeySequence.StandardKey.Find, self, self.search.setFocus)
@@ -151,14 +151,26 @@ class FolderView(QWidget):
 
     def _status(self, outcomes: list[Outcome]) -> str:
         if not outcomes:
-            return "This folder has no recordings. File > Open a folder chooses another."
+            return _("This folder has no recordings. File > Open a folder chooses another.")
         signed = sum(outcome.status is ReviewStage.SIGNED for outcome in outcomes)
         today = sum(outcome.is_for_today for outcome in outcomes)
-        parts = [f"{counted(len(outcomes), 'recording')}: {today} to see today, {signed} signed."]
+        parts = [
+            counted(
+                "{count} recording: {today} to see today, {signed} signed.",
+                "{count} recordings: {today} to see today, {signed} signed.",
+                len(outcomes),
+                today=today,
+                signed=signed,
+            )
+        ]
         if hidden := len(outcomes) - len(self.shown):
             hidden_today = today - sum(outcome.is_for_today for outcome in self.shown)
-            parts.append(f"The filter hides {hidden}, with {hidden_today} to see today.")
-        hint = "Double-click or Enter opens one, and Ctrl+W comes back here."
+            parts.append(
+                _("The filter hides {hidden}, with {hidden_today} to see today.").format(
+                    hidden=hidden, hidden_today=hidden_today
+                )
+            )
+        hint = _("Double-click or Enter opens one, and Ctrl+W comes back here.")
         return "  ".join([*parts, self.folder.doing or self.folder.warning or hint])
 
     def _go_to_first_match(self) -> None:

@@ -22,10 +22,13 @@ from afviewer.ui.style import apply_theme
 from afviewer.ui.widgets.dialogs import show_message
 from afviewer.ui.window import wiring
 from afviewer.ui.window.folder_view import FolderView
+from afviewer.ui.window.localisation import localise
 from afviewer.ui.window.menus import MenuBar
 from afviewer.ui.window.opener import Opener
 from afviewer.ui.window.welcome import Welcome
 from afviewer.ui.workspace.workspace import Workspace
+
+_FRAME = QSize(8, 40)  # that the system draws around the window
 
 
 class MainWindow(QMainWindow):
@@ -38,12 +41,13 @@ class MainWindow(QMainWindow):
         self.folder: FolderView | None = None
         self._home: Folder | None = None  # that closing a recording goes back to
         self.preferences = Preferences(self)
+        localise(self, self.preferences.language)
         self.preferences.changed.connect(self._apply_theme)
         self.opener = Opener(self, before=self._secure_edits)
         self.opener.opened.connect(self.show_recording)
         self.opener.opened_folder.connect(self.show_folder)
         self._apply_theme()
-        self.resize(self.screen().availableSize().boundedTo(QSize(1600, 900)))
+        self.resize((self.screen().availableSize() - _FRAME).boundedTo(QSize(1600, 900)))
         self.restoreGeometry(QByteArray.fromHex(self.preferences.now.geometry.encode()))
         self._welcome()
 

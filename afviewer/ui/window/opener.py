@@ -1,5 +1,6 @@
 """Opens a file in the background, and asks for whatever it does not say."""
 
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -9,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QProgressDialog, QWidget
 
 from afviewer.errors import AfviewerError, Cancelled, LeadsNeeded, RateNeeded
+from afviewer.language import _
 from afviewer.locating.locations import ReviewLocation, locate_review
 from afviewer.locating.opening import (
     RecordingLost,
@@ -24,7 +26,6 @@ from afviewer.ui.widgets.dialogs import Choice, Form, show_message
 from afviewer.ui.widgets.plain_text import plain_label
 
 _PATTERNS = " ".join(f"*{suffix}" for suffix in SUFFIXES)
-_FILTER = f"Recordings and reviews ({_PATTERNS});;All files (*)"
 _WAIT_SHOWN_AFTER_MS = 600
 
 _Opened = tuple[Recording, ReviewLocation]
@@ -52,22 +53,28 @@ class Opener(QObject):
         self._wait: QProgressDialog | None = None
 
     def browse(self) -> None:
-        if chosen := QFileDialog.getOpenFileName(self._window, "Open", "", _FILTER)[0]:
+        if chosen := QFileDialog.getOpenFileName(self._window, _("Open"), "", _file_types())[0]:
             self.open(Path(chosen))
 
     def browse_folder(self) -> None:
-        if chosen := QFileDialog.getExistingDirectory(self._window, "Open a folder"):
+        if chosen := QFileDialog.getExistingDirectory(self._window, _("Open a folder")):
             self.open(Path(chosen))
 
     def open_demo(self) -> None:
         self._start(
-            "the demo", lambda job: open_with_review(write_demo(user_folder() / "demo")), None
+            _("the demo"), lambda job: open_with_review(write_demo(user_folder() / "demo")), None
         )
 
     def ask_physionet(self) -> None:
-        preface = "A public record is downloaded from PhysioNet, and kept for the next time."
-        fields = {"Database/record": "afdb/04015"}
-        Form(self._window, "Download", fields, lambda name: self.open(Path(SCHEME + name)), preface)
+        preface = _("A public record is downloaded from PhysioNet, and kept for the next time.")
+        fields = {_("Database/record"): "afdb/04015"}
+        Form(
+            self._window,
+            _("Download"),
+            fields,
+            lambda name: self.open(Path(SCHEME + name)),
+            preface,
+        )
 
     def open(self, path: Path) -> None:
         """Open a recording, a review or a folder. Files that continue a recording are offered."""
@@ -119,7 +126,7 @@ class Opener(QObject):
             return
         job = self._job = Job(self)
         self._wait = QProgressDialog(self._window, minimumDuration=_WAIT_SHOWN_AFTER_MS, maximum=0)
-        self._wait.setLabel(plain_label(f"Opening {name}…"))
+        self._wait.setLabel(plain_label(_("Opening {name}…").format(name=name)))
         self._wait.setAutoReset(False)
         self._wait.canceled.connect(self.close)
         self._wait.setValue(0)
@@ -146,14 +153,14 @@ class Opener(QObject):
             self.opened.emit(*result)
 
     def _offer_joining(self, chosen: Path, parts: tuple[Path, ...]) -> None:
-        text = (
-            f"{chosen.name} is one of {len(parts)} files that continue each other, from "
-            f"{parts[0].name} to {parts[-1].name}. Their patient and device do not differ."
-            "\n\nOpen them as one recording? It has a review of its own."
-        )
+        text = _(
+            "{name} is one of {count} files that continue each other, from {first} to "
+            "{last}. Their patient and device do not differ.\n\nOpen them as one "
+            "recording? It has a review of its own."
+        ).format(name=chosen.name, count=len(parts), first=parts[0].name, last=parts[-1].name)
         offers = {
-            f"Join the {len(parts)} files": partial(self.open_files, parts),
-            "Open only this file": partial(self.open_files, (chosen,)),
+            _("Join the {count} files").format(count=len(parts)): partial(self.open_files, parts),
+            _("Open only this file"): partial(self.open_files, (chosen,)),
         }
         show_message(self._window, text, offers)
 
@@ -169,13 +176,13 @@ class Opener(QObject):
             preface = f"{error.problem}\n\n{error.preview}"
             Form(
                 self._window,
-                "Open",
-                {"Sampling rate in Hz": ""},
+                _("Open"),
+                {_("Sampling rate in Hz"): ""},
                 lambda text: self.open_files(paths, leads, _rate(text)),
                 preface,
             )
         elif isinstance(error, LeadsNeeded):
-            preface = f"Which channels of {path.name} are ECG?"
+            preface = _("Which channels of {name} are ECG?").format(name=path.name)
             Choice(
                 self._window,
                 preface,
@@ -184,21 +191,27 @@ class Opener(QObject):
             )
         elif isinstance(error, RecordingLost):
             show_message(
-                self._window, str(error), {"Find the recording": partial(self._locate, path)}
+                self._window, str(error), {_("Find the recording"): partial(self._locate, path)}
             )
         else:
             show_message(self._window, str(error))
 
     def _locate(self, review: Path) -> None:
-        chosen, _ = QFileDialog.getOpenFileName(self._window, "Find the recording", "", _FILTER)
+        chosen, __ = QFileDialog.getOpenFileName(
+            self._window, _("Find the recording"), "", _file_types()
+        )
         if chosen:
             self._start(
                 review.name, lambda job: open_review_at_recording(review, Path(chosen)), None
             )
 
 
+def _file_types() -> str:
+    return _("Recordings and reviews ({patterns});;All files (*)").format(patterns=_PATTERNS)
+
+
 def _rate(text: str) -> float:
     try:
-        return float(text.replace(",", "."))
+        return float(unicodedata.normalize("NFKC", text).replace(",", "."))
     except ValueError:
-        raise ValueError("Give a number, such as 250.") from None
+        raise ValueError(_("Give a number, such as 250.")) from None

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from afviewer.labels import Label
+from afviewer.language import _
 from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.style import set_tone
 from afviewer.ui.widgets.keys import key_text
@@ -50,9 +51,13 @@ class Footer(QWidget):
         self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.progress = QProgressBar()
         self.progress.setMaximumWidth(170)
-        self.cancel = _button("Cancel", "Stop this work. Edits are kept.")
-        self.resume = _button("Analyse", "The analysis is unfinished, or has no classes of beat")
-        self.elsewhere = _button("Save elsewhere…", "The edits are kept until they can be saved")
+        self.cancel = _button(_("Cancel"), _("Stop this work. Edits are kept."))
+        self.resume = _button(
+            _("Analyse"), _("The analysis is unfinished, or has no classes of beat")
+        )
+        self.elsewhere = _button(
+            _("Save elsewhere…"), _("The edits are kept until they can be saved")
+        )
         self.cancel.clicked.connect(session.tasks.stop_watched)
         self.resume.clicked.connect(session.analyse)
         self.elsewhere.clicked.connect(self.save_elsewhere)
@@ -126,16 +131,24 @@ class Footer(QWidget):
 
     def _name_selection(self) -> None:
         view, (start_s, end_s) = self._session.view, self._session.view.selection
-        away = "" if start_s < view.end_s and end_s > view.start_s else " (out of view)"
-        start = self._session.clock.dated(start_s)
-        self.selection.setText(f"Selected: {duration(end_s - start_s)} from {start}{away}")
+        start, length = self._session.clock.dated(start_s), duration(end_s - start_s)
+        if start_s < view.end_s and end_s > view.start_s:
+            self.selection.setText(
+                _("Selected: {length} from {start}").format(length=length, start=start)
+            )
+        else:
+            self.selection.setText(
+                _("Selected: {length} from {start} (out of view)").format(
+                    length=length, start=start
+                )
+            )
 
     def _refresh(self) -> None:
         session, autosave = self._session, self._session.autosave
         analysis = session.state.analysis
         if progress := session.tasks.progress:
             task, share = progress
-            self.progress.setFormat(f"{task.value} %p%")
+            self.progress.setFormat(f"{_(task.value)} %p%")
             self.progress.setValue(round(100 * share))
         self.progress.setVisible(progress is not None)
         self.cancel.setVisible(progress is not None)
@@ -144,13 +157,19 @@ class Footer(QWidget):
             and not (analysis.complete and self._session.state.rules.classifies_beats)
         )
         self.elsewhere.setVisible(bool(autosave.error))
-        saved = f"Saved {autosave.saved_at:%H:%M:%S}" if autosave.saved_at else ""
+        saved = (
+            _("Saved {saved_at}").format(saved_at=autosave.saved_at.strftime("%H:%M:%S"))
+            if autosave.saved_at
+            else ""
+        )
         tip = str(autosave.path)
         if autosave.is_kept_elsewhere:
-            saved = "KEPT ELSEWHERE"
-            tip = f"The review is saved as {tip}, where colleagues do not find it."
+            saved = _("KEPT ELSEWHERE")
+            tip = _("The review is saved as {tip}, where colleagues do not find it.").format(
+                tip=tip
+            )
         self.saved.setText(
-            "NOT SAVED" if autosave.error else "Saving…" if autosave.pending else saved
+            _("NOT SAVED") if autosave.error else _("Saving…") if autosave.pending else saved
         )
         self.saved.setToolTip(plain_tip(autosave.error or tip))
         is_alarming = autosave.error or autosave.is_kept_elsewhere

@@ -13,6 +13,7 @@ from afviewer.arrays import Floats
 from afviewer.dsp.display import Filter
 from afviewer.findings.terms import Chambers
 from afviewer.labels import Status
+from afviewer.language import N_, _
 from afviewer.presentation.tracks import track_of
 from afviewer.timeline import INSTANT_S
 from afviewer.ui.session.session import Session
@@ -27,14 +28,13 @@ from afviewer.ui.widgets.painting import (
     small_font,
 )
 from afviewer.ui.widgets.tracks import labels_in, rhythm_colour
+from afviewer.wording import with_commas
 
 _HEAD, _LEFT, _BAR, _LOWEST_TRACE = 20, 64, 2, 14  # pixels
 _ROWS_S = (20, 30, 60, 120, 180, 300, 600, 900)
 _MOST_ROWS = 30
 _FRAME_S = 0.02  # for drawing rows, before the window is let go on
-_KEYS = (
-    "+ −: length  ·  PgDown: next page  ·  View > Leads in full disclosure  ·  Double-click: strip"
-)
+_KEYS = N_("+ −: length  ·  PgDown: next page  ·  View > Leads  ·  Double-click: strip")
 _Curves = list[tuple[Floats, Floats]]  # of each lead
 
 
@@ -54,10 +54,12 @@ class FullDisclosure(QWidget):
         self._asked_for: list[int] = []
         self._job = session.new_job()
         self._job.done.connect(self._on_curves)
-        self.setAccessibleName("Full disclosure")
+        self.setAccessibleName(_("Full disclosure"))
         self.setToolTip(
-            "Click to select a segment, or drag for more. Double-click to see it on the strip.\n"
-            "The line under a row is solid where a reviewer has looked."
+            _(
+                "Click to select a segment, or drag for more. Double-click to see it on the "
+                "strip.\nThe line under a row is solid where a reviewer has looked."
+            )
         )
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         session.changed.connect(self._redraw)
@@ -162,15 +164,21 @@ class FullDisclosure(QWidget):
 
     def _draw_heading(self, painter: QPainter) -> None:
         session, room = self._session, QRectF(6, 0, self.width() - 14, _HEAD)
-        names = ", ".join(session.recording.leads[lead].name for lead in self.leads)
+        names = with_commas(session.recording.leads[lead].name for lead in self.leads)
         start = session.clock.dated(max(self.scale(self.first_row).start_s, 0), seconds=False)
         minutes = session.preferences.now.disclosure_minutes
         painter.setPen(session.theme.text)
         painter.setFont(small_font(bold=True))
-        painter.drawText(room, LEFT, f"{minutes} min from {start}, in {names}")
+        painter.drawText(
+            room,
+            LEFT,
+            _("{minutes} min from {start}, in {names}").format(
+                minutes=minutes, start=start, names=names
+            ),
+        )
         painter.setPen(session.theme.faint)
         painter.setFont(small_font())
-        painter.drawText(room, RIGHT, _KEYS)
+        painter.drawText(room, RIGHT, _(_KEYS))
 
     def _read_what_is_lacking(self) -> None:
         if self._layout != (layout := (self.row_s, self._row_height, self.width(), *self.leads)):
@@ -228,8 +236,7 @@ class FullDisclosure(QWidget):
                     tag = QRectF(
                         min(scale.x(start_s), self.width() - width), 0, width, min(top, 14)
                     )
-                    painter.fillRect(tag, rhythm_colour(theme, rhythm))
-                    painter.setPen(theme.panel)
+                    painter.setPen(rhythm_colour(theme, rhythm))  # a patch would hide the event
                     painter.drawText(tag.adjusted(2, 0, 0, 0), LEFT, rhythm.title)
 
     def _read(

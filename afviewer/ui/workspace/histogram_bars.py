@@ -5,6 +5,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from afviewer.language import _
 from afviewer.measurements.histograms import Histogram, Measure
 from afviewer.presentation.histograms import HISTOGRAM_TITLES
 from afviewer.ui.session.histogram_review import HistogramReview
@@ -22,7 +23,7 @@ class Bars(QWidget):
     def __init__(self, session: Session, review: HistogramReview) -> None:
         super().__init__()
         self._session, self._review = session, review
-        self.setAccessibleName("Histograms")
+        self.setAccessibleName(_("Histograms"))
         review.changed.connect(self.update)
         session.looks_changed.connect(self.update)
 

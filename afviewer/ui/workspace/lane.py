@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from afviewer.dsp.display import Filter
 from afviewer.dsp.grid import SEGMENT_S
 from afviewer.labels import LABELS, Label
+from afviewer.language import _
 from afviewer.ui.session.session import Session
 from afviewer.ui.strip.gestures import scroll_by_wheel
 from afviewer.ui.theme import faded
@@ -33,7 +34,7 @@ class Lane(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.setAccessibleName("Segments")
+        self.setAccessibleName(_("Segments"))
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFixedHeight(
             _TRACE + _GAUGE + _LABELS + 2 + _REFERENCE * bool(session.recording.annotations)
@@ -106,16 +107,21 @@ class Lane(QWidget):
         """Return a segment's tooltip: its chance of AF by each kind of evidence, and in all."""
         analysis = self._session.state.analysis
         lines = [
-            f"{evidence}: {'not computed' if np.isnan(p) else f'{p:.0%}'}"
+            _("{evidence}: not computed").format(evidence=evidence)
+            if np.isnan(p)
+            else f"{evidence}: {p:.0%}"
             for evidence, p in (
-                ("The chance of AF in these 10 s", analysis.p_af[segment]),
-                ("By the rhythm and the shape alone", analysis.p_af_a[segment]),
-                ("By the P waves alone", analysis.p_af_b[segment]),
+                (_("The chance of AF in these 10 s"), analysis.p_af[segment]),
+                (_("By the rhythm and the shape alone"), analysis.p_af_a[segment]),
+                (_("By the P waves alone"), analysis.p_af_b[segment]),
             )
         ]
         if analysis.overruled[segment]:
-            alone = "AF" if LABELS[analysis.before_viterbi[segment]].is_af else "no AF"
-            lines.append(f"↺ Alone they would read as {alone}, but the ECG around says otherwise.")
+            lines.append(
+                _("↺ Alone they would read as AF, but the ECG around says otherwise.")
+                if LABELS[analysis.before_viterbi[segment]].is_af
+                else _("↺ Alone they would read as no AF, but the ECG around says otherwise.")
+            )
         return "\n".join(lines)
 
     def gauge_text(self, segment: int) -> str:
@@ -123,8 +129,14 @@ class Lane(QWidget):
         analysis = self._session.state.analysis
         if np.isnan(p_af := analysis.p_af[segment]):
             return ""
-        text = "<1%" if p_af < 0.01 else f"{p_af:.0%}" if p_af < _NOTABLE else f"AF {p_af:.0%}"
-        return f"{text} ↺ by context" if analysis.overruled[segment] else text
+        text = (
+            "<1%"
+            if p_af < 0.01
+            else f"{p_af:.0%}"
+            if p_af < _NOTABLE
+            else _("AF {p_af:.0%}").format(p_af=p_af)
+        )
+        return _("{text} ↺ by context").format(text=text) if analysis.overruled[segment] else text
 
     def _is_by_stage_b(self, segment: int) -> bool:
         analysis = self._session.state.analysis
@@ -153,7 +165,11 @@ class Lane(QWidget):
             if span.label and span.start_s < scale.end_s and span.end_s > scale.start_s:
                 rect = scale.rect(span.start_s, span.end_s, top, _REFERENCE - 1)
                 painter.fillRect(rect.adjusted(0, _REFERENCE - 3, -1, 0), theme.labels[span.label])
-                painter.drawText(rect.adjusted(6, -2, 0, 0), LEFT, span.words)
+                painter.drawText(
+                    rect.adjusted(6, -2, 0, 0),
+                    LEFT,
+                    _("Reference: {detail}").format(detail=span.detail),
+                )
 
     def _draw_gauge(self, painter: QPainter, segment: int, rect: QRectF) -> None:
         """Draw a segment's probability of AF, as a bar and in figures."""

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from afviewer.analysis.delineation import Mark
 from afviewer.assist.median_beat import MedianBeat
+from afviewer.language import N_, _
 from afviewer.presentation.intervals import MARK_TITLES, epoch_rows
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.trend_review import TrendReview
@@ -17,7 +18,7 @@ _LINE, _GAP, _GRIP = 18, 6, 8  # pixels
 _HEAD, _READOUT_WIDTH, _NAME_WIDTH = 2 * _LINE + 2, 270, 66
 _START_MS, _END_MS = -500.0, 740.0
 _SMALL_BOX_MS, _SMALL_BOX_MV = 40, 0.1
-_KEYS = (
+_KEYS = N_(
     "← →: 30 s  ·  Drag a mark, or Alt+↑↓ and Alt+← →  ·  Ctrl+Del: reject  ·  "
     "Enter, Del: decide a finding  ·  Esc: strip"
 )
@@ -31,7 +32,7 @@ class MedianBeatPage(QWidget):
         self._session, self._review = session, review
         self._grabbed: tuple[Mark, int] | None = None  # with the number of its cell
         self._dragged_ms: float | None = None
-        self.setAccessibleName("Median beat")
+        self.setAccessibleName(_("Median beat"))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
         review.changed.connect(self.update)
@@ -54,11 +55,15 @@ class MedianBeatPage(QWidget):
         delineation = self._session.state.delineation
         assert delineation
         start_s, end_s = delineation.edges_s[review.epoch : review.epoch + 2]
-        heading = f"Median beat of {clock.text(start_s)} to {clock.text(end_s, day=False)}"
+        heading = _("Median beat of {time} to {end}").format(
+            time=clock.text(start_s), end=clock.text(end_s, day=False)
+        )
         if review.reference_epoch is None:
             return heading
         reference = clock.text(delineation.edges_s[review.reference_epoch])
-        return f"{heading}, over the reference beat of {reference} in grey"
+        return _("{heading}, over the reference beat of {reference} in grey").format(
+            heading=heading, reference=reference
+        )
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, review = self._session.theme, self._review
@@ -72,7 +77,7 @@ class MedianBeatPage(QWidget):
             painter.setFont(small_font(bold=True))
             painter.drawText(QRectF(4, 0, self.width(), _LINE), LEFT, self.heading())
             painter.setFont(small_font())
-            painter.drawText(QRectF(4, _LINE, self.width(), _LINE), LEFT, _KEYS)
+            painter.drawText(QRectF(4, _LINE, self.width(), _LINE), LEFT, _(_KEYS))
             self._draw_readout(painter)
             for number, lead in enumerate(review.leads):
                 painter.fillRect(self.cell(number), theme.paper)
@@ -81,7 +86,7 @@ class MedianBeatPage(QWidget):
                     self._draw_marks(painter, number, beat)
                 elif not review.is_loading:
                     painter.drawText(
-                        self.cell(number), CENTRE, "No median beat. Esc shows the strip."
+                        self.cell(number), CENTRE, _("No median beat. Esc shows the strip.")
                     )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -157,13 +162,14 @@ class MedianBeatPage(QWidget):
             st_y = zero - per_mv * sign * beat.st_uv[lead] / 1000
             painter.setPen(QPen(theme.accent, 1.5))
             painter.drawEllipse(QPointF(scale.x(beat.st_point_ms), st_y), 3.5, 3.5)
-        name = session.recording.leads[lead].name + (" (inverted)" if sign < 0 else "")
+        name = session.recording.leads[lead].name
+        name = _("{name} (inverted)").format(name=name) if sign < 0 else name
         painter.setFont(small_font(bold=True))
         draw_tag(painter, theme, cell.left() + 2, cell.top() + 2, name, theme.text)
         painter.setFont(small_font())
         painter.setPen(theme.faint)
         legend = QRectF(cell.left(), cell.bottom() - _LINE, cell.width() - 4, _LINE)
-        painter.drawText(legend, RIGHT, "box: 40 ms × 0.1 mV")
+        painter.drawText(legend, RIGHT, _("box: 40 ms × 0.1 mV"))
         painter.restore()
 
     def _draw_marks(self, painter: QPainter, number: int, beat: MedianBeat) -> None:

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from afviewer.arrays import Floats
 from afviewer.assist.tachogram import density
+from afviewer.language import _
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.viewport import Span
 from afviewer.ui.strip.gestures import scroll_by_wheel
@@ -55,16 +56,19 @@ class Overview(QWidget):
         self._job = session.new_job()
         self._job.done.connect(self._on_density)
         self.buttons = [
-            self._button("+", "Zoom the overview in (Ctrl++)", partial(self.zoom, 1)),
-            self._button("−", "Zoom the overview out (Ctrl+-)", partial(self.zoom, -1)),
-            self._button("", "Show heart rates or RR intervals (Shift+B)", self.toggle_rate),
+            self._button("+", _("Zoom the overview in (Ctrl++)"), partial(self.zoom, 1)),
+            self._button("−", _("Zoom the overview out (Ctrl+-)"), partial(self.zoom, -1)),
+            self._button("", _("Show heart rates or RR intervals (Shift+B)"), self.toggle_rate),
         ]
-        self.setAccessibleName("Overview")
+        self.setAccessibleName(_("Overview"))
         self.setToolTip(
-            "Each beat is a dot: sinus rhythm is a line, ectopy draws bands, and AF is a cloud.\n"
-            "Regular-RR AF is a line too, so it is striped. Red bands are VT, VF or a standstill.\n"
-            "▼ is an urgent finding, ● another finding, and ◆ a symptom or a flag.\n"
-            "The nights are shaded. Drag to select a range, or drag the frame to move the strip."
+            _(
+                "Each beat is a dot: sinus rhythm is a line, ectopy draws bands, and AF is a "
+                "cloud.\nRegular-RR AF is a line too, so it is striped. Red bands are VT, VF "
+                "or a standstill.\n▼ is an urgent finding, ● another finding, and ◆ a "
+                "symptom or a flag.\nThe nights are shaded. Drag to select a range, or drag "
+                "the frame to move the strip."
+            )
         )
         self.setFixedHeight(HEIGHT)
         session.changed.connect(self._redraw)

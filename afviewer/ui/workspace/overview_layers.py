@@ -9,6 +9,7 @@ from afviewer.assist.tachogram import tachogram_height
 from afviewer.findings.standing import findings_of
 from afviewer.findings.terms import Role
 from afviewer.labels import Status
+from afviewer.language import _
 from afviewer.ui.session.session import Session
 from afviewer.ui.theme import faded
 from afviewer.ui.widgets.painting import (
@@ -25,7 +26,7 @@ from afviewer.ui.widgets.painting import (
 from afviewer.ui.widgets.tracks import draw_thin_tracks
 from afviewer.wording import DAY_S, ECTOPIC_TITLES
 
-LEFT_MARGIN = 72
+LEFT_MARGIN = 80
 MARKS, PICTURE, _TRACK, _ECTOPY, _REVIEWED, AXIS = 12, 60, 13, 11, 6, 17  # heights
 HEIGHT = MARKS + PICTURE + 2 * _TRACK + 2 * _ECTOPY + _REVIEWED + AXIS
 _OFFER = 5
@@ -64,7 +65,10 @@ def _draw_beats(painter: QPainter, session: Session, scale: Scale, density: Floa
     theme, in_bpm = session.theme, session.preferences.now.overview_in_bpm
     guides = {f"{rr_ms} ms": float(tachogram_height(rr_ms / 1000)) for rr_ms in _GUIDES_MS}
     if in_bpm:
-        guides = {f"{rate} bpm": 1 - float(tachogram_height(60 / rate)) for rate in _GUIDES_BPM}
+        guides = {
+            _("{rate} bpm").format(rate=rate): 1 - float(tachogram_height(60 / rate))
+            for rate in _GUIDES_BPM
+        }
     for name, depth in guides.items():
         y = MARKS + depth * PICTURE
         painter.setPen(faded(theme.line, 0.6))
@@ -95,7 +99,7 @@ def _draw_reviewed(painter: QPainter, session: Session, scale: Scale, top: float
     """Draw a bar that is dark where a reviewer has looked, and grey where they accepted in bulk."""
     theme, state = session.theme, session.state
     painter.setPen(theme.faint)
-    _name_row(painter, top + _REVIEWED / 2 + 1, "reviewed")
+    _name_row(painter, top + _REVIEWED / 2 + 1, _("reviewed"))
     reviewed_s = state.statuses.where([Status.ACCEPTED.code, Status.RELABELLED.code])
     for spans_s, colour in (
         (np.array([[0, state.duration_s]]), theme.line),
@@ -111,7 +115,7 @@ def _draw_offer(painter: QPainter, session: Session, scale: Scale) -> None:
     if offer and (answered or not offer.may_be_a_slip):
         places = answered.changed if answered else np.sort(offer.places[offer.is_alike])
         painter.setPen(session.theme.accent)
-        _name_row(painter, MARKS / 2 + 1, "to change")
+        _name_row(painter, MARKS / 2 + 1, _("to change"))
         fill_spans(painter, scale, offer.topic.spans_s(places), MARKS, _OFFER, session.theme.accent)
 
 

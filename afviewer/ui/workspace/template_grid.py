@@ -10,6 +10,7 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 
 from afviewer.arrays import Floats
 from afviewer.delineation import qrs_width_ms
+from afviewer.language import _
 from afviewer.review.templates import Template, qrs_set_by_reader_ms
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.template_review import TemplateReview
@@ -47,9 +48,9 @@ class TemplateGrid(TileGrid):
         self._job.done.connect(self._on_pieces)
         self._job.failed.connect(session.failed)
         self._asked_for: list[_Tile] = []
-        self.setAccessibleName("Templates")
+        self.setAccessibleName(_("Templates"))
         self.setToolTip(
-            "Double-click a template to see its beats, or a beat to see it on the strip."
+            _("Double-click a template to see its beats, or a beat to see it on the strip.")
         )
         session.looks_changed.connect(self._redraw)
 
@@ -101,7 +102,7 @@ class TemplateGrid(TileGrid):
         painter.drawText(caption, LEFT, f"{template.beat_class.letter}   {left}")
         painter.setPen(theme.text)
         mark = "✓" if template.checked else "?" if template.is_doubtful else ""
-        painter.drawText(caption, RIGHT, "picked" if picked else "" if shows_one_beat else mark)
+        painter.drawText(caption, RIGHT, _("picked") if picked else "" if shows_one_beat else mark)
         if width_ms := self.widths_ms.get(tile):
             width_ms = qrs_set_by_reader_ms(self._session.state, template) or width_ms
             painter.setFont(small_font())
@@ -121,7 +122,7 @@ class TemplateGrid(TileGrid):
 
     def _picture(self, tile: _Tile, room: QRectF) -> QPixmap:
         """Draw a tile's leads in cells, at one gain for all tiles unless its beats are too tall."""
-        session, (layout, _), beats = self._session, tile, self.pieces[tile]
+        session, (layout, __), beats = self._session, tile, self.pieces[tile]
         leads = (
             range(len(session.recording.leads))
             if layout is _TEMPLATES_LAYOUT

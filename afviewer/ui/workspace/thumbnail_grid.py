@@ -9,6 +9,7 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from afviewer.analysis import Conduction
 from afviewer.arrays import Floats
 from afviewer.dsp.display import Filter
+from afviewer.language import _
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.thumbnails import Thumbnail, ThumbnailReview
 from afviewer.ui.session.viewport import Span
@@ -40,10 +41,13 @@ class ThumbnailGrid(TileGrid):
         self._asked_for: list[_Place] = []
         self._job = session.new_job()
         self._job.done.connect(self._on_curves)
-        self.setAccessibleName("Thumbnails")
+        self.setAccessibleName(_("Thumbnails"))
         self.setToolTip(
-            "Double-click one to see it on the strip. The lines are a second apart.\n"
-            "A tick below marks each beat that was found, and a red one above a dropped P wave."
+            _(
+                "Double-click one to see it on the strip. The lines are a second apart.\nA "
+                "tick below marks each beat that was found, and a red one above a dropped P "
+                "wave."
+            )
         )
         session.looks_changed.connect(self.update)
 
@@ -127,7 +131,7 @@ class ThumbnailGrid(TileGrid):
 
     def _read(self, places: list[_Place], pixels: float) -> dict[_Place, tuple[Floats, Floats]]:
         traces = self._session.traces
-        for lead in {lead for lead, _ in places}:
+        for lead in {lead for lead, __ in places}:
             traces.usual_range(lead)  # so that it is at hand for drawing
         return {
             (lead, shown): traces.curve(lead, *shown, Filter.BASELINE, 2 * pixels)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from afviewer.findings.finding import spans_of
 from afviewer.findings.standing import findings_of
+from afviewer.language import _
 from afviewer.measurements.intervals import main_reason
 from afviewer.measurements.trends import Trend, trends
 from afviewer.presentation.intervals import REASONS, trend_title
@@ -39,10 +40,12 @@ class TrendPanel(QWidget):
         self._session, self._review, self._overview = session, review, overview
         self._background: QPixmap | None = None  # all but the selection
         self._drawn_leads: list[int] = []
-        self.setAccessibleName("Trends")
+        self.setAccessibleName(_("Trends"))
         self.setToolTip(
-            "Click to see the median beat of those 30 s, or drag to select more.\n"
-            "Dashed lines are the limits; for ST they lie around the patient's usual level."
+            _(
+                "Click to see the median beat of those 30 s, or drag to select more.\nDashed "
+                "lines are the limits; for ST they lie around the patient's usual level."
+            )
         )
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Maximum)
         session.changed.connect(self._redraw)
@@ -133,7 +136,11 @@ class TrendPanel(QWidget):
         if np.isnan(trend.values).all():
             reason = None if trend.quantity is None else main_reason(delineation, trend.quantity)
             painter.setFont(small_font())
-            painter.drawText(room, CENTRE, f"No value: {REASONS[reason]}" if reason else "No value")
+            painter.drawText(
+                room,
+                CENTRE,
+                _("No value: {reason}").format(reason=REASONS[reason]) if reason else _("No value"),
+            )
             return
         first, last = map(delineation.epoch_at, (scale.start_s, scale.end_s - INSTANT_S))
         shown = replace(trend, values=trend.values[first : last + 1])

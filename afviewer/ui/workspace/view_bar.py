@@ -6,18 +6,19 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
 
+from afviewer.language import N_, _
 from afviewer.ui.style import icon
 from afviewer.ui.widgets.keys import key_text
 from afviewer.ui.workspace.workspace import Workspace
 
 # By the id of the command that opens it: each page's title and icon.
 VIEWS = {
-    "show_strip": ("ECG", "strip"),
-    "toggle_events": ("Events", "events"),
-    "toggle_templates": ("Templates", "templates"),
-    "toggle_histograms": ("Histograms", "histograms"),
-    "toggle_trends": ("Trends", "trends"),
-    "full_disclosure": ("Full disclosure", "disclosure"),
+    "show_strip": (N_("ECG"), "strip"),
+    "toggle_events": (N_("Events"), "events"),
+    "toggle_templates": (N_("Templates"), "templates"),
+    "toggle_histograms": (N_("Histograms"), "histograms"),
+    "toggle_trends": (N_("Trends"), "trends"),
+    "full_disclosure": (N_("Full disclosure"), "disclosure"),
 }
 
 
@@ -31,11 +32,11 @@ class ViewBar(QWidget):
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 1, 6, 0)
         layout.setSpacing(2)
-        for command_id, (title, _) in VIEWS.items():
+        for command_id, (title, __) in VIEWS.items():
             action, button = actions[command_id], QToolButton()
             button.setObjectName("view")
             button.setCheckable(True)
-            button.setText(title)
+            button.setText(_(title))
             button.setToolTip(f"{action.text()} ({key_text(action.shortcut()) or 'Esc'})")
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)

@@ -5,6 +5,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
 from afviewer.findings.finding import Finding
+from afviewer.language import N_, _
 from afviewer.presentation.events import with_rate
 from afviewer.presentation.worklist import item_length, item_name, item_tip, kind_title
 from afviewer.ui.session.listing import Fold, Order, folded
@@ -15,7 +16,7 @@ from afviewer.wording import DAY_S, duration
 
 Index = QModelIndex | QPersistentModelIndex
 
-_COLUMNS = (("Finding", Order.PRIORITY), ("Time", Order.TIME), ("Length", Order.LENGTH))
+_COLUMNS = ((N_("Finding"), Order.PRIORITY), (N_("Time"), Order.TIME), (N_("Length"), Order.LENGTH))
 _ROLES = tuple(
     getattr(Qt.ItemDataRole, f"{name}Role").value
     for name in ("Display", "ToolTip", "Foreground", "Font", "TextAlignment")
@@ -48,7 +49,7 @@ class WorklistModel(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         across = orientation == Qt.Orientation.Horizontal
-        return _COLUMNS[section][0] if across and role == Qt.ItemDataRole.DisplayRole else None
+        return _(_COLUMNS[section][0]) if across and role == Qt.ItemDataRole.DisplayRole else None
 
     def data(self, index: Index, role: int = 0) -> Any:
         if role not in _ROLES:
@@ -81,11 +82,13 @@ class WorklistModel(QAbstractTableModel):
     def _cells_of_fold(self, fold: Fold) -> list[dict[int, object]]:
         theme, to_do = self._session.theme, sum(not item.done for item in fold.items)
         colour = theme.accent if to_do else theme.faint
-        tip = plain_tip(f"{kind_title(fold.kind)}: click to see them all as thumbnails")
+        tip = plain_tip(
+            _("{kind}: click to see them all as thumbnails").format(kind=kind_title(fold.kind))
+        )
         total_s = sum(item.total_s for item in fold.items if not item.is_moment)
         texts = (
-            (f"    ▦ {len(fold.items):,} more", LEFT),
-            (f"{to_do:,} to do" if to_do else "done", LEFT),
+            (_("    ▦ {count:,} more").format(count=len(fold.items)), LEFT),
+            (_("{to_do:,} to do").format(to_do=to_do) if to_do else _("done"), LEFT),
             (duration(total_s, brief=True) if total_s else "", RIGHT),
         )
         return [

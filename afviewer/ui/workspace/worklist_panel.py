@@ -14,21 +14,17 @@ from PySide6.QtWidgets import (
 
 from afviewer.corrections.words import commonest_change, invitation
 from afviewer.findings.families import KINDS
-from afviewer.findings.terms import Kind
+from afviewer.language import _
 from afviewer.presentation.worklist import kind_title
 from afviewer.ui.session.listing import Fold
 from afviewer.ui.session.session import Mode, Session
 from afviewer.ui.widgets.painting import small_font
 from afviewer.ui.widgets.plain_text import plain_label, plain_menu_text
 from afviewer.ui.workspace.worklist_model import WorklistModel
-from afviewer.wording import DAY_S
+from afviewer.wording import DAY_S, duration
 
-# Each filter's title, its kind, and whether it hides what is done.
-_FILTERS: tuple[tuple[str, Kind | None, bool], ...] = (
-    ("Everything", None, False),
-    ("Still to do", None, True),
-    *((kind_title(kind), kind, False) for kind in KINDS.values()),
-)
+# Each filter's kind, and whether it hides what is done.
+_FILTERS = ((None, False), (None, True), *((kind, False) for kind in KINDS.values()))
 
 
 class WorklistPanel(QWidget):
@@ -40,13 +36,13 @@ class WorklistPanel(QWidget):
         self.model = WorklistModel(session)
 
         self.filter = QComboBox()
-        self.filter.setToolTip("Which items to list")
-        self.filter.addItems([title for title, _, _ in _FILTERS])
+        self.filter.setToolTip(_("Which items to list"))
+        self.filter.addItems([_("Everything"), _("Still to do"), *map(kind_title, KINDS.values())])
         self.filter.currentIndexChanged.connect(self._on_filter)
 
         self.table = QTreeView(rootIsDecorated=False, uniformRowHeights=True)
         self.table.setObjectName("worklist")
-        self.table.setAccessibleName("Worklist")
+        self.table.setAccessibleName(_("Worklist"))
         self.table.setModel(self.model)
         self.table.setFont(small_font())
         self.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
@@ -55,9 +51,11 @@ class WorklistPanel(QWidget):
         header, metrics = self.table.header(), self.table.fontMetrics()
         header.setStretchLastSection(False)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        widest = "88 Nov 88:88" if session.clock.duration_s > DAY_S else "88:88:88"
-        header.resizeSection(1, metrics.horizontalAdvance(widest) + 12)
-        header.resizeSection(2, metrics.horizontalAdvance("Length") + 12)
+        is_long = session.clock.duration_s > DAY_S
+        times = (session.clock.dated(s, not is_long) for s in (0, session.clock.duration_s))
+        lengths = _("Length"), duration(5900, brief=True), duration(DAY_S, brief=True)
+        header.resizeSection(1, max(map(metrics.horizontalAdvance, times)) + 14)
+        header.resizeSection(2, max(map(metrics.horizontalAdvance, lengths)) + 12)
 
         self.count = plain_label()
         self.count.setFont(small_font())
@@ -68,7 +66,7 @@ class WorklistPanel(QWidget):
         self.offer.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.offer.setFont(small_font(bold=True))
         self.offer.setToolTip(
-            "See where your correction seems due too. Nothing changes until you take it."
+            _("See where your correction seems due too. Nothing changes until you take it.")
         )
 
         layout = QVBoxLayout(self)
@@ -86,7 +84,7 @@ class WorklistPanel(QWidget):
         self._follow()
 
     def _on_filter(self, index: int) -> None:
-        _, kind, open_only = _FILTERS[index]
+        kind, open_only = _FILTERS[index]
         self._session.list_by(kind=kind, open_only=open_only)
 
     def _on_pressed(self, index: QModelIndex) -> None:
@@ -116,11 +114,15 @@ class WorklistPanel(QWidget):
         self.progress.setVisible(bool(session.items))
         if session.items:
             self.count.setText(
-                f"{remaining} of {len(session.items)} to do" if remaining else "All done"
+                _("{remaining} of {count} to do").format(
+                    remaining=remaining, count=len(session.items)
+                )
+                if remaining
+                else _("All done")
             )
         else:
             self.count.setText(
-                "Nothing is listed. D shows all the ECG."
+                _("Nothing is listed. D shows all the ECG.")
                 if session.state.analysis.complete
-                else "Nothing is listed so far"
+                else _("Nothing is listed so far")
             )

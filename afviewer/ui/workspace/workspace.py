@@ -3,6 +3,7 @@
 from PySide6.QtCore import QByteArray, QElapsedTimer, Qt, QTimer
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
+from afviewer.language import _
 from afviewer.ui.evidence.evidence_panel import EvidencePanel
 from afviewer.ui.session.earlier_reviews import EarlierReviews
 from afviewer.ui.session.event_review import EventReview
@@ -84,7 +85,7 @@ class Workspace(QWidget):
             self.panes.addWidget(pane)
         self.panes.setStretchFactor(1, 1)
         self.panes.setCollapsible(1, False)
-        self.panes.setSizes([290, 812, 250])
+        self.panes.setSizes([310, 802, 240])
         self.panes.restoreState(QByteArray.fromHex(session.preferences.now.panes.encode()))
         self.column = _stack(self, self.header, self.overview, self.trends, self.panes)
         self.column.setStretchFactor(self.panes, 1)
@@ -135,7 +136,9 @@ class Workspace(QWidget):
     def toggle_calipers(self) -> None:
         """Take out the calipers, or put them away."""
         self.strip.gestures.set_measuring(not self.strip.gestures.measuring)
-        on = "Calipers: drag in a lead to measure. Shift+C labels and keeps them; C puts them away."
+        on = _(
+            "Calipers: drag in a lead to measure. Shift+C labels and keeps them; C puts them away."
+        )
         self.session.remarked.emit(on if self.strip.gestures.measuring else "")
 
     def toggle_auto_scroll(self) -> None:

@@ -158,7 +158,7 @@ def test_signing_asks_once_more_about_what_is_missing_and_the_report_says_so(
     user.press("Ctrl+Return")
     form = user.fill("Paroxysmal AF", "CD")
     assert user.state.signature is None
-    assert "a named patient and without a look at 1 urgent finding" in form.complaint.text()
+    assert "a named patient and a look at 1 urgent finding" in form.complaint.text()
     user.click_button(form, "Sign anyway")
     user.until(lambda: not user.autosave.pending)
     run(capsys, "export", user.autosave.path, "--format", "pdf", "--out", tmp_path / "a.pdf")

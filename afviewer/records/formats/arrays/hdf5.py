@@ -9,6 +9,7 @@ import h5py
 import numpy as np
 
 from afviewer.errors import RecordingError
+from afviewer.language import _
 from afviewer.records.formats import opensignals
 from afviewer.records.formats.arrays.matlab import recording_from_matlab, text_rows
 from afviewer.records.formats.arrays.variables import (
@@ -35,16 +36,20 @@ def open_hdf5(path: Path, fs: float | None) -> Recording:
     try:
         with _opened(path) as file:
             if file.attrs.get("format") == "afviewer review":
-                raise RecordingError(f"{path}: this is a review, not a recording.")
+                raise RecordingError(
+                    _("{path}: this is a review, not a recording.").format(path=path)
+                )
             if recording := opensignals.read_hdf5(path, file):
                 return recording
             items: list[h5py.HLObject] = [file]
-            file.visititems(lambda _, item: items.append(item))
+            file.visititems(lambda __, item: items.append(item))
             if any("MATLAB_class" in item.attrs for item in items):
                 return recording_from_matlab(path, _matlab_variables(path, items), fs)
             return recording_from_variables(path, _variables(path, items), fs)
     except (OSError, KeyError, TypeError, ValueError, RuntimeError, ZeroDivisionError) as error:
-        raise RecordingError(f"{path}: this HDF5 file is damaged or cut off.") from error
+        raise RecordingError(
+            _("{path}: this HDF5 file is damaged or cut off.").format(path=path)
+        ) from error
 
 
 def _opened(path: Path) -> h5py.File:

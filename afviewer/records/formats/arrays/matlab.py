@@ -12,6 +12,7 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 
 from afviewer.errors import RecordingError
+from afviewer.language import _
 from afviewer.records.formats.arrays.variables import Variables, recording_from_variables
 from afviewer.records.recording import Recording
 
@@ -42,7 +43,9 @@ def open_matlab_5(path: Path, fs: float | None) -> Recording:
                     if name.name:  # the nameless one holds the bytes of tables and other objects
                         variables.add(name, values)
     except (ValueError, LookupError, struct.error, zlib.error, RecursionError) as error:
-        raise RecordingError(f"{path}: this MATLAB file is damaged or cut off.") from error
+        raise RecordingError(
+            _("{path}: this MATLAB file is damaged or cut off.").format(path=path)
+        ) from error
     return recording_from_matlab(path, variables, fs)
 
 
@@ -50,8 +53,10 @@ def recording_from_matlab(path: Path, variables: Variables, fs: float | None) ->
     """Make a recording of MATLAB's variables, unless they are in a layout that would be misread."""
     if {"datastart", "dataend"} <= {array.path.name for array in variables.arrays}:
         raise RecordingError(
-            f"{path}: this is LabChart's MATLAB export, which strings its channels together. "
-            "Export it from LabChart as text or EDF."
+            _(
+                "{path}: this is LabChart's MATLAB export, which strings its channels "
+                "together. Export it from LabChart as text or EDF."
+            ).format(path=path)
         )
     return recording_from_variables(path, variables, fs)
 
@@ -72,7 +77,7 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
             at += 8
             continue
         if len(body := data[at + 8 : at + 8 + length]) < length:
-            raise ValueError("an element is cut off")
+            raise ValueError(_("an element is cut off"))
         if kind == _COMPRESSED:
             yield from _elements(memoryview(zlib.decompress(body)), order)
         else:
@@ -86,7 +91,7 @@ def _matrix(
     """Yield the arrays of numbers and of text in a matrix, each with its path."""
     if len(elements := list(_elements(data, order))) < 3:
         return
-    (_, flags), (_, dimensions), (_, name), *body = elements
+    (__, flags), (__, dimensions), (__, name), *body = elements
     (flag_bits,) = struct.unpack_from(f"{order}I", flags)
     if (kind := flag_bits & 0xFF) not in (_CELL, _STRUCT, _CHAR, *_NUMERIC):
         return
@@ -95,18 +100,18 @@ def _matrix(
     if kind == _STRUCT:
         (width,), titles = struct.unpack(f"{order}i", body[0][1]), bytes(body[1][1])
         fields = [titles[at : at + width].split(b"\0")[0] for at in range(0, len(titles), width)]
-        for place, (_, member) in enumerate(body[2:]):
+        for place, (__, member) in enumerate(body[2:]):
             number, field = divmod(place, len(fields) or 1)
             element = path if count == 1 else path / str(number + 1)
             yield from _matrix(member, order, element / fields[field].decode("latin-1"))
     elif kind == _CELL:
         cells = [
             item
-            for number, (_, cell) in enumerate(body, start=1)
+            for number, (__, cell) in enumerate(body, start=1)
             for item in _matrix(cell, order, path.with_name(f"{path.name} {number}"))
         ]
-        if cells and all(values.dtype.kind == "U" for _, values in cells):
-            cells = [(path, np.array(["".join(values) for _, values in cells]))]
+        if cells and all(values.dtype.kind == "U" for __, values in cells):
+            cells = [(path, np.array(["".join(values) for __, values in cells]))]
         yield from cells
     elif kind == _CHAR:
         codes = _numbers(*body[0], order) if count and body and body[0][1] else None

@@ -10,6 +10,7 @@ from typing import IO
 import numpy as np
 
 from afviewer.errors import RecordingError, cause
+from afviewer.language import _
 from afviewer.records.formats.arrays.variables import Variables, recording_from_variables
 from afviewer.records.recording import Recording
 
@@ -31,7 +32,9 @@ def open_numpy(path: Path, fs: float | None) -> Recording:
             arrays = _read_arrays(path)
     except Exception as error:  # the header's parser and zipfile raise all kinds on damaged bytes
         raise RecordingError(
-            f"{path}: this NumPy file is damaged or cut off: {cause(error)[:120]}."
+            _("{path}: this NumPy file is damaged or cut off: {cause}.").format(
+                path=path, cause=cause(error)[:120]
+            )
         ) from error
     variables = Variables()
     for name, values in arrays.items():
@@ -40,8 +43,10 @@ def open_numpy(path: Path, fs: float | None) -> Recording:
     pickled = [name for name, values in arrays.items() if values is None]
     if pickled and not any(array.size > 1 for array in variables.arrays):
         raise RecordingError(
-            f"{path}: it holds Python objects as a pickle, which is never opened. "
-            "Save the samples as an array of numbers."
+            _(
+                "{path}: it holds Python objects as a pickle, which is never opened. Save "
+                "the samples as an array of numbers."
+            ).format(path=path)
         )
     recording = recording_from_variables(path, variables, fs)
     return replace(recording, left_out=(*recording.left_out, *pickled))

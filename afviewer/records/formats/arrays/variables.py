@@ -15,6 +15,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RateNeeded, RecordingError
+from afviewer.language import _
 from afviewer.records.ecg_likeness import beat_together, looks_like_ecg
 from afviewer.records.limits import FASTEST_HZ, MOST_CHANNELS, MOST_LEADS, SLOWEST_HZ
 from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
@@ -113,7 +114,7 @@ def recording_from_variables(path: Path, variables: Variables, given_fs: float |
         recording = recording.with_warnings(*(_rate_warnings(clocks[0], length) if clocks else ()))
     else:
         shapes = "\n".join(f"{array.path}: {array.shape}" for array in arrays)
-        raise RateNeeded(f"{path}: no sampling rate found.", shapes)
+        raise RateNeeded(_("{path}: no sampling rate found.").format(path=path), shapes)
     if len(arrays) > 1 and not _are_of_one_heart(recording):
         if len(cells) > 1:
             raise _several_recordings(path, cells)
@@ -126,7 +127,7 @@ def recording_from_variables(path: Path, variables: Variables, given_fs: float |
 
 def _cell_of(array: Array) -> str:
     """Return the name of the cell array that holds an array, or "". Its members are numbered."""
-    name, _, number = array.path.name.rpartition(" ")
+    name, __, number = array.path.name.rpartition(" ")
     return name if number.isdigit() else ""
 
 
@@ -147,8 +148,10 @@ def _choose_arrays(path: Path, variables: Variables) -> tuple[list[Array], list[
     named = [a for a in filled if _ECG.search(str(a.path)) and not _OF_BEATS.search(a.path.name)]
     if filled and len((largest := max(named or filled, key=lambda a: a.size)).shape) > 2:
         raise RecordingError(
-            f"{path}: {largest.path.name} is a stack of {largest.shape[0]} exams {largest.shape}, "
-            "not one recording. Save one exam."
+            _(
+                "{path}: {name} is a stack of {shape} exams {sizes}, not one recording. "
+                "Save one exam."
+            ).format(path=path, name=largest.path.name, shape=largest.shape[0], sizes=largest.shape)
         )
     signals = [
         array
@@ -160,8 +163,10 @@ def _choose_arrays(path: Path, variables: Variables) -> tuple[list[Array], list[
     ]
     if not signals:
         raise RecordingError(
-            f"{path}: it holds no array of samples. Save the samples as a plain array of numbers, "
-            "and not as a table or another object."
+            _(
+                "{path}: it holds no array of samples. Save the samples as a plain array of "
+                "numbers, and not as a table or another object."
+            ).format(path=path)
         )
     candidates = [array for array in signals if array in named] or signals
     length = max(max(array.shape) for array in candidates)

@@ -17,6 +17,7 @@ from pydicom import Dataset
 from pydicom.filereader import read_dataset
 
 from afviewer.arrays import Floats
+from afviewer.language import _
 from afviewer.records.formats.dicom.header import text_of, values_of
 from afviewer.records.formats.lead_codes import LEAD_NAMES
 from afviewer.records.formats.waveforms import Waveform
@@ -68,14 +69,16 @@ def read_groups(path: Path, header: Dataset, file: BinaryIO) -> Iterator[Group]:
     """Yield each multiplex group of a file that `open_header` has left open."""
     syntax, size = header.file_meta.TransferSyntaxUID, path.stat().st_size
     if syntax.is_deflated or not syntax.is_little_endian:
-        raise ValueError(f"its transfer syntax is {syntax.name}; export it as little-endian")
+        raise ValueError(
+            _("its transfer syntax is {name}; export it as little-endian").format(name=syntax.name)
+        )
     implicit = syntax.is_implicit_VR
     read_item = partial(
         read_dataset,
         file,
         implicit,
         True,
-        stop_when=lambda tag, *_: tag == _WAVEFORM_DATA,
+        stop_when=lambda tag, *__: tag == _WAVEFORM_DATA,
         at_top_level=False,
     )
 
@@ -105,7 +108,7 @@ def read_groups(path: Path, header: Dataset, file: BinaryIO) -> Iterator[Group]:
 def _group(path: Path, item: Dataset, former_names: list[str], offset: int, size: int) -> Group:
     fs, channels = float(item.SamplingFrequency), list(item.ChannelDefinitionSequence)
     if not fs > 0 or len(channels) != item.NumberOfWaveformChannels:
-        raise ValueError("its rate or its number of channels is not valid")
+        raise ValueError(_("its rate or its number of channels is not valid"))
     frame = np.dtype((_SAMPLE_TYPES[item.WaveformSampleInterpretation], (len(channels),)))
     padding = item.get("WaveformPaddingValue") or b""
     # Some writers name 0 as their padding, which is also a true sample.

@@ -14,6 +14,7 @@ from pydicom.filereader import read_partial
 from pydicom.valuerep import DA, TM
 
 from afviewer.errors import RecordingError, cause
+from afviewer.language import _
 from afviewer.records.patient import DicomStudy, Patient, display_name, patient_from_fields
 
 _WAVEFORM_SEQUENCE = 0x5400_0100
@@ -28,12 +29,14 @@ def open_header(path: Path) -> Iterator[tuple[Dataset, BinaryIO]]:
     """
     try:
         with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-            yield read_partial(file, lambda tag, *_: tag == _WAVEFORM_SEQUENCE), file
+            yield read_partial(file, lambda tag, *__: tag == _WAVEFORM_SEQUENCE), file
     except RecordingError:
         raise
     except Exception as error:  # pydicom raises all kinds on damaged bytes
         raise RecordingError(
-            f"{path}: this DICOM file cannot be read: {cause(error)[:120]}."
+            _("{path}: this DICOM file cannot be read: {cause}.").format(
+                path=path, cause=cause(error)[:120]
+            )
         ) from error
 
 

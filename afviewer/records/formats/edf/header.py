@@ -9,6 +9,7 @@ from itertools import accumulate, pairwise
 from pathlib import Path
 
 from afviewer.errors import RecordingError
+from afviewer.language import _
 from afviewer.records.encoding import decode_field
 from afviewer.records.limits import check_limits
 from afviewer.records.patient import Patient, patient_from_fields
@@ -117,13 +118,15 @@ def read_header(path: Path) -> Header:
                 reader_warnings=(*start_warnings, *_version_warnings(head[:8])),
             )
         except (ValueError, OverflowError) as error:
-            raise RecordingError(f"{path}: its EDF header is damaged or cut off.") from error
+            raise RecordingError(
+                _("{path}: its EDF header is damaged or cut off.").format(path=path)
+            ) from error
 
 
 def _signals(raw: bytes, count: int, sample_bytes: int) -> tuple[Signal, ...]:
     signals, offset = [], 0
     for i in range(count):
-        label, _, unit, *ranges, _, samples = (
+        label, __, unit, *ranges, __, samples = (
             _text(raw[start * count + i * width :][:width])
             for start, width in zip(
                 accumulate(_FIELD_WIDTHS, initial=0), _FIELD_WIDTHS, strict=False

@@ -14,6 +14,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError
+from afviewer.language import _
 from afviewer.records.encoding import decode_field
 from afviewer.records.formats.edf.buttons import Button, Role, role_of
 from afviewer.records.formats.edf.data_records import gain_of, read_blocks, read_samples
@@ -43,7 +44,9 @@ def open_edf(path: Path) -> Recording:
     header = read_header(path)
     signals = [signal for signal in header.signals if signal.size and not signal.is_annotations]
     if not signals:
-        raise RecordingError(f"{path}: it holds only annotations, and no signal.")
+        raise RecordingError(
+            _("{path}: it holds only annotations, and no signal.").format(path=path)
+        )
     records, length_warnings = _count_records(header)
     roles = {signal: role_of(header, signal, records) for signal in signals}
     buttons = [signal for signal in signals if roles[signal] is Role.BUTTON]
@@ -94,10 +97,16 @@ def _count_records(header: Header) -> tuple[int, list[ReaderWarning]]:
     """Return how many data records can be read, with a warning unless the header says the same."""
     path, promised, record_s = header.path, header.promised_records, header.record_s
     if record_s <= 0:
-        raise RecordingError(f"{path}: its data records are said to last {record_s:g} s.")
+        raise RecordingError(
+            _("{path}: its data records are said to last {record_s:g} s.").format(
+                path=path, record_s=record_s
+            )
+        )
     check_limits(path, promised * record_s)
     if (stored := (path.stat().st_size - header.size) // header.record_bytes) == 0:
-        raise RecordingError(f"{path}: the file ends before its first data record does.")
+        raise RecordingError(
+            _("{path}: the file ends before its first data record does.").format(path=path)
+        )
     if promised > stored:
         return stored, [
             reader_warning(WarningCode.CUT_SHORT, promised * record_s, stored * record_s)
@@ -114,7 +123,9 @@ def _scan(
     """Return each record's onset or NaN, the annotations, and the presses counted in records."""
     texts = [signal for signal in header.signals if signal.size and signal.is_annotations]
     if header.discontinuous and not texts:
-        raise RecordingError(f"{header.path}: it has gaps, but no annotations that say where.")
+        raise RecordingError(
+            _("{path}: it has gaps, but no annotations that say where.").format(path=header.path)
+        )
     onsets_s, done = np.full(records, np.nan), 0
     notes: list[Event] = []
     presses: list[float] = []

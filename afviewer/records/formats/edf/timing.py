@@ -4,6 +4,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError
+from afviewer.language import _
 from afviewer.records.formats.edf.header import Header
 from afviewer.records.limits import check_limits
 from afviewer.records.pieces import Pieces
@@ -19,7 +20,11 @@ def place_records(header: Header, onsets_s: Floats) -> tuple[Pieces, list[Reader
     if not header.discontinuous:
         return _continuous_pieces(header.record_s, onsets_s)
     if len(untimed := np.flatnonzero(np.isnan(onsets_s))):
-        raise RecordingError(f"{header.path}: data record {untimed[0] + 1} has no time.")
+        raise RecordingError(
+            _("{path}: data record {untimed} has no time.").format(
+                path=header.path, untimed=untimed[0] + 1
+            )
+        )
     pieces = _discontinuous_pieces(header, onsets_s)
     drift = abs(pieces.unit_s / header.record_s - 1)
     return pieces, [reader_warning(WarningCode.CLOCK_DRIFT, 100 * drift)] if drift else []
@@ -58,7 +63,9 @@ def _discontinuous_pieces(header: Header, onsets_s: Floats) -> Pieces:
         if abs(drift_s.sum()) > _NO_DRIFT_S or abs(usual_s - record_s) > tolerance_s:
             record_s += float(drift_s.mean())
     if (steps_s - record_s < -1.5 * tolerance_s).any():
-        raise RecordingError(f"{header.path}: its data records overlap, or go back in time.")
+        raise RecordingError(
+            _("{path}: its data records overlap, or go back in time.").format(path=header.path)
+        )
     firsts = np.append(0, np.flatnonzero(steps_s - record_s > tolerance_s) + 1)
     idle_s = np.maximum.accumulate(onsets_s[firsts] - firsts * record_s)
     return Pieces(np.append(firsts, len(onsets_s)), firsts * record_s + idle_s, record_s)

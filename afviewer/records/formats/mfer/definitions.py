@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import BinaryIO, Literal
 
+from afviewer.language import _
+
 ByteOrder = Literal["big", "little"]
 
 _LONGEST_VALUE = 4096  # that is read; the samples are only located
@@ -84,7 +86,9 @@ def read_definitions(file: BinaryIO, size: int) -> Iterator[Definition]:
                 yield Definition(tag, channel, offset, 0, b"", byte_order)
             continue
         if length is None:
-            raise ValueError(f"the definition at byte {offset} has no length")
+            raise ValueError(
+                _("the definition at byte {offset} has no length").format(offset=offset)
+            )
         value = b"" if tag == Tag.SAMPLES else file.read(min(length, _LONGEST_VALUE))
         if tag == Tag.BYTE_ORDER:
             byte_order = "little" if any(value) else "big"
@@ -96,7 +100,7 @@ def read_definitions(file: BinaryIO, size: int) -> Iterator[Definition]:
 def _read_channel_number(file: BinaryIO) -> int:
     """Read a number of seven bits to a byte, whose top bit says that another byte follows."""
     number = 0
-    for _ in range(4):
+    for __ in range(4):
         byte = int.from_bytes(file.read(1))
         number = number << 7 | byte & 0x7F
         if byte < 0x80:
@@ -107,7 +111,7 @@ def _read_channel_number(file: BinaryIO) -> int:
 def _read_length(file: BinaryIO) -> int | None:
     first = int.from_bytes(file.read(1))
     if first > _INDEFINITE_LENGTH + 4:
-        raise ValueError(f"the length at byte {file.tell()} is not valid")
+        raise ValueError(_("the length at byte {offset} is not valid").format(offset=file.tell()))
     if first > _INDEFINITE_LENGTH:
         return int.from_bytes(file.read(first - _INDEFINITE_LENGTH))
     return None if first == _INDEFINITE_LENGTH else first

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from afviewer.arrays import Floats
+from afviewer.language import _
 from afviewer.records.formats.lead_codes import LEAD_NAMES
 from afviewer.records.formats.mfer.definitions import Definition, Tag
 from afviewer.records.formats.waveforms import rate_from_interval
@@ -58,7 +59,7 @@ def sampling_rate(attributes: Attributes) -> float:
         return _DEFAULT_HZ
     unit, number = attributes[Tag.INTERVAL].quantity()
     if unit not in (_HERTZ, _SECONDS) or not 1e-6 <= number <= 1e6:
-        raise ValueError("its sampling interval is not valid")
+        raise ValueError(_("its sampling interval is not valid"))
     return round(number, 9) if unit == _HERTZ else rate_from_interval(number)
 
 
@@ -74,7 +75,7 @@ def read_frame(
     lengths = [_count(attributes, Tag.BLOCK_LENGTH) or 1 for attributes in channels]
     widths = [length * dtype.itemsize for length, dtype in zip(lengths, dtypes, strict=True)]
     sequences = [_count(a, Tag.SEQUENCES) or -(-samples.length // sum(widths)) for a in channels]
-    stretches: list[list[Stretch]] = [[] for _ in channels]
+    stretches: list[list[Stretch]] = [[] for __ in channels]
     offset, end, done = samples.offset, min(samples.offset + samples.length, size), 0
     for until in sorted(set(sequences)):  # a channel may have fewer sequences than the others
         active = [index for index, count in enumerate(sequences) if count >= until]
@@ -143,7 +144,7 @@ def _physical(
 
 def _dtype(attributes: Attributes, samples: Definition) -> np.dtype:
     if (code := _count(attributes, Tag.DATA_TYPE)) >= len(_DATA_TYPES):
-        raise ValueError("its samples are compressed; export it without compression")
+        raise ValueError(_("its samples are compressed; export it without compression"))
     return np.dtype(_DATA_TYPES[code]).newbyteorder(samples.byte_order)
 
 

@@ -8,6 +8,7 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 
 from afviewer.errors import RecordingError, cause
+from afviewer.language import _
 from afviewer.records.encoding import decode_field
 from afviewer.records.formats.events import Event, with_events
 from afviewer.records.formats.mfer.definitions import Definition, Tag, read_definitions
@@ -44,7 +45,11 @@ def open_mfer(path: Path) -> Recording:
                 reader.take(definition)
         return reader.recording()
     except (ValueError, OverflowError) as error:
-        raise RecordingError(f"{path}: this MFER file cannot be read: {cause(error)}.") from error
+        raise RecordingError(
+            _("{path}: this MFER file cannot be read: {cause}.").format(
+                path=path, cause=cause(error)
+            )
+        ) from error
 
 
 class _Reader:
@@ -77,9 +82,9 @@ class _Reader:
         elif tag == Tag.TIME:
             self._take_time(definition)
         elif tag == Tag.COMPRESSION and definition.integer(0, 2):
-            raise ValueError("it is compressed; export it without compression")
+            raise ValueError(_("it is compressed; export it without compression"))
         elif tag == Tag.PATIENT_ID and self._is_another_patient(definition):
-            raise ValueError("it holds the signals of two patients; export each alone")
+            raise ValueError(_("it holds the signals of two patients; export each alone"))
         elif tag == Tag.CHANNEL_ATTRIBUTES:
             attributes.clear()
         elif definition.value:
@@ -97,7 +102,7 @@ class _Reader:
         if self.missing_s:
             promised_s = recording.duration_s + self.missing_s
             self._warn(WarningCode.CUT_SHORT, promised_s, recording.duration_s)
-        if textless := sum(not text for _, text in self.events):
+        if textless := sum(not text for __, text in self.events):
             self._warn(WarningCode.EVENTS_WITHOUT_TEXT, textless)
         origin_s = origin_of(self.waveforms)
         notes = [(time_s - origin_s, text) for time_s, text in self.events if text]

@@ -8,6 +8,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RateNeeded, RecordingError
+from afviewer.language import _
 from afviewer.records.ecg_likeness import looks_like_ecg
 from afviewer.records.formats.events import with_events
 from afviewer.records.formats.text.columns import FILLER, Column, read_heading
@@ -35,10 +36,12 @@ def open_text(path: Path, given_fs: float | None) -> Recording:
         table = _table(text)
     except GZIP_ERRORS as error:
         raise RecordingError(
-            f"{path}: this gzip archive is damaged or cut off. Unpack what is left of it."
+            _("{path}: this gzip archive is damaged or cut off. Unpack what is left of it.").format(
+                path=path
+            )
         ) from error
     if table.spool.rows < 2:
-        raise RecordingError(f"{path}: its table has no rows of numbers.")
+        raise RecordingError(_("{path}: its table has no rows of numbers.").format(path=path))
     return recording_from_table(path, unpack_packets(without_other_rows(table)), given_fs)
 
 
@@ -46,17 +49,22 @@ def recording_from_table(path: Path, table: Table, given_fs: float | None) -> Re
     """Make a recording of a table's columns, with the rate and the gaps that its times show."""
     heading, times = table.heading, time_columns(table)
     if heading.fs and not given_fs and math.isinf(heading.fs):
-        raise RateNeeded(f"{path}: the sampling rate that it states is not valid.", table.preview)
+        raise RateNeeded(
+            _("{path}: the sampling rate that it states is not valid.").format(path=path),
+            table.preview,
+        )
     spool, pieces, hz_if_seconds = place_in_time(path, table, times, given_fs)
     columns = [(i, c) for i, c in enumerate(heading.columns) if i not in times and c != FILLER]
     markers = [(i, column) for i, column in columns if names_markers(column)]
     events = [event for each in markers for event in marked_events(spool, *each, pieces)]
     signals = [(i, column) for i, column in columns if spool.has_values(i) and not column.words]
     empty = [column.name for i, column in columns if column.name and (i, column) not in signals]
-    if times and _takes_turns(table, times[0], [i for i, _ in signals], 1 / pieces.unit_s):
+    if times and _takes_turns(table, times[0], [i for i, __ in signals], 1 / pieces.unit_s):
         raise RecordingError(
-            f"{path}: its rows seem to take turns between several leads, but no column names them. "
-            'Add a column titled "lead", or give each lead a column.'
+            _(
+                "{path}: its rows seem to take turns between several leads, but no column "
+                'names them. Add a column titled "lead", or give each lead a column.'
+            ).format(path=path)
         )
     leads = (
         Lead(
@@ -85,8 +93,10 @@ def recording_from_table(path: Path, table: Table, given_fs: float | None) -> Re
     )
     if hz_if_seconds and not any(looks_like_ecg(recording, lead) for lead in recording.leads):
         raise RateNeeded(
-            f"{path}: if its times are seconds it has {hz_if_seconds:g} Hz, as a series of heart "
-            f"rates may, and at {1 / pieces.unit_s:g} Hz it does not look like an ECG.",
+            _(
+                "{path}: if its times are seconds it has {hz_if_seconds:g} Hz, as a series "
+                "of heart rates may, and at {rate:g} Hz it does not look like an ECG."
+            ).format(path=path, hz_if_seconds=hz_if_seconds, rate=1 / pieces.unit_s),
             table.preview,
         )
     return with_events(recording, events)
@@ -107,8 +117,10 @@ def _table(text: TextFile) -> Table:
             return table
     if text.layout.splits_decimal_commas:
         raise RecordingError(
-            f"{text.path}: its commas seem to part both the cells and the decimals. "
-            "Save it with semicolons, or with decimal points."
+            _(
+                "{path}: its commas seem to part both the cells and the decimals. Save it "
+                "with semicolons, or with decimal points."
+            ).format(path=text.path)
         )
     return with_all_markers(text, read_table(text.path, text.layout, read_heading(text.layout)))
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from afviewer.arrays import Floats, Ints
 from afviewer.errors import RecordingError
+from afviewer.language import _
 from afviewer.records.formats.text.spool import Spool
 from afviewer.records.formats.text.steady_clock import nominal_rate, pieces_from_rows
 from afviewer.records.pieces import Pieces
@@ -41,9 +42,11 @@ def fit_pieces(
     step_s = rough_step(spool.column(index, 0, 20_000)) * unit_s
     rows, times_s, least_step_s = _anchors(spool, index, unit_s, step_s)
     if len(rows) < 2 or not step_s > 0:
-        raise RecordingError(f"{path}: its times do not advance. Give the rate with --fs.")
+        raise RecordingError(
+            _("{path}: its times do not advance. Give the rate with --fs.").format(path=path)
+        )
     step_s = min(step_s, _short_range_step(rows, times_s) * 1.01) or step_s
-    for _ in range(3):  # a better rate shows smaller gaps, and those give a better rate
+    for __ in range(3):  # a better rate shows smaller gaps, and those give a better rate
         lags_s = times_s - rows * step_s
         jitter_s = max(1.5 * _spread(np.diff(lags_s)), 1.5 * step_s)
         window = max(round(_SETTLED_S / step_s / np.median(np.diff(rows))), 8)
@@ -51,11 +54,17 @@ def fit_pieces(
         parts = [slice(a, b) for a, b in pairwise([0, *breaks, len(rows)])]
         step_s += _slope(rows, lags_s, parts, jitter_s)
         if not step_s > 0:
-            raise RecordingError(f"{path}: its times do not advance. Give the rate with --fs.")
+            raise RecordingError(
+                _("{path}: its times do not advance. Give the rate with --fs.").format(path=path)
+            )
     firsts = [_first_row_after(spool, index, rows[at - 1], rows[at]) for at in breaks]
     for at, first in zip(breaks, firsts, strict=True):
         if times_s[at] < times_s[at - 1] - _LONGEST_STEP_BACK_S:
-            raise RecordingError(f"{path}: its time goes back at row {first + 1} of the table.")
+            raise RecordingError(
+                _("{path}: its time goes back at row {first} of the table.").format(
+                    path=path, first=first + 1
+                )
+            )
     slack = 2 * jitter_s * np.sqrt(len(parts)) / (spool.rows * step_s)
     fs = nominal_rate(1 / step_s, min(slack, 0.01), fs)
     floors_s = np.array([np.quantile((times_s - rows / fs)[part], 0.25) for part in parts])

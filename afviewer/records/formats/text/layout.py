@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import IO, Self, TextIO
 
 from afviewer.errors import RecordingError
+from afviewer.language import _
 from afviewer.records.encoding import decode_head
 from afviewer.records.formats.unsupported_formats import WAY_OUT
 from afviewer.records.limits import check_limits
@@ -106,10 +107,17 @@ class TextFile:
             head = file.read(_HEAD_BYTES)
         if not (decoded := decode_head(head)):
             if isinstance(file, gzip.GzipFile):
-                raise RecordingError(f"{path}: this gzip archive holds no table. Unpack it first.")
+                raise RecordingError(
+                    _("{path}: this gzip archive holds no table. Unpack it first.").format(
+                        path=path
+                    )
+                )
             raise RecordingError(
-                f"{path}: not a recording: it is in no format that afviewer reads, "
-                "and has no WFDB header (.hea) beside it. " + WAY_OUT
+                _(
+                    "{path}: not a recording: it is in no format that afviewer reads, and has no "
+                    "WFDB header (.hea) beside it. "
+                ).format(path=path)
+                + _(WAY_OUT)
             )
         lines = re.split(r"\r\n|\r|\n", decoded[1].rstrip("\0"))
         return cls(path, decoded[0], lines, len(head) < _HEAD_BYTES)
@@ -153,11 +161,15 @@ def _find_layout(text: TextFile, lines: list[str]) -> Layout:
     if not tables:
         if sum(bool(line.strip()) for line in lines) < 3:
             raise RecordingError(
-                f"{path}: not a recording: it has no table of numbers, or only its heading."
+                _(
+                    "{path}: not a recording: it has no table of numbers, or only its heading."
+                ).format(path=path)
             )
         raise RecordingError(
-            f"{path}: not a recording: no table of numbers was found in this text, which has lines "
-            f"such as {lines[len(lines) // 2][:40]!r}. Each cell must be a bare number. {WAY_OUT}"
+            _(
+                "{path}: not a recording: no table of numbers was found in this text, which "
+                "has lines such as {lines!r}. Each cell must be a bare number. {way_out}"
+            ).format(path=path, lines=lines[len(lines) // 2][:40], way_out=_(WAY_OUT))
         )
     delimiter, first, rows = next((f for f in tables if len(f[2][0]) > 1), tables[0])
     if delimiter == "," and _is_one_column(lines[:first], rows):
@@ -216,7 +228,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 def _find_table(rows: list[list[str]]) -> tuple[int, list[list[str]]] | None:
     """Return the first line of the table's values, and its rows at its usual width."""
     filled = [(i, row) for i, row in enumerate(rows) if any(row) and not is_comment(row[0])]
-    kinds = [_kinds(row) for _, row in filled]
+    kinds = [_kinds(row) for __, row in filled]
     tally = Counter(kind for kind in kinds[len(kinds) // 2 :] if "n" in kind)
     tally = tally or Counter(kind for kind in kinds if "n" in kind and "t" not in kind)
     if not tally:
@@ -245,7 +257,7 @@ def _find_table(rows: list[list[str]]) -> tuple[int, list[list[str]]] | None:
     is_blank = len(usual) > 1 and not kinds[first].strip("-")
     if is_blank and _counts_time(filled[first + 1 : first + needed]):
         first += 1  # a row of units that names none, such as "-,-", and no sample
-    body = [row for (_, row), fit in zip(filled[first:], fitting[first:], strict=True) if fit]
+    body = [row for (__, row), fit in zip(filled[first:], fitting[first:], strict=True) if fit]
     # A last column may be filled only now and then, as with one stamp to a packet.
     width = max(len(usual), *(kind.rfind("n") + 1 for kind, n in tally.items() if n > 2), 1)
     return filled[first][0], [(row + [""] * width)[:width] for row in body]
@@ -254,7 +266,7 @@ def _find_table(rows: list[list[str]]) -> tuple[int, list[list[str]]] | None:
 def _counts_time(rows: list[tuple[int, list[str]]]) -> bool:
     """Tell whether the first column of some rows starts at zero, and rises."""
     with suppress(ValueError):
-        times = [float(row[0].replace(",", ".")) for _, row in rows]
+        times = [float(row[0].replace(",", ".")) for __, row in rows]
         return len(times) > 2 and times == sorted(times) and times[0] == 0 < times[-1]
     return False
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from afviewer.errors import RateNeeded, RecordingError
+from afviewer.language import _
 from afviewer.records.formats.text import open_text
 from afviewer.records.formats.text.layout import GZIP_ERRORS, TextFile
 
@@ -21,7 +22,9 @@ def read_text_origin(path: Path) -> tuple[tuple[str, ...], datetime | None]:
     try:
         text = TextFile.of(path)
     except GZIP_ERRORS as error:
-        raise RecordingError(f"{path}: this gzip archive is damaged or cut off.") from error
+        raise RecordingError(
+            _("{path}: this gzip archive is damaged or cut off.").format(path=path)
+        ) from error
     with TemporaryDirectory() as folder:
         copy = Path(folder, path.name)
         copy.write_text("\n".join(text.lines[: None if text.is_whole else -1]), "utf-8")

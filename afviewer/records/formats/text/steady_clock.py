@@ -6,6 +6,7 @@ import numpy as np
 
 from afviewer.arrays import Floats
 from afviewer.errors import RecordingError
+from afviewer.language import _
 from afviewer.records.formats.text.spool import Spool
 from afviewer.records.limits import FASTEST_HZ, check_limits
 from afviewer.records.pieces import Pieces
@@ -66,7 +67,9 @@ def find_pieces(path: Path, spool: Spool, index: int, unit_s: float, fs: float |
     covered_s = float(np.sum(np.subtract(last_times, first_times))) * unit_s
     check_limits(path, float(starts_s[-1]) + covered_s)
     if not (covered_s > 0 and (lengths > 1).any()):
-        raise RecordingError(f"{path}: its times do not advance. Give the rate with --fs.")
+        raise RecordingError(
+            _("{path}: its times do not advance. Give the rate with --fs.").format(path=path)
+        )
     measured_hz = float((lengths - 1).sum() / covered_s)
     slack = _unevenness(head, step) * unit_s * len(lengths) / covered_s + 1e-7
     return pieces_from_rows(

@@ -14,6 +14,7 @@ import pandas as pd
 
 from afviewer.arrays import Bools, Floats
 from afviewer.errors import RecordingError, cause
+from afviewer.language import _
 from afviewer.records.formats.text.columns import Column, Heading
 from afviewer.records.formats.text.layout import (
     CLOCK,
@@ -100,10 +101,14 @@ def read_table(
         ]
         if malformed and i not in numeric + dated + clocks and is_lead_name(column.name):
             raise RecordingError(
-                f"{path}: its column {column.name} has cells such as {malformed[0][:20]!r}."
+                _("{path}: its column {name} has cells such as {malformed!r}.").format(
+                    path=path, name=column.name, malformed=malformed[0][:20]
+                )
             )
     if not numeric:
-        raise RecordingError(f"{path}: not a recording: its table has no column of numbers.")
+        raise RecordingError(
+            _("{path}: not a recording: its table has no column of numbers.").format(path=path)
+        )
     if clocks:
         _take_start(heading, " ".join(cells[i][0] for i in dated + clocks[:1]))
     # Stamps are slow to parse, so they are only used where no number gives the time.
@@ -114,7 +119,9 @@ def read_table(
             path, layout, numeric, stamps, has_time or bool(stamps), labels
         )
     except (pd.errors.ParserError, pd.errors.EmptyDataError) as error:
-        raise RecordingError(f"{path}: its table cannot be read: {cause(error)}.") from error
+        raise RecordingError(
+            _("{path}: its table cannot be read: {cause}.").format(path=path, cause=cause(error))
+        ) from error
     if ends_in_mid_row(path, layout):
         heading.reader_warnings.append(reader_warning(WarningCode.CUT_IN_ROW))
     if unreadable:
@@ -188,7 +195,7 @@ def _blocks(
 ) -> Iterator[pd.DataFrame]:
     width = max(*wanted, labels.index if labels else 0) + 1
     with open_lines(path, layout.encoding) as file:
-        for _ in layout.heading:  # pandas would let a stray quote there swallow the table
+        for __ in layout.heading:  # pandas would let a stray quote there swallow the table
             file.readline()
         yield from pd.read_csv(
             _RowByRow(file),

@@ -8,6 +8,7 @@ import numpy as np
 
 from afviewer.arrays import TINY, Floats
 from afviewer.errors import RateNeeded, RecordingError
+from afviewer.language import _
 from afviewer.records.formats.text.columns import Column, Heading
 from afviewer.records.formats.text.fitted_clock import fit_pieces, rough_step
 from afviewer.records.formats.text.reordering import sort_by_time
@@ -49,7 +50,9 @@ def place_in_time(path: Path, table: Table, times: list[int], given_fs: float | 
     for index in times:
         column, head = heading.columns[index], table.head(index)
         if column.names_time and len(head) > 2 and np.mean(np.diff(head) < 0) > 0.9:
-            raise RecordingError(f"{path}: its times run backwards. Sort its rows, oldest first.")
+            raise RecordingError(
+                _("{path}: its times run backwards. Sort its rows, oldest first.").format(path=path)
+            )
         if column.names_time and np.ptp(head) == 0:
             problem = "all its rows have the same time, as when a spreadsheet has rounded them"
         if column.names_counter or not (step := rough_step(head)) > 0:
@@ -68,8 +71,9 @@ def place_in_time(path: Path, table: Table, times: list[int], given_fs: float | 
             break
         if heading.fs and not given_fs and abs(heading.fs * pieces.unit_s - 1) > 0.02:
             raise RateNeeded(
-                f"{path}: its heading says {heading.fs:g} Hz, but its times give "
-                f"{1 / pieces.unit_s:g} Hz.",
+                _("{path}: its heading says {fs:g} Hz, but its times give {rate:g} Hz.").format(
+                    path=path, fs=heading.fs, rate=1 / pieces.unit_s
+                ),
                 table.preview,
             )
         _take_start(heading, first, unit_s)

@@ -13,6 +13,7 @@ import numpy as np
 from afviewer.arrays import Floats, Ints
 from afviewer.errors import RecordingError, cause
 from afviewer.labels import BeatClass, Label
+from afviewer.language import _
 from afviewer.records.formats.wfdb.header import read_header
 
 _BEATS = dict(zip((*range(1, 14), 25, 30, 34, 35, 38, 41), "NLRaVFJASEj/QB?enfr", strict=True))
@@ -41,7 +42,7 @@ class Annotations:
 
     def rhythms(self, duration_s: float) -> list[tuple[float, float, str]]:
         """Return the start, the end and the rhythm note of each stretch within a recording."""
-        ends_s = [time_s for time_s, _ in self.changes[1:]] + [duration_s]
+        ends_s = [time_s for time_s, __ in self.changes[1:]] + [duration_s]
         spans = zip(self.changes, ends_s, strict=False)
         return [(a, min(b, duration_s), note) for (a, note), b in spans if a < min(b, duration_s)]
 
@@ -108,7 +109,10 @@ def write_annotations(
         )
         content = Path(folder, "a.b").read_bytes()
     if not _is_whole(content, len(order)):  # NumPy, which wfdb writes with, can miss a full disk
-        raise OSError(errno.ENOSPC, f"there is no room in {tempfile.gettempdir()}")
+        raise OSError(
+            errno.ENOSPC,
+            _("there is no room in {folder}").format(folder=tempfile.gettempdir()),
+        )
     path.write_bytes(content)
 
 
@@ -136,7 +140,11 @@ def read_annotations(path: Path) -> Annotations:
     try:
         samples, codes, notes = _decode(path.read_bytes())
     except (OSError, ValueError) as error:
-        raise RecordingError(f"{path}: the annotations cannot be read: {cause(error)}.") from error
+        raise RecordingError(
+            _("{path}: the annotations cannot be read: {cause}.").format(
+                path=path, cause=cause(error)
+            )
+        ) from error
     for place, note in notes.items():
         if samples[place] == 0 and (
             resolution := re.match(r"## time resolution: (\d+\.?\d*)", note)
@@ -175,5 +183,5 @@ def _decode(raw: bytes) -> tuple[list[int], list[int], dict[int, str]]:
             notes[len(samples) - 1] = raw[2 * at : 2 * at + value].decode("latin-1").strip("\0 ")
             at += (value + 1) // 2
     if at > len(words) or len(raw) % 2:
-        raise ValueError("the file is cut off")
+        raise ValueError(_("the file is cut off"))
     return samples, codes, notes

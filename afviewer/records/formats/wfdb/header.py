@@ -11,6 +11,7 @@ from datetime import date, datetime, time
 from pathlib import Path
 
 from afviewer.errors import RecordingError, cause
+from afviewer.language import _
 from afviewer.records.limits import check_limits
 from afviewer.records.reader_warnings import ReaderWarning, WarningCode, reader_warning
 
@@ -90,31 +91,39 @@ def read_header(path: Path) -> Header:
     try:
         return _parse(path, [line.strip() for line in text.splitlines() if line.strip()])
     except (ValueError, OverflowError) as error:
-        raise RecordingError(f"{path}: not a valid WFDB header: {cause(error)[:120]}.") from error
+        raise RecordingError(
+            _("{path}: not a valid WFDB header: {cause}.").format(
+                path=path, cause=cause(error)[:120]
+            )
+        ) from error
 
 
 def _parse(path: Path, lines: list[str]) -> Header:
     comments = tuple(line.lstrip("# \t") for line in lines if line.startswith("#"))
     lines = [line for line in lines if not line.startswith("#")]
     if not lines:
-        raise ValueError("it is empty")
+        raise ValueError(_("it is empty"))
     name, count, rate, frames, *when = _padded(lines[0].split(), 4)
-    _, slash, last = name.rpartition("/")
+    __, slash, last = name.rpartition("/")
     # A name may have a folder in it. A record such as "mitdb/100" is told by its signal lines.
     is_multi_segment = (
         slash and last.isdigit() and all(len(line.split()) < 3 for line in lines[1:2])
     )
     segment_count = last if is_multi_segment else ""
     if not (segment_count or count).isdigit():
-        raise ValueError("the first line gives no number of signals")
+        raise ValueError(_("the first line gives no number of signals"))
     check_limits(path, channels=_count(count))
     promised, body = int(segment_count or count), lines[1:]
     if len(body) < promised:
-        raise ValueError(f"it promises {promised} signals or segments but lists {len(body)}")
+        raise ValueError(
+            _("it promises {promised} signals or segments but lists {count}").format(
+                promised=promised, count=len(body)
+            )
+        )
     body = body[:promised]
     fs = float(rate.partition("/")[0]) if rate else _DEFAULT_FS
     if not 0 < fs < math.inf:
-        raise ValueError(f"the sampling rate is {rate}")
+        raise ValueError(_("the sampling rate is {rate}").format(rate=rate))
     day, time_of_day, reader_warnings = _start(re.split(r"\s+|(?<=\d)T(?=\d)", " ".join(when)))
     if not (length := re.fullmatch(r"(\d*)(\.0*)?", frames)):
         reader_warnings.append(reader_warning(WarningCode.ODD_FIELD, "length", repr(frames[:20])))
@@ -132,13 +141,13 @@ def _parse(path: Path, lines: list[str]) -> Header:
 
 
 def _signal(line: str, index: int) -> Signal:
-    file_name, storage, scale, _, zero, first, checksum, _, name = _padded(line.split(None, 8), 9)
+    file_name, storage, scale, __, zero, first, checksum, __, name = _padded(line.split(None, 8), 9)
     stored, scaled = _STORAGE.fullmatch(storage), _SCALE.fullmatch(scale or "0")
     is_valid = (
         stored and scaled and math.isfinite(float(scaled[1])) and int(stored[3] or 0) < _MOST_SKEW
     )
     if not stored or not scaled or not is_valid:
-        raise ValueError(f"signal line {index + 1} cannot be understood")
+        raise ValueError(_("signal line {index} cannot be understood").format(index=index + 1))
     return Signal(
         name=name or f"signal {index}",
         file_name=ABSENT if stored[1] == "0" else file_name,
@@ -155,13 +164,13 @@ def _signal(line: str, index: int) -> Signal:
 
 
 def _segment(line: str) -> tuple[str, int]:
-    name, frames, *_ = _padded(line.split(), 2)
+    name, frames, *__ = _padded(line.split(), 2)
     return name, _count(frames)
 
 
 def _count(word: str) -> int:
     if not word.isdigit():
-        raise ValueError(f"{word!r} is no number of samples")
+        raise ValueError(_("{word!r} is no number of samples").format(word=word))
     return int(word)
 
 

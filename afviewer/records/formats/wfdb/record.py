@@ -12,6 +12,7 @@ import numpy as np
 from afviewer.arrays import Floats, row_quantiles
 from afviewer.errors import RecordingError
 from afviewer.files import replaced_atomically
+from afviewer.language import _
 from afviewer.records.formats.wfdb.header import ABSENT, Header, Signal, read_header
 from afviewer.records.formats.wfdb.signals import SignalFiles
 from afviewer.records.limits import check_limits
@@ -39,17 +40,17 @@ class _Segment:
 def open_wfdb(path: Path) -> Recording:
     """Open the record that a header describes, with the gaps between its segments."""
     header = read_header(path)
-    listed = sum(frames for _, frames in header.segments)
+    listed = sum(frames for __, frames in header.segments)
     check_limits(path, (listed or header.frames or 0) / header.fs, fs=header.fs)
     parts = _parts(header)
     layout = parts[0][2].signals
     if not layout:
-        raise RecordingError(f"{path}: the record has no signals.")
+        raise RecordingError(_("{path}: the record has no signals.").format(path=path))
     # Without a first segment of no length, which lists the layout, signals go by their places.
     by_name = bool(header.segments) and parts[0][1] == 0
     segments = [segment for part in parts if (segment := _segment(*part, layout, by_name))]
     if not any(segment.files.frames for segment in segments):
-        raise RecordingError(f"{path}: the record holds no samples.")
+        raise RecordingError(_("{path}: the record holds no samples.").format(path=path))
     frames = max(listed, segments[-1].stop_frame)
     ends = [0, *(s.stop_frame for s in segments)]
     starts = [*(s.first_frame for s in segments), frames]
@@ -108,12 +109,15 @@ def _parts(header: Header) -> list[tuple[int, int, Header]]:
             part = read(header.path.parent / f"{name}.hea")
             if part.segments:
                 raise RecordingError(
-                    f"{header.path}: its segment {name} is itself made of segments."
+                    _("{path}: its segment {name} is itself made of segments.").format(
+                        path=header.path, name=name
+                    )
                 )
             if abs(part.fs / header.fs - 1) > 1e-4 and frames:
                 raise RecordingError(
-                    f"{header.path}: it has {header.fs:g} Hz, but its segment "
-                    f"{name} has {part.fs:g} Hz."
+                    _(
+                        "{path}: it has {fs:g} Hz, but its segment {name} has {segment_fs:g} Hz."
+                    ).format(path=header.path, fs=header.fs, name=name, segment_fs=part.fs)
                 )
             parts.append((first_frame, frames, part))
         first_frame += frames
@@ -149,8 +153,9 @@ def _segment(
             continue
         if stored.per_frame != wanted.per_frame:
             raise RecordingError(
-                f"{part.path}: {stored.name} has {part.fs * stored.per_frame:g} Hz, "
-                "unlike in the layout."
+                _("{path}: {name} has {fs:g} Hz, unlike in the layout.").format(
+                    path=part.path, name=stored.name, fs=part.fs * stored.per_frame
+                )
             )
         channels[i] = index, (mv_per_unit(stored.unit) or 1) / (mv_per_unit(wanted.unit) or 1)
     return _Segment(first_frame, SignalFiles(part, frames), channels) if channels else None

@@ -9,6 +9,7 @@ import numpy as np
 
 from afviewer.arrays import TINY, Floats, Ints
 from afviewer.errors import RecordingError, cause
+from afviewer.language import _
 from afviewer.records.formats.wfdb.header import ABSENT, Header, Signal
 from afviewer.records.recording import WatchedFile
 
@@ -134,7 +135,11 @@ class SignalFiles:
     def _stored_frames(self, group: list[Signal]) -> int:
         signal = group[0]
         if any(other.fmt != signal.fmt for other in group) or signal.fmt not in _FORMATS:
-            raise RecordingError(f"{self.header.path}: {signal.file_name} has no valid format.")
+            raise RecordingError(
+                _("{path}: {file_name} has no valid format.").format(
+                    path=self.header.path, file_name=signal.file_name
+                )
+            )
         sample_bytes = _FORMATS[signal.fmt][0]
         try:
             path = self._path(signal.file_name)
@@ -143,9 +148,11 @@ class SignalFiles:
                 return max(_flac_samples(path) - signal.byte_offset, 0) // signal.per_frame
             samples = int(max(path.stat().st_size - signal.byte_offset, 0) / sample_bytes + TINY)
         except (OSError, RuntimeError, ValueError) as error:
-            reason = "not valid FLAC" if isinstance(error, RuntimeError) else cause(error)
+            reason = _("not valid FLAC") if isinstance(error, RuntimeError) else cause(error)
             raise RecordingError(
-                f"{self.header.path}: its signal file {signal.file_name} cannot be read: {reason}."
+                _("{path}: its signal file {file_name} cannot be read: {reason}.").format(
+                    path=self.header.path, file_name=signal.file_name, reason=reason
+                )
             ) from error
         return samples // sum(other.per_frame for other in group)
 

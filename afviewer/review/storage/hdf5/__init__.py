@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import h5py
 
 from afviewer.analysis import Analysis, Source
+from afviewer.language import _
 from afviewer.review.log.edits import FORMAT_VERSION, Action, Log
 from afviewer.review.log.signing import SignedVersion
 from afviewer.review.state import State
@@ -73,7 +74,7 @@ def read(file: h5py.File, folder: Path) -> State:
             return superseded[digest]
         if digest == state.analysis.digest or digest == state.analysis.format_2_digest:
             return state.analysis
-        raise ValueError("an analysis that was signed is missing")
+        raise ValueError(_("an analysis that was signed is missing"))
 
     versions = (
         SignedVersion(
@@ -96,10 +97,10 @@ def _digest_as_signed(signed: State) -> str:
 def _about(file: h5py.File) -> Any:
     if file.attrs.get("format") != FORMAT:
         if "about" in file and "edits" in file:  # HDF5 keeps no checksum of an attribute's text
-            raise ValueError("the name of its format is damaged")
-        raise OtherFormat("not an afviewer review")
+            raise ValueError(_("the name of its format is damaged"))
+        raise OtherFormat(_("not an afviewer review"))
     if file.attrs["version"] > FORMAT_VERSION:
-        raise OtherFormat("saved by a newer afviewer; upgrade to open it")
+        raise OtherFormat(_("saved by a newer afviewer; upgrade to open it"))
     return read_json(file, "about")
 
 

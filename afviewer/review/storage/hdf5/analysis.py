@@ -16,6 +16,7 @@ from afviewer.arrays import Floats
 from afviewer.dsp.grid import segment_edges
 from afviewer.heap import release_free_memory
 from afviewer.labels import BEAT_CLASSES, LABELS
+from afviewer.language import _
 from afviewer.records.identity import Identity
 from afviewer.records.patient import DicomStudy, Patient
 from afviewer.records.reader_warnings import ReaderWarning, WarningCode
@@ -76,7 +77,7 @@ def read_analysis(group: h5py.Group, folder: Path) -> Analysis:
     source, findings = source_from(about["recording"], folder), read_table(group, "findings")
     spans_s = np.column_stack([findings["start_s"], findings["end_s"]])
     if len(segments["p_af"]) != len(segment_edges(source.duration_s)) - 1:
-        raise ValueError("its segments do not cover the recording")
+        raise ValueError(_("its segments do not cover the recording"))
     return Analysis(
         source=source,
         analysed_s=about["analysed_s"],
@@ -224,5 +225,5 @@ def _codes(column: np.ndarray, names: Sequence[str]) -> np.ndarray:
     """Turn a column of names into their codes, or raise ValueError for a name that is unknown."""
     codes = np.select([column == str(name) for name in names], range(len(names)), -1)
     if (codes < 0).any():
-        raise ValueError("it holds an unknown label")
+        raise ValueError(_("it holds an unknown label"))
     return codes.astype(np.int8)

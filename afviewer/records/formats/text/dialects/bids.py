@@ -3,6 +3,7 @@
 import json
 
 from afviewer.errors import RecordingError
+from afviewer.language import _
 from afviewer.records.formats.text.columns import Column, Heading
 from afviewer.records.formats.text.layout import TextFile
 from afviewer.records.formats.text.table import Table, read_table
@@ -23,6 +24,8 @@ def read(text: TextFile) -> Table | None:
             raise ValueError
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise RecordingError(
-            f"{text.path}: {sidecar.name} does not give its rate and its columns."
+            _("{path}: {name} does not give its rate and its columns.").format(
+                path=text.path, name=sidecar.name
+            )
         ) from error
     return read_table(text.path, text.layout, Heading(columns, fs))

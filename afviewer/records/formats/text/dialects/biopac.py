@@ -6,6 +6,7 @@ Its heading has the interval, a name and a unit for each channel, titles and cou
 import re
 
 from afviewer.errors import RecordingError
+from afviewer.language import _
 from afviewer.records.formats.text.columns import FILLER, Column, Heading
 from afviewer.records.formats.text.layout import TextFile
 from afviewer.records.formats.text.stamps import parse_date_and_time
@@ -33,7 +34,9 @@ def read(text: TextFile) -> Table | None:
     layout = text.layout_after(stop + has_titles + has_counts)
     if layout.width - len(units) not in (0, 1) or len(names) != len(units):
         raise RecordingError(
-            f"{text.path}: it names {len(names)} channels, but has {layout.width} columns."
+            _("{path}: it names {count} channels, but has {width} columns.").format(
+                path=text.path, count=len(names), width=layout.width
+            )
         )
     # The times, if there are any, are rounded, and say no more than the interval does.
     columns = [FILLER] * (layout.width - len(names))

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from afviewer.errors import RecordingError
+from afviewer.language import _
 from afviewer.records.formats.text.columns import Column, Heading
 from afviewer.records.formats.text.layout import TextFile
 from afviewer.records.formats.text.spool import BLOCK_ROWS, Spool
@@ -39,7 +40,9 @@ def read(text: TextFile) -> Table | None:
                     table.heading.day, table.heading.time_of_day = start.date(), start.time()
             elif (columns, step_s) != described:
                 raise RecordingError(
-                    f"{text.path}: its blocks differ in channels, units or rate (Hz). Export one."
+                    _(
+                        "{path}: its blocks differ in channels, units or rate (Hz). Export one."
+                    ).format(path=text.path)
                 )
             day = _day_number(fields)
             start_s = (day - day_zero) * DAY_S if day and day_zero else -np.inf
@@ -77,7 +80,11 @@ def _interval_s(path: Path, fields: Fields) -> float:
     )
     step_s = match and float(match[1].replace(",", ".")) * SECONDS_PER_UNIT.get(match[2], 0)
     if not step_s or "ChannelTitle=" not in fields:
-        raise RecordingError(f"{path}: a block of this LabChart file has no interval or no titles.")
+        raise RecordingError(
+            _("{path}: a block of this LabChart file has no interval or no titles.").format(
+                path=path
+            )
+        )
     return step_s
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from afviewer.errors import RecordingError
+from afviewer.language import _
 from afviewer.records.formats.text.columns import parse_column_title, read_heading
 from afviewer.records.formats.text.layout import (
     NO_DELIMITER,
@@ -44,8 +45,10 @@ def read(text: TextFile) -> Table | None:
         if len(rows[0]) <= MOST_CHANNELS:
             return None
         raise RecordingError(
-            f"{text.path}: it has more than {_MOST_ROWS} long rows, as a stack of exams has, "
-            "and is not one recording."
+            _(
+                "{path}: it has more than {most_rows} long rows, as a stack of exams has, "
+                "and is not one recording."
+            ).format(path=text.path, most_rows=_MOST_ROWS)
         )
     titles = ["" if is_value(row[0]) or is_missing_value(row[0]) else row.pop(0) for row in rows]
     values = np.full((max(map(len, rows)), len(rows)), np.nan)

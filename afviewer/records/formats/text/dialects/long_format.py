@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from afviewer.errors import RecordingError
+from afviewer.language import _
 from afviewer.records.formats.text.columns import Column, parse_column_title, read_heading
 from afviewer.records.formats.text.fitted_clock import rough_step
 from afviewer.records.formats.text.layout import TextFile, is_missing_value, is_value
@@ -98,7 +99,7 @@ def _split_by_lead(path: Path, table: Table, labels: list[str], title: str) -> T
     """
     if len(labels) > 4 * MOST_LEADS:
         return None
-    spools = [Spool(table.spool.width - 1) for _ in labels]
+    spools = [Spool(table.spool.width - 1) for __ in labels]
     for block in table.spool.row_blocks():
         for number in np.unique(block[:, -1]):
             spools[int(number)].append(block[block[:, -1] == number, :-1])
@@ -121,8 +122,10 @@ def _split_by_lead(path: Path, table: Table, labels: list[str], title: str) -> T
     may_be_leads = (n for n in left_out if _names_ecg(n) or not has_named_ecg)
     if unfit := [name for name in may_be_leads if not is_other_sensor_name(name)]:
         raise RecordingError(
-            f"{path}: its column {title} names each row's lead, but {unfit[0]} has other times "
-            "than the rest. Save each lead as a column, or as a file of its own."
+            _(
+                "{path}: its column {title} names each row's lead, but {unfit} has other "
+                "times than the rest. Save each lead as a column, or as a file of its own."
+            ).format(path=path, title=title, unfit=unfit[0])
         )
     table.heading.left_out.extend(left_out)
     if dropped := {name: leads[name].rows for name in left_out} | others:
@@ -140,7 +143,7 @@ def _follow_each_other(spools: list[Spool], clock: int) -> bool:
         (spool.column(clock, 0, 1)[0], spool.column(clock, spool.rows - 1, spool.rows)[0])
         for spool in spools
     )
-    return all(end < start for (_, end), (start, _) in pairwise(spans))
+    return all(end < start for (__, end), (start, __) in pairwise(spans))
 
 
 def _aligned(spool: Spool, longest: Spool, clocks: list[int]) -> Spool | None:

@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from afviewer.errors import RecordingError
+from afviewer.language import _
 from afviewer.records.formats.opensignals import parse_start, sensor_scale
 from afviewer.records.formats.text.columns import Column, Heading
 from afviewer.records.formats.text.layout import TextFile
@@ -25,7 +26,9 @@ def read(text: TextFile) -> Table | None:
             raise ValueError
     except (ValueError, LookupError, TypeError, AttributeError, OverflowError) as error:
         raise RecordingError(
-            f"{text.path}: its OpenSignals heading does not describe its columns."
+            _("{path}: its OpenSignals heading does not describe its columns.").format(
+                path=text.path
+            )
         ) from error
     return read_table(text.path, text.layout, heading)
 

@@ -3,6 +3,7 @@
 import re
 
 from afviewer.errors import RecordingError
+from afviewer.language import _
 from afviewer.records.formats.text.columns import read_heading
 from afviewer.records.formats.text.layout import TextFile, is_missing_value
 from afviewer.records.formats.text.table import LabelColumn, read_table
@@ -19,7 +20,9 @@ def refuse(text: TextFile) -> None:
             patients = {t.removesuffix(".0") for t in labels.texts if not is_missing_value(t)}
             if len(patients - {column.name}) > 1:
                 raise RecordingError(
-                    f"{text.path}: its column {column.name} names several patients. "
-                    "Save each as a file of its own."
+                    _(
+                        "{path}: its column {name} names several patients. Save each as a file of "
+                        "its own."
+                    ).format(path=text.path, name=column.name)
                 )
             return

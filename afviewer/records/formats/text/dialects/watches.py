@@ -5,6 +5,7 @@ import re
 import pandas as pd
 
 from afviewer.errors import RecordingError
+from afviewer.language import _
 from afviewer.records.formats.text.columns import Column, Heading
 from afviewer.records.formats.text.layout import TextFile
 from afviewer.records.formats.text.spool import Spool
@@ -22,7 +23,7 @@ def read_withings(text: TextFile) -> Table | None:
     if (fields := _only_row(text, {"date", "frequency", "signal"})) is None:
         return None
     if not re.fullmatch(r"[1-9]\d*(\.\d*)?", fields["frequency"]):
-        raise RecordingError(f"{text.path}: its row has no frequency.")
+        raise RecordingError(_("{path}: its row has no frequency.").format(path=text.path))
     start = parse_date_and_time(fields["date"])
     heading = Heading([Column("ECG", "µV")], float(fields["frequency"]), *start)
     return Table(heading, _samples(re.split("[,;]", fields["signal"])))
@@ -53,14 +54,18 @@ def _only_row(text: TextFile, needed: set[str]) -> dict[str, str] | None:
         rows = [line.strip("\r\n ") for line in file.readlines()[place + 1 :] if len(line) > 100]
     if len(rows) != 1:
         raise RecordingError(
-            f"{text.path}: it holds {len(rows)} recordings, one to a row. Keep one."
+            _("{path}: it holds {count} recordings, one to a row. Keep one.").format(
+                path=text.path, count=len(rows)
+            )
         )
     # The csv module refuses a cell as long as the signal's.
     mark = re.escape(delimiter)
     cells = re.findall(rf'(?:^|{mark}) *("[^"]*"?|\[[^]]*]?|[^{mark}]*)', rows[0])
     fields = {title: cell.strip('"[] ') for title, cell in zip(titles, cells, strict=False)}
     if missing := needed - fields.keys():
-        raise RecordingError(f"{text.path}: its row has no {min(missing)}.")
+        raise RecordingError(
+            _("{path}: its row has no {missing}.").format(path=text.path, missing=min(missing))
+        )
     return fields
 
 
