@@ -56,12 +56,17 @@ class Classification:
     oddness: Floats  # how far it is from the middle of its template
 
 
+# In a provenance, the places of the leads in which the rhythm was read, if those are not all.
+RHYTHM_LEADS = "rhythm_leads"
+
+
 def recipe_hash(provenance: dict[str, Any], leads: tuple[str, ...]) -> str:
     """Return a short hash of the models, settings and leads that make an analysis.
 
     Two analyses of a recording agree, as far as each has come, if their hashes are the same.
     """
-    return hashlib.sha256(json.dumps([provenance, leads], sort_keys=True).encode()).hexdigest()[:12]
+    settings = {name: value for name, value in provenance.items() if name != RHYTHM_LEADS}
+    return hashlib.sha256(json.dumps([settings, leads], sort_keys=True).encode()).hexdigest()[:12]
 
 
 @dataclass(frozen=True, eq=False)

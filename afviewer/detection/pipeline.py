@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from afviewer.analysis import Analysis, Classification, Source
+from afviewer.analysis.analysis import RHYTHM_LEADS
 from afviewer.analysis.ectopy import with_ectopy, without_pacs_in_af
 from afviewer.analysis.pacing import PacingMarks
 from afviewer.arrays import Floats, Ints, range_means, sigmoid
@@ -21,6 +22,7 @@ from afviewer.detection.features import beat_features
 from afviewer.detection.fusion import are_fusions
 from afviewer.detection.measure import MARGIN_SEGMENTS, Measurements, measure
 from afviewer.detection.models import Models
+from afviewer.detection.rhythm_leads import needs_more_leads, with_rhythm_leads
 from afviewer.detection.rhythms import name_rhythms
 from afviewer.detection.spikes import with_exact_spikes
 from afviewer.detection.usual import UsualQrs
@@ -40,9 +42,20 @@ _PREVIEW_SHARE = 0.2  # of the time, at most
 
 def analyze(recording: Recording, models: Models, run_options: RunOptions) -> Analysis:
     """Find the rhythms in a recording. The result depends on neither chunk size nor threads."""
+    if (few := with_rhythm_leads(recording)) is not recording:
+        analysis = _analyze(recording, few, models, run_options)
+        if not needs_more_leads(analysis):
+            places = [place for place, lead in enumerate(recording.leads) if lead in few.leads]
+            return replace(analysis, provenance=analysis.provenance | {RHYTHM_LEADS: places})
+    return _analyze(recording, recording, models, run_options)
+
+
+def _analyze(
+    recording: Recording, to_read: Recording, models: Models, run_options: RunOptions
+) -> Analysis:
     source, preview = Source.of(recording), run_options.preview
     progress, preview_due = _Progress(source, models), time.monotonic()
-    for part in _measure_chunks(recording, models, run_options):
+    for part in _measure_chunks(to_read, models, run_options):
         progress.add(part)
         if preview and progress.is_worth_a_preview and (began := time.monotonic()) >= preview_due:
             preview(progress.analysis())

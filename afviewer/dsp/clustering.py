@@ -30,12 +30,15 @@ def k_means(points: Floats, count: int) -> Floats:
     rng = np.random.default_rng(0)
     chosen, distances = [points[len(points) // 2]], np.full(len(points), np.inf)
     while len(chosen) < count:
-        distances = np.minimum(distances, np.square(points - chosen[-1]).sum(axis=1))
-        if not distances.any():
+        differences = points - chosen[-1]
+        distances = np.minimum(distances, np.einsum("ij,ij->i", differences, differences))
+        if (total := np.cumsum(distances))[-1] == 0:
             break
-        chosen.append(points[rng.choice(len(points), p=distances / distances.sum())])
+        chosen.append(points[np.searchsorted(total, rng.random() * total[-1], "right")])
     centres = np.array(chosen)
     for _ in range(_ROUNDS):
-        groups = closest(points, centres)
-        centres = means(points, groups, len(centres))[np.unique(groups)]
+        groups = (points @ centres.T - 0.5 * np.square(centres).sum(axis=1)).argmax(axis=1)
+        members = np.eye(len(centres), dtype=np.float32)[groups]
+        sizes = np.bincount(groups, minlength=len(centres))
+        centres = ((members.T @ points)[sizes > 0] / sizes[sizes > 0, None]).astype(np.float32)
     return centres

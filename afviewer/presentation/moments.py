@@ -45,6 +45,12 @@ _EXTREME_CAPTIONS = Messages(
         ExtremeKind.LONGEST_RR: N_("Longest RR, {value:.2f} s"),
     }
 )
+_WITHOUT_AF = Messages(
+    {
+        ExtremeKind.LOWEST_RATE_OUTSIDE_AF: N_("Lowest rate, {value:.0f} bpm"),
+        ExtremeKind.HIGHEST_RATE_OUTSIDE_AF: N_("Highest rate, {value:.0f} bpm"),
+    }
+)
 
 
 class Moment(NamedTuple):
@@ -106,10 +112,12 @@ def _extremes(state: State) -> Iterator[Moment]:
     rates = [each for each in extremes(state) if each.kind is not ExtremeKind.LONGEST_RR]
     if state.duration_s < SHORT_RECORDING_S and rates:
         rates = [pick(rates, key=lambda extreme: extreme.value) for pick in (min, max)]
-    yield from (Moment(extreme_caption(each), each.middle_s, is_minor=True) for each in rates)
+    yield from (
+        Moment(extreme_caption(state, each), each.middle_s, is_minor=True) for each in rates
+    )
     for each in extremes(state):
         if each.kind is ExtremeKind.LONGEST_RR and _NOTED_RR_S <= each.value <= _LONGEST_WHOLE_S:
-            yield Moment(extreme_caption(each), each.middle_s, length_s=each.value)
+            yield Moment(extreme_caption(state, each), each.middle_s, length_s=each.value)
 
 
 def median_beat_moments(state: State) -> list[Moment]:
@@ -135,9 +143,10 @@ def with_lead(leads: list[int], lead: int | None) -> list[int]:
     return leads if lead is None or lead in leads else sorted([*leads[:-1], lead])
 
 
-def extreme_caption(extreme: Extreme) -> str:
+def extreme_caption(state: State, extreme: Extreme) -> str:
     """Name an extreme of rate or RR, and give its value."""
-    return _EXTREME_CAPTIONS[extreme.kind].format(value=extreme.value)
+    captions = {**_EXTREME_CAPTIONS, **({} if state.af_runs else _WITHOUT_AF)}
+    return captions[extreme.kind].format(value=extreme.value)
 
 
 def _arrhythmias(state: State) -> Iterator[Moment]:

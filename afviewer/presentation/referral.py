@@ -1,6 +1,6 @@
 """Says who the patient is, why they were referred, and when the recording was made."""
 
-from afviewer.language import N_, Messages, _
+from afviewer.language import N_, Messages, _, pgettext
 from afviewer.measurements.summary import Summary
 from afviewer.presentation.rows import Row
 from afviewer.records.patient import FIELD_TITLES
@@ -62,7 +62,7 @@ def time_rows(state: State) -> list[Row]:
     share = percent(analysed_s / source.duration_s)
     return [
         *rows,
-        Row(_("Length"), duration(source.duration_s)),
+        Row(pgettext("of a recording", "Length"), duration(source.duration_s)),
         Row(_("Analysed"), f"{duration(analysed_s)} ({share})"),
     ]
 

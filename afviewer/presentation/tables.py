@@ -6,7 +6,7 @@ from afviewer.findings import atrial, av_block, notes, standstill, supraventricu
 from afviewer.findings.finding import Finding
 from afviewer.findings.standing import events_of, notes_of
 from afviewer.labels import BeatClass, Status
-from afviewer.language import _, number
+from afviewer.language import _, number, pgettext
 from afviewer.measurements.periods import Period, day_and_night, periods
 from afviewer.presentation.events import event_detail, event_title, is_confirmed
 from afviewer.presentation.rows import Row
@@ -39,14 +39,21 @@ def _period_head() -> list[str]:
             _("Min"),
             _("Mean"),
             _("Max"),
-            _("AF"),
+            pgettext("in a narrow column", "AF"),
             _("Burden"),
             _("Onsets"),
-            _("PVCs"),
+            pgettext("in a narrow column", "PVCs"),
             _("Pairs"),
-            _("VT"),
+            pgettext("in a narrow column", "VT"),
         ),
-        *(_("PACs"), _("S runs"), _("Brady"), _("Pauses"), _("Block"), _("Max RR")),
+        *(
+            pgettext("in a narrow column", "PACs"),
+            _("S runs"),
+            _("Brady"),
+            _("Pauses"),
+            _("Block"),
+            _("Max RR"),
+        ),
     ]
 
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from afviewer.dsp.resample import resample
 from afviewer.inference.reading import read_resampled
 from afviewer.records.recording import recording_from_arrays
 
@@ -36,3 +37,12 @@ def test_a_dropout_is_bridged_but_a_gap_stays():
         + 1
     )
     assert missing_s[[0, -1]] == pytest.approx([20, 22], abs=0.1)
+
+
+@pytest.mark.parametrize("fs", [100, 200, 250, 256, 360, 500, 1000])
+def test_a_gap_elsewhere_in_the_range_changes_no_sample(fs):
+    signal = np.random.default_rng(0).normal(size=40 * fs)
+    whole = resample(lambda first, stop: signal[first:stop], fs, 256, 3840)
+    signal[25 * fs : 26 * fs] = np.nan
+    with_gap = resample(lambda first, stop: signal[first:stop], fs, 256, 3840)
+    np.testing.assert_allclose(with_gap[:2500], whole[:2500], atol=1e-6)

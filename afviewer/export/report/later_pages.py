@@ -3,6 +3,7 @@
 from reportlab.lib.units import mm
 from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, PageBreak
 
+from afviewer.analysis.analysis import RHYTHM_LEADS
 from afviewer.assist.traces import Traces, leads_to_show
 from afviewer.export.options import ExportContext
 from afviewer.export.report.af_calendar import CALENDAR_NOTE, af_calendars
@@ -157,6 +158,10 @@ def _about(context: ExportContext) -> list[Row]:
             _("{name}; leads {leads}").format(
                 name=source.path.name, leads=with_commas(source.leads)
             ),
+        ),
+        Row(
+            _("Rhythm read in"),
+            with_commas(source.leads[i] for i in provenance.get(RHYTHM_LEADS, ())),
         ),
         *reader_rows(state),
         Row(

@@ -7,8 +7,8 @@ _ENDS_NO_LINE = "（「『［【〔(“"  # noqa: RUF001
 _STARTS_NO_LINE = (
     "、。，．・：；？！）」』］】〕ー～〜々ぁぃぅぇぉっゃゅょァィゥェォッャュョ),.:;%”…"  # noqa: RUF001
 )
-_UNITS = "(?: ?(?:bpm|ms|µV)|時間|[秒分拍回件日月年歳])?"
-_LATIN_WORD = rf"[^\s{_JAPANESE}(“]+{_UNITS}"
+_UNITS = "(?: ?(?:bpm|ms|µV)|時間|[秒分拍回件日月年歳])?[前後間]?"
+_LATIN_WORD = rf"(?:時刻 )?[^\s{_JAPANESE}(“]+{_UNITS}"
 _PIECE = re.compile(rf"[{_ENDS_NO_LINE}]*(?:{_LATIN_WORD}|\S)[{_STARTS_NO_LINE}]*\s*|\s+")
 _ANY_JAPANESE = re.compile(f"[{_JAPANESE}]")
 

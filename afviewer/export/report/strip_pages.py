@@ -12,6 +12,7 @@ from afviewer.export.report.typesetting import heading, text
 from afviewer.language import N_, _
 from afviewer.presentation.moments import Moment, with_lead
 from afviewer.review.state import State
+from afviewer.wording import paragraph, sentence
 
 _MARGIN_S = 0.4  # on either side of an event, so that the beats at its ends show whole
 _CLASSES = N_("N normal, S supraventricular, V ventricular, P paced, Q unknown")
@@ -59,4 +60,4 @@ def _note(state: State) -> str:
             seconds=CONTEXT_S
         ): state.duration_s > 2 * STRIP_S,
     }
-    return " ".join(f"{words}." for words, holds in parts.items() if holds)
+    return paragraph(sentence(words) for words, holds in parts.items() if holds)

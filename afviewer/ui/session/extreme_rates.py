@@ -46,6 +46,6 @@ def _show(session: Session, extreme: Extreme) -> None:
     session.view.show(Span(*extreme.span))
     session.remarked.emit(
         _("{extreme}. If it is false, Shift+Delete rejects it.").format(
-            extreme=extreme_caption(extreme)
+            extreme=extreme_caption(session.state, extreme)
         )
     )

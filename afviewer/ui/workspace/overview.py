@@ -210,7 +210,7 @@ class Overview(QWidget):
         zoom_in, zoom_out, unit = self.buttons
         zoom_in.setEnabled(self._zoom < len(self._lengths_s))
         zoom_out.setEnabled(self._zoom > 0)
-        unit.setText("RR" if session.preferences.now.overview_in_bpm else "bpm")
+        unit.setText("RR" if session.preferences.now.overview_in_bpm else _("bpm"))
         background = QPixmap(self.size() * self.devicePixelRatioF())
         background.setDevicePixelRatio(self.devicePixelRatioF())
         background.fill(session.theme.panel)

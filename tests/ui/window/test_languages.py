@@ -33,7 +33,7 @@ LATIN, CYRILLIC = "abcdefghijklmnopqrstuvwxyz", "абцдефгхийклмно�
 LETTERS = str.maketrans(LATIN + LATIN.upper(), CYRILLIC + CYRILLIC.upper())
 # These are names of keys, of files and of the language itself.
 NO_WORDS = (
-    r"afviewer|synthetic-demo\S*|Ctrl|Shift|Alt|Enter|Del|Backspace|Esc|Space|Home|End|Pg\w+|Up|"
+    r"afviewer|test_\S*|synthetic-demo\S*|Ctrl|Shift|Alt|Enter|Del|Backspace|Esc|Space|Home|End|Pg\w+|Up|"
     rf"Down|Left|Right|English|Letter|afdb|pNN50|<[^>]*>|&\w+;|\S*[/\\]\S*|{login_name()}|\b[0-9a-f]{{8}}\b"
 )
 VIEWS = (

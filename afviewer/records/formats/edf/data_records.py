@@ -7,11 +7,11 @@ import numpy as np
 from afviewer.arrays import Floats, Ints
 from afviewer.records.formats.edf.header import Header, Signal
 
-_BLOCK_BYTES = 8_000_000
+_BLOCK_BYTES = 400_000  # which stay in the cache while one signal is picked out of them
 
 
 def read_blocks(header: Header, first: int, stop: int) -> Iterator[Ints]:
-    """Yield data records in arrays of the shape (records, bytes), a few MB at a time."""
+    """Yield data records in arrays of the shape (records, bytes), a few at a time."""
     step = max(_BLOCK_BYTES // header.record_bytes, 1)
     with header.path.open("rb") as file:
         file.seek(header.size + first * header.record_bytes)
@@ -42,4 +42,7 @@ def read_samples(header: Header, signal: Signal, first: int, stop: int) -> Float
     blocks = read_blocks(header, first // signal.per_record, -(-stop // signal.per_record))
     counts = np.concatenate([counts_in_block(header, signal, block) for block in blocks])
     counts = counts[first % signal.per_record :][: stop - first]
-    return (counts - signal.digital[0]) * (gain_of(signal) or np.nan) + signal.physical[0]
+    values = np.subtract(counts, signal.digital[0], dtype=np.float64)
+    values *= gain_of(signal) or np.nan
+    values += signal.physical[0]
+    return np.asarray(values)
