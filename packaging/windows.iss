@@ -1,4 +1,4 @@
-; The Windows installer, for Inno Setup 6: iscc /DVersion=0.3.0 packaging\windows.iss
+; The Windows installer, for Inno Setup 6: iscc /DVersion=0.4.0 packaging\windows.iss
 [Setup]
 AppName=afviewer
 AppVersion={#Version}
