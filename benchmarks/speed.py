@@ -12,7 +12,7 @@ from pathlib import Path
 import edfio
 import numpy as np
 import openecg
-from common import RELEASE, check_out, own_home, whole_process, write_days
+from common import LAST_RELEASE, check_out, own_home, whole_process, write_days
 from scipy.signal import resample_poly
 
 from afviewer import open_recording
@@ -24,10 +24,10 @@ def analyse(path: Path, runs: int) -> tuple[float, float]:
     return statistics.median(s for s, _ in results), max(mb for _, mb in results)
 
 
-def day_beside_release(day: Path, runs: int) -> dict[str, tuple[float, float]]:
+def day_beside_release(name: str, day: Path, runs: int) -> dict[str, tuple[float, float]]:
     """Let the two take turns, so that a busy moment slows both."""
-    release = check_out(RELEASE, day.parent / "release")
-    sources = {"One day, two leads": None, "The same by version 0.2.0": release}
+    release = check_out(LAST_RELEASE, day.with_suffix(".release"))
+    sources = {name: None, f"{name}, by version 0.3.0": release}
     results = np.array(
         [
             [
@@ -73,12 +73,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         own_home(folder := Path(name))
         day = write_days(folder)
-        measured = day_beside_release(day, runs=5)
+        measured = day_beside_release("One day, two leads", day, runs=5)
         measured["openecg, one day, one lead"] = (peer(day), np.nan)
         if "--all" in sys.argv:
             measured |= {
                 "The day at 250 Hz as EDF, three leads": analyse(write_edf(day, 3), runs=3),
-                "The same with twelve leads": analyse(write_edf(day, 12), runs=1),
+                **day_beside_release("The same with twelve leads", write_edf(day, 12), runs=3),
                 "Ten days, two leads": analyse(write_days(folder, 10), runs=1),
                 "Thirty days, two leads": analyse(write_days(folder, 30), runs=1),
             }

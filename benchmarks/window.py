@@ -20,19 +20,18 @@ from afviewer.findings.terms import Role
 
 SIZE = (1600, 900)
 RECLASSIFIED = 20_000
+BETWEEN_EDITS_S = 0.5  # as a quick reader works
 
 
-def timed(
-    app, step: Callable[[int], object], count: int, busy: Callable[[], object] = bool
-) -> float:
-    """The 95th percentile in ms of a step and the painting that it causes."""
+def timed(app, step: Callable[[int], object], count: int, pause_s: float = 0.03) -> float:
+    """The 95th percentile in ms of a step and its painting. Nothing is waited for between steps."""
     times = []
     for i in range(count):
         began = time.perf_counter()
         step(i)
         app.processEvents()
         times.append(1000 * (time.perf_counter() - began))
-        wait(app, lambda until=began + 0.03: time.perf_counter() > until and not busy())
+        pause(app, pause_s)
     return sorted(times)[int(0.95 * count)]
 
 
@@ -40,6 +39,11 @@ def wait(app, condition: Callable[[], object]) -> None:
     while not condition():
         app.processEvents()
         time.sleep(0.001)
+
+
+def pause(app, seconds: float) -> None:
+    until = time.perf_counter() + seconds
+    wait(app, lambda: time.perf_counter() > until)
 
 
 def ours(header: Path, launched: float) -> dict[str, float]:
@@ -67,23 +71,19 @@ def ours(header: Path, launched: float) -> dict[str, float]:
     view, relabel = session.view, window.menus.action("relabel_as_flutter")
     window.workspace.show_strip()
 
-    def saving() -> bool:
-        """A person looks at the next item for longer than a save takes."""
-        return session.autosave.pending
-
     figures = {
         "Launch to first trace, s": painted[0] - launched,
         "Longest stall during the analysis, ms": longest_ms(turns),
         "Scroll step, p95 ms": timed(app, lambda i: view.scroll(view.width_s / 4), 200),
         "Jump, p95 ms": timed(app, lambda i: view.go_to(i * 0.618 % 1 * view.duration_s), 60),
-        "Relabel and redraw, p95 ms": timed(app, lambda i: relabel.trigger(), 40, saving),
+        "Relabel and redraw, p95 ms": timed(app, lambda i: relabel.trigger(), 40, BETWEEN_EDITS_S),
     }
     findings = [item for item in session.items if item.kind.role is Role.FINDING]
     figures["Confirm a finding and redraw, p95 ms"] = timed(
         app,
         lambda i: session.edit(confirmation(session.state, findings[i % len(findings)])),
         40,
-        saving,
+        BETWEEN_EDITS_S,
     )
     wait(app, lambda: not session.autosave.pending)
     began = time.perf_counter()
@@ -135,15 +135,20 @@ def in_templates(app, workspace) -> dict[str, float]:
     turns.append(time.perf_counter())
     figures = {"Longest stall in opening templates, ms": longest_ms(turns)}
 
-    def busy() -> bool:
-        """A person looks at the next template for longer than a save takes."""
-        return session.autosave.pending or session.offering.busy
-
     beats_s = session.state.beats.times_s
     chosen_s = beats_s[:: len(beats_s) // RECLASSIFIED][:RECLASSIFIED]
     classes = (BeatClass.VENTRICULAR, BeatClass.NORMAL)
+    figures["Reclassify one beat and redraw, p95 ms"] = timed(
+        app,
+        lambda i: session.edit([reclassification(chosen_s[400 * i :][:1], classes[0])]),
+        40,
+        BETWEEN_EDITS_S,
+    )
     figures[f"Reclassify {RECLASSIFIED:,} beats and redraw, p95 ms"] = timed(
-        app, lambda i: session.edit([reclassification(chosen_s, classes[i % 2])]), 22, busy
+        app,
+        lambda i: session.edit([reclassification(chosen_s, classes[i % 2])]),
+        22,
+        BETWEEN_EDITS_S,
     )
     return figures | {"Peak memory with templates, MB": peak_mb()}
 
@@ -181,8 +186,7 @@ def peer(header: Path, launched: float) -> dict[str, float]:
     browser = raw.plot(duration=10.7, precompute=False, use_opengl=False, show=True)
     browser.resize(*SIZE)
     app = QApplication.instance()
-    settled = time.time() + 2
-    wait(app, lambda: time.time() > settled)
+    pause(app, 2)
     return {
         "Scroll step, p95 ms": timed(app, lambda i: browser.hscroll("right"), 200),
         "Peak memory, MB": peak_mb(),

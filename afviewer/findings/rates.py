@@ -12,6 +12,12 @@ def rates_over(rr_s: Floats, count: int) -> Floats:
     return np.asarray(60 / np.convolve(rr_s[1:], np.ones(count) / count, "valid"))
 
 
+def is_faster(beats_s: Floats, rr_s: Floats, count: int, limit: float) -> Bools:
+    """Say for each beat whether the rate over the next `count` intervals is over a limit."""
+    holds = rates_over(rr_s, count) > limit
+    return np.pad(holds, (0, len(beats_s) - len(holds)))
+
+
 def spans_where(beats_s: Floats, holds: Bools, count: int) -> Floats:
     """Return the spans that the rates of `rates_over` cover, where a condition holds for them."""
     first, stop = runs(holds).T

@@ -9,7 +9,7 @@ from afviewer.analysis import SpanName
 from afviewer.findings import facts
 from afviewer.findings.family import Family
 from afviewer.findings.finding import ONE_PERIOD_S, ONE_RHYTHM_S, Finding, joined, spans_of
-from afviewer.findings.rates import rates_over, spans_where
+from afviewer.findings.rates import is_faster, spans_where
 from afviewer.findings.terms import (
     NAMING_LABELS,
     Arrhythmia,
@@ -23,6 +23,7 @@ from afviewer.findings.verdicts import Verdicts
 from afviewer.labels import AF_OR_FLUTTER_CODES, BeatClass, Label
 from afviewer.language import N_
 from afviewer.review.beats import Beats
+from afviewer.review.memo import Memo, Series
 from afviewer.review.runs import SUSTAINED_S, TACHYCARDIA_PER_MINUTE, Run
 from afviewer.review.state import State
 
@@ -148,14 +149,18 @@ def _find(state: State, verdicts: Verdicts) -> list[Finding]:
     high_rate = state.limits.high_rate if state.rules.classifies_beats else np.inf
     return [
         *joined(FLUTTER_OR_SVT, state.analysis.spans_s(SpanName.FAST_REGULAR), ONE_RHYTHM_S),
-        *state.memo.call(_from_beats, state.beats, state.rules.version, high_rate),
+        *state.memo.call(
+            _from_beats, state.memo.parts, state.beats, state.rules.version, high_rate
+        ),
     ]
 
 
-def _from_beats(beats: Beats, rules_version: int, high_rate: float) -> list[Finding]:
+def _from_beats(memo: Memo, beats: Beats, rules_version: int, high_rate: float) -> list[Finding]:
     """Find the runs that are listed, and where the rate over sixteen intervals is too high."""
     listed = (run for run in beats.listed_runs.of_class(_S) if _is_listed(run, rules_version))
-    is_fast = rates_over(beats.rr_s, _FAST_INTERVALS) > high_rate
+    is_fast = memo.by_day(
+        is_faster, _FAST_INTERVALS, Series(beats.times_s, beats.rr_s), _FAST_INTERVALS, high_rate
+    )
     fast_s = spans_where(beats.times_s, is_fast, _FAST_INTERVALS)
     return [
         *(Finding(RUN, *run[:4], size=run.beats) for run in listed),

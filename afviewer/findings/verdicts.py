@@ -34,8 +34,12 @@ class Verdicts:
     def __init__(
         self, state: State, kinds: Mapping[str, Kind], diagnoses: Mapping[str, Diagnosis]
     ) -> None:
-        self._state, self._kinds, self._diagnoses = state, kinds, diagnoses
+        # The state keeps this, so to keep the state too would leave its arrays to the collector.
+        self._decisions, self._kinds, self._diagnoses = state.decisions, kinds, diagnoses
+        captions = by_precedence(state.changes(Action.CAPTION))
+        self._captions = {each.span: each.text for each in captions}
         self._excluded = state.rhythms.excluded if state.rhythms.excluded.codes.any() else None
+        self._excluded_edges_s = state.rhythms.excluded.where([1]).ravel().tolist()
         self._relabelled = state.rhythms.answers
         self._relabelled_edges_s = self._relabelled.where(range(len(LABELS))).ravel().tolist()
         self._by_kind: dict[str, list[Change]] = defaultdict(list)
@@ -86,6 +90,8 @@ class Verdicts:
         """Say whether a person has relabelled all of a finding's time as noise."""
         if self._excluded is None or finding.kind.role is not Role.FINDING:
             return False
+        if finding.duration_s and bisect(self._excluded_edges_s, max(finding.start_s, 0)) % 2 == 0:
+            return False  # as for nearly all, and this is quick
         return all(code for *_, code in self._excluded.spans(*finding.span))
 
     def label_given(self, finding: Finding) -> Label | None:
@@ -125,7 +131,7 @@ class Verdicts:
         """These name a selection as a rhythm, such as VT."""
         old = {name.span: name for name in self._old_names if name.detail == _ADDED}.values()
         names = [name for name in old if self._is_confirmed(_ADDED, name.span)]
-        names += [name for name, _ in self._state.decisions if name.action is Action.NAME]
+        names += [name for name, _ in self._decisions if name.action is Action.NAME]
         return [
             name
             for name in names
@@ -137,7 +143,7 @@ class Verdicts:
 
     def _is_replaced(self, old_name: Change) -> bool:
         """Say whether a finding that was named up to format 3 has since been decided anew."""
-        later = (each for each, _ in self._state.decisions if each.action is not Action.CONFIRM)
+        later = (each for each, _ in self._decisions if each.action is not Action.CONFIRM)
         return any(not each.origin and are_one_event(each.span, old_name.span) for each in later)
 
     def _covering(self, finding: Finding) -> Iterator[Change]:
@@ -168,10 +174,6 @@ class Verdicts:
         """These are the starts and the ends of each kind's verdicts, as (2, n)."""
         by_kind = self._by_kind.items()
         return {kind: np.array([change.span for change in changes]).T for kind, changes in by_kind}
-
-    @cached_property
-    def _captions(self) -> dict[tuple[float, float], str]:
-        return {each.span: each.text for each in by_precedence(self._state.changes(Action.CAPTION))}
 
 
 def _in_force(latest_first: list[Change]) -> Change | None:

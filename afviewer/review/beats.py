@@ -13,10 +13,10 @@ from afviewer.analysis.ectopy import with_ectopy, without_pacs_in_af
 from afviewer.analysis.intervals import trusted_intervals
 from afviewer.arrays import Bools, Floats, Ints, nearest
 from afviewer.labels import AF_CODES, BEAT_CLASSES, BeatClass, Label
-from afviewer.review.escapes import escape_beats
+from afviewer.review.escapes import REACH, escape_beats
 from afviewer.review.log.edits import MERGED, Action, BeatSet, Change, Origin
 from afviewer.review.log.precedence import Precedence, by_precedence, precedence_of
-from afviewer.review.memo import Memo
+from afviewer.review.memo import Memo, Series
 from afviewer.review.pacs import by_timing
 from afviewer.review.rules import Rules, uniform_classification
 from afviewer.review.runs import Runs
@@ -239,7 +239,7 @@ def beats_in_force(
     # AF matters only where it has PACs, so most relabels leave the beats as they are.
     ranges = np.searchsorted(memo.call(_pacs_s, marks), in_af_s)
     with_pacs_s = in_af_s[ranges[:, 0] < ranges[:, 1]]
-    return memo.call(_beats, analysis, marks, excluded_s, with_pacs_s, rates)
+    return memo.call(_beats, memo.parts, analysis, marks, excluded_s, with_pacs_s, rates)
 
 
 def _retimed(marks: BeatMarks, signal: Timeline, limit: float, cleared_s: Floats) -> BeatMarks:
@@ -257,16 +257,23 @@ def _pacs_s(marks: BeatMarks) -> Floats:
 
 
 def _beats(
-    analysis: Analysis, marks: BeatMarks, excluded_s: Floats, in_af_s: Floats, rates: RateDecisions
+    memo: Memo,
+    analysis: Analysis,
+    marks: BeatMarks,
+    excluded_s: Floats,
+    in_af_s: Floats,
+    rates: RateDecisions,
 ) -> Beats:
     rules, duration_s = Rules(analysis), analysis.source.duration_s
     labels = _painted(Timeline.constant(Label.SINUS.code, duration_s), in_af_s, AF_CODES[0])
     marks = replace(marks, classes=without_pacs_in_af(marks.times_s, marks.classes, labels))
     is_beat = marks.classes != BeatClass.ARTEFACT.code
-    times_s, classes = marks.times_s[is_beat], marks.classes[is_beat]
+    times_s, classes = memo.call(np.compress, is_beat, marks.times_s), marks.classes[is_beat]
     is_escape, signal = marks.is_escape[is_beat], analysis.signal
     if rules.reads_ventricles_apart:
-        is_escape |= escape_beats(times_s, classes, analysis.spans_s(SpanName.JUNCTIONAL))
+        is_escape |= memo.by_day(
+            escape_beats, REACH, Series(times_s, classes), analysis.spans_s(SpanName.JUNCTIONAL)
+        )
     runs = listed_runs = Runs.of(times_s, classes, is_escape, signal)
     if len(excluded_s):
         classes, is_escape = classes.copy(), is_escape.copy()

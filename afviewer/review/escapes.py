@@ -5,6 +5,7 @@ import numpy as np
 from afviewer.arrays import Bools, Floats, Ints
 from afviewer.labels import BeatClass
 
+REACH = 2  # beats to either side, on which an answer depends
 _SLOW_S = 1.0  # an escape rhythm is under 60 a minute
 _LATE = 1.2  # times the interval before, for a single beat
 

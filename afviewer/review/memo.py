@@ -1,12 +1,16 @@
 """Keeps what was worked out for one state of a review, and what the next state can take over."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import cached_property, wraps
+from itertools import pairwise
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, TypeVarTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from afviewer.arrays import Floats
 from afviewer.language import language
+from afviewer.wording import DAY_S
 
 
 class _HasDerived(Protocol):
@@ -29,10 +33,16 @@ class Memo:
     def __init__(self) -> None:
         self.last: dict[Callable[..., Any], tuple[tuple[Any, ...], Any]] = {}
 
+    @cached_property
+    def parts(self) -> "Memo":
+        """Return the memo to hand to a function that is itself called through this one."""
+        return Memo()
+
     def copy(self) -> "Memo":
         """Return a memo for a state that is only tried out, and must not displace these results."""
         copy = Memo()
         copy.last = self.last.copy()
+        copy.parts.last = self.parts.last.copy()
         return copy
 
     def call(self, function: Callable[[*Arguments], R], *arguments: *Arguments) -> R:
@@ -43,10 +53,60 @@ class Memo:
         result: R = last[1]
         return result
 
+    def by_day(
+        self, function: Callable[..., NDArray[Any]], reach: int, *arguments: object
+    ) -> NDArray[Any]:
+        """Call a function on each day of some `Series`, but not on a day that is as it was.
+
+        The function is given each series' times and columns, and the other arguments as they are.
+        It returns a value for each row of the first series. That may depend on `reach` rows of any
+        series to either side of its time, and on no others.
+        """
+        first = arguments[0]
+        assert isinstance(first, Series)
+        midnights_s = np.arange(
+            0, first.times_s[-1:].max(initial=0) + DAY_S + 1, DAY_S, dtype=float
+        )
+        midnights_s[0] = -np.inf
+        earlier: dict[int, tuple[list[object], Any]] = self.last.get(function, ((), {}))[1]
+        days = {}
+        for day, span_s in enumerate(pairwise(midnights_s)):
+            given = [part for each in arguments for part in _of_day(each, span_s, reach)]
+            start, stop = np.searchsorted(first.times_s, span_s)
+            own = slice(min(start, reach), min(start, reach) + stop - start)
+            if day in earlier and all(map(_are_same, earlier[day][0], [*given, own])):
+                days[day] = [*given, own], earlier[day][1]
+            else:
+                days[day] = [*given, own], function(*given)[own]
+        self.last[function] = (), days
+        return np.concatenate([values for _, values in days.values()])
+
+
+class Series:
+    """A series has sorted times, and columns with a row for each of them."""
+
+    def __init__(self, times_s: Floats, *columns: NDArray[Any]) -> None:
+        self.times_s, self.columns = times_s, columns
+
+
+def _of_day(argument: object, span_s: tuple[float, float], reach: int) -> list[object]:
+    if not isinstance(argument, Series):
+        return [argument]
+    start, stop = np.searchsorted(argument.times_s, span_s)
+    rows = slice(max(start - reach, 0), stop + reach)
+    return [array[rows] for array in (argument.times_s, *argument.columns)]
+
 
 def _are_same(first: object, second: object) -> bool:
     if isinstance(first, np.ndarray) and isinstance(second, np.ndarray):
-        return first is second or np.array_equal(first, second, equal_nan=True)
+        if first.shape != second.shape or first.dtype != second.dtype:
+            return False
+        if first is second or first.__array_interface__ == second.__array_interface__:
+            return True
+        bits = f"u{first.itemsize}"  # by which NaN equals NaN, and far sooner
+        return np.array_equal(first.view(bits), second.view(bits))
+    if isinstance(first, Memo):  # which cannot change a result
+        return True
     return first is second or first == second
 
 

@@ -4,12 +4,14 @@ import numpy as np
 
 from afviewer.analysis import Analysis, Conduction, PWaves
 from afviewer.analysis.p_waves import LONGEST_PR_S
-from afviewer.arrays import Floats, Ints
+from afviewer.arrays import Bools, Floats, Ints
 from afviewer.labels import AF_OR_FLUTTER_CODES, BeatClass, Label
 from afviewer.review.beats import Beats
 from afviewer.review.log.edits import OUT, Action, Change
 from afviewer.review.log.precedence import by_precedence
+from afviewer.review.memo import Memo, Series
 
+_REACH = 16  # P waves or beats, which is more than a second holds
 WITHOUT_P_WAVES = (*AF_OR_FLUTTER_CODES, Label.NOISE.code)  # none is marked under these
 _SHORTEST_PR_S = 0.06
 # For so long after a beat, a P wave that does not conduct is no sign of block.
@@ -18,9 +20,11 @@ _EARLY = 0.8  # a share of the PP interval before
 _FROM_VENTRICLES = (BeatClass.VENTRICULAR.code, BeatClass.PACED.code)
 
 
-def p_waves_after_edits(analysis: Analysis, beats: Beats, changes: tuple[Change, ...]) -> PWaves:
+def p_waves_after_edits(
+    memo: Memo, analysis: Analysis, beats: Beats, changes: tuple[Change, ...]
+) -> PWaves:
     """Return the detector's P waves after the edits of beats, and the decisions on blocks."""
-    p_waves = _after_beat_edits(analysis, beats, changes)
+    p_waves = _after_beat_edits(memo, analysis, beats, changes)
     if not (decisions := [change for change in changes if change.action is Action.NOT_DROPPED]):
         return p_waves
     conduction, is_kept = p_waves.conduction.copy(), np.ones(len(p_waves.times_s), bool)
@@ -33,7 +37,9 @@ def p_waves_after_edits(analysis: Analysis, beats: Beats, changes: tuple[Change,
     return PWaves(p_waves.times_s, conduction).select(is_kept)
 
 
-def _after_beat_edits(analysis: Analysis, beats: Beats, changes: tuple[Change, ...]) -> PWaves:
+def _after_beat_edits(
+    memo: Memo, analysis: Analysis, beats: Beats, changes: tuple[Change, ...]
+) -> PWaves:
     """Return the detector's P waves, with the conduction that the beats in force leave them.
 
     A mark is judged anew only where an edit of the beats changes what its timing suggests. It
@@ -51,19 +57,40 @@ def _after_beat_edits(analysis: Analysis, beats: Beats, changes: tuple[Change, .
     edited_s = np.union1d(added_or_removed_s, beats.marks.times_s[beats.marks.checked])
     if len(edited_s) == 0:
         return p_waves
-    near = _within_reach(p_waves.times_s, edited_s)
-
     is_beat = classification.classes != BeatClass.ARTEFACT.code
-    detected_s, detected_classes = analysis.beats_s[is_beat], classification.classes[is_beat]
-    before = _conduction_by_timing(p_waves.times_s, near, detected_s, detected_classes)
-    after = _conduction_by_timing(p_waves.times_s, near, beats.times_s, beats.classes)
-    near_s = p_waves.times_s[near]
-    has_other_beats = _beats_around(near_s, detected_s) != _beats_around(near_s, beats.times_s)
-    is_of_block = (after == Conduction.DROPPED) | (p_waves.conduction[near] == Conduction.DROPPED)
-    is_changed = (before != after) & (has_other_beats | ~is_of_block)
-    conduction = p_waves.conduction.copy()
-    conduction[near[is_changed]] = after[is_changed]
+    detected = Series(
+        memo.call(_kept_s, is_beat, analysis.beats_s), classification.classes[is_beat]
+    )
+    marks, in_force = (
+        Series(p_waves.times_s, p_waves.conduction),
+        Series(beats.times_s, beats.classes),
+    )
+    conduction = memo.by_day(_judged_anew, _REACH, marks, detected, in_force, Series(edited_s))
     return PWaves(p_waves.times_s, conduction)
+
+
+def _kept_s(is_kept: Bools, times_s: Floats) -> Floats:
+    return times_s if is_kept.all() else np.asarray(times_s[is_kept])
+
+
+def _judged_anew(
+    p_waves_s: Floats,
+    conduction: Ints,
+    detected_s: Floats,
+    detected_classes: Ints,
+    beats_s: Floats,
+    classes: Ints,
+    edited_s: Floats,
+) -> Ints:
+    near, conduction = _within_reach(p_waves_s, edited_s), conduction.copy()
+    before = _conduction_by_timing(p_waves_s, near, detected_s, detected_classes)
+    after = _conduction_by_timing(p_waves_s, near, beats_s, classes)
+    near_s = p_waves_s[near]
+    has_other_beats = _beats_around(near_s, detected_s) != _beats_around(near_s, beats_s)
+    is_of_block = (after == Conduction.DROPPED) | (conduction[near] == Conduction.DROPPED)
+    is_changed = (before != after) & (has_other_beats | ~is_of_block)
+    conduction[near[is_changed]] = after[is_changed]
+    return conduction
 
 
 def _within_reach(p_waves_s: Floats, beats_s: Floats) -> Ints:

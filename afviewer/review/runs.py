@@ -76,10 +76,10 @@ class Runs:
 
     def _in_a_row(self, chosen: Bools) -> Ints:
         """Return the first index and the stop of each unbroken stretch of beats, as (n, 2)."""
-        follows = chosen & np.append(False, chosen[:-1])[: len(chosen)]
-        follows[self.breaks] = False
-        is_last = chosen & ~np.append(follows[1:], False)[: len(chosen)]
-        return np.column_stack([np.flatnonzero(chosen & ~follows), np.flatnonzero(is_last) + 1])
+        beats = np.flatnonzero(chosen)
+        begins = np.diff(beats, prepend=-2) > 1
+        begins |= np.isin(beats, self.breaks, assume_unique=True)
+        return np.column_stack([beats[begins], beats[np.roll(begins, -1)] + 1])
 
     @cached_property
     def _runs(self) -> dict[BeatClass, list[Run]]:

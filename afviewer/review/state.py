@@ -92,7 +92,9 @@ class State(Logged):
         if not self.rules.marks_p_waves:
             return None
         changes = tuple(self.changes(Action.ADD_BEAT, Action.REMOVE_BEAT, Action.NOT_DROPPED))
-        return self.memo.call(p_waves_after_edits, self.analysis, self.beats, changes)
+        return self.memo.call(
+            p_waves_after_edits, self.memo.parts, self.analysis, self.beats, changes
+        )
 
     @cached_property
     def p_waves(self) -> PWaves | None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QRect, Qt, Signal
+from PySide6.QtCore import QRect, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QMouseEvent,
     QPainter,
@@ -35,6 +35,8 @@ from afviewer.wording import DAY_S, HOUR_S
 
 _RIGHT_MARGIN, _BUTTON, _LEAST_DRAG = 46, 22, 4  # pixels
 _ZOOMS_S = (DAY_S, 6 * HOUR_S, HOUR_S, 600)
+
+_AFTER_EDIT_MS = 120
 
 
 class Overview(QWidget):
@@ -71,9 +73,13 @@ class Overview(QWidget):
             )
         )
         self.setFixedHeight(HEIGHT)
-        session.changed.connect(self._redraw)
+        # On weeks the picture takes a while, so the strip and the worklist show an edit first.
+        self._after_edit = QTimer(self, singleShot=True, interval=_AFTER_EDIT_MS)
+        self._after_edit.timeout.connect(self._redraw)
+        is_long = session.state.duration_s > 2 * DAY_S
+        for changed in (session.changed, session.offering.changed):
+            changed.connect(self._after_edit.start if is_long else self._redraw)
         session.looks_changed.connect(self._redraw)
-        session.offering.changed.connect(self._redraw)
         session.view.moved.connect(self._follow)
         session.view.selected.connect(self._follow_selection)
 
