@@ -132,20 +132,19 @@ def _with_reading(name: str, patient: Patient) -> str:
         return name
     alphabetic, ideographic = [*name.split("="), ""][:2]
     if not ideographic and has_japanese(alphabetic):
-        alphabetic, ideographic = "", alphabetic
-    reading = unicodedata.normalize(
-        "NFKC", patient.phonetic_name
-    )  # half-width kana are not allowed
-    return f"{alphabetic}={ideographic}={_person(reading)}"
+        alphabetic, ideographic = "", _family_first(alphabetic)
+    full_width = unicodedata.normalize("NFKC", patient.phonetic_name)  # as DICOM demands of kana
+    return f"{alphabetic}={ideographic}={_family_first(_person(full_width))}"
+
+
+def _family_first(person: str) -> str:
+    """Part a Japanese name at its first space, unless a comma has parted it already."""
+    family, __, given = person.partition("^")
+    return person if given else re.sub(r"[\s、]+", "^", family, count=1)
 
 
 def _person(name: str) -> str:
-    """Spell a name as DICOM does. Only a comma tells the family name, as in "Doe, Jane".
-
-    In Japanese a space does too, since the family name always comes first.
-    """
-    if has_japanese(name) and "," not in name:
-        name = re.sub(r"[\s、]+", ",", name.strip(), count=1)
+    """Spell a name as DICOM does. Only a comma tells the family name, as in "Doe, Jane"."""
     family, _, given = re.sub(r"[\^=]", " ", name).partition(",")
     return _text(f"{family.strip()}^{given.strip()}") if name else ""
 

@@ -35,7 +35,7 @@ def test_the_draft_is_in_the_report_s_language(path, capsys):
     for words in (
         "ホルター心電図報告書",
         "完全房室ブロックの疑いが",
-        "心房細動を解析時間の",
+        "心房細動が1回（解析時間の",
         "未署名",
     ):
         assert words in first

@@ -172,7 +172,7 @@ def test_a_place_that_matters_for_two_reasons_is_one_strip_with_both_captions():
     review = Review(made_up_analysis((100, 200, "flutter")))
     review.apply([Change(Action.PICK, 151, 151), Change(Action.PICK, 6, 6)])
     assert [moment.caption for moment in moments(review.state)] == [
-        "Picked by the reviewer: no AF found, 60 bpm. Lowest rate outside AF, 60 bpm",
+        "Picked by the reviewer: no AF found, 60 bpm. Lowest rate, 60 bpm",
         "Picked by the reviewer: atrial flutter, 60 bpm",
         "Atrial flutter, 1 min 40 s, 60 bpm",
     ]

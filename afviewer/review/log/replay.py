@@ -4,6 +4,7 @@ The order of a log is the order of its entries. Their times are what each writer
 may be wrong, so a log is never sorted by them.
 """
 
+import getpass
 import heapq
 import os
 import sys
@@ -38,8 +39,8 @@ def replay(log: Log) -> tuple[list[Edit], list[Edit]]:
 
 def appended(log: Log, changes: Iterable[Change], reviewer: str = "", made_on: str = "") -> Log:
     """Return a log with one more edit, dated by this computer's clock."""
-    account = login_name()
-    edit = Edit(uuid.uuid4().hex, reviewer or account, now(), tuple(changes), made_on, account)
+    reviewer = reviewer or login_name()
+    edit = Edit(uuid.uuid4().hex, reviewer, now(), tuple(changes), made_on, account_name())
     return (*log, edit)
 
 
@@ -81,10 +82,15 @@ def now() -> datetime:
 
 
 def login_name() -> str:
-    """Return the name under which the user is logged in.
+    """Return the name under which the user is logged in, as the environment gives it."""
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return account_name()
 
-    The system is asked, since anyone can set the variables that `getpass.getuser` reads.
-    """
+
+def account_name() -> str:
+    """Return the user's account, as the system gives it. Anyone can set the environment."""
     try:
         if sys.platform == "win32":
             return os.getlogin()

@@ -15,7 +15,7 @@ from afviewer.findings.standing import findings_of
 from afviewer.presentation.conclusion import draft_conclusion
 from afviewer.review.decisions import relabelling
 from afviewer.review.log.edits import Action, Change
-from afviewer.review.log.replay import login_name
+from afviewer.review.log.replay import account_name, login_name
 from afviewer.ui.widgets.preview import Preview
 
 
@@ -231,10 +231,14 @@ def test_page_one_is_shown_as_it_will_print_and_follows_what_is_typed(user, tmp_
     form.fields["Signed by"].setText("CD")
     user.until(lambda: "Typed just now. Signed by CD" in form.page.words)
     assert ("DRAFT" in form.page.words, user.state.log) == (False, ())
-    assert f"CD (logged in as {login_name()})" in form.page.words
+    assert f"CD (logged in as {account_name()})" in form.page.words
 
 
-def test_the_account_is_printed_only_if_the_signer_has_another_name(user, tmp_path, capsys):
+def test_the_account_is_printed_only_if_the_signer_has_another_name(
+    user, tmp_path, capsys, monkeypatch
+):
+    monkeypatch.setenv("LOGNAME", "CD")  # which does not make it the account
+
     def printed(*options):
         user.until(lambda: not user.autosave.pending)
         out = tmp_path / "a.pdf"
@@ -242,9 +246,9 @@ def test_the_account_is_printed_only_if_the_signer_has_another_name(user, tmp_pa
         return " ".join(pdf_pages(out))
 
     sign(user)
-    assert f"Signed by CD (logged in as {login_name()})" in printed()
+    assert f"Signed by CD (logged in as {account_name()})" in printed()
     assert "logged in" not in printed("--anonymous")
-    user.session.apply([Change(Action.SIGN, text="Again")], login_name().upper())
+    user.session.apply([Change(Action.SIGN, text="Again")], account_name().upper())
     assert "logged in" not in printed()
 
 

@@ -62,7 +62,7 @@ class MadeUp(gettext.NullTranslations):
         return self.gettext(plural)
 
     def pgettext(self, context, message):
-        return message
+        return message if context == "date pattern" else self.gettext(message)
 
 
 def english_in(texts):
