@@ -1,6 +1,7 @@
 """Describes a recording's segments and beats for the learner, once for each analysis."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +49,7 @@ class Description(NamedTuple):
 def describe(recording: Recording, analysis: Analysis, run_options: RunOptions) -> Description:
     """Read a recording, and describe it. Raises Cancelled."""
     traits = Traits.read(recording, analysis, run_options)
+    release_free_memory()  # that of the chunks
     description = Description(_segments(analysis, traits), _beats(analysis, traits), traits.times_s)
     del traits
     release_free_memory()
@@ -64,7 +66,9 @@ def _segments(analysis: Analysis, traits: Traits) -> Places:
     detected = without_ectopy(analysis.labels).prevailing(analysis.edges_s)
     is_called = np.eye(len(LABELS), dtype=np.float32)[detected]
     levels = np.log(traits.levels_mv + 0.005) / _LOG_LEVEL
-    features = [*_opinions(analysis), *_of_the_beats(analysis, traits), levels, is_called / _LABEL]
+    features = chain(
+        _opinions(analysis), _of_the_beats(analysis, traits), [levels, is_called / _LABEL]
+    )
     points = np.column_stack([each.astype(np.float32) for each in features])
 
     # Whether it is AF is the one question on which the detector has said how sure it is.
@@ -95,11 +99,7 @@ def _of_the_beats(analysis: Analysis, traits: Traits) -> Iterator[Floats]:
     is_beat = classes != BeatClass.ARTEFACT.code
     beats_s, classes = analysis.beats_s[is_beat], classes[is_beat]
     firsts, count = np.searchsorted(beats_s, analysis.edges_s), len(analysis.edges_s) - 1
-    segments = np.minimum(beats_s // SEGMENT_S, count - 1).astype(int)
-    log_rr = log_intervals(np.diff(beats_s, prepend=np.nan))
-    log_rr = padded_rows(segments, log_rr, count, _MOST_BEATS)
-    yield row_quantiles(log_rr, 0.5) / _LOG_RATE
-    yield np.log(row_quantiles(np.abs(np.diff(log_rr)), 0.5).clip(0.01, 0.3)) / _LOG_IRREGULARITY
+    yield from _rate_and_irregularity(beats_s, count)
     for beat_class in (BeatClass.VENTRICULAR, BeatClass.PACED):
         yield range_means((classes == beat_class.code).astype(np.float32), firsts) / _SHARE
     if analysis.p_waves:
@@ -108,6 +108,14 @@ def _of_the_beats(analysis: Analysis, traits: Traits) -> Iterator[Floats]:
     average = traits.mean_shapes(np.searchsorted(traits.times_s, beats_s), firsts)
     yield average[..., QRST].reshape(count, -1) / _MEAN_QRST
     yield average[..., P_WAVE].reshape(count, -1) / _MEAN_P_WAVE
+
+
+def _rate_and_irregularity(beats_s: Floats, count: int) -> tuple[Floats, Floats]:
+    segments = np.minimum(beats_s // SEGMENT_S, count - 1).astype(int)
+    log_rr = log_intervals(np.diff(beats_s, prepend=np.nan))
+    log_rr = padded_rows(segments, log_rr, count, _MOST_BEATS)
+    steps = row_quantiles(np.abs(np.diff(log_rr)), 0.5).clip(0.01, 0.3)
+    return row_quantiles(log_rr, 0.5) / _LOG_RATE, np.log(steps) / _LOG_IRREGULARITY
 
 
 def _beats(analysis: Analysis, traits: Traits) -> Places:
@@ -124,9 +132,11 @@ def _beats(analysis: Analysis, traits: Traits) -> Places:
         timing = _timing(traits.times_s[block], beats_s)
         return np.hstack([timing, shapes, is_called[block]], dtype=np.float32)
 
-    blocks = [packed(points(slice(i, i + _BLOCK))) for i in range(0, max(count, 1), _BLOCK)]
+    rows = np.empty((count, points(slice(1)).shape[1]), np.int8)
+    for first in range(0, count, _BLOCK):
+        rows[first : first + _BLOCK] = packed(points(slice(first, first + _BLOCK)))
     prior = is_called * (_CALLED * (1 - doubt.clip(0, 0.8)))[:, None]
-    return Places(np.concatenate(blocks), prior, detected)
+    return Places(rows, prior, detected)
 
 
 def _usual_shape(shapes: Floats) -> tuple[Floats, Floats]:

@@ -176,12 +176,14 @@ def block_finder(state: State) -> BlockFinder | None:
     """Return what groups the dropped P waves into blocks, or None if no P waves are marked."""
     if state.all_p_waves is None or state.p_waves is None:
         return None
-    end_s = state.analysis.analysed_s
-    return state.memo.call(_block_finder, state.beats, state.all_p_waves, state.p_waves, end_s)
+    beats_s, end_s = state.beats.times_s, state.analysis.analysed_s
+    return state.memo.call(_block_finder, beats_s, state.all_p_waves, state.p_waves, end_s)
 
 
-def _block_finder(beats: Beats, all_p_waves: PWaves, p_waves: PWaves, end_s: float) -> BlockFinder:
-    edges_s = np.concatenate([[0.0], beats.times_s, [end_s]])
+def _block_finder(
+    beats_s: Floats, all_p_waves: PWaves, p_waves: PWaves, end_s: float
+) -> BlockFinder:
+    edges_s = np.concatenate([[0.0], beats_s, [end_s]])
     return BlockFinder(edges_s, all_p_waves.times_of(Conduction.DROPPED), p_waves)
 
 

@@ -24,7 +24,6 @@ from afviewer.findings.terms import (
 from afviewer.findings.verdicts import Verdicts
 from afviewer.labels import AF_OR_FLUTTER_CODES, BeatClass, Label
 from afviewer.language import N_
-from afviewer.review.beats import Beats
 from afviewer.review.limits import Limits
 from afviewer.review.state import State
 from afviewer.timeline import Timeline
@@ -101,13 +100,15 @@ JUNCTIONAL_RHYTHM = Diagnosis(
 
 
 def _find(state: State, verdicts: Verdicts) -> list[Finding]:
-    low_rates = state.memo.call(_all_low_rates, state.beats, state.limits, state.rules.version)
+    beats_s, signal = state.beats.times_s, state.beats.signal_for_rates
+    low_rates = state.memo.call(_all_low_rates, beats_s, signal, state.limits, state.rules.version)
     return [*low_rates, *(_junctional_rhythms(state) if state.rules.marks_p_waves else ())]
 
 
-def _all_low_rates(beats: Beats, limits: Limits, rules_version: int) -> list[Finding]:
-    rr_s = _slow_intervals(beats.times_s, beats.signal_for_rates, limits, rules_version)
-    return _low_rates(beats.times_s, rr_s, limits)
+def _all_low_rates(
+    beats_s: Floats, signal: Timeline, limits: Limits, rules_version: int
+) -> list[Finding]:
+    return _low_rates(beats_s, _slow_intervals(beats_s, signal, limits, rules_version), limits)
 
 
 def _slow_intervals(

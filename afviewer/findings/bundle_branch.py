@@ -30,15 +30,19 @@ BLOCK = Kind(
 
 
 def _find(state: State, verdicts: Verdicts) -> list[Finding]:
-    """Find where the conducted beats are wide and of another shape than the narrow ones."""
     if (delineation := state.whole_delineation) is None or not state.rules.reads_ventricles_apart:
         return []
+    return state.memo.call(_blocks, delineation, state.limits.wide_qrs_ms)
+
+
+def _blocks(delineation: Delineation, wide_qrs_ms: float) -> list[Finding]:
+    """Find where the conducted beats are wide and of another shape than the narrow ones."""
     measured_ms = np.where(delineation.paced, np.nan, delineation.interval_ms(Quantity.QRS))
     qrs_ms = lasting_level(measured_ms, _FEWEST_EPOCHS)
     if (is_narrow := qrs_ms < _NARROW_MS).sum() < _FEWEST_EPOCHS:
         return []
     narrow_ms = float(np.median(qrs_ms[is_narrow]))
-    is_wide = qrs_ms >= max(state.limits.wide_qrs_ms, narrow_ms + _WIDER_MS)
+    is_wide = qrs_ms >= max(wide_qrs_ms, narrow_ms + _WIDER_MS)
     if is_wide.sum() < _FEWEST_EPOCHS or not _differ_in_shape(delineation, is_narrow, is_wide):
         return []
     return [

@@ -14,6 +14,7 @@ from afviewer.findings.terms import Arrhythmia, Diagnosis, Dismissal, Gravity, K
 from afviewer.findings.verdicts import Verdicts
 from afviewer.language import N_
 from afviewer.review.limits import Limits
+from afviewer.review.memo import are_same
 from afviewer.review.state import State
 
 LASTING_S = 300.0  # a QTc has to hold this long, and ST needs as much for a reference level
@@ -94,7 +95,7 @@ def _find(state: State, verdicts: Verdicts) -> list[Finding]:
     leads, limits = state.analysis.source.leads, state.limits
     values = _StValues(delineation, is_strict=state.rules.reads_ventricles_apart)
     episodes = state.memo.call(_st_episodes, values, limits, leads)
-    return [*episodes, *_long_qts(delineation, limits, state.rules.reads_ventricles_apart)]
+    return episodes + state.memo.call(_long_qts, delineation, limits, values.is_strict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,8 +114,10 @@ class _StValues:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, _StValues) or self.is_strict != other.is_strict:
             return False
+        if are_same(self.delineation, other.delineation):
+            return True
         return np.array_equal(self.has_other_qrs, other.has_other_qrs) and all(
-            np.array_equal(getattr(self.delineation, name), getattr(other.delineation, name), True)
+            are_same(getattr(self.delineation, name), getattr(other.delineation, name))
             for name in ("edges_s", "rr_ms", "st_uv", "qrs_extremes_uv")
         )
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from afviewer.analysis import Conduction, PWaves, Signal, SpanName
+from afviewer.arrays import Floats
 from afviewer.findings import av_block, facts, pacing
 from afviewer.findings.block_finder import BlockFinder
 from afviewer.findings.family import Family
@@ -14,7 +15,7 @@ from afviewer.findings.terms import Arrhythmia, Chambers, Diagnosis, Dismissal, 
 from afviewer.findings.verdicts import Verdicts
 from afviewer.labels import AF_CODES, AF_OR_FLUTTER_CODES, BeatClass, Label
 from afviewer.language import N_
-from afviewer.review.beats import Beats, reclassification
+from afviewer.review.beats import reclassification
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.p_waves import WITHOUT_P_WAVES
 from afviewer.review.rules import NO_TEMPLATE
@@ -149,7 +150,8 @@ def _find(state: State, verdicts: Verdicts) -> list[Finding]:
     """Find the pauses, and the flat stretches but for short ones that are listed as a pause."""
     # P waves may be among the beats of release 0.1, so there a flat line is never a pause.
     longest_flat_s = _LONGEST_PAUSE_S if state.rules.classifies_beats else 0
-    pauses = state.memo.call(_long_intervals, state.beats, state.limits.pause_s, longest_flat_s)
+    beats, pause_s = state.beats, state.limits.pause_s
+    pauses = state.memo.call(_long_intervals, beats.times_s, beats.signal, pause_s, longest_flat_s)
     flat_s = (
         span
         for span in state.analysis.signal.where([Signal.FLAT])
@@ -162,11 +164,11 @@ def _find(state: State, verdicts: Verdicts) -> list[Finding]:
 
 
 def _long_intervals(
-    beats: Beats, pause_s: float, longest_flat_s: float
+    beats_s: Floats, signal: Timeline, pause_s: float, longest_flat_s: float
 ) -> list[tuple[float, float]]:
     """Find the long RR intervals in which the heart seems truly not to have beaten."""
-    long, signal = np.flatnonzero(np.diff(beats.times_s) >= pause_s), beats.signal
-    starts_s, ends_s = beats.times_s[long], beats.times_s[long + 1]
+    long = np.flatnonzero(np.diff(beats_s) >= pause_s)
+    starts_s, ends_s = beats_s[long], beats_s[long + 1]
     lengths_s = ends_s - starts_s
     busy_s = signal.time_in([Signal.NOISY, Signal.VENTRICULAR], starts_s, ends_s)
     is_real = (

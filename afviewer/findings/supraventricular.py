@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from afviewer.analysis import SpanName
+from afviewer.arrays import Bools
 from afviewer.findings import facts
 from afviewer.findings.family import Family
 from afviewer.findings.finding import ONE_PERIOD_S, ONE_RHYTHM_S, Finding, joined, spans_of
@@ -187,17 +188,19 @@ def _short_runs(state: State, findings: list[Finding]) -> list[Finding]:
     runs = outside(state.beats.runs.of_class(_S), filter(holds_runs, findings))
     return [
         Finding(RUN, *run[:4], SHORT_RUN, size=run.beats, is_listed=False)
-        for run in runs
-        if not run.is_escape and not _is_fringe_of_af(state, run)
+        for run, is_fringe in zip(runs, _are_fringes_of_af(state, runs).tolist(), strict=True)
+        if not run.is_escape and not is_fringe
         if not state.reviewed_only or state.is_reviewed(run.start_s, run.end_s)
     ]
 
 
-def _is_fringe_of_af(state: State, run: Run) -> bool:
+def _are_fringes_of_af(state: State, runs: list[Run]) -> Bools:
     """The first or last few beats of AF often lie just outside its label, and are no SVT."""
-    beside_s = run.start_s - _BESIDE_AF_S, run.end_s + _BESIDE_AF_S
-    in_af = state.labels.touches(AF_OR_FLUTTER_CODES, *beside_s)
-    return state.rules.reads_ventricles_apart and bool(in_af)
+    starts_s, ends_s = np.reshape([run[:2] for run in runs], (-1, 2)).T
+    in_af = state.labels.touches(
+        AF_OR_FLUTTER_CODES, starts_s - _BESIDE_AF_S, ends_s + _BESIDE_AF_S
+    )
+    return state.rules.reads_ventricles_apart & in_af
 
 
 FAMILY = Family(

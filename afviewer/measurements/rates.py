@@ -6,7 +6,6 @@ import numpy as np
 
 from afviewer.arrays import TINY, Floats
 from afviewer.labels import AF_CODES, Label
-from afviewer.review.beats import Beats
 from afviewer.review.state import State
 
 FAST_AF_PER_MINUTE = 110
@@ -29,7 +28,8 @@ def rates_between(state: State, edges_s: Floats, least_covered: float = _LEAST_C
 
     It is NaN where trusted intervals cover less than the share `least_covered` of the time.
     """
-    return _rates(*_tally(state.beats, edges_s), least_covered * np.diff(edges_s))
+    tallies = _tally(state.beats.times_s, state.beats.rr_s, edges_s)
+    return _rates(*tallies, least_covered * np.diff(edges_s))
 
 
 def segment_rates(state: State) -> Floats:
@@ -53,7 +53,7 @@ def segment_rates(state: State) -> Floats:
 
 def segment_tallies(state: State) -> tuple[Floats, Floats]:
     """Return the number and the total length of the trusted intervals that end in each segment."""
-    return state.memo.call(_tally, state.beats, state.analysis.edges_s)
+    return state.memo.call(_tally, state.beats.times_s, state.beats.rr_s, state.analysis.edges_s)
 
 
 def heart_rates(state: State, in_af: bool | None = None) -> Rates | None:
@@ -100,10 +100,11 @@ def _rates(beats: Floats, covered_s: Floats, least_s: Floats) -> Floats:
     return np.where(enough, 60 * beats / np.maximum(covered_s, 1e-9), np.nan)
 
 
-def _tally(beats: Beats, edges_s: Floats) -> tuple[Floats, Floats]:
+def _tally(beats_s: Floats, rr_s: Floats, edges_s: Floats) -> tuple[Floats, Floats]:
     """Return the number and the total length of the trusted intervals that end between edges."""
-    known, firsts = np.isfinite(beats.rr_s), np.searchsorted(beats.times_s, edges_s)
-    counts, lengths_s = (
-        np.append(0.0, np.cumsum(values)) for values in (known, np.nan_to_num(beats.rr_s))
-    )
-    return np.diff(counts[firsts]), np.diff(lengths_s[firsts])
+    unknown, firsts = np.flatnonzero(np.isnan(rr_s)), np.searchsorted(beats_s, edges_s)
+    so_far_s = np.append(0.0, rr_s)  # worked on in place, as weeks have millions
+    so_far_s[unknown + 1] = 0
+    np.cumsum(so_far_s, out=so_far_s)
+    counts = np.diff(firsts - np.searchsorted(unknown, firsts))
+    return counts.astype(float), np.diff(so_far_s[firsts])

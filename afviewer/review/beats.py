@@ -274,7 +274,7 @@ def _beats(
         is_escape |= memo.by_day(
             escape_beats, REACH, Series(times_s, classes), analysis.spans_s(SpanName.JUNCTIONAL)
         )
-    runs = listed_runs = Runs.of(times_s, classes, is_escape, signal)
+    runs = listed_runs = memo.call(Runs.of, times_s, classes, is_escape, signal)
     if len(excluded_s):
         classes, is_escape = classes.copy(), is_escape.copy()
         for span in excluded_s:
@@ -292,7 +292,7 @@ def _beats(
     if rules.classifies_beats:
         no_rate_s += [*for_rates.where([Signal.VENTRICULAR]), *runs.ventricular_tachycardia_s()]
     trust = _painted(_painted(for_rates, no_rate_s, Signal.NOISY), standstills_s, Signal.CLEAR)
-    rr_s = trusted_intervals(times_s, trust)
+    rr_s = memo.call(trusted_intervals, times_s, trust)
     return Beats(
         marks,
         times_s,

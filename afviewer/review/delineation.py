@@ -116,10 +116,12 @@ def _follow_blocks(
         reasons = delineation.reasons[_touched(delineation, change), Quantity.PR]
         reasons[reasons == Reason.AV_BLOCK] = Reason.UNCLEAR_BOUNDARY
     following = np.searchsorted(beats.times_s, p_waves.times_of(Conduction.DROPPED))
-    around_s = np.concatenate([[0], beats.times_s, delineation.edges_s[-1:]])
-    starts_s, ends_s = around_s[following], around_s[following + 1]
+    starts_s, ends_s = np.zeros(len(following)), np.full(len(following), delineation.edges_s[-1])
+    starts_s[following > 0] = beats.times_s[following[following > 0] - 1]
+    has_next = following < len(beats.times_s)
+    ends_s[has_next] = beats.times_s[following[has_next]]
     # Up to format 3, a block that was dismissed kept its dropped P waves.
-    dismissed = Timeline.constant(0, around_s[-1]).painted(
+    dismissed = Timeline.constant(0, delineation.edges_s[-1]).painted(
         (*change.span, change.action is Action.DISMISS and not change.topic)
         for change in changes_of(edits, *VERDICTS)
         if "av_block" in (change.text, change.detail)

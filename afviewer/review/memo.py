@@ -1,6 +1,7 @@
 """Keeps what was worked out for one state of a review, and what the next state can take over."""
 
 from collections.abc import Callable
+from dataclasses import fields
 from functools import cached_property, wraps
 from itertools import pairwise
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, TypeVarTuple
@@ -8,8 +9,11 @@ from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, TypeVarTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from afviewer.analysis import PWaves
+from afviewer.analysis.delineation import Delineation
 from afviewer.arrays import Floats
 from afviewer.language import language
+from afviewer.timeline import Timeline
 from afviewer.wording import DAY_S
 
 
@@ -48,7 +52,7 @@ class Memo:
     def call(self, function: Callable[[*Arguments], R], *arguments: *Arguments) -> R:
         """Call a function, unless it was last called with the same arguments."""
         last = self.last.get(function)
-        if last is None or not all(map(_are_same, last[0], arguments)):
+        if last is None or not all(map(are_same, last[0], arguments)):
             last = self.last[function] = arguments, function(*arguments)
         result: R = last[1]
         return result
@@ -74,7 +78,7 @@ class Memo:
             given = [part for each in arguments for part in _of_day(each, span_s, reach)]
             start, stop = np.searchsorted(first.times_s, span_s)
             own = slice(min(start, reach), min(start, reach) + stop - start)
-            if day in earlier and all(map(_are_same, earlier[day][0], [*given, own])):
+            if day in earlier and all(map(are_same, earlier[day][0], [*given, own])):
                 days[day] = [*given, own], earlier[day][1]
             else:
                 days[day] = [*given, own], function(*given)[own]
@@ -97,7 +101,8 @@ def _of_day(argument: object, span_s: tuple[float, float], reach: int) -> list[o
     return [array[rows] for array in (argument.times_s, *argument.columns)]
 
 
-def _are_same(first: object, second: object) -> bool:
+def are_same(first: object, second: object) -> bool:
+    """Say whether two arguments would give the same result. Arrays are compared by content."""
     if isinstance(first, np.ndarray) and isinstance(second, np.ndarray):
         if first.shape != second.shape or first.dtype != second.dtype:
             return False
@@ -105,9 +110,12 @@ def _are_same(first: object, second: object) -> bool:
             return True
         bits = f"u{first.itemsize}"  # by which NaN equals NaN, and far sooner
         return np.array_equal(first.view(bits), second.view(bits))
-    if isinstance(first, Memo):  # which cannot change a result
+    if first is second or isinstance(first, Memo):  # which cannot change a result
         return True
-    return first is second or first == second
+    if isinstance(first, Timeline | PWaves | Delineation) and type(first) is type(second):
+        names = (field.name for field in fields(first) if field.init)
+        return all(are_same(getattr(first, name), getattr(second, name)) for name in names)
+    return first == second
 
 
 def per_state(
