@@ -44,12 +44,13 @@ class EvidencePanel(QWidget):
         self.why.setFont(small_font())
         self.why.setMinimumHeight(3 * self.why.fontMetrics().lineSpacing() + 2)
         self.lead = QComboBox()
+        self.lead.setFont(small_font())  # which leaves room for the time beside it
         self.lead.setToolTip(_("The lead that the plots are of"))
         self.lead.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.lead.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
-        self.lead.setMinimumContentsLength(7)
+        self.lead.setMinimumContentsLength(5)
         self.lead.addItems([_("Best lead"), *(lead.name for lead in session.recording.leads)])
         below = [kind(session) for kind in (plots.Atrial, plots.Spectrum, plots.Poincare)]
         self.plots = [*(kind(session) for kind in _TABS.values()), *below]
