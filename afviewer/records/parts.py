@@ -15,6 +15,7 @@ from afviewer.errors import RecordingError
 from afviewer.language import N_
 from afviewer.records.folders import find_recordings
 from afviewer.records.formats import TEXT, Origin, format_of
+from afviewer.records.formats.wfdb.header import find_header
 from afviewer.records.recording import Recording
 from afviewer.records.seams import (
     SEAMLESS_S,
@@ -54,7 +55,7 @@ def group_parts(paths: Sequence[Path], fs: float | None = None) -> dict[Path, tu
 
 def why_alone(path: Path) -> str:
     """Say why a file has no other parts."""
-    if format_of(path).read_origin is None or path.suffix.lower() in (".hea", ".dat"):
+    if format_of(path).read_origin is None or find_header(path):
         return _OTHER_FORMAT
     if not ((origin := read_origin(path)) and origin.start):
         return N_("it does not say on which day and at what time it began")
@@ -99,7 +100,8 @@ def are_surely_one(paths: Sequence[Path]) -> bool:
 def read_origin(path: Path) -> Origin | None:
     """Return what a file's header says of its origin, if its format can be joined."""
     with suppress(RecordingError, OSError):
-        return read(path) if (read := format_of(path).read_origin) else None
+        if not find_header(path) and (read := format_of(path).read_origin):
+            return read(path)
     return None
 
 

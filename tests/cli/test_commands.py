@@ -209,6 +209,15 @@ def test_neither_the_window_nor_analyze_starts_by_importing_what_only_the_aids_n
     assert not {"sklearn", "torch", "matplotlib", "optuna", "afviewer.cohort"} & set(loaded)
 
 
+def test_looking_for_the_parts_of_a_wfdb_record_does_not_read_it_as_text(header):
+    script = (
+        "import sys, pathlib, afviewer.records.parts as parts;"
+        "parts.find_parts(pathlib.Path(sys.argv[1])); print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script, header], text=True).split()
+    assert "pandas" not in loaded
+
+
 def test_analyze_names_what_it_exported(header, tmp_path, capsys):
     output = run(capsys, "analyze", header, "--unusual", "--export", "json")[1]
     named = [line.split(maxsplit=1)[1] for line in output.splitlines() if "Exported" in line]
