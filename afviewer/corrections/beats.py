@@ -15,12 +15,13 @@ from afviewer.corrections.description import Description
 from afviewer.corrections.topic import UNSETTLED, Topic, Unit, numbered_changes, settles
 from afviewer.labels import AF_OR_FLUTTER_CODES, BEAT_CLASSES, BeatClass
 from afviewer.language import N_, Messages
-from afviewer.review.beats import SAME_BEAT_S, BeatMarks, addition, reclassification
+from afviewer.review.beats import SAME_BEAT_S, addition, reclassification
 from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.state import State
 from afviewer.wording import BEAT_TITLES, ECTOPIC_TITLES
 
 _ARTEFACT, _PAC = BeatClass.ARTEFACT.code, BeatClass.SUPRAVENTRICULAR.code
+_BLOCK = 100_000  # marks at a time, to save memory
 
 _TITLES = Messages(
     {**BEAT_TITLES.in_english, **ECTOPIC_TITLES.in_english, BeatClass.ARTEFACT: N_("No beat")}
@@ -48,7 +49,7 @@ class BeatTopic(Topic):
             if settles(change):
                 decided_by[places] = number
             is_adopted[places] |= change.origin is Origin.SUGGESTION
-        now, is_marked = _classes_at(times_s, state.beats.marks)
+        now, is_marked = _classes_at(times_s, state)
         return cls(
             state, "beats", description.beats, now, decided_by, is_adopted, times_s, is_marked
         )
@@ -88,11 +89,19 @@ class BeatTopic(Topic):
         return float(prematurity(rr_s)[-1])
 
 
-def _classes_at(times_s: Floats, marks: BeatMarks) -> tuple[Ints, Bools]:
+def _classes_at(times_s: Floats, state: State) -> tuple[Ints, Bools]:
     """Return the class in force at each place, and whether it has a mark at all."""
     classes, is_marked = np.full(len(times_s), _ARTEFACT, np.int8), np.zeros(len(times_s), bool)
     if len(times_s):
-        places = nearest(times_s, marks.times_s)
-        is_near = np.abs(times_s[places] - marks.times_s) <= 1.2 * SAME_BEAT_S
-        classes[places[is_near]], is_marked[places[is_near]] = marks.classes[is_near], True
+        marks = state.beats.marks
+        places, is_near = state.memo.call(_places_of_marks, times_s, marks.times_s)
+        classes[places], is_marked[places] = marks.classes[is_near], True
     return classes, is_marked
+
+
+def _places_of_marks(times_s: Floats, marks_s: Floats) -> tuple[Ints, Bools]:
+    """Return the places of the marks that have one, and which marks those are."""
+    blocks = np.split(marks_s, range(_BLOCK, len(marks_s), _BLOCK))
+    places = np.concatenate([nearest(times_s, block).astype(np.int32) for block in blocks])
+    is_near = np.abs(times_s[places] - marks_s) <= 1.2 * SAME_BEAT_S
+    return places[is_near], is_near

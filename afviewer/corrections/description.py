@@ -35,7 +35,7 @@ _DOUBTED, _SURE_LOG_ODDS = (
 _MOST_BEATS = 32  # in a segment
 _NEIGHBOURS = 10  # on each side of a beat, for the usual RR
 _UNREADABLE = (Signal.NOISY, Signal.LOST, Signal.MISSING)
-_BLOCK = 50_000
+_BLOCK = 10_000
 
 
 class Description(NamedTuple):
@@ -135,8 +135,8 @@ def _beats(analysis: Analysis, traits: Traits) -> Places:
     rows = np.empty((count, points(slice(1)).shape[1]), np.int8)
     for first in range(0, count, _BLOCK):
         rows[first : first + _BLOCK] = packed(points(slice(first, first + _BLOCK)))
-    prior = is_called * (_CALLED * (1 - doubt.clip(0, 0.8)))[:, None]
-    return Places(rows, prior, detected)
+    is_called *= (_CALLED * (1 - doubt.clip(0, 0.8)))[:, None]
+    return Places(rows, is_called, detected)
 
 
 def _usual_shape(shapes: Floats) -> tuple[Floats, Floats]:

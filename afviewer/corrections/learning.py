@@ -12,6 +12,7 @@ import numpy as np
 from afviewer.arrays import Floats, Ints
 from afviewer.corrections.places import Places
 from afviewer.dsp import clustering
+from afviewer.errors import Cancelled
 
 _DOUBT = 0.2  # the variance of an example, which may be a slip
 _WIDE = 0.7
@@ -22,20 +23,24 @@ _BLOCK = 2048  # places at a time, which stay in the processor's cache
 class Learner:
     """A learner is a pair of methods. `training.aids.on_record` has one that needs torch."""
 
-    # From places, the indices of some examples and their values, to each place's new scores
-    learn: Callable[[Places, Ints, Ints], Floats]
+    # From places, some examples' indices and values, and a check for whether to stop, to new scores
+    learn: Callable[[Places, Ints, Ints, Callable[[], bool]], Floats]
     # From points and a number of groups, to each point's group
     group: Callable[[Floats, int], Ints]
 
 
-def gaussian_process(places: Places, examples: Ints, values: Ints) -> Floats:
-    """Return the mean of the posterior."""
+def gaussian_process(
+    places: Places, examples: Ints, values: Ints, cancelled: Callable[[], bool] = bool
+) -> Floats:
+    """Return the mean of the posterior. Raises Cancelled."""
     known, prior = places.points(examples), places.prior
     surprise = np.eye(prior.shape[1])[values] - prior[examples]
     covariance = _kernel(known, known) + _DOUBT * np.eye(len(known))
     weights = np.linalg.solve(covariance, surprise).astype(np.float32)
     scores = prior.astype(np.float32)
     for first in range(0, len(scores), _BLOCK):
+        if cancelled():
+            raise Cancelled
         block = slice(first, first + _BLOCK)
         scores[block] += _kernel(places.points(block), known) @ weights
     return scores

@@ -1,6 +1,6 @@
 """Works out what follows from a reader's decisions on one topic, and what to ask them next."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -9,7 +9,7 @@ import numpy as np
 
 from afviewer.arrays import Bools, Floats, Ints
 from afviewer.corrections import guard
-from afviewer.corrections.learning import PLAIN, Learner
+from afviewer.corrections.learning import Learner
 from afviewer.corrections.topic import UNSETTLED, Topic
 from afviewer.review.log.edits import Change, Origin
 from afviewer.review.state import State
@@ -40,11 +40,11 @@ class Offer:
     may_be_a_slip: bool = False  # it all follows from one decision, against a sure detector
 
     @classmethod
-    def of(cls, topic: Topic, learner: Learner = PLAIN) -> Self:
-        """Learn from all that is settled on a topic."""
-        return cls(topic, learner, {}).answered({})
+    def of(cls, topic: Topic, learner: Learner, cancelled: Callable[[], bool]) -> Self:
+        """Learn from all that is settled on a topic. Raises Cancelled."""
+        return cls(topic, learner, {}).answered({}, cancelled)
 
-    def answered(self, answers: Mapping[int, int]) -> Self:
+    def answered(self, answers: Mapping[int, int], cancelled: Callable[[], bool] = bool) -> Self:
         """Return the offer that follows once the reader has also given some places a value."""
         topic, nothing = self.topic, type(self)(self.topic, self.learner, dict(answers))
         now, settled_by = topic.now.copy(), topic.settled_by.copy()
@@ -57,7 +57,7 @@ class Offer:
             return nothing
 
         examples = _examples(settled, corrected, settled_by)
-        scores = self.learner.learn(topic.described, examples, now[examples])
+        scores = self.learner.learn(topic.described, examples, now[examples], cancelled)
         support = _support(now[corrected], settled_by[corrected], scores.shape[1])
         _keep_to_what_was_taught(topic, scores, support)
         scores[settled] = -np.inf
@@ -166,7 +166,7 @@ def _keep_to_what_was_taught(topic: Topic, scores: Floats, support: Ints) -> Non
     is_possible[adopted, topic.described.detected[adopted]] = True
     topic.rule_out(is_possible)
     is_possible[np.arange(len(scores)), topic.now] = True
-    scores[~is_possible] = -np.inf
+    np.copyto(scores, -np.inf, where=~is_possible)
 
 
 def _ranked(topic: Topic, scores: Floats, now: Ints) -> tuple[Ints, Ints, Bools, Floats]:
@@ -174,11 +174,12 @@ def _ranked(topic: Topic, scores: Floats, now: Ints) -> tuple[Ints, Ints, Bools,
 
     Then follow whether each does change, and by how much its other value leads.
     """
-    best, rows = topic.best_values(scores), np.arange(len(now))
+    best = topic.best_values(scores).astype(np.int8)  # narrow types, as weeks have millions
+    rows = np.arange(len(now), dtype=np.int32)
     in_force = scores[rows, now]
     scores[rows, now] = -np.inf
-    values = np.where(best == now, scores.argmax(axis=1), best)
+    values = np.where(best == now, scores.argmax(axis=1).astype(np.int8), best)
     leads, is_alike = scores[rows, values] - in_force, best != now
-    places = np.flatnonzero(np.isfinite(leads))
+    places = rows[np.isfinite(leads)]
     places = places[np.argsort(-(leads + _FIRST * is_alike)[places])]
     return places, values[places], is_alike[places], leads[places]

@@ -45,7 +45,7 @@ def offers(
         return (RhythmTopic if action is Action.RELABEL else BeatTopic).of(state, description)
 
     for action, name in corrected_topics(state):
-        yield Offer.of(topic_of(action, name), learner)
+        yield Offer.of(topic_of(action, name), learner, run_options.cancelled)
 
 
 def first_offer(

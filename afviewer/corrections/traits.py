@@ -3,7 +3,7 @@
 A review holds no signal, so they are worked out once for each analysis that is opened.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Self
 
@@ -54,9 +54,14 @@ class Traits:
             times_s = np.sort(np.append(analysis.beats_s[first:stop], peaks_s))
             return cls(times_s, _shapes(views, times_s - start_s), _levels(views, bends))
 
-        chunks = list(map_chunks(recording, describe, run_options))
-        columns = ([getattr(chunk, field.name) for chunk in chunks] for field in fields(cls))
-        return cls(*map(np.concatenate, columns))
+        times_s, levels_mv = [], []
+        shapes = bytearray()  # which grows in place, where joining arrays would hold them twice
+        for chunk in map_chunks(recording, describe, run_options):
+            times_s.append(chunk.times_s)
+            levels_mv.append(chunk.levels_mv)
+            shapes += chunk.shapes_mv.tobytes()
+        shapes_mv = np.frombuffer(shapes, np.float16).reshape(-1, len(leads), sum(_PARTS.values()))
+        return cls(np.concatenate(times_s), shapes_mv, np.concatenate(levels_mv))
 
     def shapes_of(self, places: Ints | slice) -> Floats:
         """Return the shapes of some places, in units of the size of the usual beat."""

@@ -176,14 +176,15 @@ def block_finder(state: State) -> BlockFinder | None:
     """Return what groups the dropped P waves into blocks, or None if no P waves are marked."""
     if state.all_p_waves is None or state.p_waves is None:
         return None
-    beats_s, end_s = state.beats.times_s, state.analysis.analysed_s
-    return state.memo.call(_block_finder, beats_s, state.all_p_waves, state.p_waves, end_s)
+    edges_s = state.memo.call(_with_ends, state.beats.times_s, state.analysis.analysed_s)
+    return state.memo.call(_block_finder, edges_s, state.all_p_waves, state.p_waves)
 
 
-def _block_finder(
-    beats_s: Floats, all_p_waves: PWaves, p_waves: PWaves, end_s: float
-) -> BlockFinder:
-    edges_s = np.concatenate([[0.0], beats_s, [end_s]])
+def _with_ends(beats_s: Floats, end_s: float) -> Floats:
+    return np.concatenate([[0.0], beats_s, [end_s]])
+
+
+def _block_finder(edges_s: Floats, all_p_waves: PWaves, p_waves: PWaves) -> BlockFinder:
     return BlockFinder(edges_s, all_p_waves.times_of(Conduction.DROPPED), p_waves)
 
 

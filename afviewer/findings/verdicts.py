@@ -152,6 +152,9 @@ class Verdicts:
         if kind not in self._by_kind:
             return
         # One key may judge thousands of gathered findings, so the search is narrowed first.
+        sorted_starts_s, reaches_s = self._reaches_by_kind[kind]
+        if reaches_s[bisect(sorted_starts_s, start_s)] < end_s:
+            return  # as for nearly all, and this is quick
         starts_s, ends_s = self._spans_by_kind[kind]
         near = np.flatnonzero((starts_s - _SLACK_S <= start_s) & (end_s <= ends_s + _SLACK_S))
         for change in (self._by_kind[kind][index] for index in near[::-1].tolist()):
@@ -174,6 +177,16 @@ class Verdicts:
         """These are the starts and the ends of each kind's verdicts, as (2, n)."""
         by_kind = self._by_kind.items()
         return {kind: np.array([change.span for change in changes]).T for kind, changes in by_kind}
+
+    @cached_property
+    def _reaches_by_kind(self) -> dict[str, tuple[list[float], list[float]]]:
+        """These are each kind's sorted starts, and how far the verdicts before each one reach."""
+        reaches = {}
+        for kind, (starts_s, ends_s) in self._spans_by_kind.items():
+            order = np.argsort(starts_s)
+            furthest_s = np.maximum.accumulate(ends_s[order]) + _SLACK_S
+            reaches[kind] = (starts_s[order] - _SLACK_S).tolist(), [-np.inf, *furthest_s.tolist()]
+        return reaches
 
 
 def _in_force(latest_first: list[Change]) -> Change | None:

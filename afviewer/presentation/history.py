@@ -18,6 +18,7 @@ from afviewer.review.limits import SETTINGS
 from afviewer.review.log.edits import CODED, MERGED, OUT, Action, Change, Edit, Log, Origin
 from afviewer.review.notes import EarlierRecording
 from afviewer.review.state import State
+from afviewer.timeline import INSTANT_S
 from afviewer.wording import (
     BEAT_TITLES,
     TITLES,
@@ -215,7 +216,10 @@ def describe_last_edit(before: State, after: State, clock: Clock) -> str:
     edit = after.log[-1]
     sentences = [describe_edit(edit, clock), *_consequences(before, after, edit)]
     if edit.changes[0].action is not Action.DISMISS:
-        judged = (verdicts_of(after).judged(each) for each in findings_of(before) if each.is_urgent)
+        from_s = min(change.start_s for change in edit.changes) - INSTANT_S
+        to_s = max(change.end_s for change in edit.changes) + INSTANT_S
+        touched = (each for each in findings_of(before) if each.overlaps(from_s, to_s))
+        judged = (verdicts_of(after).judged(each) for each in touched if each.is_urgent)
         dismissed = Counter(finding.title for finding in judged if not finding.stands)
         sentences += [
             _("This dismissed “{title}” ({count})").format(title=title, count=count)

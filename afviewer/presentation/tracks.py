@@ -5,10 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from afviewer.analysis import PWaves
 from afviewer.arrays import Floats, runs
 from afviewer.findings import av_block, standstill, ventricular
-from afviewer.findings.families import by_gravity
 from afviewer.findings.finding import Finding
 from afviewer.findings.standing import findings_of
 from afviewer.findings.terms import Chambers, Gravity
@@ -17,8 +15,8 @@ from afviewer.language import N_, Messages, _
 from afviewer.review.memo import per_state_and_language
 from afviewer.review.pacing import Chamber, Pacing
 from afviewer.review.state import State
-from afviewer.timeline import Timeline
-from afviewer.wording import TITLES
+from afviewer.timeline import INSTANT_S, Timeline
+from afviewer.wording import DAY_S, TITLES
 
 CHAMBER_TITLES = Messages({Chambers.ATRIA: N_("Atria"), Chambers.VENTRICLES: N_("Ventricles")})
 _LONGEST_PP_S = 3.0  # with room for a P wave that is hidden in a QRS
@@ -63,10 +61,17 @@ _PLAIN = (_CONDUCTED, _INTRINSIC, _PACED, _P_WAVES, _NO_P_WAVES)
 _VENTRICLES_UNDER = {Label.AF_REGULAR: _INTRINSIC, Label.OTHER: _INTRINSIC, Label.NOISE: _BLANK}
 
 
+def track_of(state: State, chambers: Chambers, start_s: float, end_s: float) -> Track:
+    """Return the track of the atria or of the ventricles. It holds only within a span."""
+    first, last = max(start_s, 0) // DAY_S, min(end_s, state.duration_s - INSTANT_S) // DAY_S
+    return _track_of_days(state, chambers, first * DAY_S, (last + 1) * DAY_S)
+
+
 @per_state_and_language
-def track_of(state: State, chambers: Chambers) -> Track:
-    """Return the track of the atria or of the ventricles."""
-    timeline, rhythms = _atria(state) if chambers is Chambers.ATRIA else _ventricles(state)
+def _track_of_days(state: State, chambers: Chambers, start_s: float, end_s: float) -> Track:
+    near = (each for each in reversed(findings_of(state)) if each.overlaps(start_s, end_s))
+    own = (each for each in near if each.row and each.row.chambers is chambers)  # the gravest last
+    timeline, rhythms = (_atria if chambers is Chambers.ATRIA else _ventricles)(state, own)
     return Track(
         timeline,
         [each._replace(title=_(each.title)) if each in _PLAIN else each for each in rhythms],
@@ -79,38 +84,32 @@ def ventricular_words(state: State, rhythm: Rhythm, start_s: float, end_s: float
     return _(rhythm.with_rate).format(rhythm=rhythm.title, rate=rate) if rate else rhythm.title
 
 
-def _atria(state: State) -> Track:
+def _atria(state: State, findings: Iterable[Finding]) -> Track:
     """The labels say what the atria do. In place of `other`, the marks and the findings do."""
     rhythms = [*(Rhythm(TITLES[label], label) for label in LABELS), _NO_P_WAVES, _P_WAVES, _PACED]
     labels, duration_s = state.labels, state.duration_s
     known = Timeline.constant(rhythms.index(_NO_P_WAVES) if state.p_waves else -1, duration_s)
     if state.p_waves:
-        spans_s = state.memo.call(_with_p_waves_s, state.p_waves)
+        spans_s = state.memo.call(_with_p_waves_s, state.p_waves.times_s)
         known = known.overlaid(_timeline(spans_s, rhythms.index(_P_WAVES), duration_s))
     if state.pacing:
         spans_s = state.memo.call(_paced_s, state.pacing)[Chambers.ATRIA]
         known = known.overlaid(_timeline(spans_s, rhythms.index(_PACED), duration_s))
-    track = _with_findings(Track(known, rhythms), _findings(state, Chambers.ATRIA))
+    track = _with_findings(Track(known, rhythms), findings)
     named = Timeline.of(
         labels.edges_s, np.where(labels.codes == Label.OTHER.code, -1, labels.codes)
     )
     return track._replace(timeline=labels.overlaid(track.timeline).overlaid(named))
 
 
-def _ventricles(state: State) -> Track:
+def _ventricles(state: State, findings: Iterable[Finding]) -> Track:
     rhythms, labels = [_BLANK, _CONDUCTED, _INTRINSIC, _PACED], state.labels
     codes = np.array([rhythms.index(_VENTRICLES_UNDER.get(label, _CONDUCTED)) for label in LABELS])
     timeline = Timeline.of(labels.edges_s, codes[labels.codes])
     if state.pacing:
         spans_s = state.memo.call(_paced_s, state.pacing)[Chambers.VENTRICLES]
         timeline = timeline.overlaid(_timeline(spans_s, rhythms.index(_PACED), state.duration_s))
-    return _with_findings(Track(timeline, rhythms), _findings(state, Chambers.VENTRICLES))
-
-
-def _findings(state: State, chambers: Chambers) -> list[Finding]:
-    """Return the findings of one track, the gravest last."""
-    found = (each for each in findings_of(state) if each.row and each.row.chambers is chambers)
-    return sorted(found, key=by_gravity, reverse=True)
+    return _with_findings(Track(timeline, rhythms), findings)
 
 
 def _with_findings(track: Track, findings: Iterable[Finding]) -> Track:
@@ -125,11 +124,11 @@ def _rhythm_of(finding: Finding) -> Rhythm:
     return Rhythm(finding.short_title, None, finding.gravity, False, with_rate if has_beats else "")
 
 
-def _with_p_waves_s(p_waves: PWaves) -> Floats:
+def _with_p_waves_s(p_waves_s: Floats) -> Floats:
     """Return the spans in which one P wave follows another."""
-    series = runs(np.diff(p_waves.times_s) <= _LONGEST_PP_S)
+    series = runs(np.diff(p_waves_s) <= _LONGEST_PP_S)
     series = series[np.diff(series)[:, 0] >= _FEWEST_PP_INTERVALS]
-    return np.asarray(p_waves.times_s[series] + np.array([-1, 1]) * _LONGEST_PP_S / 2)
+    return np.asarray(p_waves_s[series] + np.array([-1, 1]) * _LONGEST_PP_S / 2)
 
 
 def _paced_s(pacing: Pacing) -> dict[Chambers, Floats]:

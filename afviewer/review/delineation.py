@@ -10,16 +10,16 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from afviewer.analysis import Analysis, Conduction, PWaves
 from afviewer.analysis.delineation import Delineation, Mark, Quantity, Reason
 from afviewer.arrays import Bools, Floats, Ints
 from afviewer.labels import AF_OR_FLUTTER_CODES, BeatClass
-from afviewer.review.beats import Beats
+from afviewer.review.beats import BeatMarks, Beats
 from afviewer.review.log.edits import VERDICTS, Action, Change, Edit
 from afviewer.review.log.precedence import in_order_of_precedence
 from afviewer.review.log.replay import changes_of
+from afviewer.review.memo import Memo
 from afviewer.review.rhythms import Rhythms
 from afviewer.timeline import INSTANT_S, Timeline
 
@@ -71,6 +71,7 @@ def rejection(start_s: float, end_s: float, quantities: Iterable[Quantity]) -> l
 
 
 def delineation_in_force(
+    memo: Memo,
     analysis: Analysis,
     edits: list[Edit],
     rhythms: Rhythms,
@@ -87,10 +88,8 @@ def delineation_in_force(
     spans_s = measured.edges_s[:-1], measured.edges_s[1:]
     in_af = rhythms.in_force.touches(AF_OR_FLUTTER_CODES, *spans_s)
     delineation = _copy(measured)
-    _withhold(
-        delineation, _classed_as(BeatClass.VENTRICULAR, beats, measured), _ALL, Reason.VENTRICULAR
-    )
-    paced = _classed_as(BeatClass.PACED, beats, measured)
+    ventricular, paced = memo.call(_classed_by_reader, beats.marks, measured.edges_s)
+    _withhold(delineation, ventricular, _ALL, Reason.VENTRICULAR)
     delineation.paced[paced] = True
     _withhold(delineation, paced, (Quantity.PR, Quantity.ST), Reason.PACED)
     if p_waves:
@@ -159,21 +158,18 @@ def _touched(delineation: Delineation, span: Change) -> slice:
     return slice(delineation.epoch_at(span.start_s + INSTANT_S), last + 1)
 
 
-def _classed_as(beat_class: BeatClass, beats: Beats, delineation: Delineation) -> Bools:
-    """Tell for each epoch whether a reader has given most of its beats a class, and few are N.
+def _classed_by_reader(marks: BeatMarks, edges_s: Floats) -> list[Bools]:
+    """Tell in which epochs a reader has made most beats ventricular, and in which paced.
 
     In bigeminy the median beat is still a normal one, so half of the beats is not enough.
     """
-    marks = beats.marks
-
-    def in_each_epoch(times_s: ArrayLike) -> Floats:
-        return np.diff(np.searchsorted(times_s, delineation.edges_s)).astype(float)
-
     checked = np.flatnonzero(marks.checked)
-    classed_s = marks.times_s[checked[marks.classes[checked] == beat_class.code]]
-    if len(classed_s) == 0:
-        return np.zeros(len(delineation.edges_s) - 1, bool)
-    return in_each_epoch(classed_s) > 2 / 3 * in_each_epoch(marks.times_s)
+    firsts = np.searchsorted(marks.times_s, edges_s)
+    classed = (
+        checked[marks.classes[checked] == beat_class.code]
+        for beat_class in (BeatClass.VENTRICULAR, BeatClass.PACED)
+    )
+    return [np.diff(np.searchsorted(each, firsts)) > 2 / 3 * np.diff(firsts) for each in classed]
 
 
 def _move_mark(delineation: Delineation, change: Change, same_leads: bool) -> None:

@@ -19,6 +19,7 @@ def escape_beats(times_s: Floats, classes: Ints, junctional_s: Floats) -> Bools:
     is_wide, is_slow = classes == BeatClass.VENTRICULAR.code, rr_s >= _SLOW_S
     is_late = rr_s > _LATE * np.roll(rr_s, 1)
     in_rhythm = np.roll(is_wide & is_slow, 1) | np.roll(is_wide & is_slow, -1)
-    is_junctional = np.searchsorted(junctional_s.ravel(), times_s) % 2 == 1
-    is_junctional &= classes == BeatClass.NORMAL.code
+    is_junctional = is_slow & (classes == BeatClass.NORMAL.code)
+    passed_edges = np.searchsorted(junctional_s.ravel(), times_s[is_junctional])
+    is_junctional[is_junctional] = passed_edges % 2 == 1
     return np.asarray(is_slow & (is_wide & (is_late | in_rhythm) | is_junctional))

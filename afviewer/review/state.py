@@ -118,7 +118,7 @@ class State(Logged):
     def whole_delineation(self) -> Delineation | None:
         """Return the values in force in all of the recording, whether reviewed or not."""
         return delineation_in_force(
-            self.analysis, self.standing, self.rhythms, self.beats, self.all_p_waves
+            self.memo, self.analysis, self.standing, self.rhythms, self.beats, self.all_p_waves
         )
 
     @cached_property

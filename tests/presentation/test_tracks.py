@@ -19,7 +19,7 @@ from afviewer.ui.session.listing import Fold, folded
 def tracks_at(state, time_s):
     atria, ventricles = (
         track.rhythms[int(track.timeline.at(time_s))]
-        for track in (track_of(state, chambers) for chambers in Chambers)
+        for track in (track_of(state, chambers, 0, state.duration_s) for chambers in Chambers)
     )
     return atria.title, ventricular_words(state, ventricles, time_s - 4, time_s + 4)
 
@@ -45,6 +45,15 @@ def test_af_lies_over_the_block_that_a_reader_names_and_a_dismissal_takes_it_awa
     assert tracks_at(review.state, 300) == ("Regular-RR AF", "Complete block  ·  escape at 44")
     review.dismiss(block)
     assert "block" not in tracks_at(review.state, 300)[1]
+
+
+@pytest.mark.parametrize("time_s", [86_350, 86_450])
+def test_a_finding_that_lasts_over_midnight_is_on_the_track_of_either_day(time_s):
+    beats_s = np.concatenate([np.arange(0.5, 86_300), np.arange(86_300.5, 86_600, 60 / 44)])
+    analysis = made_up_analysis((86_300, 86_600, "af_regular"), duration_s=86_600, beats_s=beats_s)
+    (review := Review(analysis)).name(review.findings()[0], "av_block_3")
+    track = track_of(review.state, Chambers.VENTRICLES, time_s - 5, time_s + 5)
+    assert track.rhythms[int(track.timeline.at(time_s))].title == "Complete block"
 
 
 def test_a_lasting_block_has_a_row_with_its_time_and_rate_among_many_other_blocks():

@@ -12,6 +12,7 @@ from afviewer.assist.methods import Encoder, Methods
 from afviewer.corrections.learning import Learner
 from afviewer.corrections.places import Places
 from afviewer.dsp.grid import SEGMENT, VIEW_MARGIN
+from afviewer.errors import Cancelled
 from afviewer.inference.aid_inputs import encoder_input
 from afviewer.training.aids.autoencoder import Autoencoder
 
@@ -59,7 +60,7 @@ def imsat(points: Floats, count: int) -> Ints:
     return np.asarray(head(inputs).argmax(dim=1))
 
 
-def vat(places: Places, examples: Ints, values: Ints) -> Floats:
+def vat(places: Places, examples: Ints, values: Ints, cancelled: Callable[[], bool]) -> Floats:
     """Return every place's probability of each value, learnt by virtual adversarial training.
 
     The detector's own answers are labels too, but together weigh less than the reader's.
@@ -70,6 +71,8 @@ def vat(places: Places, examples: Ints, values: Ints) -> Floats:
     detected = torch.tensor(places.detected, dtype=torch.long)
 
     def loss() -> Tensor:
+        if cancelled():
+            raise Cancelled
         drawn = torch.randint(len(inputs), (_BATCH,))
         logits = head(inputs[drawn])
         probabilities = logits.softmax(dim=1)

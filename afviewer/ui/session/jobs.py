@@ -66,6 +66,8 @@ class Job(QObject):
     def _run(self, work: Callable[[], Any]) -> None:
         try:
             outcome = work()
+        except (AfviewerError, Cancelled) as error:
+            outcome = error.with_traceback(None)  # whose frames would keep the work's arrays
         except Exception as error:
             outcome = error
         self.post(lambda: self._finish(outcome))

@@ -85,7 +85,10 @@ class Offering(QObject):
         if not offers.corrected_topics(state):
             return state, None
         learner = chosen_methods(self._preferences).learner
-        offer = offers.first_offer(state, self._recording, learner, self._run_options)
+        until_outdated = RunOptions(
+            cancelled=lambda: self._closed.is_set() or not self._is_current(state), threads=1
+        )
+        offer = offers.first_offer(state, self._recording, learner, until_outdated)
         __ = offer and offer.questions  # which take a neural method seconds
         return state, offer
 

@@ -35,7 +35,7 @@ def draw_tracks(painter: QPainter, theme: Theme, state: State, scale: Scale, hei
     """Draw both tracks along the top of the strip, each `height` high and after its name."""
     scale = Scale(scale.time_s(_NAME_WIDTH), scale.end_s, _NAME_WIDTH, scale.width - _NAME_WIDTH)
     draw_atria(painter, theme, state, scale, 1, height - 1)
-    track = track_of(state, Chambers.VENTRICLES)
+    track = track_of(state, Chambers.VENTRICLES, scale.start_s, scale.end_s)
     for start_s, end_s, code in track.timeline.spans(max(scale.start_s, 0), scale.end_s):
         if (rhythm := track.rhythms[code]).title:
             rect = scale.rect(start_s, end_s, height + 1, height - 1)
@@ -57,7 +57,7 @@ def draw_atria(
     short: bool = False,
 ) -> None:
     """Draw the atria's track, which has the labels. Unless `short`, each says who gave it."""
-    track = track_of(state, Chambers.ATRIA)
+    track = track_of(state, Chambers.ATRIA, scale.start_s, scale.end_s)
     for first_s, last_s, label, status, in_bulk in labels_in(state, scale.start_s, scale.end_s):
         is_seen = status is not Status.UNREVIEWED and not in_bulk
         for start_s, end_s, code in track.timeline.spans(first_s, last_s):
@@ -74,7 +74,7 @@ def draw_thin_tracks(
 ) -> None:
     """Draw both tracks over a long time. What is usual is faint, and what lasts is named."""
     for row, (chambers, name) in enumerate(CHAMBER_TITLES.items()):
-        track, y = track_of(state, chambers), top + row * height
+        track, y = track_of(state, chambers, scale.start_s, scale.end_s), top + row * height
         _name(painter, theme, QRectF(0, y, scale.left - 5, height - 1), name)
         rhythms = sorted(enumerate(track.rhythms), key=lambda pair: _salience(pair[1]))
         named: list[tuple[QRectF, str, QColor]] = []

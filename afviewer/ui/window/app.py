@@ -11,6 +11,7 @@ from pathlib import Path
 from PySide6.QtCore import QTimer, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
+from threadpoolctl import threadpool_limits
 
 from afviewer.errors import AfviewerError
 from afviewer.heap import tune_heap
@@ -29,6 +30,7 @@ def application() -> QApplication:
     if not QApplication.instance():
         gc.freeze()  # or each full collection would go through all that was imported, for 40 ms
         tune_heap()
+        threadpool_limits(1, "blas")  # so that no single job takes the window's core
     app = QApplication.instance() or QApplication(["afviewer"])
     assert isinstance(app, QApplication)
     app.setStyle("Fusion")

@@ -228,8 +228,9 @@ class FullDisclosure(QWidget):
             if status is not Status.UNREVIEWED:
                 colour = faded(theme.labels[label], 0.25 if in_bulk else 1)
                 painter.fillRect(scale.rect(start_s, end_s, top, _BAR), colour)
-        for track in (track_of(state, chambers) for chambers in Chambers):
-            for start_s, _end_s, code in track.timeline.spans(scale.start_s - 0.01, scale.end_s):
+        span = scale.start_s - 0.01, scale.end_s
+        for track in (track_of(state, chambers, *span) for chambers in Chambers):
+            for start_s, _end_s, code in track.timeline.spans(*span):
                 rhythm = track.rhythms[code]
                 if start_s >= scale.start_s and rhythm.is_arrhythmia:
                     width = painter.fontMetrics().horizontalAdvance(rhythm.title) + 4

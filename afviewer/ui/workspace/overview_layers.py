@@ -31,6 +31,7 @@ MARKS, PICTURE, _TRACK, _ECTOPY, _REVIEWED, AXIS = 12, 60, 13, 11, 6, 17  # heig
 HEIGHT = MARKS + PICTURE + 2 * _TRACK + 2 * _ECTOPY + _REVIEWED + AXIS
 _OFFER = 5
 _GUIDES_MS, _GUIDES_BPM = (400, 800, 1600), (40, 60, 100, 150)
+_PLACES_AT_A_TIME = 30_000  # an offer on weeks may have a million
 
 
 def draw_overview(
@@ -116,7 +117,9 @@ def _draw_offer(painter: QPainter, session: Session, scale: Scale) -> None:
         places = answered.changed if answered else np.sort(offer.places[offer.is_alike])
         painter.setPen(session.theme.accent)
         _name_row(painter, MARKS / 2 + 1, _("to change"))
-        fill_spans(painter, scale, offer.topic.spans_s(places), MARKS, _OFFER, session.theme.accent)
+        for first in range(0, len(places), _PLACES_AT_A_TIME):
+            spans_s = offer.topic.spans_s(places[first : first + _PLACES_AT_A_TIME])
+            fill_spans(painter, scale, spans_s, MARKS, _OFFER, session.theme.accent)
 
 
 def _draw_marks(painter: QPainter, session: Session, scale: Scale) -> None:
