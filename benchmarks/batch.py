@@ -4,7 +4,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from common import DATA, RELEASE, check_out, own_home, whole_process
+from common import DATA, LAST_RELEASE, check_out, own_home, whole_process
 
 from afviewer.evaluation.report import table
 
@@ -19,7 +19,7 @@ def main() -> None:
     for title, (sources, count) in SETS.items():
         with tempfile.TemporaryDirectory() as name:
             own_home(Path(name))
-            release = check_out(RELEASE, Path(name) / "release")
+            release = check_out(LAST_RELEASE, Path(name) / "release")
             (folder := Path(name) / "recordings").mkdir()
             headers = [
                 path
@@ -35,7 +35,7 @@ def main() -> None:
                 for out in [Path(name) / str(number)]
             )
             rows.append([title, *(f"{seconds:.1f}" for seconds, _ in runs)])
-    print(table(["Seconds", "One job", "Two jobs", "Version 0.2.0, two jobs"], rows))
+    print(table(["Seconds", "One job", "Two jobs", "Version 0.3.0, two jobs"], rows))
 
 
 if __name__ == "__main__":

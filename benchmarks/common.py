@@ -10,7 +10,6 @@ import time
 from pathlib import Path
 
 DATA = Path(os.environ.get("AFVIEWER_DATA", Path(__file__).parents[2] / "shared"))
-RELEASE = "2e877fb"  # version 0.2.0
 LAST_RELEASE = "b8b7f7a"  # version 0.3.0
 _MEASURED = """
 import sys, afviewer.cli
