@@ -4,7 +4,7 @@ A missed beat is a peak between the detector's marks whose class should not be a
 false beat is a mark whose class should be. So one rule serves for all three.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -15,7 +15,7 @@ from afviewer.corrections.description import Description
 from afviewer.corrections.topic import UNSETTLED, Topic, Unit, numbered_changes, settles
 from afviewer.labels import AF_OR_FLUTTER_CODES, BEAT_CLASSES, BeatClass
 from afviewer.language import N_, Messages
-from afviewer.review.beats import SAME_BEAT_S, addition, reclassification
+from afviewer.review.beats import SAME_BEAT_S, addition, classes_by_rule, reclassification
 from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.state import State
 from afviewer.wording import BEAT_TITLES, ECTOPIC_TITLES
@@ -50,9 +50,8 @@ class BeatTopic(Topic):
                 decided_by[places] = number
             is_adopted[places] |= change.origin is Origin.SUGGESTION
         now, is_marked = _classes_at(times_s, state)
-        return cls(
-            state, "beats", description.beats, now, decided_by, is_adopted, times_s, is_marked
-        )
+        described = replace(description.beats, detected=_uncorrected(state, description))
+        return cls(state, "beats", described, now, decided_by, is_adopted, times_s, is_marked)
 
     def rule_out(self, is_possible: Bools) -> None:
         """No beat is early in AF or flutter, and none counts in what a reader has excluded."""
@@ -87,6 +86,21 @@ class BeatTopic(Topic):
         before = self.state.beats.between(0, time_s - SAME_BEAT_S)
         rr_s = np.diff(np.append(self.state.beats.times_s[before][-4:], time_s), prepend=np.nan)
         return float(prematurity(rr_s)[-1])
+
+
+def _uncorrected(state: State, description: Description) -> Ints:
+    """Return each place's class before any correction, so that to confirm it corrects nothing.
+
+    That is not always the detector's: in AF, for one, its PACs are shown as normal beats.
+    """
+    analysis, in_af_s = state.analysis, state.rhythms.in_force.where(AF_OR_FLUTTER_CODES)
+    limit = state.limits.prematurity_percent
+    classes = state.memo.call(classes_by_rule, analysis, in_af_s, limit, state.retimed_s)
+    differing = np.flatnonzero(classes != state.rules.classification().classes)
+    uncorrected = description.beats.detected.copy()
+    places = np.searchsorted(description.beats_s, analysis.beats_s[differing])
+    uncorrected[places] = classes[differing]
+    return uncorrected
 
 
 def _classes_at(times_s: Floats, state: State) -> tuple[Ints, Bools]:

@@ -242,6 +242,21 @@ def beats_in_force(
     return memo.call(_beats, memo.parts, analysis, marks, excluded_s, with_pacs_s, rates)
 
 
+def classes_by_rule(
+    analysis: Analysis, in_af_s: Floats, prematurity_percent: float, cleared_s: Floats
+) -> Ints:
+    """Return the classes that the detector's marks would have if no one had classed a beat."""
+    marks = BeatMarks.unchecked(analysis.beats_s, Rules(analysis).classification())
+    if prematurity_percent or len(cleared_s):
+        marks = _retimed(marks, analysis.signal, prematurity_percent, cleared_s)
+    return _without_pacs_in(in_af_s, marks, analysis.source.duration_s)
+
+
+def _without_pacs_in(in_af_s: Floats, marks: BeatMarks, duration_s: float) -> Ints:
+    labels = _painted(Timeline.constant(Label.SINUS.code, duration_s), in_af_s, AF_CODES[0])
+    return without_pacs_in_af(marks.times_s, marks.classes, labels)
+
+
 def _retimed(marks: BeatMarks, signal: Timeline, limit: float, cleared_s: Floats) -> BeatMarks:
     """Tell PACs from normal beats by their timing, where no reader has done so."""
     beats = np.flatnonzero(marks.classes != BeatClass.ARTEFACT.code)
@@ -265,8 +280,7 @@ def _beats(
     rates: RateDecisions,
 ) -> Beats:
     rules, duration_s = Rules(analysis), analysis.source.duration_s
-    labels = _painted(Timeline.constant(Label.SINUS.code, duration_s), in_af_s, AF_CODES[0])
-    marks = replace(marks, classes=without_pacs_in_af(marks.times_s, marks.classes, labels))
+    marks = replace(marks, classes=_without_pacs_in(in_af_s, marks, duration_s))
     is_beat = marks.classes != BeatClass.ARTEFACT.code
     times_s, classes = memo.call(np.compress, is_beat, marks.times_s), marks.classes[is_beat]
     is_escape, signal = marks.is_escape[is_beat], analysis.signal

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from afviewer.analysis import PWaves
 from afviewer.analysis.delineation import Delineation
-from afviewer.arrays import Bools
+from afviewer.arrays import Bools, Floats
 from afviewer.labels import AF_OR_FLUTTER_CODES, Label, Status
 from afviewer.review.beats import BEAT_ACTIONS, Beats, beats_in_force, rate_decisions
 from afviewer.review.calipers import Caliper, kept_calipers
@@ -83,8 +83,13 @@ class State(Logged):
             self.rhythms.in_force.where(AF_OR_FLUTTER_CODES),
             rate_decisions(self.changes(Action.REJECT_RATE, Action.STANDSTILL, Action.NAME)),
             self.limits.prematurity_percent,
-            self.rhythms.cleared_s if self.rules.marks_p_waves else np.zeros((0, 2)),
+            self.retimed_s,
         )
+
+    @property
+    def retimed_s(self) -> Floats:
+        """In these spans, which were taken for AF, PACs are told by their timing alone."""
+        return self.rhythms.cleared_s if self.rules.marks_p_waves else np.zeros((0, 2))
 
     @cached_property
     def all_p_waves(self) -> PWaves | None:

@@ -252,3 +252,19 @@ def test_another_recording_or_analysis_is_refused(misled, studied):
         suggest(review, studied("mitdb/100")[0])
     with pytest.raises(ValueError, match="another analysis"):
         Review(studied("mitdb/100")[1]).adopt(suggest(review, recording))
+
+
+@pytest.mark.parametrize("by_reader", [False, True])
+def test_to_confirm_the_normal_beats_of_af_offers_to_erase_no_pac(studied, by_reader):
+    recording, analysis = studied("mitdb/209")
+    if not by_reader:
+        analysis = replace(analysis, labels=analysis.labels.painted([(0, 800, Label.AF.code)]))
+    review = Review(analysis)
+    if by_reader:
+        review.relabel(0, 800, "af")
+    times_s, classes = review.beats()
+    was_pac = analysis.classification.classes == BeatClass.SUPRAVENTRICULAR.code
+    assert (analysis.beats_s[was_pac] < 800).sum() > 20
+    assert (classes == "supraventricular").sum() > 20
+    review.reclassify(times_s[(classes == "normal") & (times_s < 800)], "normal")
+    assert len(suggest(review, recording).beats.times_s) == 0
