@@ -1,6 +1,7 @@
 """This family holds AF and flutter, which are labels, and the time in which AF may be hidden."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -143,13 +144,16 @@ def with_review(state: State, stretches: list[Finding]) -> list[Finding]:
     ]
 
 
-def without(state: State, findings: list[Finding], removed: list[Floats]) -> list[list[float]]:
+def without(
+    state: State, findings: list[Finding], removed: list[Floats]
+) -> list[tuple[float, float]]:
     """Return what is left of some findings' spans once others are taken out, without slivers."""
     spans_s, blank = spans_of(findings), Timeline.constant(0, state.duration_s)
     whole = blank.painted((start_s, end_s, 1) for start_s, end_s in spans_s)
     left_s = whole.painted((a, b, 0) for a, b in np.concatenate(removed)).where([1])
     is_uncut = np.isin(left_s, spans_s).all(axis=1)
-    return list(left_s[is_uncut | (np.diff(left_s)[:, 0] >= _SHORTEST_REMNANT_S)].tolist())
+    is_kept = is_uncut | (np.diff(left_s)[:, 0] >= _SHORTEST_REMNANT_S)
+    return [(start_s, end_s) for start_s, end_s in left_s[is_kept].tolist()]
 
 
 def _unclear(state: State, verdicts: Verdicts) -> list[Finding]:
@@ -158,9 +162,17 @@ def _unclear(state: State, verdicts: Verdicts) -> list[Finding]:
     if not state.rules.marks_p_waves:
         return unclear
     explained = [spans_s(SpanName.JUNCTIONAL), spans_s(SpanName.BLOCKED)]
-    return [
-        Finding(UNCLEAR, start_s, end_s) for start_s, end_s in without(state, unclear, explained)
-    ]
+    unclear = [Finding(UNCLEAR, *span) for span in without(state, unclear, explained)]
+    return _without_named_parts(state, unclear)
+
+
+def _without_named_parts(state: State, unclear: list[Finding]) -> list[Finding]:
+    """Cut out what a reader has relabelled. A stretch that is named whole stays, as answered."""
+    given, named = state.rhythms.relabelled_since_format_4, [each.code for each in NAMING_LABELS]
+    spans_s = spans_of(unclear).T
+    is_cut = given.touches(named, *spans_s) & ~given.fills(named, *spans_s)
+    left_s = without(state, list(compress(unclear, is_cut)), [given.where(named)])
+    return [*compress(unclear, ~is_cut), *(Finding(UNCLEAR, *span) for span in left_s)]
 
 
 def _episodes(state: State, findings: list[Finding]) -> list[Finding]:

@@ -74,10 +74,14 @@ class Rhythms:
         )
 
     @cached_property
+    def relabelled_since_format_4(self) -> Timeline:
+        """These labels also correct the facts under them. The code is -1 elsewhere."""
+        return _painted(self._blank(-1), (c for c in self._relabellings if c.version > 3))
+
+    @cached_property
     def cleared_s(self) -> Floats:
         """These spans of the detector's AF or flutter are sinus rhythm, by edits of format 4."""
-        new = (change for change in self._relabellings if change.version > 3)
-        given, sinus = _painted(self._blank(-1), new), (Label.SINUS.code, Label.ECTOPY.code)
+        given, sinus = self.relabelled_since_format_4, (Label.SINUS.code, Label.ECTOPY.code)
         edges_s = np.union1d(given.edges_s, self.detected.edges_s)
         was_af = np.isin(self.detected.at(edges_s[:-1]), AF_OR_FLUTTER_CODES)
         return Timeline.of(edges_s, was_af & np.isin(given.at(edges_s[:-1]), sinus)).where([1])

@@ -87,7 +87,7 @@ HOLTERS = {
         (300, "near-faint"),
     ),
     "complete block": reviewed(Script().complete_block(300), "Falls"),
-    "Wenckebach at night": reviewed(sinus().wenckebach(6).sinus(), start_time=time(2)),
+    "Wenckebach at night": reviewed(sinus().wenckebach(6).sinus(), start_time=time(21, 55)),
     "sick sinus": reviewed(
         sinus(300).pause(3.2).sinus(62).pause(5.9).sinus(), "Syncope", (245, "syncope")
     ),
@@ -278,6 +278,29 @@ def test_an_untouched_draft_follows_the_figures_and_edited_text_gets_a_warning()
         revised = revised_conclusion(review.state)
         assert revised.text == (text or draft_conclusion(review.state))
         assert ("AF burden 0.0% → 46.8%" in revised.warning) == bool(text)
+
+
+def test_nothing_is_at_night_only_in_a_recording_without_daytime():
+    review = reviewed(sinus().wenckebach(6).sinus(), start_time=time(2))
+    assert draft_conclusion(review.state).startswith(
+        "Possible Mobitz I AV block with 6 dropped beats. "
+    )
+
+
+def test_a_lasting_block_keeps_its_length_and_rate_beside_a_graver_kind():
+    script = sinus(20).mobitz_2().sinus().without_p_waves([1.25] * 240, "af_regular").sinus()
+    draft = draft_conclusion(script.review().state)
+    assert "; also possible AV block for 5 min" in draft
+    assert "48 bpm" in draft.split(". ")[0]
+
+
+def test_an_unclear_rhythm_loses_the_part_that_a_reader_relabels():
+    review = Review(HOLTERS["no P waves"].state.analysis)
+    (whole,) = review.findings()
+    review.relabel(whole.start_s - 5, whole.end_s - 40, "ectopy")
+    assert [each.duration_s for each in review.findings()] == [pytest.approx(40)]
+    review.relabel(*whole.span, "sinus")
+    assert review.findings() == []
 
 
 def test_the_last_beats_of_af_are_no_svt():

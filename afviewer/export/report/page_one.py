@@ -32,7 +32,7 @@ from afviewer.presentation.referral import (
 from afviewer.presentation.rows import Row
 from afviewer.presentation.symptoms import symptom_head, symptom_rows
 from afviewer.review.log.signing import Signature
-from afviewer.wording import all_of, clipped, paragraph
+from afviewer.wording import any_of, clipped, paragraph
 
 _SYMPTOMS, _LONGEST_SYMPTOM, _LONGEST_VALUE = 3, 48, 170
 _CONCLUSION_LINES, _LINE_LENGTH = 15, 105
@@ -119,7 +119,7 @@ class PageOne:
         ):
             lines.append(
                 text(
-                    _("Signed without {names}.").format(names=all_of(gaps)),
+                    _("Signed without {names}.").format(names=any_of(gaps)),
                     bold=True,
                     alarm=True,
                 )

@@ -1,6 +1,5 @@
 """Writes one sentence on each arrhythmia, with only the numbers that change a decision."""
 
-from collections import Counter
 from typing import NamedTuple
 
 from afviewer.findings import (
@@ -23,7 +22,7 @@ from afviewer.language import _, counted
 from afviewer.measurements.pacing import ventricular_pacing
 from afviewer.measurements.rates import heart_rates
 from afviewer.measurements.summary import Summary
-from afviewer.presentation.events import event_title, st_values
+from afviewer.presentation.events import event_title, st_values, with_rate
 from afviewer.presentation.figures.rhythm import suspected_s
 from afviewer.review.runs import SUSTAINED_S, TACHYCARDIA_PER_MINUTE
 from afviewer.review.state import State
@@ -154,20 +153,32 @@ def _name(event: Finding) -> str:
 
 def _arrhythmia(state: State, events: list[Finding]) -> str:
     """Describe the gravest kind among one arrhythmia's events, and name the others."""
-    counts = Counter(map(_name, events))
-    name, *others = counts
+    name, *others = dict.fromkeys(map(_name, events))
     same = [event for event in events if _name(event) == name]
-    statement, is_night = _extent(state, name, same), state.analysis.source.clock.is_night
-    if same[0].row in _HARMLESS_AT_NIGHT and all(is_night(t) for e in events for t in e.span):
+    statement = _extent(state, name, same)
+    if same[0].row in _HARMLESS_AT_NIGHT and _are_only_at_night(state, events):
         statement = _("{statement}, at night only").format(statement=statement)
     if same[0].row is supraventricular.RUN_ROW and runs_that_may_be_flutter(state):
         statement = _("{statement}, and flutter is not ruled out").format(statement=statement)
     if others:
-        names = [
-            _how_often(other, counts[other]) if counts[other] > 1 else other for other in others
-        ]
+        names = [_in_passing(state, [e for e in events if _name(e) == other]) for other in others]
         statement = _("{statement}; also {names}").format(statement=statement, names=all_of(names))
     return sentence(statement)
+
+
+def _are_only_at_night(state: State, events: list[Finding]) -> bool:
+    """That says nothing of a recording that has no daytime."""
+    clock = state.analysis.source.clock
+    has_day = clock.nights() != [(0, clock.duration_s)]
+    return has_day and all(clock.is_night(time_s) for event in events for time_s in event.span)
+
+
+def _in_passing(state: State, events: list[Finding]) -> str:
+    """Name a lesser kind of event. Only a block that lasts needs its length and rate."""
+    name = _name(events[0])
+    if events[0].row is av_block.ROW and max(e.duration_s for e in events) >= SUSTAINED_S:
+        return _extent(state, name, [with_rate(state, event) for event in events])
+    return _how_often(name, len(events)) if len(events) > 1 else name
 
 
 def _extent(state: State, name: str, events: list[Finding]) -> str:

@@ -180,7 +180,11 @@ def _no_st_episode(state: State, delineation: Delineation) -> str:
     if _has(state, repolarisation.ST_EPISODE) or np.isnan(reference_st_uv(delineation)).all():
         return ""
     if any(finding.kind is repolarisation.ST_EPISODE for finding in all_findings_of(state)):
-        return _("No ST episode is confirmed") if state.reviewed_only else _("No ST episode stands")
+        return (
+            _("No ST episode is confirmed")
+            if state.reviewed_only
+            else _("No ST episode remains after review")
+        )
     measured = duration(_st_measured_s(delineation))
     limit = f"{state.limits.st_shift_uv:g} µV"
     return _("No ST shift of {limit} or more from its usual level was found in {measured}").format(

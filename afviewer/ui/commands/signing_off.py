@@ -29,7 +29,7 @@ from afviewer.ui.session.session import Session
 from afviewer.ui.widgets.dialogs import Form, Prose, SingleChoice, show_message
 from afviewer.ui.widgets.plain_text import plain_label
 from afviewer.ui.workspace.workspace import Workspace
-from afviewer.wording import all_of, clipped, paragraph
+from afviewer.wording import any_of, clipped, paragraph
 
 _TYPING_MS = 500  # without a key, after which page one is made anew
 _NOTED = (RowId.STILL_OPEN, RowId.DISMISSED)
@@ -139,7 +139,7 @@ class SigningForm(Form):
         if gaps := signing_gaps(self._state, conclusion):
             warnings.append(
                 _("You are signing without {names}. The report will say so.").format(
-                    names=all_of(gaps)
+                    names=any_of(gaps)
                 )
             )
         if warnings and warnings not in self._warned_of:

@@ -158,12 +158,12 @@ def test_signing_asks_once_more_about_what_is_missing_and_the_report_says_so(
     user.press("Ctrl+Return")
     form = user.fill("Paroxysmal AF", "CD")
     assert user.state.signature is None
-    assert "a named patient and a look at 1 urgent finding" in form.complaint.text()
+    assert "a named patient or a look at 1 urgent finding" in form.complaint.text()
     user.click_button(form, "Sign anyway")
     user.until(lambda: not user.autosave.pending)
     run(capsys, "export", user.autosave.path, "--format", "pdf", "--out", tmp_path / "a.pdf")
     assert (
-        "without a named patient and a look at 1 urgent finding" in pdf_pages(tmp_path / "a.pdf")[0]
+        "without a named patient or a look at 1 urgent finding" in pdf_pages(tmp_path / "a.pdf")[0]
     )
 
 
