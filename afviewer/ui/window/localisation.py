@@ -3,7 +3,7 @@
 from functools import cache
 
 from PySide6.QtCore import QLibraryInfo, QLocale, QObject, QTranslator
-from PySide6.QtGui import QFontDatabase
+from PySide6.QtGui import QFontDatabase, QFontInfo
 from PySide6.QtWidgets import QApplication
 
 from afviewer.export.fonts import JAPANESE, font_path
@@ -24,7 +24,8 @@ def localise(window: QObject, code: str) -> None:
 def _provide_japanese_font() -> None:
     """Fall back on the report's font if the system has none. A name may need it in any language."""
     if not QFontDatabase.families(QFontDatabase.WritingSystem.Japanese):
-        added = QFontDatabase.addApplicationFont(str(font_path(JAPANESE)))
         font = QApplication.font()
-        font.setFamilies([font.family(), *QFontDatabase.applicationFontFamilies(added)])
+        usual = QFontInfo(font).family()  # an alias such as "Sans Serif" would lose to the new font
+        added = QFontDatabase.addApplicationFont(str(font_path(JAPANESE)))
+        font.setFamilies([usual, *QFontDatabase.applicationFontFamilies(added)])
         QApplication.setFont(font)

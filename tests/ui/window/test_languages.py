@@ -6,7 +6,7 @@ import re
 import pytest
 from every_family import every_family
 from PySide6.QtCore import QCoreApplication, QRectF
-from PySide6.QtGui import QFont, QPainter, QRawFont
+from PySide6.QtGui import QFont, QFontInfo, QPainter, QRawFont
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
@@ -158,6 +158,7 @@ def test_the_report_s_font_stands_in_where_the_system_has_no_japanese(new_user, 
     QApplication.setFont(usual)
     assert QRawFont.fromFont(QFont(families[-1])).supportsCharacter(ord("細"))
     assert families[-1] == "IPAexGothic"
+    assert families[0] == QFontInfo(usual).family()
 
 
 @pytest.mark.parametrize("code", ["ru"], indirect=True)
