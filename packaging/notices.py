@@ -30,7 +30,7 @@ def write_notices(sources: Iterable[Path], folder: Path) -> None:
             texts[name] = notice
     texts |= {name: package_notice(package) for name, package in packages.items()}
     texts["Python"] = list(Path(sys.base_prefix).glob("[lL]ib/python*/LICENSE.txt"))
-    texts["Python"] += Path(sys.base_prefix).glob("LICENSE.txt")
+    texts["Python"] += Path(sys.base_prefix).glob("LICENSE*.txt")  # conda adds _PYTHON
     texts = {name: found or list(SUPPLIED.glob(f"{name}.txt")) for name, found in texts.items()}
     if missing := sorted(name for name, found in texts.items() if not found):
         sys.exit(f"No notice was found for {', '.join(missing)}. Put each in {SUPPLIED}/NAME.txt.")
