@@ -62,9 +62,16 @@ def without_unneeded(binaries):
     return [entry for entry in kept if Path(entry[0]).name in needed]
 
 
+def is_unused_locale(target):
+    """Babel has 30 MB of data on languages that afviewer does not speak."""
+    spoken = {"root", "en", *(path.parent.name.split("_")[0] for path in (ROOT / "resources").glob("locale/*/*.mo"))}
+    return target.parent.name == "locale-data" and target.suffix == ".dat" and target.stem.split("_")[0] not in spoken
+
+
 analysis.binaries = without_unneeded(analysis.binaries)
 targets = {target for target, *_ in analysis.binaries}
 analysis.datas = [entry for entry in analysis.datas if entry[2] != "SYMLINK" or entry[1] in targets or sys.platform != "linux"]
+analysis.datas = [entry for entry in analysis.datas if not is_unused_locale(Path(entry[0]))]
 archive = PYZ(analysis.pure)
 
 
