@@ -135,8 +135,9 @@ def _beats(analysis: Analysis, traits: Traits) -> Places:
     rows = np.empty((count, points(slice(1)).shape[1]), np.int8)
     for first in range(0, count, _BLOCK):
         rows[first : first + _BLOCK] = packed(points(slice(first, first + _BLOCK)))
-    is_called *= (_CALLED * (1 - doubt.clip(0, 0.8)))[:, None]
-    return Places(rows, is_called, detected)
+    certainty = _CALLED * (1 - doubt.clip(0, 0.8))
+    prior = np.multiply(is_called, certainty[:, None], out=is_called)
+    return Places(rows, prior, detected)
 
 
 def _usual_shape(shapes: Floats) -> tuple[Floats, Floats]:

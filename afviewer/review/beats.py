@@ -234,8 +234,7 @@ def beats_in_force(
     force. `cleared_s` is the detector's that people have called sinus rhythm. All are (n, 2).
     """
     marks = _edited_marks(memo, analysis, changes)
-    if prematurity_percent or len(cleared_s):
-        marks = memo.call(_retimed, marks, analysis.signal, prematurity_percent, cleared_s)
+    marks = memo.call(_retimed, marks, analysis.signal, prematurity_percent, cleared_s)
     # AF matters only where it has PACs, so most relabels leave the beats as they are.
     ranges = np.searchsorted(memo.call(_pacs_s, marks), in_af_s)
     with_pacs_s = in_af_s[ranges[:, 0] < ranges[:, 1]]
@@ -247,8 +246,7 @@ def classes_by_rule(
 ) -> Ints:
     """Return the classes that the detector's marks would have if no one had classed a beat."""
     marks = BeatMarks.unchecked(analysis.beats_s, Rules(analysis).classification())
-    if prematurity_percent or len(cleared_s):
-        marks = _retimed(marks, analysis.signal, prematurity_percent, cleared_s)
+    marks = _retimed(marks, analysis.signal, prematurity_percent, cleared_s)
     return _without_pacs_in(in_af_s, marks, analysis.source.duration_s)
 
 
@@ -259,6 +257,8 @@ def _without_pacs_in(in_af_s: Floats, marks: BeatMarks, duration_s: float) -> In
 
 def _retimed(marks: BeatMarks, signal: Timeline, limit: float, cleared_s: Floats) -> BeatMarks:
     """Tell PACs from normal beats by their timing, where no reader has done so."""
+    if not (limit or len(cleared_s)):
+        return marks
     beats = np.flatnonzero(marks.classes != BeatClass.ARTEFACT.code)
     times_s, classes = marks.times_s[beats], marks.classes.copy()
     cleared = np.searchsorted(cleared_s.ravel(), times_s) % 2 == 1

@@ -1,5 +1,6 @@
 """Writes one sentence on each arrhythmia, with only the numbers that change a decision."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 from afviewer.findings import (
@@ -153,15 +154,17 @@ def _name(event: Finding) -> str:
 
 def _arrhythmia(state: State, events: list[Finding]) -> str:
     """Describe the gravest kind among one arrhythmia's events, and name the others."""
-    name, *others = dict.fromkeys(map(_name, events))
-    same = [event for event in events if _name(event) == name]
+    by_name: dict[str, list[Finding]] = defaultdict(list)
+    for event in events:
+        by_name[_name(event)].append(event)
+    (name, same), *others = by_name.items()
     statement = _extent(state, name, same)
     if same[0].row in _HARMLESS_AT_NIGHT and _are_only_at_night(state, events):
         statement = _("{statement}, at night only").format(statement=statement)
     if same[0].row is supraventricular.RUN_ROW and runs_that_may_be_flutter(state):
         statement = _("{statement}, and flutter is not ruled out").format(statement=statement)
     if others:
-        names = [_in_passing(state, [e for e in events if _name(e) == other]) for other in others]
+        names = [_in_passing(state, *other) for other in others]
         statement = _("{statement}; also {names}").format(statement=statement, names=all_of(names))
     return sentence(statement)
 
@@ -173,9 +176,8 @@ def _are_only_at_night(state: State, events: list[Finding]) -> bool:
     return has_day and all(clock.is_night(time_s) for event in events for time_s in event.span)
 
 
-def _in_passing(state: State, events: list[Finding]) -> str:
+def _in_passing(state: State, name: str, events: list[Finding]) -> str:
     """Name a lesser kind of event. Only a block that lasts needs its length and rate."""
-    name = _name(events[0])
     if events[0].row is av_block.ROW and max(e.duration_s for e in events) >= SUSTAINED_S:
         return _extent(state, name, [with_rate(state, event) for event in events])
     return _how_often(name, len(events)) if len(events) > 1 else name

@@ -1,6 +1,7 @@
 """Works out in the background what follows from each correction, and holds that offer."""
 
 import threading
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -85,8 +86,9 @@ class Offering(QObject):
         if not offers.corrected_topics(state):
             return state, None
         learner = chosen_methods(self._preferences).learner
-        until_outdated = RunOptions(
-            cancelled=lambda: self._closed.is_set() or not self._is_current(state), threads=1
+        until_outdated = replace(
+            self._run_options,
+            cancelled=lambda: self._closed.is_set() or not self._is_current(state),
         )
         offer = offers.first_offer(state, self._recording, learner, until_outdated)
         __ = offer and offer.questions  # which take a neural method seconds

@@ -11,10 +11,10 @@ from pathlib import Path
 from PySide6.QtCore import QTimer, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
-from threadpoolctl import threadpool_limits
 
 from afviewer.errors import AfviewerError
 from afviewer.heap import tune_heap
+from afviewer.inference.chunks import single_threaded_blas
 from afviewer.locating.opening import open_with_review
 from afviewer.ui.session.jobs import wait_for_jobs
 from afviewer.ui.window.crashes import report_crash
@@ -30,7 +30,7 @@ def application() -> QApplication:
     if not QApplication.instance():
         gc.freeze()  # or each full collection would go through all that was imported, for 40 ms
         tune_heap()
-        threadpool_limits(1, "blas")  # so that no single job takes the window's core
+        single_threaded_blas()  # for good, so that no single job takes the window's core
     app = QApplication.instance() or QApplication(["afviewer"])
     assert isinstance(app, QApplication)
     app.setStyle("Fusion")
