@@ -21,7 +21,8 @@ from afviewer.labels import BEAT_CLASSES, LABELS, BeatClass, Label
 from afviewer.presentation.signed_figures import figures_to_keep
 from afviewer.records import Recording
 from afviewer.review import decisions
-from afviewer.review.beats import ClassifiedBeats, reclassification
+from afviewer.review.beat_changes import reclassification
+from afviewer.review.beats import ClassifiedBeats
 from afviewer.review.episodes import Episode
 from afviewer.review.limits import SHORTEST_EPISODE_S
 from afviewer.review.log.edits import CLERICAL, Action, Change, Edit, Log, edit_ids

@@ -50,7 +50,7 @@ from afviewer.evaluation.report import format_figure, table
 from afviewer.evaluation.variants import analyses
 from afviewer.inference.network import shipped_folder
 from afviewer.labels import AF_CODES, BEAT_CLASSES, BeatClass
-from afviewer.review.beats import reclassification
+from afviewer.review.beat_changes import reclassification
 from afviewer.review.state import State
 from afviewer.review.templates import templates_of
 

@@ -126,7 +126,7 @@ def in_thumbnails(app, workspace) -> dict[str, float]:
 
 def in_templates(app, workspace) -> dict[str, float]:
     from afviewer.labels import BeatClass
-    from afviewer.review.beats import reclassification
+    from afviewer.review.beat_changes import reclassification
 
     session, turns = workspace.session, [time.perf_counter()]
     workspace.template_review.toggle()

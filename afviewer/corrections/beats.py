@@ -15,7 +15,8 @@ from afviewer.corrections.description import Description
 from afviewer.corrections.topic import UNSETTLED, Topic, Unit, numbered_changes, settles
 from afviewer.labels import AF_OR_FLUTTER_CODES, BEAT_CLASSES, BeatClass
 from afviewer.language import N_, Messages
-from afviewer.review.beats import SAME_BEAT_S, addition, classes_by_rule, reclassification
+from afviewer.review.beat_changes import addition, reclassification
+from afviewer.review.beats import SAME_BEAT_S, classes_by_rule
 from afviewer.review.log.edits import Action, Change, Origin
 from afviewer.review.state import State
 from afviewer.wording import BEAT_TITLES, ECTOPIC_TITLES

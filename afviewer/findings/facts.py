@@ -13,7 +13,7 @@ from afviewer.findings.finding import Finding
 from afviewer.findings.terms import Dismissal, Facts
 from afviewer.labels import AF_CODES, LABELS, BeatClass, Label
 from afviewer.language import N_
-from afviewer.review.beats import escaping, reclassification
+from afviewer.review.beat_changes import escaping, reclassification
 from afviewer.review.decisions import acceptance
 from afviewer.review.delineation import rejection
 from afviewer.review.log.edits import Action, Change

@@ -15,7 +15,7 @@ from afviewer.findings.terms import Arrhythmia, Chambers, Diagnosis, Dismissal, 
 from afviewer.findings.verdicts import Verdicts
 from afviewer.labels import AF_CODES, AF_OR_FLUTTER_CODES, BeatClass, Label
 from afviewer.language import N_
-from afviewer.review.beats import reclassification
+from afviewer.review.beat_changes import reclassification
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.p_waves import WITHOUT_P_WAVES
 from afviewer.review.rules import NO_TEMPLATE

@@ -25,7 +25,8 @@ from afviewer.findings.terms import (
 from afviewer.findings.verdicts import Verdicts
 from afviewer.labels import BeatClass, Label
 from afviewer.language import N_
-from afviewer.review.beats import Beats, reclassification
+from afviewer.review.beat_changes import reclassification
+from afviewer.review.beats import Beats
 from afviewer.review.log.edits import Action, Change
 from afviewer.review.log.precedence import MOST
 from afviewer.review.runs import HALF_BEAT_S, SUSTAINED_S, TACHYCARDIA_PER_MINUTE, Run

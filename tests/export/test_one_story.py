@@ -20,7 +20,7 @@ from afviewer.findings.worklist import worklist
 from afviewer.labels import BeatClass
 from afviewer.presentation.conclusion import draft_conclusion
 from afviewer.presentation.figures.arrhythmias import arrhythmia_rows
-from afviewer.review.beats import reclassification
+from afviewer.review.beat_changes import reclassification
 from afviewer.review.decisions import captioning, relabelling
 from afviewer.review.log.edits import Action, Change
 from afviewer.wording import duration, percent

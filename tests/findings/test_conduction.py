@@ -19,7 +19,7 @@ from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.figures.readers import bulk_rows
 from afviewer.presentation.rows import RowId
 from afviewer.presentation.worklist import item_note
-from afviewer.review.beats import reclassification
+from afviewer.review.beat_changes import reclassification
 from afviewer.review.log.edits import Action, Change
 
 BLOCKS = {

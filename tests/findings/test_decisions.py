@@ -23,7 +23,7 @@ from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.figures.readers import bulk_rows
 from afviewer.presentation.rows import as_pairs
 from afviewer.presentation.summary import review_progress
-from afviewer.review.beats import reclassification
+from afviewer.review.beat_changes import reclassification
 from afviewer.review.decisions import patient_entry
 from afviewer.review.log.edits import Origin
 

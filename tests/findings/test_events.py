@@ -16,7 +16,7 @@ from afviewer.measurements.figures import review_figures
 from afviewer.measurements.pauses import longest_rr
 from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.rows import as_pairs
-from afviewer.review.beats import reclassification
+from afviewer.review.beat_changes import reclassification
 from afviewer.review.log.edits import Action, Change
 
 

@@ -10,7 +10,7 @@ from support import ecg, run, write_edf, write_ishne, write_wfdb
 from afviewer import Review
 from afviewer.batch.outcomes import saved_outcome
 from afviewer.locating.opening import open_with_review
-from afviewer.review.beats import reclassification
+from afviewer.review.beat_changes import reclassification
 from afviewer.review.storage.signposts import remember_rescue_path
 
 pytestmark = pytest.mark.usefixtures("fake_detector")

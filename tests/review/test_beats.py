@@ -14,7 +14,7 @@ from afviewer.measurements.pauses import longest_rr
 from afviewer.measurements.rates import heart_rates
 from afviewer.presentation.figures import figure_rows
 from afviewer.presentation.rows import as_pairs
-from afviewer.review.beats import reclassification, reclassification_of_range, splitting_off
+from afviewer.review.beat_changes import reclassification, reclassification_of_range, splitting_off
 from afviewer.review.templates import templates_of
 
 S, V = BeatClass.SUPRAVENTRICULAR, BeatClass.VENTRICULAR

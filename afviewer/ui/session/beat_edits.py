@@ -8,7 +8,7 @@ from afviewer.findings.finding import Finding, spans_of
 from afviewer.labels import BeatClass, Label
 from afviewer.language import _
 from afviewer.presentation.events import event_detail
-from afviewer.review.beats import reclassification, reclassification_of_range
+from afviewer.review.beat_changes import reclassification, reclassification_of_range
 from afviewer.ui.session.session import Session
 from afviewer.ui.session.viewport import Span
 from afviewer.wording import ECTOPIC_PLURALS, UNCLASSIFIED

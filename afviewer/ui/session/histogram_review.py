@@ -9,7 +9,7 @@ from afviewer.labels import BEAT_CLASSES, BeatClass
 from afviewer.language import _
 from afviewer.measurements.histograms import Histogram, Measure, histograms
 from afviewer.presentation.histograms import bars_text, value_text
-from afviewer.review.beats import reclassification_of_range
+from afviewer.review.beat_changes import reclassification_of_range
 from afviewer.ui.session import beat_edits
 from afviewer.ui.session.pager import Heading
 from afviewer.ui.session.session import Mode, Session

@@ -8,7 +8,7 @@ import numpy as np
 from afviewer.arrays import Floats
 from afviewer.labels import BeatClass
 from afviewer.language import _, counted
-from afviewer.review.beats import (
+from afviewer.review.beat_changes import (
     merging,
     reclassification,
     reclassification_as_group,

@@ -3,7 +3,7 @@ import pytest
 
 from afviewer import Review
 from afviewer.labels import BeatClass
-from afviewer.review.beats import reclassification
+from afviewer.review.beat_changes import reclassification
 from afviewer.ui.session.listing import Fold
 
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from afviewer.labels import BeatClass
-from afviewer.review.beats import reclassification
+from afviewer.review.beat_changes import reclassification
 from afviewer.ui.session.session import Mode
 
 
